@@ -1,0 +1,63 @@
+"""Small scenarios for tests."""
+
+import random
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from twin.plant import clock
+from twin.plant.constraints import Constraint
+from twin.plant.formula import Formula
+from twin.plant.orders import Order, Orders
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "tests" / "examples"
+PAPER_STRATEGIES = ("last-k", "recency", "recency-popularity", "popularity", "none", "fifo")
+DAY = date(2024, 5, 6)
+START = clock.to_day_number(DAY) * clock.DAY + 6 * clock.HOUR
+
+
+def order(number, color="red", body="A", features=(), due=DAY, sequence=None):
+    sequence = number if sequence is None else sequence
+    return Order(f"O{number}", sequence, due, body, color, tuple(features), f"C{number}")
+
+
+def scenario_of(orders, lanes=(3, 3), fill=None, constraints=(), arrival=None, events=None):
+    plant = Plant.parse(
+        {"body_buffer": {"lanes": lanes, "fill": fill}, "paint_shop": {"repaint_rate": 0}}
+    )
+    return Scenario("test", Orders.of(orders, arrival), tuple(constraints), plant, events)
+
+
+def random_scenario(seed, cars=40, lanes=None, colors=5, rules=4, fill=None):
+    """Tight constraints of both kinds, ties everywhere, and a clock that sometimes steps back."""
+    rng = random.Random(seed)
+    lanes = lanes or [rng.randint(1, 4) for _ in range(rng.randint(1, 5))]
+    features = [f"f{number}" for number in range(max(rules, 1))]
+    orders = [
+        order(
+            number,
+            color=f"c{rng.randrange(colors)}",
+            body=rng.choice("AABC"),
+            features=[name for name in features if rng.random() < 0.35],
+            due=DAY + timedelta(days=(number + rng.randint(0, 20)) // 25),
+            sequence=sequence,
+        )
+        for number, sequence in enumerate(rng.sample(range(cars), cars))
+    ]
+    constraints = []
+    for name in features[:rules]:
+        timed = {"duration": rng.randint(3, 12) * clock.MINUTE, "start": START + clock.HOUR}
+        window = timed if rng.random() < 0.3 else {"cars": rng.randint(1, 7)}
+        limit, weight = rng.choice((0, 1, 1, 1, 2, 3)), rng.choice((0, 1, 1, 3, 10))
+        constraints.append(Constraint(name, Formula(name), limit, weight=weight, **window))
+    steps = [rng.choice((90, 90, 90, 0, 400, -300)) * clock.SECOND for _ in orders]
+    fill = fill or rng.randint(1, sum(lanes))
+    return scenario_of(orders, lanes, fill, constraints, START + np.cumsum(steps))
+
+
+def exits_of(run):
+    return run.exits[["time", "car", "lane", "order"]].tolist()

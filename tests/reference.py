@@ -1,0 +1,180 @@
+"""The controller and the Paint Shop in plain Python, read literally from docs/model.md."""
+
+from collections import Counter
+
+
+def lds(numbers):
+    lengths = []
+    for position, number in enumerate(numbers):
+        longer = [lengths[j] for j in range(position) if numbers[j] > number]
+        lengths.append(1 + max(longer, default=0))
+    return lengths
+
+
+def batches(colors):
+    return sum(1 for i, color in enumerate(colors) if i == 0 or color != colors[i - 1])
+
+
+class Reference:
+    """Cars and orders go by their rows; a car's row is also its place in the order of entry."""
+
+    def __init__(self, scenario, name, k):
+        self.scenario, self.k = scenario, k
+        self.name = "none" if (name, k) == ("last-k", 0) else name
+        self.orders = [scenario.orders[row] for row in range(len(scenario.orders))]
+        self.matches = [[c.when.holds(o) for c in scenario.constraints] for o in self.orders]
+        self.settings = scenario.plant.body_buffer
+        self.lanes = [[] for _ in self.settings.lanes]
+        self.holds = {}
+        self.left = []
+        self.popularity = Counter()
+        self.locked, self.blocked = set(), set()
+
+    def weight(self, order, left, now):
+        total = 0
+        for number, rule in enumerate(self.scenario.constraints):
+            if not self.matches[order][number]:
+                continue
+            if rule.cars:
+                window = left[max(0, len(left) - rule.cars + 1) :]
+            else:
+                current = (now - rule.start) // rule.duration
+                window = [e for e in left if (e[1] - rule.start) // rule.duration == current]
+            if sum(self.matches[other][number] for other, _ in window) >= rule.max:
+                total += rule.weight
+        return total
+
+    def last_colors(self, left):
+        colors = []
+        for order, _ in reversed(left):
+            if len(colors) == self.k:
+                break
+            if self.orders[order].color not in colors:
+                colors.append(self.orders[order].color)
+        return colors
+
+    def color_rank(self, color, last):
+        age = last.index(color) if color in last else len(last)
+        if self.name == "last-k":
+            return color not in last
+        if self.name == "recency":
+            return age
+        if self.name == "recency-popularity":
+            return age, -self.popularity[color]
+        return -self.popularity[color] if self.name == "popularity" else 0
+
+    def fitting(self, car, holds):
+        if self.name in ("none", "fifo"):
+            return [holds[car]]
+        return [o for o in holds.values() if self.orders[o].body == self.orders[car].body]
+
+    def dequeue(self, heads, holds, left, now):
+        last = self.last_colors(left)
+
+        def rank(row):
+            order = self.orders[row]
+            color = self.color_rank(order.color, last)
+            return self.weight(row, left, now), order.due_date, color, order.sequence
+
+        heads = [min(heads)] if self.name == "fifo" else heads
+        best = {car: min(self.fitting(car, holds), key=rank) for car in heads}
+        order = min(best.values(), key=rank)
+        return min(car for car in heads if best[car] == order), order
+
+    @staticmethod
+    def take(car, order, lanes, holds, left, now):
+        holder = next(other for other, held in holds.items() if held == order)
+        holds[holder] = holds[car]
+        del holds[car]
+        lane = next(number for number, cars in enumerate(lanes) if cars and cars[0] == car)
+        lanes[lane].pop(0)
+        left.append((order, now))
+        return lane
+
+    def forecast(self, car, lane, now):
+        lanes, holds, left = [list(c) for c in self.lanes], {**self.holds, car: car}, [*self.left]
+        lanes[lane].append(car)
+        weight, drained = 0, []
+        while holds:
+            time = now + len(drained) * self.settings.takt
+            leaver, order = self.dequeue([cars[0] for cars in lanes if cars], holds, left, time)
+            weight += self.weight(order, left, time)
+            self.take(leaver, order, lanes, holds, left, time)
+            drained.append(self.orders[order])
+        colors = [order.color for order in drained]
+        return weight, max(lds([order.sequence for order in drained])) * batches(colors)
+
+    def open_lanes(self):
+        return [
+            lane
+            for lane, capacity in enumerate(self.settings.lanes)
+            if len(self.lanes[lane]) < capacity and lane not in self.locked
+        ]
+
+    def heads(self):
+        return [cars[0] for cars in self.lanes if cars and cars[0] not in self.blocked]
+
+    def enter(self, car, now, lane=None):
+        self.popularity[self.orders[car].color] += 1
+
+        def rank(lane):
+            forecast = () if self.name == "fifo" else self.forecast(car, lane, now)
+            return forecast, len(self.lanes[lane]), lane
+
+        lane = min(self.open_lanes(), key=rank) if lane is None else lane
+        self.lanes[lane].append(car)
+        self.holds[car] = car
+        return lane
+
+    def leave(self, now, choice=None):
+        car, order = choice or self.dequeue(self.heads(), self.holds, self.left, now)
+        return now, car, self.take(car, order, self.lanes, self.holds, self.left, now), order
+
+    def simulate(self):
+        """The exits, as (time, car, lane, order)."""
+        exits = []
+        for car, now in enumerate(self.scenario.arrivals.tolist()):
+            self.enter(car, now)
+            if len(self.holds) == self.settings.fill_level:
+                exits.append(self.leave(now))
+        while self.holds:
+            now += self.settings.takt
+            exits.append(self.leave(now))
+        return exits
+
+
+def paint(colors, settings, sent_back):
+    """The passes, as (car, paint lane). `sent_back` says of each pass whether it failed."""
+    lanes, rework, returning = [[] for _ in range(settings.primer_lanes)], [], {}
+    waiting, current, passes, turn = list(range(len(colors))), [None, None], [], 0
+    while waiting or rework or returning or any(lanes):
+        while waiting and sum(map(len, lanes)) < settings.primer_fill:
+            car = waiting.pop(0)
+            roomy = [lane for lane in lanes if len(lane) < settings.primer_lane_slots]
+            alike = [lane for lane in roomy if lane and colors[lane[-1]] == colors[car]]
+            (alike[0] if alike else min(roomy, key=len)).append(car)
+        if turn in returning:
+            rework.append(returning.pop(turn))
+        own, other = current[turn % 2], current[1 - turn % 2]
+        queues = [queue for queue in [*lanes, rework] if queue]
+        at_heads = Counter()
+        for queue in queues:
+            first = colors[queue[0]]
+            at_heads[first] += next(
+                (i for i, c in enumerate(queue) if colors[c] != first), len(queue)
+            )
+        heads = [colors[queue[0]] for queue in queues]
+        ranks = [(c != own, c == other, -at_heads[c], i) for i, c in enumerate(heads)]
+        picked = queues[min(ranks)[-1]] if queues else None
+        if len(rework) >= settings.rework_limit:
+            picked = rework
+        elif picked and not waiting and own != colors[picked[0]] == other:
+            picked = None
+        if picked:
+            car = picked.pop(0)
+            current[turn % 2] = colors[car]
+            if sent_back[len(passes)]:
+                returning[turn + settings.rework_turns] = car
+            passes.append((car, turn % 2))
+        turn += 1
+    return passes

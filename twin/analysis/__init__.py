@@ -1,0 +1,1 @@
+"""Reads runs: KPIs, comparisons and statistics."""

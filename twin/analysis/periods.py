@@ -1,0 +1,18 @@
+"""Production days and shifts."""
+
+import numpy as np
+
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.settings import Plant
+
+
+def production_days(times: Array, plant: Plant) -> Array:
+    """For each time, the day number of its production day, which starts with the first shift."""
+    return (times - plant.day_start) // clock.DAY
+
+
+def shift_numbers(times: Array, plant: Plant) -> Array:
+    """For each time, its shift, from 0. A shift lasts until the next one starts."""
+    since_day_start = (times - plant.day_start) % clock.DAY
+    return np.searchsorted(plant.shift_offsets, since_day_start, side="right") - 1

@@ -1,0 +1,127 @@
+"""A sequence of orders, entering or leaving, with the facts per car that KPIs are summed from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from twin.plant.compiled import Array
+from twin.plant.history import MATCH_WORDS, constraint_numbers, judge_sequence, new_history
+from twin.plant.paint_shop import Painting, paint_all_seeds
+from twin.plant.scenario import Scenario
+from twin.simulation.run import Run
+
+COLOR_WINDOW = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    scenario: Scenario
+    rows: Array
+    times: Array
+
+    @classmethod
+    def of(cls, scenario: Scenario, events: Array) -> Self:
+        return cls(scenario, np.array(events["order"], np.int64), np.array(events["time"]))
+
+    @classmethod
+    def entering(cls, run: Run) -> Self:
+        return cls.of(run.scenario, run.entries)
+
+    @classmethod
+    def leaving(cls, run: Run) -> Self:
+        return cls.of(run.scenario, run.exits)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def colors(self) -> Array:
+        return self.scenario.orders.color.codes[self.rows]
+
+    @cached_property
+    def sequence(self) -> Array:
+        return self.scenario.orders.sequence[self.rows]
+
+    @cached_property
+    def due(self) -> Array:
+        return self.scenario.orders.due[self.rows]
+
+    @cached_property
+    def lateness(self) -> Array:
+        """Position minus rank by sequence number."""
+        rank = np.empty(len(self), np.int64)
+        rank[np.argsort(self.sequence, kind="stable")] = np.arange(len(self))
+        return np.arange(len(self)) - rank
+
+    @property
+    def broken(self) -> Array:
+        """Per car, a bit set of the constraints that it broke."""
+        return self._judgement[0]
+
+    @property
+    def weights(self) -> Array:
+        """Per car, the weight of the constraints that it broke."""
+        return self._judgement[1]
+
+    def broken_names(self, position: int) -> list[str]:
+        constraints = self.scenario.constraints
+        return [constraints[number].name for number in constraint_numbers(self.broken[position])]
+
+    def broke(self, constraint: int) -> Array:
+        """Per car, whether it broke one constraint."""
+        return (self.broken[:, constraint // 64] >> (constraint % 64) & 1).astype(bool)
+
+    @cached_property
+    def paintings(self) -> list[Painting]:
+        return paint_all_seeds(self.colors, self.scenario.plant.paint_shop)
+
+    @cached_property
+    def paint_passes(self) -> Array:
+        """Per seed and car, how often it was painted."""
+        return self._per_car([each.passes["car"] for each in self.paintings])
+
+    @cached_property
+    def paint_runs(self) -> Array:
+        """Per seed and car, how many runs of one color it started in a paint lane."""
+        return self._per_car(
+            [each.passes["car"][each.passes["starts_run"]] for each in self.paintings]
+        )
+
+    def _per_car(self, cars: list[Array]) -> Array:
+        return np.array([np.bincount(each, minlength=len(self)) for each in cars], np.int16)
+
+    @cached_property
+    def _judgement(self) -> tuple[Array, Array]:
+        broken = np.zeros((len(self), MATCH_WORDS), np.int64)
+        weights = np.zeros(len(self), np.int64)
+        history = new_history(self.scenario.constraints)
+        judge_sequence(history, self.scenario.records, self.rows, self.times, broken, weights)
+        return broken, weights
+
+
+def batch_starts(colors: Array) -> Array:
+    """Per car, whether it starts a run of one color."""
+    return np.diff(colors, prepend=-1) != 0
+
+
+def batch_lengths(colors: Array) -> Array:
+    return np.diff(np.flatnonzero(batch_starts(colors)), append=len(colors))
+
+
+def colors_so_far(colors: Array) -> Array:
+    """Per car, the distinct colors in the window that ends with it."""
+    positions = np.arange(len(colors))
+    by_color = np.argsort(colors, kind="stable")
+    repeats = colors[by_color[1:]] == colors[by_color[:-1]]
+    next_alike = np.full(len(colors), len(colors))
+    next_alike[by_color[:-1][repeats]] = by_color[1:][repeats]
+    # A car stands for its color until the next of that color comes or it drops out of the window.
+    relieved = np.bincount(np.minimum(next_alike, positions + COLOR_WINDOW), minlength=len(colors))
+    return positions + 1 - relieved[: len(colors)].cumsum()
+
+
+def colors_per_window(colors: Array) -> Array:
+    """The distinct colors in each full window, or in the one window of a shorter sequence."""
+    return colors_so_far(colors)[min(COLOR_WINDOW, len(colors)) - 1 :]

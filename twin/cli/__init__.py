@@ -1,0 +1,28 @@
+"""The command line. Each command imports what it needs when it runs, so that all start fast."""
+
+import sys
+
+import typer
+
+from twin.cli.serve import serve
+from twin.plant.errors import InputError
+
+_BAD_INPUT = 2
+
+_commands = typer.Typer(
+    help="A twin of the Body Buffer before a car plant's Paint Shop.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (serve,):
+    _commands.command()(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        _commands(arguments, prog_name="buffer-twin")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(_BAD_INPUT)

@@ -1,0 +1,1 @@
+"""What to do: strategies, dequeuing, enqueuing, and why."""

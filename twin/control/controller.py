@@ -1,0 +1,73 @@
+"""What every strategy answers, and the form of its reasons."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.compiled import Array, Record
+
+
+@dataclass(frozen=True)
+class LaneReason:
+    """Why a car enters a lane."""
+
+    lane: int
+    summary: str
+    columns: tuple[str, ...]
+    scores: dict[int, tuple[float, ...]]
+    """For each lane that could be chosen, one value per column."""
+
+
+@dataclass(frozen=True)
+class FunnelStep:
+    title: str
+    detail: str
+    orders: tuple[int, ...]
+    """The rows of the orders that the step left, most urgent or best first."""
+
+
+@dataclass(frozen=True)
+class ExitReason:
+    """Why a car leaves with an order. Both go by their rows."""
+
+    car: int
+    order: int
+    summary: str
+    steps: tuple[FunnelStep, ...]
+    columns: tuple[str, ...] = ()
+    scores: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    """For a strategy that scores orders: its best few by row, one value per column."""
+
+
+class Controller(ABC):
+    """A strategy at work on one buffer.
+
+    An answer depends on the buffer alone and changes nothing in it. So any decision of a run
+    can be asked again and explained, and a restarted live plant decides as before.
+
+    `order` is an ORDER record that is not in the pool yet; `lanes` marks at least one open lane;
+    `slots` holds at least one car's slot, as from `BodyBuffer.heads`.
+    """
+
+    def __init__(self, buffer: BodyBuffer) -> None:
+        self.buffer = buffer
+
+    @abstractmethod
+    def choose_lane(self, order: Record, now: int, lanes: Array) -> int: ...
+
+    @abstractmethod
+    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
+        """The slot of the car that leaves and the pool place of its order.
+
+        With one slot, this is substitution.
+        """
+
+    @abstractmethod
+    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason: ...
+
+    @abstractmethod
+    def explain_exit(self, now: int, slots: Array) -> ExitReason: ...
+
+    def exit_rows(self, slot: int, place: int) -> tuple[int, int]:
+        """The rows of the car and the order in an answer of `choose_exit`."""
+        return int(self.buffer.state.cars["row"][slot]), int(self.buffer.pool["row"][place])

@@ -1,0 +1,144 @@
+"""Which lane a car enters: the paper's look-ahead over every lane.
+
+The drains of all lanes are one and the same until the entering car leaves, and from there on
+they depend only on when it left. So one trunk is drained without the car. Whenever the car,
+standing in a lane that has run empty, would leave next, a branch finishes that drain for all
+such lanes at once.
+"""
+
+from twin.control.dequeuing import Desk, add_head, next_exit, start_drain
+from twin.plant.buffer import admit, withdraw
+from twin.plant.compiled import Array, Record, compiled, inlined, lowest_bit
+from twin.plant.events import NONE
+from twin.plant.history import History, copy_tally, count_exit
+from twin.plant.sortedness import add_to_piles
+
+_UNBEATEN = (2**62, 0)
+
+
+@compiled
+def choose_lane(
+    desk: Desk,
+    buffer: Record,
+    history: History,
+    order: Record,
+    now: int,
+    lanes: Array,
+    thorough: bool,
+) -> int:
+    """The best of the marked `lanes`. `thorough` finishes even the drains that have lost."""
+    choices = 0
+    for lane in range(buffer.lane_count):
+        forecast = desk.scratch.forecasts[lane]
+        forecast.weight = forecast.lds = forecast.batches = 0
+        forecast.complete = desk.policy.first_in_first_out
+        choices |= int(lanes[lane]) << lane
+    if not desk.policy.first_in_first_out:
+        newcomer = admit(buffer, order, now)
+        _forecast(desk, buffer, history, newcomer, choices, thorough)
+        withdraw(buffer, newcomer)
+    chosen, least = NONE, (0, 0, 0)
+    for lane in range(buffer.lane_count):
+        forecast = desk.scratch.forecasts[lane]
+        rank = (forecast.weight, forecast.lds * forecast.batches, int(buffer.lanes[lane].count))
+        if lanes[lane] and forecast.complete and (chosen == NONE or rank < least):
+            chosen, least = lane, rank
+    return chosen
+
+
+@inlined
+def _forecast(
+    desk: Desk, buffer: Record, history: History, newcomer: int, undecided: int, thorough: bool
+) -> None:
+    """Fill in the forecasts of the lanes in the bit set `undecided`."""
+    trunk = start_drain(desk, buffer, history, buffer.cars[newcomer].entered_at)
+    branch = desk.scratch.drains[1]
+    emptied = 0
+    for lane in range(buffer.lane_count):
+        if buffer.lanes[lane].count:
+            add_head(trunk, buffer.lanes[lane].head)
+        else:
+            emptied |= 1 << lane
+    best = _UNBEATEN
+    while undecided and _score(trunk) <= best:
+        at_head = emptied & undecided
+        if at_head:
+            add_head(trunk, newcomer)
+        place, head = next_exit(desk, buffer, history, trunk)
+        if trunk.heads[head] == newcomer:
+            _copy_drain(history, trunk, branch, buffer.count)
+            _finish(desk, buffer, history, branch, place, head, best)
+            _note_forecast(desk, branch, at_head)
+            if not thorough and _score(branch) < best:
+                best = _score(branch)
+            undecided &= ~at_head
+            trunk.head_count -= 1
+        else:
+            trunk.head_count -= at_head != 0
+            car = buffer.cars[trunk.heads[head]]
+            if car.behind == NONE:
+                emptied |= 1 << car.lane
+            _take(buffer, history, trunk, place, head)
+
+
+@inlined
+def _score(drain: Record) -> tuple[int, int]:
+    """It only grows as a drain goes on, so a drain above the best one has lost."""
+    return drain.weight, drain.lds * drain.batches
+
+
+@inlined
+def _finish(
+    desk: Desk,
+    buffer: Record,
+    history: History,
+    drain: Record,
+    place: int,
+    head: int,
+    best: tuple[int, int],
+) -> None:
+    while True:
+        _take(buffer, history, drain, place, head)
+        if drain.remaining == 0 or _score(drain) > best:
+            return
+        place, head = next_exit(desk, buffer, history, drain)
+
+
+@inlined
+def _take(buffer: Record, history: History, drain: Record, place: int, head: int) -> None:
+    """A head leaves in thought, with the order at `place`."""
+    order = buffer.pool[place]
+    drain.weight += count_exit(history, drain.tallies[0], order)
+    drain.lds = max(drain.lds, add_to_piles(drain.piles, drain.lds, order.sequence))
+    drain.batches += order.color != drain.last_color
+    drain.last_color = order.color
+    drain.waiting[place >> 6] &= ~(1 << (place & 63))
+    drain.remaining -= 1
+    drain.now += buffer.takt
+    drain.heads[head] = buffer.cars[drain.heads[head]].behind
+    if drain.heads[head] == NONE:
+        drain.head_count -= 1
+        drain.heads[head] = drain.heads[drain.head_count]
+
+
+@inlined
+def _copy_drain(history: History, source: Record, target: Record, pool_size: int) -> None:
+    target.now, target.remaining, target.weight = source.now, source.remaining, source.weight
+    target.lds, target.batches, target.last_color = source.lds, source.batches, source.last_color
+    target.head_count = source.head_count
+    for head in range(source.head_count):
+        target.heads[head] = source.heads[head]
+    for word in range((pool_size + 63) >> 6):
+        target.waiting[word] = source.waiting[word]
+    for pile in range(source.lds):
+        target.piles[pile] = source.piles[pile]
+    copy_tally(history, source.tallies[0], target.tallies[0])
+
+
+@inlined
+def _note_forecast(desk: Desk, drain: Record, lanes: int) -> None:
+    while lanes:
+        forecast = desk.scratch.forecasts[lowest_bit(lanes)]
+        lanes &= lanes - 1
+        forecast.weight, forecast.lds, forecast.batches = drain.weight, drain.lds, drain.batches
+        forecast.complete = drain.remaining == 0

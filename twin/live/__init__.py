@@ -1,0 +1,1 @@
+"""The live plant: its journal, its API and the feeder."""

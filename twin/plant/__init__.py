@@ -1,0 +1,1 @@
+"""What is: orders, constraints, lanes, events and the Paint Shop."""

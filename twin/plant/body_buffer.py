@@ -1,0 +1,191 @@
+"""The Body Buffer as Python sees it: a typed face on the compiled records."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from twin.plant import buffer as core
+from twin.plant.compiled import Array, Record, new_record
+from twin.plant.constraints import Constraint
+from twin.plant.events import ENTER, EVENT, LEAVE, NONE
+from twin.plant.history import constraint_numbers, count_windows, new_history
+from twin.plant.orders import Order
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+
+_NO_ORDER = new_record(core.ORDER)
+
+
+class ContradictionError(ValueError):
+    """An event that cannot be. The buffer is as it was."""
+
+
+@dataclass(frozen=True)
+class Car:
+    """A car in a lane. It and the order that it holds go by their rows."""
+
+    row: int
+    order: int
+    lane: int
+    blocked: bool
+    entered_at: int
+
+
+@dataclass(frozen=True)
+class Lane:
+    capacity: int
+    locked: bool
+    cars: tuple[Car, ...]  # head first
+
+
+class BodyBuffer:
+    """Lanes, pool and history. One thread at a time may use it, even for questions."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        constraints: Sequence[Constraint],
+        describe: Callable[[int], Order],
+        color_names: Sequence[str],
+    ) -> None:
+        self.plant = plant
+        self.constraints = constraints
+        self.describe = describe
+        self.color_names = color_names
+        self.history = new_history(constraints)
+        self.state = new_record(core.BUFFER)
+        capacities = plant.body_buffer.lanes
+        self.state.lane_count = len(capacities)
+        self.state.takt = plant.body_buffer.takt
+        self.state.lanes["capacity"][: len(capacities)] = capacities
+        self.state.lanes["head"] = NONE
+
+    @classmethod
+    def empty(cls, scenario: Scenario) -> Self:
+        orders = scenario.orders
+        return cls(scenario.plant, scenario.constraints, orders.__getitem__, orders.color.names)
+
+    def __len__(self) -> int:
+        return int(self.state.count)
+
+    @property
+    def pool(self) -> Array:
+        """The waiting ORDER records, by due date and sequence number."""
+        return self.state.pool[: len(self)]
+
+    def apply(self, event: tuple[int, int, int, int, int], entering: Record = None) -> Record:
+        """Apply (time, kind, car, lane, order); return it as an EVENT with lane and order set."""
+        applied = np.array([event], EVENT).view(np.recarray)[0]
+        order = _NO_ORDER if entering is None else entering
+        verdict = core.apply_event(self.state, self.history, applied, order)
+        if verdict != core.APPLIED:
+            raise ContradictionError(self.refusal(verdict, applied))
+        return applied
+
+    def lanes(self) -> list[Lane]:
+        held = dict(self.pool[["holder", "row"]].tolist())
+        fields = self.state.cars[["row", "lane", "blocked", "entered_at", "behind"]]
+        lanes = []
+        for capacity, count, slot, _, locked in self._lane_records.tolist():
+            cars = []
+            for _ in range(count):
+                row, lane, blocked, entered_at, behind = fields[slot].item()
+                cars.append(Car(row, held[slot], lane, blocked, entered_at))
+                slot = behind
+            lanes.append(Lane(capacity, locked, tuple(cars)))
+        return lanes
+
+    def open_lanes(self) -> Array:
+        """For each lane, whether it can take a car."""
+        lanes = self._lane_records
+        return (lanes["count"] < lanes["capacity"]) & ~lanes["locked"]
+
+    def ready_lanes(self) -> Array:
+        """For each lane, whether its head can leave."""
+        lanes = self._lane_records
+        return (lanes["count"] > 0) & ~self.state.cars["blocked"][lanes["head"]]
+
+    def heads(self, lanes: Array | None = None) -> Array:
+        """The slots of the heads of the marked lanes; by default, of those that can leave."""
+        marked = self.ready_lanes() if lanes is None else lanes
+        return self._lane_records["head"][marked].astype(np.int64)
+
+    def slot_of(self, car: int) -> int | None:
+        cars = self.state.cars
+        slots = np.flatnonzero(cars["present"] & (cars["row"] == car))
+        return int(slots[0]) if len(slots) else None
+
+    def car_in(self, slot: int) -> Car:
+        row, lane, blocked, entered_at = self.state.cars[["row", "lane", "blocked", "entered_at"]][
+            slot
+        ].item()
+        order = int(self.pool["row"][self.pool["holder"] == slot][0])
+        return Car(row, order, lane, blocked, entered_at)
+
+    def last_colors(self, count: int) -> list[str]:
+        """The most recent distinct colors that left, newest first."""
+        tally = self.history.tally
+        return [self.color_names[code] for code in tally.recent[: min(count, tally.colors)]]
+
+    def window_counts(self, now: int) -> list[int]:
+        """Per constraint, the matches in its window. From its `max` on, a match breaks it."""
+        counts = np.zeros(len(self.constraints), np.int64)
+        count_windows(self.history, now, counts)
+        return counts.tolist()
+
+    def would_break(self, now: int) -> list[list[Constraint]]:
+        """For each order in the pool, what it would break by leaving at `now`."""
+        counts = self.window_counts(now)
+        return [
+            [
+                self.constraints[number]
+                for number in constraint_numbers(matches)
+                if counts[number] >= self.constraints[number].max
+            ]
+            for matches in self.pool["matches"]
+        ]
+
+    def warning(self, kind: int, car: int, lane: int) -> str | None:
+        """What is odd about an event that is a fact all the same. Ask before applying it."""
+        if kind == ENTER and 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]:
+            return f"car {self.describe(car).car_id} entered lane {lane + 1}, which is locked"
+        slot = self.slot_of(car) if kind == LEAVE else None
+        if slot is not None and self.state.cars["blocked"][slot]:
+            return f"car {self.describe(car).car_id} left although it is blocked"
+        return None
+
+    def refusal(self, verdict: int, event: Record) -> str:
+        """The words for a verdict of `apply_event`."""
+        lane = int(event["lane"]) + 1
+        if verdict == core.NO_SUCH_LANE:
+            return f"there is no lane {lane}: the lanes are 1 to {self.state.lane_count}"
+        car = self.describe(int(event["car"]))
+        if verdict == core.CAR_INSIDE:
+            return f"car {car.car_id} enters, but it is in the buffer already"
+        if verdict == core.LANE_FULL:
+            return f"car {car.car_id} enters lane {lane}, which is full"
+        slot = self.slot_of(int(event["car"]))
+        if slot is None:
+            return f"car {car.car_id} is not in the buffer: it never entered, or has left"
+        its_lane = self.car_in(slot).lane
+        if verdict == core.OTHER_LANE:
+            return f"car {car.car_id} leaves lane {lane}, but it is in lane {its_lane + 1}"
+        if verdict == core.NOT_AT_HEAD:
+            head = self.describe(self.lanes()[its_lane].cars[0].row).car_id
+            return (
+                f"car {car.car_id} leaves from the middle of lane {its_lane + 1}: "
+                f"car {head} is at its head"
+            )
+        order = self.describe(int(event["order"]))
+        if verdict == core.ORDER_NOT_IN_POOL:
+            return f"order {order.order_id} is not in the buffer: it never entered, or has left"
+        return (
+            f"order {order.order_id} (body {order.body}) does not fit "
+            f"car {car.car_id} (body {car.body})"
+        )
+
+    @property
+    def _lane_records(self) -> Array:
+        return self.state.lanes[: self.state.lane_count]

@@ -1,0 +1,231 @@
+"""The Body Buffer's lanes, cars and pool, and what each event does to them."""
+
+from twin.plant.compiled import Record, compiled, inlined, layout
+from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, MOVE, NONE, REMOVE, SWAP, UNBLOCK, UNLOCK
+from twin.plant.history import MATCH_WORDS, History, record_exit
+from twin.plant.limits import MAX_COLORS, MAX_LANES, MAX_SLOTS
+
+PLACES = MAX_SLOTS + 1  # a look-ahead adds one car in thought
+EXITS_KEPT = 4096
+
+ORDER = layout(
+    row="i4",
+    body="i4",
+    color="i4",
+    holder="i4",  # in the pool: the slot of the car that holds it
+    due="i8",
+    sequence="i8",
+    matches=("i8", MATCH_WORDS),  # one bit per constraint
+)
+CAR = layout(
+    row="i4",
+    body="i4",
+    lane="i4",
+    behind="i4",  # the slot of the next car in its lane
+    turn="i8",  # how many cars entered before it
+    entered_at="i8",
+    blocked="?",
+    present="?",
+)
+LANE = layout(capacity="i4", count="i4", head="i4", tail="i4", locked="?")
+EXIT = layout(sequence="i8", color="i8")
+BUFFER = layout(
+    lane_count="i8",
+    takt="i8",
+    count="i8",
+    entered="i8",
+    lanes=(LANE, MAX_LANES),
+    cars=(CAR, PLACES),  # a car keeps its slot here while it is inside
+    pool=(ORDER, PLACES),  # the first `count`, sorted by due date and sequence number
+    popularity=("i8", MAX_COLORS),
+    exits=(EXIT, EXITS_KEPT),  # a ring: exit number n is at n % EXITS_KEPT
+)
+
+(
+    APPLIED,
+    NO_SUCH_LANE,
+    CAR_INSIDE,
+    LANE_FULL,
+    CAR_NOT_INSIDE,
+    OTHER_LANE,
+    NOT_AT_HEAD,
+    ORDER_NOT_IN_POOL,
+    OTHER_BODY,
+) = range(9)
+
+
+@inlined
+def has_room(lane: Record) -> bool:
+    return lane.count < lane.capacity
+
+
+@inlined
+def is_open(lane: Record) -> bool:
+    return has_room(lane) and not lane.locked
+
+
+@inlined
+def can_leave(buffer: Record, lane: Record) -> bool:
+    return lane.count > 0 and not buffer.cars[lane.head].blocked
+
+
+@inlined
+def slot_of(buffer: Record, car: int) -> int:
+    for place in range(buffer.count):
+        slot = buffer.pool[place].holder
+        if buffer.cars[slot].row == car:
+            return slot
+    return NONE
+
+
+@inlined
+def place_of(buffer: Record, order: int) -> int:
+    for place in range(buffer.count):
+        if buffer.pool[place].row == order:
+            return place
+    return NONE
+
+
+@inlined
+def place_held_by(buffer: Record, slot: int) -> int:
+    place = 0
+    while buffer.pool[place].holder != slot:
+        place += 1
+    return place
+
+
+@inlined
+def admit(buffer: Record, order: Record, now: int) -> int:
+    """Give a car a slot and its order a place in the pool, but no lane yet."""
+    slot = 0
+    while buffer.cars[slot].present:
+        slot += 1
+    car = buffer.cars[slot]
+    car.row, car.body, car.turn, car.entered_at = order.row, order.body, buffer.entered, now
+    car.lane, car.behind, car.blocked, car.present = NONE, NONE, False, True
+    place = buffer.count
+    while place > 0 and _precedes(order, buffer.pool[place - 1]):
+        buffer.pool[place] = buffer.pool[place - 1]
+        place -= 1
+    buffer.pool[place] = order
+    buffer.pool[place].holder = slot
+    buffer.popularity[order.color] += 1
+    buffer.count += 1
+    buffer.entered += 1
+    return slot
+
+
+@inlined
+def withdraw(buffer: Record, slot: int) -> None:
+    """Undo `admit`."""
+    place = place_held_by(buffer, slot)
+    buffer.popularity[buffer.pool[place].color] -= 1
+    buffer.entered -= 1
+    _release(buffer, place)
+
+
+@inlined
+def _precedes(order: Record, other: Record) -> bool:
+    return order.due < other.due or (order.due == other.due and order.sequence < other.sequence)
+
+
+@inlined
+def _release(buffer: Record, place: int) -> None:
+    buffer.cars[buffer.pool[place].holder].present = False
+    buffer.count -= 1
+    for later in range(place, buffer.count):
+        buffer.pool[later] = buffer.pool[later + 1]
+
+
+@inlined
+def _join_lane(buffer: Record, slot: int, number: int) -> None:
+    lane = buffer.lanes[number]
+    if lane.count:
+        buffer.cars[lane.tail].behind = slot
+    else:
+        lane.head = slot
+    lane.tail = slot
+    lane.count += 1
+    buffer.cars[slot].lane, buffer.cars[slot].behind = number, NONE
+
+
+@inlined
+def _quit_lane(buffer: Record, slot: int) -> None:
+    car = buffer.cars[slot]
+    lane = buffer.lanes[car.lane]
+    lane.count -= 1
+    if lane.head == slot:
+        lane.head = car.behind
+        return
+    ahead = lane.head
+    while buffer.cars[ahead].behind != slot:
+        ahead = buffer.cars[ahead].behind
+    buffer.cars[ahead].behind = car.behind
+    if lane.tail == slot:
+        lane.tail = ahead
+
+
+@compiled
+def apply_event(buffer: Record, history: History, event: Record, entering: Record) -> int:
+    """Apply an event and fill in its lane and order, or change nothing and say why not.
+
+    `entering` is the order of an entry; other events do not read it.
+    """
+    kind = event.kind
+    needs_lane = kind == ENTER or kind == LOCK or kind == UNLOCK or kind == MOVE
+    if (needs_lane or event.lane != NONE) and not 0 <= event.lane < buffer.lane_count:
+        return NO_SUCH_LANE
+    if kind == LOCK or kind == UNLOCK:
+        buffer.lanes[event.lane].locked = kind == LOCK
+        return APPLIED
+    slot = slot_of(buffer, event.car)
+    if kind == ENTER:
+        return _enter(buffer, event, entering) if slot == NONE else CAR_INSIDE
+    if slot == NONE:
+        return CAR_NOT_INSIDE
+    if kind == MOVE:
+        _quit_lane(buffer, slot)
+        _join_lane(buffer, slot, event.lane)
+        return APPLIED
+    if kind == BLOCK or kind == UNBLOCK:
+        buffer.cars[slot].blocked = kind == BLOCK
+        event.lane = buffer.cars[slot].lane
+        return APPLIED
+    return _take_order(buffer, history, event, slot)
+
+
+@inlined
+def _enter(buffer: Record, event: Record, order: Record) -> int:
+    if not has_room(buffer.lanes[event.lane]) or buffer.count == MAX_SLOTS:
+        return LANE_FULL
+    _join_lane(buffer, admit(buffer, order, event.time), event.lane)
+    event.order = order.row
+    return APPLIED
+
+
+@inlined
+def _take_order(buffer: Record, history: History, event: Record, slot: int) -> int:
+    """A car takes an order from its holder, and leaves, is removed, or stays with it."""
+    car = buffer.cars[slot]
+    if event.kind == LEAVE and event.lane != NONE and event.lane != car.lane:
+        return OTHER_LANE
+    if event.kind == LEAVE and buffer.lanes[car.lane].head != slot:
+        return NOT_AT_HEAD
+    held = place_held_by(buffer, slot)
+    place = held if event.order == NONE else place_of(buffer, event.order)
+    if place == NONE:
+        return ORDER_NOT_IN_POOL
+    order = buffer.pool[place]
+    if order.body != car.body:
+        return OTHER_BODY
+    buffer.pool[held].holder, order.holder = order.holder, slot
+    event.lane, event.order = car.lane, order.row
+    if event.kind == SWAP:
+        return APPLIED
+    if event.kind != REMOVE:
+        kept = buffer.exits[history.tally.left % EXITS_KEPT]
+        kept.sequence, kept.color = order.sequence, order.color
+        record_exit(history, order, event.time)
+    _quit_lane(buffer, slot)
+    _release(buffer, place)
+    return APPLIED

@@ -1,0 +1,21 @@
+"""The log of events that simulation, replay and the live plant all produce."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from twin.plant.compiled import Array, layout
+
+ENTER, LEAVE, LOCK, UNLOCK, BLOCK, UNBLOCK, REMOVE, MOVE, SWAP = range(9)
+EVENT_NAMES = ("enter", "leave", "lock", "unlock", "block", "unblock", "remove", "move", "swap")
+"""`move` (to the back of a lane) and `swap` (take an order) spell out a snapshot's corrections."""
+
+NONE = -1
+
+EVENT = layout(time="i8", kind="i4", car="i4", lane="i4", order="i4")
+"""Time in clock ticks, car and order as rows of the orders, lanes from 0; else NONE."""
+
+
+def event_log(events: Iterable[tuple[int, int, int, int, int]] = ()) -> Array:
+    """A log from (time, kind, car, lane, order) tuples."""
+    return np.array(list(events), EVENT)

@@ -1,0 +1,187 @@
+"""What has left the buffer, as far as constraints and color ranks need to know it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.plant.compiled import Array, Record, compiled, inlined, layout, lowest_bit, new_record
+from twin.plant.constraints import Constraint
+from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
+
+MATCH_WORDS = MAX_CONSTRAINTS // 64
+_ALWAYS = 2**62
+_WINDOWS_KEPT = 4096  # how many time windows the clock may step back over
+
+RULE = layout(limit="i8", cars="i8", duration="i8", start="i8", weight="i8", offset="i8", mask="i8")
+TALLY = layout(
+    left="i8",
+    windows_from="i8",  # between these two times no time window ends
+    windows_until="i8",
+    colors="i8",
+    recent=("i4", MAX_COLORS),  # distinct colors, newest first
+    matched=("i8", MAX_CONSTRAINTS),  # ever, or in the current time window
+    window=("i8", MAX_CONSTRAINTS),
+    full_until=("i8", MAX_CONSTRAINTS),  # a match breaks the constraint while `left` is below this
+)
+
+
+class History(NamedTuple):
+    """A look-ahead works on a copy of `tally`, and shares the rest.
+
+    Each rule owns a ring in `marks`. A window rule keeps the positions of its matches there,
+    with room to spare for a drain. A time rule keeps (window, count) pairs.
+    """
+
+    rules: Array
+    marks: Array
+    tally: Record
+
+
+def new_history(constraints: Sequence[Constraint]) -> History:
+    rules = np.zeros(len(constraints), RULE)
+    tally = new_record(TALLY)
+    offset = 0
+    for number, each in enumerate(constraints):
+        ring = _WINDOWS_KEPT if each.duration else 1 << (each.max + MAX_SLOTS + 1).bit_length()
+        timing = (each.cars or 0, each.duration or 0, each.start or 0)
+        rules[number] = (each.max, *timing, each.weight, offset, ring - 1)
+        offset += 2 * ring if each.duration else ring
+        tally.full_until[number] = _ALWAYS if each.max == 0 else 0
+        tally.window[number] = _ALWAYS
+    return History(rules, np.zeros(offset, np.int64), tally)
+
+
+def constraint_numbers(words: Array) -> list[int]:
+    """The constraints in one bit set, such as an order's `matches`."""
+    return np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little")).tolist()
+
+
+@inlined
+def copy_tally(history: History, source: Record, target: Record) -> None:
+    target.left = source.left
+    target.windows_from = source.windows_from
+    target.windows_until = source.windows_until
+    target.colors = source.colors
+    for place in range(source.colors):
+        target.recent[place] = source.recent[place]
+    for number in range(len(history.rules)):
+        target.matched[number] = source.matched[number]
+        target.window[number] = source.window[number]
+        target.full_until[number] = source.full_until[number]
+
+
+@inlined
+def set_clock(history: History, tally: Record, now: int) -> None:
+    """Move every time constraint to the window that holds `now`."""
+    if tally.windows_from <= now < tally.windows_until:
+        return
+    tally.windows_from, tally.windows_until = -_ALWAYS, _ALWAYS
+    for number in range(len(history.rules)):
+        rule = history.rules[number]
+        if rule.duration == 0:
+            continue
+        window = (now - rule.start) // rule.duration
+        opens = rule.start + window * rule.duration
+        tally.windows_from = max(tally.windows_from, opens)
+        tally.windows_until = min(tally.windows_until, opens + rule.duration)
+        if window != tally.window[number]:
+            mark = rule.offset + 2 * (window & rule.mask)
+            count = history.marks[mark + 1] if history.marks[mark] == window else 0
+            tally.window[number] = window
+            tally.matched[number] = count
+            tally.full_until[number] = _ALWAYS if count >= rule.limit else 0
+
+
+@inlined
+def is_full(tally: Record, number: int) -> bool:
+    """Whether a matching order that left now would break the constraint."""
+    return tally.left < tally.full_until[number]
+
+
+@inlined
+def count_exit(history: History, tally: Record, order: Record) -> int:
+    """Add a leaving order to the tally, and return the weight of what it breaks."""
+    weight = 0
+    for word in range((len(history.rules) + 63) >> 6):
+        bits = order.matches[word]
+        while bits:
+            number = 64 * word + lowest_bit(bits)
+            bits &= bits - 1
+            if is_full(tally, number):
+                weight += history.rules[number].weight
+            _count_match(history, tally, number)
+    _move_to_front(tally, order.color)
+    tally.left += 1
+    return weight
+
+
+@inlined
+def _count_match(history: History, tally: Record, number: int) -> None:
+    rule = history.rules[number]
+    if rule.duration == 0:
+        history.marks[rule.offset + (tally.matched[number] & rule.mask)] = tally.left
+    tally.matched[number] += 1
+    if 0 < rule.limit <= tally.matched[number]:
+        if rule.duration:
+            tally.full_until[number] = _ALWAYS
+        else:
+            oldest = (tally.matched[number] - rule.limit) & rule.mask
+            tally.full_until[number] = history.marks[rule.offset + oldest] + rule.cars
+
+
+@inlined
+def _move_to_front(tally: Record, color: int) -> None:
+    carried = color
+    for place in range(tally.colors):
+        carried, tally.recent[place] = tally.recent[place], carried
+        if carried == color:
+            return
+    tally.recent[tally.colors] = carried
+    tally.colors += 1
+
+
+@inlined
+def record_exit(history: History, order: Record, now: int) -> int:
+    """An order really leaves. Returns the weight of what it breaks."""
+    tally = history.tally
+    set_clock(history, tally, now)
+    weight = count_exit(history, tally, order)
+    for number in range(len(history.rules)):
+        rule = history.rules[number]
+        if rule.duration:
+            mark = rule.offset + 2 * (tally.window[number] & rule.mask)
+            history.marks[mark] = tally.window[number]
+            history.marks[mark + 1] = tally.matched[number]
+    return weight
+
+
+@compiled
+def judge_sequence(
+    history: History, orders: Array, rows: Array, times: Array, broken: Array, weights: Array
+) -> None:
+    """Let `rows` leave at `times`; note each one's broken constraints and their weight."""
+    for position in range(len(rows)):
+        order = orders[rows[position]]
+        set_clock(history, history.tally, times[position])
+        for number in range(len(history.rules)):
+            if is_full(history.tally, number):
+                word = number >> 6
+                broken[position, word] |= order.matches[word] & (1 << (number & 63))
+        weights[position] = record_exit(history, order, times[position])
+
+
+@compiled
+def count_windows(history: History, now: int, counts: Array) -> None:
+    """Per constraint, the matches that count against an order leaving at `now`."""
+    tally = history.tally
+    set_clock(history, tally, now)
+    for number in range(len(history.rules)):
+        rule, matched = history.rules[number], tally.matched[number]
+        count = matched if rule.duration else 0
+        while count < min(matched, rule.mask + 1 - MAX_SLOTS) and rule.duration == 0:
+            position = history.marks[rule.offset + ((matched - 1 - count) & rule.mask)]
+            if position + rule.cars <= tally.left:
+                break
+            count += 1
+        counts[number] = count

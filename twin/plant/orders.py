@@ -1,0 +1,150 @@
+"""Orders, one by one and as a table of columns."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
+
+FEATURE_SEPARATOR = "|"
+
+
+def name_key(name: str) -> str:
+    """Names of colors, bodies and features are the same whatever their case and spacing."""
+    return " ".join(name.split()).casefold()
+
+
+def split_features(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(FEATURE_SEPARATOR) if name.strip())
+
+
+@dataclass(frozen=True)
+class Order:
+    """An order, and the car that it entered with."""
+
+    order_id: str
+    sequence: int
+    due_date: date
+    body: str
+    color: str
+    features: tuple[str, ...]
+    car_id: str
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of few distinct names, as codes into `names`."""
+
+    codes: Array
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, values: Iterable[str]) -> Self:
+        """Spellings with one `name_key` share a code and show as the first of them."""
+        by_key: dict[str, int] = {}
+        by_spelling: dict[str, int] = {}
+        names: list[str] = []
+        codes = []
+        for value in values:
+            if value not in by_spelling:
+                by_spelling[value] = by_key.setdefault(name_key(value), len(names))
+                if by_spelling[value] == len(names):
+                    names.append(value.strip())
+            codes.append(by_spelling[value])
+        return cls(np.array(codes, np.int32), tuple(names))
+
+    def __getitem__(self, row: int) -> str:
+        return self.names[self.codes[row]]
+
+    def take(self, rows: Array) -> Self:
+        return replace(self, codes=self.codes[rows])
+
+    def texts(self) -> Array:
+        return np.array(self.names, object)[self.codes]
+
+    def equals(self, name: str) -> Array:
+        return np.array([key == name_key(name) for key in self._keys], bool)[self.codes]
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [name_key(name) for name in self.names]
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Row i is an order and the car that enters with it. Elsewhere both go by that row."""
+
+    order_id: Array  # str objects
+    sequence: Array  # int64, unique
+    due: Array  # int64, clock day numbers
+    body: Labels
+    color: Labels
+    features: Labels  # each name is one order's features, joined by FEATURE_SEPARATOR
+    car_id: Array  # str objects
+    arrival: Array | None = None  # int64, clock ticks
+
+    def __post_init__(self) -> None:
+        check_limit(len(self), MAX_ORDERS, "orders")
+        check_limit(len(self.color.names), MAX_COLORS, "colors")
+        check_limit(len(self.body.names), MAX_BODIES, "body types")
+
+    @classmethod
+    def of(cls, orders: Iterable[Order], arrival: Array | None = None) -> Self:
+        rows = list(orders)
+        return cls(
+            order_id=np.array([order.order_id for order in rows], object),
+            sequence=np.array([order.sequence for order in rows], np.int64),
+            due=np.array([clock.to_day_number(order.due_date) for order in rows], np.int64),
+            body=Labels.of(order.body for order in rows),
+            color=Labels.of(order.color for order in rows),
+            features=Labels.of(FEATURE_SEPARATOR.join(order.features) for order in rows),
+            car_id=np.array([order.car_id for order in rows], object),
+            arrival=arrival,
+        )
+
+    def __len__(self) -> int:
+        return len(self.sequence)
+
+    def __getitem__(self, row: int) -> Order:
+        return Order(
+            order_id=self.order_id[row],
+            sequence=int(self.sequence[row]),
+            due_date=clock.to_date(self.due[row]),
+            body=self.body[row],
+            color=self.color[row],
+            features=split_features(self.features[row]),
+            car_id=self.car_id[row],
+        )
+
+    def take(self, rows: Array) -> "Orders":
+        return Orders(
+            self.order_id[rows],
+            self.sequence[rows],
+            self.due[rows],
+            self.body.take(rows),
+            self.color.take(rows),
+            self.features.take(rows),
+            self.car_id[rows],
+            None if self.arrival is None else self.arrival[rows],
+        )
+
+    def having(self, feature: str) -> Array:
+        found = np.zeros(len(self.features.names), bool)
+        found[self.feature_sets.get(name_key(feature), [])] = True
+        return found[self.features.codes]
+
+    @cached_property
+    def feature_sets(self) -> dict[str, list[int]]:
+        """For each feature's `name_key`, the codes of `features` that hold it."""
+        sets = defaultdict(list)
+        for code, text in enumerate(self.features.names):
+            for key in split_features(name_key(text)):
+                sets[key].append(code)
+        return dict(sets)

@@ -1,0 +1,86 @@
+"""A scenario: the cars, the rules and the plant that a run is made of."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from twin.plant import clock
+from twin.plant.buffer import ORDER
+from twin.plant.compiled import Array
+from twin.plant.constraints import Constraint
+from twin.plant.events import EVENT
+from twin.plant.limits import MAX_CONSTRAINTS, check_limit
+from twin.plant.orders import Orders
+from twin.plant.settings import Plant
+
+_FIRST_ARRIVAL = 6 * clock.HOUR
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """Never changed: `dataclasses.replace` makes a variant."""
+
+    name: str
+    orders: Orders
+    constraints: tuple[Constraint, ...] = ()
+    plant: Plant = Plant()  # noqa: RUF009 - frozen
+    events: Array | None = None
+    """A recorded log of EVENT records. It makes each run a replay."""
+    event_rows: Array | None = None
+    """Each event's row in its file, for messages."""
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    """What was defaulted or assumed in reading it."""
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.label}: {len(self.orders):,} cars>"
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} (synthetic)" if self.synthetic else self.name
+
+    @cached_property
+    def arrivals(self) -> Array:
+        if self.orders.arrival is not None:
+            return np.ascontiguousarray(self.orders.arrival, np.int64)
+        first_day = int(self.orders.due.min()) if len(self.orders) else 0
+        offsets = np.arange(len(self.orders), dtype=np.int64) * self.plant.body_buffer.takt
+        return first_day * clock.DAY + _FIRST_ARRIVAL + offsets
+
+    @cached_property
+    def records(self) -> Array:
+        """The orders as compiled code reads them: one ORDER record a row."""
+        orders = self.orders
+        records = np.zeros(len(orders), ORDER)
+        records["row"] = np.arange(len(orders))
+        records["sequence"] = orders.sequence
+        records["due"] = orders.due
+        records["body"] = orders.body.codes
+        records["color"] = orders.color.codes
+        for number, constraint in enumerate(self.constraints):
+            matching = constraint.when.select(orders).astype(np.int64)
+            records["matches"][:, number // 64] |= matching << (number % 64)
+        return records
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that a run depends on or shows, but for the name."""
+        orders = self.orders
+        labels = (orders.body, orders.color, orders.features)
+        arrays = [orders.sequence, orders.due, self.arrivals, *(each.codes for each in labels)]
+        if self.events is not None:
+            arrays += [self.events[field] for field in EVENT.names or ()]
+        texts = (
+            [orders.order_id.tolist(), orders.car_id.tolist(), *(each.names for each in labels)],
+            [self.constraints, self.plant.model_dump_json(), self.events is None],
+        )
+        digest = hashlib.sha256(repr(texts).encode())
+        for array in arrays:
+            digest.update(np.ascontiguousarray(array, np.int64).tobytes())
+        return digest.hexdigest()

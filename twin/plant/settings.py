@@ -1,0 +1,156 @@
+"""The plant's settings: the content of plant.toml."""
+
+from datetime import time
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+
+from twin.plant import clock
+from twin.plant.errors import InputError, Problem
+from twin.plant.limits import MAX_LANES, MAX_SLOTS, check_limit
+
+_SAARLOUIS_LANES = (12,) * 5 + (11,) * 8
+_SAARLOUIS_FILL = 110
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_no_truth_value(cls, value: Any) -> Any:
+        values = value if isinstance(value, list | tuple) else [value]
+        if any(isinstance(each, bool) for each in values):
+            raise ValueError("cannot be true or false")
+        return value
+
+
+class BufferSettings(_Section):
+    lanes: tuple[Annotated[int, Field(ge=1)], ...] = _SAARLOUIS_LANES
+    fill: Annotated[int, Field(ge=1)] | None = None
+    takt_seconds: float = Field(90, ge=0.001, le=86_400)
+
+    @field_validator("lanes")
+    @classmethod
+    def _lanes_are_within_limits(cls, lanes: tuple[int, ...]) -> tuple[int, ...]:
+        if not lanes:
+            raise ValueError("the buffer needs at least one lane")
+        check_limit(len(lanes), MAX_LANES, "lanes")
+        check_limit(sum(lanes), MAX_SLOTS, "slots")
+        return lanes
+
+    @field_validator("fill")
+    @classmethod
+    def _fill_fits(cls, fill: int | None, info: ValidationInfo) -> int | None:
+        slots = sum(info.data.get("lanes", (MAX_SLOTS,)))
+        if fill is not None and fill > slots:
+            raise ValueError(f"a fill of {fill} is more than the buffer's {slots} slots")
+        return fill
+
+    @property
+    def slots(self) -> int:
+        return sum(self.lanes)
+
+    @property
+    def fill_level(self) -> int:
+        """`fill`, or the share of the slots that it defaults to."""
+        return self.fill or max(1, round(self.slots * _SAARLOUIS_FILL / sum(_SAARLOUIS_LANES)))
+
+    @property
+    def takt(self) -> int:
+        return round(self.takt_seconds * clock.SECOND)
+
+
+class PaintShopSettings(_Section):
+    repaint_rate: float = Field(0.1, ge=0, le=0.5)
+    primer_lanes: int = Field(6, ge=1, le=MAX_LANES)
+    primer_lane_slots: int = Field(6, ge=1, le=100)
+    primer_fill: int = Field(27, ge=1, validate_default=True)
+    rework_turns: int = Field(40, ge=1, le=10_000)
+    rework_limit: int = Field(4, ge=1, le=1_000)
+    seeds: int = Field(10, ge=10, le=100)
+
+    @field_validator("primer_fill")
+    @classmethod
+    def _fill_fits(cls, fill: int, info: ValidationInfo) -> int:
+        slots = info.data.get("primer_lanes", fill) * info.data.get("primer_lane_slots", fill)
+        if fill > slots:
+            raise ValueError(f"a fill of {fill} is more than the Primer Buffer's {slots} slots")
+        return fill
+
+
+class Plant(_Section):
+    timezone: str | None = None
+    shifts: tuple[time, ...] = (time(6), time(14), time(22))
+    """When each shift starts. The first starts the production day."""
+    body_buffer: BufferSettings = BufferSettings()
+    paint_shop: PaintShopSettings = PaintShopSettings()
+
+    @field_validator("timezone")
+    @classmethod
+    def _timezone_exists(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else ZoneInfo(name).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("is not a time zone such as Europe/Berlin") from None
+
+    @field_validator("shifts", mode="before")
+    @classmethod
+    def _shifts_are_clock_times(cls, shifts: Any) -> Any:
+        if not isinstance(shifts, list | tuple):
+            return shifts
+        if any(isinstance(start, int | float) for start in shifts):
+            raise ValueError('write each start as a time, such as "06:00"')
+        return [start.strip().zfill(5) if isinstance(start, str) else start for start in shifts]
+
+    @field_validator("shifts")
+    @classmethod
+    def _shifts_follow_each_other(cls, shifts: tuple[time, ...]) -> tuple[time, ...]:
+        offsets = _offsets(shifts)
+        if not shifts or offsets != sorted(set(offsets)):
+            raise ValueError("list at least one start time, each once, in the order of the day")
+        return shifts
+
+    @classmethod
+    def parse(cls, settings: dict[str, Any], file: str | None = None) -> Self:
+        """Raises InputError; each problem's `column` is the dotted key."""
+        try:
+            return cls.model_validate(settings)
+        except ValidationError as error:
+            raise InputError(_problem(fault, file) for fault in error.errors()) from None
+
+    def changed(self, **sections: dict[str, Any]) -> Self:
+        """A checked copy, as in `plant.changed(body_buffer={"fill": 90})`."""
+        settings = self.model_dump()
+        for name, values in sections.items():
+            settings[name] |= values
+        return self.parse(settings)
+
+    @property
+    def day_start(self) -> int:
+        """Clock ticks from midnight to the start of the production day."""
+        return _since_midnight(self.shifts[0])
+
+    @property
+    def shift_offsets(self) -> list[int]:
+        """Clock ticks from the start of the production day to each shift."""
+        return _offsets(self.shifts)
+
+
+def _since_midnight(start: time) -> int:
+    return start.hour * clock.HOUR + start.minute * clock.MINUTE + start.second * clock.SECOND
+
+
+def _offsets(shifts: tuple[time, ...]) -> list[int]:
+    return [(_since_midnight(start) - _since_midnight(shifts[0])) % clock.DAY for start in shifts]
+
+
+def _problem(fault: Any, file: str | None) -> Problem:
+    unknown = fault["type"] == "extra_forbidden"
+    return Problem(
+        "there is no such setting" if unknown else fault["msg"].removeprefix("Value error, "),
+        file=file,
+        column=".".join(part for part in fault["loc"] if isinstance(part, str)),
+        value=str(fault["input"]),
+    )

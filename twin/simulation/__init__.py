@@ -1,0 +1,1 @@
+"""Makes runs: simulation, replay, what-if and the demo generator."""

@@ -1,0 +1,50 @@
+"""Logs taken as they stand: the state after them, and what is wrong or odd in them."""
+
+import numpy as np
+
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.buffer import APPLIED
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError, Problem
+from twin.plant.events import ENTER, NONE, SWAP
+from twin.plant.scenario import Scenario
+from twin.simulation.moves import apply_log
+
+
+def buffer_after(scenario: Scenario, log: Array) -> BodyBuffer:
+    """The buffer after the events of `log`. Their missing lanes and orders are filled in."""
+    return _apply(scenario, log, np.zeros(len(log), bool))
+
+
+def check_movements(scenario: Scenario) -> list[str]:
+    """Raise InputError if the scenario's log contradicts itself; else return its warnings.
+
+    The log's orders are not looked at: only the strategy `recorded` heeds them.
+    """
+    if scenario.events is None:
+        return []
+    log = scenario.events.copy()
+    log["order"] = NONE
+    odd = np.zeros(len(log), bool)
+    _apply(scenario, log, odd)
+    warnings = []
+    for number in np.flatnonzero(odd & (log["kind"] != SWAP)):
+        event = log[number]
+        car = scenario.orders.car_id[event["car"]]
+        entered = f"entered lane {event['lane'] + 1}, which is locked"
+        what = entered if event["kind"] == ENTER else "left although it is blocked"
+        warnings.append(str(_at_row(scenario, int(number), f"car {car} {what}")))
+    return warnings
+
+
+def _apply(scenario: Scenario, log: Array, odd: Array) -> BodyBuffer:
+    buffer = BodyBuffer.empty(scenario)
+    done, verdict = apply_log(buffer.state, buffer.history, scenario.records, log, odd)
+    if verdict != APPLIED:
+        raise InputError(_at_row(scenario, done, buffer.refusal(verdict, log[done])))
+    return buffer
+
+
+def _at_row(scenario: Scenario, number: int, cause: str) -> Problem:
+    row = number + 2 if scenario.event_rows is None else int(scenario.event_rows[number])
+    return Problem(cause, file="events.csv", row=row)

@@ -1,0 +1,1 @@
+"""Figures and components: data in, Dash, Plotly or JSON out."""
