@@ -16,6 +16,7 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+_commands.callback()(lambda: None)  # keeps commands under their names, however many there are
 for _command in (serve,):
     _commands.command()(_command)
 

@@ -1,0 +1,64 @@
+// The frame's behavior: theme, navigation, the address bar and signing in.
+(() => {
+  const root = document.documentElement;
+  if (localStorage.theme) root.dataset.theme = localStorage.theme;
+
+  function switchTheme() {
+    const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+    const current = root.dataset.theme ?? preferred;
+    root.dataset.theme = localStorage.theme = current === "dark" ? "light" : "dark";
+  }
+
+  async function signIn() {
+    const token = prompt("This server's token (BUFFER_TWIN_TOKEN):");
+    if (!token) return;
+    const answer = await fetch("/_twin/sign-in", { method: "POST", body: new URLSearchParams({ token }) });
+    if (answer.ok) location.reload();
+    else alert((await answer.json()).error);
+  }
+
+  /** Puts values into the address bar without a reload. Empty ones are taken out. */
+  function remember(values) {
+    const query = new URLSearchParams(location.search);
+    for (const [name, value] of Object.entries(values ?? {})) {
+      query.delete(name);
+      for (const each of [value].flat()) {
+        if (each !== null && each !== undefined && each !== "") query.append(name, each);
+      }
+    }
+    const search = query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+    history.replaceState(history.state, "", location.pathname + (search ? `?${search}` : ""));
+    markNavigation();
+  }
+
+  /** Marks the current page, and lets the scenario follow to the pages that take one. */
+  function markNavigation() {
+    const scenario = new URLSearchParams(location.search).get("scenario");
+    for (const link of document.querySelectorAll(".top-bar nav a")) {
+      if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+      if (["/", "/compare", "/trends"].includes(link.pathname)) {
+        link.search = scenario ? new URLSearchParams({ scenario }) : "";
+      }
+    }
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "theme-switch") switchTheme();
+    if (target.id === "sign-in") signIn();
+  });
+  new MutationObserver((_, observer) => {
+    if (!document.querySelector(".top-bar nav a")) return;
+    observer.disconnect();
+    markNavigation();
+  }).observe(document.body, { childList: true, subtree: true });
+
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    shell: {
+      remember,
+      visit(address) {
+        if (address) location.assign(address);
+      },
+    },
+  };
+})();

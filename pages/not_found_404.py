@@ -1,0 +1,10 @@
+"""Shown for an unknown address."""
+
+import dash
+from dash import html
+
+from twin.views.components import empty_state
+
+dash.register_page(__name__, title="Not found · Buffer Twin")
+
+layout = empty_state("There is no such page", html.A("Open the twin", href="/"))

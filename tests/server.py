@@ -1,0 +1,40 @@
+"""A real server process on loopback."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+
+from tests.builders import ROOT
+
+
+class Server:
+    def __init__(self, data, *options, env=None, port=0, command=(sys.executable, "-m", "twin")):
+        self.errors = tempfile.TemporaryFile("w+")  # noqa: SIM115 - closed by `kill`
+        self.process = subprocess.Popen(
+            [*command, "serve", "--port", str(port), "--data", str(data), *map(str, options)],
+            cwd=ROOT if command[0] == sys.executable else tempfile.gettempdir(),
+            env={**os.environ, **(env or {})},
+            stdout=subprocess.PIPE,
+            stderr=self.errors,
+            text=True,
+        )
+        address = re.search(r"http://[^/]+:(\d+)", self.process.stdout.readline())
+        if not address:
+            self.process.wait()
+            self.errors.seek(0)
+            raise RuntimeError(f"exit status {self.process.returncode}: {self.errors.read()}")
+        self.url, self.port = address[0], int(address[1])
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+        self.errors.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()

@@ -1,0 +1,36 @@
+"""Every scenario that the pages can use, by key."""
+
+from threading import Lock
+
+from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
+from twin.simulation.built_in import BUILT_IN
+from twin.simulation.go_live import GO_LIVE
+from twin.views.pickers import ScenarioChoice
+
+
+class Catalog:
+    def __init__(self) -> None:
+        self._generating = {name: Lock() for name in BUILT_IN}
+
+    def choices(self) -> list[ScenarioChoice]:
+        return [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN]
+
+    def choice(self, key: str) -> ScenarioChoice:
+        for choice in self.choices():
+            if choice.key == key.partition("@")[0]:
+                return choice
+        raise InputError(f"There is no scenario {key!r} on this server. It may have been deleted.")
+
+    def pin(self, key: str) -> str:
+        """A key whose content stays as it is now, such as `live@1234` for a growing journal.
+
+        Pages pin a key once, and then `load` it on every request.
+        """
+        return key
+
+    def load(self, key: str) -> Scenario:
+        """Cheap when repeated."""
+        self.choice(key)
+        with self._generating[key]:
+            return BUILT_IN[key]()

@@ -1,0 +1,5 @@
+"""x"""
+
+from flask import Blueprint
+
+routes = Blueprint("player", __name__)

@@ -1,0 +1,23 @@
+"""Finds app.py: beside the package in a checkout, and inside it once installed."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+from dash import Dash
+
+from twin.server.settings import ServerSettings
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_MODULE = "buffer_twin_app"
+
+
+def build_app(settings: ServerSettings) -> Dash:
+    installed = _PACKAGE / "_web" / "app.py"
+    path = installed if installed.exists() else _PACKAGE.parent / "app.py"
+    spec = importlib.util.spec_from_file_location(_MODULE, path)
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[_MODULE] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module.create_app(settings)

@@ -1,0 +1,38 @@
+"""The frame around every page."""
+
+import dash
+from dash import html
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<title>{%title%}</title>
+<link rel="icon" href="/assets/icon.svg">
+{%css%}
+</head>
+<body>
+{%app_entry%}
+<footer>{%config%}{%scripts%}{%renderer%}</footer>
+</body>
+</html>"""
+
+
+def shell(signed_out: bool) -> html.Div:
+    pages = [page for page in dash.page_registry.values() if page.get("order") is not None]
+    sign_in = html.Button("Sign in", id="sign-in", title="Changes on this server need its token")
+    return html.Div(
+        [
+            html.Header(
+                [
+                    html.A([html.Img(src="/assets/icon.svg", alt=""), "Buffer Twin"], href="/"),
+                    html.Nav([html.A(page["name"], href=page["path"]) for page in pages]),
+                    sign_in if signed_out else None,
+                    html.Button("Light / dark", id="theme-switch", className="quiet"),
+                ],
+                className="top-bar",
+            ),
+            html.Main(dash.page_container),
+        ],
+        className="shell",
+    )
