@@ -4,6 +4,8 @@ import sys
 
 import typer
 
+from twin.cli.options import printable
+from twin.cli.run import run
 from twin.cli.serve import serve
 from twin.plant.errors import InputError
 
@@ -16,14 +18,13 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_commands.callback()(lambda: None)  # keeps commands under their names, however many there are
-for _command in (serve,):
+for _command in (run, serve):
     _commands.command()(_command)
 
 
 def main(arguments: list[str] | None = None) -> None:
     try:
         _commands(arguments, prog_name="buffer-twin")
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(_BAD_INPUT)

@@ -1,6 +1,7 @@
 """The formulas that say which orders a constraint applies to."""
 
 import operator
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
@@ -118,3 +119,9 @@ def _evaluate(node: Any, test: Callable[[str, str], Any]) -> Any:
         join = operator.or_ if node.data == "any" else operator.and_
         return reduce(join, (_evaluate(child, test) for child in node.children))
     return test(*_term(node))
+
+
+def formula_name(name: str) -> str:
+    """A feature, body or color as a formula must spell it."""
+    plain = re.fullmatch(r'[^\s()="]+', name) and name.casefold() not in ("and", "or", "not")
+    return name if plain else f'"{name}"'

@@ -1,0 +1,63 @@
+"""The rows of CSV text, whatever its separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from twin.files.escaping import unescape
+from twin.files.tables import HEADER_SEARCH, Row, find_header
+from twin.plant.errors import InputError, Problem
+from twin.plant.limits import MAX_UNPACKED_BYTES
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE = 1_000_000
+
+csv.field_size_limit(MAX_UNPACKED_BYTES)
+
+
+def clean_cell(cell: str) -> str:
+    return unescape(cell.strip())
+
+
+def csv_rows(text: str, file: str, keys: set[str]) -> Iterator[Row]:
+    """The separator is the declared one, or the one that brings out most of the header `keys`."""
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _header_score(text[:_SAMPLE], each, keys))
+    if '" ' in text:
+        text = re.sub(rf'(?<!")" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    return _checked_rows(lines, separator, file)
+
+
+def _header_score(sample: str, separator: str, keys: set[str]) -> tuple[int, int]:
+    reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+    return find_header(list(islice(reader, HEADER_SEARCH)), keys)[0]
+
+
+def _checked_rows(lines: io.TextIOWrapper, separator: str, file: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = line = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and _swallows_rows(row, separator):
+                raise csv.Error
+            number, line = number + 1, reader.line_num
+            yield row
+    except (csv.Error, ValueError):
+        cause = (
+            'a quote (") is not closed at the end of its cell: put quotes around the whole '
+            "value, and double those inside it"
+        )
+        raise InputError(Problem(cause, file, number + 1)) from None
+
+
+def _swallows_rows(row: Row, separator: str) -> bool:
+    """Whether a cell of several lines is really the rows between two stray quotes."""
+    separators = max(len(row) - 1, 2)
+    return any(cell.count(separator) >= separators for cell in row if "\n" in cell or "\r" in cell)

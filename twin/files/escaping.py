@@ -1,0 +1,18 @@
+"""Keeps text in a CSV file from running as a formula in a spreadsheet, and gets it back."""
+
+import re
+
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports make Excel keep leading zeros
+
+
+def escape(text: str) -> str:
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unescape(cell: str) -> str:
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    if cell.startswith("=") and (wrapped := _TEXT_FORMULA.fullmatch(cell)):
+        return wrapped[1]
+    return cell

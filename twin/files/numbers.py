@@ -1,0 +1,66 @@
+"""Whole numbers and durations, as people and spreadsheets write them."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from twin.plant import clock
+
+_WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0*)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]0+)?")
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_POINT_ZERO = re.compile(r"(0|[1-9]\d*)(?:[.,]0+)?")
+_DURATION = re.compile(r"(\d{1,12}(?:[.,]\d+)?)\s*([a-z]+)\.?")
+_CLOCK_DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_UNITS = {
+    word: ticks
+    for words, ticks in (
+        ("s sec secs second seconds", clock.SECOND),
+        ("m min mins minute minutes", clock.MINUTE),
+        ("h hr hrs hour hours", clock.HOUR),
+        ("d day days", clock.DAY),
+    )
+    for word in words.split()
+}
+
+
+def whole_number(text: str, grouped: bool = False) -> int:
+    """`1.234` is taken as 1234 only in a column that is known to be `grouped`."""
+    if text.isdecimal() and len(text) < 19:
+        return int(text)
+    text = text.replace("\u2212", "-")
+    if not grouped and _DOUBTFUL.fullmatch(text):
+        raise ValueError("may have a decimal or a thousands separator: write it without")
+    if match := _GROUPED.fullmatch(text):
+        text = text.replace(match[1], "")
+    if not (match := _WHOLE.fullmatch(text)):
+        raise ValueError("must be a whole number")
+    if abs(number := int(match[1])) >= 2**63:
+        raise ValueError("is too large a number")
+    return number
+
+
+def whole_number_parser(values: Iterable[str]) -> Callable[[str], int]:
+    """In a column of whole numbers, several such as 1.001 and 1.002 can only be thousands."""
+    telling = (each for each in values if _DOUBTFUL.fullmatch(each) and not each.endswith("00"))
+    grouped = next(telling, None) is not None and next(telling, None) is not None
+    return lambda text: whole_number(text, grouped)
+
+
+def without_point_zero(text: str) -> str:
+    match = _POINT_ZERO.fullmatch(text)
+    return match[1] if match else text
+
+
+def are_whole_numbers(values: Iterable[str]) -> bool:
+    return all(not text or _POINT_ZERO.fullmatch(text) for text in values)
+
+
+def duration(text: str) -> int | None:
+    """In clock ticks; None if the text is no duration."""
+    if match := _CLOCK_DURATION.fullmatch(text):
+        hours, minutes, seconds = (int(part or 0) for part in match.groups())
+        return hours * clock.HOUR + minutes * clock.MINUTE + seconds * clock.SECOND
+    match = _DURATION.fullmatch(text.casefold())
+    if not match or match[2] not in _UNITS:
+        return None
+    return round(float(match[1].replace(",", ".")) * _UNITS[match[2]])

@@ -1,0 +1,108 @@
+"""plant.toml and scenario.toml, or the sheets that stand for them."""
+
+import re
+import tomllib
+from dataclasses import replace
+from typing import Any
+
+from twin.files.parts import Part
+from twin.files.report import Report
+from twin.files.tables import Row
+from twin.plant.errors import InputError, Problem
+from twin.plant.settings import BufferSettings, PaintShopSettings, Plant
+
+_SECTIONS = {
+    **dict.fromkeys(BufferSettings.model_fields, "body_buffer"),
+    **dict.fromkeys(PaintShopSettings.model_fields, "paint_shop"),
+}
+_LISTS = ("lanes", "shifts")
+_SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
+_TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
+
+
+def read_plant(part: Part, encoding: str | None, report: Report) -> Plant:
+    if part.is_toml:
+        text = part.text(encoding, report)
+        lines = text.splitlines()
+        settings = _plain_keys(parse_toml(text, part.file), part.file)
+    else:
+        rows = filled_cells(part, encoding, report)
+        lines = [" ".join(row) for row in rows]
+        if all(len(row) <= 1 for row in rows):
+            settings = _plain_keys(parse_toml("\n".join(lines), part.file), part.file)
+        else:
+            settings = _sheet_settings(rows, part.file)
+    try:
+        return Plant.parse(settings, part.file)
+    except InputError as error:
+        raise InputError(_located(each, lines) for each in error.problems) from None
+
+
+def filled_cells(part: Part, encoding: str | None, report: Report) -> list[Row]:
+    rows = part.rows(_SHEET_HEADERS, encoding, report)
+    return [[cell.strip() for cell in row if cell.strip()] for row in rows]
+
+
+def parse_toml(text: str, file: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        line = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        cause = f"this is not TOML ({str(error).replace(line[0] if line else '', '')}): "
+        raise InputError(Problem(cause + _TOML_HINT, file, line and int(line[1]))) from None
+
+
+def setting_value(key: str, text: str) -> Any:
+    """A setting as it is typed into a cell or a form: `12, 12, 11`, `5x12 8x11`, `0,1`, `10%`."""
+    if key.rpartition(".")[2] in _LISTS:
+        items = re.findall(r"""[^\s,;|\[\]"']+""", re.sub(r"\s*[x×*]\s*", "x", text))
+        runs = [re.fullmatch(r"(?:(\d{1,4})x)?(.*)", item) for item in items]
+        return [run[2] for run in runs if run for _ in range(int(run[1] or 1))]
+    if re.fullmatch(r"\d+,(\d\d?|\d{4,})\s*%?|0,\d+", text):
+        text = text.replace(",", ".")
+    if percent := re.fullmatch(r"(\d+(?:\.\d+)?)\s*%", text):
+        return float(percent[1]) / 100
+    return text.strip('"')
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip("[]:= ").casefold())
+
+
+def _plain_keys(settings: dict[str, Any], file: str, nested: bool = False) -> dict[str, Any]:
+    plain = {
+        _key(key): _plain_keys(value, file, True)
+        if isinstance(value, dict) and not nested
+        else value
+        for key, value in settings.items()
+    }
+    if len(plain) < len(settings):
+        raise InputError(Problem("a setting is given twice, in different spellings", file))
+    return plain
+
+
+def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
+    """Rows of a setting and its value. Its section may stand before it, or be left out."""
+    settings: dict[str, Any] = {}
+    for number, row in enumerate(rows, 1):
+        if row and _key(row[0]) in _SECTIONS.values():
+            row = row[1:]
+        if len(row) < 2 or _key(row[0]) in _SHEET_HEADERS:
+            continue
+        key = _key(row[0]).rpartition(".")[2]
+        place = settings.setdefault(_SECTIONS[key], {}) if key in _SECTIONS else settings
+        if key in place:
+            raise InputError(Problem("the setting is given twice", file, number, key))
+        place[key] = setting_value(key, " ".join(row[1:]) if key in _LISTS else row[1])
+    return settings
+
+
+def _located(problem: Problem, lines: list[str]) -> Problem:
+    key = (problem.column or "").rpartition(".")[2]
+    starts = re.compile(rf"\W*(\w+[. ])?{re.escape(key)}\b", re.IGNORECASE)
+    row = next((number for number, line in enumerate(lines, 1) if starts.match(line)), None)
+    cause = problem.cause
+    if cause == "there is no such setting" and (key in _SECTIONS or key in Plant.model_fields):
+        home = f"under [{_SECTIONS[key]}]" if key in _SECTIONS else "above the first [section]"
+        cause = f"this setting belongs {home}"
+    return replace(problem, cause=cause, row=row)

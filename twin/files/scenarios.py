@@ -1,0 +1,148 @@
+"""Reads a scenario in any of its forms. The command line and the dashboard both come here."""
+
+from pathlib import Path
+
+from twin.files.bundle import ROADEF_EXTRAS, Bundle
+from twin.files.cells import Cells
+from twin.files.manifest import Manifest, read_manifest
+from twin.files.options import ReadOptions
+from twin.files.read_constraints import read_constraints
+from twin.files.read_events import read_events
+from twin.files.read_orders import read_orders
+from twin.files.read_settings import read_plant
+from twin.files.report import Report, listed
+from twin.files.review import reviewed
+from twin.files.roadef import read_roadef
+from twin.files.schema import CONSTRAINTS, EVENTS, ORDERS, Schema
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError, Problem
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+from twin.simulation.built_in import BUILT_IN
+
+NO_PLANT = (
+    "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
+)
+NO_CONSTRAINTS = "No constraints: only due dates, colors and sequence numbers decide."
+
+
+def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Scenario:
+    """A built-in name, a folder, a zip, a workbook or an orders table. Raises InputError."""
+    options = options or ReadOptions()
+    if isinstance(source, str) and source in BUILT_IN:
+        if options != ReadOptions():
+            raise InputError(f"{source} is built in: options for reading files do not apply to it")
+        return BUILT_IN[source]()
+    if not _exists(source):
+        cause = (
+            f"there is no such file or folder, and the built-in scenarios are {listed(BUILT_IN)}"
+        )
+        raise InputError(Problem(cause, str(source)))
+    return reviewed(read_bundle(Bundle.at(Path(source)), options))
+
+
+def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]]:
+    """A plant's plant.toml and constraints.csv, of which one may be missing."""
+    if not _exists(folder):
+        raise InputError(Problem("there is no such folder", str(folder)))
+    bundle, report = Bundle.at(Path(folder)), Report()
+    if not bundle.parts.keys() & {"plant", "constraints"}:
+        raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
+    plant = _plant(bundle, ReadOptions(), report)
+    constraints = _constraints(bundle, ReadOptions(), plant, report)
+    report.raise_problems()
+    return plant, constraints
+
+
+def read_bundle(bundle: Bundle, options: ReadOptions, plant: Plant | None = None) -> Scenario:
+    """Each file is checked, but not yet `reviewed` with the others. `plant` replaces its own."""
+    report = Report()
+    manifest = read_manifest(bundle.parts["scenario"]) if "scenario" in bundle.parts else None
+    plant = plant or _plant(bundle, options, report)
+    orders = log = event_rows = None
+    if bundle.is_roadef:
+        orders, constraints = read_roadef(bundle, options, report)
+        read = {"orders", "ratios", "plant", *ROADEF_EXTRAS}
+    else:
+        constraints = _constraints(bundle, options, plant, report)
+        events = _event_cells(bundle, options, manifest, report)
+        has_car_ids = False
+        with report.collecting(bundle.parts["orders"].file if "orders" in bundle.parts else None):
+            cells = _cells(bundle, ORDERS, options, report)
+            if cells is None:
+                raise InputError("there are no orders: the table is empty, or only a header")
+            has_car_ids = "car_id" in cells
+            orders = read_orders(cells, plant, constraints, manifest, events is not None)
+        if events is not None:
+            orders, log = read_events(events, orders, has_car_ids, plant.timezone) or (None, None)
+            event_rows = events.table.rows
+        read = {"orders", "constraints", "events", "plant", "scenario"}
+    report.raise_problems()
+    assert orders is not None
+    unread = [part.file for role, part in bundle.parts.items() if role not in read]
+    if unread := unread + bundle.unused:
+        report.warnings.append(
+            f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
+            "constraints, events and plant."
+        )
+    return Scenario(
+        (manifest and manifest.name) or bundle.name,
+        orders,
+        constraints,
+        plant,
+        log,
+        event_rows,
+        synthetic=manifest is not None and manifest.synthetic,
+        notes=tuple(dict.fromkeys((*(manifest.notes if manifest else ()), *report.notes))),
+        warnings=tuple(report.warnings),
+    )
+
+
+def _exists(source: str | Path) -> bool:
+    try:
+        return str(source) != "" and Path(source).exists()
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", str(source))) from None
+
+
+def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report) -> Cells | None:
+    """None for a table that is empty, or only its header."""
+    table = bundle.table(schema, options, report)
+    cells = Cells(table, schema, options, report) if table.columns else None
+    return cells if len(table) else None
+
+
+def _plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+    if "plant" not in bundle.parts:
+        report.notes.append(NO_PLANT)
+        return Plant()
+    with report.collecting():
+        return read_plant(bundle.parts["plant"], options.encoding, report)
+    return Plant()
+
+
+def _constraints(
+    bundle: Bundle, options: ReadOptions, plant: Plant, report: Report
+) -> tuple[Constraint, ...]:
+    with report.collecting():
+        if "constraints" in bundle.parts and (
+            cells := _cells(bundle, CONSTRAINTS, options, report)
+        ):
+            return read_constraints(cells, plant.timezone)
+    report.notes.append(NO_CONSTRAINTS)
+    return ()
+
+
+def _event_cells(
+    bundle: Bundle, options: ReadOptions, manifest: Manifest | None, report: Report
+) -> Cells | None:
+    if "events" not in bundle.parts:
+        return None
+    with report.collecting():
+        if manifest and manifest.replay:
+            return Cells(bundle.table(EVENTS, options, report), EVENTS, options, report)
+        if cells := _cells(bundle, EVENTS, options, report):
+            return cells
+        file = bundle.parts["events"].file
+        report.warnings.append(f"{file} has no rows, so this is a simulation and no replay.")
+    return None
