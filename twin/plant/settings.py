@@ -80,12 +80,22 @@ class PaintShopSettings(_Section):
         return fill
 
 
+class AlarmSettings(_Section):
+    """When the live plant's page warns."""
+
+    quiet_takts: float = Field(3, gt=0, le=1_000_000)
+    nearly_full: float = Field(0.95, ge=0, le=1)
+    nearly_empty: float = Field(0.1, ge=0, le=1)
+    longest_wait_hours: float = Field(24, gt=0, le=1_000_000)
+
+
 class Plant(_Section):
     timezone: str | None = None
     shifts: tuple[time, ...] = (time(6), time(14), time(22))
     """When each shift starts. The first starts the production day."""
     body_buffer: BufferSettings = BufferSettings()
     paint_shop: PaintShopSettings = PaintShopSettings()
+    alarms: AlarmSettings = AlarmSettings()
 
     @field_validator("timezone")
     @classmethod

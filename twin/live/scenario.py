@@ -1,0 +1,70 @@
+"""The journal as a scenario, to be rewound, measured and replayed under other strategies."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from twin.live import database
+from twin.live.archive import Archive
+from twin.live.plant import LivePlant
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER
+from twin.plant.limits import MAX_ORDERS, check_limit
+from twin.plant.orders import Orders
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+
+
+def journal_scenario(plant: LivePlant, name: str) -> Scenario:
+    """It reads through a connection of its own, so the plant goes on meanwhile."""
+    connection = database.connect(plant.journal_path)
+    with closing(Archive(connection)) as archive:
+        connection.execute("BEGIN")  # all reads see the same events
+        events, _, entries = archive.counts()
+        if entries == 0:
+            raise InputError("no car has entered the live plant yet, so there is nothing to replay")
+        check_limit(entries, MAX_ORDERS, "orders")
+        orders, log = archive.table(0, entries), archive.log()
+        deepest, synthetic = archive.deepest(), archive.holds_synthetic()
+    notes = [f"The first {events:,} events of the journal, with today's constraints."]
+    orders = _told_apart(replace(orders, arrival=log["time"][log["kind"] == ENTER]), notes)
+    settings = _wide_enough(plant.settings, deepest, notes)
+    return Scenario(
+        name, orders, plant.constraints, settings, log, synthetic=synthetic, notes=tuple(notes)
+    )
+
+
+def _told_apart(orders: Orders, notes: list[str]) -> Orders:
+    """A plant may use a name or a number again once it has left. In a scenario each is unique."""
+    order_id, car_id = _numbered(orders.order_id), _numbered(orders.car_id)
+    if order_id is not orders.order_id or car_id is not orders.car_id:
+        notes.append("Cars and orders that entered more than once are marked #2, #3 and so on.")
+    sequence = orders.sequence
+    if len(np.unique(sequence)) < len(sequence):
+        notes.append("Sequence numbers repeat, so they are counted anew: by due date, then number.")
+        sequence = np.argsort(np.lexsort((sequence, orders.due))) + 1
+    return replace(orders, order_id=order_id, car_id=car_id, sequence=sequence)
+
+
+def _numbered(names: Array) -> Array:
+    while len(set(names)) < len(names):
+        repeat = pd.Series(names).groupby(names, sort=False).cumcount().tolist()
+        names = np.array(
+            [f"{name}#{n + 1}" if n else name for name, n in zip(names, repeat, strict=True)],
+            object,
+        )
+    return names
+
+
+def _wide_enough(settings: Plant, deepest: dict[int, int], notes: list[str]) -> Plant:
+    today = dict(enumerate(settings.body_buffer.lanes))
+    lanes = tuple(
+        max(today.get(lane, 1), deepest.get(lane, 1)) for lane in range(max(today | deepest) + 1)
+    )
+    if lanes == settings.body_buffer.lanes:
+        return settings
+    notes.append("Lanes are as long as the journal needs them, which is longer than today.")
+    return settings.changed(body_buffer={"lanes": lanes})

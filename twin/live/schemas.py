@@ -1,0 +1,244 @@
+"""What the plant sends, and what it is answered."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StringConstraints,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+
+from twin.plant.errors import InputError, Problem
+from twin.plant.limits import MAX_LANES, MAX_SLOTS
+from twin.plant.orders import FEATURE_SEPARATOR, Order
+
+PREFIX = "/api/v1"
+MAX_REQUEST_BYTES = 5_000_000
+_LARGEST_SEQUENCE = 10**18  # a difference of two stays inside 64 bits
+_YEARS = range(1900, 3000)
+_NEEDS = {
+    "enter": ("car_id", "lane", "order"),
+    "lock": ("lane",),
+    "unlock": ("lane",),
+    "snapshot": ("lanes",),
+}
+_Parsed = TypeVar("_Parsed")
+
+
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _printable(text: str) -> str:
+    if any(character < " " for character in text):
+        raise ValueError("cannot hold a control character")
+    return text
+
+
+def _one_feature(name: str) -> str:
+    if FEATURE_SEPARATOR in name:
+        raise ValueError(f"cannot hold {FEATURE_SEPARATOR!r}: list each feature by itself")
+    return name
+
+
+def _iso_time(value: Any) -> datetime:
+    """Pydantic alone would take a number as seconds since 1970, and a date as its midnight."""
+    try:
+        moment = datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        moment = None
+    if moment is None or len(value) <= len("2024-05-06"):
+        raise ValueError("must be an ISO date and time, such as 2024-05-06T06:00:00")
+    if moment.year not in _YEARS:
+        raise ValueError(f"must lie in the years {_YEARS[0]} to {_YEARS[-1]}")
+    return moment
+
+
+def _iso_date(value: Any) -> date:
+    try:
+        return date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("must be an ISO date, such as 2024-05-06") from None
+
+
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
+    BeforeValidator(_number_as_text),
+    AfterValidator(_printable),
+]
+Time = Annotated[
+    datetime,
+    BeforeValidator(_iso_time),
+    Field(description="The plant's wall clock. With an offset it is converted to `timezone`."),
+]
+LaneNumber = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+
+
+class _Request(BaseModel):
+    # A misspelled optional key would otherwise pass for its default.
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class PlantOrder(_Request):
+    order_id: Name
+    sequence: int = Field(strict=True, ge=-_LARGEST_SEQUENCE, le=_LARGEST_SEQUENCE)
+    due_date: Annotated[date, BeforeValidator(_iso_date)]
+    body: Name
+    color: Name
+    features: list[Annotated[Name, AfterValidator(_one_feature)]] = Field([], max_length=1_000)
+
+    def on_car(self, car_id: str) -> Order:
+        features = tuple(self.features)
+        return Order(
+            self.order_id, self.sequence, self.due_date, self.body, self.color, features, car_id
+        )
+
+
+class SnapshotCar(_Request):
+    car_id: Name
+    order: PlantOrder
+    order_id: Name | None = None
+    blocked: StrictBool | None = Field(None, description="Left out, it stays as it is.")
+
+    @model_validator(mode="after")
+    def _names_one_order(self) -> Self:
+        if self.order_id not in (None, self.order.order_id):
+            raise ValueError("order_id and order.order_id differ")
+        return self
+
+
+class SnapshotLane(_Request):
+    lane: LaneNumber
+    cars: list[SnapshotCar] = Field(max_length=MAX_SLOTS, description="Head first.")
+    capacity: int | None = Field(None, strict=True, description="Only checked, never changed.")
+    locked: StrictBool | None = Field(None, description="Left out, it stays as it is.")
+
+
+class Event(_Request):
+    """`enter` needs car_id, lane and order; `lock` and `unlock` need lane; `snapshot` needs
+    lanes; the others need car_id."""
+
+    id: Name = Field(description="Sent again with the same content, the event changes nothing.")
+    time: Time
+    event: Literal["enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot"]
+    car_id: Name | None = None
+    lane: LaneNumber | None = None
+    order: PlantOrder | None = None
+    order_id: Name | None = Field(None, description="By default, the order that the car holds.")
+    lanes: list[SnapshotLane] | None = Field(None, max_length=MAX_LANES)
+    synthetic: StrictBool = Field(False, description="Marks made-up data, which is shown as such.")
+
+    @model_validator(mode="after")
+    def _has_what_its_kind_needs(self) -> Self:
+        needs = _NEEDS.get(self.event, ("car_id",))
+        missing = [key for key in needs if getattr(self, key) is None]
+        if missing:
+            raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
+        if self.order and self.order_id not in (None, self.order.order_id):
+            raise ValueError("order_id and order.order_id differ")
+        if self.order and self.event != "enter" and self.order_id is None:
+            raise ValueError(f"only 'enter' reads order: give {self.event!r} an order_id")
+        return self
+
+    @property
+    def content(self) -> str:
+        """One spelling for all requests that say the same."""
+        return self.model_dump_json(exclude_defaults=True)
+
+
+class EnqueueQuestion(_Request):
+    time: Time
+    car_id: Name
+    order: PlantOrder
+    lanes: list[LaneNumber] | None = Field(None, description="The lanes to choose among.")
+
+
+class DequeueQuestion(_Request):
+    time: Time
+    cars: list[Name] | None = Field(None, description="The cars to choose among.")
+
+
+class SubstituteQuestion(_Request):
+    time: Time
+    car_id: Name
+
+
+class EnqueueAnswer(BaseModel):
+    lane: int
+    reason: str
+
+
+class DequeueAnswer(BaseModel):
+    car_id: str
+    lane: int
+    order_id: str
+    reason: str
+
+
+class SubstituteAnswer(BaseModel):
+    order_id: str
+    reason: str
+
+
+class Receipt(BaseModel):
+    applied: int = Field(description="How many of the request's events were new.")
+    repeated: int = Field(description="How many had been applied before.")
+    events: int = Field(description="How many events the journal holds.")
+    warnings: list[str]
+
+
+class CarState(BaseModel):
+    car_id: str
+    order_id: str
+    blocked: bool
+
+
+class LaneState(BaseModel):
+    lane: int
+    capacity: int
+    locked: bool
+    cars: list[CarState] = Field(description="Head first.")
+
+
+class State(BaseModel):
+    events: int = Field(description="How many events were applied.")
+    lanes: list[LaneState]
+
+
+class Failure(BaseModel):
+    error: str
+
+
+_EVENT_LIST: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field(fail_fast=True)])
+
+
+def parse_events(body: bytes) -> list[Event]:
+    if body.lstrip().startswith(b"["):
+        return parse(_EVENT_LIST.validate_json, body)
+    return [parse(Event.model_validate_json, body)]
+
+
+def parse(validate: Callable[[bytes], _Parsed], body: bytes) -> _Parsed:
+    """Raises InputError, naming each faulty key."""
+    try:
+        return validate(body)
+    except ValidationError as error:
+        raise InputError(_problem(fault) for fault in error.errors()) from None
+
+
+def _problem(fault: Any) -> Problem:
+    path = "".join(f"[{key}]" if isinstance(key, int) else f".{key:.60}" for key in fault["loc"])
+    cause = {"extra_forbidden": "there is no such key", "missing": "is missing"}.get(
+        fault["type"], fault["msg"].removeprefix("Value error, ")
+    )
+    return Problem(f"{path.lstrip('.')}: {cause}" if path else cause)

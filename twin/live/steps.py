@@ -1,0 +1,38 @@
+"""What an event did to the buffer. A snapshot takes many steps; any other event takes one."""
+
+from typing import NamedTuple
+
+from twin.plant.orders import Order
+
+
+class Advice(NamedTuple):
+    """What the controller would have done in place of a movement."""
+
+    agreed: bool
+    lane: int
+    car_id: str
+    order_id: str
+
+
+class Step(NamedTuple):
+    time: int
+    kind: int
+    car: int  # rows and lanes as in an EVENT record
+    lane: int
+    order: int
+    car_id: str | None = None
+    details: Order | None = None  # of `order`
+    depth: int | None = None  # of an entry: the cars in its lane afterwards
+    broken: tuple[str, ...] = ()
+    weight: int = 0
+    advice: Advice | None = None
+
+
+class Agreement(NamedTuple):
+    """Of the movements that the controller had an opinion on, how many were its choice."""
+
+    agreed: int = 0
+    judged: int = 0
+
+    def plus(self, agreed: int, judged: int) -> "Agreement":
+        return Agreement(self.agreed + agreed, self.judged + judged)
