@@ -1,9 +1,109 @@
-"""The twin."""
+"""The twin: one run in the player, or a what-if beside its original."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
 
 import dash
-from dash import html
+from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, no_update
 
-# Pages with an `order` are in the navigation: Twin 1, Compare 2, Trends 3, Data 4, Live 5, Learn 6.
+from twin.control.strategies import Strategy, strategy_kinds
+from twin.plant import clock
+from twin.plant.errors import InputError
+from twin.server.run_request import Query, RunRequest, one_of, parsed
+from twin.server.services import services
+from twin.views import pickers
+from twin.views.components import badge, notice, page, toolbar
+from twin.views.player.mount import player, player_settings
+
 dash.register_page(__name__, path="/", name="Twin", title="Buffer Twin", order=1)
 
-layout = html.Div()
+
+def layout(**query: Any) -> html.Div:
+    try:
+        request = RunRequest.parse(query)
+        choice = services().catalog.choice(request.scenario)
+        start = _start(request, query)
+    except InputError as error:
+        return page(
+            notice(str(error), "error"), html.A("Open the demo", href="/"), name="twin-page"
+        )
+    return page(
+        toolbar(
+            pickers.scenario_picker(
+                "twin-scenario", services().catalog.choices(), request.scenario
+            ),
+            *pickers.strategy_picker("twin", request.strategy, choice.replay),
+            pickers.steer_picker("twin-steer", request.steer, choice.replay),
+            html.Div(id="twin-about", className="row about"),
+        ),
+        player("twin-player"),
+        dcc.Store("twin-start", data={"query": request.query, "player": start}),
+        dcc.Store("twin-address"),
+        name="twin-page fills-window",
+    )
+
+
+def _start(request: RunRequest, query: Query) -> dict[str, Any]:
+    event, day = parsed(query, "event", int), parsed(query, "day", datetime.fromisoformat)
+    time = day and clock.to_ticks(day) + services().catalog.load(request.scenario).plant.day_start
+    return {
+        "event": event and max(event, 0),
+        "time": time,
+        "autoplay": event is None and day is None,
+        "look": one_of(query, "look", "paint"),
+    }
+
+
+@callback(
+    output={
+        "settings": Output("twin-player", "data-player"),
+        "address": Output("twin-address", "data"),
+        "about": Output("twin-about", "children"),
+        "names": Output("twin-name", "options"),
+        "name": Output("twin-name", "value"),
+        "hidden": [Output(f"twin-{each}-field", "hidden") for each in ("k", "lean", "steer")],
+    },
+    inputs=[Input(f"twin-{each}", "value") for each in ("scenario", "name", "k", "lean", "steer")],
+    state=[State("twin-start", "data")],
+)
+def pick_run(
+    key: str, name: str, k: int | None, lean: float, steer: str, start: dict[str, Any]
+) -> dict[str, Any]:
+    catalog = services().catalog
+    try:
+        choice = catalog.choice(key)
+        kinds = strategy_kinds(choice.replay)
+        if k is None:
+            raise InputError("k must be a whole number from 0 to 256.")
+        strategy = Strategy(name, k, lean) if name in kinds else Strategy()
+    except InputError as error:
+        unchanged = dict.fromkeys(("settings", "address", "names", "name"), no_update)
+        return {**unchanged, "hidden": [no_update] * 3, "about": badge(str(error), "error")}
+    linked = RunRequest.parse(start["query"])
+    request = linked if linked.scenario == key else RunRequest(key)
+    request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
+    pinned = replace(request, scenario=catalog.pin(key))
+    what_if = None if choice.replay else list(pickers.strategy_options(replay=False).items())
+    changed_plant = (request.lanes, request.fill, request.repaint) != (None, None, None)
+    return {
+        "settings": player_settings(
+            [(strategy.label, pinned.query)], **start["player"], remember=True, whatIf=what_if
+        ),
+        "address": request.values,
+        "about": [
+            html.Span(strategy.kind.description, className="note"),
+            badge("Changed plant settings") if changed_plant else None,
+            badge("Synthetic data", "warning") if choice.synthetic else None,
+        ],
+        "names": list(kinds),
+        "name": no_update if name == strategy.name else strategy.name,
+        "hidden": [
+            not strategy.kind.uses_k,
+            not strategy.kind.uses_lean,
+            not choice.replay or strategy.is_recorded,
+        ],
+    }
+
+
+dash.clientside_callback(ClientsideFunction("shell", "remember"), Input("twin-address", "data"))

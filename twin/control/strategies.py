@@ -110,6 +110,10 @@ class Strategy:
         return _KINDS[self.name]
 
     @property
+    def is_recorded(self) -> bool:
+        return self.name == RECORDED
+
+    @property
     def key(self) -> str:
         """The short form for links, such as `last-k:3`."""
         if self.kind.uses_k:

@@ -1,8 +1,127 @@
-"""Runs on request."""
+"""Runs on request: from memory, from the cache, or computed in the background."""
 
-from typing import Any
+import hashlib
+import time
+from collections import OrderedDict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, cached_property
+from pathlib import Path
+from threading import Lock
+
+from flask_caching import Cache
+
+from twin.analysis.result import Measured
+from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+from twin.server.catalog import Catalog
+from twin.server.jobs import Jobs, PendingError
+from twin.server.run_request import RunRequest
+from twin.simulation.engine import Progress, run_scenario
+from twin.simulation.run import Run
+from twin.views.player.playback import Playback
+
+_RUNS_IN_MEMORY = 48
+_CARS_IN_MEMORY = 2_000_000
+_RUNS_OF_ONE_PAGE = 16  # kept whatever their size, or a page's runs would evict each other
+
+
+class Computed(Measured):
+    @cached_property
+    def playback(self) -> Playback:
+        return Playback(self)
 
 
 class Runs:
-    def __init__(self, *parts: Any) -> None:
-        self.parts = parts
+    def __init__(self, catalog: Catalog, results: Cache, jobs: Jobs) -> None:
+        self._catalog, self._results, self._jobs = catalog, results, jobs
+        self._lock = Lock()
+        self._memory: OrderedDict[str, Computed] = OrderedDict()
+
+    def get(self, request: RunRequest, wait: float = 0, urgent: bool = False) -> Computed:
+        """Raises PendingError if the run takes longer than `wait` seconds."""
+        scenario = self._catalog.load(request.scenario)
+        plant = request.plant(scenario.plant)
+        key = _key(scenario, plant, request)
+        with self._lock:
+            if key in self._memory:
+                self._memory.move_to_end(key)
+                return self._memory[key]
+        if not len(scenario.orders):
+            raise InputError("No car has entered yet, so there is nothing to show.")
+        original = None
+        if request.what_if:
+            original = self.get(replace(request, what_if=None), wait, urgent).run
+        if plant != scenario.plant:
+            scenario = replace(scenario, plant=plant)
+
+        def work(progress: Progress) -> Computed:
+            computed = self._memory.get(key) or Computed(
+                self._run(key, scenario, request, original, progress)
+            )
+            computed.kpis  # noqa: B018 - measured here, so that no page waits for it
+            self._keep(key, computed)
+            return computed
+
+        return self._jobs.result(key, work, wait, urgent)
+
+    def get_all(self, requests: Sequence[RunRequest], wait: float = 0) -> list[Computed]:
+        """All are started at once; PendingError holds their mean progress."""
+        for request in requests:
+            with suppress(PendingError):
+                self.get(request)
+        deadline = time.monotonic() + wait
+        done, shares = [], 0.0
+        for request in requests:
+            try:
+                done.append(self.get(request, max(deadline - time.monotonic(), 0)))
+            except PendingError as pending:
+                shares += pending.share
+        if len(done) < len(requests):
+            raise PendingError((len(done) + shares) / len(requests))
+        return done
+
+    def _run(
+        self,
+        key: str,
+        scenario: Scenario,
+        request: RunRequest,
+        original: Run | None,
+        progress: Progress,
+    ) -> Run:
+        stored = self._results.get(key)
+        if stored is not None:
+            return Run(scenario, *stored)
+        if request.what_if and original:
+            run = request.what_if.branch(original, progress)
+        else:
+            run = run_scenario(scenario, request.strategy, steer=request.steer, progress=progress)
+        self._results.set(key, (run.strategy, run.log, run.steered, run.stopped, run.earlier))
+        return run
+
+    def _keep(self, key: str, computed: Computed) -> None:
+        with self._lock:
+            self._memory[key] = computed
+            while len(self._memory) > _RUNS_OF_ONE_PAGE and (
+                len(self._memory) > _RUNS_IN_MEMORY
+                or sum(len(each.entering) for each in self._memory.values()) > _CARS_IN_MEMORY
+            ):
+                self._memory.popitem(last=False)
+
+
+def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:
+    steers = request.steer and scenario.events is not None
+    settings = (plant.model_dump_json(), request.strategy, steers, request.what_if)
+    return hashlib.sha256(
+        repr((scenario.fingerprint, settings, _code_version())).encode()
+    ).hexdigest()
+
+
+@cache
+def _code_version() -> str:
+    package = Path(__file__).parent.parent
+    folders = ("plant", "control", "simulation")
+    sources = sorted(path for folder in folders for path in (package / folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -38,7 +38,7 @@ def run_scenario(
     `steer` hands the strategy a replay's lanes and exits too. `interventions` are a
     simulation's locks, blocks and removals, in the order of their times.
     """
-    if strategy.name == RECORDED:
+    if strategy.is_recorded:
         return _as_recorded(scenario, strategy)
     if scenario.events is None:
         mode, script = moves.SIMULATE, event_log() if interventions is None else interventions
@@ -57,7 +57,7 @@ def branch_run(
     progress: Progress | None = None,
 ) -> Run:
     """Keep the first `at` events of a simulation, and run on from there."""
-    if run.scenario.events is not None or strategy.name == RECORDED:
+    if run.scenario.events is not None or strategy.is_recorded:
         raise InputError("only a simulation can branch: in a replay the recorded movements stand")
     log, stopped = _play(
         run.scenario, strategy, moves.SIMULATE, interventions, run.log[:at], progress

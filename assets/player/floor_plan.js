@@ -1,0 +1,154 @@
+// Where everything stands in the picture, and the still drawing under the cars.
+// A place is {x, y, angle, scale}; `via` lists corners that a car passes on its way there.
+
+import { svg } from "./dom.js";
+
+export const WIDTH = 1000;
+export const HEIGHT = 400;
+const CAR_PITCH = 38;
+const CAR_ROW = 23;
+const TOP = 30;
+const BOTTOM = 394;
+const FEED_X = 20;
+const RAIL_X = 52;
+const SHOP = { left: 598, right: 992, primerHead: 822, sealerY: 68, rowsTop: 134, rowsHeight: 150, reworkY: 318, loopY: 366 };
+export const PAINT_PLACES = 4;
+
+const track = (d) => svg("path", { class: "track", d });
+const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y }, text);
+const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
+
+export class FloorPlan {
+  /** Without `paintShop` the buffer is drawn larger, and the cars that left stand in a row. */
+  constructor(plant, paintShop) {
+    this.plant = plant;
+    this.paintShop = paintShop;
+    const longest = Math.max(...plant.lanes);
+    const room = paintShop ? 468 : 400;
+    this.row = Math.min((BOTTOM - TOP) / plant.lanes.length, paintShop ? 56 : 66);
+    this.pitch = Math.min(room / longest, (this.row * CAR_PITCH) / CAR_ROW, paintShop ? 70 : 84);
+    this.scale = Math.min(this.pitch / CAR_PITCH, this.row / CAR_ROW);
+    this.top = paintShop ? TOP + (BOTTOM - TOP - this.row * plant.lanes.length) / 2 : TOP + this.row + 24;
+    this.end = 86 + (paintShop ? room : longest * this.pitch);
+    this.exitX = this.end + 16;
+    this.height = paintShop ? HEIGHT : this.top + this.row * plant.lanes.length + 8;
+    const shop = plant.paintShop;
+    this.primerRow = Math.min(SHOP.rowsHeight / shop.primer_lanes, 30);
+    this.primerPitch = Math.min(204 / shop.primer_lane_slots, 34);
+    this.primerScale = Math.min(this.primerPitch / CAR_PITCH, this.primerRow / CAR_ROW);
+  }
+
+  laneY(lane) {
+    return this.top + (lane + 0.5) * this.row;
+  }
+
+  inLane(lane, slot) {
+    const y = this.laneY(lane);
+    const gate = this.paintShop ? [[FEED_X, BOTTOM - 10], [RAIL_X, BOTTOM - 10]] : [[RAIL_X, TOP + this.row / 2]];
+    return { x: this.end - (slot + 0.5) * this.pitch, y, scale: this.scale, via: [...gate, [RAIL_X, y]] };
+  }
+
+  arriving(index) {
+    if (this.paintShop) return { x: FEED_X, y: BOTTOM - 40 - index * 40, angle: 90, scale: 1 };
+    return { x: 86 + (index + 0.5) * this.pitch, y: TOP + this.row / 2, angle: 180, scale: this.scale };
+  }
+
+  /** The cars that left last, newest first: in the sealer and the primer, or in a row. */
+  outside(index, lane) {
+    const y = this.paintShop ? SHOP.sealerY : (this.top + this.height - 8) / 2;
+    const via = lane == null ? [] : [[this.exitX, this.laneY(lane)], [this.exitX, y]];
+    if (this.paintShop) return { x: 636 + index * 40 + (index > 3 ? 26 : 0), y, scale: 1, via };
+    return { x: this.exitX + 16 + (index + 0.5) * this.pitch, y, scale: this.scale, via };
+  }
+
+  primerY(lane) {
+    return SHOP.rowsTop + (SHOP.rowsHeight - this.primerRow * this.plant.paintShop.primer_lanes) / 2 + (lane + 0.5) * this.primerRow;
+  }
+
+  inPrimerBuffer(lane, slot) {
+    const y = this.primerY(lane);
+    const via = [[982, SHOP.sealerY], [982, 102], [608, 102], [608, y]];
+    return { x: SHOP.primerHead - (slot + 0.5) * this.primerPitch, y, scale: this.primerScale, via };
+  }
+
+  paintY(lane) {
+    return 174 + lane * 78;
+  }
+
+  inPaintLane(lane, index) {
+    return { x: 866 + index * 31, y: this.paintY(lane), scale: 0.82, via: [[834, this.paintY(lane)]] };
+  }
+
+  inLoop(share) {
+    return { x: 962 - share * 330, y: SHOP.loopY, angle: 180, scale: 0.85, via: [[984, SHOP.loopY]] };
+  }
+
+  inRework(slot, waiting) {
+    const pitch = Math.min(34, 204 / waiting);
+    return { x: SHOP.primerHead - (slot + 0.5) * pitch, y: SHOP.reworkY, scale: 0.85, via: [[608, SHOP.loopY], [608, SHOP.reworkY]] };
+  }
+
+  /** The still drawing, and the group of each lane within it. */
+  draw() {
+    const lanes = this.plant.lanes.map((capacity, lane) => this.#drawLane(capacity, lane));
+    const [first, last] = [this.laneY(0), this.laneY(lanes.length - 1)];
+    const out = this.outside(0);
+    const parts = this.paintShop
+      ? [
+          track(`M${FEED_X} ${TOP}V${BOTTOM - 10}H${RAIL_X}V${first}`),
+          track(`M${this.exitX} ${last}V${Math.min(first, out.y)}M${this.exitX} ${out.y}H${SHOP.left}`),
+          label(2, 17, "Arriving", "heading"),
+          label(86, 17, "Body Buffer", "heading"),
+          label(this.exitX - 11, Math.min(out.y, first) - 9, "Exit"),
+          this.#drawPaintShop(),
+        ]
+      : [
+          track(`M${WIDTH} ${TOP + this.row / 2}H${RAIL_X}V${last}`),
+          track(`M${this.exitX} ${first}V${last}M${this.exitX} ${out.y}H${WIDTH}`),
+          label(86, TOP - 4, "← Arriving", "heading"),
+          label(86, this.top - 2, "Body Buffer →", "heading"),
+          label(this.exitX + 16, out.y - this.row / 2 - 4, "Left the buffer: the first is furthest →", "heading"),
+        ];
+    return { still: svg("g", {}, parts, lanes), lanes };
+  }
+
+  #drawLane(capacity, lane) {
+    const y = this.laneY(lane);
+    const [length, height] = [capacity * this.pitch, this.row * 0.88];
+    const slots = Array.from({ length: capacity - 1 }, (_, slot) => `M${this.end - (slot + 1) * this.pitch} ${y - height / 2}v${height}`);
+    return svg(
+      "g",
+      { class: "lane", "data-lane": lane + 1 },
+      track(`M${RAIL_X} ${y}H${this.exitX}`),
+      svg("rect", { class: "bed", x: this.end - length, y: y - height / 2, width: length, height, rx: 4 }),
+      svg("path", { class: "slots", d: slots.join("") }),
+      svg("rect", { class: "sign", x: 59, y: y - Math.min(9, height / 2), width: 22, height: Math.min(18, height), rx: 4 }),
+      svg("text", { class: "number", x: 70, y, "font-size": Math.min(12, this.row * 0.8) }, `${lane + 1}`),
+      svg("path", { class: "padlock", d: "M-4.5-1h9v7h-9zM-2.5-1v-2a2.5 2.5 0 0 1 5 0v2", transform: `translate(${RAIL_X - 2} ${y - 1})` }),
+    );
+  }
+
+  #drawPaintShop() {
+    const { left, right, primerHead, sealerY, reworkY, loopY } = SHOP;
+    const shop = this.plant.paintShop;
+    const rows = Array.from({ length: shop.primer_lanes }, (_, lane) => this.primerY(lane));
+    const bed = (y, length, height) => svg("rect", { class: "bed", x: primerHead - length, y: y - height / 2, width: length, height, rx: 4 });
+    return [
+      box(left, TOP, right - left + 6, BOTTOM - TOP, "hall"),
+      label(left, 17, "Paint Shop", "heading"),
+      track(`M${left} ${sealerY}H982V102H608V${rows.at(-1)}`),
+      rows.map((y) => track(`M608 ${y}H834`)),
+      track(`M834 ${Math.min(rows[0], this.paintY(0))}V${reworkY}H608V${loopY}H984V${this.paintY(0)}H834M834 ${this.paintY(1)}H998`),
+      box(612, sealerY - 15, 168, 30),
+      box(798, sealerY - 15, 168, 30),
+      label(614, sealerY - 20, "Sealer"),
+      label(800, sealerY - 20, "Primer"),
+      label(618, 126, "Primer Buffer"),
+      rows.map((y) => bed(y, shop.primer_lane_slots * this.primerPitch, this.primerRow * 0.88)),
+      [0, 1].map((lane) => [box(847, this.paintY(lane) - 15, 131, 30), label(849, this.paintY(lane) - 21, `Paint lane ${lane + 1}`)]).flat(),
+      bed(reworkY, 204, 22),
+      label(618, reworkY - 16, "Rework lane"),
+      label(849, loopY - 16, "← Back for repaint"),
+    ].flat();
+  }
+}

@@ -1,0 +1,79 @@
+// The one place that maps a car to its look: a fill, and a short text so that color is never alone.
+
+const DAY = 86400000;
+const DUE = [["overdue", "#bd2020"], ["due today", "#7d93ab"], ["due later", "#dbe5ef"]];
+const DWELL = [["short", "#dbe5ef"], ["usual", "#7d93ab"], ["long", "#e0a030"], ["over twice the usual", "#bd2020"]];
+
+export const LOOKS = { paint: "Paint", body: "Body type", due: "Due date", dwell: "Dwell time" };
+
+/** Short names that tell all of `names` apart, such as RR for Racing Red. */
+function initials(names) {
+  const taken = new Map();
+  const used = new Set();
+  for (const [index, name] of names.entries()) {
+    const words = name.split(/[\s_-]+/).filter(Boolean);
+    const first = name.slice(0, 1).toUpperCase();
+    const choices = [
+      name.length <= 3 && name,
+      words.length > 1 && words.slice(0, 3).map((word) => word[0].toUpperCase()).join(""),
+      ...[...name.slice(1).replace(/\s/g, "")].map((letter) => first + letter),
+      `#${index + 1}`,
+    ];
+    const short = choices.find((choice) => choice && !used.has(choice));
+    used.add(short);
+    taken.set(name, short);
+  }
+  return taken;
+}
+
+export function inkOn(fill) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(fill.slice(at, at + 2), 16));
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 135 ? "#10151b" : "#ffffff";
+}
+
+export class Looks {
+  /** `plant` is from plant_facts in twin/views/player/facts.py. */
+  constructor(plant, mode = "paint") {
+    this.plant = plant;
+    this.mode = mode;
+    this.paints = new Map(plant.colors);
+    this.bodies = new Map(plant.bodies);
+    this.paintInitials = initials([...this.paints.keys()]);
+    this.bodyInitials = initials([...this.bodies.keys()]);
+  }
+
+  paint(color) {
+    return this.paints.get(color) ?? "#808790";
+  }
+
+  of({ order, enteredAt, leftAt }, now) {
+    switch (this.mode) {
+      case "body":
+        return { fill: this.bodies.get(order.body), text: this.bodyInitials.get(order.body) };
+      case "due": {
+        const days = Date.parse(order.due) / DAY - Math.floor((leftAt ?? now) / DAY);
+        return { fill: DUE[Math.sign(days) + 1][1], text: days > 0 ? `+${days}` : `${days}` };
+      }
+      case "dwell": {
+        const dwell = Math.max(0, (leftAt ?? now) - enteredAt);
+        const step = [0.5, 1.25, 2].filter((share) => dwell > share * this.plant.usualDwell).length;
+        return { fill: DWELL[step][1], text: `${(dwell / 3600000).toFixed(dwell < 3.6e7 ? 1 : 0)}` };
+      }
+      case "sequence":
+        return { fill: this.paint(order.color), text: `${order.sequence}` };
+      default:
+        return { fill: this.paint(order.color), text: this.paintInitials.get(order.color) };
+    }
+  }
+
+  /** What the fills and the text on the cars mean: a caption, and [name, fill] pairs. */
+  legend() {
+    return {
+      paint: ["Cars wear their order's paint and its initials.", []],
+      body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
+      due: ["Days until due:", DUE],
+      dwell: ["Hours in the buffer:", DWELL],
+      sequence: ["Cars wear their order's paint and its sequence number.", []],
+    }[this.mode];
+  }
+}

@@ -1,0 +1,121 @@
+// The panels beside the picture. Each has an `element` and a `draw`.
+
+import { html, setText, show, swatch } from "./dom.js";
+import * as format from "./format.js";
+
+const HITS_LISTED = 60;
+
+export function panel(kind, title, hint, ...children) {
+  return html("section", { class: `panel ${kind}` }, html("h2", { title: hint }, title), children);
+}
+
+export class ColorWindow {
+  constructor(looks, size = 50) {
+    this.looks = looks;
+    this.cells = Array.from({ length: size }, () => html("i"));
+    this.count = html("b");
+    this.caption = html("span", { class: "note" });
+    this.last = html("div", { class: "last-colors" });
+    const hint = "The fewer colors there are in this window, the longer the Paint Shop's batches.";
+    const ends = html("div", { class: "ends note" }, html("span", {}, "newest"), html("span", {}, "oldest"));
+    const ribbon = html("div", { class: "ribbon" }, this.cells);
+    this.element = panel("color-window", "Color window", hint, html("p", {}, this.count, this.caption), ribbon, ends, this.last);
+  }
+
+  /** `colors` are the names of the last cars out, and `lastColors` the last k; both newest first. */
+  draw(colors, lastColors) {
+    this.cells.forEach((cell, age) => {
+      if (cell.title === (colors[age] ?? "")) return;
+      cell.title = colors[age] ?? "";
+      cell.style.background = age < colors.length ? this.looks.paint(colors[age]) : "";
+    });
+    setText(this.count, format.count(new Set(colors).size, "color"));
+    setText(this.caption, ` in the last ${format.count(colors.length, "car")} out`);
+    if (this.shown === (this.shown = lastColors.join("\n"))) return;
+    const chips = lastColors.map((name) => html("span", {}, swatch(this.looks.paint(name)), name));
+    show(this.last, chips.length > 0 && html("span", { class: "note" }, `Last ${chips.length}:`), chips);
+  }
+}
+
+export class ConstraintWindows {
+  constructor(constraints) {
+    this.rows = constraints.map((constraint) => {
+      const [bar, count] = [html("i"), html("span", { class: "count" })];
+      const title = `At most ${constraint.rule} with ${constraint.when}; weight ${constraint.weight}`;
+      const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), html("span", { class: "meter" }, bar), count];
+      return { constraint, bar, count, element: html("li", { title }, cells) };
+    });
+    const hint = "How full each constraint's window is now. While it is full, one more matching order breaks it.";
+    const list = html("ul", { class: "scroll", tabindex: 0 }, this.rows.map((row) => row.element));
+    this.element = panel("constraints", "Constraint windows", hint, constraints.length ? list : html("p", { class: "note" }, "This plant has no constraints."));
+  }
+
+  /** `counts` are the matches in each window; `broken` the numbers of those that were just hit. */
+  draw(counts, broken = []) {
+    this.rows.forEach(({ constraint, bar, count, element }, number) => {
+      const [full, hit] = [counts[number] >= constraint.max, broken.includes(number)];
+      bar.style.width = `${full ? 100 : (100 * counts[number]) / constraint.max}%`;
+      setText(count, hit ? "hit!" : full ? "full" : `${counts[number]}/${constraint.max}`);
+      element.className = hit ? "hit" : full ? "full" : "";
+    });
+  }
+
+  flash(broken) {
+    const alarm = { backgroundColor: "color-mix(in srgb, red 45%, transparent)", offset: 0 };
+    for (const number of broken) this.rows[number].element.animate([alarm], 1200);
+  }
+}
+
+export class RunningKpis {
+  /** `kpis` are entries of KPIS in twin/analysis/kpis.py. */
+  constructor(kpis, title = "KPIs so far") {
+    this.rows = kpis.map((kpi) => ({ kpi, cells: [html("td"), html("td"), html("td", { class: "change" })] }));
+    const rows = this.rows.map(({ kpi, cells }) =>
+      html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.meaning} Unit: ${kpi.unit}.` }, kpi.label), cells),
+    );
+    const head = html("tr", {}, html("th", { class: "text" }, html("h2", {}, title)), html("th", {}, "Entering"), html("th", {}, "Leaving"), html("th"));
+    this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)));
+  }
+
+  /** Both map a KPI's key to its value. */
+  draw(entering, leaving) {
+    for (const { kpi, cells } of this.rows) {
+      const [before, after] = [entering[kpi.key], leaving[kpi.key]];
+      setText(cells[0], format.number(before, kpi.digits));
+      setText(cells[1], format.number(after, kpi.digits));
+      const percent = kpi.better && before && after != null ? Math.round((100 * (after - before)) / before) : 0;
+      const better = percent > 0 === (kpi.better === "higher");
+      setText(cells[2], percent ? `${percent > 0 ? "+" : "−"}${Math.abs(percent)}% ${better ? "✓" : "✗"}` : "");
+      cells[2].className = `change ${better ? "fine" : "bad"}`;
+      cells[2].title = percent ? (better ? "better" : "worse") : "";
+    }
+  }
+}
+
+export class HitList {
+  constructor(hits, constraints, jump) {
+    Object.assign(this, { hits, constraints, jump });
+    this.list = html("ol", { class: "scroll" });
+    const title = `Constraint hits: ${format.count(hits.positions.length, "car")}`;
+    const none = html("p", { class: "note" }, "No car breaks a constraint in this run.");
+    this.element = panel("hits", title, "Every car of the run that breaks a constraint. A click jumps to it.", hits.positions.length ? this.list : none);
+  }
+
+  /** Lists the hits around the `latest` one that has happened; it is -1 before the first. */
+  draw(latest) {
+    if (this.latest === (this.latest = latest)) return;
+    const { positions, times, kinds, constraints } = this.hits;
+    const first = Math.max(0, latest - HITS_LISTED / 2);
+    const hadFocus = this.list.contains(document.activeElement);
+    const buttons = positions.slice(first, first + HITS_LISTED).map((position, offset) => {
+      const hit = first + offset;
+      const names = constraints[kinds[hit]].map((number) => this.constraints[number].name).join(", ");
+      const attributes = { class: "quiet", "aria-current": hit === latest && "true", onclick: () => this.jump(position) };
+      return html("button", attributes, html("time", {}, `${format.day(times[hit])} ${format.clock(times[hit]).slice(0, 5)}`), html("span", {}, names));
+    });
+    show(this.list, buttons.map((button) => html("li", {}, button)));
+    const current = buttons[Math.max(latest, 0) - first];
+    if (current) this.list.scrollTop = current.offsetTop - this.list.offsetTop - current.offsetHeight;
+    if (hadFocus) current?.focus();
+  }
+}

@@ -1,0 +1,208 @@
+// Plays one run, or two on one clock. All of its state is in this tab.
+//
+// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, paintShop?, panels?,
+//             plain? (fewer controls), remember? (keep the position in the address), whatIf? (strategies) }
+
+import { html, show } from "./dom.js";
+import { Source, lastAtMost } from "./source.js";
+import { Transport } from "./transport.js";
+import { Twin } from "./twin.js";
+import { whatIfControls } from "./what_if.js";
+
+const PANEL_INTERVAL = 120;
+const FASTEST_EXPLAINED = 4;
+const FASTEST_GLIDING = 30;
+
+export class Player {
+  playing = false;
+  twins = [];
+  #seeking = null;
+  #panelsAt = 0;
+
+  constructor(mount) {
+    this.mount = mount;
+    document.addEventListener("keydown", (event) => this.#inSight() && this.transport?.press(event));
+  }
+
+  get overview() {
+    return this.sources[0].overview;
+  }
+
+  async open(settings) {
+    const before = this.twins[0]?.scene ? { ...this.twins[0].scene, playing: this.playing } : this.interrupted;
+    this.interrupted = before;
+    this.requests?.abort();
+    const requests = (this.requests = new AbortController());
+    Object.assign(this, { settings, playing: false, twins: [], transport: null, pair: null });
+    this.speed ??= settings.speed ?? 4;
+    this.look ??= settings.look ?? "paint";
+    delete this.mount.dataset.position;
+    try {
+      const sources = settings.runs.map((run) => new Source(run, requests.signal));
+      await this.#showProgress(sources);
+      this.sources = sources;
+      if (sources[1]) this.pair = await sources[0].ask("pair", { other: sources[1].query });
+      const start = await this.#startingPosition(before);
+      await Promise.all(this.#positions(start).map((position, run) => sources[run].load(position)));
+      this.#build();
+      this.#seeking = null;
+      await this.seek(start);
+      if (before?.playing ?? (settings.autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches)) this.play();
+    } catch (error) {
+      if (!requests.signal.aborted) this.#fail(error);
+    }
+  }
+
+  play() {
+    if (this.target >= this.overview.events) this.seek(0);
+    this.playing = true;
+    this.owed = 0;
+    this.tickedAt = performance.now();
+    cancelAnimationFrame(this.frame);
+    this.frame = requestAnimationFrame((now) => this.#tick(now));
+    this.#drawPanels();
+  }
+
+  pause() {
+    this.playing = false;
+    this.#drawPanels();
+  }
+
+  toggle() {
+    if (this.playing) this.pause();
+    else this.play();
+  }
+
+  step(events) {
+    this.playing = false;
+    return this.seek(this.target + events, Math.abs(events) === 1 ? 450 : 0);
+  }
+
+  jump(position) {
+    this.playing = false;
+    return this.seek(position);
+  }
+
+  /** While a chunk loads, further calls only move the target. */
+  seek(position, glide = 0) {
+    this.target = Math.max(0, Math.min(this.overview.events, position));
+    if (this.#seeking || this.#draw(glide)) return this.#seeking;
+    const { signal } = this.requests;
+    const arrive = async () => {
+      do await Promise.all(this.#positions(this.target).map((at, run) => this.sources[run].load(at)));
+      while (!this.#draw(glide));
+    };
+    this.#seeking = arrive()
+      .catch((error) => signal.aborted || this.#fail(error))
+      .finally(() => (this.#seeking = null));
+    return this.#seeking;
+  }
+
+  setSpeed(speed) {
+    this.speed = speed;
+    this.#drawPanels();
+  }
+
+  setLook(look) {
+    this.look = look;
+    for (const twin of this.twins) twin.picture.setLook(look);
+    this.#drawPanels();
+  }
+
+  async find(id) {
+    const { position, car } = await this.sources[0].ask("find", { id });
+    if (position === undefined) return false;
+    await this.jump(position);
+    for (const twin of this.twins) twin.picture.select(car);
+    return true;
+  }
+
+  /** On a long page the keys scroll as usual until the player comes into view. */
+  #inSight() {
+    const { top, bottom } = this.mount.getBoundingClientRect();
+    return this.mount.contains(document.activeElement) || (top < 0.7 * innerHeight && bottom > 0.2 * innerHeight);
+  }
+
+  async #showProgress(sources) {
+    const [text, bar] = [html("p", {}, "Loading the run…"), html("progress")];
+    const shares = sources.map(() => 0);
+    const began = performance.now();
+    show(this.mount, html("div", { class: "empty-state", role: "status" }, text, bar));
+    const report = (run) => (share) => {
+      shares[run] = share;
+      const mean = shares.reduce((sum, each) => sum + each) / shares.length;
+      const seconds = Math.round((performance.now() - began) / 1000);
+      if (mean > 0 && mean < 1) bar.value = mean;
+      else bar.removeAttribute("value");
+      const preparing = seconds < 2 ? "Preparing the run…" : `Compiling the controller for this machine, which happens only once… ${seconds} s`;
+      text.textContent = mean === 1 ? "Measuring the run…" : mean ? `Computing the run… ${Math.round(100 * mean)}%` : preparing;
+    };
+    await Promise.all(sources.map((source, run) => source.open(report(run)).then(() => (shares[run] = 1))));
+  }
+
+  async #startingPosition(before) {
+    const [source] = this.sources;
+    const { event, time } = this.settings;
+    const positionAt = async (moment) => (await source.ask("position", { time: moment })).position;
+    if (!before) return Math.min(this.overview.events, event ?? (time == null ? this.overview.opening : await positionAt(time)));
+    if (before.position <= this.overview.events) {
+      await source.load(before.position);
+      if (source.scene(before.position).time === before.time) return before.position;
+    }
+    const position = await positionAt(before.time);
+    return position > 0 && position < this.overview.events ? position : this.overview.opening;
+  }
+
+  #build() {
+    const settings = { ...this.settings, look: this.look };
+    this.twins = this.sources.map((source) => new Twin(source, settings, (position) => this.jump(position)));
+    this.transport = new Transport(this, settings.whatIf && whatIfControls(this, settings.whatIf));
+    const kind = `player ${this.pair ? "pair" : "single"} ${settings.plain ? "plain" : ""}`;
+    show(this.mount, html("div", { class: kind }, this.transport.element, html("div", { class: "twins" }, this.twins.map((twin) => twin.element))));
+  }
+
+  /** Each run's position when the first is at `position`. */
+  #positions(position) {
+    return this.pair ? [position, position + this.pair.leads[lastAtMost(this.pair.from, position)]] : [position];
+  }
+
+  #draw(glide) {
+    const scenes = this.#positions(this.target).map((position, run) => this.sources[run].scene(position));
+    if (scenes.includes(null)) return false;
+    this.twins.forEach((twin, run) => twin.drawPicture(scenes[run], glide));
+    this.mount.dataset.position = this.target;
+    if (!this.playing || performance.now() - this.#panelsAt > PANEL_INTERVAL) this.#drawPanels();
+    return true;
+  }
+
+  #drawPanels() {
+    this.#panelsAt = performance.now();
+    for (const twin of this.twins) twin.drawPanels(!this.playing || this.speed <= FASTEST_EXPLAINED);
+    this.transport.draw(this.twins[0].scene);
+    if (!this.settings.remember || this.playing) return;
+    // Browsers limit how often the address may change.
+    clearTimeout(this.remembering);
+    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, day: null, look: this.look === "paint" ? null : this.look }), 150);
+  }
+
+  #tick(now) {
+    if (!this.playing || !this.mount.isConnected) return;
+    this.frame = requestAnimationFrame((time) => this.#tick(time));
+    this.owed += (Math.min(Math.max(now - this.tickedAt, 0), 100) * this.speed) / 1000;
+    this.tickedAt = now;
+    const events = Math.floor(this.owed);
+    this.owed -= events;
+    if (!events || this.#seeking) return;
+    if (this.target + events >= this.overview.events) this.playing = false;
+    this.seek(this.target + events, this.speed > FASTEST_GLIDING ? 0 : Math.min(700, 1800 / this.speed));
+    // A failed prefetch is reported when its chunk is needed.
+    this.#positions(this.target).forEach((position, run) => this.sources[run].load(position + this.overview.chunk).catch(() => {}));
+  }
+
+  #fail(error) {
+    Object.assign(this, { playing: false, transport: null });
+    const cause = error instanceof TypeError ? "The server does not answer." : error.message;
+    const retry = html("button", { onclick: () => this.open(this.settings) }, "Try again");
+    show(this.mount, html("div", { class: "empty-state" }, html("h2", {}, "This run cannot be shown"), html("p", { class: "notice error", role: "alert" }, cause), retry));
+  }
+}

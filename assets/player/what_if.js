@@ -1,0 +1,40 @@
+// The form that branches a simulation. It only writes a link; the server does the rest.
+
+import { html, show } from "./dom.js";
+import * as format from "./format.js";
+
+const DURATIONS = [[30, "30 minutes"], [120, "2 hours"], [480, "8 hours"], ["", "the rest of the run"]];
+
+/** `strategies` are [key, label] pairs. */
+export function whatIfControls(player, strategies) {
+  const dialog = html("dialog", { class: "what-if" });
+  const choice = (label, name, options, chosen) =>
+    html("label", { class: "field" }, label, html("select", { name }, options.map(([value, text]) => html("option", { value, selected: value === chosen }, text))));
+
+  function open() {
+    player.pause();
+    const { scene, picture, source } = player.twins[0];
+    const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${lane + 1}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
+    const problem = html("p", { class: "notice error", hidden: true }, "Choose at least one change.");
+    const onsubmit = (event) => {
+      event.preventDefault();
+      const changes = [...new FormData(event.target)].filter(([, value]) => value);
+      problem.hidden = changes.some(([name]) => name !== "minutes");
+      if (problem.hidden) location.assign(`/?${source.query}&${new URLSearchParams([["at", scene.position], ...changes, ["event", scene.position]])}`);
+    };
+    const form = html(
+      "form",
+      { class: "stack", onsubmit },
+      html("h2", {}, `What if, on ${format.day(scene.time)} at ${format.clock(scene.time)} …`),
+      choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${lane + 1}`])]),
+      choice("this car is blocked", "block", [["", "no car"], ...cars], picture.selected?.carId),
+      choice("and the lock and the block last for", "minutes", DURATIONS, 120),
+      choice("this strategy takes over", "then", [["", "no change"], ...strategies]),
+      problem,
+      html("div", { class: "row" }, html("button", { class: "primary" }, "Run on from here"), html("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
+    );
+    show(dialog, form).showModal();
+  }
+
+  return [html("button", { name: "what-if", title: "Change something now, and run on", onclick: open }, "What if…"), dialog];
+}

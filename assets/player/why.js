@@ -1,0 +1,53 @@
+// "Why this decision": draws what twin/views/player/why.py describes.
+
+import { html, show, swatch } from "./dom.js";
+import * as format from "./format.js";
+import { panel } from "./panels.js";
+
+export class Why {
+  constructor(looks, title = "Why this decision") {
+    this.looks = looks;
+    this.body = html("div", { class: "scroll", tabindex: 0 });
+    this.element = panel("why", title, "The reasons come from the code that decides.", this.body);
+  }
+
+  say(text) {
+    show(this.body, html("p", { class: "note" }, text));
+  }
+
+  draw({ title, note, summary, steps, table, swap }) {
+    show(
+      this.body,
+      html("h3", {}, title),
+      note && html("p", { class: "note" }, note),
+      html("p", {}, summary),
+      steps && html("ol", { class: "funnel" }, steps.map((step) => this.#step(step))),
+      table && this.#table(table),
+      swap && html("p", { class: "swap" }, swap),
+    );
+  }
+
+  #step({ title, detail, count, orders }) {
+    const chips = orders.map((order) => swatch(this.looks.paint(order.color), `${order.id}: ${order.color}, sequence ${order.sequence}`));
+    return html(
+      "li",
+      {},
+      html("div", {}, html("b", {}, title), html("span", { class: "note" }, detail), html("b", { title: "orders left" }, format.number(count))),
+      html("div", { class: "chips" }, chips),
+    );
+  }
+
+  #table({ columns, rows }) {
+    const scored = rows.filter((row) => row.values);
+    const digits = columns.map((_, column) => (scored.every((row) => Number.isInteger(row.values[column])) ? 0 : 2));
+    const line = ({ label, color, values, status, chosen }) =>
+      html(
+        "tr",
+        { class: chosen && "chosen" },
+        html("td", { class: "text" }, color && [swatch(this.looks.paint(color), color), " "], label, chosen && " ◂"),
+        values?.map((value, column) => html("td", {}, format.number(value, digits[column]))) ?? html("td", { class: "note", colspan: columns.length - 1 }, status),
+      );
+    const head = html("tr", {}, columns.map((name, column) => html("th", { class: column === 0 && "text" }, name)));
+    return html("table", {}, html("thead", {}, head), html("tbody", {}, rows.map(line)));
+  }
+}

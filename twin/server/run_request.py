@@ -1,0 +1,109 @@
+"""Which run a page wants, and its form in a link."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeVar
+from urllib.parse import parse_qs, urlencode
+
+from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+from twin.plant.errors import InputError
+from twin.plant.settings import Plant
+from twin.simulation.built_in import DEMO
+from twin.simulation.what_if import WhatIf
+
+Query = Mapping[str, Any]
+"""A link's values: text, or a list of texts for a repeated name."""
+
+_Value = TypeVar("_Value")
+
+
+def all_of(query: Query, name: str) -> list[str]:
+    values = query.get(name)
+    listed = values if isinstance(values, list) else [values]
+    return [str(value) for value in listed if value not in (None, "")]
+
+
+def one_of(query: Query, name: str, default: str = "") -> str:
+    return next(iter(all_of(query, name)), default)
+
+
+def parsed(query: Query, name: str, kind: Callable[[str], _Value]) -> _Value | None:
+    text = one_of(query, name)
+    try:
+        return kind(text) if text else None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{text!r} is not a possible value for {name}") from None
+
+
+def _whole_numbers(text: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in text.replace(",", " ").split())
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    scenario: str = DEMO
+    strategy: Strategy = field(default_factory=Strategy)
+    steer: bool = False
+    lanes: tuple[int, ...] | None = None
+    fill: int | None = None
+    repaint: float | None = None
+    what_if: WhatIf | None = None
+
+    @classmethod
+    def parse(cls, query: Query | str) -> Self:
+        values = parse_qs(query) if isinstance(query, str) else query
+        at = parsed(values, "at", int)
+        what_if = None
+        if at is not None:
+            what_if = WhatIf(
+                at,
+                parsed(values, "lock", _whole_numbers) or (),
+                tuple(all_of(values, "block")),
+                parsed(values, "minutes", int),
+                parsed(values, "then", Strategy.parse),
+            )
+        return cls(
+            one_of(values, "scenario", DEMO),
+            Strategy.parse(one_of(values, "strategy", DEFAULT_STRATEGY)),
+            one_of(values, "steer") == "1",
+            parsed(values, "lanes", _whole_numbers),
+            parsed(values, "fill", int),
+            parsed(values, "repaint", float),
+            what_if,
+        )
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The reverse of `parse`, with None for what is not set."""
+        values: dict[str, Any] = {
+            "scenario": self.scenario,
+            "strategy": self.strategy.key,
+            "steer": 1 if self.steer else None,
+            "lanes": self.lanes and ",".join(map(str, self.lanes)),
+            "fill": self.fill,
+            "repaint": self.repaint,
+        }
+        if self.what_if:
+            values |= {
+                "at": self.what_if.at,
+                "lock": ",".join(map(str, self.what_if.lock)) or None,
+                "block": self.what_if.block,
+                "minutes": self.what_if.minutes,
+                "then": self.what_if.strategy and self.what_if.strategy.key,
+            }
+        return values
+
+    @property
+    def query(self) -> str:
+        given = {name: value for name, value in self.values.items() if value is not None}
+        return urlencode(given, doseq=True, safe=":,@")
+
+    def plant(self, usual: Plant) -> Plant:
+        """The scenario's plant with this request's changes. New lanes bring their own fill."""
+        buffer: dict[str, Any] = {"lanes": self.lanes, "fill": None} if self.lanes else {}
+        if self.fill is not None:
+            buffer["fill"] = self.fill
+        paint = {} if self.repaint is None else {"repaint_rate": self.repaint}
+        return usual.changed(body_buffer=buffer, paint_shop=paint) if buffer or paint else usual

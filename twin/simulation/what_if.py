@@ -1,0 +1,56 @@
+"""A change made at one moment of a simulation."""
+
+from dataclasses import dataclass
+
+from twin.control.strategies import Strategy
+from twin.plant import clock
+from twin.plant.errors import InputError
+from twin.plant.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
+from twin.simulation.engine import Progress, branch_run
+from twin.simulation.run import Run
+
+_LONGEST_MINUTES = 10_000_000
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    at: int
+    """How many events stay as they were."""
+    lock: tuple[int, ...] = ()
+    """Lanes, from 1."""
+    block: tuple[str, ...] = ()
+    """Car ids."""
+    minutes: int | None = None
+    """How long the locks and blocks last; None is to the end."""
+    strategy: Strategy | None = None
+
+    def __str__(self) -> str:
+        held = [f"lane {lane} is locked" for lane in self.lock]
+        held += [f"car {car} is blocked" for car in self.block]
+        lasting = "to the end" if self.minutes is None else f"for {self.minutes:,} min"
+        changes = [f"{' and '.join(held)} {lasting}"] if held else []
+        if self.strategy:
+            changes.append(f"{self.strategy.label} takes over")
+        return ", and ".join(changes) or "nothing changes"
+
+    def branch(self, run: Run, progress: Progress | None = None) -> Run:
+        if not 0 <= self.at <= len(run.log):
+            raise InputError(f"the run has no event {self.at}: it has {len(run.log):,}")
+        if self.minutes is not None and not 0 < self.minutes <= _LONGEST_MINUTES:
+            raise InputError(f"locks and blocks last from 1 to {_LONGEST_MINUTES:,} minutes")
+        lanes = run.buffer_before(self.at).lanes()
+        inside = {run.scenario.orders.car_id[c.row]: c.row for lane in lanes for c in lane.cars}
+        for lane in self.lock:
+            if not 1 <= lane <= len(lanes):
+                raise InputError(f"there is no lane {lane}: the lanes are 1 to {len(lanes)}")
+        for car in self.block:
+            if car not in inside:
+                raise InputError(f"car {car} is not in the buffer after event {self.at}")
+        holds = [(LOCK, UNLOCK, NONE, lane - 1) for lane in self.lock]
+        holds += [(BLOCK, UNBLOCK, inside[car], NONE) for car in self.block]
+        now = int(run.log["time"][max(self.at - 1, 0)])
+        events = [(now, kind, car, lane, NONE) for kind, _, car, lane in holds]
+        if self.minutes is not None:
+            end = now + self.minutes * clock.MINUTE
+            events += [(end, kind, car, lane, NONE) for _, kind, car, lane in holds]
+        return branch_run(run, self.at, self.strategy or run.strategy, event_log(events), progress)

@@ -1,0 +1,1 @@
+"""What the browser-side player (assets/player) is sent."""

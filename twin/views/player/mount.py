@@ -1,0 +1,18 @@
+"""The element in which the browser builds a player."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+
+def player_settings(runs: Sequence[tuple[str, str]], **options: Any) -> str:
+    """`runs` are one or two (label, query) pairs; assets/player/player.js lists the options."""
+    return json.dumps({"runs": [{"label": label, "query": q} for label, q in runs], **options})
+
+
+def player(element_id: str, settings: str | None = None) -> html.Div:
+    """A callback can set `data-player` to other settings; the position in time is kept."""
+    attribute: dict[str, Any] = {"data-player": settings or ""}
+    return html.Div(id=element_id, className="player-mount", **attribute)
