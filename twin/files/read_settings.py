@@ -9,11 +9,12 @@ from twin.files.parts import Part
 from twin.files.report import Report
 from twin.files.tables import Row
 from twin.plant.errors import InputError, Problem
-from twin.plant.settings import BufferSettings, PaintShopSettings, Plant
+from twin.plant.settings import AlarmSettings, BufferSettings, PaintShopSettings, Plant
 
 _SECTIONS = {
     **dict.fromkeys(BufferSettings.model_fields, "body_buffer"),
     **dict.fromkeys(PaintShopSettings.model_fields, "paint_shop"),
+    **dict.fromkeys(AlarmSettings.model_fields, "alarms"),
 }
 _LISTS = ("lanes", "shifts")
 _SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
