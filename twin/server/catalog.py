@@ -2,6 +2,7 @@
 
 from threading import Lock
 
+from twin.files.store import ScenarioStore
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.built_in import BUILT_IN
@@ -10,11 +11,15 @@ from twin.views.pickers import ScenarioChoice
 
 
 class Catalog:
-    def __init__(self) -> None:
+    def __init__(self, store: ScenarioStore) -> None:
+        self._store = store
         self._generating = {name: Lock() for name in BUILT_IN}
 
     def choices(self) -> list[ScenarioChoice]:
-        return [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN]
+        return [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN] + [
+            ScenarioChoice(each.key, each.name, each.synthetic, each.replay)
+            for each in self._store.list()
+        ]
 
     def choice(self, key: str) -> ScenarioChoice:
         for choice in self.choices():
@@ -31,6 +36,7 @@ class Catalog:
 
     def load(self, key: str) -> Scenario:
         """Cheap when repeated."""
-        self.choice(key)
+        if key not in BUILT_IN:
+            return self._store.load(key)
         with self._generating[key]:
             return BUILT_IN[key]()

@@ -3,6 +3,7 @@
 from flask import Flask, current_app
 from flask_caching import Cache
 
+from twin.files.store import ScenarioStore
 from twin.plant.compiled import cache_folder
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs
@@ -26,7 +27,8 @@ class Services:
             with_jinja2_ext=False,
         )
         self.settings = settings
-        self.catalog = Catalog()
+        self.store = ScenarioStore(settings.data)
+        self.catalog = Catalog(self.store)
         self.runs = Runs(self.catalog, cache, Jobs())
         server.extensions[_NAME] = self
 
