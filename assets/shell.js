@@ -56,6 +56,9 @@
     ...window.dash_clientside,
     shell: {
       remember,
+      openScenario(scenario) {
+        location.search = new URLSearchParams({ scenario });
+      },
       visit(address) {
         if (address) location.assign(address);
       },

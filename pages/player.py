@@ -10,10 +10,11 @@ from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, 
 from twin.control.strategies import Strategy, strategy_kinds
 from twin.plant import clock
 from twin.plant.errors import InputError
+from twin.server.reports import keep_report_shown, report_area
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.services import services
 from twin.views import pickers
-from twin.views.components import badge, notice, page, toolbar
+from twin.views.components import badge, error_page, page, toolbar
 from twin.views.player.mount import player, player_settings
 
 dash.register_page(__name__, path="/", name="Twin", title="Buffer Twin", order=1)
@@ -23,11 +24,11 @@ def layout(**query: Any) -> html.Div:
     try:
         request = RunRequest.parse(query)
         choice = services().catalog.choice(request.scenario)
-        start = _start(request, query)
+        start = _start(query)
     except InputError as error:
-        return page(
-            notice(str(error), "error"), html.A("Open the demo", href="/"), name="twin-page"
-        )
+        return error_page(error)
+    if request.what_if:
+        return _what_if_page(request, start, choice)
     return page(
         toolbar(
             pickers.scenario_picker(
@@ -44,13 +45,38 @@ def layout(**query: Any) -> html.Div:
     )
 
 
-def _start(request: RunRequest, query: Query) -> dict[str, Any]:
-    event, day = parsed(query, "event", int), parsed(query, "day", datetime.fromisoformat)
-    time = day and clock.to_ticks(day) + services().catalog.load(request.scenario).plant.day_start
+def _what_if_page(
+    request: RunRequest, start: dict[str, Any], choice: pickers.ScenarioChoice
+) -> html.Div:
+    assert request.what_if
+    original = replace(request, what_if=None)
+    runs = [(f"Original: {request.strategy.label}", original.query), ("What-if", request.query)]
+    start |= {"event": start["event"] or request.what_if.at, "autoplay": False}
+    back = f"/?{original.query}&event={request.what_if.at}"
+    return page(
+        html.Div(
+            [
+                html.H1(f"What if {request.what_if}?"),
+                html.Span(f"{choice.label}, after event {request.what_if.at:,}", className="note"),
+                html.A("Back to the original", href=back, className="button push"),
+            ],
+            className="row",
+        ),
+        player(
+            "what-if-player",
+            player_settings(runs, **start, remember=True, panels=["colors", "kpis", "why"]),
+        ),
+        report_area("what-if", address=request.values),
+        name="twin-page",
+    )
+
+
+def _start(query: Query) -> dict[str, Any]:
+    event, time = parsed(query, "event", int), parsed(query, "time", datetime.fromisoformat)
     return {
         "event": event and max(event, 0),
-        "time": time,
-        "autoplay": event is None and day is None,
+        "time": time and clock.to_ticks(time),
+        "autoplay": event is None and time is None,
         "look": one_of(query, "look", "paint"),
     }
 
@@ -106,4 +132,5 @@ def pick_run(
     }
 
 
+keep_report_shown("what-if")
 dash.clientside_callback(ClientsideFunction("shell", "remember"), Input("twin-address", "data"))

@@ -59,8 +59,10 @@ export class Looks {
         const step = [0.5, 1.25, 2].filter((share) => dwell > share * this.plant.usualDwell).length;
         return { fill: DWELL[step][1], text: `${(dwell / 3600000).toFixed(dwell < 3.6e7 ? 1 : 0)}` };
       }
-      case "sequence":
-        return { fill: this.paint(order.color), text: `${order.sequence}` };
+      case "sequence": {
+        const body = this.bodies.size > 1 ? order.body : "";
+        return { fill: this.paint(order.color), text: `${order.sequence}${body}`, marked: order.constraints.length > 0 };
+      }
       default:
         return { fill: this.paint(order.color), text: this.paintInitials.get(order.color) };
     }
@@ -73,7 +75,7 @@ export class Looks {
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],
-      sequence: ["Cars wear their order's paint and its sequence number.", []],
+      sequence: [`Paint, sequence number${this.bodies.size > 1 ? " and body type" : ""}${this.plant.constraints.length ? "; underlined where a constraint applies" : ""}.`, []],
     }[this.mode];
   }
 }

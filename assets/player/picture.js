@@ -20,7 +20,7 @@ class Sprite {
     this.element = svg("g", { class: "car" }, this.body, svg("path", { class: "glass", d: GLASS }), this.text);
   }
 
-  dress(car, { fill, text }, area) {
+  dress(car, { fill, text, marked }, area) {
     this.car = car;
     const marks = `${area} ${car.order.id} ${car.blocked} ${car.broken?.length} ${fill} ${text}`;
     if (marks === this.marks) return;
@@ -28,6 +28,7 @@ class Sprite {
     this.body.setAttribute("fill", fill);
     this.text.setAttribute("fill", inkOn(fill));
     this.text.setAttribute("font-size", text.length > 2 ? 7.5 : 9.5);
+    this.text.setAttribute("text-decoration", marked ? "underline" : "none");
     setText(this.text, text);
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id, area });
     const sign = car.blocked ? "✕" : car.broken?.length ? "!" : null;

@@ -1,6 +1,7 @@
 // Plays one run, or two on one clock. All of its state is in this tab.
 //
 // settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, paintShop?, panels?,
+//             end? (the last position shown; once it is lifted, one step follows),
 //             plain? (fewer controls), remember? (keep the position in the address), whatIf? (strategies) }
 
 import { html, show } from "./dom.js";
@@ -28,8 +29,15 @@ export class Player {
     return this.sources[0].overview;
   }
 
+  /** The last position that may be shown. */
+  get end() {
+    return this.settings.end ?? this.overview.events;
+  }
+
   async open(settings) {
-    const before = this.twins[0]?.scene ? { ...this.twins[0].scene, playing: this.playing } : this.interrupted;
+    let before = this.twins[0]?.scene ? { ...this.twins[0].scene, playing: this.playing } : this.interrupted;
+    if (this.settings?.end != null) before = null;
+    const revealed = this.settings?.end != null && settings.end == null;
     this.interrupted = before;
     this.requests?.abort();
     const requests = (this.requests = new AbortController());
@@ -47,6 +55,7 @@ export class Player {
       this.#build();
       this.#seeking = null;
       await this.seek(start);
+      if (revealed) await this.step(1);
       if (before?.playing ?? (settings.autoplay && !matchMedia("(prefers-reduced-motion: reduce)").matches)) this.play();
     } catch (error) {
       if (!requests.signal.aborted) this.#fail(error);
@@ -54,7 +63,7 @@ export class Player {
   }
 
   play() {
-    if (this.target >= this.overview.events) this.seek(0);
+    if (this.target >= this.end) this.seek(0);
     this.playing = true;
     this.owed = 0;
     this.tickedAt = performance.now();
@@ -85,7 +94,7 @@ export class Player {
 
   /** While a chunk loads, further calls only move the target. */
   seek(position, glide = 0) {
-    this.target = Math.max(0, Math.min(this.overview.events, position));
+    this.target = Math.max(0, Math.min(this.end, position));
     if (this.#seeking || this.#draw(glide)) return this.#seeking;
     const { signal } = this.requests;
     const arrive = async () => {
@@ -182,7 +191,7 @@ export class Player {
     if (!this.settings.remember || this.playing) return;
     // Browsers limit how often the address may change.
     clearTimeout(this.remembering);
-    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, day: null, look: this.look === "paint" ? null : this.look }), 150);
+    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look }), 150);
   }
 
   #tick(now) {
@@ -193,7 +202,7 @@ export class Player {
     const events = Math.floor(this.owed);
     this.owed -= events;
     if (!events || this.#seeking) return;
-    if (this.target + events >= this.overview.events) this.playing = false;
+    if (this.target + events >= this.end) this.playing = false;
     this.seek(this.target + events, this.speed > FASTEST_GLIDING ? 0 : Math.min(700, 1800 / this.speed));
     // A failed prefetch is reported when its chunk is needed.
     this.#positions(this.target).forEach((position, run) => this.sources[run].load(position + this.overview.chunk).catch(() => {}));

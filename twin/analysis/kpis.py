@@ -56,6 +56,7 @@ _TABLE = (
         "99 of 100 cars are at most this many positions behind their place in the plan."),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
+LDS_KEYS = ("lds", "lds_mean", "lds_median")
 
 _COUNTS = ("cars", "changeovers", "violations", "violation_weight")
 
@@ -70,15 +71,15 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
     cars = len(colors)
     if cars == 0:
         return {key: 0 if key in _COUNTS else None for key in KPIS}
-    runs = stream.paint_runs[:, part].sum(axis=1)
-    aabs = stream.paint_passes[:, part].sum(axis=1) / np.maximum(runs, 1)
+    by_seed = stream.paint_kpis(part)
+    aabs = by_seed["aabs"]
     return {
         "cars": cars,
         "abs": cars / int(batch_starts(colors).sum()),
         "aabs": float(aabs.mean()),
         "aabs_std": float((aabs - aabs[0]).std(ddof=1)),  # shifted, so that equal seeds give 0
-        "changeovers": float(runs.mean()),
-        "cpc": float(runs.mean()) / cars,
+        "changeovers": float(by_seed["changeovers"].mean()),
+        "cpc": float(by_seed["cpc"].mean()),
         "colors_per_window": float(colors_per_window(colors).mean()),
         "violations": int(np.bitwise_count(stream.broken[part].view(np.uint64)).sum()),
         "violation_weight": int(stream.weights[part].sum()),
@@ -89,11 +90,11 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
 
 
 def lds_measures(sequence: Array) -> dict[str, float]:
-    lengths = decreasing_lengths(sequence)
+    lengths = np.sort(decreasing_lengths(sequence))
     return {
-        "lds": int(lengths.max()),
+        "lds": int(lengths[-1]),
         "lds_mean": float(lengths.mean()),
-        "lds_median": float(np.median(lengths)),
+        "lds_median": float(lengths[len(lengths) // 2] + lengths[(len(lengths) - 1) // 2]) / 2,
     }
 
 

@@ -16,3 +16,10 @@ def shift_numbers(times: Array, plant: Plant) -> Array:
     """For each time, its shift, from 0. A shift lasts until the next one starts."""
     since_day_start = (times - plant.day_start) % clock.DAY
     return np.searchsorted(plant.shift_offsets, since_day_start, side="right") - 1
+
+
+def group_positions(keys: Array) -> dict[int, Array]:
+    """The positions that hold each key, in order."""
+    by_key = np.argsort(keys, kind="stable")
+    distinct, firsts = np.unique(keys[by_key], return_index=True)
+    return dict(zip(distinct.tolist(), np.split(by_key, firsts[1:]), strict=False))

@@ -89,6 +89,15 @@ class Stream:
             [each.passes["car"][each.passes["starts_run"]] for each in self.paintings]
         )
 
+    def paint_kpis(self, part: Array | slice = slice(None)) -> dict[str, Array]:
+        """Per seed, the KPIs that depend on the Paint Shop, for some cars or all."""
+        runs = self.paint_runs[:, part].sum(axis=1)
+        return {
+            "aabs": self.paint_passes[:, part].sum(axis=1) / np.maximum(runs, 1),
+            "changeovers": runs,
+            "cpc": runs / len(self.rows[part]),
+        }
+
     def _per_car(self, cars: list[Array]) -> Array:
         return np.array([np.bincount(each, minlength=len(self)) for each in cars], np.int16)
 

@@ -1,9 +1,11 @@
 """The command line. Each command imports what it needs when it runs, so that all start fast."""
 
+import os
 import sys
 
 import typer
 
+from twin.cli.compare import compare
 from twin.cli.options import printable
 from twin.cli.run import run
 from twin.cli.serve import serve
@@ -18,12 +20,16 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run, serve):
+for _command in (run, compare, serve):
     _commands.command()(_command)
 
 
 def main(arguments: list[str] | None = None) -> None:
     try:
+        if os.environ.get("BUFFER_TWIN_STRATEGIES"):
+            from twin.control.plugins import load_plugins
+
+            load_plugins(os.environ["BUFFER_TWIN_STRATEGIES"])
         _commands(arguments, prog_name="buffer-twin")
     except (InputError, OSError) as error:
         print(printable(f"error: {error}"), file=sys.stderr)

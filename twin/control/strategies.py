@@ -23,6 +23,8 @@ class StrategyKind:
     build: Callable[[BodyBuffer, "Strategy"], Controller]
     uses_k: bool = False
     uses_lean: bool = False
+    version: str | None = None
+    """Of a user's strategy: it keeps cached runs apart."""
 
 
 _KINDS: dict[str, StrategyKind] = {
@@ -63,6 +65,12 @@ _KINDS: dict[str, StrategyKind] = {
         lambda buffer, _: Strategy().controller(buffer),
     ),
 }
+
+
+def add_kind(name: str, kind: StrategyKind) -> None:
+    if name in _KINDS and _KINDS[name].version is None:
+        raise InputError(f"{name!r} is a built-in strategy: choose another name")
+    _KINDS[name] = kind
 
 
 def strategy_kinds(replay: bool = False) -> dict[str, StrategyKind]:

@@ -147,6 +147,13 @@ class BodyBuffer:
             for matches in self.pool["matches"]
         ]
 
+    def violation_weights(self, now: int) -> Array:
+        """For each order in the pool, the weight of what it would break by leaving at `now`."""
+        full = zip(self.constraints, self.window_counts(now), strict=True)
+        weights = np.array([c.weight * (count >= c.max) for c, count in full], np.int64)
+        words = np.ascontiguousarray(self.pool["matches"]).view(np.uint8)
+        return np.unpackbits(words, axis=1, count=len(weights), bitorder="little") @ weights
+
     def warning(self, kind: int, car: int, lane: int) -> str | None:
         """What is odd about an event that is a fact all the same. Ask before applying it."""
         if kind == ENTER and 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]:

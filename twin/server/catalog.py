@@ -7,6 +7,7 @@ from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.built_in import BUILT_IN
 from twin.simulation.go_live import GO_LIVE
+from twin.simulation.small_plants import SMALL_PLANTS
 from twin.views.pickers import ScenarioChoice
 
 
@@ -36,6 +37,8 @@ class Catalog:
 
     def load(self, key: str) -> Scenario:
         """Cheap when repeated."""
+        if key in SMALL_PLANTS:
+            return SMALL_PLANTS[key]()
         if key not in BUILT_IN:
             return self._store.load(key)
         with self._generating[key]:

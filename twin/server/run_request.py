@@ -1,5 +1,6 @@
 """Which run a page wants, and its form in a link."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
@@ -7,6 +8,7 @@ from urllib.parse import parse_qs, urlencode
 
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.plant.errors import InputError
+from twin.plant.limits import MAX_LANES, check_limit
 from twin.plant.settings import Plant
 from twin.simulation.built_in import DEMO
 from twin.simulation.what_if import WhatIf
@@ -41,6 +43,16 @@ def _whole_numbers(text: str) -> tuple[int, ...]:
     return tuple(int(part) for part in text.replace(",", " ").split())
 
 
+def _capacities(text: str) -> tuple[int, ...]:
+    """From `12, 12, 11` or `2x12, 11`."""
+    lanes: list[int] = []
+    for part in re.sub(r"\s*[x×*]\s*", "x", text.lower()).replace(",", " ").split():
+        repeats, _, slots = part.rpartition("x")
+        check_limit(len(lanes) + int(repeats or 1), MAX_LANES, "lanes")
+        lanes += [int(slots)] * int(repeats or 1)
+    return tuple(lanes)
+
+
 @dataclass(frozen=True)
 class RunRequest:
     scenario: str = DEMO
@@ -68,7 +80,7 @@ class RunRequest:
             one_of(values, "scenario", DEMO),
             Strategy.parse(one_of(values, "strategy", DEFAULT_STRATEGY)),
             one_of(values, "steer") == "1",
-            parsed(values, "lanes", _whole_numbers),
+            parsed(values, "lanes", _capacities),
             parsed(values, "fill", int),
             parsed(values, "repaint", float),
             what_if,

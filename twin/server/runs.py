@@ -13,6 +13,8 @@ from threading import Lock
 from flask_caching import Cache
 
 from twin.analysis.result import Measured
+from twin.analysis.trends import Trends
+from twin.control.strategies import strategy_kinds
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
@@ -29,6 +31,10 @@ _RUNS_OF_ONE_PAGE = 16  # kept whatever their size, or a page's runs would evict
 
 
 class Computed(Measured):
+    @cached_property
+    def trends(self) -> Trends:
+        return Trends(self)
+
     @cached_property
     def playback(self) -> Playback:
         return Playback(self)
@@ -61,7 +67,7 @@ class Runs:
             computed = self._memory.get(key) or Computed(
                 self._run(key, scenario, request, original, progress)
             )
-            computed.kpis  # noqa: B018 - measured here, so that no page waits for it
+            computed.kpis  # noqa: B018 - measured here, so that no request waits for it
             self._keep(key, computed)
             return computed
 
@@ -113,7 +119,8 @@ class Runs:
 
 def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:
     steers = request.steer and scenario.events is not None
-    settings = (plant.model_dump_json(), request.strategy, steers, request.what_if)
+    versions = [kind.version for kind in strategy_kinds().values() if kind.version]
+    settings = (plant.model_dump_json(), request.strategy, steers, request.what_if, versions)
     return hashlib.sha256(
         repr((scenario.fingerprint, settings, _code_version())).encode()
     ).hexdigest()

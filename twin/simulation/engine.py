@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from twin.control.controller import Controller
 from twin.control.paper import PaperController
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.buffer import APPLIED
-from twin.plant.compiled import Array, new_record
+from twin.plant.compiled import Array, Record, new_record
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, EVENT, LEAVE, NONE, event_log
 from twin.plant.limits import MAX_LANES
@@ -112,7 +111,9 @@ def _play(
         if type(controller) is PaperController:
             move = moves.play_paper(tape, buffer.state, buffer.history, controller.desk, stop)
         else:
-            move = _play_in_python(tape, controller, stop)
+            move = play_in_python(
+                tape, buffer, controller.choose_lane, controller.choose_exit, stop
+            )
         if cursor.verdict != APPLIED:
             raise InputError(buffer.refusal(cursor.verdict, tape.log[cursor.written]))
         if progress:
@@ -121,18 +122,24 @@ def _play(
     return tape.log[: cursor.written].copy(), stopped
 
 
-def _play_in_python(tape: moves.Tape, controller: Controller, stop: int) -> int:
-    """`moves.play_paper` for any controller."""
-    state, history, cursor = controller.buffer.state, controller.buffer.history, tape.cursor
+def play_in_python(
+    tape: moves.Tape,
+    buffer: BodyBuffer,
+    choose_lane: Callable[[Record, int, Array], int],
+    choose_exit: Callable[[int, Array], tuple[int, int]],
+    stop: int,
+) -> int:
+    """`moves.play_paper` for any two methods of a Controller."""
+    state, history, cursor = buffer.state, buffer.history, tape.cursor
     move = moves.GIVEN
     for number in range(cursor["written"], stop):
         move = moves.next_move(tape, state, history)
         time, _, car, _, _ = tape.log[number].item()
         first = second = NONE
         if move == moves.ASK_LANE:
-            first = controller.choose_lane(tape.orders[car], time, tape.lanes)
+            first = choose_lane(tape.orders[car], time, tape.lanes)
         elif move == moves.ASK_EXIT:
-            first, second = controller.choose_exit(time, tape.slots[: cursor["offered"]])
+            first, second = choose_exit(time, tape.slots[: cursor["offered"]])
         if move >= moves.FINISHED or not moves.commit(tape, state, history, first, second):
             break
     return move

@@ -52,6 +52,12 @@ def empty_state(title: str, *children: Any) -> html.Div:
     return html.Div([html.H2(title), *children], className="empty-state")
 
 
+def error_page(error: Exception) -> html.Div:
+    """For a link that names something impossible."""
+    start_over = html.A("Start this page afresh", href="?", className="button")
+    return empty_state("This link cannot be shown", notice(str(error), "error"), start_over)
+
+
 def progress(text: str, share: float) -> html.Div:
     bar = html.Progress(value=f"{share:.3f}", max="1") if share else html.Progress()
     return html.Div([html.P(text), bar], className="empty-state", role="status")

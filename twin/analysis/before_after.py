@@ -1,0 +1,64 @@
+"""The paper's analysis of two periods: two strategies, or two date ranges of one run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from twin.analysis import statistics
+from twin.analysis.kpis import Kpis, measure
+from twin.analysis.trends import SIDES, Trends
+from twin.plant.compiled import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Some production days of a run."""
+
+    label: str
+    trends: Trends
+    days: Array
+
+    @cached_property
+    def full_days(self) -> Array:
+        return np.intersect1d(self.days, self.trends.full_days)
+
+    @cached_property
+    def kpis(self) -> dict[str, Kpis]:
+        trends = self.trends
+        if len(self.days) == len(trends.days):
+            return trends.measured.kpis
+        return {s: measure(trends.streams[s], trends.positions(s, self.days)) for s in SIDES}
+
+    def daily_aabs(self, side: str) -> Array:
+        return self.trends.frames("day")[side]["aabs"].loc[self.full_days].to_numpy()
+
+    def index_widths(self, side: str) -> Array:
+        """Of the due dates from the span's first day to its last."""
+        widths = self.trends.index_widths[side]
+        if len(self.days) == len(self.trends.days):
+            return widths.to_numpy()
+        return widths.loc[self.days[0] : self.days[-1]].to_numpy()
+
+    def worsening(self, place: str, key: str) -> statistics.Spread | None:
+        factors = self.trends.worsening[place, key]
+        return statistics.spread(factors[factors.index.isin(self.full_days)].to_numpy())
+
+    @property
+    def changeovers_saved(self) -> float | None:
+        """Against painting the leaving cars at the entering sequence's changeovers per car."""
+        return changeovers_saved(self.kpis["entering"], self.kpis["leaving"])
+
+
+def changeovers_saved(before: Kpis, after: Kpis) -> float | None:
+    if before["cpc"] is None or after["cpc"] is None:
+        return None
+    return (before["cpc"] - after["cpc"]) * (after["cars"] or 0)
+
+
+def leaving_difference(before: Span, after: Span) -> tuple[str, statistics.Difference | None]:
+    """The test that fits, and its result for the daily leaving aABS."""
+    samples = before.daily_aabs("leaving"), after.daily_aabs("leaving")
+    if np.array_equal(before.full_days, after.full_days):
+        return "paired t-test", statistics.paired_difference(*samples)
+    return "Welch's t-test", statistics.unpaired_difference(*samples)

@@ -1,0 +1,55 @@
+"""Several strategies on the same cars and the same Paint Shop seeds."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+
+from twin.analysis.kpis import KPIS
+from twin.analysis.result import Measured
+from twin.control.strategies import DEFAULT_K, Strategy, strategy_kinds
+from twin.plant.scenario import Scenario
+from twin.simulation.engine import Progress, run_scenario
+
+K_STUDY = tuple(Strategy("last-k", k) for k in range(6))
+
+
+def run_all(
+    scenario: Scenario,
+    strategies: Sequence[Strategy],
+    steer: bool = False,
+    progress: Progress | None = None,
+) -> dict[Strategy, Measured]:
+    """Spread over the cores. A strategy that is listed twice runs once."""
+    shares = dict.fromkeys(strategies, 0.0)
+
+    def run(strategy: Strategy) -> Measured:
+        def report(share: float) -> None:
+            shares[strategy] = share
+            if progress:
+                progress(sum(shares.values()) / len(shares))
+
+        return Measured(run_scenario(scenario, strategy, steer=steer, progress=report))
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return dict(zip(shares, pool.map(run, shares), strict=True))
+
+
+def comparison_frame(
+    scenario: Scenario,
+    names: Sequence[str] | None,
+    ks: Sequence[int] | None,
+    lean: float,
+    steer: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """The content of comparison.csv: one row per strategy and k, with the leaving KPIs."""
+    names = names or list(strategy_kinds(replay=scenario.events is not None))
+    wanted = {(name, k): Strategy(name, k, lean) for name in names for k in ks or [DEFAULT_K]}
+    runs = run_all(scenario, list(wanted.values()), steer, progress)
+    rows = [
+        {"strategy": name, "k": k, **runs[strategy].kpis["leaving"]}
+        for (name, k), strategy in wanted.items()
+    ]
+    return pd.DataFrame(rows, columns=["strategy", "k", *KPIS])

@@ -1,0 +1,103 @@
+"""One run against a baseline, KPI by KPI, with the noise taken into account."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from twin.analysis.kpis import KPIS, Kpi
+from twin.analysis.statistics import Difference, paired_difference
+from twin.analysis.trends import Trends
+
+Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
+SCORED = tuple(kpi for kpi in KPIS.values() if kpi.better)
+
+
+@dataclass(frozen=True)
+class Score:
+    kpi: Kpi
+    baseline: float | None
+    value: float | None
+    difference: Difference | None = None
+    """Per sample, such as a day; the values are the whole run's."""
+    paired_by: Literal["day", "due date", "seed", None] = None
+    samples: int = 0
+
+    @property
+    def change(self) -> float | None:
+        """As a share of the baseline."""
+        return self.value / self.baseline - 1 if self.baseline and self.value is not None else None
+
+    @property
+    def verdict(self) -> Verdict:
+        """`mixed`: the whole run points one way, and its days clearly the other."""
+        if self.value is None or self.baseline is None:
+            return "unknown"
+        if self.value == self.baseline:
+            return "same"
+        rose = self.value > self.baseline
+        if self.difference and self.difference.is_noise:
+            return "within noise"
+        if self.difference and (self.difference.mean > 0) != rose:
+            return "mixed"
+        return "better" if rose == (self.kpi.better == "higher") else "worse"
+
+
+def scorecard(baseline: Trends, other: Trends) -> dict[str, Score]:
+    return {kpi.key: _score(kpi, baseline, other) for kpi in SCORED}
+
+
+def _score(kpi: Kpi, baseline: Trends, other: Trends) -> Score:
+    both = (baseline, other)
+    values = [each.measured.kpis["leaving"][kpi.key] for each in both]
+    paired_by: Literal["day", "due date", "seed"]
+    if kpi.key == "index_width":
+        paired_by, columns = "due date", [each.index_widths["leaving"] for each in both]
+        shared = columns[0].index.intersection(columns[1].index)
+    else:
+        paired_by, columns = "day", [each.frames("day")["leaving"][kpi.key] for each in both]
+        shared = np.intersect1d(baseline.full_days, other.full_days)
+    samples = [column.loc[shared].to_numpy() for column in columns]
+    difference = paired_difference(*samples)
+    repaints = baseline.measured.run.scenario.plant.paint_shop.repaint_rate > 0
+    if difference is None and repaints and None not in values:
+        by_seed = [each.measured.leaving.paint_kpis() for each in both]
+        if kpi.key in by_seed[0]:
+            paired_by, samples = "seed", [each[kpi.key] for each in by_seed]
+            difference = paired_difference(*samples)
+    if difference is None:
+        return Score(kpi, values[0], values[1])
+    return Score(kpi, values[0], values[1], difference, paired_by, len(samples[0]))
+
+
+def headline(baseline: str, scores: dict[str, dict[str, Score]]) -> str:
+    """One sentence on the strategy with the longest paint batches. `scores` go by label."""
+    label = max(scores, key=lambda name: scores[name]["aabs"].value or 0)
+    aabs, weight, lateness = (
+        scores[label][key] for key in ("aabs", "violation_weight", "late_p99")
+    )
+    batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
+    figures = f"aABS {aabs.kpi.format(aabs.value)} against {aabs.kpi.format(aabs.baseline)}"
+    return (
+        f"Against {baseline}, {label} gives {batches} ({figures}), with "
+        f"{_clause(weight, 'more violation weight', 'less violation weight', 'violation weight')} "
+        f"and {_clause(lateness, 'more lateness', 'less lateness', 'lateness')}."
+    )
+
+
+def percent(share: float) -> str:
+    """Unsigned; it never rounds to 0% or 100% what is not."""
+    size = abs(100 * share)
+    digits = next((n for n in (0, 1, 2) if round(size, n) not in (0, 100)), 0)
+    return f"{size:,.{max(digits, int(size < 10))}f}%"
+
+
+def _clause(score: Score, more: str, less: str, noun: str) -> str:
+    if score.value is None or score.baseline is None:
+        return f"unknown {noun}"
+    if score.verdict == "same":
+        return f"the same {noun}"
+    if score.verdict not in ("better", "worse"):
+        return f"no clear change in {noun}"
+    direction = more if score.value > score.baseline else less
+    return direction if score.change is None else f"{percent(score.change)} {direction}"

@@ -1,0 +1,92 @@
+"""Strategies that users write: a function that ranks the fitting orders."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
+from twin.plant import clock
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.compiled import Array, Record
+from twin.plant.limits import MAX_COLORS
+from twin.plant.orders import Order
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a strategy may know when a car leaves."""
+
+    time: datetime
+    last_colors: tuple[str, ...]
+    """The distinct colors that have left, newest first."""
+    waiting: tuple[Order, ...]
+    """The pool, by due date and sequence number."""
+    _weights: dict[int, int] = field(repr=False)
+
+    def violation_weight(self, order: Order) -> int:
+        """The weight of the constraints that a waiting order would break by leaving now."""
+        return self._weights[id(order)]
+
+
+Rank = Callable[[Order, Situation], Any]
+"""Gives something sortable, such as a tuple. The least leaves."""
+
+
+class RankingController(Controller):
+    """Chooses exits by `rank`, and leaves the lanes to `enqueuer`."""
+
+    def __init__(self, buffer: BodyBuffer, rank: Rank, enqueuer: Controller) -> None:
+        super().__init__(buffer)
+        self._rank, self._enqueuer = rank, enqueuer
+        self._orders: dict[int, Order] = {}
+
+    def choose_lane(self, order: Record, now: int, lanes: Array) -> int:
+        return self._enqueuer.choose_lane(order, now, lanes)
+
+    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason:
+        return self._enqueuer.explain_lane(order, now, lanes)
+
+    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
+        return self._best(self._ranks(now, slots), slots)
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        ranks = self._ranks(now, slots)
+        slot, place = self._best(ranks, slots)
+        car, order = self.exit_rows(slot, place)
+        rows = self.buffer.pool["row"].tolist()
+        steps = (
+            FunnelStep(
+                "Fitting orders",
+                "best first",
+                tuple(rows[p] for p in sorted(ranks, key=ranks.__getitem__)),
+            ),
+            FunnelStep("Least rank", ", ".join(map(str, _parts(ranks[place]))), (order,)),
+        )
+        chosen = self.buffer.describe(order)
+        summary = f"Order {chosen.order_id} ({chosen.color}) ranks first of {len(ranks)} that fit."
+        return ExitReason(car, order, summary, steps)
+
+    def _ranks(self, now: int, slots: Array) -> dict[int, Any]:
+        """By pool place."""
+        buffer = self.buffer
+        rows = buffer.pool["row"].tolist()
+        self._orders = {row: self._orders.get(row) or buffer.describe(row) for row in rows}
+        waiting = tuple(self._orders.values())
+        weights = dict(zip(map(id, waiting), buffer.violation_weights(now).tolist(), strict=True))
+        last_colors = tuple(buffer.last_colors(MAX_COLORS))
+        situation = Situation(clock.to_datetime(now), last_colors, waiting, weights)
+        fitting = np.flatnonzero(np.isin(buffer.pool["body"], buffer.state.cars["body"][slots]))
+        return {place: self._rank(waiting[place], situation) for place in fitting.tolist()}
+
+    def _best(self, ranks: dict[int, Any], slots: Array) -> tuple[int, int]:
+        place = min(ranks, key=ranks.__getitem__)
+        cars = self.buffer.state.cars
+        takers = slots[cars["body"][slots] == self.buffer.pool["body"][place]]
+        return int(takers[cars["turn"][takers].argmin()]), place
+
+
+def _parts(rank: Any) -> tuple[Any, ...]:
+    return rank if isinstance(rank, tuple) else (rank,)

@@ -1,0 +1,71 @@
+"""A simulation in which a person chooses the exits. The default strategy chooses the lanes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.control.controller import ExitReason
+from twin.control.strategies import Strategy
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError
+from twin.plant.events import event_log
+from twin.plant.scenario import Scenario
+from twin.simulation import moves
+from twin.simulation.engine import new_tape, play_in_python
+from twin.simulation.run import Run
+
+Choice = tuple[int, int]
+"""The rows of a car and of the order that it leaves with."""
+
+
+class _OutOfChoicesError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Game:
+    run: Run
+    """As far as the choices go."""
+    buffer: BodyBuffer
+    now: int
+    """When the next car leaves."""
+
+    @property
+    def is_over(self) -> bool:
+        return len(self.buffer) == 0
+
+    def hint(self) -> ExitReason:
+        return Strategy().controller(self.buffer).explain_exit(self.now, self.buffer.heads())
+
+
+def play(scenario: Scenario, choices: Sequence[Choice]) -> Game:
+    buffer = BodyBuffer.empty(scenario)
+    remaining = list(reversed(choices))
+
+    def choose_exit(_: int, slots: Array) -> tuple[int, int]:
+        if not remaining:
+            raise _OutOfChoicesError
+        car, order = remaining.pop()
+        slot, pool = buffer.slot_of(car), buffer.pool
+        if slot is None or slot not in slots:
+            raise InputError(f"move {len(choices) - len(remaining)} takes a car that is at no head")
+        places = np.flatnonzero(
+            (pool["row"] == order) & (pool["body"] == scenario.records["body"][car])
+        )
+        if not len(places):
+            raise InputError(
+                f"move {len(choices) - len(remaining)} takes an order that does not fit"
+            )
+        return slot, int(places[0])
+
+    tape = new_tape(scenario, moves.SIMULATE, event_log(), event_log())
+    with suppress(_OutOfChoicesError):
+        choose_lane = Strategy().controller(buffer).choose_lane
+        play_in_python(tape, buffer, choose_lane, choose_exit, stop=len(tape.log))
+    written = tape.cursor.written
+    return Game(
+        Run(scenario, Strategy(), tape.log[:written]), buffer, int(tape.log["time"][written])
+    )

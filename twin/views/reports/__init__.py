@@ -1,0 +1,1 @@
+"""The content of the compare and trends pages, which can also be downloaded."""
