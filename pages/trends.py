@@ -8,6 +8,7 @@ import numpy as np
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.analysis.periods import production_days
+from twin.control.strategies import RECORDED
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
@@ -116,13 +117,14 @@ def _range_fields(
 @callback(
     Output("trends-address", "data"),
     Output("trends-ranges", "hidden"),
+    Output("trends-steer", "disabled"),
     *(Input(f"trends-{name}", "value") for name in _SETTINGS),
     State("trends-scenario", "value"),
 )
-def write_address(*values: Any) -> tuple[Query, bool]:
+def write_address(*values: Any) -> tuple[Query, bool, bool]:
     query = dict(zip((*_SETTINGS, "scenario"), values, strict=True))
     query["steer"] = 1 if query["steer"] == "1" else None
-    return query, query["before"] != DATES
+    return query, query["before"] != DATES, query["strategy"] == RECORDED
 
 
 @callback(

@@ -68,12 +68,12 @@ export class ConstraintWindows {
 
 export class RunningKpis {
   /** `kpis` are entries of KPIS in twin/analysis/kpis.py. */
-  constructor(kpis, title = "KPIs so far") {
+  constructor(kpis, title, hint) {
     this.rows = kpis.map((kpi) => ({ kpi, cells: [html("td"), html("td"), html("td", { class: "change" })] }));
     const rows = this.rows.map(({ kpi, cells }) =>
       html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.meaning} Unit: ${kpi.unit}.` }, kpi.label), cells),
     );
-    const head = html("tr", {}, html("th", { class: "text" }, html("h2", {}, title)), html("th", {}, "Entering"), html("th", {}, "Leaving"), html("th"));
+    const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", {}, "Entering"), html("th", {}, "Leaving"), html("th"));
     this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)));
   }
 
@@ -83,7 +83,7 @@ export class RunningKpis {
       const [before, after] = [entering[kpi.key], leaving[kpi.key]];
       setText(cells[0], format.number(before, kpi.digits));
       setText(cells[1], format.number(after, kpi.digits));
-      const percent = kpi.better && before && after != null ? Math.round((100 * (after - before)) / before) : 0;
+      const percent = kpi.better && before && after != null ? Math.max(after ? -99 : -100, Math.round((100 * (after - before)) / before)) : 0;
       const better = percent > 0 === (kpi.better === "higher");
       setText(cells[2], percent ? `${percent > 0 ? "+" : "−"}${Math.abs(percent)}% ${better ? "✓" : "✗"}` : "");
       cells[2].className = `change ${better ? "fine" : "bad"}`;

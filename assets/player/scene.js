@@ -17,7 +17,7 @@ export function sceneAt(overview, chunk, position) {
     .filter((exit) => exit.place < left)
     .map((exit) => (exit.view ??= { ...exit, car: car(exit.car, exit.order, { leftAt: exit.time, broken: exit.broken }) }))
     .reverse();
-  const kpis = (side, count) => Object.fromEntries(Object.entries(chunk.kpis[side]).map(([key, values]) => [key, values[count]]));
+  const kpis = (side) => Object.fromEntries(Object.entries(chunk.kpis[side]).map(([key, values]) => [key, values[exits]]));
   return {
     position,
     time: chunk.times[step],
@@ -28,7 +28,7 @@ export function sceneAt(overview, chunk, position) {
     colors: gone.slice(0, overview.colorWindow).map((exit) => exit.car.order.color),
     lastColors: [...new Set([...gone.slice(0, exits).map((exit) => exit.car.order.color), ...chunk.lastColors])].slice(0, overview.k),
     windows: chunk.windows[step],
-    kpis: [kpis("entering", entries), kpis("leaving", exits)],
+    kpis: [{ ...kpis("entering"), cars: chunk.entered + entries }, { ...kpis("leaving"), cars: left }],
   };
 }
 

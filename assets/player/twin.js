@@ -17,7 +17,7 @@ export class Twin {
     this.picture = new Picture(plant, settings);
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
     this.constraints = new ConstraintWindows(plant.constraints);
-    this.kpis = new RunningKpis(kpis);
+    this.kpis = new RunningKpis(kpis, "KPIs so far", "The cars that have left, beside the same number of cars as they entered.");
     this.why = new Why(this.picture.looks);
     this.hits = new HitList(hits, plant.constraints, jump);
     const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).map((name) => this[name].element);

@@ -30,8 +30,8 @@ class Span:
             return trends.measured.kpis
         return {s: measure(trends.streams[s], trends.positions(s, self.days)) for s in SIDES}
 
-    def daily_aabs(self, side: str) -> Array:
-        return self.trends.frames("day")[side]["aabs"].loc[self.full_days].to_numpy()
+    def daily(self, side: str, key: str = "aabs") -> Array:
+        return self.trends.frames("day")[side][key].loc[self.full_days].to_numpy()
 
     def index_widths(self, side: str) -> Array:
         """Of the due dates from the span's first day to its last."""
@@ -53,12 +53,12 @@ class Span:
 def changeovers_saved(before: Kpis, after: Kpis) -> float | None:
     if before["cpc"] is None or after["cpc"] is None:
         return None
-    return (before["cpc"] - after["cpc"]) * (after["cars"] or 0)
+    return round((before["cpc"] - after["cpc"]) * (after["cars"] or 0))
 
 
 def leaving_difference(before: Span, after: Span) -> tuple[str, statistics.Difference | None]:
     """The test that fits, and its result for the daily leaving aABS."""
-    samples = before.daily_aabs("leaving"), after.daily_aabs("leaving")
+    samples = before.daily("leaving"), after.daily("leaving")
     if np.array_equal(before.full_days, after.full_days):
         return "paired t-test", statistics.paired_difference(*samples)
     return "Welch's t-test", statistics.unpaired_difference(*samples)

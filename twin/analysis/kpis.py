@@ -36,7 +36,7 @@ _TABLE = (
         "Standard deviation of aABS over the Paint Shop's seeds."),
     Kpi("changeovers", "Changeovers", "changes", "lower", 0,
         "How often a paint lane is loaded with a new color."),
-    Kpi("cpc", "Changeovers per car", "per car", "lower", 3,
+    Kpi("cpc", "Changeovers per car", "changes", "lower", 3,
         "Color changes in the paint lanes, divided by the cars."),
     Kpi("colors_per_window", "Colors per window", "in 50 cars", "lower", 2,
         "Mean number of different colors among 50 cars in a row."),

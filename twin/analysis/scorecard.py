@@ -12,6 +12,8 @@ from twin.analysis.trends import Trends
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 SCORED = tuple(kpi for kpi in KPIS.values() if kpi.better)
 
+_OTHER_PRICES = {"lds_mean": "a more shuffled sequence", "index_width": "more spread-out due dates"}
+
 
 @dataclass(frozen=True)
 class Score:
@@ -78,10 +80,12 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]]) -> str:
     )
     batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
     figures = f"aABS {aabs.kpi.format(aabs.value)} against {aabs.kpi.format(aabs.baseline)}"
+    prices = [name for key, name in _OTHER_PRICES.items() if scores[label][key].verdict == "worse"]
+    price = f", at the price of {' and '.join(prices)}" if prices else ""
     return (
         f"Against {baseline}, {label} gives {batches} ({figures}), with "
         f"{_clause(weight, 'more violation weight', 'less violation weight', 'violation weight')} "
-        f"and {_clause(lateness, 'more lateness', 'less lateness', 'lateness')}."
+        f"and {_clause(lateness, 'more lateness', 'less lateness', 'lateness')}{price}."
     )
 
 

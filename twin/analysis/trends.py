@@ -35,7 +35,7 @@ class Trends:
         """For entering and leaving, one row per period in which a car moved; the rows match.
 
         The columns are `day`, `shift` (from 1, or 0 for a whole day) and the KPIs. Leaving also
-        has the dwell time in minutes and the fill.
+        has the dwell time in hours and the fill.
         """
         if period not in self._frames:
             groups = {side: self.groups(side, period) for side in SIDES}
@@ -99,7 +99,7 @@ class Trends:
 
     def _buffer_use(self, period: Period, exits: dict[int, Array]) -> pd.DataFrame:
         run = self.measured.run
-        dwell = np.maximum(run.exits["time"] - run.entered_at[run.exits["car"]], 0) / clock.MINUTE
+        dwell = np.maximum(run.exits["time"] - run.entered_at[run.exits["car"]], 0) / clock.HOUR
         kinds = run.log["kind"]
         level = np.cumsum((kinds == ENTER).astype(int) - np.isin(kinds, (LEAVE, REMOVE)))
         events = group_positions(self._keys(run.log["time"], period))

@@ -62,7 +62,7 @@ def error_bars(sizes: Sequence[float | None]) -> dict[str, Any]:
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": literal(title), "standoff": 8},
+        "title": {"text": literal(title), "standoff": 8, "font": {"size": 12}} if title else {},
         "automargin": True,
         "zeroline": False,
         "fixedrange": True,

@@ -97,7 +97,7 @@ def _which_k(runs: Sequence[Measured]) -> Content:
         [
             html.P(
                 "The controller prefers the last k colors that left; k = 0 swaps no orders. "
-                "A small k clings to one color until none is left. A large k hardly prefers anything."
+                "A small k clings to one color until none is left. A large k prefers hardly any."
             ),
             html.P(
                 "The player shows a small plant. The question is about the full one: "

@@ -95,10 +95,8 @@ class Playback:
             "exits": exits,
             "turns": turns,
             "rows": {row: self._row(row) for row in rows},
-            "kpis": {
-                "entering": self._kpis("entering", entered, entered_by_end),
-                "leaving": self._kpis("leaving", left, left_by_end),
-            },
+            # Both over as many cars as have left, or the entering side would be a buffer ahead.
+            "kpis": {side: self._kpis(side, left, left_by_end) for side in self._running},
         }
 
     def _hits(self) -> Json:

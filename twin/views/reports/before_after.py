@@ -46,7 +46,7 @@ def before_after(report: Report, before: Span, after: Span, rates: Rates) -> lis
 
 def _finding(before: Span, after: Span) -> str:
     test, difference = leaving_difference(before, after)
-    old, new = (span.daily_aabs("leaving").mean() for span in (before, after))
+    old, new = (span.daily("leaving").mean() for span in (before, after))
     change = f"{'up' if new >= old else 'down'} {percent(new / old - 1)}"
     sentence = f"The daily aABS leaving the buffer went from {old:.2f} to {new:.2f}, {change}"
     if difference is None:
@@ -74,7 +74,7 @@ def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
             name,
             side.capitalize(),
             len(span.full_days),
-            *_fields(statistics.spread(span.daily_aabs(side)), 3),
+            *_fields(statistics.spread(span.daily(side)), 3),
         )
         for name, span in spans.items()
         for side in SIDES
@@ -115,7 +115,7 @@ def _changeovers(report: Report, spans: dict[str, Span], rates: Rates) -> html.S
 def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
     rows = []
     for name, span in spans.items():
-        daily = [span.daily_aabs(side) for side in SIDES]
+        daily = [span.daily(side) for side in SIDES]
         difference = _fields(statistics.paired_difference(*daily), 4)
         rows.append((name, *difference, *_fields(statistics.correlation(*daily), 2)))
     formats = {
@@ -137,7 +137,7 @@ def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
 def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -> html.Section:
     traces, rows, points = [], [], []
     for number, (name, span) in enumerate(spans.items()):
-        x, y = (span.daily_aabs(s) if title == "aABS" else span.index_widths(s) for s in SIDES)
+        x, y = (span.daily(s) if title == "aABS" else span.index_widths(s) for s in SIDES)
         fit = statistics.orthogonal_regression(x, y)
         rows.append((name, *_fields(fit, 5)))
         points += [(name, *point) for point in zip(x.tolist(), y.tolist(), strict=True)]

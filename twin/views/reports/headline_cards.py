@@ -8,6 +8,8 @@ from dash import html
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import KPIS
 from twin.analysis.scorecard import Score
+from twin.analysis.statistics import paired_difference
+from twin.analysis.trends import SIDES
 from twin.views.reports.report import Report
 from twin.views.reports.scorecard import signed_percent, verdict_badge
 
@@ -30,7 +32,15 @@ class Rates:
 
 def headline_cards(report: Report, span: Span, rates: Rates) -> html.Div:
     entering, leaving = span.kpis["entering"], span.kpis["leaving"]
-    scores = [Score(KPIS[key], entering[key], leaving[key]) for key in _SHOWN]
+    scores = [
+        Score(
+            KPIS[key],
+            entering[key],
+            leaving[key],
+            paired_difference(*(span.daily(side, key) for side in SIDES)),
+        )
+        for key in _SHOWN
+    ]
     saved = span.changeovers_saved
     rows = [(key, entering[key], leaving[key]) for key in KPIS]
     totals = {"changeovers_saved": 1, "money_saved": rates.cost, "liters_saved": rates.liters}
@@ -49,7 +59,7 @@ def _kpi_card(score: Score) -> html.Div:
             html.H3(html.Abbr(kpi.label, title=kpi.meaning)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
             html.Div(change, className="row"),
-            html.P(f"than entering: {kpi.format(score.baseline)}", className="note"),
+            html.P(f"leaving; entering it was {kpi.format(score.baseline)}", className="note"),
         ],
         className="card",
     )

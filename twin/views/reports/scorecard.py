@@ -18,7 +18,10 @@ def scorecard_card(
     first = next(iter(scores.values()))
     rows = [
         [
-            [html.Abbr(kpi.label, title=kpi.meaning), html.Span(f" {kpi.unit}", className="note")],
+            [
+                html.Abbr(kpi.label, title=kpi.meaning),
+                html.Span(f" ({kpi.unit})", className="note"),
+            ],
             kpi.format(first[kpi.key].baseline),
             *(_cell(each[kpi.key]) for each in scores.values()),
         ]

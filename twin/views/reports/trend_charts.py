@@ -23,7 +23,7 @@ _KEYS = (
     "lds", "lds_mean", "lds_median",
 )  # fmt: skip
 _CONSTRAINTS_DRAWN = 8
-_MOST_TICKS = 7
+_MOST_TICKS = 5
 
 
 class TrendCharts:
@@ -52,7 +52,7 @@ class TrendCharts:
             self._use_card(
                 "dwell",
                 "Dwell time",
-                "minutes",
+                "hours",
                 "How long the leaving cars had waited, breaks and nights included.",
             ),
             self._use_card(
@@ -128,7 +128,7 @@ class TrendCharts:
             charts.line(name, self._labels, self._frames["leaving"][f"{key}_{column}"], number)
             for number, (name, column) in enumerate((("Most", "max"), ("Mean", "mean")))
         ]
-        return card(title, self._chart(key, traces, unit), note=meaning)
+        return card(title, self._chart(key, traces, unit, digits=1), note=meaning)
 
     def _chart(
         self,
@@ -144,7 +144,9 @@ class TrendCharts:
         days = [label.partition(",")[0] for label in ticks]
         return charts.chart(
             [{**trace, "customdata": starts} for trace in traces],
-            charts.axis("", type="category", showgrid=False, tickvals=ticks, ticktext=days),
+            charts.axis(
+                "", type="category", showgrid=False, tickangle=0, tickvals=ticks, ticktext=days
+            ),
             charts.axis(unit, hoverformat=f",.{digits}f", rangemode="nonnegative"),
             height=height,
             graph_id={"type": TREND_CHART, "key": key},
