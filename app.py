@@ -7,7 +7,7 @@ from pathlib import Path
 from dash import Dash
 from flask import Flask
 
-from twin.server import access, player_routes, reports
+from twin.server import access, data_routes, player_routes, reports
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
 from twin.views.shell import INDEX, shell
@@ -22,6 +22,7 @@ def create_app(settings: ServerSettings) -> Dash:
     Services(server, settings)
     access.guard(server, settings)
     server.register_blueprint(player_routes.routes)
+    server.register_blueprint(data_routes.routes)
     server.register_blueprint(reports.routes)
     server.add_url_rule("/health", "health", lambda: {"status": "ok"})
     app = Dash(

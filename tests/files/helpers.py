@@ -4,14 +4,13 @@ import pytest
 
 from twin.files.bundle import Bundle
 from twin.files.options import ReadOptions
-from twin.files.review import reviewed
 from twin.files.scenarios import read_bundle
 from twin.plant.errors import InputError
 
 
 def read_files(files, **options):
     data = {name: text.encode() if isinstance(text, str) else text for name, text in files.items()}
-    return reviewed(read_bundle(Bundle.of(data), ReadOptions(**options)))
+    return read_bundle(Bundle.of(data), ReadOptions(**options))
 
 
 def read(orders, constraints=None, events=None, plant=None, **options):

@@ -39,13 +39,13 @@ class Bundle:
         return cls._sorted(path.resolve().name, files, chosen=False)
 
     @classmethod
-    def of(cls, files: Mapping[str, bytes], limited: bool = True) -> Self:
-        """Files that a user picked, by name. Any may be a zip or a workbook."""
+    def of(cls, files: Mapping[str, bytes], limited: bool = True, folder: str = "") -> Self:
+        """Files that a user picked, by name, or those of a `folder`. Any may be a zip."""
         unpacked = unpack(files, _names_orders, limited)
-        bundle = cls._sorted("", unpacked, chosen=unpacked.keys() == files.keys())
+        bundle = cls._sorted("", unpacked, chosen=not folder and unpacked.keys() == files.keys())
         orders = bundle.parts.get("orders")
         main = next((name for name in files if orders and orders.file.startswith(name)), None)
-        return replace(bundle, name=Path(main or next(iter(files), "")).stem)
+        return replace(bundle, name=folder or Path(main or next(iter(files), "")).stem)
 
     @classmethod
     def _sorted(cls, name: str, files: Mapping[str, Load], chosen: bool) -> Self:
@@ -76,6 +76,10 @@ class Bundle:
             parts["orders"] = tables[0]
             unused.remove(tables[0].file)
         return cls(name, parts, unused)
+
+    def joined(self, other: Self) -> Self:
+        """With the parts of `other` added, or in place of those of the same role."""
+        return type(self)(self.name, self.parts | other.parts, self.unused + other.unused)
 
     @property
     def is_roadef(self) -> bool:

@@ -37,6 +37,10 @@ def scenario_zip(scenario: Scenario) -> bytes:
 
 
 def scenario_workbook(scenario: Scenario) -> bytes:
+    return xlsx_bytes(scenario_sheets(scenario))
+
+
+def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
     plant = [
         (key, ", ".join(map(str, value)) if isinstance(value, list) else value)
         for key, value in flat_settings(scenario.plant).items()
@@ -48,7 +52,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         name: pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
         for name, rows in pairs.items()
     }
-    return xlsx_bytes(_frames(scenario) | settings)
+    return _frames(scenario) | settings
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 
 from twin.plant import clock
 
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]0+)?")
+_EXPONENT = re.compile(r"[+-]?\d(?:[.,]\d+)?[eE]\+?\d{1,2}")
+_ROUNDED_FROM = 10**11  # Excel shows, and saves, longer numbers as 1.23457E+11
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _POINT_ZERO = re.compile(r"(0|[1-9]\d*)(?:[.,]0+)?")
 _DURATION = re.compile(r"(\d{1,12}(?:[.,]\d+)?)\s*([a-z]+)\.?")
@@ -30,13 +33,18 @@ def whole_number(text: str, grouped: bool = False) -> int:
     text = text.replace("\u2212", "-")
     if not grouped and _DOUBTFUL.fullmatch(text):
         raise ValueError("may have a decimal or a thousands separator: write it without")
-    if match := _GROUPED.fullmatch(text):
+    if _EXPONENT.fullmatch(text):
+        number = Decimal(text.replace(",", "."))
+        if abs(number) >= _ROUNDED_FROM:
+            raise ValueError("a spreadsheet may have rounded this number: write all its digits")
+        text = f"{number.normalize():f}"
+    elif match := _GROUPED.fullmatch(text):
         text = text.replace(match[1], "")
     if not (match := _WHOLE.fullmatch(text)):
         raise ValueError("must be a whole number")
-    if abs(number := int(match[1])) >= 2**63:
+    if abs(int(match[1])) >= 2**63:
         raise ValueError("is too large a number")
-    return number
+    return int(match[1])
 
 
 def whole_number_parser(values: Iterable[str]) -> Callable[[str], int]:

@@ -1,6 +1,7 @@
 """The orders table."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import date
 
@@ -15,12 +16,13 @@ from twin.files.tables import Column
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
+from twin.plant.limits import MAX_BODIES
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, Orders, name_key
 from twin.plant.settings import Plant
 
 _DEFAULT_DUE = date(2024, 1, 1)
 _DEFAULT_BODY = "any"
-_SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)")
+_SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
 
 
 def read_orders(
@@ -77,6 +79,8 @@ def read_orders(
         cells.report.notes.append(
             "No car_id column: each car has the id of the order that it enters with."
         )
+    for field, labels in (("color", color), ("body", body)):
+        _warn_of_lookalikes(cells, field, labels)
     arrival = _arrival(cells, plant, replay)
     due = _due(cells, plant, arrival)
     features = _features(cells, {name for field, name in named if field == "feature"})
@@ -105,11 +109,23 @@ def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
     """12.0 is 12 in a column of whole numbers, unless a formula spells it so too."""
     if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, column.values)), None):
         row = int(np.argmax(column.codes == column.values.index(damaged[0])))
-        cells.warn(column, row, "this looks like a value that a spreadsheet has damaged")
+        cells.warn(column, row, "this looks like a value that was damaged in an export")
     spelled = any(without_point_zero(name) != name for name in in_formulas)
     if spelled or not are_whole_numbers(column.values):
         return column
     return column.mapped(without_point_zero)
+
+
+def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
+    first: dict[str, str] = {}
+    for name in labels.names[:MAX_BODIES]:
+        key = re.sub(r"[\s_-]|\W+$", "", unicodedata.normalize("NFKC", name).casefold())
+        if key and first.setdefault(key, name) != name:
+            cells.report.warnings.append(
+                f"{cells.table.file}: {first[key]!r} and {name!r} look alike, but each counts as "
+                f"a {field} of its own."
+            )
+            return
 
 
 def _refuse_repeats(cells: Cells, column: Column, keys: Array, what: str) -> None:

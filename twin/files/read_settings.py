@@ -16,6 +16,7 @@ _SECTIONS = {
     **dict.fromkeys(PaintShopSettings.model_fields, "paint_shop"),
     **dict.fromkeys(AlarmSettings.model_fields, "alarms"),
 }
+PLANT_DEFAULTS = "Plant settings that are not given have their defaults: "
 _LISTS = ("lanes", "shifts")
 _SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
 _TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
@@ -34,9 +35,20 @@ def read_plant(part: Part, encoding: str | None, report: Report) -> Plant:
         else:
             settings = _sheet_settings(rows, part.file)
     try:
-        return Plant.parse(settings, part.file)
+        plant = Plant.parse(settings, part.file)
     except InputError as error:
         raise InputError(_located(each, lines) for each in error.problems) from None
+    buffer, paint_shop = plant.body_buffer, plant.paint_shop
+    values = {
+        "lanes": f"{len(buffer.lanes)} lanes with {buffer.slots} slots",
+        "fill": f"a fill of {buffer.fill_level}",
+        "takt_seconds": f"a takt of {buffer.takt_seconds:g} s",
+        "repaint_rate": f"a repaint rate of {paint_shop.repaint_rate:g}",
+    }
+    given = buffer.model_fields_set | paint_shop.model_fields_set
+    if assumed := [words for key, words in values.items() if key not in given]:
+        report.notes.append(f"{PLANT_DEFAULTS}{', '.join(assumed)}.")
+    return plant
 
 
 def filled_cells(part: Part, encoding: str | None, report: Report) -> list[Row]:

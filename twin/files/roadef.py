@@ -45,7 +45,9 @@ def read_roadef(
     bundle: Bundle, options: ReadOptions, report: Report
 ) -> tuple[Orders, tuple[Constraint, ...]]:
     if "ratios" not in bundle.parts or "orders" not in bundle.parts:
-        raise InputError("a ROADEF day needs both vehicles.txt and ratios.txt: give its folder")
+        raise InputError(
+            "a ROADEF day needs both vehicles.txt and ratios.txt: give both, or their folder"
+        )
     ratios = Cells(bundle.table(_RATIOS, options, report), _RATIOS, options, report)
     cells = Cells(bundle.table(_VEHICLES, options, report), _VEHICLES, options, report)
     flags = cells.unused

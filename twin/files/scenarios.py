@@ -9,7 +9,7 @@ from twin.files.options import ReadOptions
 from twin.files.read_constraints import read_constraints
 from twin.files.read_events import read_events
 from twin.files.read_orders import read_orders
-from twin.files.read_settings import read_plant
+from twin.files.read_settings import PLANT_DEFAULTS, read_plant
 from twin.files.report import Report, listed
 from twin.files.review import reviewed
 from twin.files.roadef import read_roadef
@@ -38,7 +38,7 @@ def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Sce
             f"there is no such file or folder, and the built-in scenarios are {listed(BUILT_IN)}"
         )
         raise InputError(Problem(cause, str(source)))
-    return reviewed(read_bundle(Bundle.at(Path(source)), options))
+    return read_bundle(Bundle.at(Path(source)), options)
 
 
 def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]]:
@@ -48,23 +48,34 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
     bundle, report = Bundle.at(Path(folder)), Report()
     if not bundle.parts.keys() & {"plant", "constraints"}:
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
-    plant = _plant(bundle, ReadOptions(), report)
+    plant = bundle_plant(bundle, ReadOptions(), report)
     constraints = _constraints(bundle, ReadOptions(), plant, report)
     report.raise_problems()
     return plant, constraints
 
 
-def read_bundle(bundle: Bundle, options: ReadOptions, plant: Plant | None = None) -> Scenario:
-    """Each file is checked, but not yet `reviewed` with the others. `plant` replaces its own."""
+def read_bundle(
+    bundle: Bundle,
+    options: ReadOptions,
+    plant: Plant | None = None,
+    constraints: tuple[Constraint, ...] | None = None,
+) -> Scenario:
+    """Raises InputError. `plant` and `constraints` stand in for the bundle's own."""
     report = Report()
     manifest = read_manifest(bundle.parts["scenario"]) if "scenario" in bundle.parts else None
-    plant = plant or _plant(bundle, options, report)
+    notes = list(manifest.notes if manifest else ())
+    if plant or constraints is not None:
+        stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
+        notes = [note for note in notes if not note.startswith(stale)]
+    plant = plant or bundle_plant(bundle, options, report)
     orders = log = event_rows = None
     if bundle.is_roadef:
-        orders, constraints = read_roadef(bundle, options, report)
+        orders, ratios = read_roadef(bundle, options, report)
+        constraints = ratios if constraints is None else constraints
         read = {"orders", "ratios", "plant", *ROADEF_EXTRAS}
     else:
-        constraints = _constraints(bundle, options, plant, report)
+        if constraints is None:
+            constraints = _constraints(bundle, options, plant, report)
         events = _event_cells(bundle, options, manifest, report)
         has_car_ids = False
         with report.collecting(bundle.parts["orders"].file if "orders" in bundle.parts else None):
@@ -85,7 +96,7 @@ def read_bundle(bundle: Bundle, options: ReadOptions, plant: Plant | None = None
             f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
             "constraints, events and plant."
         )
-    return Scenario(
+    scenario = Scenario(
         (manifest and manifest.name) or bundle.name,
         orders,
         constraints,
@@ -93,9 +104,10 @@ def read_bundle(bundle: Bundle, options: ReadOptions, plant: Plant | None = None
         log,
         event_rows,
         synthetic=manifest is not None and manifest.synthetic,
-        notes=tuple(dict.fromkeys((*(manifest.notes if manifest else ()), *report.notes))),
+        notes=tuple(dict.fromkeys(notes + report.notes)),
         warnings=tuple(report.warnings),
     )
+    return reviewed(scenario)
 
 
 def _exists(source: str | Path) -> bool:
@@ -108,11 +120,14 @@ def _exists(source: str | Path) -> bool:
 def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report) -> Cells | None:
     """None for a table that is empty, or only its header."""
     table = bundle.table(schema, options, report)
-    cells = Cells(table, schema, options, report) if table.columns else None
+    if not table.columns:
+        report.warnings.append(f"{table.file} is empty.")
+        return None
+    cells = Cells(table, schema, options, report)
     return cells if len(table) else None
 
 
-def _plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
     if "plant" not in bundle.parts:
         report.notes.append(NO_PLANT)
         return Plant()

@@ -18,7 +18,6 @@ from twin.files.bundle import Bundle
 from twin.files.manifest import MANIFEST, Manifest, read_manifest
 from twin.files.options import ReadOptions
 from twin.files.parts import Part
-from twin.files.review import reviewed
 from twin.files.scenarios import read_bundle
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
@@ -78,7 +77,7 @@ class ScenarioStore:
                 if not kept or kept[0] != stamp:
                     _manifest_at(path)
                     bundle = Bundle.of({path.name: path.read_bytes()}, limited=False)
-                    kept = stamp, reviewed(read_bundle(bundle, ReadOptions()))
+                    kept = stamp, read_bundle(bundle, ReadOptions())
                 self._loaded[key] = kept
                 while len(self._loaded) > _KEPT_IN_MEMORY:
                     self._loaded.popitem(last=False)

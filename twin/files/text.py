@@ -16,6 +16,7 @@ _MARKS = (
 )
 _LEGACY = "Windows-1252"
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+_NOT_WESTERN = re.compile(r"(?=[^\x00-\x7f]{4})(.)(?!\1{3})[^\x00-\x7f]+")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _SAVE_AGAIN = "save it as UTF-8, or name its encoding (--encoding)"
 
@@ -56,6 +57,9 @@ def _decode_legacy(data: bytes, file: str, encoding: str | None, report: Report)
         raise InputError(Problem(cause, file, _row_of(error))) from None
     except (LookupError, ValueError):
         raise InputError(f"there is no encoding {encoding!r}: try cp1250 or shift_jis") from None
+    if encoding is None and (run := _NOT_WESTERN.search(text)):
+        cause = f"this is neither UTF-8 nor {_LEGACY} text: {_SAVE_AGAIN}"
+        raise InputError(Problem(cause, file, text.count("\n", 0, run.start()) + 1, value=run[0]))
     if encoding is None and (letter := re.search(r"[^\x00-\x7f]", text)):
         around = text[max(0, letter.start() - 20) : letter.end() + 20]
         word = next(each for each in re.split(r'[ \t\r\n,;|"]', around) if not each.isascii())

@@ -6,6 +6,7 @@ from flask_caching import Cache
 from twin.files.store import ScenarioStore
 from twin.plant.compiled import cache_folder
 from twin.server.catalog import Catalog
+from twin.server.drafts import Drafts
 from twin.server.jobs import Jobs
 from twin.server.runs import Runs
 from twin.server.settings import ServerSettings
@@ -28,6 +29,7 @@ class Services:
         )
         self.settings = settings
         self.store = ScenarioStore(settings.data)
+        self.drafts = Drafts()
         self.catalog = Catalog(self.store)
         self.runs = Runs(self.catalog, cache, Jobs())
         server.extensions[_NAME] = self

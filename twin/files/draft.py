@@ -1,0 +1,183 @@
+"""Files on their way to a saved scenario, and what a user has typed over them."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, Self
+
+from twin.files.bundle import Bundle
+from twin.files.cells import Cells
+from twin.files.export import flat_settings, scenario_files
+from twin.files.manifest import read_manifest
+from twin.files.numbers import whole_number
+from twin.files.options import ReadOptions
+from twin.files.read_constraints import constraint_texts, parse_constraint
+from twin.files.read_settings import setting_value
+from twin.files.report import Report
+from twin.files.review import formula_doubts
+from twin.files.roadef import read_roadef
+from twin.files.scenarios import bundle_plant, read_bundle
+from twin.files.schema import CONSTRAINTS, SCHEMAS
+from twin.files.tables import Table
+from twin.files.times import time_parser
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError, Problem
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+from twin.simulation.disorder import disorder
+
+Texts = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Edits:
+    """The forms, as typed. None stands for a form that its file could not fill."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    disorder: str = ""
+    plant: Texts | None = None
+    constraints: list[Texts] | None = None
+
+
+@dataclass
+class Outcome:
+    """A scenario, or what stands in its way."""
+
+    scenario: Scenario | None = None
+    problems: list[Problem] = field(default_factory=list)
+    plant_faults: Texts = field(default_factory=dict)
+    constraint_faults: dict[tuple[int, str], str] = field(default_factory=dict)
+    """By the constraint's place in the form, and its column."""
+    matches: dict[int, tuple[int, list[str]]] = field(default_factory=dict)
+    """For each constraint, how many orders it matches, and what is doubtful in its formula."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    bundle: Bundle
+    size: int
+    """Of its files, in bytes."""
+    key: str | None = None
+    """The saved scenario that saving replaces."""
+
+    @classmethod
+    def of_files(cls, files: Mapping[str, bytes], folder: str = "") -> Self:
+        return cls(Bundle.of(files, folder=folder), sum(map(len, files.values())))
+
+    @classmethod
+    def of_scenario(cls, scenario: Scenario, key: str | None = None) -> Self:
+        files = scenario_files(scenario)
+        return cls(Bundle.of(files, limited=False), sum(map(len, files.values())), key)
+
+    def joined(self, other: Self) -> Self:
+        bundle = self.bundle.joined(other.bundle)
+        if "orders" in other.bundle.parts and "scenario" not in other.bundle.parts:
+            bundle.parts.pop("scenario", None)  # it spoke of the former orders
+        return replace(self, bundle=bundle, size=self.size + other.size)
+
+    @property
+    def title(self) -> str:
+        """The name that an export gives itself, or else that of the files."""
+        with suppress(InputError, KeyError):
+            return read_manifest(self.bundle.parts["scenario"]).name or self.bundle.name
+        return self.bundle.name
+
+    def tables(self, options: ReadOptions) -> dict[str, Table]:
+        """Those that can be parsed, by name."""
+        tables = {}
+        for name, schema in SCHEMAS.items():
+            with suppress(InputError):
+                tables[name] = self.bundle.table(schema, options, Report())
+        return tables
+
+    def plant_texts(self, options: ReadOptions) -> Texts | None:
+        report = Report()
+        settings = flat_settings(bundle_plant(self.bundle, options, report))
+        return None if report.problems else {key: _text(each) for key, each in settings.items()}
+
+    def constraint_texts(self, options: ReadOptions) -> list[Texts] | None:
+        with suppress(InputError):
+            if self.bundle.is_roadef:
+                return list(map(constraint_texts, read_roadef(self.bundle, options, Report())[1]))
+            if "constraints" not in self.bundle.parts:
+                return []
+            table = self.bundle.table(CONSTRAINTS, options, Report())
+            if not table.columns:
+                return []
+            cells = Cells(table, CONSTRAINTS, options, Report())
+            columns = {each.name: cells[each.name].texts() for each in CONSTRAINTS.fields}
+            return [
+                {name: texts[row] for name, texts in columns.items()} for row in range(len(table))
+            ]
+        return None
+
+    def outcome(self, edits: Edits) -> Outcome:
+        """A form that is as its file had it leaves the reading, and its messages, to the file."""
+        outcome, options, report = Outcome(), edits.options, Report()
+        plant = None
+        if edits.plant and _filled(edits.plant) != self.plant_texts(options):
+            with report.collecting("Plant"):
+                plant = _plant_of(edits.plant)
+            outcome.plant_faults = {each.column or "": each.cause for each in report.problems}
+        timezone = (plant or bundle_plant(self.bundle, options, Report())).timezone
+        typed = _constraints_of(edits.constraints or [], options, timezone, outcome)
+        constraints = None
+        if edits.constraints is not None and edits.constraints != self.constraint_texts(options):
+            constraints = tuple(typed.values())
+            report.problems += [
+                Problem(cause, "Constraints", place + 1, column)
+                for (place, column), cause in outcome.constraint_faults.items()
+            ]
+        with report.collecting():
+            scenario = read_bundle(self.bundle, options, plant, constraints)
+            for place, each in typed.items():
+                count = int(each.when.select(scenario.orders).sum())
+                outcome.matches[place] = count, formula_doubts(each, scenario.orders)
+            if edits.disorder.strip():
+                scenario = disorder(scenario, _seed(edits.disorder.strip()))
+            outcome.scenario = None if report.problems else scenario
+        outcome.problems = report.problems
+        return outcome
+
+
+def _text(value: Any) -> str:
+    """The reverse of `setting_value`."""
+    if isinstance(value, list):
+        runs = [(each, len(list(run))) for each, run in groupby(value)]
+        return ", ".join(f"{n}x{each}" if n > 2 else ", ".join([str(each)] * n) for each, n in runs)
+    return str(value).removesuffix(".0")
+
+
+def _filled(texts: Texts) -> Texts:
+    return {key: text.strip() for key, text in texts.items() if text.strip()}
+
+
+def _plant_of(texts: Texts) -> Plant:
+    settings: dict[str, Any] = {}
+    for key, text in _filled(texts).items():
+        section, _, name = key.rpartition(".")
+        (settings.setdefault(section, {}) if section else settings)[name] = setting_value(key, text)
+    return Plant.parse(settings)
+
+
+def _constraints_of(
+    rows: list[Texts], options: ReadOptions, timezone: str | None, outcome: Outcome
+) -> dict[int, Constraint]:
+    """The sound ones, by their place. A row that is blank is no constraint yet."""
+    parse_time = time_parser([row["start"] for row in rows], options.date_order, timezone)
+    constraints: dict[int, Constraint] = {}
+    for place, row in enumerate(rows):
+        try:
+            if _filled(row):
+                constraints[place] = parse_constraint(row, parse_time, [*constraints.values()])
+        except InputError as error:
+            outcome.constraint_faults |= {(place, p.column or ""): p.cause for p in error.problems}
+    return constraints
+
+
+def _seed(text: str) -> int:
+    try:
+        return whole_number(text)
+    except ValueError as error:
+        raise InputError(Problem(str(error), "Disorder seed", value=text)) from None

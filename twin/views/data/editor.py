@@ -1,0 +1,34 @@
+"""The data page while a draft is open: its forms, and a preview that follows them."""
+
+from dash import html
+
+from twin.files.draft import Draft, Edits
+from twin.views.components import card, progress
+from twin.views.data.columns import columns_card
+from twin.views.data.controls import action, labelled, text_box
+from twin.views.data.forms import constraints_card, plant_card
+
+
+def editor(draft: Draft, edits: Edits, name: str) -> list[html.Div]:
+    bar = [
+        labelled("Name", text_box("name", "", name, maxLength=80), name="scenario"),
+        html.Div(id="data-verdict", className="row", role="status"),
+        action("Add or replace files", "choose", look="push"),
+        action("Discard", "discard"),
+        action("Save as a copy", "save-copy") if draft.key else None,
+        action("Save", "save"),
+        action("Save and open in the twin", "save-open", look="primary"),
+    ]
+    forms = [
+        html.Div(columns_card(draft, edits), id="data-columns"),
+        plant_card(edits.plant),
+        constraints_card(edits.constraints),
+    ]
+    waiting = card("What was understood", progress("Reading the files", 0))
+    return [
+        html.Div(bar, className="toolbar card editor-bar"),
+        html.Div(
+            [html.Div(forms, className="stack"), html.Div(waiting, id="data-preview")],
+            className="editor-panes",
+        ),
+    ]

@@ -1,0 +1,121 @@
+"""The forms for the plant and its constraints."""
+
+from typing import Any
+
+from dash import html
+
+from twin.files.draft import Outcome, Texts
+from twin.files.export import flat_settings
+from twin.files.schema import CONSTRAINTS
+from twin.plant.settings import Plant
+from twin.views.components import attributes, card, notice
+from twin.views.data.controls import action, control_id, fault_line, labelled, text_box
+
+_BUFFER = {
+    "body_buffer.lanes": ("Slots per lane", "Such as 12, 12, 11; or 5x12, 8x11."),
+    "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
+    "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
+    "shifts": ("Shifts start at", "The first starts the production day."),
+    "timezone": ("Time zone", "Such as Europe/Berlin. Times with an offset are converted to it."),
+}
+_PAINT_SHOP = {
+    "paint_shop.repaint_rate": ("Repaint rate", "The share of cars that is sent back, up to 0.5."),
+    "paint_shop.primer_lanes": ("Primer lanes", "Lanes of the Primer Buffer."),
+    "paint_shop.primer_lane_slots": ("Slots per primer lane", "Cars in each of them."),
+    "paint_shop.primer_fill": ("Primer fill, cars", "Cars enter while it holds fewer."),
+    "paint_shop.rework_turns": ("Rework, turns", "How long a car that is sent back is away."),
+    "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
+    "paint_shop.seeds": ("Seeds", "aABS is the mean over this many random runs."),
+}
+_PLACEHOLDERS = {
+    "body_buffer.lanes": "5x12, 8x11",
+    "body_buffer.fill": "74% of the slots",
+    "shifts": "06:00, 14:00, 22:00",
+    "timezone": "as in the files",
+}
+_CONSTRAINT_LABELS = {
+    "name": ("Name", ""),
+    "when": ("Applies to", "e.g. sunroof"),
+    "max": ("At most", ""),
+    "window": ("In", "4 or 8h"),
+    "start": ("From", "for a duration"),
+    "weight": ("Weight", "1"),
+}
+
+
+def plant_card(texts: Texts | None) -> html.Section:
+    if texts is None:
+        return card("Plant", notice("Mend the plant's file, and drop it here again.", "warning"))
+    placeholders = flat_settings(Plant()) | _PLACEHOLDERS
+
+    def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
+        boxes = [
+            labelled(
+                label,
+                text_box("plant", key, texts.get(key, ""), str(placeholders[key])),
+                fault_line("plant", key),
+                hint=hint,
+                name=key,
+            )
+            for key, (label, hint) in fields.items()
+        ]
+        return html.Div(boxes, className="entries")
+
+    return card(
+        "Plant",
+        entries(_BUFFER),
+        html.Details([html.Summary("Paint Shop"), entries(_PAINT_SHOP)]),
+        note="Write lanes as 12, 12, 11, or as 5x12 for five lanes of 12 slots.",
+    )
+
+
+def constraints_card(rows: list[Texts] | None) -> html.Section:
+    return card(
+        "Constraints",
+        html.Div(constraint_form(rows), id="data-constraints", className="stack"),
+        note="At most so many matching orders in a number of cars, or in a duration such as 8h. "
+        "A formula is built of features, body=X, color=X, NOT, AND, OR and brackets.",
+    )
+
+
+def constraint_form(rows: list[Texts] | None) -> list[Any]:
+    if rows is None:
+        return [notice("The constraints cannot be read yet: see the preview.", "warning")]
+    add = action("Add a constraint", "add-constraint", id=control_id("constraints-open", ""))
+    return [
+        html.Div(
+            [_constraint_row(place, row) for place, row in enumerate(rows)], className="rules"
+        ),
+        html.Div(add, className="row"),
+    ]
+
+
+def _constraint_row(place: int, texts: Texts) -> html.Div:
+    entries = [
+        labelled(
+            label,
+            text_box("rule", f"{place}.{name}", texts[name], example),
+            hint=field.meaning,
+            name=name,
+        )
+        for field in CONSTRAINTS.fields
+        for name, (label, example) in [(field.name, _CONSTRAINT_LABELS[field.name])]
+    ]
+    label = attributes(aria_label=f"Remove constraint {place + 1}")
+    remove = action("×", "remove-constraint", str(place), "quiet", title="Remove", **label)
+    status = html.Div(id=control_id("rule-status", place), className="status")
+    return html.Div([*entries, remove, status], className="rule")
+
+
+def constraint_status(place: int, outcome: Outcome) -> list[Any]:
+    """What stands below a constraint's fields. The stylesheet marks the fields at fault."""
+    lines = [
+        html.P(f"{label}: {cause}", className="fault", role="alert", **attributes(data_name=name))
+        for name, (label, _) in _CONSTRAINT_LABELS.items()
+        if (cause := outcome.constraint_faults.get((place, name)))
+    ]
+    if place in outcome.matches:
+        count, doubts = outcome.matches[place]
+        lines += [html.P(doubt[:1].upper() + doubt[1:], className="doubt") for doubt in doubts]
+        lines.append(html.P(f"Matches {count:,} order{'s' * (count != 1)}.", className="note"))
+    return lines
