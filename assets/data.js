@@ -91,10 +91,18 @@
     if (key === "Enter" && target.matches("input")) row?.querySelector('[data-verb="rename"]')?.click();
   });
 
+  // What was typed lives only in this tab.
+  let typed = false;
+  document.addEventListener("input", ({ target }) => (typed ||= Boolean(target.closest("#data-editor"))));
+  addEventListener("beforeunload", (event) => {
+    if (typed && !page().querySelector("#data-busy.working") && chosen.token) event.preventDefault();
+  });
+
   /** Asks for a new preview after a pause, and for the constraints if they are now read otherwise. */
   function edited(token) {
     const before = chosen;
     chosen = { token };
+    if (!token) typed = false;
     for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(1).flat()) {
       if (id.key === "encoding" || id.key.startsWith("constraints.")) chosen[id.key] = value;
     }
@@ -106,5 +114,9 @@
     if (token) typing = setTimeout(ask, same ? TYPING_PAUSE : 0);
   }
 
-  window.dash_clientside = { ...window.dash_clientside, data: { edited } };
+  function showMessage(message) {
+    if (message) scrollTo(0, 0);
+  }
+
+  window.dash_clientside = { ...window.dash_clientside, data: { edited, showMessage } };
 })();

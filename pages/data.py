@@ -126,6 +126,10 @@ def _act_on_draft(verb: str, key: str, token: str | None, values: Values) -> Any
     edits = edits_of(values, draft)
     if verb == "upload":
         return _show(actions.open_upload(key, draft, edits if token else None, name), token)
+    if verb == "leave-out" and draft:
+        return _show(actions.open_without(key, draft, edits, name), token)
+    if verb == "suggest" and draft:
+        return _show(actions.open_as_suggested(draft, edits, name), token)
     if verb == "discard":
         return _show(None, token)
     if verb in ("save", "save-copy", "save-open"):
@@ -149,7 +153,7 @@ def _change_forms(verb: str, key: str, draft: Draft | None, edits: Edits) -> Non
             set_props("data-columns", {"children": columns_card(draft, edits)})
         if "constraints" in draft.bundle.parts:
             rows = draft.constraint_texts(edits.options)
-    set_props("data-constraints", {"children": constraint_form(rows)})
+    set_props("data-constraints", {"children": constraint_form(rows, verb == "add-constraint")})
 
 
 @callback(
@@ -187,4 +191,7 @@ dash.clientside_callback(
 )
 dash.clientside_callback(
     ClientsideFunction("shell", "visit"), Input("data-visit", "data"), prevent_initial_call=True
+)
+dash.clientside_callback(
+    ClientsideFunction("data", "showMessage"), Input("data-message", "children")
 )

@@ -32,10 +32,12 @@ class Bundle:
     _tables: dict[str, tuple[object, Table, Report]] = field(default_factory=dict)
 
     @classmethod
-    def at(cls, path: Path) -> Self:
+    def at(cls, path: Path, by_name_only: bool = False) -> Self:
         if not path.is_dir():
             return cls.of({path.name: read_file(path)})
         files = folder_files(path, lambda name: stem_of(name) in _ROLES)
+        if by_name_only:
+            files = {name: load for name, load in files.items() if stem_of(name) in _ROLES}
         return cls._sorted(path.resolve().name, files, chosen=False)
 
     @classmethod
@@ -80,6 +82,11 @@ class Bundle:
     def joined(self, other: Self) -> Self:
         """With the parts of `other` added, or in place of those of the same role."""
         return type(self)(self.name, self.parts | other.parts, self.unused + other.unused)
+
+    def without(self, role: str) -> Self:
+        return type(self)(
+            self.name, {r: p for r, p in self.parts.items() if r != role}, self.unused
+        )
 
     @property
     def is_roadef(self) -> bool:
@@ -139,14 +146,23 @@ def _assign(parts: dict[str, Part], role: str, part: Part) -> None:
 
 
 def _role_by_content(part: Part) -> str | None:
+    """By its headers; failing that by a word of its name, or by headers that may be meant."""
     if part.is_toml:
         return "plant"
+    sure, likely = [], []
     with suppress(InputError):  # if the file is needed, reading it says what is wrong
-        for schema in reversed(SCHEMAS.values()):
+        for schema in SCHEMAS.values():
             keys = schema.keys({})
-            head = list(islice(part.rows(keys, None, Report()), HEADER_SEARCH))
-            found = schema.match(head[find_header(head, keys)[1]], {}) if head else {}
-            if all(each.name in found for each in schema.fields if each.required):
-                return schema.name
-    words = re.findall(r"[a-z]+", part.stem)
-    return next((role for role in reversed(SCHEMAS) if role in words), None)
+            head = list(islice(part.rows(keys, "latin-1", Report()), HEADER_SEARCH))
+            headers = head[find_header(head, keys)[1]] if head else []
+            found = schema.match(headers, {})
+            missing = [
+                each.name for each in schema.fields if each.required and each.name not in found
+            ]
+            if not missing:
+                sure.append(schema.name)
+            elif len(schema.suggest(headers, missing)) == len(missing):
+                likely.append(schema.name)
+    named = [role for role in SCHEMAS if role in re.findall(r"[a-z]+", part.stem)]
+    # A log may have a color column too, but orders have no column of events.
+    return next(iter((*reversed(sure), *named, *likely)), None)

@@ -73,7 +73,7 @@ class Draft:
     def joined(self, other: Self) -> Self:
         bundle = self.bundle.joined(other.bundle)
         if "orders" in other.bundle.parts and "scenario" not in other.bundle.parts:
-            bundle.parts.pop("scenario", None)  # it spoke of the former orders
+            bundle = bundle.without("scenario")  # it spoke of the former orders
         return replace(self, bundle=bundle, size=self.size + other.size)
 
     @property
@@ -81,7 +81,18 @@ class Draft:
         """The name that an export gives itself, or else that of the files."""
         with suppress(InputError, KeyError):
             return read_manifest(self.bundle.parts["scenario"]).name or self.bundle.name
-        return self.bundle.name
+        return "My plant" if self.bundle.name in ("orders", "vehicles") else self.bundle.name
+
+    def suggestions(self, options: ReadOptions) -> Texts:
+        """For columns that have no header yet, one that may be meant; by a mapping's key."""
+        suggested: Texts = {}
+        for name, table in self.tables(options).items():
+            schema, headers = SCHEMAS[name], table.headers
+            found = schema.match(headers, schema.chosen(options.columns))
+            unused = [each for at, each in enumerate(headers) if [at] not in found.values()]
+            missing = [each.name for each in schema.fields if each.name not in found]
+            suggested |= {f"{name}.{f}": h for f, h in schema.suggest(unused, missing).items()}
+        return {} if self.bundle.is_roadef else suggested
 
     def tables(self, options: ReadOptions) -> dict[str, Table]:
         """Those that can be parsed, by name."""

@@ -24,14 +24,14 @@ _ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
 _MOST_MEMBERS = 10_000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
-_COPY_MARK = re.compile(r"\s*\(\d+\)$")
+_ENDINGS = re.compile(rf"( ?\(\d+\))?({'|'.join(map(re.escape, _DATA))}){{0,2}}$")
 
 Load = Callable[[], bytes]
 
 
 def stem_of(name: str) -> str:
     """`Orders (2).csv.txt` is `orders`."""
-    return _COPY_MARK.sub("", name.split(".")[0].strip()).casefold()
+    return _ENDINGS.sub("", name.strip().casefold())
 
 
 @dataclass(frozen=True, eq=False)

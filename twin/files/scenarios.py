@@ -45,7 +45,7 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
     """A plant's plant.toml and constraints.csv, of which one may be missing."""
     if not _exists(folder):
         raise InputError(Problem("there is no such folder", str(folder)))
-    bundle, report = Bundle.at(Path(folder)), Report()
+    bundle, report = Bundle.at(Path(folder), by_name_only=True), Report()
     if not bundle.parts.keys() & {"plant", "constraints"}:
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
     plant = bundle_plant(bundle, ReadOptions(), report)

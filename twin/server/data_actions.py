@@ -51,6 +51,19 @@ def open_upload(token: str, former: Draft | None, typed: Edits | None, name: str
     return _opened(draft, edits, name or draft.title)
 
 
+def open_without(role: str, former: Draft, edits: Edits, name: str) -> Opened:
+    """Leave out the events, or a file that its form could not be filled from."""
+    bundle = former.bundle.without(role)
+    columns = {key: h for key, h in edits.options.columns.items() if not key.startswith(role)}
+    edits = replace(edits, options=replace(edits.options, columns=columns))
+    return _opened(replace(former, bundle=bundle), edits, name)
+
+
+def open_as_suggested(draft: Draft, edits: Edits, name: str) -> Opened:
+    columns = {**edits.options.columns, **draft.suggestions(edits.options)}
+    return _opened(draft, replace(edits, options=replace(edits.options, columns=columns)), name)
+
+
 def open_scenario(key: str, copy: bool) -> Opened:
     catalog = services().catalog
     scenario = catalog.load(catalog.pin(key))

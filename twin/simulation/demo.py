@@ -48,7 +48,7 @@ class DemoSettings(BaseModel):
     cars_per_day: int = Field(650, ge=1, le=20_000, title="Cars a day")
     colors: int = Field(20, ge=1, le=MAX_COLORS, title="Colors")
     bodies: int = Field(12, ge=1, le=MAX_BODIES, title="Body types")
-    block_length: float = Field(8, ge=1, le=1_000, title="Mean color block in the plan")
+    block_length: float = Field(8, ge=1, le=1_000, title="Mean color block, cars")
     jitter: float = Field(3, ge=0, le=1_000, title="Jitter, in positions")
     delayed_share: float = Field(0.15, ge=0, le=1, title="Share of delayed cars")
     mean_delay: float = Field(350, ge=0, le=100_000, title="Mean delay, in positions")

@@ -8,8 +8,8 @@ from twin.files.draft import Draft, Edits
 from twin.files.options import ReadOptions
 from twin.files.schema import SCHEMAS, Schema
 from twin.files.tables import Table
-from twin.views.components import card, table
-from twin.views.data.controls import control_id, labelled, text_box
+from twin.views.components import card, notice, table
+from twin.views.data.controls import action, control_id, labelled, text_box
 from twin.views.pickers import select
 
 _ROWS_SHOWN = 3
@@ -17,12 +17,12 @@ _COLUMNS_SHOWN = 40
 _CELL_SHOWN = 30
 _NO_COLUMN = {"": "no column"}
 _DATE_ORDERS = {
-    "": "as the dates show",
+    "": "detect",
     "day-first": "6 May 2024",
     "month-first": "June 5, 2024",
 }
 _ENCODINGS = {
-    "": "Unicode or Western",
+    "": "detect",
     "cp1250": "Central European",
     "cp1251": "Cyrillic",
     "cp1254": "Turkish",
@@ -61,10 +61,19 @@ def columns_card(draft: Draft, edits: Edits) -> html.Section:
     mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]
     return card(
         "Files and columns",
+        _suggestion(draft.suggestions(options)),
         *mappings,
         html.Div(extras[:-1] if "events" in bundle.parts else extras, className="entries"),
         note=", ".join(part.file for role, part in bundle.parts.items() if role != "scenario"),
     )
+
+
+def _suggestion(columns: dict[str, str]) -> html.Div | None:
+    if not columns:
+        return None
+    pairs = ", ".join(f"{header} as {key.partition('.')[2]}" for key, header in columns.items())
+    words = html.Span(f"These columns look familiar: {pairs}.")
+    return notice(html.Div([words, action("Map them so", "suggest", look="push")], className="row"))
 
 
 def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details | None:
@@ -100,6 +109,9 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
             ),
             table([column.header for column in shown], rows, text_columns=len(shown)),
             html.Div(entries, className="entries"),
+            html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
+            if schema.name == "events"
+            else None,
         ],
         open=lacking or bool(unused or chosen),
         className="mapping",

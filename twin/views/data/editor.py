@@ -10,14 +10,17 @@ from twin.views.data.forms import constraints_card, plant_card
 
 
 def editor(draft: Draft, edits: Edits, name: str) -> list[html.Div]:
-    bar = [
-        labelled("Name", text_box("name", "", name, maxLength=80), name="scenario"),
-        html.Div(id="data-verdict", className="row", role="status"),
-        action("Add or replace files", "choose", look="push"),
+    buttons = [
+        action("Add or replace files", "choose"),
         action("Discard", "discard"),
         action("Save as a copy", "save-copy") if draft.key else None,
         action("Save", "save"),
         action("Save and open in the twin", "save-open", look="primary"),
+    ]
+    bar = [
+        labelled("Name", text_box("name", "", name, maxLength=80, autoFocus=True), name="scenario"),
+        html.Div(id="data-verdict", className="row", role="status"),
+        html.Div(buttons, className="row push"),
     ]
     forms = [
         html.Div(columns_card(draft, edits), id="data-columns"),

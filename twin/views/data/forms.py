@@ -45,7 +45,7 @@ _CONSTRAINT_LABELS = {
 
 def plant_card(texts: Texts | None) -> html.Section:
     if texts is None:
-        return card("Plant", notice("Mend the plant's file, and drop it here again.", "warning"))
+        return card("Plant", _unreadable("plant"))
     placeholders = flat_settings(Plant()) | _PLACEHOLDERS
 
     def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
@@ -78,23 +78,34 @@ def constraints_card(rows: list[Texts] | None) -> html.Section:
     )
 
 
-def constraint_form(rows: list[Texts] | None) -> list[Any]:
+def constraint_form(rows: list[Texts] | None, focus_last: bool = False) -> list[Any]:
     if rows is None:
-        return [notice("The constraints cannot be read yet: see the preview.", "warning")]
+        return [_unreadable("constraints")]
     add = action("Add a constraint", "add-constraint", id=control_id("constraints-open", ""))
     return [
         html.Div(
-            [_constraint_row(place, row) for place, row in enumerate(rows)], className="rules"
+            [
+                _constraint_row(place, row, focus_last and place == len(rows) - 1)
+                for place, row in enumerate(rows)
+            ],
+            className="rules",
         ),
         html.Div(add, className="row"),
     ]
 
 
-def _constraint_row(place: int, texts: Texts) -> html.Div:
+def _unreadable(role: str) -> html.Div:
+    words = f"The {role} file cannot be read yet. Mend it and drop it here again, or "
+    return notice([words, action("start without it", "leave-out", role)], "warning")
+
+
+def _constraint_row(place: int, texts: Texts, focus: bool) -> html.Div:
     entries = [
         labelled(
             label,
-            text_box("rule", f"{place}.{name}", texts[name], example),
+            text_box(
+                "rule", f"{place}.{name}", texts[name], example, autoFocus=focus and name == "name"
+            ),
             hint=field.meaning,
             name=name,
         )

@@ -1,5 +1,6 @@
 """What was understood of a draft, or what stands in the way."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,14 @@ from twin.views.paint import swatches
 _PROBLEMS_SHOWN = 100
 _NAMES_SHOWN = 24
 _VALUE_SHOWN = 60
+_FIELDS = {
+    "column": "Files and columns",
+    "date-order": "06/05/2024 means",
+    "encoding": "Text encoding",
+    "body-from": "Body type from several",
+    "disorder": "Disorder seed",
+}
+_FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
 
 
 def preview(outcome: Outcome) -> html.Section:
@@ -26,11 +35,11 @@ def preview(outcome: Outcome) -> html.Section:
     if scenario is None:
         return card("Not ready yet", *_problems(outcome.problems), note="Nothing has been saved.")
     orders = scenario.orders
-    notes = html.Ul([html.Li(note) for note in scenario.notes], className="notes")
+    notes = html.Ul([html.Li(_for_the_page(note)) for note in scenario.notes], className="notes")
     return card(
         "What was understood",
         _figures(scenario),
-        *(notice(warning, "warning") for warning in scenario.warnings),
+        *(notice(_for_the_page(warning), "warning") for warning in scenario.warnings),
         html.H3("Color mix"),
         *_color_mix(orders.color),
         html.H3("Body types"),
@@ -54,11 +63,22 @@ def verdict(outcome: Outcome) -> list[html.Span | None]:
     ]
 
 
+def _for_the_page(message: str) -> str:
+    """Where the reader's message names a flag, the page has a field."""
+    return _FLAG.sub(lambda flag: f"(under “{_FIELDS[flag[1]]}”)", message)
+
+
 def _problems(problems: Sequence[Problem]) -> list[Any]:
     if len(problems) == 1:
-        return [notice(str(problems[0]), "error")]
+        return [notice(_for_the_page(str(problems[0])), "error")]
     rows = [
-        [each.file, each.row, each.column, (each.value or "")[:_VALUE_SHOWN], each.cause]
+        [
+            each.file,
+            each.row,
+            each.column,
+            (each.value or "")[:_VALUE_SHOWN],
+            _for_the_page(each.cause),
+        ]
         for each in problems[:_PROBLEMS_SHOWN]
     ]
     rest = f" The first {_PROBLEMS_SHOWN} are listed." * (len(problems) > _PROBLEMS_SHOWN)

@@ -1,0 +1,64 @@
+"""How reading, and the whole `run` command, scale: python -m tests.benchmarks.reading"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from twin.files.export import write_scenario
+from twin.files.scenarios import read_scenario
+from twin.simulation.demo import DemoSettings, generate
+
+SIZES = (23_000, 230_000, 1_000_000)
+REPEATS = 3
+
+
+def best_seconds(work, *arguments):
+    times = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def split_only(folder):
+    with (folder / "orders.csv").open(newline="") as stream:
+        for _ in csv.reader(stream):
+            pass
+
+
+def run_command(folder, peaks):
+    command = [sys.executable, "-m", "twin", "run", folder, "--out", folder / "out"]
+    _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0
+    peaks.append(usage.ru_maxrss / 1024)
+
+
+def make(folder, cars):
+    write_scenario(generate(DemoSettings(days=cars // 1_000, cars_per_day=1_000)), Path(folder))
+    (Path(folder) / "scenario.toml").unlink()  # a user's files get every check
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {cars: Path(scratch) / str(cars) for cars in SIZES}
+        # The commands come first, since a child's peak memory starts from its parent's.
+        for cars, folder in folders.items():
+            code = f"from tests.benchmarks.reading import make; make({str(folder)!r}, {cars})"
+            subprocess.run([sys.executable, "-c", code], check=True)
+            if cars < max(SIZES):
+                peaks = []
+                seconds = best_seconds(run_command, folder, peaks)
+                print(f"run,  {cars:>9,} cars: {seconds:5.2f} s, {min(peaks):.0f} MB at most")
+        for cars, folder in folders.items():
+            seconds = best_seconds(read_scenario, folder)
+            ratio = seconds / best_seconds(split_only, folder)
+            print(f"read, {cars:>9,} cars: {seconds:5.2f} s, {ratio:.1f} x splitting the rows")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,160 @@
+import io
+
+import pytest
+import requests
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.by import By
+
+from tests.builders import EXAMPLES
+from tests.files.helpers import content, read_files
+from tests.server import Server
+from twin.files.scenarios import read_scenario
+from twin.files.store import ScenarioStore
+
+REPLAY = [path for path in (EXAMPLES / "replay").iterdir() if path.is_file()]
+EXPORT = (
+    "Plan KW 19\r\n\r\nNr;Termin;Farbe;Dach\r\n007;06/05/2024;Grün;1\r\n008;07/05/2024;<b>;0\r\n"
+)
+
+
+class DataPage:
+    def __init__(self, browser, server):
+        self.browser = browser
+        browser.driver.get(f"{server.url}/data")
+        browser.wait_for_element(".drop-zone")
+
+    def upload(self, *paths):
+        self.browser.find_element("#data-files").send_keys("\n".join(map(str, paths)))
+
+    def press(self, verb):
+        self.browser.wait_for_no_elements("#data-busy.working")
+        self.browser.wait_for_element(f'[data-verb="{verb}"]').send_keys(Keys.ENTER)
+
+    def type(self, name, text):
+        box = self.browser.wait_for_element(f'.entry[data-name="{name}"] input')
+        box.send_keys(Keys.CONTROL, "a")
+        box.send_keys(text)
+
+    def choose(self, name, label):
+        self.browser.find_element(f'[data-name="{name}"] .dash-dropdown').click()
+        menu = self.browser.wait_for_element(".dash-dropdown-content")
+        menu.find_element(By.XPATH, f'.//*[text()="{label}"]').click()
+        ActionChains(self.browser.driver).send_keys(Keys.ESCAPE).perform()
+        self.browser.wait_for_no_elements(".dash-dropdown-content")
+
+    def shows(self, place, text):
+        self.browser.wait_for_contains_text(place, text, timeout=40)
+
+
+@pytest.fixture
+def export(tmp_path):
+    (tmp_path / "Plan.csv").write_bytes(EXPORT.encode("cp1252"))
+    return tmp_path / "Plan.csv"
+
+
+def test_an_upload_survives_a_restart_and_can_be_renamed_and_deleted(browser, tmp_path):
+    with Server(tmp_path) as server:
+        page = DataPage(browser, server)
+        page.upload(*REPLAY)
+        page.shows("#data-verdict", "ready: replay")
+        page.shows(".rule", "Matches 8 orders")
+        page.type("scenario", "Line 2")
+        page.press("save")
+        page.shows("#data-message", "Saved “Line 2”")
+    with Server(tmp_path) as server:
+        page = DataPage(browser, server)
+        page.shows("#data-list tbody tr", "Line 2")
+        address = browser.find_element('#data-list a[href$=".xlsx"]').get_attribute("href")
+        download = read_files({"a.xlsx": requests.get(address).content})
+        assert content(download) == content(read_scenario(EXAMPLES / "replay"))
+        page.press("ask-name")
+        page.type("", f"Line 3{Keys.ENTER}")
+        page.shows("#data-list .name", "Line 3")
+        page.press("ask-delete")
+        page.press("delete")
+        page.shows("#data-list", "You have saved no scenario yet")
+    assert ScenarioStore(tmp_path).list() == []
+
+
+def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, tmp_path, export):
+    with Server(tmp_path) as server:
+        page = DataPage(browser, server)
+        page.upload(export)
+        page.shows("#data-preview", "there is no column 'color'")
+        page.press("suggest")
+        page.shows("#data-preview", "day and month cannot be told apart")
+        page.choose("date_order", "6 May 2024")
+        page.choose("orders.order_id", "Nr")
+        page.choose("features", "Dach")
+        page.shows("#data-preview", "due from 6 May 2024 to 7 May 2024")
+        page.shows("#data-preview", "<b>")
+        page.press("add-constraint")
+        for name, text in {"when": "Dachh", "max": "1", "window": "4"}.items():
+            page.type(name, text)
+        page.shows(".rule .status", "No order has the feature 'Dachh'")
+        page.type("when", "Dach")
+        page.type("body_buffer.lanes", "3x4")
+        page.press("save-open")
+        browser.wait_for_no_elements(".page.data")
+        (saved,) = ScenarioStore(tmp_path).list()
+        assert f"/?scenario={saved.key}" in browser.driver.current_url
+        browser.driver.get("about:blank")
+    scenario = ScenarioStore(tmp_path).load(saved.key)
+    assert (scenario.orders[0].order_id, scenario.orders[0].features) == ("007", ("Dach",))
+    assert (scenario.plant.body_buffer.lanes, scenario.constraints[0].rule) == (
+        (4,) * 3,
+        "1 in 4 cars",
+    )
+
+
+def test_errors_name_their_places_and_the_mended_file_can_be_sent_again(browser, server, tmp_path):
+    orders = tmp_path / "orders.csv"
+    orders.write_text("color,sequence\nred,x\n,2\n")
+    page = DataPage(browser, server)
+    page.upload(orders)
+    page.shows("#data-preview tbody", "orders.csv 2 sequence x must be a whole number")
+    page.type("body_buffer.fill", "500")
+    page.shows('[data-name="body_buffer.fill"] .fault', "more than the buffer's 148 slots")
+    page.press("save")
+    page.shows("#data-message", "Nothing was saved")
+    page.type("body_buffer.fill", "50")
+    orders.write_text("color,sequence\nred,1\nblue,2\n")
+    page.upload(orders)
+    page.shows("#data-preview", "148 slots, filled to 50")
+    page.press("discard")
+    page.shows("#data-list", "You have saved no scenario yet")
+
+
+def test_two_tabs_keep_their_own_drafts(browser, server):
+    first, page = browser.driver.current_window_handle, DataPage(browser, server)
+    page.upload(*REPLAY)
+    page.shows("#data-verdict", "ready: replay")
+    browser.driver.switch_to.new_window("tab")
+    DataPage(browser, server).type("days", "0")
+    page.press("generate")
+    page.shows('[data-name="days"] .fault', "greater than or equal to 1")
+    page.type("days", "2")
+    page.press("generate")
+    page.shows("#data-verdict", "synthetic")
+    page.shows(".figures", "1,300")
+    browser.driver.close()
+    browser.driver.switch_to.window(first)
+    page.type("body_buffer.takt_seconds", "61")
+    page.shows("#data-preview", "14 slots; takt 61 s")
+
+
+def test_without_the_token_nothing_stored_changes(browser, tmp_path):
+    store = ScenarioStore(tmp_path)
+    key = store.save(read_scenario(EXAMPLES / "simulation"))
+    before = store.list()
+    with Server(tmp_path, env={"BUFFER_TWIN_TOKEN": "a-long-secret-for-a-test"}) as server:
+        for verbs in (["ask-delete", "delete"], ["ask-name", "rename"], ["edit", "save"]):
+            page = DataPage(browser, server)
+            for verb in verbs:
+                page.press(verb)
+            page.shows("#data-message", "needs its token")
+        files = {"files": ("orders.csv", io.BytesIO(b"color\nred"))}
+        answer = requests.post(f"{server.url}/_twin/data/upload", files=files)
+        assert "needs its token" in answer.json()["error"]
+    assert store.list() == before
+    assert before[0].key == key
