@@ -3,8 +3,8 @@
 
 import { svg } from "./dom.js";
 
-export const WIDTH = 1000;
-export const HEIGHT = 400;
+const WIDTH = 1000;
+const HEIGHT = 400;
 const CAR_PITCH = 38;
 const CAR_ROW = 23;
 const TOP = 30;
@@ -19,8 +19,8 @@ const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y },
 const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
 
 export class FloorPlan {
-  /** Without `paintShop` the buffer is drawn larger, and the cars that left stand in a row. */
-  constructor(plant, paintShop) {
+  /** Without `paintShop` the buffer is drawn larger, and the last `carsOut` stand in a row. */
+  constructor(plant, { paintShop = true, carsOut = 7 }) {
     this.plant = plant;
     this.paintShop = paintShop;
     const longest = Math.max(...plant.lanes);
@@ -32,6 +32,7 @@ export class FloorPlan {
     this.end = 86 + (paintShop ? room : longest * this.pitch);
     this.exitX = this.end + 16;
     this.height = paintShop ? HEIGHT : this.top + this.row * plant.lanes.length + 8;
+    this.width = paintShop ? WIDTH : this.exitX + 24 + carsOut * this.pitch;
     const shop = plant.paintShop;
     this.primerRow = Math.min(SHOP.rowsHeight / shop.primer_lanes, 30);
     this.primerPitch = Math.min(204 / shop.primer_lane_slots, 34);
@@ -103,11 +104,11 @@ export class FloorPlan {
           this.#drawPaintShop(),
         ]
       : [
-          track(`M${WIDTH} ${TOP + this.row / 2}H${RAIL_X}V${last}`),
-          track(`M${this.exitX} ${first}V${last}M${this.exitX} ${out.y}H${WIDTH}`),
+          track(`M${this.width} ${TOP + this.row / 2}H${RAIL_X}V${last}`),
+          track(`M${this.exitX} ${first}V${last}M${this.exitX} ${out.y}H${this.width}`),
           label(86, TOP - 4, "← Arriving", "heading"),
-          label(86, this.top - 2, "Body Buffer →", "heading"),
-          label(this.exitX + 16, out.y - this.row / 2 - 4, "Left the buffer: the first is furthest →", "heading"),
+          label(86, this.top - 2, "Buffer →", "heading"),
+          label(this.exitX + 16, out.y - this.row / 2 - 4, "Left, the earliest in front →", "heading"),
         ];
     return { still: svg("g", {}, parts, lanes), lanes };
   }

@@ -68,7 +68,7 @@ export class ConstraintWindows {
 
 export class RunningKpis {
   /** `kpis` are entries of KPIS in twin/analysis/kpis.py. */
-  constructor(kpis, title, hint) {
+  constructor(kpis, title = "KPIs so far", hint = null) {
     this.rows = kpis.map((kpi) => ({ kpi, cells: [html("td"), html("td"), html("td", { class: "change" })] }));
     const rows = this.rows.map(({ kpi, cells }) =>
       html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.meaning} Unit: ${kpi.unit}.` }, kpi.label), cells),

@@ -6,7 +6,7 @@
 
 import { CarCard } from "./car_card.js";
 import { html, setText, show, svg, swatch } from "./dom.js";
-import { FloorPlan, WIDTH } from "./floor_plan.js";
+import { FloorPlan } from "./floor_plan.js";
 import { Looks, inkOn } from "./looks.js";
 
 const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
@@ -82,18 +82,18 @@ export class Picture {
   #hovered = null;
 
   /**
-   * Options: `paintShop` (default true), `look`, `onCar(car)` and `onLane(number)` for clicks,
+   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `onCar(car)` and `onLane(number)` for clicks,
    * and `carActions(car)`, which gives elements for the foot of a car's card.
    */
   constructor(plant, options = {}) {
     this.options = options;
     this.looks = new Looks(plant, options.look);
-    this.plan = new FloorPlan(plant, options.paintShop ?? true);
+    this.plan = new FloorPlan(plant, options);
     const { still, lanes } = this.plan.draw();
     this.lanes = lanes;
     this.level = svg("text", { class: "label level", x: this.plan.end, y: this.plan.paintShop ? 17 : this.plan.top - 2 });
     this.cars = svg("g");
-    const viewBox = `0 0 ${WIDTH} ${this.plan.height}`;
+    const viewBox = `0 0 ${this.plan.width} ${this.plan.height}`;
     const description = "The buffer. The up and down keys go from car to car.";
     this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars);
     this.card = new CarCard(plant, this.looks, options.carActions);
@@ -110,7 +110,7 @@ export class Picture {
     this.looks.mode = mode;
     const [caption, entries] = this.looks.legend();
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
-    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a constraint"), flag("✕", "blocked"));
+    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a constraint"), this.plan.paintShop && flag("✕", "blocked"));
     if (this.scene) this.draw(this.scene, 0);
   }
 
@@ -120,6 +120,7 @@ export class Picture {
     const now = performance.now();
     const gone = new Set(this.#sprites.keys());
     for (const [car, area, place, slot] of this.#places(scene)) {
+      if (place.x > this.plan.width - this.plan.pitch / 2 && !this.plan.paintShop) continue;
       if (!gone.delete(car.key)) this.cars.append(this.#sprites.set(car.key, new Sprite()).get(car.key).element);
       const sprite = this.#sprites.get(car.key);
       sprite.dress(car, this.looks.of(car, scene.time), area);
@@ -202,7 +203,7 @@ export class Picture {
     if (event.key === "Escape") this.select(null);
     if (!step || !this.scene) return;
     event.preventDefault();
-    const keys = [...this.#places(this.scene)].map(([car]) => car.key);
+    const keys = [...this.#places(this.scene)].map(([car]) => car.key).filter((key) => this.#sprites.has(key));
     this.select(keys.at((keys.indexOf(this.#selected) + step) % keys.length));
   }
 
@@ -213,6 +214,6 @@ export class Picture {
       (this.marked = chosen)?.element.classList.add("selected");
     }
     const sprite = chosen ?? this.#sprites.get(this.#hovered);
-    this.card.draw(sprite?.car, sprite?.area, this.scene?.time, sprite?.place.x > WIDTH * 0.58, sprite === chosen);
+    this.card.draw(sprite?.car, sprite?.area, this.scene?.time, sprite?.place.x > this.plan.width * 0.58, sprite === chosen);
   }
 }

@@ -71,7 +71,8 @@ export class Transport {
     const { playing, speed, look, overview, target } = this.player;
     this.element.classList.toggle("playing", playing);
     setText(this.clock, `${format.day(time)} ${format.clock(time)}`);
-    setText(this.counter, `event ${format.number(position)} of ${format.number(overview.events)}`);
+    const held = position === this.player.settings.end ? ": answer to go on" : "";
+    setText(this.counter, `event ${format.number(position)} of ${format.number(overview.events)}${held}`);
     const values = [[this.scrubber, target], [this.speed, speed], [this.look, look], [this.day, this.dayStarts[Math.max(0, lastAtMost(this.dayStarts, position))]]];
     for (const [control, value] of values) if (control.value !== `${value}`) control.value = value;
   }

@@ -43,11 +43,12 @@ def course_bar(current: str) -> html.Div:
     ]
     turns = [
         link(keys[to], text, className="button", **attributes(data_keys=hotkeys))
+        if 0 <= to < len(keys)
+        else html.Button(text, disabled=True)
         for to, text, hotkeys in (
             (place - 1, "← Back (P)", "p PageUp"),
             (place + 1, "Next (N) →", "n PageDown"),
         )
-        if 0 <= to < len(keys)
     ]
     return html.Div(
         [

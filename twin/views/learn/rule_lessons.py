@@ -230,12 +230,13 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
 
 
 _LAST_K = Strategy()
+_FOUR_CARS = {"panels": ["why"], "carsOut": 4}
 SORTING = Lesson(
     "sorting",
     "Lanes alone cannot sort",
     (Showing("lesson-reversed", Strategy("none")),),
     _sorting,
-    {"panels": ["why"]},
+    _FOUR_CARS,
 )
 SUBSTITUTION = Lesson(
     "substitution",
@@ -245,7 +246,7 @@ SUBSTITUTION = Lesson(
         Showing("lesson-one-lane", Strategy("none"), "without"),
     ),
     _substitution,
-    {"panels": ["why"]},
+    _FOUR_CARS,
 )
 FOUR_STEPS = Lesson("steps", "The four steps", (Showing("lesson-thirty", _LAST_K),), _four_steps)
 CONSTRAINTS = Lesson(

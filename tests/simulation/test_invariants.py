@@ -1,0 +1,92 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.builders import PAPER_STRATEGIES, exits_of, random_scenario
+from twin.control.strategies import Strategy
+from twin.plant import clock
+from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK, event_log
+from twin.simulation.engine import branch_run, run_scenario
+
+seeds = st.integers(0, 10**6)
+names = st.sampled_from(PAPER_STRATEGIES)
+
+
+def trouble(scenario, seed):
+    rng = random.Random(seed)
+    events = []
+    for car in rng.sample(range(len(scenario.orders)), 4):
+        start = int(scenario.arrivals[car]) + 1
+        end = start + rng.randint(1, 10) * clock.MINUTE
+        lane = rng.randrange(len(scenario.plant.body_buffer.lanes))
+        events += rng.choice(
+            [
+                [(start, LOCK, NONE, lane, NONE), (end, UNLOCK, NONE, lane, NONE)],
+                [(start, BLOCK, car, NONE, NONE), (end, UNBLOCK, car, NONE, NONE)],
+                [(start, REMOVE, car, NONE, NONE)],
+            ]
+        )
+    return event_log(sorted(events))
+
+
+def assert_obeys_physics(run, heeds_locks=True):
+    orders, capacities = run.scenario.orders, run.scenario.plant.body_buffer.lanes
+    lanes, pool, locked, blocked = [[] for _ in capacities], set(), set(), set()
+    for _, kind, car, lane, order in run.log.tolist():
+        if kind == ENTER:
+            assert lane not in locked or not heeds_locks
+            lanes[lane].append(car)
+            pool.add(order)
+            assert len(lanes[lane]) <= capacities[lane]
+        elif kind in (LEAVE, REMOVE):
+            assert kind == REMOVE or (lanes[lane][0] == car and car not in blocked)
+            assert orders.body[car] == orders.body[order]
+            lanes[lane].remove(car)
+            pool.remove(order)
+        elif kind in (LOCK, UNLOCK):
+            (locked.add if kind == LOCK else locked.discard)(lane)
+        else:
+            (blocked.add if kind == BLOCK else blocked.discard)(car)
+    return pool
+
+
+@given(seed=seeds, name=names)
+def test_every_order_leaves_once_with_a_fitting_car_from_a_head(seed, name):
+    scenario = random_scenario(seed)
+    run = run_scenario(scenario, Strategy(name), interventions=trouble(scenario, seed))
+    pool = assert_obeys_physics(run)
+    assert run.stopped or (not pool and len(run.entries) == len(scenario.orders))
+
+
+@given(seed=seeds, name=names)
+def test_a_replay_keeps_the_movements_and_a_steered_one_the_entries(seed, name):
+    scenario = random_scenario(seed)
+    recorded = run_scenario(scenario, Strategy("none"), interventions=trouble(scenario, seed))
+    replay = run_scenario(recorded.as_scenario(), Strategy(name))
+    steered = run_scenario(recorded.as_scenario(), Strategy(name), steer=True)
+    movements = ["time", "kind", "car", "lane"]
+    assert replay.log[movements].tolist() == recorded.log[movements].tolist()
+    entries = steered.entries[["time", "car"]].tolist()
+    assert entries == recorded.entries[["time", "car"]].tolist()[: len(entries) if steered.stopped else None]
+    assert_obeys_physics(replay)
+    assert_obeys_physics(steered, heeds_locks=False)
+
+
+@given(seed=seeds, name=names)
+def test_steering_the_replay_of_a_run_makes_that_run_again(seed, name):
+    run = run_scenario(random_scenario(seed), Strategy(name))
+    assert exits_of(run_scenario(run.as_scenario(), Strategy(name), steer=True)) == exits_of(run)
+
+
+@given(seed=seeds, at=st.integers(0, 80))
+def test_a_branch_that_changes_nothing_is_the_original(seed, at):
+    run = run_scenario(random_scenario(seed), Strategy())
+    assert branch_run(run, at, Strategy(), event_log()).log.tolist() == run.log.tolist()
+
+
+@pytest.mark.parametrize("lanes", [[1000], [15] * 24 + [16] * 40])
+def test_a_buffer_at_the_limits_runs_full(lanes):
+    scenario = random_scenario(5, cars=1100, lanes=lanes, colors=256, rules=3, fill=1000)
+    assert assert_obeys_physics(run_scenario(scenario, Strategy())) == set()
