@@ -57,9 +57,15 @@ def test_the_headline_states_gain_noise_and_price():
     }
     assert headline("old", {"new": {key: Score(KPIS[key], *f) for key, f in figures.items()}}) == (
         "Against old, new gives 25% longer paint batches (aABS 5.00 against 4.00), with more "
-        "violation weight and no clear change in lateness, at the price of a more shuffled sequence."
+        "violation weight and no clear change in lateness, at the price of a more shuffled "
+        "sequence."
     )
 
 
 def test_a_percentage_is_not_rounded_to_all_or_nothing():
-    assert [percent(share) for share in (0.25, -0.996, 0.0004, -1)] == ["25%", "99.6%", "0.04%", "100%"]
+    assert [percent(share) for share in (0.25, -0.996, 0.0004, -1)] == [
+        "25%",
+        "99.6%",
+        "0.04%",
+        "100%",
+    ]

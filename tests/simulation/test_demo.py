@@ -29,7 +29,11 @@ def test_disorder_moves_the_rows_and_leaves_the_times():
     plan = generate(DemoSettings(days=1, jitter=0, delayed_share=0))
     moved = disorder(plan, 1)
     assert moved.arrivals.tolist() == plan.arrivals.tolist()
-    assert moved.orders.sequence.tolist() != sorted(moved.orders.sequence) == plan.orders.sequence.tolist()
+    assert (
+        moved.orders.sequence.tolist()
+        != sorted(moved.orders.sequence)
+        == plan.orders.sequence.tolist()
+    )
 
 
 def test_go_live_swaps_orders_only_in_its_second_half():

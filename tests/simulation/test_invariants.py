@@ -69,7 +69,10 @@ def test_a_replay_keeps_the_movements_and_a_steered_one_the_entries(seed, name):
     movements = ["time", "kind", "car", "lane"]
     assert replay.log[movements].tolist() == recorded.log[movements].tolist()
     entries = steered.entries[["time", "car"]].tolist()
-    assert entries == recorded.entries[["time", "car"]].tolist()[: len(entries) if steered.stopped else None]
+    assert (
+        entries
+        == recorded.entries[["time", "car"]].tolist()[: len(entries) if steered.stopped else None]
+    )
     assert_obeys_physics(replay)
     assert_obeys_physics(steered, heeds_locks=False)
 

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from dash.testing.wait import until
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
+
+from tests.browser.player import Player, choose
+from twin.analysis.result import Measured
+from twin.control.strategies import Strategy
+from twin.plant.events import BLOCK, LEAVE, LOCK
+from twin.simulation.built_in import BUILT_IN
+from twin.simulation.engine import run_scenario
+from twin.simulation.what_if import WhatIf
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return run_scenario(BUILT_IN["demo"](), Strategy())
+
+
+def test_it_plays_pauses_steps_and_scrubs_through_the_models_lanes(browser, server, demo):
+    player = Player(browser, server.url)
+    start = player.position
+    until(lambda: player.position > start + 2, 20)
+    player.control("play").click()
+    paused = player.position
+    player.assert_shows(demo, paused)
+    player.control("forward").click()
+    player.wait_at(paused + 1)
+    player.assert_shows(demo, paused + 1)
+    player.press(Keys.LEFT, Keys.LEFT)
+    player.wait_at(paused - 1)
+    for position in (0, 399, 400, 17_777, len(demo.log)):
+        player.scrub(position)
+        player.assert_shows(demo, position)
+    aabs = browser.find_elements("[data-kpi=aabs] td")[2].text
+    assert aabs == f"{Measured(demo).kpis['leaving']['aabs']:.2f}"
+    fetched = browser.driver.execute_script("return performance.getEntries().map((e) => e.name)")
+    assert {name.startswith(server.url) for name in fetched if "://" in name} == {True}
+    assert browser.driver.execute_script("return document.documentElement.scrollHeight") == 768
+
+
+def test_it_explains_both_kinds_of_decision_and_draws_the_paint_shop(browser, server, demo):
+    player = Player(browser, f"{server.url}/?event=3001")
+    orders, (_, _, car, _, order) = demo.scenario.orders, demo.log[3000].item()
+    browser.wait_for_contains_text(".why", f"Car {orders.car_id[car]} leaves")
+    assert f"Order {orders.order_id[order]}" in browser.find_element(".why").text
+    assert len(browser.find_elements(".funnel li")) == 5
+    assert player.cars_in("outside")[0] == (orders.car_id[car], orders.order_id[order])
+    assert len(player.cars_in("primer")) == 27
+    colors = Measured(demo).leaving.colors[: (demo.log["kind"][:3001] == LEAVE).sum()]
+    assert browser.find_element(".color-window b").text == f"{len(set(colors[-50:]))} colors"
+    player.press(Keys.RIGHT)
+    browser.wait_for_contains_text(".why", f"enters lane {demo.log['lane'][3001] + 1}")
+    assert len(browser.find_elements(".why tbody tr")) == 13
+
+
+def test_it_jumps_to_a_hit_a_day_and_an_order(browser, server, demo):
+    player = Player(browser, f"{server.url}/?event=5")
+    exits = np.flatnonzero(demo.log["kind"] == LEAVE)
+    player.press("h")
+    player.wait_at(exits[np.flatnonzero(Measured(demo).leaving.weights)[0]] + 1)
+    browser.wait_for_element(".constraints .hit")
+    Select(player.control("day")).select_by_visible_text("Mon 13 May 2024")
+    browser.wait_for_text_to_equal(".clock", "Mon 13 May 06:00:00")
+    player.press("/", "o04321", Keys.ENTER)
+    browser.wait_for_contains_text(".car-card", "O04321, sequence 4321")
+    until(lambda: f"event={player.position}" in browser.driver.current_url, 10)
+
+
+def test_another_strategy_keeps_the_time_and_another_tab_its_own_run(browser, server, demo):
+    player = Player(browser, f"{server.url}/?event=5000")
+    first_tab = browser.driver.current_window_handle
+    browser.driver.switch_to.new_window("tab")
+    Player(browser, f"{server.url}/?event=5000").scrub(9000)
+    choose(browser, "#twin-name", "fifo")
+    browser.wait_for_element("[data-player*=fifo][data-position='9000']")
+    player.assert_shows(run_scenario(demo.scenario, Strategy("fifo")), 9000)
+    browser.driver.switch_to.window(first_tab)
+    player.scrub(12_000)
+    player.assert_shows(demo, 12_000)
+
+
+def test_a_replay_shows_its_locks_and_blocks(browser, server):
+    run = run_scenario(BUILT_IN["demo-go-live"](), Strategy("recorded"))
+    player = Player(browser, f"{server.url}/?scenario=demo-go-live&strategy=recorded&event=1")
+    for kind, mark in ((LOCK, ".lane.locked"), (BLOCK, ".car.blocked")):
+        position = int(np.argmax(run.log["kind"] == kind)) + 5
+        player.scrub(position)
+        player.assert_shows(run, position)
+        assert len(browser.find_elements(mark)) == 1
+    browser.wait_for_contains_text(".why", "Recorded: the plant chose")
+
+
+def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(browser, server, demo):
+    player = Player(browser, f"{server.url}/?event=24000")
+    car = player.cars_in("lane-2")[0][0]
+    player.control("what-if").click()
+    for name, value in (("lock", "3"), ("block", car), ("then", "recency:2")):
+        Select(player.control(name)).select_by_value(value)
+    browser.find_element(".what-if .primary").click()
+    browser.wait_for_element(".pair")
+    branch = WhatIf(24_000, (3,), (car,), 120, Strategy("recency", 2)).branch(demo)
+    player = Player(browser, browser.driver.current_url)
+    player.scrub(24_010)
+    player.assert_shows(demo, 24_010, twin=0)
+    player.assert_shows(branch, 24_012, twin=1)
+    browser.wait_for_contains_text(".scorecard", f"{Measured(branch).kpis['leaving']['aabs']:.2f}")
+
+
+def test_a_bad_link_names_its_fault(browser, server):
+    browser.driver.get(f"{server.url}/?scenario=<b>gone</b>")
+    browser.wait_for_contains_text(".notice.error", "There is no scenario '<b>gone</b>'")
+    browser.driver.get(f"{server.url}/?fill=999")
+    browser.wait_for_contains_text(".notice.error", "more than the buffer's 148 slots")
