@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
+from twin.control.balanced.controller import BalancedController
 from twin.control.controller import Controller
 from twin.control.paper import PaperController
 from twin.control.substitution import NEWEST_FIRST, TIED
@@ -50,6 +51,11 @@ _KINDS: dict[str, StrategyKind] = {
     "popularity": StrategyKind(
         "Prefer the color that has entered most often.",
         lambda buffer, _: PaperController(buffer, by_popularity=True),
+    ),
+    "balanced": StrategyKind(
+        "Weigh paint, constraints and lateness together, a few cars ahead.",
+        lambda buffer, its: BalancedController(buffer, its.lean),
+        uses_lean=True,
     ),
     "none": StrategyKind(
         "Choose lanes and exits, but never swap orders.",

@@ -13,7 +13,8 @@ ORDER = layout(
     body="i4",
     color="i4",
     holder="i4",  # in the pool: the slot of the car that holds it
-    due="i8",
+    overtaken="i4",  # in the pool: how many orders with a higher sequence number have left
+    due="i4",
     sequence="i8",
     matches=("i8", MATCH_WORDS),  # one bit per constraint
 )
@@ -28,7 +29,7 @@ CAR = layout(
     present="?",
 )
 LANE = layout(capacity="i4", count="i4", head="i4", tail="i4", locked="?")
-EXIT = layout(sequence="i8", color="i8")
+EXIT = layout(sequence="i8", highest="i8", color="i8")  # `highest`: of all exits up to this one
 BUFFER = layout(
     lane_count="i8",
     takt="i8",
@@ -39,6 +40,7 @@ BUFFER = layout(
     pool=(ORDER, PLACES),  # the first `count`, sorted by due date and sequence number
     popularity=("i8", MAX_COLORS),
     exits=(EXIT, EXITS_KEPT),  # a ring: exit number n is at n % EXITS_KEPT
+    overtaken_on_entry=("i4", EXITS_KEPT),  # a ring of the entries
 )
 
 (
@@ -180,7 +182,7 @@ def apply_event(buffer: Record, history: History, event: Record, entering: Recor
         return APPLIED
     slot = slot_of(buffer, event.car)
     if kind == ENTER:
-        return _enter(buffer, event, entering) if slot == NONE else CAR_INSIDE
+        return _enter(buffer, history, event, entering) if slot == NONE else CAR_INSIDE
     if slot == NONE:
         return CAR_NOT_INSIDE
     if kind == MOVE:
@@ -195,12 +197,37 @@ def apply_event(buffer: Record, history: History, event: Record, entering: Recor
 
 
 @inlined
-def _enter(buffer: Record, event: Record, order: Record) -> int:
+def _enter(buffer: Record, history: History, event: Record, order: Record) -> int:
     if not has_room(buffer.lanes[event.lane]) or buffer.count == MAX_SLOTS:
         return LANE_FULL
-    _join_lane(buffer, admit(buffer, order, event.time), event.lane)
+    overtaken = _count_overtakers(buffer, history.tally.left, order.sequence)
+    buffer.overtaken_on_entry[buffer.entered % EXITS_KEPT] = overtaken
+    slot = admit(buffer, order, event.time)
+    buffer.pool[place_held_by(buffer, slot)].overtaken = overtaken
+    _join_lane(buffer, slot, event.lane)
     event.order = order.row
     return APPLIED
+
+
+@inlined
+def _count_overtakers(buffer: Record, left: int, sequence: int) -> int:
+    count = 0
+    for number in range(left - 1, max(left - EXITS_KEPT, 0) - 1, -1):
+        kept = buffer.exits[number % EXITS_KEPT]
+        if kept.highest <= sequence:
+            break
+        count += kept.sequence > sequence
+    return count
+
+
+@inlined
+def _note_exit(buffer: Record, left: int, order: Record) -> None:
+    before = buffer.exits[(left - 1) % EXITS_KEPT].highest if left else order.sequence
+    kept = buffer.exits[left % EXITS_KEPT]
+    kept.sequence, kept.color = order.sequence, order.color
+    kept.highest = max(before, order.sequence)
+    for place in range(buffer.count):
+        buffer.pool[place].overtaken += buffer.pool[place].sequence < order.sequence
 
 
 @inlined
@@ -223,8 +250,7 @@ def _take_order(buffer: Record, history: History, event: Record, slot: int) -> i
     if event.kind == SWAP:
         return APPLIED
     if event.kind != REMOVE:
-        kept = buffer.exits[history.tally.left % EXITS_KEPT]
-        kept.sequence, kept.color = order.sequence, order.color
+        _note_exit(buffer, history.tally.left, order)
         record_exit(history, order, event.time)
     _quit_lane(buffer, slot)
     _release(buffer, place)

@@ -1,0 +1,115 @@
+"""The face of `balanced`. Reasons are read from what the decision left on the desks."""
+
+from itertools import groupby, takewhile
+
+import numpy as np
+
+from twin.control.balanced.exits import DESK, choose_exit
+from twin.control.balanced.lanes import LANE_DESK, choose_lane
+from twin.control.balanced.tuning import HORIZON, Tuning, new_settings
+from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.compiled import Array, Record, new_record
+from twin.plant.events import NONE
+
+_LANE_COLUMNS = ("Body match", "In the way", "Length", "Total cost")
+_EXIT_COLUMNS = {
+    "constraints": "Constraints",
+    "paint": "Paint",
+    "lateness": "Lateness",
+    "lanes": "Lanes",
+    "next_cars": "Next cars",
+    "total": "Total cost",
+}
+_ADVANTAGES = {
+    "constraints": "it suits the constraints better",
+    "paint": "its color suits the Paint Shop better",
+    "lateness": "it is more urgent",
+    "lanes": "its car clears the way for other bodies",
+    "next_cars": "better orders can follow it",
+}
+_ORDERS_SCORED = 6
+_CROWDED = 0.5
+
+
+class BalancedController(Controller):
+    def __init__(self, buffer: BodyBuffer, lean: float, tuning: Tuning | None = None) -> None:
+        super().__init__(buffer)
+        self._settings = new_settings(tuning or Tuning(), buffer.plant, lean)
+        self._lane_desk, self._desk = new_record(LANE_DESK), new_record(DESK)
+        self._desk["settings"][0] = self._settings
+        self._shortlist = np.asarray(self._desk["shortlist"])
+        self._answers = self._shortlist[["slot", "place"]]
+
+    def choose_lane(self, order: Record, now: int, lanes: Array) -> int:
+        state, body = self.buffer.state, int(order["body"])
+        return choose_lane(self._lane_desk, self._settings, state, body, lanes)
+
+    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
+        best = choose_exit(self._desk, self.buffer.state, self.buffer.history, now, slots)
+        return self._answers[best].item()
+
+    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason:
+        chosen = self.choose_lane(order, now, lanes)
+        costs = self._lane_desk["costs"]
+        scores = {lane: costs[lane].item() for lane in np.flatnonzero(lanes).tolist()}
+        if len(scores) == 1:
+            cause = "is the only one available"
+        elif self.buffer.state.lanes["count"][chosen] == 0:
+            cause = "is empty, so the car is at a head at once"
+        elif costs["fit"][chosen] < 0:
+            cause = "ends in a car of the same body, so this one hides no other body"
+        else:
+            cause = "has the least in the way: few cars, or bodies that many orders fit"
+        return LaneReason(chosen, f"Lane {chosen + 1} {cause}.", _LANE_COLUMNS, scores)
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        car, order = self.exit_rows(*self.choose_exit(now, slots))
+        shortlist = self._shortlist[: self._desk["shortlisted"]]
+        ranked = shortlist[np.argsort(shortlist["total"], kind="stable")]
+        pool = self.buffer.pool
+        fitting = np.isin(pool["body"], self.buffer.state.cars["body"][slots])
+        cars = "this car" if len(slots) == 1 else f"{len(slots)} heads"
+        steps = (
+            FunnelStep("Fitting orders", f"fit {cars}", self._rows(fitting)),
+            FunnelStep("1 Cheapest now", self._crowding_detail(), self._rows(shortlist["place"])),
+            FunnelStep(f"2 Cheapest over {HORIZON} cars", self._plan_detail(ranked[0]), (order,)),
+        )
+        best = ranked[:_ORDERS_SCORED]
+        costs = best[list(_EXIT_COLUMNS)].tolist()
+        scores = dict(zip(self._rows(best["place"]), costs, strict=True))
+        summary = self._exit_summary(ranked, now)
+        return ExitReason(car, order, summary, steps, tuple(_EXIT_COLUMNS.values()), scores)
+
+    def _rows(self, places: Array) -> tuple[int, ...]:
+        return tuple(self.buffer.pool["row"][places].tolist())
+
+    def _crowding_detail(self) -> str:
+        crowding = self._desk["prices"][0]["crowding"]
+        crowded = [
+            constraint.name
+            for number, constraint in enumerate(self.buffer.constraints)
+            if crowding[number] > _CROWDED and constraint.weight
+        ]
+        if not crowded:
+            return "no option is crowded"
+        more = f" and {len(crowded) - 3} more" if len(crowded) > 3 else ""
+        return f"crowded: {', '.join(crowded[:3])}{more}"
+
+    def _plan_detail(self, candidate: Record) -> str:
+        places = takewhile(lambda place: place != NONE, candidate["plan"].tolist())
+        colors = (self.buffer.color_names[self.buffer.pool["color"][place]] for place in places)
+        return "plan: " + ", ".join(f"{len(list(run))} {color}" for color, run in groupby(colors))
+
+    def _exit_summary(self, ranked: Array, now: int) -> str:
+        first, *rivals = (self.buffer.describe(row) for row in self._rows(ranked["place"][:2]))
+        if not rivals:
+            cause = "leaves: no order of another color or with other options fits"
+        elif ranked[0]["total"] == ranked[1]["total"]:
+            cause = f"ties with {rivals[0].order_id} ({rivals[0].color}) and was listed first"
+        else:
+            lead = max(_ADVANTAGES, key=lambda part: ranked[1][part] - ranked[0][part])
+            cause = f"beats {rivals[0].order_id} ({rivals[0].color}): {_ADVANTAGES[lead]}"
+        broken = ", ".join(each.name for each in self.buffer.would_break(now)[ranked[0]["place"]])
+        price = f" It breaks {broken}." if broken else ""
+        return f"Order {first.order_id} ({first.color}) {cause}.{price}"
