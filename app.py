@@ -7,7 +7,8 @@ from pathlib import Path
 from dash import Dash
 from flask import Flask
 
-from twin.server import access, data_routes, player_routes, reports
+from twin.live.api import api_blueprint
+from twin.server import access, data_routes, live_routes, player_routes, reports
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
 from twin.views.shell import INDEX, shell
@@ -19,11 +20,13 @@ def create_app(settings: ServerSettings) -> Dash:
     mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain
     mimetypes.add_type("text/javascript", ".mjs")
     server = Flask(__name__, static_folder=None)
-    Services(server, settings)
+    services = Services(server, settings)
     access.guard(server, settings)
     server.register_blueprint(player_routes.routes)
     server.register_blueprint(data_routes.routes)
     server.register_blueprint(reports.routes)
+    server.register_blueprint(live_routes.routes)
+    server.register_blueprint(api_blueprint(services.live.plant))
     server.add_url_rule("/health", "health", lambda: {"status": "ok"})
     app = Dash(
         __name__,
@@ -34,7 +37,7 @@ def create_app(settings: ServerSettings) -> Dash:
         use_pages=True,
         pages_folder=str(_HERE / "pages"),
         assets_folder=str(_HERE / "assets"),
-        assets_path_ignore=["^player$"],  # modules, which the .mjs files import
+        assets_path_ignore=["^player$", "^live$"],  # modules, which the .mjs files import
         include_pages_meta=False,
         suppress_callback_exceptions=True,
     )

@@ -69,7 +69,7 @@ function lanesAfter(eventNames, chunk, steps) {
 }
 
 /** Where the cars past the primer are at the start of `turn`. A pass is [turn, lane, sent back]. */
-function shopAt(settings, exits, turn) {
+export function shopAt(settings, exits, turn) {
   const shop = { primer: Array.from({ length: settings.primer_lanes }, () => []), paint: [[], []], loop: [], rework: [] };
   const painted = [];
   for (const { car, passes, primerLane } of exits) {

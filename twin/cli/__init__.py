@@ -6,6 +6,7 @@ import sys
 import typer
 
 from twin.cli.compare import compare
+from twin.cli.feed import feed
 from twin.cli.options import printable
 from twin.cli.run import run
 from twin.cli.serve import serve
@@ -20,7 +21,7 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run, compare, serve):
+for _command in (run, compare, serve, feed):
     _commands.command()(_command)
 
 

@@ -4,6 +4,7 @@ A command lists the annotated types that it takes among its parameters, and hand
 to `load_scenario`.
 """
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -97,6 +98,13 @@ def _column_pair(text: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"--column takes NAME=HEADER, such as color=Farbe, not {text!r}")
     return name, header.strip()
+
+
+def environment_token() -> str | None:
+    token = os.environ.get("BUFFER_TWIN_TOKEN", "").strip()
+    if not (token.isascii() and token.isprintable()):
+        raise InputError("BUFFER_TWIN_TOKEN goes into a header, so it must be printable ASCII")
+    return token or None
 
 
 def say(text: str) -> None:

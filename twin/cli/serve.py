@@ -7,9 +7,7 @@ from typing import Annotated
 
 import typer
 
-from twin.plant.errors import InputError
-
-_THREADS = 16
+from twin.cli.options import environment_token
 
 
 def serve(
@@ -21,7 +19,8 @@ def serve(
         Path | None, typer.Option(help="Holds scenarios and the journal. [default: user data]")
     ] = None,
     plant: Annotated[
-        Path | None, typer.Option(help="Holds the live plant's plant.toml and constraints.csv.")
+        Path | None,
+        typer.Option(help="Holds the live plant's plant.toml and constraints.csv; or demo."),
     ] = None,
     strategy: Annotated[str, typer.Option(help="The live plant's strategy.")] = "last-k",
     k: Annotated[int, typer.Option(help="How many last colors it prefers.")] = 3,
@@ -29,9 +28,8 @@ def serve(
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard.")] = False,
 ) -> None:
     """Start the dashboard and the plant API."""
-    from waitress.server import create_server
-
     from twin.control.strategies import Strategy
+    from twin.server.listener import listen
     from twin.server.settings import ServerSettings, default_data_folder
     from twin.server.web_app import build_app
 
@@ -40,15 +38,10 @@ def serve(
         host=host,
         plant=plant,
         strategy=Strategy(strategy, k, lean),
-        token=os.environ.get("BUFFER_TWIN_TOKEN") or None,
+        token=environment_token(),
     )
-    app = build_app(settings)
-    try:
-        server = create_server(app.server, host=host, port=port, threads=_THREADS)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot listen on {host}:{port}: {error}") from None
-    address = f"http://{f'[{host}]' if ':' in host else host}"
-    address += f":{getattr(server, 'effective_port', port)}/"
+    server, port = listen(build_app(settings).server, host, port)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
     print(f"Buffer Twin is at {address} (data in {settings.data}; Ctrl+C stops it)", flush=True)
     if open_browser and _has_desktop():
         webbrowser.open(address)

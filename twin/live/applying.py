@@ -43,6 +43,7 @@ def _take_step(
     if kind not in (LEAVE, REMOVE):
         return buffer.step(time, kind, car), None
     order = buffer.car_at(car).order if event.order_id is None else buffer.order_row(event.order_id)
-    warning = buffer.warning(kind, car, lane)
-    advice = advisor.on_exit(time, car, order) if kind == LEAVE else None
-    return buffer.step(time, kind, car, lane, order)._replace(advice=advice), warning
+    if kind == REMOVE:
+        return buffer.step(time, kind, car, order=order), None
+    warning, advice = buffer.warning(kind, car, lane), advisor.on_exit(time, car, order)
+    return buffer.leave(time, car, lane, order)._replace(advice=advice), warning

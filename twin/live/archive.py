@@ -68,11 +68,14 @@ class Archive:
         found = self._rows("SELECT * FROM checkpoint WHERE layout = ?", layout)
         return Checkpoint(*found[0]) if found else None
 
-    def log(self, after: int = 0) -> Array:
-        """The steps as EVENT records."""
-        query = "SELECT time, kind, car_row, lane, order_row FROM steps WHERE number > ?"
+    def log(self, after: int = 0, last_event: int = 2**62) -> Array:
+        """The steps after step `after`, as EVENT records."""
+        query = (
+            "SELECT time, kind, car_row, lane, order_row FROM steps "
+            "WHERE number > ? AND event <= ? ORDER BY number"
+        )
         with reporting_failure():
-            return np.fromiter(self._database.execute(f"{query} ORDER BY number", (after,)), EVENT)
+            return np.fromiter(self._database.execute(query, (after, last_event)), EVENT)
 
     def agreement(self, after: int) -> list[tuple[int, int, int]]:
         """For entries and for exits: the kind, the movements agreed with, and those judged."""
@@ -113,7 +116,7 @@ class Archive:
     def last_movements(self, count: int) -> list[Step]:
         """Entries and exits, oldest first."""
         rows = self._rows(
-            "SELECT time, kind, car_row, lane, order_row, depth, broken, weight, "
+            "SELECT time, kind, car_row, lane, order_row, depth, entered_at, broken, weight, "
             "agreed, advised_lane, advised_car_id, advised_order_id "
             "FROM steps WHERE kind IN (?, ?) ORDER BY number DESC LIMIT ?",
             ENTER,
@@ -122,13 +125,11 @@ class Archive:
         )
         entries = self.entries({row for each in rows for row in (each[2], each[4])})
         steps = []
-        for time, kind, car, lane, order, depth, broken, weight, agreed, *advised in reversed(rows):
-            advice = None if agreed is None else Advice(bool(agreed), *advised)
-            names = tuple(broken.split("|")) if broken else ()
-            described = entries[car].car_id, entries[order]
-            steps.append(
-                Step(time, kind, car, lane, order, *described, depth, names, weight, advice)
-            )
+        for *event, depth, entered_at, broken, weight, agreed, lane, car, order in reversed(rows):
+            advice = None if agreed is None else Advice(bool(agreed), lane, car, order)
+            hits = tuple(broken.split("|")) if broken else (), weight
+            described = entries[event[2]].car_id, entries[event[4]]
+            steps.append(Step._make((*event, *described, depth, entered_at, *hits, advice)))
         return steps
 
     def _rows(self, query: str, *values: object) -> list[Any]:

@@ -88,6 +88,13 @@ class Journal(Archive):
                 )
             hits = "|".join(step.broken), step.weight
             insert(
-                "INSERT INTO steps VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (number, *step[:5], step.depth, *hits, *(step.advice or (None,) * 4)),
+                "INSERT INTO steps VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                (
+                    number,
+                    *step[:5],
+                    step.depth,
+                    step.entered_at,
+                    *hits,
+                    *(step.advice or (None,) * 4),
+                ),
             )

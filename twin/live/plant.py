@@ -1,5 +1,6 @@
 """The live plant: a buffer that follows its journal, and never gets ahead of it."""
 
+import json
 import logging
 import threading
 import time
@@ -111,11 +112,11 @@ class LivePlant:
                 warnings=warnings,
             )
 
-    def operate(self, event: str, **target: int | str) -> None:
+    def operate(self, event: str, **target: int | str | None) -> None:
         """An operator's lock, unlock, block or unblock, at the plant's time."""
         now = clock.to_datetime(self.pulse().plant_time(time.time(), self.settings.timezone))
         fields = {"id": f"operator-{uuid.uuid4()}", "time": now.isoformat(), "event": event}
-        self.record([schemas.Event.model_validate(fields | target)], OPERATOR)
+        self.record(schemas.parse_events(json.dumps(fields | target).encode()), OPERATOR)
 
     def note(self, route: str, request: bytes, status: int, answer: str) -> None:
         """Journal a question or a refusal. If that fails the line still needs its answer."""

@@ -18,22 +18,29 @@ from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 
 
-def journal_scenario(plant: LivePlant, name: str) -> Scenario:
-    """It reads through a connection of its own, so the plant goes on meanwhile."""
-    connection = database.connect(plant.journal_path)
-    with closing(Archive(connection)) as archive:
-        connection.execute("BEGIN")  # all reads see the same events
-        events, _, entries = archive.counts()
+def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> Scenario:
+    """Of the first `events`, or all. It has a connection of its own, so the plant goes on."""
+    events = plant.events if events is None else events
+    if events > plant.events:
+        raise InputError(f"the journal has {plant.events:,} events, not {events:,}")
+    with closing(Archive(database.connect(plant.journal_path))) as archive:
+        log = archive.log(last_event=events)
+        entries = int(np.count_nonzero(log["kind"] == ENTER))
         if entries == 0:
             raise InputError("no car has entered the live plant yet, so there is nothing to replay")
         check_limit(entries, MAX_ORDERS, "orders")
-        orders, log = archive.table(0, entries), archive.log()
-        deepest, synthetic = archive.deepest(), archive.holds_synthetic()
+        orders, deepest = archive.table(0, entries), archive.deepest()
     notes = [f"The first {events:,} events of the journal, with today's constraints."]
     orders = _told_apart(replace(orders, arrival=log["time"][log["kind"] == ENTER]), notes)
     settings = _wide_enough(plant.settings, deepest, notes)
     return Scenario(
-        name, orders, plant.constraints, settings, log, synthetic=synthetic, notes=tuple(notes)
+        name,
+        orders,
+        plant.constraints,
+        settings,
+        log,
+        synthetic=plant.synthetic,
+        notes=tuple(notes),
     )
 
 

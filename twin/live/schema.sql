@@ -35,6 +35,7 @@ CREATE TABLE steps (
     lane INTEGER NOT NULL,
     order_row INTEGER NOT NULL,
     depth INTEGER,              -- of an entry: the cars in its lane afterwards
+    entered_at INTEGER,         -- of an exit: when its car came
     broken TEXT NOT NULL,       -- names of constraints, separated by |
     weight INTEGER NOT NULL,
     agreed INTEGER,

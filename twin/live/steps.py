@@ -23,6 +23,7 @@ class Step(NamedTuple):
     car_id: str | None = None
     details: Order | None = None  # of `order`
     depth: int | None = None  # of an entry: the cars in its lane afterwards
+    entered_at: int | None = None  # of an exit: when its car came
     broken: tuple[str, ...] = ()
     weight: int = 0
     advice: Advice | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -119,8 +120,10 @@ class TrackedBuffer(BodyBuffer):
             self.bodies.reset(bodies)
 
     def enter(self, time: int, entry: Order, lane: int) -> Step:
+        """A color or a body keeps the spelling in which it first came."""
         row, record = self.next_row, self._record(entry)
-        self.cars[row] = self.orders[row] = entry
+        color, body = self.colors.names[record["color"]], self.bodies.names[record["body"]]
+        entry = self.cars[row] = self.orders[row] = replace(entry, color=color, body=body)
         self.apply((time, ENTER, row, lane, NONE), record)
         depth = int(self.state["lanes"]["count"][lane])
         return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth)
@@ -129,19 +132,22 @@ class TrackedBuffer(BodyBuffer):
         self, time: int, kind: int, car: int = NONE, lane: int = NONE, order: int = NONE
     ) -> Step:
         """Apply any event but an entry."""
-        counts = self.window_counts(time) if kind == LEAVE else []
-        pool = self.pool[["row", "matches"]].copy() if kind == LEAVE else None
         *_, lane, order = self.apply((time, kind, car, lane, order)).item()
         car_id = self.cars[car].car_id if car != NONE else None
         step = Step(time, kind, car, lane, order, car_id, self.orders.get(order))
         if kind in (LEAVE, REMOVE):
             del self.cars[car], self.orders[order]
-        if pool is None:
-            return step
-        matching = constraint_numbers(pool["matches"][pool["row"] == order][0])
+        return step
+
+    def leave(self, time: int, car: int, lane: int, order: int) -> Step:
+        """An exit, with what it breaks."""
+        counts, entered_at = self.window_counts(time), self.car_at(car).entered_at
+        matching = constraint_numbers(self.pool["matches"][self.pool["row"] == order][0])
         broken = [self.constraints[n] for n in matching if counts[n] >= self.constraints[n].max]
-        return step._replace(
-            broken=tuple(each.name for each in broken), weight=sum(each.weight for each in broken)
+        return self.step(time, LEAVE, car, lane, order)._replace(
+            entered_at=entered_at,
+            broken=tuple(each.name for each in broken),
+            weight=sum(each.weight for each in broken),
         )
 
     def lane_states(self) -> list[LaneState]:

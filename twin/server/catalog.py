@@ -5,6 +5,7 @@ from threading import Lock
 from twin.files.store import ScenarioStore
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
+from twin.server.live import Live
 from twin.simulation.built_in import BUILT_IN
 from twin.simulation.go_live import GO_LIVE
 from twin.simulation.small_plants import SMALL_PLANTS
@@ -12,15 +13,17 @@ from twin.views.pickers import ScenarioChoice
 
 
 class Catalog:
-    def __init__(self, store: ScenarioStore) -> None:
-        self._store = store
+    def __init__(self, store: ScenarioStore, live: Live) -> None:
+        self._store, self._live = store, live
         self._generating = {name: Lock() for name in BUILT_IN}
 
     def choices(self) -> list[ScenarioChoice]:
-        return [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN] + [
+        built_in = [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN]
+        saved = [
             ScenarioChoice(each.key, each.name, each.synthetic, each.replay)
             for each in self._store.list()
         ]
+        return [*built_in, *self._live.choices(), *saved]
 
     def choice(self, key: str) -> ScenarioChoice:
         for choice in self.choices():
@@ -33,13 +36,13 @@ class Catalog:
 
         Pages pin a key once, and then `load` it on every request.
         """
-        return key
+        return self._live.pin(key)
 
     def load(self, key: str) -> Scenario:
         """Cheap when repeated."""
         if key in SMALL_PLANTS:
             return SMALL_PLANTS[key]()
         if key not in BUILT_IN:
-            return self._store.load(key)
+            return self._live.load(key) or self._store.load(key)
         with self._generating[key]:
             return BUILT_IN[key]()

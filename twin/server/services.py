@@ -8,6 +8,7 @@ from twin.plant.compiled import cache_folder
 from twin.server.catalog import Catalog
 from twin.server.drafts import Drafts
 from twin.server.jobs import Jobs
+from twin.server.live import Live
 from twin.server.runs import Runs
 from twin.server.settings import ServerSettings
 
@@ -30,7 +31,8 @@ class Services:
         self.settings = settings
         self.store = ScenarioStore(settings.data)
         self.drafts = Drafts()
-        self.catalog = Catalog(self.store)
+        self.live = Live(settings)
+        self.catalog = Catalog(self.store, self.live)
         self.runs = Runs(self.catalog, cache, Jobs())
         server.extensions[_NAME] = self
 

@@ -15,8 +15,8 @@ from twin.views.player.facts import Json, order_facts, plant_facts
 
 CHUNK = 400
 _ARRIVALS_SHOWN = 8
-_SEALER_AND_PRIMER = 8  # places in the picture; in the model they only keep the order
-_TURNS_IN_SIGHT = 12  # how long a painted car can stay in the picture
+SEALER_AND_PRIMER = 8  # places in the picture; in the model they only keep the order
+TURNS_IN_SIGHT = 12  # how long a painted car can stay in the picture
 
 
 class Playback:
@@ -46,7 +46,7 @@ class Playback:
             "events": len(run.log),
             "eventNames": EVENT_NAMES,
             "chunk": CHUNK,
-            "sealerPlaces": _SEALER_AND_PRIMER,
+            "sealerPlaces": SEALER_AND_PRIMER,
             "colorWindow": COLOR_WINDOW,
             "opening": warmed_up if len(run.log) > 3 * warmed_up else 0,
             "k": run.strategy.k,
@@ -122,12 +122,12 @@ class Playback:
     def _turns(self, left: int, left_by_end: int) -> list[int]:
         """For each count of exits, the turn in which the last car reached the Primer Buffer."""
         turns = self._painting.entries["turn"]
-        primed = np.arange(left, left_by_end + 1) - _SEALER_AND_PRIMER
+        primed = np.arange(left, left_by_end + 1) - SEALER_AND_PRIMER
         return [int(turns[count - 1]) if count > 0 else 0 for count in primed.tolist()]
 
     def _exits(self, left: int, left_by_end: int, turn: int) -> list[Json]:
         """The cars that are in the color window or the Paint Shop at some time in the chunk."""
-        shown = self._last_turn[:left_by_end] >= turn - _TURNS_IN_SIGHT
+        shown = self._last_turn[:left_by_end] >= turn - TURNS_IN_SIGHT
         shown[max(left - COLOR_WINDOW, 0) :] = True
         places = np.flatnonzero(shown)
         all_passes = self._painting.passes

@@ -1,0 +1,119 @@
+// The picture and the panels of one live plant. It draws what twin/views/live/scene.py describes.
+
+import { html, setText, show, svg, swatch } from "../player/dom.js";
+import * as format from "../player/format.js";
+import { ColorWindow, ConstraintWindows, RunningKpis, panel } from "../player/panels.js";
+import { Picture } from "../player/picture.js";
+import { shopAt } from "../player/scene.js";
+import { Why } from "../player/why.js";
+
+const GLIDE = 700;
+const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
+
+export class Board {
+  constructor({ plant, shift }, watcher) {
+    this.watcher = watcher;
+    this.picture = new Picture(plant, { carActions: (car, area) => area.startsWith("lane") && this.#blockButton(car) });
+    this.picture.drawing.setAttribute("role", "group");
+    this.picture.drawing.addEventListener("keydown", (event) => this.#press(event));
+    this.switches = this.picture.lanes.map((lane, number) => this.#laneSwitch(lane, number));
+    this.colors = new ColorWindow(this.picture.looks);
+    this.constraints = new ConstraintWindows(plant.constraints);
+    this.kpis = new RunningKpis(shift.kpis);
+    this.why = new Why(this.picture.looks, "Next car out");
+    this.next = html("div", { class: "next" });
+    this.why.body.before(this.next);
+    this.hits = html("ol", { class: "scroll lines", tabindex: 0 });
+    this.shares = html("p");
+    this.byKind = html("p", { class: "note" });
+    this.movements = html("ol", { class: "scroll lines", tabindex: 0 });
+    const help = html("p", { class: "note how" }, "Click a lane's number to lock it, or a car to block it. The Paint Shop is modeled, not reported.");
+    this.element = html(
+      "div",
+      { class: "board" },
+      html("section", { class: "panel flow" }, this.picture.element, help),
+      this.why.element,
+      this.colors.element,
+      this.constraints.element,
+      panel("shift-hits", "", "The cars of this shift that broke a constraint, newest first.", this.hits),
+      this.kpis.element,
+      panel("listening", "Listening", "For each movement of the plant: would the controller have done the same? After ✗ stands its own choice. The shares cover the whole journal.", this.shares, this.byKind, this.movements),
+    );
+  }
+
+  draw(scene) {
+    const { time, lanes, gone, sealerPlaces, shift } = scene;
+    const outside = gone.slice(0, sealerPlaces).map((exit) => exit.car);
+    const shop = shopAt(scene.plant.paintShop, gone.slice(sealerPlaces), scene.turn);
+    const broken = outside[0]?.broken ?? [];
+    if (this.scene && outside[0]?.key !== this.scene.gone[0]?.car.key) this.constraints.flash(broken);
+    this.picture.draw({ time, lanes, outside, shop }, this.scene ? GLIDE : 0);
+    this.scene = scene;
+    lanes.forEach(({ locked }, number) => this.#label(number, locked));
+    this.colors.draw(scene.colors, scene.lastColors);
+    this.constraints.draw(scene.windows, broken);
+    this.kpis.draw(shift.entering, shift.leaving);
+    setText(this.kpis.element.querySelector("h2"), shift.complete ? `Shift from ${format.clock(shift.start).slice(0, 5)}` : "Shift's last cars");
+    this.#drawNext(scene.next);
+    this.#drawHits(shift);
+    this.#drawListening(scene.listening);
+  }
+
+  #drawNext({ none, key, car, lane, order, color, why }) {
+    this.picture.highlight([key]);
+    this.next.hidden = Boolean(none);
+    if (none) return this.why.say(none);
+    const paint = html("span", {}, swatch(this.picture.looks.paint(color)), ` ${color}`);
+    show(this.next, html("b", { class: "lane-number" }, html("small", {}, "lane"), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
+    this.why.draw(why);
+  }
+
+  #drawHits({ hits, hitCount }) {
+    setText(this.hits.previousSibling, `Hits: ${format.count(hitCount, "car")}`);
+    const line = ({ time, car, broken }) => html("li", { title: `${car}: ${broken.join(", ")}` }, minute(time), html("span", {}, broken.join(", ")));
+    show(this.hits, hits.length ? hits.map(line) : html("li", { class: "note" }, "None in this shift."));
+  }
+
+  #drawListening({ entries, exits, movements }) {
+    // Rounded down, so that 100% means every single one.
+    const share = ({ agreed, judged }) => (judged ? `${Math.floor((100 * agreed) / judged)}%` : "–");
+    const all = { agreed: entries.agreed + exits.agreed, judged: entries.judged + exits.judged };
+    const parts = ` of ${format.count(all.judged, "movement")} agree`;
+    show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
+    setText(this.byKind, `entries ${share(entries)} · exits ${share(exits)}`);
+    const line = ({ time, did, instead }) => {
+      const verdict = instead ? `✗ ${instead}` : "✓ same";
+      return html("li", { title: `${did}. The controller would have chosen ${instead ?? "the same"}.` }, minute(time), html("span", {}, did), html("span", { class: instead ? "differs" : "fine" }, verdict));
+    };
+    show(this.movements, movements.map(line));
+  }
+
+  /** Only the lane's sign is a switch: a click that misses a car must not lock its lane. */
+  #laneSwitch(lane, number) {
+    const sign = lane.querySelector(".sign");
+    const box = Object.fromEntries(["x", "y", "width", "height", "rx"].map((name) => [name, sign.getAttribute(name)]));
+    const toggle = () => this.watcher.act(this.scene.lanes[number].locked ? "unlock" : "lock", { lane: number + 1 });
+    const onkeydown = (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      toggle();
+    };
+    return lane.appendChild(svg("rect", { ...box, class: "switch", role: "button", tabindex: 0, onclick: toggle, onkeydown }, svg("title")));
+  }
+
+  #label(number, locked) {
+    setText(this.switches[number].firstChild, `${locked ? "Unlock" : "Lock"} lane ${number + 1}`);
+  }
+
+  #blockButton({ carId, blocked }) {
+    const onclick = () => {
+      this.picture.drawing.focus();
+      this.watcher.act(blocked ? "unblock" : "block", { car_id: carId });
+    };
+    return html("button", { name: "block", class: blocked ? "primary" : "danger", onclick }, blocked ? "Release this car" : "Block this car", html("kbd", {}, "B"));
+  }
+
+  #press({ key, ctrlKey, metaKey }) {
+    if (key.toLowerCase() === "b" && !ctrlKey && !metaKey) this.picture.element.querySelector(".car-card:not([hidden]) [name=block]")?.click();
+  }
+}

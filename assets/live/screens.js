@@ -1,0 +1,65 @@
+// What the page shows while there is no picture.
+
+import { html } from "../player/dom.js";
+
+export function screenFor({ state, cause }, watcher) {
+  const empty = (title, ...children) => html("div", { class: "empty-state" }, html("h2", {}, title), children);
+  switch (state) {
+    case "waiting":
+      return watcher.simulated ? empty("Starting the simulated feed…", html("progress")) : howToConnect(watcher);
+    case "stopped":
+      return empty("The simulated feed is not running", simulateButton(watcher), html("a", { href: "/live" }, "Go to the real plant"));
+    case "failed":
+      return empty("The live plant cannot run", html("p", { class: "notice error", role: "alert" }, cause));
+    case "offline":
+      return empty("Waiting for the server…", html("progress"));
+    default:
+      return empty("Starting the live plant…", html("p", {}, "The very first start compiles the controller, which takes about half a minute."), html("progress"));
+  }
+}
+
+function simulateButton(watcher) {
+  const onclick = async () => (await watcher.act("simulate")) && location.assign("/live?feed=simulated");
+  return html("button", { class: "primary", name: "simulate", onclick }, "Start a simulated feed");
+}
+
+function howToConnect(watcher) {
+  const example = [
+    `curl ${location.origin}/api/v1/events \\`,
+    `  -H "Authorization: Bearer $BUFFER_TWIN_TOKEN" \\`,
+    `  -H 'Content-Type: application/json' -d '{`,
+    `  "id": "1", "time": "2024-05-06T06:00:00", "event": "enter",`,
+    `  "car_id": "C1", "lane": 1,`,
+    `  "order": {"order_id": "O1", "sequence": 1, "due_date": "2024-05-06",`,
+    `            "body": "Wagon", "color": "Ocean Blue", "features": []}}'`,
+  ];
+  const card = (title, ...children) => html("section", { class: "card" }, html("h2", {}, title), children);
+  const step = (lead, ...text) => html("li", {}, html("b", {}, lead), " ", text);
+  const code = (text) => html("code", {}, text);
+  return html(
+    "div",
+    { class: "connect" },
+    html("h1", {}, "No plant is connected"),
+    html("p", { class: "note" }, "This page comes to life with the first event that a plant sends."),
+    card(
+      "Try it without a plant",
+      html("p", {}, "A simulated plant plays the synthetic demo through the same controller. Lock its lanes, block its cars, and watch the next decision."),
+      html("p", { class: "note" }, "It has a journal of its own, apart from the real plant's."),
+      html("div", { class: "row" }, simulateButton(watcher)),
+      html("p", { class: "note" }, "Or play a scenario over HTTP, into this server's real journal:"),
+      html("pre", {}, `buffer-twin feed demo \\\n  --url ${location.origin}`),
+    ),
+    card(
+      "Connect a plant",
+      html(
+        "ol",
+        {},
+        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and constraints."),
+        step("Let the twin listen.", "Send a ", code("snapshot"), " of the buffer, and then each movement as an event."),
+        step("Ask.", "Once you trust it, ask ", code("/enqueue"), " and ", code("/dequeue"), " before each movement."),
+      ),
+      html("pre", {}, example.join("\n")),
+      html("p", { class: "note" }, "docs/live.md is the guide, and ", html("a", { href: "/api/v1/openapi.json" }, "openapi.json"), " the reference."),
+    ),
+  );
+}

@@ -1,0 +1,30 @@
+"""The `feed` command."""
+
+from typing import Annotated
+
+import typer
+
+from twin.cli.options import Disorder, Source, environment_token, load_scenario, say, warn
+
+
+def feed(
+    source: Source,
+    url: Annotated[str, typer.Option(help="The server, such as http://127.0.0.1:8050.")],
+    speed: Annotated[float, typer.Option(help="Plant seconds a second; 0 never waits.")] = 60,
+    patience: Annotated[
+        float, typer.Option(min=0, help="For how many seconds to retry a silent server.")
+    ] = 30,
+    disorder: Disorder = None,
+) -> None:
+    """Play a plant against a running API. Run again, it goes on where it stopped."""
+    from twin.live.feeder import Feeder
+    from twin.live.link import HttpLink
+
+    link = HttpLink(url, environment_token(), patience, warn)
+    scenario = load_scenario(source, disorder)
+    feeder = Feeder(scenario, link, speed, warn)
+    say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")
+    try:
+        feeder.play()
+    finally:
+        say(f"Sent {feeder.sent:,} events.")

@@ -1,0 +1,1 @@
+"""What the operator's page (assets/live) is sent."""
