@@ -1,0 +1,192 @@
+"""The plant API's speed: `python -m tests.benchmarks.api [STRATEGY]`. All data is synthetic."""
+
+import http.client
+import json
+import multiprocessing
+import random
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlencode
+
+import numpy as np
+
+from tests.server import Server
+from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+from twin.live.feeder import Feeder, FeedStoppedError
+from twin.live.plant import LivePlant
+from twin.live.schemas import parse_events
+from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.engine import run_scenario
+
+ENQUEUES = 3_000
+DASHBOARDS = 20
+YEAR = DemoSettings(days=365)
+_POLL_SECONDS = 0.3  # as in assets/live/watcher.js
+_COMPARED = ("fifo", "none", "last-k", "recency", "recency-popularity", "popularity")
+_EVENTS_A_LIST = 997
+
+
+def _request(connection, path, body=None):
+    content = None if body is None else json.dumps(body).encode()
+    headers = {"Content-Type": "application/json"}
+    connection.request("GET" if body is None else "POST", path, content, headers)
+    response = connection.getresponse()
+    return response.status, json.load(response)
+
+
+def _connect(port):
+    return closing(http.client.HTTPConnection("127.0.0.1", port))
+
+
+def _time_requests(port):
+    """Milliseconds by route, feeding the demo as fast as it goes into a buffer kept full."""
+    demo = generate()
+    full = demo.plant.changed(body_buffer={"fill": demo.plant.body_buffer.slots})
+    times = defaultdict(list)
+    with _connect(port) as connection:
+
+        def timed(route, path, body=None):
+            began = time.perf_counter()
+            answer = _request(connection, path, body)
+            if feeder.sent >= full.body_buffer.slots:
+                times[route].append(1000 * (time.perf_counter() - began))
+            return answer
+
+        def link(route, body=None):
+            if len(times["enqueue"]) == ENQUEUES:
+                raise FeedStoppedError
+            if route == "enqueue":
+                timed("health", "/health")
+            return timed(route, f"/api/v1/{route}", body)
+
+        feeder = Feeder(replace(demo, plant=full), link, 0, print)
+        with suppress(FeedStoppedError):
+            feeder.play()
+    return times
+
+
+def _watch(port, stop):
+    version, scenes = "", 0
+    with _connect(port) as connection:
+        while not stop.wait(_POLL_SECONDS):
+            _, answer = _request(connection, f"/_twin/live/state?source=live&have={version}")
+            version = answer["status"].get("version", "")
+            scenes += answer["scene"] is not None
+    return scenes
+
+
+def _compare(port, stop):
+    """One comparison after another, each with a repaint rate that no cache has seen."""
+    finished = 0
+    with _connect(port) as connection:
+        while not stop.is_set():
+            rate = random.uniform(0.05, 0.15)
+            waiting = [urlencode({"strategy": name, "repaint": rate}) for name in _COMPARED]
+            while waiting and not stop.is_set():
+                run = waiting.pop(0)
+                _, answer = _request(
+                    connection, f"/_twin/player/overview?{urlencode({'run': run})}"
+                )
+                assert "error" not in answer, answer
+                waiting += [run] if "pending" in answer else []
+                finished += "pending" not in answer
+    return finished
+
+
+def _make_load(port, stop, results):
+    with ThreadPoolExecutor(DASHBOARDS + 1) as threads:
+        runs = threads.submit(_compare, port, stop)
+        watchers = [threads.submit(_watch, port, stop) for _ in range(DASHBOARDS)]
+        results.put((sum(each.result() for each in watchers), runs.result()))
+
+
+def measure_latency(strategy, loaded):
+    with (
+        tempfile.TemporaryDirectory() as data,
+        Server(data, "--plant", "demo", "--strategy", strategy) as server,
+    ):
+        if not loaded:
+            return _time_requests(server.port), None
+        stop, results = multiprocessing.Event(), multiprocessing.Queue()
+        load = multiprocessing.Process(target=_make_load, args=(server.port, stop, results))
+        load.start()
+        try:
+            times = _time_requests(server.port)
+        finally:
+            stop.set()
+            load.join()
+        return times, results.get(timeout=1)
+
+
+def write_year(folder):
+    """A year's events, taken by the live plant itself. Returns how many."""
+    year = run_scenario(generate(YEAR), Strategy("fifo")).as_scenario()
+    plant, waiting = LivePlant(folder, year.plant, year.constraints, Strategy("fifo")), []
+    plant.start()
+
+    def link(route, body=None):
+        if body is None:
+            return (200, plant.state().model_dump()) if route == "state" else (404, {})
+        waiting.append(body)
+        if len(waiting) == _EVENTS_A_LIST:
+            plant.record(parse_events(json.dumps(waiting).encode()))
+            waiting.clear()
+        return 200, {"warnings": []}
+
+    with closing(plant):
+        Feeder(year, link, 0, print).play()
+        return plant.events
+
+
+def seconds_to_first_answer(data, *options):
+    """From the start of the process to the answer of /state. The process is then killed."""
+    began = time.perf_counter()
+    with Server(data, *options) as server, _connect(server.port) as connection:
+        status, _ = _request(connection, "/api/v1/state")
+        assert status == 200
+        return time.perf_counter() - began
+
+
+def report_latency(strategy=DEFAULT_STRATEGY):
+    for loaded, target in ((False, 10), (True, 50)):
+        times, load = measure_latency(strategy, loaded)
+        beside = "alone"
+        if load:
+            beside = (
+                f"beside {DASHBOARDS} dashboards ({load[0]} scenes) and {load[1]} compared runs"
+            )
+        print(f"{strategy}, {beside}; target for enqueue: p99 under {target} ms")
+        for route in ("enqueue", "dequeue", "events", "health"):
+            median, p99 = np.percentile(times[route], (50, 99))
+            ratio = median / np.median(times["health"])
+            print(
+                f"  {route:8} median {median:5.2f} ms ({ratio:3.1f} x /health), p99 {p99:5.2f} ms"
+            )
+
+
+def report_restart():
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as data:
+        events = write_year(Path(data))
+        size = (Path(data) / "journal.sqlite").stat().st_size / 1e6
+        new, old = (
+            np.median([seconds_to_first_answer(folder, "--plant", "demo") for _ in range(3)])
+            for folder in (empty, data)
+        )
+        print(f"restart with a year of events ({events:,}; {size:.0f} MB); target: under 5 s")
+        print(f"  {old:.1f} s, which is {old / new:.2f} x a start with no events")
+        print(f"  {seconds_to_first_answer(data):.1f} s with other constraints, replaying them all")
+
+
+def main(strategy=DEFAULT_STRATEGY):
+    report_latency(strategy)
+    report_restart()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
