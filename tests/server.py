@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 
+import requests
+
 from tests.builders import ROOT
 
 
@@ -26,6 +28,23 @@ class Server:
             self.errors.seek(0)
             raise RuntimeError(f"exit status {self.process.returncode}: {self.errors.read()}")
         self.url, self.port = address[0], int(address[1])
+
+    def page(self, path):
+        """What Dash's router answers for a page, by component id."""
+        asked = {
+            "output": ".._pages_content.children..._pages_store.data..",
+            "outputs": [
+                {"id": "_pages_content", "property": "children"},
+                {"id": "_pages_store", "property": "data"},
+            ],
+            "inputs": [
+                {"id": "_pages_location", "property": name, "value": value}
+                for name, value in (("pathname", path), ("search", ""))
+            ],
+            "changedPropIds": ["_pages_location.pathname"],
+        }
+        answer = requests.post(f"{self.url}/_dash-update-component", json=asked, timeout=120)
+        return answer.json()["response"]
 
     def kill(self):
         self.process.kill()

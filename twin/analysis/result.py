@@ -7,8 +7,6 @@ import pandas as pd
 
 from twin.analysis.kpis import Kpis, measure
 from twin.analysis.stream import Stream
-from twin.plant.compiled import Array
-from twin.plant.events import EVENT_NAMES, NONE
 from twin.simulation.run import Run
 
 
@@ -46,20 +44,3 @@ class Measured:
                 "violated": violated,
             }
         )
-
-    def event_frame(self) -> pd.DataFrame:
-        """The content of events.csv."""
-        orders, log = self.run.scenario.orders, self.run.log
-        return pd.DataFrame(
-            {
-                "time": log["time"].astype("datetime64[ms]"),
-                "event": np.array(EVENT_NAMES, object)[log["kind"]],
-                "car_id": _ids(orders.car_id, log["car"]),
-                "lane": log["lane"] + 1,
-                "order_id": _ids(orders.order_id, log["order"]),
-            }
-        )
-
-
-def _ids(ids: Array, rows: Array) -> Array:
-    return np.where(rows == NONE, "", ids[rows])

@@ -1,0 +1,106 @@
+"""`make bench`: every speed figure of docs/performance.md, in one run. All data is synthetic."""
+
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks import api, dashboard
+from tests.builders import ROOT
+from tests.reference import Reference
+from twin.analysis.kpis import measure
+from twin.analysis.stream import Stream
+from twin.control.strategies import Strategy
+from twin.files.export import write_scenario
+from twin.plant.events import ENTER
+from twin.plant.paint_shop import paint_all_seeds
+from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.engine import run_scenario
+
+_WARM_UP_EVENTS = 310
+_SAMPLE_CARS = 20
+
+
+def median_seconds(work, repeats=5):
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def reference_seconds_per_car(run):
+    """At full fill, with a short history. It must decide as the compiled controller did."""
+    reference = Reference(run.scenario, "last-k", 3)
+    events = run.log[: _WARM_UP_EVENTS + 2 * _SAMPLE_CARS].tolist()
+    for number, (now, kind, car, lane, order) in enumerate(events):
+        if number == _WARM_UP_EVENTS:
+            began = time.perf_counter()
+        if kind == ENTER:
+            assert reference.enter(car, now, lane if number < _WARM_UP_EVENTS else None) == lane
+        else:
+            assert reference.leave(now) == (now, car, lane, order)
+    return (time.perf_counter() - began) / _SAMPLE_CARS
+
+
+def process(*arguments, repeats=3):
+    """The median seconds of a whole command, and its peak memory in MB."""
+    peaks = []
+    # A child's own count, since the count that `wait` gives starts at this process's size.
+    script = (
+        "import atexit, re, sys; from twin.cli import main; atexit.register(lambda: print("
+        "re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])); main(sys.argv[1:])"
+    )
+
+    def call():
+        output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=ROOT)
+        peaks.append(int(output.split()[-1]) / 1024)
+
+    return median_seconds(call, repeats), max(peaks)
+
+
+def model(small, large, folder):
+    cars = len(small.orders)
+    run = run_scenario(small, Strategy())
+    measure(Stream.leaving(run))
+    plain = reference_seconds_per_car(run) * cars
+    controller = median_seconds(lambda: run_scenario(small, Strategy()))
+    colors, settings = Stream.leaving(run).colors, small.plant.paint_shop
+    paint = median_seconds(lambda: paint_all_seeds(colors, settings))
+    kpis = median_seconds(lambda: measure(Stream.leaving(run)))
+    print(f"plain Python: {plain / cars:.3f} s a car, so {plain:,.0f} s for {cars:,} cars")
+    print(
+        f"controller: {controller:.2f} s, {1e6 * controller / cars:.0f} us a car, {plain / controller:,.0f} x"
+    )
+    print(
+        f"Paint Shop, {settings.seeds} seeds: {1000 * paint:.0f} ms; all KPIs of a sequence: {1000 * kpis:.0f} ms"
+    )
+    timings = []
+    for scenario in (small, large):
+        path = folder / str(len(scenario.orders))
+        write_scenario(scenario, path)
+        timings.append(process("run", path, "--out", folder / "out"))
+    (seconds, memory), (longer, more) = timings
+    print(f"run, whole process: {seconds:.2f} s, {plain / seconds:,.0f} x, {memory:.0f} MB")
+    print(
+        f"run, {len(large.orders):,} cars: {longer:.1f} s, {longer / seconds:.1f} times as long, {more:.0f} MB"
+    )
+    print(f"--help: {process('--help')[0]:.2f} s")
+
+
+def main():
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    small, large = (generate(DemoSettings(days=days, cars_per_day=575)) for days in (40, 400))
+    with tempfile.TemporaryDirectory() as folder:
+        model(small, large, Path(folder))
+        dashboard.main(large, Path(folder))
+    api.main()
+
+
+if __name__ == "__main__":
+    main()
