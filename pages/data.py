@@ -21,7 +21,7 @@ from twin.views.data.forms import constraint_form, constraint_status
 from twin.views.data.library import scenario_list, synthetic_card, upload_card
 from twin.views.data.preview import preview, verdict
 
-dash.register_page(__name__, path="/data", name="Data", title="Data - Buffer Twin", order=4)
+dash.register_page(__name__, path="/data", name="Data", title="Data · Buffer Twin", order=4)
 
 _FORM = [
     *(State(control_id(kind, ALL), "value") for kind in FORM_KINDS),

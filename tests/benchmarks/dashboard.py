@@ -30,13 +30,18 @@ player.jump(2000).then(() => {
   player.play();
   let frames = 0;
   const began = performance.now();
-  const count = (now) => (now - began < 4000 ? (frames++, requestAnimationFrame(count)) : (player.pause(), done(frames / 4)));
+  const count = (now) => {
+    frames += 1;
+    if (now - began < 4000) return requestAnimationFrame(count);
+    player.pause();
+    done((1000 * frames) / (now - began));
+  };
   requestAnimationFrame(count);
 });
 """
 _FIRST_PAINT = "return performance.getEntriesByName('first-contentful-paint')[0].startTime"
 _SLOWEST_CALLBACK = """
-const calls = performance.getEntriesByType("resource").filter((e) => e.name.includes("_dash-update"));
+const calls = performance.getEntries().filter((e) => e.name.includes("_dash-update"));
 return Math.max(...calls.map((e) => e.duration));
 """
 _REPORTS = (("/compare", ".scorecard"), ("/trends", "#trends-sequel .card"))
@@ -99,9 +104,8 @@ def main(large, folder):
 
 def _demo(driver, url):
     shown = seconds_to_show(driver, url, ".car")
-    print(
-        f"twin page: first paint {driver.execute_script(_FIRST_PAINT):.0f} ms, cars after {shown:.2f} s"
-    )
+    paint = driver.execute_script(_FIRST_PAINT)
+    print(f"twin page: first paint {paint:.0f} ms, cars after {shown:.2f} s")
     report_jumps(driver, "demo month")
     rates = [f"{driver.execute_async_script(_FRAMES, s):.0f} at {s} events/s" for s in (4, 30, 400)]
     print(f"frames a second: {', '.join(rates)}")

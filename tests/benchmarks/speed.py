@@ -74,12 +74,9 @@ def model(small, large, folder):
     paint = median_seconds(lambda: paint_all_seeds(colors, settings))
     kpis = median_seconds(lambda: measure(Stream.leaving(run)))
     print(f"plain Python: {plain / cars:.3f} s a car, so {plain:,.0f} s for {cars:,} cars")
-    print(
-        f"controller: {controller:.2f} s, {1e6 * controller / cars:.0f} us a car, {plain / controller:,.0f} x"
-    )
-    print(
-        f"Paint Shop, {settings.seeds} seeds: {1000 * paint:.0f} ms; all KPIs of a sequence: {1000 * kpis:.0f} ms"
-    )
+    print(f"controller: {controller:.2f} s, {plain / controller:,.0f} x")
+    print(f"Paint Shop, {settings.seeds} seeds: {1000 * paint:.0f} ms")
+    print(f"all KPIs of a sequence: {1000 * kpis:.0f} ms")
     timings = []
     for scenario in (small, large):
         path = folder / str(len(scenario.orders))
@@ -88,7 +85,7 @@ def model(small, large, folder):
     (seconds, memory), (longer, more) = timings
     print(f"run, whole process: {seconds:.2f} s, {plain / seconds:,.0f} x, {memory:.0f} MB")
     print(
-        f"run, {len(large.orders):,} cars: {longer:.1f} s, {longer / seconds:.1f} times as long, {more:.0f} MB"
+        f"run, {len(large.orders):,} cars: {longer:.1f} s, {longer / seconds:.1f} x, {more:.0f} MB"
     )
     print(f"--help: {process('--help')[0]:.2f} s")
 
