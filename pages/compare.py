@@ -78,7 +78,7 @@ def layout(**query: Any) -> html.Div:
             [
                 html.H1("Side by side"),
                 html.Label("The baseline beside", htmlFor="compare-beside", className="note"),
-                html.Div(pickers.select("compare-beside", {}, None), style={"width": 220}),
+                html.Div(pickers.select("compare-beside", {}, None), style={"width": "17rem"}),
             ],
             className="row section",
         ),

@@ -59,6 +59,7 @@ def _what_if_page(
                 html.H1(f"What if {request.what_if}?"),
                 html.Span(f"{choice.label}, after event {request.what_if.at:,}", className="note"),
                 html.A("Back to the original", href=back, className="button push"),
+                _export_link(request),
             ],
             className="row",
         ),
@@ -69,6 +70,12 @@ def _what_if_page(
         report_area("what-if", address=request.values),
         name="twin-page",
     )
+
+
+def _export_link(request: RunRequest) -> html.A:
+    hint = "A scenario with this run's log. Replayed as recorded, it gives the same KPIs."
+    address = f"/_twin/download/run.zip?{request.query}"
+    return html.A("Export run", href=address, title=hint, className="button")
 
 
 def _start(query: Query) -> dict[str, Any]:
@@ -121,6 +128,7 @@ def pick_run(
             html.Span(strategy.kind.description, className="note"),
             badge("Changed plant settings") if changed_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
+            _export_link(pinned),
         ],
         "names": list(kinds),
         "name": no_update if name == strategy.name else strategy.name,

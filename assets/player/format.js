@@ -14,7 +14,7 @@ export function duration(milliseconds) {
 
 export function number(value, digits = 0) {
   if (!numberFormats.has(digits)) {
-    numberFormats.set(digits, new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+    numberFormats.set(digits, new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" }));
   }
   return value == null ? "–" : numberFormats.get(digits).format(value);
 }

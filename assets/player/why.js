@@ -4,6 +4,9 @@ import { html, show, swatch } from "./dom.js";
 import * as format from "./format.js";
 import { panel } from "./panels.js";
 
+// Long ids differ at their ends.
+const tail = (label) => (label.length > 7 ? `…${label.slice(-5)}` : label);
+
 export class Why {
   constructor(looks, title = "Why this decision") {
     this.looks = looks;
@@ -44,7 +47,7 @@ export class Why {
       html(
         "tr",
         { class: chosen && "chosen" },
-        html("td", { class: "text" }, color && [swatch(this.looks.paint(color), color), " "], label, chosen && " ◂"),
+        html("td", { class: "text", title: label }, color && [swatch(this.looks.paint(color), color), " "], tail(label), chosen && " ◂"),
         values?.map((value, column) => html("td", {}, format.number(value, digits[column]))) ?? html("td", { class: "note", colspan: columns.length - 1 }, status),
       );
     const head = html("tr", {}, columns.map((name, column) => html("th", { class: column === 0 && "text" }, name)));

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import requests
 from dash.testing.wait import until
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
@@ -7,6 +8,7 @@ from selenium.webdriver.support.select import Select
 from tests.browser.player import Player, choose
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
+from twin.files.scenarios import read_scenario
 from twin.plant.events import BLOCK, LEAVE, LOCK
 from twin.simulation.built_in import BUILT_IN
 from twin.simulation.engine import run_scenario
@@ -92,7 +94,9 @@ def test_a_replay_shows_its_locks_and_blocks(browser, server):
     browser.wait_for_contains_text(".why", "Recorded: the plant chose")
 
 
-def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(browser, server, demo):
+def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(
+    browser, server, demo, tmp_path
+):
     player = Player(browser, f"{server.url}/?event=24000")
     car = player.cars_in("lane-2")[0][0]
     player.control("what-if").click()
@@ -106,6 +110,10 @@ def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(browser,
     player.assert_shows(demo, 24_010, twin=0)
     player.assert_shows(branch, 24_012, twin=1)
     browser.wait_for_contains_text(".scorecard", f"{Measured(branch).kpis['leaving']['aabs']:.2f}")
+    export = browser.find_element("a[href*='run.zip']").get_attribute("href")
+    (tmp_path / "run.zip").write_bytes(requests.get(export, timeout=60).content)
+    replayed = run_scenario(read_scenario(tmp_path / "run.zip"), Strategy("recorded"))
+    assert Measured(replayed).kpis == Measured(branch).kpis
 
 
 def test_a_bad_link_names_its_fault(browser, server):

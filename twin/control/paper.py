@@ -125,5 +125,8 @@ def _lane_summary(chosen: int, scores: dict[int, tuple[float, ...]]) -> str:
             f"Lane {chosen + 1} has the lowest LDS/ABS, {ratio:.2f}, "
             f"of the lanes with the least predicted violation weight, {weight}."
         )
-    cause = "has the fewest cars" if all(s[4] > cars for s in rivals) else "is the first shortest"
-    return f"{len(rivals) + 1} lanes tie on the best forecast; lane {chosen + 1} {cause}."
+    cause = "has" if all(score[4] > cars for score in rivals) else "is the first with"
+    return (
+        f"{len(rivals) + 1} lanes tie on the best forecast. "
+        f"Of these, lane {chosen + 1} {cause} the fewest cars."
+    )

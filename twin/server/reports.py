@@ -10,11 +10,12 @@ import dash
 from dash import Input, Output, callback, dcc, html, no_update
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
+from twin.files.export import scenario_zip
 from twin.files.spreadsheet import csv_bytes, xlsx_bytes
 from twin.plant.errors import InputError
 from twin.server.compare_report import compare_report
 from twin.server.jobs import PendingError
-from twin.server.run_request import Query, one_of
+from twin.server.run_request import Query, RunRequest, one_of
 from twin.server.services import services
 from twin.server.trends_report import trends_report
 from twin.server.what_if_report import what_if_report
@@ -89,16 +90,29 @@ def _build(name: str, query: Query, wait: float) -> Report:
     return _BUILDERS[name](query, lambda file: f"{routes.url_prefix}/{name}/{file}?{given}", wait)
 
 
+@routes.errorhandler(PendingError)
+def _pending(_: PendingError) -> Response:
+    return Response("Still computing. Try again in a moment.", 503, mimetype="text/plain")
+
+
+@routes.errorhandler(InputError)
+def _refused(error: InputError) -> Response:
+    return Response(str(error), 400, mimetype="text/plain")
+
+
+@routes.get("/run.zip")
+def download_run() -> Response:
+    """A scenario whose `recorded` replay is the run."""
+    wanted = RunRequest.parse(request.args.to_dict(flat=False))
+    scenario = services().runs.get(wanted, _DOWNLOAD_WAIT).run.as_scenario()
+    return send_file(BytesIO(scenario_zip(scenario)), as_attachment=True, download_name="run.zip")
+
+
 @routes.get("/<name>/<table>.<any(csv, xlsx, html):kind>")
 def download(name: str, table: str, kind: str) -> Response:
     if name not in _BUILDERS:
         abort(404)
-    try:
-        report = _build(name, request.args.to_dict(flat=False), _DOWNLOAD_WAIT)
-    except PendingError:
-        return Response("Still computing. Try again in a moment.", 503, mimetype="text/plain")
-    except InputError as error:
-        return Response(str(error), 400, mimetype="text/plain")
+    report = _build(name, request.args.to_dict(flat=False), _DOWNLOAD_WAIT)
     if kind == "html":
         assets = Path(dash.get_app().config.assets_folder)
         styles = [(assets / sheet).read_text("utf-8") for sheet in ("theme.css", "reports.css")]

@@ -122,7 +122,7 @@ def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:
     versions = [kind.version for kind in strategy_kinds().values() if kind.version]
     settings = (plant.model_dump_json(), request.strategy, steers, request.what_if, versions)
     return hashlib.sha256(
-        repr((scenario.fingerprint, settings, _code_version())).encode()
+        repr((scenario.fingerprint, scenario.label, settings, _code_version())).encode()
     ).hexdigest()
 
 

@@ -7,6 +7,8 @@ from dash import html
 
 Tone = Literal["info", "good", "warning", "error"]
 
+_LAPTOP_REM = 13  # widths are given in pixels on a laptop, and grow with the type on a wall screen
+
 
 def attributes(**named: str) -> dict[str, Any]:
     """`data_x` and `aria_x` keywords, spelled as Dash wants them."""
@@ -36,7 +38,7 @@ def field(label: str, control: Any, hint: str | None = None, width: int | None =
         [html.Label(label, htmlFor=control.id if isinstance(control.id, str) else None), control],
         className="field",
         title=hint,
-        style={"width": width} if width else None,
+        style={"width": f"{width / _LAPTOP_REM:.2f}rem"} if width else None,
     )
 
 

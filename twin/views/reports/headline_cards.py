@@ -59,7 +59,7 @@ def _kpi_card(score: Score) -> html.Div:
             html.H3(html.Abbr(kpi.label, title=kpi.meaning)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
             html.Div(change, className="row"),
-            html.P(f"leaving; entering it was {kpi.format(score.baseline)}", className="note"),
+            html.P(f"{kpi.format(score.baseline)} on entering", className="note"),
         ],
         className="card",
     )
