@@ -103,7 +103,7 @@
     const before = chosen;
     chosen = { token };
     if (!token) typed = false;
-    for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(1).flat()) {
+    for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(2).flat()) {
       if (id.key === "encoding" || id.key.startsWith("constraints.")) chosen[id.key] = value;
     }
     const same = before.token === token;

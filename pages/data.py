@@ -25,7 +25,7 @@ dash.register_page(__name__, path="/data", name="Data", title="Data · Buffer Tw
 
 _FORM = [
     *(State(control_id(kind, ALL), "value") for kind in FORM_KINDS),
-    State(control_id("constraints-open", ALL), "id"),
+    State(control_id("rules", ALL), "data"),
 ]
 
 
@@ -52,7 +52,7 @@ def _scenarios(asking: tuple[str, str] = ("", "")) -> list[Any]:
 
 def _values() -> Values:
     """The callback's states that are lists of controls."""
-    values: Values = {kind: {} for kind in (*FORM_KINDS, "constraints-open", "name", "new-name")}
+    values: Values = {kind: {} for kind in (*FORM_KINDS, "rules", "name", "new-name")}
     for controls in ctx.states_list:
         for control in controls if isinstance(controls, list) else ():
             kind = control["id"]["kind"].removeprefix("data-")
@@ -143,17 +143,20 @@ def _act_on_draft(verb: str, key: str, token: str | None, values: Values) -> Any
 
 
 def _change_forms(verb: str, key: str, draft: Draft | None, edits: Edits) -> None:
-    rows = edits.constraints
+    rows, shown = edits.constraints, int(key) if key.isdecimal() else 0
     if verb == "add-constraint":
+        shown = len(rows or [])
         rows = [*(rows or []), {field.name: "" for field in CONSTRAINTS.fields}]
     elif verb == "remove-constraint":
-        rows = [row for place, row in enumerate(rows or []) if str(place) != key]
+        rows = [row for place, row in enumerate(rows or []) if place != shown]
     elif verb == "reread" and draft:
         if key == "encoding":
             set_props("data-columns", {"children": columns_card(draft, edits)})
         if "constraints" in draft.bundle.parts:
             rows = draft.constraint_texts(edits.options)
-    set_props("data-constraints", {"children": constraint_form(rows, verb == "add-constraint")})
+    set_props(
+        "data-constraints", {"children": constraint_form(rows, shown, verb == "add-constraint")}
+    )
 
 
 @callback(
@@ -187,6 +190,7 @@ def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
 dash.clientside_callback(
     ClientsideFunction("data", "edited"),
     Input("data-token", "data"),
+    Input("data-message", "children"),  # after each action: new fields alone trigger nothing
     *(Input(control_id(kind, ALL), "value") for kind in FORM_KINDS),
 )
 dash.clientside_callback(

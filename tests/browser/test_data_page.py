@@ -125,6 +125,22 @@ def test_errors_name_their_places_and_the_mended_file_can_be_sent_again(browser,
     page.shows("#data-list", "You have saved no scenario yet")
 
 
+def test_edits_on_one_page_of_constraints_outlast_turning_it(browser, server, tmp_path):
+    rules = "".join(f"rule {number},hybrid,1,4\n" for number in range(12))
+    (tmp_path / "constraints.csv").write_text(f"name,when,max,window\n{rules}")
+    page = DataPage(browser, server)
+    page.upload(EXAMPLES / "replay" / "orders.csv", tmp_path / "constraints.csv")
+    page.type("when", "sunroof")
+    page.shows(".rule .status", "Matches 16 orders")
+    browser.find_element('[data-verb="show-constraint"]:enabled').click()
+    page.shows("#data-constraints", "11 to 12 of 12")
+    page.shows(".rule .status", "Matches 33 orders")
+    page.press("remove-constraint")
+    page.shows(".figures", "11")
+    page.press("show-constraint")
+    page.shows(".rule .status", "Matches 16 orders")
+
+
 def test_two_tabs_keep_their_own_drafts(browser, server):
     first, page = browser.driver.current_window_handle, DataPage(browser, server)
     page.upload(*REPLAY)

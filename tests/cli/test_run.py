@@ -55,7 +55,7 @@ def test_steering_keeps_the_recorded_times_and_changes_the_lanes(cli, tmp_path):
     assert [row["lane"] for row in steered] != [row["lane"] for row in plain]
 
 
-def test_the_demo_is_labelled_synthetic(cli):
+def test_the_demo_is_labeled_synthetic(cli):
     assert "demo (synthetic): simulation, last-k (k = 3)" in cli("run", "demo").out
 
 

@@ -148,7 +148,7 @@ def test_a_roadef_day_is_read_with_its_assumptions_stated():
     ]
     assert "'007' is repeated" in scenario.warnings[0]
     assert "'roof', 'tow'. That is an assumption" in " ".join(scenario.notes)
-    assert "Not modelled" in scenario.notes[-1]
+    assert "Not modeled" in scenario.notes[-1]
     assert read_files(ROADEF, body_from=("Hitch",)).orders.body.names == ("plain", "hitch")
 
 

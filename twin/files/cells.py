@@ -1,6 +1,7 @@
 """A table's cells by field, parsed once for each distinct value."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from twin.files.options import ReadOptions
 from twin.files.report import Report, listed
 from twin.files.schema import ORDERS, Schema, header_key, places_of
 from twin.files.tables import Column, Table
-from twin.files.times import DateOrderError, time_parser
+from twin.files.times import DateOrderError, plain_iso_ticks, time_parser
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
 
@@ -120,9 +121,14 @@ class Cells:
         return np.array(numbers, np.int64)[column.codes]
 
     def integers(self, column: Column, empty: int | None = None) -> Array:
+        with suppress(ValueError, OverflowError):
+            if all(map(str.isdecimal, column.values)):
+                return np.array(list(map(int, column.values)), np.int64)[column.codes]
         return self.parsed(column, whole_number_parser(column.values), empty)
 
     def times(self, column: Column, timezone: str | None) -> Array:
+        if (ticks := plain_iso_ticks(column.values)) is not None:
+            return ticks[column.codes]
         return self.parsed(column, time_parser(column.values, self.options.date_order, timezone))
 
     def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:

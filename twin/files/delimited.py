@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from twin.files.escaping import unescape
 from twin.files.tables import HEADER_SEARCH, Row, find_header
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_UNPACKED_BYTES
@@ -16,10 +15,6 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE = 1_000_000
 
 csv.field_size_limit(MAX_UNPACKED_BYTES)
-
-
-def clean_cell(cell: str) -> str:
-    return unescape(cell.strip())
 
 
 def csv_rows(text: str, file: str, keys: set[str]) -> Iterator[Row]:

@@ -44,13 +44,18 @@ class Edits:
 class Outcome:
     """A scenario, or what stands in its way."""
 
-    scenario: Scenario | None = None
+    understood: Scenario | None = None
+    """What could be read, without the entries of the forms that are at fault."""
     problems: list[Problem] = field(default_factory=list)
     plant_faults: Texts = field(default_factory=dict)
     constraint_faults: dict[tuple[int, str], str] = field(default_factory=dict)
     """By the constraint's place in the form, and its column."""
     matches: dict[int, tuple[int, list[str]]] = field(default_factory=dict)
     """For each constraint, how many orders it matches, and what is doubtful in its formula."""
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return None if self.problems else self.understood
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +132,11 @@ class Draft:
         """A form that is as its file had it leaves the reading, and its messages, to the file."""
         outcome, options, report = Outcome(), edits.options, Report()
         plant = None
-        if edits.plant and _filled(edits.plant) != self.plant_texts(options):
+        own = self.plant_texts(options) or {}
+        texts = _filled(own | (edits.plant or {}))  # settings without a field stay
+        if texts != own:
             with report.collecting("Plant"):
-                plant = _plant_of(edits.plant)
+                plant = _plant_of(texts)
             outcome.plant_faults = {each.column or "": each.cause for each in report.problems}
         timezone = (plant or bundle_plant(self.bundle, options, Report())).timezone
         typed = _constraints_of(edits.constraints or [], options, timezone, outcome)
@@ -147,7 +154,7 @@ class Draft:
                 outcome.matches[place] = count, formula_doubts(each, scenario.orders)
             if edits.disorder.strip():
                 scenario = disorder(scenario, _seed(edits.disorder.strip()))
-            outcome.scenario = None if report.problems else scenario
+            outcome.understood = scenario
         outcome.problems = report.problems
         return outcome
 
@@ -166,7 +173,7 @@ def _filled(texts: Texts) -> Texts:
 
 def _plant_of(texts: Texts) -> Plant:
     settings: dict[str, Any] = {}
-    for key, text in _filled(texts).items():
+    for key, text in texts.items():
         section, _, name = key.rpartition(".")
         (settings.setdefault(section, {}) if section else settings)[name] = setting_value(key, text)
     return Plant.parse(settings)

@@ -10,7 +10,12 @@ def escape(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
 
 
-def unescape(cell: str) -> str:
+def unescape_all(cells: list[str]) -> list[str]:
+    joined = "".join(cells)
+    return list(map(_unescape, cells)) if "'" in joined or "=" in joined else cells
+
+
+def _unescape(cell: str) -> str:
     if cell.startswith("'") and _FORMULA.match(cell):
         return cell[1:]
     if cell.startswith("=") and (wrapped := _TEXT_FORMULA.fullmatch(cell)):

@@ -137,11 +137,10 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         "orders": pd.DataFrame(columns),
         "constraints": pd.DataFrame(constraints, columns=headers, dtype=object),
     }
-    return frames if scenario.events is None else frames | {"events": event_frame(scenario)}
+    return frames if scenario.events is None else frames | {"events": _event_frame(scenario)}
 
 
-def event_frame(scenario: Scenario) -> pd.DataFrame:
-    """The content of events.csv."""
+def _event_frame(scenario: Scenario) -> pd.DataFrame:
     orders, log = scenario.orders, scenario.events
     assert log is not None
     columns = {

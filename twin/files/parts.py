@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from twin.files.delimited import clean_cell, csv_rows
+from twin.files.delimited import csv_rows
 from twin.files.report import Report
 from twin.files.tables import Row, Table, make_table
 from twin.files.text import decode
@@ -59,7 +59,7 @@ class Part:
         self, keys: set[str], limit: tuple[int, str] | None, encoding: str | None, report: Report
     ) -> Table:
         rows = self.rows(keys, encoding, report)
-        return make_table(self.file, rows, keys, limit, str.strip if self.sheet else clean_cell)
+        return make_table(self.file, rows, keys, limit, escaped=self.sheet is None)
 
 
 def check_size(size: int, file: str | None = None) -> None:

@@ -25,9 +25,9 @@ from twin.plant.orders import Orders
 _VEHICLES = Schema(
     "orders",
     (
-        Field("due_date", "", "date", required=True),
-        Field("order_id", "", "ident", required=True),
-        Field("color", "", "paintcolor", required=True),
+        Field("date", "", required=True),
+        Field("ident", "", required=True),
+        Field("paint color", "", required=True),
         Field("seqrank", ""),
     ),
     MAX_ORDERS,
@@ -48,6 +48,8 @@ def read_roadef(
         raise InputError(
             "a ROADEF day needs both vehicles.txt and ratios.txt: give both, or their folder"
         )
+    if options.columns or options.features:
+        raise InputError("a ROADEF day's columns are fixed: they cannot be mapped")
     ratios = Cells(bundle.table(_RATIOS, options, report), _RATIOS, options, report)
     cells = Cells(bundle.table(_VEHICLES, options, report), _VEHICLES, options, report)
     flags = cells.unused
@@ -55,8 +57,8 @@ def read_roadef(
     for column in flags:
         odd = np.array([not is_yes_or_no(value) for value in column.values], bool)
         cells.refuse(column, odd[column.codes], "an option must be 0 or 1")
-    due = cells.parsed(cells["due_date"], _day_number)
-    color = cells.filled(cells["color"]).mapped(without_point_zero)
+    due = cells.parsed(cells["date"], _day_number)
+    color = cells.filled(cells["paint color"]).mapped(without_point_zero)
     ids = _told_apart(cells)
     report.raise_problems()
     if not constraints or not len(ids):
@@ -68,7 +70,7 @@ def read_roadef(
         report.notes[-1] += " That is an assumption: the files name none (--body-from)."
     ratios.note(f"a ratio of priority 1 has the weight {_PRIORITY_WEIGHT}, any other 1 (assumed).")
     report.notes.append(
-        f"Not modelled: {' and '.join(f'{name}.txt' for name in ROADEF_EXTRAS)}. The rows are a "
+        f"Not modeled: {' and '.join(f'{name}.txt' for name in ROADEF_EXTRAS)}. The rows are a "
         "finished plan, already sorted; a Body Shop delivers them in disorder (--disorder)."
     )
     features = feature_labels([as_features(column) for column in flags])
@@ -103,7 +105,7 @@ def _day_number(text: str) -> int:
 
 
 def _told_apart(cells: Cells) -> Array:
-    ids = cells.filled(cells["order_id"]).texts()
+    ids = cells.filled(cells["ident"]).texts()
     seen: Counter[str] = Counter()
     for row, name in enumerate(ids.tolist()):
         seen[name] += 1

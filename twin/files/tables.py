@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from twin.files.escaping import unescape_all
 from twin.files.schema import header_key
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
@@ -16,7 +17,7 @@ Row = list[str]
 
 HEADER_SEARCH = 50
 """The header is among this many first rows."""
-_CHUNK = 500  # few enough rows alive at once to keep the garbage collector idle
+_CHUNK = 100  # few enough rows alive at once to keep the garbage collector idle
 _WIDEST = 16_384  # as in a spreadsheet
 
 
@@ -29,7 +30,9 @@ class Column:
     values: list[str]
 
     def mapped(self, change: Callable[[str], str]) -> Self:
-        changed = list(map(change, self.values))
+        return self.with_values(list(map(change, self.values)))
+
+    def with_values(self, changed: list[str]) -> Self:
         if changed == self.values:
             return self
         coder = _new_coder()
@@ -80,7 +83,7 @@ def make_table(
     rows: Iterator[Row],
     keys: set[str],
     limit: tuple[int, str] | None,
-    clean: Callable[[str], str] = str.strip,
+    escaped: bool,
 ) -> Table:
     """Skips what is above the header, empty rows, and the header where it is repeated."""
     head = list(islice(rows, HEADER_SEARCH))
@@ -106,13 +109,18 @@ def make_table(
             parts.append(_encode(coder, cells))
     columns = []
     for at, cell in enumerate(header):
-        name = " ".join(clean(cell).split())
+        name = " ".join(_cleaned([cell], escaped)[0].split())
         column = Column(name or f"column {at + 1}", np.concatenate(codes[at]), list(coders[at]))
         coders[at].clear()
-        column = column.mapped(clean)
+        column = column.with_values(_cleaned(column.values, escaped))
         if name or not column.is_empty:
             columns.append(column)
     return Table(file, place + 1, columns, np.concatenate(numbers))
+
+
+def _cleaned(cells: list[str], escaped: bool) -> list[str]:
+    cells = list(map(str.strip, cells))
+    return unescape_all(cells) if escaped else cells
 
 
 def _data_rows(

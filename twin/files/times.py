@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+
+import numpy as np
 
 from twin.files.options import DateOrder
 from twin.plant import clock
+from twin.plant.compiled import Array
 
 _TIME = r"(?:(?:T|,?\s+)(.+))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}")
@@ -17,6 +21,7 @@ _CLOCK = re.compile(
     r"(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([AP]M)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|\d{8}(?:T|$)|\d{4}-W\d\d-\d$")
+_PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # Excel's days, from 1954 to 2119
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTHS = {
@@ -48,6 +53,14 @@ def time_parser(
             raise ValueError(_NO_DATE) from None
 
     return parse
+
+
+def plain_iso_ticks(values: list[str]) -> Array | None:
+    """The common case at once; None unless every value is an ISO time without an offset."""
+    with suppress(ValueError):
+        if all(map(_PLAIN_ISO.fullmatch, values)):
+            return np.array(values, "datetime64[ms]").astype(np.int64)
+    return None
 
 
 def time_of_day(text: str) -> time | None:

@@ -9,7 +9,7 @@ from twin.files.options import ReadOptions
 from twin.files.schema import SCHEMAS, Schema
 from twin.files.tables import Table
 from twin.views.components import card, notice, table
-from twin.views.data.controls import action, control_id, labelled, text_box
+from twin.views.data.controls import action, control_id, labeled, text_box
 from twin.views.pickers import select
 
 _ROWS_SHOWN = 3
@@ -40,7 +40,7 @@ def columns_card(draft: Draft, edits: Edits) -> html.Section:
     headers = {header: header for header in tables["orders"].headers} if "orders" in tables else {}
 
     def choice(label: str, key: str, choices: dict[str, str], value: Any, **more: Any) -> html.Div:
-        return labelled(label, select(control_id("option", key), choices, value, **more), name=key)
+        return labeled(label, select(control_id("option", key), choices, value, **more), name=key)
 
     several: dict[str, Any] = {"multi": True, "clearable": True, "placeholder": "none"}
     extras = [
@@ -48,7 +48,7 @@ def columns_card(draft: Draft, edits: Edits) -> html.Section:
         choice("Body type from several", "body_from", headers, list(options.body_from), **several),
         choice("06/05/2024 means", "date_order", _DATE_ORDERS, options.date_order or ""),
         choice("Text encoding", "encoding", _ENCODINGS, options.encoding or ""),
-        labelled(
+        labeled(
             "Disorder seed",
             text_box("option", "disorder", edits.disorder, "no disorder"),
             hint="A finished plan is already sorted. With a seed, such as 1, the cars arrive in "
@@ -83,7 +83,7 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     found = {name: headers[places[0]] for name, places in schema.match(headers, chosen).items()}
     unused = [header for header in headers if header not in found.values()]
     entries = [
-        labelled(
+        labeled(
             field.name + (" (needed)" if field.required else ""),
             select(
                 control_id("column", f"{schema.name}.{field.name}"),

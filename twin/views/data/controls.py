@@ -18,7 +18,7 @@ def text_box(kind: str, key: str, value: str, placeholder: str = "", **more: Any
     )
 
 
-def labelled(label: str, control: Any, *below: Any, hint: str = "", name: str = "") -> html.Div:
+def labeled(label: str, control: Any, *below: Any, hint: str = "", name: str = "") -> html.Div:
     """The label holds its control, since a control with a composite id cannot be pointed at."""
     return html.Div(
         [html.Label([html.Span(label), control]), *below],

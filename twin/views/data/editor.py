@@ -5,7 +5,7 @@ from dash import html
 from twin.files.draft import Draft, Edits
 from twin.views.components import card, progress
 from twin.views.data.columns import columns_card
-from twin.views.data.controls import action, labelled, text_box
+from twin.views.data.controls import action, labeled, text_box
 from twin.views.data.forms import constraints_card, plant_card
 
 
@@ -18,7 +18,7 @@ def editor(draft: Draft, edits: Edits, name: str) -> list[html.Div]:
         action("Save and open in the twin", "save-open", look="primary"),
     ]
     bar = [
-        labelled("Name", text_box("name", "", name, maxLength=80, autoFocus=True), name="scenario"),
+        labeled("Name", text_box("name", "", name, maxLength=80, autoFocus=True), name="scenario"),
         html.Div(id="data-verdict", className="row", role="status"),
         html.Div(buttons, className="row push"),
     ]
@@ -31,7 +31,10 @@ def editor(draft: Draft, edits: Edits, name: str) -> list[html.Div]:
     return [
         html.Div(bar, className="toolbar card editor-bar"),
         html.Div(
-            [html.Div(forms, className="stack"), html.Div(waiting, id="data-preview")],
+            [
+                html.Div(forms, className="stack"),
+                html.Div(waiting, id="data-preview", className="stack"),
+            ],
             className="editor-panes",
         ),
     ]

@@ -21,15 +21,15 @@ def edits_of(values: Values, draft: Draft | None) -> Edits:
         given.get("date_order") or None,
         given.get("encoding") or None,
     )
-    rows: dict[str, Texts] = {}
+    rows: list[Texts] = values["rules"].get("", [])
     for key, text in values["rule"].items():
         place, _, column = key.partition(".")
-        rows.setdefault(place, {})[column] = text or ""
+        rows[int(place)][column] = text or ""
     return Edits(
         _without_defaults(options, draft) if draft else options,
         given.get("disorder") or "",
         {key: text or "" for key, text in values["plant"].items()} or None,
-        [rows[place] for place in sorted(rows, key=int)] if values["constraints-open"] else None,
+        rows if values["rules"] else None,
     )
 
 

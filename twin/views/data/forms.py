@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from twin.files.draft import Outcome, Texts
 from twin.files.export import flat_settings
 from twin.files.schema import CONSTRAINTS
+from twin.plant.limits import MAX_CONSTRAINTS
 from twin.plant.settings import Plant
 from twin.views.components import attributes, card, notice
-from twin.views.data.controls import action, control_id, fault_line, labelled, text_box
+from twin.views.data.controls import action, control_id, fault_line, labeled, text_box
 
+_PAGE = 10
 _BUFFER = {
     "body_buffer.lanes": ("Slots per lane", "Such as 12, 12, 11; or 5x12, 8x11."),
     "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
@@ -50,7 +52,7 @@ def plant_card(texts: Texts | None) -> html.Section:
 
     def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
         boxes = [
-            labelled(
+            labeled(
                 label,
                 text_box("plant", key, texts.get(key, ""), str(placeholders[key])),
                 fault_line("plant", key),
@@ -78,19 +80,23 @@ def constraints_card(rows: list[Texts] | None) -> html.Section:
     )
 
 
-def constraint_form(rows: list[Texts] | None, focus_last: bool = False) -> list[Any]:
+def constraint_form(rows: list[Texts] | None, shown: int = 0, is_new: bool = False) -> list[Any]:
+    """The page that holds the row `shown`. Fields for all rows would make typing slow."""
     if rows is None:
         return [_unreadable("constraints")]
-    add = action("Add a constraint", "add-constraint", id=control_id("constraints-open", ""))
+    first = max(0, min(shown, len(rows) - 1)) // _PAGE * _PAGE
+    places = range(first, min(first + _PAGE, len(rows)))
+    fields = [_constraint_row(place, rows[place], is_new and place == shown) for place in places]
+    pager = [
+        html.Span(f"{first + 1} to {places.stop} of {len(rows)}", className="note push"),
+        action("Previous", "show-constraint", str(first - 1), disabled=first == 0),
+        action("Next", "show-constraint", str(places.stop), disabled=places.stop == len(rows)),
+    ]
+    add = action("Add a constraint", "add-constraint", disabled=len(rows) >= MAX_CONSTRAINTS)
     return [
-        html.Div(
-            [
-                _constraint_row(place, row, focus_last and place == len(rows) - 1)
-                for place, row in enumerate(rows)
-            ],
-            className="rules",
-        ),
-        html.Div(add, className="row"),
+        dcc.Store(control_id("rules", ""), data=rows),
+        html.Div(fields, className="rules"),
+        html.Div([add, *(pager if len(rows) > _PAGE else ())], className="row"),
     ]
 
 
@@ -101,7 +107,7 @@ def _unreadable(role: str) -> html.Div:
 
 def _constraint_row(place: int, texts: Texts, focus: bool) -> html.Div:
     entries = [
-        labelled(
+        labeled(
             label,
             text_box(
                 "rule", f"{place}.{name}", texts[name], example, autoFocus=focus and name == "name"

@@ -9,7 +9,7 @@ from dash import html
 from twin.files.store import SavedScenario, UnreadableScenario
 from twin.simulation.demo import DemoSettings
 from twin.views.components import attributes, badge, card, notice, table
-from twin.views.data.controls import action, fault_line, labelled, text_box
+from twin.views.data.controls import action, fault_line, labeled, text_box
 from twin.views.pickers import ScenarioChoice
 
 _FORMS = (("xlsx", "Excel"), ("zip", "CSV"))
@@ -47,7 +47,7 @@ def upload_card() -> html.Section:
 def synthetic_card() -> html.Section:
     fields = DemoSettings.model_fields
     entries = [
-        labelled(
+        labeled(
             fields[key].title or key,
             text_box("synthetic", key, str(fields[key].default)),
             fault_line("synthetic", key),
@@ -59,7 +59,7 @@ def synthetic_card() -> html.Section:
         "Make a synthetic scenario",
         html.Div(entries, className="entries"),
         html.Div(action("Generate", "generate"), className="row"),
-        note="A plan in color blocks, disordered by the Body Shop. It is labelled synthetic.",
+        note="A plan in color blocks, disordered by the Body Shop. It is labeled synthetic.",
     )
 
 
@@ -121,7 +121,7 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
         ]
     actions = html.Div([html.Div(changes, className="changes"), *links], className="actions")
     if asking == "ask-name":
-        name = labelled("New name", text_box("new-name", key, choice.name, autoFocus=True))
+        name = labeled("New name", text_box("new-name", key, choice.name, autoFocus=True))
         buttons = [action("Rename", "rename", key, "primary"), action("Cancel", "list")]
         actions = html.Div(buttons, className="actions")
     elif asking == "ask-delete":

@@ -30,10 +30,15 @@ _FIELDS = {
 _FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
 
 
-def preview(outcome: Outcome) -> html.Section:
-    scenario = outcome.scenario
-    if scenario is None:
-        return card("Not ready yet", *_problems(outcome.problems), note="Nothing has been saved.")
+def preview(outcome: Outcome) -> list[html.Section | None]:
+    problems, scenario = outcome.problems, outcome.understood
+    return [
+        card("Not ready yet", *_problems(problems)) if problems else None,
+        _understood(scenario) if scenario else None,
+    ]
+
+
+def _understood(scenario: Scenario) -> html.Section:
     orders = scenario.orders
     notes = html.Ul([html.Li(_for_the_page(note)) for note in scenario.notes], className="notes")
     return card(
@@ -156,7 +161,7 @@ def _chips(counts: dict[str, int], paints: dict[str, str] | None = None) -> html
                 if paints
                 else None,
                 name[:_VALUE_SHOWN],
-                html.Span(f"{count:,}", className="note"),
+                html.Span(f"×\u2009{count:,}", className="note"),
             ],
             className="chip",
         )
