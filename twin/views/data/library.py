@@ -7,6 +7,7 @@ from urllib.parse import quote
 from dash import html
 
 from twin.files.store import SavedScenario, UnreadableScenario
+from twin.simulation.built_in import BUILT_IN
 from twin.simulation.demo import DemoSettings
 from twin.views.components import attributes, badge, card, notice, table
 from twin.views.data.controls import action, fault_line, labeled, text_box
@@ -126,10 +127,11 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
         actions = html.Div(buttons, className="actions")
     elif asking == "ask-delete":
         actions = _confirmation(key, "it")
+    origin = "built in" if key in BUILT_IN else "in the live journal"
     return [
         name,
         "replay" if choice.replay else "simulation",
-        f"{saved.saved_at:%Y-%m-%d %H:%M}" if saved else "built in",
+        f"{saved.saved_at:%Y-%m-%d %H:%M}" if saved else origin,
         f"{saved.cars:,}" if saved else "",
         html.Div(downloads, className="actions"),
         actions,
