@@ -117,6 +117,7 @@ def test_odd_facts_are_taken_with_a_warning(api):
     assert api.send(enter(1))["warnings"] == ["car C1 entered lane 1, which is locked"]
     receipt = api.send(event("block", car_id="C1"), leave(1))
     assert receipt["warnings"] == ["car C1 left although it is blocked"]
+    assert api.send(enter(1, lane=2))["warnings"] == ["order O1 has entered before"]
 
 
 def test_a_list_is_taken_whole_or_not_at_all(api):

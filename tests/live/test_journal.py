@@ -90,6 +90,13 @@ def test_a_full_disk_leaves_nothing_half_changed(start):
     assert everything(api) == everything(start())
 
 
+def test_a_backup_of_a_running_plant_restores_it(start, api, tmp_path):
+    api.send(enter(1), enter(2), leave(1))
+    before = everything(api)
+    run_sql(api.folder, f"VACUUM INTO '{tmp_path / 'journal.sqlite'}'")
+    assert everything(start(folder=tmp_path)) == before
+
+
 def test_a_folder_takes_one_plant_at_a_time(api):
     with pytest.raises(InputError, match="another server"):
         LivePlant(api.folder, lanes_of(3, 3), (), Strategy())
@@ -172,6 +179,22 @@ def test_a_new_shift_counts_from_nothing(api):
     shift = measure_shift(api.plant.moment())
     assert (shift.number, shift.entering["cars"], shift.leaving["cars"]) == (1, 0, 1)
     assert [step.kind for step in shift.exits] == [LEAVE, LEAVE]
+
+
+def test_a_scenario_of_the_first_events_stays_as_it_is_while_the_journal_grows(api):
+    api.send(enter(1), enter(2), leave(1))
+    before = journal_scenario(api.plant, "live")
+    api.send(enter(3, color="blue"), leave(2))
+    assert journal_scenario(api.plant, "live", 3).fingerprint == before.fingerprint
+    with pytest.raises(InputError, match="has 5 events, not 6"):
+        journal_scenario(api.plant, "live", 6)
+
+
+def test_made_up_events_label_the_journal_for_good(start, api):
+    api.send(enter(1))
+    assert not journal_scenario(api.plant, "live").synthetic
+    api.send(enter(2) | {"synthetic": True}, enter(3))
+    assert journal_scenario(start().plant, "live").synthetic
 
 
 def test_an_empty_journal_is_no_scenario(api):

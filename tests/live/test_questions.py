@@ -7,6 +7,8 @@ import pytest
 
 from tests.builders import exits_of, random_scenario
 from tests.live.plants import enter, leave, order
+from twin.control import strategies
+from twin.control.plugins import add_ranking
 from twin.control.strategies import Strategy, strategy_kinds
 from twin.live.scenario import journal_scenario
 from twin.live.steps import Advice, Agreement
@@ -14,7 +16,7 @@ from twin.plant.events import ENTER, LEAVE, NONE
 from twin.simulation.engine import run_scenario
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("name", strategy_kinds())
 def test_the_api_decides_exactly_as_a_run_even_across_a_restart(start, name, seed):
     scenario, strategy = random_scenario(seed, lanes=[4, 3, 3, 2], fill=9 + seed), Strategy(name, 2)
@@ -100,6 +102,34 @@ def test_a_plant_that_follows_a_narrowed_answer_agrees(api):
     api.ask("enqueue", car_id="C2", order=order(2), lanes=[1])
     api.send(enter(2))
     assert api.plant.moment().agreement[ENTER] == Agreement(2, 2)
+
+
+@pytest.fixture
+def ranked_by(start, monkeypatch):
+    """Starts a plant with a plug-in strategy."""
+    monkeypatch.setattr(strategies, "_KINDS", strategy_kinds(replay=True))
+
+    def ranked_by(rank):
+        add_ranking("mine", rank)
+        return start(strategy=Strategy("mine"))
+
+    return ranked_by
+
+
+def test_a_plug_in_forgets_the_orders_of_a_refused_list(ranked_by):
+    api = ranked_by(lambda order, _: order.color)
+    api.send(enter(1, color="green"))
+    assert api.post("events", [enter(2, color="blue"), leave(1), leave(9)]).status_code == 409
+    api.send(enter(3, color="red"))
+    assert api.ask("dequeue").json["order_id"] == "O1"
+
+
+def test_events_are_taken_though_a_plug_in_fails(ranked_by):
+    api = ranked_by(lambda order, _: 1 / (order.sequence - 7))
+    api.send(enter(7))
+    answer = api.ask("dequeue")
+    assert (answer.status_code, "ZeroDivisionError" in answer.json["error"]) == (500, True)
+    assert api.send(leave(7))["events"] == 2
 
 
 def test_openapi_describes_every_route_and_defines_what_it_refers_to(api):

@@ -74,6 +74,5 @@ def test_any_snapshot_is_reached_survives_a_restart_and_can_be_replayed(start, s
             api.send(event("leave", **{key: answer.json[key] for key in ("car_id", "order_id")}))
     state, scenario = api.state(), journal_scenario(api.plant, "live")
     assert start(lanes_of(*capacities)).state() == state
-    assert len(set(scenario.orders.car_id)) == len(set(scenario.orders.sequence.tolist()))
     recorded, other = (run_scenario(scenario, Strategy(name)) for name in ("recorded", "last-k"))
     assert recorded.exits["car"].tolist() == other.exits["car"].tolist()

@@ -23,11 +23,15 @@ _log = logging.getLogger(__name__)
 
 class Advisor:
     def __init__(self, buffer: TrackedBuffer, strategy: Strategy) -> None:
-        self._buffer = buffer
+        self._buffer, self._strategy = buffer, strategy
         self._controller = strategy.controller(buffer)
         # A plant that follows an answer agrees, though it may have narrowed the choice, or
         # other cars may have moved between its question and its event.
         self._answers: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
+
+    def forget_rows(self) -> None:
+        """After entries were undone, their rows go to other orders. A controller may cache them."""
+        self._controller = self._strategy.controller(self._buffer)
 
     def enqueue(self, question: schemas.EnqueueQuestion) -> schemas.EnqueueAnswer:
         buffer, entry = self._buffer, question.order.on_car(question.car_id)

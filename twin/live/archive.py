@@ -50,6 +50,9 @@ class Archive:
         found = self._rows("SELECT content, warnings FROM events WHERE id = ?", event_id)
         return (found[0][0], json.loads(found[0][1])) if found else None
 
+    def has_entered(self, order_id: str) -> bool:
+        return bool(self._rows("SELECT 1 FROM entries WHERE order_id = ? LIMIT 1", order_id))
+
     def lane_counts(self) -> list[int]:
         found = self._rows("SELECT lane_counts FROM events ORDER BY number DESC LIMIT 1")
         return json.loads(found[0][0]) if found else []

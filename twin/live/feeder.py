@@ -85,8 +85,8 @@ class Feeder:
                 while not self._enter(row, now):
                     if not self._leave(now):
                         self._hold()
-        drained_before = min(settings.fill_level - 1, len(arrivals)) - self._level
-        now += max(drained_before, 0) * settings.takt
+        if first == len(arrivals):  # an earlier run has begun to empty the buffer, one a takt
+            now += max(min(settings.fill_level - 1, first) - self._level, 0) * settings.takt
         while self._level:
             now += settings.takt
             self._wait_until(now)

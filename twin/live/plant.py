@@ -104,6 +104,7 @@ class LivePlant:
                     self._commit(applied)
             except BaseException:
                 self._buffer.restore(before)
+                self._advisor.forget_rows()
                 raise
             return schemas.Receipt(
                 applied=len(applied),
@@ -179,11 +180,18 @@ class LivePlant:
                     warnings += known[1]
                 else:
                     applied[event.id] = apply_event(self._buffer, self._advisor, event, source)
+                    applied[event.id].warnings.extend(self._second_entry(event))
                     warnings += applied[event.id].warnings
             except (ContradictionError, InputError) as error:
                 rest = "; no event of the list was taken" if len(events) > 1 else ""
                 raise type(error)(f"event {event.id}: {error}{rest}") from None
         return list(applied.values()), warnings
+
+    def _second_entry(self, event: schemas.Event) -> list[str]:
+        """It may be a scrapped order that is built again, or a repeat under a new id."""
+        order = event.order if event.event == "enter" else None
+        again = order and self._journal.has_entered(order.order_id)
+        return [f"order {order.order_id} has entered before"] if order and again else []
 
     def _commit(self, applied: list[Applied]) -> None:
         steps = [step for event in applied for step in event.steps]

@@ -4,16 +4,13 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from twin.live import database
 from twin.live.archive import Archive
 from twin.live.plant import LivePlant
-from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER
 from twin.plant.limits import MAX_ORDERS, check_limit
-from twin.plant.orders import Orders
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 
@@ -31,7 +28,7 @@ def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> 
         check_limit(entries, MAX_ORDERS, "orders")
         orders, deepest = archive.table(0, entries), archive.deepest()
     notes = [f"The first {events:,} events of the journal, with today's constraints."]
-    orders = _told_apart(replace(orders, arrival=log["time"][log["kind"] == ENTER]), notes)
+    orders = replace(orders, arrival=log["time"][log["kind"] == ENTER])
     settings = _wide_enough(plant.settings, deepest, notes)
     return Scenario(
         name,
@@ -42,28 +39,6 @@ def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> 
         synthetic=plant.synthetic,
         notes=tuple(notes),
     )
-
-
-def _told_apart(orders: Orders, notes: list[str]) -> Orders:
-    """A plant may use a name or a number again once it has left. In a scenario each is unique."""
-    order_id, car_id = _numbered(orders.order_id), _numbered(orders.car_id)
-    if order_id is not orders.order_id or car_id is not orders.car_id:
-        notes.append("Cars and orders that entered more than once are marked #2, #3 and so on.")
-    sequence = orders.sequence
-    if len(np.unique(sequence)) < len(sequence):
-        notes.append("Sequence numbers repeat, so they are counted anew: by due date, then number.")
-        sequence = np.argsort(np.lexsort((sequence, orders.due))) + 1
-    return replace(orders, order_id=order_id, car_id=car_id, sequence=sequence)
-
-
-def _numbered(names: Array) -> Array:
-    while len(set(names)) < len(names):
-        repeat = pd.Series(names).groupby(names, sort=False).cumcount().tolist()
-        names = np.array(
-            [f"{name}#{n + 1}" if n else name for name, n in zip(names, repeat, strict=True)],
-            object,
-        )
-    return names
 
 
 def _wide_enough(settings: Plant, deepest: dict[int, int], notes: list[str]) -> Plant:

@@ -24,6 +24,7 @@ CREATE TABLE entries (
     features TEXT NOT NULL,     -- separated by |
     car_id TEXT NOT NULL
 );
+CREATE INDEX entries_by_order ON entries (order_id);
 
 -- What the events did, and what the controller would have done.
 CREATE TABLE steps (

@@ -1,0 +1,69 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+from tests.builders import START, exits_of, order, random_scenario, scenario_of
+from twin.control.strategies import Strategy
+from twin.live.feeder import Feeder
+from twin.live.link import HttpLink
+from twin.live.scenario import journal_scenario
+from twin.live.simulated import direct_link
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER, LOCK, MOVE, NONE, event_log
+from twin.simulation.engine import run_scenario
+
+
+def test_with_locked_lanes_a_feed_moves_as_a_simulation_does(start):
+    scenario = random_scenario(4, lanes=[4, 3, 3], fill=9)
+    api = start(scenario.plant, scenario.constraints)
+    api.plant.operate("lock", lane=1)
+    api.feed(scenario)
+    locked = run_scenario(scenario, Strategy(), interventions=event_log([(0, LOCK, NONE, 0, NONE)]))
+    recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
+    assert exits_of(recorded) == exits_of(locked)
+
+
+def test_a_log_that_names_orders_is_sent_as_recorded(start):
+    scenario = run_scenario(random_scenario(1), Strategy("popularity")).as_scenario()
+    api = start(scenario.plant, scenario.constraints, Strategy("fifo"))
+    api.feed(scenario, events=30)
+    api.feed(scenario)
+    assert journal_scenario(api.plant, "live").events.tolist() == scenario.events.tolist()
+
+
+def test_a_feed_that_cannot_move_waits_for_the_operator(api):
+    for lane in (1, 2):
+        api.plant.operate("lock", lane=lane)
+    told = []
+
+    def unlock_when_told(text):
+        told.append(text)
+        api.plant.operate("unlock", lane=2)
+
+    Feeder(scenario_of([order(1)]), direct_link(api.plant), 0, unlock_when_told).play()
+    assert (len(told), api.state()["events"]) == (1, 5)
+
+
+def test_the_speed_sets_the_pauses_and_a_night_is_skipped(api):
+    class Pauses(threading.Event):
+        def wait(self, seconds):
+            pauses.append(round(seconds, -2))
+
+    pauses, orders = [], [order(number) for number in range(3)]
+    scenario = scenario_of(orders, fill=1, arrival=[START, START + 90_000, START + 40_000_000])
+    feeder = Feeder(scenario, direct_link(api.plant), 0.1, print)
+    feeder.stop = Pauses()
+    feeder.play()
+    assert pauses == [0, 900, 900 + 2700]  # no time passes here, so they add up
+
+
+def test_what_cannot_be_fed_is_named():
+    log = event_log([(START, ENTER, 0, 0, 0), (START, MOVE, 0, 1, NONE)])
+    with pytest.raises(InputError, match="move or swap"):
+        Feeder(replace(scenario_of([order(1)]), events=log), None, 0, print)
+    with pytest.raises(InputError, match="speed"):
+        Feeder(scenario_of([order(1)]), None, float("nan"), print)
+    for url in ("localhost:8050", "http://", "http://localhost:port"):
+        with pytest.raises(InputError, match="not an address"):
+            HttpLink(url, None, 0, print)
