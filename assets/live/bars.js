@@ -28,7 +28,7 @@ export class StatusBar {
       { class: "row push" },
       link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" }),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
-      link("/compare", "Compare", "What other strategies would have done"),
+      link("/compare", "Compare", "What other strategies would have done with the same cars", { steer: 1 }),
       watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop simulation"),
     );
     this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links);

@@ -65,7 +65,7 @@ export class Board {
     if (none) return this.why.say(none);
     const paint = html("span", {}, swatch(this.picture.looks.paint(color)), ` ${color}`);
     show(this.next, html("b", { class: "lane-number" }, html("small", {}, "lane"), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
-    this.why.draw(why);
+    this.why.draw({ ...why, table: null });
   }
 
   #drawHits({ hits, hitCount }) {
@@ -81,9 +81,9 @@ export class Board {
     const parts = ` of ${format.count(all.judged, "movement")} agree`;
     show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
     setText(this.byKind, `entries ${share(entries)} · exits ${share(exits)}`);
-    const line = ({ time, did, instead }) => {
+    const line = ({ time, did, instead, inFull }) => {
       const verdict = instead ? `✗ ${instead}` : "✓ same";
-      return html("li", { title: `${did}. The controller would have chosen ${instead ?? "the same"}.` }, minute(time), html("span", {}, did), html("span", { class: instead ? "differs" : "fine" }, verdict));
+      return html("li", { title: inFull }, minute(time), html("span", {}, did), html("span", { class: instead ? "differs" : "fine" }, verdict));
     };
     show(this.movements, movements.map(line));
   }

@@ -24,7 +24,7 @@ from twin.live.schemas import parse_events
 from twin.simulation.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
-ENQUEUES = 3_000
+ENQUEUES = 2_000
 DASHBOARDS = 20
 YEAR = DemoSettings(days=365)
 _POLL_SECONDS = 0.3  # as in assets/live/watcher.js

@@ -20,11 +20,19 @@ def listening(moment: Moment) -> Json:
 
 
 def _line(step: Step, advice: Advice) -> Json:
-    order_id = step.details.order_id if step.details else ""
     if step.kind == ENTER:
         did, instead = f"{step.car_id} into lane {step.lane + 1}", f"lane {advice.lane + 1}"
+        in_full = f"Car {did}. The controller chose {instead}."
     else:
-        did = f"{step.car_id} out, {order_id}"
-        other_car = "" if advice.car_id == step.car_id else f"{advice.car_id}, "
-        instead = other_car + advice.order_id
-    return {"time": step.time, "did": did, "instead": None if advice.agreed else instead}
+        did, same_car = f"{step.car_id} out", advice.car_id == step.car_id
+        instead = f"order {advice.order_id}" if same_car else f"car {advice.car_id}"
+        in_full = (
+            f"Car {step.car_id} left with order {step.details and step.details.order_id}. "
+            f"The controller chose car {advice.car_id} with order {advice.order_id}."
+        )
+    return {
+        "time": step.time,
+        "did": did,
+        "instead": None if advice.agreed else instead,
+        "inFull": in_full,
+    }
