@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that all start fast."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -26,6 +28,7 @@ for _command in (run, compare, serve, feed):
 
 
 def main(arguments: list[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # or Python spends half a second on numba's objects as it ends
     try:
         if os.environ.get("BUFFER_TWIN_STRATEGIES"):
             from twin.control.plugins import load_plugins
