@@ -1,5 +1,6 @@
 """The `run` command."""
 
+import gc
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -45,6 +46,7 @@ def run(
     encoding: options.Encoding = None,
 ) -> None:
     """Simulate or replay a scenario, and print its KPIs."""
+    gc.set_threshold(100_000)  # the imports make many objects, and no garbage
     from twin.analysis.result import Measured
     from twin.control.strategies import Strategy
     from twin.files.atomic import write_atomically
