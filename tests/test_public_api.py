@@ -10,7 +10,7 @@ import requests
 
 import twin
 from tests.builders import EXAMPLES, ROOT
-from tests.server import Server
+from tests.serving import Server
 
 DOC = (ROOT / "docs" / "python-api.md").read_text("utf-8")
 USAGE, PLUGIN = re.findall(r"```python\n(.*?)```", DOC, re.S)

@@ -13,7 +13,7 @@ import pytest
 import requests
 
 from tests.builders import ROOT
-from tests.server import Server
+from tests.serving import Server
 
 PAGES = ("/", "/compare", "/trends", "/data", "/live", "/learn")
 OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")

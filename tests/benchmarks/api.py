@@ -16,7 +16,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from tests.server import Server
+from tests.serving import Server
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.live.feeder import Feeder, FeedStoppedError
 from twin.live.plant import LivePlant

@@ -7,7 +7,7 @@ import time
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.browser import chromium
-from tests.server import Server
+from tests.serving import Server
 from twin.files.store import ScenarioStore
 
 _JUMPS = """

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.browser import chromium
-from tests.server import Server
+from tests.serving import Server
 
 
 @pytest.fixture(scope="session", autouse=True)

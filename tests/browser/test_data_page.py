@@ -7,7 +7,7 @@ from selenium.webdriver.common.by import By
 
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read_files
-from tests.server import Server
+from tests.serving import Server
 from twin.files.scenarios import read_scenario
 from twin.files.store import ScenarioStore
 

@@ -4,7 +4,7 @@ from selenium.webdriver.common.keys import Keys
 
 from tests.browser import chromium
 from tests.live.plants import at, enter, leave
-from tests.server import Server
+from tests.serving import Server
 
 PLANT = "[body_buffer]\nlanes = [4, 4, 4]\n"
 CONSTRAINTS = "name,when,max,window\n<b>red</b>,color=red,1,3\n"

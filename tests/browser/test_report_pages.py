@@ -9,7 +9,7 @@ from selenium.webdriver import ActionChains, Keys
 
 import twin
 from tests.browser.player import Player, choose
-from tests.server import Server
+from tests.serving import Server
 from twin.control.strategies import Strategy
 from twin.files.store import ScenarioStore
 from twin.simulation.demo import DemoSettings, generate

@@ -18,7 +18,7 @@ import requests
 
 from tests.builders import EXAMPLES, ROOT
 from tests.live.plants import enter, event, leave
-from tests.server import Server
+from tests.serving import Server
 from twin.server.settings import ServerSettings
 
 SIMULATION = EXAMPLES / "simulation"
