@@ -6,30 +6,29 @@ import numpy as np
 
 from twin.control.balanced.exits import DESK, choose_exit
 from twin.control.balanced.lanes import LANE_DESK, choose_lane
-from twin.control.balanced.tuning import HORIZON, Tuning, new_settings
+from twin.control.balanced.tuning import Tuning, new_settings
 from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array, Record, new_record
 from twin.plant.events import NONE
 
-_LANE_COLUMNS = ("Body match", "In the way", "Length", "Total cost")
+_LANE_COLUMNS = ("Body match", "In the way", "Length", "Cost")
 _EXIT_COLUMNS = {
-    "constraints": "Constraints",
+    "constraints": "Rules",
     "paint": "Paint",
-    "lateness": "Lateness",
-    "lanes": "Lanes",
-    "next_cars": "Next cars",
-    "total": "Total cost",
+    "lateness": "Late",
+    "ahead": "Ahead",
+    "total": "Cost",
 }
 _ADVANTAGES = {
     "constraints": "it suits the constraints better",
     "paint": "its color suits the Paint Shop better",
     "lateness": "it is more urgent",
-    "lanes": "its car clears the way for other bodies",
-    "next_cars": "better orders can follow it",
+    "ahead": "better orders can follow it",
 }
-_ORDERS_SCORED = 6
-_CROWDED = 0.5
+_ORDERS_SCORED = 5
+_NAMES_SHOWN = 3
+_CROWDED = 0.1  # the crowding from which a reason names a constraint
 
 
 class BalancedController(Controller):
@@ -73,7 +72,7 @@ class BalancedController(Controller):
         steps = (
             FunnelStep("Fitting orders", f"fit {cars}", self._rows(fitting)),
             FunnelStep("1 Cheapest now", self._crowding_detail(), self._rows(shortlist["place"])),
-            FunnelStep(f"2 Cheapest over {HORIZON} cars", self._plan_detail(ranked[0]), (order,)),
+            FunnelStep("2 Best plan", self._plan_detail(ranked[0]), (order,)),
         )
         best = ranked[:_ORDERS_SCORED]
         costs = best[list(_EXIT_COLUMNS)].tolist()
@@ -93,18 +92,18 @@ class BalancedController(Controller):
         ]
         if not crowded:
             return "no option is crowded"
-        more = f" and {len(crowded) - 3} more" if len(crowded) > 3 else ""
-        return f"crowded: {', '.join(crowded[:3])}{more}"
+        named, others = ", ".join(crowded[:_NAMES_SHOWN]), len(crowded) - _NAMES_SHOWN
+        return f"crowded: {named} and {others} more" if others > 0 else f"crowded: {named}"
 
     def _plan_detail(self, candidate: Record) -> str:
         places = takewhile(lambda place: place != NONE, candidate["plan"].tolist())
         colors = (self.buffer.color_names[self.buffer.pool["color"][place]] for place in places)
-        return "plan: " + ", ".join(f"{len(list(run))} {color}" for color, run in groupby(colors))
+        return ", ".join(f"{len(list(run))} {color}" for color, run in groupby(colors))
 
     def _exit_summary(self, ranked: Array, now: int) -> str:
         first, *rivals = (self.buffer.describe(row) for row in self._rows(ranked["place"][:2]))
         if not rivals:
-            cause = "leaves: no order of another color or with other options fits"
+            cause = "leaves: no order with another color or other options fits"
         elif ranked[0]["total"] == ranked[1]["total"]:
             cause = f"ties with {rivals[0].order_id} ({rivals[0].color}) and was listed first"
         else:

@@ -31,8 +31,7 @@ CANDIDATE = layout(
     constraints="f8",
     paint="f8",
     lateness="f8",
-    lanes="f8",
-    next_cars="f8",
+    ahead="f8",  # what its car uncovers, and the exits that follow
     total="f8",
     plan=("i4", HORIZON),  # the pool places of its look-ahead, ended by NONE if that is short
 )
@@ -65,8 +64,9 @@ def choose_exit(desk: Record, buffer: Record, history: History, now: int, slots:
     best = 0
     for number in range(desk.shortlisted):
         candidate = desk.shortlist[number]
-        candidate.next_cars = _look_ahead(desk, buffer, history, now, candidate)
-        candidate.total += candidate.next_cars
+        following = _look_ahead(desk, buffer, history, now, candidate)
+        candidate.ahead += following
+        candidate.total += following
         if candidate.total < desk.shortlist[best].total:
             best = number
     return best
@@ -155,7 +155,7 @@ def _draw_up_shortlist(desk: Record, buffer: Record, slots: Array) -> None:
         candidate.constraints = _breaking_cost(desk, order) - prices.all_relief[place]
         candidate.paint = desk.palettes[0].cost[order.color]
         candidate.lateness = -prices.urgency[place]
-        candidate.lanes = -prices.uncovering[candidate.slot]
+        candidate.ahead = -prices.uncovering[candidate.slot]
         desk.shortlisted += 1
         for other in range(buffer.count):
             desk.gone[other] |= _are_alike(order, buffer.pool[other])
@@ -163,8 +163,8 @@ def _draw_up_shortlist(desk: Record, buffer: Record, slots: Array) -> None:
 
 @inlined
 def _are_alike(order: Record, other: Record) -> bool:
-    """Of orders that differ only in urgency, one is enough to try."""
-    alike = order.color == other.color and order.body == other.body
+    """Of orders with the same color and options, the cheapest is enough to try."""
+    alike = order.color == other.color
     for word in range(MATCH_WORDS):
         alike = alike and order.matches[word] == other.matches[word]
     return alike

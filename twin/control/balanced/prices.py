@@ -12,7 +12,8 @@ _LATEST_SHARE = 0.01
 _DUE_DATES_EARLIER, _DUE_DATES_LATER = 3, 1  # beyond these, one more makes no difference
 
 PRICES = layout(
-    waiting=("i8", MAX_CONSTRAINTS),  # the orders in the pool that match
+    spacing=("f8", MAX_CONSTRAINTS),
+    load=("f8", MAX_CONSTRAINTS),  # the pool's matches, as a share of what the constraint lets out
     crowding=("f8", MAX_CONSTRAINTS),  # from 0, room to spare, to 1, more than fit
     penalty=("f8", MAX_CONSTRAINTS),  # for a match that breaks it
     relief=("f8", MAX_CONSTRAINTS),  # earned by a match that does not
@@ -28,17 +29,22 @@ def price_constraints(
     prices: Record, settings: Record, buffer: Record, history: History, tally: Record, now: int
 ) -> None:
     """An option that the pool holds more of than its constraint lets out is worth placing."""
-    _count_matches(prices, buffer, len(history.rules))
-    reference = _reference_weight(settings, history)
+    total_load = 0.0
     for number in range(len(history.rules)):
         rule = history.rules[number]
-        spacing = _spacing(rule, tally.matched[number], buffer.takt, now)
-        load = prices.waiting[number] * spacing / buffer.count
+        prices.spacing[number] = _spacing(rule, tally.matched[number], buffer.takt, now)
+        prices.load[number] = _matching_share(buffer, number) * prices.spacing[number]
+        total_load += min(prices.load[number], 1.0) * (rule.weight > 0)
+    # Where many constraints are tight at once, keeping the light ones would cost too much paint.
+    ease = 1 / (1 + (total_load / settings.tight_at) ** settings.tightness_power)
+    reference = _reference_weight(settings, history)
+    for number in range(len(history.rules)):
+        rule, load, spacing = history.rules[number], prices.load[number], prices.spacing[number]
         crowding = 1 - 1 / (1 + (load / settings.crowded_at) ** settings.crowding_power)
-        cost = settings.violation * rule.weight / reference + settings.any_violation
+        cost = settings.violation * rule.weight / reference + settings.any_violation * ease
         cost *= settings.constraint_scale * (rule.weight > 0)
         prices.crowding[number] = crowding
-        prices.penalty[number] = cost * (1 + settings.needless * (1 - crowding))
+        prices.penalty[number] = cost * (1 + settings.needless * ease * (1 - crowding))
         prices.relief[number] = (
             cost * settings.relief * crowding / max(spacing, 1.0) ** settings.relief_by_spacing
         )
@@ -52,12 +58,11 @@ def price_constraints(
 
 
 @inlined
-def _count_matches(prices: Record, buffer: Record, rules: int) -> None:
-    for number in range(rules):
-        count = 0
-        for place in range(buffer.count):
-            count += buffer.pool[place].matches[number >> 6] >> (number & 63) & 1
-        prices.waiting[number] = count
+def _matching_share(buffer: Record, number: int) -> float:
+    count = 0
+    for place in range(buffer.count):
+        count += buffer.pool[place].matches[number >> 6] >> (number & 63) & 1
+    return count / buffer.count
 
 
 @inlined
@@ -95,18 +100,19 @@ def price_lateness(prices: Record, settings: Record, buffer: Record) -> None:
         urgency = settings.earlier_due * max(
             -_DUE_DATES_LATER, min(dates_early, _DUE_DATES_EARLIER)
         )
-        behind = positions_behind(buffer, place)
+        behind = buffer.pool[place].overtaken - place  # if it left now
         if behind > 0:
-            near = behind / limit
             urgency += settings.behind_plan * math.log1p(behind / settings.fill)
-            urgency += settings.among_latest * (near**settings.lateness_power if near < 1 else near)
+            urgency += settings.among_latest * _nearness(settings, behind / limit)
         prices.urgency[place] = urgency
 
 
 @inlined
-def positions_behind(buffer: Record, place: int) -> int:
-    """How late an order would be if it left now, among the orders that have entered."""
-    return buffer.pool[place].overtaken - place
+def _nearness(settings: Record, share_of_limit: float) -> float:
+    """It never stops growing, so no order waits for ever."""
+    if share_of_limit < 1:
+        return share_of_limit**settings.lateness_power
+    return 1 + settings.beyond_limit * (share_of_limit - 1)
 
 
 @inlined
