@@ -19,7 +19,7 @@ _FIRST_DAY = date(2024, 5, 6)
 _DAY_START = 6 * clock.HOUR
 _WORKING_TIME = 16 * clock.HOUR
 _COLORS = (
-    "Arctic White", "Onyx Black", "Slate Grey", "Moon Silver", "Ocean Blue", "Racing Red",
+    "Arctic White", "Onyx Black", "Slate Grey", "Moon Silver", "Cobalt Blue", "Racing Red",
     "Midnight Navy", "Graphite", "Sky Blue", "Forest Green", "Ruby Burgundy", "Desert Beige",
     "Sunset Orange", "Mocha Brown", "Lagoon Teal", "Signal Yellow", "Copper", "Lime",
     "Royal Purple", "Champagne Gold",
