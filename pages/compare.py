@@ -7,6 +7,7 @@ import dash
 from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, no_update
 
 from twin.control.strategies import Strategy, strategy_kinds
+from twin.files.setting_text import setting_text
 from twin.plant.errors import InputError
 from twin.server.compare_report import Comparison
 from twin.server.reports import keep_report_shown, report_area
@@ -35,9 +36,9 @@ def layout(**query: Any) -> html.Div:
         "compare-strategy", pickers.strategy_options(replay) | chosen, list(chosen), multi=True
     )
     lanes = dcc.Input(
-        ", ".join(map(str, common.lanes or ())),
+        setting_text(list(common.lanes or ())),
         id="compare-lanes",
-        placeholder=pickers.lanes_text(usual.body_buffer.lanes),
+        placeholder=setting_text(list(usual.body_buffer.lanes)),
         debounce=True,
         disabled=replay,
     )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 from typing import Any, Self
 
 from twin.files.bundle import Bundle
@@ -13,12 +12,12 @@ from twin.files.manifest import read_manifest
 from twin.files.numbers import whole_number
 from twin.files.options import ReadOptions
 from twin.files.read_constraints import constraint_texts, parse_constraint
-from twin.files.read_settings import setting_value
 from twin.files.report import Report
 from twin.files.review import formula_doubts
 from twin.files.roadef import read_roadef
 from twin.files.scenarios import bundle_plant, read_bundle
 from twin.files.schema import CONSTRAINTS, SCHEMAS
+from twin.files.setting_text import setting_text, setting_value
 from twin.files.tables import Table
 from twin.files.times import time_parser
 from twin.plant.constraints import Constraint
@@ -110,7 +109,9 @@ class Draft:
     def plant_texts(self, options: ReadOptions) -> Texts | None:
         report = Report()
         settings = flat_settings(bundle_plant(self.bundle, options, report))
-        return None if report.problems else {key: _text(each) for key, each in settings.items()}
+        return (
+            None if report.problems else {key: setting_text(each) for key, each in settings.items()}
+        )
 
     def constraint_texts(self, options: ReadOptions) -> list[Texts] | None:
         with suppress(InputError):
@@ -157,14 +158,6 @@ class Draft:
             outcome.understood = scenario
         outcome.problems = report.problems
         return outcome
-
-
-def _text(value: Any) -> str:
-    """The reverse of `setting_value`."""
-    if isinstance(value, list):
-        runs = [(each, len(list(run))) for each, run in groupby(value)]
-        return ", ".join(f"{n}x{each}" if n > 2 else ", ".join([str(each)] * n) for each, n in runs)
-    return str(value).removesuffix(".0")
 
 
 def _filled(texts: Texts) -> Texts:

@@ -7,6 +7,7 @@ from typing import Any
 
 from twin.files.parts import Part
 from twin.files.report import Report
+from twin.files.setting_text import LISTS, setting_value
 from twin.files.tables import Row
 from twin.plant.errors import InputError, Problem
 from twin.plant.settings import AlarmSettings, BufferSettings, PaintShopSettings, Plant
@@ -17,7 +18,6 @@ _SECTIONS = {
     **dict.fromkeys(AlarmSettings.model_fields, "alarms"),
 }
 PLANT_DEFAULTS = "Plant settings that are not given have their defaults: "
-_LISTS = ("lanes", "shifts")
 _SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
 _TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
 
@@ -65,19 +65,6 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
         raise InputError(Problem(cause + _TOML_HINT, file, line and int(line[1]))) from None
 
 
-def setting_value(key: str, text: str) -> Any:
-    """A setting as it is typed into a cell or a form: `12, 12, 11`, `5x12 8x11`, `0,1`, `10%`."""
-    if key.rpartition(".")[2] in _LISTS:
-        items = re.findall(r"""[^\s,;|\[\]"']+""", re.sub(r"\s*[x×*]\s*", "x", text))
-        runs = [re.fullmatch(r"(?:(\d{1,4})x)?(.*)", item) for item in items]
-        return [run[2] for run in runs if run for _ in range(int(run[1] or 1))]
-    if re.fullmatch(r"\d+,(\d\d?|\d{4,})\s*%?|0,\d+", text):
-        text = text.replace(",", ".")
-    if percent := re.fullmatch(r"(\d+(?:\.\d+)?)\s*%", text):
-        return float(percent[1]) / 100
-    return text.strip('"')
-
-
 def _key(text: str) -> str:
     return re.sub(r"[\s-]+", "_", text.strip("[]:= ").casefold())
 
@@ -106,7 +93,7 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
         place = settings.setdefault(_SECTIONS[key], {}) if key in _SECTIONS else settings
         if key in place:
             raise InputError(Problem("the setting is given twice", file, number, key))
-        place[key] = setting_value(key, " ".join(row[1:]) if key in _LISTS else row[1])
+        place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else row[1])
     return settings
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pydantic import ValidationError
 
 from twin.files.draft import Draft, Edits
-from twin.files.read_settings import setting_value
+from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError, Problem
 from twin.server.access import require_permission
 from twin.server.services import services

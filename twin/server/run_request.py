@@ -1,14 +1,13 @@
 """Which run a page wants, and its form in a link."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError
-from twin.plant.limits import MAX_LANES, check_limit
 from twin.plant.settings import Plant
 from twin.simulation.built_in import DEMO
 from twin.simulation.what_if import WhatIf
@@ -44,13 +43,7 @@ def _whole_numbers(text: str) -> tuple[int, ...]:
 
 
 def _capacities(text: str) -> tuple[int, ...]:
-    """From `12, 12, 11` or `2x12, 11`."""
-    lanes: list[int] = []
-    for part in re.sub(r"\s*[x×*]\s*", "x", text.lower()).replace(",", " ").split():
-        repeats, _, slots = part.rpartition("x")
-        check_limit(len(lanes) + int(repeats or 1), MAX_LANES, "lanes")
-        lanes += [int(slots)] * int(repeats or 1)
-    return tuple(lanes)
+    return tuple(map(int, setting_value("lanes", text)))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 from dash import dcc, html
@@ -38,11 +37,6 @@ def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) ->
 
 def number(control_id: Any, value: float | str | None, **more: Any) -> dcc.Input:
     return dcc.Input(value, id=control_id, type="number", debounce=True, **more)
-
-
-def lanes_text(lanes: Sequence[int]) -> str:
-    """Capacities in short, such as `5x12, 8x11`."""
-    return ", ".join(f"{len(list(alike))}x{slots}" for slots, alike in groupby(lanes))
 
 
 def scenario_picker(control_id: str, choices: Sequence[ScenarioChoice], key: str) -> html.Div:
