@@ -1,6 +1,10 @@
 import pytest
 
-from tests.files.helpers import read, refusal
+from tests.files.helpers import read, read_files, refusal
+from twin.control.strategies import Strategy
+from twin.files.export import scenario_files
+from twin.plant.errors import InputError
+from twin.simulation.engine import run_scenario
 
 ORDERS = "order_id,car_id,color,body\nO1,A,red,X\nO2,B,blue,X\nO3,A,red,Y"
 PLANT = "body_buffer.lanes = [2, 1]"
@@ -34,7 +38,7 @@ def test_orders_without_car_ids_take_those_of_their_entries():
         ("leave,A,0", "no such lane"),
         ("lock,,3", "there is no lane 3"),
         ("lock,,", "column lane: the cell is empty"),
-        ("leave,A,1,O9", "unknown order"),
+        ("enter,A,2,O9", "unknown order"),
         ("fly,A", "is no event"),
     ],
 )
@@ -47,6 +51,14 @@ def test_a_log_that_contradicts_itself_names_the_row(step, words):
 def test_an_entry_must_agree_with_the_orders():
     assert "which the orders give to car B" in refusal(ORDERS, events=log("enter,A,1,O2"))
     assert "no further row" in refusal(ORDERS, events=log("enter,B,1", "leave,B", "enter,B,1"))
+
+
+def test_an_unknown_order_at_an_exit_bars_only_the_recorded_strategy_also_after_an_export():
+    scenario = read(ORDERS, events=log("enter,A,1", "leave,A,1,O9"))
+    for each in (scenario, read_files(scenario_files(scenario))):
+        assert run_scenario(each, Strategy()).exits["order"].tolist() == [0]
+        with pytest.raises(InputError, match="row 3: car A takes an unknown order"):
+            run_scenario(each, Strategy("recorded"))
 
 
 def test_an_order_that_cannot_be_bars_only_the_recorded_strategy():

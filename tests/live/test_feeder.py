@@ -24,6 +24,13 @@ def test_with_locked_lanes_a_feed_moves_as_a_simulation_does(start):
     assert exits_of(recorded) == exits_of(locked)
 
 
+def test_a_car_id_can_come_round_again(start):
+    scenario = scenario_of([replace(order(n), car_id="AB"[n % 2]) for n in range(5)], fill=1)
+    api = start(scenario.plant, scenario.constraints)
+    api.feed(scenario)
+    assert api.state()["events"] == 10
+
+
 def test_a_log_that_names_orders_is_sent_as_recorded(start):
     scenario = run_scenario(random_scenario(1), Strategy("popularity")).as_scenario()
     api = start(scenario.plant, scenario.constraints, Strategy("fifo"))

@@ -30,9 +30,12 @@ def csv_rows(text: str, file: str, keys: set[str]) -> Iterator[Row]:
     return _checked_rows(lines, separator, file)
 
 
-def _header_score(sample: str, separator: str, keys: set[str]) -> tuple[int, int]:
+def _header_score(sample: str, separator: str, keys: set[str]) -> tuple[int, ...]:
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    return find_header(list(islice(reader, HEADER_SEARCH)), keys)[0]
+    rows = list(islice(reader, HEADER_SEARCH))
+    score, place = find_header(rows, keys)
+    # A key ignores punctuation, so "color;;" is a known header under any separator.
+    return *score, len(rows[place]) if score[0] else 0
 
 
 def _checked_rows(lines: io.TextIOWrapper, separator: str, file: str) -> Iterator[Row]:
@@ -54,5 +57,11 @@ def _checked_rows(lines: io.TextIOWrapper, separator: str, file: str) -> Iterato
 
 def _swallows_rows(row: Row, separator: str) -> bool:
     """Whether a cell of several lines is really the rows between two stray quotes."""
-    separators = max(len(row) - 1, 2)
-    return any(cell.count(separator) >= separators for cell in row if "\n" in cell or "\r" in cell)
+    for place, cell in enumerate(row):
+        counts = [line.count(separator) for line in re.split(r"\r\n|\r|\n", cell)]
+        if len(counts) > 1 and sum(counts) >= max(len(row) - 1, 2):
+            # Its first line would be the end of one row, and its last the start of another.
+            lines_up = counts[0] - counts[-1] == len(row) - 1 - 2 * place
+            if lines_up or (len(counts) > 2 and all(counts[1:-1])):
+                return True
+    return False

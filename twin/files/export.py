@@ -148,7 +148,7 @@ def _event_frame(scenario: Scenario) -> pd.DataFrame:
         "event": np.array(EVENT_NAMES, object)[log["kind"]],
         "car_id": np.append(orders.car_id, "")[log["car"]],
         "lane": pd.arrays.IntegerArray(log["lane"] + 1, log["lane"] == NONE),
-        "order_id": np.append(orders.order_id, "")[log["order"]],
+        "order_id": np.append(orders.order_id, ["(unknown)", ""])[log["order"]],
     }
     for name, ids, rows in (
         (CAR_USE, orders.car_id, log["car"]),
@@ -156,5 +156,5 @@ def _event_frame(scenario: Scenario) -> pd.DataFrame:
     ):
         uses = Ids(ids).uses(len(ids))
         if (uses > 1).any():
-            columns[name] = pd.arrays.IntegerArray(uses[rows], rows == NONE)
+            columns[name] = pd.arrays.IntegerArray(uses[rows], rows <= NONE)
     return pd.DataFrame(columns)

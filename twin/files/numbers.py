@@ -60,7 +60,10 @@ def without_point_zero(text: str) -> str:
 
 
 def are_whole_numbers(values: Iterable[str]) -> bool:
-    return all(not text or _POINT_ZERO.fullmatch(text) for text in values)
+    """1.000 is none: it may be a thousand."""
+    return all(
+        _POINT_ZERO.fullmatch(text) and not _DOUBTFUL.fullmatch(text) for text in values if text
+    )
 
 
 def duration(text: str) -> int | None:

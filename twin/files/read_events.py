@@ -19,6 +19,7 @@ from twin.plant.events import (
     NONE,
     REMOVE,
     SWAP,
+    UNKNOWN,
     UNLOCK,
 )
 from twin.plant.limits import MAX_LANES
@@ -79,12 +80,15 @@ def read_events(
         return None
     with_order = np.isin(kinds, (ENTER, LEAVE, REMOVE, SWAP))
     log["order"] = _rows(cells, "order_id", Ids(orders.order_id), with_order, uses.get(ORDER_USE))
+    # What a car left with matters only to the strategy `recorded`.
+    _refuse_unknown(cells, "order", (log["order"] == UNKNOWN) & (kinds == ENTER))
     if not has_car_ids and len(cells.report.problems) == known:
         orders = replace(orders, car_id=_car_ids_from_log(cells, orders, log))
     if len(cells.report.problems) > known:
         return None
     cars = Ids(orders.car_id)
     log["car"] = _rows(cells, "car_id", cars, ~of_lane, uses.get(CAR_USE))
+    _refuse_unknown(cells, "car", log["car"] == UNKNOWN)
     if CAR_USE not in uses and len(cells.report.problems) == known:
         _follow_cars(cells, orders, cars, log)
     return None if len(cells.report.problems) > known else (orders, log)
@@ -102,12 +106,13 @@ def _rows(cells: Cells, field: str, ids: Ids, heeded: Array, uses: Array | None)
     for number in [] if uses is None else np.flatnonzero(uses != 1).tolist():
         bearers, use = ids.rows(column.values[column.codes[number]]), uses[number]  # type: ignore[index]
         rows[number] = bearers[use - 1] if 0 < use <= len(bearers) else NONE
-    unknown = heeded & (rows == NONE) & (column.texts() != "")
-    what = field.removesuffix("_id")
-    cells.refuse(
-        column, unknown, f"unknown {what}: it is not among the orders, so it never entered"
-    )
+    rows[(rows == NONE) & (column.texts() != "")] = UNKNOWN
     return np.where(heeded, rows, NONE)
+
+
+def _refuse_unknown(cells: Cells, what: str, unknown: Array) -> None:
+    cause = f"unknown {what}: it is not among the orders, so it never entered"
+    cells.refuse(cells[f"{what}_id"], unknown, cause)
 
 
 def _car_ids_from_log(cells: Cells, orders: Orders, log: Array) -> Array:

@@ -85,6 +85,8 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
     """Rows of a setting and its value. Its section may stand before it, or be left out."""
     settings: dict[str, Any] = {}
     for number, row in enumerate(rows, 1):
+        if len(row) == 1:
+            row = [part.strip() for part in row[0].split("=", 1)]
         if row and _key(row[0]) in _SECTIONS.values():
             row = row[1:]
         if len(row) < 2 or _key(row[0]) in _SHEET_HEADERS:

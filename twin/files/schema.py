@@ -1,14 +1,11 @@
 """The columns of each table, and which header stands for which."""
 
-import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from twin.files.report import listed
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
-
-_TYPO_LIKENESS = 0.85
 
 
 def header_key(header: str) -> str:
@@ -83,10 +80,16 @@ def _is_spelling(field: Field, key: str) -> bool:
 
 
 def _is_typo(field: Field, key: str) -> bool:
+    """A letter dropped, doubled or swapped. A changed one makes other words, such as "ordered"."""
     name = header_key(field.name)
-    if field.required or len(name) < 6 or abs(len(key) - len(name)) > 1 or not key.isalpha():
+    if field.required or len(name) < 6:
         return False
-    return difflib.SequenceMatcher(None, key, name).ratio() >= _TYPO_LIKENESS
+    slips = (
+        name[:at] + slip + name[at + 2 :]
+        for at in range(1, len(name) - 1)
+        for slip in (name[at + 1], name[at] + name[at : at + 2], name[at + 1] + name[at])
+    )
+    return key in slips
 
 
 _ORDER_ID = "order orderno ordernr ordernumber", "id auftrag auftragsnummer auftragsnr commande"

@@ -63,19 +63,26 @@ class Table:
         return [column.header for column in self.columns]
 
 
-def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, int], int]:
+def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
     """How much the likeliest row looks like a header, and its place."""
     filled = [[cell for cell in row if cell.strip()] for row in rows]
     known = [len(keys.intersection(map(header_key, cells[:_WIDEST]))) for cells in filled]
     widths = sorted(len(cells) for cells in filled if cells)
     usual = widths[len(widths) // 2] if widths else 0
-    # One known word in a title such as "Date;06.05.2024" does not make it the header.
-    scores = [
-        (hits if hits > 1 or 2 * len(cells) > usual else 0, min(len(cells), usual))
-        for hits, cells in zip(known, filled, strict=True)
-    ]
-    best = max(scores, default=(0, 0))
+    scores = []
+    for hits, cells, row in zip(known, filled, rows, strict=True):
+        # One known word in a title such as "Date;06.05.2024" does not make it the header.
+        # Empty cells at the start count: pandas leaves its index without a name.
+        extent = row.index(cells[0]) + len(cells) if cells else 0
+        hits = hits if hits > 1 or 2 * extent > usual else 0
+        labels = sum(map(_is_label, cells[:_WIDEST])) if hits else 0
+        scores.append((hits, min(len(cells), usual), labels))
+    best = max(scores, default=(0, 0, 0))
     return best, scores.index(best) if scores else 0
+
+
+def _is_label(cell: str) -> bool:
+    return any(map(str.isalpha, cell)) and not cell.rstrip().endswith(":")
 
 
 def make_table(

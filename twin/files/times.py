@@ -78,8 +78,12 @@ def time_of_day(text: str) -> time | None:
 
 def _order_shown_by(values: Iterable[str]) -> DateOrder | None:
     shown: set[DateOrder] = set()
-    for match in filter(None, map(_YEAR_LAST.match, values)):
-        if match[2] != "." and int(match[1]) > 12 >= int(match[3]):
+    matches = list(filter(None, map(_YEAR_LAST.match, values)))
+    # In 24/05/06 the 24 may be the year. It is a day only if it varies more than the last part.
+    starts_with_day = len({each[1] for each in matches}) > len({each[4] for each in matches})
+    for match in matches:
+        could_be_year = len(match[4]) == 2 and not starts_with_day
+        if match[2] != "." and int(match[1]) > 12 >= int(match[3]) and not could_be_year:
             shown.add("day-first")
         if match[2] != "." and int(match[3]) > 12 >= int(match[1]):
             shown.add("month-first")

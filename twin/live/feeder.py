@@ -11,7 +11,7 @@ import numpy as np
 from twin.live.link import Link
 from twin.plant import clock
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP
+from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP, UNKNOWN
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
 
@@ -42,15 +42,17 @@ class Feeder:
             raise InputError(f"the speed must be 0 (no waiting) or more, not {speed:g}")
         if scenario.events is not None and np.isin(scenario.events["kind"], (MOVE, SWAP)).any():
             raise InputError("the log holds a snapshot's move or swap, which no plant can send")
+        if scenario.events is not None and (scenario.events["order"] == UNKNOWN).any():
+            raise InputError("the log names an unknown order, which the server would refuse")
         self.stop = threading.Event()
         self.sent = 0
         self._scenario, self._link, self._tell = scenario, link, tell
         self._speed, self._head_start = speed, head_start
         self._prefix = f"feed-{scenario.fingerprint[:12]}"
-        self._rows = {car_id: row for row, car_id in enumerate(scenario.orders.car_id.tolist())}
+        self._car_ids = set(scenario.orders.car_id.tolist())
         self._clock: int | None = None
         self._due = 0.0
-        self._level = 0
+        self._entered = self._level = 0
         self._held_up = False
 
     def play(self) -> None:
@@ -63,7 +65,7 @@ class Feeder:
     def _check_plant(self, lanes: list[dict[str, Any]]) -> None:
         inside = [car["car_id"] for lane in lanes for car in lane["cars"]]
         self._level = len(inside)
-        if inside and not (self._rows.keys() >= set(inside) and self._was_sent("0")):
+        if inside and not (self._car_ids >= set(inside) and self._was_sent("0")):
             raise InputError(
                 f"the buffer holds cars that this scenario did not bring, such as {inside[0]}. "
                 "To keep a real plant's journal clean, feed a server with a --data of its own"
@@ -74,7 +76,7 @@ class Feeder:
     def _simulate(self) -> None:
         """The rules of a simulation, with the server's locks and blocks."""
         arrivals, settings = self._scenario.arrivals.tolist(), self._scenario.plant.body_buffer
-        first = self._resume(len(arrivals))
+        first = self._entered = self._resume(len(arrivals))
         now = arrivals[max(first - 1, 0)]
         for row in range(first, len(arrivals) + 1):
             while self._level >= settings.fill_level and self._leave(now):
@@ -118,16 +120,16 @@ class Feeder:
         answer = self._ask("enqueue", {"time": _iso(now), **car})
         if answer:
             self._send(str(row), now, ENTER, car | {"lane": answer["lane"]})
-            self._level += 1
+            self._entered, self._level = row + 1, self._level + 1
         return bool(answer)
 
     def _leave(self, now: int) -> bool:
         answer = self._ask("dequeue", {"time": _iso(now)})
         if answer:
             fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
-            if answer["car_id"] not in self._rows:
+            if answer["car_id"] not in self._car_ids:
                 raise InputError(f"car {answer['car_id']} is not the scenario's: who else feeds?")
-            self._send(f"leave-{self._rows[answer['car_id']]}", now, LEAVE, fields)
+            self._send(f"leave-{self._entered - self._level}", now, LEAVE, fields)
             self._level -= 1
         return bool(answer)
 

@@ -9,7 +9,7 @@ import numpy as np
 from twin.plant import buffer as core
 from twin.plant.compiled import Array, Record, new_record
 from twin.plant.constraints import Constraint
-from twin.plant.events import ENTER, EVENT, LEAVE, NONE
+from twin.plant.events import ENTER, EVENT, LEAVE, NONE, UNKNOWN
 from twin.plant.history import constraint_numbers, count_windows, new_history
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
@@ -185,6 +185,8 @@ class BodyBuffer:
                 f"car {car.car_id} leaves from the middle of lane {its_lane + 1}: "
                 f"car {head} is at its head"
             )
+        if event["order"] == UNKNOWN:
+            return f"car {car.car_id} takes an unknown order: it is not among the orders"
         order = self.describe(int(event["order"]))
         if verdict == core.ORDER_NOT_IN_POOL:
             return f"order {order.order_id} is not in the buffer: it never entered, or has left"

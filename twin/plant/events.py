@@ -11,6 +11,8 @@ EVENT_NAMES = ("enter", "leave", "lock", "unlock", "block", "unblock", "remove",
 """`move` (to the back of a lane) and `swap` (take an order) spell out a snapshot's corrections."""
 
 NONE = -1
+UNKNOWN = -2
+"""As a recorded event's order: one that the scenario does not have."""
 
 EVENT = layout(time="i8", kind="i4", car="i4", lane="i4", order="i4")
 """Time in clock ticks, car and order as rows of the orders, lanes from 0; else NONE."""
