@@ -10,15 +10,20 @@ function drawBoard(element) {
     element.replaceChildren(element.picture.element);
   }
   element.picture.draw(scene, 600);
-  // The button that had the focus is gone with its move.
-  setTimeout(() => document.activeElement === document.body && document.querySelector("#game-choices button")?.focus({ preventScroll: true }), 50);
+}
+
+/** New choices replace the button that had the focus. A hint takes it. */
+function keepFocus() {
+  const choices = document.querySelector("#game-choices");
+  const lost = document.activeElement === document.body;
+  (choices?.querySelector(".primary") ?? (lost ? choices?.querySelector("button") : null))?.focus({ preventScroll: true });
 }
 
 if (location.pathname === "/learn") {
-  new MutationObserver((changes) => changes.forEach(({ target }) => drawBoard(target))).observe(document.body, {
-    subtree: true,
-    attributeFilter: ["data-board"],
-  });
+  new MutationObserver((changes) => {
+    for (const { type, target } of changes) if (type === "attributes") drawBoard(target);
+    if (changes.some(({ target }) => target.closest("#game-choices"))) keepFocus();
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-board"] });
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;

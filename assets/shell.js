@@ -31,19 +31,38 @@
     markNavigation();
   }
 
-  /** Marks the current page, and lets the scenario follow to the pages that take one. */
+  /** Marks the current page, and lets the run follow to the pages that take one. */
   function markNavigation() {
-    const scenario = new URLSearchParams(location.search).get("scenario");
+    const query = new URLSearchParams(location.search);
+    const carried = (...names) => new URLSearchParams([...query].filter(([name]) => names.includes(name)));
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
       if (["/", "/compare", "/trends"].includes(link.pathname)) {
-        link.search = scenario ? new URLSearchParams({ scenario }) : "";
+        const oneRun = ![link.pathname, location.pathname].includes("/compare");
+        link.search = oneRun ? carried("scenario", "strategy", "steer") : carried("scenario");
       }
     }
   }
 
+  // Dash drops a failed callback in silence, which would leave old figures under new labels.
+  const plainFetch = window.fetch;
+  window.fetch = (address, ...more) => {
+    const answer = plainFetch(address, ...more);
+    if (String(address).includes("_dash-update-component")) {
+      answer.then(({ status }) => status >= 500 && warnOfStalePage(), warnOfStalePage);
+    }
+    return answer;
+  };
+  let leaving = false;
+  addEventListener("beforeunload", () => (leaving = true));
+  addEventListener("pageshow", () => (leaving = false));
+  function warnOfStalePage() {
+    if (!leaving) document.querySelector("#stale-page")?.removeAttribute("hidden");
+  }
+
   document.addEventListener("click", ({ target }) => {
     if (target.id === "theme-switch") switchTheme();
+    if (target.id === "reload") location.reload();
     if (target.id === "sign-in") signIn();
   });
   new MutationObserver((_, observer) => {
@@ -56,6 +75,7 @@
     ...window.dash_clientside,
     shell: {
       remember,
+      rememberBeside: (beside) => remember({ beside }),
       openScenario(scenario) {
         location.search = new URLSearchParams({ scenario });
       },

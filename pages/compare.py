@@ -11,7 +11,7 @@ from twin.files.setting_text import setting_text
 from twin.plant.errors import InputError
 from twin.server.compare_report import Comparison
 from twin.server.reports import keep_report_shown, report_area
-from twin.server.run_request import Query
+from twin.server.run_request import Query, one_of, parsed
 from twin.server.services import services
 from twin.views import pickers
 from twin.views.components import error_page, field, page, toolbar
@@ -26,6 +26,7 @@ def layout(**query: Any) -> html.Div:
     catalog = services().catalog
     try:
         wanted = Comparison.parse(query)
+        event = parsed(query, "event", int)
         usual = catalog.load(wanted.common.scenario).plant
     except InputError as error:
         return error_page(error)
@@ -79,11 +80,15 @@ def layout(**query: Any) -> html.Div:
             [
                 html.H1("Side by side"),
                 html.Label("The baseline beside", htmlFor="compare-beside", className="note"),
-                html.Div(pickers.select("compare-beside", {}, None), style={"width": "17rem"}),
+                html.Div(
+                    pickers.select("compare-beside", chosen, one_of(query, "beside")),
+                    style={"width": "17rem"},
+                ),
             ],
             className="row section",
         ),
         player("compare-player"),
+        dcc.Store("compare-start", data=event),
         name="compare-page",
     )
 
@@ -109,7 +114,7 @@ def write_address(*values: Any) -> tuple[Query, list[dict[str, str]], str | None
     query |= {
         "baseline": query["baseline"] if query["baseline"] in keys else next(iter(keys), None),
         "steer": 1 if query["steer"] == "1" else None,
-        "repaint": None if query["repaint"] is None else query["repaint"] / 100,
+        "repaint": query["repaint"].strip(" %") and f"{query['repaint'].strip(' %')}%",
         **{name: 1 if name in studies else None for name in ("study", "front")},
     }
     return query, _options(keys), query["baseline"]
@@ -121,9 +126,10 @@ def write_address(*values: Any) -> tuple[Query, list[dict[str, str]], str | None
     Output("compare-beside", "value"),
     Input("compare-pinned", "data"),
     Input("compare-beside", "value"),
+    State("compare-start", "data"),
     prevent_initial_call=True,
 )
-def pick_twins(query: Query, beside: str | None) -> tuple[Any, Any, Any]:
+def pick_twins(query: Query, beside: str | None, event: int | None) -> tuple[Any, Any, Any]:
     try:
         wanted = Comparison.parse(query)
     except InputError:
@@ -136,7 +142,11 @@ def pick_twins(query: Query, beside: str | None) -> tuple[Any, Any, Any]:
         (each.label, replace(wanted.common, strategy=each).query)
         for each in (wanted.baseline, other)
     ]
-    return player_settings(runs, panels=["colors", "kpis", "why"]), _options(others), other.key
+    return (
+        player_settings(runs, panels=["colors", "kpis", "why"], event=event, remember=True),
+        _options(others),
+        other.key,
+    )
 
 
 def _options(keys: list[str]) -> list[dict[str, str]]:
@@ -144,6 +154,9 @@ def _options(keys: list[str]) -> list[dict[str, str]]:
 
 
 keep_report_shown("compare")
+dash.clientside_callback(
+    ClientsideFunction("shell", "rememberBeside"), Input("compare-beside", "value")
+)
 dash.clientside_callback(ClientsideFunction("shell", "remember"), Input("compare-address", "data"))
 dash.clientside_callback(
     ClientsideFunction("shell", "openScenario"),

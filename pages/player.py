@@ -5,11 +5,12 @@ from datetime import datetime
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
 
-from twin.control.strategies import Strategy, strategy_kinds
+from twin.control.strategies import DEFAULT_STRATEGY, RECORDED, Strategy, strategy_kinds
 from twin.plant import clock
 from twin.plant.errors import InputError
+from twin.plant.limits import MAX_COLORS
 from twin.server.reports import keep_report_shown, report_area
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.services import services
@@ -22,7 +23,7 @@ dash.register_page(__name__, path="/", name="Twin", title="Buffer Twin", order=1
 
 def layout(**query: Any) -> html.Div:
     try:
-        request = RunRequest.parse(query)
+        request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
         start = _start(query)
     except InputError as error:
@@ -81,7 +82,7 @@ def _export_link(request: RunRequest) -> html.A:
 def _start(query: Query) -> dict[str, Any]:
     event, time = parsed(query, "event", int), parsed(query, "time", datetime.fromisoformat)
     return {
-        "event": event and max(event, 0),
+        "event": event,
         "time": time and clock.to_ticks(time),
         "autoplay": event is None and time is None,
         "look": one_of(query, "look", "paint"),
@@ -107,9 +108,12 @@ def pick_run(
     try:
         choice = catalog.choice(key)
         kinds = strategy_kinds(choice.replay)
-        if k is None:
-            raise InputError("k must be a whole number from 0 to 256.")
-        strategy = Strategy(name, k, lean) if name in kinds else Strategy()
+        wanted = RECORDED if choice.replay and ctx.triggered_id == "twin-scenario" else name
+        strategy = Strategy(wanted if wanted in kinds else DEFAULT_STRATEGY, lean=lean)
+        if strategy.kind.uses_k:
+            if k is None:
+                raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}.")
+            strategy = replace(strategy, k=k)
     except InputError as error:
         unchanged = dict.fromkeys(("settings", "address", "names", "name"), no_update)
         return {**unchanged, "hidden": [no_update] * 3, "about": badge(str(error), "error")}

@@ -111,7 +111,7 @@ def _range_fields(
         )
 
     controls = map(picker, ("from", "to"), dates, unset)
-    return [field(label, each, width=135) for label, each in zip(labels, controls, strict=True)]
+    return [field(label, each, width=160) for label, each in zip(labels, controls, strict=True)]
 
 
 @callback(

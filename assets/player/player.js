@@ -153,7 +153,7 @@ export class Player {
     const [source] = this.sources;
     const { event, time } = this.settings;
     const positionAt = async (moment) => (await source.ask("position", { time: moment })).position;
-    if (!before) return Math.min(this.overview.events, event ?? (time == null ? this.overview.opening : await positionAt(time)));
+    if (!before) return Math.min(this.overview.events, Math.max(0, event ?? (time == null ? this.overview.opening : await positionAt(time))));
     if (before.position <= this.overview.events) {
       await source.load(before.position);
       if (source.scene(before.position).time === before.time) return before.position;
@@ -162,7 +162,16 @@ export class Player {
     return position > 0 && position < this.overview.events ? position : this.overview.opening;
   }
 
+  /** The positions at which a car of either run breaks a constraint. */
+  #hitPositions() {
+    const [own, others = []] = this.sources.map((source) => source.overview.hits.positions);
+    const starts = this.pair?.from.map((position, stretch) => position + this.pair.leads[stretch]);
+    const here = others.map((position) => position - this.pair.leads[Math.max(0, lastAtMost(starts, position))]);
+    return [...new Set([...own, ...here])].sort((one, other) => one - other);
+  }
+
   #build() {
+    this.hits = this.#hitPositions();
     const settings = { ...this.settings, look: this.look };
     this.twins = this.sources.map((source) => new Twin(source, settings, (position) => this.jump(position)));
     this.transport = new Transport(this, settings.whatIf && whatIfControls(this, settings.whatIf));

@@ -36,7 +36,7 @@ function choice(name, title, options, onchange) {
 export class Transport {
   constructor(player, extras) {
     this.player = player;
-    const { events, days, hits } = player.overview;
+    const { events, days, kpis } = player.overview;
     this.dayStarts = days.map((day) => day.position);
     this.playButton = button("play", "Play or pause (Space)", () => player.toggle(), [icon("play"), icon("pause")], "primary");
     this.speed = choice("speed", "Speed", SPEEDS.map((speed) => [speed, `${format.count(speed, "event")}/s`]), (speed) => player.setSpeed(Number(speed)));
@@ -46,12 +46,18 @@ export class Transport {
     this.counter = html("span", { class: "note counter" });
     this.scrubber = html("input", { type: "range", name: "scrubber", min: 0, max: events, "aria-label": "Position in the run", oninput: ({ target }) => player.seek(Number(target.value)) });
     this.search = html("input", { type: "search", placeholder: "Car or order id", "aria-label": "Find a car or an order", oninput: () => this.search.setCustomValidity("") });
-    this.help = html("dialog", { onclick: () => this.help.close() }, html("h2", {}, "Keys"), html("dl", {}, KEYS.map(([key, does]) => [html("dt", {}, html("kbd", {}, key)), html("dd", {}, does)])));
+    const list = (title, entries) => [html("h2", {}, title), html("dl", {}, entries.map(([term, text]) => [html("dt", {}, term), html("dd", {}, text)]))];
+    this.help = html(
+      "dialog",
+      { class: "help", onclick: () => this.help.close() },
+      list("Terms", kpis.map((kpi) => [kpi.label, kpi.meaning])),
+      list("Keys", KEYS.map(([key, does]) => [html("kbd", {}, key), does])),
+    );
     const hit = button("hit", "Jump to the next constraint hit (H)", () => this.#jumpToHit(1), "Next hit");
-    hit.disabled = !hits.positions.length;
+    hit.disabled = !player.hits.length;
     const difference = player.pair && button("difference", "Jump to the first decision where the runs differ (D)", () => this.#jumpToDifference(), player.pair.difference ? "First difference" : "No difference");
     if (difference) difference.disabled = !player.pair.difference;
-    const jumps = [hit, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Keyboard shortcuts (?)", () => this.help.showModal(), "?")];
+    const jumps = [hit, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
     const plain = player.settings.plain;
     this.element = html(
       "div",
@@ -79,7 +85,7 @@ export class Transport {
 
   press(event) {
     const { player } = this;
-    const typing = event.target.closest?.("input:not([name=scrubber]), select, textarea, dialog, .dash-dropdown, [role=dialog], [role=slider]");
+    const typing = event.target.closest?.("input:not([name=scrubber], [type=radio]), select, textarea, dialog, .dash-dropdown, [role=dialog], [role=slider]");
     if (typing || event.ctrlKey || event.metaKey || (event.altKey && event.key.startsWith("Arrow"))) return;
     if (event.key === " " && event.target.closest?.("button, a, summary")) return;
     const stride = event.shiftKey ? 20 : 1;
@@ -114,7 +120,7 @@ export class Transport {
   }
 
   #jumpToHit(direction) {
-    const { positions } = this.player.overview.hits;
+    const positions = this.player.hits;
     if (positions.length) this.player.jump(this.#neighbor(positions, direction));
   }
 
@@ -130,9 +136,9 @@ export class Transport {
   }
 
   #marks() {
-    const { events, hits } = this.player.overview;
+    const { events } = this.player.overview;
     const ticks = (positions, top, length) => [...new Set(positions.map((position) => Math.round((1000 * position) / events)))].map((x) => `M${x} ${top}v${length}`).join("");
     const attributes = { class: "marks", viewBox: "0 0 1000 6", preserveAspectRatio: "none", "aria-hidden": true };
-    return svg("svg", attributes, svg("path", { class: "days", d: ticks(this.dayStarts, 0, 6) }), svg("path", { class: "hits", d: ticks(hits.positions, 2, 4) }));
+    return svg("svg", attributes, svg("path", { class: "days", d: ticks(this.dayStarts, 0, 6) }), svg("path", { class: "hits", d: ticks(this.player.hits, 2, 4) }));
   }
 }

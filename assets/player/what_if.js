@@ -20,7 +20,9 @@ export function whatIfControls(player, strategies) {
       event.preventDefault();
       const changes = [...new FormData(event.target)].filter(([, value]) => value);
       problem.hidden = changes.some(([name]) => name !== "minutes");
-      if (problem.hidden) location.assign(`/?${source.query}&${new URLSearchParams([["at", scene.position], ...changes, ["event", scene.position]])}`);
+      if (!problem.hidden) return;
+      dialog.close();
+      location.assign(`/?${source.query}&${new URLSearchParams([["at", scene.position], ...changes, ["event", scene.position]])}`);
     };
     const form = html(
       "form",

@@ -67,6 +67,14 @@ def test_a_production_day_starts_with_the_first_shift_and_history_carries_over()
     assert shifts["shift"].tolist() == [1, 2, 3, 1]
 
 
+def test_a_days_index_width_is_that_of_its_due_dates_in_the_whole_run():
+    arrival = START + np.array([0, 1, 24, 25]) * clock.HOUR
+    trends = Trends(as_it_came(scenario_of([order(n) for n in range(4)], [1], 1, (), arrival)))
+    assert (
+        trends.frames("day")["leaving"]["index_width"].tolist() == [statistics.pstdev(range(4))] * 2
+    )
+
+
 def test_a_buffer_that_changes_nothing_worsens_nothing():
     trends = Trends(as_it_came(generate(DemoSettings(days=1))))
     assert [factors.tolist() for factors in trends.worsening.values()] == [[1]] * 9

@@ -2,11 +2,13 @@ import pytest
 
 from twin.analysis.comparison import run_all
 from twin.analysis.kpis import KPIS
+from twin.analysis.result import Measured
 from twin.analysis.scorecard import Score, headline, percent, scorecard
 from twin.analysis.statistics import Difference
 from twin.analysis.trends import Trends
 from twin.control.strategies import Strategy
 from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.what_if import WhatIf
 
 
 def fifo_and_last_k(days):
@@ -60,6 +62,20 @@ def test_the_headline_states_gain_noise_and_price():
         "violation weight and no clear change in lateness, at the price of a more shuffled "
         "sequence."
     )
+
+
+def test_the_headline_says_when_the_baseline_wins():
+    fifo, last_k = fifo_and_last_k(10)
+    sentence = headline("last-k", {"fifo": scorecard(last_k, fifo)})
+    assert sentence.startswith("The longest paint batches are those of last-k: fifo gives")
+
+
+def test_a_run_that_stopped_early_is_no_improvement():
+    baseline, _ = fifo_and_last_k(1)
+    stopped = WhatIf(200, lock=tuple(range(1, 14))).branch(baseline.measured.run)
+    scores = scorecard(baseline, Trends(Measured(stopped)))
+    assert {(score.verdict, score.change) for score in scores.values()} == {("unknown", None)}
+    assert "cannot be compared" in headline("old", {"new": scores})
 
 
 def test_a_percentage_is_not_rounded_to_all_or_nothing():

@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.browser import chromium
 from tests.serving import Server
@@ -24,6 +25,9 @@ def server(tmp_path_factory):
 def browser(dash_duo):
     """dash_duo at a laptop's size. The console must stay clean."""
     dash_duo.wait_timeout = 60
+    dash_duo._wd_wait = WebDriverWait(
+        dash_duo.driver, 60, poll_frequency=0.05
+    )  # not twice a second
     chromium.resize(dash_duo.driver, 1366, 768)
     yield dash_duo
     assert dash_duo.get_logs() == []

@@ -30,7 +30,8 @@ def test_the_game_is_played_with_hints_and_undo_to_its_score(browser, server):
     for cars in range(30):
         browser.wait_for_contains_text("#game-score", f"After {cars} of 30")
         press("h")
-        browser.wait_for_element(".choice .primary").send_keys(Keys.ENTER)
+        browser.wait_for_element(".choice .primary:focus")
+        press(Keys.ENTER)
     browser.wait_for_contains_text("#game-score", "points you beat")
     rows = [row.text for row in browser.find_elements("#game-score tbody tr")]
     yours, papers = (next(r for r in rows if r.startswith(name)) for name in ("You", "last-k"))

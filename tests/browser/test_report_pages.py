@@ -37,7 +37,7 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
     for number, run in enumerate(runs):
         player.assert_shows(run, parting, number)
     choose(browser, "#compare-baseline", "last-k (k = 2)")
-    browser.wait_for_contains_text(".headline", "Against last-k (k = 2), none gives")
+    browser.wait_for_contains_text(".headline", "are those of last-k (k = 2): none gives")
 
 
 def test_compare_studies_k_in_one_click_and_refuses_a_bad_plant(browser, server):
@@ -56,7 +56,7 @@ def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
     browser.wait_for_contains_text("#trends-sequel", "After: recorded, 2024-06-03 to 2024-06-28")
     assert browser.find_elements(".worth") == []
     saved = int(browser.find_elements(".figures b")[-1].text.replace(",", ""))
-    browser.find_element("#trends-cost").send_keys("2.5", Keys.ENTER)
+    browser.find_element("#trends-cost").send_keys("2,5", Keys.ENTER)
     browser.wait_for_text_to_equal(".worth", f"{2.5 * saved:,.0f}")
     choose(browser, "#trends-from", "2024-05-08")
     browser.wait_for_contains_text("#trends-sequel", "Before: recorded, 2024-05-08")
@@ -81,7 +81,10 @@ def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path)
         report = requests.get(
             f"{server.url}/_twin/download/trends/report.html?scenario={key}", timeout=60
         )
-        browser.driver.get("about:blank")
+    choose(browser, "#trends-strategy", "fifo")
+    browser.wait_for_element("#stale-page:not([hidden])")
+    browser.driver.get("about:blank")
+    assert browser.get_logs()  # the refused connection
     (tmp_path / "report.html").write_bytes(report.content)
     browser.driver.get((tmp_path / "report.html").as_uri())
     browser.wait_for_contains_text("h1", f"{MARKUP} (synthetic)")

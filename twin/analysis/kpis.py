@@ -64,8 +64,8 @@ _COUNTS = ("cars", "changeovers", "violations", "violation_weight")
 def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
     """The KPIs of a stream, or of the cars at some positions of it, such as one day's.
 
-    In a part, constraint history and the Paint Shop's state carry over, and a car is as late as
-    it is in the whole stream.
+    In a part, constraint history and the Paint Shop's state carry over. A car is as late, and its
+    due date as widely spread, as in the whole stream.
     """
     colors = stream.colors[part]
     cars = len(colors)
@@ -84,7 +84,7 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
         "violations": int(np.bitwise_count(stream.broken[part].view(np.uint64)).sum()),
         "violation_weight": int(stream.weights[part].sum()),
         **lds_measures(stream.sequence[part]),
-        "index_width": float(index_widths(stream.due[part])[1].mean()),
+        "index_width": _index_width(stream, part),
         "late_p99": float(np.percentile(stream.lateness[part], 99)),
     }
 
@@ -98,9 +98,8 @@ def lds_measures(sequence: Array) -> dict[str, float]:
     }
 
 
-def index_widths(due: Array) -> tuple[Array, Array]:
-    """The due dates, and for each the population standard deviation of its cars' positions."""
-    dates, groups, sizes = np.unique(due, return_inverse=True, return_counts=True)
-    positions = np.arange(len(due))
-    deviations = positions - (np.bincount(groups, positions) / sizes)[groups]
-    return dates, np.sqrt(np.bincount(groups, deviations**2) / sizes)
+def _index_width(stream: Stream, part: Array | slice) -> float:
+    dates, widths = stream.index_widths
+    if not isinstance(part, slice):
+        widths = widths[np.searchsorted(dates, stream.due[part])]
+    return float(widths.mean())

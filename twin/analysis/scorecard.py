@@ -24,16 +24,22 @@ class Score:
     """Per sample, such as a day; the values are the whole run's."""
     paired_by: Literal["day", "due date", "seed", None] = None
     samples: int = 0
+    comparable: bool = True
+    """False if one of the runs stopped early: fewer cars would pass for fewer faults."""
 
     @property
     def change(self) -> float | None:
         """As a share of the baseline."""
-        return self.value / self.baseline - 1 if self.baseline and self.value is not None else None
+        return (
+            self.value / self.baseline - 1
+            if self.comparable and self.baseline and self.value is not None
+            else None
+        )
 
     @property
     def verdict(self) -> Verdict:
         """`mixed`: the whole run points one way, and its days clearly the other."""
-        if self.value is None or self.baseline is None:
+        if self.value is None or self.baseline is None or not self.comparable:
             return "unknown"
         if self.value == self.baseline:
             return "same"
@@ -52,6 +58,8 @@ def scorecard(baseline: Trends, other: Trends) -> dict[str, Score]:
 def _score(kpi: Kpi, baseline: Trends, other: Trends) -> Score:
     both = (baseline, other)
     values = [each.measured.kpis["leaving"][kpi.key] for each in both]
+    if any(each.measured.run.stopped for each in both):
+        return Score(kpi, values[0], values[1], comparable=False)
     paired_by: Literal["day", "due date", "seed"]
     if kpi.key == "index_width":
         paired_by, columns = "due date", [each.index_widths["leaving"] for each in both]
@@ -74,7 +82,10 @@ def _score(kpi: Kpi, baseline: Trends, other: Trends) -> Score:
 
 def headline(baseline: str, scores: dict[str, dict[str, Score]]) -> str:
     """One sentence on the strategy with the longest paint batches. `scores` go by label."""
-    label = max(scores, key=lambda name: scores[name]["aabs"].value or 0)
+    finished = [name for name in scores if scores[name]["aabs"].comparable]
+    if not finished:
+        return "A run stopped before all its cars had left, so the figures cannot be compared."
+    label = max(finished, key=lambda name: scores[name]["aabs"].value or 0)
     aabs, weight, lateness = (
         scores[label][key] for key in ("aabs", "violation_weight", "late_p99")
     )
@@ -82,8 +93,11 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]]) -> str:
     figures = f"aABS {aabs.kpi.format(aabs.value)} against {aabs.kpi.format(aabs.baseline)}"
     prices = [name for key, name in _OTHER_PRICES.items() if scores[label][key].verdict == "worse"]
     price = f", at the price of {' and '.join(prices)}" if prices else ""
+    opening = f"Against {baseline}, {label}"
+    if aabs.verdict == "worse":
+        opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
     return (
-        f"Against {baseline}, {label} gives {batches} ({figures}), with "
+        f"{opening} gives {batches} ({figures}), with "
         f"{_clause(weight, 'more violation weight', 'less violation weight', 'violation weight')} "
         f"and {_clause(lateness, 'more lateness', 'less lateness', 'lateness')}{price}."
     )

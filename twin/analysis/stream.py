@@ -55,6 +55,14 @@ class Stream:
         rank[np.argsort(self.sequence, kind="stable")] = np.arange(len(self))
         return np.arange(len(self)) - rank
 
+    @cached_property
+    def index_widths(self) -> tuple[Array, Array]:
+        """The due dates, and for each the population standard deviation of its positions."""
+        dates, groups, sizes = np.unique(self.due, return_inverse=True, return_counts=True)
+        positions = np.arange(len(self))
+        deviations = positions - (np.bincount(groups, positions) / sizes)[groups]
+        return dates, np.sqrt(np.bincount(groups, deviations**2) / sizes)
+
     @property
     def broken(self) -> Array:
         """Per car, a bit set of the constraints that it broke."""

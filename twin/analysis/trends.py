@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LDS_KEYS, index_widths, lds_measures, measure
+from twin.analysis.kpis import LDS_KEYS, lds_measures, measure
 from twin.analysis.periods import group_positions, production_days, shift_numbers
 from twin.analysis.result import Measured
 from twin.analysis.stream import Stream
@@ -65,7 +65,7 @@ class Trends:
     @cached_property
     def index_widths(self) -> pd.DataFrame:
         """Per due date that is on both sides."""
-        widths = {side: index_widths(stream.due) for side, stream in self.streams.items()}
+        widths = {side: stream.index_widths for side, stream in self.streams.items()}
         return pd.DataFrame(
             {side: pd.Series(w, dates) for side, (dates, w) in widths.items()}
         ).dropna()

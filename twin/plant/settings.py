@@ -10,6 +10,8 @@ from twin.plant import clock
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_LANES, MAX_SLOTS, check_limit
 
+MAX_REPAINT_RATE = 0.5
+
 _SAARLOUIS_LANES = (12,) * 5 + (11,) * 8
 _SAARLOUIS_FILL = 110
 
@@ -63,7 +65,7 @@ class BufferSettings(_Section):
 
 
 class PaintShopSettings(_Section):
-    repaint_rate: float = Field(0.1, ge=0, le=0.5)
+    repaint_rate: float = Field(0.1, ge=0, le=MAX_REPAINT_RATE)
     primer_lanes: int = Field(6, ge=1, le=MAX_LANES)
     primer_lane_slots: int = Field(6, ge=1, le=100)
     primer_fill: int = Field(27, ge=1, validate_default=True)

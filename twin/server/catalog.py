@@ -1,11 +1,14 @@
 """Every scenario that the pages can use, by key."""
 
+from dataclasses import replace
 from threading import Lock
 
+from twin.control.strategies import RECORDED, Strategy
 from twin.files.store import ScenarioStore
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.live import Live
+from twin.server.run_request import Query, RunRequest, one_of
 from twin.simulation.built_in import BUILT_IN
 from twin.simulation.go_live import GO_LIVE
 from twin.simulation.small_plants import SMALL_PLANTS
@@ -30,6 +33,13 @@ class Catalog:
             if choice.key == key.partition("@")[0]:
                 return choice
         raise InputError(f"There is no scenario {key!r} on this server. It may have been deleted.")
+
+    def request(self, query: Query) -> RunRequest:
+        """The run of a page's link. Unless it names a strategy, a log is shown as recorded."""
+        request = RunRequest.parse(query)
+        if self.choice(request.scenario).replay and not one_of(query, "strategy"):
+            return replace(request, strategy=Strategy(RECORDED))
+        return request
 
     def pin(self, key: str) -> str:
         """A key whose content stays as it is now, such as `live@1234` for a growing journal.

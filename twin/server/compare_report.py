@@ -21,6 +21,10 @@ from twin.views.reports.scorecard import scorecard_card
 from twin.views.reports.trade_off import trade_off_cards
 
 _MOST_STRATEGIES = 8
+_ONLY_ORDERS = (
+    "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
+    'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
+)
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     report.body = [
         html.P(headline(wanted.baseline.label, scores), className="headline"),
         *stop_notices(compared),
+        None if any(each.run.chooses_lanes for each in compared) else notice(_ONLY_ORDERS),
         grid(
             *(k_study_cards(report, [by_strategy[each].trends for each in study]) if study else ()),
             scorecard_card(report, wanted.baseline.label, scores),

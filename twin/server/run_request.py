@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlencode
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.plant.settings import MAX_REPAINT_RATE, Plant
 from twin.simulation.built_in import DEMO
 from twin.simulation.what_if import WhatIf
 
@@ -43,7 +43,20 @@ def _whole_numbers(text: str) -> tuple[int, ...]:
 
 
 def _capacities(text: str) -> tuple[int, ...]:
-    return tuple(map(int, setting_value("lanes", text)))
+    if not (lanes := tuple(map(int, setting_value("lanes", text)))):
+        raise ValueError(text)
+    return lanes
+
+
+def decimal(text: str) -> float:
+    """With a decimal point or comma, or as a percentage."""
+    return float(setting_value("", text.strip()))
+
+
+def _repaint_rate(text: str) -> float:
+    if not 0 <= decimal(text) <= MAX_REPAINT_RATE:
+        raise InputError(f"The repaint rate must be from 0% to {MAX_REPAINT_RATE:.0%}.")
+    return decimal(text)
 
 
 @dataclass(frozen=True)
@@ -75,7 +88,7 @@ class RunRequest:
             one_of(values, "steer") == "1",
             parsed(values, "lanes", _capacities),
             parsed(values, "fill", int),
-            parsed(values, "repaint", float),
+            parsed(values, "repaint", _repaint_rate),
             what_if,
         )
 
@@ -111,4 +124,8 @@ class RunRequest:
         if self.fill is not None:
             buffer["fill"] = self.fill
         paint = {} if self.repaint is None else {"repaint_rate": self.repaint}
-        return usual.changed(body_buffer=buffer, paint_shop=paint) if buffer or paint else usual
+        try:
+            return usual.changed(body_buffer=buffer, paint_shop=paint) if buffer or paint else usual
+        except InputError as error:
+            name, cause = error.problems[0].column or "", error.problems[0].cause
+            raise InputError(f"{name.rpartition('.')[2].capitalize()}: {cause}.") from None

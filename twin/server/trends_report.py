@@ -11,11 +11,11 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.trends import Period
-from twin.control.strategies import RECORDED, Strategy
+from twin.control.strategies import Strategy
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.server.compare_report import describe, stop_notices
-from twin.server.run_request import Query, RunRequest, one_of, parsed
+from twin.server.run_request import Query, RunRequest, decimal, one_of, parsed
 from twin.server.runs import Computed
 from twin.server.services import services
 from twin.views.components import notice
@@ -50,10 +50,8 @@ class TrendsView:
             )
             return first, last
 
-        request = RunRequest.parse({**query, "at": None})
+        request = services().catalog.request({**query, "at": None})
         replay = services().catalog.choice(request.scenario).replay
-        if replay and not one_of(query, "strategy"):
-            request = replace(request, strategy=Strategy(RECORDED))
         cost, liters = (parsed(query, name, _rate) for name in ("cost", "liters"))
         before = one_of(query, "before", DATES if replay else "none")
         return cls(
@@ -68,9 +66,9 @@ class TrendsView:
 
 
 def _rate(text: str) -> float:
-    if not 0 <= float(text) < math.inf:
+    if not 0 <= decimal(text) < math.inf:
         raise InputError(f"A rate must be 0 or more, not {text}.")
-    return float(text)
+    return decimal(text)
 
 
 def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
@@ -93,6 +91,10 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
     ]
     try:
         spans = (_span(before_run, view.dates), span) if view.before else _halves(run, span, view)
+        if spans[0].trends is spans[1].trends and np.isin(spans[0].days, spans[1].days).any():
+            raise InputError(
+                "Before and after share days of one run: pick another strategy or other dates."
+            )
         report.sequel = before_after(report, *spans, view.rates)
     except InputError as error:
         report.sequel = [notice(str(error), "warning")]

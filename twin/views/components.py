@@ -42,6 +42,11 @@ def field(label: str, control: Any, hint: str | None = None, width: int | None =
     )
 
 
+def term(label: str, meaning: str) -> html.Abbr:
+    """Its meaning shows on hover, and on a tap or the keyboard's focus."""
+    return html.Abbr(label, title=meaning, tabIndex=0)
+
+
 def badge(text: str, tone: Tone = "info") -> html.Span:
     return html.Span(text, className=f"badge {tone}")
 

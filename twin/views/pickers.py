@@ -35,8 +35,10 @@ def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) ->
     )
 
 
-def number(control_id: Any, value: float | str | None, **more: Any) -> dcc.Input:
-    return dcc.Input(value, id=control_id, type="number", debounce=True, **more)
+def number(control_id: str, value: float | None, **more: Any) -> dcc.Input:
+    """Its value is text: a browser's number field would read 1,5 as 15, or drop it in silence."""
+    text = "" if value is None else f"{value:.12g}"
+    return dcc.Input(text, id=control_id, debounce=True, **more)
 
 
 def scenario_picker(control_id: str, choices: Sequence[ScenarioChoice], key: str) -> html.Div:
@@ -58,7 +60,9 @@ def strategy_options(replay: bool) -> dict[str, str]:
 
 def strategy_picker(prefix: str, strategy: Strategy, replay: bool) -> list[html.Div]:
     """The fields `<prefix>-name`, `-k` and `-lean`. The last two are in `<id>-field` boxes."""
-    k = number(f"{prefix}-k", strategy.k, min=0, max=MAX_COLORS, step=1)
+    k = dcc.Input(
+        strategy.k, id=f"{prefix}-k", type="number", min=0, max=MAX_COLORS, step=1, debounce=True
+    )
     lean = dcc.Slider(
         -1, 1, 0.25, value=strategy.lean, marks=None, allow_direct_input=False, id=f"{prefix}-lean"
     )

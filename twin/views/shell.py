@@ -32,6 +32,15 @@ def shell(signed_out: bool) -> html.Div:
                 ],
                 className="top-bar",
             ),
+            html.Div(
+                [
+                    "The server did not answer, so this page may not match its controls. ",
+                    html.Button("Reload", id="reload"),
+                ],
+                id="stale-page",
+                role="alert",
+                hidden=True,
+            ),
             html.Main(dash.page_container),
         ],
         className="shell",

@@ -122,7 +122,7 @@ def _which_k(runs: Sequence[Measured]) -> Content:
 
 ASSESSED = Lesson(
     "assessed",
-    "Low ABS, high aABS",
+    "ABS and aABS",
     (
         Showing("lesson-alternating", Strategy("fifo"), "alternating"),
         Showing("lesson-blocks", Strategy("fifo"), "blocks"),
@@ -132,7 +132,7 @@ ASSESSED = Lesson(
 )
 POPULARITY = Lesson(
     "popularity",
-    "Why popularity fails",
+    "Popular colors, or recent ones?",
     (
         Showing("lesson-week", Strategy("popularity"), "popularity"),
         Showing("lesson-week", Strategy(), "last-k"),
@@ -142,7 +142,7 @@ POPULARITY = Lesson(
 )
 WHICH_K = Lesson(
     "k",
-    "Why k = 3",
+    "How many last colors?",
     (
         *(Showing("lesson-week", each, f"k = {each.k}") for each in K_STUDY[1::2]),
         *(Showing(DEMO, each) for each in K_STUDY),

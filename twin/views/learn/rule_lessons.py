@@ -84,7 +84,7 @@ def _substitution(runs: Sequence[Measured]) -> Content:
             html.P(
                 f"It takes order {taken.sequence}, and will be painted {taken.color.lower()}, not "
                 f"{car.color.lower()}. The car that held that order gets order {car.sequence}. "
-                "Step forward and watch the two swap their paint. No car changes its place."
+                "Step back and forward to see the two swap their paint. No car passes another."
             ),
             html.P(
                 f"The orders leave as {_numbers(done.leaving.sequence.tolist())}; without "
@@ -233,7 +233,7 @@ _LAST_K = Strategy()
 _FOUR_CARS = {"panels": ["why"], "carsOut": 4}
 SORTING = Lesson(
     "sorting",
-    "Lanes alone cannot sort",
+    "Sorting with lanes alone",
     (Showing("lesson-reversed", Strategy("none")),),
     _sorting,
     _FOUR_CARS,

@@ -10,6 +10,7 @@ from twin.analysis.kpis import KPIS
 from twin.analysis.scorecard import Score
 from twin.analysis.statistics import paired_difference
 from twin.analysis.trends import SIDES
+from twin.views.components import term
 from twin.views.reports.report import Report
 from twin.views.reports.scorecard import signed_percent, verdict_badge
 
@@ -23,6 +24,10 @@ class Rates:
     cost: float | None = None
     currency: str = ""
     liters: float | None = None
+
+    def __str__(self) -> str:
+        rates = ((self.cost, self.currency), (self.liters, "liters"))
+        return " and ".join(f"{rate:,g} {unit}".strip() for rate, unit in rates if rate is not None)
 
     def worth(self, changeovers: float) -> list[str]:
         money = self.cost is not None and f"{changeovers * self.cost:,.0f} {self.currency}".strip()
@@ -56,7 +61,7 @@ def _kpi_card(score: Score) -> html.Div:
     change = [html.Span(signed_percent(score.change)), verdict_badge(score.verdict)]
     return html.Div(
         [
-            html.H3(html.Abbr(kpi.label, title=kpi.meaning)),
+            html.H3(term(kpi.label, kpi.meaning)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
             html.Div(change, className="row"),
             html.P(f"{kpi.format(score.baseline)} on entering", className="note"),
@@ -71,10 +76,10 @@ def _savings_card(saved: float | None, rates: Rates) -> html.Div:
     title = "Changeovers added" if saved and saved < 0 else "Changeovers saved"
     return html.Div(
         [
-            html.H3(html.Abbr(title, title=meaning)),
+            html.H3(term(title, meaning)),
             html.P([html.B("n/a" if saved is None else f"{abs(saved):,.0f}"), " changes"]),
             *(html.P(text, className="worth") for text in worth),
-            None
+            html.P(f"at {rates} a change", className="note")
             if worth
             else html.P("Enter your rates to see money and solvent.", className="note screen-only"),
         ],

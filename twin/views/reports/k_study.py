@@ -30,7 +30,8 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
     formats = dict.fromkeys(frame.columns[1:], ".2f")
     lengths = _distribution(runs, cars_per_batch_length, "batch_length")
     colors = _distribution(runs, windows_per_color_count, "colors")
-    drawn = lengths.groupby(lengths["batch_length"].clip(upper=_LONGEST_DRAWN)).sum()
+    capped = lengths.assign(batch_length=lengths["batch_length"].clip(upper=_LONGEST_DRAWN))
+    drawn = capped.groupby("batch_length", as_index=False).sum()
     return [
         card(
             "Batch size by k",
@@ -46,7 +47,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
         card(
             "Cars per batch length",
             _curves(
-                drawn.assign(batch_length=drawn.index),
+                drawn,
                 f"batch length ({_LONGEST_DRAWN}: or more)",
                 "cars",
             ),

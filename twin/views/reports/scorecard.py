@@ -5,7 +5,7 @@ from dash import html
 
 from twin.analysis.scorecard import SCORED, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
-from twin.views.components import Tone, badge, card, table
+from twin.views.components import Tone, badge, card, table, term
 from twin.views.reports.report import Report
 
 _SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "error")}
@@ -19,7 +19,7 @@ def scorecard_card(
     rows = [
         [
             [
-                html.Abbr(kpi.label, title=kpi.meaning),
+                term(kpi.label, kpi.meaning),
                 html.Span(f" ({kpi.unit})", className="note"),
             ],
             kpi.format(first[kpi.key].baseline),
@@ -34,7 +34,7 @@ def scorecard_card(
             className="scorecard",
         ),
         report.downloads("scorecard", _frame(baseline, scores)),
-        note=_method(first),
+        note=_method(max(scores.values(), key=lambda each: each["aabs"].comparable)),
         wide=True,
     )
 
@@ -72,6 +72,8 @@ def _cell(score: Score) -> html.Div:
 def _method(scores: dict[str, Score]) -> str:
     samples = {score.paired_by: score.samples for score in scores.values()}
     values = "Values and changes are the whole run's."
+    if not any(score.comparable for score in scores.values()):
+        return f"{values} A run that stopped early gets no verdict."
     if "day" in samples:
         return (
             f"{values} Intervals are 95% intervals of the mean difference over {samples['day']} "
