@@ -73,6 +73,17 @@ def renault_days():
     return tuning, held_out
 
 
+def unavoidable_weight(scenario):
+    """A lower bound: `m` matches that keep `m:n` need `n - m` other orders before the next."""
+    weight = 0
+    for rule in scenario.constraints:
+        matches = int(rule.when.select(scenario.orders).sum())
+        if rule.cars > rule.max:
+            groups = (len(scenario.orders) - matches) // (rule.cars - rule.max) + 1
+            weight += rule.weight * max(matches - rule.max * groups, 0)
+    return weight
+
+
 def print_speed(demo):
     start = time.process_time()
     run = run_scenario(demo, Strategy("balanced"))
@@ -104,6 +115,9 @@ def main():
             print_head(f"Lean, on {title}")
             for lean in LEANS:
                 print_row(f"{lean:+g}", scenarios, lean=lean)
+    if held_out:
+        floor = sum(map(unavoidable_weight, held_out))
+        print(f"\nNo sequence of the held-out days has a violation weight below {floor:,}.")
     print_speed(demo)
 
 

@@ -183,8 +183,9 @@ def test_the_largest_and_smallest_plants_work(lanes):
     assert_every_order_leaves_once(run_scenario(scenario, BALANCED))
 
 
-def test_it_beats_last_k_on_a_short_demo(short_demo):
-    ours, theirs = kpis_of(short_demo, BALANCED), kpis_of(short_demo, Strategy())
+def test_it_meets_its_targets_on_the_demo_month():
+    demo = generate()
+    ours, theirs = kpis_of(demo, BALANCED), kpis_of(demo, Strategy())
     assert ours["aabs"] >= 1.12 * theirs["aabs"]
     assert ours["violation_weight"] <= theirs["violation_weight"]
     assert ours["late_p99"] <= 1.02 * theirs["late_p99"]

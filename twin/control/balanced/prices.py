@@ -12,8 +12,6 @@ _LATEST_SHARE = 0.01
 _DUE_DATES_EARLIER, _DUE_DATES_LATER = 3, 1  # beyond these, one more makes no difference
 
 PRICES = layout(
-    spacing=("f8", MAX_CONSTRAINTS),
-    load=("f8", MAX_CONSTRAINTS),  # the pool's matches, as a share of what the constraint lets out
     crowding=("f8", MAX_CONSTRAINTS),  # from 0, room to spare, to 1, more than fit
     penalty=("f8", MAX_CONSTRAINTS),  # for a match that breaks it
     relief=("f8", MAX_CONSTRAINTS),  # earned by a match that does not
@@ -29,22 +27,16 @@ def price_constraints(
     prices: Record, settings: Record, buffer: Record, history: History, tally: Record, now: int
 ) -> None:
     """An option that the pool holds more of than its constraint lets out is worth placing."""
-    total_load = 0.0
-    for number in range(len(history.rules)):
-        rule = history.rules[number]
-        prices.spacing[number] = _spacing(rule, tally.matched[number], buffer.takt, now)
-        prices.load[number] = _matching_share(buffer, number) * prices.spacing[number]
-        total_load += min(prices.load[number], 1.0) * (rule.weight > 0)
-    # Where many constraints are tight at once, keeping the light ones would cost too much paint.
-    ease = 1 / (1 + (total_load / settings.tight_at) ** settings.tightness_power)
     reference = _reference_weight(settings, history)
     for number in range(len(history.rules)):
-        rule, load, spacing = history.rules[number], prices.load[number], prices.spacing[number]
+        rule = history.rules[number]
+        spacing = _spacing(rule, tally.matched[number], buffer.takt, now)
+        load = _matching_share(buffer, number) * spacing
         crowding = 1 - 1 / (1 + (load / settings.crowded_at) ** settings.crowding_power)
-        cost = settings.violation * rule.weight / reference + settings.any_violation * ease
+        cost = settings.violation * rule.weight / reference + settings.any_violation
         cost *= settings.constraint_scale * (rule.weight > 0)
         prices.crowding[number] = crowding
-        prices.penalty[number] = cost * (1 + settings.needless * ease * (1 - crowding))
+        prices.penalty[number] = cost * (1 + settings.needless * (1 - crowding))
         prices.relief[number] = (
             cost * settings.relief * crowding / max(spacing, 1.0) ** settings.relief_by_spacing
         )
