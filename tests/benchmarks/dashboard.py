@@ -25,7 +25,7 @@ const done = arguments[0], { player } = document.querySelector(".player-mount"),
 """
 _FRAMES = """
 const [speed, done] = arguments, { player } = document.querySelector(".player-mount");
-player.jump(2000).then(() => {
+Promise.resolve(player.jump(2000)).then(() => {
   player.setSpeed(speed);
   player.play();
   let frames = 0;

@@ -27,15 +27,13 @@ def choose_lane(
     thorough: bool,
 ) -> int:
     """The best of the marked `lanes`. `thorough` finishes even the drains that have lost."""
-    choices = 0
     for lane in range(buffer.lane_count):
         forecast = desk.scratch.forecasts[lane]
         forecast.weight = forecast.lds = forecast.batches = 0
         forecast.complete = desk.policy.first_in_first_out
-        choices |= int(lanes[lane]) << lane
     if not desk.policy.first_in_first_out:
         newcomer = admit(buffer, order, now)
-        _forecast(desk, buffer, history, newcomer, choices, thorough)
+        _forecast(desk, buffer, history, newcomer, lanes, thorough)
         withdraw(buffer, newcomer)
     chosen, least = NONE, (0, 0, 0)
     for lane in range(buffer.lane_count):
@@ -48,60 +46,45 @@ def choose_lane(
 
 @inlined
 def _forecast(
-    desk: Desk, buffer: Record, history: History, newcomer: int, undecided: int, thorough: bool
+    desk: Desk, buffer: Record, history: History, newcomer: int, lanes: Array, thorough: bool
 ) -> None:
-    """Fill in the forecasts of the lanes in the bit set `undecided`."""
+    """Fill in the forecasts of the marked lanes. Sets of lanes are bit sets here."""
     trunk = start_drain(desk, buffer, history, buffer.cars[newcomer].entered_at)
     branch = desk.scratch.drains[1]
-    emptied = 0
+    emptied = undecided = 0
     for lane in range(buffer.lane_count):
+        undecided |= int(lanes[lane]) << lane
         if buffer.lanes[lane].count:
             add_head(trunk, buffer.lanes[lane].head)
         else:
             emptied |= 1 << lane
-    best = _UNBEATEN
+    # One loop serves trunk and branch: a second copy of its steps would double the compile time.
+    drain, branch_lanes, best = trunk, 0, _UNBEATEN
     while undecided and _score(trunk) <= best:
-        at_head = emptied & undecided
+        at_head = 0 if branch_lanes else emptied & undecided
         if at_head:
             add_head(trunk, newcomer)
-        place, head = next_exit(desk, buffer, history, trunk)
-        if trunk.heads[head] == newcomer:
+        place, head = next_exit(desk, buffer, history, drain)
+        if drain.heads[head] == newcomer:
             _copy_drain(history, trunk, branch, buffer.count)
-            _finish(desk, buffer, history, branch, place, head, best)
-            _note_forecast(desk, branch, at_head)
+            drain, branch_lanes = branch, at_head
+        trunk.head_count -= at_head != 0
+        car = buffer.cars[drain.heads[head]]
+        if not branch_lanes and car.behind == NONE:
+            emptied |= 1 << car.lane
+        _take(buffer, history, drain, place, head)
+        if branch_lanes and (branch.remaining == 0 or _score(branch) > best):
+            _note_forecast(desk, branch, branch_lanes)
             if not thorough and _score(branch) < best:
                 best = _score(branch)
-            undecided &= ~at_head
-            trunk.head_count -= 1
-        else:
-            trunk.head_count -= at_head != 0
-            car = buffer.cars[trunk.heads[head]]
-            if car.behind == NONE:
-                emptied |= 1 << car.lane
-            _take(buffer, history, trunk, place, head)
+            undecided &= ~branch_lanes
+            drain, branch_lanes = trunk, 0
 
 
 @inlined
 def _score(drain: Record) -> tuple[int, int]:
     """It only grows as a drain goes on, so a drain above the best one has lost."""
     return drain.weight, drain.lds * drain.batches
-
-
-@inlined
-def _finish(
-    desk: Desk,
-    buffer: Record,
-    history: History,
-    drain: Record,
-    place: int,
-    head: int,
-    best: tuple[int, int],
-) -> None:
-    while True:
-        _take(buffer, history, drain, place, head)
-        if drain.remaining == 0 or _score(drain) > best:
-            return
-        place, head = next_exit(desk, buffer, history, drain)
 
 
 @inlined
