@@ -23,6 +23,7 @@ from twin.simulation.engine import run_scenario
 
 _WARM_UP_EVENTS = 310
 _SAMPLE_CARS = 20
+_LEAN_PYTHON = 0.35  # seconds a car: the yardstick of the speed targets; our reference is slower
 
 
 def median_seconds(work, repeats=5):
@@ -69,12 +70,17 @@ def model(small, large, folder):
     run = run_scenario(small, Strategy())
     measure(Stream.leaving(run))
     plain = reference_seconds_per_car(run) * cars
+
+    def speed_up(seconds):
+        yardstick = _LEAN_PYTHON * cars / seconds
+        return f"{plain / seconds:,.0f} x the reference, {yardstick:,.0f} x {_LEAN_PYTHON} s a car"
+
     controller = median_seconds(lambda: run_scenario(small, Strategy()))
     colors, settings = Stream.leaving(run).colors, small.plant.paint_shop
     paint = median_seconds(lambda: paint_all_seeds(colors, settings))
     kpis = median_seconds(lambda: measure(Stream.leaving(run)))
     print(f"plain Python: {plain / cars:.3f} s a car, so {plain:,.0f} s for {cars:,} cars")
-    print(f"controller: {controller:.2f} s, {plain / controller:,.0f} x")
+    print(f"controller: {controller:.2f} s, {speed_up(controller)}")
     print(f"Paint Shop, {settings.seeds} seeds: {1000 * paint:.0f} ms")
     print(f"all KPIs of a sequence: {1000 * kpis:.0f} ms")
     timings = []
@@ -83,7 +89,7 @@ def model(small, large, folder):
         write_scenario(scenario, path)
         timings.append(process("run", path, "--out", folder / "out"))
     (seconds, memory), (longer, more) = timings
-    print(f"run, whole process: {seconds:.2f} s, {plain / seconds:,.0f} x, {memory:.0f} MB")
+    print(f"run, whole process: {seconds:.2f} s, {speed_up(seconds)}, {memory:.0f} MB")
     print(
         f"run, {len(large.orders):,} cars: {longer:.1f} s, {longer / seconds:.1f} x, {more:.0f} MB"
     )

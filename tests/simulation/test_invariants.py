@@ -9,6 +9,7 @@ from twin.control.strategies import Strategy
 from twin.plant import clock
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK, event_log
 from twin.simulation.engine import branch_run, run_scenario
+from twin.simulation.recorded import buffer_after
 
 seeds = st.integers(0, 10**6)
 names = st.sampled_from(PAPER_STRATEGIES)
@@ -87,6 +88,15 @@ def test_steering_the_replay_of_a_run_makes_that_run_again(seed, name):
 def test_a_branch_that_changes_nothing_is_the_original(seed, at):
     run = run_scenario(random_scenario(seed), Strategy())
     assert branch_run(run, at, Strategy(), event_log()).log.tolist() == run.log.tolist()
+
+
+def test_a_moment_reached_from_a_milestone_is_the_one_reached_from_the_start(monkeypatch):
+    monkeypatch.setattr("twin.simulation.run._MILESTONE", 20)
+    run = run_scenario(random_scenario(6), Strategy())
+    for number in range(len(run.log) + 1):
+        assert (
+            run.buffer_before(number).dump() == buffer_after(run.scenario, run.log[:number]).dump()
+        )
 
 
 @pytest.mark.parametrize("lanes", [[1000], [15] * 24 + [16] * 40])

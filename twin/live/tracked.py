@@ -12,7 +12,7 @@ from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer, Car, ContradictionError
 from twin.plant.buffer import ORDER
-from twin.plant.compiled import Array, Record, new_record
+from twin.plant.compiled import Record, new_record
 from twin.plant.constraints import Constraint
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.history import constraint_numbers
@@ -179,7 +179,7 @@ class TrackedBuffer(BodyBuffer):
 
     def save(self) -> Saved:
         return Saved(
-            [part.tobytes() for part in self._memory()],
+            self.dump(),
             self.colors.names[:],
             self.bodies.names[:],
             self.cars.copy(),
@@ -188,17 +188,11 @@ class TrackedBuffer(BodyBuffer):
 
     def restore(self, saved: Saved) -> None:
         """Take over what a buffer with the same constraints and record layouts has saved."""
-        for part, content in zip(self._memory(), saved.memory, strict=True):
-            part[:] = np.frombuffer(content, np.uint8)
+        self.load(saved.memory)
         self.state.takt = self.plant.body_buffer.takt
         self.colors.reset(saved.colors)
         self.bodies.reset(saved.bodies)
         self.cars, self.orders = saved.cars.copy(), saved.orders.copy()
-
-    def _memory(self) -> list[Array]:
-        parts = (self.state, *self.history)
-        arrays = (part if isinstance(part, np.ndarray) else part.base for part in parts)
-        return [array.view(np.uint8, np.ndarray) for array in arrays]
 
     def _set_lanes(self, capacities: Sequence[int]) -> None:
         self.state["lane_count"] = len(capacities)

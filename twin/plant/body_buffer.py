@@ -77,12 +77,20 @@ class BodyBuffer:
 
     def apply(self, event: tuple[int, int, int, int, int], entering: Record = None) -> Record:
         """Apply (time, kind, car, lane, order); return it as an EVENT with lane and order set."""
-        applied = np.array([event], EVENT).view(np.recarray)[0]
+        applied = np.array([event], EVENT)[0]
         order = _NO_ORDER if entering is None else entering
         verdict = core.apply_event(self.state, self.history, applied, order)
         if verdict != core.APPLIED:
             raise ContradictionError(self.refusal(verdict, applied))
         return applied
+
+    def dump(self) -> list[bytes]:
+        return [part.tobytes() for part in self._memory()]
+
+    def load(self, memory: list[bytes]) -> None:
+        """Become as a buffer with the same constraints was at its `dump`."""
+        for part, content in zip(self._memory(), memory, strict=True):
+            part[:] = np.frombuffer(content, np.uint8)
 
     def lanes(self) -> list[Lane]:
         held = dict(self.pool[["holder", "row"]].tolist())
@@ -194,6 +202,11 @@ class BodyBuffer:
             f"order {order.order_id} (body {order.body}) does not fit "
             f"car {car.car_id} (body {car.body})"
         )
+
+    def _memory(self) -> list[Array]:
+        parts = (self.state, *self.history)
+        arrays = (part if isinstance(part, np.ndarray) else part.base for part in parts)
+        return [array.view(np.uint8, np.ndarray) for array in arrays]
 
     @property
     def _lane_records(self) -> Array:

@@ -54,7 +54,8 @@ def new_history(constraints: Sequence[Constraint]) -> History:
 
 def constraint_numbers(words: Array) -> list[int]:
     """The constraints in one bit set, such as an order's `matches`."""
-    return np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little")).tolist()
+    bits = int.from_bytes(words.tobytes(), "little")
+    return [number for number in range(bits.bit_length()) if bits >> number & 1]
 
 
 @inlined

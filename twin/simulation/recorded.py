@@ -11,9 +11,16 @@ from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
 
 
-def buffer_after(scenario: Scenario, log: Array) -> BodyBuffer:
-    """The buffer after the events of `log`. Their missing lanes and orders are filled in."""
-    return _apply(scenario, log, np.zeros(len(log), bool))
+def buffer_after(scenario: Scenario, log: Array, start: list[bytes] | None = None) -> BodyBuffer:
+    """The buffer after the events of `log`. Their missing lanes and orders are filled in.
+
+    It starts empty, or as the dump `start`.
+    """
+    buffer = BodyBuffer.empty(scenario)
+    if start:
+        buffer.load(start)
+    _apply(scenario, buffer, log, np.zeros(len(log), bool))
+    return buffer
 
 
 def check_movements(scenario: Scenario) -> list[str]:
@@ -26,7 +33,7 @@ def check_movements(scenario: Scenario) -> list[str]:
     log = scenario.events.copy()
     log["order"] = NONE
     odd = np.zeros(len(log), bool)
-    _apply(scenario, log, odd)
+    _apply(scenario, BodyBuffer.empty(scenario), log, odd)
     warnings = []
     for number in np.flatnonzero(odd & (log["kind"] != SWAP)):
         event = log[number]
@@ -37,12 +44,10 @@ def check_movements(scenario: Scenario) -> list[str]:
     return warnings
 
 
-def _apply(scenario: Scenario, log: Array, odd: Array) -> BodyBuffer:
-    buffer = BodyBuffer.empty(scenario)
+def _apply(scenario: Scenario, buffer: BodyBuffer, log: Array, odd: Array) -> None:
     done, verdict = apply_log(buffer.state, buffer.history, scenario.records, log, odd)
     if verdict != APPLIED:
         raise InputError(_at_row(scenario, done, buffer.refusal(verdict, log[done])))
-    return buffer
 
 
 def _at_row(scenario: Scenario, number: int, cause: str) -> Problem:

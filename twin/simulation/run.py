@@ -12,6 +12,8 @@ from twin.plant.events import ENTER, LEAVE
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after
 
+_MILESTONE = 20_000  # events
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -50,8 +52,20 @@ class Run:
 
     def buffer_before(self, number: int) -> BodyBuffer:
         """The buffer after the first `number` events."""
-        return buffer_after(self.scenario, self.log[:number])
+        passed = min(number, len(self.log)) // _MILESTONE
+        start = self._milestones[passed] if passed else None
+        return buffer_after(self.scenario, self.log[passed * _MILESTONE : number], start)
 
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""
         return replace(self.scenario, events=self.log, event_rows=None)
+
+    @cached_property
+    def _milestones(self) -> list[list[bytes] | None]:
+        """Dumps of the buffer along the run, so that a late moment is as near as an early one."""
+        dumps: list[list[bytes] | None] = [None]
+        for end in range(_MILESTONE, len(self.log) + 1, _MILESTONE):
+            dumps.append(
+                buffer_after(self.scenario, self.log[end - _MILESTONE : end], dumps[-1]).dump()
+            )
+        return dumps

@@ -23,6 +23,7 @@ class Playback:
     def __init__(self, measured: Measured) -> None:
         self._measured = measured
         self._run = run = measured.run
+        run.buffer_before(len(run.log))  # sets its milestones now, not at the first jump
         self._entry_numbers = np.flatnonzero(run.log["kind"] == ENTER)
         self._exit_numbers = np.flatnonzero(run.log["kind"] == LEAVE)
         self._running = {
