@@ -54,9 +54,11 @@ def layout(**query: Any) -> html.Div:
             pickers.steer_picker("trends-steer", request.steer, replay),
             field("Per", periods, width=85),
             *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
-            field("Cost a changeover", pickers.number("trends-cost", rates.cost), width=110),
-            field("Currency", currency, width=70),
-            field("Solvent, L each", pickers.number("trends-liters", rates.liters), width=95),
+            toolbar(
+                field("Cost a changeover", pickers.number("trends-cost", rates.cost), width=110),
+                field("Currency", currency, width=70),
+                field("Solvent, L each", pickers.number("trends-liters", rates.liters), width=95),
+            ),
         ),
         report_area(
             "trends",

@@ -31,7 +31,7 @@ function howToConnect(watcher) {
     `  "id": "1", "time": "2024-05-06T06:00:00", "event": "enter",`,
     `  "car_id": "C1", "lane": 1,`,
     `  "order": {"order_id": "O1", "sequence": 1, "due_date": "2024-05-06",`,
-    `            "body": "Wagon", "color": "Ocean Blue", "features": []}}'`,
+    `            "body": "Wagon", "color": "Cobalt Blue", "features": []}}'`,
   ];
   const card = (title, ...children) => html("section", { class: "card" }, html("h2", {}, title), children);
   const step = (lead, ...text) => html("li", {}, html("b", {}, lead), " ", text);

@@ -7,72 +7,10 @@
 import { CarCard } from "./car_card.js";
 import { html, setText, show, svg, swatch } from "./dom.js";
 import { FloorPlan } from "./floor_plan.js";
-import { Looks, inkOn } from "./looks.js";
+import { Looks } from "./looks.js";
+import { Sprite } from "./sprite.js";
 
-const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
-const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16 0-14.5 6.5L-12 6Q-13 0-12-6Z";
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
-
-class Sprite {
-  constructor() {
-    this.body = svg("path", { class: "paint", d: BODY });
-    this.text = svg("text", { x: -2.2 });
-    this.element = svg("g", { class: "car" }, this.body, svg("path", { class: "glass", d: GLASS }), this.text);
-  }
-
-  dress(car, { fill, text, marked }, area) {
-    this.car = car;
-    const marks = `${area} ${car.order.id} ${car.blocked} ${car.broken?.length} ${fill} ${text}`;
-    if (marks === this.marks) return;
-    this.marks = marks;
-    this.body.setAttribute("fill", fill);
-    this.text.setAttribute("fill", inkOn(fill));
-    this.text.setAttribute("font-size", text.length > 2 ? 7.5 : 9.5);
-    this.text.setAttribute("text-decoration", marked ? "underline" : "none");
-    setText(this.text, text);
-    Object.assign(this.element.dataset, { car: car.carId, order: car.order.id, area });
-    const sign = car.blocked ? "✕" : car.broken?.length ? "!" : null;
-    this.sign?.remove();
-    if (sign) this.element.append((this.sign = svg("g", { class: "flag" }, svg("circle", { cx: 13, cy: -6, r: 6 }), svg("text", { x: 13, y: -6 }, sign))));
-    this.element.classList.toggle("blocked", Boolean(car.blocked));
-  }
-
-  /** Returns whether the car is on its way. */
-  head(place, area, duration, now) {
-    const via = area === this.area ? [] : (place.via ?? []);
-    const arrived = this.place?.x === place.x && this.place?.y === place.y;
-    this.area = area;
-    if (arrived) return Boolean(this.route);
-    const start = this.at;
-    this.place = place;
-    this.text.setAttribute("transform", place.angle ? `rotate(${-place.angle} -2.2 0)` : "");
-    this.route = start && duration ? [[start.x, start.y], ...via, [place.x, place.y]] : null;
-    Object.assign(this, { start, began: now, duration });
-    if (!this.route) this.#put(place);
-    return Boolean(this.route);
-  }
-
-  /** Returns whether the car is still on its way. */
-  glide(now) {
-    if (!this.route) return false;
-    const time = Math.min(1, Math.max(0, (now - this.began) / this.duration));
-    const share = time * time * (3 - 2 * time);
-    const legs = this.route.slice(1).map(([x, y], leg) => Math.hypot(x - this.route[leg][0], y - this.route[leg][1]));
-    let distance = share * legs.reduce((sum, length) => sum + length, 0);
-    let leg = 0;
-    while (leg < legs.length - 1 && distance > legs[leg]) distance -= legs[leg++];
-    const mix = (from, to, part) => from + (to - from) * part;
-    const [x, y] = [0, 1].map((axis) => mix(this.route[leg][axis], this.route[leg + 1][axis], distance / (legs[leg] || 1)));
-    this.#put({ x, y, angle: mix(this.start.angle ?? 0, this.place.angle ?? 0, share), scale: mix(this.start.scale, this.place.scale, share) });
-    if (time === 1) this.route = null;
-    return time < 1;
-  }
-
-  #put(at) {
-    this.at = at;
-    this.element.setAttribute("transform", `translate(${at.x.toFixed(1)} ${at.y.toFixed(1)}) rotate(${at.angle ?? 0}) scale(${at.scale})`);
-  }
-}
 
 export class Picture {
   #sprites = new Map();

@@ -10,7 +10,7 @@ import { Transport } from "./transport.js";
 import { Twin } from "./twin.js";
 import { whatIfControls } from "./what_if.js";
 
-const PANEL_INTERVAL = 120;
+const PANEL_INTERVAL = 200;
 const FASTEST_EXPLAINED = 4;
 const FASTEST_GLIDING = 30;
 

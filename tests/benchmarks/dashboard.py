@@ -93,7 +93,9 @@ def main(large, folder):
         shutil.rmtree(folder / "cache" / "results")
         with Server(folder / "data", env=env) as server:
             study = seconds_to_show(
-                driver, f"{server.url}/compare?study=1", "[title='k-study.csv']"
+                driver,
+                f"{server.url}/compare?study=1&strategy=fifo&strategy=last-k",
+                "[title='k-study.csv']",
             )
             print(f"k study on a new server, nothing cached but the compiled code: {study:.1f} s")
             _demo(driver, server.url)

@@ -1,4 +1,4 @@
-"""`make bench`: every speed figure of docs/performance.md, in one run. All data is synthetic."""
+"""`make bench`: the figures of docs/performance.md, in one run. Synthetic data; needs Linux."""
 
 import os
 import platform
@@ -96,13 +96,21 @@ def model(small, large, folder):
     print(f"--help: {process('--help')[0]:.2f} s")
 
 
+def cpu_ticks():
+    """Linux's counters, up to the stolen time, which explains a noisy virtual machine."""
+    return [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
+
+
 def main():
+    cpu_before = cpu_ticks()
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     small, large = (generate(DemoSettings(days=days, cars_per_day=575)) for days in (40, 400))
     with tempfile.TemporaryDirectory() as folder:
         model(small, large, Path(folder))
         dashboard.main(large, Path(folder))
     api.main()
+    *_, stolen = spent = [now - then for now, then in zip(cpu_ticks(), cpu_before, strict=True)]
+    print(f"processor time that a hypervisor gave to others: {stolen / sum(spent):.0%}")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
 
 
 def test_compare_studies_k_in_one_click_and_refuses_a_bad_plant(browser, server):
-    browser.driver.get(f"{server.url}/compare")
+    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=none")
     browser.wait_for_element("#compare-studies input").click()
     study = pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))
     assert study["k"].tolist() == list(range(6))

@@ -41,7 +41,7 @@ class Comparison:
         replay = services().catalog.choice(common.scenario).replay
         keys = all_of(query, "strategy")
         if "strategy" not in query:
-            keys = [RECORDED, "none", "last-k"] if replay else ["fifo", "none", "last-k"]
+            keys = [RECORDED if replay else "fifo", "last-k", "balanced"]
         strategies = tuple(dict.fromkeys(map(Strategy.parse, keys)))
         baseline = parsed(query, "baseline", Strategy.parse)
         if baseline is None or baseline not in strategies:

@@ -98,7 +98,7 @@ class BalancedController(Controller):
     def _plan_detail(self, candidate: Record) -> str:
         places = takewhile(lambda place: place != NONE, candidate["plan"].tolist())
         colors = (self.buffer.color_names[self.buffer.pool["color"][place]] for place in places)
-        return ", ".join(f"{len(list(run))} {color}" for color, run in groupby(colors))
+        return ", ".join(f"{len(list(run))} × {color}" for color, run in groupby(colors))
 
     def _exit_summary(self, ranked: Array, now: int) -> str:
         first, *rivals = (self.buffer.describe(row) for row in self._rows(ranked["place"][:2]))

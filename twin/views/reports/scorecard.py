@@ -40,6 +40,8 @@ def scorecard_card(
 
 
 def signed_percent(share: float | None) -> str:
+    if share and share >= 9:
+        return f"× {1 + share:,.0f}"
     return "" if not share else ("+" if share > 0 else "−") + percent(share)
 
 

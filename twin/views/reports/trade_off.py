@@ -1,6 +1,8 @@
 """What longer batches cost: aABS against violations and against lateness."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from dash import dcc, html
@@ -38,26 +40,32 @@ def _chart(key: str, runs: Sequence[Measured], front: Sequence[Measured]) -> dcc
     def values(some: Sequence[Measured], name: str) -> list[float]:
         return [each.kpis["leaving"][name] or 0 for each in some]
 
-    kpi = KPIS[key]
-    hover = f"%{{text}}<br>aABS %{{y:.2f}}<br>{kpi.label} %{{x:,.0f}}<extra></extra>"
+    kpi, prices = KPIS[key], values([*runs, *front], key)
+    stretched = min(prices) >= 0 and max(prices) > _WIDE_RANGE * (min(prices) + 1)
+
+    def places(amounts: Sequence[float]) -> list[float]:
+        return [math.log10(1 + each) if stretched else each for each in amounts]
+
+    def trace(name: str, some: Sequence[Measured], number: int, **look: Any) -> charts.Trace:
+        hover = f"%{{text}}<br>aABS %{{y:.2f}}<br>{kpi.label} %{{customdata:,.0f}}<extra></extra>"
+        look |= {"customdata": values(some, key), "hovertemplate": hover, "cliponaxis": False}
+        return charts.line(name, places(values(some, key)), values(some, "aabs"), number, **look)
+
     traces = []
-    for number, each in enumerate(runs):
-        label = each.run.strategy.label
-        point = charts.line(label, values([each], key), values([each], "aabs"), number)
-        look = {"mode": "markers", "marker": charts.marker(number, 14), "cliponaxis": False}
-        traces.append({**point, **look, "text": [charts.literal(label)], "hovertemplate": hover})
     if front:
         name = f"{front[0].run.strategy.name}, by lean"
-        leans = [
-            f"{each.run.strategy.lean:+g}" if each.run.strategy.lean else "0" for each in front
-        ]
-        curve = charts.line(name, values(front, key), values(front, "aabs"), len(runs), text=leans)
-        look = {"mode": "lines+markers+text", "textposition": "top left", "cliponaxis": False}
-        traces.insert(0, {**curve, **look, "hovertemplate": "lean " + hover})
-    prices = values([*runs, *front], key)
-    title = f"{kpi.label} ({kpi.unit})"
-    if min(prices) > 0 and max(prices) > _WIDE_RANGE * min(prices):
-        x = charts.axis(f"{title}, log scale", type="log", dtick=1, tickformat=",d")
-    else:
-        x = charts.axis(title)
-    return charts.chart(traces, x, charts.axis("aABS (cars a batch)"), height=300)
+        leans = [f"{each.run.strategy.lean:g}" for each in front]
+        look = {"mode": "lines+markers+text", "text": leans, "textposition": "bottom right"}
+        traces.append(trace(name, front, len(runs), **look))
+    for number, each in enumerate(runs):
+        label, marker = each.run.strategy.label, charts.marker(number, 14)
+        traces.append(
+            trace(
+                label, [each], number, mode="markers", marker=marker, text=[charts.literal(label)]
+            )
+        )
+    x = charts.axis(f"{kpi.label} ({kpi.unit}){', log scale' if stretched else ''}")
+    if stretched:
+        ticks = [0, *(10**power for power in range(1, len(str(int(max(prices)))) + 1))]
+        x |= {"tickvals": places(ticks), "ticktext": [f"{tick:,}" for tick in ticks]}
+    return charts.chart(traces, x, charts.axis("aABS (cars a batch)"), height=340)
