@@ -84,12 +84,12 @@ def compare(
     scenario: Scenario,
     strategies: Sequence[str] | None = None,
     *,
-    k: Sequence[int] = (DEFAULT_K,),
+    k: int | Sequence[int] = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
     steer: bool = False,
 ) -> pd.DataFrame:
     """One row per strategy and k, as in comparison.csv. By default every strategy runs."""
-    return comparison_frame(scenario, strategies, k, lean, steer)
+    return comparison_frame(scenario, strategies, [k] if isinstance(k, int) else k, lean, steer)
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

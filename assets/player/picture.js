@@ -20,11 +20,10 @@ export class Picture {
   #hovered = null;
 
   /**
-   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `onCar(car)` and `onLane(number)` for clicks,
+   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`,
    * and `carActions(car)`, which gives elements for the foot of a car's card.
    */
   constructor(plant, options = {}) {
-    this.options = options;
     this.looks = new Looks(plant, options.look);
     this.plan = new FloorPlan(plant, options);
     const { still, lanes } = this.plan.draw();
@@ -130,10 +129,7 @@ export class Picture {
 
   #click(target) {
     const key = this.#keyAt(target);
-    const lane = target.closest(".lane");
     this.select(key === this.#selected ? null : key);
-    if (key !== null) this.options.onCar?.(this.#sprites.get(key).car);
-    else if (lane) this.options.onLane?.(Number(lane.dataset.lane));
   }
 
   #press(event) {

@@ -5,7 +5,7 @@ import * as format from "./format.js";
 import { LOOKS } from "./looks.js";
 import { lastAtMost } from "./source.js";
 
-export const SPEEDS = [1, 2, 4, 10, 30, 100, 400];
+const SPEEDS = [1, 2, 4, 10, 30, 100, 400];
 const ICONS = {
   play: "M4 2l10 6-10 6z",
   pause: "M3 2h4v12H3zM9 2h4v12H9z",

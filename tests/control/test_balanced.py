@@ -122,14 +122,14 @@ def test_a_car_in_the_middle_of_a_lane_can_be_asked_about():
     buffer = buffer_with(scenario, [0, 0, 0])
     reason = BALANCED.controller(buffer).explain_exit(START, np.array([buffer.slot_of(1)]))
     assert (reason.car, reason.order) == (1, 1)
-    assert reason.steps[-1].detail == "3 red"
+    assert reason.steps[-1].detail == "3 × red"
 
 
 def test_the_plan_stops_at_a_blocked_car():
     buffer = buffer_with(scenario_of([order(n) for n in range(4)]), [0, 0, 0, 1])
     buffer.apply((START, BLOCK, 1, NONE, NONE))
     reason = BALANCED.controller(buffer).explain_exit(START, buffer.heads())
-    assert reason.steps[-1].detail == "2 red"
+    assert reason.steps[-1].detail == "2 × red"
 
 
 @pytest.mark.parametrize(
