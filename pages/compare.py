@@ -6,7 +6,7 @@ from typing import Any
 import dash
 from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, no_update
 
-from twin.control.strategies import Strategy, strategy_kinds
+from twin.control.strategies import Strategy
 from twin.files.setting_text import setting_text
 from twin.plant.errors import InputError
 from twin.server.compare_report import Comparison
@@ -41,9 +41,8 @@ def layout(**query: Any) -> html.Div:
         id="compare-lanes",
         placeholder=setting_text(list(usual.body_buffer.lanes)),
         debounce=True,
-        disabled=replay,
     )
-    fill = pickers.number("compare-fill", common.fill, placeholder="usual", disabled=replay)
+    fill = pickers.number("compare-fill", common.fill, placeholder="usual")
     repaint = pickers.number(
         "compare-repaint",
         None if common.repaint is None else round(100 * common.repaint, 6),
@@ -94,9 +93,7 @@ def layout(**query: Any) -> html.Div:
 
 
 def _studies(wanted: Comparison) -> dcc.Checklist:
-    options = {"study": "Study k = 0 to 5"}
-    if any(kind.uses_lean for kind in strategy_kinds().values()):
-        options["front"] = "Draw balanced's front"
+    options = {"study": "Study k = 0 to 5", "front": "Draw balanced's front"}
     ticked = [name for name, on in (("study", wanted.k_study), ("front", wanted.front)) if on]
     return dcc.Checklist(options, ticked, id="compare-studies", className="studies")
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from twin.files.report import counted
 from twin.live.moment import Moment, Pulse
 from twin.plant import clock
 from twin.plant.events import LEAVE
@@ -82,7 +83,7 @@ def _old_cars(moment: Moment, now: int) -> Iterator[Alarm]:
         yield Alarm(
             "waiting",
             "warning",
-            f"{_counted(len(old), 'car')} waiting over {hours:g} h",
+            f"{counted(len(old), 'car')} waiting over {hours:g} h",
             f"Car {buffer.cars[old[0].row].car_id} in lane {old[0].lane + 1} has waited {waited}.",
             tuple(car.row for car in old),
         )
@@ -94,7 +95,7 @@ def _old_cars(moment: Moment, now: int) -> Iterator[Alarm]:
         yield Alarm(
             "overdue",
             "warning",
-            f"{_counted(len(late), 'order')} past due",
+            f"{counted(len(late), 'order')} past due",
             f"Order {order.order_id} in lane {first.lane + 1} was due on {order.due_date}.",
             tuple(car.row for car in late),
         )
@@ -107,7 +108,3 @@ def _hits(moment: Moment, now: int) -> Iterator[Alarm]:
         when = f"{clock.to_datetime(hit.time):%H:%M}"
         detail = f"Order {hit.details.order_id} broke {', '.join(hit.broken)} at {when}."
         yield Alarm("hit", "warning", "Constraint hit", detail)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

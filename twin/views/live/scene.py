@@ -10,7 +10,7 @@ from twin.plant.events import LEAVE
 from twin.plant.history import constraint_numbers
 from twin.views.live.listening import listening
 from twin.views.player.facts import Json, order_facts, plant_facts
-from twin.views.player.playback import SEALER_AND_PRIMER, TURNS_IN_SIGHT
+from twin.views.player.playback import SEALER_AND_PRIMER, TURNS_IN_SIGHT, turn_after
 from twin.views.player.why import why_exit
 
 _KPIS_SHOWN = ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds")
@@ -79,8 +79,8 @@ def _paint_shop(moment: Moment, shift: Shift) -> Json:
     """The plant reports nothing past the buffer: this is the model, fed with the real exits."""
     if not shift.exits:
         return {"gone": [], "turn": 0, "sealerPlaces": SEALER_AND_PRIMER}
-    painting, primed = shift.stream.paintings[0], len(shift.exits) - SEALER_AND_PRIMER
-    turn = int(painting.entries["turn"][primed - 1]) if primed > 0 else 0
+    painting = shift.stream.paintings[0]
+    turn = turn_after(painting, len(shift.exits))
     passes: dict[int, list[list[int]]] = {}
     for place, *painted in painting.passes[["car", "turn", "lane", "sent_back"]].tolist():
         passes.setdefault(place, []).append(painted)

@@ -11,12 +11,19 @@ from twin.analysis.timeline import steady_times
 from twin.plant import clock
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE
 from twin.plant.history import constraint_numbers
+from twin.plant.paint_shop import Painting
 from twin.views.player.facts import Json, order_facts, plant_facts
 
 CHUNK = 400
 _ARRIVALS_SHOWN = 8
 SEALER_AND_PRIMER = 8  # places in the picture; in the model they only keep the order
 TURNS_IN_SIGHT = 12  # how long a painted car can stay in the picture
+
+
+def turn_after(painting: Painting, exits: int) -> int:
+    """After so many exits, the turn in which the last car reached the Primer Buffer."""
+    primed = exits - SEALER_AND_PRIMER
+    return int(painting.entries["turn"][primed - 1]) if primed > 0 else 0
 
 
 class Playback:
@@ -79,7 +86,7 @@ class Playback:
             buffer.apply(event, run.scenario.records[event[2]] if event[1] == ENTER else None)
             windows.append(buffer.window_counts(event[0]))
         arrivals = run.entries["car"][entered : entered_by_end + _ARRIVALS_SHOWN].tolist()
-        turns = self._turns(left, left_by_end)
+        turns = [turn_after(self._painting, count) for count in range(left, left_by_end + 1)]
         exits = self._exits(left, left_by_end, turns[0])
         rows = {row for lane in lanes for car in lane["cars"] for row in car[:2]}
         rows.update(arrivals, *((each["car"], each["order"]) for each in exits))
@@ -119,12 +126,6 @@ class Playback:
             "enteredAt": int(self._run.entered_at[row]),
             "order": order_facts(order, constraint_numbers(scenario.records["matches"][row])),
         }
-
-    def _turns(self, left: int, left_by_end: int) -> list[int]:
-        """For each count of exits, the turn in which the last car reached the Primer Buffer."""
-        turns = self._painting.entries["turn"]
-        primed = np.arange(left, left_by_end + 1) - SEALER_AND_PRIMER
-        return [int(turns[count - 1]) if count > 0 else 0 for count in primed.tolist()]
 
     def _exits(self, left: int, left_by_end: int, turn: int) -> list[Json]:
         """The cars that are in the color window or the Paint Shop at some time in the chunk."""
