@@ -9,11 +9,12 @@ run: setup
 test: setup browser
 	$(BIN)/python -m pytest
 
-check: setup
+check: setup node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome ci --error-on-warnings --no-errors-on-unmatched
 
 bench: setup browser
 	$(BIN)/python -m tests.benchmarks.speed
@@ -23,6 +24,11 @@ setup: .venv/installed
 .venv/installed: requirements.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@
+
+node_modules/installed: package.json
+	@command -v npm >/dev/null || { apt-get update -qq && apt-get install -y -qq npm >/dev/null; }
+	npm install --silent --no-package-lock --no-audit --no-fund
 	touch $@
 
 browser:

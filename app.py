@@ -7,11 +7,12 @@ from pathlib import Path
 from dash import Dash
 from flask import Flask
 
-from twin.live.api import api_blueprint
-from twin.server import access, data_routes, live_routes, player_routes, reports
+from twin.dashboard.components.shell import INDEX, shell
+from twin.dashboard.routes import BLUEPRINTS
+from twin.live.api.blueprint import api_blueprint
+from twin.server import access
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
-from twin.views.shell import INDEX, shell
 
 _HERE = Path(__file__).resolve().parent
 
@@ -22,11 +23,8 @@ def create_app(settings: ServerSettings) -> Dash:
     server = Flask(__name__, static_folder=None)
     services = Services(server, settings)
     access.guard(server, settings)
-    server.register_blueprint(player_routes.routes)
-    server.register_blueprint(data_routes.routes)
-    server.register_blueprint(reports.routes)
-    server.register_blueprint(live_routes.routes)
-    server.register_blueprint(api_blueprint(services.live.plant))
+    for blueprint in (*BLUEPRINTS, api_blueprint(services.live.plant)):
+        server.register_blueprint(blueprint)
     server.add_url_rule("/health", "health", lambda: {"status": "ok"})
     app = Dash(
         __name__,

@@ -3,7 +3,7 @@
 import dash
 from dash import html
 
-from twin.views.components import empty_state
+from twin.dashboard.components.blocks import empty_state
 
 dash.register_page(__name__, title="Not found · Buffer Twin")
 

@@ -12,12 +12,13 @@ from twin.analysis.trends import SIDES, Trends
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
 from twin.control.strategies import DEFAULT_K, DEFAULT_LEAN, DEFAULT_STRATEGY, Strategy
-from twin.files.options import DateOrder, ReadOptions
-from twin.files.scenarios import read_scenario
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_scenario
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
+from twin.tables.times import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
 

@@ -1,4 +1,4 @@
-// The picture and the panels of one live plant. It draws what twin/views/live/scene.py describes.
+// The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/scene.py describes.
 
 import { html, setText, show, svg, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";

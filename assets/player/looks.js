@@ -32,7 +32,7 @@ export function inkOn(fill) {
 }
 
 export class Looks {
-  /** `plant` is from plant_facts in twin/views/player/facts.py. */
+  /** `plant` is from plant_facts in twin/dashboard/player/facts.py. */
   constructor(plant, mode = "paint") {
     this.plant = plant;
     this.mode = mode;

@@ -1,4 +1,4 @@
-// Reads the scene at one position out of a chunk (twin/views/player/playback.py).
+// Reads the scene at one position out of a chunk (twin/dashboard/player/playback.py).
 
 import { PAINT_PLACES } from "./floor_plan.js";
 

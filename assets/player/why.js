@@ -1,4 +1,4 @@
-// "Why this decision": draws what twin/views/player/why.py describes.
+// "Why this decision": draws what twin/dashboard/player/why.py describes.
 
 import { html, show, swatch } from "./dom.js";
 import * as format from "./format.js";

@@ -15,7 +15,7 @@ from twin.control.strategies import Strategy
 from twin.plant import clock
 from twin.plant.constraints import Constraint
 from twin.plant.formula import Formula
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
 

@@ -7,7 +7,7 @@ from twin.analysis.scorecard import Score, headline, percent, scorecard
 from twin.analysis.statistics import Difference
 from twin.analysis.trends import Trends
 from twin.control.strategies import Strategy
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.what_if import WhatIf
 
 

@@ -18,10 +18,10 @@ import numpy as np
 
 from tests.serving import Server
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
-from twin.live.feeder import Feeder, FeedStoppedError
+from twin.live.feed.feeder import Feeder, FeedStoppedError
+from twin.live.messages import parse_events
 from twin.live.plant import LivePlant
-from twin.live.schemas import parse_events
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
 ENQUEUES = 2_000
@@ -58,14 +58,14 @@ def _time_requests(port):
                 times[route].append(1000 * (time.perf_counter() - began))
             return answer
 
-        def link(route, body=None):
+        def client(route, body=None):
             if len(times["enqueue"]) == ENQUEUES:
                 raise FeedStoppedError
             if route == "enqueue":
                 timed("health", "/health")
             return timed(route, f"/api/v1/{route}", body)
 
-        feeder = Feeder(replace(demo, plant=full), link, 0, print)
+        feeder = Feeder(replace(demo, plant=full), client, 0, print)
         with suppress(FeedStoppedError):
             feeder.play()
     return times
@@ -130,7 +130,7 @@ def write_year(folder):
     plant, waiting = LivePlant(folder, year.plant, year.constraints, Strategy("fifo")), []
     plant.start()
 
-    def link(route, body=None):
+    def client(route, body=None):
         if body is None:
             return (200, plant.state().model_dump()) if route == "state" else (404, {})
         waiting.append(body)
@@ -140,7 +140,7 @@ def write_year(folder):
         return 200, {"warnings": []}
 
     with closing(plant):
-        Feeder(year, link, 0, print).play()
+        Feeder(year, client, 0, print).play()
         return plant.events
 
 

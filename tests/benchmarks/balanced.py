@@ -13,8 +13,8 @@ import numpy as np
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
-from twin.files.scenarios import read_scenario
-from twin.simulation.demo import DemoSettings, generate
+from twin.files.read.scenario import read_scenario
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.disorder import disorder
 from twin.simulation.engine import run_scenario
 

@@ -8,7 +8,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.browser import chromium
 from tests.serving import Server
-from twin.files.store import ScenarioStore
+from twin.files.write.store import ScenarioStore
 
 _JUMPS = """
 const done = arguments[0], { player } = document.querySelector(".player-mount"), times = [];

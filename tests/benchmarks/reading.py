@@ -8,9 +8,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from twin.files.export import write_scenario
-from twin.files.scenarios import read_scenario
-from twin.simulation.demo import DemoSettings, generate
+from twin.files.read.scenario import read_scenario
+from twin.files.write.export import write_scenario
+from twin.simulation.built_in.demo import DemoSettings, generate
 
 SIZES = (23_000, 230_000, 1_000_000)
 REPEATS = 3

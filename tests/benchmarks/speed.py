@@ -15,10 +15,10 @@ from tests.reference import Reference
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
-from twin.files.export import write_scenario
+from twin.files.write.export import write_scenario
 from twin.plant.events import ENTER
 from twin.plant.paint_shop import paint_all_seeds
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
 _WARM_UP_EVENTS = 310

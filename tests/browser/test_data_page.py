@@ -8,8 +8,8 @@ from selenium.webdriver.common.by import By
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read_files
 from tests.serving import Server
-from twin.files.scenarios import read_scenario
-from twin.files.store import ScenarioStore
+from twin.files.read.scenario import read_scenario
+from twin.files.write.store import ScenarioStore
 
 REPLAY = [path for path in (EXAMPLES / "replay").iterdir() if path.is_file()]
 EXPORT = (

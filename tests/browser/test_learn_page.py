@@ -1,7 +1,7 @@
 from selenium.webdriver import ActionChains, Keys
 
 from tests.browser.player import Player
-from twin.views.learn.course import LESSONS
+from twin.dashboard.pages.learn.course import LESSONS
 
 
 def test_every_lesson_asks_first_and_works_by_keyboard(browser, server):

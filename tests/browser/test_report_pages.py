@@ -11,8 +11,8 @@ import twin
 from tests.browser.player import Player, choose
 from tests.serving import Server
 from twin.control.strategies import Strategy
-from twin.files.store import ScenarioStore
-from twin.simulation.demo import DemoSettings, generate
+from twin.files.write.store import ScenarioStore
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
 MARKUP = "=1+<b>x</b></script><img src=x>"

@@ -16,7 +16,7 @@ from twin.plant.constraints import Constraint
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, NONE, event_log
 from twin.plant.formula import Formula
 from twin.plant.orders import Labels
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import branch_run, run_scenario
 from twin.simulation.explain import explain
 

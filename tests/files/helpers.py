@@ -2,9 +2,9 @@
 
 import pytest
 
-from twin.files.bundle import Bundle
-from twin.files.options import ReadOptions
-from twin.files.scenarios import read_bundle
+from twin.files.read.bundle import Bundle
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_bundle
 from twin.plant.errors import InputError
 
 

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from tests.builders import START, order, random_scenario, scenario_of
 from tests.files.helpers import content, read_files
 from twin.control.strategies import Strategy
-from twin.files.export import scenario_workbook, scenario_zip, write_scenario
-from twin.files.scenarios import read_scenario
-from twin.files.spreadsheet import csv_bytes, xlsx_bytes
+from twin.files.read.scenario import read_scenario
+from twin.files.write.export import scenario_workbook, scenario_zip, write_scenario
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, MOVE, NONE, REMOVE, SWAP, event_log
 from twin.simulation.engine import run_scenario
+from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 
 both_forms = pytest.mark.parametrize("pack", [scenario_zip, scenario_workbook])
 TRICKY = [

@@ -2,7 +2,7 @@ import pytest
 
 from tests.files.helpers import read, read_files, refusal
 from twin.control.strategies import Strategy
-from twin.files.export import scenario_files
+from twin.files.write.export import scenario_files
 from twin.plant.errors import InputError
 from twin.simulation.engine import run_scenario
 

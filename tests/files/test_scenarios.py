@@ -9,11 +9,11 @@ import xlsxwriter
 
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read, read_files, refusal
-from twin.files import parts
-from twin.files.export import zip_bytes
-from twin.files.scenarios import read_plant_folder, read_scenario
-from twin.files.spreadsheet import xlsx_bytes
-from twin.files.templates import template_workbook, template_zip
+from twin.files.read.scenario import read_plant_folder, read_scenario
+from twin.files.write.export import zip_bytes
+from twin.files.write.templates import template_workbook, template_zip
+from twin.tables import files_and_sheets
+from twin.tables.spreadsheet import xlsx_bytes
 
 REPLAY = EXAMPLES / "replay"
 FILES = {path.name: path.read_bytes() for path in REPLAY.glob("*.*")}
@@ -117,7 +117,7 @@ def test_what_is_no_scenario_is_refused_with_the_cause(files, words):
 
 
 def test_a_zip_that_unpacks_too_large_is_refused_unread(monkeypatch):
-    monkeypatch.setattr(parts, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(files_and_sheets, "MAX_UNPACKED_BYTES", 10**6)
     bomb = zip_bytes({"orders.csv": b"color\n" + b"red\n" * 10**6})
     monkeypatch.setattr(zipfile.ZipFile, "open", None)
     assert "limit of 1 MB unpacked" in refusal({"a.zip": bomb}, reader=read_files)

@@ -6,8 +6,8 @@ import pytest
 
 from tests.builders import ROOT, random_scenario
 from tests.files.helpers import content, refusal
-from twin.files.export import scenario_files, zip_bytes
-from twin.files.store import ScenarioStore
+from twin.files.write.export import scenario_files, zip_bytes
+from twin.files.write.store import ScenarioStore
 from twin.plant.events import ENTER, LEAVE
 
 SCENARIO = replace(random_scenario(3), name="Werk Süd", synthetic=True)

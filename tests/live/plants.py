@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from flask import Flask
 
 from twin.control.strategies import Strategy
-from twin.live.api import api_blueprint
-from twin.live.feeder import Feeder
+from twin.live.api.blueprint import api_blueprint
+from twin.live.feed.feeder import Feeder
+from twin.live.feed.simulated import direct_client
 from twin.live.plant import LivePlant
-from twin.live.simulated import direct_link
 from twin.plant.settings import Plant
 
 _ids = itertools.count()
@@ -71,12 +71,12 @@ class Api:
 
     def feed(self, scenario, events=None):
         """All of the scenario, or until the journal holds so many events."""
-        link = direct_link(self.plant)
+        client = direct_client(self.plant)
 
         def counted(route, body=None):
             if events is not None and self.plant.events >= events:
                 raise InterruptedError
-            return link(route, body)
+            return client(route, body)
 
         with suppress(InterruptedError):
             Feeder(scenario, counted, 0, lambda _: None).play()

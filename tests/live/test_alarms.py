@@ -7,7 +7,7 @@ from twin.plant.formula import Formula
 
 
 def alarms(api, seconds_later=0):
-    found = find_alarms(api.plant.moment(), api.plant.pulse(), time.time() + seconds_later)
+    found = find_alarms(api.plant.view(), api.plant.pulse(), time.time() + seconds_later)
     return {alarm.key: alarm.detail for alarm in found}
 
 

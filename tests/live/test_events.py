@@ -4,7 +4,7 @@ import sqlite3
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, order
-from twin.live.schemas import MAX_REQUEST_BYTES
+from twin.live.messages import MAX_REQUEST_BYTES
 from twin.plant.limits import MAX_COLORS
 from twin.plant.settings import Plant
 
@@ -45,11 +45,11 @@ def test_state_lists_cars_head_first_with_the_orders_they_took_over(api):
 )
 def test_what_cannot_be_is_refused_and_leaves_no_trace(api, refused, cause):
     api.send(enter(1), enter(2), enter(3, body="B"))
-    before, colors = api.state(), api.plant.moment().buffer.colors.names
+    before, colors = api.state(), api.plant.view().buffer.colors.names
     answer = api.post("events", refused)
     assert (answer.status_code, api.state()) == (409, before)
     assert cause in answer.json["error"]
-    assert api.plant.moment().buffer.colors.names == colors
+    assert api.plant.view().buffer.colors.names == colors
 
 
 @pytest.mark.parametrize(
@@ -122,10 +122,10 @@ def test_odd_facts_are_taken_with_a_warning(api):
 
 def test_a_list_is_taken_whole_or_not_at_all(api):
     api.send(enter(1))
-    before = api.plant.moment().buffer.save()
+    before = api.plant.view().buffer.save()
     events = [enter(2, color="blue"), leave(1), leave(1)]
     assert api.post("events", events).status_code == 409
-    assert api.plant.moment().buffer.save() == before
+    assert api.plant.view().buffer.save() == before
     assert api.send(*events[:2])["applied"] == 2
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from tests.builders import START, exits_of, order, random_scenario, scenario_of
 from twin.control.strategies import Strategy
-from twin.live.feeder import Feeder
-from twin.live.link import HttpLink
-from twin.live.scenario import journal_scenario
-from twin.live.simulated import direct_link
+from twin.live.feed.api_client import HttpClient
+from twin.live.feed.feeder import Feeder
+from twin.live.feed.simulated import direct_client
+from twin.live.journal_scenario import journal_scenario
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, LOCK, MOVE, NONE, event_log
 from twin.simulation.engine import run_scenario
@@ -48,7 +48,7 @@ def test_a_feed_that_cannot_move_waits_for_the_operator(api):
         told.append(text)
         api.plant.operate("unlock", lane=2)
 
-    Feeder(scenario_of([order(1)]), direct_link(api.plant), 0, unlock_when_told).play()
+    Feeder(scenario_of([order(1)]), direct_client(api.plant), 0, unlock_when_told).play()
     assert (len(told), api.state()["events"]) == (1, 5)
 
 
@@ -59,7 +59,7 @@ def test_the_speed_sets_the_pauses_and_a_night_is_skipped(api):
 
     pauses, orders = [], [order(number) for number in range(3)]
     scenario = scenario_of(orders, fill=1, arrival=[START, START + 90_000, START + 40_000_000])
-    feeder = Feeder(scenario, direct_link(api.plant), 0.1, print)
+    feeder = Feeder(scenario, direct_client(api.plant), 0.1, print)
     feeder.stop = Pauses()
     feeder.play()
     assert pauses == [0, 900, 900 + 2700]  # no time passes here, so they add up
@@ -73,4 +73,4 @@ def test_what_cannot_be_fed_is_named():
         Feeder(scenario_of([order(1)]), None, float("nan"), print)
     for url in ("localhost:8050", "http://", "http://localhost:port"):
         with pytest.raises(InputError, match="not an address"):
-            HttpLink(url, None, 0, print)
+            HttpClient(url, None, 0, print)

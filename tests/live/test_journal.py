@@ -9,8 +9,8 @@ from tests.live.plants import enter, event, lanes_of, leave
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.live import plant as live_plant
+from twin.live.journal_scenario import journal_scenario
 from twin.live.plant import LivePlant
-from twin.live.scenario import journal_scenario
 from twin.live.shift import measure_shift
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
@@ -22,13 +22,13 @@ RED = (Constraint("red", Formula("color=red"), 1, cars=5, weight=4),)
 
 
 def everything(api):
-    moment = api.plant.moment()
-    buffer = moment.buffer
+    view = api.plant.view()
+    buffer = view.buffer
     return (
         (api.state(), buffer.lanes(), buffer.cars, buffer.orders, buffer.last_colors(256)),
         (buffer.state["popularity"].tolist(), buffer.state["exits"].tolist()),
-        [buffer.window_counts(moment.time + minutes * 60_000) for minutes in range(-30, 30)],
-        (moment.time, moment.movements, moment.agreement),
+        [buffer.window_counts(view.time + minutes * 60_000) for minutes in range(-30, 30)],
+        (view.time, view.movements, view.agreement),
     )
 
 
@@ -159,7 +159,7 @@ def test_a_journal_of_version_1_opens(start, tmp_path):
     ]
     assert api.send(enter(1) | {"id": "v1-1"})["repeated"] == 1
     assert api.send(leave(4, minutes=9))["events"] == 9
-    assert api.plant.moment().movements[-1].broken == ("red",)
+    assert api.plant.view().movements[-1].broken == ("red",)
     assert len(run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded")).exits) == 3
 
 
@@ -168,7 +168,7 @@ def test_the_shifts_kpis_are_those_of_the_journal_as_a_scenario(start):
     scenario.arrivals[:] += 3_600_000  # all in the first shift
     api = start(scenario.plant, scenario.constraints)
     api.feed(scenario, events=60)
-    shift = measure_shift(api.plant.moment())
+    shift = measure_shift(api.plant.view())
     recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
     assert {"entering": shift.entering, "leaving": shift.leaving} == Measured(recorded).kpis
     assert shift.leaving["violations"] > 0
@@ -176,7 +176,7 @@ def test_the_shifts_kpis_are_those_of_the_journal_as_a_scenario(start):
 
 def test_a_new_shift_counts_from_nothing(api):
     api.send(enter(1), leave(1), enter(2), leave(2, minutes=8 * 60), event("lock", 490, lane=1))
-    shift = measure_shift(api.plant.moment())
+    shift = measure_shift(api.plant.view())
     assert (shift.number, shift.entering["cars"], shift.leaving["cars"]) == (1, 0, 1)
     assert [step.kind for step in shift.exits] == [LEAVE, LEAVE]
 

@@ -10,7 +10,7 @@ from tests.live.plants import enter, leave, order
 from twin.control import strategies
 from twin.control.plugins import add_ranking
 from twin.control.strategies import Strategy, strategy_kinds
-from twin.live.scenario import journal_scenario
+from twin.live.journal_scenario import journal_scenario
 from twin.live.steps import Advice, Agreement
 from twin.plant.events import ENTER, LEAVE, NONE
 from twin.simulation.engine import run_scenario
@@ -87,21 +87,21 @@ def test_an_empty_buffer_has_no_car_to_offer(api):
 
 def test_listening_notes_what_the_controller_would_have_done(start):
     start().send(enter(1), enter(2), enter(3, lane=2), leave(3))
-    moment = start().plant.moment()
-    assert [step.advice for step in moment.movements] == [
+    view = start().plant.view()
+    assert [step.advice for step in view.movements] == [
         Advice(True, 0, "C1", "O1"),
         Advice(False, 1, "C2", "O2"),
         Advice(True, 1, "C3", "O3"),
         Advice(False, 0, "C1", "O1"),
     ]
-    assert moment.agreement == {ENTER: Agreement(2, 3), LEAVE: Agreement(0, 1)}
+    assert view.agreement == {ENTER: Agreement(2, 3), LEAVE: Agreement(0, 1)}
 
 
 def test_a_plant_that_follows_a_narrowed_answer_agrees(api):
     api.send(enter(1))
     api.ask("enqueue", car_id="C2", order=order(2), lanes=[1])
     api.send(enter(2))
-    assert api.plant.moment().agreement[ENTER] == Agreement(2, 2)
+    assert api.plant.view().agreement[ENTER] == Agreement(2, 2)
 
 
 @pytest.fixture

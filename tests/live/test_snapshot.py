@@ -4,7 +4,7 @@ import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, order
 from twin.control.strategies import Strategy
-from twin.live.scenario import journal_scenario
+from twin.live.journal_scenario import journal_scenario
 from twin.simulation.engine import run_scenario
 
 
@@ -21,7 +21,7 @@ def test_known_cars_keep_their_age_and_the_history_stays(start):
     api = start(strategy=Strategy("fifo"))
     api.send(enter(1, color="blue"), leave(1), enter(2), enter(3, minutes=1), enter(4, minutes=2))
     api.send(snapshot([car(5), car(3)], [car(2, holding=6)], minutes=9))
-    buffer = api.plant.moment().buffer
+    buffer = api.plant.view().buffer
     minutes = [[each.entered_at // 60_000 % 60 for each in lane.cars] for lane in buffer.lanes()]
     assert (api.cars(), minutes) == ([["C5", "C3"], ["C2"]], [[9, 1], [0]])
     assert api.ask("dequeue").json["order_id"] == "O6"
@@ -30,9 +30,9 @@ def test_known_cars_keep_their_age_and_the_history_stays(start):
 
 def test_a_snapshot_of_the_state_changes_nothing_and_keeps_an_operators_lock(api):
     api.send(enter(1), enter(2), event("lock", lane=1), event("block", car_id="C2"))
-    before = api.plant.moment().buffer.save()
+    before = api.plant.view().buffer.save()
     api.send(snapshot([car(1), car(2, color="RED")]))
-    assert api.plant.moment().buffer.save() == before
+    assert api.plant.view().buffer.save() == before
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
 from twin.control.strategies import Strategy
 from twin.plant.events import BLOCK, LOCK
-from twin.simulation.built_in import BUILT_IN
-from twin.simulation.demo import DemoSettings, generate
+from twin.simulation.built_in.demo import DemoSettings, generate
+from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.disorder import disorder
 from twin.simulation.engine import run_scenario
 

@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from twin.plant.compiled import Array
-from twin.plant.history import MATCH_WORDS, constraint_numbers, judge_sequence, new_history
+from twin.plant.history import constraint_numbers, judge_sequence, new_history
+from twin.plant.order_record import MATCH_WORDS
 from twin.plant.paint_shop import Painting, paint_all_seeds
 from twin.plant.scenario import Scenario
 from twin.simulation.run import Run

@@ -27,8 +27,8 @@ def compare(
     """Run several strategies on the same cars, and print their leaving KPIs."""
     from twin.analysis.comparison import comparison_frame
     from twin.analysis.kpis import KPIS
-    from twin.files.atomic import write_atomically
-    from twin.files.spreadsheet import csv_bytes
+    from twin.files.write.atomic import write_atomically
+    from twin.tables.spreadsheet import csv_bytes
 
     scenario = options.load_scenario(
         source, disorder, column, feature, body_from, date_order, encoding

@@ -17,12 +17,12 @@ def feed(
     disorder: Disorder = None,
 ) -> None:
     """Play a plant against a running API. Run again, it goes on where it stopped."""
-    from twin.live.feeder import Feeder
-    from twin.live.link import HttpLink
+    from twin.live.feed.api_client import HttpClient
+    from twin.live.feed.feeder import Feeder
 
-    link = HttpLink(url, environment_token(), patience, warn)
+    client = HttpClient(url, environment_token(), patience, warn)
     scenario = load_scenario(source, disorder)
-    feeder = Feeder(scenario, link, speed, warn)
+    feeder = Feeder(scenario, client, speed, warn)
     say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")
     try:
         feeder.play()

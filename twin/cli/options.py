@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from twin.files.options import DateOrder, ReadOptions
+from twin.files.read.options import ReadOptions
 from twin.plant.errors import InputError
+from twin.tables.times import DateOrder
 
 if TYPE_CHECKING:
     from twin.plant.scenario import Scenario
@@ -76,7 +77,7 @@ def load_scenario(
     encoding: str | None = None,
 ) -> "Scenario":
     """Read a scenario, and print its notes (to standard output) and warnings (to error)."""
-    from twin.files.scenarios import read_scenario
+    from twin.files.read.scenario import read_scenario
     from twin.simulation.disorder import disorder as disordered
 
     mapping = dict(map(_column_pair, columns or ()))

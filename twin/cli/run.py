@@ -49,10 +49,10 @@ def run(
     gc.set_threshold(100_000)  # the imports make many objects, and no garbage
     from twin.analysis.result import Measured
     from twin.control.strategies import Strategy
-    from twin.files.atomic import write_atomically
-    from twin.files.export import write_scenario
-    from twin.files.spreadsheet import csv_bytes
+    from twin.files.write.atomic import write_atomically
+    from twin.files.write.export import write_scenario
     from twin.simulation.engine import run_scenario
+    from twin.tables.spreadsheet import csv_bytes
 
     chosen = Strategy(strategy, k, lean)
     if lean and not chosen.kind.uses_lean:

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array, Record
+from twin.plant.compiled import Array
+from twin.plant.order_record import OrderRecord
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Controller(ABC):
     An answer depends on the buffer alone and changes nothing in it. So any decision of a run
     can be asked again and explained, and a restarted live plant decides as before.
 
-    `order` is an ORDER record that is not in the pool yet; `lanes` marks at least one open lane;
+    `order` is an OrderRecord that is not in the pool yet; `lanes` marks at least one open lane;
     `slots` holds at least one car's slot, as from `BodyBuffer.heads`.
     """
 
@@ -53,7 +54,7 @@ class Controller(ABC):
         self.buffer = buffer
 
     @abstractmethod
-    def choose_lane(self, order: Record, now: int, lanes: Array) -> int: ...
+    def choose_lane(self, order: OrderRecord, now: int, lanes: Array) -> int: ...
 
     @abstractmethod
     def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
@@ -63,7 +64,7 @@ class Controller(ABC):
         """
 
     @abstractmethod
-    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason: ...
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason: ...
 
     @abstractmethod
     def explain_exit(self, now: int, slots: Array) -> ExitReason: ...

@@ -10,8 +10,9 @@ import numpy as np
 from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array, Record
+from twin.plant.compiled import Array
 from twin.plant.limits import MAX_COLORS
+from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order
 
 
@@ -43,10 +44,10 @@ class RankingController(Controller):
         self._rank, self._enqueuer = rank, enqueuer
         self._orders: dict[int, Order] = {}
 
-    def choose_lane(self, order: Record, now: int, lanes: Array) -> int:
+    def choose_lane(self, order: OrderRecord, now: int, lanes: Array) -> int:
         return self._enqueuer.choose_lane(order, now, lanes)
 
-    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason:
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         return self._enqueuer.explain_lane(order, now, lanes)
 
     def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:

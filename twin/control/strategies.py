@@ -6,8 +6,8 @@ from typing import Self
 
 from twin.control.balanced.controller import BalancedController
 from twin.control.controller import Controller
-from twin.control.paper import PaperController
-from twin.control.substitution import NEWEST_FIRST, TIED
+from twin.control.paper.controller import PaperController
+from twin.control.paper.substitution import NEWEST_FIRST, TIED
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS

@@ -5,26 +5,26 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from twin.files.bundle import Bundle
-from twin.files.cells import Cells
-from twin.files.export import flat_settings, scenario_files
-from twin.files.manifest import read_manifest
-from twin.files.numbers import whole_number
-from twin.files.options import ReadOptions
-from twin.files.read_constraints import constraint_texts, parse_constraint
-from twin.files.report import Report
-from twin.files.review import formula_doubts
-from twin.files.roadef import read_roadef
-from twin.files.scenarios import bundle_plant, read_bundle
-from twin.files.schema import CONSTRAINTS, SCHEMAS
+from twin.files.read.bundle import Bundle
+from twin.files.read.cells import Cells
+from twin.files.read.constraints import constraint_texts, parse_constraint
+from twin.files.read.manifest import read_manifest
+from twin.files.read.options import ReadOptions
+from twin.files.read.review import formula_doubts
+from twin.files.read.roadef import read_roadef
+from twin.files.read.scenario import bundle_plant, read_bundle
+from twin.files.read.schema import CONSTRAINTS, SCHEMAS
 from twin.files.setting_text import setting_text, setting_value
-from twin.files.tables import Table
-from twin.files.times import time_parser
+from twin.files.write.export import flat_settings, scenario_files
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 from twin.simulation.disorder import disorder
+from twin.tables.numbers import whole_number
+from twin.tables.report import Report
+from twin.tables.table import Table
+from twin.tables.times import time_parser
 
 Texts = dict[str, str]
 
@@ -76,7 +76,7 @@ class Draft:
 
     def joined(self, other: Self) -> Self:
         bundle = self.bundle.joined(other.bundle)
-        if "orders" in other.bundle.parts and "scenario" not in other.bundle.parts:
+        if "orders" in other.bundle.sources and "scenario" not in other.bundle.sources:
             bundle = bundle.without("scenario")  # it spoke of the former orders
         return replace(self, bundle=bundle, size=self.size + other.size)
 
@@ -84,7 +84,7 @@ class Draft:
     def title(self) -> str:
         """The name that an export gives itself, or else that of the files."""
         with suppress(InputError, KeyError):
-            return read_manifest(self.bundle.parts["scenario"]).name or self.bundle.name
+            return read_manifest(self.bundle.sources["scenario"]).name or self.bundle.name
         return "My plant" if self.bundle.name in ("orders", "vehicles") else self.bundle.name
 
     def suggestions(self, options: ReadOptions) -> Texts:
@@ -117,7 +117,7 @@ class Draft:
         with suppress(InputError):
             if self.bundle.is_roadef:
                 return list(map(constraint_texts, read_roadef(self.bundle, options, Report())[1]))
-            if "constraints" not in self.bundle.parts:
+            if "constraints" not in self.bundle.sources:
                 return []
             table = self.bundle.table(CONSTRAINTS, options, Report())
             if not table.columns:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from twin.files.report import counted
-from twin.live.moment import Moment, Pulse
+from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
 from twin.plant.events import LEAVE
 from twin.plant.settings import Plant
+from twin.tables.report import counted
 
 _REJECTIONS_SHOWN_SECONDS = 300
 _HITS_SHOWN_TAKTS = 10
@@ -27,12 +27,12 @@ def quiet_seconds(settings: Plant) -> float:
     return settings.alarms.quiet_takts * settings.body_buffer.takt_seconds
 
 
-def find_alarms(moment: Moment, pulse: Pulse, now: float) -> list[Alarm]:
+def find_alarms(view: PlantView, pulse: Pulse, now: float) -> list[Alarm]:
     """The most severe first. `now` is our clock; the plant's runs on from its last event."""
-    alarms = list(_feed_alarms(moment.buffer.plant, pulse, now))
+    alarms = list(_feed_alarms(view.buffer.plant, pulse, now))
     if pulse.heard:
-        plant_time = pulse.plant_time(now, moment.buffer.plant.timezone)
-        alarms += [*_level(moment), *_old_cars(moment, plant_time), *_hits(moment, plant_time)]
+        plant_time = pulse.plant_time(now, view.buffer.plant.timezone)
+        alarms += [*_level(view), *_old_cars(view, plant_time), *_hits(view, plant_time)]
     return sorted(alarms, key=lambda alarm: alarm.level != "critical")
 
 
@@ -56,10 +56,10 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
         yield Alarm("rejected", "critical", "Events rejected", detail)
 
 
-def _level(moment: Moment) -> Iterator[Alarm]:
-    settings, cars = moment.buffer.plant, len(moment.buffer)
+def _level(view: PlantView) -> Iterator[Alarm]:
+    settings, cars = view.buffer.plant, len(view.buffer)
     slots = settings.body_buffer.slots
-    free = sum(lane.capacity - len(lane.cars) for lane in moment.buffer.lanes() if not lane.locked)
+    free = sum(lane.capacity - len(lane.cars) for lane in view.buffer.lanes() if not lane.locked)
     if slots - free >= settings.alarms.nearly_full * slots:
         detail = f"{cars} of {slots} slots are taken; {free} are free in unlocked lanes."
         if free:
@@ -69,12 +69,12 @@ def _level(moment: Moment) -> Iterator[Alarm]:
     if cars <= settings.alarms.nearly_empty * slots:
         title = "Buffer nearly empty" if cars else "Buffer empty"
         yield Alarm("empty", "warning", title, f"{cars} of {slots} slots are taken.")
-    if cars and not moment.buffer.ready_lanes().any():
+    if cars and not view.buffer.ready_lanes().any():
         yield Alarm("stuck", "critical", "No car can leave", "Every lane's head is blocked.")
 
 
-def _old_cars(moment: Moment, now: int) -> Iterator[Alarm]:
-    buffer, settings = moment.buffer, moment.buffer.plant
+def _old_cars(view: PlantView, now: int) -> Iterator[Alarm]:
+    buffer, settings = view.buffer, view.buffer.plant
     cars = sorted((car for lane in buffer.lanes() for car in lane.cars), key=lambda c: c.entered_at)
     hours = settings.alarms.longest_wait_hours
     old = [car for car in cars if now - car.entered_at > hours * clock.HOUR]
@@ -101,9 +101,9 @@ def _old_cars(moment: Moment, now: int) -> Iterator[Alarm]:
         )
 
 
-def _hits(moment: Moment, now: int) -> Iterator[Alarm]:
-    since = now - _HITS_SHOWN_TAKTS * moment.buffer.plant.body_buffer.takt
-    hit = next((s for s in reversed(moment.movements) if s.kind == LEAVE and s.broken), None)
+def _hits(view: PlantView, now: int) -> Iterator[Alarm]:
+    since = now - _HITS_SHOWN_TAKTS * view.buffer.plant.body_buffer.takt
+    hit = next((s for s in reversed(view.movements) if s.kind == LEAVE and s.broken), None)
     if hit and hit.details and hit.time >= since:
         when = f"{clock.to_datetime(hit.time):%H:%M}"
         detail = f"Order {hit.details.order_id} broke {', '.join(hit.broken)} at {when}."

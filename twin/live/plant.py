@@ -12,16 +12,17 @@ from pathlib import Path
 from typing import TypeVar
 
 from twin.control.strategies import RECORDED, Strategy
-from twin.live import recovery, schemas
-from twin.live.advisor import Advisor
-from twin.live.applying import apply_event
-from twin.live.archive import OPERATOR, PLANT, SYNTHETIC, Heard
-from twin.live.database import JournalError
-from twin.live.journal import Applied, Journal
-from twin.live.moment import MOVEMENTS_KEPT, Moment, Pulse, Rejection
+from twin.live import messages
+from twin.live.buffer import recovery
+from twin.live.buffer.advisor import Advisor
+from twin.live.buffer.incoming_events import apply_event
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.warm_up import warm_up
+from twin.live.journal.database import JournalError
+from twin.live.journal.reader import OPERATOR, PLANT, SYNTHETIC, Heard
+from twin.live.journal.writer import Applied, Journal
+from twin.live.plant_view import MOVEMENTS_KEPT, PlantView, Pulse, Rejection
 from twin.live.steps import Agreement, Step
-from twin.live.tracked import TrackedBuffer
-from twin.live.warm_up import warm_up
 from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.constraints import Constraint
@@ -60,7 +61,7 @@ class LivePlant:
         self.started = threading.Event()
         self.failure: str | None = None
         self._lock = threading.RLock()
-        self._buffer = TrackedBuffer(settings, self.constraints)
+        self._buffer = LiveBuffer(settings, self.constraints)
         self._advisor = Advisor(self._buffer, strategy)
         self._layout = recovery.layout_of(self._buffer)
         self._steps_unsaved = 0
@@ -94,7 +95,7 @@ class LivePlant:
         with self._turn():
             return question(self._advisor)
 
-    def record(self, events: Sequence[schemas.Event], source: str = PLANT) -> schemas.Receipt:
+    def record(self, events: Sequence[messages.Event], source: str = PLANT) -> messages.Receipt:
         """Take all the events or none. They are on disk on return."""
         with self._turn():
             before = self._buffer.save()
@@ -106,7 +107,7 @@ class LivePlant:
                 self._buffer.restore(before)
                 self._advisor.forget_rows()
                 raise
-            return schemas.Receipt(
+            return messages.Receipt(
                 applied=len(applied),
                 repeated=len(events) - len(applied),
                 events=self.events,
@@ -117,7 +118,7 @@ class LivePlant:
         """An operator's lock, unlock, block or unblock, at the plant's time."""
         now = clock.to_datetime(self.pulse().plant_time(time.time(), self.settings.timezone))
         fields = {"id": f"operator-{uuid.uuid4()}", "time": now.isoformat(), "event": event}
-        self.record(schemas.parse_events(json.dumps(fields | target).encode()), OPERATOR)
+        self.record(messages.parse_events(json.dumps(fields | target).encode()), OPERATOR)
 
     def note(self, route: str, request: bytes, status: int, answer: str) -> None:
         """Journal a question or a refusal. If that fails the line still needs its answer."""
@@ -133,22 +134,22 @@ class LivePlant:
             found = self._journal.event(event_id)
             return found[0] if found else None
 
-    def state(self) -> schemas.State:
+    def state(self) -> messages.State:
         with self._turn():
-            return schemas.State(events=self.events, lanes=self._buffer.lane_states())
+            return messages.State(events=self.events, lanes=self._buffer.lane_states())
 
     def pulse(self) -> Pulse:
         """Never waits."""
         return Pulse(self._heard, self._rejections, self._write_failure)
 
-    def moment(self) -> Moment:
+    def view(self) -> PlantView:
         """A copy, to be looked at without holding up the plant."""
-        buffer = TrackedBuffer(self.settings, self.constraints)
+        buffer = LiveBuffer(self.settings, self.constraints)
         with self._turn():
             buffer.restore(self._buffer.save())
             now = self.pulse().plant_time(None, self.settings.timezone)
             movements, agreement = tuple(self._movements), self._agreement
-            return Moment(self.events, now, buffer, self.strategy, movements, agreement)
+            return PlantView(self.events, now, buffer, self.strategy, movements, agreement)
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -167,7 +168,7 @@ class LivePlant:
             raise
 
     def _apply(
-        self, events: Sequence[schemas.Event], source: str
+        self, events: Sequence[messages.Event], source: str
     ) -> tuple[list[Applied], list[str]]:
         applied: dict[str, Applied] = {}
         warnings: list[str] = []
@@ -187,7 +188,7 @@ class LivePlant:
                 raise type(error)(f"event {event.id}: {error}{rest}") from None
         return list(applied.values()), warnings
 
-    def _second_entry(self, event: schemas.Event) -> list[str]:
+    def _second_entry(self, event: messages.Event) -> list[str]:
         """It may be a scrapped order that is built again, or a repeat under a new id."""
         order = event.order if event.event == "enter" else None
         again = order and self._journal.has_entered(order.order_id)
@@ -215,9 +216,9 @@ class LivePlant:
         self.events += len(applied)
 
 
-def _check_repeat(event: schemas.Event, stored: str) -> None:
+def _check_repeat(event: messages.Event, stored: str) -> None:
     # Parsed again, since an earlier release may have spelled the same content differently.
     if event.content != stored and (
-        event.content != schemas.Event.model_validate_json(stored).content
+        event.content != messages.Event.model_validate_json(stored).content
     ):
         raise ContradictionError("this id was used for an event with other content")

@@ -7,7 +7,7 @@ import numpy as np
 from twin.analysis.kpis import Kpis, measure
 from twin.analysis.periods import production_days, shift_numbers
 from twin.analysis.stream import Stream
-from twin.live.moment import MOVEMENTS_KEPT, Moment
+from twin.live.plant_view import MOVEMENTS_KEPT, PlantView
 from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.events import ENTER, LEAVE
@@ -31,31 +31,31 @@ class Shift:
     """Whether the movements that are kept in memory reach back to its start."""
 
 
-def measure_shift(moment: Moment) -> Shift:
-    settings, now = moment.buffer.plant, np.array([moment.time])
+def measure_shift(view: PlantView) -> Shift:
+    settings, now = view.buffer.plant, np.array([view.time])
     number = int(shift_numbers(now, settings)[0])
     day = int(production_days(now, settings)[0])
     start = day * clock.DAY + settings.day_start + settings.shift_offsets[number]
-    _, entries, first_entry = _since(moment, ENTER, start)
-    exits, stream, first_exit = _since(moment, LEAVE, start)
+    _, entries, first_entry = _since(view, ENTER, start)
+    exits, stream, first_exit = _since(view, LEAVE, start)
     leaving = measure(stream, slice(first_exit, None))
     # The journal knows each hit, however long its window; the lead-in may be too short for that.
     leaving["violations"] = sum(len(step.broken) for step in exits[first_exit:])
     leaving["violation_weight"] = sum(step.weight for step in exits[first_exit:])
-    complete = len(moment.movements) < MOVEMENTS_KEPT or moment.movements[0].time < start
+    complete = len(view.movements) < MOVEMENTS_KEPT or view.movements[0].time < start
     entering = measure(entries, slice(first_entry, None))
     return Shift(number, start, entering, leaving, exits, stream, complete)
 
 
-def _since(moment: Moment, kind: int, start: int) -> tuple[list[Step], Stream, int]:
+def _since(view: PlantView, kind: int, start: int) -> tuple[list[Step], Stream, int]:
     """The movements of one kind, their stream, and the position of the shift's first."""
-    steps = [step for step in moment.movements if step.kind == kind]
+    steps = [step for step in view.movements if step.kind == kind]
     first = len(steps)
     while first and steps[first - 1].time >= start:
         first -= 1
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]
     orders = Orders.of(step.details for step in steps if step.details)
-    scenario = Scenario("shift", orders, tuple(moment.buffer.constraints), moment.buffer.plant)
+    scenario = Scenario("shift", orders, tuple(view.buffer.constraints), view.buffer.plant)
     times = np.array([step.time for step in steps], np.int64)
     return steps, Stream(scenario, np.arange(len(steps)), times), first - skipped

@@ -17,7 +17,7 @@ class Advice(NamedTuple):
 class Step(NamedTuple):
     time: int
     kind: int
-    car: int  # rows and lanes as in an EVENT record
+    car: int  # rows and lanes as in an EventRecord
     lane: int
     order: int
     car_id: str | None = None

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from twin.plant import buffer as core
-from twin.plant.compiled import Array, Record, new_record
+from twin.plant import lanes_and_pool as core
+from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
-from twin.plant.events import ENTER, EVENT, LEAVE, NONE, UNKNOWN
+from twin.plant.events import ENTER, LEAVE, NONE, UNKNOWN, EventRecord
 from twin.plant.history import constraint_numbers, count_windows, new_history
+from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 
-_NO_ORDER = new_record(core.ORDER)
+_NO_ORDER = OrderRecord.new()
 
 
 class ContradictionError(ValueError):
@@ -55,12 +56,12 @@ class BodyBuffer:
         self.describe = describe
         self.color_names = color_names
         self.history = new_history(constraints)
-        self.state = new_record(core.BUFFER)
+        self.state = core.BufferRecord.new()
         capacities = plant.body_buffer.lanes
         self.state.lane_count = len(capacities)
         self.state.takt = plant.body_buffer.takt
         self.state.lanes["capacity"][: len(capacities)] = capacities
-        self.state.lanes["head"] = NONE
+        self.state.lanes["head"][:] = NONE
 
     @classmethod
     def empty(cls, scenario: Scenario) -> Self:
@@ -72,12 +73,14 @@ class BodyBuffer:
 
     @property
     def pool(self) -> Array:
-        """The waiting ORDER records, by due date and sequence number."""
+        """The waiting OrderRecords, by due date and sequence number."""
         return self.state.pool[: len(self)]
 
-    def apply(self, event: tuple[int, int, int, int, int], entering: Record = None) -> Record:
-        """Apply (time, kind, car, lane, order); return it as an EVENT with lane and order set."""
-        applied = np.array([event], EVENT)[0]
+    def apply(
+        self, event: tuple[int, int, int, int, int], entering: OrderRecord | None = None
+    ) -> EventRecord:
+        """Apply (time, kind, car, lane, order); return its record, with lane and order set."""
+        applied = np.array([event], EventRecord.dtype)[0]
         order = _NO_ORDER if entering is None else entering
         verdict = core.apply_event(self.state, self.history, applied, order)
         if verdict != core.APPLIED:
@@ -171,7 +174,7 @@ class BodyBuffer:
             return f"car {self.describe(car).car_id} left although it is blocked"
         return None
 
-    def refusal(self, verdict: int, event: Record) -> str:
+    def refusal(self, verdict: int, event: EventRecord) -> str:
         """The words for a verdict of `apply_event`."""
         lane = int(event["lane"]) + 1
         if verdict == core.NO_SUCH_LANE:
@@ -204,7 +207,7 @@ class BodyBuffer:
         )
 
     def _memory(self) -> list[Array]:
-        parts = (self.state, *self.history)
+        parts: tuple[Any, ...] = (self.state, *self.history)
         arrays = (part if isinstance(part, np.ndarray) else part.base for part in parts)
         return [array.view(np.uint8, np.ndarray) for array in arrays]
 

@@ -9,13 +9,10 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros as _trailing_zeros
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
-Record: TypeAlias = Any
-"""One element of a structured array. Compiled code gets it as a single pointer."""
 Array: TypeAlias = NDArray[Any]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -40,7 +37,7 @@ def _machine_code_folder() -> str:
     digest = hashlib.sha256((_PACKAGE / "plant" / "limits.py").read_bytes())
     for path in sorted(_PACKAGE.glob("*/**/*.py")):
         source = path.read_bytes()
-        if b"@compiled" in source or b"@inlined" in source:
+        if b"@compiled" in source or b"@inlined" in source or b"(Record" in source:
             digest.update(source)
     return str(cache_folder() / "compiled" / digest.hexdigest()[:16])
 
@@ -64,21 +61,6 @@ def inlined(function: _Function) -> _Function:
     """For steps that only compiled code calls. They have no entry from Python."""
     jit = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(_Function, jit(function))
-
-
-def layout(**fields: str | np.dtype | tuple[Any, ...]) -> np.dtype:
-    """A record type. Each field is a type, or a tuple of a type and its dimensions."""
-    return np.dtype(
-        [
-            (name, kind[0], kind[1:]) if isinstance(kind, tuple) else (name, kind)
-            for name, kind in fields.items()
-        ],
-        align=True,
-    )
-
-
-def new_record(kind: np.dtype) -> Record:
-    return np.zeros(1, kind).view(np.recarray)[0]
 
 
 @inlined

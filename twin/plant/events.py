@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twin.plant.compiled import Array, layout
+from twin.plant.compiled import Array
+from twin.plant.records import Int32, Record
 
 ENTER, LEAVE, LOCK, UNLOCK, BLOCK, UNBLOCK, REMOVE, MOVE, SWAP = range(9)
 EVENT_NAMES = ("enter", "leave", "lock", "unlock", "block", "unblock", "remove", "move", "swap")
@@ -14,10 +15,17 @@ NONE = -1
 UNKNOWN = -2
 """As a recorded event's order: one that the scenario does not have."""
 
-EVENT = layout(time="i8", kind="i4", car="i4", lane="i4", order="i4")
-"""Time in clock ticks, car and order as rows of the orders, lanes from 0; else NONE."""
+
+class EventRecord(Record):
+    """Time in clock ticks, car and order as rows of the orders, lanes from 0; else NONE."""
+
+    time: int
+    kind: Int32
+    car: Int32
+    lane: Int32
+    order: Int32
 
 
 def event_log(events: Iterable[tuple[int, int, int, int, int]] = ()) -> Array:
     """A log from (time, kind, car, lane, order) tuples."""
-    return np.array(list(events), EVENT)
+    return np.array(list(events), EventRecord.dtype)

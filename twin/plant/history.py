@@ -1,29 +1,40 @@
 """What has left the buffer, as far as constraints and color ranks need to know it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from twin.plant.compiled import Array, Record, compiled, inlined, layout, lowest_bit, new_record
+from twin.plant.compiled import Array, compiled, inlined, lowest_bit
 from twin.plant.constraints import Constraint
 from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
+from twin.plant.order_record import OrderRecord
+from twin.plant.records import Record
 
-MATCH_WORDS = MAX_CONSTRAINTS // 64
 _ALWAYS = 2**62
 _WINDOWS_KEPT = 4096  # how many time windows the clock may step back over
 
-RULE = layout(limit="i8", cars="i8", duration="i8", start="i8", weight="i8", offset="i8", mask="i8")
-TALLY = layout(
-    left="i8",
-    windows_from="i8",  # between these two times no time window ends
-    windows_until="i8",
-    colors="i8",
-    recent=("i4", MAX_COLORS),  # distinct colors, newest first
-    matched=("i8", MAX_CONSTRAINTS),  # ever, or in the current time window
-    window=("i8", MAX_CONSTRAINTS),
-    full_until=("i8", MAX_CONSTRAINTS),  # a match breaks the constraint while `left` is below this
-)
+
+class Rule(Record):
+    limit: int
+    cars: int
+    duration: int
+    start: int
+    weight: int
+    offset: int
+    mask: int
+
+
+class Tally(Record):
+    left: int
+    windows_from: int  # between these two times no time window ends
+    windows_until: int
+    colors: int
+    recent: Annotated[Array, "i4", MAX_COLORS]  # distinct colors, newest first
+    matched: Annotated[Array, "i8", MAX_CONSTRAINTS]  # ever, or in the current time window
+    window: Annotated[Array, "i8", MAX_CONSTRAINTS]
+    # A match breaks the constraint while `left` is below this.
+    full_until: Annotated[Array, "i8", MAX_CONSTRAINTS]
 
 
 class History(NamedTuple):
@@ -35,12 +46,12 @@ class History(NamedTuple):
 
     rules: Array
     marks: Array
-    tally: Record
+    tally: Tally
 
 
 def new_history(constraints: Sequence[Constraint]) -> History:
-    rules = np.zeros(len(constraints), RULE)
-    tally = new_record(TALLY)
+    rules = np.zeros(len(constraints), Rule.dtype)
+    tally = Tally.new()
     offset = 0
     for number, each in enumerate(constraints):
         ring = _WINDOWS_KEPT if each.duration else 1 << (each.max + MAX_SLOTS + 1).bit_length()
@@ -59,7 +70,7 @@ def constraint_numbers(words: Array) -> list[int]:
 
 
 @inlined
-def copy_tally(history: History, source: Record, target: Record) -> None:
+def copy_tally(history: History, source: Tally, target: Tally) -> None:
     target.left = source.left
     target.windows_from = source.windows_from
     target.windows_until = source.windows_until
@@ -73,7 +84,7 @@ def copy_tally(history: History, source: Record, target: Record) -> None:
 
 
 @inlined
-def set_clock(history: History, tally: Record, now: int) -> None:
+def set_clock(history: History, tally: Tally, now: int) -> None:
     """Move every time constraint to the window that holds `now`."""
     if tally.windows_from <= now < tally.windows_until:
         return
@@ -95,13 +106,13 @@ def set_clock(history: History, tally: Record, now: int) -> None:
 
 
 @inlined
-def is_full(tally: Record, number: int) -> bool:
+def is_full(tally: Tally, number: int) -> bool:
     """Whether a matching order that left now would break the constraint."""
     return tally.left < tally.full_until[number]
 
 
 @inlined
-def count_exit(history: History, tally: Record, order: Record) -> int:
+def count_exit(history: History, tally: Tally, order: OrderRecord) -> int:
     """Add a leaving order to the tally, and return the weight of what it breaks."""
     weight = 0
     for word in range((len(history.rules) + 63) >> 6):
@@ -118,7 +129,7 @@ def count_exit(history: History, tally: Record, order: Record) -> int:
 
 
 @inlined
-def _count_match(history: History, tally: Record, number: int) -> None:
+def _count_match(history: History, tally: Tally, number: int) -> None:
     rule = history.rules[number]
     if rule.duration == 0:
         history.marks[rule.offset + (tally.matched[number] & rule.mask)] = tally.left
@@ -132,7 +143,7 @@ def _count_match(history: History, tally: Record, number: int) -> None:
 
 
 @inlined
-def _move_to_front(tally: Record, color: int) -> None:
+def _move_to_front(tally: Tally, color: int) -> None:
     carried = color
     for place in range(tally.colors):
         carried, tally.recent[place] = tally.recent[place], carried
@@ -143,7 +154,7 @@ def _move_to_front(tally: Record, color: int) -> None:
 
 
 @inlined
-def record_exit(history: History, order: Record, now: int) -> int:
+def record_exit(history: History, order: OrderRecord, now: int) -> int:
     """An order really leaves. Returns the weight of what it breaks."""
     tally = history.tally
     set_clock(history, tally, now)

@@ -1,34 +1,52 @@
 """The Paint Shop: a Primer Buffer, two paint lanes and a rework loop."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from twin.plant.compiled import Array, Record, compiled, inlined, layout, new_record
+from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
 from twin.plant.limits import MAX_COLORS, MAX_LANES
+from twin.plant.records import Int8, Int32, Record, Records
 from twin.plant.settings import PaintShopSettings
 
-PASS = layout(car="i4", turn="i4", lane="i1", starts_run="?", sent_back="?")
-"""One car painted once. `car` is its position in the sequence; the lane is 0 or 1."""
-ENTRY = layout(turn="i4", lane="i4")
-"""When and where a car entered the Primer Buffer."""
 
-_QUEUE = layout(head="i4", tail="i4", count="i4")
-_SHOP = layout(
-    lanes="i8",  # the Primer Buffer's; the rework lane is the queue after them
-    lane_slots="i8",
-    fill="i8",
-    rework_turns="i8",
-    rework_limit="i8",
-    entered="i8",
-    primed="i8",
-    painted="i8",
-    queues=(_QUEUE, MAX_LANES + 1),
-    current=("i8", 2),
-    at_heads=("i8", MAX_COLORS),
-)
+class PaintPass(Record):
+    """One car painted once. `car` is its position in the sequence; the lane is 0 or 1."""
+
+    car: Int32
+    turn: Int32
+    lane: Int8
+    starts_run: bool
+    sent_back: bool
+
+
+class PrimerEntry(Record):
+    """When and where a car entered the Primer Buffer."""
+
+    turn: Int32
+    lane: Int32
+
+
+class _Queue(Record):
+    head: Int32
+    tail: Int32
+    count: Int32
+
+
+class _Shop(Record):
+    lanes: int  # the Primer Buffer's; the rework lane is the queue after them
+    lane_slots: int
+    fill: int
+    rework_turns: int
+    rework_limit: int
+    entered: int
+    primed: int
+    painted: int
+    queues: Annotated[Records[_Queue], MAX_LANES + 1]
+    current: Annotated[Array, "i8", 2]
+    at_heads: Annotated[Array, "i8", MAX_COLORS]
 
 
 class _Cars(NamedTuple):
@@ -53,12 +71,14 @@ class Painting:
 
 def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
     """Send a sequence of color codes through the Paint Shop."""
-    shop = new_record(_SHOP)
+    shop = _Shop.new()
     shop.lanes, shop.lane_slots = settings.primer_lanes, settings.primer_lane_slots
-    shop.fill, shop.current = settings.primer_fill, NONE
+    shop.fill, shop.current[:] = settings.primer_fill, NONE
     shop.rework_turns, shop.rework_limit = settings.rework_turns, settings.rework_limit
     count = len(colors)
-    cars = _Cars(np.array(colors, np.int32), np.empty(count, np.int32), np.empty(count, ENTRY))
+    cars = _Cars(
+        np.array(colors, np.int32), np.empty(count, np.int32), np.empty(count, PrimerEntry.dtype)
+    )
     passes = _draw_passes(count, settings.repaint_rate, seed)
     _run_shop(shop, cars, passes)
     return Painting(passes, cars.entries)
@@ -74,14 +94,14 @@ def paint_all_seeds(colors: Array, settings: PaintShopSettings) -> list[Painting
 def _draw_passes(cars: int, repaint_rate: float, seed: int) -> Array:
     """Chance does not depend on the car, so it is drawn ahead, up to the last good pass."""
     good = np.random.default_rng(seed).geometric(1 - repaint_rate, cars).cumsum() - 1
-    passes = np.zeros(good[-1] + 1 if cars else 0, PASS)
+    passes = np.zeros(good[-1] + 1 if cars else 0, PaintPass.dtype)
     passes["sent_back"] = True
     passes["sent_back"][good] = False
     return passes
 
 
 @compiled
-def _run_shop(shop: Record, cars: _Cars, passes: Array) -> None:
+def _run_shop(shop: _Shop, cars: _Cars, passes: Array) -> None:
     turn = returned = 0
     while shop.painted < len(passes):
         while shop.primed < shop.fill and shop.entered < len(cars.color):
@@ -97,7 +117,7 @@ def _run_shop(shop: Record, cars: _Cars, passes: Array) -> None:
 
 
 @inlined
-def _push(queue: Record, cars: _Cars, car: int) -> None:
+def _push(queue: _Queue, cars: _Cars, car: int) -> None:
     if queue.count:
         cars.behind[queue.tail] = car
     else:
@@ -108,7 +128,7 @@ def _push(queue: Record, cars: _Cars, car: int) -> None:
 
 
 @inlined
-def _enter_primer_buffer(shop: Record, cars: _Cars, turn: int) -> None:
+def _enter_primer_buffer(shop: _Shop, cars: _Cars, turn: int) -> None:
     car, chosen = shop.entered, NONE
     for lane in range(shop.lanes):
         queue = shop.queues[lane]
@@ -126,7 +146,7 @@ def _enter_primer_buffer(shop: Record, cars: _Cars, turn: int) -> None:
 
 
 @inlined
-def _count_runs_at_heads(shop: Record, cars: _Cars) -> None:
+def _count_runs_at_heads(shop: _Shop, cars: _Cars) -> None:
     for source in range(shop.lanes + 1):
         if shop.queues[source].count:
             shop.at_heads[cars.color[shop.queues[source].head]] = 0
@@ -140,7 +160,7 @@ def _count_runs_at_heads(shop: Record, cars: _Cars) -> None:
 
 
 @inlined
-def _pick(shop: Record, cars: _Cars, paint_lane: int) -> int:
+def _pick(shop: _Shop, cars: _Cars, paint_lane: int) -> int:
     """The queue whose head the paint lane takes, or NONE if it passes its turn."""
     if shop.queues[shop.lanes].count >= shop.rework_limit:
         return shop.lanes
@@ -161,7 +181,7 @@ def _pick(shop: Record, cars: _Cars, paint_lane: int) -> int:
 
 
 @inlined
-def _paint_head(shop: Record, cars: _Cars, source: int, done: Record, turn: int) -> None:
+def _paint_head(shop: _Shop, cars: _Cars, source: int, done: PaintPass, turn: int) -> None:
     queue = shop.queues[source]
     car, paint_lane = queue.head, turn & 1
     queue.head = cars.behind[car]

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from twin.plant import clock
-from twin.plant.buffer import ORDER
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
-from twin.plant.events import EVENT
+from twin.plant.events import EventRecord
 from twin.plant.limits import MAX_CONSTRAINTS, check_limit
+from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Orders
 from twin.plant.settings import Plant
 
@@ -27,7 +27,7 @@ class Scenario:
     constraints: tuple[Constraint, ...] = ()
     plant: Plant = Plant()  # noqa: RUF009 - frozen
     events: Array | None = None
-    """A recorded log of EVENT records. It makes each run a replay."""
+    """A recorded log of EventRecords. It makes each run a replay."""
     event_rows: Array | None = None
     """Each event's row in its file, for messages."""
     synthetic: bool = False
@@ -55,9 +55,9 @@ class Scenario:
 
     @cached_property
     def records(self) -> Array:
-        """The orders as compiled code reads them: one ORDER record a row."""
+        """The orders as compiled code reads them: one OrderRecord a row."""
         orders = self.orders
-        records = np.zeros(len(orders), ORDER)
+        records = np.zeros(len(orders), OrderRecord.dtype)
         records["row"] = np.arange(len(orders))
         records["sequence"] = orders.sequence
         records["due"] = orders.due
@@ -75,7 +75,7 @@ class Scenario:
         labels = (orders.body, orders.color, orders.features)
         arrays = [orders.sequence, orders.due, self.arrivals, *(each.codes for each in labels)]
         if self.events is not None:
-            arrays += [self.events[field] for field in EVENT.names or ()]
+            arrays += [self.events[field] for field in EventRecord.dtype.names or ()]
         texts = (
             [orders.order_id.tolist(), orders.car_id.tolist(), *(each.names for each in labels)],
             [self.constraints, self.plant.model_dump_json(), self.events is None],

@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, has_request_context, jsonify, request
 
-from twin.live.routes import EVENTS
-from twin.live.schemas import PREFIX
+from twin.live.api.endpoints import EVENTS
+from twin.live.messages import PREFIX
 from twin.plant.errors import InputError
 from twin.server.services import services
 from twin.server.settings import ServerSettings, is_loopback

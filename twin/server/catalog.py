@@ -4,19 +4,19 @@ from dataclasses import replace
 from threading import Lock
 
 from twin.control.strategies import RECORDED, Strategy
-from twin.files.store import ScenarioStore
+from twin.files.write.store import ScenarioStore
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.server.live import Live
+from twin.server.live_plants import LivePlants
 from twin.server.run_request import Query, RunRequest, one_of
-from twin.simulation.built_in import BUILT_IN
-from twin.simulation.go_live import GO_LIVE
-from twin.simulation.small_plants import SMALL_PLANTS
-from twin.views.pickers import ScenarioChoice
+from twin.server.scenario_choice import ScenarioChoice
+from twin.simulation.built_in.go_live import GO_LIVE
+from twin.simulation.built_in.names import BUILT_IN
+from twin.simulation.built_in.small_plants import SMALL_PLANTS
 
 
 class Catalog:
-    def __init__(self, store: ScenarioStore, live: Live) -> None:
+    def __init__(self, store: ScenarioStore, live: LivePlants) -> None:
         self._store, self._live = store, live
         self._generating = {name: Lock() for name in BUILT_IN}
 

@@ -10,7 +10,7 @@ from waitress.channel import HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ErrorTask
 
-from twin.live.routes import failure
+from twin.live.api.endpoints import failure
 from twin.plant.errors import InputError
 
 _THREADS = 32

@@ -9,7 +9,7 @@ from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError
 from twin.plant.settings import MAX_REPAINT_RATE, Plant
-from twin.simulation.built_in import DEMO
+from twin.simulation.built_in.names import DEMO
 from twin.simulation.what_if import WhatIf
 
 Query = Mapping[str, Any]

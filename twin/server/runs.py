@@ -18,12 +18,12 @@ from twin.control.strategies import strategy_kinds
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
+from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs, PendingError
 from twin.server.run_request import RunRequest
 from twin.simulation.engine import Progress, run_scenario
 from twin.simulation.run import Run
-from twin.views.player.playback import Playback
 
 _RUNS_IN_MEMORY = 48
 _CARS_IN_MEMORY = 2_000_000
@@ -31,13 +31,13 @@ _RUNS_OF_ONE_PAGE = 16  # kept whatever their size, or a page's runs would evict
 
 
 class Computed(Measured):
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.attached = Attachments(self)
+
     @cached_property
     def trends(self) -> Trends:
         return Trends(self)
-
-    @cached_property
-    def playback(self) -> Playback:
-        return Playback(self)
 
 
 class Runs:

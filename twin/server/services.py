@@ -3,12 +3,12 @@
 from flask import Flask, current_app
 from flask_caching import Cache
 
-from twin.files.store import ScenarioStore
+from twin.files.write.store import ScenarioStore
 from twin.plant.compiled import cache_folder
+from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
-from twin.server.drafts import Drafts
 from twin.server.jobs import Jobs
-from twin.server.live import Live
+from twin.server.live_plants import LivePlants
 from twin.server.runs import Runs
 from twin.server.settings import ServerSettings
 
@@ -30,10 +30,10 @@ class Services:
         )
         self.settings = settings
         self.store = ScenarioStore(settings.data)
-        self.drafts = Drafts()
-        self.live = Live(settings)
+        self.live = LivePlants(settings)
         self.catalog = Catalog(self.store, self.live)
         self.runs = Runs(self.catalog, cache, Jobs())
+        self.attached = Attachments(self)
         server.extensions[_NAME] = self
 
 

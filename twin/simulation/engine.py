@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from twin.control.paper import PaperController
+from twin.control.paper.controller import PaperController
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer
-from twin.plant.buffer import APPLIED
-from twin.plant.compiled import Array, Record, new_record
+from twin.plant.compiled import Array
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, EVENT, LEAVE, NONE, event_log
+from twin.plant.events import ENTER, LEAVE, NONE, EventRecord, event_log
+from twin.plant.lanes_and_pool import APPLIED
 from twin.plant.limits import MAX_LANES
+from twin.plant.order_record import OrderRecord
 from twin.plant.scenario import Scenario
 from twin.simulation import moves
 from twin.simulation.recorded import buffer_after, check_movements
@@ -75,9 +76,9 @@ def _as_recorded(scenario: Scenario, strategy: Strategy) -> Run:
 
 def new_tape(scenario: Scenario, mode: int, script: Array, start: Array) -> moves.Tape:
     """A tape that goes on after the events of `start`."""
-    log = np.zeros(2 * len(scenario.orders) + len(script) + len(start) + 1, EVENT)
+    log = np.zeros(2 * len(scenario.orders) + len(script) + len(start) + 1, EventRecord.dtype)
     log[: len(start)] = start
-    cursor = new_record(moves.CURSOR)
+    cursor = moves.Cursor.new()
     cursor.mode, cursor.fill, cursor.written = (
         mode,
         scenario.plant.body_buffer.fill_level,
@@ -88,7 +89,7 @@ def new_tape(scenario: Scenario, mode: int, script: Array, start: Array) -> move
         cursor.now, cursor.last_move = start["time"][-1], movements[-1]
     lanes = np.zeros(len(scenario.plant.body_buffer.lanes), bool)
     slots = np.zeros(MAX_LANES, np.int64)
-    script = np.array(script, EVENT)
+    script = np.array(script, EventRecord.dtype)
     return moves.Tape(cursor, scenario.records, scenario.arrivals, script, log, lanes, slots)
 
 
@@ -109,7 +110,7 @@ def _play(
     while move < moves.FINISHED:
         stop = int(cursor.written) + _EVENTS_PER_REPORT
         if type(controller) is PaperController:
-            move = moves.play_paper(tape, buffer.state, buffer.history, controller.desk, stop)
+            move = moves.play_paper(tape, buffer.state, buffer.history, controller.planner, stop)
         else:
             move = play_in_python(
                 tape, buffer, controller.choose_lane, controller.choose_exit, stop
@@ -125,7 +126,7 @@ def _play(
 def play_in_python(
     tape: moves.Tape,
     buffer: BodyBuffer,
-    choose_lane: Callable[[Record, int, Array], int],
+    choose_lane: Callable[[OrderRecord, int, Array], int],
     choose_exit: Callable[[int, Array], tuple[int, int]],
     stop: int,
 ) -> int:
@@ -135,12 +136,14 @@ def play_in_python(
     for number in range(cursor["written"], stop):
         move = moves.next_move(tape, state, history)
         time, _, car, _, _ = tape.log[number].item()
-        first = second = NONE
+        lane = slot = place = NONE
         if move == moves.ASK_LANE:
-            first = choose_lane(tape.orders[car], time, tape.lanes)
+            lane = choose_lane(tape.orders[car], time, tape.lanes)
         elif move == moves.ASK_EXIT:
-            first, second = choose_exit(time, tape.slots[: cursor["offered"]])
-        if move >= moves.FINISHED or not moves.commit(tape, state, history, first, second):
+            slot, place = choose_exit(time, tape.slots[: cursor["offered"]])
+        if move >= moves.FINISHED or not moves.apply_decision(
+            tape, state, history, lane, slot, place
+        ):
             break
     return move
 

@@ -2,35 +2,44 @@
 
 from typing import NamedTuple
 
-from twin.control.dequeuing import Desk, choose_exit
-from twin.control.enqueuing import choose_lane
-from twin.plant.buffer import APPLIED, apply_event, can_leave, has_room, is_open, slot_of
-from twin.plant.compiled import Array, Record, compiled, inlined, layout
+from twin.control.paper.dequeuing import Planner, choose_exit
+from twin.control.paper.enqueuing import choose_lane
+from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import ENTER, LEAVE, LOCK, MOVE, NONE, SWAP, UNLOCK
 from twin.plant.history import History
+from twin.plant.lanes_and_pool import (
+    APPLIED,
+    BufferRecord,
+    apply_event,
+    can_leave,
+    has_room,
+    is_open,
+    slot_of,
+)
+from twin.plant.records import Record
 
 SIMULATE, REPLAY, STEER = range(3)
 """REPLAY leaves only the orders to the strategy; STEER also the lanes and the exits."""
 
 GIVEN, ASK_LANE, ASK_EXIT, FINISHED, STUCK = range(5)
 
-CURSOR = layout(
-    mode="i8",
-    fill="i8",
-    now="i8",
-    last_move="i8",
-    read="i8",  # events of the script that are done with
-    written="i8",
-    exits_owed="i8",  # STEER: recorded exits less those made
-    offered="i8",
-    verdict="i8",
-)
+
+class Cursor(Record):
+    mode: int
+    fill: int
+    now: int
+    last_move: int
+    read: int  # events of the script that are done with
+    written: int
+    exits_owed: int  # STEER: recorded exits less those made
+    offered: int
+    verdict: int
 
 
 class Tape(NamedTuple):
     """A run in the making. The next event is drafted at `log[cursor.written]`."""
 
-    cursor: Record
+    cursor: Cursor
     orders: Array
     arrivals: Array
     script: Array  # a recorded log, or a simulation's locks and blocks
@@ -40,7 +49,7 @@ class Tape(NamedTuple):
 
 
 @compiled
-def next_move(tape: Tape, buffer: Record, history: History) -> int:
+def next_move(tape: Tape, buffer: BufferRecord, history: History) -> int:
     """Draft the next event, and say what is left to decide about it."""
     if tape.cursor.mode == SIMULATE:
         return _next_simulated(tape, buffer)
@@ -63,7 +72,7 @@ def _draft_from_script(tape: Tape) -> None:
 
 
 @inlined
-def _offer_lanes(tape: Tape, buffer: Record) -> bool:
+def _offer_lanes(tape: Tape, buffer: BufferRecord) -> bool:
     found = False
     for lane in range(buffer.lane_count):
         tape.lanes[lane] = is_open(buffer.lanes[lane])
@@ -72,7 +81,7 @@ def _offer_lanes(tape: Tape, buffer: Record) -> bool:
 
 
 @inlined
-def _offer_heads(tape: Tape, buffer: Record) -> bool:
+def _offer_heads(tape: Tape, buffer: BufferRecord) -> bool:
     tape.cursor.offered = 0
     for lane in range(buffer.lane_count):
         if can_leave(buffer, buffer.lanes[lane]):
@@ -82,7 +91,7 @@ def _offer_heads(tape: Tape, buffer: Record) -> bool:
 
 
 @inlined
-def _skip_absent_cars(tape: Tape, buffer: Record, until: int) -> None:
+def _skip_absent_cars(tape: Tape, buffer: BufferRecord, until: int) -> None:
     """Where the controller moves the cars, one that the script names may be gone by then."""
     while tape.cursor.read < len(tape.script):
         event = tape.script[tape.cursor.read]
@@ -95,7 +104,7 @@ def _skip_absent_cars(tape: Tape, buffer: Record, until: int) -> None:
 
 
 @inlined
-def _next_simulated(tape: Tape, buffer: Record) -> int:
+def _next_simulated(tape: Tape, buffer: BufferRecord) -> int:
     cursor = tape.cursor
     arriving = buffer.entered < len(tape.arrivals)
     heads = _offer_heads(tape, buffer)
@@ -118,7 +127,7 @@ def _next_simulated(tape: Tape, buffer: Record) -> int:
 
 
 @inlined
-def _next_replayed(tape: Tape, buffer: Record) -> int:
+def _next_replayed(tape: Tape, buffer: BufferRecord) -> int:
     cursor = tape.cursor
     while cursor.read < len(tape.script) and tape.script[cursor.read].kind == SWAP:
         cursor.read += 1
@@ -131,7 +140,7 @@ def _next_replayed(tape: Tape, buffer: Record) -> int:
 
 
 @inlined
-def _next_steered(tape: Tape, buffer: Record) -> int:
+def _next_steered(tape: Tape, buffer: BufferRecord) -> int:
     cursor = tape.cursor
     heads = _offer_heads(tape, buffer)
     while not (heads and cursor.exits_owed > 0):
@@ -160,21 +169,23 @@ def _next_steered(tape: Tape, buffer: Record) -> int:
 
 
 @inlined
-def _offer_locked_lane(tape: Tape, buffer: Record, lane: int) -> bool:
+def _offer_locked_lane(tape: Tape, buffer: BufferRecord, lane: int) -> bool:
     """If the plant used a locked lane and no other is open, so does the controller."""
     tape.lanes[lane] = has_room(buffer.lanes[lane])
     return tape.lanes[lane]
 
 
 @compiled
-def commit(tape: Tape, buffer: Record, history: History, first: int, second: int) -> bool:
-    """Apply the drafted event with its answer: a lane, or a slot and a pool place, or NONE."""
+def apply_decision(
+    tape: Tape, buffer: BufferRecord, history: History, lane: int, slot: int, place: int
+) -> bool:
+    """Apply the drafted event with the lane, or the car's slot and the pool place, or NONE."""
     cursor = tape.cursor
     event = tape.log[cursor.written]
-    if event.kind == ENTER and first != NONE:
-        event.lane = first
-    if event.kind == LEAVE and first != NONE:
-        event.car, event.order = buffer.cars[first].row, buffer.pool[second].row
+    if event.kind == ENTER and lane != NONE:
+        event.lane = lane
+    if event.kind == LEAVE and slot != NONE:
+        event.car, event.order = buffer.cars[slot].row, buffer.pool[place].row
     cursor.verdict = apply_event(buffer, history, event, tape.orders[max(event.car, 0)])
     if cursor.verdict != APPLIED:
         return False
@@ -186,28 +197,30 @@ def commit(tape: Tape, buffer: Record, history: History, first: int, second: int
 
 
 @compiled
-def play_paper(tape: Tape, buffer: Record, history: History, desk: Desk, stop: int) -> int:
+def play_paper(
+    tape: Tape, buffer: BufferRecord, history: History, planner: Planner, stop: int
+) -> int:
     """Let the paper's controller play until `stop` events are written; return the last move."""
     move = GIVEN
     thorough = bool(0)  # for a literal, numba compiles the look-ahead again
     while tape.cursor.written < stop:
         move = next_move(tape, buffer, history)
         event = tape.log[tape.cursor.written]
-        first = second = NONE
+        lane = slot = place = NONE
         if move == ASK_LANE:
             order = tape.orders[event.car]
-            first = choose_lane(desk, buffer, history, order, event.time, tape.lanes, thorough)
+            lane = choose_lane(planner, buffer, history, order, event.time, tape.lanes, thorough)
         elif move == ASK_EXIT:
             offered = tape.cursor.offered
-            first, second = choose_exit(desk, buffer, history, event.time, tape.slots, offered)
-        if move >= FINISHED or not commit(tape, buffer, history, first, second):
+            slot, place = choose_exit(planner, buffer, history, event.time, tape.slots, offered)
+        if move >= FINISHED or not apply_decision(tape, buffer, history, lane, slot, place):
             break
     return move
 
 
 @compiled
 def apply_log(
-    buffer: Record, history: History, orders: Array, log: Array, odd: Array
+    buffer: BufferRecord, history: History, orders: Array, log: Array, odd: Array
 ) -> tuple[int, int]:
     """Apply events as they stand; return how many, and the verdict on the last.
 

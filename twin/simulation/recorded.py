@@ -3,10 +3,10 @@
 import numpy as np
 
 from twin.plant.body_buffer import BodyBuffer
-from twin.plant.buffer import APPLIED
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
 from twin.plant.events import ENTER, NONE, SWAP
+from twin.plant.lanes_and_pool import APPLIED
 from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
 

@@ -20,7 +20,7 @@ class Run:
     scenario: Scenario
     strategy: Strategy
     log: Array
-    """EVENT records, each with its lane and order filled in."""
+    """EventRecords, each with its lane and order filled in."""
     steered: bool = False
     """In a replay: whether the strategy chose the lanes and exits too."""
     stopped: str | None = None

@@ -5,32 +5,36 @@ a color is cheap while cars of it are still in the Primer Buffer, at the end of 
 """
 
 import math
+from typing import Annotated
 
-from twin.control.balanced.tuning import HORIZON
-from twin.plant.buffer import EXITS_KEPT
-from twin.plant.compiled import Record, inlined, layout
+from twin.control.balanced.tuning import HORIZON, Settings
+from twin.plant.compiled import Array, inlined
+from twin.plant.history import Tally
+from twin.plant.lanes_and_pool import EXITS_KEPT, BufferRecord
 from twin.plant.limits import MAX_COLORS
+from twin.plant.records import Record
 
 _PAINT_LANES = 2
 _EXITS_READ = 512
 
-PALETTE = layout(
-    count="i8",
-    colors=("i4", MAX_COLORS),  # the first `count` are those in the pool
-    waiting=("i8", MAX_COLORS),
-    warmth=("f8", MAX_COLORS),  # 1 for the color that just left, fading with every exit
-    fading="f8",
-    rank=("i4", MAX_COLORS),
-    cost=("f8", MAX_COLORS),
+
+class Palette(Record):
+    count: int
+    colors: Annotated[Array, "i4", MAX_COLORS]  # the first `count` are those in the pool
+    waiting: Annotated[Array, "i8", MAX_COLORS]
+    # 1 for the color that just left, fading with every exit.
+    warmth: Annotated[Array, "f8", MAX_COLORS]
+    fading: float
+    rank: Annotated[Array, "i4", MAX_COLORS]
+    cost: Annotated[Array, "f8", MAX_COLORS]
     # What a look-ahead changed, so that it can be undone.
-    taken="i8",
-    taken_colors=("i4", HORIZON),
-    real_warmth=("f8", MAX_COLORS),
-)
+    taken: int
+    taken_colors: Annotated[Array, "i4", HORIZON]
+    real_warmth: Annotated[Array, "f8", MAX_COLORS]
 
 
 @inlined
-def read_palette(palette: Record, settings: Record, buffer: Record, left: int) -> None:
+def read_palette(palette: Palette, settings: Settings, buffer: BufferRecord, left: int) -> None:
     for color in range(MAX_COLORS):
         palette.waiting[color] = palette.real_warmth[color] = 0
     palette.count = palette.taken = 0
@@ -49,7 +53,7 @@ def read_palette(palette: Record, settings: Record, buffer: Record, left: int) -
 
 
 @inlined
-def reset_palette(palette: Record) -> None:
+def reset_palette(palette: Palette) -> None:
     """Forget the exits made in thought."""
     for step in range(palette.taken):
         palette.waiting[palette.taken_colors[step]] += 1
@@ -59,7 +63,7 @@ def reset_palette(palette: Record) -> None:
 
 
 @inlined
-def take_color(palette: Record, color: int) -> None:
+def take_color(palette: Palette, color: int) -> None:
     for each in range(palette.count):
         palette.warmth[palette.colors[each]] *= palette.fading
     palette.warmth[color] = 1
@@ -69,7 +73,7 @@ def take_color(palette: Record, color: int) -> None:
 
 
 @inlined
-def price_colors(palette: Record, settings: Record, tally: Record) -> None:
+def price_colors(palette: Palette, settings: Settings, tally: Tally) -> None:
     for each in range(palette.count):
         palette.rank[palette.colors[each]] = MAX_COLORS
     for rank in range(tally.colors):
@@ -83,7 +87,7 @@ def price_colors(palette: Record, settings: Record, tally: Record) -> None:
 
 
 @inlined
-def _chance_of_change(palette: Record, settings: Record, color: int) -> float:
+def _chance_of_change(palette: Palette, settings: Settings, color: int) -> float:
     colors_since = max(palette.rank[color] + 1 - _PAINT_LANES, 0)
     pushed_out = min(colors_since / (settings.color_ranks * settings.primer_lanes), 1.0)
     cooled = 1 - palette.warmth[color]
@@ -91,7 +95,7 @@ def _chance_of_change(palette: Record, settings: Record, color: int) -> float:
 
 
 @inlined
-def _start_cost(settings: Record, others: int) -> float:
+def _start_cost(settings: Settings, others: int) -> float:
     """A change is shared by the orders that can follow."""
     alone = 1 / (1 + others / settings.many_orders)
     return settings.start_many + (settings.start_alone - settings.start_many) * alone

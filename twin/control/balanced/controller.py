@@ -1,16 +1,17 @@
-"""The face of `balanced`. Reasons are read from what the decision left on the desks."""
+"""The face of `balanced`. Reasons are read from what the decision left on the planners."""
 
 from itertools import groupby, takewhile
 
 import numpy as np
 
-from twin.control.balanced.exits import DESK, choose_exit
-from twin.control.balanced.lanes import LANE_DESK, choose_lane
+from twin.control.balanced.exits import Candidate, ExitPlanner, choose_exit
+from twin.control.balanced.lanes import LanePlanner, choose_lane
 from twin.control.balanced.tuning import Tuning, new_settings
 from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
 from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array, Record, new_record
+from twin.plant.compiled import Array
 from twin.plant.events import NONE
+from twin.plant.order_record import OrderRecord
 
 _LANE_COLUMNS = ("Body match", "In the way", "Length", "Cost")
 _EXIT_COLUMNS = {
@@ -35,22 +36,22 @@ class BalancedController(Controller):
     def __init__(self, buffer: BodyBuffer, lean: float, tuning: Tuning | None = None) -> None:
         super().__init__(buffer)
         self._settings = new_settings(tuning or Tuning(), buffer.plant, lean)
-        self._lane_desk, self._desk = new_record(LANE_DESK), new_record(DESK)
-        self._desk["settings"][0] = self._settings
-        self._shortlist = np.asarray(self._desk["shortlist"])
+        self._lane_planner, self._planner = LanePlanner.new(), ExitPlanner.new()
+        self._planner["settings"][0] = self._settings
+        self._shortlist = np.asarray(self._planner["shortlist"])
         self._answers = self._shortlist[["slot", "place"]]
 
-    def choose_lane(self, order: Record, now: int, lanes: Array) -> int:
+    def choose_lane(self, order: OrderRecord, now: int, lanes: Array) -> int:
         state, body = self.buffer.state, int(order["body"])
-        return choose_lane(self._lane_desk, self._settings, state, body, lanes)
+        return choose_lane(self._lane_planner, self._settings, state, body, lanes)
 
     def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
-        best = choose_exit(self._desk, self.buffer.state, self.buffer.history, now, slots)
+        best = choose_exit(self._planner, self.buffer.state, self.buffer.history, now, slots)
         return self._answers[best].item()
 
-    def explain_lane(self, order: Record, now: int, lanes: Array) -> LaneReason:
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen = self.choose_lane(order, now, lanes)
-        costs = self._lane_desk["costs"]
+        costs = self._lane_planner["costs"]
         scores = {lane: costs[lane].item() for lane in np.flatnonzero(lanes).tolist()}
         if len(scores) == 1:
             cause = "is the only one available"
@@ -64,7 +65,7 @@ class BalancedController(Controller):
 
     def explain_exit(self, now: int, slots: Array) -> ExitReason:
         car, order = self.exit_rows(*self.choose_exit(now, slots))
-        shortlist = self._shortlist[: self._desk["shortlisted"]]
+        shortlist = self._shortlist[: self._planner["shortlisted"]]
         ranked = shortlist[np.argsort(shortlist["total"], kind="stable")]
         pool = self.buffer.pool
         fitting = np.isin(pool["body"], self.buffer.state.cars["body"][slots])
@@ -84,7 +85,7 @@ class BalancedController(Controller):
         return tuple(self.buffer.pool["row"][places].tolist())
 
     def _crowding_detail(self) -> str:
-        crowding = self._desk["prices"][0]["crowding"]
+        crowding = self._planner["prices"][0]["crowding"]
         crowded = [
             constraint.name
             for number, constraint in enumerate(self.buffer.constraints)
@@ -95,7 +96,7 @@ class BalancedController(Controller):
         named, others = ", ".join(crowded[:_NAMES_SHOWN]), len(crowded) - _NAMES_SHOWN
         return f"crowded: {named} and {others} more" if others > 0 else f"crowded: {named}"
 
-    def _plan_detail(self, candidate: Record) -> str:
+    def _plan_detail(self, candidate: Candidate) -> str:
         places = takewhile(lambda place: place != NONE, candidate["plan"].tolist())
         colors = (self.buffer.color_names[self.buffer.pool["color"][place]] for place in places)
         return ", ".join(f"{len(list(run))} × {color}" for color, run in groupby(colors))

@@ -4,38 +4,56 @@ Any car of a body can leave with any order of it. So lanes are kept to one body 
 and a car is not put behind bodies that few orders can take away.
 """
 
-from twin.plant.compiled import Array, Record, compiled, inlined, layout
-from twin.plant.events import NONE
-from twin.plant.limits import MAX_BODIES, MAX_LANES
+from typing import Annotated
 
-LANE_COST = layout(fit="f8", in_the_way="f8", length="f8", total="f8")
-LANE_DESK = layout(orders=("i4", MAX_BODIES), costs=(LANE_COST, MAX_LANES))
+from twin.control.balanced.tuning import Settings
+from twin.plant.compiled import Array, compiled, inlined
+from twin.plant.events import NONE
+from twin.plant.lanes_and_pool import BufferRecord
+from twin.plant.limits import MAX_BODIES, MAX_LANES
+from twin.plant.records import Record, Records
+
+
+class LaneCost(Record):
+    fit: float
+    in_the_way: float
+    length: float
+    total: float
+
+
+class LanePlanner(Record):
+    orders: Annotated[Array, "i4", MAX_BODIES]
+    costs: Annotated[Records[LaneCost], MAX_LANES]
 
 
 @compiled
-def choose_lane(desk: Record, settings: Record, buffer: Record, body: int, lanes: Array) -> int:
+def choose_lane(
+    planner: LanePlanner, settings: Settings, buffer: BufferRecord, body: int, lanes: Array
+) -> int:
     """Fill in the costs of the marked `lanes`, and return the first of the cheapest."""
-    _count_bodies(desk, buffer)
+    _count_bodies(planner, buffer)
     best = NONE
     for lane in range(buffer.lane_count):
         if lanes[lane]:
-            _price_lane(desk, settings, buffer, body, lane)
-            if best == NONE or desk.costs[lane].total < desk.costs[best].total:
+            _price_lane(planner, settings, buffer, body, lane)
+            if best == NONE or planner.costs[lane].total < planner.costs[best].total:
                 best = lane
     return best
 
 
 @inlined
-def _count_bodies(desk: Record, buffer: Record) -> None:
+def _count_bodies(planner: LanePlanner, buffer: BufferRecord) -> None:
     for place in range(buffer.count):
-        desk.orders[buffer.pool[place].body] = 0
+        planner.orders[buffer.pool[place].body] = 0
     for place in range(buffer.count):
-        desk.orders[buffer.pool[place].body] += 1
+        planner.orders[buffer.pool[place].body] += 1
 
 
 @inlined
-def _price_lane(desk: Record, settings: Record, buffer: Record, body: int, number: int) -> None:
-    lane, cost = buffer.lanes[number], desk.costs[number]
+def _price_lane(
+    planner: LanePlanner, settings: Settings, buffer: BufferRecord, body: int, number: int
+) -> None:
+    lane, cost = buffer.lanes[number], planner.costs[number]
     if lane.count == 0:
         cost.fit = -settings.empty_lane
     else:
@@ -43,7 +61,7 @@ def _price_lane(desk: Record, settings: Record, buffer: Record, body: int, numbe
     cost.in_the_way, slot = 0.0, lane.head
     for _ in range(lane.count):
         car = buffer.cars[slot]
-        cost.in_the_way += (car.body != body) / desk.orders[car.body]
+        cost.in_the_way += (car.body != body) / planner.orders[car.body]
         cost.in_the_way += car.blocked * settings.blocked_car
         slot = car.behind
     cost.length = settings.lane_length * lane.count

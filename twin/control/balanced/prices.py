@@ -1,30 +1,39 @@
 """What constraints, lateness and lanes cost. It is set once a decision, from the pool."""
 
 import math
+from typing import Annotated
 
-from twin.plant.buffer import EXITS_KEPT, PLACES
-from twin.plant.compiled import Record, inlined, layout, lowest_bit
+from twin.control.balanced.tuning import Settings
+from twin.plant.compiled import Array, inlined, lowest_bit
 from twin.plant.events import NONE
-from twin.plant.history import MATCH_WORDS, History
+from twin.plant.history import History, Rule, Tally
+from twin.plant.lanes_and_pool import EXITS_KEPT, PLACES, BufferRecord
 from twin.plant.limits import MAX_BODIES, MAX_CONSTRAINTS, MAX_SLOTS
+from twin.plant.order_record import MATCH_WORDS
+from twin.plant.records import Record
 
 _LATEST_SHARE = 0.01
 _DUE_DATES_EARLIER, _DUE_DATES_LATER = 3, 1  # beyond these, one more makes no difference
 
-PRICES = layout(
-    crowding=("f8", MAX_CONSTRAINTS),  # from 0, room to spare, to 1, more than fit
-    penalty=("f8", MAX_CONSTRAINTS),  # for a match that breaks it
-    relief=("f8", MAX_CONSTRAINTS),  # earned by a match that does not
-    all_relief=("f8", PLACES),  # per order, if it breaks nothing
-    urgency=("f8", PLACES),  # earned by an order that leaves
-    uncovering=("f8", PLACES),  # per car slot: earned by a car that leaves
-    nearest=("i4", MAX_BODIES),  # the fewest cars ahead of one with this body
-)
+
+class Prices(Record):
+    crowding: Annotated[Array, "f8", MAX_CONSTRAINTS]  # from 0, room to spare, to 1, more than fit
+    penalty: Annotated[Array, "f8", MAX_CONSTRAINTS]  # for a match that breaks it
+    relief: Annotated[Array, "f8", MAX_CONSTRAINTS]  # earned by a match that does not
+    all_relief: Annotated[Array, "f8", PLACES]  # per order, if it breaks nothing
+    urgency: Annotated[Array, "f8", PLACES]  # earned by an order that leaves
+    uncovering: Annotated[Array, "f8", PLACES]  # per car slot: earned by a car that leaves
+    nearest: Annotated[Array, "i4", MAX_BODIES]  # the fewest cars ahead of one with this body
 
 
 @inlined
 def price_constraints(
-    prices: Record, settings: Record, buffer: Record, history: History, tally: Record, now: int
+    prices: Prices,
+    settings: Settings,
+    buffer: BufferRecord,
+    history: History,
+    tally: Tally,
+    now: int,
 ) -> None:
     """An option that the pool holds more of than its constraint lets out is worth placing."""
     reference = _reference_weight(settings, history)
@@ -50,7 +59,7 @@ def price_constraints(
 
 
 @inlined
-def _matching_share(buffer: Record, number: int) -> float:
+def _matching_share(buffer: BufferRecord, number: int) -> float:
     count = 0
     for place in range(buffer.count):
         count += buffer.pool[place].matches[number >> 6] >> (number & 63) & 1
@@ -58,7 +67,7 @@ def _matching_share(buffer: Record, number: int) -> float:
 
 
 @inlined
-def _reference_weight(settings: Record, history: History) -> float:
+def _reference_weight(settings: Settings, history: History) -> float:
     """Only the ratios of weights count, and one huge weight does not drown the others."""
     lightest, heaviest = math.inf, 1.0
     for number in range(len(history.rules)):
@@ -69,7 +78,7 @@ def _reference_weight(settings: Record, history: History) -> float:
 
 
 @inlined
-def _spacing(rule: Record, matched: int, takt: int, now: int) -> float:
+def _spacing(rule: Rule, matched: int, takt: int, now: int) -> float:
     """How many exits the constraint needs for each match; 0 if no spacing would help."""
     if rule.duration == 0:
         return rule.cars / rule.limit if 0 < rule.limit < rule.cars else 0.0
@@ -78,7 +87,7 @@ def _spacing(rule: Record, matched: int, takt: int, now: int) -> float:
 
 
 @inlined
-def price_lateness(prices: Record, settings: Record, buffer: Record) -> None:
+def price_lateness(prices: Prices, settings: Settings, buffer: BufferRecord) -> None:
     limit = max(
         settings.limit_in_fills * settings.fill,
         settings.limit_by_entries * _usual_entry_lateness(buffer),
@@ -100,7 +109,7 @@ def price_lateness(prices: Record, settings: Record, buffer: Record) -> None:
 
 
 @inlined
-def _nearness(settings: Record, share_of_limit: float) -> float:
+def _nearness(settings: Settings, share_of_limit: float) -> float:
     """It never stops growing, so no order waits for ever."""
     if share_of_limit < 1:
         return share_of_limit**settings.lateness_power
@@ -108,7 +117,7 @@ def _nearness(settings: Record, share_of_limit: float) -> float:
 
 
 @inlined
-def _usual_entry_lateness(buffer: Record) -> int:
+def _usual_entry_lateness(buffer: BufferRecord) -> int:
     """The least lateness that all but the latest share of the recent cars entered within."""
     entries = min(buffer.entered, EXITS_KEPT)
     low, high = 0, EXITS_KEPT
@@ -124,7 +133,7 @@ def _usual_entry_lateness(buffer: Record) -> int:
 
 
 @inlined
-def price_lanes(prices: Record, settings: Record, buffer: Record) -> None:
+def price_lanes(prices: Prices, settings: Settings, buffer: BufferRecord) -> None:
     """More bodies at the heads let more orders leave, so a car earns by what it uncovers."""
     _find_nearest(prices, buffer)
     for lane in range(buffer.lane_count):
@@ -135,7 +144,7 @@ def price_lanes(prices: Record, settings: Record, buffer: Record) -> None:
 
 
 @inlined
-def _find_nearest(prices: Record, buffer: Record) -> None:
+def _find_nearest(prices: Prices, buffer: BufferRecord) -> None:
     for place in range(buffer.count):
         prices.nearest[buffer.pool[place].body] = MAX_SLOTS
     for lane in range(buffer.lane_count):
@@ -149,7 +158,9 @@ def _find_nearest(prices: Record, buffer: Record) -> None:
 
 
 @inlined
-def _uncovering(prices: Record, settings: Record, buffer: Record, slot: int, depth: int) -> float:
+def _uncovering(
+    prices: Prices, settings: Settings, buffer: BufferRecord, slot: int, depth: int
+) -> float:
     earned, worth = 0.0, settings.uncover
     while buffer.cars[slot].behind != NONE and worth > 1e-4:
         ahead, slot, depth = buffer.cars[slot], buffer.cars[slot].behind, depth + 1

@@ -1,8 +1,8 @@
 """Every number that `balanced` decides by. Costs count in color changes."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 
-from twin.plant.compiled import Record, layout, new_record
+from twin.plant.records import Record
 from twin.plant.settings import Plant
 
 SHORTLIST = 12
@@ -56,19 +56,18 @@ class Tuning:
     lean_paint: float = 1.5  # and the colors' by this, the other way
 
 
-SETTINGS = layout(
-    **{field.name: "f8" for field in fields(Tuning)},
-    fill="f8",
-    primer_lanes="f8",
-    primer_fill="f8",
-    constraint_scale="f8",
-    paint_scale="f8",
-)
+class Settings(Record, Tuning):
+    """The tuning, the plant's sizes, and the lean."""
+
+    fill: float
+    primer_lanes: float
+    primer_fill: float
+    constraint_scale: float
+    paint_scale: float
 
 
-def new_settings(tuning: Tuning, plant: Plant, lean: float) -> Record:
-    """A SETTINGS record: the tuning, the plant's sizes, and the lean."""
-    settings = new_record(SETTINGS)
+def new_settings(tuning: Tuning, plant: Plant, lean: float) -> Settings:
+    settings = Settings.new()
     for name, value in asdict(tuning).items():
         settings[name] = value
     settings.fill = plant.body_buffer.fill_level

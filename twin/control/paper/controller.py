@@ -1,0 +1,135 @@
+"""The paper's controller and its variants. Reasons are read from what the decision left behind."""
+
+import numpy as np
+
+from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
+from twin.control.paper import dequeuing, enqueuing
+from twin.control.paper.substitution import NO_RANK, TIED, Policy
+from twin.plant import clock
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.compiled import Array
+from twin.plant.order_record import OrderRecord
+
+_LANE_COLUMNS = ("Violation weight", "LDS", "ABS", "LDS/ABS", "Cars")
+
+
+class PaperController(Controller):
+    def __init__(
+        self,
+        buffer: BodyBuffer,
+        *,
+        substitutes: bool = True,
+        first_in_first_out: bool = False,
+        by_popularity: bool = False,
+        last_colors: int = NO_RANK,
+        k: int = 0,
+    ) -> None:
+        super().__init__(buffer)
+        policy = Policy.new()
+        policy.substitutes, policy.first_in_first_out = substitutes, first_in_first_out
+        policy.by_popularity, policy.last_colors, policy.k = by_popularity, last_colors, k
+        self.planner = dequeuing.new_planner(policy)
+
+    def choose_lane(
+        self, order: OrderRecord, now: int, lanes: Array, thorough: bool = False
+    ) -> int:
+        state, history = self.buffer.state, self.buffer.history
+        return enqueuing.choose_lane(self.planner, state, history, order, now, lanes, thorough)
+
+    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
+        state, history = self.buffer.state, self.buffer.history
+        return dequeuing.choose_exit(self.planner, state, history, now, slots, len(slots))
+
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+        chosen = self.choose_lane(order, now, lanes, thorough=True)
+        counts = self.buffer.state.lanes["count"].tolist()
+        choices = np.flatnonzero(lanes).tolist()
+        if self.planner.policy.first_in_first_out:
+            summary = f"Lane {chosen + 1} is the first of the open lanes with the fewest cars."
+            return LaneReason(chosen, summary, ("Cars",), {n: (counts[n],) for n in choices})
+        cars = len(self.buffer) + 1
+        scores: dict[int, tuple[float, ...]] = {}
+        for lane in choices:
+            weight, lds, batches, _ = self.planner.scratch.forecasts[lane].item()
+            scores[lane] = (weight, lds, cars / batches, lds * batches / cars, counts[lane])
+        return LaneReason(chosen, _lane_summary(chosen, scores), _LANE_COLUMNS, scores)
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        slot, place = self.choose_exit(now, slots)
+        car, order = self.exit_rows(slot, place)
+        funnel = self.planner.scratch.funnels[0]
+        due = clock.to_date(self.buffer.pool["due"][place])
+        steps = (
+            FunnelStep("Fitting orders", self._fit_detail(slots), self._rows(funnel["fitting"])),
+            FunnelStep(
+                "1 Constraints", self._weight_detail(now, place), self._rows(funnel["lightest"])
+            ),
+            FunnelStep("2 Due date", f"earliest: {due}", self._rows(funnel["most_urgent"])),
+            FunnelStep("3 Color", self._color_detail(place), self._rows(funnel["best_colored"])),
+            FunnelStep(
+                "4 Sequence", f"lowest: {self.buffer.pool['sequence'][place]}", orders=(order,)
+            ),
+        )
+        return ExitReason(car, order, self._exit_summary(order, steps), steps)
+
+    def _rows(self, places: Array) -> tuple[int, ...]:
+        marked = np.unpackbits(places.view(np.uint8), bitorder="little")[: len(self.buffer)]
+        return tuple(self.buffer.pool["row"][marked.astype(bool)].tolist())
+
+    def _fit_detail(self, slots: Array) -> str:
+        if self.planner.policy.first_in_first_out and len(slots) > 1:
+            return "the oldest head's own order"
+        cars = "this car" if len(slots) == 1 else f"{len(slots)} heads"
+        return f"fit {cars}" if self.planner.policy.substitutes else f"held by {cars}"
+
+    def _weight_detail(self, now: int, place: int) -> str:
+        broken = self.buffer.would_break(now)[place]
+        weight = sum(constraint.weight for constraint in broken)
+        if weight == 0:
+            return "break nothing"
+        return f"least weight: {weight} ({', '.join(each.name for each in broken)})"
+
+    def _color_detail(self, place: int) -> str:
+        policy = self.planner.policy
+        color = self.buffer.color_names[self.buffer.pool["color"][place]]
+        last = self.buffer.last_colors(policy.k) if policy.last_colors != NO_RANK else []
+        if color in last:
+            tied = policy.last_colors == TIED
+            return f"last colors: {', '.join(last)}" if tied else f"most recent: {color}"
+        if policy.by_popularity:
+            return f"most popular: {color}"
+        return "none has a last color" if last else "no color is preferred"
+
+    def _exit_summary(self, order: int, steps: tuple[FunnelStep, ...]) -> str:
+        chosen = self.buffer.describe(order)
+        fitting = len(steps[0].orders)
+        deciding = next(number for number, step in enumerate(steps) if len(step.orders) == 1)
+        causes = (
+            "is the only one that can leave",
+            f"breaks the least of {fitting} fitting orders",
+            f"is due first of the {len(steps[1].orders)} that break the least",
+            f"has the best color of the {len(steps[2].orders)} most urgent",
+            f"has the lowest sequence number of the {len(steps[3].orders)} left",
+        )
+        return f"Order {chosen.order_id} ({chosen.color}) {causes[deciding]}."
+
+
+def _lane_summary(chosen: int, scores: dict[int, tuple[float, ...]]) -> str:
+    weight, _, _, ratio, cars = scores[chosen]
+    rivals = [score for lane, score in scores.items() if lane != chosen]
+    if not rivals:
+        return f"Lane {chosen + 1} is the only one available."
+    rivals = [score for score in rivals if score[0] == weight]
+    if not rivals:
+        return f"Lane {chosen + 1} has the least predicted violation weight, {weight}."
+    rivals = [score for score in rivals if score[3] == ratio]
+    if not rivals:
+        return (
+            f"Lane {chosen + 1} has the lowest LDS/ABS, {ratio:.2f}, "
+            f"of the lanes with the least predicted violation weight, {weight}."
+        )
+    cause = "has" if all(score[4] > cars for score in rivals) else "is the first with"
+    return (
+        f"{len(rivals) + 1} lanes tie on the best forecast. "
+        f"Of these, lane {chosen + 1} {cause} the fewest cars."
+    )

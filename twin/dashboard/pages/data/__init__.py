@@ -1,0 +1,1 @@
+"""Upload, map, edit, save and download scenarios."""

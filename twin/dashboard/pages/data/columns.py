@@ -1,0 +1,120 @@
+"""The form that says how the files are read: which column is which, dates, encoding."""
+
+from typing import Any
+
+from dash import html
+
+from twin.dashboard.components.blocks import card, notice, table
+from twin.dashboard.components.pickers import select
+from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
+from twin.files.draft import Draft, Edits
+from twin.files.read.options import ReadOptions
+from twin.files.read.schema import SCHEMAS, Schema
+from twin.tables.table import Table
+
+_ROWS_SHOWN = 3
+_COLUMNS_SHOWN = 40
+_CELL_SHOWN = 30
+_NO_COLUMN = {"": "no column"}
+_DATE_ORDERS = {
+    "": "detect",
+    "day-first": "6 May 2024",
+    "month-first": "June 5, 2024",
+}
+_ENCODINGS = {
+    "": "detect",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "cp850": "DOS",
+    "mac_roman": "old Mac",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "gbk": "Chinese",
+}
+
+
+def columns_card(draft: Draft, edits: Edits) -> html.Section:
+    options, bundle = edits.options, draft.bundle
+    tables = draft.tables(options)
+    headers = {header: header for header in tables["orders"].headers} if "orders" in tables else {}
+
+    def choice(label: str, key: str, choices: dict[str, str], value: Any, **more: Any) -> html.Div:
+        return labeled(label, select(control_id("option", key), choices, value, **more), name=key)
+
+    several: dict[str, Any] = {"multi": True, "clearable": True, "placeholder": "none"}
+    extras = [
+        choice("Take as features", "features", headers, list(options.features), **several),
+        choice("Body type from several", "body_from", headers, list(options.body_from), **several),
+        choice("06/05/2024 means", "date_order", _DATE_ORDERS, options.date_order or ""),
+        choice("Text encoding", "encoding", _ENCODINGS, options.encoding or ""),
+        labeled(
+            "Disorder seed",
+            text_box("option", "disorder", edits.disorder, "no disorder"),
+            hint="A finished plan is already sorted. With a seed, such as 1, the cars arrive in "
+            "a Body Shop's disorder.",
+            name="disorder",
+        ),
+    ]
+    if bundle.is_roadef:
+        tables, extras = {}, extras[1:2] + extras[4:]
+    mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]
+    return card(
+        "Files and columns",
+        _suggestion(draft.suggestions(options)),
+        *mappings,
+        html.Div(extras[:-1] if "events" in bundle.sources else extras, className="entries"),
+        note=", ".join(
+            source.file for role, source in bundle.sources.items() if role != "scenario"
+        ),
+    )
+
+
+def _suggestion(columns: dict[str, str]) -> html.Div | None:
+    if not columns:
+        return None
+    pairs = ", ".join(f"{header} as {key.partition('.')[2]}" for key, header in columns.items())
+    words = html.Span(f"These columns look familiar: {pairs}.")
+    return notice(html.Div([words, action("Map them so", "suggest", look="push")], className="row"))
+
+
+def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details | None:
+    if not its.columns:
+        return None
+    headers, chosen = its.headers, schema.chosen(options.columns)
+    found = {name: headers[places[0]] for name, places in schema.match(headers, chosen).items()}
+    unused = [header for header in headers if header not in found.values()]
+    entries = [
+        labeled(
+            field.name + (" (needed)" if field.required else ""),
+            select(
+                control_id("column", f"{schema.name}.{field.name}"),
+                _NO_COLUMN | {header: header for header in headers},
+                found.get(field.name, ""),
+            ),
+            hint=field.meaning,
+            name=f"{schema.name}.{field.name}",
+        )
+        for field in schema.fields
+    ]
+    shown = its.columns[:_COLUMNS_SHOWN]
+    rows = [
+        [column.values[column.codes[row]][:_CELL_SHOWN] for column in shown]
+        for row in range(min(_ROWS_SHOWN, len(its)))
+    ]
+    lacking = any(field.required and field.name not in found for field in schema.fields)
+    counts = f"{len(its):,} rows, {len(headers)} columns"
+    return html.Details(
+        [
+            html.Summary(
+                [html.Strong(schema.name.capitalize()), html.Span(counts, className="note")]
+            ),
+            table([column.header for column in shown], rows, text_columns=len(shown)),
+            html.Div(entries, className="entries"),
+            html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
+            if schema.name == "events"
+            else None,
+        ],
+        open=lacking or bool(unused or chosen),
+        className="mapping",
+    )

@@ -1,0 +1,47 @@
+"""The editor's controls, read back as edits."""
+
+from dataclasses import replace
+from typing import Any
+
+from twin.files.draft import Draft, Edits, Texts
+from twin.files.read.options import ReadOptions
+from twin.files.read.schema import SCHEMAS
+
+FORM_KINDS = ("column", "option", "plant", "rule")
+Values = dict[str, dict[Any, Any]]
+"""By a control's kind, then by its key."""
+
+
+def edits_of(values: Values, draft: Draft | None) -> Edits:
+    given = values["option"]
+    options = ReadOptions(
+        values["column"],
+        tuple(given.get("features") or ()),
+        tuple(given.get("body_from") or ()),
+        given.get("date_order") or None,
+        given.get("encoding") or None,
+    )
+    rows: list[Texts] = values["rules"].get("", [])
+    for key, text in values["rule"].items():
+        place, _, column = key.partition(".")
+        rows[int(place)][column] = text or ""
+    return Edits(
+        _without_defaults(options, draft) if draft else options,
+        given.get("disorder") or "",
+        {key: text or "" for key, text in values["plant"].items()} or None,
+        rows if values["rules"] else None,
+    )
+
+
+def _without_defaults(options: ReadOptions, draft: Draft) -> ReadOptions:
+    """Only what differs from the reader's own choice is a mapping; the rest keeps its checks."""
+    columns = dict(options.columns)
+    for name, table in draft.tables(replace(options, columns={})).items():
+        found = SCHEMAS[name].match(table.headers, {})
+        siblings = list(SCHEMAS[name].chosen(options.columns).values())
+        for field in SCHEMAS[name].fields:
+            own = table.headers[found[field.name][0]] if field.name in found else ""
+            chosen = columns.get(key := f"{name}.{field.name}")
+            if chosen == own and (not own or siblings.count(own) == 1):
+                del columns[key]
+    return replace(options, columns=columns)

@@ -1,0 +1,138 @@
+"""The forms for the plant and its constraints."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from twin.dashboard.components.blocks import attributes, card, notice
+from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
+from twin.files.draft import Outcome, Texts
+from twin.files.read.schema import CONSTRAINTS
+from twin.files.write.export import flat_settings
+from twin.plant.limits import MAX_CONSTRAINTS
+from twin.plant.settings import Plant
+
+_PAGE = 10
+_BUFFER = {
+    "body_buffer.lanes": ("Slots per lane", "Such as 12, 12, 11; or 5x12, 8x11."),
+    "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
+    "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
+    "shifts": ("Shifts start at", "The first starts the production day."),
+    "timezone": ("Time zone", "Such as Europe/Berlin. Times with an offset are converted to it."),
+}
+_PAINT_SHOP = {
+    "paint_shop.repaint_rate": ("Repaint rate", "The share of cars that is sent back, up to 0.5."),
+    "paint_shop.primer_lanes": ("Primer lanes", "Lanes of the Primer Buffer."),
+    "paint_shop.primer_lane_slots": ("Slots per primer lane", "Cars in each of them."),
+    "paint_shop.primer_fill": ("Primer fill, cars", "Cars enter while it holds fewer."),
+    "paint_shop.rework_turns": ("Rework, turns", "How long a car that is sent back is away."),
+    "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
+    "paint_shop.seeds": ("Seeds", "aABS is the mean over this many random runs."),
+}
+_PLACEHOLDERS = {
+    "body_buffer.lanes": "5x12, 8x11",
+    "body_buffer.fill": "74% of the slots",
+    "shifts": "06:00, 14:00, 22:00",
+    "timezone": "as in the files",
+}
+_CONSTRAINT_LABELS = {
+    "name": ("Name", ""),
+    "when": ("Applies to", "e.g. sunroof"),
+    "max": ("At most", ""),
+    "window": ("In", "4 or 8h"),
+    "start": ("From", "for a duration"),
+    "weight": ("Weight", "1"),
+}
+
+
+def plant_card(texts: Texts | None) -> html.Section:
+    if texts is None:
+        return card("Plant", _unreadable("plant"))
+    placeholders = flat_settings(Plant()) | _PLACEHOLDERS
+
+    def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
+        boxes = [
+            labeled(
+                label,
+                text_box("plant", key, texts.get(key, ""), str(placeholders[key])),
+                fault_line("plant", key),
+                hint=hint,
+                name=key,
+            )
+            for key, (label, hint) in fields.items()
+        ]
+        return html.Div(boxes, className="entries")
+
+    return card(
+        "Plant",
+        entries(_BUFFER),
+        html.Details([html.Summary("Paint Shop"), entries(_PAINT_SHOP)]),
+        note="Write lanes as 12, 12, 11, or as 5x12 for five lanes of 12 slots.",
+    )
+
+
+def constraints_card(rows: list[Texts] | None) -> html.Section:
+    return card(
+        "Constraints",
+        html.Div(constraint_form(rows), id="data-constraints", className="stack"),
+        note="At most so many matching orders in a number of cars, or in a duration such as 8h. "
+        "A formula is built of features, body=X, color=X, NOT, AND, OR and brackets.",
+    )
+
+
+def constraint_form(rows: list[Texts] | None, shown: int = 0, is_new: bool = False) -> list[Any]:
+    """The page that holds the row `shown`. Fields for all rows would make typing slow."""
+    if rows is None:
+        return [_unreadable("constraints")]
+    first = max(0, min(shown, len(rows) - 1)) // _PAGE * _PAGE
+    places = range(first, min(first + _PAGE, len(rows)))
+    fields = [_constraint_row(place, rows[place], is_new and place == shown) for place in places]
+    pager = [
+        html.Span(f"{first + 1} to {places.stop} of {len(rows)}", className="note push"),
+        action("Previous", "show-constraint", str(first - 1), disabled=first == 0),
+        action("Next", "show-constraint", str(places.stop), disabled=places.stop == len(rows)),
+    ]
+    add = action("Add a constraint", "add-constraint", disabled=len(rows) >= MAX_CONSTRAINTS)
+    return [
+        dcc.Store(control_id("rules", ""), data=rows),
+        html.Div(fields, className="rules"),
+        html.Div([add, *(pager if len(rows) > _PAGE else ())], className="row"),
+    ]
+
+
+def _unreadable(role: str) -> html.Div:
+    words = f"The {role} file cannot be read yet. Mend it and drop it here again, or "
+    return notice([words, action("start without it", "leave-out", role)], "warning")
+
+
+def _constraint_row(place: int, texts: Texts, focus: bool) -> html.Div:
+    entries = [
+        labeled(
+            label,
+            text_box(
+                "rule", f"{place}.{name}", texts[name], example, autoFocus=focus and name == "name"
+            ),
+            hint=field.meaning,
+            name=name,
+        )
+        for field in CONSTRAINTS.fields
+        for name, (label, example) in [(field.name, _CONSTRAINT_LABELS[field.name])]
+    ]
+    label = attributes(aria_label=f"Remove constraint {place + 1}")
+    remove = action("×", "remove-constraint", str(place), "quiet", title="Remove", **label)
+    status = html.Div(id=control_id("rule-status", place), className="status")
+    return html.Div([*entries, remove, status], className="rule")
+
+
+def constraint_status(place: int, outcome: Outcome) -> list[Any]:
+    """What stands below a constraint's fields. The stylesheet marks the fields at fault."""
+    lines = [
+        html.P(f"{label}: {cause}", className="fault", role="alert", **attributes(data_name=name))
+        for name, (label, _) in _CONSTRAINT_LABELS.items()
+        if (cause := outcome.constraint_faults.get((place, name)))
+    ]
+    if place in outcome.matches:
+        count, doubts = outcome.matches[place]
+        lines += [html.P(doubt[:1].upper() + doubt[1:], className="doubt") for doubt in doubts]
+        lines.append(html.P(f"Matches {count:,} order{'s' * (count != 1)}.", className="note"))
+    return lines

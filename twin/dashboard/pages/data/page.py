@@ -1,0 +1,201 @@
+"""Bring your own plant: upload, map, edit, save and download scenarios."""
+
+from contextlib import suppress
+from typing import Any
+
+import dash
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash.exceptions import PreventUpdate
+
+from twin.dashboard.components.blocks import card, grid, notice, page
+from twin.dashboard.pages.data import actions
+from twin.dashboard.pages.data.columns import columns_card
+from twin.dashboard.pages.data.controls import control_id
+from twin.dashboard.pages.data.drafts import open_drafts
+from twin.dashboard.pages.data.editor import editor
+from twin.dashboard.pages.data.form_values import FORM_KINDS, Values, edits_of
+from twin.dashboard.pages.data.forms import constraint_form, constraint_status
+from twin.dashboard.pages.data.library import scenario_list, synthetic_card, upload_card
+from twin.dashboard.pages.data.preview import preview, verdict
+from twin.files.draft import Draft, Edits, Outcome
+from twin.files.read.schema import CONSTRAINTS
+from twin.plant.errors import InputError
+from twin.server.services import services
+
+_FORM = [
+    *(State(control_id(kind, ALL), "value") for kind in FORM_KINDS),
+    State(control_id("rules", ALL), "data"),
+]
+
+
+def layout(**_: str) -> html.Div:
+    where = f"Saved in {services().store.folder}. Every page can use them."
+    scenarios = html.Div(_scenarios(), id="data-list", className="stack")
+    library = grid(
+        upload_card(), synthetic_card(), card("Scenarios", scenarios, note=where, wide=True)
+    )
+    return page(
+        *(dcc.Store(f"data-{name}") for name in ("action", "token", "edited", "visit")),
+        html.Div(id="data-busy", role="status"),
+        html.Div(id="data-message", className="stack"),
+        html.Div(library, id="data-library"),
+        html.Div(id="data-editor", className="stack"),
+        name="data",
+    )
+
+
+def _scenarios(asking: tuple[str, str] = ("", "")) -> list[Any]:
+    store = services().store
+    return scenario_list(services().catalog.choices(), store.list(), store.unreadable(), asking)
+
+
+def _values() -> Values:
+    """The callback's states that are lists of controls."""
+    values: Values = {kind: {} for kind in (*FORM_KINDS, "rules", "name", "new-name")}
+    for controls in ctx.states_list:
+        for control in controls if isinstance(controls, list) else ():
+            kind = control["id"]["kind"].removeprefix("data-")
+            values.setdefault(kind, {})[control["id"]["key"]] = control.get("value")
+    return values
+
+
+def _draft(token: str | None) -> Draft | None:
+    with suppress(InputError):
+        return open_drafts().get(token or "")
+    return None
+
+
+def _show(opened: actions.Opened | None, former_token: str | None) -> None:
+    """The editor with a draft, or else the list of scenarios."""
+    open_drafts().drop(former_token)
+    content = editor(opened.draft, opened.edits, opened.name) if opened else []
+    set_props("data-editor", {"children": content})
+    set_props("data-token", {"data": opened and opened.token})
+    set_props("data-library", {"hidden": opened is not None})
+    if opened is None:
+        set_props("data-list", {"children": _scenarios()})
+
+
+def act(action: dict[str, str], token: str | None, *_: Any) -> Any:
+    """One callback for all buttons, so that they take effect in the order of their clicks."""
+    verb, key, values = action["verb"], action["key"], _values()
+    try:
+        if verb == "refuse":
+            raise InputError(key)
+        if verb in ("list", "ask-name", "ask-delete", "rename", "delete"):
+            return _act_on_list(verb, key, values)
+        if verb == "generate":
+            return _generate(values)
+        if verb in ("edit", "copy"):
+            return _show(actions.open_scenario(key, copy=verb == "copy"), token)
+        return _act_on_draft(verb, key, token, values)
+    except InputError as error:
+        return notice(str(error), "error")
+
+
+def _act_on_list(verb: str, key: str, values: Values) -> None:
+    if verb == "rename":
+        actions.rename_scenario(key, values["new-name"].get(key) or "")
+    elif verb == "delete":
+        actions.delete_scenario(key)
+    set_props("data-list", {"children": _scenarios((verb, key))})
+
+
+def _generate(values: Values) -> None:
+    faults: dict[str | None, str] = {}
+    try:
+        _show(actions.open_synthetic(values["synthetic"]), None)
+    except InputError as error:
+        faults = {each.column or "cars_per_day": each.cause for each in error.problems}
+    for key in values["synthetic"]:
+        set_props(control_id("synthetic-fault", key), {"children": faults.get(key)})
+
+
+def _act_on_draft(verb: str, key: str, token: str | None, values: Values) -> Any:
+    draft, name = _draft(token), values["name"].get("") or ""
+    edits = edits_of(values, draft)
+    if verb == "upload":
+        return _show(actions.open_upload(key, draft, edits if token else None, name), token)
+    if verb == "leave-out" and draft:
+        return _show(actions.open_without(key, draft, edits, name), token)
+    if verb == "suggest" and draft:
+        return _show(actions.open_as_suggested(draft, edits, name), token)
+    if verb == "discard":
+        return _show(None, token)
+    if verb in ("save", "save-copy", "save-open"):
+        saved = actions.save_draft(token or "", edits, name, copy=verb == "save-copy")
+        _show(None, token)
+        if verb == "save-open":
+            set_props("data-visit", {"data": f"/?scenario={saved}"})
+        link = html.A("Open it in the twin", href=f"/?scenario={saved}")
+        return notice([f"Saved “{services().catalog.choice(saved).name}”. ", link], "good")
+    return _change_forms(verb, key, draft, edits)
+
+
+def _change_forms(verb: str, key: str, draft: Draft | None, edits: Edits) -> None:
+    rows, shown = edits.constraints, int(key) if key.isdecimal() else 0
+    if verb == "add-constraint":
+        shown = len(rows or [])
+        rows = [*(rows or []), {field.name: "" for field in CONSTRAINTS.fields}]
+    elif verb == "remove-constraint":
+        rows = [row for place, row in enumerate(rows or []) if place != shown]
+    elif verb == "reread" and draft:
+        if key == "encoding":
+            set_props("data-columns", {"children": columns_card(draft, edits)})
+        if "constraints" in draft.bundle.sources:
+            rows = draft.constraint_texts(edits.options)
+    set_props(
+        "data-constraints", {"children": constraint_form(rows, shown, verb == "add-constraint")}
+    )
+
+
+def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
+    if token is None:
+        raise PreventUpdate
+    try:
+        draft = open_drafts().get(token)
+        outcome = draft.outcome(edits_of(_values(), draft))
+    except InputError as error:
+        outcome = Outcome(problems=list(error.problems))
+    plant_keys, places = ([each["id"]["key"] for each in ctx.outputs_list[at]] for at in (2, 3))
+    return (
+        preview(outcome),
+        verdict(outcome),
+        [outcome.plant_faults.get(key) for key in plant_keys],
+        [constraint_status(place, outcome) for place in places],
+    )
+
+
+def register_callbacks() -> None:
+    callback(
+        Output("data-message", "children"),
+        Input("data-action", "data"),
+        State("data-token", "data"),
+        *(State(control_id(kind, ALL), "value") for kind in ("name", "new-name", "synthetic")),
+        *_FORM,
+        prevent_initial_call=True,
+        running=[(Output("data-busy", "className"), "working", "")],
+    )(act)
+    callback(
+        Output("data-preview", "children"),
+        Output("data-verdict", "children"),
+        Output(control_id("plant-fault", ALL), "children"),
+        Output(control_id("rule-status", ALL), "children"),
+        Input("data-edited", "data"),
+        State("data-token", "data"),
+        *_FORM,
+        prevent_initial_call=True,
+        running=[(Output("data-editor", "className"), "stack checking", "stack")],
+    )(check)
+    dash.clientside_callback(
+        ClientsideFunction("data", "edited"),
+        Input("data-token", "data"),
+        Input("data-message", "children"),  # after each action: new fields alone trigger nothing
+        *(Input(control_id(kind, ALL), "value") for kind in FORM_KINDS),
+    )
+    dash.clientside_callback(
+        ClientsideFunction("shell", "visit"), Input("data-visit", "data"), prevent_initial_call=True
+    )
+    dash.clientside_callback(
+        ClientsideFunction("data", "showMessage"), Input("data-message", "children")
+    )

@@ -1,0 +1,182 @@
+"""What was understood of a draft, or what stands in the way."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from twin.dashboard.components.blocks import attributes, badge, card, notice, table
+from twin.dashboard.components.paint import swatches
+from twin.files.draft import Outcome
+from twin.plant import clock
+from twin.plant.errors import Problem
+from twin.plant.formula import formula_name
+from twin.plant.orders import Labels, split_features
+from twin.plant.scenario import Scenario
+from twin.tables.report import counted
+
+_PROBLEMS_SHOWN = 100
+_NAMES_SHOWN = 24
+_VALUE_SHOWN = 60
+_FIELDS = {
+    "column": "Files and columns",
+    "date-order": "06/05/2024 means",
+    "encoding": "Text encoding",
+    "body-from": "Body type from several",
+    "disorder": "Disorder seed",
+}
+_FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
+
+
+def preview(outcome: Outcome) -> list[html.Section | None]:
+    problems, scenario = outcome.problems, outcome.understood
+    return [
+        card("Not ready yet", *_problems(problems)) if problems else None,
+        _understood(scenario) if scenario else None,
+    ]
+
+
+def _understood(scenario: Scenario) -> html.Section:
+    orders = scenario.orders
+    notes = html.Ul([html.Li(_for_the_page(note)) for note in scenario.notes], className="notes")
+    return card(
+        "What was understood",
+        _figures(scenario),
+        *(notice(_for_the_page(warning), "warning") for warning in scenario.warnings),
+        html.H3("Color mix"),
+        *_color_mix(orders.color),
+        html.H3("Body types"),
+        _chips(_tally(orders.body)),
+        *_features(orders.features),
+        html.H3("Buffer"),
+        _lanes(scenario),
+        *([html.H3("Defaulted or assumed"), notes] if scenario.notes else []),
+    )
+
+
+def verdict(outcome: Outcome) -> list[html.Span | None]:
+    scenario = outcome.scenario
+    if scenario is None:
+        return [badge(counted(len(outcome.problems), "problem"), "error")]
+    warnings = len(scenario.warnings)
+    return [
+        badge(f"ready: {'simulation' if scenario.events is None else 'replay'}", "good"),
+        badge(counted(warnings, "warning"), "warning") if warnings else None,
+        badge("synthetic") if scenario.synthetic else None,
+    ]
+
+
+def _for_the_page(message: str) -> str:
+    """Where the reader's message names a flag, the page has a field."""
+    return _FLAG.sub(lambda flag: f"(under “{_FIELDS[flag[1]]}”)", message)
+
+
+def _problems(problems: Sequence[Problem]) -> list[Any]:
+    if len(problems) == 1:
+        return [notice(_for_the_page(str(problems[0])), "error")]
+    rows = [
+        [
+            each.file,
+            each.row,
+            each.column,
+            (each.value or "")[:_VALUE_SHOWN],
+            _for_the_page(each.cause),
+        ]
+        for each in problems[:_PROBLEMS_SHOWN]
+    ]
+    rest = f" The first {_PROBLEMS_SHOWN} are listed." * (len(problems) > _PROBLEMS_SHOWN)
+    advice = "Mend them in the forms, or in the file and drop it here again."
+    return [
+        notice(f"{len(problems):,} problems. {advice}{rest}", "error"),
+        table(["File", "Row", "Column", "Value", "Cause"], rows, text_columns=5),
+    ]
+
+
+def _figures(scenario: Scenario) -> html.Div:
+    orders, log = scenario.orders, scenario.events
+    days = np.unique(orders.due)
+    times = scenario.arrivals if log is None or not len(log) else log["time"]
+    counts = [
+        (len(orders), "car"),
+        (len(days), "due date"),
+        (len(orders.color.names), "color"),
+        (len(orders.body.names), "body type"),
+        (len(scenario.constraints), "constraint"),
+        *([] if log is None else [(len(log), "event")]),
+    ]
+    tiles = [
+        html.Div([html.Strong(number), html.Span(noun, className="note")])
+        for number, noun in (counted(*each).split(" ", 1) for each in counts)
+    ]
+    first, last = (str(np.datetime64(int(t), "ms"))[:16] for t in (times.min(), times.max()))
+    span = (
+        f"{'Cars arrive' if log is None else 'The log runs'} from {first.replace('T', ' ')} to "
+        f"{last.replace('T', ' ')}. Orders are due from {_day(days[0])} to {_day(days[-1])}."
+    )
+    return html.Div([html.Div(tiles, className="figures"), html.P(span, className="note")])
+
+
+def _day(number: int) -> str:
+    """With the month in words, so that a wrong order of day and month shows."""
+    day = clock.to_date(number)
+    return f"{day.day} {day:%b} {day.year}"
+
+
+def _tally(labels: Labels) -> dict[str, int]:
+    counts = np.bincount(labels.codes, minlength=len(labels.names))
+    return {labels.names[code]: int(counts[code]) for code in np.argsort(-counts, kind="stable")}
+
+
+def _color_mix(colors: Labels) -> list[html.Div]:
+    paints, counts = dict(zip(colors.names, swatches(colors.names), strict=True)), _tally(colors)
+    shares = [
+        html.Span(
+            style={"flexGrow": count, "background": paints[name]},
+            title=f"{name}: {count / len(colors.codes):.1%}",
+        )
+        for name, count in counts.items()
+    ]
+    bar = html.Div(shares, className="mix", **attributes(aria_hidden="true"))
+    return [bar, _chips(counts, paints)]
+
+
+def _features(features: Labels) -> list[Any]:
+    counts: dict[str, int] = {}
+    for text, count in _tally(features).items():
+        for name in split_features(text):
+            counts[name] = counts.get(name, 0) + count
+    by_count = {
+        formula_name(name): counts[name] for name in sorted(counts, key=lambda n: -counts[n])
+    }
+    return [html.H3("Features"), _chips(by_count)] if counts else []
+
+
+def _chips(counts: dict[str, int], paints: dict[str, str] | None = None) -> html.Div:
+    chips = [
+        html.Span(
+            [
+                html.Span(className="swatch", style={"background": paints[name]})
+                if paints
+                else None,
+                name[:_VALUE_SHOWN],
+                html.Span(f"×\u2009{count:,}", className="note"),
+            ],
+            className="chip",
+        )
+        for name, count in list(counts.items())[:_NAMES_SHOWN]
+    ]
+    if len(counts) > _NAMES_SHOWN:
+        chips.append(html.Span(f"and {len(counts) - _NAMES_SHOWN:,} more", className="note"))
+    return html.Div(chips, className="chips")
+
+
+def _lanes(scenario: Scenario) -> html.Div:
+    buffer = scenario.plant.body_buffer
+    lanes: list[Any] = [html.Span(style={"--slots": slots}) for slots in buffer.lanes]
+    words = f"{counted(len(lanes), 'lane')}, {counted(buffer.slots, 'slot')}"
+    if scenario.events is None:
+        words += f", filled to {buffer.fill_level}"
+    picture = html.Div(lanes, className="lane-plan", style={"--longest": max(buffer.lanes)})
+    return html.Div([picture, html.P(f"{words}; takt {buffer.takt_seconds:g} s.")], className="row")

@@ -1,0 +1,152 @@
+"""Lessons on what the Paint Shop likes."""
+
+from collections.abc import Sequence
+
+from dash import html
+
+from twin.analysis.comparison import K_STUDY
+from twin.analysis.kpis import KPIS
+from twin.analysis.result import Measured
+from twin.control.strategies import DEFAULT_K, Strategy
+from twin.dashboard.components.blocks import table
+from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
+from twin.simulation.built_in.names import DEMO
+
+_WITH_PAINT_SHOP = {"paintShop": True, "look": "paint", "speed": 10, "panels": ["colors", "kpis"]}
+_FIGURES = ("abs", "colors_per_window", "aabs")
+
+
+def _leaving(run: Measured, key: str) -> float:
+    return run.kpis["leaving"][key] or 0
+
+
+def _figures(title: str, runs: dict[str, Measured]) -> html.Div:
+    rows = [
+        (name, *(KPIS[key].format(_leaving(run, key)) for key in _FIGURES))
+        for name, run in runs.items()
+    ]
+    return table([title, *(KPIS[key].label for key in _FIGURES)], rows)
+
+
+def _longest(runs: dict[str, Measured]) -> str:
+    return max(runs, key=lambda name: _leaving(runs[name], "aabs"))
+
+
+def _assessed(runs: Sequence[Measured]) -> Content:
+    alternating, blocks = runs
+    named = {"Alternating": alternating, "Blocks": blocks}
+    colors = [len(run.run.scenario.orders.color.names) for run in runs]
+    return Content(
+        [
+            html.P(
+                f"Two sequences of {len(blocks.leaving)} cars go to the Paint Shop. One alternates "
+                f"between {colors[0]} colors: its average batch size (ABS) is "
+                f"{_leaving(alternating, 'abs'):g}. The other has {colors[1]} colors in blocks: "
+                f"its ABS is {_leaving(blocks, 'abs'):g}."
+            ),
+            html.P("The Paint Shop has a small buffer of its own, and two paint lanes."),
+        ],
+        "Which sequence is painted in longer batches?",
+        list(named),
+        _longest(named),
+        [
+            _figures("Sequence", named),
+            html.P(
+                "With few colors in sight, each paint lane keeps one of them: the lanes are loaded "
+                f"{_leaving(alternating, 'changeovers'):g} times against "
+                f"{_leaving(blocks, 'changeovers'):g}. The batch size there, the assessed ABS "
+                "(aABS), is what costs paint and solvent. Press play and watch the Primer Buffer."
+            ),
+        ],
+        pause_at=24,
+    )
+
+
+def _popularity(runs: Sequence[Measured]) -> Content:
+    named = dict(zip(("The most popular color", "A color that just left"), runs, strict=True))
+    return Content(
+        [
+            html.P(
+                "When several orders are equally urgent, color decides. One idea is to prefer the "
+                "color that is ordered most. Another is to prefer any of the last few colors that "
+                f"left. Both get the same {len(runs[0].leaving):,} cars."
+            )
+        ],
+        "Which preference gives the longer batches in the paint lanes?",
+        list(named),
+        _longest(named),
+        [
+            _figures("Prefers", named),
+            html.P(
+                "Popularity breaks off a batch whenever one car of a more popular color arrives, "
+                "and leaves the rare colors waiting until the due date forces them out in a "
+                "jumble. Staying with what just left uses a color up before the next one starts."
+            ),
+        ],
+        pause_at=150,
+    )
+
+
+def _which_k(runs: Sequence[Measured]) -> Content:
+    named = {f"k = {k}": run for k, run in enumerate(runs[-len(K_STUDY) :])}
+    best, papers = _longest(named), f"k = {DEFAULT_K}"
+    gap = 1 - _leaving(named[papers], "aabs") / _leaving(named[best], "aabs")
+    here = "So it is here." if best == papers else f"Here {papers} is {gap:.1%} behind {best}."
+    month = runs[-1].run.scenario
+    return Content(
+        [
+            html.P(
+                "The controller prefers the last k colors that left; k = 0 swaps no orders. "
+                "A small k clings to one color until none is left. A large k prefers hardly any."
+            ),
+            html.P(
+                "The player shows a small plant. The question is about the full one: "
+                f"{len(month.plant.body_buffer.lanes)} lanes "
+                f"and the demo's {len(month.orders):,} cars."
+            ),
+        ],
+        "Which k gives the highest aABS?",
+        list(named),
+        best,
+        [
+            _figures("Last colors", named),
+            html.P(
+                "ABS falls as k grows, but a few colors at a time suit two paint lanes better than "
+                f"one. On Ford's cars the paper found k = 3 and 4 best, and took {papers} for its "
+                f"higher ABS. {here} Study k on the compare page for your own plant."
+            ),
+        ],
+        pause_at=150,
+    )
+
+
+ASSESSED = Lesson(
+    "assessed",
+    "ABS and aABS",
+    (
+        Showing("lesson-alternating", Strategy("fifo"), "alternating"),
+        Showing("lesson-blocks", Strategy("fifo"), "blocks"),
+    ),
+    _assessed,
+    _WITH_PAINT_SHOP,
+)
+POPULARITY = Lesson(
+    "popularity",
+    "Popular colors, or recent ones?",
+    (
+        Showing("lesson-week", Strategy("popularity"), "popularity"),
+        Showing("lesson-week", Strategy(), "last-k"),
+    ),
+    _popularity,
+    _WITH_PAINT_SHOP,
+)
+WHICH_K = Lesson(
+    "k",
+    "How many last colors?",
+    (
+        *(Showing("lesson-week", each, f"k = {each.k}") for each in K_STUDY[1::2]),
+        *(Showing(DEMO, each) for each in K_STUDY),
+    ),
+    _which_k,
+    _WITH_PAINT_SHOP,
+)

@@ -1,0 +1,263 @@
+"""Lessons on what the buffer can do, and on the controller's rules."""
+
+from collections.abc import Sequence
+from itertools import pairwise, product
+
+import numpy as np
+from dash import html
+
+from twin.analysis.result import Measured
+from twin.control.controller import ExitReason, LaneReason
+from twin.control.strategies import Strategy
+from twin.dashboard.components.blocks import table
+from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
+from twin.plant import clock
+from twin.plant.events import LEAVE
+from twin.simulation.explain import explain
+from twin.simulation.run import Run
+
+
+def _numbers(values: Sequence[int]) -> str:
+    return " ".join(map(str, values))
+
+
+def _first_exit(run: Run) -> int:
+    return int(np.argmax(run.log["kind"] == LEAVE))
+
+
+def _sorting(runs: Sequence[Measured]) -> Content:
+    (done,) = runs
+    numbers = done.entering.sequence.tolist()
+    lanes = len(done.run.scenario.plant.body_buffer.lanes)
+    ways = list(product(range(lanes), repeat=len(numbers)))
+
+    def sorts(way: tuple[int, ...]) -> bool:
+        queues = [
+            [n for n, its in zip(numbers, way, strict=True) if its == lane] for lane in set(way)
+        ]
+        return all(queue == sorted(queue) for queue in queues)
+
+    sorting = sum(map(sorts, ways))
+    before, after = (done.kpis[side]["lds"] for side in ("entering", "leaving"))
+    return Content(
+        [
+            html.P(
+                f"Cars arrive with the sequence numbers {_numbers(numbers)}, the reverse of the "
+                f"plan. There are {lanes} lanes. Within a lane no car can pass another."
+            )
+        ],
+        f"Can you choose lanes so that they leave as {_numbers(sorted(numbers))}?",
+        ["Yes", "No"],
+        "Yes" if sorting else "No",
+        [
+            html.P(
+                f"Of the {len(ways)} ways to choose lanes, {sorting} sort the cars. Two cars must "
+                "share a lane, and there the higher number stands in front."
+            ),
+            html.P(
+                f"The controller gets {_numbers(done.leaving.sequence.tolist())}. The longest "
+                f"decreasing subsequence (LDS) falls from {before} to {after}. Sorting fully "
+                f"takes as many lanes as the LDS is long: {before}."
+            ),
+        ],
+        pause_at=0,
+    )
+
+
+def _substitution(runs: Sequence[Measured]) -> Content:
+    done, plain = runs
+    orders, first = done.run.scenario.orders, done.run.exits[0]
+    car, taken = orders[first["car"]], orders[first["order"]]
+    return Content(
+        [
+            html.P(
+                "Now there is one lane, so the cars cannot change places at all. But an unpainted "
+                "car is only a body. Any waiting order for the same body type fits it."
+            ),
+            html.P("Each car shows its order's sequence number and its body type, A or B."),
+        ],
+        f"The head car has body {car.body} and holds order {car.sequence}. "
+        "The lowest number that fits should go first. Which order does it leave with?",
+        [f"Order {number}" for number in sorted(orders.sequence.tolist())],
+        f"Order {taken.sequence}",
+        [
+            html.P(
+                f"It takes order {taken.sequence}, and will be painted {taken.color.lower()}, not "
+                f"{car.color.lower()}. The car that held that order gets order {car.sequence}. "
+                "Step back and forward to see the two swap their paint. No car passes another."
+            ),
+            html.P(
+                f"The orders leave as {_numbers(done.leaving.sequence.tolist())}; without "
+                f"substitution, as {_numbers(plain.leaving.sequence.tolist())}."
+            ),
+        ],
+        _first_exit(done.run),
+    )
+
+
+def _four_steps(runs: Sequence[Measured]) -> Content:
+    run = runs[0].run
+    exits = {n: explain(run, n) for n in np.flatnonzero(run.log["kind"] == LEAVE).tolist()}
+    reasons = {n: each.reason for n, each in exits.items() if isinstance(each.reason, ExitReason)}
+    number = max(reasons, key=lambda n: len({len(step.orders) for step in reasons[n].steps}))
+    buffer, reason = exits[number].buffer, reasons[number]
+    broken = dict(
+        zip(
+            buffer.pool["row"].tolist(),
+            buffer.would_break(int(run.log["time"][number])),
+            strict=True,
+        )
+    )
+    orders = {row: buffer.describe(row) for row in reason.steps[0].orders}
+    rows = [
+        (
+            order.sequence,
+            ", ".join(c.name for c in broken[row]) or "nothing",
+            f"{order.due_date:%a}",
+            order.color,
+        )
+        for row, order in orders.items()
+    ]
+    losers = [
+        sorted(set(wide.orders) - set(narrow.orders)) for wide, narrow in pairwise(reason.steps)
+    ]
+    offered = [min(orders[row].sequence for row in lost) for lost in losers if lost]
+    winner = orders[reason.order].sequence
+
+    def left(step: int) -> str:
+        return ", ".join(str(orders[row].sequence) for row in reason.steps[step].orders)
+
+    return Content(
+        [
+            html.P(
+                "Of the orders that fit a head car, keep those that (1) break the least, (2) are "
+                f"due first, (3) have one of the last {run.strategy.k} colors, here "
+                f"{', '.join(buffer.last_colors(run.strategy.k))}. (4) The lowest number wins."
+            ),
+            table(["Order", "Would break", "Due", "Color"], rows, text_columns=4),
+        ],
+        "Which order leaves next?",
+        [f"Order {sequence}" for sequence in sorted([winner, *offered])],
+        f"Order {winner}",
+        [
+            html.P(
+                f"Constraints leave {left(1)}. The due date leaves {left(2)}. Color leaves "
+                f"{left(3)}, and {left(4)} is the lowest. A later step only breaks the ties of an "
+                "earlier one, so color never wins against a constraint."
+            )
+        ],
+        number,
+    )
+
+
+def _constraints(runs: Sequence[Measured]) -> Content:
+    plain, steered = runs
+    scenario, stream = plain.run.scenario, plain.leaving
+    window, timed = scenario.constraints
+    cars = [scenario.orders[row] for row in stream.rows]
+    times = [f"{clock.to_datetime(time):%H:%M}" for time in stream.times]
+    rows = [
+        (car.sequence, time, ", ".join(car.features))
+        for car, time in zip(cars, times, strict=True)
+        if car.features
+    ]
+    hits = np.flatnonzero(stream.weights).tolist()
+    named = ", and ".join(
+        f"car {cars[n].sequence} breaks {stream.broken_names(n)[0]}" for n in hits
+    )
+    return Content(
+        [
+            html.P(
+                f"A window constraint counts cars: {window.name}, at most {window.rule} in a row. "
+                f"A time constraint counts by the clock: {timed.name}, at most {timed.rule}, "
+                f"from {times[0]}. These cars leave as they came; the others have no feature."
+            ),
+            table(["Car", "Leaves at", "Feature"], rows, text_columns=3),
+        ],
+        "How many cars break a constraint?",
+        [str(count) for count in range(5)],
+        str(len(hits)),
+        [
+            html.P(
+                f"In this order {named}. A window of cars slides along; a window of time starts "
+                "afresh on the clock, however close the cars before it were."
+            ),
+            html.P(
+                f"That costs {plain.kpis['leaving']['violation_weight']} points. The controller "
+                f"holds such orders back, and pays {steered.kpis['leaving']['violation_weight']}."
+            ),
+        ],
+        _first_exit(plain.run),
+    )
+
+
+def _lane_choice(runs: Sequence[Measured]) -> Content:
+    run = runs[0].run
+    reasons = {number: explain(run, number).reason for number in range(len(run.log))}
+    entries = {n: reason for n, reason in reasons.items() if isinstance(reason, LaneReason)}
+
+    def telling(number: int) -> tuple[bool, int]:
+        scores, chosen = entries[number].scores, entries[number].lane
+        forecasts = [(score[0], score[3]) for score in scores.values()]
+        wins_alone = forecasts.count((scores[chosen][0], scores[chosen][3])) == 1
+        return wins_alone, len(set(forecasts))
+
+    number = max(entries, key=telling)
+    reason, car = entries[number], run.scenario.orders[run.log["car"][number]]
+    rows = [(lane + 1, s[0], s[1], f"{s[2]:.2f}", s[4]) for lane, s in reason.scores.items()]
+    ratios = "; ".join(f"lane {lane + 1}: {score[3]:.2f}" for lane, score in reason.scores.items())
+    return Content(
+        [
+            html.P(
+                f"Order {car.sequence} arrives. For each lane with room, the controller puts the "
+                "car there in thought, empties the whole buffer, and scores what would come out. "
+                "The least violation weight wins, then the lowest LDS divided by ABS."
+            ),
+            table(["Lane", "Violation weight", "LDS", "ABS", "Cars in it"], rows),
+        ],
+        "Which lane does the car enter?",
+        [f"Lane {lane + 1}" for lane in reason.scores],
+        f"Lane {reason.lane + 1}",
+        [
+            html.P(f"LDS/ABS is, for {ratios}. {reason.summary}"),
+            html.P(
+                "A low LDS means well sorted, and a high ABS long batches, so one ratio asks for "
+                "both. A lane's length only breaks ties."
+            ),
+        ],
+        number,
+    )
+
+
+_LAST_K = Strategy()
+_FOUR_CARS = {"panels": ["why"], "carsOut": 4}
+SORTING = Lesson(
+    "sorting",
+    "Sorting with lanes alone",
+    (Showing("lesson-reversed", Strategy("none")),),
+    _sorting,
+    _FOUR_CARS,
+)
+SUBSTITUTION = Lesson(
+    "substitution",
+    "What substitution swaps",
+    (
+        Showing("lesson-one-lane", _LAST_K, "with substitution"),
+        Showing("lesson-one-lane", Strategy("none"), "without"),
+    ),
+    _substitution,
+    _FOUR_CARS,
+)
+FOUR_STEPS = Lesson("steps", "The four steps", (Showing("lesson-thirty", _LAST_K),), _four_steps)
+CONSTRAINTS = Lesson(
+    "constraints",
+    "Window and time constraints",
+    (
+        Showing("lesson-two-rules", Strategy("fifo"), "as they came"),
+        Showing("lesson-two-rules", _LAST_K, "with the controller"),
+    ),
+    _constraints,
+)
+LANE_CHOICE = Lesson(
+    "lanes", "How a lane is chosen", (Showing("lesson-thirty", _LAST_K),), _lane_choice
+)

@@ -1,0 +1,38 @@
+"""The plant's movements beside what the controller would have done."""
+
+from itertools import islice
+
+from twin.dashboard.player.facts import Json
+from twin.live.plant_view import PlantView
+from twin.live.steps import Advice, Step
+from twin.plant.events import ENTER, LEAVE
+
+_MOVEMENTS_SHOWN = 30
+
+
+def listening(view: PlantView) -> Json:
+    judged = (_line(step, step.advice) for step in reversed(view.movements) if step.advice)
+    return {
+        "entries": view.agreement[ENTER]._asdict(),
+        "exits": view.agreement[LEAVE]._asdict(),
+        "movements": list(islice(judged, _MOVEMENTS_SHOWN)),
+    }
+
+
+def _line(step: Step, advice: Advice) -> Json:
+    if step.kind == ENTER:
+        did, instead = f"{step.car_id} into lane {step.lane + 1}", f"lane {advice.lane + 1}"
+        in_full = f"Car {did}. The controller chose {instead}."
+    else:
+        did, same_car = f"{step.car_id} out", advice.car_id == step.car_id
+        instead = f"order {advice.order_id}" if same_car else f"car {advice.car_id}"
+        in_full = (
+            f"Car {step.car_id} left with order {step.details and step.details.order_id}. "
+            f"The controller chose car {advice.car_id} with order {advice.order_id}."
+        )
+    return {
+        "time": step.time,
+        "did": did,
+        "instead": None if advice.agreed else instead,
+        "inFull": in_full,
+    }

@@ -1,0 +1,192 @@
+"""The tables and figures of the paper's section on results."""
+
+from dataclasses import astuple
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from twin.analysis import statistics
+from twin.analysis.before_after import Span, changeovers_saved, leaving_difference
+from twin.analysis.kpis import KPIS, LDS_KEYS
+from twin.analysis.scorecard import percent
+from twin.analysis.trends import PLACES, SIDES
+from twin.dashboard.components import charts
+from twin.dashboard.components.blocks import card, grid, notice
+from twin.dashboard.pages.trends.headline_cards import Rates
+from twin.dashboard.reports.report import TOO_FEW_DAYS, Report, p_value
+
+_SPREAD = dict.fromkeys(("Mean", "Std", "Std error"), ".2f")
+_LINE = {**dict.fromkeys(("Slope", "Slope error", "Intercept", "Intercept error"), ".2f"), "p": "p"}
+
+
+def before_after(report: Report, before: Span, after: Span, rates: Rates) -> list[Any]:
+    spans = {"Before": before, "After": after}
+    legend = html.P(f"Before: {before.label}. After: {after.label}.", className="note")
+    fewest = min(len(span.full_days) for span in spans.values())
+    if fewest < statistics.FEWEST_SAMPLES:
+        text = (
+            f"Statistics over days would mean nothing here: {TOO_FEW_DAYS} full days on each side, "
+            f"and one side has {fewest}. The changeover table needs none."
+        )
+        return [legend, notice(text, "warning"), _changeovers(report, spans, rates)]
+    return [
+        legend,
+        html.P(_finding(before, after), className="headline"),
+        grid(
+            *_daily_aabs(report, spans),
+            _changeovers(report, spans, rates),
+            _tests(report, spans),
+            _regression(report, spans, "aABS", "cars a batch"),
+            _regression(report, spans, "Index width", "positions"),
+            *_worsening(report, spans),
+        ),
+    ]
+
+
+def _finding(before: Span, after: Span) -> str:
+    test, difference = leaving_difference(before, after)
+    old, new = (span.daily("leaving").mean() for span in (before, after))
+    change = f"{'up' if new >= old else 'down'} {percent(new / old - 1)}"
+    sentence = f"The daily aABS leaving the buffer went from {old:.2f} to {new:.2f}, {change}"
+    if difference is None:
+        return f"{sentence}."
+    verdict = "which is within noise" if difference.is_noise else "which is more than noise"
+    p = p_value(difference.p)
+    return f"{sentence}, {verdict} ({test}, p {p if p.startswith('<') else f'= {p}'})."
+
+
+def _fields(result: Any, count: int) -> tuple[Any, ...]:
+    return astuple(result) if result else (None,) * count
+
+
+def _spread_chart(frame: pd.DataFrame, series: str, group: str, unit: str, **more: Any) -> Any:
+    traces = []
+    for number, (name, rows) in enumerate(frame.groupby(series, sort=False)):
+        errors = charts.error_bars(rows["Std error"])
+        traces.append(charts.bars(str(name), rows[group], rows["Mean"], number, error_y=errors))
+    return charts.chart(traces, charts.axis(""), charts.axis(unit, hoverformat=".2f"), **more)
+
+
+def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
+    rows = [
+        (
+            name,
+            side.capitalize(),
+            len(span.full_days),
+            *_fields(statistics.spread(span.daily(side)), 3),
+        )
+        for name, span in spans.items()
+        for side in SIDES
+    ]
+    frame = pd.DataFrame(rows, columns=["Period", "Sequence", "Days", *_SPREAD])
+    return [
+        card(
+            "Daily aABS",
+            *report.table("daily-aabs", frame, {"Days": "d", **_SPREAD}),
+            note="Cars a batch; higher is better. Days with very few cars are left out.",
+        ),
+        card(
+            "Mean daily aABS, with its standard error",
+            _spread_chart(frame, "Sequence", "Period", "cars a batch", height=220),
+        ),
+    ]
+
+
+def _changeovers(report: Report, spans: dict[str, Span], rates: Rates) -> html.Section:
+    rows = [
+        (name, side.capitalize(), *(span.kpis[side][key] for key in ("cars", "changeovers", "cpc")))
+        for name, span in spans.items()
+        for side in SIDES
+    ]
+    formats = {"Cars": ",.0f", "Changeovers": ",.0f", "Per car": ".3f"}
+    frame = pd.DataFrame(rows, columns=["Period", "Sequence", *formats])
+    saved = changeovers_saved(*(span.kpis["leaving"] for span in spans.values()))
+    note = None
+    if saved is not None:
+        worth = " and ".join(rates.worth(abs(saved)))
+        note = (
+            f"The cars that left after needed {abs(saved):,.0f} {'fewer' if saved >= 0 else 'more'}"
+            f" changeovers than at the rate before{f', worth {worth}' if worth else ''}."
+        )
+    return card("Color changeovers", *report.table("changeovers", frame, formats), note=note)
+
+
+def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
+    rows = []
+    for name, span in spans.items():
+        daily = [span.daily(side) for side in SIDES]
+        difference = _fields(statistics.paired_difference(*daily), 4)
+        rows.append((name, *difference, *_fields(statistics.correlation(*daily), 2)))
+    formats = {
+        "Change": "+.2f",
+        "95% from": "+.2f",
+        "to": "+.2f",
+        "p": "p",
+        "Correlation": ".2f",
+        "Its p": "p",
+    }
+    return card(
+        "Does the buffer change the aABS?",
+        *report.table("aabs-tests", pd.DataFrame(rows, columns=["Period", *formats]), formats),
+        note="Leaving minus entering, day by day: a two-sided paired t-test, and Pearson's "
+        "correlation of the two. A p below 0.05 is unlikely to be chance.",
+    )
+
+
+def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -> html.Section:
+    traces, rows, points = [], [], []
+    for number, (name, span) in enumerate(spans.items()):
+        x, y = (span.daily(s) if title == "aABS" else span.index_widths(s) for s in SIDES)
+        fit = statistics.orthogonal_regression(x, y)
+        rows.append((name, *_fields(fit, 5)))
+        points += [(name, *point) for point in zip(x.tolist(), y.tolist(), strict=True)]
+        traces.append(charts.line(name, x.tolist(), y.tolist(), number, mode="markers"))
+        if fit:
+            ends = [x.min(), x.max()]
+            heights = [fit.slope * end + fit.intercept for end in ends]
+            traces.append(charts.line(name, ends, heights, number, mode="lines", showlegend=False))
+    values = [value for _, *point in points for value in point] or [0, 1]
+    margin = 0.05 * (max(values) - min(values)) or 1
+    bounds = [min(values) - margin, max(values) + margin]
+    identity = charts.line("No change", bounds, bounds, 2, mode="lines")
+    identity["line"] |= {"width": 1, "dash": "dash"}
+    key = title.lower().replace(" ", "-")
+    report.tables[f"{key}-points"] = pd.DataFrame(points, columns=["period", *SIDES])
+    x_axis, y_axis = (
+        charts.axis(f"{side} ({unit})", range=bounds, hoverformat=".2f") for side in SIDES
+    )
+    per = "day; above" if title == "aABS" else "due date; below"
+    return card(
+        f"{title}, leaving against entering",
+        charts.chart([*traces, identity], x_axis, y_axis, height=300),
+        *report.table(f"{key}-regression", pd.DataFrame(rows, columns=["Period", *_LINE]), _LINE),
+        note=f"One point per {per} the dashed line is better. The fit is an orthogonal regression, "
+        "and p tests its slope against 1.",
+    )
+
+
+def _worsening(report: Report, spans: dict[str, Span]) -> list[html.Section]:
+    rows = [
+        (KPIS[key].label, place, name, *_fields(span.worsening(place, key), 3))
+        for key in LDS_KEYS
+        for place in PLACES
+        for name, span in spans.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["Measure", "Place", "Period", *_SPREAD])
+    one = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
+    one["line"] = {"color": charts.series_color(2), "dash": "dash", "width": 1}
+    return [
+        card(
+            "Worsening factors",
+            *report.table("worsening", frame, _SPREAD),
+            note="Leaving / entering, per day. Below 1 the buffer sorts; above 1 it shuffles.",
+        ),
+        card(
+            "Worsening factors, with their standard errors",
+            *(
+                _spread_chart(some, "Period", "Place", str(measure), height=200, shapes=[one])
+                for measure, some in frame.groupby("Measure", sort=False)
+            ),
+        ),
+    ]

@@ -1,0 +1,57 @@
+"""The plant, its cars and its constraints, as the player shows them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from twin.dashboard.components.paint import distinct_color, swatches
+from twin.plant.compiled import Array
+from twin.plant.constraints import Constraint
+from twin.plant.history import constraint_numbers
+from twin.plant.orders import Order
+from twin.plant.settings import Plant
+from twin.simulation.run import Run
+
+Json = dict[str, Any]
+
+
+def plant_facts(
+    plant: Plant, constraints: Sequence[Constraint], colors: Sequence[str], bodies: Sequence[str]
+) -> Json:
+    """What `Picture` and the panels need once per plant."""
+    return {
+        "lanes": plant.body_buffer.lanes,
+        "paintShop": plant.paint_shop.model_dump(),
+        "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
+        "colors": list(zip(colors, swatches(colors), strict=True)),
+        "bodies": [(name, distinct_color(number)) for number, name in enumerate(bodies)],
+        "constraints": [
+            {"name": c.name, "rule": c.rule, "when": c.when.text, "max": c.max, "weight": c.weight}
+            for c in constraints
+        ],
+    }
+
+
+def car_facts(
+    key: int, car_id: str | None, entered_at: int | None, order: Order, matches: Array, **state: Any
+) -> Json:
+    """A car as `Picture` draws it. `matches` is the order's bit set of constraints.
+
+    `state` is any of `blocked`, `leftAt` and `broken`.
+    """
+    facts = {
+        "id": order.order_id,
+        "sequence": order.sequence,
+        "due": order.due_date.isoformat(),
+        "body": order.body,
+        "color": order.color,
+        "features": order.features,
+        "constraints": constraint_numbers(matches),
+    }
+    return {"key": key, "carId": car_id, "enteredAt": entered_at, "order": facts, **state}
+
+
+def run_car_facts(run: Run, car: int, order: int, **state: Any) -> Json:
+    """A car of a run with an order; both go by their rows."""
+    orders, matches = run.scenario.orders, run.scenario.records["matches"][order]
+    entered_at = int(run.entered_at[car])
+    return car_facts(car, orders.car_id[car], entered_at, orders[order], matches, **state)

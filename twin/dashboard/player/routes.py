@@ -1,0 +1,83 @@
+"""What the player fetches. Each request names its run, so the server keeps nothing per tab."""
+
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, request
+
+from twin.analysis import timeline
+from twin.dashboard.player.playback import CHUNK, Playback
+from twin.dashboard.player.why import why_event
+from twin.plant.errors import InputError
+from twin.server.jobs import PendingError
+from twin.server.run_request import RunRequest
+from twin.server.runs import Computed
+from twin.server.services import services
+
+_WAIT = 0.3
+
+routes = Blueprint("player", __name__, url_prefix="/_twin/player")
+
+
+# Both answer 200: they are states that the player shows, not faults for the browser's console.
+@routes.errorhandler(PendingError)
+def _pending(pending: PendingError) -> dict[str, Any]:
+    return {"pending": pending.share}
+
+
+@routes.errorhandler(InputError)
+def _refused(error: InputError) -> dict[str, Any]:
+    return {"error": str(error)}
+
+
+def _computed(argument: str = "run") -> Computed:
+    wanted = RunRequest.parse(request.args.get(argument, ""))
+    return services().runs.get(wanted, _WAIT, urgent=True)
+
+
+def _number_below(end: int) -> int:
+    number = request.args.get("number", -1, type=int)
+    if not 0 <= number < end:
+        raise InputError("That is outside the run.")
+    return number
+
+
+@routes.get("/overview")
+def overview() -> dict[str, Any]:
+    return _computed().attached(Playback).overview()
+
+
+@routes.get("/chunk")
+def chunk() -> dict[str, Any]:
+    computed = _computed()
+    return computed.attached(Playback).chunk(_number_below(len(computed.run.log) // CHUNK + 1))
+
+
+@routes.get("/why")
+def why() -> dict[str, Any]:
+    run = _computed().run
+    return why_event(run, _number_below(len(run.log)))
+
+
+@routes.get("/position")
+def position() -> dict[str, Any]:
+    return {"position": timeline.position_at(_computed().run, request.args.get("time", 0.0, float))}
+
+
+@routes.get("/find")
+def find() -> dict[str, Any]:
+    found = timeline.find(_computed().run, request.args.get("id", ""))
+    return {"position": found[0], "car": found[1]} if found else {}
+
+
+@routes.get("/pair")
+def pair() -> dict[str, Any]:
+    """Where the other run is ahead or behind by how many events, and where the two part."""
+    run, other = _computed().run, _computed("other").run
+    leads = timeline.matching_positions(run, other) - np.arange(len(run.log) + 1)
+    changes = np.flatnonzero(np.diff(leads, prepend=1))
+    return {
+        "from": changes.tolist(),
+        "leads": leads[changes].tolist(),
+        "difference": timeline.first_difference(run, other),
+    }

@@ -1,0 +1,96 @@
+"""A decision's reasons, as the "why" panel shows them."""
+
+from twin.control.controller import ExitReason, LaneReason
+from twin.dashboard.player.facts import Json
+from twin.plant.body_buffer import BodyBuffer
+from twin.plant.events import ENTER, EVENT_NAMES, NONE
+from twin.simulation.explain import explain
+from twin.simulation.run import Run
+
+_ORDERS_SHOWN = 120
+_OTHER_EVENTS = {
+    "lock": "Lane {lane} is locked",
+    "unlock": "Lane {lane} is unlocked",
+    "block": "Car {car} is blocked",
+    "unblock": "Car {car} is released",
+    "remove": "Car {car} is removed",
+    "move": "Car {car} is found in lane {lane}",
+    "swap": "Car {car} is found with another order",
+}
+
+
+def why_lane(buffer: BodyBuffer, reason: LaneReason, car_id: str) -> Json:
+    rows = [
+        {
+            "label": str(number + 1),
+            "values": reason.scores.get(number),
+            "status": "locked" if lane.locked else "full",
+            "chosen": number == reason.lane,
+        }
+        for number, lane in enumerate(buffer.lanes())
+    ]
+    return {
+        "title": f"Car {car_id} enters lane {reason.lane + 1}",
+        "summary": reason.summary,
+        "table": {"columns": ["Lane", *reason.columns], "rows": rows},
+    }
+
+
+def why_exit(buffer: BodyBuffer, reason: ExitReason) -> Json:
+    def chip(row: int) -> Json:
+        order = buffer.describe(row)
+        return {"id": order.order_id, "color": order.color, "sequence": order.sequence}
+
+    steps = [
+        {
+            "title": step.title,
+            "detail": step.detail,
+            "count": len(step.orders),
+            "orders": [chip(row) for row in step.orders[:_ORDERS_SHOWN]],
+        }
+        for step in reason.steps
+    ]
+    rows = [
+        {**chip(row), "label": chip(row)["id"], "values": values, "chosen": row == reason.order}
+        for row, values in reason.scores.items()
+    ]
+    cars = [car for lane in buffer.lanes() for car in lane.cars]
+    leaver = next(car for car in cars if car.row == reason.car)
+    holder = next(car for car in cars if car.order == reason.order)
+    swap = "No swap: the car leaves with the order that it holds."
+    if holder != leaver:
+        swap = (
+            f"Swap: it takes {chip(reason.order)['id']} from car "
+            f"{buffer.describe(holder.row).car_id} in lane {holder.lane + 1}, which gets "
+            f"{chip(leaver.order)['id']} ({chip(leaver.order)['color']})."
+        )
+    return {
+        "title": f"Car {buffer.describe(reason.car).car_id} leaves lane {leaver.lane + 1}",
+        "summary": reason.summary,
+        "steps": steps,
+        "table": {"columns": ["Order", *reason.columns], "rows": rows} if rows else None,
+        "swap": swap,
+    }
+
+
+def why_event(run: Run, number: int) -> Json:
+    _, kind, car, lane, order = run.log[number].item()
+    orders = run.scenario.orders
+    car_id = "" if car == NONE else orders.car_id[car]
+    explanation = explain(run, number)
+    reason = explanation.reason
+    if reason is None:
+        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, lane=lane + 1)
+        return {"title": title, "summary": "This is given, and no decision of the controller."}
+    if isinstance(reason, LaneReason):
+        why = why_lane(explanation.buffer, reason, car_id)
+        why["title"] = f"Car {car_id} enters lane {lane + 1}"
+        agrees = reason.lane == lane
+    else:
+        why = why_exit(explanation.buffer, reason)
+        agrees = reason.order == order
+    if run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
+        fact = f"lane {lane + 1}" if kind == ENTER else f"order {orders.order_id[order]}"
+        verdict = "agrees" if agrees else "would have chosen otherwise"
+        why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
+    return why

@@ -1,0 +1,1 @@
+"""What pages with figures share: their frame, the scorecard and the downloads."""

@@ -1,0 +1,127 @@
+"""Brings reports to their pages, and to files."""
+
+from collections.abc import Callable
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import dash
+from dash import Input, Output, callback, dcc, html, no_update
+from flask import Blueprint, Response, abort, current_app, request, send_file
+
+from twin.dashboard.components.blocks import notice, progress
+from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.standalone import standalone_html
+from twin.files.write.export import scenario_zip
+from twin.plant.errors import InputError
+from twin.server.jobs import PendingError
+from twin.server.run_request import Query, RunRequest, one_of
+from twin.server.services import services
+from twin.simulation.built_in.names import DEMO
+from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
+
+Builder = Callable[[Query, Callable[[str], str], float], Report]
+"""Makes a report from a link's values, the address of each file, and the seconds it may wait."""
+
+_BUILDERS: dict[str, Builder] = {}
+_PAGE_WAIT = 0.4
+_DOWNLOAD_WAIT = 60
+
+routes = Blueprint("reports", __name__, url_prefix="/_twin/download")
+
+
+def report_area(name: str, *between: Any, address: dict[str, Any] | None = None) -> html.Div:
+    """Shows the report for the link values in the store `<name>-address`.
+
+    `between` stands between its body and its sequel.
+    """
+    return html.Div(
+        [
+            dcc.Store(f"{name}-address", data=address),
+            dcc.Store(f"{name}-pinned"),
+            dcc.Interval(f"{name}-poll", interval=100, max_intervals=0),
+            html.Div(progress("Loading…", 0), id=f"{name}-report", className="stack report"),
+            *between,
+            html.Div(id=f"{name}-sequel", className="stack"),
+        ],
+        className="stack",
+    )
+
+
+def keep_report_shown(name: str, build: Builder) -> None:
+    """Register the callbacks of a `report_area`, and its downloads."""
+    _BUILDERS[name] = build
+
+    @callback(Output(f"{name}-pinned", "data"), Input(f"{name}-address", "data"))
+    def pin(address: Query | None) -> Any:
+        if address is None:
+            return no_update
+        return {**address, "scenario": services().catalog.pin(one_of(address, "scenario", DEMO))}
+
+    @callback(
+        Output(f"{name}-report", "children"),
+        Output(f"{name}-sequel", "children"),
+        Output(f"{name}-poll", "max_intervals"),
+        Input(f"{name}-pinned", "data"),
+        Input(f"{name}-poll", "n_intervals"),
+        prevent_initial_call=True,
+    )
+    def show(query: Query, polls: int | None) -> tuple[Any, Any, Any]:
+        try:
+            report = _build(name, query, _PAGE_WAIT)
+        except PendingError as pending:
+            text = f"Computing… {pending.share:.0%}" if pending.share else "Preparing the runs…"
+            # One more tick only, so that no poll starts while this request is open.
+            return progress(text, pending.share), [], (polls or 0) + 1
+        except InputError as error:
+            return notice(str(error), "error"), [], no_update
+        except Exception as error:
+            current_app.logger.exception("The report %s failed", name)
+            return notice(f"This could not be computed: {error!r}", "error"), [], no_update
+        return [report.all_downloads(), *report.body], report.sequel, no_update
+
+
+def _build(name: str, query: Query, wait: float) -> Report:
+    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
+    return _BUILDERS[name](query, lambda file: f"{routes.url_prefix}/{name}/{file}?{given}", wait)
+
+
+@routes.errorhandler(PendingError)
+def _pending(_: PendingError) -> Response:
+    return Response("Still computing. Try again in a moment.", 503, mimetype="text/plain")
+
+
+@routes.errorhandler(InputError)
+def _refused(error: InputError) -> Response:
+    return Response(str(error), 400, mimetype="text/plain")
+
+
+@routes.get("/run.zip")
+def download_run() -> Response:
+    """A scenario whose `recorded` replay is the run."""
+    wanted = RunRequest.parse(request.args.to_dict(flat=False))
+    scenario = services().runs.get(wanted, _DOWNLOAD_WAIT).run.as_scenario()
+    return send_file(BytesIO(scenario_zip(scenario)), as_attachment=True, download_name="run.zip")
+
+
+@routes.get("/<name>/<table>.<any(csv, xlsx, html):kind>")
+def download(name: str, table: str, kind: str) -> Response:
+    if name not in _BUILDERS:
+        abort(404)
+    report = _build(name, request.args.to_dict(flat=False), _DOWNLOAD_WAIT)
+    if kind == "html":
+        assets = Path(dash.get_app().config.assets_folder)
+        styles = [(assets / sheet).read_text("utf-8") for sheet in ("theme.css", "reports.css")]
+        content = standalone_html(report, styles).encode()
+    elif kind == "xlsx" and table == "all":
+        content = xlsx_bytes({**report.tables, "about": report.about_frame()})
+    elif table in report.tables:
+        frame = report.tables[table]
+        sheets = {table: frame, "about": report.about_frame()}
+        content = csv_bytes(frame) if kind == "csv" else xlsx_bytes(sheets)
+    else:
+        abort(404)
+    synthetic = services().catalog.choice(one_of(request.args, "scenario", DEMO)).synthetic
+    file = f"{name}-{table}{'-synthetic' if synthetic else ''}.{kind}"
+    return send_file(BytesIO(content), as_attachment=True, download_name=file)

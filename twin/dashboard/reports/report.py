@@ -1,0 +1,68 @@
+"""A page's content, and the tables behind it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from twin.analysis.statistics import FEWEST_SAMPLES
+from twin.dashboard.components.blocks import table
+
+TOO_FEW_DAYS = f"too few days: it takes {FEWEST_SAMPLES}"
+
+
+@dataclass
+class Report:
+    title: str
+    about: str
+    link: Callable[[str], str]
+    """From a file name, such as `scorecard.csv`, to the address that downloads it."""
+    body: list[Any] = field(default_factory=list)
+    sequel_title: str | None = None
+    sequel: list[Any] = field(default_factory=list)
+    """A second part, which has controls of its own on the page."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def downloads(self, name: str, frame: pd.DataFrame) -> html.Div:
+        """Offer a table as files. Its `name` has at most 31 characters, as a sheet's must."""
+        self.tables[name] = frame
+        links = [
+            html.A(kind, href=self.link(f"{name}.{kind.lower()}"), title=f"{name}.{kind.lower()}")
+            for kind in ("CSV", "xlsx")
+        ]
+        return html.Div(["Download the figures:", *links], className="downloads note screen-only")
+
+    def table(
+        self, name: str, frame: pd.DataFrame, formats: Mapping[str, str], missing: str = "n/a"
+    ) -> list[html.Div]:
+        """Show a table and offer it. Columns with a format are numbers, and come last."""
+
+        def cell(column: str, value: Any) -> Any:
+            if pd.isna(value):
+                return html.Span(missing, className="note")
+            if formats.get(column) == "p":
+                return p_value(value)
+            return format(value, formats[column]) if column in formats else str(value)
+
+        columns = list(frame.columns)
+        rows = [list(map(cell, columns, row)) for row in frame.itertuples(index=False)]
+        return [table(columns, rows, len(columns) - len(formats)), self.downloads(name, frame)]
+
+    def about_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"about": [self.title, self.about]})
+
+    def all_downloads(self) -> html.Div:
+        return html.Div(
+            [
+                html.Span(self.about, className="note grows"),
+                html.A("All tables (xlsx)", href=self.link("all.xlsx"), className="button"),
+                html.A("Report (HTML)", href=self.link("report.html"), className="button"),
+            ],
+            className="row",
+        )
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"

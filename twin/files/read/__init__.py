@@ -1,0 +1,1 @@
+"""Tables to a scenario: one reader for each of its files."""

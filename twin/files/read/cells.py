@@ -1,0 +1,156 @@
+"""A table's cells by field, parsed once for each distinct value."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from twin.files.read.options import ReadOptions
+from twin.files.read.schema import ORDERS, Schema, places_of
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError, Problem
+from twin.tables.numbers import whole_number_parser
+from twin.tables.report import Report, listed
+from twin.tables.table import Column, Table, header_key
+from twin.tables.times import DateOrderError, plain_iso_ticks, time_parser
+
+_FAULTS_LISTED = 10
+EMPTY = "the cell is empty"
+
+
+class Cells:
+    """Raises InputError if a column that is needed is missing. Faults in cells go to `report`."""
+
+    def __init__(self, table: Table, schema: Schema, options: ReadOptions, report: Report) -> None:
+        self.table, self.schema, self.options, self.report = table, schema, options, report
+        self._chosen = schema.chosen(options.columns)
+        self._used: set[int] = set()
+        self._columns: dict[str, Column] = {}
+        found = schema.match(table.headers, self._chosen)
+        problems = [problem for each in schema.fields if (problem := self._gap(each.name, found))]
+        if problems:
+            raise InputError(problems)
+        for field in schema.fields:
+            for place in found.get(field.name, []):
+                column = table.columns[place]
+                self._used.add(place)
+                if field.required or not column.is_empty:
+                    self._columns[field.name] = column
+                if header_key(column.header) != header_key(field.name):
+                    self.note(f"the column {column.header!r} was read as {field.name}.")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> Column:
+        """A column that is absent has empty cells."""
+        return self._columns.get(name) or Column(name, np.zeros(len(self.table), np.int32), [""])
+
+    @property
+    def unused(self) -> list[Column]:
+        return [each for at, each in enumerate(self.table.columns) if at not in self._used]
+
+    def take(self, header: str) -> Column:
+        """A column that the user named by its header."""
+        places = places_of(header, self.table.headers)
+        if len(places) != 1:
+            cause = "there are several such columns" if places else self._no_column(header)
+            raise InputError(Problem(cause, self.table.file, self.table.header_row, header))
+        self._used.add(places[0])
+        return self.table.columns[places[0]]
+
+    def note(self, text: str) -> None:
+        self.report.notes.append(f"{self.table.file}: {text}")
+
+    def warn(self, column: Column, row: int, cause: str) -> None:
+        self.report.warnings.append(str(self.problem(column, row, cause)))
+
+    def report_unused(self) -> None:
+        headers = [column.header for column in self.unused]
+        if headers:
+            self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
+        names = (each.name for each in self.schema.fields)
+        missing = [name for name in names if name not in self and name not in self._chosen]
+        for name, header in self.schema.suggest(headers, missing).items():
+            self.report.warnings.append(
+                f"{self.table.file}: the column {header!r} is ignored. If it holds the {name}, "
+                f"map it ({self._flag(name, header)})."
+            )
+
+    def problem(self, column: Column, row: int, cause: str) -> Problem:
+        """`row` counts the table's rows from 0."""
+        value = column.values[column.codes[row]] or None
+        return Problem(cause, self.table.file, int(self.table.rows[row]), column.header, value)
+
+    def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
+        """Report the first of the rows that `faulty` marks, and how many more there are."""
+        rows = np.flatnonzero(faulty)
+        for row in rows[:_FAULTS_LISTED].tolist():
+            words = cause if isinstance(cause, str) else cause(row)
+            self.report.problems.append(self.problem(column, row, words))
+        if (more := len(rows) - _FAULTS_LISTED) > 0:
+            words = f"from this row on, {more:,} more of this column's cells cannot be used"
+            self.report.problems.append(self.problem(column, rows[_FAULTS_LISTED], words))
+
+    def filled(self, column: Column, needed: Array | bool = True) -> Column:
+        if "" in column.values:
+            self.refuse(column, (column.codes == column.values.index("")) & needed, EMPTY)
+        return column
+
+    def parsed(
+        self, column: Column, parse: Callable[[str], int], empty: int | None = None
+    ) -> Array:
+        """An empty cell is a fault, unless `empty` gives its number."""
+        numbers = [empty or 0] * len(column.values)
+        causes = {}
+        for code, text in enumerate(column.values):
+            try:
+                if text:
+                    numbers[code] = parse(text)
+                elif empty is None:
+                    causes[code] = EMPTY
+            except DateOrderError as error:
+                row = int(np.argmax(column.codes == code))
+                self.report.problems.append(self.problem(column, row, str(error)))
+                break
+            except ValueError as error:
+                causes[code] = str(error)
+        if causes:
+            faulty = np.isin(column.codes, list(causes))
+            self.refuse(column, faulty, lambda row: causes[column.codes[row]])
+        return np.array(numbers, np.int64)[column.codes]
+
+    def integers(self, column: Column, empty: int | None = None) -> Array:
+        with suppress(ValueError, OverflowError):
+            if all(map(str.isdecimal, column.values)):
+                return np.array(list(map(int, column.values)), np.int64)[column.codes]
+        return self.parsed(column, whole_number_parser(column.values), empty)
+
+    def times(self, column: Column, timezone: str | None) -> Array:
+        if (ticks := plain_iso_ticks(column.values)) is not None:
+            return ticks[column.codes]
+        return self.parsed(column, time_parser(column.values, self.options.date_order, timezone))
+
+    def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:
+        headers, places = self.table.headers, found.get(name, [])
+        required = any(each.required for each in self.schema.fields if each.name == name)
+        if len(places) > 1:
+            cause = (
+                f"{listed(headers[at] for at in places)} could each be the column {name}: "
+                "remove or rename all but one"
+            )
+        elif not places and self._chosen.get(name):
+            cause = self._no_column(self._chosen[name])
+        elif not places and required:
+            guess = self.schema.suggest(headers, [name]).get(name, "HEADER")
+            cause = f"{self._no_column(name)}. Map the right one ({self._flag(name, guess)})"
+        else:
+            return None
+        return Problem(cause, self.table.file, self.table.header_row)
+
+    def _no_column(self, header: str) -> str:
+        return f"there is no column {header!r} among {listed(self.table.headers)}"
+
+    def _flag(self, name: str, header: str) -> str:
+        pair = f"{'' if self.schema is ORDERS else f'{self.schema.name}.'}{name}={header}"
+        return f'--column "{pair}"' if " " in pair else f"--column {pair}"

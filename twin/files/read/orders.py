@@ -1,0 +1,208 @@
+"""The orders table."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from twin.files.read.cells import Cells
+from twin.files.read.features import as_features, body_labels, feature_labels, is_flag, labels_of
+from twin.files.read.manifest import Manifest
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.constraints import Constraint
+from twin.plant.limits import MAX_BODIES
+from twin.plant.orders import FEATURE_SEPARATOR, Labels, Orders, name_key
+from twin.plant.settings import Plant
+from twin.tables.numbers import are_whole_numbers, without_point_zero
+from twin.tables.report import counted, listed
+from twin.tables.table import Column
+
+_DEFAULT_DUE = date(2024, 1, 1)
+_DEFAULT_BODY = "any"
+_SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
+
+
+def read_orders(
+    cells: Cells,
+    plant: Plant,
+    constraints: Sequence[Constraint],
+    manifest: Manifest | None,
+    replay: bool,
+) -> Orders | None:
+    """None if a cell cannot be used; the report then says which."""
+    known = len(cells.report.problems)
+    named = {(field, name_key(name)) for each in constraints for field, name in each.when.terms()}
+
+    def names(field: str) -> Column:
+        column = cells.filled(cells[field])
+        return column if manifest else _tidied(cells, column, {n for f, n in named if f == field})
+
+    numbers = np.arange(1, len(cells.table) + 1)
+    repeats = manifest is not None and manifest.repeats
+    color = labels_of(names("color"))
+    if cells.options.body_from:
+        body = combined_body(cells, cells.options.body_from)
+    elif "body" in cells:
+        body = labels_of(names("body"))
+    else:
+        body = Labels(np.zeros(len(numbers), np.int32), (_DEFAULT_BODY,))
+        cells.report.notes.append(
+            "No body column: all cars are of one type, so every order fits every car."
+        )
+    if "sequence" in cells:
+        sequence = cells.integers(cells["sequence"])
+        if not repeats and len(cells.report.problems) == known:
+            _refuse_repeats(cells, cells["sequence"], sequence, "sequence number")
+    else:
+        sequence = numbers
+        cells.report.notes.append(
+            "No sequence column: the rows are numbered from 1, as if they came in plan."
+        )
+    if "order_id" in cells:
+        ids = names("order_id")
+        order_id = ids.texts()
+        if not repeats and "" not in ids.values:
+            _refuse_repeats(cells, ids, ids.codes, "order id")
+    else:
+        order_id = np.array([str(number) for number in numbers.tolist()], object)
+        cells.report.notes.append("No order_id column: the orders are numbered from 1.")
+    car_id = order_id
+    if "car_id" in cells:
+        ids = names("car_id")
+        car_id = ids.texts()
+        if not repeats and not replay and "" not in ids.values:
+            _check_reuse(cells, ids, plant)
+    elif not replay:
+        cells.report.notes.append(
+            "No car_id column: each car has the id of the order that it enters with."
+        )
+    for field, labels in (("color", color), ("body", body)):
+        _warn_of_lookalikes(cells, field, labels)
+    arrival = _arrival(cells, plant, replay)
+    due = _due(cells, plant, arrival)
+    features = _features(cells, {name for field, name in named if field == "feature"})
+    cells.report_unused()
+    if len(cells.report.problems) > known:
+        return None
+    return Orders(order_id, sequence, due, body, color, features, car_id, arrival)
+
+
+def combined_body(cells: Cells, headers: Sequence[str]) -> Labels:
+    columns = [cells.take(header) for header in headers]
+    cells.note(f"the body type is the combination of {listed(each.header for each in columns)}.")
+    return body_labels(columns)
+
+
+def earlier_rows(keys: Array) -> Array:
+    """For each row, the last earlier one with the same key, or -1."""
+    by_key = np.argsort(keys, kind="stable")
+    same = keys[by_key[1:]] == keys[by_key[:-1]]
+    earlier = np.full(len(keys), -1)
+    earlier[by_key[1:][same]] = by_key[:-1][same]
+    return earlier
+
+
+def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
+    """12.0 is 12 in a column of whole numbers, unless a formula spells it so too."""
+    if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, column.values)), None):
+        row = int(np.argmax(column.codes == column.values.index(damaged[0])))
+        cells.warn(column, row, "this looks like a value that was damaged in an export")
+    spelled = any(without_point_zero(name) != name for name in in_formulas)
+    if spelled or not are_whole_numbers(column.values):
+        return column
+    return column.mapped(without_point_zero)
+
+
+def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
+    first: dict[str, str] = {}
+    for name in labels.names[:MAX_BODIES]:
+        key = re.sub(r"[\s_-]|\W+$", "", unicodedata.normalize("NFKC", name).casefold())
+        if key and first.setdefault(key, name) != name:
+            cells.report.warnings.append(
+                f"{cells.table.file}: {first[key]!r} and {name!r} look alike, but each counts as "
+                f"a {field} of its own."
+            )
+            return
+
+
+def _refuse_repeats(cells: Cells, column: Column, keys: Array, what: str) -> None:
+    earlier = earlier_rows(keys)
+    cells.refuse(
+        column,
+        earlier >= 0,
+        lambda row: f"duplicate {what}: row {cells.table.rows[earlier[row]]} has it too",
+    )
+
+
+def _check_reuse(cells: Cells, ids: Column, plant: Plant) -> None:
+    """A carrier's id comes round again, but not before the buffer can have turned over."""
+    earlier = earlier_rows(ids.codes)
+    reused = earlier >= 0
+    soon = reused & (np.arange(len(earlier)) - earlier < plant.body_buffer.fill_level)
+    cells.refuse(
+        ids,
+        soon,
+        lambda row: (
+            f"duplicate car id: the car of row {cells.table.rows[earlier[row]]} has it too, "
+            "and may still be in the buffer"
+        ),
+    )
+    if reused.any():
+        cause = f"a car id is used again ({counted(int(reused.sum()), 'row')} in all)"
+        cells.warn(ids, int(reused.argmax()), f"{cause}; each row is a car of its own")
+
+
+def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
+    column = cells["arrival"]
+    if replay and "" in column.values:
+        return None
+    if "arrival" not in cells:
+        cells.report.notes.append(
+            "No arrival column: one car arrives each takt, from 06:00 of the first due date."
+        )
+        return None
+    arrival = cells.times(column, plant.timezone)
+    back = np.flatnonzero(np.diff(arrival) < 0)
+    if len(back) and not replay:
+        cause = f"the time steps back ({counted(len(back), 'row')} in all)"
+        cells.warn(column, int(back[0]) + 1, f"{cause}; cars enter in the order of the rows")
+    return arrival
+
+
+def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
+    if "due_date" in cells:
+        return cells.times(cells["due_date"], plant.timezone) // clock.DAY
+    day = clock.to_day_number(_DEFAULT_DUE) if arrival is None else int(arrival.min()) // clock.DAY
+    cells.report.notes.append(
+        f"No due_date column: all orders are due on one day, {clock.to_date(day)}."
+    )
+    return np.full(len(cells.table), day, np.int64)
+
+
+def _features(cells: Cells, in_formulas: set[str]) -> Labels:
+    own = cells["features"]
+    taken = [cells.take(header) for header in cells.options.features]
+    listed_names = {
+        name.strip()
+        for text in (own.values if in_formulas and cells.unused else ())
+        for name in name_key(text).split(FEATURE_SEPARATOR)
+    }
+    for column in cells.unused:
+        key = name_key(column.header)
+        wanted = in_formulas - listed_names
+        if key in wanted if is_flag(column) else any(n.startswith(f"{key}:") for n in wanted):
+            taken.append(cells.take(column.header))
+    if taken:
+        cells.note(f"took features from {listed(column.header for column in taken)}.")
+    elif "features" not in cells:
+        cells.report.notes.append("No features: constraints can name only body types and colors.")
+    if not any(FEATURE_SEPARATOR in text for text in own.values):
+        for code, text in enumerate(own.values):
+            if "," in text or ";" in text:
+                cause = f"this is read as one feature: separate several with {FEATURE_SEPARATOR}"
+                cells.warn(own, int(np.argmax(own.codes == code)), cause)
+                break
+    return feature_labels([own, *map(as_features, taken)])

@@ -1,0 +1,57 @@
+"""Checks across a scenario's files: formulas against the orders, the log against the plant."""
+
+import difflib
+from dataclasses import replace
+
+import numpy as np
+
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER, NONE
+from twin.plant.orders import Orders, name_key
+from twin.plant.scenario import Scenario
+from twin.simulation.recorded import buffer_after, check_movements
+from twin.tables.report import counted
+
+_WARNINGS_LISTED = 10
+
+
+def reviewed(scenario: Scenario) -> Scenario:
+    """The scenario with its further warnings. Raises InputError if its log cannot be."""
+    warnings = [
+        f"Constraint {constraint.name!r}: {doubt}"
+        for constraint in scenario.constraints
+        for doubt in formula_doubts(constraint, scenario.orders)
+    ]
+    warnings += _log_doubts(scenario)
+    return replace(scenario, warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings))))
+
+
+def formula_doubts(constraint: Constraint, orders: Orders) -> list[str]:
+    doubts = []
+    for field, name in dict.fromkeys(constraint.when.terms()):
+        labels = orders.body if field == "body" else orders.color
+        known = orders.feature_sets if field == "feature" else set(map(name_key, labels.names))
+        if name_key(name) not in known:
+            close = difflib.get_close_matches(name_key(name), list(known)[:2_000], 1, 0.75)
+            hint = f" Did you mean {close[0]!r}?" if close else ""
+            doubts.append(f"no order has the {field} {name!r}.{hint}")
+    return doubts
+
+
+def _log_doubts(scenario: Scenario) -> list[str]:
+    log = scenario.events
+    if log is None:
+        return []
+    doubts = check_movements(scenario)
+    if (more := len(doubts) - _WARNINGS_LISTED) > 0:
+        doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
+    entering = log["kind"] == ENTER
+    if absent := len(scenario.orders) - len(np.unique(log["car"][entering])):
+        doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
+    if (log["order"][~entering] != NONE).any():
+        try:
+            buffer_after(scenario, log.copy())
+        except InputError as error:
+            doubts.append(f"The strategy 'recorded' cannot replay this log. {error}")
+    return doubts

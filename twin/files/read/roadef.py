@@ -1,0 +1,119 @@
+"""A production day of the ROADEF 2005 challenge."""
+
+import re
+from collections import Counter
+from datetime import date
+
+import numpy as np
+
+from twin.files.read.bundle import ROADEF_EXTRAS, Bundle
+from twin.files.read.cells import Cells
+from twin.files.read.features import as_features, feature_labels, is_yes_or_no, labels_of
+from twin.files.read.options import ReadOptions
+from twin.files.read.orders import combined_body
+from twin.files.read.schema import Field, Schema, places_of
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError
+from twin.plant.formula import Formula, formula_name
+from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
+from twin.plant.orders import Orders
+from twin.tables.numbers import without_point_zero
+from twin.tables.report import Report, listed
+
+_VEHICLES = Schema(
+    "orders",
+    (
+        Field("date", "", required=True),
+        Field("ident", "", required=True),
+        Field("paint color", "", required=True),
+        Field("seqrank", ""),
+    ),
+    MAX_ORDERS,
+)
+_RATIOS = Schema(
+    "ratios",
+    tuple(Field(name, "", required=True) for name in ("ratio", "prio", "ident")),
+    MAX_CONSTRAINTS,
+)
+_PRIORITY_WEIGHT = 10
+_BODY_OPTIONS = 2
+
+
+def read_roadef(
+    bundle: Bundle, options: ReadOptions, report: Report
+) -> tuple[Orders, tuple[Constraint, ...]]:
+    if "ratios" not in bundle.sources or "orders" not in bundle.sources:
+        raise InputError(
+            "a ROADEF day needs both vehicles.txt and ratios.txt: give both, or their folder"
+        )
+    if options.columns or options.features:
+        raise InputError("a ROADEF day's columns are fixed: they cannot be mapped")
+    ratios = Cells(bundle.table(_RATIOS, options, report), _RATIOS, options, report)
+    cells = Cells(bundle.table(_VEHICLES, options, report), _VEHICLES, options, report)
+    flags = cells.unused
+    constraints = _constraints(ratios, [column.header for column in flags])
+    for column in flags:
+        odd = np.array([not is_yes_or_no(value) for value in column.values], bool)
+        cells.refuse(column, odd[column.codes], "an option must be 0 or 1")
+    due = cells.parsed(cells["date"], _day_number)
+    color = cells.filled(cells["paint color"]).mapped(without_point_zero)
+    ids = _told_apart(cells)
+    report.raise_problems()
+    if not constraints or not len(ids):
+        raise InputError(f"{(cells if constraints else ratios).table.file} has no rows")
+    cells.note("the sequence is the row number, and one car arrives each takt from 06:00.")
+    first_options = [each.name for each in constraints[:_BODY_OPTIONS]]
+    body = combined_body(cells, options.body_from or first_options)
+    if not options.body_from:
+        report.notes[-1] += " That is an assumption: the files name none (--body-from)."
+    ratios.note(f"a ratio of priority 1 has the weight {_PRIORITY_WEIGHT}, any other 1 (assumed).")
+    report.notes.append(
+        f"Not modeled: {' and '.join(f'{name}.txt' for name in ROADEF_EXTRAS)}. The rows are a "
+        "finished plan, already sorted; a Body Shop delivers them in disorder (--disorder)."
+    )
+    features = feature_labels([as_features(column) for column in flags])
+    sequence = np.arange(1, len(ids) + 1)
+    return Orders(ids, sequence, due, body, labels_of(color), features, ids), constraints
+
+
+def _constraints(ratios: Cells, headers: list[str]) -> tuple[Constraint, ...]:
+    priorities = ratios.integers(ratios["prio"])
+    constraints = []
+    for row, (ratio, name) in enumerate(
+        zip(ratios["ratio"].texts(), ratios["ident"].texts(), strict=True)
+    ):
+        with ratios.report.collecting(ratios.table.file, int(ratios.table.rows[row])):
+            if not (match := re.fullmatch(r"(\d{1,9}) ?/ ?(\d{1,9})", ratio)):
+                raise InputError(ratios.problem(ratios["ratio"], row, "must be such as 1/3"))
+            if not (places := places_of(name, headers)):
+                cause = "the vehicles have no option of this name"
+                raise InputError(ratios.problem(ratios["ident"], row, cause))
+            weight = _PRIORITY_WEIGHT if priorities[row] == 1 else 1
+            when = Formula(formula_name(headers[places[0]]))
+            constraints.append(Constraint(name, when, int(match[1]), int(match[2]), weight=weight))
+    return tuple(constraints)
+
+
+def _day_number(text: str) -> int:
+    try:
+        year, week, weekday = map(int, text.split())
+        return clock.to_day_number(date.fromisocalendar(year, week, weekday))
+    except (ValueError, OverflowError):
+        raise ValueError("must be a year, an ISO week and a weekday, such as 2024 19 1") from None
+
+
+def _told_apart(cells: Cells) -> Array:
+    ids = cells.filled(cells["ident"]).texts()
+    seen: Counter[str] = Counter()
+    for row, name in enumerate(ids.tolist()):
+        seen[name] += 1
+        if seen[name] > 1:
+            ids[row] = f"{name}#{seen[name]}"
+    if repeated := [name for name, times in seen.items() if times > 1]:
+        cells.report.warnings.append(
+            f"{cells.table.file}: the Ident {listed(repeated)} is repeated. All its cars are "
+            "kept, and told apart by #2, #3 and so on."
+        )
+    return ids

@@ -1,0 +1,165 @@
+"""Reads a scenario in any of its forms. The command line and the dashboard both come here."""
+
+from pathlib import Path
+
+from twin.files.read.bundle import ROADEF_EXTRAS, Bundle
+from twin.files.read.cells import Cells
+from twin.files.read.constraints import read_constraints
+from twin.files.read.events import read_events
+from twin.files.read.manifest import Manifest, read_manifest
+from twin.files.read.options import ReadOptions
+from twin.files.read.orders import read_orders
+from twin.files.read.review import reviewed
+from twin.files.read.roadef import read_roadef
+from twin.files.read.schema import CONSTRAINTS, EVENTS, ORDERS, Schema
+from twin.files.read.settings import PLANT_DEFAULTS, read_plant
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError, Problem
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+from twin.simulation.built_in.names import BUILT_IN
+from twin.tables.report import Report, listed
+
+NO_PLANT = (
+    "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
+)
+NO_CONSTRAINTS = "No constraints: only due dates, colors and sequence numbers decide."
+
+
+def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Scenario:
+    """A built-in name, a folder, a zip, a workbook or an orders table. Raises InputError."""
+    options = options or ReadOptions()
+    if isinstance(source, str) and source in BUILT_IN:
+        if options != ReadOptions():
+            raise InputError(f"{source} is built in: options for reading files do not apply to it")
+        return BUILT_IN[source]()
+    if not _exists(source):
+        cause = (
+            f"there is no such file or folder, and the built-in scenarios are {listed(BUILT_IN)}"
+        )
+        raise InputError(Problem(cause, str(source)))
+    return read_bundle(Bundle.at(Path(source)), options)
+
+
+def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]]:
+    """A plant's plant.toml and constraints.csv, of which one may be missing."""
+    if not _exists(folder):
+        raise InputError(Problem("there is no such folder", str(folder)))
+    bundle, report = Bundle.at(Path(folder), by_name_only=True), Report()
+    if not bundle.sources.keys() & {"plant", "constraints"}:
+        raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
+    plant = bundle_plant(bundle, ReadOptions(), report)
+    constraints = _constraints(bundle, ReadOptions(), plant, report)
+    report.raise_problems()
+    return plant, constraints
+
+
+def read_bundle(
+    bundle: Bundle,
+    options: ReadOptions,
+    plant: Plant | None = None,
+    constraints: tuple[Constraint, ...] | None = None,
+) -> Scenario:
+    """Raises InputError. `plant` and `constraints` stand in for the bundle's own."""
+    report = Report()
+    manifest = read_manifest(bundle.sources["scenario"]) if "scenario" in bundle.sources else None
+    notes = list(manifest.notes if manifest else ())
+    if plant or constraints is not None:
+        stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
+        notes = [note for note in notes if not note.startswith(stale)]
+    plant = plant or bundle_plant(bundle, options, report)
+    orders = log = event_rows = None
+    if bundle.is_roadef:
+        orders, ratios = read_roadef(bundle, options, report)
+        constraints = ratios if constraints is None else constraints
+        read = {"orders", "ratios", "plant", *ROADEF_EXTRAS}
+    else:
+        if constraints is None:
+            constraints = _constraints(bundle, options, plant, report)
+        events = _event_cells(bundle, options, manifest, report)
+        has_car_ids = False
+        with report.collecting(
+            bundle.sources["orders"].file if "orders" in bundle.sources else None
+        ):
+            cells = _cells(bundle, ORDERS, options, report)
+            if cells is None:
+                raise InputError("there are no orders: the table is empty, or only a header")
+            has_car_ids = "car_id" in cells
+            orders = read_orders(cells, plant, constraints, manifest, events is not None)
+        if events is not None:
+            orders, log = read_events(events, orders, has_car_ids, plant.timezone) or (None, None)
+            event_rows = events.table.rows
+        read = {"orders", "constraints", "events", "plant", "scenario"}
+    report.raise_problems()
+    assert orders is not None
+    unread = [source.file for role, source in bundle.sources.items() if role not in read]
+    if unread := unread + bundle.unused:
+        report.warnings.append(
+            f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
+            "constraints, events and plant."
+        )
+    scenario = Scenario(
+        (manifest and manifest.name) or bundle.name,
+        orders,
+        constraints,
+        plant,
+        log,
+        event_rows,
+        synthetic=manifest is not None and manifest.synthetic,
+        notes=tuple(dict.fromkeys(notes + report.notes)),
+        warnings=tuple(report.warnings),
+    )
+    return reviewed(scenario)
+
+
+def _exists(source: str | Path) -> bool:
+    try:
+        return str(source) != "" and Path(source).exists()
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", str(source))) from None
+
+
+def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report) -> Cells | None:
+    """None for a table that is empty, or only its header."""
+    table = bundle.table(schema, options, report)
+    if not table.columns:
+        report.warnings.append(f"{table.file} is empty.")
+        return None
+    cells = Cells(table, schema, options, report)
+    return cells if len(table) else None
+
+
+def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+    if "plant" not in bundle.sources:
+        report.notes.append(NO_PLANT)
+        return Plant()
+    with report.collecting():
+        return read_plant(bundle.sources["plant"], options.encoding, report)
+    return Plant()
+
+
+def _constraints(
+    bundle: Bundle, options: ReadOptions, plant: Plant, report: Report
+) -> tuple[Constraint, ...]:
+    with report.collecting():
+        if "constraints" in bundle.sources and (
+            cells := _cells(bundle, CONSTRAINTS, options, report)
+        ):
+            return read_constraints(cells, plant.timezone)
+    report.notes.append(NO_CONSTRAINTS)
+    return ()
+
+
+def _event_cells(
+    bundle: Bundle, options: ReadOptions, manifest: Manifest | None, report: Report
+) -> Cells | None:
+    if "events" not in bundle.sources:
+        return None
+    with report.collecting():
+        if manifest and manifest.replay:
+            return Cells(bundle.table(EVENTS, options, report), EVENTS, options, report)
+        if cells := _cells(bundle, EVENTS, options, report):
+            return cells
+        file = bundle.sources["events"].file
+        report.warnings.append(f"{file} has no rows, so this is a simulation and no replay.")
+    return None

@@ -1,0 +1,140 @@
+"""The columns of each table, and which header stands for which."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from twin.plant.errors import InputError
+from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
+from twin.tables.report import listed
+from twin.tables.table import header_key
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    meaning: str
+    spellings: str = ""
+    """Other headers that mean the same, as keys."""
+    hints: str = ""
+    """Headers that may mean it. They are suggested, never taken."""
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    fields: tuple[Field, ...]
+    limit: int | None = None
+
+    def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
+        """The part of a user's mapping that is about this table, by field name."""
+        places = ((*_place_of(key), header) for key, header in columns.items())
+        return {name: header for table, name, header in places if table == self.name}
+
+    def keys(self, chosen: Mapping[str, str]) -> set[str]:
+        """The keys by which a header row is recognized."""
+        known = (f"{header_key(each.name)} {each.spellings} {each.hints}" for each in self.fields)
+        return {*" ".join(known).split(), *map(header_key, chosen.values())} - {""}
+
+    def match(self, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+        """For each field that has any, the places of the headers that fit it best."""
+        found = {name: places_of(header, headers) for name, header in chosen.items()}
+        keys = [header_key(header) for header in headers]
+        for fits in (_is_name, _is_spelling, _is_typo):
+            for field in self.fields:
+                taken = {place for places in found.values() for place in places}
+                free = (place for place, key in enumerate(keys) if key and place not in taken)
+                if field.name not in found and (
+                    places := [place for place in free if fits(field, keys[place])]
+                ):
+                    found[field.name] = places
+        return {name: places for name, places in found.items() if places}
+
+    def suggest(self, unused: Sequence[str], missing: Sequence[str]) -> dict[str, str]:
+        """For missing fields, an unused header that may be meant."""
+        return {
+            field.name: header
+            for field in self.fields
+            for header in reversed(unused)
+            if field.name in missing and header_key(header) in field.hints.split()
+        }
+
+
+def places_of(header: str, headers: Sequence[str]) -> list[int]:
+    """Where a header that a user named stands: as written, or else by its key."""
+    exact = [place for place, each in enumerate(headers) if each == header]
+    key = header_key(header)
+    return exact or [place for place, each in enumerate(headers) if key and header_key(each) == key]
+
+
+def _is_name(field: Field, key: str) -> bool:
+    return key == header_key(field.name)
+
+
+def _is_spelling(field: Field, key: str) -> bool:
+    return key in field.spellings.split()
+
+
+def _is_typo(field: Field, key: str) -> bool:
+    """A letter dropped, doubled or swapped. A changed one makes other words, such as "ordered"."""
+    name = header_key(field.name)
+    if field.required or len(name) < 6:
+        return False
+    slips = (
+        name[:at] + slip + name[at + 2 :]
+        for at in range(1, len(name) - 1)
+        for slip in (name[at + 1], name[at] + name[at : at + 2], name[at + 1] + name[at])
+    )
+    return key in slips
+
+
+_ORDER_ID = "order orderno ordernr ordernumber", "id auftrag auftragsnummer auftragsnr commande"
+_CAR_ID = "car carno carnumber", "vin carrier skid bodyid vehicle vehicleid karosse fahrzeug"
+
+ORDERS = Schema("orders", (
+    Field("color", "The paint", "colour paintcolor paintcolour",
+          "paint colors colours colorcode colourcode colorname farbe farbcode lack couleur colore",
+          required=True),
+    Field("body", "The body type: an order fits only a car of its type", "bodytype",
+          "type model variant bodystyle karosserie karosserietyp modell typ carrosserie"),
+    Field("sequence", "The order's place in the plan", "seq seqno sequenceno sequencenumber",
+          "rank sequenz reihenfolge folgenummer"),
+    Field("due_date", "The day on which the order is due", "due dueday",
+          "date day deadline deliverydate datum termin liefertermin fällig"),
+    Field("features", "Options, separated by |", "feature", "options merkmale ausstattung"),
+    Field("order_id", "The order's id", *_ORDER_ID),
+    Field("car_id", "The id of the car that enters with the order", *_CAR_ID),
+    Field("arrival", "When the car reaches the buffer", "arrivaltime arrived arrivedat",
+          "time timestamp ankunft zeit zeitstempel"),
+), MAX_ORDERS)  # fmt: skip
+CONSTRAINTS = Schema("constraints", (
+    Field("name", "The constraint's name", "constraint", "rule regel"),
+    Field("when", "The formula of the orders that it applies to", "formula condition",
+          "feature bedingung", required=True),
+    Field("max", "How many such orders a window may hold", "maximum", "m limit", required=True),
+    Field("window", "A number of cars, or a duration", "", "n fenster", required=True),
+    Field("start", "When a time window starts", "starttime", "beginn"),
+    Field("weight", "What breaking it costs", "", "priority penalty gewicht"),
+), MAX_CONSTRAINTS)  # fmt: skip
+EVENTS = Schema("events", (
+    Field("time", "When it happened", "timestamp datetime", "date zeit zeitstempel", required=True),
+    Field("event", "enter, leave, lock, unlock, block, unblock or remove", "eventtype",
+          "type action ereignis", required=True),
+    Field("car_id", "The car", *_CAR_ID, required=True),
+    Field("lane", "The lane, from 1", "laneno lanenumber laneid", "line bahn spur", required=True),
+    Field("order_id", "The order that the car entered or left with", *_ORDER_ID),
+))  # fmt: skip
+SCHEMAS = {schema.name: schema for schema in (ORDERS, EVENTS, CONSTRAINTS)}
+
+
+def _place_of(key: str) -> tuple[str, str]:
+    """The table and field of a mapping's key. A bare name is that of the first table to have it."""
+    table, _, name = key.strip().casefold().rpartition(".")
+    for schema in SCHEMAS.values():
+        for field in schema.fields:
+            if table in ("", schema.name) and _is_name(field, header_key(name)):
+                return schema.name, field.name
+    raise InputError(
+        f"there is no column {key!r} to map: choose {listed(each.name for each in ORDERS.fields)},"
+        " or one such as events.time or constraints.when"
+    )

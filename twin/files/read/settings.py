@@ -1,0 +1,110 @@
+"""plant.toml and scenario.toml, or the sheets that stand for them."""
+
+import re
+import tomllib
+from dataclasses import replace
+from typing import Any
+
+from twin.files.setting_text import LISTS, setting_value
+from twin.plant.errors import InputError, Problem
+from twin.plant.settings import AlarmSettings, BufferSettings, PaintShopSettings, Plant
+from twin.tables.files_and_sheets import Source
+from twin.tables.report import Report
+from twin.tables.table import Row
+
+_SECTIONS = {
+    **dict.fromkeys(BufferSettings.model_fields, "body_buffer"),
+    **dict.fromkeys(PaintShopSettings.model_fields, "paint_shop"),
+    **dict.fromkeys(AlarmSettings.model_fields, "alarms"),
+}
+PLANT_DEFAULTS = "Plant settings that are not given have their defaults: "
+_SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
+_TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
+
+
+def read_plant(source: Source, encoding: str | None, report: Report) -> Plant:
+    if source.is_toml:
+        text = source.text(encoding, report)
+        lines = text.splitlines()
+        settings = _plain_keys(parse_toml(text, source.file), source.file)
+    else:
+        rows = filled_cells(source, encoding, report)
+        lines = [" ".join(row) for row in rows]
+        if all(len(row) <= 1 for row in rows):
+            settings = _plain_keys(parse_toml("\n".join(lines), source.file), source.file)
+        else:
+            settings = _sheet_settings(rows, source.file)
+    try:
+        plant = Plant.parse(settings, source.file)
+    except InputError as error:
+        raise InputError(_located(each, lines) for each in error.problems) from None
+    buffer, paint_shop = plant.body_buffer, plant.paint_shop
+    values = {
+        "lanes": f"{len(buffer.lanes)} lanes with {buffer.slots} slots",
+        "fill": f"a fill of {buffer.fill_level}",
+        "takt_seconds": f"a takt of {buffer.takt_seconds:g} s",
+        "repaint_rate": f"a repaint rate of {paint_shop.repaint_rate:g}",
+    }
+    given = buffer.model_fields_set | paint_shop.model_fields_set
+    if assumed := [words for key, words in values.items() if key not in given]:
+        report.notes.append(f"{PLANT_DEFAULTS}{', '.join(assumed)}.")
+    return plant
+
+
+def filled_cells(source: Source, encoding: str | None, report: Report) -> list[Row]:
+    rows = source.rows(_SHEET_HEADERS, encoding, report)
+    return [[cell.strip() for cell in row if cell.strip()] for row in rows]
+
+
+def parse_toml(text: str, file: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        line = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        cause = f"this is not TOML ({str(error).replace(line[0] if line else '', '')}): "
+        raise InputError(Problem(cause + _TOML_HINT, file, line and int(line[1]))) from None
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip("[]:= ").casefold())
+
+
+def _plain_keys(settings: dict[str, Any], file: str, nested: bool = False) -> dict[str, Any]:
+    plain = {
+        _key(key): _plain_keys(value, file, True)
+        if isinstance(value, dict) and not nested
+        else value
+        for key, value in settings.items()
+    }
+    if len(plain) < len(settings):
+        raise InputError(Problem("a setting is given twice, in different spellings", file))
+    return plain
+
+
+def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
+    """Rows of a setting and its value. Its section may stand before it, or be left out."""
+    settings: dict[str, Any] = {}
+    for number, row in enumerate(rows, 1):
+        if len(row) == 1:
+            row = [part.strip() for part in row[0].split("=", 1)]
+        if row and _key(row[0]) in _SECTIONS.values():
+            row = row[1:]
+        if len(row) < 2 or _key(row[0]) in _SHEET_HEADERS:
+            continue
+        key = _key(row[0]).rpartition(".")[2]
+        place = settings.setdefault(_SECTIONS[key], {}) if key in _SECTIONS else settings
+        if key in place:
+            raise InputError(Problem("the setting is given twice", file, number, key))
+        place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else row[1])
+    return settings
+
+
+def _located(problem: Problem, lines: list[str]) -> Problem:
+    key = (problem.column or "").rpartition(".")[2]
+    starts = re.compile(rf"\W*(\w+[. ])?{re.escape(key)}\b", re.IGNORECASE)
+    row = next((number for number, line in enumerate(lines, 1) if starts.match(line)), None)
+    cause = problem.cause
+    if cause == "there is no such setting" and (key in _SECTIONS or key in Plant.model_fields):
+        home = f"under [{_SECTIONS[key]}]" if key in _SECTIONS else "above the first [section]"
+        cause = f"this setting belongs {home}"
+    return replace(problem, cause=cause, row=row)

@@ -1,0 +1,1 @@
+"""A scenario to files: exports, templates and the store."""

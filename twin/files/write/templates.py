@@ -1,0 +1,53 @@
+"""Small examples of each file, to fill with one's own rows."""
+
+from twin.files.read.bundle import Bundle
+from twin.files.read.manifest import MANIFEST
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_bundle
+from twin.files.write.export import scenario_files, scenario_sheets, zip_bytes
+from twin.plant.scenario import Scenario
+from twin.tables.spreadsheet import xlsx_bytes
+
+_SIMULATION = {
+    "orders.csv": b"""order_id,sequence,due_date,body,color,features,car_id,arrival
+example-1,1,2024-05-06,Hatch,white,sunroof|hybrid,car-1,2024-05-06 06:00:00
+example-3,3,2024-05-06,Wagon,red,,car-2,2024-05-06 06:01:30
+example-2,2,2024-05-06,Hatch,black,two_tone,car-3,2024-05-06 06:03:00
+example-4,4,2024-05-07,Hatch,white,hybrid,car-4,2024-05-06 06:04:30
+""",
+    "constraints.csv": b"""name,when,max,window,start,weight
+sunroofs,sunroof,1,4,,10
+two-tone hatches,two_tone AND body=Hatch AND NOT color=white,1,8,,3
+batteries per shift,hybrid,90,8h,2024-05-06 06:00,5
+""",
+}
+_EVENTS = b"""time,event,car_id,lane,order_id
+2024-05-06 06:00:00,enter,car-1,1,example-1
+2024-05-06 06:01:00,lock,,1,
+2024-05-06 06:01:30,enter,car-2,2,example-3
+2024-05-06 06:02:00,unlock,,1,
+2024-05-06 06:03:00,enter,car-3,1,example-2
+2024-05-06 06:03:10,block,car-2,,
+2024-05-06 06:04:00,leave,car-1,1,example-2
+2024-05-06 06:04:30,enter,car-4,3,example-4
+2024-05-06 06:05:00,unblock,car-2,,
+2024-05-06 06:06:00,remove,car-2,,
+"""
+
+
+def template_zip(replay: bool) -> bytes:
+    """Without scenario.toml, which would describe the example rows and not the user's."""
+    files = scenario_files(_example(replay))
+    del files[MANIFEST]
+    return zip_bytes(files)
+
+
+def template_workbook(replay: bool) -> bytes:
+    sheets = scenario_sheets(_example(replay))
+    del sheets["scenario"]
+    return xlsx_bytes(sheets)
+
+
+def _example(replay: bool) -> Scenario:
+    files = _SIMULATION | ({"events.csv": _EVENTS} if replay else {})
+    return read_bundle(Bundle.of(files), ReadOptions())

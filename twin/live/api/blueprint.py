@@ -1,0 +1,68 @@
+"""The plant API over HTTP."""
+
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from twin.live.api import endpoints
+from twin.live.api.endpoints import Reply, failure
+from twin.live.api.openapi import describe_api
+from twin.live.messages import MAX_REQUEST_BYTES, PREFIX
+from twin.live.plant import LivePlant
+
+_METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
+_POSTED = (endpoints.EVENTS, *endpoints.QUESTIONS)
+_VERSION = PREFIX.removeprefix("/api/")
+
+
+def api_blueprint(plant: LivePlant) -> Blueprint:
+    """It takes every path under /api, since Dash would answer a wrong one with a page."""
+    blueprint = Blueprint("api", __name__)
+
+    @blueprint.route("/api", methods=_METHODS)
+    @blueprint.route("/api/", methods=_METHODS)
+    @blueprint.route("/api/<path:path>", methods=_METHODS)
+    def answer(path: str = "") -> Response:
+        version, _, route = path.partition("/")
+        allowed = _method_of(route) if version == _VERSION else None
+        if allowed is None:
+            cause = f"there is no route {request.path}: see {PREFIX}/openapi.json"
+            return respond(failure(404, cause))
+        if request.method.replace("HEAD", "GET") != allowed:
+            response = respond(failure(405, f"{request.path} takes {allowed} requests only"))
+            response.headers["Allow"] = allowed
+            return response
+        if route == "openapi.json":
+            return respond(Reply(200, describe_api()))
+        return respond(_post(plant, route) if allowed == "POST" else endpoints.get(plant, route))
+
+    return blueprint
+
+
+def respond(reply: Reply) -> Response:
+    headers = {"Cache-Control": "no-store"}
+    return Response(reply.json + "\n", reply.status, headers, mimetype="application/json")
+
+
+def _method_of(route: str) -> str | None:
+    if route in _POSTED:
+        return "POST"
+    readable = route in ("state", "openapi.json") or route.startswith(f"{endpoints.EVENTS}/")
+    return "GET" if readable else None
+
+
+def _post(plant: LivePlant, route: str) -> Reply:
+    request.max_content_length = MAX_REQUEST_BYTES
+    try:
+        body = request.get_data()
+    except RequestEntityTooLarge:
+        status, cause = 413, f"a request may have {MAX_REQUEST_BYTES:,} bytes at most"
+    else:
+        # No form on another site can send this type, and no script without asking first.
+        if request.is_json:
+            return endpoints.post(plant, route, body)
+        status, cause = 400, "send JSON, with the header Content-Type: application/json"
+    reply = failure(status, cause)
+    plant.note(route, b"", *reply)
+    if route == endpoints.EVENTS:
+        plant.note_rejection(cause)
+    return reply

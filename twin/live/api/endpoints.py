@@ -1,0 +1,100 @@
+"""The plant API apart from HTTP: a route and a body in, a status and JSON out."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from twin.live import messages
+from twin.live.buffer.advisor import Advisor
+from twin.live.journal.database import JournalError
+from twin.live.plant import LivePlant
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.errors import InputError
+
+EVENTS = "events"
+_log = logging.getLogger(__name__)
+
+
+class Question(NamedTuple):
+    request: type[BaseModel]
+    answer: type[BaseModel]
+    decide: Callable[[Advisor, Any], BaseModel]
+    summary: str
+
+
+QUESTIONS = {
+    "enqueue": Question(
+        messages.EnqueueQuestion,
+        messages.EnqueueAnswer,
+        Advisor.enqueue,
+        "Which lane should this car enter?",
+    ),
+    "dequeue": Question(
+        messages.DequeueQuestion,
+        messages.DequeueAnswer,
+        Advisor.dequeue,
+        "Which car should leave, and with which order?",
+    ),
+    "substitute": Question(
+        messages.SubstituteQuestion,
+        messages.SubstituteAnswer,
+        Advisor.substitute,
+        "With which order should this head car leave?",
+    ),
+}
+
+
+class Reply(NamedTuple):
+    status: int
+    json: str
+
+
+def failure(status: int, cause: str) -> Reply:
+    return Reply(status, messages.Failure(error=cause).model_dump_json())
+
+
+def post(plant: LivePlant, route: str, body: bytes) -> Reply:
+    """Answer a question or take events. All of it is journalled."""
+    try:
+        reply = Reply(200, _answer(plant, route, body).model_dump_json())
+    except Exception as error:
+        status, cause = _diagnose(error)
+        reply = failure(status, cause)
+        if route == EVENTS:
+            plant.note_rejection(cause)
+    if route != EVENTS or reply.status != 200:
+        plant.note(route, body, *reply)
+    return reply
+
+
+def get(plant: LivePlant, route: str) -> Reply:
+    """`state`, or `events/` and an id."""
+    try:
+        if route == "state":
+            return Reply(200, plant.state().model_dump_json())
+        event_id = route.removeprefix(f"{EVENTS}/")
+        stored = plant.stored_event(event_id)
+        return Reply(200, stored) if stored else failure(404, f"there is no event {event_id}")
+    except JournalError as error:
+        return failure(*_diagnose(error))
+
+
+def _answer(plant: LivePlant, route: str, body: bytes) -> BaseModel:
+    if route == EVENTS:
+        return plant.record(messages.parse_events(body))
+    question = QUESTIONS[route]
+    request = messages.parse(question.request.model_validate_json, body)
+    return plant.ask(lambda advisor: question.decide(advisor, request))
+
+
+def _diagnose(error: Exception) -> tuple[int, str]:
+    if isinstance(error, InputError):
+        return 422, str(error).replace("\n", "; ")
+    if isinstance(error, ContradictionError):
+        return 409, str(error)
+    if isinstance(error, JournalError):
+        return 503, f"{error}. Nothing was changed; send the request again later"
+    _log.error("a request failed", exc_info=error)
+    return 500, f"the request failed, and nothing was changed: {error!r}"

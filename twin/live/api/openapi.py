@@ -1,0 +1,97 @@
+"""The API's description, made from the models that check its requests."""
+
+import json
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from twin.live import messages
+from twin.live.api.endpoints import EVENTS, QUESTIONS
+
+_REFERENCE = "#/components/schemas/{model}"
+_FAILURES = {
+    400: "The body is not declared as JSON.",
+    401: "The token is missing or wrong.",
+    403: "The request comes from a web page of another origin.",
+    404: "There is no such event.",
+    409: "It contradicts the state, no lane or car is available, or an id is reused.",
+    413: f"The body has more than {messages.MAX_REQUEST_BYTES:,} bytes.",
+    422: "The body is malformed.",
+    503: "The journal cannot be used. Nothing was changed; send the request again.",
+}
+_POST_FAILURES = (400, 401, 403, 409, 413, 422, 503)
+
+
+@cache
+def describe_api() -> str:
+    models: list[type[BaseModel]] = [
+        messages.Event,
+        messages.Receipt,
+        messages.State,
+        messages.Failure,
+    ]
+    models += [model for each in QUESTIONS.values() for model in (each.request, each.answer)]
+    _, definitions = models_json_schema(
+        [(model, "validation") for model in models], ref_template=_REFERENCE
+    )
+    return json.dumps(
+        {
+            "openapi": "3.1.0",
+            "info": {
+                "title": "Buffer Twin plant API",
+                "version": "1",
+                "description": "Questions are journalled but change nothing; only events do.",
+            },
+            "paths": {f"{messages.PREFIX}/{route}": item for route, item in _paths().items()},
+            "components": {
+                "schemas": definitions["$defs"],
+                "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+            },
+            "security": [{"token": []}, {}],
+        }
+    )
+
+
+def _paths() -> dict[str, Any]:
+    event = _schema(messages.Event)
+    events = {"oneOf": [event, {"type": "array", "items": event}]}
+    taking = "Take one event, or a list whole or not at all. The answer comes once it is on disk."
+    event_id = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
+    return {
+        **{
+            route: _post(route, each.summary, _schema(each.request), each.answer)
+            for route, each in QUESTIONS.items()
+        },
+        EVENTS: _post(EVENTS, taking, events, messages.Receipt),
+        f"{EVENTS}/{{id}}": {
+            "parameters": [event_id],
+            "get": _operation("event", "An event that was applied.", event, (401, 404, 503)),
+        },
+        "state": {
+            "get": _operation("state", "The lanes and cars.", _schema(messages.State), (401, 503))
+        },
+        "openapi.json": {"get": _operation("openapi", "This text.", {"type": "object"}, (401,))},
+    }
+
+
+def _post(name: str, summary: str, request: Any, answer: type[BaseModel]) -> dict[str, Any]:
+    operation = _operation(name, summary, _schema(answer), _POST_FAILURES)
+    return {"post": operation | {"requestBody": {"required": True, **_content(request)}}}
+
+
+def _operation(name: str, summary: str, answer: Any, failures: tuple[int, ...]) -> dict[str, Any]:
+    responses = {"200": {"description": "Done.", **_content(answer)}}
+    for status in failures:
+        failure = _content(_schema(messages.Failure))
+        responses[str(status)] = {"description": _FAILURES[status], **failure}
+    return {"operationId": name, "summary": summary, "responses": responses}
+
+
+def _content(schema: Any) -> dict[str, Any]:
+    return {"content": {"application/json": {"schema": schema}}}
+
+
+def _schema(model: type[BaseModel]) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model.__name__)}

@@ -1,0 +1,130 @@
+"""The controller in the plant's own terms: answers to its questions, opinions on its moves."""
+
+import logging
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+import numpy as np
+
+from twin.control.strategies import Strategy
+from twin.live import messages
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.steps import Advice
+from twin.plant import clock
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.events import ENTER, LEAVE
+from twin.plant.orders import Order
+
+_ANSWERS_KEPT = 200
+_log = logging.getLogger(__name__)
+
+
+class Advisor:
+    def __init__(self, buffer: LiveBuffer, strategy: Strategy) -> None:
+        self._buffer, self._strategy = buffer, strategy
+        self._controller = strategy.controller(buffer)
+        # A plant that follows an answer agrees, though it may have narrowed the choice, or
+        # other cars may have moved between its question and its event.
+        self._answers: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
+
+    def forget_rows(self) -> None:
+        """After entries were undone, their rows go to other orders. A controller may cache them."""
+        self._controller = self._strategy.controller(self._buffer)
+
+    def enqueue(self, question: messages.EnqueueQuestion) -> messages.EnqueueAnswer:
+        buffer, entry = self._buffer, question.order.on_car(question.car_id)
+        buffer.check_is_new(entry)
+        lanes = buffer.open_lanes()
+        if not lanes.any():
+            raise ContradictionError("no lane is available: every lane is full or locked")
+        if question.lanes is not None:
+            lanes &= np.isin(np.arange(1, len(lanes) + 1), question.lanes)
+        if not lanes.any():
+            raise ContradictionError(
+                "no lane is available: each of the listed lanes is full, locked or unknown"
+            )
+        with buffer.considering(entry) as record:
+            reason = self._controller.explain_lane(record, self._ticks(question.time), lanes)
+        self._answers.append((ENTER, reason.lane, entry.car_id, entry.order_id))
+        return messages.EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
+
+    def dequeue(self, question: messages.DequeueQuestion) -> messages.DequeueAnswer:
+        buffer, slots = self._buffer, self._buffer.heads()
+        if len(slots) == 0:
+            cause = "every lane's head is blocked" if len(buffer) else "the buffer is empty"
+            raise ContradictionError(f"no car is available: {cause}")
+        if question.cars is not None:
+            listed, rows = set(question.cars), buffer.state["cars"]["row"][slots].tolist()
+            slots = slots[[buffer.cars[row].car_id in listed for row in rows]]
+        if len(slots) == 0:
+            raise ContradictionError(
+                "no car is available: none of the listed cars is the unblocked head of a lane"
+            )
+        reason = self._controller.explain_exit(self._ticks(question.time), slots)
+        lane, car_id, order_id = self._exit(reason.car, reason.order)
+        self._answers.append((LEAVE, lane, car_id, order_id))
+        return messages.DequeueAnswer(
+            car_id=car_id, lane=lane + 1, order_id=order_id, reason=reason.summary
+        )
+
+    def substitute(self, question: messages.SubstituteQuestion) -> messages.SubstituteAnswer:
+        buffer = self._buffer
+        row = buffer.car_row(question.car_id)
+        lane = buffer.car_at(row).lane
+        slots = buffer.state["lanes"]["head"][[lane]].astype(np.int64)
+        if slots[0] != buffer.slot_of(row):
+            raise ContradictionError(
+                f"car {question.car_id} cannot leave yet: it is not the head of lane {lane + 1}"
+            )
+        reason = self._controller.explain_exit(self._ticks(question.time), slots)
+        order_id = buffer.orders[reason.order].order_id
+        return messages.SubstituteAnswer(order_id=order_id, reason=reason.summary)
+
+    def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
+        """Ask before the entry is applied."""
+        done = lane, entry.car_id, entry.order_id
+        if self._was_answered(ENTER, done):
+            return Advice(True, *done)
+        lanes = self._buffer.open_lanes()
+        if not lanes.any():
+            return None
+        with self._buffer.considering(entry) as record, _spared():
+            advised = int(self._controller.choose_lane(record, time, lanes))
+            return Advice(advised == lane, advised, entry.car_id, entry.order_id)
+        return None
+
+    def on_exit(self, time: int, car: int, order: int) -> Advice | None:
+        """Ask before the exit is applied."""
+        done = self._exit(car, order)
+        if self._was_answered(LEAVE, done):
+            return Advice(True, *done)
+        slots, controller = self._buffer.heads(), self._controller
+        if len(slots) == 0:
+            return None
+        with _spared():
+            advised = self._exit(*controller.exit_rows(*controller.choose_exit(time, slots)))
+            return Advice(advised == done, *advised)
+        return None
+
+    def _was_answered(self, kind: int, movement: tuple[int, str, str]) -> bool:
+        """Whether the last answer about its car was this very movement."""
+        about = (each for each in reversed(self._answers) if each[::2] == (kind, movement[1]))
+        return next(about, None) == (kind, *movement)
+
+    def _exit(self, car: int, order: int) -> tuple[int, str, str]:
+        buffer = self._buffer
+        return buffer.car_at(car).lane, buffer.cars[car].car_id, buffer.orders[order].order_id
+
+    def _ticks(self, time: datetime) -> int:
+        return clock.to_ticks(time, self._buffer.plant.timezone)
+
+
+@contextmanager
+def _spared() -> Iterator[None]:
+    """An event is a fact, even if a plug-in strategy fails to form an opinion on it."""
+    try:
+        yield
+    except Exception:
+        _log.exception("the strategy failed while listening")

@@ -1,0 +1,213 @@
+"""A Body Buffer whose cars and orders are not known beforehand."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from twin.live.messages import CarState, LaneState
+from twin.live.steps import Step
+from twin.plant import clock
+from twin.plant.body_buffer import BodyBuffer, Car, ContradictionError
+from twin.plant.constraints import Constraint
+from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
+from twin.plant.history import constraint_numbers
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES, MAX_SLOTS, check_limit
+from twin.plant.order_record import OrderRecord
+from twin.plant.orders import Order, name_key
+from twin.plant.settings import Plant
+
+
+class Codes:
+    """Names numbered as they first appear, up to the size of the compiled tables."""
+
+    def __init__(self, limit: int, what: str) -> None:
+        self.names: list[str] = []
+        self._codes: dict[str, int] = {}
+        self._limit, self._what = limit, what
+
+    def code(self, name: str) -> int:
+        key = name_key(name)
+        if key not in self._codes:
+            check_limit(len(self.names) + 1, self._limit, self._what)
+            self._codes[key] = len(self.names)
+            self.names.append(name)
+        return self._codes[key]
+
+    def reset(self, names: list[str]) -> None:
+        if names != self.names:
+            self.names[:] = names
+            self._codes = {name_key(name): code for code, name in enumerate(names)}
+
+
+class Saved(NamedTuple):
+    """All that a LiveBuffer holds, apart from its settings."""
+
+    memory: list[bytes]
+    colors: list[str]
+    bodies: list[str]
+    cars: dict[int, Order]
+    orders: dict[int, Order]
+
+
+class LiveBuffer(BodyBuffer):
+    """Each entry takes the next row. It is forgotten once both its car and its order are gone."""
+
+    def __init__(self, plant: Plant, constraints: Sequence[Constraint]) -> None:
+        self.colors = Codes(MAX_COLORS, "colors")
+        self.bodies = Codes(MAX_BODIES, "body types")
+        self.cars: dict[int, Order] = {}
+        self.orders: dict[int, Order] = {}
+        super().__init__(plant, constraints, self._entry, self.colors.names)
+
+    @property
+    def next_row(self) -> int:
+        return int(self.state["entered"])
+
+    def car_row(self, car_id: str) -> int:
+        for row, car in self.cars.items():
+            if car.car_id == car_id:
+                return row
+        raise ContradictionError(
+            f"car {car_id} is not in the buffer: it never entered, or has left"
+        )
+
+    def order_row(self, order_id: str) -> int:
+        for row, order in self.orders.items():
+            if order.order_id == order_id:
+                return row
+        raise ContradictionError(
+            f"order {order_id} is not in the buffer: it never entered, or has left"
+        )
+
+    def car_at(self, row: int) -> Car:
+        slot = self.slot_of(row)
+        assert slot is not None
+        return self.car_in(slot)
+
+    def check_lane(self, number: int) -> int:
+        """The index of the lane that the plant calls `number`."""
+        lanes = len(self.plant.body_buffer.lanes)
+        if number > lanes:
+            raise ContradictionError(f"there is no lane {number}: the lanes are 1 to {lanes}")
+        return number - 1
+
+    def check_is_new(self, entry: Order) -> None:
+        if any(car.car_id == entry.car_id for car in self.cars.values()):
+            raise ContradictionError(f"car {entry.car_id} is in the buffer already")
+        for order in self.orders.values():
+            if order.order_id == entry.order_id:
+                raise ContradictionError(f"order {entry.order_id} is in the buffer already")
+            if order.sequence == entry.sequence:
+                raise ContradictionError(
+                    f"order {entry.order_id} has the sequence number {entry.sequence}, "
+                    f"as has order {order.order_id} in the buffer"
+                )
+
+    @contextmanager
+    def considering(self, entry: Order) -> Iterator[OrderRecord]:
+        """The OrderRecord of a car that has not entered. Afterwards no trace of it is left."""
+        colors, bodies, row = self.colors.names[:], self.bodies.names[:], self.next_row
+        self.orders[row] = entry
+        try:
+            yield self._record(entry)
+        finally:
+            del self.orders[row]
+            self.colors.reset(colors)
+            self.bodies.reset(bodies)
+
+    def enter(self, time: int, entry: Order, lane: int) -> Step:
+        """A color or a body keeps the spelling in which it first came."""
+        row, record = self.next_row, self._record(entry)
+        color, body = self.colors.names[record["color"]], self.bodies.names[record["body"]]
+        entry = self.cars[row] = self.orders[row] = replace(entry, color=color, body=body)
+        self.apply((time, ENTER, row, lane, NONE), record)
+        depth = int(self.state["lanes"]["count"][lane])
+        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth)
+
+    def step(
+        self, time: int, kind: int, car: int = NONE, lane: int = NONE, order: int = NONE
+    ) -> Step:
+        """Apply any event but an entry."""
+        *_, lane, order = self.apply((time, kind, car, lane, order)).item()
+        car_id = self.cars[car].car_id if car != NONE else None
+        step = Step(time, kind, car, lane, order, car_id, self.orders.get(order))
+        if kind in (LEAVE, REMOVE):
+            del self.cars[car], self.orders[order]
+        return step
+
+    def leave(self, time: int, car: int, lane: int, order: int) -> Step:
+        """An exit, with what it breaks."""
+        counts, entered_at = self.window_counts(time), self.car_at(car).entered_at
+        matching = constraint_numbers(self.pool["matches"][self.pool["row"] == order][0])
+        broken = [self.constraints[n] for n in matching if counts[n] >= self.constraints[n].max]
+        return self.step(time, LEAVE, car, lane, order)._replace(
+            entered_at=entered_at,
+            broken=tuple(each.name for each in broken),
+            weight=sum(each.weight for each in broken),
+        )
+
+    def lane_states(self) -> list[LaneState]:
+        def state(car: Car) -> CarState:
+            car_id, order_id = self.cars[car.row].car_id, self.orders[car.order].order_id
+            return CarState(car_id=car_id, order_id=order_id, blocked=car.blocked)
+
+        return [
+            LaneState(
+                lane=number,
+                capacity=lane.capacity,
+                locked=lane.locked,
+                cars=[state(car) for car in lane.cars],
+            )
+            for number, lane in enumerate(self.lanes(), 1)
+        ]
+
+    def lane_counts(self) -> list[int]:
+        return self.state["lanes"]["count"][: self.state["lane_count"]].tolist()
+
+    @contextmanager
+    def without_capacities(self) -> Iterator[None]:
+        """For events that were checked otherwise, perhaps against other lanes than today's."""
+        self._set_lanes((MAX_SLOTS,) * MAX_LANES)
+        try:
+            yield
+        finally:
+            self._set_lanes(self.plant.body_buffer.lanes)
+
+    def save(self) -> Saved:
+        return Saved(
+            self.dump(),
+            self.colors.names[:],
+            self.bodies.names[:],
+            self.cars.copy(),
+            self.orders.copy(),
+        )
+
+    def restore(self, saved: Saved) -> None:
+        """Take over what a buffer with the same constraints and record layouts has saved."""
+        self.load(saved.memory)
+        self.state.takt = self.plant.body_buffer.takt
+        self.colors.reset(saved.colors)
+        self.bodies.reset(saved.bodies)
+        self.cars, self.orders = saved.cars.copy(), saved.orders.copy()
+
+    def _set_lanes(self, capacities: Sequence[int]) -> None:
+        self.state["lane_count"] = len(capacities)
+        self.state["lanes"]["capacity"] = [*capacities, *[0] * (MAX_LANES - len(capacities))]
+
+    def _entry(self, row: int) -> Order:
+        return self.cars.get(row) or self.orders[row]
+
+    def _record(self, entry: Order) -> OrderRecord:
+        record = OrderRecord.new()
+        record["row"], record["sequence"] = self.next_row, entry.sequence
+        record["due"] = clock.to_day_number(entry.due_date)
+        record["color"] = self.colors.code(entry.color)
+        record["body"] = self.bodies.code(entry.body)
+        words = record["matches"].view(np.uint64)
+        for number, constraint in enumerate(self.constraints):
+            if constraint.when.holds(entry):
+                words[number // 64] |= np.uint64(1 << number % 64)
+        return record

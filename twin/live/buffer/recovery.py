@@ -1,0 +1,109 @@
+"""Brings the buffer back from the journal: the last checkpoint, and the steps since."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Sequence
+from importlib.resources import files
+
+import numpy as np
+
+from twin.live.buffer.live_buffer import LiveBuffer, Saved
+from twin.live.journal.database import JournalError
+from twin.live.journal.reader import Checkpoint, JournalReader
+from twin.live.steps import Agreement
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER, LEAVE
+from twin.plant.lanes_and_pool import APPLIED
+from twin.plant.order_record import OrderRecord
+from twin.plant.scenario import Scenario
+from twin.simulation.moves import apply_log
+
+_ENTRIES_AT_ONCE = 100_000
+_RECORD_SOURCES = ("lanes_and_pool.py", "order_record.py", "history.py", "limits.py", "formula.py")
+
+
+def check_fit(lane_counts: Sequence[int], capacities: Sequence[int], journal: object) -> None:
+    """Lanes may change between starts, as long as the cars that are inside have room."""
+    faults = [
+        f"lane {lane + 1} holds {cars} {'car' if cars == 1 else 'cars'}, but "
+        + (f"has room for {capacities[lane]}" if lane < len(capacities) else "is gone")
+        for lane, cars in enumerate(lane_counts)
+        if cars > (capacities[lane] if lane < len(capacities) else 0)
+    ]
+    if faults:
+        raise InputError(
+            f"the plant's settings do not fit the state in {journal}: {'; '.join(faults)}. "
+            "Nothing was changed. Start with the earlier --plant, empty those lanes (or send a "
+            "snapshot that fits both layouts), and change the lanes then; or begin a new "
+            "journal with another --data"
+        )
+
+
+def layout_of(buffer: LiveBuffer) -> str:
+    """A checkpoint is raw memory: it holds only for the same records, rules and constraints."""
+    parts = [part.dtype.descr for part in (buffer.state, *buffer.history)]
+    digest = hashlib.sha256(repr((parts, tuple(buffer.constraints))).encode())
+    for name in _RECORD_SOURCES:
+        digest.update(files("twin.plant").joinpath(name).read_bytes())
+    return digest.hexdigest()
+
+
+def make_checkpoint(
+    buffer: LiveBuffer, layout: str, step: int, agreement: dict[int, Agreement]
+) -> Checkpoint:
+    saved = buffer.save()
+    sizes = [len(part) for part in saved.memory]
+    head = json.dumps([saved.colors, saved.bodies, list(agreement.items()), sizes]).encode()
+    return Checkpoint(layout, step, zlib.compress(b"".join([head, b"\n", *saved.memory]), 1))
+
+
+def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agreement], int]:
+    """Fill a new buffer. Returns the agreement by kind, and how many steps were replayed."""
+    agreement = {ENTER: Agreement(), LEAVE: Agreement()}
+    start = _load(journal.checkpoint(layout_of(buffer)), buffer, agreement)
+    log, records = journal.log(after=start), _new_records(buffer, journal)
+    with buffer.without_capacities():
+        odd = np.zeros(len(log), bool)
+        done, verdict = apply_log(buffer.state, buffer.history, records, log, odd)
+    if verdict != APPLIED:
+        raise JournalError(f"the journal is damaged: step {start + done + 1} cannot be replayed")
+    buffer.cars = journal.entries(car.row for lane in buffer.lanes() for car in lane.cars)
+    buffer.orders = journal.entries(buffer.pool["row"].tolist())
+    for kind, agreed, judged in journal.agreement(after=start):
+        agreement[kind] = agreement[kind].plus(agreed, judged)
+    return agreement, len(log)
+
+
+def _load(
+    checkpoint: Checkpoint | None, buffer: LiveBuffer, agreement: dict[int, Agreement]
+) -> int:
+    """Returns the last step that the buffer has seen. A damaged checkpoint counts as none."""
+    if checkpoint is None:
+        return 0
+    try:
+        head, _, memory = zlib.decompress(checkpoint.content).partition(b"\n")
+    except zlib.error:
+        return 0
+    colors, bodies, counted, sizes = json.loads(head)
+    ends = np.cumsum(sizes).tolist()
+    parts = [memory[end - size : end] for size, end in zip(sizes, ends, strict=True)]
+    buffer.restore(Saved(parts, colors, bodies, {}, {}))
+    agreement.update((kind, Agreement(*counts)) for kind, counts in counted)
+    return checkpoint.step
+
+
+def _new_records(buffer: LiveBuffer, journal: JournalReader) -> Array:
+    """OrderRecords by row. Those that have entered already stay blank, and take no memory."""
+    entries = journal.counts()[2]
+    records = np.zeros(entries + 1, OrderRecord.dtype)
+    for first in range(buffer.next_row, entries, _ENTRIES_AT_ONCE):
+        orders = journal.table(first, _ENTRIES_AT_ONCE)
+        part = records[first : first + len(orders)]
+        part[:] = Scenario("", orders, tuple(buffer.constraints)).records
+        part["row"] += first
+        for field, codes in (("color", buffer.colors), ("body", buffer.bodies)):
+            names = getattr(orders, field).names
+            part[field] = np.array([codes.code(name) for name in names])[part[field]]
+    return records

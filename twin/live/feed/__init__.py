@@ -1,0 +1,1 @@
+"""Plays a plant against the plant API."""

@@ -1,0 +1,203 @@
+"""Plays a scenario as a plant would: it asks, moves a car, and reports what it did."""
+
+import threading
+import time
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from twin.live.feed.api_client import ApiClient
+from twin.plant import clock
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP, UNKNOWN
+from twin.plant.orders import Order
+from twin.plant.scenario import Scenario
+
+_LONGEST_GAP = 3  # takts: nights and weekends are skipped
+_HELD_UP_SECONDS = 0.5
+
+
+class FeedStoppedError(Exception):
+    """`Feeder.stop` was set."""
+
+
+class Feeder:
+    """Event ids come from the scenario's content, so a second run goes on where the first ended.
+
+    `speed` is plant seconds a second, or 0 for no waiting. The first `head_start` events do not
+    wait either.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        client: ApiClient,
+        speed: float,
+        tell: Callable[[str], None],
+        head_start: int = 0,
+    ) -> None:
+        if not speed >= 0:
+            raise InputError(f"the speed must be 0 (no waiting) or more, not {speed:g}")
+        if scenario.events is not None and np.isin(scenario.events["kind"], (MOVE, SWAP)).any():
+            raise InputError("the log holds a snapshot's move or swap, which no plant can send")
+        if scenario.events is not None and (scenario.events["order"] == UNKNOWN).any():
+            raise InputError("the log names an unknown order, which the server would refuse")
+        self.stop = threading.Event()
+        self.sent = 0
+        self._scenario, self._client, self._tell = scenario, client, tell
+        self._speed, self._head_start = speed, head_start
+        self._prefix = f"feed-{scenario.fingerprint[:12]}"
+        self._car_ids = set(scenario.orders.car_id.tolist())
+        self._clock: int | None = None
+        self._due = 0.0
+        self._entered = self._level = 0
+        self._held_up = False
+
+    def play(self) -> None:
+        self._check_plant(self._call("state")["lanes"])
+        if self._scenario.events is None:
+            self._simulate()
+        else:
+            self._replay(self._scenario.events)
+
+    def _check_plant(self, lanes: list[dict[str, Any]]) -> None:
+        inside = [car["car_id"] for lane in lanes for car in lane["cars"]]
+        self._level = len(inside)
+        if inside and not (self._car_ids >= set(inside) and self._was_sent("0")):
+            raise InputError(
+                f"the buffer holds cars that this scenario did not bring, such as {inside[0]}. "
+                "To keep a real plant's journal clean, feed a server with a --data of its own"
+            )
+        if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.lanes:
+            self._tell("the server's lanes are not the scenario's: see `serve --plant`")
+
+    def _simulate(self) -> None:
+        """The rules of a simulation, with the server's locks and blocks."""
+        arrivals, settings = self._scenario.arrivals.tolist(), self._scenario.plant.body_buffer
+        first = self._entered = self._resume(len(arrivals))
+        now = arrivals[max(first - 1, 0)]
+        for row in range(first, len(arrivals) + 1):
+            while self._level >= settings.fill_level and self._leave(now):
+                pass
+            if row < len(arrivals):
+                now = arrivals[row]
+                self._wait_until(now)
+                while not self._enter(row, now):
+                    if not self._leave(now):
+                        self._hold()
+        if first == len(arrivals):  # an earlier run has begun to empty the buffer, one a takt
+            now += max(min(settings.fill_level - 1, first) - self._level, 0) * settings.takt
+        while self._level:
+            now += settings.takt
+            self._wait_until(now)
+            while self._level and not self._leave(now):
+                self._hold()
+
+    def _replay(self, log: Any) -> None:
+        """A log that names orders is sent as it is. Otherwise the server chooses them."""
+        orders = self._scenario.orders
+        asks = bool((log["order"][log["kind"] == LEAVE] == NONE).all())
+        for number in range(self._resume(len(log)), len(log)):
+            now, kind, car, lane, order = log[number].item()
+            self._wait_until(now)
+            fields: dict[str, Any] = {} if lane == NONE else {"lane": lane + 1}
+            if car != NONE:
+                fields["car_id"] = orders.car_id[car]
+            if kind == ENTER:
+                fields["order"] = order_fields(self._scenario.orders[car])
+            elif kind == LEAVE and asks:
+                question = {"time": _iso(now), "car_id": fields["car_id"]}
+                fields["order_id"] = self._call("substitute", question)["order_id"]
+            elif order != NONE and not asks:
+                fields["order_id"] = orders.order_id[order]
+            self._send(str(number), now, kind, fields)
+
+    def _enter(self, row: int, now: int) -> bool:
+        entry = self._scenario.orders[row]
+        car = {"car_id": entry.car_id, "order": order_fields(entry)}
+        answer = self._ask("enqueue", {"time": _iso(now), **car})
+        if answer:
+            self._send(str(row), now, ENTER, car | {"lane": answer["lane"]})
+            self._entered, self._level = row + 1, self._level + 1
+        return bool(answer)
+
+    def _leave(self, now: int) -> bool:
+        answer = self._ask("dequeue", {"time": _iso(now)})
+        if answer:
+            fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
+            if answer["car_id"] not in self._car_ids:
+                raise InputError(f"car {answer['car_id']} is not the scenario's: who else feeds?")
+            self._send(f"leave-{self._entered - self._level}", now, LEAVE, fields)
+            self._level -= 1
+        return bool(answer)
+
+    def _hold(self) -> None:
+        if not self._held_up:
+            self._tell("no car can move; waiting for a lane to be unlocked or a car released")
+        self._held_up = True
+        self._pause(_HELD_UP_SECONDS)
+        self._level = sum(len(lane["cars"]) for lane in self._call("state")["lanes"])
+
+    def _resume(self, count: int) -> int:
+        """The first of the numbered events that the server does not have."""
+        first = bisect_left(range(count), True, key=lambda number: not self._was_sent(str(number)))
+        if first:
+            self._tell("the server has had some of this scenario; going on from there")
+        return first
+
+    def _was_sent(self, name: str) -> bool:
+        return self._client(f"events/{self._prefix}-{name}")[0] == 200
+
+    def _send(self, name: str, now: int, kind: int, fields: dict[str, Any]) -> None:
+        event = {"id": f"{self._prefix}-{name}", "time": _iso(now), "event": EVENT_NAMES[kind]}
+        receipt = self._call("events", event | fields | {"synthetic": self._scenario.synthetic})
+        for warning in receipt["warnings"]:
+            self._tell(warning)
+        self.sent += 1
+        self._held_up = False
+
+    def _ask(self, route: str, question: dict[str, Any]) -> Any:
+        """None if no lane or car is available."""
+        status, answer = self._client(route, question)
+        if status == 409 and answer["error"].startswith(("no lane is", "no car is")):
+            return None
+        return _accepted(route, status, answer)
+
+    def _call(self, route: str, body: Any = None) -> Any:
+        return _accepted(route, *self._client(route, body))
+
+    def _wait_until(self, now: int) -> None:
+        gap = 0 if self._clock is None else max(now - self._clock, 0)
+        gap = min(gap, _LONGEST_GAP * self._scenario.plant.body_buffer.takt)
+        paced = self._speed > 0 and self.sent >= self._head_start
+        seconds = gap / clock.SECOND / self._speed if paced else 0
+        self._clock, self._due = now, max(self._due + seconds, time.monotonic())
+        self._pause(self._due - time.monotonic())
+
+    def _pause(self, seconds: float) -> None:
+        if self.stop.wait(min(max(seconds, 0), threading.TIMEOUT_MAX)):
+            raise FeedStoppedError
+
+
+def order_fields(order: Order) -> dict[str, Any]:
+    return {
+        "order_id": order.order_id,
+        "sequence": order.sequence,
+        "due_date": order.due_date.isoformat(),
+        "body": order.body,
+        "color": order.color,
+        "features": list(order.features),
+    }
+
+
+def _iso(ticks: int) -> str:
+    return clock.to_datetime(ticks).isoformat()
+
+
+def _accepted(route: str, status: int, answer: Any) -> Any:
+    if status != 200:
+        cause = answer.get("error", answer) if isinstance(answer, dict) else answer
+        raise InputError(f"the server refused /{route} with {status}: {cause}")
+    return answer

@@ -1,0 +1,75 @@
+"""A simulated plant inside the server, with a journal of its own that each start empties."""
+
+import json
+import logging
+import shutil
+import threading
+from pathlib import Path
+from typing import Any
+
+from twin.control.strategies import Strategy
+from twin.live.api import endpoints
+from twin.live.feed.api_client import ApiClient
+from twin.live.feed.feeder import Feeder, FeedStoppedError
+from twin.live.plant import LivePlant
+from twin.simulation.built_in.names import BUILT_IN, DEMO
+
+SPEED = 45
+_HEAD_START = 400  # events: the buffer is full and the Paint Shop busy from the first look
+_QUIET_TAKTS = 4 / SPEED
+_log = logging.getLogger(__name__)
+
+
+def direct_client(plant: LivePlant) -> ApiClient:
+    def call(route: str, body: Any = None) -> tuple[int, Any]:
+        if body is None:
+            reply = endpoints.get(plant, route)
+        else:
+            reply = endpoints.post(plant, route, json.dumps(body).encode())
+        return reply.status, json.loads(reply.json)
+
+    return call
+
+
+class SimulatedFeed:
+    """`plant` is None unless the feed has been started and not stopped."""
+
+    def __init__(self, folder: Path, strategy: Strategy) -> None:
+        self.plant: LivePlant | None = None
+        self._folder, self._strategy = folder, strategy
+        self._playing: tuple[Feeder, threading.Thread] | None = None
+        self._lock = threading.RLock()
+
+    def start(self) -> None:
+        """Does nothing if it is running already."""
+        with self._lock:
+            if self._playing and self._playing[1].is_alive():
+                return
+            self.stop()
+            shutil.rmtree(self._folder, ignore_errors=True)
+            scenario = BUILT_IN[DEMO]()
+            settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
+            plant = LivePlant(self._folder, settings, scenario.constraints, self._strategy)
+            feeder = Feeder(scenario, direct_client(plant), SPEED, _log.debug, _HEAD_START)
+            thread = threading.Thread(target=_play, args=(plant, feeder), daemon=True)
+            self.plant, self._playing = plant, (feeder, thread)
+            thread.start()
+
+    def stop(self) -> None:
+        with self._lock:
+            if self._playing and self.plant:
+                feeder, thread = self._playing
+                plant, self.plant, self._playing = self.plant, None, None
+                feeder.stop.set()
+                thread.join()
+                plant.close()
+
+
+def _play(plant: LivePlant, feeder: Feeder) -> None:
+    plant.start()
+    try:
+        feeder.play()
+    except FeedStoppedError:
+        pass
+    except Exception:
+        _log.exception("the simulated feed ended early")

@@ -1,0 +1,1 @@
+"""The SQLite file that holds all that the live plant was told and asked."""

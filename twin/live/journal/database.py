@@ -1,0 +1,89 @@
+"""The journal's SQLite file: its lock, its version and its connections."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from twin.plant.errors import InputError
+
+JOURNAL_FILE = "journal.sqlite"
+SCHEMA_VERSION = 1
+_APPLICATION_ID = 0x42547731  # "BTw1"
+_BUSY_SECONDS = 2
+
+
+class JournalError(OSError):
+    """The journal could not be read or written. It is as it was."""
+
+
+@contextmanager
+def reporting_failure() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise JournalError(f"the journal cannot be used: {error}") from error
+
+
+def claim(folder: Path) -> BaseFileLock:
+    """The system frees the lock when its process ends, however that happens."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / "journal.lock", thread_local=False)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"another server is already using the data directory {folder}: "
+            "stop it, or choose another directory with --data"
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot use the data directory {folder}: {error.strerror}") from None
+    return lock
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """The caller keeps threads apart, and begins its own transactions."""
+    return sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
+
+
+def open_or_create(path: Path) -> sqlite3.Connection:
+    """A connection whose commits are on disk when they return. A foreign file is left alone."""
+    try:
+        database = connect(path)
+        try:
+            _prepare(database, path)
+        except BaseException:
+            database.close()
+            raise
+    except sqlite3.Error as error:
+        raise InputError(
+            f"cannot open the journal {path}: {error}. It was left as it is; if it is damaged, "
+            "restore a backup or choose another directory with --data"
+        ) from None
+    return database
+
+
+def _prepare(database: sqlite3.Connection, path: Path) -> None:
+    application, version, tables = database.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) "
+        "FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if tables and application != _APPLICATION_ID:
+        raise InputError(f"{path} is not a journal of Buffer Twin; it was left as it is")
+    if version > SCHEMA_VERSION:
+        raise InputError(
+            f"the journal {path} has schema version {version}, and this release reads up to "
+            f"{SCHEMA_VERSION}: install a newer release. The journal was left as it is"
+        )
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("PRAGMA synchronous = FULL")
+    database.execute("PRAGMA fullfsync = ON")  # on macOS a plain fsync stops at the drive's cache
+    if not tables:
+        schema = files("twin.live.journal").joinpath("schema.sql").read_text("utf-8")
+        database.executescript(
+            f"BEGIN; {schema} PRAGMA application_id = {_APPLICATION_ID}; "
+            f"PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;"
+        )

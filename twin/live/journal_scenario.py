@@ -1,0 +1,52 @@
+"""The journal as a scenario, to be rewound, measured and replayed under other strategies."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from twin.live.journal import database
+from twin.live.journal.reader import JournalReader
+from twin.live.plant import LivePlant
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER
+from twin.plant.limits import MAX_ORDERS, check_limit
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+
+
+def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> Scenario:
+    """Of the first `events`, or all. It has a connection of its own, so the plant goes on."""
+    events = plant.events if events is None else events
+    if events > plant.events:
+        raise InputError(f"the journal has {plant.events:,} events, not {events:,}")
+    with closing(JournalReader(database.connect(plant.journal_path))) as journal:
+        log = journal.log(last_event=events)
+        entries = int(np.count_nonzero(log["kind"] == ENTER))
+        if entries == 0:
+            raise InputError("no car has entered the live plant yet, so there is nothing to replay")
+        check_limit(entries, MAX_ORDERS, "orders")
+        orders, deepest = journal.table(0, entries), journal.deepest()
+    notes = [f"The first {events:,} events of the journal, with today's constraints."]
+    orders = replace(orders, arrival=log["time"][log["kind"] == ENTER])
+    settings = _wide_enough(plant.settings, deepest, notes)
+    return Scenario(
+        name,
+        orders,
+        plant.constraints,
+        settings,
+        log,
+        synthetic=plant.synthetic,
+        notes=tuple(notes),
+    )
+
+
+def _wide_enough(settings: Plant, deepest: dict[int, int], notes: list[str]) -> Plant:
+    today = dict(enumerate(settings.body_buffer.lanes))
+    lanes = tuple(
+        max(today.get(lane, 1), deepest.get(lane, 1)) for lane in range(max(today | deepest) + 1)
+    )
+    if lanes == settings.body_buffer.lanes:
+        return settings
+    notes.append("Lanes are as long as the journal needs them, which is longer than today.")
+    return settings.changed(body_buffer={"lanes": lanes})

@@ -1,0 +1,1 @@
+"""Synthetic scenarios that need no files."""

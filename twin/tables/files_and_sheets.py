@@ -1,0 +1,178 @@
+"""Folders, zips, workbooks and uploads, taken apart into files and sheets."""
+
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from twin.plant.errors import InputError, Problem
+from twin.plant.limits import MAX_UNPACKED_BYTES
+from twin.tables.delimited import csv_rows
+from twin.tables.encodings import decode
+from twin.tables.report import Report
+from twin.tables.table import Row, Table, make_table
+from twin.tables.workbook import read_sheets
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_DATA = (".csv", ".tsv", ".txt", ".toml", *_WORKBOOKS)
+_ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
+_MOST_MEMBERS = 10_000
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+_ENDINGS = re.compile(rf"( ?\(\d+\))?({'|'.join(map(re.escape, _DATA))}){{0,2}}$")
+
+Load = Callable[[], bytes]
+
+
+def stem_of(name: str) -> str:
+    """`Orders (2).csv.txt` is `orders`."""
+    return _ENDINGS.sub("", name.strip().casefold())
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A text file, or a sheet. Nothing is read until it is needed."""
+
+    file: str
+    stem: str
+    load: Load | None = None
+    sheet: Callable[[], Iterator[Row]] | None = None
+
+    @property
+    def is_toml(self) -> bool:
+        return self.load is not None and ".toml" in self.file.casefold()
+
+    def text(self, encoding: str | None, report: Report) -> str:
+        return decode(self.load() if self.load else b"", self.file, encoding, report)
+
+    def rows(self, keys: set[str], encoding: str | None, report: Report) -> Iterator[Row]:
+        if self.sheet:
+            return self.sheet()
+        return csv_rows(self.text(encoding, report), self.file, keys)
+
+    def table(
+        self, keys: set[str], limit: tuple[int, str] | None, encoding: str | None, report: Report
+    ) -> Table:
+        rows = self.rows(keys, encoding, report)
+        return make_table(self.file, rows, keys, limit, escaped=self.sheet is None)
+
+
+def check_size(size: int, file: str | None = None) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES // 10**6} MB unpacked"
+        raise InputError(Problem(f"{size / 1e6:,.1f} MB are more than the limit of {limit}", file))
+
+
+def is_data_file(name: str) -> bool:
+    return name.casefold().endswith(_DATA) and not name.startswith((".", "~$"))
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        check_size(path.stat().st_size, path.name)
+        with path.open("rb") as stream:
+            data = stream.read(MAX_UNPACKED_BYTES + 1)  # a pipe tells no size
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", str(path))) from None
+    check_size(len(data), path.name)
+    return data
+
+
+def folder_files(folder: Path, wanted: Callable[[str], bool]) -> dict[str, Load]:
+    """The data files of a folder. The limit of size is on the `wanted` ones."""
+    try:
+        paths = [each for each in sorted(folder.iterdir()) if is_data_file(each.name)]
+        paths = [each for each in paths if not each.is_dir()]
+        check_size(sum(each.stat().st_size for each in paths if wanted(each.name)), folder.name)
+    except OSError as error:
+        cause = f"cannot be read: {error.strerror}"
+        raise InputError(Problem(cause, str(error.filename))) from None
+    return {path.name: partial(read_file, path) for path in paths}
+
+
+def unpack(
+    files: Mapping[str, bytes], is_main: Callable[[str], bool], limited: bool = True
+) -> dict[str, Load]:
+    """The files, with each zip replaced by those of its folder that holds the `is_main` file."""
+    unpacked: dict[str, Load] = {}
+    size = 0
+    for name, data in files.items():
+        members: dict[str, Load] = {name: partial(bytes, data)}
+        archive = _open_zip(name, data)
+        size += sum(each.file_size for each in archive.infolist()) if archive else len(data)
+        if limited:
+            check_size(size, name)
+        if archive and _WORKBOOK_MEMBERS.isdisjoint(archive.namelist()):
+            members = _zip_members(archive, name, is_main)
+        for twice in members.keys() & unpacked.keys():
+            raise InputError(Problem("two files have this name: leave one out", twice))
+        unpacked |= members
+    return unpacked
+
+
+def sources_of(name: str, load: Load, sniff: bool) -> list[Source]:
+    """A file, or its sheets. With `sniff` a workbook is known by its content, not its name."""
+    if sniff or name.casefold().endswith(_WORKBOOKS):
+        data = load()
+        if data.startswith((_ZIP_MARK, _OLD_EXCEL_MARK)):
+            if archive := _open_zip(name, data):
+                check_size(sum(each.file_size for each in archive.infolist()), name)
+            return [
+                Source(f"{name}, sheet {sheet}", stem_of(sheet), sheet=rows)
+                for sheet, rows in read_sheets(data, name).items()
+            ]
+        if name.casefold().endswith(_WORKBOOKS[:3]):
+            raise InputError(Problem("this is not a workbook, or a damaged one", name))
+    return [Source(name, stem_of(name), load)]
+
+
+def _open_zip(name: str, data: bytes) -> zipfile.ZipFile | None:
+    if not data.startswith(_ZIP_MARK) and not name.casefold().endswith(".zip"):
+        return None
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (*_ZIP_FAULTS, NotImplementedError):
+        raise InputError(Problem("this zip or workbook is damaged or cut short", name)) from None
+    if len(archive.infolist()) > _MOST_MEMBERS:
+        raise InputError(Problem(f"holds more than the limit of {_MOST_MEMBERS:,} files", name))
+    return archive
+
+
+def _zip_members(
+    archive: zipfile.ZipFile, name: str, is_main: Callable[[str], bool]
+) -> dict[str, Load]:
+    members = {}
+    for info in archive.infolist():
+        path = PurePosixPath(info.filename.replace("\\", "/"))
+        if path.is_absolute() or ".." in path.parts or re.match(r"\w:", info.filename):
+            cause = "a file in the zip would unpack outside its folder"
+            raise InputError(Problem(cause, name, value=info.filename))
+        if not info.is_dir() and is_data_file(path.name):
+            if path in members:
+                raise InputError(Problem("the zip holds a file twice", name, value=str(path)))
+            members[path] = info
+    mains = [path for path in members if is_main(path.name)] or list(members)
+    depth = min((len(path.parts) for path in mains), default=0)
+    folders = sorted({path.parent for path in mains if len(path.parts) == depth})
+    if len(folders) > 1:
+        cause = f"the zip holds several scenarios, such as {folders[0]} and {folders[1]}: zip one"
+        raise InputError(Problem(cause, name))
+    return {
+        path.name: partial(_unzip, archive, info, name)
+        for path, info in members.items()
+        if path.parent in folders
+    }
+
+
+def _unzip(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str) -> bytes:
+    try:
+        with archive.open(info) as member:
+            return member.read(info.file_size + 1)  # never more than the size that was checked
+    except (*_ZIP_FAULTS, RuntimeError):
+        cause = "cannot be unpacked: the zip is damaged or has a password"
+        raise InputError(Problem(cause, f"{name}, {info.filename}")) from None

@@ -1,1 +1,0 @@
-"""Figures and components: data in, Dash, Plotly or JSON out."""

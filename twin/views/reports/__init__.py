@@ -1,1 +1,0 @@
-"""The content of the compare and trends pages, which can also be downloaded."""
