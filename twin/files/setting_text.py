@@ -25,4 +25,4 @@ def setting_text(value: Any) -> str:
     if isinstance(value, list):
         runs = [(each, len(list(run))) for each, run in groupby(value)]
         return ", ".join(f"{n}x{each}" if n > 2 else ", ".join([str(each)] * n) for each, n in runs)
-    return str(value).removesuffix(".0")
+    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")

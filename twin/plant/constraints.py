@@ -7,6 +7,8 @@ from twin.plant.errors import InputError, Problem
 from twin.plant.formula import Formula
 from twin.plant.limits import MAX_ORDERS, MAX_WEIGHT
 
+ASSEMBLY, PAINT = "assembly", "paint"
+
 _LONGEST_DURATION = 36_500 * clock.DAY
 
 
@@ -24,6 +26,8 @@ class Constraint:
     duration: int | None = None  # clock ticks
     start: int | None = None  # clock ticks
     weight: int = 1
+    at: str = ASSEMBLY
+    """The shop that needs it. One for the Paint Shop counts only up to there."""
 
     def __post_init__(self) -> None:
         timed = self.duration is not None
@@ -43,6 +47,7 @@ class Constraint:
                 self.duration is None or clock.SECOND <= self.duration <= _LONGEST_DURATION,
                 "must last from a second to 100 years",
             ),
+            ("at", self.at in (ASSEMBLY, PAINT), f"must be {ASSEMBLY} or {PAINT}"),
             ("start", not timed or self.start is not None, "a duration needs a start time"),
         ]
         problems = [Problem(cause, column=column) for column, good, cause in checks if not good]

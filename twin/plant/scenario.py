@@ -8,12 +8,14 @@ import numpy as np
 
 from twin.plant import clock
 from twin.plant.compiled import Array
-from twin.plant.constraints import Constraint
+from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import EventRecord
 from twin.plant.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Orders
+from twin.plant.paint_log import PaintLog
 from twin.plant.settings import Plant
+from twin.plant.stops import Stop
 
 _FIRST_ARRIVAL = 6 * clock.HOUR
 
@@ -34,6 +36,9 @@ class Scenario:
     notes: tuple[str, ...] = ()
     """What was defaulted or assumed in reading it."""
     warnings: tuple[str, ...] = ()
+    stops: tuple[Stop, ...] = ()
+    """Those that are given. A simulation draws more by the plant's settings."""
+    paint_log: PaintLog | None = None
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")
@@ -69,6 +74,15 @@ class Scenario:
         return records
 
     @cached_property
+    def assembly_records(self) -> Array:
+        """`records` without the constraints that end at the Paint Shop."""
+        ended = [number for number, each in enumerate(self.constraints) if each.at == PAINT]
+        records = self.records.copy() if ended else self.records
+        for number in ended:
+            records["matches"][:, number // 64] &= ~(np.int64(1) << number % 64)
+        return records
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of all that a run depends on or shows, but for the name."""
         orders = self.orders
@@ -76,9 +90,16 @@ class Scenario:
         arrays = [orders.sequence, orders.due, self.arrivals, *(each.codes for each in labels)]
         if self.events is not None:
             arrays += [self.events[field] for field in EventRecord.dtype.names or ()]
+        if log := self.paint_log:
+            arrays += [
+                log.input_orders,
+                log.input_times,
+                log.passes.view("i8"),
+                log.totals.view("i8"),
+            ]
         texts = (
             [orders.order_id.tolist(), orders.car_id.tolist(), *(each.names for each in labels)],
-            [self.constraints, self.plant.model_dump_json(), self.events is None],
+            [self.constraints, self.plant.model_dump_json(), self.events is None, self.stops],
         )
         digest = hashlib.sha256(repr(texts).encode())
         for array in arrays:

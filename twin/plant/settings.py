@@ -1,19 +1,24 @@
 """The plant's settings: the content of plant.toml."""
 
 from datetime import time
-from typing import Annotated, Any, Self
+from fractions import Fraction
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from twin.plant import clock
+from twin.plant.changeovers import Changeover
 from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_LANES, MAX_SLOTS, check_limit
+from twin.plant.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS, check_limit
 
 MAX_REPAINT_RATE = 0.5
+MAX_PAINT_LANES = 4
 
-_SAARLOUIS_LANES = (12,) * 5 + (11,) * 8
-_SAARLOUIS_FILL = 110
+SequenceStrategy = Literal["fifo", "restore", "plan", "rules", "spacing"]
+SEQUENCE_STRATEGIES: tuple[SequenceStrategy, ...] = get_args(SequenceStrategy)
+
+_Lanes = tuple[Annotated[int, Field(ge=1)], ...]
 
 
 class _Section(BaseModel):
@@ -21,17 +26,22 @@ class _Section(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _is_no_truth_value(cls, value: Any) -> Any:
+    def _is_plain(cls, value: Any, info: ValidationInfo) -> Any:
+        kind = cls.model_fields[info.field_name or ""].annotation
         values = value if isinstance(value, list | tuple) else [value]
-        if any(isinstance(each, bool) for each in values):
+        if kind is not bool and any(isinstance(each, bool) for each in values):
             raise ValueError("cannot be true or false")
-        return value
+        is_choice = get_origin(kind) is Literal
+        return value.strip().casefold() if is_choice and isinstance(value, str) else value
 
 
-class BufferSettings(_Section):
-    lanes: tuple[Annotated[int, Field(ge=1)], ...] = _SAARLOUIS_LANES
+class LaneSettings(_Section):
+    """What the two buffers have in common."""
+
+    usual_share: ClassVar[Fraction]
+
+    lanes: _Lanes
     fill: Annotated[int, Field(ge=1)] | None = None
-    takt_seconds: float = Field(90, ge=0.001, le=86_400)
 
     @field_validator("lanes")
     @classmethod
@@ -57,11 +67,27 @@ class BufferSettings(_Section):
     @property
     def fill_level(self) -> int:
         """`fill`, or the share of the slots that it defaults to."""
-        return self.fill or max(1, round(self.slots * _SAARLOUIS_FILL / sum(_SAARLOUIS_LANES)))
+        return self.fill or max(1, round(self.slots * self.usual_share))
+
+
+class BufferSettings(LaneSettings):
+    usual_share = Fraction(110, 148)
+
+    lanes: _Lanes = (12,) * 5 + (11,) * 8
+    takt_seconds: float = Field(90, ge=0.001, le=86_400)
+    swaps: bool = True
 
     @property
     def takt(self) -> int:
         return round(self.takt_seconds * clock.SECOND)
+
+
+class SequenceBufferSettings(LaneSettings):
+    usual_share = Fraction(186, 250)
+
+    lanes: _Lanes = (12,) * 19 + (11,) * 2
+    strategy: SequenceStrategy = "restore"
+    swaps: bool = False
 
 
 class PaintShopSettings(_Section):
@@ -72,6 +98,12 @@ class PaintShopSettings(_Section):
     rework_turns: int = Field(40, ge=1, le=10_000)
     rework_limit: int = Field(4, ge=1, le=1_000)
     seeds: int = Field(10, ge=10, le=100)
+    paint_lanes: int = Field(2, ge=1, le=MAX_PAINT_LANES)
+    batch_limit: Annotated[int, Field(ge=1, le=MAX_ORDERS)] | None = None
+    primer_entry: Literal["match", "shortest"] = "match"
+    primer_pick: Literal["most", "oldest"] = "most"
+    fit_error: Annotated[float, Field(ge=0)] | None = None
+    """Set by a fit: the share by which its daily aABS missed the plant's."""
 
     @field_validator("primer_fill")
     @classmethod
@@ -80,6 +112,18 @@ class PaintShopSettings(_Section):
         if fill > slots:
             raise ValueError(f"a fill of {fill} is more than the Primer Buffer's {slots} slots")
         return fill
+
+
+class StopSettings(_Section):
+    """Stops that a simulation draws by chance, and how the line gets over any stop."""
+
+    body_shop_availability: float = Field(1, ge=0.5, le=1)
+    body_shop_repair_minutes: float = Field(30, ge=1, le=10_000)
+    paint_shop_availability: float = Field(1, ge=0.5, le=1)
+    paint_shop_repair_minutes: float = Field(30, ge=1, le=10_000)
+    stop_seed: int = Field(1, ge=0, lt=2**63)
+    catch_up: float = Field(0.1, ge=0, le=1)
+    """By this share a shop runs faster than the takt, until the level is back at the fill."""
 
 
 class AlarmSettings(_Section):
@@ -91,13 +135,27 @@ class AlarmSettings(_Section):
     longest_wait_hours: float = Field(24, gt=0, le=1_000_000)
 
 
+class Rates(_Section):
+    """What a changeover is worth. With a table of costs, `money` is that of one unit of it."""
+
+    money: Annotated[float, Field(ge=0)] | None = None
+    currency: Annotated[str, Field(max_length=8)] | None = None
+    solvent_liters: Annotated[float, Field(ge=0)] | None = None
+    days_a_year: int = Field(230, ge=1, le=366)
+
+
 class Plant(_Section):
     timezone: str | None = None
     shifts: tuple[time, ...] = (time(6), time(14), time(22))
     """When each shift starts. The first starts the production day."""
     body_buffer: BufferSettings = BufferSettings()
     paint_shop: PaintShopSettings = PaintShopSettings()
+    sequence_buffer: SequenceBufferSettings = SequenceBufferSettings()
+    stops: StopSettings = StopSettings()
+    rates: Rates = Rates()
     alarms: AlarmSettings = AlarmSettings()
+    changeovers: tuple[Changeover, ...] = ()
+    """From changeovers.csv. It is no key of plant.toml."""
 
     @field_validator("timezone")
     @classmethod
@@ -148,6 +206,18 @@ class Plant(_Section):
     def shift_offsets(self) -> list[int]:
         """Clock ticks from the start of the production day to each shift."""
         return _offsets(self.shifts)
+
+
+SECTIONS: dict[str, type[BaseModel]] = {
+    name: type(field.default)
+    for name, field in Plant.model_fields.items()
+    if isinstance(field.default, _Section)
+}
+
+
+def section_of(key: str) -> str | None:
+    """Where a bare name belongs: to the first section that has it."""
+    return next((name for name, kind in SECTIONS.items() if key in kind.model_fields), None)
 
 
 def _since_midnight(start: time) -> int:

@@ -28,5 +28,6 @@ def disorder(scenario: Scenario, seed: int) -> Scenario:
     return replace(
         scenario,
         orders=replace(scenario.orders.take(rows), arrival=scenario.orders.arrival),
+        paint_log=scenario.paint_log and scenario.paint_log.renumbered(np.argsort(rows)),
         notes=(*scenario.notes, f"The rows were disordered with seed {seed}."),
     )

@@ -5,7 +5,7 @@ import numpy as np
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
-from twin.plant.events import ENTER, NONE, SWAP
+from twin.plant.events import ENTER, LEAVE, NONE, SWAP, EventRecord
 from twin.plant.lanes_and_pool import APPLIED
 from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
@@ -21,6 +21,18 @@ def buffer_after(scenario: Scenario, log: Array, start: list[bytes] | None = Non
         buffer.load(start)
     _apply(scenario, buffer, log, np.zeros(len(log), bool))
     return buffer
+
+
+def plant_exits(scenario: Scenario) -> Array:
+    """The cars as they really went to the Paint Shop: the recorded exits, or else the rows."""
+    if scenario.events is None:
+        exits = np.zeros(len(scenario.orders), EventRecord.dtype)
+        exits["time"], exits["kind"] = scenario.arrivals, LEAVE
+        exits["car"] = exits["order"] = np.arange(len(exits))
+        return exits
+    log = scenario.events.copy()
+    buffer_after(scenario, log)
+    return log[log["kind"] == LEAVE]
 
 
 def check_movements(scenario: Scenario) -> list[str]:

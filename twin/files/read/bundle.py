@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import SCHEMAS, Schema
+from twin.files.read.schema import PAINT, SCHEMAS, Schema
 from twin.plant.errors import InputError, Problem
 from twin.tables.files_and_sheets import (
     Load,
@@ -21,11 +21,14 @@ from twin.tables.files_and_sheets import (
     unpack,
 )
 from twin.tables.report import Report, listed
-from twin.tables.table import HEADER_SEARCH, Table, find_header
+from twin.tables.table import HEADER_SEARCH, Table, find_header, header_key
 
 ROADEF_EXTRAS = ("optimization_objectives", "paint_batch_limit")
 _ROLES = {
-    **{role: role for role in (*SCHEMAS, "plant", "scenario", "ratios", *ROADEF_EXTRAS)},
+    **{
+        role: role
+        for role in (*SCHEMAS, "plant", "scenario", "paint_input", "ratios", *ROADEF_EXTRAS)
+    },
     **{role.removesuffix("s"): role for role in SCHEMAS},
     "vehicles": "orders",
 }
@@ -35,7 +38,7 @@ _ROLES = {
 class Bundle:
     name: str
     sources: dict[str, Source]
-    """By role: orders, constraints, events, plant, scenario, or the name of a ROADEF file."""
+    """By role: the name of a table, plant, scenario, or the name of a ROADEF file."""
     unused: list[str]
     _tables: dict[str, tuple[object, Table, Report]] = field(default_factory=dict)
 
@@ -140,7 +143,7 @@ def _named_sources(file: str, load: Load, sniff: bool) -> list[Source]:
 def _role_by_name(source: Source) -> str | None:
     role = _ROLES.get(source.stem)
     if (
-        role in ("plant", "scenario")
+        role in ("plant", "scenario", "paint", "changeovers", "stops")
         and not source.is_toml
         and _role_by_content(source) == "orders"
     ):
@@ -173,7 +176,10 @@ def _role_by_content(source: Source) -> str | None:
             missing = [
                 each.name for each in schema.fields if each.required and each.name not in found
             ]
-            if not missing:
+            if schema is PAINT:  # it has two forms, and a log of events has the same columns
+                if "changeovers" in found or "paintlane" in map(header_key, headers):
+                    sure.append(schema.name)
+            elif not missing:
                 sure.append(schema.name)
             elif len(schema.suggest(headers, missing)) == len(missing):
                 likely.append(schema.name)

@@ -8,11 +8,12 @@ from typing import Any
 from twin.files.read.cells import EMPTY, Cells
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant import clock
-from twin.plant.constraints import Constraint
+from twin.plant.constraints import ASSEMBLY, Constraint
 from twin.plant.errors import InputError, Problem
 from twin.plant.formula import Formula
 from twin.plant.orders import name_key
 from twin.tables.numbers import duration, whole_number
+from twin.tables.table import header_key
 from twin.tables.times import time_of_day, time_parser
 
 _CURLY_QUOTES = str.maketrans("“”„", '"""')
@@ -65,7 +66,7 @@ def parse_constraint(
         raise InputError(problems)
     name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
     try:
-        return Constraint(name, when, most, cars, ticks, start, weight)
+        return Constraint(name, when, most, cars, ticks, start, weight, _shop(texts["at"]))
     except InputError as error:
         raise InputError(
             Problem(each.cause, column=each.column, value=texts.get(each.column or "") or None)
@@ -83,7 +84,12 @@ def constraint_texts(constraint: Constraint) -> dict[str, str]:
         "window": str(constraint.cars) if ticks is None else clock.format_duration(ticks),
         "start": "" if ticks is None or start is None else clock.to_datetime(start).isoformat(),
         "weight": str(constraint.weight),
+        "at": constraint.at,
     }
+
+
+def _shop(text: str) -> str:
+    return header_key(text).removeprefix("final").removesuffix("shop") if text.strip() else ASSEMBLY
 
 
 def _window(text: str) -> tuple[int | None, int | None]:

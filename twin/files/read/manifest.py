@@ -7,7 +7,7 @@ from twin.plant.errors import InputError, Problem
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "scenario.toml"
 
 

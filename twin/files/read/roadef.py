@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from twin.files.read.bundle import ROADEF_EXTRAS, Bundle
+from twin.files.read.bundle import Bundle
 from twin.files.read.cells import Cells
 from twin.files.read.features import as_features, feature_labels, is_yes_or_no, labels_of
 from twin.files.read.options import ReadOptions
@@ -19,6 +19,7 @@ from twin.plant.errors import InputError
 from twin.plant.formula import Formula, formula_name
 from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
 from twin.plant.orders import Orders
+from twin.plant.settings import Plant
 from twin.tables.numbers import without_point_zero
 from twin.tables.report import Report, listed
 
@@ -37,6 +38,7 @@ _RATIOS = Schema(
     tuple(Field(name, "", required=True) for name in ("ratio", "prio", "ident")),
     MAX_CONSTRAINTS,
 )
+_BATCH_LIMIT = Schema("paint_batch_limit", (Field("limitation", "", required=True),))
 _PRIORITY_WEIGHT = 10
 _BODY_OPTIONS = 2
 
@@ -70,12 +72,25 @@ def read_roadef(
         report.notes[-1] += " That is an assumption: the files name none (--body-from)."
     ratios.note(f"a ratio of priority 1 has the weight {_PRIORITY_WEIGHT}, any other 1 (assumed).")
     report.notes.append(
-        f"Not modeled: {' and '.join(f'{name}.txt' for name in ROADEF_EXTRAS)}. The rows are a "
+        "Not modeled: optimization_objectives.txt. The rows are a "
         "finished plan, already sorted; a Body Shop delivers them in disorder (--disorder)."
     )
     features = feature_labels([as_features(column) for column in flags])
     sequence = np.arange(1, len(ids) + 1)
     return Orders(ids, sequence, due, body, labels_of(color), features, ids), constraints
+
+
+def with_batch_limit(plant: Plant, bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+    """The day's limit, unless plant.toml has one."""
+    if _BATCH_LIMIT.name not in bundle.sources or plant.paint_shop.batch_limit:
+        return plant
+    cells = Cells(bundle.table(_BATCH_LIMIT, options, report), _BATCH_LIMIT, options, report)
+    with report.collecting(cells.table.file, cells.table.header_row + 1):
+        if len(cells.table) != 1:
+            raise InputError("there must be one limit, such as 10")
+        plant = plant.changed(paint_shop={"batch_limit": cells["limitation"].values[0]})
+        cells.note(f"a paint lane purges after {plant.paint_shop.batch_limit} cars of one color.")
+    return plant
 
 
 def _constraints(ratios: Cells, headers: list[str]) -> tuple[Constraint, ...]:

@@ -1,22 +1,38 @@
 """Reads a scenario in any of its forms. The command line and the dashboard both come here."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from twin.files.read.bundle import ROADEF_EXTRAS, Bundle
 from twin.files.read.cells import Cells
+from twin.files.read.changeovers import read_changeovers
 from twin.files.read.constraints import read_constraints
 from twin.files.read.events import read_events
 from twin.files.read.manifest import Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.orders import read_orders
+from twin.files.read.paint_log import read_paint_log
 from twin.files.read.review import reviewed
-from twin.files.read.roadef import read_roadef
-from twin.files.read.schema import CONSTRAINTS, EVENTS, ORDERS, Schema
+from twin.files.read.roadef import read_roadef, with_batch_limit
+from twin.files.read.schema import (
+    CHANGEOVERS,
+    CONSTRAINTS,
+    EVENTS,
+    ORDERS,
+    PAINT,
+    PAINT_INPUT,
+    STOPS,
+    Schema,
+)
 from twin.files.read.settings import PLANT_DEFAULTS, read_plant
+from twin.files.read.stops import read_stops
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
+from twin.plant.orders import Orders
+from twin.plant.paint_log import PaintLog
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
+from twin.plant.stops import Stop
 from twin.simulation.built_in.names import BUILT_IN
 from twin.tables.report import Report, listed
 
@@ -42,7 +58,7 @@ def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Sce
 
 
 def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]]:
-    """A plant's plant.toml and constraints.csv, of which one may be missing."""
+    """A plant's plant.toml or constraints.csv or both, and its changeovers.csv if it has one."""
     if not _exists(folder):
         raise InputError(Problem("there is no such folder", str(folder)))
     bundle, report = Bundle.at(Path(folder), by_name_only=True), Report()
@@ -50,6 +66,7 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
     plant = bundle_plant(bundle, ReadOptions(), report)
     constraints = _constraints(bundle, ReadOptions(), plant, report)
+    plant = _with_changeovers(plant, bundle, ReadOptions(), None, report)
     report.raise_problems()
     return plant, constraints
 
@@ -90,13 +107,16 @@ def read_bundle(
             orders, log = read_events(events, orders, has_car_ids, plant.timezone) or (None, None)
             event_rows = events.table.rows
         read = {"orders", "constraints", "events", "plant", "scenario"}
+    plant = _with_changeovers(plant, bundle, options, orders, report)
+    stops = _stops(bundle, options, plant, log is not None, report)
     report.raise_problems()
     assert orders is not None
+    read |= {each.name for each in (CHANGEOVERS, PAINT, PAINT_INPUT, STOPS)}
     unread = [source.file for role, source in bundle.sources.items() if role not in read]
     if unread := unread + bundle.unused:
         report.warnings.append(
             f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
-            "constraints, events and plant."
+            "constraints, events, plant, changeovers, paint and stops."
         )
     scenario = Scenario(
         (manifest and manifest.name) or bundle.name,
@@ -106,10 +126,14 @@ def read_bundle(
         log,
         event_rows,
         synthetic=manifest is not None and manifest.synthetic,
-        notes=tuple(dict.fromkeys(notes + report.notes)),
-        warnings=tuple(report.warnings),
+        stops=stops,
     )
-    return reviewed(scenario)
+    paint_log = _paint_log(bundle, options, scenario, report)
+    report.raise_problems()
+    notes = list(dict.fromkeys(notes + report.notes))
+    return reviewed(
+        replace(scenario, paint_log=paint_log, notes=tuple(notes), warnings=tuple(report.warnings))
+    )
 
 
 def _exists(source: str | Path) -> bool:
@@ -130,12 +154,47 @@ def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report)
 
 
 def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
-    if "plant" not in bundle.sources:
-        report.notes.append(NO_PLANT)
-        return Plant()
+    plant = Plant()
     with report.collecting():
-        return read_plant(bundle.sources["plant"], options.encoding, report)
-    return Plant()
+        if "plant" in bundle.sources:
+            plant = read_plant(bundle.sources["plant"], options.encoding, report)
+        else:
+            report.notes.append(NO_PLANT)
+        if bundle.is_roadef:
+            plant = with_batch_limit(plant, bundle, options, report)
+    return plant
+
+
+def _with_changeovers(
+    plant: Plant, bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
+) -> Plant:
+    with report.collecting():
+        if CHANGEOVERS.name in bundle.sources:
+            table = read_changeovers(bundle, options, orders, report)
+            return plant.model_copy(update={"changeovers": table})
+    return plant
+
+
+def _stops(
+    bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: Report
+) -> tuple[Stop, ...]:
+    with report.collecting():
+        if STOPS.name in bundle.sources and (cells := _cells(bundle, STOPS, options, report)):
+            if is_replay:
+                report.warnings.append(f"{cells.table.file} moves no car in a replay of a log.")
+            return read_stops(cells, plant)
+    return ()
+
+
+def _paint_log(
+    bundle: Bundle, options: ReadOptions, scenario: Scenario, report: Report
+) -> PaintLog | None:
+    with report.collecting():
+        if PAINT.name in bundle.sources and (cells := _cells(bundle, PAINT, options, report)):
+            has_input = PAINT_INPUT.name in bundle.sources
+            given = _cells(bundle, PAINT_INPUT, options, report) if has_input else None
+            return read_paint_log(cells, given, scenario)
+    return None
 
 
 def _constraints(

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from twin.plant.errors import InputError
-from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
+from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_ORDERS
 from twin.tables.report import listed
 from twin.tables.table import header_key
 
@@ -115,6 +115,7 @@ CONSTRAINTS = Schema("constraints", (
     Field("window", "A number of cars, or a duration", "", "n fenster", required=True),
     Field("start", "When a time window starts", "starttime", "beginn"),
     Field("weight", "What breaking it costs", "", "priority penalty gewicht"),
+    Field("at", "Who needs it: assembly, or paint for one that ends at the Paint Shop"),
 ), MAX_CONSTRAINTS)  # fmt: skip
 EVENTS = Schema("events", (
     Field("time", "When it happened", "timestamp datetime", "date zeit zeitstempel", required=True),
@@ -124,7 +125,32 @@ EVENTS = Schema("events", (
     Field("lane", "The lane, from 1", "laneno lanenumber laneid", "line bahn spur", required=True),
     Field("order_id", "The order that the car entered or left with", *_ORDER_ID),
 ))  # fmt: skip
-SCHEMAS = {schema.name: schema for schema in (ORDERS, EVENTS, CONSTRAINTS)}
+CHANGEOVERS = Schema("changeovers", (
+    Field("from", "The color before, or *", "fromcolor fromcolour", "before von", required=True),
+    Field("to", "The color after, or *", "tocolor tocolour", "after nach", required=True),
+    Field("cost", "What the change costs", "costs", "price kosten", required=True),
+), (MAX_COLORS + 1) ** 2)  # fmt: skip
+PAINT = Schema("paint", (
+    Field("time", "When a car was painted", "timestamp datetime", "zeit zeitstempel"),
+    Field("paint_lane", "Its paint lane, from 1", "lane paintline", "line booth kabine"),
+    Field("order_id", "Its order", *_ORDER_ID),
+    Field("car_id", "Or its car", *_CAR_ID),
+    Field("day", "For totals: the production day", "date", "datum tag"),
+    Field("passes", "For totals: cars painted, with repaints", "", "cars painted"),
+    Field("changeovers", "For totals: runs of one color", "", "changes runs farbwechsel"),
+), 3 * MAX_ORDERS)  # fmt: skip
+STOPS = Schema("stops", (
+    Field("start", "When it begins", "starttime", "time from beginn", required=True),
+    Field("minutes", "How long it lasts", "", "duration dauer minuten", required=True),
+    Field("where", "body_shop, paint_shop, or a lane", "shop", "area bereich", required=True),
+), 100_000)  # fmt: skip
+SCHEMAS = {
+    schema.name: schema for schema in (ORDERS, EVENTS, CONSTRAINTS, CHANGEOVERS, PAINT, STOPS)
+}
+PAINT_INPUT = Schema("paint_input", (
+    Field("time", "When it went into the Paint Shop", required=True),
+    Field("order_id", "The order", required=True),
+), MAX_ORDERS)  # fmt: skip
 
 
 def _place_of(key: str) -> tuple[str, str]:

@@ -7,16 +7,11 @@ from typing import Any
 
 from twin.files.setting_text import LISTS, setting_value
 from twin.plant.errors import InputError, Problem
-from twin.plant.settings import AlarmSettings, BufferSettings, PaintShopSettings, Plant
+from twin.plant.settings import SECTIONS, Plant, section_of
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 from twin.tables.table import Row
 
-_SECTIONS = {
-    **dict.fromkeys(BufferSettings.model_fields, "body_buffer"),
-    **dict.fromkeys(PaintShopSettings.model_fields, "paint_shop"),
-    **dict.fromkeys(AlarmSettings.model_fields, "alarms"),
-}
 PLANT_DEFAULTS = "Plant settings that are not given have their defaults: "
 _SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
 _TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
@@ -35,6 +30,9 @@ def read_plant(source: Source, encoding: str | None, report: Report) -> Plant:
         else:
             settings = _sheet_settings(rows, source.file)
     try:
+        if "changeovers" in settings:
+            cause = "the costs of changeovers belong in changeovers.csv"
+            raise InputError(Problem(cause, source.file, column="changeovers"))
         plant = Plant.parse(settings, source.file)
     except InputError as error:
         raise InputError(_located(each, lines) for each in error.problems) from None
@@ -82,17 +80,24 @@ def _plain_keys(settings: dict[str, Any], file: str, nested: bool = False) -> di
 
 
 def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
-    """Rows of a setting and its value. Its section may stand before it, or be left out."""
+    """Rows of a setting and its value. Its section may stand before it, or above it, or nowhere."""
     settings: dict[str, Any] = {}
+    heading = ""
     for number, row in enumerate(rows, 1):
         if len(row) == 1:
             row = [part.strip() for part in row[0].split("=", 1)]
-        if row and _key(row[0]) in _SECTIONS.values():
-            row = row[1:]
+        if row and _key(row[0]) in SECTIONS:
+            heading, row = _key(row[0]), row[1:]
         if len(row) < 2 or _key(row[0]) in _SHEET_HEADERS:
             continue
-        key = _key(row[0]).rpartition(".")[2]
-        place = settings.setdefault(_SECTIONS[key], {}) if key in _SECTIONS else settings
+        named, _, key = _key(row[0]).rpartition(".")
+        homes = (each for each in (named, heading) if each in SECTIONS)
+        section = next((each for each in homes if key in SECTIONS[each].model_fields), None)
+        section = section or section_of(key)
+        if named and named not in SECTIONS and key in SECTIONS["sequence_buffer"].model_fields:
+            cause = f"there is no such section: write body_buffer.{key} or sequence_buffer.{key}"
+            raise InputError(Problem(cause, file, number, row[0]))
+        place = settings.setdefault(section, {}) if section else settings
         if key in place:
             raise InputError(Problem("the setting is given twice", file, number, key))
         place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else row[1])
@@ -100,11 +105,12 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
 
 
 def _located(problem: Problem, lines: list[str]) -> Problem:
-    key = (problem.column or "").rpartition(".")[2]
+    section, _, key = (problem.column or "").rpartition(".")
     starts = re.compile(rf"\W*(\w+[. ])?{re.escape(key)}\b", re.IGNORECASE)
-    row = next((number for number, line in enumerate(lines, 1) if starts.match(line)), None)
-    cause = problem.cause
-    if cause == "there is no such setting" and (key in _SECTIONS or key in Plant.model_fields):
-        home = f"under [{_SECTIONS[key]}]" if key in _SECTIONS else "above the first [section]"
-        cause = f"this setting belongs {home}"
+    rows = [number for number, line in enumerate(lines, 1) if starts.match(line)]
+    opens = next((n for n, line in enumerate(lines, 1) if section and section in _key(line)), 0)
+    row = next((number for number in rows if number >= opens), next(iter(rows), None))
+    cause, home = problem.cause, section_of(key)
+    if cause == "there is no such setting" and (home or key in Plant.model_fields):
+        cause = f"this setting belongs {f'under [{home}]' if home else 'above the first [section]'}"
     return replace(problem, cause=cause, row=row)

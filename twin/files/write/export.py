@@ -13,23 +13,30 @@ import tomli_w
 from twin.files.read.constraints import constraint_texts
 from twin.files.read.events import CAR_USE, ORDER_USE, Ids
 from twin.files.read.manifest import FORMAT, MANIFEST, Manifest
-from twin.files.read.schema import CONSTRAINTS
+from twin.files.read.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
 from twin.files.write.atomic import write_atomically
+from twin.plant import clock
 from twin.plant.errors import InputError, Problem
 from twin.plant.events import EVENT_NAMES, NONE
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
+from twin.plant.stops import SHOPS, Stop
+from twin.simulation.recorded import plant_exits
 from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 
-_FILES = ("orders.csv", "constraints.csv", "events.csv", "plant.toml")
+_FILES = (*(f"{name}.csv" for name in (*SCHEMAS, PAINT_INPUT.name)), "plant.toml")
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     return {
         MANIFEST: manifest_bytes(_manifest(scenario)),
         **{f"{name}.csv": csv_bytes(frame) for name, frame in _frames(scenario).items()},
-        "plant.toml": tomli_w.dumps(_settings(scenario.plant)).encode(),
+        "plant.toml": plant_bytes(scenario.plant),
     }
+
+
+def plant_bytes(plant: Plant) -> bytes:
+    return tomli_w.dumps(_settings(plant)).encode()
 
 
 def scenario_zip(scenario: Scenario) -> bytes:
@@ -95,7 +102,7 @@ def flat_settings(plant: Plant) -> dict[str, Any]:
 
 
 def _settings(plant: Plant) -> dict[str, Any]:
-    settings = plant.model_dump(mode="json", exclude_none=True)
+    settings = plant.model_dump(mode="json", exclude_none=True, exclude={"changeovers"})
     return settings | {"shifts": [start.removesuffix(":00") for start in settings["shifts"]]}
 
 
@@ -137,7 +144,41 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         "orders": pd.DataFrame(columns),
         "constraints": pd.DataFrame(constraints, columns=headers, dtype=object),
     }
-    return frames if scenario.events is None else frames | {"events": _event_frame(scenario)}
+    if scenario.events is not None:
+        frames["events"] = _event_frame(scenario)
+    if table := scenario.plant.changeovers:
+        frames["changeovers"] = pd.DataFrame(table, columns=["from", "to", "cost"])
+    if scenario.stops:
+        frames["stops"] = _stop_frame(scenario.stops)
+    return frames | _paint_frames(scenario) if scenario.paint_log else frames
+
+
+def _stop_frame(stops: tuple[Stop, ...]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "start": np.array([stop.start for stop in stops], "datetime64[ms]"),
+            "minutes": [(stop.end - stop.start) / clock.MINUTE for stop in stops],
+            "where": [
+                stop.where if stop.where in SHOPS else f"lane {stop.where}" for stop in stops
+            ],
+        }
+    )
+
+
+def _paint_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """With the cars as they really went in, where the scenario's own exits are others."""
+    log, ids = scenario.paint_log, scenario.orders.order_id
+    assert log is not None
+    paint = pd.DataFrame(log.totals).assign(day=log.totals["day"].astype("datetime64[D]"))
+    if len(log.passes):
+        times = log.passes["time"].astype("datetime64[ms]")
+        lanes, orders = log.passes["lane"] + 1, ids[log.passes["order"]]
+        paint = pd.DataFrame({"time": times, "paint_lane": lanes, "order_id": orders})
+    exits = plant_exits(scenario)
+    if np.array_equal([exits["order"], exits["time"]], [log.input_orders, log.input_times]):
+        return {"paint": paint}
+    went_in = {"time": log.input_times.astype("datetime64[ms]"), "order_id": ids[log.input_orders]}
+    return {"paint": paint, PAINT_INPUT.name: pd.DataFrame(went_in)}
 
 
 def _event_frame(scenario: Scenario) -> pd.DataFrame:

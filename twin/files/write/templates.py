@@ -20,6 +20,11 @@ sunroofs,sunroof,1,4,,10
 two-tone hatches,two_tone AND body=Hatch AND NOT color=white,1,8,,3
 batteries per shift,hybrid,90,8h,2024-05-06 06:00,5
 """,
+    "changeovers.csv": b"""from,to,cost
+*,white,2
+black,white,4
+red,*,1.5
+""",
 }
 _EVENTS = b"""time,event,car_id,lane,order_id
 2024-05-06 06:00:00,enter,car-1,1,example-1
@@ -32,6 +37,15 @@ _EVENTS = b"""time,event,car_id,lane,order_id
 2024-05-06 06:04:30,enter,car-4,3,example-4
 2024-05-06 06:05:00,unblock,car-2,,
 2024-05-06 06:06:00,remove,car-2,,
+2024-05-06 06:07:00,leave,car-3,1,example-1
+"""
+_PAINT = b"""time,paint_lane,order_id
+2024-05-06 07:10:00,1,example-2
+2024-05-06 07:11:30,2,example-1
+2024-05-06 08:10:00,1,example-2
+"""
+_STOPS = b"""start,minutes,where
+2024-05-06 06:02:00,3,body_shop
 """
 
 
@@ -49,5 +63,7 @@ def template_workbook(replay: bool) -> bytes:
 
 
 def _example(replay: bool) -> Scenario:
-    files = _SIMULATION | ({"events.csv": _EVENTS} if replay else {})
+    files = _SIMULATION | (
+        {"events.csv": _EVENTS, "paint.csv": _PAINT} if replay else {"stops.csv": _STOPS}
+    )
     return read_bundle(Bundle.of(files), ReadOptions())

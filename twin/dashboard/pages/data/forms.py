@@ -8,29 +8,62 @@ from twin.dashboard.components.blocks import attributes, card, notice
 from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
 from twin.files.draft import Outcome, Texts
 from twin.files.read.schema import CONSTRAINTS
+from twin.files.setting_text import setting_text
 from twin.files.write.export import flat_settings
 from twin.plant.limits import MAX_CONSTRAINTS
-from twin.plant.settings import Plant
+from twin.plant.settings import SEQUENCE_STRATEGIES, Plant
 
 _PAGE = 10
 _BUFFER = {
     "body_buffer.lanes": ("Slots per lane", "Such as 12, 12, 11; or 5x12, 8x11."),
     "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
     "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
+    "body_buffer.swaps": ("Swaps orders", "true or false: whether like bodies can trade orders."),
     "shifts": ("Shifts start at", "The first starts the production day."),
     "timezone": ("Time zone", "Such as Europe/Berlin. Times with an offset are converted to it."),
 }
 _PAINT_SHOP = {
+    "paint_shop.paint_lanes": ("Paint lanes", "From 1 to 4. They take turns."),
+    "paint_shop.batch_limit": ("Batch limit, cars", "After so many of one color, a lane purges."),
     "paint_shop.repaint_rate": ("Repaint rate", "The share of cars that is sent back, up to 0.5."),
     "paint_shop.primer_lanes": ("Primer lanes", "Lanes of the Primer Buffer."),
     "paint_shop.primer_lane_slots": ("Slots per primer lane", "Cars in each of them."),
     "paint_shop.primer_fill": ("Primer fill, cars", "Cars enter while it holds fewer."),
+    "paint_shop.primer_entry": ("Primer entry", "match: behind its color. shortest: any color."),
+    "paint_shop.primer_pick": ("Primer pick", "most: the color with most cars. oldest: first in."),
     "paint_shop.rework_turns": ("Rework, turns", "How long a car that is sent back is away."),
     "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
     "paint_shop.seeds": ("Seeds", "aABS is the mean over this many random runs."),
+    "paint_shop.fit_error": ("Error of the fit", "Set by a fit. Clear it if you change the rest."),
+}
+_SEQUENCE_BUFFER = {
+    "sequence_buffer.lanes": ("Slots per lane", "Such as 19x12, 2x11."),
+    "sequence_buffer.fill": ("Fill, cars", "A car leaves when this many are inside."),
+    "sequence_buffer.strategy": ("Strategy", f"One of {', '.join(SEQUENCE_STRATEGIES)}."),
+    "sequence_buffer.swaps": ("Swaps orders", "true or false: between cars of one body and color."),
+}
+_STOPS = {
+    "stops.body_shop_availability": ("Body Shop runs", "The share of the time, such as 95%."),
+    "stops.body_shop_repair_minutes": ("Its stops last, min", "The mean."),
+    "stops.paint_shop_availability": ("Paint Shop runs", "The share of the time, such as 95%."),
+    "stops.paint_shop_repair_minutes": ("Its stops last, min", "The mean."),
+    "stops.catch_up": ("Catching up", "How much faster a shop runs until the fill is back."),
+    "stops.stop_seed": ("Seed", "Another seed draws other stops."),
+}
+_RATES = {
+    "rates.money": ("Money a changeover", "With changeovers.csv: for each unit of its costs."),
+    "rates.currency": ("Currency", "Such as EUR."),
+    "rates.solvent_liters": ("Solvent a changeover, L", "What one purge uses."),
+    "rates.days_a_year": ("Working days a year", "For the savings of a year."),
+}
+_FOLDED = {
+    "Paint Shop": _PAINT_SHOP,
+    "Sequence Buffer": _SEQUENCE_BUFFER,
+    "Random stops": _STOPS,
+    "Money and solvent": _RATES,
 }
 _PLACEHOLDERS = {
-    "body_buffer.lanes": "5x12, 8x11",
+    "sequence_buffer.fill": "74% of the slots",
     "body_buffer.fill": "74% of the slots",
     "shifts": "06:00, 14:00, 22:00",
     "timezone": "as in the files",
@@ -42,19 +75,21 @@ _CONSTRAINT_LABELS = {
     "window": ("In", "4 or 8h"),
     "start": ("From", "for a duration"),
     "weight": ("Weight", "1"),
+    "at": ("Needed at", "assembly"),
 }
 
 
 def plant_card(texts: Texts | None) -> html.Section:
     if texts is None:
         return card("Plant", _unreadable("plant"))
-    placeholders = flat_settings(Plant()) | _PLACEHOLDERS
+    usual = {key: setting_text(value) for key, value in flat_settings(Plant()).items()}
+    placeholders = usual | _PLACEHOLDERS
 
     def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
         boxes = [
             labeled(
                 label,
-                text_box("plant", key, texts.get(key, ""), str(placeholders[key])),
+                text_box("plant", key, texts.get(key, ""), placeholders.get(key, "none")),
                 fault_line("plant", key),
                 hint=hint,
                 name=key,
@@ -66,7 +101,7 @@ def plant_card(texts: Texts | None) -> html.Section:
     return card(
         "Plant",
         entries(_BUFFER),
-        html.Details([html.Summary("Paint Shop"), entries(_PAINT_SHOP)]),
+        *(html.Details([html.Summary(name), entries(each)]) for name, each in _FOLDED.items()),
         note="Write lanes as 12, 12, 11, or as 5x12 for five lanes of 12 slots.",
     )
 

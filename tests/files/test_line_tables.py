@@ -1,0 +1,121 @@
+"""The settings and tables of the Paint Shop, the Sequence Buffer and stops."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.files.helpers import read, read_files, refusal
+from twin.control.strategies import Strategy
+from twin.files.write.export import scenario_files, scenario_workbook
+from twin.plant import clock
+from twin.plant.changeovers import cost_matrix
+from twin.simulation.disorder import disorder
+from twin.simulation.engine import run_scenario
+
+COLORS = ("red", "blue", "white")
+ORDERS = "order_id,car_id,due_date,color\n" + "".join(
+    f"O{n},C{n},2024-05-06,{COLORS[n % 3]}\n" for n in range(300)
+)
+PAINT = "time,paint_lane,order_id\n" + "".join(
+    f"2024-05-06 {7 + n // 60:02}:{n % 60:02},{1 + n % 2},O{n}\n" for n in range(300)
+)
+
+
+def with_tables(**tables):
+    return read_files({"orders.csv": ORDERS, **{f"{k}.csv": v for k, v in tables.items()}})
+
+
+def costs(text):
+    return cost_matrix(with_tables(changeovers=text).plant.changeovers, COLORS).tolist()
+
+
+def test_the_more_exact_cost_wins_and_to_before_from():
+    rows = "from,to,cost\nred,blue,9\n*,white,3\nRED,*,5"
+    assert costs(rows) == [[5, 9, 3], [1, 1, 3], [1, 1, 3]]
+
+
+@pytest.mark.parametrize("corner", ["", "from", "from \\ to"])
+def test_a_square_is_read_and_its_diagonal_of_zeros_names_nothing(corner):
+    square = f"Costs\n{corner};red;blue;white\nred;0;2,5;4\nblue;3;;5\nwhite;0;;7"
+    assert costs(square) == [[1, 2.5, 4], [3, 1, 5], [0, 1, 7]]
+
+
+def test_an_unknown_color_is_named_with_its_row():
+    (warning,) = with_tables(changeovers="from,to,cost\nred,blue,2\nred,whte,2").warnings
+    assert warning.startswith("changeovers.csv, row 3, value 'whte': unknown color")
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "message"),
+    [
+        ("changeovers", "from,to,cost\nred,blue,-2", "row 2, column cost, value '-2': a cost"),
+        ("changeovers", "from,to,cost\nred,blue,2\nRed,blue,3", "row 3, column cost: the change"),
+        ("paint", PAINT.replace("O7\n", "X7\n"), "row 9, column order_id, value 'X7': unknown"),
+        ("paint", PAINT.replace(",2,O7\n", ",5,O7\n"), "row 9, column paint_lane, value '5'"),
+        ("paint", "day,passes,changeovers\n2020-01-01,9,3", "row 2, column day, value '2020"),
+        ("paint", "day,passes,changeovers\n2024-05-06,3,9", "from 1 to the day's passes"),
+        ("paint", "time,order_id\n2024-05-06 07:00,O1", "row 1: it needs the columns"),
+        ("stops", "start,minutes,where\n2024-05-06 07:00,9,press", "row 2, column where"),
+        ("stops", "start,minutes,where\n2024-05-06 07:00,0,body_shop", "row 2, column minutes"),
+        ("constraints", "when,max,window,at\ncolor=red,1,2,press", "must be assembly or paint"),
+    ],
+)
+def test_a_fault_is_named_with_file_row_and_cause(table, text, message):
+    refused = refusal(reader=with_tables, **{table: text})
+    assert refused.startswith(f"{table}.csv, row")
+    assert message in refused
+
+
+def test_a_log_of_cars_in_another_order_does_not_match():
+    header, *rows = PAINT.splitlines()
+    turned = [f"{row.rpartition(',')[0]},O{299 - n}" for n, row in enumerate(rows)]
+    message = refusal(reader=with_tables, paint="\n".join([header, *turned]))
+    assert "does not match its cars" in message
+
+
+def test_passes_go_by_car_or_by_order():
+    by_car = with_tables(paint=PAINT.replace("order_id", "car_id").replace(",O", ",C"))
+    assert by_car.paint_log.passes.tolist() == with_tables(paint=PAINT).paint_log.passes.tolist()
+    assert by_car.paint_log.passes["order"].tolist() == list(range(300))
+
+
+def tables_of(scenario):
+    log, ids = scenario.paint_log, scenario.orders.order_id
+    painted = ids[log.passes["order"]].tolist(), log.passes[["time", "lane"]].tolist()
+    went_in = ids[log.input_orders].tolist(), log.input_times.tolist()
+    return scenario.plant, scenario.stops, painted, went_in, log.totals.tolist()
+
+
+@pytest.mark.parametrize("paint", [PAINT, "day,passes,changeovers\n2024-05-06,320,60"])
+def test_exports_keep_the_tables_even_of_another_sequence(paint):
+    stops = "start,minutes,where\n2024-05-06 07:00,7.5,Body Shop\n2024-05-06 08:00,2h,lane 3"
+    scenario = with_tables(changeovers="from,to,cost\n*,red,2.5", paint=paint, stops=stops)
+    lengths = [((stop.end - stop.start) / clock.MINUTE, stop.where) for stop in scenario.stops]
+    assert lengths == [(7.5, "body_shop"), (120, 3)]
+    run = run_scenario(replace(scenario, stops=()), Strategy())
+    for each in (scenario, disorder(scenario, 1), run.as_scenario()):
+        assert tables_of(each)[2:] == tables_of(scenario)[2:]
+        for files in (scenario_files(each), {"all.xlsx": scenario_workbook(each)}):
+            assert tables_of(read_files(files)) == tables_of(each)
+
+
+def test_a_bare_name_in_a_sheet_stays_the_body_buffers():
+    sheet = "setting,value\nsequence_buffer.lanes,3x4\nlanes,2x5\nfill,7\nstrategy,Rules"
+    plant = with_tables(plant=sheet).plant
+    assert (plant.body_buffer.lanes, plant.body_buffer.fill) == ((5, 5), 7)
+    assert (plant.sequence_buffer.lanes, plant.sequence_buffer.fill_level) == ((4, 4, 4), 9)
+    assert plant.sequence_buffer.strategy == "rules"
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ("[sequence_buffer]\nfill = 251", "row 4, column sequence_buffer.fill, value '251'"),
+        ("[sequence_buffer]\nstrategy = 'best'", "'fifo', 'restore', 'plan', 'rules'"),
+        ("[sequence_buffer]\nswaps = 3", "column sequence_buffer.swaps"),
+        ("[paint_shop]\npaint_lanes = 5", "less than or equal to 4"),
+        ("[paint_shop]\nbatch_limit = 0", "greater than or equal to 1"),
+    ],
+)
+def test_bad_settings_are_refused(settings, message):
+    assert message in refusal(ORDERS, plant=f"[body_buffer]\nfill = 9\n{settings}", reader=read)
