@@ -1,6 +1,7 @@
-"""The controller and the Paint Shop in plain Python, read literally from docs/model.md."""
+"""The whole line in plain Python, read literally from docs/model.md."""
 
 from collections import Counter
+from dataclasses import replace
 
 
 def lds(numbers):
@@ -64,7 +65,7 @@ class Reference:
         return -self.popularity[color] if self.name == "popularity" else 0
 
     def fitting(self, car, holds):
-        if self.name in ("none", "fifo"):
+        if self.name in ("none", "fifo") or not self.settings.swaps:
             return [holds[car]]
         return [o for o in holds.values() if self.orders[o].body == self.orders[car].body]
 
@@ -144,18 +145,21 @@ class Reference:
 
 
 def paint(colors, settings, sent_back):
-    """The passes, as (car, paint lane). `sent_back` says of each pass whether it failed."""
+    """The passes, as (car, paint lane, starts a run). `sent_back` says of each if it failed."""
     lanes, rework, returning = [[] for _ in range(settings.primer_lanes)], [], {}
-    waiting, current, passes, turn = list(range(len(colors))), [None, None], [], 0
+    waiting, passes, turn = list(range(len(colors))), [], 0
+    runs = [[] for _ in range(settings.paint_lanes)]
     while waiting or rework or returning or any(lanes):
         while waiting and sum(map(len, lanes)) < settings.primer_fill:
             car = waiting.pop(0)
             roomy = [lane for lane in lanes if len(lane) < settings.primer_lane_slots]
             alike = [lane for lane in roomy if lane and colors[lane[-1]] == colors[car]]
-            (alike[0] if alike else min(roomy, key=len)).append(car)
+            matches = alike and settings.primer_entry == "match"
+            (alike[0] if matches else min(roomy, key=len)).append(car)
         if turn in returning:
             rework.append(returning.pop(turn))
-        own, other = current[turn % 2], current[1 - turn % 2]
+        run = runs[turn % len(runs)]
+        own, others = run[:1], [each[0] for each in runs if each and each is not run]
         queues = [queue for queue in [*lanes, rework] if queue]
         at_heads = Counter()
         for queue in queues:
@@ -163,18 +167,79 @@ def paint(colors, settings, sent_back):
             at_heads[first] += next(
                 (i for i, c in enumerate(queue) if colors[c] != first), len(queue)
             )
-        heads = [colors[queue[0]] for queue in queues]
-        ranks = [(c != own, c == other, -at_heads[c], i) for i, c in enumerate(heads)]
+        oldest = settings.primer_pick == "oldest"
+        ranks = [
+            (c not in own, c in others, queue[0] if oldest else -at_heads[c], i)
+            for i, queue in enumerate(queues)
+            for c in [colors[queue[0]]]
+        ]
         picked = queues[min(ranks)[-1]] if queues else None
         if len(rework) >= settings.rework_limit:
             picked = rework
-        elif picked and not waiting and own != colors[picked[0]] == other:
+        elif picked and not waiting and min(ranks)[:2] == (True, True):
             picked = None
         if picked:
             car = picked.pop(0)
-            current[turn % 2] = colors[car]
+            if colors[car] not in own:
+                run.clear()
+            run.append(colors[car])
             if sent_back[len(passes)]:
                 returning[turn + settings.rework_turns] = car
-            passes.append((car, turn % 2))
+            passes.append((car, turn % len(runs), len(run) == 1))
+            if len(run) == settings.batch_limit:
+                run.clear()
         turn += 1
     return passes
+
+
+def sequence_buffer(scenario, exits, painted, name):
+    """The cars into Final Assembly, as (car, lane, order), by the rows they were painted for.
+
+    `exits` are the Body Buffer's (order, time), and `painted` those orders as they were finished.
+    """
+    settings = scenario.plant.sequence_buffer
+    rules = tuple(rule for rule in scenario.constraints if rule.at == "assembly")
+    judge = Reference(replace(scenario, constraints=rules), "fifo", 0)
+    orders, left_body = judge.orders, [order for order, _ in exits]
+    lanes, holds, left, result = [[] for _ in settings.lanes], {}, [], []
+
+    def rank(row):
+        if name in ("fifo", "restore"):
+            return (painted if name == "fifo" else left_body).index(row)
+        return orders[row].due_date, orders[row].sequence
+
+    def fits(car, row):
+        if settings.swaps and name != "fifo":
+            return (orders[car].body, orders[car].color) == (orders[row].body, orders[row].color)
+        return car == row
+
+    def leave():
+        now, heads = exits[len(left)][1], [lane[0] for lane in lanes if lane]
+        fitting = [row for row in holds.values() if any(fits(car, row) for car in heads)]
+        order = min(
+            fitting, key=lambda o: (name == "rules" and judge.weight(o, left, now), rank(o))
+        )
+        car = min((car for car in heads if fits(car, order)), key=rank)
+        result.append((car, judge.take(car, order, lanes, holds, left, now), order))
+
+    for car in painted:
+        roomy = [lane for lane, size in zip(lanes, settings.lanes, strict=True) if len(lane) < size]
+        before = [lane for lane in roomy if lane and rank(lane[-1]) < rank(car) and name != "fifo"]
+        (max(before, key=lambda lane: rank(lane[-1])) if before else min(roomy, key=len)).append(
+            car
+        )
+        holds[car] = car
+        if len(holds) == settings.fill_level:
+            leave()
+    while holds:
+        leave()
+    return result
+
+
+def window_excess(orders, constraints):
+    return sum(
+        rule.weight * max(0, sum(map(rule.when.holds, orders[at : at + rule.cars])) - rule.max)
+        for rule in constraints
+        if rule.cars
+        for at in range(len(orders))
+    )

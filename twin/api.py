@@ -7,6 +7,7 @@ from typing import TypeVar, get_args
 import pandas as pd
 
 from twin.analysis.comparison import comparison_frame
+from twin.analysis.kpis import KPIS, PLACES
 from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
 from twin.control.custom import Rank
@@ -18,9 +19,12 @@ from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
+from twin.simulation.sequence_run import parse_sequence_strategy
 from twin.tables.times import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
+# Programs may count on the places of the first columns of `daily`, so these stand after them.
+_LATER_COLUMNS = list(KPIS)[list(KPIS).index("in_sequence") :]
 
 
 class Result:
@@ -32,7 +36,27 @@ class Result:
     @property
     def kpis(self) -> pd.DataFrame:
         """One row per KPI, with the columns `entering` and `leaving`."""
-        return pd.DataFrame(self._measured.kpis)
+        return pd.DataFrame({side: self._measured.at(side) for side in SIDES})
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """As `kpis`, with `painted` and `assembly` too. Paint KPIs are NaN in those."""
+        return pd.DataFrame({place: self._measured.at(place) for place in PLACES}).loc[list(KPIS)]
+
+    @property
+    def line(self) -> pd.Series:
+        """What stops cost."""
+        return pd.Series(self._measured.line_kpis())
+
+    @property
+    def painted(self) -> pd.DataFrame:
+        """One row per pass of the first seed, as in painted.csv."""
+        return self._measured.painted_frame()
+
+    @property
+    def assembly(self) -> pd.DataFrame:
+        """One row per car of the first seed, as in assembly.csv."""
+        return self._measured.assembly_frame()
 
     @property
     def sequence(self) -> pd.DataFrame:
@@ -45,6 +69,7 @@ class Result:
         frames = Trends(self._measured).frames("day")
         frame = pd.concat([frames[side] for side in SIDES], keys=SIDES, names=["side", None])
         frame = frame.reset_index("side").drop(columns="shift").reset_index(drop=True)
+        frame = frame[[*frame.columns.drop(_LATER_COLUMNS), *_LATER_COLUMNS]]
         return frame.assign(day=pd.to_datetime(frame["day"], unit="D"))
 
     @property
@@ -76,9 +101,12 @@ def run(
     k: int = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
     steer: bool = False,
+    sequence_strategy: str | None = None,
 ) -> Result:
     """Simulate a scenario or, if it has a log, replay it."""
-    return Result(Measured(run_scenario(scenario, Strategy(strategy, k, lean), steer=steer)))
+    second_half = parse_sequence_strategy(sequence_strategy)
+    played = run_scenario(scenario, Strategy(strategy, k, lean), steer=steer)
+    return Result(Measured(played, second_half))
 
 
 def compare(
@@ -88,9 +116,11 @@ def compare(
     k: int | Sequence[int] = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
     steer: bool = False,
+    sequence_strategy: str | None = None,
 ) -> pd.DataFrame:
     """One row per strategy and k, as in comparison.csv. By default every strategy runs."""
-    return comparison_frame(scenario, strategies, [k] if isinstance(k, int) else k, lean, steer)
+    ks, second_half = [k] if isinstance(k, int) else k, parse_sequence_strategy(sequence_strategy)
+    return comparison_frame(scenario, strategies, ks, lean, steer, None, second_half)
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

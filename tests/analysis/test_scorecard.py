@@ -58,9 +58,9 @@ def test_the_headline_states_gain_noise_and_price():
         "index_width": (5, 5, None),
     }
     assert headline("old", {"new": {key: Score(KPIS[key], *f) for key, f in figures.items()}}) == (
-        "Against old, new gives 25% longer paint batches (aABS 5.00 against 4.00), with more "
-        "violation weight and no clear change in lateness, at the price of a more shuffled "
-        "sequence."
+        "Against old, new gives 25% longer paint batches (5.00 cars against 4.00), with more "
+        "rule breaks and no clear change in delay out of the Body Buffer, at the price of a more "
+        "shuffled sequence."
     )
 
 

@@ -27,7 +27,7 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
     demo = twin.load_scenario("demo")
     player = Player(browser, f"{server.url}/compare?strategy=none&strategy=last-k:2")
     expected = twin.compare(demo, ["none", "last-k"], k=[2])["aabs"]
-    browser.wait_for_contains_text(".headline", f"aABS {expected[1]:.2f} against {expected[0]:.2f}")
+    browser.wait_for_contains_text(".headline", f"{expected[1]:.2f} cars against {expected[0]:.2f}")
     table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
     assert table.loc["aabs", "value"] == pytest.approx(expected[1])
     runs = [run_scenario(demo, each) for each in (Strategy("none"), Strategy(k=2))]

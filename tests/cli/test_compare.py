@@ -11,7 +11,7 @@ def test_one_row_per_strategy_and_k_with_the_expected_kpis(cli, tmp_path):
     options = ["--strategy", "last-k", "--strategy", "recency", "--k", 0, "--k", 3]
     assert cli("compare", EXAMPLES / "simulation", *options, "--out", tmp_path).status == 0
     table = pd.read_csv(tmp_path / "comparison.csv")
-    assert list(table.columns) == ["strategy", "k", *KPIS]
+    assert list(table.columns)[: 2 + len(KPIS)] == ["strategy", "k", *KPIS]
     assert len(table) == 4
     expected = json.loads((EXAMPLES / "simulation/expected/leaving-kpis.json").read_text())
     rows = table.set_index(["strategy", "k"])

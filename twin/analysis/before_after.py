@@ -1,12 +1,13 @@
 """The paper's analysis of two periods: two strategies, or two date ranges of one run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from twin.analysis import statistics
-from twin.analysis.kpis import Kpis, measure
+from twin.analysis.kpis import Kpis, Place
 from twin.analysis.trends import SIDES, Trends
 from twin.plant.compiled import Array
 
@@ -18,24 +19,31 @@ class Span:
     label: str
     trends: Trends
     days: Array
+    _kpis: dict[Place, Kpis] = field(default_factory=dict)
 
     @cached_property
     def full_days(self) -> Array:
         return np.intersect1d(self.days, self.trends.full_days)
 
-    @cached_property
-    def kpis(self) -> dict[str, Kpis]:
-        trends = self.trends
-        if len(self.days) == len(trends.days):
-            return trends.measured.kpis
-        return {s: measure(trends.streams[s], trends.positions(s, self.days)) for s in SIDES}
+    def at(self, place: Place) -> Kpis:
+        """The KPIs of the span's cars; leaving also has what stops cost."""
+        if place not in self._kpis:
+            trends, measured = self.trends, self.trends.measured
+            if len(self.days) == len(trends.days):
+                kpis = measured.at(place)
+            else:
+                (kpis,) = measured.parts_at(place, [trends.positions(place, self.days)])
+            events = np.isin(trends.keys(measured.run.log["time"], "day"), self.days)
+            self._kpis[place] = kpis | measured.line_kpis(events) if place == "leaving" else kpis
+        return self._kpis[place]
 
-    def daily(self, side: str, key: str = "aabs") -> Array:
-        return self.trends.frames("day")[side][key].loc[self.full_days].to_numpy()
+    def daily(self, side: Place, key: str = "aabs") -> Array:
+        return self.trends.frame(side, "day")[key].loc[self.full_days].to_numpy()
 
-    def index_widths(self, side: str) -> Array:
-        """Of the due dates from the span's first day to its last."""
-        widths = self.trends.index_widths[side]
+    def index_widths(self, side: Place) -> Array:
+        """Of the due dates from the span's first day to its last that are on both sides."""
+        both = pd.DataFrame({each: self.trends.index_widths(each) for each in SIDES})
+        widths = both.dropna()[side]
         if len(self.days) == len(self.trends.days):
             return widths.to_numpy()
         return widths.loc[self.days[0] : self.days[-1]].to_numpy()
@@ -47,7 +55,7 @@ class Span:
     @property
     def changeovers_saved(self) -> float | None:
         """Against painting the leaving cars at the entering sequence's changeovers per car."""
-        return changeovers_saved(self.kpis["entering"], self.kpis["leaving"])
+        return changeovers_saved(self.at("entering"), self.at("leaving"))
 
 
 def changeovers_saved(before: Kpis, after: Kpis) -> float | None:

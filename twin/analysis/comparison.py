@@ -6,13 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
-from twin.analysis.kpis import KPIS
+from twin.analysis.kpis import KPIS, LINE_KPIS, SEQUENCE_KEYS, Kpis
 from twin.analysis.result import Measured
 from twin.control.strategies import DEFAULT_K, Strategy, strategy_kinds
 from twin.plant.scenario import Scenario
+from twin.plant.settings import SequenceStrategy
 from twin.simulation.engine import Progress, run_scenario
 
 K_STUDY = tuple(Strategy("last-k", k) for k in range(6))
+AT_ASSEMBLY = "assembly_"
+COLUMNS = (*KPIS, *(f"{AT_ASSEMBLY}{key}" for key in SEQUENCE_KEYS), *LINE_KPIS)
+"""The KPIs of comparison.csv: leaving the Body Buffer, at Final Assembly, and of stops."""
 
 
 def run_all(
@@ -20,6 +24,7 @@ def run_all(
     strategies: Sequence[Strategy],
     steer: bool = False,
     progress: Progress | None = None,
+    sequence_strategy: SequenceStrategy | None = None,
 ) -> dict[Strategy, Measured]:
     """Spread over the cores. A strategy that is listed twice runs once."""
     shares = dict.fromkeys(strategies, 0.0)
@@ -30,7 +35,8 @@ def run_all(
             if progress:
                 progress(sum(shares.values()) / len(shares))
 
-        return Measured(run_scenario(scenario, strategy, steer=steer, progress=report))
+        played = run_scenario(scenario, strategy, steer=steer, progress=report)
+        return Measured(played, sequence_strategy)
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return dict(zip(shares, pool.map(run, shares), strict=True))
@@ -43,13 +49,19 @@ def comparison_frame(
     lean: float,
     steer: bool = False,
     progress: Progress | None = None,
+    sequence_strategy: SequenceStrategy | None = None,
 ) -> pd.DataFrame:
-    """The content of comparison.csv: one row per strategy and k, with the leaving KPIs."""
+    """The content of comparison.csv: one row per strategy and k."""
     names = names or list(strategy_kinds(replay=scenario.events is not None))
     wanted = {(name, k): Strategy(name, k, lean) for name in names for k in ks or [DEFAULT_K]}
-    runs = run_all(scenario, list(wanted.values()), steer, progress)
+    runs = run_all(scenario, list(wanted.values()), steer, progress, sequence_strategy)
     rows = [
-        {"strategy": name, "k": k, **runs[strategy].kpis["leaving"]}
+        {"strategy": name, "k": k, **comparison_row(runs[strategy])}
         for (name, k), strategy in wanted.items()
     ]
-    return pd.DataFrame(rows, columns=["strategy", "k", *KPIS])
+    return pd.DataFrame(rows, columns=["strategy", "k", *COLUMNS])
+
+
+def comparison_row(measured: Measured) -> Kpis:
+    assembly = {f"{AT_ASSEMBLY}{key}": value for key, value in measured.at("assembly").items()}
+    return measured.at("leaving") | assembly | measured.line_kpis()

@@ -1,5 +1,6 @@
 """The KPIs: what each means, and how it is measured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,58 +8,133 @@ import numpy as np
 
 from twin.analysis.stream import Stream, batch_starts, colors_per_window
 from twin.plant.compiled import Array
+from twin.plant.constraints import PAINT
 from twin.plant.sortedness import decreasing_lengths
+from twin.plant.stops import SHOPS
+from twin.simulation.run import Run
 
 Kpis = dict[str, float | None]
 """By key. An empty sequence has counts of 0, and None for the rest."""
+
+Place = Literal["entering", "leaving", "painted", "assembly"]
+PLACES: dict[Place, str] = {
+    "entering": "Into the Body Buffer",
+    "leaving": "Out of the Body Buffer",
+    "painted": "Out of the Paint Shop",
+    "assembly": "At Final Assembly",
+}
 
 
 @dataclass(frozen=True)
 class Kpi:
     key: str
     label: str
+    """In the plant's words."""
+    term: str
+    """In the paper's, or in ours where that has none."""
     unit: str
     better: Literal["higher", "lower", None]
     digits: int
     meaning: str
+    scale: int = 1
 
     def format(self, value: float | None) -> str:
-        return "n/a" if value is None or np.isnan(value) else f"{value:,.{self.digits}f}"
+        if value is None or np.isnan(value):
+            return "n/a"
+        return f"{value * self.scale:,.{self.digits}f}"
+
+    @property
+    def explanation(self) -> str:
+        return f"{self.term}: {self.meaning[0].lower()}{self.meaning[1:]}"
+
+    def place(self, judged_at: Place) -> Place:
+        """Colors count before and in the Paint Shop, wherever the rest is judged."""
+        fixed = self.key in _COLOR_KEYS or self.key in LINE_KPIS
+        return "leaving" if fixed and judged_at != "entering" else judged_at
 
 
 _TABLE = (
-    Kpi("cars", "Cars", "cars", None, 0, "How many cars the sequence holds."),
-    Kpi("abs", "ABS", "cars a batch", "higher", 2,
-        "Average batch size: cars per run of one color, before the Paint Shop re-sorts them."),
-    Kpi("aabs", "aABS", "cars a batch", "higher", 2,
-        "Assessed average batch size: cars painted per run of one color in the two paint lanes."),
-    Kpi("aabs_std", "aABS spread", "cars a batch", None, 3,
+    Kpi("cars", "Cars", "Cars", "cars", None, 0, "How many cars the sequence holds."),
+    Kpi("abs", "Cars per color run", "ABS", "cars", "higher", 2,
+        "Average batch size: cars of one color in a row, before the Paint Shop re-sorts them."),
+    Kpi("aabs", "Cars per paint batch", "aABS", "cars", "higher", 2,
+        "Assessed average batch size: cars painted per run of one color in the paint lanes."),
+    Kpi("aabs_std", "Chance in the paint batches", "aABS spread", "cars", None, 3,
         "Standard deviation of aABS over the Paint Shop's seeds."),
-    Kpi("changeovers", "Changeovers", "changes", "lower", 0,
-        "How often a paint lane is loaded with a new color."),
-    Kpi("cpc", "Changeovers per car", "changes", "lower", 3,
+    Kpi("changeovers", "Color changes", "Changeovers", "changes", "lower", 0,
+        "How often a paint lane is loaded with a color, after another one or a purge."),
+    Kpi("cpc", "Color changes per car", "CPC", "changes", "lower", 3,
         "Color changes in the paint lanes, divided by the cars."),
-    Kpi("colors_per_window", "Colors per window", "in 50 cars", "lower", 2,
+    Kpi("colors_per_window", "Colors in 50 cars", "Colors per window", "colors", "lower", 2,
         "Mean number of different colors among 50 cars in a row."),
-    Kpi("violations", "Violations", "hits", "lower", 0,
-        "How often an order broke an assembly constraint."),
-    Kpi("violation_weight", "Violation weight", "points", "lower", 0,
+    Kpi("violations", "Rule breaks", "Violations", "hits", "lower", 0,
+        "How often an order broke a constraint, such as one sunroof in four cars."),
+    Kpi("violation_weight", "Weighted rule breaks", "Violation weight", "points", "lower", 0,
         "The broken constraints, each counted with its weight."),
-    Kpi("lds", "LDS", "cars", "lower", 0,
+    Kpi("lds", "Worst shuffle", "LDS", "cars", "lower", 0,
         "Longest decreasing subsequence of sequence numbers: the lanes needed to sort the cars."),
-    Kpi("lds_mean", "LDS mean", "cars", "lower", 2,
+    Kpi("lds_mean", "Mean shuffle", "LDS mean", "cars", "lower", 2,
         "Mean length of the longest decreasing subsequence that ends at a car."),
-    Kpi("lds_median", "LDS median", "cars", "lower", 1,
+    Kpi("lds_median", "Median shuffle", "LDS median", "cars", "lower", 1,
         "Median length of the longest decreasing subsequence that ends at a car."),
-    Kpi("index_width", "Index width", "positions", "lower", 1,
+    Kpi("index_width", "Spread of a due date", "Index width", "places", "lower", 1,
         "How widely one due date's cars are spread: the standard deviation of their positions."),
-    Kpi("late_p99", "Lateness p99", "positions", "lower", 1,
-        "99 of 100 cars are at most this many positions behind their place in the plan."),
+    Kpi("late_p99", "Delay of the latest cars", "Lateness p99", "places", "lower", 1,
+        "99 of 100 cars are at most this many places behind their place in the plan."),
+    Kpi("in_sequence", "Cars on time", "In sequence", "%", "higher", 1,
+        "The share of cars that come no later than their place in the plan.", scale=100),
+    Kpi("displacement", "Distance from the plan", "Displacement", "places", "lower", 1,
+        "How far a car is from its place in the plan, early or late, on average."),
+    Kpi("window_excess", "Overfull windows", "Window excess", "points", "lower", 0,
+        "Rule breaks as the ROADEF challenge counts them: each window's weighted surplus."),
+    Kpi("changeover_cost", "Cost of color changes", "Changeover cost", "cost units", "lower", 0,
+        "The color changes, each at its cost in changeovers.csv, or else at 1."),
+    Kpi("paint_violation_weight", "Paint rule breaks", "Violation weight at paint", "points",
+        "lower", 0, "The weight of the broken constraints that only the Paint Shop needs."),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
+LINE_KPIS = {
+    kpi.key: kpi
+    for kpi in (
+        Kpi("starved_minutes", "Paint Shop without cars", "Starved", "minutes", "lower", 0,
+            "The Paint Shop could run, but a stop of the Body Shop had emptied the buffer."),
+        Kpi("held_minutes", "Body Shop without room", "Held", "minutes", "lower", 0,
+            "The Body Shop could run, but a stop of the Paint Shop had filled the buffer."),
+        Kpi("lost_cars", "Cars lost to stops", "Lost cars", "cars", "lower", 0,
+            "One for each takt in which a shop was starved or held."),
+    )
+}  # fmt: skip
 LDS_KEYS = ("lds", "lds_mean", "lds_median")
+_PAINT_KEYS = (
+    "aabs",
+    "aabs_std",
+    "changeovers",
+    "cpc",
+    "changeover_cost",
+    "paint_violation_weight",
+)
+SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
+"""Those that can be taken after the Paint Shop too."""
 
-_COUNTS = ("cars", "changeovers", "violations", "violation_weight")
+_COLOR_KEYS = (*_PAINT_KEYS, "abs", "colors_per_window")
+_COUNTS = (
+    "cars", "changeovers", "violations", "violation_weight", "window_excess", "changeover_cost",
+    "paint_violation_weight",
+)  # fmt: skip
+
+
+ALL_KPIS = KPIS | LINE_KPIS
+
+
+def applies(kpi: Kpi, run: Run) -> bool:
+    """Some KPIs say nothing new without a table of costs, paint constraints or stops."""
+    if kpi.key in LINE_KPIS:
+        return any(stop.where in SHOPS for stop in run.stops)
+    if kpi.key == "changeover_cost":
+        return bool(run.scenario.plant.changeovers)
+    return kpi.key != "paint_violation_weight" or any(
+        c.at == PAINT for c in run.scenario.constraints
+    )
 
 
 def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
@@ -67,25 +143,44 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
     In a part, constraint history and the Paint Shop's state carry over. A car is as late, and its
     due date as widely spread, as in the whole stream.
     """
-    colors = stream.colors[part]
+    keys = SEQUENCE_KEYS if stream.after_paint else KPIS
+    colors, lateness = stream.colors[part], stream.lateness[part]
     cars = len(colors)
     if cars == 0:
-        return {key: 0 if key in _COUNTS else None for key in KPIS}
-    by_seed = stream.paint_kpis(part)
-    aabs = by_seed["aabs"]
-    return {
+        return {key: 0 if key in _COUNTS else None for key in keys}
+    values = {
         "cars": cars,
         "abs": cars / int(batch_starts(colors).sum()),
-        "aabs": float(aabs.mean()),
-        "aabs_std": float((aabs - aabs[0]).std(ddof=1)),  # shifted, so that equal seeds give 0
-        "changeovers": float(by_seed["changeovers"].mean()),
-        "cpc": float(by_seed["cpc"].mean()),
         "colors_per_window": float(colors_per_window(colors).mean()),
         "violations": int(np.bitwise_count(stream.broken[part].view(np.uint64)).sum()),
         "violation_weight": int(stream.weights[part].sum()),
         **lds_measures(stream.sequence[part]),
         "index_width": _index_width(stream, part),
-        "late_p99": float(np.percentile(stream.lateness[part], 99)),
+        "late_p99": float(np.percentile(lateness, 99)),
+        "in_sequence": float((lateness <= 0).mean()),
+        "displacement": float(np.abs(lateness).mean()),
+        "window_excess": round(stream.window_excess[part].sum(dtype=float)),
+        **({} if stream.after_paint else _paint_measures(stream, part)),
+    }
+    return {key: values[key] for key in keys}
+
+
+def mean_kpis(by_seed: Sequence[Kpis]) -> Kpis:
+    """A value that all seeds agree on stays exactly as it is."""
+    columns = {key: [each[key] for each in by_seed] for key in by_seed[0]}
+    return {
+        key: values[0] if len(set(values)) == 1 else float(np.mean(np.array(values, float)))
+        for key, values in columns.items()
+    }
+
+
+def _paint_measures(stream: Stream, part: Array | slice) -> dict[str, float]:
+    by_seed = stream.paint_kpis(part)
+    aabs = by_seed["aabs"]
+    return {
+        **{key: float(values.mean()) for key, values in by_seed.items()},
+        "aabs_std": float((aabs - aabs[0]).std(ddof=1)),  # shifted, so that equal seeds give 0
+        "paint_violation_weight": stream.weights_at(PAINT, part),
     }
 
 

@@ -12,6 +12,10 @@ def production_days(times: Array, plant: Plant) -> Array:
     return (times - plant.day_start) // clock.DAY
 
 
+def monday_of(days: Array) -> Array:
+    return days - (days + 3) % 7  # day 0 was a Thursday
+
+
 def shift_numbers(times: Array, plant: Plant) -> Array:
     """For each time, its shift, from 0. A shift lasts until the next one starts."""
     since_day_start = (times - plant.day_start) % clock.DAY

@@ -1,46 +1,154 @@
-"""A run with its measurements, as plain values and pandas frames."""
+"""A run with its measurements along the line, as plain values and pandas frames."""
 
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import Kpis, measure
+from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure
 from twin.analysis.stream import Stream
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.events import LEAVE
+from twin.plant.paint_shop import Painting
+from twin.plant.settings import SequenceStrategy
 from twin.simulation.run import Run
+from twin.simulation.sequence_run import SequenceRun, usual_sequence_strategy
 
 
 class Measured:
     """Everything is computed on first use and kept."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, sequence_strategy: SequenceStrategy | None = None) -> None:
         self.run = run
+        self.sequence_strategy = sequence_strategy or usual_sequence_strategy(run)
         self.entering = Stream.entering(run)
         self.leaving = Stream.leaving(run)
+        self.exits = run.log[run.counted(LEAVE)]
+        """The events of `leaving`."""
+        self._kpis: dict[Place, Kpis] = {}
+        self._first_seed: SequenceRun | None = None
 
-    @cached_property
+    @property
     def kpis(self) -> dict[str, Kpis]:
         """The content of kpis.json."""
-        return {"entering": measure(self.entering), "leaving": measure(self.leaving)}
+        return {**{place: self.at(place) for place in PLACES}, "line": self.line_kpis()}
+
+    def at(self, place: Place) -> Kpis:
+        if place not in self._kpis:
+            (self._kpis[place],) = self.parts_at(place, [slice(None)])
+        return self._kpis[place]
+
+    def value(self, kpi: Kpi, judged_at: Place) -> float | None:
+        return (self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at)))[
+            kpi.key
+        ]
+
+    def parts_at(self, place: Place, parts: Sequence[Array | slice]) -> list[Kpis]:
+        """For the cars at some positions; after the Paint Shop, as means over its seeds."""
+        by_seed = [[measure(stream, part) for part in parts] for stream in self.streams(place)]
+        return [mean_kpis(each) for each in zip(*by_seed, strict=True)]
+
+    def streams(self, place: Place) -> Iterator[Stream]:
+        """After the Paint Shop one for each distinct seed. They are not kept, to save memory."""
+        if place in ("entering", "leaving"):
+            yield self.entering if place == "entering" else self.leaving
+        elif place == "painted":
+            yield from (self._after_paint(self.leaving.rows[p.finished]) for p in self._paintings)
+        else:
+            yield from map(self._after_paint, self._assembly_rows)
+
+    def line_kpis(self, events: Array | slice = slice(None)) -> Kpis:
+        """What stops cost, in all or on the way to some events of the log."""
+        paces, starved, held = self.run.paces, 0, 0
+        if paces is not None:
+            starved, held = (
+                int(np.diff(paces[key], prepend=0)[events].sum()) for key in ("starved", "held")
+            )
+        takt = self.run.scenario.plant.body_buffer.takt / clock.MINUTE
+        minutes = {"starved_minutes": starved * takt, "held_minutes": held * takt}
+        return {**minutes, "lost_cars": starved + held}
+
+    @property
+    def sequence_run(self) -> SequenceRun:
+        """Of the first seed, which the player and the files show."""
+        self._first_seed = self._first_seed or self._resequence(self._paintings[0])
+        return self._first_seed
+
+    @cached_property
+    def assembly(self) -> Stream:
+        """Of the first seed."""
+        return self._after_paint(self.sequence_run.orders[self.sequence_run.exits["order"]])
 
     def sequence_frame(self) -> pd.DataFrame:
         """The content of sequence.csv: one row per leaving car."""
-        orders, exits, leaving = self.run.scenario.orders, self.run.exits, self.leaving
-        violated = np.full(len(exits), "", object)
-        for position in np.flatnonzero(leaving.broken.any(axis=1)).tolist():
-            violated[position] = "|".join(leaving.broken_names(position))
+        return _exit_frame(self.leaving, self.exits["car"], self.exits["lane"])
+
+    def assembly_frame(self) -> pd.DataFrame:
+        """The content of assembly.csv."""
+        exits = self.sequence_run.exits
+        return _exit_frame(self.assembly, self.sequence_run.cars[exits["car"]], exits["lane"])
+
+    def painted_frame(self) -> pd.DataFrame:
+        """The content of painted.csv: one row a pass."""
+        passes, orders = self._paintings[0].passes, self.run.scenario.orders
+        exits = self.exits[passes["car"]]
         return pd.DataFrame(
             {
-                "position": np.arange(1, len(exits) + 1),
-                "time": leaving.times.astype("datetime64[ms]"),
+                "paint_lane": passes["lane"] + 1,
                 "car_id": orders.car_id[exits["car"]],
-                "lane": exits["lane"] + 1,
-                "order_id": orders.order_id[leaving.rows],
-                "sequence": leaving.sequence,
-                "due_date": leaving.due.astype("datetime64[D]"),
-                "body": orders.body.texts()[leaving.rows],
-                "color": orders.color.texts()[leaving.rows],
-                "violation_weight": leaving.weights,
-                "violated": violated,
+                "order_id": orders.order_id[exits["order"]],
+                "color": orders.color.texts()[exits["order"]],
+                "starts_run": passes["starts_run"].astype(int),
+                "sent_back": passes["sent_back"].astype(int),
             }
         )
+
+    @property
+    def _paintings(self) -> list[Painting]:
+        return list(dict.fromkeys(self.leaving.paintings))
+
+    @cached_property
+    def _assembly_rows(self) -> list[Array]:
+        first, *others = self._paintings
+
+        def rows(painting: Painting) -> Array:
+            its = self.sequence_run if painting is first else self._resequence(painting)
+            return its.orders[its.exits["order"]]
+
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(rows, [first, *others]))
+
+    def _resequence(self, painting: Painting) -> SequenceRun:
+        scenario = self.run.scenario
+        return SequenceRun(scenario, self.exits, painting.finished, self.sequence_strategy)
+
+    def _after_paint(self, rows: Array) -> Stream:
+        return Stream(self.run.scenario, rows.astype(np.int64), self.leaving.times, True)
+
+
+def _exit_frame(stream: Stream, cars: Array, lanes: Array) -> pd.DataFrame:
+    orders = stream.scenario.orders
+    hits = np.flatnonzero(stream.broken.any(axis=1))
+    _, firsts, kinds = np.unique(stream.broken[hits], True, True, axis=0)
+    names = ["|".join(stream.broken_names(position)) for position in hits[firsts].tolist()]
+    violated = np.full(len(stream), "", object)
+    violated[hits] = np.array(names, object)[kinds.ravel()]
+    return pd.DataFrame(
+        {
+            "position": np.arange(1, len(stream) + 1),
+            "time": stream.times.astype("datetime64[ms]"),
+            "car_id": orders.car_id[cars],
+            "lane": lanes + 1,
+            "order_id": orders.order_id[stream.rows],
+            "sequence": stream.sequence,
+            "due_date": stream.due.astype("datetime64[D]"),
+            "body": orders.body.texts()[stream.rows],
+            "color": orders.color.texts()[stream.rows],
+            "violation_weight": stream.weights,
+            "violated": violated,
+        }
+    )

@@ -1,26 +1,33 @@
-"""KPIs as they grow: each one's value after every car of a stream."""
+"""KPIs as they grow: each one's value after every car of a stream. None knows of a later car."""
 
 import numpy as np
 
 from twin.analysis.stream import COLOR_WINDOW, Stream, batch_starts, colors_so_far
 from twin.plant.compiled import Array
+from twin.plant.paint_shop import Painting
 from twin.plant.sortedness import decreasing_lengths
 
 
 def running_kpis(stream: Stream) -> dict[str, Array]:
+    """NaN where there is no value yet."""
     cars = np.arange(1, len(stream) + 1)
     colors = colors_so_far(stream.colors).astype(float)
     full = colors[COLOR_WINDOW - 1 :]
     full[:] = full.cumsum() / cars[: len(full)]
-    aabs = sum(
-        passes.cumsum() / np.maximum(runs.cumsum(), 1)
-        for passes, runs in zip(stream.paint_passes, stream.paint_runs, strict=True)
-    )
+    paintings = [] if stream.after_paint else dict.fromkeys(stream.paintings)
     return {
         "cars": cars,
-        "aabs": np.divide(aabs, len(stream.paint_runs)),
+        **({"aabs": np.mean(list(map(_aabs_so_far, paintings)), axis=0)} if paintings else {}),
         "abs": cars / batch_starts(stream.colors).cumsum(),
         "colors_per_window": colors,
         "violation_weight": stream.weights.cumsum(),
         "lds": np.maximum.accumulate(decreasing_lengths(stream.sequence)),
     }
+
+
+def _aabs_so_far(painting: Painting) -> Array:
+    """Of the passes before each car entered the Primer Buffer; after the last car, of all."""
+    passes = np.searchsorted(painting.passes["turn"], painting.entries["turn"])
+    passes[-1:] = len(painting.passes)
+    runs = np.append(np.nan, painting.passes["starts_run"].cumsum())
+    return passes / runs[passes]

@@ -5,14 +5,18 @@ from typing import Literal
 
 import numpy as np
 
-from twin.analysis.kpis import KPIS, Kpi
+from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies
 from twin.analysis.statistics import Difference, paired_difference
 from twin.analysis.trends import Trends
 
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
-SCORED = tuple(kpi for kpi in KPIS.values() if kpi.better)
 
-_OTHER_PRICES = {"lds_mean": "a more shuffled sequence", "index_width": "more spread-out due dates"}
+_OTHER_PRICES = {
+    "lds_mean": "a more shuffled sequence",
+    "index_width": "more spread-out due dates",
+    "paint_violation_weight": "more paint rule breaks",
+    "lost_cars": "more cars lost to stops",
+}
 
 
 @dataclass(frozen=True)
@@ -51,21 +55,27 @@ class Score:
         return "better" if rose == (self.kpi.better == "higher") else "worse"
 
 
-def scorecard(baseline: Trends, other: Trends) -> dict[str, Score]:
-    return {kpi.key: _score(kpi, baseline, other) for kpi in SCORED}
+def scorecard(baseline: Trends, other: Trends, at: Place = "leaving") -> dict[str, Score]:
+    """Constraints and sequence are judged `at` one place of the line."""
+    runs = [each.measured.run for each in (baseline, other)]
+    return {
+        key: _score(kpi, baseline, other, at)
+        for key, kpi in ALL_KPIS.items()
+        if kpi.better and any(applies(kpi, run) for run in runs)
+    }
 
 
-def _score(kpi: Kpi, baseline: Trends, other: Trends) -> Score:
+def _score(kpi: Kpi, baseline: Trends, other: Trends, at: Place) -> Score:
     both = (baseline, other)
-    values = [each.measured.kpis["leaving"][kpi.key] for each in both]
+    values = [each.measured.value(kpi, at) for each in both]
     if any(each.measured.run.stopped for each in both):
         return Score(kpi, values[0], values[1], comparable=False)
     paired_by: Literal["day", "due date", "seed"]
     if kpi.key == "index_width":
-        paired_by, columns = "due date", [each.index_widths["leaving"] for each in both]
+        paired_by, columns = "due date", [each.index_widths(at) for each in both]
         shared = columns[0].index.intersection(columns[1].index)
     else:
-        paired_by, columns = "day", [each.frames("day")["leaving"][kpi.key] for each in both]
+        paired_by, columns = "day", [each.series(kpi, at) for each in both]
         shared = np.intersect1d(baseline.full_days, other.full_days)
     samples = [column.loc[shared].to_numpy() for column in columns]
     difference = paired_difference(*samples)
@@ -80,26 +90,28 @@ def _score(kpi: Kpi, baseline: Trends, other: Trends) -> Score:
     return Score(kpi, values[0], values[1], difference, paired_by, len(samples[0]))
 
 
-def headline(baseline: str, scores: dict[str, dict[str, Score]]) -> str:
+def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "leaving") -> str:
     """One sentence on the strategy with the longest paint batches. `scores` go by label."""
     finished = [name for name in scores if scores[name]["aabs"].comparable]
     if not finished:
         return "A run stopped before all its cars had left, so the figures cannot be compared."
     label = max(finished, key=lambda name: scores[name]["aabs"].value or 0)
-    aabs, weight, lateness = (
-        scores[label][key] for key in ("aabs", "violation_weight", "late_p99")
-    )
+    its = scores[label]
+    aabs, weight, lateness = (its[key] for key in ("aabs", "violation_weight", "late_p99"))
     batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
-    figures = f"aABS {aabs.kpi.format(aabs.value)} against {aabs.kpi.format(aabs.baseline)}"
-    prices = [name for key, name in _OTHER_PRICES.items() if scores[label][key].verdict == "worse"]
-    price = f", at the price of {' and '.join(prices)}" if prices else ""
+    figures = f"{aabs.kpi.format(aabs.value)} cars against {aabs.kpi.format(aabs.baseline)}"
+    worse = [
+        name for key, name in _OTHER_PRICES.items() if key in its and its[key].verdict == "worse"
+    ]
+    price = f", at the price of {' and '.join(worse)}" if worse else ""
     opening = f"Against {baseline}, {label}"
     if aabs.verdict == "worse":
         opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
+    where = "at Final Assembly" if at == "assembly" else "out of the Body Buffer"
     return (
         f"{opening} gives {batches} ({figures}), with "
-        f"{_clause(weight, 'more violation weight', 'less violation weight', 'violation weight')} "
-        f"and {_clause(lateness, 'more lateness', 'less lateness', 'lateness')}{price}."
+        f"{_clause(weight, 'more rule breaks', 'fewer rule breaks', 'rule breaks')} and "
+        f"{_clause(lateness, 'more delay', 'less delay', 'delay')} {where}{price}."
     )
 
 

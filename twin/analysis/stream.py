@@ -1,4 +1,4 @@
-"""A sequence of orders, entering or leaving, with the facts per car that KPIs are summed from."""
+"""The orders that pass one place of the line, with the facts per car that KPIs are summed from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from twin.plant.changeovers import cost_matrix
 from twin.plant.compiled import Array
+from twin.plant.events import ENTER, LEAVE
 from twin.plant.history import constraint_numbers, judge_sequence, new_history
 from twin.plant.order_record import MATCH_WORDS
 from twin.plant.paint_shop import Painting, paint_all_seeds
@@ -21,6 +23,8 @@ class Stream:
     scenario: Scenario
     rows: Array
     times: Array
+    after_paint: bool = False
+    """Then the constraints that end at the Paint Shop no longer count."""
 
     @classmethod
     def of(cls, scenario: Scenario, events: Array) -> Self:
@@ -28,11 +32,11 @@ class Stream:
 
     @classmethod
     def entering(cls, run: Run) -> Self:
-        return cls.of(run.scenario, run.entries)
+        return cls.of(run.scenario, run.log[run.counted(ENTER)])
 
     @classmethod
     def leaving(cls, run: Run) -> Self:
-        return cls.of(run.scenario, run.exits)
+        return cls.of(run.scenario, run.log[run.counted(LEAVE)])
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -82,6 +86,24 @@ class Stream:
         """Per car, whether it broke one constraint."""
         return (self.broken[:, constraint // 64] >> (constraint % 64) & 1).astype(bool)
 
+    def weights_at(self, shop: str, part: Array | slice = slice(None)) -> int:
+        """The weight of the broken constraints that one shop needs."""
+        numbered = enumerate(self.scenario.constraints)
+        return sum(c.weight * int(self.broke(n)[part].sum()) for n, c in numbered if c.at == shop)
+
+    @cached_property
+    def window_excess(self) -> Array:
+        """Per car, the weighted matches above the limit in the windows that start with it."""
+        excess = np.zeros(len(self), np.int64)
+        for word in range(0, len(self.scenario.constraints), 64):
+            matches = self._records["matches"][:, word // 64][self.rows]
+            for bit, rule in enumerate(self.scenario.constraints[word : word + 64]):
+                if rule.cars:
+                    from_here = (matches[::-1] >> bit & 1).cumsum()[::-1]
+                    from_here[: -rule.cars] -= from_here[rule.cars :].copy()
+                    excess += np.maximum(from_here - rule.max, 0) * rule.weight
+        return excess
+
     @cached_property
     def paintings(self) -> list[Painting]:
         return paint_all_seeds(self.colors, self.scenario.plant.paint_shop)
@@ -98,6 +120,16 @@ class Stream:
             [each.passes["car"][each.passes["starts_run"]] for each in self.paintings]
         )
 
+    @cached_property
+    def paint_costs(self) -> Array:
+        """Per seed and car, what the runs that it started cost."""
+        table = self.scenario.plant.changeovers
+        if not table:
+            return self.paint_runs
+        matrix = cost_matrix(table, self.scenario.orders.color.names)
+        starts = (each.changeover_costs(self.colors, matrix) for each in self.paintings)
+        return np.array([np.bincount(cars, costs, len(self)) for cars, costs in starts])
+
     def paint_kpis(self, part: Array | slice = slice(None)) -> dict[str, Array]:
         """Per seed, the KPIs that depend on the Paint Shop, for some cars or all."""
         runs = self.paint_runs[:, part].sum(axis=1)
@@ -105,17 +137,22 @@ class Stream:
             "aabs": self.paint_passes[:, part].sum(axis=1) / np.maximum(runs, 1),
             "changeovers": runs,
             "cpc": runs / len(self.rows[part]),
+            "changeover_cost": self.paint_costs[:, part].sum(axis=1),
         }
 
     def _per_car(self, cars: list[Array]) -> Array:
         return np.array([np.bincount(each, minlength=len(self)) for each in cars], np.int16)
+
+    @property
+    def _records(self) -> Array:
+        return self.scenario.assembly_records if self.after_paint else self.scenario.records
 
     @cached_property
     def _judgement(self) -> tuple[Array, Array]:
         broken = np.zeros((len(self), MATCH_WORDS), np.int64)
         weights = np.zeros(len(self), np.int64)
         history = new_history(self.scenario.constraints)
-        judge_sequence(history, self.scenario.records, self.rows, self.times, broken, weights)
+        judge_sequence(history, self._records, self.rows, self.times, broken, weights)
         return broken, weights
 
 
@@ -131,7 +168,7 @@ def batch_lengths(colors: Array) -> Array:
 def colors_so_far(colors: Array) -> Array:
     """Per car, the distinct colors in the window that ends with it."""
     positions = np.arange(len(colors))
-    by_color = np.argsort(colors, kind="stable")
+    by_color = np.argsort(colors.astype(np.int16), kind="stable")
     repeats = colors[by_color[1:]] == colors[by_color[:-1]]
     next_alike = np.full(len(colors), len(colors))
     next_alike[by_color[:-1][repeats]] = by_color[1:][repeats]

@@ -1,4 +1,4 @@
-"""A run's KPIs per production day and per shift."""
+"""A run's KPIs per production day, shift and week."""
 
 from functools import cached_property
 from typing import Literal
@@ -6,51 +6,71 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LDS_KEYS, lds_measures, measure
-from twin.analysis.periods import group_positions, production_days, shift_numbers
+from twin.analysis.kpis import LDS_KEYS, Kpi, Place, lds_measures
+from twin.analysis.periods import group_positions, monday_of, production_days, shift_numbers
 from twin.analysis.result import Measured
 from twin.analysis.stream import Stream
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, REMOVE
 
-Period = Literal["day", "shift"]
-SIDES = ("entering", "leaving")
-PLACES = ("Paint Shop input", "Paint lane 1", "Paint lane 2")
+Period = Literal["day", "shift", "week"]
+SIDES: tuple[Place, Place] = ("entering", "leaving")
 
 _STUB_SHARE = 0.25
 _NO_CARS = np.zeros(0, np.int64)
 
 
 class Trends:
-    """Days are clock day numbers."""
+    """Days are clock day numbers. A week goes by its Monday."""
 
     def __init__(self, measured: Measured) -> None:
         self.measured = measured
         self.streams = {"entering": measured.entering, "leaving": measured.leaving}
         self._plant = measured.run.scenario.plant
-        self._frames: dict[Period, dict[str, pd.DataFrame]] = {}
+        self._frames: dict[tuple[Place, Period], pd.DataFrame] = {}
 
     def frames(self, period: Period) -> dict[str, pd.DataFrame]:
-        """For entering and leaving, one row per period in which a car moved; the rows match.
+        return {side: self.frame(side, period) for side in SIDES}
+
+    def frame(self, place: Place, period: Period) -> pd.DataFrame:
+        """One row per period in which a car moved; the rows of all places match.
 
         The columns are `day`, `shift` (from 1, or 0 for a whole day) and the KPIs. Leaving also
-        has the dwell time in hours and the fill.
+        has the dwell time in hours, the fill and what stops cost.
         """
-        if period not in self._frames:
-            groups = {side: self.groups(side, period) for side in SIDES}
-            keys = sorted({key for each in groups.values() for key in each})
-            frames = {side: self._frame(side, period, keys, groups[side]) for side in SIDES}
-            frames["leaving"] = frames["leaving"].join(self._buffer_use(period, groups["leaving"]))
-            self._frames[period] = frames
-        return self._frames[period]
+        if (place, period) not in self._frames:
+            keys = sorted({key for side in SIDES for key in self.groups(side, period)})
+            groups = self.groups(place, period)
+            kpis = self.measured.parts_at(place, [groups.get(key, _NO_CARS) for key in keys])
+            shifts = len(self._plant.shifts)
+            dates = [divmod(key, shifts) if period == "shift" else (key, -1) for key in keys]
+            rows = [
+                {"day": day, "shift": shift + 1}
+                | {name: np.nan if value is None else value for name, value in each.items()}
+                for (day, shift), each in zip(dates, kpis, strict=True)
+            ]
+            frame = pd.DataFrame(rows, index=keys)
+            use = self._buffer_use(period) if place == "leaving" else None
+            self._frames[place, period] = frame if use is None else frame.join(use)
+        return self._frames[place, period]
 
-    def groups(self, side: str, period: Period) -> dict[int, Array]:
-        """The positions of each period's cars, by the index of `frames`."""
-        return group_positions(self._keys(self.streams[side].times, period))
+    def series(self, kpi: Kpi, judged_at: Place, period: Period = "day") -> pd.Series:
+        return self.frame(kpi.place(judged_at), period)[kpi.key]
 
-    def positions(self, side: str, days: Array) -> Array:
-        return np.flatnonzero(np.isin(self._keys(self.streams[side].times, "day"), days))
+    def groups(self, place: Place, period: Period) -> dict[int, Array]:
+        """The positions of each period's cars, by the index of `frame`."""
+        return group_positions(self.keys(self._times(place), period))
+
+    def positions(self, place: Place, days: Array) -> Array:
+        return np.flatnonzero(np.isin(self.keys(self._times(place), "day"), days))
+
+    def keys(self, times: Array, period: Period) -> Array:
+        """For each time, its period's index in `frame`."""
+        days = production_days(times, self._plant)
+        if period == "shift":
+            return days * len(self._plant.shifts) + shift_numbers(times, self._plant)
+        return monday_of(days) if period == "week" else days
 
     @property
     def days(self) -> Array:
@@ -62,13 +82,16 @@ class Trends:
         cars = np.minimum(*(self.frames("day")[side]["cars"].to_numpy() for side in SIDES))
         return self.days[(cars > 0) & (cars >= _STUB_SHARE * np.percentile(cars, 75))]
 
-    @cached_property
-    def index_widths(self) -> pd.DataFrame:
-        """Per due date that is on both sides."""
-        widths = {side: stream.index_widths for side, stream in self.streams.items()}
-        return pd.DataFrame(
-            {side: pd.Series(w, dates) for side, (dates, w) in widths.items()}
-        ).dropna()
+    def index_widths(self, place: Place) -> pd.Series:
+        """Per due date; after the Paint Shop, means over its seeds."""
+        widths = (stream.index_widths for stream in self.measured.streams(place))
+        return pd.DataFrame([pd.Series(each, dates) for dates, each in widths]).mean()
+
+    @property
+    def paint_places(self) -> list[str]:
+        """Where worsening factors are taken."""
+        lanes = range(1, self._plant.paint_shop.paint_lanes + 1)
+        return ["Paint Shop input", *(f"Paint lane {lane}" for lane in lanes)]
 
     @cached_property
     def worsening(self) -> dict[tuple[str, str], pd.Series]:
@@ -76,48 +99,38 @@ class Trends:
         entering, leaving = (self._sortedness(side) for side in SIDES)
         return {
             (place, key): (leaving[place][key] / entering[place][key]).dropna()
-            for place in PLACES
+            for place in self.paint_places
             for key in LDS_KEYS
         }
 
-    def _keys(self, times: Array, period: Period) -> Array:
-        days = production_days(times, self._plant)
-        if period == "day":
-            return days
-        return days * len(self._plant.shifts) + shift_numbers(times, self._plant)
+    def _times(self, place: Place) -> Array:
+        """Travel is not modelled: past the Body Buffer, the i-th car has the i-th exit's time."""
+        return self.streams["entering" if place == "entering" else "leaving"].times
 
-    def _frame(
-        self, side: str, period: Period, keys: list[int], groups: dict[int, Array]
-    ) -> pd.DataFrame:
-        rows = []
-        for key in keys:
-            day, shift = divmod(key, len(self._plant.shifts)) if period == "shift" else (key, -1)
-            kpis = measure(self.streams[side], groups.get(key, _NO_CARS))
-            known = {name: np.nan if value is None else value for name, value in kpis.items()}
-            rows.append({"day": day, "shift": shift + 1, **known})
-        return pd.DataFrame(rows, index=keys)
-
-    def _buffer_use(self, period: Period, exits: dict[int, Array]) -> pd.DataFrame:
-        run = self.measured.run
-        dwell = np.maximum(run.exits["time"] - run.entered_at[run.exits["car"]], 0) / clock.HOUR
+    def _buffer_use(self, period: Period) -> pd.DataFrame:
+        run, exits, left = self.measured.run, self.groups("leaving", period), self.measured.exits
+        dwell = np.maximum(left["time"] - run.entered_at[left["car"]], 0) / clock.HOUR
         kinds = run.log["kind"]
         level = np.cumsum((kinds == ENTER).astype(int) - np.isin(kinds, (LEAVE, REMOVE)))
-        events = group_positions(self._keys(run.log["time"], period))
-        return pd.DataFrame(
+        events = group_positions(self.keys(run.log["time"], period))
+        use = pd.DataFrame(
             {
                 "dwell_mean": {key: dwell[cars].mean() for key, cars in exits.items()},
                 "dwell_max": {key: dwell[cars].max() for key, cars in exits.items()},
                 "fill_mean": {key: level[some].mean() for key, some in events.items()},
                 "fill_max": {key: level[some].max() for key, some in events.items()},
+                "fill_min": {key: level[some].min() for key, some in events.items()},
             }
         )
+        lost = {key: self.measured.line_kpis(some) for key, some in events.items()}
+        return use.join(pd.DataFrame.from_dict(lost, "index"))
 
     def _sortedness(self, side: str) -> dict[str, pd.DataFrame]:
         """The LDS measures per place and day. A paint lane's are means over the seeds."""
         stream = self.streams[side]
-        days = self._keys(stream.times, "day")
-        places = {PLACES[0]: [np.arange(len(stream))]}
-        for lane, place in enumerate(PLACES[1:]):
+        days = self.keys(stream.times, "day")
+        places = {self.paint_places[0]: [np.arange(len(stream))]}
+        for lane, place in enumerate(self.paint_places[1:]):
             paintings = dict.fromkeys(stream.paintings)
             places[place] = [each.passes["car"][each.passes["lane"] == lane] for each in paintings]
         return {place: _daily_lds(stream, days, cars) for place, cars in places.items()}

@@ -7,6 +7,9 @@ import typer
 
 from twin.cli import options
 
+_LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99")
+_ASSEMBLY = ("violation_weight", "window_excess", "late_p99", "in_sequence", "displacement")
+
 
 def compare(
     source: options.Source,
@@ -16,6 +19,7 @@ def compare(
     k: Annotated[list[int] | None, typer.Option(help="Repeat it for each k.  [default: 3]")] = None,
     lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
     steer: options.Steer = False,
+    sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
     disorder: options.Disorder = None,
     column: options.Columns = None,
@@ -24,20 +28,26 @@ def compare(
     date_order: options.Dates = None,
     encoding: options.Encoding = None,
 ) -> None:
-    """Run several strategies on the same cars, and print their leaving KPIs."""
-    from twin.analysis.comparison import comparison_frame
+    """Run several strategies on the same cars, and print their main KPIs."""
+    from twin.analysis.comparison import AT_ASSEMBLY, comparison_frame
     from twin.analysis.kpis import KPIS
     from twin.files.write.atomic import write_atomically
+    from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
+    second_half = parse_sequence_strategy(sequence_strategy)
     scenario = options.load_scenario(
         source, disorder, column, feature, body_from, date_order, encoding
     )
     with options.progress_bar(f"Comparing on {scenario.label}") as progress:
-        frame = comparison_frame(scenario, strategy, k, lean, steer, progress)
-    shown = ["abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99"]
-    formats = {key: KPIS[key].format for key in shown}
-    options.say(f"{scenario.label}: {len(scenario.orders):,} cars, leaving the buffer")
-    options.say(frame[["strategy", "k", *shown]].to_string(index=False, formatters=formats))
+        frame = comparison_frame(scenario, strategy, k, lean, steer, progress, second_half)
+    options.say(f"{scenario.label}: {len(scenario.orders):,} cars")
+    for title, prefix, keys in (
+        ("Leaving the Body Buffer", "", _LEAVING),
+        ("At Final Assembly", AT_ASSEMBLY, _ASSEMBLY),
+    ):
+        shown = {key: frame[prefix + key].map(KPIS[key].format) for key in keys}
+        table = frame[["strategy", "k"]].assign(**shown).to_string(index=False)
+        options.say(f"\n{title}\n{table}")
     if out is not None:
         write_atomically(out / "comparison.csv", csv_bytes(frame))

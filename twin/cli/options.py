@@ -61,6 +61,14 @@ Encoding = Annotated[
         help="Of text files that are not Unicode.  [default: Windows-1252]",
     ),
 ]
+SequenceStrategy = Annotated[
+    str | None,
+    typer.Option(
+        "--sequence-strategy",
+        metavar="NAME",
+        help="For the Sequence Buffer: fifo, restore, plan, rules or spacing.",
+    ),
+]
 Steer = Annotated[
     bool,
     typer.Option("--steer", help="In a replay, let the strategy choose the lanes and exits too."),

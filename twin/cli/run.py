@@ -29,8 +29,9 @@ def run(
         float, typer.Option(help="For balanced: from -1 (constraints) to 1 (paint).")
     ] = 0.0,
     steer: options.Steer = False,
+    sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write kpis.json and sequence.csv here.")
+        Path | None, typer.Option(metavar="DIR", help="Write kpis.json and the sequences here.")
     ] = None,
     export: Annotated[
         Path | None,
@@ -52,9 +53,10 @@ def run(
     from twin.files.write.atomic import write_atomically
     from twin.files.write.export import write_scenario
     from twin.simulation.engine import run_scenario
+    from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
-    chosen = Strategy(strategy, k, lean)
+    chosen, second_half = Strategy(strategy, k, lean), parse_sequence_strategy(sequence_strategy)
     if lean and not chosen.kind.uses_lean:
         options.warn(f"--lean has no effect on {strategy}")
     scenario = options.load_scenario(
@@ -63,30 +65,43 @@ def run(
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
     with options.progress_bar(f"Running {chosen.label}") as progress:
-        result = Measured(run_scenario(scenario, chosen, steer=steer, progress=progress))
+        played = run_scenario(scenario, chosen, steer=steer, progress=progress)
+        result = Measured(played, second_half)
         summary = _summary(result)
     options.say(summary)
     if result.run.stopped:
         options.warn(result.run.stopped)
     if out is not None:
         write_atomically(out / "sequence.csv", csv_bytes(result.sequence_frame()))
+        write_atomically(out / "painted.csv", csv_bytes(result.painted_frame()))
+        write_atomically(out / "assembly.csv", csv_bytes(result.assembly_frame()))
         write_atomically(out / "kpis.json", f"{json.dumps(result.kpis, indent=2)}\n".encode())
-        options.say(f"\nWrote kpis.json and sequence.csv to {out}")
+        options.say(f"\nWrote kpis.json, sequence.csv, painted.csv and assembly.csv to {out}")
     if export is not None:
         write_scenario(result.run.as_scenario(), export)
         options.say(f"Wrote the run as a scenario to {export}")
 
 
 def _summary(result: "Measured") -> str:
-    from twin.analysis.kpis import KPIS
+    from twin.analysis.kpis import KPIS, LINE_KPIS, PLACES, applies
 
-    its, entering, leaving = result.run, result.kpis["entering"], result.kpis["leaving"]
+    its, kpis = result.run, result.kpis
     replay = "steered replay" if its.steered else "replay"
     mode = "simulation" if its.scenario.events is None else replay
-    rows = [("KPI", "Entering", "Leaving", "Unit")] + [
-        (kpi.label, kpi.format(entering[key]), kpi.format(leaving[key]), kpi.unit)
-        for key, kpi in KPIS.items()
+    rows = [("KPI", *(place.capitalize() for place in PLACES), "Unit")]
+    for key, kpi in KPIS.items():
+        values = [kpi.format(kpis[at][key]) if key in kpis[at] else "" for at in PLACES]
+        name = kpi.label if kpi.term == kpi.label else f"{kpi.label} ({kpi.term})"
+        rows += [(name, *values, kpi.unit)] * applies(kpi, its)
+    first, *widths = (max(len(row[at]) for row in rows) for at in range(1 + len(PLACES)))
+    lines = [
+        "  ".join([name.ljust(first), *map(str.rjust, values, widths), unit])
+        for name, *values, unit in rows
     ]
-    left, middle, right = (max(len(row[at]) for row in rows) for at in range(3))
-    lines = [f"{a:<{left}}  {b:>{middle}}  {c:>{right}}  {unit}" for a, b, c, unit in rows]
-    return "\n".join(["", f"{its.scenario.label}: {mode}, {its.strategy.label}", "", *lines])
+    lines += [
+        f"{kpi.label}: {kpi.format(kpis['line'][key])} {kpi.unit}"
+        for key, kpi in LINE_KPIS.items()
+        if applies(kpi, its)
+    ]
+    title = f"{its.scenario.label}: {mode}, {its.strategy.label}"
+    return "\n".join(["", f"{title}; Sequence Buffer: {result.sequence_strategy}", "", *lines])

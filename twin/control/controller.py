@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from typing import Any
 
-from twin.plant.body_buffer import BodyBuffer
+from twin.control.planners import planned_exit, planned_lane
 from twin.plant.compiled import Array
+from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.order_record import OrderRecord
 
 
@@ -47,10 +49,10 @@ class Controller(ABC):
     can be asked again and explained, and a restarted live plant decides as before.
 
     `order` is an OrderRecord that is not in the pool yet; `lanes` marks at least one open lane;
-    `slots` holds at least one car's slot, as from `BodyBuffer.heads`.
+    `slots` holds at least one car's slot, as from `LaneBuffer.heads`.
     """
 
-    def __init__(self, buffer: BodyBuffer) -> None:
+    def __init__(self, buffer: LaneBuffer) -> None:
         self.buffer = buffer
 
     @abstractmethod
@@ -72,3 +74,18 @@ class Controller(ABC):
     def exit_rows(self, slot: int, place: int) -> tuple[int, int]:
         """The rows of the car and the order in an answer of `choose_exit`."""
         return int(self.buffer.state.cars["row"][slot]), int(self.buffer.pool["row"][place])
+
+
+class CompiledController(Controller):
+    """A built-in strategy. Its reasons are read from what a decision left in the planner."""
+
+    def __init__(self, buffer: LaneBuffer, planner: Any) -> None:
+        super().__init__(buffer)
+        self.planner = planner
+
+    def choose_lane(self, order: OrderRecord, now: int, lanes: Array) -> int:
+        return planned_lane(self.planner, self.buffer.state, self.buffer.history, order, now, lanes)
+
+    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
+        state, history = self.buffer.state, self.buffer.history
+        return planned_exit(self.planner, state, history, now, slots, len(slots))

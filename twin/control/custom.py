@@ -79,11 +79,13 @@ class RankingController(Controller):
         weights = dict(zip(map(id, waiting), buffer.violation_weights(now).tolist(), strict=True))
         last_colors = tuple(buffer.last_colors(MAX_COLORS))
         situation = Situation(clock.to_datetime(now), last_colors, waiting, weights)
-        fitting = np.flatnonzero(np.isin(buffer.pool["body"], buffer.state.cars["body"][slots]))
+        fitting = np.flatnonzero(buffer.fitting(slots))
         return {place: self._rank(waiting[place], situation) for place in fitting.tolist()}
 
     def _best(self, ranks: dict[int, Any], slots: Array) -> tuple[int, int]:
         place = min(ranks, key=ranks.__getitem__)
+        if not self.buffer.settings.swaps:
+            return int(self.buffer.pool["holder"][place]), place
         cars = self.buffer.state.cars
         takers = slots[cars["body"][slots] == self.buffer.pool["body"][place]]
         return int(takers[cars["turn"][takers].argmin()]), place

@@ -11,6 +11,7 @@ from twin.control.paper.substitution import NEWEST_FIRST, TIED
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS
+from twin.plant.settings import SequenceStrategy
 
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = 3
@@ -24,6 +25,8 @@ class StrategyKind:
     build: Callable[[BodyBuffer, "Strategy"], Controller]
     uses_k: bool = False
     uses_lean: bool = False
+    sequence_strategy: SequenceStrategy | None = None
+    """Of one that controls the Sequence Buffer too."""
     version: str | None = None
     """Of a user's strategy: it keeps cached runs apart."""
 

@@ -1,16 +1,15 @@
-"""The Body Buffer as Python sees it: a typed face on the compiled records."""
+"""The Body Buffer: it takes events from outside, and says why one cannot be."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from twin.plant import lanes_and_pool as core
-from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
-from twin.plant.events import ENTER, LEAVE, NONE, UNKNOWN, EventRecord
-from twin.plant.history import constraint_numbers, count_windows, new_history
+from twin.plant.events import ENTER, LEAVE, UNKNOWN, EventRecord
+from twin.plant.lane_buffer import Car as Car
+from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
@@ -23,27 +22,7 @@ class ContradictionError(ValueError):
     """An event that cannot be. The buffer is as it was."""
 
 
-@dataclass(frozen=True)
-class Car:
-    """A car in a lane. It and the order that it holds go by their rows."""
-
-    row: int
-    order: int
-    lane: int
-    blocked: bool
-    entered_at: int
-
-
-@dataclass(frozen=True)
-class Lane:
-    capacity: int
-    locked: bool
-    cars: tuple[Car, ...]  # head first
-
-
-class BodyBuffer:
-    """Lanes, pool and history. One thread at a time may use it, even for questions."""
-
+class BodyBuffer(LaneBuffer):
     def __init__(
         self,
         plant: Plant,
@@ -51,30 +30,12 @@ class BodyBuffer:
         describe: Callable[[int], Order],
         color_names: Sequence[str],
     ) -> None:
-        self.plant = plant
-        self.constraints = constraints
-        self.describe = describe
-        self.color_names = color_names
-        self.history = new_history(constraints)
-        self.state = core.BufferRecord.new()
-        capacities = plant.body_buffer.lanes
-        self.state.lane_count = len(capacities)
-        self.state.takt = plant.body_buffer.takt
-        self.state.lanes["capacity"][: len(capacities)] = capacities
-        self.state.lanes["head"][:] = NONE
+        super().__init__(plant, plant.body_buffer, constraints, describe, color_names)
 
     @classmethod
     def empty(cls, scenario: Scenario) -> Self:
         orders = scenario.orders
         return cls(scenario.plant, scenario.constraints, orders.__getitem__, orders.color.names)
-
-    def __len__(self) -> int:
-        return int(self.state.count)
-
-    @property
-    def pool(self) -> Array:
-        """The waiting OrderRecords, by due date and sequence number."""
-        return self.state.pool[: len(self)]
 
     def apply(
         self, event: tuple[int, int, int, int, int], entering: OrderRecord | None = None
@@ -86,84 +47,6 @@ class BodyBuffer:
         if verdict != core.APPLIED:
             raise ContradictionError(self.refusal(verdict, applied))
         return applied
-
-    def dump(self) -> list[bytes]:
-        return [part.tobytes() for part in self._memory()]
-
-    def load(self, memory: list[bytes]) -> None:
-        """Become as a buffer with the same constraints was at its `dump`."""
-        for part, content in zip(self._memory(), memory, strict=True):
-            part[:] = np.frombuffer(content, np.uint8)
-
-    def lanes(self) -> list[Lane]:
-        held = dict(self.pool[["holder", "row"]].tolist())
-        fields = self.state.cars[["row", "lane", "blocked", "entered_at", "behind"]]
-        lanes = []
-        for capacity, count, slot, _, locked in self._lane_records.tolist():
-            cars = []
-            for _ in range(count):
-                row, lane, blocked, entered_at, behind = fields[slot].item()
-                cars.append(Car(row, held[slot], lane, blocked, entered_at))
-                slot = behind
-            lanes.append(Lane(capacity, locked, tuple(cars)))
-        return lanes
-
-    def open_lanes(self) -> Array:
-        """For each lane, whether it can take a car."""
-        lanes = self._lane_records
-        return (lanes["count"] < lanes["capacity"]) & ~lanes["locked"]
-
-    def ready_lanes(self) -> Array:
-        """For each lane, whether its head can leave."""
-        lanes = self._lane_records
-        return (lanes["count"] > 0) & ~self.state.cars["blocked"][lanes["head"]]
-
-    def heads(self, lanes: Array | None = None) -> Array:
-        """The slots of the heads of the marked lanes; by default, of those that can leave."""
-        marked = self.ready_lanes() if lanes is None else lanes
-        return self._lane_records["head"][marked].astype(np.int64)
-
-    def slot_of(self, car: int) -> int | None:
-        cars = self.state.cars
-        slots = np.flatnonzero(cars["present"] & (cars["row"] == car))
-        return int(slots[0]) if len(slots) else None
-
-    def car_in(self, slot: int) -> Car:
-        row, lane, blocked, entered_at = self.state.cars[["row", "lane", "blocked", "entered_at"]][
-            slot
-        ].item()
-        order = int(self.pool["row"][self.pool["holder"] == slot][0])
-        return Car(row, order, lane, blocked, entered_at)
-
-    def last_colors(self, count: int) -> list[str]:
-        """The most recent distinct colors that left, newest first."""
-        tally = self.history.tally
-        return [self.color_names[code] for code in tally.recent[: min(count, tally.colors)]]
-
-    def window_counts(self, now: int) -> list[int]:
-        """Per constraint, the matches in its window. From its `max` on, a match breaks it."""
-        counts = np.zeros(len(self.constraints), np.int64)
-        count_windows(self.history, now, counts)
-        return counts.tolist()
-
-    def would_break(self, now: int) -> list[list[Constraint]]:
-        """For each order in the pool, what it would break by leaving at `now`."""
-        counts = self.window_counts(now)
-        return [
-            [
-                self.constraints[number]
-                for number in constraint_numbers(matches)
-                if counts[number] >= self.constraints[number].max
-            ]
-            for matches in self.pool["matches"]
-        ]
-
-    def violation_weights(self, now: int) -> Array:
-        """For each order in the pool, the weight of what it would break by leaving at `now`."""
-        full = zip(self.constraints, self.window_counts(now), strict=True)
-        weights = np.array([c.weight * (count >= c.max) for c, count in full], np.int64)
-        words = np.ascontiguousarray(self.pool["matches"]).view(np.uint8)
-        return np.unpackbits(words, axis=1, count=len(weights), bitorder="little") @ weights
 
     def warning(self, kind: int, car: int, lane: int) -> str | None:
         """What is odd about an event that is a fact all the same. Ask before applying it."""
@@ -205,12 +88,3 @@ class BodyBuffer:
             f"order {order.order_id} (body {order.body}) does not fit "
             f"car {car.car_id} (body {car.body})"
         )
-
-    def _memory(self) -> list[Array]:
-        parts: tuple[Any, ...] = (self.state, *self.history)
-        arrays = (part if isinstance(part, np.ndarray) else part.base for part in parts)
-        return [array.view(np.uint8, np.ndarray) for array in arrays]
-
-    @property
-    def _lane_records(self) -> Array:
-        return self.state.lanes[: self.state.lane_count]

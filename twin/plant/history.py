@@ -112,6 +112,18 @@ def is_full(tally: Tally, number: int) -> bool:
 
 
 @inlined
+def weight_if_leaving(history: History, tally: Tally, order: OrderRecord) -> int:
+    weight = 0
+    for word in range((len(history.rules) + 63) >> 6):
+        bits = order.matches[word]
+        while bits:
+            number = 64 * word + lowest_bit(bits)
+            bits &= bits - 1
+            weight += is_full(tally, number) * history.rules[number].weight
+    return weight
+
+
+@inlined
 def count_exit(history: History, tally: Tally, order: OrderRecord) -> int:
     """Add a leaving order to the tally, and return the weight of what it breaks."""
     weight = 0

@@ -1,4 +1,4 @@
-"""The Body Buffer's lanes, cars and pool, and what each event does to them."""
+"""A buffer's lanes, cars and pool, and what each event does to them."""
 
 from typing import Annotated
 
@@ -127,7 +127,7 @@ def admit(buffer: BufferRecord, order: OrderRecord, now: int) -> int:
     car.row, car.body, car.turn, car.entered_at = order.row, order.body, buffer.entered, now
     car.lane, car.behind, car.blocked, car.present = NONE, NONE, False, True
     place = buffer.count
-    while place > 0 and _precedes(order, buffer.pool[place - 1]):
+    while place > 0 and precedes(order, buffer.pool[place - 1]):
         buffer.pool[place] = buffer.pool[place - 1]
         place -= 1
     buffer.pool[place] = order
@@ -148,7 +148,12 @@ def withdraw(buffer: BufferRecord, slot: int) -> None:
 
 
 @inlined
-def _precedes(order: OrderRecord, other: OrderRecord) -> bool:
+def is_head(buffer: BufferRecord, slot: int) -> bool:
+    return buffer.lanes[buffer.cars[slot].lane].head == slot
+
+
+@inlined
+def precedes(order: OrderRecord, other: OrderRecord) -> bool:
     return order.due < other.due or (order.due == other.due and order.sequence < other.sequence)
 
 

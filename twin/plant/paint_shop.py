@@ -1,4 +1,4 @@
-"""The Paint Shop: a Primer Buffer, two paint lanes and a rework loop."""
+"""The Paint Shop: a Primer Buffer, the paint lanes and a rework loop."""
 
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
@@ -9,11 +9,11 @@ from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
 from twin.plant.limits import MAX_COLORS, MAX_LANES
 from twin.plant.records import Int8, Int32, Record, Records
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings import MAX_PAINT_LANES, PaintShopSettings
 
 
 class PaintPass(Record):
-    """One car painted once. `car` is its position in the sequence; the lane is 0 or 1."""
+    """One car painted once. `car` is its position in the sequence; lanes count from 0."""
 
     car: Int32
     turn: Int32
@@ -41,11 +41,16 @@ class _Shop(Record):
     fill: int
     rework_turns: int
     rework_limit: int
+    paint_lanes: int
+    batch_limit: int  # 0 for none
+    enters_by_color: bool
+    picks_oldest: bool
     entered: int
     primed: int
     painted: int
     queues: Annotated[Records[_Queue], MAX_LANES + 1]
-    current: Annotated[Array, "i8", 2]
+    current: Annotated[Array, "i8", MAX_PAINT_LANES]  # NONE at first, and after a purge
+    run_lengths: Annotated[Array, "i8", MAX_PAINT_LANES]
     at_heads: Annotated[Array, "i8", MAX_COLORS]
 
 
@@ -68,6 +73,19 @@ class Painting:
     def aabs(self) -> float:
         return len(self.passes) / self.runs
 
+    @property
+    def finished(self) -> Array:
+        """The cars in the order of their good passes."""
+        return self.passes["car"][~self.passes["sent_back"]]
+
+    def changeover_costs(self, colors: Array, matrix: Array) -> tuple[Array, Array]:
+        """The cars that start a run, and what each start costs. A lane's first costs 1."""
+        starts = self.passes[self.passes["starts_run"]]
+        starts = starts[np.argsort(starts["lane"], kind="stable")]
+        after = colors[starts["car"]]
+        is_first = np.diff(starts["lane"], prepend=NONE) != 0
+        return starts["car"], np.where(is_first, 1.0, matrix[np.roll(after, 1), after])
+
 
 def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
     """Send a sequence of color codes through the Paint Shop."""
@@ -75,6 +93,9 @@ def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
     shop.lanes, shop.lane_slots = settings.primer_lanes, settings.primer_lane_slots
     shop.fill, shop.current[:] = settings.primer_fill, NONE
     shop.rework_turns, shop.rework_limit = settings.rework_turns, settings.rework_limit
+    shop.paint_lanes, shop.batch_limit = settings.paint_lanes, settings.batch_limit or 0
+    shop.enters_by_color = settings.primer_entry == "match"
+    shop.picks_oldest = settings.primer_pick == "oldest"
     count = len(colors)
     cars = _Cars(
         np.array(colors, np.int32), np.empty(count, np.int32), np.empty(count, PrimerEntry.dtype)
@@ -110,7 +131,7 @@ def _run_shop(shop: _Shop, cars: _Cars, passes: Array) -> None:
             if passes[returned].sent_back:
                 _push(shop.queues[shop.lanes], cars, passes[returned].car)
             returned += 1
-        source = _pick(shop, cars, turn & 1)
+        source = _pick(shop, cars, turn % shop.paint_lanes)
         if source != NONE:
             _paint_head(shop, cars, source, passes[shop.painted], turn)
         turn += 1
@@ -134,7 +155,7 @@ def _enter_primer_buffer(shop: _Shop, cars: _Cars, turn: int) -> None:
         queue = shop.queues[lane]
         if queue.count == shop.lane_slots:
             continue
-        if queue.count and cars.color[queue.tail] == cars.color[car]:
+        if shop.enters_by_color and queue.count and cars.color[queue.tail] == cars.color[car]:
             chosen = lane
             break
         if chosen == NONE or queue.count < shop.queues[chosen].count:
@@ -164,31 +185,46 @@ def _pick(shop: _Shop, cars: _Cars, paint_lane: int) -> int:
     """The queue whose head the paint lane takes, or NONE if it passes its turn."""
     if shop.queues[shop.lanes].count >= shop.rework_limit:
         return shop.lanes
-    own, other = shop.current[paint_lane], shop.current[1 - paint_lane]
+    own = shop.current[paint_lane]
+    chosen = NONE
     for source in range(shop.lanes + 1):
-        if shop.queues[source].count and cars.color[shop.queues[source].head] == own:
-            return source
+        head = shop.queues[source].head
+        if shop.queues[source].count and cars.color[head] == own:
+            if not shop.picks_oldest:
+                return source
+            if chosen == NONE or head < shop.queues[chosen].head:
+                chosen = source
+    return _pick_new_color(shop, cars) if chosen == NONE else chosen
+
+
+@inlined
+def _pick_new_color(shop: _Shop, cars: _Cars) -> int:
     _count_runs_at_heads(shop, cars)
     chosen, best = NONE, (False, 0)
     for source in range(shop.lanes + 1):
         if shop.queues[source].count:
-            color = cars.color[shop.queues[source].head]
-            preference = (color != other, shop.at_heads[color])
-            if preference > best:
+            head = shop.queues[source].head
+            color, is_free = cars.color[head], True
+            for lane in range(shop.paint_lanes):
+                is_free &= shop.current[lane] != color
+            preference = (is_free, -int(head) if shop.picks_oldest else shop.at_heads[color])
+            if chosen == NONE or preference > best:
                 chosen, best = source, preference
-    joins_other_lane = not best[0]
-    return NONE if joins_other_lane and shop.entered == len(cars.color) else chosen
+    joins_another_lane = not best[0]
+    return NONE if joins_another_lane and shop.entered == len(cars.color) else chosen
 
 
 @inlined
 def _paint_head(shop: _Shop, cars: _Cars, source: int, done: PaintPass, turn: int) -> None:
     queue = shop.queues[source]
-    car, paint_lane = queue.head, turn & 1
+    car, paint_lane = queue.head, turn % shop.paint_lanes
     queue.head = cars.behind[car]
     queue.count -= 1
     if source < shop.lanes:
         shop.primed -= 1
     done.car, done.turn, done.lane = car, turn, paint_lane
     done.starts_run = cars.color[car] != shop.current[paint_lane]
-    shop.current[paint_lane] = cars.color[car]
+    shop.run_lengths[paint_lane] = 1 if done.starts_run else shop.run_lengths[paint_lane] + 1
+    purges = shop.run_lengths[paint_lane] == shop.batch_limit
+    shop.current[paint_lane] = NONE if purges else cars.color[car]
     shop.painted += 1

@@ -42,6 +42,7 @@ class LaneSettings(_Section):
 
     lanes: _Lanes
     fill: Annotated[int, Field(ge=1)] | None = None
+    swaps: bool
 
     @field_validator("lanes")
     @classmethod

@@ -1,15 +1,18 @@
 """Which run a page wants, and its form in a link."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.files.setting_text import setting_value
+from twin.files.variant_text import variant_value
 from twin.plant.errors import InputError
-from twin.plant.settings import MAX_REPAINT_RATE, Plant
+from twin.plant.settings import MAX_REPAINT_RATE, Plant, SequenceStrategy
+from twin.plant.variants import variant
 from twin.simulation.built_in.names import DEMO
+from twin.simulation.sequence_run import parse_sequence_strategy
 from twin.simulation.what_if import WhatIf
 
 Query = Mapping[str, Any]
@@ -68,6 +71,9 @@ class RunRequest:
     fill: int | None = None
     repaint: float | None = None
     what_if: WhatIf | None = None
+    sequence_strategy: SequenceStrategy | None = None
+    changes: tuple[tuple[str, str], ...] = ()
+    """Further settings of the plant, by name and as typed. In a link: `set=lanes:10`."""
 
     @classmethod
     def parse(cls, query: Query | str) -> Self:
@@ -81,6 +87,7 @@ class RunRequest:
                 tuple(all_of(values, "block")),
                 parsed(values, "minutes", int),
                 parsed(values, "then", Strategy.parse),
+                one_of(values, "stop") or None,
             )
         return cls(
             one_of(values, "scenario", DEMO),
@@ -90,6 +97,8 @@ class RunRequest:
             parsed(values, "fill", int),
             parsed(values, "repaint", _repaint_rate),
             what_if,
+            parse_sequence_strategy(one_of(values, "sequence") or None),
+            tuple(text.partition(":")[::2] for text in all_of(values, "set")),
         )
 
     @property
@@ -102,12 +111,15 @@ class RunRequest:
             "lanes": self.lanes and ",".join(map(str, self.lanes)),
             "fill": self.fill,
             "repaint": self.repaint,
+            "sequence": self.sequence_strategy,
+            "set": [":".join(change) for change in self.changes],
         }
         if self.what_if:
             values |= {
                 "at": self.what_if.at,
                 "lock": ",".join(map(str, self.what_if.lock)) or None,
                 "block": self.what_if.block,
+                "stop": self.what_if.stop,
                 "minutes": self.what_if.minutes,
                 "then": self.what_if.strategy and self.what_if.strategy.key,
             }
@@ -118,14 +130,19 @@ class RunRequest:
         given = {name: value for name, value in self.values.items() if value is not None}
         return urlencode(given, doseq=True, safe=":,@")
 
+    @property
+    def changes_plant(self) -> bool:
+        return self != self.in_usual_plant()
+
+    def in_usual_plant(self) -> Self:
+        return replace(self, lanes=None, fill=None, repaint=None, changes=())
+
     def plant(self, usual: Plant) -> Plant:
-        """The scenario's plant with this request's changes. New lanes bring their own fill."""
-        buffer: dict[str, Any] = {"lanes": self.lanes, "fill": None} if self.lanes else {}
+        """The scenario's plant with this request's changes. `lanes` brings the default fill."""
+        changes: dict[str, Any] = {"lanes": self.lanes, "fill": None} if self.lanes else {}
         if self.fill is not None:
-            buffer["fill"] = self.fill
-        paint = {} if self.repaint is None else {"repaint_rate": self.repaint}
-        try:
-            return usual.changed(body_buffer=buffer, paint_shop=paint) if buffer or paint else usual
-        except InputError as error:
-            name, cause = error.problems[0].column or "", error.problems[0].cause
-            raise InputError(f"{name.rpartition('.')[2].capitalize()}: {cause}.") from None
+            changes["fill"] = self.fill
+        if self.repaint is not None:
+            changes["repaint_rate"] = self.repaint
+        changes |= {name: variant_value(name, text) for name, text in self.changes}
+        return variant(usual, changes) if changes else usual

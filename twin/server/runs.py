@@ -5,7 +5,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache, cached_property
 from pathlib import Path
 from threading import Lock
@@ -17,7 +17,7 @@ from twin.analysis.trends import Trends
 from twin.control.strategies import strategy_kinds
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings import Plant, SequenceStrategy
 from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs, PendingError
@@ -31,8 +31,8 @@ _RUNS_OF_ONE_PAGE = 16  # kept whatever their size, or a page's runs would evict
 
 
 class Computed(Measured):
-    def __init__(self, run: Run) -> None:
-        super().__init__(run)
+    def __init__(self, run: Run, sequence_strategy: SequenceStrategy | None) -> None:
+        super().__init__(run, sequence_strategy)
         self.attached = Attachments(self)
 
     @cached_property
@@ -50,7 +50,8 @@ class Runs:
         """Raises PendingError if the run takes longer than `wait` seconds."""
         scenario = self._catalog.load(request.scenario)
         plant = request.plant(scenario.plant)
-        key = _key(scenario, plant, request)
+        run_key = _key(scenario, plant, request)
+        key = f"{run_key} {request.sequence_strategy}"
         with self._lock:
             if key in self._memory:
                 self._memory.move_to_end(key)
@@ -65,7 +66,7 @@ class Runs:
 
         def work(progress: Progress) -> Computed:
             computed = self._memory.get(key) or Computed(
-                self._run(key, scenario, request, original, progress)
+                self._run(run_key, scenario, request, original, progress), request.sequence_strategy
             )
             computed.kpis  # noqa: B018 - measured here, so that no request waits for it
             self._keep(key, computed)
@@ -99,12 +100,13 @@ class Runs:
     ) -> Run:
         stored = self._results.get(key)
         if stored is not None:
-            return Run(scenario, *stored)
+            return Run(scenario, **stored)
         if request.what_if and original:
             run = request.what_if.branch(original, progress)
         else:
             run = run_scenario(scenario, request.strategy, steer=request.steer, progress=progress)
-        self._results.set(key, (run.strategy, run.log, run.steered, run.stopped, run.earlier))
+        names = (each.name for each in fields(run) if each.name != "scenario")
+        self._results.set(key, {name: getattr(run, name) for name in names})
         return run
 
     def _keep(self, key: str, computed: Computed) -> None:

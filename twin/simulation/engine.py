@@ -1,23 +1,37 @@
 """Makes runs: a simulation, a replay, or a branch of a simulation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from twin.control.paper.controller import PaperController
+from twin.control.controller import CompiledController, Controller
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, NONE, EventRecord, event_log
+from twin.plant.events import ENTER, LEAVE, NONE, event_log
 from twin.plant.lanes_and_pool import APPLIED
-from twin.plant.limits import MAX_LANES
 from twin.plant.order_record import OrderRecord
 from twin.plant.scenario import Scenario
+from twin.plant.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.simulation import moves
 from twin.simulation.recorded import buffer_after, check_movements
 from twin.simulation.run import Run
+from twin.simulation.stops import lock_events, scenario_stops, stop_edges
+from twin.simulation.tape import (
+    ASK_EXIT,
+    ASK_LANE,
+    FINISHED,
+    GIVEN,
+    REPLAY,
+    SIMULATE,
+    STEER,
+    STUCK,
+    Tape,
+    new_tape,
+)
 
 Progress = Callable[[float], None]
 """Is told the share of the work that is done."""
@@ -41,12 +55,11 @@ def run_scenario(
     if strategy.is_recorded:
         return _as_recorded(scenario, strategy)
     if scenario.events is None:
-        mode, script = moves.SIMULATE, event_log() if interventions is None else interventions
-    else:
-        check_movements(scenario)
-        mode, script = moves.STEER if steer else moves.REPLAY, scenario.events
-    log, stopped = _play(scenario, strategy, mode, script, event_log(), progress)
-    return Run(scenario, strategy, log, mode == moves.STEER, stopped)
+        run = Run(scenario, strategy, event_log(), stops=scenario_stops(scenario))
+        return _play(run, SIMULATE, _joined(lock_events(run.stops), interventions), progress)
+    check_movements(scenario)
+    run = Run(scenario, strategy, event_log(), steered=steer)
+    return _play(run, STEER if steer else REPLAY, scenario.events, progress)
 
 
 def branch_run(
@@ -55,15 +68,26 @@ def branch_run(
     strategy: Strategy,
     interventions: Array,
     progress: Progress | None = None,
+    stops: tuple[Stop, ...] = (),
 ) -> Run:
-    """Keep the first `at` events of a simulation, and run on from there."""
+    """Keep the first `at` events of a simulation, and run on from there, with further `stops`."""
     if run.scenario.events is not None or strategy.is_recorded:
         raise InputError("only a simulation can branch: in a replay the recorded movements stand")
-    log, stopped = _play(
-        run.scenario, strategy, moves.SIMULATE, interventions, run.log[:at], progress
-    )
     earlier = (*((min(end, at), each) for end, each in run.earlier), (at, run.strategy))
-    return Run(run.scenario, strategy, log, stopped=stopped, earlier=earlier)
+    start = replace(
+        run, strategy=strategy, log=run.log[:at], earlier=earlier, stops=run.stops + stops
+    )
+    locks = lock_events(run.stops)
+    return _play(
+        start, SIMULATE, _joined(locks[~np.isin(locks, start.log)], interventions), progress
+    )
+
+
+def _joined(locks: Array, interventions: Array | None) -> Array:
+    if interventions is None or not len(locks):
+        return locks if interventions is None else interventions
+    events = np.concatenate([locks, interventions])
+    return events[np.argsort(events["time"], kind="stable")]
 
 
 def _as_recorded(scenario: Scenario, strategy: Strategy) -> Run:
@@ -74,76 +98,71 @@ def _as_recorded(scenario: Scenario, strategy: Strategy) -> Run:
     return Run(scenario, strategy, log)
 
 
-def new_tape(scenario: Scenario, mode: int, script: Array, start: Array) -> moves.Tape:
+def tape_after(start: Run, mode: int, script: Array) -> Tape:
     """A tape that goes on after the events of `start`."""
-    log = np.zeros(2 * len(scenario.orders) + len(script) + len(start) + 1, EventRecord.dtype)
-    log[: len(start)] = start
-    cursor = moves.Cursor.new()
-    cursor.mode, cursor.fill, cursor.written = (
-        mode,
-        scenario.plant.body_buffer.fill_level,
-        len(start),
-    )
-    movements = start["time"][np.isin(start["kind"], (ENTER, LEAVE))]
-    if len(movements):
-        cursor.now, cursor.last_move = start["time"][-1], movements[-1]
-    lanes = np.zeros(len(scenario.plant.body_buffer.lanes), bool)
-    slots = np.zeros(MAX_LANES, np.int64)
-    script = np.array(script, EventRecord.dtype)
-    return moves.Tape(cursor, scenario.records, scenario.arrivals, script, log, lanes, slots)
-
-
-def _play(
-    scenario: Scenario,
-    strategy: Strategy,
-    mode: int,
-    script: Array,
-    start: Array,
-    progress: Progress | None,
-) -> tuple[Array, str | None]:
-    buffer = buffer_after(scenario, start) if len(start) else BodyBuffer.empty(scenario)
-    controller = strategy.controller(buffer)
-    tape = new_tape(scenario, mode, script, start)
+    scenario, done = start.scenario, len(start.log)
+    tape = new_tape(scenario.records, scenario.arrivals, scenario.plant.body_buffer, script, done)
     cursor = tape.cursor
-    expected = len(script) + (2 * len(scenario.orders) if mode == moves.SIMULATE else 0)
-    move = moves.GIVEN
-    while move < moves.FINISHED:
-        stop = int(cursor.written) + _EVENTS_PER_REPORT
-        if type(controller) is PaperController:
-            move = moves.play_paper(tape, buffer.state, buffer.history, controller.planner, stop)
-        else:
-            move = play_in_python(
-                tape, buffer, controller.choose_lane, controller.choose_exit, stop
-            )
+    cursor.mode, cursor.written, cursor.catch_up = mode, done, scenario.plant.stops.catch_up
+    tape.log[:done] = start.log
+    movements = start.log["time"][np.isin(start.log["kind"], (ENTER, LEAVE))]
+    if len(movements):
+        cursor.now, cursor.last_move = start.log["time"][-1], movements[-1]
+    if done and start.paces is not None:
+        tape.paces[: done + 1] = np.append(start.paces[:done], start.paces[done - 1])
+    else:
+        tape.paces["beat"][done] = len(start.entries)
+    body, paint = (stop_edges(start.stops, shop) for shop in (BODY_SHOP, PAINT_SHOP))
+    return tape._replace(body_stops=body, paint_stops=paint)
+
+
+def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Run:
+    buffer = buffer_after(start.scenario, start.log)
+    controller = start.strategy.controller(buffer)
+    tape = tape_after(start, mode, script)
+    cursor = tape.cursor
+    expected = len(script) + (2 * len(start.scenario.orders) if mode == SIMULATE else 0)
+    move = GIVEN
+    while move < FINISHED:
+        move = _play_until(tape, buffer, controller, int(cursor.written) + _EVENTS_PER_REPORT)
         if cursor.verdict != APPLIED:
             raise InputError(buffer.refusal(cursor.verdict, tape.log[cursor.written]))
         if progress:
-            progress(1.0 if move >= moves.FINISHED else min(1.0, cursor.written / expected))
-    stopped = _why_stuck(buffer, tape.log[cursor.written]["time"]) if move == moves.STUCK else None
-    return tape.log[: cursor.written].copy(), stopped
+            progress(1.0 if move >= FINISHED else min(1.0, cursor.written / expected))
+    end = int(cursor.written)
+    return replace(
+        start,
+        log=tape.log[:end].copy(),
+        stopped=_why_stuck(buffer, tape.log[end]["time"]) if move == STUCK else None,
+        paces=tape.paces[:end].copy() if start.stops else None,
+    )
+
+
+def _play_until(tape: Tape, buffer: BodyBuffer, controller: Controller, stop: int) -> int:
+    if isinstance(controller, CompiledController):
+        return moves.play(tape, buffer.state, buffer.history, controller.planner, stop)
+    return play_in_python(tape, buffer, controller.choose_lane, controller.choose_exit, stop)
 
 
 def play_in_python(
-    tape: moves.Tape,
+    tape: Tape,
     buffer: BodyBuffer,
     choose_lane: Callable[[OrderRecord, int, Array], int],
     choose_exit: Callable[[int, Array], tuple[int, int]],
     stop: int,
 ) -> int:
-    """`moves.play_paper` for any two methods of a Controller."""
+    """`moves.play` for decisions that are made in Python: by a user's strategy, or in the game."""
     state, history, cursor = buffer.state, buffer.history, tape.cursor
-    move = moves.GIVEN
+    move = GIVEN
     for number in range(cursor["written"], stop):
         move = moves.next_move(tape, state, history)
         time, _, car, _, _ = tape.log[number].item()
         lane = slot = place = NONE
-        if move == moves.ASK_LANE:
+        if move == ASK_LANE:
             lane = choose_lane(tape.orders[car], time, tape.lanes)
-        elif move == moves.ASK_EXIT:
+        elif move == ASK_EXIT:
             slot, place = choose_exit(time, tape.slots[: cursor["offered"]])
-        if move >= moves.FINISHED or not moves.apply_decision(
-            tape, state, history, lane, slot, place
-        ):
+        if move >= FINISHED or not moves.apply_decision(tape, state, history, lane, slot, place):
             break
     return move
 

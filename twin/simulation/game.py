@@ -13,9 +13,9 @@ from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import event_log
 from twin.plant.scenario import Scenario
-from twin.simulation import moves
-from twin.simulation.engine import new_tape, play_in_python
+from twin.simulation.engine import play_in_python, tape_after
 from twin.simulation.run import Run
+from twin.simulation.tape import SIMULATE
 
 Choice = tuple[int, int]
 """The rows of a car and of the order that it leaves with."""
@@ -61,7 +61,7 @@ def play(scenario: Scenario, choices: Sequence[Choice]) -> Game:
             )
         return slot, int(places[0])
 
-    tape = new_tape(scenario, moves.SIMULATE, event_log(), event_log())
+    tape = tape_after(Run(scenario, Strategy(), event_log()), SIMULATE, event_log())
     with suppress(_OutOfChoicesError):
         choose_lane = Strategy().controller(buffer).choose_lane
         play_in_python(tape, buffer, choose_lane, choose_exit, stop=len(tape.log))

@@ -1,7 +1,9 @@
 """A run: a scenario, a strategy, and the log of events that they gave."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -9,10 +11,14 @@ from twin.control.strategies import Strategy
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE
+from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.scenario import Scenario
+from twin.plant.stops import Stop
 from twin.simulation.recorded import buffer_after
 
 _MILESTONE = 20_000  # events
+_Buffer = TypeVar("_Buffer", bound=LaneBuffer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +33,10 @@ class Run:
     """Why the run ended early, if it did."""
     earlier: tuple[tuple[int, Strategy], ...] = ()
     """In a branch: for each earlier strategy, the number of the event that ended its time."""
+    stops: tuple[Stop, ...] = ()
+    """In a simulation: the given, the drawn and a what-if's."""
+    paces: Array | None = None
+    """With stops: the Pace after each event."""
 
     @cached_property
     def entries(self) -> Array:
@@ -43,6 +53,11 @@ class Run:
         times[self.entries["car"]] = self.entries["time"]
         return times
 
+    def counted(self, kind: int) -> Array:
+        """The numbers of the entries or exits that count in the KPIs: those of known orders."""
+        numbers = np.flatnonzero(self.log["kind"] == kind)
+        return numbers[~self.scenario.orders.color.equals(UNKNOWN_NAME)[self.log["order"][numbers]]]
+
     @property
     def chooses_lanes(self) -> bool:
         return self.scenario.events is None or self.steered
@@ -52,20 +67,32 @@ class Run:
 
     def buffer_before(self, number: int) -> BodyBuffer:
         """The buffer after the first `number` events."""
-        passed = min(number, len(self.log)) // _MILESTONE
-        start = self._milestones[passed] if passed else None
-        return buffer_after(self.scenario, self.log[passed * _MILESTONE : number], start)
+        return self._milestones.buffer_before(number)
 
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""
-        return replace(self.scenario, events=self.log, event_rows=None)
+        return replace(self.scenario, events=self.log, event_rows=None, stops=())
 
     @cached_property
-    def _milestones(self) -> list[list[bytes] | None]:
-        """Dumps of the buffer along the run, so that a late moment is as near as an early one."""
+    def _milestones(self) -> "Milestones[BodyBuffer]":
+        return Milestones(self.log, partial(buffer_after, self.scenario))
+
+
+class Milestones(Generic[_Buffer]):
+    """Dumps of a buffer along its log, so that a late moment is as near as an early one."""
+
+    def __init__(self, log: Array, after: Callable[[Array, list[bytes] | None], _Buffer]) -> None:
+        """`after` gives the buffer after some events, from a dump or else from empty."""
+        self._log, self._after = log, after
+
+    def buffer_before(self, number: int) -> _Buffer:
+        passed = min(number, len(self._log)) // _MILESTONE
+        start = self._dumps[passed] if passed else None
+        return self._after(self._log[passed * _MILESTONE : number], start)
+
+    @cached_property
+    def _dumps(self) -> list[list[bytes] | None]:
         dumps: list[list[bytes] | None] = [None]
-        for end in range(_MILESTONE, len(self.log) + 1, _MILESTONE):
-            dumps.append(
-                buffer_after(self.scenario, self.log[end - _MILESTONE : end], dumps[-1]).dump()
-            )
+        for end in range(_MILESTONE, len(self._log) + 1, _MILESTONE):
+            dumps.append(self._after(self._log[end - _MILESTONE : end], dumps[-1]).dump())
         return dumps

@@ -6,6 +6,7 @@ from twin.control.strategies import Strategy
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.plant.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
+from twin.plant.stops import SHOPS, Stop
 from twin.simulation.engine import Progress, branch_run
 from twin.simulation.run import Run
 
@@ -21,12 +22,15 @@ class WhatIf:
     block: tuple[str, ...] = ()
     """Car ids."""
     minutes: int | None = None
-    """How long the locks and blocks last; None is to the end."""
+    """How long the locks, blocks and the stop last; None is to the end."""
     strategy: Strategy | None = None
+    stop: str | None = None
+    """The shop that stands."""
 
     def __str__(self) -> str:
         held = [f"lane {lane} is locked" for lane in self.lock]
         held += [f"car {car} is blocked" for car in self.block]
+        held += [f"the {self.stop.replace('_', ' ').title()} stands"] if self.stop else []
         lasting = "to the end" if self.minutes is None else f"for {self.minutes:,} min"
         changes = [f"{' and '.join(held)} {lasting}"] if held else []
         if self.strategy:
@@ -37,7 +41,9 @@ class WhatIf:
         if not 0 <= self.at <= len(run.log):
             raise InputError(f"the run has no event {self.at}: it has {len(run.log):,}")
         if self.minutes is not None and not 0 < self.minutes <= _LONGEST_MINUTES:
-            raise InputError(f"locks and blocks last from 1 to {_LONGEST_MINUTES:,} minutes")
+            raise InputError(f"locks, blocks and stops last from 1 to {_LONGEST_MINUTES:,} minutes")
+        if self.stop and (self.stop not in SHOPS or self.minutes is None):
+            raise InputError(f"a stop is of the {' or the '.join(SHOPS)}, for a number of minutes")
         lanes = run.buffer_before(self.at).lanes()
         inside = {run.scenario.orders.car_id[c.row]: c.row for lane in lanes for c in lane.cars}
         for lane in self.lock:
@@ -50,7 +56,11 @@ class WhatIf:
         holds += [(BLOCK, UNBLOCK, inside[car], NONE) for car in self.block]
         now = int(run.log["time"][max(self.at - 1, 0)])
         events = [(now, kind, car, lane, NONE) for kind, _, car, lane in holds]
+        stops: tuple[Stop, ...] = ()
         if self.minutes is not None:
             end = now + self.minutes * clock.MINUTE
             events += [(end, kind, car, lane, NONE) for _, kind, car, lane in holds]
-        return branch_run(run, self.at, self.strategy or run.strategy, event_log(events), progress)
+            # A tick later: the cars of this very moment have moved already.
+            stops = (Stop(now + 1, end + 1, self.stop),) if self.stop else ()
+        strategy = self.strategy or run.strategy
+        return branch_run(run, self.at, strategy, event_log(events), progress, stops)

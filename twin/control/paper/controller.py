@@ -1,10 +1,11 @@
-"""The paper's controller and its variants. Reasons are read from what the decision left behind."""
+"""The paper's controller and its variants."""
 
 import numpy as np
 
-from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.paper import dequeuing, enqueuing
 from twin.control.paper.substitution import NO_RANK, TIED, Policy
+from twin.control.planners import register_planner
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
@@ -12,8 +13,10 @@ from twin.plant.order_record import OrderRecord
 
 _LANE_COLUMNS = ("Violation weight", "LDS", "ABS", "LDS/ABS", "Cars")
 
+register_planner(dequeuing.Planner, enqueuing.choose_lane, dequeuing.choose_exit)
 
-class PaperController(Controller):
+
+class PaperController(CompiledController):
     def __init__(
         self,
         buffer: BodyBuffer,
@@ -24,24 +27,16 @@ class PaperController(Controller):
         last_colors: int = NO_RANK,
         k: int = 0,
     ) -> None:
-        super().__init__(buffer)
         policy = Policy.new()
-        policy.substitutes, policy.first_in_first_out = substitutes, first_in_first_out
+        policy.substitutes = substitutes and buffer.plant.body_buffer.swaps
+        policy.first_in_first_out = first_in_first_out
         policy.by_popularity, policy.last_colors, policy.k = by_popularity, last_colors, k
-        self.planner = dequeuing.new_planner(policy)
-
-    def choose_lane(
-        self, order: OrderRecord, now: int, lanes: Array, thorough: bool = False
-    ) -> int:
-        state, history = self.buffer.state, self.buffer.history
-        return enqueuing.choose_lane(self.planner, state, history, order, now, lanes, thorough)
-
-    def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
-        state, history = self.buffer.state, self.buffer.history
-        return dequeuing.choose_exit(self.planner, state, history, now, slots, len(slots))
+        super().__init__(buffer, dequeuing.new_planner(policy))
 
     def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
-        chosen = self.choose_lane(order, now, lanes, thorough=True)
+        self.planner.policy.thorough = True
+        chosen = self.choose_lane(order, now, lanes)
+        self.planner.policy.thorough = False
         counts = self.buffer.state.lanes["count"].tolist()
         choices = np.flatnonzero(lanes).tolist()
         if self.planner.policy.first_in_first_out:

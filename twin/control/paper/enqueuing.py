@@ -25,16 +25,14 @@ def choose_lane(
     order: OrderRecord,
     now: int,
     lanes: Array,
-    thorough: bool,
 ) -> int:
-    """The best of the marked `lanes`. `thorough` finishes even the drains that have lost."""
     for lane in range(buffer.lane_count):
         forecast = planner.scratch.forecasts[lane]
         forecast.weight = forecast.lds = forecast.batches = 0
         forecast.complete = planner.policy.first_in_first_out
     if not planner.policy.first_in_first_out:
         newcomer = admit(buffer, order, now)
-        _forecast(planner, buffer, history, newcomer, lanes, thorough)
+        _forecast(planner, buffer, history, newcomer, lanes)
         withdraw(buffer, newcomer)
     chosen, least = NONE, (0, 0, 0)
     for lane in range(buffer.lane_count):
@@ -52,7 +50,6 @@ def _forecast(
     history: History,
     newcomer: int,
     lanes: Array,
-    thorough: bool,
 ) -> None:
     """Fill in the forecasts of the marked lanes. Sets of lanes are bit sets here."""
     trunk = start_drain(planner, buffer, history, buffer.cars[newcomer].entered_at)
@@ -81,7 +78,7 @@ def _forecast(
         _take(buffer, history, drain, place, head)
         if branch_lanes and (branch.remaining == 0 or _score(branch) > best):
             _note_forecast(planner, branch, branch_lanes)
-            if not thorough and _score(branch) < best:
+            if not planner.policy.thorough and _score(branch) < best:
                 best = _score(branch)
             undecided &= ~branch_lanes
             drain, branch_lanes = trunk, 0

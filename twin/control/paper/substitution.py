@@ -17,6 +17,7 @@ class Policy(Record):
     by_popularity: bool  # ranks the colors that are not among the last k
     last_colors: Int32  # how the last k colors rank among themselves
     k: Int32
+    thorough: bool  # for an explanation: finish even the drains that have lost
 
 
 class Funnel(Record):

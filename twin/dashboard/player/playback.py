@@ -146,6 +146,10 @@ class Playback:
         """The values after `first` to `last` cars; there are none before the first car."""
         before = [] if first else [None]
         return {
-            key: before + values[max(first - 1, 0) : last].round(4).tolist()
+            key: before
+            + [
+                None if value != value else value
+                for value in values[max(first - 1, 0) : last].round(4).tolist()
+            ]
             for key, values in self._running[side].items()
         }

@@ -3,7 +3,7 @@
 import pandas as pd
 from dash import html
 
-from twin.analysis.scorecard import SCORED, Score, percent
+from twin.analysis.scorecard import Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
 from twin.dashboard.reports.report import Report
@@ -25,7 +25,7 @@ def scorecard_card(
             kpi.format(first[kpi.key].baseline),
             *(_cell(each[kpi.key]) for each in scores.values()),
         ]
-        for kpi in SCORED
+        for kpi in (score.kpi for score in first.values())
     ]
     return card(
         "Scorecard",

@@ -10,7 +10,7 @@ from twin.analysis import statistics
 from twin.analysis.before_after import Span, changeovers_saved, leaving_difference
 from twin.analysis.kpis import KPIS, LDS_KEYS
 from twin.analysis.scorecard import percent
-from twin.analysis.trends import PLACES, SIDES
+from twin.analysis.trends import SIDES
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.pages.trends.headline_cards import Rates
@@ -95,13 +95,13 @@ def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
 
 def _changeovers(report: Report, spans: dict[str, Span], rates: Rates) -> html.Section:
     rows = [
-        (name, side.capitalize(), *(span.kpis[side][key] for key in ("cars", "changeovers", "cpc")))
+        (name, side.capitalize(), *(span.at(side)[key] for key in ("cars", "changeovers", "cpc")))
         for name, span in spans.items()
         for side in SIDES
     ]
     formats = {"Cars": ",.0f", "Changeovers": ",.0f", "Per car": ".3f"}
     frame = pd.DataFrame(rows, columns=["Period", "Sequence", *formats])
-    saved = changeovers_saved(*(span.kpis["leaving"] for span in spans.values()))
+    saved = changeovers_saved(*(span.at("leaving") for span in spans.values()))
     note = None
     if saved is not None:
         worth = " and ".join(rates.worth(abs(saved)))
@@ -168,9 +168,9 @@ def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -
 
 def _worsening(report: Report, spans: dict[str, Span]) -> list[html.Section]:
     rows = [
-        (KPIS[key].label, place, name, *_fields(span.worsening(place, key), 3))
+        (KPIS[key].term, place, name, *_fields(span.worsening(place, key), 3))
         for key in LDS_KEYS
-        for place in PLACES
+        for place in spans["After"].trends.paint_places
         for name, span in spans.items()
     ]
     frame = pd.DataFrame(rows, columns=["Measure", "Place", "Period", *_SPREAD])

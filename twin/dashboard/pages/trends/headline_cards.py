@@ -36,7 +36,7 @@ class Rates:
 
 
 def headline_cards(report: Report, span: Span, rates: Rates) -> html.Div:
-    entering, leaving = span.kpis["entering"], span.kpis["leaving"]
+    entering, leaving = span.at("entering"), span.at("leaving")
     scores = [
         Score(
             KPIS[key],

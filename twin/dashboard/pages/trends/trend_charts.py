@@ -8,7 +8,7 @@ import pandas as pd
 from dash import dcc, html
 
 from twin.analysis.before_after import Span
-from twin.analysis.kpis import KPIS
+from twin.analysis.kpis import KPIS, Place
 from twin.analysis.trends import SIDES, Period
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
@@ -154,7 +154,7 @@ class TrendCharts:
             **layout,
         )
 
-    def _hits(self, side: str) -> Any:
+    def _hits(self, side: Place) -> Any:
         """Per period and constraint."""
         trends = self._span.trends
         stream, groups = trends.streams[side], trends.groups(side, self._period)

@@ -1,0 +1,1 @@
+"""The Sequence Buffer's strategies."""

@@ -1,0 +1,80 @@
+"""The faces of the Sequence Buffer's strategies, and their reasons."""
+
+import numpy as np
+
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
+from twin.control.planners import register_planner
+from twin.control.sequence import ranks
+from twin.plant.compiled import Array
+from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.order_record import OrderRecord
+from twin.plant.settings import SequenceStrategy
+
+DESCRIPTIONS: dict[SequenceStrategy, str] = {
+    "fifo": "Cars go on as they were painted.",
+    "restore": "Restore the order in which cars left the Body Buffer.",
+    "plan": "Restore the plan: by due date, then sequence number.",
+    "rules": "Restore the plan, as far as that breaks no constraint.",
+    "spacing": "Keep options apart before they crowd, and the plan where it can.",
+}
+_FIRST_BY = {"fifo": "was painted first", "restore": "left the Body Buffer first"}
+
+register_planner(ranks.RankPlanner, ranks.choose_lane, ranks.choose_exit)
+
+
+def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
+    """For each order in the pool, whether one of the painted cars in `slots` can take it."""
+    if not swaps:
+        return np.isin(buffer.pool["holder"], slots)
+    kinds = set(painted_for[buffer.state.cars["row"][slots]][["body", "color"]].tolist())
+    return np.array([kind in kinds for kind in buffer.pool[["body", "color"]].tolist()])
+
+
+class RankController(CompiledController):
+    def __init__(self, buffer: LaneBuffer, painted_for: Array, name: SequenceStrategy) -> None:
+        swaps = buffer.settings.swaps and name != "fifo"
+        planner = (painted_for, name != "fifo", name == "rules", swaps)
+        super().__init__(buffer, ranks.RankPlanner._make(planner))
+        self._first_by = _FIRST_BY.get(name, "comes first in the plan")
+
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+        chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
+        keys = self.planner.painted_for[["due", "sequence"]]
+        own = keys[order["row"]].item()
+        inside = sorted([own, *(keys[car.row].item() for lane in contents for car in lane.cars)])
+        scores: dict[int, tuple[float, ...]] = {}
+        for number in np.flatnonzero(lanes).tolist():
+            cars = contents[number].cars
+            last = keys[cars[-1].row].item() if cars else own
+            scores[number] = (inside.index(own) - inside.index(last), len(cars))
+        if not self.planner.sorts:
+            cause = "is the first of the shortest lanes"
+        elif scores[chosen][0] > 0:
+            cause = "ends in the car that is due out most closely before this one"
+        else:
+            cause = "is the shortest: no lane with room ends in a car that is due out before it"
+        columns = ("Its last car is ahead by", "Cars")
+        return LaneReason(chosen, f"Lane {chosen + 1} {cause}.", columns, scores)
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        slot, place = self.choose_exit(now, slots)
+        car, order = self.exit_rows(slot, place)
+        buffer, planner = self.buffer, self.planner
+        kept = fitting_places(buffer, planner.painted_for, planner.swaps, slots)
+        rows = buffer.pool["row"]
+        steps = [FunnelStep("Can leave", f"fit {len(slots)} heads", tuple(rows[kept].tolist()))]
+        broken = ", ".join(each.name for each in buffer.would_break(now)[place])
+        among = "that can leave"
+        if planner.heeds_constraints:
+            weights = buffer.violation_weights(now)
+            kept &= weights == weights[place]
+            among = "that break the least" if broken else "that break nothing"
+            steps.append(FunnelStep("Constraints", among[5:], tuple(rows[kept].tolist())))
+        steps.append(FunnelStep("Rank", self._first_by, (order,)))
+        chosen = buffer.describe(order)
+        summary = f"Order {chosen.order_id} {self._first_by} of the {kept.sum()} {among}."
+        if place:
+            summary += f" {place} that should be ahead of it must wait."
+        return ExitReason(
+            car, order, summary + f" It breaks {broken}." * bool(broken), tuple(steps)
+        )

@@ -1,0 +1,86 @@
+"""The strategies that rank orders. The pool's order, by due date and sequence number, is the rank.
+
+For `fifo` and `restore` those two fields hold the place in which a car left a shop.
+"""
+
+from typing import NamedTuple
+
+from twin.plant.compiled import Array, compiled, inlined
+from twin.plant.events import NONE
+from twin.plant.history import History, set_clock, weight_if_leaving
+from twin.plant.lanes_and_pool import BufferRecord, is_head, precedes
+from twin.plant.order_record import OrderRecord
+from twin.plant.records import Records
+
+
+class RankPlanner(NamedTuple):
+    painted_for: Records[OrderRecord]
+    """By a car's row. It keeps that order's rank and color through swaps."""
+    sorts: bool
+    heeds_constraints: bool
+    swaps: bool
+
+
+@compiled
+def choose_lane(
+    planner: RankPlanner,
+    buffer: BufferRecord,
+    history: History,
+    order: OrderRecord,
+    now: int,
+    lanes: Array,
+) -> int:
+    behind = shortest = NONE
+    latest = order
+    for number in range(buffer.lane_count):
+        lane = buffer.lanes[number]
+        if not lanes[number]:
+            continue
+        if shortest == NONE or lane.count < buffer.lanes[shortest].count:
+            shortest = number
+        if planner.sorts and lane.count:
+            last = planner.painted_for[buffer.cars[lane.tail].row]
+            if precedes(last, order) and (behind == NONE or precedes(latest, last)):
+                behind, latest = number, last
+    return shortest if behind == NONE else behind
+
+
+@compiled
+def choose_exit(
+    planner: RankPlanner, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
+) -> tuple[int, int]:
+    """No car is blocked here, so `slots` are all the heads."""
+    set_clock(history, history.tally, now)
+    best, least = (NONE, NONE), 2**62
+    for place in range(buffer.count):
+        order = buffer.pool[place]
+        slot = first_taker(planner.painted_for, planner.swaps, buffer, order, slots, count)
+        if slot == NONE:
+            continue
+        weight = planner.heeds_constraints * weight_if_leaving(history, history.tally, order)
+        if weight < least:
+            best, least = (slot, place), weight
+        if least == 0:
+            break
+    return best
+
+
+@inlined
+def first_taker(
+    painted_for: Records[OrderRecord],
+    swaps: bool,
+    buffer: BufferRecord,
+    order: OrderRecord,
+    slots: Array,
+    count: int,
+) -> int:
+    """The slot of the first by rank of the heads that the order fits, or NONE."""
+    if not swaps:
+        return order.holder if is_head(buffer, order.holder) else NONE
+    taker, first = NONE, order
+    for each in range(count):
+        its = painted_for[buffer.cars[slots[each]].row]
+        fits = its.body == order.body and its.color == order.color
+        if fits and (taker == NONE or precedes(its, first)):
+            taker, first = slots[each], its
+    return taker

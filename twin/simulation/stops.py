@@ -1,0 +1,75 @@
+"""A simulation's stops: those that are given, and those that are drawn by chance."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.events import LOCK, NONE, UNLOCK, event_log
+from twin.plant.scenario import Scenario
+from twin.plant.stops import SHOPS, Stop
+
+
+def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
+    """They depend on no strategy, so all meet the same."""
+    return (*scenario.stops, *_drawn(scenario))
+
+
+def stop_edges(stops: Iterable[Stop], where: str | int) -> Array:
+    """The starts and ends of one shop's stops, in turn. Those that overlap are one."""
+    edges: list[int] = []
+    for start, end in sorted(stop[:2] for stop in stops if stop.where == where):
+        if edges and start <= edges[-1]:
+            edges[-1] = max(edges[-1], end)
+        else:
+            edges += [start, end]
+    return np.array(edges, np.int64)
+
+
+def lock_events(stops: tuple[Stop, ...]) -> Array:
+    lanes = {stop.where for stop in stops if isinstance(stop.where, int)}
+    events = [
+        (time, UNLOCK if number % 2 else LOCK, NONE, lane - 1, NONE)
+        for lane in lanes
+        for number, time in enumerate(stop_edges(stops, lane).tolist())
+    ]
+    return event_log(sorted(events))
+
+
+def _drawn(scenario: Scenario) -> list[Stop]:
+    """Times up and down are exponential, and pass in beats, so that none is spent at night."""
+    settings, takt = scenario.plant.stops, scenario.plant.body_buffer.takt
+    shops = (
+        (settings.body_shop_availability, settings.body_shop_repair_minutes),
+        (settings.paint_shop_availability, settings.paint_shop_repair_minutes),
+    )
+    if all(availability == 1 for availability, _ in shops) or not len(scenario.orders):
+        return []
+    needed = beats = len(scenario.orders) + scenario.plant.body_buffer.slots
+    while True:
+        beats *= 2
+        standing = [
+            _standing([settings.stop_seed, number], share, minutes * clock.MINUTE / takt, beats)
+            for number, (share, minutes) in enumerate(shops)
+        ]
+        if (~np.logical_or(*standing)).sum() >= needed:
+            break
+    arrivals = np.maximum.accumulate(scenario.arrivals)
+    times = np.append(arrivals, arrivals[-1] + takt * np.arange(1, beats - len(arrivals) + 2))
+    return [
+        Stop(int(times[first]), int(min(times[after - 1] + takt, times[after])), shop)
+        for shop, stands in zip(SHOPS, standing, strict=True)
+        for first, after in np.flatnonzero(np.diff(stands, prepend=0, append=0)).reshape(-1, 2)
+    ]
+
+
+def _standing(seed: list[int], availability: float, repair: float, beats: int) -> Array:
+    """For each beat, whether the shop stands. More beats leave the earlier ones as they were."""
+    if availability == 1:
+        return np.zeros(beats, bool)
+    means = (repair * availability / (1 - availability), repair)
+    rng, edges = np.random.default_rng(seed), [np.zeros(1)]
+    while edges[-1][-1] < beats:
+        edges.append(edges[-1][-1] + (rng.exponential(size=(1024, 2)) * means).cumsum())
+    return np.searchsorted(np.concatenate(edges), np.arange(beats), side="right") % 2 == 0
