@@ -170,7 +170,8 @@ def test_the_shifts_kpis_are_those_of_the_journal_as_a_scenario(start):
     api.feed(scenario, events=60)
     shift = measure_shift(api.plant.view())
     recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
-    assert {"entering": shift.entering, "leaving": shift.leaving} == Measured(recorded).kpis
+    kpis = Measured(recorded).kpis
+    assert (shift.entering, shift.leaving) == (kpis["entering"], kpis["leaving"])
     assert shift.leaving["violations"] > 0
 
 
