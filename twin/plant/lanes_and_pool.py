@@ -228,7 +228,7 @@ def apply_event(
 def _enter(buffer: BufferRecord, history: History, event: EventRecord, order: OrderRecord) -> int:
     if not has_room(buffer.lanes[event.lane]) or buffer.count == MAX_SLOTS:
         return LANE_FULL
-    overtaken = _count_overtakers(buffer, history.tally.left, order.sequence)
+    overtaken = count_overtakers(buffer, history.tally.left, order.sequence)
     buffer.overtaken_on_entry[buffer.entered % EXITS_KEPT] = overtaken
     slot = admit(buffer, order, event.time)
     buffer.pool[place_held_by(buffer, slot)].overtaken = overtaken
@@ -238,7 +238,7 @@ def _enter(buffer: BufferRecord, history: History, event: EventRecord, order: Or
 
 
 @inlined
-def _count_overtakers(buffer: BufferRecord, left: int, sequence: int) -> int:
+def count_overtakers(buffer: BufferRecord, left: int, sequence: int) -> int:
     count = 0
     for number in range(left - 1, max(left - EXITS_KEPT, 0) - 1, -1):
         kept = buffer.exits[number % EXITS_KEPT]
