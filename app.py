@@ -9,7 +9,7 @@ from flask import Flask
 
 from twin.dashboard.components.shell import INDEX, shell
 from twin.dashboard.routes import BLUEPRINTS
-from twin.live.api.blueprint import api_blueprint
+from twin.live.plant_view import WatchedPlant
 from twin.server import access
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
@@ -17,15 +17,14 @@ from twin.server.settings import ServerSettings
 _HERE = Path(__file__).resolve().parent
 
 
-def create_app(settings: ServerSettings) -> Dash:
+def create_app(settings: ServerSettings, plant: WatchedPlant) -> Dash:
+    """It runs behind twin/server/front, which guards it and answers the plant."""
     mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain
     mimetypes.add_type("text/javascript", ".mjs")
     server = Flask(__name__, static_folder=None)
-    services = Services(server, settings)
-    access.guard(server, settings)
-    for blueprint in (*BLUEPRINTS, api_blueprint(services.live.plant)):
+    Services(server, settings, plant)
+    for blueprint in BLUEPRINTS:
         server.register_blueprint(blueprint)
-    server.add_url_rule("/health", "health", lambda: {"status": "ok"})
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]

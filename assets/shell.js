@@ -36,12 +36,20 @@
     const query = new URLSearchParams(location.search);
     const carried = (...names) => new URLSearchParams([...query].filter(([name]) => names.includes(name)));
     for (const link of document.querySelectorAll(".top-bar nav a")) {
-      if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+      if (link.pathname === "/live") link.search = feedInView(query) === "simulated" ? "feed=simulated" : "";
+      if (`${location.pathname}/`.startsWith(`${link.pathname}/`)) link.setAttribute("aria-current", "page");
       if (["/", "/compare", "/trends"].includes(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].includes("/compare");
         link.search = oneRun ? carried("scenario", "strategy", "steer") : carried("scenario");
       }
     }
+  }
+
+  /** The feed that this page shows or rewinds, or else the one that this tab saw last. */
+  function feedInView(query) {
+    const journal = { live: "real", "live-simulated": "simulated" }[query.get("scenario")?.split("@")[0]];
+    const feed = location.pathname.startsWith("/live") ? (query.get("feed") ?? "real") : journal;
+    return (sessionStorage.feed = feed ?? sessionStorage.feed ?? "real");
   }
 
   // Dash drops a failed callback in silence, which would leave old figures under new labels.

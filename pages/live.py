@@ -1,9 +1,16 @@
-"""Puts twin/dashboard/pages/live at /live."""
+"""Puts twin/dashboard/pages/live at /live, with the handover and the alarm history."""
 
 import dash
 
-from twin.dashboard.pages.live import page
+from twin.dashboard.pages.live import alarm_history, handover, page
 
 dash.register_page(
     __name__, path="/live", name="Live", title="Live · Buffer Twin", order=5, layout=page.layout
 )
+for _path, _name, _layout in (
+    ("handover", "Shift handover", handover.layout),
+    ("alarms", "Alarm history", alarm_history.layout),
+):
+    dash.register_page(
+        f"{__name__}_{_path}", path=f"/live/{_path}", title=f"{_name} · Buffer Twin", layout=_layout
+    )

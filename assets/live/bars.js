@@ -1,7 +1,8 @@
-// The two bars above the picture: whether it is live, and what is wrong.
+// The bar above the picture: whether it is live, and where to go from here.
 
-import { html, setText, show } from "../player/dom.js";
+import { html, setText } from "../player/dom.js";
 import * as format from "../player/format.js";
+import { Search } from "./search.js";
 
 const STATES = {
   live: "● Live",
@@ -18,18 +19,24 @@ export class StatusBar {
   constructor(watcher) {
     this.simulated = watcher.simulated;
     this.state = html("b", { class: "state", role: "status" });
-    this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "Simulated feed: synthetic data" : "Holds synthetic data");
+    this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "synthetic data" : "Holds synthetic data");
     this.clock = html("b", { class: "clock", title: "The plant's clock at its last event" });
     this.about = html("span", { class: "note" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
+    const own = (page, text) => html("a", { class: "button", href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
+    this.hourAgo = html("a", { class: "button", title: "The buffer an hour before the last event" }, "An hour ago");
     this.links = html(
       "div",
       { class: "row push" },
+      new Search(watcher).element,
+      this.hourAgo,
       link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" }),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
       link("/compare", "Compare", "What other strategies would have done with the same cars", { steer: 1 }),
-      watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop simulation"),
+      own("alarms", "Alarm history"),
+      own("handover", "Handover"),
+      watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop"),
     );
     this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links);
   }
@@ -39,32 +46,9 @@ export class StatusBar {
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = !scene;
     if (!scene) return;
+    this.hourAgo.href = scene.hourAgo ?? "";
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
-    setText(this.about, [age && `last event ${age} ago`, format.count(scene.events, "event"), scene.strategy].filter(Boolean).join(" · "));
-  }
-}
-
-export class AlarmStrip {
-  #items = new Map();
-
-  constructor() {
-    this.calm = html("li", { class: "alarm calm" }, html("b", {}, "✓ No alarms"));
-    this.element = html("ul", { class: "alarms", "aria-label": "Alarms" });
-  }
-
-  /** `showCars` is called with the keys of the cars that a clicked alarm is about. */
-  draw(alarms, hasBoard, showCars) {
-    this.element.hidden = !hasBoard && !alarms.length;
-    const items = alarms.map(({ key, level, title, detail, cars }) => {
-      if (!this.#items.has(key)) this.#items.set(key, html("li", { "data-alarm": key }, html("b", { role: "alert" }), html("span")));
-      const item = this.#items.get(key);
-      Object.assign(item, { className: `alarm ${level} ${cars.length ? "has-cars" : ""}`, title: detail, onclick: cars.length ? () => showCars(cars) : null });
-      setText(item.firstChild, `${level === "critical" ? "■" : "▲"} ${title}`);
-      setText(item.lastChild, detail);
-      return item;
-    });
-    const shown = items.length ? items : [this.calm];
-    const { children } = this.element;
-    if (shown.length !== children.length || shown.some((item, place) => item !== children[place])) show(this.element, shown);
+    setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join(" · "));
+    this.about.title = `${format.count(scene.events, "event")} in the journal`;
   }
 }

@@ -2,37 +2,43 @@
 
 import { html, setText, show, svg, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";
-import { ColorWindow, ConstraintWindows, RunningKpis, panel } from "../player/panels.js";
+import { ColorWindow, ConstraintWindows, panel } from "../player/panels.js";
 import { Picture } from "../player/picture.js";
 import { shopAt } from "../player/scene.js";
 import { Why } from "../player/why.js";
+import { Outlook } from "./outlook.js";
+import { ShiftKpis } from "./shift.js";
 
 const GLIDE = 700;
+const BUFFER_ALONE = { paintShop: false, carsOut: 0 };
 const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
 
 export class Board {
-  constructor({ plant, shift }, watcher) {
+  constructor({ plant }, watcher) {
     this.watcher = watcher;
-    this.picture = new Picture(plant, { carActions: (car, area) => area.startsWith("lane") && this.#blockButton(car) });
+    this.picture = new Picture(plant, { ...(matchMedia("(max-width: 600px)").matches && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
     this.picture.drawing.setAttribute("role", "group");
     this.picture.drawing.addEventListener("keydown", (event) => this.#press(event));
     this.switches = this.picture.lanes.map((lane, number) => this.#laneSwitch(lane, number));
     this.colors = new ColorWindow(this.picture.looks);
     this.constraints = new ConstraintWindows(plant.constraints);
-    this.kpis = new RunningKpis(shift.kpis);
+    this.kpis = new ShiftKpis();
+    this.outlook = new Outlook(this.picture);
     this.why = new Why(this.picture.looks, "Next car out");
     this.next = html("div", { class: "next" });
-    this.why.body.before(this.next);
+    this.summary = html("p");
+    this.reasons = html("details", {}, html("summary", {}, "Step by step"), this.why.body);
+    this.why.element.append(this.next, this.summary, this.reasons);
     this.hits = html("ol", { class: "scroll lines", tabindex: 0 });
     this.shares = html("p");
     this.byKind = html("p", { class: "note" });
     this.movements = html("ol", { class: "scroll lines", tabindex: 0 });
-    const help = html("p", { class: "note how" }, "Click a lane's number to lock it, or a car to block it. The Paint Shop is modeled, not reported.");
+    const help = html("p", { class: "note how" }, "Click a lane's number to close it to entry, or a car to block or remove it. The Paint Shop is modeled, not reported.");
     this.element = html(
       "div",
       { class: "board" },
       html("section", { class: "panel flow" }, this.picture.element, help),
-      this.why.element,
+      html("div", { class: "ahead" }, this.why.element, this.outlook.element),
       this.colors.element,
       this.constraints.element,
       panel("shift-hits", "", "The cars of this shift that broke a constraint, newest first.", this.hits),
@@ -52,8 +58,8 @@ export class Board {
     lanes.forEach(({ locked }, number) => this.#label(number, locked));
     this.colors.draw(scene.colors, scene.lastColors);
     this.constraints.draw(scene.windows, broken);
-    this.kpis.draw(shift.entering, shift.leaving);
-    setText(this.kpis.element.querySelector("h2"), shift.complete ? `Shift from ${format.clock(shift.start).slice(0, 5)}` : "Shift's last cars");
+    this.kpis.draw(shift);
+    this.outlook.draw(scene.outlook);
     this.#drawNext(scene.next);
     this.#drawHits(shift);
     this.#drawListening(scene.listening);
@@ -61,11 +67,12 @@ export class Board {
 
   #drawNext({ none, key, car, lane, order, color, why }) {
     this.picture.highlight([key]);
-    this.next.hidden = Boolean(none);
-    if (none) return this.why.say(none);
+    this.next.hidden = this.reasons.hidden = Boolean(none);
+    setText(this.summary, none ?? why.summary);
+    if (none) return;
     const paint = html("span", {}, swatch(this.picture.looks.paint(color)), ` ${color}`);
     show(this.next, html("b", { class: "lane-number" }, html("small", {}, "lane"), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
-    this.why.draw({ ...why, table: null });
+    this.why.draw({ ...why, summary: null, table: null });
   }
 
   #drawHits({ hits, hitCount }) {
@@ -102,18 +109,21 @@ export class Board {
   }
 
   #label(number, locked) {
-    setText(this.switches[number].firstChild, `${locked ? "Unlock" : "Lock"} lane ${number + 1}`);
+    setText(this.switches[number].firstChild, locked ? `Lane ${number + 1} is closed to entry. Open it` : `Close lane ${number + 1} to entry`);
   }
 
-  #blockButton({ carId, blocked }) {
-    const onclick = () => {
+  #carButtons({ carId, blocked }) {
+    const act = (action) => () => {
       this.picture.drawing.focus();
-      this.watcher.act(blocked ? "unblock" : "block", { car_id: carId });
+      this.watcher.act(action, { car_id: carId });
     };
-    return html("button", { name: "block", class: blocked ? "primary" : "danger", onclick }, blocked ? "Release this car" : "Block this car", html("kbd", {}, "B"));
+    const block = html("button", { name: "block", class: "primary", onclick: act(blocked ? "unblock" : "block") }, blocked ? "Release this car" : "Block this car", html("kbd", {}, "B"));
+    return html("div", { class: "row" }, block, html("button", { name: "remove", onclick: act("remove") }, "It is not there"));
   }
 
-  #press({ key, ctrlKey, metaKey }) {
-    if (key.toLowerCase() === "b" && !ctrlKey && !metaKey) this.picture.element.querySelector(".car-card:not([hidden]) [name=block]")?.click();
+  #press(event) {
+    if (event.key.toLowerCase() !== "b" || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    this.picture.element.querySelector(".car-card:not([hidden]) [name=block]")?.click();
   }
 }

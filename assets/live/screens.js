@@ -2,11 +2,11 @@
 
 import { html } from "../player/dom.js";
 
-export function screenFor({ state, cause }, watcher) {
+export function screenFor({ state, cause, simulating }, watcher) {
   const empty = (title, ...children) => html("div", { class: "empty-state" }, html("h2", {}, title), children);
   switch (state) {
     case "waiting":
-      return watcher.simulated ? empty("Starting the simulated feed…", html("progress")) : howToConnect(watcher);
+      return watcher.simulated ? empty("Starting the simulated feed…", html("progress")) : howToConnect(watcher, simulating);
     case "stopped":
       return empty("The simulated feed is not running", simulateButton(watcher), html("a", { href: "/live" }, "Go to the real plant"));
     case "failed":
@@ -23,7 +23,7 @@ function simulateButton(watcher) {
   return html("button", { class: "primary", name: "simulate", onclick }, "Start a simulated feed");
 }
 
-function howToConnect(watcher) {
+function howToConnect(watcher, simulating) {
   const example = [
     `curl ${location.origin}/api/v1/events \\`,
     `  -H "Authorization: Bearer $BUFFER_TWIN_TOKEN" \\`,
@@ -45,7 +45,7 @@ function howToConnect(watcher) {
       "Try it without a plant",
       html("p", {}, "A simulated plant plays the synthetic demo through the same controller. Lock its lanes, block its cars, and watch the next decision."),
       html("p", { class: "note" }, "It has a journal of its own, apart from the real plant's."),
-      html("div", { class: "row" }, simulateButton(watcher)),
+      html("div", { class: "row" }, simulating ? html("a", { class: "button primary", href: "/live?feed=simulated" }, "Watch the running simulated feed") : simulateButton(watcher)),
       html("p", { class: "note" }, "Or play a scenario over HTTP, into this server's real journal:"),
       html("pre", {}, `buffer-twin feed demo \\\n  --url ${location.origin}`),
     ),

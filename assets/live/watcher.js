@@ -1,14 +1,14 @@
 // Follows one live plant: asks for its state, one request at a time, and sends what is clicked.
 
 import { html, show } from "../player/dom.js";
-import { AlarmStrip, StatusBar } from "./bars.js";
+import { Actions } from "./actions.js";
+import { AlarmStrip, HoldList } from "./alarms.js";
+import { StatusBar } from "./bars.js";
 import { Board } from "./board.js";
 import { screenFor } from "./screens.js";
 
 const POLL_INTERVAL = 300;
 const PATIENCE = 3000;
-const ACTION_PATIENCE = 60000;
-const REFUSAL_SHOWN = 8000;
 
 export class Watcher {
   #version = "";
@@ -18,10 +18,11 @@ export class Watcher {
   constructor(mount, source) {
     Object.assign(this, { mount, source, simulated: source !== "live" });
     this.bar = new StatusBar(this);
-    this.alarms = new AlarmStrip();
+    this.alarms = new AlarmStrip(this);
+    this.holds = new HoldList(this);
+    this.actions = new Actions(source);
     this.body = html("div", { class: "live-body" });
-    this.refusal = html("p", { class: "notice error refusal", role: "alert", hidden: true });
-    show(mount, this.bar.element, this.alarms.element, this.body, this.refusal);
+    show(mount, this.bar.element, this.alarms.element, this.holds.element, this.body);
   }
 
   async watch() {
@@ -36,15 +37,12 @@ export class Watcher {
   }
 
   /** Resolves to whether the server did it. If not, the page says why. */
-  async act(action, target = {}) {
-    const request = { method: "POST", body: JSON.stringify({ action, source: this.source, ...target }), signal: AbortSignal.timeout(ACTION_PATIENCE) };
-    const { error } = await fetch("/_twin/live/act", request)
-      .then((response) => response.json())
-      .catch(() => ({ error: "The server did not confirm this. Check the picture once it answers again." }));
-    clearTimeout(this.hiding);
-    Object.assign(this.refusal, { hidden: !error, textContent: error ?? "" });
-    this.hiding = setTimeout(() => (this.refusal.hidden = true), REFUSAL_SHOWN);
-    return !error;
+  act(action, target) {
+    return this.actions.perform(action, target);
+  }
+
+  showCar(key) {
+    this.board?.picture.select(key);
   }
 
   async #fetchState() {
@@ -57,7 +55,8 @@ export class Watcher {
     }
   }
 
-  #take({ status, scene }) {
+  #take({ status, visitor, scene }) {
+    this.actions.visitor = visitor;
     this.answeredAt = new Date();
     this.#version = status.version ?? "";
     if (scene) this.#drawScene(scene);
@@ -96,6 +95,8 @@ export class Watcher {
   #drawBars(status, alarms) {
     const hasBoard = this.#screen === this.board;
     this.bar.draw(status, hasBoard ? this.scene : null);
-    this.alarms.draw(alarms, hasBoard, (cars) => this.board?.picture.select(cars[0]));
+    const holds = hasBoard ? this.scene.holds : [];
+    this.alarms.draw(alarms, holds, hasBoard);
+    this.holds.draw(holds);
   }
 }

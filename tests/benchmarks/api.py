@@ -137,10 +137,11 @@ def write_year(folder):
         if len(waiting) == _EVENTS_A_LIST:
             plant.record(parse_events(json.dumps(waiting).encode()))
             waiting.clear()
-        return 200, {"warnings": []}
+        return 200, {"warnings": [], "events": feeder.sent + 1}
 
     with closing(plant):
-        Feeder(year, client, 0, print).play()
+        feeder = Feeder(year, client, 0, print)
+        feeder.play()
         return plant.events
 
 

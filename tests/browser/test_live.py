@@ -15,6 +15,13 @@ def api(server, route, body=None):
     return requests.request(method, f"{server.url}/api/v1/{route}", json=body, timeout=120).json()
 
 
+def confirm(browser, **typed):
+    for name, text in typed.items():
+        browser.wait_for_element(f"dialog [name={name}]").send_keys(text)
+    browser.wait_for_element("dialog [name=confirm]").click()
+    browser.wait_for_no_elements("dialog")
+
+
 @pytest.fixture
 def plant(tmp_path):
     """Starts a server for a small plant, with more settings if given."""
@@ -41,17 +48,21 @@ def test_the_operator_watches_a_plant_and_the_next_decision_heeds_the_clicks(bro
         assert "✗ lane 2" in browser.find_element(".listening").get_attribute("textContent")
 
         browser.find_element('[data-lane="2"] .switch').click()
+        confirm(browser, reason="chain <b>broken</b>", operator="A. Early")
         browser.wait_for_element('[data-lane="2"].locked')
         browser.find_element("[data-car=C3]").click()
         browser.find_element("[name=block]").click()
+        confirm(browser, reason="dent")
         browser.wait_for_element("[data-car=C3].blocked")
         assert api(server, "dequeue", {"time": at()})["car_id"] == "C4"
         assert browser.find_element(".next div b").text == "C4"
 
         browser.driver.switch_to.active_element.send_keys("b")
+        confirm(browser)
         browser.wait_for_no_elements(".car.blocked")
         browser.driver.switch_to.active_element.send_keys(Keys.TAB)
         browser.driver.switch_to.active_element.send_keys(Keys.ENTER)
+        confirm(browser, reason="cleaning")
         browser.wait_for_element('[data-lane="1"].locked')
         assert [lane["locked"] for lane in api(server, "state")["lanes"]] == [True, True, False]
 

@@ -1,13 +1,16 @@
 """The `serve` command."""
 
 import os
+import sys
 import webbrowser
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from twin.cli.options import environment_token
+from twin.cli.options import environment_token, printable
+
+_TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 
 
 def serve(
@@ -25,13 +28,28 @@ def serve(
     strategy: Annotated[str, typer.Option(help="The live plant's strategy.")] = "last-k",
     k: Annotated[int, typer.Option(help="How many last colors it prefers.")] = 3,
     lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
+    mend: Annotated[
+        bool, typer.Option("--mend", help="Take a contradicting event as proof of a lost one.")
+    ] = False,
+    mqtt: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Also take events from mqtt://HOST:PORT/TOPIC."),
+    ] = None,
+    private: Annotated[
+        bool, typer.Option("--private", help="Ask for the token before any page is shown.")
+    ] = False,
+    trusted_proxy: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Take operators' names from this proxy's login."),
+    ] = None,
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard.")] = False,
 ) -> None:
     """Start the dashboard and the plant API."""
     from twin.control.strategies import Strategy
-    from twin.server.listener import listen
+    from twin.live.api.mqtt import Broker
+    from twin.live.journal.database import DiskFullError
+    from twin.server.front.serving import serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
-    from twin.server.web_app import build_app
 
     settings = ServerSettings(
         data=data or default_data_folder(),
@@ -39,13 +57,24 @@ def serve(
         plant=plant,
         strategy=Strategy(strategy, k, lean),
         token=environment_token(),
+        mends=mend,
+        private=private,
+        proxy=trusted_proxy,
     )
-    server, port = listen(build_app(settings).server, host, port)
-    address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-    print(f"Buffer Twin is at {address} (data in {settings.data}; Ctrl+C stops it)", flush=True)
-    if open_browser and _has_desktop():
-        webbrowser.open(address)
-    server.run()
+    password = os.environ.get("BUFFER_TWIN_MQTT_PASSWORD")
+    broker = None if mqtt is None else Broker.parse(mqtt, password)
+
+    def announce(bound: int) -> None:
+        address = f"http://{f'[{host}]' if ':' in host else host}:{bound}/"
+        print(f"Buffer Twin is at {address} (data in {settings.data}; Ctrl+C stops it)", flush=True)
+        if open_browser and _has_desktop():
+            webbrowser.open(address)
+
+    try:
+        serve_forever(settings, port, broker, announce)
+    except DiskFullError as error:
+        print(printable(f"error: {error}"), file=sys.stderr)
+        raise typer.Exit(_TRY_AGAIN) from None
 
 
 def _has_desktop() -> bool:

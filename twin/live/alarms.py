@@ -1,11 +1,13 @@
 """What an operator must know at once."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from itertools import takewhile
+from typing import NamedTuple
 
+from twin.live.journal.records import Level
 from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
-from twin.plant.events import LEAVE
+from twin.plant.moment import Moment
 from twin.plant.settings import Plant
 from twin.tables.report import counted
 
@@ -15,11 +17,15 @@ _HITS_SHOWN_TAKTS = 10
 
 class Alarm(NamedTuple):
     key: str
-    level: Literal["critical", "warning"]
+    level: Level
     title: str
     detail: str
     cars: tuple[int, ...] = ()
     """The rows of the cars that it is about."""
+    news: int = 0
+    """Grows when more of the same happens."""
+    step: int | None = None
+    """If it is about one step."""
 
 
 def quiet_seconds(settings: Plant) -> float:
@@ -29,10 +35,11 @@ def quiet_seconds(settings: Plant) -> float:
 
 def find_alarms(view: PlantView, pulse: Pulse, now: float) -> list[Alarm]:
     """The most severe first. `now` is our clock; the plant's runs on from its last event."""
-    alarms = list(_feed_alarms(view.buffer.plant, pulse, now))
-    if pulse.heard:
-        plant_time = pulse.plant_time(now, view.buffer.plant.timezone)
-        alarms += [*_level(view), *_old_cars(view, plant_time), *_hits(view, plant_time)]
+    settings = view.plant.settings
+    alarms = list(_feed_alarms(settings, pulse, now))
+    if view.committed.heard:
+        moment = pulse.plant_time(now, settings.timezone)
+        alarms += [*_doubt(view), *_level(view), *_old_cars(view, moment), *_hit(view, moment)]
     return sorted(alarms, key=lambda alarm: alarm.level != "critical")
 
 
@@ -47,21 +54,30 @@ def spoken(seconds: float) -> str:
 def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
     if pulse.write_failure:
         yield Alarm("journal", "critical", "Journal not written", pulse.write_failure)
+    if pulse.broker_failure:
+        yield Alarm("broker", "critical", "Broker not connected", pulse.broker_failure)
     if pulse.heard and now - pulse.heard.received > quiet_seconds(settings):
         detail = f"No event for {spoken(now - pulse.heard.received)}: this picture is not live."
         yield Alarm("quiet", "critical", "Feed is quiet", detail)
-    recent = [each for each in pulse.rejections if now - each.received < _REJECTIONS_SHOWN_SECONDS]
-    if recent:
-        detail = f"Last one {spoken(now - recent[-1].received)} ago: {recent[-1].cause[:300]}"
-        yield Alarm("rejected", "critical", "Events rejected", detail)
+    if (last := pulse.rejection) and now - last.received < _REJECTIONS_SHOWN_SECONDS:
+        detail = f"Last one {spoken(now - last.received)} ago: {last.cause}"
+        news = round(last.received * clock.SECOND)
+        yield Alarm("rejected", "critical", "Events rejected", detail, news=news)
+
+
+def _doubt(view: PlantView) -> Iterator[Alarm]:
+    if (doubt := view.committed.doubt) and view.committed.in_doubt:
+        detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."
+        yield Alarm("lost", "warning", "Events were lost", detail, (), doubt.step, doubt.step)
 
 
 def _level(view: PlantView) -> Iterator[Alarm]:
-    settings, cars = view.buffer.plant, len(view.buffer)
+    buffer, settings, cars = view.buffer, view.plant.settings, len(view.buffer)
     slots = settings.body_buffer.slots
-    free = sum(lane.capacity - len(lane.cars) for lane in view.buffer.lanes() if not lane.locked)
+    lanes = zip(settings.body_buffer.lanes, buffer.lane_counts(), buffer.open_lanes(), strict=True)
+    free = sum(capacity - count for capacity, count, is_open in lanes if is_open)
     if slots - free >= settings.alarms.nearly_full * slots:
-        detail = f"{cars} of {slots} slots are taken; {free} are free in unlocked lanes."
+        detail = f"{cars} of {slots} slots are taken; {free} are free in lanes open to entry."
         if free:
             yield Alarm("full", "warning", "Buffer nearly full", detail)
         else:
@@ -69,42 +85,43 @@ def _level(view: PlantView) -> Iterator[Alarm]:
     if cars <= settings.alarms.nearly_empty * slots:
         title = "Buffer nearly empty" if cars else "Buffer empty"
         yield Alarm("empty", "warning", title, f"{cars} of {slots} slots are taken.")
-    if cars and not view.buffer.ready_lanes().any():
+    if cars and not buffer.ready_lanes().any():
         yield Alarm("stuck", "critical", "No car can leave", "Every lane's head is blocked.")
 
 
-def _old_cars(view: PlantView, now: int) -> Iterator[Alarm]:
-    buffer, settings = view.buffer, view.buffer.plant
-    cars = sorted((car for lane in buffer.lanes() for car in lane.cars), key=lambda c: c.entered_at)
+def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
+    buffer, settings = view.buffer, view.plant.settings
     hours = settings.alarms.longest_wait_hours
-    old = [car for car in cars if now - car.entered_at > hours * clock.HOUR]
+    old = list(takewhile(lambda car: view.waited(car, now) > hours * clock.HOUR, view.cars))
     if old:
-        waited = spoken((now - old[0].entered_at) / clock.SECOND)
+        waited = spoken(view.waited(old[0], now) / clock.SECOND)
         yield Alarm(
             "waiting",
             "warning",
             f"{counted(len(old), 'car')} waiting over {hours:g} h",
             f"Car {buffer.cars[old[0].row].car_id} in lane {old[0].lane + 1} has waited {waited}.",
             tuple(car.row for car in old),
+            news=max(car.row for car in old),
         )
-    today = clock.to_datetime(now - settings.day_start).date()
-    late = [car for car in cars if buffer.orders[car.order].due_date < today]
+    today = clock.to_datetime(now.time - settings.day_start).date()
+    late = [car for car in view.cars if buffer.orders[car.order].due_date < today]
     if late:
-        first = min(late, key=lambda car: buffer.orders[car.order].due_date)
-        order = buffer.orders[first.order]
+        late.sort(key=lambda car: buffer.orders[car.order].due_date)
+        order = buffer.orders[late[0].order]
         yield Alarm(
             "overdue",
             "warning",
             f"{counted(len(late), 'order')} past due",
-            f"Order {order.order_id} in lane {first.lane + 1} was due on {order.due_date}.",
+            f"Order {order.order_id} in lane {late[0].lane + 1} was due on {order.due_date}.",
             tuple(car.row for car in late),
+            news=max(car.order for car in late),
         )
 
 
-def _hits(view: PlantView, now: int) -> Iterator[Alarm]:
-    since = now - _HITS_SHOWN_TAKTS * view.buffer.plant.body_buffer.takt
-    hit = next((s for s in reversed(view.movements) if s.kind == LEAVE and s.broken), None)
-    if hit and hit.details and hit.time >= since:
-        when = f"{clock.to_datetime(hit.time):%H:%M}"
-        detail = f"Order {hit.details.order_id} broke {', '.join(hit.broken)} at {when}."
-        yield Alarm("hit", "warning", "Constraint hit", detail)
+def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
+    hit, settings = view.committed.hit, view.plant.settings
+    shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
+    if hit and now.since(hit.moment, settings.timezone) <= shown:
+        when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
+        detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."
+        yield Alarm("hit", "warning", "Constraint hit", detail, (), hit.step, hit.step)

@@ -1,33 +1,35 @@
 """The journal as a scenario, to be rewound, measured and replayed under other strategies."""
 
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
-from twin.live.journal import database
-from twin.live.journal.reader import JournalReader
-from twin.live.plant import LivePlant
+from twin.live.plant_view import WatchedPlant
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER
 from twin.plant.limits import MAX_ORDERS, check_limit
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
+from twin.tables.report import counted
 
 
-def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> Scenario:
+def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) -> Scenario:
     """Of the first `events`, or all. It has a connection of its own, so the plant goes on."""
-    events = plant.events if events is None else events
-    if events > plant.events:
-        raise InputError(f"the journal has {plant.events:,} events, not {events:,}")
-    with closing(JournalReader(database.connect(plant.journal_path))) as journal:
+    status = plant.status()
+    events = status.events if events is None else events
+    if events > status.events:
+        raise InputError(f"the journal has {status.events:,} events, not {events:,}")
+    with plant.logbook() as journal:
         log = journal.log(last_event=events)
         entries = int(np.count_nonzero(log["kind"] == ENTER))
         if entries == 0:
             raise InputError("no car has entered the live plant yet, so there is nothing to replay")
         check_limit(entries, MAX_ORDERS, "orders")
         orders, deepest = journal.table(0, entries), journal.deepest()
+        inferences = journal.inferences(events)
     notes = [f"The first {events:,} events of the journal, with today's constraints."]
+    if inferences:
+        notes.append(f"Lost events were mended by {counted(inferences, 'inference')}.")
     orders = replace(orders, arrival=log["time"][log["kind"] == ENTER])
     settings = _wide_enough(plant.settings, deepest, notes)
     return Scenario(
@@ -36,7 +38,7 @@ def journal_scenario(plant: LivePlant, name: str, events: int | None = None) -> 
         plant.constraints,
         settings,
         log,
-        synthetic=plant.synthetic,
+        synthetic=status.synthetic,
         notes=tuple(notes),
     )
 

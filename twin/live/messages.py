@@ -1,6 +1,8 @@
 """What the plant sends, and what it is answered."""
 
+import codecs
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -14,6 +16,7 @@ from pydantic import (
     StringConstraints,
     TypeAdapter,
     ValidationError,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -25,8 +28,12 @@ PREFIX = "/api/v1"
 MAX_REQUEST_BYTES = 5_000_000
 _LARGEST_SEQUENCE = 10**18  # a difference of two stays inside 64 bits
 _YEARS = range(1900, 3000)
-_NEEDS = {
+NEEDS = {
     "enter": ("car_id", "lane", "order"),
+    "leave": ("car_id",),
+    "remove": ("car_id",),
+    "block": ("car_id",),
+    "unblock": ("car_id",),
     "lock": ("lane",),
     "unlock": ("lane",),
     "snapshot": ("lanes",),
@@ -75,11 +82,23 @@ Name = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
     BeforeValidator(_number_as_text),
     AfterValidator(_printable),
+    WithJsonSchema(
+        {"anyOf": [{"type": "string", "minLength": 1, "maxLength": 200}, {"type": "integer"}]}
+    ),
 ]
 Time = Annotated[
     datetime,
     BeforeValidator(_iso_time),
-    Field(description="The plant's wall clock. With an offset it is converted to `timezone`."),
+    # Not the format date-time, which demands an offset.
+    WithJsonSchema(
+        {
+            "type": "string",
+            "pattern": r"^\d{4}-?(\d\d-?\d\d|W\d\d-?\d).\d\d",
+            "description": "ISO 8601 on the plant's wall clock. "
+            "With an offset it is converted to `timezone`.",
+            "examples": ["2024-05-06T06:00:00", "2024-05-06T06:00:00+02:00"],
+        }
+    ),
 ]
 LaneNumber = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
 
@@ -125,9 +144,6 @@ class SnapshotLane(_Request):
 
 
 class Event(_Request):
-    """`enter` needs car_id, lane and order; `lock` and `unlock` need lane; `snapshot` needs
-    lanes; the others need car_id."""
-
     id: Name = Field(description="Sent again with the same content, the event changes nothing.")
     time: Time
     event: Literal["enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot"]
@@ -140,7 +156,7 @@ class Event(_Request):
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        needs = _NEEDS.get(self.event, ("car_id",))
+        needs = NEEDS[self.event]
         missing = [key for key in needs if getattr(self, key) is None]
         if missing:
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
@@ -173,24 +189,35 @@ class SubstituteQuestion(_Request):
     car_id: Name
 
 
-class EnqueueAnswer(BaseModel):
+Question = EnqueueQuestion | DequeueQuestion | SubstituteQuestion
+
+
+class Answer(BaseModel):
+    snapshot_wanted: bool = Field(
+        False,
+        exclude_if=lambda wanted: not wanted,
+        description="Only with --mend, and only if true: the twin is in doubt about the lanes.",
+    )
+
+
+class EnqueueAnswer(Answer):
     lane: int
     reason: str
 
 
-class DequeueAnswer(BaseModel):
+class DequeueAnswer(Answer):
     car_id: str
     lane: int
     order_id: str
     reason: str
 
 
-class SubstituteAnswer(BaseModel):
+class SubstituteAnswer(Answer):
     order_id: str
     reason: str
 
 
-class Receipt(BaseModel):
+class Receipt(Answer):
     applied: int = Field(description="How many of the request's events were new.")
     repeated: int = Field(description="How many had been applied before.")
     events: int = Field(description="How many events the journal holds.")
@@ -210,12 +237,12 @@ class LaneState(BaseModel):
     cars: list[CarState] = Field(description="Head first.")
 
 
-class State(BaseModel):
+class State(Answer):
     events: int = Field(description="How many events were applied.")
     lanes: list[LaneState]
 
 
-class Failure(BaseModel):
+class Failure(Answer):
     error: str
 
 
@@ -223,6 +250,7 @@ _EVENT_LIST: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field
 
 
 def parse_events(body: bytes) -> list[Event]:
+    body = _without_mark(body)
     if body.lstrip().startswith(b"["):
         return parse(_EVENT_LIST.validate_json, body)
     return [parse(Event.model_validate_json, body)]
@@ -231,9 +259,17 @@ def parse_events(body: bytes) -> list[Event]:
 def parse(validate: Callable[[bytes], _Parsed], body: bytes) -> _Parsed:
     """Raises InputError, naming each faulty key."""
     try:
-        return validate(body)
+        return validate(_without_mark(body))
     except ValidationError as error:
         raise InputError(_problem(fault) for fault in error.errors()) from None
+
+
+def _without_mark(body: bytes) -> bytes:
+    """Windows tools put a byte-order mark first, and some then write UTF-16."""
+    if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        with suppress(UnicodeError):
+            return body.decode("utf-16").encode()
+    return body.removeprefix(codecs.BOM_UTF8)
 
 
 def _problem(fault: Any) -> Problem:

@@ -1,5 +1,6 @@
-"""The running shift, measured from the latest movements."""
+"""Shifts, measured from the latest movements."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +12,19 @@ from twin.live.plant_view import MOVEMENTS_KEPT, PlantView
 from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.events import ENTER, LEAVE
+from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.orders import Orders
 from twin.plant.scenario import Scenario
 
 _LEAD_IN = 200  # cars before the shift, which fill the Paint Shop and the constraint windows
+_MOVEMENTS_OF_LAST_SHIFTS = 20_000
 
 
 @dataclass(frozen=True)
 class Shift:
     number: int  # from 0
     start: int
+    end: int
     entering: Kpis
     leaving: Kpis
     exits: list[Step]
@@ -28,34 +32,62 @@ class Shift:
     stream: Stream
     """Of `exits`."""
     complete: bool
-    """Whether the movements that are kept in memory reach back to its start."""
+    """Whether the movements that were read reach back to its start."""
 
 
 def measure_shift(view: PlantView) -> Shift:
-    settings, now = view.buffer.plant, np.array([view.time])
+    """The running one."""
+    return _shift_at(view, view.time, view.movements, len(view.movements) < MOVEMENTS_KEPT)
+
+
+def last_shifts(view: PlantView) -> Iterator[Shift]:
+    """The running shift, and then those before it in which cars moved."""
+    with view.plant.logbook() as journal:
+        movements = journal.movements(_MOVEMENTS_OF_LAST_SHIFTS, 0, view.committed.steps)
+    are_all = len(movements) < _MOVEMENTS_OF_LAST_SHIFTS
+    shift = _shift_at(view, view.time, movements, are_all)
+    yield shift
+    while movements := movements[: _first_since(movements, shift.start)]:
+        shift = _shift_at(view, movements[-1].time, movements, are_all)
+        yield shift
+
+
+def _shift_at(view: PlantView, time: int, movements: Sequence[Step], are_all: bool) -> Shift:
+    settings, now = view.plant.settings, np.array([time])
     number = int(shift_numbers(now, settings)[0])
-    day = int(production_days(now, settings)[0])
-    start = day * clock.DAY + settings.day_start + settings.shift_offsets[number]
-    _, entries, first_entry = _since(view, ENTER, start)
-    exits, stream, first_exit = _since(view, LEAVE, start)
+    day_start = int(production_days(now, settings)[0]) * clock.DAY + settings.day_start
+    start, end = (day_start + each for each in [*settings.shift_offsets, clock.DAY][number:][:2])
+    _, entries, first_entry = _since(view, movements, ENTER, start)
+    exits, stream, first_exit = _since(view, movements, LEAVE, start)
     leaving = measure(stream, slice(first_exit, None))
     # The journal knows each hit, however long its window; the lead-in may be too short for that.
     leaving["violations"] = sum(len(step.broken) for step in exits[first_exit:])
     leaving["violation_weight"] = sum(step.weight for step in exits[first_exit:])
-    complete = len(view.movements) < MOVEMENTS_KEPT or view.movements[0].time < start
     entering = measure(entries, slice(first_entry, None))
-    return Shift(number, start, entering, leaving, exits, stream, complete)
+    complete = are_all or movements[0].time < start
+    return Shift(number, start, end, entering, leaving, exits, stream, complete)
 
 
-def _since(view: PlantView, kind: int, start: int) -> tuple[list[Step], Stream, int]:
+def _since(
+    view: PlantView, movements: Sequence[Step], kind: int, start: int
+) -> tuple[list[Step], Stream, int]:
     """The movements of one kind, their stream, and the position of the shift's first."""
-    steps = [step for step in view.movements if step.kind == kind]
-    first = len(steps)
-    while first and steps[first - 1].time >= start:
-        first -= 1
+    steps = [step for step in movements if step.kind == kind and _has_known_order(step)]
+    first = _first_since(steps, start)
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]
     orders = Orders.of(step.details for step in steps if step.details)
-    scenario = Scenario("shift", orders, tuple(view.buffer.constraints), view.buffer.plant)
+    scenario = Scenario("shift", orders, view.plant.constraints, view.plant.settings)
     times = np.array([step.time for step in steps], np.int64)
     return steps, Stream(scenario, np.arange(len(steps)), times), first - skipped
+
+
+def _first_since(steps: Sequence[Step], start: int) -> int:
+    first = len(steps)
+    while first and steps[first - 1].time >= start:
+        first -= 1
+    return first
+
+
+def _has_known_order(step: Step) -> bool:
+    return step.details is not None and step.details.color != UNKNOWN_NAME

@@ -27,6 +27,10 @@ class Step(NamedTuple):
     broken: tuple[str, ...] = ()
     weight: int = 0
     advice: Advice | None = None
+    # Known once it is read from the journal:
+    number: int = 0
+    offset: int | None = None  # from UTC, of `time`
+    entered_offset: int | None = None  # and of `entered_at`
 
 
 class Agreement(NamedTuple):

@@ -3,17 +3,13 @@
 import threading
 from functools import lru_cache
 
-from twin.files.read.scenario import read_plant_folder
 from twin.live.feed.simulated import SimulatedFeed
 from twin.live.journal_scenario import journal_scenario
-from twin.live.plant import LivePlant
-from twin.plant.constraints import Constraint
+from twin.live.plant_view import WatchedPlant
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.settings import ServerSettings
-from twin.simulation.built_in.names import BUILT_IN
 
 REAL, SIMULATED = "live", "live-simulated"
 _NAMES = {REAL: "live journal", SIMULATED: "simulated feed"}
@@ -21,21 +17,26 @@ _SCENARIOS_KEPT = 4
 
 
 class LivePlants:
-    def __init__(self, settings: ServerSettings) -> None:
-        self.plant = LivePlant(settings.data, *_plant_of(settings), settings.strategy)
+    def __init__(self, settings: ServerSettings, plant: WatchedPlant) -> None:
+        self.plant = plant
         self.simulated = SimulatedFeed(settings.data / "simulated", settings.strategy)
         self._scenario = lru_cache(_SCENARIOS_KEPT)(journal_scenario)
         self._reading = threading.Lock()
-        threading.Thread(target=self.plant.start, daemon=True).start()
+        self.simulated.resume()
 
-    def plant_at(self, key: str) -> LivePlant | None:
+    def plant_at(self, key: str) -> WatchedPlant | None:
         return {REAL: self.plant, SIMULATED: self.simulated.plant}.get(key.partition("@")[0])
+
+    def running(self, key: str) -> WatchedPlant:
+        if plant := self.plant_at(key):
+            return plant
+        raise InputError("The simulated feed has been stopped.")
 
     def choices(self) -> list[ScenarioChoice]:
         return [
-            ScenarioChoice(key, name, plant.synthetic or key == SIMULATED, replay=True)
+            ScenarioChoice(key, name, status.synthetic or key == SIMULATED, replay=True)
             for key, name in _NAMES.items()
-            if (plant := self.plant_at(key)) and plant.events
+            if (plant := self.plant_at(key)) and (status := plant.status()).events
         ]
 
     def pin(self, key: str) -> str:
@@ -53,12 +54,3 @@ class LivePlants:
             raise InputError(f"{key!r} is not a journal and a number of events, such as live@500")
         with self._reading:
             return self._scenario(plant, _NAMES[name], int(events))
-
-
-def _plant_of(settings: ServerSettings) -> tuple[Plant, tuple[Constraint, ...]]:
-    if settings.plant is None:
-        return Plant(), ()
-    if str(settings.plant) in BUILT_IN and not settings.plant.exists():
-        scenario = BUILT_IN[str(settings.plant)]()
-        return scenario.plant, scenario.constraints
-    return read_plant_folder(settings.plant)

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from dash import Dash
 
+from twin.live.plant_view import WatchedPlant
 from twin.server.settings import ServerSettings
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _MODULE = "buffer_twin_app"
 
 
-def build_app(settings: ServerSettings) -> Dash:
+def build_app(settings: ServerSettings, plant: WatchedPlant) -> Dash:
     installed = _PACKAGE / "_web" / "app.py"
     path = installed if installed.exists() else _PACKAGE.parent / "app.py"
     spec = importlib.util.spec_from_file_location(_MODULE, path)
@@ -20,4 +21,4 @@ def build_app(settings: ServerSettings) -> Dash:
     assert spec.loader is not None
     module = sys.modules[_MODULE] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    return module.create_app(settings)
+    return module.create_app(settings, plant)

@@ -55,14 +55,9 @@ def _post(plant: LivePlant, route: str) -> Reply:
     try:
         body = request.get_data()
     except RequestEntityTooLarge:
-        status, cause = 413, f"a request may have {MAX_REQUEST_BYTES:,} bytes at most"
-    else:
-        # No form on another site can send this type, and no script without asking first.
-        if request.is_json:
-            return endpoints.post(plant, route, body)
-        status, cause = 400, "send JSON, with the header Content-Type: application/json"
-    reply = failure(status, cause)
-    plant.note(route, b"", *reply)
-    if route == endpoints.EVENTS:
-        plant.note_rejection(cause)
-    return reply
+        return endpoints.refuse(plant, route, *endpoints.TOO_LARGE)
+    # No form on another site can send this type, and no script without asking first.
+    if request.is_json:
+        return endpoints.post(plant, route, body)
+    cause = "send JSON, with the header Content-Type: application/json"
+    return endpoints.refuse(plant, route, 400, cause)

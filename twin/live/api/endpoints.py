@@ -1,26 +1,25 @@
 """The plant API apart from HTTP: a route and a body in, a status and JSON out."""
 
 import logging
-from collections.abc import Callable
 from typing import Any, NamedTuple
-
-from pydantic import BaseModel
 
 from twin.live import messages
 from twin.live.buffer.advisor import Advisor
+from twin.live.buffer.answering import Decide
 from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
 
 EVENTS = "events"
+TOO_LARGE = 413, f"a request may have {messages.MAX_REQUEST_BYTES:,} bytes at most"
 _log = logging.getLogger(__name__)
 
 
 class Question(NamedTuple):
-    request: type[BaseModel]
-    answer: type[BaseModel]
-    decide: Callable[[Advisor, Any], BaseModel]
+    request: type[messages.Question]
+    answer: type[messages.Answer]
+    decide: Decide
     summary: str
 
 
@@ -58,10 +57,10 @@ def failure(status: int, cause: str) -> Reply:
 def post(plant: LivePlant, route: str, body: bytes) -> Reply:
     """Answer a question or take events. All of it is journalled."""
     try:
-        reply = Reply(200, _answer(plant, route, body).model_dump_json())
+        reply = _reply(plant, 200, _answer(plant, route, body))
     except Exception as error:
         status, cause = _diagnose(error)
-        reply = failure(status, cause)
+        reply = _reply(plant, status, messages.Failure(error=cause))
         if route == EVENTS:
             plant.note_rejection(cause)
     if route != EVENTS or reply.status != 200:
@@ -69,11 +68,20 @@ def post(plant: LivePlant, route: str, body: bytes) -> Reply:
     return reply
 
 
+def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
+    """For a request whose body is not looked at."""
+    reply = failure(status, cause)
+    plant.note(route, b"", *reply)
+    if route == EVENTS:
+        plant.note_rejection(cause)
+    return reply
+
+
 def get(plant: LivePlant, route: str) -> Reply:
     """`state`, or `events/` and an id."""
     try:
         if route == "state":
-            return Reply(200, plant.state().model_dump_json())
+            return _reply(plant, 200, plant.state())
         event_id = route.removeprefix(f"{EVENTS}/")
         stored = plant.stored_event(event_id)
         return Reply(200, stored) if stored else failure(404, f"there is no event {event_id}")
@@ -81,12 +89,17 @@ def get(plant: LivePlant, route: str) -> Reply:
         return failure(*_diagnose(error))
 
 
-def _answer(plant: LivePlant, route: str, body: bytes) -> BaseModel:
+def _reply(plant: LivePlant, status: int, answer: messages.Answer) -> Reply:
+    answer.snapshot_wanted |= plant.wants_snapshot
+    return Reply(status, answer.model_dump_json())
+
+
+def _answer(plant: LivePlant, route: str, body: bytes) -> messages.Answer:
     if route == EVENTS:
         return plant.record(messages.parse_events(body))
     question = QUESTIONS[route]
-    request = messages.parse(question.request.model_validate_json, body)
-    return plant.ask(lambda advisor: question.decide(advisor, request))
+    request: Any = messages.parse(question.request.model_validate_json, body)
+    return plant.ask(question.decide, request)
 
 
 def _diagnose(error: Exception) -> tuple[int, str]:

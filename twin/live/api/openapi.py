@@ -19,9 +19,20 @@ _FAILURES = {
     409: "It contradicts the state, no lane or car is available, or an id is reused.",
     413: f"The body has more than {messages.MAX_REQUEST_BYTES:,} bytes.",
     422: "The body is malformed.",
-    503: "The journal cannot be used. Nothing was changed; send the request again.",
+    500: "The strategy failed, or the twin did. Nothing was changed.",
+    503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
 }
-_POST_FAILURES = (400, 401, 403, 409, 413, 422, 503)
+_EVENT_KINDS = {
+    "enter": "Car `car_id` has entered `lane` with `order`.",
+    "leave": "Car `car_id` has left from the head of its lane. `order_id` and `lane` are optional.",
+    "remove": "Car `car_id` was taken out, from anywhere in a lane. `order_id` is optional.",
+    "block": "Car `car_id` cannot leave.",
+    "unblock": "Car `car_id` can leave again.",
+    "lock": "`lane` is closed to entry.",
+    "unlock": "`lane` is open again.",
+    "snapshot": "`lanes` is all that the buffer holds.",
+}
+_POST_FAILURES = (400, 401, 403, 409, 413, 422, 500, 503)
 
 
 @cache
@@ -46,12 +57,37 @@ def describe_api() -> str:
             },
             "paths": {f"{messages.PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {
-                "schemas": definitions["$defs"],
+                "schemas": _with_event_kinds(definitions["$defs"]),
                 "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
             },
             "security": [{"token": []}, {}],
         }
     )
+
+
+def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
+    """One model checks all events. Here each kind gets a schema, with the fields that it needs."""
+    event, names = schemas["Event"], {kind: f"{kind.title()}Event" for kind in messages.NEEDS}
+    for kind, needs in messages.NEEDS.items():
+        fields = event["properties"] | {"event": {"type": "string", "const": kind}}
+        fields |= {name: _not_null(fields[name]) for name in needs}
+        schemas[names[kind]] = event | {
+            "title": names[kind],
+            "description": _EVENT_KINDS[kind],
+            "properties": fields,
+            "required": [*event["required"], *needs],
+        }
+    mapping = {kind: _REFERENCE.format(model=name) for kind, name in names.items()}
+    schemas["Event"] = {
+        "oneOf": [{"$ref": each} for each in mapping.values()],
+        "discriminator": {"propertyName": "event", "mapping": mapping},
+    }
+    return schemas
+
+
+def _not_null(field: dict[str, Any]) -> dict[str, Any]:
+    choices = [each for each in field["anyOf"] if each != {"type": "null"}]
+    return choices[0] if len(choices) == 1 else {"anyOf": choices}
 
 
 def _paths() -> dict[str, Any]:

@@ -21,13 +21,29 @@ _ANSWERS_KEPT = 200
 _log = logging.getLogger(__name__)
 
 
+class Answers:
+    """The latest answers. Safe to share between threads.
+
+    A plant that follows one agrees, though it may have narrowed the choice, or other cars may
+    have moved between its question and its event.
+    """
+
+    def __init__(self) -> None:
+        self._given: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
+
+    def add(self, kind: int, lane: int, car_id: str, order_id: str) -> None:
+        self._given.appendleft((kind, lane, car_id, order_id))
+
+    def advised(self, kind: int, movement: tuple[int, str, str]) -> bool:
+        """Whether the last answer about its car was this very movement."""
+        about = (each for each in self._given.copy() if each[::2] == (kind, movement[1]))
+        return next(about, None) == (kind, *movement)
+
+
 class Advisor:
-    def __init__(self, buffer: LiveBuffer, strategy: Strategy) -> None:
-        self._buffer, self._strategy = buffer, strategy
+    def __init__(self, buffer: LiveBuffer, strategy: Strategy, answers: Answers) -> None:
+        self._buffer, self._strategy, self._answers = buffer, strategy, answers
         self._controller = strategy.controller(buffer)
-        # A plant that follows an answer agrees, though it may have narrowed the choice, or
-        # other cars may have moved between its question and its event.
-        self._answers: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
 
     def forget_rows(self) -> None:
         """After entries were undone, their rows go to other orders. A controller may cache them."""
@@ -47,7 +63,7 @@ class Advisor:
             )
         with buffer.considering(entry) as record:
             reason = self._controller.explain_lane(record, self._ticks(question.time), lanes)
-        self._answers.append((ENTER, reason.lane, entry.car_id, entry.order_id))
+        self._answers.add(ENTER, reason.lane, entry.car_id, entry.order_id)
         return messages.EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
 
     def dequeue(self, question: messages.DequeueQuestion) -> messages.DequeueAnswer:
@@ -64,7 +80,7 @@ class Advisor:
             )
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         lane, car_id, order_id = self._exit(reason.car, reason.order)
-        self._answers.append((LEAVE, lane, car_id, order_id))
+        self._answers.add(LEAVE, lane, car_id, order_id)
         return messages.DequeueAnswer(
             car_id=car_id, lane=lane + 1, order_id=order_id, reason=reason.summary
         )
@@ -85,7 +101,7 @@ class Advisor:
     def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
         """Ask before the entry is applied."""
         done = lane, entry.car_id, entry.order_id
-        if self._was_answered(ENTER, done):
+        if self._answers.advised(ENTER, done):
             return Advice(True, *done)
         lanes = self._buffer.open_lanes()
         if not lanes.any():
@@ -98,7 +114,7 @@ class Advisor:
     def on_exit(self, time: int, car: int, order: int) -> Advice | None:
         """Ask before the exit is applied."""
         done = self._exit(car, order)
-        if self._was_answered(LEAVE, done):
+        if self._answers.advised(LEAVE, done):
             return Advice(True, *done)
         slots, controller = self._buffer.heads(), self._controller
         if len(slots) == 0:
@@ -107,11 +123,6 @@ class Advisor:
             advised = self._exit(*controller.exit_rows(*controller.choose_exit(time, slots)))
             return Advice(advised == done, *advised)
         return None
-
-    def _was_answered(self, kind: int, movement: tuple[int, str, str]) -> bool:
-        """Whether the last answer about its car was this very movement."""
-        about = (each for each in reversed(self._answers) if each[::2] == (kind, movement[1]))
-        return next(about, None) == (kind, *movement)
 
     def _exit(self, car: int, order: int) -> tuple[int, str, str]:
         buffer = self._buffer

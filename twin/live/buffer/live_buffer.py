@@ -82,6 +82,10 @@ class LiveBuffer(BodyBuffer):
             f"order {order_id} is not in the buffer: it never entered, or has left"
         )
 
+    def order_of(self, car: int, order_id: str | None) -> int:
+        """The row of the order that a car goes with: the named one, or the one that it holds."""
+        return self.car_at(car).order if order_id is None else self.order_row(order_id)
+
     def car_at(self, row: int) -> Car:
         slot = self.slot_of(row)
         assert slot is not None

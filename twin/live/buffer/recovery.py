@@ -10,7 +10,8 @@ import numpy as np
 
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal.database import JournalError
-from twin.live.journal.reader import Checkpoint, JournalReader
+from twin.live.journal.reader import JournalReader
+from twin.live.journal.records import Checkpoint
 from twin.live.steps import Agreement
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
@@ -51,9 +52,8 @@ def layout_of(buffer: LiveBuffer) -> str:
 
 
 def make_checkpoint(
-    buffer: LiveBuffer, layout: str, step: int, agreement: dict[int, Agreement]
+    saved: Saved, layout: str, step: int, agreement: dict[int, Agreement]
 ) -> Checkpoint:
-    saved = buffer.save()
     sizes = [len(part) for part in saved.memory]
     head = json.dumps([saved.colors, saved.bodies, list(agreement.items()), sizes]).encode()
     return Checkpoint(layout, step, zlib.compress(b"".join([head, b"\n", *saved.memory]), 1))

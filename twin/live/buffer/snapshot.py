@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -10,6 +11,7 @@ from twin.live.messages import SnapshotCar, SnapshotLane
 from twin.live.steps import Step
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import BLOCK, LOCK, MOVE, REMOVE, SWAP, UNBLOCK, UNLOCK
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.orders import Order, name_key
 
 
@@ -93,6 +95,11 @@ class _Correction:
     def replace_unknown_orders(self) -> Iterator[Step]:
         """Orders only enter on cars. So a stand-in brings the new one and takes the old away."""
         capacities = self.buffer.plant.body_buffer.lanes
+        if None in self.wanted.values() and len(self.buffer) == MAX_SLOTS:
+            with self._youngest_car_aside() as steps:
+                steps += self.replace_unknown_orders()
+            yield from steps
+            return
         for row, car in self.known.items():
             if self.wanted[row] is None:
                 counts = self.buffer.lane_counts()
@@ -101,6 +108,20 @@ class _Correction:
                 yield entry
                 yield self.buffer.step(self.time, SWAP, row, order=entry.order)
                 yield self.buffer.step(self.time, REMOVE, entry.car)
+
+    @contextmanager
+    def _youngest_car_aside(self) -> Iterator[list[Step]]:
+        """The largest buffer has no slot for a stand-in. This car lends one, and keeps its age."""
+        row = max(self.known)
+        was, listed = self.buffer.car_at(row), self.known.pop(row)
+        steps = [self.buffer.step(self.time, REMOVE, row)]
+        yield steps
+        self.rows[listed.car_id] = self.buffer.next_row
+        steps.append(
+            self.buffer.enter(was.entered_at, listed.order.on_car(listed.car_id), was.lane)
+        )
+        if was.blocked:
+            steps.append(self.buffer.step(self.time, BLOCK, steps[-1].car))
 
     def change_lanes(self) -> Iterator[Step]:
         for number, lane in self.lanes.items():

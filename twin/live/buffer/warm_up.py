@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from twin.control.strategies import Strategy
-from twin.live.buffer.advisor import Advisor
-from twin.live.buffer.incoming_events import apply_event
+from twin.live.buffer.advisor import Advisor, Answers
+from twin.live.buffer.intake import Intake
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.journal.reader import SYNTHETIC
+from twin.live.journal.records import SYNTHETIC
 from twin.live.messages import DequeueQuestion, EnqueueQuestion, Event
 from twin.plant.constraints import Constraint
 from twin.plant.settings import Plant
@@ -18,11 +18,12 @@ _CAR = _WHEN | {"car_id": "C"}
 
 def warm_up(settings: Plant, constraints: Sequence[Constraint], strategy: Strategy) -> None:
     buffer = LiveBuffer(settings, constraints)
-    # Each has an advisor of its own, or the answer would spare the event its listening.
-    asked, listening = Advisor(buffer, strategy), Advisor(buffer, strategy)
+    # Each has answers of its own, or the answer would spare the event its listening.
+    asked = Advisor(buffer, strategy, Answers())
+    intake = Intake(buffer, Advisor(buffer, strategy, Answers()))
     entry = Event.model_validate(_CAR | {"id": "1", "event": "enter", "lane": 1, "order": _ORDER})
     leave = Event.model_validate(_CAR | {"id": "2", "event": "leave"})
     asked.enqueue(EnqueueQuestion.model_validate(_CAR | {"order": _ORDER}))
-    apply_event(buffer, listening, entry, SYNTHETIC)
+    intake.apply(entry, SYNTHETIC)
     asked.dequeue(DequeueQuestion.model_validate(_WHEN))
-    apply_event(buffer, listening, leave, SYNTHETIC)
+    intake.apply(leave, SYNTHETIC)

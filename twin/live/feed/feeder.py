@@ -4,6 +4,7 @@ import threading
 import time
 from bisect import bisect_left
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,9 @@ class Feeder:
         self._car_ids = set(scenario.orders.car_id.tolist())
         self._clock: int | None = None
         self._due = 0.0
-        self._entered = self._level = 0
+        self._takt = scenario.plant.body_buffer.takt
+        self._now = self._entered = self._level = self._events = 0
+        self._left_at: int | None = None  # if the last movement was an exit
         self._held_up = False
 
     def play(self) -> None:
@@ -74,25 +77,34 @@ class Feeder:
             self._tell("the server's lanes are not the scenario's: see `serve --plant`")
 
     def _simulate(self) -> None:
-        """The rules of a simulation, with the server's locks and blocks."""
+        """The rules of a simulation, with the server's locks and blocks.
+
+        But where those would send several cars out in one instant, the cars leave one a takt, and
+        all later arrivals are delayed by as much.
+        """
         arrivals, settings = self._scenario.arrivals.tolist(), self._scenario.plant.body_buffer
         first = self._entered = self._resume(len(arrivals))
-        now = arrivals[max(first - 1, 0)]
+        self._now = self._time_of(str(first - 1)) if first else arrivals[0]
+        delay = self._now - arrivals[max(first - 1, 0)]
+        emptying = first == len(arrivals) and self._level < min(settings.fill_level - 1, first)
+        last_exit = self._last_exit()
+        if last_exit and (emptying or last_exit > max(arrivals[:first]) + delay):
+            self._now = self._left_at = last_exit
         for row in range(first, len(arrivals) + 1):
-            while self._level >= settings.fill_level and self._leave(now):
+            while self._level >= settings.fill_level and self._leave():
                 pass
             if row < len(arrivals):
-                now = arrivals[row]
-                self._wait_until(now)
-                while not self._enter(row, now):
-                    if not self._leave(now):
+                arrival = arrivals[row] + delay
+                if row and self._now > arrivals[row - 1] + delay:
+                    arrival = max(arrival, self._now)
+                self._advance_to(arrival)
+                while not self._enter(row):
+                    if not self._leave():
                         self._hold()
-        if first == len(arrivals):  # an earlier run has begun to empty the buffer, one a takt
-            now += max(min(settings.fill_level - 1, first) - self._level, 0) * settings.takt
+                delay = self._now - arrivals[row]
+        self._left_at = self._now
         while self._level:
-            now += settings.takt
-            self._wait_until(now)
-            while self._level and not self._leave(now):
+            if not self._leave():
                 self._hold()
 
     def _replay(self, log: Any) -> None:
@@ -101,7 +113,7 @@ class Feeder:
         asks = bool((log["order"][log["kind"] == LEAVE] == NONE).all())
         for number in range(self._resume(len(log)), len(log)):
             now, kind, car, lane, order = log[number].item()
-            self._wait_until(now)
+            self._advance_to(now)
             fields: dict[str, Any] = {} if lane == NONE else {"lane": lane + 1}
             if car != NONE:
                 fields["car_id"] = orders.car_id[car]
@@ -114,23 +126,26 @@ class Feeder:
                 fields["order_id"] = orders.order_id[order]
             self._send(str(number), now, kind, fields)
 
-    def _enter(self, row: int, now: int) -> bool:
+    def _enter(self, row: int) -> bool:
         entry = self._scenario.orders[row]
         car = {"car_id": entry.car_id, "order": order_fields(entry)}
-        answer = self._ask("enqueue", {"time": _iso(now), **car})
+        answer = self._ask("enqueue", {"time": _iso(self._now), **car})
         if answer:
-            self._send(str(row), now, ENTER, car | {"lane": answer["lane"]})
-            self._entered, self._level = row + 1, self._level + 1
+            self._entered, self._level, self._left_at = row + 1, self._level + 1, None
+            self._send(str(row), self._now, ENTER, car | {"lane": answer["lane"]})
         return bool(answer)
 
-    def _leave(self, now: int) -> bool:
-        answer = self._ask("dequeue", {"time": _iso(now)})
+    def _leave(self) -> bool:
+        if self._left_at == self._now:
+            self._advance_to(self._now + self._takt)
+        answer = self._ask("dequeue", {"time": _iso(self._now)})
         if answer:
             fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
             if answer["car_id"] not in self._car_ids:
                 raise InputError(f"car {answer['car_id']} is not the scenario's: who else feeds?")
-            self._send(f"leave-{self._entered - self._level}", now, LEAVE, fields)
-            self._level -= 1
+            name = f"leave-{self._entered - self._level}"
+            self._level, self._left_at = self._level - 1, self._now
+            self._send(name, self._now, LEAVE, fields)
         return bool(answer)
 
     def _hold(self) -> None:
@@ -138,7 +153,21 @@ class Feeder:
             self._tell("no car can move; waiting for a lane to be unlocked or a car released")
         self._held_up = True
         self._pause(_HELD_UP_SECONDS)
+        self._now += round(min(_HELD_UP_SECONDS * self._speed * clock.SECOND, self._takt))
+        self._clock = self._now
+        self._count_cars()
+
+    def _count_cars(self) -> None:
         self._level = sum(len(lane["cars"]) for lane in self._call("state")["lanes"])
+
+    def _last_exit(self) -> int | None:
+        """Its time. A removed car leaves a gap among their numbers."""
+        names = (f"leave-{number}" for number in reversed(range(self._entered - self._level)))
+        return next((self._time_of(name) for name in names if self._was_sent(name)), None)
+
+    def _time_of(self, name: str) -> int:
+        event = self._call(f"events/{self._prefix}-{name}")
+        return clock.to_ticks(datetime.fromisoformat(event["time"]))
 
     def _resume(self, count: int) -> int:
         """The first of the numbered events that the server does not have."""
@@ -155,6 +184,9 @@ class Feeder:
         receipt = self._call("events", event | fields | {"synthetic": self._scenario.synthetic})
         for warning in receipt["warnings"]:
             self._tell(warning)
+        if receipt["events"] != self._events + 1:  # an operator may have removed a car
+            self._count_cars()
+        self._events = receipt["events"]
         self.sent += 1
         self._held_up = False
 
@@ -168,9 +200,10 @@ class Feeder:
     def _call(self, route: str, body: Any = None) -> Any:
         return _accepted(route, *self._client(route, body))
 
-    def _wait_until(self, now: int) -> None:
+    def _advance_to(self, now: int) -> None:
+        self._now = now
         gap = 0 if self._clock is None else max(now - self._clock, 0)
-        gap = min(gap, _LONGEST_GAP * self._scenario.plant.body_buffer.takt)
+        gap = min(gap, _LONGEST_GAP * self._takt)
         paced = self._speed > 0 and self.sent >= self._head_start
         seconds = gap / clock.SECOND / self._speed if paced else 0
         self._clock, self._due = now, max(self._due + seconds, time.monotonic())

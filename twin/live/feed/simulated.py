@@ -1,4 +1,4 @@
-"""A simulated plant inside the server, with a journal of its own that each start empties."""
+"""A simulated plant inside the server, with a journal of its own."""
 
 import json
 import logging
@@ -12,6 +12,7 @@ from twin.live.api import endpoints
 from twin.live.feed.api_client import ApiClient
 from twin.live.feed.feeder import Feeder, FeedStoppedError
 from twin.live.plant import LivePlant
+from twin.plant.errors import InputError
 from twin.simulation.built_in.names import BUILT_IN, DEMO
 
 SPEED = 45
@@ -37,26 +38,31 @@ class SimulatedFeed:
     def __init__(self, folder: Path, strategy: Strategy) -> None:
         self.plant: LivePlant | None = None
         self._folder, self._strategy = folder, strategy
+        self._marker = folder / "running"
         self._playing: tuple[Feeder, threading.Thread] | None = None
         self._lock = threading.RLock()
 
     def start(self) -> None:
-        """Does nothing if it is running already."""
+        """From the beginning. Does nothing if it is running already."""
         with self._lock:
             if self._playing and self._playing[1].is_alive():
                 return
             self.stop()
             shutil.rmtree(self._folder, ignore_errors=True)
-            scenario = BUILT_IN[DEMO]()
-            settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
-            plant = LivePlant(self._folder, settings, scenario.constraints, self._strategy)
-            feeder = Feeder(scenario, direct_client(plant), SPEED, _log.debug, _HEAD_START)
-            thread = threading.Thread(target=_play, args=(plant, feeder), daemon=True)
-            self.plant, self._playing = plant, (feeder, thread)
-            thread.start()
+            self._play()
+
+    def resume(self) -> None:
+        """Goes on with a feed that was running when the server ended."""
+        with self._lock:
+            try:
+                if self._marker.exists():
+                    self._play()
+            except (InputError, OSError):
+                _log.exception("the simulated feed cannot go on")
 
     def stop(self) -> None:
         with self._lock:
+            self._marker.unlink(missing_ok=True)
             if self._playing and self.plant:
                 feeder, thread = self._playing
                 plant, self.plant, self._playing = self.plant, None, None
@@ -64,12 +70,25 @@ class SimulatedFeed:
                 thread.join()
                 plant.close()
 
+    def _play(self) -> None:
+        scenario = BUILT_IN[DEMO]()
+        settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
+        plant = LivePlant(self._folder, settings, scenario.constraints, self._strategy)
+        head_start = _HEAD_START - plant.events
+        feeder = Feeder(scenario, direct_client(plant), SPEED, _log.debug, head_start)
+        thread = threading.Thread(target=_feed, args=(plant, feeder), daemon=True)
+        self.plant, self._playing = plant, (feeder, thread)
+        thread.start()
+        threading.Thread(target=plant.keep_watch, daemon=True).start()
+        self._marker.touch()
 
-def _play(plant: LivePlant, feeder: Feeder) -> None:
+
+def _feed(plant: LivePlant, feeder: Feeder) -> None:
     plant.start()
     try:
         feeder.play()
     except FeedStoppedError:
         pass
-    except Exception:
+    except Exception as error:
         _log.exception("the simulated feed ended early")
+        plant.failure = f"the simulated feed ended early: {error}"

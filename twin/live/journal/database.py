@@ -1,8 +1,10 @@
 """The journal's SQLite file: its lock, its version and its connections."""
 
+import errno
+import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,13 +13,35 @@ from filelock import BaseFileLock, FileLock, Timeout
 from twin.plant.errors import InputError
 
 JOURNAL_FILE = "journal.sqlite"
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 _APPLICATION_ID = 0x42547731  # "BTw1"
 _BUSY_SECONDS = 2
+_FULL_BELOW = 1_000_000  # free bytes
 
 
 class JournalError(OSError):
     """The journal could not be read or written. It is as it was."""
+
+
+class DiskFullError(OSError):
+    """A start that may succeed later, with no change to the settings."""
+
+    def __init__(self, folder: Path, detail: object) -> None:
+        state = "is full" if is_full(folder) else "is full, over its quota or failing"
+        super().__init__(
+            f"the disk that holds {folder} {state} ({detail}). Nothing was changed: "
+            "make room, and start again"
+        )
+
+
+def is_full(folder: Path) -> bool:
+    with suppress(OSError):
+        return shutil.disk_usage(folder).free < _FULL_BELOW
+    return False
+
+
+def cause_of(error: sqlite3.Error) -> str:
+    return f"the journal cannot be used: {error}"
 
 
 @contextmanager
@@ -25,7 +49,7 @@ def reporting_failure() -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise JournalError(f"the journal cannot be used: {error}") from error
+        raise JournalError(cause_of(error)) from error
 
 
 def claim(folder: Path) -> BaseFileLock:
@@ -40,6 +64,8 @@ def claim(folder: Path) -> BaseFileLock:
             "stop it, or choose another directory with --data"
         ) from None
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise DiskFullError(folder, error.strerror) from None
         raise InputError(f"cannot use the data directory {folder}: {error.strerror}") from None
     return lock
 
@@ -59,6 +85,10 @@ def open_or_create(path: Path) -> sqlite3.Connection:
             database.close()
             raise
     except sqlite3.Error as error:
+        code = error.sqlite_errorcode & 0xFF
+        no_inode = code == sqlite3.SQLITE_CANTOPEN and is_full(path.parent)
+        if no_inode or code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            raise DiskFullError(path.parent, error) from None
         raise InputError(
             f"cannot open the journal {path}: {error}. It was left as it is; if it is damaged, "
             "restore a backup or choose another directory with --data"
@@ -81,9 +111,12 @@ def _prepare(database: sqlite3.Connection, path: Path) -> None:
     database.execute("PRAGMA journal_mode = WAL")
     database.execute("PRAGMA synchronous = FULL")
     database.execute("PRAGMA fullfsync = ON")  # on macOS a plain fsync stops at the drive's cache
-    if not tables:
-        schema = files("twin.live.journal").joinpath("schema.sql").read_text("utf-8")
+    versions = range(version + 1 if tables else 1, SCHEMA_VERSION + 1)
+    if versions:
+        # One transaction: after a kill the journal is wholly of one version or of the other.
+        scripts = (files(__package__) / f"version_{number}.sql" for number in versions)
         database.executescript(
-            f"BEGIN; {schema} PRAGMA application_id = {_APPLICATION_ID}; "
+            f"BEGIN; {''.join(script.read_text('utf-8') for script in scripts)} "
+            f"PRAGMA application_id = {_APPLICATION_ID}; "
             f"PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;"
         )

@@ -3,31 +3,30 @@
 import json
 import sqlite3
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from twin.live.journal.database import reporting_failure
+from twin.live.journal.records import (
+    OPERATOR,
+    SYNTHETIC,
+    Checkpoint,
+    Doubt,
+    Heard,
+    Hit,
+    RaisedAlarm,
+)
 from twin.live.steps import Advice, Step
 from twin.plant import clock
 from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE, EventRecord
+from twin.plant.events import ENTER, LEAVE, REMOVE, EventRecord
+from twin.plant.moment import Moment
 from twin.plant.orders import Labels, Order, Orders, split_features
 
-PLANT, SYNTHETIC, OPERATOR = "plant", "synthetic", "operator"
-
-
-class Checkpoint(NamedTuple):
-    layout: str
-    step: int
-    content: bytes
-
-
-class Heard(NamedTuple):
-    """The last event from the plant: its clock then, and ours."""
-
-    time: int
-    received: float
+_ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
+_AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
+_RECENT_STEPS = 4_000
 
 
 class JournalReader:
@@ -58,11 +57,39 @@ class JournalReader:
         return json.loads(found[0][0]) if found else []
 
     def last_heard(self) -> Heard | None:
-        found = self._rows(
-            "SELECT time, received FROM events WHERE source != ? ORDER BY number DESC LIMIT 1",
-            OPERATOR,
+        query = "SELECT time, utc_offset, received FROM events WHERE source != ? "
+        found = self._rows(query + "ORDER BY number DESC LIMIT 1", OPERATOR)
+        return Heard(Moment(*found[0][:2]), found[0][2]) if found else None
+
+    def last_hit(self) -> Hit | None:
+        """If it is recent."""
+        query = "SELECT max(number) FROM steps WHERE number > ? AND broken != ''"
+        number = self._rows(query, self.counts()[1] - _RECENT_STEPS)[0][0]
+        for step in self.movements(1, 0, number) if number else ():
+            assert step.details
+            return Hit(number, Moment(step.time, step.offset), step.details.order_id, step.broken)
+        return None
+
+    def doubt(self) -> Doubt | None:
+        query = "SELECT cause, step, next_row, settled FROM inferences ORDER BY number DESC LIMIT 1"
+        return next((Doubt(*row[:3]) for row in self._rows(query) if row[3] is None), None)
+
+    def inferences(self, last_event: int) -> int:
+        return self._rows("SELECT count(*) FROM inferences WHERE event <= ?", last_event)[0][0]
+
+    def departures(self, count: int) -> list[str]:
+        """The last cars that left or were removed, oldest first."""
+        query = (
+            "SELECT car_id FROM steps JOIN entries ON row = car_row "
+            "WHERE kind IN (?, ?) ORDER BY number DESC LIMIT ?"
         )
-        return Heard(*found[0]) if found else None
+        return [car_id for (car_id,) in reversed(self._rows(query, LEAVE, REMOVE, count))]
+
+    def standing_alarms(self) -> tuple[int, list[RaisedAlarm]]:
+        """The last number that an alarm has had, and those that were not cleared."""
+        last = self._rows("SELECT max(number) FROM alarms")[0][0] or 0
+        standing = self._rows("SELECT * FROM alarms WHERE cleared IS NULL ORDER BY number")
+        return last, [RaisedAlarm(*row) for row in standing]
 
     def holds_synthetic(self) -> bool:
         return bool(self._rows(f"SELECT 1 FROM events WHERE source = '{SYNTHETIC}' LIMIT 1"))
@@ -97,7 +124,8 @@ class JournalReader:
 
     def table(self, first: int, count: int) -> Orders:
         """At least one entry, from row `first` on."""
-        rows = self._rows("SELECT * FROM entries WHERE row >= ? ORDER BY row LIMIT ?", first, count)
+        query = f"SELECT {_ENTRY} FROM entries WHERE row >= ? ORDER BY row LIMIT ?"
+        rows = self._rows(query, first, count)
         _, order_id, sequence, due, body, color, features, car_id = zip(*rows, strict=True)
         return Orders(
             np.array(order_id, object),
@@ -110,7 +138,7 @@ class JournalReader:
         )
 
     def entries(self, rows: Iterable[int]) -> dict[int, Order]:
-        query = "SELECT * FROM entries WHERE row IN (SELECT value FROM json_each(?)) ORDER BY row"
+        query = f"SELECT {_ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row"
         return {
             row: Order(name, sequence, clock.to_date(due), body, color, split_features(has), car)
             for row, name, sequence, due, body, color, has, car in self._rows(
@@ -118,23 +146,28 @@ class JournalReader:
             )
         }
 
-    def last_movements(self, count: int) -> list[Step]:
-        """Entries and exits, oldest first."""
+    def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:
+        query = f"SELECT row, utc_offset FROM entries WHERE {_AMONG_ROWS}"
+        return dict(self._rows(query, json.dumps(list(rows))))
+
+    def movements(self, count: int, after: int, until: int) -> list[Step]:
+        """The last entries and exits between two steps, oldest first."""
         rows = self._rows(
-            "SELECT time, kind, car_row, lane, order_row, depth, entered_at, broken, weight, "
-            "agreed, advised_lane, advised_car_id, advised_order_id "
-            "FROM steps WHERE kind IN (?, ?) ORDER BY number DESC LIMIT ?",
-            ENTER,
-            LEAVE,
-            count,
+            "SELECT steps.time, kind, car_row, lane, order_row, depth, entered_at, broken, weight, "
+            "agreed, advised_lane, advised_car_id, advised_order_id, steps.number, utc_offset "
+            "FROM steps JOIN events ON events.number = event WHERE kind IN (?, ?) "
+            "AND steps.number > ? AND steps.number <= ? ORDER BY steps.number DESC LIMIT ?",
+            *(ENTER, LEAVE, after, until, count),
         )
         entries = self.entries({row for each in rows for row in (each[2], each[4])})
+        offsets = self.entry_offsets(entries)
         steps = []
-        for *event, depth, entered_at, broken, weight, agreed, lane, car, order in reversed(rows):
-            advice = None if agreed is None else Advice(bool(agreed), lane, car, order)
-            hits = tuple(broken.split("|")) if broken else (), weight
-            described = entries[event[2]].car_id, entries[event[4]]
-            steps.append(Step._make((*event, *described, depth, entered_at, *hits, advice)))
+        for row in reversed(rows):
+            car, order, (broken, weight, agreed) = row[2], row[4], row[7:10]
+            advice = None if agreed is None else Advice(bool(agreed), *row[10:13])
+            outcome = *row[5:7], tuple(broken.split("|")) if broken else (), weight, advice
+            described = entries[car].car_id, entries[order]
+            steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], offsets[car])))
         return steps
 
     def _rows(self, query: str, *values: object) -> list[Any]:

@@ -1,35 +1,32 @@
 """Writes the journal."""
 
 import json
+import sqlite3
+import threading
 import time
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from twin.live.journal import database
-from twin.live.journal.reader import Checkpoint, JournalReader
-from twin.live.steps import Step
+from twin.live.journal.reader import JournalReader
+from twin.live.journal.records import Applied, Checkpoint, Deed, RaisedAlarm
 from twin.plant import clock
 from twin.plant.events import ENTER
 from twin.plant.orders import FEATURE_SEPARATOR
 
 _REQUEST_KEPT = 20_000  # bytes: a flood of large refused requests must not fill the disk
+_NOTES_KEPT = 2_000  # while they cannot be written
 
-
-class Applied(NamedTuple):
-    """An event that the buffer has taken."""
-
-    id: str
-    time: int
-    source: str
-    content: str
-    warnings: list[str]
-    lane_counts: list[int]
-    steps: list[Step]
+_Row = tuple[str, Sequence[Any]]
 
 
 class Journal(JournalReader):
-    """The one writer of a data directory. One thread at a time may use it."""
+    """The one writer of a data directory.
+
+    One thread at a time may read and `append`. Any thread may note, and never waits for it.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / database.JOURNAL_FILE
@@ -39,62 +36,96 @@ class Journal(JournalReader):
         except BaseException:
             self._claim.release()
             raise
-        # A question does not wait for the disk. Its note survives the process at once, and a
-        # power cut from the next event on. Folding the log into the file is left to events too,
-        # unless none comes for long.
+        self.write_failure: str | None = None
+        self._writing = threading.Lock()
+        self._unwritten: deque[_Row] = deque(maxlen=_NOTES_KEPT)
+        # A note does not wait for the disk. It survives the process at once, and a power cut
+        # from the next event on. Folding the log into the file is left to events too, unless
+        # none comes for long.
         self._notes = database.connect(self.path)
         self._notes.execute("PRAGMA synchronous = NORMAL")
         self._notes.execute("PRAGMA wal_autocheckpoint = 10000")
+        self._notes.execute("PRAGMA busy_timeout = 0")
 
     def close(self) -> None:
-        self._notes.close()
-        super().close()
+        with self._writing:
+            self._notes.close()
+            super().close()
         self._claim.release()
 
     def append(
-        self, after: int, events: Sequence[Applied], received: float, checkpoint: Checkpoint | None
+        self,
+        events: Sequence[Applied],
+        received: float,
+        checkpoint: Checkpoint | None = None,
+        deed: Deed | None = None,
     ) -> None:
         """All of it is on disk on return, or none of it and JournalError is raised."""
-        with database.reporting_failure(), self._database:
-            self._database.execute("BEGIN IMMEDIATE")
-            for number, event in enumerate(events, after + 1):
-                self._insert(number, event, received)
-            if checkpoint:
-                self._database.execute("DELETE FROM checkpoint")
-                self._database.execute("INSERT INTO checkpoint VALUES (?, ?, ?)", checkpoint)
+        try:
+            with self._writing, database.reporting_failure(), self._database:
+                self._database.execute("BEGIN IMMEDIATE")
+                numbers = [self._add_event(event, received) for event in events]
+                if deed:
+                    _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
+                if checkpoint:
+                    self._database.execute("DELETE FROM checkpoint")
+                    _insert(self._database, "checkpoint", checkpoint)
+        except database.JournalError as error:
+            self.write_failure = str(error)
+            raise
+        self.write_failure = None
+        self._write_notes()
 
     def note(self, after: int, route: str, request: bytes, status: int, answer: str) -> None:
         text = request[:_REQUEST_KEPT].decode(errors="replace")
-        with database.reporting_failure():
-            self._notes.execute(
-                "INSERT INTO exchanges VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-                (time.time(), after, route, text, status, answer),
-            )
+        self._write_notes(("exchanges", (None, time.time(), after, route, text, status, answer)))
 
-    def _insert(self, number: int, event: Applied, received: float) -> None:
-        insert = self._database.execute
+    def note_alarm(self, alarm: RaisedAlarm) -> None:
+        self._write_notes(("alarms", alarm))
+
+    def note_deed(self, deed: Deed) -> None:
+        self._write_notes(_deed_row(deed, None))
+
+    def _write_notes(self, *rows: _Row) -> None:
+        """If another thread is writing, that one writes them when it is done."""
+        self._unwritten.extend(rows)
+        while self._unwritten and self._writing.acquire(blocking=False):
+            try:
+                if self._unwritten:
+                    _insert(self._notes, *self._unwritten[0], verb="REPLACE")
+                    self._unwritten.popleft()
+            except sqlite3.Error as error:
+                if getattr(error, "sqlite_errorcode", None) != sqlite3.SQLITE_BUSY:
+                    self.write_failure = database.cause_of(error)
+                return
+            finally:
+                self._writing.release()
+
+    def _add_event(self, event: Applied, received: float) -> int:
+        db, (at, offset) = self._database, event.moment
         lists = json.dumps(event.warnings), json.dumps(event.lane_counts, separators=(",", ":"))
-        insert(
-            "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (number, event.id, received, event.time, event.source, event.content, *lists),
-        )
+        sent = event.source, event.content
+        number = _insert(db, "events", (None, event.id, received, at, *sent, *lists, offset))
         for step in event.steps:
             if step.kind == ENTER and (entry := step.details):
-                due = clock.to_day_number(entry.due_date)
+                planned = entry.order_id, entry.sequence, clock.to_day_number(entry.due_date)
                 looks = entry.body, entry.color, FEATURE_SEPARATOR.join(entry.features)
-                insert(
-                    "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (step.car, entry.order_id, entry.sequence, due, *looks, entry.car_id),
-                )
-            hits = "|".join(step.broken), step.weight
-            insert(
-                "INSERT INTO steps VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (
-                    number,
-                    *step[:5],
-                    step.depth,
-                    step.entered_at,
-                    *hits,
-                    *(step.advice or (None,) * 4),
-                ),
-            )
+                _insert(db, "entries", (step.car, *planned, *looks, entry.car_id, offset))
+            outcome = step.depth, step.entered_at, "|".join(step.broken), step.weight
+            _insert(db, "steps", (None, number, *step[:5], *outcome, *(step.advice or [None] * 4)))
+        for kind, car_id, cause, _ in event.inferences:
+            doubted = self.counts()[1], event.next_row
+            _insert(db, "inferences", (None, number, kind, car_id, cause, *doubted, None))
+        if event.settles_doubt:
+            db.execute("UPDATE inferences SET settled = ? WHERE settled IS NULL", (number,))
+        return number
+
+
+def _deed_row(deed: Deed, event: int | None) -> _Row:
+    return "actions", (None, time.time(), deed.time, event, *deed[1:])
+
+
+def _insert(db: sqlite3.Connection, table: str, row: Sequence[Any], verb: str = "INSERT") -> int:
+    """Returns the row's number."""
+    places = ", ".join("?" * len(row))
+    return db.execute(f"{verb} INTO {table} VALUES ({places})", row).lastrowid or 0

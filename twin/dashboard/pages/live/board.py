@@ -6,10 +6,13 @@ import time
 import uuid
 from typing import NamedTuple
 
+from twin.dashboard.pages.live.links import moment_link
 from twin.dashboard.pages.live.scene import live_scene
-from twin.live.alarms import find_alarms, quiet_seconds, spoken
-from twin.live.plant import LivePlant
-from twin.live.plant_view import PlantView
+from twin.dashboard.player.facts import Json
+from twin.live.alarms import quiet_seconds, spoken
+from twin.live.journal.logbook import UNNAMED
+from twin.live.journal.records import RaisedAlarm
+from twin.live.plant_view import Status, WatchedPlant
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.services import Services
 
@@ -19,7 +22,7 @@ _BEHIND_AFTER = 2
 
 
 class _Built(NamedTuple):
-    view: PlantView
+    events: int
     version: str
     scene: str
 
@@ -27,37 +30,26 @@ class _Built(NamedTuple):
 class Board:
     """A watcher never waits for the plant or the compiler, and so never holds a thread for long."""
 
-    def __init__(self, plant: LivePlant) -> None:
-        self.plant = plant
+    def __init__(self, plant: WatchedPlant, source: str) -> None:
+        self.plant, self._source = plant, source
         self._built: _Built | None = None
         self._building = threading.Lock()
         self._began = 0.0
         self._current_at = 0.0  # when the scene was last known to be current
-        self._status: tuple[object, str] = (None, "")
 
-    def read(self, known_version: str | None) -> str:
-        """JSON with the `status`, and with the `scene` unless the watcher has this one."""
-        self._refresh()
-        built, pulse = self._built, self.plant.pulse()
-        # Ages are told in whole seconds, so within one all watchers are told the same.
-        key = (
-            built and built.version,
-            pulse.rejections[-1:],
-            pulse.write_failure,
-            time.time() // 1,
-        )
-        cached, status = self._status
-        if cached != key:
-            status = json.dumps(self._describe(built))
-            self._status = key, status
-        scene = built.scene if built and built.version != known_version else "null"
-        return f'{{"status": {status}, "scene": {scene}}}'
+    def read(self, known_version: str | None) -> tuple[Json, str | None]:
+        """The status, and the scene as JSON unless the watcher has this one."""
+        status = self.plant.status()
+        self._refresh(status)
+        built = self._built
+        scene = built.scene if built and built.version != known_version else None
+        return self._describe(status, built), scene
 
-    def _refresh(self) -> None:
-        plant, now = self.plant, time.monotonic()
-        if self._built and self._built.view.events == plant.events:
+    def _refresh(self, status: Status) -> None:
+        now = time.monotonic()
+        if self._built and self._built.events == status.events:
             self._current_at = now
-        elif plant.failure or not plant.started.is_set():
+        elif status.failure or not status.started:
             return
         elif now - self._began >= _BUILD_EVERY and self._building.acquire(blocking=False):
             self._began = now
@@ -68,21 +60,21 @@ class Board:
     def _build(self) -> None:
         try:
             view = self.plant.view()
-            scene = json.dumps(live_scene(view), separators=(",", ":"))
-            self._built, self._current_at = _Built(view, uuid.uuid4().hex, scene), self._began
+            scene = json.dumps(live_scene(view, self._source), separators=(",", ":"))
+            self._built = _Built(view.committed.events, uuid.uuid4().hex, scene)
+            self._current_at = self._began
         finally:
             self._building.release()
 
-    def _describe(self, built: _Built | None) -> dict[str, object]:
-        plant, now, pulse = self.plant, time.time(), self.plant.pulse()
-        if plant.failure:
-            return {"state": "failed", "cause": plant.failure}
+    def _describe(self, status: Status, built: _Built | None) -> Json:
+        if status.failure:
+            return {"state": "failed", "cause": status.failure}
         if built is None:
             return {"state": "starting"}
-        age = pulse.heard and now - pulse.heard.received
+        age = status.pulse.heard and time.time() - status.pulse.heard.received
         if age is None:
             state = "waiting"
-        elif age > quiet_seconds(plant.settings):
+        elif age > quiet_seconds(self.plant.settings):
             state = "quiet"
         elif time.monotonic() - self._current_at > _BEHIND_AFTER:
             state = "behind"
@@ -92,8 +84,17 @@ class Board:
             "state": state,
             "version": built.version,
             "age": spoken(age or 0),
-            "synthetic": plant.synthetic,
-            "alarms": [alarm._asdict() for alarm in find_alarms(built.view, pulse, now)],
+            "synthetic": status.synthetic,
+            "alarms": [self._alarm(*each) for each in status.alarms],
+        }
+
+    def _alarm(self, alarm: RaisedAlarm, cars: tuple[int, ...]) -> Json:
+        said = {key: getattr(alarm, key) for key in ("number", "key", "level", "title", "detail")}
+        seen_by = alarm.acknowledged and (alarm.operator or UNNAMED)
+        return said | {
+            "cars": cars,
+            "link": moment_link(self._source, alarm.step),
+            "seenBy": seen_by,
         }
 
 
@@ -109,5 +110,5 @@ class Boards:
         if plant is None or key not in (REAL, SIMULATED):
             return None
         if board is None or board.plant is not plant:
-            board = self._boards[key] = Board(plant)
+            board = self._boards[key] = Board(plant, key)
         return board

@@ -5,11 +5,9 @@ from typing import Any
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, page
-from twin.server.live_plants import REAL, SIMULATED
-from twin.server.run_request import one_of
+from twin.dashboard.pages.live.links import source_of
 
 
 def layout(**query: Any) -> html.Div:
-    source = SIMULATED if one_of(query, "feed") == "simulated" else REAL
-    mount = html.Div(className="live-mount", **attributes(data_live=source))
+    mount = html.Div(className="live-mount", **attributes(data_live=source_of(query)))
     return page(mount, name="live-page fills-window")

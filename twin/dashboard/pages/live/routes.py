@@ -1,34 +1,34 @@
 """What /live fetches, and what its buttons do."""
 
-from typing import Any, Literal
+import json
+from typing import Any
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
 from twin.dashboard.pages.live.board import Boards
-from twin.live.journal.database import JournalError
-from twin.live.messages import LaneNumber, Name, parse
+from twin.dashboard.pages.live.search import whereabouts
+from twin.live.actions import Action
+from twin.live.messages import parse
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
-from twin.server.access import require_permission
+from twin.server.access import is_permitted, require_permission, vouched_name
 from twin.server.services import services
 
-_LARGEST_ACTION = 10_000
+_LARGEST_ACTION = 30_000
 
 routes = Blueprint("live", __name__, url_prefix="/_twin/live")
 
 
-class _Action(BaseModel):
-    action: Literal["lock", "unlock", "block", "unblock", "simulate", "stop"]
+class _Request(BaseModel):
+    action: str
     source: str = ""
-    lane: LaneNumber | None = None
-    car_id: Name | None = None
 
 
 # 200, as for the player: these are things that the page says, not faults for the console.
 @routes.errorhandler(InputError)
 @routes.errorhandler(ContradictionError)
-@routes.errorhandler(JournalError)
+@routes.errorhandler(OSError)
 def _refused(error: Exception) -> dict[str, Any]:
     return {"error": str(error)}
 
@@ -36,25 +36,35 @@ def _refused(error: Exception) -> dict[str, Any]:
 @routes.get("/state")
 def state() -> Response:
     board = services().attached(Boards).of(request.args.get("source", ""))
-    if board is None:
-        response = jsonify(status={"state": "stopped"})
-    else:
-        response = Response(board.read(request.args.get("have")), mimetype="application/json")
-    response.headers["Cache-Control"] = "no-store"
-    return response
+    status, scene = board.read(request.args.get("have")) if board else ({"state": "stopped"}, None)
+    simulating = {"simulating": services().live.simulated.plant is not None}
+    about = json.dumps({"status": {**status, **simulating}, "visitor": visitor()})
+    text = f'{about[:-1]}, "scene": {scene or "null"}}}'
+    return Response(text, mimetype="application/json", headers={"Cache-Control": "no-store"})
+
+
+@routes.get("/visitor")
+def visitor() -> dict[str, Any]:
+    return {"permitted": is_permitted(), "name": vouched_name()}
+
+
+@routes.get("/find")
+def find() -> dict[str, Any]:
+    source = request.args.get("source", "")
+    return whereabouts(services().live.running(source).view(), source, request.args.get("id", ""))
 
 
 @routes.post("/act")
 def act() -> dict[str, Any]:
     require_permission()
     request.max_content_length = _LARGEST_ACTION
-    wanted, live = parse(_Action.model_validate_json, request.get_data()), services().live
+    wanted, live = parse(_Request.model_validate_json, request.get_data()), services().live
     if wanted.action == "simulate":
         live.simulated.start()
     elif wanted.action == "stop":
         live.simulated.stop()
-    elif plant := live.plant_at(wanted.source):
-        plant.operate(wanted.action, lane=wanted.lane, car_id=wanted.car_id)
     else:
-        raise InputError("The simulated feed has been stopped.")
+        action = parse(Action.model_validate_json, request.get_data())
+        action.operator = vouched_name() or action.operator
+        live.running(wanted.source).act(action)
     return {}

@@ -1,23 +1,25 @@
 """One moment of the live plant, in the terms of the player's picture and panels."""
 
-import logging
-
 from twin.analysis.kpis import KPIS
 from twin.analysis.stream import COLOR_WINDOW
+from twin.dashboard.pages.live.ahead import what_comes
+from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.listening import listening
 from twin.dashboard.player.facts import Json, car_facts, plant_facts
 from twin.dashboard.player.playback import SEALER_AND_PRIMER, TURNS_IN_SIGHT, turn_after
-from twin.dashboard.player.why import why_exit
+from twin.live.holds import standing_holds
 from twin.live.plant_view import PlantView
 from twin.live.shift import Shift, measure_shift
+from twin.live.steps import Step
+from twin.plant import clock
 from twin.plant.events import LEAVE
+from twin.plant.moment import Moment
 
 _KPIS_SHOWN = ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds")
 _HITS_SHOWN = 30
-_log = logging.getLogger(__name__)
 
 
-def live_scene(view: PlantView) -> Json:
+def live_scene(view: PlantView, source: str) -> Json:
     buffer, shift = view.buffer, measure_shift(view)
     exits = [step for step in reversed(view.movements) if step.kind == LEAVE]
     last_out = [step.details.color for step in exits[:COLOR_WINDOW] if step.details]
@@ -27,7 +29,7 @@ def live_scene(view: PlantView) -> Json:
             buffer.plant, buffer.constraints, buffer.colors.names, buffer.bodies.names
         ),
         "strategy": view.strategy.label,
-        "events": view.events,
+        "events": view.committed.events,
         "time": view.time,
         "lanes": _lanes(view),
         **_paint_shop(view, shift),
@@ -46,7 +48,9 @@ def live_scene(view: PlantView) -> Json:
             ],
             "hitCount": len(hits),
         },
-        "next": _next_exit(view),
+        **what_comes(view),
+        "holds": _holds(view),
+        "hourAgo": moment_link(source, _step_an_hour_ago(view)),
         "listening": listening(view),
     }
 
@@ -61,7 +65,7 @@ def _lanes(view: PlantView) -> list[Json]:
                 car_facts(
                     car.row,
                     buffer.cars[car.row].car_id,
-                    car.entered_at,
+                    view.time - view.waited(car, view.moment),  # on the clock as it is set now
                     buffer.orders[car.order],
                     matches[car.order],
                     blocked=car.blocked,
@@ -91,7 +95,7 @@ def _paint_shop(view: PlantView, shift: Shift) -> Json:
             "car": car_facts(
                 step.car,
                 step.car_id,
-                step.entered_at,
+                _entry_before(view, step),
                 step.details,
                 matches[place],
                 leftAt=step.time,
@@ -104,21 +108,31 @@ def _paint_shop(view: PlantView, shift: Shift) -> Json:
     return {"gone": gone[::-1], "turn": turn, "sealerPlaces": SEALER_AND_PRIMER}
 
 
-def _next_exit(view: PlantView) -> Json:
-    buffer, slots = view.buffer, view.buffer.heads()
-    if len(slots) == 0:
-        return {"none": "Every lane's head is blocked." if len(buffer) else "The buffer is empty."}
-    try:
-        reason = view.strategy.controller(buffer).explain_exit(view.time, slots)
-    except Exception as error:  # a plug-in's fault must not take the picture down
-        _log.exception("the strategy failed")
-        return {"none": f"The strategy failed: {error}"}
-    order = buffer.orders[reason.order]
-    return {
-        "key": reason.car,
-        "car": buffer.cars[reason.car].car_id,
-        "lane": buffer.car_at(reason.car).lane + 1,
-        "order": order.order_id,
-        "color": order.color,
-        "why": why_exit(buffer, reason),
-    }
+def _holds(view: PlantView) -> list[Json]:
+    return [
+        {
+            "title": each.title,
+            "lane": each.lane + 1,
+            "car": each.car_id,
+            "who": each.hold.who,
+            "since": day_and_minute(each.hold.moment.time),
+            "reason": each.hold.reason,
+        }
+        for each in standing_holds(view)
+    ]
+
+
+def _step_an_hour_ago(view: PlantView) -> int:
+    """Or the earliest that is at hand."""
+    number, timezone = min(view.committed.steps, 1), view.plant.settings.timezone
+    for step in reversed(view.movements):
+        number = step.number
+        if view.moment.since(Moment(step.time, step.offset), timezone) >= clock.HOUR:
+            break
+    return number
+
+
+def _entry_before(view: PlantView, step: Step) -> int:
+    """When the car of an exit came, on the clock as it was set at the exit."""
+    entered = Moment(step.entered_at or 0, step.entered_offset)
+    return step.time - Moment(step.time, step.offset).since(entered, view.plant.settings.timezone)

@@ -1,4 +1,5 @@
--- The journal, version 1. Lanes count from 0 here, and -1 stands for none.
+-- The journal, version 1. Each later version's file adds to the one before.
+-- Lanes count from 0 here, and -1 stands for none.
 
 -- The events as they were sent.
 CREATE TABLE events (

@@ -1,0 +1,56 @@
+// The next cars out if nothing changes. It draws what twin/dashboard/pages/live/ahead.py describes.
+
+import { html, setText, show, swatch } from "../player/dom.js";
+import * as format from "../player/format.js";
+import { panel } from "../player/panels.js";
+
+const ORDERS_NAMED = 3;
+const minute = (time) => format.clock(time).slice(0, 5);
+
+export class Outlook {
+  constructor(picture) {
+    this.picture = picture;
+    this.warnings = html("div");
+    this.list = html("ol", { class: "scroll lines", tabindex: 0 });
+    const hint = "What the controller would send out, one car a takt, if no car enters and no block is lifted.";
+    this.element = panel("outlook", "", hint, this.warnings, this.list);
+  }
+
+  draw(outlook) {
+    this.element.hidden = !outlook;
+    if (!outlook) return;
+    const { exits, overdue, held } = outlook;
+    setText(this.element.firstChild, `The next ${format.count(exits.length, "car")}, if nothing changes`);
+    const hits = exits.filter((exit) => exit.broken.length);
+    const others = overdue.length > ORDERS_NAMED ? ` and ${overdue.length - ORDERS_NAMED} more` : "";
+    const warnings = [
+      hits.length &&
+        `${format.count(hits.length, "hit")} coming, first at ${minute(hits[0].time)}: ${hits[0].broken.join(", ")}`,
+      overdue.length && `Past due by then: ${overdue.slice(0, ORDERS_NAMED).join(", ")}${others}`,
+      held && `Blocks hold up the other ${format.count(held, "car")}`,
+    ].filter(Boolean);
+    const calm = html("p", { class: "fine" }, "✓ No hit and no overdue order is coming");
+    show(this.warnings, warnings.length ? warnings.map((text) => html("p", { class: "coming" }, `▲ ${text}`)) : calm);
+    show(
+      this.list,
+      exits.map((exit) => this.#line(exit)),
+    );
+  }
+
+  #line({ key, time, lane, car, order, color, broken, overdue }) {
+    const remark = [...broken, overdue && "past due"].filter(Boolean).join(", ");
+    return html(
+      "li",
+      { title: `Car ${car} with order ${order}, ${color}. ${remark}`, onclick: () => this.picture.select(key) },
+      html("time", {}, minute(time)),
+      html("span", {}, `lane ${lane}`),
+      html("span", {}, car),
+      html(
+        "span",
+        { class: remark && "coming" },
+        swatch(this.picture.looks.paint(color)),
+        ` ${remark ? `▲ ${remark}` : color}`,
+      ),
+    );
+  }
+}

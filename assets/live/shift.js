@@ -1,0 +1,42 @@
+// The running shift's KPIs. Nothing here calls for action, so nothing is red.
+
+import { html, setText, show } from "../player/dom.js";
+import * as format from "../player/format.js";
+
+export class ShiftKpis {
+  constructor() {
+    this.title = html("h2");
+    this.rows = html("tbody");
+    const column = (text, title) => html("th", { title }, text);
+    const head = html(
+      "tr",
+      {},
+      html("th", { class: "text" }, this.title),
+      column("In", "The cars as they entered the buffer in this shift"),
+      column("Out", "The cars as they left it"),
+    );
+    this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), this.rows));
+  }
+
+  draw({ start, complete, kpis, entering, leaving }) {
+    setText(this.title, complete ? `Shift from ${format.clock(start).slice(0, 5)}` : "Shift's last cars");
+    const row = ({ key, label, term, meaning, better, digits }) => {
+      const [before, after] = [entering[key], leaving[key]];
+      const gained =
+        better && before != null && after != null && (better === "higher" ? after > before : after < before);
+      const paperTerm = term !== label && term.length < 5 && html("span", { class: "note" }, ` ${term}`);
+      return html(
+        "tr",
+        { "data-kpi": key },
+        html("td", { class: "text", title: `${term}. ${meaning}` }, label, paperTerm),
+        html("td", { class: "note" }, format.number(before, digits)),
+        html(
+          "td",
+          { class: gained && "fine", title: gained && "better" },
+          `${gained ? "✓ " : ""}${format.number(after, digits)}`,
+        ),
+      );
+    };
+    show(this.rows, kpis.map(row));
+  }
+}

@@ -1,0 +1,65 @@
+"""Every alarm that was raised, newest first."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from twin.dashboard.components.blocks import badge, card, empty_state, error_page, page, table
+from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link, source_of
+from twin.live.alarms import spoken
+from twin.live.journal.logbook import UNNAMED
+from twin.live.journal.records import RaisedAlarm
+from twin.plant.errors import InputError
+from twin.server.run_request import parsed
+from twin.server.services import services
+
+_PER_PAGE = 100
+_NEWEST = 2**62
+
+
+def layout(**query: Any) -> html.Div:
+    source = source_of(query)
+    try:
+        plant, before = services().live.running(source), parsed(query, "before", int)
+        with plant.logbook() as journal:
+            alarms = journal.alarms(min(max(before or _NEWEST, 0), _NEWEST), _PER_PAGE + 1)
+    except (InputError, OSError) as error:
+        return error_page(error)
+    shown = alarms[:_PER_PAGE]
+    links = {"Newest": live_link(source, "/alarms")} if before else {}
+    if alarms[_PER_PAGE:]:
+        links["Older"] = live_link(source, "/alarms", before=shown[-1].number)
+    links["Back to live"] = live_link(source)
+    buttons = [html.A(text, href=link, className="button") for text, link in links.items()]
+    synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None
+    heading = [html.H1("Alarm history"), synthetic, html.Div(buttons, className="row push")]
+    note = "Times are the plant's. A click on an alarm opens that moment in the twin."
+    return page(
+        html.Div(heading, className="row"),
+        card("Alarms, newest first", alarm_table(shown, source), note=note)
+        if shown
+        else empty_state("No alarm has been raised"),
+        name="logbook",
+    )
+
+
+def alarm_table(alarms: Sequence[RaisedAlarm], source: str) -> html.Div:
+    header = ("Raised", "Alarm", "Lasted", "Acknowledged")
+    return table(header, [_row(alarm, source) for alarm in alarms], text_columns=len(header))
+
+
+def _row(alarm: RaisedAlarm, source: str) -> list[Any]:
+    title = html.B(f"{'■' if alarm.level == 'critical' else '▲'} {alarm.title}")
+    link = moment_link(source, alarm.step)
+    lasted = spoken((alarm.cleared or time.time()) - alarm.raised)
+    seen = "no"
+    if alarm.acknowledged:
+        seen = f"by {alarm.operator or UNNAMED}, after {spoken(alarm.acknowledged - alarm.raised)}"
+    return [
+        day_and_minute(alarm.time),
+        [html.A(title, href=link) if link else title, " ", alarm.detail],
+        lasted if alarm.cleared else html.B(f"{lasted}, still on"),
+        seen,
+    ]

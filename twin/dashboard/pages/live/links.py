@@ -1,0 +1,27 @@
+"""The addresses to which the operator's pages lead, and how they tell a time."""
+
+from urllib.parse import urlencode
+
+from twin.plant import clock
+from twin.server.live_plants import REAL, SIMULATED
+from twin.server.run_request import Query, one_of
+
+
+def source_of(query: Query) -> str:
+    return SIMULATED if one_of(query, "feed") == "simulated" else REAL
+
+
+def live_link(source: str, page: str = "", **values: object) -> str:
+    query = urlencode(({"feed": "simulated"} if source == SIMULATED else {}) | values, safe=":")
+    return f"/live{page}?{query}".removesuffix("?")
+
+
+def moment_link(source: str, step: int) -> str | None:
+    """The twin, rewound to a step of the journal. Before the first there is nothing to show."""
+    query = urlencode({"scenario": source, "strategy": "recorded", "event": step})
+    return f"/?{query}" if step else None
+
+
+def day_and_minute(time: int) -> str:
+    moment = clock.to_datetime(time)
+    return f"{moment:%a} {moment.day} {moment:%b %H:%M}"

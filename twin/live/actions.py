@@ -1,0 +1,52 @@
+"""What an operator can do to a live plant."""
+
+import json
+import uuid
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, Field, StringConstraints, model_validator
+
+from twin.live.journal.records import Deed
+from twin.live.messages import Event, LaneNumber, Name, parse_events
+from twin.plant.moment import Moment
+
+ACKNOWLEDGE, NOTE = "acknowledge", "note"
+_SUBJECTS = {"lock": "lane", "unlock": "lane", ACKNOWLEDGE: "alarm", NOTE: "shift"}
+
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4_000)]
+
+
+class Action(BaseModel):
+    action: Literal["lock", "unlock", "block", "unblock", "remove", "acknowledge", "note"]
+    operator: Name | None = None
+    reason: Text | None = Field(None, description="Or the text of a note.")
+    lane: LaneNumber | None = None
+    car_id: Name | None = None
+    alarm: int | None = None
+    shift: Name | None = Field(None, description="The start of the shift that a note is about.")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        for key in (self._subject, *(["reason"] if self.action == NOTE else [])):
+            if getattr(self, key) is None:
+                raise ValueError(f"the action {self.action!r} needs {key}")
+        return self
+
+    def deed(self, now: Moment) -> Deed:
+        subject = str(getattr(self, self._subject))
+        return Deed(now.time, self.action, subject, self.operator, self.reason)
+
+    def events(self, now: Moment) -> list[Event]:
+        if self.action in (ACKNOWLEDGE, NOTE):
+            return []
+        event = {
+            "id": f"operator-{uuid.uuid4()}",
+            "time": now.to_datetime().isoformat(),
+            "event": self.action,
+            self._subject: getattr(self, self._subject),
+        }
+        return parse_events(json.dumps(event).encode())
+
+    @property
+    def _subject(self) -> str:
+        return _SUBJECTS.get(self.action, "car_id")

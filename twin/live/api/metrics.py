@@ -1,0 +1,65 @@
+"""The live plant in Prometheus's terms."""
+
+import time
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from twin.live.journal.database import JournalError
+from twin.live.plant import LivePlant
+from twin.live.readiness import why_not_ready
+from twin.plant import clock
+
+_NAME = "buffer_twin"
+_SECONDS = (0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
+
+
+class Metrics:
+    def __init__(self, plant: LivePlant) -> None:
+        self._plant = plant
+        self.registry = CollectorRegistry()
+        self.requests = Histogram(
+            f"{_NAME}_request_seconds",
+            "The time taken to answer the plant over HTTP.",
+            ("route", "status"),
+            buckets=_SECONDS,
+            registry=self.registry,
+        )
+        self.registry.register(self)
+        ProcessCollector(registry=self.registry)
+
+    def collect(self) -> Iterator[Metric]:
+        plant, status = self._plant, self._plant.status()
+        yield _gauge("ready", "1 if /ready answers 200.", why_not_ready(plant) is None)
+        yield CounterMetricFamily(f"{_NAME}_events", "Events in the journal.", status.events)
+        refusals = "Requests with events that were refused since the start, over HTTP or MQTT."
+        yield CounterMetricFamily(f"{_NAME}_refusals", refusals, plant.rejections)
+        if heard := status.pulse.heard:
+            age = time.time() - heard.received
+            yield _gauge("last_event_age_seconds", "Since the plant's last event came.", age)
+        alarms = GaugeMetricFamily(
+            f"{_NAME}_alarm", "1 for each alarm that stands.", labels=("key", "level", "seen")
+        )
+        for alarm, _ in status.alarms:
+            alarms.add_metric((alarm.key, alarm.level, "yes" if alarm.acknowledged else "no"), 1)
+        yield alarms
+        try:
+            view = plant.view()
+        except JournalError:
+            return
+        yield _gauge("cars", "Cars in the buffer.", len(view.cars))
+        yield _gauge("slots", "The buffer's slots.", plant.settings.body_buffer.slots)
+        locked = sum(lane.locked for lane in view.buffer.lanes())
+        yield _gauge("locked_lanes", "Lanes that are closed to entry.", locked)
+        yield _gauge("blocked_cars", "Cars that cannot leave.", sum(c.blocked for c in view.cars))
+        waited = view.waited(view.cars[0], view.moment) / clock.SECOND if view.cars else 0
+        yield _gauge("longest_wait_seconds", "Of the oldest car, at the last event.", waited)
+        yield _gauge("in_doubt", "1 while answers ask for a snapshot.", plant.wants_snapshot)
+        with plant.logbook() as journal:
+            inferences = journal.inferences(status.events)
+        yield CounterMetricFamily(f"{_NAME}_inferences", "What --mend has inferred.", inferences)
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"{_NAME}_{name}", meaning, float(value))

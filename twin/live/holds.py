@@ -1,0 +1,32 @@
+"""The locks and blocks that stand, and how each came about."""
+
+from typing import NamedTuple
+
+from twin.live.journal.logbook import Hold
+from twin.live.plant_view import PlantView
+
+
+class StandingHold(NamedTuple):
+    lane: int  # from 0
+    car_id: str | None  # of a block
+    hold: Hold
+
+    @property
+    def title(self) -> str:
+        if self.car_id is None:
+            return f"Lane {self.lane + 1} closed to entry"
+        return f"Car {self.car_id} blocked in lane {self.lane + 1}"
+
+
+def standing_holds(view: PlantView) -> list[StandingHold]:
+    """Oldest first."""
+    buffer, until = view.buffer, view.committed.steps
+    found: list[tuple[int, str | None, Hold | None]] = []
+    with view.plant.logbook() as journal:
+        for number, lane in enumerate(buffer.lanes()):
+            if lane.locked:
+                found.append((number, None, journal.lock(number, until)))
+            for car in (car for car in lane.cars if car.blocked):
+                found.append((number, buffer.cars[car.row].car_id, journal.block(car.row, until)))
+    holds = [StandingHold(lane, car_id, hold) for lane, car_id, hold in found if hold]
+    return sorted(holds, key=lambda each: each.hold.moment.time)

@@ -1,0 +1,144 @@
+"""Takes events into the buffer and the journal together."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+
+from twin.live import messages
+from twin.live.buffer import recovery
+from twin.live.buffer.advisor import Advisor, Answers
+from twin.live.buffer.intake import Intake
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.mender import DEPARTURES_KEPT, Mender
+from twin.live.journal.database import JournalError
+from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Heard, Hit
+from twin.live.journal.writer import Journal
+from twin.live.plant_view import Committed, Setup
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.errors import InputError
+from twin.plant.events import ENTER
+
+
+class Recorder:
+    """One thread at a time may use it. Any may read `committed`."""
+
+    def __init__(
+        self, setup: Setup, journal: Journal, answers: Answers, mends: bool, checkpoint_every: int
+    ) -> None:
+        self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
+        self._buffer = buffer = LiveBuffer(setup.settings, setup.constraints)
+        self._advisor = Advisor(buffer, setup.strategy, answers)
+        mender = Mender(buffer, journal.departures(DEPARTURES_KEPT)) if mends else None
+        self._intake = Intake(buffer, self._advisor, mender)
+        self._layout = recovery.layout_of(buffer)
+        self._steps_unsaved = 0
+        self.synthetic = journal.holds_synthetic()
+        events, steps, _ = journal.counts()
+        latest = journal.last_heard(), journal.last_hit(), journal.doubt()
+        self.committed = Committed(events, steps, buffer.save(), {}, {}, *latest)
+
+    def recover(self) -> None:
+        agreement, self._steps_unsaved = recovery.recover(self._buffer, self._journal)
+        self.committed = self.committed._replace(
+            saved=self._buffer.save(),
+            entry_offsets=self._journal.entry_offsets(self._buffer.cars),
+            agreement=agreement,
+        )
+        if self._steps_unsaved >= self._checkpoint_every:
+            with suppress(JournalError):
+                self.write_checkpoint()
+
+    def record(
+        self, events: Sequence[messages.Event], source: str, deed: Deed | None = None
+    ) -> messages.Receipt:
+        try:
+            applied, warnings = self._apply(events, source)
+            if applied or deed:
+                self._commit(applied, deed)
+        except BaseException:
+            self._buffer.restore(self.committed.saved)
+            self._advisor.forget_rows()
+            raise
+        return messages.Receipt(
+            applied=len(applied),
+            repeated=len(events) - len(applied),
+            events=self.committed.events,
+            warnings=warnings,
+        )
+
+    def write_checkpoint(self) -> None:
+        self._steps_unsaved = self._checkpoint_every
+        self._commit([], None)
+
+    def _apply(
+        self, events: Sequence[messages.Event], source: str
+    ) -> tuple[list[Applied], list[str]]:
+        applied: dict[str, Applied] = {}
+        warnings: list[str] = []
+        before = self.committed.heard.moment if self.committed.heard else None
+        for event in events:
+            try:
+                if event.id in applied:
+                    _check_repeat(event, applied[event.id].content)
+                elif known := self._journal.event(event.id):
+                    _check_repeat(event, known[0])
+                    warnings += known[1]
+                else:
+                    taken = applied[event.id] = self._intake.apply(event, source, before)
+                    taken.warnings.extend(self._second_entry(event))
+                    warnings += taken.warnings
+                    before = taken.moment
+            except (ContradictionError, InputError) as error:
+                if source == OPERATOR:
+                    raise
+                rest = "; no event of the list was taken" if len(events) > 1 else ""
+                raise type(error)(f"event {event.id}: {error}{rest}") from None
+        return list(applied.values()), warnings
+
+    def _second_entry(self, event: messages.Event) -> list[str]:
+        """It may be a scrapped order that is built again, or a repeat under a new id."""
+        order = event.order if event.event == "enter" else None
+        again = order and self._journal.has_entered(order.order_id)
+        return [f"order {order.order_id} has entered before"] if order and again else []
+
+    def _commit(self, applied: list[Applied], deed: Deed | None) -> None:
+        received = time.time()
+        after = self._after(applied, received)
+        unsaved, checkpoint = self._steps_unsaved + after.steps - self.committed.steps, None
+        if unsaved >= self._checkpoint_every:
+            checkpoint = recovery.make_checkpoint(
+                after.saved, self._layout, after.steps, after.agreement
+            )
+        self._journal.append(applied, received, checkpoint, deed)
+        self.committed, self._steps_unsaved = after, 0 if checkpoint else unsaved
+        self.synthetic |= any(event.source == SYNTHETIC for event in applied)
+
+    def _after(self, applied: list[Applied], received: float) -> Committed:
+        events, steps, _, offsets, agreement, heard, hit, doubt = self.committed
+        offsets, agreement = offsets.copy(), agreement.copy()
+        for event in applied:
+            for step in event.steps:
+                steps += 1
+                if step.kind == ENTER:
+                    offsets[step.car] = event.moment.offset
+                if step.advice:
+                    agreement[step.kind] = agreement[step.kind].plus(step.advice.agreed, 1)
+                if step.broken and step.details:
+                    hit = Hit(steps, event.moment, step.details.order_id, step.broken)
+            if event.source != OPERATOR:
+                heard = Heard(event.moment, received)
+            if event.inferences:
+                doubt = Doubt(event.inferences[-1].cause, steps, event.next_row)
+            if event.settles_doubt:
+                doubt = None
+        saved = self._buffer.save()
+        offsets = {row: offsets[row] for row in saved.cars}
+        return Committed(events + len(applied), steps, saved, offsets, agreement, heard, hit, doubt)
+
+
+def _check_repeat(event: messages.Event, stored: str) -> None:
+    # Parsed again, since an earlier release may have spelled the same content differently.
+    if event.content != stored and (
+        event.content != messages.Event.model_validate_json(stored).content
+    ):
+        raise ContradictionError("this id was used for an event with other content")

@@ -1,0 +1,36 @@
+"""Which requests wait for which. Each queue has threads of its own."""
+
+from typing import NamedTuple
+
+from twin.live.api.endpoints import EVENTS
+from twin.live.messages import PREFIX
+
+
+class Queue(NamedTuple):
+    name: str
+    threads: int
+    waiting: int
+    """With so many in line, the next is answered with 503 at once."""
+
+
+QUESTIONS = Queue("questions", 4, 80)
+PLANT_EVENTS = Queue("events", 2, 80)
+MONITORING = Queue("monitoring", 2, 30)
+OPERATORS = Queue("operators", 6, 100)
+DOWNLOADS = Queue("downloads", 4, 100)
+PAGES = Queue("pages", 20, 200)
+
+PAGE_QUEUES = (OPERATORS, DOWNLOADS, PAGES)
+QUEUES = (QUESTIONS, PLANT_EVENTS, MONITORING, *PAGE_QUEUES)
+
+
+def queue_of(path: str) -> Queue:
+    if path.startswith(f"{PREFIX}/{EVENTS}"):
+        return PLANT_EVENTS
+    if path in ("/health", "/ready", "/metrics", f"{PREFIX}/openapi.json"):
+        return MONITORING
+    if f"{path}/".startswith("/api/"):
+        return QUESTIONS
+    if path.startswith("/_twin/live/"):
+        return OPERATORS
+    return DOWNLOADS if path.endswith((".zip", ".xlsx", ".csv", ".html")) else PAGES

@@ -1,0 +1,56 @@
+"""The live plant as the dashboard's process reaches it. History it reads from the journal."""
+
+import threading
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from twin.live.actions import Action
+from twin.live.journal.database import JournalError
+from twin.live.plant_view import Committed, Setup, Status, WatchedPlant
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.errors import InputError
+
+
+class RemotePlant(WatchedPlant):
+    """An action may have to wait for a list of events, so it has a pipe of its own."""
+
+    def __init__(self, setup: Setup, looking: Connection, acting: Connection) -> None:
+        super().__init__(setup)
+        self._looking, self._acting = _Line(looking), _Line(acting)
+
+    def status(self) -> Status:
+        return self._looking.call("status")
+
+    def committed(self) -> Committed:
+        return self._looking.call("committed")
+
+    def act(self, action: Action) -> None:
+        self._acting.call("act", action)
+
+
+class _Line:
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe, self._lock = pipe, threading.Lock()
+
+    def call(self, *call: Any) -> Any:
+        with self._lock:
+            self._pipe.send(call)
+            result = self._pipe.recv()
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+
+def answer_calls(plant: WatchedPlant, pipe: Connection) -> None:
+    """In the plant's process, until the other one has gone."""
+    with suppress(EOFError, OSError), pipe:
+        while True:
+            method, *arguments = pipe.recv()
+            try:
+                result = getattr(plant, method)(*arguments)
+            except (InputError, ContradictionError, JournalError) as refusal:
+                result = refusal
+            except Exception as error:  # it might not survive the pipe as it is
+                result = RuntimeError(repr(error))
+            pipe.send(result)
