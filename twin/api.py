@@ -13,7 +13,7 @@ from twin.analysis.trends import SIDES, Trends
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
 from twin.control.strategies import DEFAULT_K, DEFAULT_LEAN, DEFAULT_STRATEGY, Strategy
-from twin.files.read.options import ReadOptions
+from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
@@ -84,12 +84,26 @@ def load_scenario(
     disorder: int | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
+    events: Mapping[str, str] | None = None,
+    lanes: Mapping[str, int] | None = None,
+    log_order: LogOrder | None = None,
+    mend: bool = False,
 ) -> Scenario:
     """Read a folder, zip, workbook, orders table or ROADEF day, or `demo` or `demo-go-live`."""
-    orders = get_args(DateOrder)
-    if date_order not in (None, *orders):
-        raise InputError(f"date_order must be one of {', '.join(orders)}, not {date_order!r}")
-    options = ReadOptions(dict(columns or {}), date_order=date_order)
+    for name, value, choices in (
+        ("date_order", date_order, get_args(DateOrder)),
+        ("log_order", log_order, get_args(LogOrder)),
+    ):
+        if value not in (None, *choices):
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    options = ReadOptions(
+        dict(columns or {}),
+        date_order=date_order,
+        events={str(word): event for word, event in (events or {}).items()},
+        lanes={str(name): str(number) for name, number in (lanes or {}).items()},
+        log_order=log_order,
+        mend=mend,
+    )
     scenario = read_scenario(source, options)
     return scenario if disorder is None else disordered(scenario, disorder)
 

@@ -15,7 +15,7 @@ export class CarCard {
   draw(car, area, now, onLeft, pinned) {
     this.element.hidden = !car;
     if (!car) return;
-    setText(this.dwell, area === "arriving" ? "not in yet" : format.duration((car.leftAt ?? now) - car.enteredAt));
+    setText(this.dwell, area === "arriving" ? "not in yet" : car.enteredAt == null ? "not known" : format.duration((car.leftAt ?? now) - car.enteredAt));
     // Built anew only on a change, so that its buttons keep the focus.
     const state = [car.key, car.order.id, car.blocked, area, onLeft, pinned].join();
     if (state === this.state) return;
@@ -26,7 +26,7 @@ export class CarCard {
     this.element.className = `car-card ${onLeft ? "on-left" : ""} ${pinned ? "pinned" : ""}`;
     show(
       this.element,
-      html("h3", {}, `Car ${car.carId} `, html("span", { class: "note" }, AREAS[area] ?? area.replace("-", " ")), car.blocked && " · blocked"),
+      html("h3", {}, `Car ${car.carId} `, html("span", { class: "note" }, AREAS[area] ?? `lane ${this.plant.laneNames[area.slice("lane-".length) - 1]}`), car.blocked && " · blocked"),
       html(
         "dl",
         {},

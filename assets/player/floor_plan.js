@@ -11,6 +11,7 @@ const TOP = 30;
 const BOTTOM = 394;
 const FEED_X = 20;
 const RAIL_X = 52;
+const SIGN_LETTERS = 9;
 const SHOP = { left: 598, right: 992, primerHead: 822, sealerY: 68, rowsTop: 134, rowsHeight: 150, reworkY: 318, loopY: 366 };
 export const PAINT_PLACES = 4;
 
@@ -24,12 +25,14 @@ export class FloorPlan {
     this.plant = plant;
     this.paintShop = paintShop;
     const longest = Math.max(...plant.lanes);
-    const room = paintShop ? 468 : 400;
+    this.signs = plant.laneNames.map((name) => (name.length > SIGN_LETTERS ? `${name.slice(0, 3)}…${name.slice(4 - SIGN_LETTERS)}` : name));
+    this.wider = 8 * Math.max(0, ...this.signs.map((sign) => sign.length - 2));
+    const room = (paintShop ? 468 : 400) - this.wider;
     this.row = Math.min((BOTTOM - TOP) / plant.lanes.length, paintShop ? 56 : 66);
     this.pitch = Math.min(room / longest, (this.row * CAR_PITCH) / CAR_ROW, paintShop ? 70 : 84);
     this.scale = Math.min(this.pitch / CAR_PITCH, this.row / CAR_ROW);
     this.top = paintShop ? TOP + (BOTTOM - TOP - this.row * plant.lanes.length) / 2 : TOP + this.row + 24;
-    this.end = 86 + (paintShop ? room : longest * this.pitch);
+    this.end = 86 + this.wider + (paintShop ? room : longest * this.pitch);
     this.exitX = this.end + 16;
     this.height = paintShop ? HEIGHT : this.top + this.row * plant.lanes.length + 8;
     this.width = paintShop ? WIDTH : this.exitX + 24 + carsOut * this.pitch;
@@ -123,8 +126,8 @@ export class FloorPlan {
       track(`M${RAIL_X} ${y}H${this.exitX}`),
       svg("rect", { class: "bed", x: this.end - length, y: y - height / 2, width: length, height, rx: 4 }),
       svg("path", { class: "slots", d: slots.join("") }),
-      svg("rect", { class: "sign", x: 59, y: y - Math.min(9, height / 2), width: 22, height: Math.min(18, height), rx: 4 }),
-      svg("text", { class: "number", x: 70, y, "font-size": Math.min(12, this.row * 0.8) }, `${lane + 1}`),
+      svg("rect", { class: "sign", x: 59, y: y - Math.min(9, height / 2), width: 22 + this.wider, height: Math.min(18, height), rx: 4 }),
+      svg("text", { class: "number", x: 70 + this.wider / 2, y, "font-size": Math.min(12, this.row * 0.8) }, this.signs[lane]),
       svg("path", { class: "padlock", d: "M-4.5-1h9v7h-9zM-2.5-1v-2a2.5 2.5 0 0 1 5 0v2", transform: `translate(${RAIL_X - 2} ${y - 1})` }),
     );
   }

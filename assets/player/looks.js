@@ -55,6 +55,7 @@ export class Looks {
         return { fill: DUE[Math.sign(days) + 1][1], text: days > 0 ? `+${days}` : `${days}` };
       }
       case "dwell": {
+        if (enteredAt == null) return { fill: DWELL[0][1], text: "?" };
         const dwell = Math.max(0, (leftAt ?? now) - enteredAt);
         const step = [0.5, 1.25, 2].filter((share) => dwell > share * this.plant.usualDwell).length;
         return { fill: DWELL[step][1], text: `${(dwell / 3600000).toFixed(dwell < 3.6e7 ? 1 : 0)}` };

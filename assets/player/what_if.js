@@ -14,7 +14,8 @@ export function whatIfControls(player, strategies) {
   function open() {
     player.pause();
     const { scene, picture, source } = player.twins[0];
-    const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${lane + 1}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
+    const names = picture.plan.plant.laneNames;
+    const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${names[lane]}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
     const problem = html("p", { class: "notice error", hidden: true }, "Choose at least one change.");
     const onsubmit = (event) => {
       event.preventDefault();
@@ -28,7 +29,7 @@ export function whatIfControls(player, strategies) {
       "form",
       { class: "stack", onsubmit },
       html("h2", {}, `What if, on ${format.day(scene.time)} at ${format.clock(scene.time)} …`),
-      choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${lane + 1}`])]),
+      choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${names[lane]}`])]),
       choice("this car is blocked", "block", [["", "no car"], ...cars], picture.selected?.carId),
       choice("and the lock and the block last for", "minutes", DURATIONS, 120),
       choice("this strategy takes over", "then", [["", "no change"], ...strategies]),

@@ -106,7 +106,6 @@ def test_a_doubtful_table_is_refused_with_the_cause(orders, words):
         ("color,Termin\nred,06.05.2024", "--column due_date=Termin"),
         ("color\nred\nred.", "look alike"),
         ("color\n#N/A", "damaged"),
-        ('color,features\nred,"roof, tow"', "read as one feature"),
         ("color,arrival\nred,2024-05-06 07:00\nred,2024-05-06 06:00", "the time steps back"),
     ],
 )

@@ -110,6 +110,8 @@ class Trends:
     def _buffer_use(self, period: Period) -> pd.DataFrame:
         run, exits, left = self.measured.run, self.groups("leaving", period), self.measured.exits
         dwell = np.maximum(left["time"] - run.entered_at[left["car"]], 0) / clock.HOUR
+        is_timed = ~run.scenario.is_inferred(left["car"])
+        exits = {key: cars[is_timed[cars]] for key, cars in exits.items() if is_timed[cars].any()}
         kinds = run.log["kind"]
         level = np.cumsum((kinds == ENTER).astype(int) - np.isin(kinds, (LEAVE, REMOVE)))
         events = group_positions(self.keys(run.log["time"], period))

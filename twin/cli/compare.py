@@ -11,8 +11,10 @@ _LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "lat
 _ASSEMBLY = ("violation_weight", "window_excess", "late_p99", "in_sequence", "displacement")
 
 
+@options.reads_scenario
 def compare(
     source: options.Source,
+    reading: options.Reading,
     strategy: Annotated[
         list[str] | None, typer.Option(help="Repeat it for each strategy.  [default: all]")
     ] = None,
@@ -21,12 +23,6 @@ def compare(
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
-    disorder: options.Disorder = None,
-    column: options.Columns = None,
-    feature: options.Features = None,
-    body_from: options.BodyFrom = None,
-    date_order: options.Dates = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Run several strategies on the same cars, and print their main KPIs."""
     from twin.analysis.comparison import AT_ASSEMBLY, comparison_frame
@@ -36,9 +32,7 @@ def compare(
     from twin.tables.spreadsheet import csv_bytes
 
     second_half = parse_sequence_strategy(sequence_strategy)
-    scenario = options.load_scenario(
-        source, disorder, column, feature, body_from, date_order, encoding
-    )
+    scenario = options.load_scenario(source, reading)
     with options.progress_bar(f"Comparing on {scenario.label}") as progress:
         frame = comparison_frame(scenario, strategy, k, lean, steer, progress, second_half)
     options.say(f"{scenario.label}: {len(scenario.orders):,} cars")

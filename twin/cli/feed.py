@@ -4,24 +4,33 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import Disorder, Source, environment_token, load_scenario, say, warn
+from twin.cli.options import (
+    Reading,
+    Source,
+    environment_token,
+    load_scenario,
+    reads_scenario,
+    say,
+    warn,
+)
 
 
+@reads_scenario
 def feed(
     source: Source,
+    reading: Reading,
     url: Annotated[str, typer.Option(help="The server, such as http://127.0.0.1:8050.")],
     speed: Annotated[float, typer.Option(help="Plant seconds a second; 0 never waits.")] = 60,
     patience: Annotated[
         float, typer.Option(min=0, help="For how many seconds to retry a silent server.")
     ] = 30,
-    disorder: Disorder = None,
 ) -> None:
     """Play a plant against a running API. Run again, it goes on where it stopped."""
     from twin.live.feed.api_client import HttpClient
     from twin.live.feed.feeder import Feeder
 
     client = HttpClient(url, environment_token(), patience, warn)
-    scenario = load_scenario(source, disorder)
+    scenario = load_scenario(source, reading)
     feeder = Feeder(scenario, client, speed, warn)
     say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")
     try:

@@ -1,18 +1,21 @@
 """What the commands share: the options that name a scenario, and how they talk to a terminal.
 
-A command lists the annotated types that it takes among its parameters, and hands their values
-to `load_scenario`.
+A command that reads a scenario is marked `@reads_scenario`, and takes `source: Source` and
+`reading: Reading`, which it hands to `load_scenario`.
 """
 
+import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from twin.files.read.options import ReadOptions
+from twin.files.read.options import LogOrder, ReadOptions
 from twin.plant.errors import InputError
 from twin.tables.times import DateOrder
 
@@ -61,6 +64,25 @@ Encoding = Annotated[
         help="Of text files that are not Unicode.  [default: Windows-1252]",
     ),
 ]
+Events = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--event", metavar="WORD=EVENT", help="What a log's word means, as in E=enter or X=ignore."
+    ),
+]
+Lanes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--lane", metavar="NAME=NUMBER", help="Which lane a log's name is, as in North=1."
+    ),
+]
+Order = Annotated[
+    LogOrder | None,
+    typer.Option("--log-order", help="Take a log's events by their time, or as its rows stand."),
+]
+Mend = Annotated[
+    bool, typer.Option("--mend", help="Infer what a log has lost, and list each inference.")
+]
 SequenceStrategy = Annotated[
     str | None,
     typer.Option(
@@ -75,26 +97,61 @@ Steer = Annotated[
 ]
 
 
-def load_scenario(
-    source: str,
-    disorder: int | None = None,
-    columns: list[str] | None = None,
-    features: list[str] | None = None,
-    body_from: list[str] | None = None,
-    date_order: DateOrder | None = None,
-    encoding: str | None = None,
-) -> "Scenario":
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how a scenario is read."""
+
+    disorder: Disorder = None
+    columns: Columns = None
+    features: Features = None
+    body_from: BodyFrom = None
+    date_order: Dates = None
+    encoding: Encoding = None
+    events: Events = None
+    lanes: Lanes = None
+    log_order: Order = None
+    mend: Mend = False
+
+
+def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
+    """Offers the fields of `Reading` as options, in place of the parameter `reading`."""
+    shared = inspect.signature(Reading).parameters
+    own = [
+        each for each in inspect.signature(command).parameters.values() if each.name != "reading"
+    ]
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in shared})
+        command(reading=reading, **given)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options
+
+
+def load_scenario(source: str, reading: Reading) -> "Scenario":
     """Read a scenario, and print its notes (to standard output) and warnings (to error)."""
     from twin.files.read.scenario import read_scenario
-    from twin.simulation.disorder import disorder as disordered
+    from twin.simulation.disorder import disorder
 
-    mapping = dict(map(_column_pair, columns or ()))
     options = ReadOptions(
-        mapping, tuple(features or ()), tuple(body_from or ()), date_order, encoding
+        _pairs(reading.columns, "--column takes NAME=HEADER, such as color=Farbe"),
+        tuple(reading.features or ()),
+        tuple(reading.body_from or ()),
+        reading.date_order,
+        reading.encoding,
+        _pairs(reading.events, "--event takes WORD=EVENT, such as E=enter"),
+        _pairs(reading.lanes, "--lane takes NAME=NUMBER, such as North=1"),
+        reading.log_order,
+        reading.mend,
     )
     scenario = read_scenario(source, options)
-    if disorder is not None:
-        scenario = disordered(scenario, disorder)
+    if reading.disorder is not None:
+        scenario = disorder(scenario, reading.disorder)
+    for inference in scenario.inferences:
+        say(f"inferred: {inference}")
     for note in scenario.notes:
         say(f"note: {note}")
     for warning in scenario.warnings:
@@ -102,11 +159,14 @@ def load_scenario(
     return scenario
 
 
-def _column_pair(text: str) -> tuple[str, str]:
-    name, equals, header = text.partition("=")
-    if not equals:
-        raise InputError(f"--column takes NAME=HEADER, such as color=Farbe, not {text!r}")
-    return name, header.strip()
+def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{usage}, not {text!r}")
+        pairs[name] = value.strip()
+    return pairs
 
 
 def environment_token() -> str | None:

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from twin.analysis.result import Measured
 
 
+@options.reads_scenario
 def run(
     source: options.Source,
+    reading: options.Reading,
     strategy: Annotated[
         str,
         typer.Option(
@@ -39,12 +41,6 @@ def run(
             metavar="PATH", help="Write the run as a scenario to replay: a folder, .zip or .xlsx."
         ),
     ] = None,
-    disorder: options.Disorder = None,
-    columns: options.Columns = None,
-    features: options.Features = None,
-    body_from: options.BodyFrom = None,
-    date_order: options.Dates = None,
-    encoding: options.Encoding = None,
 ) -> None:
     """Simulate or replay a scenario, and print its KPIs."""
     gc.set_threshold(100_000)  # the imports make many objects, and no garbage
@@ -59,9 +55,7 @@ def run(
     chosen, second_half = Strategy(strategy, k, lean), parse_sequence_strategy(sequence_strategy)
     if lean and not chosen.kind.uses_lean:
         options.warn(f"--lean has no effect on {strategy}")
-    scenario = options.load_scenario(
-        source, disorder, columns, features, body_from, date_order, encoding
-    )
+    scenario = options.load_scenario(source, reading)
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
     with options.progress_bar(f"Running {chosen.label}") as progress:
@@ -77,6 +71,9 @@ def run(
         write_atomically(out / "assembly.csv", csv_bytes(result.assembly_frame()))
         write_atomically(out / "kpis.json", f"{json.dumps(result.kpis, indent=2)}\n".encode())
         options.say(f"\nWrote kpis.json, sequence.csv, painted.csv and assembly.csv to {out}")
+        if scenario.inferences:
+            lines = "".join(f"{each}\n" for each in scenario.inferences)
+            write_atomically(out / "inferences.txt", lines.encode())
     if export is not None:
         write_scenario(result.run.as_scenario(), export)
         options.say(f"Wrote the run as a scenario to {export}")

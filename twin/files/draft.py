@@ -76,8 +76,6 @@ class Draft:
 
     def joined(self, other: Self) -> Self:
         bundle = self.bundle.joined(other.bundle)
-        if "orders" in other.bundle.sources and "scenario" not in other.bundle.sources:
-            bundle = bundle.without("scenario")  # it spoke of the former orders
         return replace(self, bundle=bundle, size=self.size + other.size)
 
     @property
@@ -94,7 +92,7 @@ class Draft:
             schema, headers = SCHEMAS[name], table.headers
             found = schema.match(headers, schema.chosen(options.columns))
             unused = [each for at, each in enumerate(headers) if [at] not in found.values()]
-            missing = [each.name for each in schema.fields if each.name not in found]
+            missing = schema.absent(found)
             suggested |= {f"{name}.{f}": h for f, h in schema.suggest(unused, missing).items()}
         return {} if self.bundle.is_roadef else suggested
 

@@ -9,6 +9,8 @@ LISTS = ("lanes", "shifts")
 
 def setting_value(key: str, text: str) -> Any:
     """A setting as it is typed into a cell or a form: `12, 12, 11`, `5x12 8x11`, `0,1`, `10%`."""
+    if key.endswith("lane_names"):
+        return [name.strip(" \"'") for name in text.strip("[]").split(",")]
     if key.rpartition(".")[2] in LISTS:
         items = re.findall(r"""[^\s,;|\[\]"']+""", re.sub(r"\s*[x×*]\s*", "x", text))
         runs = [re.fullmatch(r"(?:(\d{1,4})x)?(.*)", item) for item in items]

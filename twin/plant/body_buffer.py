@@ -48,10 +48,14 @@ class BodyBuffer(LaneBuffer):
             raise ContradictionError(self.refusal(verdict, applied))
         return applied
 
+    def lane_name(self, lane: int) -> str:
+        return self.plant.body_buffer.lane_name(lane)
+
     def warning(self, kind: int, car: int, lane: int) -> str | None:
         """What is odd about an event that is a fact all the same. Ask before applying it."""
         if kind == ENTER and 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]:
-            return f"car {self.describe(car).car_id} entered lane {lane + 1}, which is locked"
+            name = self.lane_name(lane)
+            return f"car {self.describe(car).car_id} entered lane {name}, which is locked"
         slot = self.slot_of(car) if kind == LEAVE else None
         if slot is not None and self.state.cars["blocked"][slot]:
             return f"car {self.describe(car).car_id} left although it is blocked"
@@ -59,7 +63,7 @@ class BodyBuffer(LaneBuffer):
 
     def refusal(self, verdict: int, event: EventRecord) -> str:
         """The words for a verdict of `apply_event`."""
-        lane = int(event["lane"]) + 1
+        lane = self.lane_name(int(event["lane"]))
         if verdict == core.NO_SUCH_LANE:
             return f"there is no lane {lane}: the lanes are 1 to {self.state.lane_count}"
         car = self.describe(int(event["car"]))
@@ -72,11 +76,12 @@ class BodyBuffer(LaneBuffer):
             return f"car {car.car_id} is not in the buffer: it never entered, or has left"
         its_lane = self.car_in(slot).lane
         if verdict == core.OTHER_LANE:
-            return f"car {car.car_id} leaves lane {lane}, but it is in lane {its_lane + 1}"
+            name = self.lane_name(its_lane)
+            return f"car {car.car_id} leaves lane {lane}, but it is in lane {name}"
         if verdict == core.NOT_AT_HEAD:
             head = self.describe(self.lanes()[its_lane].cars[0].row).car_id
             return (
-                f"car {car.car_id} leaves from the middle of lane {its_lane + 1}: "
+                f"car {car.car_id} leaves from the middle of lane {self.lane_name(its_lane)}: "
                 f"car {head} is at its head"
             )
         if event["order"] == UNKNOWN:

@@ -13,7 +13,7 @@ from lark import Lark, Token, Tree, UnexpectedInput
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_FORMULA_DEPTH
-from twin.plant.orders import Order, Orders, name_key
+from twin.plant.orders import Order, Orders, feature_key, name_key
 
 _GRAMMAR = r"""
     ?any: all (_OR all)*
@@ -64,7 +64,8 @@ class Formula:
         names = {"feature": order.features, "body": (order.body,), "color": (order.color,)}
 
         def test(field: str, name: str) -> np.bool_:
-            return np.bool_(name_key(name) in map(name_key, names[field]))
+            key = feature_key if field == "feature" else name_key
+            return np.bool_(key(name) in map(key, names[field]))
 
         return bool(_evaluate(self._tree, test))
 

@@ -64,6 +64,9 @@ class LaneBuffer:
         """The waiting OrderRecords, by due date and sequence number."""
         return self.state.pool[: len(self)]
 
+    def lane_name(self, lane: int) -> str:
+        return str(lane + 1)
+
     def dump(self) -> list[bytes]:
         return [part.tobytes() for part in self._memory()]
 

@@ -62,6 +62,8 @@ class Standing(NamedTuple):
     """Each order's body type, the most urgent order first."""
     departed: Container[str] = ()
     """Cars that left lately, or were inferred to. Another exit of one is a double."""
+    names: Sequence[str] = ()
+    """Of the lanes, if they go by more than their numbers."""
 
     @classmethod
     def of(cls, buffer: BodyBuffer, departed: Container[str] = ()) -> Self:
@@ -73,7 +75,11 @@ class Standing(NamedTuple):
             {describe(car.row).car_id: describe(car.order).order_id for car in cars},
             {each.order_id: each.body for each in map(describe, buffer.pool["row"].tolist())},
             departed,
+            list(map(buffer.lane_name, range(len(lanes)))),
         )
+
+    def name(self, lane: int) -> str:
+        return self.names[lane] if self.names else str(lane + 1)
 
     def lane_of(self, car: str) -> int:
         return next((number for number, cars in enumerate(self.lanes) if car in cars), NONE)
@@ -108,7 +114,7 @@ def gone(standing: Standing, car: str, proof: str) -> Inference:
 
 def _lost_exit(standing: Standing, step: Movement, proof: str) -> Inference:
     verb = "left" if step.kind == LEAVE else "was removed from"
-    cause = f"car {step.car} {verb} lane {step.lane + 1} unrecorded, since {proof}"
+    cause = f"car {step.car} {verb} lane {standing.name(step.lane)} unrecorded, since {proof}"
     if _is_stand_in(standing.holds.get(step.car)):
         step = step._replace(kind=REMOVE)
     return Inference(LOST_EXIT, step.car, cause, (step,))
@@ -121,7 +127,7 @@ def _is_stand_in(order: str | None) -> bool:
 def _mend_entry(standing: Standing, event: Movement, lane: int) -> Mended:
     car, inferences = event.car, []
     if lane == event.lane and (event.order is None or event.order in standing.bodies):
-        cause = f"car {car} is in lane {lane + 1} already, so its second entry is skipped"
+        cause = f"car {car} is in lane {standing.name(lane)} already, so this entry is skipped"
         return Mended([Inference(DOUBLED, car, cause)], None)
     if lane != NONE:
         inferences.append(gone(standing, car, "it enters again"))
@@ -153,7 +159,7 @@ def _mend_absent(standing: Standing, event: Movement) -> Mended:
         lane = room.index(max(room))
     inferences = _make_room(standing, lane, car, [])
     orders = standing.bodies.keys() - {standing.holds.get(each.car) for each in inferences}
-    where = "" if event.lane == NONE else f" lane {lane + 1}"
+    where = "" if event.lane == NONE else f" lane {standing.name(lane)}"
     cause = f"car {car} entered{where} unrecorded, since it leaves; its order is not known"
     if event.order not in orders:
         # A removal counts in no history and no KPI, and needs no place at the head.
@@ -171,7 +177,8 @@ def _to_the_back(cars: Sequence[str], lane: int) -> list[Movement]:
 def _clear_way(standing: Standing, event: Movement, lane: int) -> list[Inference]:
     car = event.car
     if event.lane not in (NONE, lane):
-        cause = f"car {car} was in lane {event.lane + 1}, not {lane + 1}, since it leaves there"
+        true, taken = standing.name(event.lane), standing.name(lane)
+        cause = f"car {car} was in lane {true}, not {taken}, since it leaves there"
         steps = _to_the_back([car, *standing.lanes[event.lane]], event.lane)
         return [Inference(WRONG_LANE, car, cause, tuple(steps))]
     ahead = standing.lanes[lane][: standing.lanes[lane].index(car)]

@@ -1,5 +1,7 @@
 """Orders, one by one and as a table of columns."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,11 +16,19 @@ from twin.plant.compiled import Array
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
 
 FEATURE_SEPARATOR = "|"
+_POINT_ZERO = re.compile(r"(?<=\d)\.0$")
 
 
 def name_key(name: str) -> str:
     """Names of colors, bodies and features are the same whatever their case and spacing."""
-    return " ".join(name.split()).casefold()
+    key = " ".join(name.split()).casefold()
+    return key if key.isascii() else unicodedata.normalize("NFC", key)
+
+
+def feature_key(name: str) -> str:
+    """A spreadsheet makes 12.0 of the feature 12."""
+    key = name_key(name)
+    return _POINT_ZERO.sub("", key) if key.endswith(".0") else key
 
 
 def split_features(text: str) -> tuple[str, ...]:
@@ -137,14 +147,14 @@ class Orders:
 
     def having(self, feature: str) -> Array:
         found = np.zeros(len(self.features.names), bool)
-        found[self.feature_sets.get(name_key(feature), [])] = True
+        found[self.feature_sets.get(feature_key(feature), [])] = True
         return found[self.features.codes]
 
     @cached_property
     def feature_sets(self) -> dict[str, list[int]]:
-        """For each feature's `name_key`, the codes of `features` that hold it."""
+        """For each `feature_key`, the codes of `features` that hold it."""
         sets = defaultdict(list)
         for code, text in enumerate(self.features.names):
-            for key in split_features(name_key(text)):
-                sets[key].append(code)
+            for name in split_features(text):
+                sets[feature_key(name)].append(code)
         return dict(sets)

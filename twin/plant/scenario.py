@@ -17,6 +17,8 @@ from twin.plant.paint_log import PaintLog
 from twin.plant.settings import Plant
 from twin.plant.stops import Stop
 
+STARTED_INSIDE, ENTRY_LOST, EXIT_LOST = 1, 2, 4
+
 _FIRST_ARRIVAL = 6 * clock.HOUR
 
 
@@ -39,6 +41,12 @@ class Scenario:
     stops: tuple[Stop, ...] = ()
     """Those that are given. A simulation draws more by the plant's settings."""
     paint_log: PaintLog | None = None
+    event_files: Array | None = None
+    """Each event's file, where the log was joined from several."""
+    inferred: Array | None = None
+    """For each car, what the log did not record: STARTED_INSIDE, ENTRY_LOST, EXIT_LOST or 0."""
+    inferences: tuple[str, ...] = ()
+    """What mending the log inferred, each with its row and cause."""
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")
@@ -49,6 +57,12 @@ class Scenario:
     @property
     def label(self) -> str:
         return f"{self.name} (synthetic)" if self.synthetic else self.name
+
+    def is_inferred(self, cars: Array | int, flags: int = -1) -> Array:
+        """For each of the cars, whether it has any of these flags."""
+        if self.inferred is None:
+            return np.zeros(np.shape(cars), bool)
+        return self.inferred[cars] & flags != 0
 
     @cached_property
     def arrivals(self) -> Array:
@@ -90,6 +104,8 @@ class Scenario:
         arrays = [orders.sequence, orders.due, self.arrivals, *(each.codes for each in labels)]
         if self.events is not None:
             arrays += [self.events[field] for field in EventRecord.dtype.names or ()]
+        if self.inferred is not None:
+            arrays.append(self.inferred)
         if log := self.paint_log:
             arrays += [
                 log.input_orders,

@@ -1,5 +1,6 @@
 """The plant's settings: the content of plant.toml."""
 
+import re
 from datetime import time
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
@@ -77,6 +78,23 @@ class BufferSettings(LaneSettings):
     lanes: _Lanes = (12,) * 5 + (11,) * 8
     takt_seconds: float = Field(90, ge=0.001, le=86_400)
     swaps: bool = True
+    lane_names: tuple[Annotated[str, Field(min_length=1, max_length=40)], ...] | None = None
+
+    @field_validator("lane_names", mode="before")
+    @classmethod
+    def _are_names(cls, names: Any) -> Any:
+        if not isinstance(names, list | tuple):
+            return names
+        names = [" ".join(str(name).split()) for name in names]
+        if len({name.casefold() for name in names}) < len(names) or "," in "".join(names):
+            raise ValueError("each lane needs a name of its own, without a comma")
+        return names
+
+    def lane_name(self, lane: int) -> str:
+        """What the plant calls a lane that is counted from 0."""
+        names = self.lane_names or ()
+        name = names[lane] if 0 <= lane < len(names) else str(lane + 1)
+        return re.sub(r"(?i)^lane[ _-]+(?=\S)", "", name)  # sentences bring that word
 
     @property
     def takt(self) -> int:

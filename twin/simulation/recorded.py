@@ -50,7 +50,8 @@ def check_movements(scenario: Scenario) -> list[str]:
     for number in np.flatnonzero(odd & (log["kind"] != SWAP)):
         event = log[number]
         car = scenario.orders.car_id[event["car"]]
-        entered = f"entered lane {event['lane'] + 1}, which is locked"
+        lane = scenario.plant.body_buffer.lane_name(event["lane"])
+        entered = f"entered lane {lane}, which is locked"
         what = entered if event["kind"] == ENTER else "left although it is blocked"
         warnings.append(str(_at_row(scenario, int(number), f"car {car} {what}")))
     return warnings
@@ -64,4 +65,5 @@ def _apply(scenario: Scenario, buffer: BodyBuffer, log: Array, odd: Array) -> No
 
 def _at_row(scenario: Scenario, number: int, cause: str) -> Problem:
     row = number + 2 if scenario.event_rows is None else int(scenario.event_rows[number])
-    return Problem(cause, file="events.csv", row=row)
+    file = "events.csv" if scenario.event_files is None else scenario.event_files[number]
+    return Problem(cause, file, row)

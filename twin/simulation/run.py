@@ -13,7 +13,7 @@ from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.mending import UNKNOWN_NAME
-from twin.plant.scenario import Scenario
+from twin.plant.scenario import ENTRY_LOST, Scenario
 from twin.plant.stops import Stop
 from twin.simulation.recorded import buffer_after
 
@@ -56,7 +56,8 @@ class Run:
     def counted(self, kind: int) -> Array:
         """The numbers of the entries or exits that count in the KPIs: those of known orders."""
         numbers = np.flatnonzero(self.log["kind"] == kind)
-        return numbers[~self.scenario.orders.color.equals(UNKNOWN_NAME)[self.log["order"][numbers]]]
+        unknown = self.scenario.orders.color.equals(UNKNOWN_NAME)[self.log["order"][numbers]]
+        return numbers[~(unknown | self.scenario.is_inferred(self.log["car"][numbers], ENTRY_LOST))]
 
     @property
     def chooses_lanes(self) -> bool:
@@ -71,7 +72,7 @@ class Run:
 
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""
-        return replace(self.scenario, events=self.log, event_rows=None, stops=())
+        return replace(self.scenario, events=self.log, event_rows=None, event_files=None, stops=())
 
     @cached_property
     def _milestones(self) -> "Milestones[BodyBuffer]":

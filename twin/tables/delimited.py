@@ -8,6 +8,7 @@ from itertools import islice
 
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_UNPACKED_BYTES
+from twin.tables.printed import printed_rows
 from twin.tables.table import HEADER_SEARCH, Row, find_header
 
 _SEPARATORS = ",;\t|"
@@ -22,7 +23,10 @@ def csv_rows(text: str, file: str, keys: set[str]) -> Iterator[Row]:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda each: _header_score(text[:_SAMPLE], each, keys))
+        scores = {each: _header_score(text[:_SAMPLE], each, keys) for each in _SEPARATORS}
+        separator = max(scores, key=scores.__getitem__)
+        if printed := printed_rows(text, file, keys, scores[separator]):
+            return printed
     if '" ' in text:
         text = re.sub(rf'(?<!")" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
     # StringIO would take four bytes for each character.
@@ -58,6 +62,8 @@ def _checked_rows(lines: io.TextIOWrapper, separator: str, file: str) -> Iterato
 def _swallows_rows(row: Row, separator: str) -> bool:
     """Whether a cell of several lines is really the rows between two stray quotes."""
     for place, cell in enumerate(row):
+        if len(cell) > _SAMPLE and separator not in cell:
+            continue
         counts = [line.count(separator) for line in re.split(r"\r\n|\r|\n", cell)]
         if len(counts) > 1 and sum(counts) >= max(len(row) - 1, 2):
             # Its first line would be the end of one row, and its last the start of another.

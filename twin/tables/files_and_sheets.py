@@ -6,23 +6,28 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_UNPACKED_BYTES
+from twin.tables.building import Limit, Origin, make_table
 from twin.tables.delimited import csv_rows
 from twin.tables.encodings import decode
+from twin.tables.markup import markup_sheets
 from twin.tables.report import Report
-from twin.tables.table import Row, Table, make_table
-from twin.tables.workbook import read_sheets
+from twin.tables.table import HEADER_SEARCH, Row, Table
+from twin.tables.workbook import Sheet, read_sheets
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _DATA = (".csv", ".tsv", ".txt", ".toml", *_WORKBOOKS)
 _ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
 _MOST_MEMBERS = 10_000
+_START = 1_000_000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 _ENDINGS = re.compile(rf"( ?\(\d+\))?({'|'.join(map(re.escape, _DATA))}){{0,2}}$")
 
@@ -41,25 +46,46 @@ class Source:
     file: str
     stem: str
     load: Load | None = None
-    sheet: Callable[[], Iterator[Row]] | None = None
+    sheet: Sheet | None = None
+    exported: bool = False
+    """Whether it came with the manifest of one of our exports."""
+    limited: bool = True
 
     @property
     def is_toml(self) -> bool:
         return self.load is not None and ".toml" in self.file.casefold()
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.sheet is not None and self.sheet.hidden
 
     def text(self, encoding: str | None, report: Report) -> str:
         return decode(self.load() if self.load else b"", self.file, encoding, report)
 
     def rows(self, keys: set[str], encoding: str | None, report: Report) -> Iterator[Row]:
         if self.sheet:
-            return self.sheet()
+            return self.sheet.rows(encoding, report)
         return csv_rows(self.text(encoding, report), self.file, keys)
 
-    def table(
-        self, keys: set[str], limit: tuple[int, str] | None, encoding: str | None, report: Report
-    ) -> Table:
-        rows = self.rows(keys, encoding, report)
-        return make_table(self.file, rows, keys, limit, escaped=self.sheet is None)
+    def head(self, keys: set[str]) -> list[Row]:
+        """The rows among which the header is, at little cost and whatever their encoding."""
+        start = replace(self, load=partial(_start_of, self.load)) if self.load else self
+        rows: list[Row] = []
+        with suppress(InputError):  # if the file is needed, reading it says what is wrong
+            for row in islice(start.rows(keys, "latin-1", Report()), HEADER_SEARCH):
+                rows.append(row)
+        return rows
+
+    def table(self, keys: set[str], limit: Limit, encoding: str | None, report: Report) -> Table:
+        origin = Origin(self.file, self.sheet is not None, self.exported, self.limited)
+        return make_table(origin, self.rows(keys, encoding, report), keys, limit, report)
+
+
+def _start_of(load: Load) -> bytes:
+    data = load()
+    if len(data) <= _START or b"\0" in data[:200]:  # UTF-16 and UTF-32 are cut between letters
+        return data[:_START]
+    return data[: data.rfind(b"\n", 0, _START) + 1]
 
 
 def check_size(size: int, file: str | None = None) -> None:
@@ -122,13 +148,17 @@ def sources_of(name: str, load: Load, sniff: bool) -> list[Source]:
         if data.startswith((_ZIP_MARK, _OLD_EXCEL_MARK)):
             if archive := _open_zip(name, data):
                 check_size(sum(each.file_size for each in archive.infolist()), name)
-            return [
-                Source(f"{name}, sheet {sheet}", stem_of(sheet), sheet=rows)
-                for sheet, rows in read_sheets(data, name).items()
-            ]
+            return [_sheet_source(name, sheet) for sheet in read_sheets(data, name)]
+        if (sheets := markup_sheets(data, name)) is not None:
+            return [_sheet_source(name, sheet) for sheet in sheets]
         if name.casefold().endswith(_WORKBOOKS[:3]):
             raise InputError(Problem("this is not a workbook, or a damaged one", name))
     return [Source(name, stem_of(name), load)]
+
+
+def _sheet_source(file: str, sheet: Sheet) -> Source:
+    name = f"{file}, sheet {sheet.name}" if sheet.name else file
+    return Source(name, stem_of(sheet.name), sheet=sheet)
 
 
 def _open_zip(name: str, data: bytes) -> zipfile.ZipFile | None:

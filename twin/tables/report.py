@@ -1,12 +1,22 @@
 """What reading has to tell: assumptions, doubts, and faults, which are raised together."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
 
 _NAMES_LISTED = 12
+
+
+class Dated(NamedTuple):
+    """A column of dates, kept to be held against the others."""
+
+    days: Array
+    has_short_years: bool
+    problem: Callable[[int, str], Problem]
 
 
 @dataclass
@@ -14,6 +24,7 @@ class Report:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    dated: list[Dated] = field(default_factory=list)
 
     @contextmanager
     def collecting(

@@ -1,28 +1,34 @@
-"""Rows of cells to a table: finds the header, and keeps each column as its distinct values."""
+"""A table, with each column kept as its distinct values; and how its header is found."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, count, islice
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Self
 
 import numpy as np
 
 from twin.plant.compiled import Array
-from twin.plant.errors import InputError, Problem
-from twin.tables.escaping import unescape_all
 
 Row = list[str]
 
 HEADER_SEARCH = 50
 """The header is among this many first rows."""
-_CHUNK = 100  # few enough rows alive at once to keep the garbage collector idle
-_WIDEST = 16_384  # as in a spreadsheet
+MAX_COLUMNS = 16_384  # as in a spreadsheet
+MAX_CELL_LENGTH = 100_000
+_KEY_LENGTH = 300
+
+
+class Aside(Row):
+    """A line that stands outside a printed table. It has no cells."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
 
 
 def header_key(header: str) -> str:
     """Headers are the same whatever their case, spacing and punctuation."""
-    return "".join(filter(str.isalnum, header.casefold()))
+    return "".join(filter(str.isalnum, header[:_KEY_LENGTH].casefold()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,8 @@ class Column:
     header: str
     codes: Array
     values: list[str]
+    letter: str = ""
+    """Its name in a sheet. A text file's columns have none."""
 
     def mapped(self, change: Callable[[str], str]) -> Self:
         return self.with_values(list(map(change, self.values)))
@@ -39,9 +47,24 @@ class Column:
     def with_values(self, changed: list[str]) -> Self:
         if changed == self.values:
             return self
-        coder = _new_coder()
-        codes = _encode(coder, changed)[self.codes]
-        return type(self)(self.header, codes, list(coder))
+        coder = new_coder()
+        codes = encode(coder, changed)[self.codes]
+        return replace(self, codes=codes, values=list(coder))
+
+    def take(self, rows: Array) -> Self:
+        """Only these rows, and only their values."""
+        codes = self.codes[rows]
+        firsts = np.full(len(self.values), len(codes))
+        firsts[codes[::-1]] = np.arange(len(codes))[::-1]
+        kept = codes[np.sort(firsts[firsts < len(codes)])]
+        renumbered = np.zeros(len(self.values), np.int32)
+        renumbered[kept] = np.arange(len(kept))
+        values = np.array(self.values, object)[kept].tolist()
+        return replace(self, codes=renumbered[codes], values=values)
+
+    def where(self, test: Callable[[str], object]) -> Array:
+        """For each cell, whether its value passes."""
+        return np.fromiter(map(bool, map(test, self.values)), bool, len(self.values))[self.codes]
 
     def texts(self) -> Array:
         return np.array(self.values, object)[self.codes]
@@ -58,6 +81,18 @@ class Table:
     columns: list[Column]
     rows: Array
     """Each row's number in the file, from 1."""
+    verbatim: bool = False
+    """Whether we wrote it ourselves, so that nothing in it is to be guessed at."""
+    files: Array | None = None
+    """Each row's file, where several were joined."""
+
+    def file_of(self, row: int) -> str:
+        return self.file if self.files is None else self.files[row]
+
+    def take(self, rows: Array) -> Self:
+        files = None if self.files is None else self.files[rows]
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows], files=files)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -70,90 +105,31 @@ class Table:
 def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
     """How much the likeliest row looks like a header, and its place."""
     filled = [[cell for cell in row if cell.strip()] for row in rows]
-    known = [len(keys.intersection(map(header_key, cells[:_WIDEST]))) for cells in filled]
+    known = [len(keys.intersection(map(header_key, cells[:MAX_COLUMNS]))) for cells in filled]
     widths = sorted(len(cells) for cells in filled if cells)
     usual = widths[len(widths) // 2] if widths else 0
-    scores = []
+    scores, wordy_above = [], False
     for hits, cells, row in zip(known, filled, rows, strict=True):
         # One known word in a title such as "Date;06.05.2024" does not make it the header.
         # Empty cells at the start count: pandas leaves its index without a name.
         extent = row.index(cells[0]) + len(cells) if cells else 0
-        hits = hits if hits > 1 or 2 * extent > usual else 0
-        labels = sum(map(_is_label, cells[:_WIDEST])) if hits else 0
-        scores.append((hits, min(len(cells), usual), labels))
+        labels = sum(map(_is_label, cells[:MAX_COLUMNS]))
+        is_data = wordy_above and labels < len(cells)
+        hits = hits if hits > 1 or (2 * extent > usual and not is_data) else 0
+        has_index = extent == len(cells) + 1 and labels == len(cells) > (usual > 2) and not hits
+        scores.append((hits, min(len(cells) + has_index, usual), labels if hits else 0))
+        wordy_above |= labels == len(cells) > 1 and extent >= usual
     best = max(scores, default=(0, 0, 0))
     return best, scores.index(best) if scores else 0
 
 
 def _is_label(cell: str) -> bool:
-    return any(map(str.isalpha, cell)) and not cell.rstrip().endswith(":")
+    return any(map(str.isalpha, cell[:_KEY_LENGTH])) and not cell.rstrip().endswith(":")
 
 
-def make_table(
-    file: str,
-    rows: Iterator[Row],
-    keys: set[str],
-    limit: tuple[int, str] | None,
-    escaped: bool,
-) -> Table:
-    """Skips what is above the header, empty rows, and the header where it is repeated."""
-    head = list(islice(rows, HEADER_SEARCH))
-    _, place = find_header(head, keys)
-    header = head[place] if head else []
-    width = max((at + 1 for at, cell in enumerate(header) if cell.strip()), default=0)
-    if width > _WIDEST:
-        raise InputError(Problem(f"there are more than {_WIDEST:,} columns", file, place + 1))
-    header = header[:width]
-    coders = [_new_coder() for _ in header]
-    codes: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in header]
-    numbers = [np.zeros(0, np.int64)]
-    body = _data_rows(file, enumerate(chain(head[place + 1 :], rows), place + 2), header)
-    total = 0
-    while chunk := list(islice(body, _CHUNK)):
-        total += len(chunk)
-        if limit and total > limit[0]:
-            cause = f"there are more {limit[1]} than the limit of {limit[0]:,} {limit[1]}"
-            raise InputError(Problem(cause, file))
-        chunk_numbers, chunk_rows = zip(*chunk, strict=True)
-        numbers.append(np.array(chunk_numbers))
-        for coder, parts, cells in zip(coders, codes, zip(*chunk_rows, strict=True), strict=True):
-            parts.append(_encode(coder, cells))
-    columns = []
-    for at, cell in enumerate(header):
-        name = " ".join(_cleaned([cell], escaped)[0].split())
-        column = Column(name or f"column {at + 1}", np.concatenate(codes[at]), list(coders[at]))
-        coders[at].clear()
-        column = column.with_values(_cleaned(column.values, escaped))
-        if name or not column.is_empty:
-            columns.append(column)
-    return Table(file, place + 1, columns, np.concatenate(numbers))
-
-
-def _cleaned(cells: list[str], escaped: bool) -> list[str]:
-    cells = list(map(str.strip, cells))
-    return unescape_all(cells) if escaped else cells
-
-
-def _data_rows(
-    file: str, rows: Iterable[tuple[int, Row]], header: Row
-) -> Iterator[tuple[int, Row]]:
-    width = len(header)
-    for number, row in rows:
-        if len(row) != width:
-            if beyond := next((cell for cell in row[width:] if cell.strip()), None):
-                cause = (
-                    f"the row has more cells than the header's {width}: give each column a "
-                    "header, and put quotes around a value that holds the separator"
-                )
-                raise InputError(Problem(cause, file, number, value=beyond))
-            row = row[:width] + [""] * (width - len(row))
-        if row != header and (row[0].strip() or "".join(row).strip()):
-            yield number, row
-
-
-def _new_coder() -> defaultdict[str, int]:
+def new_coder() -> defaultdict[str, int]:
     return defaultdict(count().__next__)
 
 
-def _encode(coder: defaultdict[str, int], cells: Sequence[str]) -> Array:
+def encode(coder: defaultdict[str, int], cells: Sequence[str]) -> Array:
     return np.fromiter(map(coder.__getitem__, cells), np.int32, len(cells))

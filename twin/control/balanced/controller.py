@@ -61,7 +61,9 @@ class BalancedController(Controller):
             cause = "ends in a car of the same body, so this one hides no other body"
         else:
             cause = "has the least in the way: few cars, or bodies that many orders fit"
-        return LaneReason(chosen, f"Lane {chosen + 1} {cause}.", _LANE_COLUMNS, scores)
+        return LaneReason(
+            chosen, f"Lane {self.buffer.lane_name(chosen)} {cause}.", _LANE_COLUMNS, scores
+        )
 
     def explain_exit(self, now: int, slots: Array) -> ExitReason:
         car, order = self.exit_rows(*self.choose_exit(now, slots))

@@ -38,16 +38,16 @@ class PaperController(CompiledController):
         chosen = self.choose_lane(order, now, lanes)
         self.planner.policy.thorough = False
         counts = self.buffer.state.lanes["count"].tolist()
-        choices = np.flatnonzero(lanes).tolist()
+        choices, name = np.flatnonzero(lanes).tolist(), self.buffer.lane_name(chosen)
         if self.planner.policy.first_in_first_out:
-            summary = f"Lane {chosen + 1} is the first of the open lanes with the fewest cars."
+            summary = f"Lane {name} is the first of the open lanes with the fewest cars."
             return LaneReason(chosen, summary, ("Cars",), {n: (counts[n],) for n in choices})
         cars = len(self.buffer) + 1
         scores: dict[int, tuple[float, ...]] = {}
         for lane in choices:
             weight, lds, batches, _ = self.planner.scratch.forecasts[lane].item()
             scores[lane] = (weight, lds, cars / batches, lds * batches / cars, counts[lane])
-        return LaneReason(chosen, _lane_summary(chosen, scores), _LANE_COLUMNS, scores)
+        return LaneReason(chosen, _lane_summary(chosen, name, scores), _LANE_COLUMNS, scores)
 
     def explain_exit(self, now: int, slots: Array) -> ExitReason:
         slot, place = self.choose_exit(now, slots)
@@ -109,22 +109,22 @@ class PaperController(CompiledController):
         return f"Order {chosen.order_id} ({chosen.color}) {causes[deciding]}."
 
 
-def _lane_summary(chosen: int, scores: dict[int, tuple[float, ...]]) -> str:
+def _lane_summary(chosen: int, name: str, scores: dict[int, tuple[float, ...]]) -> str:
     weight, _, _, ratio, cars = scores[chosen]
     rivals = [score for lane, score in scores.items() if lane != chosen]
     if not rivals:
-        return f"Lane {chosen + 1} is the only one available."
+        return f"Lane {name} is the only one available."
     rivals = [score for score in rivals if score[0] == weight]
     if not rivals:
-        return f"Lane {chosen + 1} has the least predicted violation weight, {weight}."
+        return f"Lane {name} has the least predicted violation weight, {weight}."
     rivals = [score for score in rivals if score[3] == ratio]
     if not rivals:
         return (
-            f"Lane {chosen + 1} has the lowest LDS/ABS, {ratio:.2f}, "
+            f"Lane {name} has the lowest LDS/ABS, {ratio:.2f}, "
             f"of the lanes with the least predicted violation weight, {weight}."
         )
     cause = "has" if all(score[4] > cars for score in rivals) else "is the first with"
     return (
         f"{len(rivals) + 1} lanes tie on the best forecast. "
-        f"Of these, lane {chosen + 1} {cause} the fewest cars."
+        f"Of these, lane {name} {cause} the fewest cars."
     )

@@ -8,6 +8,7 @@ from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.history import constraint_numbers
 from twin.plant.orders import Order
+from twin.plant.scenario import ENTRY_LOST, STARTED_INSIDE
 from twin.plant.settings import Plant
 from twin.simulation.run import Run
 
@@ -20,6 +21,7 @@ def plant_facts(
     """What `Picture` and the panels need once per plant."""
     return {
         "lanes": plant.body_buffer.lanes,
+        "laneNames": list(map(plant.body_buffer.lane_name, range(len(plant.body_buffer.lanes)))),
         "paintShop": plant.paint_shop.model_dump(),
         "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),
@@ -53,5 +55,6 @@ def car_facts(
 def run_car_facts(run: Run, car: int, order: int, **state: Any) -> Json:
     """A car of a run with an order; both go by their rows."""
     orders, matches = run.scenario.orders, run.scenario.records["matches"][order]
-    entered_at = int(run.entered_at[car])
+    is_timed = not run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST)
+    entered_at = int(run.entered_at[car]) if is_timed else None
     return car_facts(car, orders.car_id[car], entered_at, orders[order], matches, **state)

@@ -4,6 +4,7 @@ from twin.control.controller import ExitReason, LaneReason
 from twin.dashboard.player.facts import Json
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.events import ENTER, EVENT_NAMES, NONE
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.simulation.explain import explain
 from twin.simulation.run import Run
 
@@ -22,7 +23,7 @@ _OTHER_EVENTS = {
 def why_lane(buffer: BodyBuffer, reason: LaneReason, car_id: str) -> Json:
     rows = [
         {
-            "label": str(number + 1),
+            "label": buffer.lane_name(number),
             "values": reason.scores.get(number),
             "status": "locked" if lane.locked else "full",
             "chosen": number == reason.lane,
@@ -30,7 +31,7 @@ def why_lane(buffer: BodyBuffer, reason: LaneReason, car_id: str) -> Json:
         for number, lane in enumerate(buffer.lanes())
     ]
     return {
-        "title": f"Car {car_id} enters lane {reason.lane + 1}",
+        "title": f"Car {car_id} enters lane {buffer.lane_name(reason.lane)}",
         "summary": reason.summary,
         "table": {"columns": ["Lane", *reason.columns], "rows": rows},
     }
@@ -61,11 +62,12 @@ def why_exit(buffer: BodyBuffer, reason: ExitReason) -> Json:
     if holder != leaver:
         swap = (
             f"Swap: it takes {chip(reason.order)['id']} from car "
-            f"{buffer.describe(holder.row).car_id} in lane {holder.lane + 1}, which gets "
-            f"{chip(leaver.order)['id']} ({chip(leaver.order)['color']})."
+            f"{buffer.describe(holder.row).car_id} in lane {buffer.lane_name(holder.lane)}, "
+            f"which gets {chip(leaver.order)['id']} ({chip(leaver.order)['color']})."
         )
+    lane = buffer.lane_name(leaver.lane)
     return {
-        "title": f"Car {buffer.describe(reason.car).car_id} leaves lane {leaver.lane + 1}",
+        "title": f"Car {buffer.describe(reason.car).car_id} leaves lane {lane}",
         "summary": reason.summary,
         "steps": steps,
         "table": {"columns": ["Order", *reason.columns], "rows": rows} if rows else None,
@@ -77,20 +79,23 @@ def why_event(run: Run, number: int) -> Json:
     _, kind, car, lane, order = run.log[number].item()
     orders = run.scenario.orders
     car_id = "" if car == NONE else orders.car_id[car]
+    name = run.scenario.plant.body_buffer.lane_name(lane)
     explanation = explain(run, number)
     reason = explanation.reason
     if reason is None:
-        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, lane=lane + 1)
+        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, lane=name)
         return {"title": title, "summary": "This is given, and no decision of the controller."}
     if isinstance(reason, LaneReason):
         why = why_lane(explanation.buffer, reason, car_id)
-        why["title"] = f"Car {car_id} enters lane {lane + 1}"
+        why["title"] = f"Car {car_id} enters lane {name}"
         agrees = reason.lane == lane
     else:
         why = why_exit(explanation.buffer, reason)
         agrees = reason.order == order
-    if run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
-        fact = f"lane {lane + 1}" if kind == ENTER else f"order {orders.order_id[order]}"
+    if run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST):
+        why["note"] = "Inferred: the log does not record this, or its time. The controller's view:"
+    elif run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
+        fact = f"lane {name}" if kind == ENTER else f"order {orders.order_id[order]}"
         verdict = "agrees" if agrees else "would have chosen otherwise"
         why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
     return why

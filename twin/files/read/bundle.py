@@ -4,110 +4,138 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import PAINT, SCHEMAS, Schema
-from twin.plant.errors import InputError, Problem
-from twin.tables.files_and_sheets import (
-    Load,
-    Source,
-    folder_files,
-    read_file,
-    sources_of,
-    stem_of,
-    unpack,
+from twin.files.read.roles import (
+    JOINABLE,
+    ROLES,
+    Sorting,
+    headers_of,
+    is_like,
+    is_sequel,
+    names_orders,
+    sort_files,
 )
+from twin.files.read.schema import Schema
+from twin.plant.errors import InputError, Problem
+from twin.tables.building import join_tables
+from twin.tables.files_and_sheets import Load, Source, folder_files, read_file, stem_of, unpack
+from twin.tables.numbers import whole_number
 from twin.tables.report import Report, listed
-from twin.tables.table import HEADER_SEARCH, Table, find_header, header_key
+from twin.tables.table import Table
+from twin.tables.times import time_parser
 
-ROADEF_EXTRAS = ("optimization_objectives", "paint_batch_limit")
-_ROLES = {
-    **{
-        role: role
-        for role in (*SCHEMAS, "plant", "scenario", "paint_input", "ratios", *ROADEF_EXTRAS)
-    },
-    **{role.removesuffix("s"): role for role in SCHEMAS},
-    "vehicles": "orders",
-}
+_TELLING_ORDER = (
+    "date",
+    "arrival_date",
+    "day",
+    "time",
+    "entry_time",
+    "arrival",
+    "start",
+    "sequence",
+    "due_date",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
     name: str
-    sources: dict[str, Source]
-    """By role: the name of a table, plant, scenario, or the name of a ROADEF file."""
-    unused: list[str]
+    sorting: Sorting
+    given: Mapping[str, str] = field(default_factory=dict)
+    """The roles that a user gave to files; "" leaves one out."""
     _tables: dict[str, tuple[object, Table, Report]] = field(default_factory=dict)
 
     @classmethod
     def at(cls, path: Path, by_name_only: bool = False) -> Self:
         if not path.is_dir():
             return cls.of({path.name: read_file(path)})
-        files = folder_files(path, lambda name: stem_of(name) in _ROLES)
+        files = folder_files(path, lambda name: stem_of(name) in ROLES)
         if by_name_only:
-            files = {name: load for name, load in files.items() if stem_of(name) in _ROLES}
-        return cls._sorted(path.resolve().name, files, chosen=False)
+            files = {name: load for name, load in files.items() if stem_of(name) in ROLES}
+        return cls(path.resolve().name, _sorted(files, False, {}, True))
 
     @classmethod
-    def of(cls, files: Mapping[str, bytes], limited: bool = True, folder: str = "") -> Self:
+    def of(
+        cls,
+        files: Mapping[str, bytes],
+        limited: bool = True,
+        folder: str = "",
+        given: Mapping[str, str] | None = None,
+    ) -> Self:
         """Files that a user picked, by name, or those of a `folder`. Any may be a zip."""
-        unpacked = unpack(files, _names_orders, limited)
-        bundle = cls._sorted("", unpacked, chosen=not folder and unpacked.keys() == files.keys())
-        orders = bundle.sources.get("orders")
-        main = next((name for name in files if orders and orders.file.startswith(name)), None)
-        return replace(bundle, name=folder or Path(main or next(iter(files), "")).stem)
+        unpacked = unpack(files, names_orders, limited)
+        chosen = not folder and unpacked.keys() == files.keys()
+        sorting = _sorted(unpacked, chosen, given or {}, limited)
+        orders = sorting.parts.get("orders")
+        main = next((name for name in files if orders and orders[0].file.startswith(name)), None)
+        return cls(folder or Path(main or next(iter(files), "")).stem, sorting, given or {})
 
-    @classmethod
-    def _sorted(cls, name: str, files: Mapping[str, Load], chosen: bool) -> Self:
-        """Beside a file called orders, others count only by their exact name, unless `chosen`."""
-        by_content = chosen or not any(map(_names_orders, files))
-        sources: dict[str, Source] = {}
-        others: list[Source] = []
-        unused = []
-        for file, load in files.items():
-            if not by_content and stem_of(file) not in _ROLES:
-                unused.append(file)
-                continue
-            for source in _named_sources(file, load, chosen):
-                if role := _role_by_name(source):
-                    _assign(sources, role, source)
-                else:
-                    others.append(source)
-        by_name = set(sources)
-        for source in others:
-            guess = by_content and not (source.sheet and "orders" in by_name and len(files) == 1)
-            role = _role_by_content(source) if guess else None
-            if role and role not in by_name:
-                _assign(sources, role, source)
-            elif source.load or _has_rows(source):
-                unused.append(source.file)
-        tables = [source for source in others if source.file in unused]
-        if "orders" not in sources and len(tables) == 1:
-            sources["orders"] = tables[0]
-            unused.remove(tables[0].file)
-        return cls(name, sources, unused)
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """By role: the name of a table, plant, scenario, or the name of a ROADEF file."""
+        return {role: parts[0] for role, parts in self.sorting.parts.items()}
+
+    @property
+    def unused(self) -> list[str]:
+        """The files that got no role, but for hidden sheets and those that a user left out."""
+        spare = self.sorting.spare
+        return [each.file for each in spare if not each.is_hidden and each.file not in self.given]
+
+    @property
+    def roles(self) -> dict[Source, str]:
+        """Of each file or sheet, in the form of `given`."""
+        roles = dict.fromkeys(self.sorting.spare, "")
+        for role, parts in self.sorting.parts.items():
+            roles |= {each: f"{roles[each]}+{role}" if each in roles else role for each in parts}
+        return roles
 
     def joined(self, other: Self) -> Self:
-        """With the sources of `other` added, or in place of those of the same role."""
-        return type(self)(self.name, self.sources | other.sources, self.unused + other.unused)
-
-    def without(self, role: str) -> Self:
-        return type(self)(
-            self.name, {r: p for r, p in self.sources.items() if r != role}, self.unused
-        )
+        """With the files of `other` in place of those of their role; another day's are added."""
+        names = {source.file for source in other.roles}
+        spare = [each for each in self.sorting.spare if each.file not in names]
+        parts = {
+            role: kept
+            for role, own in self.sorting.parts.items()
+            if (kept := [each for each in own if each.file not in names])
+        }
+        for role, new in other.sorting.parts.items():
+            own = parts.get(role, [])
+            is_guess = role == "orders" and other.sorting.has_guessed_orders
+            if own and is_guess and headers_of(own[0]) != headers_of(new[0]):
+                spare += new
+                continue
+            is_meant = own and (is_like(own[0].file, new[0].file) or new[0].file in other.given)
+            is_added = is_meant and role in JOINABLE and is_sequel(own, new[0])
+            parts[role] = own + new if is_added else new
+            if role == "orders" and "scenario" not in other.sources:
+                parts.pop("scenario", None)  # it spoke of the former orders
+        conflicts = other.sorting.conflicts or self.sorting.conflicts * bool(spare)
+        sorting = Sorting(parts, spare + other.sorting.spare, conflicts)
+        return type(self)(self.name, sorting, other.given)
 
     @property
     def is_roadef(self) -> bool:
         orders = self.sources.get("orders")
         return "ratios" in self.sources or (orders is not None and orders.file == "vehicles.txt")
 
+    def report_roles(self, report: Report) -> None:
+        """Raises InputError if two files claim one role."""
+        if self.sorting.conflicts:
+            raise InputError(self.sorting.conflicts)
+        for source, role in self.roles.items():
+            if source.is_hidden and role:
+                report.warnings.append(f"{source.file} is hidden, but no other holds the {role}.")
+            elif source.is_hidden:
+                report.notes.append(f"{source.file} is hidden, and was not read.")
+
     def table(self, schema: Schema, options: ReadOptions, report: Report) -> Table:
         """Kept, so that trying another mapping of the columns does not parse the file again."""
         if schema.name not in self.sources:
-            found = [*(source.file for source in self.sources.values()), *self.unused]
+            found = [source.file for source in self.roles]
             among = f" among {listed(found)}" if found else ""
             wanted = f"{schema.name}.csv, or a sheet called {schema.name}"
             raise InputError(Problem(f"there is no {wanted}{among}", self.name or None))
@@ -116,73 +144,42 @@ class Bundle:
         if not table or encoding != options.encoding or {*chosen.values()} - {"", *table.headers}:
             said = Report()
             limit = (schema.limit, schema.name) if schema.limit else None
-            table = self.sources[schema.name].table(
-                schema.keys(chosen), limit, options.encoding, said
-            )
+            tables = [
+                source.table(schema.keys(chosen), limit, options.encoding, said)
+                for source in self.sorting.parts[schema.name]
+            ]
+            table = tables[0]
+            if len(tables) > 1:
+                tables = _earliest_first(tables, schema, options)
+                name = f"{tables[0].file} and {len(tables) - 1} more"
+                table = join_tables(name, tables, limit)
+                files = listed(each.file for each in tables)
+                said.notes.append(f"The {schema.name} were joined from {files}, in this order.")
             self._tables[schema.name] = options.encoding, table, said
+        report.notes += said.notes
         report.warnings += said.warnings
         return table
 
 
-def _names_orders(file: str) -> bool:
-    return _ROLES.get(stem_of(file)) == "orders"
+def _sorted(
+    files: Mapping[str, Load], chosen: bool, given: Mapping[str, str], limited: bool
+) -> Sorting:
+    sorting = sort_files(files, chosen, given)
+    if "scenario" in sorting.parts:
+        for parts in sorting.parts.values():
+            parts[:] = [replace(each, exported=True, limited=limited) for each in parts]
+    return sorting
 
 
-def _named_sources(file: str, load: Load, sniff: bool) -> list[Source]:
-    """In a workbook such as orders.xlsx, a lone sheet goes by the workbook's name."""
-    sources = sources_of(file, load, sniff)
-    if sources and sources[0].sheet and not any(source.stem in _ROLES for source in sources):
-        filled = (
-            [source for source in sources if _has_rows(source)] if len(sources) > 1 else sources
-        )
-        if len(filled) == 1:
-            return [replace(filled[0], stem=stem_of(file))]
-    return sources
-
-
-def _role_by_name(source: Source) -> str | None:
-    role = _ROLES.get(source.stem)
-    if (
-        role in ("plant", "scenario", "paint", "changeovers", "stops")
-        and not source.is_toml
-        and _role_by_content(source) == "orders"
-    ):
-        return None
-    return role
-
-
-def _has_rows(source: Source) -> bool:
-    return source.sheet is not None and next(source.sheet(), None) is not None
-
-
-def _assign(sources: dict[str, Source], role: str, source: Source) -> None:
-    if role in sources:
-        cause = f"both {sources[role].file} and {source.file} look like the {role}: leave one out"
-        raise InputError(cause)
-    sources[role] = source
-
-
-def _role_by_content(source: Source) -> str | None:
-    """By its headers; failing that by a word of its name, or by headers that may be meant."""
-    if source.is_toml:
-        return "plant"
-    sure, likely = [], []
-    with suppress(InputError):  # if the file is needed, reading it says what is wrong
-        for schema in SCHEMAS.values():
-            keys = schema.keys({})
-            head = list(islice(source.rows(keys, "latin-1", Report()), HEADER_SEARCH))
-            headers = head[find_header(head, keys)[1]] if head else []
-            found = schema.match(headers, {})
-            missing = [
-                each.name for each in schema.fields if each.required and each.name not in found
-            ]
-            if schema is PAINT:  # it has two forms, and a log of events has the same columns
-                if "changeovers" in found or "paintlane" in map(header_key, headers):
-                    sure.append(schema.name)
-            elif not missing:
-                sure.append(schema.name)
-            elif len(schema.suggest(headers, missing)) == len(missing):
-                likely.append(schema.name)
-    named = [role for role in SCHEMAS if role in re.findall(r"[a-z]+", source.stem)]
-    # A log may have a color column too, but orders have no column of events.
-    return next(iter((*reversed(sure), *named, *likely)), None)
+def _earliest_first(tables: list[Table], schema: Schema, options: ReadOptions) -> list[Table]:
+    """By their first rows' times or sequence numbers, or else by the numbers in their names."""
+    tables = sorted(tables, key=lambda each: list(map(int, re.findall(r"\d{1,20}", each.file))))
+    filled, chosen = [each for each in tables if len(each)], schema.chosen(options.columns)
+    for name in _TELLING_ORDER:
+        with suppress(KeyError, ValueError):
+            firsts = [t.columns[schema.match(t.headers, chosen)[name][0]].values[0] for t in filled]
+            parse = time_parser(firsts, options.date_order, "UTC")
+            keys = list(map(whole_number if name == "sequence" else parse, firsts))
+            if filled and len(set(keys)) == len(keys):
+                return sorted(filled, key=lambda each: keys[filled.index(each)])
+    return tables

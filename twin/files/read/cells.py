@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import ORDERS, Schema, places_of
+from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
+from twin.tables.error_cells import is_error
 from twin.tables.numbers import whole_number_parser
-from twin.tables.report import Report, listed
+from twin.tables.report import Dated, Report, listed
 from twin.tables.table import Column, Table, header_key
-from twin.tables.times import DateOrderError, plain_iso_ticks, time_parser
+from twin.tables.times import DateOrderError, has_short_year, is_epoch, plain_iso_ticks, time_parser
 
 _FAULTS_LISTED = 10
 EMPTY = "the cell is empty"
@@ -26,6 +29,7 @@ class Cells:
         self._chosen = schema.chosen(options.columns)
         self._used: set[int] = set()
         self._columns: dict[str, Column] = {}
+        self._errors: list[Problem] = []
         found = schema.match(table.headers, self._chosen)
         problems = [problem for each in schema.fields if (problem := self._gap(each.name, found))]
         if problems:
@@ -33,11 +37,14 @@ class Cells:
         for field in schema.fields:
             for place in found.get(field.name, []):
                 column = table.columns[place]
-                self._used.add(place)
-                if field.required or not column.is_empty:
+                if field.name in schema.required(found) or not column.is_empty:
                     self._columns[field.name] = column
+                if field.beside:
+                    continue  # it is used only if it turns out to be needed
+                self.use(column)
                 if header_key(column.header) != header_key(field.name):
                     self.note(f"the column {column.header!r} was read as {field.name}.")
+        self._raise_errors()
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
@@ -56,8 +63,22 @@ class Cells:
         if len(places) != 1:
             cause = "there are several such columns" if places else self._no_column(header)
             raise InputError(Problem(cause, self.table.file, self.table.header_row, header))
-        self._used.add(places[0])
-        return self.table.columns[places[0]]
+        column = self.use(self.table.columns[places[0]])
+        self._raise_errors()
+        return column
+
+    def use(self, column: Column) -> Column:
+        self._used.add(self.table.columns.index(column))
+        if column.letter and not self.table.verbatim and any(map(is_error, column.values)):
+            for row in np.flatnonzero(column.where(is_error))[:_FAULTS_LISTED].tolist():
+                cell = f"{column.letter}{self.table.rows[row]}"
+                cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
+                self._errors.append(self.problem(column, row, cause))
+        return column
+
+    def _raise_errors(self) -> None:
+        if self._errors:
+            raise InputError(self._errors)
 
     def note(self, text: str) -> None:
         self.report.notes.append(f"{self.table.file}: {text}")
@@ -69,18 +90,19 @@ class Cells:
         headers = [column.header for column in self.unused]
         if headers:
             self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
-        names = (each.name for each in self.schema.fields)
-        missing = [name for name in names if name not in self and name not in self._chosen]
+        missing = [name for name in self.schema.absent(self._columns) if name not in self._chosen]
         for name, header in self.schema.suggest(headers, missing).items():
             self.report.warnings.append(
                 f"{self.table.file}: the column {header!r} is ignored. If it holds the {name}, "
-                f"map it ({self._flag(name, header)})."
+                f"map it ({self.flag(name, header)})."
             )
 
     def problem(self, column: Column, row: int, cause: str) -> Problem:
         """`row` counts the table's rows from 0."""
         value = column.values[column.codes[row]] or None
-        return Problem(cause, self.table.file, int(self.table.rows[row]), column.header, value)
+        return Problem(
+            cause, self.table.file_of(row), int(self.table.rows[row]), column.header, value
+        )
 
     def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
         """Report the first of the rows that `faulty` marks, and how many more there are."""
@@ -126,24 +148,35 @@ class Cells:
                 return np.array(list(map(int, column.values)), np.int64)[column.codes]
         return self.parsed(column, whole_number_parser(column.values), empty)
 
-    def times(self, column: Column, timezone: str | None) -> Array:
+    def times(self, column: Column, timezone: str | None, empty: int | None = None) -> Array:
+        known, order = len(self.report.problems), self.options.date_order
+        first = next(filter(None, column.values), "")
         if (ticks := plain_iso_ticks(column.values)) is not None:
-            return ticks[column.codes]
-        return self.parsed(column, time_parser(column.values, self.options.date_order, timezone))
+            ticks = ticks[column.codes]
+        else:
+            ticks = self.parsed(column, time_parser(column.values, order, timezone), empty)
+        if is_epoch(first):
+            zone = timezone or "UTC, since plant.toml names no timezone"
+            self.note(f"{column.header!r} was read as time since 1970, on the clock of {zone}.")
+        if len(self.report.problems) == known and first and not self.table.verbatim:
+            days = np.where(ticks == empty, ticks.max(), ticks) // clock.DAY
+            is_short = order is None and has_short_year(first)
+            self.report.dated.append(Dated(days, is_short, partial(self.problem, column)))
+        return ticks
 
     def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:
         headers, places = self.table.headers, found.get(name, [])
-        required = any(each.required for each in self.schema.fields if each.name == name)
-        if len(places) > 1:
+        is_optional = any(each.beside for each in self.schema.fields if each.name == name)
+        if len(places) > 1 and not is_optional:
             cause = (
                 f"{listed(headers[at] for at in places)} could each be the column {name}: "
                 "remove or rename all but one"
             )
         elif not places and self._chosen.get(name):
             cause = self._no_column(self._chosen[name])
-        elif not places and required:
+        elif not places and name in self.schema.required(found):
             guess = self.schema.suggest(headers, [name]).get(name, "HEADER")
-            cause = f"{self._no_column(name)}. Map the right one ({self._flag(name, guess)})"
+            cause = f"{self._no_column(name)}. Map the right one ({self.flag(name, guess)})"
         else:
             return None
         return Problem(cause, self.table.file, self.table.header_row)
@@ -151,6 +184,6 @@ class Cells:
     def _no_column(self, header: str) -> str:
         return f"there is no column {header!r} among {listed(self.table.headers)}"
 
-    def _flag(self, name: str, header: str) -> str:
+    def flag(self, name: str, header: str) -> str:
         pair = f"{'' if self.schema is ORDERS else f'{self.schema.name}.'}{name}={header}"
         return f'--column "{pair}"' if " " in pair else f"--column {pair}"

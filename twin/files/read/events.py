@@ -1,15 +1,23 @@
-"""The events table: a recorded log, tied to the rows of the orders."""
+"""The events table: a recorded log, put in order and tied to the rows of the orders."""
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from twin.files.read.cells import Cells
+from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
+from twin.files.read.log_cars import car_ids_from_log, tie_cars
+from twin.files.read.log_holes import mend_orders, mended, without_doubles
+from twin.files.read.log_order import in_time_order, sorted_by_time
+from twin.files.read.log_words import IGNORED, read_kinds, read_lanes
+from twin.files.read.moments import NEVER, read_moments, refuse_midnights
+from twin.files.read.raw_log import MEND, RAW_EVENT, with_starting_cars
+from twin.plant import clock
 from twin.plant.compiled import Array
+from twin.plant.errors import Problem
 from twin.plant.events import (
     ENTER,
-    EVENT_NAMES,
     LEAVE,
     LOCK,
     MOVE,
@@ -20,157 +28,205 @@ from twin.plant.events import (
     UNLOCK,
     EventRecord,
 )
-from twin.plant.limits import MAX_LANES
-from twin.plant.orders import Orders
+from twin.plant.mending import UNKNOWN_NAME
+from twin.plant.scenario import STARTED_INSIDE, Scenario
+from twin.plant.settings import Plant
 from twin.tables.numbers import without_point_zero
+from twin.tables.report import Report, counted, listed
 from twin.tables.table import Column
-
-CAR_USE, ORDER_USE = "car_use", "order_use"
-"""Where an id repeats, an export says which of the orders' rows with it is meant, from 1."""
+from twin.tables.times_of_day import is_time_of_day
 
 
-class Ids:
-    """The rows of the orders that bear each id."""
+def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario:
+    """With its log, its lanes' names and what was inferred. Faults go to the cells' report."""
+    known, orders = len(cells.report.problems), scenario.orders
+    log, plant, uses = parse_log(cells, scenario.plant)
+    if len(cells.report.problems) > known:
+        return scenario
+    order_ids = Ids(orders.order_id)
+    ids = Ids(orders.car_id) if has_car_ids else order_ids
+    cars = _name_cars_and_orders(cells, log, order_ids, ids, has_car_ids, uses.get(ORDER_USE))
+    if len(cells.report.problems) > known:
+        return scenario
+    found: list[tuple[int, str, str]] = []
 
-    def __init__(self, ids: Array) -> None:
-        self.first: dict[str, int] = {}
-        self._repeated: dict[str, list[int]] = {}
-        for row, name in enumerate(ids.tolist()):
-            if (first := self.first.setdefault(name, row)) != row:
-                self._repeated.setdefault(name, [first]).append(row)
+    def tell(at: int, kind: str, cause: str) -> None:
+        found.append((at, kind, cause))
 
-    def rows(self, name: str) -> list[int]:
-        return self._repeated.get(name) or ([self.first[name]] if name in self.first else [])
+    buffer = plant.body_buffer
+    if cells.options.mend and CAR_USE not in uses:
+        log = without_doubles(log, tell)
+    log = _ordered(cells, log, plant)
+    ranks = np.array([ids.first.get(name, 0) for name in cars.values])
+    log = with_starting_cars(log, buffer.lanes, ranks)
+    _note_starting_cars(cells, log, cars)
+    if cells.options.mend:
+        passes = [len(ids.rows(name)) or len(log) * (not has_car_ids) for name in cars.values]
+        log = mended(log, [*cars.values, ""], [*passes, 0], buffer, tell)
+        log["car"][np.isin(log["kind"], (LOCK, UNLOCK))] = NONE
+    if not has_car_ids:
+        orders = car_ids_from_log(cells, orders, log, cars)
+        ids = Ids(orders.car_id)
+    orders = tie_cars(cells, orders, ids, log, cars, uses.get(CAR_USE), tell)
+    if len(cells.report.problems) > known:
+        return scenario
+    if cells.options.mend:
+        is_stand_in = orders.color.equals(UNKNOWN_NAME)[log["car"]]
+        log["kind"][is_stand_in & (log["kind"] == LEAVE)] = REMOVE
+        mend_orders(log, orders, tell)
+    return _recorded(replace(scenario, orders=orders, plant=plant), cells, log, found)
 
-    def uses(self, count: int) -> Array:
-        """For each row, which of those with its id it is, from 1."""
-        uses = np.ones(count, np.int64)
-        for rows in self._repeated.values():
-            uses[rows] = np.arange(1, len(rows) + 1)
-        return uses
 
-    def spelled(self, column: Column) -> Column:
-        return column.mapped(lambda name: name if name in self.first else without_point_zero(name))
-
-
-def read_events(
-    cells: Cells, orders: Orders | None, has_car_ids: bool, timezone: str | None
-) -> tuple[Orders, Array] | None:
-    """The log, and the orders with the log's car ids if they had none. None after a fault."""
+def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array]]:
+    """Its times, kinds and lanes; the plant with its lanes' names; an export's columns of uses."""
     known = len(cells.report.problems)
-    log = np.zeros(len(cells.table), EventRecord.dtype)
-    kinds = log["kind"] = cells.parsed(cells["event"], _kind)
-    sound = len(cells.report.problems) == known
-    log["time"] = cells.times(cells["time"], timezone)
-    of_lane = np.isin(kinds, (LOCK, UNLOCK))
-    cells.filled(cells["car_id"], ~of_lane & sound)
-    cells.filled(cells["lane"], (of_lane | np.isin(kinds, (ENTER, MOVE))) & sound)
-    lanes = cells.integers(cells["lane"], empty=0)
+    log = _stays(cells, plant.timezone) if "entry_time" in cells else _rows(cells, plant.timezone)
+    field = "entry_time" if "entry_time" in cells else "time"
     if len(cells.report.problems) == known:
-        outside = (cells["lane"].texts() != "") & ((lanes < 1) | (lanes > MAX_LANES))
-        cells.refuse(cells["lane"], outside, "there is no such lane: lanes are numbered from 1")
-    log["lane"] = lanes - 1
+        refuse_midnights(cells, field, log["time"])
+
+    def rows_of(*kinds: int) -> Array:
+        marked = np.zeros(len(cells.table), bool)
+        marked[log["at"][np.isin(log["kind"], kinds)]] = True
+        return marked
+
+    of_lane, of_car = rows_of(LOCK, UNLOCK), rows_of(*{*range(SWAP + 1)} - {LOCK, UNLOCK})
+    cells.filled(cells["car_id"], of_car)
+    cells.filled(cells["lane"], of_lane | rows_of(ENTER, MOVE))
+    lanes, names = read_lanes(cells, plant.body_buffer, of_lane | of_car, rows_of(ENTER))
+    log["lane"] = lanes[log["at"]]
+    if names != plant.body_buffer.lane_names:
+        named = plant.body_buffer.model_copy(update={"lane_names": names})
+        plant = plant.model_copy(update={"body_buffer": named})
     uses = {
         name: cells.integers(cells.take(name), empty=1)
         for name in (CAR_USE, ORDER_USE)
         if name in cells.table.headers
     }
     cells.report_unused()
-    if orders is None or len(cells.report.problems) > known:
-        return None
-    with_order = np.isin(kinds, (ENTER, LEAVE, REMOVE, SWAP))
-    log["order"] = _rows(cells, "order_id", Ids(orders.order_id), with_order, uses.get(ORDER_USE))
+    return log, plant, uses
+
+
+def _rows(cells: Cells, timezone: str | None) -> Array:
+    log = np.zeros(len(cells.table), RAW_EVENT)
+    log["kind"], log["at"] = read_kinds(cells), np.arange(len(log))
+    log["time"] = read_moments(cells, "time", "date", timezone)
+    return log[log["kind"] != IGNORED]
+
+
+def _stays(cells: Cells, timezone: str | None) -> Array:
+    """One row a car. Without an entry it was inside at the start; without an exit, at the end."""
+    known, exit_date = len(cells.report.problems), "exit_date" if "exit_date" in cells else "date"
+    entries = read_moments(cells, "entry_time", "date", timezone, optional=True)
+    exits = read_moments(cells, "exit_time", exit_date, timezone, optional=True)
+    early = (exits != NEVER) & (exits < entries) & (len(cells.report.problems) == known)
+    if early.any() and exit_date == "date" and is_time_of_day(cells["exit_time"].values):
+        cells.note("an exit at an earlier time of day than its entry was taken as on the next day.")
+        exits = exits + early * clock.DAY
+    elif not timezone:  # where offsets were converted, the clock may have stepped back
+        cells.refuse(cells["exit_time"], early, "the car leaves before it enters")
+    log = np.zeros(2 * len(entries), RAW_EVENT)
+    log["time"], log["kind"] = np.ravel([entries, exits], "F"), [ENTER, LEAVE] * len(entries)
+    log["at"] = np.arange(len(log)) // 2
+    return log[log["time"] != NEVER]
+
+
+def _name_cars_and_orders(
+    cells: Cells, log: Array, order_ids: Ids, car_ids: Ids, has_car_ids: bool, uses: Array | None
+) -> Column:
+    """Fills in the orders' rows and the cars' codes; returns the cars' ids."""
+    column = order_ids.spelled(cells, cells["order_id"])
+    firsts = [order_ids.first.get(name, UNKNOWN if name else NONE) for name in column.values]
+    rows = np.array(firsts)[column.codes]
+    for at in [] if uses is None else np.flatnonzero(uses != 1).tolist():
+        row = order_ids.nth(column.values[column.codes[at]], uses[at])  # type: ignore[index]
+        rows[at] = UNKNOWN if row is None else row
+    log["order"] = np.where(
+        np.isin(log["kind"], (ENTER, LEAVE, REMOVE, SWAP)), rows[log["at"]], NONE
+    )
     # What a car left with matters only to the strategy `recorded`.
-    _refuse_unknown(cells, "order", (log["order"] == UNKNOWN) & (kinds == ENTER))
-    if not has_car_ids and len(cells.report.problems) == known:
-        orders = replace(orders, car_id=_car_ids_from_log(cells, orders, log))
-    if len(cells.report.problems) > known:
-        return None
-    cars = Ids(orders.car_id)
-    log["car"] = _rows(cells, "car_id", cars, ~of_lane, uses.get(CAR_USE))
-    _refuse_unknown(cells, "car", log["car"] == UNKNOWN)
-    if CAR_USE not in uses and len(cells.report.problems) == known:
-        _follow_cars(cells, orders, cars, log)
-    return None if len(cells.report.problems) > known else (orders, log)
-
-
-def _kind(text: str) -> int:
-    if text.casefold() not in EVENT_NAMES:
-        raise ValueError(f"is no event: use {', '.join(EVENT_NAMES[: REMOVE + 1])}")
-    return EVENT_NAMES.index(text.casefold())
-
-
-def _rows(cells: Cells, field: str, ids: Ids, heeded: Array, uses: Array | None) -> Array:
-    column = ids.spelled(cells[field])
-    rows = np.array([ids.first.get(name, NONE) for name in column.values])[column.codes]
-    for number in [] if uses is None else np.flatnonzero(uses != 1).tolist():
-        bearers, use = ids.rows(column.values[column.codes[number]]), uses[number]  # type: ignore[index]
-        rows[number] = bearers[use - 1] if 0 < use <= len(bearers) else NONE
-    rows[(rows == NONE) & (column.texts() != "")] = UNKNOWN
-    return np.where(heeded, rows, NONE)
-
-
-def _refuse_unknown(cells: Cells, what: str, unknown: Array) -> None:
-    cause = f"unknown {what}: it is not among the orders, so it never entered"
-    cells.refuse(cells[f"{what}_id"], unknown, cause)
-
-
-def _car_ids_from_log(cells: Cells, orders: Orders, log: Array) -> Array:
-    entries = np.flatnonzero(log["kind"] == ENTER)
-    names = cells["car_id"].mapped(without_point_zero).texts()[entries]
-    rows = log["order"][entries]
-    if (rows != NONE).all():
-        cells.note("the orders have no car_id: each car has the order that its entry names.")
-    elif set(names) <= set(orders.order_id):
-        cells.note("the orders have no car_id: each car has the id of its order.")
-        return orders.order_id
+    unknown = np.zeros(len(rows), bool)
+    unknown[log["at"][(log["order"] == UNKNOWN) & (log["kind"] == ENTER)]] = not cells.options.mend
+    cause = f"unknown order: it is not among the orders, so it never entered. {MEND}"
+    cells.refuse(cells["order_id"], unknown, cause)
+    if has_car_ids or "order_id" not in cells:
+        cars = car_ids.spelled(cells, cells["car_id"])
     else:
-        cells.report.warnings.append(
-            f"{cells.table.file}: the orders have no car_id, and the entries name no order: the "
-            "cars are taken to enter in the order of the orders' rows."
-        )
-        names, rows = names[: len(orders)], np.arange(min(len(entries), len(orders)))
-    car_id = orders.order_id.copy()
-    car_id[rows] = names
-    return car_id
+        cars = cells["car_id"].mapped(without_point_zero)
+    log["car"] = np.where(np.isin(log["kind"], (LOCK, UNLOCK)), NONE, cars.codes[log["at"]])
+    return cars
 
 
-def _follow_cars(cells: Cells, orders: Orders, cars: Ids, log: Array) -> None:
-    """An id that comes round again is the next row with that id, or that of the entry's order."""
-    entered = bytearray(len(orders))
-    waiting: dict[int, Iterator[int]] = {}
-    latest: dict[int, int] = {}
-    inside: set[int] = set()
-    rows = log["car"].tolist()
-    for number, (kind, order) in enumerate(
-        zip(log["kind"].tolist(), log["order"].tolist(), strict=True)
+def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
+    chosen, capacities = cells.options.log_order, plant.body_buffer.lanes
+    back = np.flatnonzero(np.diff(log["time"]) < 0)
+    is_stays = "entry_time" in cells
+    if not is_stays and (
+        not len(back) or chosen == "rows" or (cells.table.verbatim and not chosen)
     ):
-        first = rows[number]
-        if kind != ENTER:
-            rows[number] = latest.get(first, first)
-            if kind in (LEAVE, REMOVE):
-                inside.discard(first)
-            continue
-        row: int | None = first if order == NONE else order
-        name = orders.car_id[first]
-        if order == NONE and entered[first]:
-            bearers = waiting.setdefault(first, iter(cars.rows(name)))
-            row = next((each for each in bearers if not entered[each]), None)
-        if first in inside:
-            cause = f"car {name} enters, but it is in the buffer already"
-        elif row is None or entered[row]:
-            cause = f"car {name} enters again, but the orders have no further row for it"
-        elif orders.car_id[row] != name:
-            cause = (
-                f"car {name} enters with order {orders.order_id[row]}, which the orders give to "
-                f"car {orders.car_id[row]}"
-            )
-        else:
-            rows[number], entered[row] = row, True
-            if row != first or first in latest:
-                latest[first] = row
-            inside.add(first)
-            continue
-        cells.report.problems.append(cells.problem(cells["car_id"], number, cause))
-        return
-    log["car"] = rows
+        return log
+    instants = log["time"]
+    if plant.timezone:  # times with an offset tell their order also where the wall clock steps back
+        again = Cells(cells.table, cells.schema, cells.options, Report())
+        true = _stays(again, "UTC") if is_stays else _rows(again, "UTC")
+        places = np.searchsorted(
+            2 * true["at"] + (true["kind"] != ENTER), 2 * log["at"] + (log["kind"] != ENTER)
+        )
+        instants = true["time"][places]
+    if is_stays:
+        cells.note("each row is one car's stay; its entry and exit were put in time order.")
+    if is_stays or chosen == "time":
+        return sorted_by_time(log, instants, capacities)
+    ordered, how = in_time_order(log, instants, capacities)
+    if how:
+        cells.note(
+            f"the log was {how}, and was put in time order. If that is wrong, keep the order "
+            "of the rows (--log-order rows)."
+        )
+    else:
+        row = cells.table.rows[log["at"][back[0] + 1]]
+        cells.note(
+            f"the clock steps back at row {row} ({counted(len(back), 'time')} in all); the events "
+            "are taken in the order of the rows. They can be sorted (--log-order time)."
+        )
+    return ordered
+
+
+def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:
+    if names := [cars.values[car] for car in log["car"][log["inferred"] == STARTED_INSIDE]]:
+        cells.note(
+            f"the log starts with {counted(len(names), 'car')} inside: {listed(names)}. Their "
+            "places are inferred from their exits, and they count in no dwell time."
+        )
+
+
+def _recorded(
+    scenario: Scenario, cells: Cells, log: Array, found: list[tuple[int, str, str]]
+) -> Scenario:
+    table, inferred = cells.table, np.zeros(len(scenario.orders), np.int8)
+    if scenario.inferred is not None:
+        inferred[: len(scenario.inferred)] = scenario.inferred
+    marked = log[log["inferred"] != 0]
+    np.bitwise_or.at(inferred, marked["car"], marked["inferred"])
+    inferences = [
+        str(Problem(f"{kind}: {cause}", table.file_of(at), int(table.rows[at])))
+        for at, kind, cause in sorted(found, key=lambda each: each[0])
+    ]
+    if found:
+        kinds = Counter(kind for _, kind, _ in found)
+        counts = ", ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
+        cells.note(
+            f"the log was mended with {counted(len(found), 'inference')} ({counts}). A car whose "
+            "order is not known stays out of the KPIs."
+        )
+    events = np.zeros(len(log), EventRecord.dtype)
+    for field in EventRecord.dtype.names or ():
+        events[field] = log[field]
+    return replace(
+        scenario,
+        events=events,
+        event_rows=table.rows[log["at"]],
+        event_files=None if table.files is None else table.files[log["at"]],
+        inferred=inferred if inferred.any() else None,
+        inferences=(*scenario.inferences, *inferences),
+    )

@@ -9,6 +9,8 @@ from twin.tables.report import Report
 
 FORMAT = 2
 MANIFEST = "scenario.toml"
+LISTED = ("notes", "inferences")
+"""In a workbook, each of their items has a row."""
 
 
 class Manifest(BaseModel):
@@ -22,6 +24,7 @@ class Manifest(BaseModel):
     repeats: bool = False
     """Whether ids or sequence numbers repeat on purpose, as they can in a live journal."""
     notes: tuple[str, ...] = ()
+    inferences: tuple[str, ...] = ()
 
 
 def read_manifest(source: Source) -> Manifest:
@@ -30,7 +33,7 @@ def read_manifest(source: Source) -> Manifest:
     else:
         pairs = [row for row in filled_cells(source, None, Report()) if len(row) > 1]
         content = {row[0]: row[1] for row in pairs}
-        content["notes"] = [row[1] for row in pairs if row[0] == "notes"]
+        content |= {key: [row[1] for row in pairs if row[0] == key] for key in LISTED}
     version = str(content.get("format", ""))
     if version.isdecimal() and int(version) > FORMAT:
         cause = (

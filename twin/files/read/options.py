@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from twin.tables.times import DateOrder
+
+LogOrder = Literal["time", "rows"]
 
 
 @dataclass(frozen=True)
@@ -17,3 +20,11 @@ class ReadOptions:
     date_order: DateOrder | None = None
     encoding: str | None = None
     """For text files that are not Unicode."""
+    events: Mapping[str, str] = field(default_factory=dict)
+    """For a log's own word, the event that it means, or `ignore`."""
+    lanes: Mapping[str, str] = field(default_factory=dict)
+    """For a lane's name in a log, its number."""
+    log_order: LogOrder | None = None
+    """Whether a log's times or its rows tell the order of the events."""
+    mend: bool = False
+    """Whether what a log has lost is inferred."""

@@ -8,17 +8,26 @@ from datetime import date
 import numpy as np
 
 from twin.files.read.cells import Cells
-from twin.files.read.features import as_features, body_labels, feature_labels, is_flag, labels_of
+from twin.files.read.features import body_labels, labels_of, read_features
 from twin.files.read.manifest import Manifest
+from twin.files.read.moments import read_moments, refuse_midnights
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.limits import MAX_BODIES
-from twin.plant.orders import FEATURE_SEPARATOR, Labels, Orders, name_key
+from twin.plant.orders import Labels, Orders, name_key
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.plant.settings import Plant
 from twin.tables.numbers import are_whole_numbers, without_point_zero
 from twin.tables.report import counted, listed
 from twin.tables.table import Column
+
+INFERRED = "inferred"
+INFERRED_WORDS = {
+    STARTED_INSIDE: "started inside",
+    ENTRY_LOST: "lost entry",
+    EXIT_LOST: "lost exit",
+}
 
 _DEFAULT_DUE = date(2024, 1, 1)
 _DEFAULT_BODY = "any"
@@ -83,11 +92,22 @@ def read_orders(
         _warn_of_lookalikes(cells, field, labels)
     arrival = _arrival(cells, plant, replay)
     due = _due(cells, plant, arrival)
-    features = _features(cells, {name for field, name in named if field == "feature"})
+    features = read_features(cells, {name for field, name in named if field == "feature"})
     cells.report_unused()
     if len(cells.report.problems) > known:
         return None
     return Orders(order_id, sequence, due, body, color, features, car_id, arrival)
+
+
+def read_inferred(cells: Cells) -> Array | None:
+    """What an export says was inferred of each car."""
+    if not cells.table.verbatim or INFERRED not in cells.table.headers:
+        return None
+
+    def flags(text: str) -> int:
+        return sum(flag for flag, words in INFERRED_WORDS.items() if words in text)
+
+    return cells.parsed(cells.take(INFERRED), flags, empty=0).astype(np.int8)
 
 
 def combined_body(cells: Cells, headers: Sequence[str]) -> Labels:
@@ -133,8 +153,13 @@ def _refuse_repeats(cells: Cells, column: Column, keys: Array, what: str) -> Non
     cells.refuse(
         column,
         earlier >= 0,
-        lambda row: f"duplicate {what}: row {cells.table.rows[earlier[row]]} has it too",
+        lambda row: f"duplicate {what}: {_place(cells, earlier[row])} has it too",
     )
+
+
+def _place(cells: Cells, row: int) -> str:
+    table = cells.table
+    return f"row {table.rows[row]}" + ("" if table.files is None else f" of {table.files[row]}")
 
 
 def _check_reuse(cells: Cells, ids: Column, plant: Plant) -> None:
@@ -164,7 +189,10 @@ def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
             "No arrival column: one car arrives each takt, from 06:00 of the first due date."
         )
         return None
-    arrival = cells.times(column, plant.timezone)
+    known = len(cells.report.problems)
+    arrival = read_moments(cells, "arrival", "arrival_date", plant.timezone)
+    if not replay and len(cells.report.problems) == known:
+        refuse_midnights(cells, "arrival", arrival, ", or none (--column arrival=)")
     back = np.flatnonzero(np.diff(arrival) < 0)
     if len(back) and not replay:
         cause = f"the time steps back ({counted(len(back), 'row')} in all)"
@@ -180,29 +208,3 @@ def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
         f"No due_date column: all orders are due on one day, {clock.to_date(day)}."
     )
     return np.full(len(cells.table), day, np.int64)
-
-
-def _features(cells: Cells, in_formulas: set[str]) -> Labels:
-    own = cells["features"]
-    taken = [cells.take(header) for header in cells.options.features]
-    listed_names = {
-        name.strip()
-        for text in (own.values if in_formulas and cells.unused else ())
-        for name in name_key(text).split(FEATURE_SEPARATOR)
-    }
-    for column in cells.unused:
-        key = name_key(column.header)
-        wanted = in_formulas - listed_names
-        if key in wanted if is_flag(column) else any(n.startswith(f"{key}:") for n in wanted):
-            taken.append(cells.take(column.header))
-    if taken:
-        cells.note(f"took features from {listed(column.header for column in taken)}.")
-    elif "features" not in cells:
-        cells.report.notes.append("No features: constraints can name only body types and colors.")
-    if not any(FEATURE_SEPARATOR in text for text in own.values):
-        for code, text in enumerate(own.values):
-            if "," in text or ";" in text:
-                cause = f"this is read as one feature: separate several with {FEATURE_SEPARATOR}"
-                cells.warn(own, int(np.argmax(own.codes == code)), cause)
-                break
-    return feature_labels([own, *map(as_features, taken)])

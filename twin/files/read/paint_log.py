@@ -6,7 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from twin.files.read.cells import Cells
-from twin.files.read.events import Ids
+from twin.files.read.ids import Ids
+from twin.files.read.moments import read_moments, refuse_midnights
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
@@ -40,7 +41,7 @@ def read_paint_log(cells: Cells, given_input: Cells | None, scenario: Scenario) 
 
 def _given_exits(cells: Cells, scenario: Scenario) -> Array:
     ids = Ids(scenario.orders.order_id)
-    column = ids.spelled(cells["order_id"])
+    column = ids.spelled(cells, cells["order_id"])
     rows = np.array([ids.first.get(name, NONE) for name in column.values])[column.codes]
     cells.refuse(column, rows == NONE, "unknown order: it is not among the orders")
     times = cells.times(cells["time"], scenario.plant.timezone)
@@ -76,12 +77,17 @@ def _totals(cells: Cells, exits: Array, scenario: Scenario) -> Array:
 def _passes(cells: Cells, exits: Array, scenario: Scenario) -> Array:
     known = len(cells.report.problems)
     passes = np.zeros(len(cells.table), LOGGED_PASS)
-    times = passes["time"] = cells.times(cells["time"], scenario.plant.timezone)
+    times = passes["time"] = read_moments(cells, "time", "day", scenario.plant.timezone)
+    if len(cells.report.problems) == known:
+        refuse_midnights(cells, "time", times)
     passes["lane"] = cells.parsed(cells["paint_lane"], _lane_index)
     what = "order" if "order_id" in cells else "car"
     places = _input_places(cells, what, exits, times, scenario)
     if len(cells.report.problems) > known:
         return passes
+    if unmatched := int((places == NONE).sum()):
+        cells.note(f"left out {counted(unmatched, 'row')} of cars whose order is not known.")
+        passes, times, places = (each[places != NONE] for each in (passes, times, places))
     passes["order"] = exits["order"][places]
     by_time = np.argsort(times, kind="stable")
     if (np.diff(times) < 0).any():
@@ -102,7 +108,7 @@ def _input_places(cells: Cells, what: str, exits: Array, times: Array, scenario:
     """For each pass, its car's place in `exits`. An id that recurs means its latest exit."""
     names = scenario.orders.order_id if what == "order" else scenario.orders.car_id
     ids = Ids(names)
-    column = ids.spelled(cells.filled(cells[f"{what}_id"]))
+    column = ids.spelled(cells, cells.filled(cells[f"{what}_id"]))
     went_in = defaultdict(list)
     for place, name in enumerate(names[exits[what]].tolist()):
         went_in[name].append(place)
@@ -118,7 +124,8 @@ def _input_places(cells: Cells, what: str, exits: Array, times: Array, scenario:
             return f"the log does not match its cars: this {what} never left the Body Buffer"
         return f"unknown {what}: it is not among the orders"
 
-    cells.refuse(column, (places == NONE) & (texts != ""), cause)
+    if not cells.options.mend or (places == NONE).mean() > _MOST_MISSING:
+        cells.refuse(column, (places == NONE) & (texts != ""), cause)
     return places
 
 

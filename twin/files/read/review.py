@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.files.read.raw_log import MEND
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, NONE
-from twin.plant.orders import Orders, name_key
+from twin.plant.orders import Orders, feature_key, name_key
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after, check_movements
 from twin.tables.report import counted
@@ -32,7 +33,7 @@ def formula_doubts(constraint: Constraint, orders: Orders) -> list[str]:
     for field, name in dict.fromkeys(constraint.when.terms()):
         labels = orders.body if field == "body" else orders.color
         known = orders.feature_sets if field == "feature" else set(map(name_key, labels.names))
-        if name_key(name) not in known:
+        if (feature_key if field == "feature" else name_key)(name) not in known:
             close = difflib.get_close_matches(name_key(name), list(known)[:2_000], 1, 0.75)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             doubts.append(f"no order has the {field} {name!r}.{hint}")
@@ -43,7 +44,12 @@ def _log_doubts(scenario: Scenario) -> list[str]:
     log = scenario.events
     if log is None:
         return []
-    doubts = check_movements(scenario)
+    try:
+        doubts = check_movements(scenario)
+    except InputError as error:
+        (problem,) = error.problems
+        hint = "" if problem.cause.startswith("there is no lane") else f". {MEND}"
+        raise InputError(replace(problem, cause=problem.cause + hint)) from None
     if (more := len(doubts) - _WARNINGS_LISTED) > 0:
         doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
     entering = log["kind"] == ENTER

@@ -3,17 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
-from twin.files.read.bundle import ROADEF_EXTRAS, Bundle
+from twin.files.read.bundle import Bundle
 from twin.files.read.cells import Cells
 from twin.files.read.changeovers import read_changeovers
 from twin.files.read.constraints import read_constraints
-from twin.files.read.events import read_events
+from twin.files.read.events import parse_log, with_events
 from twin.files.read.manifest import Manifest, read_manifest
+from twin.files.read.moments import refuse_far_dates
 from twin.files.read.options import ReadOptions
-from twin.files.read.orders import read_orders
+from twin.files.read.orders import read_inferred, read_orders
 from twin.files.read.paint_log import read_paint_log
 from twin.files.read.review import reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
+from twin.files.read.roles import ROADEF_EXTRAS
 from twin.files.read.schema import (
     CHANGEOVERS,
     CONSTRAINTS,
@@ -46,7 +48,7 @@ def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Sce
     """A built-in name, a folder, a zip, a workbook or an orders table. Raises InputError."""
     options = options or ReadOptions()
     if isinstance(source, str) and source in BUILT_IN:
-        if options != ReadOptions():
+        if replace(options, mend=False) != ReadOptions():
             raise InputError(f"{source} is built in: options for reading files do not apply to it")
         return BUILT_IN[source]()
     if not _exists(source):
@@ -62,6 +64,7 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
     if not _exists(folder):
         raise InputError(Problem("there is no such folder", str(folder)))
     bundle, report = Bundle.at(Path(folder), by_name_only=True), Report()
+    bundle.report_roles(report)
     if not bundle.sources.keys() & {"plant", "constraints"}:
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
     plant = bundle_plant(bundle, ReadOptions(), report)
@@ -79,13 +82,15 @@ def read_bundle(
 ) -> Scenario:
     """Raises InputError. `plant` and `constraints` stand in for the bundle's own."""
     report = Report()
+    bundle.report_roles(report)
     manifest = read_manifest(bundle.sources["scenario"]) if "scenario" in bundle.sources else None
     notes = list(manifest.notes if manifest else ())
     if plant or constraints is not None:
         stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
         notes = [note for note in notes if not note.startswith(stale)]
     plant = plant or bundle_plant(bundle, options, report)
-    orders = log = event_rows = None
+    orders = events = inferred = None
+    has_car_ids = False
     if bundle.is_roadef:
         orders, ratios = read_roadef(bundle, options, report)
         constraints = ratios if constraints is None else constraints
@@ -94,7 +99,6 @@ def read_bundle(
         if constraints is None:
             constraints = _constraints(bundle, options, plant, report)
         events = _event_cells(bundle, options, manifest, report)
-        has_car_ids = False
         with report.collecting(
             bundle.sources["orders"].file if "orders" in bundle.sources else None
         ):
@@ -102,14 +106,15 @@ def read_bundle(
             if cells is None:
                 raise InputError("there are no orders: the table is empty, or only a header")
             has_car_ids = "car_id" in cells
+            inferred = read_inferred(cells)
             orders = read_orders(cells, plant, constraints, manifest, events is not None)
-        if events is not None:
-            orders, log = read_events(events, orders, has_car_ids, plant.timezone) or (None, None)
-            event_rows = events.table.rows
+        if events is not None and orders is None:
+            parse_log(events, plant)  # for its own faults
         read = {"orders", "constraints", "events", "plant", "scenario"}
     plant = _with_changeovers(plant, bundle, options, orders, report)
-    stops = _stops(bundle, options, plant, log is not None, report)
-    report.raise_problems()
+    stops = _stops(bundle, options, plant, events is not None, report)
+    if orders is None:
+        report.raise_problems()
     assert orders is not None
     read |= {each.name for each in (CHANGEOVERS, PAINT, PAINT_INPUT, STOPS)}
     unread = [source.file for role, source in bundle.sources.items() if role not in read]
@@ -123,12 +128,17 @@ def read_bundle(
         orders,
         constraints,
         plant,
-        log,
-        event_rows,
         synthetic=manifest is not None and manifest.synthetic,
         stops=stops,
+        inferred=inferred,
+        inferences=manifest.inferences if manifest else (),
     )
+    if events is not None:
+        with report.collecting():
+            scenario = with_events(scenario, events, has_car_ids)
+    report.raise_problems()
     paint_log = _paint_log(bundle, options, scenario, report)
+    refuse_far_dates(report)
     report.raise_problems()
     notes = list(dict.fromkeys(notes + report.notes))
     return reviewed(

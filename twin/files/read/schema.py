@@ -1,6 +1,6 @@
 """The columns of each table, and which header stands for which."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from twin.plant.errors import InputError
@@ -18,6 +18,8 @@ class Field:
     hints: str = ""
     """Headers that may mean it. They are suggested, never taken."""
     required: bool = False
+    beside: str = ""
+    """Fields of which one must be there for a header to be taken as this one."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Schema:
     name: str
     fields: tuple[Field, ...]
     limit: int | None = None
+    other_form: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
+    """Fields that stand in for required ones, and those."""
 
     def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
         """The part of a user's mapping that is about this table, by field name."""
@@ -48,7 +52,29 @@ class Schema:
                     places := [place for place in free if fits(field, keys[place])]
                 ):
                     found[field.name] = places
-        return {name: places for name, places in found.items() if places}
+        found = {name: places for name, places in found.items() if places}
+        stand_ins, usual = self.other_form
+        is_usual = usual and usual[-1] in found
+        unwanted = {*stand_ins} if is_usual or not found.keys() >= {*stand_ins} else {*usual}
+        for field in self.fields:
+            is_alone = field.beside and found.keys().isdisjoint(field.beside.split())
+            if (is_alone or field.name in unwanted) and field.name not in chosen:
+                found.pop(field.name, None)
+        return found
+
+    def required(self, found: Collection[str]) -> list[str]:
+        """The fields that the table needs, in the form that those `found` show."""
+        stand_ins, usual = self.other_form
+        names = [field.name for field in self.fields if field.required]
+        if any(name in found for name in stand_ins):
+            return [*stand_ins, *(name for name in names if name not in usual)]
+        return names
+
+    def absent(self, found: Collection[str]) -> list[str]:
+        """The fields that were not found, and that would be of use."""
+        unneeded = {*self.other_form[0], *self.other_form[1]} - {*self.required(found)}
+        names = (each.name for each in self.fields if not each.beside)
+        return [name for name in names if name not in found and name not in unneeded]
 
     def suggest(self, unused: Sequence[str], missing: Sequence[str]) -> dict[str, str]:
         """For missing fields, an unused header that may be meant."""
@@ -105,7 +131,9 @@ ORDERS = Schema("orders", (
     Field("order_id", "The order's id", *_ORDER_ID),
     Field("car_id", "The id of the car that enters with the order", *_CAR_ID),
     Field("arrival", "When the car reaches the buffer", "arrivaltime arrived arrivedat",
-          "time timestamp ankunft zeit zeitstempel"),
+          "time timestamp ankunft zeit zeitstempel uhrzeit"),
+    Field("arrival_date", "Its day, if the arrival is only a time of day", "arrivalday",
+          beside="arrival"),
 ), MAX_ORDERS)  # fmt: skip
 CONSTRAINTS = Schema("constraints", (
     Field("name", "The constraint's name", "constraint", "rule regel"),
@@ -118,13 +146,28 @@ CONSTRAINTS = Schema("constraints", (
     Field("at", "Who needs it: assembly, or paint for one that ends at the Paint Shop"),
 ), MAX_CONSTRAINTS)  # fmt: skip
 EVENTS = Schema("events", (
-    Field("time", "When it happened", "timestamp datetime", "date zeit zeitstempel", required=True),
+    Field("time", "When it happened", "timestamp datetime eventtime eventtimestamp",
+          "date zeit zeitstempel uhrzeit datum", required=True),
     Field("event", "enter, leave, lock, unlock, block, unblock or remove", "eventtype",
-          "type action ereignis", required=True),
+          "type action direction movement ereignis richtung bewegung", required=True),
     Field("car_id", "The car", *_CAR_ID, required=True),
-    Field("lane", "The lane, from 1", "laneno lanenumber laneid", "line bahn spur", required=True),
+    Field("lane", "The lane: its number from 1, or its name", "laneno lanenumber laneid lanename",
+          "line bahn spur", required=True),
     Field("order_id", "The order that the car entered or left with", *_ORDER_ID),
-))  # fmt: skip
+    Field("entry_time", "With one row a car, in place of time and event: when it entered",
+          "entry enter entered in timein intime entertime enteredat entryat entrytimestamp entryts "
+          "tsin tin datetimein entrydatetime arrival arrivaltime arrived arrivedat inbound "
+          "einlauf einlaufzeit eingang eingangszeit einfahrt einfahrtzeit eintritt ein"),
+    Field("exit_time", "And when it left; empty if it is still inside",
+          "exit leave left exited out timeout outtime leavetime leftat exitedat exitat "
+          "exittimestamp exitts tsout tout datetimeout exitdatetime departure departuretime "
+          "departed departedat outbound auslauf auslaufzeit ausgang ausgangszeit ausfahrt "
+          "ausfahrtzeit austritt aus"),
+    Field("date", "The day, if the time or entry is only a time of day",
+          "day datum eventdate entrydate datein indate", beside="time entry_time"),
+    Field("exit_date", "The exit's day, if it has a column of its own", "dateout outdate leavedate",
+          beside="exit_time"),
+), other_form=(("entry_time", "exit_time"), ("time", "event")))  # fmt: skip
 CHANGEOVERS = Schema("changeovers", (
     Field("from", "The color before, or *", "fromcolor fromcolour", "before von", required=True),
     Field("to", "The color after, or *", "tocolor tocolour", "after nach", required=True),
@@ -142,6 +185,8 @@ PAINT = Schema("paint", (
 STOPS = Schema("stops", (
     Field("start", "When it begins", "starttime", "time from beginn", required=True),
     Field("minutes", "How long it lasts", "", "duration dauer minuten", required=True),
+    Field("date", "Its day, if the start is only a time of day", "day datum startdate",
+          beside="start"),
     Field("where", "body_shop, paint_shop, or a lane", "shop", "area bereich", required=True),
 ), 100_000)  # fmt: skip
 SCHEMAS = {

@@ -100,7 +100,8 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
         place = settings.setdefault(section, {}) if section else settings
         if key in place:
             raise InputError(Problem("the setting is given twice", file, number, key))
-        place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else row[1])
+        text = ",".join(row[1:]) if key == "lane_names" else row[1]
+        place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else text)
     return settings
 
 

@@ -3,6 +3,7 @@
 import re
 
 from twin.files.read.cells import Cells
+from twin.files.read.moments import read_moments
 from twin.plant import clock
 from twin.plant.settings import Plant
 from twin.plant.stops import SHOPS, Stop
@@ -23,7 +24,7 @@ def read_stops(cells: Cells, plant: Plant) -> tuple[Stop, ...]:
             raise ValueError(f"must be {', '.join(SHOPS)}, or lane 1 to lane {places[-1]}")
         return places.index(wanted)
 
-    starts = cells.times(cells["start"], plant.timezone).tolist()
+    starts = read_moments(cells, "start", "date", plant.timezone).tolist()
     lengths = cells.parsed(cells["minutes"], _length).tolist()
     wheres = cells.parsed(cells["where"], place).tolist()
     cells.report_unused()

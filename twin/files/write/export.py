@@ -11,8 +11,9 @@ import pandas as pd
 import tomli_w
 
 from twin.files.read.constraints import constraint_texts
-from twin.files.read.events import CAR_USE, ORDER_USE, Ids
-from twin.files.read.manifest import FORMAT, MANIFEST, Manifest
+from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
+from twin.files.read.manifest import FORMAT, LISTED, MANIFEST, Manifest
+from twin.files.read.orders import INFERRED, INFERRED_WORDS
 from twin.files.read.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
 from twin.files.write.atomic import write_atomically
 from twin.plant import clock
@@ -53,7 +54,7 @@ def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
         for key, value in flat_settings(scenario.plant).items()
     ]
     about = _manifest(scenario).model_dump()
-    notes = [("notes", note) for note in about.pop("notes")]
+    notes = [(key, item) for key in LISTED for item in about.pop(key)]
     pairs = {"plant": plant, "scenario": [*about.items(), *notes]}
     settings = {
         name: pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
@@ -117,6 +118,7 @@ def _manifest(scenario: Scenario) -> Manifest:
         cars=len(orders),
         repeats=any(len(set(column.tolist())) < len(orders) for column in columns),
         notes=scenario.notes,
+        inferences=scenario.inferences,
     )
 
 
@@ -133,6 +135,12 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
     }
     if orders.arrival is not None:
         columns["arrival"] = orders.arrival.astype("datetime64[ms]")
+    if scenario.inferred is not None:
+        texts = [
+            "|".join(words for flag, words in INFERRED_WORDS.items() if flags & flag)
+            for flags in range(sum(INFERRED_WORDS) + 1)
+        ]
+        columns[INFERRED] = np.array(texts, object)[scenario.inferred]
     constraints = [
         constraint_texts(each)
         | {"max": each.max, "weight": each.weight}

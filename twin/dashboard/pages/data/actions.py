@@ -54,7 +54,9 @@ def open_upload(token: str, former: Draft | None, typed: Edits | None, name: str
 
 def open_without(role: str, former: Draft, edits: Edits, name: str) -> Opened:
     """Leave out the events, or a file that its form could not be filled from."""
-    bundle = former.bundle.without(role)
+    sorting = former.bundle.sorting
+    parts = {each: its for each, its in sorting.parts.items() if each != role}
+    bundle = replace(former.bundle, sorting=replace(sorting, parts=parts))
     columns = {key: h for key, h in edits.options.columns.items() if not key.startswith(role)}
     edits = replace(edits, options=replace(edits.options, columns=columns))
     return _opened(replace(former, bundle=bundle), edits, name)

@@ -1,0 +1,199 @@
+"""A plant's own words for the events and the lanes of its log."""
+
+import re
+from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
+
+import numpy as np
+
+from twin.files.read.cells import Cells
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError
+from twin.plant.events import BLOCK, EVENT_NAMES, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK
+from twin.plant.limits import MAX_LANES
+from twin.plant.orders import name_key
+from twin.plant.settings import BufferSettings
+from twin.tables.numbers import whole_number, without_point_zero
+from twin.tables.report import counted, listed
+from twin.tables.table import Column
+
+IGNORED = -1
+MEANINGS = (*EVENT_NAMES[: REMOVE + 1], "ignore")
+"""What a word can be mapped to."""
+
+_WORDS = {
+    word: EVENT_NAMES.index(event)
+    for event, words in {
+        "enter": "in i entry entered enters entering entrance arrive arrived arrival inbound "
+        "incoming infeed input enqueue enqueued store stored ein eingang einlauf einfahrt eintritt "
+        "einlagerung einlagern eingelagert zugang zulauf entrée entree entrada ingresso entrata",
+        "leave": "out o exit exited exits left leaves leaving depart departed departure outbound "
+        "outgoing outfeed output dequeue dequeued retrieve retrieved retrieval aus ausgang auslauf "
+        "ausfahrt austritt auslagerung auslagern ausgelagert abgang sortie salida saída uscita",
+        "lock": "locked close closed sperre sperren sperrung gesperrt",
+        "unlock": "unlocked open opened reopened entsperren entsperrung entsperrt",
+        "block": "blocked hold held onhold blockiert blockieren blockierung",
+        "unblock": "unblocked unhold offhold deblockiert",
+        "remove": "removed removal scrap scrapped entfernt verschrottet ausschuss",
+    }.items()
+    for word in (event, *words.split())
+}
+_FILLERS = {"car", "body", "vehicle", "buffer", "lane", "bb", "event", "evt", "puffer", "karosse"}
+_ENDS_IN_NUMBER = re.compile(r"(.{0,40}\D)(\d{1,9})()")
+_HOLDS_NUMBER = re.compile(r"(\D*)(\d{1,9})(\D*)")
+_ENDS_IN_LETTER = re.compile(r"(|.{0,40}[\W_])([a-z])()")
+_LONGEST_NAME = 40
+
+
+def event_of(word: str, chosen: Mapping[str, str]) -> int | None:
+    """The kind of event that a word is mapped to, or that it plainly means."""
+    for own, meaning in chosen.items():
+        if _key(own) == _key(word):
+            if name_key(meaning) not in MEANINGS:
+                raise InputError(f"{own!r} cannot mean {meaning!r}: choose {listed(MEANINGS)}")
+            return _WORDS.get(name_key(meaning), IGNORED)
+    if word.casefold() in EVENT_NAMES:
+        return EVENT_NAMES.index(word.casefold())
+    parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word).casefold())
+    return _WORDS.get("".join(part for part in parts if part not in _FILLERS))
+
+
+def read_kinds(cells: Cells) -> Array:
+    column, chosen = cells["event"], cells.options.events
+    known = {word: event_of(word, chosen) for word in column.values}
+    unknown = _first_of_each(column, column.where(lambda word: word and known[word] is None))
+    cells.refuse(
+        column,
+        unknown,
+        lambda row: (
+            f"is no event: use {', '.join(MEANINGS[:-1])}, or say what it means "
+            f"({_flag('event', column.values[column.codes[row]], 'EVENT')})"
+        ),
+    )
+    cells.filled(column)
+    kinds = np.array([IGNORED if kind is None else kind for kind in known.values()], np.int32)
+    kinds = kinds[column.codes]
+    others = {w: k for w, k in known.items() if k is not None and w.casefold() not in EVENT_NAMES}
+    if others:
+        pairs = (f"{word[:40]!r} as {MEANINGS[kind]}" for word, kind in list(others.items())[:12])
+        cells.note(f"read the events {', '.join(pairs)}.")
+        # A plant may have one word for locking a lane and for blocking a car.
+        has_car, is_own = cells["car_id"].where(bool), column.where(others.__contains__)
+        for of_lane, of_car in ((LOCK, BLOCK), (UNLOCK, UNBLOCK)):
+            either = is_own & np.isin(kinds, (of_lane, of_car))
+            kinds[either] = np.where(has_car[either], of_car, of_lane)
+    if ignored := int((kinds == IGNORED).sum()) * (not unknown.any()):
+        cells.note(f"ignored {counted(ignored, 'row')} for their event.")
+    return kinds
+
+
+def lanes_of(
+    names: Sequence[str], buffer: BufferSettings, chosen: Mapping[str, str]
+) -> dict[str, int]:
+    """The lane, from 0, of each name that is mapped, listed in plant.toml, or plain."""
+    count = len(buffer.lanes)
+    given = {_key(name): at for at, name in enumerate(buffer.lane_names or ())}
+    given |= {_key(name): _chosen_lane(name, number, count) for name, number in chosen.items()}
+    lanes = {name: given[_key(name)] for name in names if _key(name) in given}
+    rest = [name for name in names if name and name not in lanes]
+    numbers = _numbers_in(rest)
+    first, last = min(numbers.values(), default=1), max(numbers.values(), default=1)
+    is_series = not lanes and len({*numbers.values()}) == count == last - first + 1
+    if is_series:  # such as 0 to 12, or 101 to 113
+        return {name: number - first for name, number in numbers.items()}
+    if first < 1 or last > count:
+        numbers = {
+            name: number for name, number in numbers.items() if not any(map(str.isalpha, name))
+        }
+    return lanes | {name: n - 1 for name, n in numbers.items() if 0 < n <= MAX_LANES}
+
+
+def read_lanes(
+    cells: Cells, buffer: BufferSettings, heeded: Array, entering: Array
+) -> tuple[Array, tuple[str, ...] | None]:
+    """Each row's lane, and the lanes' names."""
+    column, count = cells["lane"], len(buffer.lanes)
+    names = _names_in(column, heeded)
+    if cells.table.verbatim and all(map(str.isdecimal, names)):
+        lanes = own = {name: int(name) - 1 for name in names if 0 < int(name[:9]) <= MAX_LANES}
+    else:
+        lanes = lanes_of(names, buffer, cells.options.lanes)
+        if not cells.options.lanes and len(_names_in(column, entering)) < count:
+            # Only a series whose lanes all take cars is surely that of the buffer.
+            listed_names = buffer.lane_names or ()
+            lanes = {n: at for n, at in lanes.items() if n in listed_names or _number(n) != 0}
+        own = {name: at for name, at in lanes.items() if _number(name) == at + 1}
+    unknown = _first_of_each(column, heeded & column.where(lambda name: name and name not in lanes))
+
+    def cause(row: int) -> str:
+        flag = _flag("lane", column.values[column.codes[row]], "NUMBER")
+        return (
+            f"there is no such lane: the lanes are 1 to {count}. Give the plant its lanes, or say "
+            f"which one this is ({flag})"
+        )
+
+    cells.refuse(column, unknown, cause)
+    shown = {at: name for name, at in reversed(lanes.items()) if name not in own and at < count}
+    if shown:
+        pairs = [f"{shown[at][:_LONGEST_NAME]!r} as {at + 1}" for at in sorted(shown)]
+        cells.note(f"read the lanes {', '.join(pairs)}.")
+    numbers = np.array([lanes.get(name, NONE) for name in column.values], np.int32)[column.codes]
+    if not shown:
+        return numbers, buffer.lane_names
+    kept = {at: n for at, n in enumerate(buffer.lane_names or ()) if n not in shown.values()}
+    return numbers, tuple(
+        _plain(shown.get(at) or kept.get(at) or str(at + 1)) for at in range(count)
+    )
+
+
+def _first_of_each(column: Column, marked: Array) -> Array:
+    """Of the marked rows, the first with each value: one mapping settles the rest."""
+    rows = np.flatnonzero(marked)
+    firsts = np.zeros(len(marked), bool)
+    firsts[rows[np.unique(column.codes[rows], return_index=True)[1]]] = True
+    return firsts
+
+
+def _names_in(column: Column, rows: Array) -> list[str]:
+    return [name for code in np.unique(column.codes[rows]) if (name := column.values[code])]
+
+
+def _plain(name: str) -> str:
+    """As a setting can hold it: a list of names is written with commas."""
+    return " ".join(name.replace(",", " ").split())[:_LONGEST_NAME]
+
+
+def _key(word: str) -> str:
+    return name_key(_plain(without_point_zero(word.strip())))
+
+
+def _number(name: str) -> int | None:
+    try:
+        return whole_number(name)
+    except ValueError:
+        return None
+
+
+def _numbers_in(names: Sequence[str]) -> dict[str, int]:
+    """Of 2, L02, Bahn 2 or B, if all names that are no bare numbers follow one pattern."""
+    numbers = {name: number for name in names if (number := _number(name)) is not None}
+    rest = [name for name in names if name not in numbers]
+    for pattern in (_ENDS_IN_NUMBER, _HOLDS_NUMBER, *[_ENDS_IN_LETTER] * (not numbers)):
+        matches = [match for name in rest if (match := pattern.fullmatch(name_key(name)))]
+        if len(matches) == len(rest) and len({(m[1].strip(), m[3]) for m in matches}) == 1:
+            places = (ascii_lowercase.find(m[2]) + 1 or int(m[2]) for m in matches)
+            return numbers | dict(zip(rest, places, strict=True))
+    return numbers
+
+
+def _chosen_lane(name: str, number: str, count: int) -> int:
+    if not 1 <= (_number(str(number).strip()) or 0) <= count:
+        raise InputError(
+            f"the lane {name!r} cannot be number {number!r}: the lanes are 1 to {count}"
+        )
+    return whole_number(str(number).strip()) - 1
+
+
+def _flag(option: str, word: str, meaning: str) -> str:
+    pair = f"{word[:_LONGEST_NAME]}={meaning}"
+    return f'--{option} "{pair}"' if " " in pair else f"--{option} {pair}"
