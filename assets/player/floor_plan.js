@@ -5,8 +5,8 @@ import { svg } from "./dom.js";
 
 const WIDTH = 1000;
 const HEIGHT = 400;
-const CAR_PITCH = 38;
-const CAR_ROW = 23;
+export const CAR_PITCH = 38;
+export const CAR_ROW = 23;
 const TOP = 30;
 const BOTTOM = 394;
 const FEED_X = 20;
@@ -15,9 +15,9 @@ const SIGN_LETTERS = 9;
 const SHOP = { left: 598, right: 992, primerHead: 822, sealerY: 68, rowsTop: 134, rowsHeight: 150, reworkY: 318, loopY: 366 };
 export const PAINT_PLACES = 4;
 
-const track = (d) => svg("path", { class: "track", d });
-const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y }, text);
-const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
+export const track = (d) => svg("path", { class: "track", d });
+export const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y }, text);
+export const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
 
 export class FloorPlan {
   /** Without `paintShop` the buffer is drawn larger, and the last `carsOut` stand in a row. */
@@ -76,7 +76,8 @@ export class FloorPlan {
   }
 
   paintY(lane) {
-    return 174 + lane * 78;
+    const lanes = this.plant.paintShop.paint_lanes;
+    return (lanes > 3 ? 222 : 213) + (lane - (lanes - 1) / 2) * [0, 78, 62, 50][lanes - 1];
   }
 
   inPaintLane(lane, index) {
@@ -136,20 +137,23 @@ export class FloorPlan {
     const { left, right, primerHead, sealerY, reworkY, loopY } = SHOP;
     const shop = this.plant.paintShop;
     const rows = Array.from({ length: shop.primer_lanes }, (_, lane) => this.primerY(lane));
+    const booths = Array.from({ length: shop.paint_lanes }, (_, lane) => this.paintY(lane));
     const bed = (y, length, height) => svg("rect", { class: "bed", x: primerHead - length, y: y - height / 2, width: length, height, rx: 4 });
     return [
       box(left, TOP, right - left + 6, BOTTOM - TOP, "hall"),
       label(left, 17, "Paint Shop", "heading"),
       track(`M${left} ${sealerY}H982V102H608V${rows.at(-1)}`),
       rows.map((y) => track(`M608 ${y}H834`)),
-      track(`M834 ${Math.min(rows[0], this.paintY(0))}V${reworkY}H608V${loopY}H984V${this.paintY(0)}H834M834 ${this.paintY(1)}H998`),
+      track(`M834 ${Math.min(rows[0], this.paintY(0))}V${reworkY}H608V${loopY}H984V${this.paintY(0)}H834`),
+      booths.map((y) => track(`M834 ${y}H${y === booths.at(-1) ? 998 : 984}`)),
       box(612, sealerY - 15, 168, 30),
       box(798, sealerY - 15, 168, 30),
       label(614, sealerY - 20, "Sealer"),
       label(800, sealerY - 20, "Primer"),
       label(618, 126, "Primer Buffer"),
       rows.map((y) => bed(y, shop.primer_lane_slots * this.primerPitch, this.primerRow * 0.88)),
-      [0, 1].map((lane) => [box(847, this.paintY(lane) - 15, 131, 30), label(849, this.paintY(lane) - 21, `Paint lane ${lane + 1}`)]).flat(),
+      booths.map((y, lane) => [box(847, y - 15, 131, 30), label(849, y - 19, `Paint lane ${lane + 1}`)]).flat(),
+      shop.batch_limit && label(849, 122, `Purge after ${shop.batch_limit} cars`),
       bed(reworkY, 204, 22),
       label(618, reworkY - 16, "Rework lane"),
       label(849, loopY - 16, "← Back for repaint"),

@@ -4,7 +4,7 @@ const DAY = 86400000;
 const DUE = [["overdue", "#bd2020"], ["due today", "#7d93ab"], ["due later", "#dbe5ef"]];
 const DWELL = [["short", "#dbe5ef"], ["usual", "#7d93ab"], ["long", "#e0a030"], ["over twice the usual", "#bd2020"]];
 
-export const LOOKS = { paint: "Paint", body: "Body type", due: "Due date", dwell: "Dwell time" };
+export const LOOKS = { paint: "Paint and body", body: "Body type", due: "Due date", dwell: "Dwell time" };
 
 /** Short names that tell all of `names` apart, such as RR for Racing Red. */
 function initials(names) {
@@ -26,6 +26,12 @@ function initials(names) {
   return taken;
 }
 
+/** Short names stand as they are; else they are A, B, C and so on. */
+function tags(names) {
+  const short = names.every((name) => name.length < 3);
+  return new Map(names.map((name, at) => [name, short ? name : names.length > 26 ? `${at + 1}` : String.fromCharCode(65 + at)]));
+}
+
 export function inkOn(fill) {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(fill.slice(at, at + 2), 16));
   return 0.299 * red + 0.587 * green + 0.114 * blue > 135 ? "#10151b" : "#ffffff";
@@ -40,6 +46,7 @@ export class Looks {
     this.bodies = new Map(plant.bodies);
     this.paintInitials = initials([...this.paints.keys()]);
     this.bodyInitials = initials([...this.bodies.keys()]);
+    this.bodyTags = tags([...this.bodies.keys()]);
   }
 
   paint(color) {
@@ -61,22 +68,22 @@ export class Looks {
         return { fill: DWELL[step][1], text: `${(dwell / 3600000).toFixed(dwell < 3.6e7 ? 1 : 0)}` };
       }
       case "sequence": {
-        const body = this.bodies.size > 1 ? order.body : "";
-        return { fill: this.paint(order.color), text: `${order.sequence}${body}`, marked: order.constraints.length > 0 };
+        const tag = this.bodies.size > 1 ? this.bodyTags.get(order.body) : undefined;
+        return { fill: this.paint(order.color), text: `${order.sequence}`, tag, marked: order.constraints.length > 0 };
       }
       default:
-        return { fill: this.paint(order.color), text: this.paintInitials.get(order.color) };
+        return { fill: this.paint(order.color), text: this.paintInitials.get(order.color), tag: this.bodies.size > 1 ? this.bodyTags.get(order.body) : undefined };
     }
   }
 
   /** What the fills and the text on the cars mean: a caption, and [name, fill] pairs. */
   legend() {
     return {
-      paint: ["Cars wear their order's paint and its initials.", []],
+      paint: [`Paint with its initials${this.bodies.size > 1 ? "; the tag is the body, and like bodies can swap" : ""}.`, []],
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],
-      sequence: [`Paint, sequence number${this.bodies.size > 1 ? " and body type" : ""}${this.plant.constraints.length ? "; underlined where a constraint applies" : ""}.`, []],
+      sequence: [`Each car shows its order's paint and number${this.bodies.size > 1 ? ", and its body on the tag" : ""}${this.plant.constraints.length ? "; underlined where a constraint applies" : ""}.`, []],
     }[this.mode];
   }
 }

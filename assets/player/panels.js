@@ -19,7 +19,7 @@ export class ColorWindow {
     const hint = "The fewer colors there are in this window, the longer the Paint Shop's batches.";
     const ends = html("div", { class: "ends note" }, html("span", {}, "newest"), html("span", {}, "oldest"));
     const ribbon = html("div", { class: "ribbon" }, this.cells);
-    this.element = panel("color-window", "Color window", hint, html("p", {}, this.count, this.caption), ribbon, ends, this.last);
+    this.element = panel("color-window", "Colors leaving the buffer", hint, html("p", {}, this.count, this.caption), ribbon, ends, this.last);
   }
 
   /** `colors` are the names of the last cars out, and `lastColors` the last k; both newest first. */
@@ -71,9 +71,9 @@ export class RunningKpis {
   constructor(kpis, title = "KPIs so far", hint = null) {
     this.rows = kpis.map((kpi) => ({ kpi, cells: [html("td"), html("td"), html("td", { class: "change" })] }));
     const rows = this.rows.map(({ kpi, cells }) =>
-      html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.meaning} Unit: ${kpi.unit}.` }, kpi.label), cells),
+      html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.term}, in ${kpi.unit}. ${kpi.meaning}` }, kpi.label), cells),
     );
-    const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", {}, "Entering"), html("th", {}, "Leaving"), html("th"));
+    const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", { title: "As the cars entered the Body Buffer" }, "In"), (this.column = html("th", {}, "Out")), html("th"));
     this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)));
   }
 
@@ -86,36 +86,35 @@ export class RunningKpis {
       const percent = kpi.better && before && after != null ? Math.max(after ? -99 : -100, Math.round((100 * (after - before)) / before)) : 0;
       const better = percent > 0 === (kpi.better === "higher");
       setText(cells[2], percent ? `${percent > 0 ? "+" : "−"}${Math.abs(percent)}% ${better ? "✓" : "✗"}` : "");
-      cells[2].className = `change ${better ? "fine" : "bad"}`;
+      cells[2].className = `change ${better ? "fine" : "note"}`;
       cells[2].title = percent ? (better ? "better" : "worse") : "";
     }
   }
 }
 
 export class HitList {
-  constructor(hits, constraints, jump) {
-    Object.assign(this, { hits, constraints, jump });
+  /** `where` names the place, as in "at Final Assembly". */
+  constructor(hits, constraints, jump, where) {
+    Object.assign(this, { hits, constraints, jump, where });
     this.list = html("ol", { class: "scroll" });
-    const title = `Constraint hits: ${format.count(hits.positions.length, "car")}`;
-    const none = html("p", { class: "note" }, "No car breaks a constraint in this run.");
-    this.element = panel("hits", title, "Every car of the run that breaks a constraint. A click jumps to it.", hits.positions.length ? this.list : none);
+    this.element = panel("hits", "", "The cars that broke a constraint, newest first. A click jumps to one.", this.list);
   }
 
-  /** Lists the hits around the `latest` one that has happened; it is -1 before the first. */
+  /** Lists the hits up to the `latest` one that has happened; it is -1 before the first. */
   draw(latest) {
     if (this.latest === (this.latest = latest)) return;
     const { positions, times, kinds, constraints } = this.hits;
-    const first = Math.max(0, latest - HITS_LISTED / 2);
+    setText(this.element.firstChild, `Rule breaks ${this.where}: ${format.count(latest + 1, "car")}`);
     const hadFocus = this.list.contains(document.activeElement);
-    const buttons = positions.slice(first, first + HITS_LISTED).map((position, offset) => {
-      const hit = first + offset;
+    const buttons = Array.from({ length: Math.min(latest + 1, HITS_LISTED) }, (_, age) => {
+      const hit = latest - age;
       const names = constraints[kinds[hit]].map((number) => this.constraints[number].name).join(", ");
-      const attributes = { class: "quiet", "aria-current": hit === latest && "true", onclick: () => this.jump(position) };
+      const attributes = { class: "quiet", "aria-current": age === 0 && "true", onclick: () => this.jump(positions[hit]) };
       return html("button", attributes, html("time", {}, `${format.day(times[hit])} ${format.clock(times[hit]).slice(0, 5)}`), html("span", {}, names));
     });
-    show(this.list, buttons.map((button) => html("li", {}, button)));
-    const current = buttons[Math.max(latest, 0) - first];
-    if (current) this.list.scrollTop = current.offsetTop - this.list.offsetTop - current.offsetHeight;
-    if (hadFocus) current?.focus();
+    const none = positions.length ? `None so far. "Next hit" goes to the first of ${format.number(positions.length)}.` : "None in this run.";
+    show(this.list, buttons.length ? buttons.map((button) => html("li", {}, button)) : html("li", { class: "note" }, none));
+    this.list.scrollTop = 0;
+    if (hadFocus) buttons[0]?.focus();
   }
 }

@@ -1,16 +1,21 @@
 // The picture of the flow. It draws a scene, and lets each car glide to its new place.
 //
-// scene: { time, lanes: [{locked, cars}], arriving, outside, shop? }, all lists of cars, head or newest first
-// shop:  { primer: [cars], paint: [cars, cars], loop: [{car, share}], rework: cars }
+// scene: { time, lanes: [{locked, cars}], arriving, outside, shop?, sequence?, stops? }, all lists of cars, head or newest first
+// shop:  { primer: [cars], paint: [cars], loop: [{car, share}], rework: cars }
+// sequence: { lanes: [{cars}], assembly: cars }
 // car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken? }, `order` as in facts.py
 
 import { CarCard } from "./car_card.js";
 import { html, setText, show, svg, swatch } from "./dom.js";
 import { FloorPlan } from "./floor_plan.js";
+import { LinePlan } from "./line_plan.js";
 import { Looks } from "./looks.js";
+import { StopSigns, SwapArrow } from "./overlays.js";
 import { Sprite } from "./sprite.js";
+import { ShopSummaries, VIEWS, ViewTabs, viewOf } from "./views.js";
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
+const BEYOND_VIEW = 190; // a wide window shows that much beside the view
 
 export class Picture {
   #sprites = new Map();
@@ -20,8 +25,9 @@ export class Picture {
   #hovered = null;
 
   /**
-   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`,
-   * and `carActions(car)`, which gives elements for the foot of a car's card.
+   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `onSelect(key)`,
+   * `carActions(car)`, which gives elements for the foot of a car's card,
+   * and `onView(view)`, with which the picture goes on to Final Assembly.
    */
   constructor(plant, options = {}) {
     this.looks = new Looks(plant, options.look);
@@ -30,12 +36,20 @@ export class Picture {
     this.lanes = lanes;
     this.level = svg("text", { class: "label level", x: this.plan.end, y: this.plan.paintShop ? 17 : this.plan.top - 2 });
     this.cars = svg("g");
+    [this.swap, this.stops, this.onSelect] = [new SwapArrow(), new StopSigns(), options.onSelect];
+    this.box = [0, 0, this.plan.width, this.plan.height];
     const viewBox = `0 0 ${this.plan.width} ${this.plan.height}`;
     const description = "The buffer. The up and down keys go from car to car.";
-    this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars);
+    this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars, this.swap.element, this.stops.element);
     this.card = new CarCard(plant, this.looks, options.carActions);
     this.legend = html("div", { class: "legend note" });
-    this.element = html("div", { class: "picture" }, this.drawing, this.legend, this.card.element);
+    this.element = html("div", { class: "picture" }, this.drawing, html("div", { class: "picture-foot" }, this.legend), this.card.element);
+    if (options.onView) {
+      this.line = new LinePlan(plant.sequenceLanes, this.plan.paintY(plant.paintShop.paint_lanes - 1));
+      [this.tabs, this.summaries] = [new ViewTabs(options.onView), new ShopSummaries(options.onView)];
+      still.append(this.line.draw(), this.summaries.element);
+      this.legend.before(this.tabs.element);
+    }
     this.drawing.addEventListener("pointermove", ({ target }) => this.#hover(this.#keyAt(target)));
     this.drawing.addEventListener("pointerleave", () => this.#hover(null));
     this.drawing.addEventListener("click", ({ target }) => this.#click(target));
@@ -51,6 +65,25 @@ export class Picture {
     if (this.scene) this.draw(this.scene, 0);
   }
 
+  setView(view) {
+    this.box = VIEWS[view].box;
+    this.drawing.setAttribute("viewBox", this.box.join(" "));
+    this.element.dataset.view = view;
+    this.tabs.draw(view);
+    if (this.scene) this.draw(this.scene, 0);
+  }
+
+  /** The view that shows a car of the scene best, if it is there. */
+  viewOfCar(key, scene) {
+    for (const [car, area] of this.#places(scene)) if (car.key === key) return viewOf(area);
+  }
+
+  /** An order's paint goes from the car that holds it to the head of a lane. */
+  showSwap(holder, lane, color) {
+    const head = lane == null ? null : { x: this.plan.end + 4, y: this.plan.laneY(lane) };
+    this.swap.draw(this.#sprites.get(holder)?.place, head, this.looks.paint(color));
+  }
+
   /** Cars glide for `duration` milliseconds; with 0 they are simply there. */
   draw(scene, duration = 400) {
     this.scene = scene;
@@ -58,6 +91,7 @@ export class Picture {
     const gone = new Set(this.#sprites.keys());
     for (const [car, area, place, slot] of this.#places(scene)) {
       if (place.x > this.plan.width - this.plan.pitch / 2 && !this.plan.paintShop) continue;
+      if (place.x < this.box[0] - BEYOND_VIEW || place.x > this.box[0] + this.box[2] + BEYOND_VIEW) continue;
       if (!gone.delete(car.key)) this.cars.append(this.#sprites.set(car.key, new Sprite()).get(car.key).element);
       const sprite = this.#sprites.get(car.key);
       sprite.dress(car, this.looks.of(car, scene.time), area);
@@ -70,7 +104,12 @@ export class Picture {
     }
     scene.lanes.forEach((lane, number) => this.lanes[number].classList.toggle("locked", lane.locked));
     const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
-    setText(this.level, `${sum(scene.lanes.map((lane) => lane.cars.length))} of ${sum(this.plan.plant.lanes)} slots`);
+    const level = (lanes, capacities) => `${sum(lanes.map((lane) => lane.cars.length))} of ${sum(capacities)} slots`;
+    setText(this.level, [this.stops.draw(scene.stops ?? [], scene.time), level(scene.lanes, this.plan.plant.lanes)].join(" ").trim());
+    if (this.line) {
+      setText(this.line.level, level(scene.sequence.lanes, this.line.capacities));
+      if (this.element.dataset.view === "line") this.summaries.draw(scene);
+    }
     this.#showCard();
     this.#frame ||= requestAnimationFrame((time) => this.#animate(time));
   }
@@ -78,6 +117,7 @@ export class Picture {
   /** Keeps a car's card open, by its key; null closes it. */
   select(key) {
     this.#selected = key;
+    this.onSelect?.(key);
     this.#showCard();
   }
 
@@ -90,13 +130,14 @@ export class Picture {
     for (const [key, sprite] of this.#sprites) sprite.element.classList.toggle("ringed", keys.includes(key));
   }
 
-  *#places({ lanes, arriving = [], outside = [], shop }) {
+  *#places({ lanes, arriving = [], outside = [], shop, sequence }) {
     const plan = this.plan;
     for (const [lane, { cars }] of lanes.entries()) {
       for (const [slot, car] of cars.entries()) yield [car, `lane-${lane + 1}`, plan.inLane(lane, slot), slot];
     }
     for (const [slot, car] of arriving.entries()) yield [car, "arriving", plan.arriving(slot), slot];
     for (const [slot, car] of outside.entries()) {
+      if (!car) continue;
       const lane = this.#sprites.get(car.key)?.area?.match(/^lane-(\d+)/);
       yield [car, "outside", plan.outside(slot, lane ? lane[1] - 1 : null), slot];
     }
@@ -109,6 +150,14 @@ export class Picture {
     }
     for (const [slot, { car, share }] of shop.loop.entries()) yield [car, "loop", plan.inLoop(share), slot];
     for (const [slot, car] of shop.rework.entries()) yield [car, "rework", plan.inRework(slot, shop.rework.length), slot];
+    if (!this.line) return;
+    for (const [lane, { cars }] of sequence.lanes.entries()) {
+      for (const [slot, car] of cars.entries()) yield [car, `sequence-${lane + 1}`, this.line.inLane(lane, slot), slot];
+    }
+    for (const [slot, car] of sequence.assembly.entries()) {
+      const lane = this.#sprites.get(car.key)?.area?.match(/^sequence-(\d+)/);
+      yield [car, "assembly", this.line.inAssembly(slot, lane ? lane[1] - 1 : null), slot];
+    }
   }
 
   #animate(now) {
@@ -148,6 +197,6 @@ export class Picture {
       (this.marked = chosen)?.element.classList.add("selected");
     }
     const sprite = chosen ?? this.#sprites.get(this.#hovered);
-    this.card.draw(sprite?.car, sprite?.area, this.scene?.time, sprite?.place.x > this.plan.width * 0.58, sprite === chosen);
+    this.card.draw(sprite?.car, sprite?.area, this.scene?.time, sprite?.place.x > this.box[0] + this.box[2] * 0.58, sprite === chosen);
   }
 }

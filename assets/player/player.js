@@ -1,6 +1,6 @@
 // Plays one run, or two on one clock. All of its state is in this tab.
 //
-// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, paintShop?, panels?,
+// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?,
 //             end? (the last position shown; once it is lifted, one step follows),
 //             plain? (fewer controls), remember? (keep the position in the address), whatIf? (strategies) }
 
@@ -8,11 +8,13 @@ import { html, show } from "./dom.js";
 import { Source, lastAtMost } from "./source.js";
 import { Transport } from "./transport.js";
 import { Twin } from "./twin.js";
+import { VIEWS } from "./views.js";
 import { whatIfControls } from "./what_if.js";
 
 const PANEL_INTERVAL = 200;
 const FASTEST_EXPLAINED = 4;
 const FASTEST_GLIDING = 30;
+const STALLED_AFTER = 700;
 
 export class Player {
   playing = false;
@@ -31,7 +33,12 @@ export class Player {
 
   /** The last position that may be shown. */
   get end() {
-    return this.settings.end ?? this.overview.events;
+    return this.settings.end ?? this.length;
+  }
+
+  /** With the whole line in the picture, it goes on until the last car is at Final Assembly. */
+  get length() {
+    return this.settings.paintShop === false ? this.overview.events : this.overview.end;
   }
 
   async open(settings) {
@@ -44,6 +51,7 @@ export class Player {
     Object.assign(this, { settings, playing: false, twins: [], transport: null, pair: null });
     this.speed ??= settings.speed ?? 4;
     this.look ??= settings.look ?? "paint";
+    this.view ??= Object.hasOwn(VIEWS, settings.view) ? settings.view : "body";
     delete this.mount.dataset.position;
     try {
       const sources = settings.runs.map((run) => new Source(run, requests.signal));
@@ -101,7 +109,9 @@ export class Player {
       do await Promise.all(this.#positions(this.target).map((at, run) => this.sources[run].load(at)));
       while (!this.#draw(glide));
     };
+    const stall = setTimeout(() => this.transport?.sayStalled(), STALLED_AFTER);
     this.#seeking = arrive()
+      .finally(() => clearTimeout(stall))
       .catch((error) => signal.aborted || this.#fail(error))
       .finally(() => (this.#seeking = null));
     return this.#seeking;
@@ -118,10 +128,31 @@ export class Player {
     this.#drawPanels();
   }
 
+  setView(view) {
+    if (this.settings.paintShop === false || view === this.view) return;
+    this.view = view;
+    for (const twin of this.twins) twin.setView(view);
+    this.hits = this.#hitPositions();
+    this.transport.drawMarks();
+    this.#drawPanels();
+  }
+
+  /** The picture keeps the car in sight from now on; null lets go of it. */
+  #follow(car) {
+    if (car === this.followed) return;
+    this.followed = car;
+    this.followedIn = this.twins[0].picture.viewOfCar(car, this.twins[0].scene);
+    for (const twin of this.twins) {
+      twin.picture.select(car);
+      twin.journey.follow(car);
+    }
+  }
+
   async find(id) {
     const { position, car } = await this.sources[0].ask("find", { id });
     if (position === undefined) return false;
     await this.jump(position);
+    if (this.view === "sequence") this.setView("body");
     for (const twin of this.twins) twin.picture.select(car);
     return true;
   }
@@ -153,8 +184,8 @@ export class Player {
     const [source] = this.sources;
     const { event, time } = this.settings;
     const positionAt = async (moment) => (await source.ask("position", { time: moment })).position;
-    if (!before) return Math.min(this.overview.events, Math.max(0, event ?? (time == null ? this.overview.opening : await positionAt(time))));
-    if (before.position <= this.overview.events) {
+    if (!before) return Math.min(this.length, Math.max(0, event ?? (time == null ? this.overview.opening : await positionAt(time))));
+    if (before.position <= this.length) {
       await source.load(before.position);
       if (source.scene(before.position).time === before.time) return before.position;
     }
@@ -164,7 +195,7 @@ export class Player {
 
   /** The positions at which a car of either run breaks a constraint. */
   #hitPositions() {
-    const [own, others = []] = this.sources.map((source) => source.overview.hits.positions);
+    const [own, others = []] = this.sources.map((source) => source.overview.hits[VIEWS[this.view].place].positions);
     const starts = this.pair?.from.map((position, stretch) => position + this.pair.leads[stretch]);
     const here = others.map((position) => position - this.pair.leads[Math.max(0, lastAtMost(starts, position))]);
     return [...new Set([...own, ...here])].sort((one, other) => one - other);
@@ -172,7 +203,9 @@ export class Player {
 
   #build() {
     this.hits = this.#hitPositions();
-    const settings = { ...this.settings, look: this.look };
+    this.followed = null;
+    const line = this.settings.paintShop === false ? { view: "body" } : { onView: (view) => this.setView(view), onSelect: (car) => this.#follow(car) };
+    const settings = { ...this.settings, look: this.look, view: this.view, ...line };
     this.twins = this.sources.map((source) => new Twin(source, settings, (position) => this.jump(position)));
     this.transport = new Transport(this, settings.whatIf && whatIfControls(this, settings.whatIf));
     const kind = `player ${this.pair ? "pair" : "single"} ${settings.plain ? "plain" : ""}`;
@@ -181,13 +214,15 @@ export class Player {
 
   /** Each run's position when the first is at `position`. */
   #positions(position) {
-    return this.pair ? [position, position + this.pair.leads[lastAtMost(this.pair.from, position)]] : [position];
+    return this.pair ? [position, Math.min(this.sources[1].overview.end, position + this.pair.leads[lastAtMost(this.pair.from, position)])] : [position];
   }
 
   #draw(glide) {
     const scenes = this.#positions(this.target).map((position, run) => this.sources[run].scene(position));
     if (scenes.includes(null)) return false;
     this.twins.forEach((twin, run) => twin.drawPicture(scenes[run], glide));
+    const view = this.followed !== null && this.twins[0].picture.viewOfCar(this.followed, scenes[0]);
+    if (view && this.followedIn !== (this.followedIn = view) && this.view !== "line") this.setView(view);
     this.mount.dataset.position = this.target;
     if (!this.playing || performance.now() - this.#panelsAt > PANEL_INTERVAL) this.#drawPanels();
     return true;
@@ -200,7 +235,7 @@ export class Player {
     if (!this.settings.remember || this.playing) return;
     // Browsers limit how often the address may change.
     clearTimeout(this.remembering);
-    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look }), 150);
+    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look, view: this.view === "body" ? null : this.view }), 150);
   }
 
   #tick(now) {

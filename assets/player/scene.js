@@ -7,28 +7,44 @@ const LOOP_SPACING = 0.1;
 
 export function sceneAt(overview, chunk, position) {
   const step = position - chunk.start;
-  const { lanes, entries, exits } = lanesAfter(overview.eventNames, chunk, step);
-  const car = (row, order, more) => {
-    const { carId, enteredAt } = chunk.rows[row];
-    return { key: row, carId, enteredAt, order: chunk.rows[order].order, ...more };
-  };
-  const left = chunk.left + exits;
-  const gone = chunk.exits
-    .filter((exit) => exit.place < left)
-    .map((exit) => (exit.view ??= { ...exit, car: car(exit.car, exit.order, { leftAt: exit.time, broken: exit.broken }) }))
-    .reverse();
-  const kpis = (side) => Object.fromEntries(Object.entries(chunk.kpis[side]).map(([key, values]) => [key, values[exits]]));
+  const { lanes, entries, swap } = lanesAfter(overview.eventNames, chunk, step);
+  const car = (row, order, more) => ({ ...chunk.rows[row], order: chunk.rows[order].order, ...more });
+  const filled = (some) => some.map(({ locked, cars }) => ({ locked, cars: cars.map(([row, order, blocked]) => car(row, order, { blocked })) }));
+  const past = (exits, count) =>
+    exits
+      .filter((exit) => exit.place < count)
+      .map((exit) => (exit.view ??= { ...exit, car: car(exit.car, exit.order, { leftAt: exit.time, broken: exit.broken }) }))
+      .reverse();
+  const kpis = (sides, index) => sides.map((side) => Object.fromEntries(Object.entries(side).map(([key, values]) => [key, values[index]])));
+  const [beat, time] = [chunk.beats[step], chunk.times[step]];
+  const left = Math.min(beat, chunk.cars);
+  const gone = past(chunk.exits, left);
+  const sealed = Math.max(0, overview.sealerPlaces - (beat - left));
+  const [entering, leaving] = kpis(chunk.kpis, left - chunk.left);
+  const { sequence } = chunk;
+  const [doneBefore, done] = [beat - 1, beat].map((each) => sequence.done[Math.max(0, each - chunk.beats[0])]);
+  const after = lanesAfter(overview.eventNames, sequence, done - sequence.done[0]);
   return {
     position,
-    time: chunk.times[step],
-    lanes: lanes.map(({ locked, cars }) => ({ locked, cars: cars.map(([row, order, blocked]) => car(row, order, { blocked })) })),
+    time,
+    lanes: filled(lanes),
+    swap,
+    stops: overview.stops.filter(({ times }) => times[0] <= time && time < times[1]),
     arriving: chunk.arrivals.slice(entries, entries + ARRIVALS_SHOWN).map((row) => car(row, row)),
-    outside: gone.slice(0, overview.sealerPlaces).map((exit) => exit.car),
-    shop: shopAt(overview.plant.paintShop, gone.slice(overview.sealerPlaces), chunk.turns[exits]),
+    outside: [...Array(overview.sealerPlaces - sealed).fill(null), ...gone.slice(0, sealed).map((exit) => exit.car)],
+    shop: shopAt(overview.plant.paintShop, gone.slice(sealed), chunk.turns[beat - chunk.beats[0]]),
     colors: gone.slice(0, overview.colorWindow).map((exit) => exit.car.order.color),
-    lastColors: [...new Set([...gone.slice(0, exits).map((exit) => exit.car.order.color), ...chunk.lastColors])].slice(0, overview.k),
-    windows: chunk.windows[step],
-    kpis: [{ ...kpis("entering"), cars: chunk.entered + entries }, { ...kpis("leaving"), cars: left }],
+    lastColors: [...new Set([...gone.slice(0, left - chunk.left).map((exit) => exit.car.order.color), ...chunk.lastColors])].slice(0, overview.k),
+    windows: chunk.windows[step] ?? chunk.windows.at(-1),
+    kpis: [{ ...entering, cars: chunk.entered + entries }, { ...leaving, cars: left }],
+    sequence: {
+      lanes: filled(after.lanes),
+      assembly: past(sequence.exits, sequence.left + after.exits).slice(0, overview.assemblyPlaces).map((exit) => exit.car),
+      windows: sequence.windows[after.exits],
+      kpis: kpis(sequence.kpis, after.exits),
+      done,
+      movedNow: sequence.events.slice(doneBefore - sequence.done[0], done - sequence.done[0]).map(([, row]) => row),
+    },
   };
 }
 
@@ -41,9 +57,10 @@ function lanesAfter(eventNames, chunk, steps) {
     const { cars } = lanes.find((lane) => lane.cars.includes(car));
     cars.splice(cars.indexOf(car), 1);
   };
-  let [entries, exits] = [0, 0];
+  let [entries, exits, swap] = [0, 0, null];
   for (const [kind, row, lane, order] of chunk.events.slice(0, steps)) {
     const [name, car] = [eventNames[kind], byRow.get(row)];
+    swap = null;
     if (name === "enter") {
       const entering = [row, order, false];
       lanes[lane].cars.push(entering);
@@ -59,19 +76,20 @@ function lanesAfter(eventNames, chunk, steps) {
       lanes[lane].cars.push(car);
     } else {
       const holder = byOrder.get(order);
+      if (name === "leave" && holder !== car) swap = { holder: holder[0], lane, car: row };
       [holder[1], car[1]] = [car[1], order];
       byOrder.set(holder[1], holder).set(order, car);
       if (name !== "swap") takeOut(car);
       if (name === "leave") exits += 1;
     }
   }
-  return { lanes, entries, exits };
+  return { lanes, entries, exits, swap };
 }
 
 /** Where the cars past the primer are at the start of `turn`. A pass is [turn, lane, sent back]. */
 export function shopAt(settings, exits, turn) {
-  const shop = { primer: Array.from({ length: settings.primer_lanes }, () => []), paint: [[], []], loop: [], rework: [] };
-  const painted = [];
+  const shop = { primer: Array.from({ length: settings.primer_lanes }, () => []), paint: Array.from({ length: settings.paint_lanes }, () => []), loop: [], rework: [] };
+  const [painted, inBooth] = [[], settings.paint_lanes * PAINT_PLACES];
   for (const { car, passes, primerLane } of exits) {
     const pass = passes.findLast(([when]) => when < turn);
     if (pass) painted.push([...pass, car]);
@@ -80,9 +98,9 @@ export function shopAt(settings, exits, turn) {
   for (const [when, lane, sentBack, car] of painted.sort(([one], [other]) => other - one)) {
     const age = turn - when;
     if (sentBack && age > settings.rework_turns) shop.rework.unshift(car);
-    else if (age <= 2 * PAINT_PLACES && shop.paint[lane].length < PAINT_PLACES) shop.paint[lane].push(car);
+    else if (age <= inBooth && shop.paint[lane].length < PAINT_PLACES) shop.paint[lane].push(car);
     else if (sentBack) {
-      const share = (age - 2 * PAINT_PLACES) / Math.max(1, settings.rework_turns - 2 * PAINT_PLACES);
+      const share = (age - inBooth) / Math.max(1, settings.rework_turns - inBooth);
       shop.loop.push({ car, share: Math.min(1, Math.max(share, (shop.loop.at(-1)?.share ?? -1) + LOOP_SPACING, 0)) });
     }
   }

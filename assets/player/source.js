@@ -48,7 +48,7 @@ export class Source {
   }
 
   async load(position) {
-    const number = Math.floor(Math.min(position, this.overview.events) / this.overview.chunk);
+    const number = Math.floor(Math.min(position, this.overview.end) / this.overview.chunk);
     if (!this.#chunks.has(number) && !this.#loading.has(number)) {
       this.#loading.set(number, this.ask("chunk", { number }).finally(() => this.#loading.delete(number)));
     }

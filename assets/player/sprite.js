@@ -7,20 +7,30 @@ const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
 const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16 0-14.5 6.5L-12 6Q-13 0-12-6Z";
 
 const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7" };
-const ROOF = { x: -13.2, y: -7, width: 22, height: 14 };
+const ROOF = { x: -17, y: -7, width: 29.6, height: 14 };
+const TAG_WIDTH = 9.6;
 const SHARPNESS = 4;
 const roofs = new Map();
 
 /** A roof's text as an image. As SVG text it would be laid out again in every frame. */
-function roof(text, ink, underlined) {
-  const key = [ink, underlined, text].join();
+function roof(text, ink, underlined, tag) {
+  const key = [ink, underlined, tag, text].join();
   if (!roofs.has(key)) {
     const canvas = Object.assign(document.createElement("canvas"), { width: ROOF.width * SHARPNESS, height: ROOF.height * SHARPNESS });
     const pen = canvas.getContext("2d", { willReadFrequently: true });
     pen.scale(SHARPNESS, SHARPNESS);
     Object.assign(pen, { font: `700 ${text.length > 2 ? 7.5 : 9.5}px system-ui, sans-serif`, fillStyle: ink, textAlign: "center" });
-    pen.fillText(text, ROOF.width / 2, text.length > 2 ? 9.7 : 10.4, ROOF.width - 3);
-    if (underlined) pen.fillRect(4, 12, ROOF.width - 8, 1.2);
+    const [left, width] = tag ? [TAG_WIDTH + 0.8, 14] : [5.3, 19];
+    pen.fillText(text, left + width / 2, text.length > 2 ? 9.7 : 10.4, width);
+    if (underlined) pen.fillRect(left + 2, 12, width - 4, 1.2);
+    if (tag) {
+      Object.assign(pen, { font: "700 8.5px system-ui, sans-serif", fillStyle: "#d9e0e8", strokeStyle: "#10151b99", lineWidth: 0.6 });
+      pen.roundRect(0.4, 0.6, TAG_WIDTH - 0.4, 12.8, 2);
+      pen.fill();
+      pen.stroke();
+      pen.fillStyle = "#10151b";
+      pen.fillText(tag, TAG_WIDTH / 2 + 0.2, 10.1, TAG_WIDTH - 1.5);
+    }
     roofs.set(key, canvas.toDataURL());
   }
   return roofs.get(key);
@@ -33,14 +43,14 @@ export class Sprite {
     this.element = svg("g", { class: "car" }, this.body, svg("path", { class: "glass", d: GLASS }), this.text);
   }
 
-  dress(car, { fill, text, marked }, area) {
+  dress(car, { fill, text, marked, tag }, area) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text}`;
+    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag}`;
     if (marks === this.marks) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
-    const image = roof(text, inkOn(fill), Boolean(marked));
+    const image = roof(text, inkOn(fill), Boolean(marked), tag);
     if (image !== this.image) this.text.setAttribute("href", (this.image = image));
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id });
     const sign = car.blocked ? FLAGS.blocked : car.broken?.length ? FLAGS.broken : null;

@@ -1,9 +1,10 @@
 // The player's controls, and their keys.
 
-import { html, setText, svg } from "./dom.js";
+import { html, setText, show, svg } from "./dom.js";
 import * as format from "./format.js";
 import { LOOKS } from "./looks.js";
 import { lastAtMost } from "./source.js";
+import { VIEWS } from "./views.js";
 
 const SPEEDS = [1, 2, 4, 10, 30, 100, 400];
 const ICONS = {
@@ -21,7 +22,8 @@ const KEYS = [
   ["H", "the next constraint hit; with Shift, the one before"],
   ["D", "the first difference between two runs"],
   ["C", "color the cars by something else"],
-  ["/", "find a car or an order"],
+  ["V", "the next view of the line"],
+  ["/", "find a car or an order, and follow it"],
   ["↑ ↓", "from car to car, once the picture has the focus"],
 ];
 
@@ -36,7 +38,7 @@ function choice(name, title, options, onchange) {
 export class Transport {
   constructor(player, extras) {
     this.player = player;
-    const { events, days, kpis } = player.overview;
+    const { days, kpis } = player.overview;
     this.dayStarts = days.map((day) => day.position);
     this.playButton = button("play", "Play or pause (Space)", () => player.toggle(), [icon("play"), icon("pause")], "primary");
     this.speed = choice("speed", "Speed", SPEEDS.map((speed) => [speed, `${format.count(speed, "event")}/s`]), (speed) => player.setSpeed(Number(speed)));
@@ -44,17 +46,20 @@ export class Transport {
     this.look = choice("look", "Color the cars by", Object.entries(LOOKS).map(([mode, name]) => [mode, `Color: ${name}`]), (mode) => player.setLook(mode));
     this.clock = html("b", { class: "clock" });
     this.counter = html("span", { class: "note counter" });
-    this.scrubber = html("input", { type: "range", name: "scrubber", min: 0, max: events, "aria-label": "Position in the run", oninput: ({ target }) => player.seek(Number(target.value)) });
+    this.scrubber = html("input", { type: "range", name: "scrubber", min: 0, max: player.length, "aria-label": "Position in the run", oninput: ({ target }) => player.seek(Number(target.value)) });
     this.search = html("input", { type: "search", placeholder: "Car or order id", "aria-label": "Find a car or an order", oninput: () => this.search.setCustomValidity("") });
     const list = (title, entries) => [html("h2", {}, title), html("dl", {}, entries.map(([term, text]) => [html("dt", {}, term), html("dd", {}, text)]))];
     this.help = html(
       "dialog",
       { class: "help", onclick: () => this.help.close() },
-      list("Terms", kpis.map((kpi) => [kpi.label, kpi.meaning])),
+      list("Terms", kpis.map((kpi) => [kpi.label, `${kpi.term}. ${kpi.meaning}`])),
+      list("Under the slider", [["grey", "a day starts"], ["amber, above", "the Body Shop stands"], ["blue, below", "the Paint Shop stands"], ["red", "a car breaks a rule"]]),
       list("Keys", KEYS.map(([key, does]) => [html("kbd", {}, key), does])),
     );
     const hit = button("hit", "Jump to the next constraint hit (H)", () => this.#jumpToHit(1), "Next hit");
-    hit.disabled = !player.hits.length;
+    this.hitButton = hit;
+    this.marks = svg("svg", { class: "marks", viewBox: "0 0 1000 6", preserveAspectRatio: "none", "aria-hidden": true });
+    this.drawMarks();
     const difference = player.pair && button("difference", "Jump to the first decision where the runs differ (D)", () => this.#jumpToDifference(), player.pair.difference ? "First difference" : "No difference");
     if (difference) difference.disabled = !player.pair.difference;
     const jumps = [hit, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
@@ -66,7 +71,7 @@ export class Transport {
       this.playButton,
       button("forward", "Step forward (→)", () => player.step(1), icon("forward")),
       !plain && [this.speed, this.day],
-      html("div", { class: "timeline" }, html("div", {}, this.clock, this.counter), this.scrubber, this.#marks()),
+      html("div", { class: "timeline" }, html("div", {}, this.clock, this.counter), this.scrubber, this.marks),
       difference,
       !plain && jumps,
       this.help,
@@ -78,9 +83,15 @@ export class Transport {
     this.element.classList.toggle("playing", playing);
     setText(this.clock, `${format.day(time)} ${format.clock(time)}`);
     const held = position === this.player.settings.end ? ": answer to go on" : "";
-    setText(this.counter, `event ${format.number(position)} of ${format.number(overview.events)}${held}`);
+    this.counter.classList.remove("stalled");
+    setText(this.counter, position > overview.events ? "the line runs empty" : `event ${format.number(position)} of ${format.number(overview.events)}${held}`);
     const values = [[this.scrubber, target], [this.speed, speed], [this.look, look], [this.day, this.dayStarts[Math.max(0, lastAtMost(this.dayStarts, position))]]];
     for (const [control, value] of values) if (control.value !== `${value}`) control.value = value;
+  }
+
+  sayStalled() {
+    this.counter.classList.add("stalled");
+    setText(this.counter, "waiting for the server…");
   }
 
   press(event) {
@@ -90,13 +101,13 @@ export class Transport {
     if (event.key === " " && event.target.closest?.("button, a, summary")) return;
     const stride = event.shiftKey ? 20 : 1;
     const next = (list, current, by) => list[Math.min(list.length - 1, Math.max(0, list.indexOf(current) + by))];
-    const looks = Object.keys(LOOKS);
+    const [looks, views] = [LOOKS, VIEWS].map(Object.keys);
     const action = {
       " ": () => player.toggle(),
       ArrowRight: () => player.step(stride),
       ArrowLeft: () => player.step(-stride),
       Home: () => player.jump(0),
-      End: () => player.jump(player.overview.events),
+      End: () => player.jump(player.length),
       "+": () => player.setSpeed(next(SPEEDS, player.speed, 1)),
       "-": () => player.setSpeed(next(SPEEDS, player.speed, -1)),
       "]": () => player.seek(this.#neighbor(this.dayStarts, 1)),
@@ -105,6 +116,7 @@ export class Transport {
       H: () => this.#jumpToHit(-1),
       d: () => this.#jumpToDifference(),
       c: () => player.settings.plain || player.setLook(looks[(looks.indexOf(player.look) + 1) % looks.length]),
+      v: () => player.setView(views[(views.indexOf(player.view) + 1) % views.length]),
       "/": () => this.search.focus(),
       "?": () => this.help.showModal(),
     }[event.key];
@@ -135,10 +147,14 @@ export class Transport {
     this.search.reportValidity();
   }
 
-  #marks() {
-    const { events } = this.player.overview;
-    const ticks = (positions, top, length) => [...new Set(positions.map((position) => Math.round((1000 * position) / events)))].map((x) => `M${x} ${top}v${length}`).join("");
-    const attributes = { class: "marks", viewBox: "0 0 1000 6", preserveAspectRatio: "none", "aria-hidden": true };
-    return svg("svg", attributes, svg("path", { class: "days", d: ticks(this.dayStarts, 0, 6) }), svg("path", { class: "hits", d: ticks(this.player.hits, 2, 4) }));
+  drawMarks() {
+    const { length, hits, sources } = this.player;
+    const x = (position) => Math.round((1000 * position) / length);
+    const ticks = (positions, top, height) => [...new Set(positions.map(x))].map((at) => `M${at} ${top}v${height}`).join("");
+    const stops = sources.at(-1).overview.stops.map(({ shop, positions: [from, to] }) =>
+      svg("rect", { class: `stop ${shop}`, x: x(from), y: shop === "body_shop" ? 0 : 2, width: Math.max(3, x(to) - x(from)), height: 2 }),
+    );
+    show(this.marks, svg("path", { class: "days", d: ticks(this.dayStarts, 0, 6) }), stops, svg("path", { class: "hits", d: ticks(hits, 4, 2) }));
+    this.hitButton.disabled = !hits.length;
   }
 }

@@ -1,10 +1,14 @@
 // One run on the screen: the picture and its panels.
 
-import { html } from "./dom.js";
+import { html, setText } from "./dom.js";
+import { Journey } from "./journey.js";
 import { ColorWindow, ConstraintWindows, HitList, RunningKpis } from "./panels.js";
 import { Picture } from "./picture.js";
 import { lastAtMost } from "./source.js";
+import { VIEWS } from "./views.js";
 import { Why } from "./why.js";
+
+const PLACES = { leaving: "at the buffer's exit", assembly: "at Final Assembly" };
 
 export class Twin {
   #explained = null;
@@ -17,34 +21,72 @@ export class Twin {
     this.picture = new Picture(plant, settings);
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
     this.constraints = new ConstraintWindows(plant.constraints);
-    this.kpis = new RunningKpis(kpis, "KPIs so far", "The cars that have left, beside the same number of cars as they entered.");
+    this.kpis = new RunningKpis(kpis, "So far", "The cars that have come this far, beside the same number of cars as they entered.");
     this.why = new Why(this.picture.looks);
-    this.hits = new HitList(hits, plant.constraints, jump);
-    const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).map((name) => this[name].element);
+    this.hitLists = Object.fromEntries(Object.entries(PLACES).map(([place, where]) => [place, new HitList(hits[place], plant.constraints, jump, where)]));
+    const visit = (position, view) => {
+      settings.onView?.(view);
+      jump(position);
+    };
+    this.journey = new Journey(source, visit, () => this.picture.select(null));
+    const elements = (name) => (name === "hits" ? Object.values(this.hitLists) : [this[name]]).map((each) => each.element);
+    const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).flatMap(elements);
     const heading = settings.runs.length > 1 && html("h2", { class: "run-name" }, source.label);
     const stop = stopped && html("p", { class: "notice warning" }, stopped);
-    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), panels);
+    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), panels, settings.onView && this.journey.element);
+    this.setView(settings.view);
+  }
+
+  setView(view) {
+    Object.assign(this, { view, place: VIEWS[view].place, latestHit: Infinity });
+    if (this.picture.line) this.picture.setView(view);
+    for (const [place, list] of Object.entries(this.hitLists)) list.element.hidden = place !== this.place;
+    setText(this.constraints.element.firstChild, `Rules ${PLACES[this.place]}`);
+    setText(this.kpis.column, this.place === "assembly" ? "Assembly" : "Out");
+    setText(this.why.element.firstChild, view === "sequence" ? `Why: Sequence Buffer, ${this.source.overview.sequenceStrategy}` : "Why this decision");
+    if (this.scene) this.drawPicture(this.scene, 0);
   }
 
   drawPicture(scene, glide) {
-    const { positions, kinds, constraints } = this.source.overview.hits;
+    const { positions, kinds, constraints } = this.source.overview.hits[this.place];
     const before = this.latestHit;
     this.scene = scene;
     this.latestHit = lastAtMost(positions, scene.position);
     const broken = constraints[kinds[this.latestHit]];
     this.broken = positions[this.latestHit] === scene.position ? broken : [];
-    if (this.latestHit > before && (glide || this.broken.length)) this.constraints.flash(broken);
+    if (this.latestHit > before && (glide || this.broken.length)) {
+      this.constraints.flash(broken);
+      if (this.place === "assembly") this.picture.line.flash();
+    }
     this.picture.draw(scene, glide);
+    const swap = this.explains && scene.swap;
+    if (swap || this.swapShown) this.picture.showSwap(swap?.holder, swap?.lane, scene.colors[0]);
+    this.swapShown = swap;
   }
 
   drawPanels(explain) {
-    const { colors, lastColors, windows, kpis } = this.scene;
+    const { colors, lastColors, position, sequence } = this.scene;
+    const { windows, kpis } = this.place === "assembly" ? sequence : this.scene;
+    if (this.explains !== (this.explains = explain)) this.drawPicture(this.scene, 0);
     this.colors.draw(colors, lastColors);
     this.constraints.draw(windows, this.broken);
     this.kpis.draw(...kpis);
-    this.hits.draw(this.latestHit);
-    this.wanted = explain ? this.scene.position : -1;
+    this.hitLists[this.place].draw(this.latestHit);
+    this.journey.draw(position);
+    this.wanted = JSON.stringify(explain ? this.#decisions() : "Pause, or play slower, to see the reasons.");
     if (this.why.element.isConnected) this.#explain();
+  }
+
+  /** The route and the numbers of the events to explain, or else what to say. */
+  #decisions() {
+    const { position, sequence } = this.scene;
+    const { done, movedNow } = sequence;
+    if (this.view !== "sequence") {
+      if (position > this.source.overview.events) return "The Body Buffer's log has ended. The last cars go on to Final Assembly.";
+      return position ? ["why", [position - 1]] : "Nothing has happened yet. Step forward to the first decision.";
+    }
+    const followed = movedNow.flatMap((row, at) => (row === this.picture.selected?.key ? [done - movedNow.length + at] : []));
+    return done ? ["why-sequence", followed.length ? followed : [done - 1, done - 2].slice(0, done)] : "No car has reached the Sequence Buffer yet.";
   }
 
   /** One request at a time; the latest wish is served when it ends. */
@@ -52,17 +94,16 @@ export class Twin {
     if (this.#asking) return;
     this.#asking = true;
     while (this.#explained !== this.wanted) {
-      const position = (this.#explained = this.wanted);
-      if (position === -1) this.why.say("Pause, or play slower, to see the reasons.");
-      else if (position === 0) this.why.say("Nothing has happened yet. Step forward to the first decision.");
+      const wish = JSON.parse((this.#explained = this.wanted));
+      if (typeof wish === "string") this.why.say(wish);
       else {
-        await this.source.ask("why", { number: position - 1 }).then(
-          (why) => this.why.draw(why),
+        await Promise.all(wish[1].map((number) => this.source.ask(wish[0], { number }))).then(
+          (decisions) => this.why.draw(...decisions),
           (error) => this.why.say(`The reasons could not be loaded. ${error.message}`),
         );
       }
-      this.why.element.dataset.position = position;
     }
+    this.why.element.dataset.position = this.scene.position;
     this.#asking = false;
   }
 }

@@ -3,7 +3,7 @@
 import { html, show } from "./dom.js";
 import * as format from "./format.js";
 
-const DURATIONS = [[30, "30 minutes"], [120, "2 hours"], [480, "8 hours"], ["", "the rest of the run"]];
+const DURATIONS = [[30, "30 minutes"], [90, "90 minutes"], [120, "2 hours"], [240, "4 hours"], [480, "8 hours"], ["", "the rest of the run"]];
 
 /** `strategies` are [key, label] pairs. */
 export function whatIfControls(player, strategies) {
@@ -16,14 +16,17 @@ export function whatIfControls(player, strategies) {
     const { scene, picture, source } = player.twins[0];
     const names = picture.plan.plant.laneNames;
     const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${names[lane]}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
-    const problem = html("p", { class: "notice error", hidden: true }, "Choose at least one change.");
+    const at = Math.min(scene.position, source.overview.events);
+    const problem = html("p", { class: "notice error", hidden: true });
     const onsubmit = (event) => {
       event.preventDefault();
       const changes = [...new FormData(event.target)].filter(([, value]) => value);
       problem.hidden = changes.some(([name]) => name !== "minutes");
+      problem.textContent = "Choose at least one change.";
+      if (event.target.stop.value && !event.target.minutes.value) Object.assign(problem, { hidden: false, textContent: "A stop needs an end." });
       if (!problem.hidden) return;
       dialog.close();
-      location.assign(`/?${source.query}&${new URLSearchParams([["at", scene.position], ...changes, ["event", scene.position]])}`);
+      location.assign(`/?${source.query}&${new URLSearchParams([["at", at], ...changes, ["event", at]])}`);
     };
     const form = html(
       "form",
@@ -31,7 +34,8 @@ export function whatIfControls(player, strategies) {
       html("h2", {}, `What if, on ${format.day(scene.time)} at ${format.clock(scene.time)} …`),
       choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${names[lane]}`])]),
       choice("this car is blocked", "block", [["", "no car"], ...cars], picture.selected?.carId),
-      choice("and the lock and the block last for", "minutes", DURATIONS, 120),
+      choice("this shop stands", "stop", [["", "no shop"], ["body_shop", "the Body Shop"], ["paint_shop", "the Paint Shop"]]),
+      choice("and that lasts for", "minutes", DURATIONS, 120),
       choice("this strategy takes over", "then", [["", "no change"], ...strategies]),
       problem,
       html("div", { class: "row" }, html("button", { class: "primary" }, "Run on from here"), html("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),

@@ -18,16 +18,19 @@ export class Why {
     show(this.body, html("p", { class: "note" }, text));
   }
 
-  draw({ title, note, summary, steps, table, swap }) {
-    show(
-      this.body,
+  draw(...decisions) {
+    show(this.body, decisions.map((decision) => this.#decision(decision)));
+  }
+
+  #decision({ title, note, summary, steps, table, swap }) {
+    return [
       html("h3", {}, title),
       note && html("p", { class: "note" }, note),
       html("p", {}, summary),
       steps && html("ol", { class: "funnel" }, steps.map((step) => this.#step(step))),
       table && this.#table(table),
       swap && html("p", { class: "swap" }, swap),
-    );
+    ];
   }
 
   #step({ title, detail, count, orders }) {

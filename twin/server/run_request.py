@@ -6,7 +6,7 @@ from typing import Any, Self, TypeVar
 from urllib.parse import parse_qs, urlencode
 
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
-from twin.files.setting_text import setting_value
+from twin.files.setting_text import setting_text, setting_value
 from twin.files.variant_text import variant_value
 from twin.plant.errors import InputError
 from twin.plant.settings import MAX_REPAINT_RATE, Plant, SequenceStrategy
@@ -133,6 +133,19 @@ class RunRequest:
     @property
     def changes_plant(self) -> bool:
         return self != self.in_usual_plant()
+
+    @property
+    def plant_changes(self) -> str:
+        """In words."""
+        lanes = self.lanes and setting_text(list(self.lanes))
+        given = {
+            "lanes": lanes,
+            "fill": self.fill,
+            "repaint rate": self.repaint,
+            **dict(self.changes),
+        }
+        named = (f"{name} {value}" for name, value in given.items() if value is not None)
+        return ", ".join(named).replace("_", " ").replace("buffer.", "buffer ")
 
     def in_usual_plant(self) -> Self:
         return replace(self, lanes=None, fill=None, repaint=None, changes=())

@@ -17,7 +17,7 @@ from twin.plant.scenario import ENTRY_LOST, Scenario
 from twin.plant.stops import Stop
 from twin.simulation.recorded import buffer_after
 
-_MILESTONE = 20_000  # events
+_MILESTONE = 5_000  # events
 _Buffer = TypeVar("_Buffer", bound=LaneBuffer)
 
 

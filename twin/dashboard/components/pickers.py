@@ -5,12 +5,14 @@ from typing import Any
 
 from dash import dcc, html
 
+from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy, strategy_kinds
 from twin.dashboard.components.blocks import field
 from twin.plant.limits import MAX_COLORS
 from twin.server.scenario_choice import ScenarioChoice
 
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
+_USUAL_SEQUENCE = "The plant's own setting, unless the strategy controls both buffers."
 
 
 def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) -> dcc.Dropdown:
@@ -68,6 +70,15 @@ def strategy_picker(prefix: str, strategy: Strategy, replay: bool) -> list[html.
             hidden=not strategy.kind.uses_lean,
         ),
     ]
+
+
+def sequence_picker(control_id: str, chosen: str | None) -> html.Div:
+    options = [{"value": "", "label": "as usual", "title": _USUAL_SEQUENCE}]
+    options += [
+        {"value": name, "label": name, "title": does} for name, does in DESCRIPTIONS.items()
+    ]
+    control = dcc.Dropdown(options, chosen or "", id=control_id, clearable=False, searchable=False)
+    return field("Sequence Buffer", control, "How it sorts the painted cars.", width=125)
 
 
 def steer_picker(control_id: str, steer: bool, replay: bool) -> html.Div:

@@ -22,6 +22,7 @@ def plant_facts(
     return {
         "lanes": plant.body_buffer.lanes,
         "laneNames": list(map(plant.body_buffer.lane_name, range(len(plant.body_buffer.lanes)))),
+        "sequenceLanes": plant.sequence_buffer.lanes,
         "paintShop": plant.paint_shop.model_dump(),
         "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),

@@ -1,45 +1,49 @@
 """A run cut into chunks: each is a keyframe, its events, and all that is drawn during them."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
-from twin.analysis.kpis import KPIS
+from twin.analysis.kpis import KPIS, Place
 from twin.analysis.periods import production_days
 from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
-from twin.analysis.stream import COLOR_WINDOW
+from twin.analysis.stream import COLOR_WINDOW, Stream
 from twin.analysis.timeline import steady_times
+from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
 from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
 from twin.plant import clock
+from twin.plant.compiled import Array
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE
 from twin.plant.history import constraint_numbers
-from twin.plant.paint_shop import Painting
+from twin.plant.stops import SHOPS
+from twin.simulation.stops import stop_edges
 
 CHUNK = 400
 _ARRIVALS_SHOWN = 8
-SEALER_AND_PRIMER = 8  # places in the picture; in the model they only keep the order
-TURNS_IN_SIGHT = 12  # how long a painted car can stay in the picture
-
-
-def turn_after(painting: Painting, exits: int) -> int:
-    """After so many exits, the turn in which the last car reached the Primer Buffer."""
-    primed = exits - SEALER_AND_PRIMER
-    return int(painting.entries["turn"][primed - 1]) if primed > 0 else 0
 
 
 class Playback:
     def __init__(self, measured: Measured) -> None:
         self._measured = measured
         self._run = run = measured.run
-        run.buffer_before(len(run.log))  # sets its milestones now, not at the first jump
+        self._sequence = sequence = measured.sequence_run
+        for each in (run, sequence):
+            each.buffer_before(len(each.log))  # sets its milestones now, not at the first jump
+        self.downstream = Downstream(measured)
         self._entry_numbers = np.flatnonzero(run.log["kind"] == ENTER)
-        self._exit_numbers = np.flatnonzero(run.log["kind"] == LEAVE)
-        self._running = {
+        self._assembly_numbers = np.flatnonzero(sequence.log["kind"] == LEAVE)
+        leaving = running_kpis(measured.leaving)
+        self._running: dict[Place, dict[str, Array]] = {
             "entering": running_kpis(measured.entering),
-            "leaving": running_kpis(measured.leaving),
+            "leaving": leaving,
+            "assembly": running_kpis(measured.assembly)
+            | {key: leaving[key] for key in leaving if KPIS[key].place("assembly") == "leaving"},
         }
-        self._painting = painting = measured.leaving.paintings[0]
-        self._last_turn = np.zeros(len(run.exits), np.int64)
-        np.maximum.at(self._last_turn, painting.passes["car"], painting.passes["turn"])
+        passes = self.downstream.painting.passes
+        self._last_turn = np.zeros(len(measured.leaving), np.int64)
+        np.maximum.at(self._last_turn, passes["car"], passes["turn"])
 
     def overview(self) -> Json:
         run, scenario = self._run, self._run.scenario
@@ -52,9 +56,13 @@ class Playback:
                 scenario.plant, scenario.constraints, orders.color.names, orders.body.names
             ),
             "events": len(run.log),
+            "end": self.downstream.end,
             "eventNames": EVENT_NAMES,
             "chunk": CHUNK,
             "sealerPlaces": SEALER_AND_PRIMER,
+            "assemblyPlaces": ASSEMBLY_PLACES,
+            "sequenceStrategy": self._measured.sequence_strategy,
+            "stops": self._stops(),
             "colorWindow": COLOR_WINDOW,
             "opening": warmed_up if len(run.log) > 3 * warmed_up else 0,
             "k": run.strategy.k,
@@ -63,72 +71,133 @@ class Playback:
                 {"date": clock.to_date(day).isoformat(), "position": first + 1}
                 for day, first in zip(dates.tolist(), firsts.tolist(), strict=True)
             ],
-            "hits": self._hits(),
+            "hits": {
+                "leaving": self._hits(self._measured.leaving, run.counted(LEAVE) + 1),
+                "assembly": self._hits(
+                    self._measured.assembly,
+                    self.downstream.after_sequence_events(self._assembly_numbers),
+                ),
+            },
             "kpis": [vars(KPIS[key]) for key in self._running["leaving"]],
         }
 
     def chunk(self, number: int) -> Json:
-        run = self._run
+        """`times`, `windows` and `beats` have a value for each position in it."""
+        run, downstream = self._run, self.downstream
         start = number * CHUNK
-        events = run.log[start : start + CHUNK]
-        bounds = (start, start + len(events))
-        entered, entered_by_end = np.searchsorted(self._entry_numbers, bounds).tolist()
-        left, left_by_end = np.searchsorted(self._exit_numbers, bounds).tolist()
+        positions = np.arange(start, min(start + CHUNK, downstream.end) + 1)
+        events, times = run.log[start : start + CHUNK], downstream.times(positions).tolist()
+        entered, entered_by_end = np.searchsorted(self._entry_numbers, positions[[0, -1]]).tolist()
+        beats = downstream.beats(positions)
+        left, left_by_end = np.minimum(beats[[0, -1]], len(self._measured.leaving)).tolist()
         buffer = run.buffer_before(start)
         last_colors = buffer.last_colors(run.strategy.k)
         lanes: list[Json] = [
             {"locked": lane.locked, "cars": [(c.row, c.order, c.blocked) for c in lane.cars]}
             for lane in buffer.lanes()
         ]
-        times = run.log["time"][np.maximum(np.arange(start, bounds[1] + 1) - 1, 0)].tolist()
         windows = [buffer.window_counts(times[0])]
         for event in events.tolist():
             buffer.apply(event, run.scenario.records[event[2]] if event[1] == ENTER else None)
             windows.append(buffer.window_counts(event[0]))
         arrivals = run.entries["car"][entered : entered_by_end + _ARRIVALS_SHOWN].tolist()
-        turns = [turn_after(self._painting, count) for count in range(left, left_by_end + 1)]
+        its_beats = slice(beats[0], beats[-1] + 1)
+        turns = downstream.turns[its_beats].tolist()
         exits = self._exits(left, left_by_end, turns[0])
-        rows = {row for lane in lanes for car in lane["cars"] for row in car[:2]}
-        rows.update(arrivals, *((each["car"], each["order"]) for each in exits))
+        sequence = self._sequence_chunk(downstream.sequence_events[its_beats])
+        rows = {*arrivals, *_rows_in(lanes, exits), *_rows_in(sequence["lanes"], sequence["exits"])}
         return {
             "start": start,
             "entered": entered,
             "left": left,
+            "cars": len(self._measured.leaving),
             "lanes": lanes,
             "events": events[["kind", "car", "lane", "order"]].tolist(),
             "times": times,
             "windows": windows,
+            "beats": beats.tolist(),
             "lastColors": last_colors,
             "arrivals": arrivals,
             "exits": exits,
             "turns": turns,
+            "sequence": sequence,
             "rows": {row: run_car_facts(run, row, row) for row in rows},
-            # Both over as many cars as have left, or the entering side would be a buffer ahead.
-            "kpis": {side: self._kpis(side, left, left_by_end) for side in self._running},
+            "kpis": self._kpis("leaving", left, left_by_end),
         }
 
-    def _hits(self) -> Json:
-        leaving = self._measured.leaving
-        places = np.flatnonzero(leaving.broken.any(axis=1))
-        sets, kinds = np.unique(leaving.broken[places], axis=0, return_inverse=True)
+    def _sequence_chunk(self, done: Array) -> Json:
+        """The Sequence Buffer, in the rows of the whole line. `done` counts its events by beat."""
+        its, stream = self._sequence, self._measured.assembly
+        cars, orders = its.cars, its.orders
+        events, buffer = its.log[done[0] : done[-1]], its.buffer_before(int(done[0]))
+        lanes = [
+            {"cars": [(int(cars[car.row]), int(orders[car.order])) for car in lane.cars]}
+            for lane in buffer.lanes()
+        ]
+        left, left_by_end = np.searchsorted(self._assembly_numbers, done[[0, -1]]).tolist()
+        times = (
+            stream.times[np.maximum(np.arange(left, left_by_end + 1) - 1, 0)]
+            if len(stream)
+            else [0]
+        )
+        windows, applied = [buffer.window_counts(int(times[0]))], done[0]
+        for number, time in zip(self._assembly_numbers[left:left_by_end], times[1:], strict=True):
+            its.apply(buffer, its.log[applied : number + 1])
+            windows.append(buffer.window_counts(int(time)))
+            applied = number + 1
+        first = max(left - ASSEMBLY_PLACES, 0)
+        exits = its.log[self._assembly_numbers[first:left_by_end]]
+        columns = (events["kind"], cars[events["car"]], events["lane"], orders[events["order"]])
         return {
-            "positions": (self._exit_numbers[places] + 1).tolist(),
-            "times": leaving.times[places].tolist(),
+            "done": done.tolist(),
+            "left": left,
+            "lanes": lanes,
+            "events": np.column_stack(columns).tolist(),
+            "windows": windows,
+            "exits": [
+                {
+                    "place": place,
+                    "car": int(cars[car]),
+                    "order": int(orders[order]),
+                    "broken": constraint_numbers(stream.broken[place]),
+                }
+                for place, (car, order) in enumerate(exits[["car", "order"]].tolist(), first)
+            ],
+            "kpis": self._kpis("assembly", left, left_by_end),
+        }
+
+    def _stops(self) -> list[Json]:
+        """With the positions between which each lasts, for the scrubber."""
+        times = steady_times(self._run)
+        return [
+            {"shop": shop, "times": edges.tolist(), "positions": times.searchsorted(edges).tolist()}
+            for shop in SHOPS
+            for edges in stop_edges(self._run.stops, shop).reshape(-1, 2)
+            if len(times) and edges[0] <= times[-1]
+        ]
+
+    def _hits(self, stream: Stream, positions: Array) -> Json:
+        places = np.flatnonzero(stream.broken.any(axis=1))
+        sets, kinds = np.unique(stream.broken[places], axis=0, return_inverse=True)
+        return {
+            "positions": positions[places].tolist(),
+            "times": self.downstream.times(positions[places]).tolist(),
             "kinds": kinds.ravel().tolist(),
             "constraints": [constraint_numbers(words) for words in sets],
         }
 
     def _exits(self, left: int, left_by_end: int, turn: int) -> list[Json]:
         """The cars that are in the color window or the Paint Shop at some time in the chunk."""
-        shown = self._last_turn[:left_by_end] >= turn - TURNS_IN_SIGHT
+        shown = self._last_turn[:left_by_end] >= turn - self.downstream.turns_in_sight
         shown[max(left - COLOR_WINDOW, 0) :] = True
         places = np.flatnonzero(shown)
-        all_passes = self._painting.passes
+        painting = self.downstream.painting
+        all_passes = painting.passes
         passes: dict[int, list[list[int]]] = {place: [] for place in places.tolist()}
         wanted = np.append(shown, False)[np.minimum(all_passes["car"], left_by_end)]
         for place, *painted in all_passes[wanted][["car", "turn", "lane", "sent_back"]].tolist():
             passes[place].append(painted)
-        exits = self._run.exits[places][["time", "car", "order"]].tolist()
+        exits = self._measured.exits[places][["time", "car", "order"]].tolist()
         return [
             {
                 "place": place,
@@ -136,20 +205,26 @@ class Playback:
                 "car": car,
                 "order": order,
                 "broken": constraint_numbers(self._measured.leaving.broken[place]),
-                "primerLane": int(self._painting.entries["lane"][place]),
+                "primerLane": int(painting.entries["lane"][place]),
                 "passes": passes[place],
             }
             for place, (time, car, order) in zip(passes, exits, strict=True)
         ]
 
-    def _kpis(self, side: str, first: int, last: int) -> Json:
-        """The values after `first` to `last` cars; there are none before the first car."""
-        before = [] if first else [None]
-        return {
-            key: before
-            + [
-                None if value != value else value
-                for value in values[max(first - 1, 0) : last].round(4).tolist()
-            ]
-            for key, values in self._running[side].items()
-        }
+    def _kpis(self, place: Place, first: int, last: int) -> list[Json]:
+        """The values after `first` to `last` cars, as they entered and at a place.
+
+        Both are over the same number of cars, or the entering side would be a buffer ahead.
+        """
+
+        def part(values: Array) -> list[float | None]:
+            some = np.append([] if first else [np.nan], values[max(first - 1, 0) : last])
+            return [None if math.isnan(value) else value for value in some.round(4).tolist()]
+
+        sides = (self._running["entering"], self._running[place])
+        return [{key: part(values) for key, values in side.items()} for side in sides]
+
+
+def _rows_in(lanes: list[Json], exits: list[Json]) -> Iterator[int]:
+    yield from (row for lane in lanes for car in lane["cars"] for row in car[:2])
+    yield from (each[key] for each in exits for key in ("car", "order"))

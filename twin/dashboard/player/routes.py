@@ -6,8 +6,9 @@ import numpy as np
 from flask import Blueprint, request
 
 from twin.analysis import timeline
+from twin.dashboard.player.journey import journey
 from twin.dashboard.player.playback import CHUNK, Playback
-from twin.dashboard.player.why import why_event
+from twin.dashboard.player.why import why_event, why_sequence_event
 from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
 from twin.server.run_request import RunRequest
@@ -49,14 +50,27 @@ def overview() -> dict[str, Any]:
 
 @routes.get("/chunk")
 def chunk() -> dict[str, Any]:
-    computed = _computed()
-    return computed.attached(Playback).chunk(_number_below(len(computed.run.log) // CHUNK + 1))
+    playback = _computed().attached(Playback)
+    return playback.chunk(_number_below(playback.downstream.end // CHUNK + 1))
 
 
 @routes.get("/why")
 def why() -> dict[str, Any]:
     run = _computed().run
     return why_event(run, _number_below(len(run.log)))
+
+
+@routes.get("/why-sequence")
+def why_sequence() -> dict[str, Any]:
+    run = _computed().sequence_run
+    return why_sequence_event(run, _number_below(len(run.log)))
+
+
+@routes.get("/journey")
+def car_journey() -> dict[str, Any]:
+    computed = _computed()
+    car = _number_below(len(computed.run.scenario.orders))
+    return journey(computed, computed.attached(Playback).downstream, car)
 
 
 @routes.get("/position")

@@ -2,11 +2,12 @@
 
 from twin.control.controller import ExitReason, LaneReason
 from twin.dashboard.player.facts import Json
-from twin.plant.body_buffer import BodyBuffer
 from twin.plant.events import ENTER, EVENT_NAMES, NONE
+from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.simulation.explain import explain
 from twin.simulation.run import Run
+from twin.simulation.sequence_run import SequenceRun
 
 _ORDERS_SHOWN = 120
 _OTHER_EVENTS = {
@@ -20,7 +21,7 @@ _OTHER_EVENTS = {
 }
 
 
-def why_lane(buffer: BodyBuffer, reason: LaneReason, car_id: str) -> Json:
+def why_lane(buffer: LaneBuffer, reason: LaneReason, car_id: str) -> Json:
     rows = [
         {
             "label": buffer.lane_name(number),
@@ -37,7 +38,7 @@ def why_lane(buffer: BodyBuffer, reason: LaneReason, car_id: str) -> Json:
     }
 
 
-def why_exit(buffer: BodyBuffer, reason: ExitReason) -> Json:
+def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
     def chip(row: int) -> Json:
         order = buffer.describe(row)
         return {"id": order.order_id, "color": order.color, "sequence": order.sequence}
@@ -99,3 +100,14 @@ def why_event(run: Run, number: int) -> Json:
         verdict = "agrees" if agrees else "would have chosen otherwise"
         why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
     return why
+
+
+def why_sequence_event(run: SequenceRun, number: int) -> Json:
+    buffer = run.buffer_before(number)
+    controller = run.controller(buffer)
+    time, kind, car, _, _ = run.log[number].item()
+    if kind == ENTER:
+        reason = controller.explain_lane(run.records[car], time, buffer.open_lanes())
+        return why_lane(buffer, reason, buffer.describe(car).car_id)
+    why = why_exit(buffer, controller.explain_exit(time, buffer.heads()))
+    return why if buffer.settings.swaps else why | {"swap": None}

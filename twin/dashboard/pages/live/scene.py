@@ -5,8 +5,8 @@ from twin.analysis.stream import COLOR_WINDOW
 from twin.dashboard.pages.live.ahead import what_comes
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.listening import listening
+from twin.dashboard.player.downstream import PAINT_PLACES, SEALER_AND_PRIMER, turn_after
 from twin.dashboard.player.facts import Json, car_facts, plant_facts
-from twin.dashboard.player.playback import SEALER_AND_PRIMER, TURNS_IN_SIGHT, turn_after
 from twin.live.holds import standing_holds
 from twin.live.plant_view import PlantView
 from twin.live.shift import Shift, measure_shift
@@ -14,6 +14,7 @@ from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.events import LEAVE
 from twin.plant.moment import Moment
+from twin.plant.settings import MAX_PAINT_LANES
 
 _KPIS_SHOWN = ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds")
 _HITS_SHOWN = 30
@@ -103,7 +104,7 @@ def _paint_shop(view: PlantView, shift: Shift) -> Json:
             ),
         }
         for place, step in enumerate(shift.exits)
-        if step.details and passes[place][-1][0] >= turn - TURNS_IN_SIGHT
+        if step.details and passes[place][-1][0] >= turn - MAX_PAINT_LANES * PAINT_PLACES
     ]
     return {"gone": gone[::-1], "turn": turn, "sealerPlaces": SEALER_AND_PRIMER}
 

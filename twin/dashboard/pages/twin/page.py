@@ -19,6 +19,7 @@ from twin.plant.limits import MAX_COLORS
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
+from twin.simulation.sequence_run import parse_sequence_strategy
 
 
 def layout(**query: Any) -> html.Div:
@@ -36,6 +37,7 @@ def layout(**query: Any) -> html.Div:
                 "twin-scenario", services().catalog.choices(), request.scenario
             ),
             *pickers.strategy_picker("twin", request.strategy, choice.replay),
+            pickers.sequence_picker("twin-sequence", request.sequence_strategy),
             pickers.steer_picker("twin-steer", request.steer, choice.replay),
             html.Div(id="twin-about", className="row about"),
         ),
@@ -62,12 +64,15 @@ def _what_if_page(request: RunRequest, start: dict[str, Any], choice: ScenarioCh
             ],
             className="row",
         ),
-        player(
-            "what-if-player",
-            player_settings(runs, **start, remember=True, panels=["colors", "kpis", "why"]),
+        report_area(
+            "what-if",
+            player(
+                "what-if-player",
+                player_settings(runs, **start, remember=True, panels=["colors", "kpis", "why"]),
+            ),
+            address=request.values,
         ),
-        report_area("what-if", address=request.values),
-        name="twin-page",
+        name="twin-page what-if-page",
     )
 
 
@@ -84,11 +89,18 @@ def _start(query: Query) -> dict[str, Any]:
         "time": time and clock.to_ticks(time),
         "autoplay": event is None and time is None,
         "look": one_of(query, "look", "paint"),
+        "view": one_of(query, "view", "body"),
     }
 
 
 def pick_run(
-    key: str, name: str, k: int | None, lean: float, steer: str, start: dict[str, Any]
+    key: str,
+    name: str,
+    k: int | None,
+    lean: float,
+    steer: str,
+    sequence: str,
+    start: dict[str, Any],
 ) -> dict[str, Any]:
     catalog = services().catalog
     try:
@@ -106,9 +118,9 @@ def pick_run(
     linked = RunRequest.parse(start["query"])
     request = linked if linked.scenario == key else RunRequest(key)
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
+    request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None))
     pinned = replace(request, scenario=catalog.pin(key))
     what_if = None if choice.replay else list(pickers.strategy_options(replay=False).items())
-    changed_plant = (request.lanes, request.fill, request.repaint) != (None, None, None)
     return {
         "settings": player_settings(
             [(strategy.label, pinned.query)], **start["player"], remember=True, whatIf=what_if
@@ -116,7 +128,7 @@ def pick_run(
         "address": request.values,
         "about": [
             html.Span(strategy.kind.description, className="note"),
-            badge("Changed plant settings") if changed_plant else None,
+            badge(f"Changed: {request.plant_changes}") if request.changes_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
             _export_link(pinned),
         ],
@@ -141,7 +153,8 @@ def register_callbacks() -> None:
             "hidden": [Output(f"twin-{each}-field", "hidden") for each in ("k", "lean", "steer")],
         },
         inputs=[
-            Input(f"twin-{each}", "value") for each in ("scenario", "name", "k", "lean", "steer")
+            Input(f"twin-{each}", "value")
+            for each in ("scenario", "name", "k", "lean", "steer", "sequence")
         ],
         state=[State("twin-start", "data")],
     )(pick_run)

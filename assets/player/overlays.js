@@ -1,0 +1,50 @@
+// What is drawn over the cars: a swap of orders, and the shop that stands.
+
+import { setText, show, svg } from "./dom.js";
+import * as format from "./format.js";
+
+export class SwapArrow {
+  element = svg("g", { class: "swap-arrow" });
+
+  /** The order's paint goes from one place to another. Without places, nothing is drawn. */
+  draw(from, to, paint) {
+    if (!from || !to) return show(this.element);
+    const bow = Math.min(from.y, to.y) - 22;
+    const d = `M${from.x} ${from.y}Q${(from.x + to.x) / 2} ${bow} ${to.x} ${to.y}`;
+    show(
+      this.element,
+      svg("path", { class: "halo", d }),
+      svg("path", { d }),
+      svg("circle", { class: "start", cx: from.x, cy: from.y, r: 3.5 }),
+      svg("circle", { cx: to.x, cy: to.y, r: 9, fill: paint }),
+      svg("text", { x: to.x + 12, y: to.y }, "swap"),
+    );
+  }
+}
+
+const SIGNS = {
+  body_shop: { x: 176, name: "Body Shop", effect: "draining ↓" },
+  paint_shop: { x: 684, name: "Paint Shop", effect: "filling ↑" },
+};
+
+export class StopSigns {
+  constructor() {
+    this.signs = Object.entries(SIGNS).map(([shop, { x }]) => {
+      const text = svg("text", { x: x + 125, y: 12 });
+      const plate = svg("rect", { x, y: 0, width: 250, height: 24, rx: 5 });
+      return { shop, text, element: svg("g", { class: "stop-sign", "data-shop": shop }, plate, text) };
+    });
+    const elements = this.signs.map((sign) => sign.element);
+    this.element = svg("g", {}, elements);
+  }
+
+  /** Returns what the stops do to the Body Buffer, in a word. */
+  draw(stops, now) {
+    for (const { shop, text, element } of this.signs) {
+      const stop = stops.find((each) => each.shop === shop);
+      element.classList.toggle("standing", Boolean(stop));
+      if (stop) setText(text, `■ ${SIGNS[shop].name} stands, ${format.duration(stop.times[1] - now)} more`);
+    }
+    return stops.length === 1 ? SIGNS[stops[0].shop].effect : "";
+  }
+}
