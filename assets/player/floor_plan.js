@@ -102,7 +102,7 @@ export class FloorPlan {
       ? [
           track(`M${FEED_X} ${TOP}V${BOTTOM - 10}H${RAIL_X}V${first}`),
           track(`M${this.exitX} ${last}V${Math.min(first, out.y)}M${this.exitX} ${out.y}H${SHOP.left}`),
-          label(2, 17, "Arriving", "heading"),
+          label(2, 17, "Arriving", "heading minor"),
           label(86, 17, "Body Buffer", "heading"),
           label(this.exitX - 11, Math.min(out.y, first) - 9, "Exit"),
           this.#drawPaintShop(),

@@ -49,7 +49,7 @@ export class LinePlan {
     const winding = Array.from({ length: HALL.rows }, (_, row) => `V${HALL.top + row * HALL.row}H${sides[row % 2]}`);
     return svg(
       "g",
-      {},
+      { class: "line-plan" },
       this.hall,
       label(RAIL_X + 8, 17, "Sequence Buffer", "heading"),
       label(HALL.left, 17, "Final Assembly", "heading"),

@@ -79,7 +79,7 @@ export class Looks {
   /** What the fills and the text on the cars mean: a caption, and [name, fill] pairs. */
   legend() {
     return {
-      paint: [`Paint with its initials${this.bodies.size > 1 ? "; the tag is the body, and like bodies can swap" : ""}.`, []],
+      paint: [`${this.bodies.size > 1 ? "Tag: body type. " : ""}Initials: paint.`, []],
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],

@@ -15,7 +15,7 @@ import { Sprite } from "./sprite.js";
 import { ShopSummaries, VIEWS, ViewTabs, viewOf } from "./views.js";
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
-const BEYOND_VIEW = 190; // a wide window shows that much beside the view
+const BEYOND_VIEW = 120; // a wide window shows that much beside the view
 
 export class Picture {
   #sprites = new Map();
@@ -61,7 +61,7 @@ export class Picture {
     this.looks.mode = mode;
     const [caption, entries] = this.looks.legend();
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
-    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a constraint"), this.plan.paintShop && flag("✕", "blocked"));
+    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), this.plan.paintShop && flag("✕", "blocked"));
     if (this.scene) this.draw(this.scene, 0);
   }
 
@@ -91,7 +91,7 @@ export class Picture {
     const gone = new Set(this.#sprites.keys());
     for (const [car, area, place, slot] of this.#places(scene)) {
       if (place.x > this.plan.width - this.plan.pitch / 2 && !this.plan.paintShop) continue;
-      if (place.x < this.box[0] - BEYOND_VIEW || place.x > this.box[0] + this.box[2] + BEYOND_VIEW) continue;
+      if (place.x < this.box[0] - BEYOND_VIEW || place.x > this.box[0] + this.box[2] + (this.element.dataset.view === "body" ? 0 : BEYOND_VIEW)) continue;
       if (!gone.delete(car.key)) this.cars.append(this.#sprites.set(car.key, new Sprite()).get(car.key).element);
       const sprite = this.#sprites.get(car.key);
       sprite.dress(car, this.looks.of(car, scene.time), area);

@@ -1,6 +1,6 @@
 // Plays one run, or two on one clock. All of its state is in this tab.
 //
-// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?,
+// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?, folded?,
 //             end? (the last position shown; once it is lifted, one step follows),
 //             plain? (fewer controls), remember? (keep the position in the address), whatIf? (strategies) }
 

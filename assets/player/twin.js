@@ -10,6 +10,8 @@ import { Why } from "./why.js";
 
 const PLACES = { leaving: "at the buffer's exit", assembly: "at Final Assembly" };
 
+const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and the figures so far"), html("div", { class: "twin" }, panels));
+
 export class Twin {
   #explained = null;
   #asking = false;
@@ -33,7 +35,7 @@ export class Twin {
     const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).flatMap(elements);
     const heading = settings.runs.length > 1 && html("h2", { class: "run-name" }, source.label);
     const stop = stopped && html("p", { class: "notice warning" }, stopped);
-    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), panels, settings.onView && this.journey.element);
+    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), settings.folded ? fold(panels) : panels, settings.onView && this.journey.element);
     this.setView(settings.view);
   }
 

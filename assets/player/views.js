@@ -8,8 +8,8 @@ import { LINE_WIDTH } from "./line_plan.js";
 export const VIEWS = {
   line: { name: "Whole line", box: [0, -20, LINE_WIDTH, 560], place: "assembly" },
   body: { name: "Body Buffer", box: [0, 0, 1000, 400], place: "leaving" },
-  paint: { name: "Paint Shop", box: [430, 0, 730, 400], place: "leaving" },
-  sequence: { name: "Sequence Buffer", box: [826, 0, LINE_WIDTH - 826, 400], place: "assembly" },
+  paint: { name: "Paint Shop", box: [300, 0, 1000, 400], place: "leaving" },
+  sequence: { name: "Sequence Buffer", box: [790, 0, LINE_WIDTH - 790, 400], place: "assembly" },
 };
 const SHOP_CENTERS = { body: 300, paint: 795, sequence: 1235, assembly: 1590 };
 

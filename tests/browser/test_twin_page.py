@@ -21,7 +21,7 @@ def demo():
 
 
 def test_it_plays_pauses_steps_and_scrubs_through_the_models_lanes(browser, server, demo):
-    player = Player(browser, server.url)
+    player = Player(browser, f"{server.url}/?scenario=demo")
     start = player.position
     until(lambda: player.position > start + 2, 20)
     player.control("play").click()

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Place, applies
 from twin.analysis.statistics import Difference, paired_difference
 from twin.analysis.trends import Trends
 
@@ -70,6 +70,8 @@ def _score(kpi: Kpi, baseline: Trends, other: Trends, at: Place) -> Score:
     values = [each.measured.value(kpi, at) for each in both]
     if any(each.measured.run.stopped for each in both):
         return Score(kpi, values[0], values[1], comparable=False)
+    if kpi.key in LINE_KPIS:  # a few stops make it, and it is exact for them
+        return Score(kpi, values[0], values[1])
     paired_by: Literal["day", "due date", "seed"]
     if kpi.key == "index_width":
         paired_by, columns = "due date", [each.index_widths(at) for each in both]

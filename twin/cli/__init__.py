@@ -9,6 +9,7 @@ import typer
 
 from twin.cli.compare import compare
 from twin.cli.feed import feed
+from twin.cli.fit import fit
 from twin.cli.options import printable
 from twin.cli.run import run
 from twin.cli.serve import serve
@@ -23,7 +24,7 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run, compare, serve, feed):
+for _command in (run, compare, fit, serve, feed):
     _commands.command()(_command)
 
 

@@ -109,7 +109,7 @@ def paint_all_seeds(colors: Array, settings: PaintShopSettings) -> list[Painting
     """One painting per seed. Every sequence meets the same seeds."""
     if settings.repaint_rate == 0:
         return [paint(colors, settings, 0)] * settings.seeds
-    return [paint(colors, settings, seed) for seed in range(settings.seeds)]
+    return [paint(colors, settings, settings.first_seed + n) for n in range(settings.seeds)]
 
 
 def _draw_passes(cars: int, repaint_rate: float, seed: int) -> Array:

@@ -117,6 +117,7 @@ class PaintShopSettings(_Section):
     rework_turns: int = Field(40, ge=1, le=10_000)
     rework_limit: int = Field(4, ge=1, le=1_000)
     seeds: int = Field(10, ge=10, le=100)
+    first_seed: int = Field(0, ge=0, lt=2**31)
     paint_lanes: int = Field(2, ge=1, le=MAX_PAINT_LANES)
     batch_limit: Annotated[int, Field(ge=1, le=MAX_ORDERS)] | None = None
     primer_entry: Literal["match", "shortest"] = "match"

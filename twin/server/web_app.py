@@ -13,10 +13,14 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 _MODULE = "buffer_twin_app"
 
 
+def web_folder() -> Path:
+    """It holds app.py, pages and assets."""
+    installed = _PACKAGE / "_web"
+    return installed if installed.exists() else _PACKAGE.parent
+
+
 def build_app(settings: ServerSettings, plant: WatchedPlant) -> Dash:
-    installed = _PACKAGE / "_web" / "app.py"
-    path = installed if installed.exists() else _PACKAGE.parent / "app.py"
-    spec = importlib.util.spec_from_file_location(_MODULE, path)
+    spec = importlib.util.spec_from_file_location(_MODULE, web_folder() / "app.py")
     assert spec is not None
     assert spec.loader is not None
     module = sys.modules[_MODULE] = importlib.util.module_from_spec(spec)

@@ -60,6 +60,13 @@ def error_bars(sizes: Sequence[float | None]) -> dict[str, Any]:
     return {"type": "data", "array": list(sizes), "thickness": 1.2, "width": 4}
 
 
+def band(start: float, end: float, label: str) -> dict[str, Any]:
+    """A shaded stretch of the x axis, for a chart's `shapes`."""
+    words = {"text": literal(label), "textposition": "top center", "font": {"color": _SERIES[0]}}
+    place = {"type": "rect", "yref": "paper", "x0": start, "x1": end, "y0": 0, "y1": 1}
+    return place | {"fillcolor": "#8882", "line": {"width": 0}, "layer": "below", "label": words}
+
+
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": literal(title), "standoff": 8, "font": {"size": 12}} if title else {},

@@ -30,11 +30,12 @@ def journey(measured: Measured, downstream: Downstream, car: int) -> Json:
 
 def _in_body_buffer(measured: Measured, car: int) -> Iterator[_Step]:
     log, orders = measured.run.log, measured.run.scenario.orders
+    buffer = measured.run.scenario.plant.body_buffer
     for number in np.flatnonzero(log["car"] == car).tolist():
         _, kind, _, lane, row = log[number].item()
         order = f"{orders.order_id[row]}, {orders.color[row]}"
         words = {
-            ENTER: f"Enters lane {lane + 1} with {order}",
+            ENTER: f"Enters lane {buffer.lane_name(lane)} with {order}",
             LEAVE: "Leaves with its own order" if row == car else f"Leaves with {order}",
             REMOVE: "Is removed",
         }

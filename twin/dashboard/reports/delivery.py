@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-import dash
 from dash import Input, Output, callback, dcc, html, no_update
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.dashboard.components.blocks import notice, progress
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
 from twin.plant.errors import InputError
@@ -79,7 +77,8 @@ def keep_report_shown(name: str, build: Builder) -> None:
         except Exception as error:
             current_app.logger.exception("The report %s failed", name)
             return notice(f"This could not be computed: {error!r}", "error"), [], no_update
-        return [report.all_downloads(), *report.body], report.sequel, no_update
+        sequel = [*report.sequel, report.all_downloads() if report.tables else None]
+        return report.body, sequel, (polls or 0) + 1 if report.is_growing else no_update
 
 
 def _build(name: str, query: Query, wait: float) -> Report:
@@ -109,11 +108,9 @@ def download_run() -> Response:
 def download(name: str, table: str, kind: str) -> Response:
     if name not in _BUILDERS:
         abort(404)
-    report = _build(name, request.args.to_dict(flat=False), _DOWNLOAD_WAIT)
+    report = _build(name, request.args.to_dict(flat=False) | {"tab": EVERY_TAB}, _DOWNLOAD_WAIT)
     if kind == "html":
-        assets = Path(dash.get_app().config.assets_folder)
-        styles = [(assets / sheet).read_text("utf-8") for sheet in ("theme.css", "reports.css")]
-        content = standalone_html(report, styles).encode()
+        content = standalone_html(report).encode()
     elif kind == "xlsx" and table == "all":
         content = xlsx_bytes({**report.tables, "about": report.about_frame()})
     elif table in report.tables:

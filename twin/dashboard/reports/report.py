@@ -11,6 +11,8 @@ from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import table
 
 TOO_FEW_DAYS = f"too few days: it takes {FEWEST_SAMPLES}"
+EVERY_TAB = "every"
+"""As a link's `tab`: a download has all that the page spreads over its tabs."""
 
 
 @dataclass
@@ -20,9 +22,10 @@ class Report:
     link: Callable[[str], str]
     """From a file name, such as `scorecard.csv`, to the address that downloads it."""
     body: list[Any] = field(default_factory=list)
-    sequel_title: str | None = None
     sequel: list[Any] = field(default_factory=list)
-    """A second part, which has controls of its own on the page."""
+    """A second part. On the page, controls or a player stand before it."""
+    is_growing: bool = False
+    """Whether more results are on their way, so that the page should ask again."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def downloads(self, name: str, frame: pd.DataFrame) -> html.Div:
@@ -60,7 +63,7 @@ class Report:
                 html.A("All tables (xlsx)", href=self.link("all.xlsx"), className="button"),
                 html.A("Report (HTML)", href=self.link("report.html"), className="button"),
             ],
-            className="row",
+            className="row screen-only",
         )
 
 

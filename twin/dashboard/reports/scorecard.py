@@ -1,42 +1,66 @@
 """The scorecard: every KPI of every strategy against the baseline."""
 
+from typing import Any
+
 import pandas as pd
 from dash import html
 
+from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place
 from twin.analysis.scorecard import Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
 from twin.dashboard.reports.report import Report
 
-_SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "error")}
+_SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "warning")}
+_MAIN = (
+    "aabs", "changeovers", "changeover_cost", "violation_weight", "paint_violation_weight",
+    "in_sequence", "late_p99", "lost_cars",
+)  # fmt: skip
+_IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
 
 
 def scorecard_card(
-    report: Report, baseline: str, scores: dict[str, dict[str, Score]]
+    report: Report, baseline: str, scores: dict[str, dict[str, Score]], at: Place
 ) -> html.Section:
-    """`scores` go by strategy label and KPI key."""
-    first = next(iter(scores.values()))
-    rows = [
-        [
+    """`scores` go by strategy label and KPI key. The lesser KPIs are folded away."""
+    header = ["", f"{baseline}: baseline", *scores]
+    keys = list(dict.fromkeys(key for each in scores.values() for key in each))
+    firsts = {key: next(each[key] for each in scores.values() if key in each) for key in keys}
+
+    def rows(shown: list[str]) -> list[list[Any]]:
+        return [
             [
-                term(kpi.label, kpi.meaning),
-                html.Span(f" ({kpi.unit})", className="note"),
-            ],
-            kpi.format(first[kpi.key].baseline),
-            *(_cell(each[kpi.key]) for each in scores.values()),
+                [term(kpi.label, kpi.explanation), html.Span(_where(kpi, at), className="note")],
+                kpi.format(firsts[key].baseline),
+                *(_cell(each[key]) if key in each else "" for each in scores.values()),
+            ]
+            for key in shown
+            for kpi in [firsts[key].kpi]
         ]
-        for kpi in (score.kpi for score in first.values())
-    ]
+
+    main = [key for key in _MAIN if key in keys]
+    others = table(header, rows([key for key in keys if key not in main]))
+    method = _method(max(scores.values(), key=lambda each: each["aabs"].comparable))
     return card(
         "Scorecard",
-        html.Div(
-            table(["Leaving the buffer", f"{baseline}: baseline", *scores], rows),
-            className="scorecard",
+        html.Div(table(header, rows(main)), className="scorecard"),
+        html.Details(
+            [
+                html.Summary("The other KPIs, and how noise is judged"),
+                html.Div(others, className="scorecard"),
+                html.P(method, className="note"),
+            ]
         ),
-        report.downloads("scorecard", _frame(baseline, scores)),
-        note=_method(max(scores.values(), key=lambda each: each["aabs"].comparable)),
+        report.downloads("scorecard", _frame(baseline, scores, at)),
         wide=True,
     )
+
+
+def _where(kpi: Kpi, at: Place) -> str:
+    if kpi.key in LINE_KPIS:
+        return f" ({kpi.unit})"
+    words = "in the paint lanes" if kpi.key in _IN_PAINT_LANES else PLACES[kpi.place(at)]
+    return f" ({kpi.unit}, {words[0].lower()}{words[1:]})"
 
 
 def signed_percent(share: float | None) -> str:
@@ -51,10 +75,10 @@ def verdict_badge(verdict: str) -> html.Span:
 
 
 def _cell(score: Score) -> html.Div:
-    interval = "no interval"
+    interval = ""
     if score.difference:
         low, high = (
-            f"{round(bound, score.kpi.digits + 1) + 0:+,.{max(score.kpi.digits, 1)}f}".replace(
+            f"{round(bound * score.kpi.scale, score.kpi.digits + 1) + 0:+,.{max(score.kpi.digits, 1)}f}".replace(
                 "-", "−"
             )
             for bound in (score.difference.low, score.difference.high)
@@ -73,13 +97,13 @@ def _cell(score: Score) -> html.Div:
 
 def _method(scores: dict[str, Score]) -> str:
     samples = {score.paired_by: score.samples for score in scores.values()}
-    values = "Values and changes are the whole run's."
+    values = "Values are the whole run's, as means over the Paint Shop's seeds."
     if not any(score.comparable for score in scores.values()):
         return f"{values} A run that stopped early gets no verdict."
     if "day" in samples:
         return (
             f"{values} Intervals are 95% intervals of the mean difference over {samples['day']} "
-            "paired days (due dates for index width). One that holds 0 is within noise; "
+            "paired days (due dates for their spread). One that holds 0 is within noise; "
             '"mixed" means that the days point the other way than the whole run.'
         )
     seeds = (
@@ -94,7 +118,7 @@ def _method(scores: dict[str, Score]) -> str:
     )
 
 
-def _frame(baseline: str, scores: dict[str, dict[str, Score]]) -> pd.DataFrame:
+def _frame(baseline: str, scores: dict[str, dict[str, Score]], at: Place) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "strategy": label,
@@ -110,6 +134,7 @@ def _frame(baseline: str, scores: dict[str, dict[str, Score]]) -> pd.DataFrame:
                 f"difference_{bound}": getattr(score.difference, bound, None)
                 for bound in ("mean", "low", "high")
             },
+            "place": score.kpi.place(at),
         }
         for label, each in scores.items()
         for key, score in each.items()

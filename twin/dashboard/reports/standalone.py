@@ -1,15 +1,15 @@
 """A report as one HTML file that needs no server."""
 
-from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from dash import dcc, html
+from dash import dcc
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 from twin.dashboard.reports.report import Report
+from twin.server.web_app import web_folder
 
 _DRAW_CHARTS = """
 for (const chart of document.querySelectorAll("[data-figure]")) {
@@ -18,13 +18,14 @@ for (const chart of document.querySelectorAll("[data-figure]")) {
 }"""
 
 
-def standalone_html(report: Report, stylesheets: Sequence[str]) -> str:
-    sequel = report.sequel and [html.H1(report.sequel_title, className="section"), report.sequel]
+def standalone_html(report: Report) -> str:
+    assets = web_folder() / "assets"
+    stylesheets = [(assets / name).read_text("utf-8") for name in ("theme.css", "reports.css")]
     return (
         '<!DOCTYPE html><html lang="en" data-theme="light"><head><meta charset="utf-8">'
         f"<title>{escape(report.title)}</title><style>{''.join(stylesheets)}</style></head>"
         f'<body><div class="page standalone"><h1>{escape(report.title)}</h1>'
-        f'<p class="note">{escape(report.about)}</p>{_markup([report.body, sequel])}'
+        f'<p class="note">{escape(report.about)}</p>{_markup([report.body, report.sequel])}'
         '<p class="note">Made with Buffer Twin, after Karrenbauer, Kuhn, Mehlhorn and Rinaldi, '
         "arXiv:2507.17422.</p></div>"
         f"<script>{get_plotlyjs()}</script><script>{_DRAW_CHARTS}</script></body></html>"

@@ -35,6 +35,7 @@ class SavedScenario:
     replay: bool
     cars: int
     saved_at: datetime
+    paint_log: bool
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,11 @@ class ScenarioStore:
             try:
                 with self._opening(key) as path:
                     its, at = _manifest_at(path), datetime.fromtimestamp(path.stat().st_mtime)
-                yield SavedScenario(key, its.name or key, its.synthetic, its.replay, its.cars, at)
+                    with zipfile.ZipFile(path) as archive:
+                        paint_log = "paint.csv" in archive.namelist()
+                yield SavedScenario(
+                    key, its.name or key, its.synthetic, its.replay, its.cars, at, paint_log
+                )
             except InputError as error:
                 yield UnreadableScenario(key, str(error))
 

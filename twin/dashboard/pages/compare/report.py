@@ -75,7 +75,7 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
         None if any(each.run.chooses_lanes for each in compared) else notice(_ONLY_ORDERS),
         grid(
             *(k_study_cards(report, [by_strategy[each].trends for each in study]) if study else ()),
-            scorecard_card(report, wanted.baseline.label, scores),
+            scorecard_card(report, wanted.baseline.label, scores, "leaving"),
             *trade_off_cards(report, compared, [by_strategy[each] for each in front]),
         ),
     ]

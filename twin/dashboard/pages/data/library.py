@@ -12,6 +12,7 @@ from twin.files.write.store import SavedScenario, UnreadableScenario
 from twin.server.scenario_choice import ScenarioChoice
 from twin.simulation.built_in.demo import DemoSettings
 from twin.simulation.built_in.names import BUILT_IN
+from twin.simulation.built_in.paint_log import WITH_PAINT_LOG
 
 _FORMS = (("xlsx", "Excel"), ("zip", "CSV"))
 _SYNTHETIC_FIELDS = (
@@ -26,7 +27,8 @@ def upload_card() -> html.Section:
             html.Strong("Drop your files or their folder here"),
             html.P(
                 "A table of orders is enough, and it needs only a color column. CSV, Excel, a zip "
-                "or a ROADEF day; add events to replay a recorded log.",
+                "or a ROADEF day; add events to replay a recorded log, and paint.csv to fit the "
+                "Paint Shop to yours.",
                 className="note",
             ),
             action("Choose files", "choose", look="primary"),
@@ -109,7 +111,10 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
     def named(label: str, verb: str) -> html.Button:
         return action(label, verb, key, "quiet", **attributes(aria_label=f"{label} {choice.name}"))
 
+    can_fit = saved.paint_log if saved else key == WITH_PAINT_LOG
+    fit = html.A("Fit the Paint Shop", href=f"/data?fit={quote(key)}", className="button")
     links = [
+        *([fit] if can_fit else []),
         html.A("Open", href=f"/{query}", className="button"),
         html.A("Compare", href=f"/compare{query}", className="button"),
     ]

@@ -7,12 +7,13 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
-from twin.dashboard.components.blocks import card, grid, notice, page
+from twin.dashboard.components.blocks import card, error_page, grid, notice, page
 from twin.dashboard.pages.data import actions
 from twin.dashboard.pages.data.columns import columns_card
 from twin.dashboard.pages.data.controls import control_id
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.dashboard.pages.data.editor import editor
+from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callbacks
 from twin.dashboard.pages.data.form_values import FORM_KINDS, Values, edits_of
 from twin.dashboard.pages.data.forms import constraint_form, constraint_status
 from twin.dashboard.pages.data.library import scenario_list, synthetic_card, upload_card
@@ -20,6 +21,7 @@ from twin.dashboard.pages.data.preview import preview, verdict
 from twin.files.draft import Draft, Edits, Outcome
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant.errors import InputError
+from twin.server.run_request import one_of
 from twin.server.services import services
 
 _FORM = [
@@ -28,7 +30,12 @@ _FORM = [
 ]
 
 
-def layout(**_: str) -> html.Div:
+def layout(**query: Any) -> html.Div:
+    try:
+        if key := one_of(query, "fit"):
+            return fit_layout(key)
+    except InputError as error:
+        return error_page(error)
     where = f"Saved in {services().store.folder}. Every page can use them."
     scenarios = html.Div(_scenarios(), id="data-list", className="stack")
     library = grid(
@@ -167,6 +174,7 @@ def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
 
 
 def register_callbacks() -> None:
+    register_fit_callbacks()
     callback(
         Output("data-message", "children"),
         Input("data-action", "data"),

@@ -78,7 +78,6 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
     span = _span(run, view.dates)
     label = services().catalog.choice(view.request.scenario).label
     report = Report(f"KPI trends of {label}: {span.label}", describe(label, run), link)
-    report.sequel_title = SEQUEL_TITLE
     charts = TrendCharts(report, span, view.period)
     hint = html.Span("A click on a point opens the twin there.", className="note screen-only")
     report.body = [

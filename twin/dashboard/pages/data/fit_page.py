@@ -1,0 +1,79 @@
+"""The data page while it fits a scenario's Paint Shop: /data?fit=KEY."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from urllib.parse import quote
+
+from dash import Input, Output, State, callback, html
+
+from twin.analysis.fit.fitting import Fit, fit_paint_shop
+from twin.dashboard.components.blocks import notice, page
+from twin.dashboard.pages.data.fit_report import fit_report
+from twin.dashboard.reports.delivery import keep_report_shown, report_area
+from twin.dashboard.reports.plant_keeping import keep_plant
+from twin.dashboard.reports.report import Report
+from twin.plant.errors import InputError
+from twin.server.jobs import Jobs, PendingError
+from twin.server.run_request import Query, one_of
+from twin.server.services import Services, services
+
+_FITS_KEPT = 8
+
+
+class Fits:
+    """The latest fits, by the content that they were made of."""
+
+    def __init__(self, its: Services) -> None:
+        self._catalog, self._jobs = its.catalog, Jobs()
+        self._done: dict[str, Fit] = {}
+
+    def of(self, key: str, wait: float) -> Fit:
+        scenario = self._catalog.load(key)
+        fit = self._done.get(scenario.fingerprint)
+        if fit is None:
+            fit = self._jobs.result(scenario.fingerprint, partial(fit_paint_shop, scenario), wait)
+            self._done = dict([*self._done.items(), (scenario.fingerprint, fit)][-_FITS_KEPT:])
+        return replace(fit, scenario=scenario)
+
+
+def fit_layout(key: str) -> html.Div:
+    bar = [
+        html.H1(f"Fit the Paint Shop of {services().catalog.choice(key).label}"),
+        html.A("Back to the scenarios", href="/data", className="button push"),
+        html.Button("Use the fitted settings", id="fit-keep", className="primary"),
+    ]
+    return page(
+        html.Div(bar, className="row"),
+        html.Div(id="fit-message", className="stack"),
+        report_area("fit", address={"scenario": key}),
+        name="fit-page",
+    )
+
+
+def _build(query: Query, link: Callable[[str], str], wait: float) -> Report:
+    return fit_report(services().attached(Fits).of(one_of(query, "scenario"), wait), link)
+
+
+def _keep(_: int, query: Query) -> Any:
+    key = one_of(query, "scenario")
+    try:
+        saved = keep_plant(key, services().attached(Fits).of(key, 0).plant)
+    except PendingError:
+        return notice("The fit is still running.", "warning")
+    except InputError as error:
+        return notice(str(error), "error")
+    link = html.A("Compare strategies in it", href=f"/compare?scenario={quote(saved)}")
+    name = services().catalog.choice(saved).name
+    return notice([f"“{name}” now has the fitted Paint Shop. ", link], "good")
+
+
+def register_fit_callbacks() -> None:
+    keep_report_shown("fit", _build)
+    callback(
+        Output("fit-message", "children"),
+        Input("fit-keep", "n_clicks"),
+        State("fit-pinned", "data"),
+        prevent_initial_call=True,
+    )(_keep)
