@@ -21,24 +21,25 @@ export class StatusBar {
     this.state = html("b", { class: "state", role: "status" });
     this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "synthetic data" : "Holds synthetic data");
     this.clock = html("b", { class: "clock", title: "The plant's clock at its last event" });
-    this.about = html("span", { class: "note" });
+    this.about = html("span", { class: "note about" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
     const own = (page, text) => html("a", { class: "button", href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
+    const search = new Search(watcher);
     this.hourAgo = html("a", { class: "button", title: "The buffer an hour before the last event" }, "An hour ago");
     this.links = html(
       "div",
       { class: "row push" },
-      new Search(watcher).element,
+      search.element,
       this.hourAgo,
       link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" }),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
       link("/compare", "Compare", "What other strategies would have done with the same cars", { steer: 1 }),
-      own("alarms", "Alarm history"),
+      own("alarms", "Alarms"),
       own("handover", "Handover"),
       watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop"),
     );
-    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links);
+    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result);
   }
 
   draw({ state, age, synthetic }, scene) {
@@ -48,7 +49,7 @@ export class StatusBar {
     if (!scene) return;
     this.hourAgo.href = scene.hourAgo ?? "";
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
-    setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join(" · "));
+    setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join("\n"));
     this.about.title = `${format.count(scene.events, "event")} in the journal`;
   }
 }

@@ -10,7 +10,7 @@ import { Outlook } from "./outlook.js";
 import { ShiftKpis } from "./shift.js";
 
 const GLIDE = 700;
-const BUFFER_ALONE = { paintShop: false, carsOut: 0 };
+const BUFFER_ALONE = { paintShop: false, carsOut: 1 };
 const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
 
 export class Board {

@@ -9,7 +9,7 @@ export class Search {
     const oninput = () => this.input.value || this.#close();
     this.input = html("input", { type: "search", placeholder: "Find a car", "aria-label": label, oninput });
     this.result = html("p", { class: "notice found", role: "status", hidden: true });
-    this.element = html("form", { class: "search", onsubmit: (event) => this.#find(event) }, this.input, this.result);
+    this.element = html("form", { class: "search", onsubmit: (event) => this.#find(event) }, this.input);
   }
 
   async #find(event) {

@@ -16,6 +16,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 
+from tests.live.plants import order
 from tests.serving import Server
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.live.feed.feeder import Feeder, FeedStoppedError
@@ -26,6 +27,8 @@ from twin.simulation.engine import run_scenario
 
 ENQUEUES = 2_000
 DASHBOARDS = 20
+DOWNLOADS = 40
+BACKLOG = 5_000  # events in a list
 YEAR = DemoSettings(days=365)
 _POLL_SECONDS = 0.3  # as in assets/live/watcher.js
 _COMPARED = ("fifo", "none", "last-k", "recency", "recency-popularity", "popularity")
@@ -99,11 +102,72 @@ def _compare(port, stop):
     return finished
 
 
+def _download(port, stop):
+    """Reports that no cache has seen, one after another."""
+    finished = 0
+    with _connect(port) as connection:
+        while not stop.is_set():
+            file, rate = random.choice(("all.xlsx", "all.html")), random.uniform(0.05, 0.15)
+            query = urlencode({"strategy": ("fifo", "last-k"), "repaint": rate}, doseq=True)
+            connection.request("GET", f"/_twin/download/compare/{file}?{query}")
+            response = connection.getresponse()
+            content = response.read()
+            assert response.status in (200, 503), content[:200]
+            finished += response.status == 200
+    return finished
+
+
+def _send_backlog(port, stop, results):
+    """The demo's log, in long lists and with no pause."""
+    log, waiting, lists = run_scenario(generate(), Strategy("fifo")).as_scenario(), [], []
+
+    def collect(route, body=None):
+        if body is None:
+            return (200, {"lanes": []}) if route == "state" else (404, {})
+        waiting.append(body)
+        return 200, {"warnings": [], "events": len(waiting)}
+
+    Feeder(log, collect, 0, lambda _: None).play()
+    with _connect(port) as connection:
+        for first in range(0, len(waiting) - BACKLOG, BACKLOG):
+            began = time.perf_counter()
+            assert (
+                _request(connection, "/api/v1/events", waiting[first : first + BACKLOG])[0] == 200
+            )
+            lists.append(time.perf_counter() - began)
+    results.put(lists)
+    stop.set()
+
+
+def report_backlog(strategy=DEFAULT_STRATEGY):
+    question = {"time": "2024-05-06T06:00", "car_id": "new", "order": order(-1)}
+    stop, results, times = multiprocessing.Event(), multiprocessing.Queue(), []
+    with (
+        tempfile.TemporaryDirectory() as data,
+        Server(data, "--plant", "demo", "--strategy", strategy) as server,
+        _connect(server.port) as connection,
+    ):
+        sender = multiprocessing.Process(target=_send_backlog, args=(server.port, stop, results))
+        sender.start()
+        while sender.is_alive() and not _request(connection, "/api/v1/state")[1]["events"]:
+            time.sleep(0.05)
+        while sender.is_alive() and not stop.wait(0.01):
+            began = time.perf_counter()
+            assert _request(connection, "/api/v1/enqueue", question)[0] == 200
+            times.append(1000 * (time.perf_counter() - began))
+        seconds = np.median(results.get(timeout=1))
+    median, p99, slowest = np.percentile(times, (50, 99, 100))
+    print(f"{strategy}, beside lists of {BACKLOG:,} events, which take {seconds:.1f} s each")
+    print(f"  enqueue  median {median:5.2f} ms, p99 {p99:5.2f} ms, slowest {slowest:.0f} ms")
+
+
 def _make_load(port, stop, results):
-    with ThreadPoolExecutor(DASHBOARDS + 1) as threads:
+    with ThreadPoolExecutor(DASHBOARDS + DOWNLOADS + 1) as threads:
         runs = threads.submit(_compare, port, stop)
         watchers = [threads.submit(_watch, port, stop) for _ in range(DASHBOARDS)]
-        results.put((sum(each.result() for each in watchers), runs.result()))
+        loads = [threads.submit(_download, port, stop) for _ in range(DOWNLOADS)]
+        scenes, files = (sum(each.result() for each in some) for some in (watchers, loads))
+        results.put((scenes, runs.result(), files))
 
 
 def measure_latency(strategy, loaded):
@@ -111,6 +175,7 @@ def measure_latency(strategy, loaded):
         tempfile.TemporaryDirectory() as data,
         Server(data, "--plant", "demo", "--strategy", strategy) as server,
     ):
+        server.page("/live")  # the dashboard has started
         if not loaded:
             return _time_requests(server.port), None
         stop, results = multiprocessing.Event(), multiprocessing.Queue()
@@ -155,12 +220,13 @@ def seconds_to_first_answer(data, *options):
 
 
 def report_latency(strategy=DEFAULT_STRATEGY):
-    for loaded, target in ((False, 10), (True, 50)):
+    for loaded, target in ((False, 10), (True, 25)):
         times, load = measure_latency(strategy, loaded)
         beside = "alone"
         if load:
             beside = (
-                f"beside {DASHBOARDS} dashboards ({load[0]} scenes) and {load[1]} compared runs"
+                f"beside {DASHBOARDS} dashboards ({load[0]} scenes), {load[1]} compared runs "
+                f"and {DOWNLOADS} downloads at a time ({load[2]} files)"
             )
         print(f"{strategy}, {beside}; target for enqueue: p99 under {target} ms")
         for route in ("enqueue", "dequeue", "events", "health"):
@@ -186,6 +252,7 @@ def report_restart():
 
 def main(strategy=DEFAULT_STRATEGY):
     report_latency(strategy)
+    report_backlog(strategy)
     report_restart()
 
 

@@ -103,6 +103,55 @@ def test_the_simulated_feed_is_labeled_fits_the_screen_and_stays_apart(browser, 
         chromium.resize(browser.driver, 820, 1100)
         assert browser.driver.execute_script(overflow)[0] <= 820
         assert api(server, "state")["events"] == 0
+        browser.driver.find_element("link text", "An hour ago").click()
+        browser.wait_for_element(".transport .counter")
+        browser.driver.find_element("link text", "Live").click()
+        browser.wait_for_text_to_equal(".state", "● Simulated")
         browser.find_element("[name=stop]").click()
         browser.wait_for_text_to_equal(".connect h1", "No plant is connected")
+        browser.driver.get("about:blank")
+
+
+def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
+    with plant() as server:
+        early = [enter(1, color="blue"), leave(1)]
+        cars = [enter(number, number % 3 + 1, minutes=480) for number in range(2, 8)]
+        api(server, "events", [*early, *cars])
+        browser.driver.get(server.url + "/live")
+        browser.wait_for_text_to_equal(".alarm.calm", "✓ No alarms")
+        browser.wait_for_contains_text(".outlook", "5 hits coming")
+        browser.find_element('[data-lane="2"] .switch').click()
+        confirm(browser, reason="<i>chain</i>", operator="late shift")
+        browser.wait_for_text_to_equal(".alarm.calm", "No alarms, but 1 lane closed to entry")
+        assert "<i>chain</i> by late shift since Mon 6 May" in browser.find_element(".holds").text
+
+        browser.find_element(".search input").send_keys("c5" + Keys.ENTER)
+        browser.wait_for_contains_text(".found", "Car C5 is in lane 3, behind 1 car")
+        browser.find_element("[name=remove]").click()
+        confirm(browser, reason="scrapped")
+        browser.wait_for_no_elements("[data-car=C5]")
+
+        api(server, "events", [leave(2, 481), leave(3, 482), enter(8, minutes=483)])
+        api(server, "events", [{"x" * 50: 1} | leave(4)])
+        browser.wait_for_element("[data-alarm=hit] [name=acknowledge]").click()
+        confirm(browser)
+        browser.wait_for_contains_text("[data-alarm=hit].seen", "late shift")
+        browser.wait_for_element("[data-alarm=rejected]")
+        chromium.resize(browser.driver, 390, 800)
+        cut_off = """return [...document.querySelectorAll("html, .alarm, .alarm *")]
+            .filter((each) => each.scrollWidth > each.clientWidth + 1).length"""
+        assert browser.driver.execute_script(cut_off) == 0
+        chromium.resize(browser.driver, 1366, 768)
+        browser.find_element("[data-alarm=hit] a").click()
+        browser.wait_for_contains_text(".transport .counter", "event 12 of 13")
+
+        browser.driver.get(server.url + "/live/handover")
+        browser.wait_for_element("[name=note]").click()
+        confirm(browser, reason="Mind <b>lane 2</b>")
+        browser.wait_for_contains_text("blockquote", "Mind <b>lane 2</b>")
+        sheet = browser.find_element(".handover").text
+        for part in ("14:00 to 22:00", "Mon 6 May 06:00", "Lane 2 closed", "O3 broke", "C4"):
+            assert part in sheet
+        browser.driver.get(server.url + "/live/alarms")
+        browser.wait_for_contains_text(".logbook table", "by late shift")
         browser.driver.get("about:blank")

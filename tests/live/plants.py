@@ -37,15 +37,21 @@ def leave(number, minutes=0, **fields):
     return event("leave", minutes, car_id=f"C{number}", **fields)
 
 
+def snapshot_of(*lanes, minutes=0):
+    """Each lane is a list of numbers, of a car and its own order."""
+    cars = [[{"car_id": f"C{n}", "order": order(n)} for n in lane] for lane in lanes]
+    return event("snapshot", minutes, lanes=[{"lane": n, "cars": c} for n, c in enumerate(cars, 1)])
+
+
 def lanes_of(*lanes):
     return Plant.parse({"body_buffer": {"lanes": lanes}})
 
 
 class Api:
-    def __init__(self, folder, settings=None, constraints=(), strategy=None):
+    def __init__(self, folder, settings=None, constraints=(), strategy=None, mends=False):
         self.folder = folder
         self.plant = LivePlant(
-            folder, settings or lanes_of(3, 3), constraints, strategy or Strategy()
+            folder, settings or lanes_of(3, 3), constraints, strategy or Strategy(), mends
         )
         self.plant.start()
         app = Flask(__name__)

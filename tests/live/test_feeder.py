@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.builders import START, exits_of, order, random_scenario, scenario_of
@@ -10,7 +11,7 @@ from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
 from twin.live.journal_scenario import journal_scenario
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LOCK, MOVE, NONE, event_log
+from twin.plant.events import ENTER, LEAVE, LOCK, MOVE, NONE, event_log
 from twin.simulation.engine import run_scenario
 
 
@@ -74,3 +75,31 @@ def test_what_cannot_be_fed_is_named():
     for url in ("localhost:8050", "http://", "http://localhost:port"):
         with pytest.raises(InputError, match="not an address"):
             HttpClient(url, None, 0, print)
+
+
+def test_with_all_lanes_locked_cars_leave_one_a_takt_and_the_feed_goes_on(start):
+    scenario = scenario_of([order(number) for number in range(20)], lanes=(5, 5), fill=8)
+    api = start(scenario.plant)
+    api.feed(scenario, events=11)
+    for lane in (1, 2):
+        api.plant.operate("lock", lane=lane)
+    api.feed(scenario, events=17)
+
+    def open_a_lane_once_held_up(text):
+        if "no car can move" in text:
+            api.plant.operate("unlock", lane=1)
+
+    Feeder(scenario, direct_client(api.plant), 0, open_a_lane_once_held_up).play()
+    moves = api.plant.view().movements
+    exits = [step.time for step in moves if step.kind == LEAVE]
+    assert (len(exits), min(np.diff(exits))) == (20, 90_000)
+    assert min(np.diff([step.time for step in moves])) == 0
+
+
+def test_a_feed_goes_on_when_an_operator_removes_one_of_its_cars(start):
+    scenario = scenario_of([order(number) for number in range(12)], fill=4)
+    api = start(scenario.plant)
+    api.feed(scenario, events=7)
+    api.plant.operate("remove", car_id=max(api.cars(), key=len)[0])
+    api.feed(scenario)
+    assert (api.cars(), api.state()["events"]) == ([[], []], 24)

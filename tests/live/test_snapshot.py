@@ -76,3 +76,19 @@ def test_any_snapshot_is_reached_survives_a_restart_and_can_be_replayed(start, s
     assert start(lanes_of(*capacities)).state() == state
     recorded, other = (run_scenario(scenario, Strategy(name)) for name in ("recorded", "last-k"))
     assert recorded.exits["car"].tolist() == other.exits["car"].tolist()
+
+
+def test_the_largest_buffer_takes_a_snapshot_with_new_orders_when_it_is_full(start):
+    settings = lanes_of(500, 500)
+    api = start(settings)
+    api.send(snapshot([car(n) for n in range(1, 501)], [car(n) for n in range(501, 1001)]))
+    api.send(event("block", car_id="C1000"))
+    before, lanes = api.cars(), [[car(n) for n in range(f, f + 500)] for f in (1, 501)]
+    lanes[0][0], lanes[1][7] = car(1, holding=2000), car(508, color="blue")
+    api.send(snapshot(*lanes, minutes=9))
+    state = api.state()["lanes"]
+    assert (api.cars(), state[0]["cars"][0]["order_id"]) == (before, "O2000")
+    assert state[1]["cars"][-1] == {"car_id": "C1000", "order_id": "O1000", "blocked": True}
+    assert len({each.entered_at for each in api.plant.view().cars}) == 1
+    assert run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded")).stopped is None
+    assert start(settings).state()["lanes"] == state

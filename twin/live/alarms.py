@@ -60,7 +60,8 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
         detail = f"No event for {spoken(now - pulse.heard.received)}: this picture is not live."
         yield Alarm("quiet", "critical", "Feed is quiet", detail)
     if (last := pulse.rejection) and now - last.received < _REJECTIONS_SHOWN_SECONDS:
-        detail = f"Last one {spoken(now - last.received)} ago: {last.cause}"
+        age = now - last.received
+        detail = f"Last one {spoken(age)} ago: {last.cause}" if age >= 2 else last.cause
         news = round(last.received * clock.SECOND)
         yield Alarm("rejected", "critical", "Events rejected", detail, news=news)
 

@@ -61,15 +61,18 @@ def _sheet(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
         _heading(view, source, shifts),
         _notes(notes, source, shift),
         _kpis(shifts, running=view.time < shift.end),
-        card("Open locks and blocks", _holds(view), note=as_of),
-        card("The oldest cars", _oldest_cars(view), note=as_of),
+        blocks.grid(
+            card("Open locks and blocks", _holds(view), note=as_of),
+            card("The oldest cars", _oldest_cars(view), note=as_of),
+        ),
         _alarms(alarms, source),
         name="logbook handover",
     )
 
 
 def _heading(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
-    shift, end = shifts[0], clock.to_datetime(shifts[0].end)
+    shift = shifts[0]
+    start, end = clock.to_datetime(shift.start), clock.to_datetime(shift.end)
     links = [("Back to live", live_link(source))]
     if view.time >= shift.end:
         links.insert(0, ("Running shift", live_link(source, "/handover")))
@@ -79,7 +82,7 @@ def _heading(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
     printing = html.Button("Print", name="print", className="primary")
     return html.Div(
         [
-            html.H1(f"Handover: {day_and_minute(shift.start)} to {end:%H:%M}, {end.year}"),
+            html.H1(f"Handover: {start:%a} {start.day} {start:%b %Y, %H:%M} to {end:%H:%M}"),
             badge("Synthetic data", "warning") if view.plant.status().synthetic else None,
             html.Div([*buttons, printing], className="row push screen-only"),
         ],
@@ -174,7 +177,10 @@ def _alarms(alarms: list[RaisedAlarm], source: str) -> html.Section:
     kinds: dict[str, list[RaisedAlarm]] = {}
     for alarm in alarms:
         kinds.setdefault(alarm.key, []).append(alarm)
-    tally = "; ".join(f"{same[-1].title}: {counted(len(same), 'time')}" for same in kinds.values())
+    tally = "; ".join(
+        f"{same[-1].title.lstrip('0123456789, ').capitalize()}: {counted(len(same), 'time')}"
+        for same in kinds.values()
+    )
     more = None
     if rest := len(alarms) - len(listed):
         more = html.A(f"{rest} more in the alarm history", href=live_link(source, "/alarms"))

@@ -15,8 +15,9 @@ def whereabouts(view: PlantView, source: str, typed: str) -> Json:
     buffer, name = view.buffer, typed.strip().casefold()
     if not name:
         return {"text": "Type the id of a car or an order."}
-    ids = [(buffer.cars[car.row].car_id, car) for car in view.cars]
-    ids += [(buffer.orders[car.order].order_id, car) for car in view.cars]
+    cars = {buffer.cars[car.row].car_id: car for car in view.cars}
+    orders = {buffer.orders[car.order].order_id: car for car in view.cars}
+    ids = (*cars.items(), *orders.items())
     if car := next((car for its, car in ids if its.casefold() == name), None):
         return _inside(view, car)
     with view.plant.logbook() as journal:
@@ -28,11 +29,11 @@ def whereabouts(view: PlantView, source: str, typed: str) -> Json:
             f"with order {trace.order_id}."
         )
         return {"text": text, "link": moment_link(source, trace.step)}
-    endings = {car: its for its, car in reversed(ids) if its.casefold().endswith(name)}
+    endings = [its for its in cars if its.casefold().endswith(name)]
     if len(endings) == 1:
-        return _inside(view, *endings)
+        return _inside(view, cars[endings[0]])
     if endings:
-        return {"text": f"Several ids end like that: {listed(sorted(endings.values()))}."}
+        return {"text": f"Several ids end like that: {listed(sorted(endings))}."}
     return {"text": "The journal has no car or order with that id."}
 
 
