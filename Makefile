@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check bench setup browser
+.PHONY: run test check bench setup browser servers
 
 run: setup
 	$(BIN)/python -m twin serve --open
 
-test: setup browser
+test: setup browser servers
 	$(BIN)/python -m pytest
 
 check: setup node_modules/installed
@@ -33,3 +33,6 @@ node_modules/installed: package.json
 
 browser:
 	@sh tests/browser/install.sh
+
+servers:
+	@sh tests/live/install.sh
