@@ -75,12 +75,10 @@ def verdict_badge(verdict: str) -> html.Span:
 
 
 def _cell(score: Score) -> html.Div:
-    interval = ""
+    interval, kpi, digits = "", score.kpi, max(score.kpi.digits, 1)
     if score.difference:
         low, high = (
-            f"{round(bound * score.kpi.scale, score.kpi.digits + 1) + 0:+,.{max(score.kpi.digits, 1)}f}".replace(
-                "-", "−"
-            )
+            f"{round(bound * kpi.scale, kpi.digits + 1) + 0:+,.{digits}f}".replace("-", "−")
             for bound in (score.difference.low, score.difference.high)
         )
         interval = f"{low} to {high} per {score.paired_by}"
