@@ -7,13 +7,13 @@ const REFUSAL_SHOWN = 8000;
 
 // For each action: its title, what it means, its button, and the label of its reason if it needs one.
 const WORDS = {
-  lock: ({ lane }) => [
-    `Close lane ${lane} to entry`,
+  lock: ({ name }) => [
+    `Close lane ${name} to entry`,
     "No car is sent into it. Its cars still leave.",
     "Close to entry",
     "Reason",
   ],
-  unlock: ({ lane }) => [`Open lane ${lane}`, "Cars can be sent into it again.", "Open"],
+  unlock: ({ name }) => [`Open lane ${name}`, "Cars can be sent into it again.", "Open"],
   block: ({ car_id }) => [`Block car ${car_id}`, "It cannot leave, and holds up those behind it.", "Block", "Reason"],
   unblock: ({ car_id }) => [`Release car ${car_id}`, "It can leave again.", "Release"],
   remove: ({ car_id }) => [

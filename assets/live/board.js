@@ -109,7 +109,8 @@ export class Board {
   }
 
   #label(number, locked) {
-    setText(this.switches[number].firstChild, locked ? `Lane ${number + 1} is closed to entry. Open it` : `Close lane ${number + 1} to entry`);
+    const name = this.scene.plant.laneNames[number];
+    setText(this.switches[number].firstChild, locked ? `Lane ${name} is closed to entry. Open it` : `Close lane ${name} to entry`);
   }
 
   #carButtons({ carId, blocked }) {

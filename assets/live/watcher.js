@@ -38,7 +38,7 @@ export class Watcher {
 
   /** Resolves to whether the server did it. If not, the page says why. */
   act(action, target) {
-    return this.actions.perform(action, target);
+    return this.actions.perform(action, { ...target, name: this.scene?.plant.laneNames[target?.lane - 1] });
   }
 
   showCar(key) {

@@ -8,12 +8,14 @@ const LOOP_SPACING = 0.1;
 export function sceneAt(overview, chunk, position) {
   const step = position - chunk.start;
   const { lanes, entries, swap } = lanesAfter(overview.eventNames, chunk, step);
-  const car = (row, order, more) => ({ ...chunk.rows[row], order: chunk.rows[order].order, ...more });
+  // An entry is told on the clock as it is set now, or was at the exit, so that stays are true across daylight saving.
+  const entry = ({ enteredAt, clockSet }, now) => (enteredAt == null ? null : enteredAt + now - clockSet);
+  const car = (row, order, more, clockSet = chunk.clockSet[step]) => ({ ...chunk.rows[row], enteredAt: entry(chunk.rows[row], clockSet), order: chunk.rows[order].order, ...more });
   const filled = (some) => some.map(({ locked, cars }) => ({ locked, cars: cars.map(([row, order, blocked]) => car(row, order, { blocked })) }));
   const past = (exits, count) =>
     exits
       .filter((exit) => exit.place < count)
-      .map((exit) => (exit.view ??= { ...exit, car: car(exit.car, exit.order, { leftAt: exit.time, broken: exit.broken }) }))
+      .map((exit) => (exit.view ??= { ...exit, car: car(exit.car, exit.order, { leftAt: exit.time, broken: exit.broken }, exit.clockSet) }))
       .reverse();
   const kpis = (sides, index) => sides.map((side) => Object.fromEntries(Object.entries(side).map(([key, values]) => [key, values[index]])));
   const [beat, time] = [chunk.beats[step], chunk.times[step]];

@@ -11,6 +11,7 @@ from twin.control.strategies import Strategy
 from twin.live.alarms import find_alarms
 from twin.live.journal_scenario import journal_scenario
 from twin.live.shift import measure_shift
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
 from twin.simulation.engine import run_scenario
 
 
@@ -79,6 +80,8 @@ def test_a_car_whose_entry_was_lost_stays_out_of_the_kpis(api):
     shift = measure_shift(api.plant.view())
     assert (shift.entering["cars"], shift.leaving["cars"]) == (1, 1)
     assert rows(api, "SELECT kind FROM inferences") == [("lost entry",), ("doubled event",)]
+    api.send(enter(2), enter(3), leave(3))
+    assert journal_scenario(api.plant, "live").inferred.tolist() == [0, ENTRY_LOST, EXIT_LOST, 0]
 
 
 def test_a_sequence_number_that_comes_again_shows_its_order_gone(api):

@@ -1,12 +1,23 @@
 """Events out of order, and the two nights in which the clock is changed."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from tests.live.plants import enter, leave, snapshot_of
+from twin.analysis.result import Measured
+from twin.analysis.trends import Trends
+from twin.control.strategies import Strategy
 from twin.dashboard.pages.live.scene import live_scene
+from twin.dashboard.player.playback import Playback
+from twin.files.read.scenario import read_scenario
+from twin.files.write.export import scenario_workbook, scenario_zip
 from twin.live.alarms import find_alarms
+from twin.live.journal_scenario import journal_scenario
 from twin.plant import clock
+from twin.plant.clock_changes import set_forward, told_by_offsets
 from twin.plant.settings import Plant
+from twin.simulation.engine import run_scenario
 
 BERLIN = "Europe/Berlin"
 STAYS = [  # a time zone, an entry, and a later event
@@ -33,6 +44,38 @@ def test_a_stay_across_a_change_of_the_clock_is_true(start, zone, entry, later, 
     inside, gone = scene["lanes"][0]["cars"][0], scene["gone"][0]["car"]
     stays = scene["time"] - inside["enteredAt"], gone["leftAt"] - gone["enteredAt"]
     assert stays == (minutes * clock.MINUTE,) * 2
+    assert dwell_minutes(journal_scenario(plant, "live")) == {minutes}
+
+
+def dwell_minutes(scenario, strategy="recorded", **options):
+    """In the trends and on the player's cards."""
+    measured = Measured(run_scenario(scenario, Strategy(strategy), **options))
+    chunk = Playback(measured).chunk(0)
+    exit, car = chunk["exits"][0], chunk["rows"][chunk["exits"][0]["car"]]
+    card = exit["time"] - exit["clockSet"] - car["enteredAt"] + car["clockSet"]
+    return {round(60 * Trends(measured)._buffer_use("day")["dwell_max"].max()), card / clock.MINUTE}
+
+
+@pytest.mark.parametrize(("zone", "entry", "later", "minutes"), STAYS)
+def test_a_logs_dwell_times_are_true_also_once_it_is_stored(tmp_path, zone, entry, later, minutes):
+    (tmp_path / "orders.csv").write_text("order_id,car_id,color\nO1,C1,red\n")
+    (tmp_path / "plant.toml").write_text(f'timezone = "{zone}"' if zone else "shifts = ['06:00']")
+    (tmp_path / "events.csv").write_text(
+        f"time,event,car_id,lane\n{entry},enter,C1,1\n{later},leave,C1,1\n"
+    )
+    scenario = read_scenario(tmp_path)
+    (tmp_path / "stored.zip").write_bytes(scenario_zip(scenario))
+    (tmp_path / "stored.xlsx").write_bytes(scenario_workbook(scenario))
+    for each in (scenario, *map(read_scenario, tmp_path.glob("stored.*"))):
+        assert dwell_minutes(each) == dwell_minutes(each, "last-k", steer=True) == {minutes}
+
+
+@pytest.mark.parametrize("knows_offsets", [True, False])
+def test_a_year_of_movements_one_a_takt_is_one_a_takt_apart(knows_offsets):
+    instants = pd.date_range("2024-01-01", "2025-01-01", freq="90s", tz="UTC", unit="ms")
+    times = instants.tz_convert(BERLIN).tz_localize(None).asi8
+    told = told_by_offsets(times, times - instants.asi8) if knows_offsets else ()
+    assert set(np.diff(times - set_forward(times, told, BERLIN))) == {90_000}
 
 
 def test_the_clock_runs_on_through_a_change_while_the_line_stands(start):

@@ -109,7 +109,7 @@ class Trends:
 
     def _buffer_use(self, period: Period) -> pd.DataFrame:
         run, exits, left = self.measured.run, self.groups("leaving", period), self.measured.exits
-        dwell = np.maximum(left["time"] - run.entered_at[left["car"]], 0) / clock.HOUR
+        dwell = run.stays(run.counted(LEAVE)) / clock.HOUR
         is_timed = ~run.scenario.is_inferred(left["car"])
         exits = {key: cars[is_timed[cars]] for key, cars in exits.items() if is_timed[cars].any()}
         kinds = run.log["kind"]

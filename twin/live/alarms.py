@@ -95,12 +95,13 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
     hours = settings.alarms.longest_wait_hours
     old = list(takewhile(lambda car: view.waited(car, now) > hours * clock.HOUR, view.cars))
     if old:
+        lane = buffer.lane_name(old[0].lane)
         waited = spoken(view.waited(old[0], now) / clock.SECOND)
         yield Alarm(
             "waiting",
             "warning",
             f"{counted(len(old), 'car')} waiting over {hours:g} h",
-            f"Car {buffer.cars[old[0].row].car_id} in lane {old[0].lane + 1} has waited {waited}.",
+            f"Car {buffer.cars[old[0].row].car_id} in lane {lane} has waited {waited}.",
             tuple(car.row for car in old),
             news=max(car.row for car in old),
         )
@@ -108,12 +109,12 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
     late = [car for car in view.cars if buffer.orders[car.order].due_date < today]
     if late:
         late.sort(key=lambda car: buffer.orders[car.order].due_date)
-        order = buffer.orders[late[0].order]
+        order, lane = buffer.orders[late[0].order], buffer.lane_name(late[0].lane)
         yield Alarm(
             "overdue",
             "warning",
             f"{counted(len(late), 'order')} past due",
-            f"Order {order.order_id} in lane {late[0].lane + 1} was due on {order.due_date}.",
+            f"Order {order.order_id} in lane {lane} was due on {order.due_date}.",
             tuple(car.row for car in late),
             news=max(car.order for car in late),
         )

@@ -10,12 +10,7 @@ class StandingHold(NamedTuple):
     lane: int  # from 0
     car_id: str | None  # of a block
     hold: Hold
-
-    @property
-    def title(self) -> str:
-        if self.car_id is None:
-            return f"Lane {self.lane + 1} closed to entry"
-        return f"Car {self.car_id} blocked in lane {self.lane + 1}"
+    title: str
 
 
 def standing_holds(view: PlantView) -> list[StandingHold]:
@@ -28,5 +23,13 @@ def standing_holds(view: PlantView) -> list[StandingHold]:
                 found.append((number, None, journal.lock(number, until)))
             for car in (car for car in lane.cars if car.blocked):
                 found.append((number, buffer.cars[car.row].car_id, journal.block(car.row, until)))
-    holds = [StandingHold(lane, car_id, hold) for lane, car_id, hold in found if hold]
+    holds = [
+        StandingHold(lane, car_id, hold, _title(buffer.lane_name(lane), car_id))
+        for lane, car_id, hold in found
+        if hold
+    ]
     return sorted(holds, key=lambda each: each.hold.moment.time)
+
+
+def _title(lane: str, car_id: str | None) -> str:
+    return f"Car {car_id} blocked in lane {lane}" if car_id else f"Lane {lane} closed to entry"

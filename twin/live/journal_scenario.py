@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from twin.live.plant_view import WatchedPlant
+from twin.plant.clock_changes import told_by_offsets
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER
 from twin.plant.limits import MAX_ORDERS, check_limit
-from twin.plant.scenario import Scenario
+from twin.plant.mending import LOST_ENTRY, LOST_EXIT
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, Scenario
 from twin.plant.settings import Plant
 from twin.tables.report import counted
 
@@ -26,12 +28,16 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
             raise InputError("no car has entered the live plant yet, so there is nothing to replay")
         check_limit(entries, MAX_ORDERS, "orders")
         orders, deepest = journal.table(0, entries), journal.deepest()
-        inferences = journal.inferences(events)
+        inferences, offsets = journal.inferred(events), journal.offsets(events)
     notes = [f"The first {events:,} events of the journal, with today's constraints."]
     if inferences:
-        notes.append(f"Lost events were mended by {counted(inferences, 'inference')}.")
+        notes.append(f"Lost events were mended by {counted(len(inferences), 'inference')}.")
     orders = replace(orders, arrival=log["time"][log["kind"] == ENTER])
     settings = _wide_enough(plant.settings, deepest, notes)
+    flags = np.zeros(entries, np.int8)
+    for _, kind, _, row in inferences:
+        if row is not None:
+            flags[row] |= {LOST_ENTRY: ENTRY_LOST, LOST_EXIT: EXIT_LOST}.get(kind, 0)
     return Scenario(
         name,
         orders,
@@ -40,6 +46,9 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         log,
         synthetic=status.synthetic,
         notes=tuple(notes),
+        inferred=flags if flags.any() else None,
+        inferences=tuple(f"event {name}: {kind}: {cause}" for name, kind, cause, _ in inferences),
+        clock_changes=told_by_offsets(offsets["time"], offsets["offset"]),
     )
 
 

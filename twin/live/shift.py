@@ -72,7 +72,8 @@ def _since(
     view: PlantView, movements: Sequence[Step], kind: int, start: int
 ) -> tuple[list[Step], Stream, int]:
     """The movements of one kind, their stream, and the position of the shift's first."""
-    steps = [step for step in movements if step.kind == kind and _has_known_order(step)]
+    unknown = {step.car for step in movements if not _has_known_order(step)}
+    steps = [step for step in movements if step.kind == kind and step.car not in unknown]
     first = _first_since(steps, start)
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]

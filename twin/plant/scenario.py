@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from twin.plant import clock
+from twin.plant.clock_changes import ClockChange
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import EventRecord
@@ -47,6 +48,8 @@ class Scenario:
     """For each car, what the log did not record: STARTED_INSIDE, ENTRY_LOST, EXIT_LOST or 0."""
     inferences: tuple[str, ...] = ()
     """What mending the log inferred, each with its row and cause."""
+    clock_changes: tuple[ClockChange, ...] = ()
+    """Those that the log's offsets tell of. The plant's time zone tells of the rest."""
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")
@@ -117,6 +120,8 @@ class Scenario:
             [orders.order_id.tolist(), orders.car_id.tolist(), *(each.names for each in labels)],
             [self.constraints, self.plant.model_dump_json(), self.events is None, self.stops],
         )
+        if self.clock_changes:
+            arrays.append(np.array(self.clock_changes))
         digest = hashlib.sha256(repr(texts).encode())
         for array in arrays:
             digest.update(np.ascontiguousarray(array, np.int64).tobytes())

@@ -9,6 +9,7 @@ import numpy as np
 
 from twin.control.strategies import Strategy
 from twin.plant.body_buffer import BodyBuffer
+from twin.plant.clock_changes import set_forward
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE
 from twin.plant.lane_buffer import LaneBuffer
@@ -52,6 +53,27 @@ class Run:
         times = np.zeros(len(self.scenario.orders), np.int64)
         times[self.entries["car"]] = self.entries["time"]
         return times
+
+    @cached_property
+    def clock_set(self) -> Array:
+        """For each event, by how much the clock has been put forward since the first."""
+        scenario = self.scenario
+        is_real = scenario.events is not None or scenario.orders.arrival is not None
+        timezone = scenario.plant.timezone if is_real else None
+        return set_forward(self.log["time"], scenario.clock_changes, timezone)
+
+    @cached_property
+    def clock_set_at_entry(self) -> Array:
+        """For each car's row."""
+        values = np.zeros(len(self.scenario.orders), np.int64)
+        values[self.entries["car"]] = self.clock_set[self.log["kind"] == ENTER]
+        return values
+
+    def stays(self, exits: Array) -> Array:
+        """The elapsed time in the buffer, for the exits with these numbers."""
+        times, cars = self.log["time"][exits], self.log["car"][exits]
+        set_meanwhile = self.clock_set[exits] - self.clock_set_at_entry[cars]
+        return np.maximum(times - self.entered_at[cars] - set_meanwhile, 0)
 
     def counted(self, kind: int) -> Array:
         """The numbers of the entries or exits that count in the KPIs: those of known orders."""

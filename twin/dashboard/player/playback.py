@@ -32,6 +32,7 @@ class Playback:
         for each in (run, sequence):
             each.buffer_before(len(each.log))  # sets its milestones now, not at the first jump
         self.downstream = Downstream(measured)
+        self._clock_set_at_exits = run.clock_set[run.counted(LEAVE)]
         self._entry_numbers = np.flatnonzero(run.log["kind"] == ENTER)
         self._assembly_numbers = np.flatnonzero(sequence.log["kind"] == LEAVE)
         leaving = running_kpis(measured.leaving)
@@ -114,6 +115,7 @@ class Playback:
             "lanes": lanes,
             "events": events[["kind", "car", "lane", "order"]].tolist(),
             "times": times,
+            "clockSet": run.clock_set[np.clip(positions - 1, 0, len(run.log) - 1)].tolist(),
             "windows": windows,
             "beats": beats.tolist(),
             "lastColors": last_colors,
@@ -202,6 +204,7 @@ class Playback:
             {
                 "place": place,
                 "time": time,
+                "clockSet": int(self._clock_set_at_exits[place]),
                 "car": car,
                 "order": order,
                 "broken": constraint_numbers(self._measured.leaving.broken[place]),

@@ -1,5 +1,6 @@
 """The events table: a recorded log, put in order and tied to the rows of the orders."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from twin.files.read.log_words import IGNORED, read_kinds, read_lanes
 from twin.files.read.moments import NEVER, read_moments, refuse_midnights
 from twin.files.read.raw_log import MEND, RAW_EVENT, with_starting_cars
 from twin.plant import clock
+from twin.plant.clock_changes import ClockChange, told_by_offsets, told_by_zone
 from twin.plant.compiled import Array
 from twin.plant.errors import Problem
 from twin.plant.events import (
@@ -36,6 +38,8 @@ from twin.tables.report import Report, counted, listed
 from twin.tables.table import Column
 from twin.tables.times_of_day import is_time_of_day
 
+_OFFSET = re.compile(r"[+-]\d\d(:?\d\d)?$")
+
 
 def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario:
     """With its log, its lanes' names and what was inferred. Faults go to the cells' report."""
@@ -57,6 +61,8 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
     if cells.options.mend and CAR_USE not in uses:
         log = without_doubles(log, tell)
     log = _ordered(cells, log, plant)
+    if changes := _clock_changes(cells, log, plant.timezone):
+        scenario = replace(scenario, clock_changes=changes)
     ranks = np.array([ids.first.get(name, 0) for name in cars.values])
     log = with_starting_cars(log, buffer.lanes, ranks)
     _note_starting_cars(cells, log, cars)
@@ -165,14 +171,8 @@ def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
         not len(back) or chosen == "rows" or (cells.table.verbatim and not chosen)
     ):
         return log
-    instants = log["time"]
-    if plant.timezone:  # times with an offset tell their order also where the wall clock steps back
-        again = Cells(cells.table, cells.schema, cells.options, Report())
-        true = _stays(again, "UTC") if is_stays else _rows(again, "UTC")
-        places = np.searchsorted(
-            2 * true["at"] + (true["kind"] != ENTER), 2 * log["at"] + (log["kind"] != ENTER)
-        )
-        instants = true["time"][places]
+    # Times with an offset tell their order also where the wall clock steps back.
+    instants = _instants(cells, log) if plant.timezone else log["time"]
     if is_stays:
         cells.note("each row is one car's stay; its entry and exit were put in time order.")
     if is_stays or chosen == "time":
@@ -190,6 +190,27 @@ def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
             "are taken in the order of the rows. They can be sorted (--log-order time)."
         )
     return ordered
+
+
+def _instants(cells: Cells, log: Array) -> Array:
+    """In UTC, where the times have offsets."""
+    again = Cells(cells.table, cells.schema, cells.options, Report())
+    true = _stays(again, "UTC") if "entry_time" in cells else _rows(again, "UTC")
+    places = np.searchsorted(
+        2 * true["at"] + (true["kind"] != ENTER), 2 * log["at"] + (log["kind"] != ENTER)
+    )
+    return true["time"][places]
+
+
+def _clock_changes(cells: Cells, log: Array, timezone: str | None) -> tuple[ClockChange, ...]:
+    """The times are read a second time only if there can be one."""
+    if timezone:
+        possible = any(told_by_zone(np.append(log["time"], log["time"] + clock.DAY), timezone))
+    else:
+        fields = ("entry_time", "exit_time") if "entry_time" in cells else ("time",)
+        ends = {text[-6:] for field in fields for text in cells[field].values}
+        possible = len({match[0] for match in map(_OFFSET.search, ends) if match}) > 1
+    return told_by_offsets(log["time"], log["time"] - _instants(cells, log)) if possible else ()
 
 
 def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:

@@ -1,16 +1,26 @@
 """scenario.toml: what an export says about itself."""
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from twin.files.read.settings import filled_cells, parse_toml
+from twin.plant.clock_changes import ClockChange
 from twin.plant.errors import InputError, Problem
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 
 FORMAT = 2
 MANIFEST = "scenario.toml"
-LISTED = ("notes", "inferences")
+LISTED = ("notes", "inferences", "clock_changes")
 """In a workbook, each of their items has a row."""
+
+
+def _clock_change(text: str) -> str:
+    try:
+        return str(ClockChange.parse(text))
+    except ValueError:
+        raise ValueError("is not a time and a change, as in 2024-10-27T02:10:00 -60min") from None
 
 
 class Manifest(BaseModel):
@@ -25,6 +35,7 @@ class Manifest(BaseModel):
     """Whether ids or sequence numbers repeat on purpose, as they can in a live journal."""
     notes: tuple[str, ...] = ()
     inferences: tuple[str, ...] = ()
+    clock_changes: tuple[Annotated[str, AfterValidator(_clock_change)], ...] = ()
 
 
 def read_manifest(source: Source) -> Manifest:

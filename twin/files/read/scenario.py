@@ -28,6 +28,7 @@ from twin.files.read.schema import (
 )
 from twin.files.read.settings import PLANT_DEFAULTS, read_plant
 from twin.files.read.stops import read_stops
+from twin.plant.clock_changes import ClockChange
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
 from twin.plant.orders import Orders
@@ -132,6 +133,7 @@ def read_bundle(
         stops=stops,
         inferred=inferred,
         inferences=manifest.inferences if manifest else (),
+        clock_changes=tuple(map(ClockChange.parse, manifest.clock_changes if manifest else ())),
     )
     if events is not None:
         with report.collecting():

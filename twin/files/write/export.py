@@ -119,6 +119,7 @@ def _manifest(scenario: Scenario) -> Manifest:
         repeats=any(len(set(column.tolist())) < len(orders) for column in columns),
         notes=scenario.notes,
         inferences=scenario.inferences,
+        clock_changes=tuple(map(str, scenario.clock_changes)),
     )
 
 

@@ -21,12 +21,14 @@ from twin.live.steps import Advice, Step
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, REMOVE, EventRecord
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.moment import Moment
 from twin.plant.orders import Labels, Order, Orders, split_features
 
 _ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
 _AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
 _RECENT_STEPS = 4_000
+_MOST_STEPS_MENDED = MAX_SLOTS + 4
 
 
 class JournalReader:
@@ -76,6 +78,29 @@ class JournalReader:
 
     def inferences(self, last_event: int) -> int:
         return self._rows("SELECT count(*) FROM inferences WHERE event <= ?", last_event)[0][0]
+
+    def inferred(self, last_event: int) -> list[tuple[str, str, str, int | None]]:
+        """For each inference: its event's id, its kind and cause, and the row of its car."""
+        # The steps of an event lie just before its last one, and are found without an index.
+        return self._rows(
+            "SELECT id, inferences.kind, cause, (SELECT car_row FROM steps JOIN entries "
+            "ON row = car_row WHERE steps.number BETWEEN step - ? AND step AND steps.event = "
+            "inferences.event AND entries.car_id = inferences.car_id ORDER BY steps.number) "
+            "FROM inferences JOIN events ON events.number = event WHERE event <= ? "
+            "ORDER BY inferences.number",
+            _MOST_STEPS_MENDED,
+            last_event,
+        )
+
+    def offsets(self, last_event: int) -> Array:
+        """The time and the offset from UTC of each of the plant's events that has one."""
+        query = (
+            "SELECT time, utc_offset FROM events "
+            "WHERE utc_offset IS NOT NULL AND source != ? AND number <= ? ORDER BY number"
+        )
+        with reporting_failure():
+            rows = self._database.execute(query, (OPERATOR, last_event))
+            return np.fromiter(rows, [("time", "i8"), ("offset", "i8")])
 
     def departures(self, count: int) -> list[str]:
         """The last cars that left or were removed, oldest first."""

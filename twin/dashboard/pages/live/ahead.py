@@ -27,7 +27,7 @@ def _next_exit(view: PlantView) -> Json:
     return {
         "key": reason.car,
         "car": buffer.cars[reason.car].car_id,
-        "lane": buffer.car_at(reason.car).lane + 1,
+        "lane": buffer.lane_name(buffer.car_at(reason.car).lane),
         "order": order.order_id,
         "color": order.color,
         "why": why_exit(buffer, reason),
@@ -41,7 +41,7 @@ def _outlook(view: PlantView) -> Json:
             {
                 "key": step.car,
                 "time": step.time,
-                "lane": step.lane + 1,
+                "lane": view.buffer.lane_name(step.lane),
                 "car": step.car_id,
                 "order": step.details.order_id,
                 "color": step.details.color,

@@ -159,7 +159,7 @@ def _oldest_cars(view: PlantView) -> Any:
             buffer.cars[car.row].car_id + (", blocked" if car.blocked else ""),
             buffer.orders[car.order].order_id,
             buffer.orders[car.order].due_date.isoformat(),
-            car.lane + 1,
+            buffer.lane_name(car.lane),
             spoken(view.waited(car, view.moment) / clock.SECOND),
         ]
         for car in view.cars[:_OLDEST_CARS]

@@ -1,5 +1,6 @@
 """The plant's movements beside what the controller would have done."""
 
+from collections.abc import Callable
 from itertools import islice
 
 from twin.dashboard.player.facts import Json
@@ -11,7 +12,11 @@ _MOVEMENTS_SHOWN = 30
 
 
 def listening(view: PlantView) -> Json:
-    judged = (_line(step, step.advice) for step in reversed(view.movements) if step.advice)
+    judged = (
+        _line(step, step.advice, view.buffer.lane_name)
+        for step in reversed(view.movements)
+        if step.advice
+    )
     return {
         "entries": view.agreement[ENTER]._asdict(),
         "exits": view.agreement[LEAVE]._asdict(),
@@ -19,9 +24,9 @@ def listening(view: PlantView) -> Json:
     }
 
 
-def _line(step: Step, advice: Advice) -> Json:
+def _line(step: Step, advice: Advice, name: Callable[[int], str]) -> Json:
     if step.kind == ENTER:
-        did, instead = f"{step.car_id} into lane {step.lane + 1}", f"lane {advice.lane + 1}"
+        did, instead = f"{step.car_id} into lane {name(step.lane)}", f"lane {name(advice.lane)}"
         in_full = f"Car {did}. The controller chose {instead}."
     else:
         did, same_car = f"{step.car_id} out", advice.car_id == step.car_id
