@@ -2,6 +2,7 @@
 (() => {
   const MOST_BYTES = 200e6; // the server checks it too, but only once all has been sent
   const DATA_FILE = /\.(csv|tsv|txt|toml|xls[xmb]?|ods)$/i;
+  const REREAD = /^(encoding$|constraints\.|events\.(event|lane)$)/;
   const TYPING_PAUSE = 300;
   let serial = 0;
   let typing;
@@ -91,27 +92,22 @@
     if (key === "Enter" && target.matches("input")) row?.querySelector('[data-verb="rename"]')?.click();
   });
 
-  // What was typed lives only in this tab.
-  let typed = false;
-  document.addEventListener("input", ({ target }) => (typed ||= Boolean(target.closest("#data-editor"))));
-  addEventListener("beforeunload", (event) => {
-    if (typed && !page().querySelector("#data-busy.working") && chosen.token) event.preventDefault();
-  });
-
-  /** Asks for a new preview after a pause, and for the constraints if they are now read otherwise. */
-  function edited(token) {
+  /** Asks for a new preview after a pause, and for new forms if the files are now read otherwise. */
+  function edited(token, shown) {
     const before = chosen;
-    chosen = { token };
-    if (!token) typed = false;
-    for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(2).flat()) {
-      if (id.key === "encoding" || id.key.startsWith("constraints.")) chosen[id.key] = value;
+    chosen = { token, shown };
+    dash_clientside.shell.remember({ draft: token });
+    for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(3).flat()) {
+      if (id.kind === "data-role") chosen[`role ${id.key}`] = value;
+      else if (["data-column", "data-option"].includes(id.kind) && REREAD.test(id.key)) chosen[id.key] = value;
     }
-    const same = before.token === token;
+    const same = before.token === token && before.shown === shown;
     const changed = same && Object.keys(chosen).find((key) => key in before && before[key] !== chosen[key]);
-    if (changed) act("reread", changed);
+    if (changed) act(changed.startsWith("role ") ? "roles" : "reread", changed);
     clearTimeout(typing);
     const ask = () => document.getElementById("data-preview") && tell("data-edited", ++serial);
-    if (token) typing = setTimeout(ask, same ? TYPING_PAUSE : 0);
+    if (token) typing = setTimeout(ask, same || !("token" in before) ? TYPING_PAUSE : 0);
+    return dash_clientside.no_update;
   }
 
   function showMessage(message) {

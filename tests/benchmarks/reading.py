@@ -1,4 +1,7 @@
-"""How reading, and the whole `run` command, scale: python -m tests.benchmarks.reading"""
+"""How reading, and the whole `run` command, scale: python -m tests.benchmarks.reading
+
+With the folder of another checkout as its argument, it compares the two on 200,000 rows instead.
+"""
 
 import csv
 import os
@@ -8,9 +11,11 @@ import tempfile
 import time
 from pathlib import Path
 
+from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import write_scenario
 from twin.simulation.built_in.demo import DemoSettings, generate
+from twin.simulation.engine import run_scenario
 
 SIZES = (23_000, 230_000, 1_000_000)
 REPEATS = 3
@@ -43,6 +48,40 @@ def make(folder, cars):
     (Path(folder) / "scenario.toml").unlink()  # a user's files get every check
 
 
+TIMING = """
+import sys, time
+from twin import InputError, load_scenario
+for folder in sys.argv[1:]:
+    times = []
+    for _ in range(1 if "cell" in folder else 4):
+        start = time.process_time()
+        try:
+            load_scenario(folder)
+        except InputError:
+            assert "cell" in folder
+        times.append(time.process_time() - start)
+    print(min(times))
+"""
+
+
+def compare(other):
+    """In processor time, each checkout in a process of its own."""
+    with tempfile.TemporaryDirectory() as scratch:
+        orders, log, cell = (Path(scratch) / name for name in ("orders", "log", "50 MB cell"))
+        write_scenario(generate(DemoSettings(days=200, cars_per_day=1_000)), orders)
+        month = generate(DemoSettings(days=100, cars_per_day=1_000))
+        write_scenario(run_scenario(month, Strategy("fifo")).as_scenario(), log)
+        for folder in (orders, log):
+            for name in ("scenario.toml", "plant.toml"):
+                (folder / name).unlink()
+        cell.mkdir()
+        (cell / "plan.csv").write_text("color,note\nred," + "x" * 50_000_000)
+        command = [sys.executable, "-c", TIMING, orders, log, cell]
+        here, there = (subprocess.check_output(command, cwd=at).split() for at in (".", other))
+        for folder, own, its in zip((orders, log, cell), here, there, strict=True):
+            print(f"{folder.name}: {float(own):.2f} s, {float(own) / float(its):.2f} x the other's")
+
+
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folders = {cars: Path(scratch) / str(cars) for cars in SIZES}
@@ -61,4 +100,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    compare(sys.argv[1]) if sys.argv[1:] else main()

@@ -174,3 +174,42 @@ def test_without_the_token_nothing_stored_changes(browser, tmp_path):
         assert "needs its token" in answer.json()["error"]
     assert store.list() == before
     assert before[0].key == key
+
+
+def test_a_foreign_log_is_given_its_role_mapped_and_mended_across_a_restart(browser, tmp_path):
+    steps = ["E;A;North", "E;B;North", "X;B;North"]
+    files = {"orders.csv": "car_id,color\nA,red\nB,blue"} | {
+        name: "\n".join(
+            ["Wann;Was;car;lane", *(f"2024050606150{n};{s}" for n, s in enumerate(steps))]
+        )
+        for name in ("mes.txt", "next.txt")
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    with Server(tmp_path / "data") as server:
+        page = DataPage(browser, server)
+        page.upload(tmp_path / "orders.csv", tmp_path / "mes.txt")
+        page.shows("#data-preview", "Not read: 'mes.txt'")
+        page.choose("mes.txt", "events")
+        page.shows("#data-preview", "there is no column 'time'")
+        page.choose("events.time", "Wann")
+        page.choose("events.event", "Was")
+        browser.wait_for_element('[data-name="event E"]')
+        page.choose("event E", "enter")
+        page.choose("event X", "leave")
+        page.type("scenario", "Week 19")
+        page.type("lane North", "2")
+        page.shows("#data-preview", "leaves from the middle of lane North")
+        query = browser.driver.current_url.partition("?")[2]
+        browser.driver.get("about:blank")
+    with Server(tmp_path / "data") as server:
+        DataPage(browser, server).shows("#data-list", "Not saved yet: Week 19")
+        browser.driver.get(f"{server.url}/data?{query}")
+        page.press("mend")
+        page.shows("#data-preview", "lost exit: car A left lane North unrecorded")
+        page.press("save")
+        page.shows("#data-message", "Saved “Week 19”")
+        assert "Not saved yet" not in browser.find_element("#data-list").text
+        page.upload(tmp_path / "orders.csv", tmp_path / "next.txt")
+        page.shows("#data-message", "same headers was: 'next.txt'")
+        page.shows("#data-preview", "leaves from the middle of lane North")

@@ -1,8 +1,13 @@
 from dataclasses import replace
+from functools import reduce
 
 from tests.builders import EXAMPLES, random_scenario
 from tests.files.helpers import content
+from twin.files import draft_store
 from twin.files.draft import Draft, Edits
+from twin.files.draft_store import DraftStore, Opened
+from twin.files.mappings import Mappings
+from twin.files.read.options import ReadOptions
 
 FILES = {path.name: path.read_bytes() for path in (EXAMPLES / "replay").glob("*.*")}
 
@@ -49,3 +54,79 @@ def test_a_note_on_the_default_plant_goes_once_the_plant_is_edited():
     assert "No plant.toml" in draft.outcome(edits).scenario.notes[0]
     edits.plant["body_buffer.lanes"] = "2"
     assert "No plant.toml" not in " ".join(draft.outcome(edits).scenario.notes)
+
+
+def days(name, data, cut):
+    header, *rows = data.splitlines(keepends=True)
+    parts = {"30.04": rows[:cut], "01.05": rows[cut:]}
+    return {f"{name} {day}.csv": b"".join([header, *part]) for day, part in parts.items()}
+
+
+def scenario_of(draft, **options):
+    return draft.outcome(Edits(ReadOptions(**options))).scenario
+
+
+def test_daily_files_are_joined_whether_they_come_together_or_one_by_one():
+    daily = days("plan", FILES["orders.csv"], 50) | days("log", FILES["events.csv"], 99)
+    rest = {name: FILES[name] for name in ("plant.toml", "constraints.csv")}
+    together = Draft.of_files(daily | rest)
+    singly = reduce(
+        Draft.joined, (Draft.of_files({n: d}) for n, d in reversed((rest | daily).items()))
+    )
+    for draft in (together, singly):
+        assert content(scenario_of(draft)) == content(scenario_of(Draft.of_files(FILES)))
+    broken = daily["log 01.05.csv"].replace(b",leave,", b",fly,", 1)
+    (problem,) = (
+        together.joined(Draft.of_files({"log 01.05.csv": broken})).outcome(Edits()).problems
+    )
+    assert (problem.file, problem.value) == ("log 01.05.csv", "fly")
+    assert problem.row < 5
+
+
+FOREIGN = FILES["events.csv"].replace(b"time,event,car_id,lane", b"T,Was,Wer,Wo", 1)
+MAPPING = {"events.time": "T", "events.event": "Was", "events.car_id": "Wer", "events.lane": "Wo"}
+
+
+def test_a_file_is_given_a_role_and_the_next_like_it_is_read_the_same_way(tmp_path):
+    rest = Draft.of_files({name: FILES[name] for name in FILES.keys() - {"events.csv"}})
+    draft = rest.joined(Draft.of_files({"x.csv": FOREIGN}))
+    assert (draft.bundle.unused, scenario_of(draft).events) == (["x.csv"], None)
+    draft = draft.with_role("x.csv", "events")
+    assert len(scenario_of(draft, columns=MAPPING).events) == 240
+    Mappings(tmp_path).remember(draft, ReadOptions(MAPPING, mend=True))
+    new, options, files = Mappings(tmp_path).recall(
+        Draft.of_files({"y.txt": FOREIGN}), ReadOptions()
+    )
+    assert (options, files) == (ReadOptions(MAPPING), ["y.txt"])
+    assert len(rest.joined(new).outcome(Edits(options)).scenario.events) == 240
+
+
+def test_a_replaced_file_is_left_out_and_two_claims_are_settled_by_a_role():
+    draft = Draft.of_files(FILES).joined(Draft.of_files({"other.csv": FILES["events.csv"]}))
+    assert draft.bundle.sources["events"].file == "other.csv"
+    assert draft.with_role("events.csv", "events").bundle.sources["events"].file == "events.csv"
+    both = Draft.of_files({"a.csv": b"color\nred", "b.csv": b"color,body\nblue,X"})
+    assert "leave one out" in str(both.outcome(Edits()).problems[0])
+    assert scenario_of(both.with_role("b.csv", "orders")).orders.color.names == ("blue",)
+
+
+def test_one_table_can_be_both_the_orders_and_their_log():
+    draft = Draft.of_files({"a.csv": b"car,color,lane,in,out\nA,red,1,20240506061530,"})
+    assert scenario_of(draft).events is None
+    assert len(scenario_of(draft.with_role("a.csv", "orders+events")).events) == 1
+
+
+def test_a_draft_comes_back_from_the_disk_and_the_oldest_gives_way(tmp_path, monkeypatch):
+    monkeypatch.setattr(draft_store, "MOST_DRAFTS", 2)
+    draft = Draft.of_files(FILES).joined(Draft.of_files({"x.csv": FOREIGN}))
+    draft = draft.with_role("x.csv", "events")
+    edits = replace(forms_of(draft), options=ReadOptions(MAPPING, mend=True))
+    for token in "abc":
+        DraftStore(tmp_path).save(Opened(token * 32, draft, edits, token))
+    store = DraftStore(tmp_path)
+    assert [name for _, name, _ in store.list()] == ["c", "b"]
+    opened = store.load("c" * 32)
+    assert opened.edits == edits
+    assert content(opened.draft.outcome(edits).scenario) == content(draft.outcome(edits).scenario)
+    next((store.folder / ("b" * 32)).glob("*.zip")).write_bytes(b"PK")
+    assert store.load("b" * 32) is store.load("../drafts") is None

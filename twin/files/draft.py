@@ -1,8 +1,10 @@
 """Files on their way to a saved scenario, and what a user has typed over them."""
 
+import secrets
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any, Self
 
 from twin.files.read.bundle import Bundle
@@ -12,6 +14,7 @@ from twin.files.read.manifest import read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.review import formula_doubts
 from twin.files.read.roadef import read_roadef
+from twin.files.read.roles import JOINABLE, headers_of, is_sequel
 from twin.files.read.scenario import bundle_plant, read_bundle
 from twin.files.read.schema import CONSTRAINTS, SCHEMAS
 from twin.files.setting_text import setting_text, setting_value
@@ -23,7 +26,7 @@ from twin.plant.settings import Plant
 from twin.simulation.disorder import disorder
 from twin.tables.numbers import whole_number
 from twin.tables.report import Report
-from twin.tables.table import Table
+from twin.tables.table import Row, Table
 from twin.tables.times import time_parser
 
 Texts = dict[str, str]
@@ -58,25 +61,81 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
+class Upload:
+    """Files that came together."""
+
+    files: Mapping[str, bytes]
+    folder: str = ""
+    limited: bool = True
+    name: str = field(default_factory=lambda: secrets.token_hex(8))
+
+    def bundle(self, roles: Texts) -> Bundle:
+        return Bundle.of(self.files, self.limited, self.folder, roles)
+
+
+@dataclass(frozen=True, eq=False)
 class Draft:
-    bundle: Bundle
-    size: int
-    """Of its files, in bytes."""
+    uploads: tuple[Upload, ...]
+    roles: Texts = field(default_factory=dict)
+    """Those that a user gave, by file; "" leaves one out."""
     key: str | None = None
     """The saved scenario that saving replaces."""
 
     @classmethod
     def of_files(cls, files: Mapping[str, bytes], folder: str = "") -> Self:
-        return cls(Bundle.of(files, folder=folder), sum(map(len, files.values())))
+        return cls((Upload(files, folder),))
 
     @classmethod
     def of_scenario(cls, scenario: Scenario, key: str | None = None) -> Self:
-        files = scenario_files(scenario)
-        return cls(Bundle.of(files, limited=False), sum(map(len, files.values())), key)
+        return cls((Upload(scenario_files(scenario), limited=False),), key=key)
+
+    @cached_property
+    def bundle(self) -> Bundle:
+        """Raises InputError for files that cannot be taken apart."""
+        return reduce(Bundle.joined, (upload.bundle(self.roles) for upload in self.uploads))
+
+    @property
+    def size(self) -> int:
+        return sum(len(data) for upload in self.uploads for data in upload.files.values())
+
+    @cached_property
+    def headers(self) -> dict[str, Row]:
+        """Of each table that is not one of our exports, by file."""
+        tables = (each for each in self.bundle.roles if not (each.is_toml or each.exported))
+        return {source.file: headers_of(source) for source in tables}
 
     def joined(self, other: Self) -> Self:
-        bundle = self.bundle.joined(other.bundle)
-        return replace(self, bundle=bundle, size=self.size + other.size)
+        """A file that a new one replaces is left out, and an upload goes with its last file."""
+        new = {source.file for source in other.bundle.roles}
+        roles = {file: role for file, role in self.roles.items() if role or file not in new}
+        draft = replace(self, uploads=self.uploads + other.uploads, roles=roles | other.roles)
+        present = {source.file for source in draft.bundle.roles}
+        gone = {s.file: "" for s, role in self.bundle.roles.items() if role != "scenario"}
+        roles = draft.roles | {file: "" for file in gone if file not in present}
+        kept = (
+            upload
+            for upload in self.uploads
+            if {source.file for source in upload.bundle(roles).roles} & present - new
+        )
+        return replace(draft, uploads=(*kept, *other.uploads), roles=roles)
+
+    def with_role(self, file: str, role: str) -> Self:
+        """The files that had the role keep it only if this one goes on where they end."""
+        own = self.bundle.roles
+        source = next((each for each in own if each.file == file), None)
+        if source is None:
+            return self
+        roles = {each.file: its for each, its in own.items() if its and its != "scenario"}
+        for name in filter(None, role.split("+")):
+            parts = [each for each in self.bundle.sorting.parts.get(name, []) if each != source]
+            if parts and not (name in JOINABLE and is_sequel(parts, source)):
+                roles |= {each.file: own[each].replace(name, "").strip("+") for each in parts}
+        return replace(self, roles=self.roles | roles | {file: role})
+
+    def without(self, role: str) -> Self:
+        own, parts = self.bundle.roles, self.bundle.sorting.parts.get(role, [])
+        roles = {each.file: own[each].replace(role, "").strip("+") for each in parts}
+        return replace(self, roles=self.roles | roles)
 
     @property
     def title(self) -> str:

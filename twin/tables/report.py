@@ -15,6 +15,7 @@ class Dated(NamedTuple):
     """A column of dates, kept to be held against the others."""
 
     days: Array
+    has_times: bool
     has_short_years: bool
     problem: Callable[[int, str], Problem]
 

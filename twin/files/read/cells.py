@@ -161,7 +161,10 @@ class Cells:
         if len(self.report.problems) == known and first and not self.table.verbatim:
             days = np.where(ticks == empty, ticks.max(), ticks) // clock.DAY
             is_short = order is None and has_short_year(first)
-            self.report.dated.append(Dated(days, is_short, partial(self.problem, column)))
+            has_times = bool((ticks % clock.DAY).any())
+            self.report.dated.append(
+                Dated(days, has_times, is_short, partial(self.problem, column))
+            )
         return ticks
 
     def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:

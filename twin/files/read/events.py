@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.files.read.cells import Cells
 from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
-from twin.files.read.log_cars import car_ids_from_log, tie_cars
+from twin.files.read.log_cars import car_ids_from_log, tie_cars, with_earlier_swaps
 from twin.files.read.log_holes import mend_orders, mended, without_doubles
 from twin.files.read.log_order import in_time_order, sorted_by_time
 from twin.files.read.log_words import IGNORED, read_kinds, read_lanes
@@ -76,6 +76,7 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
     orders = tie_cars(cells, orders, ids, log, cars, uses.get(CAR_USE), tell)
     if len(cells.report.problems) > known:
         return scenario
+    orders = with_earlier_swaps(cells, orders, log)
     if cells.options.mend:
         is_stand_in = orders.color.equals(UNKNOWN_NAME)[log["car"]]
         log["kind"][is_stand_in & (log["kind"] == LEAVE)] = REMOVE

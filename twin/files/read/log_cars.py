@@ -14,6 +14,7 @@ from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE, UNKNOWN
 from twin.plant.mending import UNKNOWN_NAME, stand_in
 from twin.plant.orders import Labels, Orders
+from twin.plant.scenario import STARTED_INSIDE
 from twin.tables.table import Column
 
 UNKNOWN_CAR = "unknown car"
@@ -60,6 +61,32 @@ def _orders_that_only_leave(log: Array, orders: Orders) -> Iterator[tuple[int, i
         if (order := own if own in spare else next(alike, NONE)) != NONE:
             spare.remove(order)
             yield number, order
+
+
+def with_earlier_swaps(cells: Cells, orders: Orders, log: Array) -> Orders:
+    """A car that was inside at the start may hold the order of one that had left by then."""
+    starting = log["car"][log["inferred"] == STARTED_INSIDE]
+    exits = (
+        log[np.isin(log["kind"], (LEAVE, REMOVE)) & (log["order"] >= 0)]
+        if len(starting)
+        else log[:0]
+    )
+    unseen = exits[~np.isin(exits["order"], log["car"])][["car", "order"]].tolist()
+    free = sorted(np.setdiff1d(starting, exits["order"]).tolist(), key=orders.sequence.__getitem__)
+    rows, bodies = np.append(np.arange(len(orders)), NONE), orders.body.codes
+    for leaver, order in unseen:
+        alike = [car for car in free if bodies[car] == bodies[order]]
+        if alike and rows[order] == order:
+            car = leaver if leaver in alike else alike[0]
+            free.remove(car)
+            rows[car], rows[order] = order, car
+    if not (swapped := int((rows[starting] != starting).sum())):
+        return orders
+    cells.note(
+        f"{swapped:,} of the cars inside at the start had swapped orders, as the exits show."
+    )
+    log["car"] = rows[log["car"]]
+    return replace(orders, car_id=orders.car_id[rows[:-1]])
 
 
 def tie_cars(

@@ -104,7 +104,7 @@ def _untangled(log: Array, instants: Array, capacities: tuple[int, ...]) -> Arra
     """Events of one instant, in an order in which they can have happened."""
     if np.diff(instants).all():
         return log
-    events, lanes = _events(log), _Lanes(capacities)
+    events, orders, lanes = _events(log), log["order"].tolist(), _Lanes(capacities)
     for lane, exits in enumerate(cars_inside(log, capacities)):
         for number in exits:
             lanes.apply(ENTER, events[number][1], lane)
@@ -118,6 +118,8 @@ def _untangled(log: Array, instants: Array, capacities: tuple[int, ...]) -> Arra
         kind, _, lane = events[number]
         rivals = (each for each in waiting if kind == ENTER and events[each][::2] == (ENTER, lane))
         is_first = all(leaves_at[number] <= leaves_at[each] for each in rivals)
+        if kind != ENTER and orders[number] >= 0:
+            is_first = (ENTER, orders[number]) not in ((events[n][0], orders[n]) for n in waiting)
         return is_first and lanes.allows(*events[number])
 
     order = []

@@ -61,10 +61,10 @@ def refuse_far_dates(report: Report) -> None:
     """Each column is held against the one that is the least likely to be misread."""
     if not report.dated:
         return
-    trusted = max(reversed(report.dated), key=lambda each: not each.has_short_years)
+    trusted = max(report.dated, key=lambda each: (not each.has_short_years, each.has_times))
     middle = int(np.sort(trusted.days)[len(trusted.days) // 2])
     near = trusted.days[np.abs(trusted.days - middle) <= _DECADE]
-    for days, has_short_years, problem in report.dated:
+    for days, _, has_short_years, problem in report.dated:
         away = np.maximum(near.min() - days, days - near.max())
         is_doubtful = has_short_years and away.min() > _YEAR
         if is_doubtful or away.max() > _DECADE or (days is trusted.days and len(near) < len(days)):

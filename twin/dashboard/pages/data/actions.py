@@ -1,11 +1,14 @@
 """What the data page's buttons do. Every refusal is an InputError."""
 
-from dataclasses import dataclass, replace
+import secrets
+from dataclasses import replace
 
 from pydantic import ValidationError
 
 from twin.dashboard.pages.data.drafts import open_drafts
-from twin.files.draft import Draft, Edits
+from twin.files.draft import Draft, Edits, Texts
+from twin.files.draft_store import Opened
+from twin.files.read.options import ReadOptions
 from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError, Problem
 from twin.server.access import require_permission
@@ -15,61 +18,45 @@ from twin.simulation.built_in.demo import DemoSettings, generate
 _NAME_LENGTH = 70
 
 
-@dataclass(frozen=True)
-class Opened:
-    """A draft as the editor first shows it."""
+def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
+    """Files that join an open editor keep what was typed, but for the forms that they fill.
 
-    token: str
-    draft: Draft
-    edits: Edits
-    name: str
-
-
-def open_upload(token: str, former: Draft | None, typed: Edits | None, name: str) -> Opened:
-    """Files that join an open editor keep what was typed, but for the forms that they fill."""
-    drafts = open_drafts()
-    new = drafts.get(token)
-    drafts.drop(token)
-    roles, edits = new.bundle.sources.keys(), typed or Edits()
-    draft = former.joined(new) if former else new
-    headers = {table: each.headers for table, each in draft.tables(edits.options).items()}
-    options = replace(
-        edits.options,
-        columns={
-            key: header
-            for key, header in edits.options.columns.items()
-            if header in ("", *headers.get(key.partition(".")[0], ()))
-        },
-        features=tuple(h for h in edits.options.features if h in headers.get("orders", ())),
-        body_from=tuple(h for h in edits.options.body_from if h in headers.get("orders", ())),
-    )
-    edits = Edits(
-        options,
-        edits.disorder,
-        None if "plant" in roles else edits.plant,
-        None if roles & {"constraints", "ratios"} else edits.constraints,
-    )
-    return _opened(draft, edits, name or draft.title)
+    Also returns the files that are read as others with their headers were.
+    """
+    drafts, edits = open_drafts(), former.edits if former else Edits()
+    new = drafts.take_upload(upload)
+    draft = former.draft.joined(new) if former else new
+    new, options, recalled = drafts.mappings.recall(new, _fitting(edits.options, draft))
+    if new.roles:
+        draft = former.draft.joined(new) if former else new
+    edits = _emptied(replace(edits, options=options), set(new.bundle.sources))
+    return _opened(draft, edits, (former and former.name) or draft.title, former), recalled
 
 
-def open_without(role: str, former: Draft, edits: Edits, name: str) -> Opened:
+def open_with_roles(roles: Texts, former: Opened) -> Opened:
+    """`roles` has all files' fields, of which one has changed."""
+    draft = former.draft
+    for source, role in former.draft.bundle.roles.items():
+        if roles.get(source.file, role) != role:
+            draft = draft.with_role(source.file, roles[source.file])
+    return _reopened(draft, former)
+
+
+def open_without(role: str, former: Opened) -> Opened:
     """Leave out the events, or a file that its form could not be filled from."""
-    sorting = former.bundle.sorting
-    parts = {each: its for each, its in sorting.parts.items() if each != role}
-    bundle = replace(former.bundle, sorting=replace(sorting, parts=parts))
-    columns = {key: h for key, h in edits.options.columns.items() if not key.startswith(role)}
-    edits = replace(edits, options=replace(edits.options, columns=columns))
-    return _opened(replace(former, bundle=bundle), edits, name)
+    return _reopened(former.draft.without(role), former)
 
 
-def open_as_suggested(draft: Draft, edits: Edits, name: str) -> Opened:
-    columns = {**edits.options.columns, **draft.suggestions(edits.options)}
-    return _opened(draft, replace(edits, options=replace(edits.options, columns=columns)), name)
+def open_as_suggested(former: Opened) -> Opened:
+    draft, options = former.draft, former.edits.options
+    options = replace(options, columns={**options.columns, **draft.suggestions(options)})
+    return _opened(draft, replace(former.edits, options=options), former.name, former)
 
 
 def open_scenario(key: str, copy: bool) -> Opened:
     catalog = services().catalog
     scenario = catalog.load(catalog.pin(key))
+    open_drafts().check_room(len(scenario.orders))
     name = f"{scenario.name[:_NAME_LENGTH]} (copy)" if copy else scenario.name
     return _opened(Draft.of_scenario(scenario, None if copy else key), Edits(), name)
 
@@ -82,17 +69,19 @@ def open_synthetic(texts: dict[str, str]) -> Opened:
     except ValidationError as error:
         faults = (Problem(each["msg"], column=str(each["loc"][0])) for each in error.errors())
         raise InputError(faults) from None
+    open_drafts().check_room(settings.days * settings.cars_per_day)
     name = f"{settings.days} days, seed {settings.seed}"
     return _opened(Draft.of_scenario(generate(settings, name)), Edits(), name)
 
 
 def save_draft(token: str, edits: Edits, name: str, copy: bool) -> str:
     require_permission()
-    draft = open_drafts().get(token)
+    draft = open_drafts().get(token).draft
     scenario = draft.outcome(edits).scenario
     if scenario is None:
         raise InputError("Nothing was saved: mend the problems under “Not ready yet” first.")
     key = services().store.save(replace(scenario, name=name), None if copy else draft.key)
+    open_drafts().mappings.remember(draft, edits.options)
     open_drafts().drop(token)
     return key
 
@@ -107,9 +96,43 @@ def delete_scenario(key: str) -> None:
     services().store.delete(key)
 
 
-def _opened(draft: Draft, edits: Edits, name: str) -> Opened:
+def _reopened(draft: Draft, former: Opened) -> Opened:
+    before, after = (
+        {*((r, s.file) for r, s in d.bundle.sources.items())} for d in (former.draft, draft)
+    )
+    edits = replace(former.edits, options=_fitting(former.edits.options, draft))
+    return _opened(
+        draft, _emptied(edits, {role for role, _ in after - before}), former.name, former
+    )
+
+
+def _fitting(options: ReadOptions, draft: Draft) -> ReadOptions:
+    """Without the mappings of headers that the draft does not have."""
+    headers = {table: ["", *each.headers] for table, each in draft.tables(options).items()}
+    return replace(
+        options,
+        columns={
+            key: header
+            for key, header in options.columns.items()
+            if header in headers.get(key.partition(".")[0], ())
+        },
+        features=tuple(h for h in options.features if h in headers.get("orders", ())),
+        body_from=tuple(h for h in options.body_from if h in headers.get("orders", ())),
+    )
+
+
+def _emptied(edits: Edits, new_roles: set[str]) -> Edits:
+    """Without the forms that new files fill."""
+    plant = None if "plant" in new_roles else edits.plant
+    constraints = None if new_roles & {"constraints", "ratios"} else edits.constraints
+    return replace(edits, plant=plant, constraints=constraints)
+
+
+def _opened(draft: Draft, edits: Edits, name: str, former: Opened | None = None) -> Opened:
     if edits.plant is None:
         edits = replace(edits, plant=draft.plant_texts(edits.options))
     if edits.constraints is None:
         edits = replace(edits, constraints=draft.constraint_texts(edits.options))
-    return Opened(open_drafts().add(draft), draft, edits, name[:80])
+    opened = Opened(former.token if former else secrets.token_hex(16), draft, edits, name[:80])
+    open_drafts().put(opened)
+    return opened

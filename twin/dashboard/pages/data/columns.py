@@ -7,6 +7,7 @@ from dash import html
 from twin.dashboard.components.blocks import card, notice, table
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
+from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
 from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS, Schema
@@ -20,6 +21,7 @@ _DATE_ORDERS = {
     "": "detect",
     "day-first": "6 May 2024",
     "month-first": "June 5, 2024",
+    "year-first": "year first, as 24.05.06",
 }
 _ENCODINGS = {
     "": "detect",
@@ -58,15 +60,16 @@ def columns_card(draft: Draft, edits: Edits) -> html.Section:
     ]
     if bundle.is_roadef:
         tables, extras = {}, extras[1:2] + extras[4:]
+    elif "events" in bundle.sources:
+        extras = [*extras[:-1], *log_fields(options)]
     mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]
     return card(
         "Files and columns",
         _suggestion(draft.suggestions(options)),
+        role_fields(bundle),
         *mappings,
-        html.Div(extras[:-1] if "events" in bundle.sources else extras, className="entries"),
-        note=", ".join(
-            source.file for role, source in bundle.sources.items() if role != "scenario"
-        ),
+        *(word_fields(tables["events"], options) if "events" in tables else ()),
+        html.Div(extras, className="entries"),
     )
 
 
@@ -84,9 +87,10 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     headers, chosen = its.headers, schema.chosen(options.columns)
     found = {name: headers[places[0]] for name, places in schema.match(headers, chosen).items()}
     unused = [header for header in headers if header not in found.values()]
+    required = schema.required(found)
     entries = [
         labeled(
-            field.name + (" (needed)" if field.required else ""),
+            field.name + (" (needed)" if field.name in required else ""),
             select(
                 control_id("column", f"{schema.name}.{field.name}"),
                 _NO_COLUMN | {header: header for header in headers},
@@ -102,8 +106,8 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
         [column.values[column.codes[row]][:_CELL_SHOWN] for column in shown]
         for row in range(min(_ROWS_SHOWN, len(its)))
     ]
-    lacking = any(field.required and field.name not in found for field in schema.fields)
-    counts = f"{len(its):,} rows, {len(headers)} columns"
+    lacking = any(name not in found for name in required)
+    counts = f"{its.file}: {len(its):,} rows, {len(headers)} columns"
     return html.Details(
         [
             html.Summary(

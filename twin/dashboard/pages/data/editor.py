@@ -6,10 +6,11 @@ from twin.dashboard.components.blocks import card, progress
 from twin.dashboard.pages.data.columns import columns_card
 from twin.dashboard.pages.data.controls import action, labeled, text_box
 from twin.dashboard.pages.data.forms import constraints_card, plant_card
-from twin.files.draft import Draft, Edits
+from twin.files.draft_store import Opened
 
 
-def editor(draft: Draft, edits: Edits, name: str) -> list[html.Div]:
+def editor(opened: Opened) -> list[html.Div]:
+    draft, edits, name = opened.draft, opened.edits, opened.name
     buttons = [
         action("Add or replace files", "choose"),
         action("Discard", "discard"),

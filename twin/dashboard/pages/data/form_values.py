@@ -7,7 +7,7 @@ from twin.files.draft import Draft, Edits, Texts
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS
 
-FORM_KINDS = ("column", "option", "plant", "rule")
+FORM_KINDS = ("column", "option", "word", "lane", "role", "plant", "rule")
 Values = dict[str, dict[Any, Any]]
 """By a control's kind, then by its key."""
 
@@ -20,6 +20,10 @@ def edits_of(values: Values, draft: Draft | None) -> Edits:
         tuple(given.get("body_from") or ()),
         given.get("date_order") or None,
         given.get("encoding") or None,
+        {word: event for word, event in values["word"].items() if event},
+        {name: text.strip() for name, text in values["lane"].items() if (text or "").strip()},
+        given.get("log_order") or None,
+        given.get("mend") == "mend",
     )
     rows: list[Texts] = values["rules"].get("", [])
     for key, text in values["rule"].items():

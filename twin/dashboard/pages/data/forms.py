@@ -19,6 +19,7 @@ _BUFFER = {
     "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
     "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
     "body_buffer.swaps": ("Swaps orders", "true or false: whether like bodies can trade orders."),
+    "body_buffer.lane_names": ("Lane names", "Such as North, Middle, South. Pages show them."),
     "shifts": ("Shifts start at", "The first starts the production day."),
     "timezone": ("Time zone", "Such as Europe/Berlin. Times with an offset are converted to it."),
 }
@@ -65,6 +66,7 @@ _FOLDED = {
 _PLACEHOLDERS = {
     "sequence_buffer.fill": "74% of the slots",
     "body_buffer.fill": "74% of the slots",
+    "body_buffer.lane_names": "as in the log, or 1, 2, 3",
     "shifts": "06:00, 14:00, 22:00",
     "timezone": "as in the files",
 }

@@ -1,6 +1,7 @@
 """The data page at rest: ways to a new scenario, and the list of all."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 from urllib.parse import quote
 
@@ -14,6 +15,7 @@ from twin.simulation.built_in.demo import DemoSettings
 from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.built_in.paint_log import WITH_PAINT_LOG
 
+_DRAFTS_SHOWN = 5
 _FORMS = (("xlsx", "Excel"), ("zip", "CSV"))
 _SYNTHETIC_FIELDS = (
     "days", "cars_per_day", "colors", "bodies", "block_length", "delayed_share", "mean_delay",
@@ -28,7 +30,7 @@ def upload_card() -> html.Section:
             html.P(
                 "A table of orders is enough, and it needs only a color column. CSV, Excel, a zip "
                 "or a ROADEF day; add events to replay a recorded log, and paint.csv to fit the "
-                "Paint Shop to yours.",
+                "Paint Shop to yours. Daily files are joined.",
                 className="note",
             ),
             action("Choose files", "choose", look="primary"),
@@ -64,6 +66,21 @@ def synthetic_card() -> html.Section:
         html.Div(action("Generate", "generate"), className="row"),
         note="A plan in color blocks, disordered by the Body Shop. It is labeled synthetic.",
     )
+
+
+def draft_list(drafts: Sequence[tuple[str, str, datetime]]) -> list[html.Div]:
+    """The latest of those that were left open."""
+    rows = (
+        [
+            html.Span(
+                ["Not saved yet: ", html.Strong(name or "a draft"), f", {at:%Y-%m-%d %H:%M}"]
+            ),
+            action("Discard", "drop-draft", token, "quiet push"),
+            action("Continue", "resume", token),
+        ]
+        for token, name, at in drafts[:_DRAFTS_SHOWN]
+    )
+    return [notice(html.Div(row, className="row")) for row in rows]
 
 
 def scenario_list(

@@ -1,6 +1,8 @@
 """Bring your own plant: upload, map, edit, save and download scenarios."""
 
+import secrets
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import dash
@@ -16,13 +18,16 @@ from twin.dashboard.pages.data.editor import editor
 from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callbacks
 from twin.dashboard.pages.data.form_values import FORM_KINDS, Values, edits_of
 from twin.dashboard.pages.data.forms import constraint_form, constraint_status
-from twin.dashboard.pages.data.library import scenario_list, synthetic_card, upload_card
+from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_card, upload_card
 from twin.dashboard.pages.data.preview import preview, verdict
-from twin.files.draft import Draft, Edits, Outcome
+from twin.files.draft import Outcome
+from twin.files.draft_store import Opened
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant.errors import InputError
+from twin.server.access import is_permitted
 from twin.server.run_request import one_of
 from twin.server.services import services
+from twin.tables.report import listed
 
 _FORM = [
     *(State(control_id(kind, ALL), "value") for kind in FORM_KINDS),
@@ -36,24 +41,32 @@ def layout(**query: Any) -> html.Div:
             return fit_layout(key)
     except InputError as error:
         return error_page(error)
+    opened = message = None
+    try:
+        opened = open_drafts().get(token) if (token := one_of(query, "draft")) else None
+    except InputError as error:
+        message = notice(str(error), "warning")
     where = f"Saved in {services().store.folder}. Every page can use them."
     scenarios = html.Div(_scenarios(), id="data-list", className="stack")
     library = grid(
         upload_card(), synthetic_card(), card("Scenarios", scenarios, note=where, wide=True)
     )
     return page(
-        *(dcc.Store(f"data-{name}") for name in ("action", "token", "edited", "visit")),
+        *(dcc.Store(f"data-{name}") for name in ("action", "edited", "visit")),
+        dcc.Store("data-token", data=opened.token if opened else None),
+        dcc.Store("data-shown"),
         html.Div(id="data-busy", role="status"),
-        html.Div(id="data-message", className="stack"),
-        html.Div(library, id="data-library"),
-        html.Div(id="data-editor", className="stack"),
+        html.Div(message, id="data-message", className="stack"),
+        html.Div(library, id="data-library", hidden=opened is not None),
+        html.Div(editor(opened) if opened else None, id="data-editor", className="stack"),
         name="data",
     )
 
 
 def _scenarios(asking: tuple[str, str] = ("", "")) -> list[Any]:
     store = services().store
-    return scenario_list(services().catalog.choices(), store.list(), store.unreadable(), asking)
+    saved = scenario_list(services().catalog.choices(), store.list(), store.unreadable(), asking)
+    return [*draft_list(open_drafts().unsaved()), *saved]
 
 
 def _values() -> Values:
@@ -66,18 +79,16 @@ def _values() -> Values:
     return values
 
 
-def _draft(token: str | None) -> Draft | None:
-    with suppress(InputError):
-        return open_drafts().get(token or "")
-    return None
+def _as_typed(token: str | None, values: Values) -> Opened:
+    opened = open_drafts().get(token or "")
+    return replace(opened, edits=edits_of(values, opened.draft), name=values["name"].get("") or "")
 
 
-def _show(opened: actions.Opened | None, former_token: str | None) -> None:
+def _show(opened: Opened | None) -> None:
     """The editor with a draft, or else the list of scenarios."""
-    open_drafts().drop(former_token)
-    content = editor(opened.draft, opened.edits, opened.name) if opened else []
-    set_props("data-editor", {"children": content})
+    set_props("data-editor", {"children": editor(opened) if opened else []})
     set_props("data-token", {"data": opened and opened.token})
+    set_props("data-shown", {"data": secrets.token_hex(4)})
     set_props("data-library", {"hidden": opened is not None})
     if opened is None:
         set_props("data-list", {"children": _scenarios()})
@@ -94,8 +105,15 @@ def act(action: dict[str, str], token: str | None, *_: Any) -> Any:
         if verb == "generate":
             return _generate(values)
         if verb in ("edit", "copy"):
-            return _show(actions.open_scenario(key, copy=verb == "copy"), token)
-        return _act_on_draft(verb, key, token, values)
+            return _show(actions.open_scenario(key, copy=verb == "copy"))
+        if verb == "resume":
+            return _show(open_drafts().get(key))
+        if verb in ("discard", "drop-draft"):
+            open_drafts().drop(key or token)
+            return _show(None)
+        if verb == "upload":
+            return _upload(key, token, values)
+        return _act_on_draft(verb, key, _as_typed(token, values), values)
     except InputError as error:
         return notice(str(error), "error")
 
@@ -111,45 +129,54 @@ def _act_on_list(verb: str, key: str, values: Values) -> None:
 def _generate(values: Values) -> None:
     faults: dict[str | None, str] = {}
     try:
-        _show(actions.open_synthetic(values["synthetic"]), None)
+        _show(actions.open_synthetic(values["synthetic"]))
     except InputError as error:
         faults = {each.column or "cars_per_day": each.cause for each in error.problems}
     for key in values["synthetic"]:
         set_props(control_id("synthetic-fault", key), {"children": faults.get(key)})
 
 
-def _act_on_draft(verb: str, key: str, token: str | None, values: Values) -> Any:
-    draft, name = _draft(token), values["name"].get("") or ""
-    edits = edits_of(values, draft)
-    if verb == "upload":
-        return _show(actions.open_upload(key, draft, edits if token else None, name), token)
-    if verb == "leave-out" and draft:
-        return _show(actions.open_without(key, draft, edits, name), token)
-    if verb == "suggest" and draft:
-        return _show(actions.open_as_suggested(draft, edits, name), token)
-    if verb == "discard":
-        return _show(None, token)
+def _upload(key: str, token: str | None, values: Values) -> html.Div | None:
+    former = None
+    with suppress(InputError):
+        former = _as_typed(token, values)
+    opened, recalled = actions.open_upload(key, former)
+    _show(opened)
+    words = f"Mapped as the last file with the same headers was: {listed(recalled)}."
+    return notice(words) if recalled else None
+
+
+def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
+    if verb == "leave-out":
+        return _show(actions.open_without(key, opened))
+    if verb == "roles":
+        return _show(actions.open_with_roles(values["role"], opened))
+    if verb == "suggest":
+        return _show(actions.open_as_suggested(opened))
+    if verb == "mend":
+        return set_props(control_id("option", "mend"), {"value": "mend"})
     if verb in ("save", "save-copy", "save-open"):
-        saved = actions.save_draft(token or "", edits, name, copy=verb == "save-copy")
-        _show(None, token)
+        saved = actions.save_draft(opened.token, opened.edits, opened.name, verb == "save-copy")
+        _show(None)
         if verb == "save-open":
             set_props("data-visit", {"data": f"/?scenario={saved}"})
         link = html.A("Open it in the twin", href=f"/?scenario={saved}")
         return notice([f"Saved “{services().catalog.choice(saved).name}”. ", link], "good")
-    return _change_forms(verb, key, draft, edits)
+    return _change_forms(verb, key, opened)
 
 
-def _change_forms(verb: str, key: str, draft: Draft | None, edits: Edits) -> None:
+def _change_forms(verb: str, key: str, opened: Opened) -> None:
+    draft, edits = opened.draft, opened.edits
     rows, shown = edits.constraints, int(key) if key.isdecimal() else 0
     if verb == "add-constraint":
         shown = len(rows or [])
         rows = [*(rows or []), {field.name: "" for field in CONSTRAINTS.fields}]
     elif verb == "remove-constraint":
         rows = [row for place, row in enumerate(rows or []) if place != shown]
-    elif verb == "reread" and draft:
-        if key == "encoding":
+    elif verb == "reread":
+        if not key.startswith("constraints."):
             set_props("data-columns", {"children": columns_card(draft, edits)})
-        if "constraints" in draft.bundle.sources:
+        if "constraints" in draft.bundle.sources and not key.startswith("events."):
             rows = draft.constraint_texts(edits.options)
     set_props(
         "data-constraints", {"children": constraint_form(rows, shown, verb == "add-constraint")}
@@ -159,15 +186,19 @@ def _change_forms(verb: str, key: str, draft: Draft | None, edits: Edits) -> Non
 def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
     if token is None:
         raise PreventUpdate
+    is_kept = True
     try:
-        draft = open_drafts().get(token)
-        outcome = draft.outcome(edits_of(_values(), draft))
+        opened = _as_typed(token, _values())
+        is_kept = open_drafts().edit(token, opened.edits, opened.name)
+        outcome = opened.draft.outcome(opened.edits)
+        if outcome.scenario and is_permitted():
+            open_drafts().mappings.remember(opened.draft, opened.edits.options)
     except InputError as error:
         outcome = Outcome(problems=list(error.problems))
     plant_keys, places = ([each["id"]["key"] for each in ctx.outputs_list[at]] for at in (2, 3))
     return (
         preview(outcome),
-        verdict(outcome),
+        verdict(outcome, is_kept),
         [outcome.plant_faults.get(key) for key in plant_keys],
         [constraint_status(place, outcome) for place in places],
     )
@@ -191,15 +222,18 @@ def register_callbacks() -> None:
         Output(control_id("rule-status", ALL), "children"),
         Input("data-edited", "data"),
         State("data-token", "data"),
+        State(control_id("name", ALL), "value"),
         *_FORM,
         prevent_initial_call=True,
         running=[(Output("data-editor", "className"), "stack checking", "stack")],
     )(check)
     dash.clientside_callback(
         ClientsideFunction("data", "edited"),
+        Output("data-edited", "data"),  # with an output it runs for a draft that a reload brings
         Input("data-token", "data"),
+        Input("data-shown", "data"),
         Input("data-message", "children"),  # after each action: new fields alone trigger nothing
-        *(Input(control_id(kind, ALL), "value") for kind in FORM_KINDS),
+        *(Input(control_id(kind, ALL), "value") for kind in (*FORM_KINDS, "name")),
     )
     dash.clientside_callback(
         ClientsideFunction("shell", "visit"), Input("data-visit", "data"), prevent_initial_call=True

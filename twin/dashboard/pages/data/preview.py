@@ -9,7 +9,9 @@ from dash import html
 
 from twin.dashboard.components.blocks import attributes, badge, card, notice, table
 from twin.dashboard.components.paint import swatches
+from twin.dashboard.pages.data.controls import action
 from twin.files.draft import Outcome
+from twin.files.read.raw_log import MEND
 from twin.plant import clock
 from twin.plant.errors import Problem
 from twin.plant.formula import formula_name
@@ -18,6 +20,7 @@ from twin.plant.scenario import Scenario
 from twin.tables.report import counted
 
 _PROBLEMS_SHOWN = 100
+_INFERENCES_SHOWN = 2_000
 _NAMES_SHOWN = 24
 _VALUE_SHOWN = 60
 _FIELDS = {
@@ -26,6 +29,10 @@ _FIELDS = {
     "encoding": "Text encoding",
     "body-from": "Body type from several",
     "disorder": "Disorder seed",
+    "event": "Event words",
+    "lane": "Lane names",
+    "log-order": "Order of events",
+    "mend": "If events were lost",
 }
 _FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
 
@@ -33,7 +40,7 @@ _FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
 def preview(outcome: Outcome) -> list[html.Section | None]:
     problems, scenario = outcome.problems, outcome.understood
     return [
-        card("Not ready yet", *_problems(problems)) if problems else None,
+        card("Not ready yet", _offer_to_mend(problems), *_problems(problems)) if problems else None,
         _understood(scenario) if scenario else None,
     ]
 
@@ -45,6 +52,7 @@ def _understood(scenario: Scenario) -> html.Section:
         "What was understood",
         _figures(scenario),
         *(notice(_for_the_page(warning), "warning") for warning in scenario.warnings),
+        _inferences(scenario.inferences),
         html.H3("Color mix"),
         *_color_mix(orders.color),
         html.H3("Body types"),
@@ -56,21 +64,45 @@ def _understood(scenario: Scenario) -> html.Section:
     )
 
 
-def verdict(outcome: Outcome) -> list[html.Span | None]:
-    scenario = outcome.scenario
+def _offer_to_mend(problems: Sequence[Problem]) -> html.Div | None:
+    if not any(MEND in each.cause for each in problems):
+        return None
+    words = html.Span("If events were lost, they can be inferred.")
+    return html.Div([words, action("Mend the log", "mend", look="primary push")], className="row")
+
+
+def _inferences(inferences: Sequence[str]) -> html.Details | None:
+    if not inferences:
+        return None
+    items = [html.Li(each) for each in inferences[:_INFERENCES_SHOWN]]
+    if len(inferences) > len(items):
+        items.append(html.Li("The rest are in scenario.toml, in the saved scenario's download."))
+    title = html.Summary(html.Strong(f"Mended with {counted(len(inferences), 'inference')}"))
+    return html.Details([title, html.Ul(items, className="notes inferences")], open=len(items) < 6)
+
+
+def verdict(outcome: Outcome, is_kept: bool) -> list[html.Span | None]:
+    scenario, fleeting = (
+        outcome.scenario,
+        None if is_kept else badge("lost in a restart", "warning"),
+    )
     if scenario is None:
-        return [badge(counted(len(outcome.problems), "problem"), "error")]
+        return [badge(counted(len(outcome.problems), "problem"), "error"), fleeting]
     warnings = len(scenario.warnings)
     return [
         badge(f"ready: {'simulation' if scenario.events is None else 'replay'}", "good"),
         badge(counted(warnings, "warning"), "warning") if warnings else None,
+        badge(counted(len(scenario.inferences), "inference")) if scenario.inferences else None,
         badge("synthetic") if scenario.synthetic else None,
+        fleeting,
     ]
 
 
 def _for_the_page(message: str) -> str:
     """Where the reader's message names a flag, the page has a field."""
-    return _FLAG.sub(lambda flag: f"(under “{_FIELDS[flag[1]]}”)", message)
+    return _FLAG.sub(
+        lambda flag: f"(under “{_FIELDS[flag[1]]}”)", message.removesuffix(f". {MEND}")
+    )
 
 
 def _problems(problems: Sequence[Problem]) -> list[Any]:

@@ -26,14 +26,15 @@ _FORM_OVERHEAD = 1_000_000
 
 @routes.post("/upload")
 def upload() -> dict[str, Any]:
-    """Answers a draft's `token`, or an `error` for the page to show."""
+    """Answers the upload's `token` and `name`, or an `error` for the page to show."""
     request.max_content_length = MAX_UNPACKED_BYTES + _FORM_OVERHEAD
     try:
         require_permission()
         if (request.content_length or 0) > request.max_content_length:
             check_size(request.content_length or 0)
         folder = request.form.get("folder", "")
-        return {"token": open_drafts().add(Draft.of_files(_files(folder), folder))}
+        draft = Draft.of_files(_files(folder), folder)
+        return {"token": open_drafts().hold_upload(draft), "name": draft.bundle.name}
     except RequestEntityTooLarge:
         return {"error": "These are too many files, or too large: choose one scenario's."}
     except InputError as error:

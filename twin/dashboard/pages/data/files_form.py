@@ -1,0 +1,109 @@
+"""The fields that say what each file is, and what a log's own words mean."""
+
+from dash import html
+
+from twin.dashboard.components.pickers import select
+from twin.dashboard.pages.data.controls import control_id, labeled, text_box
+from twin.files.read.bundle import Bundle
+from twin.files.read.log_words import MEANINGS, event_of
+from twin.files.read.options import ReadOptions
+from twin.files.read.schema import EVENTS, SCHEMAS
+from twin.plant.events import EVENT_NAMES
+from twin.plant.limits import MAX_LANES
+from twin.tables.report import counted
+from twin.tables.table import Table
+
+_ROLES = {
+    "": "not read",
+    **{name: name for name in (*SCHEMAS, "plant")},
+    "orders+events": "orders and their log",
+}
+_ORDERS = {"": "detect", "time": "by their time", "rows": "as the rows stand"}
+_HOLES = {"": "refuse the log", "mend": "mend the log"}
+_FILES_SHOWN = 100
+_NAME_SHOWN = 40
+
+
+def role_fields(bundle: Bundle) -> html.Details:
+    roles = {s.file: role for s, role in bundle.roles.items() if role != "scenario"}
+    entries = [
+        labeled(
+            file,
+            select(control_id("role", file), {role: role} | _ROLES, role),
+            hint=file,
+            name=file,
+        )
+        for file, role in sorted(roles.items(), key=lambda pair: bool(pair[1]))[:_FILES_SHOWN]
+    ]
+    words = counted(len(roles), "file") + (
+        f", {len(bundle.unused)} without a role" * bool(bundle.unused)
+    )
+    return html.Details(
+        [
+            html.Summary([html.Strong("What each file is"), html.Span(words, className="note")]),
+            html.Div(entries, className="entries"),
+        ],
+        open=bool(bundle.unused or bundle.given),
+        className="mapping",
+    )
+
+
+def log_fields(options: ReadOptions) -> list[html.Div]:
+    order = select(control_id("option", "log_order"), _ORDERS, options.log_order or "")
+    holes = select(control_id("option", "mend"), _HOLES, "mend" if options.mend else "")
+    return [
+        labeled("Order of events", order, name="log_order"),
+        labeled("If events were lost", holes, hint="Each inference is listed.", name="mend"),
+    ]
+
+
+def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
+    """For the events and lanes that are not written as ours are."""
+    found = EVENTS.match(table.headers, EVENTS.chosen(options.columns))
+    words, names = (
+        [value for value in table.columns[found[field][0]].values if value]
+        if field in found
+        else []
+        for field in ("event", "lane")
+    )
+    words = [word for word in words if word.casefold() not in EVENT_NAMES][:MAX_LANES]
+    plain = {word: event_of(word, {}) for word in words}
+    events = [
+        labeled(
+            word[:_NAME_SHOWN],
+            select(
+                control_id("word", word),
+                {"": "choose" if kind is None else f"{MEANINGS[kind]} (auto)"}
+                | {each: each for each in MEANINGS},
+                options.events.get(word, ""),
+            ),
+            name=f"event {word}",
+        )
+        for word, kind in plain.items()
+    ]
+    are_ours = all(name.isdecimal() and 0 < int(name[:9]) <= MAX_LANES for name in names)
+    lanes = [
+        labeled(
+            name[:_NAME_SHOWN],
+            text_box("lane", name, options.lanes.get(name, ""), "detect"),
+            name=f"lane {name}",
+        )
+        for name in sorted(names[:MAX_LANES])
+    ]
+    is_unknown = None in plain.values()
+    needs_numbers = bool(options.lanes) or not all(any(map(str.isdecimal, n)) for n in names)
+    return [
+        html.Details(
+            [
+                html.Summary([html.Strong(title), html.Span(note, className="note")]),
+                html.Div(entries, className="entries"),
+            ],
+            open=is_open,
+            className="mapping",
+        )
+        for title, note, entries, is_open in (
+            ("Event words", "what each means", events, is_unknown or bool(options.events)),
+            ("Lane names", "each one's number, from 1", [] if are_ours else lanes, needs_numbers),
+        )
+        if entries
+    ]

@@ -1,0 +1,114 @@
+"""Drafts on disk: a folder each, with what was typed and a zip of each upload."""
+
+import re
+import shutil
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from twin.files.draft import Draft, Edits, Texts, Upload
+from twin.files.write.atomic import write_atomically
+from twin.files.write.export import zip_bytes
+from twin.plant.limits import MAX_UNPACKED_BYTES
+
+MOST_DRAFTS = 32
+MOST_BYTES = 2 * MAX_UNPACKED_BYTES
+
+_TOKEN = re.compile(r"[0-9a-f]{32}")
+_STATE = "draft.json"
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A draft as the editor shows it."""
+
+    token: str
+    draft: Draft
+    edits: Edits
+    name: str
+
+
+class _State(BaseModel):
+    name: str
+    edits: Edits
+    roles: Texts
+    key: str | None
+    uploads: list[tuple[str, str, bool]]
+
+
+class DraftStore:
+    """For one thread at a time. Those that were changed longest ago give way."""
+
+    def __init__(self, data_dir: Path) -> None:
+        self.folder = data_dir / "drafts"
+
+    def save(self, opened: Opened) -> None:
+        """Raises InputError if the disk refuses."""
+        draft, folder = opened.draft, self.folder / opened.token
+        zips = {folder / f"{upload.name}.zip": upload for upload in draft.uploads}
+        new = [path for path in zips if not path.exists()]
+        for path in new:
+            write_atomically(path, zip_bytes(zips[path].files))
+        uploads = [(each.name, each.folder, each.limited) for each in draft.uploads]
+        state = _State(
+            name=opened.name, edits=opened.edits, roles=draft.roles, key=draft.key, uploads=uploads
+        )
+        write_atomically(folder / _STATE, state.model_dump_json().encode())
+        if new:
+            with suppress(OSError):
+                for path in set(folder.glob("*.zip")) - set(zips):
+                    path.unlink()
+                self._make_room()
+
+    def load(self, token: str) -> Opened | None:
+        """None if it is gone or damaged."""
+        state = self._state(token)
+        with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
+            if state:
+                uploads = tuple(
+                    Upload(_unzipped(self.folder / token / f"{name}.zip"), folder, limited, name)
+                    for name, folder, limited in state.uploads
+                )
+                return Opened(
+                    token, Draft(uploads, state.roles, state.key), state.edits, state.name
+                )
+        return None
+
+    def list(self) -> list[tuple[str, str, datetime]]:
+        """Each one's token, name and last change, the latest first."""
+        return [
+            (folder.name, state.name, datetime.fromtimestamp(folder.stat().st_mtime))
+            for folder in self._folders()
+            if (state := self._state(folder.name))
+        ]
+
+    def delete(self, token: str) -> None:
+        if _TOKEN.fullmatch(token):
+            shutil.rmtree(self.folder / token, ignore_errors=True)
+
+    def _state(self, token: str) -> _State | None:
+        with suppress(OSError, ValueError):
+            if _TOKEN.fullmatch(token):
+                return _State.model_validate_json((self.folder / token / _STATE).read_bytes())
+        return None
+
+    def _folders(self) -> tuple[Path, ...]:
+        folders = (each for each in self.folder.glob("*") if _TOKEN.fullmatch(each.name))
+        return tuple(sorted(folders, key=lambda each: -each.stat().st_mtime_ns))
+
+    def _make_room(self) -> None:
+        size = 0
+        for place, folder in enumerate(self._folders()):
+            size += sum(path.stat().st_size for path in folder.iterdir())
+            if place >= MOST_DRAFTS or (place and size > MOST_BYTES):
+                self.delete(folder.name)
+
+
+def _unzipped(path: Path) -> dict[str, bytes]:
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
