@@ -51,21 +51,20 @@ def make(folder, cars):
 TIMING = """
 import sys, time
 from twin import InputError, load_scenario
-for folder in sys.argv[1:]:
-    times = []
-    for _ in range(1 if "cell" in folder else 4):
-        start = time.process_time()
-        try:
-            load_scenario(folder)
-        except InputError:
-            assert "cell" in folder
-        times.append(time.process_time() - start)
-    print(min(times))
+times = []
+for _ in range(3):
+    start = time.process_time()
+    try:
+        load_scenario(sys.argv[1])
+    except InputError:
+        assert "cell" in sys.argv[1]
+    times.append(time.process_time() - start)
+print(min(times))
 """
 
 
 def compare(other):
-    """In processor time, each checkout in a process of its own."""
+    """In processor time, with the two checkouts taking turns."""
     with tempfile.TemporaryDirectory() as scratch:
         orders, log, cell = (Path(scratch) / name for name in ("orders", "log", "50 MB cell"))
         write_scenario(generate(DemoSettings(days=200, cars_per_day=1_000)), orders)
@@ -76,10 +75,12 @@ def compare(other):
                 (folder / name).unlink()
         cell.mkdir()
         (cell / "plan.csv").write_text("color,note\nred," + "x" * 50_000_000)
-        command = [sys.executable, "-c", TIMING, orders, log, cell]
-        here, there = (subprocess.check_output(command, cwd=at).split() for at in (".", other))
-        for folder, own, its in zip((orders, log, cell), here, there, strict=True):
-            print(f"{folder.name}: {float(own):.2f} s, {float(own) / float(its):.2f} x the other's")
+        for folder in (orders, log, cell):
+            command = [sys.executable, "-B", "-c", TIMING, folder]
+            turns = [".", other] * (1 if folder is cell else REPEATS)
+            times = [float(subprocess.check_output(command, cwd=at)) for at in turns]
+            own, its = min(times[::2]), min(times[1::2])
+            print(f"{folder.name}: {own:.2f} s, {own / its:.2f} x the other's")
 
 
 def main():

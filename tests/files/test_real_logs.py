@@ -192,6 +192,12 @@ def test_a_hole_is_refused_or_mended_and_listed(steps, kinds, left):
         assert each.inferences == scenario.inferences
 
 
+def test_a_doubled_row_of_the_orders_is_mended_too():
+    scenario = read("order_id,color\n1,red\n1,red\n2,red", mend=True)
+    assert scenario.orders.order_id.tolist() == ["1", "2"]
+    assert "orders.csv: skipped 1 doubled row: 3." in scenario.notes
+
+
 def test_a_carrier_that_comes_round_after_a_lost_exit_is_its_next_row():
     events = log("06:00,enter,A,1", "07:00,enter,A,1", "07:10,leave,A,1")
     scenario = read("car_id,color\nA,red\nA,blue", events=events, mend=True)

@@ -151,6 +151,10 @@ def test_a_narrow_table_has_no_footer_as_a_car(text):
     assert read(text).orders.color.texts().tolist() == ["red", "blue"]
 
 
+def test_a_total_in_any_language_is_known_by_its_count():
+    assert len(read("order_id,color\n1,red\n2,blue\n3,red\nYhteensä,3").orders) == 3
+
+
 @pytest.mark.parametrize(
     "colors",
     [["Total Eclipse", "red"], ["S", "M"], ["[red]", "[blue]"], ["red", "Page Blue"], ["-", "x"]],

@@ -32,6 +32,7 @@ Limit = tuple[int, str] | None
 """The most rows, and what they are."""
 
 _CHUNK = 100  # few enough rows alive at once to keep the garbage collector idle
+_TO_CLEAN = " \t\n\r\v\f\x1c\x1d\x1e\x1f'="
 _OUR_HEADER = re.compile("[a-z_]+")
 
 
@@ -67,7 +68,8 @@ def make_table(
     if origin.limited:
         _check_lengths(table)
     for at, column in enumerate(columns):
-        columns[at] = column.with_values(_cleaned(column.values, origin, verbatim))
+        if not column.text.isascii() or column.holds(*_TO_CLEAN):
+            columns[at] = column.with_values(_cleaned(column.values, origin, verbatim))
     if (skipped := _blank_rows(table, keys) | furniture.rows_in(table)).any():
         table = table.take(np.flatnonzero(~skipped))
     _check_count(len(table), limit, file)
@@ -75,6 +77,8 @@ def make_table(
         report.notes.append(f"{file}: {summary}")
     columns = [
         replace(column, header=column.header or f"column {at + 1}", letter=_letter(at, origin))
+        if origin.is_sheet or not column.header
+        else column
         for at, column in enumerate(table.columns)
         if column.header or not column.is_empty
     ]
@@ -167,7 +171,9 @@ def _check_lengths(table: Table) -> None:
     for column in table.columns:
         if len(column.header) > MAX_CELL_LENGTH:
             raise InputError(Problem(cause, table.file, table.header_row))
-        if max(map(len, column.values), default=0) > MAX_CELL_LENGTH:
+        text, half = column.text, MAX_CELL_LENGTH // 2
+        is_doubtful = any(text.find("\0", at, at + half) < 0 for at in range(0, len(text), half))
+        if is_doubtful and max(map(len, column.values)) > MAX_CELL_LENGTH:
             row = column.where(lambda value: len(value) > MAX_CELL_LENGTH).argmax()
             raise InputError(Problem(cause, table.file, int(table.rows[row]), column.header))
 
@@ -195,7 +201,7 @@ def _blank_rows(table: Table, keys: set[str]) -> Array:
 def _without_nulls(file: str, columns: list[Column], report: Report) -> list[Column]:
     count = 0
     for at, column in enumerate(columns):
-        if not NULLS.isdisjoint(column.values):
+        if column.holds("N", "n") and not NULLS.isdisjoint(column.values):
             count += int(column.where(NULLS.__contains__).sum())
             columns[at] = column.mapped(lambda value: "" if value in NULLS else value)
     if count:

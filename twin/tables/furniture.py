@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress
 
 import numpy as np
 
@@ -17,7 +16,8 @@ NULLS = frozenset(
 
 RULE = re.compile(r"(?=.*[-=_*~#─━═—]{2})[-=_*~#+|:─-╿—\s]+")
 _SUM = (
-    r"(?:(?:grand|sub|page|daily|day|shift|overall|running)[ -]?)?totals?|sum|count|result|"
+    r"(?:(?:grand|sub|report|page|daily|day|shift|overall|running)[ -]?)?totals?|sum|count|result|"
+    r"average|mittelwert|"
     r"overall(?: result)?|(?:row|record) ?count|"
     r"(?:gesamt|zwischen|end|tages|seiten|schicht)?summen?|"
     r"(?:gesamt|teil)?ergebnis|(?:ins)?gesamt|(?:gesamt)?anzahl|übertrag|(?:sous-)?total général|"
@@ -28,12 +28,12 @@ _THINGS = (
     r"zeilen?|(?:daten)?sätze|einträge|fahrzeuge|aufträge|karossen|stück|stk|lignes?|filas?|righe)"
     r"(?:\(\w{1,2}\))?"
 )
-_NUMBER = r"[-+]?\d[\d.,:' ]*%?"
+_NUMBER = r"[-+]?\d[\d.,:' ]*+%?"
 _FIGURE = re.compile(rf"[-*=_x]*|{_NUMBER} ?(?:{_THINGS}|min|h)?\.?|{_THINGS}:?", re.IGNORECASE)
 _TOTAL = re.compile(
-    rf"\W*(?:{_SUM}|(?:total )?(?:number|no\.?) of|{_THINGS}(?= ?[:=]| total| gesamt))"
-    rf"(?:\W+(?:{_SUM}|{_THINGS}|{_NUMBER}|all|alle|of|number|der|general|selected|"
-    r"(?:for|für|shift|schicht|day|tag|week|kw|lane|bahn)\b.*))*\W*",
+    rf"\W*(?:{_SUM}|(?:total )?(?:number|no\.?) of|{_THINGS}(?= ?[:=]| total| gesamt))(?!\w)"
+    rf"(?:\W*+(?:(?:{_SUM}|{_THINGS}|alle?|of|number|der|general|selected)(?!\w)|{_NUMBER}|"
+    r"(?:for|für|shift|schicht|day|tag|week|kw|lane|bahn)\b.*))*+\W*",
     re.IGNORECASE,
 )
 _GROUP_TOTAL = re.compile(rf"(?:{_SUM}):? (.+?):?|(.+) (?:{_SUM}):?", re.IGNORECASE)
@@ -58,11 +58,11 @@ _PAGE = re.compile(r"\b(?:page|seite):? ?\d+(?: ?(?:of|von|/) ?\d+)?$", re.IGNOR
 _UNIT = re.compile(
     r"\[[^]]*\]|\([^)]*\)|(?=.*(?:yy|jj|hh))[ymdtjhsn./: -]+|(?:n?var)?char2? ?(?:\(\d+\))?|0/1|"
     r"units?:?|einheit(?:en)?:?|text|string|int|integer|number|numeric|numc|dats|tims|date|time|"
-    r"datetime|timestamp|datum|uhrzeit|code|name|list|id|no\.?|nr\.?|pcs|stk\.?|min|sec|cars|utc",
+    r"datetime|timestamp|datum|uhrzeit|code|name|list|id|no\.?|nr\.?|pcs|stk\.?|min|sec|cars|utc|iso.*",
     re.IGNORECASE,
 )
 _SHORT_UNITS = {"-", "–", "#", "%", "s", "h", "d", "1", "€"}
-_PLAIN_ID = re.compile(r"[^\W\d]*[-_]?\d[\w:.+/-]*(?: [\d:.+]+)?")
+_NO_ID = re.compile(r"\0(?![A-Za-z]*+[-_]?[0-9][-0-9A-Za-z_:.+/]*+(?: [0-9:.+]++)?\0)([^\0]+)")
 _LONGEST_LINE = 400
 _LISTED = 8
 
@@ -113,6 +113,9 @@ class Furniture:
         self._units = self._find_units(table)
         for row in np.flatnonzero(self._suspects(table)).tolist():
             taken[row] = self.takes(int(table.rows[row]), _row(table, row))
+        if (count := _closing_count(table, taken)) is not None:
+            self.set_aside(int(table.rows[count]), _line(_row(table, count)), "total")
+            taken[count] = True
         for row in _closing_words(table, taken):
             self.set_aside(int(table.rows[row]), _line(_row(table, row)))
             taken[row] = True
@@ -186,28 +189,22 @@ class Furniture:
         suspects, unread = np.zeros(len(table), bool), np.ones(len(table), bool)
         known = {header_key(cell) for cell in (*self.header, *(self._units or ()))}
         for column in table.columns:
-            odd = np.zeros(len(column.values), bool)
-            codes = np.flatnonzero(np.bincount(column.codes[unread], minlength=len(odd))).tolist()
-            plain = map(_PLAIN_ID.fullmatch, map(column.values.__getitem__, codes))
-            for code in compress(codes, (match is None for match in plain)):
-                value = column.values[code]
-                odd[code] = value and (
-                    header_key(value) in known
-                    or value in NULLS
-                    or not value[0].isalnum()
-                    or " " in value
-                    or bool(_TOTAL.fullmatch(value[:_LONGEST_LINE]) or is_footer(value))
-                )
-            suspects |= unread & odd[column.codes]
-            if "" not in column.values:
+            if odd := {v for v in _NO_ID.findall(column.text) if _may_be_furniture(v, known)}:
+                suspects |= unread & column.where(odd.__contains__)
+            if not column.holds("\0\0"):
                 break
-            unread &= column.codes == column.values.index("")
+            unread &= ~column.where(bool)
         for cells in (*self._titles, self.header, self._units or []):
             suspects |= _rows_like(table, cells)
         last = table.columns[-1]
         if len(last.values) < 1_000:
             suspects |= last.where(_PAGE.search)
         return suspects
+
+
+def _may_be_furniture(value: str, headers: set[str]) -> bool:
+    is_odd = value in NULLS or not value[0].isalnum() or " " in value
+    return is_odd or header_key(value) in headers or is_footer(value)
 
 
 def _rows_like(table: Table, cells: Row) -> Array:
@@ -219,6 +216,19 @@ def _rows_like(table: Table, cells: Row) -> Array:
     column, cell = min(wordy, key=lambda pair: len(pair[0].values))
     start = re.split(r"\s*\d", cell)[0]
     return column.where(lambda value: value.startswith(start) and shape_of(value) == shape_of(cell))
+
+
+def _closing_count(table: Table, taken: Array) -> int | None:
+    """A last row of a word in any language and the number of rows, in a column of names."""
+    kept = np.flatnonzero(~taken)
+    row = _row(table, kept[-1]) if len(kept) > 3 else []
+    count, cells = str(len(kept) - 1), [cell for cell in row if cell]
+    if len(cells) != 2 or cells[1] != count or not cells[0][0].isalpha():
+        return None
+    label, column = (table.columns[row.index(cell)] for cell in cells)
+    is_lone = (label.codes == label.codes[kept[-1]]).sum() == 1 and not re.search(r"\d", cells[0])
+    is_lone_number = column.where(lambda value: not value[:1].isalpha())[kept].sum() == 1
+    return int(kept[-1]) if is_lone and is_lone_number else None
 
 
 def _closing_words(table: Table, taken: Array) -> list[int]:

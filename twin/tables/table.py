@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 from typing import Self
 
@@ -65,6 +66,14 @@ class Column:
     def where(self, test: Callable[[str], object]) -> Array:
         """For each cell, whether its value passes."""
         return np.fromiter(map(bool, map(test, self.values)), bool, len(self.values))[self.codes]
+
+    @cached_property
+    def text(self) -> str:
+        """Each value between zero bytes: one search of it spares a loop over most columns."""
+        return "\0".join(["", *self.values, ""])
+
+    def holds(self, *parts: str) -> bool:
+        return any(part in self.text for part in parts)
 
     def texts(self) -> Array:
         return np.array(self.values, object)[self.codes]

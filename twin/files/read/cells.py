@@ -69,7 +69,7 @@ class Cells:
 
     def use(self, column: Column) -> Column:
         self._used.add(self.table.columns.index(column))
-        if column.letter and not self.table.verbatim and any(map(is_error, column.values)):
+        if column.letter and not self.table.verbatim and column.holds("\0#"):
             for row in np.flatnonzero(column.where(is_error))[:_FAULTS_LISTED].tolist():
                 cell = f"{column.letter}{self.table.rows[row]}"
                 cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
@@ -115,7 +115,7 @@ class Cells:
             self.report.problems.append(self.problem(column, rows[_FAULTS_LISTED], words))
 
     def filled(self, column: Column, needed: Array | bool = True) -> Column:
-        if "" in column.values:
+        if column.holds("\0\0"):
             self.refuse(column, (column.codes == column.values.index("")) & needed, EMPTY)
         return column
 
@@ -144,7 +144,7 @@ class Cells:
 
     def integers(self, column: Column, empty: int | None = None) -> Array:
         with suppress(ValueError, OverflowError):
-            if all(map(str.isdecimal, column.values)):
+            if column.text.replace("\0", "").isdecimal():
                 return np.array(list(map(int, column.values)), np.int64)[column.codes]
         return self.parsed(column, whole_number_parser(column.values), empty)
 

@@ -73,7 +73,7 @@ def read_orders(
     if "order_id" in cells:
         ids = names("order_id")
         order_id = ids.texts()
-        if not repeats and "" not in ids.values:
+        if not repeats and len(ids.values) < len(order_id) and "" not in ids.values:
             _refuse_repeats(cells, ids, ids.codes, "order id")
     else:
         order_id = np.array([str(number) for number in numbers.tolist()], object)
@@ -82,7 +82,7 @@ def read_orders(
     if "car_id" in cells:
         ids = names("car_id")
         car_id = ids.texts()
-        if not repeats and not replay and "" not in ids.values:
+        if not repeats and not replay and len(ids.values) < len(car_id) and "" not in ids.values:
             _check_reuse(cells, ids, plant)
     elif not replay:
         cells.report.notes.append(
@@ -97,6 +97,18 @@ def read_orders(
     if len(cells.report.problems) > known:
         return None
     return Orders(order_id, sequence, due, body, color, features, car_id, arrival)
+
+
+def without_doubled_orders(cells: Cells) -> Cells:
+    """For mending: a row that repeats an earlier one whole, id included, is no second order."""
+    table = cells.table
+    if "order_id" not in cells or len(cells["order_id"].values) == len(table) or table.verbatim:
+        return cells
+    firsts = np.unique([column.codes for column in table.columns], axis=1, return_index=True)[1]
+    if doubles := np.delete(table.rows, firsts).tolist():
+        rows = listed(map(str, doubles)).replace("'", "")
+        cells.note(f"skipped {counted(len(doubles), 'doubled row')}: {rows}.")
+    return Cells(table.take(np.sort(firsts)), cells.schema, cells.options, cells.report)
 
 
 def read_inferred(cells: Cells) -> Array | None:
@@ -127,11 +139,12 @@ def earlier_rows(keys: Array) -> Array:
 
 def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
     """12.0 is 12 in a column of whole numbers, unless a formula spells it so too."""
-    if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, column.values)), None):
+    doubtful = column.values if column.holds("+", "#", "\x1b") else ()
+    if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, doubtful)), None):
         row = int(np.argmax(column.codes == column.values.index(damaged[0])))
         cells.warn(column, row, "this looks like a value that was damaged in an export")
     spelled = any(without_point_zero(name) != name for name in in_formulas)
-    if spelled or not are_whole_numbers(column.values):
+    if spelled or not column.holds(".", ",") or not are_whole_numbers(column.values):
         return column
     return column.mapped(without_point_zero)
 

@@ -53,7 +53,7 @@ def _log_doubts(scenario: Scenario) -> list[str]:
     if (more := len(doubts) - _WARNINGS_LISTED) > 0:
         doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
     entering = log["kind"] == ENTER
-    if absent := len(scenario.orders) - len(np.unique(log["car"][entering])):
+    if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(log["car"][entering]))):
         doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
     if (log["order"][~entering] != NONE).any():
         try:

@@ -11,7 +11,7 @@ from twin.files.read.events import parse_log, with_events
 from twin.files.read.manifest import Manifest, read_manifest
 from twin.files.read.moments import refuse_far_dates
 from twin.files.read.options import ReadOptions
-from twin.files.read.orders import read_inferred, read_orders
+from twin.files.read.orders import read_inferred, read_orders, without_doubled_orders
 from twin.files.read.paint_log import read_paint_log
 from twin.files.read.review import reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
@@ -106,6 +106,7 @@ def read_bundle(
             cells = _cells(bundle, ORDERS, options, report)
             if cells is None:
                 raise InputError("there are no orders: the table is empty, or only a header")
+            cells = without_doubled_orders(cells) if options.mend else cells
             has_car_ids = "car_id" in cells
             inferred = read_inferred(cells)
             orders = read_orders(cells, plant, constraints, manifest, events is not None)
