@@ -14,7 +14,7 @@ PRINTED = {
 |----------------------------|
 |1001    |deep red |roof|tow |
 |1002    |blue     |         |
-|*       |         |       2 |
+|*       |blue     |         |
 ------------------------------
 \f06.05.2024        Dynamische Listenausgabe        2
 ------------------------------
@@ -113,6 +113,8 @@ Total number of orders: 3
 *** End of report ***
 """,
     "units": PLAIN.format("[-];[text];[list]\n", "", ""),
+    "one dash of units": PLAIN.format("-;;\n", "", ""),
+    "total with a remark": PLAIN.format("", "", "3;Total;checked\n"),
     "bare units": PLAIN.format("No.;-;text\n", "", ""),
     "second header": PLAIN.format("Auftrag;Farbe;Merkmale\n", "", ""),
     "subtotals": PLAIN.format("", "blue Total;;2\n", "Zwischensumme;1;\nGrand Total;3 cars;\n"),

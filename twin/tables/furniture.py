@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from twin.plant.compiled import Array
+from twin.tables.closing_rows import closing_total, closing_words
 from twin.tables.table import Aside, Row, Table, header_key
 
 NULLS = frozenset(
@@ -14,7 +15,10 @@ NULLS = frozenset(
     for form in ("{}", "({})", "[{}]", "<{}>", "{{{}}}")
 ) | {"\\N"}
 
-RULE = re.compile(r"(?=.*[-=_*~#─━═—]{2})[-=_*~#+|:─-╿—\s]+")
+STAR = "*"
+"""Among a table's keys, it says that a star is a value there, and marks no total."""
+
+RULE = re.compile(r"(?=.*[-=_*~#`─━═—]{2})[-=_*~#`+|:─-╿—\s]+")
 _SUM = (
     r"(?:(?:grand|sub|report|page|daily|day|shift|overall|running)[ -]?)?totals?|sum|count|result|"
     r"average|mittelwert|"
@@ -37,7 +41,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _GROUP_TOTAL = re.compile(rf"(?:{_SUM}):? (.+?):?|(.+) (?:{_SUM}):?", re.IGNORECASE)
-_STARS = re.compile(r"\*+ *[\d.,]*")
+_STARS = re.compile(r"\*+(?:[\d.,]*| .*)")
 _FOOTER = re.compile(
     rf"\W*(?:(?:\d[\d.,]*|no|keine) {_THINGS}(?: [^\W\d]+){{0,3}}(?:\W+\d[\d.,]* ?(?:sec|ms|s))?"
     r"|(?:page|seite|blatt|página|pagina)\W*\d+(?: ?(?:of|von|de|sur|di|/) ?\d+)?|(?<=- )\d+ -"
@@ -112,13 +116,11 @@ class Furniture:
             return taken
         self._units = self._find_units(table)
         for row in np.flatnonzero(self._suspects(table)).tolist():
-            taken[row] = self.takes(int(table.rows[row]), _row(table, row))
-        if (count := _closing_count(table, taken)) is not None:
-            self.set_aside(int(table.rows[count]), _line(_row(table, count)), "total")
-            taken[count] = True
-        for row in _closing_words(table, taken):
-            self.set_aside(int(table.rows[row]), _line(_row(table, row)))
-            taken[row] = True
+            taken[row] = self.takes(int(table.rows[row]), table.cells(row))
+        for kind, find in (("page head or footer", closing_words), ("total", closing_total)):
+            for row in find(table, taken):
+                self.set_aside(int(table.rows[row]), _line(table.cells(row)), kind)
+                taken[row] = True
         return taken
 
     def summary(self) -> str | None:
@@ -137,7 +139,7 @@ class Furniture:
         line, cells = _line(row), [cell for cell in row if cell]
         if not cells:
             return None
-        if all(re.fullmatch(r"[-=_*~#+|:─-╿—\s]+", cell) for cell in cells) and RULE.match(line):
+        if RULE.fullmatch(line):
             return "rule"
         if list(map(header_key, cells)) == [header_key(name) for name in self.header if name]:
             return "repeated header"
@@ -156,10 +158,12 @@ class Furniture:
 
     def _is_total(self, row: Row, cells: Row) -> bool:
         label, *figures = cells
-        if not all(_FIGURE.fullmatch(cell) or _TOTAL.fullmatch(cell) for cell in figures):
+        are_figures = all(_FIGURE.fullmatch(cell) or _TOTAL.fullmatch(cell) for cell in figures)
+        if _STARS.fullmatch(label):  # SAP's mark, which may stand beside its group's values
+            is_full = len(cells) == len(row) and self.header[0] and not (figures and are_figures)
+            return STAR not in self._keys and not is_full
+        if not are_figures:
             return False
-        if _STARS.fullmatch(label):  # SAP's mark. In a full row a star is a value.
-            return not self.header[0] or len(figures) <= max((len(row) - 1) // 2, len(row) == 2)
         if _TOTAL.fullmatch(label):
             return True
         group = _GROUP_TOTAL.fullmatch(label)
@@ -168,7 +172,7 @@ class Furniture:
 
     def _find_units(self, table: Table) -> Row | None:
         """A row of units, types or further headers, right under the header."""
-        rows = [_row(table, row) for row in range(min(len(table), 3))]
+        rows = [table.cells(row) for row in range(min(len(table), 3))]
         rows = [row for row in rows if not RULE.fullmatch(_line(row))]
         found = [self._is_units([cell for cell in row if cell]) for row in rows[:2]]
         return rows[0] if found == [True, False] else None
@@ -180,7 +184,7 @@ class Furniture:
             return not any(re.search(r"\d", cell) for cell in cells)
         units = [cell for cell in cells if cell not in _SHORT_UNITS]
         if not units:
-            return len(cells) > 1 and set(cells) <= {"-", "–", "#"}
+            return set(cells) <= {"-", "–", "#"} and (len(cells) > 1 or len(self.header) > 2)
         is_lone_name = len(cells) == 1 and cells[0].isalpha() and cells[0].casefold() != "min"
         is_numbered = cells[0] == "1"
         return not (is_lone_name or is_numbered) and all(_UNIT.fullmatch(c[:40]) for c in units)
@@ -216,40 +220,6 @@ def _rows_like(table: Table, cells: Row) -> Array:
     column, cell = min(wordy, key=lambda pair: len(pair[0].values))
     start = re.split(r"\s*\d", cell)[0]
     return column.where(lambda value: value.startswith(start) and shape_of(value) == shape_of(cell))
-
-
-def _closing_count(table: Table, taken: Array) -> int | None:
-    """A last row of a word in any language and the number of rows, in a column of names."""
-    kept = np.flatnonzero(~taken)
-    row = _row(table, kept[-1]) if len(kept) > 3 else []
-    count, cells = str(len(kept) - 1), [cell for cell in row if cell]
-    if len(cells) != 2 or cells[1] != count or not cells[0][0].isalpha():
-        return None
-    label, column = (table.columns[row.index(cell)] for cell in cells)
-    is_lone = (label.codes == label.codes[kept[-1]]).sum() == 1 and not re.search(r"\d", cells[0])
-    is_lone_number = column.where(lambda value: not value[:1].isalpha())[kept].sum() == 1
-    return int(kept[-1]) if is_lone and is_lone_number else None
-
-
-def _closing_words(table: Table, taken: Array) -> list[int]:
-    """Lone sentences that are set off below a table whose rows all have several cells."""
-    tail = []
-    for row in range(len(table) - 1, max(len(table) - 10, 0), -1):
-        cells = [cell for cell in _row(table, row) if cell]
-        if not taken[row]:
-            if len(cells) != 1 or not (cells[0].count(" ") > 1 or ": " in cells[0]):
-                break
-            tail.append(row)
-    if not tail or (
-        table.rows[tail[-1]] - table.rows[tail[-1] - 1] == 1 and not taken[tail[-1] - 1]
-    ):
-        return []
-    filled = np.sum([column.where(bool) for column in table.columns], axis=0)
-    return tail if ((filled > 1) | taken)[: tail[-1]].all() else []
-
-
-def _row(table: Table, row: int) -> Row:
-    return [column.values[column.codes[row]] for column in table.columns]
 
 
 def _line(row: Row) -> str:

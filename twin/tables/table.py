@@ -95,6 +95,9 @@ class Table:
     files: Array | None = None
     """Each row's file, where several were joined."""
 
+    def cells(self, row: int) -> Row:
+        return [column.values[column.codes[row]] for column in self.columns]
+
     def file_of(self, row: int) -> str:
         return self.file if self.files is None else self.files[row]
 

@@ -12,6 +12,7 @@ from twin.plant.changeovers import ANY_COLOR, Changeover
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_COLORS, MAX_WEIGHT
 from twin.plant.orders import Orders, name_key
+from twin.tables.furniture import STAR
 from twin.tables.numbers import without_point_zero
 from twin.tables.report import Report
 from twin.tables.table import HEADER_SEARCH, Table, header_key
@@ -62,7 +63,7 @@ def _square(bundle: Bundle, options: ReadOptions, report: Report) -> Table | Non
         return None
     # Without a known header the separator may have been missed, so the rows are cut again.
     starts = (re.split("[,;\t|]", next(filter(str.strip, row), ""))[0] for row in rows)
-    firsts = set(map(header_key, starts)) - {""}
+    firsts = set(map(header_key, starts)) - {""} | {STAR}
     table = source.table(firsts, (MAX_COLORS + 1, "colors"), options.encoding, report)
     edge = set(map(name_key, table.columns[0].values)) if table.columns else set()
     return table if edge & set(map(name_key, table.headers[1:])) else None

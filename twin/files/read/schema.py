@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_ORDERS
+from twin.tables.furniture import STAR
 from twin.tables.report import listed
 from twin.tables.table import header_key
 
@@ -169,7 +170,8 @@ EVENTS = Schema("events", (
           beside="exit_time"),
 ), other_form=(("entry_time", "exit_time"), ("time", "event")))  # fmt: skip
 CHANGEOVERS = Schema("changeovers", (
-    Field("from", "The color before, or *", "fromcolor fromcolour", "before von", required=True),
+    Field("from", "The color before, or *", "fromcolor fromcolour", f"before von {STAR}",
+          required=True),
     Field("to", "The color after, or *", "tocolor tocolour", "after nach", required=True),
     Field("cost", "What the change costs", "costs", "price kosten", required=True),
 ), (MAX_COLORS + 1) ** 2)  # fmt: skip
