@@ -38,8 +38,8 @@
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       if (link.pathname === "/live") link.search = feedInView(query) === "simulated" ? "feed=simulated" : "";
       if (`${location.pathname}/`.startsWith(`${link.pathname}/`)) link.setAttribute("aria-current", "page");
-      if (["/", "/compare", "/trends"].includes(link.pathname)) {
-        const oneRun = ![link.pathname, location.pathname].includes("/compare");
+      if (["/", "/compare", "/trends", "/study"].includes(link.pathname)) {
+        const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
         link.search = oneRun ? carried("scenario", "strategy", "steer") : carried("scenario");
       }
     }

@@ -15,7 +15,7 @@ import requests
 from tests.builders import ROOT
 from tests.serving import Server
 
-PAGES = ("/", "/compare", "/trends", "/data", "/live", "/learn")
+PAGES = ("/", "/compare", "/trends", "/study", "/data", "/live", "/learn")
 OFFLINE = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
 
 

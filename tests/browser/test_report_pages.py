@@ -1,4 +1,5 @@
 import io
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -8,10 +9,13 @@ from dash.testing.wait import until
 from selenium.webdriver import ActionChains, Keys
 
 import twin
+from tests.benchmarks.fit import logged_in
+from tests.browser import chromium
 from tests.browser.player import Player, choose
 from tests.serving import Server
 from twin.control.strategies import Strategy
 from twin.files.write.store import ScenarioStore
+from twin.plant.settings import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
@@ -40,28 +44,87 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
     browser.wait_for_contains_text(".headline", "are those of last-k (k = 2): none gives")
 
 
+def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(browser, server):
+    def weight():
+        table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
+        return table.loc["violation_weight", "value"]
+
+    expected = twin.run(twin.load_scenario("demo"), sequence_strategy="plan").places
+    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=last-k&sequence=plan")
+    browser.wait_for_contains_text(".headline", "at Final Assembly")
+    assert (
+        "In 10 different Paint Shops its batches are from +"
+        in browser.find_element(".headline").text
+    )
+    assert weight() == pytest.approx(expected.loc["violation_weight", "assembly"])
+    along = pd.read_csv(io.BytesIO(download(browser, "along-the-line.csv")))
+    assert along["violation_weight"][4:].tolist() == pytest.approx(
+        expected.loc["violation_weight"].tolist()
+    )
+    picture = browser.wait_for_element(".picture").rect
+    assert picture["y"] + picture["height"] < 768
+    browser.find_elements("#compare-judge label")[1].click()
+    browser.wait_for_contains_text(".headline", "out of the Body Buffer")
+    assert weight() == expected.loc["violation_weight", "leaving"]
+
+
+def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
+    key = ScenarioStore(tmp_path).save(generate(DemoSettings(days=2)))
+    with Server(tmp_path) as server:
+        browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
+        browser.wait_for_contains_text(".headline", "enter your rates")
+        browser.find_elements(".fold summary")[1].click()
+        for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
+            browser.find_element(f"#compare-{name}").send_keys(text, Keys.ENTER)
+        browser.wait_for_contains_text(".headline", "L of solvent")
+        year = re.search(
+            r"([\d,]+) fewer color changes, saving ([\d,]+) EUR and ([\d,]+) L",
+            browser.find_element(".headline").text,
+        )
+        changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
+        assert (money, liters) == (40 * changes, 2 * changes)
+        browser.find_element("#compare-keep-rates").click()
+        until(lambda: ScenarioStore(tmp_path).load(key).plant.rates.money == 40, 30)
+        until(
+            lambda: (
+                "cost=40" not in browser.driver.current_url or browser.find_elements(".headline")
+            ),
+            30,
+        )
+        browser.driver.get(f"{server.url}/trends?scenario={key}")
+        browser.wait_for_contains_text(".worth", "EUR")
+        browser.driver.get("about:blank")
+
+
 def test_compare_studies_k_in_one_click_and_refuses_a_bad_plant(browser, server):
     browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=none")
     browser.wait_for_element("#compare-studies input").click()
     study = pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))
     assert study["k"].tolist() == list(range(6))
-    browser.find_element("#compare-lanes").send_keys("3x4", Keys.ENTER)
-    browser.wait_for_contains_text("#compare-report", "3 lanes, 12 slots, fill 9")
+    browser.find_element(".fold summary").click()
+    browser.find_element("#compare-lanes").send_keys("3", Keys.ENTER)
+    browser.wait_for_contains_text("#compare-sequel", "3 lanes, 36 slots, fill 27")
+    browser.find_element("#compare-lanes").send_keys("x4", Keys.ENTER)
+    browser.wait_for_contains_text("#compare-sequel", "3 lanes, 12 slots, fill 9")
     browser.find_element("#compare-fill").send_keys("13", Keys.ENTER)
     browser.wait_for_contains_text("#compare-report", "more than the buffer's 12 slots")
 
 
 def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
     browser.driver.get(f"{server.url}/trends?scenario=demo-go-live")
-    browser.wait_for_contains_text("#trends-sequel", "After: recorded, 2024-06-03 to 2024-06-28")
+    browser.wait_for_contains_text(".headline", "Mon 3 Jun to Fri 28 Jun against Mon 6 May to")
     assert browser.find_elements(".worth") == []
     saved = int(browser.find_elements(".figures b")[-1].text.replace(",", ""))
+    baseline, now = re.findall(r"\d[\d,]*\d", browser.find_elements(".figures .note")[-1].text)
+    assert saved == int(baseline.replace(",", "")) - int(now.replace(",", ""))
+    for summary in browser.find_elements(".fold summary"):
+        summary.click()
     browser.find_element("#trends-cost").send_keys("2,5", Keys.ENTER)
     browser.wait_for_text_to_equal(".worth", f"{2.5 * saved:,.0f}")
     choose(browser, "#trends-from", "2024-05-08")
-    browser.wait_for_contains_text("#trends-sequel", "Before: recorded, 2024-05-08")
-    until(lambda: len(browser.find_elements(".thirds .card:first-child .point")) == 76, 30)
-    point = browser.find_element(".thirds .card:first-child .point")
+    browser.wait_for_contains_text(".headline", "against Wed 8 May")
+    until(lambda: len(browser.find_elements(".grid .card:first-child .point")) == 38, 30)
+    point = browser.find_element(".grid .card:first-child .point")
     ActionChains(browser.driver).move_to_element(point).pause(0.3).click().perform()
     browser.wait_for_text_to_equal(".clock", "Wed 8 May 06:00:00")
 
@@ -72,9 +135,10 @@ def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path)
         replace(day, constraints=(replace(day.constraints[0], name=MARKUP),))
     )
     with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/trends?scenario={key}")
+        browser.driver.get(f"{server.url}/trends?scenario={key}&tab=paper")
         browser.wait_for_contains_text("#trends-sequel", "too few days")
-        browser.wait_for_contains_text("#trends-report .card:nth-child(13) .legendtext", MARKUP)
+        browser.find_elements("#trends-tab label")[1].click()
+        browser.wait_for_contains_text(".thirds .card:nth-last-child(2) .legendtext", MARKUP)
         assert f"\n'{MARKUP}" in download(browser, "violations.csv").decode()
         sheet = pd.read_excel(io.BytesIO(download(browser, "violations.xlsx")), engine="calamine")
         assert sheet["Constraint"].tolist() == [MARKUP]
@@ -88,5 +152,42 @@ def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path)
     (tmp_path / "report.html").write_bytes(report.content)
     browser.driver.get((tmp_path / "report.html").as_uri())
     browser.wait_for_contains_text("h1", f"{MARKUP} (synthetic)")
-    assert len(browser.find_elements(".js-plotly-plot")) == 14
+    assert len(browser.find_elements(".js-plotly-plot")) == 17
     assert browser.find_elements("img") == []
+
+
+def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(browser, server):
+    browser.driver.get(f"{server.url}/trends?scenario=demo-stops&before=week&day=2024-05-21")
+    browser.wait_for_contains_text(
+        ".headline", "Mon 27 May to Fri 31 May against Mon 20 May to Fri 24 May"
+    )
+    findings = browser.wait_for_element(".days").text
+    assert all(words in findings for words in ("“hybrid” broke most", "Body Shop stood", "was low"))
+    choose(browser, "#trends-per", "week")
+    until(lambda: len(browser.find_elements(".grid .card:first-child .point")) == 4, 30)
+    chromium.resize(browser.driver, 390, 800)
+    until(lambda: browser.driver.execute_script("return document.body.scrollWidth") <= 390, 10)
+    assert all(
+        tab.rect["x"] + tab.rect["width"] <= 390 for tab in browser.find_elements(".top-bar nav a")
+    )
+
+
+def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modelled(browser, tmp_path):
+    logged = logged_in(
+        generate(DemoSettings(days=4, cars_per_day=300)), PaintShopSettings(paint_lanes=3)
+    )
+    key = ScenarioStore(tmp_path).save(logged)
+    with Server(tmp_path) as server:
+        browser.driver.get(f"{server.url}/data")
+        browser.wait_for_element(f"a[href$='fit={key}']").click()
+        browser.wait_for_contains_text(".verdict", "On 1 later day that it has not seen")
+        browser.find_element("#fit-keep").click()
+        browser.wait_for_element("#fit-message a")
+        assert ScenarioStore(tmp_path).load(key).plant.paint_shop.paint_lanes == 3
+        browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
+        browser.wait_for_contains_text(".headline", "is fitted to your log")
+        browser.driver.get(f"{server.url}/trends?scenario={key}")
+        browser.wait_for_contains_text(".grid .card", "measured (synthetic paint.csv)")
+        browser.find_elements("#trends-tab label")[2].click()
+        browser.wait_for_contains_text("#trends-sequel", "Paint lane 3")
+        browser.driver.get("about:blank")

@@ -65,7 +65,7 @@ def test_content_settings_and_code_each_make_another_run(world, monkeypatch):
     due[20] += 1
     world.scenario = replace(world.scenario, orders=replace(world.scenario.orders, due=due))
     runs.get(RunRequest(), 60)
-    monkeypatch.setattr(runs_module, "_code_version", lambda: "next")
+    monkeypatch.setattr(runs_module, "code_version", lambda: "next")
     runs.get(RunRequest(), 60)
     assert len(world.computed) == 5
 

@@ -43,3 +43,12 @@ def test_go_live_swaps_orders_only_in_its_second_half():
     by_day = [swapped[cars].any() for cars in trends.groups("leaving", "day").values()]
     assert by_day == [False] * 20 + [True] * 20
     assert np.isin([LOCK, BLOCK], run.log["kind"]).all()
+
+
+def test_in_the_month_with_stops_every_week_has_hits_and_a_fill_that_moves():
+    month = Measured(run_scenario(BUILT_IN["demo-stops"](), Strategy()))
+    weeks = Trends(month).frame("leaving", "week")
+    assert month.run.scenario.synthetic
+    assert (weeks["violations"] > 0).tolist() == [True] * 4
+    assert (weeks["fill_max"] - weeks["fill_min"] > 30).all()
+    assert month.line_kpis()["starved_minutes"] > 0 < month.line_kpis()["held_minutes"]

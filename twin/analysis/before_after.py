@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,10 @@ class Span:
     trends: Trends
     days: Array
     _kpis: dict[Place, Kpis] = field(default_factory=dict)
+
+    @classmethod
+    def whole(cls, label: str, trends: Trends) -> Self:
+        return cls(label, trends, trends.days)
 
     @cached_property
     def full_days(self) -> Array:
@@ -52,21 +57,15 @@ class Span:
         factors = self.trends.worsening[place, key]
         return statistics.spread(factors[factors.index.isin(self.full_days)].to_numpy())
 
-    @property
-    def changeovers_saved(self) -> float | None:
-        """Against painting the leaving cars at the entering sequence's changeovers per car."""
-        return changeovers_saved(self.at("entering"), self.at("leaving"))
 
-
-def changeovers_saved(before: Kpis, after: Kpis) -> float | None:
-    if before["cpc"] is None or after["cpc"] is None:
-        return None
-    return round((before["cpc"] - after["cpc"]) * (after["cars"] or 0))
-
-
-def leaving_difference(before: Span, after: Span) -> tuple[str, statistics.Difference | None]:
-    """The test that fits, and its result for the daily leaving aABS."""
-    samples = before.daily("leaving"), after.daily("leaving")
-    if np.array_equal(before.full_days, after.full_days):
-        return "paired t-test", statistics.paired_difference(*samples)
+def daily_difference(
+    before: Span, after: Span, place: Place = "leaving", key: str = "aabs"
+) -> tuple[str, statistics.Difference | None]:
+    """The test that fits, and its result for a KPI's daily values."""
+    samples = before.daily(place, key), after.daily(place, key)
+    shared = np.intersect1d(before.full_days, after.full_days)
+    if len(shared):
+        frames = (span.trends.frame(place, "day") for span in (before, after))
+        paired = (frame[key].loc[shared].to_numpy() for frame in frames)
+        return "paired t-test", statistics.paired_difference(*paired)
     return "Welch's t-test", statistics.unpaired_difference(*samples)

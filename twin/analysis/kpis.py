@@ -45,7 +45,11 @@ class Kpi:
 
     @property
     def explanation(self) -> str:
-        return f"{self.term}: {self.meaning[0].lower()}{self.meaning[1:]}"
+        return f"{self.meaning} ({self.term})"
+
+    def rounded(self, value: float) -> float:
+        """As it is shown."""
+        return round(value * self.scale, self.digits) / self.scale
 
     def place(self, judged_at: Place) -> Place:
         """Colors count before and in the Paint Shop, wherever the rest is judged."""

@@ -12,6 +12,7 @@ from twin.analysis.trends import Trends
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
 _OTHER_PRICES = {
+    "in_sequence": "fewer cars on time",
     "lds_mean": "a more shuffled sequence",
     "index_width": "more spread-out due dates",
     "paint_violation_weight": "more paint rule breaks",
@@ -33,19 +34,25 @@ class Score:
 
     @property
     def change(self) -> float | None:
-        """As a share of the baseline."""
-        return (
-            self.value / self.baseline - 1
-            if self.comparable and self.baseline and self.value is not None
-            else None
-        )
+        """As a share of the baseline. Both are rounded first, so that it can be checked by eye."""
+        if not self.comparable or self.value is None or not self.kpi.rounded(self.baseline or 0):
+            return None
+        return self.kpi.rounded(self.value) / self.kpi.rounded(self.baseline or 0) - 1
+
+    @property
+    def size(self) -> str:
+        """Of the change, without a sign: in percent or, for a share, in its points."""
+        if self.kpi.scale == 1 or not self.change:
+            return percent(self.change) if self.change else ""
+        points = self.kpi.rounded(self.value or 0) - self.kpi.rounded(self.baseline or 0)
+        return f"{self.kpi.format(abs(points))} points"
 
     @property
     def verdict(self) -> Verdict:
         """`mixed`: the whole run points one way, and its days clearly the other."""
         if self.value is None or self.baseline is None or not self.comparable:
             return "unknown"
-        if self.value == self.baseline:
+        if self.kpi.rounded(self.value) == self.kpi.rounded(self.baseline):
             return "same"
         rose = self.value > self.baseline
         if self.difference and self.difference.is_noise:
@@ -92,12 +99,17 @@ def _score(kpi: Kpi, baseline: Trends, other: Trends, at: Place) -> Score:
     return Score(kpi, values[0], values[1], difference, paired_by, len(samples[0]))
 
 
+def front_runner(scores: dict[str, dict[str, Score]]) -> str | None:
+    """The label of the finished run with the longest paint batches."""
+    finished = [name for name in scores if scores[name]["aabs"].comparable]
+    return max(finished, key=lambda name: scores[name]["aabs"].value or 0, default=None)
+
+
 def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "leaving") -> str:
     """One sentence on the strategy with the longest paint batches. `scores` go by label."""
-    finished = [name for name in scores if scores[name]["aabs"].comparable]
-    if not finished:
+    label = front_runner(scores)
+    if label is None:
         return "A run stopped before all its cars had left, so the figures cannot be compared."
-    label = max(finished, key=lambda name: scores[name]["aabs"].value or 0)
     its = scores[label]
     aabs, weight, lateness = (its[key] for key in ("aabs", "violation_weight", "late_p99"))
     batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
@@ -105,7 +117,7 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
     worse = [
         name for key, name in _OTHER_PRICES.items() if key in its and its[key].verdict == "worse"
     ]
-    price = f", at the price of {' and '.join(worse)}" if worse else ""
+    price = f", at the price of {_listed(worse)}" if worse else ""
     opening = f"Against {baseline}, {label}"
     if aabs.verdict == "worse":
         opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
@@ -115,6 +127,10 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
         f"{_clause(weight, 'more rule breaks', 'fewer rule breaks', 'rule breaks')} and "
         f"{_clause(lateness, 'more delay', 'less delay', 'delay')} {where}{price}."
     )
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def percent(share: float) -> str:

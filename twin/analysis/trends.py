@@ -58,6 +58,17 @@ class Trends:
     def series(self, kpi: Kpi, judged_at: Place, period: Period = "day") -> pd.Series:
         return self.frame(kpi.place(judged_at), period)[kpi.key]
 
+    def breaks(self, place: Place, period: Period) -> pd.DataFrame:
+        """Per period and constraint number, how often it was broken; as a mean over any seeds."""
+        rules = range(len(self.measured.run.scenario.constraints))
+        keys, index = self.keys(self._times(place), period), self.frame("leaving", period).index
+        rows = index.searchsorted(keys)
+        by_seed = [
+            [np.bincount(rows, stream.broke(number), len(index)) for number in rules]
+            for stream in self.measured.streams(place)
+        ]
+        return pd.DataFrame(np.mean(by_seed, axis=0).reshape(-1, len(index)).T, index)
+
     def groups(self, place: Place, period: Period) -> dict[int, Array]:
         """The positions of each period's cars, by the index of `frame`."""
         return group_positions(self.keys(self._times(place), period))

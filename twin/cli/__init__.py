@@ -13,6 +13,7 @@ from twin.cli.fit import fit
 from twin.cli.options import printable
 from twin.cli.run import run
 from twin.cli.serve import serve
+from twin.cli.study import study
 from twin.plant.errors import InputError
 
 _BAD_INPUT = 2
@@ -24,7 +25,7 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run, compare, fit, serve, feed):
+for _command in (run, compare, study, fit, serve, feed):
     _commands.command()(_command)
 
 

@@ -6,8 +6,7 @@ from collections import OrderedDict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from threading import Lock
 
 from flask_caching import Cache
@@ -24,6 +23,7 @@ from twin.server.jobs import Jobs, PendingError
 from twin.server.run_request import RunRequest
 from twin.simulation.engine import Progress, run_scenario
 from twin.simulation.run import Run
+from twin.simulation.version import code_version
 
 _RUNS_IN_MEMORY = 48
 _CARS_IN_MEMORY = 2_000_000
@@ -124,13 +124,5 @@ def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:
     versions = [kind.version for kind in strategy_kinds().values() if kind.version]
     settings = (plant.model_dump_json(), request.strategy, steers, request.what_if, versions)
     return hashlib.sha256(
-        repr((scenario.fingerprint, scenario.label, settings, _code_version())).encode()
+        repr((scenario.fingerprint, scenario.label, settings, code_version())).encode()
     ).hexdigest()
-
-
-@cache
-def _code_version() -> str:
-    package = Path(__file__).parent.parent
-    folders = ("plant", "control", "simulation")
-    sources = sorted(path for folder in folders for path in (package / folder).rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

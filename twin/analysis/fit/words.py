@@ -20,11 +20,6 @@ def verdict(fit: Fit) -> str:
         f"The fit is {fit.grade}. On {held_out} that it has not seen, it misses the cars per "
         f"paint batch by {fit.error('after'):.1%}, against {fit.error('before'):.1%} before."
     ]
-    if fit.pattern_error is not None:
-        sentences.append(
-            "Its way of re-sorting cars differs from the log's by "
-            f"{fit.pattern_error:.0%} beyond chance."
-        )
     if fit.alike and fit.grade != "poor":
         sentences.append(
             f"Daily totals cannot tell apart: {', '.join(fit.alike)}. So it may miss by more under "
@@ -32,6 +27,11 @@ def verdict(fit: Fit) -> str:
         )
     else:
         sentences.append(_TRUST[fit.grade])
+    if fit.pattern_error is not None:
+        sentences.append(
+            f"Beyond chance, {fit.pattern_error:.0%} of its passes differ from the log's in how "
+            "the cars are re-sorted."
+        )
     return " ".join(sentences)
 
 

@@ -42,6 +42,12 @@ def field(label: str, control: Any, hint: str | None = None, width: int | None =
     )
 
 
+def fold(title: str, *controls: Any, is_open: bool = False) -> html.Details:
+    """In a toolbar: controls that most people never touch."""
+    summary = html.Summary(title, className="button")
+    return html.Details([summary, toolbar(*controls)], className="fold", open=is_open)
+
+
 def term(label: str, meaning: str) -> html.Abbr:
     """Its meaning shows on hover, and on a tap or the keyboard's focus."""
     return html.Abbr(label, title=meaning, tabIndex=0)

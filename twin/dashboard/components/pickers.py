@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import ClientsideFunction, Input, clientside_callback, dcc, html
 
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy, strategy_kinds
@@ -22,6 +22,24 @@ def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) ->
         value,
         id=control_id,
         **{"clearable": False, "searchable": len(options) > 12, "maxHeight": 420, **more},
+    )
+
+
+def tabs(control_id: str, options: dict[str, str], value: str) -> dcc.RadioItems:
+    listed: Any = [{"value": key, "label": label} for key, label in options.items()]
+    return dcc.RadioItems(listed, value, id=control_id, inline=True, className="tabs")
+
+
+def keep_in_address(page: str) -> None:
+    """Register what pages with `<page>-address`, `-visit` and `-scenario` have in common."""
+    for function, source in (("remember", "address"), ("visit", "visit")):
+        clientside_callback(
+            ClientsideFunction("shell", function), Input(f"{page}-{source}", "data")
+        )
+    clientside_callback(
+        ClientsideFunction("shell", "openScenario"),
+        Input(f"{page}-scenario", "value"),
+        prevent_initial_call=True,
     )
 
 

@@ -14,7 +14,9 @@ def describe(label: str, computed: Computed) -> str:
     kind = f"fill {buffer.fill_level}" if run.scenario.events is None else "a replay of its log"
     return (
         f"{label}: {len(run.entries):,} cars, {len(buffer.lanes)} lanes, {buffer.slots} slots, "
-        f"{kind}, {100 * paint.repaint_rate:g}% repainted, {paint.seeds} Paint Shop seeds."
+        f"{kind}, {100 * paint.repaint_rate:g}% repainted, {paint.seeds} Paint Shop seeds, "
+        f"Sequence Buffer of {len(run.scenario.plant.sequence_buffer.lanes)} lanes "
+        f"({computed.sequence_strategy})."
     )
 
 

@@ -69,6 +69,11 @@ def signed_percent(share: float | None) -> str:
     return "" if not share else ("+" if share > 0 else "−") + percent(share)
 
 
+def signed_change(score: Score) -> str:
+    change = signed_percent(score.change)
+    return change[0] + score.size if change and score.kpi.scale > 1 else change
+
+
 def verdict_badge(verdict: str) -> html.Span:
     sign, tone = _SIGNS.get(verdict, ("", "info"))
     return badge(sign + verdict, tone)
@@ -85,7 +90,7 @@ def _cell(score: Score) -> html.Div:
     return html.Div(
         [
             html.B(score.kpi.format(score.value)),
-            html.Span(signed_percent(score.change)),
+            html.Span(signed_change(score)),
             verdict_badge(score.verdict),
             html.Span(interval, className="note interval"),
         ],

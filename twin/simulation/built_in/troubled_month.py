@@ -19,10 +19,10 @@ _STOPS = {
     "paint_shop_repair_minutes": 45,
 }
 _HEAVY_DAYS = {
-    2: ("sunroof", 0.14),
-    8: ("two_tone", 0.08),
+    2: ("sunroof", 0.26),
+    8: ("two_tone", 0.16),
     11: ("hybrid", 0.26),
-    17: ("sunroof", 0.17),
+    17: ("sunroof", 0.26),
 }
 """By working day: an option, and the share of the other orders that get it too."""
 _LOCKS = 12

@@ -6,6 +6,7 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.distributions import cars_per_batch_length, windows_per_color_count
+from twin.analysis.kpis import KPIS
 from twin.analysis.statistics import spread
 from twin.analysis.stream import Stream
 from twin.analysis.trends import Trends
@@ -24,7 +25,13 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
     errors = {"aABS": frame["aABS std, days" if by_day else "aABS std, seeds"]}
     errors["ABS"] = frame["ABS std, days"]
     traces = [
-        charts.line(name, frame["k"], frame[name], n, error_y=charts.error_bars(errors[name]))
+        charts.line(
+            f"{KPIS[name.lower()].label} ({name})",
+            frame["k"],
+            frame[name],
+            n,
+            error_y=charts.error_bars(errors[name]),
+        )
         for n, name in enumerate(("ABS", "aABS"))
     ]
     formats = dict.fromkeys(frame.columns[1:], ".2f")
@@ -37,12 +44,15 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
             "Batch size by k",
             charts.chart(traces, charts.axis("k", dtick=1), charts.axis("cars a batch")),
             note=f"Bars are one standard deviation over the {'days' if by_day else 'seeds'}. "
-            "k = 0 means no substitution.",
+            "k is how many recent colors are preferred; 0 means no swaps.",
         ),
         card(
             "The study in figures",
             *report.table("k-study", frame, formats, missing="too few days"),
-            note=f"aABS is highest at k = {frame['aABS'].fillna(0).idxmax()} for these cars.",
+            note=(
+                f"Paint batches are longest at k = {frame['aABS'].fillna(0).idxmax()} for these "
+                "cars."
+            ),
         ),
         card(
             "Cars per batch length",
@@ -52,7 +62,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
                 "cars",
             ),
             report.downloads("batch-lengths", lengths),
-            note="Leaving the buffer. The less is squeezed to the left, the higher the ABS.",
+            note="Leaving the buffer. The less is squeezed to the left, the longer the color runs.",
         ),
         card(
             "Colors per 50-car window",
@@ -64,7 +74,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
 
 
 def _row(k: int, trends: Trends) -> dict[str, float | None]:
-    kpis = trends.measured.kpis["leaving"]
+    kpis = trends.measured.at("leaving")
     daily = trends.frames("day")["leaving"].loc[trends.full_days]
     spreads = {key: spread(daily[key].to_numpy()) for key in ("abs", "aabs")}
     return {

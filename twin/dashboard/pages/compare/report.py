@@ -1,23 +1,30 @@
-"""What the compare page shows for a link."""
+"""What the compare page shows for a link: the verdict, and below the two twins all the rest."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any
 
+import pandas as pd
 from dash import html
 
+from twin.analysis.before_after import Span
 from twin.analysis.comparison import K_STUDY
-from twin.analysis.scorecard import headline, scorecard
-from twin.control.strategies import RECORDED, Strategy, strategy_kinds
-from twin.dashboard.components.blocks import grid, notice
+from twin.analysis.other_shops import OTHER_SHOPS, aabs_in_other_shops
+from twin.analysis.savings import Savings
+from twin.analysis.scorecard import front_runner, headline, scorecard
+from twin.control.strategies import Strategy
+from twin.dashboard.components.blocks import card, grid, notice, term
 from twin.dashboard.components.pickers import LEANS
+from twin.dashboard.pages.compare.comparison import Comparison
 from twin.dashboard.pages.compare.k_study import k_study_cards
 from twin.dashboard.pages.compare.trade_off import trade_off_cards
+from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
+from twin.dashboard.reports.rates import rates_of, worth
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
-from twin.dashboard.reports.scorecard import scorecard_card
+from twin.dashboard.reports.scorecard import scorecard_card, signed_percent
 from twin.plant.errors import InputError
-from twin.server.run_request import Query, RunRequest, all_of, one_of, parsed
+from twin.server.run_request import Query
+from twin.server.runs import Computed
 from twin.server.services import services
 
 _MOST_STRATEGIES = 8
@@ -25,58 +32,104 @@ _ONLY_ORDERS = (
     "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
     'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
 )
-
-
-@dataclass(frozen=True)
-class Comparison:
-    common: RunRequest
-    strategies: tuple[Strategy, ...]
-    baseline: Strategy
-    k_study: bool
-    front: bool
-
-    @classmethod
-    def parse(cls, query: Query) -> Self:
-        common = RunRequest.parse({**query, "strategy": None, "at": None})
-        replay = services().catalog.choice(common.scenario).replay
-        keys = all_of(query, "strategy")
-        if "strategy" not in query:
-            keys = [RECORDED if replay else "fifo", "last-k", "balanced"]
-        strategies = tuple(dict.fromkeys(map(Strategy.parse, keys)))
-        baseline = parsed(query, "baseline", Strategy.parse)
-        if baseline is None or baseline not in strategies:
-            baseline = strategies[0] if strategies else Strategy()
-        studies = (one_of(query, name) == "1" for name in ("study", "front"))
-        return cls(common, strategies, baseline, *studies)
-
-    def request(self, strategy: Strategy) -> RunRequest:
-        return replace(self.common, strategy=strategy)
+_OTHER_SHOPS = (
+    "The same cars, painted with 1 to 4 paint lanes, a batch limit of 10, a small and a large "
+    "Primer Buffer, other primer rules, and 0% to 20% repaints. Fit your own on the Data page."
+)
 
 
 def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
-    wanted = Comparison.parse(query)
-    if not 2 <= len(wanted.strategies) <= _MOST_STRATEGIES:
+    wanted, along = Comparison.parse(query), along_key(query)
+    contenders, at = wanted.contenders, wanted.judged_at
+    if not 2 <= len(contenders) <= _MOST_STRATEGIES:
         raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")
-    leaning = [name for name, kind in strategy_kinds().items() if kind.uses_lean and wanted.front]
-    front = [Strategy(name, lean=lean) for name in leaning for lean in LEANS]
-    study = K_STUDY if wanted.k_study else ()
-    needed = list(dict.fromkeys([*wanted.strategies, *study, *front]))
-    runs = services().runs.get_all([wanted.request(each) for each in needed], wait)
-    by_strategy = dict(zip(needed, runs, strict=True))
-    baseline = by_strategy[wanted.baseline]
-    others = [each for each in wanted.strategies if each != wanted.baseline]
-    label = services().catalog.choice(wanted.common.scenario).label
-    report = Report(f"Strategies compared on {label}", describe(label, baseline), link)
-    scores = {each.label: scorecard(baseline.trends, by_strategy[each].trends) for each in others}
-    compared = [baseline, *(by_strategy[each] for each in others)]
+    leaning = [each for each in wanted.strategies if each.kind.uses_lean] or [Strategy("balanced")]
+    leans = [Strategy(leaning[-1].name, lean=lean) for lean in LEANS if wanted.front]
+    front, study = ([*map(wanted.request, s)] for s in (leans, K_STUDY if wanted.k_study else ()))
+    needed = list(dict.fromkeys([*contenders.values(), *study, *front]))
+    computed = dict(zip(needed, services().runs.get_all(needed, wait), strict=True))
+    runs = {wanted.label(key): computed[request] for key, request in contenders.items()}
+    (baseline_label, baseline), *others = runs.items()
+    catalog = services().catalog
+    label = catalog.choice(wanted.common.scenario).label
+    report = Report(f"Strategies compared on {label}", describe(label, others[-1][1]), link)
+    scores = {name: scorecard(baseline.trends, each.trends, at) for name, each in others}
+    spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
+    rates = rates_of(query, catalog.load(wanted.common.scenario).plant)
+    savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name, _ in others}
+    best = front_runner(scores)
+    facts = [_a_year(savings[best]), _in_other_shops(baseline, runs[best])] if best else []
     report.body = [
-        html.P(headline(wanted.baseline.label, scores), className="headline"),
-        *stop_notices(compared),
-        None if any(each.run.chooses_lanes for each in compared) else notice(_ONLY_ORDERS),
+        html.Div([html.P(headline(baseline_label, scores, at)), *facts], className="headline"),
+        *stop_notices(list(runs.values())),
+        None if any(each.run.chooses_lanes for each in runs.values()) else notice(_ONLY_ORDERS),
+    ]
+    report.sequel = [
         grid(
-            *(k_study_cards(report, [by_strategy[each].trends for each in study]) if study else ()),
-            scorecard_card(report, wanted.baseline.label, scores, "leaving"),
-            *trade_off_cards(report, compared, [by_strategy[each] for each in front]),
+            *(k_study_cards(report, [computed[each].trends for each in study]) if study else ()),
+            scorecard_card(report, baseline_label, scores, at),
+            _savings_card(report, baseline_label, savings),
+        ),
+        html.Div(
+            [
+                along_the_line_card(report, along, spans),
+                *trade_off_cards(report, runs, [computed[each] for each in front], at),
+            ],
+            className="grid thirds",
         ),
     ]
     return report
+
+
+def _a_year(savings: Savings | None) -> html.P | None:
+    if savings is None:
+        return None
+    year = savings.a_year
+    changes = f"{abs(year.saved):,} {'fewer' if year.saved >= 0 else 'more'}"
+    amounts = " and ".join(worth(year))
+    ending: Any = html.Span(
+        ". For money and solvent, enter your rates below.", className="screen-only"
+    )
+    words = f"A year of {savings.rates.days_a_year} working days: {changes} color changes"
+    return html.P([words, f", saving {amounts}." if amounts else ending], className="fact")
+
+
+def _in_other_shops(baseline: Computed, other: Computed) -> html.P | None:
+    shop = other.run.scenario.plant.paint_shop
+    if shop != baseline.run.scenario.plant.paint_shop:
+        return None
+    if shop.fit_error is not None:
+        words = (
+            f"The Paint Shop is fitted to your log, and missed its days by {shop.fit_error:.1%}."
+        )
+        return html.P(words, className="fact")
+    gains = other.attached(aabs_in_other_shops) / baseline.attached(aabs_in_other_shops) - 1
+    low, high = (signed_percent(float(each)) or "0%" for each in (gains.min(), gains.max()))
+    shops = term(f"{len(OTHER_SHOPS)} different Paint Shops", _OTHER_SHOPS)
+    words = f" its batches are from {low} to {high} against the baseline's."
+    return html.P(["This Paint Shop is assumed, not fitted. In ", shops, words], className="fact")
+
+
+def _savings_card(
+    report: Report, baseline: str, savings: dict[str, Savings | None]
+) -> html.Section:
+    known = {name: each for name, each in savings.items() if each}
+    if not known:
+        return card("Saved a year", html.P("No car has left the buffer.", className="note"))
+    first = next(iter(known.values()))
+    rows = [
+        (name, each.saved, year.saved, year.money, year.liters)
+        for name, each in known.items()
+        for year in [each.a_year]
+    ]
+    money = f"{first.rates.currency or 'Money'} a year"
+    columns = ["Strategy", "Color changes in this run", "A year", money, "Solvent a year, L"]
+    frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns")
+    costs = " Money goes by the costs in changeovers.csv." * (first.cost_units is not None)
+    return card(
+        f"Saved against {baseline}",
+        *report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
+        note=f"This run has the cars of {first.days:.1f} working days, and a year "
+        f"{first.rates.days_a_year} days.{costs}",
+        wide=True,
+    )

@@ -1,53 +1,59 @@
 """What longer batches cost: aABS against violations and against lateness."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from dash import dcc, html
 
-from twin.analysis.kpis import KPIS
+from twin.analysis.comparison import comparison_row
+from twin.analysis.kpis import KPIS, PLACES, Place
 from twin.analysis.result import Measured
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
 from twin.dashboard.reports.report import Report
 
-_PRICES = {"violation_weight": "violations", "late_p99": "lateness"}
+_PRICES = {"violation_weight": "rule breaks", "late_p99": "delay"}
 _WIDE_RANGE = 50  # from this ratio on, a linear axis would pile the good strategies on one spot
 
 
 def trade_off_cards(
-    report: Report, runs: Sequence[Measured], front: Sequence[Measured]
+    report: Report, runs: Mapping[str, Measured], front: Sequence[Measured], at: Place
 ) -> list[html.Section]:
-    """`front` holds one strategy at several leans, or nothing."""
+    """`runs` go by label. `front` holds one strategy at several leans, or nothing."""
+    labelled = {**{each.run.strategy.label: each for each in front}, **runs}
     frame = pd.DataFrame(
-        {"strategy": each.run.strategy.label, **each.kpis["leaving"]}
-        for each in dict.fromkeys([*runs, *front])
+        {"strategy": name, **comparison_row(each)} for name, each in labelled.items()
     )
     return [
         card(
             f"Paint batches against {price}",
-            _chart(key, runs, front),
+            _chart(key, runs, front, at),
             report.downloads("trade-off", frame),
-            note="Up and to the left is better.",
+            note=f"{PLACES[at]}. Up and to the left is better.",
         )
         for key, price in _PRICES.items()
     ]
 
 
-def _chart(key: str, runs: Sequence[Measured], front: Sequence[Measured]) -> dcc.Graph:
+def _chart(
+    key: str, runs: Mapping[str, Measured], front: Sequence[Measured], at: Place
+) -> dcc.Graph:
     def values(some: Sequence[Measured], name: str) -> list[float]:
-        return [each.kpis["leaving"][name] or 0 for each in some]
+        return [each.value(KPIS[name], at) or 0 for each in some]
 
-    kpi, prices = KPIS[key], values([*runs, *front], key)
+    kpi, prices = KPIS[key], values([*runs.values(), *front], key)
     stretched = min(prices) >= 0 and max(prices) > _WIDE_RANGE * (min(prices) + 1)
 
     def places(amounts: Sequence[float]) -> list[float]:
         return [math.log10(1 + each) if stretched else each for each in amounts]
 
     def trace(name: str, some: Sequence[Measured], number: int, **look: Any) -> charts.Trace:
-        hover = f"%{{text}}<br>aABS %{{y:.2f}}<br>{kpi.label} %{{customdata:,.0f}}<extra></extra>"
+        hover = (
+            f"%{{text}}<br>%{{y:.2f}} cars a batch<br>{kpi.label} "
+            f"%{{customdata:,.0f}}<extra></extra>"
+        )
         look |= {"customdata": values(some, key), "hovertemplate": hover, "cliponaxis": False}
         return charts.line(name, places(values(some, key)), values(some, "aabs"), number, **look)
 
@@ -57,8 +63,8 @@ def _chart(key: str, runs: Sequence[Measured], front: Sequence[Measured]) -> dcc
         leans = [f"{each.run.strategy.lean:g}" for each in front]
         look = {"mode": "lines+markers+text", "text": leans, "textposition": "bottom right"}
         traces.append(trace(name, front, len(runs), **look))
-    for number, each in enumerate(runs):
-        label, marker = each.run.strategy.label, charts.marker(number, 14)
+    for number, (label, each) in enumerate(runs.items()):
+        marker = charts.marker(number, 14)
         traces.append(
             trace(
                 label, [each], number, mode="markers", marker=marker, text=[charts.literal(label)]
@@ -68,4 +74,4 @@ def _chart(key: str, runs: Sequence[Measured], front: Sequence[Measured]) -> dcc
     if stretched:
         ticks = [0, *(10**power for power in range(1, len(str(int(max(prices)))) + 1))]
         x |= {"tickvals": places(ticks), "ticktext": [f"{tick:,}" for tick in ticks]}
-    return charts.chart(traces, x, charts.axis("aABS (cars a batch)"), height=340)
+    return charts.chart(traces, x, charts.axis("cars a paint batch"), height=300)

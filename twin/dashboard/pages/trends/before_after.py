@@ -7,35 +7,41 @@ import pandas as pd
 from dash import html
 
 from twin.analysis import statistics
-from twin.analysis.before_after import Span, changeovers_saved, leaving_difference
+from twin.analysis.before_after import Span, daily_difference
 from twin.analysis.kpis import KPIS, LDS_KEYS
-from twin.analysis.scorecard import percent
 from twin.analysis.trends import SIDES
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, grid, notice
-from twin.dashboard.pages.trends.headline_cards import Rates
+from twin.dashboard.reports.along_the_line import FIFO_AND_ENTERING
 from twin.dashboard.reports.report import TOO_FEW_DAYS, Report, p_value
 
 _SPREAD = dict.fromkeys(("Mean", "Std", "Std error"), ".2f")
 _LINE = {**dict.fromkeys(("Slope", "Slope error", "Intercept", "Intercept error"), ".2f"), "p": "p"}
 
 
-def before_after(report: Report, before: Span, after: Span, rates: Rates) -> list[Any]:
+def before_after(report: Report, before: Span, after: Span) -> list[Any]:
     spans = {"Before": before, "After": after}
-    legend = html.P(f"Before: {before.label}. After: {after.label}.", className="note")
+    legend = html.P(
+        f"Before is the baseline, {before.label}; after is {after.label}. As in the paper, all is "
+        "measured entering and leaving the Body Buffer, and a mean is one of days: so it differs "
+        "a little from the figures above, in which every car counts alike. "
+        + FIFO_AND_ENTERING
+        * any(span.trends.measured.run.strategy.name == "fifo" for span in spans.values()),
+        className="note",
+    )
     fewest = min(len(span.full_days) for span in spans.values())
     if fewest < statistics.FEWEST_SAMPLES:
         text = (
             f"Statistics over days would mean nothing here: {TOO_FEW_DAYS} full days on each side, "
             f"and one side has {fewest}. The changeover table needs none."
         )
-        return [legend, notice(text, "warning"), _changeovers(report, spans, rates)]
+        return [legend, notice(text, "warning"), _changeovers(report, spans)]
     return [
         legend,
-        html.P(_finding(before, after), className="headline"),
+        notice(_finding(before, after)),
         grid(
             *_daily_aabs(report, spans),
-            _changeovers(report, spans, rates),
+            _changeovers(report, spans),
             _tests(report, spans),
             _regression(report, spans, "aABS", "cars a batch"),
             _regression(report, spans, "Index width", "positions"),
@@ -45,15 +51,14 @@ def before_after(report: Report, before: Span, after: Span, rates: Rates) -> lis
 
 
 def _finding(before: Span, after: Span) -> str:
-    test, difference = leaving_difference(before, after)
-    old, new = (span.daily("leaving").mean() for span in (before, after))
-    change = f"{'up' if new >= old else 'down'} {percent(new / old - 1)}"
-    sentence = f"The daily aABS leaving the buffer went from {old:.2f} to {new:.2f}, {change}"
+    test, difference = daily_difference(before, after)
     if difference is None:
-        return f"{sentence}."
-    verdict = "which is within noise" if difference.is_noise else "which is more than noise"
-    p = p_value(difference.p)
-    return f"{sentence}, {verdict} ({test}, p {p if p.startswith('<') else f'= {p}'})."
+        return "The days do not differ, so there is nothing to test."
+    verdict, p = "within" if difference.is_noise else "more than", p_value(difference.p)
+    return (
+        f"The change in the cars per paint batch (aABS) is {verdict} the noise between days "
+        f"({test}, p {p if p.startswith('<') else f'= {p}'})."
+    )
 
 
 def _fields(result: Any, count: int) -> tuple[Any, ...]:
@@ -93,7 +98,7 @@ def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
     ]
 
 
-def _changeovers(report: Report, spans: dict[str, Span], rates: Rates) -> html.Section:
+def _changeovers(report: Report, spans: dict[str, Span]) -> html.Section:
     rows = [
         (name, side.capitalize(), *(span.at(side)[key] for key in ("cars", "changeovers", "cpc")))
         for name, span in spans.items()
@@ -101,15 +106,7 @@ def _changeovers(report: Report, spans: dict[str, Span], rates: Rates) -> html.S
     ]
     formats = {"Cars": ",.0f", "Changeovers": ",.0f", "Per car": ".3f"}
     frame = pd.DataFrame(rows, columns=["Period", "Sequence", *formats])
-    saved = changeovers_saved(*(span.at("leaving") for span in spans.values()))
-    note = None
-    if saved is not None:
-        worth = " and ".join(rates.worth(abs(saved)))
-        note = (
-            f"The cars that left after needed {abs(saved):,.0f} {'fewer' if saved >= 0 else 'more'}"
-            f" changeovers than at the rate before{f', worth {worth}' if worth else ''}."
-        )
-    return card("Color changeovers", *report.table("changeovers", frame, formats), note=note)
+    return card("Color changeovers", *report.table("changeovers", frame, formats))
 
 
 def _tests(report: Report, spans: dict[str, Span]) -> html.Section:

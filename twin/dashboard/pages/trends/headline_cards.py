@@ -1,87 +1,102 @@
-"""The few numbers that a manager reads first."""
-
-from dataclasses import dataclass
+"""The few numbers that a manager reads first, each against the page's baseline."""
 
 import pandas as pd
 from dash import html
 
-from twin.analysis.before_after import Span
-from twin.analysis.kpis import KPIS
+from twin.analysis.before_after import Span, daily_difference
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, applies
+from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score
-from twin.analysis.statistics import paired_difference
-from twin.analysis.trends import SIDES
 from twin.dashboard.components.blocks import term
+from twin.dashboard.reports.rates import worth
 from twin.dashboard.reports.report import Report
-from twin.dashboard.reports.scorecard import signed_percent, verdict_badge
+from twin.dashboard.reports.scorecard import signed_change, verdict_badge
+from twin.plant.settings import Rates
 
-_SHOWN = ("aabs", "cpc", "violation_weight", "late_p99")
-
-
-@dataclass(frozen=True)
-class Rates:
-    """Per changeover, as the user entered them. There are no defaults."""
-
-    cost: float | None = None
-    currency: str = ""
-    liters: float | None = None
-
-    def __str__(self) -> str:
-        rates = ((self.cost, self.currency), (self.liters, "liters"))
-        return " and ".join(f"{rate:,g} {unit}".strip() for rate, unit in rates if rate is not None)
-
-    def worth(self, changeovers: float) -> list[str]:
-        money = self.cost is not None and f"{changeovers * self.cost:,.0f} {self.currency}".strip()
-        solvent = self.liters is not None and f"{changeovers * self.liters:,.0f} liters of solvent"
-        return [text for text in (money, solvent) if text]
+_TITLES = {
+    "aabs": "Cars per paint batch",
+    "violation_weight": "Rule breaks at assembly",
+    "in_sequence": "Cars on time",
+    "lost_cars": "Cars lost to stops",
+    "late_p99": "Delay of the latest cars",
+}
+_CARDS = 4  # and the savings
+_SUMS = ("violation_weight", "lost_cars")
 
 
-def headline_cards(report: Report, span: Span, rates: Rates) -> html.Div:
-    entering, leaving = span.at("entering"), span.at("leaving")
-    scores = [
-        Score(
-            KPIS[key],
-            entering[key],
-            leaving[key],
-            paired_difference(*(span.daily(side, key) for side in SIDES)),
-        )
-        for key in _SHOWN
+def headline_cards(report: Report, before: Span, after: Span, rates: Rates) -> html.Div:
+    kpis = [ALL_KPIS[key] for key in _TITLES if applies(ALL_KPIS[key], after.trends.measured.run)]
+    scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
+    savings = Savings.of(before, after, rates)
+    rows = [(score.kpi.key, score.baseline, score.value) for score in scores]
+    if savings:
+        rows.append(("changeovers", savings.baseline_changeovers, savings.changeovers))
+        saved = {"changeovers": savings.saved, "money": savings.money, "liters": savings.liters}
+        rows += [(f"{key}_saved", None, value) for key, value in saved.items() if value is not None]
+    report.tables["totals"] = pd.DataFrame(rows, columns=["kpi", "baseline", "value"])
+    scaled = before.at("leaving")["cars"] != after.at("leaving")["cars"]
+    note = html.P("The baseline's counts are scaled to the same number of cars.", className="fact")
+    opening = html.P(f"{after.label} against {before.label}: {_what_changed(scores)}.")
+    cards = [*map(_kpi_card, scores), _savings_card(savings) if savings else None]
+    return html.Div(
+        [
+            html.Div([opening, note if scaled else None], className="headline"),
+            html.Div(cards, className="figures"),
+        ],
+        className="stack",
+    )
+
+
+def _score(kpi: Kpi, before: Span, after: Span) -> Score:
+    place = kpi.place("assembly")
+    old, new = before.at(place), after.at(place)
+    baseline, value = old[kpi.key], new[kpi.key]
+    if kpi.key in _SUMS and baseline is not None and old["cars"]:
+        baseline *= (new["cars"] or 0) / old["cars"]
+    exact = kpi.key in LINE_KPIS
+    return Score(
+        kpi, baseline, value, None if exact else daily_difference(before, after, place, kpi.key)[1]
+    )
+
+
+def _what_changed(scores: list[Score]) -> str:
+    changes = [
+        f"{_TITLES[score.kpi.key].lower()} {'up' if score.value > score.baseline else 'down'}"
+        + f" {score.size}".rstrip()
+        for score in scores
+        if score.verdict in ("better", "worse")
+        and score.value is not None
+        and score.baseline is not None
     ]
-    saved = span.changeovers_saved
-    rows = [(key, entering[key], leaving[key]) for key in KPIS]
-    totals = {"changeovers_saved": 1, "money_saved": rates.cost, "liters_saved": rates.liters}
-    if saved is not None:
-        rows += [(key, None, saved * rate) for key, rate in totals.items() if rate is not None]
-    frame = pd.DataFrame(rows, columns=["kpi", "entering", "leaving"])
-    cards = html.Div([*map(_kpi_card, scores), _savings_card(saved, rates)], className="figures")
-    return html.Div([cards, report.downloads("totals", frame)], className="stack tight")
+    return ", ".join(changes) or "nothing changed by more than the days do anyway"
 
 
 def _kpi_card(score: Score) -> html.Div:
-    kpi = score.kpi
-    change = [html.Span(signed_percent(score.change)), verdict_badge(score.verdict)]
+    kpi, change = score.kpi, signed_change(score)
     return html.Div(
         [
-            html.H3(term(kpi.label, kpi.meaning)),
+            html.H3(term(_TITLES[kpi.key], kpi.explanation)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
-            html.Div(change, className="row"),
-            html.P(f"{kpi.format(score.baseline)} on entering", className="note"),
+            html.Div([html.Span(change), verdict_badge(score.verdict)], className="row"),
+            html.P(f"Baseline: {kpi.format(score.baseline)}", className="note"),
         ],
         className="card",
     )
 
 
-def _savings_card(saved: float | None, rates: Rates) -> html.Div:
-    meaning = "Against painting the same cars with the entering sequence's changeovers per car."
-    worth = [] if saved is None else rates.worth(abs(saved))
-    title = "Changeovers added" if saved and saved < 0 else "Changeovers saved"
+def _savings_card(savings: Savings) -> html.Div:
+    title = "Color changes added" if savings.saved < 0 else "Color changes saved"
+    amounts = [html.P(text, className="worth") for text in worth(savings)]
+    ask = html.P("Enter your rates for money.", className="note screen-only")
     return html.Div(
         [
-            html.H3(term(title, meaning)),
-            html.P([html.B("n/a" if saved is None else f"{abs(saved):,.0f}"), " changes"]),
-            *(html.P(text, className="worth") for text in worth),
-            html.P(f"at {rates} a change", className="note")
-            if worth
-            else html.P("Enter your rates to see money and solvent.", className="note screen-only"),
+            html.H3(term(title, ALL_KPIS["changeovers"].explanation)),
+            html.P([html.B(f"{abs(savings.saved):,}"), " changes"]),
+            *(amounts or [ask]),
+            html.P(
+                f"Baseline {savings.baseline_changeovers:,}, now {savings.changeovers:,}",
+                className="note",
+            ),
         ],
         className="card",
     )

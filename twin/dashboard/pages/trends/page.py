@@ -1,25 +1,22 @@
-"""KPIs over time, savings, and the paper's before/after analysis."""
+"""KPIs over time against one baseline: an overview, every KPI, and the paper's statistics."""
 
 from datetime import date
-from typing import Any
+from typing import Any, get_args
 
-import dash
 import numpy as np
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.analysis.periods import production_days
-from twin.control.strategies import RECORDED
+from twin.analysis.trends import Period
+from twin.control.strategies import RECORDED, Strategy
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import error_page, field, page, toolbar
-from twin.dashboard.pages.trends.report import (
-    DATES,
-    SEQUEL_TITLE,
-    DateRange,
-    TrendsView,
-    trends_report,
-)
+from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
+from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.trends.trend_charts import TREND_CHART
+from twin.dashboard.pages.trends.view import DATES, PRESETS, TABS, DateRange, TrendsView
+from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
+from twin.dashboard.reports.rates import RATE_FIELDS, rate_fields, rates_of, register_rate_keeping
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
@@ -27,26 +24,40 @@ from twin.server.run_request import Query
 from twin.server.services import services
 
 _RANGES = [prefix + end for prefix in ("", "before_", "after_") for end in ("from", "to")]
-_SETTINGS = ("strategy", "steer", "per", "cost", "currency", "liters", "before", *_RANGES)
+_SETTINGS = (
+    "strategy", "sequence", "steer", "per", "before", "tab", "day", "along", *RATE_FIELDS, *_RANGES,
+)  # fmt: skip
 
 
 def layout(**query: Any) -> html.Div:
     catalog = services().catalog
     try:
-        view = TrendsView.parse(query)
-        days = _days(catalog.load(view.request.scenario))
+        view, along = TrendsView.parse(query), along_key(query)
+        scenario = catalog.load(view.request.scenario)
+        days, rates = _days(scenario), rates_of(query, scenario.plant)
     except InputError as error:
         return error_page(error)
-    request, rates = view.request, view.rates
-    replay = catalog.choice(request.scenario).replay
+    request, replay = view.request, catalog.choice(view.request.scenario).replay
     strategies = pickers.strategy_options(replay)
-    strategies |= {each.key: each.label for each in (request.strategy, view.before) if each}
-    befores = {DATES: "two date ranges"} | {
-        key: f"with {name} as before" for key, name in strategies.items()
-    }
-    before = pickers.select("trends-before", befores, view.before.key if view.before else DATES)
-    periods = pickers.select("trends-per", {"day": "day", "shift": "shift"}, view.period)
-    currency = dcc.Input(rates.currency, id="trends-currency", debounce=True, maxLength=8)
+    linked = [each for each in (request.strategy, view.before) if isinstance(each, Strategy)]
+    strategies |= {each.key: each.label for each in linked}
+    before = view.before if isinstance(view.before, str) else view.before.key
+    periods = pickers.select("trends-per", {each: each for each in get_args(Period)}, view.period)
+    ranges = [
+        *_range_fields(
+            "before_", ("Earlier, from", "to"), days, view.before_dates, ("first day", "halfway")
+        ),
+        *_range_fields(
+            "after_", ("Later, from", "to"), days, view.after_dates, ("halfway", "last day")
+        ),
+    ]
+    day = pickers.select(
+        "trends-day",
+        days,
+        view.day and view.day.isoformat(),
+        clearable=True,
+        placeholder="the worst",
+    )
     return page(
         toolbar(
             pickers.scenario_picker("trends-scenario", catalog.choices(), request.scenario),
@@ -55,43 +66,39 @@ def layout(**query: Any) -> html.Div:
                 pickers.select("trends-strategy", strategies, request.strategy.key),
                 width=170,
             ),
-            pickers.steer_picker("trends-steer", request.steer, replay),
-            field("Per", periods, width=85),
-            *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
-            toolbar(
-                field("Cost a changeover", pickers.number("trends-cost", rates.cost), width=110),
-                field("Currency", currency, width=70),
-                field("Solvent, L each", pickers.number("trends-liters", rates.liters), width=95),
+            field(
+                "Baseline", pickers.select("trends-before", PRESETS | strategies, before), width=280
             ),
+            fold(
+                "Dates and more",
+                *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
+                html.Div(ranges, id="trends-ranges", className="toolbar"),
+                pickers.sequence_picker("trends-sequence", request.sequence_strategy),
+                pickers.steer_picker("trends-steer", request.steer, replay),
+                is_open=any((*view.dates, *view.before_dates, *view.after_dates, request.steer)),
+            ),
+            fold("Money and solvent", *rate_fields("trends", rates, scenario.plant)),
         ),
         report_area(
             "trends",
-            html.H1(SEQUEL_TITLE, className="section"),
             toolbar(
-                field("Compare", before, width=230),
+                pickers.tabs("trends-tab", TABS, view.tab),
+                html.Span("A click on a point opens the twin there.", className="note grows"),
+                field("Per", periods, width=90),
                 html.Div(
                     [
-                        *_range_fields(
-                            "before_",
-                            ("Before, from", "to"),
-                            days,
-                            view.before_dates,
-                            ("first day", "halfway"),
-                        ),
-                        *_range_fields(
-                            "after_",
-                            ("After, from", "to"),
-                            days,
-                            view.after_dates,
-                            ("halfway", "last day"),
-                        ),
+                        field("Look into the day", day, width=160),
+                        along_picker("trends-along", along),
                     ],
-                    id="trends-ranges",
+                    id="trends-overview",
                     className="toolbar",
                 ),
             ),
         ),
-        dcc.Store("trends-visit"),
+        dcc.Store(
+            "trends-changes",
+            data={k: request.values[k] for k in ("lanes", "fill", "repaint", "set")},
+        ),
         name="trends-page",
     )
 
@@ -120,10 +127,11 @@ def _range_fields(
     return [field(label, each, width=160) for label, each in zip(labels, controls, strict=True)]
 
 
-def write_address(*values: Any) -> tuple[Query, bool, bool]:
-    query = dict(zip((*_SETTINGS, "scenario"), values, strict=True))
+def write_address(*values: Any) -> tuple[Query, bool, bool, bool]:
+    query = dict(zip((*_SETTINGS, "scenario"), values[:-1], strict=True)) | values[-1]
     query["steer"] = 1 if query["steer"] == "1" else None
-    return query, query["before"] != DATES, query["strategy"] == RECORDED
+    hidden = query["before"] != DATES, query["tab"] != "overview"
+    return query, *hidden, query["strategy"] == RECORDED
 
 
 def open_twin(_: list[Any], query: Query) -> Any:
@@ -137,9 +145,11 @@ def register_callbacks() -> None:
     callback(
         Output("trends-address", "data"),
         Output("trends-ranges", "hidden"),
+        Output("trends-overview", "hidden"),
         Output("trends-steer", "disabled"),
         *(Input(f"trends-{name}", "value") for name in _SETTINGS),
         State("trends-scenario", "value"),
+        State("trends-changes", "data"),
     )(write_address)
     callback(
         Output("trends-visit", "data"),
@@ -148,12 +158,5 @@ def register_callbacks() -> None:
         prevent_initial_call=True,
     )(open_twin)
     keep_report_shown("trends", trends_report)
-    dash.clientside_callback(
-        ClientsideFunction("shell", "remember"), Input("trends-address", "data")
-    )
-    dash.clientside_callback(ClientsideFunction("shell", "visit"), Input("trends-visit", "data"))
-    dash.clientside_callback(
-        ClientsideFunction("shell", "openScenario"),
-        Input("trends-scenario", "value"),
-        prevent_initial_call=True,
-    )
+    register_rate_keeping("trends")
+    pickers.keep_in_address("trends")

@@ -1,4 +1,4 @@
-"""KPIs over the days or shifts, entering beside leaving."""
+"""KPIs over the days, shifts or weeks, beside their baseline."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +8,9 @@ import pandas as pd
 from dash import dcc, html
 
 from twin.analysis.before_after import Span
-from twin.analysis.kpis import KPIS, Place
-from twin.analysis.trends import SIDES, Period
+from twin.analysis.fit.log_facts import logged_batches
+from twin.analysis.kpis import ALL_KPIS, PLACES, Kpi, Place, applies
+from twin.analysis.trends import Period, Trends
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
 from twin.dashboard.reports.report import Report
@@ -18,21 +19,26 @@ from twin.plant import clock
 TREND_CHART = "trend-chart"
 """The `type` in each chart's id. A point's `customdata` is its period's start, in ISO form."""
 
-_KEYS = (
-    "aabs", "abs", "cpc", "colors_per_window", "violation_weight", "late_p99", "index_width",
-    "lds", "lds_mean", "lds_median",
+_MAIN = ("aabs", "violation_weight")
+_OTHERS = (
+    "in_sequence", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost", "abs",
+    "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
+    "lds_mean", "lds_median",
 )  # fmt: skip
 _CONSTRAINTS_DRAWN = 8
 _MOST_TICKS = 5
 
 
 class TrendCharts:
-    def __init__(self, report: Report, span: Span, period: Period) -> None:
-        self._report, self._span, self._period = report, span, period
-        frames = span.trends.frames(period)
-        self._frames = {side: frames[side][frames[side]["day"].isin(span.days)] for side in SIDES}
-        plant = span.trends.measured.run.scenario.plant
-        periods = self._frames["leaving"][["day", "shift"]].to_numpy().tolist()
+    def __init__(
+        self, report: Report, shown: Span, before: Span, after: Span, period: Period
+    ) -> None:
+        self._report, self._trends, self._period = report, shown.trends, period
+        self._label, self._before, self._after = shown.label, before, after
+        self._run = shown.trends.measured.run
+        plant, frame = self._run.scenario.plant, shown.trends.frame("leaving", period)
+        self._periods = frame[frame["day"].isin(self._days_in_frames(shown))]
+        periods = self._periods[["day", "shift"]].to_numpy().tolist()
         self._starts = [
             clock.to_datetime(
                 day * clock.DAY + plant.day_start + plant.shift_offsets[max(shift - 1, 0)]
@@ -41,63 +47,60 @@ class TrendCharts:
         ]
         years = len({start.year for start in self._starts}) > 1
         self._labels = [
-            f"{clock.to_date(day):%d %b{' %Y' if years else ''}}".lstrip("0")
+            "week of " * (period == "week")
+            + f"{clock.to_date(day):%d %b{' %Y' if years else ''}}".lstrip("0")
             + (f", shift {shift}" if shift else "")
             for day, shift in periods
         ]
 
-    def cards(self) -> list[html.Section]:
+    def main_cards(self) -> list[html.Section]:
+        return [self._kpi_card(ALL_KPIS[key]) for key in _MAIN]
+
+    def other_cards(self) -> list[html.Section]:
+        kpis = (ALL_KPIS[key] for key in _OTHERS)
+        waits = "How long the leaving cars had waited, breaks and nights included."
         return [
-            *map(self._kpi_card, _KEYS),
-            self._use_card(
-                "dwell",
-                "Dwell time",
-                "hours",
-                "How long the leaving cars had waited, breaks and nights included.",
-            ),
-            self._use_card(
-                "fill", "Fill", "cars", "How many cars the buffer held after each event."
-            ),
+            *(self._kpi_card(kpi) for kpi in kpis if applies(kpi, self._run)),
+            self._use_card("dwell", "Time in the Body Buffer", "hours", waits),
+            self._use_card("fill", "Fill of the Body Buffer", "cars", "After each event."),
         ]
 
     def downloads(self) -> html.Div:
-        frame = pd.concat([self._dated(self._frames[side], side) for side in SIDES])
-        return self._report.downloads(f"per-{self._period}", frame)
+        frames = (self._dated(self._trends.frame(place, self._period), place) for place in PLACES)
+        return self._report.downloads(f"per-{self._period}", pd.concat(frames))
 
     def constraint_cards(self) -> list[html.Section]:
-        constraints = self._span.trends.measured.run.scenario.constraints
+        constraints = self._run.scenario.constraints
         if not constraints:
             return []
-        hits = {side: self._hits(side) for side in SIDES}
+        hits = {at: self._trends.breaks(at, self._period).loc[self._periods.index] for at in PLACES}
         names = [constraint.name for constraint in constraints]
-        totals = pd.DataFrame(
-            {
-                "Constraint": names,
-                "Rule": [constraint.rule for constraint in constraints],
-                "Weight": [constraint.weight for constraint in constraints],
-                **{side.capitalize(): hits[side].sum(axis=0) for side in SIDES},
-            }
-        )
+        sums = {place.capitalize(): each.sum().to_numpy() for place, each in hits.items()}
+        rules = {"Rule": [c.rule for c in constraints], "Weight": [c.weight for c in constraints]}
+        totals = pd.DataFrame({"Constraint": names, **rules, **sums})
         per_period = pd.concat(
-            self._dated(self._frames[side][["day", "shift"]], side).assign(
-                constraint=name, violations=hits[side][:, number]
+            self._dated(self._periods[["day", "shift"]], place).assign(
+                constraint=name, violations=each[number]
             )
-            for side in SIDES
+            for place, each in hits.items()
             for number, name in enumerate(names)
         )
-        formats = dict.fromkeys(("Weight", "Entering", "Leaving"), ",d")
+        formats = dict.fromkeys(("Weight", *sums), ",.0f")
         return [
-            *(self._hits_card(side, hits[side], names, totals, per_period) for side in SIDES),
+            self._hits_card(hits["assembly"].to_numpy(), names, per_period),
             card(
-                "Violations by constraint, in all",
+                "Rule breaks in all, by rule and place",
                 *self._report.table("violations", totals, formats),
+                wide=True,
             ),
         ]
 
-    def _hits_card(
-        self, side: str, hits: Any, names: list[str], totals: pd.DataFrame, frame: pd.DataFrame
-    ) -> html.Section:
-        worst = np.argsort(-(totals["Entering"] + totals["Leaving"]).to_numpy(), kind="stable")
+    def _days_in_frames(self, span: Span) -> Any:
+        times = span.days * clock.DAY + self._run.scenario.plant.day_start
+        return self._trends.keys(times, "week") if self._period == "week" else span.days
+
+    def _hits_card(self, hits: Any, names: list[str], frame: pd.DataFrame) -> html.Section:
+        worst = np.argsort(-hits.sum(axis=0), kind="stable")
         drawn = worst if len(worst) <= _CONSTRAINTS_DRAWN else worst[: _CONSTRAINTS_DRAWN - 1]
         series = [(names[number], hits[:, number]) for number in drawn]
         if len(drawn) < len(worst):
@@ -107,26 +110,54 @@ class TrendCharts:
             for number, (name, counts) in enumerate(series)
         ]
         return card(
-            f"Violations by constraint, {side}",
-            self._chart(
-                f"hits-{side}", traces, "hits", barmode="stack", showlegend=True, height=280
-            ),
+            "Rule breaks at Final Assembly, by rule",
+            self._chart("hits", traces, "hits", barmode="stack", showlegend=True, height=280),
             self._report.downloads(f"violations-per-{self._period}", frame),
         )
 
-    def _kpi_card(self, key: str) -> html.Section:
-        kpi = KPIS[key]
-        traces = [
-            charts.line(side.capitalize(), self._labels, self._frames[side][key], number)
-            for number, side in enumerate(SIDES)
-        ]
-        chart = self._chart(key, traces, kpi.unit, kpi.digits)
-        return card(f"{kpi.label}: {kpi.better} is better", chart, note=kpi.meaning)
+    def _kpi_card(self, kpi: Kpi) -> html.Section:
+        def line(name: str, trends: Trends, number: int) -> charts.Trace:
+            values = trends.series(kpi, "assembly", self._period).reindex(self._periods.index)
+            return charts.line(name, self._labels, values * kpi.scale, number)
+
+        traces, bands = [line(self._label, self._trends, 1)], []
+        if self._before.trends is not self._trends:
+            traces.insert(0, line(f"{self._before.label}: baseline", self._before.trends, 0))
+        elif self._before.label != self._after.label:
+            bands = [self._band(self._before, "baseline"), self._band(self._after, "compared")]
+        traces += self._real_batches() if kpi.key == "aabs" else []
+        where = " at Final Assembly" * (kpi.place("assembly") == "assembly")
+        chart = self._chart(
+            kpi.key, traces, kpi.unit, kpi.digits, shapes=[b for b in bands if b], showlegend=True
+        )
+        return card(
+            f"{kpi.label}{where}",
+            chart,
+            note=f"{str(kpi.better).capitalize()} is better. {kpi.explanation}",
+        )
+
+    def _band(self, span: Span, label: str) -> dict[str, Any] | None:
+        places = np.flatnonzero(self._periods["day"].isin(self._days_in_frames(span)))
+        return charts.band(places[0] - 0.45, places[-1] + 0.45, label) if len(places) else None
+
+    def _real_batches(self) -> list[charts.Trace]:
+        scenario = self._run.scenario
+        if not scenario.paint_log or (self._period == "shift" and len(scenario.paint_log.totals)):
+            return []
+        batches = logged_batches(scenario, scenario.plant.paint_shop.batch_limit)
+        real = pd.Series(batches.aabs_by(self._trends.keys(batches.times, self._period)))
+        name = f"measured ({'synthetic ' * scenario.synthetic}paint.csv)"
+        self._report.tables["measured-aabs"] = pd.DataFrame(
+            {"period": self._labels, "measured_aabs": real.reindex(self._periods.index)}
+        )
+        return [charts.line(name, self._labels, real.reindex(self._periods.index), 2)]
 
     def _use_card(self, key: str, title: str, unit: str, meaning: str) -> html.Section:
+        columns = {"Most": f"{key}_max", "Mean": f"{key}_mean", "Least": f"{key}_min"}
         traces = [
-            charts.line(name, self._labels, self._frames["leaving"][f"{key}_{column}"], number)
-            for number, (name, column) in enumerate((("Most", "max"), ("Mean", "mean")))
+            charts.line(name, self._labels, self._periods[column], number)
+            for number, (name, column) in enumerate(columns.items())
+            if column in self._periods
         ]
         return card(title, self._chart(key, traces, unit, digits=1), note=meaning)
 
@@ -141,7 +172,7 @@ class TrendCharts:
     ) -> dcc.Graph:
         starts = [start.isoformat() for start in self._starts]
         ticks = self._labels[:: -(-len(self._labels) // _MOST_TICKS)]
-        days = [label.partition(",")[0] for label in ticks]
+        days = [label.partition(",")[0].removeprefix("week of ") for label in ticks]
         return charts.chart(
             [{**trace, "customdata": starts} for trace in traces],
             charts.axis(
@@ -154,15 +185,8 @@ class TrendCharts:
             **layout,
         )
 
-    def _hits(self, side: Place) -> Any:
-        """Per period and constraint."""
-        trends = self._span.trends
-        stream, groups = trends.streams[side], trends.groups(side, self._period)
-        broke = [stream.broke(number) for number in range(len(stream.scenario.constraints))]
-        periods = [groups.get(key, slice(0)) for key in self._frames[side].index]
-        return np.array([[each[cars].sum() for each in broke] for cars in periods])
-
-    def _dated(self, frame: pd.DataFrame, side: str) -> pd.DataFrame:
+    def _dated(self, frame: pd.DataFrame, place: Place) -> pd.DataFrame:
+        frame = frame.loc[self._periods.index]
         dated = frame.assign(day=[clock.to_date(day).isoformat() for day in frame["day"]])
-        dated.insert(2, "side", side)
-        return dated.drop(columns="shift") if self._period == "day" else dated
+        dated.insert(2, "side", place)
+        return dated if self._period == "shift" else dated.drop(columns="shift")

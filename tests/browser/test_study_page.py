@@ -1,0 +1,47 @@
+import io
+import random
+import re
+
+import pandas as pd
+from dash.testing.wait import until
+from selenium.webdriver import ActionChains
+
+from tests.browser.player import Player
+from tests.browser.test_report_pages import download
+
+
+def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
+    link = f"{server.url}/study?scenario=lesson-week&replications=2&vary=fill:20,40,999"
+    browser.driver.get(link.replace("lesson-week", "gone"))
+    browser.wait_for_contains_text(".notice.error", "There is no scenario")
+    browser.driver.get(link.replace("lesson-week", "demo"))
+    browser.wait_for_element("#study-report :is(.notice, .headline)")
+    browser.find_element("#study-start").click()
+    browser.wait_for_contains_text(".headline", "best with fill 40, and worst with fill 20")
+    table = pd.read_csv(io.BytesIO(download(browser, "study.csv")))
+    assert table["gap"].notna().tolist() == [False, False, True]
+    assert (table["aabs_low"] < table["aabs"]).tolist() == [True, True, False]
+    browser.driver.get(browser.driver.current_url)
+    point = browser.wait_for_element(".grid .card .point")
+    ActionChains(browser.driver).move_to_element(point).pause(0.3).click().perform()
+    browser.wait_for_element("#study-point a[href^='/compare']").click()
+    browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 20")
+    browser.wait_for_contains_text(".headline", f"{table['aabs'][0]:.1f}"[:-1])
+    Player(browser)
+    assert browser.find_elements(".level")[2].text.split()[0] in ("19", "20")
+
+
+def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, server):
+    unseen = random.SystemRandom().randrange(10**9)  # the cache of runs outlives a test run
+    vary = f"vary=lanes:10..16&vary=stop_seed:{unseen},{unseen + 1}"
+    browser.driver.get(f"{server.url}/study?scenario=demo&{vary}")
+    browser.wait_for_contains_text("#study-report", "This takes 70 runs, about")
+    browser.find_element("#study-start").click()
+    until(lambda: browser.find_elements(".heatmap-label"), 60)
+    browser.find_element("#study-cancel").click()
+    browser.wait_for_contains_text("#study-report", "known already")
+    left, known = map(
+        int, re.findall(r"(\d+) (?:runs|more)", browser.find_element("#study-report").text)
+    )
+    assert left + known == 70
+    assert left > 40

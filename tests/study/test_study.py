@@ -1,0 +1,152 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import twin
+from tests.builders import EXAMPLES
+from tests.cli.conftest import cli  # noqa: F401 - a fixture
+from twin.analysis.comparison import COLUMNS
+from twin.control.strategies import Strategy
+from twin.plant.errors import InputError
+from twin.plant.settings import Plant
+from twin.plant.variants import variant
+from twin.simulation.built_in.demo import DemoSettings, generate
+from twin.study import workers
+from twin.study.outcomes import complete, known_outcomes
+from twin.study.plan import Axis, Study
+from twin.study.questions import QUESTIONS
+from twin.study.results import Result, results_of, study_frame
+
+DAY = generate(DemoSettings(days=1))
+STOPPING = replace(DAY, plant=variant(DAY.plant, {"availability": 0.8}))
+
+
+def results(study):
+    known = known_outcomes(study)
+    list(complete(study, known))
+    return results_of(study, known)
+
+
+def test_each_row_is_the_run_of_its_combination_and_an_impossible_one_a_gap(cli, tmp_path):  # noqa: F811
+    flags = (
+        "--vary",
+        "fill=6,11,15",
+        "--vary",
+        "k=1,3",
+        "--strategy",
+        "last-k",
+        "--strategy",
+        "fifo",
+    )
+    outcome = cli("study", EXAMPLES / "simulation", *flags, "--out", tmp_path)
+    assert (outcome.status, "more than the buffer's 14 slots" in outcome.err) == (0, True)
+    table = pd.read_csv(tmp_path / "study.csv").set_index(["strategy", "fill", "k"])
+    assert len(table) == 12
+    gaps = table[table["gap"].notna()]
+    assert (set(gaps.index.get_level_values("fill")), gaps["aabs"].isna().all()) == ({15}, True)
+    scenario = twin.load_scenario(EXAMPLES / "simulation")
+    smaller = replace(scenario, plant=scenario.plant.changed(body_buffer={"fill": 6}))
+    expected = twin.compare(smaller, ["last-k"], k=1).iloc[0]
+    assert table.loc[("last-k", 6, 1), list(COLUMNS)].tolist() == pytest.approx(
+        expected[list(COLUMNS)].tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("scenario", "vary", "words"),
+    [
+        ("simulation", "lane=3", "Did you mean lanes?"),
+        ("simulation", "lanes", "NAME=A,B"),
+        ("simulation", "fill=", "needs some values"),
+        ("simulation", "fill=many", "not a number"),
+        ("simulation", "fill=99", "no combination is possible"),
+        ("simulation", "stop_seed=1..9999999", "at most 2,000"),
+        ("replay", "lanes=3,4", "recorded movements stand"),
+    ],
+)
+def test_a_bad_study_is_refused_at_once(cli, scenario, vary, words):  # noqa: F811
+    outcome = cli("study", EXAMPLES / scenario, "--vary", vary)
+    assert (outcome.status, words in outcome.err) == (2, True)
+
+
+def test_lanes_are_a_number_or_their_slots_and_the_fill_keeps_its_share():
+    def buffer(**changes):
+        its = variant(Plant().changed(body_buffer={"fill": 74}), changes).body_buffer
+        return its.lanes, its.fill_level
+
+    assert buffer(lanes=13) == ((12,) * 5 + (11,) * 8, 74)
+    assert buffer(lanes=10, slots=8) == ((8,) * 10, 40)
+    assert buffer(lanes=[3, 5], fill=8) == ((3, 5), 8)
+    assert variant(Plant(), {"primer_lanes": 2}).paint_shop.primer_fill == 9
+    assert Axis.parse("lanes", "8..12 by 2, 5x12 8x11").texts == ("8", "10", "12", "5x12 8x11")
+    with pytest.raises(InputError, match="whole"):
+        buffer(lanes=65)
+
+
+def test_replications_share_their_seeds_and_give_a_t_interval():
+    study = Study(STOPPING, (Axis("k", ("2",)),), (Strategy(), Strategy("fifo")), 4)
+    ours, fifo = found = results(study)
+    assert ours.values("lost_cars").tolist() == fifo.values("lost_cars").tolist()
+    assert len(set(ours.values("aabs"))) == 4
+    row = study_frame(study, found).iloc[0]
+    margin = 3.1824 * ours.values("aabs").std(ddof=1) / 2  # Student's t, 3 degrees of freedom
+    assert (row["aabs_low"], row["aabs_high"]) == pytest.approx(
+        (row["aabs"] - margin, row["aabs"] + margin), 1e-4
+    )
+
+
+def test_finished_runs_are_not_computed_twice(monkeypatch):
+    computed, real = [], workers.run_task
+    monkeypatch.setattr(workers, "run_task", lambda s, task: computed.append(task) or real(s, task))
+    for fills in (("40", "60"), ("60", "80")):
+        results(Study(DAY, (Axis("fill", fills), Axis("lean", ("0", "1"))), (Strategy(),)))
+    assert sorted(task.plant.body_buffer.fill for task in computed) == [40, 60, 80]
+
+
+def made_up(**by_value):
+    """Three replications, 1% apart, with these means."""
+
+    def result(kpis):
+        row = np.array([kpis.get(column, 0) for column in COLUMNS], float)
+        return Result(None, np.array([0.99 * row, row, 1.01 * row]), None)
+
+    return {int(value[1:]): result(kpis) for value, kpis in by_value.items()}
+
+
+WEIGHT = "assembly_violation_weight"
+
+
+@pytest.mark.parametrize(
+    ("key", "today", "figures", "sentence"),
+    [
+        (
+            "lane",
+            13,
+            {"n13": {"aabs": 5, WEIGHT: 100}, "n14": {"aabs": 5.5, WEIGHT: 100}},
+            "14 lanes in place of 13 bring 10% longer paint batches (5.50 against 5.00) and no "
+            "clear change in rule breaks.",
+        ),
+        (
+            "fill",
+            110,
+            {"n60": {"lost_cars": 90}, "n90": {"lost_cars": 20}, "n110": {"lost_cars": 40}},
+            "A fill of 90 loses the fewest cars: against today's 110 it brings 50% fewer cars lost",
+        ),
+        (
+            "sequence",
+            21,
+            {"n5": {WEIGHT: 100}, "n10": {WEIGHT: 150}, "n15": {WEIGHT: 105}, "n21": {WEIGHT: 100}},
+            "15 lanes would do in place of 21",
+        ),
+        (
+            "k",
+            3,
+            {"n2": {"aabs": 6}, "n3": {"aabs": 5}},
+            "k = 2 suits these colors best, with 6.00",
+        ),
+    ],
+)
+def test_a_question_is_answered_from_the_figures(key, today, figures, sentence):
+    assert QUESTIONS[key].answer(made_up(**figures), today).startswith(sentence)

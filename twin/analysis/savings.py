@@ -1,0 +1,66 @@
+"""What fewer color changes are worth."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from twin.analysis.before_after import Span
+from twin.plant.settings import Rates
+
+
+@dataclass(frozen=True)
+class Savings:
+    """The baseline's amounts are for as many cars as the other side has, and all are rounded
+    first, so that the figures add up as they are shown.
+    """
+
+    changeovers: int
+    baseline_changeovers: int
+    cost_units: int | None
+    """Saved by the table of costs, where there is one."""
+    days: float
+    """How many working days' cars that took."""
+    rates: Rates
+
+    @classmethod
+    def of(cls, baseline: Span, other: Span, rates: Rates) -> Self | None:
+        before, after = baseline.at("leaving"), other.at("leaving")
+        if not (before["cars"] and after["cars"]):
+            return None
+        scale = after["cars"] / before["cars"]
+
+        def amounts(key: str) -> tuple[int, int]:
+            return round(after[key] or 0), round((before[key] or 0) * scale)
+
+        cost, baseline_cost = amounts("changeover_cost")
+        has_costs = other.trends.measured.run.scenario.plant.changeovers
+        daily = other.daily("leaving", "cars")
+        days = after["cars"] / daily.mean() if len(daily) else len(other.days)
+        units = baseline_cost - cost if has_costs else None
+        return cls(*amounts("changeovers"), units, days, rates)
+
+    @property
+    def saved(self) -> int:
+        return self.baseline_changeovers - self.changeovers
+
+    @property
+    def money(self) -> float | None:
+        """Without a rate, a table's costs are money as they stand."""
+        if self.cost_units is not None:
+            return self.cost_units * (1 if self.rates.money is None else self.rates.money)
+        return None if self.rates.money is None else self.saved * self.rates.money
+
+    @property
+    def liters(self) -> float | None:
+        return None if self.rates.solvent_liters is None else self.saved * self.rates.solvent_liters
+
+    @property
+    def a_year(self) -> Self:
+        scale = self.rates.days_a_year / self.days
+        changeovers = round(self.changeovers * scale)
+        return replace(
+            self,
+            changeovers=changeovers,
+            baseline_changeovers=changeovers + round(self.saved * scale),
+            cost_units=self.cost_units and round(self.cost_units * scale),
+            days=self.rates.days_a_year,
+        )

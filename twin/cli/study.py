@@ -1,0 +1,79 @@
+"""The `study` command."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from twin.cli import options
+from twin.plant.errors import InputError
+
+_SHOWN = (
+    "aabs",
+    "assembly_violation_weight",
+    "assembly_in_sequence",
+    "assembly_late_p99",
+    "lost_cars",
+)
+
+
+@options.reads_scenario
+def study(
+    source: options.Source,
+    reading: options.Reading,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME=A,B,...",
+            help="lanes, slots, fill, sequence_buffer.lanes, primer_lanes, repaint_rate, "
+            "availability, k, lean, or any other setting. Repeat it for each.",
+        ),
+    ],
+    strategy: Annotated[
+        list[str] | None,
+        typer.Option(help="Repeat it for each, as in last-k:2.  [default: last-k]"),
+    ] = None,
+    sequence_strategy: options.SequenceStrategy = None,
+    replications: Annotated[
+        int, typer.Option(help="Runs with other stops and repaints. Two or more give intervals.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Hand the runs to this Dask scheduler.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write study.csv here.")] = None,
+) -> None:
+    """Run a scenario for each combination of some settings."""
+    from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+    from twin.files.write.atomic import write_atomically
+    from twin.simulation.sequence_run import parse_sequence_strategy
+    from twin.study.outcomes import complete, known_outcomes
+    from twin.study.plan import Axis, Study
+    from twin.study.results import kpi_of, results_of, study_frame
+    from twin.study.workers import run_here, run_on_cluster
+    from twin.tables.spreadsheet import csv_bytes
+
+    if odd := [text for text in vary if "=" not in text]:
+        raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
+    axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
+    strategies = tuple(dict.fromkeys(map(Strategy.parse, strategy or [DEFAULT_STRATEGY])))
+    second_half = parse_sequence_strategy(sequence_strategy)
+    plan = Study(
+        options.load_scenario(source, reading), axes, strategies, replications, second_half
+    )
+    known = known_outcomes(plan)
+    options.say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
+    with options.progress_bar("Studying") as progress:
+        for share in complete(
+            plan, known, partial(run_on_cluster, scheduler) if scheduler else run_here
+        ):
+            progress(share)
+    frame = study_frame(plan, results_of(plan, known))
+    figures = {column: frame[column].map(kpi_of(column).format) for column in _SHOWN}
+    shown = frame[["strategy", *(axis.name for axis in axes)]].assign(**figures)
+    options.say(shown.to_string(index=False))
+    for gap in frame["gap"][frame["gap"] != ""].unique():
+        options.warn(f"a gap in the results. {gap}")
+    if out is not None:
+        write_atomically(out / "study.csv", csv_bytes(frame))
+        options.say(f"\nWrote study.csv to {out}")

@@ -1,0 +1,1 @@
+"""Studies of a buffer's size and settings."""

@@ -1,0 +1,171 @@
+"""Vary one or two settings, and see what each value brings."""
+
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+
+from twin.dashboard.components import pickers
+from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
+from twin.dashboard.pages.study.charts import STUDY_CHART
+from twin.dashboard.pages.study.report import study_report
+from twin.dashboard.pages.study.studies import Studies
+from twin.dashboard.pages.study.view import COLUMNS, VARIABLES, StudyView, usual_values
+from twin.dashboard.reports.delivery import keep_report_shown, report_area
+from twin.plant.errors import InputError
+from twin.plant.settings import Plant
+from twin.server.run_request import Query, RunRequest
+from twin.server.services import services
+from twin.simulation.built_in.troubled_month import WITH_STOPS
+from twin.study.plan import MAX_RUNS
+from twin.study.questions import QUESTIONS
+
+_AXES = ("first", "second")
+_SETTINGS = ("strategy", "sequence", "replications", "kpi", *(f"{a}-values" for a in _AXES))
+_VALUES = f"Such as 8, 10, 12, or 8..16 by 2; uneven lanes as 5x12 8x11. At most {MAX_RUNS:,} runs."
+
+
+def layout(**query: Any) -> html.Div:
+    catalog, query = services().catalog, {"scenario": WITH_STOPS, **query}
+    try:
+        view = StudyView.parse(query)
+        plant = catalog.load(view.common.scenario).plant
+    except InputError as error:
+        return error_page(error)
+    key = view.common.scenario
+    chosen = {strategy.key: strategy.label for strategy in view.strategies}
+    options = pickers.strategy_options(catalog.choice(key).replay) | chosen
+    varied = (*view.varied, ("", ""))
+    return page(
+        html.Div([html.B("Ask:"), *_question_links(view, plant)], className="row"),
+        toolbar(
+            pickers.scenario_picker("study-scenario", catalog.choices(), key),
+            field(
+                "Strategies",
+                pickers.select("study-strategy", options, list(chosen), multi=True),
+                width=190,
+            ),
+            *_axis_fields("first", "Vary", *varied[0]),
+            *_axis_fields("second", "And", *varied[1]),
+            html.Button("Start", id="study-start", className="primary"),
+            html.Button("Cancel", id="study-cancel"),
+        ),
+        report_area(
+            "study",
+            toolbar(
+                field("Show first", pickers.select("study-kpi", COLUMNS, view.column), width=250),
+                html.Div(
+                    html.Span("A click on a point opens its run.", className="note"),
+                    id="study-point",
+                    className="row grows about",
+                ),
+                fold(
+                    "More settings",
+                    field(
+                        "Replications",
+                        pickers.number("study-replications", view.replications),
+                        width=90,
+                    ),
+                    pickers.sequence_picker("study-sequence", view.common.sequence_strategy),
+                ),
+            ),
+        ),
+        dcc.Store("study-linked", data=view.runs),
+        dcc.Store("study-visit"),
+        name="study-page",
+    )
+
+
+def _question_links(view: StudyView, plant: Plant) -> list[html.A]:
+    links = []
+    for question in QUESTIONS.values():
+        values = usual_values(question.name, plant)
+        strategies = [s.key for s in view.strategies if s.kind.uses_k or question.name != "k"]
+        query = {
+            "scenario": view.common.scenario,
+            "strategy": strategies,
+            "vary": f"{question.name}:{values}",
+            "kpi": question.column,
+            "run": 1,
+        }
+        address = f"/study?{urlencode(query, True, safe=':,')}"
+        links.append(html.A(question.title, href=address, className="button"))
+    return links
+
+
+def _axis_fields(axis: str, label: str, name: str, values: str) -> list[html.Div]:
+    names = ({"": "nothing else"} if axis == "second" else {}) | VARIABLES
+    names |= {name: names.get(name, name)} if name else {}
+    box = dcc.Input(values, id=f"study-{axis}-values", debounce=True)
+    return [
+        field(label, pickers.select(f"study-{axis}", names, name, searchable=False), width=175),
+        field("Values", box, _VALUES, width=185 if axis == "first" else 140),
+    ]
+
+
+def suggest_values(name: str, key: str) -> str:
+    return usual_values(name, services().catalog.load(key).plant)
+
+
+def write_address(*values: Any) -> Query:
+    """A change of the study stops it, and shows what the new one would take."""
+    *settings, _, _, first, second, scenario, linked, former = values
+    query = dict(zip(_SETTINGS, settings, strict=True)) | {"scenario": scenario}
+    texts = [query.pop(f"{axis}-values") for axis in _AXES]
+    query["vary"] = [
+        f"{name}:{text}" for name, text in zip((first, second), texts, strict=True) if name
+    ]
+    if former is None:
+        return query | {"run": 1 if linked else None}
+    goes_on = ctx.triggered_id == "study-kpi" and former["run"]
+    starts = "study-start.n_clicks" in ctx.triggered_prop_ids
+    if former["run"] and not (goes_on or starts):
+        with suppress(InputError):
+            services().attached(Studies).cancel(StudyView.parse(former).study())
+    return query | {"run": 1 if starts or goes_on else None}
+
+
+def offer_point(_: list[Any]) -> Any:
+    click = next((each["value"] for each in ctx.triggered if each["value"]), None)
+    query = click and click["points"][0].get("customdata")
+    if not query:
+        return no_update
+    request = RunRequest.parse(query)
+    rivals = {"baseline": "today"} if request.changes_plant else {"strategy": request.strategy.name}
+    return [
+        html.B(", ".join(filter(None, (request.strategy.label, request.plant_changes)))),
+        html.A("Open it in the twin", href=f"/?{query}", className="button"),
+        html.A(
+            "Set it beside today's plant",
+            href=f"/compare?{urlencode(rivals)}&{query}",
+            className="button",
+        ),
+    ]
+
+
+def register_callbacks() -> None:
+    for axis in _AXES:
+        callback(
+            Output(f"study-{axis}-values", "value"),
+            Input(f"study-{axis}", "value"),
+            State("study-scenario", "value"),
+            prevent_initial_call=True,
+        )(suggest_values)
+    callback(
+        Output("study-address", "data"),
+        *(Input(f"study-{name}", "value") for name in _SETTINGS),
+        Input("study-start", "n_clicks"),
+        Input("study-cancel", "n_clicks"),
+        *(Input(f"study-{axis}", "value") for axis in _AXES),
+        State("study-scenario", "value"),
+        State("study-linked", "data"),
+        State("study-address", "data"),
+    )(write_address)
+    callback(
+        Output("study-point", "children"),
+        Input({"type": STUDY_CHART, "key": ALL}, "clickData"),
+        prevent_initial_call=True,
+    )(offer_point)
+    keep_report_shown("study", study_report)
+    pickers.keep_in_address("study")

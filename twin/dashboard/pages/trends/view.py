@@ -1,0 +1,125 @@
+"""What a link to the trends page asks for, and the two spans of days that it compares."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self, get_args
+
+import numpy as np
+
+from twin.analysis.before_after import Span
+from twin.analysis.periods import monday_of
+from twin.analysis.trends import Period, Trends
+from twin.control.strategies import Strategy
+from twin.dashboard.reports.report import EVERY_TAB
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.errors import InputError
+from twin.server.run_request import Query, RunRequest, one_of, parsed
+from twin.server.services import services
+
+DATES = "dates"
+PRESETS = {
+    "week": "last week against the week before",
+    "day": "last day against the day before",
+    DATES: "later days against earlier ones",
+}
+"""As the value of `before`: the baseline is other days of the same run, and no other strategy."""
+TABS = {"overview": "Overview", "kpis": "All KPIs", "paper": "The paper's statistics"}
+
+DateRange = tuple[date | None, date | None]
+
+
+@dataclass(frozen=True)
+class TrendsView:
+    request: RunRequest
+    tab: str
+    period: Period
+    dates: DateRange
+    before: Strategy | str
+    """A strategy, or one of PRESETS."""
+    before_dates: DateRange
+    after_dates: DateRange
+    day: date | None
+    """One that the user asks about."""
+
+    @classmethod
+    def parse(cls, query: Query) -> Self:
+        def dates(prefix: str) -> DateRange:
+            first, last = (
+                parsed(query, prefix + end, date.fromisoformat) for end in ("from", "to")
+            )
+            return first, last
+
+        catalog = services().catalog
+        request = catalog.request({**query, "at": None})
+        before = one_of(
+            query, "before", DATES if catalog.choice(request.scenario).replay else "fifo"
+        )
+        tab, per = one_of(query, "tab"), one_of(query, "per")
+        return cls(
+            request,
+            tab if tab in (*TABS, EVERY_TAB) else "overview",
+            next((each for each in get_args(Period) if each == per), "day"),
+            dates(""),
+            before if before in PRESETS else Strategy.parse(before),
+            dates("before_"),
+            dates("after_"),
+            parsed(query, "day", date.fromisoformat),
+        )
+
+    @property
+    def baseline_request(self) -> RunRequest:
+        return (
+            self.request
+            if isinstance(self.before, str)
+            else replace(self.request, strategy=self.before)
+        )
+
+    def shown(self, trends: Trends) -> Span:
+        return Span(self.request.strategy.label, trends, _days(trends, self.dates))
+
+    def compared(self, shown: Span, baseline: Trends) -> tuple[Span, Span]:
+        """The baseline, and what is set against it. InputError if there are not days enough."""
+        if isinstance(self.before, Strategy):
+            return Span(self.before.label, baseline, _days(baseline, self.dates)), shown
+        if self.before == DATES:
+            before, after = (_days(shown.trends, each) for each in self._ranges(shown))
+        else:
+            keys, full = (
+                monday_of(d) if self.before == "week" else d for d in (shown.days, shown.full_days)
+            )
+            if len(last_two := np.unique(full)[-2:]) < 2:
+                raise InputError(f"There is no {self.before} before the last to compare it with.")
+            before, after = (shown.days[keys == key] for key in last_two)
+        if np.isin(before, after).any():
+            raise InputError("The two ranges share days: pick other dates.")
+        return Span(_name(before), shown.trends, before), Span(_name(after), shown.trends, after)
+
+    def _ranges(self, whole: Span) -> tuple[DateRange, DateRange]:
+        """An end that is not given is that of a half of `whole`."""
+        if len(whole.days) < 2 and self.before_dates == self.after_dates == (None, None):
+            raise InputError("There are too few days for two ranges of dates.")
+        days = [clock.to_date(day) for day in whole.days]
+        (old_first, old_last), (new_first, new_last) = self.before_dates, self.after_dates
+        split = old_last or (new_first and new_first - date.resolution) or days[len(days) // 2 - 1]
+        return (old_first or days[0], split), (
+            new_first or split + date.resolution,
+            new_last or days[-1],
+        )
+
+
+def day_name(day: int) -> str:
+    moment = clock.to_date(day)
+    return f"{moment:%a} {moment.day} {moment:%b}"
+
+
+def _name(days: Array) -> str:
+    return " to ".join(dict.fromkeys(day_name(day) for day in days[[0, -1]]))
+
+
+def _days(trends: Trends, dates: DateRange) -> Array:
+    first, last = (day and clock.to_day_number(day) for day in dates)
+    days = trends.days[(trends.days >= (first or -np.inf)) & (trends.days <= (last or np.inf))]
+    if not len(days):
+        raise InputError(f"No car moved from {dates[0] or 'the start'} to {dates[1] or 'the end'}.")
+    return days

@@ -1,0 +1,58 @@
+"""One KPI at the four places of the line."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from dash import html
+
+from twin.analysis.before_after import Span
+from twin.analysis.kpis import KPIS, PLACES, SEQUENCE_KEYS
+from twin.dashboard.components import charts, pickers
+from twin.dashboard.components.blocks import card, field
+from twin.dashboard.reports.report import Report
+from twin.plant.errors import InputError
+from twin.server.run_request import Query, one_of
+
+_OPTIONS = {key: KPIS[key].label for key in SEQUENCE_KEYS if KPIS[key].better}
+_TICKS = ("Entering", "Leaving", "Painted", "Assembly")
+FIFO_AND_ENTERING = (
+    "fifo keeps the cars' order, so it differs from “entering” only by the clock: each car leaves "
+    "hours later, which can put it in another day, or in another window of a rule such as 90 in 8h."
+)
+
+
+def along_key(query: Query) -> str:
+    key = one_of(query, "along", "violation_weight")
+    if key not in _OPTIONS:
+        raise InputError(f"{key!r} is not measured along the line: choose {', '.join(_OPTIONS)}.")
+    return key
+
+
+def along_picker(control_id: str, key: str) -> html.Div:
+    return field("Along the line, show", pickers.select(control_id, _OPTIONS, key), width=210)
+
+
+def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> html.Section:
+    kpi = KPIS[key]
+    rows = [
+        {
+            "strategy": label,
+            "place": place,
+            **{name: span.at(place)[name] for name in SEQUENCE_KEYS},
+        }
+        for label, span in spans.items()
+        for place in PLACES
+    ]
+    frame = pd.DataFrame(rows)
+    traces = [
+        charts.line(str(label), _TICKS, some[key].astype(float) * kpi.scale, number)
+        for number, (label, some) in enumerate(frame.groupby("strategy", sort=False))
+    ]
+    y = charts.axis(kpi.unit, hoverformat=f",.{kpi.digits}f", rangemode="tozero")
+    return card(
+        f"{kpi.label} along the line",
+        charts.chart(traces, charts.axis("", showgrid=False), y, height=250, hovermode="x"),
+        html.P(FIFO_AND_ENTERING, className="note") if any("fifo" in s for s in spans) else None,
+        report.downloads("along-the-line", frame),
+        note="Into and out of the Body Buffer, out of the Paint Shop, and at Final Assembly.",
+    )

@@ -1,0 +1,80 @@
+"""The rates for money and solvent: kept with the plant, or for the moment in a link."""
+
+import math
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import Input, Output, State, callback, dcc, html, no_update
+
+from twin.analysis.savings import Savings
+from twin.dashboard.components import pickers
+from twin.dashboard.components.blocks import field
+from twin.dashboard.reports.plant_keeping import keep_plant
+from twin.plant.errors import InputError
+from twin.plant.settings import Plant, Rates
+from twin.server.run_request import Query, decimal, one_of, parsed
+from twin.server.services import services
+
+RATE_FIELDS = ("cost", "currency", "liters")
+
+
+def rates_of(query: Query, plant: Plant) -> Rates:
+    given = {
+        "money": parsed(query, "cost", _rate),
+        "currency": one_of(query, "currency")[:8] or None,
+        "solvent_liters": parsed(query, "liters", _rate),
+    }
+    return plant.rates.model_copy(update={k: v for k, v in given.items() if v is not None})
+
+
+def _rate(text: str) -> float:
+    if not 0 <= decimal(text) < math.inf:
+        raise InputError(f"A rate must be 0 or more, not {text}.")
+    return decimal(text)
+
+
+def worth(savings: Savings) -> list[str]:
+    """In words; what is lost has a minus."""
+    words = []
+    for amount, unit in ((savings.money, savings.rates.currency), (savings.liters, "L of solvent")):
+        if amount is not None:
+            words.append(f"{'−' * (amount < 0)}{abs(amount):,.0f} {unit or ''}".strip())
+    return words
+
+
+def rate_fields(page: str, rates: Rates, plant: Plant) -> list[Any]:
+    """The controls `<page>-cost`, `-currency` and `-liters`, and the button that keeps them."""
+    per = "unit of changeovers.csv" if plant.changeovers else "color change"
+    currency = dcc.Input(rates.currency or "", id=f"{page}-currency", debounce=True, maxLength=8)
+    liters = pickers.number(f"{page}-liters", rates.solvent_liters)
+    return [
+        field(f"Money a {per}", pickers.number(f"{page}-cost", rates.money)),
+        field("Currency", currency, width=70),
+        field("Solvent a color change, L", liters),
+        html.Button("Keep with the plant", id=f"{page}-keep-rates"),
+        html.Span(id=f"{page}-rates-fault", className="fault", role="alert"),
+        dcc.Store(f"{page}-visit"),
+    ]
+
+
+def register_rate_keeping(page: str) -> None:
+    """Afterwards the page opens again, on the saved scenario, by way of `<page>-visit`."""
+
+    @callback(
+        Output(f"{page}-rates-fault", "children"),
+        Output(f"{page}-visit", "data", allow_duplicate=True),
+        Input(f"{page}-keep-rates", "n_clicks"),
+        *(State(f"{page}-{name}", "value") for name in RATE_FIELDS),
+        State(f"{page}-address", "data"),
+        prevent_initial_call=True,
+    )
+    def keep(_: int, *values: Any) -> tuple[Any, Any]:
+        *typed, address = values
+        try:
+            plant = services().catalog.load(address["scenario"]).plant
+            rates = rates_of(dict(zip(RATE_FIELDS, typed, strict=True)), plant)
+            key = keep_plant(address["scenario"], plant.model_copy(update={"rates": rates}))
+        except InputError as error:
+            return str(error), no_update
+        kept = {name: value for name, value in address.items() if value and name not in RATE_FIELDS}
+        return None, f"/{page}?{urlencode(kept | {'scenario': key}, True)}"

@@ -1,0 +1,14 @@
+"""Tells results of this code from those of any other."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+_FOLDERS = ("plant", "control", "simulation", "analysis")
+
+
+@cache
+def code_version() -> str:
+    package = Path(__file__).parent.parent
+    sources = sorted(path for folder in _FOLDERS for path in (package / folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

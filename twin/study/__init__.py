@@ -1,0 +1,1 @@
+"""Studies: many runs of one scenario, with some settings varied."""

@@ -1,0 +1,86 @@
+"""Runs a study's tasks on this machine's cores or on a Dask cluster, with the same figures."""
+
+import os
+import pickle
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+from itertools import islice
+
+from twin.analysis.comparison import comparison_row
+from twin.analysis.kpis import Kpis
+from twin.analysis.result import Measured
+from twin.control.plugins import load_plugins
+from twin.control.strategies import strategy_kinds
+from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
+from twin.simulation.engine import run_scenario
+from twin.simulation.version import code_version
+from twin.study.plan import Task
+
+Outcome = Kpis | str
+"""A run's KPIs as in comparison.csv, or why it has none."""
+
+_CONNECT_SECONDS = 10
+
+
+def run_task(scenario: Scenario, task: Task) -> Outcome:
+    """Only the figures are kept, so memory does not grow with a study's size."""
+    try:
+        run = run_scenario(replace(scenario, plant=task.plant), task.strategy)
+    except InputError as error:
+        return str(error)
+    return run.stopped or comparison_row(Measured(run, task.sequence_strategy))
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_here(scenario: Scenario, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Outcome]]:
+    """As they finish. Threads do: compiled code releases the GIL. Closing it starts no more."""
+    waiting, running = iter(tasks.items()), dict[Future[Outcome], str]()
+    with ThreadPoolExecutor(cores()) as pool:
+        while True:
+            for key, task in islice(waiting, cores() - len(running)):
+                running[pool.submit(run_task, scenario, task)] = key
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+
+def run_on_cluster(
+    address: str, scenario: Scenario, tasks: Mapping[str, Task]
+) -> Iterator[tuple[str, Outcome]]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'buffer-twin[dask]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        # As a task and not scattered, so that Dask can make it again when its worker dies.
+        shared = client.submit(pickle.loads, pickle.dumps(replace(scenario)), pure=False)
+        version = code_version()
+        keys = {
+            client.submit(_run_remotely, shared, task, version, pure=False): key
+            for key, task in tasks.items()
+        }
+        try:
+            for future in as_completed(list(keys), loop=client.loop):
+                yield keys[future], future.result()
+        except KilledWorker as error:
+            raise InputError(f"a run ended every worker that tried it: {error}") from None
+
+
+def _run_remotely(scenario: Scenario, task: Task, version: str) -> Outcome:
+    if version != code_version():
+        raise InputError("a worker has another release of Buffer Twin: install the same on all")
+    if task.strategy.name not in strategy_kinds(replay=True):
+        load_plugins(os.environ.get("BUFFER_TWIN_STRATEGIES", ""))
+    if task.strategy.name not in strategy_kinds(replay=True):
+        raise InputError(f"a worker lacks {task.strategy.name}: set BUFFER_TWIN_STRATEGIES there")
+    return run_task(scenario, task)
