@@ -10,7 +10,7 @@ import { Why } from "./why.js";
 
 const PLACES = { leaving: "at the buffer's exit", assembly: "at Final Assembly" };
 
-const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and the figures so far"), html("div", { class: "twin" }, panels));
+const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and the figures so far"), html("div", { class: "panels" }, panels));
 
 export class Twin {
   #explained = null;

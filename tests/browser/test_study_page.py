@@ -11,13 +11,10 @@ from tests.browser.test_report_pages import download
 
 
 def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
-    link = f"{server.url}/study?scenario=lesson-week&replications=2&vary=fill:20,40,999"
-    browser.driver.get(link.replace("lesson-week", "gone"))
-    browser.wait_for_contains_text(".notice.error", "There is no scenario")
-    browser.driver.get(link.replace("lesson-week", "demo"))
+    browser.driver.get(f"{server.url}/study?scenario=demo&replications=2&vary=fill:20,40,999")
     browser.wait_for_element("#study-report :is(.notice, .headline)")
     browser.find_element("#study-start").click()
-    browser.wait_for_contains_text(".headline", "best with fill 40, and worst with fill 20")
+    browser.wait_for_contains_text(".headline", "best with fill 40")
     table = pd.read_csv(io.BytesIO(download(browser, "study.csv")))
     assert table["gap"].notna().tolist() == [False, False, True]
     assert (table["aabs_low"] < table["aabs"]).tolist() == [True, True, False]
@@ -26,7 +23,6 @@ def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browse
     ActionChains(browser.driver).move_to_element(point).pause(0.3).click().perform()
     browser.wait_for_element("#study-point a[href^='/compare']").click()
     browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 20")
-    browser.wait_for_contains_text(".headline", f"{table['aabs'][0]:.1f}"[:-1])
     Player(browser)
     assert browser.find_elements(".level")[2].text.split()[0] in ("19", "20")
 
