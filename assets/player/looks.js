@@ -83,7 +83,7 @@ export class Looks {
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],
-      sequence: [`Each car shows its order's paint and number${this.bodies.size > 1 ? ", and its body on the tag" : ""}${this.plant.constraints.length ? "; underlined where a constraint applies" : ""}.`, []],
+      sequence: [`${this.bodies.size > 1 ? "Tag: body type. " : ""}Paint and number: its order's${this.plant.constraints.length ? "; underlined where a rule applies" : ""}.`, []],
     }[this.mode];
   }
 }

@@ -7,8 +7,9 @@ export class SwapArrow {
   element = svg("g", { class: "swap-arrow" });
 
   /** The order's paint goes from one place to another. Without places, nothing is drawn. */
-  draw(from, to, paint) {
-    if (!from || !to) return show(this.element);
+  draw(holder, taker, paint) {
+    if (!holder || !taker) return show(this.element);
+    const [from, to] = [holder, taker].map(({ x, y, scale }) => ({ x: x + 14 * scale, y: y - 8 * scale }));
     const bow = Math.min(from.y, to.y) - 22;
     const d = `M${from.x} ${from.y}Q${(from.x + to.x) / 2} ${bow} ${to.x} ${to.y}`;
     show(
@@ -16,8 +17,8 @@ export class SwapArrow {
       svg("path", { class: "halo", d }),
       svg("path", { d }),
       svg("circle", { class: "start", cx: from.x, cy: from.y, r: 3.5 }),
-      svg("circle", { cx: to.x, cy: to.y, r: 9, fill: paint }),
-      svg("text", { x: to.x + 12, y: to.y }, "swap"),
+      svg("circle", { cx: to.x, cy: to.y, r: 7, fill: paint }),
+      svg("text", { x: to.x + 10, y: to.y - 7 }, "swap"),
     );
   }
 }

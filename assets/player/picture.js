@@ -78,10 +78,9 @@ export class Picture {
     for (const [car, area] of this.#places(scene)) if (car.key === key) return viewOf(area);
   }
 
-  /** An order's paint goes from the car that holds it to the head of a lane. */
-  showSwap(holder, lane, color) {
-    const head = lane == null ? null : { x: this.plan.end + 4, y: this.plan.laneY(lane) };
-    this.swap.draw(this.#sprites.get(holder)?.place, head, this.looks.paint(color));
+  /** An order's paint goes from the car that held it to the one that takes it; both by key. */
+  showSwap(holder, taker, color) {
+    this.swap.draw(...[holder, taker].map((key) => this.#sprites.get(key)?.place), this.looks.paint(color));
   }
 
   /** Cars glide for `duration` milliseconds; with 0 they are simply there. */

@@ -2,7 +2,8 @@
 //
 // settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?, folded?,
 //             end? (the last position shown; once it is lifted, one step follows),
-//             plain? (fewer controls), remember? (keep the position in the address), whatIf? (strategies) }
+//             plain? (fewer controls), byOrder? (cars go by their orders),
+//             remember? (keep the position in the address), whatIf? (strategies) }
 
 import { html, show } from "./dom.js";
 import { Source, lastAtMost } from "./source.js";

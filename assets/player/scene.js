@@ -78,7 +78,7 @@ function lanesAfter(eventNames, chunk, steps) {
       lanes[lane].cars.push(car);
     } else {
       const holder = byOrder.get(order);
-      if (name === "leave" && holder !== car) swap = { holder: holder[0], lane, car: row };
+      if (name === "leave" && holder !== car) swap = { holder: holder[0], car: row };
       [holder[1], car[1]] = [car[1], order];
       byOrder.set(holder[1], holder).set(order, car);
       if (name !== "swap") takeOut(car);

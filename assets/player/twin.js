@@ -19,7 +19,7 @@ export class Twin {
   /** `settings` are the player's; `jump` takes the player to a position of this run. */
   constructor(source, settings, jump) {
     const { plant, hits, kpis, colorWindow, stopped } = source.overview;
-    this.source = source;
+    [this.source, this.byOrder] = [source, Boolean(settings.byOrder)];
     this.picture = new Picture(plant, settings);
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
     this.constraints = new ConstraintWindows(plant.constraints);
@@ -62,7 +62,7 @@ export class Twin {
     }
     this.picture.draw(scene, glide);
     const swap = this.explains && scene.swap;
-    if (swap || this.swapShown) this.picture.showSwap(swap?.holder, swap?.lane, scene.colors[0]);
+    if (swap || this.swapShown) this.picture.showSwap(swap?.holder, swap?.car, scene.colors[0]);
     this.swapShown = swap;
   }
 
@@ -99,7 +99,7 @@ export class Twin {
       const wish = JSON.parse((this.#explained = this.wanted));
       if (typeof wish === "string") this.why.say(wish);
       else {
-        await Promise.all(wish[1].map((number) => this.source.ask(wish[0], { number }))).then(
+        await Promise.all(wish[1].map((number) => this.source.ask(wish[0], { number, byOrder: this.byOrder }))).then(
           (decisions) => this.why.draw(...decisions),
           (error) => this.why.say(`The reasons could not be loaded. ${error.message}`),
         );

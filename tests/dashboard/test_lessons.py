@@ -17,7 +17,9 @@ def content_of(key):
     scenarios, lesson = BUILT_IN | SMALL_PLANTS, LESSONS[key]
     return lesson.write(
         [
-            Measured(run_scenario(scenarios[each.scenario](), each.strategy))
+            Measured(
+                run_scenario(scenarios[each.scenario](), each.strategy), each.sequence_strategy
+            )
             for each in lesson.showings
         ]
     )
@@ -34,6 +36,7 @@ def content_of(key):
         ("popularity", "A color that just left"),
         ("k", "k = 3"),
         ("lanes", "Lane 1"),
+        ("line", "Most are back"),
     ],
 )
 def test_a_lesson_computes_the_answer_that_it_explains_and_hides_it_until_asked(key, right):

@@ -57,7 +57,7 @@ def chunk() -> dict[str, Any]:
 @routes.get("/why")
 def why() -> dict[str, Any]:
     run = _computed().run
-    return why_event(run, _number_below(len(run.log)))
+    return why_event(run, _number_below(len(run.log)), request.args.get("byOrder") == "true")
 
 
 @routes.get("/why-sequence")

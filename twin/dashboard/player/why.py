@@ -76,7 +76,8 @@ def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
     }
 
 
-def why_event(run: Run, number: int) -> Json:
+def why_event(run: Run, number: int, by_order: bool = False) -> Json:
+    """`by_order` is for pictures in which a car shows its order's number, and no id."""
     _, kind, car, lane, order = run.log[number].item()
     orders = run.scenario.orders
     car_id = "" if car == NONE else orders.car_id[car]
@@ -93,6 +94,12 @@ def why_event(run: Run, number: int) -> Json:
     else:
         why = why_exit(explanation.buffer, reason)
         agrees = reason.order == order
+    if by_order:
+        its = f"order {orders.order_id[order]}"
+        moves = f"The car with {its} enters" if kind == ENTER else f"With {its}, a car leaves"
+        why["title"] = f"{moves} lane {name}"
+        if kind != ENTER and (own := _order_held(explanation.buffer, car)) != order:
+            why["swap"] = f"Swap: it held order {orders.order_id[own]}, and trades it for {its}."
     if run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST):
         why["note"] = "Inferred: the log does not record this, or its time. The controller's view:"
     elif run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
@@ -100,6 +107,10 @@ def why_event(run: Run, number: int) -> Json:
         verdict = "agrees" if agrees else "would have chosen otherwise"
         why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
     return why
+
+
+def _order_held(buffer: LaneBuffer, row: int) -> int:
+    return next(car.order for lane in buffer.lanes() for car in lane.cars if car.row == row)
 
 
 def why_sequence_event(run: SequenceRun, number: int) -> Json:

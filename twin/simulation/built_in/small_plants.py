@@ -24,16 +24,17 @@ _SUNROOF = Constraint("sunroof", Formula("sunroof"), 1, cars=3, weight=3)
 def _order(
     sequence: int, color: str, body: str = "A", features: Sequence[str] = (), day: int = 0
 ) -> Order:
-    return Order(f"O{sequence}", sequence, _DAY + timedelta(day), body, color, tuple(features), "")
+    return Order(
+        str(sequence), sequence, _DAY + timedelta(day), body, color, tuple(features), str(sequence)
+    )
 
 
 def _scenario(
     orders: Sequence[Order], lanes: Sequence[int], fill: int, *constraints: Constraint
 ) -> Scenario:
-    cars = Orders.of(replace(order, car_id=f"C{n + 1}") for n, order in enumerate(orders))
     buffer = {"lanes": lanes, "fill": fill, "takt_seconds": 120}
     plant = Plant.parse({"body_buffer": buffer, "paint_shop": {"repaint_rate": 0}})
-    return Scenario("lesson", cars, constraints, plant, synthetic=True)
+    return Scenario("lesson", Orders.of(orders), constraints, plant, synthetic=True)
 
 
 def thirty_cars(seed: int) -> Scenario:
@@ -89,4 +90,5 @@ SMALL_PLANTS: dict[str, Callable[[], Scenario]] = {
     "lesson-alternating": cache(lambda: _color_blocks(2, 1)),
     "lesson-blocks": cache(lambda: _color_blocks(10, 3)),
     "lesson-week": cache(_one_week),
+    "lesson-line": cache(lambda: generate(DemoSettings(days=3), "lesson")),
 }

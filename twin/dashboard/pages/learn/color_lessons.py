@@ -12,12 +12,18 @@ from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.simulation.built_in.names import DEMO
 
-_WITH_PAINT_SHOP = {"paintShop": True, "look": "paint", "speed": 10, "panels": ["colors", "kpis"]}
+_WITH_PAINT_SHOP = {
+    "paintShop": True,
+    "look": "paint",
+    "speed": 10,
+    "byOrder": False,
+    "panels": ["colors", "kpis"],
+}
 _FIGURES = ("abs", "colors_per_window", "aabs")
 
 
 def _leaving(run: Measured, key: str) -> float:
-    return run.kpis["leaving"][key] or 0
+    return run.at("leaving")[key] or 0
 
 
 def _figures(title: str, runs: dict[str, Measured]) -> html.Div:
@@ -40,9 +46,9 @@ def _assessed(runs: Sequence[Measured]) -> Content:
         [
             html.P(
                 f"Two sequences of {len(blocks.leaving)} cars go to the Paint Shop. One alternates "
-                f"between {colors[0]} colors: its average batch size (ABS) is "
+                f"between {colors[0]} colors: its cars per color run (ABS) are "
                 f"{_leaving(alternating, 'abs'):g}. The other has {colors[1]} colors in blocks: "
-                f"its ABS is {_leaving(blocks, 'abs'):g}."
+                f"there they are {_leaving(blocks, 'abs'):g}."
             ),
             html.P("The Paint Shop has a small buffer of its own, and two paint lanes."),
         ],
@@ -54,8 +60,8 @@ def _assessed(runs: Sequence[Measured]) -> Content:
             html.P(
                 "With few colors in sight, each paint lane keeps one of them: the lanes are loaded "
                 f"{_leaving(alternating, 'changeovers'):g} times against "
-                f"{_leaving(blocks, 'changeovers'):g}. The batch size there, the assessed ABS "
-                "(aABS), is what costs paint and solvent. Press play and watch the Primer Buffer."
+                f"{_leaving(blocks, 'changeovers'):g}. The cars per paint batch "
+                "(aABS) are what costs paint and solvent. Press play and watch the Primer Buffer."
             ),
         ],
         pause_at=24,
@@ -105,15 +111,16 @@ def _which_k(runs: Sequence[Measured]) -> Content:
                 f"and the demo's {len(month.orders):,} cars."
             ),
         ],
-        "Which k gives the highest aABS?",
+        "Which k gives the longest paint batches?",
         list(named),
         best,
         [
             _figures("Last colors", named),
             html.P(
-                "ABS falls as k grows, but a few colors at a time suit two paint lanes better than "
+                "Color runs get shorter as k grows, but a few colors at a time suit two "
+                "paint lanes better than "
                 f"one. On Ford's cars the paper found k = 3 and 4 best, and took {papers} for its "
-                f"higher ABS. {here} Study k on the compare page for your own plant."
+                f"longer runs. {here} Ask the Study page which k suits your own plant."
             ),
         ],
         pause_at=150,
@@ -122,7 +129,7 @@ def _which_k(runs: Sequence[Measured]) -> Content:
 
 ASSESSED = Lesson(
     "assessed",
-    "ABS and aABS",
+    "What counts as a paint batch",
     (
         Showing("lesson-alternating", Strategy("fifo"), "alternating"),
         Showing("lesson-blocks", Strategy("fifo"), "blocks"),

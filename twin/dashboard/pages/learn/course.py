@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, notice
-from twin.dashboard.pages.learn import color_lessons, rule_lessons
+from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons
 from twin.dashboard.pages.learn.lesson import Content
 
 GAME = "game"
@@ -21,28 +21,34 @@ LESSONS = {
         color_lessons.POPULARITY,
         color_lessons.WHICH_K,
         rule_lessons.LANE_CHOICE,
+        line_lessons.UNDONE,
     )
 }
 _TITLES = {key: lesson.title for key, lesson in LESSONS.items()} | {GAME: "Beat the controller"}
 
 
+def course_list(current: str) -> html.Nav:
+    links = [
+        html.A(
+            [html.B("★" if key == GAME else number), title],
+            href=f"/learn?lesson={key}",
+            **(attributes(aria_current="page") if key == current else {}),
+        )
+        for number, (key, title) in enumerate(_TITLES.items(), 1)
+    ]
+    return html.Nav(links, className="course", **attributes(aria_label="Lessons"))
+
+
 def course_bar(current: str) -> html.Div:
     keys = list(_TITLES)
     place = keys.index(current)
-
-    def link(key: str, text: str, **more: Any) -> html.A:
-        return html.A(text, href=f"/learn?lesson={key}", title=_TITLES[key], **more)
-
-    steps = [
-        link(
-            key,
-            "Game" if key == GAME else str(number + 1),
-            className="button primary" if key == current else "button",
-        )
-        for number, key in enumerate(keys)
-    ]
     turns = [
-        link(keys[to], text, className="button", **attributes(data_keys=hotkeys))
+        html.A(
+            text,
+            href=f"/learn?lesson={keys[to]}",
+            className="button",
+            **attributes(data_keys=hotkeys),
+        )
         if 0 <= to < len(keys)
         else html.Button(text, disabled=True)
         for to, text, hotkeys in (
@@ -50,14 +56,8 @@ def course_bar(current: str) -> html.Div:
             (place + 1, "Next (N) →", "n PageDown"),
         )
     ]
-    return html.Div(
-        [
-            html.H1(_TITLES[current]),
-            html.Span("Synthetic cars", className="badge"),
-            html.Nav([*steps, *turns], className="row push"),
-        ],
-        className="row",
-    )
+    title = [html.H1(_TITLES[current]), html.Span("Synthetic cars", className="badge")]
+    return html.Div([*title, html.Div(turns, className="row push")], className="row")
 
 
 def lesson_text(content: Content, answer: int | None) -> list[Any]:

@@ -100,7 +100,7 @@ def scoreboard(game: Game, rivals: Mapping[str, Run]) -> list[Any]:
     header = [
         f"After {cars} of {len(game.run.scenario.orders)} cars",
         "Color changes",
-        "Violation weight",
+        "Rule breaks, weighted",
         "Most places late",
         "Points",
     ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
+from twin.plant.settings import SequenceStrategy
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Showing:
     scenario: str
     strategy: Strategy
     label: str | None = None
+    sequence_strategy: SequenceStrategy | None = None
 
 
 @dataclass(frozen=True)

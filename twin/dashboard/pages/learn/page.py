@@ -6,7 +6,14 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.dashboard.components.blocks import error_page, page, progress
-from twin.dashboard.pages.learn.course import ANSWER, GAME, LESSONS, course_bar, lesson_text
+from twin.dashboard.pages.learn.course import (
+    ANSWER,
+    GAME,
+    LESSONS,
+    course_bar,
+    course_list,
+    lesson_text,
+)
 from twin.dashboard.pages.learn.game_page import game_layout, register_game_callbacks
 from twin.dashboard.pages.learn.lesson import Lesson
 from twin.dashboard.player.mount import player, player_settings
@@ -19,6 +26,7 @@ _SMALL_PLANT = {
     "paintShop": False,
     "look": "sequence",
     "speed": 1,
+    "byOrder": True,
     "panels": ["why", "constraints"],
 }
 _WAIT = 1.0
@@ -32,7 +40,7 @@ def layout(**query: Any) -> html.Div:
         content = game_layout(query) if key == GAME else _lesson_layout(LESSONS[key])
     except InputError as error:
         return error_page(error)
-    return page(course_bar(key), content, name="learn-page")
+    return page(course_bar(key), content, course_list(key), name="learn-page fills-window")
 
 
 def _lesson_layout(lesson: Lesson) -> html.Div:
@@ -63,7 +71,10 @@ def take_answer(clicks: list[int | None]) -> Any:
 
 def show_lesson(answer: int | None, showing: int, polls: int | None, key: str) -> tuple[Any, ...]:
     lesson = LESSONS[key]
-    requests = [RunRequest(each.scenario, each.strategy) for each in lesson.showings]
+    requests = [
+        RunRequest(each.scenario, each.strategy, sequence_strategy=each.sequence_strategy)
+        for each in lesson.showings
+    ]
     try:
         content = lesson.write(services().runs.get_all(requests, _WAIT))
     except PendingError as pending:

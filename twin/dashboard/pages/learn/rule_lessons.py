@@ -74,7 +74,9 @@ def _substitution(runs: Sequence[Measured]) -> Content:
                 "Now there is one lane, so the cars cannot change places at all. But an unpainted "
                 "car is only a body. Any waiting order for the same body type fits it."
             ),
-            html.P("Each car shows its order's sequence number and its body type, A or B."),
+            html.P(
+                "Each car shows its order's sequence number and on its tag the body type, A or B."
+            ),
         ],
         f"The head car has body {car.body} and holds order {car.sequence}. "
         "The lowest number that fits should go first. Which order does it leave with?",
@@ -209,19 +211,22 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
     return Content(
         [
             html.P(
-                f"Order {car.sequence} arrives. For each lane with room, the controller puts the "
+                f"A car arrives with order {car.sequence}. For each lane with room, the "
+                "controller puts the "
                 "car there in thought, empties the whole buffer, and scores what would come out. "
-                "The least violation weight wins, then the lowest LDS divided by ABS."
+                "The fewest rule breaks win, then the least shuffle (LDS) for the length of the "
+                "color runs (ABS)."
             ),
-            table(["Lane", "Violation weight", "LDS", "ABS", "Cars in it"], rows),
+            table(["Lane", "Rule breaks", "Shuffle", "Color run", "Cars in it"], rows),
         ],
         "Which lane does the car enter?",
         [f"Lane {lane + 1}" for lane in reason.scores],
         f"Lane {reason.lane + 1}",
         [
-            html.P(f"LDS/ABS is, for {ratios}. {reason.summary}"),
+            html.P(f"Shuffle divided by color run is, for {ratios}. {reason.summary}"),
             html.P(
-                "A low LDS means well sorted, and a high ABS long batches, so one ratio asks for "
+                "Little shuffle means well sorted, and long runs mean long batches, so one "
+                "ratio asks for "
                 "both. A lane's length only breaks ties."
             ),
         ],
@@ -240,9 +245,9 @@ SORTING = Lesson(
 )
 SUBSTITUTION = Lesson(
     "substitution",
-    "What substitution swaps",
+    "Swapping orders",
     (
-        Showing("lesson-one-lane", _LAST_K, "with substitution"),
+        Showing("lesson-one-lane", _LAST_K, "with swaps"),
         Showing("lesson-one-lane", Strategy("none"), "without"),
     ),
     _substitution,
