@@ -10,13 +10,16 @@ import { Outlook } from "./outlook.js";
 import { ShiftKpis } from "./shift.js";
 
 const GLIDE = 700;
-const BUFFER_ALONE = { paintShop: false, carsOut: 1 };
+const BUFFER_ALONE = { paintShop: false, carsOut: 0 };
 const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
 
 export class Board {
   constructor({ plant }, watcher) {
     this.watcher = watcher;
-    this.picture = new Picture(plant, { ...(matchMedia("(max-width: 600px)").matches && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
+    const narrow = matchMedia("(max-width: 600px)").matches;
+    this.picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
+    const { top, end, height } = this.picture.plan;
+    if (narrow) this.picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
     this.picture.drawing.setAttribute("role", "group");
     this.picture.drawing.addEventListener("keydown", (event) => this.#press(event));
     this.switches = this.picture.lanes.map((lane, number) => this.#laneSwitch(lane, number));

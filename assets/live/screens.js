@@ -10,7 +10,7 @@ export function screenFor({ state, cause, simulating }, watcher) {
     case "stopped":
       return empty("The simulated feed is not running", simulateButton(watcher), html("a", { href: "/live" }, "Go to the real plant"));
     case "failed":
-      return empty("The live plant cannot run", html("p", { class: "notice error", role: "alert" }, cause));
+      return empty("The live plant cannot run", html("p", { class: "notice error", role: "alert" }, cause), watcher.simulated && simulateButton(watcher));
     case "offline":
       return empty("Waiting for the server…", html("progress"));
     default:

@@ -106,3 +106,15 @@ def test_an_operators_slip_and_a_lane_that_does_not_exist_are_not_mended(api):
     with pytest.raises(ValueError, match="not in the buffer"):
         api.plant.operate("remove", car_id="C1")
     assert api.post("events", event("lock", lane=9)).status_code == 409
+
+
+@pytest.mark.parametrize(("first_exit", "still_inside"), [("O1", "O5"), ("O9", "O1")])
+def test_a_lost_exit_took_the_advised_order_if_the_plant_heeds_advice(
+    api, first_exit, still_inside
+):
+    api.send(enter(9), enter(5), enter(6), enter(1, lane=2), enter(2, lane=2))
+    assert api.ask("substitute", car_id="C9").json["order_id"] == "O1"
+    api.send(leave(9, order_id=first_exit))
+    api.ask("substitute", car_id="C5")
+    api.send(leave(6))
+    assert still_inside in {car["order_id"] for car in api.state()["lanes"][1]["cars"]}

@@ -13,7 +13,7 @@ from twin.live.actions import ACKNOWLEDGE, Action
 from twin.live.alarm_log import AlarmLog
 from twin.live.alarms import find_alarms
 from twin.live.buffer import recovery
-from twin.live.buffer.advisor import Advisor, Answers
+from twin.live.buffer.advisor import Answers
 from twin.live.buffer.answering import Answering, Decide
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.warm_up import warm_up
@@ -60,7 +60,7 @@ class LivePlant(WatchedPlant):
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
-        self._answering = Answering(copy, Advisor(copy, strategy, answers), mends)
+        self._answering = Answering(copy, strategy, answers, mends)
         self.started, self._closed = threading.Event(), threading.Event()
         self.failure: str | None = None
         self.broker_failure: str | None = None

@@ -10,6 +10,7 @@ from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.intake import Intake
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.mender import DEPARTURES_KEPT, Mender
+from twin.live.giving_way import giving_way
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Heard, Hit
 from twin.live.journal.writer import Journal
@@ -28,7 +29,7 @@ class Recorder:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
         self._buffer = buffer = LiveBuffer(setup.settings, setup.constraints)
         self._advisor = Advisor(buffer, setup.strategy, answers)
-        mender = Mender(buffer, journal.departures(DEPARTURES_KEPT)) if mends else None
+        mender = Mender(buffer, answers, journal.departures(DEPARTURES_KEPT)) if mends else None
         self._intake = Intake(buffer, self._advisor, mender)
         self._layout = recovery.layout_of(buffer)
         self._steps_unsaved = 0
@@ -76,7 +77,7 @@ class Recorder:
         applied: dict[str, Applied] = {}
         warnings: list[str] = []
         before = self.committed.heard.moment if self.committed.heard else None
-        for event in events:
+        for event in giving_way(events):
             try:
                 if event.id in applied:
                     _check_repeat(event, applied[event.id].content)

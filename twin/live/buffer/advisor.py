@@ -15,6 +15,7 @@ from twin.live.steps import Advice
 from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import ENTER, LEAVE
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.orders import Order
 
 _ANSWERS_KEPT = 200
@@ -30,9 +31,25 @@ class Answers:
 
     def __init__(self) -> None:
         self._given: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
+        self._orders: deque[tuple[str, str]] = deque(maxlen=MAX_SLOTS)
+        self._heeded = 0  # exits with the advised order, less those with another
 
     def add(self, kind: int, lane: int, car_id: str, order_id: str) -> None:
         self._given.appendleft((kind, lane, car_id, order_id))
+
+    def add_order(self, car_id: str, order_id: str) -> None:
+        self._orders.appendleft((car_id, order_id))
+
+    def note_exit(self, car_id: str, order_id: str) -> None:
+        if advised := self._order_for(car_id):
+            self._heeded += 1 if advised == order_id else -1
+
+    def likely_order(self, car_id: str) -> str | None:
+        """The one that a car was told to leave with, if the plant mostly does as it is told."""
+        return self._order_for(car_id) if self._heeded > 0 else None
+
+    def _order_for(self, car_id: str) -> str | None:
+        return next((order for car, order in self._orders.copy() if car == car_id), None)
 
     def advised(self, kind: int, movement: tuple[int, str, str]) -> bool:
         """Whether the last answer about its car was this very movement."""
@@ -81,6 +98,7 @@ class Advisor:
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         lane, car_id, order_id = self._exit(reason.car, reason.order)
         self._answers.add(LEAVE, lane, car_id, order_id)
+        self._answers.add_order(car_id, order_id)
         return messages.DequeueAnswer(
             car_id=car_id, lane=lane + 1, order_id=order_id, reason=reason.summary
         )
@@ -96,6 +114,7 @@ class Advisor:
             )
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         order_id = buffer.orders[reason.order].order_id
+        self._answers.add_order(question.car_id, order_id)
         return messages.SubstituteAnswer(order_id=order_id, reason=reason.summary)
 
     def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
@@ -114,6 +133,7 @@ class Advisor:
     def on_exit(self, time: int, car: int, order: int) -> Advice | None:
         """Ask before the exit is applied."""
         done = self._exit(car, order)
+        self._answers.note_exit(*done[1:])
         if self._answers.advised(LEAVE, done):
             return Advice(True, *done)
         slots, controller = self._buffer.heads(), self._controller

@@ -4,8 +4,9 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from twin.control.strategies import Strategy
 from twin.live import messages
-from twin.live.buffer.advisor import Advisor
+from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 
@@ -15,9 +16,11 @@ Decide = Callable[[Advisor, Any], messages.Answer]
 class Answering:
     """Safe to share between threads."""
 
-    def __init__(self, buffer: LiveBuffer, advisor: Advisor, mends: bool) -> None:
-        self._buffer, self._advisor = buffer, advisor
-        self._mender = Mender(buffer) if mends else None
+    def __init__(
+        self, buffer: LiveBuffer, strategy: Strategy, answers: Answers, mends: bool
+    ) -> None:
+        self._buffer, self._advisor = buffer, Advisor(buffer, strategy, answers)
+        self._mender = Mender(buffer, answers) if mends else None
         self._holds: Saved | None = None
         self._lock = threading.Lock()
 

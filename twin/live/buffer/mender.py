@@ -6,10 +6,11 @@ from dataclasses import replace
 from datetime import timedelta
 
 from twin.live import messages
+from twin.live.buffer.advisor import Answers
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.steps import Step
 from twin.plant import clock
-from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
+from twin.plant.events import ENTER, LEAVE, NONE, REMOVE, SWAP
 from twin.plant.mending import (
     LOST_EXIT,
     UNKNOWN_NAME,
@@ -29,8 +30,8 @@ _STAND_IN_DUE = timedelta(days=365)
 
 
 class Mender:
-    def __init__(self, buffer: LiveBuffer, departed: Iterable[str] = ()) -> None:
-        self._buffer = buffer
+    def __init__(self, buffer: LiveBuffer, answers: Answers, departed: Iterable[str] = ()) -> None:
+        self._buffer, self._answers = buffer, answers
         self._departed = deque(departed, DEPARTURES_KEPT)
 
     def mend(
@@ -40,7 +41,9 @@ class Mender:
         reused = self._with_sequence_of(entry) if entry else []
         steps = list(self._apply(time, reused))
         mended = mend(Standing.of(self._buffer, self._departed), event)
-        steps += self._apply(time, mended.inferences)
+        if swaps := list(self._swap_as_advised(time, mended.inferences)):
+            mended = mend(Standing.of(self._buffer, self._departed), event)
+        steps += [*swaps, *self._apply(time, mended.inferences)]
         if mended.event and mended.event.kind in (LEAVE, REMOVE):
             self._departed.append(event.car)
         return mended._replace(inferences=reused + mended.inferences), steps
@@ -64,9 +67,19 @@ class Mender:
         if any(count > 1 for count in lanes.values()):  # so they are not the plant's heads
             return unknown
         known = set(heads) & standing.holds.keys()
-        found = [each for car in known for each in mend(standing, Movement(LEAVE, car)).inferences]
-        lost = [each for each in found if each.kind == LOST_EXIT]
-        return bool(list(self._apply(time, lost))) or unknown
+        exits = [Movement(LEAVE, car) for car in sorted(known)]
+        lost = [each for exit in exits for each in mend(standing, exit).inferences]
+        return bool([*self._swap_as_advised(time, lost), *self._apply(time, lost)]) or unknown
+
+    def _swap_as_advised(self, time: int, inferences: list[Inference]) -> Iterator[Step]:
+        """Or the order that really left would stay in the pool, and be advised again and again."""
+        buffer = self._buffer
+        for car_id in (each.car for each in inferences if each.kind == LOST_EXIT):
+            car, likely = buffer.car_row(car_id), self._answers.likely_order(car_id)
+            for row, order in buffer.orders.items():
+                fits = order.order_id == likely and order.body == buffer.cars[car].body
+                if fits and order.color != UNKNOWN_NAME and row != buffer.car_at(car).order:
+                    yield buffer.step(time, SWAP, car, order=row)
 
     def _with_sequence_of(self, entry: Order) -> list[Inference]:
         """A sequence number comes again only after its order has left."""

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from twin.live.giving_way import giving_way
 from twin.live.journal import database
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import Applied, Checkpoint, Deed, RaisedAlarm
@@ -64,7 +65,7 @@ class Journal(JournalReader):
         try:
             with self._writing, database.reporting_failure(), self._database:
                 self._database.execute("BEGIN IMMEDIATE")
-                numbers = [self._add_event(event, received) for event in events]
+                numbers = [self._add_event(event, received) for event in giving_way(events)]
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
                 if checkpoint:
