@@ -69,7 +69,9 @@ export class Board {
   }
 
   #drawNext({ none, key, car, lane, order, color, why }) {
+    const holder = this.scene.lanes.flatMap(({ cars }) => cars).find((each) => each.order.id === order && each.key !== key);
     this.picture.highlight([key]);
+    this.picture.showSwap(holder?.key, key, color);
     this.next.hidden = this.reasons.hidden = Boolean(none);
     setText(this.summary, none ?? why.summary);
     if (none) return;
