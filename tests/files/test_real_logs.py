@@ -241,3 +241,8 @@ def test_the_command_lists_and_counts_its_inferences(tmp_path, capsys):
     assert json.loads((tmp_path / "out" / "kpis.json").read_text())["leaving"]["cars"] == 2
     scenario = twin.load_scenario(tmp_path, mend=True, events={"E": "enter"}, lanes={"N": 2})
     assert (tmp_path / "out" / "inferences.txt").read_text() == f"{scenario.inferences[0]}\n"
+
+
+def test_a_log_of_which_mending_leaves_nothing_is_still_a_replay_after_an_export():
+    scenario = read(ORDERS, events=log("06:00,block,A,"), mend=True)
+    assert read_files(scenario_files(scenario)).events.tolist() == []

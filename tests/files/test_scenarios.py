@@ -157,3 +157,11 @@ def test_a_roadef_day_is_read_with_its_assumptions_stated():
 def test_templates_read_without_a_warning(template, replay):
     scenario = read_files({"template": template(replay)})
     assert (scenario.warnings, scenario.events is not None) == ((), replay)
+
+
+def test_a_folders_daily_logs_are_joined(tmp_path):
+    header, *rows = FILES["events.csv"].splitlines(keepends=True)
+    folder = shutil.copytree(REPLAY, tmp_path / "plan", ignore=shutil.ignore_patterns("events.*"))
+    for day, part in (("06", rows[:100]), ("07", rows[100:])):
+        (folder / f"events_2024-05-{day}.csv").write_bytes(b"".join([header, *part]))
+    assert content(read_scenario(folder)) == content(read_scenario(REPLAY))

@@ -17,6 +17,7 @@ from twin.files.read.roles import (
     is_like,
     is_sequel,
     names_orders,
+    role_by_date,
     sort_files,
 )
 from twin.files.read.schema import Schema
@@ -53,7 +54,7 @@ class Bundle:
     def at(cls, path: Path, by_name_only: bool = False) -> Self:
         if not path.is_dir():
             return cls.of({path.name: read_file(path)})
-        files = folder_files(path, lambda name: stem_of(name) in ROLES)
+        files = folder_files(path, lambda name: stem_of(name) in ROLES or bool(role_by_date(name)))
         if by_name_only:
             files = {name: load for name, load in files.items() if stem_of(name) in ROLES}
         return cls(path.resolve().name, _sorted(files, False, {}, True))

@@ -144,7 +144,7 @@ def _name_cars_and_orders(
     """Fills in the orders' rows and the cars' codes; returns the cars' ids."""
     column = order_ids.spelled(cells, cells["order_id"])
     firsts = [order_ids.first.get(name, UNKNOWN if name else NONE) for name in column.values]
-    rows = np.array(firsts)[column.codes]
+    rows = np.array(firsts, int)[column.codes]
     for at in [] if uses is None else np.flatnonzero(uses != 1).tolist():
         row = order_ids.nth(column.values[column.codes[at]], uses[at])  # type: ignore[index]
         rows[at] = UNKNOWN if row is None else row

@@ -93,7 +93,7 @@ def tie_cars(
     cells: Cells, orders: Orders, ids: Ids, log: Array, cars: Column, uses: Array | None, tell: Tell
 ) -> Orders:
     """Puts rows in place of the log's car codes. In mending, the orders gain stand-ins."""
-    firsts = np.array([ids.first.get(name, UNKNOWN if name else NONE) for name in cars.values])
+    firsts = np.array([ids.first.get(name, UNKNOWN if name else NONE) for name in cars.values], int)
     rows, entering = firsts[log["car"]], log["kind"] == ENTER
     rows[log["car"] == NONE] = NONE
     if not cells.options.mend:

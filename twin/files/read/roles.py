@@ -50,7 +50,7 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
     `given` has a user's roles by file: several joined by +, or "" for none.
     """
     by_content = chosen or not any(map(names_orders, files))
-    dated = [name for name in files if _role_by_date(name)]
+    dated = [name for name in files if role_by_date(name)]
     dated = [n for n in dated if sum(is_like(n, other) for other in dated) > 1]
     sorting, sources = Sorting(), []
     for file, load in files.items():
@@ -94,7 +94,7 @@ def _sort(
     taken = set(sorting.parts)
     for source in others:
         guess = by_content and not (source.sheet and "orders" in taken and is_lone)
-        role = _role_by_content(source, taken) if guess else _role_by_date(source.file)
+        role = _role_by_content(source, taken) if guess else role_by_date(source.file)
         if role and role not in taken:
             first = sorting.parts.get(role, [source])[0]
             sorting.assign(
@@ -157,7 +157,7 @@ def _role_by_name(source: Source) -> str | None:
     return role
 
 
-def _role_by_date(file: str) -> str | None:
+def role_by_date(file: str) -> str | None:
     """Of a name such as events_2024-05-06.csv."""
     match = _DATED.fullmatch(stem_of(file.partition(", sheet ")[0]))
     role = ROLES.get(match[1] or match[2]) if match else None
