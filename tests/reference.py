@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import groupby
 
 
 def lds(numbers):
@@ -142,6 +143,33 @@ class Reference:
             now += self.settings.takt
             exits.append(self.leave(now))
         return exits
+
+
+class ColorLanes(Reference):
+    def __init__(self, scenario, patience):
+        super().__init__(scenario, "none", 1)
+        self.patience = patience
+
+    def enter(self, car, now, lane=None):
+        roomy, color = self.open_lanes(), self.orders[car].color
+        ends = {n: self.orders[cars[-1]].color for n, cars in enumerate(self.lanes) if cars}
+        alike = [n for n in roomy if ends.get(n) == color]
+        lane = alike[0] if alike else min(roomy, key=lambda n: len(self.lanes[n]))
+        return super().enter(car, now, lane)
+
+    def dequeue(self, heads, holds, left, now):
+        if len(left) - min(heads) >= self.patience:
+            return min(heads), min(heads)
+        in_runs = Counter()
+        for cars in filter(None, self.lanes):
+            color, run = next(groupby(self.orders[car].color for car in cars))
+            in_runs[color] += len(list(run))
+
+        def rank(car):
+            color = self.orders[car].color
+            return color not in self.last_colors(left), -in_runs[color], car
+
+        return min(heads, key=rank), min(heads, key=rank)
 
 
 def paint(colors, settings, sent_back):

@@ -12,7 +12,13 @@ from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
-from twin.control.strategies import DEFAULT_K, DEFAULT_LEAN, DEFAULT_STRATEGY, Strategy
+from twin.control.strategies import (
+    DEFAULT_K,
+    DEFAULT_LEAN,
+    DEFAULT_PATIENCE,
+    DEFAULT_STRATEGY,
+    Strategy,
+)
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
 from twin.plant.errors import InputError
@@ -114,12 +120,13 @@ def run(
     *,
     k: int = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
+    patience: int = DEFAULT_PATIENCE,
     steer: bool = False,
     sequence_strategy: str | None = None,
 ) -> Result:
     """Simulate a scenario or, if it has a log, replay it."""
     second_half = parse_sequence_strategy(sequence_strategy)
-    played = run_scenario(scenario, Strategy(strategy, k, lean), steer=steer)
+    played = run_scenario(scenario, Strategy(strategy, k, lean, patience), steer=steer)
     return Result(Measured(played, second_half))
 
 
@@ -129,12 +136,13 @@ def compare(
     *,
     k: int | Sequence[int] = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
+    patience: int = DEFAULT_PATIENCE,
     steer: bool = False,
     sequence_strategy: str | None = None,
 ) -> pd.DataFrame:
     """One row per strategy and k, as in comparison.csv. By default every strategy runs."""
     ks, second_half = [k] if isinstance(k, int) else k, parse_sequence_strategy(sequence_strategy)
-    return comparison_frame(scenario, strategies, ks, lean, steer, None, second_half)
+    return comparison_frame(scenario, strategies, ks, lean, patience, steer, None, second_half)
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

@@ -22,6 +22,7 @@ export class StatusBar {
     this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "synthetic data" : "Holds synthetic data");
     this.clock = html("b", { class: "clock", title: "The plant's clock at its last event" });
     this.about = html("span", { class: "note about" });
+    this.caveat = html("span", { class: "badge warning caveat" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
     const own = (page, text) => html("a", { class: "button", href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
@@ -39,14 +40,16 @@ export class StatusBar {
       own("handover", "Handover"),
       watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop"),
     );
-    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result);
+    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result, this.caveat);
   }
 
   draw({ state, age, synthetic }, scene) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = !scene;
+    this.caveat.hidden = !scene?.caveat;
     if (!scene) return;
+    setText(this.caveat, scene.caveat ?? "");
     this.hourAgo.href = scene.hourAgo ?? "";
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
     setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join("\n"));

@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks import api, dashboard
+from tests.benchmarks import api, dashboard, strategy_speed
 from tests.builders import ROOT
 from tests.reference import Reference
 from twin.analysis.kpis import measure
@@ -107,6 +107,7 @@ def main():
     small, large = (generate(DemoSettings(days=days, cars_per_day=575)) for days in (40, 400))
     with tempfile.TemporaryDirectory() as folder:
         model(small, large, Path(folder))
+        strategy_speed.main()
         dashboard.main(large, Path(folder))
     api.main()
     *_, stolen = spent = [now - then for now, then in zip(cpu_ticks(), cpu_before, strict=True)]

@@ -3,9 +3,10 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.benchmarks.mixes import with_costs
 from tests.builders import DAY, START, exits_of, order, random_scenario, scenario_of
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
@@ -22,6 +23,22 @@ from twin.simulation.explain import explain
 
 BALANCED = Strategy("balanced")
 seeds = st.integers(0, 10**6)
+weighing = st.sampled_from(
+    [Strategy("whole-line"), *(Strategy("balanced", lean=n) for n in (-1, 0, 1))]
+)
+
+
+@st.composite
+def plants(draw):
+    """A random scenario, with or without swaps, in a Paint Shop that may be the plant's own."""
+    scenario = random_scenario(draw(seeds), rules=draw(st.sampled_from((0, 4, 4))))
+    shop = {
+        "batch_limit": draw(st.sampled_from((None, 1, 3))),
+        "paint_lanes": draw(st.integers(1, 4)),
+    }
+    plant = scenario.plant.changed(body_buffer={"swaps": draw(st.booleans())}, paint_shop=shop)
+    scenario = replace(scenario, plant=plant)
+    return with_costs(scenario, draw(seeds)) if draw(st.booleans()) else scenario
 
 
 def kpis_of(scenario, strategy):
@@ -32,6 +49,7 @@ def assert_every_order_leaves_once(run):
     bodies = run.scenario.orders.body.codes
     assert sorted(run.exits["order"]) == sorted(run.exits["car"]) == list(range(len(bodies)))
     assert (bodies[run.exits["order"]] == bodies[run.exits["car"]]).all()
+    assert run.scenario.plant.body_buffer.swaps or (run.exits["order"] == run.exits["car"]).all()
 
 
 def buffer_with(scenario, lanes):
@@ -47,25 +65,23 @@ def short_demo():
     return generate(DemoSettings(seed=7, days=6))
 
 
-@given(seed=seeds, lean=st.sampled_from((-1, 0, 1)), rules=st.sampled_from((0, 4)))
-def test_every_order_leaves_once_on_a_car_of_its_body(seed, lean, rules):
-    scenario = random_scenario(seed, rules=rules)
-    assert_every_order_leaves_once(run_scenario(scenario, Strategy("balanced", lean=lean)))
+@given(plants(), weighing)
+def test_every_order_leaves_once_on_a_car_of_its_body(scenario, strategy):
+    assert_every_order_leaves_once(run_scenario(scenario, strategy))
 
 
-@given(seed=seeds, at=st.integers(1, 79))
-def test_a_fresh_controller_goes_on_as_the_old_one_would(seed, at):
-    run = run_scenario(random_scenario(seed), BALANCED)
-    assert exits_of(branch_run(run, at, BALANCED, event_log())) == exits_of(run)
+@given(plants(), weighing, st.integers(1, 79))
+def test_a_fresh_controller_goes_on_as_the_old_one_would(scenario, strategy, at):
+    run = run_scenario(scenario, strategy)
+    assert exits_of(branch_run(run, at, strategy, event_log())) == exits_of(run)
 
 
-@given(seed=seeds, cars=st.integers(1, 39))
-def test_decisions_do_not_depend_on_cars_to_come(seed, cars):
-    scenario = random_scenario(seed)
-    whole = run_scenario(scenario, BALANCED).log
+@given(plants(), weighing, st.integers(1, 39))
+def test_decisions_do_not_depend_on_cars_to_come(scenario, strategy, cars):
+    whole = run_scenario(scenario, strategy).log
     known = np.flatnonzero(whole["kind"] == ENTER)[cars]
     cut = replace(scenario, orders=scenario.orders.take(np.arange(cars)))
-    assert run_scenario(cut, BALANCED).log[:known].tolist() == whole[:known].tolist()
+    assert run_scenario(cut, strategy).log[:known].tolist() == whole[:known].tolist()
 
 
 @given(seed=seeds)
@@ -79,9 +95,10 @@ def test_gaps_in_sequence_numbers_and_the_scale_of_weights_change_nothing(seed):
     assert exits_of(run_scenario(scaled, BALANCED)) == exits_of(run_scenario(scenario, BALANCED))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_explanations_agree_with_decisions_and_change_nothing(seed):
-    run = run_scenario(random_scenario(seed, cars=30), BALANCED)
+@given(plants(), weighing)
+@settings(max_examples=16)
+def test_explanations_agree_with_decisions_and_change_nothing(scenario, strategy):
+    run = run_scenario(scenario, strategy)
     for number, (time, kind, car, lane, row) in enumerate(run.log.tolist()):
         explanation, untouched = explain(run, number), run.buffer_before(number)
         reason = explanation.reason
@@ -101,10 +118,10 @@ def test_explanations_agree_with_decisions_and_change_nothing(seed):
             assert fitting >= shortlist >= best == {row}
 
 
-@given(seed=seeds)
-def test_replay_keeps_the_recorded_movements(seed):
-    recorded = run_scenario(random_scenario(seed), Strategy("fifo"))
-    replayed = run_scenario(recorded.as_scenario(), BALANCED)
+@given(plants(), weighing)
+def test_replay_keeps_the_recorded_movements(scenario, strategy):
+    recorded = run_scenario(scenario, Strategy("fifo"))
+    replayed = run_scenario(recorded.as_scenario(), strategy)
     movements = ["time", "kind", "car", "lane"]
     assert replayed.log[movements].tolist() == recorded.log[movements].tolist()
     assert_every_order_leaves_once(replayed)
@@ -176,14 +193,16 @@ def test_the_buffer_counts_how_often_each_order_was_overtaken(seed):
 
 
 @pytest.mark.parametrize("lanes", [[1], [1000], [16] * 40 + [15] * 24])
-def test_the_largest_and_smallest_plants_work(lanes):
+@pytest.mark.parametrize("swaps", [True, False])
+def test_the_largest_and_smallest_plants_work(lanes, swaps):
     scenario = random_scenario(5, cars=1100, lanes=lanes, colors=256, rules=256, fill=sum(lanes))
     bodies = Labels.of(f"body {number % 1024}" for number in range(1100))
-    scenario = replace(scenario, orders=replace(scenario.orders, body=bodies))
+    plant = scenario.plant.changed(body_buffer={"swaps": swaps})
+    scenario = replace(scenario, orders=replace(scenario.orders, body=bodies), plant=plant)
     assert_every_order_leaves_once(run_scenario(scenario, BALANCED))
 
 
-def test_it_meets_its_targets_on_the_demo_month():
+def test_it_beats_last_k_on_the_demo_month():
     demo = generate()
     ours, theirs = kpis_of(demo, BALANCED), kpis_of(demo, Strategy())
     assert ours["aabs"] >= 1.12 * theirs["aabs"]

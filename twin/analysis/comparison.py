@@ -47,13 +47,16 @@ def comparison_frame(
     names: Sequence[str] | None,
     ks: Sequence[int] | None,
     lean: float,
+    patience: int,
     steer: bool = False,
     progress: Progress | None = None,
     sequence_strategy: SequenceStrategy | None = None,
 ) -> pd.DataFrame:
     """The content of comparison.csv: one row per strategy and k."""
     names = names or list(strategy_kinds(replay=scenario.events is not None))
-    wanted = {(name, k): Strategy(name, k, lean) for name in names for k in ks or [DEFAULT_K]}
+    wanted = {
+        (name, k): Strategy(name, k, lean, patience) for name in names for k in ks or [DEFAULT_K]
+    }
     runs = run_all(scenario, list(wanted.values()), steer, progress, sequence_strategy)
     rows = [
         {"strategy": name, "k": k, **comparison_row(runs[strategy])}

@@ -20,6 +20,7 @@ def compare(
     ] = None,
     k: Annotated[list[int] | None, typer.Option(help="Repeat it for each k.  [default: 3]")] = None,
     lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
+    patience: options.Patience = 120,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
@@ -34,7 +35,9 @@ def compare(
     second_half = parse_sequence_strategy(sequence_strategy)
     scenario = options.load_scenario(source, reading)
     with options.progress_bar(f"Comparing on {scenario.label}") as progress:
-        frame = comparison_frame(scenario, strategy, k, lean, steer, progress, second_half)
+        frame = comparison_frame(
+            scenario, strategy, k, lean, patience, steer, progress, second_half
+        )
     options.say(f"{scenario.label}: {len(scenario.orders):,} cars")
     for title, prefix, keys in (
         ("Leaving the Body Buffer", "", _LEAVING),

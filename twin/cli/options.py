@@ -91,6 +91,10 @@ SequenceStrategy = Annotated[
         help="For the Sequence Buffer: fifo, restore, plan, rules or spacing.",
     ),
 ]
+Patience = Annotated[
+    int,
+    typer.Option(metavar="PLACES", help="For color-lanes: how far the oldest car may fall behind."),
+]
 Steer = Annotated[
     bool,
     typer.Option("--steer", help="In a replay, let the strategy choose the lanes and exits too."),

@@ -22,14 +22,15 @@ def run(
         str,
         typer.Option(
             metavar="NAME",
-            help="last-k, recency, recency-popularity, popularity, balanced, none or fifo; "
-            "in a replay also recorded.",
+            help="last-k, recency, recency-popularity, popularity, balanced, whole-line, "
+            "color-lanes, none or fifo; in a replay also recorded.",
         ),
     ] = "last-k",
     k: Annotated[int, typer.Option("--k", help="How many last colors are preferred.")] = 3,
     lean: Annotated[
         float, typer.Option(help="For balanced: from -1 (constraints) to 1 (paint).")
     ] = 0.0,
+    patience: options.Patience = 120,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[
@@ -52,9 +53,14 @@ def run(
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
-    chosen, second_half = Strategy(strategy, k, lean), parse_sequence_strategy(sequence_strategy)
+    chosen, second_half = (
+        Strategy(strategy, k, lean, patience),
+        parse_sequence_strategy(sequence_strategy),
+    )
     if lean and not chosen.kind.uses_lean:
         options.warn(f"--lean has no effect on {strategy}")
+    if patience != chosen.patience:
+        options.warn(f"--patience has no effect on {strategy}")
     scenario = options.load_scenario(source, reading)
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")

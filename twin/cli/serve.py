@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import environment_token, printable
+from twin.cli.options import Patience, environment_token, printable, warn
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 
@@ -28,6 +28,7 @@ def serve(
     strategy: Annotated[str, typer.Option(help="The live plant's strategy.")] = "last-k",
     k: Annotated[int, typer.Option(help="How many last colors it prefers.")] = 3,
     lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
+    patience: Patience = 120,
     mend: Annotated[
         bool, typer.Option("--mend", help="Take a contradicting event as proof of a lost one.")
     ] = False,
@@ -55,7 +56,7 @@ def serve(
         data=data or default_data_folder(),
         host=host,
         plant=plant,
-        strategy=Strategy(strategy, k, lean),
+        strategy=Strategy(strategy, k, lean, patience),
         token=environment_token(),
         mends=mend,
         private=private,
@@ -63,6 +64,9 @@ def serve(
     )
     password = os.environ.get("BUFFER_TWIN_MQTT_PASSWORD")
     broker = None if mqtt is None else Broker.parse(mqtt, password)
+
+    if settings.strategy.live_caveat:
+        warn(settings.strategy.live_caveat)
 
     def announce(bound: int) -> None:
         address = f"http://{f'[{host}]' if ':' in host else host}:{bound}/"

@@ -42,6 +42,12 @@ class ExitReason:
     """For a strategy that scores orders: its best few by row, one value per column."""
 
 
+def offer_detail(cars: int, swaps: bool) -> str:
+    """The words for the first step of an exit's reason."""
+    offered = "this car" if cars == 1 else f"the {cars} front cars"
+    return f"fit {offered}" if swaps else f"on {offered}"
+
+
 class Controller(ABC):
     """A strategy at work on one buffer.
 

@@ -60,7 +60,7 @@ class RankingController(Controller):
         rows = self.buffer.pool["row"].tolist()
         steps = (
             FunnelStep(
-                "Fitting orders",
+                "Can leave",
                 "best first",
                 tuple(rows[p] for p in sorted(ranks, key=ranks.__getitem__)),
             ),

@@ -2,20 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
-from twin.control.balanced.controller import BalancedController
+from twin.control.balanced import tuning
+from twin.control.balanced.controller import WeighingController
+from twin.control.balanced.settings import OWN_ORDER, SAME_BODY
+from twin.control.color_lanes.controller import ColorLanesController
 from twin.control.controller import Controller
 from twin.control.paper.controller import PaperController
 from twin.control.paper.substitution import NEWEST_FIRST, TIED
 from twin.plant.body_buffer import BodyBuffer
 from twin.plant.errors import InputError
-from twin.plant.limits import MAX_COLORS
+from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.plant.settings import SequenceStrategy
 
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = 3
 DEFAULT_LEAN = 0.0
+DEFAULT_PATIENCE = 120
 RECORDED = "recorded"
 
 
@@ -25,10 +29,19 @@ class StrategyKind:
     build: Callable[[BodyBuffer, "Strategy"], Controller]
     uses_k: bool = False
     uses_lean: bool = False
+    uses_patience: bool = False
     sequence_strategy: SequenceStrategy | None = None
     """Of one that controls the Sequence Buffer too."""
     version: str | None = None
     """Of a user's strategy: it keeps cached runs apart."""
+
+
+def _weighing(
+    buffer: BodyBuffer, with_swaps: tuning.Tuning, without: tuning.Tuning, lean: float = 0
+) -> Controller:
+    if buffer.settings.swaps:
+        return WeighingController(buffer, with_swaps, SAME_BODY, lean)
+    return WeighingController(buffer, without, OWN_ORDER, lean)
 
 
 _KINDS: dict[str, StrategyKind] = {
@@ -57,7 +70,9 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "balanced": StrategyKind(
         "Weigh paint, constraints and lateness together, a few cars ahead.",
-        lambda buffer, its: BalancedController(buffer, its.lean),
+        lambda buffer, its: _weighing(
+            buffer, tuning.BALANCED, tuning.BALANCED_WITHOUT_SWAPS, its.lean
+        ),
         uses_lean=True,
     ),
     "none": StrategyKind(
@@ -73,18 +88,36 @@ _KINDS: dict[str, StrategyKind] = {
         # It decides nothing; its events are explained by what the default would have done.
         lambda buffer, _: Strategy().controller(buffer),
     ),
+    "whole-line": StrategyKind(
+        "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
+        lambda buffer, _: _weighing(buffer, tuning.WHOLE_LINE, tuning.WHOLE_LINE_WITHOUT_SWAPS),
+        sequence_strategy="spacing",
+    ),
+    "color-lanes": StrategyKind(
+        "The usual rule of thumb: a lane for each color, and no swaps.",
+        lambda buffer, its: ColorLanesController(buffer, its.patience),
+        uses_patience=True,
+    ),
 }
 
 
+def _is_later_built_in(name: str) -> bool:
+    """Users' strategies came before these, and keep their names and their rows in a comparison."""
+    return name in ("whole-line", "color-lanes") and _KINDS[name].version is None
+
+
 def add_kind(name: str, kind: StrategyKind) -> None:
-    if name in _KINDS and _KINDS[name].version is None:
+    if name in _KINDS and _KINDS[name].version is None and not _is_later_built_in(name):
         raise InputError(f"{name!r} is a built-in strategy: choose another name")
+    if _is_later_built_in(name):
+        del _KINDS[name]
     _KINDS[name] = kind
 
 
 def strategy_kinds(replay: bool = False) -> dict[str, StrategyKind]:
     """Every strategy that can run; `recorded` needs a replay."""
-    return {name: kind for name, kind in _KINDS.items() if replay or name != RECORDED}
+    names = sorted(_KINDS, key=_is_later_built_in)
+    return {name: _KINDS[name] for name in names if replay or name != RECORDED}
 
 
 @dataclass(frozen=True)
@@ -95,6 +128,8 @@ class Strategy:
     k: int = DEFAULT_K
     lean: float = DEFAULT_LEAN
     """From -1, toward constraints, to 1, toward paint."""
+    patience: int = DEFAULT_PATIENCE
+    """How many places the oldest car may fall behind."""
 
     def __post_init__(self) -> None:
         kinds = strategy_kinds(replay=True)
@@ -104,6 +139,13 @@ class Strategy:
             raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}, not {self.k!r}")
         if not isinstance(self.lean, int | float) or not -1 <= self.lean <= 1:
             raise InputError(f"lean must be from -1 (constraints) to 1 (paint), not {self.lean!r}")
+        if self.patience not in range(MAX_ORDERS + 1):
+            raise InputError(
+                f"patience must be a whole number of places from 0 to {MAX_ORDERS:,}, "
+                f"not {self.patience!r}"
+            )
+        patience = int(self.patience) if self.kind.uses_patience else DEFAULT_PATIENCE
+        object.__setattr__(self, "patience", patience)
         object.__setattr__(self, "k", int(self.k) if self.kind.uses_k else DEFAULT_K)
         object.__setattr__(self, "lean", self.lean + 0.0 if self.kind.uses_lean else DEFAULT_LEAN)
 
@@ -120,7 +162,8 @@ class Strategy:
             return plain
         if plain.kind.uses_lean:
             return cls(name, lean=number)
-        return cls(name, int(number) if number.is_integer() else number)  # type: ignore[arg-type]
+        whole: Any = int(number) if number.is_integer() else number
+        return cls(name, patience=whole) if plain.kind.uses_patience else cls(name, whole)
 
     @property
     def kind(self) -> StrategyKind:
@@ -135,13 +178,27 @@ class Strategy:
         """The short form for links, such as `last-k:3`."""
         if self.kind.uses_k:
             return f"{self.name}:{self.k}"
+        if self.patience != DEFAULT_PATIENCE:
+            return f"{self.name}:{self.patience}"
         return f"{self.name}:{self.lean:g}" if self.lean else self.name
 
     @property
     def label(self) -> str:
         if self.kind.uses_k:
             return f"{self.name} (k = {self.k})"
+        if self.patience != DEFAULT_PATIENCE:
+            return f"{self.name} (patience {self.patience})"
         return f"{self.name} (lean {self.lean:+g})" if self.lean else self.name
+
+    @property
+    def live_caveat(self) -> str | None:
+        """What a live plant must know, where the twin steers only the Body Buffer."""
+        if self.kind.sequence_strategy is None:
+            return None
+        return (
+            f"{self.name} relies on the Sequence Buffer to keep Final Assembly's rules and "
+            "sequence. The twin does not steer that buffer."
+        )
 
     def controller(self, buffer: BodyBuffer) -> Controller:
         return self.kind.build(buffer, self)

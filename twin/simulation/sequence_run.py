@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from twin.control.controller import CompiledController
-from twin.control.sequence.controller import RankController
+from twin.control.sequence.controller import sequence_controller
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import LEAVE, event_log
@@ -56,7 +56,7 @@ class SequenceRun:
         return self.log[self.log["kind"] == LEAVE]
 
     def controller(self, buffer: LaneBuffer) -> CompiledController:
-        return RankController(buffer, self.records, self.strategy)
+        return sequence_controller(buffer, self.records, self.strategy)
 
     def buffer_before(self, number: int) -> LaneBuffer:
         return self._milestones.buffer_before(number)

@@ -7,69 +7,159 @@ a color is cheap while cars of it are still in the Primer Buffer, at the end of 
 import math
 from typing import Annotated
 
-from twin.control.balanced.tuning import HORIZON, Settings
+from twin.control.balanced.cost_table import (
+    CostTable,
+    average_costs,
+    colors_followed,
+    relative_cost,
+)
+from twin.control.balanced.settings import OWN_ORDER, Settings
 from twin.plant.compiled import Array, inlined
 from twin.plant.history import Tally
-from twin.plant.lanes_and_pool import EXITS_KEPT, BufferRecord
+from twin.plant.lanes_and_pool import EXITS_KEPT, BufferRecord, has_room
 from twin.plant.limits import MAX_COLORS
-from twin.plant.records import Record
+from twin.plant.records import Record, Records
 
-_PAINT_LANES = 2
 _EXITS_READ = 512
+
+
+class Shade(Record):
+    """What is known of one color."""
+
+    warmth: float  # 1 if it just left, fading with every exit
+    waiting: float  # its orders that could follow
+    sent: int  # the cars of its current batch
+    start: float  # the cost of starting a batch
+    finish: float
+    purge: float  # the chance that the batch limit ends its batch before the next car
 
 
 class Palette(Record):
     count: int
-    colors: Annotated[Array, "i4", MAX_COLORS]  # the first `count` are those in the pool
-    waiting: Annotated[Array, "i8", MAX_COLORS]
-    # 1 for the color that just left, fading with every exit.
-    warmth: Annotated[Array, "f8", MAX_COLORS]
+    # Those in the pool or just painted, the last to leave first.
+    colors: Annotated[Array, "i4", MAX_COLORS]
+    orders: Annotated[Array, "i4", MAX_COLORS]
+    real: Annotated[Records[Shade], MAX_COLORS]
+    imagined: Annotated[Records[Shade], MAX_COLORS]  # after the exits of a look-ahead
+    surcharge: Annotated[Array, "f8", MAX_COLORS]
     fading: float
     rank: Annotated[Array, "i4", MAX_COLORS]
+    batch_age: Annotated[Array, "i4", MAX_COLORS]
     cost: Annotated[Array, "f8", MAX_COLORS]
-    # What a look-ahead changed, so that it can be undone.
-    taken: int
-    taken_colors: Annotated[Array, "i4", HORIZON]
-    real_warmth: Annotated[Array, "f8", MAX_COLORS]
+    tables: Annotated[Records[CostTable], 1]
 
 
 @inlined
-def read_palette(palette: Palette, settings: Settings, buffer: BufferRecord, left: int) -> None:
+def read_palette(
+    palette: Palette, settings: Settings, buffer: BufferRecord, tally: Tally, held: Array
+) -> None:
+    _list_colors(palette, settings, buffer, tally)
+    if settings.paint_scale == 0:
+        return
+    _read_exits(palette, settings, buffer, tally.left)
+    if settings.fits == OWN_ORDER:
+        _count_within_reach(palette, settings, buffer, held)
+    if settings.has_cost_table:
+        average_costs(palette.tables[0], settings, palette.colors, palette.count)
+    for each in range(palette.count):
+        _price_batch(palette.real[palette.colors[each]], settings)
+
+
+@inlined
+def _list_colors(palette: Palette, settings: Settings, buffer: BufferRecord, tally: Tally) -> None:
     for color in range(MAX_COLORS):
-        palette.waiting[color] = palette.real_warmth[color] = 0
-    palette.count = palette.taken = 0
+        palette.orders[color], palette.rank[color] = 0, MAX_COLORS
     for place in range(buffer.count):
-        color = buffer.pool[place].color
-        if palette.waiting[color] == 0:
-            palette.colors[palette.count] = color
-            palette.count += 1
-        palette.waiting[color] += 1
+        palette.orders[buffer.pool[place].color] += 1
+    palette.count = 0
+    for rank in range(tally.colors):
+        if palette.orders[tally.recent[rank]] or rank < colors_followed(settings):
+            _add_color(palette, tally.recent[rank])
+    for place in range(buffer.count):
+        if palette.rank[buffer.pool[place].color] == MAX_COLORS:
+            _add_color(palette, buffer.pool[place].color)
+
+
+@inlined
+def _add_color(palette: Palette, color: int) -> None:
+    shade = palette.real[color]
+    shade.warmth, shade.waiting, shade.sent = 0.0, palette.orders[color], 0
+    palette.surcharge[color] = 1.0
+    palette.colors[palette.count], palette.rank[color] = color, palette.count
+    palette.batch_age[color] = 0
+    palette.count += 1
+
+
+@inlined
+def _read_exits(palette: Palette, settings: Settings, buffer: BufferRecord, left: int) -> None:
     palette.fading = math.exp(-1 / (settings.color_memory * settings.primer_fill))
-    warmth = 1.0
+    warmth, gap = 1.0, settings.batch_gap * settings.primer_fill
     for age in range(min(left, _EXITS_READ)):
         color = buffer.exits[(left - 1 - age) % EXITS_KEPT].color
-        palette.real_warmth[color] = max(palette.real_warmth[color], warmth)
+        shade = palette.real[color]
+        shade.warmth = max(shade.warmth, warmth)
         warmth *= palette.fading
+        if settings.batch_limit and age - palette.batch_age[color] <= gap:
+            palette.batch_age[color] = age
+            shade.sent += 1
+
+
+@inlined
+def _count_within_reach(
+    palette: Palette, settings: Settings, buffer: BufferRecord, held: Array
+) -> None:
+    """Without swaps, an order behind cars of other colors is of less use to its batch."""
+    for each in range(palette.count):
+        palette.real[palette.colors[each]].waiting = 0.0
+    for number in range(buffer.lane_count):
+        lane = buffer.lanes[number]
+        slot, reach, color = lane.head, 1.0, 0
+        for depth in range(lane.count):
+            ahead, color = color, buffer.pool[held[slot]].color
+            reach *= settings.buried if depth and color != ahead else 1.0
+            reach *= not buffer.cars[slot].blocked
+            palette.real[color].waiting += reach
+            slot = buffer.cars[slot].behind
+        if lane.count and has_room(lane):
+            palette.surcharge[color] = 1 + settings.growing
+    for each in range(palette.count):
+        color = palette.colors[each]
+        palette.surcharge[color] += settings.left_buried * (
+            1 - palette.real[color].waiting / max(palette.orders[color], 1)
+        )
+
+
+@inlined
+def _price_batch(shade: Shade, settings: Settings) -> None:
+    """A change is shared by the orders that can follow, up to the batch limit."""
+    others = sharing = max(shade.waiting - 1, 0.0)
+    shade.purge = 0.0
+    if settings.batch_limit:
+        sharing = min(others, settings.limit_share * (settings.batch_limit - 1))
+        batches, rest = divmod(shade.sent, settings.batch_limit)
+        if batches and not rest:
+            shade.purge = settings.purge * settings.purge_fading ** (batches - 1.0)
+    alone = 1 / (1 + sharing / settings.many_orders)
+    shade.start = settings.start_many + (settings.start_alone - settings.start_many) * alone
+    shade.finish = settings.finish / (1 + others / settings.few_orders) ** 2
 
 
 @inlined
 def reset_palette(palette: Palette) -> None:
     """Forget the exits made in thought."""
-    for step in range(palette.taken):
-        palette.waiting[palette.taken_colors[step]] += 1
-    palette.taken = 0
     for each in range(palette.count):
-        palette.warmth[palette.colors[each]] = palette.real_warmth[palette.colors[each]]
+        palette.imagined[palette.colors[each]] = palette.real[palette.colors[each]]
 
 
 @inlined
-def take_color(palette: Palette, color: int) -> None:
+def take_color(palette: Palette, settings: Settings, color: int) -> None:
     for each in range(palette.count):
-        palette.warmth[palette.colors[each]] *= palette.fading
-    palette.warmth[color] = 1
-    palette.waiting[color] -= 1
-    palette.taken_colors[palette.taken] = color
-    palette.taken += 1
+        palette.imagined[palette.colors[each]].warmth *= palette.fading
+    shade = palette.imagined[color]
+    shade.warmth = 1.0
+    shade.waiting -= 1
+    shade.sent += 1
+    _price_batch(shade, settings)
 
 
 @inlined
@@ -80,22 +170,17 @@ def price_colors(palette: Palette, settings: Settings, tally: Tally) -> None:
         palette.rank[tally.recent[rank]] = rank
     for each in range(palette.count):
         color = palette.colors[each]
-        others = max(palette.waiting[color] - 1, 0)
-        change = _chance_of_change(palette, settings, color) * _start_cost(settings, others)
-        finish = settings.finish / (1 + others / settings.few_orders) ** 2
-        palette.cost[color] = settings.paint_scale * (change - finish)
+        shade = palette.imagined[color]
+        start = shade.start * palette.surcharge[color]
+        if settings.has_cost_table:
+            start *= relative_cost(palette.tables[0], settings, tally, color)
+        change = _chance_of_change(shade, settings, palette.rank[color]) * start
+        palette.cost[color] = settings.paint_scale * (change - shade.finish)
 
 
 @inlined
-def _chance_of_change(palette: Palette, settings: Settings, color: int) -> float:
-    colors_since = max(palette.rank[color] + 1 - _PAINT_LANES, 0)
+def _chance_of_change(shade: Shade, settings: Settings, rank: int) -> float:
+    colors_since = max(rank + 1 - settings.paint_lanes, 0)
     pushed_out = min(colors_since / (settings.color_ranks * settings.primer_lanes), 1.0)
-    cooled = 1 - palette.warmth[color]
-    return settings.color_by_rank * pushed_out + (1 - settings.color_by_rank) * cooled
-
-
-@inlined
-def _start_cost(settings: Settings, others: int) -> float:
-    """A change is shared by the orders that can follow."""
-    alone = 1 / (1 + others / settings.many_orders)
-    return settings.start_many + (settings.start_alone - settings.start_many) * alone
+    chance = settings.color_by_rank * pushed_out + (1 - settings.color_by_rank) * (1 - shade.warmth)
+    return chance + (1 - chance) * shade.purge

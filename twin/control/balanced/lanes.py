@@ -1,68 +1,67 @@
 """Which lane a car enters.
 
-Any car of a body can leave with any order of it. So lanes are kept to one body where possible,
+Where any car of a body can leave with any order of it, lanes are kept to one body if possible,
 and a car is not put behind bodies that few orders can take away.
 """
 
-from typing import Annotated
-
-from twin.control.balanced.tuning import Settings
+from twin.control.balanced.planner import Scratch, Weigher
+from twin.control.balanced.prices import find_held_orders
+from twin.control.balanced.settings import SAME_BODY, Settings
+from twin.control.balanced.tied_lanes import price_tied_lanes
 from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
+from twin.plant.history import History
 from twin.plant.lanes_and_pool import BufferRecord
-from twin.plant.limits import MAX_BODIES, MAX_LANES
-from twin.plant.records import Record, Records
-
-
-class LaneCost(Record):
-    fit: float
-    in_the_way: float
-    length: float
-    total: float
-
-
-class LanePlanner(Record):
-    orders: Annotated[Array, "i4", MAX_BODIES]
-    costs: Annotated[Records[LaneCost], MAX_LANES]
+from twin.plant.order_record import OrderRecord
 
 
 @compiled
 def choose_lane(
-    planner: LanePlanner, settings: Settings, buffer: BufferRecord, body: int, lanes: Array
+    planner: Weigher,
+    buffer: BufferRecord,
+    history: History,
+    order: OrderRecord,
+    now: int,
+    lanes: Array,
 ) -> int:
-    """Fill in the costs of the marked `lanes`, and return the first of the cheapest."""
-    _count_bodies(planner, buffer)
+    """Fill in the lanes' costs, and return the first of the cheapest of the marked `lanes`."""
+    settings, scratch = planner
+    if settings.fits == SAME_BODY:
+        _price_by_body(scratch, settings, buffer, order)
+    else:
+        price_tied_lanes(scratch, settings, buffer, history, order, now)
     best = NONE
     for lane in range(buffer.lane_count):
-        if lanes[lane]:
-            _price_lane(planner, settings, buffer, body, lane)
-            if best == NONE or planner.costs[lane].total < planner.costs[best].total:
-                best = lane
+        cost = scratch.lanes[lane]
+        cost.total = cost.fit + cost.options + cost.in_the_way + cost.length
+        if lanes[lane] and (best == NONE or cost.total < scratch.lanes[best].total):
+            best = lane
     return best
 
 
 @inlined
-def _count_bodies(planner: LanePlanner, buffer: BufferRecord) -> None:
-    for place in range(buffer.count):
-        planner.orders[buffer.pool[place].body] = 0
-    for place in range(buffer.count):
-        planner.orders[buffer.pool[place].body] += 1
-
-
-@inlined
-def _price_lane(
-    planner: LanePlanner, settings: Settings, buffer: BufferRecord, body: int, number: int
+def _price_by_body(
+    scratch: Scratch, settings: Settings, buffer: BufferRecord, order: OrderRecord
 ) -> None:
-    lane, cost = buffer.lanes[number], planner.costs[number]
-    if lane.count == 0:
-        cost.fit = -settings.empty_lane
-    else:
-        cost.fit = -settings.same_body if buffer.cars[lane.tail].body == body else 0.0
-    cost.in_the_way, slot = 0.0, lane.head
-    for _ in range(lane.count):
-        car = buffer.cars[slot]
-        cost.in_the_way += (car.body != body) / planner.orders[car.body]
-        cost.in_the_way += car.blocked * settings.blocked_car
-        slot = car.behind
-    cost.length = settings.lane_length * lane.count
-    cost.total = cost.fit + cost.in_the_way + cost.length
+    body, prices = order.body, scratch.prices[0]
+    find_held_orders(prices, buffer)
+    scratch.bodies[body] = 0
+    for place in range(buffer.count):
+        scratch.bodies[buffer.pool[place].body] = 0
+    for place in range(buffer.count):
+        scratch.bodies[buffer.pool[place].body] += 1
+    for number in range(buffer.lane_count):
+        lane, cost = buffer.lanes[number], scratch.lanes[number]
+        if lane.count == 0:
+            cost.fit = -settings.empty_lane
+        else:
+            cost.fit = -settings.same_body if buffer.cars[lane.tail].body == body else 0.0
+            if buffer.pool[prices.held[lane.tail]].color == order.color:
+                cost.fit -= settings.rare_same_color / (1 + scratch.bodies[body])
+        cost.in_the_way, slot = 0.0, lane.head
+        for _ in range(lane.count):
+            car = buffer.cars[slot]
+            cost.in_the_way += (car.body != body) / scratch.bodies[car.body]
+            cost.in_the_way += car.blocked * settings.blocked_car
+            slot = car.behind
+        cost.length = settings.lane_length * lane.count

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
+from twin.control.controller import (
+    CompiledController,
+    ExitReason,
+    FunnelStep,
+    LaneReason,
+    offer_detail,
+)
 from twin.control.paper import dequeuing, enqueuing
 from twin.control.paper.substitution import NO_RANK, TIED, Policy
 from twin.control.planners import register_planner
@@ -11,7 +17,7 @@ from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.order_record import OrderRecord
 
-_LANE_COLUMNS = ("Violation weight", "LDS", "ABS", "LDS/ABS", "Cars")
+_LANE_COLUMNS = ("Rule breaks", "Shuffle (LDS)", "Color run (ABS)", "Ratio (LDS/ABS)", "Cars")
 
 register_planner(dequeuing.Planner, enqueuing.choose_lane, dequeuing.choose_exit)
 
@@ -55,7 +61,7 @@ class PaperController(CompiledController):
         funnel = self.planner.scratch.funnels[0]
         due = clock.to_date(self.buffer.pool["due"][place])
         steps = (
-            FunnelStep("Fitting orders", self._fit_detail(slots), self._rows(funnel["fitting"])),
+            FunnelStep("Can leave", self._fit_detail(slots), self._rows(funnel["fitting"])),
             FunnelStep(
                 "1 Constraints", self._weight_detail(now, place), self._rows(funnel["lightest"])
             ),
@@ -73,16 +79,15 @@ class PaperController(CompiledController):
 
     def _fit_detail(self, slots: Array) -> str:
         if self.planner.policy.first_in_first_out and len(slots) > 1:
-            return "the oldest head's own order"
-        cars = "this car" if len(slots) == 1 else f"{len(slots)} heads"
-        return f"fit {cars}" if self.planner.policy.substitutes else f"held by {cars}"
+            return "on the car that entered first"
+        return offer_detail(len(slots), self.planner.policy.substitutes)
 
     def _weight_detail(self, now: int, place: int) -> str:
         broken = self.buffer.would_break(now)[place]
         weight = sum(constraint.weight for constraint in broken)
         if weight == 0:
             return "break nothing"
-        return f"least weight: {weight} ({', '.join(each.name for each in broken)})"
+        return f"break the least: {', '.join(each.name for each in broken)} (weight {weight})"
 
     def _color_detail(self, place: int) -> str:
         policy = self.planner.policy
@@ -101,7 +106,7 @@ class PaperController(CompiledController):
         deciding = next(number for number, step in enumerate(steps) if len(step.orders) == 1)
         causes = (
             "is the only one that can leave",
-            f"breaks the least of {fitting} fitting orders",
+            f"breaks the least of the {fitting} that can leave",
             f"is due first of the {len(steps[1].orders)} that break the least",
             f"has the best color of the {len(steps[2].orders)} most urgent",
             f"has the lowest sequence number of the {len(steps[3].orders)} left",
@@ -115,16 +120,17 @@ def _lane_summary(chosen: int, name: str, scores: dict[int, tuple[float, ...]]) 
     if not rivals:
         return f"Lane {name} is the only one available."
     rivals = [score for score in rivals if score[0] == weight]
+    breaks = f"the fewest rule breaks (violation weight {weight})" if weight else "no rule breaks"
     if not rivals:
-        return f"Lane {name} has the least predicted violation weight, {weight}."
+        return f"Lane {name} alone promises {breaks}."
     rivals = [score for score in rivals if score[3] == ratio]
     if not rivals:
         return (
-            f"Lane {name} has the lowest LDS/ABS, {ratio:.2f}, "
-            f"of the lanes with the least predicted violation weight, {weight}."
+            f"Of the lanes that promise {breaks}, lane {name} shuffles the plan least "
+            f"for the length of its color runs (LDS/ABS {ratio:.2f})."
         )
     cause = "has" if all(score[4] > cars for score in rivals) else "is the first with"
     return (
-        f"{len(rivals) + 1} lanes tie on the best forecast. "
+        f"{len(rivals) + 1} lanes promise the same best outcome. "
         f"Of these, lane {name} {cause} the fewest cars."
     )

@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
+from twin.control.balanced import tuning
+from twin.control.balanced.controller import WeighingController
+from twin.control.balanced.settings import OWN_ORDER, SAME_BODY_AND_COLOR
+from twin.control.controller import (
+    CompiledController,
+    ExitReason,
+    FunnelStep,
+    LaneReason,
+    offer_detail,
+)
 from twin.control.planners import register_planner
 from twin.control.sequence import ranks
 from twin.plant.compiled import Array
@@ -20,6 +29,15 @@ DESCRIPTIONS: dict[SequenceStrategy, str] = {
 _FIRST_BY = {"fifo": "was painted first", "restore": "left the Body Buffer first"}
 
 register_planner(ranks.RankPlanner, ranks.choose_lane, ranks.choose_exit)
+
+
+def sequence_controller(
+    buffer: LaneBuffer, painted_for: Array, name: SequenceStrategy
+) -> CompiledController:
+    if name != "spacing":
+        return RankController(buffer, painted_for, name)
+    fits = SAME_BODY_AND_COLOR if buffer.settings.swaps else OWN_ORDER
+    return WeighingController(buffer, tuning.SPACING, fits)
 
 
 def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
@@ -62,7 +80,8 @@ class RankController(CompiledController):
         buffer, planner = self.buffer, self.planner
         kept = fitting_places(buffer, planner.painted_for, planner.swaps, slots)
         rows = buffer.pool["row"]
-        steps = [FunnelStep("Can leave", f"fit {len(slots)} heads", tuple(rows[kept].tolist()))]
+        offered = offer_detail(len(slots), planner.swaps)
+        steps = [FunnelStep("Can leave", offered, tuple(rows[kept].tolist()))]
         broken = ", ".join(each.name for each in buffer.would_break(now)[place])
         among = "that can leave"
         if planner.heeds_constraints:

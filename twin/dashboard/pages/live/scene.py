@@ -30,6 +30,7 @@ def live_scene(view: PlantView, source: str) -> Json:
             buffer.plant, buffer.constraints, buffer.colors.names, buffer.bodies.names
         ),
         "strategy": view.strategy.label,
+        "caveat": view.strategy.live_caveat,
         "events": view.committed.events,
         "time": view.time,
         "lanes": _lanes(view),

@@ -1,0 +1,77 @@
+"""What constraints cost. It is set once a decision, from the pool."""
+
+from typing import Annotated
+
+from twin.control.balanced.settings import Settings
+from twin.plant.compiled import Array, inlined, lowest_bit
+from twin.plant.history import History, Rule, set_clock
+from twin.plant.lanes_and_pool import PLACES, BufferRecord
+from twin.plant.limits import MAX_CONSTRAINTS
+from twin.plant.order_record import MATCH_WORDS
+from twin.plant.records import Record
+
+
+class Crowding(Record):
+    words: int
+    heeded: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that cost anything
+    matches: Annotated[Array, "i8", MAX_CONSTRAINTS]  # in the pool
+    level: Annotated[Array, "f8", MAX_CONSTRAINTS]  # from 0, room to spare, to 1, more than fit
+    penalty: Annotated[Array, "f8", MAX_CONSTRAINTS]  # for a match that breaks it
+    relief: Annotated[Array, "f8", MAX_CONSTRAINTS]  # earned by a match that does not
+    all_relief: Annotated[Array, "f8", PLACES]  # per order, if it breaks nothing
+
+
+@inlined
+def price_constraints(
+    crowding: Crowding, settings: Settings, buffer: BufferRecord, history: History, now: int
+) -> None:
+    """An option that the pool holds more of than its constraint lets out is worth placing."""
+    set_clock(history, history.tally, now)
+    _count_matches(crowding, settings, buffer, len(history.rules))
+    for number in range(len(history.rules)):
+        spacing = _spacing(history.rules[number], history.tally.matched[number], buffer.takt, now)
+        load = crowding.matches[number] / max(buffer.count, 1) * spacing
+        level = 1 - 1 / (1 + (load / settings.crowded_at) ** settings.crowding_power)
+        cost = settings.breaking[number]
+        crowding.level[number] = level
+        crowding.penalty[number] = cost * (1 + settings.needless * (1 - level))
+        crowding.relief[number] = (
+            cost * settings.relief * level / max(spacing, 1.0) ** settings.relief_by_spacing
+        )
+
+
+@inlined
+def price_relief(crowding: Crowding, buffer: BufferRecord) -> None:
+    for place in range(buffer.count):
+        earned = 0.0
+        for word in range(crowding.words):
+            bits = buffer.pool[place].matches[word] & crowding.heeded[word]
+            while bits:
+                earned += crowding.relief[64 * word + lowest_bit(bits)]
+                bits &= bits - 1
+        crowding.all_relief[place] = earned
+
+
+@inlined
+def _count_matches(
+    crowding: Crowding, settings: Settings, buffer: BufferRecord, rules: int
+) -> None:
+    crowding.words = (rules + 63) >> 6
+    for number in range(rules):
+        crowding.matches[number] = 0
+        crowding.heeded[number >> 6] |= int(settings.breaking[number] > 0) << (number & 63)
+    for word in range(crowding.words):
+        for place in range(buffer.count):
+            bits = buffer.pool[place].matches[word] & crowding.heeded[word]
+            while bits:
+                crowding.matches[64 * word + lowest_bit(bits)] += 1
+                bits &= bits - 1
+
+
+@inlined
+def _spacing(rule: Rule, matched: int, takt: int, now: int) -> float:
+    """How many exits the constraint needs for each match; 0 if no spacing would help."""
+    if rule.duration == 0:
+        return rule.cars / rule.limit if 0 < rule.limit < rule.cars else 0.0
+    exits_left = (rule.duration - (now - rule.start) % rule.duration) / takt
+    return exits_left / (rule.limit - matched) if matched < rule.limit else 0.0

@@ -1,0 +1,54 @@
+"""A weighing strategy's settings, and its room to think in."""
+
+from typing import Annotated, NamedTuple
+
+from twin.control.balanced.offers import Offers
+from twin.control.balanced.prices import Prices
+from twin.control.balanced.settings import Settings
+from twin.control.balanced.tuning import LONGEST_HORIZON, LONGEST_SHORTLIST
+from twin.plant.compiled import Array
+from twin.plant.history import Tally
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS, MAX_LANES
+from twin.plant.records import Record, Records
+
+
+class Candidate(Record):
+    place: int
+    slot: int
+    constraints: float
+    paint: float
+    lateness: float
+    ahead: float  # what its car uncovers, and the exits that follow
+    total: float
+    steps: int
+    plan: Annotated[Array, "i4", LONGEST_HORIZON]  # the pool places of its look-ahead
+
+
+class LaneCost(Record):
+    fit: float  # by body or by color
+    options: float
+    in_the_way: float
+    length: float
+    total: float
+
+
+class Scratch(Record):
+    prices: Annotated[Records[Prices], 1]
+    shortlisted: int
+    shortlist: Annotated[Records[Candidate], LONGEST_SHORTLIST]
+    # The buffer in thought.
+    offers: Annotated[Records[Offers], 1]
+    tallies: Annotated[Records[Tally], 1]
+    heads: Annotated[Array, "i4", MAX_LANES]
+    # For an entry.
+    lanes: Annotated[Records[LaneCost], MAX_LANES]
+    bodies: Annotated[Array, "i4", MAX_BODIES]  # how many orders have each
+    colors: Annotated[Array, "i4", MAX_COLORS]
+    open_ends: Annotated[Array, "i4", MAX_COLORS]  # how many lanes with room end in each
+    leads_to_entering: Annotated[Array, "u1", MAX_COLORS]
+    option_worth: Annotated[Array, "f8", MAX_CONSTRAINTS]
+
+
+class Weigher(NamedTuple):
+    settings: Settings
+    scratch: Scratch

@@ -1,0 +1,55 @@
+"""A tuning and a plant, as compiled code reads them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+from twin.control.balanced.tuning import Tuning
+from twin.plant.compiled import Array
+from twin.plant.constraints import PAINT, Constraint
+from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.limits import MAX_CONSTRAINTS
+from twin.plant.records import Record
+
+SAME_BODY, OWN_ORDER, SAME_BODY_AND_COLOR = range(3)
+"""Which orders a car fits."""
+
+
+class Settings(Record, Tuning):
+    fits: int
+    fill: float
+    primer_lanes: float
+    primer_fill: float
+    paint_lanes: int
+    batch_limit: int  # 0 for none
+    has_cost_table: bool
+    paint_scale: float
+    breaking: Annotated[Array, "f8", MAX_CONSTRAINTS]  # the plain cost of breaking each constraint
+
+
+def new_settings(tuning: Tuning, buffer: LaneBuffer, fits: int, lean: float) -> Settings:
+    settings, shop = Settings.new(), buffer.plant.paint_shop
+    for name, value in asdict(tuning).items():
+        settings[name] = value
+    settings.fits, settings.fill = fits, buffer.settings.fill_level
+    settings.primer_lanes, settings.primer_fill = shop.primer_lanes, shop.primer_fill
+    settings.paint_lanes, settings.batch_limit = shop.paint_lanes, shop.batch_limit or 0
+    settings.has_cost_table = bool(buffer.plant.changeovers)
+    settings.paint_scale = tuning.paint * tuning.lean_paint**lean
+    costs = _breaking_costs(tuning, buffer.constraints)
+    settings.breaking[: len(costs)] = [cost * tuning.lean_constraints**-lean for cost in costs]
+    return settings
+
+
+def _breaking_costs(tuning: Tuning, constraints: Sequence[Constraint]) -> list[float]:
+    """Only the ratios of weights count, and one huge weight does not drown the others."""
+    scales = [
+        (tuning.at_paint if each.at == PAINT else tuning.at_assembly) * (each.weight > 0)
+        for each in constraints
+    ]
+    weights = [each.weight for each, scale in zip(constraints, scales, strict=True) if scale] or [1]
+    reference = min(max(weights), tuning.weight_span * min(weights))
+    return [
+        scale * (tuning.violation * each.weight / reference + tuning.any_violation)
+        for each, scale in zip(constraints, scales, strict=True)
+    ]

@@ -1,0 +1,155 @@
+"""What each lane costs a car whose order is tied to it.
+
+The heads are then all the choice there is. So a lane collects one color, or cars with like
+options, and an urgent car is not put behind many others.
+"""
+
+from twin.control.balanced.crowding import Crowding, price_constraints
+from twin.control.balanced.lateness import gain_if_behind, set_limit
+from twin.control.balanced.planner import Scratch
+from twin.control.balanced.prices import find_held_orders
+from twin.control.balanced.settings import Settings
+from twin.plant.compiled import inlined, lowest_bit
+from twin.plant.events import NONE
+from twin.plant.history import History
+from twin.plant.lanes_and_pool import BufferRecord, count_overtakers, has_room, precedes
+from twin.plant.limits import MAX_COLORS
+from twin.plant.order_record import OrderRecord
+
+_FRESH = 6  # entries
+
+
+@inlined
+def price_tied_lanes(
+    scratch: Scratch,
+    settings: Settings,
+    buffer: BufferRecord,
+    history: History,
+    order: OrderRecord,
+    now: int,
+) -> None:
+    prices = scratch.prices[0]
+    find_held_orders(prices, buffer)
+    _price_options(scratch, settings, buffer, history, order, now)
+    own_place = 0
+    while own_place < buffer.count and precedes(buffer.pool[own_place], order):
+        own_place += 1
+    set_limit(prices.lateness[0], settings, buffer)
+    behind = count_overtakers(buffer, history.tally.left, order.sequence) - own_place
+    urgency = gain_if_behind(prices.lateness[0], settings, behind)
+    for number in range(buffer.lane_count):
+        lane, cost = buffer.lanes[number], scratch.lanes[number]
+        slot, place, later, blocked = lane.head, own_place, 0, 0
+        for _ in range(lane.count):
+            place = prices.held[slot]
+            later += place >= own_place
+            blocked += buffer.cars[slot].blocked
+            slot = buffer.cars[slot].behind
+        cost.in_the_way = (
+            settings.later_ahead * later
+            + settings.urgent_entry * urgency * lane.count
+            + settings.plan_gap * abs(own_place - place) / settings.fill
+            + settings.blocked_car * blocked
+        )
+        cost.length = settings.lane_length * lane.count - settings.empty_lane * (lane.count == 0)
+        cost.length += settings.cramped / max(lane.capacity - lane.count, 1)
+    if settings.paint_scale:
+        _price_colors(scratch, settings, buffer, history, order.color)
+
+
+@inlined
+def _price_options(
+    scratch: Scratch,
+    settings: Settings,
+    buffer: BufferRecord,
+    history: History,
+    order: OrderRecord,
+    now: int,
+) -> None:
+    crowding = scratch.prices[0].crowding[0]
+    price_constraints(crowding, settings, buffer, history, now)
+    for number in range(len(history.rules)):
+        level = settings.uncrowded + (1 - settings.uncrowded) * crowding.level[number]
+        has_it = order.matches[number >> 6] >> (number & 63) & 1
+        worth = settings.lighter_ahead if has_it else settings.heavier_ahead
+        scratch.option_worth[number] = worth * level * settings.breaking[number]
+    for number in range(buffer.lane_count):
+        slot, unlike, shares = buffer.lanes[number].head, 0.0, 0.0
+        for _ in range(buffer.lanes[number].count):
+            ahead = buffer.pool[scratch.prices[0].held[slot]]
+            unlike = unlike * settings.options_decay + _unlikeness(scratch, crowding, order, ahead)
+            shares = shares * settings.options_decay + 1
+            slot = buffer.cars[slot].behind
+        scratch.lanes[number].options = unlike / max(shares, 1.0)
+
+
+@inlined
+def _unlikeness(
+    scratch: Scratch, crowding: Crowding, order: OrderRecord, other: OrderRecord
+) -> float:
+    total = 0.0
+    for word in range(crowding.words):
+        bits = (order.matches[word] ^ other.matches[word]) & crowding.heeded[word]
+        while bits:
+            total += scratch.option_worth[64 * word + lowest_bit(bits)]
+            bits &= bits - 1
+    return total
+
+
+@inlined
+def _price_colors(
+    scratch: Scratch, settings: Settings, buffer: BufferRecord, history: History, color: int
+) -> None:
+    """A car of another color closes the lane's last run, which could else have grown."""
+    depths = _read_colors(scratch, buffer, color)
+    for number in range(buffer.lane_count):
+        lane, cost = buffer.lanes[number], scratch.lanes[number]
+        slot, last, runs, run_length = lane.head, NONE, 0, 0
+        for _ in range(lane.count):
+            ahead, last = last, _color_in(scratch, buffer, slot)
+            runs += last != ahead
+            run_length = run_length + 1 if last == ahead else 1
+            slot = buffer.cars[slot].behind
+        fit = -settings.same_color if last == color else 0.0
+        if lane.count and last != color:
+            age = buffer.entered - buffer.cars[lane.tail].turn
+            fit = (
+                settings.closing
+                + settings.closing_common * 10 * scratch.colors[last] / buffer.count
+                + settings.closing_fresh / (1 + age / _FRESH)
+                + settings.closing_short / run_length
+            )
+            fit *= settings.closing_spare if scratch.open_ends[last] > 1 else 1.0
+            for rank in range(min(history.tally.colors, settings.paint_lanes)):
+                if runs == 1 and history.tally.recent[rank] == last:
+                    fit *= settings.closing_warm
+            fit -= settings.same_pair * scratch.leads_to_entering[last]
+            fit -= settings.same_depth * (depths >> min(runs, 62) & 1)
+        cost.fit = settings.paint_scale * (fit + settings.runs_ahead * runs)
+
+
+@inlined
+def _read_colors(scratch: Scratch, buffer: BufferRecord, entering: int) -> int:
+    for color in range(MAX_COLORS):
+        scratch.colors[color] = scratch.open_ends[color] = scratch.leads_to_entering[color] = 0
+    depths = 0
+    for number in range(buffer.lane_count):
+        lane = buffer.lanes[number]
+        slot, color, runs = lane.head, NONE, 0
+        for depth in range(lane.count):
+            ahead, color = color, _color_in(scratch, buffer, slot)
+            scratch.colors[color] += 1
+            if color == entering and ahead != color:
+                depths |= 1 << min(runs, 62)
+                if depth:
+                    scratch.leads_to_entering[ahead] = True
+            runs += ahead != color
+            slot = buffer.cars[slot].behind
+        if lane.count and has_room(lane) and not lane.locked:
+            scratch.open_ends[color] += 1
+    return depths
+
+
+@inlined
+def _color_in(scratch: Scratch, buffer: BufferRecord, slot: int) -> int:
+    return int(buffer.pool[scratch.prices[0].held[slot]].color)

@@ -1,0 +1,68 @@
+"""The face of `color-lanes`, and its reasons."""
+
+import numpy as np
+
+from twin.control.color_lanes import rule
+from twin.control.controller import (
+    CompiledController,
+    ExitReason,
+    FunnelStep,
+    LaneReason,
+    offer_detail,
+)
+from twin.control.planners import register_planner
+from twin.plant.compiled import Array
+from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.order_record import OrderRecord
+
+register_planner(rule.ColorLanes, rule.choose_lane, rule.choose_exit)
+
+
+class ColorLanesController(CompiledController):
+    def __init__(self, buffer: LaneBuffer, patience: int) -> None:
+        super().__init__(buffer, rule.ColorLanes(patience, rule.Notes.new()))
+
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+        chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
+        color = self.buffer.color_names[order["color"]]
+        scores: dict[int, tuple[float, ...]] = {}
+        for number in np.flatnonzero(lanes).tolist():
+            colors = [self.buffer.describe(car.order).color for car in contents[number].cars]
+            at_end = next((n for n, its in enumerate(colors[::-1]) if its != color), len(colors))
+            scores[number] = (at_end, len(colors))
+        if scores[chosen][0]:
+            cause = f"ends in {color} too"
+        else:
+            cause = f"is the shortest: no available lane ends in {color}"
+        columns = ("Same color at its end", "Cars")
+        return LaneReason(chosen, f"Lane {self.buffer.lane_name(chosen)} {cause}.", columns, scores)
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        slot, place = self.choose_exit(now, slots)
+        car, order = self.exit_rows(slot, place)
+        notes, pool, chosen = self.planner.notes, self.buffer.pool, self.buffer.describe(order)
+        offered = pool[np.isin(pool["holder"], slots)]
+        rows = tuple(offered["row"].tolist())
+        behind = max(notes.behind, 0)
+        waited = f"the oldest is {behind} of {self.planner.patience} places behind"
+        steps = [
+            FunnelStep("Can leave", offer_detail(len(slots), swaps=False), rows),
+            FunnelStep("1 Patience", waited, (order,) if notes.cause == rule.OVERDUE else rows),
+        ]
+        if notes.cause == rule.OVERDUE:
+            places = "1 place" if behind == 1 else f"{behind} places"
+            cause = f"has waited longest, and is {places} behind"
+        else:
+            color = pool["color"][place]
+            alike = tuple(offered["row"][offered["color"] == color].tolist())
+            if notes.cause == rule.SAME_COLOR:
+                detail, cause = f"keep {chosen.color}", "keeps the color"
+            else:
+                detail = f"{notes.in_runs[color]} × {chosen.color} in front"
+                cause = f"starts the color with the most cars in front, {notes.in_runs[color]}"
+            steps.append(FunnelStep("2 Color", detail, alike))
+            steps.append(FunnelStep("3 Age", "entered first", (order,)))
+        summary = f"Order {chosen.order_id} ({chosen.color}) {cause}."
+        if len(slots) == 1:
+            summary = f"Order {chosen.order_id} ({chosen.color}) stays on its car: none is swapped."
+        return ExitReason(car, order, summary, tuple(steps))
