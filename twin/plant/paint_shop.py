@@ -89,6 +89,13 @@ class Painting:
 
 def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
     """Send a sequence of color codes through the Paint Shop."""
+    # Chance does not depend on the car, so it is drawn ahead.
+    tries = np.random.default_rng(seed).geometric(1 - settings.repaint_rate, len(colors))
+    return paint_as_drawn(colors, settings, tries.cumsum() - 1)
+
+
+def paint_as_drawn(colors: Array, settings: PaintShopSettings, good: Array) -> Painting:
+    """`good` has the numbers of the passes that succeed, one for each car."""
     shop = _Shop.new()
     shop.lanes, shop.lane_slots = settings.primer_lanes, settings.primer_lane_slots
     shop.fill, shop.current[:] = settings.primer_fill, NONE
@@ -100,7 +107,9 @@ def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
     cars = _Cars(
         np.array(colors, np.int32), np.empty(count, np.int32), np.empty(count, PrimerEntry.dtype)
     )
-    passes = _draw_passes(count, settings.repaint_rate, seed)
+    passes = np.zeros(good[-1] + 1 if count else 0, PaintPass.dtype)
+    passes["sent_back"] = True
+    passes["sent_back"][good] = False
     _run_shop(shop, cars, passes)
     return Painting(passes, cars.entries)
 
@@ -110,15 +119,6 @@ def paint_all_seeds(colors: Array, settings: PaintShopSettings) -> list[Painting
     if settings.repaint_rate == 0:
         return [paint(colors, settings, 0)] * settings.seeds
     return [paint(colors, settings, settings.first_seed + n) for n in range(settings.seeds)]
-
-
-def _draw_passes(cars: int, repaint_rate: float, seed: int) -> Array:
-    """Chance does not depend on the car, so it is drawn ahead, up to the last good pass."""
-    good = np.random.default_rng(seed).geometric(1 - repaint_rate, cars).cumsum() - 1
-    passes = np.zeros(good[-1] + 1 if cars else 0, PaintPass.dtype)
-    passes["sent_back"] = True
-    passes["sent_back"][good] = False
-    return passes
 
 
 @compiled

@@ -117,11 +117,12 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
 
 
 def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Run:
-    buffer = buffer_after(start.scenario, start.log)
+    scenario = start.scenario
+    buffer = buffer_after(scenario, start.log) if len(start.log) else BodyBuffer.empty(scenario)
     controller = start.strategy.controller(buffer)
     tape = tape_after(start, mode, script)
     cursor = tape.cursor
-    expected = len(script) + (2 * len(start.scenario.orders) if mode == SIMULATE else 0)
+    expected = len(script) + (2 * len(scenario.orders) if mode == SIMULATE else 0)
     move = GIVEN
     while move < FINISHED:
         move = _play_until(tape, buffer, controller, int(cursor.written) + _EVENTS_PER_REPORT)

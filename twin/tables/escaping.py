@@ -3,11 +3,17 @@
 import re
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_FORMULA_IN_LINES = re.compile(r"\n'*(?:[^\S\n]*[=+\-@]|[\t\r])")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports make Excel keep leading zeros
 
 
 def escape(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
+
+
+def needs_escaping(cells: list[str]) -> bool:
+    """One search over all; a line break inside a cell can only raise a false alarm."""
+    return _FORMULA_IN_LINES.search("\n" + "\n".join(cells)) is not None
 
 
 def unescape_all(cells: list[str]) -> list[str]:

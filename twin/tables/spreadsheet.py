@@ -10,7 +10,7 @@ import pandas as pd
 
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
-from twin.tables.escaping import escape
+from twin.tables.escaping import escape, needs_escaping
 
 _SHEET_ROWS = 1_048_575
 _CELL_LENGTH = 32_767
@@ -70,7 +70,9 @@ def _csv_column(column: pd.Series) -> Any:
         return pd.array(["" if t == "NaT" else t.removesuffix(".000") for t in texts], object)
     if column.dtype.kind in "biuf":
         return column.array
-    return pd.array([_csv_cell(cell) for cell in column.tolist()], object)
+    cells = column.tolist()
+    is_plain = set(map(type, cells)) == {str} and not needs_escaping(cells)
+    return pd.array(cells if is_plain else list(map(_csv_cell, cells)), object)
 
 
 def _csv_cell(cell: object) -> object:

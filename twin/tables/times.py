@@ -1,5 +1,6 @@
 """Dates and times, as people and spreadsheets write them."""
 
+from twin.tables.date_order import DateOrder
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,7 +13,6 @@ import numpy as np
 from twin.plant import clock
 from twin.plant.compiled import Array
 
-DateOrder = Literal["day-first", "month-first", "year-first"]
 
 _TIME = r"(?:(?:[T_:-]|,?\s+(?:- )?)(.+))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?{_TIME}")

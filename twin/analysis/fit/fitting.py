@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from twin.analysis.fit.log_facts import input_colors, logged_batches, logged_passes, read_settings
+from twin.analysis.fit.retrace import retraced
 from twin.analysis.fit.search import Pattern, Shop, measure_against, modelled_aabs, search
 from twin.analysis.periods import production_days
 from twin.plant import clock
@@ -92,7 +93,10 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
     aabs = np.array([measured.get(key, 1.0) for key in fitted_on.tolist()])
     pattern = None if totals_only else _pattern(passes, colors, cars)
     measure = measure_against(colors[cars], _numbered(keys[cars], fitted_on), aabs, pattern)
-    distances = search(start, measure, totals_only, progress)
+    exact = (
+        None if totals_only else retraced(start, passes[: np.argmax(passes["car"] > last)], colors)
+    )
+    distances = {exact: 0.0} if exact else search(start, measure, totals_only, progress)
     shop = min(distances, key=distances.__getitem__)
     alike: dict[str, list[Any]] = {}
     if totals_only:

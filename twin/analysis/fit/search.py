@@ -19,7 +19,7 @@ Shop = PaintShopSettings
 _Measure = Callable[[Shop, int], float]
 """How far a shop is from the log, over a number of seeds."""
 
-_RULES = {"primer_entry": ("match", "shortest"), "primer_pick": ("most", "oldest")}
+RULES = {"primer_entry": ("match", "shortest"), "primer_pick": ("most", "oldest")}
 _LIMITS = (None, 5, 8, 10, 12, 15, 20, 30)
 _MOVED = np.array([-60, -40, -28, -20, -14, -10, -7, -4, -2, 0, 1, 3, 5, 8, 11, 15, 21, 29, 41, 61])
 _AGES = np.array([1, 2, 3, 4, 6, 8, 12, 18, 28])
@@ -127,12 +127,12 @@ def _grid(start: Shop, totals_only: bool) -> Iterator[Shop]:
     if totals_only:
         sizes = product((2, 3, 4, 6, 8, 12), (3, 6, 10), (0.75,))
         unread = product(range(1, MAX_PAINT_LANES + 1), {*_LIMITS[::2], start.batch_limit})
-    rule_sets = product(*_RULES.values())
+    rule_sets = product(*RULES.values())
     for (lanes, slots, share), (booths, limit), rules in product(sizes, unread, rule_sets):
         fill = max(1, round(share * lanes * slots))
         size = {"primer_lanes": lanes, "primer_lane_slots": slots, "primer_fill": fill}
         rest = {"paint_lanes": booths, "batch_limit": limit}
-        yield from _changed(start, size | rest | dict(zip(_RULES, rules, strict=True)))
+        yield from _changed(start, size | rest | dict(zip(RULES, rules, strict=True)))
 
 
 def _neighbors(shop: Shop, totals_only: bool) -> Iterator[Shop]:
@@ -148,7 +148,7 @@ def _neighbors(shop: Shop, totals_only: bool) -> Iterator[Shop]:
         {"primer_lanes": shop.primer_lanes + s, "primer_lane_slots": shop.primer_lane_slots - s}
         for s in (1, -1)
     ]
-    changes += [{name: rule} for name, rules in _RULES.items() for rule in rules]
+    changes += [{name: rule} for name, rules in RULES.items() for rule in rules]
     changes += [{"batch_limit": limit} for limit in _LIMITS if totals_only]
     for each in changes:
         yield from _changed(shop, each)
