@@ -26,7 +26,7 @@ from twin.plant.scenario import Scenario
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
 from twin.simulation.sequence_run import parse_sequence_strategy
-from twin.tables.times import DateOrder
+from twin.tables.date_order import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
 # Programs may count on the places of the first columns of `daily`, so these stand after them.

@@ -17,7 +17,7 @@ import typer
 
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.plant.errors import InputError
-from twin.tables.times import DateOrder
+from twin.tables.date_order import DateOrder
 
 if TYPE_CHECKING:
     from twin.plant.scenario import Scenario

@@ -1,18 +1,16 @@
 """Dates and times, as people and spreadsheets write them."""
 
-from twin.tables.date_order import DateOrder
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from twin.plant import clock
 from twin.plant.compiled import Array
-
+from twin.tables.date_order import DateOrder
 
 _TIME = r"(?:(?:[T_:-]|,?\s+(?:- )?)(.+))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?{_TIME}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.kpis import Place
-from twin.control.strategies import RECORDED, Strategy, strategy_kinds
+from twin.control.strategies import RECORDED, Strategy
 from twin.plant.errors import InputError
 from twin.server.run_request import Query, RunRequest, all_of, one_of
 from twin.server.services import services
@@ -35,7 +35,7 @@ class Comparison:
         replay = services().catalog.choice(common.scenario).replay
         keys = all_of(query, "strategy")
         if "strategy" not in query:
-            keys = [RECORDED if replay else "fifo", *(k for k in _USUAL if k in strategy_kinds())]
+            keys = [RECORDED if replay else "fifo", *_USUAL]
         strategies = tuple(dict.fromkeys(map(Strategy.parse, keys)))
         baseline = one_of(query, "baseline")
         baseline = baseline if baseline in ("", TODAY) else Strategy.parse(baseline).key

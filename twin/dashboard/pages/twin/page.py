@@ -10,6 +10,7 @@ from dash import ClientsideFunction, Input, Output, State, callback, ctx, dcc, h
 from twin.control.strategies import DEFAULT_STRATEGY, RECORDED, Strategy, strategy_kinds
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import badge, error_page, page, toolbar
+from twin.dashboard.pages.twin.welcome import welcome
 from twin.dashboard.pages.twin.what_if_report import what_if_report
 from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
@@ -19,10 +20,12 @@ from twin.plant.limits import MAX_COLORS
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
+from twin.simulation.built_in.troubled_month import WITH_STOPS
 from twin.simulation.sequence_run import parse_sequence_strategy
 
 
 def layout(**query: Any) -> html.Div:
+    is_bare, query = not query, query or {"scenario": WITH_STOPS}
     try:
         request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
@@ -32,6 +35,7 @@ def layout(**query: Any) -> html.Div:
     if request.what_if:
         return _what_if_page(request, start, choice)
     return page(
+        welcome() if is_bare else None,
         toolbar(
             pickers.scenario_picker(
                 "twin-scenario", services().catalog.choices(), request.scenario
