@@ -58,6 +58,7 @@ def test_a_shop_outside_the_family_is_called_poor():
     passes = np.array(booths_by_color(days.orders.color.codes.tolist(), 0))
     fit = fit_paint_shop(with_paint_log(days, *passes.T))
     assert verdict(fit).startswith("The fit is poor. On 3 later parts")
+    assert fit.error("after") < 0.25  # one shop of ours has its order of cars, but not its batches
 
 
 def test_from_totals_it_says_what_cannot_be_told_apart(fit):

@@ -46,6 +46,11 @@ def logged_in(month, shop):
     return with_paint_log(month, passes["car"], passes["lane"])
 
 
+def begun_late(scenario, skipped=1_000):
+    log = scenario.paint_log
+    return replace(scenario, paint_log=replace(log, passes=log.passes[skipped:]))
+
+
 def as_totals(scenario, batch_limit=None):
     batches, log = logged_batches(scenario, batch_limit), scenario.paint_log
     days, groups = np.unique(production_days(batches.times, scenario.plant), return_inverse=True)
@@ -78,13 +83,14 @@ def print_row(name, scenario, colors, truth):
     print(f"| {' | '.join(cells)} | {seconds:.0f} s |", flush=True)
 
 
-def main(seeds=range(100, 110)):
+def main(seeds=range(300, 310)):
     print("| Shop | Held-out days | Pattern | Grade | last-k, unfitted | last-k, fitted | Time |")
     for seed in seeds:
         month, shop = generate(DemoSettings(seed=seed)), hidden_shop(seed)
         colors = Stream.leaving(run_scenario(month, Strategy())).colors
         logged, truth = logged_in(month, shop), mean_aabs(colors, shop)
         print_row(f"hidden {seed}, passes", logged, colors, truth)
+        print_row(f"hidden {seed}, from mid-flow", begun_late(logged), colors, truth)
         print_row(f"hidden {seed}, totals", as_totals(logged, shop.batch_limit), colors, truth)
     for foreign in FOREIGN_SHOPS:
         logged = with_paint_log(month, *np.array(foreign(month.orders.color.codes.tolist(), 1)).T)

@@ -24,8 +24,11 @@ def retraced(start: Shop, passes: Array, colors: Array) -> Shop | None:
 
     def agrees(shop: Shop, count: int) -> bool:
         cars = min(count + shop.primer_fill + 1, len(good))
-        made = paint_as_drawn(colors[:cars], shop, good[:cars]).passes["car"][:count]
-        return np.array_equal(made, passes["car"][:count])
+        made = paint_as_drawn(colors[:cars], shop, good[:cars]).passes[:count]
+        if not np.array_equal(made["car"], passes["car"][:count]):
+            return False
+        # The plant may number its paint lanes otherwise.
+        return len(set(zip(made["lane"], passes["lane"], strict=False))) <= shop.paint_lanes
 
     proof = min(_PROOF, len(good) - _SIZES[-1] ** 2)
     if proof < 5 * _OPENING or passes["car"].min() > 0:
