@@ -8,6 +8,7 @@ from tests.builders import ROOT, random_scenario
 from tests.files.helpers import content, refusal
 from twin.files.write.export import scenario_files, zip_bytes
 from twin.files.write.store import ScenarioStore
+from twin.plant import clock
 from twin.plant.events import ENTER, LEAVE
 
 SCENARIO = replace(random_scenario(3), name="Werk Süd", synthetic=True)
@@ -93,3 +94,17 @@ def test_a_scenario_stored_in_format_1_opens(tmp_path):
     assert scenario.events[["kind", "car", "order"]].tolist() == [
         (ENTER, 0, 0), (ENTER, 1, 1), (LEAVE, 0, 1), (ENTER, 2, 2),
     ]  # fmt: skip
+
+
+def test_a_scenario_stored_in_format_2_opens(tmp_path):
+    store = ScenarioStore(shutil.copytree(ROOT / "tests/files/format-2", tmp_path / "data"))
+    scenario = store.load(store.list()[0].key)
+    plant, (stop,) = scenario.plant, scenario.stops
+    assert (plant.body_buffer.swaps, plant.body_buffer.lane_names) == (False, ("North", "South"))
+    assert (plant.paint_shop.paint_lanes, plant.paint_shop.batch_limit) == (3, 7)
+    assert (plant.sequence_buffer.lanes, plant.sequence_buffer.strategy) == ((2, 2), "plan")
+    assert (plant.stops.catch_up, plant.rates.money) == (0.2, 40)
+    assert [each.cost for each in plant.changeovers] == [2.5]
+    assert [each.at for each in scenario.constraints] == ["paint"]
+    assert scenario.paint_log.passes["order"].tolist() == [0, 1, 2]
+    assert stop.end - stop.start == 5 * clock.MINUTE
