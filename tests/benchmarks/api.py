@@ -220,7 +220,7 @@ def seconds_to_first_answer(data, *options):
 
 
 def report_latency(strategy=DEFAULT_STRATEGY):
-    for loaded, target in ((False, 10), (True, 25)):
+    for loaded in (False, True):
         times, load = measure_latency(strategy, loaded)
         beside = "alone"
         if load:
@@ -228,7 +228,7 @@ def report_latency(strategy=DEFAULT_STRATEGY):
                 f"beside {DASHBOARDS} dashboards ({load[0]} scenes), {load[1]} compared runs "
                 f"and {DOWNLOADS} downloads at a time ({load[2]} files)"
             )
-        print(f"{strategy}, {beside}; target for enqueue: p99 under {target} ms")
+        print(f"{strategy}, {beside}")
         for route in ("enqueue", "dequeue", "events", "health"):
             median, p99 = np.percentile(times[route], (50, 99))
             ratio = median / np.median(times["health"])
@@ -245,7 +245,7 @@ def report_restart():
             np.median([seconds_to_first_answer(folder, "--plant", "demo") for _ in range(3)])
             for folder in (empty, data)
         )
-        print(f"restart with a year of events ({events:,}; {size:.0f} MB); target: under 5 s")
+        print(f"restart with a year of events ({events:,}; {size:.0f} MB)")
         print(f"  {old:.1f} s, which is {old / new:.2f} x a start with no events")
         print(f"  {seconds_to_first_answer(data):.1f} s with other constraints, replaying them all")
 

@@ -94,7 +94,7 @@ def main(large, folder):
         with Server(folder / "data", env=env) as server:
             study = seconds_to_show(
                 driver,
-                f"{server.url}/compare?study=1&strategy=fifo&strategy=last-k",
+                f"{server.url}/compare?scenario=demo&study=1&strategy=fifo&strategy=last-k",
                 "[title='k-study.csv']",
             )
             print(f"k study on a new server, nothing cached but the compiled code: {study:.1f} s")
@@ -105,12 +105,14 @@ def main(large, folder):
 
 
 def _demo(driver, url):
-    shown = seconds_to_show(driver, url, ".car")
+    shown = seconds_to_show(driver, f"{url}/?scenario=demo", ".car")
     paint = driver.execute_script(_FIRST_PAINT)
     print(f"twin page: first paint {paint:.0f} ms, cars after {shown:.2f} s")
-    report_jumps(driver, "demo month")
-    rates = [f"{driver.execute_async_script(_FRAMES, s):.0f} at {s} events/s" for s in (4, 30, 400)]
-    print(f"frames a second: {', '.join(rates)}")
+    for view in ("body", "line", "sequence"):
+        seconds_to_show(driver, f"{url}/?scenario=demo&view={view}", ".car")
+        report_jumps(driver, f"demo month, view {view}")
+        rates = [f"{driver.execute_async_script(_FRAMES, s):.0f} at {s}" for s in (4, 30, 400)]
+        print(f"frames a second, view {view}: {', '.join(rates)} events/s")
     for page, selector in _REPORTS:
         seconds_to_show(driver, url + page, selector)
         shown = seconds_to_show(driver, url + page, selector)

@@ -2,15 +2,12 @@
 
 import os
 import platform
-import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks import api, dashboard, strategy_speed
-from tests.builders import ROOT
+from tests.benchmarks import api, dashboard, release, strategy_speed, study
+from tests.benchmarks.timing import median_seconds, process
 from tests.reference import Reference
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
@@ -23,16 +20,6 @@ from twin.simulation.engine import run_scenario
 
 _WARM_UP_EVENTS = 310
 _SAMPLE_CARS = 20
-_LEAN_PYTHON = 0.35  # seconds a car: the yardstick of the speed targets; our reference is slower
-
-
-def median_seconds(work, repeats=5):
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
 
 
 def reference_seconds_per_car(run):
@@ -49,22 +36,6 @@ def reference_seconds_per_car(run):
     return (time.perf_counter() - began) / _SAMPLE_CARS
 
 
-def process(*arguments, repeats=3):
-    """The median seconds of a whole command, and its peak memory in MB."""
-    peaks = []
-    # A child's own count, since the count that `wait` gives starts at this process's size.
-    script = (
-        "import atexit, re, sys; from twin.cli import main; atexit.register(lambda: print("
-        "re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])); main(sys.argv[1:])"
-    )
-
-    def call():
-        output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=ROOT)
-        peaks.append(int(output.split()[-1]) / 1024)
-
-    return median_seconds(call, repeats), max(peaks)
-
-
 def model(small, large, folder):
     cars = len(small.orders)
     run = run_scenario(small, Strategy())
@@ -72,8 +43,7 @@ def model(small, large, folder):
     plain = reference_seconds_per_car(run) * cars
 
     def speed_up(seconds):
-        yardstick = _LEAN_PYTHON * cars / seconds
-        return f"{plain / seconds:,.0f} x the reference, {yardstick:,.0f} x {_LEAN_PYTHON} s a car"
+        return f"{plain / seconds:,.0f} x the reference"
 
     controller = median_seconds(lambda: run_scenario(small, Strategy()))
     colors, settings = Stream.leaving(run).colors, small.plant.paint_shop
@@ -107,7 +77,9 @@ def main():
     small, large = (generate(DemoSettings(days=days, cars_per_day=575)) for days in (40, 400))
     with tempfile.TemporaryDirectory() as folder:
         model(small, large, Path(folder))
+        release.main()
         strategy_speed.main()
+        study.main()
         dashboard.main(large, Path(folder))
     api.main()
     *_, stolen = spent = [now - then for now, then in zip(cpu_ticks(), cpu_before, strict=True)]

@@ -3,7 +3,7 @@
 import os
 import tempfile
 
-from tests.benchmarks.speed import process
+from tests.benchmarks.timing import process
 
 
 def timed_study(runs, cores):

@@ -85,12 +85,6 @@ def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
         assert (money, liters) == (40 * changes, 2 * changes)
         browser.find_element("#compare-keep-rates").click()
         until(lambda: ScenarioStore(tmp_path).load(key).plant.rates.money == 40, 30)
-        until(
-            lambda: (
-                "cost=40" not in browser.driver.current_url or browser.find_elements(".headline")
-            ),
-            30,
-        )
         browser.driver.get(f"{server.url}/trends?scenario={key}")
         browser.wait_for_contains_text(".worth", "EUR")
         browser.driver.get("about:blank")

@@ -18,8 +18,8 @@ from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Doubt, Heard, Hit, RaisedAlarm
 from twin.live.steps import Agreement, Step
 from twin.plant import clock
-from twin.plant.body_buffer import Car
 from twin.plant.constraints import Constraint
+from twin.plant.lane_buffer import Car
 from twin.plant.moment import Moment
 from twin.plant.settings import Plant
 

@@ -8,7 +8,6 @@ import numpy as np
 from twin.plant import lanes_and_pool as core
 from twin.plant.constraints import Constraint
 from twin.plant.events import ENTER, LEAVE, UNKNOWN, EventRecord
-from twin.plant.lane_buffer import Car as Car
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order

@@ -10,10 +10,11 @@ import numpy as np
 from twin.live.messages import CarState, LaneState
 from twin.live.steps import Step
 from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer, Car, ContradictionError
+from twin.plant.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.constraints import Constraint
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.history import constraint_numbers
+from twin.plant.lane_buffer import Car
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES, MAX_SLOTS, check_limit
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order, name_key

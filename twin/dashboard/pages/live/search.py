@@ -5,8 +5,8 @@ from twin.dashboard.player.facts import Json
 from twin.live.alarms import spoken
 from twin.live.plant_view import PlantView
 from twin.plant import clock
-from twin.plant.body_buffer import Car
 from twin.plant.events import LEAVE
+from twin.plant.lane_buffer import Car
 from twin.tables.report import counted, listed
 
 
