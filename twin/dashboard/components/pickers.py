@@ -8,7 +8,7 @@ from dash import ClientsideFunction, Input, clientside_callback, dcc, html
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy, strategy_kinds
 from twin.dashboard.components.blocks import field
-from twin.plant.limits import MAX_COLORS
+from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.server.scenario_choice import ScenarioChoice
 
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
@@ -67,12 +67,21 @@ def strategy_options(replay: bool) -> dict[str, str]:
 
 
 def strategy_picker(prefix: str, strategy: Strategy, replay: bool) -> list[html.Div]:
-    """The fields `<prefix>-name`, `-k` and `-lean`. The last two are in `<id>-field` boxes."""
+    """The fields `<prefix>-name`, and `-k`, `-lean` and `-patience` in `<id>-field` boxes."""
     k = dcc.Input(
         strategy.k, id=f"{prefix}-k", type="number", min=0, max=MAX_COLORS, step=1, debounce=True
     )
     lean = dcc.Slider(
         -1, 1, 0.25, value=strategy.lean, marks=None, allow_direct_input=False, id=f"{prefix}-lean"
+    )
+    patience = dcc.Input(
+        strategy.patience,
+        id=f"{prefix}-patience",
+        type="number",
+        min=0,
+        max=MAX_ORDERS,
+        step=1,
+        debounce=True,
     )
     name = select(f"{prefix}-name", {name: name for name in strategy_kinds(replay)}, strategy.name)
     return [
@@ -86,6 +95,13 @@ def strategy_picker(prefix: str, strategy: Strategy, replay: bool) -> list[html.
             field("Lean: constraints ↔ paint", lean, width=180),
             id=f"{prefix}-lean-field",
             hidden=not strategy.kind.uses_lean,
+        ),
+        html.Div(
+            field(
+                "Patience, places", patience, "How far the oldest car may fall behind.", width=130
+            ),
+            id=f"{prefix}-patience-field",
+            hidden=not strategy.kind.uses_patience,
         ),
     ]
 

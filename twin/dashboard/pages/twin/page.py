@@ -16,7 +16,7 @@ from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant import clock
 from twin.plant.errors import InputError
-from twin.plant.limits import MAX_COLORS
+from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
@@ -102,6 +102,7 @@ def pick_run(
     name: str,
     k: int | None,
     lean: float,
+    patience: int | None,
     steer: str,
     sequence: str,
     start: dict[str, Any],
@@ -116,9 +117,13 @@ def pick_run(
             if k is None:
                 raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}.")
             strategy = replace(strategy, k=k)
+        if strategy.kind.uses_patience:
+            if patience is None:
+                raise InputError(f"Patience must be a whole number from 0 to {MAX_ORDERS:,}.")
+            strategy = replace(strategy, patience=patience)
     except InputError as error:
         unchanged = dict.fromkeys(("settings", "address", "names", "name"), no_update)
-        return {**unchanged, "hidden": [no_update] * 3, "about": badge(str(error), "error")}
+        return {**unchanged, "hidden": [no_update] * 4, "about": badge(str(error), "error")}
     linked = RunRequest.parse(start["query"])
     request = linked if linked.scenario == key else RunRequest(key)
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
@@ -141,6 +146,7 @@ def pick_run(
         "hidden": [
             not strategy.kind.uses_k,
             not strategy.kind.uses_lean,
+            not strategy.kind.uses_patience,
             not choice.replay or strategy.is_recorded,
         ],
     }
@@ -154,11 +160,14 @@ def register_callbacks() -> None:
             "about": Output("twin-about", "children"),
             "names": Output("twin-name", "options"),
             "name": Output("twin-name", "value"),
-            "hidden": [Output(f"twin-{each}-field", "hidden") for each in ("k", "lean", "steer")],
+            "hidden": [
+                Output(f"twin-{each}-field", "hidden")
+                for each in ("k", "lean", "patience", "steer")
+            ],
         },
         inputs=[
             Input(f"twin-{each}", "value")
-            for each in ("scenario", "name", "k", "lean", "steer", "sequence")
+            for each in ("scenario", "name", "k", "lean", "patience", "steer", "sequence")
         ],
         state=[State("twin-start", "data")],
     )(pick_run)
