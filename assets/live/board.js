@@ -81,7 +81,7 @@ export class Board {
   }
 
   #drawHits({ hits, hitCount }) {
-    setText(this.hits.previousSibling, `Hits: ${format.count(hitCount, "car")}`);
+    setText(this.hits.previousSibling, `Rule breaks: ${format.count(hitCount, "car")}`);
     const line = ({ time, car, broken }) => html("li", { title: `${car}: ${broken.join(", ")}` }, minute(time), html("span", {}, broken.join(", ")));
     show(this.hits, hits.length ? hits.map(line) : html("li", { class: "note" }, "None in this shift."));
   }

@@ -25,11 +25,11 @@ export class Outlook {
     const others = overdue.length > ORDERS_NAMED ? ` and ${overdue.length - ORDERS_NAMED} more` : "";
     const warnings = [
       hits.length &&
-        `${format.count(hits.length, "hit")} coming, first at ${minute(hits[0].time)}: ${hits[0].broken.join(", ")}`,
+        `${format.count(hits.length, "rule break")} coming, first at ${minute(hits[0].time)}: ${hits[0].broken.join(", ")}`,
       overdue.length && `Past due by then: ${overdue.slice(0, ORDERS_NAMED).join(", ")}${others}`,
       held && `Blocks hold up the other ${format.count(held, "car")}`,
     ].filter(Boolean);
-    const calm = html("p", { class: "fine" }, "✓ No hit and no overdue order is coming");
+    const calm = html("p", { class: "fine" }, "✓ No rule break or overdue order is coming");
     show(this.warnings, warnings.length ? warnings.map((text) => html("p", { class: "coming" }, `▲ ${text}`)) : calm);
     show(
       this.list,

@@ -47,7 +47,7 @@ export class ConstraintWindows {
     });
     const hint = "How full each constraint's window is now. While it is full, one more matching order breaks it.";
     const list = html("ul", { class: "scroll", tabindex: 0 }, this.rows.map((row) => row.element));
-    this.element = panel("constraints", "Constraint windows", hint, constraints.length ? list : html("p", { class: "note" }, "This plant has no constraints."));
+    this.element = panel("constraints", "Rules at the buffer's exit", hint, constraints.length ? list : html("p", { class: "note" }, "This plant has no constraints."));
   }
 
   /** `counts` are the matches in each window; `broken` the numbers of those that were just hit. */

@@ -58,7 +58,7 @@ export class Picture {
   }
 
   setLook(mode) {
-    this.looks.mode = mode;
+    this.looks.mode = this.element.dataset.look = mode;
     const [caption, entries] = this.looks.legend();
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
     show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), this.plan.paintShop && flag("✕", "blocked"));

@@ -42,11 +42,11 @@ export class ShopSummaries {
     this.element = svg("g", { class: "summaries" }, shops);
   }
 
-  draw({ lanes, sequence, kpis }) {
+  draw({ lanes, sequence }) {
     const cars = (some) => some.reduce((total, lane) => total + lane.cars.length, 0);
     const words = {
       body: [format.count(cars(lanes), "car"), "in the Body Buffer"],
-      paint: [`${format.number(kpis[1].aabs, 2)} cars`, "a paint batch so far"],
+      paint: [`${format.number(sequence.kpis[1].aabs, 2)} cars`, "a paint batch so far"],
       sequence: [format.count(cars(sequence.lanes), "car"), "in the Sequence Buffer"],
       assembly: [format.count(sequence.kpis[1].violation_weight ?? 0, "point"), "of rule breaks so far"],
     };

@@ -166,7 +166,7 @@ def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(brows
     )
 
 
-def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modelled(browser, tmp_path):
+def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(browser, tmp_path):
     logged = logged_in(
         generate(DemoSettings(days=4, cars_per_day=300)), PaintShopSettings(paint_lanes=3)
     )

@@ -110,6 +110,13 @@ def test_a_lane_is_locked_for_its_stop():
     assert not assert_obeys_physics(run)
 
 
+def test_a_lane_that_is_taken_away_takes_its_locks_along():
+    scenario = line((2, 100, 20), (4, 110, 30))
+    fewer = scenario.plant.changed(body_buffer={"lanes": [12] * 3})
+    run = run_scenario(replace(scenario, plant=fewer), FIFO)
+    assert run.log["lane"][run.log["kind"] >= LOCK].tolist() == [1, 1]
+
+
 def starved_share(failure, repair, other_failure, other_repair, slots):
     """Two machines of one speed that fail by the clock, with exponential times up and down.
 

@@ -11,6 +11,7 @@ from twin.analysis.trends import Trends
 
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
+_UNCLEAR = "no clear change in"
 _OTHER_PRICES = {
     "in_sequence": "fewer cars on time",
     "lds_mean": "a more shuffled sequence",
@@ -122,11 +123,12 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
     if aabs.verdict == "worse":
         opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
     where = "at Final Assembly" if at == "assembly" else "out of the Body Buffer"
-    return (
-        f"{opening} gives {batches} ({figures}), with "
-        f"{_clause(weight, 'more rule breaks', 'fewer rule breaks', 'rule breaks')} and "
-        f"{_clause(lateness, 'more delay', 'less delay', 'delay')} {where}{price}."
-    )
+    breaks = _clause(weight, "more rule breaks", "fewer rule breaks", "rule breaks")
+    delay = _clause(lateness, "more delay", "less delay", "delay")
+    both = f"{breaks} and {delay}"
+    if breaks.startswith(_UNCLEAR) and delay.startswith(_UNCLEAR):
+        both = f"{breaks} or delay"
+    return f"{opening} gives {batches} ({figures}), with {both} {where}{price}."
 
 
 def _listed(words: list[str]) -> str:
@@ -146,6 +148,6 @@ def _clause(score: Score, more: str, less: str, noun: str) -> str:
     if score.verdict == "same":
         return f"the same {noun}"
     if score.verdict not in ("better", "worse"):
-        return f"no clear change in {noun}"
+        return f"{_UNCLEAR} {noun}"
     direction = more if score.value > score.baseline else less
     return direction if score.change is None else f"{percent(score.change)} {direction}"

@@ -115,7 +115,7 @@ class Trends:
         }
 
     def _times(self, place: Place) -> Array:
-        """Travel is not modelled: past the Body Buffer, the i-th car has the i-th exit's time."""
+        """Travel is not modeled: past the Body Buffer, the i-th car has the i-th exit's time."""
         return self.streams["entering" if place == "entering" else "leaving"].times
 
     def _buffer_use(self, period: Period) -> pd.DataFrame:

@@ -13,7 +13,9 @@ from twin.plant.stops import SHOPS, Stop
 
 def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
     """They depend on no strategy, so all meet the same."""
-    return (*scenario.stops, *_drawn(scenario))
+    # A study may have taken a lane away, and then its locks go too.
+    places = {*SHOPS, *range(1, len(scenario.plant.body_buffer.lanes) + 1)}
+    return (*(stop for stop in scenario.stops if stop.where in places), *_drawn(scenario))
 
 
 def stop_edges(stops: Iterable[Stop], where: str | int) -> Array:

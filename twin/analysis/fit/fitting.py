@@ -8,7 +8,7 @@ import pandas as pd
 
 from twin.analysis.fit.log_facts import input_colors, logged_batches, logged_passes, read_settings
 from twin.analysis.fit.retrace import retraced
-from twin.analysis.fit.search import Pattern, Shop, measure_against, modelled_aabs, search
+from twin.analysis.fit.search import Pattern, Shop, measure_against, modeled_aabs, search
 from twin.analysis.periods import production_days
 from twin.plant import clock
 from twin.plant.compiled import Array
@@ -38,7 +38,7 @@ class Fit:
     scenario: Scenario
     shop: Shop
     days: pd.DataFrame
-    """`day`, `held_out`, and the aABS: `measured`, and modelled `before` and `after` the fit."""
+    """`day`, `held_out`, and the aABS: `measured`, and modeled `before` and `after` the fit."""
     read_off: tuple[str, ...]
     alike: dict[str, list[Any]]
     """From totals: for each setting that they cannot settle, the values that do as well."""
@@ -102,16 +102,16 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
     if totals_only:
         shop, alike = _among_equals(distances, start)
 
-    def modelled(its: Shop) -> Array:
+    def modeled(its: Shop) -> Array:
         parts, paintings = _numbered(keys, periods), dict.fromkeys(paint_all_seeds(colors, its))
-        return np.mean([modelled_aabs(p.passes, parts, len(periods)) for p in paintings], axis=0)
+        return np.mean([modeled_aabs(p.passes, parts, len(periods)) for p in paintings], axis=0)
 
     days = {
         "day": list(labels.values()),
         "held_out": ~np.isin(periods, earlier),
         "measured": [measured.get(key, np.nan) for key in labels],
-        "before": modelled(given),
-        "after": modelled(shop),
+        "before": modeled(given),
+        "after": modeled(shop),
     }
     pattern_error = None
     if not totals_only:

@@ -58,7 +58,7 @@ class Pattern:
         return float(sum(np.abs(ours - theirs).sum() for ours, theirs in pairs)) / 2
 
 
-def modelled_aabs(passes: Array, parts: Array, count: int) -> Array:
+def modeled_aabs(passes: Array, parts: Array, count: int) -> Array:
     """Per part, such as a day. `parts` gives each car's, and `count` for a car of none."""
     its = parts[passes["car"]]
     painted, runs = (np.bincount(its, w, count + 1)[:count] for w in (None, passes["starts_run"]))
@@ -68,8 +68,8 @@ def modelled_aabs(passes: Array, parts: Array, count: int) -> Array:
 def measure_against(colors: Array, parts: Array, aabs: Array, pattern: Pattern | None) -> _Measure:
     def distance(shop: Shop, seeds: int) -> float:
         passes = [paint(colors, shop, seed).passes for seed in range(seeds)]
-        modelled = np.mean([modelled_aabs(each, parts, len(aabs)) for each in passes], axis=0)
-        misses = np.log(np.maximum(modelled, 1) / aabs)
+        modeled = np.mean([modeled_aabs(each, parts, len(aabs)) for each in passes], axis=0)
+        misses = np.log(np.maximum(modeled, 1) / aabs)
         if pattern is None:
             return float(np.sqrt((misses**2).mean()))
         mean = Pattern.mean([Pattern.of(each, colors) for each in passes])

@@ -8,6 +8,7 @@ from twin.analysis.fit.fitting import Fit
 from twin.analysis.fit.words import settings_frame, verdict
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import Tone, card, grid, notice
+from twin.dashboard.pages.data.forms import PAINT_SHOP_FIELDS
 from twin.dashboard.reports.report import Report
 
 _TONES: dict[str, Tone] = {"good": "good", "fair": "warning", "poor": "error"}
@@ -34,17 +35,21 @@ def fit_report(fit: Fit, link: Callable[[str], str]) -> Report:
         hovermode="x",
         shapes=[held_out],
     )
+    settings = settings_frame(fit)
+    settings["Setting"] = [
+        f"{PAINT_SHOP_FIELDS[f'paint_shop.{key}'][0]} ({key})" for key in settings["Setting"]
+    ]
     report.body = [
         html.Div(notice(verdict(fit), _TONES[fit.grade]), className="verdict"),
         grid(
             card(
-                "Cars per paint batch, measured and modelled",
+                "Cars per paint batch, measured and modeled",
                 chart,
                 report.downloads("fit", days),
                 note="The fit has not seen the shaded days. Repaints are chance, so even the right "
                 "settings miss a day by a few percent.",
             ),
-            card("Settings", *report.table("settings", settings_frame(fit), {})),
+            card("Settings", *report.table("settings", settings, {})),
         ),
     ]
     return report

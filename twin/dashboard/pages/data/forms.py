@@ -5,6 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from twin.dashboard.components.blocks import attributes, card, notice
+from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
 from twin.files.draft import Outcome, Texts
 from twin.files.read.schema import CONSTRAINTS
@@ -18,20 +19,20 @@ _BUFFER = {
     "body_buffer.lanes": ("Slots per lane", "Such as 12, 12, 11; or 5x12, 8x11."),
     "body_buffer.fill": ("Fill, cars", "In a simulation a car leaves when this many are inside."),
     "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
-    "body_buffer.swaps": ("Swaps orders", "true or false: whether like bodies can trade orders."),
+    "body_buffer.swaps": ("Swaps orders", "Whether like bodies can trade orders."),
     "body_buffer.lane_names": ("Lane names", "Such as North, Middle, South. Pages show them."),
     "shifts": ("Shifts start at", "The first starts the production day."),
     "timezone": ("Time zone", "Such as Europe/Berlin. Times with an offset are converted to it."),
 }
-_PAINT_SHOP = {
+PAINT_SHOP_FIELDS = {
     "paint_shop.paint_lanes": ("Paint lanes", "From 1 to 4. They take turns."),
     "paint_shop.batch_limit": ("Batch limit, cars", "After so many of one color, a lane purges."),
     "paint_shop.repaint_rate": ("Repaint rate", "The share of cars that is sent back, up to 0.5."),
     "paint_shop.primer_lanes": ("Primer lanes", "Lanes of the Primer Buffer."),
     "paint_shop.primer_lane_slots": ("Slots per primer lane", "Cars in each of them."),
     "paint_shop.primer_fill": ("Primer fill, cars", "Cars enter while it holds fewer."),
-    "paint_shop.primer_entry": ("Primer entry", "match: behind its color. shortest: any color."),
-    "paint_shop.primer_pick": ("Primer pick", "most: the color with most cars. oldest: first in."),
+    "paint_shop.primer_entry": ("Primer entry", "Which primer lane a car enters."),
+    "paint_shop.primer_pick": ("Primer pick", "Which color a paint lane starts next."),
     "paint_shop.rework_turns": ("Rework, turns", "How long a car that is sent back is away."),
     "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
     "paint_shop.seeds": ("Seeds", "aABS is the mean over this many random runs."),
@@ -40,8 +41,8 @@ _PAINT_SHOP = {
 _SEQUENCE_BUFFER = {
     "sequence_buffer.lanes": ("Slots per lane", "Such as 19x12, 2x11."),
     "sequence_buffer.fill": ("Fill, cars", "A car leaves when this many are inside."),
-    "sequence_buffer.strategy": ("Strategy", f"One of {', '.join(SEQUENCE_STRATEGIES)}."),
-    "sequence_buffer.swaps": ("Swaps orders", "true or false: between cars of one body and color."),
+    "sequence_buffer.strategy": ("Strategy", "In which order cars go on to Final Assembly."),
+    "sequence_buffer.swaps": ("Swaps orders", "Between cars of one body and color."),
 }
 _STOPS = {
     "stops.body_shop_availability": ("Body Shop runs", "The share of the time, such as 95%."),
@@ -58,15 +59,23 @@ _RATES = {
     "rates.days_a_year": ("Working days a year", "For the savings of a year."),
 }
 _FOLDED = {
-    "Paint Shop": _PAINT_SHOP,
+    "Paint Shop": PAINT_SHOP_FIELDS,
     "Sequence Buffer": _SEQUENCE_BUFFER,
     "Random stops": _STOPS,
     "Money and solvent": _RATES,
 }
+_YES_OR_NO = {"true": "yes", "false": "no"}
+_CHOICES = {
+    "body_buffer.swaps": _YES_OR_NO,
+    "paint_shop.primer_entry": {"match": "by color", "shortest": "shortest lane"},
+    "paint_shop.primer_pick": {"most": "most cars", "oldest": "oldest car"},
+    "sequence_buffer.strategy": {name: name for name in SEQUENCE_STRATEGIES},
+    "sequence_buffer.swaps": _YES_OR_NO,
+}
 _PLACEHOLDERS = {
     "sequence_buffer.fill": "74% of the slots",
     "body_buffer.fill": "74% of the slots",
-    "body_buffer.lane_names": "as in the log, or 1, 2, 3",
+    "body_buffer.lane_names": "1, 2, 3",
     "shifts": "06:00, 14:00, 22:00",
     "timezone": "as in the files",
 }
@@ -87,11 +96,19 @@ def plant_card(texts: Texts | None) -> html.Section:
     usual = {key: setting_text(value) for key, value in flat_settings(Plant()).items()}
     placeholders = usual | _PLACEHOLDERS
 
+    def control(key: str) -> Any:
+        text = texts.get(key, "")
+        if key not in _CHOICES:
+            return text_box("plant", key, text, placeholders.get(key, "none"))
+        # What a file says stays among the choices, so that its fault can be shown.
+        text = text or usual[key]
+        return select(control_id("plant", key), {text: text} | _CHOICES[key], text)
+
     def entries(fields: dict[str, tuple[str, str]]) -> html.Div:
         boxes = [
             labeled(
                 label,
-                text_box("plant", key, texts.get(key, ""), placeholders.get(key, "none")),
+                control(key),
                 fault_line("plant", key),
                 hint=hint,
                 name=key,

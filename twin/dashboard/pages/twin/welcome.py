@@ -5,9 +5,9 @@ from dash import html
 from twin.simulation.built_in.troubled_month import WITH_STOPS
 
 _WAYS = (
-    ("Operator", "Watch the buffer and its alarms", "/live"),
+    ("Operator", "Watch the buffer", "/live"),
     ("Manager", "See which strategy pays", f"/compare?scenario={WITH_STOPS}"),
-    ("Trainer", "Teach why, step by step", "/learn"),
+    ("Trainer", "Teach it step by step", "/learn"),
 )
 
 
@@ -17,7 +17,7 @@ def welcome() -> html.Div:
     ]
     return html.Div(
         [
-            html.Span("New here? Below, a buffer sorts car bodies for paint and assembly."),
+            html.Span("New here? This buffer sorts car bodies for paint and assembly."),
             *ways,
             html.Button("Dismiss", id="dismiss-welcome", className="quiet push"),
         ],
