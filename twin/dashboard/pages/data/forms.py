@@ -65,7 +65,7 @@ _FOLDED = {
     "Money and solvent": _RATES,
 }
 _YES_OR_NO = {"true": "yes", "false": "no"}
-_CHOICES = {
+_CHOICES: dict[str, dict[str, str]] = {
     "body_buffer.swaps": _YES_OR_NO,
     "paint_shop.primer_entry": {"match": "by color", "shortest": "shortest lane"},
     "paint_shop.primer_pick": {"most": "most cars", "oldest": "oldest car"},
