@@ -119,3 +119,10 @@ def test_a_bare_name_in_a_sheet_stays_the_body_buffers():
 )
 def test_bad_settings_are_refused(settings, message):
     assert message in refusal(ORDERS, plant=f"[body_buffer]\nfill = 9\n{settings}", reader=read)
+
+
+def test_a_stop_that_no_car_meets_gets_a_warning():
+    stops = "start,minutes,where\n2024-05-06 07:00,30,body_shop\n"
+    assert with_tables(stops=stops).warnings == ()
+    (warning,) = with_tables(stops=f"{stops}2024-06-05 07:00,30,body_shop\n").warnings
+    assert warning.startswith("No car meets 1 stop, such as that of 2024-06-05 07:00")

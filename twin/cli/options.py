@@ -26,7 +26,8 @@ Source = Annotated[
     str,
     typer.Argument(
         metavar="SCENARIO",
-        help="A folder, zip, workbook, orders table or ROADEF day; or demo, or demo-go-live.",
+        help="A folder, zip, workbook, orders table or ROADEF day; or demo, demo-stops, "
+        "demo-paint-log or demo-go-live.",
     ),
 ]
 Disorder = Annotated[

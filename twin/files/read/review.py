@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from twin.files.read.raw_log import MEND
+from twin.plant import clock
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, NONE
@@ -24,7 +25,7 @@ def reviewed(scenario: Scenario) -> Scenario:
         for constraint in scenario.constraints
         for doubt in formula_doubts(constraint, scenario.orders)
     ]
-    warnings += _log_doubts(scenario)
+    warnings += _log_doubts(scenario) + _stop_doubts(scenario)
     return replace(scenario, warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings))))
 
 
@@ -38,6 +39,22 @@ def formula_doubts(constraint: Constraint, orders: Orders) -> list[str]:
             hint = f" Did you mean {close[0]!r}?" if close else ""
             doubts.append(f"no order has the {field} {name!r}.{hint}")
     return doubts
+
+
+def _stop_doubts(scenario: Scenario) -> list[str]:
+    if not scenario.stops or scenario.events is not None:
+        return []
+    first, last = int(scenario.arrivals.min()), int(scenario.arrivals.max())
+    buffer = scenario.plant.body_buffer
+    emptied = last + buffer.slots * buffer.takt + sum(s.end - s.start for s in scenario.stops)
+    idle = [stop for stop in scenario.stops if stop.end <= first or stop.start > emptied]
+    if not idle:
+        return []
+    stop, start, end = (f"{clock.to_datetime(t):%Y-%m-%d %H:%M}" for t in (idle[0][0], first, last))
+    return [
+        f"No car meets {counted(len(idle), 'stop')}, such as that of {stop}: the cars arrive from "
+        f"{start} to {end}."
+    ]
 
 
 def _log_doubts(scenario: Scenario) -> list[str]:
