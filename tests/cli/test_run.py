@@ -90,6 +90,13 @@ def test_bad_flags_end_with_status_2_and_the_cause(cli, flags, words):
     assert words in outcome.err
 
 
+def test_an_export_keeps_the_sequence_buffer_s_strategy(cli, tmp_path):
+    first, again, log = tmp_path / "first", tmp_path / "again", tmp_path / "log"
+    cli("run", EXAMPLES / "line", "--sequence-strategy", "rules", "--out", first, "--export", log)
+    cli("run", log, "--strategy", "recorded", "--out", again)
+    assert (again / "assembly.csv").read_bytes() == (first / "assembly.csv").read_bytes()
+
+
 def test_an_export_never_overwrites_a_users_own_files(cli, tmp_path):
     own = shutil.copytree(EXAMPLES / "simulation", tmp_path / "own")
     assert cli("run", own, "--export", own).status == 2

@@ -40,6 +40,29 @@ def test_a_square_is_read_and_its_diagonal_of_zeros_names_nothing(corner):
     assert costs(square) == [[1, 2.5, 4], [3, 1, 5], [0, 1, 7]]
 
 
+def test_a_square_s_corner_can_turn_it():
+    assert costs("to\\from,red,blue\nred,0,2\nblue,3,0")[:2] == [[1, 3, 1], [2, 1, 1]]
+
+
+@pytest.mark.parametrize(
+    ("written", "read_as"),
+    [
+        (("1.250", "2,5"), [1250, 2.5]),
+        (("1.250", "0.125"), [1.25, 0.125]),
+        (("1,250", "2.5"), [1250, 2.5]),
+        (("1.250,50 €", "1.000"), [1250.5, 1000]),
+        (("1.000.000", "7"), [10**6, 7]),
+    ],
+)
+def test_the_other_costs_tell_thousands_from_decimals(written, read_as):
+    assert costs("from;to;cost\nred;blue;{}\nred;white;{}".format(*written))[0][1:] == read_as
+
+
+def test_totals_of_other_cars_get_a_warning():
+    (warning,) = with_tables(paint="day,passes,changeovers\n2024-05-06,4500,900").warnings
+    assert warning.endswith("4,500 passes for 300 cars")
+
+
 def test_an_unknown_color_is_named_with_its_row():
     (warning,) = with_tables(changeovers="from,to,cost\nred,blue,2\nred,whte,2").warnings
     assert warning.startswith("changeovers.csv, row 3, value 'whte': unknown color")
@@ -49,6 +72,7 @@ def test_an_unknown_color_is_named_with_its_row():
     ("table", "text", "message"),
     [
         ("changeovers", "from,to,cost\nred,blue,-2", "row 2, column cost, value '-2': a cost"),
+        ("changeovers", "from;to;cost\nred;blue;1.250", "decimal or a thousands separator"),
         ("changeovers", "from,to,cost\nred,blue,2\nRed,blue,3", "row 3, column cost: the change"),
         ("paint", PAINT.replace("O7\n", "X7\n"), "row 9, column order_id, value 'X7': unknown"),
         ("paint", PAINT.replace(",2,O7\n", ",5,O7\n"), "row 9, column paint_lane, value '5'"),

@@ -69,6 +69,19 @@ def test_a_night_is_no_stop():
     assert Measured(by_night).line_kpis()["lost_cars"] == 0
 
 
+def test_arrivals_that_pause_just_for_a_stop_are_no_break():
+    arrival = START + TAKT * (np.arange(600) + 50 * (np.arange(600) >= 100))
+    run = run_scenario(line((BODY_SHOP, 100, 50), arrival=arrival), FIFO)
+    assert Measured(run).line_kpis()["lost_cars"] == 20
+    assert [level_after(run, beat) for beat in (149, 189, 600)] == [0, 4, 30]
+    assert run.entries["time"].tolist() == arrival.tolist()
+
+
+def test_a_stop_in_the_first_filling_does_not_end_it():
+    run = run_scenario(line((BODY_SHOP, 2, 1)), FIFO)
+    assert ((run.exits["time"][:2] - START) // TAKT).tolist() == [2, 32]
+
+
 def test_a_what_if_stop_is_the_stop_of_a_file_from_the_next_takt():
     plain = run_scenario(line(), FIFO)
     at = int(np.searchsorted(plain.log["time"], START + 99 * TAKT, "right"))

@@ -150,3 +150,16 @@ WEIGHT = "assembly_violation_weight"
 )
 def test_a_question_is_answered_from_the_figures(key, today, figures, sentence):
     assert QUESTIONS[key].answer(made_up(**figures), today).startswith(sentence)
+
+
+def test_a_varied_sequence_strategy_overrides_a_strategy_s_own_and_none_is_a_value():
+    axes = Axis.parse("sequence_buffer.strategy", "plan,fifo"), Axis.parse("batch_limit", "none,2")
+    study = Study(twin.load_scenario(EXAMPLES / "line"), axes, (Strategy("whole-line"),))
+    tasks = [point.tasks[0] for point in study.points]
+    assert [(each.sequence_strategy, each.plant.paint_shop.batch_limit) for each in tasks] == [
+        ("plan", None), ("plan", 2), ("fifo", None), ("fifo", 2),
+    ]  # fmt: skip
+    with pytest.raises(InputError, match="both given and varied"):
+        replace(study, sequence_strategy="rules")
+    with pytest.raises(InputError, match="list strategies with --strategy"):
+        Axis.parse("strategy", "plan,fifo")

@@ -11,7 +11,7 @@ from twin.analysis.trends import Trends
 from twin.plant import clock
 from twin.plant.events import BLOCK, LOCK
 from twin.plant.stops import SHOPS
-from twin.simulation.stops import stop_edges
+from twin.simulation.stops import beats_of, stop_edges
 
 _MORE_COLORS = 1.08  # times the usual
 _HEAVY = 1.15
@@ -76,10 +76,11 @@ class DayReview:
 
     def _stops(self, day: int) -> Iterator[str]:
         run = self._run
+        beats = beats_of(run.scenario)
+        beats = beats[self._trends.keys(beats, "day") == day]
         for shop in SHOPS:
             starts, ends = stop_edges(run.stops, shop).reshape(-1, 2).T
             # Counted in the day's beats, so that a night within a stop is left out.
-            beats = run.scenario.arrivals[self._trends.keys(run.scenario.arrivals, "day") == day]
             stood = (starts.searchsorted(beats, "right") > ends.searchsorted(beats, "right")).sum()
             if minutes := round(stood * run.scenario.plant.body_buffer.takt / clock.MINUTE):
                 yield f"The {shop.replace('_', ' ').title()} stood for {minutes:,} min."

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import LEAVE
 from twin.plant.paint_shop import Painting
+from twin.plant.scenario import Scenario
 from twin.plant.settings import SequenceStrategy
 from twin.simulation.run import Run
 from twin.simulation.sequence_run import SequenceRun, usual_sequence_strategy
@@ -82,6 +84,12 @@ class Measured:
     def assembly(self) -> Stream:
         """Of the first seed."""
         return self._after_paint(self.sequence_run.orders[self.sequence_run.exits["order"]])
+
+    def as_scenario(self) -> Scenario:
+        """One whose `recorded` replay is this run, along the whole line."""
+        scenario = self.run.as_scenario()
+        plant = scenario.plant.changed(sequence_buffer={"strategy": self.sequence_strategy})
+        return replace(scenario, plant=plant)
 
     def sequence_frame(self) -> pd.DataFrame:
         """The content of sequence.csv: one row per leaving car."""

@@ -81,7 +81,7 @@ def run(
             lines = "".join(f"{each}\n" for each in scenario.inferences)
             write_atomically(out / "inferences.txt", lines.encode())
     if export is not None:
-        write_scenario(result.run.as_scenario(), export)
+        write_scenario(result.as_scenario(), export)
         options.say(f"Wrote the run as a scenario to {export}")
 
 

@@ -28,7 +28,10 @@ class _Section(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _is_plain(cls, value: Any, info: ValidationInfo) -> Any:
-        kind = cls.model_fields[info.field_name or ""].annotation
+        field = cls.model_fields[info.field_name or ""]
+        kind = field.annotation
+        if field.default is None and isinstance(value, str) and value.casefold() == "none":
+            return None
         values = value if isinstance(value, list | tuple) else [value]
         if kind is not bool and any(isinstance(each, bool) for each in values):
             raise ValueError("cannot be true or false")

@@ -33,6 +33,7 @@ def next_simulated(tape: Tape, buffer: BufferRecord, history: History) -> int:
     heads = offer_heads(tape, buffer)
     if not (arriving or buffer.count):
         return FINISHED
+    pace.has_filled |= buffer.count >= cursor.fill
     move = _IDLE
     while move == _IDLE:
         overfull = heads and buffer.count >= pace.level
@@ -67,8 +68,8 @@ def next_simulated(tape: Tape, buffer: BufferRecord, history: History) -> int:
 @inlined
 def _beat_time(tape: Tape, buffer: BufferRecord, beat: int) -> int:
     """Cars that stops have pushed past the last arrival come one a takt."""
-    last = min(beat, len(tape.arrivals) - 1)
-    return tape.arrivals[last] + (beat - last) * buffer.takt
+    last = min(beat, len(tape.beats) - 1)
+    return tape.beats[last] + (beat - last) * buffer.takt
 
 
 @inlined
@@ -91,13 +92,15 @@ def _play_beat(tape: Tape, buffer: BufferRecord, pace: Pace, time: int, heads: b
     room = offer_lanes(tape, buffer)
     if body_runs and paint_runs:
         if not room:
+            pace.has_filled = True
             return ASK_EXIT
         pace.beat += 1
-        _catch_up(tape, buffer, pace)
+        _catch_up(tape, buffer, pace, time)
         return ASK_LANE
     pace.beat += 1
     if paint_runs:
-        pace.level = max(min(pace.level, buffer.count), 1)
+        if pace.has_filled:
+            pace.level = max(min(pace.level, buffer.count), 1)
         pace.starved += not heads
         return ASK_EXIT if heads else _IDLE
     if body_runs:
@@ -108,7 +111,7 @@ def _play_beat(tape: Tape, buffer: BufferRecord, pace: Pace, time: int, heads: b
 
 
 @inlined
-def _catch_up(tape: Tape, buffer: BufferRecord, pace: Pace) -> None:
+def _catch_up(tape: Tape, buffer: BufferRecord, pace: Pace, time: int) -> None:
     """Now and then a beat moves one car more, in or out, until the level is back at the fill."""
     cursor = tape.cursor
     if pace.level == cursor.fill:
@@ -122,6 +125,8 @@ def _catch_up(tape: Tape, buffer: BufferRecord, pace: Pace) -> None:
         pace.level -= 1
         return
     pace.level += 1
-    if buffer.entered + 1 < pace.beat:  # the next car is late, so it can come in this beat too
+    after = buffer.entered + 1
+    is_late = after < min(pace.beat, len(tape.arrivals)) and tape.arrivals[after] <= time
+    if is_late:  # so the next car can come in this beat too
         pace.beat -= 1
         pace.credit -= cursor.catch_up

@@ -19,7 +19,7 @@ from twin.plant.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.simulation import moves
 from twin.simulation.recorded import buffer_after, check_movements
 from twin.simulation.run import Run
-from twin.simulation.stops import lock_events, scenario_stops, stop_edges
+from twin.simulation.stops import beats_of, lock_events, scenario_stops, stop_edges
 from twin.simulation.tape import (
     ASK_EXIT,
     ASK_LANE,
@@ -112,8 +112,9 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
         tape.paces[: done + 1] = np.append(start.paces[:done], start.paces[done - 1])
     else:
         tape.paces["beat"][done] = len(start.entries)
+        tape.paces["has_filled"][done] = len(start.exits) > 0
     body, paint = (stop_edges(start.stops, shop) for shop in (BODY_SHOP, PAINT_SHOP))
-    return tape._replace(body_stops=body, paint_stops=paint)
+    return tape._replace(beats=beats_of(scenario), body_stops=body, paint_stops=paint)
 
 
 def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Run:

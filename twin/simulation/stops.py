@@ -8,7 +8,9 @@ from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import LOCK, NONE, UNLOCK, event_log
 from twin.plant.scenario import Scenario
-from twin.plant.stops import SHOPS, Stop
+from twin.plant.stops import BODY_SHOP, SHOPS, Stop
+
+_PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to come
 
 
 def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
@@ -27,6 +29,20 @@ def stop_edges(stops: Iterable[Stop], where: str | int) -> Array:
         else:
             edges += [start, end]
     return np.array(edges, np.int64)
+
+
+def beats_of(scenario: Scenario) -> Array:
+    """The arrival times. Where they pause just for a stop of the Body Shop, that is no break."""
+    arrivals, takt = scenario.arrivals, scenario.plant.body_buffer.takt
+    edges = stop_edges(scenario.stops, BODY_SHOP).reshape(-1, 2)
+    places = np.maximum.accumulate(arrivals).searchsorted(edges.mean(axis=1))
+    beats = arrivals
+    for (start, end), place in reversed(list(zip(edges.tolist(), places.tolist(), strict=True))):
+        last, first = arrivals[place - 1 : place + 1] if 0 < place < len(arrivals) else (0, 0)
+        if max(abs(last - start), abs(first - end)) <= _PAUSE_SLACK * takt:
+            times = np.arange(last + takt, first - takt // 2, takt)
+            beats = np.insert(beats, place, times[(start <= times) & (times < end)])
+    return beats
 
 
 def lock_events(stops: tuple[Stop, ...]) -> Array:
@@ -57,7 +73,7 @@ def _drawn(scenario: Scenario) -> list[Stop]:
         ]
         if (~np.logical_or(*standing)).sum() >= needed:
             break
-    arrivals = np.maximum.accumulate(scenario.arrivals)
+    arrivals = np.maximum.accumulate(beats_of(scenario))
     times = np.append(arrivals, arrivals[-1] + takt * np.arange(1, beats - len(arrivals) + 2))
     return [
         Stop(int(times[first]), int(min(times[after - 1] + takt, times[after])), shop)

@@ -23,11 +23,12 @@ GIVEN, ASK_LANE, ASK_EXIT, FINISHED, STUCK = range(5)
 
 
 class Pace(Record):
-    """How far stops have put a simulation off its schedule. The arrival times are its beats."""
+    """How far stops have put a simulation off its schedule."""
 
     beat: int  # the next one
     level: Int32  # stands in for the fill, until the shops have caught up
     credit: float  # toward the next car that is caught up
+    has_filled: bool  # until then a stop leaves the level as it is
     starved: int  # beats so far
     held: int
 
@@ -51,6 +52,7 @@ class Tape(NamedTuple):
     cursor: Cursor
     orders: Array
     arrivals: Array
+    beats: Array
     script: Array  # a recorded log, or a simulation's locks and blocks
     log: Array
     paces: Array  # the Pace after each event of the log
@@ -72,7 +74,18 @@ def new_tape(
     lanes, slots = np.zeros(len(settings.lanes), bool), np.zeros(MAX_LANES, np.int64)
     no_times = np.zeros(0, np.int64)
     return Tape(
-        cursor, orders, arrivals, script, log, paces, no_times, no_times, no_times, lanes, slots
+        cursor,
+        orders,
+        arrivals,
+        arrivals,
+        script,
+        log,
+        paces,
+        no_times,
+        no_times,
+        no_times,
+        lanes,
+        slots,
     )
 
 

@@ -22,7 +22,8 @@ MAX_REPLICATIONS = 30
 STRATEGY_SETTINGS = tuple(each.name for each in fields(Strategy) if each.name != "name")
 
 _RANGE = re.compile(r"(\d{1,7}) ?(?:\.\.|to) ?(\d{1,7})(?: ?(?:by|step) ?([1-9]\d{0,6}))?")
-_WORDS = ("true", "false", "match", "shortest", "most", "oldest")
+_SEQUENCE_STRATEGY = "sequence_buffer.strategy"
+_WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest")
 
 
 class Axis(NamedTuple):
@@ -33,6 +34,8 @@ class Axis(NamedTuple):
     def parse(cls, name: str, values: str) -> Self:
         """Commas part the values, and `8..16` or `8..16 by 2` is a range of whole numbers."""
         name, texts = name.strip(), list[str]()
+        if name == "strategy":
+            raise InputError(f"list strategies with --strategy, or vary {_SEQUENCE_STRATEGY}")
         if name not in STRATEGY_SETTINGS:
             full_name(name)
         for text in filter(None, map(str.strip, re.split("[,;]", values))):
@@ -45,7 +48,7 @@ class Axis(NamedTuple):
             raise InputError(f"{name} needs some values, such as 8, 10, 12 or 8..12")
         for text in texts:
             is_text = isinstance(variant_value(name, text), str)
-            if is_text and text not in _WORDS and not name.endswith("strategy"):
+            if is_text and text not in _WORDS and name != _SEQUENCE_STRATEGY:
                 raise InputError(f"{text!r} is not a number, so it is no value for {name}")
         return cls(name, tuple(dict.fromkeys(texts)))
 
@@ -82,6 +85,8 @@ class Study:
         runs *= len(self.strategies) * self.replications
         if not names or not self.strategies:
             raise InputError("a study needs a strategy, and a setting to vary, such as lanes=10,13")
+        if self.sequence_strategy and _SEQUENCE_STRATEGY in names:
+            raise InputError("the Sequence Buffer's strategy is both given and varied: choose one")
         if len(set(names)) < len(names):
             raise InputError("a setting is varied twice: list all its values in one place")
         if not 1 <= self.replications <= MAX_REPLICATIONS:
@@ -126,10 +131,11 @@ class Study:
             plant, its = variant(self.scenario.plant, values), replace(strategy, **own)
         except InputError as error:
             return Point(strategy, tuple(texts), gap=str(error))
+        # Varied, it overrides a strategy's own second half too.
+        is_varied = _SEQUENCE_STRATEGY in values
+        second_half = plant.sequence_buffer.strategy if is_varied else self.sequence_strategy
         plants = (_replication(plant, number) for number in range(self.replications))
-        return Point(
-            strategy, tuple(texts), tuple(Task(p, its, self.sequence_strategy) for p in plants)
-        )
+        return Point(strategy, tuple(texts), tuple(Task(p, its, second_half) for p in plants))
 
 
 def _replication(plant: Plant, number: int) -> Plant:

@@ -11,6 +11,11 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(
 _EXPONENT = re.compile(r"[+-]?\d(?:[.,]\d+)?[eE]\+?\d{1,2}")
 _ROUNDED_FROM = 10**11  # Excel shows, and saves, longer numbers as 1.23457E+11
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_DECIMAL_MARK = re.compile(r"\d([.,])\d+$")
+_GROUPED_DECIMAL = re.compile(
+    r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:(?:\1\d{3})+|(?:\1\d{3})*(?!\1)[.,]\d+)"
+)
 _POINT_ZERO = re.compile(r"(0|[1-9]\d*)(?:[.,]0+)?")
 _DURATION = re.compile(r"(\d{1,12}(?:[.,]\d+)?)\s*([a-z]+)\.?")
 _CLOCK_DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
@@ -52,6 +57,26 @@ def whole_number_parser(values: Iterable[str]) -> Callable[[str], int]:
     telling = (each for each in values if _DOUBTFUL.fullmatch(each) and not each.endswith("00"))
     grouped = next(telling, None) is not None and next(telling, None) is not None
     return lambda text: whole_number(text, grouped)
+
+
+def decimal_parser(values: Iterable[str], is_exact: bool = False) -> Callable[[str], str]:
+    """Gives a number a decimal point and no grouping. The other `values` tell what 1.250 is.
+
+    `is_exact`: a program wrote the numbers, so a point is a decimal one.
+    """
+    sure = (_DECIMAL_MARK.search(each) for each in values if not _MAY_BE_GROUPED.fullmatch(each))
+    marks = {match[1] for match in sure if match} or ({"."} if is_exact else set())
+
+    def parse(text: str) -> str:
+        if grouped := _GROUPED_DECIMAL.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        elif doubtful := _DOUBTFUL.fullmatch(text):
+            if len(marks) != 1:
+                raise ValueError("may have a decimal or a thousands separator: write it without")
+            text = text if doubtful[0][-4] in marks else re.sub("[.,]", "", text)
+        return text.replace(",", ".")
+
+    return parse
 
 
 def without_point_zero(text: str) -> str:

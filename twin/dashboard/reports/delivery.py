@@ -100,7 +100,7 @@ def _refused(error: InputError) -> Response:
 def download_run() -> Response:
     """A scenario whose `recorded` replay is the run."""
     wanted = RunRequest.parse(request.args.to_dict(flat=False))
-    scenario = services().runs.get(wanted, _DOWNLOAD_WAIT).run.as_scenario()
+    scenario = services().runs.get(wanted, _DOWNLOAD_WAIT).as_scenario()
     return send_file(BytesIO(scenario_zip(scenario)), as_attachment=True, download_name="run.zip")
 
 

@@ -1,7 +1,7 @@
 """The changeovers table: rows of from, to and cost, or a square with the colors on both edges."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from twin.files.read.bundle import Bundle
@@ -13,15 +13,15 @@ from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_COLORS, MAX_WEIGHT
 from twin.plant.orders import Orders, name_key
 from twin.tables.furniture import STAR
-from twin.tables.numbers import without_point_zero
+from twin.tables.numbers import decimal_parser, without_point_zero
 from twin.tables.report import Report
 from twin.tables.table import HEADER_SEARCH, Table, header_key
 
 _Entry = tuple[int, str, str, str, str]
 """The row and the column of a cost, the colors before and after, and the cost as it is written."""
 
-_COST = re.compile(r"[€$£]?\s*(\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?|[.,]\d+)\s*[€$£]?")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_CURRENCY = "€$£ "
+_COST = re.compile(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|\.\d+")
 _NO_PAIR = ("", "-", "–", "—", "x", "X")
 _DOUBTS_LISTED = 10
 
@@ -30,15 +30,18 @@ def read_changeovers(
     bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
 ) -> tuple[Changeover, ...]:
     """A color that no order has is kept, with a warning: it may come another day."""
-    file = bundle.sources[CHANGEOVERS.name].file
+    source = bundle.sources[CHANGEOVERS.name]
+    file = source.file
     square = _square(bundle, options, report)
-    entries = _square_entries(square) if square else _listed_entries(bundle, options, report)
+    entries = list(_square_entries(square) if square else _listed_entries(bundle, options, report))
+    is_exact = source.exported or source.sheet is not None
+    plain = decimal_parser((each[-1].strip(_CURRENCY) for each in entries), is_exact)
     table: dict[tuple[str, str], Changeover] = {}
     first_rows: dict[str, int] = {}
     for row, column, *colors, text in entries:
         before, after = map(without_point_zero, colors)
         with report.collecting(file, row, column):
-            found = Changeover(before, after, _cost(text))
+            found = Changeover(before, after, _cost(text, plain))
             if table.setdefault((name_key(before), name_key(after)), found).cost != found.cost:
                 raise InputError(f"the change from {before} to {after} has another cost above")
         for name in (before, after):
@@ -72,6 +75,7 @@ def _square(bundle: Bundle, options: ReadOptions, report: Report) -> Table | Non
 def _square_entries(table: Table) -> Iterator[_Entry]:
     """Its rows are the colors before. A diagonal of 0 names nothing: a purge is not free."""
     edge, *columns = table.columns
+    is_turned = header_key(edge.header) in ("to", "tofrom", "nach", "nachvon")
     for column in columns:
         for row, before, text in zip(
             table.rows.tolist(), edge.texts(), column.texts(), strict=True
@@ -80,7 +84,8 @@ def _square_entries(table: Table) -> Iterator[_Entry]:
             if not before and text:
                 raise InputError(Problem(EMPTY, table.file, row, edge.header))
             if text and not (same and (text in _NO_PAIR or not text.strip("0.,€$£ "))):
-                yield row, column.header, before, column.header, text
+                first, then = (column.header, before) if is_turned else (before, column.header)
+                yield row, column.header, first, then, text
 
 
 def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Iterator[_Entry]:
@@ -94,12 +99,11 @@ def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Ite
                 yield row, cells["cost"].header, before, after, text
 
 
-def _cost(text: str) -> float:
-    number = _COST.fullmatch(text)
-    if number and _THOUSANDS.fullmatch(number[1]):
-        cause = "may have a decimal or a thousands separator: write a decimal point, or none"
-    elif number and (cost := float(number[1].replace(",", "."))) <= MAX_WEIGHT:
-        return cost
-    else:
-        cause = f"a cost must be a number from 0 to {MAX_WEIGHT:,}"
-    raise InputError(Problem(cause, value=text))
+def _cost(text: str, plain: Callable[[str], str]) -> float:
+    try:
+        number = plain(text.strip(_CURRENCY))
+    except ValueError as error:
+        raise InputError(Problem(str(error), value=text)) from None
+    if not _COST.fullmatch(number) or float(number) > MAX_WEIGHT:
+        raise InputError(Problem(f"a cost must be a number from 0 to {MAX_WEIGHT:,}", value=text))
+    return float(number)

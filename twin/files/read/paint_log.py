@@ -19,6 +19,7 @@ from twin.simulation.recorded import plant_exits
 from twin.tables.report import counted, listed
 
 _MOST_MISSING = 0.2  # of the cars between the log's first and last
+_MOST_PASSES = 2.5  # a car
 _FARTHEST = 200  # places: no Primer Buffer moves most of the cars further
 
 
@@ -71,6 +72,12 @@ def _totals(cells: Cells, exits: Array, scenario: Scenario) -> Array:
     elif carless.any():
         cause = f"no car went to be painted on {counted(int(carless.sum()), 'day')} such as this"
         cells.warn(cells["day"], int(carless.argmax()), f"{cause}; they are left out of a fit")
+    cars, painted = int(np.isin(went_in, days).sum()), int(passes[~carless].sum())
+    if cars and not cars / 2 <= painted <= _MOST_PASSES * cars:
+        cause = (
+            f"the log does not match its cars: its days have {painted:,} passes for {cars:,} cars"
+        )
+        cells.warn(cells["passes"], 0, cause)
     return totals[np.argsort(days)]
 
 

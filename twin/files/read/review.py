@@ -9,7 +9,7 @@ from twin.files.read.raw_log import MEND
 from twin.plant import clock
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, NONE
+from twin.plant.events import ENTER, LEAVE, NONE
 from twin.plant.orders import Orders, feature_key, name_key
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after, check_movements
@@ -72,6 +72,13 @@ def _log_doubts(scenario: Scenario) -> list[str]:
     entering = log["kind"] == ENTER
     if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(log["car"][entering]))):
         doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
+    exits = log[(log["kind"] == LEAVE) & (log["order"] >= 0)]
+    swapped = int((exits["order"] != exits["car"]).sum())
+    if swapped and not scenario.plant.body_buffer.swaps:
+        doubts.append(
+            f"The plant has swaps = false, but in the log {counted(swapped, 'car')} left with "
+            "another's order. The strategy 'recorded' shows that as it was."
+        )
     if (log["order"][~entering] != NONE).any():
         try:
             buffer_after(scenario, log.copy())

@@ -7,7 +7,7 @@ from twin.files.read.moments import read_moments
 from twin.plant import clock
 from twin.plant.settings import Plant
 from twin.plant.stops import SHOPS, Stop
-from twin.tables.numbers import duration
+from twin.tables.numbers import decimal_parser, duration
 from twin.tables.table import header_key
 
 _LONGEST = 365 * clock.DAY
@@ -25,7 +25,9 @@ def read_stops(cells: Cells, plant: Plant) -> tuple[Stop, ...]:
         return places.index(wanted)
 
     starts = read_moments(cells, "start", "date", plant.timezone).tolist()
-    lengths = cells.parsed(cells["minutes"], _length).tolist()
+    minutes = cells["minutes"]
+    plain = decimal_parser(minutes.values, cells.table.verbatim or bool(minutes.letter))
+    lengths = cells.parsed(minutes, lambda text: _length(plain(text))).tolist()
     wheres = cells.parsed(cells["where"], place).tolist()
     cells.report_unused()
     rows = zip(starts, lengths, wheres, strict=True)
@@ -33,8 +35,6 @@ def read_stops(cells: Cells, plant: Plant) -> tuple[Stop, ...]:
 
 
 def _length(text: str) -> int:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise ValueError("may have a decimal or a thousands separator: write it without")
     ticks = duration(text) or duration(f"{text} min")
     if not ticks or ticks > _LONGEST:
         raise ValueError("must be a number of minutes above 0, and at most a year")
