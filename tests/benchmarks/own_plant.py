@@ -45,7 +45,7 @@ def print_without_swaps(label, scenarios):
         f"{usual[0]:.2f} at {usual[1]:.0f}",
         f"{aabs:.2f} at {late:.0f}",
         f"{aabs / usual[0]:.2f}",
-        "out of its reach" if np.isnan(reached) else f"{aabs / reached:.2f}",
+        "never so low" if np.isnan(reached) else f"{aabs / reached:.2f}",
         f"{weight / usual[2]:.2f}" if usual[2] else "",
     )
 

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 
 import twin
+from tests.benchmarks.mixes import without_limits
 from twin.analysis import statistics
 from twin.analysis.before_after import Span
 from twin.analysis.comparison import K_STUDY, run_all
 from twin.analysis.kpis import KPIS, LDS_KEYS
-from twin.analysis.trends import PLACES, SIDES, Trends
+from twin.analysis.trends import SIDES, Trends
 from twin.control.strategies import Strategy
 
 BEFORE, AFTER = K_STUDY[0], Strategy()
@@ -40,10 +41,10 @@ def slope(x, y):
 
 def figures(spans, by_days):
     def total(side, key):
-        return sum(span.kpis[side][key] for span in spans)
+        return sum(span.at(side)[key] for span in spans)
 
     def kpi(side, key):
-        return samples(spans, by_days, lambda s: s.daily(side, key), lambda s: s.kpis[side][key])
+        return samples(spans, by_days, lambda s: s.daily(side, key), lambda s: s.at(side)[key])
 
     aabs = [kpi(side, "aabs") for side in SIDES]
     change = statistics.paired_difference(*aabs)
@@ -58,7 +59,7 @@ def figures(spans, by_days):
     for key in LDS_KEYS:
         factors = kpi("leaving", key) / kpi("entering", key)
         found[f"worsening of {KPIS[key].label}, input"] = f"{factors.mean():.2f}"
-    for place in PLACES[1:] if by_days else ():
+    for place in spans[0].trends.paint_places[1:] if by_days else ():
         found[f"worsening of LDS, {place.lower()}"] = f"{spans[0].worsening(place, 'lds').mean:.2f}"
     if by_days:
         found["index width slope"] = slope(*map(spans[0].index_widths, SIDES))
@@ -76,7 +77,7 @@ def report(title, scenarios):
     for name in before:
         row(name, before[name], after[name])
     for key in ("abs", "aabs", "colors_per_window"):
-        means = [np.mean([each[k].kpis["leaving"][key] for each in runs]) for k in K_STUDY]
+        means = [np.mean([each[k].at("leaving")[key] for each in runs]) for k in K_STUDY]
         row(f"{KPIS[key].label}, k = 0 to 5", *(f"{mean:.2f}" for mean in means))
 
 
@@ -84,9 +85,8 @@ if __name__ == "__main__":
     report("The demo (synthetic): none, then last-k", [twin.load_scenario("demo")])
     if folder := os.environ.get("BUFFER_TWIN_ROADEF"):
         days = sorted(path for path in Path(folder).iterdir() if path.is_dir())
-        report(
-            f"{len(days)} Renault days, disordered with seed 1",
-            [twin.load_scenario(day, disorder=1) for day in days],
-        )
+        scenarios = [twin.load_scenario(day, disorder=1) for day in days]
+        report(f"{len(days)} Renault days, disordered with seed 1", scenarios)
+        report("The same without their batch limits", without_limits(scenarios))
     else:
         print("\nSet BUFFER_TWIN_ROADEF to a folder of ROADEF 2005 days for the Renault figures.")

@@ -32,7 +32,7 @@ def print_price(label, scenarios):
 
 
 def print_means(label, scenarios):
-    print_head(f"Mean of {len(scenarios)} runs on {label}", *AT_ASSEMBLY)
+    print_head(f"Means, on {label}", *AT_ASSEMBLY)
     for name in COMPARED:
         aabs, *others = (values(scenarios, Strategy(name), title).mean() for title in AT_ASSEMBLY)
         print_row(f"`{name}`", f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others))

@@ -5,14 +5,15 @@ from dataclasses import replace
 import pytest
 
 from tests.benchmarks.mixes import changed, even_colors, with_costs, with_table
-from tests.builders import exits_of, random_scenario
-from tests.control.test_balanced import BALANCED, kpis_of
+from tests.builders import START, exits_of, order, random_scenario, scenario_of
+from tests.control.test_balanced import BALANCED, buffer_with, kpis_of
 from tests.live.plants import Api
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
 from twin.live.journal_scenario import journal_scenario
 from twin.plant.changeovers import Changeover
+from twin.plant.events import LEAVE, NONE
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
@@ -53,6 +54,33 @@ def test_an_even_cost_table_changes_nothing(strategy, cost):
     scenario = random_scenario(3, cars=200, lanes=[5] * 4, fill=16)
     even = with_table(scenario, (Changeover("*", "*", cost),))
     assert exits_of(run_scenario(even, strategy)) == exits_of(run_scenario(scenario, strategy))
+
+
+def paint_cost_of_red(strategy, left, waiting, **shop):
+    colors = [*left, *["red"] * waiting]
+    scenario = scenario_of([order(n, color) for n, color in enumerate(colors)], lanes=[20])
+    buffer = buffer_with(changed(scenario, paint_shop=shop), [0] * len(colors))
+    for car in range(len(left)):
+        buffer.apply((START, LEAVE, car, NONE, NONE))
+    reason = strategy.controller(buffer).explain_exit(START, buffer.heads())
+    return reason.scores[reason.order][reason.columns.index("Paint")]
+
+
+@weighing
+def test_a_car_beyond_the_batch_limit_costs_a_change_unless_a_batch_can_follow(strategy):
+    def extra(sent, waiting):
+        limited = paint_cost_of_red(strategy, ["red"] * sent, waiting, batch_limit=4)
+        return limited - paint_cost_of_red(strategy, ["red"] * sent, waiting)
+
+    assert extra(sent=4, waiting=1) > extra(sent=4, waiting=3) > 0
+    assert extra(sent=3, waiting=1) == extra(sent=4, waiting=4) == 0
+
+
+@weighing
+def test_an_earlier_color_is_cheaper_with_more_paint_lanes(strategy):
+    left = ["red", "blue", "grey"]
+    one, two, four = (paint_cost_of_red(strategy, left, 1, paint_lanes=n) for n in (1, 2, 4))
+    assert one > two > four
 
 
 @pytest.mark.parametrize("swaps", [True, False])

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
-from twin.control.balanced import tuning
+from twin.control.balanced import tunings
 from twin.control.balanced.controller import WeighingController
 from twin.control.balanced.settings import OWN_ORDER, SAME_BODY
+from twin.control.balanced.tuning import Tuning
 from twin.control.color_lanes.controller import ColorLanesController
 from twin.control.controller import Controller
 from twin.control.paper.controller import PaperController
@@ -37,7 +38,7 @@ class StrategyKind:
 
 
 def _weighing(
-    buffer: BodyBuffer, with_swaps: tuning.Tuning, without: tuning.Tuning, lean: float = 0
+    buffer: BodyBuffer, with_swaps: Tuning, without: Tuning, lean: float = 0
 ) -> Controller:
     if buffer.settings.swaps:
         return WeighingController(buffer, with_swaps, SAME_BODY, lean)
@@ -71,7 +72,7 @@ _KINDS: dict[str, StrategyKind] = {
     "balanced": StrategyKind(
         "Weigh paint, constraints and lateness together, a few cars ahead.",
         lambda buffer, its: _weighing(
-            buffer, tuning.BALANCED, tuning.BALANCED_WITHOUT_SWAPS, its.lean
+            buffer, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS, its.lean
         ),
         uses_lean=True,
     ),
@@ -90,7 +91,7 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
-        lambda buffer, _: _weighing(buffer, tuning.WHOLE_LINE, tuning.WHOLE_LINE_WITHOUT_SWAPS),
+        lambda buffer, _: _weighing(buffer, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS),
         sequence_strategy="spacing",
     ),
     "color-lanes": StrategyKind(

@@ -1,1 +1,1 @@
-"""The strategy `balanced`: paint, constraints and lateness in one cost, a few cars ahead."""
+"""`balanced`, `whole-line` and `spacing`: paint, constraints and lateness in one cost."""

@@ -11,7 +11,7 @@ from twin.control.balanced.cost_table import (
     CostTable,
     average_costs,
     colors_followed,
-    relative_cost,
+    pair_cost,
 )
 from twin.control.balanced.settings import OWN_ORDER, Settings
 from twin.plant.compiled import Array, inlined
@@ -30,7 +30,7 @@ class Shade(Record):
     waiting: float  # its orders that could follow
     sent: int  # the cars of its current batch
     start: float  # the cost of starting a batch
-    finish: float
+    finish: float  # the gain for nearing its last order
     purge: float  # the chance that the batch limit ends its batch before the next car
 
 
@@ -41,7 +41,7 @@ class Palette(Record):
     orders: Annotated[Array, "i4", MAX_COLORS]
     real: Annotated[Records[Shade], MAX_COLORS]
     imagined: Annotated[Records[Shade], MAX_COLORS]  # after the exits of a look-ahead
-    surcharge: Annotated[Array, "f8", MAX_COLORS]
+    surcharge: Annotated[Array, "f8", MAX_COLORS]  # on a start, without swaps
     fading: float
     rank: Annotated[Array, "i4", MAX_COLORS]
     batch_age: Annotated[Array, "i4", MAX_COLORS]
@@ -60,7 +60,7 @@ def read_palette(
     if settings.fits == OWN_ORDER:
         _count_within_reach(palette, settings, buffer, held)
     if settings.has_cost_table:
-        average_costs(palette.tables[0], settings, palette.colors, palette.count)
+        average_costs(palette.tables[0], settings, palette.colors, palette.count, palette.orders)
     for each in range(palette.count):
         _price_batch(palette.real[palette.colors[each]], settings)
 
@@ -124,22 +124,20 @@ def _count_within_reach(
             palette.surcharge[color] = 1 + settings.growing
     for each in range(palette.count):
         color = palette.colors[each]
-        palette.surcharge[color] += settings.left_buried * (
-            1 - palette.real[color].waiting / max(palette.orders[color], 1)
-        )
+        within_reach = palette.real[color].waiting / max(palette.orders[color], 1)
+        palette.surcharge[color] += settings.left_buried * (1 - within_reach)
 
 
 @inlined
 def _price_batch(shade: Shade, settings: Settings) -> None:
-    """A change is shared by the orders that can follow, up to the batch limit."""
-    others = sharing = max(shade.waiting - 1, 0.0)
-    shade.purge = 0.0
-    if settings.batch_limit:
-        sharing = min(others, settings.limit_share * (settings.batch_limit - 1))
-        batches, rest = divmod(shade.sent, settings.batch_limit)
-        if batches and not rest:
-            shade.purge = settings.purge * settings.purge_fading ** (batches - 1.0)
-    alone = 1 / (1 + sharing / settings.many_orders)
+    """A change is shared by the orders that can follow. So is a purge at the batch limit."""
+    others = max(shade.waiting - 1, 0.0)
+    alone, shade.purge = 1 / (1 + others / settings.many_orders), 0.0
+    if 0 < settings.batch_limit <= shade.sent:
+        batches, beyond = divmod(shade.sent, settings.batch_limit)
+        unused = max(1 - (others + 1) / settings.batch_limit, 0.0)
+        certainty = settings.purge_fading ** (batches - 1.0) * settings.purge_after ** float(beyond)
+        shade.purge = settings.purge * certainty * unused
     shade.start = settings.start_many + (settings.start_alone - settings.start_many) * alone
     shade.finish = settings.finish / (1 + others / settings.few_orders) ** 2
 
@@ -172,15 +170,19 @@ def price_colors(palette: Palette, settings: Settings, tally: Tally) -> None:
         color = palette.colors[each]
         shade = palette.imagined[color]
         start = shade.start * palette.surcharge[color]
+        chance = _chance_of_change(shade, settings, palette.rank[color])
+        cost = chance * start - shade.finish
         if settings.has_cost_table:
-            start *= relative_cost(palette.tables[0], settings, tally, color)
-        change = _chance_of_change(shade, settings, palette.rank[color]) * start
-        palette.cost[color] = settings.paint_scale * (change - shade.finish)
+            table = palette.tables[0]
+            dearer = chance * start + settings.dear_few * shade.finish - settings.dear_saving
+            cost += (table.own[color] - 1) * dearer
+            cost += (chance + settings.pair_warm) * pair_cost(table, settings, tally, color)
+        palette.cost[color] = settings.paint_scale * cost
 
 
 @inlined
 def _chance_of_change(shade: Shade, settings: Settings, rank: int) -> float:
-    colors_since = max(rank + 1 - settings.paint_lanes, 0)
+    colors_since = max(rank + 1 - settings.colors_kept, 0.0)
     pushed_out = min(colors_since / (settings.color_ranks * settings.primer_lanes), 1.0)
     chance = settings.color_by_rank * pushed_out + (1 - settings.color_by_rank) * (1 - shade.warmth)
     return chance + (1 - chance) * shade.purge

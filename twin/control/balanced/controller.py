@@ -55,9 +55,9 @@ class WeighingController(CompiledController):
         return super().choose_exit(now, slots)
 
     def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
-        chosen = self.choose_lane(order, now, lanes)
+        chosen, state = self.choose_lane(order, now, lanes), self.buffer.state
         by_body = self._settings.fits == SAME_BODY
-        columns = {"fit": "Body match" if by_body else "Color"} if self._paints else {}
+        columns = {"fit": "Match" if by_body else "Color"} if self._paints else {}
         if not by_body and self._settings.breaking.any():
             columns["options"] = "Options"
         columns |= {"in_the_way": "In the way", "length": "Length", "total": "Cost"}
@@ -65,12 +65,14 @@ class WeighingController(CompiledController):
         scores = {lane: costs[lane].item() for lane in np.flatnonzero(lanes).tolist()}
         if len(scores) == 1:
             cause = "is the only one available"
-        elif self.buffer.state.lanes["count"][chosen] == 0:
+        elif state.lanes["count"][chosen] == 0:
             cause = "is empty, so the car is at a head at once"
         elif not by_body:
             cause = self._tied_lane_cause(order, chosen, list(scores))
-        elif costs["fit"][chosen] < 0:
+        elif state.cars["body"][state.lanes["tail"][chosen]] == order["body"]:
             cause = "ends in a car of the same body, so this one hides no other body"
+        elif costs["fit"][chosen] < 0:
+            cause = "ends in a car whose order has the same color"
         else:
             cause = "has the least in the way: few cars, or bodies that many orders fit"
         summary = f"Lane {self.buffer.lane_name(chosen)} {cause}."

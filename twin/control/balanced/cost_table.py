@@ -4,6 +4,7 @@ A batch pays for its way in and its way out, so a color has a cost of its own. W
 entry belongs to the pair. Only the ratios in the table count.
 """
 
+import math
 from typing import Annotated
 
 from twin.control.balanced.settings import Settings
@@ -13,39 +14,46 @@ from twin.plant.limits import MAX_COLORS
 from twin.plant.records import Record
 
 _CHEAPEST = 0.05
+_MORE_COLORS = 3  # that a change may start from, beyond one for each paint lane
 
 
 class CostTable(Record):
     costs: Annotated[Array, "f8", MAX_COLORS, MAX_COLORS]
     mean: float
+    often: Annotated[Array, "f8", MAX_COLORS]
     into: Annotated[Array, "f8", MAX_COLORS]
     out_of: Annotated[Array, "f8", MAX_COLORS]
     own: Annotated[Array, "f8", MAX_COLORS]
 
 
 @inlined
-def average_costs(table: CostTable, settings: Settings, colors: Array, count: int) -> None:
-    """Over the changes among the first `count` of `colors`."""
-    table.mean = 0.0
+def average_costs(
+    table: CostTable, settings: Settings, colors: Array, count: int, orders: Array
+) -> None:
+    """Over the changes among the first `count` of `colors`. Common ones change more often."""
+    total = table.mean = 0.0
     for each in range(count):
-        color, into, out_of = colors[each], 0.0, 0.0
+        table.often[each] = math.sqrt(orders[colors[each]] + 1)
+        total += table.often[each]
+    for each in range(count):
+        color, into, out_of, others = colors[each], 0.0, 0.0, 0.0
         for other in range(count):
-            into += (other != each) * table.costs[colors[other], color]
-            out_of += (other != each) * table.costs[color, colors[other]]
-        table.into[color] = into / max(count - 1, 1)
-        table.out_of[color] = out_of / max(count - 1, 1)
-        table.mean += table.into[color] / count
-    for each in range(count if table.mean else 0):
+            often = (other != each) * table.often[other]
+            into += often * table.costs[colors[other], color]
+            out_of += often * table.costs[color, colors[other]]
+            others += often
+        table.into[color], table.out_of[color] = into / max(others, 1.0), out_of / max(others, 1.0)
+        table.mean += table.into[color] * table.often[each] / total
+    for each in range(count):
         color = colors[each]
-        own = (table.into[color] + table.out_of[color]) / table.mean - 1
-        table.own[color] = max(own, _CHEAPEST) ** settings.dear_color
+        both_ways = table.into[color] + table.out_of[color]
+        own = both_ways / table.mean - 1 if table.mean else 1.0
+        table.own[color] = _rounded(max(own, _CHEAPEST) ** settings.dear_color)
 
 
 @inlined
-def relative_cost(table: CostTable, settings: Settings, tally: Tally, color: int) -> float:
+def pair_cost(table: CostTable, settings: Settings, tally: Tally, color: int) -> float:
     """It will follow one of the colors that left last, but nobody knows which."""
-    if table.mean == 0:
-        return 1.0
     extra, shares, share = 0.0, 0.0, 1.0
     for rank in range(min(tally.colors, colors_followed(settings))):
         before = tally.recent[rank]
@@ -54,10 +62,17 @@ def relative_cost(table: CostTable, settings: Settings, tally: Tally, color: int
             extra += share * (table.costs[before, color] - expected)
             shares += share
         share *= settings.pair_fading
-    pair = extra / (shares * table.mean) if shares else 0.0
-    return max(table.own[color] + settings.dear_pair * pair, _CHEAPEST)
+    return (
+        settings.dear_pair * _rounded(extra / (shares * table.mean)) if shares * table.mean else 0.0
+    )
 
 
 @inlined
 def colors_followed(settings: Settings) -> int:
-    return settings.paint_lanes + 2
+    return settings.paint_lanes + _MORE_COLORS
+
+
+@inlined
+def _rounded(share: float) -> float:
+    """So that an even table breaks no tie by the errors of its sums."""
+    return round(share * 1024) / 1024

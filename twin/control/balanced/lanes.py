@@ -1,7 +1,8 @@
 """Which lane a car enters.
 
 Where any car of a body can leave with any order of it, lanes are kept to one body if possible,
-and a car is not put behind bodies that few orders can take away.
+and a car is not put behind bodies that few orders can take away. A rare body has few orders to
+choose from, so its car may follow its order's color.
 """
 
 from twin.control.balanced.planner import Scratch, Weigher

@@ -43,7 +43,8 @@ class Scratch(Record):
     # For an entry.
     lanes: Annotated[Records[LaneCost], MAX_LANES]
     bodies: Annotated[Array, "i4", MAX_BODIES]  # how many orders have each
-    colors: Annotated[Array, "i4", MAX_COLORS]
+    runs: Annotated[Array, "i4", MAX_LANES]  # of one color, in each lane
+    colors: Annotated[Array, "i4", MAX_COLORS]  # how many cars have each
     open_ends: Annotated[Array, "i4", MAX_COLORS]  # how many lanes with room end in each
     leads_to_entering: Annotated[Array, "u1", MAX_COLORS]
     option_worth: Annotated[Array, "f8", MAX_CONSTRAINTS]

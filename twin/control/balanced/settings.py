@@ -21,6 +21,7 @@ class Settings(Record, Tuning):
     primer_lanes: float
     primer_fill: float
     paint_lanes: int
+    colors_kept: float  # how many of the last colors the paint lanes are still on
     batch_limit: int  # 0 for none
     has_cost_table: bool
     paint_scale: float
@@ -36,6 +37,12 @@ def new_settings(tuning: Tuning, buffer: LaneBuffer, fits: int, lean: float) -> 
     settings.paint_lanes, settings.batch_limit = shop.paint_lanes, shop.batch_limit or 0
     settings.has_cost_table = bool(buffer.plant.changeovers)
     settings.paint_scale = tuning.paint * tuning.lean_paint**lean
+    if shop.paint_lanes == 1:
+        settings["color_memory"] *= tuning.one_lane_memory
+    elif shop.paint_lanes > 2:
+        settings["color_memory"] *= tuning.more_lanes_memory
+    further = max(shop.paint_lanes - 2, 0)
+    settings.colors_kept = shop.paint_lanes - further * (1 - tuning.further_lane)
     costs = _breaking_costs(tuning, buffer.constraints)
     settings.breaking[: len(costs)] = [cost * tuning.lean_constraints**-lean for cost in costs]
     return settings

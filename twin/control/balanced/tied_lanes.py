@@ -12,11 +12,9 @@ from twin.control.balanced.settings import Settings
 from twin.plant.compiled import inlined, lowest_bit
 from twin.plant.events import NONE
 from twin.plant.history import History
-from twin.plant.lanes_and_pool import BufferRecord, count_overtakers, has_room, precedes
+from twin.plant.lanes_and_pool import BufferRecord, count_overtakers, is_open, precedes
 from twin.plant.limits import MAX_COLORS
 from twin.plant.order_record import OrderRecord
-
-_FRESH = 6  # entries
 
 
 @inlined
@@ -54,7 +52,7 @@ def price_tied_lanes(
         cost.length = settings.lane_length * lane.count - settings.empty_lane * (lane.count == 0)
         cost.length += settings.cramped / max(lane.capacity - lane.count, 1)
     if settings.paint_scale:
-        _price_colors(scratch, settings, buffer, history, order.color)
+        _price_colors(scratch, settings, buffer, order.color)
 
 
 @inlined
@@ -97,57 +95,40 @@ def _unlikeness(
 
 
 @inlined
-def _price_colors(
-    scratch: Scratch, settings: Settings, buffer: BufferRecord, history: History, color: int
-) -> None:
-    """A car of another color closes the lane's last run, which could else have grown."""
-    depths = _read_colors(scratch, buffer, color)
+def _price_colors(scratch: Scratch, settings: Settings, buffer: BufferRecord, color: int) -> None:
+    """A car of another color closes the lane's last run, which could else have grown.
+
+    Where one color follows the same other in several lanes, its cars reach the heads together.
+    """
+    _read_colors(scratch, buffer, color)
     for number in range(buffer.lane_count):
-        lane, cost = buffer.lanes[number], scratch.lanes[number]
-        slot, last, runs, run_length = lane.head, NONE, 0, 0
-        for _ in range(lane.count):
-            ahead, last = last, _color_in(scratch, buffer, slot)
-            runs += last != ahead
-            run_length = run_length + 1 if last == ahead else 1
-            slot = buffer.cars[slot].behind
-        fit = -settings.same_color if last == color else 0.0
-        if lane.count and last != color:
-            age = buffer.entered - buffer.cars[lane.tail].turn
-            fit = (
-                settings.closing
-                + settings.closing_common * 10 * scratch.colors[last] / buffer.count
-                + settings.closing_fresh / (1 + age / _FRESH)
-                + settings.closing_short / run_length
-            )
+        lane, fit = buffer.lanes[number], 0.0
+        if lane.count:
+            last = _color_in(scratch, buffer, lane.tail)
+            fit = settings.closing + settings.closing_common * scratch.colors[last] / buffer.count
             fit *= settings.closing_spare if scratch.open_ends[last] > 1 else 1.0
-            for rank in range(min(history.tally.colors, settings.paint_lanes)):
-                if runs == 1 and history.tally.recent[rank] == last:
-                    fit *= settings.closing_warm
             fit -= settings.same_pair * scratch.leads_to_entering[last]
-            fit -= settings.same_depth * (depths >> min(runs, 62) & 1)
-        cost.fit = settings.paint_scale * (fit + settings.runs_ahead * runs)
+            fit = -settings.same_color if last == color else fit
+        fit += settings.runs_ahead * scratch.runs[number]
+        scratch.lanes[number].fit = settings.paint_scale * fit
 
 
 @inlined
-def _read_colors(scratch: Scratch, buffer: BufferRecord, entering: int) -> int:
+def _read_colors(scratch: Scratch, buffer: BufferRecord, entering: int) -> None:
     for color in range(MAX_COLORS):
         scratch.colors[color] = scratch.open_ends[color] = scratch.leads_to_entering[color] = 0
-    depths = 0
     for number in range(buffer.lane_count):
         lane = buffer.lanes[number]
-        slot, color, runs = lane.head, NONE, 0
+        slot, color, scratch.runs[number] = lane.head, NONE, 0
         for depth in range(lane.count):
             ahead, color = color, _color_in(scratch, buffer, slot)
             scratch.colors[color] += 1
-            if color == entering and ahead != color:
-                depths |= 1 << min(runs, 62)
-                if depth:
-                    scratch.leads_to_entering[ahead] = True
-            runs += ahead != color
+            scratch.runs[number] += ahead != color
+            if depth and color == entering:
+                scratch.leads_to_entering[ahead] = True
             slot = buffer.cars[slot].behind
-        if lane.count and has_room(lane) and not lane.locked:
+        if lane.count and is_open(lane):
             scratch.open_ends[color] += 1
-    return depths
 
 
 @inlined

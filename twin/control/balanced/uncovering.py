@@ -27,7 +27,7 @@ def price_bodies_behind(
     palette: Palette,
     urgency: Array,
 ) -> None:
-    """More bodies at the heads let more orders leave."""
+    """More bodies at the heads let more orders leave, above all those that are wanted now."""
     _find_nearest(uncovering, buffer)
     for place in range(buffer.count):
         uncovering.worth[buffer.pool[place].body] = 1.0

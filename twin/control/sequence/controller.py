@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.control.balanced import tuning
+from twin.control.balanced import tunings
 from twin.control.balanced.controller import WeighingController
 from twin.control.balanced.settings import OWN_ORDER, SAME_BODY_AND_COLOR
 from twin.control.controller import (
@@ -37,7 +37,7 @@ def sequence_controller(
     if name != "spacing":
         return RankController(buffer, painted_for, name)
     fits = SAME_BODY_AND_COLOR if buffer.settings.swaps else OWN_ORDER
-    return WeighingController(buffer, tuning.SPACING, fits)
+    return WeighingController(buffer, tunings.SPACING, fits)
 
 
 def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
