@@ -40,7 +40,8 @@
       if (`${location.pathname}/`.startsWith(`${link.pathname}/`)) link.setAttribute("aria-current", "page");
       if (["/", "/compare", "/trends", "/study"].includes(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
-        link.search = oneRun ? carried("scenario", "strategy", "steer") : carried("scenario");
+        const rates = ["/compare", "/trends"].includes(link.pathname) ? ["cost", "currency", "liters"] : [];
+        link.search = oneRun ? carried("scenario", "strategy", "steer", ...rates) : carried("scenario", ...rates);
       }
     }
   }

@@ -15,11 +15,12 @@ export class Search {
   async #find(event) {
     event.preventDefault();
     const query = new URLSearchParams({ source: this.watcher.source, id: this.input.value });
-    const { text, error, key, link } = await fetch(`/_twin/live/find?${query}`)
+    const { text, error, key, link, asOf } = await fetch(`/_twin/live/find?${query}`)
       .then((response) => response.json())
       .catch(() => ({ error: "The server does not answer." }));
     const close = html("button", { type: "button", class: "quiet", onclick: () => this.#close() }, "Close");
-    show(this.result, text ?? error, " ", link && html("a", { href: link }, "Open that moment"), close);
+    const when = asOf && html("span", { class: "note" }, `As of ${asOf}.`);
+    show(this.result, text ?? error, " ", when, link && html("a", { href: link }, "Open that moment"), close);
     this.result.hidden = false;
     this.watcher.showCar(key ?? null);
   }

@@ -112,7 +112,7 @@ export class FloorPlan {
           track(`M${this.exitX} ${first}V${last}M${this.exitX} ${out.y}H${this.width}`),
           label(86, TOP - 4, "← Arriving", "heading"),
           label(86, this.top - 2, "Buffer →", "heading"),
-          label(this.exitX + 16, out.y - this.row / 2 - 4, "Left, the earliest in front →", "heading"),
+          label(this.exitX + 16, out.y - this.row / 2 - 4, "Gone out, the earliest in front →", "heading"),
         ];
     return { still: svg("g", {}, parts, lanes), lanes };
   }
@@ -153,7 +153,7 @@ export class FloorPlan {
       label(618, 126, "Primer Buffer"),
       rows.map((y) => bed(y, shop.primer_lane_slots * this.primerPitch, this.primerRow * 0.88)),
       booths.map((y, lane) => [box(847, y - 15, 131, 30), label(849, y - 19, `Paint lane ${lane + 1}`)]).flat(),
-      shop.batch_limit && label(849, 122, `Purge after ${shop.batch_limit} cars`),
+      shop.batch_limit && label(849, loopY - 31, `Purge after ${shop.batch_limit} cars`),
       bed(reworkY, 204, 22),
       label(618, reworkY - 16, "Rework lane"),
       label(849, loopY - 16, "← Back for repaint"),

@@ -31,8 +31,8 @@ const SIGNS = {
 export class StopSigns {
   constructor() {
     this.signs = Object.entries(SIGNS).map(([shop, { x }]) => {
-      const text = svg("text", { x: x + 125, y: 12 });
-      const plate = svg("rect", { x, y: 0, width: 250, height: 24, rx: 5 });
+      const text = svg("text", { x: x + 108, y: 12 });
+      const plate = svg("rect", { x, y: 0, width: 216, height: 24, rx: 5 });
       return { shop, text, element: svg("g", { class: "stop-sign", "data-shop": shop }, plate, text) };
     });
     const elements = this.signs.map((sign) => sign.element);
@@ -40,11 +40,11 @@ export class StopSigns {
   }
 
   /** Returns what the stops do to the Body Buffer, in a word. */
-  draw(stops, now) {
+  draw(stops) {
     for (const { shop, text, element } of this.signs) {
       const stop = stops.find((each) => each.shop === shop);
       element.classList.toggle("standing", Boolean(stop));
-      if (stop) setText(text, `■ ${SIGNS[shop].name} stands, ${format.duration(stop.times[1] - now)} more`);
+      if (stop) setText(text, `${SIGNS[shop].name} stands until ${format.clock(stop.times[1]).slice(0, 5)}`);
     }
     return stops.length === 1 ? SIGNS[stops[0].shop].effect : "";
   }

@@ -104,7 +104,7 @@ export class Picture {
     scene.lanes.forEach((lane, number) => this.lanes[number].classList.toggle("locked", lane.locked));
     const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
     const level = (lanes, capacities) => `${sum(lanes.map((lane) => lane.cars.length))} of ${sum(capacities)} slots`;
-    setText(this.level, [this.stops.draw(scene.stops ?? [], scene.time), level(scene.lanes, this.plan.plant.lanes)].join(" ").trim());
+    setText(this.level, [this.stops.draw(scene.stops ?? []), level(scene.lanes, this.plan.plant.lanes)].join(" ").trim());
     if (this.line) {
       setText(this.line.level, level(scene.sequence.lanes, this.line.capacities));
       if (this.element.dataset.view === "line") this.summaries.draw(scene);

@@ -20,6 +20,7 @@ const KEYS = [
   ["+ −", "faster or slower"],
   ["[ ]", "the day before or after"],
   ["H", "the next constraint hit; with Shift, the one before"],
+  ["S", "the next stop of a shop"],
   ["D", "the first difference between two runs"],
   ["C", "color the cars by something else"],
   ["V", "the next view of the line"],
@@ -62,7 +63,9 @@ export class Transport {
     this.drawMarks();
     const difference = player.pair && button("difference", "Jump to the first decision where the runs differ (D)", () => this.#jumpToDifference(), player.pair.difference ? "First difference" : "No difference");
     if (difference) difference.disabled = !player.pair.difference;
-    const jumps = [hit, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
+    this.stopStarts = player.overview.stops.map(({ positions }) => positions[0] + 1).sort((one, other) => one - other);
+    const stop = !player.pair && this.stopStarts.length > 0 && button("stop", "Jump to the next stop of a shop (S)", () => this.#jumpToStop(), "Next stop");
+    const jumps = [hit, stop, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
     const plain = player.settings.plain;
     this.element = html(
       "div",
@@ -114,6 +117,7 @@ export class Transport {
       "[": () => player.seek(this.#neighbor(this.dayStarts, -1)),
       h: () => this.#jumpToHit(1),
       H: () => this.#jumpToHit(-1),
+      s: () => this.#jumpToStop(),
       d: () => this.#jumpToDifference(),
       c: () => player.settings.plain || player.setLook(looks[(looks.indexOf(player.look) + 1) % looks.length]),
       v: () => player.setView(views[(views.indexOf(player.view) + 1) % views.length]),
@@ -134,6 +138,10 @@ export class Transport {
   #jumpToHit(direction) {
     const positions = this.player.hits;
     if (positions.length) this.player.jump(this.#neighbor(positions, direction));
+  }
+
+  #jumpToStop() {
+    if (this.stopStarts.length) this.player.jump(this.#neighbor(this.stopStarts, 1));
   }
 
   #jumpToDifference() {

@@ -16,6 +16,7 @@ export function whatIfControls(player, strategies) {
     const { scene, picture, source } = player.twins[0];
     const names = picture.plan.plant.laneNames;
     const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${names[lane]}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
+    const isSelected = ([id]) => id === picture.selected?.carId;
     const at = Math.min(scene.position, source.overview.events);
     const problem = html("p", { class: "notice error", hidden: true });
     const onsubmit = (event) => {
@@ -33,7 +34,7 @@ export function whatIfControls(player, strategies) {
       { class: "stack", onsubmit },
       html("h2", {}, `What if, on ${format.day(scene.time)} at ${format.clock(scene.time)} …`),
       choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${names[lane]}`])]),
-      choice("this car is blocked", "block", [["", "no car"], ...cars], picture.selected?.carId),
+      choice("this car is blocked", "block", [["", "no car"], ...cars.filter(isSelected), ...cars.filter((car) => !isSelected(car))]),
       choice("this shop stands", "stop", [["", "no shop"], ["body_shop", "the Body Shop"], ["paint_shop", "the Paint Shop"]]),
       choice("and that lasts for", "minutes", DURATIONS, 120),
       choice("this strategy takes over", "then", [["", "no change"], ...strategies]),

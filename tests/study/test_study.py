@@ -135,6 +135,12 @@ WEIGHT = "assembly_violation_weight"
             "A fill of 90 loses the fewest cars: against today's 110 it brings 50% fewer cars lost",
         ),
         (
+            "fill",
+            110,
+            {"n90": {"lost_cars": 40, "aabs": 6}, "n110": {"lost_cars": 40, "aabs": 5}},
+            "Keep today's fill of 110: it loses 40 cars",
+        ),
+        (
             "sequence",
             21,
             {"n5": {WEIGHT: 100}, "n10": {WEIGHT: 150}, "n15": {WEIGHT: 105}, "n21": {WEIGHT: 100}},

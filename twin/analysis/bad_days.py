@@ -16,6 +16,8 @@ from twin.simulation.stops import beats_of, stop_edges
 _MORE_COLORS = 1.08  # times the usual
 _HEAVY = 1.15
 _LOW_FILL = 0.85
+_MORE_BREAKS = 2
+_SHORTER_BATCHES = 0.95
 
 
 class DayReview:
@@ -23,13 +25,17 @@ class DayReview:
         self._trends, self._run = trends, trends.measured.run
 
     def worst(self, days: np.ndarray, count: int) -> list[int]:
-        """In turn, the days with the most rule breaks at assembly and the shortest batches."""
+        """In turn, those with the most rule breaks and the shortest batches, if they stand out."""
         full = np.intersect1d(days, self._trends.full_days)
         weight, aabs = (
-            self._trends.series(KPIS[key], "assembly").loc[full]
-            for key in ("violation_weight", "aabs")
+            self._trends.series(KPIS[key], "assembly") for key in ("violation_weight", "aabs")
         )
-        rankings = (weight[weight > weight.median()].nlargest(count), aabs.nsmallest(count))
+        heavy = weight[weight > max(_MORE_BREAKS * self.usual(weight), 1)]
+        short = aabs[aabs < _SHORTER_BATCHES * self.usual(aabs)]
+        rankings = (
+            heavy[heavy.index.isin(full)].nlargest(count),
+            short[short.index.isin(full)].nsmallest(count),
+        )
         ranked = sorted((at, day) for each in rankings for at, day in enumerate(each.index))
         return list(dict.fromkeys(day for _, day in ranked))[:count]
 
@@ -60,11 +66,12 @@ class DayReview:
 
     def _rule(self, day: int) -> Iterator[str]:
         constraints, trends = self._run.scenario.constraints, self._trends
-        weights = self.hits.loc[day].to_numpy() * [each.weight for each in constraints]
+        weights = self.hits.loc[day].round().to_numpy() * [each.weight for each in constraints]
         if not weights.any():
             return
         rule = constraints[number := int(weights.argmax())]
-        words = f"“{rule.name}” broke most: {self.hits.loc[day].iloc[number]:,.0f} times"
+        times = round(self.hits.loc[day].iloc[number])
+        words = f"“{rule.name}” broke most: {times:,} time{'s' * (times > 1)}"
         matches = rule.when.select(self._run.scenario.orders)[trends.measured.entering.rows]
         groups = trends.groups("entering", "day")
         shares = pd.Series({key: matches[cars].mean() for key, cars in groups.items()})

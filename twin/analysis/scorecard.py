@@ -12,7 +12,7 @@ from twin.analysis.trends import Trends
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
 _UNCLEAR = "no clear change in"
-_OTHER_PRICES = {
+OTHER_PRICES = {
     "in_sequence": "fewer cars on time",
     "lds_mean": "a more shuffled sequence",
     "index_width": "more spread-out due dates",
@@ -116,7 +116,7 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
     batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
     figures = f"{aabs.kpi.format(aabs.value)} cars against {aabs.kpi.format(aabs.baseline)}"
     worse = [
-        name for key, name in _OTHER_PRICES.items() if key in its and its[key].verdict == "worse"
+        name for key, name in OTHER_PRICES.items() if key in its and its[key].verdict == "worse"
     ]
     price = f", at the price of {_listed(worse)}" if worse else ""
     opening = f"Against {baseline}, {label}"
@@ -124,11 +124,16 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
         opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
     where = "at Final Assembly" if at == "assembly" else "out of the Body Buffer"
     breaks = _clause(weight, "more rule breaks", "fewer rule breaks", "rule breaks")
-    delay = _clause(lateness, "more delay", "less delay", "delay")
+    delay = _clause(
+        lateness, "more delay of the latest cars", "less delay of the latest cars", "delay"
+    )
     both = f"{breaks} and {delay}"
     if breaks.startswith(_UNCLEAR) and delay.startswith(_UNCLEAR):
         both = f"{breaks} or delay"
-    return f"{opening} gives {batches} ({figures}), with {both} {where}{price}."
+    sentence = f"{opening} gives {batches} ({figures}), with {both} {where}{price}."
+    if (lost := its.get("lost_cars")) and lost.verdict == "better":
+        sentence += f" Stops cost {lost.value:,.0f} cars in place of {lost.baseline:,.0f}."
+    return sentence
 
 
 def _listed(words: list[str]) -> str:

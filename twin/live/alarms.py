@@ -78,7 +78,7 @@ def _level(view: PlantView) -> Iterator[Alarm]:
     lanes = zip(settings.body_buffer.lanes, buffer.lane_counts(), buffer.open_lanes(), strict=True)
     free = sum(capacity - count for capacity, count, is_open in lanes if is_open)
     if slots - free >= settings.alarms.nearly_full * slots:
-        detail = f"{cars} of {slots} slots are taken; {free} are free in lanes open to entry."
+        detail = f"{cars} of {slots} slots are taken; lanes open to entry have {free} free."
         if free:
             yield Alarm("full", "warning", "Buffer nearly full", detail)
         else:

@@ -69,9 +69,11 @@ def _best_fill(results: Results, fill: int) -> str:
             "as it is today" if best == fill else f"with {_batches(its, today)} than today's {fill}"
         )
         return f"No stop costs a car at any fill, so paint decides: {best} is best, {gain}."
-    if best == fill:
-        lost = f"{today.mean('lost_cars'):,.0f}"
-        return f"Today's fill of {fill} loses the fewest cars to stops ({lost}) of those tried."
+    if not its.differs(today, "lost_cars"):
+        return (
+            f"Keep today's fill of {fill}: it loses {today.mean('lost_cars'):,.0f} cars to stops, "
+            "and no other that was tried loses clearly fewer."
+        )
     return (
         f"A fill of {best} loses the fewest cars: against today's {fill} it brings "
         f"{_lost(its, today)}, {_batches(its, today)} and {_breaks(its, today)}."

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from twin.analysis.fit.fitting import SETTINGS, Fit
+from twin.analysis.fit.fitting import GOOD, SETTINGS, Fit
 
 _TRUST = {
     "good": "Its paint batches can be trusted to about that.",
@@ -27,10 +27,10 @@ def verdict(fit: Fit) -> str:
         )
     else:
         sentences.append(_TRUST[fit.grade])
-    if fit.pattern_error is not None:
+    if (fit.pattern_error or 0) > 2 * GOOD:
         sentences.append(
-            f"Beyond chance, {fit.pattern_error:.0%} of its passes differ from the log's in how "
-            "the cars are re-sorted."
+            f"It re-sorts the cars otherwise than the log shows, in {fit.pattern_error:.0%} of the "
+            "passes."
         )
     return " ".join(sentences)
 

@@ -120,5 +120,5 @@ def download(name: str, table: str, kind: str) -> Response:
     else:
         abort(404)
     synthetic = services().catalog.choice(one_of(request.args, "scenario", DEMO)).synthetic
-    file = f"{name}-{table}{'-synthetic' if synthetic else ''}.{kind}"
+    file = f"{'-'.join(dict.fromkeys([name, table, *['synthetic'] * synthetic]))}.{kind}"
     return send_file(BytesIO(content), as_attachment=True, download_name=file)

@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place
-from twin.analysis.scorecard import Score, percent
+from twin.analysis.scorecard import OTHER_PRICES, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
 from twin.dashboard.reports.report import Report
@@ -38,7 +38,10 @@ def scorecard_card(
             for kpi in [firsts[key].kpi]
         ]
 
+    # What the headline may name as a price is not folded away.
+    worse = {key for each in scores.values() for key in each if each[key].verdict == "worse"}
     main = [key for key in _MAIN if key in keys]
+    main += [key for key in OTHER_PRICES if key in worse and key not in main]
     others = table(header, rows([key for key in keys if key not in main]))
     method = _method(max(scores.values(), key=lambda each: each["aabs"].comparable))
     return card(

@@ -12,7 +12,7 @@ from twin.server.services import services
 TODAY = "today"
 """As the baseline: the first strategy in the plant as it is, without the link's changes."""
 _TODAYS_LABEL = "today's plant"
-_USUAL = ("color-lanes", "last-k", "balanced")
+_USUAL = ("color-lanes", "last-k", "balanced", "whole-line")
 
 
 def contender_label(key: str) -> str:

@@ -14,7 +14,7 @@ from twin.analysis.scorecard import front_runner, headline, scorecard
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice, term
 from twin.dashboard.components.pickers import LEANS
-from twin.dashboard.pages.compare.comparison import Comparison
+from twin.dashboard.pages.compare.comparison import TODAY, Comparison
 from twin.dashboard.pages.compare.k_study import k_study_cards
 from twin.dashboard.pages.compare.trade_off import trade_off_cards
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
@@ -58,7 +58,10 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     rates = rates_of(query, catalog.load(wanted.common.scenario).plant)
     savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name, _ in others}
     best = front_runner(scores)
-    facts = [_a_year(savings[best]), _in_other_shops(baseline, runs[best])] if best else []
+    noisy = [name for name, each in scores.items() if each["changeovers"].verdict == "within noise"]
+    facts = [_changed_plant(wanted)]
+    if best:
+        facts += [_a_year(savings[best], best in noisy), _in_other_shops(baseline, runs[best])]
     report.body = [
         html.Div([html.P(headline(baseline_label, scores, at)), *facts], className="headline"),
         *stop_notices(list(runs.values())),
@@ -68,7 +71,7 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
         grid(
             *(k_study_cards(report, [computed[each].trends for each in study]) if study else ()),
             scorecard_card(report, baseline_label, scores, at),
-            _savings_card(report, baseline_label, savings),
+            _savings_card(report, baseline_label, savings, noisy),
         ),
         html.Div(
             [
@@ -81,7 +84,16 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     return report
 
 
-def _a_year(savings: Savings | None) -> html.P | None:
+def _changed_plant(wanted: Comparison) -> html.P | None:
+    if not wanted.common.changes_plant or wanted.baseline == TODAY:
+        return None
+    address = f"/compare?baseline={TODAY}&{wanted.request(wanted.strategies[-1]).query}"
+    words = f"All run in a changed plant, the baseline too: {wanted.common.plant_changes}. "
+    link = html.A("Set it beside today's plant", href=address, className="screen-only")
+    return html.P([words, link], className="fact")
+
+
+def _a_year(savings: Savings | None, is_noise: bool) -> html.P | None:
     if savings is None:
         return None
     year = savings.a_year
@@ -91,6 +103,7 @@ def _a_year(savings: Savings | None) -> html.P | None:
         ". For money and solvent, enter your rates below.", className="screen-only"
     )
     words = f"A year of {savings.rates.days_a_year} working days: {changes} color changes"
+    words += " (within noise)" * is_noise
     return html.P([words, f", saving {amounts}." if amounts else ending], className="fact")
 
 
@@ -111,7 +124,7 @@ def _in_other_shops(baseline: Computed, other: Computed) -> html.P | None:
 
 
 def _savings_card(
-    report: Report, baseline: str, savings: dict[str, Savings | None]
+    report: Report, baseline: str, savings: dict[str, Savings | None], noisy: list[str]
 ) -> html.Section:
     known = {name: each for name, each in savings.items() if each}
     if not known:
@@ -126,10 +139,11 @@ def _savings_card(
     columns = ["Strategy", "Color changes in this run", "A year", money, "Solvent a year, L"]
     frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns")
     costs = " Money goes by the costs in changeovers.csv." * (first.cost_units is not None)
+    doubt = f" Within noise, so not to be counted on: {', '.join(noisy)}." * bool(noisy)
     return card(
         f"Saved against {baseline}",
         *report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
         note=f"This run has the cars of {first.days:.1f} working days, and a year "
-        f"{first.rates.days_a_year} days.{costs}",
+        f"{first.rates.days_a_year} days.{costs}{doubt}",
         wide=True,
     )

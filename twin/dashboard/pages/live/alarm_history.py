@@ -9,9 +9,11 @@ from dash import html
 from twin.dashboard.components.blocks import badge, card, empty_state, error_page, page, table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link, source_of
 from twin.live.alarms import spoken
+from twin.live.feed.simulated import SPEED
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import RaisedAlarm
 from twin.plant.errors import InputError
+from twin.server.live_plants import SIMULATED
 from twin.server.run_request import parsed
 from twin.server.services import services
 
@@ -36,6 +38,8 @@ def layout(**query: Any) -> html.Div:
     synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None
     heading = [html.H1("Alarm history"), synthetic, html.Div(buttons, className="row push")]
     note = "Times are the plant's. A click on an alarm opens that moment in the twin."
+    if source == SIMULATED:
+        note += f" Durations are real time, and this feed's clock runs {SPEED} times as fast."
     return page(
         html.Div(heading, className="row"),
         card("Alarms, newest first", alarm_table(shown, source), note=note)

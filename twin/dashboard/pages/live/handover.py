@@ -1,5 +1,7 @@
 """What one shift hands to the next, on a page that prints."""
 
+import re
+from collections import Counter
 from itertools import dropwhile, islice
 from typing import Any
 
@@ -174,13 +176,8 @@ def _alarms(alarms: list[RaisedAlarm], source: str) -> html.Section:
         return card("Alarms", _nothing("None in this shift."))
     ranked = sorted(alarms, key=lambda a: (bool(a.cleared), a.level != "critical", -a.number))
     listed = ranked[: max(_ALARMS_LISTED, sum(not alarm.cleared for alarm in alarms))]
-    kinds: dict[str, list[RaisedAlarm]] = {}
-    for alarm in alarms:
-        kinds.setdefault(alarm.key, []).append(alarm)
-    tally = "; ".join(
-        f"{same[-1].title.lstrip('0123456789, ').capitalize()}: {counted(len(same), 'time')}"
-        for same in kinds.values()
-    )
+    kinds = Counter(re.sub(r"^[\d,]+ (\w+?)s? ", r"\1s ", alarm.title) for alarm in alarms)
+    tally = "; ".join(f"{title.capitalize()}: {counted(n, 'time')}" for title, n in kinds.items())
     more = None
     if rest := len(alarms) - len(listed):
         more = html.A(f"{rest} more in the alarm history", href=live_link(source, "/alarms"))

@@ -48,4 +48,4 @@ def _inside(view: PlantView, car: Car) -> Json:
         f"{', blocked' if car.blocked else ''}. It has waited {waited}, "
         f"and holds order {buffer.orders[car.order].order_id}."
     )
-    return {"text": text, "key": car.row}
+    return {"text": text, "key": car.row, "asOf": day_and_minute(view.time)}

@@ -56,7 +56,7 @@ def layout(**query: Any) -> html.Div:
             toolbar(
                 field("Show first", pickers.select("study-kpi", COLUMNS, view.column), width=250),
                 html.Div(
-                    html.Span("A click on a point opens its run.", className="note"),
+                    html.Span("A click on a point opens its first run.", className="note"),
                     id="study-point",
                     className="row grows about",
                 ),

@@ -62,7 +62,8 @@ def _method(study: Study) -> str:
         return "One replication gives no intervals."
     return (
         f"Means of {study.replications} replications, with 95% intervals. All have the same cars; "
-        "each has its own random stops and repaints, which every combination shares."
+        "each has its own random stops and repaints, which every combination shares. "
+        "The other pages show the first of them alone."
     )
 
 

@@ -33,6 +33,8 @@ def bad_days_card(span: Span, view: TrendsView) -> html.Section:
     days = picked or review.worst(span.days, _DAYS_SHOWN)
     return card(
         "What went with this day" if picked else "The worst days, and what went with them",
-        html.Ul([entry(day) for day in days], className="days"),
+        html.Ul([entry(day) for day in days], className="days")
+        if days
+        else html.P("No day has clearly shorter batches or more rule breaks than the others."),
         note=f"The middle day has {usual}. What goes together need not be the cause.",
     )

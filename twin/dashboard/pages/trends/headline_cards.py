@@ -62,7 +62,7 @@ def _score(kpi: Kpi, before: Span, after: Span) -> Score:
 def _what_changed(scores: list[Score]) -> str:
     changes = [
         f"{_TITLES[score.kpi.key].lower()} {'up' if score.value > score.baseline else 'down'}"
-        + f" {score.size}".rstrip()
+        + f" {score.size or f'to {score.kpi.format(score.value)}'}"
         for score in scores
         if score.verdict in ("better", "worse")
         and score.value is not None

@@ -49,7 +49,7 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
         return [
             grid(
                 *charts.main_cards(),
-                bad_days_card(shown, view),
+                bad_days_card(after, view),
                 along_the_line_card(report, along_key(query), spans),
             )
         ]

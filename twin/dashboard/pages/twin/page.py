@@ -17,6 +17,7 @@ from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
+from twin.server.live_plants import SIMULATED
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
@@ -86,6 +87,16 @@ def _export_link(request: RunRequest) -> html.A:
     return html.A("Export run", href=address, title=hint, className="button")
 
 
+def _way_back_to_live(key: str) -> list[Any]:
+    if not services().live.plant_at(key):
+        return []
+    address = "/live?feed=simulated" if key.startswith(SIMULATED) else "/live"
+    return [
+        badge("The past, not live", "warning"),
+        html.A("Back to live", href=address, className="button"),
+    ]
+
+
 def _start(query: Query) -> dict[str, Any]:
     event, time = parsed(query, "event", int), parsed(query, "time", datetime.fromisoformat)
     return {
@@ -139,6 +150,7 @@ def pick_run(
             html.Span(strategy.kind.description, className="note"),
             badge(f"Changed: {request.plant_changes}") if request.changes_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
+            *_way_back_to_live(key),
             _export_link(pinned),
         ],
         "names": list(kinds),
