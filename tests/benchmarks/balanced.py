@@ -3,6 +3,8 @@
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """
 
+from dataclasses import replace
+
 from tests.benchmarks import mixes
 from tests.benchmarks.ratios import AT_ASSEMBLY, LAST_K, print_head, print_ratios, values
 from twin.control.strategies import Strategy
@@ -27,12 +29,24 @@ def print_worse_days(days):
             )
 
 
+def unavoidable_weight(scenario):
+    """A lower bound: `m` matches that keep `m:n` need `n - m` other orders before the next."""
+    weight = 0
+    for rule in scenario.constraints:
+        matches = int(rule.when.select(scenario.orders).sum())
+        if rule.cars > rule.max:
+            groups = (len(scenario.orders) - matches) // (rule.cars - rule.max) + 1
+            weight += rule.weight * max(matches - rule.max * groups, 0)
+    return weight
+
+
 def main():
     renault, months = mixes.renault_days(), mixes.demo_months()
     groups = {
         **renault,
         **{f"{label}, no batch limit": mixes.without_limits(v) for label, v in renault.items()},
         **months,
+        "Mix: no constraints": [replace(months["The demo"][0], constraints=())],
         **mixes.trim_weeks(),
     }
     for titles in (AT_ASSEMBLY[:4], LEAVING):
@@ -48,6 +62,11 @@ def main():
                 print_ratios(f"{lean:+g}", scenarios, Strategy("balanced", lean=lean), titles)
     if days:
         print_worse_days(days)
+    for label, group in renault.items():
+        share = (
+            sum(map(unavoidable_weight, group)) / values(group, LAST_K, "Violation weight").sum()
+        )
+        print(f"{label}: no sequence has less than {share:.2f} of last-k's violation weight")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def main():
         work = partial(run_scenario, demo, Strategy(name))
         seconds[name] = alone = least_seconds(work)
         print(
-            f"{name} on the demo: {alone:.2f} s, {alone / seconds['last-k']:.1f} x last-k; "
+            f"{name} on the demo: {alone:.2f} s, {alone / seconds['last-k']:.2f} x last-k; "
             f"two runs on two threads: {least_seconds(work, 2) / alone:.2f} x one"
         )
     first = Measured(run_scenario(demo, Strategy("whole-line")))

@@ -52,6 +52,9 @@ def main():
         **renault,
         **{f"{label}, no batch limit": mixes.without_limits(v) for label, v in renault.items()},
         **months,
+        "The demo, where neither can swap": [
+            mixes.changed(months["The demo"][0], body_buffer={"swaps": False})
+        ],
         **mixes.trim_weeks(),
     }
     print_head("Scenarios", "Runs", *AT_ASSEMBLY)

@@ -7,7 +7,7 @@ import pytest
 from tests.benchmarks.mixes import changed, even_colors, with_costs, with_table
 from tests.builders import START, exits_of, order, random_scenario, scenario_of
 from tests.control.test_balanced import BALANCED, buffer_with, kpis_of
-from tests.live.plants import Api
+from tests.live.plants import Api, enter, lanes_of, leave
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
@@ -96,3 +96,23 @@ def test_a_live_plant_decides_as_a_run_while_it_learns_the_colors(tmp_path, name
         finally:
             api.plant.close()
     assert journal.events.tolist() == run_scenario(scenario, Strategy(name)).log.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "swaps"), [("balanced", False), ("whole-line", False), ("color-lanes", True)]
+)
+def test_a_live_car_keeps_its_order_even_after_the_plant_swapped(tmp_path, name, swaps):
+    settings = lanes_of(3, 3, 3).changed(body_buffer={"swaps": swaps})
+    api = Api(tmp_path, settings, (), Strategy(name))
+    try:
+        api.send(enter(1), enter(2, lane=2, color="blue"), enter(3, lane=3))
+        assert api.ask("substitute", car_id="C2").json["order_id"] == "O2"
+        api.send(leave(1, order_id="O2"))
+        assert api.ask("substitute", car_id="C2").json["order_id"] == "O1"
+        answer = api.ask("dequeue").json
+        assert (answer["car_id"], answer["order_id"]) in (("C2", "O1"), ("C3", "O3"))
+        opinion = api.plant.view().movements[-1].advice
+        assert not opinion.agreed
+        assert opinion.car_id[1:] == opinion.order_id[1:]
+    finally:
+        api.plant.close()

@@ -30,7 +30,7 @@ _EXIT_COLUMNS = {
     "total": "Cost",
 }
 _ADVANTAGES = {
-    "constraints": "it suits the constraints better",
+    "constraints": "it suits the rules better",
     "paint": "its color suits the Paint Shop better",
     "lateness": "it is more urgent",
     "ahead": "better orders can follow it",
@@ -112,7 +112,7 @@ class WeighingController(CompiledController):
         causes = {
             "fit": "is where another color does the least harm to the runs",
             "options": "ends in cars with like options, so the front cars stay varied",
-            "in_the_way": "holds the car up least, for its place in the plan",
+            "in_the_way": "suits the car's place in the plan best",
             "length": "has more room than the others",
         }
         return causes[min(causes, key=lambda it: costs[it][chosen] - costs[it][offered].mean())]

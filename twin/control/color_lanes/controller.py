@@ -44,7 +44,7 @@ class ColorLanesController(CompiledController):
         offered = pool[np.isin(pool["holder"], slots)]
         rows = tuple(offered["row"].tolist())
         behind = max(notes.behind, 0)
-        waited = f"the oldest is {behind} of {self.planner.patience} places behind"
+        waited = f"{behind} of {self.planner.patience} places used"
         steps = [
             FunnelStep("Can leave", offer_detail(len(slots), swaps=False), rows),
             FunnelStep("1 Patience", waited, (order,) if notes.cause == rule.OVERDUE else rows),
@@ -62,7 +62,7 @@ class ColorLanesController(CompiledController):
                 cause = f"starts the color with the most cars in front, {notes.in_runs[color]}"
             steps.append(FunnelStep("2 Color", detail, alike))
             steps.append(FunnelStep("3 Age", "entered first", (order,)))
-        summary = f"Order {chosen.order_id} ({chosen.color}) {cause}."
         if len(slots) == 1:
-            summary = f"Order {chosen.order_id} ({chosen.color}) stays on its car: none is swapped."
+            cause = "leaves on the car that holds it: this strategy never swaps"
+        summary = f"Order {chosen.order_id} ({chosen.color}) {cause}."
         return ExitReason(car, order, summary, tuple(steps))

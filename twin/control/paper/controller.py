@@ -17,7 +17,7 @@ from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.order_record import OrderRecord
 
-_LANE_COLUMNS = ("Rule breaks", "Shuffle (LDS)", "Color run (ABS)", "Ratio (LDS/ABS)", "Cars")
+_LANE_COLUMNS = ("Weighted breaks", "Shuffle (LDS)", "Color run (ABS)", "Ratio (LDS/ABS)", "Cars")
 
 register_planner(dequeuing.Planner, enqueuing.choose_lane, dequeuing.choose_exit)
 
