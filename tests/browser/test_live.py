@@ -119,7 +119,7 @@ def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
         api(server, "events", [*early, *cars])
         browser.driver.get(server.url + "/live")
         browser.wait_for_text_to_equal(".alarm.calm", "✓ No alarms")
-        browser.wait_for_contains_text(".outlook", "5 hits coming")
+        browser.wait_for_contains_text(".outlook", "5 rule breaks coming")
         browser.find_element('[data-lane="2"] .switch').click()
         confirm(browser, reason="<i>chain</i>", operator="late shift")
         browser.wait_for_text_to_equal(".alarm.calm", "No alarms, but 1 lane closed to entry")

@@ -1,6 +1,9 @@
 import time
 
+import pytest
+
 from tests.live.plants import enter, event, lanes_of, leave
+from twin.control.strategies import Strategy
 from twin.live.alarms import find_alarms
 from twin.plant.constraints import Constraint
 from twin.plant.formula import Formula
@@ -45,6 +48,14 @@ def test_a_hit_is_shown_for_ten_takts(start):
     assert alarms(api) == {"hit": "Order O1 broke no red at 06:00."}
     api.send(enter(3, minutes=16))
     assert alarms(api) == {}
+
+
+@pytest.mark.parametrize(("at", "raised"), [("paint", {"hit"}), ("assembly", set())])
+def test_what_whole_line_leaves_to_the_next_buffer_raises_no_alarm(start, at, raised):
+    no_red = Constraint("no red", Formula("color=red"), 0, cars=1, at=at)
+    api = start(constraints=[no_red], strategy=Strategy("whole-line"))
+    api.send(enter(1), enter(2), leave(1))
+    assert set(alarms(api)) == raised
 
 
 def test_rejected_events_are_shown_for_five_minutes(api):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from twin.live.journal.records import Level
 from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
+from twin.plant.constraints import PAINT
 from twin.plant.moment import Moment
 from twin.plant.settings import Plant
 from twin.tables.report import counted
@@ -123,7 +124,11 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
 def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
     hit, settings = view.committed.hit, view.plant.settings
     shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
-    if hit and now.since(hit.moment, settings.timezone) <= shown:
+    # A strategy for the whole line leaves Final Assembly's constraints to the next buffer.
+    ours = {
+        c.name for c in view.plant.constraints if c.at == PAINT or not view.strategy.live_caveat
+    }
+    if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
         when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
         detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."
         yield Alarm("hit", "warning", "Constraint hit", detail, (), hit.step, hit.step)

@@ -24,6 +24,12 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     sentences = [headline("the original", scores, "assembly")]
     if request.what_if and request.what_if.stop:
         sentences.insert(0, _cost_of_stop(original, branch))
+    taking_over = request.what_if and request.what_if.strategy
+    if taking_over and taking_over.kind.sequence_strategy not in (None, branch.sequence_strategy):
+        sentences.append(
+            f"That is only the first half of {taking_over.name}: the Sequence Buffer stays on "
+            f"{branch.sequence_strategy}. Compare shows both halves."
+        )
     verdict = html.Div(notice(" ".join(sentences)), className="verdict")
     report.body = [verdict, *stop_notices([branch])]
     report.sequel = [scorecard_card(report, "the original", scores, "assembly")]
