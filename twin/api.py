@@ -95,7 +95,7 @@ def load_scenario(
     log_order: LogOrder | None = None,
     mend: bool = False,
 ) -> Scenario:
-    """Read a folder, zip, workbook, orders table or ROADEF day, or `demo` or `demo-go-live`."""
+    """Read a folder, zip, workbook, orders table or ROADEF day, or a built-in such as `demo`."""
     for name, value, choices in (
         ("date_order", date_order, get_args(DateOrder)),
         ("log_order", log_order, get_args(LogOrder)),

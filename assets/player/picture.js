@@ -43,7 +43,8 @@ export class Picture {
     this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars, this.swap.element, this.stops.element);
     this.card = new CarCard(plant, this.looks, options.carActions);
     this.legend = html("div", { class: "legend note" });
-    this.element = html("div", { class: "picture" }, this.drawing, html("div", { class: "picture-foot" }, this.legend), this.card.element);
+    // Not a flex item itself, or each moving car would have the whole page laid out again.
+    this.element = html("div", { class: "picture" }, html("div", { class: "floor" }, this.drawing), html("div", { class: "picture-foot" }, this.legend), this.card.element);
     if (options.onView) {
       this.line = new LinePlan(plant.sequenceLanes, this.plan.paintY(plant.paintShop.paint_lanes - 1));
       [this.tabs, this.summaries] = [new ViewTabs(options.onView), new ShopSummaries(options.onView)];
@@ -87,13 +88,20 @@ export class Picture {
   draw(scene, duration = 400) {
     this.scene = scene;
     const now = performance.now();
-    const gone = new Set(this.#sprites.keys());
-    for (const [car, area, place, slot] of this.#places(scene)) {
-      if (place.x > this.plan.width - this.plan.pitch / 2 && !this.plan.paintShop) continue;
-      if (place.x < this.box[0] - BEYOND_VIEW || place.x > this.box[0] + this.box[2] + (this.element.dataset.view === "body" ? 0 : BEYOND_VIEW)) continue;
-      if (!gone.delete(car.key)) this.cars.append(this.#sprites.set(car.key, new Sprite()).get(car.key).element);
+    const { view } = this.element.dataset;
+    const [left, right] = [this.box[0] - BEYOND_VIEW, this.plan.paintShop ? this.box[0] + this.box[2] + (view === "body" ? 0 : BEYOND_VIEW) : this.plan.width - this.plan.pitch / 2];
+    const shown = [...this.#places(scene)].filter(([, , { x }]) => left <= x && x <= right);
+    const staying = new Set(shown.map(([car]) => car.key));
+    // A sprite that is free is used again: that is much cheaper than a new one.
+    const gone = [...this.#sprites.keys()].filter((key) => !staying.has(key));
+    for (const [car, area, place, slot] of shown) {
+      if (!this.#sprites.has(car.key)) {
+        const free = gone.pop();
+        this.#sprites.set(car.key, this.#sprites.get(free)?.reset() ?? new Sprite());
+        if (!this.#sprites.delete(free)) this.cars.append(this.#sprites.get(car.key).element);
+      }
       const sprite = this.#sprites.get(car.key);
-      sprite.dress(car, this.looks.of(car, scene.time), area);
+      sprite.dress(car, this.looks.of(car, scene.time), area, view !== "line");
       if (sprite.slot !== slot) sprite.element.dataset.slot = sprite.slot = slot;
       if (sprite.head(place, area, calm.matches ? 0 : duration, now)) this.#moving.add(sprite);
     }
@@ -107,7 +115,7 @@ export class Picture {
     setText(this.level, [this.stops.draw(scene.stops ?? []), level(scene.lanes, this.plan.plant.lanes)].join(" ").trim());
     if (this.line) {
       setText(this.line.level, level(scene.sequence.lanes, this.line.capacities));
-      if (this.element.dataset.view === "line") this.summaries.draw(scene);
+      if (view === "line") this.summaries.draw(scene);
     }
     this.#showCard();
     this.#frame ||= requestAnimationFrame((time) => this.#animate(time));

@@ -9,7 +9,7 @@ const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16
 const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7" };
 const ROOF = { x: -17, y: -7, width: 29.6, height: 14 };
 const TAG_WIDTH = 9.6;
-const SHARPNESS = 4;
+const SHARPNESS = 3;
 const roofs = new Map();
 
 /** A roof's text as an image. As SVG text it would be laid out again in every frame. */
@@ -43,14 +43,20 @@ export class Sprite {
     this.element = svg("g", { class: "car" }, this.body, svg("path", { class: "glass", d: GLASS }), this.text);
   }
 
-  dress(car, { fill, text, marked, tag }, area) {
+  /** For another car, which is simply there. */
+  reset() {
+    this.element.classList.remove("ringed");
+    return Object.assign(this, { at: null, route: null, place: this.place && { angle: this.place.angle } });
+  }
+
+  dress(car, { fill, text, marked, tag }, area, readable) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag}`;
+    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${readable}`;
     if (marks === this.marks) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
-    const image = roof(text, inkOn(fill), Boolean(marked), tag);
+    const image = readable ? roof(text, inkOn(fill), Boolean(marked), tag) : this.image;
     if (image !== this.image) this.text.setAttribute("href", (this.image = image));
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id });
     const sign = car.blocked ? FLAGS.blocked : car.broken?.length ? FLAGS.broken : null;

@@ -49,7 +49,7 @@ _REPORTS = (("/compare", ".scorecard"), ("/trends", "#trends-sequel .card"))
 
 def wait_for(driver, selector):
     script = "return Boolean(document.querySelector(arguments[0]))"
-    WebDriverWait(driver, 300, 0.05).until(lambda _: driver.execute_script(script, selector))
+    WebDriverWait(driver, 200, 0.05).until(lambda _: driver.execute_script(script, selector))
 
 
 def seconds_to_show(driver, address, selector):

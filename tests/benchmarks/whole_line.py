@@ -3,6 +3,8 @@
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """
 
+import numpy as np
+
 from tests.benchmarks import mixes
 from tests.benchmarks.ratios import (
     AT_ASSEMBLY,
@@ -12,11 +14,15 @@ from tests.benchmarks.ratios import (
     print_row,
     values,
 )
+from twin.analysis.kpis import PLACES
+from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
+from twin.simulation.engine import run_scenario
 
 WHOLE_LINE = Strategy("whole-line")
 HALF_SIZE = {"lanes": [12] * 4 + [11] * 7}
 COMPARED = ("fifo", "color-lanes", "last-k", "balanced", "whole-line")
+COUNTS = ("violation_weight", "window_excess")
 
 
 def print_price(label, scenarios):
@@ -36,6 +42,18 @@ def print_means(label, scenarios):
     for name in COMPARED:
         aabs, *others = (values(scenarios, Strategy(name), title).mean() for title in AT_ASSEMBLY)
         print_row(f"`{name}`", f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others))
+
+
+def print_places(days):
+    """For docs/model.md."""
+    print_head("Violation weight / window excess", *(f"`{place}`" for place in PLACES))
+    for name in COMPARED:
+        runs = [Measured(run_scenario(day, Strategy(name))) for day in days]
+        cells = (
+            " / ".join(f"{np.mean([run.at(place)[key] for run in runs]):,.0f}" for key in COUNTS)
+            for place in PLACES
+        )
+        print_row(f"`{name}`", *cells)
 
 
 def print_range(days):
@@ -62,6 +80,7 @@ def main():
         print_ratios(label, scenarios, WHOLE_LINE)
     if days:
         print_range(days)
+        print_places(days)
     for label, scenarios in (("Renault's days", days), ("the demo", months["The demo"])):
         if scenarios:
             print_price(label, scenarios)

@@ -24,8 +24,7 @@ def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browse
     browser.wait_for_element("#study-point a[href^='/compare']").click()
     browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 20")
     Player(browser)
-    until(lambda: len(browser.find_elements(".level")) > 2, 30)
-    assert browser.find_elements(".level")[2].text.split()[0] in ("19", "20")
+    assert browser.find_elements("svg > .level")[1].text.split()[0] in ("19", "20")
 
 
 def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, server):

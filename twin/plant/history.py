@@ -209,3 +209,14 @@ def count_windows(history: History, now: int, counts: Array) -> None:
                 break
             count += 1
         counts[number] = count
+
+
+@compiled
+def trace_windows(
+    history: History, orders: Array, rows: Array, times: Array, counts: Array
+) -> None:
+    """`count_windows` after each step, in which a row leaves or, if it is negative, time passes."""
+    for step in range(len(rows)):
+        if rows[step] >= 0:
+            record_exit(history, orders[rows[step]], times[step])
+        count_windows(history, times[step], counts[step])

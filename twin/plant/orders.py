@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -31,6 +31,7 @@ def feature_key(name: str) -> str:
     return _POINT_ZERO.sub("", key) if key.endswith(".0") else key
 
 
+@lru_cache(4_096)
 def split_features(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(FEATURE_SEPARATOR) if name.strip())
 

@@ -34,6 +34,7 @@ def main(
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    from twin.server.warm_up import warm_up
     from twin.server.web_app import build_app  # Dash, which the plant's process does without
 
     load_plugins(os.environ.get("BUFFER_TWIN_STRATEGIES", ""))
@@ -42,6 +43,7 @@ def main(
     for pipe in requests:
         threading.Thread(target=_serve, args=(server, pipe), daemon=True).start()
     news.send("running")
+    warm_up()
     threading.Event().wait()
 
 

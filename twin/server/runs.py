@@ -21,6 +21,7 @@ from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs, PendingError
 from twin.server.run_request import RunRequest
+from twin.server.warm_up import warm_up
 from twin.simulation.engine import Progress, run_scenario
 from twin.simulation.run import Run
 from twin.simulation.version import code_version
@@ -65,6 +66,7 @@ class Runs:
             scenario = replace(scenario, plant=plant)
 
         def work(progress: Progress) -> Computed:
+            warm_up()
             computed = self._memory.get(key) or Computed(
                 self._run(run_key, scenario, request, original, progress), request.sequence_strategy
             )

@@ -61,10 +61,6 @@ class SequenceRun:
     def buffer_before(self, number: int) -> LaneBuffer:
         return self._milestones.buffer_before(number)
 
-    def apply(self, buffer: LaneBuffer, events: Array) -> None:
-        odd = np.zeros(len(events), bool)
-        moves.apply_log(buffer.state, buffer.history, self.records, events, odd)
-
     def _play(self, times: Array) -> Array:
         buffer = self._empty()
         tape = new_tape(self.records, times, buffer.settings, event_log())._replace(
@@ -82,7 +78,8 @@ class SequenceRun:
         buffer = self._empty()
         if start:
             buffer.load(start)
-        self.apply(buffer, events)
+        odd = np.zeros(len(events), bool)
+        moves.apply_log(buffer.state, buffer.history, self.records, events, odd)
         return buffer
 
     def _empty(self) -> LaneBuffer:

@@ -56,7 +56,8 @@ def car_facts(
 def run_car_facts(run: Run, car: int, order: int, **state: Any) -> Json:
     """A car of a run with an order; both go by their rows."""
     orders, matches = run.scenario.orders, run.scenario.records["matches"][order]
-    is_timed = not run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST)
+    inferred = run.scenario.inferred
+    is_timed = inferred is None or not inferred[car] & (STARTED_INSIDE | ENTRY_LOST)
     entered_at = int(run.entered_at[car]) if is_timed else None
     state["clockSet"] = int(run.clock_set_at_entry[car])
     return car_facts(car, orders.car_id[car], entered_at, orders[order], matches, **state)

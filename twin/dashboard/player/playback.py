@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from twin.analysis.kpis import KPIS, Place
 from twin.analysis.periods import production_days
@@ -15,8 +16,9 @@ from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER,
 from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
 from twin.plant import clock
 from twin.plant.compiled import Array
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE
-from twin.plant.history import constraint_numbers
+from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE
+from twin.plant.history import constraint_numbers, trace_windows
+from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.stops import SHOPS
 from twin.simulation.stops import stop_edges
 
@@ -97,10 +99,10 @@ class Playback:
             {"locked": lane.locked, "cars": [(c.row, c.order, c.blocked) for c in lane.cars]}
             for lane in buffer.lanes()
         ]
-        windows = [buffer.window_counts(times[0])]
-        for event in events.tolist():
-            buffer.apply(event, run.scenario.records[event[2]] if event[1] == ENTER else None)
-            windows.append(buffer.window_counts(event[0]))
+        leaving = np.where(events["kind"] == LEAVE, events["order"], NONE)
+        windows = _windows(
+            buffer, run.scenario.records, leaving, [times[0], *events["time"].tolist()]
+        )
         arrivals = run.entries["car"][entered : entered_by_end + _ARRIVALS_SHOWN].tolist()
         its_beats = slice(beats[0], beats[-1] + 1)
         turns = downstream.turns[its_beats].tolist()
@@ -142,11 +144,7 @@ class Playback:
             if len(stream)
             else [0]
         )
-        windows, applied = [buffer.window_counts(int(times[0]))], done[0]
-        for number, time in zip(self._assembly_numbers[left:left_by_end], times[1:], strict=True):
-            its.apply(buffer, its.log[applied : number + 1])
-            windows.append(buffer.window_counts(int(time)))
-            applied = number + 1
+        leaving = its.log["order"][self._assembly_numbers[left:left_by_end]]
         first = max(left - ASSEMBLY_PLACES, 0)
         exits = its.log[self._assembly_numbers[first:left_by_end]]
         columns = (events["kind"], cars[events["car"]], events["lane"], orders[events["order"]])
@@ -155,7 +153,7 @@ class Playback:
             "left": left,
             "lanes": lanes,
             "events": np.column_stack(columns).tolist(),
-            "windows": windows,
+            "windows": _windows(buffer, its.records, leaving, times),
             "exits": [
                 {
                     "place": place,
@@ -226,6 +224,16 @@ class Playback:
 
         sides = (self._running["entering"], self._running[place])
         return [{key: part(values) for key, values in side.items()} for side in sides]
+
+
+def _windows(
+    buffer: LaneBuffer, orders: Array, leaving: Array, times: ArrayLike
+) -> list[list[int]]:
+    """The counts in the constraints' windows at the first time, and after each further step."""
+    rows = np.append(NONE, leaving).astype(np.int64)
+    counts = np.zeros((len(rows), len(buffer.constraints)), np.int64)
+    trace_windows(buffer.history, orders, rows, np.array(times, np.int64), counts)
+    return counts.tolist()
 
 
 def _rows_in(lanes: list[Json], exits: list[Json]) -> Iterator[int]:
