@@ -13,6 +13,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -30,7 +31,7 @@ class MachineCode(NullCache):
         self._name, self._folder = f"{function.__module__}.{function.__qualname__}", folder
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # numba would also import all that compiling needs, and scipy
         content = read_checked(self._path(signature, context.codegen()))
         return None if content is None else CompileResult._rebuild(context, *pickle.loads(content))
 
