@@ -61,7 +61,7 @@ def test_a_deleted_or_unknown_key_is_refused(store):
 
 def test_newer_and_damaged_entries_say_so_and_hide_no_others(store):
     key = store.save(SCENARIO)
-    newer = scenario_files(SCENARIO) | {"scenario.toml": b"format = 3"}
+    newer = scenario_files(SCENARIO) | {"scenario.toml": b"format = 4"}
     (store.folder / "newer-000000.zip").write_bytes(zip_bytes(newer))
     (store.folder / "torn-000000.zip").write_bytes(zip_bytes(newer)[:200])
     assert [each.key for each in store.list()] == [key]

@@ -85,7 +85,7 @@ _TABLE = (
         "How widely one due date's cars are spread: the standard deviation of their positions."),
     Kpi("late_p99", "Delay of the latest cars", "Lateness p99", "places", "lower", 1,
         "99 of 100 cars are at most this many places behind their place in the plan."),
-    Kpi("in_sequence", "Cars on time", "In sequence", "%", "higher", 1,
+    Kpi("in_sequence", "Cars in sequence", "In sequence", "%", "higher", 1,
         "The share of cars that come no later than their place in the plan.", scale=100),
     Kpi("displacement", "Distance from the plan", "Displacement", "places", "lower", 1,
         "How far a car is from its place in the plan, early or late, on average."),
@@ -95,6 +95,9 @@ _TABLE = (
         "The color changes, each at its cost in changeovers.csv, or else at 1."),
     Kpi("paint_violation_weight", "Paint rule breaks", "Violation weight at paint", "points",
         "lower", 0, "The weight of the broken constraints that only the Paint Shop needs."),
+    Kpi("on_day", "Cars built on their day", "On day", "%", "higher", 1,
+        "The share of cars that come within the places of their due date, or of an earlier one.",
+        scale=100),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
 LINE_KPIS = {
@@ -163,6 +166,7 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
         "late_p99": float(np.percentile(lateness, 99)),
         "in_sequence": float((lateness <= 0).mean()),
         "displacement": float(np.abs(lateness).mean()),
+        "on_day": float(stream.on_day[part].mean()),
         "window_excess": round(stream.window_excess[part].sum(dtype=float)),
         **({} if stream.after_paint else _paint_measures(stream, part)),
     }

@@ -1,32 +1,65 @@
-"""Whether a gain in paint batches holds in other Paint Shops than the twin's own."""
+"""Whether a gain in paint holds in other Paint Shops than the one that the twin was given."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from twin.analysis.result import Measured
+from twin.plant.changeovers import cost_matrix
 from twin.plant.compiled import Array
 from twin.plant.paint_shop import paint
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings import MAX_PAINT_LANES, PaintShopSettings
+
+OTHER_SHOPS_METHOD = (
+    "The same cars, painted in your shop and in shops that differ from it in one thing: the paint "
+    "lanes, the Primer Buffer or its rules, a batch limit, or the repaints. What you have told "
+    "about your shop stays as it is."
+)
 
 _CHANGES: tuple[dict[str, Any], ...] = (
-    {},
-    {"paint_lanes": 1},
-    {"paint_lanes": 3},
-    {"paint_lanes": 4},
+    *({"paint_lanes": lanes} for lanes in range(1, MAX_PAINT_LANES + 1)),
     {"batch_limit": 10},
+    {"primer_lanes": 0},
     {"primer_lanes": 3, "primer_lane_slots": 4, "primer_fill": 9},
     {"primer_lanes": 10, "primer_lane_slots": 8, "primer_fill": 60},
     {"primer_entry": "shortest", "primer_pick": "oldest"},
     {"repaint_rate": 0},
     {"repaint_rate": 0.2},
 )
-OTHER_SHOPS = tuple(PaintShopSettings(**changes) for changes in _CHANGES)
+_KEYS = ("aabs", "changeovers", "changeover_cost")
 _SEEDS = 3
 
 
-def aabs_in_other_shops(measured: Measured) -> Array:
-    """The run's exits, painted in each of OTHER_SHOPS."""
-    colors = measured.leaving.colors
-    by_seed = [[paint(colors, shop, seed).aabs for seed in range(_SEEDS)] for shop in OTHER_SHOPS]
-    return np.mean(by_seed, axis=1)
+class Range(NamedTuple):
+    low: float
+    high: float
+
+
+def other_shops(own: PaintShopSettings) -> list[PaintShopSettings]:
+    """Those that the plant's shop might really be, beside the one that the twin models."""
+    shops = (own.model_copy(update=each) for each in _CHANGES if not own.is_told(*each))
+    return [shop for shop in shops if shop != own]
+
+
+def in_other_shops(measured: Measured) -> dict[str, Array]:
+    """Three KPIs of paint for each shop. The first is the run's own figure, so a range holds it."""
+    plant, colors = measured.run.scenario.plant, measured.leaving.colors
+    costs = cost_matrix(plant.changeovers, measured.run.scenario.orders.color.names)
+    rows = [[measured.at("leaving")[key] for key in _KEYS]]
+    for shop in other_shops(plant.paint_shop):
+        paintings = [paint(colors, shop, seed) for seed in range(_SEEDS)]
+        values = [(p.aabs, p.runs, p.changeover_costs(colors, costs)[1].sum()) for p in paintings]
+        rows.append(np.mean(values, axis=0).tolist())
+    return dict(zip(_KEYS, np.array(rows, float).T, strict=True))
+
+
+def gain_range(baseline: dict[str, Array], other: dict[str, Array]) -> Range:
+    """The share by which paint batches are longer. Both come from `in_other_shops`."""
+    gains = other["aabs"] / baseline["aabs"] - 1
+    return Range(float(gains.min()), float(gains.max()))
+
+
+def saving_range(baseline: dict[str, Array], other: dict[str, Array], key: str) -> Range:
+    """What is saved in the run's cars, of `changeovers` or `changeover_cost`."""
+    saved = baseline[key] - other[key]
+    return Range(float(saved.min()), float(saved.max()))

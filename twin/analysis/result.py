@@ -12,13 +12,13 @@ import pandas as pd
 from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure
 from twin.analysis.stream import Stream
 from twin.plant import clock
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.compiled import Array
 from twin.plant.events import LEAVE
 from twin.plant.paint_shop import Painting
 from twin.plant.scenario import Scenario
-from twin.plant.settings import SequenceStrategy
 from twin.simulation.run import Run
-from twin.simulation.sequence_run import SequenceRun, usual_sequence_strategy
+from twin.simulation.sequence_run import SequenceRun, sequence_strategy_of
 
 
 class Measured:
@@ -26,7 +26,7 @@ class Measured:
 
     def __init__(self, run: Run, sequence_strategy: SequenceStrategy | None = None) -> None:
         self.run = run
-        self.sequence_strategy = sequence_strategy or usual_sequence_strategy(run)
+        self.sequence_strategy = sequence_strategy_of(run, sequence_strategy)
         self.entering = Stream.entering(run)
         self.leaving = Stream.leaving(run)
         self.exits = run.log[run.counted(LEAVE)]
@@ -88,6 +88,9 @@ class Measured:
     def as_scenario(self) -> Scenario:
         """One whose `recorded` replay is this run, along the whole line."""
         scenario = self.run.as_scenario()
+        usual = scenario.plant.sequence_buffer
+        if self.sequence_strategy == usual.strategy or not usual.exists:
+            return scenario
         plant = scenario.plant.changed(sequence_buffer={"strategy": self.sequence_strategy})
         return replace(scenario, plant=plant)
 

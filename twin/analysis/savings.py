@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.before_after import Span
+from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, working_day
 from twin.plant.settings import Rates
 
 
@@ -17,8 +18,8 @@ class Savings:
     baseline_changeovers: int
     cost_units: int | None
     """Saved by the table of costs, where there is one."""
-    days: float
-    """How many working days' cars that took."""
+    cars: float
+    day: WorkingDay | None
     rates: Rates
 
     @classmethod
@@ -33,10 +34,8 @@ class Savings:
 
         cost, baseline_cost = amounts("changeover_cost")
         has_costs = other.trends.measured.run.scenario.plant.changeovers
-        daily = other.daily("leaving", "cars")
-        days = after["cars"] / daily.mean() if len(daily) else len(other.days)
         units = baseline_cost - cost if has_costs else None
-        return cls(*amounts("changeovers"), units, days, rates)
+        return cls(*amounts("changeovers"), units, after["cars"], working_day(other, rates), rates)
 
     @property
     def saved(self) -> int:
@@ -54,13 +53,23 @@ class Savings:
         return None if self.rates.solvent_liters is None else self.saved * self.rates.solvent_liters
 
     @property
-    def a_year(self) -> Self:
-        scale = self.rates.days_a_year / self.days
+    def year_basis(self) -> str:
+        """What `a_year` rests on, or else the question that it needs answered."""
+        days = self.rates.days_a_year
+        return f"A year is {days} working days of {self.day}." if self.day else ASK_FOR_CARS_A_DAY
+
+    @property
+    def a_year(self) -> Self | None:
+        """None while nobody knows how many cars a day has."""
+        if self.day is None:
+            return None
+        cars = self.rates.days_a_year * self.day.cars
+        scale = cars / self.cars
         changeovers = round(self.changeovers * scale)
         return replace(
             self,
             changeovers=changeovers,
             baseline_changeovers=changeovers + round(self.saved * scale),
             cost_units=self.cost_units and round(self.cost_units * scale),
-            days=self.rates.days_a_year,
+            cars=cars,
         )

@@ -13,7 +13,7 @@ Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
 _UNCLEAR = "no clear change in"
 OTHER_PRICES = {
-    "in_sequence": "fewer cars on time",
+    "in_sequence": "fewer cars in sequence",
     "lds_mean": "a more shuffled sequence",
     "index_width": "more spread-out due dates",
     "paint_violation_weight": "more paint rule breaks",

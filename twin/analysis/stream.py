@@ -61,6 +61,11 @@ class Stream:
         return np.arange(len(self)) - rank
 
     @cached_property
+    def on_day(self) -> Array:
+        """Per car, whether it is among as many as are due on its day or earlier."""
+        return np.arange(len(self)) < np.sort(self.due).searchsorted(self.due, side="right")
+
+    @cached_property
     def index_widths(self) -> tuple[Array, Array]:
         """The due dates, and for each the population standard deviation of its positions."""
         dates, groups, sizes = np.unique(self.due, return_inverse=True, return_counts=True)

@@ -42,9 +42,10 @@ class ExitReason:
     """For a strategy that scores orders: its best few by row, one value per column."""
 
 
-def offer_detail(cars: int, swaps: bool) -> str:
+def offer_detail(buffer: LaneBuffer, cars: int, swaps: bool) -> str:
     """The words for the first step of an exit's reason."""
-    offered = "this car" if cars == 1 else f"the {cars} front cars"
+    several = f"the {cars} front cars" if buffer.settings.has_lanes else f"{cars} cars in the rack"
+    offered = "this car" if cars == 1 else several
     return f"fit {offered}" if swaps else f"on {offered}"
 
 
@@ -71,11 +72,31 @@ class Controller(ABC):
         With one slot, this is substitution.
         """
 
-    @abstractmethod
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason: ...
+    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+        settings = self.buffer.settings
+        if settings.has_lanes:
+            return self._explain_lane(order, now, lanes)
+        place = self.choose_lane(order, now, lanes)
+        summary = (
+            f"Place {self.buffer.lane_name(place)} is the first free one. Any place will do, "
+            "since every car can leave a rack."
+        )
+        return LaneReason(place, summary if settings.exists else self._passing_on(), (), {})
+
+    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+        if self.buffer.settings.exists:
+            return self._explain_exit(now, slots)
+        return ExitReason(*self.exit_rows(*self.choose_exit(now, slots)), self._passing_on(), ())
 
     @abstractmethod
-    def explain_exit(self, now: int, slots: Array) -> ExitReason: ...
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason: ...
+
+    @abstractmethod
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason: ...
+
+    def _passing_on(self) -> str:
+        absent = self.buffer.settings.description
+        return f"The line has {absent}: the car passes straight on, with its own order."
 
     def exit_rows(self, slot: int, place: int) -> tuple[int, int]:
         """The rows of the car and the order in an answer of `choose_exit`."""

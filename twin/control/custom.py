@@ -47,13 +47,13 @@ class RankingController(Controller):
     def choose_lane(self, order: OrderRecord, now: int, lanes: Array) -> int:
         return self._enqueuer.choose_lane(order, now, lanes)
 
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         return self._enqueuer.explain_lane(order, now, lanes)
 
     def choose_exit(self, now: int, slots: Array) -> tuple[int, int]:
         return self._best(self._ranks(now, slots), slots)
 
-    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         ranks = self._ranks(now, slots)
         slot, place = self._best(ranks, slots)
         car, order = self.exit_rows(slot, place)

@@ -9,7 +9,7 @@ from typing import Any
 
 from numba.extending import overload
 
-from twin.plant.compiled import Array
+from twin.plant.compiled import Array, inlined
 from twin.plant.history import History
 from twin.plant.lanes_and_pool import BufferRecord
 from twin.plant.order_record import OrderRecord
@@ -29,7 +29,9 @@ def register_planner(
 def planned_lane(
     planner: Any, buffer: BufferRecord, history: History, order: OrderRecord, now: int, lanes: Array
 ) -> int:
-    """The best of the marked `lanes`."""
+    """The best of the marked `lanes`. In a store all are alike, and no strategy is asked."""
+    if not buffer["has_lanes"]:
+        return int(lanes.argmax())
     return _LANE_CHOICES[type(planner)](planner, buffer, history, order, now, lanes)
 
 
@@ -43,7 +45,20 @@ def planned_exit(
 @overload(planned_lane, jit_options=_OPTIONS, strict=False)
 def _compile_lane(*types: Any) -> Callable[..., int]:
     choose = _LANE_CHOICES[types[0].instance_class]
-    return lambda *arguments: choose(*arguments)
+
+    def best_lane(*arguments: Any) -> int:
+        buffer, lanes = arguments[1], arguments[-1]
+        return choose(*arguments) if buffer.has_lanes else _first_marked(lanes)
+
+    return best_lane
+
+
+@inlined
+def _first_marked(lanes: Array) -> int:
+    lane = 0
+    while not lanes[lane]:
+        lane += 1
+    return lane
 
 
 @overload(planned_exit, jit_options=_OPTIONS, strict=False)

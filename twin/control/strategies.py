@@ -13,14 +13,16 @@ from twin.control.controller import Controller
 from twin.control.paper.controller import PaperController
 from twin.control.paper.substitution import NEWEST_FIRST, TIED
 from twin.plant.body_buffer import BodyBuffer
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
-from twin.plant.settings import SequenceStrategy
+from twin.plant.settings import Plant
 
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = 3
 DEFAULT_LEAN = 0.0
 DEFAULT_PATIENCE = 120
+DEFAULT_DISCIPLINE = 0.0
 RECORDED = "recorded"
 
 
@@ -31,6 +33,7 @@ class StrategyKind:
     uses_k: bool = False
     uses_lean: bool = False
     uses_patience: bool = False
+    uses_discipline: bool = False
     sequence_strategy: SequenceStrategy | None = None
     """Of one that controls the Sequence Buffer too."""
     version: str | None = None
@@ -75,6 +78,7 @@ _KINDS: dict[str, StrategyKind] = {
             buffer, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS, its.lean
         ),
         uses_lean=True,
+        uses_discipline=True,
     ),
     "none": StrategyKind(
         "Choose lanes and exits, but never swap orders.",
@@ -92,6 +96,7 @@ _KINDS: dict[str, StrategyKind] = {
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
         lambda buffer, _: _weighing(buffer, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS),
+        uses_discipline=True,
         sequence_strategy="spacing",
     ),
     "color-lanes": StrategyKind(
@@ -131,6 +136,8 @@ class Strategy:
     """From -1, toward constraints, to 1, toward paint."""
     patience: int = DEFAULT_PATIENCE
     """How many places the oldest car may fall behind."""
+    discipline: float = DEFAULT_DISCIPLINE
+    """From 0, paint first, to 1, keep the plan."""
 
     def __post_init__(self) -> None:
         kinds = strategy_kinds(replay=True)
@@ -145,6 +152,13 @@ class Strategy:
                 f"patience must be a whole number of places from 0 to {MAX_ORDERS:,}, "
                 f"not {self.patience!r}"
             )
+        if not isinstance(self.discipline, int | float) or not 0 <= self.discipline <= 1:
+            raise InputError(
+                "discipline must be from 0 (paint first) to 1 (keep the plan), "
+                f"not {self.discipline!r}"
+            )
+        discipline = self.discipline + 0.0 if self.kind.uses_discipline else DEFAULT_DISCIPLINE
+        object.__setattr__(self, "discipline", discipline)
         patience = int(self.patience) if self.kind.uses_patience else DEFAULT_PATIENCE
         object.__setattr__(self, "patience", patience)
         object.__setattr__(self, "k", int(self.k) if self.kind.uses_k else DEFAULT_K)
@@ -153,16 +167,17 @@ class Strategy:
     @classmethod
     def parse(cls, key: str) -> Self:
         """The reverse of `key`."""
-        name, _, setting = key.partition(":")
+        first, _, discipline = key.partition("~")
+        name, _, setting = first.partition(":")
         plain = cls(name)
         try:
-            number = float(setting) if setting else None
+            number, dial = float(setting) if setting else None, float(discipline or 0)
         except ValueError:
             raise InputError(f"{key!r} is not a strategy such as last-k:3") from None
         if number is None:
-            return plain
+            return cls(name, discipline=dial)
         if plain.kind.uses_lean:
-            return cls(name, lean=number)
+            return cls(name, lean=number, discipline=dial)
         whole: Any = int(number) if number.is_integer() else number
         return cls(name, patience=whole) if plain.kind.uses_patience else cls(name, whole)
 
@@ -176,12 +191,13 @@ class Strategy:
 
     @property
     def key(self) -> str:
-        """The short form for links, such as `last-k:3`."""
+        """The short form for links, such as `last-k:3`, or `whole-line~0.5` with discipline."""
         if self.kind.uses_k:
             return f"{self.name}:{self.k}"
         if self.patience != DEFAULT_PATIENCE:
             return f"{self.name}:{self.patience}"
-        return f"{self.name}:{self.lean:g}" if self.lean else self.name
+        lean, discipline = f":{self.lean:g}", f"~{self.discipline:g}"
+        return self.name + lean * bool(self.lean) + discipline * bool(self.discipline)
 
     @property
     def label(self) -> str:
@@ -189,7 +205,18 @@ class Strategy:
             return f"{self.name} (k = {self.k})"
         if self.patience != DEFAULT_PATIENCE:
             return f"{self.name} (patience {self.patience})"
-        return f"{self.name} (lean {self.lean:+g})" if self.lean else self.name
+        dials = [f"lean {self.lean:+g}"] * bool(self.lean)
+        dials += [f"discipline {self.discipline:g}"] * bool(self.discipline)
+        return f"{self.name} ({', '.join(dials)})" if dials else self.name
+
+    def misfit(self, plant: Plant) -> str | None:
+        """A warning, where the strategy needs a buffer that the line lacks."""
+        if self.kind.sequence_strategy and not plant.sequence_buffer.exists:
+            return (
+                f"{self.name} does not suit a line without a Sequence Buffer: it leaves Final "
+                "Assembly's rules and sequence to that buffer. Try balanced."
+            )
+        return None
 
     @property
     def live_caveat(self) -> str | None:

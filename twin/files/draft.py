@@ -165,7 +165,7 @@ class Draft:
 
     def plant_texts(self, options: ReadOptions) -> Texts | None:
         report = Report()
-        settings = flat_settings(bundle_plant(self.bundle, options, report))
+        settings = flat_settings(bundle_plant(self.bundle, options, report), assumed=True)
         return (
             None if report.problems else {key: setting_text(each) for key, each in settings.items()}
         )

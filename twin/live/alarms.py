@@ -76,7 +76,9 @@ def _doubt(view: PlantView) -> Iterator[Alarm]:
 def _level(view: PlantView) -> Iterator[Alarm]:
     buffer, settings, cars = view.buffer, view.plant.settings, len(view.buffer)
     slots = settings.body_buffer.slots
-    lanes = zip(settings.body_buffer.lanes, buffer.lane_counts(), buffer.open_lanes(), strict=True)
+    lanes = zip(
+        settings.body_buffer.capacities, buffer.lane_counts(), buffer.open_lanes(), strict=True
+    )
     free = sum(capacity - count for capacity, count, is_open in lanes if is_open)
     if slots - free >= settings.alarms.nearly_full * slots:
         detail = f"{cars} of {slots} slots are taken; lanes open to entry have {free} free."

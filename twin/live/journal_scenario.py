@@ -53,11 +53,11 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
 
 
 def _wide_enough(settings: Plant, deepest: dict[int, int], notes: list[str]) -> Plant:
-    today = dict(enumerate(settings.body_buffer.lanes))
+    today = dict(enumerate(settings.body_buffer.capacities))
     lanes = tuple(
         max(today.get(lane, 1), deepest.get(lane, 1)) for lane in range(max(today | deepest) + 1)
     )
-    if lanes == settings.body_buffer.lanes:
+    if lanes == settings.body_buffer.capacities:
         return settings
     notes.append("Lanes are as long as the journal needs them, which is longer than today.")
     return settings.changed(body_buffer={"lanes": lanes})

@@ -54,7 +54,7 @@ class LivePlant(WatchedPlant):
         super().__init__(Setup(settings, tuple(constraints), strategy, journal.path))
         answers, copy = Answers(), LiveBuffer(settings, self.constraints)
         try:
-            recovery.check_fit(journal.lane_counts(), settings.body_buffer.lanes, journal.path)
+            recovery.check_fit(journal.lane_counts(), settings.body_buffer.capacities, journal.path)
             self._recorder = Recorder(self.setup, journal, answers, mends, STEPS_PER_CHECKPOINT)
             self._alarms = AlarmLog(journal)
         except (InputError, JournalError) as error:

@@ -53,8 +53,7 @@ class BodyBuffer(LaneBuffer):
     def warning(self, kind: int, car: int, lane: int) -> str | None:
         """What is odd about an event that is a fact all the same. Ask before applying it."""
         if kind == ENTER and 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]:
-            name = self.lane_name(lane)
-            return f"car {self.describe(car).car_id} entered lane {name}, which is locked"
+            return f"car {self.describe(car).car_id} entered {self.where(lane)}, which is locked"
         slot = self.slot_of(car) if kind == LEAVE else None
         if slot is not None and self.state.cars["blocked"][slot]:
             return f"car {self.describe(car).car_id} left although it is blocked"
@@ -62,21 +61,21 @@ class BodyBuffer(LaneBuffer):
 
     def refusal(self, verdict: int, event: EventRecord) -> str:
         """The words for a verdict of `apply_event`."""
-        lane = self.lane_name(int(event["lane"]))
+        lane = self.where(int(event["lane"]))
         if verdict == core.NO_SUCH_LANE:
-            return f"there is no lane {lane}: the lanes are 1 to {self.state.lane_count}"
+            return f"there is no {lane}: {self.settings.numbering}"
         car = self.describe(int(event["car"]))
         if verdict == core.CAR_INSIDE:
             return f"car {car.car_id} enters, but it is in the buffer already"
         if verdict == core.LANE_FULL:
-            return f"car {car.car_id} enters lane {lane}, which is full"
+            full = "full" if self.settings.has_lanes else "taken"
+            return f"car {car.car_id} enters {lane}, which is {full}"
         slot = self.slot_of(int(event["car"]))
         if slot is None:
             return f"car {car.car_id} is not in the buffer: it never entered, or has left"
         its_lane = self.car_in(slot).lane
         if verdict == core.OTHER_LANE:
-            name = self.lane_name(its_lane)
-            return f"car {car.car_id} leaves lane {lane}, but it is in lane {name}"
+            return f"car {car.car_id} leaves {lane}, but it is in {self.where(its_lane)}"
         if verdict == core.NOT_AT_HEAD:
             head = self.describe(self.lanes()[its_lane].cars[0].row).car_id
             return (

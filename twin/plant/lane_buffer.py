@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from twin.plant import lanes_and_pool as core
+from twin.plant.buffer_settings import LaneSettings
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.events import NONE
 from twin.plant.history import constraint_numbers, count_windows, new_history
 from twin.plant.orders import Order
-from twin.plant.settings import LaneSettings, Plant
+from twin.plant.settings import Plant
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ class LaneBuffer:
         self.color_names = color_names
         self.history = new_history(constraints)
         self.state = core.BufferRecord.new()
-        capacities = settings.lanes
-        self.state.lane_count = len(capacities)
+        capacities = settings.capacities
+        self.state.lane_count, self.state.has_lanes = len(capacities), settings.has_lanes
         self.state.takt = plant.body_buffer.takt
         self.state.lanes["capacity"][: len(capacities)] = capacities
         self.state.lanes["head"][:] = NONE
@@ -66,6 +67,10 @@ class LaneBuffer:
 
     def lane_name(self, lane: int) -> str:
         return str(lane + 1)
+
+    def where(self, lane: int) -> str:
+        """Such as "lane 3", or in a store "place 3"."""
+        return f"{self.settings.lane_word} {self.lane_name(lane)}"
 
     def dump(self) -> list[bytes]:
         return [part.tobytes() for part in self._memory()]

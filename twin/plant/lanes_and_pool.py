@@ -17,7 +17,7 @@ from twin.plant.events import (
     EventRecord,
 )
 from twin.plant.history import History, record_exit
-from twin.plant.limits import MAX_COLORS, MAX_LANES, MAX_SLOTS
+from twin.plant.limits import MAX_COLORS, MAX_SLOTS
 from twin.plant.order_record import OrderRecord
 from twin.plant.records import Int32, Record, Records
 
@@ -52,10 +52,11 @@ class ExitRecord(Record):
 
 class BufferRecord(Record):
     lane_count: int
+    has_lanes: bool  # else every car is a head, and it does not matter where one is put
     takt: int
     count: int
     entered: int
-    lanes: Annotated[Records[LaneRecord], MAX_LANES]
+    lanes: Annotated[Records[LaneRecord], MAX_SLOTS]  # a store has one for each place
     cars: Annotated[Records[CarRecord], PLACES]  # a car keeps its slot here while it is inside
     # The first `count`, sorted by due date and sequence number.
     pool: Annotated[Records[OrderRecord], PLACES]

@@ -16,6 +16,8 @@ from twin.plant.compiled import Array
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
 
 FEATURE_SEPARATOR = "|"
+NO_DUE_DATE = date(2024, 1, 1)
+"""Stands in where a table has neither due dates nor arrival times."""
 _POINT_ZERO = re.compile(r"(?<=\d)\.0$")
 
 

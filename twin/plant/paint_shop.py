@@ -97,8 +97,8 @@ def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
 def paint_as_drawn(colors: Array, settings: PaintShopSettings, good: Array) -> Painting:
     """`good` has the numbers of the passes that succeed, one for each car."""
     shop = _Shop.new()
-    shop.lanes, shop.lane_slots = settings.primer_lanes, settings.primer_lane_slots
-    shop.fill, shop.current[:] = settings.primer_fill, NONE
+    shop.lanes, shop.lane_slots, shop.fill = settings.primer
+    shop.current[:] = NONE
     shop.rework_turns, shop.rework_limit = settings.rework_turns, settings.rework_limit
     shop.paint_lanes, shop.batch_limit = settings.paint_lanes, settings.batch_limit or 0
     shop.enters_by_color = settings.primer_entry == "match"

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,13 @@ from twin.plant.stops import Stop
 STARTED_INSIDE, ENTRY_LOST, EXIT_LOST = 1, 2, 4
 
 _FIRST_ARRIVAL = 6 * clock.HOUR
+# They change a fingerprint only when they are used, since a feed resumes by it after an upgrade.
+_LATER_SETTINGS: dict[str, Any] = {
+    "body_buffer": {"kind", "places"},
+    "sequence_buffer": {"kind", "places"},
+    "rates": {"cars_a_day"},
+    "control": True,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,9 +124,12 @@ class Scenario:
                 log.passes.view("i8"),
                 log.totals.view("i8"),
             ]
+        first_settings = self.plant.model_dump_json(exclude=_LATER_SETTINGS)
+        later = self.plant.model_dump(include=_LATER_SETTINGS, exclude_defaults=True)
+        later_settings = [section for section in later.items() if section[1]]
         texts = (
             [orders.order_id.tolist(), orders.car_id.tolist(), *(each.names for each in labels)],
-            [self.constraints, self.plant.model_dump_json(), self.events is None, self.stops],
+            [self.constraints, first_settings, self.events is None, self.stops, *later_settings],
         )
         if self.clock_changes:
             arrays.append(np.array(self.clock_changes))

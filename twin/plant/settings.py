@@ -1,120 +1,32 @@
 """The plant's settings: the content of plant.toml."""
 
-import re
 from datetime import time
-from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
 
 from twin.plant import clock
+from twin.plant.buffer_settings import BufferSettings, SequenceBufferSettings, SequenceStrategy
 from twin.plant.changeovers import Changeover
-from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS, check_limit
+from twin.plant.errors import InputError
+from twin.plant.limits import MAX_COLORS, MAX_LANES, MAX_ORDERS
+from twin.plant.section import Section, problem_of
 
 MAX_REPAINT_RATE = 0.5
 MAX_PAINT_LANES = 4
 
-SequenceStrategy = Literal["fifo", "restore", "plan", "rules", "spacing"]
-SEQUENCE_STRATEGIES: tuple[SequenceStrategy, ...] = get_args(SequenceStrategy)
 
-_Lanes = tuple[Annotated[int, Field(ge=1)], ...]
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _is_plain(cls, value: Any, info: ValidationInfo) -> Any:
-        field = cls.model_fields[info.field_name or ""]
-        kind = field.annotation
-        if field.default is None and isinstance(value, str) and value.casefold() == "none":
-            return None
-        values = value if isinstance(value, list | tuple) else [value]
-        if kind is not bool and any(isinstance(each, bool) for each in values):
-            raise ValueError("cannot be true or false")
-        is_choice = get_origin(kind) is Literal
-        return value.strip().casefold() if is_choice and isinstance(value, str) else value
+class PrimerBuffer(NamedTuple):
+    lanes: int
+    lane_slots: int
+    fill: int
 
 
-class LaneSettings(_Section):
-    """What the two buffers have in common."""
-
-    usual_share: ClassVar[Fraction]
-
-    lanes: _Lanes
-    fill: Annotated[int, Field(ge=1)] | None = None
-    swaps: bool
-
-    @field_validator("lanes")
-    @classmethod
-    def _lanes_are_within_limits(cls, lanes: tuple[int, ...]) -> tuple[int, ...]:
-        if not lanes:
-            raise ValueError("the buffer needs at least one lane")
-        check_limit(len(lanes), MAX_LANES, "lanes")
-        check_limit(sum(lanes), MAX_SLOTS, "slots")
-        return lanes
-
-    @field_validator("fill")
-    @classmethod
-    def _fill_fits(cls, fill: int | None, info: ValidationInfo) -> int | None:
-        slots = sum(info.data.get("lanes", (MAX_SLOTS,)))
-        if fill is not None and fill > slots:
-            raise ValueError(f"a fill of {fill} is more than the buffer's {slots} slots")
-        return fill
-
-    @property
-    def slots(self) -> int:
-        return sum(self.lanes)
-
-    @property
-    def fill_level(self) -> int:
-        """`fill`, or the share of the slots that it defaults to."""
-        return self.fill or max(1, round(self.slots * self.usual_share))
-
-
-class BufferSettings(LaneSettings):
-    usual_share = Fraction(110, 148)
-
-    lanes: _Lanes = (12,) * 5 + (11,) * 8
-    takt_seconds: float = Field(90, ge=0.001, le=86_400)
-    swaps: bool = True
-    lane_names: tuple[Annotated[str, Field(min_length=1, max_length=40)], ...] | None = None
-
-    @field_validator("lane_names", mode="before")
-    @classmethod
-    def _are_names(cls, names: Any) -> Any:
-        if not isinstance(names, list | tuple):
-            return names
-        names = [" ".join(str(name).split()) for name in names]
-        if len({name.casefold() for name in names}) < len(names) or "," in "".join(names):
-            raise ValueError("each lane needs a name of its own, without a comma")
-        return names
-
-    def lane_name(self, lane: int) -> str:
-        """What the plant calls a lane that is counted from 0."""
-        names = self.lane_names or ()
-        name = names[lane] if 0 <= lane < len(names) else str(lane + 1)
-        return re.sub(r"(?i)^lane[ _-]+(?=\S)", "", name)  # sentences bring that word
-
-    @property
-    def takt(self) -> int:
-        return round(self.takt_seconds * clock.SECOND)
-
-
-class SequenceBufferSettings(LaneSettings):
-    usual_share = Fraction(186, 250)
-
-    lanes: _Lanes = (12,) * 19 + (11,) * 2
-    strategy: SequenceStrategy = "restore"
-    swaps: bool = False
-
-
-class PaintShopSettings(_Section):
+class PaintShopSettings(Section):
     repaint_rate: float = Field(0.1, ge=0, le=MAX_REPAINT_RATE)
-    primer_lanes: int = Field(6, ge=1, le=MAX_LANES)
+    primer_lanes: int = Field(6, ge=0, le=MAX_LANES)
+    """0 for a shop without a Primer Buffer."""
     primer_lane_slots: int = Field(6, ge=1, le=100)
     primer_fill: int = Field(27, ge=1, validate_default=True)
     rework_turns: int = Field(40, ge=1, le=10_000)
@@ -132,12 +44,23 @@ class PaintShopSettings(_Section):
     @classmethod
     def _fill_fits(cls, fill: int, info: ValidationInfo) -> int:
         slots = info.data.get("primer_lanes", fill) * info.data.get("primer_lane_slots", fill)
-        if fill > slots:
+        if fill > slots > 0:
             raise ValueError(f"a fill of {fill} is more than the Primer Buffer's {slots} slots")
         return fill
 
+    @property
+    def has_primer_buffer(self) -> bool:
+        return self.primer_lanes > 0
 
-class StopSettings(_Section):
+    @property
+    def primer(self) -> PrimerBuffer:
+        """As it is modeled: without one, cars pass through a single slot."""
+        if not self.has_primer_buffer:
+            return PrimerBuffer(1, 1, 1)
+        return PrimerBuffer(self.primer_lanes, self.primer_lane_slots, self.primer_fill)
+
+
+class StopSettings(Section):
     """Stops that a simulation draws by chance, and how the line gets over any stop."""
 
     body_shop_availability: float = Field(1, ge=0.5, le=1)
@@ -149,7 +72,7 @@ class StopSettings(_Section):
     """By this share a shop runs faster than the takt, until the level is back at the fill."""
 
 
-class AlarmSettings(_Section):
+class AlarmSettings(Section):
     """When the live plant's page warns."""
 
     quiet_takts: float = Field(3, gt=0, le=1_000_000)
@@ -158,16 +81,29 @@ class AlarmSettings(_Section):
     longest_wait_hours: float = Field(24, gt=0, le=1_000_000)
 
 
-class Rates(_Section):
+class Rates(Section):
     """What a changeover is worth. With a table of costs, `money` is that of one unit of it."""
 
     money: Annotated[float, Field(ge=0)] | None = None
     currency: Annotated[str, Field(max_length=8)] | None = None
     solvent_liters: Annotated[float, Field(ge=0)] | None = None
     days_a_year: int = Field(230, ge=1, le=366)
+    cars_a_day: Annotated[float, Field(gt=0, le=MAX_ORDERS)] | None = None
+    """In a working day. It scales a year's figures, and moves no car."""
 
 
-class Plant(_Section):
+class Control(Section):
+    """How the plant is steered. What is not given has the strategy's own default."""
+
+    strategy: Annotated[str, Field(min_length=1)] | None = None
+    k: Annotated[int, Field(ge=0, le=MAX_COLORS)] | None = None
+    lean: Annotated[float, Field(ge=-1, le=1)] | None = None
+    patience: Annotated[int, Field(ge=0, le=MAX_ORDERS)] | None = None
+    discipline: Annotated[float, Field(ge=0, le=1)] | None = None
+    sequence_strategy: SequenceStrategy | None = None
+
+
+class Plant(Section):
     timezone: str | None = None
     shifts: tuple[time, ...] = (time(6), time(14), time(22))
     """When each shift starts. The first starts the production day."""
@@ -177,6 +113,7 @@ class Plant(_Section):
     stops: StopSettings = StopSettings()
     rates: Rates = Rates()
     alarms: AlarmSettings = AlarmSettings()
+    control: Control = Control()
     changeovers: tuple[Changeover, ...] = ()
     """From changeovers.csv. It is no key of plant.toml."""
 
@@ -211,14 +148,19 @@ class Plant(_Section):
         try:
             return cls.model_validate(settings)
         except ValidationError as error:
-            raise InputError(_problem(fault, file) for fault in error.errors()) from None
+            raise InputError(problem_of(fault, file) for fault in error.errors()) from None
 
     def changed(self, **sections: dict[str, Any]) -> Self:
-        """A checked copy, as in `plant.changed(body_buffer={"fill": 90})`."""
-        settings = self.model_dump()
+        """A checked copy, as in `plant.changed(body_buffer={"fill": 90})`. Those count as told."""
+        settings = self.told
         for name, values in sections.items():
-            settings[name] |= values
+            settings[name] = settings.get(name, {}) | values
         return self.parse(settings)
+
+    @property
+    def told(self) -> dict[str, Any]:
+        """The settings that somebody gave. The rest are assumed."""
+        return self.model_dump(exclude_unset=True, exclude_none=True)
 
     @property
     def day_start(self) -> int:
@@ -231,10 +173,10 @@ class Plant(_Section):
         return _offsets(self.shifts)
 
 
-SECTIONS: dict[str, type[BaseModel]] = {
+SECTIONS: dict[str, type[Section]] = {
     name: type(field.default)
     for name, field in Plant.model_fields.items()
-    if isinstance(field.default, _Section)
+    if isinstance(field.default, Section)
 }
 
 
@@ -249,13 +191,3 @@ def _since_midnight(start: time) -> int:
 
 def _offsets(shifts: tuple[time, ...]) -> list[int]:
     return [(_since_midnight(start) - _since_midnight(shifts[0])) % clock.DAY for start in shifts]
-
-
-def _problem(fault: Any, file: str | None) -> Problem:
-    unknown = fault["type"] == "extra_forbidden"
-    return Problem(
-        "there is no such setting" if unknown else fault["msg"].removeprefix("Value error, "),
-        file=file,
-        column=".".join(part for part in fault["loc"] if isinstance(part, str)),
-        value=str(fault["input"]),
-    )

@@ -14,9 +14,10 @@ from flask_caching import Cache
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
 from twin.control.strategies import strategy_kinds
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant, SequenceStrategy
+from twin.plant.settings import Plant
 from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs, PendingError
@@ -62,7 +63,7 @@ class Runs:
         original = None
         if request.what_if:
             original = self.get(replace(request, what_if=None), wait, urgent).run
-        if plant != scenario.plant:
+        if plant is not scenario.plant:
             scenario = replace(scenario, plant=plant)
 
         def work(progress: Progress) -> Computed:
@@ -124,7 +125,7 @@ class Runs:
 def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:
     steers = request.steer and scenario.events is not None
     versions = [kind.version for kind in strategy_kinds().values() if kind.version]
-    settings = (plant.model_dump_json(), request.strategy, steers, request.what_if, versions)
+    settings = (plant.told, request.strategy, steers, request.what_if, versions)
     return hashlib.sha256(
         repr((scenario.fingerprint, scenario.label, settings, code_version())).encode()
     ).hexdigest()

@@ -171,7 +171,8 @@ def play_in_python(
 
 def _why_stuck(buffer: BodyBuffer, time: int) -> str:
     moment = f"The run stopped at {clock.to_datetime(time):%Y-%m-%d %H:%M}"
+    blocked = "every lane's head is blocked" if buffer.settings.has_lanes else "all are blocked"
     if buffer.open_lanes().any():
-        return f"{moment}: {len(buffer)} cars remain, and every lane's head is blocked."
-    cause = "every lane's head is blocked" if len(buffer) else "the buffer is empty"
-    return f"{moment}: every lane is locked or full, so no car can enter, and {cause}."
+        return f"{moment}: {len(buffer)} cars remain, and {blocked}."
+    cause, lane = blocked if len(buffer) else "the buffer is empty", buffer.settings.lane_word
+    return f"{moment}: every {lane} is locked or full, so no car can enter, and {cause}."

@@ -44,14 +44,13 @@ def check_movements(scenario: Scenario) -> list[str]:
         return []
     log = scenario.events.copy()
     log["order"] = NONE
-    odd = np.zeros(len(log), bool)
-    _apply(scenario, BodyBuffer.empty(scenario), log, odd)
+    odd, buffer = np.zeros(len(log), bool), BodyBuffer.empty(scenario)
+    _apply(scenario, buffer, log, odd)
     warnings = []
     for number in np.flatnonzero(odd & (log["kind"] != SWAP)):
         event = log[number]
         car = scenario.orders.car_id[event["car"]]
-        lane = scenario.plant.body_buffer.lane_name(event["lane"])
-        entered = f"entered lane {lane}, which is locked"
+        entered = f"entered {buffer.where(event['lane'])}, which is locked"
         what = entered if event["kind"] == ENTER else "left although it is blocked"
         warnings.append(str(_at_row(scenario, int(number), f"car {car} {what}")))
     return warnings

@@ -7,13 +7,13 @@ import numpy as np
 
 from twin.control.controller import CompiledController
 from twin.control.sequence.controller import sequence_controller
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import LEAVE, event_log
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
-from twin.plant.settings import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.simulation import moves
 from twin.simulation.run import Milestones, Run
 from twin.simulation.tape import new_tape
@@ -29,10 +29,12 @@ def parse_sequence_strategy(name: str | None) -> SequenceStrategy | None:
     raise InputError(f"there is no strategy {name!r} for the Sequence Buffer: choose {choices}")
 
 
-def usual_sequence_strategy(run: Run) -> SequenceStrategy:
-    """The second half of the strategy that the run began with, or else the plant's."""
-    own = run.strategy_at(0).kind.sequence_strategy
-    return own or run.scenario.plant.sequence_buffer.strategy
+def sequence_strategy_of(run: Run, named: SequenceStrategy | None = None) -> SequenceStrategy:
+    """The named one, else the second half of the run's first strategy, else the plant's."""
+    settings = run.scenario.plant.sequence_buffer
+    if not settings.exists:
+        return "fifo"
+    return named or run.strategy_at(0).kind.sequence_strategy or settings.strategy
 
 
 class SequenceRun:

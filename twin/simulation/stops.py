@@ -16,7 +16,7 @@ _PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to c
 def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
     """They depend on no strategy, so all meet the same."""
     # A study may have taken a lane away, and then its locks go too.
-    places = {*SHOPS, *range(1, len(scenario.plant.body_buffer.lanes) + 1)}
+    places = {*SHOPS, *range(1, len(scenario.plant.body_buffer.capacities) + 1)}
     return (*(stop for stop in scenario.stops if stop.where in places), *_drawn(scenario))
 
 

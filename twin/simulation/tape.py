@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.plant.buffer_settings import LaneSettings
 from twin.plant.compiled import Array, inlined
 from twin.plant.events import ENTER, LEAVE, LOCK, MOVE, NONE, SWAP, UNLOCK, EventRecord
 from twin.plant.lanes_and_pool import (
@@ -12,9 +13,8 @@ from twin.plant.lanes_and_pool import (
     is_open,
     slot_of,
 )
-from twin.plant.limits import MAX_LANES
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.records import Int32, Record
-from twin.plant.settings import LaneSettings
 
 SIMULATE, REPLAY, STEER = range(3)
 """REPLAY leaves only the orders to the strategy; STEER also the lanes and the exits."""
@@ -71,7 +71,7 @@ def new_tape(
     cursor, paces = Cursor.new(), np.zeros(events, Pace.dtype)
     cursor.fill = paces["level"][: done + 1] = settings.fill_level
     script, log = np.array(script, EventRecord.dtype), np.zeros(events, EventRecord.dtype)
-    lanes, slots = np.zeros(len(settings.lanes), bool), np.zeros(MAX_LANES, np.int64)
+    lanes, slots = np.zeros(len(settings.capacities), bool), np.zeros(MAX_SLOTS, np.int64)
     no_times = np.zeros(0, np.int64)
     return Tape(
         cursor,

@@ -28,7 +28,10 @@ class WhatIf:
     """The shop that stands."""
 
     def __str__(self) -> str:
-        held = [f"lane {lane} is locked" for lane in self.lock]
+        return self.in_words("lane")
+
+    def in_words(self, lane_word: str) -> str:
+        held = [f"{lane_word} {lane} is locked" for lane in self.lock]
         held += [f"car {car} is blocked" for car in self.block]
         held += [f"the {self.stop.replace('_', ' ').title()} stands"] if self.stop else []
         lasting = "to the end" if self.minutes is None else f"for {self.minutes:,} min"
@@ -44,11 +47,14 @@ class WhatIf:
             raise InputError(f"locks, blocks and stops last from 1 to {_LONGEST_MINUTES:,} minutes")
         if self.stop and (self.stop not in SHOPS or self.minutes is None):
             raise InputError(f"a stop is of the {' or the '.join(SHOPS)}, for a number of minutes")
-        lanes = run.buffer_before(self.at).lanes()
+        buffer = run.buffer_before(self.at)
+        lanes = buffer.lanes()
         inside = {run.scenario.orders.car_id[c.row]: c.row for lane in lanes for c in lane.cars}
         for lane in self.lock:
             if not 1 <= lane <= len(lanes):
-                raise InputError(f"there is no lane {lane}: the lanes are 1 to {len(lanes)}")
+                raise InputError(
+                    f"there is no {buffer.where(lane - 1)}: {buffer.settings.numbering}"
+                )
         for car in self.block:
             if car not in inside:
                 raise InputError(f"car {car} is not in the buffer after event {self.at}")

@@ -11,9 +11,10 @@ from typing import NamedTuple, Self
 
 from twin.control.strategies import Strategy
 from twin.files.variant_text import variant_value
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant, SequenceStrategy
+from twin.plant.settings import Plant
 from twin.plant.variants import full_name, variant
 from twin.simulation.version import code_version
 
@@ -23,7 +24,7 @@ STRATEGY_SETTINGS = tuple(each.name for each in fields(Strategy) if each.name !=
 
 _RANGE = re.compile(r"(\d{1,7}) ?(?:\.\.|to) ?(\d{1,7})(?: ?(?:by|step) ?([1-9]\d{0,6}))?")
 _SEQUENCE_STRATEGY = "sequence_buffer.strategy"
-_WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest")
+_WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest", "lanes", "store")
 
 
 class Axis(NamedTuple):

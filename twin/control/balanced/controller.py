@@ -54,7 +54,7 @@ class WeighingController(CompiledController):
         self._read_cost_table()
         return super().choose_exit(now, slots)
 
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, state = self.choose_lane(order, now, lanes), self.buffer.state
         by_body = self._settings.fits == SAME_BODY
         columns = {"fit": "Match" if by_body else "Color"} if self._paints else {}
@@ -78,11 +78,11 @@ class WeighingController(CompiledController):
         summary = f"Lane {self.buffer.lane_name(chosen)} {cause}."
         return LaneReason(chosen, summary, tuple(columns.values()), scores)
 
-    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         car, order = self.exit_rows(*self.choose_exit(now, slots))
         shortlist = np.asarray(self._scratch["shortlist"])[: self._scratch["shortlisted"]]
         ranked = shortlist[np.argsort(shortlist["total"], kind="stable")]
-        offered = offer_detail(len(slots), swaps=self._settings.fits != OWN_ORDER)
+        offered = offer_detail(self.buffer, len(slots), swaps=self._settings.fits != OWN_ORDER)
         steps = (
             FunnelStep("Can leave", offered, self._rows(self._fitting(slots))),
             FunnelStep("1 Cheapest now", self._crowding_detail(), self._rows(shortlist["place"])),

@@ -8,14 +8,14 @@ from twin.control.balanced.settings import OWN_ORDER, SAME_BODY, Settings
 from twin.plant.compiled import Array, inlined, lowest_bit
 from twin.plant.events import NONE
 from twin.plant.lanes_and_pool import PLACES, BufferRecord
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES
+from twin.plant.limits import MAX_BODIES, MAX_COLORS
 from twin.plant.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.records import Record
 
 
 class Offers(Record):
     count: int
-    slots: Annotated[Array, "i4", MAX_LANES]
+    slots: Annotated[Array, "i4", PLACES]
     full: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that a match would break
     gone: Annotated[Array, "u1", PLACES]  # per order
     # Only with swaps. A car fits the orders of the group of the one that it holds.

@@ -8,7 +8,7 @@ from twin.control.balanced.settings import Settings
 from twin.control.balanced.tuning import LONGEST_HORIZON, LONGEST_SHORTLIST
 from twin.plant.compiled import Array
 from twin.plant.history import Tally
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS, MAX_LANES
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS, MAX_LANES, MAX_SLOTS
 from twin.plant.records import Record, Records
 
 
@@ -39,7 +39,7 @@ class Scratch(Record):
     # The buffer in thought.
     offers: Annotated[Records[Offers], 1]
     tallies: Annotated[Records[Tally], 1]
-    heads: Annotated[Array, "i4", MAX_LANES]
+    heads: Annotated[Array, "i4", MAX_SLOTS]
     # For an entry.
     lanes: Annotated[Records[LaneCost], MAX_LANES]
     bodies: Annotated[Array, "i4", MAX_BODIES]  # how many orders have each

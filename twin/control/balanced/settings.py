@@ -33,7 +33,7 @@ def new_settings(tuning: Tuning, buffer: LaneBuffer, fits: int, lean: float) -> 
     for name, value in asdict(tuning).items():
         settings[name] = value
     settings.fits, settings.fill = fits, buffer.settings.fill_level
-    settings.primer_lanes, settings.primer_fill = shop.primer_lanes, shop.primer_fill
+    settings.primer_lanes, settings.primer_fill = shop.primer.lanes, shop.primer.fill
     settings.paint_lanes, settings.batch_limit = shop.paint_lanes, shop.batch_limit or 0
     settings.has_cost_table = bool(buffer.plant.changeovers)
     settings.paint_scale = tuning.paint * tuning.lean_paint**lean

@@ -22,7 +22,7 @@ class ColorLanesController(CompiledController):
     def __init__(self, buffer: LaneBuffer, patience: int) -> None:
         super().__init__(buffer, rule.ColorLanes(patience, rule.Notes.new()))
 
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
         color = self.buffer.color_names[order["color"]]
         scores: dict[int, tuple[float, ...]] = {}
@@ -37,7 +37,7 @@ class ColorLanesController(CompiledController):
         columns = ("Same color at its end", "Cars")
         return LaneReason(chosen, f"Lane {self.buffer.lane_name(chosen)} {cause}.", columns, scores)
 
-    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         notes, pool, chosen = self.planner.notes, self.buffer.pool, self.buffer.describe(order)
@@ -46,7 +46,7 @@ class ColorLanesController(CompiledController):
         behind = max(notes.behind, 0)
         waited = f"{behind} of {self.planner.patience} places used"
         steps = [
-            FunnelStep("Can leave", offer_detail(len(slots), swaps=False), rows),
+            FunnelStep("Can leave", offer_detail(self.buffer, len(slots), swaps=False), rows),
             FunnelStep("1 Patience", waited, (order,) if notes.cause == rule.OVERDUE else rows),
         ]
         if notes.cause == rule.OVERDUE:
@@ -58,8 +58,9 @@ class ColorLanesController(CompiledController):
             if notes.cause == rule.SAME_COLOR:
                 detail, cause = f"keep {chosen.color}", "keeps the color"
             else:
-                detail = f"{notes.in_runs[color]} × {chosen.color} in front"
-                cause = f"starts the color with the most cars in front, {notes.in_runs[color]}"
+                where = "in front" if self.buffer.settings.has_lanes else "in the rack"
+                detail = f"{notes.in_runs[color]} × {chosen.color} {where}"
+                cause = f"starts the color with the most cars {where}, {notes.in_runs[color]}"
             steps.append(FunnelStep("2 Color", detail, alike))
             steps.append(FunnelStep("3 Age", "entered first", (order,)))
         if len(slots) == 1:

@@ -34,12 +34,12 @@ class PaperController(CompiledController):
         k: int = 0,
     ) -> None:
         policy = Policy.new()
-        policy.substitutes = substitutes and buffer.plant.body_buffer.swaps
+        policy.substitutes = substitutes and buffer.settings.swaps
         policy.first_in_first_out = first_in_first_out
         policy.by_popularity, policy.last_colors, policy.k = by_popularity, last_colors, k
         super().__init__(buffer, dequeuing.new_planner(policy))
 
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         self.planner.policy.thorough = True
         chosen = self.choose_lane(order, now, lanes)
         self.planner.policy.thorough = False
@@ -55,7 +55,7 @@ class PaperController(CompiledController):
             scores[lane] = (weight, lds, cars / batches, lds * batches / cars, counts[lane])
         return LaneReason(chosen, _lane_summary(chosen, name, scores), _LANE_COLUMNS, scores)
 
-    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         funnel = self.planner.scratch.funnels[0]
@@ -80,7 +80,7 @@ class PaperController(CompiledController):
     def _fit_detail(self, slots: Array) -> str:
         if self.planner.policy.first_in_first_out and len(slots) > 1:
             return "on the car that entered first"
-        return offer_detail(len(slots), self.planner.policy.substitutes)
+        return offer_detail(self.buffer, len(slots), self.planner.policy.substitutes)
 
     def _weight_detail(self, now: int, place: int) -> str:
         broken = self.buffer.would_break(now)[place]

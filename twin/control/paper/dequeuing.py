@@ -21,7 +21,7 @@ class Drain(Record):
     last_color: int
     head_count: int
     # The slots of the cars that may leave, in no order.
-    heads: Annotated[Array, "i4", MAX_LANES + 1]
+    heads: Annotated[Array, "i4", PLACES]
     waiting: Annotated[Array, "i8", WORDS]
     tallies: Annotated[Records[Tally], 1]
     piles: Annotated[Array, "i8", PLACES]
@@ -99,8 +99,8 @@ def _oldest_head(buffer: BufferRecord, drain: Drain, index: PoolIndex, group: in
     for head in range(drain.head_count):
         slot = drain.heads[head]
         unfit = int(index.group_of[slot] != group)
-        least = min(least, unfit << 60 | buffer.cars[slot].turn << 8 | head)
-    return least & 255
+        least = min(least, unfit << 60 | buffer.cars[slot].turn << 10 | head)
+    return least & 1023
 
 
 @compiled

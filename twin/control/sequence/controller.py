@@ -14,10 +14,10 @@ from twin.control.controller import (
 )
 from twin.control.planners import register_planner
 from twin.control.sequence import ranks
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.compiled import Array
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.order_record import OrderRecord
-from twin.plant.settings import SequenceStrategy
 
 DESCRIPTIONS: dict[SequenceStrategy, str] = {
     "fifo": "Cars go on as they were painted.",
@@ -55,7 +55,7 @@ class RankController(CompiledController):
         super().__init__(buffer, ranks.RankPlanner._make(planner))
         self._first_by = _FIRST_BY.get(name, "comes first in the plan")
 
-    def explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
+    def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
         keys = self.planner.painted_for[["due", "sequence"]]
         own = keys[order["row"]].item()
@@ -74,13 +74,13 @@ class RankController(CompiledController):
         columns = ("Its last car is ahead by", "Cars")
         return LaneReason(chosen, f"Lane {chosen + 1} {cause}.", columns, scores)
 
-    def explain_exit(self, now: int, slots: Array) -> ExitReason:
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         buffer, planner = self.buffer, self.planner
         kept = fitting_places(buffer, planner.painted_for, planner.swaps, slots)
         rows = buffer.pool["row"]
-        offered = offer_detail(len(slots), planner.swaps)
+        offered = offer_detail(self.buffer, len(slots), planner.swaps)
         steps = [FunnelStep("Can leave", offered, tuple(rows[kept].tolist()))]
         broken = ", ".join(each.name for each in buffer.would_break(now)[place])
         among = "that can leave"

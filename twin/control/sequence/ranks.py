@@ -49,37 +49,35 @@ def choose_lane(
 def choose_exit(
     planner: RankPlanner, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
 ) -> tuple[int, int]:
-    """No car is blocked here, so `slots` are all the heads."""
     set_clock(history, history.tally, now)
     best, least = (NONE, NONE), 2**62
     for place in range(buffer.count):
         order = buffer.pool[place]
-        slot = first_taker(planner.painted_for, planner.swaps, buffer, order, slots, count)
-        if slot == NONE:
+        if not (planner.swaps or is_head(buffer, order.holder) or count == 1):
             continue
-        weight = planner.heeds_constraints * weight_if_leaving(history, history.tally, order)
+        weight = 0
+        if planner.heeds_constraints:
+            weight = weight_if_leaving(history, history.tally, order)
         if weight < least:
-            best, least = (slot, place), weight
+            slot = _first_taker(planner, buffer, order, slots, count)
+            best, least = (best, least) if slot == NONE else ((slot, place), weight)
         if least == 0:
             break
     return best
 
 
 @inlined
-def first_taker(
-    painted_for: Records[OrderRecord],
-    swaps: bool,
-    buffer: BufferRecord,
-    order: OrderRecord,
-    slots: Array,
-    count: int,
+def _first_taker(
+    planner: RankPlanner, buffer: BufferRecord, order: OrderRecord, slots: Array, count: int
 ) -> int:
-    """The slot of the first by rank of the heads that the order fits, or NONE."""
-    if not swaps:
-        return order.holder if is_head(buffer, order.holder) else NONE
+    """The slot of the first by rank of the cars on offer that the order fits, or NONE."""
     taker, first = NONE, order
     for each in range(count):
-        its = painted_for[buffer.cars[slots[each]].row]
+        if not planner.swaps:
+            if slots[each] == order.holder:
+                return order.holder
+            continue
+        its = planner.painted_for[buffer.cars[slots[each]].row]
         fits = its.body == order.body and its.color == order.color
         if fits and (taker == NONE or precedes(its, first)):
             taker, first = slots[each], its

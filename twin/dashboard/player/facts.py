@@ -20,9 +20,11 @@ def plant_facts(
 ) -> Json:
     """What `Picture` and the panels need once per plant."""
     return {
-        "lanes": plant.body_buffer.lanes,
-        "laneNames": list(map(plant.body_buffer.lane_name, range(len(plant.body_buffer.lanes)))),
-        "sequenceLanes": plant.sequence_buffer.lanes,
+        "lanes": plant.body_buffer.capacities,
+        "laneNames": list(
+            map(plant.body_buffer.lane_name, range(len(plant.body_buffer.capacities)))
+        ),
+        "sequenceLanes": plant.sequence_buffer.capacities,
         "paintShop": plant.paint_shop.model_dump(),
         "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),

@@ -64,7 +64,7 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
     if changes := _clock_changes(cells, log, plant.timezone):
         scenario = replace(scenario, clock_changes=changes)
     ranks = np.array([ids.first.get(name, 0) for name in cars.values])
-    log = with_starting_cars(log, buffer.lanes, ranks)
+    log = with_starting_cars(log, buffer.capacities, ranks)
     _note_starting_cars(cells, log, cars)
     if cells.options.mend:
         passes = [len(ids.rows(name)) or len(log) * (not has_car_ids) for name in cars.values]
@@ -165,7 +165,7 @@ def _name_cars_and_orders(
 
 
 def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
-    chosen, capacities = cells.options.log_order, plant.body_buffer.lanes
+    chosen, capacities = cells.options.log_order, plant.body_buffer.capacities
     back = np.flatnonzero(np.diff(log["time"]) < 0)
     is_stays = "entry_time" in cells
     if not is_stays and (

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from twin.plant import clock
+from twin.plant.buffer_settings import BufferSettings
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, MOVE, NONE, REMOVE, SWAP
 from twin.plant.mending import DOUBLED, LOST_ENTRY, UNKNOWN_ORDER, Movement, Standing, mend
 from twin.plant.orders import Orders
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
-from twin.plant.settings import BufferSettings
 
 Tell = Callable[[int, str, str], None]
 """Takes an inference: the table's row that proves it, its kind and its cause."""
@@ -61,11 +61,11 @@ class _Follower:
         """The numbers of the event before which it belongs and of its exit; its lane; the cause."""
         self._codes = {name: code for code, name in enumerate(ids)}
         self._passes_left = Counter(dict(zip(ids, passes, strict=True)))
-        self._lanes: list[list[str]] = [[] for _ in buffer.lanes]
+        self._lanes: list[list[str]] = [[] for _ in buffer.capacities]
         self._last: dict[str, tuple[int, int, int]] = {}  # of an entry or exit: number, time, order
         self._now = 0
-        names = [buffer.lane_name(lane) for lane in range(len(buffer.lanes))]
-        self._standing = Standing(buffer.lanes, self._lanes, {}, {}, self, names)
+        names = [buffer.lane_name(lane) for lane in range(len(buffer.capacities))]
+        self._standing = Standing(buffer.capacities, self._lanes, {}, {}, self, names)
         for number, event in enumerate(log.tolist()):
             self._take(number, ids[event[2]], event)
 

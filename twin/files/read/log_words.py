@@ -7,12 +7,12 @@ from string import ascii_lowercase
 import numpy as np
 
 from twin.files.read.cells import Cells
+from twin.plant.buffer_settings import BufferSettings
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import BLOCK, EVENT_NAMES, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK
 from twin.plant.limits import MAX_LANES
 from twin.plant.orders import name_key
-from twin.plant.settings import BufferSettings
 from twin.tables.numbers import whole_number, without_point_zero
 from twin.tables.report import counted, listed
 from twin.tables.table import Column
@@ -91,7 +91,7 @@ def lanes_of(
     names: Sequence[str], buffer: BufferSettings, chosen: Mapping[str, str]
 ) -> dict[str, int]:
     """The lane, from 0, of each name that is mapped, listed in plant.toml, or plain."""
-    count = len(buffer.lanes)
+    count = len(buffer.capacities)
     given = {_key(name): at for at, name in enumerate(buffer.lane_names or ())}
     given |= {_key(name): _chosen_lane(name, number, count) for name, number in chosen.items()}
     lanes = {name: given[_key(name)] for name in names if _key(name) in given}
@@ -112,7 +112,7 @@ def read_lanes(
     cells: Cells, buffer: BufferSettings, heeded: Array, entering: Array
 ) -> tuple[Array, tuple[str, ...] | None]:
     """Each row's lane, and the lanes' names."""
-    column, count = cells["lane"], len(buffer.lanes)
+    column, count = cells["lane"], len(buffer.capacities)
     names = _names_in(column, heeded)
     if cells.table.verbatim and all(map(str.isdecimal, names)):
         lanes = own = {name: int(name) - 1 for name in names if 0 < int(name[:9]) <= MAX_LANES}

@@ -10,7 +10,7 @@ from twin.plant.errors import InputError, Problem
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "scenario.toml"
 LISTED = ("notes", "inferences", "clock_changes")
 """In a workbook, each of their items has a row."""
@@ -36,6 +36,11 @@ class Manifest(BaseModel):
     notes: tuple[str, ...] = ()
     inferences: tuple[str, ...] = ()
     clock_changes: tuple[Annotated[str, AfterValidator(_clock_change)], ...] = ()
+
+    @property
+    def writes_out_defaults(self) -> bool:
+        """Then a setting that has its default was not told."""
+        return self.format < 3
 
 
 def read_manifest(source: Source) -> Manifest:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.limits import MAX_BODIES
-from twin.plant.orders import Labels, Orders, name_key
+from twin.plant.orders import NO_DUE_DATE, Labels, Orders, name_key
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.plant.settings import Plant
 from twin.tables.numbers import are_whole_numbers, without_point_zero
@@ -29,7 +28,6 @@ INFERRED_WORDS = {
     EXIT_LOST: "lost exit",
 }
 
-_DEFAULT_DUE = date(2024, 1, 1)
 _DEFAULT_BODY = "any"
 _SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
 
@@ -216,7 +214,7 @@ def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
 def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
     if "due_date" in cells:
         return cells.times(cells["due_date"], plant.timezone) // clock.DAY
-    day = clock.to_day_number(_DEFAULT_DUE) if arrival is None else int(arrival.min()) // clock.DAY
+    day = clock.to_day_number(NO_DUE_DATE) if arrival is None else int(arrival.min()) // clock.DAY
     cells.report.notes.append(
         f"No due_date column: all orders are due on one day, {clock.to_date(day)}."
     )

@@ -171,6 +171,9 @@ def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
     with report.collecting():
         if "plant" in bundle.sources:
             plant = read_plant(bundle.sources["plant"], options.encoding, report)
+            about = bundle.sources.get("scenario")
+            if about and read_manifest(about).writes_out_defaults:
+                plant = plant.with_defaults_assumed()
         else:
             report.notes.append(NO_PLANT)
         if bundle.is_roadef:

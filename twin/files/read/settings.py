@@ -38,14 +38,20 @@ def read_plant(source: Source, encoding: str | None, report: Report) -> Plant:
         raise InputError(_located(each, lines) for each in error.problems) from None
     buffer, paint_shop = plant.body_buffer, plant.paint_shop
     values = {
-        "lanes": f"{len(buffer.lanes)} lanes with {buffer.slots} slots",
-        "fill": f"a fill of {buffer.fill_level}",
+        "lanes": buffer.has_lanes and f"{len(buffer.lanes)} lanes with {buffer.slots} slots",
+        "fill": buffer.exists and f"a fill of {buffer.fill_level}",
         "takt_seconds": f"a takt of {buffer.takt_seconds:g} s",
         "repaint_rate": f"a repaint rate of {paint_shop.repaint_rate:g}",
     }
     given = buffer.model_fields_set | paint_shop.model_fields_set
-    if assumed := [words for key, words in values.items() if key not in given]:
+    if assumed := [words for key, words in values.items() if words and key not in given]:
         report.notes.append(f"{PLANT_DEFAULTS}{', '.join(assumed)}.")
+    report.warnings += [
+        f'{source.file} gives the {each.title} places, which count only with kind = "store". '
+        f"It has {len(each.lanes)} lanes."
+        for each in (buffer, plant.sequence_buffer)
+        if each.places and not each.is_told("kind")
+    ]
     return plant
 
 

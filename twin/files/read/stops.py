@@ -14,7 +14,7 @@ _LONGEST = 365 * clock.DAY
 
 
 def read_stops(cells: Cells, plant: Plant) -> tuple[Stop, ...]:
-    places: list[str | int] = [*SHOPS, *range(1, len(plant.body_buffer.lanes) + 1)]
+    places: list[str | int] = [*SHOPS, *range(1, len(plant.body_buffer.capacities) + 1)]
 
     def place(text: str) -> int:
         key = header_key(text).removesuffix("shop")

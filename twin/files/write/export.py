@@ -26,6 +26,7 @@ from twin.simulation.recorded import plant_exits
 from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 
 _FILES = (*(f"{name}.csv" for name in (*SCHEMAS, PAINT_INPUT.name)), "plant.toml")
+_TOML_HEAD = "# A setting behind # is assumed. Take the # away to confirm or change it."
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -37,7 +38,21 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
 
 
 def plant_bytes(plant: Plant) -> bytes:
-    return tomli_w.dumps(_settings(plant)).encode()
+    """What is only assumed stands in comments, so that it stays an assumption."""
+    told, lines = _settings(plant), []
+    for name, value in _settings(plant, assumed=True).items():
+        if not isinstance(value, dict):
+            lines.append(_toml_line(name, value, name in told))
+        elif value:
+            its = told.get(name, {})
+            lines += ["", f"[{name}]", *(_toml_line(k, v, k in its) for k, v in value.items())]
+    return "\n".join([_TOML_HEAD, *lines, ""]).encode()
+
+
+def _toml_line(key: str, value: Any, is_told: bool) -> str:
+    items = value if isinstance(value, list) else [value]
+    text = ", ".join(tomli_w.dumps({"": each}).partition(" = ")[2].strip() for each in items)
+    return f"{'# ' * (not is_told)}{key} = {f'[{text}]' if isinstance(value, list) else text}"
 
 
 def scenario_zip(scenario: Scenario) -> bytes:
@@ -49,18 +64,19 @@ def scenario_workbook(scenario: Scenario) -> bytes:
 
 
 def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    settings = dict.fromkeys(flat_settings(scenario.plant, assumed=True))
     plant = [
         (key, ", ".join(map(str, value)) if isinstance(value, list) else value)
-        for key, value in flat_settings(scenario.plant).items()
+        for key, value in (settings | flat_settings(scenario.plant)).items()
     ]
     about = _manifest(scenario).model_dump()
     notes = [(key, item) for key in LISTED for item in about.pop(key)]
     pairs = {"plant": plant, "scenario": [*about.items(), *notes]}
-    settings = {
+    sheets = {
         name: pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
         for name, rows in pairs.items()
     }
-    return _frames(scenario) | settings
+    return _frames(scenario) | sheets
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
@@ -91,10 +107,10 @@ def manifest_bytes(manifest: Manifest) -> bytes:
     return tomli_w.dumps(manifest.model_dump()).encode()
 
 
-def flat_settings(plant: Plant) -> dict[str, Any]:
-    """By dotted key; without those that are not set."""
+def flat_settings(plant: Plant, assumed: bool = False) -> dict[str, Any]:
+    """Those that were told, by dotted key; with `assumed`, the defaults of the others too."""
     flat: dict[str, Any] = {}
-    for name, value in _settings(plant).items():
+    for name, value in _settings(plant, assumed).items():
         is_section = isinstance(value, dict)
         flat |= (
             {f"{name}.{key}": each for key, each in value.items()} if is_section else {name: value}
@@ -102,9 +118,13 @@ def flat_settings(plant: Plant) -> dict[str, Any]:
     return flat
 
 
-def _settings(plant: Plant) -> dict[str, Any]:
-    settings = plant.model_dump(mode="json", exclude_none=True, exclude={"changeovers"})
-    return settings | {"shifts": [start.removesuffix(":00") for start in settings["shifts"]]}
+def _settings(plant: Plant, assumed: bool = False) -> dict[str, Any]:
+    settings = plant.model_dump(
+        mode="json", exclude_none=True, exclude_unset=not assumed, exclude={"changeovers"}
+    )
+    if "shifts" in settings:
+        settings["shifts"] = [start.removesuffix(":00") for start in settings["shifts"]]
+    return settings
 
 
 def _manifest(scenario: Scenario) -> Manifest:

@@ -94,7 +94,7 @@ class LiveBuffer(BodyBuffer):
 
     def check_lane(self, number: int) -> int:
         """The index of the lane that the plant calls `number`."""
-        lanes = len(self.plant.body_buffer.lanes)
+        lanes = len(self.plant.body_buffer.capacities)
         if number > lanes:
             raise ContradictionError(f"there is no lane {number}: the lanes are 1 to {lanes}")
         return number - 1
@@ -179,7 +179,7 @@ class LiveBuffer(BodyBuffer):
         try:
             yield
         finally:
-            self._set_lanes(self.plant.body_buffer.lanes)
+            self._set_lanes(self.plant.body_buffer.capacities)
 
     def save(self) -> Saved:
         return Saved(
@@ -200,7 +200,7 @@ class LiveBuffer(BodyBuffer):
 
     def _set_lanes(self, capacities: Sequence[int]) -> None:
         self.state["lane_count"] = len(capacities)
-        self.state["lanes"]["capacity"] = [*capacities, *[0] * (MAX_LANES - len(capacities))]
+        self.state["lanes"]["capacity"] = [*capacities, *[0] * (MAX_SLOTS - len(capacities))]
 
     def _entry(self, row: int) -> Order:
         return self.cars.get(row) or self.orders[row]

@@ -29,7 +29,7 @@ def check_snapshot(buffer: LiveBuffer, lanes: list[SnapshotLane]) -> list[str]:
                 raise ContradictionError(f"the snapshot lists {what} {name} more than once")
     warnings = []
     for lane in lanes:
-        slots = buffer.plant.body_buffer.lanes[buffer.check_lane(lane.lane)]
+        slots = buffer.plant.body_buffer.capacities[buffer.check_lane(lane.lane)]
         if len(lane.cars) > slots:
             raise ContradictionError(
                 f"the snapshot puts {len(lane.cars)} cars into lane {lane.lane}, "
@@ -94,7 +94,7 @@ class _Correction:
 
     def replace_unknown_orders(self) -> Iterator[Step]:
         """Orders only enter on cars. So a stand-in brings the new one and takes the old away."""
-        capacities = self.buffer.plant.body_buffer.lanes
+        capacities = self.buffer.plant.body_buffer.capacities
         if None in self.wanted.values() and len(self.buffer) == MAX_SLOTS:
             with self._youngest_car_aside() as steps:
                 steps += self.replace_unknown_orders()

@@ -73,7 +73,7 @@ class Feeder:
                 f"the buffer holds cars that this scenario did not bring, such as {inside[0]}. "
                 "To keep a real plant's journal clean, feed a server with a --data of its own"
             )
-        if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.lanes:
+        if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.capacities:
             self._tell("the server's lanes are not the scenario's: see `serve --plant`")
 
     def _simulate(self) -> None:

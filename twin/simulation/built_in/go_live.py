@@ -33,7 +33,7 @@ def generate_go_live() -> Scenario:
 def _locks_and_blocks(plan: Scenario) -> Array:
     """About once a day each: a lane is locked for a while, and a car is held for inspection."""
     rng = np.random.default_rng(_SEED)
-    lanes = len(plan.plant.body_buffer.lanes)
+    lanes = len(plan.plant.body_buffer.capacities)
     events = []
     for locked_at, car in rng.integers(len(plan.orders), size=(2 * _DAYS_EACH, 2)).tolist():
         start, lane = int(plan.arrivals[locked_at]), int(rng.integers(lanes))

@@ -8,7 +8,7 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.comparison import K_STUDY
-from twin.analysis.other_shops import OTHER_SHOPS, aabs_in_other_shops
+from twin.analysis.other_shops import OTHER_SHOPS_METHOD, gain_range, in_other_shops, other_shops
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import front_runner, headline, scorecard
 from twin.control.strategies import Strategy
@@ -31,10 +31,6 @@ _MOST_STRATEGIES = 8
 _ONLY_ORDERS = (
     "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
     'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
-)
-_OTHER_SHOPS = (
-    "The same cars, painted with 1 to 4 paint lanes, a batch limit of 10, a small and a large "
-    "Primer Buffer, other primer rules, and 0% to 20% repaints. Fit your own on the Data page."
 )
 
 
@@ -96,7 +92,8 @@ def _changed_plant(wanted: Comparison) -> html.P | None:
 def _a_year(savings: Savings | None, is_noise: bool) -> html.P | None:
     if savings is None:
         return None
-    year = savings.a_year
+    if (year := savings.a_year) is None:
+        return html.P(savings.year_basis, className="fact")
     changes = f"{abs(year.saved):,} {'fewer' if year.saved >= 0 else 'more'}"
     amounts = " and ".join(worth(year))
     ending: Any = html.Span(
@@ -116,9 +113,9 @@ def _in_other_shops(baseline: Computed, other: Computed) -> html.P | None:
             f"The Paint Shop is fitted to your log, and missed its days by {shop.fit_error:.1%}."
         )
         return html.P(words, className="fact")
-    gains = other.attached(aabs_in_other_shops) / baseline.attached(aabs_in_other_shops) - 1
-    low, high = (signed_percent(float(each)) or "0%" for each in (gains.min(), gains.max()))
-    shops = term(f"{len(OTHER_SHOPS)} different Paint Shops", _OTHER_SHOPS)
+    gains = gain_range(baseline.attached(in_other_shops), other.attached(in_other_shops))
+    low, high = (signed_percent(each) or "0%" for each in gains)
+    shops = term(f"{len(other_shops(shop)) + 1} different Paint Shops", OTHER_SHOPS_METHOD)
     words = f" its batches are from {low} to {high} against the baseline's."
     return html.P(["This Paint Shop is assumed, not fitted. In ", shops, words], className="fact")
 
@@ -131,7 +128,7 @@ def _savings_card(
         return card("Saved a year", html.P("No car has left the buffer.", className="note"))
     first = next(iter(known.values()))
     rows = [
-        (name, each.saved, year.saved, year.money, year.liters)
+        (name, each.saved, *((year.saved, year.money, year.liters) if year else [None] * 3))
         for name, each in known.items()
         for year in [each.a_year]
     ]
@@ -143,7 +140,6 @@ def _savings_card(
     return card(
         f"Saved against {baseline}",
         *report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
-        note=f"This run has the cars of {first.days:.1f} working days, and a year "
-        f"{first.rates.days_a_year} days.{costs}{doubt}",
+        note=f"{first.year_basis}{costs}{doubt}",
         wide=True,
     )

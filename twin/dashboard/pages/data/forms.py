@@ -11,8 +11,9 @@ from twin.files.draft import Outcome, Texts
 from twin.files.read.schema import CONSTRAINTS
 from twin.files.setting_text import setting_text
 from twin.files.write.export import flat_settings
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
 from twin.plant.limits import MAX_CONSTRAINTS
-from twin.plant.settings import SEQUENCE_STRATEGIES, Plant
+from twin.plant.settings import Plant
 
 _PAGE = 10
 _BUFFER = {
@@ -93,7 +94,9 @@ _CONSTRAINT_LABELS = {
 def plant_card(texts: Texts | None) -> html.Section:
     if texts is None:
         return card("Plant", _unreadable("plant"))
-    usual = {key: setting_text(value) for key, value in flat_settings(Plant()).items()}
+    usual = {
+        key: setting_text(value) for key, value in flat_settings(Plant(), assumed=True).items()
+    }
     placeholders = usual | _PLACEHOLDERS
 
     def control(key: str) -> Any:

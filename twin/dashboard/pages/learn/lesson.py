@@ -6,7 +6,7 @@ from typing import Any
 
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
-from twin.plant.settings import SequenceStrategy
+from twin.plant.buffer_settings import SequenceStrategy
 
 
 @dataclass(frozen=True)

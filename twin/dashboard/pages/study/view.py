@@ -27,7 +27,7 @@ VARIABLES = {
 COLUMNS = {
     "aabs": "Cars per paint batch",
     "assembly_violation_weight": "Rule breaks at assembly",
-    "assembly_in_sequence": "Cars on time",
+    "assembly_in_sequence": "Cars in sequence",
     "assembly_late_p99": "Delay of the latest cars",
     "lost_cars": "Cars lost to stops",
     "starved_minutes": "Paint Shop without cars",

@@ -16,7 +16,7 @@ from twin.plant.settings import Rates
 _TITLES = {
     "aabs": "Cars per paint batch",
     "violation_weight": "Rule breaks at assembly",
-    "in_sequence": "Cars on time",
+    "in_sequence": "Cars in sequence",
     "lost_cars": "Cars lost to stops",
     "late_p99": "Delay of the latest cars",
 }

@@ -1,0 +1,54 @@
+"""How many cars a working day has. A year's figures are scaled by it."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from twin.analysis.before_after import Span
+from twin.plant import clock
+from twin.plant.orders import NO_DUE_DATE, Orders
+from twin.plant.settings import Rates
+
+Source = Literal["setting", "arrivals", "due_dates"]
+ASK_FOR_CARS_A_DAY = (
+    "For a year's figures, say how many cars a day you build (rates.cars_a_day): the orders have "
+    "neither arrival times nor daily due dates."
+)
+
+_SOURCES: dict[Source, str] = {
+    "setting": "as you told",
+    "arrivals": "going by the cars' times",
+    "due_dates": "going by the due dates",
+}
+_STUB_SHARE = 0.25  # of a usual day: fewer cars are the rest of a day that the file cuts off
+_WIDEST_GAP = 4  # days between due dates: more than a long weekend, and they stand for weeks
+
+
+class WorkingDay(NamedTuple):
+    cars: float
+    source: Source
+
+    def __str__(self) -> str:
+        return f"{self.cars:,.0f} cars a day, {_SOURCES[self.source]}"
+
+
+def working_day(span: Span, rates: Rates) -> WorkingDay | None:
+    """None if only the user can say. Times that were made up from the takt say nothing."""
+    scenario = span.trends.measured.run.scenario
+    if rates.cars_a_day:
+        return WorkingDay(rates.cars_a_day, "setting")
+    if scenario.events is not None or scenario.orders.arrival is not None:
+        daily = span.daily("leaving", "cars")
+        cars = daily.mean() if len(daily) else (span.at("leaving")["cars"] or 0) / len(span.days)
+        return WorkingDay(float(cars), "arrivals")
+    return _by_due_dates(scenario.orders)
+
+
+def _by_due_dates(orders: Orders) -> WorkingDay | None:
+    days, sizes = np.unique(orders.due, return_counts=True)
+    is_whole = sizes >= _STUB_SHARE * np.median(np.repeat(sizes, sizes))
+    gaps = np.diff(days[is_whole])
+    are_made_up = days.tolist() == [clock.to_day_number(NO_DUE_DATE)]
+    if are_made_up or (len(gaps) and gaps.min() > _WIDEST_GAP):
+        return None
+    return WorkingDay(float(sizes[is_whole].mean()), "due_dates")
