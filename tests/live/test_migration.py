@@ -56,5 +56,5 @@ def test_a_migration_that_is_killed_at_any_statement_loses_nothing(start, tmp_pa
     assert len(killed) > 12
     for folder in killed:
         api = start(folder=folder)
-        assert (api.cars(), contents(folder)) == ([["C4"], ["C3"]], (2, before))
+        assert (api.cars(), contents(folder)) == ([["C4"], ["C3"]], (3, before))
     assert [each.hold.who for each in standing_holds(api.plant.view())] == ["the plant"] * 2

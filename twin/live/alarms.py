@@ -56,7 +56,9 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
     if pulse.write_failure:
         yield Alarm("journal", "critical", "Journal not written", pulse.write_failure)
     if pulse.broker_failure:
-        yield Alarm("broker", "critical", "Broker not connected", pulse.broker_failure)
+        yield Alarm("broker", "critical", "Broker not usable", pulse.broker_failure)
+    for title, detail in pulse.broker_warnings:
+        yield Alarm(f"broker:{title}", "warning", title, detail)
     if pulse.heard and now - pulse.heard.received > quiet_seconds(settings):
         detail = f"No event for {spoken(now - pulse.heard.received)}: this picture is not live."
         yield Alarm("quiet", "critical", "Feed is quiet", detail)

@@ -56,7 +56,7 @@ class LivePlant(WatchedPlant):
         try:
             recovery.check_fit(journal.lane_counts(), settings.body_buffer.capacities, journal.path)
             self._recorder = Recorder(self.setup, journal, answers, mends, STEPS_PER_CHECKPOINT)
-            self._alarms = AlarmLog(journal)
+            self._alarms, self._facts = AlarmLog(journal), journal.facts()
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
@@ -64,6 +64,10 @@ class LivePlant(WatchedPlant):
         self.started, self._closed = threading.Event(), threading.Event()
         self.failure: str | None = None
         self.broker_failure: str | None = None
+        self.broker_warnings: dict[str, str] = {}
+        """By title. Each is an alarm."""
+        self.listeners = self._recorder.listeners
+        """Each is called with the new events of a commit, while later events wait."""
         self._rejection: Rejection | None = None
         self.rejections = 0
         self._turn = threading.Lock()
@@ -151,6 +155,14 @@ class LivePlant(WatchedPlant):
         if not self.failure:
             self._journal.note(self._recorder.committed.events, route, request, status, answer)
 
+    def fact(self, key: str) -> str | None:
+        return self._facts.get(key)
+
+    def set_fact(self, key: str, value: str) -> None:
+        """It outlasts a restart. This never waits, and never fails."""
+        self._facts[key] = value
+        self._journal.note_fact(key, value)
+
     def note_rejection(self, cause: str) -> None:
         self._rejection = Rejection(time.time(), cause)
         self.rejections += 1
@@ -166,7 +178,8 @@ class LivePlant(WatchedPlant):
 
     def pulse(self) -> Pulse:
         failures = self._journal.write_failure, self.broker_failure
-        return Pulse(self._recorder.committed.heard, self._rejection, *failures)
+        warnings = tuple(self.broker_warnings.items())
+        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings)
 
     def status(self) -> Status:
         return Status(

@@ -45,6 +45,8 @@ class Pulse(NamedTuple):
     rejection: Rejection | None
     write_failure: str | None
     broker_failure: str | None
+    broker_warnings: tuple[tuple[str, str], ...] = ()
+    """Each with its title and its detail."""
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""

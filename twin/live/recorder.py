@@ -1,7 +1,8 @@
 """Takes events into the buffer and the journal together."""
 
+import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from twin.live import messages
@@ -19,6 +20,8 @@ from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER
 
+_log = logging.getLogger(__name__)
+
 
 class Recorder:
     """One thread at a time may use it. Any may read `committed`."""
@@ -33,6 +36,7 @@ class Recorder:
         self._intake = Intake(buffer, self._advisor, mender)
         self._layout = recovery.layout_of(buffer)
         self._steps_unsaved = 0
+        self.listeners: list[Callable[[list[Applied]], None]] = []
         self.synthetic = journal.holds_synthetic()
         events, steps, _ = journal.counts()
         latest = journal.last_heard(), journal.last_hit(), journal.doubt()
@@ -60,6 +64,11 @@ class Recorder:
             self._buffer.restore(self.committed.saved)
             self._advisor.forget_rows()
             raise
+        for listener in self.listeners if applied else ():
+            try:
+                listener(applied)
+            except Exception:  # the events are on disk, so the plant must get its receipt
+                _log.exception("a listener failed")
         return messages.Receipt(
             applied=len(applied),
             repeated=len(events) - len(applied),

@@ -1,6 +1,7 @@
 """The plant API apart from HTTP: a route and a body in, a status and JSON out."""
 
 import logging
+from functools import partial
 from typing import Any, NamedTuple
 
 from twin.live import messages
@@ -54,10 +55,13 @@ def failure(status: int, cause: str) -> Reply:
     return Reply(status, messages.Failure(error=cause).model_dump_json())
 
 
-def post(plant: LivePlant, route: str, body: bytes) -> Reply:
-    """Answer a question or take events. All of it is journalled."""
+def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply:
+    """Answer a question or take events. All of it is journalled.
+
+    A `dequeue` that the plant has not `asked` itself counts in no share of agreement.
+    """
     try:
-        reply = _reply(plant, 200, _answer(plant, route, body))
+        reply = _reply(plant, 200, _answer(plant, route, body, asked))
     except Exception as error:
         status, cause = _diagnose(error)
         reply = _reply(plant, status, messages.Failure(error=cause))
@@ -94,12 +98,12 @@ def _reply(plant: LivePlant, status: int, answer: messages.Answer) -> Reply:
     return Reply(status, answer.model_dump_json())
 
 
-def _answer(plant: LivePlant, route: str, body: bytes) -> messages.Answer:
+def _answer(plant: LivePlant, route: str, body: bytes, asked: bool) -> messages.Answer:
     if route == EVENTS:
         return plant.record(messages.parse_events(body))
     question = QUESTIONS[route]
     request: Any = messages.parse(question.request.model_validate_json, body)
-    return plant.ask(question.decide, request)
+    return plant.ask(question.decide if asked else partial(Advisor.dequeue, asked=False), request)
 
 
 def _diagnose(error: Exception) -> tuple[int, str]:

@@ -83,7 +83,10 @@ class Advisor:
         self._answers.add(ENTER, reason.lane, entry.car_id, entry.order_id)
         return messages.EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
 
-    def dequeue(self, question: messages.DequeueQuestion) -> messages.DequeueAnswer:
+    def dequeue(
+        self, question: messages.DequeueQuestion, asked: bool = True
+    ) -> messages.DequeueAnswer:
+        """Advice that nobody `asked` for is no answer that the plant could be said to follow."""
         buffer, slots = self._buffer, self._buffer.heads()
         if len(slots) == 0:
             cause = "every lane's head is blocked" if len(buffer) else "the buffer is empty"
@@ -97,7 +100,8 @@ class Advisor:
             )
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         lane, car_id, order_id = self._exit(reason.car, reason.order)
-        self._answers.add(LEAVE, lane, car_id, order_id)
+        if asked:
+            self._answers.add(LEAVE, lane, car_id, order_id)
         self._answers.add_order(car_id, order_id)
         return messages.DequeueAnswer(
             car_id=car_id, lane=lane + 1, order_id=order_id, reason=reason.summary

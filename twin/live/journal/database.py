@@ -13,7 +13,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from twin.plant.errors import InputError
 
 JOURNAL_FILE = "journal.sqlite"
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 _APPLICATION_ID = 0x42547731  # "BTw1"
 _BUSY_SECONDS = 2
 _FULL_BELOW = 1_000_000  # free bytes

@@ -116,6 +116,9 @@ class JournalReader:
         standing = self._rows("SELECT * FROM alarms WHERE cleared IS NULL ORDER BY number")
         return last, [RaisedAlarm(*row) for row in standing]
 
+    def facts(self) -> dict[str, str]:
+        return dict(self._rows("SELECT key, value FROM facts"))
+
     def holds_synthetic(self) -> bool:
         return bool(self._rows(f"SELECT 1 FROM events WHERE source = '{SYNTHETIC}' LIMIT 1"))
 

@@ -84,6 +84,9 @@ class Journal(JournalReader):
     def note_alarm(self, alarm: RaisedAlarm) -> None:
         self._write_notes(("alarms", alarm))
 
+    def note_fact(self, key: str, value: str) -> None:
+        self._write_notes(("facts", (key, value)))
+
     def note_deed(self, deed: Deed) -> None:
         self._write_notes(_deed_row(deed, None))
 
