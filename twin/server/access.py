@@ -19,6 +19,11 @@ def is_permitted() -> bool:
     return has_request_context() and permits(request, current_app.config[SETTINGS])
 
 
+def is_visitor() -> bool:
+    """Whether this is a request without the token, on a server that has one."""
+    return has_request_context() and not is_permitted()
+
+
 def require_permission() -> None:
     """Call before any action of a page that changes or deletes something stored."""
     if not is_permitted():

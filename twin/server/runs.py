@@ -2,12 +2,10 @@
 
 import hashlib
 import time
-from collections import OrderedDict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from functools import cached_property
-from threading import Lock
 
 from flask_caching import Cache
 
@@ -18,18 +16,16 @@ from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
+from twin.server.access import is_visitor
 from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog
 from twin.server.jobs import Jobs, PendingError
 from twin.server.run_request import RunRequest
+from twin.server.shelf import SIGNED_IN, VISITORS, Shelf
 from twin.server.warm_up import warm_up
 from twin.simulation.engine import Progress, run_scenario
 from twin.simulation.run import Run
 from twin.simulation.version import code_version
-
-_RUNS_IN_MEMORY = 48
-_CARS_IN_MEMORY = 2_000_000
-_RUNS_OF_ONE_PAGE = 16  # kept whatever their size, or a page's runs would evict each other
 
 
 class Computed(Measured):
@@ -45,8 +41,7 @@ class Computed(Measured):
 class Runs:
     def __init__(self, catalog: Catalog, results: Cache, jobs: Jobs) -> None:
         self._catalog, self._results, self._jobs = catalog, results, jobs
-        self._lock = Lock()
-        self._memory: OrderedDict[str, Computed] = OrderedDict()
+        self._shelf: Shelf[Computed] = Shelf()
 
     def get(self, request: RunRequest, wait: float = 0, urgent: bool = False) -> Computed:
         """Raises PendingError if the run takes longer than `wait` seconds."""
@@ -54,10 +49,9 @@ class Runs:
         plant = request.plant(scenario.plant)
         run_key = _key(scenario, plant, request)
         key = f"{run_key} {request.sequence_strategy}"
-        with self._lock:
-            if key in self._memory:
-                self._memory.move_to_end(key)
-                return self._memory[key]
+        room = VISITORS if is_visitor() else SIGNED_IN
+        if computed := self._shelf.find(key, room):
+            return computed
         if not len(scenario.orders):
             raise InputError("No car has entered yet, so there is nothing to show.")
         original = None
@@ -66,19 +60,30 @@ class Runs:
         if plant is not scenario.plant:
             scenario = replace(scenario, plant=plant)
 
-        def work(progress: Progress) -> Computed:
+        def work(progress: Progress) -> None:
+            """Only the shelf holds the run, or one that nobody fetches would escape its bound."""
             warm_up()
-            computed = self._memory.get(key) or Computed(
+            computed = self._shelf.find(key, room) or Computed(
                 self._run(run_key, scenario, request, original, progress), request.sequence_strategy
             )
             computed.kpis  # noqa: B018 - measured here, so that no request waits for it
-            self._keep(key, computed)
-            return computed
+            self._shelf.keep(key, computed, len(computed.entering), room)
 
-        return self._jobs.result(key, work, wait, urgent)
+        for _ in range(2):  # the first may find an old job, whose run has left the shelf
+            self._jobs.result(key, work, wait, urgent)
+            if computed := self._shelf.find(key, room):
+                return computed
+        raise PendingError(0)
 
     def get_all(self, requests: Sequence[RunRequest], wait: float = 0) -> list[Computed]:
         """All are started at once; PendingError holds their mean progress."""
+        if is_visitor():
+            cars = sum(len(self._catalog.load(each.scenario).orders) for each in requests)
+            if not VISITORS.holds(len(requests), cars):
+                raise InputError(
+                    f"These {len(requests)} runs need more memory than a visitor may take. "
+                    "Choose fewer, or sign in at the top right."
+                )
         for request in requests:
             with suppress(PendingError):
                 self.get(request)
@@ -111,15 +116,6 @@ class Runs:
         names = (each.name for each in fields(run) if each.name != "scenario")
         self._results.set(key, {name: getattr(run, name) for name in names})
         return run
-
-    def _keep(self, key: str, computed: Computed) -> None:
-        with self._lock:
-            self._memory[key] = computed
-            while len(self._memory) > _RUNS_OF_ONE_PAGE and (
-                len(self._memory) > _RUNS_IN_MEMORY
-                or sum(len(each.entering) for each in self._memory.values()) > _CARS_IN_MEMORY
-            ):
-                self._memory.popitem(last=False)
 
 
 def _key(scenario: Scenario, plant: Plant, request: RunRequest) -> str:

@@ -21,7 +21,8 @@ class Services:
         self.store = ScenarioStore(settings.data)
         self.live = LivePlants(settings, plant)
         self.catalog = Catalog(self.store, self.live)
-        self.runs = Runs(self.catalog, result_cache(server), Jobs())
+        self.jobs = Jobs()
+        self.runs = Runs(self.catalog, result_cache(server), self.jobs)
         self.attached = Attachments(self)
         server.extensions[_NAME] = self
 

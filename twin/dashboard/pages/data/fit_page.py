@@ -15,7 +15,7 @@ from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.report import Report
 from twin.plant.errors import InputError
-from twin.server.jobs import Jobs, PendingError
+from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
 from twin.server.services import Services, services
 
@@ -26,14 +26,15 @@ class Fits:
     """The latest fits, by the content that they were made of."""
 
     def __init__(self, its: Services) -> None:
-        self._catalog, self._jobs = its.catalog, Jobs()
+        self._catalog, self._jobs = its.catalog, its.jobs
         self._done: dict[str, Fit] = {}
 
     def of(self, key: str, wait: float) -> Fit:
         scenario = self._catalog.load(key)
         fit = self._done.get(scenario.fingerprint)
         if fit is None:
-            fit = self._jobs.result(scenario.fingerprint, partial(fit_paint_shop, scenario), wait)
+            work = partial(fit_paint_shop, scenario)
+            fit = self._jobs.result(f"fit {scenario.fingerprint}", work, wait)
             self._done = dict([*self._done.items(), (scenario.fingerprint, fit)][-_FITS_KEPT:])
         return replace(fit, scenario=scenario)
 
