@@ -20,6 +20,8 @@ from twin.plant.settings import Plant
 from twin.plant.stops import Stop
 
 STARTED_INSIDE, ENTRY_LOST, EXIT_LOST = 1, 2, 4
+RETURNED = 8
+"""The car was removed and came back: it has the age of its first entry, which alone counts."""
 
 _FIRST_ARRIVAL = 6 * clock.HOUR
 # They change a fingerprint only when they are used, since a feed resumes by it after an upgrade.
@@ -69,7 +71,7 @@ class Scenario:
     def label(self) -> str:
         return f"{self.name} (synthetic)" if self.synthetic else self.name
 
-    def is_inferred(self, cars: Array | int, flags: int = -1) -> Array:
+    def is_inferred(self, cars: Array | int, flags: int = ~RETURNED) -> Array:
         """For each of the cars, whether it has any of these flags."""
         if self.inferred is None:
             return np.zeros(np.shape(cars), bool)

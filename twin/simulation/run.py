@@ -14,7 +14,7 @@ from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.mending import UNKNOWN_NAME
-from twin.plant.scenario import ENTRY_LOST, Scenario
+from twin.plant.scenario import ENTRY_LOST, RETURNED, Scenario
 from twin.plant.stops import Stop
 from twin.simulation.recorded import buffer_after
 
@@ -52,7 +52,7 @@ class Run:
         """For each car's row, when it entered."""
         times = np.zeros(len(self.scenario.orders), np.int64)
         times[self.entries["car"]] = self.entries["time"]
-        return times
+        return self._from_first_entry(times)
 
     @cached_property
     def clock_set(self) -> Array:
@@ -67,6 +67,14 @@ class Run:
         """For each car's row."""
         values = np.zeros(len(self.scenario.orders), np.int64)
         values[self.entries["car"]] = self.clock_set[self.log["kind"] == ENTER]
+        return self._from_first_entry(values)
+
+    def _from_first_entry(self, values: Array) -> Array:
+        """Gives each car that came back the value of its row before."""
+        names = self.scenario.orders.car_id
+        for row in np.flatnonzero(self.scenario.is_inferred(np.arange(len(names)), RETURNED)):
+            for earlier in np.flatnonzero(names[:row] == names[row])[-1:]:
+                values[row] = values[earlier]
         return values
 
     def stays(self, exits: Array) -> Array:
@@ -79,7 +87,8 @@ class Run:
         """The numbers of the entries or exits that count in the KPIs: those of known orders."""
         numbers = np.flatnonzero(self.log["kind"] == kind)
         unknown = self.scenario.orders.color.equals(UNKNOWN_NAME)[self.log["order"][numbers]]
-        return numbers[~(unknown | self.scenario.is_inferred(self.log["car"][numbers], ENTRY_LOST))]
+        flags = ENTRY_LOST | (RETURNED if kind == ENTER else 0)
+        return numbers[~(unknown | self.scenario.is_inferred(self.log["car"][numbers], flags))]
 
     @property
     def chooses_lanes(self) -> bool:
