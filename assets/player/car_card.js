@@ -1,9 +1,8 @@
 // What a hover or a click tells about a car.
 
+import { has, whereabouts } from "./buffers.js";
 import { html, setText, show, swatch } from "./dom.js";
 import * as format from "./format.js";
-
-const AREAS = { arriving: "arriving", outside: "has left", primer: "Primer Buffer", paint: "paint lane", loop: "sent back", rework: "rework lane", assembly: "Final Assembly" };
 
 export class CarCard {
   constructor(plant, looks, actions) {
@@ -26,7 +25,7 @@ export class CarCard {
     this.element.className = `car-card ${onLeft ? "on-left" : ""} ${pinned ? "pinned" : ""}`;
     show(
       this.element,
-      html("h3", {}, `Car ${car.carId} `, html("span", { class: "note" }, AREAS[area] ?? (area.startsWith("lane-") ? `lane ${this.plant.laneNames[area.slice("lane-".length) - 1]}` : area.replace("sequence-", "Sequence Buffer, lane "))), car.blocked && " · blocked"),
+      html("h3", {}, `Car ${car.carId} `, html("span", { class: "note" }, whereabouts(this.plant, area)), car.blocked && " · blocked"),
       html(
         "dl",
         {},
@@ -34,9 +33,9 @@ export class CarCard {
         line("Paint", swatch(this.looks.paint(order.color)), ` ${order.color}`),
         line("Body", this.looks.bodyTags.get(order.body) === order.body ? order.body : `${this.looks.bodyTags.get(order.body)}: ${order.body}`),
         line("Due", format.day(order.due)),
-        !/^(sequence|assembly)/.test(area) && [html("dt", {}, "Dwell time"), this.dwell],
+        has(this.plant, "body") && !/^(sequence|assembly)/.test(area) && [html("dt", {}, "Dwell time"), this.dwell],
         line("Features", order.features.join(", ") || "none"),
-        line("Constraints", names(order.constraints) || "none"),
+        line("Rules", names(order.constraints) || "none"),
         car.broken?.length ? line("Broke", html("b", { class: "bad" }, names(car.broken))) : null,
       ),
       pinned && this.actions?.(car, area),

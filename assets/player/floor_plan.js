@@ -2,6 +2,7 @@
 // A place is {x, y, angle, scale}; `via` lists corners that a car passes on its way there.
 
 import { svg } from "./dom.js";
+import { LARGE_RACK, Rack } from "./rack.js";
 
 const WIDTH = 1000;
 const HEIGHT = 400;
@@ -12,6 +13,7 @@ const BOTTOM = 394;
 const FEED_X = 20;
 const RAIL_X = 52;
 const SIGN_LETTERS = 9;
+const LEFT = { largeRack: -150, noBuffer: 520 };
 const SHOP = { left: 598, right: 992, primerHead: 822, sealerY: 68, rowsTop: 134, rowsHeight: 150, reworkY: 318, loopY: 366 };
 export const PAINT_PLACES = 4;
 
@@ -27,33 +29,48 @@ export class FloorPlan {
     const longest = Math.max(...plant.lanes);
     this.signs = plant.laneNames.map((name) => (name.length > SIGN_LETTERS ? `${name.slice(0, 3)}…${name.slice(4 - SIGN_LETTERS)}` : name));
     this.wider = 8 * Math.max(0, ...this.signs.map((sign) => sign.length - 2));
+    const isRack = plant.kinds.body === "store";
+    this.absent = plant.kinds.body === "none";
+    this.left = !paintShop ? 0 : this.absent ? LEFT.noBuffer : isRack && plant.lanes.length > LARGE_RACK ? LEFT.largeRack : 0;
+    [this.feedX, this.railX] = [this.left + FEED_X, this.left + RAIL_X];
     const room = (paintShop ? 468 : 400) - this.wider;
-    this.row = Math.min((BOTTOM - TOP) / plant.lanes.length, paintShop ? 56 : 66);
+    this.row = isRack ? CAR_ROW + 4 : Math.min((BOTTOM - TOP) / plant.lanes.length, paintShop ? 56 : 66);
     this.pitch = Math.min(room / longest, (this.row * CAR_PITCH) / CAR_ROW, paintShop ? 70 : 84);
     this.scale = Math.min(this.pitch / CAR_PITCH, this.row / CAR_ROW);
     this.top = paintShop ? TOP + (BOTTOM - TOP - this.row * plant.lanes.length) / 2 : TOP + this.row + 24;
-    this.end = 86 + this.wider + (paintShop ? room : longest * this.pitch);
+    this.end = 86 + this.wider + (paintShop || isRack ? room : longest * this.pitch);
     this.exitX = this.end + 16;
-    this.height = paintShop ? HEIGHT : this.top + this.row * plant.lanes.length + 8;
+    if (isRack) {
+      const floor = { x: this.railX + 12, y: paintShop ? TOP : this.top + 4, width: this.end - this.railX - 8, height: BOTTOM - TOP };
+      if (!paintShop) floor.height = new Rack(this.signs, floor).frame.height;
+      this.rack = new Rack(this.signs, floor);
+    }
+    this.height = paintShop ? HEIGHT : this.top + (isRack ? this.rack.frame.height : this.row * plant.lanes.length) + 8;
     this.width = paintShop ? WIDTH : this.exitX + 24 + carsOut * this.pitch;
     const shop = plant.paintShop;
-    this.primerRow = Math.min(SHOP.rowsHeight / shop.primer_lanes, 30);
-    this.primerPitch = Math.min(204 / shop.primer_lane_slots, 34);
+    this.primerLanes = shop.primer_lanes || 1;
+    this.primerRow = Math.min(SHOP.rowsHeight / this.primerLanes, 30);
+    this.primerPitch = shop.primer_lanes ? Math.min(204 / shop.primer_lane_slots, 34) : 34;
     this.primerScale = Math.min(this.primerPitch / CAR_PITCH, this.primerRow / CAR_ROW);
   }
 
+  /** Where a car goes in and out: a rack has one way for all places, and no buffer is just the way to paint. */
   laneY(lane) {
-    return this.top + (lane + 0.5) * this.row;
+    if (this.absent && this.paintShop) return SHOP.sealerY;
+    return this.rack?.middle ?? this.top + (lane + 0.5) * this.row;
   }
 
   inLane(lane, slot) {
     const y = this.laneY(lane);
-    const gate = this.paintShop ? [[FEED_X, BOTTOM - 10], [RAIL_X, BOTTOM - 10]] : [[RAIL_X, TOP + this.row / 2]];
-    return { x: this.end - (slot + 0.5) * this.pitch, y, scale: this.scale, via: [...gate, [RAIL_X, y]] };
+    if (this.absent && this.paintShop) return { x: this.exitX, y, scale: 1, via: [[this.feedX, y]] };
+    const gate = this.paintShop ? [[this.feedX, BOTTOM - 10], [this.railX, BOTTOM - 10]] : [[RAIL_X, TOP + this.row / 2]];
+    const place = this.rack?.at(lane) ?? { x: this.end - (slot + 0.5) * this.pitch, y, scale: this.scale };
+    return { ...place, via: [...gate, [this.railX, y]] };
   }
 
   arriving(index) {
-    if (this.paintShop) return { x: FEED_X, y: BOTTOM - 40 - index * 40, angle: 90, scale: 1 };
+    if (this.absent && this.paintShop) return { x: this.feedX, y: SHOP.sealerY + 40 + index * 38, angle: -90, scale: 1 };
+    if (this.paintShop) return { x: this.feedX, y: BOTTOM - 40 - index * 40, angle: 90, scale: 1 };
     return { x: 86 + (index + 0.5) * this.pitch, y: TOP + this.row / 2, angle: 180, scale: this.scale };
   }
 
@@ -66,7 +83,7 @@ export class FloorPlan {
   }
 
   primerY(lane) {
-    return SHOP.rowsTop + (SHOP.rowsHeight - this.primerRow * this.plant.paintShop.primer_lanes) / 2 + (lane + 0.5) * this.primerRow;
+    return SHOP.rowsTop + (SHOP.rowsHeight - this.primerRow * this.primerLanes) / 2 + (lane + 0.5) * this.primerRow;
   }
 
   inPrimerBuffer(lane, slot) {
@@ -93,28 +110,34 @@ export class FloorPlan {
     return { x: SHOP.primerHead - (slot + 0.5) * pitch, y: SHOP.reworkY, scale: 0.85, via: [[608, SHOP.loopY], [608, SHOP.reworkY]] };
   }
 
-  /** The still drawing, and the group of each lane within it. */
+  /** The still drawing, and the group of each lane or place within it. An absent buffer has none. */
   draw() {
-    const lanes = this.plant.lanes.map((capacity, lane) => this.#drawLane(capacity, lane));
-    const [first, last] = [this.laneY(0), this.laneY(lanes.length - 1)];
+    if (this.absent && this.paintShop) {
+      const way = track(`M${this.feedX} ${BOTTOM}V${SHOP.sealerY}H${SHOP.left}`);
+      return { still: svg("g", {}, way, label(this.left + 2, 17, "Arriving", "heading minor"), this.#drawPaintShop()), lanes: [] };
+    }
+    const rack = this.rack?.draw();
+    const lanes = rack?.places ?? (this.absent ? [] : this.plant.lanes.map((capacity, lane) => this.#drawLane(capacity, lane)));
+    const [first, last] = [this.laneY(0), this.laneY(this.plant.lanes.length - 1)];
     const out = this.outside(0);
     const parts = this.paintShop
       ? [
-          track(`M${FEED_X} ${TOP}V${BOTTOM - 10}H${RAIL_X}V${first}`),
+          track(`M${this.feedX} ${TOP}V${BOTTOM - 10}H${this.railX}V${first}`),
           track(`M${this.exitX} ${last}V${Math.min(first, out.y)}M${this.exitX} ${out.y}H${SHOP.left}`),
-          label(2, 17, "Arriving", "heading minor"),
-          label(86, 17, "Body Buffer", "heading"),
-          label(this.exitX - 11, Math.min(out.y, first) - 9, "Exit"),
+          label(this.left + 2, 17, "Arriving", "heading minor"),
+          label(this.left + 86, 17, "Body Buffer", "heading"),
+          label(this.exitX - (rack ? 7 : 11), Math.min(out.y, first) - 9, "Exit"),
           this.#drawPaintShop(),
         ]
       : [
           track(`M${this.width} ${TOP + this.row / 2}H${RAIL_X}V${last}`),
           track(`M${this.exitX} ${first}V${last}M${this.exitX} ${out.y}H${this.width}`),
           label(86, TOP - 4, "← Arriving", "heading"),
-          label(86, this.top - 2, "Buffer →", "heading"),
+          label(86, this.top - 2, this.absent ? "No buffer →" : "Buffer →", "heading"),
           label(this.exitX + 16, out.y - this.row / 2 - 4, "Gone out, the earliest in front →", "heading"),
         ];
-    return { still: svg("g", {}, parts, lanes), lanes };
+    const through = this.plant.kinds.body !== "lanes" && track(`M${this.railX} ${first}H${this.exitX}`);
+    return { still: svg("g", {}, parts, through, rack?.still ?? lanes), lanes };
   }
 
   #drawLane(capacity, lane) {
@@ -136,7 +159,7 @@ export class FloorPlan {
   #drawPaintShop() {
     const { left, right, primerHead, sealerY, reworkY, loopY } = SHOP;
     const shop = this.plant.paintShop;
-    const rows = Array.from({ length: shop.primer_lanes }, (_, lane) => this.primerY(lane));
+    const rows = Array.from({ length: this.primerLanes }, (_, lane) => this.primerY(lane));
     const booths = Array.from({ length: shop.paint_lanes }, (_, lane) => this.paintY(lane));
     const bed = (y, length, height) => svg("rect", { class: "bed", x: primerHead - length, y: y - height / 2, width: length, height, rx: 4 });
     return [
@@ -150,8 +173,8 @@ export class FloorPlan {
       box(798, sealerY - 15, 168, 30),
       label(614, sealerY - 20, "Sealer"),
       label(800, sealerY - 20, "Primer"),
-      label(618, 126, "Primer Buffer"),
-      rows.map((y) => bed(y, shop.primer_lane_slots * this.primerPitch, this.primerRow * 0.88)),
+      shop.primer_lanes > 0 && label(618, 126, "Primer Buffer"),
+      shop.primer_lanes > 0 && rows.map((y) => bed(y, shop.primer_lane_slots * this.primerPitch, this.primerRow * 0.88)),
       booths.map((y, lane) => [box(847, y - 15, 131, 30), label(849, y - 19, `Paint lane ${lane + 1}`)]).flat(),
       shop.batch_limit && label(849, loopY - 31, `Purge after ${shop.batch_limit} cars`),
       bed(reworkY, 204, 22),

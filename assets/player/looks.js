@@ -4,7 +4,13 @@ const DAY = 86400000;
 const DUE = [["overdue", "#bd2020"], ["due today", "#7d93ab"], ["due later", "#dbe5ef"]];
 const DWELL = [["short", "#dbe5ef"], ["usual", "#7d93ab"], ["long", "#e0a030"], ["over twice the usual", "#bd2020"]];
 
-export const LOOKS = { paint: "Paint and body", body: "Body type", due: "Due date", dwell: "Dwell time" };
+export const LOOKS = { paint: "Paint", letters: "Paint, in letters", body: "Body type", due: "Due date", dwell: "Dwell time" };
+
+// From what zoom, in pixels per unit of a car, it has its `full` roof, or one `large` text that fills it.
+const LETTERING = { paint: { full: 1.5, large: Infinity }, sequence: { full: 0.7, large: 0.42 }, other: { full: 0.95, large: 0.42 } };
+
+/** The looks that tell something about this plant. */
+export const looksOf = (plant) => Object.keys(LOOKS).filter((look) => look !== "dwell" || plant.kinds.body !== "none");
 
 /** Short names that tell all of `names` apart, such as RR for Racing Red. */
 function initials(names) {
@@ -39,7 +45,7 @@ export function inkOn(fill) {
 
 export class Looks {
   /** `plant` is from plant_facts in twin/dashboard/player/facts.py. */
-  constructor(plant, mode = "paint") {
+  constructor(plant, mode = "letters") {
     this.plant = plant;
     this.mode = mode;
     this.paints = new Map(plant.colors);
@@ -51,6 +57,11 @@ export class Looks {
 
   paint(color) {
     return this.paints.get(color) ?? "#808790";
+  }
+
+  lettering(zoom) {
+    const { full, large } = LETTERING[this.mode] ?? LETTERING.other;
+    return zoom >= full ? "full" : zoom >= large ? "large" : "none";
   }
 
   of({ order, enteredAt, leftAt }, now) {
@@ -76,10 +87,12 @@ export class Looks {
     }
   }
 
-  /** What the fills and the text on the cars mean: a caption, and [name, fill] pairs. */
-  legend() {
+  /** What the fills and the text mean, for cars with these letterings: a caption, and [name, fill] pairs. */
+  legend(letterings) {
+    const lettered = `${this.bodies.size > 1 && letterings.has("full") ? "Tag: body type. " : ""}Initials: paint.`;
     return {
-      paint: [`${this.bodies.size > 1 ? "Tag: body type. " : ""}Initials: paint.`, []],
+      paint: [letterings.has("full") ? lettered : "Each car wears its order's paint.", []],
+      letters: [letterings.has("none") ? "Point at a car that is too small for its paint's initials." : lettered, []],
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],

@@ -24,15 +24,17 @@ export class SwapArrow {
 }
 
 const SIGNS = {
-  body_shop: { x: 176, name: "Body Shop", effect: "draining ↓" },
-  paint_shop: { x: 684, name: "Paint Shop", effect: "filling ↑" },
+  body_shop: { name: "Body Shop", effect: "draining ↓" },
+  paint_shop: { name: "Paint Shop", effect: "filling ↑" },
 };
 
 export class StopSigns {
-  constructor() {
-    this.signs = Object.entries(SIGNS).map(([shop, { x }]) => {
-      const text = svg("text", { x: x + 108, y: 12 });
-      const plate = svg("rect", { x, y: 0, width: 216, height: 24, rx: 5 });
+  /** `plan` is a FloorPlan. Without a Body Buffer, the Body Shop's sign stands by the arriving cars. */
+  constructor(plan) {
+    const corners = { body_shop: plan.absent ? [plan.feedX + 16, 376] : [plan.left + 176, 0], paint_shop: [684, 0] };
+    this.signs = Object.entries(corners).map(([shop, [x, y]]) => {
+      const text = svg("text", { x: x + 108, y: y + 12 });
+      const plate = svg("rect", { x, y, width: 216, height: 24, rx: 5 });
       return { shop, text, element: svg("g", { class: "stop-sign", "data-shop": shop }, plate, text) };
     });
     const elements = this.signs.map((sign) => sign.element);

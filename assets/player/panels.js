@@ -1,5 +1,6 @@
 // The panels beside the picture. Each has an `element` and a `draw`.
 
+import { has } from "./buffers.js";
 import { html, setText, show, swatch } from "./dom.js";
 import * as format from "./format.js";
 
@@ -19,7 +20,7 @@ export class ColorWindow {
     const hint = "The fewer colors there are in this window, the longer the Paint Shop's batches.";
     const ends = html("div", { class: "ends note" }, html("span", {}, "newest"), html("span", {}, "oldest"));
     const ribbon = html("div", { class: "ribbon" }, this.cells);
-    this.element = panel("color-window", "Colors leaving the buffer", hint, html("p", {}, this.count, this.caption), ribbon, ends, this.last);
+    this.element = panel("color-window", has(looks.plant, "body") ? "Colors leaving the buffer" : "Colors going to paint", hint, html("p", {}, this.count, this.caption), ribbon, ends, this.last);
   }
 
   /** `colors` are the names of the last cars out, and `lastColors` the last k; both newest first. */
@@ -45,9 +46,14 @@ export class ConstraintWindows {
       const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), html("span", { class: "meter" }, bar), count];
       return { constraint, bar, count, element: html("li", { title }, cells) };
     });
-    const hint = "How full each constraint's window is now. While it is full, one more matching order breaks it.";
+    const hint = "How full each rule's window is now. While it is full, one more matching order breaks it.";
     const list = html("ul", { class: "scroll", tabindex: 0 }, this.rows.map((row) => row.element));
-    this.element = panel("constraints", "Rules at the buffer's exit", hint, constraints.length ? list : html("p", { class: "note" }, "This plant has no constraints."));
+    this.element = panel("constraints", "Rules at the buffer's exit", hint, constraints.length ? list : html("p", { class: "note" }, "This plant has no rules."));
+  }
+
+  /** By their numbers; null shows all. */
+  showOnly(numbers) {
+    this.rows.forEach(({ element }, number) => (element.hidden = numbers !== null && !numbers.includes(number)));
   }
 
   /** `counts` are the matches in each window; `broken` the numbers of those that were just hit. */
@@ -55,7 +61,7 @@ export class ConstraintWindows {
     this.rows.forEach(({ constraint, bar, count, element }, number) => {
       const [full, hit] = [counts[number] >= constraint.max, broken.includes(number)];
       bar.style.width = `${full ? 100 : (100 * counts[number]) / constraint.max}%`;
-      setText(count, hit ? "hit!" : full ? "full" : `${counts[number]}/${constraint.max}`);
+      setText(count, hit ? "broken" : full ? "full" : `${counts[number]}/${constraint.max}`);
       element.className = hit ? "hit" : full ? "full" : "";
     });
   }
@@ -73,7 +79,7 @@ export class RunningKpis {
     const rows = this.rows.map(({ kpi, cells }) =>
       html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.term}, in ${kpi.unit}. ${kpi.meaning}` }, kpi.label), cells),
     );
-    const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", { title: "As the cars entered the Body Buffer" }, "In"), (this.column = html("th", {}, "Out")), html("th"));
+    const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", { title: "As the cars came from the Body Shop" }, "In"), (this.column = html("th", {}, "Out")), html("th"));
     this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)));
   }
 
@@ -97,7 +103,7 @@ export class HitList {
   constructor(hits, constraints, jump, where) {
     Object.assign(this, { hits, constraints, jump, where });
     this.list = html("ol", { class: "scroll" });
-    this.element = panel("hits", "", "The cars that broke a constraint, newest first. A click jumps to one.", this.list);
+    this.element = panel("hits", "", "The cars that broke a rule, newest first. A click jumps to one.", this.list);
   }
 
   /** Lists the hits up to the `latest` one that has happened; it is -1 before the first. */
@@ -112,7 +118,7 @@ export class HitList {
       const attributes = { class: "quiet", "aria-current": age === 0 && "true", onclick: () => this.jump(positions[hit]) };
       return html("button", attributes, html("time", {}, `${format.day(times[hit])} ${format.clock(times[hit]).slice(0, 5)}`), html("span", {}, names));
     });
-    const none = positions.length ? `None so far. "Next hit" goes to the first of ${format.number(positions.length)}.` : "None in this run.";
+    const none = positions.length ? `None so far. "Next break" goes to the first of ${format.number(positions.length)}.` : "None in this run.";
     show(this.list, buttons.length ? buttons.map((button) => html("li", {}, button)) : html("li", { class: "note" }, none));
     this.list.scrollTop = 0;
     if (hadFocus) buttons[0]?.focus();

@@ -5,6 +5,7 @@
 // sequence: { lanes: [{cars}], assembly: cars }
 // car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken? }, `order` as in facts.py
 
+import { has, level } from "./buffers.js";
 import { CarCard } from "./car_card.js";
 import { html, setText, show, svg, swatch } from "./dom.js";
 import { FloorPlan } from "./floor_plan.js";
@@ -12,10 +13,10 @@ import { LinePlan } from "./line_plan.js";
 import { Looks } from "./looks.js";
 import { StopSigns, SwapArrow } from "./overlays.js";
 import { Sprite } from "./sprite.js";
-import { ShopSummaries, VIEWS, ViewTabs, viewOf } from "./views.js";
+import { boxOf, ShopSummaries, ViewTabs, viewFor, viewOf } from "./views.js";
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
-const BEYOND_VIEW = 120; // a wide window shows that much beside the view
+const NARROW = 520; // pixels
 
 export class Picture {
   #sprites = new Map();
@@ -23,6 +24,9 @@ export class Picture {
   #frame = 0;
   #selected = null;
   #hovered = null;
+  #zoom = 1;
+  #beside = 0; // how much a wide window shows on each side of the view
+  #ringed = [];
 
   /**
    * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `onSelect(key)`,
@@ -36,18 +40,18 @@ export class Picture {
     this.lanes = lanes;
     this.level = svg("text", { class: "label level", x: this.plan.end, y: this.plan.paintShop ? 17 : this.plan.top - 2 });
     this.cars = svg("g");
-    [this.swap, this.stops, this.onSelect] = [new SwapArrow(), new StopSigns(), options.onSelect];
-    this.box = [0, 0, this.plan.width, this.plan.height];
-    const viewBox = `0 0 ${this.plan.width} ${this.plan.height}`;
-    const description = "The buffer. The up and down keys go from car to car.";
+    [this.swap, this.stops, this.onSelect] = [new SwapArrow(), new StopSigns(this.plan), options.onSelect];
+    this.box = [this.plan.left, 0, this.plan.width - this.plan.left, this.plan.height];
+    const viewBox = this.box.join(" ");
+    const description = "The line. The up and down keys go from car to car.";
     this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars, this.swap.element, this.stops.element);
     this.card = new CarCard(plant, this.looks, options.carActions);
     this.legend = html("div", { class: "legend note" });
     // Not a flex item itself, or each moving car would have the whole page laid out again.
     this.element = html("div", { class: "picture" }, html("div", { class: "floor" }, this.drawing), html("div", { class: "picture-foot" }, this.legend), this.card.element);
     if (options.onView) {
-      this.line = new LinePlan(plant.sequenceLanes, this.plan.paintY(plant.paintShop.paint_lanes - 1));
-      [this.tabs, this.summaries] = [new ViewTabs(options.onView), new ShopSummaries(options.onView)];
+      this.line = new LinePlan(plant.sequenceLanes, plant.kinds.sequence, this.plan.paintY(plant.paintShop.paint_lanes - 1));
+      [this.tabs, this.summaries] = [new ViewTabs(plant, options.onView), new ShopSummaries(this.plan, this.line, options.onView)];
       still.append(this.line.draw(), this.summaries.element);
       this.legend.before(this.tabs.element);
     }
@@ -56,27 +60,46 @@ export class Picture {
     this.drawing.addEventListener("click", ({ target }) => this.#click(target));
     this.drawing.addEventListener("keydown", (event) => this.#press(event));
     this.setLook(this.looks.mode);
+    // In the next frame, because a new viewBox or legend may resize the drawing again.
+    new ResizeObserver(() => requestAnimationFrame(() => this.#fit())).observe(this.drawing.parentNode);
   }
 
   setLook(mode) {
     this.looks.mode = this.element.dataset.look = mode;
-    const [caption, entries] = this.looks.legend();
-    const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
-    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), this.plan.paintShop && flag("✕", "blocked"));
     if (this.scene) this.draw(this.scene, 0);
   }
 
   setView(view) {
-    this.box = VIEWS[view].box;
-    this.drawing.setAttribute("viewBox", this.box.join(" "));
-    this.element.dataset.view = view;
-    this.tabs.draw(view);
+    this.element.dataset.view = viewFor(this.plan.plant, view);
+    this.tabs.draw(this.element.dataset.view);
+    this.#fit();
+  }
+
+  /** Frames the view, and finds out how large the cars are on the screen. */
+  #fit() {
+    const [{ view }, width] = [this.element.dataset, this.element.clientWidth];
+    if (view) {
+      this.box = boxOf(view, this.plan, this.line, width > 0 && width < NARROW);
+      this.drawing.setAttribute("viewBox", this.box.join(" "));
+    }
+    if (width) {
+      this.#zoom = this.drawing.getScreenCTM().a || 1;
+      this.#beside = Math.max(0, width / this.#zoom - this.box[2]) / 2 + 20;
+    }
     if (this.scene) this.draw(this.scene, 0);
+  }
+
+  #drawLegend(letterings) {
+    const [caption, entries] = this.looks.legend(letterings);
+    if (this.caption === (this.caption = caption)) return;
+    const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
+    const blocks = this.plan.paintShop && has(this.plan.plant, "body");
+    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"));
   }
 
   /** The view that shows a car of the scene best, if it is there. */
   viewOfCar(key, scene) {
-    for (const [car, area] of this.#places(scene)) if (car.key === key) return viewOf(area);
+    for (const [car, area] of this.#places(scene)) if (car.key === key) return viewOf(this.plan.plant, area);
   }
 
   /** An order's paint goes from the car that held it to the one that takes it; both by key. */
@@ -89,11 +112,12 @@ export class Picture {
     this.scene = scene;
     const now = performance.now();
     const { view } = this.element.dataset;
-    const [left, right] = [this.box[0] - BEYOND_VIEW, this.plan.paintShop ? this.box[0] + this.box[2] + (view === "body" ? 0 : BEYOND_VIEW) : this.plan.width - this.plan.pitch / 2];
+    const [left, right] = [this.box[0] - this.#beside, this.plan.paintShop ? this.box[0] + this.box[2] + (view === "body" ? 0 : this.#beside) : this.plan.width - this.plan.pitch / 2];
     const shown = [...this.#places(scene)].filter(([, , { x }]) => left <= x && x <= right);
     const staying = new Set(shown.map(([car]) => car.key));
     // A sprite that is free is used again: that is much cheaper than a new one.
     const gone = [...this.#sprites.keys()].filter((key) => !staying.has(key));
+    const letterings = new Set();
     for (const [car, area, place, slot] of shown) {
       if (!this.#sprites.has(car.key)) {
         const free = gone.pop();
@@ -101,7 +125,11 @@ export class Picture {
         if (!this.#sprites.delete(free)) this.cars.append(this.#sprites.get(car.key).element);
       }
       const sprite = this.#sprites.get(car.key);
-      sprite.dress(car, this.looks.of(car, scene.time), area, view !== "line");
+      const zoom = this.#zoom * place.scale;
+      const lettering = this.looks.lettering(zoom);
+      letterings.add(lettering);
+      const across = lettering === "large" && place.angle % 180; // large letters would stick out
+      sprite.dress(car, this.looks.of(car, scene.time), area, across ? "full" : lettering, zoom);
       if (sprite.slot !== slot) sprite.element.dataset.slot = sprite.slot = slot;
       if (sprite.head(place, area, calm.matches ? 0 : duration, now)) this.#moving.add(sprite);
     }
@@ -109,12 +137,12 @@ export class Picture {
       this.#sprites.get(key).element.remove();
       this.#sprites.delete(key);
     }
-    scene.lanes.forEach((lane, number) => this.lanes[number].classList.toggle("locked", lane.locked));
-    const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
-    const level = (lanes, capacities) => `${sum(lanes.map((lane) => lane.cars.length))} of ${sum(capacities)} slots`;
-    setText(this.level, [this.stops.draw(scene.stops ?? []), level(scene.lanes, this.plan.plant.lanes)].join(" ").trim());
+    this.#drawLegend(letterings);
+    this.lanes.forEach((lane, number) => lane.classList.toggle("locked", Boolean(scene.lanes[number].locked)));
+    const [{ plant }, effect] = [this.plan, this.stops.draw(scene.stops ?? [])];
+    if (has(plant, "body")) setText(this.level, `${effect} ${level(plant, "body", scene.lanes)}`.trim());
     if (this.line) {
-      setText(this.line.level, level(scene.sequence.lanes, this.line.capacities));
+      setText(this.line.level, level(plant, "sequence", scene.sequence.lanes));
       if (view === "line") this.summaries.draw(scene);
     }
     this.#showCard();
@@ -134,7 +162,9 @@ export class Picture {
 
   /** Rings the cars with these keys. */
   highlight(keys) {
-    for (const [key, sprite] of this.#sprites) sprite.element.classList.toggle("ringed", keys.includes(key));
+    for (const sprite of this.#ringed) sprite?.element.classList.remove("ringed");
+    this.#ringed = keys.map((key) => this.#sprites.get(key));
+    for (const sprite of this.#ringed) sprite?.element.classList.add("ringed");
   }
 
   *#places({ lanes, arriving = [], outside = [], shop, sequence }) {

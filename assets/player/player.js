@@ -6,10 +6,11 @@
 //             remember? (keep the position in the address), whatIf? (strategies) }
 
 import { html, show } from "./dom.js";
+import { looksOf } from "./looks.js";
 import { Source, lastAtMost } from "./source.js";
 import { Transport } from "./transport.js";
 import { Twin } from "./twin.js";
-import { VIEWS } from "./views.js";
+import { viewFor } from "./views.js";
 import { whatIfControls } from "./what_if.js";
 
 const PANEL_INTERVAL = 200;
@@ -32,6 +33,20 @@ export class Player {
     return this.sources[0].overview;
   }
 
+  /** Of a pair, the line with all the buffers that either has: its views and looks are on offer. */
+  get plant() {
+    const kindOf = (buffer) => this.sources.map(({ overview }) => overview.plant.kinds[buffer]).find((kind) => kind !== "none") ?? "none";
+    return { kinds: { body: kindOf("body"), sequence: kindOf("sequence") } };
+  }
+
+  /** Where the panels judge the rules. Before paint only if they matter there, and for both of a pair alike. */
+  get place() {
+    if (this.view === "line" || this.view === "sequence") return "assembly";
+    const later = this.sources.map(({ overview }) => overview).filter(({ judgedLater }) => judgedLater);
+    const paintRules = this.view === "paint" && later.some(({ rulesBeforePaint }) => rulesBeforePaint.length);
+    return later.length && !paintRules && this.settings.paintShop !== false ? "assembly" : "leaving";
+  }
+
   /** The last position that may be shown. */
   get end() {
     return this.settings.end ?? this.length;
@@ -52,12 +67,14 @@ export class Player {
     Object.assign(this, { settings, playing: false, twins: [], transport: null, pair: null });
     this.speed ??= settings.speed ?? 4;
     this.look ??= settings.look ?? "paint";
-    this.view ??= Object.hasOwn(VIEWS, settings.view) ? settings.view : "body";
+    this.view ??= settings.view;
     delete this.mount.dataset.position;
     try {
       const sources = settings.runs.map((run) => new Source(run, requests.signal));
       await this.#showProgress(sources);
       this.sources = sources;
+      this.view = viewFor(this.plant, this.view);
+      if (!settings.plain && !looksOf(this.plant).includes(this.look)) this.look = "paint";
       if (sources[1]) this.pair = await sources[0].ask("pair", { other: sources[1].query });
       const start = await this.#startingPosition(before);
       await Promise.all(this.#positions(start).map((position, run) => sources[run].load(position)));
@@ -132,7 +149,7 @@ export class Player {
   setView(view) {
     if (this.settings.paintShop === false || view === this.view) return;
     this.view = view;
-    for (const twin of this.twins) twin.setView(view);
+    for (const twin of this.twins) twin.setView(view, this.place);
     this.hits = this.#hitPositions();
     this.transport.drawMarks();
     this.#drawPanels();
@@ -153,7 +170,7 @@ export class Player {
     const { position, car } = await this.sources[0].ask("find", { id });
     if (position === undefined) return false;
     await this.jump(position);
-    if (this.view === "sequence") this.setView("body");
+    if (this.view !== "line") this.setView(this.twins[0].picture.viewOfCar(car, this.twins[0].scene) ?? this.view);
     for (const twin of this.twins) twin.picture.select(car);
     return true;
   }
@@ -196,7 +213,7 @@ export class Player {
 
   /** The positions at which a car of either run breaks a constraint. */
   #hitPositions() {
-    const [own, others = []] = this.sources.map((source) => source.overview.hits[VIEWS[this.view].place].positions);
+    const [own, others = []] = this.sources.map((source) => source.overview.hits[this.place].positions);
     const starts = this.pair?.from.map((position, stretch) => position + this.pair.leads[stretch]);
     const here = others.map((position) => position - this.pair.leads[Math.max(0, lastAtMost(starts, position))]);
     return [...new Set([...own, ...here])].sort((one, other) => one - other);
@@ -206,7 +223,7 @@ export class Player {
     this.hits = this.#hitPositions();
     this.followed = null;
     const line = this.settings.paintShop === false ? { view: "body" } : { onView: (view) => this.setView(view), onSelect: (car) => this.#follow(car) };
-    const settings = { ...this.settings, look: this.look, view: this.view, ...line };
+    const settings = { ...this.settings, look: this.look, view: this.view, place: this.place, ...line };
     this.twins = this.sources.map((source) => new Twin(source, settings, (position) => this.jump(position)));
     this.transport = new Transport(this, settings.whatIf && whatIfControls(this, settings.whatIf));
     const kind = `player ${this.pair ? "pair" : "single"} ${settings.plain ? "plain" : ""}`;
@@ -236,7 +253,7 @@ export class Player {
     if (!this.settings.remember || this.playing) return;
     // Browsers limit how often the address may change.
     clearTimeout(this.remembering);
-    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look, view: this.view === "body" ? null : this.view }), 150);
+    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look, view: this.view === viewFor(this.plant) ? null : this.view }), 150);
   }
 
   #tick(now) {

@@ -31,6 +31,7 @@ export function sceneAt(overview, chunk, position) {
     time,
     lanes: filled(lanes),
     swap,
+    movedNow: chunk.events[step - 1]?.[1],
     stops: overview.stops.filter(({ times }) => times[0] <= time && time < times[1]),
     arriving: chunk.arrivals.slice(entries, entries + ARRIVALS_SHOWN).map((row) => car(row, row)),
     outside: [...Array(overview.sealerPlaces - sealed).fill(null), ...gone.slice(0, sealed).map((exit) => exit.car)],
@@ -55,8 +56,13 @@ function lanesAfter(eventNames, chunk, steps) {
   const lanes = chunk.lanes.map(({ locked, cars }) => ({ locked, cars: cars.map((car) => [...car]) }));
   const byRow = new Map(lanes.flatMap(({ cars }) => cars.map((car) => [car[0], car])));
   const byOrder = new Map([...byRow.values()].map((car) => [car[1], car]));
+  const laneOf = new Map(lanes.flatMap((lane) => lane.cars.map((car) => [car, lane])));
+  const putIn = (car, lane) => {
+    lanes[lane].cars.push(car);
+    laneOf.set(car, lanes[lane]);
+  };
   const takeOut = (car) => {
-    const { cars } = lanes.find((lane) => lane.cars.includes(car));
+    const { cars } = laneOf.get(car);
     cars.splice(cars.indexOf(car), 1);
   };
   let [entries, exits, swap] = [0, 0, null];
@@ -65,7 +71,7 @@ function lanesAfter(eventNames, chunk, steps) {
     swap = null;
     if (name === "enter") {
       const entering = [row, order, false];
-      lanes[lane].cars.push(entering);
+      putIn(entering, lane);
       byRow.set(row, entering);
       byOrder.set(order, entering);
       entries += 1;
@@ -75,7 +81,7 @@ function lanesAfter(eventNames, chunk, steps) {
       car[2] = name === "block";
     } else if (name === "move") {
       takeOut(car);
-      lanes[lane].cars.push(car);
+      putIn(car, lane);
     } else {
       const holder = byOrder.get(order);
       if (name === "leave" && holder !== car) swap = { holder: holder[0], car: row };
@@ -90,7 +96,7 @@ function lanesAfter(eventNames, chunk, steps) {
 
 /** Where the cars past the primer are at the start of `turn`. A pass is [turn, lane, sent back]. */
 export function shopAt(settings, exits, turn) {
-  const shop = { primer: Array.from({ length: settings.primer_lanes }, () => []), paint: Array.from({ length: settings.paint_lanes }, () => []), loop: [], rework: [] };
+  const shop = { primer: Array.from({ length: settings.primer_lanes || 1 }, () => []), paint: Array.from({ length: settings.paint_lanes }, () => []), loop: [], rework: [] };
   const [painted, inBooth] = [[], settings.paint_lanes * PAINT_PLACES];
   for (const { car, passes, primerLane } of exits) {
     const pass = passes.findLast(([when]) => when < turn);

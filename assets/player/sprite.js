@@ -1,6 +1,6 @@
 // One car in the picture: its look, and its glide from place to place.
 
-import { svg } from "./dom.js";
+import { show, svg } from "./dom.js";
 import { inkOn } from "./looks.js";
 
 const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
@@ -8,22 +8,24 @@ const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16
 
 const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7" };
 const ROOF = { x: -17, y: -7, width: 29.6, height: 14 };
+const SMALL = 0.62; // the zoom below which windows are only specks
 const TAG_WIDTH = 9.6;
 const SHARPNESS = 3;
 const roofs = new Map();
 
 /** A roof's text as an image. As SVG text it would be laid out again in every frame. */
-function roof(text, ink, underlined, tag) {
-  const key = [ink, underlined, tag, text].join();
+function roof(text, ink, underlined, tag, large) {
+  const key = [ink, underlined, tag, large, text].join();
   if (!roofs.has(key)) {
     const canvas = Object.assign(document.createElement("canvas"), { width: ROOF.width * SHARPNESS, height: ROOF.height * SHARPNESS });
     const pen = canvas.getContext("2d", { willReadFrequently: true });
     pen.scale(SHARPNESS, SHARPNESS);
     Object.assign(pen, { font: `700 ${text.length > 2 ? 7.5 : 9.5}px system-ui, sans-serif`, fillStyle: ink, textAlign: "center" });
-    const [left, width] = tag ? [TAG_WIDTH + 0.8, 14] : [5.3, 19];
-    pen.fillText(text, left + width / 2, text.length > 2 ? 9.7 : 10.4, width);
-    if (underlined) pen.fillRect(left + 2, 12, width - 4, 1.2);
-    if (tag) {
+    const [left, width] = large ? [1.6, 28] : tag ? [TAG_WIDTH + 0.8, 14] : [5.3, 19];
+    if (large) pen.font = "700 16px system-ui, sans-serif";
+    pen.fillText(text, left + width / 2, large ? 12.8 : text.length > 2 ? 9.7 : 10.4, width);
+    if (underlined && !large) pen.fillRect(left + 2, 12, width - 4, 1.2);
+    if (tag && !large) {
       Object.assign(pen, { font: "700 8.5px system-ui, sans-serif", fillStyle: "#d9e0e8", strokeStyle: "#10151b99", lineWidth: 0.6 });
       pen.roundRect(0.4, 0.6, TAG_WIDTH - 0.4, 12.8, 2);
       pen.fill();
@@ -40,7 +42,8 @@ export class Sprite {
   constructor() {
     this.body = svg("path", { class: "paint", d: BODY });
     this.text = svg("image", ROOF);
-    this.element = svg("g", { class: "car" }, this.body, svg("path", { class: "glass", d: GLASS }), this.text);
+    this.glass = svg("path", { class: "glass", d: GLASS });
+    this.element = svg("g", { class: "car" });
   }
 
   /** For another car, which is simply there. */
@@ -49,14 +52,18 @@ export class Sprite {
     return Object.assign(this, { at: null, route: null, place: this.place && { angle: this.place.angle } });
   }
 
-  dress(car, { fill, text, marked, tag }, area, readable) {
+  /** `lettering` is as from Looks, for this `zoom`. */
+  dress(car, { fill, text, marked, tag }, area, lettering, zoom) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${readable}`;
+    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${lettering} ${zoom < SMALL}`;
     if (marks === this.marks) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
-    const image = readable ? roof(text, inkOn(fill), Boolean(marked), tag) : this.image;
+    const parts = [this.body, zoom >= SMALL && lettering !== "large" && this.glass, lettering !== "none" && this.text];
+    if (this.parts !== (this.parts = parts.map(Boolean).join())) show(this.element, parts);
+    this.element.classList.toggle("small", zoom < SMALL);
+    const image = lettering === "none" ? this.image : roof(text, inkOn(fill), Boolean(marked), tag, lettering === "large");
     if (image !== this.image) this.text.setAttribute("href", (this.image = image));
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id });
     const sign = car.blocked ? FLAGS.blocked : car.broken?.length ? FLAGS.broken : null;

@@ -2,9 +2,9 @@
 
 import { html, setText, show, svg } from "./dom.js";
 import * as format from "./format.js";
-import { LOOKS } from "./looks.js";
+import { LOOKS, looksOf } from "./looks.js";
 import { lastAtMost } from "./source.js";
-import { VIEWS } from "./views.js";
+import { viewsOf } from "./views.js";
 
 const SPEEDS = [1, 2, 4, 10, 30, 100, 400];
 const ICONS = {
@@ -19,10 +19,10 @@ const KEYS = [
   ["Home, End", "the start or the end"],
   ["+ −", "faster or slower"],
   ["[ ]", "the day before or after"],
-  ["H", "the next constraint hit; with Shift, the one before"],
+  ["H", "the next rule break; with Shift, the one before"],
   ["S", "the next stop of a shop"],
   ["D", "the first difference between two runs"],
-  ["C", "color the cars by something else"],
+  ["C", "show something else on the cars, such as their paint in letters"],
   ["V", "the next view of the line"],
   ["/", "find a car or an order, and follow it"],
   ["↑ ↓", "from car to car, once the picture has the focus"],
@@ -44,7 +44,7 @@ export class Transport {
     this.playButton = button("play", "Play or pause (Space)", () => player.toggle(), [icon("play"), icon("pause")], "primary");
     this.speed = choice("speed", "Speed", SPEEDS.map((speed) => [speed, `${format.count(speed, "event")}/s`]), (speed) => player.setSpeed(Number(speed)));
     this.day = choice("day", "Jump to a day", days.map((day) => [day.position, `${format.day(day.date)} ${format.year(day.date)}`]), (start) => player.seek(Number(start)));
-    this.look = choice("look", "Color the cars by", Object.entries(LOOKS).map(([mode, name]) => [mode, `Color: ${name}`]), (mode) => player.setLook(mode));
+    this.look = choice("look", "What the cars show", looksOf(player.plant).map((mode) => [mode, `Cars: ${LOOKS[mode]}`]), (mode) => player.setLook(mode));
     this.clock = html("b", { class: "clock" });
     this.counter = html("span", { class: "note counter" });
     this.scrubber = html("input", { type: "range", name: "scrubber", min: 0, max: player.length, "aria-label": "Position in the run", oninput: ({ target }) => player.seek(Number(target.value)) });
@@ -57,7 +57,7 @@ export class Transport {
       list("Under the slider", [["grey", "a day starts"], ["amber, above", "the Body Shop stands"], ["blue, below", "the Paint Shop stands"], ["red", "a car breaks a rule"]]),
       list("Keys", KEYS.map(([key, does]) => [html("kbd", {}, key), does])),
     );
-    const hit = button("hit", "Jump to the next constraint hit (H)", () => this.#jumpToHit(1), "Next hit");
+    const hit = button("hit", "Jump to the next rule break (H)", () => this.#jumpToHit(1), "Next break");
     this.hitButton = hit;
     this.marks = svg("svg", { class: "marks", viewBox: "0 0 1000 6", preserveAspectRatio: "none", "aria-hidden": true });
     this.drawMarks();
@@ -104,7 +104,7 @@ export class Transport {
     if (event.key === " " && event.target.closest?.("button, a, summary")) return;
     const stride = event.shiftKey ? 20 : 1;
     const next = (list, current, by) => list[Math.min(list.length - 1, Math.max(0, list.indexOf(current) + by))];
-    const [looks, views] = [LOOKS, VIEWS].map(Object.keys);
+    const [looks, views] = [looksOf(player.plant), Object.keys(viewsOf(player.plant))];
     const action = {
       " ": () => player.toggle(),
       ArrowRight: () => player.step(stride),

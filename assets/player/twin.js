@@ -1,14 +1,14 @@
 // One run on the screen: the picture and its panels.
 
+import { has } from "./buffers.js";
 import { html, setText } from "./dom.js";
 import { Journey } from "./journey.js";
 import { ColorWindow, ConstraintWindows, HitList, RunningKpis } from "./panels.js";
 import { Picture } from "./picture.js";
 import { lastAtMost } from "./source.js";
-import { VIEWS } from "./views.js";
 import { Why } from "./why.js";
 
-const PLACES = { leaving: "at the buffer's exit", assembly: "at Final Assembly" };
+const placesOf = (plant) => ({ leaving: has(plant, "body") ? "at the buffer's exit" : "before paint", assembly: "at Final Assembly" });
 
 const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and the figures so far"), html("div", { class: "panels" }, panels));
 
@@ -20,12 +20,13 @@ export class Twin {
   constructor(source, settings, jump) {
     const { plant, hits, kpis, colorWindow, stopped } = source.overview;
     [this.source, this.byOrder] = [source, Boolean(settings.byOrder)];
+    this.places = placesOf(plant);
     this.picture = new Picture(plant, settings);
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
     this.constraints = new ConstraintWindows(plant.constraints);
     this.kpis = new RunningKpis(kpis, "So far", "The cars that have come this far, beside the same number of cars as they entered.");
     this.why = new Why(this.picture.looks);
-    this.hitLists = Object.fromEntries(Object.entries(PLACES).map(([place, where]) => [place, new HitList(hits[place], plant.constraints, jump, where)]));
+    this.hitLists = Object.fromEntries(Object.entries(this.places).map(([place, where]) => [place, new HitList(hits[place], plant.constraints, jump, where)]));
     const visit = (position, view) => {
       settings.onView?.(view);
       jump(position);
@@ -36,16 +37,20 @@ export class Twin {
     const heading = settings.runs.length > 1 && html("h2", { class: "run-name" }, source.label);
     const stop = stopped && html("p", { class: "notice warning" }, stopped);
     this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), settings.folded ? fold(panels) : panels, settings.onView && this.journey.element);
-    this.setView(settings.view);
+    this.setView(settings.view, settings.place);
   }
 
-  setView(view) {
-    Object.assign(this, { view, place: VIEWS[view].place, latestHit: Infinity });
+  /** `place` is where the panels judge the rules. */
+  setView(view, place) {
+    const { plant, rulesBeforePaint, sequenceStrategy } = this.source.overview;
+    const buffer = (view === "sequence" ? ["sequence", "body"] : ["body", "sequence"]).find((each) => has(plant, each));
+    Object.assign(this, { view, place, buffer, latestHit: Infinity });
+    this.constraints.showOnly(place === "leaving" ? rulesBeforePaint : null);
     if (this.picture.line) this.picture.setView(view);
     for (const [place, list] of Object.entries(this.hitLists)) list.element.hidden = place !== this.place;
-    setText(this.constraints.element.firstChild, `Rules ${PLACES[this.place]}`);
+    setText(this.constraints.element.firstChild, `Rules ${this.places[this.place]}`);
     setText(this.kpis.column, this.place === "assembly" ? "Assembly" : "Out");
-    setText(this.why.element.firstChild, view === "sequence" ? `Why: Sequence Buffer, ${this.source.overview.sequenceStrategy}` : "Why this decision");
+    setText(this.why.element.firstChild, buffer === "sequence" ? `Why: Sequence Buffer, ${sequenceStrategy}` : "Why this decision");
     if (this.scene) this.drawPicture(this.scene, 0);
   }
 
@@ -61,6 +66,9 @@ export class Twin {
       if (this.place === "assembly") this.picture.line.flash();
     }
     this.picture.draw(scene, glide);
+    // Among hundreds of cars, the one that has just moved needs a ring to be found.
+    const moved = this.buffer === "body" ? [scene.movedNow] : scene.sequence.movedNow;
+    this.picture.highlight(this.explains && this.picture.plan.plant.kinds[this.buffer] === "store" ? moved : []);
     const swap = this.explains && scene.swap;
     if (swap || this.swapShown) this.picture.showSwap(swap?.holder, swap?.car, scene.colors[0]);
     this.swapShown = swap;
@@ -70,12 +78,12 @@ export class Twin {
     const { colors, lastColors, position, sequence } = this.scene;
     const { windows, kpis } = this.place === "assembly" ? sequence : this.scene;
     if (this.explains !== (this.explains = explain)) this.drawPicture(this.scene, 0);
-    this.colors.draw(colors, lastColors);
+    this.colors.draw(colors, has(this.picture.plan.plant, "body") ? lastColors : []);
     this.constraints.draw(windows, this.broken);
     this.kpis.draw(...kpis);
     this.hitLists[this.place].draw(this.latestHit);
     this.journey.draw(position);
-    this.wanted = JSON.stringify(explain ? this.#decisions() : "Pause, or play slower, to see the reasons.");
+    this.wanted = JSON.stringify(explain || !this.buffer ? this.#decisions() : "Pause, or play slower, to see the reasons.");
     if (this.why.element.isConnected) this.#explain();
   }
 
@@ -83,7 +91,8 @@ export class Twin {
   #decisions() {
     const { position, sequence } = this.scene;
     const { done, movedNow } = sequence;
-    if (this.view !== "sequence") {
+    if (!this.buffer) return "This line has no Body Buffer and no Sequence Buffer, so no strategy decides anything.";
+    if (this.buffer === "body") {
       if (position > this.source.overview.events) return "The Body Buffer's log has ended. The last cars go on to Final Assembly.";
       return position ? ["why", [position - 1]] : "Nothing has happened yet. Step forward to the first decision.";
     }

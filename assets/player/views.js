@@ -1,26 +1,46 @@
 // What part of the line the picture shows. In the overview, a line of text sums up each shop.
 
+import { carsIn, has } from "./buffers.js";
 import { html, setText, svg } from "./dom.js";
 import * as format from "./format.js";
-import { LINE_WIDTH } from "./line_plan.js";
 
-/** `box` is the viewBox; `place` is where the panels judge the constraints. */
-export const VIEWS = {
-  line: { name: "Whole line", box: [0, -20, LINE_WIDTH, 560], place: "assembly" },
-  body: { name: "Body Buffer", box: [0, 0, 1000, 400], place: "leaving" },
-  paint: { name: "Paint Shop", box: [300, 0, 1000, 400], place: "leaving" },
-  sequence: { name: "Sequence Buffer", box: [790, 0, LINE_WIDTH - 790, 400], place: "assembly" },
-};
-const SHOP_CENTERS = { body: 300, paint: 795, sequence: 1235, assembly: 1590 };
+const PAINT_SHOP = { left: 592, center: 795, right: 1004 };
 
-export function viewOf(area) {
-  if (area === "arriving" || area.startsWith("lane")) return "body";
+/** The names of the views that a plant has. Without a Sequence Buffer, `sequence` is what comes after paint. */
+export function viewsOf(plant) {
+  return {
+    line: "Whole line",
+    ...(has(plant, "body") && { body: "Body Buffer" }),
+    paint: "Paint Shop",
+    sequence: has(plant, "sequence") ? "Sequence Buffer" : "Final Assembly",
+  };
+}
+
+/** The wanted view if the plant has it, else that of its first buffer. */
+export function viewFor(plant, wanted) {
+  if (Object.hasOwn(viewsOf(plant), wanted)) return wanted;
+  return has(plant, "body") ? "body" : has(plant, "sequence") ? "sequence" : "paint";
+}
+
+/** The viewBox. A `narrow` picture leaves out the neighbors of its shop. */
+export function boxOf(view, { left }, { right }, narrow) {
+  if (view === "line") return [left, -20, right - left, 560];
+  const [from, to] = {
+    body: [left, narrow ? PAINT_SHOP.left : 1000],
+    paint: narrow ? [PAINT_SHOP.left, PAINT_SHOP.right] : [Math.max(left, 300), right < 1400 ? right : 1300],
+    sequence: [narrow ? PAINT_SHOP.right : Math.max(left, Math.min(right - 940, 834)), right],
+  }[view];
+  return [from, 0, to - from, 400];
+}
+
+export function viewOf(plant, area) {
+  if (area === "arriving" || area.startsWith("lane")) return has(plant, "body") ? "body" : "paint";
   return area === "assembly" || area.startsWith("sequence") ? "sequence" : "paint";
 }
 
 export class ViewTabs {
-  constructor(choose) {
-    this.buttons = Object.entries(VIEWS).map(([view, { name }]) =>
+  constructor(plant, choose) {
+    this.buttons = Object.entries(viewsOf(plant)).map(([view, name]) =>
       html("button", { name: `view-${view}`, value: view, onclick: () => choose(view) }, name),
     );
     const about = { role: "group", "aria-label": "Part of the line", title: "V goes to the next view" };
@@ -33,25 +53,28 @@ export class ViewTabs {
 }
 
 export class ShopSummaries {
-  constructor(choose) {
+  constructor(plan, line, choose) {
     this.texts = {};
-    const shops = Object.entries(SHOP_CENTERS).map(([shop, x]) => {
-      this.texts[shop] = [svg("text", { class: "figure", x, y: 455 }), svg("text", { x, y: 498 })];
-      return svg("g", { onclick: () => choose(shop === "assembly" ? "sequence" : shop) }, this.texts[shop]);
-    });
+    const centers = { body: (plan.left + PAINT_SHOP.left) / 2, paint: PAINT_SHOP.center, ...line.centers };
+    const shops = Object.entries(centers)
+      .filter(([shop]) => has(plan.plant, shop))
+      .map(([shop, x]) => {
+        this.texts[shop] = [svg("text", { class: "figure", x, y: 455 }), svg("text", { x, y: 498 })];
+        return svg("g", { onclick: () => choose(shop === "assembly" ? "sequence" : shop) }, this.texts[shop]);
+      });
     this.element = svg("g", { class: "summaries" }, shops);
   }
 
   draw({ lanes, sequence }) {
-    const cars = (some) => some.reduce((total, lane) => total + lane.cars.length, 0);
+    const { aabs, violation_weight: weight } = sequence.kpis?.[1] ?? {};
     const words = {
-      body: [format.count(cars(lanes), "car"), "in the Body Buffer"],
-      paint: [`${format.number(sequence.kpis[1].aabs, 2)} cars`, "a paint batch so far"],
-      sequence: [format.count(cars(sequence.lanes), "car"), "in the Sequence Buffer"],
-      assembly: [format.count(sequence.kpis[1].violation_weight ?? 0, "point"), "of rule breaks so far"],
+      body: [format.count(carsIn(lanes), "car"), "in the Body Buffer"],
+      paint: [`${format.number(aabs, 2)} cars`, "a paint batch so far"],
+      sequence: [format.count(carsIn(sequence.lanes), "car"), "in the Sequence Buffer"],
+      assembly: [format.count(weight ?? 0, "point"), "of rule breaks so far"],
     };
-    for (const [shop, lines] of Object.entries(words)) {
-      for (const [line, text] of lines.entries()) setText(this.texts[shop][line], text);
+    for (const [shop, texts] of Object.entries(this.texts)) {
+      for (const [line, text] of texts.entries()) setText(text, words[shop][line]);
     }
   }
 }

@@ -1,5 +1,6 @@
 // The form that branches a simulation. It only writes a link; the server does the rest.
 
+import { has, laneWord } from "./buffers.js";
 import { html, show } from "./dom.js";
 import * as format from "./format.js";
 
@@ -14,8 +15,10 @@ export function whatIfControls(player, strategies) {
   function open() {
     player.pause();
     const { scene, picture, source } = player.twins[0];
-    const names = picture.plan.plant.laneNames;
-    const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: lane ${names[lane]}, ${slot ? `place ${slot + 1}` : "head"}, ${car.order.color}`]));
+    const { plant } = picture.plan;
+    const [names, word, steered] = [plant.laneNames, laneWord(plant, "body"), has(plant, "body")];
+    const where = (lane, slot) => `${word} ${names[lane]}${word === "lane" ? `, ${slot ? `slot ${slot + 1}` : "head"}` : ""}`;
+    const cars = scene.lanes.flatMap(({ cars }, lane) => cars.map((car, slot) => [car.carId, `${car.carId}: ${where(lane, slot)}, ${car.order.color}`]));
     const isSelected = ([id]) => id === picture.selected?.carId;
     const at = Math.min(scene.position, source.overview.events);
     const problem = html("p", { class: "notice error", hidden: true });
@@ -33,11 +36,11 @@ export function whatIfControls(player, strategies) {
       "form",
       { class: "stack", onsubmit },
       html("h2", {}, `What if, on ${format.day(scene.time)} at ${format.clock(scene.time)} …`),
-      choice("this lane is locked", "lock", [["", "no lane"], ...scene.lanes.map((_, lane) => [lane + 1, `lane ${names[lane]}`])]),
-      choice("this car is blocked", "block", [["", "no car"], ...cars.filter(isSelected), ...cars.filter((car) => !isSelected(car))]),
+      steered && choice(`this ${word} is locked`, "lock", [["", `no ${word}`], ...scene.lanes.map((_, lane) => [lane + 1, `${word} ${names[lane]}`])]),
+      steered && choice("this car is blocked", "block", [["", "no car"], ...cars.filter(isSelected), ...cars.filter((car) => !isSelected(car))]),
       choice("this shop stands", "stop", [["", "no shop"], ["body_shop", "the Body Shop"], ["paint_shop", "the Paint Shop"]]),
       choice("and that lasts for", "minutes", DURATIONS, 120),
-      choice("this strategy takes over", "then", [["", "no change"], ...strategies]),
+      steered && choice("this strategy takes over", "then", [["", "no change"], ...strategies]),
       problem,
       html("div", { class: "row" }, html("button", { class: "primary" }, "Run on from here"), html("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
     );

@@ -11,7 +11,7 @@ def test_an_unknown_address_says_so_and_the_theme_switches(browser, server):
 def test_a_first_visit_opens_the_month_with_stops_and_offers_a_way_in_once(browser, server):
     Player(browser, server.url)
     assert "scenario=demo-stops" in browser.driver.current_url
-    assert len(browser.find_elements(".welcome a")) == 3
+    assert len(browser.find_elements(".welcome a")) == 4
     assert browser.find_elements(".marks .stop")
     browser.find_element("#dismiss-welcome").click()
     Player(browser, server.url)

@@ -20,6 +20,7 @@ def plant_facts(
 ) -> Json:
     """What `Picture` and the panels need once per plant."""
     return {
+        "kinds": {"body": plant.body_buffer.kind, "sequence": plant.sequence_buffer.kind},
         "lanes": plant.body_buffer.capacities,
         "laneNames": list(
             map(plant.body_buffer.lane_name, range(len(plant.body_buffer.capacities)))

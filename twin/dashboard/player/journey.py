@@ -16,8 +16,10 @@ _Step = tuple[int, str, str]
 
 def journey(measured: Measured, downstream: Downstream, car: int) -> Json:
     steps = [*_in_body_buffer(measured, car)]
+    shop = measured.run.scenario.plant.paint_shop
     for place in np.flatnonzero(measured.exits["car"] == car).tolist():
-        steps += [*_in_paint_shop(downstream, place), *_after_paint(measured, downstream, place)]
+        steps += _in_paint_shop(downstream, place, shop.has_primer_buffer)
+        steps += _after_paint(measured, downstream, place)
     times = downstream.times(np.array([position for position, _, _ in steps], int)).tolist()
     return {
         "carId": measured.run.scenario.orders.car_id[car],
@@ -35,18 +37,21 @@ def _in_body_buffer(measured: Measured, car: int) -> Iterator[_Step]:
         _, kind, _, lane, row = log[number].item()
         order = f"{orders.order_id[row]}, {orders.color[row]}"
         words = {
-            ENTER: f"Enters lane {buffer.lane_name(lane)} with {order}",
+            ENTER: f"Enters {buffer.lane_word} {buffer.lane_name(lane)} with {order}",
             LEAVE: "Leaves with its own order" if row == car else f"Leaves with {order}",
             REMOVE: "Is removed",
         }
+        if not buffer.exists:
+            words = {LEAVE: f"Enters the Paint Shop with {order}", REMOVE: words[REMOVE]}
         if kind in words:
-            yield number + 1, "body", words[kind]
+            yield number + 1, "body" if buffer.exists else "paint", words[kind]
 
 
-def _in_paint_shop(downstream: Downstream, place: int) -> Iterator[_Step]:
+def _in_paint_shop(downstream: Downstream, place: int, primer_buffer: bool) -> Iterator[_Step]:
     painting = downstream.painting
     primed = int(downstream.positions(np.array(place + SEALER_AND_PRIMER + 1)))
-    yield primed, "paint", f"Enters Primer Buffer lane {painting.entries['lane'][place] + 1}"
+    if primer_buffer:
+        yield primed, "paint", f"Enters Primer Buffer lane {painting.entries['lane'][place] + 1}"
     for each in painting.passes[painting.passes["car"] == place]:
         ending = (
             ", and sent back"
@@ -65,13 +70,16 @@ def _after_paint(measured: Measured, downstream: Downstream, place: int) -> Iter
     (row,) = np.flatnonzero(its.painted == place)
     entry, leave = numbers = np.flatnonzero(its.log["car"] == row)
     entered, left = downstream.after_sequence_events(numbers).tolist()
-    yield entered, "sequence", f"Enters Sequence Buffer lane {its.log['lane'][entry] + 1}"
+    buffer = its.scenario.plant.sequence_buffer
+    if buffer.exists:
+        where = f"{buffer.lane_word} {its.log['lane'][entry] + 1}"
+        yield entered, "sequence", f"Enters Sequence Buffer {where}"
     position, order = int((its.log["kind"][:leave] == LEAVE).sum()), its.log["order"][leave]
     late, broken = int(stream.lateness[position]), ", ".join(stream.broken_names(position))
     words = [
         "Reaches Final Assembly"
         + f" with {its.scenario.orders.order_id[its.orders[order]]}" * bool(order != row),
-        f"{counted(late, 'place')} late" if late > 0 else "on time",
+        f"{counted(late, 'place')} behind the plan" if late > 0 else "in sequence",
         *([f"and breaks {broken}"] if broken else []),
     ]
     yield left, "sequence", ", ".join(words)

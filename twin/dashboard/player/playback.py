@@ -10,12 +10,13 @@ from twin.analysis.kpis import KPIS, Place
 from twin.analysis.periods import production_days
 from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
-from twin.analysis.stream import COLOR_WINDOW, Stream
+from twin.analysis.stream import COLOR_WINDOW
 from twin.analysis.timeline import steady_times
 from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
 from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
 from twin.plant import clock
 from twin.plant.compiled import Array
+from twin.plant.constraints import PAINT
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE
 from twin.plant.history import constraint_numbers, trace_windows
 from twin.plant.lane_buffer import LaneBuffer
@@ -44,6 +45,16 @@ class Playback:
             "assembly": running_kpis(measured.assembly)
             | {key: leaving[key] for key in leaving if KPIS[key].place("assembly") == "leaving"},
         }
+        plant = run.scenario.plant
+        leaves_rules = run.strategy_at(0).kind.sequence_strategy and plant.sequence_buffer.exists
+        self._judged_later = bool(leaves_rules or not plant.body_buffer.exists)
+        """Whether nobody tries to keep Final Assembly's rules before paint."""
+        self._rules_before_paint = [
+            number
+            for number, constraint in enumerate(run.scenario.constraints)
+            if constraint.at == PAINT or not self._judged_later
+        ]
+        self._broken_before_paint = _only(measured.leaving.broken, self._rules_before_paint)
         passes = self.downstream.painting.passes
         self._last_turn = np.zeros(len(measured.leaving), np.int64)
         np.maximum.at(self._last_turn, passes["car"], passes["turn"])
@@ -65,6 +76,8 @@ class Playback:
             "sealerPlaces": SEALER_AND_PRIMER,
             "assemblyPlaces": ASSEMBLY_PLACES,
             "sequenceStrategy": self._measured.sequence_strategy,
+            "judgedLater": self._judged_later,
+            "rulesBeforePaint": self._rules_before_paint,
             "stops": self._stops(),
             "colorWindow": COLOR_WINDOW,
             "opening": warmed_up if len(run.log) > 3 * warmed_up else 0,
@@ -75,9 +88,9 @@ class Playback:
                 for day, first in zip(dates.tolist(), firsts.tolist(), strict=True)
             ],
             "hits": {
-                "leaving": self._hits(self._measured.leaving, run.counted(LEAVE) + 1),
+                "leaving": self._hits(self._broken_before_paint, run.counted(LEAVE) + 1),
                 "assembly": self._hits(
-                    self._measured.assembly,
+                    self._measured.assembly.broken,
                     self.downstream.after_sequence_events(self._assembly_numbers),
                 ),
             },
@@ -176,9 +189,9 @@ class Playback:
             if len(times) and edges[0] <= times[-1]
         ]
 
-    def _hits(self, stream: Stream, positions: Array) -> Json:
-        places = np.flatnonzero(stream.broken.any(axis=1))
-        sets, kinds = np.unique(stream.broken[places], axis=0, return_inverse=True)
+    def _hits(self, broken: Array, positions: Array) -> Json:
+        places = np.flatnonzero(broken.any(axis=1))
+        sets, kinds = np.unique(broken[places], axis=0, return_inverse=True)
         return {
             "positions": positions[places].tolist(),
             "times": self.downstream.times(positions[places]).tolist(),
@@ -205,7 +218,7 @@ class Playback:
                 "clockSet": int(self._clock_set_at_exits[place]),
                 "car": car,
                 "order": order,
-                "broken": constraint_numbers(self._measured.leaving.broken[place]),
+                "broken": constraint_numbers(self._broken_before_paint[place]),
                 "primerLane": int(painting.entries["lane"][place]),
                 "passes": passes[place],
             }
@@ -234,6 +247,12 @@ def _windows(
     counts = np.zeros((len(rows), len(buffer.constraints)), np.int64)
     trace_windows(buffer.history, orders, rows, np.array(times, np.int64), counts)
     return counts.tolist()
+
+
+def _only(broken: Array, numbers: list[int]) -> Array:
+    """The bit sets of constraints, without those that are not among `numbers`."""
+    kept = np.isin(np.arange(64 * broken.shape[1]), numbers)
+    return broken & np.packbits(kept, bitorder="little").view(broken.dtype)
 
 
 def _rows_in(lanes: list[Json], exits: list[Json]) -> Iterator[int]:

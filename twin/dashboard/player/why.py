@@ -11,17 +11,27 @@ from twin.simulation.sequence_run import SequenceRun
 
 _ORDERS_SHOWN = 120
 _OTHER_EVENTS = {
-    "lock": "Lane {lane} is locked",
-    "unlock": "Lane {lane} is unlocked",
+    "lock": "{where} is locked",
+    "unlock": "{where} is unlocked",
     "block": "Car {car} is blocked",
     "unblock": "Car {car} is released",
     "remove": "Car {car} is removed",
-    "move": "Car {car} is found in lane {lane}",
+    "move": "Car {car} is found in {where}",
     "swap": "Car {car} is found with another order",
 }
 
 
+def _moves(buffer: LaneBuffer, verb: str, lane: int) -> str:
+    """As in "enters lane 3"."""
+    if buffer.settings.exists:
+        return f"{verb} {buffer.where(lane)}"
+    return "arrives" if verb == "enters" else "passes on"
+
+
 def why_lane(buffer: LaneBuffer, reason: LaneReason, car_id: str) -> Json:
+    title = f"Car {car_id} {_moves(buffer, 'enters', reason.lane)}"
+    if not buffer.settings.has_lanes:
+        return {"title": title, "summary": reason.summary, "table": None}
     rows = [
         {
             "label": buffer.lane_name(number),
@@ -32,7 +42,7 @@ def why_lane(buffer: LaneBuffer, reason: LaneReason, car_id: str) -> Json:
         for number, lane in enumerate(buffer.lanes())
     ]
     return {
-        "title": f"Car {car_id} enters lane {buffer.lane_name(reason.lane)}",
+        "title": title,
         "summary": reason.summary,
         "table": {"columns": ["Lane", *reason.columns], "rows": rows},
     }
@@ -59,16 +69,16 @@ def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
     cars = [car for lane in buffer.lanes() for car in lane.cars]
     leaver = next(car for car in cars if car.row == reason.car)
     holder = next(car for car in cars if car.order == reason.order)
-    swap = "No swap: the car leaves with the order that it holds."
+    swap = "No swap: the car leaves with the order that it holds." if steps else None
     if holder != leaver:
         swap = (
             f"Swap: it takes {chip(reason.order)['id']} from car "
-            f"{buffer.describe(holder.row).car_id} in lane {buffer.lane_name(holder.lane)}, "
+            f"{buffer.describe(holder.row).car_id} in {buffer.where(holder.lane)}, "
             f"which gets {chip(leaver.order)['id']} ({chip(leaver.order)['color']})."
         )
-    lane = buffer.lane_name(leaver.lane)
+    leaves = _moves(buffer, "leaves", leaver.lane)
     return {
-        "title": f"Car {buffer.describe(reason.car).car_id} leaves lane {lane}",
+        "title": f"Car {buffer.describe(reason.car).car_id} {leaves}",
         "summary": reason.summary,
         "steps": steps,
         "table": {"columns": ["Order", *reason.columns], "rows": rows} if rows else None,
@@ -81,29 +91,32 @@ def why_event(run: Run, number: int, by_order: bool = False) -> Json:
     _, kind, car, lane, order = run.log[number].item()
     orders = run.scenario.orders
     car_id = "" if car == NONE else orders.car_id[car]
-    name = run.scenario.plant.body_buffer.lane_name(lane)
     explanation = explain(run, number)
-    reason = explanation.reason
+    buffer, reason = explanation.buffer, explanation.reason
+    where = buffer.where(lane)
     if reason is None:
-        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, lane=name)
+        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=where)
+        title = title[0].upper() + title[1:]
         return {"title": title, "summary": "This is given, and no decision of the controller."}
     if isinstance(reason, LaneReason):
-        why = why_lane(explanation.buffer, reason, car_id)
-        why["title"] = f"Car {car_id} enters lane {name}"
+        why = why_lane(buffer, reason, car_id)
+        why["title"] = f"Car {car_id} {_moves(buffer, 'enters', lane)}"
         agrees = reason.lane == lane
     else:
-        why = why_exit(explanation.buffer, reason)
+        why = why_exit(buffer, reason)
         agrees = reason.order == order
     if by_order:
         its = f"order {orders.order_id[order]}"
         moves = f"The car with {its} enters" if kind == ENTER else f"With {its}, a car leaves"
-        why["title"] = f"{moves} lane {name}"
-        if kind != ENTER and (own := _order_held(explanation.buffer, car)) != order:
+        why["title"] = f"{moves} {where}"
+        if kind != ENTER and (own := _order_held(buffer, car)) != order:
             why["swap"] = f"Swap: it held order {orders.order_id[own]}, and trades it for {its}."
     if run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST):
         why["note"] = "Inferred: the log does not record this, or its time. The controller's view:"
+    elif kind == ENTER and not buffer.settings.has_lanes:
+        why["summary"] = why["summary"] if agrees else "Any place will do in a rack."
     elif run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
-        fact = f"lane {name}" if kind == ENTER else f"order {orders.order_id[order]}"
+        fact = where if kind == ENTER else f"order {orders.order_id[order]}"
         verdict = "agrees" if agrees else "would have chosen otherwise"
         why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
     return why

@@ -5,6 +5,7 @@ from dash import html
 from twin.simulation.built_in.troubled_month import WITH_STOPS
 
 _WAYS = (
+    ("Engineer", "Set up your own line", "/data"),
     ("Operator", "Watch the buffer", "/live"),
     ("Manager", "See which strategy pays", f"/compare?scenario={WITH_STOPS}"),
     ("Trainer", "Teach it step by step", "/learn"),
