@@ -81,7 +81,7 @@ def test_an_empty_buffer_has_no_car_to_offer(api):
     answer = api.ask("dequeue")
     assert (answer.status_code, answer.json) == (
         409,
-        {"error": "no car is available: the buffer is empty"},
+        {"error": "no car is available: the buffer is empty", "events": 0, "in_doubt": False},
     )
 
 

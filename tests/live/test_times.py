@@ -92,5 +92,6 @@ def test_a_late_event_and_a_stale_snapshot_are_taken_with_a_warning(api):
     assert api.send(enter(2, minutes=10))["warnings"] == []
     (late,) = api.send(enter(3, minutes=9))["warnings"]
     assert "out of time order: it is of 2024-05-06T06:09:00" in late
-    (stale,) = api.send(snapshot_of([1], minutes=5))["warnings"]
+    stale, removed = api.send(snapshot_of([1], minutes=5))["warnings"]
+    assert "removed 2 of 3 cars" in removed
     assert ("is stale" in stale, api.cars()) == (True, [["C1"], []])

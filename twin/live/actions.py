@@ -23,6 +23,7 @@ class Action(BaseModel):
     lane: LaneNumber | None = None
     car_id: Name | None = None
     alarm: int | None = None
+    hold: int | None = Field(None, description="The one of several blocks or locks to lift.")
     shift: Name | None = Field(None, description="The start of the shift that a note is about.")
 
     @model_validator(mode="after")

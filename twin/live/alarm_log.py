@@ -3,17 +3,21 @@
 import threading
 import time
 
+from twin.live.actions import Action
 from twin.live.alarms import Alarm
-from twin.live.journal.records import Deed, RaisedAlarm
+from twin.live.journal.records import RaisedAlarm
 from twin.live.journal.writer import Journal
 from twin.plant.errors import InputError
+from twin.plant.moment import Moment
 
 
 class AlarmLog:
     """Safe to share between threads. It works on while the journal cannot be written."""
 
-    def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+    def __init__(self, journal: Journal, timezone: str | None) -> None:
+        self._journal, self._timezone = journal, timezone
+        self.seen = journal.acknowledged_news()
+        """For each key, the latest news that was acknowledged."""
         self._last_number, raised = journal.standing_alarms()
         self._raised = {alarm.key: alarm for alarm in raised}
         self._found: list[Alarm] = []
@@ -28,38 +32,42 @@ class AlarmLog:
             ]
         return sorted(current, key=lambda pair: pair[0].acknowledged is not None)
 
-    def update(self, found: list[Alarm], plant_time: int, step: int) -> None:
+    def update(self, found: list[Alarm], now: Moment, step: int) -> None:
         with self._lock:
             for key in self._raised.keys() - {alarm.key for alarm in found}:
-                self._clear(key)
+                self._clear(key, now)
             for alarm in found:
                 raised = self._raised.get(alarm.key)
                 if raised is None or _is_new(alarm, raised):
-                    self._clear(alarm.key)
+                    self._clear(alarm.key, now)
                     self._last_number += 1
                     said = alarm.key, alarm.level, alarm.title, alarm.detail, alarm.news
-                    when = plant_time, alarm.step or step, time.time()
-                    self._keep(RaisedAlarm(self._last_number, *said, *when))
+                    when = now.time, alarm.step or step, time.time()
+                    self._keep(RaisedAlarm(self._last_number, *said, *when, offset=now.offset))
                 elif alarm.news > raised.news:
                     self._raised[alarm.key] = raised._replace(news=alarm.news)
             self._found = found
 
-    def acknowledge(self, number: int | None, deed: Deed) -> None:
+    def acknowledge(self, action: Action, now: Moment) -> None:
         with self._lock:
-            alarm = next((each for each in self._raised.values() if each.number == number), None)
+            named = (each for each in self._raised.values() if each.number == action.alarm)
+            alarm = next(named, None)
             if alarm is None:
                 raise InputError("That alarm has ended, or a newer one has taken its place.")
             if alarm.acknowledged is None:
-                self._keep(alarm._replace(acknowledged=time.time(), operator=deed.operator))
-                self._journal.note_deed(deed)
+                seen = alarm._replace(acknowledged=time.time(), operator=action.operator)
+                self._keep(seen._replace(seen_after=alarm.age(now, self._timezone, time.time())))
+                self.seen[alarm.key] = alarm.news
+                self._journal.note_deed(action.deed(now))
 
     def _keep(self, alarm: RaisedAlarm) -> None:
         self._raised[alarm.key] = alarm
         self._journal.note_alarm(alarm)
 
-    def _clear(self, key: str) -> None:
+    def _clear(self, key: str, now: Moment) -> None:
         if alarm := self._raised.pop(key, None):
-            self._journal.note_alarm(alarm._replace(cleared=time.time()))
+            lasted = alarm.age(now, self._timezone, time.time())
+            self._journal.note_alarm(alarm._replace(cleared=time.time(), lasted=lasted))
 
 
 def _is_new(alarm: Alarm, raised: RaisedAlarm) -> bool:

@@ -1,9 +1,11 @@
 """What an operator must know at once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
+from twin.live.buffer.advisor import why_none_can_leave
+from twin.live.incidents import ESCAPED, OVERRULED, SWEPT
 from twin.live.journal.records import Level
 from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
@@ -14,6 +16,15 @@ from twin.tables.report import counted
 
 _REJECTIONS_SHOWN_SECONDS = 300
 _HITS_SHOWN_TAKTS = 10
+_INCIDENTS_NAMED = 3
+_FILLING = "filling:"
+
+INCIDENTS: dict[str, tuple[Level, str]] = {
+    ESCAPED: ("critical", "Blocked car has left"),
+    OVERRULED: ("warning", "Operator's action undone"),
+    SWEPT: ("warning", "Snapshot removed many cars"),
+}
+"""They have no cause that could end: each stands until it is acknowledged, or for a day."""
 
 
 class Alarm(NamedTuple):
@@ -34,14 +45,26 @@ def quiet_seconds(settings: Plant) -> float:
     return settings.alarms.quiet_takts * settings.body_buffer.takt_seconds
 
 
-def find_alarms(view: PlantView, pulse: Pulse, now: float) -> list[Alarm]:
-    """The most severe first. `now` is our clock; the plant's runs on from its last event."""
+def find_alarms(
+    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int] | None = None
+) -> list[Alarm]:
+    """The most severe first. `now` is our clock; the plant's runs on from its last event.
+
+    `seen` has, for each key, the latest news that was acknowledged.
+    """
     settings = view.plant.settings
     alarms = list(_feed_alarms(settings, pulse, now))
     if view.committed.heard:
         moment = pulse.plant_time(now, settings.timezone)
-        alarms += [*_doubt(view), *_level(view), *_old_cars(view, moment), *_hit(view, moment)]
+        alarms += [*_incidents(view, moment, seen or {}), *_doubt(view)]
+        alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
+        alarms += [*_old_cars(view, moment), *_hit(view, moment)]
     return sorted(alarms, key=lambda alarm: alarm.level != "critical")
+
+
+def lane_to_close(key: str) -> int | None:
+    """From 1, if closing a lane ends the alarm with this key."""
+    return int(key.removeprefix(_FILLING)) if key.startswith(_FILLING) else None
 
 
 def spoken(seconds: float) -> str:
@@ -69,30 +92,86 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
         yield Alarm("rejected", "critical", "Events rejected", detail, news=news)
 
 
+def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterator[Alarm]:
+    timezone = view.plant.settings.timezone
+    for key, (level, title) in INCIDENTS.items():
+        unseen = [
+            each
+            for each in reversed(view.committed.incidents)
+            if each.key == key
+            and each.event > seen.get(key, 0)
+            and now.since(each.moment, timezone) < clock.DAY
+        ]
+        if unseen:
+            details = [each.detail for each in unseen[:_INCIDENTS_NAMED]]
+            details += [f"And {len(more)} more."] if (more := unseen[_INCIDENTS_NAMED:]) else []
+            yield Alarm(key, level, title, " ".join(details), (), unseen[0].event, unseen[0].step)
+
+
 def _doubt(view: PlantView) -> Iterator[Alarm]:
-    if (doubt := view.committed.doubt) and view.committed.in_doubt:
+    if (doubt := view.committed.doubt) is None or not view.committed.in_doubt:
+        return
+    if doubt.mended:
         detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."
         yield Alarm("lost", "warning", "Events were lost", detail, (), doubt.step, doubt.step)
+    else:
+        detail = "An event did not fit this picture. A snapshot from the plant settles the doubt."
+        yield Alarm("doubt", "warning", "Advice is in doubt", detail)
+
+
+def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
+    """Until the car is known, is gone, or has not been offered for a while."""
+    if (last := pulse.sighting) is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
+        return
+    inside = any(car.car_id == last.car_id for car in view.buffer.cars.values())
+    gone = last.events < view.committed.events and last.car_id in view.buffer.memory.departed
+    if not (inside or gone):
+        detail = f"The plant offers car {last.car_id}, whose entry was not reported."
+        yield Alarm("unknown", "warning", "Unknown car at the exit", detail)
 
 
 def _level(view: PlantView) -> Iterator[Alarm]:
-    buffer, settings, cars = view.buffer, view.plant.settings, len(view.buffer)
-    slots = settings.body_buffer.slots
-    lanes = zip(
-        settings.body_buffer.capacities, buffer.lane_counts(), buffer.open_lanes(), strict=True
-    )
-    free = sum(capacity - count for capacity, count, is_open in lanes if is_open)
-    if slots - free >= settings.alarms.nearly_full * slots:
-        detail = f"{cars} of {slots} slots are taken; lanes open to entry have {free} free."
+    buffer, limits, cars = view.buffer, view.plant.settings.alarms, len(view.buffer)
+    settings, slots = buffer.settings, buffer.settings.slots
+    free = sum(lane.capacity - len(lane.cars) for lane in view.lanes if not lane.locked)
+    taken = f"{cars} of {slots} {'slots' if settings.has_lanes else 'places'} are taken"
+    # Without a buffer, the one place is full and empty in turn.
+    if not settings.exists and view.lanes[0].locked:
+        yield Alarm("full", "critical", "No car can enter", "The way to paint is closed.")
+    if settings.exists and slots - free >= limits.nearly_full * slots:
+        detail = f"{taken}; lanes open to entry have {free} free."
+        detail = detail if settings.has_lanes else f"{taken}; {free} are free and open to entry."
         if free:
             yield Alarm("full", "warning", "Buffer nearly full", detail)
         else:
             yield Alarm("full", "critical", "No car can enter", detail)
-    if cars <= settings.alarms.nearly_empty * slots:
+    if settings.exists and cars <= limits.nearly_empty * slots:
         title = "Buffer nearly empty" if cars else "Buffer empty"
-        yield Alarm("empty", "warning", title, f"{cars} of {slots} slots are taken.")
+        yield Alarm("empty", "warning", title, f"{taken}.")
     if cars and not buffer.ready_lanes().any():
-        yield Alarm("stuck", "critical", "No car can leave", "Every lane's head is blocked.")
+        detail = f"{why_none_can_leave(buffer).capitalize()}."
+        yield Alarm("stuck", "critical", "No car can leave", detail)
+
+
+def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
+    """Open lanes that cars have entered behind a blocked one, since it was blocked."""
+    for number, lane in enumerate(view.lanes):
+        place = next((place for place, car in enumerate(lane.cars[:-1]) if car.blocked), None)
+        if place is None or lane.locked:
+            continue
+        blocked, behind = lane.cars[place], lane.cars[place + 1 :]
+        with view.plant.logbook() as journal:
+            holds = journal.blocks(blocked.row, view.committed.steps)
+            first = journal.first_entry_after(holds[0].step) if holds else None
+        if since := sum(first is not None and car.row >= first for car in behind):
+            yield Alarm(
+                f"{_FILLING}{number + 1}",
+                "warning",
+                f"Lane {view.buffer.lane_name(number)} fills behind a blocked car",
+                f"Car {view.buffer.cars[blocked.row].car_id} holds up "
+                f"{counted(len(behind), 'car')}; {since} entered since it was blocked.",
+                (blocked.row,),
+            )
 
 
 def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
@@ -100,13 +179,13 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
     hours = settings.alarms.longest_wait_hours
     old = list(takewhile(lambda car: view.waited(car, now) > hours * clock.HOUR, view.cars))
     if old:
-        lane = buffer.lane_name(old[0].lane)
+        lane = buffer.where(old[0].lane)
         waited = spoken(view.waited(old[0], now) / clock.SECOND)
         yield Alarm(
             "waiting",
             "warning",
             f"{counted(len(old), 'car')} waiting over {hours:g} h",
-            f"Car {buffer.cars[old[0].row].car_id} in lane {lane} has waited {waited}.",
+            f"Car {buffer.cars[old[0].row].car_id} in {lane} has waited {waited}.",
             tuple(car.row for car in old),
             news=max(car.row for car in old),
         )
@@ -114,12 +193,12 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
     late = [car for car in view.cars if buffer.orders[car.order].due_date < today]
     if late:
         late.sort(key=lambda car: buffer.orders[car.order].due_date)
-        order, lane = buffer.orders[late[0].order], buffer.lane_name(late[0].lane)
+        order, lane = buffer.orders[late[0].order], buffer.where(late[0].lane)
         yield Alarm(
             "overdue",
             "warning",
             f"{counted(len(late), 'order')} past due",
-            f"Order {order.order_id} in lane {lane} was due on {order.due_date}.",
+            f"Order {order.order_id} in {lane} was due on {order.due_date}.",
             tuple(car.row for car in late),
             news=max(car.order for car in late),
         )

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from twin.live.journal.logbook import Hold
+from twin.live.actions import Action
+from twin.live.journal.logbook import Hold, Logbook
 from twin.live.plant_view import PlantView
+from twin.plant.errors import InputError
 
 
 class StandingHold(NamedTuple):
@@ -11,25 +13,41 @@ class StandingHold(NamedTuple):
     car_id: str | None  # of a block
     hold: Hold
     title: str
+    repeated: bool
+    """Whether the plant has set one too since. That one is listed once it stands alone."""
 
 
 def standing_holds(view: PlantView) -> list[StandingHold]:
     """Oldest first."""
-    buffer, until = view.buffer, view.committed.steps
-    found: list[tuple[int, str | None, Hold | None]] = []
+    buffer, until, found = view.buffer, view.committed.steps, []
     with view.plant.logbook() as journal:
-        for number, lane in enumerate(buffer.lanes()):
+        for number, lane in enumerate(view.lanes):
+            where = buffer.where(number) if lane.locked or lane.cars else ""
             if lane.locked:
-                found.append((number, None, journal.lock(number, until)))
+                title = f"{where[0].upper()}{where[1:]} closed to entry"
+                found += _listed(number, None, journal.locks(number, until), title)
             for car in (car for car in lane.cars if car.blocked):
-                found.append((number, buffer.cars[car.row].car_id, journal.block(car.row, until)))
-    holds = [
-        StandingHold(lane, car_id, hold, _title(buffer.lane_name(lane), car_id))
-        for lane, car_id, hold in found
-        if hold
-    ]
-    return sorted(holds, key=lambda each: each.hold.moment.time)
+                car_id = buffer.cars[car.row].car_id
+                title = f"Car {car_id} blocked in {where}"
+                found += _listed(number, car_id, journal.blocks(car.row, until), title)
+    return sorted(found, key=lambda each: each.hold.moment.time)
 
 
-def _title(lane: str, car_id: str | None) -> str:
-    return f"Car {car_id} blocked in lane {lane}" if car_id else f"Lane {lane} closed to entry"
+def _listed(lane: int, car_id: str | None, holds: list[Hold], title: str) -> list[StandingHold]:
+    shown = [*holds[:1], *(hold for hold in holds[1:] if hold.by_operator)]
+    return [StandingHold(lane, car_id, hold, title, len(shown) < len(holds)) for hold in shown]
+
+
+def lifted_alone(action: Action, view: PlantView, journal: Logbook) -> int | None:
+    """The step of the hold that a release lifts, if others stay: the named one, else the
+    operator's own, else the oldest."""
+    if action.action == "unlock" and action.lane:
+        holds = journal.locks(action.lane - 1)
+    elif action.action == "unblock" and action.car_id:
+        holds = journal.blocks(view.buffer.car_row(action.car_id))
+    else:
+        return None
+    if action.hold is not None and all(hold.step != action.hold for hold in holds):
+        raise InputError("That one has been lifted already.")
+    own = (hold.step for hold in holds if hold.by_operator and hold.who == action.operator)
+    return action.hold or next(own, holds[0].step) if holds[1:] else None

@@ -8,9 +8,9 @@ from twin.live.plant_view import WatchedPlant
 from twin.plant.clock_changes import told_by_offsets
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER
-from twin.plant.limits import MAX_ORDERS, check_limit
+from twin.plant.limits import MAX_LANES, MAX_ORDERS, check_limit
 from twin.plant.mending import LOST_ENTRY, LOST_EXIT
-from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, Scenario
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, Scenario
 from twin.plant.settings import Plant
 from twin.tables.report import counted
 
@@ -27,14 +27,16 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         if entries == 0:
             raise InputError("no car has entered the live plant yet, so there is nothing to replay")
         check_limit(entries, MAX_ORDERS, "orders")
-        orders, deepest = journal.table(0, entries), journal.deepest()
+        orders, deepest = journal.table(0, entries, events), journal.deepest()
         inferences, offsets = journal.inferred(events), journal.offsets(events)
+        returns = [row for row in journal.returns() if row < entries]
     notes = [f"The first {events:,} events of the journal, with today's constraints."]
     if inferences:
         notes.append(f"Lost events were mended by {counted(len(inferences), 'inference')}.")
     orders = replace(orders, arrival=log["time"][log["kind"] == ENTER])
     settings = _wide_enough(plant.settings, deepest, notes)
     flags = np.zeros(entries, np.int8)
+    flags[returns] = RETURNED
     for _, kind, _, row in inferences:
         if row is not None:
             flags[row] |= {LOST_ENTRY: ENTRY_LOST, LOST_EXIT: EXIT_LOST}.get(kind, 0)
@@ -59,5 +61,13 @@ def _wide_enough(settings: Plant, deepest: dict[int, int], notes: list[str]) -> 
     )
     if lanes == settings.body_buffer.capacities:
         return settings
+    if not settings.body_buffer.has_lanes and max(lanes) == 1:
+        notes.append("The store has as many places as the journal needs, which is more than today.")
+        return settings.changed(body_buffer={"kind": "store", "places": len(lanes)})
+    if len(lanes) > MAX_LANES:
+        raise InputError(
+            "the journal began with another kind of Body Buffer than today's, and no one buffer "
+            "can replay both: begin a new journal with another --data"
+        )
     notes.append("Lanes are as long as the journal needs them, which is longer than today.")
-    return settings.changed(body_buffer={"lanes": lanes})
+    return settings.changed(body_buffer={"kind": "lanes", "lanes": lanes})

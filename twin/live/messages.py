@@ -21,7 +21,7 @@ from pydantic import (
 )
 
 from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_LANES, MAX_SLOTS
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.orders import FEATURE_SEPARATOR, Order
 
 PREFIX = "/api/v1"
@@ -37,6 +37,7 @@ NEEDS = {
     "lock": ("lane",),
     "unlock": ("lane",),
     "snapshot": ("lanes",),
+    "change": ("order",),
 }
 _Parsed = TypeVar("_Parsed")
 
@@ -101,6 +102,8 @@ Time = Annotated[
     ),
 ]
 LaneNumber = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+_IN_DOUBT = "Whether the twin has reason to think that its buffer is not the plant's."
+_NOT_KNOWN = "Null only with --mend, if the car's entry was lost and this cannot be told."
 
 
 class _Request(BaseModel):
@@ -146,13 +149,18 @@ class SnapshotLane(_Request):
 class Event(_Request):
     id: Name = Field(description="Sent again with the same content, the event changes nothing.")
     time: Time
-    event: Literal["enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot"]
+    event: Literal[
+        "enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot", "change"
+    ]
     car_id: Name | None = None
     lane: LaneNumber | None = None
     order: PlantOrder | None = None
     order_id: Name | None = Field(None, description="By default, the order that the car holds.")
-    lanes: list[SnapshotLane] | None = Field(None, max_length=MAX_LANES)
+    lanes: list[SnapshotLane] | None = Field(None, max_length=MAX_SLOTS)
     synthetic: StrictBool = Field(False, description="Marks made-up data, which is shown as such.")
+    returning: StrictBool = Field(
+        False, description="Of an entry: the car was removed and comes back. It keeps its age."
+    )
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
@@ -162,8 +170,10 @@ class Event(_Request):
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
         if self.order and self.order_id not in (None, self.order.order_id):
             raise ValueError("order_id and order.order_id differ")
-        if self.order and self.event != "enter" and self.order_id is None:
-            raise ValueError(f"only 'enter' reads order: give {self.event!r} an order_id")
+        if self.order and "order" not in needs and self.order_id is None:
+            raise ValueError(f"the event {self.event!r} reads no order: give it an order_id")
+        if self.returning and self.event != "enter":
+            raise ValueError("only the event 'enter' can be returning")
         return self
 
     @property
@@ -183,10 +193,18 @@ class DequeueQuestion(_Request):
     time: Time
     cars: list[Name] | None = Field(None, description="The cars to choose among.")
 
+    @property
+    def offered(self) -> list[str]:
+        return self.cars or []
+
 
 class SubstituteQuestion(_Request):
     time: Time
     car_id: Name
+
+    @property
+    def offered(self) -> list[str]:
+        return [self.car_id]
 
 
 Question = EnqueueQuestion | DequeueQuestion | SubstituteQuestion
@@ -200,20 +218,31 @@ class Answer(BaseModel):
     )
 
 
-class EnqueueAnswer(Answer):
-    lane: int
+def _all_required(schema: dict[str, Any]) -> None:
+    schema["required"] = [key for key in schema["properties"] if key != "snapshot_wanted"]
+
+
+class Decision(Answer):
+    model_config = ConfigDict(json_schema_extra=_all_required)
+
+    events: int = Field(0, description="How many events were applied before it was decided.")
+    in_doubt: bool = Field(False, description=_IN_DOUBT)
+
+
+class EnqueueAnswer(Decision):
+    lane: int = Field(description="In a store, the place.")
     reason: str
 
 
-class DequeueAnswer(Answer):
+class DequeueAnswer(Decision):
     car_id: str
-    lane: int
-    order_id: str
+    lane: int | None = Field(description=_NOT_KNOWN)
+    order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
 
 
-class SubstituteAnswer(Answer):
-    order_id: str
+class SubstituteAnswer(Decision):
+    order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
 
 
@@ -221,6 +250,7 @@ class Receipt(Answer):
     applied: int = Field(description="How many of the request's events were new.")
     repeated: int = Field(description="How many had been applied before.")
     events: int = Field(description="How many events the journal holds.")
+    in_doubt: bool = Field(description=_IN_DOUBT)
     warnings: list[str]
 
 
@@ -239,11 +269,17 @@ class LaneState(BaseModel):
 
 class State(Answer):
     events: int = Field(description="How many events were applied.")
-    lanes: list[LaneState]
+    lanes: list[LaneState] = Field(description="In a store, one for each place.")
+
+
+def _is_none(value: object) -> bool:
+    return value is None
 
 
 class Failure(Answer):
     error: str
+    events: int | None = Field(None, exclude_if=_is_none, description="As in an answer.")
+    in_doubt: bool | None = Field(None, exclude_if=_is_none, description="As in an answer.")
 
 
 _EVENT_LIST: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field(fail_fast=True)])

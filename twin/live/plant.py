@@ -9,7 +9,7 @@ from pathlib import Path
 
 from twin.control.strategies import RECORDED, Strategy
 from twin.live import messages
-from twin.live.actions import ACKNOWLEDGE, Action
+from twin.live.actions import ACKNOWLEDGE, NOTE, Action
 from twin.live.alarm_log import AlarmLog
 from twin.live.alarms import find_alarms
 from twin.live.buffer import recovery
@@ -17,6 +17,7 @@ from twin.live.buffer.advisor import Answers
 from twin.live.buffer.answering import Answering, Decide
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.warm_up import warm_up
+from twin.live.holds import lifted_alone
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT
 from twin.live.journal.writer import Journal
@@ -54,9 +55,10 @@ class LivePlant(WatchedPlant):
         super().__init__(Setup(settings, tuple(constraints), strategy, journal.path))
         answers, copy = Answers(), LiveBuffer(settings, self.constraints)
         try:
-            recovery.check_fit(journal.lane_counts(), settings.body_buffer.capacities, journal.path)
+            recovery.check_fit(journal.lane_counts(), settings.body_buffer, journal.path)
             self._recorder = Recorder(self.setup, journal, answers, mends, STEPS_PER_CHECKPOINT)
-            self._alarms, self._facts = AlarmLog(journal), journal.facts()
+            self._alarms, self._facts = AlarmLog(journal, settings.timezone), journal.facts()
+            self._notes = tuple(journal.last_notes())
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
@@ -64,6 +66,8 @@ class LivePlant(WatchedPlant):
         self.started, self._closed = threading.Event(), threading.Event()
         self.failure: str | None = None
         self.broker_failure: str | None = None
+        self.broker_pending: str | None = None
+        """While it connects or catches up: not ready, and no alarm."""
         self.broker_warnings: dict[str, str] = {}
         """By title. Each is an alarm."""
         self.listeners = self._recorder.listeners
@@ -105,8 +109,9 @@ class LivePlant(WatchedPlant):
 
     def check_alarms(self, view: PlantView, now: float | None = None) -> None:
         pulse, now = self.pulse(), now or time.time()
-        plant_time = pulse.plant_time(now, self.settings.timezone).time
-        self._alarms.update(find_alarms(view, pulse, now), plant_time, view.committed.steps)
+        found = find_alarms(view, pulse, now, self._alarms.seen)
+        plant_time = pulse.plant_time(now, self.settings.timezone)
+        self._alarms.update(found, plant_time, view.committed.steps)
 
     def close(self) -> None:
         with self._turn:
@@ -115,14 +120,19 @@ class LivePlant(WatchedPlant):
             self._closed.set()
             self._journal.close()
 
-    def ask(self, decide: Decide, question: messages.Question) -> messages.Answer:
+    def ask(self, decide: Decide, question: messages.Question) -> messages.Decision:
         self.started.wait()
-        return self._answering.answer(self.committed().saved, decide, question)
+        return self._answering.answer(self.committed(), decide, question)
 
     def state(self) -> messages.State:
         self.started.wait()
         committed = self.committed()
-        return messages.State(events=committed.events, lanes=self._answering.lanes(committed.saved))
+        lanes = self._answering.lanes(committed.saved)
+        # A refused event leaves the state as it was, to the letter.
+        wanted = (
+            self.mends and committed.in_doubt and bool(committed.doubt and committed.doubt.mended)
+        )
+        return messages.State(events=committed.events, lanes=lanes, snapshot_wanted=wanted)
 
     def record(self, events: Sequence[messages.Event]) -> messages.Receipt:
         """Take all the events or none. They are on disk on return."""
@@ -141,11 +151,18 @@ class LivePlant(WatchedPlant):
     def act(self, action: Action) -> None:
         self.committed()
         if action.action == ACKNOWLEDGE:
-            self._alarms.acknowledge(action.alarm, action.deed(self._now()))
+            self._alarms.acknowledge(action, self._now())
             return
         with self._turn:
             now = self._now()
-            self._recorder.record(action.events(now), OPERATOR, action.deed(now))
+            lifts = lifted_alone(action, self.view(), self._journal)
+            deed = action.deed(now)._replace(lifts=lifts)
+            self._recorder.record(action.events(now), OPERATOR, deed)
+            if action.action == NOTE:
+                self._notes = (
+                    *(each for each in self._notes if each.subject == deed.subject),
+                    deed,
+                )
 
     def operate(self, action: str, **details: object) -> None:
         self.act(Action.model_validate({"action": action, **details}))
@@ -168,8 +185,13 @@ class LivePlant(WatchedPlant):
         self.rejections += 1
 
     @property
-    def wants_snapshot(self) -> bool:
-        return self._recorder.mends and self._recorder.committed.in_doubt
+    def mends(self) -> bool:
+        return self._recorder.mends
+
+    @property
+    def latest(self) -> Committed:
+        """Unlike `committed`, it is there even if the plant is not running."""
+        return self._recorder.committed
 
     def committed(self) -> Committed:
         if self.failure or not self.started.is_set():
@@ -178,8 +200,8 @@ class LivePlant(WatchedPlant):
 
     def pulse(self) -> Pulse:
         failures = self._journal.write_failure, self.broker_failure
-        warnings = tuple(self.broker_warnings.items())
-        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings)
+        warnings, sighting = tuple(self.broker_warnings.items()), self._answering.sighting
+        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings, sighting)
 
     def status(self) -> Status:
         return Status(
@@ -189,6 +211,7 @@ class LivePlant(WatchedPlant):
             self._recorder.synthetic,
             self.pulse(),
             self._alarms.standing(),
+            self._notes,
         )
 
     def _now(self) -> Moment:

@@ -15,11 +15,11 @@ from twin.live.actions import Action
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
-from twin.live.journal.records import Doubt, Heard, Hit, RaisedAlarm
+from twin.live.journal.records import Deed, Doubt, Heard, Hit, Incident, RaisedAlarm
 from twin.live.steps import Agreement, Step
 from twin.plant import clock
 from twin.plant.constraints import Constraint
-from twin.plant.lane_buffer import Car
+from twin.plant.lane_buffer import Car, Lane
 from twin.plant.moment import Moment
 from twin.plant.settings import Plant
 
@@ -38,6 +38,14 @@ class Rejection(NamedTuple):
     cause: str
 
 
+class Sighting(NamedTuple):
+    """A question has offered a car that the twin does not have."""
+
+    car_id: str
+    received: float
+    events: int
+
+
 class Pulse(NamedTuple):
     """How the feed is doing. It changes without any event."""
 
@@ -47,6 +55,7 @@ class Pulse(NamedTuple):
     broker_failure: str | None
     broker_warnings: tuple[tuple[str, str], ...] = ()
     """Each with its title and its detail."""
+    sighting: Sighting | None = None
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""
@@ -64,6 +73,8 @@ class Status(NamedTuple):
     pulse: Pulse
     alarms: list[tuple[RaisedAlarm, tuple[int, ...]]]
     """Those that stand, each with the rows of the cars that it is about."""
+    notes: tuple[Deed, ...] = ()
+    """Of the last handover that has any."""
 
 
 class Committed(NamedTuple):
@@ -79,12 +90,13 @@ class Committed(NamedTuple):
     heard: Heard | None
     hit: Hit | None
     doubt: Doubt | None
+    incidents: tuple[Incident, ...]
+    """The latest, oldest first."""
 
     @property
     def in_doubt(self) -> bool:
-        """Until a snapshot, or until all that was inside at the last inference has left."""
-        rows = (*self.saved.cars, *self.saved.orders) if self.doubt else ()
-        return self.doubt is not None and any(row < self.doubt.next_row for row in rows)
+        """Until a snapshot, or until the cars that were inside when it began have left."""
+        return self.doubt is not None and any(row < self.doubt.next_row for row in self.saved.cars)
 
 
 class WatchedPlant(ABC):
@@ -149,9 +161,13 @@ class PlantView:
         return pulse.plant_time(None, self.plant.settings.timezone)
 
     @cached_property
+    def lanes(self) -> list[Lane]:
+        return self.buffer.lanes()
+
+    @cached_property
     def cars(self) -> list[Car]:
         """Oldest first."""
-        cars = sorted((car for lane in self.buffer.lanes() for car in lane.cars), key=_row)
+        cars = sorted((car for lane in self.lanes for car in lane.cars), key=_row)
         return sorted(cars, key=lambda car: -self.waited(car, self.moment))
 
     @property

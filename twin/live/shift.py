@@ -73,7 +73,8 @@ def _since(
 ) -> tuple[list[Step], Stream, int]:
     """The movements of one kind, their stream, and the position of the shift's first."""
     unknown = {step.car for step in movements if not _has_known_order(step)}
-    steps = [step for step in movements if step.kind == kind and step.car not in unknown]
+    counted = (step for step in movements if step.car not in unknown and not step.origin)
+    steps = [step for step in counted if step.kind == kind]
     first = _first_since(steps, start)
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]

@@ -1,7 +1,8 @@
-"""What an event did to the buffer. A snapshot takes many steps; any other event takes one."""
+"""What an event did to the buffer. A snapshot takes many steps; most other events take one."""
 
 from typing import NamedTuple
 
+from twin.plant.moment import Moment
 from twin.plant.orders import Order
 
 
@@ -12,6 +13,13 @@ class Advice(NamedTuple):
     lane: int
     car_id: str
     order_id: str
+
+
+class Origin(NamedTuple):
+    """The first entry of a car that comes back."""
+
+    row: int
+    moment: Moment
 
 
 class Step(NamedTuple):
@@ -31,6 +39,7 @@ class Step(NamedTuple):
     number: int = 0
     offset: int | None = None  # from UTC, of `time`
     entered_offset: int | None = None  # and of `entered_at`
+    origin: Origin | None = None  # of the entry of a car that comes back
 
 
 class Agreement(NamedTuple):

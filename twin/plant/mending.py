@@ -64,6 +64,8 @@ class Standing(NamedTuple):
     """Cars that left lately, or were inferred to. Another exit of one is a double."""
     names: Sequence[str] = ()
     """Of the lanes, if they go by more than their numbers."""
+    word: str = "lane"
+    """In a store, "place"."""
 
     @classmethod
     def of(cls, buffer: BodyBuffer, departed: Container[str] = ()) -> Self:
@@ -75,11 +77,15 @@ class Standing(NamedTuple):
             {describe(car.row).car_id: describe(car.order).order_id for car in cars},
             {each.order_id: each.body for each in map(describe, buffer.pool["row"].tolist())},
             departed,
-            list(map(buffer.lane_name, range(len(lanes)))),
+            list(map(buffer.lane_name, range(len(lanes)))) if buffer.settings.has_lanes else (),
+            buffer.settings.lane_word,
         )
 
     def name(self, lane: int) -> str:
         return self.names[lane] if self.names else str(lane + 1)
+
+    def where(self, lane: int) -> str:
+        return f"{self.word} {self.name(lane)}"
 
     def lane_of(self, car: str) -> int:
         return next((number for number, cars in enumerate(self.lanes) if car in cars), NONE)
@@ -105,16 +111,16 @@ def mend(standing: Standing, event: Movement) -> Mended:
     return _with_order(standing, event, inferences)
 
 
-def gone(standing: Standing, car: str, proof: str) -> Inference:
+def gone(standing: Standing, car: str, proof: str, removed: bool = False) -> Inference:
     """A car that cannot be inside any more. From the middle of a lane it was removed."""
     lane = standing.lane_of(car)
-    kind = LEAVE if standing.lanes[lane][0] == car else REMOVE
+    kind = LEAVE if standing.lanes[lane][0] == car and not removed else REMOVE
     return _lost_exit(standing, Movement(kind, car, lane), proof)
 
 
 def _lost_exit(standing: Standing, step: Movement, proof: str) -> Inference:
     verb = "left" if step.kind == LEAVE else "was removed from"
-    cause = f"car {step.car} {verb} lane {standing.name(step.lane)} unrecorded, since {proof}"
+    cause = f"car {step.car} {verb} {standing.where(step.lane)} unrecorded, since {proof}"
     if _is_stand_in(standing.holds.get(step.car)):
         step = step._replace(kind=REMOVE)
     return Inference(LOST_EXIT, step.car, cause, (step,))
@@ -127,7 +133,7 @@ def _is_stand_in(order: str | None) -> bool:
 def _mend_entry(standing: Standing, event: Movement, lane: int) -> Mended:
     car, inferences = event.car, []
     if lane == event.lane and (event.order is None or event.order in standing.bodies):
-        cause = f"car {car} is in lane {standing.name(lane)} already, so this entry is skipped"
+        cause = f"car {car} is in {standing.where(lane)} already, so this entry is skipped"
         return Mended([Inference(DOUBLED, car, cause)], None)
     if lane != NONE:
         inferences.append(gone(standing, car, "it enters again"))
@@ -140,7 +146,7 @@ def _mend_entry(standing: Standing, event: Movement, lane: int) -> Mended:
 def _make_room(standing: Standing, lane: int, car: str, made: list[Inference]) -> list[Inference]:
     left = {each.car for each in made}
     cars = [each for each in standing.lanes[lane] if each not in left]
-    proof = f"car {car} found room in that lane, which seemed full"
+    proof = f"car {car} found room in that {standing.word}, which seemed full"
     surplus = cars[: max(len(cars) + 1 - standing.capacities[lane], 0)]
     return [_lost_exit(standing, Movement(LEAVE, each, lane), proof) for each in surplus]
 
@@ -159,7 +165,7 @@ def _mend_absent(standing: Standing, event: Movement) -> Mended:
         lane = room.index(max(room))
     inferences = _make_room(standing, lane, car, [])
     orders = standing.bodies.keys() - {standing.holds.get(each.car) for each in inferences}
-    where = "" if event.lane == NONE else f" lane {standing.name(lane)}"
+    where = "" if event.lane == NONE else f" {standing.where(lane)}"
     cause = f"car {car} entered{where} unrecorded, since it leaves; its order is not known"
     if event.order not in orders:
         # A removal counts in no history and no KPI, and needs no place at the head.
@@ -177,8 +183,8 @@ def _to_the_back(cars: Sequence[str], lane: int) -> list[Movement]:
 def _clear_way(standing: Standing, event: Movement, lane: int) -> list[Inference]:
     car = event.car
     if event.lane not in (NONE, lane):
-        true, taken = standing.name(event.lane), standing.name(lane)
-        cause = f"car {car} was in lane {true}, not {taken}, since it leaves there"
+        true, taken = standing.where(event.lane), standing.name(lane)
+        cause = f"car {car} was in {true}, not {taken}, since it leaves there"
         steps = _to_the_back([car, *standing.lanes[event.lane]], event.lane)
         return [Inference(WRONG_LANE, car, cause, tuple(steps))]
     ahead = standing.lanes[lane][: standing.lanes[lane].index(car)]

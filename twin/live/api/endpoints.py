@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from twin.live import messages
 from twin.live.buffer.advisor import Advisor
-from twin.live.buffer.answering import Decide
+from twin.live.buffer.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
 from twin.plant.body_buffer import ContradictionError
@@ -14,6 +14,7 @@ from twin.plant.errors import InputError
 
 EVENTS = "events"
 TOO_LARGE = 413, f"a request may have {messages.MAX_REQUEST_BYTES:,} bytes at most"
+_Told = messages.Decision | messages.Receipt | messages.Failure
 _log = logging.getLogger(__name__)
 
 
@@ -64,7 +65,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
         reply = _reply(plant, 200, _answer(plant, route, body, asked))
     except Exception as error:
         status, cause = _diagnose(error)
-        reply = _reply(plant, status, messages.Failure(error=cause))
+        reply = _refusal(plant, status, cause, error)
         if route == EVENTS:
             plant.note_rejection(cause)
     if route != EVENTS or reply.status != 200:
@@ -74,7 +75,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
 
 def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
     """For a request whose body is not looked at."""
-    reply = failure(status, cause)
+    reply = _refusal(plant, status, cause)
     plant.note(route, b"", *reply)
     if route == EVENTS:
         plant.note_rejection(cause)
@@ -85,7 +86,7 @@ def get(plant: LivePlant, route: str) -> Reply:
     """`state`, or `events/` and an id."""
     try:
         if route == "state":
-            return _reply(plant, 200, plant.state())
+            return Reply(200, plant.state().model_dump_json())
         event_id = route.removeprefix(f"{EVENTS}/")
         stored = plant.stored_event(event_id)
         return Reply(200, stored) if stored else failure(404, f"there is no event {event_id}")
@@ -93,12 +94,18 @@ def get(plant: LivePlant, route: str) -> Reply:
         return failure(*_diagnose(error))
 
 
-def _reply(plant: LivePlant, status: int, answer: messages.Answer) -> Reply:
-    answer.snapshot_wanted |= plant.wants_snapshot
+def _refusal(plant: LivePlant, status: int, cause: str, error: Exception | None = None) -> Reply:
+    state = error if isinstance(error, NoAnswerError) else plant.latest
+    refusal = messages.Failure(error=cause, events=state.events, in_doubt=state.in_doubt)
+    return _reply(plant, status, refusal)
+
+
+def _reply(plant: LivePlant, status: int, answer: _Told) -> Reply:
+    answer.snapshot_wanted = plant.mends and bool(answer.in_doubt)
     return Reply(status, answer.model_dump_json())
 
 
-def _answer(plant: LivePlant, route: str, body: bytes, asked: bool) -> messages.Answer:
+def _answer(plant: LivePlant, route: str, body: bytes, asked: bool) -> _Told:
     if route == EVENTS:
         return plant.record(messages.parse_events(body))
     question = QUESTIONS[route]

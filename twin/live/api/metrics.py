@@ -49,13 +49,13 @@ class Metrics:
         except JournalError:
             return
         yield _gauge("cars", "Cars in the buffer.", len(view.cars))
-        yield _gauge("slots", "The buffer's slots.", plant.settings.body_buffer.slots)
-        locked = sum(lane.locked for lane in view.buffer.lanes())
-        yield _gauge("locked_lanes", "Lanes that are closed to entry.", locked)
+        yield _gauge("slots", "The buffer's slots or places.", plant.settings.body_buffer.slots)
+        locked = sum(lane.locked for lane in view.lanes)
+        yield _gauge("locked_lanes", "Lanes or places that are closed to entry.", locked)
         yield _gauge("blocked_cars", "Cars that cannot leave.", sum(c.blocked for c in view.cars))
         waited = view.waited(view.cars[0], view.moment) / clock.SECOND if view.cars else 0
         yield _gauge("longest_wait_seconds", "Of the oldest car, at the last event.", waited)
-        yield _gauge("in_doubt", "1 while answers ask for a snapshot.", plant.wants_snapshot)
+        yield _gauge("in_doubt", "1 while all answers are in doubt.", view.committed.in_doubt)
         with plant.logbook() as journal:
             inferences = journal.inferences(status.events)
         yield CounterMetricFamily(f"{_NAME}_inferences", "What --mend has inferred.", inferences)

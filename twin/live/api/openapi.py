@@ -23,7 +23,7 @@ _FAILURES = {
     503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
 }
 _EVENT_KINDS = {
-    "enter": "Car `car_id` has entered `lane` with `order`.",
+    "enter": "Car `car_id` has entered `lane` with `order`. It may be `returning`.",
     "leave": "Car `car_id` has left from the head of its lane. `order_id` and `lane` are optional.",
     "remove": "Car `car_id` was taken out, from anywhere in a lane. `order_id` is optional.",
     "block": "Car `car_id` cannot leave.",
@@ -31,6 +31,8 @@ _EVENT_KINDS = {
     "lock": "`lane` is closed to entry.",
     "unlock": "`lane` is open again.",
     "snapshot": "`lanes` is all that the buffer holds.",
+    "change": "`order` replaces the details of the order with its `order_id`. Its body cannot "
+    "change, nor its color once it has left.",
 }
 _POST_FAILURES = (400, 401, 403, 409, 413, 422, 500, 503)
 
@@ -53,7 +55,8 @@ def describe_api() -> str:
             "info": {
                 "title": "Buffer Twin plant API",
                 "version": "1",
-                "description": "Questions are journalled but change nothing; only events do.",
+                "description": "Questions are journalled but change nothing; only events do. "
+                "In a store, `lane` is the number of a place.",
             },
             "paths": {f"{messages.PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {

@@ -1,8 +1,9 @@
 """The controller in the plant's own terms: answers to its questions, opinions on its moves."""
 
 import logging
+import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -11,7 +12,7 @@ import numpy as np
 from twin.control.strategies import Strategy
 from twin.live import messages
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.steps import Advice
+from twin.live.steps import Advice, Step
 from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import ENTER, LEAVE
@@ -32,23 +33,31 @@ class Answers:
     def __init__(self) -> None:
         self._given: deque[tuple[int, int, str, str]] = deque(maxlen=_ANSWERS_KEPT)
         self._orders: deque[tuple[str, str]] = deque(maxlen=MAX_SLOTS)
-        self._heeded = 0  # exits with the advised order, less those with another
+        self._expected: dict[str, tuple[int, str]] = {}
+        self._lock = threading.Lock()
 
     def add(self, kind: int, lane: int, car_id: str, order_id: str) -> None:
         self._given.appendleft((kind, lane, car_id, order_id))
+        if kind == ENTER:
+            with self._lock:
+                self._expected[car_id] = lane, order_id
+                if len(self._expected) > MAX_SLOTS:
+                    del self._expected[next(iter(self._expected))]
+
+    def expected(self, car_id: str) -> tuple[int, str] | None:
+        """The advised lane and the order of a car that was asked about, and has not moved since."""
+        return self._expected.get(car_id)
+
+    def note_moves(self, steps: Iterable[Step]) -> None:
+        with self._lock:
+            for step in steps:
+                self._expected.pop(step.car_id or "", None)
 
     def add_order(self, car_id: str, order_id: str) -> None:
         self._orders.appendleft((car_id, order_id))
 
-    def note_exit(self, car_id: str, order_id: str) -> None:
-        if advised := self._order_for(car_id):
-            self._heeded += 1 if advised == order_id else -1
-
-    def likely_order(self, car_id: str) -> str | None:
-        """The one that a car was told to leave with, if the plant mostly does as it is told."""
-        return self._order_for(car_id) if self._heeded > 0 else None
-
-    def _order_for(self, car_id: str) -> str | None:
+    def order_for(self, car_id: str) -> str | None:
+        """The one that a car was last told to leave with."""
         return next((order for car, order in self._orders.copy() if car == car_id), None)
 
     def advised(self, kind: int, movement: tuple[int, str, str]) -> bool:
@@ -63,20 +72,21 @@ class Advisor:
         self._controller = strategy.controller(buffer)
 
     def forget_rows(self) -> None:
-        """After entries were undone, their rows go to other orders. A controller may cache them."""
+        """A controller may cache orders by row, but those can be changed, or their entry undone."""
         self._controller = self._strategy.controller(self._buffer)
 
     def enqueue(self, question: messages.EnqueueQuestion) -> messages.EnqueueAnswer:
         buffer, entry = self._buffer, question.order.on_car(question.car_id)
         buffer.check_is_new(entry)
-        lanes = buffer.open_lanes()
+        lanes, word = buffer.open_lanes(), buffer.settings.lane_word
+        full = "full" if buffer.settings.has_lanes else "taken"
         if not lanes.any():
-            raise ContradictionError("no lane is available: every lane is full or locked")
+            raise ContradictionError(f"no {word} is available: every {word} is {full} or locked")
         if question.lanes is not None:
             lanes &= np.isin(np.arange(1, len(lanes) + 1), question.lanes)
         if not lanes.any():
             raise ContradictionError(
-                "no lane is available: each of the listed lanes is full, locked or unknown"
+                f"no {word} is available: each of the listed {word}s is {full}, locked or unknown"
             )
         with buffer.considering(entry) as record:
             reason = self._controller.explain_lane(record, self._ticks(question.time), lanes)
@@ -89,15 +99,14 @@ class Advisor:
         """Advice that nobody `asked` for is no answer that the plant could be said to follow."""
         buffer, slots = self._buffer, self._buffer.heads()
         if len(slots) == 0:
-            cause = "every lane's head is blocked" if len(buffer) else "the buffer is empty"
-            raise ContradictionError(f"no car is available: {cause}")
+            raise ContradictionError(f"no car is available: {why_none_can_leave(buffer)}")
         if question.cars is not None:
             listed, rows = set(question.cars), buffer.state["cars"]["row"][slots].tolist()
             slots = slots[[buffer.cars[row].car_id in listed for row in rows]]
         if len(slots) == 0:
-            raise ContradictionError(
-                "no car is available: none of the listed cars is the unblocked head of a lane"
-            )
+            ready = "the unblocked head of a lane"
+            ready = ready if buffer.settings.has_lanes else "inside and unblocked"
+            raise ContradictionError(f"no car is available: none of the listed cars is {ready}")
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         lane, car_id, order_id = self._exit(reason.car, reason.order)
         if asked:
@@ -124,6 +133,8 @@ class Advisor:
     def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
         """Ask before the entry is applied."""
         done = lane, entry.car_id, entry.order_id
+        if not self._buffer.settings.has_lanes:  # any free place is as good as another
+            return None
         if self._answers.advised(ENTER, done):
             return Advice(True, *done)
         lanes = self._buffer.open_lanes()
@@ -136,8 +147,13 @@ class Advisor:
 
     def on_exit(self, time: int, car: int, order: int) -> Advice | None:
         """Ask before the exit is applied."""
+        if not self._buffer.settings.exists:
+            return None
         done = self._exit(car, order)
-        self._answers.note_exit(*done[1:])
+        if told := self._answers.order_for(done[1]):
+            memory = self._buffer.memory
+            heeded = memory.heeded + (1 if told == done[2] else -1)
+            self._buffer.memory = memory._replace(heeded=heeded)
         if self._answers.advised(LEAVE, done):
             return Advice(True, *done)
         slots, controller = self._buffer.heads(), self._controller
@@ -154,6 +170,12 @@ class Advisor:
 
     def _ticks(self, time: datetime) -> int:
         return clock.to_ticks(time, self._buffer.plant.timezone)
+
+
+def why_none_can_leave(buffer: LiveBuffer) -> str:
+    if len(buffer) == 0:
+        return "the buffer is empty" if buffer.settings.exists else "no car is on its way to paint"
+    return "every lane's head is blocked" if buffer.settings.has_lanes else "every car is blocked"
 
 
 @contextmanager

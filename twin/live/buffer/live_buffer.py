@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.live.buffer.memory import Memory
 from twin.live.messages import CarState, LaneState
-from twin.live.steps import Step
+from twin.live.steps import Origin, Step
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.constraints import Constraint
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.history import constraint_numbers
 from twin.plant.lane_buffer import Car
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES, MAX_SLOTS, check_limit
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order, name_key
 from twin.plant.settings import Plant
@@ -46,11 +47,12 @@ class Codes:
 class Saved(NamedTuple):
     """All that a LiveBuffer holds, apart from its settings."""
 
-    memory: list[bytes]
+    records: list[bytes]
     colors: list[str]
     bodies: list[str]
     cars: dict[int, Order]
     orders: dict[int, Order]
+    memory: Memory
 
 
 class LiveBuffer(BodyBuffer):
@@ -61,6 +63,7 @@ class LiveBuffer(BodyBuffer):
         self.bodies = Codes(MAX_BODIES, "body types")
         self.cars: dict[int, Order] = {}
         self.orders: dict[int, Order] = {}
+        self.memory = Memory()
         super().__init__(plant, constraints, self._entry, self.colors.names)
 
     @property
@@ -94,9 +97,11 @@ class LiveBuffer(BodyBuffer):
 
     def check_lane(self, number: int) -> int:
         """The index of the lane that the plant calls `number`."""
-        lanes = len(self.plant.body_buffer.capacities)
-        if number > lanes:
-            raise ContradictionError(f"there is no lane {number}: the lanes are 1 to {lanes}")
+        settings = self.settings
+        if number > len(settings.capacities):
+            raise ContradictionError(
+                f"there is no {settings.lane_word} {number}: {settings.numbering}"
+            )
         return number - 1
 
     def check_is_new(self, entry: Order) -> None:
@@ -105,11 +110,7 @@ class LiveBuffer(BodyBuffer):
         for order in self.orders.values():
             if order.order_id == entry.order_id:
                 raise ContradictionError(f"order {entry.order_id} is in the buffer already")
-            if order.sequence == entry.sequence:
-                raise ContradictionError(
-                    f"order {entry.order_id} has the sequence number {entry.sequence}, "
-                    f"as has order {order.order_id} in the buffer"
-                )
+        self._check_sequence(entry)
 
     @contextmanager
     def considering(self, entry: Order) -> Iterator[OrderRecord]:
@@ -123,14 +124,38 @@ class LiveBuffer(BodyBuffer):
             self.colors.reset(colors)
             self.bodies.reset(bodies)
 
-    def enter(self, time: int, entry: Order, lane: int) -> Step:
-        """A color or a body keeps the spelling in which it first came."""
+    def enter(self, time: int, entry: Order, lane: int, origin: Origin | None = None) -> Step:
         row, record = self.next_row, self._record(entry)
-        color, body = self.colors.names[record["color"]], self.bodies.names[record["body"]]
-        entry = self.cars[row] = self.orders[row] = replace(entry, color=color, body=body)
+        entry = self.cars[row] = self.orders[row] = self._spelled(entry, record)
         self.apply((time, ENTER, row, lane, NONE), record)
+        if origin:
+            self.count_once(row, record["color"], origin)
         depth = int(self.state["lanes"]["count"][lane])
-        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth)
+        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin)
+
+    def count_once(self, row: int, color: int, origin: Origin) -> None:
+        """A car that has entered again has the age of its first entry, and adds no popularity."""
+        self.state["popularity"][color] -= 1
+        if (slot := self.slot_of(row)) is not None:
+            cars = self.state["cars"]
+            cars["turn"][slot], cars["entered_at"][slot] = origin.row, origin.moment.time
+
+    def change(self, row: int, order: Order) -> Order:
+        """Makes the pool as if an order had entered with other details, and returns those."""
+        self._check_sequence(order)
+        state, pool, record = self.state, self.pool, self._record(order)
+        place = int(np.flatnonzero(pool["row"] == row)[0])
+        state["popularity"][pool["color"][place]] -= 1
+        state["popularity"][record["color"]] += 1
+        if order.sequence != pool["sequence"][place]:
+            exits = state["exits"]["sequence"][: self.history.tally.left]
+            pool["overtaken"][place] = np.count_nonzero(exits > order.sequence)
+        for field in ("sequence", "due", "color", "matches"):
+            pool[field][place] = record[field]
+        pool[:] = pool[np.lexsort((pool["sequence"], pool["due"]))]
+        self.orders[row] = self._spelled(order, record)
+        self.memory = self.memory._replace(changes=self.memory.changes + 1)
+        return self.orders[row]
 
     def step(
         self, time: int, kind: int, car: int = NONE, lane: int = NONE, order: int = NONE
@@ -140,7 +165,8 @@ class LiveBuffer(BodyBuffer):
         car_id = self.cars[car].car_id if car != NONE else None
         step = Step(time, kind, car, lane, order, car_id, self.orders.get(order))
         if kind in (LEAVE, REMOVE):
-            del self.cars[car], self.orders[order]
+            self.memory = self.memory.with_departure(self.cars.pop(car).car_id)
+            del self.orders[order]
         return step
 
     def leave(self, time: int, car: int, lane: int, order: int) -> Step:
@@ -175,7 +201,7 @@ class LiveBuffer(BodyBuffer):
     @contextmanager
     def without_capacities(self) -> Iterator[None]:
         """For events that were checked otherwise, perhaps against other lanes than today's."""
-        self._set_lanes((MAX_SLOTS,) * MAX_LANES)
+        self._set_lanes((MAX_SLOTS,) * MAX_SLOTS)
         try:
             yield
         finally:
@@ -188,15 +214,30 @@ class LiveBuffer(BodyBuffer):
             self.bodies.names[:],
             self.cars.copy(),
             self.orders.copy(),
+            self.memory,
         )
 
     def restore(self, saved: Saved) -> None:
         """Take over what a buffer with the same constraints and record layouts has saved."""
-        self.load(saved.memory)
-        self.state.takt = self.plant.body_buffer.takt
+        self.load(saved.records)
+        self.state.takt, self.state.has_lanes = self.plant.body_buffer.takt, self.settings.has_lanes
         self.colors.reset(saved.colors)
         self.bodies.reset(saved.bodies)
         self.cars, self.orders = saved.cars.copy(), saved.orders.copy()
+        self.memory = saved.memory
+
+    def _check_sequence(self, new: Order) -> None:
+        for order in self.orders.values():
+            if order.sequence == new.sequence and order.order_id != new.order_id:
+                raise ContradictionError(
+                    f"order {new.order_id} has the sequence number {new.sequence}, "
+                    f"as has order {order.order_id} in the buffer"
+                )
+
+    def _spelled(self, order: Order, record: OrderRecord) -> Order:
+        """A color or a body keeps the spelling in which it first came."""
+        color, body = self.colors.names[record["color"]], self.bodies.names[record["body"]]
+        return replace(order, color=color, body=body)
 
     def _set_lanes(self, capacities: Sequence[int]) -> None:
         self.state["lane_count"] = len(capacities)

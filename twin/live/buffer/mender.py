@@ -1,16 +1,19 @@
 """Mends the live buffer where an event proves that an earlier one was lost."""
 
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
+from itertools import chain
+
+import numpy as np
 
 from twin.live import messages
 from twin.live.buffer.advisor import Answers
+from twin.live.buffer.disputes import Dispute
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.steps import Step
 from twin.plant import clock
-from twin.plant.events import ENTER, LEAVE, NONE, REMOVE, SWAP
+from twin.plant.events import BLOCK, ENTER, LEAVE, REMOVE, SWAP
 from twin.plant.mending import (
     LOST_EXIT,
     UNKNOWN_NAME,
@@ -24,58 +27,95 @@ from twin.plant.mending import (
 )
 from twin.plant.orders import Order
 
-DEPARTURES_KEPT = 200
 _STAND_IN_SEQUENCES = 10**15  # past any plant's, and still exact in a spreadsheet
 _STAND_IN_DUE = timedelta(days=365)
 
 
 class Mender:
-    def __init__(self, buffer: LiveBuffer, answers: Answers, departed: Iterable[str] = ()) -> None:
+    """All that it remembers is in the buffer's `memory`, and so is rolled back with that."""
+
+    def __init__(self, buffer: LiveBuffer, answers: Answers) -> None:
         self._buffer, self._answers = buffer, answers
-        self._departed = deque(departed, DEPARTURES_KEPT)
 
     def mend(
-        self, time: int, event: Movement, entry: Order | None = None
+        self, time: int, event: Movement, entry: Order | None = None, returning: bool = False
     ) -> tuple[Mended, list[Step]]:
         """Applies what must have been lost, and leaves the event itself to the caller."""
+        buffer = self._buffer
+        first = self._taken_out(event.car) if returning else []
+        steps = list(self._apply(time, first))
         reused = self._with_sequence_of(entry) if entry else []
-        steps = list(self._apply(time, reused))
-        mended = mend(Standing.of(self._buffer, self._departed), event)
+        steps += self._apply(time, reused)
+        mended = mend(self._standing(), event)
         if swaps := list(self._swap_as_advised(time, mended.inferences)):
-            mended = mend(Standing.of(self._buffer, self._departed), event)
+            mended = mend(self._standing(), event)
         steps += [*swaps, *self._apply(time, mended.inferences)]
-        if mended.event and mended.event.kind in (LEAVE, REMOVE):
-            self._departed.append(event.car)
-        return mended._replace(inferences=reused + mended.inferences), steps
+        is_skipped_block = event.kind == BLOCK and mended.event is None
+        if is_skipped_block or event.car in buffer.memory.blocked_unknown:
+            buffer.memory = buffer.memory.with_unknown(event.car, is_skipped_block)
+        return mended._replace(inferences=first + reused + mended.inferences), steps
 
-    def suppose(self, question: messages.Question) -> bool:
-        """On a copy of the buffer: clear away the cars that a question shows to be gone.
-
-        Returns whether the question disagrees with the buffer.
-        """
-        standing = Standing.of(self._buffer)
+    def suppose(self, question: messages.Question, dispute: Dispute) -> None:
+        """On a copy of the buffer: clear away the cars that a question shows to be gone."""
         time = clock.to_ticks(question.time, self._buffer.plant.timezone)
         if isinstance(question, messages.EnqueueQuestion):
-            order = question.order.order_id
-            back = [car for car, held in standing.holds.items() if held == order]
-            back += [question.car_id] if question.car_id in standing.holds.keys() - back else []
-            lost = [gone(standing, car, "it comes again") for car in back]
-            return bool(list(self._apply(time, lost)))
-        heads = [question.car_id] if hasattr(question, "car_id") else question.cars or []
-        lanes = Counter(standing.lane_of(car) for car in set(heads))
-        unknown = lanes.pop(NONE, 0) > 0
-        if any(count > 1 for count in lanes.values()):  # so they are not the plant's heads
-            return unknown
-        known = set(heads) & standing.holds.keys()
-        exits = [Movement(LEAVE, car) for car in sorted(known)]
-        lost = [each for exit in exits for each in mend(standing, exit).inferences]
-        return bool([*self._swap_as_advised(time, lost), *self._apply(time, lost)]) or unknown
+            entry = question.order.on_car(question.car_id)
+            list(self._apply(time, self._with_sequence_of(entry)))
+            standing = self._standing()
+            holds = standing.holds.items()
+            back = [car for car, held in holds if car == entry.car_id or held == entry.order_id]
+            list(self._apply(time, [gone(standing, car, "it comes again") for car in back]))
+        elif dispute.heads:
+            standing = self._standing()
+            exits = [Movement(LEAVE, car) for car in dispute.heads]
+            lost = [each for exit in exits for each in mend(standing, exit).inferences]
+            list(chain(self._swap_as_advised(time, lost), self._apply(time, lost)))
+
+    def way_out(self, question: messages.Question, dispute: Dispute) -> messages.Decision | None:
+        """The answer for a car whose entry was lost. No strategy would ever choose it."""
+        memory, is_choice = self._buffer.memory, isinstance(question, messages.DequeueQuestion)
+        free = [car for car in dispute.unknown if car not in memory.blocked_unknown]
+        cars = memory.not_just_gone(free if is_choice else dispute.unknown)
+        cars += [car for car in free if self._answers.expected(car)]  # its id is used again
+        if not cars:
+            return None
+        advised, order_id = self._answers.expected(cars[0]) or (None, None)
+        reason = f"The entry of car {cars[0]} was lost, so it leaves now, with its own order."
+        if not is_choice:
+            return messages.SubstituteAnswer(order_id=order_id, reason=reason)
+        lane = self._lane_of_unknown(dispute, advised)
+        return messages.DequeueAnswer(
+            car_id=cars[0],
+            lane=None if lane is None else lane + 1,
+            order_id=order_id,
+            reason=reason,
+        )
+
+    def _lane_of_unknown(self, dispute: Dispute, advised: int | None) -> int | None:
+        """The one that it was sent to, or else the only one whose head the plant has not named."""
+        if advised is not None and advised not in dispute.lanes:
+            return advised
+        if not self._buffer.settings.has_lanes or dispute.unknown[1:]:
+            return None
+        ready = self._buffer.ready_lanes()
+        unnamed = ~np.isin(np.arange(len(ready)), list(dispute.lanes))
+        lanes = np.flatnonzero(unnamed & ready if (unnamed & ready).any() else unnamed)
+        return int(lanes[0]) if len(lanes) == 1 else None
+
+    def _standing(self) -> Standing:
+        return Standing.of(self._buffer, self._buffer.memory.departed)
+
+    def _taken_out(self, car_id: str) -> list[Inference]:
+        standing = self._standing()
+        return [gone(standing, car_id, "it comes back", True)] if car_id in standing.holds else []
 
     def _swap_as_advised(self, time: int, inferences: list[Inference]) -> Iterator[Step]:
         """Or the order that really left would stay in the pool, and be advised again and again."""
         buffer = self._buffer
+        if buffer.memory.heeded <= 0:
+            return
         for car_id in (each.car for each in inferences if each.kind == LOST_EXIT):
-            car, likely = buffer.car_row(car_id), self._answers.likely_order(car_id)
+            car, likely = buffer.car_row(car_id), self._answers.order_for(car_id)
             for row, order in buffer.orders.items():
                 fits = order.order_id == likely and order.body == buffer.cars[car].body
                 if fits and order.color != UNKNOWN_NAME and row != buffer.car_at(car).order:
@@ -102,7 +142,6 @@ class Mender:
                 yield buffer.step(time, kind, car, lane)
                 continue
             order = buffer.order_of(car, order_id)
-            self._departed.append(car_id)
             if kind == LEAVE:
                 yield buffer.leave(time, car, lane, order)
             else:

@@ -9,10 +9,12 @@ from importlib.resources import files
 import numpy as np
 
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
+from twin.live.buffer.memory import CARS_REMEMBERED, Memory
 from twin.live.journal.database import JournalError
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import Checkpoint
 from twin.live.steps import Agreement
+from twin.plant.buffer_settings import LaneSettings
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, LEAVE
@@ -22,22 +24,26 @@ from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
 
 _ENTRIES_AT_ONCE = 100_000
+_FAULTS_NAMED = 10
 _RECORD_SOURCES = ("lanes_and_pool.py", "order_record.py", "history.py", "limits.py", "formula.py")
 
 
-def check_fit(lane_counts: Sequence[int], capacities: Sequence[int], journal: object) -> None:
+def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: object) -> None:
     """Lanes may change between starts, as long as the cars that are inside have room."""
+    capacities, word = settings.capacities, settings.lane_word
     faults = [
-        f"lane {lane + 1} holds {cars} {'car' if cars == 1 else 'cars'}, but "
+        f"{word} {lane + 1} holds {cars} {'car' if cars == 1 else 'cars'}, but "
         + (f"has room for {capacities[lane]}" if lane < len(capacities) else "is gone")
         for lane, cars in enumerate(lane_counts)
         if cars > (capacities[lane] if lane < len(capacities) else 0)
     ]
+    if more := faults[_FAULTS_NAMED:]:
+        faults[_FAULTS_NAMED:] = [f"and {len(more)} more"]
     if faults:
         raise InputError(
             f"the plant's settings do not fit the state in {journal}: {'; '.join(faults)}. "
-            "Nothing was changed. Start with the earlier --plant, empty those lanes (or send a "
-            "snapshot that fits both layouts), and change the lanes then; or begin a new "
+            f"Nothing was changed. Start with the earlier --plant, empty those {word}s (or send a "
+            "snapshot that fits both layouts), and change the settings then; or begin a new "
             "journal with another --data"
         )
 
@@ -54,9 +60,9 @@ def layout_of(buffer: LiveBuffer) -> str:
 def make_checkpoint(
     saved: Saved, layout: str, step: int, agreement: dict[int, Agreement]
 ) -> Checkpoint:
-    sizes = [len(part) for part in saved.memory]
+    sizes = [len(part) for part in saved.records]
     head = json.dumps([saved.colors, saved.bodies, list(agreement.items()), sizes]).encode()
-    return Checkpoint(layout, step, zlib.compress(b"".join([head, b"\n", *saved.memory]), 1))
+    return Checkpoint(layout, step, zlib.compress(b"".join([head, b"\n", *saved.records]), 1))
 
 
 def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agreement], int]:
@@ -64,11 +70,17 @@ def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agree
     agreement = {ENTER: Agreement(), LEAVE: Agreement()}
     start = _load(journal.checkpoint(layout_of(buffer)), buffer, agreement)
     log, records = journal.log(after=start), _new_records(buffer, journal)
+    returns = journal.returns(buffer.next_row)
     with buffer.without_capacities():
         odd = np.zeros(len(log), bool)
         done, verdict = apply_log(buffer.state, buffer.history, records, log, odd)
     if verdict != APPLIED:
         raise JournalError(f"the journal is damaged: step {start + done + 1} cannot be replayed")
+    for row, origin in returns.items():
+        buffer.count_once(row, records["color"][row], origin)
+    buffer.memory = Memory(tuple(journal.departures(CARS_REMEMBERED)))
+    for car_id, event in journal.mended_cars(CARS_REMEMBERED):
+        buffer.memory = buffer.memory.with_unknown(car_id, blocked=event == "block")
     buffer.cars = journal.entries(car.row for lane in buffer.lanes() for car in lane.cars)
     buffer.orders = journal.entries(buffer.pool["row"].tolist())
     for kind, agreed, judged in journal.agreement(after=start):
@@ -89,7 +101,7 @@ def _load(
     colors, bodies, counted, sizes = json.loads(head)
     ends = np.cumsum(sizes).tolist()
     parts = [memory[end - size : end] for size, end in zip(sizes, ends, strict=True)]
-    buffer.restore(Saved(parts, colors, bodies, {}, {}))
+    buffer.restore(Saved(parts, colors, bodies, {}, {}, Memory()))
     agreement.update((kind, Agreement(*counts)) for kind, counts in counted)
     return checkpoint.step
 

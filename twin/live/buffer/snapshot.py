@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import zip_longest
 
+import numpy as np
+
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.messages import SnapshotCar, SnapshotLane
 from twin.live.steps import Step
@@ -17,9 +19,10 @@ from twin.plant.orders import Order, name_key
 
 def check_snapshot(buffer: LiveBuffer, lanes: list[SnapshotLane]) -> list[str]:
     """Raise ContradictionError if no buffer can look like this; else return the warnings."""
-    cars = [car for lane in lanes for car in lane.cars]
+    cars, settings = [car for lane in lanes for car in lane.cars], buffer.settings
+    word, capacities = settings.lane_word, settings.capacities
     for what, names in (
-        ("lane", [lane.lane for lane in lanes]),
+        (word, [lane.lane for lane in lanes]),
         ("car", [car.car_id for car in cars]),
         ("order", [car.order.order_id for car in cars]),
         ("the sequence number", [car.order.sequence for car in cars]),
@@ -29,14 +32,14 @@ def check_snapshot(buffer: LiveBuffer, lanes: list[SnapshotLane]) -> list[str]:
                 raise ContradictionError(f"the snapshot lists {what} {name} more than once")
     warnings = []
     for lane in lanes:
-        slots = buffer.plant.body_buffer.capacities[buffer.check_lane(lane.lane)]
+        slots = capacities[buffer.check_lane(lane.lane)]
+        room = f"{slots} slots" if settings.has_lanes else "room for one car"
         if len(lane.cars) > slots:
             raise ContradictionError(
-                f"the snapshot puts {len(lane.cars)} cars into lane {lane.lane}, "
-                f"which has {slots} slots"
+                f"the snapshot puts {len(lane.cars)} cars into {word} {lane.lane}, which has {room}"
             )
         if lane.capacity not in (None, slots):
-            warnings.append(f"lane {lane.lane} keeps its {slots} slots: plant.toml sets them")
+            warnings.append(f"{word} {lane.lane} keeps its {room}: plant.toml sets that")
     return warnings
 
 
@@ -94,7 +97,6 @@ class _Correction:
 
     def replace_unknown_orders(self) -> Iterator[Step]:
         """Orders only enter on cars. So a stand-in brings the new one and takes the old away."""
-        capacities = self.buffer.plant.body_buffer.capacities
         if None in self.wanted.values() and len(self.buffer) == MAX_SLOTS:
             with self._youngest_car_aside() as steps:
                 steps += self.replace_unknown_orders()
@@ -102,12 +104,16 @@ class _Correction:
             return
         for row, car in self.known.items():
             if self.wanted[row] is None:
-                counts = self.buffer.lane_counts()
-                roomiest = max(range(len(capacities)), key=lambda n: capacities[n] - counts[n])
-                entry = self.buffer.enter(self.time, car.order.on_car(car.car_id), roomiest)
+                entry = self.buffer.enter(self.time, car.order.on_car(car.car_id), self._roomiest())
                 yield entry
                 yield self.buffer.step(self.time, SWAP, row, order=entry.order)
                 yield self.buffer.step(self.time, REMOVE, entry.car)
+
+    def _roomiest(self) -> int:
+        """A full store lends a place beyond its last, so that a replay can still be a store."""
+        capacities = self.buffer.settings.capacities
+        room = np.array(capacities) - self.buffer.lane_counts()[: len(capacities)]
+        return int(room.argmax()) if self.buffer.settings.has_lanes or room.any() else len(room)
 
     @contextmanager
     def _youngest_car_aside(self) -> Iterator[list[Step]]:

@@ -74,7 +74,7 @@ class Feeder:
                 "To keep a real plant's journal clean, feed a server with a --data of its own"
             )
         if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.capacities:
-            self._tell("the server's lanes are not the scenario's: see `serve --plant`")
+            self._tell("the server's buffer is not the scenario's: see `serve --plant`")
 
     def _simulate(self) -> None:
         """The rules of a simulation, with the server's locks and blocks.
@@ -150,7 +150,7 @@ class Feeder:
 
     def _hold(self) -> None:
         if not self._held_up:
-            self._tell("no car can move; waiting for a lane to be unlocked or a car released")
+            self._tell("no car can move; waiting for a lock or a block to be lifted")
         self._held_up = True
         self._pause(_HELD_UP_SECONDS)
         self._now += round(min(_HELD_UP_SECONDS * self._speed * clock.SECOND, self._takt))
@@ -193,7 +193,7 @@ class Feeder:
     def _ask(self, route: str, question: dict[str, Any]) -> Any:
         """None if no lane or car is available."""
         status, answer = self._client(route, question)
-        if status == 409 and answer["error"].startswith(("no lane is", "no car is")):
+        if status == 409 and answer["error"].startswith(("no lane is", "no place is", "no car is")):
             return None
         return _accepted(route, status, answer)
 

@@ -1,10 +1,11 @@
 """What an operator looks up in the journal."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
-from twin.plant.events import BLOCK, LOCK
+from twin.live.steps import Origin, Step
+from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 from twin.plant.moment import Moment
 
 
@@ -14,6 +15,8 @@ class Hold(NamedTuple):
     moment: Moment
     who: str
     reason: str | None
+    step: int
+    by_operator: bool
 
 
 class Trace(NamedTuple):
@@ -28,14 +31,27 @@ class Trace(NamedTuple):
 
 
 UNNAMED = "an unnamed operator"
+_DEED = "SELECT time, action, subject, operator, reason FROM actions"
+_NOW = 2**62
 
 
 class Logbook(JournalReader):
-    def lock(self, lane: int, until: int) -> Hold | None:
-        return self._hold(LOCK, "lane", lane, until)
+    def locks(self, lane: int, until: int = _NOW) -> list[Hold]:
+        return self._holds(LOCK, "lane", lane, until)
 
-    def block(self, car: int, until: int) -> Hold | None:
-        return self._hold(BLOCK, "car_row", car, until)
+    def blocks(self, car: int, until: int = _NOW) -> list[Hold]:
+        return self._holds(BLOCK, "car_row", car, until)
+
+    def releases(self, since: int) -> list[Deed]:
+        """The lanes that operators opened and the cars they released or removed, newest first."""
+        kinds = "action IN ('unlock', 'unblock', 'remove') AND lifts IS NULL"
+        query = f"{_DEED} WHERE time >= ? AND {kinds} ORDER BY number DESC"
+        return [Deed(*row) for row in self._rows(query, since)]
+
+    def first_entry_after(self, step: int) -> int | None:
+        """Its row."""
+        query = "SELECT car_row FROM steps WHERE number > ? AND kind = ? ORDER BY number LIMIT 1"
+        return next((row for (row,) in self._rows(query, step, ENTER)), None)
 
     def alarms(self, before: int, count: int) -> list[RaisedAlarm]:
         """Newest first."""
@@ -48,11 +64,29 @@ class Logbook(JournalReader):
         return [RaisedAlarm(*row) for row in self._rows(query, end, start)]
 
     def notes(self, shift: str) -> list[Deed]:
-        query = (
-            "SELECT time, action, subject, operator, reason FROM actions "
-            "WHERE action = 'note' AND subject = ? ORDER BY number"
-        )
+        query = f"{_DEED} WHERE action = 'note' AND subject = ? ORDER BY number"
         return [Deed(*row) for row in self._rows(query, shift)]
+
+    def last_notes(self) -> list[Deed]:
+        """Those of the shift that was last written about."""
+        query = f"{_DEED} WHERE action = 'note' ORDER BY number DESC LIMIT 1"
+        return next((self.notes(row[2]) for row in self._rows(query)), [])
+
+    def last_departure(self, what: Literal["car", "order"], name: str) -> Step | None:
+        """The last exit or removal of a car or an order with this id."""
+        found = self._rows(
+            "SELECT time, kind, car_row, lane, order_row FROM steps WHERE kind IN (?, ?) "
+            f"AND {what}_row IN (SELECT row FROM entries WHERE {what}_id = ?) "
+            "ORDER BY number DESC LIMIT 1",
+            *(LEAVE, REMOVE, name),
+        )
+        steps = (Step(*row) for row in found)
+        return next((s._replace(details=self.entries([s.order])[s.order]) for s in steps), None)
+
+    def origin(self, row: int) -> Origin:
+        query = "SELECT time FROM steps WHERE car_row = ? AND kind = ? ORDER BY number DESC LIMIT 1"
+        entered = Moment(self._rows(query, row, ENTER)[0][0], self.entry_offsets([row])[row])
+        return self.returns(row).get(row, Origin(row, entered))
 
     def trace(self, name: str) -> Trace | None:
         """Of the last car with this id or, if there is none, the last such order."""
@@ -69,22 +103,28 @@ class Logbook(JournalReader):
                 return Trace(*found[0])
         return None
 
-    def _hold(self, kind: int, column: str, value: int, until: int) -> Hold | None:
-        """The first since the last release: a plant may repeat what an operator has done."""
+    def _holds(self, kind: int, column: str, value: int, until: int) -> list[Hold]:
+        """Those that stand, oldest first. What one party repeats for one reason is one hold."""
         about = f"kind BETWEEN 2 AND 5 AND {column} = ?1 AND steps.number <= ?2"
         found = self._rows(
-            "SELECT steps.time, utc_offset, source, operator, reason FROM steps "
+            "SELECT steps.number, steps.event, steps.time, utc_offset, source, operator, reason, "
+            "(SELECT event FROM actions AS later WHERE later.lifts = steps.number) FROM steps "
             "JOIN events ON events.number = steps.event "
             "LEFT JOIN actions ON actions.event = steps.event "
             f"WHERE {about} AND kind = ?3 AND steps.number > coalesce((SELECT number FROM steps "
             f"WHERE {about} AND kind = ?3 + 1 ORDER BY number DESC LIMIT 1), 0) "
-            "ORDER BY steps.number LIMIT 1",
+            "ORDER BY steps.number",
             value,
             until,
             kind,
         )
-        if not found:
-            return None
-        time, offset, source, operator, reason = found[0]
-        who = (operator or UNNAMED) if source == OPERATOR else "the plant"
-        return Hold(Moment(time, offset), who, reason)
+        holds: dict[tuple[bool, str, str | None], Hold] = {}
+        lifted_at: dict[tuple[bool, str, str | None], int] = {}
+        for step, event, time, offset, source, operator, reason, lifted in found:
+            by_operator = source == OPERATOR
+            who = (operator or UNNAMED) if by_operator else "the plant"
+            key = by_operator, who, reason
+            lifted_at[key] = lifted or lifted_at.get(key, 0)
+            if event > lifted_at[key]:
+                holds.setdefault(key, Hold(Moment(time, offset), who, reason, step, by_operator))
+        return list(holds.values())

@@ -15,19 +15,21 @@ from twin.live.journal.records import (
     Doubt,
     Heard,
     Hit,
+    Incident,
     RaisedAlarm,
 )
-from twin.live.steps import Advice, Step
+from twin.live.steps import Advice, Origin, Step
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, REMOVE, EventRecord
-from twin.plant.limits import MAX_SLOTS
+from twin.plant.limits import MAX_LANES, MAX_SLOTS
 from twin.plant.moment import Moment
 from twin.plant.orders import Labels, Order, Orders, split_features
 
 _ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
 _AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
 _RECENT_STEPS = 4_000
+_LAST = 2**62
 _MOST_STEPS_MENDED = MAX_SLOTS + 4
 
 
@@ -56,7 +58,7 @@ class JournalReader:
 
     def lane_counts(self) -> list[int]:
         found = self._rows("SELECT lane_counts FROM events ORDER BY number DESC LIMIT 1")
-        return json.loads(found[0][0]) if found else []
+        return _unpacked(json.loads(found[0][0])) if found else []
 
     def last_heard(self) -> Heard | None:
         query = "SELECT time, utc_offset, received FROM events WHERE source != ? "
@@ -73,8 +75,14 @@ class JournalReader:
         return None
 
     def doubt(self) -> Doubt | None:
-        query = "SELECT cause, step, next_row, settled FROM inferences ORDER BY number DESC LIMIT 1"
-        return next((Doubt(*row[:3]) for row in self._rows(query) if row[3] is None), None)
+        query = "SELECT cause, step, next_row, settled FROM {} ORDER BY number DESC LIMIT 1"
+        found = [
+            Doubt(cause, step, next_row, mended=table == "inferences")
+            for table in ("contradictions", "inferences")
+            for cause, step, next_row, settled in self._rows(query.format(table))
+            if settled is None
+        ]
+        return max(found, key=lambda doubt: doubt.step, default=None)
 
     def inferences(self, last_event: int) -> int:
         return self._rows("SELECT count(*) FROM inferences WHERE event <= ?", last_event)[0][0]
@@ -110,11 +118,34 @@ class JournalReader:
         )
         return [car_id for (car_id,) in reversed(self._rows(query, LEAVE, REMOVE, count))]
 
+    def mended_cars(self, count: int) -> list[tuple[str, str]]:
+        """Since the last snapshot: the last cars of mended events, each with its event's kind."""
+        query = (
+            "SELECT car_id, json_extract(content, '$.event') FROM inferences JOIN events "
+            "ON events.number = event WHERE settled IS NULL "
+            "AND car_id = json_extract(content, '$.car_id') ORDER BY inferences.number DESC LIMIT ?"
+        )
+        return self._rows(query, count)[::-1]
+
     def standing_alarms(self) -> tuple[int, list[RaisedAlarm]]:
         """The last number that an alarm has had, and those that were not cleared."""
         last = self._rows("SELECT max(number) FROM alarms")[0][0] or 0
         standing = self._rows("SELECT * FROM alarms WHERE cleared IS NULL ORDER BY number")
         return last, [RaisedAlarm(*row) for row in standing]
+
+    def acknowledged_news(self) -> dict[str, int]:
+        """For each key, the latest that an operator has seen."""
+        query = "SELECT key, max(news) FROM alarms WHERE acknowledged IS NOT NULL GROUP BY key"
+        return dict(self._rows(query))
+
+    def incidents(self, count: int) -> tuple[Incident, ...]:
+        """The last ones, oldest first."""
+        found = self._rows(
+            "SELECT event, step, key, detail, time, utc_offset FROM incidents "
+            "JOIN events ON events.number = event ORDER BY incidents.rowid DESC LIMIT ?",
+            count,
+        )
+        return tuple(Incident._make((*row[:4], Moment(*row[4:]))) for row in reversed(found))
 
     def facts(self) -> dict[str, str]:
         return dict(self._rows("SELECT key, value FROM facts"))
@@ -126,7 +157,7 @@ class JournalReader:
         found = self._rows("SELECT * FROM checkpoint WHERE layout = ?", layout)
         return Checkpoint(*found[0]) if found else None
 
-    def log(self, after: int = 0, last_event: int = 2**62) -> Array:
+    def log(self, after: int = 0, last_event: int = _LAST) -> Array:
         """The steps after step `after`, as EventRecords."""
         query = (
             "SELECT time, kind, car_row, lane, order_row FROM steps "
@@ -150,10 +181,13 @@ class JournalReader:
         query = "SELECT lane, max(coalesce(depth, 1)) FROM steps WHERE lane >= 0 GROUP BY lane"
         return dict(self._rows(query))
 
-    def table(self, first: int, count: int) -> Orders:
-        """At least one entry, from row `first` on."""
+    def table(self, first: int, count: int, last_event: int = _LAST) -> Orders:
+        """At least one entry, from row `first` on, with the details that it had at an event."""
         query = f"SELECT {_ENTRY} FROM entries WHERE row >= ? ORDER BY row LIMIT ?"
         rows = self._rows(query, first, count)
+        query = f"SELECT {_ENTRY} FROM changes WHERE row BETWEEN ? AND ? AND event <= ? "
+        for changed in self._rows(query + "ORDER BY number", first, rows[-1][0], last_event):
+            rows[changed[0] - first] = changed
         _, order_id, sequence, due, body, color, features, car_id = zip(*rows, strict=True)
         return Orders(
             np.array(order_id, object),
@@ -166,13 +200,20 @@ class JournalReader:
         )
 
     def entries(self, rows: Iterable[int]) -> dict[int, Order]:
-        query = f"SELECT {_ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row"
+        """With their latest details."""
+        among = json.dumps(list(rows))
+        found = self._rows(f"SELECT {_ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row", among)
+        query = f"SELECT {_ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
         return {
             row: Order(name, sequence, clock.to_date(due), body, color, split_features(has), car)
-            for row, name, sequence, due, body, color, has, car in self._rows(
-                query, json.dumps(list(rows))
-            )
+            for row, name, sequence, due, body, color, has, car in found + self._rows(query, among)
         }
+
+    def returns(self, first: int = 0) -> dict[int, Origin]:
+        """The entries of cars that came back, from row `first` on."""
+        query = "SELECT row, first_row, first_time, utc_offset FROM entries "
+        found = self._rows(query + "WHERE first_row IS NOT NULL AND row >= ?", first)
+        return {row: Origin(first_row, Moment(*when)) for row, first_row, *when in found}
 
     def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:
         query = f"SELECT row, utc_offset FROM entries WHERE {_AMONG_ROWS}"
@@ -188,16 +229,30 @@ class JournalReader:
             *(ENTER, LEAVE, after, until, count),
         )
         entries = self.entries({row for each in rows for row in (each[2], each[4])})
-        offsets = self.entry_offsets(entries)
+        offsets, returns = self.entry_offsets(entries), self.returns(min(entries, default=_LAST))
         steps = []
         for row in reversed(rows):
             car, order, (broken, weight, agreed) = row[2], row[4], row[7:10]
             advice = None if agreed is None else Advice(bool(agreed), *row[10:13])
             outcome = *row[5:7], tuple(broken.split("|")) if broken else (), weight, advice
             described = entries[car].car_id, entries[order]
-            steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], offsets[car])))
+            its = offsets[car], returns.get(car) if row[1] == ENTER else None
+            steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], *its)))
         return steps
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         with reporting_failure():
             return self._database.execute(query, values).fetchall()
+
+
+def packed(lane_counts: list[int]) -> str:
+    """As JSON. Each event has them, so those of a store take a bit each."""
+    if len(lane_counts) > MAX_LANES:
+        return f'"{np.packbits(np.array(lane_counts, bool)).tobytes().hex()}"'
+    return json.dumps(lane_counts, separators=(",", ":"))
+
+
+def _unpacked(counts: list[int] | str) -> list[int]:
+    if isinstance(counts, str):
+        return np.unpackbits(np.frombuffer(bytes.fromhex(counts), np.uint8)).tolist()
+    return counts

@@ -3,8 +3,10 @@
 from typing import Literal, NamedTuple
 
 from twin.live.steps import Step
+from twin.plant import clock
 from twin.plant.mending import Inference
 from twin.plant.moment import Moment
+from twin.plant.orders import Order
 
 PLANT, SYNTHETIC, OPERATOR = "plant", "synthetic", "operator"
 
@@ -19,6 +21,17 @@ class Deed(NamedTuple):
     subject: str | None
     operator: str | None
     reason: str | None
+    lifts: int | None = None
+    """Of a release that leaves other holds standing: the step that set the one it lifts."""
+
+
+class Effect(NamedTuple):
+    """What an event does, as it is worked out."""
+
+    steps: list[Step]
+    warnings: list[str]
+    inferences: list[Inference]
+    changes: list[tuple[int, Order]]
 
 
 class Applied(NamedTuple):
@@ -34,6 +47,10 @@ class Applied(NamedTuple):
     steps: list[Step]
     inferences: list[Inference]
     settles_doubt: bool
+    changes: list[tuple[int, Order]]
+    """The rows of orders, with their new details."""
+    incidents: list[tuple[str, str]]
+    """Each with the key of its alarm, and its detail."""
 
 
 class Checkpoint(NamedTuple):
@@ -57,11 +74,20 @@ class Hit(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """The last inference since the last snapshot."""
+    """The last event since the last snapshot that contradicted the state."""
 
     cause: str
     step: int
     next_row: int
+    mended: bool = True
+
+
+class Incident(NamedTuple):
+    event: int
+    step: int
+    key: str
+    detail: str
+    moment: Moment
 
 
 class RaisedAlarm(NamedTuple):
@@ -77,3 +103,11 @@ class RaisedAlarm(NamedTuple):
     cleared: float | None = None
     acknowledged: float | None = None
     operator: str | None = None
+    offset: int | None = None  # of `time`
+    lasted: int | None = None  # ticks of the plant's clock, as is the next
+    seen_after: int | None = None
+
+    def age(self, now: Moment, timezone: str | None, received: float) -> int:
+        """In ticks of the plant's clock or, if that has been set back since, by ours."""
+        ticks = now.since(Moment(self.time, self.offset), timezone)
+        return ticks if ticks >= 0 else max(round((received - self.raised) * clock.SECOND), 0)

@@ -11,11 +11,12 @@ from typing import Any
 
 from twin.live.giving_way import giving_way
 from twin.live.journal import database
-from twin.live.journal.reader import JournalReader
-from twin.live.journal.records import Applied, Checkpoint, Deed, RaisedAlarm
+from twin.live.journal.logbook import Logbook
+from twin.live.journal.reader import packed
+from twin.live.journal.records import Applied, Checkpoint, Deed, Doubt, RaisedAlarm
 from twin.plant import clock
 from twin.plant.events import ENTER
-from twin.plant.orders import FEATURE_SEPARATOR
+from twin.plant.orders import FEATURE_SEPARATOR, Order
 
 _REQUEST_KEPT = 20_000  # bytes: a flood of large refused requests must not fill the disk
 _NOTES_KEPT = 2_000  # while they cannot be written
@@ -23,7 +24,7 @@ _NOTES_KEPT = 2_000  # while they cannot be written
 _Row = tuple[str, Sequence[Any]]
 
 
-class Journal(JournalReader):
+class Journal(Logbook):
     """The one writer of a data directory.
 
     One thread at a time may read and `append`. Any thread may note, and never waits for it.
@@ -60,11 +61,17 @@ class Journal(JournalReader):
         received: float,
         checkpoint: Checkpoint | None = None,
         deed: Deed | None = None,
+        doubt: Doubt | None = None,
     ) -> None:
-        """All of it is on disk on return, or none of it and JournalError is raised."""
+        """All of it is on disk on return, or none of it and JournalError is raised.
+
+        `doubt` is from an event that was refused before these.
+        """
         try:
             with self._writing, database.reporting_failure(), self._database:
                 self._database.execute("BEGIN IMMEDIATE")
+                if doubt:
+                    _insert(self._database, "contradictions", (None, *doubt[:3], None))
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
@@ -107,22 +114,30 @@ class Journal(JournalReader):
 
     def _add_event(self, event: Applied, received: float) -> int:
         db, (at, offset) = self._database, event.moment
-        lists = json.dumps(event.warnings), json.dumps(event.lane_counts, separators=(",", ":"))
+        lists = json.dumps(event.warnings), packed(event.lane_counts)
         sent = event.source, event.content
         number = _insert(db, "events", (None, event.id, received, at, *sent, *lists, offset))
         for step in event.steps:
             if step.kind == ENTER and (entry := step.details):
-                planned = entry.order_id, entry.sequence, clock.to_day_number(entry.due_date)
-                looks = entry.body, entry.color, FEATURE_SEPARATOR.join(entry.features)
-                _insert(db, "entries", (step.car, *planned, *looks, entry.car_id, offset))
+                row, (since, its_offset) = step.origin or (None, (None, offset))
+                _insert(db, "entries", (step.car, *_details(entry), its_offset, row, since))
             outcome = step.depth, step.entered_at, "|".join(step.broken), step.weight
             _insert(db, "steps", (None, number, *step[:5], *outcome, *(step.advice or [None] * 4)))
         for kind, car_id, cause, _ in event.inferences:
             doubted = self.counts()[1], event.next_row
             _insert(db, "inferences", (None, number, kind, car_id, cause, *doubted, None))
-        if event.settles_doubt:
-            db.execute("UPDATE inferences SET settled = ? WHERE settled IS NULL", (number,))
+        for changed, order in event.changes:
+            _insert(db, "changes", (None, number, changed, *_details(order)))
+        for incident in event.incidents:
+            _insert(db, "incidents", (number, self.counts()[1], *incident))
+        for table in ("inferences", "contradictions") if event.settles_doubt else ():
+            db.execute(f"UPDATE {table} SET settled = ? WHERE settled IS NULL", (number,))
         return number
+
+
+def _details(order: Order) -> tuple[Any, ...]:
+    planned = order.order_id, order.sequence, clock.to_day_number(order.due_date)
+    return *planned, order.body, order.color, FEATURE_SEPARATOR.join(order.features), order.car_id
 
 
 def _deed_row(deed: Deed, event: int | None) -> _Row:
