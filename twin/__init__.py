@@ -9,18 +9,28 @@ from typing import TYPE_CHECKING, Any
 __all__ = [
     "InputError",
     "Order",
+    "Recommendation",
     "Result",
     "Scenario",
     "Situation",
     "compare",
     "load_scenario",
+    "recommend",
     "register_strategy",
     "run",
 ]
 _HOMES = {"Order": "twin.plant.orders", "Situation": "twin.control.custom"}
 
 if TYPE_CHECKING:
-    from twin.api import Result, compare, load_scenario, register_strategy, run
+    from twin.api import (
+        Recommendation,
+        Result,
+        compare,
+        load_scenario,
+        recommend,
+        register_strategy,
+        run,
+    )
     from twin.control.custom import Situation
     from twin.plant.errors import InputError
     from twin.plant.orders import Order

@@ -1,8 +1,10 @@
 """The public API. Import it from `twin`; docs/python-api.md describes it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 import pandas as pd
 
@@ -12,12 +14,12 @@ from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
+from twin.control.steering import Steering
 from twin.control.strategies import (
+    DEFAULT_DISCIPLINE,
     DEFAULT_K,
     DEFAULT_LEAN,
     DEFAULT_PATIENCE,
-    DEFAULT_STRATEGY,
-    Strategy,
 )
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
@@ -26,6 +28,11 @@ from twin.plant.scenario import Scenario
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
 from twin.simulation.sequence_run import parse_sequence_strategy
+from twin.study.recommend import words
+from twin.study.recommend.finding import Finding
+from twin.study.recommend.limits import Wish
+from twin.study.recommend.search import find_control
+from twin.study.workers import run_here, run_on_cluster
 from twin.tables.date_order import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
@@ -84,6 +91,43 @@ class Result:
         return self._measured.run.stopped
 
 
+class Recommendation:
+    """What `recommend` returns. Its figures are those of the held-out cars."""
+
+    def __init__(self, finding: Finding) -> None:
+        self._finding = finding
+
+    def __str__(self) -> str:
+        return words.summary(self._finding)
+
+    @property
+    def kept(self) -> bool:
+        """Whether the limits held."""
+        return self._finding.kept
+
+    @property
+    def control(self) -> dict[str, Any]:
+        """The keys of [control], which `run` takes as arguments too."""
+        return self._finding.recommended.control.model_dump(exclude_none=True)
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the control kept in its plant."""
+        return replace(self._finding.scenario, plant=self._finding.plant)
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """One row per KPI, with the columns `today`, `sequence_buffer_alone` and `recommended`."""
+        figures = words.as_json(self._finding)
+        names = ("today", "sequence_buffer_alone", "recommended")
+        return pd.DataFrame({name: figures[name] for name in names})
+
+    @property
+    def tried(self) -> pd.DataFrame:
+        """One row per control of the search, on the searched cars."""
+        return self._finding.tried_frame()
+
+
 def load_scenario(
     source: str | Path,
     *,
@@ -116,18 +160,20 @@ def load_scenario(
 
 def run(
     scenario: Scenario,
-    strategy: str = DEFAULT_STRATEGY,
+    strategy: str | None = None,
     *,
-    k: int = DEFAULT_K,
-    lean: float = DEFAULT_LEAN,
-    patience: int = DEFAULT_PATIENCE,
+    k: int | None = None,
+    lean: float | None = None,
+    patience: int | None = None,
+    discipline: float | None = None,
     steer: bool = False,
     sequence_strategy: str | None = None,
 ) -> Result:
-    """Simulate a scenario or, if it has a log, replay it."""
-    second_half = parse_sequence_strategy(sequence_strategy)
-    played = run_scenario(scenario, Strategy(strategy, k, lean, patience), steer=steer)
-    return Result(Measured(played, second_half))
+    """Simulate a scenario or, if it has a log, replay it. Without a strategy, [control] steers."""
+    dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
+    its = Steering.of(scenario.plant, strategy, parse_sequence_strategy(sequence_strategy), **dials)
+    played = run_scenario(scenario, its.strategy, steer=steer)
+    return Result(Measured(played, its.sequence_strategy))
 
 
 def compare(
@@ -137,12 +183,28 @@ def compare(
     k: int | Sequence[int] = DEFAULT_K,
     lean: float = DEFAULT_LEAN,
     patience: int = DEFAULT_PATIENCE,
+    discipline: float = DEFAULT_DISCIPLINE,
     steer: bool = False,
     sequence_strategy: str | None = None,
 ) -> pd.DataFrame:
     """One row per strategy and k, as in comparison.csv. By default every strategy runs."""
     ks, second_half = [k] if isinstance(k, int) else k, parse_sequence_strategy(sequence_strategy)
-    return comparison_frame(scenario, strategies, ks, lean, patience, steer, None, second_half)
+    return comparison_frame(
+        scenario, strategies, ks, lean, patience, steer, None, second_half, discipline
+    )
+
+
+def recommend(
+    scenario: Scenario,
+    *,
+    goal: str | None = None,
+    keep: str | Sequence[str] | None = None,
+    scheduler: str | None = None,
+) -> Recommendation:
+    """The control that is best at `goal` while it keeps limits such as "in_sequence>=0.97"."""
+    wish = Wish.of(scenario, goal, [keep] if isinstance(keep, str) else keep)
+    runner = partial(run_on_cluster, scheduler) if scheduler else run_here
+    return Recommendation(find_control(scenario, wish, runner))
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

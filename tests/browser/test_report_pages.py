@@ -146,7 +146,8 @@ def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path)
     (tmp_path / "report.html").write_bytes(report.content)
     browser.driver.get((tmp_path / "report.html").as_uri())
     browser.wait_for_contains_text("h1", f"{MARKUP} (synthetic)")
-    assert len(browser.find_elements(".js-plotly-plot")) == 17
+    assert len(browser.find_elements("svg.chart")) == 17
+    assert len(report.content) < 500_000
     assert browser.find_elements("img") == []
 
 

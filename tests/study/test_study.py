@@ -63,6 +63,7 @@ def test_each_row_is_the_run_of_its_combination_and_an_impossible_one_a_gap(cli,
         ("simulation", "fill=many", "not a number"),
         ("simulation", "fill=99", "no combination is possible"),
         ("simulation", "stop_seed=1..9999999", "at most 2,000"),
+        ("simulation", "fill=1..99999999999999999999", "range 1..99999999999999999999 of fill"),
         ("replay", "lanes=3,4", "recorded movements stand"),
     ],
 )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from twin.analysis.kpis import KPIS, LINE_KPIS, SEQUENCE_KEYS, Kpis
 from twin.analysis.result import Measured
-from twin.control.strategies import DEFAULT_K, Strategy, strategy_kinds
+from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_K, Strategy, strategy_kinds
 from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.scenario import Scenario
 from twin.simulation.engine import Progress, run_scenario
@@ -51,11 +51,14 @@ def comparison_frame(
     steer: bool = False,
     progress: Progress | None = None,
     sequence_strategy: SequenceStrategy | None = None,
+    discipline: float = DEFAULT_DISCIPLINE,
 ) -> pd.DataFrame:
     """The content of comparison.csv: one row per strategy and k."""
     names = names or list(strategy_kinds(replay=scenario.events is not None))
     wanted = {
-        (name, k): Strategy(name, k, lean, patience) for name in names for k in ks or [DEFAULT_K]
+        (name, k): Strategy(name, k, lean, patience, discipline)
+        for name in names
+        for k in ks or [DEFAULT_K]
     }
     runs = run_all(scenario, list(wanted.values()), steer, progress, sequence_strategy)
     rows = [

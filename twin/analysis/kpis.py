@@ -9,6 +9,7 @@ import numpy as np
 from twin.analysis.stream import Stream, batch_starts, colors_per_window
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT
+from twin.plant.settings import Plant
 from twin.plant.sortedness import decreasing_lengths
 from twin.plant.stops import SHOPS
 from twin.simulation.run import Run
@@ -23,6 +24,17 @@ PLACES: dict[Place, str] = {
     "painted": "Out of the Paint Shop",
     "assembly": "At Final Assembly",
 }
+
+
+def places_of(plant: Plant) -> dict[Place, str]:
+    """Without a buffer, its two ends are one place."""
+    places = dict(PLACES)
+    if not plant.body_buffer.exists:
+        del places["entering"]
+        places["leaving"] = "Into the Paint Shop"
+    if not plant.sequence_buffer.exists:
+        del places["painted"]
+    return places
 
 
 @dataclass(frozen=True)
@@ -124,7 +136,7 @@ SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
 """Those that can be taken after the Paint Shop too."""
 
 _COLOR_KEYS = (*_PAINT_KEYS, "abs", "colors_per_window")
-_COUNTS = (
+COUNTS = (
     "cars", "changeovers", "violations", "violation_weight", "window_excess", "changeover_cost",
     "paint_violation_weight",
 )  # fmt: skip
@@ -154,7 +166,7 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
     colors, lateness = stream.colors[part], stream.lateness[part]
     cars = len(colors)
     if cars == 0:
-        return {key: 0 if key in _COUNTS else None for key in keys}
+        return {key: 0 if key in COUNTS else None for key in keys}
     values = {
         "cars": cars,
         "abs": cars / int(batch_starts(colors).sum()),

@@ -4,8 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.before_after import Span
+from twin.analysis.kpis import Kpis
 from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, working_day
-from twin.plant.settings import Rates
+from twin.plant.settings import Plant, Rates
+
+
+def signed(amount: float) -> str:
+    """What is lost has a minus."""
+    return f"{'−' * (round(amount) < 0)}{abs(amount):,.0f}"
 
 
 @dataclass(frozen=True)
@@ -27,15 +33,22 @@ class Savings:
         before, after = baseline.at("leaving"), other.at("leaving")
         if not (before["cars"] and after["cars"]):
             return None
-        scale = after["cars"] / before["cars"]
+        plant = other.trends.measured.run.scenario.plant
+        return cls.between(before, after, plant, working_day(other, rates), rates)
+
+    @classmethod
+    def between(
+        cls, before: Kpis, after: Kpis, plant: Plant, day: WorkingDay | None, rates: Rates
+    ) -> Self:
+        cars = after["cars"] or 0
+        scale = cars / (before["cars"] or 1)
 
         def amounts(key: str) -> tuple[int, int]:
             return round(after[key] or 0), round((before[key] or 0) * scale)
 
         cost, baseline_cost = amounts("changeover_cost")
-        has_costs = other.trends.measured.run.scenario.plant.changeovers
-        units = baseline_cost - cost if has_costs else None
-        return cls(*amounts("changeovers"), units, after["cars"], working_day(other, rates), rates)
+        units = baseline_cost - cost if plant.changeovers else None
+        return cls(*amounts("changeovers"), units, cars, day, rates)
 
     @property
     def saved(self) -> int:
@@ -51,6 +64,12 @@ class Savings:
     @property
     def liters(self) -> float | None:
         return None if self.rates.solvent_liters is None else self.saved * self.rates.solvent_liters
+
+    @property
+    def worth(self) -> list[str]:
+        """In words, as far as there are rates."""
+        amounts = ((self.money, self.rates.currency or ""), (self.liters, "L of solvent"))
+        return [f"{signed(each)} {unit}".strip() for each, unit in amounts if each is not None]
 
     @property
     def year_basis(self) -> str:

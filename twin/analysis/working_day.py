@@ -5,8 +5,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from twin.analysis.before_after import Span
+from twin.analysis.periods import production_days
 from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.events import ENTER
 from twin.plant.orders import NO_DUE_DATE, Orders
+from twin.plant.scenario import Scenario
 from twin.plant.settings import Rates
 
 Source = Literal["setting", "arrivals", "due_dates"]
@@ -44,9 +48,25 @@ def working_day(span: Span, rates: Rates) -> WorkingDay | None:
     return _by_due_dates(scenario.orders)
 
 
+def usual_day(scenario: Scenario, rates: Rates) -> WorkingDay | None:
+    """The same without a run: by the cars that enter."""
+    if rates.cars_a_day:
+        return WorkingDay(rates.cars_a_day, "setting")
+    log = scenario.events
+    times = scenario.orders.arrival if log is None else log["time"][log["kind"] == ENTER]
+    if times is None:
+        return _by_due_dates(scenario.orders)
+    sizes = np.unique(production_days(times, scenario.plant), return_counts=True)[1]
+    return WorkingDay(float(sizes[_are_whole(sizes)].mean()), "arrivals")
+
+
+def _are_whole(sizes: Array) -> Array:
+    return sizes >= _STUB_SHARE * np.median(np.repeat(sizes, sizes))
+
+
 def _by_due_dates(orders: Orders) -> WorkingDay | None:
     days, sizes = np.unique(orders.due, return_counts=True)
-    is_whole = sizes >= _STUB_SHARE * np.median(np.repeat(sizes, sizes))
+    is_whole = _are_whole(sizes)
     gaps = np.diff(days[is_whole])
     are_made_up = days.tolist() == [clock.to_day_number(NO_DUE_DATE)]
     if are_made_up or (len(gaps) and gaps.min() > _WIDEST_GAP):

@@ -8,7 +8,14 @@ import typer
 from twin.cli import options
 
 _LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99")
-_ASSEMBLY = ("violation_weight", "window_excess", "late_p99", "in_sequence", "displacement")
+_ASSEMBLY = (
+    "violation_weight",
+    "window_excess",
+    "late_p99",
+    "in_sequence",
+    "on_day",
+    "displacement",
+)
 
 
 @options.reads_scenario
@@ -20,31 +27,49 @@ def compare(
     ] = None,
     k: Annotated[list[int] | None, typer.Option(help="Repeat it for each k.  [default: 3]")] = None,
     lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
-    patience: options.Patience = 120,
+    patience: Annotated[int, options.PATIENCE] = 120,
+    discipline: Annotated[float, options.DISCIPLINE] = 0.0,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
 ) -> None:
     """Run several strategies on the same cars, and print their main KPIs."""
     from twin.analysis.comparison import AT_ASSEMBLY, comparison_frame
-    from twin.analysis.kpis import KPIS
+    from twin.analysis.kpis import KPIS, places_of
+    from twin.control.steering import Steering
+    from twin.control.strategies import Strategy
     from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
     second_half = parse_sequence_strategy(sequence_strategy)
     scenario = options.load_scenario(source, reading)
+    plant = scenario.plant
     with options.progress_bar(f"Comparing on {scenario.label}") as progress:
         frame = comparison_frame(
-            scenario, strategy, k, lean, patience, steer, progress, second_half
+            scenario, strategy, k, lean, patience, steer, progress, second_half, discipline
         )
     options.say(f"{scenario.label}: {len(scenario.orders):,} cars")
-    for title, prefix, keys in (
-        ("Leaving the Body Buffer", "", _LEAVING),
-        ("At Final Assembly", AT_ASSEMBLY, _ASSEMBLY),
+    strategies = [Strategy(name) for name in frame["strategy"]]
+    halves = [Steering(each, second_half).within(plant).sequence_strategy for each in strategies]
+    behind = {"sequence_buffer": halves} if plant.sequence_buffer.exists else {}
+    leaving = "Leaving the Body Buffer" if plant.body_buffer.exists else places_of(plant)["leaving"]
+    for title, names, prefix, keys in (
+        (leaving, {}, "", _LEAVING),
+        ("At Final Assembly", behind, AT_ASSEMBLY, _ASSEMBLY),
     ):
         shown = {key: frame[prefix + key].map(KPIS[key].format) for key in keys}
-        table = frame[["strategy", "k"]].assign(**shown).to_string(index=False)
+        table = frame[["strategy", "k"]].assign(**names, **shown).to_string(index=False)
         options.say(f"\n{title}\n{table}")
+    if len(set(halves)) > 1:
+        options.say(
+            "\nThese rows differ in both buffers. To see what the Sequence Buffer brings alone, "
+            "and what the Body Buffer adds, give them all --sequence-strategy spacing."
+        )
+    options.say_assumed(scenario)
+    if not plant.body_buffer.exists:
+        options.warn("the line has no Body Buffer, so no strategy acts there")
+    for misfit in filter(None, dict.fromkeys(each.misfit(plant) for each in strategies)):
+        options.warn(misfit)
     if out is not None:
         write_atomically(out / "comparison.csv", csv_bytes(frame))

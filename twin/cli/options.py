@@ -92,9 +92,16 @@ SequenceStrategy = Annotated[
         help="For the Sequence Buffer: fifo, restore, plan, rules or spacing.",
     ),
 ]
-Patience = Annotated[
-    int,
-    typer.Option(metavar="PLACES", help="For color-lanes: how far the oldest car may fall behind."),
+PATIENCE = typer.Option(
+    metavar="PLACES", help="For color-lanes: how far the oldest car may fall behind."
+)
+DISCIPLINE = typer.Option(
+    help="For balanced and whole-line: from 0 (paint first) to 1 (keep the plan)."
+)
+Patience = Annotated[int | None, PATIENCE]
+Discipline = Annotated[float | None, DISCIPLINE]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Hand the runs to this Dask scheduler.")
 ]
 Steer = Annotated[
     bool,
@@ -164,6 +171,13 @@ def load_scenario(source: str, reading: Reading) -> "Scenario":
     return scenario
 
 
+def say_assumed(scenario: "Scenario") -> None:
+    from twin.plant.assumptions import assumed_note
+
+    if note := assumed_note(scenario.plant, scenario.events is not None):
+        say(f"\n{note}")
+
+
 def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:
     pairs = {}
     for text in texts or ():
@@ -196,8 +210,11 @@ def printable(text: str, encoding: str | None = None) -> str:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function to tell the share that is done. It draws only on a terminal's stderr."""
+def progress_bar(description: str, logs: bool = False) -> Iterator[Callable[[float], None]]:
+    """Gives a function to tell the share that is done. It draws only on a terminal's stderr.
+
+    Elsewhere, one that `logs` writes a line for each tenth.
+    """
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -208,4 +225,10 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task(printable(description), total=None)
-        yield lambda share: bar.update(task, total=1, completed=share)
+
+        def tell(share: float) -> None:
+            if logs and bar.disable and int(10 * share) > int(10 * bar.tasks[0].completed):
+                print(printable(f"{description}: {share:.0%}"), file=sys.stderr, flush=True)
+            bar.update(task, total=1, completed=share)
+
+        yield tell

@@ -19,18 +19,22 @@ def run(
     source: options.Source,
     reading: options.Reading,
     strategy: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="NAME",
             help="last-k, recency, recency-popularity, popularity, balanced, whole-line, "
-            "color-lanes, none or fifo; in a replay also recorded.",
+            "color-lanes, none or fifo; in a replay also recorded.  "
+            "[default: the plant's control, or else last-k]",
         ),
-    ] = "last-k",
-    k: Annotated[int, typer.Option("--k", help="How many last colors are preferred.")] = 3,
+    ] = None,
+    k: Annotated[
+        int | None, typer.Option("--k", help="How many last colors are preferred.  [default: 3]")
+    ] = None,
     lean: Annotated[
-        float, typer.Option(help="For balanced: from -1 (constraints) to 1 (paint).")
-    ] = 0.0,
-    patience: options.Patience = 120,
+        float | None, typer.Option(help="For balanced: from -1 (constraints) to 1 (paint).")
+    ] = None,
+    patience: options.Patience = None,
+    discipline: options.Discipline = None,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[
@@ -46,29 +50,35 @@ def run(
     """Simulate or replay a scenario, and print its KPIs."""
     gc.set_threshold(100_000)  # the imports make many objects, and no garbage
     from twin.analysis.result import Measured
-    from twin.control.strategies import Strategy
+    from twin.control.steering import Steering
     from twin.files.write.atomic import write_atomically
     from twin.files.write.export import write_scenario
     from twin.simulation.engine import run_scenario
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
-    chosen, second_half = (
-        Strategy(strategy, k, lean, patience),
-        parse_sequence_strategy(sequence_strategy),
-    )
-    if lean and not chosen.kind.uses_lean:
-        options.warn(f"--lean has no effect on {strategy}")
-    if patience != chosen.patience:
-        options.warn(f"--patience has no effect on {strategy}")
+    second_half = parse_sequence_strategy(sequence_strategy)
     scenario = options.load_scenario(source, reading)
+    dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
+    steering = Steering.of(scenario.plant, strategy, second_half, **dials)
+    chosen = steering.strategy
+    for dial in ("lean", "patience", "discipline"):
+        if dials[dial] not in (None, getattr(chosen, dial)):
+            options.warn(f"--{dial} has no effect on {chosen.name}")
+    if strategy not in (None, "fifo", "recorded") and not scenario.plant.body_buffer.exists:
+        options.warn(f"{strategy} has no effect: the line has no Body Buffer")
+    if second_half and not scenario.plant.sequence_buffer.exists:
+        options.warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
+    if misfit := chosen.misfit(scenario.plant):
+        options.warn(misfit)
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
     with options.progress_bar(f"Running {chosen.label}") as progress:
         played = run_scenario(scenario, chosen, steer=steer, progress=progress)
-        result = Measured(played, second_half)
+        result = Measured(played, steering.sequence_strategy)
         summary = _summary(result)
     options.say(summary)
+    options.say_assumed(scenario)
     if result.run.stopped:
         options.warn(result.run.stopped)
     if out is not None:
@@ -86,17 +96,18 @@ def run(
 
 
 def _summary(result: "Measured") -> str:
-    from twin.analysis.kpis import KPIS, LINE_KPIS, PLACES, applies
+    from twin.analysis.kpis import KPIS, LINE_KPIS, applies, places_of
 
     its, kpis = result.run, result.kpis
+    plant, places = its.scenario.plant, places_of(its.scenario.plant)
     replay = "steered replay" if its.steered else "replay"
     mode = "simulation" if its.scenario.events is None else replay
-    rows = [("KPI", *(place.capitalize() for place in PLACES), "Unit")]
+    rows = [("KPI", *(place.capitalize() for place in places), "Unit")]
     for key, kpi in KPIS.items():
-        values = [kpi.format(kpis[at][key]) if key in kpis[at] else "" for at in PLACES]
+        values = [kpi.format(kpis[at][key]) if key in kpis[at] else "" for at in places]
         name = kpi.label if kpi.term == kpi.label else f"{kpi.label} ({kpi.term})"
         rows += [(name, *values, kpi.unit)] * applies(kpi, its)
-    first, *widths = (max(len(row[at]) for row in rows) for at in range(1 + len(PLACES)))
+    first, *widths = (max(len(row[at]) for row in rows) for at in range(1 + len(places)))
     lines = [
         "  ".join([name.ljust(first), *map(str.rjust, values, widths), unit])
         for name, *values, unit in rows
@@ -106,5 +117,6 @@ def _summary(result: "Measured") -> str:
         for key, kpi in LINE_KPIS.items()
         if applies(kpi, its)
     ]
-    title = f"{its.scenario.label}: {mode}, {its.strategy.label}"
-    return "\n".join(["", f"{title}; Sequence Buffer: {result.sequence_strategy}", "", *lines])
+    title = f"{its.scenario.label}: {mode}" + f", {its.strategy.label}" * plant.body_buffer.exists
+    title += f"; Sequence Buffer: {result.sequence_strategy}" * plant.sequence_buffer.exists
+    return "\n".join(["", title, "", *lines])

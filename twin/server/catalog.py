@@ -3,6 +3,7 @@
 from dataclasses import replace
 from threading import Lock
 
+from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.files.write.store import ScenarioStore
 from twin.plant.errors import InputError
@@ -35,11 +36,15 @@ class Catalog:
         raise InputError(f"There is no scenario {key!r} on this server. It may have been deleted.")
 
     def request(self, query: Query) -> RunRequest:
-        """The run of a page's link. Unless it names a strategy, a log is shown as recorded."""
+        """The run of a page's link. If that names no strategy: the recorded, or else [control]."""
         request = RunRequest.parse(query)
-        if self.choice(request.scenario).replay and not one_of(query, "strategy"):
+        is_replay = self.choice(request.scenario).replay
+        if one_of(query, "strategy"):
+            return request
+        if is_replay:
             return replace(request, strategy=Strategy(RECORDED))
-        return request
+        its = Steering.of(self.load(request.scenario).plant, None, request.sequence_strategy)
+        return replace(request, strategy=its.strategy, sequence_strategy=its.sequence_strategy)
 
     def pin(self, key: str) -> str:
         """A key whose content stays as it is now, such as `live@1234` for a growing journal.

@@ -5,18 +5,29 @@ import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
 
 from twin.plant.compiled import cache_folder
 from twin.plant.scenario import Scenario
-from twin.study.plan import Study, Task
-from twin.study.workers import Outcome, run_here
+from twin.study.plan import Outcome, Work
+from twin.study.workers import run_here
 
-Runner = Callable[[Scenario, Mapping[str, Task]], Iterator[tuple[str, Outcome]]]
+Runner = Callable[[Scenario, Mapping[str, Work]], Iterator[tuple[str, Outcome]]]
 
 _KEPT_DAYS = 30
 
 
-def known_outcomes(study: Study) -> dict[str, Outcome]:
+class Batch(Protocol):
+    """A study, or a round of a search."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+
+    @property
+    def tasks(self) -> Mapping[str, Work]: ...
+
+
+def known_outcomes(study: Batch) -> dict[str, Outcome]:
     """By a task's key. A file that is missing or damaged only costs its run again."""
     known = {}
     for key in study.tasks:
@@ -26,7 +37,7 @@ def known_outcomes(study: Study) -> dict[str, Outcome]:
 
 
 def complete(
-    study: Study, known: dict[str, Outcome], runner: Runner = run_here
+    study: Batch, known: dict[str, Outcome], runner: Runner = run_here
 ) -> Generator[float, None, None]:
     """Add the missing outcomes to `known`; after each, give the share that is done."""
     _forget_old()

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
+from twin.analysis.comparison import comparison_row
+from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.files.variant_text import variant_value
 from twin.plant.buffer_settings import SequenceStrategy
@@ -16,13 +18,17 @@ from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 from twin.plant.variants import full_name, variant
+from twin.simulation.engine import run_scenario
 from twin.simulation.version import code_version
 
 MAX_RUNS = 2_000
 MAX_REPLICATIONS = 30
 STRATEGY_SETTINGS = tuple(each.name for each in fields(Strategy) if each.name != "name")
 
-_RANGE = re.compile(r"(\d{1,7}) ?(?:\.\.|to) ?(\d{1,7})(?: ?(?:by|step) ?([1-9]\d{0,6}))?")
+Outcome = dict[str, Any] | str
+"""A run's figures, fit for JSON, or why it has none."""
+
+_RANGE = re.compile(r"(\d{1,999}) ?(?:\.\.|to) ?(\d{1,999})(?: ?(?:by|step) ?([1-9]\d{0,998}))?")
 _SEQUENCE_STRATEGY = "sequence_buffer.strategy"
 _WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest", "lanes", "store")
 
@@ -42,7 +48,12 @@ class Axis(NamedTuple):
         for text in filter(None, map(str.strip, re.split("[,;]", values))):
             if span := _RANGE.fullmatch(text):
                 numbers = range(int(span[1]), int(span[2]) + 1, int(span[3] or 1))
-                texts += map(str, numbers[: MAX_RUNS + 1])
+                if numbers[MAX_RUNS:]:
+                    raise InputError(
+                        f"the range {text} of {name} has too many values: a study has at most "
+                        f"{MAX_RUNS:,} runs, which is its limit"
+                    )
+                texts += map(str, numbers)
             else:
                 texts.append(text)
         if not texts:
@@ -54,12 +65,25 @@ class Axis(NamedTuple):
         return cls(name, tuple(dict.fromkeys(texts)))
 
 
+class Work(Protocol):
+    """With the scenario, it is all that a worker needs."""
+
+    @property
+    def strategy(self) -> Strategy: ...
+
+    def outcome(self, scenario: Scenario) -> Outcome: ...
+
+
 class Task(NamedTuple):
-    """One run. With the scenario, it is all that a worker needs."""
+    """One run of a study. Its outcome has the KPIs as in comparison.csv."""
 
     plant: Plant
     strategy: Strategy
     sequence_strategy: SequenceStrategy | None
+
+    def outcome(self, scenario: Scenario) -> Outcome:
+        run = run_scenario(replace(scenario, plant=self.plant), self.strategy)
+        return run.stopped or comparison_row(Measured(run, self.sequence_strategy))
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,7 @@ from twin.analysis.comparison import AT_ASSEMBLY, COLUMNS
 from twin.analysis.kpis import ALL_KPIS, Kpi
 from twin.files.variant_text import variant_value
 from twin.plant.compiled import Array
-from twin.study.plan import Point, Study
-from twin.study.workers import Outcome
+from twin.study.plan import Outcome, Point, Study
 
 _CONFIDENCE = 0.95
 

@@ -7,37 +7,29 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from itertools import islice
 
-from twin.analysis.comparison import comparison_row
-from twin.analysis.kpis import Kpis
-from twin.analysis.result import Measured
 from twin.control.plugins import load_plugins
 from twin.control.strategies import strategy_kinds
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.simulation.engine import run_scenario
 from twin.simulation.version import code_version
-from twin.study.plan import Task
-
-Outcome = Kpis | str
-"""A run's KPIs as in comparison.csv, or why it has none."""
+from twin.study.plan import Outcome, Work
 
 _CONNECT_SECONDS = 10
 
 
-def run_task(scenario: Scenario, task: Task) -> Outcome:
+def run_task(scenario: Scenario, task: Work) -> Outcome:
     """Only the figures are kept, so memory does not grow with a study's size."""
     try:
-        run = run_scenario(replace(scenario, plant=task.plant), task.strategy)
+        return task.outcome(scenario)
     except InputError as error:
         return str(error)
-    return run.stopped or comparison_row(Measured(run, task.sequence_strategy))
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_here(scenario: Scenario, tasks: Mapping[str, Task]) -> Iterator[tuple[str, Outcome]]:
+def run_here(scenario: Scenario, tasks: Mapping[str, Work]) -> Iterator[tuple[str, Outcome]]:
     """As they finish. Threads do: compiled code releases the GIL. Closing it starts no more."""
     waiting, running = iter(tasks.items()), dict[Future[Outcome], str]()
     with ThreadPoolExecutor(cores()) as pool:
@@ -51,7 +43,7 @@ def run_here(scenario: Scenario, tasks: Mapping[str, Task]) -> Iterator[tuple[st
 
 
 def run_on_cluster(
-    address: str, scenario: Scenario, tasks: Mapping[str, Task]
+    address: str, scenario: Scenario, tasks: Mapping[str, Work]
 ) -> Iterator[tuple[str, Outcome]]:
     try:
         from distributed import Client, KilledWorker, as_completed
@@ -76,7 +68,7 @@ def run_on_cluster(
             raise InputError(f"a run ended every worker that tried it: {error}") from None
 
 
-def _run_remotely(scenario: Scenario, task: Task, version: str) -> Outcome:
+def _run_remotely(scenario: Scenario, task: Work, version: str) -> Outcome:
     if version != code_version():
         raise InputError("a worker has another release of Buffer Twin: install the same on all")
     if task.strategy.name not in strategy_kinds(replay=True):

@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 
 from dash import Input, Output, State, callback, dcc, html, no_update
 
-from twin.analysis.savings import Savings
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field
 from twin.dashboard.reports.plant_keeping import keep_plant
@@ -31,15 +30,6 @@ def _rate(text: str) -> float:
     if not 0 <= decimal(text) < math.inf:
         raise InputError(f"A rate must be 0 or more, not {text}.")
     return decimal(text)
-
-
-def worth(savings: Savings) -> list[str]:
-    """In words; what is lost has a minus."""
-    words = []
-    for amount, unit in ((savings.money, savings.rates.currency), (savings.liters, "L of solvent")):
-        if amount is not None:
-            words.append(f"{'−' * (amount < 0)}{abs(amount):,.0f} {unit or ''}".strip())
-    return words
 
 
 def rate_fields(page: str, rates: Rates, plant: Plant) -> list[Any]:

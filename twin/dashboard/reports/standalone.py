@@ -1,21 +1,14 @@
-"""A report as one HTML file that needs no server."""
+"""A report as one HTML file that needs no server and no script."""
 
 from html import escape
 from typing import Any
 
 from dash import dcc
 from dash.development.base_component import Component
-from plotly.io.json import to_json_plotly
-from plotly.offline import get_plotlyjs
 
 from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.svg_chart import svg_chart
 from twin.server.web_app import web_folder
-
-_DRAW_CHARTS = """
-for (const chart of document.querySelectorAll("[data-figure]")) {
-  const { data, layout } = JSON.parse(chart.dataset.figure);
-  Plotly.newPlot(chart, data, layout, JSON.parse(chart.dataset.config));
-}"""
 
 
 def standalone_html(report: Report) -> str:
@@ -27,8 +20,7 @@ def standalone_html(report: Report) -> str:
         f'<body><div class="page standalone"><h1>{escape(report.title)}</h1>'
         f'<p class="note">{escape(report.about)}</p>{_markup([report.body, report.sequel])}'
         '<p class="note">Made with Buffer Twin, after Karrenbauer, Kuhn, Mehlhorn and Rinaldi, '
-        "arXiv:2507.17422.</p></div>"
-        f"<script>{get_plotlyjs()}</script><script>{_DRAW_CHARTS}</script></body></html>"
+        "arXiv:2507.17422.</p></div></body></html>"
     )
 
 
@@ -41,11 +33,7 @@ def _markup(node: Any) -> str:
         return escape(str(node))
     properties = node.to_plotly_json()["props"]
     if isinstance(node, dcc.Graph):
-        figure, config = (escape(to_json_plotly(properties[key])) for key in ("figure", "config"))
-        height = properties["style"]["height"]
-        return (
-            f'<div style="height:{height}px" data-figure="{figure}" data-config="{config}"></div>'
-        )
+        return svg_chart(properties["figure"], properties["style"]["height"])
     if "screen-only" in (properties.get("className") or ""):
         return ""
     tag = type(node).__name__.lower()
@@ -54,4 +42,5 @@ def _markup(node: Any) -> str:
         for key, name in (("className", "class"), ("title", "title"))
         if properties.get(key)
     )
+    attributes += " open" * (tag == "details")  # paper cannot be unfolded
     return f"<{tag}{attributes}>{_markup(properties.get('children'))}</{tag}>"

@@ -18,7 +18,7 @@ from twin.dashboard.pages.compare.comparison import TODAY, Comparison
 from twin.dashboard.pages.compare.k_study import k_study_cards
 from twin.dashboard.pages.compare.trade_off import trade_off_cards
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
-from twin.dashboard.reports.rates import rates_of, worth
+from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card, signed_percent
@@ -95,7 +95,7 @@ def _a_year(savings: Savings | None, is_noise: bool) -> html.P | None:
     if (year := savings.a_year) is None:
         return html.P(savings.year_basis, className="fact")
     changes = f"{abs(year.saved):,} {'fewer' if year.saved >= 0 else 'more'}"
-    amounts = " and ".join(worth(year))
+    amounts = " and ".join(year.worth)
     ending: Any = html.Span(
         ". For money and solvent, enter your rates below.", className="screen-only"
     )

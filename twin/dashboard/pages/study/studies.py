@@ -13,8 +13,8 @@ from twin.server.access import is_visitor
 from twin.server.jobs import give_way_to_the_signed_in
 from twin.server.services import Services
 from twin.study.outcomes import complete, known_outcomes
-from twin.study.plan import Study
-from twin.study.workers import Outcome, cores
+from twin.study.plan import Outcome, Study
+from twin.study.workers import cores
 
 _ABANDONED_AFTER = 90  # seconds; a hidden tab still asks once a minute
 _MOST_WAITING = 8

@@ -8,7 +8,6 @@ from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, applies
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score
 from twin.dashboard.components.blocks import term
-from twin.dashboard.reports.rates import worth
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
 from twin.plant.settings import Rates
@@ -86,7 +85,7 @@ def _kpi_card(score: Score) -> html.Div:
 
 def _savings_card(savings: Savings) -> html.Div:
     title = "Color changes added" if savings.saved < 0 else "Color changes saved"
-    amounts = [html.P(text, className="worth") for text in worth(savings)]
+    amounts = [html.P(text, className="worth") for text in savings.worth]
     ask = html.P("Enter your rates for money.", className="note screen-only")
     return html.Div(
         [

@@ -1,0 +1,37 @@
+"""The twin's line starts and ends empty. The cars of that filling and draining are not typical."""
+
+import numpy as np
+
+from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.result import Measured
+from twin.plant.events import LEAVE
+from twin.plant.settings import Plant
+
+_MOST_OF_A_RUN = 0.2  # that the filling, or the draining, may take
+
+
+def cars_inside(plant: Plant) -> int:
+    """In all buffers, while the line runs."""
+    buffers = (plant.body_buffer, plant.sequence_buffer)
+    primer = plant.paint_shop.primer.fill * plant.paint_shop.has_primer_buffer
+    return primer + sum(buffer.fill_level for buffer in buffers if buffer.exists)
+
+
+def steady_part(plant: Plant, cars: int) -> range:
+    """The positions between the first filling and the last draining. A short run keeps most."""
+    edge = min(cars_inside(plant), int(_MOST_OF_A_RUN * cars))
+    return range(edge, cars - edge)
+
+
+def kpis_of_parts(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
+    """Paint as it leaves the Body Buffer, and the rest at Final Assembly; counts for `cars`."""
+    exits = measured.run.counted(LEAVE)
+    rows = []
+    for part, leaving, assembly in zip(
+        parts, *(measured.parts_at(at, parts) for at in ("leaving", "assembly")), strict=True
+    ):
+        lost = measured.line_kpis(np.arange(exits[part][0], exits[part][-1] + 1))
+        places, scale = {"leaving": leaving | lost, "assembly": assembly}, cars / len(exits[part])
+        row = {key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()}
+        rows.append(row | {key: (row[key] or 0) * scale for key in (*COUNTS, *LINE_KPIS)})
+    return rows

@@ -1,0 +1,92 @@
+"""How both buffers are steered: as somebody names it, or as the plant's [control] says."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from twin.control.strategies import RECORDED, Strategy
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
+from twin.plant.errors import InputError, Problem
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Control, Plant
+
+DIALS = ("k", "lean", "patience", "discipline")
+
+
+def dials_of(strategy: Strategy) -> list[str]:
+    return [dial for dial in DIALS if getattr(strategy.kind, f"uses_{dial}")]
+
+
+@dataclass(frozen=True)
+class Steering:
+    strategy: Strategy
+    sequence_strategy: SequenceStrategy | None = None
+    """Without one: the strategy's own second half, or else the plant's."""
+
+    @classmethod
+    def of(
+        cls,
+        plant: Plant,
+        name: str | None = None,
+        sequence_strategy: SequenceStrategy | None = None,
+        **dials: Any,
+    ) -> Self:
+        """None is what was not given. A named strategy starts from its own defaults."""
+        given = {dial: value for dial, value in dials.items() if value is not None}
+        if name is not None:
+            return cls(Strategy(name, **given), sequence_strategy)
+        control = plant.control
+        try:
+            named = Strategy() if control.strategy is None else Strategy(control.strategy)
+        except InputError as error:
+            raise InputError(Problem(str(error), "plant.toml", column="control.strategy")) from None
+        own = control.model_dump(include=set(DIALS), exclude_none=True)
+        return cls(replace(named, **own | given), sequence_strategy or control.sequence_strategy)
+
+    @classmethod
+    def today(cls, scenario: Scenario) -> Self:
+        """What the plant is known to do, or else what a sensible one does without a controller."""
+        plant, after_paint = scenario.plant, scenario.plant.sequence_buffer
+        if scenario.events is not None:
+            return cls(Strategy(RECORDED)).within(plant)
+        if plant.control != Control():
+            return cls.of(plant).within(plant)
+        second_half = after_paint.strategy if after_paint.is_told("strategy") else "plan"
+        return cls(Strategy("fifo"), second_half).within(plant)
+
+    @classmethod
+    def parse(cls, key: str) -> Self:
+        """The reverse of `key`."""
+        first, _, second = key.partition("/")
+        for known in (None, *SEQUENCE_STRATEGIES):
+            if second == (known or ""):
+                return cls(Strategy.parse(first), known)
+        raise InputError(f"{key!r} is not a control of both buffers, such as fifo/plan")
+
+    def within(self, plant: Plant) -> Self:
+        """With the second half spelled out, and without what the line lacks."""
+        usual = self.strategy.kind.sequence_strategy or plant.sequence_buffer.strategy
+        acts = plant.body_buffer.exists or self.strategy.is_recorded
+        return replace(
+            self,
+            strategy=self.strategy if acts else Strategy("fifo"),
+            sequence_strategy=(
+                self.sequence_strategy or usual if plant.sequence_buffer.exists else None
+            ),
+        )
+
+    @property
+    def key(self) -> str:
+        """The short form for links, such as `fifo/plan`."""
+        return "/".join(filter(None, (self.strategy.key, self.sequence_strategy)))
+
+    @property
+    def label(self) -> str:
+        return " + ".join(filter(None, (self.strategy.label, self.sequence_strategy)))
+
+    @property
+    def control(self) -> Control:
+        """As it is kept with a plant."""
+        dials = {dial: getattr(self.strategy, dial) for dial in dials_of(self.strategy)}
+        return Control(
+            strategy=self.strategy.name, sequence_strategy=self.sequence_strategy, **dials
+        )

@@ -1,0 +1,22 @@
+"""What a gain or a saving rests on that nobody told us."""
+
+from urllib.parse import quote
+
+from dash import html
+
+from twin.plant.assumptions import assumed_sentence, assumptions
+from twin.plant.scenario import Scenario
+from twin.server.live_plants import REAL
+
+
+def assumed_line(scenario: Scenario, key: str | None = None) -> html.P | None:
+    """None if all was told. With the scenario's `key`, a page links to the set-up."""
+    assumed = assumptions(scenario.plant, scenario.events is not None)
+    if not assumed:
+        return None
+    in_files = f" Set them in plant.toml: {', '.join(each.setting for each in assumed)}."
+    if key is None or key.partition("@")[0] == REAL:  # `serve --plant` sets that one
+        return html.P([assumed_sentence(assumed), in_files], className="assumed")
+    link = html.A("Set up your line", href=f"/data?edit={quote(key)}", className="screen-only")
+    on_paper = html.Span("Set them on the Data page.", className="paper-only")
+    return html.P([assumed_sentence(assumed), " ", link, on_paper], className="assumed")

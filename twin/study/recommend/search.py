@@ -1,0 +1,114 @@
+"""Searches on the earlier cars, and measures what it found on the later ones."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from twin.analysis.steady import steady_part
+from twin.analysis.trade import cared_for, paint_key
+from twin.control.steering import Steering, dials_of
+from twin.control.strategies import RECORDED, Strategy
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
+from twin.plant.errors import InputError
+from twin.plant.events import LEAVE
+from twin.plant.scenario import Scenario
+from twin.plant.settings import Plant
+from twin.simulation.engine import Progress, run_scenario
+from twin.study.outcomes import Runner
+from twin.study.recommend.choice import Choice
+from twin.study.recommend.dials import first_strategies, neighbors
+from twin.study.recommend.finding import Finding
+from twin.study.recommend.limits import Wish
+from twin.study.recommend.trials import Figures, Trial, as_far_as, run_trials
+from twin.study.workers import run_here
+
+_FEWEST_CARS = 12
+_MOST_SEARCHED = 10_000
+_SEARCH_SEEDS = 3
+_FAMILIES_REFINED = 2
+_SHARES = (0, 0.55, 0.68, 0.79, 0.88, 1)  # done after the first round, each finer one, and the last
+
+
+def find_control(
+    scenario: Scenario, wish: Wish, runner: Runner = run_here, progress: Progress | None = None
+) -> Finding:
+    today, cars = Steering.today(scenario), _cars(scenario)
+    steady = steady_part(scenario.plant, cars)
+    searched = steady[: min(len(steady) // 2, _MOST_SEARCHED)]
+    held_out = steady[len(searched) :]
+    plain = replace(scenario, plant=_without_what_moves_no_car(scenario.plant))
+
+    def stage(number: int) -> Progress:
+        start, end = _SHARES[number : number + 2]
+        return lambda share: progress(start + share * (end - start)) if progress else None
+
+    choice = _search(
+        plain, today, wish, Trial(today.strategy, (), searched, cars, False), runner, stage
+    )
+    best = choice.best(list(choice.tried))
+    halves = tuple(dict.fromkeys((today.sequence_strategy, best.sequence_strategy)))
+    finals = {best.strategy: halves[-1:], today.strategy: halves}
+    trials = (Trial(first, seconds, held_out, cars, True) for first, seconds in finals.items())
+    measured = run_trials(plain, trials, runner, stage(len(_SHARES) - 2))
+    held = {steering: _finished(steering, its) for steering, its in measured.items()}
+    return Finding(scenario, choice, best, held, searched, held_out)
+
+
+def _search(
+    scenario: Scenario,
+    today: Steering,
+    wish: Wish,
+    like: Trial,
+    runner: Runner,
+    stage: Callable[[int], Progress],
+) -> Choice:
+    """The first round is the same for every wish, so another wish finds it in the cache."""
+    plant, outcomes = scenario.plant, dict[Steering, Figures | str]()
+    fewer_seeds = plant.paint_shop.model_copy(update={"seeds": _SEARCH_SEEDS})
+    earlier = as_far_as(scenario, like.part.stop)
+    earlier = replace(earlier, plant=plant.model_copy(update={"paint_shop": fewer_seeds}))
+    halves = SEQUENCE_STRATEGIES if plant.sequence_buffer.exists else (None,)
+    paint, cared = paint_key(scenario), cared_for(scenario)
+    wanted = [today.strategy, *first_strategies(plant)]
+    for number in range(len(_SHARES) - 2):
+        trials = (like._replace(strategy=each, second_halves=halves) for each in wanted)
+        outcomes |= run_trials(earlier, trials, runner, stage(number))
+        _finished(today, outcomes[today])
+        tried = {steering: its for steering, its in outcomes.items() if isinstance(its, Figures)}
+        choice, done = Choice(tried, today, wish, paint, cared), {s.strategy for s in outcomes}
+        wanted = [each for leader in _leaders(choice) for each in neighbors(leader, done)]
+    return choice
+
+
+def _leaders(choice: Choice) -> Iterable[Strategy]:
+    """The best of each of the best strategies that have a dial."""
+    among = [each for each in choice.tried if dials_of(each.strategy)]
+    for _ in range(_FAMILIES_REFINED):
+        if among:
+            yield (leader := choice.best(among).strategy)
+            among = [each for each in among if each.strategy.name != leader.name]
+
+
+def _finished(steering: Steering, outcome: Figures | str) -> Figures:
+    if isinstance(outcome, str):
+        raise InputError(f"{steering.label} cannot be judged. {outcome}")
+    return outcome
+
+
+def _cars(scenario: Scenario) -> int:
+    cars = len(scenario.orders)
+    if scenario.events is not None:
+        cars = len(run_scenario(scenario, Strategy(RECORDED)).counted(LEAVE))
+    if cars < _FEWEST_CARS:
+        raise InputError(
+            f"a recommendation needs at least {_FEWEST_CARS} cars that leave the Body Buffer, and "
+            f"some thousands to be trusted: {scenario.label} has {cars}"
+        )
+    return cars
+
+
+def _without_what_moves_no_car(plant: Plant) -> Plant:
+    """So that the runs are still known after a rate or the control has changed."""
+    told = plant.told
+    return Plant.parse(
+        {key: told[key] for key in told if key not in ("rates", "alarms", "control")}
+    )

@@ -1,0 +1,247 @@
+"""A finding in the plant's words, and as recommendation.json."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.savings import Savings, signed
+from twin.analysis.steady import cars_inside
+from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
+from twin.control.steering import Steering
+from twin.plant.assumptions import assumed_note, assumptions
+from twin.plant.settings import Rates
+from twin.study.recommend.finding import Finding
+from twin.study.recommend.limits import Limit
+
+_TRUSTED_FROM = 2_000  # cars in the search
+
+
+def shown_keys(finding: Finding) -> list[str]:
+    choice, wish = finding.choice, finding.wish
+    limited = (limit.key for limit in wish.limits)
+    return list(dict.fromkeys(["aabs", choice.paint, wish.goal, *choice.cared, *limited]))
+
+
+def verdict(finding: Finding) -> str:
+    ours, today = finding.recommended, finding.today
+    if ours == today:
+        opening = (
+            "Keep what you have" if finding.kept else "Nothing comes nearer than what you have"
+        )
+        return f"{opening}: {today.label}."
+    parts = []
+    if ours.strategy != today.strategy:
+        parts.append(f"the Body Buffer with {ours.strategy.label}")
+    if ours.sequence_strategy != today.sequence_strategy:
+        parts.append(f"the Sequence Buffer with {ours.sequence_strategy}")
+    opening = "Steer" if finding.kept else "Not all limits were kept. The nearest is to steer"
+    return f"{opening} {', and '.join(parts)}."
+
+
+def today_is(finding: Finding) -> str:
+    today = finding.today
+    if today.strategy.is_recorded:
+        source = "as the log recorded it"
+    elif finding.scenario.plant.told.get("control"):
+        source = "as kept with the plant"
+    else:
+        source = "since no control of the Body Buffer was told"
+    return f"Today is {today.label}, {source}."
+
+
+def gains(finding: Finding) -> str:
+    before, after, better, _ = _changes(finding)
+    if finding.recommended == finding.today:
+        goal = ALL_KPIS[finding.wish.goal].label.lower()
+        return (
+            f"Of {_tried(finding)}, none is clearly better in {goal} and safely within the limits."
+        )
+    return f"It brings {gains_in_numbers(before, after, better)}."
+
+
+def catch(finding: Finding) -> str | None:
+    before, after, _, worse = _changes(finding)
+    if finding.recommended == finding.today:
+        return None
+    if not worse:
+        return "No catch: nothing in the table gets clearly worse than today."
+    return f"The catch: {catch_in_numbers(before, after, worse)}."
+
+
+def credit_due(finding: Finding) -> str | None:
+    ours, today, alone = finding.recommended, finding.today, finding.alone
+    if ours == today or None in (ours.sequence_strategy, today.sequence_strategy):
+        return None
+    if alone == today:
+        stays = f"the Sequence Buffer stays on {ours.sequence_strategy}"
+        return f"All of that is the Body Buffer's: {stays}."
+    if alone == ours:
+        return (
+            "Steering the Sequence Buffer alone brings all of that: the Body Buffer adds nothing."
+        )
+    first, second, third = map(finding.kpis, (today, alone, ours))
+    return credit(first, second, third, alone.label, _told_keys(finding))
+
+
+def _told_keys(finding: Finding) -> list[str]:
+    """The color changes have a sentence of their own."""
+    return [key for key in shown_keys(finding) if key != finding.choice.paint]
+
+
+def _changes(finding: Finding) -> tuple[Kpis, Kpis, list[str], list[str]]:
+    before, after = finding.kpis(finding.today), finding.kpis(finding.recommended)
+    return before, after, *clear_changes(before, after, _told_keys(finding))
+
+
+def _tried(finding: Finding) -> str:
+    return f"the {len(finding.choice.tried)} controls that were tried"
+
+
+def doubts(finding: Finding) -> Iterator[str]:
+    """The limits that were missed, each with its cause; and whatever else calls for care."""
+    choice, ours = finding.choice, finding.recommended
+    for limit in finding.missed:
+        reached = figure(limit.key, finding.kpis(ours)[limit.key])
+        nearest = max(choice.tried, key=lambda each: choice.slack(each, limit))
+        if choice.slack(nearest, limit) < 0:
+            best = figure(limit.key, choice.tried[nearest].kpis[limit.key])
+            cause = f"None of {_tried(finding)} meets it: in the search the nearest had {best}."
+        elif choice.slack(ours, limit) < 0:
+            cause = f"It can be met, by {nearest.label}, but not together with the other limits."
+        else:
+            cause = "It held on the searched cars, but not on the held-out ones."
+        yield f"Not kept: {limit_name(finding, limit)}, where it has {reached}. {cause}"
+    unsafe = [each for each in finding.wish.limits if choice.safe_slack(ours, each) < 0]
+    for limit in (each for each in unsafe if each not in finding.missed):
+        yield f"Kept without a margin, so it may not hold next month: {limit_name(finding, limit)}."
+    if len(finding.searched) < _TRUSTED_FROM:
+        filling = finding.searched.start < cars_inside(finding.scenario.plant)
+        yield (
+            f"Only {len(finding.searched):,} cars were there to search on"
+            f"{', and the buffers were still filling' * filling}. Give it some weeks of orders."
+        )
+
+
+def limit_name(finding: Finding, limit: Limit) -> str:
+    label = ALL_KPIS[limit.key].label.lower()
+    return f"{label} {limit.words(finding.kpis(finding.today))} ({limit})"
+
+
+def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
+    """The saving in a few words, and what it rests on."""
+    savings = finding.savings(rates)
+    years = [each.a_year for each in savings if each.a_year]
+    (low, its, high), span = (
+        years or savings,
+        "a year" if years else f"in {savings[1].cars:,.0f} cars",
+    )
+
+    def between(amount: Any, unit: str) -> str:
+        ends = dict.fromkeys(signed(_rounded(amount(each))) for each in (low, high))
+        return f"{' to '.join(ends)} {unit} {span}".replace("  ", " ")
+
+    facts = [f"Expected: {abs(its.saved):,} {'fewer' if its.saved >= 0 else 'more'} color changes"]
+    headline = between(lambda each: each.saved, "fewer color changes")
+    if its.money is not None:
+        headline = "Saves " + between(lambda each: each.money, rates.currency or "")
+        facts.append(f"{signed(its.money)} {rates.currency or 'in money'} {_money_rate(its)}")
+    if its.liters is not None:
+        facts.append(f"{signed(its.liters)} L of solvent at {rates.solvent_liters:g} L a change")
+    shops = len((finding.held[finding.today].shops or {})["changeovers"])
+    others = f", and {shops} Paint Shops that yours might be" * (shops > 1)
+    basis = (
+        f"{', '.join(facts)}. {its.year_basis} The range covers the chance in the orders{others}."
+    )
+    return headline, basis
+
+
+def _money_rate(savings: Savings) -> str:
+    rate = savings.rates.money
+    if savings.cost_units is None:
+        return f"at {rate:,.12g} a change"
+    return "by changeovers.csv" + ("" if rate is None else f", at {rate:,.12g} a unit")
+
+
+def _rounded(amount: float) -> float:
+    """To three digits: more would claim what nobody knows."""
+    return float(f"{amount:.3g}")
+
+
+def method(finding: Finding) -> str:
+    cars = finding.kpis(finding.today)["cars"] or 0
+    return (
+        f"{len(finding.choice.tried)} controls were tried on {len(finding.searched):,} cars. The "
+        f"figures are from the {len(finding.held_out):,} later cars, which the search never saw, "
+        f"with counts scaled to all {cars:,.0f}. The first and last {finding.searched.start:,}, "
+        "which fill and drain the buffers, are left out."
+    )
+
+
+def columns(finding: Finding) -> dict[str, Steering]:
+    """By title. One that repeats another is left out."""
+    titles = {finding.alone: "Sequence Buffer alone", finding.recommended: "Recommended"}
+    titles = {finding.today: "Today"} | {s: t for s, t in titles.items() if s != finding.today}
+    return {title: steering for steering, title in titles.items()}
+
+
+def figures_frame(finding: Finding) -> pd.DataFrame:
+    """As it is shown: a row for each KPI that matters, with its limits."""
+    today = finding.kpis(finding.today)
+
+    def limits(key: str) -> str:
+        own = [each for each in finding.wish.limits if each.key == key]
+        marks = (f"{'✗' if each in finding.missed else '✓'} {each.words(today)}" for each in own)
+        return ", ".join(["the goal"] * (key == finding.wish.goal) + [*marks])
+
+    return pd.DataFrame(
+        {
+            "KPI": ALL_KPIS[key].label,
+            **{name: figure(key, finding.kpis(its)[key]) for name, its in columns(finding).items()},
+            "Limit": limits(key),
+        }
+        for key in shown_keys(finding)
+    )
+
+
+def summary(finding: Finding) -> str:
+    """All of it as plain text."""
+    scenario, lines = finding.scenario, [verdict(finding), today_is(finding), gains(finding)]
+    lines += filter(None, (catch(finding), credit_due(finding)))
+    if finding.recommended.strategy != finding.today.strategy:
+        lines.append("{}. {}".format(*year_range(finding, scenario.plant.rates)))
+    lines += ["", figures_frame(finding).to_string(index=False), "", *doubts(finding)]
+    assumed = assumed_note(scenario.plant, scenario.events is not None)
+    return "\n".join([*lines, method(finding), *[assumed] * bool(assumed)])
+
+
+def as_json(finding: Finding) -> dict[str, Any]:
+    scenario, today = finding.scenario, finding.kpis(finding.today)
+    years = [each.a_year for each in finding.savings(scenario.plant.rates)]
+    return {
+        "kept": finding.kept,
+        "verdict": verdict(finding),
+        "goal": finding.wish.goal,
+        "limits": [
+            {"limit": str(each), "bound": each.threshold(today), "kept": each not in finding.missed}
+            for each in finding.wish.limits
+        ],
+        "doubts": list(doubts(finding)),
+        "control": finding.recommended.control.model_dump(exclude_none=True),
+        "today_control": finding.today.control.model_dump(exclude_none=True),
+        "today": today,
+        "sequence_buffer_alone": finding.kpis(finding.alone),
+        "recommended": finding.kpis(finding.recommended),
+        "scaled_to_all_cars": [*COUNTS, *LINE_KPIS],
+        "searched_cars": len(finding.searched),
+        "held_out_cars": len(finding.held_out),
+        "saved_a_year": {
+            name: its and {"changeovers": its.saved, "money": its.money, "liters": its.liters}
+            for name, its in zip(("low", "expected", "high"), years, strict=True)
+        },
+        "assumed": [
+            each.words for each in assumptions(scenario.plant, scenario.events is not None)
+        ],
+        "synthetic": scenario.synthetic,
+    }
