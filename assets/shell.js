@@ -41,7 +41,7 @@
       if (["/", "/compare", "/trends", "/study"].includes(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
         const rates = ["/compare", "/trends"].includes(link.pathname) ? ["cost", "currency", "liters"] : [];
-        link.search = oneRun ? carried("scenario", "strategy", "steer", ...rates) : carried("scenario", ...rates);
+        link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer", ...rates) : carried("scenario", ...rates);
       }
     }
   }
