@@ -1,7 +1,6 @@
 """Runs a study's tasks on this machine's cores or on a Dask cluster, with the same figures."""
 
 import os
-import pickle
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -13,8 +12,6 @@ from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.version import code_version
 from twin.study.plan import Outcome, Work
-
-_CONNECT_SECONDS = 10
 
 
 def run_task(scenario: Scenario, task: Work) -> Outcome:
@@ -46,29 +43,14 @@ def run_on_cluster(
     address: str, scenario: Scenario, tasks: Mapping[str, Work]
 ) -> Iterator[tuple[str, Outcome]]:
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from twin.study.cluster import each_result
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'buffer-twin[dask]'") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        # As a task and not scattered, so that Dask can make it again when its worker dies.
-        shared = client.submit(pickle.loads, pickle.dumps(replace(scenario)), pure=False)
-        version = code_version()
-        keys = {
-            client.submit(_run_remotely, shared, task, version, pure=False): key
-            for key, task in tasks.items()
-        }
-        try:
-            for future in as_completed(list(keys), loop=client.loop):
-                yield keys[future], future.result()
-        except KilledWorker as error:
-            raise InputError(f"a run ended every worker that tried it: {error}") from None
+    yield from each_result(address, _run_remotely, (replace(scenario), code_version()), tasks)
 
 
-def _run_remotely(scenario: Scenario, task: Work, version: str) -> Outcome:
+def _run_remotely(shared: tuple[Scenario, str], task: Work) -> Outcome:
+    scenario, version = shared
     if version != code_version():
         raise InputError("a worker has another release of Buffer Twin: install the same on all")
     if task.strategy.name not in strategy_kinds(replay=True):
