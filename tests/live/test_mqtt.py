@@ -1,21 +1,18 @@
 """A real server and a real mosquitto."""
 
-import getpass
-import json
-import queue
-import re
+import os
 import sqlite3
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 
+import psutil
 import pytest
 import requests
-from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
 
-from tests.builders import ROOT
-from tests.live.daemons import daemon, free_port, wait_until
-from tests.live.plants import at, enter, leave, order
+from tests.live.brokers import Mosquitto, plant_at
+from tests.live.daemons import wait_until
+from tests.live.plants import at, enter, leave, order, snapshot_of
+from tests.live.test_mqtt_tls import demanding_certificates
 from tests.serving import Server
 from twin.live.api.mqtt import Broker
 from twin.plant.errors import InputError
@@ -23,46 +20,7 @@ from twin.plant.errors import InputError
 
 @pytest.fixture
 def mosquitto(tmp_path):
-    """Starts a broker with the settings of the guide, each time on the same port."""
-    guide = (ROOT / "docs" / "deployment.md").read_text("utf-8")
-    advised = re.search(r"# /etc/mosquitto/\S+\n(.*?)```", guide, re.DOTALL)[1]
-
-    def start():
-        (tmp_path / "mosquitto.conf").write_text(
-            f"listener {start.port} 127.0.0.1\nallow_anonymous true\nuser {getpass.getuser()}\n"
-            f"log_dest none\npersistence_location {tmp_path}/\n{advised}"
-        )
-        return daemon("mosquitto", start.port, "-c", tmp_path / "mosquitto.conf")
-
-    start.port = free_port()
-    return start
-
-
-class Plant:
-    def __init__(self, client):
-        self.client, self.heard = client, {"advice": queue.Queue(), "refusals": queue.Queue()}
-
-    def publish(self, *messages, topic="events"):
-        sent = [self.client.publish(f"hall/2/{topic}", json.dumps(m), qos=1) for m in messages]
-        for each in sent:
-            each.wait_for_publish(60)
-
-    def next(self, topic):
-        return json.loads(self.heard[topic].get(timeout=120))
-
-
-@contextmanager
-def plant_at(port):
-    plant = Plant(client := Client(CallbackAPIVersion.VERSION2))
-    client.on_message = lambda _, __, m: plant.heard[m.topic.split("/")[-1]].put(m.payload)
-    client.connect("127.0.0.1", port)
-    client.subscribe([(f"hall/2/{topic}", 1) for topic in plant.heard])
-    client.loop_start()
-    try:
-        yield plant
-    finally:
-        client.disconnect()
-        client.loop_stop()
+    return Mosquitto(tmp_path)
 
 
 def cars(first, end):
@@ -71,6 +29,10 @@ def cars(first, end):
 
 def ready(server):
     return requests.get(f"{server.url}/ready")
+
+
+def logged(server):
+    return os.pread(server.errors.fileno(), 1_000_000, 0).decode()
 
 
 def events(server):
@@ -96,7 +58,9 @@ def test_no_event_is_lost_though_the_twin_and_the_broker_are_killed(tmp_path, mo
                 in_the_way.execute("BEGIN IMMEDIATE")
                 plant.publish(*cars(20, 40))
                 wait_until(lambda: "journal" in ready(server).text)
+                wait_until(lambda: "error: the journal cannot be used" in logged(server))
                 server.kill()
+        plant.next("status", status="offline")
         plant.publish(*cars(40, 60))
         time.sleep(0.5)  # the broker saves after it has acknowledged
     with Server(*options) as server:
@@ -109,6 +73,41 @@ def test_no_event_is_lost_though_the_twin_and_the_broker_are_killed(tmp_path, mo
             wait_until(lambda: ready(server).ok)
             plant.publish(leave(1000))
             wait_until(lambda: events(server) == 122)
+            assert "has lost this twin's session" in ready(server).json()["warnings"][0]
+            assert "has lost this twin's session" in logged(server)
+            plant.publish(snapshot_of([1]))
+            wait_until(lambda: "warnings" not in ready(server).json())
+
+
+def test_a_standby_with_a_certificate_is_made_to_advise_though_its_dashboard_hangs(
+    tmp_path, mosquitto
+):
+    settings, files = demanding_certificates(tmp_path)
+    options = "--mqtt", mosquitto.url.replace("mqtt:", "mqtts:"), "--standby"
+    options += "--mqtt-ca", files.authority, "--mqtt-cert", files.own, "--mqtt-key", files.key
+    token = {"Authorization": "Bearer secret"}
+    with Server(tmp_path / "data", *options, env={"BUFFER_TWIN_TOKEN": "secret"}) as server:
+        advise = f"{server.url}/mqtt/advise"
+        assert requests.post(advise).status_code == 401
+        assert "cannot advise now" in requests.post(advise, headers=token).json()["error"]
+        with mosquitto(settings):
+            wait_until(lambda: ready(server).ok and ready(server).json()["dashboard"] == "running")
+            assert ready(server).json()["mqtt"] == "listening"
+            wait_until(lambda: "This one is a standby" in logged(server))
+            children = psutil.Process(server.process.pid).children()
+            (dashboard,) = (each for each in children if "spawn_main" in " ".join(each.cmdline()))
+            dashboard.suspend()
+            try:
+                assert requests.post(advise, headers=token).json()["mqtt"] == "advising"
+                assert (
+                    "mqtt_advising 1" in requests.get(f"{server.url}/metrics", headers=token).text
+                )
+                wait_until(lambda: "dashboard's process is suspended" in logged(server))
+                assert ready(server).json()["dashboard"] == "suspended"
+                assert ready(server).ok
+            finally:
+                dashboard.resume()
+            wait_until(lambda: ready(server).json()["dashboard"] == "running")
 
 
 def test_an_address_gives_the_broker_and_a_bad_one_does_not_show_its_password():

@@ -60,9 +60,9 @@ def test_visitors_push_out_only_each_others_runs():
     shelf.keep("taken over", "run", 13_000, VISITORS)
     assert shelf.find("taken over", SIGNED_IN)
     for cars, kept in ((13_000, VISITORS.runs), (200_000, 5)):
-        for number in range(20):
+        for number in range(30):
             shelf.keep(str(number), "run", cars, VISITORS)
-        assert sum(bool(shelf.find(str(number), VISITORS)) for number in range(20)) == kept
+        assert sum(bool(shelf.find(str(number), VISITORS)) for number in range(30)) == kept
     assert shelf.find("own", VISITORS) == shelf.find("taken over", VISITORS) == "run"
 
 

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from twin.cli.options import Patience, environment_token, printable, warn
+from twin.plant.errors import InputError
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 
@@ -36,6 +37,18 @@ def serve(
         str | None,
         typer.Option(metavar="URL", help="Also take events from mqtt://HOST:PORT/TOPIC."),
     ] = None,
+    mqtt_ca: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Who has signed the broker's certificate.")
+    ] = None,
+    mqtt_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A client certificate for the broker.")
+    ] = None,
+    mqtt_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its key, unless it is in that file.")
+    ] = None,
+    standby: Annotated[
+        bool, typer.Option("--standby", help="Publish no advice on MQTT until told to.")
+    ] = False,
     private: Annotated[
         bool, typer.Option("--private", help="Ask for the token before any page is shown.")
     ] = False,
@@ -47,7 +60,7 @@ def serve(
 ) -> None:
     """Start the dashboard and the plant API."""
     from twin.control.strategies import Strategy
-    from twin.live.api.mqtt import Broker
+    from twin.live.api.mqtt import Broker, Certificates
     from twin.live.journal.database import DiskFullError
     from twin.server.front.serving import serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
@@ -63,7 +76,11 @@ def serve(
         proxy=trusted_proxy,
     )
     password = os.environ.get("BUFFER_TWIN_MQTT_PASSWORD")
-    broker = None if mqtt is None else Broker.parse(mqtt, password)
+    key_password = os.environ.get("BUFFER_TWIN_MQTT_KEY_PASSWORD")
+    certificates = Certificates(mqtt_ca, mqtt_cert, mqtt_key, key_password)
+    if mqtt is None and (standby or certificates != Certificates()):
+        raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
+    broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
 
     if settings.strategy.live_caveat:
         warn(settings.strategy.live_caveat)
@@ -75,7 +92,7 @@ def serve(
             webbrowser.open(address)
 
     try:
-        serve_forever(settings, port, broker, announce)
+        serve_forever(settings, port, broker, announce, standby)
     except DiskFullError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         raise typer.Exit(_TRY_AGAIN) from None

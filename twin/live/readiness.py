@@ -1,12 +1,19 @@
 """Whether the live plant can do its job right now."""
 
 from twin.live.journal.database import is_full
-from twin.live.plant_view import WatchedPlant
+from twin.live.plant import LivePlant
 
 
-def why_not_ready(plant: WatchedPlant) -> str | None:
+def faults_of(plant: LivePlant) -> list[str]:
+    """What needs a person. One fault does not hide another."""
     status = plant.status()
-    if not status.started:
-        return "the live plant is starting; the first start compiles the controller"
     full = "the disk that holds the journal is full" if is_full(plant.journal_path) else None
-    return status.failure or status.pulse.write_failure or full or status.pulse.broker_failure
+    faults = status.failure, status.pulse.write_failure, full, status.pulse.broker_failure
+    return [fault for fault in faults if fault]
+
+
+def why_not_ready(plant: LivePlant) -> str | None:
+    causes = faults_of(plant)
+    if not plant.started.is_set():
+        causes.insert(0, "the live plant is starting; the first start compiles the controller")
+    return "; ".join(causes) or plant.broker_pending

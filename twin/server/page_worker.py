@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -19,6 +20,7 @@ from twin.server import pipes
 from twin.server.remote_plant import RemotePlant
 from twin.server.settings import ServerSettings
 
+HEARTBEAT_SECONDS = 1
 _NICENESS = 5  # where cores are short, the plant goes first
 _log = logging.getLogger(__name__)
 
@@ -42,9 +44,11 @@ def main(
     gc.freeze()
     for pipe in requests:
         threading.Thread(target=_serve, args=(server, pipe), daemon=True).start()
-    news.send("running")
-    warm_up()
-    threading.Event().wait()
+    threading.Thread(target=warm_up, daemon=True).start()
+    with suppress(OSError):
+        while True:
+            news.send("running")
+            time.sleep(HEARTBEAT_SECONDS / 2)
 
 
 def _end_with_parent() -> None:

@@ -19,7 +19,7 @@ class Room(NamedTuple):
 
 
 SIGNED_IN = Room(runs=32, cars=2_000_000, always=16)
-VISITORS = Room(runs=16, cars=1_000_000, always=4)
+VISITORS = Room(runs=20, cars=1_000_000, always=4)
 
 
 class Shelf(Generic[_Kept]):

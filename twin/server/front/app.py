@@ -1,26 +1,33 @@
 """The routes that the plant and its IT use. Every other request goes on to the dashboard."""
 
 import time
+from typing import Any
 
 from flask import Flask, Response, g, request
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Gauge, generate_latest
 
 from twin.live.api.blueprint import api_blueprint, respond
 from twin.live.api.endpoints import EVENTS, QUESTIONS, failure
 from twin.live.api.metrics import Metrics
+from twin.live.api.mqtt import MqttLink
+from twin.live.api.mqtt.seat import ADVISING
 from twin.live.messages import PREFIX
 from twin.live.plant import LivePlant
 from twin.live.readiness import why_not_ready
+from twin.plant.body_buffer import ContradictionError
 from twin.server.front.guard import guard
 from twin.server.front.page_process import PageProcess
-from twin.server.front.queues import PAGE_QUEUES, queue_of
+from twin.server.front.queues import ADVISE, PAGE_QUEUES, queue_of
+from twin.server.front.troubles import warnings_of
 from twin.server.settings import ServerSettings
 
 _TIMED = {f"{PREFIX}/{route}": route for route in (*QUESTIONS, EVENTS, "state")}
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 
-def front_app(settings: ServerSettings, plant: LivePlant, pages: PageProcess) -> Flask:
+def front_app(
+    settings: ServerSettings, plant: LivePlant, pages: PageProcess, link: MqttLink | None = None
+) -> Flask:
     server, metrics = Flask(__name__, static_folder=None), Metrics(plant)
 
     @server.before_request
@@ -34,6 +41,11 @@ def front_app(settings: ServerSettings, plant: LivePlant, pages: PageProcess) ->
             metrics.requests.labels(route, response.status_code).observe(seconds)
         return response
 
+    if link:
+        meaning = "1 if this is the twin that publishes advice."
+        advising = Gauge("buffer_twin_mqtt_advising", meaning, registry=metrics.registry)
+        advising.set_function(lambda: link.role == ADVISING)
+
     guard(server, settings)
     server.register_blueprint(api_blueprint(plant))
 
@@ -42,10 +54,21 @@ def front_app(settings: ServerSettings, plant: LivePlant, pages: PageProcess) ->
         return {"status": "ok"}
 
     @server.get("/ready")
-    def ready() -> tuple[dict[str, str], int]:
+    def ready() -> tuple[dict[str, Any], int]:
         cause = why_not_ready(plant)
-        answer = {"status": "not ready", "error": cause} if cause else {"status": "ready"}
+        answer: dict[str, Any] = {"status": "not ready" if cause else "ready"}
+        more = {"error": cause, "warnings": warnings_of(plant, pages), "mqtt": link and link.role}
+        answer |= {key: value for key, value in more.items() if value}
         return answer | {"dashboard": pages.state}, 503 if cause else 200
+
+    @server.post(ADVISE)
+    def advise() -> dict[str, Any] | Response:
+        if link is None:
+            return respond(failure(409, "this server was started without --mqtt"))
+        try:
+            return {"warnings": link.advise(), "mqtt": link.role}
+        except ContradictionError as error:
+            return respond(failure(409, str(error)))
 
     @server.get("/metrics")
     def metrics_text() -> Response:

@@ -25,7 +25,7 @@ def guard(server: Flask, settings: ServerSettings) -> None:
 
     @server.before_request
     def ask_machines_for_the_token() -> _Refusal:
-        for_machines = request.blueprint == "api" or request.endpoint == "metrics_text"
+        for_machines = request.blueprint == "api" or request.endpoint in ("metrics_text", "advise")
         if not for_machines or settings.token is None or access.bears(request, settings.token):
             return None
         cause = "send this server's token, as in Authorization: Bearer <BUFFER_TWIN_TOKEN>"

@@ -18,8 +18,8 @@ from werkzeug import Request
 from twin.live.api.endpoints import failure
 from twin.live.messages import MAX_REQUEST_BYTES
 from twin.plant.errors import InputError
-from twin.server.access import LARGEST_UPLOAD, largest_body
-from twin.server.front.queues import PAGE_QUEUES, QUEUES, Queue, queue_of
+from twin.server.access import LARGEST_UPLOAD, largest_body, permits
+from twin.server.front.queues import PAGE_QUEUES, PLANT_QUEUES, Queue, page_queues, queue_of
 from twin.server.settings import ServerSettings
 
 _CONNECTIONS = 850  # with the files that it needs, under the usual limit of 1,024
@@ -35,19 +35,27 @@ class _Busy(Error):
 class _Dispatcher:
     """Gives each queue threads of its own, where waitress has one pool for all."""
 
-    def __init__(self) -> None:
-        self._pools = {queue: ThreadedTaskDispatcher() for queue in (*QUEUES, _REFUSALS)}
+    def __init__(self, settings: ServerSettings) -> None:
+        self._settings = settings
+        queues = *PLANT_QUEUES, *page_queues(settings.token is not None), _REFUSALS
+        self._pools = {queue: ThreadedTaskDispatcher() for queue in queues}
         for queue, pool in self._pools.items():
             pool.set_thread_count(queue.threads)
 
     def add_task(self, channel: "_Channel") -> None:
         request = channel.requests[0]
         queue = _REFUSALS if request.error else queue_of(request.path)
-        channel.serves_plant |= queue not in (*PAGE_QUEUES, _REFUSALS)
+        channel.serves_plant |= queue in PLANT_QUEUES
+        if queue in PAGE_QUEUES and self._is_signed_in(request):
+            queue = queue.for_the_signed_in
         if len(self._pools[queue].queue) >= queue.waiting and not request.error:
             request.error = _Busy("too many requests are waiting. Send this one again later")
             queue = _REFUSALS
         self._pools[queue].add_task(channel)
+
+    def _is_signed_in(self, request: HTTPRequestParser) -> bool:
+        settings = self._settings
+        return bool(settings.token) and permits(_request_of("", request.headers), settings)
 
     def shutdown(self) -> None:
         """The threads end with the process, which may be stopped at any moment."""
@@ -122,7 +130,7 @@ def listen(app: Flask, settings: ServerSettings, port: int) -> tuple[Any, int]:
         server = create_server(
             app,
             sockets,
-            _dispatcher=_Dispatcher(),
+            _dispatcher=_Dispatcher(settings),
             host=settings.host,
             port=port,
             connection_limit=_CONNECTIONS,

@@ -17,12 +17,14 @@ from flask import Request, Response
 
 from twin.live.plant import LivePlant
 from twin.server import page_worker, pipes
-from twin.server.front.queues import PAGE_QUEUES
+from twin.server.front.queues import page_queues
 from twin.server.remote_plant import answer_calls
 from twin.server.settings import ServerSettings
 
-_REQUESTS_AT_ONCE = sum(each.threads for each in PAGE_QUEUES)
+SUSPENDED = "suspended"
 _RESTART_SECONDS = 2
+# In missed heartbeats. Reading a large file can hold up a healthy dashboard for a few.
+_SUSPENDED_AFTER, _REFUSED_AFTER, _ENDED_AFTER = 4, 15, 60
 _log = logging.getLogger(__name__)
 
 
@@ -32,6 +34,7 @@ class PageProcess:
         self._free: queue.SimpleQueue[Connection] | None = None
         self._process: BaseProcess | None = None
         self._stopped = False
+        self._missed = 0
         self.state = "starting"
 
     def start(self) -> None:
@@ -45,7 +48,7 @@ class PageProcess:
     def answer(self, request: Request) -> Response:
         """While the dashboard starts, this waits for it."""
         free = self._free
-        if free is None:
+        if free is None or (self.state == SUSPENDED and self._missed >= _REFUSED_AFTER):
             return _restarting()
         pipe = free.get()
         try:
@@ -60,9 +63,10 @@ class PageProcess:
         return response
 
     def _spawn(self) -> Connection:
-        """Returns the pipe on which the new process says that it is up."""
+        """Returns the pipe on which the new process says that it is up, again and again."""
         context = multiprocessing.get_context("spawn")
-        ours, theirs = zip(*(context.Pipe() for _ in range(_REQUESTS_AT_ONCE + 3)), strict=True)
+        at_once = sum(each.threads for each in page_queues(self._settings.token is not None))
+        ours, theirs = zip(*(context.Pipe() for _ in range(at_once + 3)), strict=True)
         news, *calls = ours[:3]
         arguments = self._settings, self._plant.setup, theirs[0], theirs[1:3], theirs[3:]
         self._process = context.Process(target=page_worker.main, args=arguments)
@@ -79,9 +83,10 @@ class PageProcess:
 
     def _keep_running(self, news: Connection) -> None:
         while True:
-            with suppress(EOFError, OSError):
-                self.state = news.recv()
             assert self._process
+            with suppress(EOFError, OSError), news:
+                self._listen(news)
+                self._process.kill()
             self._process.join()
             self._free, self.state = None, "restarting"
             if self._stopped:
@@ -93,6 +98,20 @@ class PageProcess:
             with suppress(OSError):  # out of memory or processes: the next round tries again
                 news = self._spawn()
 
+    def _listen(self, news: Connection) -> None:
+        """Until the dashboard has been silent for too long.
+
+        Beats are counted and not timed, since this process may have been suspended too.
+        """
+        self._missed = 0
+        while self._missed < _ENDED_AFTER or self.state != SUSPENDED:
+            if news.poll(page_worker.HEARTBEAT_SECONDS):
+                self._missed, self.state = 0, news.recv()
+                continue
+            self._missed += 1
+            if self._missed >= _SUSPENDED_AFTER and self.state == "running":
+                self.state = SUSPENDED
+
 
 def _give_back(pipe: Connection, chunks: Iterator[bytes], free: queue.SimpleQueue) -> None:
     """A client that went away leaves the rest of its answer in the pipe."""
@@ -103,5 +122,5 @@ def _give_back(pipe: Connection, chunks: Iterator[bytes], free: queue.SimpleQueu
 
 
 def _restarting() -> Response:
-    text = "The dashboard is restarting. The plant is answered all the while."
+    text = "The dashboard is not running, and will be back soon. The plant is answered meanwhile."
     return Response(text, 503, {"Retry-After": "5", "Refresh": "5"}, mimetype="text/plain")

@@ -5,12 +5,19 @@ from typing import NamedTuple
 from twin.live.api.endpoints import EVENTS
 from twin.live.messages import PREFIX
 
+ADVISE = "/mqtt/advise"
+
 
 class Queue(NamedTuple):
     name: str
     threads: int
     waiting: int
     """With so many in line, the next is answered with 503 at once."""
+
+    @property
+    def for_the_signed_in(self) -> "Queue":
+        """On a server with a token, they wait behind no visitor."""
+        return self._replace(name=f"{self.name}, signed in", threads=self.threads // 2)
 
 
 QUESTIONS = Queue("questions", 4, 80)
@@ -21,13 +28,17 @@ DOWNLOADS = Queue("downloads", 4, 100)
 PAGES = Queue("pages", 20, 200)
 
 PAGE_QUEUES = (OPERATORS, DOWNLOADS, PAGES)
-QUEUES = (QUESTIONS, PLANT_EVENTS, MONITORING, *PAGE_QUEUES)
+PLANT_QUEUES = (QUESTIONS, PLANT_EVENTS, MONITORING)
+
+
+def page_queues(has_token: bool) -> tuple[Queue, ...]:
+    return PAGE_QUEUES + tuple(queue.for_the_signed_in for queue in PAGE_QUEUES if has_token)
 
 
 def queue_of(path: str) -> Queue:
     if path.startswith(f"{PREFIX}/{EVENTS}"):
         return PLANT_EVENTS
-    if path in ("/health", "/ready", "/metrics", f"{PREFIX}/openapi.json"):
+    if path in ("/health", "/ready", "/metrics", ADVISE, f"{PREFIX}/openapi.json"):
         return MONITORING
     if f"{path}/".startswith("/api/"):
         return QUESTIONS

@@ -1,0 +1,166 @@
+"""What the twin says on MQTT: answers, refusals, and advice that it takes back."""
+
+import json
+import threading
+from collections import deque
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from twin.live import messages
+from twin.live.api import endpoints
+from twin.live.api.endpoints import EVENTS, Reply
+from twin.live.api.mqtt.connection import Connection
+from twin.live.journal.records import Applied
+from twin.live.plant import LivePlant
+from twin.plant.events import ENTER, LEAVE
+
+ADVICE, REFUSALS = "advice", "refusals"
+_QUOTED = 2_000  # characters of a message that its answer repeats
+_TOO_LATE = 408
+_STANDING_KEPT = 50
+_MOVES_KEPT = 10_000
+_MOVES = {"enqueue": ENTER, "dequeue": LEAVE}
+
+
+class _Standing(NamedTuple):
+    """Advice that the plant may be about to follow."""
+
+    route: str
+    request: bytes
+    asked: bool
+    car_id: str
+    lane: int | None
+    """None for a car whose entry was lost."""
+    events: int
+
+
+class Adviser:
+    """Safe to share between threads. Without `seat` it takes events, and says nothing."""
+
+    def __init__(self, plant: LivePlant) -> None:
+        self._plant = plant
+        self.name = ""
+        self.seat: Connection | None = None
+        self.has_news = False
+        self._is_behind = False
+        self._standing: dict[tuple[str, str], _Standing] = {}
+        self._moves: deque[tuple[int, str, int]] = deque(maxlen=_MOVES_KEPT)
+        self._lock = threading.RLock()
+
+    def note_events(self, applied: Sequence[Applied]) -> None:
+        """From any source: the broker, HTTP or an operator."""
+        events, steps = self._plant.events, (step for each in applied for step in each.steps)
+        self._moves += [(step.kind, step.car_id, events) for step in steps if step.car_id]
+        self.has_news = True
+
+    def take(self, body: bytes) -> bool:
+        """False if the events have to be tried again."""
+        reply = self._post(EVENTS, body)
+        with self._lock:
+            was_behind, self._is_behind = self._is_behind, reply.status == 503
+            if self._is_behind and not was_behind:
+                # What waits may be a block or a lock.
+                for advice in self._still_standing():
+                    self._withdraw(advice, "the twin cannot take the plant's events", reply)
+            elif reply.status not in (200, 503):
+                self._publish(REFUSALS, body, reply)
+            self.has_news |= reply.status == 200 or (was_behind and not self._is_behind)
+        return reply.status != 503
+
+    def answer(self, route: str, body: bytes, asked: bool = True, **more: Any) -> None:
+        if self.seat is None:
+            return
+        with self._lock:
+            reply = self._post(route, body, asked)
+            answer = self._publish(ADVICE, body, reply, question=route, asked=asked, **more)
+            if route in _MOVES and (answer.get("lane") or answer.get("car_id")):
+                self._remember(route, body, asked, answer)
+
+    def refuse_stale(self, route: str, body: bytes, cause: str) -> None:
+        reply = endpoints.failure(_TOO_LATE, f"{cause}. Ask again if it still matters")
+        self._plant.note(route, body, *reply)
+        self._publish(REFUSALS, body, reply, question=route)
+
+    def follow_up(self) -> None:
+        """After new events: replace the advice that they have voided, and name the next car."""
+        if not self.has_news or self.seat is None or self._plant.failure:
+            return
+        with self._lock:
+            self.has_news = False
+            standing = self._still_standing()
+            lanes = self._plant.state().lanes if standing else []
+            unasked: dict[str, Any] = {}
+            for advice in standing:
+                cause = advice.lane and _why_void(advice, lanes[advice.lane - 1])
+                if cause and advice.asked:
+                    self._withdraw(advice, cause)
+                elif cause:
+                    unasked = _withdrawal(advice, cause)
+            self._standing = {key: each for key, each in self._standing.items() if each.asked}
+            if heard := self._plant.pulse().heard:
+                question = {"time": heard.moment.to_datetime().isoformat()}
+                self.answer("dequeue", json.dumps(question).encode(), False, **unasked)
+
+    def _remember(self, route: str, body: bytes, asked: bool, answer: dict[str, Any]) -> None:
+        model = endpoints.QUESTIONS[route].request
+        question: Any = messages.parse(model.model_validate_json, body)
+        car_id = answer.get("car_id") or question.car_id
+        # Cars enter side by side, but of the exits only the last one that was asked for stands.
+        key = route, car_id if _MOVES[route] == ENTER else str(asked)
+        self._standing.pop(key, None)
+        self._standing[key] = _Standing(
+            route, body, asked, car_id, answer.get("lane"), answer["events"]
+        )
+        if len(self._standing) > _STANDING_KEPT:
+            del self._standing[next(iter(self._standing))]
+
+    def _still_standing(self) -> list[_Standing]:
+        """Less that whose car has made its move, whichever way."""
+        moves = [self._moves.popleft() for _ in range(len(self._moves))]
+        moved = {(kind, car_id): events for kind, car_id, events in moves}
+        self._standing = {
+            key: advice
+            for key, advice in self._standing.items()
+            if moved.get((_MOVES[advice.route], advice.car_id), 0) <= advice.events
+        }
+        return list(self._standing.values())
+
+    def _withdraw(self, advice: _Standing, cause: str, reply: Reply | None = None) -> None:
+        """With `reply` in its place, or else with a new answer to its question."""
+        self._standing = {key: each for key, each in self._standing.items() if each is not advice}
+        route, request, asked = advice[:3]
+        more = _withdrawal(advice, cause)
+        if reply:
+            self._publish(ADVICE, request, reply, question=route, asked=asked, **more)
+        else:
+            self.answer(route, request, asked, **more)
+
+    def _post(self, route: str, body: bytes, asked: bool = True) -> Reply:
+        if len(body) > messages.MAX_REQUEST_BYTES:
+            return endpoints.refuse(self._plant, route, *endpoints.TOO_LARGE)
+        return endpoints.post(self._plant, route, body, asked)
+
+    def _publish(self, name: str, request: bytes, reply: Reply, **more: Any) -> dict[str, Any]:
+        about = {"request": request[:_QUOTED].decode(errors="replace"), "status": reply.status}
+        about |= {"twin": self.name, "events": self._plant.events}
+        answer = more | about | json.loads(reply.json)
+        if self._is_behind:  # over HTTP the plant would know that its events are not taken
+            answer["in_doubt"] = True
+        if seat := self.seat:
+            seat.publish(name, answer)
+        return answer
+
+
+def _why_void(advice: _Standing, lane: messages.LaneState) -> str | None:
+    if _MOVES[advice.route] == ENTER:
+        if any(car.car_id == advice.car_id for car in lane.cars):
+            return None
+        state = "locked" if lane.locked else "full" if len(lane.cars) >= lane.capacity else None
+        return state and f"lane {lane.lane} is {state}"
+    if not lane.cars or lane.cars[0].car_id != advice.car_id:
+        return f"car {advice.car_id} is no longer the head of lane {lane.lane}"
+    return f"car {advice.car_id} is blocked" if lane.cars[0].blocked else None
+
+
+def _withdrawal(advice: _Standing, cause: str) -> dict[str, Any]:
+    return {"withdraws": {"car_id": advice.car_id, "lane": advice.lane, "cause": cause}}

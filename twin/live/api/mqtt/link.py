@@ -1,0 +1,226 @@
+"""Keeps the twin connected to the broker, and says what is wrong when it is not."""
+
+import logging
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+
+from twin.live.api.endpoints import EVENTS
+from twin.live.api.mqtt.adviser import ADVICE, Adviser
+from twin.live.api.mqtt.broker import Broker
+from twin.live.api.mqtt.connection import BrokerError, Message, RefusedError
+from twin.live.api.mqtt.lookout import ONLINE, STATUS, TWINS, Lookout, Report
+from twin.live.api.mqtt.seat import LISTENING, Seat
+from twin.live.api.mqtt.session import ROUTES, Session
+from twin.live.journal.database import JournalError
+from twin.live.journal.records import Applied
+from twin.live.plant import LivePlant
+from twin.live.readiness import why_not_ready
+from twin.plant.body_buffer import ContradictionError
+
+_IDENTITY, _SESSION, _GAP = "identity", "mqtt_session", "mqtt_gap"  # the journal's facts
+_ORIGINAL = "original"  # a journal from before there were identities, with the id that it had
+_TICK_SECONDS = 0.1
+_RETRY_SECONDS = 1
+_RECHECK_SECONDS = 5
+_LOOKOUT_TRIES = 2
+_log = logging.getLogger(__name__)
+
+
+class MqttLink:
+    """It has up to three connections: the `Session`, the `Lookout` and the `Seat`."""
+
+    def __init__(self, broker: Broker, plant: LivePlant, standby: bool = False) -> None:
+        self._broker, self._plant = broker, plant
+        self._adviser = Adviser(plant)
+        self._seat = Seat(broker, self._adviser, standby, self._overhear)
+        self._lookout = Lookout("", lambda: None)
+        self._session: Session | None = None
+        self._turn = threading.Lock()
+        self._lookout_failures = 0
+        self._denied: list[str] = []
+        self._unproven = False
+        self._holds: tuple[int, Report] = -1, {}
+        plant.broker_pending = f"{broker} has not answered yet"
+        plant.listeners.append(self._note_events)
+
+    @property
+    def role(self) -> str:
+        return self._seat.role
+
+    def start(self) -> None:
+        threading.Thread(target=self._keep_connected, daemon=True).start()
+
+    def advise(self) -> list[str]:
+        """Makes this the twin that advises. Returns what only the last one knew."""
+        with self._turn:
+            if cause := why_not_ready(self._plant):
+                raise ContradictionError(f"this twin cannot advise now: {cause}")
+            theirs, ours = self._lookout.last_advising, self._report()
+            if self.role != LISTENING:
+                return []
+            try:
+                self._seat.take(self._lookout)
+            except BrokerError as error:
+                raise ContradictionError(f"{self._broker} {error}") from None
+            self._adviser.has_news = True
+            self._lookout.tell(self._report())
+        return [
+            f"{thing} {each} was {hold} on the twin that advised before, and is not on this one"
+            for hold, thing in (("locked", "lane"), ("blocked", "car"))
+            for each in theirs.get(hold) or ()
+            if each not in ours.get(hold, ())
+        ]
+
+    def _keep_connected(self) -> None:
+        while not self._plant.failure:
+            try:
+                with ExitStack() as connections:
+                    self._watch(*self._connect(connections))
+            except BrokerError as error:
+                self._plant.broker_failure = f"{self._broker} {error}"
+            except Exception as error:
+                _log.exception("the link to the broker failed")
+                self._plant.broker_failure = f"the link to {self._broker} failed: {error!r}"
+            self._plant.broker_pending = f"{self._broker} has not answered yet"
+            time.sleep(_RETRY_SECONDS)
+
+    def _connect(self, connections: ExitStack) -> tuple[Lookout, Session]:
+        plant, broker = self._plant, self._broker
+        self._adviser.name = name = plant.fact(_IDENTITY) or _ORIGINAL
+        self._lookout = lookout = connections.enter_context(closing(Lookout(name, self._retell)))
+        others = self._look_around(lookout)
+        if any(each.get("twin") == name for each in others) or (
+            name == _ORIGINAL and lookout.hears_old_release
+        ):
+            plant.set_fact(_IDENTITY, secrets.token_hex(4))
+            plant.set_fact(_GAP, "another twin uses this journal's session, so it has a new one")
+            lookout.close()
+            return self._connect(connections)
+        connections.callback(self._seat.leave)
+        self._seat.claim(lookout, others)
+        client_id = broker.client_id() if name == _ORIGINAL else broker.client_id(name)
+        self._session = session = Session(broker, client_id, plant, self._adviser)
+        connections.callback(session.close)
+        known = f"{client_id} at {broker.host}:{broker.port}"
+        if not session.connection.session_present:
+            if plant.fact(_SESSION) == known:
+                plant.set_fact(_GAP, f"{broker} has lost this twin's session")
+            else:
+                _log.warning("%s had no session %s, and keeps events from now", broker, client_id)
+        self._subscribe(lookout, session, ROUTES)
+        if plant.fact(_SESSION) != known:
+            plant.set_fact(_SESSION, known)
+        session.start()
+        return lookout, session
+
+    def _look_around(self, lookout: Lookout) -> list[Report]:
+        """Some brokers throw out a client that uses a denied topic. Then the twin does without."""
+        failures, self._lookout_failures = self._lookout_failures, 0
+        if failures >= _LOOKOUT_TRIES:
+            return []
+        try:
+            lookout.connect(self._broker)
+            return lookout.roll_call()
+        except BrokerError as error:
+            if isinstance(error, RefusedError) or not lookout.is_up:
+                self._lookout_failures = failures + 1
+            raise
+
+    def _subscribe(self, lookout: Lookout, session: Session, routes: Sequence[str]) -> None:
+        denied = session.connection.subscribe(routes, 1)
+        # An old release would answer a probe on a question's topic with an error.
+        probed = [each for each in routes if each == EVENTS or not lookout.hears_old_release]
+        unheard = lookout.unheard(probed)
+        self._denied = [each for each in routes if each in denied or unheard.get(each)]
+        if EVENTS in routes:
+            self._unproven = EVENTS in unheard
+
+    def _watch(self, lookout: Lookout, session: Session) -> None:
+        checked_at, told = time.monotonic(), None
+        while lookout.is_up and session.is_up and not self._plant.failure:
+            with self._turn:
+                if self._seat.is_lost or (lookout.hears_old_release and self.role != LISTENING):
+                    self._yield_seat(lookout)
+                if self._denied and time.monotonic() - checked_at > _RECHECK_SECONDS:
+                    self._subscribe(lookout, session, self._denied)
+                    checked_at = time.monotonic()
+                self._say_how_things_stand(lookout, session)
+                if (report := self._report()) != told:
+                    lookout.tell(told := report)
+                self._seat.tell(report)
+            time.sleep(_TICK_SECONDS)
+        if self._plant.failure:
+            return
+        if lookout.is_up and not session.connection.is_up:
+            lookout.confirm_broker()
+            raise BrokerError("has closed this twin's session: does another client use its id?")
+        raise BrokerError("has gone away")
+
+    def _yield_seat(self, lookout: Lookout) -> None:
+        """To whoever has taken it. If nobody has, it is taken again."""
+        lookout.confirm_broker()
+        self._seat.give_way(lookout)
+        lookout.tell(self._report())
+        self._seat.claim(lookout, [] if lookout.hears_old_release else lookout.roll_call())
+
+    def _say_how_things_stand(self, lookout: Lookout, session: Session) -> None:
+        plant, broker, seat = self._plant, self._broker, self._adviser.seat
+        topic, warnings = broker.topic, {}
+        if gap := plant.fact(_GAP):
+            warnings["Broker session lost"] = f"{gap}, and events may be missing: send a snapshot"
+        if seat is None:
+            warnings["This twin only listens"] = self._seat.why_listening(lookout)
+        if self._unproven and not self._denied and EVENTS not in session.heard_on:
+            warnings["Nothing heard from the broker"] = (
+                f"nothing has come on {topic}/{EVENTS}, and the twin may not test that topic: "
+                "if the plant is sending, the broker has denied the subscription"
+            )
+        if not lookout.sees or (seat and not seat.will):
+            warnings["No status on the broker"] = (
+                f"{broker} denies the subscription or publishing to {topic}/{STATUS} or "
+                f"{topic}/{TWINS}/#, so no status is kept, and twins may not see each other"
+            )
+        plant.broker_warnings = warnings
+        if self._denied:
+            topics = ", ".join(f"{topic}/{name}" for name in self._denied)
+            plant.broker_failure = f"{broker} has denied the subscription with QoS 1 to {topics}"
+        elif seat and seat.accepted.get(ADVICE) is False:
+            plant.broker_failure = f"{broker} has denied publishing to {topic}/{ADVICE}"
+        else:
+            plant.broker_failure = None
+        waiting = f"the twin is taking the messages that {broker} has kept"
+        plant.broker_pending = None if session.has_caught_up else waiting
+
+    def _report(self) -> Report:
+        cause = why_not_ready(self._plant)
+        report = {"status": ONLINE, "twin": self._adviser.name, "host": socket.gethostname()}
+        return report | {"role": self.role, "ready": cause is None, "error": cause} | self._held()
+
+    def _held(self) -> Report:
+        """An operator's locks and blocks are on no other twin's journal."""
+        plant = self._plant
+        if plant.started.is_set() and self._holds[0] != plant.events:
+            with suppress(JournalError):
+                state = plant.state()
+                locked = [lane.lane for lane in state.lanes if lane.locked]
+                blocked = [car.car_id for lane in state.lanes for car in lane.cars if car.blocked]
+                self._holds = state.events, {"locked": locked, "blocked": blocked}
+        return self._holds[1]
+
+    def _note_events(self, applied: list[Applied]) -> None:
+        self._adviser.note_events(applied)
+        if self._plant.fact(_GAP) and any(event.settles_doubt for event in applied):
+            self._plant.set_fact(_GAP, "")
+        if self._session:
+            self._session.wake()
+
+    def _overhear(self, message: Message) -> None:
+        if self._session:
+            self._session.overhear(message)
+
+    def _retell(self) -> None:
+        self._seat.told = None

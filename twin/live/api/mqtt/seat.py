@@ -1,0 +1,79 @@
+"""The right to advise. All twins use one client id for it, so the broker lets only one hold it."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from twin.live.api.endpoints import QUESTIONS
+from twin.live.api.mqtt.adviser import Adviser
+from twin.live.api.mqtt.broker import Broker
+from twin.live.api.mqtt.connection import Connection, Message
+from twin.live.api.mqtt.lookout import OFFLINE, ONLINE, STATUS, Lookout, Report
+
+ADVISING, LISTENING = "advising", "listening"
+_NEWCOMER_SECONDS = 10
+
+
+class Seat:
+    """For the link's thread. A twin that listens goes on listening until it is told to advise."""
+
+    def __init__(
+        self, broker: Broker, adviser: Adviser, standby: bool, overhear: Callable[[Message], None]
+    ) -> None:
+        self._broker, self._adviser, self._overhear = broker, adviser, overhear
+        self._is_wanted: bool | None = None if standby else True
+        self._taken_at = 0.0
+        self.told: Report | None = None
+
+    @property
+    def role(self) -> str:
+        return ADVISING if self._adviser.seat else LISTENING
+
+    def claim(self, lookout: Lookout, others: Sequence[Report]) -> None:
+        """After a roll call."""
+        if self._is_wanted is None:  # a standby that was made to advise does so after a restart
+            self._is_wanted = lookout.adviser.get("twin") == self._adviser.name
+        if lookout.hears_old_release or any(each.get("role") == ADVISING for each in others):
+            self._is_wanted = False
+        if self._is_wanted:
+            self.take(lookout)
+
+    def take(self, lookout: Lookout) -> None:
+        self.leave()
+        self._is_wanted, lookout.hears_old_release = True, False
+        will = (STATUS, {"status": OFFLINE, "twin": self._adviser.name}) if lookout.sees else None
+        seat = Connection(self._broker, self._broker.client_id("adviser"), self._overhear, will)
+        self._adviser.seat, self._taken_at = seat, time.monotonic()
+        seat.subscribe(QUESTIONS, 0)
+
+    def leave(self) -> None:
+        seat, self._adviser.seat, self.told = self._adviser.seat, None, None
+        if seat:
+            seat.close()
+
+    @property
+    def is_lost(self) -> bool:
+        return self._adviser.seat is not None and not self._adviser.seat.is_up
+
+    def give_way(self, lookout: Lookout) -> None:
+        """Where twins cannot see each other, the one that came last gives way."""
+        if not lookout.sees and time.monotonic() - self._taken_at < _NEWCOMER_SECONDS:
+            self._is_wanted = False
+        self.leave()
+
+    def tell(self, report: Report) -> None:
+        if (seat := self._adviser.seat) and seat.will and report != self.told:
+            self.told = report
+            seat.publish(STATUS, report, retain=True)
+
+    def why_listening(self, lookout: Lookout) -> str:
+        holder = lookout.adviser
+        if lookout.hears_old_release:
+            who = "A twin of an earlier release advises"
+        elif holder.get("status") == ONLINE:
+            who = f"The twin {holder.get('twin')} on {holder.get('host')} advises"
+        else:
+            who = "No twin advises" if lookout.sees else "Another twin may advise"
+        return (
+            f"{who} on {self._broker.topic}. This one is a standby: it listens, and publishes "
+            "no advice until POST /mqtt/advise"
+        )
