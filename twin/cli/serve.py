@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import Patience, environment_token, printable, warn
+from twin.cli.options import Discipline, Patience, environment_token, printable, warn
 from twin.plant.errors import InputError
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
@@ -24,12 +24,23 @@ def serve(
     ] = None,
     plant: Annotated[
         Path | None,
-        typer.Option(help="Holds the live plant's plant.toml and constraints.csv; or demo."),
+        typer.Option(
+            help="Holds the live plant's plant.toml and constraints.csv; "
+            "or the key of a saved scenario, or demo."
+        ),
     ] = None,
-    strategy: Annotated[str, typer.Option(help="The live plant's strategy.")] = "last-k",
-    k: Annotated[int, typer.Option(help="How many last colors it prefers.")] = 3,
-    lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
-    patience: Patience = 120,
+    strategy: Annotated[
+        str | None,
+        typer.Option(help="The live plant's strategy.  [default: its [control], or last-k]"),
+    ] = None,
+    k: Annotated[
+        int | None, typer.Option(help="How many last colors it prefers.  [default: 3]")
+    ] = None,
+    lean: Annotated[
+        float | None, typer.Option(help="For balanced: -1 constraints, 1 paint.")
+    ] = None,
+    patience: Patience = None,
+    discipline: Discipline = None,
     mend: Annotated[
         bool, typer.Option("--mend", help="Take a contradicting event as proof of a lost one.")
     ] = False,
@@ -59,17 +70,20 @@ def serve(
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard.")] = False,
 ) -> None:
     """Start the dashboard and the plant API."""
-    from twin.control.strategies import Strategy
+    from twin.control.steering import Steering
     from twin.live.api.mqtt import Broker, Certificates
     from twin.live.journal.database import DiskFullError
-    from twin.server.front.serving import serve_forever
+    from twin.server.front.serving import plant_of, serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
 
+    data = data or default_data_folder()
+    line, constraints = plant_of(plant, data)
+    steering = Steering.of(line, strategy, k=k, lean=lean, patience=patience, discipline=discipline)
     settings = ServerSettings(
-        data=data or default_data_folder(),
+        data=data,
         host=host,
         plant=plant,
-        strategy=Strategy(strategy, k, lean, patience),
+        strategy=steering.strategy,
         token=environment_token(),
         mends=mend,
         private=private,
@@ -82,8 +96,8 @@ def serve(
         raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
     broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
 
-    if settings.strategy.live_caveat:
-        warn(settings.strategy.live_caveat)
+    if caveat := settings.strategy.misfit(line) or settings.strategy.live_caveat:
+        warn(caveat)
 
     def announce(bound: int) -> None:
         address = f"http://{f'[{host}]' if ':' in host else host}:{bound}/"
@@ -92,7 +106,7 @@ def serve(
             webbrowser.open(address)
 
     try:
-        serve_forever(settings, port, broker, announce, standby)
+        serve_forever(settings, port, broker, announce, standby, (line, constraints))
     except DiskFullError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         raise typer.Exit(_TRY_AGAIN) from None

@@ -1,10 +1,13 @@
 """Puts a server together."""
 
+import os
 import threading
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from twin.files.read.scenario import read_plant_folder
+from twin.files.write.store import ScenarioStore
 from twin.live.api.mqtt import Broker, MqttLink
 from twin.live.plant import LivePlant
 from twin.plant.constraints import Constraint
@@ -16,6 +19,8 @@ from twin.server.front.troubles import report_troubles
 from twin.server.settings import ServerSettings
 from twin.simulation.built_in.names import BUILT_IN
 
+Line = tuple[Plant, tuple[Constraint, ...]]
+
 
 def serve_forever(
     settings: ServerSettings,
@@ -23,9 +28,11 @@ def serve_forever(
     broker: Broker | None,
     announce: Callable[[int], None],
     standby: bool = False,
+    line: Line | None = None,
 ) -> None:
-    """`announce` is told the port, once it is bound."""
-    plant = LivePlant(settings.data, *_plant_of(settings), settings.strategy, settings.mends)
+    """`announce` is told the port, once it is bound. `line` spares reading the plant again."""
+    line = line or plant_of(settings.plant, settings.data)
+    plant = LivePlant(settings.data, *line, settings.strategy, settings.mends)
     pages = PageProcess(settings, plant)
     link = MqttLink(broker, plant, standby) if broker else None
     server, port = listen(front_app(settings, plant, pages, link), settings, port)
@@ -41,10 +48,13 @@ def serve_forever(
         pages.stop()
 
 
-def _plant_of(settings: ServerSettings) -> tuple[Plant, tuple[Constraint, ...]]:
-    if settings.plant is None:
+def plant_of(source: Path | None, data: Path) -> Line:
+    """From a folder or, where there is none of that name, a built-in or saved scenario."""
+    if source is None:
         return Plant(), ()
-    if str(settings.plant) in BUILT_IN and not settings.plant.exists():
-        scenario = BUILT_IN[str(settings.plant)]()
-        return scenario.plant, scenario.constraints
-    return read_plant_folder(settings.plant)
+    name, store = str(source), ScenarioStore(data)
+    saved = {path.stem for path in store.folder.glob("*.zip")}
+    if os.path.exists(source) or name not in {*BUILT_IN, *saved}:
+        return read_plant_folder(source)
+    scenario = BUILT_IN[name]() if name in BUILT_IN else store.load(name)
+    return scenario.plant, scenario.constraints
