@@ -1,6 +1,7 @@
 """Small scenarios for tests."""
 
 import random
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -57,6 +58,10 @@ def random_scenario(seed, cars=40, lanes=None, colors=5, rules=4, fill=None):
     steps = [rng.choice((90, 90, 90, 0, 400, -300)) * clock.SECOND for _ in orders]
     fill = fill or rng.randint(1, sum(lanes))
     return scenario_of(orders, lanes, fill, constraints, START + np.cumsum(steps))
+
+
+def changed(scenario, **sections):
+    return replace(scenario, plant=scenario.plant.changed(**sections))
 
 
 def exits_of(run):

@@ -17,6 +17,15 @@ def batches(colors):
     return sum(1 for i, color in enumerate(colors) if i == 0 or color != colors[i - 1])
 
 
+def size_of(settings):
+    """A buffer's capacities and its fill."""
+    if settings.kind == "none":
+        return [1], 1
+    places = settings.places or sum(settings.lanes)
+    capacities = [1] * places if settings.kind == "store" else settings.lanes
+    return capacities, settings.fill or max(1, round(sum(capacities) * settings.usual_share))
+
+
 class Reference:
     """Cars and orders go by their rows; a car's row is also its place in the order of entry."""
 
@@ -26,7 +35,8 @@ class Reference:
         self.orders = [scenario.orders[row] for row in range(len(scenario.orders))]
         self.matches = [[c.when.holds(o) for c in scenario.constraints] for o in self.orders]
         self.settings = scenario.plant.body_buffer
-        self.lanes = [[] for _ in self.settings.lanes]
+        self.capacities, self.fill = size_of(self.settings)
+        self.lanes = [[] for _ in self.capacities]
         self.holds = {}
         self.left = []
         self.popularity = Counter()
@@ -109,7 +119,7 @@ class Reference:
     def open_lanes(self):
         return [
             lane
-            for lane, capacity in enumerate(self.settings.lanes)
+            for lane, capacity in enumerate(self.capacities)
             if len(self.lanes[lane]) < capacity and lane not in self.locked
         ]
 
@@ -137,7 +147,7 @@ class Reference:
         exits = []
         for car, now in enumerate(self.scenario.arrivals.tolist()):
             self.enter(car, now)
-            if len(self.holds) == self.settings.fill_level:
+            if len(self.holds) == self.fill:
                 exits.append(self.leave(now))
         while self.holds:
             now += self.settings.takt
@@ -174,6 +184,9 @@ class ColorLanes(Reference):
 
 def paint(colors, settings, sent_back):
     """The passes, as (car, paint lane, starts a run). `sent_back` says of each if it failed."""
+    if settings.primer_lanes == 0:
+        single = {"primer_lanes": 1, "primer_lane_slots": 1, "primer_fill": 1}
+        settings = settings.model_copy(update=single)
     lanes, rework, returning = [[] for _ in range(settings.primer_lanes)], [], {}
     waiting, passes, turn = list(range(len(colors))), [], 0
     runs = [[] for _ in range(settings.paint_lanes)]
@@ -229,7 +242,8 @@ def sequence_buffer(scenario, exits, painted, name):
     rules = tuple(rule for rule in scenario.constraints if rule.at == "assembly")
     judge = Reference(replace(scenario, constraints=rules), "fifo", 0)
     orders, left_body = judge.orders, [order for order, _ in exits]
-    lanes, holds, left, result = [[] for _ in settings.lanes], {}, [], []
+    capacities, fill = size_of(settings)
+    lanes, holds, left, result = [[] for _ in capacities], {}, [], []
 
     def rank(row):
         if name in ("fifo", "restore"):
@@ -251,13 +265,13 @@ def sequence_buffer(scenario, exits, painted, name):
         result.append((car, judge.take(car, order, lanes, holds, left, now), order))
 
     for car in painted:
-        roomy = [lane for lane, size in zip(lanes, settings.lanes, strict=True) if len(lane) < size]
+        roomy = [lane for lane, size in zip(lanes, capacities, strict=True) if len(lane) < size]
         before = [lane for lane in roomy if lane and rank(lane[-1]) < rank(car) and name != "fifo"]
         (max(before, key=lambda lane: rank(lane[-1])) if before else min(roomy, key=len)).append(
             car
         )
         holds[car] = car
-        if len(holds) == settings.fill_level:
+        if len(holds) == fill:
             leave()
     while holds:
         leave()
@@ -271,3 +285,8 @@ def window_excess(orders, constraints):
         if rule.cars
         for at in range(len(orders))
     )
+
+
+def on_day(orders):
+    due_by = [sum(other.due_date <= order.due_date for other in orders) for order in orders]
+    return sum(position <= most for position, most in enumerate(due_by, 1)) / len(orders)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.builders import DAY
+from tests.builders import DAY, changed
 from twin.files.read.scenario import read_scenario
 from twin.plant.changeovers import Changeover
 from twin.plant.constraints import Constraint
@@ -36,10 +36,6 @@ TRIM_MIXES = {
     "no color blocks": {"block": 1},
     "vans, mostly white": {"colors": 7, "fade": 0.45, "bodies": 16},
 }
-
-
-def changed(scenario, **sections):
-    return replace(scenario, plant=scenario.plant.changed(**sections))
 
 
 def renault_days():

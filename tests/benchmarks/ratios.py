@@ -15,6 +15,7 @@ FIGURES = {
     "Window excess": ("assembly", "window_excess"),
     "late_p99": ("assembly", "late_p99"),
     "Displacement": ("assembly", "displacement"),
+    "In sequence": ("assembly", "in_sequence"),
     "Weight, leaving": ("leaving", "violation_weight"),
     "Excess, leaving": ("leaving", "window_excess"),
     "late_p99, leaving": ("leaving", "late_p99"),

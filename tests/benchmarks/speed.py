@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks import api, dashboard, release, strategy_speed, study
+from tests.benchmarks import api, dashboard, racks, release, strategy_speed, study
 from tests.benchmarks.timing import median_seconds, process
 from tests.reference import Reference
 from twin.analysis.kpis import measure
@@ -79,6 +79,7 @@ def main():
         model(small, large, Path(folder))
         release.main()
         strategy_speed.main()
+        racks.main()
         study.main()
         dashboard.main(large, Path(folder))
     api.main()

@@ -15,6 +15,7 @@ from twin.plant.settings import PaintShopSettings
     turns=st.sampled_from([1, 5, 40]),
     rules=st.fixed_dictionaries(
         {
+            "primer_lanes": st.sampled_from([6, 6, 6, 0]),
             "paint_lanes": st.integers(1, 4),
             "batch_limit": st.sampled_from([None, None, 1, 3]),
             "primer_entry": st.sampled_from(["match", "shortest"]),

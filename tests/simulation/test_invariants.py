@@ -21,7 +21,7 @@ def trouble(scenario, seed):
     for car in rng.sample(range(len(scenario.orders)), 4):
         start = int(scenario.arrivals[car]) + 1
         end = start + rng.randint(1, 10) * clock.MINUTE
-        lane = rng.randrange(len(scenario.plant.body_buffer.lanes))
+        lane = rng.randrange(len(scenario.plant.body_buffer.capacities))
         events += rng.choice(
             [
                 [(start, LOCK, NONE, lane, NONE), (end, UNLOCK, NONE, lane, NONE)],
@@ -33,7 +33,7 @@ def trouble(scenario, seed):
 
 
 def assert_obeys_physics(run, heeds_locks=True):
-    orders, capacities = run.scenario.orders, run.scenario.plant.body_buffer.lanes
+    orders, capacities = run.scenario.orders, run.scenario.plant.body_buffer.capacities
     lanes, pool, locked, blocked = [[] for _ in capacities], set(), set(), set()
     for _, kind, car, lane, order in run.log.tolist():
         if kind == ENTER:

@@ -22,6 +22,8 @@ def random_line(seed, name, **changes):
     rng, scenario = random.Random(seed), random_scenario(seed, cars=60, colors=3)
     lanes = [rng.randint(1, 5) for _ in range(rng.randint(1, 5))]
     buffer = {"lanes": lanes, "fill": rng.randint(1, sum(lanes)), "swaps": rng.random() < 0.5}
+    if not changes:
+        buffer |= {"kind": rng.choice(["lanes", "lanes", "store", "store", "none"])}
     shop = {"repaint_rate": 0.2, "primer_fill": 6, "rework_turns": 5}
     plant = scenario.plant.changed(sequence_buffer=buffer | changes, paint_shop=shop)
     rules = [replace(c, at=rng.choice(["assembly"] * 2 + ["paint"])) for c in scenario.constraints]
@@ -30,7 +32,7 @@ def random_line(seed, name, **changes):
 
 
 @given(seed=seeds, name=st.sampled_from(RANKED))
-@settings(max_examples=120)
+@settings(max_examples=200)
 def test_the_sequence_buffer_decides_as_the_reference(seed, name):
     measured = random_line(seed, name)
     its, exits = measured.sequence_run, measured.exits[["order", "time"]].tolist()
@@ -44,12 +46,12 @@ def test_the_sequence_buffer_decides_as_the_reference(seed, name):
 def test_every_car_reaches_assembly_once_from_a_head_in_the_paint_of_its_order(seed, name):
     its = random_line(seed, name).sequence_run
     orders, buffer = its.scenario.orders, its.scenario.plant.sequence_buffer
-    lanes, pool = [[] for _ in buffer.lanes], set()
+    lanes, pool = [[] for _ in buffer.capacities], set()
     for _, kind, car, lane, order in its.log.tolist():
         if kind == ENTER:
             lanes[lane].append(car)
             pool.add(order)
-            assert len(lanes[lane]) <= buffer.lanes[lane]
+            assert len(lanes[lane]) <= buffer.capacities[lane]
             assert len(pool) <= buffer.fill_level
             continue
         assert lanes[lane].pop(0) == car
@@ -82,9 +84,10 @@ def test_kpis_after_paint_are_means_over_the_seeds_without_the_paint_constraints
             exits = list(zip(stream.rows.tolist(), measured.exits["time"].tolist(), strict=True))
             late = [at - order.sequence for at, order in enumerate(orders)]
             weight = sum(judge.weight(o, exits[:n], t) for n, (o, t) in enumerate(exits))
-            on_time, distance = np.mean([n <= 0 for n in late]), np.mean(np.abs(late))
-            by_seed.append((weight, on_time, distance, reference.window_excess(orders, rules)))
-        keys = ("violation_weight", "in_sequence", "displacement", "window_excess")
+            in_sequence, distance = np.mean([n <= 0 for n in late]), np.mean(np.abs(late))
+            excess, on_day = reference.window_excess(orders, rules), reference.on_day(orders)
+            by_seed.append((weight, in_sequence, distance, excess, on_day))
+        keys = ("violation_weight", "in_sequence", "displacement", "window_excess", "on_day")
         assert len(by_seed) == (1 if place == "leaving" else 10)
         assert [measured.at(place)[key] for key in keys] == pytest.approx(np.mean(by_seed, axis=0))
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from twin.control.balanced import tunings
 from twin.control.balanced.controller import WeighingController
+from twin.control.balanced.discipline import disciplined, lateness_scale
 from twin.control.balanced.settings import OWN_ORDER, SAME_BODY
 from twin.control.balanced.tuning import Tuning
 from twin.control.color_lanes.controller import ColorLanesController
@@ -41,11 +42,23 @@ class StrategyKind:
 
 
 def _weighing(
-    buffer: BodyBuffer, with_swaps: Tuning, without: Tuning, lean: float = 0
-) -> Controller:
-    if buffer.settings.swaps:
-        return WeighingController(buffer, with_swaps, SAME_BODY, lean)
-    return WeighingController(buffer, without, OWN_ORDER, lean)
+    with_swaps: Tuning, without: Tuning
+) -> Callable[[BodyBuffer, "Strategy"], Controller]:
+    def build(buffer: BodyBuffer, its: "Strategy") -> Controller:
+        swaps = buffer.settings.swaps
+        # A store offers every order at once, as swaps nearly do.
+        usual, far_end = (
+            (with_swaps, tunings.KEEP_THE_PLAN)
+            if swaps or buffer.settings.is_store
+            else (without, tunings.KEEP_THE_PLAN_WITHOUT_SWAPS)
+        )
+        tuning = disciplined(usual, far_end, its.discipline)
+        scale = lateness_scale(buffer.plant, its.discipline)
+        return WeighingController(
+            buffer, tuning, SAME_BODY if swaps else OWN_ORDER, its.lean, scale
+        )
+
+    return build
 
 
 _KINDS: dict[str, StrategyKind] = {
@@ -74,9 +87,7 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "balanced": StrategyKind(
         "Weigh paint, constraints and lateness together, a few cars ahead.",
-        lambda buffer, its: _weighing(
-            buffer, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS, its.lean
-        ),
+        _weighing(tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS),
         uses_lean=True,
         uses_discipline=True,
     ),
@@ -95,7 +106,7 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
-        lambda buffer, _: _weighing(buffer, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS),
+        _weighing(tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS),
         uses_discipline=True,
         sequence_strategy="spacing",
     ),

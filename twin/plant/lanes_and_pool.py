@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from twin.plant.compiled import Array, compiled, inlined
+from twin.plant.compiled import Array, compiled, inlined, lowest_bit
 from twin.plant.events import (
     BLOCK,
     ENTER,
@@ -17,8 +17,8 @@ from twin.plant.events import (
     EventRecord,
 )
 from twin.plant.history import History, record_exit
-from twin.plant.limits import MAX_COLORS, MAX_SLOTS
-from twin.plant.order_record import OrderRecord
+from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
+from twin.plant.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.records import Int32, Record, Records
 
 PLACES = MAX_SLOTS + 1  # a look-ahead adds one car in thought
@@ -61,6 +61,7 @@ class BufferRecord(Record):
     # The first `count`, sorted by due date and sequence number.
     pool: Annotated[Records[OrderRecord], PLACES]
     popularity: Annotated[Array, "i8", MAX_COLORS]
+    matches: Annotated[Array, "i4", MAX_CONSTRAINTS]  # how many orders of the pool match each
     exits: Annotated[Records[ExitRecord], EXITS_KEPT]  # a ring: exit number n is at n % EXITS_KEPT
     overtaken_on_entry: Annotated[Array, "i4", EXITS_KEPT]  # a ring of the entries
 
@@ -134,6 +135,7 @@ def admit(buffer: BufferRecord, order: OrderRecord, now: int) -> int:
     buffer.pool[place] = order
     buffer.pool[place].holder = slot
     buffer.popularity[order.color] += 1
+    count_matches(buffer, order, 1)
     buffer.count += 1
     buffer.entered += 1
     return slot
@@ -159,8 +161,18 @@ def precedes(order: OrderRecord, other: OrderRecord) -> bool:
 
 
 @inlined
+def count_matches(buffer: BufferRecord, order: OrderRecord, change: int) -> None:
+    for word in range(MATCH_WORDS):
+        bits = order.matches[word]
+        while bits:
+            buffer.matches[64 * word + lowest_bit(bits)] += change
+            bits &= bits - 1
+
+
+@inlined
 def _release(buffer: BufferRecord, place: int) -> None:
     buffer.cars[buffer.pool[place].holder].present = False
+    count_matches(buffer, buffer.pool[place], -1)
     buffer.count -= 1
     for later in range(place, buffer.count):
         buffer.pool[later] = buffer.pool[later + 1]

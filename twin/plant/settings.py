@@ -160,7 +160,8 @@ class Plant(Section):
     @property
     def told(self) -> dict[str, Any]:
         """The settings that somebody gave. The rest are assumed."""
-        return self.model_dump(exclude_unset=True, exclude_none=True)
+        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        return {name: value for name, value in given.items() if value != {}}
 
     @property
     def day_start(self) -> int:

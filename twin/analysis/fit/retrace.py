@@ -23,7 +23,7 @@ def retraced(start: Shop, passes: Array, colors: Array) -> Shop | None:
     good = np.flatnonzero(~passes["sent_back"])
 
     def agrees(shop: Shop, count: int) -> bool:
-        cars = min(count + shop.primer_fill + 1, len(good))
+        cars = min(count + shop.primer.fill + 1, len(good))
         made = paint_as_drawn(colors[:cars], shop, good[:cars]).passes[:count]
         if not np.array_equal(made["car"], passes["car"][:count]):
             return False
@@ -42,7 +42,7 @@ def retraced(start: Shop, passes: Array, colors: Array) -> Shop | None:
         for fill in range(least_fill, lanes * slots + 1)
     )
     opening = min(_OPENING, start.rework_turns)  # no car is back before that
-    shops = (start.model_copy(update=changes) for changes in sized)
+    shops = (start.model_copy(update=each) for each in (sized if start.has_primer_buffer else [{}]))
     opened = [shop for shop in shops if agrees(shop, opening)]
     opened.sort(key=lambda shop: shop.primer_fill)
     delays = range(start.rework_turns, max(start.rework_turns - 4, 0), -1)

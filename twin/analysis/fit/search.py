@@ -114,7 +114,9 @@ def _report(pool: ThreadPoolExecutor, progress: Progress, share: float) -> None:
 
 
 def _changed(shop: Shop, changes: dict[str, Any]) -> Iterator[Shop]:
-    """Nothing, if there can be no such shop."""
+    """Nothing, if there can be no such shop. One without a Primer Buffer is given none."""
+    if not shop.has_primer_buffer:
+        changes = {key: value for key, value in changes.items() if not key.startswith("primer_")}
     try:
         yield Shop.model_validate(shop.model_dump() | changes)
     except ValueError:

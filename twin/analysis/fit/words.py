@@ -43,6 +43,8 @@ def settings_frame(fit: Fit) -> pd.DataFrame:
             and shops[0].batch_limit == fit.shop.batch_limit
         ):
             return "no other shows in the log; if you have one, enter it and fit again"
+        if key.startswith("primer_") and not fit.shop.has_primer_buffer:
+            return "the shop has no Primer Buffer"
         if key in fit.read_off:
             return "read off the log"
         if key in fit.alike:

@@ -53,7 +53,8 @@ class Palette(Record):
 def read_palette(
     palette: Palette, settings: Settings, buffer: BufferRecord, tally: Tally, held: Array
 ) -> None:
-    _list_colors(palette, settings, buffer, tally)
+    if settings.paint_scale or settings.fits != OWN_ORDER or not buffer.has_lanes:
+        _list_colors(palette, settings, buffer, tally)
     if settings.paint_scale == 0:
         return
     _read_exits(palette, settings, buffer, tally.left)

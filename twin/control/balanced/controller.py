@@ -43,8 +43,16 @@ register_planner(Weigher, lanes.choose_lane, exits.choose_exit)
 
 
 class WeighingController(CompiledController):
-    def __init__(self, buffer: LaneBuffer, tuning: Tuning, fits: int, lean: float = 0) -> None:
-        self._settings, self._scratch = new_settings(tuning, buffer, fits, lean), Scratch.new()
+    def __init__(
+        self,
+        buffer: LaneBuffer,
+        tuning: Tuning,
+        fits: int,
+        lean: float = 0,
+        scale: float | None = None,
+    ) -> None:
+        self._settings = new_settings(tuning, buffer, fits, lean, scale)
+        self._scratch = Scratch.new()
         super().__init__(buffer, Weigher(self._settings, self._scratch))
         self._prices, self._paints = self._scratch["prices"][0], tuning.paint > 0
         self._costed_colors: list[str] = []
@@ -119,7 +127,7 @@ class WeighingController(CompiledController):
 
     def _fitting(self, slots: Array) -> Array:
         held = self._prices["held"][slots]
-        if self._settings.fits == OWN_ORDER:
+        if self._settings.fits == OWN_ORDER or self._scratch["offers"][0]["whole_store"]:
             return np.sort(held)
         groups = self._scratch["offers"][0]["group"][: len(self.buffer)]
         return np.isin(groups, groups[held])

@@ -2,22 +2,22 @@
 
 from typing import Annotated
 
+from twin.control.balanced.amounts import Amounts, add_up, tabulate
 from twin.control.balanced.settings import Settings
-from twin.plant.compiled import Array, inlined, lowest_bit
+from twin.plant.compiled import Array, inlined
 from twin.plant.history import History, Rule, set_clock
 from twin.plant.lanes_and_pool import PLACES, BufferRecord
 from twin.plant.limits import MAX_CONSTRAINTS
 from twin.plant.order_record import MATCH_WORDS
-from twin.plant.records import Record
+from twin.plant.records import Record, Records
 
 
 class Crowding(Record):
     words: int
     heeded: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that cost anything
-    matches: Annotated[Array, "i8", MAX_CONSTRAINTS]  # in the pool
     level: Annotated[Array, "f8", MAX_CONSTRAINTS]  # from 0, room to spare, to 1, more than fit
-    penalty: Annotated[Array, "f8", MAX_CONSTRAINTS]  # for a match that breaks it
-    relief: Annotated[Array, "f8", MAX_CONSTRAINTS]  # earned by a match that does not
+    relief: Annotated[Records[Amounts], 1]  # earned by a match that does not break it
+    penalty: Annotated[Records[Amounts], 1]  # for one that does, with the relief that it forgoes
     all_relief: Annotated[Array, "f8", PLACES]  # per order, if it breaks nothing
 
 
@@ -27,45 +27,29 @@ def price_constraints(
 ) -> None:
     """An option that the pool holds more of than its constraint lets out is worth placing."""
     set_clock(history, history.tally, now)
-    _count_matches(crowding, settings, buffer, len(history.rules))
+    crowding.words = (len(history.rules) + 63) >> 6
     for number in range(len(history.rules)):
         spacing = _spacing(history.rules[number], history.tally.matched[number], buffer.takt, now)
-        load = crowding.matches[number] / max(buffer.count, 1) * spacing
+        load = buffer.matches[number] / max(buffer.count, 1) * spacing
         level = 1 - 1 / (1 + (load / settings.crowded_at) ** settings.crowding_power)
         cost = settings.breaking[number]
         crowding.level[number] = level
-        crowding.penalty[number] = cost * (1 + settings.needless * (1 - level))
-        crowding.relief[number] = (
-            cost * settings.relief * level / max(spacing, 1.0) ** settings.relief_by_spacing
-        )
+        crowding.heeded[number >> 6] |= int(cost > 0) << (number & 63)
+        relief = cost * settings.relief * level / max(spacing, 1.0) ** settings.relief_by_spacing
+        crowding.relief[0].each[number] = relief
+        crowding.penalty[0].each[number] = cost * (1 + settings.needless * (1 - level)) + relief
 
 
 @inlined
-def price_relief(crowding: Crowding, buffer: BufferRecord) -> None:
+def price_relief(crowding: Crowding, buffer: BufferRecord, rules: int) -> None:
+    tabulate(crowding.relief[0], rules)
+    tabulate(crowding.penalty[0], rules)
     for place in range(buffer.count):
         earned = 0.0
         for word in range(crowding.words):
             bits = buffer.pool[place].matches[word] & crowding.heeded[word]
-            while bits:
-                earned += crowding.relief[64 * word + lowest_bit(bits)]
-                bits &= bits - 1
+            earned = add_up(crowding.relief[0], earned, word, bits)
         crowding.all_relief[place] = earned
-
-
-@inlined
-def _count_matches(
-    crowding: Crowding, settings: Settings, buffer: BufferRecord, rules: int
-) -> None:
-    crowding.words = (rules + 63) >> 6
-    for number in range(rules):
-        crowding.matches[number] = 0
-        crowding.heeded[number >> 6] |= int(settings.breaking[number] > 0) << (number & 63)
-    for word in range(crowding.words):
-        for place in range(buffer.count):
-            bits = buffer.pool[place].matches[word] & crowding.heeded[word]
-            while bits:
-                crowding.matches[64 * word + lowest_bit(bits)] += 1
-                bits &= bits - 1
 
 
 @inlined

@@ -25,10 +25,10 @@ def choose_exit(
     """It leaves the shortlist filled in."""
     settings, scratch = planner
     set_prices(scratch.prices[0], settings, buffer, history, now)
-    sort_orders(scratch.offers[0], settings, scratch.prices[0], buffer)
+    sort_orders(scratch.offers[0], settings, scratch.prices[0], buffer, count)
     _start_over(scratch, settings, buffer, history)
     _price_moment(scratch, settings, history, now)
-    for each in range(count):
+    for each in range(0 if scratch.offers[0].whole_store else count):
         offer(scratch.offers[0], settings, scratch.prices[0], buffer, slots[each])
     _draw_up_shortlist(scratch, settings, buffer)
     best = scratch.shortlist[0]
@@ -52,7 +52,7 @@ def _start_over(
     gone = scratch.offers[0].gone
     for place in range(buffer.count):
         gone[place] = False
-    for lane in range(buffer.lane_count):
+    for lane in range(0 if scratch.offers[0].whole_store else buffer.lane_count):
         scratch.heads[lane] = buffer.lanes[lane].head if buffer.lanes[lane].count else NONE
 
 
@@ -133,6 +133,8 @@ def _move_up(
 ) -> None:
     """A car leaves in thought. The first may be one that is asked about mid-lane."""
     car, offers, prices = buffer.cars[slot], scratch.offers[0], scratch.prices[0]
+    if offers.whole_store:
+        return
     if scratch.heads[car.lane] == slot:
         behind = car.behind
         scratch.heads[car.lane] = buffer.cars[behind].behind if behind == first_slot else behind

@@ -30,7 +30,7 @@ def price_lateness(lateness: Lateness, settings: Settings, buffer: BufferRecord)
     dates_early = 0
     for place in range(buffer.count // 2):
         dates_early += buffer.pool[place].due != buffer.pool[place + 1].due
-    step = settings.plan_order / settings.fill
+    step = settings.plan_order / settings.scale
     for place in range(buffer.count):
         if place and buffer.pool[place].due != buffer.pool[place - 1].due:
             dates_early -= 1
@@ -47,7 +47,7 @@ def price_lateness(lateness: Lateness, settings: Settings, buffer: BufferRecord)
 def set_limit(lateness: Lateness, settings: Settings, buffer: BufferRecord) -> None:
     lateness.usual = _usual_entry_lateness(buffer, lateness.usual)
     by_entries = settings.limit_by_entries * lateness.usual
-    lateness.limit = max(settings.limit_in_fills * settings.fill, by_entries)
+    lateness.limit = max(settings.limit_in_fills * settings.scale, by_entries)
 
 
 @inlined
@@ -57,7 +57,7 @@ def gain_if_behind(lateness: Lateness, settings: Settings, behind: int) -> float
     kept = behind % _GAINS_KEPT
     if lateness.gain_keys[kept, 0] != behind or lateness.gain_keys[kept, 1] != lateness.limit:
         lateness.gain_keys[kept, 0], lateness.gain_keys[kept, 1] = behind, lateness.limit
-        slow = settings.behind_plan * math.log1p(behind / settings.fill)
+        slow = settings.behind_plan * math.log1p(behind / settings.scale)
         steep = settings.among_latest * _nearness(settings, behind / lateness.limit)
         lateness.gains[kept] = slow + steep
     return lateness.gains[kept]

@@ -3,9 +3,10 @@
 import math
 from typing import Annotated
 
+from twin.control.balanced.amounts import add_up
 from twin.control.balanced.prices import Prices
 from twin.control.balanced.settings import OWN_ORDER, SAME_BODY, Settings
-from twin.plant.compiled import Array, inlined, lowest_bit
+from twin.plant.compiled import Array, inlined
 from twin.plant.events import NONE
 from twin.plant.lanes_and_pool import PLACES, BufferRecord
 from twin.plant.limits import MAX_BODIES, MAX_COLORS
@@ -14,30 +15,51 @@ from twin.plant.records import Record
 
 
 class Offers(Record):
+    whole_store: bool  # every order can leave, on its own car: then no car is listed
     count: int
     slots: Annotated[Array, "i4", PLACES]
     full: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that a match would break
     gone: Annotated[Array, "u1", PLACES]  # per order
-    # Only with swaps. A car fits the orders of the group of the one that it holds.
+    # Unless it goes by car. A car fits the orders of the group of the one that it holds.
     group: Annotated[Array, "i4", PLACES]  # per order
     taker: Annotated[Array, "i4", max(MAX_BODIES, PLACES)]  # per group: the car that would leave
     # Each color's orders as a list, those that earn most first.
     first: Annotated[Array, "i4", MAX_COLORS]
     following: Annotated[Array, "i4", PLACES]
+    # Per color, in a whole store: the orders so far that can break nothing, and the least earned.
+    plain: Annotated[Array, "i4", MAX_COLORS]
+    floor: Annotated[Array, "f8", MAX_COLORS]
 
 
 @inlined
-def sort_orders(offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord) -> None:
-    offers.count = 0
-    if settings.fits == OWN_ORDER:
+def goes_by_car(offers: Offers, settings: Settings) -> bool:
+    """Whether the offered cars are searched for the cheapest order, or else the colors' lists."""
+    return settings.fits == OWN_ORDER and not offers.whole_store
+
+
+@inlined
+def sort_orders(
+    offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord, cars: int
+) -> None:
+    """`cars` is how many may leave."""
+    offers.count, offers.whole_store = 0, not buffer.has_lanes and cars == buffer.count
+    if goes_by_car(offers, settings):
         return
     for each in range(prices.palettes[0].count):
         offers.first[prices.palettes[0].colors[each]] = NONE
+    if offers.whole_store:
+        _mark_hopeless(offers, settings, prices, buffer)
     for place in range(buffer.count - 1, -1, -1):
         order = buffer.pool[place]
+        if offers.whole_store:
+            if offers.gone[place]:
+                continue
+            offers.group[place], offers.taker[place] = place, order.holder
+        else:
+            by_body = settings.fits == SAME_BODY
+            group = order.body if by_body else _twin(offers, buffer, order, place)
+            offers.group[place], offers.taker[group] = group, NONE
         before, after = NONE, offers.first[order.color]
-        group = order.body if settings.fits == SAME_BODY else _twin(offers, buffer, order, place)
-        offers.group[place], offers.taker[group] = group, NONE
         while after != NONE and prices.earned[after] > prices.earned[place]:
             before, after = after, offers.following[after]
         offers.following[place] = after
@@ -45,6 +67,26 @@ def sort_orders(offers: Offers, settings: Settings, prices: Prices, buffer: Buff
             offers.first[order.color] = place
         else:
             offers.following[before] = place
+
+
+@inlined
+def _mark_hopeless(
+    offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord
+) -> None:
+    """No look-ahead takes an order if enough of its color earn more and can break nothing."""
+    crowding = prices.crowding[0]
+    for color in range(MAX_COLORS):
+        offers.plain[color], offers.floor[color] = 0, math.inf
+    for place in range(buffer.count):
+        order, options = buffer.pool[place], 0
+        color = order.color if settings.paint_scale else 0
+        enough = offers.plain[color] >= settings.horizon
+        offers.gone[place] = enough and prices.earned[place] <= offers.floor[color]
+        for word in range(0 if enough else crowding.words):
+            options |= order.matches[word] & crowding.heeded[word]
+        if not (enough or options):
+            offers.plain[color] += 1
+            offers.floor[color] = min(offers.floor[color], prices.earned[place])
 
 
 @inlined
@@ -83,10 +125,7 @@ def breaking_cost(offers: Offers, prices: Prices, order: OrderRecord) -> float:
     crowding, cost = prices.crowding[0], 0.0
     for word in range(crowding.words):
         broken = order.matches[word] & offers.full[word]
-        while broken:
-            number = 64 * word + lowest_bit(broken)
-            broken &= broken - 1
-            cost += crowding.penalty[number] + crowding.relief[number]
+        cost = add_up(crowding.penalty[0], cost, word, broken)
     return cost
 
 
@@ -97,7 +136,7 @@ def cheapest(
     """The cost, the pool place and the car of the best order on offer; NONE if there is none."""
     best = (math.inf, NONE, NONE)
     palette = prices.palettes[0]
-    if settings.fits == OWN_ORDER:
+    if goes_by_car(offers, settings):
         for each in range(offers.count):
             slot = offers.slots[each]
             best = _better(offers, prices, buffer, prices.held[slot], slot, best)
@@ -138,10 +177,10 @@ def _better(
 def set_aside(
     offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord, place: int
 ) -> None:
-    """With swaps, the cheapest of the orders with the same color and options is enough to try."""
+    """Where orders are listed, the cheapest of one color and the same options is enough to try."""
     order, crowding = buffer.pool[place], prices.crowding[0]
     offers.gone[place] = True
-    other = NONE if settings.fits == OWN_ORDER else offers.first[order.color]
+    other = NONE if goes_by_car(offers, settings) else offers.first[order.color]
     while other != NONE:
         differences = 0
         for word in range(crowding.words):

@@ -2,13 +2,14 @@
 
 from typing import Annotated, NamedTuple
 
+from twin.control.balanced.amounts import Amounts
 from twin.control.balanced.offers import Offers
 from twin.control.balanced.prices import Prices
 from twin.control.balanced.settings import Settings
 from twin.control.balanced.tuning import LONGEST_HORIZON, LONGEST_SHORTLIST
 from twin.plant.compiled import Array
 from twin.plant.history import Tally
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS, MAX_LANES, MAX_SLOTS
+from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES, MAX_SLOTS
 from twin.plant.records import Record, Records
 
 
@@ -47,7 +48,7 @@ class Scratch(Record):
     colors: Annotated[Array, "i4", MAX_COLORS]  # how many cars have each
     open_ends: Annotated[Array, "i4", MAX_COLORS]  # how many lanes with room end in each
     leads_to_entering: Annotated[Array, "u1", MAX_COLORS]
-    option_worth: Annotated[Array, "f8", MAX_CONSTRAINTS]
+    option_worth: Annotated[Records[Amounts], 1]
 
 
 class Weigher(NamedTuple):

@@ -35,11 +35,13 @@ def set_prices(
     find_held_orders(prices, buffer)
     read_palette(prices.palettes[0], settings, buffer, history.tally, prices.held)
     price_constraints(prices.crowding[0], settings, buffer, history, now)
-    price_relief(prices.crowding[0], buffer)
+    price_relief(prices.crowding[0], buffer, len(history.rules))
     price_lateness(prices.lateness[0], settings, buffer)
     urgency, relief = prices.lateness[0].urgency, prices.crowding[0].all_relief
     for place in range(buffer.count):
         prices.earned[place] = relief[place] + urgency[place]
+    if not buffer.has_lanes:
+        return  # no car stands behind another
     if settings.fits == SAME_BODY:
         price_bodies_behind(prices.uncovering[0], settings, buffer, prices.palettes[0], urgency)
     else:

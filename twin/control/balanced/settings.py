@@ -17,7 +17,7 @@ SAME_BODY, OWN_ORDER, SAME_BODY_AND_COLOR = range(3)
 
 class Settings(Record, Tuning):
     fits: int
-    fill: float
+    scale: float  # of lateness, in places: the buffer's fill, unless discipline says otherwise
     primer_lanes: float
     primer_fill: float
     paint_lanes: int
@@ -28,11 +28,13 @@ class Settings(Record, Tuning):
     breaking: Annotated[Array, "f8", MAX_CONSTRAINTS]  # the plain cost of breaking each constraint
 
 
-def new_settings(tuning: Tuning, buffer: LaneBuffer, fits: int, lean: float) -> Settings:
+def new_settings(
+    tuning: Tuning, buffer: LaneBuffer, fits: int, lean: float, scale: float | None
+) -> Settings:
     settings, shop = Settings.new(), buffer.plant.paint_shop
     for name, value in asdict(tuning).items():
         settings[name] = value
-    settings.fits, settings.fill = fits, buffer.settings.fill_level
+    settings.fits, settings.scale = fits, scale or buffer.settings.fill_level
     settings.primer_lanes, settings.primer_fill = shop.primer.lanes, shop.primer.fill
     settings.paint_lanes, settings.batch_limit = shop.paint_lanes, shop.batch_limit or 0
     settings.has_cost_table = bool(buffer.plant.changeovers)

@@ -4,12 +4,13 @@ The heads are then all the choice there is. So a lane collects one color, or car
 options, and an urgent car is not put behind many others.
 """
 
+from twin.control.balanced.amounts import add_up, tabulate
 from twin.control.balanced.crowding import Crowding, price_constraints
 from twin.control.balanced.lateness import gain_if_behind, set_limit
 from twin.control.balanced.planner import Scratch
 from twin.control.balanced.prices import find_held_orders
 from twin.control.balanced.settings import Settings
-from twin.plant.compiled import inlined, lowest_bit
+from twin.plant.compiled import inlined
 from twin.plant.events import NONE
 from twin.plant.history import History
 from twin.plant.lanes_and_pool import BufferRecord, count_overtakers, is_open, precedes
@@ -46,7 +47,7 @@ def price_tied_lanes(
         cost.in_the_way = (
             settings.later_ahead * later
             + settings.urgent_entry * urgency * lane.count
-            + settings.plan_gap * abs(own_place - place) / settings.fill
+            + settings.plan_gap * abs(own_place - place) / settings.scale
             + settings.blocked_car * blocked
         )
         cost.length = settings.lane_length * lane.count - settings.empty_lane * (lane.count == 0)
@@ -70,7 +71,8 @@ def _price_options(
         level = settings.uncrowded + (1 - settings.uncrowded) * crowding.level[number]
         has_it = order.matches[number >> 6] >> (number & 63) & 1
         worth = settings.lighter_ahead if has_it else settings.heavier_ahead
-        scratch.option_worth[number] = worth * level * settings.breaking[number]
+        scratch.option_worth[0].each[number] = worth * level * settings.breaking[number]
+    tabulate(scratch.option_worth[0], len(history.rules))
     for number in range(buffer.lane_count):
         slot, unlike, shares = buffer.lanes[number].head, 0.0, 0.0
         for _ in range(buffer.lanes[number].count):
@@ -88,9 +90,7 @@ def _unlikeness(
     total = 0.0
     for word in range(crowding.words):
         bits = (order.matches[word] ^ other.matches[word]) & crowding.heeded[word]
-        while bits:
-            total += scratch.option_worth[64 * word + lowest_bit(bits)]
-            bits &= bits - 1
+        total = add_up(scratch.option_worth[0], total, word, bits)
     return total
 
 

@@ -62,6 +62,48 @@ WHOLE_LINE = Tuning(
 WHOLE_LINE_WITHOUT_SWAPS = replace(
     BALANCED_WITHOUT_SWAPS, at_paint=20, at_assembly=0, limit_in_fills=1.8
 )
+# What full discipline makes of either strategy's numbers.
+KEEP_THE_PLAN = {
+    "discount": 0.35,
+    "paint": 1.5,
+    "color_ranks": 0.8,
+    "color_memory": 1.3,
+    "start_alone": 1.9,
+    "start_many": 0.29,
+    "many_orders": 480,
+    "finish": 1,
+    "few_orders": 15,
+    "behind_plan": 0.42,
+    "among_latest": 0.14,
+    "lateness_power": 8.6,
+    "limit_in_fills": 0.8,
+    "limit_by_entries": 0,
+    "beyond_limit": 4.5,
+    "earlier_due": 0,
+    "plan_order": 2.1,
+    "empty_lane": 2.5,
+    "lane_length": 0.068,
+    "uncover": 0.005,
+    "rare_same_color": 0.75,
+}
+KEEP_THE_PLAN_WITHOUT_SWAPS = {
+    "color_by_rank": 0.26,
+    "color_memory": 1.2,
+    "start_alone": 1.1,
+    "start_many": 1.1,
+    "finish": 0.89,
+    "behind_plan": 0.033,
+    "among_latest": 0.28,
+    "lateness_power": 7.2,
+    "limit_in_fills": 0.8,
+    "limit_by_entries": 0,
+    "beyond_limit": 2.5,
+    "earlier_due": 0,
+    "plan_order": 1.1,
+    "urgent_behind": 0.77,
+    "urgent_entry": 0.62,
+    "later_ahead": 0.11,
+}
 SPACING = Tuning(
     shortlist=6,
     horizon=6,
@@ -96,3 +138,5 @@ SPACING = Tuning(
     urgent_entry=0.19,
     plan_gap=1.9,
 )
+# With every order on offer, the rules can be kept much nearer to the plan.
+SPACING_IN_A_STORE = replace(SPACING, plan_order=9)

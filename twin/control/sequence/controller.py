@@ -37,7 +37,8 @@ def sequence_controller(
     if name != "spacing":
         return RankController(buffer, painted_for, name)
     fits = SAME_BODY_AND_COLOR if buffer.settings.swaps else OWN_ORDER
-    return WeighingController(buffer, tunings.SPACING, fits)
+    tuning = tunings.SPACING_IN_A_STORE if buffer.settings.is_store else tunings.SPACING
+    return WeighingController(buffer, tuning, fits)
 
 
 def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
