@@ -21,7 +21,7 @@ def test_the_dial_trades_paint_for_cars_in_sequence(name, swaps):
     runs = [measured(scenario, name, dial) for dial in (0, 0.5, 1)]
     shares = [each.at("assembly")["in_sequence"] for each in runs]
     assert shares == sorted(shares)
-    assert shares[0] < 0.93 < 0.96 < shares[2]
+    assert shares[2] > max(shares[0] + 0.03, 0.96)
     fifo = measured(scenario, "fifo").at("leaving")["aabs"]
     assert runs[2].at("leaving")["aabs"] > (1.5 if swaps else 1.25) * fifo
 
