@@ -1,7 +1,7 @@
 // The data page in the browser: choosing, dropping and sending files, and reporting clicks.
 (() => {
   const MOST_BYTES = 200e6; // the server checks it too, but only once all has been sent
-  const DATA_FILE = /\.(csv|tsv|txt|toml|xls[xmb]?|ods)$/i;
+  const DATA_FILE = /\.(csv|tsv|txt|toml|xls[xmb]?|ods|json|jsonl|ndjson|sqlite3?|db|parquet)(\.gz)?$/i;
   const REREAD = /^(encoding$|constraints\.|events\.(event|lane)$)/;
   const TYPING_PAUSE = 300;
   let serial = 0;
@@ -96,7 +96,7 @@
   function edited(token, shown) {
     const before = chosen;
     chosen = { token, shown };
-    dash_clientside.shell.remember({ draft: token });
+    dash_clientside.shell.remember({ draft: token, edit: null });
     for (const { id, value } of dash_clientside.callback_context.inputs_list.slice(3).flat()) {
       if (id.kind === "data-role") chosen[`role ${id.key}`] = value;
       else if (["data-column", "data-option"].includes(id.kind) && REREAD.test(id.key)) chosen[id.key] = value;

@@ -2,9 +2,9 @@ import io
 
 import pytest
 import requests
-from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.common.by import By
+from selenium.webdriver import Keys
 
+from tests.browser.data_page import DataPage
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read_files
 from tests.serving import Server
@@ -15,35 +15,6 @@ REPLAY = [path for path in (EXAMPLES / "replay").iterdir() if path.is_file()]
 EXPORT = (
     "Plan KW 19\r\n\r\nNr;Termin;Farbe;Dach\r\n007;06/05/2024;Grün;1\r\n008;07/05/2024;<b>;0\r\n"
 )
-
-
-class DataPage:
-    def __init__(self, browser, server):
-        self.browser = browser
-        browser.driver.get(f"{server.url}/data")
-        browser.wait_for_element(".drop-zone")
-
-    def upload(self, *paths):
-        self.browser.find_element("#data-files").send_keys("\n".join(map(str, paths)))
-
-    def press(self, verb):
-        self.browser.wait_for_no_elements("#data-busy.working")
-        self.browser.wait_for_element(f'[data-verb="{verb}"]').send_keys(Keys.ENTER)
-
-    def type(self, name, text):
-        box = self.browser.wait_for_element(f'.entry[data-name="{name}"] input')
-        box.send_keys(Keys.CONTROL, "a")
-        box.send_keys(text)
-
-    def choose(self, name, label):
-        self.browser.find_element(f'[data-name="{name}"] .dash-dropdown').click()
-        menu = self.browser.wait_for_element(".dash-dropdown-content")
-        menu.find_element(By.XPATH, f'.//*[text()="{label}"]').click()
-        ActionChains(self.browser.driver).send_keys(Keys.ESCAPE).perform()
-        self.browser.wait_for_no_elements(".dash-dropdown-content")
-
-    def shows(self, place, text):
-        self.browser.wait_for_contains_text(place, text, timeout=40)
 
 
 @pytest.fixture
@@ -88,12 +59,13 @@ def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, tmp_p
         page.choose("features", "Dach")
         page.shows("#data-preview", "due from 6 May 2024 to 7 May 2024")
         page.shows("#data-preview", "<b>")
-        page.press("add-constraint")
+        page.click(browser.wait_for_element(".offer.own"))
         for name, text in {"when": "Dachh", "max": "1", "window": "4"}.items():
             page.type(name, text)
         page.shows(".rule .status", "No order has the feature 'Dachh'")
         page.type("when", "Dach")
-        page.type("body_buffer.lanes", "3x4")
+        page.answer("body_buffer.kind", "Lanes")
+        page.type("body_buffer.lane_slots", "3x4")
         page.press("save-open")
         browser.wait_for_no_elements(".page.data")
         (saved,) = ScenarioStore(tmp_path).list()
@@ -113,14 +85,16 @@ def test_errors_name_their_places_and_the_mended_file_can_be_sent_again(browser,
     page = DataPage(browser, server)
     page.upload(orders)
     page.shows("#data-preview tbody", "orders.csv 2 sequence x must be a whole number")
+    page.answer("body_buffer.kind", "Lanes")
     page.type("body_buffer.fill", "500")
-    page.shows('[data-name="body_buffer.fill"] .fault', "more than the buffer's 148 slots")
+    page.shows('[data-name="before_paint"] .fault', "more than the buffer's 148 slots")
     page.press("save")
     page.shows("#data-message", "Nothing was saved")
     page.type("body_buffer.fill", "50")
     orders.write_text("color,sequence\nred,1\nblue,2\n")
     page.upload(orders)
-    page.shows("#data-preview", "148 slots, filled to 50")
+    page.shows("#data-verdict", "ready: simulation")
+    page.shows(".line-drawing", "13 lanes, 148 slots\nholds 50 ")
     page.press("discard")
     page.shows("#data-list", "You have saved no scenario yet")
 
@@ -146,17 +120,18 @@ def test_two_tabs_keep_their_own_drafts(browser, server):
     page.upload(*REPLAY)
     page.shows("#data-verdict", "ready: replay")
     browser.driver.switch_to.new_window("tab")
-    DataPage(browser, server).type("days", "0")
+    DataPage(browser, server).unfold("synthetic")
+    page.type("days", "0")
     page.press("generate")
-    page.shows('[data-name="days"] .fault', "greater than or equal to 1")
+    page.shows('[data-name="days"] .fault', "Must be at least 1.")
     page.type("days", "2")
     page.press("generate")
     page.shows("#data-verdict", "synthetic")
     page.shows(".figures", "1,300")
     browser.driver.close()
     browser.driver.switch_to.window(first)
-    page.type("body_buffer.takt_seconds", "61")
-    page.shows("#data-preview", "14 slots; takt 61 s")
+    page.type("body_buffer.fill", "7")
+    page.shows(".line-drawing", "14 slots\nholds 7 ")
 
 
 def test_without_the_token_nothing_stored_changes(browser, tmp_path):

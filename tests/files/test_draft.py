@@ -22,7 +22,7 @@ def test_forms_that_are_only_retyped_change_nothing():
     draft = Draft.of_scenario(scenario)
     edits = forms_of(draft)
     assert edits.plant["body_buffer.lanes"] == "3x3, 2, 2"
-    edits.plant["body_buffer.takt_seconds"] += ",0"
+    edits.plant["body_buffer.takt_seconds"] = "90,0"
     edits.constraints[0]["max"] += " "
     assert content(draft.outcome(edits).scenario) == content(scenario)
 

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from typing import Any, Self
+from typing import Self
 
+from twin.files.answers import with_answers
+from twin.files.guesses import guessed_columns
 from twin.files.read.bundle import Bundle
 from twin.files.read.cells import Cells
 from twin.files.read.constraints import constraint_texts, parse_constraint
@@ -17,7 +19,7 @@ from twin.files.read.roadef import read_roadef
 from twin.files.read.roles import JOINABLE, headers_of, is_sequel
 from twin.files.read.scenario import bundle_plant, read_bundle
 from twin.files.read.schema import CONSTRAINTS, SCHEMAS
-from twin.files.setting_text import setting_text, setting_value
+from twin.files.setting_text import nested_settings, setting_text
 from twin.files.write.export import flat_settings, scenario_files
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
@@ -30,6 +32,8 @@ from twin.tables.table import Row, Table
 from twin.tables.times import time_parser
 
 Texts = dict[str, str]
+PLANT_FORM, RULES_FORM = "Plant", "Constraints"
+"""In place of a file, for a problem in a form."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,10 @@ class Edits:
     options: ReadOptions = field(default_factory=ReadOptions)
     disorder: str = ""
     plant: Texts | None = None
+    """By dotted key. An empty text is a setting that is assumed."""
     constraints: list[Texts] | None = None
+    answers: Texts = field(default_factory=dict)
+    """To the set-up's questions. They go before `plant`."""
 
 
 @dataclass
@@ -54,6 +61,8 @@ class Outcome:
     """By the constraint's place in the form, and its column."""
     matches: dict[int, tuple[int, list[str]]] = field(default_factory=dict)
     """For each constraint, how many orders it matches, and what is doubtful in its formula."""
+    plant: Plant | None = None
+    """As far as the forms are sound, even where the orders cannot be read."""
 
     @property
     def scenario(self) -> Scenario | None:
@@ -146,14 +155,8 @@ class Draft:
 
     def suggestions(self, options: ReadOptions) -> Texts:
         """For columns that have no header yet, one that may be meant; by a mapping's key."""
-        suggested: Texts = {}
-        for name, table in self.tables(options).items():
-            schema, headers = SCHEMAS[name], table.headers
-            found = schema.match(headers, schema.chosen(options.columns))
-            unused = [each for at, each in enumerate(headers) if [at] not in found.values()]
-            missing = schema.absent(found)
-            suggested |= {f"{name}.{f}": h for f, h in schema.suggest(unused, missing).items()}
-        return {} if self.bundle.is_roadef else suggested
+        guesses = {} if self.bundle.is_roadef else guessed_columns(self.tables(options), options)
+        return {key: each.header for key, each in guesses.items()}
 
     def tables(self, options: ReadOptions) -> dict[str, Table]:
         """Those that can be parsed, by name."""
@@ -164,11 +167,16 @@ class Draft:
         return tables
 
     def plant_texts(self, options: ReadOptions) -> Texts | None:
+        """The settings that the files tell."""
         report = Report()
-        settings = flat_settings(bundle_plant(self.bundle, options, report), assumed=True)
+        settings = flat_settings(bundle_plant(self.bundle, options, report))
         return (
             None if report.problems else {key: setting_text(each) for key, each in settings.items()}
         )
+
+    def settings_typed(self, edits: Edits) -> Texts:
+        """Those that are told, before the questions' answers. Those without a field stay."""
+        return _filled((self.plant_texts(edits.options) or {}) | (edits.plant or {}))
 
     def constraint_texts(self, options: ReadOptions) -> list[Texts] | None:
         with suppress(InputError):
@@ -181,9 +189,10 @@ class Draft:
                 return []
             cells = Cells(table, CONSTRAINTS, options, Report())
             columns = {each.name: cells[each.name].texts() for each in CONSTRAINTS.fields}
-            return [
-                {name: texts[row] for name, texts in columns.items()} for row in range(len(table))
-            ]
+            rows = (
+                {name: each[row] for name, each in columns.items()} for row in range(len(table))
+            )
+            return list(map(_without_made_up_name, rows))
         return None
 
     def outcome(self, edits: Edits) -> Outcome:
@@ -191,18 +200,20 @@ class Draft:
         outcome, options, report = Outcome(), edits.options, Report()
         plant = None
         own = self.plant_texts(options) or {}
-        texts = _filled(own | (edits.plant or {}))  # settings without a field stay
+        texts = self.settings_typed(edits)
+        texts, faults = with_answers(texts, edits.answers) if edits.answers else (texts, [])
         if texts != own:
-            with report.collecting("Plant"):
-                plant = _plant_of(texts)
-            outcome.plant_faults = {each.column or "": each.cause for each in report.problems}
-        timezone = (plant or bundle_plant(self.bundle, options, Report())).timezone
+            plant = _sound_plant(texts, faults)
+        report.problems += [replace(each, file=PLANT_FORM) for each in faults]
+        outcome.plant_faults = {each.column or "": each.cause for each in faults}
+        outcome.plant = plant or bundle_plant(self.bundle, options, Report())
+        timezone = outcome.plant.timezone
         typed = _constraints_of(edits.constraints or [], options, timezone, outcome)
         constraints = None
         if edits.constraints is not None and edits.constraints != self.constraint_texts(options):
             constraints = tuple(typed.values())
             report.problems += [
-                Problem(cause, "Constraints", place + 1, column)
+                Problem(cause, RULES_FORM, place + 1, column)
                 for (place, column), cause in outcome.constraint_faults.items()
             ]
         with report.collecting():
@@ -221,12 +232,26 @@ def _filled(texts: Texts) -> Texts:
     return {key: text.strip() for key, text in texts.items() if text.strip()}
 
 
-def _plant_of(texts: Texts) -> Plant:
-    settings: dict[str, Any] = {}
-    for key, text in texts.items():
-        section, _, name = key.rpartition(".")
-        (settings.setdefault(section, {}) if section else settings)[name] = setting_value(key, text)
-    return Plant.parse(settings)
+def assumed_texts() -> Texts:
+    """Each setting's default, as a form shows it."""
+    return {key: setting_text(each) for key, each in flat_settings(Plant(), assumed=True).items()}
+
+
+def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:
+    """Without the settings that are at fault, which are added to `problems`."""
+    try:
+        return Plant.parse(nested_settings(texts))
+    except InputError as error:
+        problems += error.problems
+        faulty = {each.column for each in error.problems}
+        rest = {key: text for key, text in texts.items() if key not in faulty}
+        return _sound_plant(rest if rest != texts else {}, [])
+
+
+def _without_made_up_name(row: Texts) -> Texts:
+    """Such a name spells the rule out, so it has to follow when the rule is edited."""
+    is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
+    return row | {"name": ""} if is_made_up else row
 
 
 def _constraints_of(

@@ -5,13 +5,13 @@ import shutil
 import zipfile
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from twin.files.draft import Draft, Edits, Texts, Upload
+from twin.files.draft import Draft, Edits, Texts, Upload, assumed_texts
 from twin.files.write.atomic import write_atomically
 from twin.files.write.export import zip_bytes
 from twin.plant.limits import MAX_UNPACKED_BYTES
@@ -39,6 +39,8 @@ class _State(BaseModel):
     roles: Texts
     key: str | None
     uploads: list[tuple[str, str, bool]]
+    types_out_defaults: bool = True
+    """Earlier releases filled the form with every default, as if it had been typed."""
 
 
 class DraftStore:
@@ -56,7 +58,12 @@ class DraftStore:
             write_atomically(path, zip_bytes(zips[path].files))
         uploads = [(each.name, each.folder, each.limited) for each in draft.uploads]
         state = _State(
-            name=opened.name, edits=opened.edits, roles=draft.roles, key=draft.key, uploads=uploads
+            name=opened.name,
+            edits=opened.edits,
+            roles=draft.roles,
+            key=draft.key,
+            uploads=uploads,
+            types_out_defaults=False,
         )
         write_atomically(folder / _STATE, state.model_dump_json().encode())
         if new:
@@ -74,9 +81,10 @@ class DraftStore:
                     Upload(_unzipped(self.folder / token / f"{name}.zip"), folder, limited, name)
                     for name, folder, limited in state.uploads
                 )
-                return Opened(
-                    token, Draft(uploads, state.roles, state.key), state.edits, state.name
-                )
+                draft, edits = Draft(uploads, state.roles, state.key), state.edits
+                if state.types_out_defaults:
+                    edits = _with_defaults_assumed(edits, draft)
+                return Opened(token, draft, edits, state.name)
         return None
 
     def list(self) -> list[tuple[str, str, datetime]]:
@@ -107,6 +115,17 @@ class DraftStore:
             size += sum(path.stat().st_size for path in folder.iterdir())
             if place >= MOST_DRAFTS or (place and size > MOST_BYTES):
                 self.delete(folder.name)
+
+
+def _with_defaults_assumed(edits: Edits, draft: Draft) -> Edits:
+    """But for those that the user's own plant.toml tells."""
+    if edits.plant is None:
+        return edits
+    defaults, own = assumed_texts(), draft.plant_texts(edits.options) or {}
+    assumed = (
+        key for key, text in edits.plant.items() if own.get(key) != text == defaults.get(key)
+    )
+    return replace(edits, plant=edits.plant | dict.fromkeys(assumed, ""))
 
 
 def _unzipped(path: Path) -> dict[str, bytes]:

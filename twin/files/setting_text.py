@@ -1,6 +1,7 @@
 """Plant settings as people type them into a cell, a form or a link."""
 
 import re
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
 
@@ -20,6 +21,15 @@ def setting_value(key: str, text: str) -> Any:
     if percent := re.fullmatch(r"(\d+(?:\.\d+)?)\s*%", text):
         return float(percent[1]) / 100
     return text.strip('"')
+
+
+def nested_settings(texts: Mapping[str, str]) -> dict[str, Any]:
+    """Texts by dotted key, as the sections of plant.toml."""
+    settings: dict[str, Any] = {}
+    for key, text in texts.items():
+        section, _, name = key.rpartition(".")
+        (settings.setdefault(section, {}) if section else settings)[name] = setting_value(key, text)
+    return settings
 
 
 def setting_text(value: Any) -> str:

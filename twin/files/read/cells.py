@@ -8,6 +8,7 @@ import numpy as np
 
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import ORDERS, Schema, places_of
+from twin.files.read.suggestions import suggest
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
@@ -91,7 +92,9 @@ class Cells:
         if headers:
             self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
         missing = [name for name in self.schema.absent(self._columns) if name not in self._chosen]
-        for name, header in self.schema.suggest(headers, missing).items():
+        for name, (header, by_header, _) in suggest(self.schema, self.unused, missing).items():
+            if not by_header:
+                continue  # a mere look of its values is no cause for a warning
             self.report.warnings.append(
                 f"{self.table.file}: the column {header!r} is ignored. If it holds the {name}, "
                 f"map it ({self.flag(name, header)})."
@@ -178,7 +181,8 @@ class Cells:
         elif not places and self._chosen.get(name):
             cause = self._no_column(self._chosen[name])
         elif not places and name in self.schema.required(found):
-            guess = self.schema.suggest(headers, [name]).get(name, "HEADER")
+            guesses = suggest(self.schema, self.table.columns, [name])
+            guess = guesses[name].header if guesses else "HEADER"
             cause = f"{self._no_column(name)}. Map the right one ({self.flag(name, guess)})"
         else:
             return None

@@ -8,9 +8,11 @@ from pydantic import ValidationError
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
+from twin.files.guesses import with_sure_guesses
 from twin.files.read.options import ReadOptions
 from twin.files.setting_text import setting_value
-from twin.plant.errors import InputError, Problem
+from twin.plant.errors import InputError
+from twin.plant.section import problem_of
 from twin.server.access import require_permission
 from twin.server.services import services
 from twin.simulation.built_in.demo import DemoSettings, generate
@@ -29,8 +31,21 @@ def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
     new, options, recalled = drafts.mappings.recall(new, _fitting(edits.options, draft))
     if new.roles:
         draft = former.draft.joined(new) if former else new
+    if "orders" in new.bundle.sources and not recalled:
+        options = _guessed(draft, options, former)
     edits = _emptied(replace(edits, options=options), set(new.bundle.sources))
     return _opened(draft, edits, (former and former.name) or draft.title, former), recalled
+
+
+def _guessed(draft: Draft, options: ReadOptions, former: Opened | None) -> ReadOptions:
+    """A guess never overrules the user's last mapping, nor stops a file that reads without it."""
+    orders = draft.tables(options).get("orders")
+    before = former.draft.tables(former.edits.options).get("orders") if former else None
+    if orders is None or draft.bundle.is_roadef or (before and before.headers == orders.headers):
+        return options
+    guessed = with_sure_guesses(orders, options)
+    fails = guessed != options and draft.outcome(Edits(guessed)).problems
+    return options if fails and not draft.outcome(Edits(options)).problems else guessed
 
 
 def open_with_roles(roles: Texts, former: Opened) -> Opened:
@@ -61,13 +76,20 @@ def open_scenario(key: str, copy: bool) -> Opened:
     return _opened(Draft.of_scenario(scenario, None if copy else key), Edits(), name)
 
 
+def open_to_set_up(key: str) -> Opened:
+    """For a link: what was not saved here is opened as a copy."""
+    return open_scenario(key, copy=all(each.key != key for each in services().store.list()))
+
+
 def open_synthetic(texts: dict[str, str]) -> Opened:
     """A problem's `column` is the setting at fault."""
-    given = {key: setting_value(key, text.strip()) for key, text in texts.items() if text}
+    given = {
+        key: setting_value(key, text.strip()) for key, text in texts.items() if (text or "").strip()
+    }
     try:
         settings = DemoSettings.model_validate(given)
     except ValidationError as error:
-        faults = (Problem(each["msg"], column=str(each["loc"][0])) for each in error.errors())
+        faults = (problem_of(each, None) for each in error.errors())
         raise InputError(faults) from None
     open_drafts().check_room(settings.days * settings.cars_per_day)
     name = f"{settings.days} days, seed {settings.seed}"
@@ -123,9 +145,10 @@ def _fitting(options: ReadOptions, draft: Draft) -> ReadOptions:
 
 def _emptied(edits: Edits, new_roles: set[str]) -> Edits:
     """Without the forms that new files fill."""
-    plant = None if "plant" in new_roles else edits.plant
+    if "plant" in new_roles:
+        edits = replace(edits, plant=None, answers={})
     constraints = None if new_roles & {"constraints", "ratios"} else edits.constraints
-    return replace(edits, plant=plant, constraints=constraints)
+    return replace(edits, constraints=constraints)
 
 
 def _opened(draft: Draft, edits: Edits, name: str, former: Opened | None = None) -> Opened:

@@ -4,18 +4,20 @@ from typing import Any
 
 from dash import html
 
-from twin.dashboard.components.blocks import card, notice, table
+from twin.dashboard.components.blocks import notice, table
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
 from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS, Schema
+from twin.tables.report import listed
 from twin.tables.table import Table
 
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 40
 _CELL_SHOWN = 30
+_WORDS = {"body": "body type", "features": "options", "sequence": "place in the plan"}
 _NO_COLUMN = {"": "no column"}
 _DATE_ORDERS = {
     "": "detect",
@@ -36,7 +38,43 @@ _ENCODINGS = {
 }
 
 
-def columns_card(draft: Draft, edits: Edits) -> html.Section:
+def columns_fold(draft: Draft, edits: Edits) -> html.Details:
+    """Closed while the files need no word from the user. Its one line says what was mapped."""
+    options, bundle = edits.options, draft.bundle
+    tables = {} if bundle.is_roadef else draft.tables(options)
+    is_open = bool(bundle.unused or bundle.given or draft.suggestions(options)) or any(
+        _lacks_a_column(SCHEMAS[name], each, options) for name, each in tables.items()
+    )
+    words = html.Span(mapping_words(options), id="data-mapped", className="note")
+    return html.Details(
+        [
+            html.Summary([html.H2("Files and columns"), words]),
+            html.Div(columns_card(draft, edits), id="data-columns"),
+        ],
+        id="data-reading",
+        className="card folded",
+        open=is_open,
+    )
+
+
+def mapping_words(options: ReadOptions) -> str:
+    pairs = [_pair(key, header) for key, header in options.columns.items() if header]
+    if options.features:
+        pairs.append(f"options from {listed(options.features)}")
+    return f"Read {', '.join(pairs)}." if pairs else "which file and which column is what"
+
+
+def _pair(key: str, header: str) -> str:
+    name = key.partition(".")[2]
+    return f"{header} as {_WORDS.get(name, name.replace('_', ' '))}"
+
+
+def _lacks_a_column(schema: Schema, its: Table, options: ReadOptions) -> bool:
+    found = schema.match(its.headers, schema.chosen(options.columns))
+    return bool(its.columns) and any(name not in found for name in schema.required(found))
+
+
+def columns_card(draft: Draft, edits: Edits) -> html.Div:
     options, bundle = edits.options, draft.bundle
     tables = draft.tables(options)
     headers = {header: header for header in tables["orders"].headers} if "orders" in tables else {}
@@ -63,20 +101,20 @@ def columns_card(draft: Draft, edits: Edits) -> html.Section:
     elif "events" in bundle.sources:
         extras = [*extras[:-1], *log_fields(options)]
     mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]
-    return card(
-        "Files and columns",
+    parts = [
         _suggestion(draft.suggestions(options)),
         role_fields(bundle),
         *mappings,
         *(word_fields(tables["events"], options) if "events" in tables else ()),
         html.Div(extras, className="entries"),
-    )
+    ]
+    return html.Div(parts, className="stack")
 
 
 def _suggestion(columns: dict[str, str]) -> html.Div | None:
     if not columns:
         return None
-    pairs = ", ".join(f"{header} as {key.partition('.')[2]}" for key, header in columns.items())
+    pairs = ", ".join(_pair(key, header) for key, header in columns.items())
     words = html.Span(f"These columns look familiar: {pairs}.")
     return notice(html.Div([words, action("Map them so", "suggest", look="push")], className="row"))
 
@@ -106,7 +144,6 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
         [column.values[column.codes[row]][:_CELL_SHOWN] for column in shown]
         for row in range(min(_ROWS_SHOWN, len(its)))
     ]
-    lacking = any(name not in found for name in required)
     counts = f"{its.file}: {len(its):,} rows, {len(headers)} columns"
     return html.Details(
         [
@@ -119,6 +156,6 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
             if schema.name == "events"
             else None,
         ],
-        open=lacking or bool(unused or chosen),
+        open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
         className="mapping",
     )

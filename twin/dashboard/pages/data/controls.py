@@ -4,7 +4,9 @@ from typing import Any
 
 from dash import dcc, html
 
-from twin.dashboard.components.blocks import attributes
+from twin.dashboard.components.entries import action, labeled
+
+__all__ = ["action", "control_id", "fault_line", "labeled", "text_box"]
 
 
 def control_id(kind: str, key: Any) -> dict[str, Any]:
@@ -18,22 +20,5 @@ def text_box(kind: str, key: str, value: str, placeholder: str = "", **more: Any
     )
 
 
-def labeled(label: str, control: Any, *below: Any, hint: str = "", name: str = "") -> html.Div:
-    """The label holds its control, since a control with a composite id cannot be pointed at."""
-    return html.Div(
-        [html.Label([html.Span(label), control]), *below],
-        className="entry",
-        title=hint or None,
-        **attributes(data_name=name),
-    )
-
-
 def fault_line(kind: str, key: str) -> html.Div:
     return html.Div(id=control_id(f"{kind}-fault", key), className="fault", role="alert")
-
-
-def action(label: str, verb: str, key: str = "", look: str = "", **more: Any) -> html.Button:
-    """assets/data.js reports its click as the page's next `data-action`."""
-    return html.Button(
-        label, className=look or None, **attributes(data_verb=verb, data_key=key), **more
-    )

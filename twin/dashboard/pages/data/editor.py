@@ -3,9 +3,11 @@
 from dash import html
 
 from twin.dashboard.components.blocks import card, progress
-from twin.dashboard.pages.data.columns import columns_card
+from twin.dashboard.pages.data.columns import columns_fold
 from twin.dashboard.pages.data.controls import action, labeled, text_box
-from twin.dashboard.pages.data.forms import constraints_card, plant_card
+from twin.dashboard.pages.data.forms import rules_card, settings_fold, unreadable
+from twin.dashboard.pages.data.questions import questions_card
+from twin.files.answers import answers_of
 from twin.files.draft_store import Opened
 
 
@@ -16,17 +18,22 @@ def editor(opened: Opened) -> list[html.Div]:
         action("Discard", "discard"),
         action("Save as a copy", "save-copy") if draft.key else None,
         action("Save", "save"),
-        action("Save and open in the twin", "save-open", look="primary"),
+        action("Save and watch it", "save-open"),
+        action("Save and see what pays", "save-compare", look="primary"),
     ]
     bar = [
         labeled("Name", text_box("name", "", name, maxLength=80, autoFocus=True), name="scenario"),
         html.Div(id="data-verdict", className="row", role="status"),
         html.Div(buttons, className="row push"),
     ]
+    texts = None if edits.plant is None else draft.settings_typed(edits)
     forms = [
-        html.Div(columns_card(draft, edits), id="data-columns"),
-        plant_card(edits.plant),
-        constraints_card(edits.constraints),
+        columns_fold(draft, edits),
+        card("Your line", unreadable("plant"))
+        if texts is None
+        else questions_card(answers_of(texts) | edits.answers),
+        rules_card(edits.constraints),
+        None if texts is None else settings_fold(texts),
     ]
     waiting = card("What was understood", progress("Reading the files", 0))
     return [

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from twin.files.draft import Draft, Edits, Texts
+from twin.dashboard.components.rule_editor import RuleEditor
+from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS
 
-FORM_KINDS = ("column", "option", "word", "lane", "role", "plant", "rule")
+FORM_KINDS = ("column", "option", "word", "lane", "role", "plant", "answer", "rule")
 Values = dict[str, dict[Any, Any]]
 """By a control's kind, then by its key."""
 
@@ -25,15 +26,12 @@ def edits_of(values: Values, draft: Draft | None) -> Edits:
         given.get("log_order") or None,
         given.get("mend") == "mend",
     )
-    rows: list[Texts] = values["rules"].get("", [])
-    for key, text in values["rule"].items():
-        place, _, column = key.partition(".")
-        rows[int(place)][column] = text or ""
     return Edits(
         _without_defaults(options, draft) if draft else options,
         given.get("disorder") or "",
         {key: text or "" for key, text in values["plant"].items()} or None,
-        rows if values["rules"] else None,
+        RuleEditor.as_typed(values["rules"][""], values["rule"]) if values["rules"] else None,
+        {key: text or "" for key, text in values["answer"].items()},
     )
 
 

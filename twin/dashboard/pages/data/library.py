@@ -45,26 +45,36 @@ def upload_card() -> html.Section:
         for form, label in _FORMS
     ]
     return card(
-        "Bring your own plant", zone, html.P(["Templates:", *templates], className="note row")
+        "Bring your own plant",
+        zone,
+        html.P(["Templates:", *templates], className="note row"),
+        note="Drop your orders, answer five questions about your line, and see what pays.",
+        wide=True,
     )
 
 
-def synthetic_card() -> html.Section:
+def synthetic_fold() -> html.Details:
     fields = DemoSettings.model_fields
     entries = [
         labeled(
             fields[key].title or key,
-            text_box("synthetic", key, str(fields[key].default)),
+            text_box("synthetic", key, str(fields[key].default), str(fields[key].default)),
             fault_line("synthetic", key),
             name=key,
         )
         for key in _SYNTHETIC_FIELDS
     ]
-    return card(
-        "Make a synthetic scenario",
-        html.Div(entries, className="entries"),
-        html.Div(action("Generate", "generate"), className="row"),
-        note="A plan in color blocks, disordered by the Body Shop. It is labeled synthetic.",
+    about = "No file at hand? A plan in color blocks, disordered by the Body Shop."
+    return html.Details(
+        [
+            html.Summary(
+                [html.H2("Make a synthetic scenario"), html.Span(about, className="note")]
+            ),
+            html.Div(entries, className="entries"),
+            html.Div(action("Generate", "generate"), className="row"),
+        ],
+        id="data-synthetic",
+        className="card folded wide",
     )
 
 

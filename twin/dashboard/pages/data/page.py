@@ -10,25 +10,28 @@ from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, d
 from dash.exceptions import PreventUpdate
 
 from twin.dashboard.components.blocks import card, error_page, grid, notice, page
+from twin.dashboard.components.entries import sentence
+from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.data import actions
-from twin.dashboard.pages.data.columns import columns_card
+from twin.dashboard.pages.data.columns import columns_card, mapping_words
 from twin.dashboard.pages.data.controls import control_id
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.dashboard.pages.data.editor import editor
+from twin.dashboard.pages.data.feedback import FEEDBACK_KINDS, checked_preview, feedback
 from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callbacks
 from twin.dashboard.pages.data.form_values import FORM_KINDS, Values, edits_of
-from twin.dashboard.pages.data.forms import constraint_form, constraint_status
-from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_card, upload_card
-from twin.dashboard.pages.data.preview import preview, verdict
-from twin.files.draft import Outcome
+from twin.dashboard.pages.data.forms import RULES, rule_form
+from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_fold, upload_card
+from twin.dashboard.pages.data.preview import verdict
+from twin.files.draft import Outcome, Texts
 from twin.files.draft_store import Opened
-from twin.files.read.schema import CONSTRAINTS
 from twin.plant.errors import InputError
 from twin.server.access import is_permitted
 from twin.server.run_request import one_of
 from twin.server.services import services
 from twin.tables.report import listed
 
+_SAVE_AND_VISIT = {"save-open": "/", "save-compare": "/compare"}
 _FORM = [
     *(State(control_id(kind, ALL), "value") for kind in FORM_KINDS),
     State(control_id("rules", ALL), "data"),
@@ -43,13 +46,16 @@ def layout(**query: Any) -> html.Div:
         return error_page(error)
     opened = message = None
     try:
-        opened = open_drafts().get(token) if (token := one_of(query, "draft")) else None
+        if token := one_of(query, "draft"):
+            opened = open_drafts().get(token)
+        elif key := one_of(query, "edit"):
+            opened = actions.open_to_set_up(key)
     except InputError as error:
         message = notice(str(error), "warning")
     where = f"Saved in {services().store.folder}. Every page can use them."
     scenarios = html.Div(_scenarios(), id="data-list", className="stack")
     library = grid(
-        upload_card(), synthetic_card(), card("Scenarios", scenarios, note=where, wide=True)
+        upload_card(), synthetic_fold(), card("Scenarios", scenarios, note=where, wide=True)
     )
     return page(
         *(dcc.Store(f"data-{name}") for name in ("action", "edited", "visit")),
@@ -71,7 +77,7 @@ def _scenarios(asking: tuple[str, str] = ("", "")) -> list[Any]:
 
 def _values() -> Values:
     """The callback's states that are lists of controls."""
-    values: Values = {kind: {} for kind in (*FORM_KINDS, "rules", "name", "new-name")}
+    values: Values = {kind: {} for kind in (*FORM_KINDS, "rules", "name", "new-name", "offers")}
     for controls in ctx.states_list:
         for control in controls if isinstance(controls, list) else ():
             kind = control["id"]["kind"].removeprefix("data-")
@@ -81,7 +87,10 @@ def _values() -> Values:
 
 def _as_typed(token: str | None, values: Values) -> Opened:
     opened = open_drafts().get(token or "")
-    return replace(opened, edits=edits_of(values, opened.draft), name=values["name"].get("") or "")
+    edits = edits_of(values, opened.draft)
+    if edits.plant and opened.edits.plant:  # a stored draft may tell more than the form has fields
+        edits = replace(edits, plant=opened.edits.plant | edits.plant)
+    return replace(opened, edits=edits, name=values["name"].get("") or "")
 
 
 def _show(opened: Opened | None) -> None:
@@ -131,7 +140,7 @@ def _generate(values: Values) -> None:
     try:
         _show(actions.open_synthetic(values["synthetic"]))
     except InputError as error:
-        faults = {each.column or "cars_per_day": each.cause for each in error.problems}
+        faults = {each.column or "cars_per_day": sentence(each.cause) for each in error.problems}
     for key in values["synthetic"]:
         set_props(control_id("synthetic-fault", key), {"children": faults.get(key)})
 
@@ -155,11 +164,11 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
         return _show(actions.open_as_suggested(opened))
     if verb == "mend":
         return set_props(control_id("option", "mend"), {"value": "mend"})
-    if verb in ("save", "save-copy", "save-open"):
+    if verb in ("save", "save-copy", *_SAVE_AND_VISIT):
         saved = actions.save_draft(opened.token, opened.edits, opened.name, verb == "save-copy")
         _show(None)
-        if verb == "save-open":
-            set_props("data-visit", {"data": f"/?scenario={saved}"})
+        if verb in _SAVE_AND_VISIT:
+            set_props("data-visit", {"data": f"{_SAVE_AND_VISIT[verb]}?scenario={saved}"})
         link = html.A("Open it in the twin", href=f"/?scenario={saved}")
         return notice([f"Saved “{services().catalog.choice(saved).name}”. ", link], "good")
     return _change_forms(verb, key, opened)
@@ -167,40 +176,43 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
 
 def _change_forms(verb: str, key: str, opened: Opened) -> None:
     draft, edits = opened.draft, opened.edits
-    rows, shown = edits.constraints, int(key) if key.isdecimal() else 0
-    if verb == "add-constraint":
-        shown = len(rows or [])
-        rows = [*(rows or []), {field.name: "" for field in CONSTRAINTS.fields}]
-    elif verb == "remove-constraint":
-        rows = [row for place, row in enumerate(rows or []) if place != shown]
-    elif verb == "reread":
+    rows = edits.constraints
+    if verb == "reread":
         if not key.startswith("constraints."):
             set_props("data-columns", {"children": columns_card(draft, edits)})
         if "constraints" in draft.bundle.sources and not key.startswith("events."):
             rows = draft.constraint_texts(edits.options)
-    set_props(
-        "data-constraints", {"children": constraint_form(rows, shown, verb == "add-constraint")}
-    )
+        set_props("data-offers", {"hidden": rows is None})
+    form = rule_form(rows) if verb == "reread" else RULES.after(verb, key, rows or [])
+    set_props("data-constraints", {"children": form})
 
 
 def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
     if token is None:
         raise PreventUpdate
-    is_kept = True
+    is_kept, values, rules = True, _values(), list[Texts]()
     try:
-        opened = _as_typed(token, _values())
+        opened = _as_typed(token, values)
         is_kept = open_drafts().edit(token, opened.edits, opened.name)
-        outcome = opened.draft.outcome(opened.edits)
+        outcome, rules = opened.draft.outcome(opened.edits), opened.edits.constraints or []
         if outcome.scenario and is_permitted():
             open_drafts().mappings.remember(opened.draft, opened.edits.options)
+        set_props("data-mapped", {"children": mapping_words(opened.edits.options)})
     except InputError as error:
         outcome = Outcome(problems=list(error.problems))
-    plant_keys, places = ([each["id"]["key"] for each in ctx.outputs_list[at]] for at in (2, 3))
+    if any("(--" in each.cause for each in outcome.problems):  # it names one of the fold's fields
+        set_props("data-reading", {"open": True})
+    offers = offers_of(outcome.understood.orders) if outcome.understood else {}
+    if offers != values["offers"].get(""):  # buttons that are drawn anew would lose a click
+        set_props(control_id("offers", ""), {"data": offers})
+        set_props("data-offers", {"children": RULES.offered(offers)})
     return (
-        preview(outcome),
+        checked_preview(outcome),
         verdict(outcome, is_kept),
-        [outcome.plant_faults.get(key) for key in plant_keys],
-        [constraint_status(place, outcome) for place in places],
+        *(
+            [feedback(kind, each["id"]["key"], outcome, rules) for each in places]
+            for kind, places in zip(FEEDBACK_KINDS, ctx.outputs_list[2:], strict=True)
+        ),
     )
 
 
@@ -218,11 +230,11 @@ def register_callbacks() -> None:
     callback(
         Output("data-preview", "children"),
         Output("data-verdict", "children"),
-        Output(control_id("plant-fault", ALL), "children"),
-        Output(control_id("rule-status", ALL), "children"),
+        *(Output(control_id(kind, ALL), "children") for kind in FEEDBACK_KINDS),
         Input("data-edited", "data"),
         State("data-token", "data"),
         State(control_id("name", ALL), "value"),
+        State(control_id("offers", ALL), "data"),
         *_FORM,
         prevent_initial_call=True,
         running=[(Output("data-editor", "className"), "stack checking", "stack")],

@@ -1,0 +1,176 @@
+"""The five questions about a plant's line, under a drawing that follows the answers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from twin.analysis.working_day import usual_day
+from twin.dashboard.components.blocks import attributes, card
+from twin.dashboard.components.entries import sentence
+from twin.dashboard.pages.data.controls import control_id, text_box
+from twin.files.draft import Outcome, Texts
+from twin.plant.assumptions import assumptions
+from twin.plant.settings import MAX_PAINT_LANES
+
+_UNKNOWN = {"": "I don't know"}
+_KINDS = {"lanes": "Lanes", "store": "A rack", "none": "Nothing"}
+_LANES = "Cars leave a lane in the order in which they entered it. From a rack, any car can leave."
+_SWAPS = "Yes, if an unpainted body can be given another order for the same body type."
+_UNEVEN = "For lanes of several lengths, list them: 12, 12, 11 or 5x12, 8x11."
+_TITLES = {
+    "before_paint": "What stands between the Body Shop and paint?",
+    "paint_shop": "How many paint lanes, and is there a Primer Buffer?",
+    "after_paint": "What stands between paint and Final Assembly?",
+    "swaps": "Can like bodies swap orders before paint?",
+    "cars_a_day": "How many cars do you build a day?",
+}
+_PARTS = {
+    "body_buffer.swaps": "swaps",
+    "rates.cars_a_day": "cars_a_day",
+    **{
+        f"{section}.{name}": part
+        for section, part in (("body_buffer", "before_paint"), ("sequence_buffer", "after_paint"))
+        for name in ("kind", "lanes", "lane_count", "lane_slots", "places", "fill")
+    },
+    **{
+        f"paint_shop.{name}": "paint_shop"
+        for name in (
+            "paint_lanes",
+            "repaint_rate",
+            "primer_lanes",
+            "primer_lane_slots",
+            "primer_fill",
+        )
+    },
+}
+
+
+def questions_card(answers: Texts) -> html.Section:
+    form = _Form(answers)
+    paint_lanes = {str(number): str(number) for number in range(1, MAX_PAINT_LANES + 1)}
+    primer = [
+        form.box("paint_shop.primer_lanes", "", "lanes of"),
+        form.box("paint_shop.primer_lane_slots", "", "cars,"),
+        form.box("paint_shop.primer_fill", "usually holding", "cars"),
+    ]
+    controls = {
+        "before_paint": form.buffer("body_buffer"),
+        "paint_shop": [
+            _line(
+                form.choice("paint_shop.paint_lanes", paint_lanes, "Paint lanes"),
+                form.box("paint_shop.repaint_rate", "with", "% of the cars repainted"),
+            ),
+            _line(
+                form.choice("paint_shop.primer", {"yes": "Yes", "no": "No"}, "Primer Buffer"),
+                _only_if("yes", *primer),
+                hint="A Primer Buffer sorts the cars by color between primer and top coat.",
+            ),
+        ],
+        "after_paint": form.buffer("sequence_buffer"),
+        "swaps": [
+            _line(form.choice("body_buffer.swaps", {"true": "Yes", "false": "No"}), hint=_SWAPS)
+        ],
+        "cars_a_day": [
+            _line(form.box("rates.cars_a_day", "", "for a year's savings", "I don't know"))
+        ],
+    }
+    questions = [
+        html.Li(
+            [
+                html.H3(title),
+                *controls[part],
+                html.Div(id=control_id("question-status", part), className="status"),
+            ],
+            role="group",
+            **attributes(aria_label=title, data_name=part),
+        )
+        for part, title in _TITLES.items()
+    ]
+    return card(
+        "Your line, in five questions",
+        html.Div(id=control_id("drawing", ""), className="line-drawing"),
+        html.Ol(questions, className="questions", id="setup"),
+    )
+
+
+def question_of(key: str) -> str | None:
+    """For an answer or a setting that the questions hold, as in "Question 2"."""
+    return f"Question {list(_TITLES).index(_PARTS[key]) + 1}" if key in _PARTS else None
+
+
+def question_status(part: str, outcome: Outcome) -> list[html.P]:
+    """What is wrong with an answer, or else what is assumed for want of one."""
+    if faults := [cause for key, cause in outcome.plant_faults.items() if _PARTS.get(key) == part]:
+        return [html.P(sentence(cause), className="fault", role="alert") for cause in faults]
+    plant, scenario = outcome.plant, outcome.understood
+    if plant is None:
+        return []
+    if part == "cars_a_day":
+        words = "" if plant.rates.cars_a_day else _day_untold(outcome)
+    elif part == "swaps" and not plant.body_buffer.exists:
+        words = "Without a buffer before paint, no orders are swapped."
+    else:
+        assumed = assumptions(plant, scenario is not None and scenario.events is not None)
+        words = "; ".join(each.words for each in assumed if each.part == part)
+        words = words and f"Assumed: {words}."
+    return [html.P(words, className="assumed")] if words else []
+
+
+def _day_untold(outcome: Outcome) -> str:
+    scenario = outcome.understood
+    if scenario is None or (scenario.events is not None and not len(scenario.events)):
+        return ""
+    if day := usual_day(scenario, scenario.plant.rates):
+        return f"Taken as {day}."
+    return "Your orders do not show it, so a year's savings need this answer."
+
+
+def _line(*parts: Any, hint: str | None = None) -> html.Div:
+    return html.Div(list(parts), className="answer", title=hint)
+
+
+def _only_if(values: str, *parts: Any) -> html.Div:
+    """The stylesheet shows it while the line's choice is one of `values`."""
+    return html.Div(list(parts), className="follow-up", **attributes(data_if=values))
+
+
+class _Form:
+    def __init__(self, answers: Texts) -> None:
+        self._answers = answers
+
+    def choice(self, key: str, choices: Mapping[str, str], label: str = "") -> html.Div:
+        text = self._answers[key]
+        choices = {**choices, **_UNKNOWN}
+        choices.setdefault(text, text)  # what a draft says stays, so that its fault can be shown
+        options: Any = [{"value": value, "label": words} for value, words in choices.items()]
+        control = dcc.RadioItems(
+            options, text, id=control_id("answer", key), inline=True, className="tabs"
+        )
+        return html.Div(
+            [html.Span(label) if label else None, control],
+            className="choice",
+            **attributes(data_name=key),
+        )
+
+    def box(
+        self, key: str, before: str, after: str, placeholder: str = "?", hint: str | None = None
+    ) -> html.Label:
+        control = text_box("answer", key, self._answers[key], placeholder, autoComplete="off")
+        return html.Label(
+            [before, control, after], className="entry", title=hint, **attributes(data_name=key)
+        )
+
+    def buffer(self, section: str) -> list[html.Div]:
+        line = _line(
+            self.choice(f"{section}.kind", _KINDS),
+            _only_if(
+                "lanes",
+                self.box(f"{section}.lane_count", "", "lanes of"),
+                self.box(f"{section}.lane_slots", "", "cars,", hint=_UNEVEN),
+            ),
+            _only_if("store", self.box(f"{section}.places", "with", "places,")),
+            _only_if("lanes store", self.box(f"{section}.fill", "usually holding", "cars")),
+            hint=_LANES,
+        )
+        return [line]
