@@ -26,6 +26,7 @@
         if (each !== null && each !== undefined && each !== "") query.append(name, each);
       }
     }
+    if (values?.scenario) sessionStorage.scenario = values.scenario.split("@")[0];
     const search = query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
     history.replaceState(history.state, "", location.pathname + (search ? `?${search}` : ""));
     markNavigation();
@@ -34,11 +35,15 @@
   /** Marks the current page, and lets the run follow to the pages that take one. */
   function markNavigation() {
     const query = new URLSearchParams(location.search);
+    const takesRun = (path) => ["/", "/compare", "/trends", "/study"].includes(path);
+    // The other pages pass on the scenario that this tab showed last.
+    const kept = !(takesRun(location.pathname) && query.has("scenario")) && sessionStorage.scenario;
     const carried = (...names) => new URLSearchParams([...query].filter(([name]) => names.includes(name)));
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       if (link.pathname === "/live") link.search = feedInView(query) === "simulated" ? "feed=simulated" : "";
       if (`${location.pathname}/`.startsWith(`${link.pathname}/`)) link.setAttribute("aria-current", "page");
-      if (["/", "/compare", "/trends", "/study"].includes(link.pathname)) {
+      if (takesRun(link.pathname) && kept) link.search = new URLSearchParams({ scenario: kept });
+      else if (takesRun(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
         const rates = ["/compare", "/trends"].includes(link.pathname) ? ["cost", "currency", "liters"] : [];
         link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer", ...rates) : carried("scenario", ...rates);

@@ -20,3 +20,6 @@ export function number(value, digits = 0) {
 }
 
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** A value of one of the KPIS in twin/analysis/kpis.py. */
+export const figure = ({ scale, digits, unit }, value) => (value == null ? "–" : `${number(value * scale, digits)}${unit === "%" ? "%" : ""}`);

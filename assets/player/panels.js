@@ -80,18 +80,19 @@ export class RunningKpis {
       html("tr", { "data-kpi": kpi.key }, html("td", { class: "text", title: `${kpi.term}, in ${kpi.unit}. ${kpi.meaning}` }, kpi.label), cells),
     );
     const head = html("tr", {}, html("th", { class: "text" }, html("h2", { title: hint }, title)), html("th", { title: "As the cars came from the Body Shop" }, "In"), (this.column = html("th", {}, "Out")), html("th"));
-    this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)));
+    this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), html("tbody", {}, rows)), (this.note = html("p", { class: "note" })));
   }
 
   /** Both map a KPI's key to its value. */
   draw(entering, leaving) {
     for (const { kpi, cells } of this.rows) {
       const [before, after] = [entering[kpi.key], leaving[kpi.key]];
-      setText(cells[0], format.number(before, kpi.digits));
-      setText(cells[1], format.number(after, kpi.digits));
+      setText(cells[0], format.figure(kpi, before));
+      setText(cells[1], format.figure(kpi, after));
       const percent = kpi.better && before && after != null ? Math.max(after ? -99 : -100, Math.round((100 * (after - before)) / before)) : 0;
       const better = percent > 0 === (kpi.better === "higher");
-      setText(cells[2], percent ? `${percent > 0 ? "+" : "−"}${Math.abs(percent)}% ${better ? "✓" : "✗"}` : "");
+      const change = kpi.unit === "%" ? "" : percent >= 200 ? `× ${Math.round(after / before)}` : `${percent > 0 ? "+" : "−"}${Math.abs(percent)}%`;
+      setText(cells[2], percent ? `${change} ${better ? "✓" : "✗"}` : "");
       cells[2].className = `change ${better ? "fine" : "note"}`;
       cells[2].title = percent ? (better ? "better" : "worse") : "";
     }

@@ -2,6 +2,7 @@
 //
 // settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?, folded?,
 //             end? (the last position shown; once it is lifted, one step follows),
+//             brief? (only the picture, a reason and three figures, until the details are opened), details? (they are open),
 //             plain? (fewer controls), byOrder? (cars go by their orders),
 //             remember? (keep the position in the address), whatIf? (strategies) }
 
@@ -68,6 +69,7 @@ export class Player {
     this.speed ??= settings.speed ?? 4;
     this.look ??= settings.look ?? "paint";
     this.view ??= settings.view;
+    this.details ??= Boolean(settings.details || settings.plain);
     delete this.mount.dataset.position;
     try {
       const sources = settings.runs.map((run) => new Source(run, requests.signal));
@@ -144,6 +146,15 @@ export class Player {
     this.look = look;
     for (const twin of this.twins) twin.picture.setLook(look);
     this.#drawPanels();
+  }
+
+  setDetails(details) {
+    this.details = details;
+    const element = this.mount.firstChild;
+    element.classList.toggle("terse", !details);
+    element.classList.toggle("brief", Boolean(this.settings.brief) && !details);
+    for (const button of element.querySelectorAll("[name=details], [name=deeper]")) button.setAttribute("aria-expanded", details);
+    if (this.twins[0].scene) this.#drawPanels();
   }
 
   setView(view) {
@@ -223,11 +234,12 @@ export class Player {
     this.hits = this.#hitPositions();
     this.followed = null;
     const line = this.settings.paintShop === false ? { view: "body" } : { onView: (view) => this.setView(view), onSelect: (car) => this.#follow(car) };
-    const settings = { ...this.settings, look: this.look, view: this.view, place: this.place, ...line };
+    const settings = { ...this.settings, look: this.look, view: this.view, place: this.place, onDetails: () => this.setDetails(!this.details), ...line };
     this.twins = this.sources.map((source) => new Twin(source, settings, (position) => this.jump(position)));
     this.transport = new Transport(this, settings.whatIf && whatIfControls(this, settings.whatIf));
     const kind = `player ${this.pair ? "pair" : "single"} ${settings.plain ? "plain" : ""}`;
     show(this.mount, html("div", { class: kind }, this.transport.element, html("div", { class: "twins" }, this.twins.map((twin) => twin.element))));
+    this.setDetails(this.details);
   }
 
   /** Each run's position when the first is at `position`. */
@@ -253,7 +265,7 @@ export class Player {
     if (!this.settings.remember || this.playing) return;
     // Browsers limit how often the address may change.
     clearTimeout(this.remembering);
-    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, look: this.look === "paint" ? null : this.look, view: this.view === viewFor(this.plant) ? null : this.view }), 150);
+    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, details: this.details ? 1 : null, look: this.look === "paint" ? null : this.look, view: this.view === viewFor(this.plant) ? null : this.view }), 150);
   }
 
   #tick(now) {

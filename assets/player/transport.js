@@ -24,6 +24,7 @@ const KEYS = [
   ["D", "the first difference between two runs"],
   ["C", "show something else on the cars, such as their paint in letters"],
   ["V", "the next view of the line"],
+  ["I", "open or close the details"],
   ["/", "find a car or an order, and follow it"],
   ["↑ ↓", "from car to car, once the picture has the focus"],
 ];
@@ -65,7 +66,8 @@ export class Transport {
     if (difference) difference.disabled = !player.pair.difference;
     this.stopStarts = player.overview.stops.map(({ positions }) => positions[0] + 1).sort((one, other) => one - other);
     const stop = !player.pair && this.stopStarts.length > 0 && button("stop", "Jump to the next stop of a shop (S)", () => this.#jumpToStop(), "Next stop");
-    const jumps = [hit, stop, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
+    const details = player.settings.brief && html("button", { name: "details", title: "Steps and costs, rules, all figures and rule breaks (I)", onclick: () => player.setDetails(!player.details) }, "Details");
+    const jumps = [hit, stop, html("form", { onsubmit: (event) => this.#find(event) }, this.search), this.look, extras, details, button("keys", "Terms and keys (?)", () => this.help.showModal(), "?")];
     const plain = player.settings.plain;
     this.element = html(
       "div",
@@ -121,6 +123,7 @@ export class Transport {
       d: () => this.#jumpToDifference(),
       c: () => player.settings.plain || player.setLook(looks[(looks.indexOf(player.look) + 1) % looks.length]),
       v: () => player.setView(views[(views.indexOf(player.view) + 1) % views.length]),
+      i: () => player.settings.plain || player.setDetails(!player.details),
       "/": () => this.search.focus(),
       "?": () => this.help.showModal(),
     }[event.key];

@@ -2,6 +2,8 @@
 
 import { has } from "./buffers.js";
 import { html, setText } from "./dom.js";
+import { ChanceNote } from "./chance_note.js";
+import { Headline } from "./headline.js";
 import { Journey } from "./journey.js";
 import { ColorWindow, ConstraintWindows, HitList, RunningKpis } from "./panels.js";
 import { Picture } from "./picture.js";
@@ -25,7 +27,9 @@ export class Twin {
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
     this.constraints = new ConstraintWindows(plant.constraints);
     this.kpis = new RunningKpis(kpis, "So far", "The cars that have come this far, beside the same number of cars as they entered.");
-    this.why = new Why(this.picture.looks);
+    this.why = new Why(this.picture.looks, "", !settings.plain && settings.onDetails);
+    this.headline = new Headline(kpis);
+    this.chance = new ChanceNote(source, [this.kpis.note, this.headline.note]);
     this.hitLists = Object.fromEntries(Object.entries(this.places).map(([place, where]) => [place, new HitList(hits[place], plant.constraints, jump, where)]));
     const visit = (position, view) => {
       settings.onView?.(view);
@@ -36,7 +40,7 @@ export class Twin {
     const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).flatMap(elements);
     const heading = settings.runs.length > 1 && html("h2", { class: "run-name" }, source.label);
     const stop = stopped && html("p", { class: "notice warning" }, stopped);
-    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), settings.folded ? fold(panels) : panels, settings.onView && this.journey.element);
+    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), settings.folded ? fold(panels) : panels, settings.brief && this.headline.element, settings.onView && this.journey.element);
     this.setView(settings.view, settings.place);
   }
 
@@ -50,7 +54,9 @@ export class Twin {
     for (const [place, list] of Object.entries(this.hitLists)) list.element.hidden = place !== this.place;
     setText(this.constraints.element.firstChild, `Rules ${this.places[this.place]}`);
     setText(this.kpis.column, this.place === "assembly" ? "Assembly" : "Out");
-    setText(this.why.element.firstChild, buffer === "sequence" ? `Why: Sequence Buffer, ${sequenceStrategy}` : "Why this decision");
+    setText(this.why.element.firstChild, buffer === "sequence" ? "Why, in the Sequence Buffer" : "Why this decision");
+    this.why.element.firstChild.title = buffer === "sequence" ? sequenceStrategy : "The reasons come from the code that decides.";
+    setText(this.headline.title, `So far, ${this.places[place]}`);
     if (this.scene) this.drawPicture(this.scene, 0);
   }
 
@@ -81,6 +87,8 @@ export class Twin {
     this.colors.draw(colors, has(this.picture.plan.plant, "body") ? lastColors : []);
     this.constraints.draw(windows, this.broken);
     this.kpis.draw(...kpis);
+    this.headline.draw(...kpis);
+    this.chance.draw(this.place, position);
     this.hitLists[this.place].draw(this.latestHit);
     this.journey.draw(position);
     this.wanted = JSON.stringify(explain || !this.buffer ? this.#decisions() : "Pause, or play slower, to see the reasons.");

@@ -6,11 +6,12 @@ import * as format from "./format.js";
 
 const DURATIONS = [[30, "30 minutes"], [90, "90 minutes"], [120, "2 hours"], [240, "4 hours"], [480, "8 hours"], ["", "the rest of the run"]];
 
-/** `strategies` are [key, label] pairs. */
+/** `strategies` are [heading, pairs of key and label]; the first has no heading. */
 export function whatIfControls(player, strategies) {
   const dialog = html("dialog", { class: "what-if" });
-  const choice = (label, name, options, chosen) =>
-    html("label", { class: "field" }, label, html("select", { name }, options.map(([value, text]) => html("option", { value, selected: value === chosen }, text))));
+  const listed = (options, chosen) =>
+    options.map(([value, text]) => (Array.isArray(text) ? html("optgroup", { label: value }, listed(text)) : html("option", { value, selected: value === chosen }, text)));
+  const choice = (label, name, options, chosen) => html("label", { class: "field" }, label, html("select", { name }, listed(options, chosen)));
 
   function open() {
     player.pause();
@@ -40,7 +41,7 @@ export function whatIfControls(player, strategies) {
       steered && choice("this car is blocked", "block", [["", "no car"], ...cars.filter(isSelected), ...cars.filter((car) => !isSelected(car))]),
       choice("this shop stands", "stop", [["", "no shop"], ["body_shop", "the Body Shop"], ["paint_shop", "the Paint Shop"]]),
       choice("and that lasts for", "minutes", DURATIONS, 120),
-      steered && choice("this strategy takes over", "then", [["", "no change"], ...strategies]),
+      steered && choice("this strategy takes over", "then", [["", "no change"], ...strategies[0][1], ...strategies.slice(1)]),
       problem,
       html("div", { class: "row" }, html("button", { class: "primary" }, "Run on from here"), html("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
     );

@@ -8,10 +8,12 @@ import { panel } from "./panels.js";
 const tail = (label) => (label.length > 7 ? `…${label.slice(-5)}` : label);
 
 export class Why {
-  constructor(looks, title = "Why this decision") {
+  /** With `onDeeper`, a button asks for the steps and costs; the player's styles show or hide them. */
+  constructor(looks, title = "Why this decision", onDeeper = null) {
     this.looks = looks;
     this.body = html("div", { class: "scroll", tabindex: 0 });
-    this.element = panel("why", title, "The reasons come from the code that decides.", this.body);
+    this.deeper = onDeeper && html("button", { class: "quiet", name: "deeper", onclick: onDeeper }, "Steps and costs");
+    this.element = panel("why", title, "The reasons come from the code that decides.", this.deeper, this.body);
   }
 
   say(text) {
@@ -23,14 +25,16 @@ export class Why {
   }
 
   #decision({ title, note, summary, steps, table, swap }) {
-    return [
+    return html(
+      "div",
+      { class: "decision" },
       html("h3", {}, title),
       note && html("p", { class: "note" }, note),
       html("p", {}, summary),
+      swap && html("p", { class: "swap" }, swap),
       steps && html("ol", { class: "funnel" }, steps.map((step) => this.#step(step))),
       table && this.#table(table),
-      swap && html("p", { class: "swap" }, swap),
-    ];
+    );
   }
 
   #step({ title, detail, count, orders }) {

@@ -25,6 +25,10 @@ class Player:
     def control(self, name):
         return self.browser.find_element(f".player [name='{name}']")
 
+    def open_details(self):
+        self.control("details").click()
+        return self
+
     def press(self, *keys):
         self.driver.execute_script("document.activeElement.blur()")
         ActionChains(self.driver).send_keys(*keys).perform()
@@ -51,8 +55,9 @@ class Player:
 
 
 def choose(browser, dropdown, label):
-    """Pick an option of a Dash dropdown by its text."""
+    """Pick an option of a Dash dropdown by its text, or by the key behind its plain name."""
     browser.wait_for_element(dropdown).click()
     browser.wait_for_element(".dash-dropdown-option")
     options = browser.find_elements(".dash-dropdown-option")
-    next(option for option in options if option.get_attribute("textContent") == label).click()
+    texts = ((option, option.get_attribute("textContent")) for option in options)
+    next(each for each, text in texts if label in (text, text.partition(" · ")[2])).click()

@@ -5,6 +5,7 @@ from dash.testing.wait import until
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
+from tests.browser import chromium
 from tests.browser.player import Player, choose
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
@@ -21,7 +22,7 @@ def demo():
 
 
 def test_it_plays_pauses_steps_and_scrubs_through_the_models_lanes(browser, server, demo):
-    player = Player(browser, f"{server.url}/?scenario=demo")
+    player = Player(browser, f"{server.url}/?scenario=demo&details=1")
     start = player.position
     until(lambda: player.position > start + 2, 20)
     player.control("play").click()
@@ -43,7 +44,7 @@ def test_it_plays_pauses_steps_and_scrubs_through_the_models_lanes(browser, serv
 
 
 def test_it_explains_both_kinds_of_decision_and_draws_the_paint_shop(browser, server, demo):
-    player = Player(browser, f"{server.url}/?event=3001")
+    player = Player(browser, f"{server.url}/?event=3001").open_details()
     orders, (_, _, car, _, order) = demo.scenario.orders, demo.log[3000].item()
     browser.wait_for_contains_text(".why", f"Car {orders.car_id[car]} leaves")
     assert f"Order {orders.order_id[order]}" in browser.find_element(".why").text
@@ -58,7 +59,7 @@ def test_it_explains_both_kinds_of_decision_and_draws_the_paint_shop(browser, se
 
 
 def test_it_jumps_to_a_hit_a_day_and_an_order(browser, server, demo):
-    player = Player(browser, f"{server.url}/?event=5")
+    player = Player(browser, f"{server.url}/?event=5").open_details()
     exits = np.flatnonzero(demo.log["kind"] == LEAVE)
     player.press("h")
     player.wait_at(exits[np.flatnonzero(Measured(demo).leaving.weights)[0]] + 1)
@@ -76,7 +77,7 @@ def test_another_strategy_keeps_the_time_and_another_tab_its_own_run(browser, se
     browser.driver.switch_to.new_window("tab")
     Player(browser, f"{server.url}/?event=5000").scrub(9000)
     choose(browser, "#twin-name", "fifo")
-    browser.wait_for_element("[data-player*=fifo][data-position='9000']")
+    browser.wait_for_element("[data-player*='strategy=fifo'][data-position='9000']")
     player.assert_shows(run_scenario(demo.scenario, Strategy("fifo")), 9000)
     browser.driver.switch_to.window(first_tab)
     player.scrub(12_000)
@@ -121,3 +122,36 @@ def test_a_bad_link_names_its_fault(browser, server):
     browser.wait_for_contains_text(".notice.error", "There is no scenario '<b>gone</b>'")
     browser.driver.get(f"{server.url}/?fill=999")
     browser.wait_for_contains_text(".notice.error", "more than the buffer's 148 slots")
+
+
+def test_the_picture_has_the_room_and_costs_are_one_click_deeper(browser, server):
+    player = Player(browser, f"{server.url}/?strategy=balanced&event=3001")
+    browser.wait_for_contains_text(".why", " beats ")
+    drawn = browser.find_element(".floor > svg > g").size
+    assert drawn["width"] * drawn["height"] > 0.45 * 1366 * 768
+    assert browser.driver.execute_script("return document.documentElement.scrollHeight") == 768
+    assert not browser.find_element(".why table").is_displayed()
+    player.control("deeper").click()
+    assert "Cost" in browser.find_element(".why table").text
+    assert "Cars built on their day" in browser.find_element(".kpis").text
+    until(lambda: "details=1" in browser.driver.current_url, 10)
+
+
+def test_cars_carry_letters_where_they_are_large_or_on_request(browser, server):
+    player = Player(browser, f"{server.url}/?event=3001")
+
+    def lettered():
+        return len(browser.find_elements(".car[data-area^=lane] image"))
+
+    cars = len(browser.find_elements(".car[data-area^=lane]"))
+    assert lettered() == 0
+    chromium.resize(browser.driver, 1920, 1080)
+    until(lambda: lettered() == cars, 10)
+    chromium.resize(browser.driver, 390, 844)
+    until(lambda: lettered() == 0, 10)
+    Select(player.control("look")).select_by_value("letters")
+    assert lettered() == cars
+    tops = [
+        browser.find_element(each).location["y"] for each in (".floor", ".transport", ".toolbar")
+    ]
+    assert tops == sorted(tops)

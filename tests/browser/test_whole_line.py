@@ -30,7 +30,10 @@ def assert_shows_the_sequence_buffer(player, measured, position):
 
 
 def test_the_picture_goes_on_to_final_assembly_until_the_line_is_empty(browser, server, demo):
-    player, measured = Player(browser, f"{server.url}/?event=3001&view=line"), Measured(demo)
+    player, measured = (
+        Player(browser, f"{server.url}/?event=3001&view=line&details=1"),
+        Measured(demo),
+    )
     for position in (3001, 19_999, len(demo.log) + 90, Downstream(measured).end):
         player.scrub(position)
         assert_shows_the_sequence_buffer(player, measured, position)
@@ -43,7 +46,10 @@ def test_the_picture_goes_on_to_final_assembly_until_the_line_is_empty(browser, 
 
 
 def test_a_hit_at_final_assembly_flashes_and_its_decision_is_explained(browser, server, demo):
-    player, frame = Player(browser, f"{server.url}/?event=5"), Measured(demo).assembly_frame()
+    player, frame = (
+        Player(browser, f"{server.url}/?event=5&details=1"),
+        Measured(demo).assembly_frame(),
+    )
     player.control("view-sequence").click()
     player.press("h")
     hit = frame[frame["violated"] != ""].iloc[0]

@@ -21,6 +21,8 @@ def running_kpis(stream: Stream) -> dict[str, Array]:
         "abs": cars / batch_starts(stream.colors).cumsum(),
         "colors_per_window": colors,
         "violation_weight": stream.weights.cumsum(),
+        "in_sequence": (stream.lateness <= 0).cumsum() / cars,
+        "on_day": stream.on_day.cumsum() / cars,
         "lds": np.maximum.accumulate(decreasing_lengths(stream.sequence)),
     }
 

@@ -5,29 +5,46 @@ from typing import Any
 
 from dash import ClientsideFunction, Input, clientside_callback, dcc, html
 
+from twin.control.plain_names import (
+    MAIN,
+    PAPER,
+    SEQUENCE_ORDER,
+    USERS,
+    heading_of,
+    listed_names,
+    plain_label,
+    plain_sequence_label,
+)
 from twin.control.sequence.controller import DESCRIPTIONS
-from twin.control.strategies import Strategy, strategy_kinds
+from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
+from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
+from twin.plant.settings import Plant
 from twin.server.scenario_choice import ScenarioChoice
 
+DIALS = ("k", "lean", "patience", "discipline")
+_DISCIPLINES = (0.5, 1.0)
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
 _USUAL_SEQUENCE = "The plant's own setting, unless the strategy controls both buffers."
 
 
 def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) -> dcc.Dropdown:
     """`options` maps each value to its label."""
-    return dcc.Dropdown(
-        [{"value": key, "label": label} for key, label in options.items()],
-        value,
-        id=control_id,
-        **{"clearable": False, "searchable": len(options) > 12, "maxHeight": 420, **more},
-    )
+    return _dropdown(control_id, _listed(options), value, more)
+
+
+def _listed(options: dict[str, str]) -> list[Any]:
+    return [{"value": key, "label": label} for key, label in options.items()]
+
+
+def _dropdown(control_id: Any, listed: list[Any], value: Any, more: dict[str, Any]) -> dcc.Dropdown:
+    usual: dict[str, Any] = {"clearable": False, "searchable": len(listed) > 12, "maxHeight": 420}
+    return dcc.Dropdown(listed, value, id=control_id, **usual | more)
 
 
 def tabs(control_id: str, options: dict[str, str], value: str) -> dcc.RadioItems:
-    listed: Any = [{"value": key, "label": label} for key, label in options.items()]
-    return dcc.RadioItems(listed, value, id=control_id, inline=True, className="tabs")
+    return dcc.RadioItems(_listed(options), value, id=control_id, inline=True, className="tabs")
 
 
 def keep_in_address(page: str) -> None:
@@ -56,73 +73,120 @@ def scenario_picker(control_id: str, choices: Sequence[ScenarioChoice], key: str
 
 
 def strategy_options(replay: bool) -> dict[str, str]:
-    """Every strategy by its key, with each k of the paper's study and five leans."""
+    """Every strategy by its key, with each k of the paper's study and some steps of its dials."""
     strategies = []
-    for name, kind in strategy_kinds(replay).items():
-        if kind.uses_k:
-            strategies += [Strategy(name, k) for k in range(1, 6)]
-        else:
-            strategies += [Strategy(name, lean=lean) for lean in LEANS]
-    return {strategy.key: strategy.label for strategy in strategies}
+    for name in listed_names(replay):
+        strategies += [Strategy(name, k) for k in range(1, 6)]
+        strategies += [Strategy(name, lean=lean) for lean in LEANS]
+        strategies += [Strategy(name, discipline=dial) for dial in _DISCIPLINES]
+    return {strategy.key: plain_label(strategy) for strategy in strategies}
 
 
-def strategy_picker(prefix: str, strategy: Strategy, replay: bool) -> list[html.Div]:
-    """The fields `<prefix>-name`, and `-k`, `-lean` and `-patience` in `<id>-field` boxes."""
-    k = dcc.Input(
-        strategy.k, id=f"{prefix}-k", type="number", min=0, max=MAX_COLORS, step=1, debounce=True
-    )
-    lean = dcc.Slider(
-        -1, 1, 0.25, value=strategy.lean, marks=None, allow_direct_input=False, id=f"{prefix}-lean"
-    )
-    patience = dcc.Input(
-        strategy.patience,
-        id=f"{prefix}-patience",
-        type="number",
-        min=0,
-        max=MAX_ORDERS,
-        step=1,
-        debounce=True,
-    )
-    name = select(f"{prefix}-name", {name: name for name in strategy_kinds(replay)}, strategy.name)
+def under_headings(options: dict[str, str]) -> dict[str, dict[str, str]]:
+    """Strategies by their keys. The first heading is empty, and takes what is no strategy too."""
+    groups: dict[str, dict[str, str]] = {MAIN: {}, USERS: {}, PAPER: {}}
+    for key, label in options.items():
+        strategy = _strategy_of(key)
+        plain = plain_label(strategy) if strategy and label == strategy.label else label
+        groups[heading_of(strategy.name) if strategy else MAIN][key] = plain
+    return {heading: group for heading, group in groups.items() if group}
+
+
+def strategy_select(
+    control_id: Any, options: dict[str, str], value: Any, **more: Any
+) -> dcc.Dropdown:
+    """As `select`, with the strategies under their headings."""
+    listed: list[Any] = []
+    for heading, group in under_headings(options).items():
+        if heading:
+            listed.append({"value": f"heading:{heading}", "label": heading, "disabled": True})
+        listed += [each | {"title": _description(each["value"])} for each in _listed(group)]
+    return _dropdown(control_id, listed, value, more)
+
+
+def _description(key: str) -> str:
+    strategy = _strategy_of(key)
+    return strategy.kind.description if strategy else ""
+
+
+def _strategy_of(key: str) -> Strategy | None:
+    try:
+        return Strategy.parse(key)
+    except InputError:
+        return None
+
+
+def dials_in_use(strategy: Strategy, plant: Plant | None = None) -> dict[str, bool]:
+    """For each of `DIALS`, whether it changes anything."""
+    steers = plant is None or plant.body_buffer.exists
+    return {dial: steers and getattr(strategy.kind, f"uses_{dial}") for dial in DIALS}
+
+
+def strategy_picker(
+    prefix: str, strategy: Strategy, replay: bool, plant: Plant | None = None
+) -> list[html.Div]:
+    """The fields `<prefix>-name` and `<prefix>-<dial>`, each in a box `<id>-field`."""
+
+    def whole(dial: str, most: int) -> dcc.Input:
+        value = getattr(strategy, dial)
+        limits: dict[str, Any] = {"min": 0, "max": most, "step": 1}
+        return dcc.Input(value, id=f"{prefix}-{dial}", type="number", debounce=True, **limits)
+
+    def slider(dial: str, least: float, step: float) -> dcc.Slider:
+        plain: dict[str, Any] = {"marks": None, "allow_direct_input": False}
+        value = getattr(strategy, dial)
+        return dcc.Slider(least, 1, step, value=value, id=f"{prefix}-{dial}", **plain)
+
+    names = {name: plain_label(name) for name in listed_names(replay)}
+    fields = {
+        "name": field(
+            "Body Buffer", strategy_select(f"{prefix}-name", names, strategy.name), width=285
+        ),
+        "k": field(
+            "Last colors, k", whole("k", MAX_COLORS), "How many recent colors are preferred.", 110
+        ),
+        "lean": field("Lean: rules ↔ paint", slider("lean", -1, 0.25), width=130),
+        "patience": field(
+            "Patience, places",
+            whole("patience", MAX_ORDERS),
+            "How far the oldest car may fall behind.",
+            130,
+        ),
+        "discipline": field(
+            "Paint first ↔ keep the plan",
+            slider("discipline", 0, 0.05),
+            "Sequence discipline: to the right, more cars stay in sequence, in shorter batches.",
+            165,
+        ),
+    }
+    shown = {"name": plant is None or plant.body_buffer.exists} | dials_in_use(strategy, plant)
     return [
-        field("Strategy", name, width=170),
-        html.Div(
-            field("Last colors, k", k, "How many recent colors are preferred.", width=110),
-            id=f"{prefix}-k-field",
-            hidden=not strategy.kind.uses_k,
-        ),
-        html.Div(
-            field("Lean: constraints ↔ paint", lean, width=180),
-            id=f"{prefix}-lean-field",
-            hidden=not strategy.kind.uses_lean,
-        ),
-        html.Div(
-            field(
-                "Patience, places", patience, "How far the oldest car may fall behind.", width=130
-            ),
-            id=f"{prefix}-patience-field",
-            hidden=not strategy.kind.uses_patience,
-        ),
+        html.Div(each, id=f"{prefix}-{name}-field", hidden=not shown[name])
+        for name, each in fields.items()
     ]
 
 
-def sequence_picker(control_id: str, chosen: str | None) -> html.Div:
-    options = [{"value": "", "label": "as usual", "title": _USUAL_SEQUENCE}]
+def sequence_picker(control_id: str, chosen: str | None, plant: Plant | None = None) -> html.Div:
+    options = [{"value": "", "label": "As usual", "title": _USUAL_SEQUENCE}]
     options += [
-        {"value": name, "label": name, "title": does} for name, does in DESCRIPTIONS.items()
+        {"value": name, "label": plain_sequence_label(name), "title": DESCRIPTIONS[name]}
+        for name in SEQUENCE_ORDER
     ]
-    control = dcc.Dropdown(options, chosen or "", id=control_id, clearable=False, searchable=False)
-    return field("Sequence Buffer", control, "How it sorts the painted cars.", width=125)
-
-
-def steer_picker(control_id: str, steer: bool, replay: bool) -> html.Div:
-    options = {"0": "only the orders", "1": "lanes and exits too"}
-    control = select(control_id, options, "1" if steer else "0")
-    hint = (
-        "With lanes and exits too, cars still move at the recorded times, under the recorded locks."
+    control = _dropdown(control_id, options, chosen or "", {})
+    return html.Div(
+        field("Sequence Buffer", control, "How it sorts the painted cars.", width=225),
+        hidden=plant is not None and not plant.sequence_buffer.exists,
     )
+
+
+def steer_picker(
+    control_id: str, steer: bool, replay: bool, plant: Plant | None = None
+) -> html.Div:
+    moves = "lanes and exits" if plant is None or plant.body_buffer.has_lanes else "the exits"
+    control = select(control_id, {"0": "only the orders", "1": f"{moves} too"}, str(int(steer)))
+    hint = f"With {moves} too, cars still move at the recorded times, under the recorded locks."
     return html.Div(
         field("In this replay it chooses", control, hint, width=180),
         id=f"{control_id}-field",
-        hidden=not replay,
+        hidden=not replay or (plant is not None and not plant.body_buffer.exists),
     )

@@ -12,6 +12,7 @@ from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
 from twin.analysis.stream import COLOR_WINDOW
 from twin.analysis.timeline import steady_times
+from twin.control.plain_names import plain_sequence_label
 from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
 from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
 from twin.plant import clock
@@ -55,6 +56,10 @@ class Playback:
             if constraint.at == PAINT or not self._judged_later
         ]
         self._broken_before_paint = _only(measured.leaving.broken, self._rules_before_paint)
+        if not plant.body_buffer.exists:  # then the colors are painted as they came
+            for key in leaving:
+                if KPIS[key].place("assembly") == "leaving":
+                    del self._running["entering"][key]
         passes = self.downstream.painting.passes
         self._last_turn = np.zeros(len(measured.leaving), np.int64)
         np.maximum.at(self._last_turn, passes["car"], passes["turn"])
@@ -75,7 +80,8 @@ class Playback:
             "chunk": CHUNK,
             "sealerPlaces": SEALER_AND_PRIMER,
             "assemblyPlaces": ASSEMBLY_PLACES,
-            "sequenceStrategy": self._measured.sequence_strategy,
+            "sequenceStrategy": plain_sequence_label(self._measured.sequence_strategy),
+            "paintSeeds": len(set(self._measured.leaving.paintings)),
             "judgedLater": self._judged_later,
             "rulesBeforePaint": self._rules_before_paint,
             "stops": self._stops(),

@@ -6,6 +6,7 @@ import numpy as np
 from flask import Blueprint, request
 
 from twin.analysis import timeline
+from twin.analysis.kpis import Kpis
 from twin.dashboard.player.journey import journey
 from twin.dashboard.player.playback import CHUNK, Playback
 from twin.dashboard.player.why import why_event, why_sequence_event
@@ -71,6 +72,12 @@ def car_journey() -> dict[str, Any]:
     computed = _computed()
     car = _number_below(len(computed.run.scenario.orders))
     return journey(computed, computed.attached(Playback).downstream, car)
+
+
+@routes.get("/mean")
+def mean() -> Kpis:
+    """At Final Assembly, over all of the Paint Shop's seeds. The player shows the first."""
+    return _computed().at("assembly")
 
 
 @routes.get("/position")

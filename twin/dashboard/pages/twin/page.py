@@ -4,65 +4,78 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-import dash
-from dash import ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update
 
-from twin.control.strategies import DEFAULT_STRATEGY, RECORDED, Strategy, strategy_kinds
+from twin.control.plain_names import plain_label
+from twin.control.sequence.controller import DESCRIPTIONS
+from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import badge, error_page, page, toolbar
+from twin.dashboard.components.blocks import badge, error_page, notice, page, toolbar
 from twin.dashboard.pages.twin.welcome import welcome
-from twin.dashboard.pages.twin.what_if_report import what_if_report
+from twin.dashboard.pages.twin.what_if_report import question, what_if_report
 from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
+from twin.plant.settings import Plant
 from twin.server.live_plants import SIMULATED
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
-from twin.simulation.built_in.troubled_month import WITH_STOPS
 from twin.simulation.sequence_run import parse_sequence_strategy
+
+_OPTIONAL = (*pickers.DIALS, "steer")
 
 
 def layout(**query: Any) -> html.Div:
-    is_bare, query = not query, query or {"scenario": WITH_STOPS}
     try:
         request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
-        start = _start(query)
+        start, plant = _start(query), _plant(request)
+        if request.what_if:
+            return _what_if_page(request, start, choice, plant)
     except InputError as error:
         return error_page(error)
-    if request.what_if:
-        return _what_if_page(request, start, choice)
     return page(
-        welcome() if is_bare else None,
+        None if query else welcome(),
         toolbar(
             pickers.scenario_picker(
                 "twin-scenario", services().catalog.choices(), request.scenario
             ),
-            *pickers.strategy_picker("twin", request.strategy, choice.replay),
-            pickers.sequence_picker("twin-sequence", request.sequence_strategy),
-            pickers.steer_picker("twin-steer", request.steer, choice.replay),
+            *pickers.strategy_picker("twin", request.strategy, choice.replay, plant),
+            pickers.sequence_picker("twin-sequence", request.sequence_strategy, plant),
+            pickers.steer_picker("twin-steer", request.steer, choice.replay, plant),
             html.Div(id="twin-about", className="row about"),
         ),
+        html.Div(id="twin-warning", className="stack"),
         player("twin-player"),
         dcc.Store("twin-start", data={"query": request.query, "player": start}),
         dcc.Store("twin-address"),
+        dcc.Store("twin-visit"),
         name="twin-page fills-window",
     )
 
 
-def _what_if_page(request: RunRequest, start: dict[str, Any], choice: ScenarioChoice) -> html.Div:
+def _plant(request: RunRequest) -> Plant:
+    catalog = services().catalog
+    return request.plant(catalog.load(catalog.pin(request.scenario)).plant)
+
+
+def _what_if_page(
+    request: RunRequest, start: dict[str, Any], choice: ScenarioChoice, plant: Plant
+) -> html.Div:
     assert request.what_if
+    title = question(request.what_if, plant)
     original = replace(request, what_if=None)
-    runs = [(f"Original: {request.strategy.label}", original.query), ("What-if", request.query)]
+    steered = f": {plain_label(request.strategy)}" * plant.body_buffer.exists
+    runs = [(f"Original{steered}", original.query), ("What-if", request.query)]
     start |= {"event": start["event"] or request.what_if.at, "autoplay": False}
     back = f"/?{original.query}&event={request.what_if.at}"
     return page(
         html.Div(
             [
-                html.H1(f"What if {request.what_if}?"),
+                html.H1(title),
                 html.Span(f"{choice.label}, after event {request.what_if.at:,}", className="note"),
                 html.A("Back to the original", href=back, className="button push"),
                 _export_link(request),
@@ -105,62 +118,66 @@ def _start(query: Query) -> dict[str, Any]:
         "autoplay": event is None and time is None,
         "look": one_of(query, "look", "paint"),
         "view": one_of(query, "view", "body"),
+        "details": one_of(query, "details") == "1",
     }
 
 
+def _strategy(name: str, dials: dict[str, Any]) -> Strategy:
+    """Raises InputError. A number field gives None for what it cannot take."""
+    in_use = pickers.dials_in_use(Strategy(name))
+    for dial, words, most in (("k", "k", MAX_COLORS), ("patience", "Patience", MAX_ORDERS)):
+        if in_use[dial] and dials[dial] is None:
+            raise InputError(f"{words} must be a whole number from 0 to {most:,}.")
+    return Strategy(name, **{dial: value for dial, value in dials.items() if in_use[dial]})
+
+
+def _what_it_does(request: RunRequest, plant: Plant) -> str:
+    after_paint = plant.sequence_buffer
+    if plant.body_buffer.exists:
+        return request.strategy.kind.description
+    if not after_paint.exists:
+        return "This line has no buffer to steer."
+    named = request.sequence_strategy or request.strategy.kind.sequence_strategy
+    return DESCRIPTIONS[named or after_paint.strategy]
+
+
 def pick_run(
-    key: str,
-    name: str,
-    k: int | None,
-    lean: float,
-    patience: int | None,
-    steer: str,
-    sequence: str,
-    start: dict[str, Any],
+    name: str, dials: dict[str, Any], steer: str, sequence: str, start: dict[str, Any]
 ) -> dict[str, Any]:
-    catalog = services().catalog
+    catalog, request = services().catalog, RunRequest.parse(start["query"])
     try:
-        choice = catalog.choice(key)
-        kinds = strategy_kinds(choice.replay)
-        wanted = RECORDED if choice.replay and ctx.triggered_id == "twin-scenario" else name
-        strategy = Strategy(wanted if wanted in kinds else DEFAULT_STRATEGY, lean=lean)
-        if strategy.kind.uses_k:
-            if k is None:
-                raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}.")
-            strategy = replace(strategy, k=k)
-        if strategy.kind.uses_patience:
-            if patience is None:
-                raise InputError(f"Patience must be a whole number from 0 to {MAX_ORDERS:,}.")
-            strategy = replace(strategy, patience=patience)
+        choice, strategy = catalog.choice(request.scenario), _strategy(name, dials)
+        plant = _plant(request)
     except InputError as error:
-        unchanged = dict.fromkeys(("settings", "address", "names", "name"), no_update)
-        return {**unchanged, "hidden": [no_update] * 4, "about": badge(str(error), "error")}
-    linked = RunRequest.parse(start["query"])
-    request = linked if linked.scenario == key else RunRequest(key)
+        unchanged = dict.fromkeys(("settings", "address", "warning"), no_update)
+        hidden = dict.fromkeys(_OPTIONAL, no_update)
+        return {**unchanged, "hidden": hidden, "about": badge(str(error), "error")}
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
     request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None))
-    pinned = replace(request, scenario=catalog.pin(key))
-    what_if = None if choice.replay else list(pickers.strategy_options(replay=False).items())
+    pinned = replace(request, scenario=catalog.pin(request.scenario))
+    takers = pickers.under_headings(pickers.strategy_options(replay=False))
+    what_if = [(heading, list(group.items())) for heading, group in takers.items()]
+    steers = choice.replay and plant.body_buffer.exists and not strategy.is_recorded
+    shown = pickers.dials_in_use(strategy, plant) | {"steer": steers}
+    misfit = strategy.misfit(plant)
     return {
         "settings": player_settings(
-            [(strategy.label, pinned.query)], **start["player"], remember=True, whatIf=what_if
+            [(strategy.label, pinned.query)],
+            **start["player"],
+            brief=True,
+            remember=True,
+            whatIf=None if choice.replay else what_if,
         ),
         "address": request.values,
         "about": [
-            html.Span(strategy.kind.description, className="note"),
+            html.Div(html.Span(_what_it_does(request, plant), className="note"), className="does"),
             badge(f"Changed: {request.plant_changes}") if request.changes_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
-            *_way_back_to_live(key),
+            *_way_back_to_live(request.scenario),
             _export_link(pinned),
         ],
-        "names": list(kinds),
-        "name": no_update if name == strategy.name else strategy.name,
-        "hidden": [
-            not strategy.kind.uses_k,
-            not strategy.kind.uses_lean,
-            not strategy.kind.uses_patience,
-            not choice.replay or strategy.is_recorded,
-        ],
+        "warning": [notice(misfit, "warning")] if misfit else [],
+        "hidden": {each: not shown[each] for each in _OPTIONAL},
     }
 
 
@@ -170,18 +187,14 @@ def register_callbacks() -> None:
             "settings": Output("twin-player", "data-player"),
             "address": Output("twin-address", "data"),
             "about": Output("twin-about", "children"),
-            "names": Output("twin-name", "options"),
-            "name": Output("twin-name", "value"),
-            "hidden": [
-                Output(f"twin-{each}-field", "hidden")
-                for each in ("k", "lean", "patience", "steer")
-            ],
+            "warning": Output("twin-warning", "children"),
+            "hidden": {each: Output(f"twin-{each}-field", "hidden") for each in _OPTIONAL},
         },
-        inputs=[
-            Input(f"twin-{each}", "value")
-            for each in ("scenario", "name", "k", "lean", "patience", "steer", "sequence")
-        ],
-        state=[State("twin-start", "data")],
+        inputs={
+            **{each: Input(f"twin-{each}", "value") for each in ("name", "steer", "sequence")},
+            "dials": {dial: Input(f"twin-{dial}", "value") for dial in pickers.DIALS},
+            "start": State("twin-start", "data"),
+        },
     )(pick_run)
     keep_report_shown("what-if", what_if_report)
-    dash.clientside_callback(ClientsideFunction("shell", "remember"), Input("twin-address", "data"))
+    pickers.keep_in_address("twin")

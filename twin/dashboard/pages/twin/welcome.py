@@ -2,12 +2,10 @@
 
 from dash import html
 
-from twin.simulation.built_in.troubled_month import WITH_STOPS
-
 _WAYS = (
     ("Engineer", "Set up your own line", "/data"),
     ("Operator", "Watch the buffer", "/live"),
-    ("Manager", "See which strategy pays", f"/compare?scenario={WITH_STOPS}"),
+    ("Manager", "See which strategy pays", "/compare"),
     ("Trainer", "Teach it step by step", "/learn"),
 )
 
@@ -18,7 +16,7 @@ def welcome() -> html.Div:
     ]
     return html.Div(
         [
-            html.Span("New here? This buffer sorts car bodies for paint and assembly."),
+            html.Span("New here? Buffers sort the cars."),
             *ways,
             html.Button("Dismiss", id="dismiss-welcome", className="quiet push"),
         ],

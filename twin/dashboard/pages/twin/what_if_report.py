@@ -7,31 +7,54 @@ from dash import html
 
 from twin.analysis.scorecard import headline, scorecard
 from twin.dashboard.components.blocks import notice
+from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
+from twin.plant.errors import InputError
+from twin.plant.settings import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.runs import Computed
 from twin.server.services import services
+from twin.simulation.what_if import WhatIf
+
+
+def question(what_if: WhatIf, plant: Plant) -> str:
+    """Raises InputError if it is about a buffer that the line lacks."""
+    buffer = plant.body_buffer
+    if not buffer.exists and (what_if.lock or what_if.block or what_if.strategy):
+        raise InputError(
+            "This line has no Body Buffer, so there is no lane to lock, no car to block and no "
+            "strategy to take over. A what-if can stop a shop."
+        )
+    return f"What if {what_if.in_words(buffer.lane_word)}?"
 
 
 def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
     request = RunRequest.parse(query)
     original, branch = services().runs.get_all([replace(request, what_if=None), request], wait)
     label = services().catalog.choice(request.scenario).label
-    report = Report(f"What if {request.what_if}?", describe(label, original), link)
+    what_if, plant = request.what_if or WhatIf(0), original.run.scenario.plant
+    report = Report(question(what_if, plant), describe(label, original), link)
     scores = {"the what-if": scorecard(original.trends, branch.trends, "assembly")}
     sentences = [headline("the original", scores, "assembly")]
-    if request.what_if and request.what_if.stop:
+    if what_if.stop:
         sentences.insert(0, _cost_of_stop(original, branch))
-    taking_over = request.what_if and request.what_if.strategy
-    if taking_over and taking_over.kind.sequence_strategy not in (None, branch.sequence_strategy):
+    taker = what_if.strategy
+    second_half = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
+    if taker and second_half and second_half != branch.sequence_strategy:
         sentences.append(
-            f"That is only the first half of {taking_over.name}: the Sequence Buffer stays on "
+            f"That is only the first half of {taker.name}: the Sequence Buffer stays on "
             f"{branch.sequence_strategy}. Compare shows both halves."
         )
     verdict = html.Div(notice(" ".join(sentences)), className="verdict")
-    report.body = [verdict, *stop_notices([branch])]
+    misfit = (taker and taker.misfit(plant)) or request.strategy.misfit(plant)
+    report.body = [
+        verdict,
+        notice(misfit, "warning") if misfit else None,
+        *stop_notices([branch]),
+        assumed_line(original.run.scenario, request.scenario),
+    ]
     report.sequel = [scorecard_card(report, "the original", scores, "assembly")]
     return report
 
@@ -40,7 +63,8 @@ def _cost_of_stop(original: Computed, branch: Computed) -> str:
     before, after = original.line_kpis(), branch.line_kpis()
     more = {key: (after[key] or 0) - (before[key] or 0) for key in after}
     if more["lost_cars"] <= 0:
-        return "The buffer absorbs the stop: no car is lost."
+        absorbs = original.run.scenario.plant.body_buffer.exists
+        return "The buffer absorbs the stop: no car is lost." if absorbs else "No car is lost."
     waits = {
         "starved_minutes": "the Paint Shop has no car",
         "held_minutes": "the Body Shop has no room",

@@ -1,0 +1,160 @@
+"""The twin page for a line with racks, or without one of its buffers."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from dash.testing.wait import until
+from selenium.webdriver import Keys
+from selenium.webdriver.support.select import Select
+
+from tests.browser import chromium
+from tests.browser.player import Player
+from tests.serving import Server
+from twin.analysis.result import Measured
+from twin.control.strategies import Strategy
+from twin.dashboard.player.downstream import Downstream
+from twin.files.read.scenario import read_scenario
+from twin.files.write.store import ScenarioStore
+from twin.simulation.built_in.demo import DemoSettings, generate
+from twin.simulation.engine import run_scenario
+
+RACK, NONE = {"kind": "store", "places": 800}, {"kind": "none"}
+LINES = {
+    "racks": {"body_buffer": RACK, "sequence_buffer": {"kind": "store", "places": 1000}},
+    "before": {"body_buffer": {"kind": "store", "places": 20}, "sequence_buffer": NONE},
+    "after": {"body_buffer": NONE, "paint_shop": {"primer_lanes": 0}},
+    "steered": {
+        "control": {"strategy": "balanced", "discipline": 0.5, "sequence_strategy": "plan"}
+    },
+}
+_BOXES = """
+const frame = document.querySelector(arguments[0]).getBoundingClientRect();
+const boxes = [...document.querySelectorAll(arguments[1])].map((e) => e.getBoundingClientRect());
+return [frame, ...boxes].map(({left, top, right, bottom}) => [left, top, right, bottom]);
+"""
+
+
+def on_line(scenario, **sections):
+    return replace(scenario, plant=scenario.plant.changed(**sections))
+
+
+@pytest.fixture(scope="module")
+def lines():
+    days = generate(DemoSettings(days=4))
+    return {name: on_line(days, **sections) for name, sections in LINES.items()}
+
+
+@pytest.fixture(scope="module")
+def address(lines, tmp_path_factory):
+    data = tmp_path_factory.mktemp("lines")
+    keys = {name: ScenarioStore(data).save(scenario) for name, scenario in lines.items()}
+    with Server(data) as server:
+        yield {name: f"{server.url}/?scenario={key}" for name, key in keys.items()}
+
+
+def texts(browser, selector):
+    return [each.text for each in browser.find_elements(selector) if each.is_displayed()]
+
+
+def assert_readable(browser, area, least_width):
+    """Each car is in sight, large enough, and clear of the others."""
+    floor, *cars = browser.driver.execute_script(_BOXES, ".floor", f"[data-area^={area}] .paint")
+    cars = np.array(cars)
+    assert (cars[:, :2] >= floor[:2]).all()
+    assert (cars[:, 2:] <= floor[2:]).all()
+    assert (cars[:, 2] - cars[:, 0]).min() >= least_width
+    overlaps = (cars[:, None, :2] < cars[None, :, 2:]).all(axis=2)
+    assert (overlaps & overlaps.T).sum() == len(cars)
+
+
+def test_large_racks_show_each_car_in_its_place(browser, address, lines):
+    player = Player(browser, f"{address['racks']}&event=1")
+    run = run_scenario(lines["racks"], Strategy())
+    for position in (799, 3400):
+        player.scrub(position)
+        player.assert_shows(run, position)
+    assert f"{len(run.buffer_before(3400))} of 800 places" in texts(browser, ".level")
+    browser.wait_for_contains_text(".why", f"place {run.log['lane'][3399] + 1}")
+    assert_readable(browser, "lane", 18)
+    player.control("view-sequence").click()
+    assert_readable(browser, "sequence", 16)
+    browser.wait_for_contains_text(".why", "leaves place")
+    player.control("view-line").click()
+    for area in ("lane", "sequence"):
+        assert_readable(browser, area, 8)
+    chromium.resize(browser.driver, 1920, 1080, "dark")
+    assert_readable(browser, "sequence", 12)
+    player.control("what-if").click()
+    assert "lane" not in browser.find_element(".what-if").text.replace("color-lanes", "")
+    Select(player.control("lock")).select_by_visible_text("place 800")
+    browser.find_element(".what-if .primary").click()
+    browser.wait_for_contains_text(".what-if-page h1", "What if place 800 is locked")
+    browser.wait_for_contains_text("#what-if-report .assumed", "a Primer Buffer of 36 slots")
+
+
+def test_without_a_sequence_buffer_whole_line_runs_and_warns(browser, address):
+    player = Player(browser, f"{address['before']}&strategy=whole-line&event=900")
+    assert "does not suit a line without" in browser.find_element("#twin-warning").text
+    assert not browser.find_element("#twin-sequence").is_displayed()
+    assert texts(browser, ".picture-foot button")[1:] == [
+        "Body Buffer",
+        "Paint Shop",
+        "Final Assembly",
+    ]
+    assert_readable(browser, "lane", 50)
+    player.press("/", "C00400", Keys.ENTER)
+    browser.wait_for_contains_text(".journey", "Enters place")
+    player.control("view-line").click()
+    assert len(player.cars_in("assembly")) == 24
+    assert "Sequence Buffer" not in browser.find_element(".player").get_attribute("textContent")
+
+
+def test_without_buffers_before_and_in_paint_none_is_drawn_or_offered(browser, address):
+    player = Player(browser, f"{address['after']}&event=900&details=1")
+    assert texts(browser, ".toolbar label") == ["Scenario", "Sequence Buffer"]
+    assert texts(browser, ".picture-foot button") == ["Whole line", "Paint Shop", "Sequence Buffer"]
+    browser.wait_for_contains_text(".why", "Why, in the Sequence Buffer")
+    player.press("/", "C00400", Keys.ENTER)
+    browser.wait_for_contains_text(".journey", "Enters the Paint Shop")
+    for part in (".picture", ".journey", ".kpis"):
+        words = browser.find_element(part).get_attribute("textContent")
+        assert "Body Buffer" not in words
+        assert "Primer Buffer" not in words
+    player.control("what-if").click()
+    offered = [each.get_attribute("name") for each in browser.find_elements(".what-if select")]
+    assert offered == ["stop", "minutes"]
+    browser.driver.get(f"{address['after']}&at=900&lock=1")
+    browser.wait_for_contains_text(".notice.error", "no Body Buffer, so there is no lane to lock")
+
+
+def test_the_page_goes_by_the_plants_control_and_turns_its_dial(browser, address, lines):
+    player = Player(browser, f"{address['steered']}&event=99999&view=line")
+    settings = json.loads(browser.find_element("[data-player]").get_attribute("data-player"))
+    assert "strategy=balanced~0.5&sequence=plan" in settings["runs"][0]["query"]
+    measured = Measured(run_scenario(lines["steered"], Strategy.parse("balanced~0.5")), "plan")
+    share = f"{100 * (measured.assembly.lateness <= 0).mean():.1f}%"
+    assert browser.find_element("[data-figure=in_sequence] b").text == share
+    mean = measured.at("assembly")["violation_weight"]
+    browser.wait_for_contains_text(".so-far", f"Compare has the mean of 10: {mean:,.0f} point")
+    player.scrub(500)
+    browser.find_element("#twin-discipline [role=slider]").send_keys(Keys.END)
+    browser.wait_for_element("[data-player*='balanced~1&'][data-position]")
+
+
+@pytest.mark.skipif(not os.environ.get("BUFFER_TWIN_ROADEF"), reason="needs Renault's data")
+def test_a_renault_day_plays_through_a_rack_of_800(browser, tmp_path):
+    folder = Path(os.environ["BUFFER_TWIN_ROADEF"]) / "024_38_3_EP_ENP_RAF"
+    day = on_line(read_scenario(folder), body_buffer=RACK)
+    key, run = ScenarioStore(tmp_path).save(day), run_scenario(day, Strategy())
+    with Server(tmp_path) as server:
+        player = Player(browser, f"{server.url}/?scenario={key}&event=1000&view=line")
+        player.assert_shows(run, 1000)
+        Select(player.control("speed")).select_by_value("400")
+        player.control("play").click()
+        until(lambda: player.position == Downstream(Measured(run)).end, 120)
+        last = Measured(run).assembly_frame().iloc[-1]
+        assert player.cars_in("assembly")[0] == (last.car_id, last.order_id)

@@ -1,0 +1,36 @@
+from dataclasses import replace
+
+import pytest
+
+from twin.analysis.result import Measured
+from twin.control.strategies import Strategy
+from twin.dashboard.player.playback import CHUNK, Playback
+from twin.plant.constraints import PAINT
+from twin.simulation.built_in.demo import DemoSettings, generate
+from twin.simulation.engine import run_scenario
+
+
+@pytest.mark.parametrize(
+    ("strategy", "after_paint", "only_paint_rules"),
+    [("whole-line", "lanes", True), ("whole-line", "none", False), ("fifo", "lanes", False)],
+)
+def test_breaks_are_marked_before_paint_unless_left_to_the_sequence_buffer(
+    strategy, after_paint, only_paint_rules
+):
+    day = generate(DemoSettings(days=1))
+    first, *others = day.constraints
+    day = replace(
+        day,
+        constraints=(replace(first, at=PAINT, max=0), *others),
+        plant=day.plant.changed(sequence_buffer={"kind": after_paint}),
+    )
+    playback = Playback(Measured(run_scenario(day, Strategy(strategy))))
+    chunks = map(playback.chunk, range(playback.downstream.end // CHUNK + 1))
+    exits = [each for chunk in chunks for each in chunk["exits"]]
+    on_cars = {rule for each in exits for rule in each["broken"]}
+    listed = {
+        rule for each in playback.overview()["hits"]["leaving"]["constraints"] for rule in each
+    }
+    for marked in (on_cars, listed):
+        assert 0 in marked
+        assert (marked == {0}) == only_paint_rules
