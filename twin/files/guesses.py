@@ -29,7 +29,7 @@ def with_sure_guesses(orders: Table, options: ReadOptions) -> ReadOptions:
     if orders.verbatim or len(orders) < TELLING_ROWS:
         return options
     guesses = guessed_columns({ORDERS.name: orders}, options).items()
-    sure = {key: each.header for key, each in guesses if each.by_header and each.by_values}
+    sure = {key: each.header for key, each in guesses if each.is_sure}
     options = replace(options, columns={**sure, **options.columns})
     flags = (
         column.header

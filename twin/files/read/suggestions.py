@@ -1,10 +1,12 @@
 """Which column may be meant, by its header and by what stands in it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
+from enum import IntEnum, auto
 from typing import NamedTuple
 
-from twin.files.read.schema import Schema
+from twin.files.read.schema import Field, Schema
 from twin.plant import clock
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_LANES, MAX_SLOTS
 from twin.plant.orders import FEATURE_SEPARATOR
@@ -16,16 +18,31 @@ TELLING_ROWS = 20
 
 _SAMPLE = 50
 _MOST = 0.9  # a few damaged cells do not change what a column is
+_ENDING = re.compile(
+    "(e|e?n|s|rie|ierung|keit|al)?(nr|no|nummer|number|id|code|name|type?|form|zeit|time)?"
+)
 _COLOR_WORDS = re.compile(
     r"(?i)white|black|gr[ae]y|silver|blue|\bred\b|green|wei(ss|ß)|schwarz|grau|silber|blau|rot\b"
     r"|grün|blanc|noir|gris|bleu|rouge|bianco|nero|rosso|negro|rojo|azul"
 )
 
 
+class _Fit(IntEnum):
+    """Why a column may be a field's, the best reason first. But for one, the values fit."""
+
+    HINT = auto()
+    COMPOUND = auto()  # a stem is its last word: Außenfarbe is a color, but Modelljahr no model
+    HINT_ALONE = auto()
+    STEM = auto()
+    VALUES = auto()
+
+
 class Suggestion(NamedTuple):
     header: str
     by_header: bool
-    by_values: bool
+    """Whether the header points to the field, and not the values alone."""
+    is_sure: bool
+    """Whether header and values both say so, and no other column says it as well."""
 
 
 class _Looks(NamedTuple):
@@ -42,25 +59,37 @@ def suggest(
     schema: Schema, unused: Sequence[Column], missing: Sequence[str]
 ) -> dict[str, Suggestion]:
     """For missing fields, a column each. A header never wins against its values."""
-    ranked = []
-    for field in (each for each in schema.fields if each.name in missing):
-        looks = _LOOKS.get(f"{schema.name}.{field.name}")
-        for place, column in enumerate(unused):
-            key = header_key(column.header)
-            is_hinted = key in field.hints.split()
-            if looks is None or len(column.codes) < TELLING_ROWS:
-                if is_hinted:
-                    ranked.append((0, place, field.name, Suggestion(column.header, True, False)))
-                continue
-            is_named = is_hinted or any(stem in key for stem in looks.stems.split())
-            if (is_named or looks.betrays(column)) and not column.is_empty and looks.fits(column):
-                rank = 2 - is_named - is_hinted
-                ranked.append((rank, place, field.name, Suggestion(column.header, is_named, True)))
-    chosen: dict[str, tuple[int, Suggestion]] = {}
-    for _, place, name, suggestion in sorted(ranked, key=lambda each: each[:2]):
-        if name not in chosen and all(place != taken for taken, _ in chosen.values()):
-            chosen[name] = place, suggestion
-    return {name: each for name, (_, each) in sorted(chosen.items(), key=lambda pair: pair[1][0])}
+    fits = [
+        (rank, place, field.name)
+        for field in schema.fields
+        if field.name in missing
+        for place, column in enumerate(unused)
+        if (rank := _fit(schema, field, column)) is not None
+    ]
+    rivals = Counter((rank, name) for rank, _, name in fits)
+    chosen: dict[int, tuple[str, Suggestion]] = {}
+    for rank, place, name in sorted(fits, key=lambda each: each[:2]):
+        if place not in chosen and all(name != taken for taken, _ in chosen.values()):
+            is_sure = rank <= _Fit.COMPOUND and rivals[rank, name] == 1
+            chosen[place] = name, Suggestion(unused[place].header, rank < _Fit.VALUES, is_sure)
+    return dict(chosen[place] for place in sorted(chosen))
+
+
+def _fit(schema: Schema, field: Field, column: Column) -> _Fit | None:
+    key, looks = header_key(column.header), _LOOKS.get(f"{schema.name}.{field.name}")
+    is_hinted = key in field.hints.split()
+    if looks is None or len(column.codes) < TELLING_ROWS:
+        return _Fit.HINT_ALONE if is_hinted else None
+    stems = [stem for stem in looks.stems.split() if stem in key]
+    if not (is_hinted or stems or looks.betrays(column)):
+        return None
+    if column.is_empty or not looks.fits(column):
+        return None
+    if is_hinted:
+        return _Fit.HINT
+    if any(_ENDING.fullmatch(key.rpartition(stem)[2]) for stem in stems):
+        return _Fit.COMPOUND
+    return _Fit.STEM if stems else _Fit.VALUES
 
 
 def _mostly(column: Column, test: Callable[[str], object], share: float = _MOST) -> bool:
@@ -137,8 +166,14 @@ _LOOKS = {
     "orders.body": _Looks(
         _kinds(MAX_BODIES), "karosse aufbau baureihe model variant body carrosserie fahrzeugtyp"
     ),
-    "orders.sequence": _Looks(_are_numbers, "seq folge lfd laufend", _count_the_rows),
-    "orders.due_date": _Looks(_are_dates, "termin fällig faellig liefer datum date", _are_days),
+    "orders.sequence": _Looks(
+        _are_numbers, "seq sequenz sequence folge lfd laufend", _count_the_rows
+    ),
+    "orders.due_date": _Looks(
+        _are_dates,
+        "termin fällig faellig lieferdatum baudatum produktionsdatum plandatum",
+        _are_days,
+    ),
     "orders.features": _Looks(
         lambda column: not _are_moments(column),
         "ausstattung merkmal optionen options extras",

@@ -1,5 +1,6 @@
 """The form that says how the files are read: which column is which, dates, encoding."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -11,6 +12,7 @@ from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_f
 from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS, Schema
+from twin.plant.errors import Problem
 from twin.tables.report import listed
 from twin.tables.table import Table
 
@@ -62,6 +64,12 @@ def mapping_words(options: ReadOptions) -> str:
     if options.features:
         pairs.append(f"options from {listed(options.features)}")
     return f"Read {', '.join(pairs)}." if pairs else "which file and which column is what"
+
+
+def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
+    """Whether a problem names one of the fold's fields, by its flag, or a mapped column."""
+    mapped = {*options.columns.values(), *options.features}
+    return any("(--" in each.cause or each.column in mapped for each in problems)
 
 
 def _pair(key: str, header: str) -> str:

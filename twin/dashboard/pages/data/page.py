@@ -13,7 +13,7 @@ from twin.dashboard.components.blocks import card, error_page, grid, notice, pag
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.data import actions
-from twin.dashboard.pages.data.columns import columns_card, mapping_words
+from twin.dashboard.pages.data.columns import columns_card, mapping_words, needs_its_fields
 from twin.dashboard.pages.data.controls import control_id
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.dashboard.pages.data.editor import editor
@@ -198,10 +198,10 @@ def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
         if outcome.scenario and is_permitted():
             open_drafts().mappings.remember(opened.draft, opened.edits.options)
         set_props("data-mapped", {"children": mapping_words(opened.edits.options)})
+        if needs_its_fields(outcome.problems, opened.edits.options):
+            set_props("data-reading", {"open": True})
     except InputError as error:
         outcome = Outcome(problems=list(error.problems))
-    if any("(--" in each.cause for each in outcome.problems):  # it names one of the fold's fields
-        set_props("data-reading", {"open": True})
     offers = offers_of(outcome.understood.orders) if outcome.understood else {}
     if offers != values["offers"].get(""):  # buttons that are drawn anew would lose a click
         set_props(control_id("offers", ""), {"data": offers})
