@@ -35,23 +35,25 @@ export class Rack {
       x: this.frame.x + this.margin + (column + 0.5) * this.pitch + Math.floor(column / BAY) * AISLE,
       y: this.frame.y + RIM + (Math.floor(place / this.columns) + 0.5) * this.row,
       scale: this.scale,
+      inRack: true,
     };
   }
 
-  /** The still drawing, and the group of each place within it. */
+  /** The still drawing, and the group of each place within it, which shows a lock. */
   draw() {
     const [width, height] = [this.pitch * 0.94, this.row * 0.88];
-    const places = this.signs.map((_, place) => {
-      const { x, y } = this.at(place);
-      const cell = { class: "cell", x: x - width / 2, y: y - height / 2, width, height, rx: 3 * this.scale };
-      return svg("g", { class: "place", "data-lane": place + 1 }, svg("rect", cell));
-    });
+    const corners = this.signs.map((_, place) => this.at(place)).map(({ x, y }) => [x - width / 2, y - height / 2]);
+    // One path for all, because the browser paints each element anew whenever a car moves.
+    const beds = corners.map(([x, y]) => `M${x} ${y}h${width}v${height}h${-width}z`).join("");
+    const places = corners.map(([x, y], place) =>
+      svg("g", { class: "place", "data-lane": place + 1 }, svg("rect", { class: "cell", x, y, width, height })),
+    );
     const every = this.columns * Math.ceil(SIGN_HEIGHT / this.row);
     const x = this.frame.x + this.margin - 3;
     const signs = this.signs.map(
       (sign, place) => place % every === 0 && svg("text", { class: "number", x, y: this.at(place).y }, sign),
     );
     const frame = svg("rect", { class: "frame", ...this.frame, rx: 6 });
-    return { still: svg("g", { class: "rack" }, frame, signs, places), places };
+    return { still: svg("g", { class: "rack" }, frame, svg("path", { class: "bed", d: beds }), signs, places), places };
   }
 }

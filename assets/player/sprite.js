@@ -4,6 +4,11 @@ import { show, svg } from "./dom.js";
 import { inkOn } from "./looks.js";
 
 const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
+const bodyAt = ({ x, y, scale }) =>
+  BODY.replace(/([MHQTV])([^A-Z]+)/g, (_, command, numbers) => {
+    const moved = numbers.match(/-?[\d.]+/g).map((number, at) => (number * scale + (command === "V" || at % 2 ? y : x)).toFixed(1));
+    return command + moved.join(" ");
+  });
 const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16 0-14.5 6.5L-12 6Q-13 0-12-6Z";
 
 const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7" };
@@ -70,6 +75,7 @@ export class Sprite {
     this.sign?.remove();
     if (sign) this.element.append((this.sign = svg("g", { class: "flag" }, svg("circle", { cx: 13, cy: -6, r: 6 }), svg("path", { d: sign }))));
     this.element.classList.toggle("blocked", Boolean(car.blocked));
+    if (this.bare !== (this.bare = zoom < SMALL && lettering === "none" && !sign) && this.at) this.#put(this.at);
   }
 
   /** Returns whether the car is on its way. */
@@ -98,13 +104,20 @@ export class Sprite {
     while (leg < legs.length - 1 && distance > legs[leg]) distance -= legs[leg++];
     const mix = (from, to, part) => from + (to - from) * part;
     const [x, y] = [0, 1].map((axis) => mix(this.route[leg][axis], this.route[leg + 1][axis], distance / (legs[leg] || 1)));
-    this.#put({ x, y, angle: mix(this.start.angle ?? 0, this.place.angle ?? 0, share), scale: mix(this.start.scale, this.place.scale, share) });
     if (time === 1) this.route = null;
+    this.#put({ x, y, angle: mix(this.start.angle ?? 0, this.place.angle ?? 0, share), scale: mix(this.start.scale, this.place.scale, share) });
     return time < 1;
   }
 
   #put(at) {
     this.at = at;
+    // Each transform costs time in every frame, so a rack's hundreds of small cars stand without one.
+    const parked = Boolean(this.bare && this.place.inRack && !this.route);
+    if (parked || this.parked) {
+      this.body.setAttribute("d", parked ? bodyAt(at) : BODY);
+      this.element.classList.toggle("parked", (this.parked = parked));
+      if (parked) return this.element.removeAttribute("transform");
+    }
     this.element.setAttribute("transform", `translate(${at.x.toFixed(1)} ${at.y.toFixed(1)}) rotate(${at.angle ?? 0}) scale(${at.scale})`);
   }
 }
