@@ -186,7 +186,11 @@ def test_a_second_twin_listens_to_every_event_until_it_is_made_to_advise(
 
 
 def test_a_standby_never_advises_of_itself_but_stays_what_it_was_made(plant, twins):
+    dead = {"status": "online", "twin": "dead", "role": "advising"}  # as after a broker's crash
+    for topic in ("status", "twins/dead"):
+        plant.publish(dead, topic=topic, retain=True)
     twin = twins(standby=True)
+    plant.next("status", status="offline", twin="dead")
     assert "No twin advises" in warnings(twin)
     assert twin.link.advise() == []
     plant.next("status", status="online", role="advising")
@@ -216,7 +220,7 @@ def test_beside_a_running_release_a_twin_takes_neither_its_session_nor_its_place
     released_journal(tmp_path / "copy")
     twin = twins("copy")
     assert (twin.link.role, evictions) == ("listening", [])
-    assert "earlier release advises" in warnings(twin)
+    assert "earlier release was heard" in warnings(twin)
     client.disconnect()
     client.loop_stop()
 
@@ -229,6 +233,17 @@ def test_a_subscription_that_mosquitto_grants_and_does_not_serve_is_named(
         twin = twins(ready=False)
         wait_until(lambda: "denied the subscription" in why_not_ready(twin.plant))
         assert "hall/2/events, hall/2/enqueue" in why_not_ready(twin.plant)
+
+
+def test_a_twin_that_may_not_advise_says_so_and_keeps_its_status(tmp_path, mosquitto, twins):
+    rights = "topic read hall/#", "topic hall/2/status", "topic hall/2/twins/#"
+    (tmp_path / "acl").write_text("\n".join([*rights, "user plant", "topic hall/#"]))
+    with mosquitto(f"acl_file {tmp_path}/acl"), plant_at(mosquitto.port, "plant") as plant:
+        twin = twins()
+        assert "no status" not in warnings(twin)
+        plant.publish(enter(1))
+        error = f"the broker at 127.0.0.1:{mosquitto.port} has denied publishing to hall/2/advice"
+        plant.next("status", error=error)
 
 
 def test_with_only_the_rights_that_a_release_needed_one_twin_advises(tmp_path, mosquitto, twins):

@@ -23,7 +23,7 @@ class BrokerError(Exception):
     """Its text goes on from "the broker ..."."""
 
 
-class RefusedError(BrokerError):
+class _RefusedError(BrokerError):
     """The broker is there, and will not have this client."""
 
 
@@ -62,7 +62,7 @@ class Connection:
             try:
                 self._connect(client_id)
                 return
-            except RefusedError:
+            except _RefusedError:
                 if self._protocol == MQTTv5 and self._outcome in (None, _OLD_BROKER):
                     self._protocol = MQTTv311
                 elif self.will and self._outcome == _NOT_AUTHORIZED:
@@ -101,8 +101,8 @@ class Connection:
         if self._outcome is None or self._outcome.is_failure:
             self.close()
             if self._outcome is not None:
-                raise RefusedError(f"refuses the connection: {self._outcome}")
-            raise (BrokerError if failure else RefusedError)(cause_of(broker, failure))
+                raise _RefusedError(f"refuses the connection: {self._outcome}")
+            raise (BrokerError if failure else _RefusedError)(cause_of(broker, failure))
 
     def close(self) -> None:
         """With no goodbye, so that the broker publishes the will."""

@@ -6,12 +6,12 @@ import socket
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 
 from twin.live.api.endpoints import EVENTS
-from twin.live.api.mqtt.adviser import ADVICE, Adviser
+from twin.live.api.mqtt.adviser import ADVICE, REFUSALS, Adviser
 from twin.live.api.mqtt.broker import Broker
-from twin.live.api.mqtt.connection import BrokerError, Message, RefusedError
+from twin.live.api.mqtt.connection import BrokerError, Message
 from twin.live.api.mqtt.lookout import ONLINE, STATUS, TWINS, Lookout, Report
 from twin.live.api.mqtt.seat import LISTENING, Seat
 from twin.live.api.mqtt.session import ROUTES, Session
@@ -26,7 +26,6 @@ _ORIGINAL = "original"  # a journal from before there were identities, with the 
 _TICK_SECONDS = 0.1
 _RETRY_SECONDS = 1
 _RECHECK_SECONDS = 5
-_LOOKOUT_TRIES = 2
 _log = logging.getLogger(__name__)
 
 
@@ -37,10 +36,9 @@ class MqttLink:
         self._broker, self._plant = broker, plant
         self._adviser = Adviser(plant)
         self._seat = Seat(broker, self._adviser, standby, self._overhear)
-        self._lookout = Lookout("", lambda: None)
+        self._lookout: Lookout | None = None
         self._session: Session | None = None
         self._turn = threading.Lock()
-        self._lookout_failures = 0
         self._denied: list[str] = []
         self._unproven = False
         self._holds: tuple[int, Report] = -1, {}
@@ -59,6 +57,7 @@ class MqttLink:
         with self._turn:
             if cause := why_not_ready(self._plant):
                 raise ContradictionError(f"this twin cannot advise now: {cause}")
+            assert self._lookout
             theirs, ours = self._lookout.last_advising, self._report()
             if self.role != LISTENING:
                 return []
@@ -91,14 +90,16 @@ class MqttLink:
     def _connect(self, connections: ExitStack) -> tuple[Lookout, Session]:
         plant, broker = self._plant, self._broker
         self._adviser.name = name = plant.fact(_IDENTITY) or _ORIGINAL
-        self._lookout = lookout = connections.enter_context(closing(Lookout(name, self._retell)))
-        others = self._look_around(lookout)
+        self._lookout = lookout = Lookout(broker, name, self._retell)
+        connections.callback(lookout.connection.close)
+        lookout.watch()
+        others = lookout.roll_call()
         if any(each.get("twin") == name for each in others) or (
             name == _ORIGINAL and lookout.hears_old_release
         ):
             plant.set_fact(_IDENTITY, secrets.token_hex(4))
             plant.set_fact(_GAP, "another twin uses this journal's session, so it has a new one")
-            lookout.close()
+            lookout.connection.close()
             return self._connect(connections)
         connections.callback(self._seat.leave)
         self._seat.claim(lookout, others)
@@ -117,19 +118,6 @@ class MqttLink:
         session.start()
         return lookout, session
 
-    def _look_around(self, lookout: Lookout) -> list[Report]:
-        """Some brokers throw out a client that uses a denied topic. Then the twin does without."""
-        failures, self._lookout_failures = self._lookout_failures, 0
-        if failures >= _LOOKOUT_TRIES:
-            return []
-        try:
-            lookout.connect(self._broker)
-            return lookout.roll_call()
-        except BrokerError as error:
-            if isinstance(error, RefusedError) or not lookout.is_up:
-                self._lookout_failures = failures + 1
-            raise
-
     def _subscribe(self, lookout: Lookout, session: Session, routes: Sequence[str]) -> None:
         denied = session.connection.subscribe(routes, 1)
         # An old release would answer a probe on a question's topic with an error.
@@ -141,7 +129,7 @@ class MqttLink:
 
     def _watch(self, lookout: Lookout, session: Session) -> None:
         checked_at, told = time.monotonic(), None
-        while lookout.is_up and session.is_up and not self._plant.failure:
+        while lookout.connection.is_up and session.is_up and not self._plant.failure:
             with self._turn:
                 if self._seat.is_lost or (lookout.hears_old_release and self.role != LISTENING):
                     self._yield_seat(lookout)
@@ -155,14 +143,14 @@ class MqttLink:
             time.sleep(_TICK_SECONDS)
         if self._plant.failure:
             return
-        if lookout.is_up and not session.connection.is_up:
-            lookout.confirm_broker()
+        lookout.connection.round_trip()  # it fails if the broker itself is gone
+        if not session.connection.is_up:
             raise BrokerError("has closed this twin's session: does another client use its id?")
-        raise BrokerError("has gone away")
+        raise BrokerError("has stopped answering")
 
     def _yield_seat(self, lookout: Lookout) -> None:
         """To whoever has taken it. If nobody has, it is taken again."""
-        lookout.confirm_broker()
+        lookout.connection.round_trip()
         self._seat.give_way(lookout)
         lookout.tell(self._report())
         self._seat.claim(lookout, [] if lookout.hears_old_release else lookout.roll_call())
@@ -184,11 +172,13 @@ class MqttLink:
                 f"{broker} denies the subscription or publishing to {topic}/{STATUS} or "
                 f"{topic}/{TWINS}/#, so no status is kept, and twins may not see each other"
             )
+        if REFUSALS in self._seat.denied:
+            warnings["Refusals not published"] = f"{broker} has denied {topic}/{REFUSALS}"
         plant.broker_warnings = warnings
         if self._denied:
             topics = ", ".join(f"{topic}/{name}" for name in self._denied)
             plant.broker_failure = f"{broker} has denied the subscription with QoS 1 to {topics}"
-        elif seat and seat.accepted.get(ADVICE) is False:
+        elif ADVICE in self._seat.denied:
             plant.broker_failure = f"{broker} has denied publishing to {topic}/{ADVICE}"
         else:
             plant.broker_failure = None

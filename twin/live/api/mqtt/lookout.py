@@ -4,13 +4,13 @@ import json
 import secrets
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 from twin.live.api.endpoints import EVENTS
 from twin.live.api.mqtt.adviser import ADVICE
 from twin.live.api.mqtt.broker import Broker
-from twin.live.api.mqtt.connection import Connection, Message
+from twin.live.api.mqtt.connection import BrokerError, Connection, Message
 from twin.live.api.mqtt.session import PROBE
 
 STATUS, TWINS = "status", "twins"
@@ -22,15 +22,15 @@ Report = dict[str, Any]
 
 
 class Lookout:
-    """Until it is connected, or if the broker denies it the topics, it sees nobody."""
+    """If the broker denies it the topics, it sees nobody."""
 
-    def __init__(self, name: str, on_call: Callable[[], None]) -> None:
-        self._name, self._on_call = name, on_call
-        self._connection: Connection | None = None
+    def __init__(self, broker: Broker, name: str, on_offline: Callable[[], None]) -> None:
+        self._broker, self._name, self._on_offline = broker, name, on_offline
         self._instance = secrets.token_hex(4)
         self._heard_on: set[str] = set()
         self._answers: dict[str, Report] = {}
-        self._expected: set[str] = set()
+        self._expected: dict[str, str] = {}
+        """By instance, the names of those whose retained status is online."""
         self._report: Report | None = None
         self.sees = False
         self.adviser: Report = {}
@@ -39,62 +39,62 @@ class Lookout:
         """The last that another twin said there while it was online."""
         self.hears_old_release = False
         """One that knows of no standby, and so cannot be made to listen."""
-
-    @property
-    def is_up(self) -> bool:
-        return self._connection is None or self._connection.is_up
-
-    def connect(self, broker: Broker) -> None:
-        will = f"{TWINS}/{self._name}", {"status": OFFLINE, "twin": self._name}
+        will = f"{TWINS}/{name}", {"status": OFFLINE, "twin": name}
         client_id = broker.client_id("lookout", self._instance)
-        self._connection = Connection(broker, client_id, self._hear, will)
-        self._connection.subscribe((STATUS, f"{TWINS}/#", ADVICE), 0)
+        self.connection = Connection(broker, client_id, self._hear, will)
 
-    def close(self) -> None:
-        if self._connection:
-            self._connection.close()
-
-    def confirm_broker(self) -> None:
-        """Raises BrokerError if it is gone, and not just one of its connections."""
-        if self._connection:
-            self._connection.round_trip()
+    def watch(self) -> None:
+        self.connection.subscribe((STATUS, f"{TWINS}/#", ADVICE), 0)
 
     def tell(self, report: Report) -> None:
         self._report = report = report | {"instance": self._instance}
-        if self._connection and self.sees:
-            self._connection.publish(f"{TWINS}/{self._name}", report, retain=True)
+        if self.sees:
+            self.connection.publish(f"{TWINS}/{self._name}", report, retain=True)
 
     def roll_call(self) -> list[Report]:
         """The other twins that run now. A retained status may be that of a dead one."""
-        if self._connection is None:
-            return []
         self._answers, self.hears_old_release = {}, False
-        self.unheard([TWINS, EVENTS])  # an old release answers an empty list with advice
-        self.sees = TWINS in self._heard_on
+        self._probe(TWINS)
+        self._probe(EVENTS)  # an old release answers it with advice
         time.sleep(_ANSWER_SECONDS)
-        _wait_until(lambda: self._expected <= self._answers.keys())
-        self._expected.clear()
-        self.confirm_broker()
+        self.connection.round_trip()
+        self.sees = TWINS in self._heard_on and self.connection.will is not None
+        _wait_until(lambda: self._expected.keys() <= self._answers.keys())
+        self._bury_the_silent()
         return list(self._answers.values())
+
+    def _bury_the_silent(self) -> None:
+        """A broker that crashed has sent no wills. A twin that lives corrects this."""
+        expected, self._expected = self._expected, {}
+        for name in {*expected.values()} - {each.get("twin") for each in self._answers.values()}:
+            if self.sees and name.isalnum():
+                will = {"status": OFFLINE, "twin": name}
+                self.connection.publish(f"{TWINS}/{name}", will, retain=True)
+                if self.adviser.get("twin") == name:
+                    self.connection.publish(STATUS, will, retain=True)
 
     def unheard(self, names: Sequence[str]) -> dict[str, bool]:
         """The topics on which a probe did not come back, and whether the broker said it took it.
 
         mosquitto grants any subscription, and then drops what the client may not read.
         """
-        connection = self._connection
-        if connection is None or not names:
-            return dict.fromkeys(names, False)
+        if not names:
+            return {}
         self._heard_on -= {*names}
-        theirs = [name for name in names if name != TWINS]
-        connection.subscribe(theirs, 0)
-        for name in names:
+        self.connection.subscribe(names, 0)
+        taken = {name: self._probe(name) for name in names}
+        _wait_until(lambda: all(name in self._heard_on for name in names if taken[name]))
+        self.connection.unsubscribe(names)
+        return {name: taken[name] for name in names if name not in self._heard_on}
+
+    def _probe(self, name: str) -> bool:
+        """On a connection of its own, since a broker may hang up over a denied message."""
+        client_id = self._broker.client_id("lookout", secrets.token_hex(4))
+        with closing(Connection(self._broker, client_id, lambda _: None)) as connection:
             connection.publish(name, json.loads(PROBE))
-        _wait_until(
-            lambda: all(n in self._heard_on or connection.accepted.get(n) is False for n in names)
-        )
-        connection.unsubscribe(theirs)
-        return {n: connection.accepted.get(n, False) for n in names if n not in self._heard_on}
+            with suppress(BrokerError):
+                connection.round_trip()
+            return connection.accepted.get(name, False)
 
     def _hear(self, message: Message) -> None:
         self._heard_on.add(message.name)
@@ -108,7 +108,7 @@ class Lookout:
         elif message.name == STATUS:
             self.adviser = report = _object_in(message)
             if report.get("status") != ONLINE:
-                self._on_call()  # it may be the late will of a connection that is long gone
+                self._on_offline()  # it may be the late will of a connection that is long gone
             elif report.get("twin") != self._name:
                 self.last_advising = report
         elif message.name.startswith(f"{TWINS}/"):
@@ -120,7 +120,7 @@ class Lookout:
             if report.get("twin") == self._name and self._report:
                 self.tell(self._report)
         elif retained:
-            self._expected.add(instance)
+            self._expected[instance] = str(report.get("twin"))
         elif instance != self._instance:
             self._answers[instance] = report
 

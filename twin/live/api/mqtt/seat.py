@@ -22,11 +22,19 @@ class Seat:
         self._broker, self._adviser, self._overhear = broker, adviser, overhear
         self._is_wanted: bool | None = None if standby else True
         self._taken_at = 0.0
+        self._accepted: dict[str, bool] = {}
         self.told: Report | None = None
 
     @property
     def role(self) -> str:
         return ADVISING if self._adviser.seat else LISTENING
+
+    @property
+    def denied(self) -> list[str]:
+        """The topics on which the broker did not take the last message."""
+        if seat := self._adviser.seat:
+            self._accepted |= seat.accepted
+        return [name for name, taken in self._accepted.items() if not taken]
 
     def claim(self, lookout: Lookout, others: Sequence[Report]) -> None:
         """After a roll call."""
@@ -56,7 +64,11 @@ class Seat:
 
     def give_way(self, lookout: Lookout) -> None:
         """Where twins cannot see each other, the one that came last gives way."""
-        if not lookout.sees and time.monotonic() - self._taken_at < _NEWCOMER_SECONDS:
+        thrown_out = self.denied  # as mosquitto may do after a denial
+        if (
+            not (lookout.sees or thrown_out)
+            and time.monotonic() - self._taken_at < _NEWCOMER_SECONDS
+        ):
             self._is_wanted = False
         self.leave()
 
@@ -68,7 +80,7 @@ class Seat:
     def why_listening(self, lookout: Lookout) -> str:
         holder = lookout.adviser
         if lookout.hears_old_release:
-            who = "A twin of an earlier release advises"
+            who = "A twin of an earlier release was heard to advise"
         elif holder.get("status") == ONLINE:
             who = f"The twin {holder.get('twin')} on {holder.get('host')} advises"
         else:
