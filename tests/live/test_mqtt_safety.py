@@ -131,7 +131,9 @@ def test_a_question_behind_a_long_wait_is_refused(plant, twins, monkeypatch):
     twins()
     monkeypatch.setattr(session, "LONGEST_WAIT_SECONDS", 0)
     plant.publish(entering(1), topic="enqueue")
-    assert "while the twin was busy" in plant.next("refusals")["error"]
+    refusal = plant.next("refusals")
+    assert "while the twin was busy" in refusal["error"]
+    assert (refusal["events"], refusal["in_doubt"]) == (0, False)
 
 
 def test_on_a_full_disk_each_question_is_answered_once_and_in_doubt(plant, twins, monkeypatch):

@@ -49,7 +49,7 @@ class Adviser:
 
     def note_events(self, applied: Sequence[Applied]) -> None:
         """From any source: the broker, HTTP or an operator."""
-        events, steps = self._plant.events, (step for each in applied for step in each.steps)
+        events, steps = self._plant.latest.events, (step for each in applied for step in each.steps)
         self._moves += [(step.kind, step.car_id, events) for step in steps if step.car_id]
         self.has_news = True
 
@@ -142,7 +142,8 @@ class Adviser:
 
     def _publish(self, name: str, request: bytes, reply: Reply, **more: Any) -> dict[str, Any]:
         about = {"request": request[:_QUOTED].decode(errors="replace"), "status": reply.status}
-        about |= {"twin": self.name, "events": self._plant.events}
+        latest = self._plant.latest
+        about |= {"twin": self.name, "events": latest.events, "in_doubt": latest.in_doubt}
         answer = more | about | json.loads(reply.json)
         if self._is_behind:  # over HTTP the plant would know that its events are not taken
             answer["in_doubt"] = True
