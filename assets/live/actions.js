@@ -5,24 +5,43 @@ import { html } from "../player/dom.js";
 const PATIENCE = 60000;
 const REFUSAL_SHOWN = 8000;
 
+const areSeveral = (holds) => holds.length > 1 || holds[0]?.repeated;
+
 // For each action: its title, what it means, its button, and the label of its reason if it needs one.
 const WORDS = {
-  lock: ({ name }) => [
-    `Close lane ${name} to entry`,
-    "No car is sent into it. Its cars still leave.",
+  lock: ({ name, word }) => [
+    name ? `Close ${word} ${name} to entry` : "Close a place to entry",
+    `No car is sent into it. ${word === "lane" ? "Its cars still leave" : "A car in it still leaves"}.`,
     "Close to entry",
     "Reason",
   ],
-  unlock: ({ name }) => [`Open lane ${name}`, "Cars can be sent into it again.", "Open"],
-  block: ({ car_id }) => [`Block car ${car_id}`, "It cannot leave, and holds up those behind it.", "Block", "Reason"],
-  unblock: ({ car_id }) => [`Release car ${car_id}`, "It can leave again.", "Release"],
+  unlock: ({ name, word, holds }) => [
+    `Open ${word} ${name}`,
+    areSeveral(holds) ? "It stays closed until each of its locks is lifted." : "Cars can be sent into it again.",
+    "Open",
+  ],
+  block: ({ car_id, word }) => [
+    `Block car ${car_id}`,
+    word === "lane" ? "It cannot leave, and holds up those behind it." : "It cannot leave.",
+    "Block",
+    "Reason",
+  ],
+  unblock: ({ car_id, holds }) => [
+    `Release car ${car_id}`,
+    areSeveral(holds) ? "It stays blocked until each of its blocks is lifted." : "It can leave again.",
+    "Release",
+  ],
   remove: ({ car_id }) => [
     `Remove car ${car_id}`,
     "For a car that is shown but is not there. It goes with its order. Only the plant can bring it back.",
     "Remove",
     "Reason",
   ],
-  acknowledge: ({ title }) => [`Acknowledge: ${title}`, "It stays in view until its cause is gone.", "Acknowledge"],
+  acknowledge: ({ title, ends }) => [
+    `Acknowledge: ${title}`,
+    ends ? "It goes into the alarm history." : "It stays in view until its cause is gone.",
+    "Acknowledge",
+  ],
   note: () => ["Note for the next shift", "It is journalled, and cannot be changed.", "Add", "Note"],
 };
 
@@ -36,10 +55,17 @@ export class Actions {
     document.body.append(this.refusal);
   }
 
-  /** Resolves to whether the server did it. If not, the page says why. */
-  async perform(action, target = {}) {
-    const words = WORDS[action]?.(target);
-    if (words && this.visitor.permitted && (words[3] || !this.visitor.name)) return this.#ask(action, target, words);
+  /**
+   * Resolves to whether the server did it. If not, the page says why.
+   * `about` has the lane's `name` and `word`, and the `holds` that a release could lift.
+   */
+  async perform(action, given = {}, about = {}) {
+    const { holds = [] } = about;
+    // Named, so that a release cannot lift a hold that the operator has not seen.
+    const target = { hold: holds[0]?.hold, ...given };
+    const words = WORDS[action]?.({ ...target, ...about });
+    const asks = words && (words[3] || !this.visitor.name || areSeveral(holds));
+    if (asks && this.visitor.permitted) return this.#ask(action, target, words, holds, given.hold);
     const error = await this.#send(action, target);
     clearTimeout(this.hiding);
     Object.assign(this.refusal, { hidden: !error, textContent: error ?? "" });
@@ -48,11 +74,22 @@ export class Actions {
   }
 
   /** The dialog stays open on a refusal, so that nothing typed is lost. */
-  #ask(action, target, [title, meaning, verb, reasonLabel]) {
+  #ask(action, target, [title, meaning, verb, reasonLabel], holds, chosen) {
     const field = (label, control) => html("label", { class: "field" }, label, control);
     const text = { required: true, pattern: ".*\\S.*", autocomplete: "off" };
     const reason = html(action === "note" ? "textarea" : "input", { name: "reason", maxlength: 4000, ...text });
     const name = html("input", { name: "operator", maxlength: 200, value: localStorage.operator, ...text });
+    const place = html("input", { name: "lane", type: "number", min: 1, max: target.places, required: true });
+    const choice = ({ hold, who, reason }) => {
+      const button = html("input", {
+        type: "radio",
+        name: "hold",
+        value: hold,
+        required: true,
+        checked: hold === chosen,
+      });
+      return html("label", { class: "row" }, button, reason ? `${who}: ${reason}` : who);
+    };
     const problem = html("p", { class: "notice error", role: "alert", hidden: true });
     const confirm = html("button", { class: "primary", name: "confirm" }, verb);
     const cancel = html("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
@@ -60,6 +97,7 @@ export class Actions {
       event.preventDefault();
       confirm.disabled = true;
       const typed = Object.fromEntries(new FormData(event.target));
+      if (typed.lane) typed.lane = Number(typed.lane);
       if (typed.operator) localStorage.operator = typed.operator;
       const error = await this.#send(action, { ...target, ...typed });
       if (!error) return dialog.close("done");
@@ -71,6 +109,8 @@ export class Actions {
       { class: "stack", onsubmit },
       html("h2", {}, title),
       html("p", { class: "note" }, meaning),
+      holds.length > 1 && html("fieldset", {}, html("legend", {}, "The one to lift"), holds.map(choice)),
+      target.places && field("Number of the place", place),
       reasonLabel && field(reasonLabel, reason),
       this.visitor.name ? html("p", { class: "note" }, `As ${this.visitor.name}.`) : field("Your name", name),
       problem,

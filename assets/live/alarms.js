@@ -1,5 +1,6 @@
 // What needs the operator: the alarms, and the locks and blocks that stand.
 
+import { laneWord } from "../player/buffers.js";
 import { html, setText, show } from "../player/dom.js";
 import * as format from "../player/format.js";
 
@@ -20,9 +21,10 @@ export class AlarmStrip {
 
   draw(alarms, holds, hasBoard) {
     this.element.hidden = !hasBoard && !alarms.length;
-    const blocks = holds.filter((hold) => hold.car).length;
+    const blocks = new Set(holds.filter((hold) => hold.car).map((hold) => hold.car)).size;
+    const locks = new Set(holds.filter((hold) => !hold.car).map((hold) => hold.lane)).size;
     const standing = [
-      holds.length > blocks && `${format.count(holds.length - blocks, "lane")} closed to entry`,
+      locks && `${format.count(locks, laneWord(this.watcher.scene.plant, "body"))} closed to entry`,
       blocks && `${format.count(blocks, "car")} blocked`,
     ].filter(Boolean);
     setText(this.calm.firstChild, standing.length ? `No alarms, but ${standing.join(" and ")}` : "✓ No alarms");
@@ -37,13 +39,16 @@ export class AlarmStrip {
     item.alarm = alarm;
     setText(item.querySelector("b"), `${alarm.level === "critical" ? "■" : "▲"} ${alarm.title}`);
     setText(item.querySelector(".detail"), alarm.detail);
+    setText(item.querySelector(".lasted"), alarm.lasted ? ` for ${alarm.lasted}` : "");
     return [identity, item];
   }
 
-  #build({ key, number, level, title, link, cars, seenBy }) {
+  #build({ key, number, level, title, link, cars, seenBy, closes, ends }) {
     const button = (name, text, onclick) => html("button", { name, onclick }, text);
-    const words = [html("b", { role: "alert" }), html("span", { class: "detail" })];
-    const acknowledge = () => this.watcher.act("acknowledge", { alarm: number, title });
+    const lasted = html("span", { class: "lasted", title: "On the plant's clock" });
+    const words = [html("span", {}, html("b", { role: "alert" }), lasted), html("span", { class: "detail" })];
+    const close = () => this.watcher.act("lock", { lane: closes });
+    const acknowledge = () => this.watcher.act("acknowledge", { alarm: number, title, ends });
     const item = html(
       "li",
       { class: `alarm ${level} ${seenBy ? "seen" : ""}`, "data-alarm": key },
@@ -51,6 +56,7 @@ export class AlarmStrip {
       html(
         "div",
         { class: "answers" },
+        closes && html("button", { name: "close", class: "primary", onclick: close }, "Close the lane"),
         cars.length > 0 && button("show", "Show car", () => this.watcher.showCar(item.alarm.cars[0])),
         seenBy ? html("span", {}, `✓ ${seenBy}`) : number && button("acknowledge", "Acknowledge", acknowledge),
       ),
@@ -76,9 +82,9 @@ export class HoldList {
     );
   }
 
-  #item({ title, lane, car, who, since, reason }) {
-    const onclick = () => (car ? this.watcher.act("unblock", { car_id: car }) : this.watcher.act("unlock", { lane }));
-    const about = html("span", { class: "note" }, `by ${who} since ${since}`);
+  #item({ title, lane, car, hold, who, since, reason, repeated }) {
+    const onclick = () => this.watcher.act(car ? "unblock" : "unlock", car ? { car_id: car, hold } : { lane, hold });
+    const about = html("span", { class: "note" }, `by ${who} since ${since}${repeated ? ", and by the plant" : ""}`);
     return html(
       "li",
       {},

@@ -1,6 +1,7 @@
 // The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/scene.py describes.
 
-import { html, setText, show, svg, swatch } from "../player/dom.js";
+import { laneWord } from "../player/buffers.js";
+import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";
 import { ColorWindow, ConstraintWindows, panel } from "../player/panels.js";
 import { Picture } from "../player/picture.js";
@@ -8,6 +9,7 @@ import { shopAt } from "../player/scene.js";
 import { Why } from "../player/why.js";
 import { Outlook } from "./outlook.js";
 import { ShiftKpis } from "./shift.js";
+import { Switches } from "./switches.js";
 
 const GLIDE = 700;
 const BUFFER_ALONE = { paintShop: false, carsOut: 0 };
@@ -16,17 +18,18 @@ const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
 export class Board {
   constructor({ plant }, watcher) {
     this.watcher = watcher;
-    const narrow = matchMedia("(max-width: 600px)").matches;
+    this.word = laneWord(plant, "body");
+    const narrow = matchMedia("(max-width: 600px)").matches && plant.kinds.body !== "none";
     this.picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
     const { top, end, height } = this.picture.plan;
     if (narrow) this.picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
     this.picture.drawing.setAttribute("role", "group");
     this.picture.drawing.addEventListener("keydown", (event) => this.#press(event));
-    this.switches = this.picture.lanes.map((lane, number) => this.#laneSwitch(lane, number));
+    this.switches = new Switches(this.picture, plant, watcher);
     this.colors = new ColorWindow(this.picture.looks);
     this.constraints = new ConstraintWindows(plant.constraints);
     this.kpis = new ShiftKpis();
-    this.outlook = new Outlook(this.picture);
+    this.outlook = new Outlook(this.picture, this.word);
     this.why = new Why(this.picture.looks, "Next car out");
     this.next = html("div", { class: "next" });
     this.summary = html("p");
@@ -36,11 +39,10 @@ export class Board {
     this.shares = html("p");
     this.byKind = html("p", { class: "note" });
     this.movements = html("ol", { class: "scroll lines", tabindex: 0 });
-    const help = html("p", { class: "note how" }, "Click a lane's number to close it to entry, or a car to block or remove it. The Paint Shop is modeled, not reported.");
     this.element = html(
       "div",
-      { class: "board" },
-      html("section", { class: "panel flow" }, this.picture.element, help),
+      { class: "board", "data-kind": plant.kinds.body },
+      html("section", { class: "panel flow" }, this.picture.element, this.switches.help),
       html("div", { class: "ahead" }, this.why.element, this.outlook.element),
       this.colors.element,
       this.constraints.element,
@@ -58,7 +60,7 @@ export class Board {
     if (this.scene && outside[0]?.key !== this.scene.gone[0]?.car.key) this.constraints.flash(broken);
     this.picture.draw({ time, lanes, outside, shop }, this.scene ? GLIDE : 0);
     this.scene = scene;
-    lanes.forEach(({ locked }, number) => this.#label(number, locked));
+    this.switches.draw(lanes);
     this.colors.draw(scene.colors, scene.lastColors);
     this.constraints.draw(scene.windows, broken);
     this.kpis.draw(shift);
@@ -76,7 +78,7 @@ export class Board {
     setText(this.summary, none ?? why.summary);
     if (none) return;
     const paint = html("span", {}, swatch(this.picture.looks.paint(color)), ` ${color}`);
-    show(this.next, html("b", { class: "lane-number" }, html("small", {}, "lane"), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
+    show(this.next, html("b", { class: "lane-number" }, html("small", {}, this.word), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
     this.why.draw({ ...why, summary: null, table: null });
   }
 
@@ -92,30 +94,12 @@ export class Board {
     const all = { agreed: entries.agreed + exits.agreed, judged: entries.judged + exits.judged };
     const parts = ` of ${format.count(all.judged, "movement")} agree`;
     show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
-    setText(this.byKind, `entries ${share(entries)} · exits ${share(exits)}`);
+    setText(this.byKind, this.word === "lane" ? `entries ${share(entries)} · exits ${share(exits)}` : "Exits only: any free place will do.");
     const line = ({ time, did, instead, inFull }) => {
       const verdict = instead ? `✗ ${instead}` : "✓ same";
       return html("li", { title: inFull }, minute(time), html("span", {}, did), html("span", { class: instead ? "differs" : "fine" }, verdict));
     };
     show(this.movements, movements.map(line));
-  }
-
-  /** Only the lane's sign is a switch: a click that misses a car must not lock its lane. */
-  #laneSwitch(lane, number) {
-    const sign = lane.querySelector(".sign");
-    const box = Object.fromEntries(["x", "y", "width", "height", "rx"].map((name) => [name, sign.getAttribute(name)]));
-    const toggle = () => this.watcher.act(this.scene.lanes[number].locked ? "unlock" : "lock", { lane: number + 1 });
-    const onkeydown = (event) => {
-      if (event.key !== "Enter" && event.key !== " ") return;
-      event.preventDefault();
-      toggle();
-    };
-    return lane.appendChild(svg("rect", { ...box, class: "switch", role: "button", tabindex: 0, onclick: toggle, onkeydown }, svg("title")));
-  }
-
-  #label(number, locked) {
-    const name = this.scene.plant.laneNames[number];
-    setText(this.switches[number].firstChild, locked ? `Lane ${name} is closed to entry. Open it` : `Close lane ${name} to entry`);
   }
 
   #carButtons({ carId, blocked }) {

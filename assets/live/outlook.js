@@ -8,11 +8,12 @@ const ORDERS_NAMED = 3;
 const minute = (time) => format.clock(time).slice(0, 5);
 
 export class Outlook {
-  constructor(picture) {
-    this.picture = picture;
+  constructor(picture, word) {
+    Object.assign(this, { picture, word });
     this.warnings = html("div");
     this.list = html("ol", { class: "scroll lines", tabindex: 0 });
-    const hint = "What the controller would send out, one car a takt, if no car enters and no block is lifted.";
+    const hint =
+      "What the controller would send out, one car a takt, if no car enters and no block is lifted. ⇄ marks a swap.";
     this.element = panel("outlook", "", hint, this.warnings, this.list);
   }
 
@@ -37,14 +38,16 @@ export class Outlook {
     );
   }
 
-  #line({ key, time, lane, car, order, color, broken, overdue }) {
+  #line({ key, time, lane, car, order, color, swaps, broken, overdue }) {
     const remark = [...broken, overdue && "past due"].filter(Boolean).join(", ");
+    const swap = swaps ? `A swap: it gives up order ${swaps}. ` : "";
     return html(
       "li",
-      { title: `Car ${car} with order ${order}, ${color}. ${remark}`, onclick: () => this.picture.select(key) },
+      { title: `Car ${car} with order ${order}, ${color}. ${swap}${remark}`, onclick: () => this.picture.select(key) },
       html("time", {}, minute(time)),
-      html("span", {}, `lane ${lane}`),
+      html("span", {}, `${this.word} ${lane}`),
       html("span", {}, car),
+      html("span", { class: swaps && "swapped" }, swaps ? "⇄ swap" : ""),
       html(
         "span",
         { class: remark && "coming" },

@@ -1,10 +1,12 @@
 // Follows one live plant: asks for its state, one request at a time, and sends what is clicked.
 
+import { laneWord } from "../player/buffers.js";
 import { html, show } from "../player/dom.js";
 import { Actions } from "./actions.js";
 import { AlarmStrip, HoldList } from "./alarms.js";
 import { StatusBar } from "./bars.js";
 import { Board } from "./board.js";
+import { HandoverNote } from "./notes.js";
 import { screenFor } from "./screens.js";
 
 const POLL_INTERVAL = 300;
@@ -20,9 +22,10 @@ export class Watcher {
     this.bar = new StatusBar(this);
     this.alarms = new AlarmStrip(this);
     this.holds = new HoldList(this);
+    this.note = new HandoverNote();
     this.actions = new Actions(source);
     this.body = html("div", { class: "live-body" });
-    show(mount, this.bar.element, this.alarms.element, this.holds.element, this.body);
+    show(mount, this.bar.element, this.alarms.element, this.holds.element, this.note.element, this.body);
   }
 
   async watch() {
@@ -38,7 +41,11 @@ export class Watcher {
 
   /** Resolves to whether the server did it. If not, the page says why. */
   act(action, target) {
-    return this.actions.perform(action, { ...target, name: this.scene?.plant.laneNames[target?.lane - 1] });
+    if (!this.scene) return this.actions.perform(action, target);
+    const { plant, holds } = this.scene;
+    const isLifted = ({ car, lane }) => (car ? action === "unblock" && car === target.car_id : action === "unlock" && lane === target.lane);
+    const about = { name: plant.laneNames[target?.lane - 1], word: laneWord(plant, "body"), holds: holds.filter(isLifted) };
+    return this.actions.perform(action, target, about);
   }
 
   showCar(key) {
@@ -66,7 +73,7 @@ export class Watcher {
   #lose() {
     const since = this.answeredAt ? ` since ${this.answeredAt.toLocaleTimeString("en-GB")}` : "";
     const alarm = { key: "offline", level: "critical", title: "Server does not answer", detail: `No answer${since}: this picture is not live. Trying again.`, cars: [] };
-    this.#draw({ state: "offline", synthetic: this.status?.synthetic, alarms: [alarm] });
+    this.#draw({ state: "offline", synthetic: this.status?.synthetic, handover: this.status?.handover, alarms: [alarm] });
   }
 
   #drawScene(scene) {
@@ -97,6 +104,7 @@ export class Watcher {
     this.bar.draw(status, hasBoard ? this.scene : null);
     const holds = hasBoard ? this.scene.holds : [];
     this.alarms.draw(alarms, holds, hasBoard);
+    this.note.draw(hasBoard ? status.handover : null);
     this.holds.draw(holds);
   }
 }

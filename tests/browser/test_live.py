@@ -3,7 +3,7 @@ import requests
 from selenium.webdriver.common.keys import Keys
 
 from tests.browser import chromium
-from tests.live.plants import at, enter, leave
+from tests.live.plants import Served, at, enter, event, leave, serve, snapshot_of
 from tests.serving import Server
 
 PLANT = "[body_buffer]\nlanes = [4, 4, 4]\n"
@@ -154,4 +154,58 @@ def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
             assert part in sheet
         browser.driver.get(server.url + "/live/alarms")
         browser.wait_for_contains_text(".logbook table", "by late shift")
+        browser.driver.get("about:blank")
+
+
+def test_the_operator_sees_notes_and_swaps_and_deals_with_each_block(browser, plant):
+    with plant() as server:
+        live = Served(server)
+        live.send(enter(2), enter(3, lane=2), enter(1, lane=3, color="blue"))
+        live.act("note", shift="2024-05-06T06:00", operator="A. Early", reason="<b>Mind</b> lane 3")
+        for name in ("quality", "logistics"):
+            live.act("block", car_id="C1", operator=name, reason="dent")
+        live.send(enter(4, lane=3, minutes=1))
+        live.alarm("filling:3")
+        live.send(enter(5, minutes=31))
+        browser.driver.get(server.url + "/live")
+        browser.wait_for_contains_text(".handover-note", "<b>Mind</b> lane 3")
+        browser.wait_for_contains_text(".outlook li:first-child", "⇄ swap")
+        browser.wait_for_contains_text('[data-alarm="filling:3"] .lasted', " min")
+        browser.find_element('[data-alarm="filling:3"] [name=close]').click()
+        confirm(browser, reason="blocked head", operator="B. Late")
+        browser.wait_for_element('[data-lane="3"].locked')
+        browser.wait_for_no_elements('[data-alarm="filling:3"]')
+
+        browser.find_element("[data-car=C1]").click()
+        browser.find_element("[name=block]").click()
+        browser.find_elements("dialog [name=hold]")[1].click()
+        confirm(browser)
+        browser.wait_for_no_elements(".holds li:nth-child(3)")
+        assert "by quality" in browser.find_element(".holds").text
+        assert live.lanes()[2]["cars"][0]["blocked"]
+        browser.driver.get("about:blank")
+
+
+def test_the_operator_closes_places_of_a_rack(browser, tmp_path):
+    with serve(tmp_path, 'kind = "store"\nplaces = 800') as server:
+        live = Served(server)
+        live.send(snapshot_of(*([n] for n in range(1, 501))), event("block", car_id="C1"))
+        browser.driver.get(server.url + "/live")
+        browser.wait_for_text_to_equal(".next .lane-number", "place\n2")
+        browser.find_element('.place[data-lane="700"]').click()
+        confirm(browser, reason="lift", operator="A. Early")
+        browser.find_element("[name=close-place]").click()
+        confirm(browser, lane="501", reason="lift")
+        browser.wait_for_contains_text(".alarm.calm", "2 places closed to entry and 1 car blocked")
+        assert [lane["lane"] for lane in live.lanes() if lane["locked"]] == [501, 700]
+        browser.driver.get("about:blank")
+
+
+def test_a_line_without_a_body_buffer_shows_no_decisions(browser, tmp_path):
+    with serve(tmp_path, 'kind = "none"') as server:
+        Served(server).send(enter(1), leave(1), enter(2))
+        browser.driver.get(server.url + "/live")
+        browser.wait_for_text_to_equal(".alarm.calm", "✓ No alarms")
+        browser.wait_for_element("[data-car=C2]")
+        assert not browser.find_element(".ahead").is_displayed()
         browser.driver.get("about:blank")

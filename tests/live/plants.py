@@ -1,11 +1,14 @@
 """A live plant behind its API, without a server."""
 
 import itertools
+import time
 from contextlib import suppress
 from datetime import datetime, timedelta
 
+import requests
 from flask import Flask
 
+from tests.serving import Server
 from twin.control.strategies import Strategy
 from twin.live.api.blueprint import api_blueprint
 from twin.live.feed.feeder import Feeder
@@ -86,3 +89,47 @@ class Api:
 
         with suppress(InterruptedError):
             Feeder(scenario, counted, 0, lambda _: None).play()
+
+
+class Served:
+    """A real server, with the calls of `Api` and those of the operator's page."""
+
+    def __init__(self, server):
+        self.url = server.url
+
+    def post(self, route, body):
+        return requests.post(f"{self.url}/api/v1/{route}", json=body, timeout=120)
+
+    def send(self, *events):
+        answer = self.post("events", list(events))
+        assert answer.status_code == 200, answer.text
+        return answer.json()
+
+    def ask(self, route, minutes=0, **fields):
+        return self.post(route, {"time": at(minutes), **fields}).json()
+
+    def lanes(self):
+        return requests.get(f"{self.url}/api/v1/state", timeout=120).json()["lanes"]
+
+    def cars(self):
+        return [[car["car_id"] for car in lane["cars"]] for lane in self.lanes()]
+
+    def act(self, action, **fields):
+        body = {"action": action, "source": "live", **fields}
+        return requests.post(f"{self.url}/_twin/live/act", json=body, timeout=120).json()
+
+    def alarm(self, key, stands=True):
+        """Waits until it stands, or no longer does."""
+        for _ in range(600):
+            shown = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
+            alarms = {each["key"]: each for each in shown["status"].get("alarms", ())}
+            if "alarms" in shown["status"] and (key in alarms) == stands:
+                return alarms.get(key)
+            time.sleep(0.05)
+        raise AssertionError(f"the alarms are {list(alarms)}")
+
+
+def serve(folder, body_buffer, *options):
+    (folder / "plant").mkdir(exist_ok=True)
+    (folder / "plant" / "plant.toml").write_text(f"[body_buffer]\n{body_buffer}\n")
+    return Server(folder / "data", "--plant", folder / "plant", *options)

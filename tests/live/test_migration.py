@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.builders import ROOT
+from tests.live.plants import enter, event, order
+from twin.live.alarms import length_of
 from twin.live.holds import standing_holds
 
 # Kills itself before each statement in turn, in a copy of the journal for each.
@@ -34,27 +36,59 @@ for fatal in itertools.count():
 """
 
 
-def contents(folder):
-    """The version, and every value of version 1."""
+WIDTHS = {1: {"events": 8, "entries": 8, "steps": 15, "exchanges": 7, "listening": 10}}
+WIDTHS[2] = WIDTHS[1] | {"events": 9, "entries": 9, "actions": 8, "alarms": 12, "inferences": 8}
+
+
+def stored(folder, version):
+    folder.mkdir()
     with closing(sqlite3.connect(folder / "journal.sqlite")) as journal:
-        widths = {"events": 8, "entries": 8, "steps": 15, "exchanges": 7, "listening": 10}
+        journal.executescript((Path(__file__).parent / f"journal_v{version}.sql").read_text())
+    return folder
+
+
+def contents(folder, version):
+    """Today's version, and every value that the journal had in an earlier one."""
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as journal:
         rows = {
             table: [row[:width] for row in journal.execute(f"SELECT * FROM {table}")]
-            for table, width in widths.items()
+            for table, width in WIDTHS[version].items()
         }
         return journal.execute("PRAGMA user_version").fetchone()[0], rows
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="forks")
-def test_a_migration_that_is_killed_at_any_statement_loses_nothing(start, tmp_path):
-    (tmp_path / "old").mkdir()
-    with closing(sqlite3.connect(tmp_path / "old" / "journal.sqlite")) as journal:
-        journal.executescript((Path(__file__).parent / "journal_v1.sql").read_text())
-    _, before = contents(tmp_path / "old")
+@pytest.mark.parametrize(
+    ("version", "holders"), [(1, ["the plant"] * 2), (2, ["early shift", "quality", "the plant"])]
+)
+def test_a_migration_that_is_killed_at_any_statement_loses_nothing(
+    start, tmp_path, version, holders
+):
+    _, before = contents(stored(tmp_path / "old", version), version)
     subprocess.run([sys.executable, "-c", KILLER, tmp_path], cwd=ROOT, check=True)
     killed = list(tmp_path.glob("killed-*"))
     assert len(killed) > 12
     for folder in killed:
         api = start(folder=folder)
-        assert (api.cars(), contents(folder)) == ([["C4"], ["C3"]], (3, before))
-    assert [each.hold.who for each in standing_holds(api.plant.view())] == ["the plant"] * 2
+        assert (api.cars(), contents(folder, version)) == ([["C4"], ["C3"]], (3, before))
+    assert [each.hold.who for each in standing_holds(api.plant.view())] == holders
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_migrated_journal_takes_the_new_events_and_has_no_identity(start, tmp_path, version):
+    api = start(folder=stored(tmp_path / "old", version))
+    since = api.plant.view().buffer.lanes()[0].cars[0].entered_at
+    api.send(event("remove", 60, car_id="C4"))
+    api.send(enter(4, 2, 70) | {"returning": True}, event("change", 70, order=order(4, color="x")))
+    assert start(folder=api.folder).plant.view().buffer.lanes()[1].cars[1].entered_at == since
+    assert api.plant.fact("identity") is None
+    assert start().plant.fact("identity") == start().plant.fact("identity") is not None
+
+
+def test_a_journal_of_schema_2_keeps_its_doubt_its_note_and_its_alarms(start, tmp_path):
+    api = start(folder=stored(tmp_path / "old", 2))
+    assert api.ask("dequeue").json["in_doubt"]
+    assert [note.reason for note in api.plant.status().notes] == ["Lane 1 squeaks."]
+    with api.plant.logbook() as journal:
+        (quiet,) = (alarm for alarm in journal.alarms(99, 99) if alarm.key == "quiet")
+    assert length_of(quiet, api.plant.pulse(), None) == quiet.cleared - quiet.raised

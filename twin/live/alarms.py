@@ -1,12 +1,13 @@
 """What an operator must know at once."""
 
+import time
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
 from twin.live.buffer.advisor import why_none_can_leave
 from twin.live.incidents import ESCAPED, OVERRULED, SWEPT
-from twin.live.journal.records import Level
+from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
 from twin.plant.constraints import PAINT
@@ -65,6 +66,14 @@ def find_alarms(
 def lane_to_close(key: str) -> int | None:
     """From 1, if closing a lane ends the alarm with this key."""
     return int(key.removeprefix(_FILLING)) if key.startswith(_FILLING) else None
+
+
+def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
+    """Seconds on the plant's clock. Of an alarm that an earlier release cleared, on ours."""
+    if alarm.cleared:
+        return alarm.cleared - alarm.raised if alarm.lasted is None else alarm.lasted / clock.SECOND
+    now = time.time()
+    return alarm.age(pulse.plant_time(now, timezone), timezone, now) / clock.SECOND
 
 
 def spoken(seconds: float) -> str:

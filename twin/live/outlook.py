@@ -17,6 +17,8 @@ class Outlook(NamedTuple):
     """One a takt, as the controller would choose them."""
     overdue: list[Order]
     """Those that will be past due when they leave, or when the last of the exits does."""
+    swaps: dict[int, Order]
+    """For each car that leaves with another order than it holds by then, the one it gives up."""
 
 
 def look_ahead(view: PlantView) -> Outlook:
@@ -30,10 +32,13 @@ def look_ahead(view: PlantView) -> Outlook:
         return clock.to_datetime(time - settings.day_start).date()
 
     exits: list[Step] = []
+    swaps: dict[int, Order] = {}
     while len(exits) < CARS_AHEAD and len(slots := buffer.heads()):
         time = time_of(len(exits))
         car, order = controller.exit_rows(*controller.choose_exit(time, slots))
+        if (held := buffer.car_at(car).order) != order:
+            swaps[car] = buffer.orders[held]
         exits.append(buffer.leave(time, car, NONE, order))
     ends = [(step.details, step.time) for step in exits if step.details]
     ends += [(order, time_of(CARS_AHEAD - 1)) for order in buffer.orders.values()]
-    return Outlook(exits, [order for order, time in ends if order.due_date < day_of(time)])
+    return Outlook(exits, [order for order, time in ends if order.due_date < day_of(time)], swaps)

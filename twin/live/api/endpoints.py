@@ -75,7 +75,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
 
 def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
     """For a request whose body is not looked at."""
-    reply = _refusal(plant, status, cause)
+    reply = failure(status, cause)
     plant.note(route, b"", *reply)
     if route == EVENTS:
         plant.note_rejection(cause)
@@ -94,7 +94,7 @@ def get(plant: LivePlant, route: str) -> Reply:
         return failure(*_diagnose(error))
 
 
-def _refusal(plant: LivePlant, status: int, cause: str, error: Exception | None = None) -> Reply:
+def _refusal(plant: LivePlant, status: int, cause: str, error: Exception) -> Reply:
     state = error if isinstance(error, NoAnswerError) else plant.latest
     refusal = messages.Failure(error=cause, events=state.events, in_doubt=state.in_doubt)
     return _reply(plant, status, refusal)

@@ -4,6 +4,7 @@ import logging
 
 from twin.dashboard.player.facts import Json
 from twin.dashboard.player.why import why_exit
+from twin.live.buffer.advisor import why_none_can_leave
 from twin.live.outlook import CARS_AHEAD, look_ahead
 from twin.live.plant_view import PlantView
 
@@ -21,7 +22,7 @@ def what_comes(view: PlantView) -> Json:
 def _next_exit(view: PlantView) -> Json:
     buffer, slots = view.buffer, view.buffer.heads()
     if len(slots) == 0:
-        return {"none": "Every lane's head is blocked." if len(buffer) else "The buffer is empty."}
+        return {"none": f"{why_none_can_leave(buffer).capitalize()}."}
     reason = view.strategy.controller(buffer).explain_exit(view.time, slots)
     order = buffer.orders[reason.order]
     return {
@@ -35,7 +36,7 @@ def _next_exit(view: PlantView) -> Json:
 
 
 def _outlook(view: PlantView) -> Json:
-    exits, overdue = look_ahead(view)
+    exits, overdue, swaps = look_ahead(view)
     return {
         "exits": [
             {
@@ -45,6 +46,7 @@ def _outlook(view: PlantView) -> Json:
                 "car": step.car_id,
                 "order": step.details.order_id,
                 "color": step.details.color,
+                "swaps": swaps[step.car].order_id if step.car in swaps else None,
                 "broken": step.broken,
                 "overdue": step.details in overdue,
             }

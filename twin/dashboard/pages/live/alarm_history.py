@@ -1,6 +1,5 @@
 """Every alarm that was raised, newest first."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,12 +7,12 @@ from dash import html
 
 from twin.dashboard.components.blocks import badge, card, empty_state, error_page, page, table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link, source_of
-from twin.live.alarms import spoken
-from twin.live.feed.simulated import SPEED
+from twin.live.alarms import length_of, spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import RaisedAlarm
+from twin.live.plant_view import WatchedPlant
+from twin.plant import clock
 from twin.plant.errors import InputError
-from twin.server.live_plants import SIMULATED
 from twin.server.run_request import parsed
 from twin.server.services import services
 
@@ -37,30 +36,32 @@ def layout(**query: Any) -> html.Div:
     buttons = [html.A(text, href=link, className="button") for text, link in links.items()]
     synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None
     heading = [html.H1("Alarm history"), synthetic, html.Div(buttons, className="row push")]
-    note = "Times are the plant's. A click on an alarm opens that moment in the twin."
-    if source == SIMULATED:
-        note += f" Durations are real time, and this feed's clock runs {SPEED} times as fast."
+    note = "Times and lengths are on the plant's clock. A click on an alarm opens that moment."
     return page(
         html.Div(heading, className="row"),
-        card("Alarms, newest first", alarm_table(shown, source), note=note)
+        card("Alarms, newest first", alarm_table(shown, source, plant), note=note)
         if shown
         else empty_state("No alarm has been raised"),
         name="logbook",
     )
 
 
-def alarm_table(alarms: Sequence[RaisedAlarm], source: str) -> html.Div:
+def alarm_table(alarms: Sequence[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Div:
     header = ("Raised", "Alarm", "Lasted", "Acknowledged")
-    return table(header, [_row(alarm, source) for alarm in alarms], text_columns=len(header))
+    pulse, timezone = plant.status().pulse, plant.settings.timezone
+    rows = [_row(alarm, source, length_of(alarm, pulse, timezone)) for alarm in alarms]
+    return table(header, rows, text_columns=len(header))
 
 
-def _row(alarm: RaisedAlarm, source: str) -> list[Any]:
+def _row(alarm: RaisedAlarm, source: str, seconds: float) -> list[Any]:
     title = html.B(f"{'■' if alarm.level == 'critical' else '▲'} {alarm.title}")
     link = moment_link(source, alarm.step)
-    lasted = spoken((alarm.cleared or time.time()) - alarm.raised)
+    lasted = spoken(seconds)
     seen = "no"
     if alarm.acknowledged:
-        seen = f"by {alarm.operator or UNNAMED}, after {spoken(alarm.acknowledged - alarm.raised)}"
+        after = alarm.acknowledged - alarm.raised
+        after = after if alarm.seen_after is None else alarm.seen_after / clock.SECOND
+        seen = f"by {alarm.operator or UNNAMED}, after {spoken(after)}"
     return [
         day_and_minute(alarm.time),
         [html.A(title, href=link) if link else title, " ", alarm.detail],

@@ -6,12 +6,12 @@ import time
 import uuid
 from typing import NamedTuple
 
-from twin.dashboard.pages.live.links import moment_link
+from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.player.facts import Json
-from twin.live.alarms import quiet_seconds, spoken
+from twin.live.alarms import INCIDENTS, lane_to_close, length_of, quiet_seconds, spoken
 from twin.live.journal.logbook import UNNAMED
-from twin.live.journal.records import RaisedAlarm
+from twin.live.journal.records import Deed, RaisedAlarm
 from twin.live.plant_view import Status, WatchedPlant
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.services import Services
@@ -19,6 +19,7 @@ from twin.server.services import Services
 _BUILD_EVERY = 0.25  # seconds, at most
 _BUILD_WAIT = 0.1
 _BEHIND_AFTER = 2
+_LENGTH_SHOWN_FROM = 120  # seconds
 
 
 class _Built(NamedTuple):
@@ -85,16 +86,30 @@ class Board:
             "version": built.version,
             "age": spoken(age or 0),
             "synthetic": status.synthetic,
-            "alarms": [self._alarm(*each) for each in status.alarms],
+            "alarms": [self._alarm(*each, status) for each in status.alarms],
+            "handover": self._handover(status.notes) if status.notes else None,
         }
 
-    def _alarm(self, alarm: RaisedAlarm, cars: tuple[int, ...]) -> Json:
+    def _handover(self, notes: tuple[Deed, ...]) -> Json:
+        return {
+            "text": notes[-1].reason,
+            "who": notes[-1].operator or UNNAMED,
+            "when": day_and_minute(notes[-1].time),
+            "earlier": len(notes) - 1,
+            "link": live_link(self._source, "/handover", shift=notes[-1].subject),
+        }
+
+    def _alarm(self, alarm: RaisedAlarm, cars: tuple[int, ...], status: Status) -> Json:
         said = {key: getattr(alarm, key) for key in ("number", "key", "level", "title", "detail")}
         seen_by = alarm.acknowledged and (alarm.operator or UNNAMED)
+        seconds = length_of(alarm, status.pulse, self.plant.settings.timezone)
         return said | {
             "cars": cars,
             "link": moment_link(self._source, alarm.step),
             "seenBy": seen_by,
+            "lasted": spoken(seconds) if seconds >= _LENGTH_SHOWN_FROM else None,
+            "closes": lane_to_close(alarm.key),
+            "ends": alarm.key in INCIDENTS,
         }
 
 

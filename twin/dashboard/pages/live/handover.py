@@ -16,7 +16,7 @@ from twin.live.alarms import spoken
 from twin.live.holds import standing_holds
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
-from twin.live.plant_view import PlantView
+from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.shift import Shift, last_shifts
 from twin.plant import clock
 from twin.plant.errors import InputError
@@ -59,15 +59,16 @@ def _sheet(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
     with view.plant.logbook() as journal:
         alarms, notes = journal.alarms_between(shift.start, shift.end), journal.notes(_name(shift))
     as_of = f"As of the plant's last event, {now}."
+    has_buffer = view.buffer.settings.exists
     return blocks.page(
         _heading(view, source, shifts),
         _notes(notes, source, shift),
         _kpis(shifts, running=view.time < shift.end),
         blocks.grid(
             card("Open locks and blocks", _holds(view), note=as_of),
-            card("The oldest cars", _oldest_cars(view), note=as_of),
+            *([card("The oldest cars", _oldest_cars(view), note=as_of)] if has_buffer else []),
         ),
-        _alarms(alarms, source),
+        _alarms(alarms, source, view.plant),
         name="logbook handover",
     )
 
@@ -147,7 +148,12 @@ def _verdict(key: str, shifts: list[Shift]) -> Any:
 
 def _holds(view: PlantView) -> Any:
     rows = [
-        [each.title, each.hold.who, day_and_minute(each.hold.moment.time), each.hold.reason or "–"]
+        [
+            each.title,
+            each.hold.who + (", and the plant" if each.repeated else ""),
+            day_and_minute(each.hold.moment.time),
+            each.hold.reason or "–",
+        ]
         for each in standing_holds(view)
     ]
     header = ("What", "Who", "Since", "Why")
@@ -166,11 +172,11 @@ def _oldest_cars(view: PlantView) -> Any:
         ]
         for car in view.cars[:_OLDEST_CARS]
     ]
-    header = ("Car", "Order", "Due", "Lane", "Has waited")
+    header = ("Car", "Order", "Due", buffer.settings.lane_word.title(), "Has waited")
     return table(header, rows, 3) if rows else _nothing("The buffer is empty.")
 
 
-def _alarms(alarms: list[RaisedAlarm], source: str) -> html.Section:
+def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Section:
     """All that still stand, and of the rest the most severe and the latest."""
     if not alarms:
         return card("Alarms", _nothing("None in this shift."))
@@ -181,7 +187,7 @@ def _alarms(alarms: list[RaisedAlarm], source: str) -> html.Section:
     more = None
     if rest := len(alarms) - len(listed):
         more = html.A(f"{rest} more in the alarm history", href=live_link(source, "/alarms"))
-    return card("Alarms", alarm_table(listed, source), more, note=f"{tally}.")
+    return card("Alarms", alarm_table(listed, source, plant), more, note=f"{tally}.")
 
 
 def _nothing(text: str) -> html.P:

@@ -13,7 +13,7 @@ _MOVEMENTS_SHOWN = 30
 
 def listening(view: PlantView) -> Json:
     judged = (
-        _line(step, step.advice, view.buffer.lane_name)
+        _line(step, step.advice, view.buffer.where)
         for step in reversed(view.movements)
         if step.advice
     )
@@ -24,9 +24,9 @@ def listening(view: PlantView) -> Json:
     }
 
 
-def _line(step: Step, advice: Advice, name: Callable[[int], str]) -> Json:
+def _line(step: Step, advice: Advice, where: Callable[[int], str]) -> Json:
     if step.kind == ENTER:
-        did, instead = f"{step.car_id} into lane {name(step.lane)}", f"lane {name(advice.lane)}"
+        did, instead = f"{step.car_id} into {where(step.lane)}", where(advice.lane)
         in_full = f"Car {did}. The controller chose {instead}."
     else:
         did, same_car = f"{step.car_id} out", advice.car_id == step.car_id

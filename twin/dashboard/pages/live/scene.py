@@ -75,7 +75,7 @@ def _lanes(view: PlantView) -> list[Json]:
                 for car in lane.cars
             ],
         }
-        for lane in buffer.lanes()
+        for lane in view.lanes
     ]
 
 
@@ -116,6 +116,8 @@ def _holds(view: PlantView) -> list[Json]:
             "title": each.title,
             "lane": each.lane + 1,
             "car": each.car_id,
+            "hold": each.hold.step,
+            "repeated": each.repeated,
             "who": each.hold.who,
             "since": day_and_minute(each.hold.moment.time),
             "reason": each.hold.reason,

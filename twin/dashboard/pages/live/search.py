@@ -23,10 +23,10 @@ def whereabouts(view: PlantView, source: str, typed: str) -> Json:
     with view.plant.logbook() as journal:
         trace = journal.trace(typed.strip())
     if trace:
-        lane = buffer.lane_name(trace.lane)
+        lane = buffer.where(trace.lane)
         verb = "left" if trace.kind == LEAVE else "was removed from"
         text = (
-            f"Car {trace.car_id} {verb} lane {lane} on {day_and_minute(trace.time)}, "
+            f"Car {trace.car_id} {verb} {lane} on {day_and_minute(trace.time)}, "
             f"with order {trace.order_id}."
         )
         return {"text": text, "link": moment_link(source, trace.step)}
@@ -40,11 +40,12 @@ def whereabouts(view: PlantView, source: str, typed: str) -> Json:
 
 def _inside(view: PlantView, car: Car) -> Json:
     buffer = view.buffer
-    ahead = buffer.lanes()[car.lane].cars.index(car)
-    place = f"behind {counted(ahead, 'car')}" if ahead else "at the exit"
+    ahead, place = view.lanes[car.lane].cars.index(car), buffer.where(car.lane)
+    if buffer.settings.has_lanes:
+        place += f", behind {counted(ahead, 'car')}" if ahead else ", at the exit"
     waited = spoken(view.waited(car, view.moment) / clock.SECOND)
     text = (
-        f"Car {buffer.cars[car.row].car_id} is in lane {buffer.lane_name(car.lane)}, {place}"
+        f"Car {buffer.cars[car.row].car_id} is in {place}"
         f"{', blocked' if car.blocked else ''}. It has waited {waited}, "
         f"and holds order {buffer.orders[car.order].order_id}."
     )
