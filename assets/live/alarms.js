@@ -39,7 +39,8 @@ export class AlarmStrip {
     item.alarm = alarm;
     setText(item.querySelector("b"), `${alarm.level === "critical" ? "■" : "▲"} ${alarm.title}`);
     setText(item.querySelector(".detail"), alarm.detail);
-    setText(item.querySelector(".lasted"), alarm.lasted ? ` for ${alarm.lasted}` : "");
+    const lasted = alarm.ends ? ` ${alarm.lasted} ago` : ` for ${alarm.lasted}`;
+    setText(item.querySelector(".lasted"), alarm.lasted ? lasted : "");
     return [identity, item];
   }
 
@@ -57,7 +58,7 @@ export class AlarmStrip {
         "div",
         { class: "answers" },
         closes && html("button", { name: "close", class: "primary", onclick: close }, "Close the lane"),
-        cars.length > 0 && button("show", "Show car", () => this.watcher.showCar(item.alarm.cars[0])),
+        !closes && cars.length > 0 && button("show", "Show car", () => this.watcher.showCar(item.alarm.cars[0])),
         seenBy ? html("span", {}, `✓ ${seenBy}`) : number && button("acknowledge", "Acknowledge", acknowledge),
       ),
     );

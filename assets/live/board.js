@@ -1,6 +1,6 @@
 // The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/scene.py describes.
 
-import { laneWord } from "../player/buffers.js";
+import { has, laneWord } from "../player/buffers.js";
 import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";
 import { ColorWindow, ConstraintWindows, panel } from "../player/panels.js";
@@ -19,7 +19,7 @@ export class Board {
   constructor({ plant }, watcher) {
     this.watcher = watcher;
     this.word = laneWord(plant, "body");
-    const narrow = matchMedia("(max-width: 600px)").matches && plant.kinds.body !== "none";
+    const narrow = matchMedia("(max-width: 600px)").matches && has(plant, "body");
     this.picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
     const { top, end, height } = this.picture.plan;
     if (narrow) this.picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
@@ -28,7 +28,7 @@ export class Board {
     this.switches = new Switches(this.picture, plant, watcher);
     this.colors = new ColorWindow(this.picture.looks);
     this.constraints = new ConstraintWindows(plant.constraints);
-    this.kpis = new ShiftKpis();
+    this.kpis = new ShiftKpis(has(plant, "body"));
     this.outlook = new Outlook(this.picture, this.word);
     this.why = new Why(this.picture.looks, "Next car out");
     this.next = html("div", { class: "next" });

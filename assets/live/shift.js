@@ -4,7 +4,9 @@ import { html, setText, show } from "../player/dom.js";
 import * as format from "../player/format.js";
 
 export class ShiftKpis {
-  constructor() {
+  /** Without a buffer, the cars go out as they came in. */
+  constructor(hasBuffer) {
+    this.hasBuffer = hasBuffer;
     this.title = html("h2");
     this.rows = html("tbody");
     const column = (text, title) => html("th", { title }, text);
@@ -12,8 +14,8 @@ export class ShiftKpis {
       "tr",
       {},
       html("th", { class: "text" }, this.title),
-      column("In", "The cars as they entered the buffer in this shift"),
-      column("Out", "The cars as they left it"),
+      hasBuffer && column("In", "The cars as they entered the buffer in this shift"),
+      hasBuffer ? column("Out", "The cars as they left it") : column("To paint", "The cars of this shift"),
     );
     this.element = html("section", { class: "panel kpis" }, html("table", {}, html("thead", {}, head), this.rows));
   }
@@ -21,7 +23,7 @@ export class ShiftKpis {
   draw({ start, complete, kpis, entering, leaving }) {
     setText(this.title, complete ? `Shift from ${format.clock(start).slice(0, 5)}` : "Shift's last cars");
     const row = ({ key, label, term, meaning, better, digits }) => {
-      const [before, after] = [entering[key], leaving[key]];
+      const [before, after] = [this.hasBuffer ? entering[key] : null, leaving[key]];
       const gained =
         better && before != null && after != null && (better === "higher" ? after > before : after < before);
       const paperTerm = term !== label && term.length < 5 && html("span", { class: "note" }, ` ${term}`);
@@ -29,7 +31,7 @@ export class ShiftKpis {
         "tr",
         { "data-kpi": key },
         html("td", { class: "text", title: `${term}. ${meaning}` }, label, paperTerm),
-        html("td", { class: "note" }, format.number(before, digits)),
+        this.hasBuffer && html("td", { class: "note" }, format.number(before, digits)),
         html(
           "td",
           { class: gained && "fine", title: gained && "better" },

@@ -100,7 +100,7 @@ def test_a_lane_fills_only_with_cars_that_came_after_the_block(start):
     assert alarms(api) == {}
     api.send(enter(5))
     detail = alarms(start(lanes_of(4, 4)))["filling:1"].detail
-    assert detail == "Car C2 holds up 2 cars; 1 entered since it was blocked."
+    assert detail == "Blocked car C2 holds up 2 cars; 1 came since."
 
 
 def test_an_alarm_lasts_on_the_plants_clock(api):

@@ -176,9 +176,9 @@ def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
             yield Alarm(
                 f"{_FILLING}{number + 1}",
                 "warning",
-                f"Lane {view.buffer.lane_name(number)} fills behind a blocked car",
-                f"Car {view.buffer.cars[blocked.row].car_id} holds up "
-                f"{counted(len(behind), 'car')}; {since} entered since it was blocked.",
+                f"Lane {view.buffer.lane_name(number)} fills behind a block",
+                f"Blocked car {view.buffer.cars[blocked.row].car_id} holds up "
+                f"{counted(len(behind), 'car')}; {since} came since.",
                 (blocked.row,),
             )
 

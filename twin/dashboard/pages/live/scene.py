@@ -29,7 +29,7 @@ def live_scene(view: PlantView, source: str) -> Json:
         "plant": plant_facts(
             buffer.plant, buffer.constraints, buffer.colors.names, buffer.bodies.names
         ),
-        "strategy": view.strategy.label,
+        "strategy": view.strategy.label if buffer.settings.exists else None,
         "caveat": view.strategy.live_caveat,
         "events": view.committed.events,
         "time": view.time,
