@@ -42,10 +42,11 @@ class Reference:
         self.popularity = Counter()
         self.locked, self.blocked = set(), set()
 
-    def weight(self, order, left, now):
-        total = 0
+    def broken(self, order, left, now):
         for number, rule in enumerate(self.scenario.constraints):
             if not self.matches[order][number]:
+                continue
+            if now < (rule.since or now) or now >= (rule.until or now + 1):
                 continue
             if rule.cars:
                 window = left[max(0, len(left) - rule.cars + 1) :]
@@ -53,8 +54,16 @@ class Reference:
                 current = (now - rule.start) // rule.duration
                 window = [e for e in left if (e[1] - rule.start) // rule.duration == current]
             if sum(self.matches[other][number] for other, _ in window) >= rule.max:
-                total += rule.weight
-        return total
+                yield rule
+
+    def weight(self, order, left, now):
+        return sum(rule.weight for rule in self.broken(order, left, now))
+
+    def hard_breaks(self, order, left, now):
+        """Of the rules that bind in the Body Buffer."""
+        is_last = self.scenario.plant.sequence_buffer.kind == "none"
+        broken = self.broken(order, left, now)
+        return sum(rule.hard and (rule.at == "paint" or is_last) for rule in broken)
 
     def last_colors(self, left):
         colors = []
@@ -86,7 +95,8 @@ class Reference:
         def rank(row):
             order = self.orders[row]
             color = self.color_rank(order.color, last)
-            return self.weight(row, left, now), order.due_date, color, order.sequence
+            hard = self.hard_breaks(row, left, now)
+            return hard, self.weight(row, left, now), order.due_date, color, order.sequence
 
         heads = [min(heads)] if self.name == "fifo" else heads
         best = {car: min(self.fitting(car, holds), key=rank) for car in heads}
@@ -168,6 +178,8 @@ class ColorLanes(Reference):
         return super().enter(car, now, lane)
 
     def dequeue(self, heads, holds, left, now):
+        fewest = min(self.hard_breaks(car, left, now) for car in heads)
+        heads = [car for car in heads if self.hard_breaks(car, left, now) == fewest]
         if len(left) - min(heads) >= self.patience:
             return min(heads), min(heads)
         in_runs = Counter()
@@ -258,9 +270,12 @@ def sequence_buffer(scenario, exits, painted, name):
     def leave():
         now, heads = exits[len(left)][1], [lane[0] for lane in lanes if lane]
         fitting = [row for row in holds.values() if any(fits(car, row) for car in heads)]
-        order = min(
-            fitting, key=lambda o: (name == "rules" and judge.weight(o, left, now), rank(o))
-        )
+
+        def preference(row):
+            hard = name != "fifo" and sum(rule.hard for rule in judge.broken(row, left, now))
+            return hard, name == "rules" and judge.weight(row, left, now), rank(row)
+
+        order = min(fitting, key=preference)
         car = min((car for car in heads if fits(car, order)), key=rank)
         result.append((car, judge.take(car, order, lanes, holds, left, now), order))
 

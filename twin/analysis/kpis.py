@@ -1,6 +1,6 @@
 """The KPIs: what each means, and how it is measured."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.analysis.stream import Stream, batch_starts, colors_per_window
 from twin.plant.compiled import Array
-from twin.plant.constraints import PAINT
+from twin.plant.constraints import PAINT, Constraint
 from twin.plant.settings import Plant
 from twin.plant.sortedness import decreasing_lengths
 from twin.plant.stops import SHOPS
@@ -110,6 +110,10 @@ _TABLE = (
     Kpi("on_day", "Cars built on their day", "On day", "%", "higher", 1,
         "The share of cars that come within the places of their due date, or of an earlier one.",
         scale=100),
+    Kpi("hard_breaks", "Hard rule breaks", "Hard breaks", "breaks", "lower", 0,
+        "How often an order broke a hard rule, such as one for a part that has run short."),
+    Kpi("paint_hard_breaks", "Hard paint rule breaks", "Hard breaks at paint", "breaks", "lower", 0,
+        "The breaks of the hard rules that only the Paint Shop needs."),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
 LINE_KPIS = {
@@ -131,6 +135,7 @@ _PAINT_KEYS = (
     "cpc",
     "changeover_cost",
     "paint_violation_weight",
+    "paint_hard_breaks",
 )
 SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
 """Those that can be taken after the Paint Shop too."""
@@ -138,22 +143,25 @@ SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
 _COLOR_KEYS = (*_PAINT_KEYS, "abs", "colors_per_window")
 COUNTS = (
     "cars", "changeovers", "violations", "violation_weight", "window_excess", "changeover_cost",
-    "paint_violation_weight",
+    "paint_violation_weight", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
-
+_SOME_RULES: dict[str, Callable[[Constraint], bool]] = {
+    "paint_violation_weight": lambda rule: rule.at == PAINT,
+    "hard_breaks": lambda rule: rule.hard,
+    "paint_hard_breaks": lambda rule: rule.hard and rule.at == PAINT,
+}
 
 ALL_KPIS = KPIS | LINE_KPIS
 
 
 def applies(kpi: Kpi, run: Run) -> bool:
-    """Some KPIs say nothing new without a table of costs, paint constraints or stops."""
+    """Some KPIs say nothing new without a table of costs, such rules, or stops."""
     if kpi.key in LINE_KPIS:
         return any(stop.where in SHOPS for stop in run.stops)
     if kpi.key == "changeover_cost":
         return bool(run.scenario.plant.changeovers)
-    return kpi.key != "paint_violation_weight" or any(
-        c.at == PAINT for c in run.scenario.constraints
-    )
+    counts = _SOME_RULES.get(kpi.key)
+    return counts is None or any(map(counts, run.scenario.constraints))
 
 
 def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
@@ -179,6 +187,7 @@ def measure(stream: Stream, part: Array | slice = slice(None)) -> Kpis:
         "in_sequence": float((lateness <= 0).mean()),
         "displacement": float(np.abs(lateness).mean()),
         "on_day": float(stream.on_day[part].mean()),
+        "hard_breaks": sum(_breaks(stream, part, "hard_breaks").values()),
         "window_excess": round(stream.window_excess[part].sum(dtype=float)),
         **({} if stream.after_paint else _paint_measures(stream, part)),
     }
@@ -196,12 +205,19 @@ def mean_kpis(by_seed: Sequence[Kpis]) -> Kpis:
 
 def _paint_measures(stream: Stream, part: Array | slice) -> dict[str, float]:
     by_seed = stream.paint_kpis(part)
-    aabs = by_seed["aabs"]
+    aabs, at_paint = by_seed["aabs"], _breaks(stream, part, "paint_violation_weight")
     return {
         **{key: float(values.mean()) for key, values in by_seed.items()},
         "aabs_std": float((aabs - aabs[0]).std(ddof=1)),  # shifted, so that equal seeds give 0
-        "paint_violation_weight": stream.weights_at(PAINT, part),
+        "paint_violation_weight": sum(rule.weight * count for rule, count in at_paint.items()),
+        "paint_hard_breaks": sum(count for rule, count in at_paint.items() if rule.hard),
     }
+
+
+def _breaks(stream: Stream, part: Array | slice, key: str) -> dict[Constraint, int]:
+    """How often each rule was broken that counts in a KPI."""
+    numbered = enumerate(stream.scenario.constraints)
+    return {c: int(stream.broke(n)[part].sum()) for n, c in numbered if _SOME_RULES[key](c)}
 
 
 def lds_measures(sequence: Array) -> dict[str, float]:

@@ -91,11 +91,6 @@ class Stream:
         """Per car, whether it broke one constraint."""
         return (self.broken[:, constraint // 64] >> (constraint % 64) & 1).astype(bool)
 
-    def weights_at(self, shop: str, part: Array | slice = slice(None)) -> int:
-        """The weight of the broken constraints that one shop needs."""
-        numbered = enumerate(self.scenario.constraints)
-        return sum(c.weight * int(self.broke(n)[part].sum()) for n, c in numbered if c.at == shop)
-
     @cached_property
     def window_excess(self) -> Array:
         """Per car, the weighted matches above the limit in the windows that start with it."""
@@ -104,9 +99,11 @@ class Stream:
             matches = self._records["matches"][:, word // 64][self.rows]
             for bit, rule in enumerate(self.scenario.constraints[word : word + 64]):
                 if rule.cars:
-                    from_here = (matches[::-1] >> bit & 1).cumsum()[::-1]
-                    from_here[: -rule.cars] -= from_here[rule.cars :].copy()
-                    excess += np.maximum(from_here - rule.max, 0) * rule.weight
+                    above = np.maximum(_in_windows(matches >> bit & 1, rule.cars) - rule.max, 0)
+                    if rule.since is not None or rule.until is not None:
+                        judged = matches >> bit & rule.judges(self.times)
+                        above = np.minimum(above, _in_windows(judged, rule.cars))
+                    excess += above * rule.weight
         return excess
 
     @cached_property
@@ -159,6 +156,13 @@ class Stream:
         history = new_history(self.scenario.constraints)
         judge_sequence(history, self._records, self.rows, self.times, broken, weights)
         return broken, weights
+
+
+def _in_windows(marks: Array, cars: int) -> Array:
+    """The sum over the window that starts at each car."""
+    from_here = marks[::-1].cumsum()[::-1]
+    from_here[:-cars] -= from_here[cars:].copy()
+    return from_here
 
 
 def batch_starts(colors: Array) -> Array:

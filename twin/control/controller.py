@@ -1,10 +1,13 @@
 """What every strategy answers, and the form of its reasons."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from twin.control.planners import planned_exit, planned_lane
+from twin.plant.buffer_settings import counted
 from twin.plant.compiled import Array
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.order_record import OrderRecord
@@ -40,6 +43,8 @@ class ExitReason:
     columns: tuple[str, ...] = ()
     scores: dict[int, tuple[float, ...]] = field(default_factory=dict)
     """For a strategy that scores orders: its best few by row, one value per column."""
+    hard_breaks: tuple[str, ...] = ()
+    """The names of the hard rules that the order breaks, since no fitting one breaks fewer."""
 
 
 def offer_detail(buffer: LaneBuffer, cars: int, swaps: bool) -> str:
@@ -58,6 +63,8 @@ class Controller(ABC):
     `order` is an OrderRecord that is not in the pool yet; `lanes` marks at least one open lane;
     `slots` holds at least one car's slot, as from `LaneBuffer.heads`.
     """
+
+    heeds_hard_rules = True
 
     def __init__(self, buffer: LaneBuffer) -> None:
         self.buffer = buffer
@@ -84,15 +91,53 @@ class Controller(ABC):
         return LaneReason(place, summary if settings.exists else self._passing_on(), (), {})
 
     def explain_exit(self, now: int, slots: Array) -> ExitReason:
-        if self.buffer.settings.exists:
-            return self._explain_exit(now, slots)
-        return ExitReason(*self.exit_rows(*self.choose_exit(now, slots)), self._passing_on(), ())
+        if not self.buffer.settings.exists:
+            rows = self.exit_rows(*self.choose_exit(now, slots))
+            return ExitReason(*rows, self._passing_on(), ())
+        reason = self._explain_exit(now, slots)
+        return self._with_hard_rules(reason, now, slots) if self._is_bound else reason
+
+    def fitting(self, slots: Array) -> Array:
+        """For each order in the pool, whether this strategy lets one of the cars take it."""
+        return self.buffer.fitting(slots)
+
+    def allowed(self, now: int, slots: Array) -> Array:
+        """`fitting`, less the orders that hard rules hold back."""
+        fitting = self.fitting(slots)
+        if not self._is_bound:
+            return fitting
+        breaks = np.array(list(map(len, self.buffer.would_break_hard(now))))
+        return fitting & (breaks == breaks[fitting].min())
 
     @abstractmethod
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason: ...
 
     @abstractmethod
-    def _explain_exit(self, now: int, slots: Array) -> ExitReason: ...
+    def _explain_exit(self, now: int, slots: Array) -> ExitReason:
+        """Its first step has the orders that are `allowed`."""
+
+    @property
+    def _is_bound(self) -> bool:
+        return self.heeds_hard_rules and bool(self.buffer.history.tally.binds)
+
+    def _with_hard_rules(self, reason: ExitReason, now: int, slots: Array) -> ExitReason:
+        rows, fitting = self.buffer.pool["row"], self.fitting(slots)
+        breaks = [[each.name for each in its] for its in self.buffer.would_break_hard(now)]
+        own = breaks[rows.tolist().index(reason.order)]
+        held = np.flatnonzero(fitting & ~self.allowed(now, slots)).tolist()
+        summary, steps = reason.summary, reason.steps
+        if held:
+            names = ", ".join(dict.fromkeys(n for at in held for n in breaks[at] if n not in own))
+            words = f"{counted(len(held), 'order')} held back by {names}"
+            every = replace(steps[0], orders=tuple(rows[fitting].tolist()))
+            steps = (every, FunnelStep("Hard rules", words, steps[0].orders), *steps[1:])
+            summary += f" Hard rules: {words}."
+        if own:
+            summary = (
+                f"Every order that can leave breaks a hard rule. The least bad breaks "
+                f"{', '.join(own)}. {summary}"
+            )
+        return replace(reason, summary=summary, steps=steps, hard_breaks=tuple(own))
 
     def _passing_on(self) -> str:
         absent = self.buffer.settings.description

@@ -79,7 +79,7 @@ class RankingController(Controller):
         weights = dict(zip(map(id, waiting), buffer.violation_weights(now).tolist(), strict=True))
         last_colors = tuple(buffer.last_colors(MAX_COLORS))
         situation = Situation(clock.to_datetime(now), last_colors, waiting, weights)
-        fitting = np.flatnonzero(buffer.fitting(slots))
+        fitting = np.flatnonzero(self.allowed(now, slots))
         return {place: self._rank(waiting[place], situation) for place in fitting.tolist()}
 
     def _best(self, ranks: dict[int, Any], slots: Array) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Window and time constraints, as users state them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from twin.plant import clock
 from twin.plant.errors import InputError, Problem
@@ -9,6 +10,9 @@ from twin.plant.limits import MAX_ORDERS, MAX_WEIGHT
 
 ASSEMBLY, PAINT = "assembly", "paint"
 
+ALWAYS = 2**62
+
+_NEWER = ("hard", "since", "until")
 _LONGEST_DURATION = 36_500 * clock.DAY
 
 
@@ -28,6 +32,11 @@ class Constraint:
     weight: int = 1
     at: str = ASSEMBLY
     """The shop that needs it. One for the Paint Shop counts only up to there."""
+    hard: bool = False
+    """Whether it binds in the last buffer before its shop, whatever the weights say."""
+    since: int | None = None  # clock ticks; the column `from`
+    until: int | None = None
+    """It judges only the exits from the one time up to, but not at, the other."""
 
     def __post_init__(self) -> None:
         timed = self.duration is not None
@@ -49,10 +58,38 @@ class Constraint:
             ),
             ("at", self.at in (ASSEMBLY, PAINT), f"must be {ASSEMBLY} or {PAINT}"),
             ("start", not timed or self.start is not None, "a duration needs a start time"),
+            (
+                "until",
+                self.since is None or self.until is None or self.since < self.until,
+                "must be later than the time from which the rule holds",
+            ),
         ]
         problems = [Problem(cause, column=column) for column, good, cause in checks if not good]
         if problems:
             raise InputError(problems)
+
+    def __repr__(self) -> str:
+        """Without the newer fields unless they are used, so that fingerprints outlast upgrades."""
+        values = [(each.name, getattr(self, each.name), each.default) for each in fields(self)]
+        shown = (f"{k}={v!r}" for k, v, default in values if k not in _NEWER or v != default)
+        return f"Constraint({', '.join(shown)})"
+
+    def judges(self, time: Any) -> Any:
+        """Whether it judges an exit at that time, or at each of an array of times."""
+        since, until = self.period
+        return (since <= time) & (time < until)
+
+    @property
+    def period(self) -> tuple[int, int]:
+        since, until = self.since, self.until
+        return -ALWAYS if since is None else since, ALWAYS if until is None else until
+
+    @property
+    def in_words(self) -> str:
+        """Its rule in full, as in "none at all, hard, until 2024-05-06 14:00"."""
+        times = (("from", self.since), ("until", self.until))
+        period = [f"{w} {clock.to_datetime(t):%Y-%m-%d %H:%M}" for w, t in times if t is not None]
+        return ", ".join([self.rule if self.max else "none at all", *["hard"] * self.hard, *period])
 
     @property
     def rule(self) -> str:

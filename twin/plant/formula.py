@@ -30,7 +30,10 @@ _GRAMMAR = r"""
     QUOTED: /"[^"]+"/
     %ignore /\s+/
 """
-_HINT = 'use features, body=X, color=X, NOT, AND, OR and brackets; write a "long name" in quotes'
+_HINT = (
+    "use features, body=X, color=X, order=X, NOT, AND, OR and brackets; "
+    'write a "long name" in quotes'
+)
 
 
 @cache
@@ -46,11 +49,11 @@ class Formula:
 
     def __post_init__(self) -> None:
         for field, _ in self.terms():
-            if field not in ("feature", "body", "color"):
-                raise InputError(f"only body and color can stand before '=', not {field!r}")
+            if field not in ("feature", "body", "color", "order"):
+                raise InputError(f"only body, color and order can stand before '=', not {field!r}")
 
     def terms(self) -> Iterator[tuple[str, str]]:
-        """Each (field, name) that is tested; the field is feature, body or color."""
+        """Each (field, name) that is tested; the field is feature, body, color or order."""
         for node in self._tree.iter_subtrees_topdown():
             if node.data in ("feature", "comparison"):
                 yield _term(node)
@@ -58,10 +61,12 @@ class Formula:
     def select(self, orders: Orders) -> Array:
         """For each order, whether it satisfies the formula."""
         tests = {"feature": orders.having, "body": orders.body.equals, "color": orders.color.equals}
+        tests["order"] = orders.named
         return _evaluate(self._tree, lambda field, name: tests[field](name))
 
     def holds(self, order: Order) -> bool:
         names = {"feature": order.features, "body": (order.body,), "color": (order.color,)}
+        names["order"] = (order.order_id,)
 
         def test(field: str, name: str) -> np.bool_:
             key = feature_key if field == "feature" else name_key
@@ -123,6 +128,6 @@ def _evaluate(node: Any, test: Callable[[str, str], Any]) -> Any:
 
 
 def formula_name(name: str) -> str:
-    """A feature, body or color as a formula must spell it."""
+    """A feature, body, color or order id as a formula must spell it."""
     plain = re.fullmatch(r'[^\s()="]+', name) and name.casefold() not in ("and", "or", "not")
     return name if plain else f'"{name}"'

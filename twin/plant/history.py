@@ -6,12 +6,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from twin.plant.compiled import Array, compiled, inlined, lowest_bit
-from twin.plant.constraints import Constraint
+from twin.plant.constraints import ALWAYS, Constraint
 from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
-from twin.plant.order_record import OrderRecord
+from twin.plant.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.records import Record
 
-_ALWAYS = 2**62
 _WINDOWS_KEPT = 4096  # how many time windows the clock may step back over
 
 
@@ -21,13 +20,15 @@ class Rule(Record):
     duration: int
     start: int
     weight: int
+    since: int
+    until: int
     offset: int
     mask: int
 
 
 class Tally(Record):
     left: int
-    windows_from: int  # between these two times no time window ends
+    windows_from: int  # between these two times no time window ends, and no rule starts or ends
     windows_until: int
     colors: int
     recent: Annotated[Array, "i4", MAX_COLORS]  # distinct colors, newest first
@@ -35,6 +36,10 @@ class Tally(Record):
     window: Annotated[Array, "i8", MAX_CONSTRAINTS]
     # A match breaks the constraint while `left` is below this.
     full_until: Annotated[Array, "i8", MAX_CONSTRAINTS]
+    asleep: Annotated[Array, "i8", MAX_CONSTRAINTS]  # ALWAYS outside a rule's period, and else 0
+    # Only in a history's own tally: the hard rules that bind here, and whether there is any.
+    binding: Annotated[Array, "i8", MATCH_WORDS]
+    binds: bool
 
 
 class History(NamedTuple):
@@ -56,11 +61,18 @@ def new_history(constraints: Sequence[Constraint]) -> History:
     for number, each in enumerate(constraints):
         ring = _WINDOWS_KEPT if each.duration else 1 << (each.max + MAX_SLOTS + 1).bit_length()
         timing = (each.cars or 0, each.duration or 0, each.start or 0)
-        rules[number] = (each.max, *timing, each.weight, offset, ring - 1)
+        rules[number] = (each.max, *timing, each.weight, *each.period, offset, ring - 1)
         offset += 2 * ring if each.duration else ring
-        tally.full_until[number] = _ALWAYS if each.max == 0 else 0
-        tally.window[number] = _ALWAYS
+        tally.full_until[number] = ALWAYS if each.max == 0 else 0
+        tally.window[number] = ALWAYS
     return History(rules, np.zeros(offset, np.int64), tally)
+
+
+def bind(history: History, binding: Sequence[bool]) -> None:
+    """Say of each rule whether it binds where this history is kept."""
+    bits = sum(1 << number for number, binds in enumerate(binding) if binds)
+    history.tally.binding[:] = np.frombuffer(bits.to_bytes(8 * MATCH_WORDS, "little"), np.int64)
+    history.tally.binds = bits != 0
 
 
 def constraint_numbers(words: Array) -> list[int]:
@@ -81,16 +93,23 @@ def copy_tally(history: History, source: Tally, target: Tally) -> None:
         target.matched[number] = source.matched[number]
         target.window[number] = source.window[number]
         target.full_until[number] = source.full_until[number]
+        target.asleep[number] = source.asleep[number]
 
 
 @inlined
 def set_clock(history: History, tally: Tally, now: int) -> None:
-    """Move every time constraint to the window that holds `now`."""
+    """Move every time constraint to the window that holds `now`, and wake those that judge it."""
     if tally.windows_from <= now < tally.windows_until:
         return
-    tally.windows_from, tally.windows_until = -_ALWAYS, _ALWAYS
+    tally.windows_from, tally.windows_until = -ALWAYS, ALWAYS
     for number in range(len(history.rules)):
         rule = history.rules[number]
+        tally.asleep[number] = 0 if rule.since <= now < rule.until else ALWAYS
+        for edge in (rule.since, rule.until):
+            if edge <= now:
+                tally.windows_from = max(tally.windows_from, edge)
+            else:
+                tally.windows_until = min(tally.windows_until, edge)
         if rule.duration == 0:
             continue
         window = (now - rule.start) // rule.duration
@@ -102,13 +121,37 @@ def set_clock(history: History, tally: Tally, now: int) -> None:
             count = history.marks[mark + 1] if history.marks[mark] == window else 0
             tally.window[number] = window
             tally.matched[number] = count
-            tally.full_until[number] = _ALWAYS if count >= rule.limit else 0
+            tally.full_until[number] = ALWAYS if count >= rule.limit else 0
 
 
 @inlined
 def is_full(tally: Tally, number: int) -> bool:
     """Whether a matching order that left now would break the constraint."""
-    return tally.left < tally.full_until[number]
+    return tally.left + tally.asleep[number] < tally.full_until[number]
+
+
+@inlined
+def binds(history: History, number: int) -> bool:
+    return history.tally.binding[number >> 6] >> (number & 63) & 1 != 0
+
+
+@inlined
+def is_shut(history: History, number: int) -> bool:
+    """Whether a hard rule lets no match out, however many other cars leave first."""
+    tally = history.tally
+    return binds(history, number) and tally.full_until[number] - tally.asleep[number] == ALWAYS
+
+
+@inlined
+def hard_breaks_if_leaving(history: History, tally: Tally, order: OrderRecord) -> int:
+    """Of the rules that bind here."""
+    count = 0
+    for word in range(MATCH_WORDS if history.tally.binds else 0):
+        bits = order.matches[word] & history.tally.binding[word]
+        while bits:
+            count += is_full(tally, 64 * word + lowest_bit(bits))
+            bits &= bits - 1
+    return count
 
 
 @inlined
@@ -148,7 +191,7 @@ def _count_match(history: History, tally: Tally, number: int) -> None:
     tally.matched[number] += 1
     if 0 < rule.limit <= tally.matched[number]:
         if rule.duration:
-            tally.full_until[number] = _ALWAYS
+            tally.full_until[number] = ALWAYS
         else:
             oldest = (tally.matched[number] - rule.limit) & rule.mask
             tally.full_until[number] = history.marks[rule.offset + oldest] + rule.cars

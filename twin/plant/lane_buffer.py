@@ -11,7 +11,9 @@ from twin.plant.buffer_settings import LaneSettings
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.events import NONE
-from twin.plant.history import constraint_numbers, count_windows, new_history
+from twin.plant.hard_rules import binding_buffer
+from twin.plant.history import bind, constraint_numbers, count_windows, new_history
+from twin.plant.limits import MAX_CONSTRAINTS
 from twin.plant.orders import Order
 from twin.plant.settings import Plant
 
@@ -50,6 +52,7 @@ class LaneBuffer:
         self.describe = describe
         self.color_names = color_names
         self.history = new_history(constraints)
+        self.bind_as_in(plant)
         self.state = core.BufferRecord.new()
         capacities = settings.capacities
         self.state.lane_count, self.state.has_lanes = len(capacities), settings.has_lanes
@@ -64,6 +67,15 @@ class LaneBuffer:
     def pool(self) -> Array:
         """The waiting OrderRecords, by due date and sequence number."""
         return self.state.pool[: len(self)]
+
+    def bind_as_in(self, plant: Plant) -> None:
+        """Let the hard rules bind here that would on that plant's line."""
+        buffers = (binding_buffer(each, plant) for each in self.constraints)
+        bind(self.history, [type(each) is type(self.settings) for each in buffers])
+
+    def recount_matches(self) -> None:
+        """After the pool's `matches` were changed from Python."""
+        self.state["matches"] = self._match_bits(MAX_CONSTRAINTS).sum(axis=0)
 
     def lane_name(self, lane: int) -> str:
         return str(lane + 1)
@@ -108,11 +120,15 @@ class LaneBuffer:
         marked = self.ready_lanes() if lanes is None else lanes
         return self._lane_records["head"][marked].astype(np.int64)
 
+    def holding(self, slots: Array) -> Array:
+        """For each order in the pool, whether a car in `slots` holds it."""
+        return np.isin(self.pool["holder"], slots)
+
     def fitting(self, slots: Array) -> Array:
         """For each order in the pool, whether a car in `slots` has its body, or must hold it."""
         if self.settings.swaps:
             return np.isin(self.pool["body"], self.state.cars["body"][slots])
-        return np.isin(self.pool["holder"], slots)
+        return self.holding(slots)
 
     def slot_of(self, car: int) -> int | None:
         cars = self.state.cars
@@ -137,24 +153,34 @@ class LaneBuffer:
         count_windows(self.history, now, counts)
         return counts.tolist()
 
+    def full_rules(self, now: int) -> list[bool]:
+        """Per constraint, whether a match would break it by leaving at `now`."""
+        counted = zip(self.constraints, self.window_counts(now), strict=True)
+        return [count >= each.max and each.judges(now) for each, count in counted]
+
     def would_break(self, now: int) -> list[list[Constraint]]:
         """For each order in the pool, what it would break by leaving at `now`."""
-        counts = self.window_counts(now)
-        return [
-            [
-                self.constraints[number]
-                for number in constraint_numbers(matches)
-                if counts[number] >= self.constraints[number].max
-            ]
-            for matches in self.pool["matches"]
-        ]
+        return self._matching(self.full_rules(now))
+
+    def would_break_hard(self, now: int) -> list[list[Constraint]]:
+        """As `would_break`, of the hard rules that bind here."""
+        binding, full = constraint_numbers(self.history.tally.binding), self.full_rules(now)
+        return self._matching([number in binding and its for number, its in enumerate(full)])
 
     def violation_weights(self, now: int) -> Array:
         """For each order in the pool, the weight of what it would break by leaving at `now`."""
-        full = zip(self.constraints, self.window_counts(now), strict=True)
-        weights = np.array([c.weight * (count >= c.max) for c, count in full], np.int64)
+        weights = np.array([each.weight for each in self.constraints], np.int64)
+        return self._match_bits(len(weights)) @ (weights * np.array(self.full_rules(now), bool))
+
+    def _matching(self, marked: list[bool]) -> list[list[Constraint]]:
+        return [
+            [self.constraints[number] for number in constraint_numbers(matches) if marked[number]]
+            for matches in self.pool["matches"]
+        ]
+
+    def _match_bits(self, count: int) -> Array:
         words = np.ascontiguousarray(self.pool["matches"]).view(np.uint8)
-        return np.unpackbits(words, axis=1, count=len(weights), bitorder="little") @ weights
+        return np.unpackbits(words, axis=1, count=count, bitorder="little")
 
     def _memory(self) -> list[Array]:
         parts: tuple[Any, ...] = (self.state, *self.history)

@@ -148,6 +148,14 @@ class Orders:
             None if self.arrival is None else self.arrival[rows],
         )
 
+    def named(self, order_id: str) -> Array:
+        """For each order, whether it has this id, whatever the case."""
+        return self._id_keys == name_key(order_id)
+
+    @cached_property
+    def _id_keys(self) -> Array:
+        return np.array(list(map(name_key, self.order_id.tolist())), object)
+
     def having(self, feature: str) -> Array:
         found = np.zeros(len(self.features.names), bool)
         found[self.feature_sets.get(feature_key(feature), [])] = True

@@ -14,6 +14,7 @@ _CAUSES = {
     "less_than_equal": "must be at most {le:,.10g}",
     "int_parsing": "must be a whole number",
     "int_from_float": "must be a whole number",
+    "int_parsing_size": "is too large a number",
     "int_type": "must be a whole number",
     "float_parsing": "must be a number",
     "float_type": "must be a number",

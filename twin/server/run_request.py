@@ -89,6 +89,7 @@ class RunRequest:
                 parsed(values, "minutes", int),
                 parsed(values, "then", Strategy.parse),
                 one_of(values, "stop") or None,
+                one_of(values, "short") or None,
             )
         return cls(
             one_of(values, "scenario", DEMO),
@@ -121,6 +122,7 @@ class RunRequest:
                 "lock": ",".join(map(str, self.what_if.lock)) or None,
                 "block": self.what_if.block,
                 "stop": self.what_if.stop,
+                "short": self.what_if.short,
                 "minutes": self.what_if.minutes,
                 "then": self.what_if.strategy and self.what_if.strategy.key,
             }

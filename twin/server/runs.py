@@ -108,7 +108,10 @@ class Runs:
     ) -> Run:
         stored = self._results.get(key)
         if stored is not None:
-            return Run(scenario, **stored)
+            what_if = request.what_if
+            return Run(
+                what_if.scenario_of(original) if what_if and original else scenario, **stored
+            )
         if request.what_if and original:
             run = request.what_if.branch(original, progress)
         else:

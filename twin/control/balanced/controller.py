@@ -62,17 +62,30 @@ class WeighingController(CompiledController):
         self._read_cost_table()
         return super().choose_exit(now, slots)
 
+    def fitting(self, slots: Array) -> Array:
+        """As the last decision grouped the orders."""
+        offers, holding = self._scratch["offers"][0], self.buffer.holding(slots)
+        if self._settings.fits == OWN_ORDER or offers["whole_store"]:
+            return holding
+        groups = offers["group"][: len(self.buffer)]
+        return np.isin(groups, groups[holding])
+
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, state = self.choose_lane(order, now, lanes), self.buffer.state
         by_body = self._settings.fits == SAME_BODY
         columns = {"fit": "Match" if by_body else "Color"} if self._paints else {}
         if not by_body and self._settings.breaking.any():
             columns["options"] = "Options"
+        parking = self._scratch["lanes"]["parking"][: len(lanes)] * self._is_bound
+        if parking.any():
+            columns["parking"] = "Held cars"
         columns |= {"in_the_way": "In the way", "length": "Length", "total": "Cost"}
         costs = np.asarray(self._scratch["lanes"])[list(columns)]
         scores = {lane: costs[lane].item() for lane in np.flatnonzero(lanes).tolist()}
         if len(scores) == 1:
             cause = "is the only one available"
+        elif parking[chosen] < parking[lanes].max():
+            cause = "keeps the cars that a hard rule holds back apart from those that can leave"
         elif state.lanes["count"][chosen] == 0:
             cause = "is empty, so the car is at a head at once"
         elif not by_body:
@@ -92,7 +105,7 @@ class WeighingController(CompiledController):
         ranked = shortlist[np.argsort(shortlist["total"], kind="stable")]
         offered = offer_detail(self.buffer, len(slots), swaps=self._settings.fits != OWN_ORDER)
         steps = (
-            FunnelStep("Can leave", offered, self._rows(self._fitting(slots))),
+            FunnelStep("Can leave", offered, self._rows(self.allowed(now, slots))),
             FunnelStep("1 Cheapest now", self._crowding_detail(), self._rows(shortlist["place"])),
             FunnelStep("2 Best plan", self._plan_detail(ranked[0]), (order,)),
         )
@@ -124,13 +137,6 @@ class WeighingController(CompiledController):
             "length": "has more room than the others",
         }
         return causes[min(causes, key=lambda it: costs[it][chosen] - costs[it][offered].mean())]
-
-    def _fitting(self, slots: Array) -> Array:
-        held = self._prices["held"][slots]
-        if self._settings.fits == OWN_ORDER or self._scratch["offers"][0]["whole_store"]:
-            return np.sort(held)
-        groups = self._scratch["offers"][0]["group"][: len(self.buffer)]
-        return np.isin(groups, groups[held])
 
     def _rows(self, places: Array) -> tuple[int, ...]:
         return tuple(self.buffer.pool["row"][places].tolist())
@@ -173,7 +179,8 @@ class WeighingController(CompiledController):
 
     def _what_it_breaks(self, place: int, now: int) -> str:
         broken = self.buffer.would_break(now)[place]
-        later = [each for each in broken if each.at == ASSEMBLY and not self._settings.at_assembly]
+        leaves_them = not self._settings.at_assembly and self.buffer.plant.sequence_buffer.exists
+        later = [each for each in broken if each.at == ASSEMBLY and leaves_them]
         now_names = ", ".join(each.name for each in broken if each not in later)
         later_names = ", ".join(each.name for each in later)
         return f" It breaks {now_names}." * bool(now_names) + (

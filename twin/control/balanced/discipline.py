@@ -7,6 +7,7 @@ of lateness then go by that buffer's reach, and no longer by the Body Buffer's o
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from twin.control.balanced.tuning import Tuning
 from twin.plant.buffer_settings import SequenceBufferSettings
@@ -31,7 +32,9 @@ def lateness_scale(plant: Plant, discipline: float) -> float:
 
 
 def disciplined(tuning: Tuning, far_end: Mapping[str, float], discipline: float) -> Tuning:
-    changes = {key: _between(getattr(tuning, key), to, discipline) for key, to in far_end.items()}
+    changes: dict[str, Any] = {
+        key: _between(getattr(tuning, key), to, discipline) for key, to in far_end.items()
+    }
     return replace(tuning, **changes)
 
 

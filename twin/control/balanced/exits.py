@@ -9,12 +9,20 @@ from twin.control.balanced.offers import (
     sort_orders,
     withdraw_offers,
 )
+from twin.control.balanced.parking import keep_parked
 from twin.control.balanced.planner import Candidate, Scratch, Weigher
 from twin.control.balanced.prices import set_prices
-from twin.control.balanced.settings import Settings
+from twin.control.balanced.settings import OWN_ORDER, Settings
 from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
-from twin.plant.history import History, copy_tally, count_exit, is_full, set_clock
+from twin.plant.history import (
+    History,
+    copy_tally,
+    count_exit,
+    hard_breaks_if_leaving,
+    is_full,
+    set_clock,
+)
 from twin.plant.lanes_and_pool import BufferRecord
 
 
@@ -25,11 +33,15 @@ def choose_exit(
     """It leaves the shortlist filled in."""
     settings, scratch = planner
     set_prices(scratch.prices[0], settings, buffer, history, now)
+    if history.tally.binds and buffer.has_lanes:
+        keep_parked(scratch, settings, buffer)
     sort_orders(scratch.offers[0], settings, scratch.prices[0], buffer, count)
     _start_over(scratch, settings, buffer, history)
     _price_moment(scratch, settings, history, now)
     for each in range(0 if scratch.offers[0].whole_store else count):
         offer(scratch.offers[0], settings, scratch.prices[0], buffer, slots[each])
+    if history.tally.binds:
+        _set_aside_hard_breaks(scratch, settings, buffer, history, slots, count)
     _draw_up_shortlist(scratch, settings, buffer)
     best = scratch.shortlist[0]
     for number in range(scratch.shortlisted):
@@ -68,6 +80,27 @@ def _price_moment(scratch: Scratch, settings: Settings, history: History, now: i
         for bit in range(min(len(history.rules) - 64 * word, 64)):
             full |= int(is_full(tally, 64 * word + bit)) << bit
         scratch.offers[0].full[word] = full & prices.crowding[0].heeded[word]
+
+
+@inlined
+def _set_aside_hard_breaks(
+    scratch: Scratch,
+    settings: Settings,
+    buffer: BufferRecord,
+    history: History,
+    slots: Array,
+    count: int,
+) -> None:
+    """Only the fitting orders that break the fewest hard rules may leave."""
+    offers, held, fewest = scratch.offers[0], scratch.prices[0].held, 2**62
+    by_car = offers.whole_store or settings.fits == OWN_ORDER
+    for each in range(count if by_car else buffer.count):
+        place = held[slots[each]] if by_car else each
+        if by_car or offers.taker[offers.group[place]] != NONE:
+            fewest = min(fewest, hard_breaks_if_leaving(history, history.tally, buffer.pool[place]))
+    for place in range(buffer.count):
+        breaks = hard_breaks_if_leaving(history, history.tally, buffer.pool[place])
+        offers.gone[place] = breaks > fewest
 
 
 @inlined

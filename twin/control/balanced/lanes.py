@@ -5,6 +5,7 @@ and a car is not put behind bodies that few orders can take away. A rare body ha
 choose from, so its car may follow its order's color.
 """
 
+from twin.control.balanced.parking import price_parking
 from twin.control.balanced.planner import Scratch, Weigher
 from twin.control.balanced.prices import find_held_orders
 from twin.control.balanced.settings import SAME_BODY, Settings
@@ -31,10 +32,13 @@ def choose_lane(
         _price_by_body(scratch, settings, buffer, order)
     else:
         price_tied_lanes(scratch, settings, buffer, history, order, now)
+    if history.tally.binds:
+        price_parking(scratch, settings, buffer, history, order, now)
     best = NONE
     for lane in range(buffer.lane_count):
         cost = scratch.lanes[lane]
         cost.total = cost.fit + cost.options + cost.in_the_way + cost.length
+        cost.total += cost.parking if history.tally.binds else 0.0
         if lanes[lane] and (best == NONE or cost.total < scratch.lanes[best].total):
             best = lane
     return best

@@ -30,6 +30,7 @@ class LaneCost(Record):
     options: float
     in_the_way: float
     length: float
+    parking: float
     total: float
 
 

@@ -5,7 +5,7 @@ options, and an urgent car is not put behind many others.
 """
 
 from twin.control.balanced.amounts import add_up, tabulate
-from twin.control.balanced.crowding import Crowding, price_constraints
+from twin.control.balanced.crowding import Crowding, plain_cost, price_constraints
 from twin.control.balanced.lateness import gain_if_behind, set_limit
 from twin.control.balanced.planner import Scratch
 from twin.control.balanced.prices import find_held_orders
@@ -71,7 +71,7 @@ def _price_options(
         level = settings.uncrowded + (1 - settings.uncrowded) * crowding.level[number]
         has_it = order.matches[number >> 6] >> (number & 63) & 1
         worth = settings.lighter_ahead if has_it else settings.heavier_ahead
-        scratch.option_worth[0].each[number] = worth * level * settings.breaking[number]
+        scratch.option_worth[0].each[number] = worth * level * plain_cost(settings, history, number)
     tabulate(scratch.option_worth[0], len(history.rules))
     for number in range(buffer.lane_count):
         slot, unlike, shares = buffer.lanes[number].head, 0.0, 0.0

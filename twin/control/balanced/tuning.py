@@ -22,6 +22,7 @@ class Tuning:
     relief_by_spacing: float = 0.1  # an exponent: a rarer option earns less
     crowded_at: float = 0.96  # the share of a constraint's capacity that earns half the relief
     crowding_power: float = 7.5
+    hard_break: float = 30  # on top, in a look-ahead; no exit itself breaks a hard rule needlessly
     at_paint: float = 1  # scales the costs of the constraints for the Paint Shop
     at_assembly: float = 1  # and of those for Final Assembly
 
@@ -62,6 +63,7 @@ class Tuning:
     empty_lane: float = 1  # earned by entering one
     lane_length: float = 0.018  # for each car in the lane
     blocked_car: float = 5  # for each blocked one
+    among_held: float = 20  # a free car behind one whose order is held, or such a one elsewhere
 
     lean_constraints: float = 4  # a full lean scales their costs by this
     lean_paint: float = 1.5  # and the colors' by this, the other way

@@ -22,6 +22,9 @@ class ColorLanesController(CompiledController):
     def __init__(self, buffer: LaneBuffer, patience: int) -> None:
         super().__init__(buffer, rule.ColorLanes(patience, rule.Notes.new()))
 
+    def fitting(self, slots: Array) -> Array:
+        return self.buffer.holding(slots)
+
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
         color = self.buffer.color_names[order["color"]]
@@ -41,7 +44,7 @@ class ColorLanesController(CompiledController):
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         notes, pool, chosen = self.planner.notes, self.buffer.pool, self.buffer.describe(order)
-        offered = pool[np.isin(pool["holder"], slots)]
+        offered = pool[self.allowed(now, slots)]
         rows = tuple(offered["row"].tolist())
         behind = max(notes.behind, 0)
         waited = f"{behind} of {self.planner.patience} places used"

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
-from twin.plant.history import History
+from twin.plant.history import History, hard_breaks_if_leaving, set_clock
 from twin.plant.lanes_and_pool import PLACES, BufferRecord, place_held_by
 from twin.plant.limits import MAX_COLORS
 from twin.plant.order_record import OrderRecord
@@ -17,6 +17,7 @@ class Notes(Record):
     cause: int
     behind: int  # the places that the oldest car on offer has lost
     colors: Annotated[Array, "i4", PLACES]  # per car slot
+    hard_breaks: Annotated[Array, "i4", PLACES]  # per car slot
     in_runs: Annotated[Array, "i4", MAX_COLORS]
 
 
@@ -55,9 +56,14 @@ def choose_exit(
     _read_colors(notes, buffer)
     _count_runs(notes, buffer, slots, count)
     current = tally.recent[0] if tally.colors else NONE
-    oldest = best = slots[0]
-    for each in range(1, count):
+    fewest = _note_hard_breaks(notes, buffer, history, now, slots, count)
+    oldest = best = NONE
+    for each in range(count):
         slot = slots[each]
+        if notes.hard_breaks[slot] > fewest:
+            continue
+        if oldest == NONE:
+            oldest = best = slot
         if buffer.cars[slot].turn < buffer.cars[oldest].turn:
             oldest = slot
         if _preference(notes, buffer, slot, current) > _preference(notes, buffer, best, current):
@@ -74,6 +80,21 @@ def _read_colors(notes: Notes, buffer: BufferRecord) -> None:
     for place in range(buffer.count):
         order = buffer.pool[place]
         notes.colors[order.holder], notes.in_runs[order.color] = order.color, 0
+
+
+@inlined
+def _note_hard_breaks(
+    notes: Notes, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
+) -> int:
+    """Returns the fewest among the cars on offer."""
+    set_clock(history, history.tally, now)
+    for place in range(buffer.count):
+        order = buffer.pool[place]
+        notes.hard_breaks[order.holder] = hard_breaks_if_leaving(history, history.tally, order)
+    fewest = notes.hard_breaks[slots[0]]
+    for each in range(1, count):
+        fewest = min(fewest, notes.hard_breaks[slots[each]])
+    return fewest
 
 
 @inlined

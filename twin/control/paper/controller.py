@@ -38,6 +38,11 @@ class PaperController(CompiledController):
         policy.first_in_first_out = first_in_first_out
         policy.by_popularity, policy.last_colors, policy.k = by_popularity, last_colors, k
         super().__init__(buffer, dequeuing.new_planner(policy))
+        self.heeds_hard_rules = not first_in_first_out
+
+    def fitting(self, slots: Array) -> Array:
+        substitutes = self.planner.policy.substitutes
+        return self.buffer.fitting(slots) if substitutes else self.buffer.holding(slots)
 
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         self.planner.policy.thorough = True

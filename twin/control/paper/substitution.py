@@ -4,7 +4,7 @@ from typing import Annotated
 
 from twin.control.paper.pool_index import WORDS, PoolIndex, first_place, places_below
 from twin.plant.compiled import Array, inlined, lowest_bit
-from twin.plant.history import History, Tally, is_full
+from twin.plant.history import History, Tally, hard_breaks_if_leaving, is_full
 from twin.plant.lanes_and_pool import PLACES, BufferRecord
 from twin.plant.records import Int32, Record, Records
 
@@ -36,10 +36,25 @@ def best_order(
 ) -> int:
     """The pool place of the best order in `funnel.fitting`, which must not be empty."""
     index = funnel.indexes[0]
+    if history.tally.binds:
+        _keep_fewest_hard_breaks(funnel, index, buffer, history, tally)
     _keep_least_violation(funnel, index, history, tally)
     _keep_earliest_due_date(funnel, index)
     _keep_best_color_rank(funnel, index, policy, buffer, tally)
     return first_place(funnel.best_colored, index.words)
+
+
+@inlined
+def _keep_fewest_hard_breaks(
+    funnel: Funnel, index: PoolIndex, buffer: BufferRecord, history: History, tally: Tally
+) -> None:
+    for word in range(index.words):
+        places = funnel.fitting[word]
+        while places:
+            place = 64 * word + lowest_bit(places)
+            places &= places - 1
+            funnel.cost[place] = hard_breaks_if_leaving(history, tally, buffer.pool[place])
+    _keep_cheapest(funnel.cost, funnel.fitting, funnel.fitting, index.words)
 
 
 @inlined

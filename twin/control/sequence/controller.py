@@ -44,7 +44,7 @@ def sequence_controller(
 def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
     """For each order in the pool, whether one of the painted cars in `slots` can take it."""
     if not swaps:
-        return np.isin(buffer.pool["holder"], slots)
+        return buffer.holding(slots)
     kinds = set(painted_for[buffer.state.cars["row"][slots]][["body", "color"]].tolist())
     return np.array([kind in kinds for kind in buffer.pool[["body", "color"]].tolist()])
 
@@ -55,6 +55,10 @@ class RankController(CompiledController):
         planner = (painted_for, name != "fifo", name == "rules", swaps)
         super().__init__(buffer, ranks.RankPlanner._make(planner))
         self._first_by = _FIRST_BY.get(name, "comes first in the plan")
+        self.heeds_hard_rules = name != "fifo"
+
+    def fitting(self, slots: Array) -> Array:
+        return fitting_places(self.buffer, self.planner.painted_for, self.planner.swaps, slots)
 
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
@@ -79,7 +83,7 @@ class RankController(CompiledController):
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         buffer, planner = self.buffer, self.planner
-        kept = fitting_places(buffer, planner.painted_for, planner.swaps, slots)
+        kept = self.allowed(now, slots)
         rows = buffer.pool["row"]
         offered = offer_detail(self.buffer, len(slots), planner.swaps)
         steps = [FunnelStep("Can leave", offered, tuple(rows[kept].tolist()))]

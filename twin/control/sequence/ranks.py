@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from twin.plant.compiled import Array, compiled, inlined
 from twin.plant.events import NONE
-from twin.plant.history import History, set_clock, weight_if_leaving
+from twin.plant.history import History, hard_breaks_if_leaving, set_clock, weight_if_leaving
 from twin.plant.lanes_and_pool import BufferRecord, is_head, precedes
 from twin.plant.order_record import OrderRecord
 from twin.plant.records import Records
@@ -50,18 +50,19 @@ def choose_exit(
     planner: RankPlanner, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
 ) -> tuple[int, int]:
     set_clock(history, history.tally, now)
-    best, least = (NONE, NONE), 2**62
+    best, least = (NONE, NONE), (2**62, 0)
     for place in range(buffer.count):
         order = buffer.pool[place]
         if not (planner.swaps or is_head(buffer, order.holder) or count == 1):
             continue
+        hard = hard_breaks_if_leaving(history, history.tally, order) if planner.sorts else 0
         weight = 0
         if planner.heeds_constraints:
             weight = weight_if_leaving(history, history.tally, order)
-        if weight < least:
+        if (hard, weight) < least:
             slot = _first_taker(planner, buffer, order, slots, count)
-            best, least = (best, least) if slot == NONE else ((slot, place), weight)
-        if least == 0:
+            best, least = (best, least) if slot == NONE else ((slot, place), (hard, weight))
+        if least == (0, 0):
             break
     return best
 
