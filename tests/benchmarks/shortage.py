@@ -30,11 +30,12 @@ def short_of_sunroofs(seed, **line):
 
 
 def hours_ridden_out(line, strategy, sequence_strategy=None):
-    """Working hours until the first sunroof reaches Final Assembly: median, least and most."""
+    """Working hours until the first sunroof leaves the buffer that binds: median, least, most."""
     hours = []
     for seed in DEMO_SEEDS:
         scenario = short_of_sunroofs(seed, **line)
-        built = Measured(run_scenario(scenario, Strategy(strategy)), sequence_strategy).assembly
+        measured = Measured(run_scenario(scenario, Strategy(strategy)), sequence_strategy)
+        built = measured.assembly if sequence_strategy else measured.leaving
         first = built.broke(len(scenario.constraints) - 1).argmax()
         cars = scenario.constraints[-1].judges(built.times[:first]).sum()
         hours.append(cars * scenario.plant.body_buffer.takt / clock.HOUR)

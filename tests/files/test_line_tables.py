@@ -137,8 +137,8 @@ def test_a_bare_name_in_a_sheet_stays_the_body_buffers():
         ("[sequence_buffer]\nfill = 251", "row 4, column sequence_buffer.fill, value '251'"),
         ("[sequence_buffer]\nstrategy = 'best'", "'fifo', 'restore', 'plan', 'rules'"),
         ("[sequence_buffer]\nswaps = 3", "column sequence_buffer.swaps"),
-        ("[paint_shop]\npaint_lanes = 5", "less than or equal to 4"),
-        ("[paint_shop]\nbatch_limit = 0", "greater than or equal to 1"),
+        ("[paint_shop]\npaint_lanes = 5", "must be at most 4"),
+        ("[paint_shop]\nbatch_limit = 0", "must be at least 1"),
     ],
 )
 def test_bad_settings_are_refused(settings, message):
