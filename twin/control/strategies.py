@@ -42,23 +42,16 @@ class StrategyKind:
 
 
 def _weighing(
-    with_swaps: Tuning, without: Tuning
-) -> Callable[[BodyBuffer, "Strategy"], Controller]:
-    def build(buffer: BodyBuffer, its: "Strategy") -> Controller:
-        swaps = buffer.settings.swaps
-        # A store offers every order at once, as swaps nearly do.
-        usual, far_end = (
-            (with_swaps, tunings.KEEP_THE_PLAN)
-            if swaps or buffer.settings.is_store
-            else (without, tunings.KEEP_THE_PLAN_WITHOUT_SWAPS)
-        )
-        tuning = disciplined(usual, far_end, its.discipline)
-        scale = lateness_scale(buffer.plant, its.discipline)
-        return WeighingController(
-            buffer, tuning, SAME_BODY if swaps else OWN_ORDER, its.lean, scale
-        )
-
-    return build
+    buffer: BodyBuffer, its: "Strategy", with_swaps: Tuning, without: Tuning
+) -> Controller:
+    swaps = buffer.settings.swaps
+    # A store offers every order at once, as swaps nearly do.
+    if swaps or buffer.settings.is_store:
+        tuning = disciplined(with_swaps, tunings.KEEP_THE_PLAN, its.discipline)
+    else:
+        tuning = disciplined(without, tunings.KEEP_THE_PLAN_WITHOUT_SWAPS, its.discipline)
+    scale = lateness_scale(buffer.plant, its.discipline)
+    return WeighingController(buffer, tuning, SAME_BODY if swaps else OWN_ORDER, its.lean, scale)
 
 
 _KINDS: dict[str, StrategyKind] = {
@@ -87,7 +80,9 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "balanced": StrategyKind(
         "Weigh paint, constraints and lateness together, a few cars ahead.",
-        _weighing(tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS),
+        lambda buffer, its: _weighing(
+            buffer, its, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS
+        ),
         uses_lean=True,
         uses_discipline=True,
     ),
@@ -106,7 +101,9 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
-        _weighing(tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS),
+        lambda buffer, its: _weighing(
+            buffer, its, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS
+        ),
         uses_discipline=True,
         sequence_strategy="spacing",
     ),
