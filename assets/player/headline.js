@@ -4,6 +4,7 @@ import { html, setText } from "./dom.js";
 import * as format from "./format.js";
 
 const SHOWN = ["aabs", "violation_weight", "in_sequence"];
+const BEFORE = "The same number of cars, as they came from the Body Shop";
 
 export class Headline {
   /** `kpis` are entries of KPIS in twin/analysis/kpis.py. */
@@ -12,7 +13,7 @@ export class Headline {
     this.note = html("span", { class: "note" });
     this.tiles = kpis
       .filter(({ key }) => SHOWN.includes(key))
-      .map((kpi) => ({ kpi, value: html("b"), before: html("span", { class: "note" }) }));
+      .map((kpi) => ({ kpi, value: html("b"), before: html("span", { class: "note", title: BEFORE }) }));
     const tiles = this.tiles.map(({ kpi, value, before }) =>
       html("div", { "data-figure": kpi.key, title: kpi.meaning }, html("p", {}, value, before), kpi.label),
     );

@@ -16,6 +16,7 @@ import { Sprite } from "./sprite.js";
 import { boxOf, ShopSummaries, ViewTabs, viewFor, viewOf } from "./views.js";
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
+const SMALL = 0.62; // the zoom, or in a rack the scale, below which windows are only specks
 const NARROW = 520; // pixels
 
 export class Picture {
@@ -129,7 +130,7 @@ export class Picture {
       const lettering = this.looks.lettering(zoom);
       letterings.add(lettering);
       const across = lettering === "large" && place.angle % 180; // large letters would stick out
-      sprite.dress(car, this.looks.of(car, scene.time), area, across ? "full" : lettering, zoom);
+      sprite.dress(car, this.looks.of(car, scene.time), area, across ? "full" : lettering, zoom < SMALL || (place.inRack === true && place.scale < SMALL));
       if (sprite.slot !== slot) sprite.element.dataset.slot = sprite.slot = slot;
       if (sprite.head(place, area, calm.matches ? 0 : duration, now)) this.#moving.add(sprite);
     }

@@ -13,7 +13,7 @@ const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16
 
 const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7" };
 const ROOF = { x: -17, y: -7, width: 29.6, height: 14 };
-const SMALL = 0.62; // the zoom below which windows are only specks
+const roofAt = ({ x, y, scale }) => ({ x: x + ROOF.x * scale, y: y + ROOF.y * scale, width: ROOF.width * scale, height: ROOF.height * scale });
 const TAG_WIDTH = 9.6;
 const SHARPNESS = 3;
 const roofs = new Map();
@@ -57,17 +57,17 @@ export class Sprite {
     return Object.assign(this, { at: null, route: null, place: this.place && { angle: this.place.angle } });
   }
 
-  /** `lettering` is as from Looks, for this `zoom`. */
-  dress(car, { fill, text, marked, tag }, area, lettering, zoom) {
+  /** `lettering` is as from Looks. A `small` car has no windows. */
+  dress(car, { fill, text, marked, tag }, area, lettering, small) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${lettering} ${zoom < SMALL}`;
+    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${lettering} ${small}`;
     if (marks === this.marks) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
-    const parts = [this.body, zoom >= SMALL && lettering !== "large" && this.glass, lettering !== "none" && this.text];
+    const parts = [this.body, !small && lettering !== "large" && this.glass, lettering !== "none" && this.text];
     if (this.parts !== (this.parts = parts.map(Boolean).join())) show(this.element, parts);
-    this.element.classList.toggle("small", zoom < SMALL);
+    this.element.classList.toggle("small", small);
     const image = lettering === "none" ? this.image : roof(text, inkOn(fill), Boolean(marked), tag, lettering === "large");
     if (image !== this.image) this.text.setAttribute("href", (this.image = image));
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id });
@@ -75,7 +75,7 @@ export class Sprite {
     this.sign?.remove();
     if (sign) this.element.append((this.sign = svg("g", { class: "flag" }, svg("circle", { cx: 13, cy: -6, r: 6 }), svg("path", { d: sign }))));
     this.element.classList.toggle("blocked", Boolean(car.blocked));
-    if (this.bare !== (this.bare = zoom < SMALL && lettering === "none" && !sign) && this.at) this.#put(this.at);
+    if (this.bare !== (this.bare = small && lettering !== "full" && !sign) && this.at) this.#put(this.at);
   }
 
   /** Returns whether the car is on its way. */
@@ -115,6 +115,7 @@ export class Sprite {
     const parked = Boolean(this.bare && this.place.inRack && !this.route);
     if (parked || this.parked) {
       this.body.setAttribute("d", parked ? bodyAt(at) : BODY);
+      for (const [name, value] of Object.entries(parked ? roofAt(at) : ROOF)) this.text.setAttribute(name, value);
       this.element.classList.toggle("parked", (this.parked = parked));
       if (parked) return this.element.removeAttribute("transform");
     }

@@ -44,6 +44,11 @@ _SLOWEST_CALLBACK = """
 const calls = performance.getEntries().filter((e) => e.name.includes("_dash-update"));
 return Math.max(...calls.map((e) => e.duration));
 """
+_VIEWS = {
+    **{view: f"view={view}" for view in ("body", "line", "sequence")},
+    "body with a rack of 800": "set=places:800",
+    "line with two racks of 1,000": "view=line&set=places:1000&set=sequence_buffer.places:1000",
+}
 _REPORTS = (("/compare", ".scorecard"), ("/trends", "#trends-sequel .card"))
 
 
@@ -108,8 +113,8 @@ def _demo(driver, url):
     shown = seconds_to_show(driver, f"{url}/?scenario=demo", ".car")
     paint = driver.execute_script(_FIRST_PAINT)
     print(f"twin page: first paint {paint:.0f} ms, cars after {shown:.2f} s")
-    for view in ("body", "line", "sequence"):
-        seconds_to_show(driver, f"{url}/?scenario=demo&view={view}", ".car")
+    for view, changes in _VIEWS.items():
+        seconds_to_show(driver, f"{url}/?scenario=demo&{changes}", ".car")
         report_jumps(driver, f"demo month, view {view}")
         rates = [f"{driver.execute_async_script(_FRAMES, s):.0f} at {s}" for s in (4, 30, 400)]
         print(f"frames a second, view {view}: {', '.join(rates)} events/s")

@@ -34,7 +34,7 @@ def test_the_game_is_played_with_hints_and_undo_to_its_score(browser, server):
         press(Keys.ENTER)
     browser.wait_for_contains_text("#game-score", "points you beat")
     rows = [row.text for row in browser.find_elements("#game-score tbody tr")]
-    yours, papers = (next(r for r in rows if r.startswith(name)) for name in ("You", "last-k"))
+    yours, papers = (next(r for r in rows if name in r) for name in ("You", "last-k"))
     assert yours.split()[-4:] == papers.split()[-4:]
     browser.driver.refresh()
     browser.wait_for_contains_text("#game-score", "After 30 of 30")

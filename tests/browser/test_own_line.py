@@ -115,7 +115,7 @@ def test_without_a_sequence_buffer_whole_line_runs_and_warns(browser, address):
 
 def test_without_buffers_before_and_in_paint_none_is_drawn_or_offered(browser, address):
     player = Player(browser, f"{address['after']}&event=900&details=1")
-    assert texts(browser, ".toolbar label") == ["Scenario", "Sequence Buffer"]
+    assert texts(browser, ".toolbar label") == ["Scenario", "Sequence Buffer strategy"]
     assert texts(browser, ".picture-foot button") == ["Whole line", "Paint Shop", "Sequence Buffer"]
     browser.wait_for_contains_text(".why", "Why, in the Sequence Buffer")
     player.press("/", "C00400", Keys.ENTER)

@@ -140,7 +140,9 @@ def strategy_picker(
     names = {name: plain_label(name) for name in listed_names(replay)}
     fields = {
         "name": field(
-            "Body Buffer", strategy_select(f"{prefix}-name", names, strategy.name), width=285
+            "Body Buffer strategy",
+            strategy_select(f"{prefix}-name", names, strategy.name),
+            width=285,
         ),
         "k": field(
             "Last colors, k", whole("k", MAX_COLORS), "How many recent colors are preferred.", 110
@@ -174,7 +176,7 @@ def sequence_picker(control_id: str, chosen: str | None, plant: Plant | None = N
     ]
     control = _dropdown(control_id, options, chosen or "", {})
     return html.Div(
-        field("Sequence Buffer", control, "How it sorts the painted cars.", width=225),
+        field("Sequence Buffer strategy", control, "How it sorts the painted cars.", width=225),
         hidden=plant is not None and not plant.sequence_buffer.exists,
     )
 

@@ -7,6 +7,7 @@ from dash import html
 from twin.analysis.comparison import K_STUDY
 from twin.analysis.kpis import KPIS
 from twin.analysis.result import Measured
+from twin.control.plain_names import plain_label
 from twin.control.strategies import DEFAULT_K, Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
@@ -141,8 +142,8 @@ POPULARITY = Lesson(
     "popularity",
     "Popular colors, or recent ones?",
     (
-        Showing("lesson-week", Strategy("popularity"), "popularity"),
-        Showing("lesson-week", Strategy(), "last-k"),
+        Showing("lesson-week", Strategy("popularity"), plain_label("popularity")),
+        Showing("lesson-week", Strategy(), plain_label("last-k")),
     ),
     _popularity,
     _WITH_PAINT_SHOP,

@@ -6,7 +6,8 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
-from twin.control.strategies import Strategy, strategy_kinds
+from twin.control.plain_names import listed_names, plain_label
+from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import attributes, progress
 from twin.dashboard.pages.learn import game_view as view
 from twin.plant.errors import InputError
@@ -29,7 +30,8 @@ def _link(seed: int, choices: list[Choice]) -> dict[str, Any]:
 @lru_cache(maxsize=32)
 def _rivals(seed: int) -> dict[str, Run]:
     scenario = thirty_cars(seed)
-    return {each.label: run_scenario(scenario, each) for each in map(Strategy, strategy_kinds())}
+    rivals = map(Strategy, listed_names(replay=False))
+    return {plain_label(each): run_scenario(scenario, each) for each in rivals}
 
 
 def game_layout(query: Query) -> html.Div:
