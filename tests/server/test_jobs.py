@@ -1,12 +1,17 @@
 """What a visitor without the token can take of a server."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from types import SimpleNamespace
 
+import psutil
 import pytest
+import requests
 from flask import Flask
 
+from tests.live.daemons import wait_until
+from tests.serving import Server
 from twin.dashboard.pages.study import studies as studies_module
 from twin.plant.errors import InputError
 from twin.server.jobs import Jobs, PendingError
@@ -54,7 +59,8 @@ def test_a_flood_takes_few_threads_and_the_signed_in_pass_it(asking, gate):
     assert len(begun) < 35
 
 
-def test_visitors_push_out_only_each_others_runs():
+def test_visitors_push_out_only_each_others_runs(monkeypatch):
+    monkeypatch.setattr("gc.collect", lambda: 0)  # slow among the tests' many objects
     shelf = Shelf()
     shelf.keep("own", "run", 13_000, SIGNED_IN)
     shelf.keep("taken over", "run", 13_000, VISITORS)
@@ -89,3 +95,22 @@ def test_visitors_neither_lock_out_nor_cancel_a_signed_in_study(asking, gate, mo
     with asking("visitor"):
         studies.cancel(study("own"))
         assert studies.outcomes(study("own"), False, 0) == {"own": "done"}
+
+
+def test_a_real_server_serves_the_signed_in_through_a_flood_of_links(tmp_path):
+    def overview(run, **headers):
+        url = f"{server.url}/_twin/player/overview"
+        return requests.get(url, {"run": run}, headers=headers, timeout=120).json()
+
+    def threads():
+        return sum(each.num_threads() for each in psutil.Process(server.process.pid).children())
+
+    with Server(tmp_path, env={"BUFFER_TWIN_TOKEN": "secret"}) as server:
+        wait_until(lambda: requests.get(f"{server.url}/ready").json()["dashboard"] == "running")
+        before = threads()
+        with ThreadPoolExecutor(20) as pool:
+            links = [f"strategy=balanced&repaint=0.1{number:03}" for number in range(60)]
+            assert all(pool.map(overview, links))
+        assert threads() < before + 4 * (psutil.cpu_count() + 2)
+        own = "scenario=lesson-thirty"
+        wait_until(lambda: "plant" in overview(own, Authorization="Bearer secret"))
