@@ -32,7 +32,8 @@ def facts(api):
     pool = buffer.pool[["row", "holder", "due", "sequence", "overtaken"]].tolist()
     ages = buffer.state["cars"][buffer.state["cars"]["present"]][["turn", "entered_at"]].tolist()
     popularity = {color: count for color, count in counts if count}
-    return buffer.orders, pool, buffer.pool["matches"].tolist(), ages, popularity
+    matches = buffer.pool["matches"].tolist(), buffer.state["matches"].tolist()
+    return buffer.orders, pool, matches, ages, popularity
 
 
 def restarts(start, api, **settings):
@@ -89,8 +90,9 @@ def test_a_car_that_comes_back_keeps_its_age_and_counts_once(start, as_one_list)
         moves += [event("remove", minutes, car_id="C1"), back(1, 1, minutes + 10)]
     for part in [moves] if as_one_list else [[each] for each in moves]:
         assert api.send(*part)["warnings"] == []
+    api.send(event("change", 40, order=order(1, color="blue")))
     before = facts(api)
-    assert before[-1] == {"red": 2}
+    assert before[-1] == {"red": 1, "blue": 1}
     for again in restarts(start, api, strategy=Strategy("fifo")):
         assert facts(again) == before
     assert again.ask("dequeue").json["car_id"] == "C1"

@@ -117,3 +117,10 @@ def test_a_plant_that_only_follows_advice_empties_though_events_are_lost(start, 
     while any(lanes):
         send_one_out()
     assert api.plant.events > 120
+
+
+def test_a_skipped_block_ends_with_the_cars_next_entry_also_after_a_restart(start):
+    api = start(mends=True)
+    api.send(event("block", car_id="C1"), event("block", car_id="C9"), enter(1), leave(1))
+    before = api.plant.view().buffer.memory
+    assert start(mends=True).plant.view().buffer.memory == before == (("C1",), ("C9",), 0, 0)

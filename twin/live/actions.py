@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field, StringConstraints, model_validator
 
+from twin.live.fields import LaneNumber, Name
 from twin.live.journal.records import Deed
-from twin.live.messages import Event, LaneNumber, Name, parse_events
+from twin.live.messages import Event, parse_events
 from twin.plant.moment import Moment
 
 ACKNOWLEDGE, NOTE = "acknowledge", "note"

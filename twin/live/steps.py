@@ -20,6 +20,8 @@ class Origin(NamedTuple):
 
     row: int
     moment: Moment
+    color: str
+    """Of the order that it was removed with, which now no longer counts in popularity."""
 
 
 class Step(NamedTuple):

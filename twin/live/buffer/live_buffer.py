@@ -129,13 +129,13 @@ class LiveBuffer(BodyBuffer):
         entry = self.cars[row] = self.orders[row] = self._spelled(entry, record)
         self.apply((time, ENTER, row, lane, NONE), record)
         if origin:
-            self.count_once(row, record["color"], origin)
+            self.count_once(row, origin)
         depth = int(self.state["lanes"]["count"][lane])
         return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin)
 
-    def count_once(self, row: int, color: int, origin: Origin) -> None:
-        """A car that has entered again has the age of its first entry, and adds no popularity."""
-        self.state["popularity"][color] -= 1
+    def count_once(self, row: int, origin: Origin) -> None:
+        """A car that has entered again has the age of its first entry, and is popular once."""
+        self.state["popularity"][self.colors.code(origin.color)] -= 1
         if (slot := self.slot_of(row)) is not None:
             cars = self.state["cars"]
             cars["turn"][slot], cars["entered_at"][slot] = origin.row, origin.moment.time
@@ -153,6 +153,7 @@ class LiveBuffer(BodyBuffer):
         for field in ("sequence", "due", "color", "matches"):
             pool[field][place] = record[field]
         pool[:] = pool[np.lexsort((pool["sequence"], pool["due"]))]
+        self.recount_matches()
         self.orders[row] = self._spelled(order, record)
         self.memory = self.memory._replace(changes=self.memory.changes + 1)
         return self.orders[row]
@@ -171,9 +172,9 @@ class LiveBuffer(BodyBuffer):
 
     def leave(self, time: int, car: int, lane: int, order: int) -> Step:
         """An exit, with what it breaks."""
-        counts, entered_at = self.window_counts(time), self.car_at(car).entered_at
+        full, entered_at = self.full_rules(time), self.car_at(car).entered_at
         matching = constraint_numbers(self.pool["matches"][self.pool["row"] == order][0])
-        broken = [self.constraints[n] for n in matching if counts[n] >= self.constraints[n].max]
+        broken = [self.constraints[n] for n in matching if full[n]]
         return self.step(time, LEAVE, car, lane, order)._replace(
             entered_at=entered_at,
             broken=tuple(each.name for each in broken),

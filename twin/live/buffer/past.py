@@ -27,10 +27,10 @@ class Past:
             return None
         if name_key(gone.details.body) != name_key(entry.body):
             return None
-        for moment, step in self._steps():
-            if step.kind == ENTER and step.car == gone.car:
-                return step.origin or Origin(step.car, Moment(step.time, moment.offset))
-        return self._journal.origin(gone.car)
+        entries = (step for step in self._steps() if step.kind == ENTER and step.car == gone.car)
+        came = next(entries, None) or self._journal.entered(gone.car)
+        row, moment, _ = came.origin or (came.car, Moment(came.time, came.offset), None)
+        return Origin(row, moment, gone.details.color)
 
     def left_with(self, order_id: str) -> Order | None:
         """The order as it went on to paint, unless it was scrapped or has never come."""
@@ -40,9 +40,9 @@ class Past:
         return gone.details if gone and gone.kind == LEAVE else None
 
     def _ends(self) -> Iterator[Step]:
-        return (step for _, step in self._steps() if step.kind in (LEAVE, REMOVE))
+        return (step for step in self._steps() if step.kind in (LEAVE, REMOVE))
 
-    def _steps(self) -> Iterator[tuple[Moment, Step]]:
+    def _steps(self) -> Iterator[Step]:
         """Newest first."""
         for event in reversed(self.pending.values()):
-            yield from ((event.moment, step) for step in reversed(event.steps))
+            yield from (step._replace(offset=event.moment.offset) for step in reversed(event.steps))

@@ -52,6 +52,7 @@ def layout_of(buffer: LiveBuffer) -> str:
     """A checkpoint is raw memory: it holds only for the same records, rules and constraints."""
     parts = [part.dtype.descr for part in (buffer.state, *buffer.history)]
     digest = hashlib.sha256(repr((parts, tuple(buffer.constraints))).encode())
+    digest.update(buffer.history.tally.binding.tobytes())  # the line's settings decide these
     for name in _RECORD_SOURCES:
         digest.update(files("twin.plant").joinpath(name).read_bytes())
     return digest.hexdigest()
@@ -77,10 +78,9 @@ def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agree
     if verdict != APPLIED:
         raise JournalError(f"the journal is damaged: step {start + done + 1} cannot be replayed")
     for row, origin in returns.items():
-        buffer.count_once(row, records["color"][row], origin)
-    buffer.memory = Memory(tuple(journal.departures(CARS_REMEMBERED)))
-    for car_id, event in journal.mended_cars(CARS_REMEMBERED):
-        buffer.memory = buffer.memory.with_unknown(car_id, blocked=event == "block")
+        buffer.count_once(row, origin)
+    departed = tuple(journal.departures(CARS_REMEMBERED))
+    buffer.memory = Memory(departed, journal.blocked_unknown(CARS_REMEMBERED))
     buffer.cars = journal.entries(car.row for lane in buffer.lanes() for car in lane.cars)
     buffer.orders = journal.entries(buffer.pool["row"].tolist())
     for kind, agreed, judged in journal.agreement(after=start):

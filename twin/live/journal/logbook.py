@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
-from twin.live.steps import Origin, Step
+from twin.live.steps import Step
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 from twin.plant.moment import Moment
 
@@ -83,10 +83,11 @@ class Logbook(JournalReader):
         steps = (Step(*row) for row in found)
         return next((s._replace(details=self.entries([s.order])[s.order]) for s in steps), None)
 
-    def origin(self, row: int) -> Origin:
-        query = "SELECT time FROM steps WHERE car_row = ? AND kind = ? ORDER BY number DESC LIMIT 1"
-        entered = Moment(self._rows(query, row, ENTER)[0][0], self.entry_offsets([row])[row])
-        return self.returns(row).get(row, Origin(row, entered))
+    def entered(self, row: int) -> Step:
+        """The step in which a car entered."""
+        query = "SELECT max(number) FROM steps WHERE car_row = ? AND kind = ?"
+        number = self._rows(query, row, ENTER)[0][0]
+        return self.movements(1, number - 1, number)[0]
 
     def trace(self, name: str) -> Trace | None:
         """Of the last car with this id or, if there is none, the last such order."""

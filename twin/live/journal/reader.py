@@ -118,14 +118,22 @@ class JournalReader:
         )
         return [car_id for (car_id,) in reversed(self._rows(query, LEAVE, REMOVE, count))]
 
-    def mended_cars(self, count: int) -> list[tuple[str, str]]:
-        """Since the last snapshot: the last cars of mended events, each with its event's kind."""
-        query = (
-            "SELECT car_id, json_extract(content, '$.event') FROM inferences JOIN events "
+    def blocked_unknown(self, count: int) -> tuple[str, ...]:
+        """The cars whose block was skipped since the last snapshot, and that had no event since."""
+        found = self._rows(
+            "SELECT car_id, json_extract(content, '$.event'), next_row FROM inferences JOIN events "
             "ON events.number = event WHERE settled IS NULL "
-            "AND car_id = json_extract(content, '$.car_id') ORDER BY inferences.number DESC LIMIT ?"
+            "AND car_id = json_extract(content, '$.car_id') "
+            "ORDER BY inferences.number DESC LIMIT ?",
+            count,
         )
-        return self._rows(query, count)[::-1]
+        last = {car_id: (event, next_row) for car_id, event, next_row in reversed(found)}
+        entered = "SELECT 1 FROM entries WHERE row >= ? AND car_id = ? LIMIT 1"
+        return tuple(
+            car_id
+            for car_id, (event, next_row) in last.items()
+            if event == "block" and not self._rows(entered, next_row, car_id)
+        )
 
     def standing_alarms(self) -> tuple[int, list[RaisedAlarm]]:
         """The last number that an alarm has had, and those that were not cleared."""
@@ -211,9 +219,9 @@ class JournalReader:
 
     def returns(self, first: int = 0) -> dict[int, Origin]:
         """The entries of cars that came back, from row `first` on."""
-        query = "SELECT row, first_row, first_time, utc_offset FROM entries "
+        query = "SELECT row, first_row, removed_color, first_time, utc_offset FROM entries "
         found = self._rows(query + "WHERE first_row IS NOT NULL AND row >= ?", first)
-        return {row: Origin(first_row, Moment(*when)) for row, first_row, *when in found}
+        return {row: Origin(its, Moment(*when), color) for row, its, color, *when in found}
 
     def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:
         query = f"SELECT row, utc_offset FROM entries WHERE {_AMONG_ROWS}"

@@ -8,6 +8,7 @@ FROM pragma_user_version WHERE user_version = 0;
 -- Of a car that came back: the row and the time of its first entry. `utc_offset` is then that one's.
 ALTER TABLE entries ADD COLUMN first_row INTEGER;
 ALTER TABLE entries ADD COLUMN first_time INTEGER;
+ALTER TABLE entries ADD COLUMN removed_color TEXT;  -- of the order that it was removed with
 CREATE INDEX returns ON entries (row) WHERE first_row IS NOT NULL;
 
 -- The new details of orders that were changed inside the buffer. The last ones stand for the entry's.

@@ -119,8 +119,8 @@ class Journal(Logbook):
         number = _insert(db, "events", (None, event.id, received, at, *sent, *lists, offset))
         for step in event.steps:
             if step.kind == ENTER and (entry := step.details):
-                row, (since, its_offset) = step.origin or (None, (None, offset))
-                _insert(db, "entries", (step.car, *_details(entry), its_offset, row, since))
+                row, (since, its_offset), color = step.origin or (None, (None, offset), None)
+                _insert(db, "entries", (step.car, *_details(entry), its_offset, row, since, color))
             outcome = step.depth, step.entered_at, "|".join(step.broken), step.weight
             _insert(db, "steps", (None, number, *step[:5], *outcome, *(step.advice or [None] * 4)))
         for kind, car_id, cause, _ in event.inferences:
