@@ -122,7 +122,8 @@ class LivePlant(WatchedPlant):
 
     def ask(self, decide: Decide, question: messages.Question) -> messages.Decision:
         self.started.wait()
-        return self._answering.answer(self.committed(), decide, question)
+        now = self.committed()
+        return self._answering.answer(now.saved, now.events, now.in_doubt, decide, question)
 
     def state(self) -> messages.State:
         self.started.wait()

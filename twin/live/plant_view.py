@@ -15,7 +15,7 @@ from twin.live.actions import Action
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
-from twin.live.journal.records import Deed, Doubt, Heard, Hit, Incident, RaisedAlarm
+from twin.live.journal.records import Deed, Doubt, Heard, Hit, Incident, RaisedAlarm, Sighting
 from twin.live.steps import Agreement, Step
 from twin.plant import clock
 from twin.plant.constraints import Constraint
@@ -36,14 +36,6 @@ class Setup(NamedTuple):
 class Rejection(NamedTuple):
     received: float
     cause: str
-
-
-class Sighting(NamedTuple):
-    """A question has offered a car that the twin does not have."""
-
-    car_id: str
-    received: float
-    events: int
 
 
 class Pulse(NamedTuple):

@@ -69,16 +69,28 @@ class Standing(NamedTuple):
 
     @classmethod
     def of(cls, buffer: BodyBuffer, departed: Container[str] = ()) -> Self:
-        lanes, describe = buffer.lanes(), buffer.describe
-        cars = [car for lane in lanes for car in lane.cars]
+        """It is made for each event, so it reads the records as they are, with no `Car` between."""
+        state, describe, settings = buffer.state, buffer.describe, buffer.settings
+        records = state["lanes"][: state["lane_count"]]
+        rows, behind = state["cars"]["row"].tolist(), state["cars"]["behind"].tolist()
+        orders = [describe(row) for row in buffer.pool["row"].tolist()]
+        ids = {slot: describe(rows[slot]).car_id for slot in buffer.pool["holder"].tolist()}
+        held = dict(zip(ids, orders, strict=True))
+        lanes, holds = [], {}
+        for slot, count in zip(records["head"].tolist(), records["count"].tolist(), strict=True):
+            cars = []
+            for _ in range(count):
+                cars.append(ids[slot])
+                holds[ids[slot]], slot = held[slot].order_id, behind[slot]
+            lanes.append(cars)
         return cls(
-            [lane.capacity for lane in lanes],
-            [[describe(car.row).car_id for car in lane.cars] for lane in lanes],
-            {describe(car.row).car_id: describe(car.order).order_id for car in cars},
-            {each.order_id: each.body for each in map(describe, buffer.pool["row"].tolist())},
+            records["capacity"].tolist(),
+            lanes,
+            holds,
+            {each.order_id: each.body for each in orders},
             departed,
-            list(map(buffer.lane_name, range(len(lanes)))) if buffer.settings.has_lanes else (),
-            buffer.settings.lane_word,
+            list(map(buffer.lane_name, range(len(lanes)))) if settings.has_lanes else (),
+            settings.lane_word,
         )
 
     def name(self, lane: int) -> str:

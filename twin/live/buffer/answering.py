@@ -11,7 +11,7 @@ from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
-from twin.live.plant_view import Committed, Sighting
+from twin.live.journal.records import Sighting
 from twin.plant.body_buffer import ContradictionError
 
 Decide = Callable[[Advisor, Any], messages.Decision]
@@ -38,14 +38,14 @@ class Answering:
         self.sighting: Sighting | None = None
 
     def answer(
-        self, committed: Committed, decide: Decide, question: messages.Question
+        self, saved: Saved, events: int, in_doubt: bool, decide: Decide, question: messages.Question
     ) -> messages.Decision:
         with self._lock:
-            self._take_over(committed.saved)
+            self._take_over(saved)
             dispute, answer = dispute_of(self._buffer, question), None
-            in_doubt = committed.in_doubt or dispute is not None
+            in_doubt |= dispute is not None
             if dispute and (unknown := self._buffer.memory.not_just_gone(dispute.unknown)):
-                self.sighting = Sighting(unknown[0], time.time(), committed.events)
+                self.sighting = Sighting(unknown[0], time.time(), events)
             if dispute and self._mender:
                 self._holds = None
                 self._mender.suppose(question, dispute)
@@ -53,8 +53,8 @@ class Answering:
             try:
                 answer = answer or decide(self._advisor, question)
             except ContradictionError as error:
-                raise NoAnswerError(str(error), committed.events, in_doubt) from None
-            answer.events, answer.in_doubt = committed.events, in_doubt
+                raise NoAnswerError(str(error), events, in_doubt) from None
+            answer.events, answer.in_doubt = events, in_doubt
             return answer
 
     def lanes(self, saved: Saved) -> list[messages.LaneState]:

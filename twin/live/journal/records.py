@@ -82,6 +82,14 @@ class Doubt(NamedTuple):
     mended: bool = True
 
 
+class Sighting(NamedTuple):
+    """A question has offered a car that the twin does not have."""
+
+    car_id: str
+    received: float
+    events: int
+
+
 class Incident(NamedTuple):
     event: int
     step: int
