@@ -1,6 +1,6 @@
 """The public API. Import it from `twin`; docs/python-api.md describes it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -36,6 +36,7 @@ from twin.study.workers import run_here, run_on_cluster
 from twin.tables.date_order import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
+_Rows = int | str | Iterable[int | str]
 # Programs may count on the places of the first columns of `daily`, so these stand after them.
 _LATER_COLUMNS = list(KPIS)[list(KPIS).index("in_sequence") :]
 
@@ -138,6 +139,10 @@ def load_scenario(
     lanes: Mapping[str, int] | None = None,
     log_order: LogOrder | None = None,
     mend: bool = False,
+    take_back: _Rows = (),
+    leave_out: _Rows = (),
+    assume: Mapping[str, str] | None = None,
+    roles: Mapping[str, str] | None = None,
 ) -> Scenario:
     """Read a folder, zip, workbook, orders table or ROADEF day, or a built-in such as `demo`."""
     for name, value, choices in (
@@ -153,9 +158,18 @@ def load_scenario(
         lanes={str(name): str(number) for name, number in (lanes or {}).items()},
         log_order=log_order,
         mend=mend,
+        take_back=_row_texts(take_back),
+        leave_out=_row_texts(leave_out),
+        assume={key: str(answer) for key, answer in (assume or {}).items()},
     )
-    scenario = read_scenario(source, options)
+    scenario = read_scenario(source, options, roles)
     return scenario if disorder is None else disordered(scenario, disorder)
+
+
+def _row_texts(rows: _Rows) -> tuple[str, ...]:
+    if isinstance(rows, str) or not isinstance(rows, Iterable):
+        return (str(rows),)
+    return tuple(map(str, rows))
 
 
 def run(

@@ -81,7 +81,6 @@ def test_an_unknown_color_is_named_with_its_row():
         ("paint", "time,order_id\n2024-05-06 07:00,O1", "row 1: it needs the columns"),
         ("stops", "start,minutes,where\n2024-05-06 07:00,9,press", "row 2, column where"),
         ("stops", "start,minutes,where\n2024-05-06 07:00,0,body_shop", "row 2, column minutes"),
-        ("constraints", "when,max,window,at\ncolor=red,1,2,press", "must be assembly or paint"),
     ],
 )
 def test_a_fault_is_named_with_file_row_and_cause(table, text, message):

@@ -35,6 +35,13 @@ def arrivals(header, *rows, **options):
         "2024-05-06 16:15:30+00",
         "May  6 2024  6:15:30:000PM",
         "06MAY2024:18:15:30",
+        "Mon May 06 18:15:30 CEST 2024",
+        "Mon May  6 16:15:30 UTC 2024",
+        "Mon May 06 2024 18:15:30 GMT+0200 (Central European Summer Time)",
+        "2024-05-06T17:15:30+01:00[Europe/London]",
+        "2024-05-06T16:15:30.000000000Z[UTC]",
+        "May 6, 2024, 6:15:30\u202fPM",
+        "Monday, May 6, 2024 at 6:15:30 PM",
         "1715012130",
         "1715012130.0",
         "1715012130000",
@@ -76,7 +83,6 @@ def test_the_end_of_a_day_is_the_next_ones_start():
 @pytest.mark.parametrize(
     ("header", "rows", "words"),
     [
-        ("arrival", ["06.05.2024", "07.05.2024"], "every row is at midnight"),
         ("arrival", ["22530", "22620"], "seconds since midnight), not Excel's days"),
         ("arrival", ["22530.5", "22620.25", "22710.5"], "not Excel's days"),
         ("arrival;shipped", ["06:15;2024-06-01"], "(--column arrival_date=shipped)"),
@@ -84,11 +90,37 @@ def test_the_end_of_a_day_is_the_next_ones_start():
         ("arrival", ["2.02405E+13"], "has rounded"),
         ("due_date;arrival", ["61530;2024-05-06 06:15"], "read as 2068-06-16, years from"),
         ("due_date;arrival", ["24.05.22;2024-05-22 06:15"], "the year may be first"),
-        ("due_date", ["2024-05-06", "2024-05-07", "1900-01-01"], "row 4, column due_date"),
     ],
 )
 def test_an_implausible_time_is_refused_with_the_cause(header, rows, words):
     assert words in refusal(header, *rows, reader=arrivals)
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "words"),
+    [
+        ("arrival", ["06.05.2024", "07.05.2024"], "every row is at midnight"),
+        ("arrival", ["45418", "45419"], "every row is at midnight"),
+        ("due_date", ["2024-05-06", "2024-05-07", "1900-01-01"], "row 4, column due_date"),
+        ("due_date", ["31.12.9999", "31.12.9999", "06.05.2024"], "9999-12-31, years from"),
+        ("due_date", ["45418", "2958465"], "9999-12-31, years from"),
+        ("due_date", ["0001-01-01"], "0001-01-01, years from now"),
+        ("due_date;arrival", ["29.11.04;2024-05-06 06:15"], "2004-11-29, years from"),
+        ("due_date;arrival", ["38320;2024-05-06 06:15"], "2004-11-29, years from"),
+    ],
+)
+def test_an_odd_but_plain_date_is_read_with_a_warning(header, rows, words):
+    scenario = read("\n".join([f"color;{header}", *(f"red;{row}" for row in rows)]))
+    (warning,) = scenario.warnings
+    assert words in warning
+    assert len(scenario.orders) == len(rows)
+
+
+def test_a_zones_letters_count_only_if_they_are_the_plants():
+    text = "Mon May 06 18:15:30 CDT 2024"
+    for plant in (None, 'timezone = "America/Chicago"'):
+        assert arrivals("arrival", text, plant=plant) == ["2024-05-06 18:15:30"]
+    assert "CDT is not the time of" in refusal("arrival", text, reader=arrivals, plant=BERLIN)
 
 
 def test_the_other_tables_take_the_same_forms():

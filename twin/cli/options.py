@@ -84,6 +84,36 @@ Order = Annotated[
 Mend = Annotated[
     bool, typer.Option("--mend", help="Infer what a log has lost, and list each inference.")
 ]
+TakeBack = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--take-back",
+        metavar="ROWS",
+        help="Read rows that were set aside: 14,20-22, events:7, a cause such as total, or all.",
+    ),
+]
+LeaveOut = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--leave-out",
+        metavar="ROWS",
+        help="Do not read these rows: 14,20-22, events:7, no-color, zero-date, hidden or doubtful.",
+    ),
+]
+Assume = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--assume", metavar="GUESS=ANSWER", help="Confirm or overrule a guess that a warning names."
+    ),
+]
+Roles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--role",
+        metavar="FILE=TABLE",
+        help="What a file or sheet is, as in Plan=orders; Legend= leaves it out.",
+    ),
+]
 SequenceStrategy = Annotated[
     str | None,
     typer.Option(
@@ -123,6 +153,10 @@ class Reading:
     lanes: Lanes = None
     log_order: Order = None
     mend: Mend = False
+    take_back: TakeBack = None
+    leave_out: LeaveOut = None
+    assume: Assume = None
+    roles: Roles = None
 
 
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
@@ -144,7 +178,7 @@ def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def load_scenario(source: str, reading: Reading) -> "Scenario":
-    """Read a scenario, and print its notes (to standard output) and warnings (to error)."""
+    """Read a scenario, and print its warnings (to standard error) and notes (to output)."""
     from twin.files.read.scenario import read_scenario
     from twin.simulation.disorder import disorder
 
@@ -158,16 +192,20 @@ def load_scenario(source: str, reading: Reading) -> "Scenario":
         _pairs(reading.lanes, "--lane takes NAME=NUMBER, such as North=1"),
         reading.log_order,
         reading.mend,
+        tuple(reading.take_back or ()),
+        tuple(reading.leave_out or ()),
+        _pairs(reading.assume, "--assume takes GUESS=ANSWER, such as stops.minutes=mm:ss"),
     )
-    scenario = read_scenario(source, options)
+    roles = _pairs(reading.roles, "--role takes FILE=TABLE, such as Plan=orders")
+    scenario = read_scenario(source, options, roles)
     if reading.disorder is not None:
         scenario = disorder(scenario, reading.disorder)
+    for warning in scenario.warnings:
+        warn(warning)
     for inference in scenario.inferences:
         say(f"inferred: {inference}")
     for note in scenario.notes:
         say(f"note: {note}")
-    for warning in scenario.warnings:
-        warn(warning)
     return scenario
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from twin.plant import clock
+from twin.plant.accounts import Account
 from twin.plant.clock_changes import ClockChange
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT, Constraint
@@ -60,6 +61,8 @@ class Scenario:
     """What mending the log inferred, each with its row and cause."""
     clock_changes: tuple[ClockChange, ...] = ()
     """Those that the log's offsets tell of. The plant's time zone tells of the rest."""
+    accounts: tuple[Account, ...] = ()
+    """What became of the rows of each file that it was read from."""
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -12,14 +13,15 @@ from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
 from twin.tables.error_cells import is_error
 from twin.tables.escaping import unescape_all
-from twin.tables.furniture import NULLS, Furniture
 from twin.tables.report import Report, counted, listed
 from twin.tables.table import (
     HEADER_SEARCH,
     MAX_CELL_LENGTH,
     MAX_COLUMNS,
+    MOST_CELLS,
     Aside,
     Column,
+    Parsed,
     Row,
     Table,
     encode,
@@ -33,6 +35,13 @@ Limit = tuple[int, str] | None
 
 _CHUNK = 100  # few enough rows alive at once to keep the garbage collector idle
 _TO_CLEAN = " \t\n\r\v\f\x1c\x1d\x1e\x1f'="
+_NULLS = frozenset(
+    form.format(word)
+    for word in ("NULL", "null", "Null")
+    for form in ("{}", "({})", "[{}]", "<{}>", "{{{}}}")
+) | {"\\N"}
+_MOST_TOO_WIDE = 10_000
+_CELLS_PEEKED = 1_000_000
 _OUR_HEADER = re.compile("[a-z_]+")
 
 
@@ -47,10 +56,9 @@ class Origin:
     limited: bool = True
 
 
-def make_table(
+def parse_rows(
     origin: Origin, rows: Iterator[Row], keys: set[str], limit: Limit, report: Report
-) -> Table:
-    """Skips empty rows and a report's furniture, and says what it skipped."""
+) -> Parsed:
     file = origin.file
     head = list(islice(rows, HEADER_SEARCH))
     _, place = find_header(head, keys)
@@ -61,28 +69,56 @@ def make_table(
         raise InputError(Problem(cause, file, place + 1))
     names = [" ".join(name.split()) for name in _cleaned(header[:width], origin)]
     verbatim = origin.exported and place == 0 and all(map(_OUR_HEADER.fullmatch, names))
-    furniture = Furniture(head[:place], names, keys)
-    body = chain(head[place + 1 :], rows)
-    columns, numbers = _coded(file, body, place + 2, furniture, limit)
+    body = _Body(file, names, limit)
+    columns, numbers = body.coded(chain(head[place + 1 :], rows), place + 2)
     table = Table(file, place + 1, columns, numbers, verbatim)
     if origin.limited:
         _check_lengths(table)
     for at, column in enumerate(columns):
         if not column.text.isascii() or column.holds(*_TO_CLEAN):
             columns[at] = column.with_values(_cleaned(column.values, origin, verbatim))
-    if (skipped := _blank_rows(table, keys) | furniture.rows_in(table)).any():
-        table = table.take(np.flatnonzero(~skipped))
-    _check_count(len(table), limit, file)
-    if summary := furniture.summary():
-        report.notes.append(f"{file}: {summary}")
+    if (blank := _blank_rows(table, keys) & ~np.isin(numbers, list(body.too_wide))).any():
+        table = table.take(np.flatnonzero(~blank))
+    if not verbatim:
+        table = replace(table, columns=_without_nulls(file, table.columns, report))
+    length = max(place + bool(names), *numbers[-1:].tolist(), *body.outside, 0)
+    above = dict(enumerate(head[:place], 1))
+    return Parsed(table, above, body.outside, body.too_wide, length, origin.is_sheet)
+
+
+def finished(table: Table, is_sheet: bool) -> Table:
+    """Every column gets a header, or goes if it is empty."""
     columns = [
-        replace(column, header=column.header or f"column {at + 1}", letter=_letter(at, origin))
-        if origin.is_sheet or not column.header
+        replace(column, header=column.header or f"column {at + 1}", letter=_letter(at) * is_sheet)
+        if is_sheet or not column.header
         else column
         for at, column in enumerate(table.columns)
         if column.header or not column.is_empty
     ]
-    return replace(table, columns=columns if verbatim else _without_nulls(file, columns, report))
+    return replace(table, columns=columns)
+
+
+def with_rows(table: Table, rows: Mapping[int, Row]) -> Table:
+    """Each in the place of its number."""
+    width, columns = len(table.columns), []
+    for number, row in rows.items():
+        if any(row[width:]):
+            raise too_wide(table.file, number, row, width)
+    for at, column in enumerate(table.columns):
+        coder = new_coder()
+        own = encode(coder, column.values)[column.codes]
+        new = encode(coder, [row[at] if at < len(row) else "" for row in rows.values()])
+        columns.append(replace(column, codes=np.concatenate([own, new]), values=list(coder)))
+    numbers = np.append(table.rows, list(rows))
+    return replace(table, columns=columns, rows=numbers).take(np.argsort(numbers))
+
+
+def too_wide(file: str, number: int, row: Row, width: int) -> InputError:
+    cause = (
+        f"the row has more cells than the header's {width}: give each column a header, and put "
+        "quotes around a value that holds the separator"
+    )
+    return InputError(Problem(cause, file, number, value=next(filter(None, row[width:]))[:100]))
 
 
 def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
@@ -94,7 +130,7 @@ def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
             headers = listed((part | parts[0])[key].header for key in sorted(odd))
             cause = f"cannot be joined with {first.file}: only one of them has {headers}"
             raise InputError(Problem(cause, table.file, table.header_row))
-    _check_count(sum(map(len, tables)), limit, file)
+    check_count(sum(map(len, tables)), limit, file)
     columns = []
     for key, column in parts[0].items():
         coder = new_coder()
@@ -106,64 +142,86 @@ def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
 
 
 def _by_key(table: Table) -> dict[tuple[str, int], Column]:
-    keys = [header_key(header) for header in table.headers]
-    return {(key, keys[:at].count(key)): table.columns[at] for at, key in enumerate(keys)}
+    seen: Counter[str] = Counter()
+    columns = {}
+    for column in table.columns:
+        seen[key := header_key(column.header)] += 1
+        columns[key, seen[key]] = column
+    return columns
 
 
-def _coded(
-    file: str, rows: Iterator[Row], number: int, furniture: Furniture, limit: Limit
-) -> tuple[list[Column], Array]:
-    """The columns, and each row's number; `number` is that of the first."""
-    names, total = furniture.header, 0
-    coders = [new_coder() for _ in names]
-    codes: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in names]
-    numbers = [np.zeros(0, np.int64)]
-    while chunk := list(islice(rows, _CHUNK)):
-        its_numbers = np.arange(number, number + len(chunk))
-        number += len(chunk)
-        if set(map(len, chunk)) != {len(names)} or not all(map(any, chunk)):
-            its_numbers, chunk = _evened(file, its_numbers, chunk, furniture)
-        if not chunk:
-            continue
-        total += len(chunk)
-        _check_count(total * 4 // 5 - _CHUNK, limit, file)  # some may turn out to be furniture
-        numbers.append(its_numbers)
-        for coder, parts, cells in zip(coders, codes, zip(*chunk, strict=True), strict=True):
-            parts.append(encode(coder, cells))
-    columns = []
-    for name, parts, coder in zip(names, codes, coders, strict=True):
-        columns.append(Column(name, np.concatenate(parts), list(coder)))
-        coder.clear()
-    return columns, np.concatenate(numbers)
+class _Body:
+    """The rows below a header, and those of them that do not fit under it."""
+
+    def __init__(self, file: str, names: Row, limit: Limit) -> None:
+        self.outside: dict[int, Aside] = {}
+        self.too_wide: dict[int, Row] = {}
+        self._file, self._names, self._limit, self._padding = file, names, limit, 0
+
+    def coded(self, rows: Iterator[Row], number: int) -> tuple[list[Column], Array]:
+        """The columns, and each row's number; `number` is that of the first."""
+        names, total, rows = self._names, 0, self._peeked(rows)
+        coders = [new_coder() for _ in names]
+        codes: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in names]
+        numbers = [np.zeros(0, np.int64)]
+        while chunk := list(islice(rows, _CHUNK)):
+            its_numbers = np.arange(number, number + len(chunk))
+            number += len(chunk)
+            if set(map(len, chunk)) != {len(names)} or not all(map(any, chunk)):
+                its_numbers, chunk = self._evened(its_numbers, chunk)
+            if not chunk:
+                continue
+            total += len(chunk)
+            check_count(total * 4 // 5 - _CHUNK, self._limit, self._file)  # some may be no data
+            numbers.append(its_numbers)
+            for coder, parts, cells in zip(coders, codes, zip(*chunk, strict=True), strict=True):
+                parts.append(encode(coder, cells))
+        columns = []
+        for name, parts, coder in zip(names, codes, coders, strict=True):
+            columns.append(Column(name, np.concatenate(parts), list(coder)))
+            coder.clear()
+            parts.clear()
+        return columns, np.concatenate(numbers)
+
+    def _peeked(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Short rows under a very wide header are refused before they are filled up."""
+        width, peeked, held, padding = len(self._names), [], 0, 0
+        while width > _CHUNK and held < _CELLS_PEEKED and (row := next(rows, None)) is not None:
+            peeked.append(row)
+            held, padding = held + len(row) + 1, padding + any(row) * max(width - len(row), 0)
+            self._check_padding(padding)
+        return chain(peeked, rows)
+
+    def _check_padding(self, cells: int) -> None:
+        if cells > MOST_CELLS:
+            cause = (
+                f"under a header of {len(self._names):,} columns, the rows make more than the "
+                f"limit of {MOST_CELLS:,} cells: delete unused columns"
+            )
+            raise InputError(Problem(cause, self._file))
+
+    def _evened(self, numbers: Array, rows: list[Row]) -> tuple[Array, list[Row]]:
+        """Those that have a cell, each as wide as the header."""
+        width, kept = len(self._names), {}
+        for number, row in zip(numbers.tolist(), rows, strict=True):
+            if len(row) > width:
+                if any(cell.strip() and not is_error(cell) for cell in row[width:]):
+                    self.too_wide[number] = [cell.strip() for cell in row]
+                row = row[:width]
+            if any(row) or number in self.too_wide:
+                kept[number] = row + [""] * (width - len(row))
+                self._padding += width - len(row)
+            elif isinstance(row, Aside) and row.text.strip():
+                self.outside[number] = row
+        self._check_padding(self._padding)
+        if self.too_wide and (len(self.too_wide) > _MOST_TOO_WIDE or not width):
+            raise too_wide(self._file, *next(iter(self.too_wide.items())), width)
+        return np.array(list(kept), np.int64), list(kept.values())
 
 
-def _evened(
-    file: str, numbers: Array, rows: list[Row], furniture: Furniture
-) -> tuple[Array, list[Row]]:
-    """Those that have a cell, each as wide as the header."""
-    width, kept = len(furniture.header), {}
-    for number, row in zip(numbers.tolist(), rows, strict=True):
-        if len(row) > width:
-            if beyond := next((c for c in row[width:] if c.strip() and not is_error(c)), None):
-                if furniture.takes(number, row):
-                    continue
-                cause = (
-                    f"the row has more cells than the header's {width}: give each column a "
-                    "header, and put quotes around a value that holds the separator"
-                )
-                raise InputError(Problem(cause, file, number, value=beyond[:100]))
-            row = row[:width]
-        if any(row):
-            kept[number] = row + [""] * (width - len(row))
-        elif isinstance(row, Aside):
-            furniture.set_aside(number, row.text)
-    return np.array(list(kept), np.int64), list(kept.values())
-
-
-def _check_count(count: int, limit: Limit, file: str) -> None:
+def check_count(count: int, limit: Limit, file: str) -> None:
     if limit and count > limit[0]:
-        cause = f"there are more {limit[1]} than the limit of {limit[0]:,} {limit[1]}"
-        raise InputError(Problem(cause, file))
+        raise InputError(Problem(f"there are more than the limit of {limit[0]:,} {limit[1]}", file))
 
 
 def _check_lengths(table: Table) -> None:
@@ -201,15 +259,13 @@ def _blank_rows(table: Table, keys: set[str]) -> Array:
 def _without_nulls(file: str, columns: list[Column], report: Report) -> list[Column]:
     count = 0
     for at, column in enumerate(columns):
-        if column.holds("N", "n") and not NULLS.isdisjoint(column.values):
-            count += int(column.where(NULLS.__contains__).sum())
-            columns[at] = column.mapped(lambda value: "" if value in NULLS else value)
+        if column.holds("N", "n") and not _NULLS.isdisjoint(column.values):
+            count += int(column.where(_NULLS.__contains__).sum())
+            columns[at] = column.mapped(lambda value: "" if value in _NULLS else value)
     if count:
         report.notes.append(f"{file}: NULL was read as an empty cell ({counted(count, 'cell')}).")
     return columns
 
 
-def _letter(at: int, origin: Origin) -> str:
-    if not origin.is_sheet or at < 0:
-        return ""
-    return _letter(at // 26 - 1, origin) + chr(ord("A") + at % 26)
+def _letter(at: int) -> str:
+    return "" if at < 0 else _letter(at // 26 - 1) + chr(ord("A") + at % 26)

@@ -7,19 +7,20 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_UNPACKED_BYTES
-from twin.tables.building import Limit, Origin, make_table
+from twin.tables.building import Limit, Origin, parse_rows
 from twin.tables.delimited import csv_rows
 from twin.tables.encodings import decode
 from twin.tables.markup import markup_sheets
+from twin.tables.packed import FOREIGN_ENDINGS, Load, foreign_problem, plain_name
 from twin.tables.report import Report
-from twin.tables.table import HEADER_SEARCH, Row, Table
+from twin.tables.table import HEADER_SEARCH, Parsed, Row
 from twin.tables.workbook import Sheet, read_sheets
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -29,9 +30,8 @@ _WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}
 _MOST_MEMBERS = 10_000
 _START = 1_000_000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
-_ENDINGS = re.compile(rf"( ?\(\d+\))?({'|'.join(map(re.escape, _DATA))}){{0,2}}$")
-
-Load = Callable[[], bytes]
+_ENDING = "|".join(map(re.escape, (*_DATA, *FOREIGN_ENDINGS)))
+_ENDINGS = re.compile(rf"( ?\(\d+\))?({_ENDING}){{0,2}}( ?\(\d+\))?(\.gz)?$")
 
 
 def stem_of(name: str) -> str:
@@ -50,6 +50,7 @@ class Source:
     exported: bool = False
     """Whether it came with the manifest of one of our exports."""
     limited: bool = True
+    _heads: dict[frozenset[str], list[Row]] = field(default_factory=dict, init=False)
 
     @property
     def is_toml(self) -> bool:
@@ -65,20 +66,27 @@ class Source:
     def rows(self, keys: set[str], encoding: str | None, report: Report) -> Iterator[Row]:
         if self.sheet:
             return self.sheet.rows(encoding, report)
-        return csv_rows(self.text(encoding, report), self.file, keys)
+        data = self.load() if self.load else b""
+        if problem := foreign_problem(self.file, data):
+            raise InputError(problem)
+        return csv_rows(decode(data, self.file, encoding, report), self.file, keys)
 
     def head(self, keys: set[str]) -> list[Row]:
-        """The rows among which the header is, at little cost and whatever their encoding."""
-        start = replace(self, load=partial(_start_of, self.load)) if self.load else self
-        rows: list[Row] = []
-        with suppress(InputError):  # if the file is needed, reading it says what is wrong
-            for row in islice(start.rows(keys, "latin-1", Report()), HEADER_SEARCH):
-                rows.append(row)
-        return rows
+        """The rows among which the header is."""
+        key = frozenset(() if self.sheet else keys)
+        if key not in self._heads:
+            start = replace(self, load=partial(_start_of, self.load)) if self.load else self
+            rows: list[Row] = []
+            with suppress(InputError):  # if the file is needed, reading it says what is wrong
+                for row in islice(start.rows(keys, "latin-1", Report()), HEADER_SEARCH):
+                    rows.append(row)
+            self._heads[key] = rows
+        return self._heads[key]
 
-    def table(self, keys: set[str], limit: Limit, encoding: str | None, report: Report) -> Table:
+    def parsed(self, keys: set[str], limit: Limit, encoding: str | None, report: Report) -> Parsed:
         origin = Origin(self.file, self.sheet is not None, self.exported, self.limited)
-        return make_table(origin, self.rows(keys, encoding, report), keys, limit, report)
+        parsed = parse_rows(origin, self.rows(keys, encoding, report), keys, limit, report)
+        return replace(parsed, hidden=tuple(self.sheet.hidden_rows)) if self.sheet else parsed
 
 
 def _start_of(load: Load) -> bytes:
@@ -91,11 +99,14 @@ def _start_of(load: Load) -> bytes:
 def check_size(size: int, file: str | None = None) -> None:
     if size > MAX_UNPACKED_BYTES:
         limit = f"{MAX_UNPACKED_BYTES // 10**6} MB unpacked"
-        raise InputError(Problem(f"{size / 1e6:,.1f} MB are more than the limit of {limit}", file))
+        shown = -(-size // 10**5) / 10  # rounded up, or it could seem to be the limit itself
+        raise InputError(Problem(f"{shown:,.1f} MB are more than the limit of {limit}", file))
 
 
 def is_data_file(name: str) -> bool:
-    return name.casefold().endswith(_DATA) and not name.startswith((".", "~$"))
+    """Also one of a foreign format, so that it can be named for what it is."""
+    is_known = plain_name(name).endswith((*_DATA, *FOREIGN_ENDINGS))
+    return is_known and not name.startswith((".", "~$"))
 
 
 def read_file(path: Path) -> bytes:
@@ -114,11 +125,17 @@ def folder_files(folder: Path, wanted: Callable[[str], bool]) -> dict[str, Load]
     try:
         paths = [each for each in sorted(folder.iterdir()) if is_data_file(each.name)]
         paths = [each for each in paths if not each.is_dir()]
-        check_size(sum(each.stat().st_size for each in paths if wanted(each.name)), folder.name)
+        check_size(
+            sum(each.stat().st_size for each in paths if _is_read(each.name, wanted)), folder.name
+        )
     except OSError as error:
         cause = f"cannot be read: {error.strerror}"
         raise InputError(Problem(cause, str(error.filename))) from None
     return {path.name: partial(read_file, path) for path in paths}
+
+
+def _is_read(name: str, wanted: Callable[[str], bool] = bool) -> bool:
+    return wanted(name) and not foreign_problem(name)
 
 
 def unpack(
@@ -143,7 +160,7 @@ def unpack(
 
 def sources_of(name: str, load: Load, sniff: bool) -> list[Source]:
     """A file, or its sheets. With `sniff` a workbook is known by its content, not its name."""
-    if sniff or name.casefold().endswith(_WORKBOOKS):
+    if sniff or plain_name(name).endswith(_WORKBOOKS):
         data = load()
         if data.startswith((_ZIP_MARK, _OLD_EXCEL_MARK)):
             if archive := _open_zip(name, data):
@@ -151,7 +168,7 @@ def sources_of(name: str, load: Load, sniff: bool) -> list[Source]:
             return [_sheet_source(name, sheet) for sheet in read_sheets(data, name)]
         if (sheets := markup_sheets(data, name)) is not None:
             return [_sheet_source(name, sheet) for sheet in sheets]
-        if name.casefold().endswith(_WORKBOOKS[:3]):
+        if plain_name(name).endswith(_WORKBOOKS[:3]):
             raise InputError(Problem("this is not a workbook, or a damaged one", name))
     return [Source(name, stem_of(name), load)]
 
@@ -186,7 +203,8 @@ def _zip_members(
             if path in members:
                 raise InputError(Problem("the zip holds a file twice", name, value=str(path)))
             members[path] = info
-    mains = [path for path in members if is_main(path.name)] or list(members)
+    read = [path for path in members if _is_read(path.name)] or list(members)
+    mains = [path for path in read if is_main(path.name)] or read
     depth = min((len(path.parts) for path in mains), default=0)
     folders = sorted({path.parent for path in mains if len(path.parts) == depth})
     if len(folders) > 1:

@@ -16,15 +16,20 @@ from twin.plant.errors import InputError, Problem
 from twin.tables.encodings import decode
 from twin.tables.escaping import unescape_all
 from twin.tables.report import Report
-from twin.tables.table import MAX_COLUMNS, Row
-from twin.tables.workbook import MOST_CELLS, Sheet
+from twin.tables.sheet_layout import Merge, with_merged
+from twin.tables.table import MAX_COLUMNS, MOST_CELLS, Row
+from twin.tables.workbook import Sheet
 
 _HEAD = 100_000
 _SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
 _HTML = re.compile(r"<(?:!doctype html|html|table)[\s>]", re.IGNORECASE)
-_MIME = re.compile(r"(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,20}?content-type: *multipart/", re.IGNORECASE)
+_MIME = re.compile(
+    r"(?:[\w-]+:.*\n(?:[ \t].*\n)*){0,20}?content-type: *(?:multipart/|text/html)", re.IGNORECASE
+)
+_NOT_SHOWN = re.compile(r"display: *none", re.IGNORECASE)
 _CHARSET = re.compile(r"""<(?:\?xml|meta)[^>]*?(?:encoding|charset)=["']?([\w-]+)""", re.IGNORECASE)
 _SHEET_NAME = re.compile(r'<x:Name>([^<]*)</x:Name>\s*<x:WorksheetSource HRef="([^"]*)"')
+_BREAK = "\0"  # a line break in the page's source is only a space
 _DAY_ZERO = "1899-12-31T"  # the date of a cell that holds only a time
 
 
@@ -42,7 +47,7 @@ def markup_sheets(data: bytes, file: str) -> list[Sheet] | None:
     if not re.search(rb"(?i)<\0?t\0?[dh]", data) or "<frameset" in head:
         cause = "this web page holds no table; Excel keeps its sheets in a folder beside it"
         raise InputError(Problem(f"{cause}: save it as .xlsx", file))
-    return [Sheet("", partial(_html_rows, data, file, _declared(head)))]
+    return [_html_sheet("", data, file, _declared(head))]
 
 
 def _declared(head: str) -> str | None:
@@ -70,15 +75,26 @@ def _archived_sheets(data: bytes, file: str) -> list[Sheet]:
             and "tabstrip" not in place
         ):
             charset = _declared(f"<meta charset={part.get_content_charset()}") or _declared(head)
-            rows = partial(_html_rows, content, file, charset)
-            sheets.append(Sheet(names.get(place, str(len(sheets) + 1)), rows))
+            sheets.append(
+                _html_sheet(names.get(place, str(len(sheets) + 1)), content, file, charset)
+            )
     if not sheets:
         raise InputError(Problem("this web archive holds no table", file))
     return sheets
 
 
+def _html_sheet(name: str, data: bytes, file: str, declared: str | None) -> Sheet:
+    hidden: list[int] = []
+    return Sheet(name, partial(_html_rows, data, file, declared, hidden), hidden_rows=hidden)
+
+
 def _html_rows(
-    data: bytes, file: str, declared: str | None, encoding: str | None, report: Report
+    data: bytes,
+    file: str,
+    declared: str | None,
+    hidden: list[int],
+    encoding: str | None,
+    report: Report,
 ) -> Iterator[Row]:
     """Those of all its tables: a report may have one for its title, and one for each page."""
     from lxml import etree
@@ -89,6 +105,7 @@ def _html_rows(
         parser.feed(text[start : start + _HEAD].encode())
         yield from tables.finished()
     parser.close()
+    hidden[:] = tables.hidden
     yield from tables.finished()
 
 
@@ -102,7 +119,9 @@ class _Tables:
         self._text: list[str] | None = None
         self._span = (1, 1)
         self._merged: dict[int, tuple[str, int]] = {}  # by column: the value, and rows to go
-        self._is_code = False
+        self._is_code = self._is_hidden = False
+        self._count = 0
+        self.hidden: list[int] = []
 
     def finished(self) -> list[Row]:
         rows, self._rows = self._rows, []
@@ -117,8 +136,9 @@ class _Tables:
             self._row, self._text, self._merged = [], None, {}
         elif tag == "tr":
             self._end_row()
+            self._is_hidden = _NOT_SHOWN.search(attributes.get("style", "")) is not None
         elif tag in ("br", "p", "div", "li"):
-            self.data(" ")
+            self.data(_BREAK)
         self._is_code = tag in ("script", "style")
 
     def data(self, text: str) -> None:
@@ -139,6 +159,8 @@ class _Tables:
         if self._text is not None:
             self._fill_merged()
             value, (across, down) = " ".join("".join(self._text).split()), self._span
+            if _BREAK in value:
+                value = "\n".join(filter(None, map(str.strip, value.split(_BREAK))))
             for cell in [value, *[""] * (across - 1)]:
                 if down > 1:
                     self._merged[len(self._row)] = cell, down - 1
@@ -158,7 +180,8 @@ class _Tables:
         if self._row:
             self._fill_merged()
             self._rows.append(unescape_all(self._row))
-            self._row = []
+            self._row, self._count = [], self._count + 1
+            self.hidden += [self._count] * self._is_hidden
 
 
 def _count(text: str | None) -> int:
@@ -181,6 +204,8 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
         raise InputError(Problem(cause, file))
     sheets: list[Sheet] = []
     rows: list[Row] = []
+    merges: list[Merge] = []
+    hidden_rows: list[int] = []
     left = MOST_CELLS
     elements = etree.iterparse(
         io.BytesIO(text.encode()),
@@ -194,12 +219,17 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
             if element.tag.endswith("Row"):
                 index = _attribute(element, "Index")
                 skipped = max(int(index[:7]) - 1 - len(rows), 0) if index.isdecimal() else 0
-                rows += [*[[]] * skipped, _xml_row(element)]
-                left = _spend(left, skipped + len(rows[-1]), file)
+                rows += [[]] * skipped
+                known = len(merges)
+                rows.append(_xml_row(element, len(rows), merges))
+                merged = sum((end[0] - top[0]) * (end[1] + 1) for top, end in merges[known:])
+                left = _spend(left, skipped + len(rows[-1]) + merged, file)
+                hidden_rows += [len(rows)] * (_attribute(element, "Hidden") == "1")
             else:
                 hidden = "Hidden" in (element.findtext("{*}WorksheetOptions/{*}Visible") or "")
-                sheets.append(Sheet(_attribute(element, "Name"), partial(_kept, rows), hidden))
-                rows = []
+                kept = partial(_kept, list(with_merged(rows, merges)) if merges else rows)
+                sheets.append(Sheet(_attribute(element, "Name"), kept, hidden, hidden_rows))
+                rows, merges, hidden_rows = [], [], []
             element.clear()
     except etree.XMLSyntaxError as error:
         raise InputError(Problem(f"this XML is damaged or cut short ({error.msg})", file)) from None
@@ -214,7 +244,7 @@ def _attribute(element: Any, name: str) -> str:
     return element.get(f"{{{_SPREADSHEET}}}{name}") or element.get(name, "")
 
 
-def _xml_row(element: Any) -> Row:
+def _xml_row(element: Any, number: int, merges: list[Merge]) -> Row:
     row: Row = []
     for cell in element.iterchildren("{*}Cell"):
         row += [""] * (_count(_attribute(cell, "Index")) - 1 - len(row))
@@ -224,6 +254,8 @@ def _xml_row(element: Any) -> Row:
         if kind == "DateTime":
             text = text.removeprefix(_DAY_ZERO).removesuffix(".000")
         row.append(text.removesuffix(".0") if kind == "Number" else text)
+        if (down := _attribute(cell, "MergeDown")).strip("0"):
+            merges.append(((number, len(row) - 1), (number + _count(down), len(row) - 1)))
         if (across := _attribute(cell, "MergeAcross")).strip("0") and len(row) < MAX_COLUMNS:
             row += [""] * _count(across)
     return row

@@ -7,15 +7,16 @@ from decimal import Decimal
 from twin.plant import clock
 
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0*)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]0+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]0+)?")
 _EXPONENT = re.compile(r"[+-]?\d(?:[.,]\d+)?[eE]\+?\d{1,2}")
 _ROUNDED_FROM = 10**11  # Excel shows, and saves, longer numbers as 1.23457E+11
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _DECIMAL_MARK = re.compile(r"\d([.,])\d+$")
 _GROUPED_DECIMAL = re.compile(
-    r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:(?:\1\d{3})+|(?:\1\d{3})*(?!\1)[.,]\d+)"
+    r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:(?:\1\d{3})+|(?:\1\d{3})*(?!\1)[.,]\d+|(?<=['’ ]...))"
 )
+_PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009\u2007\u2212", "    -")
 _POINT_ZERO = re.compile(r"(0|[1-9]\d*)(?:[.,]0+)?")
 _DURATION = re.compile(r"(\d{1,12}(?:[.,]\d+)?)\s*([a-z]+)\.?")
 _CLOCK_DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
@@ -35,7 +36,7 @@ def whole_number(text: str, grouped: bool = False) -> int:
     """`1.234` is taken as 1234 only in a column that is known to be `grouped`."""
     if text.isdecimal() and len(text) < 19:
         return int(text)
-    text = text.replace("\u2212", "-")
+    text = text.translate(_PLAIN_SIGNS)
     if not grouped and _DOUBTFUL.fullmatch(text):
         raise ValueError("may have a decimal or a thousands separator: write it without")
     if _EXPONENT.fullmatch(text):
@@ -68,6 +69,7 @@ def decimal_parser(values: Iterable[str], is_exact: bool = False) -> Callable[[s
     marks = {match[1] for match in sure if match} or ({"."} if is_exact else set())
 
     def parse(text: str) -> str:
+        text = text.translate(_PLAIN_SIGNS)
         if grouped := _GROUPED_DECIMAL.fullmatch(text):
             text = text.replace(grouped[1], "")
         elif doubtful := _DOUBTFUL.fullmatch(text):

@@ -16,6 +16,7 @@ Row = list[str]
 HEADER_SEARCH = 50
 """The header is among this many first rows."""
 MAX_COLUMNS = 16_384  # as in a spreadsheet
+MOST_CELLS = 60_000_000  # a table is held whole, empty cells too
 MAX_CELL_LENGTH = 100_000
 _KEY_LENGTH = 300
 
@@ -41,6 +42,11 @@ class Column:
     values: list[str]
     letter: str = ""
     """Its name in a sheet. A text file's columns have none."""
+
+    @classmethod
+    def of(cls, header: str, cells: Sequence[str]) -> Self:
+        coder = new_coder()
+        return cls(header, encode(coder, cells), list(coder))
 
     def mapped(self, change: Callable[[str], str]) -> Self:
         return self.with_values(list(map(change, self.values)))
@@ -114,6 +120,22 @@ class Table:
         return [column.header for column in self.columns]
 
 
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """A file's rows before any is judged. Rows go by their numbers in the file."""
+
+    table: Table
+    """Every row below the header that has a cell. A column may have no header yet."""
+    above: dict[int, Row]
+    outside: dict[int, Aside]
+    too_wide: dict[int, Row]
+    """All cells of the table's rows that have more than the header."""
+    length: int
+    """The number of the last row that is not empty."""
+    is_sheet: bool
+    hidden: Sequence[int] = ()
+
+
 def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
     """How much the likeliest row looks like a header, and its place."""
     filled = [[cell for cell in row if cell.strip()] for row in rows]
@@ -132,7 +154,22 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
         scores.append((hits, min(len(cells) + has_index, usual), labels if hits else 0))
         wordy_above |= labels == len(cells) > 1 and extent >= usual
     best = max(scores, default=(0, 0, 0))
-    return best, scores.index(best) if scores else 0
+    place = scores.index(best) if scores else 0
+    for above in range(place):
+        if scores[above][0] and _is_summed_up_by(filled[above:place], filled[place:], keys):
+            return best, above
+    return best, place
+
+
+def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool:
+    """Whether a longer table stands above, whose column comes again in a summary."""
+    shared = keys.intersection(map(header_key, upper[0]), map(header_key, lower[0]))
+    own, its = (sum(map(bool, each)) for each in (upper, lower))
+    are_values = all(keys.isdisjoint(map(header_key, row[:1])) for row in upper[1:4])
+    is_header = all(map(_is_label, upper[0])) and all(
+        0 < len(r) <= len(upper[0]) for r in upper[:4]
+    )
+    return bool(shared) and is_header and are_values and own > max(its, 3)
 
 
 def _is_label(cell: str) -> bool:

@@ -12,7 +12,7 @@ from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.tables.date_order import DateOrder
 
-_TIME = r"(?:(?:[T_:-]|,?\s+(?:- )?)(.+))?"
+_TIME = r"(?:(?:[T_:-]|,?\s+(?:- |at |um )?)(.+))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?{_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{{4}}|\d\d){_TIME}")
 _DAY_NAMED = re.compile(rf"(\d\d?)[-./ ]*([^\W\d]{{3,}})[-./, ]*(\d{{4}}|\d\d){_TIME}")
@@ -21,17 +21,24 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T_-]?(\d\d[\d:.].*)|[.,]
 _GROUPED = re.compile(r"\d\d([.,])\d{3}(?:\1\d{3}){3}(?:[.,]\d+)?")  # how SAP shows a timestamp
 _EPOCH = re.compile(r"(?:/Date\()?(1\d{9})((?:\d{3}){0,3})(?:[.,](\d+))?(?:\)/)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
+_YEAR_AT_END = re.compile(r"([^\W\d]{3,} +\d\d?) (\d\d?:.*) (\d{4})")  # Java's Date, and ctime
+_ZONE_AT_END = re.compile(r"(?<=[\dZ])(?:\[[\w/+:-]+\]| \([\w ]+\))$")  # beside its offset
+_ZONE_LETTERS = re.compile(r"(.*\d(?:\s[AP]M)?) (?!UTC|GMT|CES?T|[AP]M)([A-Z]{2,4}T|MSK)")
 _CLOCK = re.compile(
     r"(\d\d?)([:.])(\d\d)(?:\2(\d\d)(?:[.,:](\d+))?)?\s*([AP]M|Uhr)?\s*"
-    r"(Z|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|UTC|GMT|CES?T|[a-z]+/[a-z_/]+)?",
+    r"(Z|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|UTC|GMT|CES?T|MES?Z|[a-z]+/[a-z_/]+)?",
     re.IGNORECASE,
 )
 _COMPACT_CLOCK = re.compile(r"(\d\d)(\d\d)(\d\d)?(?:[.,]?(\d+))?(\s*(?:Z|[+-][\d:]+))?")
 _ZONES = {"Z": "+00", "UTC": "+00", "GMT": "+00", "CET": "+01", "CEST": "+02"}
+_ZONES |= {"MEZ": "+01", "MESZ": "+02"}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|\d{8}(?:T|$)|\d{4}-W\d\d-\d$")
 _PLAIN_ISO = re.compile(r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?")
 SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 """Excel's days, from 1954 to 2119."""
+_LAST_SERIAL = re.compile(r"2958465(?:[.,]\d+)?")  # 9999-12-31
+ZERO_DATE = re.compile(r"0[-0./: T]*")
+"""What SAP and MySQL write for no date."""
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTHS = {
@@ -49,6 +56,10 @@ class DateOrderError(ValueError):
     """Day, month and year cannot be told apart."""
 
 
+class ZoneError(ValueError):
+    """A time zone cannot be told by its letters."""
+
+
 def time_parser(
     values: Sequence[str], order: DateOrder | None, timezone: str | None
 ) -> Callable[[str], int]:
@@ -60,8 +71,8 @@ def time_parser(
         try:
             if is_doubtful and has_short_year(text):
                 raise DateOrderError(f"the year may be first or last: {SAY_ORDER}")
-            return clock.to_ticks(_moment(text, order), timezone)
-        except DateOrderError:
+            return clock.to_ticks(_moment(text, order, timezone), timezone)
+        except (DateOrderError, ZoneError):
             raise
         except (ValueError, OverflowError, KeyError, OSError):
             rounded = "a spreadsheet has rounded this time: export it as text"
@@ -134,13 +145,13 @@ def _order_shown_by(values: Sequence[str]) -> DateOrder | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def _moment(text: str, order: DateOrder | None) -> datetime:
+def _moment(text: str, order: DateOrder | None, timezone: str | None) -> datetime:
     if _ISO.match(text):
         try:
             return datetime.fromisoformat(text)
         except ValueError:
             pass  # it may go on in another way, as in "06:15 PM"
-    if SERIAL.fullmatch(text):
+    if SERIAL.fullmatch(text) or _LAST_SERIAL.fullmatch(text):
         days, _, fraction = text.replace(",", ".").partition(".")
         # A day's fraction is too coarse for milliseconds.
         return _EXCEL_EPOCH + timedelta(int(days), round(float(f"0.{fraction}") * 86_400))
@@ -149,7 +160,13 @@ def _moment(text: str, order: DateOrder | None) -> datetime:
         return datetime.fromtimestamp(int(epoch[1]), UTC) + timedelta(milliseconds=milliseconds)
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "", 4)
-    year, month, day, rest = _date_parts(_WEEKDAY.sub("", text), order)
+    text = text if text.isascii() and "\n" not in text else " ".join(text.split())
+    text = _WEEKDAY.sub("", _ZONE_AT_END.sub("", text) if text[-1] in "])" else text)
+    if turned := _YEAR_AT_END.fullmatch(text):
+        text = turned.expand(r"\1 \3 \2")
+    if text[-1] in "TK" and (zoned := _ZONE_LETTERS.fullmatch(text)):
+        return _on_own_clock(_moment(zoned[1], order, None), zoned[2], timezone)
+    year, month, day, rest = _date_parts(text, order)
     if rest and (compact := _COMPACT_CLOCK.fullmatch(rest)):
         rest = "{}:{}:{}.{}{}".format(*compact.groups("00")[:4], compact[5] or "")
     is_day_end = rest is not None and re.fullmatch(r"24[:.0]+", rest) is not None  # as SAP has it
@@ -158,6 +175,16 @@ def _moment(text: str, order: DateOrder | None) -> datetime:
         raise ValueError(text)
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
     return datetime.combine(date(century + int(year), month, int(day)) + timedelta(is_day_end), at)
+
+
+def _on_own_clock(moment: datetime, letters: str, timezone: str | None) -> datetime:
+    """Letters such as CST stand for several zones, so they count only if they are the plant's."""
+    if timezone is None:
+        return moment
+    for fold in (0, 1):
+        if (zoned := moment.replace(tzinfo=ZoneInfo(timezone), fold=fold)).tzname() == letters:
+            return zoned
+    raise ZoneError(f"{letters} is not the time of {timezone}: write its offset, such as -05:00")
 
 
 def _date_parts(text: str, order: DateOrder | None) -> tuple[str, int, str, str | None]:

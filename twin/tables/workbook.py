@@ -3,18 +3,19 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 from twin.plant.errors import InputError, Problem
-from twin.tables.error_cells import column_number, error_cells
+from twin.tables.error_cells import column_number, errors_in
 from twin.tables.report import Report
-from twin.tables.table import Row
+from twin.tables.sheet_layout import Merge, hidden_rows, merged_cells, with_merged
+from twin.tables.sheet_parts import sheet_part
+from twin.tables.table import MOST_CELLS, Row
 
-MOST_CELLS = 60_000_000  # a sheet is held whole, empty cells too
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?(([A-Z]{1,3})(\d{1,7}))"')
 
 
@@ -23,6 +24,8 @@ class Sheet(NamedTuple):
     rows: Callable[[str | None, Report], Iterator[Row]]
     """Takes the encoding that a user named, which only a web page can need."""
     hidden: bool = False
+    hidden_rows: Sequence[int] = ()
+    """Their numbers from 1, once the rows have been read."""
 
 
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
@@ -31,15 +34,13 @@ def read_sheets(data: bytes, file: str) -> list[Sheet]:
     with _readable(file):
         _check_extent(data, file)
         sheets = _open(data).sheets_metadata
-    return [
-        Sheet(
-            each.name,
-            partial(_rows, data, file, each.name),
-            each.visible != SheetVisibleEnum.Visible,
-        )
-        for each in sheets
-        if each.typ == SheetTypeEnum.WorkSheet
-    ]
+    book, found = _Book(data, file), []
+    for each in sheets:
+        if each.typ == SheetTypeEnum.WorkSheet:
+            hidden: list[int] = []
+            rows = partial(book.rows, each.name, hidden)
+            found.append(Sheet(each.name, rows, each.visible != SheetVisibleEnum.Visible, hidden))
+    return found
 
 
 def _open(data: bytes) -> Any:
@@ -76,33 +77,57 @@ def _check_extent(data: bytes, file: str) -> None:
                     raise InputError(Problem(cause, file))
 
 
-def _rows(data: bytes, file: str, name: str, _: str | None, report: Report) -> Iterator[Row]:
-    with _readable(file):
-        sheet = _open(data).get_sheet_by_name(name)
-        if sheet.start is None:
+class _Book:
+    """Keeps the sheet that was only glanced at last, since a look at its head parses it whole."""
+
+    def __init__(self, data: bytes, file: str) -> None:
+        self._data, self._file = data, file
+        self._glanced: tuple[str, _Loaded] | None = None
+
+    def rows(self, name: str, hidden: list[int], _: str | None, report: Report) -> Iterator[Row]:
+        with _readable(self._file):
+            glanced = self._glanced
+            loaded = glanced[1] if glanced and glanced[0] == name else _Loaded(self._data, name)
+            self._glanced = name, loaded
+            if not loaded.is_searched:
+                report.warnings.append(
+                    f"{self._file} could not be searched for hidden rows, and for errors such as "
+                    "#N/A, which would count as empty cells: save it as .xlsx."
+                )
+            hidden[:] = loaded.hidden
+            yield from with_merged(loaded.rows(), loaded.merges) if loaded.merges else loaded.rows()
+            self._glanced = None
+
+
+class _Loaded:
+    def __init__(self, data: bytes, name: str) -> None:
+        self.hidden: list[int] = []
+        self.merges: list[Merge] = []
+        self.is_searched, self._data, self._name = False, data, name
+        self._errors: dict[int, list[tuple[int, str]]] = {}
+        self._search()
+        self._sheet = _open(data).get_sheet_by_name(name)
+        self.merges += self._sheet.merged_cell_ranges or ()
+
+    def rows(self) -> Iterator[Row]:
+        if self._sheet.start is None:
             return
-        margin, errors = [""] * sheet.start[1], None
-        for number, cells in enumerate(sheet.iter_rows()):
+        margin, errors = [""] * self._sheet.start[1], self._errors
+        for number, cells in enumerate(self._sheet.iter_rows()):
             row = [cell if type(cell) is str else _text(cell) for cell in cells]
-            if errors is None and "" in row:
-                errors = _errors(data, file, name, report)
             row = margin + row if margin else row
             for at, error in errors.get(number, ()) if errors else ():
                 row[at : at + 1] = [error]
             yield row
 
-
-def _errors(data: bytes, file: str, name: str, report: Report) -> dict[int, list[tuple[int, str]]]:
-    errors: dict[int, list[tuple[int, str]]] = {}
-    try:
-        for row, at, error in error_cells(data, name):
-            errors.setdefault(row, []).append((at, error))
-    except Exception:  # the cells themselves could be read, so the file is not refused
-        report.warnings.append(
-            f"{file} could not be searched for errors such as #N/A, which would count as empty "
-            "cells: save it as .xlsx."
-        )
-    return errors
+    def _search(self) -> None:
+        with suppress(Exception):  # if the cells themselves can be read, the file is not refused
+            form, part = sheet_part(self._data, self._name)
+            self.hidden += hidden_rows(form, part, self._name)
+            self.merges += merged_cells(form, part, self._name)
+            for row, at, error in errors_in(form, part, self._name):
+                self._errors.setdefault(row, []).append((at, error))
+            self.is_searched = True
 
 
 def _text(cell: object) -> str:

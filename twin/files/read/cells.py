@@ -1,20 +1,22 @@
 """A table's cells by field, parsed once for each distinct value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
+from twin.files.read.accounting import NO_COLOR, ZERO, is_zero_date, leave_out_hint
+from twin.files.read.columns_found import find_columns
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import ORDERS, Schema, places_of
+from twin.files.read.schema import ORDERS, Field, Schema, places_of
 from twin.files.read.suggestions import suggest
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
 from twin.tables.error_cells import is_error
 from twin.tables.numbers import whole_number_parser
-from twin.tables.report import Dated, Report, listed
+from twin.tables.report import Dated, Report, flag, listed
 from twin.tables.table import Column, Table, header_key
 from twin.tables.times import DateOrderError, has_short_year, is_epoch, plain_iso_ticks, time_parser
 
@@ -31,10 +33,11 @@ class Cells:
         self._used: set[int] = set()
         self._columns: dict[str, Column] = {}
         self._errors: list[Problem] = []
-        found = schema.match(table.headers, self._chosen)
+        found, namesakes = find_columns(schema, table, self._chosen)
         problems = [problem for each in schema.fields if (problem := self._gap(each.name, found))]
         if problems:
             raise InputError(problems)
+        renamed = []
         for field in schema.fields:
             for place in found.get(field.name, []):
                 column = table.columns[place]
@@ -44,7 +47,11 @@ class Cells:
                     continue  # it is used only if it turns out to be needed
                 self.use(column)
                 if header_key(column.header) != header_key(field.name):
-                    self.note(f"the column {column.header!r} was read as {field.name}.")
+                    renamed.append((field, column.header))
+        if renamed:
+            pairs = (f"{header!r} was read as {field.name}" for field, header in renamed)
+            self.note(f"the column {', '.join(pairs)}.")
+        self._warn_of_namesakes(namesakes, renamed)
         self._raise_errors()
 
     def __contains__(self, name: str) -> bool:
@@ -76,6 +83,30 @@ class Cells:
                 cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
                 self._errors.append(self.problem(column, row, cause))
         return column
+
+    def _warn_of_namesakes(
+        self, namesakes: Mapping[str, tuple[int, str]], renamed: list[tuple[Field, str]]
+    ) -> None:
+        file, warnings = self.table.file, self.report.warnings
+        for name, (place, what) in namesakes.items():
+            self._used.add(place)
+            column = self.table.columns[place]
+            warnings.append(
+                f"{file}: the column {column.header!r} is ignored. To be the {name} it must hold "
+                f"{what}, and it has {listed([*filter(None, column.values)][:3])}."
+            )
+        for field, header in renamed:
+            rivals = (
+                c.header for c in self.unused if header_key(c.header) in field.spellings.split()
+            )
+            if field.name not in self._chosen and (rival := next(rivals, None)):
+                warnings.append(
+                    f"{file}: the column {rival!r} is ignored, since {header!r} is read as the "
+                    f"{field.name}. The other can be mapped ({self.flag(field.name, rival)})."
+                )
+
+    def guess(self, key: str, doubt: str, answers: Mapping[str, str]) -> str:
+        return self.report.guess(self.options.assume, key, doubt, answers)
 
     def _raise_errors(self) -> None:
         if self._errors:
@@ -119,7 +150,9 @@ class Cells:
 
     def filled(self, column: Column, needed: Array | bool = True) -> Column:
         if column.holds("\0\0"):
-            self.refuse(column, (column.codes == column.values.index("")) & needed, EMPTY)
+            is_color = column is self._columns.get("color")
+            cause = f"{EMPTY}. {leave_out_hint(NO_COLOR)}" if is_color else EMPTY
+            self.refuse(column, (column.codes == column.values.index("")) & needed, cause)
         return column
 
     def parsed(
@@ -157,7 +190,10 @@ class Cells:
         if (ticks := plain_iso_ticks(column.values)) is not None:
             ticks = ticks[column.codes]
         else:
-            ticks = self.parsed(column, time_parser(column.values, order, timezone), empty)
+            parse = time_parser(column.values, order, timezone)
+            ticks = self.parsed(
+                column, _no_zeros(parse) if column.holds("\x0000") else parse, empty
+            )
         if is_epoch(first):
             zone = timezone or "UTC, since plant.toml names no timezone"
             self.note(f"{column.header!r} was read as time since 1970, on the clock of {zone}.")
@@ -165,9 +201,9 @@ class Cells:
             days = np.where(ticks == empty, ticks.max(), ticks) // clock.DAY
             is_short = order is None and has_short_year(first)
             has_times = bool((ticks % clock.DAY).any())
-            self.report.dated.append(
-                Dated(days, has_times, is_short, partial(self.problem, column))
-            )
+            turned = _year_first(column.values) if is_short else None
+            problem = partial(self.problem, column)
+            self.report.dated.append(Dated(days, has_times, is_short, problem, turned))
         return ticks
 
     def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:
@@ -192,5 +228,21 @@ class Cells:
         return f"there is no column {header!r} among {listed(self.table.headers)}"
 
     def flag(self, name: str, header: str) -> str:
-        pair = f"{'' if self.schema is ORDERS else f'{self.schema.name}.'}{name}={header}"
-        return f'--column "{pair}"' if " " in pair else f"--column {pair}"
+        table = "" if self.schema is ORDERS else f"{self.schema.name}."
+        return flag("column", f"{table}{name}={header}")
+
+
+def _no_zeros(parse: Callable[[str], int]) -> Callable[[str], int]:
+    def checked(text: str) -> int:
+        if is_zero_date(text):
+            raise ValueError(f"a date of zeros is no date. {leave_out_hint(ZERO)}")
+        return parse(text)
+
+    return checked
+
+
+def _year_first(values: list[str]) -> Array | None:
+    with suppress(ValueError):
+        parse = time_parser((), "year-first", None)
+        return np.array([parse(text) // clock.DAY for text in values[:100] if text])
+    return None

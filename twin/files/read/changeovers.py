@@ -1,28 +1,22 @@
-"""The changeovers table: rows of from, to and cost, or a square with the colors on both edges."""
+"""The changeovers table: rows of from, to and cost, or a square."""
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
 
 from twin.files.read.bundle import Bundle
-from twin.files.read.cells import EMPTY, Cells
+from twin.files.read.cells import Cells
+from twin.files.read.cost_square import Entry, square_entries
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import CHANGEOVERS
 from twin.plant.changeovers import ANY_COLOR, Changeover
 from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_COLORS, MAX_WEIGHT
+from twin.plant.limits import MAX_WEIGHT
 from twin.plant.orders import Orders, name_key
-from twin.tables.furniture import STAR
 from twin.tables.numbers import decimal_parser, without_point_zero
 from twin.tables.report import Report
-from twin.tables.table import HEADER_SEARCH, Table, header_key
 
-_Entry = tuple[int, str, str, str, str]
-"""The row and the column of a cost, the colors before and after, and the cost as it is written."""
-
-_CURRENCY = "€$£ "
+_CURRENCY = "€$£ \xa0\u202f\u2009"
 _COST = re.compile(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|\.\d+")
-_NO_PAIR = ("", "-", "–", "—", "x", "X")
 _DOUBTS_LISTED = 10
 
 
@@ -32,10 +26,12 @@ def read_changeovers(
     """A color that no order has is kept, with a warning: it may come another day."""
     source = bundle.sources[CHANGEOVERS.name]
     file = source.file
-    square = _square(bundle, options, report)
-    entries = list(_square_entries(square) if square else _listed_entries(bundle, options, report))
+    entries = square_entries(source, options, report)
+    if entries is None:
+        is_ours = not bundle.ignores(CHANGEOVERS, options, report)
+        entries = list(_listed_entries(bundle, options, report)) if is_ours else []
     is_exact = source.exported or source.sheet is not None
-    plain = decimal_parser((each[-1].strip(_CURRENCY) for each in entries), is_exact)
+    plain = decimal_parser((each.cost.strip(_CURRENCY) for each in entries), is_exact)
     table: dict[tuple[str, str], Changeover] = {}
     first_rows: dict[str, int] = {}
     for row, column, *colors, text in entries:
@@ -56,39 +52,7 @@ def read_changeovers(
     return tuple(table.values())
 
 
-def _square(bundle: Bundle, options: ReadOptions, report: Report) -> Table | None:
-    """The table, if its header repeats the first cells of its rows."""
-    source, keys = bundle.sources[CHANGEOVERS.name], CHANGEOVERS.keys({})
-    rows = list(islice(source.rows(keys, options.encoding, Report()), HEADER_SEARCH + MAX_COLORS))
-    if CHANGEOVERS.chosen(options.columns) or any(
-        len(CHANGEOVERS.match(row, {})) > 1 for row in rows[:HEADER_SEARCH]
-    ):
-        return None
-    # Without a known header the separator may have been missed, so the rows are cut again.
-    starts = (re.split("[,;\t|]", next(filter(str.strip, row), ""))[0] for row in rows)
-    firsts = set(map(header_key, starts)) - {""} | {STAR}
-    table = source.table(firsts, (MAX_COLORS + 1, "colors"), options.encoding, report)
-    edge = set(map(name_key, table.columns[0].values)) if table.columns else set()
-    return table if edge & set(map(name_key, table.headers[1:])) else None
-
-
-def _square_entries(table: Table) -> Iterator[_Entry]:
-    """Its rows are the colors before. A diagonal of 0 names nothing: a purge is not free."""
-    edge, *columns = table.columns
-    is_turned = header_key(edge.header) in ("to", "tofrom", "nach", "nachvon")
-    for column in columns:
-        for row, before, text in zip(
-            table.rows.tolist(), edge.texts(), column.texts(), strict=True
-        ):
-            same = name_key(before) == name_key(column.header) and before != ANY_COLOR
-            if not before and text:
-                raise InputError(Problem(EMPTY, table.file, row, edge.header))
-            if text and not (same and (text in _NO_PAIR or not text.strip("0.,€$£ "))):
-                first, then = (column.header, before) if is_turned else (before, column.header)
-                yield row, column.header, first, then, text
-
-
-def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Iterator[_Entry]:
+def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Iterator[Entry]:
     table = bundle.table(CHANGEOVERS, options, report)
     if table.columns:
         cells = Cells(table, CHANGEOVERS, options, report)
@@ -96,7 +60,7 @@ def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Ite
         cells.report_unused()
         for row, before, after, text in zip(table.rows.tolist(), *columns, strict=True):
             if before and after and text:
-                yield row, cells["cost"].header, before, after, text
+                yield Entry(row, cells["cost"].header, before, after, text)
 
 
 def _cost(text: str, plain: Callable[[str], str]) -> float:

@@ -6,16 +6,17 @@ from datetime import datetime
 from typing import Any
 
 from twin.files.read.cells import EMPTY, Cells
+from twin.files.read.columns_found import shop_of
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant import clock
-from twin.plant.constraints import ASSEMBLY, Constraint
+from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
 from twin.plant.formula import Formula
 from twin.plant.orders import name_key
 from twin.tables.numbers import duration, whole_number
-from twin.tables.table import header_key
 from twin.tables.times import time_of_day, time_parser
 
+_TWO_PARTS = re.compile(r"\d+:\d\d")
 _CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
@@ -30,6 +31,9 @@ def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ..
             if row_texts["start"] and constraints[-1].duration is None:
                 cause = "ignored, since the window is a number of cars; a duration is such as 8h"
                 cells.warn(cells["start"], row, cause)
+    if (doubtful := cells["window"].where(_TWO_PARTS.fullmatch)).any():
+        cause = "this is read as hours and minutes; for minutes and seconds write such as 12.5min"
+        cells.warn(cells["window"], int(doubtful.argmax()), cause)
     if "" in cells["weight"].values:
         cells.note("a constraint without a weight has the weight 1.")
     if "" in cells["name"].values:
@@ -66,7 +70,7 @@ def parse_constraint(
         raise InputError(problems)
     name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
     try:
-        return Constraint(name, when, most, cars, ticks, start, weight, _shop(texts["at"]))
+        return Constraint(name, when, most, cars, ticks, start, weight, shop_of(texts["at"]))
     except InputError as error:
         raise InputError(
             Problem(each.cause, column=each.column, value=texts.get(each.column or "") or None)
@@ -88,15 +92,11 @@ def constraint_texts(constraint: Constraint) -> dict[str, str]:
     }
 
 
-def _shop(text: str) -> str:
-    return header_key(text).removeprefix("final").removesuffix("shop") if text.strip() else ASSEMBLY
-
-
 def _window(text: str) -> tuple[int | None, int | None]:
     if (ticks := duration(text)) is not None:
         return None, ticks
     try:
-        return whole_number(re.sub(r"(?i) ?cars?$", "", text)), None
+        return whole_number(re.sub(r"(?i)\s?cars?$", "", text)), None
     except ValueError:
         raise ValueError(
             "must be a number of cars, or a duration such as 90min, 8h or 1d"

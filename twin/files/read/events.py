@@ -11,9 +11,11 @@ from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.log_cars import car_ids_from_log, tie_cars, with_earlier_swaps
 from twin.files.read.log_holes import mend_orders, mended, without_doubles
 from twin.files.read.log_order import in_time_order, sorted_by_time
-from twin.files.read.log_words import IGNORED, read_kinds, read_lanes
-from twin.files.read.moments import NEVER, read_moments, refuse_midnights
-from twin.files.read.raw_log import MEND, RAW_EVENT, with_starting_cars
+from twin.files.read.log_places import with_places
+from twin.files.read.log_rows import read_log_rows
+from twin.files.read.log_words import read_lanes
+from twin.files.read.moments import warn_of_midnights
+from twin.files.read.raw_log import MEND, with_starting_cars
 from twin.plant import clock
 from twin.plant.clock_changes import ClockChange, told_by_offsets, told_by_zone
 from twin.plant.compiled import Array
@@ -36,7 +38,6 @@ from twin.plant.settings import Plant
 from twin.tables.numbers import without_point_zero
 from twin.tables.report import Report, counted, listed
 from twin.tables.table import Column
-from twin.tables.times_of_day import is_time_of_day
 
 _OFFSET = re.compile(r"[+-]\d\d(:?\d\d)?$")
 
@@ -61,10 +62,13 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
     if cells.options.mend and CAR_USE not in uses:
         log = without_doubles(log, tell)
     log = _ordered(cells, log, plant)
-    if changes := _clock_changes(cells, log, plant.timezone):
+    if changes := _clock_changes(cells, log, plant):
         scenario = replace(scenario, clock_changes=changes)
     ranks = np.array([ids.first.get(name, 0) for name in cars.values])
-    log = with_starting_cars(log, buffer.capacities, ranks)
+    if buffer.has_lanes or (log["lane"][log["kind"] == ENTER] != NONE).all():
+        log = with_starting_cars(log, buffer.capacities, ranks)
+    else:
+        log = with_places(log, buffer.slots, ranks)
     _note_starting_cars(cells, log, cars)
     if cells.options.mend:
         passes = [len(ids.rows(name)) or len(log) * (not has_car_ids) for name in cars.values]
@@ -87,10 +91,10 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
 def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array]]:
     """Its times, kinds and lanes; the plant with its lanes' names; an export's columns of uses."""
     known = len(cells.report.problems)
-    log = _stays(cells, plant.timezone) if "entry_time" in cells else _rows(cells, plant.timezone)
+    log = read_log_rows(cells, plant)
     field = "entry_time" if "entry_time" in cells else "time"
     if len(cells.report.problems) == known:
-        refuse_midnights(cells, field, log["time"])
+        warn_of_midnights(cells, field, log["time"])
 
     def rows_of(*kinds: int) -> Array:
         marked = np.zeros(len(cells.table), bool)
@@ -99,7 +103,7 @@ def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array
 
     of_lane, of_car = rows_of(LOCK, UNLOCK), rows_of(*{*range(SWAP + 1)} - {LOCK, UNLOCK})
     cells.filled(cells["car_id"], of_car)
-    cells.filled(cells["lane"], of_lane | rows_of(ENTER, MOVE))
+    cells.filled(cells["lane"], of_lane | rows_of(MOVE, *[ENTER] * plant.body_buffer.has_lanes))
     lanes, names = read_lanes(cells, plant.body_buffer, of_lane | of_car, rows_of(ENTER))
     log["lane"] = lanes[log["at"]]
     if names != plant.body_buffer.lane_names:
@@ -112,30 +116,6 @@ def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array
     }
     cells.report_unused()
     return log, plant, uses
-
-
-def _rows(cells: Cells, timezone: str | None) -> Array:
-    log = np.zeros(len(cells.table), RAW_EVENT)
-    log["kind"], log["at"] = read_kinds(cells), np.arange(len(log))
-    log["time"] = read_moments(cells, "time", "date", timezone)
-    return log[log["kind"] != IGNORED]
-
-
-def _stays(cells: Cells, timezone: str | None) -> Array:
-    """One row a car. Without an entry it was inside at the start; without an exit, at the end."""
-    known, exit_date = len(cells.report.problems), "exit_date" if "exit_date" in cells else "date"
-    entries = read_moments(cells, "entry_time", "date", timezone, optional=True)
-    exits = read_moments(cells, "exit_time", exit_date, timezone, optional=True)
-    early = (exits != NEVER) & (exits < entries) & (len(cells.report.problems) == known)
-    if early.any() and exit_date == "date" and is_time_of_day(cells["exit_time"].values):
-        cells.note("an exit at an earlier time of day than its entry was taken as on the next day.")
-        exits = exits + early * clock.DAY
-    elif not timezone:  # where offsets were converted, the clock may have stepped back
-        cells.refuse(cells["exit_time"], early, "the car leaves before it enters")
-    log = np.zeros(2 * len(entries), RAW_EVENT)
-    log["time"], log["kind"] = np.ravel([entries, exits], "F"), [ENTER, LEAVE] * len(entries)
-    log["at"] = np.arange(len(log)) // 2
-    return log[log["time"] != NEVER]
 
 
 def _name_cars_and_orders(
@@ -173,10 +153,23 @@ def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
     ):
         return log
     # Times with an offset tell their order also where the wall clock steps back.
-    instants = _instants(cells, log) if plant.timezone else log["time"]
+    instants = _instants(cells, log, plant) if plant.timezone else log["time"]
     if is_stays:
         cells.note("each row is one car's stay; its entry and exit were put in time order.")
-    if is_stays or chosen == "time":
+    if not plant.body_buffer.has_lanes and (log["lane"] == NONE).all():
+        # Without places, only a car's own events can contradict each other.
+        own = log.copy()
+        own["lane"] = log["car"]
+        log = _sorted(cells, own, instants, (1,) * (int(log["car"].max(initial=0)) + 1), back)
+        log["lane"] = NONE
+        return log
+    return _sorted(cells, log, instants, capacities, back)
+
+
+def _sorted(
+    cells: Cells, log: Array, instants: Array, capacities: tuple[int, ...], back: Array
+) -> Array:
+    if "entry_time" in cells or cells.options.log_order == "time":
         return sorted_by_time(log, instants, capacities)
     ordered, how = in_time_order(log, instants, capacities)
     if how:
@@ -193,25 +186,27 @@ def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
     return ordered
 
 
-def _instants(cells: Cells, log: Array) -> Array:
+def _instants(cells: Cells, log: Array, plant: Plant) -> Array:
     """In UTC, where the times have offsets."""
     again = Cells(cells.table, cells.schema, cells.options, Report())
-    true = _stays(again, "UTC") if "entry_time" in cells else _rows(again, "UTC")
+    true = read_log_rows(again, plant.model_copy(update={"timezone": "UTC"}))
     places = np.searchsorted(
         2 * true["at"] + (true["kind"] != ENTER), 2 * log["at"] + (log["kind"] != ENTER)
     )
     return true["time"][places]
 
 
-def _clock_changes(cells: Cells, log: Array, timezone: str | None) -> tuple[ClockChange, ...]:
+def _clock_changes(cells: Cells, log: Array, plant: Plant) -> tuple[ClockChange, ...]:
     """The times are read a second time only if there can be one."""
-    if timezone:
+    if timezone := plant.timezone:
         possible = any(told_by_zone(np.append(log["time"], log["time"] + clock.DAY), timezone))
     else:
         fields = ("entry_time", "exit_time") if "entry_time" in cells else ("time",)
         ends = {text[-6:] for field in fields for text in cells[field].values}
         possible = len({match[0] for match in map(_OFFSET.search, ends) if match}) > 1
-    return told_by_offsets(log["time"], log["time"] - _instants(cells, log)) if possible else ()
+    return (
+        told_by_offsets(log["time"], log["time"] - _instants(cells, log, plant)) if possible else ()
+    )
 
 
 def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:

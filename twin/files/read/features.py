@@ -1,11 +1,11 @@
 """Features as lists in a cell, and features and body types that are spread over columns."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from twin.files.read.cells import Cells
+from twin.files.read.feature_lists import feature_lists
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, feature_key, name_key, split_features
 from twin.tables.error_cells import is_error
 from twin.tables.numbers import without_point_zero
@@ -15,12 +15,11 @@ from twin.tables.table import Column
 _YES = {"1", "x", "y", "yes", "true", "j", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "-", "n", "no", "false", "nein", "falsch", "non", "faux"}
 _PLAIN_BODY = "plain"
-_ARRAY = re.compile(r"\{(.*)\}|\[(.*)\]")  # of PostgreSQL, or JSON
 
 
 def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
     """Those of the column `features`, and of the columns that a user or a formula names."""
-    own = cells["features"] if cells.table.verbatim else _listed(cells, in_formulas)
+    own = cells["features"] if cells.table.verbatim else feature_lists(cells, in_formulas)
     taken = [cells.take(header) for header in cells.options.features]
     texts = own.values if in_formulas and cells.unused else ()
     wanted = set(map(feature_key, in_formulas))
@@ -33,8 +32,6 @@ def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
             _doubt_flag(cells, cells.take(column.header))
     if taken:
         cells.note(f"took features from {listed(column.header for column in taken)}.")
-    elif "features" not in cells:
-        cells.report.notes.append("No features: constraints can name only body types and colors.")
     for column in (own, *taken):
         if not cells.table.verbatim and any(map(is_error, column.values)):
             cause = "this looks like a value that was damaged in an export"
@@ -51,35 +48,6 @@ def _doubt_flag(cells: Cells, column: Column) -> None:
     else:
         example = f"{column.header}:{column.values[column.codes[odd.argmax()]]}"
         cells.warn(column, int(odd.argmax()), f"{cause}; or else name a value, as in {example!r}")
-
-
-def _listed(cells: Cells, in_formulas: set[str]) -> Column:
-    """With | between the names, where the column has commas or semicolons instead."""
-    column = cells["features"]
-    text = "\n".join(column.values)
-    are_arrays = bool(text) and all(map(_ARRAY.fullmatch, filter(None, column.values)))
-    if FEATURE_SEPARATOR in text or not (are_arrays or "," in text or ";" in text):
-        return column
-    whole = sorted((name for name in in_formulas if re.search("[,;]", name)), key=len, reverse=True)
-    kept = "".join(rf"{re.escape(name)}(?= ?(?:[,;]|$))|" for name in whole)
-    # Beside lists such as "a; b" or "a, b", a comma between digits is part of a name.
-    decimal = r"|(?<=\d),(?=\d)" if ";" in text or ", " in text else ""
-    names = re.compile(rf"(?=[^,; ])(?:{kept}(?:[^,;]{decimal})+)", re.IGNORECASE)
-
-    def split(value: str) -> str:
-        value = " ".join(value.split())
-        if name_key(value) in in_formulas:
-            return value
-        found = names.findall(value[1:-1] if are_arrays else value)
-        return FEATURE_SEPARATOR.join(name.strip(" \"'" if are_arrays else " ") for name in found)
-
-    changed = column.mapped(split)
-    if any(FEATURE_SEPARATOR in value for value in changed.values):
-        cells.note(
-            f"the lists in {column.header!r} were split at their commas and semicolons. A name "
-            "that holds one stays whole if a formula names it, or if the lists are written with |."
-        )
-    return changed
 
 
 def _word(value: str) -> str:

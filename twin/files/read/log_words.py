@@ -6,21 +6,24 @@ from string import ascii_lowercase
 
 import numpy as np
 
+from twin.files.read.accounting import set_aside
 from twin.files.read.cells import Cells
 from twin.plant.buffer_settings import BufferSettings
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
-from twin.plant.events import BLOCK, EVENT_NAMES, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK
-from twin.plant.limits import MAX_LANES
+from twin.plant.events import BLOCK, ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK
+from twin.plant.limits import MAX_LANES, MAX_SLOTS
 from twin.plant.orders import name_key
 from twin.tables.numbers import whole_number, without_point_zero
-from twin.tables.report import counted, listed
+from twin.tables.report import flag, listed
 from twin.tables.table import Column
 
 IGNORED = -1
 MEANINGS = (*EVENT_NAMES[: REMOVE + 1], "ignore")
 """What a word can be mapped to."""
 
+_TAKEN_OUT = "removed removal takenout entfernt entnommen entnahme retiré retrait retirado rimosso"
+"""What one plant says of a scrapped car, and another of every exit."""
 _WORDS = {
     word: EVENT_NAMES.index(event)
     for event, words in {
@@ -34,7 +37,7 @@ _WORDS = {
         "unlock": "unlocked open opened reopened entsperren entsperrung entsperrt",
         "block": "blocked hold held onhold blockiert blockieren blockierung",
         "unblock": "unblocked unhold offhold deblockiert",
-        "remove": "removed removal scrap scrapped entfernt verschrottet ausschuss",
+        "remove": f"scrap scrapped verschrottet ausschuss {_TAKEN_OUT}",
     }.items()
     for word in (event, *words.split())
 }
@@ -43,6 +46,7 @@ _ENDS_IN_NUMBER = re.compile(r"(.{0,40}\D)(\d{1,9})()")
 _HOLDS_NUMBER = re.compile(r"(\D*)(\d{1,9})(\D*)")
 _ENDS_IN_LETTER = re.compile(r"(|.{0,40}[\W_])([a-z])()")
 _LONGEST_NAME = 40
+_PAIRS_NOTED = 13
 
 
 def event_of(word: str, chosen: Mapping[str, str]) -> int | None:
@@ -54,13 +58,36 @@ def event_of(word: str, chosen: Mapping[str, str]) -> int | None:
             return _WORDS.get(name_key(meaning), IGNORED)
     if word.casefold() in EVENT_NAMES:
         return EVENT_NAMES.index(word.casefold())
+    return _WORDS.get(_bare(word))
+
+
+def _bare(word: str) -> str:
     parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", word).casefold())
-    return _WORDS.get("".join(part for part in parts if part not in _FILLERS))
+    return "".join(part for part in parts if part not in _FILLERS)
+
+
+def meanings(
+    words: Sequence[str], chosen: Mapping[str, str]
+) -> tuple[dict[str, int | None], list[str]]:
+    """Each word's kind; and those with two meanings, which are exits if the log has no others."""
+    known = {word: event_of(word, chosen) for word in words}
+    told, has_exits = set(map(_key, chosen)), LEAVE in known.values()
+    is_foreign = not has_exits and any(k == ENTER and w != "enter" for w, k in known.items())
+    doubtful = [*_TAKEN_OUT.split(), *["remove"] * is_foreign]
+    twofold = [word for word in words if _bare(word) in doubtful and _key(word) not in told]
+    return known | dict.fromkeys(twofold, REMOVE if has_exits else LEAVE), twofold
 
 
 def read_kinds(cells: Cells) -> Array:
     column, chosen = cells["event"], cells.options.events
-    known = {word: event_of(word, chosen) for word in column.values}
+    known, twofold = meanings(column.values, chosen)
+    for word in twofold:
+        taken, other = ("leave", "remove") if known[word] == LEAVE else ("remove", "leave")
+        cells.report.warnings.append(
+            f"{cells.table.file}: the event {word[:40]!r} may mean that a car leaves, or that "
+            f"it is scrapped: it is read as {taken}. That can be overruled "
+            f"({_flag('event', word, other)})."
+        )
     unknown = _first_of_each(column, column.where(lambda word: word and known[word] is None))
     cells.refuse(
         column,
@@ -82,8 +109,9 @@ def read_kinds(cells: Cells) -> Array:
         for of_lane, of_car in ((LOCK, BLOCK), (UNLOCK, UNBLOCK)):
             either = is_own & np.isin(kinds, (of_lane, of_car))
             kinds[either] = np.where(has_car[either], of_car, of_lane)
-    if ignored := int((kinds == IGNORED).sum()) * (not unknown.any()):
-        cells.note(f"ignored {counted(ignored, 'row')} for their event.")
+    if not unknown.any():
+        ignored = np.flatnonzero(kinds == IGNORED)
+        set_aside(cells.report, cells.schema.name, cells.table, ignored, "ignored event")
     return kinds
 
 
@@ -105,7 +133,7 @@ def lanes_of(
         numbers = {
             name: number for name, number in numbers.items() if not any(map(str.isalpha, name))
         }
-    return lanes | {name: n - 1 for name, n in numbers.items() if 0 < n <= MAX_LANES}
+    return lanes | {name: n - 1 for name, n in numbers.items() if 0 < n <= _most(buffer)}
 
 
 def read_lanes(
@@ -115,7 +143,7 @@ def read_lanes(
     column, count = cells["lane"], len(buffer.capacities)
     names = _names_in(column, heeded)
     if cells.table.verbatim and all(map(str.isdecimal, names)):
-        lanes = own = {name: int(name) - 1 for name in names if 0 < int(name[:9]) <= MAX_LANES}
+        lanes = own = {name: int(name) - 1 for name in names if 0 < int(name[:9]) <= _most(buffer)}
     else:
         lanes = lanes_of(names, buffer, cells.options.lanes)
         if not cells.options.lanes and len(_names_in(column, entering)) < count:
@@ -126,17 +154,18 @@ def read_lanes(
     unknown = _first_of_each(column, heeded & column.where(lambda name: name and name not in lanes))
 
     def cause(row: int) -> str:
-        flag = _flag("lane", column.values[column.codes[row]], "NUMBER")
+        word, mapping = buffer.lane_word, _flag("lane", column.values[column.codes[row]], "NUMBER")
         return (
-            f"there is no such lane: the lanes are 1 to {count}. Give the plant its lanes, or say "
-            f"which one this is ({flag})"
+            f"there is no such {word}: {buffer.numbering}. Give the plant its {word}s, or say "
+            f"which one this is ({mapping})"
         )
 
     cells.refuse(column, unknown, cause)
     shown = {at: name for name, at in reversed(lanes.items()) if name not in own and at < count}
     if shown:
         pairs = [f"{shown[at][:_LONGEST_NAME]!r} as {at + 1}" for at in sorted(shown)]
-        cells.note(f"read the lanes {', '.join(pairs)}.")
+        more = ", and so on" * (len(pairs) > _PAIRS_NOTED)
+        cells.note(f"read the {buffer.lane_word}s {', '.join(pairs[:_PAIRS_NOTED])}{more}.")
     numbers = np.array([lanes.get(name, NONE) for name in column.values], np.int32)[column.codes]
     if not shown:
         return numbers, buffer.lane_names
@@ -144,6 +173,11 @@ def read_lanes(
     return numbers, tuple(
         _plain(shown.get(at) or kept.get(at) or str(at + 1)) for at in range(count)
     )
+
+
+def _most(buffer: BufferSettings) -> int:
+    """A higher number is no lane of any plant, so it must be a name."""
+    return MAX_SLOTS if buffer.is_store else MAX_LANES
 
 
 def _first_of_each(column: Column, marked: Array) -> Array:
@@ -195,5 +229,4 @@ def _chosen_lane(name: str, number: str, count: int) -> int:
 
 
 def _flag(option: str, word: str, meaning: str) -> str:
-    pair = f"{word[:_LONGEST_NAME]}={meaning}"
-    return f'--{option} "{pair}"' if " " in pair else f"--{option} {pair}"
+    return flag(option, f"{word[:_LONGEST_NAME]}={meaning}")

@@ -1,16 +1,18 @@
-"""When something happened, in one column or as a day and a time; and dates that cannot be."""
+"""When something happened, in one column or as a day and a time."""
 
 import re
-from datetime import datetime, time
+from datetime import date, datetime, time
 
 import numpy as np
 
 from twin.files.read.cells import Cells
+from twin.files.read.night_shifts import Stays, past_midnight
 from twin.plant import clock
 from twin.plant.compiled import Array
-from twin.tables.report import Report, listed
+from twin.plant.settings import Plant
+from twin.tables.report import listed
 from twin.tables.table import Column, header_key
-from twin.tables.times import SAY_ORDER, SERIAL, time_parser
+from twin.tables.times import SERIAL, time_parser
 from twin.tables.times_of_day import is_time_of_day, times_of_day
 
 NEVER = np.iinfo(np.int64).min
@@ -19,73 +21,91 @@ NEVER = np.iinfo(np.int64).min
 _DATE_WORD = re.compile(r"datum|date|data|dat|day|tag|jour|fecha|dt$|^dt")
 _TIME_WORD = re.compile(r"uhrzeit|zeit|zet|time|tim$|uhr|heure|hora|clock|tm$|^tm")
 _NO_TIME = re.compile(r"[-0.:/ ]+|9999-?12-?31.*|31[./]12[./]9999.*|(1900|0001|1753)-01-01[T0:. ]*")
-_YEAR, _DECADE = 300, 3_650  # days
+_DUE_WORD = re.compile(r"due|deliver|deadline|termin|fällig|liefer|livraison|échéance|entrega")
+_OUR_TIME = tuple(clock.to_day_number(date(year, 1, 1)) * clock.DAY for year in (1990, 2060))
+_NO_PARTNER = "none"
 
 
 def read_moments(
-    cells: Cells, field: str, date_field: str, timezone: str | None, optional: bool = False
+    cells: Cells,
+    field: str,
+    date_field: str,
+    plant: Plant,
+    optional: bool = False,
+    stays: Stays | None = None,
 ) -> Array:
     """A bare time of day is joined with the column of its days, and a bare day with its time."""
-    column, known = cells[field], len(cells.report.problems)
+    column, known, timezone = cells[field], len(cells.report.problems), plant.timezone
     empty = NEVER if optional else None
     if cells.table.verbatim:
         return cells.times(column, timezone, empty)
     if optional and not is_time_of_day(column.values):
         column = column.mapped(lambda text: "" if _NO_TIME.fullmatch(text) else text)
-    if _are_days(cells, column) and (times := _partner(cells, column, of_days=False)):
-        return _joined(cells, column, times, timezone, optional)
-    if is_time_of_day(column.values):
-        days = cells[date_field] if date_field in cells else _partner(cells, column, of_days=True)
-        if days:
-            return _joined(cells, days, column, timezone, optional)
-        if not (_are_days(cells, column) and _DATE_WORD.search(header_key(column.header))):
-            return _refuse_bare_times(cells, column, date_field)
-    ticks = cells.times(column, timezone, empty)
-    if len(cells.report.problems) == known and SERIAL.fullmatch(column.values[-1]):
-        gaps = np.diff(np.unique(ticks[ticks != NEVER]))
-        if len(gaps) > 1 and np.median(gaps) > 2 * clock.DAY:
-            return _refuse_bare_times(cells, column, date_field)
+    pair = _day_and_time(cells, column, field, date_field)
+    if pair:
+        ticks = _joined(cells, *pair, timezone, optional)
+    elif is_time_of_day(column.values) and not _are_serial_days(cells, column):
+        return _refuse_bare_times(cells, column, date_field)
+    else:
+        ticks = cells.times(column, timezone, empty)
+    given = ticks != NEVER
+    if len(cells.report.problems) > known or not given.any():
+        return ticks
+    if not pair and SERIAL.fullmatch(column.values[-1]) and _may_be_seconds(cells, ticks[given]):
+        return _refuse_bare_times(cells, column, date_field)
+    if field != "exit_time":
+        ticks[given] = past_midnight(cells, field, ticks[given], plant.day_start, bool(pair), stays)
     return ticks
 
 
-def refuse_midnights(cells: Cells, field: str, ticks: Array, remedy: str = "") -> None:
+def warn_of_midnights(cells: Cells, field: str, ticks: Array, remedy: str = "") -> None:
     if len(ticks) > 1 and not cells.table.verbatim and not (ticks % clock.DAY).any():
         cause = (
-            "every row is at midnight, so this column holds only days. Map the one with the time "
-            f"of day ({cells.flag(field, 'HEADER')}){remedy}"
+            "every row is at midnight, so this column holds only days, and the rows tell the "
+            f"order. Map the one with the time of day ({cells.flag(field, 'HEADER')}){remedy}"
         )
-        cells.report.problems.append(cells.problem(cells[field], 0, cause))
+        cells.warn(cells[field], 0, cause)
 
 
-def refuse_far_dates(report: Report) -> None:
-    """Each column is held against the one that is the least likely to be misread."""
-    if not report.dated:
-        return
-    trusted = max(report.dated, key=lambda each: (not each.has_short_years, each.has_times))
-    middle = int(np.sort(trusted.days)[len(trusted.days) // 2])
-    near = trusted.days[np.abs(trusted.days - middle) <= _DECADE]
-    for days, _, has_short_years, problem in report.dated:
-        away = np.maximum(near.min() - days, days - near.max())
-        is_doubtful = has_short_years and away.min() > _YEAR
-        if is_doubtful or away.max() > _DECADE or (days is trusted.days and len(near) < len(days)):
-            row = int(away.argmax())
-            cause = (
-                f"this is read as {clock.to_date(days[row])}, years from the scenario's other "
-                f"dates, such as {clock.to_date(middle)}: "
-            )
-            remedy = f"the year may be first, so {SAY_ORDER}" if has_short_years else "correct it"
-            report.problems.append(problem(row, cause + remedy))
+def _are_serial_days(cells: Cells, column: Column) -> bool:
+    """45425 is a day to Excel, and also a time of day. Days follow each other closely."""
+    if not _are_days(cells, column):
+        return False
+    if _DATE_WORD.search(header_key(column.header)):
+        return True
+    numbers = sorted({int(each[:5]) for each in column.values if SERIAL.fullmatch(each)})
+    is_close = len(numbers) < 2 or np.median(np.diff(numbers)) <= 7
+    return bool(numbers and is_close) and 36_526 <= numbers[0] <= numbers[-1] < 58_441
+
+
+def _may_be_seconds(cells: Cells, ticks: Array) -> bool:
+    """Read as Excel's days, the seconds between cars would be months. Stops may be so rare."""
+    gaps = np.diff(np.unique(ticks))
+    if len(gaps) < 2 or np.median(gaps) <= 2 * clock.DAY:
+        return False
+    is_rare = cells.schema.name == "stops" or np.median(gaps) < 15 * clock.DAY
+    return not (is_rare and _OUR_TIME[0] <= ticks.min() <= ticks.max() < _OUR_TIME[1])
+
+
+def _day_and_time(
+    cells: Cells, column: Column, field: str, date_field: str
+) -> tuple[Column, Column] | None:
+    if _are_days(cells, column) and (times := _partner(cells, column, field, of_days=False)):
+        return column, times
+    if not is_time_of_day(column.values):
+        return None
+    days = cells[date_field] if date_field in cells else _partner(cells, column, field, True)
+    return (days, column) if days else None
 
 
 def _refuse_bare_times(cells: Cells, column: Column, date_field: str) -> Array:
     is_number = column.values[-1][:3].isdecimal()
     forms = " (as hhmmss, or seconds since midnight), not Excel's days" * is_number
-    guess = next(
-        (each.header for each in cells.table.columns if _is_date_column(cells, each)), "HEADER"
-    )
+    dated = (each for each in cells.table.columns if _is_date_column(cells, each))
+    guess = next((each.header for each in dated if not _is_due_date(each)), "HEADER")
     cause = (
         f"these are times of day{forms}, and no column is known to hold their dates. "
-        f"Map it ({cells.flag(date_field, guess)})"
+        f"Add or map one ({cells.flag(date_field, guess)})"
     )
     cells.report.problems.append(cells.problem(column, 0, cause))
     return np.ones(len(column.codes), np.int64)
@@ -108,8 +128,8 @@ def _is_date_column(cells: Cells, column: Column) -> bool:
     return (is_named or not is_time_of_day(column.values)) and _are_days(cells, column)
 
 
-def _partner(cells: Cells, column: Column, of_days: bool) -> Column | None:
-    """The other half: that of a like header, as ERDAT for ERZET, or else the only one."""
+def _partner(cells: Cells, column: Column, field: str, of_days: bool) -> Column | None:
+    """A guess at the other half: that of a like header, as ERDAT for ERZET, or the only one."""
     if of_days:
         plain = [each for each in cells.table.columns if not _stem(each) and each is not column]
         found = [c for c in dict.fromkeys(cells.unused + plain) if _is_date_column(cells, c)]
@@ -119,8 +139,20 @@ def _partner(cells: Cells, column: Column, of_days: bool) -> Column | None:
         named = (each for each in cells.unused if _TIME_WORD.search(header_key(each.header)))
         found = [each for each in named if is_time_of_day(each.values)]
     alike = [each for each in found if _stem(each) == _stem(column)]
-    found = alike or [each for each in found if not _stem(each) or (of_days and not _stem(column))]
-    return found[0] if len(found) == 1 else None
+    likely = alike or [each for each in found if not _stem(each) or (of_days and not _stem(column))]
+    likely = [each for each in likely if not _is_due_date(each)]
+    key = f"{cells.schema.name}.{field}.with"
+    if len(likely) != 1 and not (found and key in cells.options.assume):
+        return None
+    partners = {each.header: each for each in (*likely, *found)}
+    answers = {header: f"it was joined with {header!r}" for header in partners}
+    doubt = f"{cells.table.file}: {column.header!r} holds only {'times' if of_days else 'days'}"
+    return partners.get(cells.guess(key, doubt, answers | {_NO_PARTNER: "it stands alone"}))
+
+
+def _is_due_date(column: Column) -> bool:
+    """By its header, and since its days come back, as those of a log do not."""
+    return bool(_DUE_WORD.search(header_key(column.header)) and (np.diff(column.codes) < 0).any())
 
 
 def _stem(column: Column) -> str:

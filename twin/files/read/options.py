@@ -28,3 +28,9 @@ class ReadOptions:
     """Whether a log's times or its rows tell the order of the events."""
     mend: bool = False
     """Whether what a log has lost is inferred."""
+    take_back: tuple[str, ...] = ()
+    """Rows that are data after all: `14,20-22`, a cause such as `total`, or `events:7`."""
+    leave_out: tuple[str, ...] = ()
+    """Rows that are not to be read, written likewise; a cause is such as `no-color`."""
+    assume: Mapping[str, str] = field(default_factory=dict)
+    """For a guess such as `stops.minutes`, the answer. Its warning names both."""

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from twin.files.read.accounting import set_aside
 from twin.files.read.cells import Cells
 from twin.files.read.features import body_labels, labels_of, read_features
 from twin.files.read.manifest import Manifest
-from twin.files.read.moments import read_moments, refuse_midnights
+from twin.files.read.moments import read_moments, warn_of_midnights
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.constraints import Constraint
 from twin.plant.limits import MAX_BODIES
 from twin.plant.orders import NO_DUE_DATE, Labels, Orders, name_key
-from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, STARTED_INSIDE
 from twin.plant.settings import Plant
 from twin.tables.numbers import are_whole_numbers, without_point_zero
 from twin.tables.report import counted, listed
@@ -26,6 +27,7 @@ INFERRED_WORDS = {
     STARTED_INSIDE: "started inside",
     ENTRY_LOST: "lost entry",
     EXIT_LOST: "lost exit",
+    RETURNED: "returned",
 }
 
 _DEFAULT_BODY = "any"
@@ -56,18 +58,12 @@ def read_orders(
         body = labels_of(names("body"))
     else:
         body = Labels(np.zeros(len(numbers), np.int32), (_DEFAULT_BODY,))
-        cells.report.notes.append(
-            "No body column: all cars are of one type, so every order fits every car."
-        )
     if "sequence" in cells:
         sequence = cells.integers(cells["sequence"])
         if not repeats and len(cells.report.problems) == known:
             _refuse_repeats(cells, cells["sequence"], sequence, "sequence number")
     else:
         sequence = numbers
-        cells.report.notes.append(
-            "No sequence column: the rows are numbered from 1, as if they came in plan."
-        )
     if "order_id" in cells:
         ids = names("order_id")
         order_id = ids.texts()
@@ -75,26 +71,37 @@ def read_orders(
             _refuse_repeats(cells, ids, ids.codes, "order id")
     else:
         order_id = np.array([str(number) for number in numbers.tolist()], object)
-        cells.report.notes.append("No order_id column: the orders are numbered from 1.")
     car_id = order_id
     if "car_id" in cells:
         ids = names("car_id")
         car_id = ids.texts()
         if not repeats and not replay and len(ids.values) < len(car_id) and "" not in ids.values:
             _check_reuse(cells, ids, plant)
-    elif not replay:
-        cells.report.notes.append(
-            "No car_id column: each car has the id of the order that it enters with."
-        )
     for field, labels in (("color", color), ("body", body)):
         _warn_of_lookalikes(cells, field, labels)
     arrival = _arrival(cells, plant, replay)
     due = _due(cells, plant, arrival)
     features = read_features(cells, {name for field, name in named if field == "feature"})
+    _note_defaults(cells, int(due[0]), features, replay)
     cells.report_unused()
     if len(cells.report.problems) > known:
         return None
     return Orders(order_id, sequence, due, body, color, features, car_id, arrival)
+
+
+def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> None:
+    defaults = {
+        "body": not cells.options.body_from and "one type",
+        "sequence": "as the rows stand",
+        "due_date": "due_date" not in cells and f"all on {clock.to_date(due)}",
+        "features": not any(features.names) and "none",
+        "order_id": "numbered from 1",
+        "car_id": not replay and "the order's id",
+        "arrival": not replay and "one a takt from 06:00 of the first due date",
+    }
+    absent = [f"No {name}: {it}." for name, it in defaults.items() if it and name not in cells]
+    if absent:
+        cells.note(f"some columns are assumed. {' '.join(absent)}")
 
 
 def without_doubled_orders(cells: Cells) -> Cells:
@@ -103,8 +110,9 @@ def without_doubled_orders(cells: Cells) -> Cells:
     if "order_id" not in cells or len(cells["order_id"].values) == len(table) or table.verbatim:
         return cells
     firsts = np.unique([column.codes for column in table.columns], axis=1, return_index=True)[1]
-    if doubles := np.delete(table.rows, firsts).tolist():
-        rows = listed(map(str, doubles)).replace("'", "")
+    if len(doubles := np.delete(np.arange(len(table)), firsts)):
+        set_aside(cells.report, cells.schema.name, table, doubles, "doubled")
+        rows = listed(map(str, table.rows[doubles])).replace("'", "")
         cells.note(f"skipped {counted(len(doubles), 'doubled row')}: {rows}.")
     return Cells(table.take(np.sort(firsts)), cells.schema, cells.options, cells.report)
 
@@ -196,14 +204,11 @@ def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
     if replay and "" in column.values:
         return None
     if "arrival" not in cells:
-        cells.report.notes.append(
-            "No arrival column: one car arrives each takt, from 06:00 of the first due date."
-        )
         return None
     known = len(cells.report.problems)
-    arrival = read_moments(cells, "arrival", "arrival_date", plant.timezone)
+    arrival = read_moments(cells, "arrival", "arrival_date", plant)
     if not replay and len(cells.report.problems) == known:
-        refuse_midnights(cells, "arrival", arrival, ", or none (--column arrival=)")
+        warn_of_midnights(cells, "arrival", arrival, ", or none (--column arrival=)")
     back = np.flatnonzero(np.diff(arrival) < 0)
     if len(back) and not replay:
         cause = f"the time steps back ({counted(len(back), 'row')} in all)"
@@ -215,7 +220,4 @@ def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
     if "due_date" in cells:
         return cells.times(cells["due_date"], plant.timezone) // clock.DAY
     day = clock.to_day_number(NO_DUE_DATE) if arrival is None else int(arrival.min()) // clock.DAY
-    cells.report.notes.append(
-        f"No due_date column: all orders are due on one day, {clock.to_date(day)}."
-    )
     return np.full(len(cells.table), day, np.int64)

@@ -5,9 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
+from twin.files.read.accounting import set_aside
 from twin.files.read.cells import Cells
 from twin.files.read.ids import Ids
-from twin.files.read.moments import read_moments, refuse_midnights
+from twin.files.read.moments import read_moments, warn_of_midnights
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError, Problem
@@ -84,16 +85,16 @@ def _totals(cells: Cells, exits: Array, scenario: Scenario) -> Array:
 def _passes(cells: Cells, exits: Array, scenario: Scenario) -> Array:
     known = len(cells.report.problems)
     passes = np.zeros(len(cells.table), LOGGED_PASS)
-    times = passes["time"] = read_moments(cells, "time", "day", scenario.plant.timezone)
+    times = passes["time"] = read_moments(cells, "time", "day", scenario.plant)
     if len(cells.report.problems) == known:
-        refuse_midnights(cells, "time", times)
+        warn_of_midnights(cells, "time", times)
     passes["lane"] = cells.parsed(cells["paint_lane"], _lane_index)
     what = "order" if "order_id" in cells else "car"
     places = _input_places(cells, what, exits, times, scenario)
     if len(cells.report.problems) > known:
         return passes
-    if unmatched := int((places == NONE).sum()):
-        cells.note(f"left out {counted(unmatched, 'row')} of cars whose order is not known.")
+    if len(unmatched := np.flatnonzero(places == NONE)):
+        set_aside(cells.report, cells.schema.name, cells.table, unmatched, "unknown car")
         passes, times, places = (each[places != NONE] for each in (passes, times, places))
     passes["order"] = exits["order"][places]
     by_time = np.argsort(times, kind="stable")

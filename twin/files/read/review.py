@@ -9,7 +9,7 @@ from twin.files.read.raw_log import MEND
 from twin.plant import clock
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, NONE
+from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.orders import Orders, feature_key, name_key
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after, check_movements
@@ -57,6 +57,21 @@ def _stop_doubts(scenario: Scenario) -> list[str]:
     ]
 
 
+def _without_exits(scenario: Scenario) -> list[str]:
+    """Such a log can be replayed, but its figures say nothing."""
+    assert scenario.events is not None
+    kinds, cars = scenario.events["kind"], scenario.events["car"]
+    left = int((kinds == LEAVE).sum())
+    scrapped = int((~scenario.is_inferred(cars[kinds == REMOVE])).sum())
+    if left and left >= scrapped:
+        return []
+    return [
+        f"{f'Only {left:,} of the cars leave' if left else 'No car leaves'} in the log"
+        f"{f', and {scrapped:,} are removed as scrap' * bool(scrapped)}. If its exits go by "
+        "another word, say so (--event WORD=leave)."
+    ]
+
+
 def _log_doubts(scenario: Scenario) -> list[str]:
     log = scenario.events
     if log is None:
@@ -65,13 +80,18 @@ def _log_doubts(scenario: Scenario) -> list[str]:
         doubts = check_movements(scenario)
     except InputError as error:
         (problem,) = error.problems
-        hint = "" if problem.cause.startswith("there is no lane") else f". {MEND}"
+        hint = (
+            ""
+            if problem.cause.startswith(("there is no lane", "there is no place"))
+            else f". {MEND}"
+        )
         raise InputError(replace(problem, cause=problem.cause + hint)) from None
     if (more := len(doubts) - _WARNINGS_LISTED) > 0:
         doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
     entering = log["kind"] == ENTER
     if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(log["car"][entering]))):
         doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
+    doubts += _without_exits(scenario)
     exits = log[(log["kind"] == LEAVE) & (log["order"] >= 0)]
     swapped = int((exits["order"] != exits["car"]).sum())
     if swapped and not scenario.plant.body_buffer.swaps:

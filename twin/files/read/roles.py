@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
+from twin.files.read.namesakes import can_be, header_of, worth_as_orders
 from twin.files.read.schema import EVENTS, ORDERS, PAINT, SCHEMAS
 from twin.plant.errors import Problem
-from twin.tables.files_and_sheets import Load, Source, sources_of, stem_of
-from twin.tables.report import Report
-from twin.tables.table import Row, find_header, header_key
+from twin.tables.files_and_sheets import Source, sources_of, stem_of
+from twin.tables.packed import Load, foreign_problem
+from twin.tables.report import Report, flag
+from twin.tables.table import Row, header_key
 
 ROADEF_EXTRAS = ("optimization_objectives", "paint_batch_limit")
 ROLES = {
@@ -33,13 +35,18 @@ class Sorting:
     conflicts: list[Problem] = field(default_factory=list)
     has_guessed_orders: bool = False
     """Whether a table is taken as the orders only since there is no other."""
+    doubts: dict[Source, str] = field(default_factory=dict)
+    """What to warn of as long as a file is left without a role."""
 
     def assign(self, role: str, source: Source, may_join: bool) -> None:
         own = self.parts.setdefault(role, [])
         if not own or (may_join and role in JOINABLE and is_sequel(own, source)):
             own.append(source)
         else:
-            cause = f"both {own[0].file} and {source.file} look like the {role}: leave one out"
+            cause = (
+                f"both {own[0].file} and {source.file} look like the {role}: leave one out "
+                f"({role_flag(source, '')})"
+            )
             self.conflicts.append(Problem(cause))
             self.spare.append(source)
 
@@ -55,7 +62,11 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
     sorting, sources = Sorting(), []
     for file, load in files.items():
         is_given = any(each == file or each.startswith(f"{file}, sheet ") for each in given)
-        if by_content or stem_of(file) in ROLES or file in dated or is_given:
+        if not chosen and (problem := foreign_problem(file)):
+            if by_content or stem_of(file) in ROLES:
+                sorting.spare.append(Source(file, stem_of(file), load))
+                sorting.doubts[sorting.spare[-1]] = str(problem)
+        elif by_content or stem_of(file) in ROLES or file in dated or is_given:
             sources += _named_sources(file, load, chosen)
         else:
             sorting.spare.append(Source(file, stem_of(file), load))
@@ -77,7 +88,46 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
             sorting.parts["orders"], sorting.has_guessed_orders = tables, True
             unknown = [each for each in unknown if each not in tables]
     sorting.spare += unknown
+    _choose_sheet(sorting, given)
     return sorting
+
+
+def role_flag(source: Source, role: str) -> str:
+    return flag("role", f"{(source.sheet and source.sheet.name) or source.file}={role}")
+
+
+def _choose_sheet(sorting: Sorting, given: Mapping[str, str]) -> None:
+    """Where no visible sheet is called orders, the one most like them, and no summary."""
+    parts = sorting.parts.get("orders", [])
+    if len(parts) != 1 or not (own := parts[0]).sheet or own.file in given:
+        return
+    if _is_named(own) and not own.is_hidden:
+        return
+    book = own.file.partition(", sheet ")[0] + ", sheet "
+    rivals = (
+        each for each in sorting.spare if each.file.startswith(book) and each.file not in given
+    )
+    worths = {each: worth for each in rivals if (worth := worth_as_orders(each))}
+    if not worths or not (own_worth := worth_as_orders(own)):
+        return
+    worths = {s: w for s, w in worths.items() if own_worth == 1 or _is_named(s) or not s.is_hidden}
+    worths = {own: own_worth} | worths
+    best = max(worths, key=lambda each: worths[each])
+    if sum(worths[each] == worths[best] and not each.is_hidden for each in worths) > 1:
+        return
+    for source in worths.keys() - {best}:
+        sorting.conflicts = [each for each in sorting.conflicts if source.file not in each.cause]
+        sorting.doubts[source] = (
+            f"The orders were read from {best.file}, and not from the "
+            f"{'hidden ' * source.is_hidden}sheet {source.file.removeprefix(book)}. "
+            f"That can be overruled ({role_flag(source, 'orders')})."
+        )
+    sorting.parts["orders"] = [best]
+    sorting.spare = [each for each in (*sorting.spare, own) if each is not best]
+
+
+def _is_named(source: Source) -> bool:
+    return source.sheet is not None and names_orders(source.sheet.name)
 
 
 def _sort(
@@ -85,9 +135,13 @@ def _sort(
 ) -> list[Source]:
     """Returns those that got no role."""
     taken, others, unknown = set(sorting.parts), [], []
-    for source in sources:
-        role = _role_by_name(source)
-        if role and role not in taken:
+    named = {source: _role_by_name(source) for source in sources}
+    for source, role in named.items():
+        rivals = [each for each, its in named.items() if its == role] if role else []
+        is_ours = len(rivals) < 2 or source in (
+            [s for s in rivals if can_be(role or "", s)] or rivals[:1]
+        )
+        if role and role not in taken and is_ours:
             sorting.assign(role, source, may_join=False)
         else:
             others.append(source)
@@ -106,7 +160,7 @@ def _sort(
 
 
 def names_orders(file: str) -> bool:
-    return ROLES.get(stem_of(file)) == "orders"
+    return ROLES.get(stem_of(file)) == "orders" and not foreign_problem(file)
 
 
 def is_like(file: str, other: str) -> bool:
@@ -123,15 +177,14 @@ def is_sequel(parts: list[Source], source: Source) -> bool:
         head == heads[0] and (not (part.load and source.load) or part.load() == source.load())
         for part, head in zip(parts, heads[1:], strict=True)
     )
-    return not is_copy and len({frozenset(map(header_key, _header(h))) for h in heads[:2]}) == 1
+    return (
+        not is_copy
+        and len({frozenset(map(header_key, header_of(h, _KEYS))) for h in heads[:2]}) == 1
+    )
 
 
 def headers_of(source: Source) -> Row:
-    return _header(source.head(_KEYS))
-
-
-def _header(head: list[Row], keys: set[str] = _KEYS) -> Row:
-    return [cell for cell in head[find_header(head, keys)[1]] if cell.strip()] if head else []
+    return header_of(source.head(_KEYS), _KEYS)
 
 
 def _named_sources(file: str, load: Load, sniff: bool) -> list[Source]:
@@ -154,7 +207,7 @@ def _role_by_name(source: Source) -> str | None:
         and _role_by_content(source, ()) == "orders"
     ):
         return None
-    return role
+    return role if role is None or role in SCHEMAS or can_be(role, source) else None
 
 
 def role_by_date(file: str) -> str | None:
@@ -176,7 +229,7 @@ def _role_by_content(source: Source, taken: Collection[str]) -> str | None:
         return "plant"
     sure, likely, head = [], [], source.head(_KEYS)
     for schema in SCHEMAS.values():
-        headers = _header(head, schema.keys({}))
+        headers = header_of(head, schema.keys({}))
         found = schema.match(headers, {})
         missing = [name for name in schema.required(found) if name not in found]
         if schema is PAINT:  # it has two forms, and a log of events has the same columns

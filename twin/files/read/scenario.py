@@ -1,18 +1,21 @@
 """Reads a scenario in any of its forms. The command line and the dashboard both come here."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from twin.files.read.bundle import Bundle
+from twin.files.read.accounting import check_choices, tell_accounts
+from twin.files.read.bundle import Bundle, resolved_roles
 from twin.files.read.cells import Cells
 from twin.files.read.changeovers import read_changeovers
 from twin.files.read.constraints import read_constraints
 from twin.files.read.events import parse_log, with_events
 from twin.files.read.manifest import Manifest, read_manifest
-from twin.files.read.moments import refuse_far_dates
+from twin.files.read.odd_dates import check_dates
 from twin.files.read.options import ReadOptions
 from twin.files.read.orders import read_inferred, read_orders, without_doubled_orders
 from twin.files.read.paint_log import read_paint_log
+from twin.files.read.quantities import with_quantities
 from twin.files.read.review import reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
 from twin.files.read.roles import ROADEF_EXTRAS
@@ -20,6 +23,7 @@ from twin.files.read.schema import (
     CHANGEOVERS,
     CONSTRAINTS,
     EVENTS,
+    EVENTS_WITHOUT_LANES,
     ORDERS,
     PAINT,
     PAINT_INPUT,
@@ -45,11 +49,13 @@ NO_PLANT = (
 NO_CONSTRAINTS = "No constraints: only due dates, colors and sequence numbers decide."
 
 
-def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Scenario:
+def read_scenario(
+    source: str | Path, options: ReadOptions | None = None, roles: Mapping[str, str] | None = None
+) -> Scenario:
     """A built-in name, a folder, a zip, a workbook or an orders table. Raises InputError."""
     options = options or ReadOptions()
     if isinstance(source, str) and source in BUILT_IN:
-        if replace(options, mend=False) != ReadOptions():
+        if roles or replace(options, mend=False) != ReadOptions():
             raise InputError(f"{source} is built in: options for reading files do not apply to it")
         return BUILT_IN[source]()
     if not _exists(source):
@@ -57,7 +63,10 @@ def read_scenario(source: str | Path, options: ReadOptions | None = None) -> Sce
             f"there is no such file or folder, and the built-in scenarios are {listed(BUILT_IN)}"
         )
         raise InputError(Problem(cause, str(source)))
-    return read_bundle(Bundle.at(Path(source)), options)
+    bundle = Bundle.at(Path(source))
+    if roles:
+        bundle = Bundle.at(Path(source), given=resolved_roles(bundle, roles))
+    return read_bundle(bundle, options)
 
 
 def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]]:
@@ -80,16 +89,23 @@ def read_bundle(
     options: ReadOptions,
     plant: Plant | None = None,
     constraints: tuple[Constraint, ...] | None = None,
+    report: Report | None = None,
 ) -> Scenario:
-    """Raises InputError. `plant` and `constraints` stand in for the bundle's own."""
-    report = Report()
+    """Raises InputError. `plant` and `constraints` stand in for the bundle's own.
+
+    A `report` keeps the accounts and guesses also of a reading that fails.
+    """
+    report = report or Report()
     bundle.report_roles(report)
+    parts = bundle.sorting.parts
+    check_choices(options, [(role, each.file) for role in parts for each in parts[role]])
     manifest = read_manifest(bundle.sources["scenario"]) if "scenario" in bundle.sources else None
     notes = list(manifest.notes if manifest else ())
     if plant or constraints is not None:
         stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
         notes = [note for note in notes if not note.startswith(stale)]
     plant = plant or bundle_plant(bundle, options, report)
+    plant_notes = len(report.notes)
     orders = events = inferred = None
     has_car_ids = False
     if bundle.is_roadef:
@@ -99,7 +115,7 @@ def read_bundle(
     else:
         if constraints is None:
             constraints = _constraints(bundle, options, plant, report)
-        events = _event_cells(bundle, options, manifest, report)
+        events = _event_cells(bundle, options, manifest, plant, report)
         with report.collecting(
             bundle.sources["orders"].file if "orders" in bundle.sources else None
         ):
@@ -107,6 +123,7 @@ def read_bundle(
             if cells is None:
                 raise InputError("there are no orders: the table is empty, or only a header")
             cells = without_doubled_orders(cells) if options.mend else cells
+            cells = with_quantities(cells, events is not None)
             has_car_ids = "car_id" in cells
             inferred = read_inferred(cells)
             orders = read_orders(cells, plant, constraints, manifest, events is not None)
@@ -141,12 +158,24 @@ def read_bundle(
             scenario = with_events(scenario, events, has_car_ids)
     report.raise_problems()
     paint_log = _paint_log(bundle, options, scenario, report)
-    refuse_far_dates(report)
+    check_dates(report)
     report.raise_problems()
-    notes = list(dict.fromkeys(notes + report.notes))
-    return reviewed(
-        replace(scenario, paint_log=paint_log, notes=tuple(notes), warnings=tuple(report.warnings))
+    tell_accounts(report, manifest is not None, plant_notes)
+    _note_idle_answers(options, report)
+    scenario = replace(
+        scenario,
+        paint_log=paint_log,
+        notes=tuple(dict.fromkeys(notes + report.notes)),
+        warnings=tuple(report.warnings),
+        accounts=tuple(report.accounts.values()),
     )
+    return reviewed(scenario)
+
+
+def _note_idle_answers(options: ReadOptions, report: Report) -> None:
+    if idle := [key for key in options.assume if key not in report.guesses]:
+        made = f"The guesses are {listed(report.guesses)}." if report.guesses else "There is none."
+        report.notes.append(f"No guess was made of {listed(idle)}, so nothing was assumed. {made}")
 
 
 def _exists(source: str | Path) -> bool:
@@ -157,7 +186,9 @@ def _exists(source: str | Path) -> bool:
 
 
 def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report) -> Cells | None:
-    """None for a table that is empty, or only its header."""
+    """None for a table that is empty, only its header, or another one of this name."""
+    if schema is not ORDERS and bundle.ignores(schema, options, report):
+        return None
     table = bundle.table(schema, options, report)
     if not table.columns:
         report.warnings.append(f"{table.file} is empty.")
@@ -226,14 +257,15 @@ def _constraints(
 
 
 def _event_cells(
-    bundle: Bundle, options: ReadOptions, manifest: Manifest | None, report: Report
+    bundle: Bundle, options: ReadOptions, manifest: Manifest | None, plant: Plant, report: Report
 ) -> Cells | None:
-    if "events" not in bundle.sources:
+    schema = EVENTS if plant.body_buffer.has_lanes else EVENTS_WITHOUT_LANES
+    if "events" not in bundle.sources or bundle.ignores(schema, options, report):
         return None
     with report.collecting():
         if manifest and manifest.replay:
-            return Cells(bundle.table(EVENTS, options, report), EVENTS, options, report)
-        if cells := _cells(bundle, EVENTS, options, report):
+            return Cells(bundle.table(schema, options, report), schema, options, report)
+        if cells := _cells(bundle, schema, options, report):
             return cells
         file = bundle.sources["events"].file
         report.warnings.append(f"{file} has no rows, so this is a simulation and no replay.")

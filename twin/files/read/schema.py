@@ -1,7 +1,7 @@
 """The columns of each table, and which header stands for which."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_ORDERS
@@ -52,7 +52,7 @@ class Schema:
                 if field.name not in found and (
                     places := [place for place in free if fits(field, keys[place])]
                 ):
-                    found[field.name] = places
+                    found[field.name] = _first_spelled(field, keys, places)
         found = {name: places for name, places in found.items() if places}
         stand_ins, usual = self.other_form
         is_usual = usual and usual[-1] in found
@@ -92,6 +92,14 @@ def places_of(header: str, headers: Sequence[str]) -> list[int]:
     exact = [place for place, each in enumerate(headers) if each == header]
     key = header_key(header)
     return exact or [place for place, each in enumerate(headers) if key and header_key(each) == key]
+
+
+def _first_spelled(field: Field, keys: Sequence[str], places: list[int]) -> list[int]:
+    """Of `Lane No` and `Lane Name`, the one that the field lists first."""
+    best = next(
+        (key for key in field.spellings.split() if key in (keys[at] for at in places)), None
+    )
+    return [place for place in places if best in (None, keys[place])]
 
 
 def _is_name(field: Field, key: str) -> bool:
@@ -169,6 +177,16 @@ EVENTS = Schema("events", (
     Field("exit_date", "The exit's day, if it has a column of its own", "dateout outdate leavedate",
           beside="exit_time"),
 ), other_form=(("entry_time", "exit_time"), ("time", "event")))  # fmt: skip
+EVENTS_WITHOUT_LANES = replace(
+    EVENTS,
+    fields=tuple(
+        replace(each, required=False, spellings=f"{each.spellings} place placeno slot")
+        if each.name == "lane"
+        else each
+        for each in EVENTS.fields
+    ),
+)
+"""Of a store, or of a line without a Body Buffer."""
 CHANGEOVERS = Schema("changeovers", (
     Field("from", "The color before, or *", "fromcolor fromcolour", f"before von {STAR}",
           required=True),

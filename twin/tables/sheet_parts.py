@@ -1,0 +1,89 @@
+"""The raw parts of a workbook, for what python-calamine does not tell."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+
+def sheet_part(data: bytes, sheet: str) -> tuple[str, bytes]:
+    """The workbook's form, such as `xlsx`, and the bytes that hold the sheet."""
+    if not data.startswith(b"PK"):
+        return "xls", data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+        if "content.xml" in names:
+            return "ods", archive.read("content.xml")
+        if "xl/workbook.bin" in names:
+            return "xlsb", _sheet_part(archive, "bin", sheet)
+        return "xlsx", _sheet_part(archive, "xml", sheet) if "xl/workbook.xml" in names else b""
+
+
+def open_xls(data: bytes, **more: bool) -> Any:
+    import xlrd
+
+    quiet = io.StringIO()
+    return xlrd.open_workbook(
+        file_contents=data, on_demand=True, logfile=quiet, ignore_workbook_corruption=True, **more
+    )
+
+
+def ods_rows(xml: bytes, sheet: str) -> Iterator[tuple[int, Any, int]]:
+    """Each row's number from 0, its element, and how many rows it stands for."""
+    number = 0
+    for row in elements(xml, "table-row"):
+        if plain_attributes(next(row.iterancestors("{*}table"))).get("name") == sheet:
+            repeats = int(plain_attributes(row).get("number-rows-repeated", 1))
+            yield number, row, repeats
+            number += repeats
+
+
+def elements(xml: bytes, *names: str) -> Iterator[Any]:
+    from lxml import etree
+
+    tags = [f"{{*}}{name}" for name in names]
+    safe: dict[str, Any] = {"resolve_entities": False, "no_network": True, "huge_tree": True}
+    for _, element in etree.iterparse(io.BytesIO(xml), tag=tags, **safe):
+        yield element
+        element.clear()
+
+
+def plain_attributes(element: Any) -> dict[str, str]:
+    return {name.rpartition("}")[2]: value for name, value in element.items()}
+
+
+def _sheet_part(archive: zipfile.ZipFile, form: str, sheet: str) -> bytes:
+    book = archive.read(f"xl/workbook.{form}")
+    if form == "xml":
+        ids = {
+            each.get("name"): plain_attributes(each).get("id") for each in elements(book, "sheet")
+        }
+    else:
+        ids = dict(_binary_sheet(body) for kind, body in records(book) if kind == 156)
+    for link in elements(archive.read(f"xl/_rels/workbook.{form}.rels"), "Relationship"):
+        if link.get("Id") == ids.get(sheet):
+            target = "xl/" + link.get("Target").lstrip("/").removeprefix("xl/")
+            names = {name.casefold(): name for name in archive.namelist()}
+            return archive.read(names[target.casefold()])
+    return b""
+
+
+def records(part: bytes) -> Iterator[tuple[int, bytes]]:
+    """Those of an .xlsb: each has its kind and its size first, in seven bits a byte."""
+    at = 0
+    while at < len(part):
+        head = [0, 0]
+        for field in range(2):
+            for shift in range(0, 28, 7):
+                head[field] |= (part[at] & 127) << shift
+                at += 1
+                if part[at - 1] < 128:
+                    break
+        yield head[0], part[at : at + head[1]]
+        at += head[1]
+
+
+def _binary_sheet(body: bytes) -> tuple[str, str]:
+    """The name and the id in a BrtBundleSh."""
+    end = 12 + 2 * int.from_bytes(body[8:12], "little")
+    return body[end + 4 :].decode("utf-16-le"), body[12:end].decode("utf-16-le")
