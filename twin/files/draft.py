@@ -63,6 +63,9 @@ class Outcome:
     """For each constraint, how many orders it matches, and what is doubtful in its formula."""
     plant: Plant | None = None
     """As far as the forms are sound, even where the orders cannot be read."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    reading: Report = field(default_factory=Report)
+    """With the accounts of the rows and the guesses, even where the files cannot be read."""
 
     @property
     def scenario(self) -> Scenario | None:
@@ -197,7 +200,7 @@ class Draft:
 
     def outcome(self, edits: Edits) -> Outcome:
         """A form that is as its file had it leaves the reading, and its messages, to the file."""
-        outcome, options, report = Outcome(), edits.options, Report()
+        outcome, options, report = Outcome(options=edits.options), edits.options, Report()
         plant = None
         own = self.plant_texts(options) or {}
         texts = self.settings_typed(edits)
@@ -217,7 +220,7 @@ class Draft:
                 for (place, column), cause in outcome.constraint_faults.items()
             ]
         with report.collecting():
-            scenario = read_bundle(self.bundle, options, plant, constraints)
+            scenario = read_bundle(self.bundle, options, plant, constraints, outcome.reading)
             for place, each in typed.items():
                 count = int(each.when.select(scenario.orders).sum())
                 outcome.matches[place] = count, formula_doubts(each, scenario.orders)

@@ -8,6 +8,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from twin.files.draft import Draft
+from twin.files.read.choices import lasting_choices
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS
 from twin.files.write.atomic import write_atomically
@@ -71,7 +72,8 @@ def _key(headers: Row) -> str:
 def _part_for(tables: list[str], options: ReadOptions) -> ReadOptions:
     """Without what concerns other tables, and what holds only for one file's rows."""
     columns = {key: h for key, h in options.columns.items() if key.partition(".")[0] in tables}
-    part = ReadOptions(columns, date_order=options.date_order, encoding=options.encoding)
+    part = lasting_choices(options, tables)
+    part = replace(part, columns=columns, date_order=options.date_order, encoding=options.encoding)
     if "orders" in tables:
         part = replace(part, features=options.features, body_from=options.body_from)
     return replace(part, events=options.events, lanes=options.lanes) if "events" in tables else part
@@ -87,4 +89,7 @@ def _filled(options: ReadOptions, kept: ReadOptions) -> ReadOptions:
         encoding=options.encoding or kept.encoding,
         events={**kept.events, **options.events},
         lanes={**kept.lanes, **options.lanes},
+        take_back=tuple(dict.fromkeys((*options.take_back, *kept.take_back))),
+        leave_out=tuple(dict.fromkeys((*options.leave_out, *kept.leave_out))),
+        assume={**kept.assume, **options.assume},
     )

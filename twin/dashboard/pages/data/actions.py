@@ -9,6 +9,7 @@ from twin.dashboard.pages.data.drafts import open_drafts
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
 from twin.files.guesses import with_sure_guesses
+from twin.files.read.choices import without_rows_of
 from twin.files.read.options import ReadOptions
 from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError
@@ -28,7 +29,9 @@ def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
     drafts, edits = open_drafts(), former.edits if former else Edits()
     new = drafts.take_upload(upload)
     draft = former.draft.joined(new) if former else new
-    new, options, recalled = drafts.mappings.recall(new, _fitting(edits.options, draft))
+    replaced = {name for source, role in new.bundle.roles.items() for name in (source.file, role)}
+    options = _fitting(without_rows_of(edits.options, replaced), draft)
+    new, options, recalled = drafts.mappings.recall(new, options)
     if new.roles:
         draft = former.draft.joined(new) if former else new
     if "orders" in new.bundle.sources and not recalled:
@@ -122,7 +125,10 @@ def _reopened(draft: Draft, former: Opened) -> Opened:
     before, after = (
         {*((r, s.file) for r, s in d.bundle.sources.items())} for d in (former.draft, draft)
     )
-    edits = replace(former.edits, options=_fitting(former.edits.options, draft))
+    changed = former.draft.bundle.roles, draft.bundle.roles
+    own, new = ({(source.file, role) for source, role in each.items()} for each in changed)
+    options = without_rows_of(former.edits.options, {name for pair in own ^ new for name in pair})
+    edits = replace(former.edits, options=_fitting(options, draft))
     return _opened(
         draft, _emptied(edits, {role for role, _ in after - before}), former.name, former
     )
@@ -130,6 +136,9 @@ def _reopened(draft: Draft, former: Opened) -> Opened:
 
 def _fitting(options: ReadOptions, draft: Draft) -> ReadOptions:
     """Without the mappings of headers that the draft does not have."""
+    files = {source.file for source, role in draft.bundle.roles.items() if role}
+    named = {text.rpartition(":")[0] for text in (*options.take_back, *options.leave_out)}
+    options = without_rows_of(options, named - files - draft.bundle.sources.keys())
     headers = {table: ["", *each.headers] for table, each in draft.tables(options).items()}
     return replace(
         options,

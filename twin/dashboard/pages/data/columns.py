@@ -7,6 +7,7 @@ from dash import html
 
 from twin.dashboard.components.blocks import notice, table
 from twin.dashboard.components.pickers import select
+from twin.dashboard.pages.data.account import choices_field
 from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
 from twin.files.draft import Draft, Edits
@@ -111,6 +112,7 @@ def columns_card(draft: Draft, edits: Edits) -> html.Div:
     mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]
     parts = [
         _suggestion(draft.suggestions(options)),
+        choices_field(options),
         role_fields(bundle),
         *mappings,
         *(word_fields(tables["events"], options) if "events" in tables else ()),

@@ -5,11 +5,11 @@ from dash import html
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import control_id, labeled, text_box
 from twin.files.read.bundle import Bundle
-from twin.files.read.log_words import MEANINGS, event_of
+from twin.files.read.log_words import MEANINGS, meanings
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import EVENTS, SCHEMAS
 from twin.plant.events import EVENT_NAMES
-from twin.plant.limits import MAX_LANES
+from twin.plant.limits import MAX_LANES, MAX_SLOTS
 from twin.tables.report import counted
 from twin.tables.table import Table
 
@@ -43,7 +43,7 @@ def role_fields(bundle: Bundle) -> html.Details:
             html.Summary([html.Strong("What each file is"), html.Span(words, className="note")]),
             html.Div(entries, className="entries"),
         ],
-        open=bool(bundle.unused or bundle.given),
+        open=bool(bundle.unused or bundle.given or bundle.sorting.doubts),
         className="mapping",
     )
 
@@ -66,8 +66,9 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
         else []
         for field in ("event", "lane")
     )
-    words = [word for word in words if word.casefold() not in EVENT_NAMES][:MAX_LANES]
-    plain = {word: event_of(word, {}) for word in words}
+    kinds, twofold = meanings(words[:MAX_SLOTS], {})
+    own = [word for word in kinds if word.casefold() not in EVENT_NAMES or word in twofold]
+    plain = {word: kinds[word] for word in own[:MAX_LANES]}
     events = [
         labeled(
             word[:_NAME_SHOWN],
@@ -81,7 +82,7 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
         )
         for word, kind in plain.items()
     ]
-    are_ours = all(name.isdecimal() and 0 < int(name[:9]) <= MAX_LANES for name in names)
+    are_ours = all(name.isdecimal() and 0 < int(name[:9]) <= MAX_SLOTS for name in names)
     lanes = [
         labeled(
             name[:_NAME_SHOWN],
@@ -90,7 +91,7 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
         )
         for name in sorted(names[:MAX_LANES])
     ]
-    is_unknown = None in plain.values()
+    is_unknown = None in plain.values() or bool(twofold)
     needs_numbers = bool(options.lanes) or not all(any(map(str.isdecimal, n)) for n in names)
     return [
         html.Details(

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from twin.dashboard.components.rule_editor import RuleEditor
+from twin.dashboard.pages.data.account import CHOICES, with_choices
 from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS
@@ -26,6 +27,7 @@ def edits_of(values: Values, draft: Draft | None) -> Edits:
         given.get("log_order") or None,
         given.get("mend") == "mend",
     )
+    options = with_choices(options, given.get(CHOICES))
     return Edits(
         _without_defaults(options, draft) if draft else options,
         given.get("disorder") or "",

@@ -13,6 +13,7 @@ from twin.dashboard.components.blocks import card, error_page, grid, notice, pag
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.data import actions
+from twin.dashboard.pages.data.account import CHOICES, TYPED_ROWS, choices_text, settled
 from twin.dashboard.pages.data.columns import columns_card, mapping_words, needs_its_fields
 from twin.dashboard.pages.data.controls import control_id
 from twin.dashboard.pages.data.drafts import open_drafts
@@ -164,6 +165,10 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
         return _show(actions.open_as_suggested(opened))
     if verb == "mend":
         return set_props(control_id("option", "mend"), {"value": "mend"})
+    if verb == "settle":
+        return _settle(key, opened, values.get(TYPED_ROWS, {}))
+    if verb == "show-reading":
+        return set_props("data-reading", {"open": True})
     if verb in ("save", "save-copy", *_SAVE_AND_VISIT):
         saved = actions.save_draft(opened.token, opened.edits, opened.name, verb == "save-copy")
         _show(None)
@@ -172,6 +177,17 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
         link = html.A("Open it in the twin", href=f"/?scenario={saved}")
         return notice([f"Saved “{services().catalog.choice(saved).name}”. ", link], "good")
     return _change_forms(verb, key, opened)
+
+
+def _settle(key: str, opened: Opened, typed: dict[str, str | None]) -> None:
+    """Rules that are as their file had them follow a choice of its rows."""
+    draft, edits = opened.draft, opened.edits
+    options = settled(edits.options, key, typed)
+    set_props(control_id("option", CHOICES), {"value": choices_text(options)})
+    rules = draft.constraint_texts(options)
+    if edits.constraints == draft.constraint_texts(edits.options) != rules:
+        set_props("data-constraints", {"children": rule_form(rules)})
+        set_props("data-offers", {"hidden": rules is None})
 
 
 def _change_forms(verb: str, key: str, opened: Opened) -> None:
@@ -223,6 +239,7 @@ def register_callbacks() -> None:
         Input("data-action", "data"),
         State("data-token", "data"),
         *(State(control_id(kind, ALL), "value") for kind in ("name", "new-name", "synthetic")),
+        State(control_id(TYPED_ROWS, ALL), "value"),
         *_FORM,
         prevent_initial_call=True,
         running=[(Output("data-busy", "className"), "working", "")],

@@ -9,8 +9,10 @@ from dash import html
 
 from twin.dashboard.components.blocks import attributes, badge, card, notice, table
 from twin.dashboard.components.paint import swatches
+from twin.dashboard.pages.data.account import accounts_part, guess_notice
 from twin.dashboard.pages.data.controls import action
 from twin.files.draft import Outcome
+from twin.files.read.accounting import accounts_note
 from twin.files.read.raw_log import MEND
 from twin.plant import clock
 from twin.plant.errors import Problem
@@ -23,6 +25,8 @@ _PROBLEMS_SHOWN = 100
 _INFERENCES_SHOWN = 2_000
 _NAMES_SHOWN = 24
 _VALUE_SHOWN = 60
+_ROWS = "Rows"
+_NOTES_OPEN = 4
 _FIELDS = {
     "column": "Files and columns",
     "date-order": "06/05/2024 means",
@@ -33,35 +37,68 @@ _FIELDS = {
     "lane": "Lane names",
     "log-order": "Order of events",
     "mend": "If events were lost",
+    "role": "What each file is",
+    "take-back": _ROWS,
+    "leave-out": _ROWS,
 }
-_FLAG = re.compile(rf"\(--({'|'.join(_FIELDS)})\b[^)]*\)")
+_FLAG = re.compile(rf"""\(--({"|".join(_FIELDS)})\b(?:"[^"]*"|'[^']*'|[^)])*\)""")
 
 
 def preview(outcome: Outcome) -> list[html.Section | None]:
     problems, scenario = outcome.problems, outcome.understood
+    # A fault may come of a guess, or be settled by leaving out its rows.
+    reading = [] if scenario else [*_warnings((), outcome), *_accounts(outcome)]
+    faults = [_offer_to_mend(problems), *_problems(problems), *reading] if problems else []
     return [
-        card("Not ready yet", _offer_to_mend(problems), *_problems(problems)) if problems else None,
-        _understood(scenario) if scenario else None,
+        card("Not ready yet", *faults) if faults else None,
+        _understood(scenario, outcome) if scenario else None,
     ]
 
 
-def _understood(scenario: Scenario) -> html.Section:
+def _understood(scenario: Scenario, outcome: Outcome) -> html.Section:
     orders = scenario.orders
-    notes = html.Ul([html.Li(_for_the_page(note)) for note in scenario.notes], className="notes")
+    shown = {accounts_note(scenario.accounts), *map(str, outcome.reading.guesses.values())}
     return card(
         "What was understood",
         _figures(scenario),
-        *(notice(_for_the_page(warning), "warning") for warning in scenario.warnings),
+        *_warnings(scenario.warnings, outcome),
         _inferences(scenario.inferences),
+        *_accounts(outcome),
         html.H3("Color mix"),
         *_color_mix(orders.color),
         html.H3("Body types"),
         _chips(_tally(orders.body)),
         *_features(orders.features),
-        html.H3("Buffer"),
-        _lanes(scenario),
-        *([html.H3("Defaulted or assumed"), notes] if scenario.notes else []),
+        _notes([note for note in scenario.notes if note not in shown]),
     )
+
+
+def _warnings(warnings: Sequence[str], outcome: Outcome) -> list[html.Div]:
+    guesses = sorted(outcome.reading.guesses.values(), key=lambda each: each.is_told)
+    others = [each for each in warnings if each not in map(str, guesses)]
+    return [*map(_warning, others), *map(guess_notice, guesses)]
+
+
+def _warning(warning: str) -> html.Div:
+    """One that names a field leads to it, since the fields may be folded away."""
+    words = _for_the_page(warning)
+    if all(_FIELDS[option] == _ROWS for option in _FLAG.findall(warning)):
+        return notice(words, "warning")
+    parts = [html.P(words), action("Show the fields", "show-reading")]
+    return notice(html.Div(parts, className="guess"), "warning")
+
+
+def _accounts(outcome: Outcome) -> list[Any]:
+    reading = outcome.reading
+    return accounts_part(list(reading.accounts.values()), outcome.options, set(reading.guesses))
+
+
+def _notes(notes: Sequence[str]) -> html.Details | None:
+    if not notes:
+        return None
+    title = html.Summary([html.Strong("Defaulted or assumed")])
+    items = html.Ul([html.Li(_for_the_page(note)) for note in notes], className="notes")
+    return html.Details([title, items], open=len(notes) <= _NOTES_OPEN)
 
 
 def _offer_to_mend(problems: Sequence[Problem]) -> html.Div | None:
@@ -202,13 +239,3 @@ def _chips(counts: dict[str, int], paints: dict[str, str] | None = None) -> html
     if len(counts) > _NAMES_SHOWN:
         chips.append(html.Span(f"and {len(counts) - _NAMES_SHOWN:,} more", className="note"))
     return html.Div(chips, className="chips")
-
-
-def _lanes(scenario: Scenario) -> html.Div:
-    buffer = scenario.plant.body_buffer
-    lanes: list[Any] = [html.Span(style={"--slots": slots}) for slots in buffer.lanes]
-    words = f"{counted(len(lanes), 'lane')}, {counted(buffer.slots, 'slot')}"
-    if scenario.events is None:
-        words += f", filled to {buffer.fill_level}"
-    picture = html.Div(lanes, className="lane-plan", style={"--longest": max(buffer.lanes)})
-    return html.Div([picture, html.P(f"{words}; takt {buffer.takt_seconds:g} s.")], className="row")
