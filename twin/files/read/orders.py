@@ -99,9 +99,11 @@ def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> No
         "car_id": not replay and "the order's id",
         "arrival": not replay and "one a takt from 06:00 of the first due date",
     }
-    absent = [f"No {name}: {it}." for name, it in defaults.items() if it and name not in cells]
+    absent = [
+        f"No {name} column: {it}." for name, it in defaults.items() if it and name not in cells
+    ]
     if absent:
-        cells.note(f"some columns are assumed. {' '.join(absent)}")
+        cells.report.notes.append(" ".join(absent))
 
 
 def without_doubled_orders(cells: Cells) -> Cells:
