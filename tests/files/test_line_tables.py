@@ -122,6 +122,32 @@ def test_exports_keep_the_tables_even_of_another_sequence(paint):
             assert tables_of(read_files(files)) == tables_of(each)
 
 
+def test_hard_rules_and_their_periods_are_read_and_kept_in_exports():
+    rules = "when,max,window,hard,from,until\ncolor=red,0,1,Ja,06.05.2024 08:00,07.05.2024\n"
+    scenario = with_tables(constraints=f"{rules}order=O7,0,1,,,\norder=X,1,2,no,,")
+    first, second, _ = scenario.constraints
+    assert first.in_words == "none at all, hard, from 2024-05-06 08:00, until 2024-05-07 00:00"
+    assert (second.hard, second.since, second.until) == (False, None, None)
+    assert "does not hold on that day" in " ".join(scenario.notes)
+    assert [each.partition(": ")[2] for each in scenario.warnings] == ["there is no order 'X'."]
+    for files in (scenario_files(scenario), {"all.xlsx": scenario_workbook(scenario)}):
+        assert read_files(files).constraints == scenario.constraints
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"), [("hard", "very"), ("from", "Logistics"), ("until", "01/02/2024")]
+)
+def test_an_unrelated_column_of_such_a_name_is_ignored_with_a_warning(column, cell):
+    (warning,) = with_tables(constraints=f"when,max,window,{column}\ncolor=red,1,2,{cell}").warnings
+    assert f"the column {column!r} is ignored" in warning
+    assert cell in warning
+
+
+def test_a_bare_from_is_still_that_of_the_changeovers():
+    files = {"orders.csv": ORDERS, "changeovers.csv": "Alt,to,cost\nred,blue,4"}
+    assert read_files(files, columns={"from": "Alt"}).plant.changeovers == (("red", "blue", 4),)
+
+
 def test_a_bare_name_in_a_sheet_stays_the_body_buffers():
     sheet = "setting,value\nsequence_buffer.lanes,3x4\nlanes,2x5\nfill,7\nstrategy,Rules"
     plant = with_tables(plant=sheet).plant

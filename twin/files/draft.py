@@ -11,7 +11,7 @@ from twin.files.answers import with_answers
 from twin.files.guesses import guessed_columns
 from twin.files.read.bundle import Bundle
 from twin.files.read.cells import Cells
-from twin.files.read.constraints import constraint_texts, parse_constraint
+from twin.files.read.constraints import TIMES, constraint_texts, parse_constraint
 from twin.files.read.manifest import read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.review import formula_doubts
@@ -261,7 +261,8 @@ def _constraints_of(
     rows: list[Texts], options: ReadOptions, timezone: str | None, outcome: Outcome
 ) -> dict[int, Constraint]:
     """The sound ones, by their place. A row that is blank is no constraint yet."""
-    parse_time = time_parser([row["start"] for row in rows], options.date_order, timezone)
+    written = [row.get(name, "") for row in rows for name in TIMES]
+    parse_time = time_parser(written, options.date_order, timezone)
     constraints: dict[int, Constraint] = {}
     for place, row in enumerate(rows):
         try:

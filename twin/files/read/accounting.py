@@ -52,7 +52,7 @@ def sieve_for(
     schema: Schema, table: Table, options: ReadOptions, needs: Needs | None = None
 ) -> Sieve:
     chosen = schema.chosen(options.columns)
-    found = {name: places[0] for name, places in find_columns(schema, table, chosen)[0].items()}
+    found = {name: places[0] for name, places in find_columns(schema, table, options)[0].items()}
     asked = _STAYS if "entry_time" in found else _NEEDS.get(schema.name, {})
     needs = needs or {found[name]: need for name, need in asked.items() if name in found}
     optional: dict[str, Callable[[Table], Array]] = {}

@@ -33,7 +33,7 @@ class Cells:
         self._used: set[int] = set()
         self._columns: dict[str, Column] = {}
         self._errors: list[Problem] = []
-        found, namesakes = find_columns(schema, table, self._chosen)
+        found, namesakes = find_columns(schema, table, options)
         problems = [problem for each in schema.fields if (problem := self._gap(each.name, found))]
         if problems:
             raise InputError(problems)
@@ -93,7 +93,7 @@ class Cells:
             column = self.table.columns[place]
             warnings.append(
                 f"{file}: the column {column.header!r} is ignored. To be the {name} it must hold "
-                f"{what}, and it has {listed([*filter(None, column.values)][:3])}."
+                f"{what}, and it has {listed([*filter(None, column.values)][:6])}."
             )
         for field, header in renamed:
             rivals = (

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from twin.files.read.cells import EMPTY, Cells
-from twin.files.read.columns_found import shop_of
+from twin.files.read.columns_found import hardness, shop_of
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant import clock
 from twin.plant.constraints import Constraint
@@ -17,12 +17,16 @@ from twin.tables.numbers import duration, whole_number
 from twin.tables.times import time_of_day, time_parser
 
 _TWO_PARTS = re.compile(r"\d+:\d\d")
+TIMES = ("start", "from", "until")
+RARE_COLUMNS = ("hard", "from", "until")
+
 _CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
 def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ...]:
     texts = {field.name: cells[field.name].texts() for field in CONSTRAINTS.fields}
-    parse_time = time_parser(cells["start"].values, cells.options.date_order, timezone)
+    written = [text for name in TIMES for text in cells[name].values]
+    parse_time = time_parser(written, cells.options.date_order, timezone)
     constraints: list[Constraint] = []
     for row, number in enumerate(cells.table.rows.tolist()):
         with cells.report.collecting(cells.table.file, number):
@@ -34,6 +38,8 @@ def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ..
     if (doubtful := cells["window"].where(_TWO_PARTS.fullmatch)).any():
         cause = "this is read as hours and minutes; for minutes and seconds write such as 12.5min"
         cells.warn(cells["window"], int(doubtful.argmax()), cause)
+    if any(text and ":" not in text for text in cells["until"].values):
+        cells.note("a day under 'until' means its start, so the rule does not hold on that day.")
     if "" in cells["weight"].values:
         cells.note("a constraint without a weight has the weight 1.")
     if "" in cells["name"].values:
@@ -63,6 +69,11 @@ def parse_constraint(
     start = None
     if ticks and texts["start"].strip():
         start = parsed("start", lambda text: _start(text, ticks, parse_time))
+    # Drafts of earlier releases lack these columns.
+    hard, since, until = (
+        parsed(column, parse) if texts.get(column, "").strip() else None
+        for column, parse in zip(RARE_COLUMNS, (_hard, parse_time, parse_time), strict=True)
+    )
     name = texts["name"].strip()
     if name and any(name_key(name) == name_key(each.name) for each in earlier):
         problems.append(Problem("another constraint has this name", column="name", value=name))
@@ -70,7 +81,19 @@ def parse_constraint(
         raise InputError(problems)
     name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
     try:
-        return Constraint(name, when, most, cars, ticks, start, weight, shop_of(texts["at"]))
+        return Constraint(
+            name,
+            when,
+            most,
+            cars,
+            ticks,
+            start,
+            weight,
+            shop_of(texts["at"]),
+            bool(hard),
+            since,
+            until,
+        )
     except InputError as error:
         raise InputError(
             Problem(each.cause, column=each.column, value=texts.get(each.column or "") or None)
@@ -80,16 +103,29 @@ def parse_constraint(
 
 def constraint_texts(constraint: Constraint) -> dict[str, str]:
     """The reverse of `parse_constraint`."""
-    ticks, start = constraint.duration, constraint.start
+    ticks = constraint.duration
     return {
         "name": constraint.name,
         "when": constraint.when.text,
         "max": str(constraint.max),
         "window": str(constraint.cars) if ticks is None else clock.format_duration(ticks),
-        "start": "" if ticks is None or start is None else clock.to_datetime(start).isoformat(),
+        "start": "" if ticks is None else _time_text(constraint.start),
         "weight": str(constraint.weight),
         "at": constraint.at,
+        "hard": "yes" * constraint.hard,
+        "from": _time_text(constraint.since),
+        "until": _time_text(constraint.until),
     }
+
+
+def _time_text(ticks: int | None) -> str:
+    return "" if ticks is None else clock.to_datetime(ticks).isoformat()
+
+
+def _hard(text: str) -> bool:
+    if (is_hard := hardness(text)) is None:
+        raise ValueError("must be yes or no")
+    return is_hard
 
 
 def _window(text: str) -> tuple[int | None, int | None]:

@@ -5,15 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from twin.files.read.cells import Cells
+from twin.files.read.columns_found import yes_or_no
 from twin.files.read.feature_lists import feature_lists
-from twin.plant.orders import FEATURE_SEPARATOR, Labels, feature_key, name_key, split_features
+from twin.plant.orders import FEATURE_SEPARATOR, Labels, feature_key, split_features
 from twin.tables.error_cells import is_error
-from twin.tables.numbers import without_point_zero
 from twin.tables.report import listed
 from twin.tables.table import Column
 
-_YES = {"1", "x", "y", "yes", "true", "j", "ja", "wahr", "oui", "vrai"}
-_NO = {"", "0", "-", "n", "no", "false", "nein", "falsch", "non", "faux"}
 _PLAIN_BODY = "plain"
 
 
@@ -50,12 +48,8 @@ def _doubt_flag(cells: Cells, column: Column) -> None:
         cells.warn(column, int(odd.argmax()), f"{cause}; or else name a value, as in {example!r}")
 
 
-def _word(value: str) -> str:
-    return without_point_zero(name_key(value))
-
-
 def is_yes_or_no(value: str) -> bool:
-    return _word(value) in _YES or _word(value) in _NO
+    return yes_or_no(value) is not None
 
 
 def is_flag(column: Column) -> bool:
@@ -66,7 +60,7 @@ def as_features(column: Column) -> Column:
     """A 0/1 column gives a feature of its name; any other, features such as `roof:glass`."""
     name = column.header.replace(FEATURE_SEPARATOR, "/")
     if is_flag(column):
-        return column.mapped(lambda value: name if _word(value) in _YES else "")
+        return column.mapped(lambda value: name if yes_or_no(value) else "")
     return column.mapped(
         lambda value: FEATURE_SEPARATOR.join(f"{name}:{each}" for each in split_features(value))
     )

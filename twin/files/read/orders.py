@@ -46,7 +46,7 @@ def read_orders(
     named = {(field, name_key(name)) for each in constraints for field, name in each.when.terms()}
 
     def names(field: str) -> Column:
-        column = cells.filled(cells[field])
+        column, field = cells.filled(cells[field]), field.removesuffix("_id")
         return column if manifest else _tidied(cells, column, {n for f, n in named if f == field})
 
     numbers = np.arange(1, len(cells.table) + 1)

@@ -32,6 +32,9 @@ def reviewed(scenario: Scenario) -> Scenario:
 def formula_doubts(constraint: Constraint, orders: Orders) -> list[str]:
     doubts = []
     for field, name in dict.fromkeys(constraint.when.terms()):
+        if field == "order":
+            doubts += [f"there is no order {name!r}."] * (not orders.named(name).any())
+            continue
         labels = orders.body if field == "body" else orders.color
         known = orders.feature_sets if field == "feature" else set(map(name_key, labels.names))
         if (feature_key if field == "feature" else name_key)(name) not in known:

@@ -153,6 +153,9 @@ CONSTRAINTS = Schema("constraints", (
     Field("start", "When a time window starts", "starttime", "beginn"),
     Field("weight", "What breaking it costs", "", "priority penalty gewicht"),
     Field("at", "Who needs it: assembly, or paint for one that ends at the Paint Shop"),
+    Field("hard", "yes if it must not be broken while any other order can leave"),
+    Field("from", "When it begins to hold"),
+    Field("until", "When it no longer holds"),
 ), MAX_CONSTRAINTS)  # fmt: skip
 EVENTS = Schema("events", (
     Field("time", "When it happened", "timestamp datetime eventtime eventtimestamp",
@@ -221,6 +224,7 @@ PAINT_INPUT = Schema("paint_input", (
 def _place_of(key: str) -> tuple[str, str]:
     """The table and field of a mapping's key. A bare name is that of the first table to have it."""
     table, _, name = key.strip().casefold().rpartition(".")
+    table = table or CHANGEOVERS.name * (name == "from")  # as before constraints had one too
     for schema in SCHEMAS.values():
         for field in schema.fields:
             if table in ("", schema.name) and _is_name(field, header_key(name)):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from twin.files.read.constraints import constraint_texts
+from twin.files.read.constraints import RARE_COLUMNS, constraint_texts
 from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.manifest import FORMAT, LISTED, MANIFEST, Manifest
 from twin.files.read.orders import INFERRED, INFERRED_WORDS
@@ -168,7 +168,8 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         | ({"window": each.cars} if each.cars else {})
         for each in scenario.constraints
     ]
-    headers = [field.name for field in CONSTRAINTS.fields]
+    unused = {name for name in RARE_COLUMNS if not any(each[name] for each in constraints)}
+    headers = [field.name for field in CONSTRAINTS.fields if field.name not in unused]
     frames = {
         "orders": pd.DataFrame(columns),
         "constraints": pd.DataFrame(constraints, columns=headers, dtype=object),
