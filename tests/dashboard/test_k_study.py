@@ -1,7 +1,7 @@
 from tests.builders import order, scenario_of
 from twin.analysis.comparison import K_STUDY, run_all
 from twin.analysis.trends import Trends
-from twin.dashboard.pages.compare.k_study import k_study_cards
+from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.report import Report
 
 

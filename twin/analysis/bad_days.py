@@ -23,10 +23,12 @@ _SHORTER_BATCHES = 0.95
 class DayReview:
     def __init__(self, trends: Trends) -> None:
         self._trends, self._run = trends, trends.measured.run
+        self.edges = trends.edges("day")
+        self._steady_days = np.setdiff1d(trends.full_days, list(self.edges))
 
     def worst(self, days: np.ndarray, count: int) -> list[int]:
         """In turn, those with the most rule breaks and the shortest batches, if they stand out."""
-        full = np.intersect1d(days, self._trends.full_days)
+        full = np.intersect1d(days, self._steady_days)
         weight, aabs = (
             self._trends.series(KPIS[key], "assembly") for key in ("violation_weight", "aabs")
         )
@@ -40,9 +42,16 @@ class DayReview:
         return list(dict.fromkeys(day for _, day in ranked))[:count]
 
     def usual(self, values: pd.Series) -> float:
-        return float(values.reindex(self._trends.full_days).median())
+        days = self._steady_days if len(self._steady_days) else self._trends.full_days
+        return float(values.reindex(days).median())
 
     def findings(self, day: int) -> list[str]:
+        if day in self.edges:
+            edge = (
+                f"The buffers were {self.edges[day]}: the twin's line starts and ends empty, so "
+                "this day's figures are not typical."
+            )
+            return [edge, *self._stops(day), *self._holds(day)]
         return [
             *self._colors(day),
             *self._rule(day),
@@ -96,13 +105,14 @@ class DayReview:
 
     def _fill(self, day: int) -> Iterator[str]:
         fill = self._trends.frame("leaving", "day")["fill_mean"]
-        if fill[day] < _LOW_FILL * self.usual(fill):
+        if self._run.scenario.plant.body_buffer.exists and fill[day] < _LOW_FILL * self.usual(fill):
             yield f"The buffer was low: {fill[day]:.0f} cars, usually {self.usual(fill):.0f}."
 
     def _holds(self, day: int) -> Iterator[str]:
         log, buffer = self._run.log, self._run.scenario.plant.body_buffer
         events = log[self._trends.keys(log["time"], "day") == day]
         if lanes := np.unique(events["lane"][events["kind"] == LOCK]).tolist():
-            yield f"Closed to entry for a while: lane {', '.join(map(buffer.lane_name, lanes))}."
+            names = ", ".join(map(buffer.lane_name, lanes))
+            yield f"Closed to entry for a while: {buffer.lane_word} {names}."
         if blocks := int((events["kind"] == BLOCK).sum()):
             yield f"Blocked for a while: {blocks} car{'s' * (blocks > 1)}."

@@ -71,6 +71,13 @@ class Savings:
         amounts = ((self.money, self.rates.currency or ""), (self.liters, "L of solvent"))
         return [f"{signed(each)} {unit}".strip() for each, unit in amounts if each is not None]
 
+    def in_words(self, doubt: str = "") -> str:
+        """For a year; or for these cars, with the question that a year needs answered."""
+        its, span = self.a_year or self, "a year" if self.day else f"in {self.cars:,.0f} cars"
+        words = f"{abs(its.saved):,} {'fewer' if its.saved >= 0 else 'more'} color changes {span}"
+        worth = f", saving {' and '.join(its.worth)}" * bool(its.worth)
+        return f"{words}{doubt}{worth}. {self.year_basis}"
+
     @property
     def year_basis(self) -> str:
         """What `a_year` rests on, or else the question that it needs answered."""

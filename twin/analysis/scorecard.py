@@ -7,18 +7,18 @@ import numpy as np
 
 from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Place, applies
 from twin.analysis.statistics import Difference, paired_difference
+from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.analysis.trends import Trends
 
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
 _UNCLEAR = "no clear change in"
-OTHER_PRICES = {
-    "in_sequence": "fewer cars in sequence",
-    "lds_mean": "a more shuffled sequence",
-    "index_width": "more spread-out due dates",
-    "paint_violation_weight": "more paint rule breaks",
-    "lost_cars": "more cars lost to stops",
-}
+_OF_THE_PLAN, _OF_THE_PAPER = ("in_sequence", "on_day"), ("lds_mean", "index_width")
+PRICES = (
+    "violation_weight", "paint_violation_weight", *_OF_THE_PLAN, "late_p99", "lost_cars",
+    *_OF_THE_PAPER,
+)  # fmt: skip
+"""What a verdict may name as the catch."""
 
 
 @dataclass(frozen=True)
@@ -107,37 +107,30 @@ def front_runner(scores: dict[str, dict[str, Score]]) -> str | None:
 
 
 def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "leaving") -> str:
-    """One sentence on the strategy with the longest paint batches. `scores` go by label."""
+    """The gain and the catch of the strategy with the longest batches. `scores` go by label."""
     label = front_runner(scores)
     if label is None:
         return "A run stopped before all its cars had left, so the figures cannot be compared."
-    its = scores[label]
-    aabs, weight, lateness = (its[key] for key in ("aabs", "violation_weight", "late_p99"))
-    batches = _clause(aabs, "longer paint batches", "shorter paint batches", "paint batches")
-    figures = f"{aabs.kpi.format(aabs.value)} cars against {aabs.kpi.format(aabs.baseline)}"
-    worse = [
-        name for key, name in OTHER_PRICES.items() if key in its and its[key].verdict == "worse"
-    ]
-    price = f", at the price of {_listed(worse)}" if worse else ""
+    its, aabs = scores[label], scores[label]["aabs"]
+    before, after = ({k: getattr(its[k], side) for k in its} for side in ("baseline", "value"))
+    better, worse = (
+        [k for k in PRICES if k in its and its[k].verdict == v] for v in ("better", "worse")
+    )
+    if set(worse) & set(_OF_THE_PLAN):  # they say it in the plant's words
+        worse = [key for key in worse if key not in _OF_THE_PAPER]
+    gains = [key for key in better if key not in _OF_THE_PAPER]
     opening = f"Against {baseline}, {label}"
     if aabs.verdict == "worse":
-        opening, price = f"The longest paint batches are those of {baseline}: {label}", ""
+        opening = f"The longest paint batches are those of {baseline}: {label}"
+    figures = f"{aabs.kpi.format(aabs.value)} cars against {aabs.kpi.format(aabs.baseline)}"
     where = "at Final Assembly" if at == "assembly" else "out of the Body Buffer"
-    breaks = _clause(weight, "more rule breaks", "fewer rule breaks", "rule breaks")
-    delay = _clause(
-        lateness, "more delay of the latest cars", "less delay of the latest cars", "delay"
-    )
-    both = f"{breaks} and {delay}"
-    if breaks.startswith(_UNCLEAR) and delay.startswith(_UNCLEAR):
-        both = f"{breaks} or delay"
-    sentence = f"{opening} gives {batches} ({figures}), with {both} {where}{price}."
-    if (lost := its.get("lost_cars")) and lost.verdict == "better":
-        sentence += f" Stops cost {lost.value:,.0f} cars in place of {lost.baseline:,.0f}."
-    return sentence
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    sentence = f"{opening} gives {_batches(aabs)} ({figures})"
+    if gains:
+        sentence += f", with {gains_in_numbers(before, after, gains)} {where}"
+    elif not worse:
+        sentence += f", with {_UNCLEAR} rule breaks, sequence or delay {where}"
+    catch = f" The catch{f' {where}' * (not gains)}: {catch_in_numbers(before, after, worse)}."
+    return f"{sentence}.{catch * bool(worse)}"
 
 
 def percent(share: float) -> str:
@@ -147,12 +140,9 @@ def percent(share: float) -> str:
     return f"{size:,.{max(digits, int(size < 10))}f}%"
 
 
-def _clause(score: Score, more: str, less: str, noun: str) -> str:
-    if score.value is None or score.baseline is None:
-        return f"unknown {noun}"
-    if score.verdict == "same":
-        return f"the same {noun}"
-    if score.verdict not in ("better", "worse"):
-        return f"{_UNCLEAR} {noun}"
-    direction = more if score.value > score.baseline else less
-    return direction if score.change is None else f"{percent(score.change)} {direction}"
+def _batches(score: Score) -> str:
+    if score.verdict in ("better", "worse") and score.change is not None:
+        return (
+            f"{percent(score.change)} {'longer' if score.change > 0 else 'shorter'} paint batches"
+        )
+    return f"{'the same' if score.verdict == 'same' else _UNCLEAR} paint batches"

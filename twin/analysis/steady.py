@@ -35,3 +35,13 @@ def kpis_of_parts(measured: Measured, parts: list[slice], cars: int) -> list[Kpi
         row = {key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()}
         rows.append(row | {key: (row[key] or 0) * scale for key in (*COUNTS, *LINE_KPIS)})
     return rows
+
+
+def late_samples(measured: Measured, blocks: list[slice]) -> list[float]:
+    """For the jackknife's error of `late_p99`: one block's own percentile swings far more."""
+    by_seed = []
+    for stream in measured.streams("assembly"):
+        each = [stream.lateness[block] for block in blocks]
+        without = (np.concatenate(each[:at] + each[at + 1 :]) for at in range(len(each)))
+        by_seed.append([np.percentile(cars, 99) for cars in without])
+    return ((len(blocks) - 1) * np.mean(by_seed, axis=0)).tolist()

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
-from twin.analysis.result import Measured
 from twin.plant.constraints import PAINT
 from twin.plant.scenario import Scenario
 from twin.plant.stops import SHOPS
@@ -19,6 +18,7 @@ _WORDS = {
     "on_day": ("more cars built on their day", "{} built on their day"),
     "late_p99": ("less delay of the latest cars", "the latest cars {} places late"),
     "lost_cars": ("fewer cars lost to stops", "{} cars lost to stops"),
+    "index_width": ("less spread-out due dates", "due dates spread over {} places"),
 }
 """For a gain, and for a catch."""
 _OF_PAINT = ("aabs", "changeovers", "cpc", "changeover_cost")
@@ -54,11 +54,6 @@ def cared_for(scenario: Scenario) -> list[str]:
         "lost_cars": any(stop.where in SHOPS for stop in stops),
     }
     return [key for key in has if has[key]]
-
-
-def line_figures(measured: Measured) -> Kpis:
-    """Paint as it leaves the Body Buffer, and the rest at Final Assembly."""
-    return {key: measured.value(kpi, "assembly") for key, kpi in ALL_KPIS.items()}
 
 
 def figure(key: str, value: float | None) -> str:

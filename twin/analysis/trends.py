@@ -9,6 +9,7 @@ import pandas as pd
 from twin.analysis.kpis import LDS_KEYS, Kpi, Place, lds_measures
 from twin.analysis.periods import group_positions, monday_of, production_days, shift_numbers
 from twin.analysis.result import Measured
+from twin.analysis.steady import steady_part
 from twin.analysis.stream import Stream
 from twin.plant import clock
 from twin.plant.compiled import Array
@@ -18,6 +19,7 @@ Period = Literal["day", "shift", "week"]
 SIDES: tuple[Place, Place] = ("entering", "leaving")
 
 _STUB_SHARE = 0.25
+_EDGE_SHARE = 0.1  # of a period's cars
 _NO_CARS = np.zeros(0, np.int64)
 
 
@@ -92,6 +94,15 @@ class Trends:
         """The days for statistics: all but those with under a quarter of the busy days' cars."""
         cars = np.minimum(*(self.frames("day")[side]["cars"].to_numpy() for side in SIDES))
         return self.days[(cars > 0) & (cars >= _STUB_SHARE * np.percentile(cars, 75))]
+
+    def edges(self, period: Period) -> dict[int, str]:
+        """The periods that the first "filling" or the last "draining" of the buffers distorts."""
+        steady, edges = steady_part(self._plant, len(self.streams["leaving"])), {}
+        for key, cars in self.groups("leaving", period).items():
+            shares = {"filling": cars < steady.start, "draining": cars >= steady.stop}
+            if names := [name for name, its in shares.items() if its.mean() >= _EDGE_SHARE]:
+                edges[key] = " and ".join(names)
+        return edges
 
     def index_widths(self, place: Place) -> pd.Series:
         """Per due date; after the Paint Shop, means over its seeds."""

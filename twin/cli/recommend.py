@@ -57,6 +57,5 @@ def recommend(
         figures = json.dumps(as_json(finding), indent=2)
         write_atomically(out / "plant.toml", plant_bytes(finding.plant))
         write_atomically(out / "recommendation.json", f"{figures}\n".encode())
-        page = one_page_html(finding, scenario.plant.rates)
-        write_atomically(out / "recommendation.html", page.encode())
+        write_atomically(out / "recommendation.html", one_page_html(finding).encode())
         options.say(f"\nWrote plant.toml, recommendation.json and recommendation.html to {out}")

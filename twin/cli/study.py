@@ -26,41 +26,47 @@ def study(
         list[str],
         typer.Option(
             metavar="NAME=A,B,...",
-            help="lanes, slots, fill, sequence_buffer.lanes, primer_lanes, repaint_rate, "
-            "availability, k, lean, or any other setting. Repeat it for each.",
+            help="lanes, slots, places, kind, fill, sequence_buffer.lanes, primer_lanes, "
+            "repaint_rate, availability, k, lean, discipline, or any other setting. Repeat it for each.",
         ),
     ],
     strategy: Annotated[
         list[str] | None,
-        typer.Option(help="Repeat it for each, as in last-k:2.  [default: last-k]"),
+        typer.Option(help="Repeat it for each, as in last-k:2.  [default: the plant's control]"),
     ] = None,
     sequence_strategy: options.SequenceStrategy = None,
     replications: Annotated[
         int, typer.Option(help="Runs with other stops and repaints. Two or more give intervals.")
     ] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Hand the runs to this Dask scheduler.")
-    ] = None,
+    scheduler: options.Scheduler = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write study.csv here.")] = None,
 ) -> None:
     """Run a scenario for each combination of some settings."""
-    from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+    from twin.control.steering import Steering
+    from twin.control.strategies import Strategy
     from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.study.outcomes import complete, known_outcomes
     from twin.study.plan import Axis, Study
     from twin.study.results import kpi_of, results_of, study_frame
+    from twin.study.verdict import study_verdict
     from twin.study.workers import run_here, run_on_cluster
     from twin.tables.spreadsheet import csv_bytes
 
     if odd := [text for text in vary if "=" not in text]:
         raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
     axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
-    strategies = tuple(dict.fromkeys(map(Strategy.parse, strategy or [DEFAULT_STRATEGY])))
+    strategies = tuple(dict.fromkeys(map(Strategy.parse, strategy or [])))
     second_half = parse_sequence_strategy(sequence_strategy)
-    plan = Study(
-        options.load_scenario(source, reading), axes, strategies, replications, second_half
-    )
+    scenario = options.load_scenario(source, reading)
+    if not strategies:
+        usual = Steering.of(scenario.plant, None, second_half)
+        is_varied = any(axis.name == "sequence_buffer.strategy" for axis in axes)
+        strategies, second_half = (
+            (usual.strategy,),
+            second_half if is_varied else usual.sequence_strategy,
+        )
+    plan = Study(scenario, axes, strategies, replications, second_half)
     known = known_outcomes(plan)
     options.say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
     with options.progress_bar("Studying") as progress:
@@ -68,10 +74,16 @@ def study(
             plan, known, partial(run_on_cluster, scheduler) if scheduler else run_here
         ):
             progress(share)
-    frame = study_frame(plan, results_of(plan, known))
+    results = results_of(plan, known)
+    frame = study_frame(plan, results)
     figures = {column: frame[column].map(kpi_of(column).format) for column in _SHOWN}
     shown = frame[["strategy", *(axis.name for axis in axes)]].assign(**figures)
-    options.say(shown.to_string(index=False))
+    shown["strategy"] = [plan.label(each.point.strategy) for each in results]
+    answer, facts = study_verdict(plan, results, _SHOWN[0])
+    options.say("\n".join([shown.to_string(index=False), "", answer, *facts]))
+    options.say_assumed(scenario)
+    for misfit in plan.misfits:
+        options.warn(misfit)
     for gap in frame["gap"][frame["gap"] != ""].unique():
         options.warn(f"a gap in the results. {gap}")
     if out is not None:

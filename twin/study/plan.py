@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 from twin.analysis.comparison import comparison_row
 from twin.analysis.result import Measured
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.variant_text import variant_value
 from twin.plant.buffer_settings import SequenceStrategy
@@ -140,6 +141,22 @@ class Study:
         """By key, each once: first one replication of all, so that the curves take shape early."""
         by_replication = zip(*(point.tasks for point in self.points if point.tasks), strict=True)
         return {self.key(task): task for tasks in by_replication for task in tasks}
+
+    def label(self, strategy: Strategy) -> str:
+        """It names the Sequence Buffer's strategy too, unless all have the same."""
+        plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
+        halves = {
+            each: Steering(each, self.sequence_strategy).within(plant).sequence_strategy
+            for each in self.strategies
+        }
+        differ = len(set(halves.values())) > 1 and not is_varied
+        return Steering(strategy, halves[strategy] if differ else None).label
+
+    @property
+    def misfits(self) -> list[str]:
+        """Warnings about strategies that do not suit a line that is tried."""
+        tasks = (point.tasks[0] for point in self.points if point.tasks)
+        return list(filter(None, dict.fromkeys(each.strategy.misfit(each.plant) for each in tasks)))
 
     def key(self, task: Task) -> str:
         parts = (self.scenario.fingerprint, task, task.strategy.kind.version, code_version())

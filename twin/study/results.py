@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from twin.analysis.comparison import AT_ASSEMBLY, COLUMNS
-from twin.analysis.kpis import ALL_KPIS, Kpi
+from twin.analysis.kpis import ALL_KPIS, Kpi, Kpis
 from twin.files.variant_text import variant_value
 from twin.plant.compiled import Array
 from twin.study.plan import Outcome, Point, Study
@@ -41,6 +41,15 @@ class Result:
 
     def mean(self, column: str) -> float:
         return float(self.values(column).mean()) if len(self.runs) else np.nan
+
+    @staticmethod
+    def column_of(key: str) -> str:
+        """Paint as it leaves the Body Buffer, and the rest at Final Assembly."""
+        return AT_ASSEMBLY * (ALL_KPIS[key].place("assembly") == "assembly") + key
+
+    @property
+    def figures(self) -> Kpis:
+        return {key: self.mean(self.column_of(key)) for key in ALL_KPIS}
 
     def differs(self, other: "Result", column: str) -> bool:
         """By more than noise. Replications are paired, as they share their seeds."""

@@ -6,7 +6,8 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span
-from twin.analysis.kpis import KPIS, PLACES, SEQUENCE_KEYS
+from twin.analysis.kpis import KPIS, SEQUENCE_KEYS, places_of
+from twin.analysis.trade import listed
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import card, field
 from twin.dashboard.reports.report import Report
@@ -14,7 +15,6 @@ from twin.plant.errors import InputError
 from twin.server.run_request import Query, one_of
 
 _OPTIONS = {key: KPIS[key].label for key in SEQUENCE_KEYS if KPIS[key].better}
-_TICKS = ("Entering", "Leaving", "Painted", "Assembly")
 FIFO_AND_ENTERING = (
     "fifo keeps the cars' order, so it differs from “entering” only by the clock: each car leaves "
     "hours later, which can put it in another day, or in another window of a rule such as 90 in 8h."
@@ -33,7 +33,9 @@ def along_picker(control_id: str, key: str) -> html.Div:
 
 
 def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> html.Section:
-    kpi = KPIS[key]
+    kpi, plants = KPIS[key], [span.trends.measured.run.scenario.plant for span in spans.values()]
+    places = max(map(places_of, plants), key=len)
+    ticks, names = [place.capitalize() for place in places], list(places.values())
     rows = [
         {
             "strategy": label,
@@ -41,18 +43,19 @@ def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> 
             **{name: span.at(place)[name] for name in SEQUENCE_KEYS},
         }
         for label, span in spans.items()
-        for place in PLACES
+        for place in places
     ]
     frame = pd.DataFrame(rows)
     traces = [
-        charts.line(str(label), _TICKS, some[key].astype(float) * kpi.scale, number)
+        charts.line(str(label), ticks, some[key].astype(float) * kpi.scale, number)
         for number, (label, some) in enumerate(frame.groupby("strategy", sort=False))
     ]
     y = charts.axis(kpi.unit, hoverformat=f",.{kpi.digits}f", rangemode="tozero")
+    has_fifo = any(span.trends.measured.run.strategy.name == "fifo" for span in spans.values())
     return card(
         f"{kpi.label} along the line",
         charts.chart(traces, charts.axis("", showgrid=False), y, height=250, hovermode="x"),
-        html.P(FIFO_AND_ENTERING, className="note") if any("fifo" in s for s in spans) else None,
+        html.P(FIFO_AND_ENTERING, className="note") if has_fifo and "entering" in places else None,
         report.downloads("along-the-line", frame),
-        note="Into and out of the Body Buffer, out of the Paint Shop, and at Final Assembly.",
+        note=f"{listed([names[0], *(name[0].lower() + name[1:] for name in names[1:])])}.",
     )

@@ -5,7 +5,7 @@ from io import BytesIO
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import Input, Output, callback, dcc, html, no_update
+from dash import Input, Output, callback, dcc, html, no_update, set_props
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.dashboard.components.blocks import notice, progress
@@ -47,9 +47,18 @@ def report_area(name: str, *between: Any, address: dict[str, Any] | None = None)
     )
 
 
+def offer_downloads(name: str, build: Builder) -> None:
+    _BUILDERS[name] = build
+
+
+def download_links(name: str, query: Query) -> Callable[[str], str]:
+    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
+    return lambda file: f"{routes.url_prefix}/{name}/{file}?{given}"
+
+
 def keep_report_shown(name: str, build: Builder) -> None:
     """Register the callbacks of a `report_area`, and its downloads."""
-    _BUILDERS[name] = build
+    offer_downloads(name, build)
 
     @callback(Output(f"{name}-pinned", "data"), Input(f"{name}-address", "data"))
     def pin(address: Query | None) -> Any:
@@ -77,13 +86,14 @@ def keep_report_shown(name: str, build: Builder) -> None:
         except Exception as error:
             current_app.logger.exception("The report %s failed", name)
             return notice(f"This could not be computed: {error!r}", "error"), [], no_update
+        for component, properties in report.elsewhere.items():
+            set_props(component, properties)
         sequel = [*report.sequel, report.all_downloads() if report.tables else None]
         return report.body, sequel, (polls or 0) + 1 if report.is_growing else no_update
 
 
 def _build(name: str, query: Query, wait: float) -> Report:
-    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
-    return _BUILDERS[name](query, lambda file: f"{routes.url_prefix}/{name}/{file}?{given}", wait)
+    return _BUILDERS[name](query, download_links(name, query), wait)
 
 
 @routes.errorhandler(PendingError)
@@ -104,16 +114,18 @@ def download_run() -> Response:
     return send_file(BytesIO(scenario_zip(scenario)), as_attachment=True, download_name="run.zip")
 
 
-@routes.get("/<name>/<table>.<any(csv, xlsx, html):kind>")
+@routes.get("/<name>/<table>.<any(csv, xlsx, html, toml, json):kind>")
 def download(name: str, table: str, kind: str) -> Response:
     if name not in _BUILDERS:
         abort(404)
     report = _build(name, request.args.to_dict(flat=False) | {"tab": EVERY_TAB}, _DOWNLOAD_WAIT)
+    if (named := f"{table}.{kind}") in report.files:
+        return send_file(BytesIO(report.files[named]), as_attachment=True, download_name=named)
     if kind == "html":
         content = standalone_html(report).encode()
     elif kind == "xlsx" and table == "all":
         content = xlsx_bytes({**report.tables, "about": report.about_frame()})
-    elif table in report.tables:
+    elif table in report.tables and kind in ("csv", "xlsx"):
         frame = report.tables[table]
         sheets = {table: frame, "about": report.about_frame()}
         content = csv_bytes(frame) if kind == "csv" else xlsx_bytes(sheets)

@@ -77,7 +77,7 @@ def goal_card(finding: Finding, height: int = 200) -> html.Section:
 
 
 def one_page_report(
-    finding: Finding, rates: Rates, link: Callable[[str], str] = str, key: str | None = None
+    finding: Finding, link: Callable[[str], str] = str, key: str | None = None
 ) -> Report:
     scenario = finding.scenario
     about = f"How to steer the buffers around the Paint Shop, from {len(scenario.orders):,} orders."
@@ -85,7 +85,7 @@ def one_page_report(
     report.body = [
         verdict_box(finding),
         doubt_notice(finding, _DOUBTS_ON_A_SHEET),
-        html.Section(saving_box(finding, rates), className="card"),
+        html.Section(saving_box(finding, scenario.plant.rates), className="card"),
         html.Section(figures_table(finding), className="card"),
         goal_card(finding, 170),
         assumed_line(scenario, key),
@@ -94,5 +94,5 @@ def one_page_report(
     return report
 
 
-def one_page_html(finding: Finding, rates: Rates) -> str:
-    return standalone_html(one_page_report(finding, rates))
+def one_page_html(finding: Finding) -> str:
+    return standalone_html(one_page_report(finding))

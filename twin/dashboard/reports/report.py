@@ -27,6 +27,10 @@ class Report:
     is_growing: bool = False
     """Whether more results are on their way, so that the page should ask again."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    """Downloads that are no tables, by name."""
+    elsewhere: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Properties for components outside the report, by their ids."""
 
     def downloads(self, name: str, frame: pd.DataFrame) -> html.Div:
         """Offer a table as files. Its `name` has at most 31 characters, as a sheet's must."""

@@ -5,24 +5,30 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place
-from twin.analysis.scorecard import OTHER_PRICES, Score, percent
+from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place, places_of
+from twin.analysis.scorecard import PRICES, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
 from twin.dashboard.reports.report import Report
+from twin.plant.settings import Plant
 
 _SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "warning")}
 _MAIN = (
     "aabs", "changeovers", "changeover_cost", "violation_weight", "paint_violation_weight",
-    "in_sequence", "late_p99", "lost_cars",
+    "in_sequence", "on_day", "late_p99", "lost_cars",
 )  # fmt: skip
 _IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
 
 
 def scorecard_card(
-    report: Report, baseline: str, scores: dict[str, dict[str, Score]], at: Place
+    report: Report,
+    baseline: str,
+    scores: dict[str, dict[str, Score]],
+    at: Place,
+    plant: Plant | None = None,
 ) -> html.Section:
     """`scores` go by strategy label and KPI key. The lesser KPIs are folded away."""
+    places = places_of(plant) if plant else PLACES
     header = ["", f"{baseline}: baseline", *scores]
     keys = list(dict.fromkeys(key for each in scores.values() for key in each))
     firsts = {key: next(each[key] for each in scores.values() if key in each) for key in keys}
@@ -30,7 +36,10 @@ def scorecard_card(
     def rows(shown: list[str]) -> list[list[Any]]:
         return [
             [
-                [term(kpi.label, kpi.explanation), html.Span(_where(kpi, at), className="note")],
+                [
+                    term(kpi.label, kpi.explanation),
+                    html.Span(_where(kpi, at, places), className="note"),
+                ],
                 kpi.format(firsts[key].baseline),
                 *(_cell(each[key]) if key in each else "" for each in scores.values()),
             ]
@@ -41,7 +50,7 @@ def scorecard_card(
     # What the headline may name as a price is not folded away.
     worse = {key for each in scores.values() for key in each if each[key].verdict == "worse"}
     main = [key for key in _MAIN if key in keys]
-    main += [key for key in OTHER_PRICES if key in worse and key not in main]
+    main += [key for key in PRICES if key in worse and key not in main]
     others = table(header, rows([key for key in keys if key not in main]))
     method = _method(max(scores.values(), key=lambda each: each["aabs"].comparable))
     return card(
@@ -59,16 +68,16 @@ def scorecard_card(
     )
 
 
-def _where(kpi: Kpi, at: Place) -> str:
+def _where(kpi: Kpi, at: Place, places: dict[Place, str]) -> str:
     if kpi.key in LINE_KPIS:
         return f" ({kpi.unit})"
-    words = "in the paint lanes" if kpi.key in _IN_PAINT_LANES else PLACES[kpi.place(at)]
+    words = "in the paint lanes" if kpi.key in _IN_PAINT_LANES else places[kpi.place(at)]
     return f" ({kpi.unit}, {words[0].lower()}{words[1:]})"
 
 
 def signed_percent(share: float | None) -> str:
-    if share and share >= 9:
-        return f"× {1 + share:,.0f}"
+    if share and share >= 2:
+        return f"× {1 + share:,.{int(share < 9)}f}"
     return "" if not share else ("+" if share > 0 else "−") + percent(share)
 
 

@@ -146,7 +146,11 @@ def _shape(shape: dict[str, Any], x: _Axis, y: _Axis) -> Iterator[str]:
     else:
         yield _line(list(zip(xs, ys, strict=True)), shape["line"]["color"], 'stroke-dasharray="5"')
     if "label" in shape:
-        yield _text(shape["label"]["text"], sum(xs) / 2, ys[1] + 12)
+        level, side = shape["label"]["textposition"].split()
+        at, anchor = {"left": (xs[0], "start"), "right": (xs[1], "end")}.get(
+            side, (sum(xs) / 2, "middle")
+        )
+        yield _text(shape["label"]["text"], at, ys[1] + 12 if level == "top" else ys[0] - 4, anchor)
 
 
 def _curve(trace: Trace, x: _Axis, y: _Axis) -> Iterator[str]:

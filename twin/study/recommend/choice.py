@@ -13,7 +13,7 @@ from twin.plant.compiled import Array
 from twin.study.recommend.limits import Limit, Wish
 from twin.study.recommend.trials import Figures
 
-_CONFIDENCE = 0.975  # one-sided; above the usual 0.95, since the search picks what looks best
+_CONFIDENCE = 0.95  # one-sided
 _AS_GOOD = 0.005  # of the best value, or of today's
 
 
@@ -40,9 +40,9 @@ class Choice:
 
     def safe_slack(self, steering: Steering, limit: Limit) -> float:
         """What is left of it after the margin. A limit that goes by today moves with today."""
-        blocks = self.tried[steering].by_block(limit.key)
+        blocks = self.tried[steering].samples(limit.key)
         if limit.bound is None:
-            blocks = blocks - self.tried[self.today].by_block(limit.key)
+            blocks = blocks - self.tried[self.today].samples(limit.key)
         return self.slack(steering, limit) - chance(blocks)
 
     def is_safe(self, steering: Steering) -> bool:
@@ -90,7 +90,7 @@ class Choice:
 
         def is_as_good(steering: Steering) -> bool:
             its = self.tried[steering]
-            differences = its.by_block(key) - best.by_block(key)
+            differences = its.samples(key) - best.samples(key)
             noise = chance(differences) if steering == self.today else standard_error(differences)
             room = max(noise, _AS_GOOD * max(abs(best.value(key)), abs(today.value(key))))
             return gain(key, its.value(key), best.value(key)) <= room

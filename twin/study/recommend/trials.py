@@ -11,7 +11,7 @@ import numpy as np
 from twin.analysis.kpis import Kpis
 from twin.analysis.other_shops import in_other_shops
 from twin.analysis.result import Measured
-from twin.analysis.steady import cars_inside, kpis_of_parts
+from twin.analysis.steady import cars_inside, kpis_of_parts, late_samples
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.plant.buffer_settings import SequenceStrategy
@@ -32,6 +32,7 @@ class Figures:
 
     kpis: Kpis
     blocks: list[Kpis]
+    late_samples: list[float]
     shops: dict[str, list[float]] | None = None
     """As `in_other_shops` gives them, for all cars."""
 
@@ -40,6 +41,10 @@ class Figures:
 
     def by_block(self, key: str) -> Array:
         return np.array([block[key] or 0 for block in self.blocks], float)
+
+    def samples(self, key: str) -> Array:
+        """Their standard error is that of the KPI."""
+        return np.array(self.late_samples) if key == "late_p99" else self.by_block(key)
 
 
 class Trial(NamedTuple):
@@ -63,6 +68,7 @@ class Trial(NamedTuple):
         parts = [slice(first, end), *(slice(*each) for each in pairwise(edges))]
         kpis, *blocks = kpis_of_parts(measured, parts, self.cars)
         figures: dict[str, Any] = {"kpis": kpis, "blocks": blocks}
+        figures["late_samples"] = late_samples(measured, parts[1:])
         if self.is_final:
             figures["shops"] = {k: v.tolist() for k, v in in_other_shops(measured).items()}
         return figures

@@ -1,64 +1,127 @@
-"""Which runs the compare page sets side by side, as its link says."""
+"""Which tab of the compare page a link opens, and which runs it sets side by side."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.kpis import Place
+from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
+from twin.dashboard.reports.credit import labels_of, steering_of
+from twin.dashboard.reports.report import EVERY_TAB
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
 from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
 from twin.server.run_request import Query, RunRequest, all_of, one_of
 from twin.server.services import services
 
+TABS = {"recommendation": "Recommendation", "twins": "Side by side", "scorecard": "Scorecard"}
 TODAY = "today"
 """As the baseline: the first strategy in the plant as it is, without the link's changes."""
-_TODAYS_LABEL = "today's plant"
+RECOMMENDED = "recommended"
+"""As a strategy: whatever the first tab recommends."""
+
+_LABELS = {TODAY: "today's plant", RECOMMENDED: "the recommendation"}
 _USUAL = ("color-lanes", "last-k", "balanced", "whole-line")
+_OF_A_COMPARISON = (
+    "strategy", "baseline", "beside", "sequence", "steer", "judge", "along", "event", "study",
+    "front", "set", "lanes", "fill", "repaint",
+)  # fmt: skip
 
 
 def contender_label(key: str) -> str:
-    return _TODAYS_LABEL if key == TODAY else Strategy.parse(key).label
+    return _LABELS.get(key) or Steering.parse(key).label
+
+
+def sequence_buffer_alone(scenario: Scenario) -> list[str]:
+    """The keys of the controls that leave the Body Buffer as it is."""
+    first = "fifo" if scenario.events is None else RECORDED
+    return [
+        f"{first}/{name}" for name in SEQUENCE_STRATEGIES if scenario.plant.sequence_buffer.exists
+    ]
+
+
+def usual_keys(scenario: Scenario) -> list[str]:
+    """Today's control, the strategies that suit the line, and the recommendation."""
+    plant = scenario.plant
+    others = [each.key for each in map(Strategy, _USUAL) if not each.misfit(plant)]
+    others = others if plant.body_buffer.exists else sequence_buffer_alone(scenario)
+    return list(dict.fromkeys([Steering.today(scenario).key, *others, RECOMMENDED]))
+
+
+def _checked(key: str) -> str:
+    return key if key in _LABELS else Steering.parse(key).key
 
 
 @dataclass(frozen=True)
 class Comparison:
     common: RunRequest
-    strategies: tuple[Strategy, ...]
+    scenario: Scenario
+    tab: str
+    keys: tuple[str, ...]
+    """Of the contenders, as they were picked."""
     baseline: str
-    """A strategy's key, or TODAY."""
+    beside: str | None
     judged_at: Place
     k_study: bool
     front: bool
 
     @classmethod
     def parse(cls, query: Query) -> Self:
+        """A link from before the tabs has none. It opens on what it showed, as it showed it."""
         common = RunRequest.parse({**query, "strategy": None, "at": None})
-        replay = services().catalog.choice(common.scenario).replay
-        keys = all_of(query, "strategy")
-        if "strategy" not in query:
-            keys = [RECORDED if replay else "fifo", *_USUAL]
-        strategies = tuple(dict.fromkeys(map(Strategy.parse, keys)))
-        baseline = one_of(query, "baseline")
-        baseline = baseline if baseline in ("", TODAY) else Strategy.parse(baseline).key
-        choices = [each.key for each in strategies or [Strategy()]] + [TODAY] * common.changes_plant
+        is_replay = services().catalog.choice(common.scenario).replay
+        scenario, tab = services().catalog.load(common.scenario), one_of(query, "tab")
+        k_study, front = (one_of(query, name) == "1" for name in ("study", "front"))
+        keys = usual_keys(scenario)
+        if tab in (*TABS, EVERY_TAB) or not any(all_of(query, each) for each in _OF_A_COMPARISON):
+            tab = tab if tab in (*TABS, EVERY_TAB) else "recommendation"
+            common = replace(common, steer=is_replay and one_of(query, "steer") != "0")
+        else:
+            tab = "scorecard" if k_study or front else "twins"
+            keys = [RECORDED if is_replay else "fifo", *_USUAL]
+        keys = keys if query.get("strategy") is None else all_of(query, "strategy")
+        keys = [key for key in dict.fromkeys(map(_checked, keys)) if key != TODAY]
+        baseline, beside = (
+            _checked(key) if (key := one_of(query, n)) else None for n in ("baseline", "beside")
+        )
+        choices = (keys or [Strategy().key]) + [TODAY] * common.changes_plant
+        baseline = baseline if baseline and baseline in choices else choices[0]
+        others = [key for key in keys if key != baseline]
+        beside = beside if beside in others else next(reversed(others), None)
         judge = one_of(query, "judge", "assembly")
         if judge not in ("assembly", "leaving"):
             raise InputError(f"{judge!r} is no place to judge at: choose assembly or leaving.")
-        k_study, front = (one_of(query, name) == "1" for name in ("study", "front"))
         at: Place = "assembly" if judge == "assembly" else "leaving"
-        baseline = baseline if baseline in choices else choices[0]
-        return cls(common, strategies, baseline, at, k_study, front)
+        return cls(common, scenario, tab, tuple(keys), baseline, beside, at, k_study, front)
 
-    def request(self, strategy: Strategy) -> RunRequest:
-        return replace(self.common, strategy=strategy)
+    def request(self, steering: Steering) -> RunRequest:
+        second_half = steering.sequence_strategy or self.common.sequence_strategy
+        return replace(self.common, strategy=steering.strategy, sequence_strategy=second_half)
 
-    @property
-    def contenders(self) -> dict[str, RunRequest]:
+    def requests(self, recommended: Steering | None) -> dict[str, RunRequest]:
         """By key, the baseline first."""
-        requests = {each.key: self.request(each) for each in self.strategies}
-        if self.baseline == TODAY and self.strategies:
-            requests[TODAY] = self.request(self.strategies[0]).in_usual_plant()
+        requests = {}
+        for key in self.keys:
+            if key != RECOMMENDED:
+                requests[key] = self.request(Steering.parse(key))
+            elif recommended:  # it was found with the lanes and exits in its hands
+                requests[key] = replace(
+                    self.request(recommended), steer=self.scenario.events is not None
+                )
+        if self.baseline == TODAY and requests:
+            requests[TODAY] = next(iter(requests.values())).in_usual_plant()
         return dict(sorted(requests.items(), key=lambda each: each[0] != self.baseline))
 
-    def label(self, key: str) -> str:
-        changed = self.baseline == TODAY and key != TODAY
-        return contender_label(key) + f" with {self.common.plant_changes}" * changed
+    def labels(self, requests: dict[str, RunRequest]) -> dict[str, str]:
+        plant = self.scenario.plant
+        labels = dict(zip(requests, labels_of(list(requests.values()), plant), strict=True))
+        if len(set(labels.values())) < len(labels.keys() - {TODAY, RECOMMENDED}):
+            labels = {key: contender_label(key) for key in labels}  # one control, by two keys
+        if RECOMMENDED in labels:
+            labels[RECOMMENDED] = (
+                f"the recommended {steering_of(requests[RECOMMENDED], plant).label}"
+            )
+        if self.baseline == TODAY:
+            labels = {key: f"{its} with {self.common.plant_changes}" for key, its in labels.items()}
+            labels[TODAY] = _LABELS[TODAY]
+        return labels

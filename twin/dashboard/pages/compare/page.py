@@ -1,91 +1,129 @@
-"""Strategies side by side: the verdict, two twins, and then the scorecard and the charts."""
+"""Which control pays: the recommendation, two twins side by side, and the scorecard."""
 
 from typing import Any
 
-import dash
-from dash import ClientsideFunction, Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html
 
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
-from twin.dashboard.pages.compare.comparison import TODAY, Comparison, contender_label
+from twin.dashboard.components.blocks import attributes, error_page, field, fold, page, toolbar
+from twin.dashboard.pages.compare import recommendation, wish
+from twin.dashboard.pages.compare.comparison import (
+    RECOMMENDED,
+    TABS,
+    TODAY,
+    Comparison,
+    contender_label,
+    sequence_buffer_alone,
+    usual_keys,
+)
 from twin.dashboard.pages.compare.report import compare_report
-from twin.dashboard.player.mount import player, player_settings
+from twin.dashboard.player.mount import player
 from twin.dashboard.reports.along_the_line import along_key, along_picker
-from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.dashboard.reports.rates import RATE_FIELDS, rate_fields, rates_of, register_rate_keeping
+from twin.dashboard.reports.delivery import keep_report_shown, offer_downloads, report_area
+from twin.dashboard.reports.rates import YEAR_FIELDS, rate_fields, rates_of, register_rate_keeping
 from twin.files.setting_text import setting_text
 from twin.plant.errors import InputError
 from twin.plant.settings import Plant
-from twin.server.run_request import Query, RunRequest, one_of, parsed
+from twin.server.run_request import Query, RunRequest, parsed
 from twin.server.services import services
+from twin.study.recommend.limits import Wish
 
-_SIZES = ("lanes", "slots")
+_SIZES = ("lanes", "slots", "places")
 _SETTINGS = (
-    "strategy", "baseline", "sequence", "steer", *_SIZES, "fill", "repaint", "judge", "along",
-    "studies", *RATE_FIELDS,
+    "tab", "aim", "strategy", "baseline", "beside", "sequence", "steer", *_SIZES, "fill", "repaint",
+    "judge", "along", *YEAR_FIELDS,
 )  # fmt: skip
-_PLACES = {"assembly": "at Final Assembly", "leaving": "out of the Body Buffer, as in the paper"}
-_STUDIES = {"study": "Which k suits these colors?", "front": "What does leaning toward paint cost?"}
+_PLACES = {"assembly": "at Final Assembly", "leaving": "out of the Body Buffer"}
+_SEARCHING = (
+    "Controls for both buffers are being tried on these cars. A month takes about half a minute."
+)
 
 
 def layout(**query: Any) -> html.Div:
-    catalog = services().catalog
     try:
         wanted, along = Comparison.parse(query), along_key(query)
-        event = parsed(query, "event", int)
-        usual = catalog.load(wanted.common.scenario).plant
-        rates = rates_of(query, usual)
+        linked: dict[str, Any] = {"event": parsed(query, "event", int)}
+        plant = wanted.scenario.plant
+        rates, aims = rates_of(query, plant), wish.wish_controls(query, wanted.scenario)
     except InputError as error:
         return error_page(error)
-    common = wanted.common
-    replay = catalog.choice(common.scenario).replay
-    chosen = {strategy.key: strategy.label for strategy in wanted.strategies}
-    options = pickers.strategy_options(replay) | chosen
-    baselines = {key: contender_label(key) for key in wanted.contenders}
-    ticked = [name for name, on in (("study", wanted.k_study), ("front", wanted.front)) if on]
-    other_changes = [":".join(each) for each in common.changes if each[0] not in _SIZES]
-    return page(
+    common, tab = wanted.common, wanted.tab if wanted.tab in TABS else "scorecard"
+    linked |= {"study": int(wanted.k_study) or None, "front": int(wanted.front) or None}
+    others = [":".join(each) for each in common.changes if each[0] not in _SIZES]
+    money = html.Section(
+        [
+            html.Div(id="compare-saving", className="stack tight found"),
+            toolbar(*rate_fields("compare", rates, plant, with_year=True)),
+            html.Div(
+                [
+                    html.Button("Keep this control", id="compare-keep", className="primary"),
+                    html.Div(id="compare-files", className="row"),
+                ],
+                className="row found",
+            ),
+            html.Div(id="compare-kept", className="stack found"),
+        ],
+        className="card",
+    )
+    figures = html.Section(id="compare-figures", className="card found")
+    frame = [
         toolbar(
-            pickers.scenario_picker("compare-scenario", catalog.choices(), common.scenario),
-            field(
-                "Strategies",
-                pickers.select("compare-strategy", options, list(chosen), multi=True),
-                width=330,
+            pickers.scenario_picker(
+                "compare-scenario", services().catalog.choices(), common.scenario
             ),
-            field(
-                "Baseline",
-                pickers.select("compare-baseline", baselines, wanted.baseline),
-                width=150,
-            ),
-            field(
-                "Twin beside it",
-                pickers.select("compare-beside", chosen, one_of(query, "beside")),
-                width=150,
-            ),
-            pickers.sequence_picker("compare-sequence", common.sequence_strategy),
-            pickers.steer_picker("compare-steer", common.steer, replay),
-            fold(
-                "Change the plant",
-                *_plant_fields(common, usual, replay),
-                is_open=common.changes_plant,
-            ),
+            html.Div(pickers.tabs("compare-tab", TABS, tab), className="page-tabs"),
         ),
+        _on(aims, "recommendation"),
+        _on(_contender_controls(wanted, along), "twins", "scorecard"),
         report_area(
             "compare",
-            player("compare-player"),
-            toolbar(
-                field(
-                    "Judge rules and delay",
-                    pickers.tabs("compare-judge", _PLACES, wanted.judged_at),
-                ),
-                along_picker("compare-along", along),
-                dcc.Checklist(_STUDIES, ticked, id="compare-studies", className="studies"),
-                fold("Money and solvent", *rate_fields("compare", rates, usual)),
-            ),
+            _on(html.P(_SEARCHING, className="note searching"), "recommendation"),
+            _on(html.Div([money, figures], className="grid money"), "recommendation", "scorecard"),
+            _on(player("compare-player"), "twins"),
         ),
-        dcc.Store("compare-start", data=event),
-        dcc.Store("compare-changes", data=other_changes),
+    ]
+    return page(
+        html.Div(frame, id="compare-frame", className="stack", **attributes(data_tab=tab)),
+        dcc.Store("compare-linked", data=linked | {"set": others}),
         name="compare-page",
+    )
+
+
+def _on(content: Any, *tabs: str) -> html.Div:
+    """Shown on these tabs only, by assets/reports.css."""
+    return html.Div(content, className=" ".join(["only", *(f"on-{tab}" for tab in tabs)]))
+
+
+def _contender_controls(wanted: Comparison, along: str) -> html.Div:
+    common, scenario = wanted.common, wanted.scenario
+    plant, replay = scenario.plant, scenario.events is not None
+    options = pickers.strategy_options(replay) if plant.body_buffer.exists else {}
+    more = (*sequence_buffer_alone(scenario), RECOMMENDED, *wanted.keys)
+    options |= {key: contender_label(key) for key in more if key not in options}
+    baselines = {key: contender_label(key) for key in (*wanted.keys, wanted.baseline)}
+    strategies = pickers.select("compare-strategy", options, list(wanted.keys), multi=True)
+    beside = pickers.select("compare-beside", baselines, wanted.beside)
+    judge = pickers.select("compare-judge", _PLACES, wanted.judged_at)
+    return toolbar(
+        field("Strategies", strategies, width=330),
+        field(
+            "Baseline", pickers.select("compare-baseline", baselines, wanted.baseline), width=170
+        ),
+        _on(field("Twin beside it", beside, width=190), "twins"),
+        pickers.steer_picker("compare-steer", common.steer, replay),
+        fold(
+            "Change the plant", *_plant_fields(common, plant, replay), is_open=common.changes_plant
+        ),
+        fold(
+            "More",
+            pickers.sequence_picker("compare-sequence", common.sequence_strategy),
+            html.Div(
+                field("Judge rules and delay", judge, "The paper judges before paint.", width=210),
+                hidden=not plant.body_buffer.exists,
+            ),
+            _on(along_picker("compare-along", along), "scorecard"),
+            is_open=bool(common.sequence_strategy) or wanted.judged_at != "assembly",
+        ),
     )
 
 
@@ -99,8 +137,9 @@ def _plant_fields(common: RunRequest, usual: Plant, replay: bool) -> list[html.D
     usual_sizes = {
         "lanes": f"{len(buffer.lanes)}",
         "slots": f"{least}" + f" to {most}" * (most > least),
+        "places": f"{buffer.slots}",
     }
-    lanes, slots = (
+    lanes, slots, places = (
         dcc.Input(
             sizes.get(name, ""), id=f"compare-{name}", placeholder=usual_sizes[name], debounce=True
         )
@@ -112,50 +151,51 @@ def _plant_fields(common: RunRequest, usual: Plant, replay: bool) -> list[html.D
         None if common.repaint is None else round(100 * common.repaint, 6),
         placeholder=f"{100 * usual.paint_shop.repaint_rate:g}",
     )
-    buffer_fields = [
+    lane_fields = [
         field("Lanes", lanes, "Their number; or uneven ones, such as 5x12, 8x11.", width=100),
         field("Slots per lane", slots, width=100),
+    ]
+    shows_lanes = buffer.has_lanes or bool(sizes.keys() & {"lanes", "slots"})
+    buffer_fields = [
+        html.Div(lane_fields, className="toolbar", hidden=not shows_lanes),
+        html.Div(
+            field("Places", places, width=100), hidden=not (buffer.is_store or "places" in sizes)
+        ),
         field("Fill, cars", fill, "How many cars the buffer holds while it runs.", width=90),
     ]
     return [
-        html.Div(buffer_fields, className="toolbar", hidden=replay),
+        html.Div(buffer_fields, className="toolbar", hidden=replay or not (buffer.exists or sizes)),
         field("Repainted, %", repaint, width=100),
     ]
 
 
-def write_address(*values: Any) -> tuple[Query, list[dict[str, str]], str | None]:
-    query = dict(zip((*_SETTINGS, "scenario", "set"), values, strict=True))
-    studies, repaint = query.pop("studies"), query["repaint"].strip(" %")
+def choose_aim(aim: str, key: str) -> list[str]:
+    usual = Wish.aiming(services().catalog.load(key), aim)
+    return [wish.MEANINGS[aim], *wish.limit_texts(usual)]
+
+
+def write_address(fields: list[Any], limits: list[str], key: str, linked: Query) -> tuple[Any, ...]:
+    """What is as usual stays out of it, so that it follows the plant's control."""
+    query, scenario = dict(zip(_SETTINGS, fields, strict=True)), services().catalog.load(key)
+    repaint, picked = query["repaint"].strip(" %"), query["strategy"] or []
     sizes = [f"{name}:{text}" for name in _SIZES if (text := query.pop(name).strip())]
-    changed = bool(sizes or query["set"] or query["fill"].strip() or repaint)
-    keys = [*(query["strategy"] or []), *[TODAY] * changed]
+    keys = [*picked, *[TODAY] * bool(sizes or linked["set"] or query["fill"].strip() or repaint)]
+    baseline = query["baseline"] if query["baseline"] in keys else next(iter(keys), None)
+    others = [each for each in picked if each != baseline]
+    beside = query["beside"] if query["beside"] in others else next(reversed(others), None)
     query |= {
-        "baseline": query["baseline"] if query["baseline"] in keys else next(iter(keys), None),
-        "steer": 1 if query["steer"] == "1" else None,
+        **linked,
+        "scenario": key,
+        "keep": wish.keep_values(limits, Wish.aiming(scenario, query["aim"])),
+        "strategy": None if picked == usual_keys(scenario) else picked,
+        "baseline": None if [baseline] == keys[:1] else baseline,
+        "beside": None if [beside] == others[-1:] else beside,
+        "steer": None if scenario.events is None else query["steer"],
         "lanes": None,
-        "set": [*sizes, *query["set"]],
+        "set": [*sizes, *linked["set"]],
         "repaint": repaint and f"{repaint}%",
-        **{name: 1 if name in studies else None for name in _STUDIES},
     }
-    return query, _options(keys), query["baseline"]
-
-
-def pick_twins(
-    query: Query, beside: str | None, shown: str, event: int | None
-) -> tuple[Any, Any, Any]:
-    try:
-        wanted = Comparison.parse(query)
-    except InputError:
-        return no_update, no_update, no_update  # the report above names the cause
-    contenders = wanted.contenders
-    others = list(contenders)[1:]
-    if not others:
-        return no_update, [], None
-    other = beside if beside in others else others[-1]
-    runs = [(wanted.label(key), contenders[key].query) for key in (wanted.baseline, other)]
-    panels = ["colors", "kpis", "why"]
-    settings = player_settings(runs, panels=panels, folded=True, event=event, remember=True)
-    return no_update if settings == shown else settings, _options(others), other
+    return query, query["tab"], _options(keys), baseline, _options(others), beside
 
 
 def _options(keys: list[str]) -> list[dict[str, str]]:
@@ -163,27 +203,40 @@ def _options(keys: list[str]) -> list[dict[str, str]]:
 
 
 def register_callbacks() -> None:
+    limits = [f"compare-limit-{key}" for key in wish.LIMITED]
     callback(
-        Output("compare-address", "data"),
-        Output("compare-baseline", "options"),
-        Output("compare-baseline", "value"),
-        *(Input(f"compare-{name}", "value") for name in _SETTINGS),
+        Output("compare-meaning", "children"),
+        *(Output(each, "value") for each in limits),
+        Input("compare-aim", "value"),
         State("compare-scenario", "value"),
-        State("compare-changes", "data"),
+        prevent_initial_call=True,
+    )(choose_aim)
+    callback(
+        output=[
+            Output("compare-address", "data"),
+            Output("compare-frame", "data-tab"),
+            *(
+                Output(f"compare-{n}", p)
+                for n in ("baseline", "beside")
+                for p in ("options", "value")
+            ),
+        ],
+        inputs={
+            "fields": [Input(f"compare-{name}", "value") for name in _SETTINGS],
+            "limits": [Input(each, "value") for each in limits],
+        },
+        state={
+            "key": State("compare-scenario", "value"),
+            "linked": State("compare-linked", "data"),
+        },
     )(write_address)
     callback(
-        Output("compare-player", "data-player"),
-        Output("compare-beside", "options"),
-        Output("compare-beside", "value"),
-        Input("compare-pinned", "data"),
-        Input("compare-beside", "value"),
-        State("compare-player", "data-player"),
-        State("compare-start", "data"),
+        Output("compare-kept", "children"),
+        Input("compare-keep", "n_clicks"),
+        State("compare-pinned", "data"),
         prevent_initial_call=True,
-    )(pick_twins)
+    )(recommendation.keep_control)
     keep_report_shown("compare", compare_report)
-    register_rate_keeping("compare")
+    offer_downloads(recommendation.DOWNLOADS, recommendation.directors_report)
+    register_rate_keeping("compare", YEAR_FIELDS)
     pickers.keep_in_address("compare")
-    dash.clientside_callback(
-        ClientsideFunction("shell", "rememberBeside"), Input("compare-beside", "value")
-    )

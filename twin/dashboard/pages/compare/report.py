@@ -1,30 +1,38 @@
-"""What the compare page shows for a link: the verdict, and below the two twins all the rest."""
+"""What the compare page shows for a link, tab by tab."""
 
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
 
 import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.comparison import K_STUDY
-from twin.analysis.other_shops import OTHER_SHOPS_METHOD, gain_range, in_other_shops, other_shops
 from twin.analysis.savings import Savings
-from twin.analysis.scorecard import front_runner, headline, scorecard
+from twin.analysis.scorecard import front_runner, scorecard
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
-from twin.dashboard.components.blocks import card, grid, notice, term
+from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
-from twin.dashboard.pages.compare.comparison import TODAY, Comparison
-from twin.dashboard.pages.compare.k_study import k_study_cards
-from twin.dashboard.pages.compare.trade_off import trade_off_cards
+from twin.dashboard.pages.compare.comparison import RECOMMENDED, TABS, Comparison
+from twin.dashboard.pages.compare.recommendation import (
+    directors_report,
+    finding_of,
+    recommendation_report,
+)
+from twin.dashboard.pages.compare.verdict import verdict
+from twin.dashboard.pages.compare.wish import wish_of
+from twin.dashboard.player.mount import player_settings
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
+from twin.dashboard.reports.credit import alone_request
+from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
-from twin.dashboard.reports.scorecard import scorecard_card, signed_percent
+from twin.dashboard.reports.scorecard import scorecard_card
+from twin.dashboard.reports.trade_off import trade_off_cards
 from twin.plant.errors import InputError
-from twin.server.run_request import Query
-from twin.server.runs import Computed
+from twin.server.run_request import Query, RunRequest, parsed
 from twin.server.services import services
 
 _MOST_STRATEGIES = 8
@@ -35,89 +43,95 @@ _ONLY_ORDERS = (
 
 
 def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
-    wanted, along = Comparison.parse(query), along_key(query)
-    contenders, at = wanted.contenders, wanted.judged_at
-    if not 2 <= len(contenders) <= _MOST_STRATEGIES:
-        raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")
-    leaning = [each for each in wanted.strategies if each.kind.uses_lean] or [Strategy("balanced")]
-    leans = [Strategy(leaning[-1].name, lean=lean) for lean in LEANS if wanted.front]
-    front, study = ([*map(wanted.request, s)] for s in (leans, K_STUDY if wanted.k_study else ()))
-    needed = list(dict.fromkeys([*contenders.values(), *study, *front]))
-    computed = dict(zip(needed, services().runs.get_all(needed, wait), strict=True))
-    runs = {wanted.label(key): computed[request] for key, request in contenders.items()}
+    wanted, get_all = Comparison.parse(query), services().runs.get_all
+    if wanted.tab == "recommendation":
+        return recommendation_report(query, wait)
+    requests = _requests(wanted, query, wait)
+    labels, at = wanted.labels(requests), wanted.judged_at
+    front, study = _asked_runs(wanted)
+    needed = list(dict.fromkeys([*requests.values(), *study, *front]))
+    computed = dict(zip(needed, get_all(needed, wait), strict=True))
+    runs = {labels[key]: computed[request] for key, request in requests.items()}
     (baseline_label, baseline), *others = runs.items()
-    catalog = services().catalog
-    label = catalog.choice(wanted.common.scenario).label
-    report = Report(f"Strategies compared on {label}", describe(label, others[-1][1]), link)
     scores = {name: scorecard(baseline.trends, each.trends, at) for name, each in others}
-    spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
-    rates = rates_of(query, catalog.load(wanted.common.scenario).plant)
-    savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name, _ in others}
-    best = front_runner(scores)
-    noisy = [name for name, each in scores.items() if each["changeovers"].verdict == "within noise"]
-    facts = [_changed_plant(wanted)]
-    if best:
-        facts += [_a_year(savings[best], best in noisy), _in_other_shops(baseline, runs[best])]
+    by_label = {labels[key]: request for key, request in requests.items()}
+    judged = labels.get(RECOMMENDED, "")
+    judged = judged if judged in scores else front_runner(scores) or others[0][0]
+    between = alone_request(by_label[baseline_label], by_label[judged], wanted.scenario)
+    alone = get_all([between], wait)[0] if between and at == "assembly" else None
+    label, rates = wanted.scenario.label, rates_of(query, wanted.scenario.plant)
+    report = Report(f"Strategies compared on {label}", describe(label, runs[judged]), link)
+    pair = {name: runs[name] for name in (baseline_label, judged)}
     report.body = [
-        html.Div([html.P(headline(baseline_label, scores, at)), *facts], className="headline"),
+        verdict(wanted, pair, scores[judged], alone, rates),
         *stop_notices(list(runs.values())),
         None if any(each.run.chooses_lanes for each in runs.values()) else notice(_ONLY_ORDERS),
     ]
+    scores_card = scorecard_card(report, baseline_label, scores, at, wanted.scenario.plant)
+    if wanted.tab == "twins":
+        twins = [(name, request.query) for name, request in by_label.items()]
+        report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
+        report.sequel = [report.downloads("scorecard", report.tables["scorecard"])]
+        return report
+    spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
+    savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name in scores}
+    noisy = [name for name, each in scores.items() if each["changeovers"].verdict == "within noise"]
     report.sequel = [
         grid(
             *(k_study_cards(report, [computed[each].trends for each in study]) if study else ()),
-            scorecard_card(report, baseline_label, scores, at),
+            scores_card,
             _savings_card(report, baseline_label, savings, noisy),
         ),
         html.Div(
             [
-                along_the_line_card(report, along, spans),
+                along_the_line_card(report, along_key(query), spans),
                 *trade_off_cards(report, runs, [computed[each] for each in front], at),
             ],
             className="grid thirds",
         ),
     ]
+    if wanted.tab == EVERY_TAB and RECOMMENDED in requests:
+        first = directors_report(query, link, wait)
+        report.body = [*first.body, html.H1(TABS["scorecard"], className="section"), *report.body]
+        report.tables |= first.tables
     return report
 
 
-def _changed_plant(wanted: Comparison) -> html.P | None:
-    if not wanted.common.changes_plant or wanted.baseline == TODAY:
-        return None
-    address = f"/compare?baseline={TODAY}&{wanted.request(wanted.strategies[-1]).query}"
-    words = f"All run in a changed plant, the baseline too: {wanted.common.plant_changes}. "
-    link = html.A("Set it beside today's plant", href=address, className="screen-only")
-    return html.P([words, link], className="fact")
-
-
-def _a_year(savings: Savings | None, is_noise: bool) -> html.P | None:
-    if savings is None:
-        return None
-    if (year := savings.a_year) is None:
-        return html.P(savings.year_basis, className="fact")
-    changes = f"{abs(year.saved):,} {'fewer' if year.saved >= 0 else 'more'}"
-    amounts = " and ".join(year.worth)
-    ending: Any = html.Span(
-        ". For money and solvent, enter your rates below.", className="screen-only"
+def _requests(wanted: Comparison, query: Query, wait: float) -> dict[str, RunRequest]:
+    """The baseline first. Side by side needs only two."""
+    pair, recommended = (wanted.baseline, wanted.beside), None
+    if RECOMMENDED in wanted.keys and (
+        wanted.tab != "twins" or RECOMMENDED in (*pair, wanted.keys[0])
+    ):
+        wish_of(query, wanted.scenario)  # its faults are the user's to mend
+        with suppress(InputError):  # the first tab says why there is none
+            recommended = finding_of(query, wait).recommended
+    requests = wanted.requests(recommended)
+    if not 2 <= len(requests) <= _MOST_STRATEGIES:
+        raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")
+    first, *others = requests
+    beside = wanted.beside if wanted.beside in others else others[-1]
+    return (
+        {key: requests[key] for key in (first, beside or "")} if wanted.tab == "twins" else requests
     )
-    words = f"A year of {savings.rates.days_a_year} working days: {changes} color changes"
-    words += " (within noise)" * is_noise
-    return html.P([words, f", saving {amounts}." if amounts else ending], className="fact")
 
 
-def _in_other_shops(baseline: Computed, other: Computed) -> html.P | None:
-    shop = other.run.scenario.plant.paint_shop
-    if shop != baseline.run.scenario.plant.paint_shop:
-        return None
-    if shop.fit_error is not None:
-        words = (
-            f"The Paint Shop is fitted to your log, and missed its days by {shop.fit_error:.1%}."
-        )
-        return html.P(words, className="fact")
-    gains = gain_range(baseline.attached(in_other_shops), other.attached(in_other_shops))
-    low, high = (signed_percent(each) or "0%" for each in gains)
-    shops = term(f"{len(other_shops(shop)) + 1} different Paint Shops", OTHER_SHOPS_METHOD)
-    words = f" its batches are from {low} to {high} against the baseline's."
-    return html.P(["This Paint Shop is assumed, not fitted. In ", shops, words], className="fact")
+def _asked_runs(wanted: Comparison) -> tuple[list[RunRequest], list[RunRequest]]:
+    """For links with `front` or `study`, from when the page had the questions on lean and k."""
+    if wanted.tab == "twins":
+        return [], []
+    picked = [Steering.parse(key).strategy for key in wanted.keys if key != RECOMMENDED]
+    leaning = [each.name for each in picked if each.kind.uses_lean] or ["balanced"]
+    leans = [Strategy(leaning[-1], lean=lean) for lean in LEANS if wanted.front]
+    front, study = (
+        [wanted.request(Steering(s)) for s in some] for some in (leans, K_STUDY * wanted.k_study)
+    )
+    return front, study
+
+
+def _twins_settings(runs: list[tuple[str, str]], query: Query) -> str:
+    panels, event = ["colors", "kpis", "why"], parsed(query, "event", int)
+    return player_settings(runs, panels=panels, folded=True, event=event, remember=True)
 
 
 def _savings_card(

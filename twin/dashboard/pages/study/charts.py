@@ -7,8 +7,8 @@ from dash import dcc, html
 
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
-from twin.dashboard.pages.study.view import COLUMNS, VARIABLES
 from twin.server.run_request import RunRequest
+from twin.study.labels import COLUMNS, variable_label
 from twin.study.plan import Study
 from twin.study.results import Result, kpi_of, margin
 
@@ -16,10 +16,6 @@ STUDY_CHART = "study-chart"
 """The `type` in each chart's id. A point's `customdata` is the query of its run."""
 
 _SHADES = [[0, "#e3edf7"], [1, "#6fa3d6"]]
-
-
-def variable_label(name: str) -> str:
-    return VARIABLES.get(name, name)
 
 
 def run_query(study: Study, common: RunRequest, result: Result) -> str | None:
@@ -35,7 +31,7 @@ def kpi_cards(
 ) -> list[html.Section]:
     kpi = kpi_of(column)
     by_strategy = {
-        strategy.label: [each for each in results if each.point.strategy == strategy]
+        study.label(strategy): [each for each in results if each.point.strategy == strategy]
         for strategy in study.strategies
     }
     note = f"{str(kpi.better).capitalize()} is better. {kpi.explanation}"

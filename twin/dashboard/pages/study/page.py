@@ -6,20 +6,24 @@ from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
+from twin.control.steering import dials_of
+from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
 from twin.dashboard.pages.study.charts import STUDY_CHART
 from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.study.studies import Studies
-from twin.dashboard.pages.study.view import COLUMNS, VARIABLES, StudyView, usual_values
+from twin.dashboard.pages.study.view import StudyView, usual_values
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant.errors import InputError
 from twin.plant.settings import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
+from twin.simulation.built_in.names import DEMO
 from twin.simulation.built_in.troubled_month import WITH_STOPS
+from twin.study.labels import COLUMNS, variable_label, variables_for
 from twin.study.plan import MAX_RUNS
-from twin.study.questions import QUESTIONS
+from twin.study.questions import questions_for
 
 _AXES = ("first", "second")
 _SETTINGS = ("strategy", "sequence", "replications", "kpi", *(f"{a}-values" for a in _AXES))
@@ -27,7 +31,7 @@ _VALUES = f"Such as 8, 10, 12, or 8..16 by 2; uneven lanes as 5x12 8x11. At most
 
 
 def layout(**query: Any) -> html.Div:
-    catalog, query = services().catalog, {"scenario": WITH_STOPS, **query}
+    catalog, query = services().catalog, {"scenario": WITH_STOPS if query else DEMO, **query}
     try:
         view = StudyView.parse(query)
         plant = catalog.load(view.common.scenario).plant
@@ -35,10 +39,13 @@ def layout(**query: Any) -> html.Div:
         return error_page(error)
     key = view.common.scenario
     chosen = {strategy.key: strategy.label for strategy in view.strategies}
-    options = pickers.strategy_options(catalog.choice(key).replay) | chosen
+    replay = catalog.choice(key).replay
+    options, names = pickers.strategy_options(replay) | chosen, variables_for(plant, replay)
     varied = (*view.varied, ("", ""))
     return page(
-        html.Div([html.B("Ask:"), *_question_links(view, plant)], className="row"),
+        html.Div(
+            [html.B("Ask:"), *_question_links(view, plant, replay)], className="row questions"
+        ),
         toolbar(
             pickers.scenario_picker("study-scenario", catalog.choices(), key),
             field(
@@ -46,8 +53,8 @@ def layout(**query: Any) -> html.Div:
                 pickers.select("study-strategy", options, list(chosen), multi=True),
                 width=190,
             ),
-            *_axis_fields("first", "Vary", *varied[0]),
-            *_axis_fields("second", "And", *varied[1]),
+            *_axis_fields("first", "Vary", names, *varied[0]),
+            *_axis_fields("second", "And", {"": "nothing else"} | names, *varied[1]),
             html.Button("Start", id="study-start", className="primary"),
             html.Button("Cancel", id="study-cancel"),
         ),
@@ -77,15 +84,23 @@ def layout(**query: Any) -> html.Div:
     )
 
 
-def _question_links(view: StudyView, plant: Plant) -> list[html.A]:
+def _question_links(view: StudyView, plant: Plant, replay: bool) -> list[html.A]:
     links = []
-    for question in QUESTIONS.values():
-        values = usual_values(question.name, plant)
-        strategies = [s.key for s in view.strategies if s.kind.uses_k or question.name != "k"]
+    for question in questions_for(plant, replay):
+        axes, strategies, second_half = (
+            question.axes(plant),
+            view.strategies,
+            view.common.sequence_strategy,
+        )
+        if question.strategy:
+            usual = Strategy(question.strategy)
+            usual = Strategy("balanced") if usual.misfit(plant) else usual
+            strategies = tuple(s for s in strategies if axes[0].name in dials_of(s)) or (usual,)
         query = {
             "scenario": view.common.scenario,
-            "strategy": strategies,
-            "vary": f"{question.name}:{values}",
+            "strategy": [each.key for each in strategies],
+            "sequence": second_half or [],
+            "vary": [f"{axis.name}:{', '.join(axis.texts)}" for axis in axes],
             "kpi": question.column,
             "run": 1,
         }
@@ -94,9 +109,10 @@ def _question_links(view: StudyView, plant: Plant) -> list[html.A]:
     return links
 
 
-def _axis_fields(axis: str, label: str, name: str, values: str) -> list[html.Div]:
-    names = ({"": "nothing else"} if axis == "second" else {}) | VARIABLES
-    names |= {name: names.get(name, name)} if name else {}
+def _axis_fields(
+    axis: str, label: str, names: dict[str, str], name: str, values: str
+) -> list[html.Div]:
+    names = names | ({name: variable_label(name)} if name else {})
     box = dcc.Input(values, id=f"study-{axis}-values", debounce=True)
     return [
         field(label, pickers.select(f"study-{axis}", names, name, searchable=False), width=175),

@@ -1,20 +1,30 @@
 """What the study page shows: an estimate, the progress or the answer; then the charts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from dash import html
 
+from twin.analysis.comparison import K_STUDY
 from twin.dashboard.components.blocks import card, grid, notice, table
-from twin.dashboard.pages.study.charts import kpi_cards, variable_label
+from twin.dashboard.components.pickers import LEANS
+from twin.dashboard.pages.study.charts import kpi_cards
 from twin.dashboard.pages.study.studies import Studies
-from twin.dashboard.pages.study.view import COLUMNS, StudyView, question_of
+from twin.dashboard.pages.study.view import StudyView
+from twin.dashboard.reports.assumed import assumed_line
+from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.trade_off import trade_off_cards
+from twin.server.jobs import PendingError
 from twin.server.run_request import Query
 from twin.server.services import services
+from twin.study.labels import COLUMNS, variable_label
 from twin.study.plan import Study
+from twin.study.questions import QUESTIONS, question_of
 from twin.study.results import Result, kpi_of, margin, results_of, study_frame
+from twin.study.verdict import study_verdict
 from twin.tables.report import counted
 
 _ALWAYS_SHOWN = ("aabs", "assembly_violation_weight", "assembly_in_sequence", "lost_cars")
@@ -35,7 +45,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
     report = Report(f"Study of {label}: {' and '.join(names)}", about, link)
     time = _duration(studies.seconds_left(study, known))
     if done == runs:
-        report.body = [html.Div(_answer(study, results, view.column), className="headline")]
+        report.body = _verdict(study, results, view)
     elif view.runs:
         bar = html.Progress(value=str(done), max=str(runs), className="screen-only")
         words = html.Span(f"{done:,} of {runs:,} runs are done; {time} to go.")
@@ -53,7 +63,10 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
         ]
         drawn = columns[:4] if len(study.axes) == 1 else columns[:2]
         cards = [each for c in drawn for each in kpi_cards(study, view.common, results, c, 250)]
-        report.sequel = [grid(*cards, _table_card(report, study, results, columns))]
+        closer = (
+            _closer_look(report, study, view, max(wait, _REDRAW_SECONDS)) if done == runs else []
+        )
+        report.sequel = [grid(*cards, _table_card(report, study, results, columns), *closer)]
     return report
 
 
@@ -73,34 +86,31 @@ def _duration(seconds: float) -> str:
     return f"about {seconds / 60:.0f} min" if seconds < 5400 else f"about {seconds / 3600:.1f} h"
 
 
-def _answer(study: Study, results: list[Result], column: str) -> list[Any]:
-    question, possible = question_of(study), [each for each in results if not each.gap]
-    if not possible:
-        return [html.P(f"No run could finish. {results[0].gap}")]
-    if question:
-        strategy, today = study.strategies[0], question.today(study.scenario.plant)
-        own = {int(r.point.texts[0]): r for r in possible if r.point.strategy == strategy}
-        if today in own:
-            asked = html.P(f"{question.title} Under {strategy.name}:", className="fact")
-            return [asked, html.P(question.answer(own, today))]
-    kpi = kpi_of(column)
-    worst, *_, best = sorted(
-        possible * 2, key=lambda r: r.mean(column), reverse=kpi.better == "lower"
-    )
-    if not best.differs(worst, column):
-        return [
-            html.P(f"{COLUMNS[column]}: no combination differs from another by more than noise.")
-        ]
-    ends = (f"{_name(study, r)} ({kpi.format(r.mean(column))} {kpi.unit})" for r in (best, worst))
-    return [html.P("{}: best with {}, and worst with {}.".format(COLUMNS[column], *ends))]
+def _verdict(study: Study, results: list[Result], view: StudyView) -> list[Any]:
+    answer, facts = study_verdict(study, results, view.column)
+    words = [html.P(answer), html.P(" ".join(facts), className="fact")]
+    assumed = assumed_line(study.scenario, view.common.scenario)
+    warnings = [notice(each, "warning") for each in study.misfits]
+    return [html.Div([*words, assumed], className="headline"), *warnings]
 
 
-def _name(study: Study, result: Result) -> str:
-    values = zip(study.axes, result.point.texts, strict=True)
-    names = [
-        f"{variable_label(axis.name).partition(',')[0].lower()} {text}" for axis, text in values
-    ]
-    return ", ".join(names) + f" under {result.point.strategy.name}" * (len(study.strategies) > 1)
+def _closer_look(report: Report, study: Study, view: StudyView, wait: float) -> list[html.Section]:
+    """For the questions on k and the lean: charts that need whole runs, of the first replication."""
+    question, strategy = question_of(study), study.strategies[0]
+    if question is QUESTIONS["k"] and strategy.name == K_STUDY[0].name:
+        strategies = list(K_STUDY)
+    elif question is QUESTIONS["lean"] and strategy.kind.uses_lean:
+        strategies = [replace(strategy, lean=lean) for lean in LEANS]
+    else:
+        return []
+    try:
+        runs = services().runs.get_all([replace(view.common, strategy=s) for s in strategies], wait)
+    except PendingError:
+        report.is_growing = True
+        return []
+    if question is QUESTIONS["k"]:
+        return k_study_cards(report, [each.trends for each in runs])
+    return trade_off_cards(report, {}, runs, "assembly")
 
 
 def _table_card(
@@ -115,7 +125,7 @@ def _table_card(
 
     rows = [
         [
-            r.point.strategy.name,
+            study.label(r.point.strategy),
             *r.point.texts,
             *(cell(r, c) for c in columns),
             html.Span(r.gap, className="note"),

@@ -1,41 +1,19 @@
 """What a link to the study page asks for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
-from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+from twin.control.steering import Steering
+from twin.control.strategies import Strategy
 from twin.plant.errors import InputError
+from twin.plant.limits import MAX_SLOTS
 from twin.plant.settings import Plant
 from twin.server.run_request import Query, RunRequest, all_of, one_of, parsed
 from twin.server.services import services
+from twin.study.labels import COLUMNS, variables_for
 from twin.study.plan import Axis, Study
-from twin.study.questions import QUESTIONS, Question
+from twin.study.questions import QUESTIONS
 
-VARIABLES = {
-    "lanes": "Lanes",
-    "slots": "Slots per lane",
-    "fill": "Fill, cars",
-    "sequence_buffer.lanes": "Sequence Buffer's lanes",
-    "sequence_buffer.slots": "Sequence Buffer's slots per lane",
-    "primer_lanes": "Primer Buffer's lanes",
-    "primer_lane_slots": "Primer Buffer's slots per lane",
-    "repaint_rate": "Repaint rate",
-    "availability": "Availability of both shops",
-    "k": "Last colors, k",
-    "lean": "Lean toward paint",
-}
-COLUMNS = {
-    "aabs": "Cars per paint batch",
-    "assembly_violation_weight": "Rule breaks at assembly",
-    "assembly_in_sequence": "Cars in sequence",
-    "assembly_late_p99": "Delay of the latest cars",
-    "lost_cars": "Cars lost to stops",
-    "starved_minutes": "Paint Shop without cars",
-    "held_minutes": "Body Shop without room",
-    "changeovers": "Color changes",
-    "changeover_cost": "Cost of color changes",
-    "violation_weight": "Rule breaks at the Body Buffer's exit",
-}
 REPLICATIONS = 5
 
 _EXAMPLES = {
@@ -45,13 +23,19 @@ _EXAMPLES = {
     "primer_lane_slots": "3, 6, 9",
     "repaint_rate": "0%, 10%, 20%",
     "availability": "90%, 95%, 100%",
-    "lean": "-1, -0.5, 0, 0.5, 1",
+    "kind": "lanes, store, none",
+    "sequence_buffer.kind": "lanes, store, none",
 }
+_RACK_SHARES = (0.5, 1, 1.5, 2)
 
 
 def usual_values(name: str, plant: Plant) -> str:
-    asked = next((each for each in QUESTIONS.values() if each.name == name), None)
-    return ", ".join(map(str, asked.values(plant))) if asked else _EXAMPLES.get(name, "")
+    if name.endswith("places"):
+        slots = (plant.body_buffer if name == "places" else plant.sequence_buffer).slots
+        sizes = {min(max(round(share * slots), 1), MAX_SLOTS) for share in _RACK_SHARES}
+        return ", ".join(map(str, sorted(sizes)))
+    asked = {key: its for each in QUESTIONS.values() for key, its in each.varied(plant).items()}
+    return _EXAMPLES.get(name) or ", ".join(map(str, asked.get(name, ())))
 
 
 @dataclass(frozen=True)
@@ -69,8 +53,15 @@ class StudyView:
     def parse(cls, query: Query) -> Self:
         named = {name: query.get(name) for name in ("scenario", "sequence")}
         common, catalog = RunRequest.parse(named), services().catalog
-        catalog.choice(common.scenario)
-        keys = all_of(query, "strategy") if "strategy" in query else [DEFAULT_STRATEGY]
+        replay = catalog.choice(common.scenario).replay
+        plant, keys = catalog.load(common.scenario).plant, all_of(query, "strategy")
+        if "strategy" not in query:
+            its = Steering.of(plant, None, common.sequence_strategy)
+            keys, common = (
+                [its.strategy.key],
+                replace(common, sequence_strategy=its.sequence_strategy),
+            )
+        first = next(iter(variables_for(plant, replay)))
         varied = tuple(text.partition(":")[::2] for text in all_of(query, "vary"))
         column = one_of(query, "kpi", "aabs")
         if len(varied) > 2 or column not in COLUMNS:
@@ -81,7 +72,7 @@ class StudyView:
         return cls(
             common,
             tuple(dict.fromkeys(map(Strategy.parse, keys))),
-            varied or (("lanes", usual_values("lanes", catalog.load(common.scenario).plant)),),
+            varied or ((first, usual_values(first, plant)),),
             REPLICATIONS if replications is None else replications,
             column,
             one_of(query, "run") == "1",
@@ -95,12 +86,3 @@ class StudyView:
             self.replications,
             self.common.sequence_strategy,
         )
-
-
-def question_of(study: Study) -> Question | None:
-    """The ready-made question that a study answers, if it varies just what that one does."""
-    plant = study.scenario.plant
-    for question in QUESTIONS.values():
-        if study.axes == (Axis(question.name, tuple(map(str, question.values(plant)))),):
-            return question
-    return None

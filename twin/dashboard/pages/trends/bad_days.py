@@ -31,10 +31,12 @@ def bad_days_card(span: Span, view: TrendsView) -> html.Section:
         f"{KPIS[k].format(review.usual(series[k]))} {unit}" for k, unit in _FIGURES.items()
     )
     days = picked or review.worst(span.days, _DAYS_SHOWN)
+    edges = ", ".join(day_name(day) for day in review.edges if day in span.days)
     return card(
         "What went with this day" if picked else "The worst days, and what went with them",
         html.Ul([entry(day) for day in days], className="days")
         if days
         else html.P("No day has clearly shorter batches or more rule breaks than the others."),
-        note=f"The middle day has {usual}. What goes together need not be the cause.",
+        note=f"The middle day has {usual}. What goes together need not be the cause."
+        + f" Left out, as the buffers fill or drain: {edges}." * bool(edges and not picked),
     )

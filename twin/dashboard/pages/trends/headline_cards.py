@@ -7,6 +7,7 @@ from twin.analysis.before_after import Span, daily_difference
 from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, applies
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score
+from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.dashboard.components.blocks import term
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
@@ -23,7 +24,9 @@ _CARDS = 4  # and the savings
 _SUMS = ("violation_weight", "lost_cars")
 
 
-def headline_cards(report: Report, before: Span, after: Span, rates: Rates) -> html.Div:
+def headline_cards(
+    report: Report, before: Span, after: Span, rates: Rates, facts: list[html.P | None]
+) -> html.Div:
     kpis = [ALL_KPIS[key] for key in _TITLES if applies(ALL_KPIS[key], after.trends.measured.run)]
     scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
     savings = Savings.of(before, after, rates)
@@ -35,11 +38,11 @@ def headline_cards(report: Report, before: Span, after: Span, rates: Rates) -> h
     report.tables["totals"] = pd.DataFrame(rows, columns=["kpi", "baseline", "value"])
     scaled = before.at("leaving")["cars"] != after.at("leaving")["cars"]
     note = html.P("The baseline's counts are scaled to the same number of cars.", className="fact")
-    opening = html.P(f"{after.label} against {before.label}: {_what_changed(scores)}.")
+    opening = html.P(f"{after.label} against {before.label}: {_what_changed(scores)}")
     cards = [*map(_kpi_card, scores), _savings_card(savings) if savings else None]
     return html.Div(
         [
-            html.Div([opening, note if scaled else None], className="headline"),
+            html.Div([opening, note if scaled else None, *facts], className="headline"),
             html.Div(cards, className="figures"),
         ],
         className="stack",
@@ -59,15 +62,14 @@ def _score(kpi: Kpi, before: Span, after: Span) -> Score:
 
 
 def _what_changed(scores: list[Score]) -> str:
-    changes = [
-        f"{_TITLES[score.kpi.key].lower()} {'up' if score.value > score.baseline else 'down'}"
-        + f" {score.size or f'to {score.kpi.format(score.value)}'}"
-        for score in scores
-        if score.verdict in ("better", "worse")
-        and score.value is not None
-        and score.baseline is not None
-    ]
-    return ", ".join(changes) or "nothing changed by more than the days do anyway"
+    before, after = (
+        {s.kpi.key: getattr(s, side) for s in scores} for side in ("baseline", "value")
+    )
+    better, worse = ([s.kpi.key for s in scores if s.verdict == v] for v in ("better", "worse"))
+    if not (better or worse):
+        return "nothing changed by more than the days do anyway."
+    catch = f" The catch: {catch_in_numbers(before, after, worse)}." * bool(worse)
+    return f"{gains_in_numbers(before, after, better)}.{catch}"
 
 
 def _kpi_card(score: Score) -> html.Div:

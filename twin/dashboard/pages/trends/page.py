@@ -13,7 +13,7 @@ from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
 from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.trends.trend_charts import TREND_CHART
-from twin.dashboard.pages.trends.view import DATES, PRESETS, TABS, DateRange, TrendsView
+from twin.dashboard.pages.trends.view import DATES, PRESETS, DateRange, TrendsView, tabs_for
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.rates import RATE_FIELDS, rate_fields, rates_of, register_rate_keeping
@@ -82,7 +82,7 @@ def layout(**query: Any) -> html.Div:
         report_area(
             "trends",
             toolbar(
-                pickers.tabs("trends-tab", TABS, view.tab),
+                pickers.tabs("trends-tab", tabs_for(scenario.plant), view.tab),
                 html.Span("A click on a point opens the twin there.", className="note grows"),
                 field("Per", periods, width=90),
                 html.Div(

@@ -6,14 +6,17 @@ from typing import Any
 
 from dash import html
 
+from twin.analysis.before_after import Span
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import grid, notice
 from twin.dashboard.pages.trends.bad_days import bad_days_card
 from twin.dashboard.pages.trends.before_after import before_after
 from twin.dashboard.pages.trends.headline_cards import headline_cards
 from twin.dashboard.pages.trends.trend_charts import TrendCharts
-from twin.dashboard.pages.trends.view import TABS, TrendsView
+from twin.dashboard.pages.trends.view import TrendsView, day_name, tabs_for
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
+from twin.dashboard.reports.assumed import assumed_line
+from twin.dashboard.reports.credit import alone_request, credit_line
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
@@ -21,6 +24,8 @@ from twin.plant import clock
 from twin.plant.errors import InputError
 from twin.server.run_request import Query
 from twin.server.services import services
+
+_FEW_DAYS = 7  # among so few, one distorted day shows
 
 
 def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
@@ -42,7 +47,12 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
     )
     rates = rates_of(query, catalog.load(view.request.scenario).plant)
     charts = TrendCharts(report, shown, before, after, view.period)
-    report.body = [hint, *stop_notices([run]), headline_cards(report, before, after, rates)]
+    facts = [
+        _credit(view, before, after, wait),
+        assumed_line(run.run.scenario, view.request.scenario),
+    ]
+    cards = headline_cards(report, before, after, rates, facts)
+    report.body = [hint, *stop_notices([run]), cards]
 
     def overview() -> list[Any]:
         spans = {each.label: each for each in (before, after)}
@@ -63,9 +73,28 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
         "kpis": all_kpis,
         "paper": lambda: before_after(report, before, after),
     }
-    for name, content in tabs.items():
+    for name, title in tabs_for(run.run.scenario.plant).items():
         if view.tab == EVERY_TAB:
-            report.sequel += [html.H1(TABS[name], className="section"), *content()]
+            report.sequel += [html.H1(title, className="section"), *tabs[name]()]
         elif view.tab == name:
-            report.sequel = content()
+            report.sequel = tabs[name]()
     return report
+
+
+def _credit(view: TrendsView, before: Span, after: Span, wait: float) -> html.P | None:
+    """Between strategies it goes to a buffer; between days, some may go to the run's ends."""
+    if isinstance(view.before, Strategy):
+        scenario = services().catalog.load(view.request.scenario)
+        between = alone_request(view.baseline_request, view.request, scenario)
+        alone = (
+            Span("", services().runs.get(between, wait).trends, before.days) if between else None
+        )
+        return credit_line(before, alone, after)
+    edges = after.trends.edges("day")
+    notes = [
+        f"{day_name(day)} is not typical: the buffers are {edges[day]}."
+        for span in (before, after)
+        for day in edges
+        if day in span.days and len(span.days) <= _FEW_DAYS
+    ]
+    return html.P(" ".join(notes), className="fact") if notes else None

@@ -9,7 +9,7 @@ from dash import dcc, html
 
 from twin.analysis.before_after import Span
 from twin.analysis.fit.log_facts import logged_batches
-from twin.analysis.kpis import ALL_KPIS, PLACES, Kpi, Place, applies
+from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies, places_of
 from twin.analysis.trends import Period, Trends
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
@@ -21,7 +21,7 @@ TREND_CHART = "trend-chart"
 
 _MAIN = ("aabs", "violation_weight")
 _OTHERS = (
-    "in_sequence", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost", "abs",
+    "in_sequence", "on_day", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost", "abs",
     "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
     "lds_mean", "lds_median",
 )  # fmt: skip
@@ -38,6 +38,7 @@ class TrendCharts:
         self._run = shown.trends.measured.run
         plant, frame = self._run.scenario.plant, shown.trends.frame("leaving", period)
         self._periods = frame[frame["day"].isin(self._days_in_frames(shown))]
+        self._places, self._edges = places_of(plant), shown.trends.edges(period)
         periods = self._periods[["day", "shift"]].to_numpy().tolist()
         self._starts = [
             clock.to_datetime(
@@ -59,21 +60,29 @@ class TrendCharts:
     def other_cards(self) -> list[html.Section]:
         kpis = (ALL_KPIS[key] for key in _OTHERS)
         waits = "How long the leaving cars had waited, breaks and nights included."
+        cards = [self._kpi_card(kpi) for kpi in kpis if applies(kpi, self._run)]
+        if not self._run.scenario.plant.body_buffer.exists:
+            return cards
         return [
-            *(self._kpi_card(kpi) for kpi in kpis if applies(kpi, self._run)),
+            *cards,
             self._use_card("dwell", "Time in the Body Buffer", "hours", waits),
             self._use_card("fill", "Fill of the Body Buffer", "cars", "After each event."),
         ]
 
     def downloads(self) -> html.Div:
-        frames = (self._dated(self._trends.frame(place, self._period), place) for place in PLACES)
+        frames = (
+            self._dated(self._trends.frame(place, self._period), place) for place in self._places
+        )
         return self._report.downloads(f"per-{self._period}", pd.concat(frames))
 
     def constraint_cards(self) -> list[html.Section]:
         constraints = self._run.scenario.constraints
         if not constraints:
             return []
-        hits = {at: self._trends.breaks(at, self._period).loc[self._periods.index] for at in PLACES}
+        hits = {
+            at: self._trends.breaks(at, self._period).loc[self._periods.index]
+            for at in self._places
+        }
         names = [constraint.name for constraint in constraints]
         sums = {place.capitalize(): each.sum().to_numpy() for place, each in hits.items()}
         rules = {"Rule": [c.rule for c in constraints], "Weight": [c.weight for c in constraints]}
@@ -128,7 +137,7 @@ class TrendCharts:
         traces += self._real_batches() if kpi.key == "aabs" else []
         where = " at Final Assembly" * (kpi.place("assembly") == "assembly")
         chart = self._chart(
-            kpi.key, traces, kpi.unit, kpi.digits, shapes=[b for b in bands if b], showlegend=True
+            kpi.key, traces, kpi.unit, kpi.digits, bands=[b for b in bands if b], showlegend=True
         )
         return card(
             f"{kpi.label}{where}",
@@ -139,6 +148,17 @@ class TrendCharts:
     def _band(self, span: Span, label: str) -> dict[str, Any] | None:
         places = np.flatnonzero(self._periods["day"].isin(self._days_in_frames(span)))
         return charts.band(places[0] - 0.45, places[-1] + 0.45, label) if len(places) else None
+
+    def _edge_bands(self) -> list[dict[str, Any]]:
+        bands = []
+        for name in dict.fromkeys(self._edges.values()):
+            keys = [key for key, its in self._edges.items() if its == name]
+            if len(places := np.flatnonzero(self._periods.index.isin(keys))):
+                band = charts.band(places[0] - 0.5, places[-1] + 0.5, name)
+                side = "right" if name == "draining" else "left"
+                band["label"] |= {"textposition": f"bottom {side}", "xanchor": side}
+                bands.append(band)
+        return bands
 
     def _real_batches(self) -> list[charts.Trace]:
         scenario = self._run.scenario
@@ -168,6 +188,7 @@ class TrendCharts:
         unit: str,
         digits: int = 0,
         height: int = 220,
+        bands: Sequence[dict[str, Any]] = (),
         **layout: Any,
     ) -> dcc.Graph:
         starts = [start.isoformat() for start in self._starts]
@@ -182,6 +203,7 @@ class TrendCharts:
             height=height,
             graph_id={"type": TREND_CHART, "key": key},
             hovermode="x",
+            shapes=[*bands, *self._edge_bands()],
             **layout,
         )
 

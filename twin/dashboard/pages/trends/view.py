@@ -10,10 +10,12 @@ from twin.analysis.before_after import Span
 from twin.analysis.periods import monday_of
 from twin.analysis.trends import Period, Trends
 from twin.control.strategies import Strategy
+from twin.dashboard.reports.credit import labels_of
 from twin.dashboard.reports.report import EVERY_TAB
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
+from twin.plant.settings import Plant
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.services import services
 
@@ -25,6 +27,14 @@ PRESETS = {
 }
 """As the value of `before`: the baseline is other days of the same run, and no other strategy."""
 TABS = {"overview": "Overview", "kpis": "All KPIs", "paper": "The paper's statistics"}
+
+
+def tabs_for(plant: Plant) -> dict[str, str]:
+    """The paper's statistics are about what the Body Buffer changes."""
+    return {
+        name: title for name, title in TABS.items() if name != "paper" or plant.body_buffer.exists
+    }
+
 
 DateRange = tuple[date | None, date | None]
 
@@ -58,7 +68,9 @@ class TrendsView:
         tab, per = one_of(query, "tab"), one_of(query, "per")
         return cls(
             request,
-            tab if tab in (*TABS, EVERY_TAB) else "overview",
+            tab
+            if tab in (*tabs_for(catalog.load(request.scenario).plant), EVERY_TAB)
+            else "overview",
             next((each for each in get_args(Period) if each == per), "day"),
             dates(""),
             before if before in PRESETS else Strategy.parse(before),
@@ -75,13 +87,19 @@ class TrendsView:
             else replace(self.request, strategy=self.before)
         )
 
+    @property
+    def labels(self) -> list[str]:
+        """Of the baseline's run, and of the one that is shown."""
+        plant = services().catalog.load(self.request.scenario).plant
+        return labels_of([self.baseline_request, self.request], plant)
+
     def shown(self, trends: Trends) -> Span:
-        return Span(self.request.strategy.label, trends, _days(trends, self.dates))
+        return Span(self.labels[1], trends, _days(trends, self.dates))
 
     def compared(self, shown: Span, baseline: Trends) -> tuple[Span, Span]:
         """The baseline, and what is set against it. InputError if there are not days enough."""
         if isinstance(self.before, Strategy):
-            return Span(self.before.label, baseline, _days(baseline, self.dates)), shown
+            return Span(self.labels[0], baseline, _days(baseline, self.dates)), shown
         if self.before == DATES:
             before, after = (_days(shown.trends, each) for each in self._ranges(shown))
         else:

@@ -1,0 +1,155 @@
+"""The compare page's first tab: the recommended control, and keeping it with the plant."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+from urllib.parse import quote
+
+from dash import html
+
+from twin.analysis.kpis import ALL_KPIS
+from twin.control.steering import Steering
+from twin.dashboard.components import charts
+from twin.dashboard.components.blocks import card, grid, notice
+from twin.dashboard.pages.compare.wish import wish_of
+from twin.dashboard.reports import one_page
+from twin.dashboard.reports.assumed import assumed_line
+from twin.dashboard.reports.delivery import download_links
+from twin.dashboard.reports.plant_keeping import keep_plant
+from twin.dashboard.reports.rates import rates_of
+from twin.dashboard.reports.report import Report
+from twin.files.write.export import plant_bytes
+from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
+from twin.server.jobs import PendingError
+from twin.server.run_request import Query, one_of
+from twin.server.services import Services, services
+from twin.server.warm_up import warm_up
+from twin.simulation.built_in.names import DEMO
+from twin.simulation.engine import Progress
+from twin.study.recommend import words
+from twin.study.recommend.finding import Finding
+from twin.study.recommend.limits import Wish
+from twin.study.recommend.search import find_control
+
+DOWNLOADS = "recommendation"
+_FINDINGS_KEPT = 8
+
+
+class Findings:
+    """The latest. A scenario has one search at a time, so that the next finds its runs done."""
+
+    def __init__(self, its: Services) -> None:
+        self._jobs = its.jobs
+        self._done: dict[tuple[str, Wish], Finding] = {}
+
+    def of(self, scenario: Scenario, wish: Wish, wait: float) -> Finding:
+        content = f"search {scenario.fingerprint} {scenario.plant.told}"
+
+        def work(progress: Progress) -> None:
+            warm_up()
+            found = (content, wish), find_control(scenario, wish, progress=progress)
+            self._done = dict([*self._done.items(), found][-_FINDINGS_KEPT:])
+
+        for _ in range(2):  # the first may wait for the search of another wish
+            if (content, wish) not in self._done:
+                self._jobs.result(content, work, wait)
+        if finding := self._done.get((content, wish)):
+            return replace(finding, scenario=scenario)
+        raise PendingError(0)
+
+
+def finding_of(query: Query, wait: float) -> Finding:
+    key = one_of(query, "scenario", DEMO)
+    services().catalog.choice(key)
+    scenario = services().catalog.load(key)
+    return services().attached(Findings).of(scenario, wish_of(query, scenario), wait)
+
+
+def directors_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
+    finding = finding_of(query, wait)
+    rates = rates_of(query, finding.scenario.plant)
+    priced = replace(
+        finding.scenario, plant=finding.scenario.plant.model_copy(update={"rates": rates})
+    )
+    finding = replace(finding, scenario=priced)
+    report = one_page.one_page_report(finding, link, one_of(query, "scenario", DEMO))
+    report.tables = {"figures": words.figures_frame(finding), "tried": finding.tried_frame()}
+    report.files = {
+        "plant.toml": plant_bytes(finding.plant),
+        "recommendation.json": json.dumps(words.as_json(finding), indent=2).encode(),
+    }
+    return report
+
+
+def recommendation_report(query: Query, wait: float) -> Report:
+    finding, link = finding_of(query, wait), download_links(DOWNLOADS, query)
+    scenario, report = finding.scenario, Report("", "", link)
+    report.body = [one_page.verdict_box(finding), one_page.doubt_notice(finding)]
+    files = [
+        html.A("One page for the director", href=link("one-page.html"), className="button"),
+        html.A("plant.toml", href=link("plant.toml"), title="For buffer-twin serve --plant"),
+    ]
+    saving = one_page.saving_box(finding, rates_of(query, scenario.plant))
+    report.elsewhere = {
+        "compare-saving": {
+            "children": [saving, assumed_line(scenario, one_of(query, "scenario", DEMO))]
+        },
+        "compare-figures": {
+            "children": [
+                one_page.figures_table(finding),
+                html.P(words.method(finding), className="note"),
+            ]
+        },
+        "compare-files": {"children": files},
+    }
+    report.sequel = [grid(one_page.goal_card(finding, 260), _tried_card(finding, link))]
+    return report
+
+
+def _tried_card(finding: Finding, link: Callable[[str], str]) -> html.Section:
+    choice, goal = finding.choice, ALL_KPIS[finding.wish.goal]
+    price = ALL_KPIS["in_sequence" if goal.key != "in_sequence" else choice.paint]
+
+    def trace(name: str, some: list[Steering], number: int, size: int) -> charts.Trace:
+        x, y = ([choice.tried[s].value(kpi.key) * kpi.scale for s in some] for kpi in (price, goal))
+        look = {
+            "marker": charts.marker(number, size),
+            "text": [charts.literal(s.label) for s in some],
+        }
+        hover = "%{text}<br>%{x:,.1f}, %{y:,.1f}<extra></extra>"
+        return charts.line(name, x, y, number, mode="markers", hovertemplate=hover, **look)
+
+    traces = [
+        trace("beyond a limit", [each for each in choice.tried if not choice.is_safe(each)], 0, 5),
+        trace("safely within all", list(filter(choice.is_safe, choice.tried)), 1, 7),
+        trace("today", [finding.today], 2, 14),
+        trace("recommended", [finding.recommended], 3, 14),
+    ]
+    x, y = (charts.axis(f"{kpi.label} ({kpi.unit})") for kpi in (price, goal))
+    return card(
+        "All that was tried, on the searched cars",
+        charts.chart(traces, x, y, 260),
+        Report("", "", link).downloads("tried", finding.tried_frame()),
+    )
+
+
+def keep_control(_: int, query: Query) -> Any:
+    try:
+        finding = finding_of(query, 0)
+        key = keep_plant(one_of(query, "scenario", DEMO), finding.plant)
+    except PendingError:
+        return notice("The search is still running.", "warning")
+    except InputError as error:
+        return notice(str(error), "error")
+    name = services().catalog.choice(key).name
+    return notice(
+        [
+            f"“{name}” now has this control. ",
+            html.A("Watch it", href=f"/?scenario={quote(key)}"),
+            ", or run it live: ",
+            html.Code(f"buffer-twin serve --plant {key}"),
+        ],
+        "good",
+    )

@@ -1,0 +1,88 @@
+"""What the user wants kept: the controls for it, and its form in a link."""
+
+from contextlib import suppress
+from typing import Any
+
+from dash import dcc, html
+
+from twin.analysis.kpis import KPIS, LINE_KPIS
+from twin.analysis.trade import cared_for, paint_key
+from twin.dashboard.components import pickers
+from twin.dashboard.components.blocks import field, fold, toolbar
+from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
+from twin.server.run_request import Query, all_of, decimal, one_of
+from twin.study.recommend.limits import AS_TODAY, Limit, Wish, aims_for
+
+LIMITED = (
+    "in_sequence", "on_day", "late_p99", "violation_weight", "paint_violation_weight",
+    "changeovers", "changeover_cost", "lost_cars",
+)  # fmt: skip
+MEANINGS = {
+    "plan": "Save what paint can be saved while nothing gets clearly worse than today.",
+    "rules": "Break the fewest rules, and then save paint. The plan's order may give way.",
+    "paint": "Save the most paint. The plan's order may give way, but not its days.",
+}
+_NO_LIMITS = "none"
+_HINT = (
+    f"A number; “{AS_TODAY}” for not clearly worse than today; or empty for no limit. Counts are "
+    "for all the scenario's cars."
+)
+
+
+def wish_of(query: Query, scenario: Scenario) -> Wish:
+    usual, keep = Wish.aiming(scenario, one_of(query, "aim", "plan")), all_of(query, "keep")
+    if not keep:
+        return usual
+    return Wish.of(scenario, usual.goal, [each for each in keep if each != _NO_LIMITS])
+
+
+def limit_texts(wish: Wish) -> list[str]:
+    """For the fields, in the order of LIMITED."""
+    texts = dict.fromkeys(LIMITED, "")
+    for limit in wish.limits:
+        if texts.get(limit.key, "taken") or limit.at_least != Limit.as_today(limit.key).at_least:
+            raise InputError(
+                f"The page has no field for {limit}: give it to buffer-twin recommend."
+            )
+        scale = (KPIS | LINE_KPIS)[limit.key].scale
+        texts[limit.key] = AS_TODAY if limit.bound is None else f"{limit.bound * scale:.10g}"
+    return list(texts.values())
+
+
+def keep_values(texts: list[str], usual: Wish) -> list[str] | None:
+    """The reverse of `limit_texts`, for a link: None while they are the aim's own."""
+    texts = [text.strip() for text in texts]
+    if texts == limit_texts(usual):
+        return None
+    typed = [_limit(key, text) for key, text in zip(LIMITED, texts, strict=True) if text]
+    return typed or [_NO_LIMITS]
+
+
+def _limit(key: str, text: str) -> str:
+    with suppress(ValueError):  # the report names the fault
+        text += "%" * ((KPIS | LINE_KPIS)[key].scale > 1 and decimal(text) > 1 and "%" not in text)
+    return str(Limit.as_today(key)).removesuffix(AS_TODAY) + text
+
+
+def wish_controls(query: Query, scenario: Scenario) -> html.Div:
+    aim, texts = one_of(query, "aim", "plan"), limit_texts(wish_of(query, scenario))
+    shown = (paint_key(scenario), *cared_for(scenario))
+
+    def limit_field(key: str, text: str) -> Any:
+        kpi = (KPIS | LINE_KPIS)[key]
+        side = "at least" if kpi.better == "higher" else "at most"
+        box = dcc.Input(text, id=f"compare-limit-{key}", debounce=True, placeholder="no limit")
+        unit = f", {kpi.unit}" * (kpi.unit in ("%", "places"))
+        return html.Div(field(f"{kpi.label}, {side}{unit}", box), hidden=not (text or key in shown))
+
+    return toolbar(
+        pickers.tabs("compare-aim", aims_for(scenario), aim),
+        fold(
+            "Limits",
+            *map(limit_field, LIMITED, texts),
+            html.P(_HINT, className="note"),
+            is_open=bool(all_of(query, "keep")),
+        ),
+        html.Span(MEANINGS[aim], id="compare-meaning", className="note about meaning"),
+    )
