@@ -58,9 +58,19 @@ def test_the_headline_states_gain_noise_and_price():
         "index_width": (5, 5, None),
     }
     assert headline("old", {"new": {key: Score(KPIS[key], *f) for key, f in figures.items()}}) == (
-        "Against old, new gives 25% longer paint batches (5.00 cars against 4.00), with more "
-        "rule breaks and no clear change in delay out of the Body Buffer, at the price of a more "
-        "shuffled sequence."
+        "Against old, new gives 25% longer paint batches (5.00 cars against 4.00). The catch out "
+        "of the Body Buffer: 7 points of rule breaks, against 0; a mean shuffle of 3.00, against "
+        "2.00."
+    )
+
+
+def test_the_headline_gives_gain_and_catch_in_numbers_however_large():
+    figures = {"aabs": (4, 4), "violation_weight": (1, 1012), "in_sequence": (0.76, 0.91)}
+    scores = {"new": {key: Score(KPIS[key], *values) for key, values in figures.items()}}
+    assert headline("old", scores, "assembly") == (
+        "Against old, new gives the same paint batches (4.00 cars against 4.00), with more cars in "
+        "sequence (91.0% against 76.0%) at Final Assembly. The catch: 1,012 points of rule breaks, "
+        "against 1."
     )
 
 

@@ -52,10 +52,13 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(br
     expected = twin.run(twin.load_scenario("demo"), sequence_strategy="plan").places
     browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=last-k&sequence=plan")
     browser.wait_for_contains_text(".headline", "at Final Assembly")
-    assert (
-        "In 10 different Paint Shops its batches are from +"
-        in browser.find_element(".headline").text
-    )
+    verdict = browser.find_element(".headline").text
+    assert "In 11 different Paint Shops its batches are from +" in verdict
+    assert "Steering the Sequence Buffer alone (fifo + rules) brings fewer rule breaks" in verdict
+    assert "Assumed, not told: a Body Buffer of 13 lanes" in verdict
+    picture = browser.wait_for_element(".picture").rect
+    assert picture["y"] + picture["height"] / 2 < 768
+    browser.find_elements("#compare-tab label")[2].click()
     assert weight() == pytest.approx(expected.loc["violation_weight", "assembly"])
     along = pd.read_csv(io.BytesIO(download(browser, "along-the-line.csv")))
     assert along["violation_weight"][4:].tolist() == pytest.approx(

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.control.steering import Steering
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.constraints import PAINT
 from twin.plant.scenario import Scenario
 from twin.plant.stops import SHOPS
@@ -110,10 +112,28 @@ def trade(before: Kpis, after: Kpis, keys: Sequence[str]) -> str:
     return gains_in_numbers(before, after, better) + price
 
 
-def credit(baseline: Kpis, alone: Kpis, both: Kpis, alone_label: str, keys: Sequence[str]) -> str:
-    """`alone` has the baseline's Body Buffer, and the Sequence Buffer of `both`."""
-    return (
-        f"Steering the Sequence Buffer alone ({alone_label}) brings "
-        f"{trade(baseline, alone, keys)}. The Body Buffer adds "
-        f"{trade(alone, both, keys)}."
+def steered_alone(
+    old: SequenceStrategy | None, new: SequenceStrategy | None, scenario: Scenario
+) -> SequenceStrategy | None:
+    """What the baseline's Sequence Buffer is set to, to see what it brings alone.
+
+    That is the new strategy; or, where it stays, one that heeds the rules or else the plan.
+    """
+    if old != new or old in (None, "rules", "spacing"):
+        return new
+    return "rules" if any(rule.at != PAINT for rule in scenario.constraints) else "plan"
+
+
+def credit(steerings: Sequence[Steering], figures: Sequence[Kpis], keys: Sequence[str]) -> str:
+    """Each has three: the baseline, the same with `steered_alone`, and the other."""
+    (old, alone, new), (before, between, after) = steerings, figures
+    by_itself = f"Steering the Sequence Buffer alone ({alone.label}) brings "
+    if new == alone != old:
+        return f"{by_itself}all of that."
+    by_itself = f"{by_itself}{trade(before, between, keys)}." * (alone != old)
+    if new.sequence_strategy != old.sequence_strategy:
+        return f"{by_itself} The Body Buffer adds {trade(between, after, keys)}."
+    stays = (
+        f"All of that is the Body Buffer's: the Sequence Buffer stays on {old.sequence_strategy}."
     )
+    return f"{stays * (new != old)} {by_itself}".strip()

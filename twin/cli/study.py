@@ -27,7 +27,8 @@ def study(
         typer.Option(
             metavar="NAME=A,B,...",
             help="lanes, slots, places, kind, fill, sequence_buffer.lanes, primer_lanes, "
-            "repaint_rate, availability, k, lean, discipline, or any other setting. Repeat it for each.",
+            "repaint_rate, availability, k, lean, discipline, or any other setting. "
+            "Repeat it for each.",
         ),
     ],
     strategy: Annotated[

@@ -79,10 +79,8 @@ def smallest_sequence_buffer(results: Results, lanes: int) -> str:
         if breaks_more or its.mean(_IN_SEQUENCE) < today.mean(_IN_SEQUENCE) - _FEWER_IN_SEQUENCE:
             bound = f"{count} lanes bring {_breaks(its, today)}"
             if not breaks_more:
-                bound = (
-                    f"with {count} lanes, {kpi_of(_IN_SEQUENCE).format(its.mean(_IN_SEQUENCE))}% of the "
-                    "cars are in sequence"
-                )
+                share = kpi_of(_IN_SEQUENCE).format(its.mean(_IN_SEQUENCE))
+                bound = f"with {count} lanes, {share}% of the cars are in sequence"
             opening = (
                 f"Its {lanes} lanes are needed"
                 if smallest == lanes
@@ -107,9 +105,8 @@ def best_k(results: Results, usual: int) -> str:
         return "This strategy has no k, so all give the same: ask it of last-k."
     if best == usual:
         return f"The paper's k = {usual} suits these colors best, with {batches} a paint batch."
-    against = (
-        f"{_batches(results[best], results[usual])} and {_breaks(results[best], results[usual])}"
-    )
+    its, papers = results[best], results[usual]
+    against = f"{_batches(its, papers)} and {_breaks(its, papers)}"
     return (
         f"k = {best} suits these colors best, with {batches} a batch: against the paper's k = "
         f"{usual}, {against}."

@@ -6,9 +6,8 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import ALL_KPIS, Kpis
-from twin.analysis.trade import cared_for, credit, trade
+from twin.analysis.trade import cared_for, credit, steered_alone
 from twin.control.steering import Steering
-from twin.plant.constraints import PAINT
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 from twin.server.run_request import RunRequest
@@ -28,33 +27,23 @@ def labels_of(requests: list[RunRequest], plant: Plant) -> list[str]:
 
 
 def alone_request(baseline: RunRequest, other: RunRequest, scenario: Scenario) -> RunRequest | None:
-    """The baseline with the other's Sequence Buffer or, if that is the same, with a steered one."""
+    """The baseline with only its Sequence Buffer changed, unless that is one of the two."""
     old, new = (steering_of(each, scenario.plant).sequence_strategy for each in (baseline, other))
     if old is None or baseline.strategy == other.strategy:
         return None
-    if old == new and old not in ("rules", "spacing"):
-        new = "rules" if any(rule.at != PAINT for rule in scenario.constraints) else "plan"
-    return None if old == new else replace(baseline, sequence_strategy=new)
+    alone = steered_alone(old, new, scenario)
+    return None if alone == old else replace(baseline, sequence_strategy=alone)
 
 
 def credit_line(baseline: Span, alone: Span | None, other: Span) -> html.P | None:
     """`alone` is the run of `alone_request`."""
-    old, new = baseline.trends.measured, other.trends.measured
-    scenario, is_shared = new.run.scenario, old.sequence_strategy == new.sequence_strategy
-    if not scenario.plant.sequence_buffer.exists or old.run.stopped or new.run.stopped:
+    old, new = (span.trends.measured.run for span in (baseline, other))
+    if not all(run.scenario.plant.sequence_buffer.exists and not run.stopped for run in (old, new)):
         return None
-    if old.run.strategy == new.run.strategy:
-        words = "Steering the Sequence Buffer alone brings all of that." * (not is_shared)
-    else:
-        words = f"All of that is the Body Buffer's: both have {new.sequence_strategy} behind it."
-    if alone:
-        label = Steering(old.run.strategy, alone.trends.measured.sequence_strategy).label
-        keys, before = ["aabs", *cared_for(scenario)], _figures(baseline)
-        if is_shared:
-            brings = trade(before, _figures(alone), keys)
-            words += f" Steering the Sequence Buffer alone ({label}) brings {brings}."
-        else:
-            words = credit(before, _figures(alone), _figures(other), label, keys)
+    spans = (baseline, alone or (other if old.strategy == new.strategy else baseline), other)
+    runs = (span.trends.measured for span in spans)
+    steerings = [Steering(each.run.strategy, each.sequence_strategy) for each in runs]
+    words = credit(steerings, list(map(_figures, spans)), ["aabs", *cared_for(new.scenario)])
     return html.P(words, className="fact credit") if words else None
 
 

@@ -87,7 +87,7 @@ def one_page_report(
         doubt_notice(finding, _DOUBTS_ON_A_SHEET),
         html.Section(saving_box(finding, scenario.plant.rates), className="card"),
         html.Section(figures_table(finding), className="card"),
-        goal_card(finding, 170),
+        goal_card(finding, 190),
         assumed_line(scenario, key),
         html.P(words.method(finding), className="note"),
     ]

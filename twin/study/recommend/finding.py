@@ -1,7 +1,7 @@
 """What a search has found, and what that is worth."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,8 @@ class Finding:
     choice: Choice
     """With all that was tried, on the searched cars."""
     recommended: Steering
+    alone: Steering
+    """Today's, with only the Sequence Buffer changed."""
     held: Mapping[Steering, Figures]
     """On the held-out cars: today, `alone` and the recommended."""
     searched: range
@@ -38,11 +40,6 @@ class Finding:
     @property
     def today(self) -> Steering:
         return self.choice.today
-
-    @property
-    def alone(self) -> Steering:
-        """Today's Body Buffer, with the recommended Sequence Buffer."""
-        return replace(self.recommended, strategy=self.today.strategy)
 
     def kpis(self, steering: Steering) -> Kpis:
         return self.held[steering].kpis

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from twin.analysis.steady import steady_part
-from twin.analysis.trade import cared_for, paint_key
+from twin.analysis.trade import cared_for, paint_key, steered_alone
 from twin.control.steering import Steering, dials_of
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
@@ -45,12 +45,15 @@ def find_control(
         plain, today, wish, Trial(today.strategy, (), searched, cars, False), runner, stage
     )
     best = choice.best(list(choice.tried))
-    halves = tuple(dict.fromkeys((today.sequence_strategy, best.sequence_strategy)))
-    finals = {best.strategy: halves[-1:], today.strategy: halves}
+    alone = Steering(
+        today.strategy, steered_alone(today.sequence_strategy, best.sequence_strategy, scenario)
+    )
+    halves = tuple(dict.fromkeys((today.sequence_strategy, alone.sequence_strategy)))
+    finals = {best.strategy: (best.sequence_strategy,), today.strategy: halves}
     trials = (Trial(first, seconds, held_out, cars, True) for first, seconds in finals.items())
     measured = run_trials(plain, trials, runner, stage(len(_SHARES) - 2))
     held = {steering: _finished(steering, its) for steering, its in measured.items()}
-    return Finding(scenario, choice, best, held, searched, held_out)
+    return Finding(scenario, choice, best, alone, held, searched, held_out)
 
 
 def _search(

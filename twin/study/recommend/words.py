@@ -9,9 +9,16 @@ from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
 from twin.analysis.savings import Savings, signed
 from twin.analysis.steady import cars_inside
 from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
+from twin.control.plain_names import (
+    plain_label,
+    plain_name,
+    plain_sequence_label,
+    plain_sequence_name,
+)
 from twin.control.steering import Steering
 from twin.plant.assumptions import assumed_note, assumptions
-from twin.plant.settings import Rates
+from twin.plant.buffer_settings import counted
+from twin.plant.settings import Control, Rates
 from twin.study.recommend.finding import Finding
 from twin.study.recommend.limits import Limit
 
@@ -30,30 +37,32 @@ def verdict(finding: Finding) -> str:
         opening = (
             "Keep what you have" if finding.kept else "Nothing comes nearer than what you have"
         )
-        return f"{opening}: {today.label}."
+        return f"{opening}."
     parts = []
     if ours.strategy != today.strategy:
-        parts.append(f"the Body Buffer with {ours.strategy.label}")
-    if ours.sequence_strategy != today.sequence_strategy:
-        parts.append(f"the Sequence Buffer with {ours.sequence_strategy}")
+        parts.append(f"the Body Buffer by “{plain_label(ours.strategy)}”")
+    if ours.sequence_strategy and ours.sequence_strategy != today.sequence_strategy:
+        parts.append(f"the Sequence Buffer by “{plain_sequence_label(ours.sequence_strategy)}”")
     opening = "Steer" if finding.kept else "Not all limits were kept. The nearest is to steer"
     return f"{opening} {', and '.join(parts)}."
 
 
 def today_is(finding: Finding) -> str:
-    today = finding.today
-    if today.strategy.is_recorded:
-        source = "as the log recorded it"
-    elif finding.scenario.plant.told.get("control"):
-        source = "as kept with the plant"
-    else:
-        source = "since no control of the Body Buffer was told"
-    return f"Today is {today.label}, {source}."
+    today, plant = finding.today, finding.scenario.plant
+    parts = [f"“{plain_name(today.strategy.name)}” before paint"] * plant.body_buffer.exists
+    if today.sequence_strategy:
+        parts.append(f"“{plain_sequence_name(today.sequence_strategy)}” after paint")
+    if not parts:
+        return "The line has no buffer to steer."
+    is_known = today.strategy.is_recorded or plant.control != Control()
+    return f"Today is {'taken to be ' * (not is_known)}{' and '.join(parts)}."
 
 
 def gains(finding: Finding) -> str:
     before, after, better, _ = _changes(finding)
     if finding.recommended == finding.today:
+        if len(finding.choice.tried) == 1:
+            return "There is nothing else to try."
         goal = ALL_KPIS[finding.wish.goal].label.lower()
         return (
             f"Of {_tried(finding)}, none is clearly better in {goal} and safely within the limits."
@@ -71,18 +80,10 @@ def catch(finding: Finding) -> str | None:
 
 
 def credit_due(finding: Finding) -> str | None:
-    ours, today, alone = finding.recommended, finding.today, finding.alone
-    if ours == today or None in (ours.sequence_strategy, today.sequence_strategy):
+    steerings = (finding.today, finding.alone, finding.recommended)
+    if not finding.scenario.plant.sequence_buffer.exists:
         return None
-    if alone == today:
-        stays = f"the Sequence Buffer stays on {ours.sequence_strategy}"
-        return f"All of that is the Body Buffer's: {stays}."
-    if alone == ours:
-        return (
-            "Steering the Sequence Buffer alone brings all of that: the Body Buffer adds nothing."
-        )
-    first, second, third = map(finding.kpis, (today, alone, ours))
-    return credit(first, second, third, alone.label, _told_keys(finding))
+    return credit(steerings, list(map(finding.kpis, steerings)), _told_keys(finding)) or None
 
 
 def _told_keys(finding: Finding) -> list[str]:
@@ -171,11 +172,12 @@ def _rounded(amount: float) -> float:
 
 def method(finding: Finding) -> str:
     cars = finding.kpis(finding.today)["cars"] or 0
-    return (
-        f"{len(finding.choice.tried)} controls were tried on {len(finding.searched):,} cars. The "
-        f"figures are from the {len(finding.held_out):,} later cars, which the search never saw, "
-        f"with counts scaled to all {cars:,.0f}. The first and last {finding.searched.start:,}, "
-        "which fill and drain the buffers, are left out."
+    dial = "Discipline is a dial from 0, paint first, to 1, keep the plan. "
+    return dial * finding.recommended.strategy.kind.uses_discipline + (
+        f"The search tried {counted(len(finding.choice.tried), 'control')} on "
+        f"{len(finding.searched):,} cars. The figures are from the {len(finding.held_out):,} later "
+        f"cars, which it never saw, with counts scaled to all {cars:,.0f}. The first and last "
+        f"{finding.searched.start:,}, which fill and drain the buffers, are left out."
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.kpis import Place
+from twin.control.plain_names import plain_label
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.dashboard.reports.credit import labels_of, steering_of
@@ -20,7 +21,7 @@ TODAY = "today"
 RECOMMENDED = "recommended"
 """As a strategy: whatever the first tab recommends."""
 
-_LABELS = {TODAY: "today's plant", RECOMMENDED: "the recommendation"}
+_LABELS = {TODAY: "today's plant", RECOMMENDED: "The recommendation"}
 _USUAL = ("color-lanes", "last-k", "balanced", "whole-line")
 _OF_A_COMPARISON = (
     "strategy", "baseline", "beside", "sequence", "steer", "judge", "along", "event", "study",
@@ -29,7 +30,10 @@ _OF_A_COMPARISON = (
 
 
 def contender_label(key: str) -> str:
-    return _LABELS.get(key) or Steering.parse(key).label
+    if key in _LABELS:
+        return _LABELS[key]
+    its = Steering.parse(key)
+    return plain_label(its.strategy) + f" + {its.sequence_strategy}" * bool(its.sequence_strategy)
 
 
 def sequence_buffer_alone(scenario: Scenario) -> list[str]:
@@ -115,12 +119,11 @@ class Comparison:
     def labels(self, requests: dict[str, RunRequest]) -> dict[str, str]:
         plant = self.scenario.plant
         labels = dict(zip(requests, labels_of(list(requests.values()), plant), strict=True))
-        if len(set(labels.values())) < len(labels.keys() - {TODAY, RECOMMENDED}):
-            labels = {key: contender_label(key) for key in labels}  # one control, by two keys
-        if RECOMMENDED in labels:
-            labels[RECOMMENDED] = (
-                f"the recommended {steering_of(requests[RECOMMENDED], plant).label}"
-            )
+        if RECOMMENDED in labels:  # a control is always one of both buffers
+            labels = {key: steering_of(its, plant).label for key, its in requests.items()}
+            labels[RECOMMENDED] = f"the recommended {labels[RECOMMENDED]}"
+        names = [its for key, its in labels.items() if key != TODAY]
+        labels |= {key: key for key in labels if names.count(labels[key]) > 1}  # one run, two keys
         if self.baseline == TODAY:
             labels = {key: f"{its} with {self.common.plant_changes}" for key, its in labels.items()}
             labels[TODAY] = _LABELS[TODAY]

@@ -101,22 +101,22 @@ def _contender_controls(wanted: Comparison, along: str) -> html.Div:
     more = (*sequence_buffer_alone(scenario), RECOMMENDED, *wanted.keys)
     options |= {key: contender_label(key) for key in more if key not in options}
     baselines = {key: contender_label(key) for key in (*wanted.keys, wanted.baseline)}
-    strategies = pickers.select("compare-strategy", options, list(wanted.keys), multi=True)
+    strategies = pickers.strategy_select("compare-strategy", options, list(wanted.keys), multi=True)
     beside = pickers.select("compare-beside", baselines, wanted.beside)
     judge = pickers.select("compare-judge", _PLACES, wanted.judged_at)
     return toolbar(
         field("Strategies", strategies, width=330),
         field(
-            "Baseline", pickers.select("compare-baseline", baselines, wanted.baseline), width=170
+            "Baseline", pickers.select("compare-baseline", baselines, wanted.baseline), width=250
         ),
-        _on(field("Twin beside it", beside, width=190), "twins"),
-        pickers.steer_picker("compare-steer", common.steer, replay),
+        _on(field("Twin beside it", beside, width=250), "twins"),
+        pickers.steer_picker("compare-steer", common.steer, replay, plant),
         fold(
             "Change the plant", *_plant_fields(common, plant, replay), is_open=common.changes_plant
         ),
         fold(
             "More",
-            pickers.sequence_picker("compare-sequence", common.sequence_strategy),
+            pickers.sequence_picker("compare-sequence", common.sequence_strategy, plant),
             html.Div(
                 field("Judge rules and delay", judge, "The paper judges before paint.", width=210),
                 hidden=not plant.body_buffer.exists,

@@ -131,7 +131,7 @@ def _asked_runs(wanted: Comparison) -> tuple[list[RunRequest], list[RunRequest]]
 
 def _twins_settings(runs: list[tuple[str, str]], query: Query) -> str:
     panels, event = ["colors", "kpis", "why"], parsed(query, "event", int)
-    return player_settings(runs, panels=panels, folded=True, event=event, remember=True)
+    return player_settings(runs, panels=panels, folded=True, close=True, event=event, remember=True)
 
 
 def _savings_card(

@@ -9,12 +9,16 @@ from twin.analysis.other_shops import OTHER_SHOPS_METHOD, gain_range, in_other_s
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score, headline
 from twin.dashboard.components.blocks import term
-from twin.dashboard.pages.compare.comparison import TODAY, Comparison
+from twin.dashboard.pages.compare.comparison import RECOMMENDED, TODAY, Comparison
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.credit import credit_line
 from twin.dashboard.reports.scorecard import signed_percent
 from twin.plant.settings import Rates
 from twin.server.runs import Computed
+
+_ALL_CARS = (
+    "These figures are of all cars. The Recommendation has only those that its search never saw."
+)
 
 
 def verdict(
@@ -31,13 +35,15 @@ def verdict(
         html.P(headline(old_label, {new_label: scores}, wanted.judged_at))
     ]
     if wanted.judged_at == "assembly":
-        facts.append(credit_line(before, alone and Span.whole("", alone.trends), after))
+        facts.append(credit_line(before, Span.whole("", alone.trends) if alone else None, after))
     facts.append(_changed_plant(wanted))
     if scores["aabs"].comparable and scores["changeovers"].verdict != "same":
         doubt = " (within noise)" * (scores["changeovers"].verdict == "within noise")
         savings = Savings.of(before, after, rates)
-        paint = [savings and savings.in_words(doubt), *_in_other_shops(old, new)]
+        paint = [savings.in_words(doubt) if savings else "", *_in_other_shops(old, new)]
         facts.append(html.P(paint, className="fact"))
+    if RECOMMENDED in wanted.keys and new_label.startswith(f"the {RECOMMENDED}"):
+        facts.append(html.P(_ALL_CARS, className="assumed"))
     assumed = assumed_line(new.run.scenario, wanted.common.scenario)
     return html.Div([*facts, assumed], className="headline")
 

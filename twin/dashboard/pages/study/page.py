@@ -41,6 +41,7 @@ def layout(**query: Any) -> html.Div:
     chosen = {strategy.key: strategy.label for strategy in view.strategies}
     replay = catalog.choice(key).replay
     options, names = pickers.strategy_options(replay) | chosen, variables_for(plant, replay)
+    strategies = pickers.strategy_select("study-strategy", options, list(chosen), multi=True)
     varied = (*view.varied, ("", ""))
     return page(
         html.Div(
@@ -48,10 +49,8 @@ def layout(**query: Any) -> html.Div:
         ),
         toolbar(
             pickers.scenario_picker("study-scenario", catalog.choices(), key),
-            field(
-                "Strategies",
-                pickers.select("study-strategy", options, list(chosen), multi=True),
-                width=190,
+            html.Div(
+                field("Strategies", strategies, width=190), hidden=not plant.body_buffer.exists
             ),
             *_axis_fields("first", "Vary", names, *varied[0]),
             *_axis_fields("second", "And", {"": "nothing else"} | names, *varied[1]),
@@ -74,7 +73,7 @@ def layout(**query: Any) -> html.Div:
                         pickers.number("study-replications", view.replications),
                         width=90,
                     ),
-                    pickers.sequence_picker("study-sequence", view.common.sequence_strategy),
+                    pickers.sequence_picker("study-sequence", view.common.sequence_strategy, plant),
                 ),
             ),
         ),

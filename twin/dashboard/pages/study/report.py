@@ -95,7 +95,7 @@ def _verdict(study: Study, results: list[Result], view: StudyView) -> list[Any]:
 
 
 def _closer_look(report: Report, study: Study, view: StudyView, wait: float) -> list[html.Section]:
-    """For the questions on k and the lean: charts that need whole runs, of the first replication."""
+    """For the questions on k and the lean: charts of the first replication."""
     question, strategy = question_of(study), study.strategies[0]
     if question is QUESTIONS["k"] and strategy.name == K_STUDY[0].name:
         strategies = list(K_STUDY)

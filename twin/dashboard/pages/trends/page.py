@@ -42,6 +42,11 @@ def layout(**query: Any) -> html.Div:
     linked = [each for each in (request.strategy, view.before) if isinstance(each, Strategy)]
     strategies |= {each.key: each.label for each in linked}
     before = view.before if isinstance(view.before, str) else view.before.key
+    plant = scenario.plant
+    shown = pickers.strategy_select("trends-strategy", strategies, request.strategy.key)
+    baselines = PRESETS | {
+        key: its for key, its in strategies.items() if plant.body_buffer.exists or key == before
+    }
     periods = pickers.select("trends-per", {each: each for each in get_args(Period)}, view.period)
     ranges = [
         *_range_fields(
@@ -61,20 +66,16 @@ def layout(**query: Any) -> html.Div:
     return page(
         toolbar(
             pickers.scenario_picker("trends-scenario", catalog.choices(), request.scenario),
+            html.Div(field("Strategy", shown, width=280), hidden=not plant.body_buffer.exists),
             field(
-                "Strategy",
-                pickers.select("trends-strategy", strategies, request.strategy.key),
-                width=170,
-            ),
-            field(
-                "Baseline", pickers.select("trends-before", PRESETS | strategies, before), width=280
+                "Baseline", pickers.strategy_select("trends-before", baselines, before), width=280
             ),
             fold(
                 "Dates and more",
                 *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
                 html.Div(ranges, id="trends-ranges", className="toolbar"),
-                pickers.sequence_picker("trends-sequence", request.sequence_strategy),
-                pickers.steer_picker("trends-steer", request.steer, replay),
+                pickers.sequence_picker("trends-sequence", request.sequence_strategy, plant),
+                pickers.steer_picker("trends-steer", request.steer, replay, plant),
                 is_open=any((*view.dates, *view.before_dates, *view.after_dates, request.steer)),
             ),
             fold("Money and solvent", *rate_fields("trends", rates, scenario.plant)),

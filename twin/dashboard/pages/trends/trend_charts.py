@@ -21,8 +21,8 @@ TREND_CHART = "trend-chart"
 
 _MAIN = ("aabs", "violation_weight")
 _OTHERS = (
-    "in_sequence", "on_day", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost", "abs",
-    "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
+    "in_sequence", "on_day", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost",
+    "abs", "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
     "lds_mean", "lds_median",
 )  # fmt: skip
 _CONSTRAINTS_DRAWN = 8

@@ -62,15 +62,13 @@ class TrendsView:
 
         catalog = services().catalog
         request = catalog.request({**query, "at": None})
-        before = one_of(
-            query, "before", DATES if catalog.choice(request.scenario).replay else "fifo"
-        )
+        scenario = catalog.load(request.scenario)
+        is_steered = scenario.events is None and scenario.plant.body_buffer.exists
+        before = one_of(query, "before", "fifo" if is_steered else DATES)
         tab, per = one_of(query, "tab"), one_of(query, "per")
         return cls(
             request,
-            tab
-            if tab in (*tabs_for(catalog.load(request.scenario).plant), EVERY_TAB)
-            else "overview",
+            tab if tab in (*tabs_for(scenario.plant), EVERY_TAB) else "overview",
             next((each for each in get_args(Period) if each == per), "day"),
             dates(""),
             before if before in PRESETS else Strategy.parse(before),
