@@ -57,16 +57,14 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(br
     assert "Steering the Sequence Buffer alone (fifo + rules) brings fewer rule breaks" in verdict
     assert "Assumed, not told: a Body Buffer of 13 lanes" in verdict
     picture = browser.wait_for_element(".picture").rect
-    assert picture["y"] + picture["height"] / 2 < 768
+    assert picture["y"] + picture["height"] < 768
     browser.find_elements("#compare-tab label")[2].click()
     assert weight() == pytest.approx(expected.loc["violation_weight", "assembly"])
     along = pd.read_csv(io.BytesIO(download(browser, "along-the-line.csv")))
     assert along["violation_weight"][4:].tolist() == pytest.approx(
         expected.loc["violation_weight"].tolist()
     )
-    picture = browser.wait_for_element(".picture").rect
-    assert picture["y"] + picture["height"] < 768
-    browser.find_elements("#compare-judge label")[1].click()
+    choose(browser, "#compare-judge", "out of the Body Buffer")
     browser.wait_for_contains_text(".headline", "out of the Body Buffer")
     assert weight() == expected.loc["violation_weight", "leaving"]
 
@@ -75,13 +73,14 @@ def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
     key = ScenarioStore(tmp_path).save(generate(DemoSettings(days=2)))
     with Server(tmp_path) as server:
         browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-        browser.wait_for_contains_text(".headline", "enter your rates")
-        browser.find_elements(".fold summary")[1].click()
+        browser.wait_for_contains_text(".headline", "fewer color changes a year.")
+        browser.find_elements("#compare-tab label")[2].click()
+        until(browser.find_element("#compare-cost").is_displayed, 10)
         for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
             browser.find_element(f"#compare-{name}").send_keys(text, Keys.ENTER)
         browser.wait_for_contains_text(".headline", "L of solvent")
         year = re.search(
-            r"([\d,]+) fewer color changes, saving ([\d,]+) EUR and ([\d,]+) L",
+            r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR and ([\d,]+) L",
             browser.find_element(".headline").text,
         )
         changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
@@ -93,16 +92,15 @@ def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
         browser.driver.get("about:blank")
 
 
-def test_compare_studies_k_in_one_click_and_refuses_a_bad_plant(browser, server):
-    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=none")
-    browser.wait_for_element("#compare-studies input").click()
+def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser, server):
+    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=none&study=1")
     study = pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))
     assert study["k"].tolist() == list(range(6))
-    browser.find_element(".fold summary").click()
+    browser.find_element(".on-scorecard .fold summary").click()
     browser.find_element("#compare-lanes").send_keys("3", Keys.ENTER)
-    browser.wait_for_contains_text("#compare-sequel", "3 lanes, 36 slots, fill 27")
+    browser.wait_for_contains_text("#compare-sequel", "3 lanes with 36 slots, fill 27")
     browser.find_element("#compare-lanes").send_keys("x4", Keys.ENTER)
-    browser.wait_for_contains_text("#compare-sequel", "3 lanes, 12 slots, fill 9")
+    browser.wait_for_contains_text("#compare-sequel", "3 lanes with 12 slots, fill 9")
     browser.find_element("#compare-fill").send_keys("13", Keys.ENTER)
     browser.wait_for_contains_text("#compare-report", "more than the buffer's 12 slots")
 

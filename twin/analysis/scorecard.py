@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Place, applies
 from twin.analysis.statistics import Difference, paired_difference
-from twin.analysis.trade import catch_in_numbers, gains_in_numbers
+from twin.analysis.trade import HARD, catch_in_numbers, gains_in_numbers
 from twin.analysis.trends import Trends
 
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
@@ -15,7 +15,7 @@ Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 _UNCLEAR = "no clear change in"
 _OF_THE_PLAN, _OF_THE_PAPER = ("in_sequence", "on_day"), ("lds_mean", "index_width")
 PRICES = (
-    "violation_weight", "paint_violation_weight", *_OF_THE_PLAN, "late_p99", "lost_cars",
+    *HARD, "violation_weight", "paint_violation_weight", *_OF_THE_PLAN, "late_p99", "lost_cars",
     *_OF_THE_PAPER,
 )  # fmt: skip
 """What a verdict may name as the catch."""

@@ -16,6 +16,8 @@ _WORDS = {
     "changeover_cost": ("cheaper color changes", "color changes that cost {}"),
     "violation_weight": ("fewer rule breaks", "{} points of rule breaks"),
     "paint_violation_weight": ("fewer paint rule breaks", "{} points of paint rule breaks"),
+    "hard_breaks": ("fewer breaks of hard rules", "{} breaks of hard rules"),
+    "paint_hard_breaks": ("fewer breaks of hard paint rules", "{} breaks of hard paint rules"),
     "in_sequence": ("more cars in sequence", "{} in sequence"),
     "on_day": ("more cars built on their day", "{} built on their day"),
     "late_p99": ("less delay of the latest cars", "the latest cars {} places late"),
@@ -23,6 +25,7 @@ _WORDS = {
     "index_width": ("less spread-out due dates", "due dates spread over {} places"),
 }
 """For a gain, and for a catch."""
+HARD = ("hard_breaks", "paint_hard_breaks")
 _OF_PAINT = ("aabs", "changeovers", "cpc", "changeover_cost")
 _SHARE_POINTS, _PAINT_SHARE, _OTHER_SHARE = 0.01, 0.01, 0.05
 _COUNT_A_CAR, _LATE_SHARE, _LATE_PLACES = 0.001, 0.1, 20
@@ -30,6 +33,8 @@ _COUNT_A_CAR, _LATE_SHARE, _LATE_PLACES = 0.001, 0.1, 20
 
 def tolerance(key: str, value: float, cars: float) -> float:
     """A KPI that is no further than this from `value` is not clearly better or worse."""
+    if key in HARD:
+        return 0
     if ALL_KPIS[key].scale > 1:
         return _SHARE_POINTS
     if key in _OF_PAINT:
@@ -46,8 +51,11 @@ def paint_key(scenario: Scenario) -> str:
 def cared_for(scenario: Scenario) -> list[str]:
     """What a plant cares about beside paint, as far as this one has it."""
     places = {rule.at == PAINT for rule in scenario.constraints}
+    hard = {rule.at == PAINT for rule in scenario.constraints if rule.hard}
     stops = () if scenario.events is not None else scenario_stops(scenario)
     has = {
+        "hard_breaks": False in hard,
+        "paint_hard_breaks": True in hard,
         "violation_weight": False in places,
         "paint_violation_weight": True in places,
         "in_sequence": True,

@@ -50,8 +50,8 @@ def compare(
             scenario, strategy, k, lean, patience, steer, progress, second_half, discipline
         )
     options.say(f"{scenario.label}: {len(scenario.orders):,} cars")
-    strategies = [Strategy(name) for name in frame["strategy"]]
-    halves = [Steering(each, second_half).within(plant).sequence_strategy for each in strategies]
+    steerings = [Steering(Strategy(name), second_half).within(plant) for name in frame["strategy"]]
+    halves = [each.sequence_strategy for each in steerings]
     behind = {"sequence_buffer": halves} if plant.sequence_buffer.exists else {}
     leaving = "Leaving the Body Buffer" if plant.body_buffer.exists else places_of(plant)["leaving"]
     for title, names, prefix, keys in (
@@ -69,7 +69,6 @@ def compare(
     options.say_assumed(scenario)
     if not plant.body_buffer.exists:
         options.warn("the line has no Body Buffer, so no strategy acts there")
-    for misfit in filter(None, dict.fromkeys(each.misfit(plant) for each in strategies)):
-        options.warn(misfit)
+    options.say_what_binds(scenario, steerings)
     if out is not None:
         write_atomically(out / "comparison.csv", csv_bytes(frame))

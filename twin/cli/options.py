@@ -7,10 +7,11 @@ A command that reads a scenario is marked `@reads_scenario`, and takes `source: 
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -20,6 +21,7 @@ from twin.plant.errors import InputError
 from twin.tables.date_order import DateOrder
 
 if TYPE_CHECKING:
+    from twin.control.steering import Steering
     from twin.plant.scenario import Scenario
 
 Source = Annotated[
@@ -214,6 +216,16 @@ def say_assumed(scenario: "Scenario") -> None:
 
     if note := assumed_note(scenario.plant, scenario.events is not None):
         say(f"\n{note}")
+
+
+def say_what_binds(scenario: "Scenario", steerings: "Sequence[Steering]") -> None:
+    """Where each hard rule binds, and which strategy does not suit the line."""
+    notes, warnings = zip(*(each.hard_rules(scenario) for each in steerings), strict=True)
+    misfits = filter(None, (each.strategy.misfit(scenario.plant) for each in steerings))
+    for note in dict.fromkeys(chain(*notes)):
+        say(f"note: {note}")
+    for warning in dict.fromkeys(chain(misfits, *warnings)):
+        warn(warning)
 
 
 def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:

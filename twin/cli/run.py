@@ -69,8 +69,7 @@ def run(
         options.warn(f"{strategy} has no effect: the line has no Body Buffer")
     if second_half and not scenario.plant.sequence_buffer.exists:
         options.warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
-    if misfit := chosen.misfit(scenario.plant):
-        options.warn(misfit)
+    options.say_what_binds(scenario, [steering])
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
     with options.progress_bar(f"Running {chosen.label}") as progress:

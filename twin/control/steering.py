@@ -6,6 +6,7 @@ from typing import Any, Self
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.plant.errors import InputError, Problem
+from twin.plant.hard_rules import where_hard_rules_bind
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Control, Plant
 
@@ -73,6 +74,12 @@ class Steering:
                 self.sequence_strategy or usual if plant.sequence_buffer.exists else None
             ),
         )
+
+    def hard_rules(self, scenario: Scenario) -> tuple[list[str], list[str]]:
+        """Notes on the hard rules that bind under it, and warnings of the others."""
+        its = self.within(scenario.plant)
+        names = its.strategy.name, its.sequence_strategy or "fifo"
+        return where_hard_rules_bind(scenario.constraints, scenario.plant, *names)
 
     @property
     def key(self) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dash import html
 
+from twin.control.steering import Steering
 from twin.dashboard.components.blocks import notice
 from twin.server.runs import Computed
 
@@ -20,8 +21,14 @@ def describe(label: str, computed: Computed) -> str:
     )
 
 
-def stop_notices(runs: Sequence[Computed]) -> list[html.Div]:
-    """Of runs that stopped early, and of strategies that do not suit their line."""
-    stopped = [f"{its.strategy.label}: {its.stopped}" for each in runs if (its := each.run).stopped]
-    misfits = [each.run.strategy.misfit(each.run.scenario.plant) for each in runs]
-    return [notice(text, "warning") for text in dict.fromkeys([*stopped, *misfits]) if text]
+def stop_notices(runs: Sequence[Computed]) -> list[html.Div | html.P]:
+    """Of runs that stopped early, strategies that do not suit their line, and hard rules."""
+    notes, warnings = list[str](), list[str]()
+    for each in runs:
+        run = each.run
+        binding, unbound = Steering(run.strategy, each.sequence_strategy).hard_rules(run.scenario)
+        stopped = [f"{run.strategy.label}: {run.stopped}"] * bool(run.stopped)
+        notes += binding
+        warnings += [*stopped, *filter(None, [run.strategy.misfit(run.scenario.plant)]), *unbound]
+    shown: list[html.Div | html.P] = [notice(each, "warning") for each in dict.fromkeys(warnings)]
+    return shown + [html.P(" ".join(dict.fromkeys(notes)), className="note")] * bool(notes)

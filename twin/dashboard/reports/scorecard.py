@@ -15,7 +15,7 @@ from twin.plant.settings import Plant
 _SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "warning")}
 _MAIN = (
     "aabs", "changeovers", "changeover_cost", "violation_weight", "paint_violation_weight",
-    "in_sequence", "on_day", "late_p99", "lost_cars",
+    "in_sequence", "on_day", "late_p99", "lost_cars", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
 _IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from twin.analysis.steady import steady_part
-from twin.analysis.trade import cared_for, paint_key, steered_alone
+from twin.analysis.trade import HARD, cared_for, paint_key, steered_alone
 from twin.control.steering import Steering, dials_of
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
@@ -77,9 +77,19 @@ def _search(
         outcomes |= run_trials(earlier, trials, runner, stage(number))
         _finished(today, outcomes[today])
         tried = {steering: its for steering, its in outcomes.items() if isinstance(its, Figures)}
+        tried = {s: its for s, its in tried.items() if _heeds_hard_rules(s, tried, today, scenario)}
         choice, done = Choice(tried, today, wish, paint, cared), {s.strategy for s in outcomes}
         wanted = [each for leader in _leaders(choice) for each in neighbors(leader, done)]
     return choice
+
+
+def _heeds_hard_rules(
+    steering: Steering, tried: dict[Steering, Figures], today: Steering, scenario: Scenario
+) -> bool:
+    """No gain is bought with them. They must also bind, as one may judge later cars only."""
+    binding, binding_today = (set(each.hard_rules(scenario)[0]) for each in (steering, today))
+    breaks_more = any(tried[steering].value(key) > tried[today].value(key) for key in HARD)
+    return binding >= binding_today and not breaks_more
 
 
 def _leaders(choice: Choice) -> Iterable[Strategy]:

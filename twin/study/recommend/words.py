@@ -117,6 +117,7 @@ def doubts(finding: Finding) -> Iterator[str]:
     unsafe = [each for each in finding.wish.limits if choice.safe_slack(ours, each) < 0]
     for limit in (each for each in unsafe if each not in finding.missed):
         yield f"Kept without a margin, so it may not hold next month: {limit_name(finding, limit)}."
+    yield from ours.hard_rules(finding.scenario)[1]
     if len(finding.searched) < _TRUSTED_FROM:
         filling = finding.searched.start < cars_inside(finding.scenario.plant)
         yield (
@@ -171,14 +172,16 @@ def _rounded(amount: float) -> float:
 
 
 def method(finding: Finding) -> str:
-    cars = finding.kpis(finding.today)["cars"] or 0
-    dial = "Discipline is a dial from 0, paint first, to 1, keep the plan. "
-    return dial * finding.recommended.strategy.kind.uses_discipline + (
+    ours, cars = finding.recommended, finding.kpis(finding.today)["cars"] or 0
+    dial = "Discipline is a dial from 0, paint first, to 1, keep the plan."
+    split = (
         f"The search tried {counted(len(finding.choice.tried), 'control')} on "
         f"{len(finding.searched):,} cars. The figures are from the {len(finding.held_out):,} later "
         f"cars, which it never saw, with counts scaled to all {cars:,.0f}. The first and last "
         f"{finding.searched.start:,}, which fill and drain the buffers, are left out."
     )
+    binding = ours.hard_rules(finding.scenario)[0]
+    return " ".join([*[dial] * ours.strategy.kind.uses_discipline, split, *binding])
 
 
 def columns(finding: Finding) -> dict[str, Steering]:

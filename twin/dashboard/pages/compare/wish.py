@@ -16,7 +16,7 @@ from twin.study.recommend.limits import AS_TODAY, Limit, Wish, aims_for
 
 LIMITED = (
     "in_sequence", "on_day", "late_p99", "violation_weight", "paint_violation_weight",
-    "changeovers", "changeover_cost", "lost_cars",
+    "changeovers", "changeover_cost", "lost_cars", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
 MEANINGS = {
     "plan": "Save what paint can be saved while nothing gets clearly worse than today.",

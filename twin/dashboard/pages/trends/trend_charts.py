@@ -23,7 +23,7 @@ _MAIN = ("aabs", "violation_weight")
 _OTHERS = (
     "in_sequence", "on_day", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost",
     "abs", "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
-    "lds_mean", "lds_median",
+    "lds_mean", "lds_median", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
 _CONSTRAINTS_DRAWN = 8
 _MOST_TICKS = 5
