@@ -10,6 +10,7 @@ from dash import dcc, html
 from twin.analysis.before_after import Span
 from twin.analysis.fit.log_facts import logged_batches
 from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies, places_of
+from twin.analysis.trade import cared_for
 from twin.analysis.trends import Period, Trends
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
@@ -58,7 +59,8 @@ class TrendCharts:
         return [self._kpi_card(ALL_KPIS[key]) for key in _MAIN]
 
     def other_cards(self) -> list[html.Section]:
-        kpis = (ALL_KPIS[key] for key in _OTHERS)
+        has_days = "on_day" in cared_for(self._run.scenario)
+        kpis = (ALL_KPIS[key] for key in _OTHERS if key != "on_day" or has_days)
         waits = "How long the leaving cars had waited, breaks and nights included."
         cards = [self._kpi_card(kpi) for kpi in kpis if applies(kpi, self._run)]
         if not self._run.scenario.plant.body_buffer.exists:
