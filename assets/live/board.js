@@ -28,6 +28,7 @@ export class Board {
     this.switches = new Switches(this.picture, plant, watcher);
     this.colors = new ColorWindow(this.picture.looks);
     this.constraints = new ConstraintWindows(plant.constraints);
+    if (!has(plant, "body")) setText(this.constraints.element.firstChild, "Rules on the way to paint");
     this.kpis = new ShiftKpis(has(plant, "body"));
     this.outlook = new Outlook(this.picture, this.word);
     this.why = new Why(this.picture.looks, "Next car out");

@@ -8,6 +8,8 @@ import pytest
 from tests.live.plants import enter, event, leave, order
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
+from twin.files.read.scenario import read_scenario
+from twin.files.write.export import write_scenario
 from twin.live.journal_scenario import journal_scenario
 from twin.live.shift import measure_shift
 from twin.plant import clock
@@ -126,3 +128,11 @@ def test_mending_takes_a_return_as_proof_of_a_removal(start):
     assert (api.cars(), view.waited(view.cars[0], view.moment)) == ([["C2", "C1"], []], 540_000)
     assert "C1 was removed from lane 1 unrecorded" in receipt["warnings"][0]
     assert "its change is skipped" in receipt["warnings"][1]
+
+
+def test_an_export_of_the_journal_knows_the_cars_that_came_back(api, tmp_path):
+    api.send(enter(1), event("remove", car_id="C1"), back(1, 2, 5), leave(1, 9))
+    write_scenario(journal_scenario(api.plant, "live"), tmp_path / "journal.zip")
+    run = run_scenario(read_scenario(tmp_path / "journal.zip"), Strategy("recorded"))
+    assert Measured(run).at("entering")["cars"] == 1
+    assert run.stays([3]).tolist() == [9 * clock.MINUTE]
