@@ -42,7 +42,7 @@ export class ConstraintWindows {
   constructor(constraints) {
     this.rows = constraints.map((constraint) => {
       const [bar, count] = [html("i"), html("span", { class: "count" })];
-      const title = `At most ${constraint.rule} with ${constraint.when}; weight ${constraint.weight}`;
+      const title = `With ${constraint.when}: ${constraint.max ? "at most " : ""}${constraint.inWords}; weight ${constraint.weight}`;
       const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), html("span", { class: "meter" }, bar), count];
       return { constraint, bar, count, element: html("li", { title }, cells) };
     });
@@ -56,13 +56,14 @@ export class ConstraintWindows {
     this.rows.forEach(({ element }, number) => (element.hidden = numbers !== null && !numbers.includes(number)));
   }
 
-  /** `counts` are the matches in each window; `broken` the numbers of those that were just hit. */
+  /** `counts` are the matches in each window, or -1 outside a rule's period; `broken` the numbers of those that were just hit. */
   draw(counts, broken = []) {
     this.rows.forEach(({ constraint, bar, count, element }, number) => {
       const [full, hit] = [counts[number] >= constraint.max, broken.includes(number)];
-      bar.style.width = `${full ? 100 : (100 * counts[number]) / constraint.max}%`;
-      setText(count, hit ? "broken" : full ? "full" : `${counts[number]}/${constraint.max}`);
-      element.className = hit ? "hit" : full ? "full" : "";
+      const off = counts[number] < 0;
+      bar.style.width = `${off ? 0 : full ? 100 : (100 * counts[number]) / constraint.max}%`;
+      setText(count, hit ? "broken" : off ? "not now" : full ? (constraint.max ? "full" : "held") : `${counts[number]}/${constraint.max}`);
+      element.className = hit ? "hit" : off ? "off" : full ? "full" : "";
     });
   }
 

@@ -30,7 +30,7 @@ export class Picture {
   #ringed = [];
 
   /**
-   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `onSelect(key)`,
+   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `close` (a view shows its shop alone), `onSelect(key)`,
    * `carActions(car)`, which gives elements for the foot of a car's card,
    * and `onView(view)`, with which the picture goes on to Final Assembly.
    */
@@ -41,7 +41,7 @@ export class Picture {
     this.lanes = lanes;
     this.level = svg("text", { class: "label level", x: this.plan.end, y: this.plan.paintShop ? 17 : this.plan.top - 2 });
     this.cars = svg("g");
-    [this.swap, this.stops, this.onSelect] = [new SwapArrow(), new StopSigns(this.plan), options.onSelect];
+    [this.swap, this.stops, this.onSelect, this.close] = [new SwapArrow(), new StopSigns(this.plan), options.onSelect, options.close];
     this.box = [this.plan.left, 0, this.plan.width - this.plan.left, this.plan.height];
     const viewBox = this.box.join(" ");
     const description = "The line. The up and down keys go from car to car.";
@@ -80,7 +80,7 @@ export class Picture {
   #fit() {
     const [{ view }, width] = [this.element.dataset, this.element.clientWidth];
     if (view) {
-      this.box = boxOf(view, this.plan, this.line, width > 0 && width < NARROW);
+      this.box = boxOf(view, this.plan, this.line, this.close || (width > 0 && width < NARROW));
       this.drawing.setAttribute("viewBox", this.box.join(" "));
     }
     if (width) {

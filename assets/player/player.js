@@ -1,17 +1,17 @@
 // Plays one run, or two on one clock. All of its state is in this tab.
 //
-// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, paintShop?, panels?, folded?,
+// settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, close?, paintShop?, panels?, folded?,
 //             end? (the last position shown; once it is lifted, one step follows),
 //             brief? (only the picture, a reason and three figures, until the details are opened), details? (they are open),
 //             plain? (fewer controls), byOrder? (cars go by their orders),
-//             remember? (keep the position in the address), whatIf? (strategies) }
+//             remember? (keep the position in the address), whatIf? (its choices) }
 
 import { html, show } from "./dom.js";
 import { looksOf } from "./looks.js";
 import { Source, lastAtMost } from "./source.js";
 import { Transport } from "./transport.js";
 import { Twin } from "./twin.js";
-import { viewFor } from "./views.js";
+import { placeOf, sharedPlant, viewFor } from "./views.js";
 import { whatIfControls } from "./what_if.js";
 
 const PANEL_INTERVAL = 200;
@@ -34,18 +34,12 @@ export class Player {
     return this.sources[0].overview;
   }
 
-  /** Of a pair, the line with all the buffers that either has: its views and looks are on offer. */
   get plant() {
-    const kindOf = (buffer) => this.sources.map(({ overview }) => overview.plant.kinds[buffer]).find((kind) => kind !== "none") ?? "none";
-    return { kinds: { body: kindOf("body"), sequence: kindOf("sequence") } };
+    return sharedPlant(this.sources.map((source) => source.overview));
   }
 
-  /** Where the panels judge the rules. Before paint only if they matter there, and for both of a pair alike. */
   get place() {
-    if (this.view === "line" || this.view === "sequence") return "assembly";
-    const later = this.sources.map(({ overview }) => overview).filter(({ judgedLater }) => judgedLater);
-    const paintRules = this.view === "paint" && later.some(({ rulesBeforePaint }) => rulesBeforePaint.length);
-    return later.length && !paintRules && this.settings.paintShop !== false ? "assembly" : "leaving";
+    return this.settings.paintShop === false ? "leaving" : placeOf(this.view, this.sources.map((source) => source.overview));
   }
 
   /** The last position that may be shown. */

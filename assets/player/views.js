@@ -22,6 +22,20 @@ export function viewFor(plant, wanted) {
   return has(plant, "body") ? "body" : has(plant, "sequence") ? "sequence" : "paint";
 }
 
+/** For one or two runs, a plant with each buffer that either has: its views and looks are on offer. */
+export function sharedPlant(overviews) {
+  const kindOf = (buffer) => overviews.find(({ plant }) => has(plant, buffer))?.plant.kinds[buffer] ?? "none";
+  return { kinds: { body: kindOf("body"), sequence: kindOf("sequence") } };
+}
+
+/** Where the panels judge the rules: before paint only if they matter there, and for two runs alike. */
+export function placeOf(view, overviews) {
+  if (view === "line" || view === "sequence") return "assembly";
+  const later = overviews.filter(({ judgedLater }) => judgedLater);
+  const paintRules = view === "paint" && later.some(({ rulesBeforePaint }) => rulesBeforePaint.length);
+  return later.length && !paintRules ? "assembly" : "leaving";
+}
+
 /** The viewBox. A `narrow` picture leaves out the neighbors of its shop. */
 export function boxOf(view, { left }, { right }, narrow) {
   if (view === "line") return [left, -20, right - left, 560];

@@ -6,8 +6,8 @@ import * as format from "./format.js";
 
 const DURATIONS = [[30, "30 minutes"], [90, "90 minutes"], [120, "2 hours"], [240, "4 hours"], [480, "8 hours"], ["", "the rest of the run"]];
 
-/** `strategies` are [heading, pairs of key and label]; the first has no heading. */
-export function whatIfControls(player, strategies) {
+/** `strategies` and `parts` are [heading, pairs of value and label]; the first strategies have no heading. */
+export function whatIfControls(player, { strategies, parts }) {
   const dialog = html("dialog", { class: "what-if" });
   const listed = (options, chosen) =>
     options.map(([value, text]) => (Array.isArray(text) ? html("optgroup", { label: value }, listed(text)) : html("option", { value, selected: value === chosen }, text)));
@@ -40,6 +40,7 @@ export function whatIfControls(player, strategies) {
       steered && choice(`this ${word} is locked`, "lock", [["", `no ${word}`], ...scene.lanes.map((_, lane) => [lane + 1, `${word} ${names[lane]}`])]),
       steered && choice("this car is blocked", "block", [["", "no car"], ...cars.filter(isSelected), ...cars.filter((car) => !isSelected(car))]),
       choice("this shop stands", "stop", [["", "no shop"], ["body_shop", "the Body Shop"], ["paint_shop", "the Paint Shop"]]),
+      parts.length > 0 && choice("a part runs short for the cars with", "short", [["", "no shortage"], ...parts]),
       choice("and that lasts for", "minutes", DURATIONS, 120),
       steered && choice("this strategy takes over", "then", [["", "no change"], ...strategies[0][1], ...strategies.slice(1)]),
       problem,

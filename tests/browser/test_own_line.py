@@ -2,7 +2,6 @@
 
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,7 @@ from selenium.webdriver.support.select import Select
 
 from tests.browser import chromium
 from tests.browser.player import Player
+from tests.builders import changed
 from tests.serving import Server
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
@@ -21,6 +21,7 @@ from twin.files.read.scenario import read_scenario
 from twin.files.write.store import ScenarioStore
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
+from twin.simulation.what_if import WhatIf
 
 RACK, NONE = {"kind": "store", "places": 800}, {"kind": "none"}
 LINES = {
@@ -38,14 +39,10 @@ return [frame, ...boxes].map(({left, top, right, bottom}) => [left, top, right, 
 """
 
 
-def on_line(scenario, **sections):
-    return replace(scenario, plant=scenario.plant.changed(**sections))
-
-
 @pytest.fixture(scope="module")
 def lines():
     days = generate(DemoSettings(days=4))
-    return {name: on_line(days, **sections) for name, sections in LINES.items()}
+    return {name: changed(days, **sections) for name, sections in LINES.items()}
 
 
 @pytest.fixture(scope="module")
@@ -126,7 +123,7 @@ def test_without_buffers_before_and_in_paint_none_is_drawn_or_offered(browser, a
         assert "Primer Buffer" not in words
     player.control("what-if").click()
     offered = [each.get_attribute("name") for each in browser.find_elements(".what-if select")]
-    assert offered == ["stop", "minutes"]
+    assert offered == ["stop", "short", "minutes"]
     browser.driver.get(f"{address['after']}&at=900&lock=1")
     browser.wait_for_contains_text(".notice.error", "no Body Buffer, so there is no lane to lock")
 
@@ -145,10 +142,28 @@ def test_the_page_goes_by_the_plants_control_and_turns_its_dial(browser, address
     browser.wait_for_element("[data-player*='balanced~1&'][data-position]")
 
 
+def test_a_part_runs_short_and_the_line_rides_it_out_for_a_while(browser, address, lines):
+    player = Player(browser, f"{address['before']}&event=900")
+    player.control("what-if").click()
+    for name, value in (("short", "sunroof"), ("minutes", "480")):
+        Select(player.control(name)).select_by_value(value)
+    browser.find_element(".what-if .primary").click()
+    original = run_scenario(lines["before"], Strategy())
+    branch = Measured(WhatIf(900, minutes=480, short="sunroof").branch(original))
+    breaks = f"{round(branch.at('assembly')['hard_breaks'])} hard rule breaks"
+    browser.wait_for_contains_text("#what-if-report", breaks)
+    assert "binds in the Body Buffer" in browser.find_element("#what-if-report").text
+    player = Player(browser)
+    for position, state in ((800, "not now"), (910, "held"), (4000, "not now")):
+        player.scrub(position)
+        assert texts(browser, ".constraints .count")[-1] == state
+    assert len(browser.find_elements("[data-kpi=hard_breaks]")) == 1
+
+
 @pytest.mark.skipif(not os.environ.get("BUFFER_TWIN_ROADEF"), reason="needs Renault's data")
 def test_a_renault_day_plays_through_a_rack_of_800(browser, tmp_path):
     folder = Path(os.environ["BUFFER_TWIN_ROADEF"]) / "024_38_3_EP_ENP_RAF"
-    day = on_line(read_scenario(folder), body_buffer=RACK)
+    day = changed(read_scenario(folder), body_buffer=RACK)
     key, run = ScenarioStore(tmp_path).save(day), run_scenario(day, Strategy())
     with Server(tmp_path) as server:
         player = Player(browser, f"{server.url}/?scenario={key}&event=1000&view=line")

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.builders import changed
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.dashboard.player.playback import CHUNK, Playback
@@ -19,11 +20,8 @@ def test_breaks_are_marked_before_paint_unless_left_to_the_sequence_buffer(
 ):
     day = generate(DemoSettings(days=1))
     first, *others = day.constraints
-    day = replace(
-        day,
-        constraints=(replace(first, at=PAINT, max=0), *others),
-        plant=day.plant.changed(sequence_buffer={"kind": after_paint}),
-    )
+    day = replace(day, constraints=(replace(first, at=PAINT, max=0), *others))
+    day = changed(day, sequence_buffer={"kind": after_paint})
     playback = Playback(Measured(run_scenario(day, Strategy(strategy))))
     chunks = map(playback.chunk, range(playback.downstream.end // CHUNK + 1))
     exits = [each for chunk in chunks for each in chunk["exits"]]

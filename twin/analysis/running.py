@@ -15,12 +15,14 @@ def running_kpis(stream: Stream) -> dict[str, Array]:
     full = colors[COLOR_WINDOW - 1 :]
     full[:] = full.cumsum() / cars[: len(full)]
     paintings = [] if stream.after_paint else dict.fromkeys(stream.paintings)
+    hard = [stream.broke(n) for n, rule in enumerate(stream.scenario.constraints) if rule.hard]
     return {
         "cars": cars,
         **({"aabs": np.mean(list(map(_aabs_so_far, paintings)), axis=0)} if paintings else {}),
         "abs": cars / batch_starts(stream.colors).cumsum(),
         "colors_per_window": colors,
         "violation_weight": stream.weights.cumsum(),
+        **({"hard_breaks": np.sum(hard, axis=0).cumsum()} if hard else {}),
         "in_sequence": (stream.lateness <= 0).cumsum() / cars,
         "on_day": stream.on_day.cumsum() / cars,
         "lds": np.maximum.accumulate(decreasing_lengths(stream.sequence)),

@@ -30,10 +30,18 @@ def plant_facts(
         "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),
         "bodies": [(name, distinct_color(number)) for number, name in enumerate(bodies)],
-        "constraints": [
-            {"name": c.name, "rule": c.rule, "when": c.when.text, "max": c.max, "weight": c.weight}
-            for c in constraints
-        ],
+        "constraints": list(map(_rule_facts, constraints)),
+    }
+
+
+def _rule_facts(rule: Constraint) -> Json:
+    return {
+        "name": rule.name,
+        "rule": (rule.rule if rule.max else "none") + ", hard" * rule.hard,
+        "inWords": rule.in_words,
+        "when": rule.when.text,
+        "max": rule.max,
+        "weight": rule.weight,
     }
 
 

@@ -248,10 +248,15 @@ class Playback:
 def _windows(
     buffer: LaneBuffer, orders: Array, leaving: Array, times: ArrayLike
 ) -> list[list[int]]:
-    """The counts in the constraints' windows at the first time, and after each further step."""
+    """The counts in the constraints' windows at the first time, and after each further step.
+
+    Outside a rule's period its count is -1.
+    """
     rows = np.append(NONE, leaving).astype(np.int64)
     counts = np.zeros((len(rows), len(buffer.constraints)), np.int64)
     trace_windows(buffer.history, orders, rows, np.array(times, np.int64), counts)
+    for number, rule in enumerate(buffer.constraints):
+        counts[~rule.judges(np.asarray(times)), number] = -1
     return counts.tolist()
 
 

@@ -76,6 +76,19 @@ def _color_blocks(colors: int, length: int) -> Scenario:
     return _scenario([_order(n + 1, _COLORS[n // length % colors]) for n in range(120)], [4], 3)
 
 
+def _short_of_sunroofs(kind: str) -> Scenario:
+    """From the start and for good, on a line whose only buffer has to keep them back."""
+    rng = np.random.default_rng(1)
+    orders = [
+        _order(n + 1, str(rng.choice(_COLORS[:5])), str(rng.choice(list("ABC"))), features)
+        for n, features in enumerate(["sunroof"] * (rng.random() < 0.25) for _ in range(80))
+    ]
+    rule = Constraint("no sunroofs", Formula("sunroof"), 0, cars=1, hard=True)
+    lanes = _scenario(orders, [5] * 3, 12, rule)
+    plant = lanes.plant.changed(body_buffer={"kind": kind}, sequence_buffer={"kind": "none"})
+    return replace(lanes, plant=plant)
+
+
 def _one_week() -> Scenario:
     week = generate(DemoSettings(days=5, bodies=2), "lesson")
     plant = week.plant.changed(body_buffer={"lanes": [8] * 8})
@@ -90,5 +103,7 @@ SMALL_PLANTS: dict[str, Callable[[], Scenario]] = {
     "lesson-alternating": cache(lambda: _color_blocks(2, 1)),
     "lesson-blocks": cache(lambda: _color_blocks(10, 3)),
     "lesson-week": cache(_one_week),
+    "lesson-short-lanes": cache(lambda: _short_of_sunroofs("lanes")),
+    "lesson-short-rack": cache(lambda: _short_of_sunroofs("store")),
     "lesson-line": cache(lambda: generate(DemoSettings(days=3), "lesson")),
 }

@@ -15,7 +15,7 @@ from twin.simulation.built_in.names import DEMO
 
 _WITH_PAINT_SHOP = {
     "paintShop": True,
-    "look": "paint",
+    "look": "letters",
     "speed": 10,
     "byOrder": False,
     "panels": ["colors", "kpis"],

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, notice
-from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons
+from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons, shortage_lesson
 from twin.dashboard.pages.learn.lesson import Content
 
 GAME = "game"
@@ -22,6 +22,7 @@ LESSONS = {
         color_lessons.WHICH_K,
         rule_lessons.LANE_CHOICE,
         line_lessons.UNDONE,
+        shortage_lesson.SHORTAGE,
     )
 }
 _TITLES = {key: lesson.title for key, lesson in LESSONS.items()} | {GAME: "Beat the controller"}

@@ -53,7 +53,7 @@ UNDONE = Lesson(
     _undone,
     {
         "paintShop": True,
-        "look": "paint",
+        "look": "letters",
         "speed": 10,
         "view": "sequence",
         "byOrder": False,

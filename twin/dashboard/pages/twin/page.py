@@ -10,14 +10,18 @@ from twin.control.plain_names import plain_label
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import badge, error_page, notice, page, toolbar
+from twin.dashboard.components.blocks import badge, error_page, page, toolbar
+from twin.dashboard.components.rule_editor import offers_of
+from twin.dashboard.pages.twin.cautions import cautions
 from twin.dashboard.pages.twin.welcome import welcome
 from twin.dashboard.pages.twin.what_if_report import question, what_if_report
 from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant import clock
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
+from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 from twin.server.live_plants import SIMULATED
 from twin.server.run_request import Query, RunRequest, one_of, parsed
@@ -32,7 +36,7 @@ def layout(**query: Any) -> html.Div:
     try:
         request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
-        start, plant = _start(query), _plant(request)
+        start, plant = _start(query), _scenario(request).plant
         if request.what_if:
             return _what_if_page(request, start, choice, plant)
     except InputError as error:
@@ -57,9 +61,9 @@ def layout(**query: Any) -> html.Div:
     )
 
 
-def _plant(request: RunRequest) -> Plant:
-    catalog = services().catalog
-    return request.plant(catalog.load(catalog.pin(request.scenario)).plant)
+def _scenario(request: RunRequest) -> Scenario:
+    usual = services().catalog.load(request.scenario)
+    return replace(usual, plant=request.plant(usual.plant))
 
 
 def _what_if_page(
@@ -71,6 +75,7 @@ def _what_if_page(
     steered = f": {plain_label(request.strategy)}" * plant.body_buffer.exists
     runs = [(f"Original{steered}", original.query), ("What-if", request.query)]
     start |= {"event": start["event"] or request.what_if.at, "autoplay": False}
+    first_panel = "constraints" if request.what_if.short else "colors"
     back = f"/?{original.query}&event={request.what_if.at}"
     return page(
         html.Div(
@@ -86,7 +91,7 @@ def _what_if_page(
             "what-if",
             player(
                 "what-if-player",
-                player_settings(runs, **start, remember=True, panels=["colors", "kpis", "why"]),
+                player_settings(runs, **start, remember=True, panels=[first_panel, "kpis", "why"]),
             ),
             address=request.values,
         ),
@@ -131,14 +136,21 @@ def _strategy(name: str, dials: dict[str, Any]) -> Strategy:
     return Strategy(name, **{dial: value for dial, value in dials.items() if in_use[dial]})
 
 
-def _what_it_does(request: RunRequest, plant: Plant) -> str:
-    after_paint = plant.sequence_buffer
+def _what_it_does(strategy: Strategy, after_paint: SequenceStrategy, plant: Plant) -> str:
     if plant.body_buffer.exists:
-        return request.strategy.kind.description
-    if not after_paint.exists:
-        return "This line has no buffer to steer."
-    named = request.sequence_strategy or request.strategy.kind.sequence_strategy
-    return DESCRIPTIONS[named or after_paint.strategy]
+        return strategy.kind.description
+    return DESCRIPTIONS[after_paint] if plant.sequence_buffer.exists else "No buffer to steer."
+
+
+def _what_if_choices(scenario: Scenario) -> dict[str, Any]:
+    takers = pickers.under_headings(pickers.strategy_options(replay=False))
+    return {
+        "strategies": [(heading, list(group.items())) for heading, group in takers.items()],
+        "parts": [
+            (heading, [(formula, name) for name, formula in offers])
+            for heading, offers in offers_of(scenario.orders).items()
+        ],
+    }
 
 
 def pick_run(
@@ -147,7 +159,7 @@ def pick_run(
     catalog, request = services().catalog, RunRequest.parse(start["query"])
     try:
         choice, strategy = catalog.choice(request.scenario), _strategy(name, dials)
-        plant = _plant(request)
+        scenario = _scenario(request)
     except InputError as error:
         unchanged = dict.fromkeys(("settings", "address", "warning"), no_update)
         hidden = dict.fromkeys(_OPTIONAL, no_update)
@@ -155,28 +167,28 @@ def pick_run(
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
     request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None))
     pinned = replace(request, scenario=catalog.pin(request.scenario))
-    takers = pickers.under_headings(pickers.strategy_options(replay=False))
-    what_if = [(heading, list(group.items())) for heading, group in takers.items()]
+    plant, named = scenario.plant, request.sequence_strategy or strategy.kind.sequence_strategy
+    after_paint = named or plant.sequence_buffer.strategy
+    does = html.Span(_what_it_does(strategy, after_paint, plant), className="note")
     steers = choice.replay and plant.body_buffer.exists and not strategy.is_recorded
     shown = pickers.dials_in_use(strategy, plant) | {"steer": steers}
-    misfit = strategy.misfit(plant)
     return {
         "settings": player_settings(
             [(strategy.label, pinned.query)],
             **start["player"],
             brief=True,
             remember=True,
-            whatIf=None if choice.replay else what_if,
+            whatIf=None if choice.replay else _what_if_choices(scenario),
         ),
         "address": request.values,
         "about": [
-            html.Div(html.Span(_what_it_does(request, plant), className="note"), className="does"),
+            html.Div(does, className="does"),
             badge(f"Changed: {request.plant_changes}") if request.changes_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
             *_way_back_to_live(request.scenario),
             _export_link(pinned),
         ],
-        "warning": [notice(misfit, "warning")] if misfit else [],
+        "warning": cautions(scenario, strategy, after_paint),
         "hidden": {each: not shown[each] for each in _OPTIONAL},
     }
 

@@ -7,6 +7,8 @@ from dash import html
 
 from twin.analysis.scorecard import headline, scorecard
 from twin.dashboard.components.blocks import notice
+from twin.dashboard.pages.twin.cautions import cautions
+from twin.dashboard.pages.twin.shortage_report import shortage_timing, shortage_verdict
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
@@ -25,7 +27,7 @@ def question(what_if: WhatIf, plant: Plant) -> str:
     if not buffer.exists and (what_if.lock or what_if.block or what_if.strategy):
         raise InputError(
             "This line has no Body Buffer, so there is no lane to lock, no car to block and no "
-            "strategy to take over. A what-if can stop a shop."
+            "strategy to take over. A what-if can stop a shop, or let a part run short."
         )
     return f"What if {what_if.in_words(buffer.lane_word)}?"
 
@@ -40,6 +42,8 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     sentences = [headline("the original", scores, "assembly")]
     if what_if.stop:
         sentences.insert(0, _cost_of_stop(original, branch))
+    if what_if.short:
+        sentences.insert(0, shortage_verdict(original, branch))
     taker = what_if.strategy
     second_half = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
     if taker and second_half and second_half != branch.sequence_strategy:
@@ -48,10 +52,10 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
             f"{branch.sequence_strategy}. Compare shows both halves."
         )
     verdict = html.Div(notice(" ".join(sentences)), className="verdict")
-    misfit = (taker and taker.misfit(plant)) or request.strategy.misfit(plant)
     report.body = [
         verdict,
-        notice(misfit, "warning") if misfit else None,
+        *cautions(branch.run.scenario, taker or request.strategy, branch.sequence_strategy),
+        shortage_timing(request, branch) if what_if.short else None,
         *stop_notices([branch]),
         assumed_line(original.run.scenario, request.scenario),
     ]

@@ -1,0 +1,57 @@
+"""What a what-if says about a part that runs short."""
+
+from statistics import mean
+
+import numpy as np
+from dash import html
+
+from twin.analysis.shortage import shortage_in
+from twin.dashboard.player.playback import Playback
+from twin.plant import clock
+from twin.plant.events import LEAVE
+from twin.server.run_request import RunRequest
+from twin.server.runs import Computed
+from twin.tables.report import counted
+
+
+def shortage_verdict(original: Computed, branch: Computed) -> str:
+    """At Final Assembly, as the mean of the Paint Shop's seeds."""
+    scenario = branch.run.scenario
+    rule = scenario.constraints[-1]
+    needs_it = rule.when.select(scenario.orders)
+    unaware = mean(
+        int(needs_it[stream.rows[rule.judges(stream.times)]].sum())
+        for stream in original.streams("assembly")
+    )
+    by_seed = [shortage_in(stream) for stream in branch.streams("assembly")]
+    failed = [each for each in by_seed if each.breaks]
+    usual = f"In the original, {counted(round(unaware), 'car')} needed it in that time."
+    if not failed:
+        return f"The line rides the shortage out: no hard rule break. {usual}"
+    cars = round(mean(each.ridden_out for each in failed))
+    minutes = cars * scenario.plant.body_buffer.takt / clock.MINUTE
+    breaks = counted(round(mean(each.breaks for each in failed)), "hard rule break")
+    some = f"In {len(failed)} of {len(by_seed)} draws of repaints, the"
+    return (
+        f"{some if len(failed) < len(by_seed) else 'The'} line rides the shortage out for "
+        f"{minutes:,.0f} min of work ({counted(cars, 'car')}). Then cars reach Final Assembly "
+        f"without the part: {breaks}. {usual}"
+    )
+
+
+def shortage_timing(request: RunRequest, branch: Computed) -> html.P | None:
+    """The model has no travel times, so a rule's period covers the same places in both buffers."""
+    exits = np.flatnonzero(branch.sequence_run.log["kind"] == LEAVE)
+    first = shortage_in(branch.assembly).first
+    if first == len(exits):
+        return None
+    position = int(branch.attached(Playback).downstream.after_sequence_events(exits[first]))
+    there = f"/?{request.query}&view=sequence&event={position}"
+    words = (
+        "The line learns of the shortage ahead: it reaches Final Assembly only after the cars that "
+        "are past the Body Buffer now. A part that is missing without warning may be ridden out "
+        "less long. "
+    )
+    return html.P(
+        [words, html.A("Show it there", href=there, className="screen-only")], className="note"
+    )
