@@ -44,7 +44,7 @@ export class ConstraintWindows {
       const [bar, count] = [html("i"), html("span", { class: "count" })];
       const title = `With ${constraint.when}: ${constraint.max ? "at most " : ""}${constraint.inWords}; weight ${constraint.weight}`;
       const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), html("span", { class: "meter" }, bar), count];
-      return { constraint, bar, count, element: html("li", { title }, cells) };
+      return { constraint, bar, count, element: html("li", { title, "data-hard": constraint.hard }, cells) };
     });
     const hint = "How full each rule's window is now. While it is full, one more matching order breaks it.";
     const list = html("ul", { class: "scroll", tabindex: 0 }, this.rows.map((row) => row.element));

@@ -124,6 +124,10 @@ def test_without_buffers_before_and_in_paint_none_is_drawn_or_offered(browser, a
     player.control("what-if").click()
     offered = [each.get_attribute("name") for each in browser.find_elements(".what-if select")]
     assert offered == ["stop", "short", "minutes"]
+    player = Player(browser, f"{address['after']}&at=900&short=sunroof&minutes=60")
+    player.control("difference").click()
+    until(lambda: player.cars_in("assembly", 0) != player.cars_in("assembly", 1), 10)
+    assert player.cars_in("assembly", 0)[1:] == player.cars_in("assembly", 1)[1:]
     browser.driver.get(f"{address['after']}&at=900&lock=1")
     browser.wait_for_contains_text(".notice.error", "no Body Buffer, so there is no lane to lock")
 

@@ -25,6 +25,8 @@ def turn_after(painting: Painting, exits: int) -> int:
 class Downstream:
     def __init__(self, measured: Measured) -> None:
         self._run = run = measured.run
+        self.assembly_numbers = np.flatnonzero(measured.sequence_run.log["kind"] == LEAVE)
+        """Of the Sequence Buffer's exits, in its log."""
         self._exit_numbers = run.counted(LEAVE)
         plant, cars = run.scenario.plant, len(measured.leaving)
         self.painting = painting = measured.leaving.paintings[0]
@@ -60,6 +62,10 @@ class Downstream:
     def after_turns(self, turns: Array) -> Array:
         """The first position at which each turn is over."""
         return self.positions(np.searchsorted(self.turns, turns, side="right"))
+
+    def at_assembly(self, places: Array) -> Array:
+        """The position at which the car in each place of the sequence reaches Final Assembly."""
+        return self.after_sequence_events(self.assembly_numbers[places])
 
     def after_sequence_events(self, numbers: Array) -> Array:
         return self.positions(np.searchsorted(self.sequence_events, numbers, side="right"))

@@ -40,6 +40,7 @@ def _rule_facts(rule: Constraint) -> Json:
         "rule": (rule.rule if rule.max else "none") + ", hard" * rule.hard,
         "inWords": rule.in_words,
         "when": rule.when.text,
+        "hard": rule.hard,
         "max": rule.max,
         "weight": rule.weight,
     }

@@ -38,7 +38,7 @@ class Playback:
         self.downstream = Downstream(measured)
         self._clock_set_at_exits = run.clock_set[run.counted(LEAVE)]
         self._entry_numbers = np.flatnonzero(run.log["kind"] == ENTER)
-        self._assembly_numbers = np.flatnonzero(sequence.log["kind"] == LEAVE)
+        self._assembly_numbers = self.downstream.assembly_numbers
         leaving = running_kpis(measured.leaving)
         self._running: dict[Place, dict[str, Array]] = {
             "entering": running_kpis(measured.entering),

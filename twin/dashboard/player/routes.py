@@ -94,11 +94,22 @@ def find() -> dict[str, Any]:
 @routes.get("/pair")
 def pair() -> dict[str, Any]:
     """Where the other run is ahead or behind by how many events, and where the two part."""
-    run, other = _computed().run, _computed("other").run
+    computed, rival = _computed(), _computed("other")
+    run, other = computed.run, rival.run
     leads = timeline.matching_positions(run, other) - np.arange(len(run.log) + 1)
     changes = np.flatnonzero(np.diff(leads, prepend=1))
     return {
         "from": changes.tolist(),
         "leads": leads[changes].tolist(),
-        "difference": timeline.first_difference(run, other),
+        "difference": timeline.first_difference(run, other)
+        or _parting_after_paint(computed, rival),
     }
+
+
+def _parting_after_paint(one: Computed, other: Computed) -> int | None:
+    """The position at which two runs first send different cars to Final Assembly."""
+    rows = one.assembly.rows, other.assembly.rows
+    shared = min(map(len, rows))
+    differing = np.flatnonzero(rows[0][:shared] != rows[1][:shared])
+    positions = one.attached(Playback).downstream.at_assembly(differing[:1])
+    return next(iter(positions.tolist()), None)

@@ -8,7 +8,6 @@ from dash import html
 from twin.analysis.shortage import shortage_in
 from twin.dashboard.player.playback import Playback
 from twin.plant import clock
-from twin.plant.events import LEAVE
 from twin.server.run_request import RunRequest
 from twin.server.runs import Computed
 from twin.tables.report import counted
@@ -41,16 +40,14 @@ def shortage_verdict(original: Computed, branch: Computed) -> str:
 
 def shortage_timing(request: RunRequest, branch: Computed) -> html.P | None:
     """The model has no travel times, so a rule's period covers the same places in both buffers."""
-    exits = np.flatnonzero(branch.sequence_run.log["kind"] == LEAVE)
     first = shortage_in(branch.assembly).first
-    if first == len(exits):
+    if first == len(branch.assembly):
         return None
-    position = int(branch.attached(Playback).downstream.after_sequence_events(exits[first]))
+    position = int(branch.attached(Playback).downstream.at_assembly(np.array(first)))
     there = f"/?{request.query}&view=sequence&event={position}"
     words = (
         "The line learns of the shortage ahead: it reaches Final Assembly only after the cars that "
-        "are past the Body Buffer now. A part that is missing without warning may be ridden out "
-        "less long. "
+        "are in or past the Paint Shop now. Without that warning the line may be stuck sooner. "
     )
     return html.P(
         [words, html.A("Show it there", href=there, className="screen-only")], className="note"
