@@ -5,9 +5,11 @@ from selenium.webdriver.common.by import By
 
 
 class DataPage:
-    def __init__(self, browser, server):
+    def __init__(self, browser, server=None, query=""):
+        """Without a server, the browser is on its way there already."""
         self.browser = browser
-        browser.driver.get(f"{server.url}/data")
+        if server:
+            browser.driver.get(f"{server.url}/data{query}")
         browser.wait_for_element(".drop-zone")
 
     def upload(self, *paths):

@@ -73,5 +73,5 @@ def _station(title: str, picture: html.Div, is_told: bool, size: str, more: str 
         html.Span(size),
         html.Span(more, className="note"),
     ]
-    look = "station" if is_told else "station assumed"
+    look = "station" if is_told else "station untold"
     return html.Div(parts, className=look, **attributes(data_name=title))

@@ -114,7 +114,7 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
         assumed = assumptions(plant, scenario is not None and scenario.events is not None)
         words = "; ".join(each.words for each in assumed if each.part == part)
         words = words and f"Assumed: {words}."
-    return [html.P(words, className="assumed")] if words else []
+    return [html.P(words, className="untold")] if words else []
 
 
 def _day_untold(outcome: Outcome) -> str:
