@@ -1,0 +1,30 @@
+"""The rule editor's offers and words, without a browser."""
+
+from twin.dashboard.components.rule_editor import RuleEditor, fault_words, offers_of
+from twin.files.draft import Draft, Edits
+from twin.plant.formula import Formula
+
+ORDERS = "color,body,features\nSky Blue,any,not|Sport (M)\nred,any,Sport (M)\nred,any,a=b"
+
+
+def test_each_offer_selects_the_orders_that_it_names():
+    orders = Draft.of_files({"orders.csv": ORDERS.encode()}).outcome(Edits()).scenario.orders
+    selected = {
+        heading: [(name, Formula(when).select(orders).tolist().count(True)) for name, when in its]
+        for heading, its in offers_of(orders).items()
+    }
+    assert selected == {  # one body type gives a rule nothing to tell apart
+        "Option": [("Sport (M)", 2), ("not", 1), ("a=b", 1)],
+        "Color": [("red", 2), ("Sky Blue", 1)],
+    }
+
+
+def test_an_offer_starts_a_rule_and_leaves_its_window_to_the_user():
+    editor = RuleEditor("any")
+    store, *_ = editor.after("add-constraint", "color=red", [])
+    draft = Draft.of_files({"orders.csv": ORDERS.encode()})
+    ((place, cause),) = draft.outcome(Edits(constraints=store.data)).constraint_faults.items()
+    assert fault_words(place[1], cause).startswith("Say in how many cars")
+    rows = editor.as_typed(store.data, {"0.window": "3"})
+    (rule,) = draft.outcome(Edits(constraints=rows)).scenario.constraints
+    assert (rule.when.text, rule.rule) == ("color=red", "1 in 3 cars")
