@@ -33,7 +33,7 @@ class DataPage:
 
     def answer(self, name, label):
         choice = self.browser.wait_for_element(f'.choice[data-name="{name}"]')
-        self.click(choice.find_element(By.XPATH, f'.//*[text()="{label}"]'))
+        self.click(choice.find_element(By.XPATH, f'.//label[normalize-space()="{label}"]'))
 
     def unfold(self, name):
         self.click(self.browser.wait_for_element(f"#data-{name} > summary"))

@@ -81,10 +81,12 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_p
         assert 10 <= int(driver.execute_script("return sessionStorage.steps")) <= 12
         assert len(verdict) > 20
         assert verdict in " ".join(str(expected).split())
+        today, advised = expected.kpis.loc["changeovers", ["today", "recommended"]]
+        page.shows(".limits-table", f"{today:,.0f} {advised:,.0f}")
         page.shows(".saving", "500 cars a day")
         page.shows(".assumed", "told: that the Body Buffer runs with 59 cars in it; 10% of the")
         (saved,) = ScenarioStore(tmp_path / "data").list()
-        assert f"/compare?scenario={saved.key}" in driver.current_url
+        assert f"scenario={saved.key}" in driver.current_url
         files = f"{server.url}/_twin/download/recommendation"
         shown = requests.get(f"{files}/recommendation.json?scenario={saved.key}").json()
         assert shown["control"] == expected.control

@@ -135,7 +135,7 @@ def test_no_field_answers_in_a_validators_words():
     draft = Draft.of_files(ORDERS)
     asked = [key for key in answers_of({}) if not key.endswith("kind")]
     others = [key for key in assumed_texts() if not key.endswith(".lanes")]
-    for text in ("0", "none", "-1", "1e999", "nan", "1,5", "25:61", "7%", "<b>", "9" * 400):
+    for text in ("0", "none", "-1", "1e999", "nan", "1,5", "25:61", "7%", "<b>", "9" * 5_000):
         outcomes = [answered(LANES | RACK | PRIMER | {key: text}, draft) for key in asked]
         outcomes.append(draft.outcome(Edits(plant=dict.fromkeys(others, text))))
         causes = [each.cause for outcome in outcomes for each in outcome.problems]
