@@ -49,6 +49,8 @@
         link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer", ...rates) : carried("scenario", ...rates);
       }
     }
+    const home = document.querySelector(".top-bar > a");
+    if (home && sessionStorage.scenario) home.search = new URLSearchParams({ scenario: sessionStorage.scenario });
   }
 
   /** The feed that this page shows or rewinds, or else the one that this tab saw last. */
@@ -89,7 +91,6 @@
     ...window.dash_clientside,
     shell: {
       remember,
-      rememberBeside: (beside) => remember({ beside }),
       openScenario(scenario) {
         location.search = new URLSearchParams({ scenario });
       },

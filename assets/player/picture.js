@@ -28,6 +28,7 @@ export class Picture {
   #zoom = 1;
   #beside = 0; // how much a wide window shows on each side of the view
   #ringed = [];
+  #locked = [];
 
   /**
    * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `close` (a view shows its shop alone), `onSelect(key)`,
@@ -139,7 +140,9 @@ export class Picture {
       this.#sprites.delete(key);
     }
     this.#drawLegend(letterings);
-    this.lanes.forEach((lane, number) => lane.classList.toggle("locked", Boolean(scene.lanes[number].locked)));
+    const locked = this.lanes.filter((_, number) => scene.lanes[number].locked);
+    for (const lane of [...this.#locked, ...locked]) lane.classList.toggle("locked", locked.includes(lane));
+    this.#locked = locked;
     const [{ plant }, effect] = [this.plan, this.stops.draw(scene.stops ?? [])];
     if (has(plant, "body")) setText(this.level, `${effect} ${level(plant, "body", scene.lanes)}`.trim());
     if (this.line) {

@@ -61,8 +61,8 @@ export class Sprite {
   dress(car, { fill, text, marked, tag }, area, lettering, small) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = `${car.carId} ${car.order.id} ${Boolean(car.blocked)} ${Boolean(car.broken?.length)} ${fill} ${text} ${tag} ${lettering} ${small}`;
-    if (marks === this.marks) return;
+    const marks = [car.carId, car.order.id, Boolean(car.blocked), Boolean(car.broken?.length), fill, text, tag, lettering, small];
+    if (this.marks?.every((mark, at) => mark === marks[at])) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
     const parts = [this.body, !small && lettering !== "large" && this.glass, lettering !== "none" && this.text];

@@ -29,3 +29,4 @@ def test_the_chosen_scenario_is_kept_across_a_page_that_has_none(browser, server
     assert links[:4] == [
         f"{server.url}/{page}?scenario=demo-stops" for page in ("", "compare", "trends", "study")
     ]
+    assert browser.find_element(".top-bar > a").get_attribute("href") == links[0]

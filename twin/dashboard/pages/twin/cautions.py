@@ -2,20 +2,16 @@
 
 from dash import html
 
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.dashboard.components.blocks import notice
-from twin.plant.hard_rules import where_hard_rules_bind
 from twin.plant.scenario import Scenario
 
 _SENTENCES_SHOWN = 3
 
 
-def cautions(scenario: Scenario, strategy: Strategy, sequence_strategy: str) -> list[html.Div]:
-    plant = scenario.plant
-    notes, warnings = where_hard_rules_bind(
-        scenario.constraints, plant, strategy.name, sequence_strategy
-    )
-    warnings = [*filter(None, [strategy.misfit(plant)]), *warnings]
+def cautions(scenario: Scenario, steering: Steering) -> list[html.Div]:
+    notes, warnings = steering.hard_rules(scenario)
+    warnings = [*filter(None, [steering.strategy.misfit(scenario.plant)]), *warnings]
     return [
         *([notice(_first_few(warnings), "warning")] if warnings else []),
         *([html.Div(_first_few(notes), className="note")] if notes else []),

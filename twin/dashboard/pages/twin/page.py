@@ -8,6 +8,7 @@ from dash import Input, Output, State, callback, dcc, html, no_update
 
 from twin.control.plain_names import plain_label
 from twin.control.sequence.controller import DESCRIPTIONS
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import badge, error_page, page, toolbar
@@ -18,7 +19,6 @@ from twin.dashboard.pages.twin.what_if_report import question, what_if_report
 from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.plant import clock
-from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.plant.scenario import Scenario
@@ -136,10 +136,11 @@ def _strategy(name: str, dials: dict[str, Any]) -> Strategy:
     return Strategy(name, **{dial: value for dial, value in dials.items() if in_use[dial]})
 
 
-def _what_it_does(strategy: Strategy, after_paint: SequenceStrategy, plant: Plant) -> str:
+def _what_it_does(steering: Steering, plant: Plant) -> str:
     if plant.body_buffer.exists:
-        return strategy.kind.description
-    return DESCRIPTIONS[after_paint] if plant.sequence_buffer.exists else "No buffer to steer."
+        return steering.strategy.kind.description
+    after_paint = steering.sequence_strategy
+    return DESCRIPTIONS[after_paint] if after_paint else "This line has no buffer to steer."
 
 
 def _what_if_choices(scenario: Scenario) -> dict[str, Any]:
@@ -167,9 +168,9 @@ def pick_run(
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
     request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None))
     pinned = replace(request, scenario=catalog.pin(request.scenario))
-    plant, named = scenario.plant, request.sequence_strategy or strategy.kind.sequence_strategy
-    after_paint = named or plant.sequence_buffer.strategy
-    does = html.Span(_what_it_does(strategy, after_paint, plant), className="note")
+    plant = scenario.plant
+    steering = Steering(strategy, request.sequence_strategy).within(plant)
+    does = html.Span(_what_it_does(steering, plant), className="note")
     steers = choice.replay and plant.body_buffer.exists and not strategy.is_recorded
     shown = pickers.dials_in_use(strategy, plant) | {"steer": steers}
     return {
@@ -188,7 +189,7 @@ def pick_run(
             *_way_back_to_live(request.scenario),
             _export_link(pinned),
         ],
-        "warning": cautions(scenario, strategy, after_paint),
+        "warning": cautions(scenario, steering),
         "hidden": {each: not shown[each] for each in _OPTIONAL},
     }
 

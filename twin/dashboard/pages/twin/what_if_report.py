@@ -7,7 +7,6 @@ from dash import html
 
 from twin.analysis.scorecard import headline, scorecard
 from twin.dashboard.components.blocks import notice
-from twin.dashboard.pages.twin.cautions import cautions
 from twin.dashboard.pages.twin.shortage_report import shortage_timing, shortage_verdict
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.report import Report
@@ -54,9 +53,8 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     verdict = html.Div(notice(" ".join(sentences)), className="verdict")
     report.body = [
         verdict,
-        *cautions(branch.run.scenario, taker or request.strategy, branch.sequence_strategy),
-        shortage_timing(request, branch) if what_if.short else None,
         *stop_notices([branch]),
+        shortage_timing(request, branch) if what_if.short else None,
         assumed_line(original.run.scenario, request.scenario),
     ]
     report.sequel = [scorecard_card(report, "the original", scores, "assembly")]
