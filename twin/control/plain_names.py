@@ -16,7 +16,7 @@ class _Name(NamedTuple):
 
 _NAMES = {
     RECORDED: _Name("As the plant did", MAIN),
-    "whole-line": _Name("Both buffers together", MAIN),
+    "whole-line": _Name("Long paint batches", MAIN),
     "balanced": _Name("Balance paint and rules", MAIN),
     "color-lanes": _Name("One color at a time", MAIN),
     "fifo": _Name("First in, first out", MAIN),
