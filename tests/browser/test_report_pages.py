@@ -52,7 +52,7 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(br
     expected = twin.run(twin.load_scenario("demo"), sequence_strategy="plan").places
     browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=last-k&sequence=plan")
     browser.wait_for_contains_text(".headline", "at Final Assembly")
-    verdict = browser.find_element(".headline").text
+    verdict = browser.wait_for_element("#compare-sequel .headline").text
     assert "In 11 different Paint Shops its batches are from +" in verdict
     assert "Steering the Sequence Buffer alone (fifo + rules) brings fewer rule breaks" in verdict
     assert "Assumed, not told: a Body Buffer of 13 lanes" in verdict
@@ -73,7 +73,7 @@ def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
     key = ScenarioStore(tmp_path).save(generate(DemoSettings(days=2)))
     with Server(tmp_path) as server:
         browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-        browser.wait_for_contains_text(".headline", "fewer color changes a year.")
+        browser.wait_for_contains_text("#compare-sequel", "fewer color changes a year.")
         browser.find_elements("#compare-tab label")[2].click()
         until(browser.find_element("#compare-cost").is_displayed, 10)
         for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
@@ -181,7 +181,7 @@ def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(bro
         browser.wait_for_element("#fit-message a")
         assert ScenarioStore(tmp_path).load(key).plant.paint_shop.paint_lanes == 3
         browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-        browser.wait_for_contains_text(".headline", "is fitted to your log")
+        browser.wait_for_contains_text("#compare-sequel", "is fitted to your log")
         browser.driver.get(f"{server.url}/trends?scenario={key}")
         browser.wait_for_contains_text(".grid .card", "measured (synthetic paint.csv)")
         browser.find_elements("#trends-tab label")[2].click()

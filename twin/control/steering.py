@@ -90,6 +90,12 @@ class Steering:
     def label(self) -> str:
         return " + ".join(filter(None, (self.strategy.label, self.sequence_strategy)))
 
+    def label_in(self, plant: Plant) -> str:
+        """Without a Body Buffer, its strategy is not named."""
+        if plant.body_buffer.exists:
+            return self.label
+        return self.within(plant).sequence_strategy or "the line as it is"
+
     @property
     def control(self) -> Control:
         """As it is kept with a plant."""

@@ -150,7 +150,8 @@ class Study:
             for each in self.strategies
         }
         differ = len(set(halves.values())) > 1 and not is_varied
-        return Steering(strategy, halves[strategy] if differ else None).label
+        its = Steering(strategy, halves[strategy] if differ else None)
+        return its.label if any("kind" in axis.name for axis in self.axes) else its.label_in(plant)
 
     @property
     def misfits(self) -> list[str]:

@@ -12,6 +12,8 @@ from twin.study.plan import Study
 from twin.study.questions import Question, question_of
 from twin.study.results import Result, kpi_of
 
+_KINDS = {"store": "a rack", "none": "no buffer"}
+
 
 def study_verdict(study: Study, results: list[Result], column: str) -> tuple[str, list[str]]:
     """The answer, and the facts that go with it."""
@@ -37,7 +39,10 @@ def study_verdict(study: Study, results: list[Result], column: str) -> tuple[str
     keys = [key for key in keys if best.differs(other, best.column_of(key))]
     against = "today's " * bool(today) + _name(study, other)
     brings = trade(other.figures, best.figures, keys)
-    return answer, [f"Against {against}, the best brings {brings}.", *_worth(study, other, best)]
+    return answer, [
+        f"Against {against}, the best brings {brings}.",
+        *(f"That is {each}" for each in _worth(study, other, best)),
+    ]
 
 
 def _answer(
@@ -85,8 +90,14 @@ def _as_modeled(plant: Plant) -> dict[str, Any]:
     return settings
 
 
+def _value_words(name: str, text: str) -> str:
+    if name.rpartition(".")[2] == "kind":
+        where = "after" if name.startswith("sequence_buffer") else "before"
+        return f"{_KINDS.get(text, text)} {where} paint"
+    label = variable_label(name).partition(",")[0]
+    return f"{label if 'Buffer' in label else label.lower()} {text}"
+
+
 def _name(study: Study, result: Result) -> str:
-    labels = (variable_label(axis.name).partition(",")[0] for axis in study.axes)
-    words = (each if "Buffer's" in each else each[0].lower() + each[1:] for each in labels)
-    names = ", ".join(map(" ".join, zip(words, result.point.texts, strict=True)))
+    names = ", ".join(map(_value_words, (axis.name for axis in study.axes), result.point.texts))
     return names + f" under {study.label(result.point.strategy)}" * (len(study.strategies) > 1)

@@ -13,22 +13,26 @@ from twin.plant.settings import Plant
 from twin.server.run_request import RunRequest
 
 
-def steering_of(request: RunRequest, plant: Plant) -> Steering:
+def _steering_of(request: RunRequest, plant: Plant) -> Steering:
     """With its second half spelled out. `plant` is the scenario's."""
     its = Steering(request.strategy, request.sequence_strategy)
     return replace(its, sequence_strategy=its.within(request.plant(plant)).sequence_strategy)
 
 
-def labels_of(requests: list[RunRequest], plant: Plant) -> list[str]:
+def labels_of(requests: list[RunRequest], plant: Plant, in_full: bool = False) -> list[str]:
     """They name the Sequence Buffer's strategy too, unless all have the same."""
-    steerings = [steering_of(each, plant) for each in requests]
+    steerings = [_steering_of(each, plant) for each in requests]
     differ = len({each.sequence_strategy for each in steerings} - {None}) > 1
-    return [each.label if differ else each.strategy.label for each in steerings]
+    differ = differ or in_full or not plant.body_buffer.exists
+    return [
+        its.label_in(request.plant(plant)) if differ else its.strategy.label
+        for its, request in zip(steerings, requests, strict=True)
+    ]
 
 
 def alone_request(baseline: RunRequest, other: RunRequest, scenario: Scenario) -> RunRequest | None:
     """The baseline with only its Sequence Buffer changed, unless that is one of the two."""
-    old, new = (steering_of(each, scenario.plant).sequence_strategy for each in (baseline, other))
+    old, new = (_steering_of(each, scenario.plant).sequence_strategy for each in (baseline, other))
     if old is None or baseline.strategy == other.strategy:
         return None
     alone = steered_alone(old, new, scenario)

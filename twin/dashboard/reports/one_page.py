@@ -47,7 +47,10 @@ def saving_box(finding: Finding, rates: Rates) -> html.Div:
 
 def figures_table(finding: Finding) -> html.Div:
     frame, steerings = words.figures_frame(finding), words.columns(finding)
-    titles = [[name, html.Span(its.label, className="note")] for name, its in steerings.items()]
+    titles = [
+        [name, html.Span(its.label_in(finding.scenario.plant), className="note")]
+        for name, its in steerings.items()
+    ]
     rows = [
         [term(label, ALL_KPIS[key].explanation), *cells]
         for key, (label, *cells) in zip(words.shown_keys(finding), frame.to_numpy(), strict=True)
@@ -62,11 +65,10 @@ def goal_card(finding: Finding, height: int = 200) -> html.Section:
     scale = 1_000 / (blocks[0]["cars"] or 1) if is_count else kpi.scale
     cars = finding.held_out
     starts = [f"{at + 1:,.0f}" for at in np.linspace(cars.start, cars.stop, len(blocks), False)]
-    shown = {finding.today: "today"} | {finding.recommended: "recommended"}
+    shown = {finding.today: "today"}
+    shown.setdefault(finding.recommended, "recommended")
     traces = [
-        charts.bars(
-            f"{its.label}: {name}", starts, list(finding.held[its].by_block(kpi.key) * scale), n
-        )
+        charts.bars(name, starts, list(finding.held[its].by_block(kpi.key) * scale), n)
         for n, (its, name) in enumerate(shown.items())
     ]
     x = charts.axis("the held-out cars, from number", type="category", showgrid=False)

@@ -18,7 +18,11 @@ AIMS = {"plan": "Keep the plan", "rules": "Keep the rules", "paint": "Save paint
 _LIMIT = re.compile(r"\s*([\w.]+)\s*(>=|<=|≥|≤)\s*(.*?)\s*")
 _NUMBER = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?) ?(%?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-_OF_THE_PLAN = ("in_sequence", "late_p99")
+_GIVE_WAY = {
+    "plan": (),
+    "rules": ("in_sequence", "late_p99", "on_day"),
+    "paint": ("in_sequence", "late_p99"),
+}
 _OF_RULES = ("violation_weight", "paint_violation_weight")
 
 
@@ -108,15 +112,15 @@ class Wish:
 
     @classmethod
     def aiming(cls, scenario: Scenario, aim: str) -> Self:
-        """One of `aims_for`. All but the first let the plan's order give way."""
+        """One of `aims_for`. All but the first let the plan give way."""
         if aim not in aims_for(scenario):
             raise InputError(
                 f"{aim!r} is no aim for this plant: choose {', '.join(aims_for(scenario))}"
             )
         rules = [key for key in cared_for(scenario) if key in _OF_RULES]
         strict = cls.of(scenario, rules[0] if aim == "rules" else None)
-        loose = tuple(limit for limit in strict.limits if limit.key not in _OF_THE_PLAN)
-        return strict if aim == "plan" else cls(strict.goal, loose)
+        limits = tuple(each for each in strict.limits if each.key not in _GIVE_WAY[aim])
+        return cls(strict.goal, limits)
 
 
 def aims_for(scenario: Scenario) -> dict[str, str]:

@@ -7,7 +7,7 @@ from twin.analysis.kpis import Place
 from twin.control.plain_names import plain_label
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
-from twin.dashboard.reports.credit import labels_of, steering_of
+from twin.dashboard.reports.credit import labels_of
 from twin.dashboard.reports.report import EVERY_TAB
 from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
 from twin.plant.errors import InputError
@@ -117,10 +117,9 @@ class Comparison:
         return dict(sorted(requests.items(), key=lambda each: each[0] != self.baseline))
 
     def labels(self, requests: dict[str, RunRequest]) -> dict[str, str]:
-        plant = self.scenario.plant
-        labels = dict(zip(requests, labels_of(list(requests.values()), plant), strict=True))
-        if RECOMMENDED in labels:  # a control is always one of both buffers
-            labels = {key: steering_of(its, plant).label for key, its in requests.items()}
+        names = labels_of(list(requests.values()), self.scenario.plant, RECOMMENDED in requests)
+        labels = dict(zip(requests, names, strict=True))
+        if RECOMMENDED in labels:
             labels[RECOMMENDED] = f"the recommended {labels[RECOMMENDED]}"
         names = [its for key, its in labels.items() if key != TODAY]
         labels |= {key: key for key in labels if names.count(labels[key]) > 1}  # one run, two keys

@@ -170,8 +170,7 @@ def _plant_fields(common: RunRequest, usual: Plant, replay: bool) -> list[html.D
 
 
 def choose_aim(aim: str, key: str) -> list[str]:
-    usual = Wish.aiming(services().catalog.load(key), aim)
-    return [wish.MEANINGS[aim], *wish.limit_texts(usual)]
+    return wish.limit_texts(Wish.aiming(services().catalog.load(key), aim))
 
 
 def write_address(fields: list[Any], limits: list[str], key: str, linked: Query) -> tuple[Any, ...]:
@@ -195,7 +194,8 @@ def write_address(fields: list[Any], limits: list[str], key: str, linked: Query)
         "set": [*sizes, *linked["set"]],
         "repaint": repaint and f"{repaint}%",
     }
-    return query, query["tab"], _options(keys), baseline, _options(others), beside
+    meaning = wish.OWN_LIMITS if query["keep"] else wish.MEANINGS[query["aim"]]
+    return query, query["tab"], meaning, _options(keys), baseline, _options(others), beside
 
 
 def _options(keys: list[str]) -> list[dict[str, str]]:
@@ -205,7 +205,6 @@ def _options(keys: list[str]) -> list[dict[str, str]]:
 def register_callbacks() -> None:
     limits = [f"compare-limit-{key}" for key in wish.LIMITED]
     callback(
-        Output("compare-meaning", "children"),
         *(Output(each, "value") for each in limits),
         Input("compare-aim", "value"),
         State("compare-scenario", "value"),
@@ -215,6 +214,7 @@ def register_callbacks() -> None:
         output=[
             Output("compare-address", "data"),
             Output("compare-frame", "data-tab"),
+            Output("compare-meaning", "children"),
             *(
                 Output(f"compare-{n}", p)
                 for n in ("baseline", "beside")

@@ -36,6 +36,7 @@ from twin.server.run_request import Query, RunRequest, parsed
 from twin.server.services import services
 
 _MOST_STRATEGIES = 8
+_NO_OTHER = "The Recommendation has no other control than the baseline, so it is not shown here."
 _ONLY_ORDERS = (
     "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
     'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
@@ -62,8 +63,11 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     label, rates = wanted.scenario.label, rates_of(query, wanted.scenario.plant)
     report = Report(f"Strategies compared on {label}", describe(label, runs[judged]), link)
     pair = {name: runs[name] for name in (baseline_label, judged)}
+    sentence, *facts = verdict(wanted, pair, scores[judged], alone, rates)
+    is_dropped = wanted.beside == RECOMMENDED and RECOMMENDED not in requests
     report.body = [
-        verdict(wanted, pair, scores[judged], alone, rates),
+        html.Div([sentence, *facts * (wanted.tab != "twins")], className="headline"),
+        html.P(_NO_OTHER, className="note") if is_dropped else None,
         *stop_notices(list(runs.values())),
         None if any(each.run.chooses_lanes for each in runs.values()) else notice(_ONLY_ORDERS),
     ]
@@ -71,7 +75,10 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     if wanted.tab == "twins":
         twins = [(name, request.query) for name, request in by_label.items()]
         report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
-        report.sequel = [report.downloads("scorecard", report.tables["scorecard"])]
+        report.sequel = [
+            html.Div(facts, className="headline"),
+            report.downloads("scorecard", report.tables["scorecard"]),
+        ]
         return report
     spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
     savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name in scores}
@@ -107,6 +114,9 @@ def _requests(wanted: Comparison, query: Query, wait: float) -> dict[str, RunReq
         with suppress(InputError):  # the first tab says why there is none
             recommended = finding_of(query, wait).recommended
     requests = wanted.requests(recommended)
+    is_today = wanted.baseline == (recommended and recommended.key)
+    if is_today and len(requests) > 2:
+        del requests[RECOMMENDED]
     if not 2 <= len(requests) <= _MOST_STRATEGIES:
         raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")
     first, *others = requests

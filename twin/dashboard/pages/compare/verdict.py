@@ -27,8 +27,8 @@ def verdict(
     scores: dict[str, Score],
     alone: Computed | None,
     rates: Rates,
-) -> html.Div:
-    """`runs` are the two by their labels, the baseline first."""
+) -> list[html.P | None]:
+    """The sentence, and then the facts. `runs` are the two by their labels, the baseline first."""
     (old_label, old), (new_label, new) = runs.items()
     before, after = (Span.whole(label, each.trends) for label, each in runs.items())
     facts: list[html.P | None] = [
@@ -45,7 +45,7 @@ def verdict(
     if RECOMMENDED in wanted.keys and new_label.startswith(f"the {RECOMMENDED}"):
         facts.append(html.P(_ALL_CARS, className="assumed"))
     assumed = assumed_line(new.run.scenario, wanted.common.scenario)
-    return html.Div([*facts, assumed], className="headline")
+    return [*facts, assumed]
 
 
 def _changed_plant(wanted: Comparison) -> html.P | None:

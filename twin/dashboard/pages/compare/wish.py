@@ -20,9 +20,10 @@ LIMITED = (
 )  # fmt: skip
 MEANINGS = {
     "plan": "Save what paint can be saved while nothing gets clearly worse than today.",
-    "rules": "Break the fewest rules, and then save paint. The plan's order may give way.",
+    "rules": "Break the fewest rules, and then save paint. The plan may give way.",
     "paint": "Save the most paint. The plan's order may give way, but not its days.",
 }
+OWN_LIMITS = "Within your own limits. Another choice brings back the usual ones."
 _NO_LIMITS = "none"
 _HINT = (
     f"A number; “{AS_TODAY}” for not clearly worse than today; or empty for no limit. Counts are "
@@ -84,5 +85,5 @@ def wish_controls(query: Query, scenario: Scenario) -> html.Div:
             html.P(_HINT, className="note"),
             is_open=bool(all_of(query, "keep")),
         ),
-        html.Span(MEANINGS[aim], id="compare-meaning", className="note about meaning"),
+        html.Span(id="compare-meaning", className="note about meaning"),
     )
