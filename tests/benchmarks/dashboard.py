@@ -49,7 +49,10 @@ _VIEWS = {
     "body with a rack of 800": "set=places:800",
     "line with two racks of 1,000": "view=line&set=places:1000&set=sequence_buffer.places:1000",
 }
-_REPORTS = (("/compare", ".scorecard"), ("/trends", "#trends-sequel .card"))
+_REPORTS = (
+    ("/compare?tab=scorecard", ".scorecard"),
+    ("/trends?tab=overview", "#trends-sequel .card"),
+)
 
 
 def wait_for(driver, selector):
@@ -131,6 +134,6 @@ def _large(driver, url, key, cars):
     report_jumps(driver, f"{cars:,} cars")
     for page, selector in _REPORTS:
         first, again = (
-            seconds_to_show(driver, f"{url}{page}?scenario={key}", selector) for _ in "12"
+            seconds_to_show(driver, f"{url}{page}&scenario={key}", selector) for _ in "12"
         )
         print(f"{page}, {cars:,} cars: shown after {first:.1f} s, and cached after {again:.1f} s")

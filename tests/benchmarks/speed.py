@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks import api, dashboard, racks, release, strategy_speed, study
+from tests.benchmarks import api, dashboard, racks, recommend, release, strategy_speed, study
 from tests.benchmarks.timing import median_seconds, process
 from tests.reference import Reference
 from twin.analysis.kpis import measure
@@ -81,6 +81,7 @@ def main():
         strategy_speed.main()
         racks.main()
         study.main()
+        recommend.speed()
         dashboard.main(large, Path(folder))
     api.main()
     *_, stolen = spent = [now - then for now, then in zip(cpu_ticks(), cpu_before, strict=True)]

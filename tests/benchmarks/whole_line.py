@@ -16,12 +16,17 @@ from tests.benchmarks.ratios import (
 )
 from twin.analysis.kpis import PLACES
 from twin.analysis.result import Measured
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.simulation.engine import run_scenario
 
 WHOLE_LINE = Strategy("whole-line")
 HALF_SIZE = {"lanes": [12] * 4 + [11] * 7}
 COMPARED = ("fifo", "color-lanes", "last-k", "balanced", "whole-line")
+CONTROLS = (
+    "fifo/restore", "fifo/plan", "fifo/rules", "fifo/spacing", "color-lanes/restore",
+    "last-k/restore", "balanced/restore", "whole-line/spacing", "whole-line~1/plan",
+)  # fmt: skip
 COUNTS = ("violation_weight", "window_excess")
 
 
@@ -38,10 +43,13 @@ def print_price(label, scenarios):
 
 
 def print_means(label, scenarios):
-    print_head(f"Means, on {label}", *AT_ASSEMBLY)
-    for name in COMPARED:
-        aabs, *others = (values(scenarios, Strategy(name), title).mean() for title in AT_ASSEMBLY)
-        print_row(f"`{name}`", f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others))
+    print_head(f"Means, on {label}", *AT_ASSEMBLY, "In sequence")
+    for its in map(Steering.parse, CONTROLS):
+        aabs, *others, share = (
+            values(scenarios, its.strategy, title, its.sequence_strategy).mean()
+            for title in (*AT_ASSEMBLY, "In sequence")
+        )
+        print_row(its.label, f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others), f"{share:.0%}")
 
 
 def print_places(days):

@@ -8,6 +8,9 @@ from selenium.webdriver import ActionChains
 
 from tests.browser.player import Player
 from tests.browser.test_report_pages import download
+from tests.serving import Server
+from tests.study.test_recommend import WEEK
+from twin.files.write.store import ScenarioStore
 
 
 def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
@@ -41,3 +44,17 @@ def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, s
     )
     assert left + known == 70
     assert left > 40
+
+
+def test_the_questions_on_k_and_the_lean_are_asked_here(browser, tmp_path):
+    key = ScenarioStore(tmp_path).save(WEEK)
+    with Server(tmp_path) as server:
+        browser.driver.get(f"{server.url}/study?scenario={key}")
+        browser.wait_for_element(".questions a[href*='vary=k:']").click()
+        assert pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))["k"].tolist() == [
+            *range(6)
+        ]
+        browser.find_element(".questions a[href*='vary=lean:']").click()
+        browser.wait_for_contains_text(".headline", "Turned from 0 to 1, it brings")
+        assert len(pd.read_csv(io.BytesIO(download(browser, "trade-off.csv")))) == 5
+        browser.driver.get("about:blank")

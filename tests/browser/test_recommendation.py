@@ -1,0 +1,71 @@
+import base64
+import re
+
+import requests
+from selenium.webdriver import Keys
+
+from tests.benchmarks.mixes import changed
+from tests.browser.player import Player
+from tests.live.plants import enter
+from tests.serving import Server
+from tests.study.test_recommend import WEEK
+from twin.files.write.store import ScenarioStore
+
+_WIDEST = """
+const right = (element) => element.getBoundingClientRect().right;
+const widest = Math.max(...[...document.querySelectorAll("td, th, svg")].map(right));
+return widest - right(document.querySelector(".page"));
+"""
+
+
+def printed(browser, address, path):
+    """Opens a report as a file, and gives its number of A4 sheets."""
+    path.write_bytes(requests.get(address, timeout=120).content)
+    assert path.stat().st_size < 500_000
+    browser.driver.get(path.as_uri())
+    assert browser.driver.execute_script(_WIDEST) <= 0
+    pdf = browser.driver.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"]
+    sheets = re.findall(rb"/MediaBox \[0 0 (\d+)[\d.]* (\d+)", base64.b64decode(pdf))
+    assert set(sheets) == {(b"594", b"841")}
+    return len(sheets)
+
+
+def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser, tmp_path):
+    key = ScenarioStore(tmp_path).save(changed(WEEK, rates={"cars_a_day": 500}))
+    with Server(tmp_path) as server:
+        browser.driver.get(f"{server.url}/compare?scenario={key}")
+        browser.wait_for_contains_text(".recommended", "Today is taken to be “First in, first out”")
+        browser.find_elements("#compare-aim label")[1].click()
+        browser.wait_for_contains_text(".limits-table tr:nth-child(3)", "the goal")
+        browser.find_element(".on-recommendation .fold summary").click()
+        browser.find_element("#compare-limit-in_sequence").send_keys("99,9", Keys.ENTER)
+        browser.wait_for_contains_text(
+            ".notice.warning", "Not kept: cars in sequence at least 99.9%"
+        )
+        unmet = browser.find_element("#compare-files a").get_attribute("href")
+
+        browser.driver.get(f"{server.url}/compare?scenario={key}&keep=none")
+        browser.wait_for_contains_text(".saving", "fewer color changes a year")
+        browser.find_element("#compare-cost").send_keys("40", Keys.ENTER)
+        browser.wait_for_contains_text(".saving", "at 40 a change")
+        assert "500 cars a day, as you told" in browser.find_element(".saving").text
+        control = browser.find_elements(".limits-table th .note")[-1].text
+        browser.find_elements("#compare-tab label")[1].click()
+        Player(browser)
+        assert f"the recommended {control}" in browser.find_element("#compare-player").text
+        browser.find_elements("#compare-tab label")[0].click()
+        browser.wait_for_element(".recommended")
+        browser.find_element("#compare-keep").click()
+        browser.wait_for_contains_text("#compare-kept", f"serve --plant {key}")
+
+        assert printed(browser, unmet, tmp_path / "one.html") == 1
+        full = f"{server.url}/_twin/download/compare/report.html?scenario={key}"
+        assert printed(browser, full, tmp_path / "full.html") > 1
+        browser.driver.get(f"{server.url}/trends?scenario={key}")
+        browser.wait_for_contains_text(".headline", control.partition(" + ")[0])
+        browser.driver.get("about:blank")
+    with Server(tmp_path, "--plant", key) as live:
+        requests.post(f"{live.url}/api/v1/events", json=enter(1), timeout=120).raise_for_status()
+        browser.driver.get(f"{live.url}/live")
+        browser.wait_for_contains_text(".page", control.partition(" + ")[0])
+        browser.driver.get("about:blank")
