@@ -65,7 +65,9 @@ def main(count, folder):
         print(f"{release} reads {len(right[release]):,} of {count:,} rightly")
     wrong = [seed for seed in range(count) if own[seed][0] != truth[seed]]
     outcomes = {seed: outcome(*own[seed]) for seed in wrong}
-    print(f"this checkout reads {count - len(wrong):,}; the rest: {dict(Counter(outcomes.values()))}")
+    print(
+        f"this checkout reads {count - len(wrong):,}; the rest: {dict(Counter(outcomes.values()))}"
+    )
     for seed in wrong:
         better = " and ".join(release for release in RELEASES if seed in right[release])
         if better or outcomes[seed] == "misread in silence":

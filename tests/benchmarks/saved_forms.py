@@ -112,7 +112,9 @@ def _workbook(tables, rng):
 FORMS = {
     "csv": _each(lambda rows, rng: _text(rows, delimiter=rng.choice(",;\t|")).encode()),
     "quoted utf-16": _each(lambda rows, _: _text(rows, quoting=csv.QUOTE_ALL).encode("utf-16")),
-    "framed csv": _each(lambda rows, _: _text([["", *r, ""] for r in rows], delimiter="|").encode()),
+    "framed csv": _each(
+        lambda rows, _: _text([["", *r, ""] for r in rows], delimiter="|").encode()
+    ),
     "between bars": _each(lambda rows, _: _printed(rows, "|")),
     "aligned": _each(lambda rows, _: _printed(rows, "")),
     "workbook": _workbook,

@@ -7,6 +7,7 @@ WORDS = (
     *("Total", "Summe", "Count", "Result", "Average", "Subtotal", "Grand Total", "Gesamt", "Sum"),
     *("*", "**", "* rush", "-", "--", "Run 11", "Run 12", "Page 3", "Seite 1", "End of line"),
     *("Printed by hand", "Created on Monday", "Source: dealer", "User 7", "Stand 12", "2 cars"),
+    *("Order", "Paint", "Model", "Day", "Time", "Car", "Line", "Area", "Limit", "Rule"),
     *("Name", "Text", "Code", "Date", "Type", "Unit", "min", "[new]", "(old)", "confidential"),
 )
 PAINTS = ("red", "blue", "deep black", "Total", "Total Eclipse", "Result", "Page Blue", "17", "*")
@@ -17,11 +18,9 @@ def ordinary_scenario(rng):
     """Its files; and its colors, and each table's number of rows."""
     count = rng.choice([2, 3, 5, 12, 40])
     colors = rng.choices(rng.sample(PAINTS, rng.randint(1, 5)), k=count)
-    first = rng.choice([0, 1, 1001])
+    first, form = rng.choice([0, 1, 1001]), rng.choice(["{}", "A-{}"])
     optional = {
-        "order_id": [
-            rng.choice(["{}", "A-{}"][first % 2 :]).format(first + n) for n in range(count)
-        ],
+        "order_id": [form.format(first + n) for n in range(count)],
         "sequence": rng.sample(range(1, count + 1), count),
         "body": rng.choices(["sedan", "wagon", rng.choice(WORDS)], k=count),
         "due_date": [f"2024-05-{6 + n // 9:02}" for n in range(count)],

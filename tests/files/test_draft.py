@@ -8,6 +8,7 @@ from twin.files.draft import Draft, Edits
 from twin.files.draft_store import DraftStore, Opened
 from twin.files.mappings import Mappings
 from twin.files.read.options import ReadOptions
+from twin.files.write.export import zip_bytes
 
 FILES = {path.name: path.read_bytes() for path in (EXAMPLES / "replay").glob("*.*")}
 
@@ -99,6 +100,31 @@ def test_a_file_is_given_a_role_and_the_next_like_it_is_read_the_same_way(tmp_pa
     )
     assert (options, files) == (ReadOptions(MAPPING), ["y.txt"])
     assert len(rest.joined(new).outcome(Edits(options)).scenario.events) == 240
+
+
+def test_causes_and_answers_are_remembered_but_no_rows_numbers(tmp_path):
+    draft = Draft.of_files({"a.csv": b"color,Qty\nred,2\n,1\nblue,5"})
+    lasting = ReadOptions(leave_out=("orders:no-color",), assume={"quantity": "none"})
+    options = replace(lasting, leave_out=("a.csv:4", *lasting.leave_out))
+    assert len(draft.outcome(Edits(options)).scenario.orders) == 1
+    Mappings(tmp_path).remember(draft, options)
+    assert Mappings(tmp_path).recall(draft, ReadOptions())[1] == lasting
+
+
+def test_a_draft_and_a_mapping_from_before_rows_could_be_chosen_still_open(tmp_path):
+    options = """{"columns":{"orders.color":"Farbe"},"features":[],"body_from":[],"date_order":null,
+    "encoding":null,"events":{},"lanes":{},"log_order":null,"mend":false}"""
+    rule = '{"name":"","when":"color=rot","max":"1","window":"2","start":"","weight":"","at":""}'
+    folder = tmp_path / "drafts" / ("a" * 32)
+    folder.mkdir(parents=True)
+    (folder / "u.zip").write_bytes(zip_bytes({"a.csv": b"Farbe\nrot"}))
+    edits = f'{{"options":{options},"disorder":"","plant":null,"constraints":[{rule}]}}'
+    state = f'{{"name":"a","edits":{edits},"roles":{{}},"key":null,"uploads":[["u","",true]]}}'
+    (folder / "draft.json").write_text(state)
+    (tmp_path / "mappings.json").write_text(f'{{"farbe":["",{options}]}}')
+    opened = DraftStore(tmp_path).load(folder.name)
+    assert opened.draft.outcome(opened.edits).scenario.constraints[0].rule == "1 in 2 cars"
+    assert Mappings(tmp_path).recall(opened.draft, ReadOptions())[1] == opened.edits.options
 
 
 def test_a_replaced_file_is_left_out_and_two_claims_are_settled_by_a_role():

@@ -49,7 +49,7 @@ WARNINGS = {
     "lane-id-and-name": "the column 'Lane Name' is ignored",
     "old-due-dates": "read as 2004-11-29",
     "production-day-night-shift": "may be a production date",
-    "quantity": "the rows stand for 12 cars by 'Quantity'",
+    "quantity": "'Quantity' makes 12 cars of them",
     "sheet-paint-legend": "sheet Paint is ignored",
     "square-diagonal-corner": "its rows are the colors before",
     "stops-mmss": "'12:30' can be read in two ways: it is minutes and seconds",

@@ -7,8 +7,8 @@ from math import isclose
 import numpy as np
 
 from twin.plant.compiled import Array
-from twin.tables.fitting import Need, number_in
-from twin.tables.looks import Look, Looks
+from twin.tables.fitting import COUNT, Need, number_in
+from twin.tables.looks import TOTAL_ROW, Look, Looks
 
 _FIGURE = re.compile(r"\d{1,3}(?:[.,]\d{3})+|\d{1,9}")
 
@@ -52,7 +52,9 @@ class Figures:
         # A line that cannot be data may count the header, or itself.
         counts = {count, count + look.cannot_be_data * (not look.fitting)}
         if (number := number_in(cell)) is None:
-            is_label = at == look.marked or at in look.odd
+            is_label = (at == look.marked and look.mark == TOTAL_ROW) or (
+                at in look.odd and COUNT.match(cell)
+            )
             found = _FIGURE.findall(cell[:100]) if is_label else ()
             return any(number_in(each) in counts for each in found)
         if number in counts and (

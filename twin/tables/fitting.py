@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[-+]?\d{1,3}(?:[.,' \xa0\u202f]\d{3})+|[-+]?\d+(?:[.,]\d+
 _DIGIT, _LETTERS = re.compile(r"\d"), re.compile(r"[^\W\d_]{2}")
 COUNT = re.compile(r"\W*\d[\d.,]* [^\W\d]")
 """As in "12 cars"."""
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _SAMPLE = 200
 
 
@@ -54,17 +55,24 @@ def number_in(cell: str) -> float | None:
 
 
 class Profile:
-    """The columns as the first half of the `ordinary` rows has them: a summary comes later."""
+    """The columns as the `ordinary` rows have them."""
 
     def __init__(self, table: Table, needs: Needs, ordinary: Array) -> None:
         self._table, self._needs = table, needs
-        rows = ordinary[: len(ordinary) // 2 + 1]
-        self._rows = rows[:: len(rows) // _SAMPLE + 1]
+        self._rows = ordinary[:: len(ordinary) // _SAMPLE + 1]
         self._sample, self._kinds = cache(self._sample_of), cache(self._kinds_of)
         self._id_lengths, self._tally = cache(self._id_lengths_of), cache(self._tally_of)
 
     def fits(self, at: int, cell: str) -> bool:
         return kind_of(cell) in self._kinds(at) or not len(self._rows)
+
+    def fitting(self, at: int, cells: list[str]) -> Array:
+        """As `fits`. Cells that differ only in their digits are of one kind."""
+        shapes = "\0".join(cells).translate(_ZEROS).split("\0")
+        if len(shapes) != len(cells):
+            shapes = cells
+        known = {shape: self.fits(at, shape) for shape in set(shapes)}
+        return np.fromiter(map(known.__getitem__, shapes), bool, len(shapes))
 
     def is_at_home(self, at: int, row: int) -> bool:
         """It fits; and a number among ids has their length, and is not one of them again."""

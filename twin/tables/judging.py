@@ -17,6 +17,7 @@ RULE_ROW, REPEATED_HEADER, UNITS, SUMMARY = "rule", "repeated header", "units", 
 _LONGEST_SUMMARY = 400
 _GAPS_TRIED = 4
 _NO_CONTENT = (RULE_ROW, REPEATED_HEADER)
+_LETTER = re.compile(r"[^\W\d]")
 _LONG_RULE = re.compile(r"[^*\s]{3}|\*{5}")
 
 Verdicts = dict[int, str]
@@ -65,10 +66,9 @@ class _Judge:
         if look.mark:
             is_faulty_data = look.has_id or self._looks.is_used_by_data(look)
             return look.mark if look.marked in look.odd or not is_faulty_data else None
-        is_foreign = (
-            look.odd and not look.fitting and not look.has_id and len(self._looks.needs) > 1
-        )
-        return (FOOTER_ROW if look.row else UNITS) if is_foreign else None
+        is_foreign = not (look.fitting or look.has_id) and len(self._looks.needs) > 1
+        has_words = any(_LETTER.search(look.cells[at]) for at in look.odd)
+        return (FOOTER_ROW if look.row else UNITS) if is_foreign and has_words else None
 
     def _may_be_furniture(self, look: Look) -> bool:
         """It has one sign. A mark in a column of no use to us is none, if all else fits."""
@@ -109,12 +109,7 @@ class _Judge:
 
     def _judge_end(self) -> None:
         """Summaries, footers and totals, by their place below the data."""
-        end, looks = len(self._table), list[Look]()
-        for row in range(end - 1, max(end - _LONGEST_SUMMARY, 0), -1):
-            look = self._looks.at(row)
-            if row not in self.aside and look.has_id and not (look.odd and look.cannot_be_data):
-                break
-            looks.insert(0, look)
+        end, looks = len(self._table), self._last_rows()
         strange = len(looks)
         while strange and self._is_strange(looks[strange - 1]):
             strange -= 1
@@ -138,6 +133,21 @@ class _Judge:
         if looks and strange == len(looks) and self._is_unnamed_total(looks[-1]):
             self.doubtful[end - 1] = TOTAL_ROW
 
+    def _last_rows(self) -> list[Look]:
+        """Back to the last few gaps and over those that are strange, but to no row with an id."""
+        rows = range(len(self._table) - 1, max(len(self._table) - _LONGEST_SUMMARY, 0), -1)
+        first_gap = min([row for row in rows if self._follows_gap(row)][:_GAPS_TRIED], default=None)
+        looks, is_strange = list[Look](), True
+        for row in rows:
+            if not is_strange and (first_gap is None or row < first_gap):
+                break
+            look = self._looks.at(row)
+            if row not in self.aside and look.has_id and not (look.odd and look.cannot_be_data):
+                break
+            looks.append(look)
+            is_strange &= self._is_strange(look)
+        return looks[::-1]
+
     def _is_strange(self, look: Look) -> bool:
         is_marked = look.marked in self._looks.needs or self._looks.is_heading(look)
         return look.row in self.aside or look.cannot_be_data or bool(look.odd) or is_marked
@@ -152,17 +162,22 @@ class _Judge:
         """A row that is unlike the others, with only such rows below it."""
         is_sentence = [kind_of(look.cells[at]) for at in look.filled] == [SENTENCE]
         if look.mark and not look.fits_beside_mark:
-            signs = follows_gap, is_sentence, re.search(r"\d", look.line) is not None
-            if look.odd and sum(signs) > 1:
+            has_figure = any(re.search(r"\d", look.cells[at]) for at in look.odd)
+            signs = follows_gap, is_sentence, has_figure
+            if look.marked in look.odd and sum(signs) > 1:
                 self.aside[look.row] = look.mark
         elif look.mark or self._looks.is_familiar(look):
-            if look.odd and follows_gap:
+            if len(look.fitting) < 2 and look.odd and follows_gap:
                 self.doubtful[look.row] = FOOTER_ROW
         elif self._may_be_count(look) and self._figures.match(look):
             self.aside[look.row] = TOTAL_ROW
-        elif follows_gap and is_sentence and self._stands_alone(look):
+        elif len(look.filled) == 1 and self._is_closing_line(look, follows_gap, is_sentence):
             self.aside[look.row] = FOOTER_ROW
-        elif look.odd and (follows_gap or is_sentence or self._figures.match(look)):
+        elif (
+            len(look.fitting) < 2
+            and look.odd
+            and (follows_gap or is_sentence or self._figures.match(look))
+        ):
             self.doubtful[look.row] = FOOTER_ROW
 
     def _may_be_count(self, look: Look) -> bool:
@@ -170,10 +185,15 @@ class _Judge:
         is_phrase = len(look.filled) == 1 and COUNT.match(look.line) is not None
         return look.cannot_be_data or (not look.fitting and (len(look.odd) > 1 or is_phrase))
 
-    def _stands_alone(self, look: Look) -> bool:
-        if look.cannot_be_data:
-            return look.filled == [0] or look.filled[0] in self._looks.needs
-        return bool(look.odd and not self._looks.profile.has_lone_cells())
+    def _is_closing_line(self, look: Look, follows_gap: bool, is_sentence: bool) -> bool:
+        """A lone cell, where rows of data have several."""
+        needs, (at,) = self._looks.needs, look.filled
+        if not look.cannot_be_data:
+            is_unlike = bool(look.odd) and not self._looks.profile.has_lone_cells()
+            return follows_gap and is_sentence and is_unlike
+        is_new = (at == 0 or at in needs) and self._looks.profile.uses(at, look.row) == 1
+        lacks_much = len(needs.keys() - {at}) > 1 and not look.has_id
+        return is_new and follows_gap + is_sentence + lacks_much + (at not in needs) > 1
 
     def _is_unnamed_total(self, look: Look) -> bool:
         """In a language whose word we do not know."""

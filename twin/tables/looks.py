@@ -1,6 +1,7 @@
 """The signs that a row may be no data, and a quick search for the rows that have any."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +16,9 @@ from twin.tables.table import Column, Parsed, Row, header_key
 TOTAL_ROW, FOOTER_ROW = "total", "footer"
 
 _NO_ID = re.compile(r"\0(?![A-Za-z]*+[-_]?[0-9][-0-9A-Za-z_:.+/]*+(?: [0-9:.+]++)?\0)([^\0]+)")
+_DIGIT = re.compile(r"\d")
 _FEW_VALUES = 1_100
+_COMMON = 200  # rows
 _FIRST_COLUMNS = 3
 
 
@@ -58,20 +61,36 @@ class Looks:
         self.lacking = np.isin(table.rows, list(parsed.too_wide))
         for at in self.needs:
             self.lacking |= gaps[at]
-        self._marked = self._marked_rows()
+        self._marked, self._beside = self._marked_rows()
         self._whole_codes: dict[int, set[int]] = {}
-        ordinary = ~(self.lacking | self._marked)
-        ordinary[0] &= ordinary.sum() < 2  # it may hold units
-        self.profile = Profile(table, self.needs, np.flatnonzero(ordinary))
+        self.profile = Profile(table, self.needs, self._ordinary_rows())
+
+    def _ordinary_rows(self) -> Array:
+        """From the first half and above the last gap, since a summary comes later."""
+        rows = np.flatnonzero(~(self.lacking | self._marked))
+        rows = rows[: max(len(rows) // 2 + 1, min(len(rows) - 1, 4))]
+        rows = rows[:-1] if len(rows) > 1 and rows[-1] == len(self.table) - 1 else rows
+        gaps = np.flatnonzero(np.diff(self.table.rows) > 1)
+        if len(gaps) and (rows <= gaps[-1]).sum() > 2:
+            rows = rows[rows <= gaps[-1]]
+        return rows[1:] if len(rows) > 2 and rows[0] == 0 else rows  # the first may hold units
 
     def suspects(self) -> list[int]:
-        """Those with a mark, and those that lack a cell and have none that fits."""
-        rows = np.flatnonzero(self.lacking & ~self._marked)
+        """Those with a mark that counts, and those that lack a cell and have an odd one."""
+        rows = np.flatnonzero(self.lacking | self._beside)
+        beside, lacking = self._beside[rows], self.lacking[rows]
+        fitting, odd, repeated = (np.full(len(rows), each) for each in (False, False, True))
         for at in self.needs if len(rows) else ():
-            column = self.table.columns[at].take(rows)
-            fitting = [bool(cell) and self.profile.fits(at, cell) for cell in column.values]
-            rows = rows[~np.array(fitting, bool)[column.codes]]
-        return np.union1d(np.flatnonzero(self._marked), rows).tolist()
+            whole = self.table.columns[at]
+            column = whole.take(rows)
+            filled = ~_empty(column)
+            fits = self.profile.fitting(at, column.values)[column.codes]
+            fitting, odd = fitting | (filled & fits), odd | (filled & ~fits)
+            repeated &= whole.codes[rows] == whole.codes[rows - 1]
+        if (repeated := repeated & beside).any():  # as a subtotal repeats its group's values
+            repeated &= self._have_digits[rows]
+        found = np.where(beside, lacking | odd | repeated, odd & ~fitting)
+        return np.union1d(np.flatnonzero(self._marked), rows[found]).tolist()
 
     def at(self, row: int) -> Look:
         cells, needs, profile = self.table.cells(row), self.needs, self.profile
@@ -82,7 +101,7 @@ class Looks:
         cannot = bool(self.lacking[row]) or any(unreadable)
         cells = self._parsed.too_wide.get(int(self.table.rows[row]), cells)
         line = line_of(cells)
-        mark, marked = self._mark(cells, filled)
+        mark, marked = self._mark(cells, filled, cannot)
         has_id = any(at != marked and profile.identifies(at, row) for at in filled)
         repeats = bool(self._shapes) and shape_of(line) in self._shapes
         return Look(row, cells, filled, fitting, odd, cannot, has_id, mark, marked, repeats)
@@ -96,7 +115,7 @@ class Looks:
     def is_caption(self, look: Look) -> bool:
         """Whether it has only words, of which one is new to its column."""
         is_new = any(self.profile.uses(at, look.row) == 1 for at in look.fitting)
-        return (is_new or not look.fitting) and not re.search(r"\d", look.line)
+        return (is_new or not look.fitting) and not _DIGIT.search(look.line)
 
     def is_familiar(self, look: Look) -> bool:
         """Whether other rows share one of its values that we need."""
@@ -111,7 +130,7 @@ class Looks:
         is_shared = column.codes[look.row] in whole and self.profile.uses(look.marked, look.row) > 1
         return look.marked not in self.needs and is_shared
 
-    def _mark(self, cells: Row, filled: list[int]) -> tuple[str, int]:
+    def _mark(self, cells: Row, filled: list[int], is_faulty: bool) -> tuple[str, int]:
         if not filled:
             return "", -1
         for at in (filled[0], *self.needs):
@@ -119,29 +138,57 @@ class Looks:
                 return TOTAL_ROW, at
         if STAR not in self.keys and STARS.fullmatch(cells[filled[0]]):
             return TOTAL_ROW, filled[0]
-        for at in (filled[0], *self.needs):
+        for at in (filled[0], *(self.needs if is_faulty else ())):
             if FOOTER.search(cells[at][:100]):
                 return FOOTER_ROW, at
         return "", -1
 
-    def _marked_rows(self) -> Array:
-        columns, marked = self.table.columns, np.zeros(len(self.table), bool)
-        has_ids, is_searched = any(Need.ID in need for need in self.needs.values()), False
+    @cached_property
+    def _have_digits(self) -> Array:
+        found = np.zeros(len(self.table), bool)
+        for column in self.table.columns:
+            if _DIGIT.search(column.text):
+                found |= len(column.values) > _FEW_VALUES or column.where(_DIGIT.search)
+        return found
+
+    def _marked_rows(self) -> tuple[Array, Array]:
+        """Those with a mark in a needed column, and those with one beside."""
+        columns, is_searched = self.table.columns, False
+        marked, beside = np.zeros((2, len(self.table)), bool)
+        has_ids = any(Need.ID in need for need in self.needs.values())
         for at in dict.fromkeys((*self.needs, *range(min(len(columns), _FIRST_COLUMNS)))):
-            column, is_spare = columns[at], has_ids and at not in self.needs
-            if is_spare and not self.lacking.any():
+            column, need = columns[at], self.needs.get(at)
+            is_varied = len(column.values) > _FEW_VALUES
+            if (has_ids and not need and not self.lacking.any()) or (
+                is_varied and is_searched and at
+            ):
                 continue
-            if len(column.values) <= _FEW_VALUES:
-                values: Sequence[str] = column.values
-            elif is_searched and at:
+            is_searched |= is_varied
+            if not (
+                found := set(filter(is_marked, _unusual(column) if is_varied else column.values))
+            ):
                 continue
-            else:
-                values, is_searched = _NO_ID.findall(column.text), True
-            if found := set(filter(is_marked, values)):
-                marked |= column.where(found.__contains__) & (self.lacking | (not is_spare))
+            rows = column.where(found.__contains__)
+            if not need:
+                beside |= rows & (self.lacking | (not has_ids))
+                continue
+            if Need.ID not in need and rows.sum() > _COMMON:  # a name, unless a figure is with it
+                is_rare = np.bincount(column.codes)[column.codes] <= _COMMON
+                rows &= is_rare | self.lacking | (not has_ids and self._have_digits)
+            marked |= rows
         for cells in (*self._titles, self.table.headers):
             marked |= _rows_like(columns, cells)
-        return marked
+        return marked, beside
+
+
+def _unusual(column: Column) -> list[str]:
+    """Of very many values, those that are no ids, and not shaped like the middle ones."""
+    found = _NO_ID.findall(column.text)
+    if len(found) < len(column.values) / 2:
+        return found
+    middle = found[len(found) // 2 :][:_COMMON]
+    shapes = Counter((len(each), each[0].isdigit()) for each in middle)
+    return [each for each in found if shapes[len(each), each[0].isdigit()] < _COMMON / 10]
 
 
 def _empty(column: Column) -> Array:

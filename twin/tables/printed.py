@@ -26,7 +26,8 @@ def printed_rows(
     header = head[place].strip()
     is_framed = len(header) > 2 and header[0] == header[-1] == "|" and '|"' not in header
     is_csv = not _is_ruled(head, place) and (not is_framed or _has_quoted_cells(text))
-    if score[:2] >= to_beat[:2] and "|" in header and not is_csv:
+    is_best = score[:2] >= to_beat[:2] or (score[0] >= to_beat[0] > 0 and is_framed)
+    if is_best and "|" in header and not is_csv:
         return _barred_rows(_lines(text), place)
     head = [line.expandtabs() for line in head]
     rows = [_headers_in(line, below) for line, below in pairwise([*head, ""])]
@@ -128,7 +129,9 @@ def _aligned_rows(lines: list[str], place: int, file: str) -> Iterator[Row]:
             spans
         ):
             yield cells
-        elif is_marked(line.strip()):
+        elif is_marked(line.strip()) or (
+            len(cells) < len(spans) and not re.search(r"\d|\S  ", line)
+        ):
             yield Aside(line)
         else:
             cause = "the row does not line up with the header's columns: export it with a separator"

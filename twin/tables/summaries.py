@@ -22,7 +22,9 @@ def is_summary(block: list[Look], follows_gap: bool, looks: Looks, figures: Figu
     are_enough = len(tallies) >= max(2 - has_header, len(body) / 2)
     is_whole = all(k.row in rows | unlike or k.mark or looks.is_caption(k) for k in body)
     if not (are_distinct and are_enough and is_whole):
-        return None if has_header and body else False
+        is_titled = has_header or any(look.cannot_be_data for look in head)
+        is_odd = follows_gap and 2 * len(unlike) > len(body) > 1
+        return None if body and (is_titled or is_odd) else False
     if rows <= unlike or (has_header and len(tallies) > 1):
         return True
     return None if follows_gap and all(len(look.fitting) < 3 for look in tallies) else False

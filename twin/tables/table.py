@@ -18,6 +18,8 @@ HEADER_SEARCH = 50
 MAX_COLUMNS = 16_384  # as in a spreadsheet
 MOST_CELLS = 60_000_000  # a table is held whole, empty cells too
 MAX_CELL_LENGTH = 100_000
+SURE = "!"
+"""Before a key, it says that a row without such a header can hardly be the table's."""
 _KEY_LENGTH = 300
 
 
@@ -155,10 +157,18 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
         wordy_above |= labels == len(cells) > 1 and extent >= usual
     best = max(scores, default=(0, 0, 0))
     place = scores.index(best) if scores else 0
-    for above in range(place):
-        if scores[above][0] and _is_summed_up_by(filled[above:place], filled[place:], keys):
+    for above in (at for at in range(place) if scores[at][0] and all(map(_is_label, filled[at]))):
+        # Values such as "Date" and "Type" are known words too.
+        is_surer = _is_sure(filled[above], keys) and not _is_sure(filled[place], keys)
+        if is_surer or _is_summed_up_by(filled[above:place], filled[place:], keys):
             return best, above
-    return best, place
+    # Of a header in two rows, with merged cells, the lower names the columns.
+    upper, lower = [*filled[place : place + 2], [], []][:2]
+    return best, place + (len(lower) > len(upper) and _is_sure([*{*upper} & {*lower}], keys))
+
+
+def _is_sure(cells: Row, keys: set[str]) -> bool:
+    return any(SURE + header_key(cell) in keys for cell in cells[:MAX_COLUMNS])
 
 
 def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool:
@@ -166,9 +176,7 @@ def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool
     shared = keys.intersection(map(header_key, upper[0]), map(header_key, lower[0]))
     own, its = (sum(map(bool, each)) for each in (upper, lower))
     are_values = all(keys.isdisjoint(map(header_key, row[:1])) for row in upper[1:4])
-    is_header = all(map(_is_label, upper[0])) and all(
-        0 < len(r) <= len(upper[0]) for r in upper[:4]
-    )
+    is_header = all(0 < len(row) <= len(upper[0]) for row in upper[:4])
     return bool(shared) and is_header and are_values and own > max(its, 3)
 
 

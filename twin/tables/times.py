@@ -21,7 +21,7 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T_-]?(\d\d[\d:.].*)|[.,]
 _GROUPED = re.compile(r"\d\d([.,])\d{3}(?:\1\d{3}){3}(?:[.,]\d+)?")  # how SAP shows a timestamp
 _EPOCH = re.compile(r"(?:/Date\()?(1\d{9})((?:\d{3}){0,3})(?:[.,](\d+))?(?:\)/)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +", re.IGNORECASE)
-_YEAR_AT_END = re.compile(r"([^\W\d]{3,} +\d\d?) (\d\d?:.*) (\d{4})")  # Java's Date, and ctime
+_YEAR_AT_END = re.compile(r"^([^\W\d]{3,} +\d\d?) (\d\d?:.*) (\d{4})$")  # as Java has it
 _ZONE_AT_END = re.compile(r"(?<=[\dZ])(?:\[[\w/+:-]+\]| \([\w ]+\))$")  # beside its offset
 _ZONE_LETTERS = re.compile(r"(.*\d(?:\s[AP]M)?) (?!UTC|GMT|CES?T|[AP]M)([A-Z]{2,4}T|MSK)")
 _CLOCK = re.compile(
@@ -98,6 +98,8 @@ def time_of_day(text: str) -> time | None:
         hour = str(int(hour) % 12 + (12 if half.upper() == "PM" else 0))
     plain = f"{hour:0>2}:{minute}:{second or '00'}.{fraction or 0}"
     try:
+        if not zone:
+            return time.fromisoformat(plain)
         if "/" in zone:
             return time.fromisoformat(plain).replace(tzinfo=ZoneInfo(zone.title()))
         offset = _ZONES.get(zone.upper()) or re.sub(r"(?i)[a-z]|(?<=[+-])(?=\d(?::|$))", _pad, zone)
@@ -161,9 +163,9 @@ def _moment(text: str, order: DateOrder | None, timezone: str | None) -> datetim
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "", 4)
     text = text if text.isascii() and "\n" not in text else " ".join(text.split())
-    text = _WEEKDAY.sub("", _ZONE_AT_END.sub("", text) if text[-1] in "])" else text)
-    if turned := _YEAR_AT_END.fullmatch(text):
-        text = turned.expand(r"\1 \3 \2")
+    text = _ZONE_AT_END.sub("", text) if text[-1] in "])" else text
+    if text[0].isalpha():
+        text = _YEAR_AT_END.sub(r"\1 \3 \2", _WEEKDAY.sub("", text))
     if text[-1] in "TK" and (zoned := _ZONE_LETTERS.fullmatch(text)):
         return _on_own_clock(_moment(zoned[1], order, None), zoned[2], timezone)
     year, month, day, rest = _date_parts(text, order)

@@ -20,7 +20,7 @@ from twin.tables.report import Dated, Report, flag, listed
 from twin.tables.table import Column, Table, header_key
 from twin.tables.times import DateOrderError, has_short_year, is_epoch, plain_iso_ticks, time_parser
 
-_FAULTS_LISTED = 10
+FAULTS_LISTED = 10
 EMPTY = "the cell is empty"
 
 
@@ -78,7 +78,7 @@ class Cells:
     def use(self, column: Column) -> Column:
         self._used.add(self.table.columns.index(column))
         if column.letter and not self.table.verbatim and column.holds("\0#"):
-            for row in np.flatnonzero(column.where(is_error))[:_FAULTS_LISTED].tolist():
+            for row in np.flatnonzero(column.where(is_error))[:FAULTS_LISTED].tolist():
                 cell = f"{column.letter}{self.table.rows[row]}"
                 cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
                 self._errors.append(self.problem(column, row, cause))
@@ -141,12 +141,12 @@ class Cells:
     def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
         """Report the first of the rows that `faulty` marks, and how many more there are."""
         rows = np.flatnonzero(faulty)
-        for row in rows[:_FAULTS_LISTED].tolist():
+        for row in rows[:FAULTS_LISTED].tolist():
             words = cause if isinstance(cause, str) else cause(row)
             self.report.problems.append(self.problem(column, row, words))
-        if (more := len(rows) - _FAULTS_LISTED) > 0:
+        if (more := len(rows) - FAULTS_LISTED) > 0:
             words = f"from this row on, {more:,} more of this column's cells cannot be used"
-            self.report.problems.append(self.problem(column, rows[_FAULTS_LISTED], words))
+            self.report.problems.append(self.problem(column, rows[FAULTS_LISTED], words))
 
     def filled(self, column: Column, needed: Array | bool = True) -> Column:
         if column.holds("\0\0"):

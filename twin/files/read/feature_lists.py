@@ -67,7 +67,7 @@ def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
     if all(
         name.count(" ") == len(lists[name]) - 1 and not _ANY_MARK.search(name) for name in lists
     ):
-        is_coded = all(any(map(str.isdigit, part)) for parts in lists.values() for part in parts)
+        is_coded = all(map(_are_codes, lists.values()))
         answers = answers if is_coded else dict(reversed(answers.items()))
     if cells.guess("features", doubt, answers) == "whole":
         return column
@@ -76,6 +76,10 @@ def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
             part for name in split_features(text) for part in lists.get(name, [name])
         )
     )
+
+
+def _are_codes(words: list[str]) -> bool:
+    return all(word.isupper() or word.isdecimal() for word in words)
 
 
 def _parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[str]:
@@ -87,5 +91,5 @@ def _parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[s
     if len(parts) > 1 and (is_named or all(key in known for key in keys)):
         return parts
     keys = list(map(feature_key, words := name.split()))
-    is_list = len(words) > 1 and all(key in known for key in keys)
+    is_list = len(words) > 1 and (all(key in known for key in keys) or _are_codes(words))
     return words if is_list and any(key in wanted for key in keys) else []

@@ -45,13 +45,13 @@ def with_quantities(cells: Cells, is_replay: bool) -> Cells:
         return cells
     first = next((each for each in found if _SURE.fullmatch(header_key(each))), None)
     answers = {NO_COLUMN: "each row is one car"} | {
-        header: f"the rows stand for {counts.sum():,} cars by {header!r}"
+        header: f"{header!r} makes {counts.sum():,} cars of them"
         for header, counts in found.items()
     }
     if first and not are_cars and found[first].sum() <= MAX_ORDERS:
         answers = {first: answers[first]} | answers
     name = first or next(iter(found), told)
-    doubt = f"{cells.table.file}: the column {name!r} may say how many cars a row stands for"
+    doubt = f"{cells.table.file}: the column {name!r} may give the rows' quantities"
     header = cells.guess(KEY, doubt, answers)
     return cells if header == NO_COLUMN else _repeated(cells, header, found[header])
 

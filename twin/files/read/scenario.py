@@ -1,12 +1,14 @@
 """Reads a scenario in any of its forms. The command line and the dashboard both come here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from twin.files.read.accounting import check_choices, tell_accounts
 from twin.files.read.bundle import Bundle, resolved_roles
-from twin.files.read.cells import Cells
+from twin.files.read.cells import FAULTS_LISTED, Cells
 from twin.files.read.changeovers import read_changeovers
 from twin.files.read.constraints import read_constraints
 from twin.files.read.events import parse_log, with_events
@@ -42,6 +44,8 @@ from twin.plant.settings import Plant
 from twin.plant.stops import Stop
 from twin.simulation.built_in.names import BUILT_IN
 from twin.tables.report import Report, listed
+
+_T = TypeVar("_T")
 
 NO_PLANT = (
     "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
@@ -215,32 +219,53 @@ def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
 def _with_changeovers(
     plant: Plant, bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
 ) -> Plant:
-    with report.collecting():
-        if CHANGEOVERS.name in bundle.sources:
-            table = read_changeovers(bundle, options, orders, report)
-            return plant.model_copy(update={"changeovers": table})
-    return plant
+    read = partial(read_changeovers, bundle, options, orders, report)
+    table = _optional(bundle, CHANGEOVERS, options, report, read)
+    return plant if table is None else plant.model_copy(update={"changeovers": table})
 
 
 def _stops(
     bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: Report
 ) -> tuple[Stop, ...]:
-    with report.collecting():
-        if STOPS.name in bundle.sources and (cells := _cells(bundle, STOPS, options, report)):
-            if is_replay:
-                report.warnings.append(f"{cells.table.file} moves no car in a replay of a log.")
-            return read_stops(cells, plant)
-    return ()
+    def read() -> tuple[Stop, ...]:
+        cells = _cells(bundle, STOPS, options, report)
+        if cells and is_replay:
+            report.warnings.append(f"{cells.table.file} moves no car in a replay of a log.")
+        return read_stops(cells, plant) if cells else ()
+
+    return _optional(bundle, STOPS, options, report, read) or ()
 
 
 def _paint_log(
     bundle: Bundle, options: ReadOptions, scenario: Scenario, report: Report
 ) -> PaintLog | None:
+    def read() -> PaintLog | None:
+        if not (cells := _cells(bundle, PAINT, options, report)):
+            return None
+        has_input = PAINT_INPUT.name in bundle.sources
+        given = _cells(bundle, PAINT_INPUT, options, report) if has_input else None
+        return read_paint_log(cells, given, scenario)
+
+    return _optional(bundle, PAINT, options, report, read)
+
+
+def _optional(
+    bundle: Bundle, schema: Schema, options: ReadOptions, report: Report, read: Callable[[], _T]
+) -> _T | None:
+    """A sheet of which no row can be used is ignored: it may only share our name and headers."""
+    if (source := bundle.sources.get(schema.name)) is None:
+        return None
+    known, warned, found = len(report.problems), len(report.warnings), None
     with report.collecting():
-        if PAINT.name in bundle.sources and (cells := _cells(bundle, PAINT, options, report)):
-            has_input = PAINT_INPUT.name in bundle.sources
-            given = _cells(bundle, PAINT_INPUT, options, report) if has_input else None
-            return read_paint_log(cells, given, scenario)
+        found = read()
+    faults, account = report.problems[known:], report.accounts.get((schema.name, source.file))
+    is_meant = source.exported or source.file in bundle.given or schema.chosen(options.columns)
+    if not (faults and account and source.sheet) or is_meant:
+        return found
+    if len({each.row for each in faults}) < min(account.read, FAULTS_LISTED):
+        return found
+    del report.problems[known:], report.warnings[warned:], report.accounts[schema.name, source.file]
+    report.warnings.append(f"{source.file} is ignored, since its rows do not fit. {faults[0]}")
     return None
 
 

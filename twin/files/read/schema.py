@@ -7,7 +7,7 @@ from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_ORDERS
 from twin.tables.furniture import STAR
 from twin.tables.report import listed
-from twin.tables.table import header_key
+from twin.tables.table import SURE, header_key
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,10 @@ class Schema:
     def keys(self, chosen: Mapping[str, str]) -> set[str]:
         """The keys by which a header row is recognized."""
         known = (f"{header_key(each.name)} {each.spellings} {each.hints}" for each in self.fields)
-        return {*" ".join(known).split(), *map(header_key, chosen.values())} - {""}
+        told = {*map(header_key, chosen.values())} - {""}
+        needed = (f"{header_key(f.name)} {f.spellings}" for f in self.fields if f.required)
+        sure = {SURE + key for key in (*" ".join(needed).split(), *told)}
+        return {*" ".join(known).split(), *told, *sure}
 
     def match(self, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
         """For each field that has any, the places of the headers that fit it best."""

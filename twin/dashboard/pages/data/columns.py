@@ -10,6 +10,7 @@ from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.account import choices_field
 from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
+from twin.dashboard.pages.data.preview import names_a_field
 from twin.files.draft import Draft, Edits
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import SCHEMAS, Schema
@@ -70,7 +71,7 @@ def mapping_words(options: ReadOptions) -> str:
 def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
     """Whether a problem names one of the fold's fields, by its flag, or a mapped column."""
     mapped = {*options.columns.values(), *options.features}
-    return any("(--" in each.cause or each.column in mapped for each in problems)
+    return any(names_a_field(each.cause) or each.column in mapped for each in problems)
 
 
 def _pair(key: str, header: str) -> str:

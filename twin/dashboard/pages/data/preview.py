@@ -82,10 +82,15 @@ def _warnings(warnings: Sequence[str], outcome: Outcome) -> list[html.Div]:
 def _warning(warning: str) -> html.Div:
     """One that names a field leads to it, since the fields may be folded away."""
     words = _for_the_page(warning)
-    if all(_FIELDS[option] == _ROWS for option in _FLAG.findall(warning)):
+    if not names_a_field(warning):
         return notice(words, "warning")
     parts = [html.P(words), action("Show the fields", "show-reading")]
     return notice(html.Div(parts, className="guess"), "warning")
+
+
+def names_a_field(message: str) -> bool:
+    """Of the fold with the files and columns."""
+    return any(_FIELDS[option] != _ROWS for option in _FLAG.findall(message))
 
 
 def _accounts(outcome: Outcome) -> list[Any]:
