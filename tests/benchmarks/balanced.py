@@ -1,4 +1,4 @@
-"""The tables of docs/balanced.md: python -m tests.benchmarks.balanced
+"""The tables of docs/measurements.md: python -m tests.benchmarks.balanced
 
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """

@@ -1,6 +1,6 @@
 """Without swaps, and in other Paint Shops: python -m tests.benchmarks.own_plant
 
-These are the tables of docs/color-lanes.md, and of docs/balanced.md on a plant's own Paint Shop.
+docs/measurements.md sums these tables up.
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """
 

@@ -1,4 +1,4 @@
-"""The tables of docs/paper-comparison.md: `python -m tests.benchmarks.paper_figures`."""
+"""The tables of docs/measurements.md: `python -m tests.benchmarks.paper_figures`."""
 
 import os
 from pathlib import Path

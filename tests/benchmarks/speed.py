@@ -1,4 +1,4 @@
-"""`make bench`: the figures of docs/performance.md, in one run. Synthetic data; needs Linux."""
+"""`make bench`: the figures of docs/measurements.md, in one run. Synthetic data; needs Linux."""
 
 import os
 import platform
