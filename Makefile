@@ -6,8 +6,8 @@ BIN := .venv/bin
 run: setup
 	$(BIN)/python -m twin serve --open
 
-test: setup browser servers
-	$(BIN)/python -m pytest
+test: setup browser servers node_modules/installed
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 check: setup node_modules/installed
 	$(BIN)/ruff check .
