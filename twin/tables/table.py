@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,7 @@ MAX_CELL_LENGTH = 100_000
 SURE = "!"
 """Before a key, it says that a row without such a header can hardly be the table's."""
 _KEY_LENGTH = 300
+_CELLS_WEIGHED = 1_000  # of a row, in the search for the header
 
 
 class Aside(Row):
@@ -140,8 +141,8 @@ class Parsed:
 
 def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
     """How much the likeliest row looks like a header, and its place."""
-    filled = [[cell for cell in row if cell.strip()] for row in rows]
-    known = [len(keys.intersection(map(header_key, cells[:MAX_COLUMNS]))) for cells in filled]
+    filled = [list(islice(filter(str.strip, row), _CELLS_WEIGHED)) for row in rows]
+    known = [len(keys.intersection(map(header_key, cells))) for cells in filled]
     widths = sorted(len(cells) for cells in filled if cells)
     usual = widths[len(widths) // 2] if widths else 0
     scores, wordy_above = [], False
@@ -149,7 +150,7 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
         # One known word in a title such as "Date;06.05.2024" does not make it the header.
         # Empty cells at the start count: pandas leaves its index without a name.
         extent = row.index(cells[0]) + len(cells) if cells else 0
-        labels = sum(map(_is_label, cells[:MAX_COLUMNS]))
+        labels = sum(map(_is_label, cells))
         is_data = wordy_above and labels < len(cells)
         hits = hits if hits > 1 or (2 * extent > usual and not is_data) else 0
         has_index = extent == len(cells) + 1 and labels == len(cells) > (usual > 2) and not hits
@@ -168,7 +169,7 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
 
 
 def _is_sure(cells: Row, keys: set[str]) -> bool:
-    return any(SURE + header_key(cell) in keys for cell in cells[:MAX_COLUMNS])
+    return any(SURE + header_key(cell) in keys for cell in cells)
 
 
 def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool:

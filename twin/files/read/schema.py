@@ -116,7 +116,7 @@ def _is_spelling(field: Field, key: str) -> bool:
 def _is_typo(field: Field, key: str) -> bool:
     """A letter dropped, doubled or swapped. A changed one makes other words, such as "ordered"."""
     name = header_key(field.name)
-    if field.required or len(name) < 6:
+    if field.required or len(name) < 6 or abs(len(key) - len(name)) > 1 or key[0] != name[0]:
         return False
     slips = (
         name[:at] + slip + name[at + 2 :]
