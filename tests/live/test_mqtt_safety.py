@@ -110,7 +110,7 @@ def test_unasked_advice_is_not_what_the_plant_is_said_to_follow(plant, twins):
     assert plant.next("advice")["car_id"] == "C5"
     plant.publish([enter(1, lane=2, body="B"), leave(5)])
     plant.next("advice", events=3)
-    assert twin.plant.committed().agreement[LEAVE] == (0, 1)
+    assert twin.plant.view().agreement[LEAVE] == (0, 1)
 
 
 def test_questions_that_waited_are_refused_and_events_are_taken(plant, twins):

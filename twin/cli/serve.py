@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import Discipline, Patience, environment_token, printable, warn
+from twin.cli.options import Discipline, Patience, SequenceStrategy, environment_token, printable, warn
 from twin.plant.errors import InputError
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
@@ -41,6 +41,7 @@ def serve(
     ] = None,
     patience: Patience = None,
     discipline: Discipline = None,
+    sequence_strategy: SequenceStrategy = None,
     mend: Annotated[
         bool, typer.Option("--mend", help="Take a contradicting event as proof of a lost one.")
     ] = False,
@@ -75,10 +76,12 @@ def serve(
     from twin.live.journal.database import DiskFullError
     from twin.server.front.serving import plant_of, serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
+    from twin.simulation.sequence_run import parse_sequence_strategy
 
     data = data or default_data_folder()
     line, constraints = plant_of(plant, data)
-    steering = Steering.of(line, strategy, k=k, lean=lean, patience=patience, discipline=discipline)
+    second_half = parse_sequence_strategy(sequence_strategy)
+    steering = Steering.of(line, strategy, second_half, k=k, lean=lean, patience=patience, discipline=discipline)
     settings = ServerSettings(
         data=data,
         host=host,
@@ -88,6 +91,7 @@ def serve(
         mends=mend,
         private=private,
         proxy=trusted_proxy,
+        sequence_strategy=steering.sequence_strategy,
     )
     password = os.environ.get("BUFFER_TWIN_MQTT_PASSWORD")
     key_password = os.environ.get("BUFFER_TWIN_MQTT_KEY_PASSWORD")
@@ -96,8 +100,10 @@ def serve(
         raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
     broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
 
-    if caveat := settings.strategy.misfit(line) or settings.strategy.live_caveat:
-        warn(caveat)
+    if misfit := settings.strategy.misfit(line):
+        warn(misfit)
+    if second_half and not line.sequence_buffer.exists:
+        warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
 
     def announce(bound: int) -> None:
         address = f"http://{f'[{host}]' if ':' in host else host}:{bound}/"

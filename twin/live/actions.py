@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, StringConstraints, model_validator
 from twin.live.fields import LaneNumber, Name
 from twin.live.journal.records import Deed
 from twin.live.messages import Event, parse_events
+from twin.live.places import BODY, PAINT
 from twin.plant.moment import Moment
 
 ACKNOWLEDGE, NOTE = "acknowledge", "note"
@@ -19,6 +20,7 @@ Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 
 class Action(BaseModel):
     action: Literal["lock", "unlock", "block", "unblock", "remove", "acknowledge", "note"]
+    buffer: Literal["body", "sequence", "paint"] = BODY
     operator: Name | None = None
     reason: Text | None = Field(None, description="Or the text of a note.")
     lane: LaneNumber | None = None
@@ -32,11 +34,13 @@ class Action(BaseModel):
         for key in (self._subject, *(["reason"] if self.action == NOTE else [])):
             if getattr(self, key) is None:
                 raise ValueError(f"the action {self.action!r} needs {key}")
+        if self.buffer == PAINT and self.action not in ("remove", ACKNOWLEDGE, NOTE):
+            raise ValueError("between the buffers a car can only be removed")
         return self
 
     def deed(self, now: Moment) -> Deed:
         subject = str(getattr(self, self._subject))
-        return Deed(now.time, self.action, subject, self.operator, self.reason)
+        return Deed(now.time, self.action, subject, self.operator, self.reason, place=self.buffer)
 
     def events(self, now: Moment) -> list[Event]:
         if self.action in (ACKNOWLEDGE, NOTE):
@@ -45,6 +49,7 @@ class Action(BaseModel):
             "id": f"operator-{uuid.uuid4()}",
             "time": now.to_datetime().isoformat(),
             "event": self.action,
+            "buffer": self.buffer,
             self._subject: getattr(self, self._subject),
         }
         return parse_events(json.dumps(event).encode())

@@ -2,11 +2,13 @@
 
 import threading
 import time
+from collections.abc import Mapping
 
 from twin.live.actions import Action
 from twin.live.alarms import Alarm
 from twin.live.journal.records import RaisedAlarm
 from twin.live.journal.writer import Journal
+from twin.live.places import BODY, split_key
 from twin.plant.errors import InputError
 from twin.plant.moment import Moment
 
@@ -32,7 +34,8 @@ class AlarmLog:
             ]
         return sorted(current, key=lambda pair: pair[0].acknowledged is not None)
 
-    def update(self, found: list[Alarm], now: Moment, step: int) -> None:
+    def update(self, found: list[Alarm], now: Moment, steps: Mapping[str, int]) -> None:
+        """`steps` has the last step of each buffer."""
         with self._lock:
             for key in self._raised.keys() - {alarm.key for alarm in found}:
                 self._clear(key, now)
@@ -42,6 +45,7 @@ class AlarmLog:
                     self._clear(alarm.key, now)
                     self._last_number += 1
                     said = alarm.key, alarm.level, alarm.title, alarm.detail, alarm.news
+                    step = steps.get(split_key(alarm.key)[0], steps[BODY])
                     when = now.time, alarm.step or step, time.time()
                     self._keep(RaisedAlarm(self._last_number, *said, *when, offset=now.offset))
                 elif alarm.news > raised.news:

@@ -5,12 +5,15 @@ from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
-from twin.live.buffer.advisor import why_none_can_leave
+from twin.live.buffer.advisor import next_shop, why_none_can_leave
+from twin.live.in_paint import cars_in_paint
 from twin.live.incidents import ESCAPED, OVERRULED, SWEPT
 from twin.live.journal.records import Level, RaisedAlarm
+from twin.live.places import BODY, PAINT, SEQUENCE, key_in, split_key
 from twin.live.plant_view import PlantView, Pulse
 from twin.plant import clock
-from twin.plant.constraints import PAINT
+from twin.plant.constraints import ASSEMBLY
+from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.moment import Moment
 from twin.plant.settings import Plant
 from twin.tables.report import counted
@@ -56,16 +59,20 @@ def find_alarms(
     settings = view.plant.settings
     alarms = list(_feed_alarms(settings, pulse, now))
     if view.committed.heard:
-        moment = pulse.plant_time(now, settings.timezone)
-        alarms += [*_incidents(view, moment, seen or {}), *_doubt(view)]
-        alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
-        alarms += [*_old_cars(view, moment), *_hit(view, moment)]
+        for name in view.committed.buffers:
+            alarms += _buffer_alarms(view.of(name), pulse, now, seen or {})
+        alarms += _overdue_in_paint(view)
     return sorted(alarms, key=lambda alarm: alarm.level != "critical")
 
 
 def lane_to_close(key: str) -> int | None:
     """From 1, if closing a lane ends the alarm with this key."""
+    key = split_key(key)[1]
     return int(key.removeprefix(_FILLING)) if key.startswith(_FILLING) else None
+
+
+def is_incident(key: str) -> bool:
+    return split_key(key)[1] in INCIDENTS
 
 
 def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
@@ -101,14 +108,48 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
         yield Alarm("rejected", "critical", "Events rejected", detail, news=news)
 
 
+def _buffer_alarms(
+    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int]
+) -> Iterator[Alarm]:
+    """They name their buffer if the plant reports both."""
+    moment = pulse.plant_time(now, view.plant.settings.timezone)
+    alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
+    alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
+    for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
+        where = f" ({view.buffer.settings.title})" * (len(view.committed.buffers) > 1)
+        yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
+
+
+def _silence(view: PlantView, now: float) -> Iterator[Alarm]:
+    """Of one buffer, while the rest of the line is heard."""
+    line, own = view.committed.heard, view.committed.heard_of.get(view.name)
+    quiet = quiet_seconds(view.plant.settings)
+    if line and own and now - line.received <= quiet < line.received - own.received:
+        detail = f"No event for {spoken(now - own.received)}, while the rest of the line reports."
+        yield Alarm("silent", "warning", "Buffer is quiet", detail)
+
+
+def _overdue_in_paint(view: PlantView) -> Iterator[Alarm]:
+    if late := [car for car in cars_in_paint(view) if car.is_overdue]:
+        order, waited = late[0].order, spoken(late[0].waited / clock.SECOND)
+        yield Alarm(
+            key_in(PAINT, "overdue"),
+            "warning",
+            f"{counted(len(late), 'car')} overdue in paint",
+            f"Car {order.car_id} with order {order.order_id} left the Body Buffer {waited} ago, "
+            f"and has been passed by {counted(late[0].passed_by, 'car')}.",
+            news=late[-1].exit,
+        )
+
+
 def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterator[Alarm]:
     timezone = view.plant.settings.timezone
     for key, (level, title) in INCIDENTS.items():
         unseen = [
             each
             for each in reversed(view.committed.incidents)
-            if each.key == key
-            and each.event > seen.get(key, 0)
+            if each.key == key_in(view.name, key)
+            and each.event > seen.get(each.key, 0)
             and now.since(each.moment, timezone) < clock.DAY
         ]
         if unseen:
@@ -118,7 +159,7 @@ def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterato
 
 
 def _doubt(view: PlantView) -> Iterator[Alarm]:
-    if (doubt := view.committed.doubt) is None or not view.committed.in_doubt:
+    if (doubt := view.station.doubt) is None or not view.station.in_doubt:
         return
     if doubt.mended:
         detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."
@@ -130,7 +171,8 @@ def _doubt(view: PlantView) -> Iterator[Alarm]:
 
 def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
     """Until the car is known, is gone, or has not been offered for a while."""
-    if (last := pulse.sighting) is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
+    last = dict(pulse.sightings).get(view.name)
+    if last is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
         return
     inside = any(car.car_id == last.car_id for car in view.buffer.cars.values())
     gone = last.events < view.committed.events and last.car_id in view.buffer.memory.departed
@@ -146,7 +188,7 @@ def _level(view: PlantView) -> Iterator[Alarm]:
     taken = f"{cars} of {slots} {'slots' if settings.has_lanes else 'places'} are taken"
     # Without a buffer, the one place is full and empty in turn.
     if not settings.exists and view.lanes[0].locked:
-        yield Alarm("full", "critical", "No car can enter", "The way to paint is closed.")
+        yield Alarm("full", "critical", "No car can enter", f"The way to {next_shop(buffer)} is closed.")
     if settings.exists and slots - free >= limits.nearly_full * slots:
         detail = f"{taken}; lanes open to entry have {free} free."
         detail = detail if settings.has_lanes else f"{taken}; {free} are free and open to entry."
@@ -169,8 +211,8 @@ def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
         if place is None or lane.locked:
             continue
         blocked, behind = lane.cars[place], lane.cars[place + 1 :]
-        with view.plant.logbook() as journal:
-            holds = journal.blocks(blocked.row, view.committed.steps)
+        with view.logbook() as journal:
+            holds = journal.blocks(blocked.row, view.station.steps)
             first = journal.first_entry_after(holds[0].step) if holds else None
         if since := sum(first is not None and car.row >= first for car in behind):
             yield Alarm(
@@ -199,7 +241,8 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
             news=max(car.row for car in old),
         )
     today = clock.to_datetime(now.time - settings.day_start).date()
-    late = [car for car in view.cars if buffer.orders[car.order].due_date < today]
+    dues = ((car, buffer.orders[car.order]) for car in view.cars)
+    late = [car for car, its in dues if its.due_date < today and its.color != UNKNOWN_NAME]
     if late:
         late.sort(key=lambda car: buffer.orders[car.order].due_date)
         order, lane = buffer.orders[late[0].order], buffer.where(late[0].lane)
@@ -214,12 +257,12 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
 
 
 def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
-    hit, settings = view.committed.hit, view.plant.settings
+    hit, settings = view.station.hit, view.plant.settings
     shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
-    # A strategy for the whole line leaves Final Assembly's constraints to the next buffer.
-    ours = {
-        c.name for c in view.plant.constraints if c.at == PAINT or not view.strategy.live_caveat
-    }
+    # Final Assembly's constraints count where the cars go there.
+    is_left = SEQUENCE in view.committed.buffers and settings.sequence_buffer.exists
+    is_left = view.name == BODY and (is_left or bool(view.strategy.kind.sequence_strategy))
+    ours = {each.name for each in view.plant.constraints if each.at != ASSEMBLY or not is_left}
     if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
         when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
         detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."

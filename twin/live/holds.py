@@ -19,8 +19,8 @@ class StandingHold(NamedTuple):
 
 def standing_holds(view: PlantView) -> list[StandingHold]:
     """Oldest first."""
-    buffer, until, found = view.buffer, view.committed.steps, []
-    with view.plant.logbook() as journal:
+    buffer, until, found = view.buffer, view.station.steps, []
+    with view.logbook() as journal:
         for number, lane in enumerate(view.lanes):
             where = buffer.where(number) if lane.locked or lane.cars else ""
             if lane.locked:

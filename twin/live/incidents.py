@@ -9,6 +9,7 @@ from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.logbook import UNNAMED, Hold, Logbook
 from twin.live.journal.records import Applied
 from twin.live.messages import Event
+from twin.live.places import key_in
 from twin.plant import clock
 from twin.plant.events import BLOCK, LEAVE, LOCK, REMOVE
 from twin.plant.orders import Order, name_key
@@ -45,13 +46,20 @@ class Review:
 
     def __init__(self, event: Event, buffer: LiveBuffer, journal: Logbook) -> None:
         self._event, self._buffer, self._journal = event, buffer, journal
-        self._may_lift = event.event in ("snapshot", "unlock", "unblock")
+        self._is_here = event.place == buffer.name
+        self._may_lift = self._is_here and event.event in ("snapshot", "unlock", "unblock")
         self._before = Before.of(buffer, self._may_lift)
 
     def tell(self, taken: Applied) -> None:
+        if effect := taken.effects.get(self._buffer.name):
+            found: list[tuple[str, str]] = []
+            self._look(taken, found)
+            effect.incidents += [(key_in(self._buffer.name, key), text) for key, text in found]
+
+    def _look(self, taken: Applied, incidents: list[tuple[str, str]]) -> None:
         is_snapshot = self._event.event == "snapshot"
         if not is_snapshot:
-            taken.incidents.extend((ESCAPED, each) for each in self._escapes(taken))
+            incidents.extend((ESCAPED, each) for each in self._escapes(taken))
         if not self._may_lift:
             return
         after = Before.of(self._buffer, True)
@@ -63,22 +71,23 @@ class Review:
             taken.warnings.append(deed)
             share = len(removed) / len(self._before.cars)
             if len(removed) >= (_FEW_CARS if share >= 0.5 else _MANY_CARS):
-                taken.incidents.append((SWEPT, _sentence(deed)))
+                incidents.append((SWEPT, _sentence(deed)))
         for deed, holds in self._lifted(after, removed):
             if by_operators := [each for each in holds if each.by_operator]:
                 undone.append(f"{deed}{_set_by(by_operators)}")
             elif is_snapshot:
                 taken.warnings.append(f"{name} {deed}")
         taken.warnings.extend(f"{name} {deed}" for deed in undone)
-        taken.incidents.extend((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
+        incidents.extend((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
         """A removal that the plant reports is how a blocked car ought to go."""
         event, before = self._event, self._before
-        for step in taken.steps:
+        for step in taken.steps_in(self._buffer.name):
             is_blocked = step.car in before.blocked or step.car_id in before.blocked_unknown
-            is_reported = step.car_id == event.car_id and event.event in ("leave", "remove")
-            is_taken_out = step.car_id == event.car_id and (
+            is_named = self._is_here and step.car_id == event.car_id
+            is_reported = is_named and event.event in ("leave", "remove")
+            is_taken_out = is_named and (
                 event.event == "remove" or event.returning
             )
             if is_blocked and step.kind in (LEAVE, REMOVE) and not is_taken_out:
@@ -109,8 +118,8 @@ class Review:
         """A snapshot from a plant that has not heard of a release or a removal takes it back."""
         if self._event.event != "snapshot":
             return
-        lanes = {str(step.lane + 1): step.lane for step in taken.steps if step.kind == LOCK}
-        blocked = {step.car_id for step in taken.steps if step.kind == BLOCK}
+        lanes = {str(step.lane + 1): step.lane for step in taken.steps_in(self._buffer.name) if step.kind == LOCK}
+        blocked = {step.car_id for step in taken.steps_in(self._buffer.name) if step.kind == BLOCK}
         blocked -= set(self._before.blocked.values())
         new = {car.car_id for car in after.cars.values()}
         new -= {car.car_id for car in self._before.cars.values()}

@@ -16,15 +16,18 @@ from pydantic import (
 )
 
 from twin.live.fields import Day, Feature, LaneNumber, Name, Time
+from twin.live.places import BODY, LINE, PAINT, BufferName
+from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_SLOTS
-from twin.plant.orders import Order
+from twin.plant.orders import Order, name_key
+from twin.plant.settings import MAX_PAINT_LANES
 
 PREFIX = "/api/v1"
 MAX_REQUEST_BYTES = 5_000_000
 _LARGEST_SEQUENCE = 10**18  # a difference of two stays inside 64 bits
 NEEDS = {
-    "enter": ("car_id", "lane", "order"),
+    "enter": ("car_id", "lane"),
     "leave": ("car_id",),
     "remove": ("car_id",),
     "block": ("car_id",),
@@ -33,9 +36,13 @@ NEEDS = {
     "unlock": ("lane",),
     "snapshot": ("lanes",),
     "change": ("order",),
+    "paint": ("car_id", "paint_lane"),
 }
 _Parsed = TypeVar("_Parsed")
 _IN_DOUBT = "Whether the twin has reason to think that its buffer is not the plant's."
+_ORDER = (
+    "An entry needs it, but for one into the Sequence Buffer of a car that left the Body Buffer."
+)
 _NOT_KNOWN = "Null only with --mend, if the car's entry was lost and this cannot be told."
 
 
@@ -57,6 +64,15 @@ class PlantOrder(_Request):
         return Order(
             self.order_id, self.sequence, self.due_date, self.body, self.color, features, car_id
         )
+
+    def check_replaces(self, known: Order, is_painted: bool) -> None:
+        name = self.order_id
+        if name_key(self.body) != name_key(known.body):
+            raise ContradictionError(f"order {name} has body {known.body}, which cannot change")
+        if is_painted and name_key(self.color) != name_key(known.color):
+            raise ContradictionError(
+                f"order {name} has left for paint as {known.color}, so its color cannot change"
+            )
 
 
 class SnapshotCar(_Request):
@@ -83,31 +99,43 @@ class Event(_Request):
     id: Name = Field(description="Sent again with the same content, the event changes nothing.")
     time: Time
     event: Literal[
-        "enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot", "change"
+        "enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot", "change", "paint"
     ]
+    buffer: Literal["body", "sequence", "paint"] = Field(
+        BODY, description="`paint` is for a `remove` between the buffers."
+    )
     car_id: Name | None = None
     lane: LaneNumber | None = None
-    order: PlantOrder | None = None
+    order: PlantOrder | None = Field(None, description=_ORDER)
     order_id: Name | None = Field(None, description="By default, the order that the car holds.")
     lanes: list[SnapshotLane] | None = Field(None, max_length=MAX_SLOTS)
     synthetic: StrictBool = Field(False, description="Marks made-up data, which is shown as such.")
     returning: StrictBool = Field(
         False, description="Of an entry: the car was removed and comes back. It keeps its age."
     )
+    paint_lane: int | None = Field(None, strict=True, ge=1, le=MAX_PAINT_LANES)
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        needs = NEEDS[self.event]
+        needs = (*NEEDS[self.event], *["order"] * ((self.event, self.buffer) == ("enter", BODY)))
         missing = [key for key in needs if getattr(self, key) is None]
         if missing:
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
         if self.order and self.order_id not in (None, self.order.order_id):
             raise ValueError("order_id and order.order_id differ")
-        if self.order and "order" not in needs and self.order_id is None:
+        if self.order and self.event not in ("enter", "change") and self.order_id is None:
             raise ValueError(f"the event {self.event!r} reads no order: give it an order_id")
         if self.returning and self.event != "enter":
             raise ValueError("only the event 'enter' can be returning")
+        if self.paint_lane and self.event != "paint":
+            raise ValueError("only the event 'paint' has a paint_lane")
+        if self.buffer == PAINT and self.event not in ("remove", "paint", "change"):
+            raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
+
+    @property
+    def place(self) -> str:
+        return {"paint": PAINT, "change": LINE}.get(self.event, self.buffer)
 
     @property
     def content(self) -> str:
@@ -115,15 +143,25 @@ class Event(_Request):
         return self.model_dump_json(exclude_defaults=True)
 
 
-class EnqueueQuestion(_Request):
+class _Question(_Request):
     time: Time
+    buffer: BufferName = BODY
+
+
+class EnqueueQuestion(_Question):
     car_id: Name
-    order: PlantOrder
+    order: PlantOrder | None = Field(None, description=_ORDER)
     lanes: list[LaneNumber] | None = Field(None, description="The lanes to choose among.")
+    returning: StrictBool = Field(False, description="The car was removed and comes back.")
+
+    @model_validator(mode="after")
+    def _has_its_order(self) -> Self:
+        if self.order is None and self.buffer == BODY:
+            raise ValueError("order: is missing")
+        return self
 
 
-class DequeueQuestion(_Request):
-    time: Time
+class DequeueQuestion(_Question):
     cars: list[Name] | None = Field(None, description="The cars to choose among.")
 
     @property
@@ -131,8 +169,7 @@ class DequeueQuestion(_Request):
         return self.cars or []
 
 
-class SubstituteQuestion(_Request):
-    time: Time
+class SubstituteQuestion(_Question):
     car_id: Name
 
     @property

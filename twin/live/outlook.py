@@ -23,7 +23,7 @@ class Outlook(NamedTuple):
 
 def look_ahead(view: PlantView) -> Outlook:
     buffer, settings = view.copy_buffer(), view.plant.settings
-    controller, takt = view.strategy.controller(buffer), settings.body_buffer.takt
+    controller, takt = view.controller(buffer), settings.body_buffer.takt
 
     def time_of(turn: int) -> int:
         return view.moment.after(turn * takt, settings.timezone).time

@@ -1,4 +1,4 @@
-"""The live plant: a buffer that follows its journal, and never gets ahead of it."""
+"""The live plant: a line that follows its journal, and never gets ahead of it."""
 
 import logging
 import threading
@@ -7,22 +7,29 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.live import messages
 from twin.live.actions import ACKNOWLEDGE, NOTE, Action
 from twin.live.alarm_log import AlarmLog
 from twin.live.alarms import find_alarms
+from twin.live.between import Between
 from twin.live.buffer import recovery
 from twin.live.buffer.advisor import Answers
 from twin.live.buffer.answering import Answering, Decide
+from twin.live.buffer.line import expecting_back
 from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.past import Past
 from twin.live.buffer.warm_up import warm_up
+from twin.live.committed import Committed
 from twin.live.holds import lifted_alone
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT
 from twin.live.journal.writer import Journal
-from twin.live.plant_view import Committed, PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
+from twin.live.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
+from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.recorder import Recorder
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
 from twin.plant.moment import Moment
@@ -48,21 +55,28 @@ class LivePlant(WatchedPlant):
         constraints: Sequence[Constraint],
         strategy: Strategy,
         mends: bool = False,
+        sequence_strategy: SequenceStrategy | None = None,
     ) -> None:
         if strategy.name == RECORDED:
             raise InputError(f"the strategy {RECORDED!r} decides nothing, so it cannot run a plant")
         self._journal = journal = Journal(folder)
-        super().__init__(Setup(settings, tuple(constraints), strategy, journal.path))
-        answers, copy = Answers(), LiveBuffer(settings, self.constraints)
+        steering = Steering(strategy, sequence_strategy)
+        super().__init__(Setup(settings, tuple(constraints), steering, journal.path))
+        answers: dict[str, Answers] = {name: Answers() for name in BUFFERS}
         try:
-            recovery.check_fit(journal.lane_counts(), settings.body_buffer, journal.path)
+            for name in BUFFERS:
+                cars = journal.of(name).lane_counts()
+                recovery.check_fit(cars, settings_of(settings, name), journal.path)
             self._recorder = Recorder(self.setup, journal, answers, mends, STEPS_PER_CHECKPOINT)
             self._alarms, self._facts = AlarmLog(journal, settings.timezone), journal.facts()
             self._notes = tuple(journal.last_notes())
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
-        self._answering = Answering(copy, strategy, answers, mends)
+        self._answering = {
+            name: Answering(LiveBuffer(settings, self.constraints, name), steering, its, mends)
+            for name, its in answers.items()
+        }
         self.started, self._closed = threading.Event(), threading.Event()
         self.failure: str | None = None
         self.broker_failure: str | None = None
@@ -71,7 +85,7 @@ class LivePlant(WatchedPlant):
         self.broker_warnings: dict[str, str] = {}
         """By title. Each is an alarm."""
         self.listeners = self._recorder.listeners
-        """Each is called with the new events of a commit, while later events wait."""
+        """Each is called with the new events of a commit, or none if doubt begins. Events wait."""
         self._rejection: Rejection | None = None
         self.rejections = 0
         self._turn = threading.Lock()
@@ -80,7 +94,7 @@ class LivePlant(WatchedPlant):
         try:
             with self._turn:
                 self._recorder.recover()
-                warm_up(self.settings, self.constraints, self.strategy)
+                warm_up(self.settings, self.constraints, self.steering)
         except Exception as error:
             _log.exception("the live plant could not start")
             self.failure = f"the live plant could not start: {error}"
@@ -111,7 +125,8 @@ class LivePlant(WatchedPlant):
         pulse, now = self.pulse(), now or time.time()
         found = find_alarms(view, pulse, now, self._alarms.seen)
         plant_time = pulse.plant_time(now, self.settings.timezone)
-        self._alarms.update(found, plant_time, view.committed.steps)
+        steps = {name: station.steps for name, station in view.committed.stations.items()}
+        self._alarms.update(found, plant_time, steps)
 
     def close(self) -> None:
         with self._turn:
@@ -122,41 +137,45 @@ class LivePlant(WatchedPlant):
 
     def ask(self, decide: Decide, question: messages.Question) -> messages.Decision:
         self.started.wait()
-        now = self.committed()
-        return self._answering.answer(now.saved, now.events, now.in_doubt, decide, question)
+        now, name = self._running(), question.buffer
+        coming = now.between if name == SEQUENCE else Between({})
+        if name == SEQUENCE and isinstance(question, messages.EnqueueQuestion) and question.returning:
+            with self.logbook(name) as journal:
+                coming = expecting_back(coming, question.car_id, Past(journal, {}))
+        return self._answering[name].answer(now.stations[name], coming, now.events, decide, question)
 
-    def state(self) -> messages.State:
+    def state(self, buffer: str = BODY) -> messages.State:
         self.started.wait()
-        committed = self.committed()
-        lanes = self._answering.lanes(committed.saved)
+        now = self._running()
+        station = now.stations[buffer]
+        lanes = self._answering[buffer].lanes(station.saved)
         # A refused event leaves the state as it was, to the letter.
-        wanted = (
-            self.mends and committed.in_doubt and bool(committed.doubt and committed.doubt.mended)
-        )
-        return messages.State(events=committed.events, lanes=lanes, snapshot_wanted=wanted)
+        wanted = self.mends and station.in_doubt and bool(station.doubt and station.doubt.mended)
+        return messages.State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
 
     def record(self, events: Sequence[messages.Event]) -> messages.Receipt:
         """Take all the events or none. They are on disk on return."""
         self.started.wait()
         with self._turn:
-            self.committed()
+            self._running()
             return self._recorder.record(events, PLANT)
 
     def stored_event(self, event_id: str) -> str | None:
         self.started.wait()
         with self._turn:
-            self.committed()
+            self._running()
             found = self._journal.event(event_id)
             return found[0] if found else None
 
     def act(self, action: Action) -> None:
-        self.committed()
+        self._running()
         if action.action == ACKNOWLEDGE:
             self._alarms.acknowledge(action, self._now())
             return
         with self._turn:
             now = self._now()
-            lifts = lifted_alone(action, self.view(), self._journal)
+            name = BODY if action.buffer == PAINT else action.buffer
+            lifts = lifted_alone(action, self.view(name), self._journal.of(name))
             deed = action.deed(now)._replace(lifts=lifts)
             self._recorder.record(action.events(now), OPERATOR, deed)
             if action.action == NOTE:
@@ -195,14 +214,13 @@ class LivePlant(WatchedPlant):
         return self._recorder.committed
 
     def committed(self) -> Committed:
-        if self.failure or not self.started.is_set():
-            raise JournalError(self.failure or "the live plant is still starting")
-        return self._recorder.committed
+        return self._running().for_watchers()
 
     def pulse(self) -> Pulse:
         failures = self._journal.write_failure, self.broker_failure
-        warnings, sighting = tuple(self.broker_warnings.items()), self._answering.sighting
-        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings, sighting)
+        warnings = tuple(self.broker_warnings.items())
+        seen = tuple((name, its.sighting) for name, its in self._answering.items() if its.sighting)
+        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings, seen)
 
     def status(self) -> Status:
         return Status(
@@ -214,6 +232,11 @@ class LivePlant(WatchedPlant):
             self._alarms.standing(),
             self._notes,
         )
+
+    def _running(self) -> Committed:
+        if self.failure or not self.started.is_set():
+            raise JournalError(self.failure or "the live plant is still starting")
+        return self._recorder.committed
 
     def _now(self) -> Moment:
         return self.pulse().plant_time(time.time(), self.settings.timezone)

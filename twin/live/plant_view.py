@@ -10,12 +10,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from twin.control.controller import Controller
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.live.actions import Action
-from twin.live.buffer.live_buffer import LiveBuffer, Saved
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.ranking import controller_of
+from twin.live.committed import Committed, Station
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
-from twin.live.journal.records import Deed, Doubt, Heard, Hit, Incident, RaisedAlarm, Sighting
+from twin.live.journal.records import Deed, Heard, RaisedAlarm, Sighting
+from twin.live.places import BODY, BUFFERS
 from twin.live.steps import Agreement, Step
 from twin.plant import clock
 from twin.plant.constraints import Constraint
@@ -29,7 +34,7 @@ MOVEMENTS_KEPT = 4_000
 class Setup(NamedTuple):
     settings: Plant
     constraints: tuple[Constraint, ...]
-    strategy: Strategy
+    steering: Steering
     journal_path: Path
 
 
@@ -47,7 +52,8 @@ class Pulse(NamedTuple):
     broker_failure: str | None
     broker_warnings: tuple[tuple[str, str], ...] = ()
     """Each with its title and its detail."""
-    sighting: Sighting | None = None
+    sightings: tuple[tuple[str, Sighting], ...] = ()
+    """Each with its buffer."""
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""
@@ -69,36 +75,16 @@ class Status(NamedTuple):
     """Of the last handover that has any."""
 
 
-class Committed(NamedTuple):
-    """The plant after the last event that is on disk. It is replaced, and never changed."""
-
-    events: int
-    steps: int
-    saved: Saved
-    entry_offsets: dict[int, int | None]
-    """For each car inside, the offset from UTC of the time at which it entered."""
-    agreement: dict[int, Agreement]
-    """Over the whole journal, for ENTER and for LEAVE."""
-    heard: Heard | None
-    hit: Hit | None
-    doubt: Doubt | None
-    incidents: tuple[Incident, ...]
-    """The latest, oldest first."""
-
-    @property
-    def in_doubt(self) -> bool:
-        """Until a snapshot, or until the cars that were inside when it began have left."""
-        return self.doubt is not None and any(row < self.doubt.next_row for row in self.saved.cars)
-
-
 class WatchedPlant(ABC):
     """Safe to share between threads. Only `act` takes a turn with the plant's events."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.settings, self.constraints, self.strategy, self.journal_path = setup
-        self._movements: deque[Step] = deque(maxlen=MOVEMENTS_KEPT)
-        self._read_until = 0
+        self.settings, self.constraints, self.steering, self.journal_path = setup
+        self._movements: dict[str, deque[Step]] = {
+            name: deque(maxlen=MOVEMENTS_KEPT) for name in BUFFERS
+        }
+        self._read_until: dict[str, int] = dict.fromkeys(BUFFERS, 0)
         self._reading = threading.Lock()
 
     @abstractmethod
@@ -116,27 +102,56 @@ class WatchedPlant(ABC):
     def events(self) -> int:
         return self.status().events
 
-    def view(self) -> "PlantView":
-        return PlantView(self, self.committed())
+    @property
+    def strategy(self) -> Strategy:
+        return self.steering.strategy
 
-    def logbook(self) -> "closing[Logbook]":
+    def view(self, buffer: str = BODY) -> "PlantView":
+        return PlantView(self, self.committed(), buffer)
+
+    def logbook(self, buffer: str = BODY) -> "closing[Logbook]":
         """With a connection of its own."""
-        return closing(Logbook(database.connect(self.journal_path)))
+        return closing(Logbook(database.connect(self.journal_path)).of(buffer))
 
-    def movements(self, until: int) -> tuple[Step, ...]:
+    def movements(self, until: int, buffer: str = BODY) -> tuple[Step, ...]:
         """The latest entries and exits up to a step, oldest first."""
         with self._reading:
-            if until > self._read_until:
-                with self.logbook() as journal:
-                    self._movements += journal.movements(MOVEMENTS_KEPT, self._read_until, until)
-                self._read_until = until
-            return tuple(step for step in self._movements if step.number <= until)
+            kept, after = self._movements[buffer], self._read_until[buffer]
+            if until > after:
+                with self.logbook(buffer) as journal:
+                    kept += journal.movements(MOVEMENTS_KEPT, after, until)
+                self._read_until[buffer] = until
+            return tuple(step for step in kept if step.number <= until)
 
 
 @dataclass(frozen=True, eq=False)
 class PlantView:
+    """One buffer at one commit."""
+
     plant: WatchedPlant
     committed: Committed
+    name: str = BODY
+
+    def of(self, buffer: str) -> "PlantView":
+        """At the same commit."""
+        return self if buffer == self.name else PlantView(self.plant, self.committed, buffer)
+
+    def logbook(self) -> "closing[Logbook]":
+        return self.plant.logbook(self.name)
+
+    def controller(self, buffer: LiveBuffer) -> Controller:
+        return controller_of(buffer, self.plant.steering)
+
+    @property
+    def station(self) -> Station:
+        return self.committed.stations[self.name]
+
+    @property
+    def strategy_label(self) -> str | None:
+        """None on a line without this buffer."""
+        if self.name != BODY:
+            return self.plant.steering.within(self.plant.settings).sequence_strategy
+        return self.strategy.label if self.plant.settings.body_buffer.exists else None
 
     @cached_property
     def buffer(self) -> LiveBuffer:
@@ -144,7 +159,7 @@ class PlantView:
 
     @cached_property
     def movements(self) -> tuple[Step, ...]:
-        return self.plant.movements(self.committed.steps)
+        return self.plant.movements(self.station.steps, self.name)
 
     @cached_property
     def moment(self) -> Moment:
@@ -172,15 +187,15 @@ class PlantView:
 
     @property
     def agreement(self) -> dict[int, Agreement]:
-        return self.committed.agreement
+        return self.station.agreement
 
     def copy_buffer(self) -> LiveBuffer:
-        buffer = LiveBuffer(self.plant.settings, self.plant.constraints)
-        buffer.restore(self.committed.saved)
+        buffer = LiveBuffer(self.plant.settings, self.plant.constraints, self.name)
+        buffer.restore(self.station.saved)
         return buffer
 
     def waited(self, car: Car, now: Moment) -> int:
-        entered = Moment(car.entered_at, self.committed.entry_offsets.get(car.row))
+        entered = Moment(car.entered_at, self.station.entry_offsets.get(car.row))
         return now.since(entered, self.plant.settings.timezone)
 
 

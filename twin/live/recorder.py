@@ -1,38 +1,31 @@
-"""Takes events into the buffer and the journal together."""
+"""Takes events into the line and the journal together."""
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from twin.live import messages
 from twin.live.buffer import recovery
 from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.intake import Intake
+from twin.live.buffer.line import Line, StillUpstreamError
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.mender import Mender
 from twin.live.buffer.past import Past
+from twin.live.committed import Committed, Station
 from twin.live.giving_way import giving_way
 from twin.live.incidents import Review
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import (
-    OPERATOR,
-    SYNTHETIC,
-    Applied,
-    Deed,
-    Doubt,
-    Heard,
-    Hit,
-    Incident,
-)
+from twin.live.journal.records import OPERATOR, PLANT, SYNTHETIC, Applied, Deed, Doubt
 from twin.live.journal.writer import Journal
-from twin.live.plant_view import Committed, Setup
+from twin.live.places import BODY, BUFFERS, SEQUENCE
+from twin.live.plant_view import Setup
+from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
-from twin.plant.events import ENTER
 from twin.plant.moment import Moment
 
-_INCIDENTS_KEPT = 200
 _log = logging.getLogger(__name__)
 
 
@@ -40,71 +33,102 @@ class Recorder:
     """One thread at a time may use it. Any may read `committed`."""
 
     def __init__(
-        self, setup: Setup, journal: Journal, answers: Answers, mends: bool, checkpoint_every: int
+        self,
+        setup: Setup,
+        journal: Journal,
+        answers: Mapping[str, Answers],
+        mends: bool,
+        checkpoint_every: int,
     ) -> None:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
-        self._buffer = buffer = LiveBuffer(setup.settings, setup.constraints)
-        self._advisor = Advisor(buffer, setup.strategy, answers)
-        self._answers, self._past = answers, Past(journal)
-        mender = Mender(buffer, answers) if mends else None
-        self._intake = Intake(buffer, self._advisor, mender, self._past)
-        self._unwritten_doubt: Doubt | None = None
-        self._layout = recovery.layout_of(buffer)
-        self._steps_unsaved = 0
+        self._setup, self._answers = setup, answers
+        self._pending: dict[str, Applied] = {}
+        self._line = Line({name: self._intake(name) for name in BUFFERS}, mends)
+        self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
+        self._layouts = {name: recovery.layout_of(each) for name, each in self._buffers.items()}
+        self._unwritten_doubts: dict[str, Doubt] = {}
+        self._steps_unsaved = dict.fromkeys(self._buffers, 0)
         self.listeners: list[Callable[[list[Applied]], None]] = []
         self.synthetic = journal.holds_synthetic()
-        events, steps, _ = journal.counts()
-        latest = journal.last_heard(), journal.last_hit(), journal.doubt()
-        incidents = journal.incidents(_INCIDENTS_KEPT)
-        self.committed = Committed(events, steps, buffer.save(), {}, {}, *latest, incidents)
+        self.committed = Committed.before_recovery(journal, self._buffers)
 
     def recover(self) -> None:
-        agreement, self._steps_unsaved = recovery.recover(self._buffer, self._journal)
-        self.committed = self.committed._replace(
-            saved=self._buffer.save(),
-            entry_offsets=self._journal.entry_offsets(self._buffer.cars),
-            agreement=agreement,
-        )
-        if self._steps_unsaved >= self._checkpoint_every:
+        stations: dict[str, Station] = {}
+        for name, buffer in self._buffers.items():
+            journal = self._journal.of(name)
+            agreement, self._steps_unsaved[name] = recovery.recover(buffer, journal)
+            self._bind(name, SEQUENCE in self.committed.heard_of)
+            offsets = journal.entry_offsets(buffer.cars)
+            stations[name] = self.committed.stations[name]._replace(
+                saved=buffer.save(), entry_offsets=offsets, agreement=agreement
+            )
+        exits = int(self._buffers[BODY].history.tally.left)
+        self._line.between = self._journal.between(exits)
+        self.committed = self.committed._replace(stations=stations, between=self._line.between)
+        if max(self._steps_unsaved.values()) >= self._checkpoint_every:
             with suppress(JournalError):
                 self.write_checkpoint()
 
     def record(
         self, events: Sequence[messages.Event], source: str, deed: Deed | None = None
     ) -> messages.Receipt:
+        was = self.committed
         try:
             applied, warnings = self._apply(events, source, bool(deed and deed.lifts))
             if applied or deed:
                 self._commit(applied, deed)
         except BaseException:
-            self._buffer.restore(self.committed.saved)
-            self._advisor.forget_rows()
+            self._line.between = was.between
+            for name, intake in self._line.intakes.items():
+                intake.restore(was.stations[name].saved)
+            if self.committed is not was:  # doubt has begun
+                self._tell([])
             raise
         finally:
-            self._past.pending.clear()
-        self._answers.note_moves(step for event in applied for step in event.steps)
-        for listener in self.listeners if applied else ():
-            try:
-                listener(applied)
-            except Exception:  # the events are on disk, so the plant must get its receipt
-                _log.exception("a listener failed")
+            self._pending.clear()
+        for name, answers in self._answers.items():
+            answers.note_moves(step for event in applied for step in event.steps_in(name))
+        if applied:
+            self._tell(applied)
         return messages.Receipt(
             applied=len(applied),
             repeated=len(events) - len(applied),
             events=self.committed.events,
-            in_doubt=self.committed.in_doubt,
+            in_doubt=self.committed.doubts(event.place for event in events),
             warnings=warnings,
         )
 
     def write_checkpoint(self) -> None:
-        self._steps_unsaved = self._checkpoint_every
+        self._steps_unsaved = dict.fromkeys(self._buffers, self._checkpoint_every)
         self._commit([], None)
+
+    def _intake(self, name: str) -> Intake:
+        setup, answers = self._setup, self._answers[name]
+        buffer = LiveBuffer(setup.settings, setup.constraints, name)
+        mender = Mender(buffer, answers) if self.mends else None
+        past = Past(self._journal.of(name), self._pending)
+        return Intake(buffer, Advisor(buffer, setup.steering, answers), past, mender)
+
+    def _bind(self, name: str, sequence_reports: bool) -> None:
+        """A Sequence Buffer of which the plant has reported nothing can keep no hard rule."""
+        line = self._setup.settings
+        if name == BODY and not sequence_reports:
+            line = line.changed(sequence_buffer={"kind": "none"})
+        self._line.intakes[name].bind_as_in(line)
+
+    def _tell(self, applied: list[Applied]) -> None:
+        for listener in self.listeners:
+            try:
+                listener(applied)
+            except Exception:  # the events are on disk, so the plant must get its receipt
+                _log.exception("a listener failed")
 
     def _apply(
         self, events: Sequence[messages.Event], source: str, idle: bool
     ) -> tuple[list[Applied], list[str]]:
-        applied = self._past.pending
+        applied = self._pending
         warnings: list[str] = []
+        last = {place: heard.moment for place, heard in self.committed.heard_of.items()}
         before = self.committed.heard.moment if self.committed.heard else None
         for event in giving_way(events):
             try:
@@ -114,9 +138,13 @@ class Recorder:
                     _check_repeat(event, known[0])
                     warnings += known[1]
                 else:
-                    taken = applied[event.id] = self._take(event, source, before, idle)
+                    before = last.get(event.place, before)
+                    taken = self._begun(event, source, before, last.get(event.place))
+                    if not idle:
+                        self._take(event, taken, events, SEQUENCE in last)
+                    applied[event.id] = taken
                     warnings += taken.warnings
-                    before = taken.moment
+                    before = last[event.place] = taken.moment
             except (ContradictionError, InputError) as error:
                 if source == OPERATOR:
                     raise
@@ -124,77 +152,93 @@ class Recorder:
                 raise type(error)(f"event {event.id}: {error}{rest}") from None
         return list(applied.values()), warnings
 
-    def _take(
-        self, event: messages.Event, source: str, before: Moment | None, idle: bool
+    def _begun(
+        self, event: messages.Event, source: str, before: Moment | None, last: Moment | None
     ) -> Applied:
-        if source == OPERATOR:
-            return self._intake.apply(event, source, before, idle)
-        review = Review(event, self._buffer, self._journal)
-        try:
-            taken = self._intake.apply(event, source, before)
-        except ContradictionError as error:
-            self._begin_doubt(f"event {event.id}: {error}")
-            raise
-        review.tell(taken)
-        if not any(step.origin for step in taken.steps):
-            taken.warnings.extend(self._second_entry(event))
+        """Lateness goes by the `last` event of the same place, since each may have its own PLC."""
+        timezone = self._setup.settings.timezone
+        moment = Moment.of(event.time, timezone, before)
+        source = SYNTHETIC if event.synthetic else source
+        taken = Applied(event.id, moment, source, event.content, event.place)
+        if last and source != OPERATOR and moment.since(last, timezone) < 0:
+            taken.lateness = _lateness(event, moment, last)
+        if buffer := self._buffers.get(event.place):
+            taken.lane_counts = buffer.lane_counts()
         return taken
 
-    def _begin_doubt(self, cause: str) -> None:
-        """If the journal cannot be written now, the doubt goes in with the next event."""
-        was = self.committed
-        doubt = Doubt(cause, was.steps, max(was.saved.cars, default=-1) + 1, mended=False)
-        if was.saved.cars and (was.doubt is None or was.doubt.next_row < doubt.next_row):
-            self.committed, self._unwritten_doubt = was._replace(doubt=doubt), doubt
-            with suppress(JournalError):
-                self._journal.append([], time.time(), doubt=doubt)
-                self._unwritten_doubt = None
+    def _take(
+        self,
+        event: messages.Event,
+        taken: Applied,
+        events: Sequence[messages.Event],
+        sequence_reports: bool,
+    ) -> None:
+        if taken.source == OPERATOR:
+            return self._line.apply(event, taken)
+        if event.place == SEQUENCE and not sequence_reports:
+            self._bind(BODY, sequence_reports=True)
+            self._line.intakes[BODY].effect(taken)
+        reviewed = (name for name in BUFFERS if name == event.place or self.mends)
+        reviews = [Review(event, self._buffers[n], self._journal.of(n)) for n in reviewed]
+        try:
+            self._line.apply(event, taken)
+        except ContradictionError as error:
+            # The other events of the list are dropped with it, so their buffers drift too.
+            places = {each.place for each in events} | {self._concerned(event, error)}
+            self._begin_doubt(f"event {event.id}: {error}", places)
+            raise
+        inferences = (each for effect in taken.effects.values() for each in effect.inferences)
+        taken.warnings[:0] = [f"inferred: {each.cause}" for each in inferences]
+        taken.warnings += filter(None, [taken.lateness])
+        for review in reviews:
+            review.tell(taken)
+        return taken.warnings.extend(self._second_entry(event, taken))
 
-    def _second_entry(self, event: messages.Event) -> list[str]:
+    def _concerned(self, event: messages.Event, error: ContradictionError) -> str:
+        if event.event == "change" and event.order:
+            orders = self._buffers[SEQUENCE].orders.values()
+            return SEQUENCE if any(o.order_id == event.order.order_id for o in orders) else BODY
+        return BODY if isinstance(error, StillUpstreamError) else event.place
+
+    def _begin_doubt(self, cause: str, places: Iterable[str]) -> None:
+        """If the journal cannot be written now, the doubt goes in with the next event."""
+        for name in self._buffers.keys() & places:
+            stations = self.committed.stations
+            was = stations[name]
+            doubt = Doubt(cause, was.steps, max(was.saved.cars, default=-1) + 1, mended=False)
+            if was.saved.cars and (was.doubt is None or was.doubt.next_row < doubt.next_row):
+                self._unwritten_doubts[name] = doubt
+                stations = stations | {name: was._replace(doubt=doubt)}
+                self.committed = self.committed._replace(stations=stations)
+        if self._unwritten_doubts:
+            with suppress(JournalError):
+                self._journal.append([], time.time(), doubts=self._unwritten_doubts)
+                self._unwritten_doubts = {}
+
+    def _second_entry(self, event: messages.Event, taken: Applied) -> list[str]:
         """It may be a scrapped order that is built again, or a repeat under a new id."""
-        order = event.order if event.event == "enter" else None
-        again = order and self._journal.has_entered(order.order_id)
-        return [f"order {order.order_id} has entered before"] if order and again else []
+        if event.event != "enter" or not event.order:
+            return []
+        is_back = any(step.origin for step in taken.steps_in(event.place))
+        again = not is_back and self._journal.of(event.place).has_entered(event.order.order_id)
+        return [f"order {event.order.order_id} has entered before"] * again
 
     def _commit(self, applied: list[Applied], deed: Deed | None) -> None:
-        received = time.time()
-        after = self._after(applied, received)
-        unsaved, checkpoint = self._steps_unsaved + after.steps - self.committed.steps, None
-        # A change is no step, so an earlier checkpoint would not learn of it.
-        if unsaved >= self._checkpoint_every or any(event.changes for event in applied):
-            checkpoint = recovery.make_checkpoint(
-                after.saved, self._layout, after.steps, after.agreement
-            )
-        self._journal.append(applied, received, checkpoint, deed, self._unwritten_doubt)
-        self._unwritten_doubt = None
-        self.committed, self._steps_unsaved = after, 0 if checkpoint else unsaved
+        received, was = time.time(), self.committed
+        after = was.after(applied, received, self._buffers, self._line.between)
+        unsaved, checkpoints = self._steps_unsaved.copy(), {}
+        for name, station in after.stations.items():
+            unsaved[name] += station.steps - was.stations[name].steps
+            # A change is no step, so an earlier checkpoint would not learn of it.
+            changed = any(name in each.effects and each.effects[name].changes for each in applied)
+            if changed or unsaved[name] >= self._checkpoint_every:
+                unsaved[name] = 0
+                checkpoints[name] = recovery.make_checkpoint(
+                    station.saved, self._layouts[name], station.steps, station.agreement
+                )
+        self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts)
+        self.committed, self._steps_unsaved, self._unwritten_doubts = after, unsaved, {}
         self.synthetic |= any(event.source == SYNTHETIC for event in applied)
-
-    def _after(self, applied: list[Applied], received: float) -> Committed:
-        events, steps, _, offsets, agreement, heard, hit, doubt, incidents = self.committed
-        offsets, agreement = offsets.copy(), agreement.copy()
-        for number, event in enumerate(applied, events + 1):
-            for step in event.steps:
-                steps += 1
-                if step.kind == ENTER:
-                    offsets[step.car] = (step.origin or event).moment.offset
-                if step.advice:
-                    agreement[step.kind] = agreement[step.kind].plus(step.advice.agreed, 1)
-                if step.broken and step.details:
-                    hit = Hit(steps, event.moment, step.details.order_id, step.broken)
-            if event.source != OPERATOR:
-                heard = Heard(event.moment, received)
-            if event.inferences:
-                doubt = Doubt(event.inferences[-1].cause, steps, event.next_row)
-            if event.settles_doubt:
-                doubt = None
-            for key, detail in event.incidents:
-                incident = Incident(number, steps, key, detail, event.moment)
-                incidents = (*incidents[1 - _INCIDENTS_KEPT :], incident)
-        saved = self._buffer.save()
-        offsets = {row: offsets[row] for row in saved.cars}
-        latest = heard, hit, doubt, incidents
-        return Committed(events + len(applied), steps, saved, offsets, agreement, *latest)
 
 
 def _check_repeat(event: messages.Event, stored: str) -> None:
@@ -203,3 +247,13 @@ def _check_repeat(event: messages.Event, stored: str) -> None:
         event.content != messages.Event.model_validate_json(stored).content
     ):
         raise ContradictionError("this id was used for an event with other content")
+
+
+def _lateness(event: messages.Event, moment: Moment, before: Moment) -> str:
+    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
+    if event.event == "snapshot":
+        return (
+            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
+            "It has undone what happened between them: send a new one"
+        )
+    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"

@@ -8,6 +8,7 @@ import numpy as np
 from twin.analysis.kpis import Kpis, measure
 from twin.analysis.periods import production_days, shift_numbers
 from twin.analysis.stream import Stream
+from twin.live.places import BODY
 from twin.live.plant_view import MOVEMENTS_KEPT, PlantView
 from twin.live.steps import Step
 from twin.plant import clock
@@ -42,8 +43,8 @@ def measure_shift(view: PlantView) -> Shift:
 
 def last_shifts(view: PlantView) -> Iterator[Shift]:
     """The running shift, and then those before it in which cars moved."""
-    with view.plant.logbook() as journal:
-        movements = journal.movements(_MOVEMENTS_OF_LAST_SHIFTS, 0, view.committed.steps)
+    with view.logbook() as journal:
+        movements = journal.movements(_MOVEMENTS_OF_LAST_SHIFTS, 0, view.station.steps)
     are_all = len(movements) < _MOVEMENTS_OF_LAST_SHIFTS
     shift = _shift_at(view, view.time, movements, are_all)
     yield shift
@@ -81,7 +82,7 @@ def _since(
     orders = Orders.of(step.details for step in steps if step.details)
     scenario = Scenario("shift", orders, view.plant.constraints, view.plant.settings)
     times = np.array([step.time for step in steps], np.int64)
-    return steps, Stream(scenario, np.arange(len(steps)), times), first - skipped
+    return steps, Stream(scenario, np.arange(len(steps)), times, view.name != BODY), first - skipped
 
 
 def _first_since(steps: Sequence[Step], start: int) -> int:

@@ -42,6 +42,11 @@ class Step(NamedTuple):
     offset: int | None = None  # from UTC, of `time`
     entered_offset: int | None = None  # and of `entered_at`
     origin: Origin | None = None  # of the entry of a car that comes back
+    rank: float | None = None  # of an entry into the Sequence Buffer
+
+    @property
+    def moment(self) -> Moment:
+        return Moment(self.time, self.offset)
 
 
 class Agreement(NamedTuple):

@@ -7,6 +7,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from twin.control.strategies import Strategy
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 
 SETTINGS = "BUFFER_TWIN"
@@ -36,6 +37,7 @@ class ServerSettings:
     """Whether reading needs the token too."""
     proxy: str | None = None
     """The address whose word is taken on TLS and on the user's name."""
+    sequence_strategy: SequenceStrategy | None = None
 
     def __post_init__(self) -> None:
         if self.token is None and not is_loopback(self.host):

@@ -7,6 +7,7 @@ from twin.live.api import endpoints
 from twin.live.api.endpoints import Reply, failure
 from twin.live.api.openapi import describe_api
 from twin.live.messages import MAX_REQUEST_BYTES, PREFIX
+from twin.live.places import BODY
 from twin.live.plant import LivePlant
 
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
@@ -33,7 +34,9 @@ def api_blueprint(plant: LivePlant) -> Blueprint:
             return response
         if route == "openapi.json":
             return respond(Reply(200, describe_api()))
-        return respond(_post(plant, route) if allowed == "POST" else endpoints.get(plant, route))
+        if allowed == "POST":
+            return respond(_post(plant, route))
+        return respond(endpoints.get(plant, route, request.args.get("buffer") or BODY))
 
     return blueprint
 

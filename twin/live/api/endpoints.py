@@ -8,6 +8,7 @@ from twin.live import messages
 from twin.live.buffer.advisor import Advisor
 from twin.live.buffer.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
+from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
@@ -61,11 +62,12 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
 
     A `dequeue` that the plant has not `asked` itself counts in no share of agreement.
     """
+    places: list[str] = []
     try:
-        reply = _reply(plant, 200, _answer(plant, route, body, asked))
+        reply = _reply(plant, 200, _answer(plant, route, body, asked, places))
     except Exception as error:
         status, cause = _diagnose(error)
-        reply = _refusal(plant, status, cause, error)
+        reply = _refusal(plant, status, cause, error, places)
         if route == EVENTS:
             plant.note_rejection(cause)
     if route != EVENTS or reply.status != 200:
@@ -82,11 +84,13 @@ def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
     return reply
 
 
-def get(plant: LivePlant, route: str) -> Reply:
-    """`state`, or `events/` and an id."""
+def get(plant: LivePlant, route: str, buffer: str = BODY) -> Reply:
+    """The `state` of a buffer, or `events/` and an id."""
+    if buffer not in BUFFERS:
+        return failure(422, f"buffer: must be {' or '.join(BUFFERS)}")
     try:
         if route == "state":
-            return Reply(200, plant.state().model_dump_json())
+            return Reply(200, plant.state(buffer).model_dump_json())
         event_id = route.removeprefix(f"{EVENTS}/")
         stored = plant.stored_event(event_id)
         return Reply(200, stored) if stored else failure(404, f"there is no event {event_id}")
@@ -94,9 +98,13 @@ def get(plant: LivePlant, route: str) -> Reply:
         return failure(*_diagnose(error))
 
 
-def _refusal(plant: LivePlant, status: int, cause: str, error: Exception) -> Reply:
-    state = error if isinstance(error, NoAnswerError) else plant.latest
-    refusal = messages.Failure(error=cause, events=state.events, in_doubt=state.in_doubt)
+def _refusal(
+    plant: LivePlant, status: int, cause: str, error: Exception, places: list[str]
+) -> Reply:
+    events, in_doubt = plant.latest.events, plant.latest.doubts(places)
+    if isinstance(error, NoAnswerError):
+        events, in_doubt = error.events, error.in_doubt
+    refusal = messages.Failure(error=cause, events=events, in_doubt=in_doubt)
     return _reply(plant, status, refusal)
 
 
@@ -105,11 +113,15 @@ def _reply(plant: LivePlant, status: int, answer: _Told) -> Reply:
     return Reply(status, answer.model_dump_json())
 
 
-def _answer(plant: LivePlant, route: str, body: bytes, asked: bool) -> _Told:
+def _answer(plant: LivePlant, route: str, body: bytes, asked: bool, places: list[str]) -> _Told:
+    """It notes in `places` what the request is about, once that is known."""
     if route == EVENTS:
-        return plant.record(messages.parse_events(body))
+        events = messages.parse_events(body)
+        places += {event.place for event in events}
+        return plant.record(events)
     question = QUESTIONS[route]
     request: Any = messages.parse(question.request.model_validate_json, body)
+    places.append(request.buffer)
     return plant.ask(question.decide if asked else partial(Advisor.dequeue, asked=False), request)
 
 

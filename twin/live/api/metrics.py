@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from twin.live.in_paint import cars_in_paint
 from twin.live.journal.database import JournalError
+from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
+from twin.live.plant_view import PlantView
 from twin.live.readiness import why_not_ready
 from twin.plant import clock
 
@@ -48,17 +51,31 @@ class Metrics:
             view = plant.view()
         except JournalError:
             return
-        yield _gauge("cars", "Cars in the buffer.", len(view.cars))
-        yield _gauge("slots", "The buffer's slots or places.", plant.settings.body_buffer.slots)
-        locked = sum(lane.locked for lane in view.lanes)
-        yield _gauge("locked_lanes", "Lanes or places that are closed to entry.", locked)
-        yield _gauge("blocked_cars", "Cars that cannot leave.", sum(c.blocked for c in view.cars))
-        waited = view.waited(view.cars[0], view.moment) / clock.SECOND if view.cars else 0
-        yield _gauge("longest_wait_seconds", "Of the oldest car, at the last event.", waited)
-        yield _gauge("in_doubt", "1 while all answers are in doubt.", view.committed.in_doubt)
-        with plant.logbook() as journal:
-            inferences = journal.inferences(status.events)
-        yield CounterMetricFamily(f"{_NAME}_inferences", "What --mend has inferred.", inferences)
+        for name in BUFFERS:
+            if name == BODY or name in view.committed.buffers:
+                yield from _of_buffer(view.of(name))
+        if view.committed.buffers == BUFFERS:
+            cars = cars_in_paint(view)
+            yield _gauge("paint_cars", "Cars between the buffers.", len(cars))
+            overdue = sum(car.is_overdue for car in cars)
+            yield _gauge("paint_overdue_cars", "Those that later cars have left behind.", overdue)
+
+
+def _of_buffer(view: PlantView) -> Iterator[Metric]:
+    """The Sequence Buffer's have names of their own, so no rule about the other matches them."""
+    own = "" if view.name == BODY else f"{view.name}_"
+    yield _gauge(f"{own}cars", "Cars in the buffer.", len(view.cars))
+    yield _gauge(f"{own}slots", "The buffer's slots or places.", view.buffer.settings.slots)
+    locked = sum(lane.locked for lane in view.lanes)
+    yield _gauge(f"{own}locked_lanes", "Lanes or places that are closed to entry.", locked)
+    blocked = sum(car.blocked for car in view.cars)
+    yield _gauge(f"{own}blocked_cars", "Cars that cannot leave.", blocked)
+    waited = view.waited(view.cars[0], view.moment) / clock.SECOND if view.cars else 0
+    yield _gauge(f"{own}longest_wait_seconds", "Of the oldest car, at the last event.", waited)
+    yield _gauge(f"{own}in_doubt", "1 while all answers are in doubt.", view.station.in_doubt)
+    with view.logbook() as journal:
+        inferred = journal.inferences(view.committed.events)
+    yield CounterMetricFamily(f"{_NAME}_{own}inferences", "What --mend has inferred.", inferred)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

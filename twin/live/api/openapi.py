@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 
 from twin.live import messages
 from twin.live.api.endpoints import EVENTS, QUESTIONS
+from twin.live.places import BODY, BUFFERS, SEQUENCE
 
 _REFERENCE = "#/components/schemas/{model}"
 _FAILURES = {
@@ -25,14 +26,16 @@ _FAILURES = {
 _EVENT_KINDS = {
     "enter": "Car `car_id` has entered `lane` with `order`. It may be `returning`.",
     "leave": "Car `car_id` has left from the head of its lane. `order_id` and `lane` are optional.",
-    "remove": "Car `car_id` was taken out, from anywhere in a lane. `order_id` is optional.",
+    "remove": "Car `car_id` was taken out, from anywhere in a lane or, with the `buffer` "
+    "paint, between the buffers. `order_id` is optional.",
     "block": "Car `car_id` cannot leave.",
     "unblock": "Car `car_id` can leave again.",
     "lock": "`lane` is closed to entry.",
     "unlock": "`lane` is open again.",
     "snapshot": "`lanes` is all that the buffer holds.",
     "change": "`order` replaces the details of the order with its `order_id`. Its body cannot "
-    "change, nor its color once it has left.",
+    "change, nor its color once it has left the Body Buffer.",
+    "paint": "Car `car_id` has passed through `paint_lane`. A repaint is one more pass.",
 }
 _POST_FAILURES = (400, 401, 403, 409, 413, 422, 500, 503)
 
@@ -80,6 +83,9 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
             "properties": fields,
             "required": [*event["required"], *needs],
         }
+    after_paint = {"properties": {"buffer": {"const": SEQUENCE}}, "required": ["buffer"]}
+    for entry in (names["enter"], messages.EnqueueQuestion.__name__):
+        schemas[entry] |= {"if": after_paint, "else": {"required": ["order"]}}
     mapping = {kind: _REFERENCE.format(model=name) for kind, name in names.items()}
     schemas["Event"] = {
         "oneOf": [{"$ref": each} for each in mapping.values()],
@@ -98,6 +104,7 @@ def _paths() -> dict[str, Any]:
     events = {"oneOf": [event, {"type": "array", "items": event}]}
     taking = "Take one event, or a list whole or not at all. The answer comes once it is on disk."
     event_id = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
+    buffer = {"type": "string", "enum": list(BUFFERS), "default": BODY}
     return {
         **{
             route: _post(route, each.summary, _schema(each.request), each.answer)
@@ -109,7 +116,8 @@ def _paths() -> dict[str, Any]:
             "get": _operation("event", "An event that was applied.", event, (401, 404, 503)),
         },
         "state": {
-            "get": _operation("state", "The lanes and cars.", _schema(messages.State), (401, 503))
+            "parameters": [{"name": "buffer", "in": "query", "schema": buffer}],
+            "get": _operation("state", "The lanes and cars.", _schema(messages.State), (401, 422, 503))
         },
         "openapi.json": {"get": _operation("openapi", "This text.", {"type": "object"}, (401,))},
     }

@@ -9,9 +9,11 @@ from datetime import datetime
 
 import numpy as np
 
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.live import messages
 from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.ranking import controller_of
+from twin.live.places import BODY
 from twin.live.steps import Advice, Step
 from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
@@ -67,16 +69,16 @@ class Answers:
 
 
 class Advisor:
-    def __init__(self, buffer: LiveBuffer, strategy: Strategy, answers: Answers) -> None:
-        self._buffer, self._strategy, self._answers = buffer, strategy, answers
-        self._controller = strategy.controller(buffer)
+    def __init__(self, buffer: LiveBuffer, steering: Steering, answers: Answers) -> None:
+        self._buffer, self._steering, self._answers = buffer, steering, answers
+        self._controller = controller_of(buffer, steering)
 
     def forget_rows(self) -> None:
         """A controller may cache orders by row, but those can be changed, or their entry undone."""
-        self._controller = self._strategy.controller(self._buffer)
+        self._controller = controller_of(self._buffer, self._steering)
 
     def enqueue(self, question: messages.EnqueueQuestion) -> messages.EnqueueAnswer:
-        buffer, entry = self._buffer, question.order.on_car(question.car_id)
+        buffer, entry = self._buffer, self._buffer.entry_of(question.car_id, question.order)
         buffer.check_is_new(entry)
         lanes, word = buffer.open_lanes(), buffer.settings.lane_word
         full = "full" if buffer.settings.has_lanes else "taken"
@@ -172,9 +174,14 @@ class Advisor:
         return clock.to_ticks(time, self._buffer.plant.timezone)
 
 
+def next_shop(buffer: LiveBuffer) -> str:
+    return "paint" if buffer.name == BODY else "Final Assembly"
+
+
 def why_none_can_leave(buffer: LiveBuffer) -> str:
     if len(buffer) == 0:
-        return "the buffer is empty" if buffer.settings.exists else "no car is on its way to paint"
+        empty = f"no car is on its way to {next_shop(buffer)}"
+        return "the buffer is empty" if buffer.settings.exists else empty
     return "every lane's head is blocked" if buffer.settings.has_lanes else "every car is blocked"
 
 

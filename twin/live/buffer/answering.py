@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.live import messages
+from twin.live.between import Between
 from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
+from twin.live.committed import Station
 from twin.live.journal.records import Sighting
 from twin.plant.body_buffer import ContradictionError
 
@@ -29,21 +31,27 @@ class Answering:
     """Safe to share between threads."""
 
     def __init__(
-        self, buffer: LiveBuffer, strategy: Strategy, answers: Answers, mends: bool
+        self, buffer: LiveBuffer, steering: Steering, answers: Answers, mends: bool
     ) -> None:
-        self._buffer, self._advisor = buffer, Advisor(buffer, strategy, answers)
+        self._buffer, self._advisor = buffer, Advisor(buffer, steering, answers)
         self._mender = Mender(buffer, answers) if mends else None
         self._holds: Saved | None = None
         self._lock = threading.Lock()
         self.sighting: Sighting | None = None
 
     def answer(
-        self, saved: Saved, events: int, in_doubt: bool, decide: Decide, question: messages.Question
+        self,
+        station: Station,
+        coming: Between,
+        events: int,
+        decide: Decide,
+        question: messages.Question,
     ) -> messages.Decision:
         with self._lock:
-            self._take_over(saved)
+            self._take_over(station.saved)
+            self._buffer.between = coming
             dispute, answer = dispute_of(self._buffer, question), None
-            in_doubt |= dispute is not None
+            in_doubt = station.in_doubt or dispute is not None
             if dispute and (unknown := self._buffer.memory.not_just_gone(dispute.unknown)):
                 self.sighting = Sighting(unknown[0], time.time(), events)
             if dispute and self._mender:

@@ -19,7 +19,7 @@ class Dispute(NamedTuple):
 def dispute_of(buffer: LiveBuffer, question: messages.Question) -> Dispute | None:
     if isinstance(question, messages.EnqueueQuestion):
         try:
-            buffer.check_is_new(question.order.on_car(question.car_id))
+            buffer.check_is_new(buffer.entry_of(question.car_id, question.order))
         except ContradictionError:
             return Dispute()
         return None

@@ -1,139 +1,130 @@
-"""What events from outside do to the buffer."""
+"""What events from outside do to one buffer."""
 
+from twin.live.between import InPaint
 from twin.live.buffer.advisor import Advisor
-from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 from twin.live.buffer.past import Past
 from twin.live.buffer.snapshot import apply_snapshot, check_snapshot
-from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Effect
+from twin.live.journal.records import OPERATOR, Applied, Effect
 from twin.live.messages import Event, PlantOrder
-from twin.plant import clock
+from twin.live.places import SEQUENCE
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNLOCK
-from twin.plant.mending import UNKNOWN_ORDER, Inference, Movement
+from twin.plant.mending import Movement
 from twin.plant.moment import Moment
-from twin.plant.orders import Order, name_key
+from twin.plant.orders import Order
+from twin.plant.settings import Plant
 
 
 class Intake:
+    """Its methods note what they do in `taken`. If one raises, the caller restores the buffer."""
+
     def __init__(
-        self,
-        buffer: LiveBuffer,
-        advisor: Advisor,
-        mender: Mender | None = None,
-        past: Past | None = None,
+        self, buffer: LiveBuffer, advisor: Advisor, past: Past, mender: Mender | None
     ) -> None:
-        self._buffer, self._advisor, self._mender, self._past = buffer, advisor, mender, past
+        self.buffer, self._advisor, self.past, self._mender = buffer, advisor, past, mender
 
-    def apply(
-        self, event: Event, source: str, before: Moment | None = None, idle: bool = False
-    ) -> Applied:
-        """`before` is the time of the plant's last event. An `idle` event is only journalled.
+    def effect(self, taken: Applied) -> Effect:
+        return taken.effects.setdefault(self.buffer.name, Effect(self.buffer.next_row))
 
-        If this raises, the buffer may be half changed: the caller restores it.
-        """
-        buffer, timezone = self._buffer, self._buffer.plant.timezone
-        moment = Moment.of(event.time, timezone, before)
-        late = before is not None and source != OPERATOR and moment.since(before, timezone) < 0
-        settles_doubt, effect = event.event == "snapshot" and not late, Effect([], [], [], [])
+    def restore(self, saved: Saved) -> None:
+        self.buffer.restore(saved)
+        self._advisor.forget_rows()
+
+    def bind_as_in(self, line: Plant) -> None:
+        buffer = self.buffer
+        buffer.bind_as_in(line)
+        buffer.memory = buffer.memory._replace(changes=buffer.memory.changes + 1)
+        self._advisor.forget_rows()
+
+    def apply(self, event: Event, taken: Applied) -> None:
+        buffer, effect = self.buffer, self.effect(taken)
         if event.event == "snapshot":
-            effect.warnings.extend(check_snapshot(buffer, event.lanes or []))
-            effect.steps.extend(apply_snapshot(buffer, moment.time, event.lanes or []))
-        elif event.event == "change" and event.order:
-            self._change(event.order, effect)
-        elif not idle:
-            self._move(event, moment.time, source, effect)
-        if settles_doubt:
+            taken.warnings += check_snapshot(buffer, event.lanes or [])
+            effect.steps += apply_snapshot(buffer, taken.moment.time, event.lanes or [])
+            effect.settles_doubt = taken.lateness is None
+        else:
+            self._move(event, taken)
+        if effect.settles_doubt:
             buffer.memory = buffer.memory._replace(blocked_unknown=())
-        if before and late:
-            effect.warnings.append(_lateness(event, moment, before))
-        return Applied(
-            event.id,
-            moment,
-            SYNTHETIC if event.synthetic else source,
-            event.content,
-            [*(f"inferred: {each.cause}" for each in effect.inferences), *effect.warnings],
-            buffer.lane_counts(),
-            buffer.next_row,
-            effect.steps,
-            effect.inferences,
-            settles_doubt,
-            effect.changes,
-            incidents=[],
-        )
+        effect.next_row, taken.lane_counts = buffer.next_row, buffer.lane_counts()
 
-    def _change(self, wanted: PlantOrder, effect: Effect) -> None:
-        buffer, name = self._buffer, wanted.order_id
+    def change(self, wanted: PlantOrder, taken: Applied) -> bool:
+        """False if the order is not here."""
+        buffer, name = self.buffer, wanted.order_id
         row = next((row for row, each in buffer.orders.items() if each.order_id == name), None)
-        known = buffer.orders[row] if row is not None else self._past and self._past.left_with(name)
-        if not known and self._mender:
-            cause = f"order {name} entered unrecorded or was scrapped, so its change is skipped"
-            effect.inferences.append(Inference(UNKNOWN_ORDER, "", cause))
-        elif not known:
-            raise ContradictionError(
-                f"order {name} is not on the line: it never entered, or was removed"
-            )
-        elif name_key(wanted.body) != name_key(known.body):
-            raise ContradictionError(f"order {name} has body {known.body}, which cannot change")
-        elif row is not None:
-            effect.changes.append((row, buffer.change(row, wanted.on_car(known.car_id))))
-            self._advisor.forget_rows()
-        elif name_key(wanted.color) != name_key(known.color):
-            raise ContradictionError(
-                f"order {name} has left for paint as {known.color}, so its color cannot change"
-            )
+        if row is None:
+            return False
+        known = buffer.orders[row]
+        wanted.check_replaces(known, is_painted=buffer.name == SEQUENCE)
+        self.effect(taken).changes.append((row, buffer.change(row, wanted.on_car(known.car_id))))
+        self._advisor.forget_rows()
+        return True
 
-    def _move(self, event: Event, time: int, source: str, effect: Effect) -> None:
-        kind, car_id = EVENT_NAMES.index(event.event), event.car_id or ""
-        lane = NONE if event.lane is None else self._buffer.check_lane(event.lane)
-        entry = event.order.on_car(car_id) if event.order and kind == ENTER else None
+    def infer_exit(self, car_id: str, order_id: str | None, taken: Applied) -> None:
+        assert self._mender
+        inferences, steps = self._mender.gone_on(taken.moment.time, car_id, order_id)
+        self.effect(taken).inferences += inferences
+        self.effect(taken).steps += steps
+
+    def expect_back_if_inside(self, car_id: str) -> None:
+        """Its removal was lost, and it is to keep its rank."""
+        buffer = self.buffer
+        if (row := buffer.find(car_id)) is not None:
+            car = InPaint(buffer.ranks[row], buffer.entry_of(car_id, None), Moment(0))
+            buffer.between = buffer.between.with_car(car)
+
+    def _move(self, event: Event, taken: Applied) -> None:
+        kind, car_id, time = EVENT_NAMES.index(event.event), event.car_id or "", taken.moment.time
+        lane = NONE if event.lane is None else self.buffer.check_lane(event.lane)
+        mender, effect = self._mender if taken.source != OPERATOR else None, self.effect(taken)
+        if mender and kind == ENTER and event.order is None:
+            effect.inferences += mender.expect(time, car_id)
+        entry = self.buffer.entry_of(car_id, event.order) if kind == ENTER else None
+        if entry and event.order_id not in (None, entry.order_id) and not mender:
+            raise ContradictionError(
+                f"car {car_id} left the Body Buffer with order {entry.order_id}, not "
+                f"{event.order_id}: send the whole order"
+            )
         movement: Movement | None
         movement = Movement(kind, car_id, lane, entry.order_id if entry else event.order_id)
-        if self._mender and source != OPERATOR:
-            (inferences, movement), steps = self._mender.mend(
-                time, movement, entry, event.returning
-            )
-            effect.inferences.extend(inferences)
-            effect.steps.extend(steps)
+        if mender:
+            (inferences, movement), steps = mender.mend(time, movement, entry, event.returning)
+            effect.inferences += inferences
+            effect.steps += steps
         if movement and entry:
-            self._enter(time, entry, lane, event.returning, effect)
+            self._enter(entry, lane, event.returning, taken)
         elif movement:
-            self._take_step(time, movement, effect)
+            self._take_step(movement, taken)
 
-    def _enter(self, time: int, entry: Order, lane: int, returning: bool, effect: Effect) -> None:
-        buffer = self._buffer
+    def _enter(self, entry: Order, lane: int, returning: bool, taken: Applied) -> None:
+        buffer, time, steps = self.buffer, taken.moment.time, self.effect(taken).steps
         buffer.check_is_new(entry)
-        origin = self._past.origin(entry, effect.steps) if returning and self._past else None
+        origin = self.past.origin(entry, steps) if returning else None
         advice = self._advisor.on_entry(time, entry, lane)
-        effect.steps.append(buffer.enter(time, entry, lane, origin)._replace(advice=advice))
-        if warning := buffer.warning(ENTER, effect.steps[-1].car, lane):
-            effect.warnings.append(warning)
-        if returning and not origin:
-            effect.warnings.append(
+        steps.append(buffer.enter(time, entry, lane, origin)._replace(advice=advice))
+        if warning := buffer.warning(ENTER, steps[-1].car, lane):
+            taken.warnings.append(warning)
+        if returning and not origin and not buffer.between.get(entry.car_id):
+            taken.warnings.append(
                 f"car {entry.car_id} counts as new: no car with that id and body was removed"
             )
 
-    def _take_step(self, time: int, movement: Movement, effect: Effect) -> None:
-        buffer, kind, lane = self._buffer, movement.kind, movement.lane
+    def _take_step(self, movement: Movement, taken: Applied) -> None:
+        buffer, kind, lane = self.buffer, movement.kind, movement.lane
+        time, steps = taken.moment.time, self.effect(taken).steps
         if kind in (LOCK, UNLOCK):
-            return effect.steps.append(buffer.step(time, kind, lane=lane))
+            return steps.append(buffer.step(time, kind, lane=lane))
         car = buffer.car_row(movement.car)
         if kind not in (LEAVE, REMOVE):
-            return effect.steps.append(buffer.step(time, kind, car))
+            return steps.append(buffer.step(time, kind, car))
         order = buffer.order_of(car, movement.order)
+        if not self._mender and (misfit := buffer.misfit(car, order)):
+            raise ContradictionError(misfit)
         if kind == REMOVE:
-            return effect.steps.append(buffer.step(time, kind, car, order=order))
+            return steps.append(buffer.step(time, kind, car, order=order))
         if warning := buffer.warning(kind, car, lane):
-            effect.warnings.append(warning)
+            taken.warnings.append(warning)
         advice = self._advisor.on_exit(time, car, order)
-        return effect.steps.append(buffer.leave(time, car, lane, order)._replace(advice=advice))
-
-
-def _lateness(event: Event, moment: Moment, before: Moment) -> str:
-    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
-    if event.event == "snapshot":
-        return (
-            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
-            "It has undone what happened between them: send a new one"
-        )
-    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"
+        return steps.append(buffer.leave(time, car, lane, order)._replace(advice=advice))

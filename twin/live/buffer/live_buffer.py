@@ -1,4 +1,4 @@
-"""A Body Buffer whose cars and orders are not known beforehand."""
+"""Either buffer, when its cars and orders are not known beforehand."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,16 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.live.between import Between
 from twin.live.buffer.memory import Memory
-from twin.live.messages import CarState, LaneState
+from twin.live.messages import CarState, LaneState, PlantOrder
+from twin.live.places import BODY, SEQUENCE, settings_of
 from twin.live.steps import Origin, Step
 from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer, ContradictionError
-from twin.plant.constraints import Constraint
+from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.history import constraint_numbers
-from twin.plant.lane_buffer import Car
+from twin.plant.lane_buffer import Car, LaneBuffer
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
+from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Order, name_key
 from twin.plant.settings import Plant
@@ -53,30 +56,64 @@ class Saved(NamedTuple):
     cars: dict[int, Order]
     orders: dict[int, Order]
     memory: Memory
+    ranks: dict[int, float]
 
 
 class LiveBuffer(BodyBuffer):
     """Each entry takes the next row. It is forgotten once both its car and its order are gone."""
 
-    def __init__(self, plant: Plant, constraints: Sequence[Constraint]) -> None:
+    def __init__(self, plant: Plant, constraints: Sequence[Constraint], name: str = BODY) -> None:
+        self.name = name
         self.colors = Codes(MAX_COLORS, "colors")
         self.bodies = Codes(MAX_BODIES, "body types")
         self.cars: dict[int, Order] = {}
         self.orders: dict[int, Order] = {}
         self.memory = Memory()
-        super().__init__(plant, constraints, self._entry, self.colors.names)
+        self.ranks: dict[int, float] = {}
+        """In the Sequence Buffer, for each row: its place among the Body Buffer's exits."""
+        self.between = Between({})
+        """The cars on their way here. It is set before each event and question."""
+        settings = settings_of(plant, name)
+        LaneBuffer.__init__(self, plant, settings, constraints, self._entry, self.colors.names)
 
     @property
     def next_row(self) -> int:
         return int(self.state["entered"])
 
+    def lane_name(self, lane: int) -> str:
+        return super().lane_name(lane) if self.name == BODY else str(lane + 1)
+
+    def find(self, car_id: str) -> int | None:
+        return next((row for row, car in self.cars.items() if car.car_id == car_id), None)
+
     def car_row(self, car_id: str) -> int:
-        for row, car in self.cars.items():
-            if car.car_id == car_id:
-                return row
+        if (row := self.find(car_id)) is None:
+            raise ContradictionError(
+                f"car {car_id} is not in the buffer: it never entered, or has left"
+            )
+        return row
+
+    def entry_of(self, car_id: str, order: PlantOrder | None) -> Order:
+        """A car with the order that is given, or else with the one that it is known to have."""
+        if order:
+            return order.on_car(car_id)
+        if coming := self.between.get(car_id):
+            return coming.order
+        if (row := self.find(car_id)) is not None:
+            return replace(self.orders[self.car_at(row).order], car_id=car_id)
         raise ContradictionError(
-            f"car {car_id} is not in the buffer: it never entered, or has left"
+            f"car {car_id} needs its order: it is not known to be on its way from the Body Buffer"
         )
+
+    def misfit(self, car: int, order: int) -> str | None:
+        """After paint, a car can take no order of another color."""
+        if self.name == BODY:
+            return None
+        own, other = self.orders[self.car_at(car).order].color, self.orders[order]
+        if own == other.color or UNKNOWN_NAME in (own, other.color):
+            return None
+        car_id = self.cars[car].car_id
+        return f"order {other.order_id} ({other.color}) does not fit car {car_id} ({own})"
 
     def order_row(self, order_id: str) -> int:
         for row, order in self.orders.items():
@@ -116,22 +153,25 @@ class LiveBuffer(BodyBuffer):
     def considering(self, entry: Order) -> Iterator[OrderRecord]:
         """The OrderRecord of a car that has not entered. Afterwards no trace of it is left."""
         colors, bodies, row = self.colors.names[:], self.bodies.names[:], self.next_row
+        self._rank(row, entry)
         self.orders[row] = entry
         try:
             yield self._record(entry)
         finally:
             del self.orders[row]
+            self.ranks.pop(row, None)
             self.colors.reset(colors)
             self.bodies.reset(bodies)
 
     def enter(self, time: int, entry: Order, lane: int, origin: Origin | None = None) -> Step:
         row, record = self.next_row, self._record(entry)
+        rank = self._rank(row, entry)
         entry = self.cars[row] = self.orders[row] = self._spelled(entry, record)
         self.apply((time, ENTER, row, lane, NONE), record)
         if origin:
             self.count_once(row, origin)
         depth = int(self.state["lanes"]["count"][lane])
-        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin)
+        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin, rank=rank)
 
     def count_once(self, row: int, origin: Origin) -> None:
         """A car that has entered again has the age of its first entry, and is popular once."""
@@ -155,6 +195,8 @@ class LiveBuffer(BodyBuffer):
         pool[:] = pool[np.lexsort((pool["sequence"], pool["due"]))]
         self.recount_matches()
         self.orders[row] = self._spelled(order, record)
+        if row in self.cars:
+            self.cars[row] = self.orders[row]
         self.memory = self.memory._replace(changes=self.memory.changes + 1)
         return self.orders[row]
 
@@ -168,6 +210,9 @@ class LiveBuffer(BodyBuffer):
         if kind in (LEAVE, REMOVE):
             self.memory = self.memory.with_departure(self.cars.pop(car).car_id)
             del self.orders[order]
+            for row in (car, order):
+                if row not in self.cars and row not in self.orders:
+                    self.ranks.pop(row, None)
         return step
 
     def leave(self, time: int, car: int, lane: int, order: int) -> Step:
@@ -206,7 +251,7 @@ class LiveBuffer(BodyBuffer):
         try:
             yield
         finally:
-            self._set_lanes(self.plant.body_buffer.capacities)
+            self._set_lanes(self.settings.capacities)
 
     def save(self) -> Saved:
         return Saved(
@@ -216,6 +261,7 @@ class LiveBuffer(BodyBuffer):
             self.cars.copy(),
             self.orders.copy(),
             self.memory,
+            self.ranks.copy(),
         )
 
     def restore(self, saved: Saved) -> None:
@@ -225,7 +271,20 @@ class LiveBuffer(BodyBuffer):
         self.colors.reset(saved.colors)
         self.bodies.reset(saved.bodies)
         self.cars, self.orders = saved.cars.copy(), saved.orders.copy()
-        self.memory = saved.memory
+        self.memory, self.ranks = saved.memory, saved.ranks.copy()
+
+    def _rank(self, row: int, entry: Order) -> float | None:
+        """A snapshot's stand-in has its car's. An unknown car is as if it had just left."""
+        if self.name != SEQUENCE:
+            return None
+        coming, inside = self.between.get(entry.car_id), self.find(entry.car_id)
+        if inside is not None:
+            self.ranks[row] = self.ranks[inside]
+        elif coming and name_key(coming.order.body) == name_key(entry.body):
+            self.ranks[row] = coming.exit
+        else:
+            self.ranks[row] = self.between.exits + 0.5
+        return self.ranks[row]
 
     def _check_sequence(self, new: Order) -> None:
         for order in self.orders.values():
@@ -255,6 +314,6 @@ class LiveBuffer(BodyBuffer):
         record["body"] = self.bodies.code(entry.body)
         words = record["matches"].view(np.uint64)
         for number, constraint in enumerate(self.constraints):
-            if constraint.when.holds(entry):
+            if (self.name == BODY or constraint.at != PAINT) and constraint.when.holds(entry):
                 words[number // 64] |= np.uint64(1 << number % 64)
         return record

@@ -1,6 +1,7 @@
 """Mends the live buffer where an event proves that an earlier one was lost."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from itertools import chain
@@ -8,15 +9,19 @@ from itertools import chain
 import numpy as np
 
 from twin.live import messages
+from twin.live.between import InPaint
 from twin.live.buffer.advisor import Answers
 from twin.live.buffer.disputes import Dispute
 from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.places import BODY
 from twin.live.steps import Step
 from twin.plant import clock
+from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import BLOCK, ENTER, LEAVE, REMOVE, SWAP
 from twin.plant.mending import (
     LOST_EXIT,
     UNKNOWN_NAME,
+    UNKNOWN_ORDER,
     Inference,
     Mended,
     Movement,
@@ -25,6 +30,7 @@ from twin.plant.mending import (
     mend,
     stand_in,
 )
+from twin.plant.moment import Moment
 from twin.plant.orders import Order
 
 _STAND_IN_SEQUENCES = 10**15  # past any plant's, and still exact in a spreadsheet
@@ -46,20 +52,44 @@ class Mender:
         steps = list(self._apply(time, first))
         reused = self._with_sequence_of(entry) if entry else []
         steps += self._apply(time, reused)
-        mended = mend(self._standing(), event)
+        misfits, event = self._without_misfit(event)
+        mended = self._mend(event)
         if swaps := list(self._swap_as_advised(time, mended.inferences)):
-            mended = mend(self._standing(), event)
+            mended = self._mend(event)
         steps += [*swaps, *self._apply(time, mended.inferences)]
         is_skipped_block = event.kind == BLOCK and mended.event is None
         if is_skipped_block or event.car in buffer.memory.blocked_unknown:
             buffer.memory = buffer.memory.with_unknown(event.car, is_skipped_block)
-        return mended._replace(inferences=first + reused + mended.inferences), steps
+        return mended._replace(inferences=first + reused + misfits + mended.inferences), steps
+
+    def expect(self, time: int, car_id: str) -> list[Inference]:
+        """Gives a stand-in to a car that comes without an order, if its own is not known."""
+        buffer = self._buffer
+        if buffer.between.get(car_id) or buffer.find(car_id) is not None:
+            return []
+        rank, order = buffer.between.exits + 0.5, self._stand_in(time, car_id, UNKNOWN_NAME)
+        buffer.between = buffer.between.with_car(InPaint(rank, order, Moment(time)))
+        cause = f"car {car_id} left the Body Buffer unrecorded; its order is not known"
+        return [Inference(UNKNOWN_ORDER, car_id, cause)]
+
+    def gone_on(
+        self, time: int, car_id: str, order_id: str | None
+    ) -> tuple[list[Inference], list[Step]]:
+        """A car that is inside has been seen further down the line."""
+        buffer, proof = self._buffer, "it is reported further down the line"
+        ahead = mend(self._standing(), Movement(LEAVE, car_id)).inferences
+        steps = [*self._swap_as_advised(time, ahead), *self._apply(time, ahead)]
+        steps += self._swap(time, car_id, order_id or self._likely_order(car_id))
+        own = [gone(Standing.of(buffer), car_id, proof)]
+        return ahead + own, [*steps, *self._apply(time, own)]
 
     def suppose(self, question: messages.Question, dispute: Dispute) -> None:
         """On a copy of the buffer: clear away the cars that a question shows to be gone."""
         time = clock.to_ticks(question.time, self._buffer.plant.timezone)
         if isinstance(question, messages.EnqueueQuestion):
-            entry = question.order.on_car(question.car_id)
+            if question.order is None:
+                self.expect(time, question.car_id)
+            entry = self._buffer.entry_of(question.car_id, question.order)
             list(self._apply(time, self._with_sequence_of(entry)))
             standing = self._standing()
             holds = standing.holds.items()
@@ -80,6 +110,8 @@ class Mender:
         if not cars:
             return None
         advised, order_id = self._answers.expected(cars[0]) or (None, None)
+        if coming := self._buffer.between.get(cars[0]):
+            order_id = coming.order.order_id
         reason = f"The entry of car {cars[0]} was lost, so it leaves now, with its own order."
         if not is_choice:
             return messages.SubstituteAnswer(order_id=order_id, reason=reason)
@@ -105,21 +137,52 @@ class Mender:
     def _standing(self) -> Standing:
         return Standing.of(self._buffer, self._buffer.memory.departed)
 
+    def _mend(self, event: Movement) -> Mended:
+        standing = self._standing()
+        if event.kind in (LEAVE, REMOVE) and (known := self._from_paint(event.car)):
+            # Only its entry was lost, and not its order.
+            standing = standing._replace(bodies={**standing.bodies, known.order_id: known.body})
+            inferences, mended = mend(standing._replace(departed=()), event._replace(order=event.order or known.order_id))
+            told = [each._replace(cause=each.cause.partition(";")[0]) for each in inferences]
+            return Mended(told, mended)
+        return mend(standing, event)
+
+    def _from_paint(self, car_id: str) -> Order | None:
+        """The order of a car that is on its way, and could enter."""
+        if coming := self._buffer.between.get(car_id):
+            with suppress(ContradictionError):
+                self._buffer.check_is_new(coming.order)
+                return coming.order
+        return None
+
+    def _without_misfit(self, event: Movement) -> tuple[list[Inference], Movement]:
+        buffer = self._buffer
+        if event.kind in (LEAVE, REMOVE):
+            with suppress(ContradictionError):
+                car = buffer.car_row(event.car)
+                if misfit := buffer.misfit(car, buffer.order_of(car, event.order)):
+                    cause = f"{misfit}, so the car's own order is taken out in its place"
+                    return [Inference(UNKNOWN_ORDER, event.car, cause)], event._replace(order=None)
+        return [], event
+
     def _taken_out(self, car_id: str) -> list[Inference]:
         standing = self._standing()
         return [gone(standing, car_id, "it comes back", True)] if car_id in standing.holds else []
 
     def _swap_as_advised(self, time: int, inferences: list[Inference]) -> Iterator[Step]:
         """Or the order that really left would stay in the pool, and be advised again and again."""
-        buffer = self._buffer
-        if buffer.memory.heeded <= 0:
-            return
         for car_id in (each.car for each in inferences if each.kind == LOST_EXIT):
-            car, likely = buffer.car_row(car_id), self._answers.order_for(car_id)
-            for row, order in buffer.orders.items():
-                fits = order.order_id == likely and order.body == buffer.cars[car].body
-                if fits and order.color != UNKNOWN_NAME and row != buffer.car_at(car).order:
-                    yield buffer.step(time, SWAP, car, order=row)
+            yield from self._swap(time, car_id, self._likely_order(car_id))
+
+    def _likely_order(self, car_id: str) -> str | None:
+        return self._answers.order_for(car_id) if self._buffer.memory.heeded > 0 else None
+
+    def _swap(self, time: int, car_id: str, order_id: str | None) -> Iterator[Step]:
+        buffer, car = self._buffer, self._buffer.car_row(car_id)
+        for row, order in buffer.orders.items():
+            fits = order.order_id == order_id and order.body == buffer.cars[car].body
+            if fits and order.color != UNKNOWN_NAME and row != buffer.car_at(car).order:
+                yield buffer.step(time, SWAP, car, order=row)
 
     def _with_sequence_of(self, entry: Order) -> list[Inference]:
         """A sequence number comes again only after its order has left."""
@@ -135,7 +198,10 @@ class Mender:
         buffer = self._buffer
         for kind, car_id, lane, order_id, body in (s for each in inferences for s in each.steps):
             if kind == ENTER:
-                yield buffer.enter(time, self._stand_in(time, car_id, body), lane)
+                known = self._from_paint(car_id)
+                fits = known and body in (known.body, UNKNOWN_NAME)
+                entry = known if known and fits else self._stand_in(time, car_id, body)
+                yield buffer.enter(time, entry, lane)
                 continue
             car = buffer.car_row(car_id)
             if kind not in (LEAVE, REMOVE):
@@ -148,6 +214,8 @@ class Mender:
                 yield buffer.step(time, kind, car, order=order)
 
     def _stand_in(self, time: int, car_id: str, body: str) -> Order:
-        row, due = self._buffer.next_row, clock.to_datetime(time).date() + _STAND_IN_DUE
-        order = stand_in(car_id, body, due, _STAND_IN_SEQUENCES + row)
+        """Before paint no order should prefer it. After paint it must not hold up its lane."""
+        row, sign = self._buffer.next_row, 1 if self._buffer.name == BODY else -1
+        due = clock.to_datetime(time).date() + sign * _STAND_IN_DUE
+        order = stand_in(car_id, body, due, sign * _STAND_IN_SEQUENCES + row)
         return replace(order, order_id=f"{UNKNOWN_NAME} {row}")

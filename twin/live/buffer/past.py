@@ -1,48 +1,52 @@
-"""Cars and orders that the buffer has forgotten: in the journal, or earlier in the same list."""
+"""Cars and orders that a buffer has forgotten: in the journal, or earlier in the same list."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from typing import Literal
 
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Applied
 from twin.live.steps import Origin, Step
 from twin.plant.events import ENTER, LEAVE, REMOVE
-from twin.plant.moment import Moment
 from twin.plant.orders import Order, name_key
 
 
 class Past:
-    def __init__(self, journal: Logbook) -> None:
-        self._journal = journal
-        self.pending: dict[str, Applied] = {}
-        """The events that are applied and not yet on disk, by id."""
+    def __init__(self, journal: Logbook, pending: Mapping[str, Applied]) -> None:
+        """`pending` has the events that are applied and not yet on disk."""
+        self._journal, self._pending = journal, pending
 
     def origin(self, entry: Order, inferred: list[Step]) -> Origin | None:
         """Of the car with this id and body, if it last went out by a removal, even one just
         `inferred`."""
-        ends = chain(reversed(inferred), self._ends())
-        gone = next((step for step in ends if step.car_id == entry.car_id), None)
-        gone = gone or self._journal.last_departure("car", entry.car_id)
-        if gone is None or gone.kind != REMOVE or gone.details is None:
+        gone, came = self.removal(entry.car_id, inferred) or (None, None)
+        if not (gone and came and gone.details):
             return None
         if name_key(gone.details.body) != name_key(entry.body):
             return None
-        entries = (step for step in self._steps() if step.kind == ENTER and step.car == gone.car)
-        came = next(entries, None) or self._journal.entered(gone.car)
-        row, moment, _ = came.origin or (came.car, Moment(came.time, came.offset), None)
+        row, moment, _ = came.origin or (came.car, came.moment, None)
         return Origin(row, moment, gone.details.color)
 
-    def left_with(self, order_id: str) -> Order | None:
-        """The order as it went on to paint, unless it was scrapped or has never come."""
-        ends = (s for s in self._ends() if s.details and s.details.order_id == order_id)
-        gone = next(ends, None)
-        gone = gone or self._journal.last_departure("order", order_id)
-        return gone.details if gone and gone.kind == LEAVE else None
+    def removal(self, car_id: str, inferred: Sequence[Step] = ()) -> tuple[Step, Step] | None:
+        """That of a car that last went out so, and its entry."""
+        gone = self.departure("car", car_id, inferred)
+        if gone is None or gone.kind != REMOVE:
+            return None
+        entries = (step for step in self._steps() if step.kind == ENTER and step.car == gone.car)
+        return gone, next(entries, None) or self._journal.entered(gone.car)
 
-    def _ends(self) -> Iterator[Step]:
-        return (step for step in self._steps() if step.kind in (LEAVE, REMOVE))
+    def departure(
+        self, what: Literal["car", "order"], name: str, inferred: Sequence[Step] = ()
+    ) -> Step | None:
+        """The last exit or removal of a car or an order with this id."""
+        for step in chain(reversed(inferred), self._steps()):
+            its = step.car_id if what == "car" else step.details and step.details.order_id
+            if step.kind in (LEAVE, REMOVE) and its == name:
+                return step
+        return self._journal.last_departure(what, name)
 
     def _steps(self) -> Iterator[Step]:
         """Newest first."""
-        for event in reversed(self.pending.values()):
-            yield from (step._replace(offset=event.moment.offset) for step in reversed(event.steps))
+        for event in reversed(list(self._pending.values())):
+            steps = event.steps_in(self._journal.buffer)
+            yield from (step._replace(offset=event.moment.offset) for step in reversed(steps))

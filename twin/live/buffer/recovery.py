@@ -13,6 +13,7 @@ from twin.live.buffer.memory import CARS_REMEMBERED, Memory
 from twin.live.journal.database import JournalError
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import Checkpoint
+from twin.live.places import BODY
 from twin.live.steps import Agreement
 from twin.plant.buffer_settings import LaneSettings
 from twin.plant.compiled import Array
@@ -41,7 +42,8 @@ def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: objec
         faults[_FAULTS_NAMED:] = [f"and {len(more)} more"]
     if faults:
         raise InputError(
-            f"the plant's settings do not fit the state in {journal}: {'; '.join(faults)}. "
+            f"the plant's settings do not fit the state in {journal}: {'; '.join(faults)} "
+            f"(in the {settings.title}). "
             f"Nothing was changed. Start with the earlier --plant, empty those {word}s (or send a "
             "snapshot that fits both layouts), and change the settings then; or begin a new "
             "journal with another --data"
@@ -52,7 +54,6 @@ def layout_of(buffer: LiveBuffer) -> str:
     """A checkpoint is raw memory: it holds only for the same records, rules and constraints."""
     parts = [part.dtype.descr for part in (buffer.state, *buffer.history)]
     digest = hashlib.sha256(repr((parts, tuple(buffer.constraints))).encode())
-    digest.update(buffer.history.tally.binding.tobytes())  # the line's settings decide these
     for name in _RECORD_SOURCES:
         digest.update(files("twin.plant").joinpath(name).read_bytes())
     return digest.hexdigest()
@@ -83,6 +84,7 @@ def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agree
     buffer.memory = Memory(departed, journal.blocked_unknown(CARS_REMEMBERED))
     buffer.cars = journal.entries(car.row for lane in buffer.lanes() for car in lane.cars)
     buffer.orders = journal.entries(buffer.pool["row"].tolist())
+    buffer.ranks = journal.ranks({*buffer.cars, *buffer.orders})
     for kind, agreed, judged in journal.agreement(after=start):
         agreement[kind] = agreement[kind].plus(agreed, judged)
     return agreement, len(log)
@@ -101,7 +103,7 @@ def _load(
     colors, bodies, counted, sizes = json.loads(head)
     ends = np.cumsum(sizes).tolist()
     parts = [memory[end - size : end] for size, end in zip(sizes, ends, strict=True)]
-    buffer.restore(Saved(parts, colors, bodies, {}, {}, Memory()))
+    buffer.restore(Saved(parts, colors, bodies, {}, {}, Memory(), {}))
     agreement.update((kind, Agreement(*counts)) for kind, counts in counted)
     return checkpoint.step
 
@@ -113,7 +115,8 @@ def _new_records(buffer: LiveBuffer, journal: JournalReader) -> Array:
     for first in range(buffer.next_row, entries, _ENTRIES_AT_ONCE):
         orders = journal.table(first, _ENTRIES_AT_ONCE)
         part = records[first : first + len(orders)]
-        part[:] = Scenario("", orders, tuple(buffer.constraints)).records
+        scenario = Scenario("", orders, tuple(buffer.constraints))
+        part[:] = scenario.records if buffer.name == BODY else scenario.assembly_records
         part["row"] += first
         for field, codes in (("color", buffer.colors), ("body", buffer.bodies)):
             names = getattr(orders, field).names

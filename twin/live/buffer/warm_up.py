@@ -1,29 +1,30 @@
-"""Loads or compiles the machine code that the plant's requests need, on a buffer of its own."""
+"""Loads or compiles the machine code that the plant's requests need, on buffers of its own."""
 
 from collections.abc import Sequence
 
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.live.buffer.advisor import Advisor, Answers
-from twin.live.buffer.intake import Intake
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.journal.records import SYNTHETIC
-from twin.live.messages import DequeueQuestion, EnqueueQuestion, Event
+from twin.live.messages import DequeueQuestion, EnqueueQuestion
+from twin.live.places import BUFFERS
 from twin.plant.constraints import Constraint
+from twin.plant.events import NONE
 from twin.plant.settings import Plant
 
 _WHEN = {"time": "2024-05-06T06:00:00"}
 _ORDER = {"order_id": "O", "sequence": 1, "due_date": "2024-05-06", "body": "B", "color": "red"}
-_CAR = _WHEN | {"car_id": "C"}
 
 
-def warm_up(settings: Plant, constraints: Sequence[Constraint], strategy: Strategy) -> None:
-    buffer = LiveBuffer(settings, constraints)
-    # Each has answers of its own, or the answer would spare the event its listening.
-    asked = Advisor(buffer, strategy, Answers())
-    intake = Intake(buffer, Advisor(buffer, strategy, Answers()))
-    entry = Event.model_validate(_CAR | {"id": "1", "event": "enter", "lane": 1, "order": _ORDER})
-    leave = Event.model_validate(_CAR | {"id": "2", "event": "leave"})
-    asked.enqueue(EnqueueQuestion.model_validate(_CAR | {"order": _ORDER}))
-    intake.apply(entry, SYNTHETIC)
-    asked.dequeue(DequeueQuestion.model_validate(_WHEN))
-    intake.apply(leave, SYNTHETIC)
+def warm_up(settings: Plant, constraints: Sequence[Constraint], steering: Steering) -> None:
+    question = EnqueueQuestion.model_validate(_WHEN | {"car_id": "C", "order": _ORDER})
+    for name in BUFFERS:
+        buffer = LiveBuffer(settings, constraints, name)
+        # Each has answers of its own, or the answer would spare the movement its listening.
+        asked, listening = (Advisor(buffer, steering, Answers()) for _ in range(2))
+        entry = buffer.entry_of(question.car_id, question.order)
+        asked.enqueue(question)
+        listening.on_entry(0, entry, 0)
+        row = buffer.enter(0, entry, 0).car
+        asked.dequeue(DequeueQuestion.model_validate(_WHEN))
+        listening.on_exit(0, row, row)
+        buffer.leave(0, row, NONE, row)

@@ -2,8 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from twin.live.journal.reader import JournalReader
+from twin.live.journal.paint import PaintReader
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
+from twin.live.journal.tables import stored
 from twin.live.steps import Step
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 from twin.plant.moment import Moment
@@ -35,7 +36,7 @@ _DEED = "SELECT time, action, subject, operator, reason FROM actions"
 _NOW = 2**62
 
 
-class Logbook(JournalReader):
+class Logbook(PaintReader):
     def locks(self, lane: int, until: int = _NOW) -> list[Hold]:
         return self._holds(LOCK, "lane", lane, until)
 
@@ -44,9 +45,9 @@ class Logbook(JournalReader):
 
     def releases(self, since: int) -> list[Deed]:
         """The lanes that operators opened and the cars they released or removed, newest first."""
-        kinds = "action IN ('unlock', 'unblock', 'remove') AND lifts IS NULL"
+        kinds = "action IN ('unlock', 'unblock', 'remove') AND lifts IS NULL AND buffer IS ?"
         query = f"{_DEED} WHERE time >= ? AND {kinds} ORDER BY number DESC"
-        return [Deed(*row) for row in self._rows(query, since)]
+        return [Deed(*row) for row in self._rows(query, since, stored(self.buffer))]
 
     def first_entry_after(self, step: int) -> int | None:
         """Its row."""
@@ -109,7 +110,8 @@ class Logbook(JournalReader):
         about = f"kind BETWEEN 2 AND 5 AND {column} = ?1 AND steps.number <= ?2"
         found = self._rows(
             "SELECT steps.number, steps.event, steps.time, utc_offset, source, operator, reason, "
-            "(SELECT event FROM actions AS later WHERE later.lifts = steps.number) FROM steps "
+            "(SELECT event FROM actions AS later WHERE later.lifts = steps.number "
+            "AND later.buffer IS events.buffer) FROM steps "
             "JOIN events ON events.number = steps.event "
             "LEFT JOIN actions ON actions.event = steps.event "
             f"WHERE {about} AND kind = ?3 AND steps.number > coalesce((SELECT number FROM steps "

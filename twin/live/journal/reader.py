@@ -3,7 +3,8 @@
 import json
 import sqlite3
 from collections.abc import Iterable
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from twin.live.journal.records import (
     Incident,
     RaisedAlarm,
 )
+from twin.live.journal.tables import in_tables_of, stored
+from twin.live.places import BODY
 from twin.live.steps import Advice, Origin, Step
 from twin.plant import clock
 from twin.plant.compiled import Array
@@ -26,16 +29,26 @@ from twin.plant.limits import MAX_LANES, MAX_SLOTS
 from twin.plant.moment import Moment
 from twin.plant.orders import Labels, Order, Orders, split_features
 
-_ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
+ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
 _AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
 _RECENT_STEPS = 4_000
-_LAST = 2**62
+LAST = 2**62
 _MOST_STEPS_MENDED = MAX_SLOTS + 4
 
 
 class JournalReader:
+    """It reads the Body Buffer's entries and steps, and `of` another buffer's."""
+
+    buffer: str = BODY
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+
+    def of(self, buffer: str) -> Self:
+        """On the same connection."""
+        other = copy(self)
+        other.buffer = buffer
+        return other
 
     def close(self) -> None:
         self._database.close()
@@ -57,13 +70,15 @@ class JournalReader:
         return bool(self._rows("SELECT 1 FROM entries WHERE order_id = ? LIMIT 1", order_id))
 
     def lane_counts(self) -> list[int]:
-        found = self._rows("SELECT lane_counts FROM events ORDER BY number DESC LIMIT 1")
+        query = "SELECT lane_counts FROM events WHERE buffer IS ? ORDER BY number DESC LIMIT 1"
+        found = self._rows(query, stored(self.buffer))
         return _unpacked(json.loads(found[0][0])) if found else []
 
     def last_heard(self) -> Heard | None:
-        query = "SELECT time, utc_offset, received FROM events WHERE source != ? "
-        found = self._rows(query + "ORDER BY number DESC LIMIT 1", OPERATOR)
-        return Heard(Moment(*found[0][:2]), found[0][2]) if found else None
+        return self._heard("")
+
+    def last_heard_of(self, place: str) -> Heard | None:
+        return self._heard("AND buffer IS ?", stored(place))
 
     def last_hit(self) -> Hit | None:
         """If it is recent."""
@@ -165,16 +180,15 @@ class JournalReader:
         found = self._rows("SELECT * FROM checkpoint WHERE layout = ?", layout)
         return Checkpoint(*found[0]) if found else None
 
-    def log(self, after: int = 0, last_event: int = _LAST) -> Array:
+    def log(self, after: int = 0, last_event: int = LAST) -> Array:
         """The steps after step `after`, as EventRecords."""
         query = (
             "SELECT time, kind, car_row, lane, order_row FROM steps "
             "WHERE number > ? AND event <= ? ORDER BY number"
         )
         with reporting_failure():
-            return np.fromiter(
-                self._database.execute(query, (after, last_event)), EventRecord.dtype
-            )
+            rows = self._database.execute(in_tables_of(self.buffer, query), (after, last_event))
+            return np.fromiter(rows, EventRecord.dtype)
 
     def agreement(self, after: int) -> list[tuple[int, int, int]]:
         """For entries and for exits: the kind, the movements agreed with, and those judged."""
@@ -189,11 +203,11 @@ class JournalReader:
         query = "SELECT lane, max(coalesce(depth, 1)) FROM steps WHERE lane >= 0 GROUP BY lane"
         return dict(self._rows(query))
 
-    def table(self, first: int, count: int, last_event: int = _LAST) -> Orders:
+    def table(self, first: int, count: int, last_event: int = LAST) -> Orders:
         """At least one entry, from row `first` on, with the details that it had at an event."""
-        query = f"SELECT {_ENTRY} FROM entries WHERE row >= ? ORDER BY row LIMIT ?"
+        query = f"SELECT {ENTRY} FROM entries WHERE row >= ? ORDER BY row LIMIT ?"
         rows = self._rows(query, first, count)
-        query = f"SELECT {_ENTRY} FROM changes WHERE row BETWEEN ? AND ? AND event <= ? "
+        query = f"SELECT {ENTRY} FROM changes WHERE row BETWEEN ? AND ? AND event <= ? "
         for changed in self._rows(query + "ORDER BY number", first, rows[-1][0], last_event):
             rows[changed[0] - first] = changed
         _, order_id, sequence, due, body, color, features, car_id = zip(*rows, strict=True)
@@ -210,12 +224,9 @@ class JournalReader:
     def entries(self, rows: Iterable[int]) -> dict[int, Order]:
         """With their latest details."""
         among = json.dumps(list(rows))
-        found = self._rows(f"SELECT {_ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row", among)
-        query = f"SELECT {_ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
-        return {
-            row: Order(name, sequence, clock.to_date(due), body, color, split_features(has), car)
-            for row, name, sequence, due, body, color, has, car in found + self._rows(query, among)
-        }
+        found = self._rows(f"SELECT {ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row", among)
+        query = f"SELECT {ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
+        return {row[0]: order_in(row) for row in found + self._rows(query, among)}
 
     def returns(self, first: int = 0) -> dict[int, Origin]:
         """The entries of cars that came back, from row `first` on."""
@@ -225,6 +236,10 @@ class JournalReader:
 
     def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:
         query = f"SELECT row, utc_offset FROM entries WHERE {_AMONG_ROWS}"
+        return dict(self._rows(query, json.dumps(list(rows))))
+
+    def ranks(self, rows: Iterable[int]) -> dict[int, float]:
+        query = f"SELECT row, rank FROM entries WHERE {_AMONG_ROWS} AND rank IS NOT NULL"
         return dict(self._rows(query, json.dumps(list(rows))))
 
     def movements(self, count: int, after: int, until: int) -> list[Step]:
@@ -237,20 +252,31 @@ class JournalReader:
             *(ENTER, LEAVE, after, until, count),
         )
         entries = self.entries({row for each in rows for row in (each[2], each[4])})
-        offsets, returns = self.entry_offsets(entries), self.returns(min(entries, default=_LAST))
-        steps = []
+        offsets, returns = self.entry_offsets(entries), self.returns(min(entries, default=LAST))
+        steps, ranks = [], self.ranks(entries)
         for row in reversed(rows):
             car, order, (broken, weight, agreed) = row[2], row[4], row[7:10]
             advice = None if agreed is None else Advice(bool(agreed), *row[10:13])
             outcome = *row[5:7], tuple(broken.split("|")) if broken else (), weight, advice
             described = entries[car].car_id, entries[order]
-            its = offsets[car], returns.get(car) if row[1] == ENTER else None
+            its = offsets[car], *(each.get(car) if row[1] == ENTER else None for each in (returns, ranks))
             steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], *its)))
         return steps
 
+    def _heard(self, condition: str, *values: object) -> Heard | None:
+        query = f"SELECT time, utc_offset, received FROM events WHERE source != ? {condition} "
+        found = self._rows(query + "ORDER BY number DESC LIMIT 1", OPERATOR, *values)
+        return Heard(Moment(*found[0][:2]), found[0][2]) if found else None
+
     def _rows(self, query: str, *values: object) -> list[Any]:
         with reporting_failure():
-            return self._database.execute(query, values).fetchall()
+            return self._database.execute(in_tables_of(self.buffer, query), values).fetchall()
+
+
+def order_in(row: tuple[Any, ...]) -> Order:
+    """From the columns ENTRY."""
+    _, name, sequence, due, body, color, features, car_id = row
+    return Order(name, sequence, clock.to_date(due), body, color, split_features(features), car_id)
 
 
 def packed(lane_counts: list[int]) -> str:

@@ -1,7 +1,10 @@
 """What goes into the journal and comes out of it, beside steps."""
 
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from twin.live.between import PaintStep
+from twin.live.places import BODY
 from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.mending import Inference
@@ -23,34 +26,43 @@ class Deed(NamedTuple):
     reason: str | None
     lifts: int | None = None
     """Of a release that leaves other holds standing: the step that set the one it lifts."""
+    place: str = BODY
 
 
-class Effect(NamedTuple):
-    """What an event does, as it is worked out."""
+@dataclass
+class Effect:
+    """What an event does to one buffer."""
 
-    steps: list[Step]
-    warnings: list[str]
-    inferences: list[Inference]
-    changes: list[tuple[int, Order]]
+    next_row: int
+    steps: list[Step] = field(default_factory=list)
+    inferences: list[Inference] = field(default_factory=list)
+    changes: list[tuple[int, Order]] = field(default_factory=list)
+    """The rows of orders, with their new details."""
+    incidents: list[tuple[str, str]] = field(default_factory=list)
+    """Each with the key of its alarm, and its detail."""
+    settles_doubt: bool = False
 
 
-class Applied(NamedTuple):
-    """An event that the buffer has taken."""
+@dataclass
+class Applied:
+    """An event, and what it does as the line takes it."""
 
     id: str
     moment: Moment
     source: str
     content: str
-    warnings: list[str]
-    lane_counts: list[int]
-    next_row: int
-    steps: list[Step]
-    inferences: list[Inference]
-    settles_doubt: bool
-    changes: list[tuple[int, Order]]
-    """The rows of orders, with their new details."""
-    incidents: list[tuple[str, str]]
-    """Each with the key of its alarm, and its detail."""
+    place: str
+    lateness: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    lane_counts: list[int] = field(default_factory=list)
+    effects: dict[str, Effect] = field(default_factory=dict)
+    """For each buffer that it touches."""
+    paint_steps: list[PaintStep] = field(default_factory=list)
+    paint_changes: list[tuple[int, Order]] = field(default_factory=list)
+    """Exits from the Body Buffer, with the new details of their orders."""
+
+    def steps_in(self, buffer: str) -> list[Step]:
+        return self.effects[buffer].steps if buffer in self.effects else []
 
 
 class Checkpoint(NamedTuple):

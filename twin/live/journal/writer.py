@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,16 @@ from twin.live.giving_way import giving_way
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.reader import packed
-from twin.live.journal.records import Applied, Checkpoint, Deed, Doubt, RaisedAlarm
+from twin.live.journal.records import Applied, Checkpoint, Deed, Doubt, Effect, RaisedAlarm
+from twin.live.journal.tables import in_tables_of, stored
+from twin.live.places import SEQUENCE
 from twin.plant import clock
 from twin.plant.events import ENTER
 from twin.plant.orders import FEATURE_SEPARATOR, Order
 
 _REQUEST_KEPT = 20_000  # bytes: a flood of large refused requests must not fill the disk
 _NOTES_KEPT = 2_000  # while they cannot be written
+_NAME_PASSES = "UPDATE paint_steps SET order_id = ?, color = ? WHERE car_id = ? AND color IS NULL"
 
 _Row = tuple[str, Sequence[Any]]
 
@@ -59,25 +62,25 @@ class Journal(Logbook):
         self,
         events: Sequence[Applied],
         received: float,
-        checkpoint: Checkpoint | None = None,
+        checkpoints: Mapping[str, Checkpoint] | None = None,
         deed: Deed | None = None,
-        doubt: Doubt | None = None,
+        doubts: Mapping[str, Doubt] | None = None,
     ) -> None:
         """All of it is on disk on return, or none of it and JournalError is raised.
 
-        `doubt` is from an event that was refused before these.
+        `doubts` are from events that were refused before these. Both mappings go by buffer.
         """
         try:
             with self._writing, database.reporting_failure(), self._database:
                 self._database.execute("BEGIN IMMEDIATE")
-                if doubt:
-                    _insert(self._database, "contradictions", (None, *doubt[:3], None))
+                for name, doubt in (doubts or {}).items():
+                    _insert(self._database, in_tables_of(name, "contradictions"), (None, *doubt[:3], None))
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
-                if checkpoint:
-                    self._database.execute("DELETE FROM checkpoint")
-                    _insert(self._database, "checkpoint", checkpoint)
+                for name, checkpoint in (checkpoints or {}).items():
+                    self._database.execute(in_tables_of(name, "DELETE FROM checkpoint"))
+                    _insert(self._database, in_tables_of(name, "checkpoint"), checkpoint)
         except database.JournalError as error:
             self.write_failure = str(error)
             raise
@@ -115,24 +118,38 @@ class Journal(Logbook):
     def _add_event(self, event: Applied, received: float) -> int:
         db, (at, offset) = self._database, event.moment
         lists = json.dumps(event.warnings), packed(event.lane_counts)
-        sent = event.source, event.content
-        number = _insert(db, "events", (None, event.id, received, at, *sent, *lists, offset))
-        for step in event.steps:
+        sent, place = (event.source, event.content), stored(event.place)
+        number = _insert(db, "events", (None, event.id, received, at, *sent, *lists, offset, place))
+        for name, effect in event.effects.items():
+            self._add_effect(name, effect, number, offset)
+        for step in event.paint_steps:
+            _insert(db, "paint_steps", (None, number, *step))
+        for changed, order in event.paint_changes:
+            _insert(db, "paint_changes", (None, number, changed, *_details(order)))
+        return number
+
+    def _add_effect(self, buffer: str, effect: Effect, event: int, offset: int | None) -> None:
+        def add(table: str, *row: Any) -> None:
+            _insert(self._database, in_tables_of(buffer, table), row)
+
+        for step in effect.steps:
             if step.kind == ENTER and (entry := step.details):
                 row, (since, its_offset), color = step.origin or (None, (None, offset), None)
-                _insert(db, "entries", (step.car, *_details(entry), its_offset, row, since, color))
+                add("entries", step.car, *_details(entry), its_offset, row, since, color, step.rank)
+                if buffer == SEQUENCE:
+                    self._database.execute(_NAME_PASSES, (entry.order_id, entry.color, entry.car_id))
             outcome = step.depth, step.entered_at, "|".join(step.broken), step.weight
-            _insert(db, "steps", (None, number, *step[:5], *outcome, *(step.advice or [None] * 4)))
-        for kind, car_id, cause, _ in event.inferences:
-            doubted = self.counts()[1], event.next_row
-            _insert(db, "inferences", (None, number, kind, car_id, cause, *doubted, None))
-        for changed, order in event.changes:
-            _insert(db, "changes", (None, number, changed, *_details(order)))
-        for incident in event.incidents:
-            _insert(db, "incidents", (number, self.counts()[1], *incident))
-        for table in ("inferences", "contradictions") if event.settles_doubt else ():
-            db.execute(f"UPDATE {table} SET settled = ? WHERE settled IS NULL", (number,))
-        return number
+            add("steps", None, event, *step[:5], *outcome, *(step.advice or [None] * 4))
+        last = self.of(buffer).counts()[1] if effect.inferences or effect.incidents else None
+        for kind, car_id, cause, _ in effect.inferences:
+            add("inferences", None, event, kind, car_id, cause, last, effect.next_row, None)
+        for changed, order in effect.changes:
+            add("changes", None, event, changed, *_details(order))
+        for incident in effect.incidents:
+            add("incidents", event, last, *incident)
+        for table in ("inferences", "contradictions") if effect.settles_doubt else ():
+            query = f"UPDATE {table} SET settled = ? WHERE settled IS NULL"
+            self._database.execute(in_tables_of(buffer, query), (event,))
 
 
 def _details(order: Order) -> tuple[Any, ...]:
@@ -141,7 +158,7 @@ def _details(order: Order) -> tuple[Any, ...]:
 
 
 def _deed_row(deed: Deed, event: int | None) -> _Row:
-    return "actions", (None, time.time(), deed.time, event, *deed[1:])
+    return "actions", (None, time.time(), deed.time, event, *deed[1:-1], stored(deed.place))
 
 
 def _insert(db: sqlite3.Connection, table: str, row: Sequence[Any], verb: str = "INSERT") -> int:

@@ -128,7 +128,7 @@ def _holds(view: PlantView) -> list[Json]:
 
 def _step_an_hour_ago(view: PlantView) -> int:
     """Or the earliest that is at hand."""
-    number, timezone = min(view.committed.steps, 1), view.plant.settings.timezone
+    number, timezone = min(view.station.steps, 1), view.plant.settings.timezone
     for step in reversed(view.movements):
         number = step.number
         if view.moment.since(Moment(step.time, step.offset), timezone) >= clock.HOUR:

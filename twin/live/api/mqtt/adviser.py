@@ -6,12 +6,16 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from pydantic import BaseModel
+
 from twin.live import messages
 from twin.live.api import endpoints
 from twin.live.api.endpoints import EVENTS, Reply
 from twin.live.api.mqtt.connection import Connection
 from twin.live.journal.records import Applied
+from twin.live.places import BODY, BUFFERS, BufferName, settings_of
 from twin.live.plant import LivePlant
+from twin.plant.errors import InputError
 from twin.plant.events import ENTER, LEAVE
 
 ADVICE, REFUSALS = "advice", "refusals"
@@ -20,6 +24,10 @@ _TOO_LATE = 408
 _STANDING_KEPT = 50
 _MOVES_KEPT = 10_000
 _MOVES = {"enqueue": ENTER, "dequeue": LEAVE}
+
+
+class _About(BaseModel):
+    buffer: BufferName = BODY
 
 
 class _Standing(NamedTuple):
@@ -32,6 +40,7 @@ class _Standing(NamedTuple):
     lane: int | None
     """None for a car whose entry was lost."""
     events: int
+    buffer: str
 
 
 class Adviser:
@@ -41,17 +50,22 @@ class Adviser:
         self._plant = plant
         self.name = ""
         self.seat: Connection | None = None
-        self.has_news = False
         self._is_behind = False
-        self._standing: dict[tuple[str, str], _Standing] = {}
-        self._moves: deque[tuple[int, str, int]] = deque(maxlen=_MOVES_KEPT)
+        self._standing: dict[tuple[str, str, str], _Standing] = {}
+        self._moves: deque[tuple[str, int, str, int]] = deque(maxlen=_MOVES_KEPT)
+        self._news: deque[str] = deque(maxlen=_MOVES_KEPT)
         self._lock = threading.RLock()
 
     def note_events(self, applied: Sequence[Applied]) -> None:
         """From any source: the broker, HTTP or an operator."""
-        events, steps = self._plant.latest.events, (step for each in applied for step in each.steps)
-        self._moves += [(step.kind, step.car_id, events) for step in steps if step.car_id]
-        self.has_news = True
+        events, touched = self._plant.latest.events, set()
+        for name, effect in (pair for event in applied for pair in event.effects.items()):
+            self._moves += [(name, step.kind, step.car_id, events) for step in effect.steps if step.car_id]
+            touched.add(name)
+        self._news += touched if applied else BUFFERS  # with no event, doubt has begun
+
+    def advise_anew(self) -> None:
+        self._news += BUFFERS
 
     def take(self, body: bytes) -> bool:
         """False if the events have to be tried again."""
@@ -64,7 +78,9 @@ class Adviser:
                     self._withdraw(advice, "the twin cannot take the plant's events", reply)
             elif reply.status not in (200, 503):
                 self._publish(REFUSALS, body, reply)
-            self.has_news |= reply.status == 200 or (was_behind and not self._is_behind)
+            is_repeat = reply.status == 200 and not json.loads(reply.json)["applied"]
+            if is_repeat or (was_behind and not self._is_behind):
+                self.advise_anew()
         return reply.status != 503
 
     def answer(self, route: str, body: bytes, asked: bool = True, **more: Any) -> None:
@@ -83,33 +99,40 @@ class Adviser:
 
     def follow_up(self) -> None:
         """After new events: replace the advice that they have voided, and name the next car."""
-        if not self.has_news or self.seat is None or self._plant.failure:
+        if not self._news or self.seat is None or self._plant.failure:
             return
         with self._lock:
-            self.has_news = False
-            standing = self._still_standing()
-            lanes = self._plant.state().lanes if standing else []
-            unasked: dict[str, Any] = {}
-            for advice in standing:
-                cause = advice.lane and _why_void(advice, lanes[advice.lane - 1])
-                if cause and advice.asked:
-                    self._withdraw(advice, cause)
-                elif cause:
-                    unasked = _withdrawal(advice, cause)
-            self._standing = {key: each for key, each in self._standing.items() if each.asked}
-            if heard := self._plant.pulse().heard:
-                question = {"time": heard.moment.to_datetime().isoformat()}
-                self.answer("dequeue", json.dumps(question).encode(), False, **unasked)
+            news = {self._news.popleft() for _ in range(len(self._news))}
+            for name in (name for name in BUFFERS if name in news):
+                self._follow_up(name)
+
+    def _follow_up(self, buffer: str) -> None:
+        standing = [advice for advice in self._still_standing() if advice.buffer == buffer]
+        lanes = self._plant.state(buffer).lanes if standing else []
+        word = settings_of(self._plant.settings, buffer).lane_word
+        unasked: dict[str, Any] = {}
+        for advice in standing:
+            cause = advice.lane and _why_void(advice, lanes[advice.lane - 1], word)
+            if cause and advice.asked:
+                self._withdraw(advice, cause)
+            elif cause:
+                unasked = _withdrawal(advice, cause)
+        self._standing.pop((buffer, "dequeue", str(False)), None)
+        latest = self._plant.latest
+        if latest.heard and buffer in latest.buffers:
+            question = {"time": latest.heard.moment.to_datetime().isoformat()}
+            question |= {} if buffer == BODY else {"buffer": buffer}
+            self.answer("dequeue", json.dumps(question).encode(), False, **unasked)
 
     def _remember(self, route: str, body: bytes, asked: bool, answer: dict[str, Any]) -> None:
         model = endpoints.QUESTIONS[route].request
         question: Any = messages.parse(model.model_validate_json, body)
         car_id = answer.get("car_id") or question.car_id
         # Cars enter side by side, but of the exits only the last one that was asked for stands.
-        key = route, car_id if _MOVES[route] == ENTER else str(asked)
+        key = question.buffer, route, car_id if _MOVES[route] == ENTER else str(asked)
         self._standing.pop(key, None)
         self._standing[key] = _Standing(
-            route, body, asked, car_id, answer.get("lane"), answer["events"]
+            route, body, asked, car_id, answer.get("lane"), answer["events"], question.buffer
         )
         if len(self._standing) > _STANDING_KEPT:
             del self._standing[next(iter(self._standing))]
@@ -117,11 +140,11 @@ class Adviser:
     def _still_standing(self) -> list[_Standing]:
         """Less that whose car has made its move, whichever way."""
         moves = [self._moves.popleft() for _ in range(len(self._moves))]
-        moved = {(kind, car_id): events for kind, car_id, events in moves}
+        moved = {move[:3]: move[3] for move in moves}
         self._standing = {
             key: advice
             for key, advice in self._standing.items()
-            if moved.get((_MOVES[advice.route], advice.car_id), 0) <= advice.events
+            if moved.get((advice.buffer, _MOVES[advice.route], advice.car_id), 0) <= advice.events
         }
         return list(self._standing.values())
 
@@ -142,8 +165,10 @@ class Adviser:
 
     def _publish(self, name: str, request: bytes, reply: Reply, **more: Any) -> dict[str, Any]:
         about = {"request": request[:_QUOTED].decode(errors="replace"), "status": reply.status}
-        latest = self._plant.latest
-        about |= {"twin": self.name, "events": latest.events, "in_doubt": latest.in_doubt}
+        latest, buffer = self._plant.latest, _buffer_of(request) if "question" in more else None
+        about |= {"buffer": buffer} if buffer else {}
+        in_doubt = latest.doubts(filter(None, [buffer]))
+        about |= {"twin": self.name, "events": latest.events, "in_doubt": in_doubt}
         answer = more | about | json.loads(reply.json)
         if self._is_behind:  # over HTTP the plant would know that its events are not taken
             answer["in_doubt"] = True
@@ -152,14 +177,23 @@ class Adviser:
         return answer
 
 
-def _why_void(advice: _Standing, lane: messages.LaneState) -> str | None:
+def _buffer_of(question: bytes) -> str | None:
+    try:
+        return messages.parse(_About.model_validate_json, question).buffer
+    except InputError:
+        return None
+
+
+def _why_void(advice: _Standing, lane: messages.LaneState, word: str) -> str | None:
     if _MOVES[advice.route] == ENTER:
         if any(car.car_id == advice.car_id for car in lane.cars):
             return None
-        state = "locked" if lane.locked else "full" if len(lane.cars) >= lane.capacity else None
-        return state and f"lane {lane.lane} is {state}"
+        full = "full" if word == "lane" else "taken"
+        state = "locked" if lane.locked else full if len(lane.cars) >= lane.capacity else None
+        return state and f"{word} {lane.lane} is {state}"
     if not lane.cars or lane.cars[0].car_id != advice.car_id:
-        return f"car {advice.car_id} is no longer the head of lane {lane.lane}"
+        where = "the head of lane" if word == "lane" else "in place"
+        return f"car {advice.car_id} is no longer {where} {lane.lane}"
     return f"car {advice.car_id} is blocked" if lane.cars[0].blocked else None
 
 

@@ -65,7 +65,7 @@ class MqttLink:
                 self._seat.take(self._lookout)
             except BrokerError as error:
                 raise ContradictionError(f"{self._broker} {error}") from None
-            self._adviser.has_news = True
+            self._adviser.advise_anew()
             self._lookout.tell(self._report())
         return [
             f"{thing} {each} was {hold} on the twin that advised before, and is not on this one"

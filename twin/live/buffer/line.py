@@ -1,0 +1,161 @@
+"""What an event does to the line: to either buffer, and to the cars between them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, PaintStep
+from twin.live.buffer.intake import Intake
+from twin.live.buffer.past import Past
+from twin.live.journal.records import OPERATOR, Applied
+from twin.live.messages import Event, PlantOrder
+from twin.live.places import BODY, PAINT, SEQUENCE
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.events import ENTER, LEAVE
+from twin.plant.mending import UNKNOWN_ORDER, Inference
+from twin.plant.orders import Order, name_key
+
+_OUT_OF_ORDER_AT_FIRST = 50
+"""If more cars seem to be ahead of the first that arrives, they came before anyone reported."""
+
+
+class Line:
+    def __init__(self, intakes: Mapping[str, Intake], mends: bool) -> None:
+        self.intakes, self._mends = intakes, mends
+        self._body, self._sequence = intakes[BODY].buffer, intakes[SEQUENCE].buffer
+        self.between = Between({})
+
+    def apply(self, event: Event, taken: Applied) -> None:
+        """Fills in `taken`. If this raises, the line may be half changed: the caller restores it."""
+        if event.event == "change" and event.order:
+            return self._change(event.order, taken)
+        if event.place != BODY and event.car_id and taken.source != OPERATOR:
+            self._check_has_left(event, event.car_id, taken)
+        if event.place == PAINT:
+            return self._in_paint(event, event.car_id or "", taken)
+        intake = self.intakes[event.place]
+        if event.place == BODY:
+            intake.apply(event, taken)
+            return self._note_exits(taken)
+        intake.buffer.between = self.between
+        if event.returning and event.car_id:
+            intake.buffer.between = expecting_back(self.between, event.car_id, intake.past)
+            intake.expect_back_if_inside(event.car_id)
+        intake.apply(event, taken)
+        return self._note_arrivals(taken)
+
+    def _check_has_left(self, event: Event, car_id: str, taken: Applied) -> None:
+        """A car is reported after the Body Buffer, and the twin has it there."""
+        is_known = car_id in self.between.cars or self._sequence.find(car_id) is not None
+        if is_known or self._body.find(car_id) is None:
+            return
+        order_id = event.order.order_id if event.order else event.order_id
+        in_pool = any(each.order_id == order_id for each in self._body.orders.values())
+        cause = f"car {car_id} is still in the Body Buffer: its exit was not reported"
+        if self._mends and (order_id is None or in_pool):
+            self.intakes[BODY].infer_exit(car_id, order_id, taken)
+            self._note_exits(taken)
+        elif event.order:
+            taken.warnings.append(cause)
+        else:
+            raise StillUpstreamError(cause)
+
+    def _note_exits(self, taken: Applied) -> None:
+        for step in taken.effects[BODY].steps:
+            if step.kind == LEAVE and step.details and step.car_id:
+                order = replace(step.details, car_id=step.car_id)
+                self.between = self.between.with_exit(order, taken.moment)
+                row = self._sequence.find(order.car_id)
+                if row is not None and self._sequence.cars[row].order_id == order.order_id:
+                    self._take([self._step(ARRIVE, order.car_id, taken)], taken)  # told late
+
+    def _note_arrivals(self, taken: Applied) -> None:
+        between, steps = self.between, []
+        for step in taken.effects[SEQUENCE].steps:
+            car = between.cars.get(step.car_id or "")
+            if step.kind == ENTER and car and step.details and step.rank == car.exit:
+                steps.append(self._step(ARRIVE, car.order.car_id, taken))
+                taken.warnings.extend(_differences(car.order, step.details))
+        if steps and between.last_arrived < between.first_remembered:
+            last = max(steps, key=lambda step: step.exit or 0)
+            ahead = (last.exit or 0) - between.first_remembered + 1 - len(steps)
+            steps += [last._replace(kind=WATCH)] * (ahead > _OUT_OF_ORDER_AT_FIRST)
+        self._take(steps, taken)
+
+    def _in_paint(self, event: Event, car_id: str, taken: Applied) -> None:
+        if event.paint_lane:
+            step = self._step(PASS, car_id, taken)._replace(lane=event.paint_lane - 1)
+            if step.color is None and self.between.exits:
+                taken.warnings.append(f"car {car_id} was not seen to leave the Body Buffer")
+            return self._take([step], taken)
+        if self.between.get(car_id):
+            return self._take([self._step(SCRAP, car_id, taken)], taken)
+        cause = f"car {car_id} is not between the buffers"
+        if not self._mends or taken.source == OPERATOR:
+            raise ContradictionError(f"{cause}: it never left the Body Buffer, or has gone on")
+        return taken.warnings.append(f"{cause}, so its removal is skipped")
+
+    def _step(self, kind: str, car_id: str, taken: Applied) -> PaintStep:
+        step = PaintStep(taken.moment.time, kind, None, car_id)
+        if car := self.between.cars.get(car_id):
+            order, rank = car.order, car.exit
+        elif (row := self._sequence.find(car_id)) is not None:  # a pass that is told late
+            order, rank = self._sequence.cars[row], self._sequence.ranks[row]
+        else:
+            return step
+        number = int(rank) if rank == int(rank) else None
+        return step._replace(exit=number, order_id=order.order_id, color=order.color)
+
+    def _take(self, steps: list[PaintStep], taken: Applied) -> None:
+        if steps:
+            taken.paint_steps.extend(steps)
+            self.between = self.between.after(steps)
+
+    def _change(self, wanted: PlantOrder, taken: Applied) -> None:
+        name, cars = wanted.order_id, self.between.cars.values()
+        if self.intakes[BODY].change(wanted, taken) or self.intakes[SEQUENCE].change(wanted, taken):
+            return
+        car = next((car for car in reversed(cars) if car.order.order_id == name), None)
+        if car and not car.is_scrapped:
+            wanted.check_replaces(car.order, is_painted=True)
+            order = replace(wanted.on_car(car.order.car_id), color=car.order.color)
+            self.between = self.between.with_car(car._replace(order=order))
+            taken.paint_changes.append((int(car.exit), order))
+        elif not car and (known := self._gone_on(name)):
+            wanted.check_replaces(known, is_painted=True)
+        elif self._mends:
+            cause = f"order {name} entered unrecorded or was scrapped, so its change is skipped"
+            where = BODY if self._body.next_row or not self._sequence.next_row else SEQUENCE
+            self.intakes[where].effect(taken).inferences.append(Inference(UNKNOWN_ORDER, "", cause))
+        else:
+            raise ContradictionError(
+                f"order {name} is not on the line: it never entered, or was removed"
+            )
+
+    def _gone_on(self, order_id: str) -> Order | None:
+        """As it left the last buffer that has seen it, unless it was removed there."""
+        gone = self.intakes[SEQUENCE].past.departure("order", order_id)
+        gone = gone or self.intakes[BODY].past.departure("order", order_id)
+        return gone.details if gone and gone.kind == LEAVE else None
+
+
+class StillUpstreamError(ContradictionError):
+    """It casts doubt on the Body Buffer, though the event is about another place."""
+
+
+def expecting_back(between: Between, car_id: str, past: Past) -> Between:
+    """As if a car that was removed, in paint or from the Sequence Buffer, were on its way."""
+    if car := between.cars.get(car_id):
+        return between.with_car(car._replace(is_scrapped=False))
+    if not (removed := past.removal(car_id)) or not removed[0].details:
+        return between
+    order, came = replace(removed[0].details, car_id=car_id), removed[1]
+    return between.with_car(InPaint(came.rank or 0, order, came.moment))
+
+
+def _differences(left: Order, arrived: Order) -> list[str]:
+    if (left.order_id, name_key(left.color)) == (arrived.order_id, name_key(arrived.color)):
+        return []
+    return [
+        f"car {left.car_id} arrives with order {arrived.order_id} ({arrived.color}), but left "
+        f"the Body Buffer with order {left.order_id} ({left.color})"
+    ]
