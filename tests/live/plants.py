@@ -72,8 +72,8 @@ class Api:
     def ask(self, route, minutes=0, **fields):
         return self.post(route, {"time": at(minutes), **fields})
 
-    def state(self):
-        return self.client.get("/api/v1/state").json
+    def state(self, buffer=None):
+        return self.client.get("/api/v1/state", query_string=buffer and {"buffer": buffer}).json
 
     def cars(self):
         return [[car["car_id"] for car in lane["cars"]] for lane in self.state()["lanes"]]

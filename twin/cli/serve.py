@@ -8,7 +8,14 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import Discipline, Patience, SequenceStrategy, environment_token, printable, warn
+from twin.cli.options import (
+    Discipline,
+    Patience,
+    SequenceStrategy,
+    environment_token,
+    printable,
+    warn,
+)
 from twin.plant.errors import InputError
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
@@ -81,7 +88,9 @@ def serve(
     data = data or default_data_folder()
     line, constraints = plant_of(plant, data)
     second_half = parse_sequence_strategy(sequence_strategy)
-    steering = Steering.of(line, strategy, second_half, k=k, lean=lean, patience=patience, discipline=discipline)
+    steering = Steering.of(
+        line, strategy, second_half, k=k, lean=lean, patience=patience, discipline=discipline
+    )
     settings = ServerSettings(
         data=data,
         host=host,

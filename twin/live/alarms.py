@@ -188,7 +188,9 @@ def _level(view: PlantView) -> Iterator[Alarm]:
     taken = f"{cars} of {slots} {'slots' if settings.has_lanes else 'places'} are taken"
     # Without a buffer, the one place is full and empty in turn.
     if not settings.exists and view.lanes[0].locked:
-        yield Alarm("full", "critical", "No car can enter", f"The way to {next_shop(buffer)} is closed.")
+        yield Alarm(
+            "full", "critical", "No car can enter", f"The way to {next_shop(buffer)} is closed."
+        )
     if settings.exists and slots - free >= limits.nearly_full * slots:
         detail = f"{taken}; lanes open to entry have {free} free."
         detail = detail if settings.has_lanes else f"{taken}; {free} are free and open to entry."

@@ -51,7 +51,9 @@ class Station(NamedTuple):
             if effect.settles_doubt:
                 doubt = None
         saved = buffer.save()
-        return Station(steps, saved, {row: offsets[row] for row in saved.cars}, agreement, hit, doubt)
+        return Station(
+            steps, saved, {row: offsets[row] for row in saved.cars}, agreement, hit, doubt
+        )
 
 
 class Committed(NamedTuple):
@@ -69,7 +71,9 @@ class Committed(NamedTuple):
         stations = {}
         for name, buffer in buffers.items():
             its = journal.of(name)
-            stations[name] = Station(its.counts()[1], buffer.save(), {}, {}, its.last_hit(), its.doubt())
+            stations[name] = Station(
+                its.counts()[1], buffer.save(), {}, {}, its.last_hit(), its.doubt()
+            )
         places = (*BUFFERS, PAINT, LINE)
         heard_of = {place: heard for place in places if (heard := journal.last_heard_of(place))}
         heard, incidents = journal.last_heard(), journal.incidents(_INCIDENTS_KEPT)

@@ -87,9 +87,7 @@ class Review:
             is_blocked = step.car in before.blocked or step.car_id in before.blocked_unknown
             is_named = self._is_here and step.car_id == event.car_id
             is_reported = is_named and event.event in ("leave", "remove")
-            is_taken_out = is_named and (
-                event.event == "remove" or event.returning
-            )
+            is_taken_out = is_named and (event.event == "remove" or event.returning)
             if is_blocked and step.kind in (LEAVE, REMOVE) and not is_taken_out:
                 when = f"{clock.to_datetime(step.time):%H:%M}"
                 how = f"left {self._buffer.where(step.lane)} at {when}"
@@ -118,7 +116,11 @@ class Review:
         """A snapshot from a plant that has not heard of a release or a removal takes it back."""
         if self._event.event != "snapshot":
             return
-        lanes = {str(step.lane + 1): step.lane for step in taken.steps_in(self._buffer.name) if step.kind == LOCK}
+        lanes = {
+            str(step.lane + 1): step.lane
+            for step in taken.steps_in(self._buffer.name)
+            if step.kind == LOCK
+        }
         blocked = {step.car_id for step in taken.steps_in(self._buffer.name) if step.kind == BLOCK}
         blocked -= set(self._before.blocked.values())
         new = {car.car_id for car in after.cars.values()}

@@ -99,7 +99,16 @@ class Event(_Request):
     id: Name = Field(description="Sent again with the same content, the event changes nothing.")
     time: Time
     event: Literal[
-        "enter", "leave", "lock", "unlock", "block", "unblock", "remove", "snapshot", "change", "paint"
+        "enter",
+        "leave",
+        "lock",
+        "unlock",
+        "block",
+        "unblock",
+        "remove",
+        "snapshot",
+        "change",
+        "paint",
     ]
     buffer: Literal["body", "sequence", "paint"] = Field(
         BODY, description="`paint` is for a `remove` between the buffers."

@@ -139,10 +139,16 @@ class LivePlant(WatchedPlant):
         self.started.wait()
         now, name = self._running(), question.buffer
         coming = now.between if name == SEQUENCE else Between({})
-        if name == SEQUENCE and isinstance(question, messages.EnqueueQuestion) and question.returning:
+        if (
+            name == SEQUENCE
+            and isinstance(question, messages.EnqueueQuestion)
+            and question.returning
+        ):
             with self.logbook(name) as journal:
                 coming = expecting_back(coming, question.car_id, Past(journal, {}))
-        return self._answering[name].answer(now.stations[name], coming, now.events, decide, question)
+        return self._answering[name].answer(
+            now.stations[name], coming, now.events, decide, question
+        )
 
     def state(self, buffer: str = BODY) -> messages.State:
         self.started.wait()

@@ -17,7 +17,7 @@ from twin.live.committed import Committed, Station
 from twin.live.giving_way import giving_way
 from twin.live.incidents import Review
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import OPERATOR, PLANT, SYNTHETIC, Applied, Deed, Doubt
+from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt
 from twin.live.journal.writer import Journal
 from twin.live.places import BODY, BUFFERS, SEQUENCE
 from twin.live.plant_view import Setup

@@ -117,7 +117,9 @@ def _paths() -> dict[str, Any]:
         },
         "state": {
             "parameters": [{"name": "buffer", "in": "query", "schema": buffer}],
-            "get": _operation("state", "The lanes and cars.", _schema(messages.State), (401, 422, 503))
+            "get": _operation(
+                "state", "The lanes and cars.", _schema(messages.State), (401, 422, 503)
+            ),
         },
         "openapi.json": {"get": _operation("openapi", "This text.", {"type": "object"}, (401,))},
     }

@@ -33,9 +33,7 @@ class Intake:
         self._advisor.forget_rows()
 
     def bind_as_in(self, line: Plant) -> None:
-        buffer = self.buffer
-        buffer.bind_as_in(line)
-        buffer.memory = buffer.memory._replace(changes=buffer.memory.changes + 1)
+        self.buffer.bind_as_in(line)
         self._advisor.forget_rows()
 
     def apply(self, event: Event, taken: Applied) -> None:

@@ -25,7 +25,7 @@ class Line:
         self.between = Between({})
 
     def apply(self, event: Event, taken: Applied) -> None:
-        """Fills in `taken`. If this raises, the line may be half changed: the caller restores it."""
+        """Fills in `taken`. If this raises, the line may be half changed: restore it."""
         if event.event == "change" and event.order:
             return self._change(event.order, taken)
         if event.place != BODY and event.car_id and taken.source != OPERATOR:

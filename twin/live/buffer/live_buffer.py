@@ -171,7 +171,9 @@ class LiveBuffer(BodyBuffer):
         if origin:
             self.count_once(row, origin)
         depth = int(self.state["lanes"]["count"][lane])
-        return Step(time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin, rank=rank)
+        return Step(
+            time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin, rank=rank
+        )
 
     def count_once(self, row: int, origin: Origin) -> None:
         """A car that has entered again has the age of its first entry, and is popular once."""

@@ -15,7 +15,7 @@ class Memory(NamedTuple):
     heeded: int = 0
     """Exits with the advised order, less those with another."""
     changes: int = 0
-    """How often, since the start, something changed that a controller may have cached."""
+    """How often an order's details have changed since the start."""
 
     def with_departure(self, car_id: str) -> "Memory":
         return self._replace(departed=(*self.departed[1 - CARS_REMEMBERED :], car_id))

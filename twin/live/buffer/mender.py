@@ -142,7 +142,9 @@ class Mender:
         if event.kind in (LEAVE, REMOVE) and (known := self._from_paint(event.car)):
             # Only its entry was lost, and not its order.
             standing = standing._replace(bodies={**standing.bodies, known.order_id: known.body})
-            inferences, mended = mend(standing._replace(departed=()), event._replace(order=event.order or known.order_id))
+            inferences, mended = mend(
+                standing._replace(departed=()), event._replace(order=event.order or known.order_id)
+            )
             told = [each._replace(cause=each.cause.partition(";")[0]) for each in inferences]
             return Mended(told, mended)
         return mend(standing, event)

@@ -23,7 +23,9 @@ def controller_of(buffer: LiveBuffer, steering: Steering) -> Controller:
         return steering.strategy.controller(buffer)
     name = steering.within(buffer.plant).sequence_strategy or "fifo"
     controller = sequence_controller(buffer, np.zeros(0, OrderRecord.dtype), name)
-    return _Ranking(buffer, controller, name) if isinstance(controller, RankController) else controller
+    return (
+        _Ranking(buffer, controller, name) if isinstance(controller, RankController) else controller
+    )
 
 
 class _Ranking(Controller):

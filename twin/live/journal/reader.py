@@ -259,7 +259,10 @@ class JournalReader:
             advice = None if agreed is None else Advice(bool(agreed), *row[10:13])
             outcome = *row[5:7], tuple(broken.split("|")) if broken else (), weight, advice
             described = entries[car].car_id, entries[order]
-            its = offsets[car], *(each.get(car) if row[1] == ENTER else None for each in (returns, ranks))
+            its = (
+                offsets[car],
+                *(each.get(car) if row[1] == ENTER else None for each in (returns, ranks)),
+            )
             steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], *its)))
         return steps
 

@@ -74,7 +74,11 @@ class Journal(Logbook):
             with self._writing, database.reporting_failure(), self._database:
                 self._database.execute("BEGIN IMMEDIATE")
                 for name, doubt in (doubts or {}).items():
-                    _insert(self._database, in_tables_of(name, "contradictions"), (None, *doubt[:3], None))
+                    _insert(
+                        self._database,
+                        in_tables_of(name, "contradictions"),
+                        (None, *doubt[:3], None),
+                    )
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
@@ -137,7 +141,9 @@ class Journal(Logbook):
                 row, (since, its_offset), color = step.origin or (None, (None, offset), None)
                 add("entries", step.car, *_details(entry), its_offset, row, since, color, step.rank)
                 if buffer == SEQUENCE:
-                    self._database.execute(_NAME_PASSES, (entry.order_id, entry.color, entry.car_id))
+                    self._database.execute(
+                        _NAME_PASSES, (entry.order_id, entry.color, entry.car_id)
+                    )
             outcome = step.depth, step.entered_at, "|".join(step.broken), step.weight
             add("steps", None, event, *step[:5], *outcome, *(step.advice or [None] * 4))
         last = self.of(buffer).counts()[1] if effect.inferences or effect.incidents else None

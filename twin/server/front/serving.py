@@ -32,7 +32,9 @@ def serve_forever(
 ) -> None:
     """`announce` is told the port, once it is bound. `line` spares reading the plant again."""
     line = line or plant_of(settings.plant, settings.data)
-    plant = LivePlant(settings.data, *line, settings.strategy, settings.mends, settings.sequence_strategy)
+    plant = LivePlant(
+        settings.data, *line, settings.strategy, settings.mends, settings.sequence_strategy
+    )
     pages = PageProcess(settings, plant)
     link = MqttLink(broker, plant, standby) if broker else None
     server, port = listen(front_app(settings, plant, pages, link), settings, port)

@@ -60,7 +60,9 @@ class Adviser:
         """From any source: the broker, HTTP or an operator."""
         events, touched = self._plant.latest.events, set()
         for name, effect in (pair for event in applied for pair in event.effects.items()):
-            self._moves += [(name, step.kind, step.car_id, events) for step in effect.steps if step.car_id]
+            self._moves += [
+                (name, step.kind, step.car_id, events) for step in effect.steps if step.car_id
+            ]
             touched.add(name)
         self._news += touched if applied else BUFFERS  # with no event, doubt has begun
 

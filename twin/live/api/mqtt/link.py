@@ -203,7 +203,9 @@ class MqttLink:
 
     def _note_events(self, applied: list[Applied]) -> None:
         self._adviser.note_events(applied)
-        if self._plant.fact(_GAP) and any(event.settles_doubt for event in applied):
+        if self._plant.fact(_GAP) and any(
+            its.settles_doubt for event in applied for its in event.effects.values()
+        ):
             self._plant.set_fact(_GAP, "")
         if self._session:
             self._session.wake()
