@@ -268,4 +268,4 @@ def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
     if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
         when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
         detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."
-        yield Alarm("hit", "warning", "Constraint hit", detail, (), hit.step, hit.step)
+        yield Alarm("hit", "warning", "Rule break", detail, (), hit.step, hit.step)
