@@ -125,7 +125,8 @@ def test_a_car_that_others_pass_is_overdue_until_it_arrives_or_is_scrapped(start
     assert in_paint(api) == [("C1", 2), ("C5", 0), ("C6", 0)]
     assert "paint:overdue" not in alarms(api)
     api.send(arrive(6))
-    assert "Car C1 with order O1" in alarms(api := start(line()))["paint:overdue"].detail
+    api = start(line())
+    assert "Car C1 with order O1" in alarms(api)["paint:overdue"].detail
     api.plant.operate("remove", car_id="C1", buffer="paint")
     assert in_paint(api) == [("C5", 1)]
     assert "paint:overdue" not in alarms(api)
@@ -227,10 +228,13 @@ def test_a_hard_rule_binds_in_the_body_buffer_until_the_other_reports(start, str
     api = start(*settings)
     api.send(enter(1, features=["roof"]), enter(2, 2))
     assert api.post("events", [arrive(7, order=order(7)), leave(9)]).status_code == 409
-    assert held_back(api) and held_back(api := start(*settings))
+    assert held_back(api)
+    api = start(*settings)
+    assert held_back(api)
     api.send(arrive(7, order=order(7, features=["roof"])), arrive(8, 2, order=order(8)))
     assert held_back(api, **SEQUENCE)
-    assert not held_back(api) and not held_back(start(*settings))
+    assert not held_back(api)
+    assert not held_back(start(*settings))
 
 
 def test_a_plant_that_reports_only_the_sequence_buffer_hears_nothing_of_the_other(start):
