@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from distributed import LocalCluster
 
 import twin
 from tests.benchmarks.mixes import changed, with_costs
@@ -223,3 +224,19 @@ def test_a_handful_of_cars_is_refused_and_a_few_more_get_a_warning():
     with pytest.raises(twin.InputError, match="at least 12 cars"):
         twin.recommend(first(11))
     assert "Only 4 cars were there to search on" in str(twin.recommend(first(12)))
+
+
+def test_a_dask_cluster_recommends_what_this_machine_does(monkeypatch, tmp_path):
+    scenario = changed(WEEK, body_buffer={"kind": "none"})
+    here = twin.recommend(scenario, goal="violation_weight", keep=[])
+    monkeypatch.setattr("twin.study.outcomes._folder", lambda: tmp_path)
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", scheduler_kwargs={"dashboard": False},
+        worker_dashboard_address="127.0.0.1:0", **on_loopback,
+    ) as cluster:  # fmt: skip
+        address = cluster.scheduler_address
+        there = twin.recommend(scenario, goal="violation_weight", keep=[], scheduler=address)
+        assert cluster.scheduler.n_tasks > 0
+    assert there.control["sequence_strategy"] in ("rules", "spacing")
+    assert there.kpis.equals(here.kpis)

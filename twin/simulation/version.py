@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-_FOLDERS = ("plant", "control", "simulation", "analysis")
+_FOLDERS = ("plant", "control", "simulation", "analysis", "study")
 
 
 @cache
