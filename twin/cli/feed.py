@@ -24,14 +24,18 @@ def feed(
     patience: Annotated[
         float, typer.Option(min=0, help="For how many seconds to retry a silent server.")
     ] = 30,
+    whole_line: Annotated[
+        bool, typer.Option("--whole-line", help="Play the Paint Shop and the Sequence Buffer too.")
+    ] = False,
 ) -> None:
     """Play a plant against a running API. Run again, it goes on where it stopped."""
     from twin.live.feed.api_client import HttpClient
     from twin.live.feed.feeder import Feeder
+    from twin.live.feed.whole_line import LineFeeder
 
     client = HttpClient(url, environment_token(), patience, warn)
     scenario = load_scenario(source, reading)
-    feeder = Feeder(scenario, client, speed, warn)
+    feeder = (LineFeeder if whole_line else Feeder)(scenario, client, speed, warn)
     say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")
     try:
         feeder.play()

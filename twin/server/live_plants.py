@@ -19,7 +19,7 @@ _SCENARIOS_KEPT = 4
 class LivePlants:
     def __init__(self, settings: ServerSettings, plant: WatchedPlant) -> None:
         self.plant = plant
-        self.simulated = SimulatedFeed(settings.data / "simulated", settings.strategy)
+        self.simulated = SimulatedFeed(settings.data / "simulated", plant.steering)
         self._scenario = lru_cache(_SCENARIOS_KEPT)(journal_scenario)
         self._reading = threading.Lock()
         self.simulated.resume()

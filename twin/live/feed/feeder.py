@@ -90,6 +90,7 @@ class Feeder:
         last_exit = self._last_exit()
         if last_exit and (emptying or last_exit > max(arrivals[:first]) + delay):
             self._now = self._left_at = last_exit
+        self._begin(lambda: [f"leave-{number}" for number in range(first - self._level)])
         for row in range(first, len(arrivals) + 1):
             while self._level >= settings.fill_level and self._leave():
                 pass
@@ -111,7 +112,10 @@ class Feeder:
         """A log that names orders is sent as it is. Otherwise the server chooses them."""
         orders = self._scenario.orders
         asks = bool((log["order"][log["kind"] == LEAVE] == NONE).all())
-        for number in range(self._resume(len(log)), len(log)):
+        first = self._resume(len(log))
+        self._now = int(log["time"][max(first - 1, 0)]) if len(log) else 0
+        self._begin(lambda: list(map(str, np.flatnonzero(log["kind"][:first] == LEAVE))))
+        for number in range(first, len(log)):
             now, kind, car, lane, order = log[number].item()
             self._advance_to(now)
             fields: dict[str, Any] = {} if lane == NONE else {"lane": lane + 1}
@@ -120,32 +124,41 @@ class Feeder:
             if kind == ENTER:
                 fields["order"] = order_fields(self._scenario.orders[car])
             elif kind == LEAVE and asks:
-                question = {"time": _iso(now), "car_id": fields["car_id"]}
+                question = {"time": iso(now), "car_id": fields["car_id"]}
                 fields["order_id"] = self._call("substitute", question)["order_id"]
             elif order != NONE and not asks:
                 fields["order_id"] = orders.order_id[order]
-            self._send(str(number), now, kind, fields)
+            self._send(str(number), now, EVENT_NAMES[kind], fields)
+            if kind == LEAVE:
+                self._after_exit(fields)
+
+    def _begin(self, exits: Callable[[], list[str]]) -> None:
+        """For the rest of the line. `exits` names those that may have been sent before."""
+
+    def _after_exit(self, fields: dict[str, Any]) -> None:
+        """For the rest of the line."""
 
     def _enter(self, row: int) -> bool:
         entry = self._scenario.orders[row]
         car = {"car_id": entry.car_id, "order": order_fields(entry)}
-        answer = self._ask("enqueue", {"time": _iso(self._now), **car})
+        answer = self._ask("enqueue", {"time": iso(self._now), **car})
         if answer:
             self._entered, self._level, self._left_at = row + 1, self._level + 1, None
-            self._send(str(row), self._now, ENTER, car | {"lane": answer["lane"]})
+            self._send(str(row), self._now, "enter", car | {"lane": answer["lane"]})
         return bool(answer)
 
     def _leave(self) -> bool:
         if self._left_at == self._now:
             self._advance_to(self._now + self._takt)
-        answer = self._ask("dequeue", {"time": _iso(self._now)})
+        answer = self._ask("dequeue", {"time": iso(self._now)})
         if answer:
             fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
             if answer["car_id"] not in self._car_ids:
                 raise InputError(f"car {answer['car_id']} is not the scenario's: who else feeds?")
             name = f"leave-{self._entered - self._level}"
             self._level, self._left_at = self._level - 1, self._now
-            self._send(name, self._now, LEAVE, fields)
+            self._send(name, self._now, "leave", fields)
+            self._after_exit(fields)
         return bool(answer)
 
     def _hold(self) -> None:
@@ -171,16 +184,19 @@ class Feeder:
 
     def _resume(self, count: int) -> int:
         """The first of the numbered events that the server does not have."""
-        first = bisect_left(range(count), True, key=lambda number: not self._was_sent(str(number)))
+        first = self._first_unsent("", count)
         if first:
             self._tell("the server has had some of this scenario; going on from there")
         return first
 
+    def _first_unsent(self, kind: str, count: int) -> int:
+        return bisect_left(range(count), True, key=lambda at: not self._was_sent(f"{kind}{at}"))
+
     def _was_sent(self, name: str) -> bool:
         return self._client(f"events/{self._prefix}-{name}")[0] == 200
 
-    def _send(self, name: str, now: int, kind: int, fields: dict[str, Any]) -> None:
-        event = {"id": f"{self._prefix}-{name}", "time": _iso(now), "event": EVENT_NAMES[kind]}
+    def _send(self, name: str, now: int, kind: str, fields: dict[str, Any]) -> None:
+        event = {"id": f"{self._prefix}-{name}", "time": iso(now), "event": kind}
         receipt = self._call("events", event | fields | {"synthetic": self._scenario.synthetic})
         for warning in receipt["warnings"]:
             self._tell(warning)
@@ -193,12 +209,10 @@ class Feeder:
     def _ask(self, route: str, question: dict[str, Any]) -> Any:
         """None if no lane or car is available."""
         status, answer = self._client(route, question)
-        if status == 409 and answer["error"].startswith(("no lane is", "no place is", "no car is")):
-            return None
-        return _accepted(route, status, answer)
+        return None if is_unavailable(status, answer) else accepted(route, status, answer)
 
     def _call(self, route: str, body: Any = None) -> Any:
-        return _accepted(route, *self._client(route, body))
+        return accepted(route, *self._client(route, body))
 
     def _advance_to(self, now: int) -> None:
         self._now = now
@@ -225,11 +239,15 @@ def order_fields(order: Order) -> dict[str, Any]:
     }
 
 
-def _iso(ticks: int) -> str:
+def iso(ticks: int) -> str:
     return clock.to_datetime(ticks).isoformat()
 
 
-def _accepted(route: str, status: int, answer: Any) -> Any:
+def is_unavailable(status: int, answer: Any) -> bool:
+    return status == 409 and answer["error"].startswith(("no lane is", "no place is", "no car is"))
+
+
+def accepted(route: str, status: int, answer: Any) -> Any:
     if status != 200:
         cause = answer.get("error", answer) if isinstance(answer, dict) else answer
         raise InputError(f"the server refused /{route} with {status}: {cause}")

@@ -7,16 +7,18 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.live.api import endpoints
 from twin.live.feed.api_client import ApiClient
 from twin.live.feed.feeder import Feeder, FeedStoppedError
+from twin.live.feed.whole_line import LineFeeder
+from twin.live.places import BODY
 from twin.live.plant import LivePlant
 from twin.plant.errors import InputError
 from twin.simulation.built_in.names import BUILT_IN, DEMO
 
 SPEED = 45
-_HEAD_START = 400  # events: the buffer is full and the Paint Shop busy from the first look
+_HEAD_START = 1_500  # events: both buffers are full and the Paint Shop busy from the first look
 _QUIET_TAKTS = 4 / SPEED
 _log = logging.getLogger(__name__)
 
@@ -24,7 +26,8 @@ _log = logging.getLogger(__name__)
 def direct_client(plant: LivePlant) -> ApiClient:
     def call(route: str, body: Any = None) -> tuple[int, Any]:
         if body is None:
-            reply = endpoints.get(plant, route)
+            path, _, buffer = route.partition("?buffer=")
+            reply = endpoints.get(plant, path, buffer or BODY)
         else:
             reply = endpoints.post(plant, route, json.dumps(body).encode())
         return reply.status, json.loads(reply.json)
@@ -35,9 +38,9 @@ def direct_client(plant: LivePlant) -> ApiClient:
 class SimulatedFeed:
     """`plant` is None unless the feed has been started and not stopped."""
 
-    def __init__(self, folder: Path, strategy: Strategy) -> None:
+    def __init__(self, folder: Path, steering: Steering) -> None:
         self.plant: LivePlant | None = None
-        self._folder, self._strategy = folder, strategy
+        self._folder, self._steering = folder, steering
         self._marker = folder / "running"
         self._playing: tuple[Feeder, threading.Thread] | None = None
         self._lock = threading.RLock()
@@ -73,9 +76,10 @@ class SimulatedFeed:
     def _play(self) -> None:
         scenario = BUILT_IN[DEMO]()
         settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
-        plant = LivePlant(self._folder, settings, scenario.constraints, self._strategy)
+        first, second = self._steering.strategy, self._steering.sequence_strategy
+        plant = LivePlant(self._folder, settings, scenario.constraints, first, False, second)
         head_start = _HEAD_START - plant.events
-        feeder = Feeder(scenario, direct_client(plant), SPEED, _log.debug, head_start)
+        feeder = LineFeeder(scenario, direct_client(plant), SPEED, _log.debug, head_start)
         thread = threading.Thread(target=_feed, args=(plant, feeder), daemon=True)
         self.plant, self._playing = plant, (feeder, thread)
         thread.start()

@@ -17,6 +17,7 @@ from twin.live.api.mqtt.seat import LISTENING, Seat
 from twin.live.api.mqtt.session import ROUTES, Session
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import Applied
+from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
 from twin.live.readiness import why_not_ready
 from twin.plant.body_buffer import ContradictionError
@@ -43,6 +44,7 @@ class MqttLink:
         self._unproven = False
         self._holds: tuple[int, Report] = -1, {}
         plant.broker_pending = f"{broker} has not answered yet"
+        self._settled: set[str] = set()
         plant.listeners.append(self._note_events)
 
     @property
@@ -68,10 +70,12 @@ class MqttLink:
             self._adviser.advise_anew()
             self._lookout.tell(self._report())
         return [
-            f"{thing} {each} was {hold} on the twin that advised before, and is not on this one"
+            f"{thing} {each}{'' if name == BODY else ' of the Sequence Buffer'} was {hold} on the "
+            "twin that advised before, and is not on this one"
+            for name in BUFFERS
             for hold, thing in (("locked", "lane"), ("blocked", "car"))
-            for each in theirs.get(hold) or ()
-            if each not in ours.get(hold, ())
+            for each in theirs.get(_own(name, hold)) or ()
+            if each not in ours.get(_own(name, hold), ())
         ]
 
     def _keep_connected(self) -> None:
@@ -98,7 +102,7 @@ class MqttLink:
             name == _ORIGINAL and lookout.hears_old_release
         ):
             plant.set_fact(_IDENTITY, secrets.token_hex(4))
-            plant.set_fact(_GAP, "another twin uses this journal's session, so it has a new one")
+            self._note_gap("another twin uses this journal's session, so it has a new one")
             lookout.connection.close()
             return self._connect(connections)
         connections.callback(self._seat.leave)
@@ -109,7 +113,7 @@ class MqttLink:
         known = f"{client_id} at {broker.host}:{broker.port}"
         if not session.connection.session_present:
             if plant.fact(_SESSION) == known:
-                plant.set_fact(_GAP, f"{broker} has lost this twin's session")
+                self._note_gap(f"{broker} has lost this twin's session")
             else:
                 _log.warning("%s had no session %s, and keeps events from now", broker, client_id)
         self._subscribe(lookout, session, ROUTES)
@@ -195,20 +199,30 @@ class MqttLink:
         plant = self._plant
         if plant.started.is_set() and self._holds[0] != plant.events:
             with suppress(JournalError):
-                state = plant.state()
-                locked = [lane.lane for lane in state.lanes if lane.locked]
-                blocked = [car.car_id for lane in state.lanes for car in lane.cars if car.blocked]
-                self._holds = state.events, {"locked": locked, "blocked": blocked}
+                events, holds = plant.events, {}
+                for name in {BODY, *plant.latest.buffers}:
+                    lanes = plant.state(name).lanes
+                    blocked = [car.car_id for lane in lanes for car in lane.cars if car.blocked]
+                    holds[_own(name, "locked")] = [lane.lane for lane in lanes if lane.locked]
+                    holds[_own(name, "blocked")] = blocked
+                self._holds = events, holds
         return self._holds[1]
 
     def _note_events(self, applied: list[Applied]) -> None:
         self._adviser.note_events(applied)
-        if self._plant.fact(_GAP) and any(
-            its.settles_doubt for event in applied for its in event.effects.values()
-        ):
-            self._plant.set_fact(_GAP, "")
+        effects = (pair for event in applied for pair in event.effects.items())
+        settled = {name for name, effect in effects if effect.settles_doubt}
+        if settled and self._plant.fact(_GAP):
+            self._settled |= settled
+            if self._settled >= {*self._plant.latest.buffers}:
+                self._note_gap("")
         if self._session:
             self._session.wake()
+
+    def _note_gap(self, cause: str) -> None:
+        """It stands until each buffer that the plant reports has had a snapshot."""
+        self._settled = set()
+        self._plant.set_fact(_GAP, cause)
 
     def _overhear(self, message: Message) -> None:
         if self._session:
@@ -216,3 +230,7 @@ class MqttLink:
 
     def _retell(self) -> None:
         self._seat.told = None
+
+
+def _own(buffer: str, key: str) -> str:
+    return key if buffer == BODY else f"{buffer}_{key}"

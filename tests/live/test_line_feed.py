@@ -1,0 +1,160 @@
+"""A feed of the whole line decides as a run does."""
+
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.builders import ROOT
+from tests.live.plants import event, order
+from tests.live.test_server import state
+from tests.serving import Server
+from twin.analysis.result import Measured
+from twin.control.strategies import Strategy
+from twin.files.write.export import write_scenario
+from twin.live.feed.simulated import direct_client
+from twin.live.feed.whole_line import LineFeeder
+from twin.live.in_paint import cars_in_paint
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError
+from twin.plant.formula import Formula
+from twin.simulation.built_in.demo import generate
+from twin.simulation.engine import run_scenario
+
+SMALL = {"body_buffer": {"lanes": [4] * 4, "fill": 12}, "sequence_buffer": {"lanes": [4] * 5}}
+
+
+def demo(cars=None, **settings):
+    """Less its time constraint."""
+    whole = generate()
+    rules = tuple(each for each in whole.constraints if each.duration is None)
+    orders = whole.orders.take(np.arange(cars or len(whole.orders)))
+    return replace(whole, orders=orders, constraints=rules, plant=whole.plant.changed(**settings))
+
+
+def small(cars=90, **sequence_buffer):
+    return demo(cars, **SMALL | {"sequence_buffer": SMALL["sequence_buffer"] | sequence_buffer})
+
+
+def feed(api, scenario, events=None):
+    client = direct_client(api.plant)
+
+    def counted(route, body=None):
+        if events is not None and api.plant.events >= events:
+            raise InterruptedError
+        return client(route, body)
+
+    with suppress(InterruptedError):
+        LineFeeder(scenario, counted, 0, lambda _: None).play()
+
+
+def assert_is_the_run(journal_path, scenario, strategy):
+    run = Measured(run_scenario(scenario, strategy))
+    exits = (
+        "SELECT car.car_id, lane + 1, its.order_id FROM {0}steps JOIN {0}entries AS car ON car.row "
+        "= car_row JOIN {0}entries AS its ON its.row = order_row WHERE kind = 1 ORDER BY number"
+    )
+    passes = "SELECT car_id, lane + 1, color FROM paint_steps WHERE kind = 'paint' ORDER BY number"
+    wanted = {
+        exits.format(""): run.sequence_frame()[["car_id", "lane", "order_id"]],
+        passes: run.painted_frame()[["car_id", "paint_lane", "color"]],
+        exits.format("sequence_"): run.assembly_frame()[["car_id", "lane", "order_id"]],
+    }
+    with closing(sqlite3.connect(journal_path)) as journal:
+        for query, frame in wanted.items():
+            assert journal.execute(query).fetchall() == list(frame.itertuples(False, None))
+        times, warnings = zip(*journal.execute("SELECT time, warnings FROM events"), strict=True)
+    assert list(times) == sorted(times)
+    assert set(warnings) == {"[]"}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"strategy": "fifo", "swaps": True},
+        {"strategy": "restore", "swaps": True},
+        {"strategy": "plan", "kind": "store"},
+        {"strategy": "rules", "swaps": True, "kind": "store"},
+        {"strategy": "spacing", "swaps": True},
+        {"strategy": "spacing", "kind": "store"},
+    ],
+)
+def test_both_buffers_decide_as_in_a_run(start, settings):
+    scenario = small(**settings)
+    apart = Constraint("red apart", Formula("color=red"), 1, cars=4, at="paint")
+    rules = (apart, *(replace(each, hard=True) for each in scenario.constraints[:2]))
+    scenario = replace(scenario, constraints=rules + scenario.constraints[2:])
+    api = start(scenario.plant, scenario.constraints)
+    feed(api, scenario)
+    assert_is_the_run(api.plant.journal_path, scenario, Strategy())
+
+
+def test_it_goes_on_wherever_it_was_ended(start):
+    scenario = small(60, swaps=True)
+    for events in (1, 2, 30, *range(100, 107), *range(130, 310, 19), None):
+        api = start(scenario.plant, scenario.constraints)
+        feed(api, scenario, events)
+    assert_is_the_run(api.plant.journal_path, scenario, Strategy())
+
+
+def test_a_log_is_played_on_through_the_model(start):
+    scenario = run_scenario(small(50), Strategy("popularity")).as_scenario()
+    api = start(scenario.plant, scenario.constraints)
+    for events in (120, None):
+        feed(api, scenario, events)
+    assert_is_the_run(api.plant.journal_path, scenario, Strategy("recorded"))
+
+
+def test_a_car_that_is_scrapped_in_paint_stalls_nothing(start):
+    scenario = small(60)
+    api = start(scenario.plant, scenario.constraints)
+    feed(api, scenario, 100)
+    api.plant.operate(
+        "remove", car_id=cars_in_paint(api.plant.view())[-1].order.car_id, buffer="paint"
+    )
+    feed(api, scenario)
+    view = api.plant.view("sequence")
+    assert (view.buffer.next_row, view.cars, cars_in_paint(view)) == (59, [], [])
+
+
+def test_it_leaves_a_real_sequence_buffer_alone(api):
+    api.send(event("enter", car_id="C1", lane=1, order=order(1), buffer="sequence"))
+    with pytest.raises(InputError, match="Sequence Buffer holds cars"):
+        feed(api, small())
+    assert api.plant.events == 1
+
+
+def feed_with_kills(folder, scenario):
+    """Through the real server. It is killed twice on the way, and the feed once."""
+    source, events = folder / "demo.zip", 5 * len(scenario.orders)
+    write_scenario(scenario, source)
+    options = ("--plant", source, "--strategy", "whole-line")
+
+    def feeding():
+        command = [sys.executable, "-m", "twin", "feed", source, "--url", server.url]
+        command += ["--patience", "300"]
+        return subprocess.Popen([*command, "--whole-line", "--speed", "0"], cwd=ROOT)
+
+    def wait_for_events(count):
+        while state(server)["events"] < count:
+            assert feeder.poll() is None
+            time.sleep(0.2)
+
+    with Server(folder, *options) as server:
+        feeder = feeding()
+        wait_for_events(events // 4)
+    with Server(folder, *options, port=server.port) as server, feeder:
+        wait_for_events(events // 2)
+        feeder.kill()
+    with feeding() as feeder, Server(folder, *options, port=server.port) as server:
+        assert feeder.wait() == 0
+    assert_is_the_run(folder / "journal.sqlite", scenario, Strategy("whole-line"))
+
+
+def test_the_same_cars_reach_final_assembly_through_a_server_that_is_killed(tmp_path):
+    feed_with_kills(tmp_path, demo(450))
