@@ -11,13 +11,15 @@ import pandas as pd
 
 from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure
 from twin.analysis.stream import Stream
+from twin.control.strategies import RECORDED
 from twin.plant import clock
 from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.compiled import Array
-from twin.plant.events import LEAVE
+from twin.plant.events import ENTER, LEAVE
 from twin.plant.paint_shop import Painting
 from twin.plant.scenario import Scenario
 from twin.simulation.run import Run
+from twin.simulation.sequence_replay import SequenceReplay
 from twin.simulation.sequence_run import SequenceRun, sequence_strategy_of
 
 
@@ -58,10 +60,31 @@ class Measured:
         """After the Paint Shop one for each distinct seed. They are not kept, to save memory."""
         if place in ("entering", "leaving"):
             yield self.entering if place == "entering" else self.leaving
+        elif self.run.paints_as_logged:
+            yield self._passing(ENTER) if place == "painted" else self.assembly
         elif place == "painted":
-            yield from (self._after_paint(self.leaving.rows[p.finished]) for p in self._paintings)
+            rows = self.leaving.rows
+            yield from (self._after_paint(rows[self._finished(p)]) for p in self._paintings)
         else:
             yield from map(self._after_paint, self._assembly_rows)
+
+    def times(self, place: Place) -> Array:
+        """Of the cars at a place. They are the same for every seed."""
+        if place in ("entering", "leaving") or self.run.paints_as_logged:
+            return next(self.streams(place)).times
+        return self.leaving.times[: len(self._finished(self._paintings[0]))]
+
+    def reaching_assembly(self, part: slice) -> Array | slice:
+        """The positions at Final Assembly for some at `leaving`; in a log, of those very cars."""
+        if not self.run.paints_as_logged:
+            return part
+        places = self.places_at_assembly
+        return np.flatnonzero((part.start <= places) & (places < part.stop))
+
+    @property
+    def places_at_assembly(self) -> Array:
+        """For each car of `assembly`, its position in `leaving`, or NONE."""
+        return self.sequence_run.painted[self.sequence_run.exits["car"]]
 
     def line_kpis(self, events: Array | slice = slice(None)) -> Kpis:
         """What stops cost, in all or on the way to some events of the log."""
@@ -77,19 +100,26 @@ class Measured:
     @property
     def sequence_run(self) -> SequenceRun:
         """Of the first seed, which the player and the files show."""
-        self._first_seed = self._first_seed or self._resequence(self._paintings[0])
+        self._first_seed = self._first_seed or (
+            SequenceReplay(self.run.scenario, self.exits, self.sequence_strategy)
+            if self.run.paints_as_logged
+            else self._resequence(self._paintings[0])
+        )
         return self._first_seed
 
     @cached_property
     def assembly(self) -> Stream:
         """Of the first seed."""
-        return self._after_paint(self.sequence_run.orders[self.sequence_run.exits["order"]])
+        return self._passing(LEAVE)
 
     def as_scenario(self) -> Scenario:
         """One whose `recorded` replay is this run, along the whole line."""
         scenario = self.run.as_scenario()
         usual = scenario.plant.sequence_buffer
-        if self.sequence_strategy == usual.strategy or not usual.exists:
+        if scenario.sequence_log:
+            log = self.sequence_run.as_log() if usual.exists else None
+            scenario = replace(scenario, sequence_log=log)
+        if self.sequence_strategy in (usual.strategy, RECORDED) or not usual.exists:
             return scenario
         plant = scenario.plant.changed(sequence_buffer={"strategy": self.sequence_strategy})
         return replace(scenario, plant=plant)
@@ -135,10 +165,25 @@ class Measured:
 
     def _resequence(self, painting: Painting) -> SequenceRun:
         scenario = self.run.scenario
-        return SequenceRun(scenario, self.exits, painting.finished, self.sequence_strategy)
+        return SequenceRun(scenario, self.exits, self._finished(painting), self.sequence_strategy)
+
+    def _finished(self, painting: Painting) -> Array:
+        """A car that the plant scrapped between the buffers is lost under every strategy."""
+        places, scrapped = painting.finished, self.run.scenario.scrapped
+        if scrapped is None:
+            return places
+        return places[~np.isin(self.exits["car"], scrapped["car"])[places]]
+
+    def _passing(self, kind: int) -> Stream:
+        """Into or out of the Sequence Buffer of `sequence_run`."""
+        its = self.sequence_run
+        events = its.log[its.counted(kind)]
+        rows = its.orders[events["order"]].astype(np.int64)
+        return Stream(self.run.scenario, rows, np.array(events["time"]), True)
 
     def _after_paint(self, rows: Array) -> Stream:
-        return Stream(self.run.scenario, rows.astype(np.int64), self.leaving.times, True)
+        times = self.leaving.times[: len(rows)]
+        return Stream(self.run.scenario, rows.astype(np.int64), times, True)
 
 
 def _exit_frame(stream: Stream, cars: Array, lanes: Array) -> pd.DataFrame:

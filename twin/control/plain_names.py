@@ -32,8 +32,9 @@ _SEQUENCE_NAMES: dict[SequenceStrategy, str] = {
     "spacing": "Space out options",
     "restore": "As before paint",
     "fifo": "First in, first out",
+    "recorded": "As the plant did",
 }
-SEQUENCE_ORDER = tuple(_SEQUENCE_NAMES)
+SEQUENCE_ORDER = tuple(name for name in _SEQUENCE_NAMES if name != RECORDED)
 
 
 def _entry(name: str) -> _Name:

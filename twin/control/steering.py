@@ -1,10 +1,10 @@
 """How both buffers are steered: as somebody names it, or as the plant's [control] says."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from twin.control.strategies import RECORDED, Strategy
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError, Problem
 from twin.plant.hard_rules import where_hard_rules_bind
 from twin.plant.scenario import Scenario
@@ -15,6 +15,13 @@ DIALS = ("k", "lean", "patience", "discipline")
 
 def dials_of(strategy: Strategy) -> list[str]:
     return [dial for dial in DIALS if getattr(strategy.kind, f"uses_{dial}")]
+
+
+def usual_second_half(strategy: Strategy, scenario: Scenario) -> SequenceStrategy:
+    """The Sequence Buffer's strategy where none is named."""
+    if strategy.is_recorded and scenario.sequence_log:
+        return "recorded"
+    return strategy.kind.sequence_strategy or scenario.plant.sequence_buffer.strategy
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Steering:
         """What the plant is known to do, or else what a sensible one does without a controller."""
         plant, after_paint = scenario.plant, scenario.plant.sequence_buffer
         if scenario.events is not None:
-            return cls(Strategy(RECORDED)).within(plant)
+            return cls(Strategy(RECORDED)).in_scenario(scenario)
         if plant.control != Control():
             return cls.of(plant).within(plant)
         second_half = after_paint.strategy if after_paint.is_told("strategy") else "plan"
@@ -58,7 +65,7 @@ class Steering:
     def parse(cls, key: str) -> Self:
         """The reverse of `key`."""
         first, _, second = key.partition("/")
-        for known in (None, *SEQUENCE_STRATEGIES):
+        for known in (None, *get_args(SequenceStrategy)):
             if second == (known or ""):
                 return cls(Strategy.parse(first), known)
         raise InputError(f"{key!r} is not a control of both buffers, such as fifo/plan")
@@ -75,9 +82,14 @@ class Steering:
             ),
         )
 
+    def in_scenario(self, scenario: Scenario) -> Self:
+        """As `within`, where a log may have recorded the second half."""
+        second_half = self.sequence_strategy or usual_second_half(self.strategy, scenario)
+        return replace(self, sequence_strategy=second_half).within(scenario.plant)
+
     def hard_rules(self, scenario: Scenario) -> tuple[list[str], list[str]]:
         """Notes on the hard rules that bind under it, and warnings of the others."""
-        its = self.within(scenario.plant)
+        its = self.in_scenario(scenario)
         names = its.strategy.name, its.sequence_strategy or "fifo"
         return where_hard_rules_bind(scenario.constraints, scenario.plant, *names)
 
@@ -100,6 +112,5 @@ class Steering:
     def control(self) -> Control:
         """As it is kept with a plant."""
         dials = {dial: getattr(self.strategy, dial) for dial in dials_of(self.strategy)}
-        return Control(
-            strategy=self.strategy.name, sequence_strategy=self.sequence_strategy, **dials
-        )
+        second_half = None if self.sequence_strategy == "recorded" else self.sequence_strategy
+        return Control(strategy=self.strategy.name, sequence_strategy=second_half, **dials)

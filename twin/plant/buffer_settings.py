@@ -13,8 +13,10 @@ from twin.plant.section import Section
 BufferKind = Literal["lanes", "store", "none"]
 BUFFER_KINDS: tuple[BufferKind, ...] = get_args(BufferKind)
 
-SequenceStrategy = Literal["fifo", "restore", "plan", "rules", "spacing"]
-SEQUENCE_STRATEGIES: tuple[SequenceStrategy, ...] = get_args(SequenceStrategy)
+SequenceControl = Literal["fifo", "restore", "plan", "rules", "spacing"]
+SequenceStrategy = Literal[SequenceControl, "recorded"]
+"""`recorded` only follows a log, so no plant can be set to it."""
+SEQUENCE_STRATEGIES: tuple[SequenceControl, ...] = get_args(SequenceControl)
 
 _Lanes = tuple[Annotated[int, Field(ge=1)], ...]
 _NO_BUFFER = 'for a line without this buffer, write kind = "none"'
@@ -157,7 +159,7 @@ class SequenceBufferSettings(LaneSettings):
     title = "Sequence Buffer"
 
     lanes: _Lanes = (12,) * 19 + (11,) * 2
-    strategy: SequenceStrategy = "restore"
+    strategy: SequenceControl = "restore"
     swaps: bool = False
 
 

@@ -1,7 +1,7 @@
 """A scenario: the cars, the rules and the plant that a run is made of."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from twin.plant import clock
 from twin.plant.accounts import Account
+from twin.plant.buffer_settings import BufferSettings
 from twin.plant.clock_changes import ClockChange
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import EventRecord
 from twin.plant.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.order_record import OrderRecord
-from twin.plant.orders import Orders
+from twin.plant.orders import Labels, Orders
 from twin.plant.paint_log import PaintLog
+from twin.plant.sequence_log import SequenceLog
 from twin.plant.settings import Plant
 from twin.plant.stops import Stop
 
@@ -63,6 +65,9 @@ class Scenario:
     """Those that the log's offsets tell of. The plant's time zone tells of the rest."""
     accounts: tuple[Account, ...] = ()
     """What became of the rows of each file that it was read from."""
+    sequence_log: SequenceLog | None = None
+    scrapped: Array | None = None
+    """The log's removals between the buffers, as EventRecords."""
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")
@@ -113,6 +118,26 @@ class Scenario:
         return records
 
     @cached_property
+    def after_paint(self) -> "Scenario":
+        """The Sequence Buffer's log as a scenario of one buffer, to be checked and mended as such.
+
+        A painted car fits only an order of its color, so that is part of the body type here.
+        """
+        log = self.sequence_log
+        assert log
+        orders = self.orders.take(log.orders)
+        kinds = Labels.of(orders.body.texts() + ", " + orders.color.texts())
+        return Scenario(
+            self.name,
+            replace(orders, car_id=self.orders.car_id[log.cars], body=kinds),
+            plant=with_sequence_buffer_first(self.plant),
+            events=log.events,
+            event_rows=log.event_rows,
+            event_files=log.event_files,
+            inferred=log.inferred,
+        )
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of all that a run depends on or shows, but for the name."""
         orders = self.orders
@@ -122,6 +147,10 @@ class Scenario:
             arrays += [self.events[field] for field in EventRecord.dtype.names or ()]
         if self.inferred is not None:
             arrays.append(self.inferred)
+        if self.sequence_log:
+            arrays += self.sequence_log.arrays
+        if self.scrapped is not None:
+            arrays += [self.scrapped["time"], self.scrapped["car"]]
         if log := self.paint_log:
             arrays += [
                 log.input_orders,
@@ -142,3 +171,9 @@ class Scenario:
         for array in arrays:
             digest.update(np.ascontiguousarray(array, np.int64).tobytes())
         return digest.hexdigest()
+
+
+def with_sequence_buffer_first(plant: Plant) -> Plant:
+    """With it in the Body Buffer's place, for what is written for that one."""
+    its = plant.sequence_buffer.model_dump(exclude={"strategy"})
+    return plant.model_copy(update={"body_buffer": BufferSettings(**its)})

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
 
 from twin.plant import clock
-from twin.plant.buffer_settings import BufferSettings, SequenceBufferSettings, SequenceStrategy
+from twin.plant.buffer_settings import BufferSettings, SequenceBufferSettings, SequenceControl
 from twin.plant.changeovers import Changeover
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_LANES, MAX_ORDERS
@@ -100,7 +100,7 @@ class Control(Section):
     lean: Annotated[float, Field(ge=-1, le=1)] | None = None
     patience: Annotated[int, Field(ge=0, le=MAX_ORDERS)] | None = None
     discipline: Annotated[float, Field(ge=0, le=1)] | None = None
-    sequence_strategy: SequenceStrategy | None = None
+    sequence_strategy: SequenceControl | None = None
 
 
 class Plant(Section):

@@ -12,6 +12,7 @@ from twin.plant.body_buffer import BodyBuffer
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
 from twin.plant.events import ENTER, LEAVE, NONE, event_log
+from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.lanes_and_pool import APPLIED
 from twin.plant.order_record import OrderRecord
 from twin.plant.scenario import Scenario
@@ -135,7 +136,7 @@ def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Ru
     return replace(
         start,
         log=tape.log[:end].copy(),
-        stopped=_why_stuck(buffer, tape.log[end]["time"]) if move == STUCK else None,
+        stopped=why_stuck(buffer, tape.log[end]["time"]) if move == STUCK else None,
         paces=tape.paces[:end].copy() if start.stops else None,
     )
 
@@ -169,7 +170,7 @@ def play_in_python(
     return move
 
 
-def _why_stuck(buffer: BodyBuffer, time: int) -> str:
+def why_stuck(buffer: LaneBuffer, time: int) -> str:
     moment = f"The run stopped at {clock.to_datetime(time):%Y-%m-%d %H:%M}"
     blocked = "every lane's head is blocked" if buffer.settings.has_lanes else "all are blocked"
     if buffer.open_lanes().any():

@@ -16,7 +16,7 @@ from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.scenario import ENTRY_LOST, RETURNED, Scenario
 from twin.plant.stops import Stop
-from twin.simulation.recorded import buffer_after
+from twin.simulation.recorded import buffer_after, plant_exits
 
 _MILESTONE = 5_000  # events
 _Buffer = TypeVar("_Buffer", bound=LaneBuffer)
@@ -85,14 +85,23 @@ class Run:
 
     def counted(self, kind: int) -> Array:
         """The numbers of the entries or exits that count in the KPIs: those of known orders."""
-        numbers = np.flatnonzero(self.log["kind"] == kind)
-        unknown = self.scenario.orders.color.equals(UNKNOWN_NAME)[self.log["order"][numbers]]
-        flags = ENTRY_LOST | (RETURNED if kind == ENTER else 0)
-        return numbers[~(unknown | self.scenario.is_inferred(self.log["car"][numbers], flags))]
+        unknown = self.scenario.orders.color.equals(UNKNOWN_NAME)
+        return counted_events(self.log, kind, unknown, self.scenario.is_inferred)
 
     @property
     def chooses_lanes(self) -> bool:
         return self.scenario.events is None or self.steered
+
+    @cached_property
+    def paints_as_logged(self) -> bool:
+        """Whether the Sequence Buffer's log applies: the plant's own cars went to be painted."""
+        scenario = self.scenario
+        if not (scenario.sequence_log and scenario.plant.sequence_buffer.exists):
+            return False
+        fields = ["car", "order"]
+        return self.strategy.is_recorded or np.array_equal(
+            self.exits[fields], plant_exits(scenario)[fields]
+        )
 
     def strategy_at(self, number: int) -> Strategy:
         return next((strategy for end, strategy in self.earlier if number < end), self.strategy)
@@ -108,6 +117,15 @@ class Run:
     @cached_property
     def _milestones(self) -> "Milestones[BodyBuffer]":
         return Milestones(self.log, partial(buffer_after, self.scenario))
+
+
+def counted_events(
+    log: Array, kind: int, unknown: Array, is_inferred: Callable[[Array, int], Array]
+) -> Array:
+    """As `Run.counted`, for either buffer. `unknown` marks the orders that are stand-ins."""
+    numbers = np.flatnonzero(log["kind"] == kind)
+    flags = ENTRY_LOST | (RETURNED if kind == ENTER else 0)
+    return numbers[~(unknown[log["order"][numbers]] | is_inferred(log["car"][numbers], flags))]
 
 
 class Milestones(Generic[_Buffer]):

@@ -7,21 +7,28 @@ import numpy as np
 
 from twin.control.controller import CompiledController
 from twin.control.sequence.controller import sequence_controller
+from twin.control.steering import usual_second_half
+from twin.control.strategies import RECORDED
 from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.plant.compiled import Array
 from twin.plant.errors import InputError
-from twin.plant.events import LEAVE, event_log
+from twin.plant.events import ENTER, LEAVE, NONE, event_log
 from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
+from twin.plant.sequence_log import SequenceLog
 from twin.simulation import moves
-from twin.simulation.run import Milestones, Run
+from twin.simulation.run import Milestones, Run, counted_events
 from twin.simulation.tape import new_tape
 
 
-def parse_sequence_strategy(name: str | None) -> SequenceStrategy | None:
+def parse_sequence_strategy(name: str | None, recorded: bool = False) -> SequenceStrategy | None:
+    """With `recorded`, that is a name too."""
     if name is None:
         return None
+    if recorded and name == RECORDED:
+        return "recorded"
     for known in SEQUENCE_STRATEGIES:
         if name == known:
             return known
@@ -30,11 +37,17 @@ def parse_sequence_strategy(name: str | None) -> SequenceStrategy | None:
 
 
 def sequence_strategy_of(run: Run, named: SequenceStrategy | None = None) -> SequenceStrategy:
-    """The named one, else the second half of the run's first strategy, else the plant's."""
-    settings = run.scenario.plant.sequence_buffer
-    if not settings.exists:
+    """The named one, or else the usual one behind the run's first strategy."""
+    if not run.scenario.plant.sequence_buffer.exists:
         return "fifo"
-    return named or run.strategy_at(0).kind.sequence_strategy or settings.strategy
+    if named == RECORDED and not run.paints_as_logged:
+        raise InputError(
+            f"under {run.strategy.label} other cars are painted than in the log, so the Sequence "
+            f"Buffer cannot be as {RECORDED!r}: that needs {RECORDED!r} in the Body Buffer too"
+            if run.scenario.sequence_log
+            else f"{RECORDED!r} in the Sequence Buffer needs an events.csv with its events"
+        )
+    return named or usual_second_half(run.strategy_at(0), run.scenario)
 
 
 class SequenceRun:
@@ -46,22 +59,52 @@ class SequenceRun:
         """`painted` holds places in `body_exits`, in the order of their good passes."""
         self.scenario, self.painted, self.strategy = scenario, painted, strategy
         self.cars, self.orders = body_exits["car"][painted], body_exits["order"][painted]
-        self.records = records = scenario.assembly_records.take(self.orders)
-        records["row"] = np.arange(len(records))
-        if strategy in ("fifo", "restore"):
-            records["due"] = 0
-            records["sequence"] = records["row"] if strategy == "fifo" else painted
-        self.log = self._play(np.ascontiguousarray(body_exits["time"]))
+        self.inferred = np.zeros(len(painted), np.int8)
+        self.records = self._ranked(painted)
+        self.log = self._play(np.ascontiguousarray(body_exits["time"][: len(painted)]))
 
     @property
     def exits(self) -> Array:
-        return self.log[self.log["kind"] == LEAVE]
+        return self.log[self.counted(LEAVE)]
+
+    def counted(self, kind: int) -> Array:
+        """The numbers of the entries or exits that count in the KPIs."""
+        unknown = self.scenario.orders.color.equals(UNKNOWN_NAME)[self.orders]
+        return counted_events(self.log, kind, unknown, self.is_inferred)
+
+    def is_inferred(self, cars: Array | int, flags: int) -> Array:
+        return self.inferred[cars] & flags != 0
 
     def controller(self, buffer: LaneBuffer) -> CompiledController:
-        return sequence_controller(buffer, self.records, self.strategy)
+        return sequence_controller(buffer, self.records, self._decider)
+
+    def as_log(self) -> SequenceLog:
+        """One whose `recorded` replay is this run."""
+        entered = self.log["car"][self.log["kind"] == ENTER]
+        numbers, log = np.full(len(self.cars) + 1, NONE), self.log.copy()
+        numbers[entered] = np.arange(len(entered))
+        log["car"], log["order"] = numbers[log["car"]], numbers[log["order"]]
+        is_alone = bool(self.scenario.sequence_log and self.scenario.sequence_log.is_alone)
+        cars, orders = self.cars[entered], self.orders[entered]
+        return SequenceLog(log, cars, orders, self.inferred[entered], is_alone)
 
     def buffer_before(self, number: int) -> LaneBuffer:
         return self._milestones.buffer_before(number)
+
+    @property
+    def _decider(self) -> SequenceStrategy:
+        """What was recorded is explained by the plant's setting."""
+        usual = self.scenario.plant.sequence_buffer.strategy
+        return usual if self.strategy == RECORDED else self.strategy
+
+    def _ranked(self, before_paint: Array) -> Array:
+        """The orders, with the strategy's rank for their due date and sequence number."""
+        records = self.scenario.assembly_records.take(self.orders)
+        records["row"] = np.arange(len(records))
+        if self._decider in ("fifo", "restore"):
+            records["due"] = 0
+            records["sequence"] = records["row"] if self._decider == "fifo" else before_paint
+        return records
 
     def _play(self, times: Array) -> Array:
         buffer = self._empty()

@@ -25,6 +25,7 @@ DESCRIPTIONS: dict[SequenceStrategy, str] = {
     "plan": "Restore the plan: by due date, then sequence number.",
     "rules": "Restore the plan, as far as that breaks no constraint.",
     "spacing": "Keep options apart before they crowd, and the plan where it can.",
+    "recorded": "What the plant did, from its log.",
 }
 _FIRST_BY = {"fifo": "was painted first", "restore": "left the Body Buffer first"}
 
