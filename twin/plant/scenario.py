@@ -16,7 +16,7 @@ from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import EventRecord
 from twin.plant.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.order_record import OrderRecord
-from twin.plant.orders import Labels, Orders
+from twin.plant.orders import Orders
 from twin.plant.paint_log import PaintLog
 from twin.plant.sequence_log import SequenceLog
 from twin.plant.settings import Plant
@@ -119,17 +119,12 @@ class Scenario:
 
     @cached_property
     def after_paint(self) -> "Scenario":
-        """The Sequence Buffer's log as a scenario of one buffer, to be checked and mended as such.
-
-        A painted car fits only an order of its color, so that is part of the body type here.
-        """
+        """The Sequence Buffer's log as a scenario of one buffer, to be checked as such."""
         log = self.sequence_log
         assert log
-        orders = self.orders.take(log.orders)
-        kinds = Labels.of(orders.body.texts() + ", " + orders.color.texts())
         return Scenario(
             self.name,
-            replace(orders, car_id=self.orders.car_id[log.cars], body=kinds),
+            replace(self.orders.take(log.orders), car_id=self.orders.car_id[log.cars]),
             plant=with_sequence_buffer_first(self.plant),
             events=log.events,
             event_rows=log.event_rows,

@@ -11,14 +11,13 @@ import pandas as pd
 import tomli_w
 
 from twin.files.read.constraints import RARE_COLUMNS, constraint_texts
-from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.manifest import FORMAT, LISTED, MANIFEST, Manifest
-from twin.files.read.orders import INFERRED, INFERRED_WORDS
+from twin.files.read.orders import INFERRED
 from twin.files.read.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
 from twin.files.write.atomic import write_atomically
+from twin.files.write.events import event_frame, inferred_texts
 from twin.plant import clock
 from twin.plant.errors import InputError, Problem
-from twin.plant.events import EVENT_NAMES, NONE
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
 from twin.plant.stops import SHOPS, Stop
@@ -157,11 +156,7 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
     if orders.arrival is not None:
         columns["arrival"] = orders.arrival.astype("datetime64[ms]")
     if scenario.inferred is not None:
-        texts = [
-            "|".join(words for flag, words in INFERRED_WORDS.items() if flags & flag)
-            for flags in range(sum(INFERRED_WORDS) + 1)
-        ]
-        columns[INFERRED] = np.array(texts, object)[scenario.inferred]
+        columns[INFERRED] = inferred_texts(scenario.inferred)
     constraints = [
         constraint_texts(each)
         | {"max": each.max, "weight": each.weight}
@@ -175,7 +170,7 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         "constraints": pd.DataFrame(constraints, columns=headers, dtype=object),
     }
     if scenario.events is not None:
-        frames["events"] = _event_frame(scenario)
+        frames["events"] = event_frame(scenario)
     if table := scenario.plant.changeovers:
         frames["changeovers"] = pd.DataFrame(table, columns=["from", "to", "cost"])
     if scenario.stops:
@@ -209,23 +204,3 @@ def _paint_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         return {"paint": paint}
     went_in = {"time": log.input_times.astype("datetime64[ms]"), "order_id": ids[log.input_orders]}
     return {"paint": paint, PAINT_INPUT.name: pd.DataFrame(went_in)}
-
-
-def _event_frame(scenario: Scenario) -> pd.DataFrame:
-    orders, log = scenario.orders, scenario.events
-    assert log is not None
-    columns = {
-        "time": log["time"].astype("datetime64[ms]"),
-        "event": np.array(EVENT_NAMES, object)[log["kind"]],
-        "car_id": np.append(orders.car_id, "")[log["car"]],
-        "lane": pd.arrays.IntegerArray(log["lane"] + 1, log["lane"] == NONE),
-        "order_id": np.append(orders.order_id, ["(unknown)", ""])[log["order"]],
-    }
-    for name, ids, rows in (
-        (CAR_USE, orders.car_id, log["car"]),
-        (ORDER_USE, orders.order_id, log["order"]),
-    ):
-        uses = Ids(ids).uses(len(ids))
-        if (uses > 1).any():
-            columns[name] = pd.arrays.IntegerArray(uses[rows], rows <= NONE)
-    return pd.DataFrame(columns)
