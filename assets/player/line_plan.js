@@ -61,6 +61,9 @@ export class LinePlan {
     const [first, last] = [this.#laneY(0), this.#laneY(this.capacities.length - 1)];
     const sides = [this.hallX + HALL.width - 10, this.hallX + 10];
     const winding = Array.from({ length: HALL.rows }, (_, row) => `V${HALL.top + row * HALL.row}H${sides[row % 2]}`);
+    const rack = this.rack?.draw();
+    const lanes = this.kind === "lanes" ? this.capacities.map((capacity, lane) => svg("g", {}, this.#drawLane(capacity, lane))) : [];
+    this.lanes = rack?.places ?? lanes;
     return svg(
       "g",
       { class: "line-plan" },
@@ -69,8 +72,8 @@ export class LinePlan {
       label(this.hallX, 17, "Final Assembly", "heading"),
       track(`M998 ${this.gateY}H${RAIL_X}V${first}V${last}`),
       track(`M${this.exitX} ${first}V${last}${winding.join("")}`),
-      this.rack && [track(`M${RAIL_X} ${first}H${this.exitX}`), this.rack.draw().still],
-      this.kind === "lanes" && this.capacities.map((capacity, lane) => this.#drawLane(capacity, lane)),
+      this.rack && [track(`M${RAIL_X} ${first}H${this.exitX}`), rack.still],
+      lanes,
     );
   }
 

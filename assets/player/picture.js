@@ -101,7 +101,8 @@ export class Picture {
 
   /** The view that shows a car of the scene best, if it is there. */
   viewOfCar(key, scene) {
-    for (const [car, area] of this.#places(scene)) if (car.key === key) return viewOf(this.plan.plant, area);
+    const place = [...this.#places(scene)].findLast(([car]) => car.key === key);
+    return place && viewOf(this.plan.plant, place[1]);
   }
 
   /** An order's paint goes from the car that held it to the one that takes it; both by key. */
@@ -115,7 +116,9 @@ export class Picture {
     const now = performance.now();
     const { view } = this.element.dataset;
     const [left, right] = [this.box[0] - this.#beside, this.plan.paintShop ? this.box[0] + this.box[2] + (view === "body" ? 0 : this.#beside) : this.plan.width - this.plan.pitch / 2];
-    const shown = [...this.#places(scene)].filter(([, , { x }]) => left <= x && x <= right);
+    // A log may have a car in the Sequence Buffer that the modeled Paint Shop still holds. The later place wins.
+    const places = new Map(Array.from(this.#places(scene), (each) => [each[0].key, each]));
+    const shown = [...places.values()].filter(([, , { x }]) => left <= x && x <= right);
     const staying = new Set(shown.map(([car]) => car.key));
     // A sprite that is free is used again: that is much cheaper than a new one.
     const gone = [...this.#sprites.keys()].filter((key) => !staying.has(key));
@@ -146,6 +149,7 @@ export class Picture {
     const [{ plant }, effect] = [this.plan, this.stops.draw(scene.stops ?? [])];
     if (has(plant, "body")) setText(this.level, `${effect} ${level(plant, "body", scene.lanes)}`.trim());
     if (this.line) {
+      this.line.lanes.forEach((lane, number) => lane.classList.toggle("locked", Boolean(scene.sequence.lanes[number].locked)));
       setText(this.line.level, level(plant, "sequence", scene.sequence.lanes));
       if (view === "line") this.summaries.draw(scene);
     }

@@ -18,6 +18,7 @@ from twin.control.plain_names import (
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
+from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.plant.settings import Plant
@@ -26,7 +27,9 @@ from twin.server.scenario_choice import ScenarioChoice
 DIALS = ("k", "lean", "patience", "discipline")
 _DISCIPLINES = (0.5, 1.0)
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
-_USUAL_SEQUENCE = "The plant's own setting, unless the strategy controls both buffers."
+_USUAL_SEQUENCE = (
+    "The plant's own setting, unless the strategy controls both buffers, or a log recorded both."
+)
 
 
 def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) -> dcc.Dropdown:
@@ -168,11 +171,11 @@ def strategy_picker(
     ]
 
 
-def sequence_picker(control_id: str, chosen: str | None, plant: Plant | None = None) -> html.Div:
+def sequence_picker(control_id: str, chosen: SequenceStrategy | None, plant: Plant | None = None) -> html.Div:
     options = [{"value": "", "label": "As usual", "title": _USUAL_SEQUENCE}]
     options += [
         {"value": name, "label": plain_sequence_label(name), "title": DESCRIPTIONS[name]}
-        for name in SEQUENCE_ORDER
+        for name in dict.fromkeys(filter(None, (*SEQUENCE_ORDER, chosen)))
     ]
     control = _dropdown(control_id, options, chosen or "", {})
     return html.Div(

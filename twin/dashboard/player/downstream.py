@@ -1,7 +1,8 @@
 """When the picture shows what past the Body Buffer, where the model has an order but no times.
 
 All there moves on by a *beat* with each exit from the Body Buffer. After the log's last event the
-beats go on by themselves, one a position, until the last car has reached Final Assembly.
+beats go on by themselves, one a position, until the last car has reached Final Assembly. A Sequence
+Buffer with a log of its own catches up at each beat with all that has happened by then.
 """
 
 import numpy as np
@@ -25,7 +26,8 @@ def turn_after(painting: Painting, exits: int) -> int:
 class Downstream:
     def __init__(self, measured: Measured) -> None:
         self._run = run = measured.run
-        self.assembly_numbers = np.flatnonzero(measured.sequence_run.log["kind"] == LEAVE)
+        sequence = measured.sequence_run
+        self.assembly_numbers = sequence.counted(LEAVE)
         """Of the Sequence Buffer's exits, in its log."""
         self._exit_numbers = run.counted(LEAVE)
         plant, cars = run.scenario.plant, len(measured.leaving)
@@ -34,12 +36,19 @@ class Downstream:
         finished = painting.passes["turn"][~painting.passes["sent_back"]] + self.turns_in_sight
         turns = np.append(np.zeros(SEALER_AND_PRIMER + 1, int), painting.entries["turn"])
         turns = np.append(turns, np.arange(turns[-1], finished.max(initial=-1) + 1) + 1)
-        entered = np.searchsorted(finished, turns)
-        events = entered + np.maximum(entered - plant.sequence_buffer.fill_level + 1, 0)
-        draining = np.arange(events[-1], 2 * cars) + 1
-        self.turns = np.pad(turns, (0, len(draining)), "edge")
+        self._logged_times = np.maximum.accumulate(sequence.log["time"])
+        if run.paints_as_logged:
+            beat_times = np.maximum.accumulate(measured.leaving.times)
+            events = np.append(0, self._logged_times.searchsorted(beat_times, side="right"))
+        else:
+            arriving = finished[np.isin(painting.finished, sequence.painted)]
+            entered = np.searchsorted(arriving, turns)
+            events = entered + np.maximum(entered - plant.sequence_buffer.fill_level + 1, 0)
+        events = np.append(events, np.arange(events[-1], len(sequence.log)) + 1)
+        beats = max(len(turns), len(events))
+        self.turns = np.pad(turns, (0, beats - len(turns)), "edge")
         """Per beat, the Paint Shop's turn."""
-        self.sequence_events = np.append(events, draining)
+        self.sequence_events = np.pad(events, (0, beats - len(events)), "edge")
         """Per beat, how many events of the Sequence Buffer have happened."""
         self.end = len(run.log) + len(self.turns) - 1 - cars
         """The last position."""
@@ -57,7 +66,11 @@ class Downstream:
     def times(self, positions: Array) -> Array:
         log, takt = self._run.log, self._run.scenario.plant.body_buffer.takt
         beyond = np.maximum(positions - len(log), 0)
-        return log["time"][np.clip(positions - 1, 0, len(log) - 1)] + beyond * takt
+        times = log["time"][np.clip(positions - 1, 0, len(log) - 1)]
+        if not self._run.paints_as_logged:
+            return times + beyond * takt
+        done = self.sequence_events[self.beats(positions)]
+        return np.where(beyond, np.maximum(times, self._logged_times[done - 1]), times)
 
     def after_turns(self, turns: Array) -> Array:
         """The first position at which each turn is over."""

@@ -16,13 +16,16 @@ _Step = tuple[int, str, str]
 
 def journey(measured: Measured, downstream: Downstream, car: int) -> Json:
     steps = [*_in_body_buffer(measured, car)]
-    shop = measured.run.scenario.plant.paint_shop
-    for place in np.flatnonzero(measured.exits["car"] == car).tolist():
-        steps += _in_paint_shop(downstream, place, shop.has_primer_buffer)
-        steps += _after_paint(measured, downstream, place)
+    scenario, is_modeled = measured.run.scenario, not measured.run.paints_as_logged
+    for place in np.flatnonzero(measured.exits["car"] == car).tolist() * is_modeled:
+        steps += _in_paint_shop(downstream, place, scenario.plant.paint_shop.has_primer_buffer)
+    if steps and scenario.scrapped is not None and car in scenario.scrapped["car"]:
+        steps.append((steps[-1][0], "paint", "Is scrapped in the Paint Shop"))
+    for entry in np.flatnonzero(measured.sequence_run.cars == car).tolist():
+        steps += _after_paint(measured, downstream, entry)
     times = downstream.times(np.array([position for position, _, _ in steps], int)).tolist()
     return {
-        "carId": measured.run.scenario.orders.car_id[car],
+        "carId": scenario.orders.car_id[car],
         "steps": [
             {"position": int(position), "time": time, "view": view, "text": text}
             for (position, view, text), time in zip(steps, times, strict=True)
@@ -65,21 +68,29 @@ def _in_paint_shop(downstream: Downstream, place: int, primer_buffer: bool) -> I
         )
 
 
-def _after_paint(measured: Measured, downstream: Downstream, place: int) -> Iterator[_Step]:
-    its, stream = measured.sequence_run, measured.assembly
-    (row,) = np.flatnonzero(its.painted == place)
-    entry, leave = numbers = np.flatnonzero(its.log["car"] == row)
-    entered, left = downstream.after_sequence_events(numbers).tolist()
+def _after_paint(measured: Measured, downstream: Downstream, entry: int) -> Iterator[_Step]:
+    its = measured.sequence_run
     buffer = its.scenario.plant.sequence_buffer
-    if buffer.exists:
-        where = f"{buffer.lane_word} {its.log['lane'][entry] + 1}"
-        yield entered, "sequence", f"Enters Sequence Buffer {where}"
-    position, order = int((its.log["kind"][:leave] == LEAVE).sum()), its.log["order"][leave]
-    late, broken = int(stream.lateness[position]), ", ".join(stream.broken_names(position))
+    for number in np.flatnonzero(its.log["car"] == entry).tolist():
+        _, kind, _, lane, _ = its.log[number].item()
+        position = int(downstream.after_sequence_events(np.array(number)))
+        if kind == ENTER and buffer.exists:
+            yield position, "sequence", f"Enters Sequence Buffer {buffer.lane_word} {lane + 1}"
+        elif number in downstream.assembly_numbers:
+            place = int(downstream.assembly_numbers.searchsorted(number))
+            yield position, "sequence", _at_assembly(measured, place)
+        elif kind in (LEAVE, REMOVE):
+            yield position, "sequence", "Is removed" if kind == REMOVE else "Leaves"
+
+
+def _at_assembly(measured: Measured, place: int) -> str:
+    its, stream = measured.sequence_run, measured.assembly
+    car, order = its.exits[["car", "order"]][place].item()
+    late, broken = int(stream.lateness[place]), ", ".join(stream.broken_names(place))
     words = [
         "Reaches Final Assembly"
-        + f" with {its.scenario.orders.order_id[its.orders[order]]}" * bool(order != row),
+        + f" with {its.scenario.orders.order_id[its.orders[order]]}" * (order != car),
         f"{counted(late, 'place')} behind the plan" if late > 0 else "in sequence",
         *([f"and breaks {broken}"] if broken else []),
     ]
-    yield left, "sequence", ", ".join(words)
+    return ", ".join(words)

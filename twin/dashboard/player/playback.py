@@ -18,7 +18,7 @@ from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
 from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE
+from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE, REMOVE
 from twin.plant.history import constraint_numbers, trace_windows
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.stops import SHOPS
@@ -81,7 +81,7 @@ class Playback:
             "sealerPlaces": SEALER_AND_PRIMER,
             "assemblyPlaces": ASSEMBLY_PLACES,
             "sequenceStrategy": plain_sequence_label(self._measured.sequence_strategy),
-            "paintSeeds": len(set(self._measured.leaving.paintings)),
+            "paintSeeds": 1 if run.paints_as_logged else len(set(self._measured.leaving.paintings)),
             "judgedLater": self._judged_later,
             "rulesBeforePaint": self._rules_before_paint,
             "stops": self._stops(),
@@ -128,6 +128,7 @@ class Playback:
         exits = self._exits(left, left_by_end, turns[0])
         sequence = self._sequence_chunk(downstream.sequence_events[its_beats])
         rows = {*arrivals, *_rows_in(lanes, exits), *_rows_in(sequence["lanes"], sequence["exits"])}
+        rows.update(row for each in sequence["events"] if each[0] == ENTER for row in each[1::2])
         return {
             "start": start,
             "entered": entered,
@@ -154,7 +155,10 @@ class Playback:
         cars, orders = its.cars, its.orders
         events, buffer = its.log[done[0] : done[-1]], its.buffer_before(int(done[0]))
         lanes = [
-            {"cars": [(int(cars[car.row]), int(orders[car.order])) for car in lane.cars]}
+            {
+                "locked": lane.locked,
+                "cars": [(int(cars[c.row]), int(orders[c.order]), c.blocked) for c in lane.cars],
+            }
             for lane in buffer.lanes()
         ]
         left, left_by_end = np.searchsorted(self._assembly_numbers, done[[0, -1]]).tolist()
@@ -166,7 +170,10 @@ class Playback:
         leaving = its.log["order"][self._assembly_numbers[left:left_by_end]]
         first = max(left - ASSEMBLY_PLACES, 0)
         exits = its.log[self._assembly_numbers[first:left_by_end]]
-        columns = (events["kind"], cars[events["car"]], events["lane"], orders[events["order"]])
+        # An exit that counts in no KPI has no place at Final Assembly.
+        kinds = np.where(events["kind"] == LEAVE, REMOVE, events["kind"])
+        kinds[self._assembly_numbers[left:left_by_end] - done[0]] = LEAVE
+        columns = (kinds, cars[events["car"]], events["lane"], orders[events["order"]])
         return {
             "done": done.tolist(),
             "left": left,
@@ -238,7 +245,9 @@ class Playback:
         """
 
         def part(values: Array) -> list[float | None]:
-            some = np.append([] if first else [np.nan], values[max(first - 1, 0) : last])
+            # In a log, cars reach Final Assembly that were never seen before paint.
+            places = np.minimum(np.arange(first, last + 1), len(values)) - 1
+            some = np.where(places < 0, np.nan, values[places] if len(values) else np.nan)
             return [None if math.isnan(value) else value for value in some.round(4).tolist()]
 
         sides = (self._running["entering"], self._running[place])

@@ -87,8 +87,21 @@ def position() -> dict[str, Any]:
 
 @routes.get("/find")
 def find() -> dict[str, Any]:
-    found = timeline.find(_computed().run, request.args.get("id", ""))
+    computed, text = _computed(), request.args.get("id", "")
+    found = timeline.find(computed.run, text) or _find_after_paint(computed, text.strip())
     return {"position": found[0], "car": found[1]} if found else {}
+
+
+def _find_after_paint(computed: Computed, text: str) -> tuple[int, int] | None:
+    """A log may begin with cars that are past the Body Buffer."""
+    its, orders = computed.sequence_run, computed.run.scenario.orders
+    spellings = [text, text.upper(), text.lower()]
+    ids = (orders.car_id[its.cars], orders.order_id[its.orders])
+    for entry in np.flatnonzero(np.isin(ids[0], spellings) | np.isin(ids[1], spellings))[:1]:
+        number = np.argmax(its.log["car"] == entry)
+        position = computed.attached(Playback).downstream.after_sequence_events(np.array(number))
+        return int(position), int(its.cars[entry])
+    return None
 
 
 @routes.get("/pair")

@@ -1,8 +1,12 @@
 """A decision's reasons, as the "why" panel shows them."""
 
+import numpy as np
+
 from twin.control.controller import ExitReason, LaneReason
+from twin.control.strategies import RECORDED
 from twin.dashboard.player.facts import Json
-from twin.plant.events import ENTER, EVENT_NAMES, NONE
+from twin.plant.compiled import Array
+from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE
 from twin.plant.lane_buffer import LaneBuffer
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.simulation.explain import explain
@@ -10,6 +14,7 @@ from twin.simulation.run import Run
 from twin.simulation.sequence_run import SequenceRun
 
 _ORDERS_SHOWN = 120
+_INFERRED = "Inferred: the log does not record this, or its time. The controller's view:"
 _OTHER_EVENTS = {
     "lock": "{where} is locked",
     "unlock": "{where} is unlocked",
@@ -95,9 +100,7 @@ def why_event(run: Run, number: int, by_order: bool = False) -> Json:
     buffer, reason = explanation.buffer, explanation.reason
     where = buffer.where(lane)
     if reason is None:
-        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=where)
-        title = title[0].upper() + title[1:]
-        return {"title": title, "summary": "This is given, and no decision of the controller."}
+        return _given(kind, car_id, where)
     if isinstance(reason, LaneReason):
         why = why_lane(buffer, reason, car_id)
         why["title"] = f"Car {car_id} {_moves(buffer, 'enters', lane)}"
@@ -111,14 +114,13 @@ def why_event(run: Run, number: int, by_order: bool = False) -> Json:
         why["title"] = f"{moves} {where}"
         if kind != ENTER and (own := _order_held(buffer, car)) != order:
             why["swap"] = f"Swap: it held order {orders.order_id[own]}, and trades it for {its}."
-    if run.scenario.is_inferred(car, STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST):
-        why["note"] = "Inferred: the log does not record this, or its time. The controller's view:"
+    if run.scenario.is_inferred(car, _unrecorded(kind)):
+        why["note"] = _INFERRED
     elif kind == ENTER and not buffer.settings.has_lanes:
         why["summary"] = why["summary"] if agrees else "Any place will do in a rack."
     elif run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
         fact = where if kind == ENTER else f"order {orders.order_id[order]}"
-        verdict = "agrees" if agrees else "would have chosen otherwise"
-        why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
+        why["note"] = _recorded(fact, agrees)
     return why
 
 
@@ -129,9 +131,44 @@ def _order_held(buffer: LaneBuffer, row: int) -> int:
 def why_sequence_event(run: SequenceRun, number: int) -> Json:
     buffer = run.buffer_before(number)
     controller = run.controller(buffer)
-    time, kind, car, _, _ = run.log[number].item()
+    time, kind, car, lane, order = run.log[number].item()
+    car_id, where = buffer.describe(car).car_id, buffer.where(lane)
     if kind == ENTER:
-        reason = controller.explain_lane(run.records[car], time, buffer.open_lanes())
-        return why_lane(buffer, reason, buffer.describe(car).car_id)
-    why = why_exit(buffer, controller.explain_exit(time, buffer.heads()))
-    return why if buffer.settings.swaps else why | {"swap": None}
+        lanes = buffer.open_lanes()
+        lanes[lane] |= not lanes.any()
+        chosen = controller.explain_lane(run.records[car], time, lanes)
+        why, agrees, fact = why_lane(buffer, chosen, car_id), chosen.lane == lane, where
+    elif kind == LEAVE:
+        heads = buffer.heads()
+        reason = controller.explain_exit(time, heads if len(heads) else _only(buffer, car))
+        why, agrees = why_exit(buffer, reason), reason.order == order
+        why["swap"] = why["swap"] if buffer.settings.swaps else None
+        fact = f"order {buffer.describe(order).order_id}"
+    else:
+        return _given(kind, car_id, where)
+    if run.strategy == RECORDED:
+        why["title"] = f"Car {car_id} {'enters' if kind == ENTER else 'leaves'} {where}"
+        if run.is_inferred(car, _unrecorded(kind)):
+            why["note"] = _INFERRED
+        elif kind == LEAVE or buffer.settings.has_lanes:
+            why["note"] = _recorded(fact, agrees)
+    return why
+
+
+def _only(buffer: LaneBuffer, car: int) -> Array:
+    return np.array([buffer.slot_of(car)], np.int64)
+
+
+def _given(kind: int, car_id: str, where: str) -> Json:
+    title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=where)
+    summary = "This is given, and no decision of the controller."
+    return {"title": title[0].upper() + title[1:], "summary": summary}
+
+
+def _unrecorded(kind: int) -> int:
+    return STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST
+
+
+def _recorded(fact: str, agrees: bool) -> str:
+    verdict = "agrees" if agrees else "would have chosen otherwise"
+    return f"Recorded: the plant chose {fact}. The controller {verdict}:"

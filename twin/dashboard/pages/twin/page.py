@@ -166,10 +166,10 @@ def pick_run(
         hidden = dict.fromkeys(_OPTIONAL, no_update)
         return {**unchanged, "hidden": hidden, "about": badge(str(error), "error")}
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
-    request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None))
+    request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None, True))
     pinned = replace(request, scenario=catalog.pin(request.scenario))
     plant = scenario.plant
-    steering = Steering(strategy, request.sequence_strategy).within(plant)
+    steering = Steering(strategy, request.sequence_strategy).in_scenario(scenario)
     does = html.Span(_what_it_does(steering, plant), className="note")
     steers = choice.replay and plant.body_buffer.exists and not strategy.is_recorded
     shown = pickers.dials_in_use(strategy, plant) | {"steer": steers}
