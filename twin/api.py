@@ -185,7 +185,8 @@ def run(
 ) -> Result:
     """Simulate a scenario or, if it has a log, replay it. Without a strategy, [control] steers."""
     dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
-    its = Steering.of(scenario.plant, strategy, parse_sequence_strategy(sequence_strategy), **dials)
+    second_half = parse_sequence_strategy(sequence_strategy, recorded=True)
+    its = Steering.of(scenario.plant, strategy, second_half, **dials)
     played = run_scenario(scenario, its.strategy, steer=steer)
     return Result(Measured(played, its.sequence_strategy))
 

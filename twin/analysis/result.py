@@ -41,6 +41,18 @@ class Measured:
         """The content of kpis.json."""
         return {**{place: self.at(place) for place in PLACES}, "line": self.line_kpis()}
 
+    @property
+    def source_note(self) -> str | None:
+        """With a log of the Sequence Buffer, modeled figures must not pass for measured ones."""
+        scenario = self.run.scenario
+        if not (scenario.sequence_log and scenario.plant.sequence_buffer.exists):
+            return None
+        if self.sequence_strategy == RECORDED:
+            return "Under recorded, the figures after paint are measured: they are the log's."
+        if self.run.paints_as_logged:
+            return "A strategy in the Sequence Buffer sorts the cars that the plant really painted."
+        return "Where other cars go into paint than in the log, the figures after it are modeled."
+
     def at(self, place: Place) -> Kpis:
         if place not in self._kpis:
             (self._kpis[place],) = self.parts_at(place, [slice(None)])

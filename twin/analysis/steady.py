@@ -8,6 +8,7 @@ from twin.plant.events import LEAVE
 from twin.plant.settings import Plant
 
 _MOST_OF_A_RUN = 0.2  # that the filling, or the draining, may take
+_STRETCHES = 64
 
 
 def cars_inside(plant: Plant) -> int:
@@ -23,25 +24,45 @@ def steady_part(plant: Plant, cars: int) -> range:
     return range(edge, cars - edge)
 
 
+def logged_part(measured: Measured, part: range) -> range:
+    """Of positions at `leaving`, those whose cars a log follows to Final Assembly without a gap."""
+    places = measured.places_at_assembly
+    places = places[places >= 0]
+    if not len(places):
+        return range(0)
+    first = int(places.min())
+    part = range(max(part.start, first), min(part.stop, first + len(places)))
+    stretches = min(_STRETCHES, len(part) // 2)
+    is_whole = stretches and np.histogram(places, stretches, (part.start, part.stop))[0].all()
+    return part if is_whole else range(0)
+
+
 def kpis_of_parts(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
     """Paint as it leaves the Body Buffer, and the rest at Final Assembly; counts for `cars`."""
     exits = measured.run.counted(LEAVE)
-    rows = []
+    rows, later = [], list(map(measured.reaching_assembly, parts))
     for part, leaving, assembly in zip(
-        parts, *(measured.parts_at(at, parts) for at in ("leaving", "assembly")), strict=True
+        parts,
+        measured.parts_at("leaving", parts),
+        measured.parts_at("assembly", later),
+        strict=True,
     ):
         lost = measured.line_kpis(np.arange(exits[part][0], exits[part][-1] + 1))
-        places, scale = {"leaving": leaving | lost, "assembly": assembly}, cars / len(exits[part])
-        row = {key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()}
-        rows.append(row | {key: (row[key] or 0) * scale for key in (*COUNTS, *LINE_KPIS)})
+        places = {"leaving": _scaled(leaving | lost, cars), "assembly": _scaled(assembly, cars)}
+        rows.append({key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()})
     return rows
+
+
+def _scaled(kpis: Kpis, cars: int) -> Kpis:
+    scale = cars / (kpis["cars"] or 1)
+    return kpis | {key: (kpis[key] or 0) * scale for key in (*COUNTS, *LINE_KPIS) if key in kpis}
 
 
 def late_samples(measured: Measured, blocks: list[slice]) -> list[float]:
     """For the jackknife's error of `late_p99`: one block's own percentile swings far more."""
     by_seed = []
     for stream in measured.streams("assembly"):
-        each = [stream.lateness[block] for block in blocks]
+        each = [stream.lateness[measured.reaching_assembly(block)] for block in blocks]
         without = (np.concatenate(each[:at] + each[at + 1 :]) for at in range(len(each)))
         by_seed.append([np.percentile(cars, 99) for cars in without])
     return ((len(blocks) - 1) * np.mean(by_seed, axis=0)).tolist()

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LDS_KEYS, Kpi, Place, lds_measures
+from twin.analysis.kpis import LDS_KEYS, PLACES, Kpi, Place, lds_measures
 from twin.analysis.periods import group_positions, monday_of, production_days, shift_numbers
 from twin.analysis.result import Measured
 from twin.analysis.steady import steady_part
@@ -42,7 +42,7 @@ class Trends:
         has the dwell time in hours, the fill and what stops cost.
         """
         if (place, period) not in self._frames:
-            keys = sorted({key for side in SIDES for key in self.groups(side, period)})
+            keys = sorted({key for each in self._timed for key in self.groups(each, period)})
             groups = self.groups(place, period)
             kpis = self.measured.parts_at(place, [groups.get(key, _NO_CARS) for key in keys])
             shifts = len(self._plant.shifts)
@@ -63,7 +63,10 @@ class Trends:
     def breaks(self, place: Place, period: Period) -> pd.DataFrame:
         """Per period and constraint number, how often it was broken; as a mean over any seeds."""
         rules = range(len(self.measured.run.scenario.constraints))
-        keys, index = self.keys(self._times(place), period), self.frame("leaving", period).index
+        keys, index = (
+            self.keys(self.measured.times(place), period),
+            self.frame("leaving", period).index,
+        )
         rows = index.searchsorted(keys)
         by_seed = [
             [np.bincount(rows, stream.broke(number), len(index)) for number in rules]
@@ -73,10 +76,10 @@ class Trends:
 
     def groups(self, place: Place, period: Period) -> dict[int, Array]:
         """The positions of each period's cars, by the index of `frame`."""
-        return group_positions(self.keys(self._times(place), period))
+        return group_positions(self.keys(self.measured.times(place), period))
 
     def positions(self, place: Place, days: Array) -> Array:
-        return np.flatnonzero(np.isin(self.keys(self._times(place), "day"), days))
+        return np.flatnonzero(np.isin(self.keys(self.measured.times(place), "day"), days))
 
     def keys(self, times: Array, period: Period) -> Array:
         """For each time, its period's index in `frame`."""
@@ -125,9 +128,10 @@ class Trends:
             for key in LDS_KEYS
         }
 
-    def _times(self, place: Place) -> Array:
-        """Travel is not modeled: past the Body Buffer, the i-th car has the i-th exit's time."""
-        return self.streams["entering" if place == "entering" else "leaving"].times
+    @property
+    def _timed(self) -> tuple[Place, ...]:
+        """The places that have times of their own. In the model, the later ones have the exits'."""
+        return tuple(PLACES) if self.measured.run.paints_as_logged else SIDES
 
     def _buffer_use(self, period: Period) -> pd.DataFrame:
         run, exits, left = self.measured.run, self.groups("leaving", period), self.measured.exits

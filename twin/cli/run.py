@@ -57,7 +57,7 @@ def run(
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
-    second_half = parse_sequence_strategy(sequence_strategy)
+    second_half = parse_sequence_strategy(sequence_strategy, recorded=True)
     scenario = options.load_scenario(source, reading)
     dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
     steering = Steering.of(scenario.plant, strategy, second_half, **dials)
@@ -118,4 +118,4 @@ def _summary(result: "Measured") -> str:
     ]
     title = f"{its.scenario.label}: {mode}" + f", {its.strategy.label}" * plant.body_buffer.exists
     title += f"; Sequence Buffer: {result.sequence_strategy}" * plant.sequence_buffer.exists
-    return "\n".join(["", title, "", *lines])
+    return "\n".join(["", title, "", *lines, *filter(None, [result.source_note])])

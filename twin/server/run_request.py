@@ -99,7 +99,7 @@ class RunRequest:
             parsed(values, "fill", int),
             parsed(values, "repaint", _repaint_rate),
             what_if,
-            parse_sequence_strategy(one_of(values, "sequence") or None),
+            parse_sequence_strategy(one_of(values, "sequence") or None, recorded=True),
             tuple(text.partition(":")[::2] for text in all_of(values, "set")),
         )
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from twin.analysis.comparison import comparison_row
 from twin.analysis.result import Measured
 from twin.control.steering import Steering
-from twin.control.strategies import Strategy
+from twin.control.strategies import RECORDED, Strategy
 from twin.files.variant_text import variant_value
 from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.errors import InputError
@@ -128,6 +128,17 @@ class Study:
                 f"in a replay the recorded movements stand, so {fixed[0]} cannot vary: leave out "
                 "events.csv to simulate these orders"
             )
+        as_logged = any(
+            Steering(each, self.sequence_strategy).in_scenario(self.scenario).sequence_strategy
+            == RECORDED
+            for each in self.strategies
+        )
+        fixed = [name for name in names if name.startswith("sequence_buffer.")]
+        if as_logged and fixed and _SEQUENCE_STRATEGY not in names:
+            raise InputError(
+                f"under {RECORDED} the Sequence Buffer's log stands, so {fixed[0]} cannot vary: "
+                "name a strategy for it"
+            )
         if not any(point.tasks for point in self.points):
             raise InputError(f"no combination is possible. {self.points[0].gap}")
 
@@ -146,7 +157,9 @@ class Study:
         """It names the Sequence Buffer's strategy too, unless all have the same."""
         plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
         halves = {
-            each: Steering(each, self.sequence_strategy).within(plant).sequence_strategy
+            each: Steering(each, self.sequence_strategy)
+            .in_scenario(self.scenario)
+            .sequence_strategy
             for each in self.strategies
         }
         differ = len(set(halves.values())) > 1 and not is_varied

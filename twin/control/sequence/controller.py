@@ -21,13 +21,13 @@ from twin.plant.order_record import OrderRecord
 
 DESCRIPTIONS: dict[SequenceStrategy, str] = {
     "fifo": "Cars go on as they were painted.",
-    "restore": "Restore the order in which cars left the Body Buffer.",
+    "restore": "Restore the order in which cars went into paint.",
     "plan": "Restore the plan: by due date, then sequence number.",
     "rules": "Restore the plan, as far as that breaks no constraint.",
     "spacing": "Keep options apart before they crowd, and the plan where it can.",
     "recorded": "What the plant did, from its log.",
 }
-_FIRST_BY = {"fifo": "was painted first", "restore": "left the Body Buffer first"}
+_FIRST_BY = {"fifo": "was painted first", "restore": "went into paint first"}
 
 register_planner(ranks.RankPlanner, ranks.choose_lane, ranks.choose_exit)
 

@@ -171,7 +171,9 @@ def strategy_picker(
     ]
 
 
-def sequence_picker(control_id: str, chosen: SequenceStrategy | None, plant: Plant | None = None) -> html.Div:
+def sequence_picker(
+    control_id: str, chosen: SequenceStrategy | None, plant: Plant | None = None
+) -> html.Div:
     options = [{"value": "", "label": "As usual", "title": _USUAL_SEQUENCE}]
     options += [
         {"value": name, "label": plain_sequence_label(name), "title": DESCRIPTIONS[name]}

@@ -9,19 +9,19 @@ from twin.analysis.kpis import ALL_KPIS, Kpis
 from twin.analysis.trade import cared_for, credit, steered_alone
 from twin.control.steering import Steering
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
 from twin.server.run_request import RunRequest
 
 
-def _steering_of(request: RunRequest, plant: Plant) -> Steering:
-    """With its second half spelled out. `plant` is the scenario's."""
+def _steering_of(request: RunRequest, scenario: Scenario) -> Steering:
+    """With its second half spelled out."""
     its = Steering(request.strategy, request.sequence_strategy)
-    return replace(its, sequence_strategy=its.within(request.plant(plant)).sequence_strategy)
+    changed = replace(scenario, plant=request.plant(scenario.plant))
+    return replace(its, sequence_strategy=its.in_scenario(changed).sequence_strategy)
 
 
-def labels_of(requests: list[RunRequest], plant: Plant, in_full: bool = False) -> list[str]:
+def labels_of(requests: list[RunRequest], scenario: Scenario, in_full: bool = False) -> list[str]:
     """They name the Sequence Buffer's strategy too, unless all have the same."""
-    steerings = [_steering_of(each, plant) for each in requests]
+    plant, steerings = scenario.plant, [_steering_of(each, scenario) for each in requests]
     differ = len({each.sequence_strategy for each in steerings} - {None}) > 1
     differ = differ or in_full or not plant.body_buffer.exists
     return [
@@ -32,7 +32,7 @@ def labels_of(requests: list[RunRequest], plant: Plant, in_full: bool = False) -
 
 def alone_request(baseline: RunRequest, other: RunRequest, scenario: Scenario) -> RunRequest | None:
     """The baseline with only its Sequence Buffer changed, unless that is one of the two."""
-    old, new = (_steering_of(each, scenario.plant).sequence_strategy for each in (baseline, other))
+    old, new = (_steering_of(each, scenario).sequence_strategy for each in (baseline, other))
     if old is None or baseline.strategy == other.strategy:
         return None
     alone = steered_alone(old, new, scenario)

@@ -28,7 +28,7 @@ def stop_notices(runs: Sequence[Computed]) -> list[html.Div | html.P]:
         run = each.run
         binding, unbound = Steering(run.strategy, each.sequence_strategy).hard_rules(run.scenario)
         stopped = [f"{run.strategy.label}: {run.stopped}"] * bool(run.stopped)
-        notes += binding
+        notes += [*binding, *filter(None, [each.source_note])]
         warnings += [*stopped, *filter(None, [run.strategy.misfit(run.scenario.plant)]), *unbound]
     shown: list[html.Div | html.P] = [notice(each, "warning") for each in dict.fromkeys(warnings)]
     return shown + [html.P(" ".join(dict.fromkeys(notes)), className="note")] * bool(notes)

@@ -19,6 +19,8 @@ _YES = {"1", "x", "y", "yes", "true", "j", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "-", "n", "no", "false", "nein", "falsch", "non", "faux"}
 _HARDNESS = {"hard": True, "hart": True, "soft": False, "weich": False}
 
+BUFFERS = ("body", "sequence", "paint")
+
 Fit = Callable[[Column, ReadOptions], bool]
 
 
@@ -34,6 +36,16 @@ def hardness(text: str) -> bool | None:
 def shop_of(text: str) -> str:
     """As a constraint's `at` has it."""
     return header_key(text).removeprefix("final").removesuffix("shop") if text.strip() else ASSEMBLY
+
+
+def buffer_of(text: str) -> str:
+    """As an event's `buffer` has it."""
+    return header_key(text).removesuffix("buffer").removesuffix("shop") if text else BUFFERS[0]
+
+
+def _are_buffers(column: Column, _: ReadOptions) -> bool:
+    names = set(map(buffer_of, column.values))
+    return names == {BUFFERS[0]} or not names.isdisjoint(BUFFERS[1:])
 
 
 def _any_value(test: Callable[[str], object]) -> Fit:
@@ -65,6 +77,7 @@ _FITS: dict[tuple[str, str], tuple[Fit, str]] = {
     ("orders", "order_id"): (_are_ids, "ids"),
     ("orders", "car_id"): (_are_ids, "ids"),
     ("events", "date"): (_any_value(_DATE.search), "dates"),
+    ("events", "buffer"): (_are_buffers, "body, sequence or paint"),
     ("stops", "date"): (_any_value(_DATE.search), "dates"),
     ("constraints", "weight"): (_any_value(_FIGURES.fullmatch), "numbers"),
     ("constraints", "at"): (

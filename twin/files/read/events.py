@@ -1,25 +1,24 @@
 """The events table: a recorded log, put in order and tied to the rows of the orders."""
 
 import re
-from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from twin.files.read.cells import Cells
 from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.log_cars import car_ids_from_log, tie_cars, with_earlier_swaps
-from twin.files.read.log_holes import mend_orders, mended, without_doubles
+from twin.files.read.log_holes import Findings, Tell, mend_orders, mended, without_doubles
 from twin.files.read.log_order import in_time_order, sorted_by_time
 from twin.files.read.log_places import with_places
 from twin.files.read.log_rows import read_log_rows
 from twin.files.read.log_words import read_lanes
 from twin.files.read.moments import warn_of_midnights
-from twin.files.read.raw_log import MEND, with_starting_cars
+from twin.files.read.raw_log import MEND, as_events, with_starting_cars
 from twin.plant import clock
 from twin.plant.clock_changes import ClockChange, told_by_offsets, told_by_zone
 from twin.plant.compiled import Array
-from twin.plant.errors import Problem
 from twin.plant.events import (
     ENTER,
     LEAVE,
@@ -30,9 +29,9 @@ from twin.plant.events import (
     SWAP,
     UNKNOWN,
     UNLOCK,
-    EventRecord,
 )
 from twin.plant.mending import UNKNOWN_NAME
+from twin.plant.orders import Orders
 from twin.plant.scenario import STARTED_INSIDE, Scenario
 from twin.plant.settings import Plant
 from twin.tables.numbers import without_point_zero
@@ -42,28 +41,58 @@ from twin.tables.table import Column
 _OFFSET = re.compile(r"[+-]\d\d(:?\d\d)?$")
 
 
+class NamedLog(NamedTuple):
+    """One buffer's events in their order, with those that were inferred. Cars go by `cars`."""
+
+    log: Array
+    cars: Column
+    plant: Plant
+    uses: dict[str, Array]
+    clock_changes: tuple[ClockChange, ...]
+
+
 def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario:
     """With its log, its lanes' names and what was inferred. Faults go to the cells' report."""
-    known, orders = len(cells.report.problems), scenario.orders
-    log, plant, uses = parse_log(cells, scenario.plant)
+    known, orders, findings = len(cells.report.problems), scenario.orders, Findings()
+    named = named_log(cells, scenario.plant, orders, has_car_ids, findings.tell)
+    if named is None:
+        return scenario
+    log, cars, plant, uses, changes = named
+    if not has_car_ids:
+        orders = car_ids_from_log(cells, orders, log, cars)
+    orders = tie_cars(
+        cells, orders, Ids(orders.car_id), log, cars, uses.get(CAR_USE), findings.tell
+    )
     if len(cells.report.problems) > known:
         return scenario
+    orders = with_earlier_swaps(cells, orders, log)
+    if cells.options.mend:
+        is_stand_in = orders.color.equals(UNKNOWN_NAME)[log["car"]]
+        log["kind"][is_stand_in & (log["kind"] == LEAVE)] = REMOVE
+        mend_orders(log, orders, findings.tell, orders.body.codes)
+    changes = changes or scenario.clock_changes
+    scenario = replace(scenario, orders=orders, plant=plant, clock_changes=changes)
+    return _recorded(scenario, cells, log, findings)
+
+
+def named_log(
+    cells: Cells, plant: Plant, orders: Orders, has_car_ids: bool, tell: Tell
+) -> NamedLog | None:
+    """Of the plant's Body Buffer. None after a fault."""
+    known = len(cells.report.problems)
+    log, plant, uses = parse_log(cells, plant)
+    if len(cells.report.problems) > known:
+        return None
     order_ids = Ids(orders.order_id)
     ids = Ids(orders.car_id) if has_car_ids else order_ids
     cars = _name_cars_and_orders(cells, log, order_ids, ids, has_car_ids, uses.get(ORDER_USE))
     if len(cells.report.problems) > known:
-        return scenario
-    found: list[tuple[int, str, str]] = []
-
-    def tell(at: int, kind: str, cause: str) -> None:
-        found.append((at, kind, cause))
-
+        return None
     buffer = plant.body_buffer
     if cells.options.mend and CAR_USE not in uses:
         log = without_doubles(log, tell)
     log = _ordered(cells, log, plant)
-    if changes := _clock_changes(cells, log, plant):
-        scenario = replace(scenario, clock_changes=changes)
+    changes = _clock_changes(cells, log, plant)
     ranks = np.array([ids.first.get(name, 0) for name in cars.values])
     if buffer.has_lanes or (log["lane"][log["kind"] == ENTER] != NONE).all():
         log = with_starting_cars(log, buffer.capacities, ranks)
@@ -74,18 +103,7 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
         passes = [len(ids.rows(name)) or len(log) * (not has_car_ids) for name in cars.values]
         log = mended(log, [*cars.values, ""], [*passes, 0], buffer, tell)
         log["car"][np.isin(log["kind"], (LOCK, UNLOCK))] = NONE
-    if not has_car_ids:
-        orders = car_ids_from_log(cells, orders, log, cars)
-        ids = Ids(orders.car_id)
-    orders = tie_cars(cells, orders, ids, log, cars, uses.get(CAR_USE), tell)
-    if len(cells.report.problems) > known:
-        return scenario
-    orders = with_earlier_swaps(cells, orders, log)
-    if cells.options.mend:
-        is_stand_in = orders.color.equals(UNKNOWN_NAME)[log["car"]]
-        log["kind"][is_stand_in & (log["kind"] == LEAVE)] = REMOVE
-        mend_orders(log, orders, tell)
-    return _recorded(replace(scenario, orders=orders, plant=plant), cells, log, found)
+    return NamedLog(log, cars, plant, uses, changes)
 
 
 def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array]]:
@@ -217,33 +235,17 @@ def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:
         )
 
 
-def _recorded(
-    scenario: Scenario, cells: Cells, log: Array, found: list[tuple[int, str, str]]
-) -> Scenario:
+def _recorded(scenario: Scenario, cells: Cells, log: Array, findings: Findings) -> Scenario:
     table, inferred = cells.table, np.zeros(len(scenario.orders), np.int8)
     if scenario.inferred is not None:
         inferred[: len(scenario.inferred)] = scenario.inferred
     marked = log[log["inferred"] != 0]
     np.bitwise_or.at(inferred, marked["car"], marked["inferred"])
-    inferences = [
-        str(Problem(f"{kind}: {cause}", table.file_of(at), int(table.rows[at])))
-        for at, kind, cause in sorted(found, key=lambda each: each[0])
-    ]
-    if found:
-        kinds = Counter(kind for _, kind, _ in found)
-        counts = ", ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
-        cells.note(
-            f"the log was mended with {counted(len(found), 'inference')} ({counts}). A car whose "
-            "order is not known stays out of the KPIs."
-        )
-    events = np.zeros(len(log), EventRecord.dtype)
-    for field in EventRecord.dtype.names or ():
-        events[field] = log[field]
     return replace(
         scenario,
-        events=events,
+        events=as_events(log),
         event_rows=table.rows[log["at"]],
         event_files=None if table.files is None else table.files[log["at"]],
         inferred=inferred if inferred.any() else None,
-        inferences=(*scenario.inferences, *inferences),
+        inferences=(*scenario.inferences, *findings.report(cells)),
     )

@@ -40,9 +40,9 @@ def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scen
         if not rows.body.all():
             column = cells["buffer"]
             cells.report.warnings.append(
-                f"{cells.table.file}: the column {column.header!r} is ignored, and all rows are the "
-                f"Body Buffer's. It has {listed([*filter(None, column.values)][:6])}, which do "
-                "not make the log of a line with two buffers."
+                f"{cells.table.file}: the column {column.header!r} is ignored, and all rows are "
+                f"the Body Buffer's. It has {listed([*filter(None, column.values)][:6])}, which "
+                "do not make the log of a line with two buffers."
             )
         return with_events(scenario, _whole(cells, plant.body_buffer), has_car_ids), None
     known = len(cells.report.problems)

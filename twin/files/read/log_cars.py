@@ -28,7 +28,7 @@ def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> 
     are_order_ids = np.array(list(map(set(orders.order_id).__contains__, names)), bool)
     if (rows[recorded] != NONE).all():
         cells.note("the orders have no car_id: each car has the order that its entry names.")
-        for number, order in _orders_that_only_leave(log, orders):
+        for number, order in orders_that_only_leave(log, orders.body.codes):
             log["order"][number] = order
         rows = log["order"][entries]
     elif are_order_ids.all() or (cells.options.mend and are_order_ids.mean() > 0.5):
@@ -45,7 +45,7 @@ def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> 
     return replace(orders, car_id=car_id)
 
 
-def _orders_that_only_leave(log: Array, orders: Orders) -> Iterator[tuple[int, int]]:
+def orders_that_only_leave(log: Array, bodies: Array) -> Iterator[tuple[int, int]]:
     """For each inferred entry: the order of its car's exit, or if that was swapped, a like one."""
     inferred = np.flatnonzero((log["kind"] == ENTER) & (log["inferred"] != 0))
     if not len(inferred):
@@ -54,7 +54,6 @@ def _orders_that_only_leave(log: Array, orders: Orders) -> Iterator[tuple[int, i
     spare = exits["order"][~np.isin(exits["order"], log["order"][log["kind"] == ENTER])].tolist()
     left_with = dict(exits[["at", "order"]].tolist())
     wanted = {number: left_with.get(log["at"][number], NONE) for number in inferred.tolist()}
-    bodies = orders.body.codes
     for number in sorted(wanted, key=lambda number: wanted[number] not in spare):
         own = wanted[number]
         alike = (each for each in spare if own != NONE and bodies[each] == bodies[own])
@@ -171,12 +170,14 @@ def _follow_cars(
         inside.add(car)
     stranger_ids = [names[car] for car in log["car"][strangers]]
     log["car"] = rows
-    return _with_stand_ins(orders, log, strangers, stranger_ids) if strangers else orders
-
-
-def _with_stand_ins(orders: Orders, log: Array, entries: list[int], ids: list[str]) -> Orders:
-    """Of a body type of their own, so that no other car can leave with one."""
+    if not strangers:
+        return orders
     log["order"][log["car"] >= len(orders)] = NONE
+    return with_stand_ins(orders, stranger_ids, log["time"][strangers])
+
+
+def with_stand_ins(orders: Orders, ids: list[str], times: Array) -> Orders:
+    """Of a body type of their own, so that no other car can leave with one."""
     due, first = clock.to_date(orders.due.max()), int(orders.sequence.max()) + 1
     more = Orders.of(stand_in(car, UNKNOWN_NAME, due, first + n) for n, car in enumerate(ids))
 
@@ -188,7 +189,7 @@ def _with_stand_ins(orders: Orders, log: Array, entries: list[int], ids: list[st
             np.concatenate([own.codes, added.codes + len(own.names)])
         )
 
-    arrival = None if orders.arrival is None else np.append(orders.arrival, log["time"][entries])
+    arrival = None if orders.arrival is None else np.append(orders.arrival, times)
     return Orders(
         joined("order_id"),
         joined("sequence"),

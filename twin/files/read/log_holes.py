@@ -5,18 +5,46 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from twin.files.read.cells import Cells
 from twin.plant import clock
 from twin.plant.buffer_settings import BufferSettings
 from twin.plant.compiled import Array
+from twin.plant.errors import Problem
 from twin.plant.events import ENTER, LEAVE, MOVE, NONE, REMOVE, SWAP
 from twin.plant.mending import DOUBLED, LOST_ENTRY, UNKNOWN_ORDER, Movement, Standing, mend
 from twin.plant.orders import Orders
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
+from twin.tables.report import counted
 
 Tell = Callable[[int, str, str], None]
 """Takes an inference: the table's row that proves it, its kind and its cause."""
 
 _SAME_PASS = 5 * clock.MINUTE  # no carrier comes round sooner
+
+
+class Findings:
+    """The inferences of one reading."""
+
+    def __init__(self) -> None:
+        self._found: list[tuple[int, str, str]] = []
+
+    def tell(self, at: int, kind: str, cause: str) -> None:
+        self._found.append((at, kind, cause))
+
+    def report(self, cells: Cells) -> list[str]:
+        """Notes how many there are, and returns each with its row."""
+        found, table = self._found, cells.table
+        if found:
+            kinds = Counter(kind for _, kind, _ in found)
+            counts = ", ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
+            cells.note(
+                f"the log was mended with {counted(len(found), 'inference')} ({counts}). A car "
+                "whose order is not known stays out of the KPIs."
+            )
+        return [
+            str(Problem(f"{kind}: {cause}", table.file_of(at), int(table.rows[at])))
+            for at, kind, cause in sorted(found, key=lambda each: each[0])
+        ]
 
 
 def without_doubles(log: Array, tell: Tell) -> Array:
@@ -109,15 +137,18 @@ class _Follower:
             self._passes_left[car] -= kind == ENTER
 
 
-def mend_orders(log: Array, orders: Orders, tell: Tell) -> None:
-    """Gives each exit an order that is there: if not its own, one that no later exit names."""
+def mend_orders(log: Array, orders: Orders, tell: Tell, kinds: Array) -> None:
+    """Gives each exit an order that is there: if not its own, one that no later exit names.
+
+    A car fits the orders that are alike in `kinds`.
+    """
     taking = np.isin(log["kind"], (LEAVE, REMOVE, SWAP))
     if (log["order"][taking] == NONE).all():
         return
     named = np.flatnonzero((log["order"] >= 0) & np.isin(log["kind"], (LEAVE, REMOVE)))
     named_at = np.full(len(orders), -1)
     named_at[log["order"][named]] = named
-    bodies, holder, held = orders.body.codes.tolist(), dict[int, int](), dict[int, int]()
+    bodies, holder, held = kinds.tolist(), dict[int, int](), dict[int, int]()
     for number, kind, car, order in _numbered(log):
         if kind == ENTER:
             holder[car] = held[car] = car

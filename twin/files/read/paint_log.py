@@ -132,8 +132,13 @@ def _input_places(cells: Cells, what: str, exits: Array, times: Array, scenario:
             return f"the log does not match its cars: this {what} never left the Body Buffer"
         return f"unknown {what}: it is not among the orders"
 
+    is_stray = (places == NONE) & (texts != "")
+    if log := scenario.sequence_log:  # it shows which cars were in paint as the logs began
+        is_stray &= ~column.where(
+            set(names[log.orders if what == "order" else log.cars]).__contains__
+        )
     if not cells.options.mend or (places == NONE).mean() > _MOST_MISSING:
-        cells.refuse(column, (places == NONE) & (texts != ""), cause)
+        cells.refuse(column, is_stray, cause)
     return places
 
 

@@ -5,7 +5,7 @@ from heapq import merge
 import numpy as np
 
 from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
+from twin.plant.events import ENTER, LEAVE, NONE, REMOVE, EventRecord
 from twin.plant.scenario import STARTED_INSIDE
 
 RAW_EVENT = np.dtype(
@@ -20,6 +20,13 @@ RAW_EVENT = np.dtype(
     ]
 )
 MEND = "If events were lost, mend the log (--mend)"
+
+
+def as_events(log: Array) -> Array:
+    events = np.zeros(len(log), EventRecord.dtype)
+    for field in EventRecord.dtype.names or ():
+        events[field] = log[field]
+    return events
 
 
 def cars_inside(log: Array, capacities: tuple[int, ...]) -> list[list[int]]:

@@ -25,7 +25,7 @@ def reviewed(scenario: Scenario) -> Scenario:
         for constraint in scenario.constraints
         for doubt in formula_doubts(constraint, scenario.orders)
     ]
-    warnings += _log_doubts(scenario) + _stop_doubts(scenario)
+    warnings += log_doubts(scenario) + _stop_doubts(scenario)
     return replace(scenario, warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings))))
 
 
@@ -75,7 +75,8 @@ def _without_exits(scenario: Scenario) -> list[str]:
     ]
 
 
-def _log_doubts(scenario: Scenario) -> list[str]:
+def log_doubts(scenario: Scenario) -> list[str]:
+    """Of one buffer's log. Raises InputError if it cannot be."""
     log = scenario.events
     if log is None:
         return []
@@ -92,7 +93,11 @@ def _log_doubts(scenario: Scenario) -> list[str]:
     if (more := len(doubts) - _WARNINGS_LISTED) > 0:
         doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
     entering = log["kind"] == ENTER
-    if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(log["car"][entering]))):
+    seen = [
+        log["car"][entering],
+        *([scenario.sequence_log.orders] if scenario.sequence_log else []),
+    ]
+    if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(np.concatenate(seen)))):
         doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
     doubts += _without_exits(scenario)
     exits = log[(log["kind"] == LEAVE) & (log["order"] >= 0)]

@@ -11,7 +11,8 @@ from twin.files.read.bundle import Bundle, resolved_roles
 from twin.files.read.cells import FAULTS_LISTED, Cells
 from twin.files.read.changeovers import read_changeovers
 from twin.files.read.constraints import read_constraints
-from twin.files.read.events import parse_log, with_events
+from twin.files.read.events import parse_log
+from twin.files.read.log_buffers import with_logs
 from twin.files.read.manifest import Manifest, read_manifest
 from twin.files.read.odd_dates import check_dates
 from twin.files.read.options import ReadOptions
@@ -131,7 +132,7 @@ def read_bundle(
             has_car_ids = "car_id" in cells
             inferred = read_inferred(cells)
             orders = read_orders(cells, plant, constraints, manifest, events is not None)
-        if events is not None and orders is None:
+        if events is not None and orders is None and "buffer" not in events:
             parse_log(events, plant)  # for its own faults
         read = {"orders", "constraints", "events", "plant", "scenario"}
     plant = _with_changeovers(plant, bundle, options, orders, report)
@@ -157,11 +158,12 @@ def read_bundle(
         inferences=manifest.inferences if manifest else (),
         clock_changes=tuple(map(ClockChange.parse, manifest.clock_changes if manifest else ())),
     )
+    passes = None
     if events is not None:
         with report.collecting():
-            scenario = with_events(scenario, events, has_car_ids)
+            scenario, passes = with_logs(scenario, events, has_car_ids)
     report.raise_problems()
-    paint_log = _paint_log(bundle, options, scenario, report)
+    paint_log = _paint_log(bundle, options, scenario, passes, report)
     check_dates(report)
     report.raise_problems()
     tell_accounts(report, manifest is not None, plant_notes)
@@ -237,8 +239,10 @@ def _stops(
 
 
 def _paint_log(
-    bundle: Bundle, options: ReadOptions, scenario: Scenario, report: Report
+    bundle: Bundle, options: ReadOptions, scenario: Scenario, passes: Cells | None, report: Report
 ) -> PaintLog | None:
+    """`passes` are the log's `paint` events."""
+
     def read() -> PaintLog | None:
         if not (cells := _cells(bundle, PAINT, options, report)):
             return None
@@ -246,7 +250,12 @@ def _paint_log(
         given = _cells(bundle, PAINT_INPUT, options, report) if has_input else None
         return read_paint_log(cells, given, scenario)
 
-    return _optional(bundle, PAINT, options, report, read)
+    found = _optional(bundle, PAINT, options, report, read)
+    if found and passes:
+        report.warnings.append("The log's paint events are ignored, since there is a paint table.")
+    with report.collecting():
+        return found or (passes and read_paint_log(passes, None, scenario))
+    return None
 
 
 def _optional(
@@ -284,7 +293,8 @@ def _constraints(
 def _event_cells(
     bundle: Bundle, options: ReadOptions, manifest: Manifest | None, plant: Plant, report: Report
 ) -> Cells | None:
-    schema = EVENTS if plant.body_buffer.has_lanes else EVENTS_WITHOUT_LANES
+    needs_lanes = plant.body_buffer.has_lanes and not plant.sequence_buffer.is_store
+    schema = EVENTS if needs_lanes else EVENTS_WITHOUT_LANES
     if "events" not in bundle.sources or bundle.ignores(schema, options, report):
         return None
     with report.collecting():

@@ -169,6 +169,7 @@ EVENTS = Schema("events", (
     Field("lane", "The lane: its number from 1, or its name", "laneno lanenumber laneid lanename",
           "line bahn spur", required=True),
     Field("order_id", "The order that the car entered or left with", *_ORDER_ID),
+    Field("buffer", "body or sequence; paint for a car that is scrapped between the two"),
     Field("entry_time", "With one row a car, in place of time and event: when it entered",
           "entry enter entered in timein intime entertime enteredat entryat entrytimestamp entryts "
           "tsin tin datetimein entrydatetime arrival arrivaltime arrived arrivedat inbound "

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from twin.files.read.cells import Cells
-from twin.files.read.events import Findings
 from twin.files.read.ids import CAR_USE
+from twin.files.read.log_holes import Findings
 from twin.files.read.log_rows import read_log_rows
 from twin.files.read.painted_cars import PaintedCars
 from twin.files.read.raw_log import MEND

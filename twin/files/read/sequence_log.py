@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from twin.files.read.cells import Cells
-from twin.files.read.events import Findings, as_events, named_log
+from twin.files.read.events import named_log
 from twin.files.read.ids import CAR_USE
 from twin.files.read.log_cars import car_ids_from_log
-from twin.files.read.log_holes import mend_orders
+from twin.files.read.log_holes import Findings, mend_orders
 from twin.files.read.orders import read_inferred
 from twin.files.read.painted_cars import PaintedCars, paint_kinds
-from twin.files.read.raw_log import MEND
+from twin.files.read.raw_log import MEND, as_events
 from twin.files.read.review import log_doubts
 from twin.files.read.scrapped import read_scrapped
 from twin.files.read.sequence_entries import Entries

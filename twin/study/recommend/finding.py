@@ -12,6 +12,7 @@ from twin.analysis.other_shops import saving_range
 from twin.analysis.savings import Savings
 from twin.analysis.working_day import usual_day
 from twin.control.steering import Steering
+from twin.control.strategies import RECORDED
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant, Rates
 from twin.study.recommend.choice import Choice
@@ -41,6 +42,11 @@ class Finding:
     def today(self) -> Steering:
         return self.choice.today
 
+    @property
+    def today_is_measured(self) -> bool:
+        """Whether its figures at Final Assembly are the log's, with no model between."""
+        return self.today.sequence_strategy == RECORDED
+
     def kpis(self, steering: Steering) -> Kpis:
         return self.held[steering].kpis
 
@@ -58,7 +64,7 @@ class Finding:
         """The scenario's, with the recommended control. What a log recorded has no name there."""
         plant, control = self.scenario.plant, self.recommended.control
         if self.recommended.strategy.is_recorded:
-            second_half = self.recommended.sequence_strategy
+            second_half = control.sequence_strategy or plant.control.sequence_strategy
             control = plant.control.model_copy(update={"sequence_strategy": second_half})
         return plant.model_copy(update={"control": control})
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from twin.analysis.steady import steady_part
+from twin.analysis.result import Measured
+from twin.analysis.steady import logged_part, steady_part
 from twin.analysis.trade import HARD, cared_for, paint_key, steered_alone
 from twin.control.steering import Steering, dials_of
 from twin.control.strategies import RECORDED, Strategy
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
+from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.plant.errors import InputError
 from twin.plant.events import LEAVE
 from twin.plant.scenario import Scenario
@@ -23,6 +24,7 @@ from twin.study.workers import run_here
 
 _FEWEST_CARS = 12
 _MOST_SEARCHED = 10_000
+_ENOUGH_LOGGED = 2_000
 _SEARCH_SEEDS = 3
 _FAMILIES_REFINED = 2
 _SHARES = (0, 0.55, 0.68, 0.79, 0.88, 1)  # done after the first round, each finer one, and the last
@@ -31,11 +33,11 @@ _SHARES = (0, 0.55, 0.68, 0.79, 0.88, 1)  # done after the first round, each fin
 def find_control(
     scenario: Scenario, wish: Wish, runner: Runner = run_here, progress: Progress | None = None
 ) -> Finding:
-    today, cars = Steering.today(scenario), _cars(scenario)
-    steady = steady_part(scenario.plant, cars)
+    cars = _cars(scenario)
+    steady, plain = _judged(scenario, cars)
+    today = Steering.today(plain)
     searched = steady[: min(len(steady) // 2, _MOST_SEARCHED)]
     held_out = steady[len(searched) :]
-    plain = replace(scenario, plant=_without_what_moves_no_car(scenario.plant))
 
     def stage(number: int) -> Progress:
         start, end = _SHARES[number : number + 2]
@@ -56,6 +58,18 @@ def find_control(
     return Finding(scenario, choice, best, alone, held, searched, held_out)
 
 
+def _judged(scenario: Scenario, cars: int) -> tuple[range, Scenario]:
+    """The cars that count, and what is run: a Sequence Buffer's log of too few is left out."""
+    steady = steady_part(scenario.plant, cars)
+    plain = replace(scenario, plant=_without_what_moves_no_car(scenario.plant))
+    if not (scenario.sequence_log and scenario.plant.sequence_buffer.exists):
+        return steady, plain
+    logged = logged_part(Measured(run_scenario(scenario, Strategy(RECORDED))), steady)
+    if len(logged) < max(min(len(steady) // 2, _ENOUGH_LOGGED), _FEWEST_CARS // 2):
+        return steady, replace(plain, sequence_log=None)
+    return logged, plain
+
+
 def _search(
     scenario: Scenario,
     today: Steering,
@@ -72,8 +86,13 @@ def _search(
     halves = SEQUENCE_STRATEGIES if plant.sequence_buffer.exists else (None,)
     paint, cared = paint_key(scenario), cared_for(scenario)
     wanted = [today.strategy, *first_strategies(plant)]
+
+    def halves_of(strategy: Strategy) -> tuple[SequenceStrategy | None, ...]:
+        own = [today.sequence_strategy] * (strategy == today.strategy)
+        return tuple(dict.fromkeys((*halves, *own)))
+
     for number in range(len(_SHARES) - 2):
-        trials = (like._replace(strategy=each, second_halves=halves) for each in wanted)
+        trials = (like._replace(strategy=each, second_halves=halves_of(each)) for each in wanted)
         outcomes |= run_trials(earlier, trials, runner, stage(number))
         _finished(today, outcomes[today])
         tried = {steering: its for steering, its in outcomes.items() if isinstance(its, Figures)}

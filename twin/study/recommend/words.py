@@ -49,6 +49,14 @@ def verdict(finding: Finding) -> str:
 
 def today_is(finding: Finding) -> str:
     today, plant = finding.today, finding.scenario.plant
+    if finding.today_is_measured:
+        is_modeled = finding.recommended.strategy != today.strategy
+        return (
+            "Today is measured, not modeled: the log has the cars as they reached Final Assembly. "
+            "Only its color changes are the model's."
+            + " The recommended control paints other cars, so its figures are modeled."
+            * is_modeled
+        )
     parts = [f"“{plain_name(today.strategy.name)}” before paint"] * plant.body_buffer.exists
     if today.sequence_strategy:
         parts.append(f"“{plain_sequence_name(today.sequence_strategy)}” after paint")
@@ -118,6 +126,8 @@ def doubts(finding: Finding) -> Iterator[str]:
     for limit in (each for each in unsafe if each not in finding.missed):
         yield f"Kept without a margin, so it may not hold next month: {limit_name(finding, limit)}."
     yield from ours.hard_rules(finding.scenario)[1]
+    if finding.scenario.sequence_log and not finding.today_is_measured:
+        yield "The Sequence Buffer's log has too few of the cars, or gaps: today is modeled there."
     if len(finding.searched) < _TRUSTED_FROM:
         filling = finding.searched.start < cars_inside(finding.scenario.plant)
         yield (
@@ -235,6 +245,7 @@ def as_json(finding: Finding) -> dict[str, Any]:
         "doubts": list(doubts(finding)),
         "control": finding.recommended.control.model_dump(exclude_none=True),
         "today_control": finding.today.control.model_dump(exclude_none=True),
+        "today_is_measured": finding.today_is_measured,
         "today": today,
         "sequence_buffer_alone": finding.kpis(finding.alone),
         "recommended": finding.kpis(finding.recommended),

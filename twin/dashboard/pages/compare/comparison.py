@@ -46,9 +46,10 @@ def sequence_buffer_alone(scenario: Scenario) -> list[str]:
 
 def usual_keys(scenario: Scenario) -> list[str]:
     """Today's control, the strategies that suit the line, and the recommendation."""
-    plant = scenario.plant
+    plant, log = scenario.plant, scenario.sequence_log
     others = [each.key for each in map(Strategy, _USUAL) if not each.misfit(plant)]
-    others = others if plant.body_buffer.exists else sequence_buffer_alone(scenario)
+    is_steered = plant.body_buffer.exists and not (log and log.is_alone)
+    others = others if is_steered else sequence_buffer_alone(scenario)
     return list(dict.fromkeys([Steering.today(scenario).key, *others, RECOMMENDED]))
 
 
@@ -117,7 +118,7 @@ class Comparison:
         return dict(sorted(requests.items(), key=lambda each: each[0] != self.baseline))
 
     def labels(self, requests: dict[str, RunRequest]) -> dict[str, str]:
-        names = labels_of(list(requests.values()), self.scenario.plant, RECOMMENDED in requests)
+        names = labels_of(list(requests.values()), self.scenario, RECOMMENDED in requests)
         labels = dict(zip(requests, names, strict=True))
         if RECOMMENDED in labels:
             labels[RECOMMENDED] = f"the recommended {labels[RECOMMENDED]}"

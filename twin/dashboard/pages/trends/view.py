@@ -88,8 +88,8 @@ class TrendsView:
     @property
     def labels(self) -> list[str]:
         """Of the baseline's run, and of the one that is shown."""
-        plant = services().catalog.load(self.request.scenario).plant
-        return labels_of([self.baseline_request, self.request], plant)
+        scenario = services().catalog.load(self.request.scenario)
+        return labels_of([self.baseline_request, self.request], scenario)
 
     def shown(self, trends: Trends) -> Span:
         return Span(self.labels[1], trends, _days(trends, self.dates))

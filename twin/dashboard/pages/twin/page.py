@@ -166,7 +166,8 @@ def pick_run(
         hidden = dict.fromkeys(_OPTIONAL, no_update)
         return {**unchanged, "hidden": hidden, "about": badge(str(error), "error")}
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
-    request = replace(request, sequence_strategy=parse_sequence_strategy(sequence or None, True))
+    second_half = parse_sequence_strategy(sequence or None, recorded=True)
+    request = replace(request, sequence_strategy=second_half)
     pinned = replace(request, scenario=catalog.pin(request.scenario))
     plant = scenario.plant
     steering = Steering(strategy, request.sequence_strategy).in_scenario(scenario)
