@@ -55,7 +55,7 @@ def test_a_hit_at_final_assembly_flashes_and_its_decision_is_explained(browser, 
     hit = frame[frame["violated"] != ""].iloc[0]
     browser.wait_for_element(f".car[data-area=assembly][data-car={hit.car_id}] .flag")
     assert hit.violated.split("|")[0] in browser.wait_for_element(".constraints .hit").text
-    browser.wait_for_contains_text(".why", "left the Body Buffer first")
+    browser.wait_for_contains_text(".why", "went into paint first")
 
 
 def test_the_last_car_is_followed_from_arrival_to_assembly(browser, server, demo):

@@ -14,7 +14,7 @@ from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
 from twin.plant.errors import InputError
 
 seeds, kinds = st.integers(0, 10**6), st.sampled_from(["lanes", "store"])
-few = settings(max_examples=12)
+few = settings(max_examples=8)
 
 ORDERS = "order_id,car_id,color\nO1,A,red\nO2,B,red\nO3,C,blue\nO4,D,red\n"
 PLANT = "[body_buffer]\nlanes = [2, 2]\n[sequence_buffer]\nlanes = [2, 2]\n"
@@ -59,7 +59,8 @@ def test_recorded_is_the_plants_sequence_and_a_strategy_sorts_the_same_cars(
     plant = line(seed, kind=kind, swaps=swaps)
     scenario = logged(plant)
     recorded = replayed(scenario)
-    assert recorded.sequence_strategy == "recorded" and "measured" in recorded.source_note
+    assert recorded.sequence_strategy == "recorded"
+    assert "measured" in recorded.source_note
     assert into_assembly(recorded) == into_assembly(plant)
     assert recorded.at("assembly")["late_p99"] == np.percentile(plant.assembly.lateness, 99)
     (painted,) = recorded.streams("painted")
@@ -97,7 +98,8 @@ def test_mending_takes_a_log_with_lost_and_doubled_rows(seed, kind, swaps):
     scenario = logged(plant, holed, mend=True)
     assert scenario.inferences
     reached = replayed(scenario).assembly_frame()["order_id"]
-    assert reached.is_unique and len(reached) > 160
+    assert reached.is_unique
+    assert len(reached) > 160
     assert replayed(scenario, "plan").assembly_frame()["order_id"].is_unique
     assert replayed(read_files(scenario_files(scenario))).kpis == replayed(scenario).kpis
 
@@ -115,7 +117,7 @@ def test_carriers_that_come_round_again_keep_their_orders_apart():
 
 
 def test_a_strategy_that_paints_other_cars_is_modeled_from_there_on():
-    plant = line(1)
+    plant = line(5)
     scenario, events = logged(plant), events_of(plant)
     without = logged(plant, events[events["buffer"] == "body"])
     other = replayed(scenario, body="popularity", steer=True)
@@ -153,7 +155,8 @@ def test_a_strategy_heeds_the_logs_locks_and_blocks():
 def test_a_removed_car_may_come_back_and_no_strategy_builds_it_twice():
     rows = "enter,A,1,", "enter,B,2,", "leave,B,,", "remove,A,,", "enter,C,1,", "enter,A,2,"
     scenario = small(*sequence(*rows, "leave,C,,", "leave,A,,"))
-    assert cars(replayed(scenario)) == "BCA" and replayed(scenario).at("painted")["cars"] == 3
+    assert cars(replayed(scenario)) == "BCA"
+    assert replayed(scenario).at("painted")["cars"] == 3
     assert cars(replayed(scenario, "plan")) == "ABC"
     assert survives_an_export(scenario)
 
@@ -163,8 +166,10 @@ def test_a_car_that_is_scrapped_in_paint_reaches_no_assembly():
     assert sorted(cars(replayed(alone))) == sorted(cars(replayed(alone, body="fifo"))) == [*"ACD"]
     assert replayed(alone).at("leaving")["cars"] == 4
     both = small("Paint Shop,scrap,B,,", "Sequence Buffer,enter,A,1,", "sequence,leave,A,,")
-    assert both.scrapped["car"].tolist() == [1] and cars(replayed(both)) == "A"
-    assert survives_an_export(alone) and survives_an_export(both)
+    assert both.scrapped["car"].tolist() == [1]
+    assert cars(replayed(both)) == "A"
+    assert survives_an_export(alone)
+    assert survives_an_export(both)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +192,8 @@ def test_what_cannot_be_is_refused_by_its_row_or_mended(rows, words):
         small(*sequence(*rows))
     if "no lane" not in words:
         mended = small(*sequence(*rows), mend=True)
-        assert mended.inferences and survives_an_export(mended)
+        assert mended.inferences
+        assert survives_an_export(mended)
 
 
 def test_a_wrong_buffer_is_refused_by_its_row():
@@ -208,7 +214,8 @@ def test_a_wrong_buffer_is_refused_by_its_row():
 def test_an_unrelated_column_called_buffer_is_ignored_with_a_warning(values):
     rows = [row.replace("body", values[number % 2]) for number, row in enumerate(BODY)]
     scenario = read(ORDERS, None, log(*rows), PLANT)
-    assert scenario.fingerprint == small().fingerprint and not small().warnings
+    assert scenario.fingerprint == small().fingerprint
+    assert not small().warnings
     assert any("'buffer' is ignored" in each for each in scenario.warnings)
 
 

@@ -83,7 +83,8 @@ def _are(cells: Cells, kind: int) -> Array:
 def _is_doubtful(cells: Cells, rows: _Rows) -> bool:
     """The column may be older than its meaning, and say where a car goes or comes from."""
     enters = "entry_time" in cells or (rows.sequence & _are(cells, ENTER)).any()
-    return not cells.table.verbatim and (rows.unfit.any() or (rows.sequence.any() and not enters))
+    is_odd = bool(rows.unfit.any() or (rows.sequence.any() and not enters))
+    return is_odd and not cells.table.verbatim
 
 
 def _is_of_one_buffer(scenario: Scenario, cells: Cells, has_car_ids: bool) -> bool:

@@ -253,9 +253,10 @@ def _paint_log(
     found = _optional(bundle, PAINT, options, report, read)
     if found and passes:
         report.warnings.append("The log's paint events are ignored, since there is a paint table.")
-    with report.collecting():
-        return found or (passes and read_paint_log(passes, None, scenario))
-    return None
+    elif passes:
+        with report.collecting():
+            found = read_paint_log(passes, None, scenario)
+    return found
 
 
 def _optional(

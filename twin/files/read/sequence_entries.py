@@ -109,7 +109,7 @@ class Entries:
         for number, order in orders_that_only_leave(known, paint_kinds(painted.orders)):
             known["order"][number] = order
         self.orders = known["order"][numbers].tolist()
-        seen, names, strangers = set[int](), set(self._names), []
+        seen, names, strangers = set[int](), set(self._names), list[int]()
         for entry, at in enumerate(log["at"][numbers].tolist()):
             if entry in self._removed_as:
                 self.cars[entry] = self.cars[self._removed_as[entry]]
