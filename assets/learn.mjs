@@ -24,6 +24,9 @@ if (location.pathname === "/learn") {
     for (const { type, target } of changes) if (type === "attributes") drawBoard(target);
     if (changes.some(({ target }) => target.closest("#game-choices"))) keepFocus();
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-board"] });
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "own-lesson" && sessionStorage.scenario) target.search = new URLSearchParams({ scenario: sessionStorage.scenario, lesson: "new" });
+  });
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;

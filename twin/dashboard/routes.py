@@ -2,7 +2,8 @@
 
 from twin.dashboard.pages.data import routes as data
 from twin.dashboard.pages.live import routes as live
+from twin.dashboard.pages.twin import lesson_editor as lessons
 from twin.dashboard.player import routes as player
 from twin.dashboard.reports import delivery as reports
 
-BLUEPRINTS = (player.routes, data.routes, reports.routes, live.routes)
+BLUEPRINTS = (player.routes, data.routes, reports.routes, live.routes, lessons.routes)

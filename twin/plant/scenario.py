@@ -14,6 +14,7 @@ from twin.plant.clock_changes import ClockChange
 from twin.plant.compiled import Array
 from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import EventRecord
+from twin.plant.lessons import Lessons
 from twin.plant.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.order_record import OrderRecord
 from twin.plant.orders import Orders
@@ -68,6 +69,7 @@ class Scenario:
     sequence_log: SequenceLog | None = None
     scrapped: Array | None = None
     """The log's removals between the buffers, as EventRecords."""
+    lessons: Lessons = ()
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")

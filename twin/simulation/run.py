@@ -112,7 +112,8 @@ class Run:
 
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""
-        return replace(self.scenario, events=self.log, event_rows=None, event_files=None, stops=())
+        replay = replace(self.scenario, events=self.log, event_rows=None, event_files=None)
+        return replace(replay, stops=(), lessons=())
 
     @cached_property
     def _milestones(self) -> "Milestones[BodyBuffer]":

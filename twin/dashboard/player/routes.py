@@ -9,6 +9,7 @@ from twin.analysis import timeline
 from twin.analysis.kpis import Kpis
 from twin.dashboard.player.journey import journey
 from twin.dashboard.player.playback import CHUNK, Playback
+from twin.dashboard.player.seen import seen_up_to
 from twin.dashboard.player.why import why_event, why_sequence_event
 from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
@@ -78,6 +79,13 @@ def car_journey() -> dict[str, Any]:
 def mean() -> Kpis:
     """At Final Assembly, over all of the Paint Shop's seeds. The player shows the first."""
     return _computed().at("assembly")
+
+
+@routes.get("/seen")
+def seen() -> dict[str, Any]:
+    computed = _computed()
+    position = _number_below(computed.attached(Playback).downstream.end + 1)
+    return {"seen": seen_up_to(computed, position)}
 
 
 @routes.get("/position")

@@ -1,19 +1,20 @@
 """scenario.toml: what an export says about itself."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from twin.files.read.settings import filled_cells, parse_toml
 from twin.plant.clock_changes import ClockChange
 from twin.plant.errors import InputError, Problem
+from twin.plant.lessons import OwnLesson
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 
 FORMAT = 3
 MANIFEST = "scenario.toml"
-LISTED = ("notes", "inferences", "clock_changes")
-"""In a workbook, each of their items has a row."""
+LISTED = ("notes", "inferences", "clock_changes", "lessons")
+"""In a workbook, each of their items has a row; a lesson's holds JSON."""
 
 
 def _clock_change(text: str) -> str:
@@ -21,6 +22,10 @@ def _clock_change(text: str) -> str:
         return str(ClockChange.parse(text))
     except ValueError:
         raise ValueError("is not a time and a change, as in 2024-10-27T02:10:00 -60min") from None
+
+
+def _lesson(given: Any) -> Any:
+    return OwnLesson.model_validate_json(given) if isinstance(given, str) else given
 
 
 class Manifest(BaseModel):
@@ -36,6 +41,7 @@ class Manifest(BaseModel):
     notes: tuple[str, ...] = ()
     inferences: tuple[str, ...] = ()
     clock_changes: tuple[Annotated[str, AfterValidator(_clock_change)], ...] = ()
+    lessons: tuple[Annotated[OwnLesson, BeforeValidator(_lesson)], ...] = ()
 
     @property
     def writes_out_defaults(self) -> bool:
@@ -57,6 +63,8 @@ def read_manifest(source: Source) -> Manifest:
             f"{FORMAT}: update it"
         )
         raise InputError(Problem(cause, source.file))
+    if version in ("1", "2"):
+        content.pop("lessons", None)  # they had none, so this is a user's own note
     try:
         return Manifest.model_validate(content)
     except ValidationError as error:

@@ -155,6 +155,7 @@ def read_bundle(
         synthetic=manifest is not None and manifest.synthetic,
         stops=stops,
         inferred=inferred,
+        lessons=manifest.lessons if manifest else (),
         inferences=manifest.inferences if manifest else (),
         clock_changes=tuple(map(ClockChange.parse, manifest.clock_changes if manifest else ())),
     )

@@ -69,6 +69,7 @@ def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
         for key, value in (settings | flat_settings(scenario.plant)).items()
     ]
     about = _manifest(scenario).model_dump()
+    about["lessons"] = [each.model_dump_json() for each in scenario.lessons]
     notes = [(key, item) for key in LISTED for item in about.pop(key)]
     pairs = {"plant": plant, "scenario": [*about.items(), *notes]}
     sheets = {
@@ -139,6 +140,7 @@ def _manifest(scenario: Scenario) -> Manifest:
         notes=scenario.notes,
         inferences=scenario.inferences,
         clock_changes=tuple(map(str, scenario.clock_changes)),
+        lessons=scenario.lessons,
     )
 
 

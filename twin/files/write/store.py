@@ -7,18 +7,19 @@ import unicodedata
 import zipfile
 import zlib
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
 from twin.files.read.bundle import Bundle
-from twin.files.read.manifest import MANIFEST, Manifest, read_manifest
+from twin.files.read.manifest import FORMAT, MANIFEST, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.scenario import read_bundle
 from twin.files.write.atomic import write_atomically
 from twin.plant.errors import InputError
+from twin.plant.lessons import Lessons, OwnLesson
 from twin.plant.scenario import Scenario
 from twin.tables.files_and_sheets import Source
 
@@ -36,6 +37,7 @@ class SavedScenario:
     cars: int
     saved_at: datetime
     paint_log: bool
+    lessons: Lessons = ()
 
 
 @dataclass(frozen=True)
@@ -97,16 +99,42 @@ class ScenarioStore:
         return key
 
     def rename(self, key: str, name: str) -> None:
-        from twin.files.write.export import manifest_bytes, zip_bytes
-
         name = _checked_name(name)
         with self._writing:
             if self._free_name(name, key) != name:
                 raise InputError(f"another scenario is called {name!r}")
-            with self._opening(key) as path, zipfile.ZipFile(path) as archive:
-                manifest = _manifest_at(path).model_copy(update={"name": name})
-                files = {member: archive.read(member) for member in archive.namelist()}
-            write_atomically(path, zip_bytes(files | {MANIFEST: manifest_bytes(manifest)}))
+            self._change_manifest(key, name=name)
+
+    def lessons(self, key: str) -> Lessons:
+        with self._opening(key) as path:
+            return _manifest_at(path).lessons
+
+    def lesson(self, key: str, lesson: str) -> OwnLesson:
+        for each in self.lessons(key):
+            if each.key == lesson:
+                return each
+        raise InputError(f"there is no lesson {lesson!r}: it may have been deleted")
+
+    def change_lessons(self, key: str, change: Callable[[Lessons], Lessons]) -> None:
+        """An older scenario is written anew, since only today's format has lessons."""
+        from twin.files.write.export import scenario_zip
+
+        with self._writing:
+            with self._opening(key) as path:
+                manifest = _manifest_at(path)
+            lessons = change(manifest.lessons)
+            if manifest.format == FORMAT:
+                self._change_manifest(key, lessons=lessons)
+            else:
+                write_atomically(path, scenario_zip(replace(self.load(key), lessons=lessons)))
+
+    def _change_manifest(self, key: str, **changes: object) -> None:
+        from twin.files.write.export import manifest_bytes, zip_bytes
+
+        with self._opening(key) as path, zipfile.ZipFile(path) as archive:
+            manifest = _manifest_at(path).model_copy(update=changes)
+            files = {member: archive.read(member) for member in archive.namelist()}
+        write_atomically(path, zip_bytes(files | {MANIFEST: manifest_bytes(manifest)}))
 
     def delete(self, key: str) -> None:
         with self._writing:
@@ -145,7 +173,14 @@ class ScenarioStore:
                     with zipfile.ZipFile(path) as archive:
                         paint_log = "paint.csv" in archive.namelist()
                 yield SavedScenario(
-                    key, its.name or key, its.synthetic, its.replay, its.cars, at, paint_log
+                    key,
+                    its.name or key,
+                    its.synthetic,
+                    its.replay,
+                    its.cars,
+                    at,
+                    paint_log,
+                    its.lessons,
                 )
             except InputError as error:
                 yield UnreadableScenario(key, str(error))

@@ -13,6 +13,7 @@ from twin.files.read.choices import without_rows_of
 from twin.files.read.options import ReadOptions
 from twin.files.setting_text import setting_value
 from twin.plant.errors import InputError
+from twin.plant.lessons import Lessons, merged
 from twin.plant.section import problem_of
 from twin.server.access import require_permission
 from twin.server.services import services
@@ -105,10 +106,18 @@ def save_draft(token: str, edits: Edits, name: str, copy: bool) -> str:
     scenario = draft.outcome(edits).scenario
     if scenario is None:
         raise InputError("Nothing was saved: mend the problems under “Not ready yet” first.")
-    key = services().store.save(replace(scenario, name=name), None if copy else draft.key)
+    scenario = replace(scenario, name=name, lessons=_lessons(draft, scenario.lessons))
+    key = services().store.save(scenario, None if copy else draft.key)
     open_drafts().mappings.remember(draft, edits.options)
     open_drafts().drop(token)
     return key
+
+
+def _lessons(draft: Draft, read: Lessons) -> Lessons:
+    """The saved scenario's, as they are by now, and those that came with an upload."""
+    saved = next((each for each in services().store.list() if each.key == draft.key), None)
+    is_uploaded = read and draft.bundle.sources["scenario"].limited
+    return merged(saved.lessons, read if is_uploaded else ()) if saved else read
 
 
 def rename_scenario(key: str, name: str) -> None:

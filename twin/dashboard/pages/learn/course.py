@@ -4,9 +4,10 @@ from typing import Any
 
 from dash import html
 
-from twin.dashboard.components.blocks import attributes, notice
+from twin.dashboard.components.blocks import attributes, badge, notice
 from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons, shortage_lesson
 from twin.dashboard.pages.learn.lesson import Content
+from twin.server.services import services
 
 GAME = "game"
 ANSWER = "lesson-answer"
@@ -29,36 +30,55 @@ _TITLES = {key: lesson.title for key, lesson in LESSONS.items()} | {GAME: "Beat 
 
 
 def course_list(current: str) -> html.Nav:
+    """Ours, and then the trainers'. `current` is a lesson's address."""
+    entries = [
+        (f"/learn?lesson={key}", "★" if key == GAME else str(number), title, None)
+        for number, (key, title) in enumerate(_TITLES.items(), 1)
+    ]
+    own = [
+        (own_address(saved.key, lesson.key), "✎", lesson.title, saved.name)
+        for saved in services().store.list()
+        for lesson in saved.lessons
+    ]
     links = [
         html.A(
-            [html.B("★" if key == GAME else number), title],
-            href=f"/learn?lesson={key}",
-            **(attributes(aria_current="page") if key == current else {}),
+            [html.B(mark), html.Span(title)],
+            href=address,
+            title=plant and f"{title} ({plant})",
+            **(attributes(aria_current="page") if address == current else {}),
         )
-        for number, (key, title) in enumerate(_TITLES.items(), 1)
+        for address, mark, title, plant in (*entries, *own)
     ]
     return html.Nav(links, className="course", **attributes(aria_label="Lessons"))
 
 
-def course_bar(current: str) -> html.Div:
-    keys = list(_TITLES)
-    place = keys.index(current)
+def own_address(scenario: str, lesson: str) -> str:
+    return f"/learn?scenario={scenario}&lesson={lesson}"
+
+
+def our_bar(key: str) -> html.Div:
+    addresses = [f"/learn?lesson={each}" for each in _TITLES]
+    make = html.A("Make your own", href="/?lesson=new", id="own-lesson", className="button")
+    return course_bar(
+        _TITLES[key], [badge("Synthetic cars")], addresses, [*_TITLES].index(key), make
+    )
+
+
+def course_bar(
+    title: str, badges: list[Any], addresses: list[str], place: int, button: html.A
+) -> html.Div:
+    """Back and Next lead through `addresses`."""
     turns = [
-        html.A(
-            text,
-            href=f"/learn?lesson={keys[to]}",
-            className="button",
-            **attributes(data_keys=hotkeys),
-        )
-        if 0 <= to < len(keys)
+        html.A(text, href=addresses[to], className="button", **attributes(data_keys=hotkeys))
+        if 0 <= to < len(addresses)
         else html.Button(text, disabled=True)
         for to, text, hotkeys in (
             (place - 1, "← Back (P)", "p PageUp"),
             (place + 1, "Next (N) →", "n PageDown"),
         )
     ]
-    title = [html.H1(_TITLES[current]), html.Span("Synthetic cars", className="badge")]
-    return html.Div([*title, html.Div(turns, className="row push")], className="row")
+    buttons = html.Div([button, *turns], className="row push")
+    return html.Div([html.H1(title), *badges, buttons], className="row")
 
 
 def lesson_text(content: Content, answer: int | None) -> list[Any]:

@@ -7,6 +7,7 @@ from typing import Any
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.plant.buffer_settings import SequenceStrategy
+from twin.server.run_request import RunRequest
 
 
 @dataclass(frozen=True)
@@ -17,15 +18,23 @@ class Showing:
     strategy: Strategy
     label: str | None = None
     sequence_strategy: SequenceStrategy | None = None
+    whole: RunRequest | None = None
+    """For a run that these fields do not describe."""
+
+    @property
+    def request(self) -> RunRequest:
+        sequence = self.sequence_strategy
+        return self.whole or RunRequest(self.scenario, self.strategy, sequence_strategy=sequence)
 
 
 @dataclass(frozen=True)
 class Content:
-    """Every figure in it, and which answer is right, comes from the runs."""
+    """In our lessons every figure, and which answer is right, comes from the runs."""
 
     setting: Sequence[Any]
     question: str
     answers: Sequence[str]
+    """Without any, the question is a line to read."""
     right: str
     result: Sequence[Any]
     pause_at: int

@@ -1,11 +1,12 @@
-"""Guided lessons on small plants, and a game against the controller."""
+"""Guided lessons on small plants, the trainers' on their own, and a game against the controller."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
 
-from twin.dashboard.components.blocks import error_page, page, progress
+from twin.dashboard.components.blocks import badge, error_page, notice, page, progress
 from twin.dashboard.pages.learn.course import (
     ANSWER,
     GAME,
@@ -13,13 +14,16 @@ from twin.dashboard.pages.learn.course import (
     course_bar,
     course_list,
     lesson_text,
+    our_bar,
+    own_address,
 )
 from twin.dashboard.pages.learn.game_page import game_layout, register_game_callbacks
 from twin.dashboard.pages.learn.lesson import Lesson
+from twin.dashboard.pages.learn.own_lessons import NO_LONGER_FITS, lesson_of
 from twin.dashboard.player.mount import player, player_settings
 from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
-from twin.server.run_request import RunRequest, one_of
+from twin.server.run_request import Query, one_of, parsed
 from twin.server.services import services
 
 _SMALL_PLANT = {
@@ -33,17 +37,45 @@ _WAIT = 1.0
 
 
 def layout(**query: Any) -> html.Div:
-    key = one_of(query, "lesson", next(iter(LESSONS)))
+    key, scenario = one_of(query, "lesson", next(iter(LESSONS))), one_of(query, "scenario")
     try:
-        if key != GAME and key not in LESSONS:
+        if key in (*LESSONS, GAME):
+            bar, address = our_bar(key), f"/learn?lesson={key}"
+            content = game_layout(query) if key == GAME else _lesson_layout({"key": key})
+        elif scenario:
+            number = parsed(query, "moment", int) or 1
+            content = _lesson_layout({"key": key, "scenario": scenario, "moment": number})
+            bar, address = _own_bar(scenario, key, number), own_address(scenario, key)
+        else:
             raise InputError(f"There is no lesson {key!r}.")
-        content = game_layout(query) if key == GAME else _lesson_layout(LESSONS[key])
     except InputError as error:
         return error_page(error)
-    return page(course_bar(key), content, course_list(key), name="learn-page fills-window")
+    return page(bar, content, course_list(address), name="learn-page fills-window")
 
 
-def _lesson_layout(lesson: Lesson) -> html.Div:
+def _own_bar(scenario: str, key: str, number: int) -> html.Div:
+    own, address = services().store.lesson(scenario, key), own_address(scenario, key)
+    moments = [f"{address}&moment={each + 1}" for each in range(len(own.moments))]
+    badges = [badge(services().catalog.choice(scenario).label), f"{number} of {len(moments)}"]
+    there = own.moments[number - 1]
+    shown = urlencode({"event": there.event, "view": there.view, "look": there.look})
+    link = f"/?scenario={scenario}&lesson={key}&{shown}&{there.run}"
+    edit = html.A("Edit", href=link, className="button")
+    return course_bar(own.title, badges, moments, number - 1, edit)
+
+
+def _lesson(named: Query) -> Lesson:
+    """Raises InputError for a trainer's lesson or moment that is gone."""
+    if "scenario" not in named:
+        return LESSONS[named["key"]]
+    own = services().store.lesson(named["scenario"], named["key"])
+    if not 0 < named["moment"] <= len(own.moments):
+        raise InputError(f"This lesson has no moment {named['moment']}.")
+    return lesson_of(named["scenario"], own, own.moments[named["moment"] - 1])
+
+
+def _lesson_layout(named: Query) -> html.Div:
+    lesson = _lesson(named)
     options = [
         {"value": n, "label": each.label} for n, each in enumerate(lesson.showings) if each.label
     ]
@@ -56,11 +88,11 @@ def _lesson_layout(lesson: Lesson) -> html.Div:
                 [html.Div([showing, keys], className="row"), player("lesson-player")],
                 className="stack tight",
             ),
-            dcc.Store("lesson-key", data=lesson.key),
+            dcc.Store("lesson-key", data=dict(named)),
             dcc.Store("lesson-given"),
             dcc.Interval("lesson-poll", interval=100, max_intervals=0),
         ],
-        className="lesson",
+        className="lesson own" if "scenario" in named else "lesson",
     )
 
 
@@ -69,22 +101,24 @@ def take_answer(clicks: list[int | None]) -> Any:
     return clicked["number"] if any(clicks) else no_update
 
 
-def show_lesson(answer: int | None, showing: int, polls: int | None, key: str) -> tuple[Any, ...]:
-    lesson = LESSONS[key]
-    requests = [
-        RunRequest(each.scenario, each.strategy, sequence_strategy=each.sequence_strategy)
-        for each in lesson.showings
-    ]
+def show_lesson(
+    answer: int | None, showing: int, polls: int | None, named: Query
+) -> tuple[Any, ...]:
     try:
+        lesson = _lesson(named)
+        requests = [each.request for each in lesson.showings]
         content = lesson.write(services().runs.get_all(requests, _WAIT))
     except PendingError as pending:
         return progress("Preparing the lesson…", pending.share), no_update, (polls or 0) + 1
+    except InputError as error:
+        unfit = f"{NO_LONGER_FITS}\n" * ("scenario" in named)
+        return notice(f"{unfit}{error}", "warning"), no_update, no_update
     settings = player_settings(
         [(lesson.title, requests[showing].query)],
         **_SMALL_PLANT | lesson.player,
         plain=True,
         event=content.pause_at,
-        end=content.pause_at if answer is None else None,
+        end=content.pause_at if content.answers and answer is None else None,
     )
     return lesson_text(content, answer), settings, no_update
 

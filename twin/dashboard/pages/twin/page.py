@@ -14,6 +14,7 @@ from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import badge, error_page, page, toolbar
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.twin.cautions import cautions
+from twin.dashboard.pages.twin.lesson_editor import lesson_button, lesson_editor
 from twin.dashboard.pages.twin.welcome import welcome
 from twin.dashboard.pages.twin.what_if_report import question, what_if_report
 from twin.dashboard.player.mount import player, player_settings
@@ -37,8 +38,9 @@ def layout(**query: Any) -> html.Div:
         request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
         start, plant = _start(query), _scenario(request).plant
+        editor = lesson_editor(request.scenario, one_of(query, "lesson"))
         if request.what_if:
-            return _what_if_page(request, start, choice, plant)
+            return _what_if_page(request, start, choice, plant, editor)
     except InputError as error:
         return error_page(error)
     return page(
@@ -54,6 +56,7 @@ def layout(**query: Any) -> html.Div:
         ),
         html.Div(id="twin-warning", className="stack"),
         player("twin-player"),
+        editor,
         dcc.Store("twin-start", data={"query": request.query, "player": start}),
         dcc.Store("twin-address"),
         dcc.Store("twin-visit"),
@@ -67,7 +70,7 @@ def _scenario(request: RunRequest) -> Scenario:
 
 
 def _what_if_page(
-    request: RunRequest, start: dict[str, Any], choice: ScenarioChoice, plant: Plant
+    request: RunRequest, start: dict[str, Any], choice: ScenarioChoice, plant: Plant, editor: Any
 ) -> html.Div:
     assert request.what_if
     title = question(request.what_if, plant)
@@ -83,6 +86,7 @@ def _what_if_page(
                 html.H1(title),
                 html.Span(f"{choice.label}, after event {request.what_if.at:,}", className="note"),
                 html.A("Back to the original", href=back, className="button push"),
+                lesson_button(),
                 _export_link(request),
             ],
             className="row",
@@ -95,6 +99,7 @@ def _what_if_page(
             ),
             address=request.values,
         ),
+        editor,
         name="twin-page what-if-page",
     )
 
@@ -188,6 +193,7 @@ def pick_run(
             badge(f"Changed: {request.plant_changes}") if request.changes_plant else None,
             badge("Synthetic data", "warning") if choice.synthetic else None,
             *_way_back_to_live(request.scenario),
+            lesson_button(),
             _export_link(pinned),
         ],
         "warning": cautions(scenario, steering),
