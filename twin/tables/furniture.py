@@ -17,8 +17,8 @@ STARS = re.compile(r"\*+(?:[\d.,]*| .*)")
 SESSION = re.compile(r"^\W*\d[\d.,]* (?:rows?|records?|zeilen?|lignes?)\b|^\w+ ?=?[>#] ", re.I)
 """A database client's count of rows, or its prompt."""
 FOOTER = re.compile(
-    rf"{SESSION.pattern}|^\W*end(?:e| of)\b|\b(?:page|seite)\W*\d"
-    r"|^\W*[^\W\d]+(?: [^\W\d]+)?(?:: | (?:on|at|by|am|von) )",
+    rf"{SESSION.pattern}|^\W*(?:ende|end of|confidential|vertraulich)\b|\b(?:page|seite)\W*\d"
+    r"|^\W*[^\W\d]+(?: [^\W\d]+){0,2}(?:: | (?:on|at|by|am|von) )",
     re.IGNORECASE,
 )
 """Also an end mark, a page number or a stamp."""

@@ -52,14 +52,16 @@ def can_be(role: str, source: Source) -> bool:
 
 def is_namesake(schema: Schema, source: Source, chosen: Mapping[str, str]) -> bool:
     """Whether it lacks columns and is another table, rather than ours with a fault."""
-    keys = schema.keys(chosen)
-    if chosen or source.exported or not (headers := header_of(source.head(keys), keys)):
+    keys, is_core = schema.keys(chosen), schema.name in (EVENTS.name, CONSTRAINTS.name)
+    if chosen or source.exported or (is_core and source.sheet is None):
+        return False
+    if not (headers := header_of(source.head(keys), keys)):
         return False
     known = len(keys.intersection(map(header_key, headers)))
     if not lacking(schema, source, {}):
         return False
-    if schema.name in (EVENTS.name, CONSTRAINTS.name):
-        return source.sheet is not None and known < _COLUMNS_OF_OURS
+    if is_core:
+        return known < _COLUMNS_OF_OURS
     return len(headers) < 2 or len(schema.match(headers, {})) < len(headers)
 
 
