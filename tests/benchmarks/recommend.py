@@ -1,4 +1,4 @@
-"""The figures of docs/recommend.md: python -m tests.benchmarks.recommend [speed|margin|renault]
+"""For docs/measurements.md: python -m tests.benchmarks.recommend [speed|margin|renault]
 
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """
@@ -25,7 +25,7 @@ from twin.study.recommend.search import find_control
 
 MONTHS = {
     "The demo's mix": ({}, "in_sequence>=0.85"),
-    "Blocks of 4, 10% delayed by 35 places": (
+    "Orderly months": (
         {"block_length": 4, "delayed_share": 0.1, "mean_delay": 35},
         "in_sequence>=0.97",
     ),

@@ -193,7 +193,7 @@ def test_a_control_that_only_just_keeps_a_limit_gives_way_to_one_with_a_margin()
     wish = Wish("changeovers", (Limit.parse("in_sequence>=97%"),))
     choice = Choice(tried, today, wish, "changeovers", ["in_sequence"])
     assert choice.slack(bold, wish.limits[0]) == choice.slack(safe, wish.limits[0]) > 0
-    assert choice.best(list(tried)) == safe
+    assert (choice.best(list(tried)), choice.bolder_than(safe)) == (safe, bold)
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,14 @@ class Choice:
 
         return min(equals, key=rank)
 
+    def bolder_than(self, steering: Steering) -> Steering | None:
+        """The best of those within the limits, margin or not, if it is clearly better."""
+        goal = self.wish.goal
+        within = [each for each in self.tried if not self._shortfalls[each][0]] or [steering]
+        bold = max(within, key=lambda each: gain(goal, 0, self.tried[each].value(goal)))
+        better, _ = clear_changes(self.tried[steering].kpis, self.tried[bold].kpis, [goal])
+        return bold if better and not self.is_safe(bold) else None
+
     @cached_property
     def _shortfalls(self) -> dict[Steering, tuple[float, ...]]:
         """How many limits are missed, by how much, and how much of the margins is missing."""

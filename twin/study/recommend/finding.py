@@ -14,7 +14,7 @@ from twin.analysis.working_day import usual_day
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant, Rates
+from twin.plant.settings import Control, Plant, Rates
 from twin.study.recommend.choice import Choice
 from twin.study.recommend.limits import Limit, Wish
 from twin.study.recommend.trials import Figures
@@ -46,6 +46,10 @@ class Finding:
     def today_is_measured(self) -> bool:
         """Whether its figures at Final Assembly are the log's, with no model between."""
         return self.today.sequence_strategy == RECORDED
+
+    @property
+    def today_is_assumed(self) -> bool:
+        return self.scenario.events is None and self.scenario.plant.control == Control()
 
     def kpis(self, steering: Steering) -> Kpis:
         return self.held[steering].kpis

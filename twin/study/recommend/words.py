@@ -18,7 +18,7 @@ from twin.control.plain_names import (
 from twin.control.steering import Steering
 from twin.plant.assumptions import assumed_note, assumptions
 from twin.plant.buffer_settings import counted
-from twin.plant.settings import Control, Rates
+from twin.plant.settings import Rates
 from twin.study.recommend.finding import Finding
 from twin.study.recommend.limits import Limit
 
@@ -62,8 +62,7 @@ def today_is(finding: Finding) -> str:
         parts.append(f"“{plain_sequence_name(today.sequence_strategy)}” after paint")
     if not parts:
         return "The line has no buffer to steer."
-    is_known = today.strategy.is_recorded or plant.control != Control()
-    return f"Today is {'taken to be ' * (not is_known)}{' and '.join(parts)}."
+    return f"Today is {'taken to be ' * finding.today_is_assumed}{' and '.join(parts)}."
 
 
 def gains(finding: Finding) -> str:
@@ -72,8 +71,10 @@ def gains(finding: Finding) -> str:
         if len(finding.choice.tried) == 1:
             return "There is nothing else to try."
         goal = ALL_KPIS[finding.wish.goal].label.lower()
+        bold = finding.choice.bolder_than(finding.today)
         return (
             f"Of {_tried(finding)}, none is clearly better in {goal} and safely within the limits."
+            + (f" {bold.label} looked better, but keeps them without a margin." if bold else "")
         )
     return f"It brings {gains_in_numbers(before, after, better)}."
 
@@ -95,8 +96,8 @@ def credit_due(finding: Finding) -> str | None:
 
 
 def _told_keys(finding: Finding) -> list[str]:
-    """The color changes have a sentence of their own."""
-    return [key for key in shown_keys(finding) if key != finding.choice.paint]
+    """The color changes only mirror the batches, and have a sentence of their own."""
+    return [key for key in shown_keys(finding) if key != "changeovers"]
 
 
 def _changes(finding: Finding) -> tuple[Kpis, Kpis, list[str], list[str]]:
@@ -191,7 +192,9 @@ def method(finding: Finding) -> str:
         f"{finding.searched.start:,}, which fill and drain the buffers, are left out."
     )
     binding = ours.hard_rules(finding.scenario)[0]
-    return " ".join([*[dial] * ours.strategy.kind.uses_discipline, split, *binding])
+    other = ["If today is steered otherwise, give that as [control] in plant.toml."]
+    other *= finding.today_is_assumed and finding.scenario.plant.body_buffer.exists
+    return " ".join([*[dial] * ours.strategy.kind.uses_discipline, split, *binding, *other])
 
 
 def columns(finding: Finding) -> dict[str, Steering]:
