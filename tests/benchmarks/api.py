@@ -18,10 +18,14 @@ import numpy as np
 
 from tests.live.plants import order
 from tests.serving import Server
+from twin.analysis.result import Measured
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
+from twin.files.write.export import write_scenario
 from twin.live.feed.feeder import Feeder, FeedStoppedError
+from twin.live.feed.whole_line import LineFeeder
 from twin.live.messages import parse_events
 from twin.live.plant import LivePlant
+from twin.plant.events import ENTER
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
@@ -30,6 +34,7 @@ DASHBOARDS = 20
 DOWNLOADS = 40
 BACKLOG = 5_000  # events in a list
 YEAR = DemoSettings(days=365)
+STORE = {"kind": "store", "places": 800, "fill": 800, "strategy": "spacing"}
 _POLL_SECONDS = 0.3  # as in assets/live/watcher.js
 _COMPARED = ("fifo", "none", "last-k", "recency", "recency-popularity", "popularity")
 _EVENTS_A_LIST = 997
@@ -189,24 +194,66 @@ def measure_latency(strategy, loaded):
         return times, results.get(timeout=1)
 
 
-def write_year(folder):
-    """A year's events, taken by the live plant itself. Returns how many."""
-    year = run_scenario(generate(YEAR), Strategy("fifo")).as_scenario()
-    plant, waiting = LivePlant(folder, year.plant, year.constraints, Strategy("fifo")), []
-    plant.start()
+def report_store(questions=ENQUEUES):
+    """The whole line is fed into a store that is kept full."""
+    demo, times = generate(), defaultdict(list)
+    demo = replace(demo, plant=demo.plant.changed(sequence_buffer=STORE))
 
     def client(route, body=None):
+        if len(times["dequeue"]) == questions:
+            raise FeedStoppedError
+        began = time.perf_counter()
+        answer = _request(connection, f"/api/v1/{route}", body)
+        if body and body.get("buffer") == "sequence" and (route == "dequeue" or times["dequeue"]):
+            times[route].append(1000 * (time.perf_counter() - began))
+            began = time.perf_counter()
+            _request(connection, "/health")
+            times["health"].append(1000 * (time.perf_counter() - began))
+        return answer
+
+    with tempfile.TemporaryDirectory() as data:
+        write_scenario(demo, source := Path(data) / "plant.zip")
+        with (
+            Server(data, "--plant", source, "--strategy", "whole-line") as server,
+            _connect(server.port) as connection,
+            suppress(FeedStoppedError),
+        ):
+            LineFeeder(demo, client, 0, print).play()
+    print(f"spacing, in a full store of {STORE['places']} places")
+    _print_routes(times)
+
+
+def write_year(folder, settings=YEAR):
+    """A year of the whole line, taken by the live plant itself. Returns how many events."""
+    strategy, waiting = Strategy("fifo"), []
+    run = run_scenario(generate(settings), strategy)
+    year, after_paint = run.as_scenario(), Measured(run, "restore")
+    plant = LivePlant(folder, year.plant, year.constraints, strategy, False, "restore")
+    plant.start()
+    log = after_paint.sequence_run.log
+    lanes = iter((log["lane"][log["kind"] == ENTER] + 1).tolist())
+    exits = after_paint.assembly_frame()[["car_id", "lane", "order_id"]].to_dict("records")
+    exits.reverse()
+
+    def client(route, body=None):
+        """It answers from the run, so that the events can go in long lists."""
         if body is None:
-            return (200, plant.state().model_dump()) if route == "state" else (404, {})
+            buffer = route.partition("=")[2] or "body"
+            return (200, plant.state(buffer).model_dump()) if "state" in route else (404, {})
+        if route != "events":
+            return 200, {"lane": next(lanes)} if route == "enqueue" else exits.pop()
         waiting.append(body)
         if len(waiting) == _EVENTS_A_LIST:
             plant.record(parse_events(json.dumps(waiting).encode()))
             waiting.clear()
+        if len(exits) <= year.plant.sequence_buffer.fill_level * 3:
+            raise FeedStoppedError  # with cars all along the line
         return 200, {"warnings": [], "events": feeder.sent + 1}
 
     with closing(plant):
-        feeder = Feeder(year, client, 0, print)
-        feeder.play()
+        feeder = LineFeeder(year, client, 0, print)
+        with suppress(FeedStoppedError):
+            feeder.play()
         return plant.events
 
 
@@ -229,23 +276,27 @@ def report_latency(strategy=DEFAULT_STRATEGY):
                 f"and {DOWNLOADS} downloads at a time ({load[2]} files)"
             )
         print(f"{strategy}, {beside}")
-        for route in ("enqueue", "dequeue", "events", "health"):
-            median, p99 = np.percentile(times[route], (50, 99))
-            ratio = median / np.median(times["health"])
-            print(
-                f"  {route:8} median {median:5.2f} ms ({ratio:3.1f} x /health), p99 {p99:5.2f} ms"
-            )
+        _print_routes(times)
 
 
-def report_restart():
+def _print_routes(times):
+    for route in ("enqueue", "dequeue", "events", "health"):
+        median, p99 = np.percentile(times[route], (50, 99))
+        ratio = median / np.median(times["health"])
+        print(f"  {route:8} median {median:5.2f} ms ({ratio:3.1f} x /health), p99 {p99:5.2f} ms")
+
+
+def report_restart(settings=YEAR):
     with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as data:
-        events = write_year(Path(data))
+        events = write_year(Path(data), settings)
         size = (Path(data) / "journal.sqlite").stat().st_size / 1e6
         new, old = (
             np.median([seconds_to_first_answer(folder, "--plant", "demo") for _ in range(3)])
             for folder in (empty, data)
         )
-        print(f"restart with a year of events ({events:,}; {size:.0f} MB)")
+        print(
+            f"restart, {settings.days} days of the whole line ({events:,} events; {size:.0f} MB)"
+        )
         print(f"  {old:.1f} s, which is {old / new:.2f} x a start with no events")
         print(f"  {seconds_to_first_answer(data):.1f} s with other constraints, replaying them all")
 
@@ -253,6 +304,7 @@ def report_restart():
 def main(strategy=DEFAULT_STRATEGY):
     report_latency(strategy)
     report_backlog(strategy)
+    report_store()
     report_restart()
 
 

@@ -28,8 +28,8 @@ def back(number, lane=1, minutes=0, **details):
     return enter(number, lane, minutes, **details) | {"returning": True}
 
 
-def facts(api):
-    buffer = api.plant.view().buffer
+def facts(api, name="body"):
+    buffer = api.plant.view(name).buffer
     counts = zip(buffer.colors.names, buffer.state["popularity"].tolist(), strict=False)
     pool = buffer.pool[["row", "holder", "due", "sequence", "overtaken"]].tolist()
     ages = buffer.state["cars"][buffer.state["cars"]["present"]][["turn", "entered_at"]].tolist()

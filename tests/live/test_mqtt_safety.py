@@ -18,6 +18,7 @@ from twin.live.journal.database import JournalError
 from twin.live.journal.writer import Journal
 from twin.live.readiness import why_not_ready
 from twin.plant.events import LEAVE
+from twin.plant.settings import Plant
 
 
 @pytest.fixture
@@ -39,8 +40,8 @@ def plant(mosquitto):
 def twins(tmp_path, mosquitto):
     started = []
 
-    def start(name="first", standby=False, ready=True):
-        started.append(twin := Api(tmp_path / name))
+    def start(name="first", standby=False, ready=True, settings=None):
+        started.append(twin := Api(tmp_path / name, settings))
         twin.link = MqttLink(Broker.parse(mosquitto.url), twin.plant, standby)
         twin.link.start()
         wait_until(lambda: not ready or why_not_ready(twin.plant) is None)
@@ -102,6 +103,28 @@ def test_a_block_or_lock_from_any_source_withdraws_the_advice(plant, twins):
     # Advice that was followed is not withdrawn.
     plant.publish([enter(3, lane=3 - lane), event("lock", lane=3 - lane)])
     assert not any("withdraws" in each for each in plant.until("advice", events=7))
+
+
+def test_each_buffer_has_advice_of_its_own(plant, twins):
+    twin, there = twins(), {"buffer": "sequence"}
+    plant.publish([enter(1), enter(2) | there, enter(3, 2) | there])
+    assert plant.next("advice", buffer="body")["car_id"] == "C1"
+    assert plant.next("advice", buffer="sequence")["car_id"] == "C2"
+    twin.plant.operate("block", car_id="C2", **there)
+    advice = plant.next("advice")
+    assert (advice["buffer"], advice["withdraws"]["car_id"]) == ("sequence", "C2")
+    plant.next("status", blocked=[], sequence_blocked=["C2"])
+    assert twin.post("events", leave(9) | there).status_code == 409
+    assert not plant.next("advice", buffer="body")["in_doubt"]
+    assert plant.next("advice", buffer="sequence")["in_doubt"]
+
+
+def test_advice_on_a_store_speaks_of_places(plant, twins):
+    twin = twins(settings=Plant.parse({"sequence_buffer": {"kind": "store"}}))
+    plant.publish(entering(3) | {"buffer": "sequence"}, topic="enqueue")
+    assert plant.next("advice", question="enqueue")["lane"] == 1
+    twin.send(enter(4) | {"buffer": "sequence"})
+    assert plant.next("advice", question="enqueue")["withdraws"]["cause"] == "place 1 is taken"
 
 
 def test_unasked_advice_is_not_what_the_plant_is_said_to_follow(plant, twins):

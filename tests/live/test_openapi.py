@@ -43,6 +43,11 @@ def test_the_guides_requests_and_answers_fit_the_description(api):
         (event("lock", car_id="C1"), False),
         (event("block", car_id=None), False),
         (event("snapshot"), False),
+        (event("enter", car_id="C1", lane=1), False),
+        (event("enter", car_id="C1", lane=1, buffer="sequence"), True),
+        (event("paint", car_id="C1", paint_lane=2), True),
+        (event("paint", car_id="C1"), False),
+        (event("lock", lane=1, buffer="paint"), False),
         (leave(1, orderid="O1"), False),
     ],
 )

@@ -38,6 +38,7 @@ NEEDS = {
     "change": ("order",),
     "paint": ("car_id", "paint_lane"),
 }
+IN_PAINT = ("remove", "paint", "change")
 _Parsed = TypeVar("_Parsed")
 _IN_DOUBT = "Whether the twin has reason to think that its buffer is not the plant's."
 _ORDER = (
@@ -138,7 +139,7 @@ class Event(_Request):
             raise ValueError("only the event 'enter' can be returning")
         if self.paint_lane and self.event != "paint":
             raise ValueError("only the event 'paint' has a paint_lane")
-        if self.buffer == PAINT and self.event not in ("remove", "paint", "change"):
+        if self.buffer == PAINT and self.event not in IN_PAINT:
             raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
 

@@ -77,6 +77,8 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
     for kind, needs in messages.NEEDS.items():
         fields = event["properties"] | {"event": {"type": "string", "const": kind}}
         fields |= {name: _not_null(fields[name]) for name in needs}
+        if kind not in messages.IN_PAINT:
+            fields["buffer"] = {"type": "string", "enum": list(BUFFERS), "default": BODY}
         schemas[names[kind]] = event | {
             "title": names[kind],
             "description": _EVENT_KINDS[kind],
