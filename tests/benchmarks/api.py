@@ -294,9 +294,7 @@ def report_restart(settings=YEAR):
             np.median([seconds_to_first_answer(folder, "--plant", "demo") for _ in range(3)])
             for folder in (empty, data)
         )
-        print(
-            f"restart, {settings.days} days of the whole line ({events:,} events; {size:.0f} MB)"
-        )
+        print(f"restart, {settings.days} days of the whole line ({events:,} events; {size:.0f} MB)")
         print(f"  {old:.1f} s, which is {old / new:.2f} x a start with no events")
         print(f"  {seconds_to_first_answer(data):.1f} s with other constraints, replaying them all")
 
