@@ -11,6 +11,7 @@ from tests.builders import ROOT
 from tests.live.plants import enter, event, order
 from twin.live.alarms import length_of
 from twin.live.holds import standing_holds
+from twin.plant.events import LEAVE
 
 # Kills itself before each statement in turn, in a copy of the journal for each.
 KILLER = """
@@ -83,6 +84,15 @@ def test_a_migrated_journal_takes_the_new_events_and_has_no_identity(start, tmp_
     assert start(folder=api.folder).plant.view().buffer.lanes()[1].cars[1].entered_at == since
     assert api.plant.fact("identity") is None
     assert start().plant.fact("identity") == start().plant.fact("identity") is not None
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_car_that_left_under_an_earlier_release_needs_no_order(start, tmp_path, version):
+    api = start(folder=stored(tmp_path / "old", version))
+    left = next(step for step in api.plant.view().movements if step.kind == LEAVE)
+    api.send(event("enter", 60, car_id=left.car_id, lane=1, buffer="sequence"))
+    answer = start(folder=api.folder).ask("dequeue", 60, buffer="sequence").json
+    assert (answer["car_id"], answer["order_id"]) == (left.car_id, left.details.order_id)
 
 
 def test_a_journal_of_schema_2_keeps_its_doubt_its_note_and_its_alarms(start, tmp_path):

@@ -9,6 +9,7 @@ from tests.live.test_changes import back, change
 from twin.control.strategies import Strategy
 from twin.live import between
 from twin.live.alarms import find_alarms
+from twin.live.api.metrics import Metrics
 from twin.live.in_paint import cars_in_paint
 from twin.plant.constraints import Constraint
 from twin.plant.formula import Formula
@@ -243,6 +244,16 @@ def test_a_plant_that_reports_only_the_sequence_buffer_hears_nothing_of_the_othe
     assert {key: each.title for key, each in alarms(api).items()} == {
         "sequence:overdue": "1 order past due"
     }
+
+
+def test_the_metrics_have_the_line_once_it_is_reported(start):
+    api = start(line())
+    value = Metrics(api.plant).registry.get_sample_value
+    api.send(*through_body(1, 2, 3), enter(4))
+    names = [f"buffer_twin_{name}" for name in ("cars", "sequence_cars", "paint_cars")]
+    assert list(map(value, names)) == [1, None, None]
+    api.send(arrive(1), arrive(2))
+    assert list(map(value, names)) == [1, 2, 1]
 
 
 def test_each_place_has_its_own_order_in_time(start):
