@@ -205,8 +205,9 @@ export class Player {
 
   async #startingPosition(before) {
     const [source] = this.sources;
-    const { event, time } = this.settings;
+    const { event, time, sequenceEvent } = this.settings;
     const positionAt = async (moment) => (await source.ask("position", { time: moment })).position;
+    if (!before && sequenceEvent != null) return (await source.ask("position", { sequence_event: sequenceEvent })).position;
     if (!before) return Math.min(this.length, Math.max(0, event ?? (time == null ? this.overview.opening : await positionAt(time))));
     if (before.position <= this.length) {
       await source.load(before.position);

@@ -79,6 +79,10 @@ class Labels:
     def take(self, rows: Array) -> Self:
         return replace(self, codes=self.codes[rows])
 
+    def joined(self, more: "Labels") -> "Labels":
+        codes = np.concatenate([self.codes, more.codes + len(self.names)])
+        return Labels.of([*self.names, *more.names]).take(codes)
+
     def texts(self) -> Array:
         return np.array(self.names, object)[self.codes]
 
@@ -146,6 +150,19 @@ class Orders:
             self.features.take(rows),
             self.car_id[rows],
             None if self.arrival is None else self.arrival[rows],
+        )
+
+    def joined(self, more: "Orders") -> "Orders":
+        arrivals = [each.arrival for each in (self, more) if each.arrival is not None]
+        return Orders(
+            np.concatenate([self.order_id, more.order_id]),
+            np.concatenate([self.sequence, more.sequence]),
+            np.concatenate([self.due, more.due]),
+            self.body.joined(more.body),
+            self.color.joined(more.color),
+            self.features.joined(more.features),
+            np.concatenate([self.car_id, more.car_id]),
+            np.concatenate(arrivals) if len(arrivals) == 2 else None,
         )
 
     def named(self, order_id: str) -> Array:

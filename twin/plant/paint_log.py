@@ -20,6 +20,7 @@ class PaintLog:
     input_times: Array
     passes: Array
     totals: Array
+    source: str = "paint.csv"
 
     def renumbered(self, new_rows: Array) -> Self:
         passes = self.passes.copy()

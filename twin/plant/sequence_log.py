@@ -7,6 +7,11 @@ import numpy as np
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, NONE, EventRecord
 
+ALONE = (
+    "The log has no car of the Body Buffer: the cars pass straight on, in the order of the orders' "
+    "rows, and no strategy acts there."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class SequenceLog:

@@ -1,9 +1,11 @@
 """A server's live plants, the real and the simulated one, and their journals as scenarios."""
 
 import threading
+from contextlib import suppress
 from functools import lru_cache
 
 from twin.live.feed.simulated import SimulatedFeed
+from twin.live.journal.database import JournalError
 from twin.live.journal_scenario import journal_scenario
 from twin.live.plant_view import WatchedPlant
 from twin.plant.errors import InputError
@@ -14,6 +16,13 @@ from twin.server.settings import ServerSettings
 REAL, SIMULATED = "live", "live-simulated"
 _NAMES = {REAL: "live journal", SIMULATED: "simulated feed"}
 _SCENARIOS_KEPT = 4
+_PASSES_LOOKED_AT = 20
+
+
+def _reports_paint(plant: WatchedPlant) -> bool:
+    with suppress(JournalError), plant.logbook() as journal:
+        return any(each.exit for each in journal.passes(_PASSES_LOOKED_AT))
+    return False
 
 
 class LivePlants:
@@ -34,7 +43,9 @@ class LivePlants:
 
     def choices(self) -> list[ScenarioChoice]:
         return [
-            ScenarioChoice(key, name, status.synthetic or key == SIMULATED, replay=True)
+            ScenarioChoice(
+                key, name, status.synthetic or key == SIMULATED, True, _reports_paint(plant)
+            )
             for key, name in _NAMES.items()
             if (plant := self.plant_at(key)) and (status := plant.status()).events
         ]

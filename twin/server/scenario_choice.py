@@ -9,6 +9,8 @@ class ScenarioChoice:
     name: str
     synthetic: bool
     replay: bool
+    reports_paint: bool = False
+    """Of a live journal: whether it has `paint` events."""
 
     @property
     def label(self) -> str:

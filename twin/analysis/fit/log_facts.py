@@ -23,12 +23,20 @@ class Batches(NamedTuple):
     times: Array
     passes: Array
     runs: Array
+    cars: Array
 
     def aabs_by(self, keys: Array) -> dict[int, float]:
         """`keys` has a value, such as a day, for each time."""
-        distinct, groups = np.unique(keys, return_inverse=True)
-        passes, runs = (np.bincount(groups, each) for each in (self.passes, self.runs))
-        return {int(key): n / r for key, n, r in zip(distinct, passes, runs, strict=True) if r}
+        return _ratios(keys, self.passes, self.runs)
+
+    def cpc_by(self, keys: Array) -> dict[int, float]:
+        return _ratios(keys, self.runs, self.cars)
+
+
+def _ratios(keys: Array, amounts: Array, per: Array) -> dict[int, float]:
+    distinct, groups = np.unique(keys, return_inverse=True)
+    sums = (np.bincount(groups, each) for each in (amounts, per))
+    return {int(key): a / b for key, a, b in zip(distinct, *sums, strict=True) if b}
 
 
 def input_colors(scenario: Scenario) -> Array:
@@ -56,9 +64,11 @@ def logged_batches(scenario: Scenario, batch_limit: int | None) -> Batches:
     assert log
     if len(log.totals):
         times = log.totals["day"] * clock.DAY + scenario.plant.day_start
-        return Batches(times, log.totals["passes"], log.totals["changeovers"])
+        before, by_end = np.sort(log.input_times).searchsorted([times, times + clock.DAY])
+        return Batches(times, log.totals["passes"], log.totals["changeovers"], by_end - before)
     passes = logged_passes(scenario, batch_limit)
-    return Batches(log.input_times[passes["car"]], np.ones(len(passes)), passes["starts_run"])
+    times = log.input_times[passes["car"]]
+    return Batches(times, np.ones(len(passes)), passes["starts_run"], ~passes["sent_back"])
 
 
 def run_ages(passes: Array, colors: Array) -> Array:

@@ -90,7 +90,15 @@ def seen() -> dict[str, Any]:
 
 @routes.get("/position")
 def position() -> dict[str, Any]:
-    return {"position": timeline.position_at(_computed().run, request.args.get("time", 0.0, float))}
+    """Of a time, or of an event of the Sequence Buffer, counted from 1."""
+    computed, number = _computed(), request.args.get("sequence_event", type=int)
+    if number is None:
+        return {
+            "position": timeline.position_at(computed.run, request.args.get("time", 0.0, float))
+        }
+    number = max(min(number, len(computed.sequence_run.log)), 0) - 1
+    downstream = computed.attached(Playback).downstream
+    return {"position": int(downstream.after_sequence_events(np.array(number)))}
 
 
 @routes.get("/find")

@@ -13,7 +13,7 @@ from twin.plant import clock
 from twin.plant.compiled import Array
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE, UNKNOWN
 from twin.plant.mending import UNKNOWN_NAME, stand_in
-from twin.plant.orders import Labels, Orders
+from twin.plant.orders import Orders
 from twin.plant.scenario import STARTED_INSIDE
 from twin.tables.table import Column
 
@@ -179,24 +179,5 @@ def _follow_cars(
 def with_stand_ins(orders: Orders, ids: list[str], times: Array) -> Orders:
     """Of a body type of their own, so that no other car can leave with one."""
     due, first = clock.to_date(orders.due.max()), int(orders.sequence.max()) + 1
-    more = Orders.of(stand_in(car, UNKNOWN_NAME, due, first + n) for n, car in enumerate(ids))
-
-    def joined(field: str) -> Array:
-        return np.concatenate([getattr(orders, field), getattr(more, field)])
-
-    def labels(own: Labels, added: Labels) -> Labels:
-        return Labels.of([*own.names, *added.names]).take(
-            np.concatenate([own.codes, added.codes + len(own.names)])
-        )
-
-    arrival = None if orders.arrival is None else np.append(orders.arrival, times)
-    return Orders(
-        joined("order_id"),
-        joined("sequence"),
-        joined("due"),
-        labels(orders.body, more.body),
-        labels(orders.color, more.color),
-        labels(orders.features, more.features),
-        joined("car_id"),
-        arrival,
-    )
+    more = (stand_in(car, UNKNOWN_NAME, due, first + n) for n, car in enumerate(ids))
+    return orders.joined(Orders.of(more, times))

@@ -159,7 +159,8 @@ def _check_match(cells: Cells, what: str, places: Array, by_time: Array) -> None
     elif missing := int(gaps.sum()):
         row = int(by_time[firsts[np.flatnonzero(gaps)[0]]])
         cause = f"no pass is logged for {counted(missing, 'car')}, the first right after this one"
-        if missing > _MOST_MISSING * len(painted) + 40:
+        # A live plant may have reported its passes for some days only.
+        if missing > _MOST_MISSING * len(painted) + 40 and not cells.table.verbatim:
             cause = f"the log does not match its cars: {cause}"
             cells.report.problems.append(cells.problem(column, row, cause))
         else:

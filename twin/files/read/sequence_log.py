@@ -20,13 +20,8 @@ from twin.plant.errors import InputError, Problem
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.mending import UNKNOWN_NAME
 from twin.plant.scenario import Scenario, with_sequence_buffer_first
-from twin.plant.sequence_log import SequenceLog
+from twin.plant.sequence_log import ALONE, SequenceLog
 from twin.simulation.recorded import buffer_after
-
-ALONE = (
-    "The log has no car of the Body Buffer: the cars pass straight on, in the order of the orders' "
-    "rows, and no strategy acts there."
-)
 
 
 def with_log_after_paint(

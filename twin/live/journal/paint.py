@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from twin.live.between import PASS, Between, InPaint, PaintStep
+from twin.live.between import PASS, SCRAP, Between, InPaint, PaintStep
 from twin.live.journal.reader import ENTRY, LAST, JournalReader, order_in
 from twin.live.places import BODY
 from twin.plant.events import LEAVE
@@ -36,6 +36,10 @@ class PaintReader(JournalReader):
         """The last ones through the real Paint Shop, oldest first."""
         query = f"{_STEP} WHERE kind = ? AND event <= ? ORDER BY number DESC LIMIT ?"
         return [PaintStep(*row) for row in reversed(self._rows(query, PASS, last_event, count))]
+
+    def passes_and_scraps(self, last_event: int) -> list[PaintStep]:
+        query = f"{_STEP} WHERE kind IN (?, ?) AND event <= ? ORDER BY number"
+        return list(map(PaintStep._make, self._rows(query, PASS, SCRAP, last_event)))
 
     def last_in_paint(self, name: str) -> PaintStep | None:
         """The last step of a car or an order with this id, whatever its case."""

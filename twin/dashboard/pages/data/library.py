@@ -138,7 +138,7 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
     def named(label: str, verb: str) -> html.Button:
         return action(label, verb, key, "quiet", **attributes(aria_label=f"{label} {choice.name}"))
 
-    can_fit = saved.paint_log if saved else key == WITH_PAINT_LOG
+    can_fit = saved.paint_log if saved else choice.reports_paint or key == WITH_PAINT_LOG
     fit = html.A("Fit the Paint Shop", href=f"/data?fit={quote(key)}", className="button")
     links = [
         *([fit] if can_fit else []),

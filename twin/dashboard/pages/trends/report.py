@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
+from urllib.parse import quote
 
 from dash import html
 
 from twin.analysis.before_after import Span
+from twin.analysis.fit.drift import ModelCheck
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import grid, notice
 from twin.dashboard.pages.trends.bad_days import bad_days_card
@@ -22,6 +24,7 @@ from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.plant import clock
 from twin.plant.errors import InputError
+from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services
 
@@ -52,7 +55,7 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
         assumed_line(run.run.scenario, view.request.scenario),
     ]
     cards = headline_cards(report, before, after, rates, facts)
-    report.body = [hint, *stop_notices([run]), cards]
+    report.body = [hint, *stop_notices([run]), _model_check(run.run.scenario, view), cards]
 
     def overview() -> list[Any]:
         spans = {each.label: each for each in (before, after)}
@@ -79,6 +82,15 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
         elif view.tab == name:
             report.sequel = tabs[name]()
     return report
+
+
+def _model_check(scenario: Scenario, view: TrendsView) -> html.Div | html.P | None:
+    if (check := ModelCheck.of(scenario)) is None:
+        return None
+    if not check.has_drifted:
+        return html.P(f"{check.words} Paint figures below are the model's.", className="note")
+    fit = html.A("Fit the Paint Shop", href=f"/data?fit={quote(view.request.scenario)}")
+    return notice([f"{check.words} Paint figures below are the model's. ", fit], "warning")
 
 
 def _credit(view: TrendsView, before: Span, after: Span, wait: float) -> html.P | None:

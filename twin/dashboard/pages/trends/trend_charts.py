@@ -127,7 +127,10 @@ class TrendCharts:
         )
 
     def _kpi_card(self, kpi: Kpi) -> html.Section:
+        measured = self._measured_in_paint(kpi.key)
+
         def line(name: str, trends: Trends, number: int) -> charts.Trace:
+            name += " (model)" * len(measured)
             values = trends.series(kpi, "assembly", self._period).reindex(self._periods.index)
             return charts.line(name, self._labels, values * kpi.scale, number)
 
@@ -136,7 +139,7 @@ class TrendCharts:
             traces.insert(0, line(f"{self._before.label}: baseline", self._before.trends, 0))
         elif self._before.label != self._after.label:
             bands = [self._band(self._before, "baseline"), self._band(self._after, "compared")]
-        traces += self._real_batches() if kpi.key == "aabs" else []
+        traces += measured
         where = " at Final Assembly" * (kpi.place("assembly") == "assembly")
         chart = self._chart(
             kpi.key, traces, kpi.unit, kpi.digits, bands=[b for b in bands if b], showlegend=True
@@ -162,15 +165,16 @@ class TrendCharts:
                 bands.append(band)
         return bands
 
-    def _real_batches(self) -> list[charts.Trace]:
-        scenario = self._run.scenario
-        if not scenario.paint_log or (self._period == "shift" and len(scenario.paint_log.totals)):
+    def _measured_in_paint(self, key: str) -> list[charts.Trace]:
+        scenario, log = self._run.scenario, self._run.scenario.paint_log
+        if key not in ("aabs", "cpc") or not log or (self._period == "shift" and len(log.totals)):
             return []
         batches = logged_batches(scenario, scenario.plant.paint_shop.batch_limit)
-        real = pd.Series(batches.aabs_by(self._trends.keys(batches.times, self._period)))
-        name = f"measured ({'synthetic ' * scenario.synthetic}paint.csv)"
-        self._report.tables["measured-aabs"] = pd.DataFrame(
-            {"period": self._labels, "measured_aabs": real.reindex(self._periods.index)}
+        by_period = batches.aabs_by if key == "aabs" else batches.cpc_by
+        real = pd.Series(by_period(self._trends.keys(batches.times, self._period)))
+        name = f"measured ({'synthetic ' * scenario.synthetic}{log.source})"
+        self._report.tables[f"measured-{key}"] = pd.DataFrame(
+            {"period": self._labels, f"measured_{key}": real.reindex(self._periods.index)}
         )
         return [charts.line(name, self._labels, real.reindex(self._periods.index), 2)]
 

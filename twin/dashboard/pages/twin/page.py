@@ -122,10 +122,12 @@ def _way_back_to_live(key: str) -> list[Any]:
 
 def _start(query: Query) -> dict[str, Any]:
     event, time = parsed(query, "event", int), parsed(query, "time", datetime.fromisoformat)
+    after_paint = parsed(query, "sequence_event", int)
     return {
         "event": event,
+        "sequenceEvent": after_paint,
         "time": time and clock.to_ticks(time),
-        "autoplay": event is None and time is None,
+        "autoplay": event is None and time is None and after_paint is None,
         "look": one_of(query, "look", "paint"),
         "view": one_of(query, "view", "body"),
         "details": one_of(query, "details") == "1",

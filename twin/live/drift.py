@@ -1,0 +1,21 @@
+"""The Paint Shop's model, held against the last passes that the plant reported."""
+
+import numpy as np
+
+from twin.analysis.fit.drift import PASSES_CHECKED, ModelCheck
+from twin.live.plant_view import WatchedPlant
+from twin.plant.orders import Labels
+
+
+def model_check(plant: WatchedPlant) -> ModelCheck | None:
+    """None without enough passes of cars that were seen to leave the Body Buffer."""
+    with plant.logbook() as journal:
+        passes = [each for each in journal.passes(PASSES_CHECKED) if each.exit and each.color]
+    places, lanes = np.array([(each.exit, each.lane) for each in passes], int).reshape(-1, 2).T
+    colors = Labels.of(each.color or "" for each in passes).codes
+    return ModelCheck.of_passes(places, lanes, colors, plant.settings.paint_shop)
+
+
+def drift_warning(plant: WatchedPlant) -> str | None:
+    check = model_check(plant)
+    return check.words if check and check.has_drifted else None
