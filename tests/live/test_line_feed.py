@@ -17,12 +17,15 @@ from tests.serving import Server
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
+from twin.live.feed.logged_line import LogFeeder
 from twin.live.feed.simulated import direct_client
 from twin.live.feed.whole_line import LineFeeder
 from twin.live.in_paint import cars_in_paint
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
+from twin.plant.events import LEAVE
 from twin.plant.formula import Formula
+from twin.plant.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
 from twin.simulation.built_in.demo import generate
 from twin.simulation.engine import run_scenario
 
@@ -41,7 +44,7 @@ def small(cars=90, **sequence_buffer):
     return demo(cars, **SMALL | {"sequence_buffer": SMALL["sequence_buffer"] | sequence_buffer})
 
 
-def feed(api, scenario, events=None):
+def feed(api, scenario, events=None, feeder=LineFeeder):
     client = direct_client(api.plant)
 
     def counted(route, body=None):
@@ -50,7 +53,7 @@ def feed(api, scenario, events=None):
         return client(route, body)
 
     with suppress(InterruptedError):
-        LineFeeder(scenario, counted, 0, lambda _: None).play()
+        feeder(scenario, counted, 0, lambda _: None).play()
 
 
 def assert_is_the_run(journal_path, scenario, strategy):
@@ -108,6 +111,26 @@ def test_a_log_is_played_on_through_the_model(start):
     for events in (120, None):
         feed(api, scenario, events)
     assert_is_the_run(api.plant.journal_path, scenario, Strategy("recorded"))
+
+
+def test_a_log_of_both_buffers_is_sent_as_recorded(start):
+    played = Measured(run_scenario(small(50, swaps=True), Strategy("popularity")), "plan")
+    passes = np.array([(0, 1, played.exits["order"][0])], LOGGED_PASS)
+    paint_log = PaintLog(
+        played.exits["order"], played.exits["time"], passes, np.zeros(0, DAY_TOTAL)
+    )
+    scenario = replace(
+        played.as_scenario(), sequence_log=played.sequence_run.as_log(), paint_log=paint_log
+    )
+    api = start(scenario.plant, scenario.constraints)
+    for events in (120, None):
+        feed(api, scenario, events, LogFeeder)
+    exits = [each for each in api.plant.view("sequence").movements if each.kind == LEAVE]
+    wanted = played.assembly_frame()[["car_id", "order_id"]].values.tolist()
+    assert [[each.car_id, each.details.order_id] for each in exits] == wanted
+    with api.plant.logbook() as journal:
+        assert [(each.exit, each.lane) for each in journal.passes()] == [(1, 1)]
+    assert (api.plant.events, cars_in_paint(api.plant.view())) == (201, [])
 
 
 def test_a_car_that_is_scrapped_in_paint_stalls_nothing(start):

@@ -31,11 +31,13 @@ def feed(
     """Play a plant against a running API. Run again, it goes on where it stopped."""
     from twin.live.feed.api_client import HttpClient
     from twin.live.feed.feeder import Feeder
+    from twin.live.feed.logged_line import LogFeeder
     from twin.live.feed.whole_line import LineFeeder
 
     client = HttpClient(url, environment_token(), patience, warn)
     scenario = load_scenario(source, reading)
-    feeder = (LineFeeder if whole_line else Feeder)(scenario, client, speed, warn)
+    of_line = LogFeeder if scenario.sequence_log else LineFeeder
+    feeder = (of_line if whole_line else Feeder)(scenario, client, speed, warn)
     say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")
     try:
         feeder.play()

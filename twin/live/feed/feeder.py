@@ -16,6 +16,8 @@ from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP, UNKNO
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
 
+SEQUENCE_STATE = "state?buffer=sequence"
+_KEEP_APART = "To keep a real plant's journal clean, feed a server with a --data of its own"
 _LONGEST_GAP = 3  # takts: nights and weekends are skipped
 _HELD_UP_SECONDS = 0.5
 
@@ -41,10 +43,8 @@ class Feeder:
     ) -> None:
         if not speed >= 0:
             raise InputError(f"the speed must be 0 (no waiting) or more, not {speed:g}")
-        if scenario.events is not None and np.isin(scenario.events["kind"], (MOVE, SWAP)).any():
-            raise InputError("the log holds a snapshot's move or swap, which no plant can send")
-        if scenario.events is not None and (scenario.events["order"] == UNKNOWN).any():
-            raise InputError("the log names an unknown order, which the server would refuse")
+        if scenario.events is not None:
+            check_can_be_sent(scenario.events)
         self.stop = threading.Event()
         self.sent = 0
         self._scenario, self._client, self._tell = scenario, client, tell
@@ -71,10 +71,16 @@ class Feeder:
         if inside and not (self._car_ids >= set(inside) and self._was_sent("0")):
             raise InputError(
                 f"the buffer holds cars that this scenario did not bring, such as {inside[0]}. "
-                "To keep a real plant's journal clean, feed a server with a --data of its own"
+                f"{_KEEP_APART}"
             )
         if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.capacities:
             self._tell("the server's buffer is not the scenario's: see `serve --plant`")
+
+    def _check_sequence_buffer_is_empty(self) -> None:
+        if any(lane["cars"] for lane in self._call(SEQUENCE_STATE)["lanes"]):
+            raise InputError(
+                f"the Sequence Buffer holds cars that this scenario did not bring. {_KEEP_APART}"
+            )
 
     def _simulate(self) -> None:
         """The rules of a simulation, with the server's locks and blocks.
@@ -226,6 +232,13 @@ class Feeder:
     def _pause(self, seconds: float) -> None:
         if self.stop.wait(min(max(seconds, 0), threading.TIMEOUT_MAX)):
             raise FeedStoppedError
+
+
+def check_can_be_sent(log: Any) -> None:
+    if np.isin(log["kind"], (MOVE, SWAP)).any():
+        raise InputError("the log holds a snapshot's move or swap, which no plant can send")
+    if (log["order"] == UNKNOWN).any():
+        raise InputError("the log names an unknown order, which the server would refuse")
 
 
 def order_fields(order: Order) -> dict[str, Any]:

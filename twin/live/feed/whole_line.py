@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from twin.live.feed.api_client import ApiClient
-from twin.live.feed.feeder import Feeder, accepted, is_unavailable, iso
+from twin.live.feed.feeder import SEQUENCE_STATE, Feeder, accepted, is_unavailable, iso
 from twin.live.places import SEQUENCE
 from twin.plant.errors import InputError
 from twin.plant.paint_shop import paint
@@ -14,7 +14,6 @@ from twin.plant.scenario import Scenario
 
 _SEALER_AND_PRIMER = 12  # exits from the Body Buffer until a car has reached the Primer Buffer
 _THERE = {"buffer": SEQUENCE}
-_STATE = f"state?buffer={SEQUENCE}"
 
 
 class LineFeeder(Feeder):
@@ -80,18 +79,13 @@ class LineFeeder(Feeder):
 
     def _open_sequence_buffer(self) -> None:
         """Its first report tells the server that it is there, and keeps the hard rules."""
-        lanes = self._call(_STATE)["lanes"]
+        lanes = self._call(SEQUENCE_STATE)["lanes"]
         self._count_cars()
         if tuple(lane["capacity"] for lane in lanes) != self._settings.capacities:
             self._tell("the server's Sequence Buffer is not the scenario's: see `serve --plant`")
-        if self._was_sent("begin"):
-            return
-        if self._stored:
-            raise InputError(
-                "the Sequence Buffer holds cars that this scenario did not bring. To keep a real "
-                "plant's journal clean, feed a server with a --data of its own"
-            )
-        self._send("begin", self._now, "snapshot", _THERE | {"lanes": []})
+        if not self._was_sent("begin"):
+            self._check_sequence_buffer_is_empty()
+            self._send("begin", self._now, "snapshot", _THERE | {"lanes": []})
 
     def _after_exit(self, fields: dict[str, Any]) -> None:
         self._note_exit(fields)
@@ -159,4 +153,4 @@ class LineFeeder(Feeder):
     def _count_cars(self) -> None:
         super()._count_cars()
         if self._settings.exists:
-            self._stored = sum(len(lane["cars"]) for lane in self._call(_STATE)["lanes"])
+            self._stored = sum(len(lane["cars"]) for lane in self._call(SEQUENCE_STATE)["lanes"])

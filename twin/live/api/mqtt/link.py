@@ -199,7 +199,7 @@ class MqttLink:
         plant = self._plant
         if plant.started.is_set() and self._holds[0] != plant.events:
             with suppress(JournalError):
-                events, holds = plant.events, {}
+                events, holds = plant.events, Report()
                 for name in {BODY, *plant.latest.buffers}:
                     lanes = plant.state(name).lanes
                     blocked = [car.car_id for lane in lanes for car in lane.cars if car.blocked]
