@@ -17,6 +17,9 @@
     else alert((await answer.json()).error);
   }
 
+  const linked = new URLSearchParams(location.search);
+  let asOpened;
+
   /** Puts values into the address bar without a reload. Empty ones are taken out. */
   function remember(values) {
     const query = new URLSearchParams(location.search);
@@ -27,9 +30,25 @@
       }
     }
     if (values?.scenario) sessionStorage.scenario = values.scenario.split("@")[0];
+    if (values?.scenario) asOpened ??= query;
     const search = query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
     history.replaceState(history.state, "", location.pathname + (search ? `?${search}` : ""));
     markNavigation();
+  }
+
+  /** What the user chose or typed goes along. What the page filled in is left to the other scenario. */
+  function openScenario(scenario) {
+    const [query, next] = [new URLSearchParams(location.search), new URLSearchParams({ scenario })];
+    const kept = { "/": ["strategy", "sequence", "steer"], "/study": ["strategy", "sequence", "vary", "replications", "kpi"] };
+    for (const name of kept[location.pathname] ?? []) {
+      const values = query.getAll(name);
+      if (!linked.has(name) && `${values}` === `${asOpened?.getAll(name)}`) continue;
+      for (const value of values) if (value !== "recorded") next.append(name, value);
+    }
+    // While it plays, the player keeps nothing in the address.
+    const player = document.querySelector("#twin-player")?.player;
+    for (const name of ["view", "look", "details"]) if (player?.[name]) next.set(name, player[name] === true ? 1 : player[name]);
+    location.search = next;
   }
 
   /** Marks the current page, and lets the run follow to the pages that take one. */
@@ -91,9 +110,7 @@
     ...window.dash_clientside,
     shell: {
       remember,
-      openScenario(scenario) {
-        location.search = new URLSearchParams({ scenario });
-      },
+      openScenario,
       visit(address) {
         if (address) location.assign(address);
       },

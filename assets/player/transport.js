@@ -30,7 +30,7 @@ const KEYS = [
 ];
 
 const icon = (name) => svg("svg", { viewBox: "0 0 16 16", class: "icon" }, svg("path", { d: ICONS[name] }));
-const button = (name, title, onclick, content, kind) => html("button", { name, title, "aria-label": title, onclick, class: kind }, content);
+const button = (name, title, onclick, content, kind) => html("button", { name, title, "aria-label": typeof content === "string" && content !== "?" ? null : title, onclick, class: kind }, content);
 
 function choice(name, title, options, onchange) {
   const entries = options.map(([value, label]) => html("option", { value }, label));

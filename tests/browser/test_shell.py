@@ -1,3 +1,6 @@
+from dash.testing.wait import until
+from selenium.webdriver import Keys
+
 from tests.browser.player import Player, choose
 
 
@@ -30,3 +33,35 @@ def test_the_chosen_scenario_is_kept_across_a_page_that_has_none(browser, server
         f"{server.url}/{page}?scenario=demo-stops" for page in ("", "compare", "trends", "study")
     ]
     assert browser.find_element(".top-bar > a").get_attribute("href") == links[0]
+
+
+def test_what_the_user_chose_goes_along_to_another_scenario(browser, server):
+    player = Player(browser, f"{server.url}/?scenario=demo")
+    choose(browser, "#twin-name", "fifo")
+    browser.wait_for_element("[data-player*=fifo][data-position]")
+    player.press("v")
+    choose(browser, "#twin-scenario", "demo-stops (synthetic)")
+    shown = browser.wait_for_element("[data-player*=demo-stops]").get_attribute("data-player")
+    assert "strategy=fifo" in shown
+    assert '"view": "paint"' in shown
+
+    browser.driver.get(f"{server.url}/study?scenario=demo")
+    values = browser.wait_for_element("#study-first-values")
+    values.send_keys(Keys.CONTROL, "a")
+    values.send_keys("7, 17", Keys.ENTER)
+    browser.wait_for_contains_text("#study-report", "10 runs")
+    choose(browser, "#study-scenario", "demo-stops (synthetic)")
+    browser.wait_for_contains_text("#study-sequel", "Cars per paint batch")
+    until(lambda: "demo-stops" in browser.driver.current_url, 60)
+    assert browser.wait_for_element("#study-first-values").get_attribute("value") == "7, 17"
+
+
+def test_last_week_is_one_click_and_all_downloads_are_behind_one_button(browser, server):
+    browser.driver.get(f"{server.url}/trends")
+    browser.wait_for_element("#trends-last-week").click()
+    browser.wait_for_element(".downloads a[href*='before=week']")
+    links = browser.find_elements("a[href*='/download/']")
+    assert not any(link.is_displayed() for link in links)
+    (button,) = browser.find_elements(".downloads > summary")
+    button.send_keys(Keys.ENTER)
+    assert all(link.is_displayed() for link in links)

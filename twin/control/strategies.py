@@ -79,7 +79,7 @@ _KINDS: dict[str, StrategyKind] = {
         lambda buffer, _: PaperController(buffer, by_popularity=True),
     ),
     "balanced": StrategyKind(
-        "Weigh paint, constraints and lateness together, a few cars ahead.",
+        "Weigh paint, rules and lateness together, a few cars ahead.",
         lambda buffer, its: _weighing(
             buffer, its, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS
         ),

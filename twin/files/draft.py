@@ -32,7 +32,7 @@ from twin.tables.table import Row, Table
 from twin.tables.times import time_parser
 
 Texts = dict[str, str]
-PLANT_FORM, RULES_FORM = "Plant", "Constraints"
+PLANT_FORM, RULES_FORM = "Plant", "Rules"
 """In place of a file, for a problem in a form."""
 
 

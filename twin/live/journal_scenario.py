@@ -23,7 +23,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         in_paint, offsets = journal.passes_and_scraps(events), journal.offsets(events)
     if (first := body or sequence) is None:
         raise InputError("no car has entered the live plant yet, so there is nothing to replay")
-    notes = [f"The first {events:,} events of the journal, with today's constraints."]
+    notes = [f"The first {events:,} events of the journal, with today's rules."]
     inferences = tuple(each for log in (body, sequence) if log for each in log.inferences)
     if inferences:
         notes.append(f"Lost events were mended by {counted(len(inferences), 'inference')}.")

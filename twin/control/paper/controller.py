@@ -67,9 +67,7 @@ class PaperController(CompiledController):
         due = clock.to_date(self.buffer.pool["due"][place])
         steps = (
             FunnelStep("Can leave", self._fit_detail(slots), self._rows(funnel["fitting"])),
-            FunnelStep(
-                "1 Constraints", self._weight_detail(now, place), self._rows(funnel["lightest"])
-            ),
+            FunnelStep("1 Rules", self._weight_detail(now, place), self._rows(funnel["lightest"])),
             FunnelStep("2 Due date", f"earliest: {due}", self._rows(funnel["most_urgent"])),
             FunnelStep("3 Color", self._color_detail(place), self._rows(funnel["best_colored"])),
             FunnelStep(
@@ -125,7 +123,7 @@ def _lane_summary(chosen: int, name: str, scores: dict[int, tuple[float, ...]]) 
     if not rivals:
         return f"Lane {name} is the only one available."
     rivals = [score for score in rivals if score[0] == weight]
-    breaks = f"the fewest rule breaks (violation weight {weight})" if weight else "no rule breaks"
+    breaks = f"the fewest rule breaks (weight {weight})" if weight else "no rule breaks"
     if not rivals:
         return f"Lane {name} alone promises {breaks}."
     rivals = [score for score in rivals if score[3] == ratio]

@@ -23,7 +23,7 @@ DESCRIPTIONS: dict[SequenceStrategy, str] = {
     "fifo": "Cars go on as they were painted.",
     "restore": "Restore the order in which cars went into paint.",
     "plan": "Restore the plan: by due date, then sequence number.",
-    "rules": "Restore the plan, as far as that breaks no constraint.",
+    "rules": "Restore the plan, as far as that breaks no rule.",
     "spacing": "Keep options apart before they crowd, and the plan where it can.",
     "recorded": "What the plant did, from its log.",
 }
@@ -94,7 +94,7 @@ class RankController(CompiledController):
             weights = buffer.violation_weights(now)
             kept &= weights == weights[place]
             among = "that break the least" if broken else "that break nothing"
-            steps.append(FunnelStep("Constraints", among[5:], tuple(rows[kept].tolist())))
+            steps.append(FunnelStep("Rules", among[5:], tuple(rows[kept].tolist())))
         steps.append(FunnelStep("Rank", self._first_by, (order,)))
         chosen = buffer.describe(order)
         summary = f"Order {chosen.order_id} {self._first_by} of the {kept.sum()} {among}."

@@ -88,7 +88,7 @@ def keep_report_shown(name: str, build: Builder) -> None:
             return notice(f"This could not be computed: {error!r}", "error"), [], no_update
         for component, properties in report.elsewhere.items():
             set_props(component, properties)
-        sequel = [*report.sequel, report.all_downloads() if report.tables else None]
+        sequel = [*report.sequel, report.foot() if report.tables else None]
         return report.body, sequel, (polls or 0) + 1 if report.is_growing else no_update
 
 

@@ -39,6 +39,8 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
     colors = _distribution(runs, windows_per_color_count, "colors")
     capped = lengths.assign(batch_length=lengths["batch_length"].clip(upper=_LONGEST_DRAWN))
     drawn = capped.groupby("batch_length", as_index=False).sum()
+    report.tables["batch-lengths"] = lengths
+    report.tables["colors-per-window"] = colors
     return [
         card(
             "Batch size by k",
@@ -48,7 +50,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
         ),
         card(
             "The study in figures",
-            *report.table("k-study", frame, formats, missing="too few days"),
+            report.table("k-study", frame, formats, missing="too few days"),
             note=(
                 f"Paint batches are longest at k = {frame['aABS'].fillna(0).idxmax()} for these "
                 "cars."
@@ -61,13 +63,11 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
                 f"batch length ({_LONGEST_DRAWN}: or more)",
                 "cars",
             ),
-            report.downloads("batch-lengths", lengths),
             note="Leaving the buffer. The less is squeezed to the left, the longer the color runs.",
         ),
         card(
             "Colors per 50-car window",
             _curves(colors, "different colors in the window", "windows"),
-            report.downloads("colors-per-window", colors),
             note="The further left, the easier the Primer Buffer's job.",
         ),
     ]

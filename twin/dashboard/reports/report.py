@@ -1,6 +1,6 @@
 """A page's content, and the tables behind it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,23 +27,22 @@ class Report:
     is_growing: bool = False
     """Whether more results are on their way, so that the page should ask again."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Each is a download. A name has at most 31 characters, as a sheet's must."""
+    offers: dict[str, str] = field(default_factory=dict)
+    """More for the download button: addresses by their labels."""
     files: dict[str, bytes] = field(default_factory=dict)
     """Downloads that are no tables, by name."""
     elsewhere: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Properties for components outside the report, by their ids."""
 
-    def downloads(self, name: str, frame: pd.DataFrame) -> html.Div:
-        """Offer a table as files. Its `name` has at most 31 characters, as a sheet's must."""
-        self.tables[name] = frame
-        links = [
-            html.A(kind, href=self.link(f"{name}.{kind.lower()}"), title=f"{name}.{kind.lower()}")
-            for kind in ("CSV", "xlsx")
-        ]
-        return html.Div(["Download the figures:", *links], className="downloads note screen-only")
-
     def table(
-        self, name: str, frame: pd.DataFrame, formats: Mapping[str, str], missing: str = "n/a"
-    ) -> list[html.Div]:
+        self,
+        name: str,
+        frame: pd.DataFrame,
+        formats: Mapping[str, str],
+        missing: str = "n/a",
+        header: Sequence[str] = (),
+    ) -> html.Div:
         """Show a table and offer it. Columns with a format are numbers, and come last."""
 
         def cell(column: str, value: Any) -> Any:
@@ -53,22 +52,38 @@ class Report:
                 return p_value(value)
             return format(value, formats[column]) if column in formats else str(value)
 
-        columns = list(frame.columns)
+        self.tables[name], columns = frame, list(frame.columns)
         rows = [list(map(cell, columns, row)) for row in frame.itertuples(index=False)]
-        return [table(columns, rows, len(columns) - len(formats)), self.downloads(name, frame)]
+        return table(header or columns, rows, len(columns) - len(formats))
 
     def about_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"about": [self.title, self.about]})
 
-    def all_downloads(self) -> html.Div:
-        return html.Div(
-            [
-                html.Span(self.about, className="note grows"),
-                html.A("All tables (xlsx)", href=self.link("all.xlsx"), className="button"),
-                html.A("Report (HTML)", href=self.link("report.html"), className="button"),
-            ],
-            className="row screen-only",
+    def foot(self) -> html.Div:
+        whole = {"Report (HTML)": "report.html", "All tables (xlsx)": "all.xlsx"}
+        menu = download_menu(
+            {label: self.link(file) for label, file in whole.items()} | self.offers,
+            self.tables,
+            self.link,
         )
+        about = html.Span(self.about, className="note grows")
+        return html.Div([about, menu], className="row screen-only")
+
+
+def download_menu(
+    addresses: Mapping[str, str], tables: Iterable[str], link: Callable[[str], str]
+) -> html.Details:
+    """A page's one download button. `addresses` go by label."""
+
+    def table_row(name: str) -> html.Div:
+        files = {kind: f"{name}.{kind.lower()}" for kind in ("CSV", "xlsx")}
+        links = [html.A(kind, href=link(file), title=file) for kind, file in files.items()]
+        words = name.replace("violations", "rule breaks").replace("-", " ").replace("_", " ")
+        return html.Div([html.Span(words, className="note grows"), *links], className="row")
+
+    entries = [html.A(label, href=address) for label, address in addresses.items()]
+    menu = html.Div([*entries, *map(table_row, tables)], className="card")
+    return html.Details([html.Summary("Download"), menu], className="downloads")
 
 
 def p_value(p: float) -> str:

@@ -53,6 +53,7 @@ def scorecard_card(
     main += [key for key in PRICES if key in worse and key not in main]
     others = table(header, rows([key for key in keys if key not in main]))
     method = _method(max(scores.values(), key=lambda each: each["aabs"].comparable))
+    report.tables["scorecard"] = _frame(baseline, scores, at)
     return card(
         "Scorecard",
         html.Div(table(header, rows(main)), className="scorecard"),
@@ -63,7 +64,6 @@ def scorecard_card(
                 html.P(method, className="note"),
             ]
         ),
-        report.downloads("scorecard", _frame(baseline, scores, at)),
         wide=True,
     )
 

@@ -26,11 +26,11 @@ def trade_off_cards(
     frame = pd.DataFrame(
         {"strategy": name, **comparison_row(each)} for name, each in labelled.items()
     )
+    report.tables["trade-off"] = frame
     return [
         card(
             f"Paint batches against {price}",
             _chart(key, runs, front, at),
-            report.downloads("trade-off", frame),
             note=f"{PLACES[at]}. Up and to the left is better.",
         )
         for key, price in _PRICES.items()

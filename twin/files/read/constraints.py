@@ -41,9 +41,9 @@ def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ..
     if any(text and ":" not in text for text in cells["until"].values):
         cells.note("a day under 'until' means its start, so the rule does not hold on that day.")
     if "" in cells["weight"].values:
-        cells.note("a constraint without a weight has the weight 1.")
+        cells.note("a rule without a weight has the weight 1.")
     if "" in cells["name"].values:
-        cells.note("a constraint without a name is called by its formula.")
+        cells.note("a rule without a name is called by its formula.")
     cells.report_unused()
     return tuple(constraints)
 
@@ -76,7 +76,7 @@ def parse_constraint(
     )
     name = texts["name"].strip()
     if name and any(name_key(name) == name_key(each.name) for each in earlier):
-        problems.append(Problem("another constraint has this name", column="name", value=name))
+        problems.append(Problem("another rule has this name", column="name", value=name))
     if problems:
         raise InputError(problems)
     name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")

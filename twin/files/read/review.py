@@ -21,7 +21,7 @@ _WARNINGS_LISTED = 10
 def reviewed(scenario: Scenario) -> Scenario:
     """The scenario with its further warnings. Raises InputError if its log cannot be."""
     warnings = [
-        f"Constraint {constraint.name!r}: {doubt}"
+        f"Rule {constraint.name!r}: {doubt}"
         for constraint in scenario.constraints
         for doubt in formula_doubts(constraint, scenario.orders)
     ]

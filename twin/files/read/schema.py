@@ -148,7 +148,7 @@ ORDERS = Schema("orders", (
           beside="arrival"),
 ), MAX_ORDERS)  # fmt: skip
 CONSTRAINTS = Schema("constraints", (
-    Field("name", "The constraint's name", "constraint", "rule regel"),
+    Field("name", "The rule's name", "constraint", "rule regel"),
     Field("when", "The formula of the orders that it applies to", "formula condition",
           "feature bedingung", required=True),
     Field("max", "How many such orders a window may hold", "maximum", "m limit", required=True),

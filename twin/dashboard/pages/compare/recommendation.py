@@ -18,7 +18,7 @@ from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.delivery import download_links
 from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import Report, download_menu
 from twin.files.write.export import plant_bytes
 from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
@@ -87,10 +87,10 @@ def recommendation_report(query: Query, wait: float) -> Report:
     finding, link = finding_of(query, wait), download_links(DOWNLOADS, query)
     scenario, report = finding.scenario, Report("", "", link)
     report.body = [one_page.verdict_box(finding), one_page.doubt_notice(finding)]
-    files = [
-        html.A("One page for the director", href=link("one-page.html"), className="button"),
-        html.A("plant.toml", href=link("plant.toml"), title="For buffer-twin serve --plant"),
-    ]
+    files = {
+        "One page for the director": link("one-page.html"),
+        "plant.toml, for serve --plant": link("plant.toml"),
+    }
     saving = one_page.saving_box(finding, rates_of(query, scenario.plant))
     report.elsewhere = {
         "compare-saving": {
@@ -102,13 +102,13 @@ def recommendation_report(query: Query, wait: float) -> Report:
                 html.P(words.method(finding), className="note"),
             ]
         },
-        "compare-files": {"children": files},
+        "compare-files": {"children": download_menu(files, ["figures", "tried"], link)},
     }
-    report.sequel = [grid(one_page.goal_card(finding, 260), _tried_card(finding, link))]
+    report.sequel = [grid(one_page.goal_card(finding, 260), _tried_card(finding))]
     return report
 
 
-def _tried_card(finding: Finding, link: Callable[[str], str]) -> html.Section:
+def _tried_card(finding: Finding) -> html.Section:
     choice, goal = finding.choice, ALL_KPIS[finding.wish.goal]
     price = ALL_KPIS["in_sequence" if goal.key != "in_sequence" else choice.paint]
 
@@ -131,7 +131,6 @@ def _tried_card(finding: Finding, link: Callable[[str], str]) -> html.Section:
     return card(
         "All that was tried, on the searched cars",
         charts.chart(traces, x, y, 260),
-        Report("", "", link).downloads("tried", finding.tried_frame()),
     )
 
 

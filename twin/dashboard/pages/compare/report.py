@@ -75,10 +75,7 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     if wanted.tab == "twins":
         twins = [(name, request.query) for name, request in by_label.items()]
         report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
-        report.sequel = [
-            html.Div(facts, className="headline"),
-            report.downloads("scorecard", report.tables["scorecard"]),
-        ]
+        report.sequel = [html.Div(facts, className="headline")]
         return report
     spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
     savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name in scores}
@@ -163,7 +160,7 @@ def _savings_card(
     doubt = f" Within noise, so not to be counted on: {', '.join(noisy)}." * bool(noisy)
     return card(
         f"Saved against {baseline}",
-        *report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
+        report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
         note=f"{first.year_basis}{costs}{doubt}",
         wide=True,
     )

@@ -39,17 +39,17 @@ def fit_report(fit: Fit, link: Callable[[str], str]) -> Report:
     settings["Setting"] = [
         f"{PAINT_SHOP_FIELDS[f'paint_shop.{key}'][0]} ({key})" for key in settings["Setting"]
     ]
+    report.tables["fit"] = days
     report.body = [
         html.Div(notice(verdict(fit), _TONES[fit.grade]), className="verdict"),
         grid(
             card(
                 "Cars per paint batch, measured and modeled",
                 chart,
-                report.downloads("fit", days),
                 note="The fit has not seen the shaded days. Repaints are chance, so even the right "
                 "settings miss a day by a few percent.",
             ),
-            card("Settings", *report.table("settings", settings, {})),
+            card("Settings", report.table("settings", settings, {})),
         ),
     ]
     return report

@@ -82,7 +82,6 @@ def questions_card(answers: Texts) -> html.Section:
                 *controls[part],
                 html.Div(id=control_id("question-status", part), className="status"),
             ],
-            role="group",
             **attributes(aria_label=title, data_name=part),
         )
         for part, title in _TITLES.items()

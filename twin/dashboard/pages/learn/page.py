@@ -85,7 +85,10 @@ def _lesson_layout(named: Query) -> html.Div:
         [
             html.Div(progress("Preparing the lesson…", 0), id="lesson-text", className="card"),
             html.Div(
-                [html.Div([showing, keys], className="row"), player("lesson-player")],
+                [
+                    html.Div([html.Div(showing, hidden=not options), keys], className="row"),
+                    player("lesson-player"),
+                ],
                 className="stack tight",
             ),
             dcc.Store("lesson-key", data=dict(named)),

@@ -143,9 +143,9 @@ def _four_steps(runs: Sequence[Measured]) -> Content:
         f"Order {winner}",
         [
             html.P(
-                f"Constraints leave {left(1)}. The due date leaves {left(2)}. Color leaves "
+                f"The rules leave {left(1)}. The due date leaves {left(2)}. Color leaves "
                 f"{left(3)}, and {left(4)} is the lowest. A later step only breaks the ties of an "
-                "earlier one, so color never wins against a constraint."
+                "earlier one, so color never wins against a rule."
             )
         ],
         number,
@@ -170,13 +170,13 @@ def _constraints(runs: Sequence[Measured]) -> Content:
     return Content(
         [
             html.P(
-                f"A window constraint counts cars: {window.name}, at most {window.rule} in a row. "
-                f"A time constraint counts by the clock: {timed.name}, at most {timed.rule}, "
+                f"A window rule counts cars: {window.name}, at most {window.rule} in a row. "
+                f"A time rule counts by the clock: {timed.name}, at most {timed.rule}, "
                 f"from {times[0]}. These cars leave as they came; the others have no feature."
             ),
             table(["Car", "Leaves at", "Feature"], rows, text_columns=3),
         ],
-        "How many cars break a constraint?",
+        "How many cars break a rule?",
         [str(count) for count in range(5)],
         str(len(hits)),
         [
@@ -256,7 +256,7 @@ SUBSTITUTION = Lesson(
 FOUR_STEPS = Lesson("steps", "The four steps", (Showing("lesson-thirty", _LAST_K),), _four_steps)
 CONSTRAINTS = Lesson(
     "constraints",
-    "Window and time constraints",
+    "Window and time rules",
     (
         Showing("lesson-two-rules", Strategy("fifo"), "as they came"),
         Showing("lesson-two-rules", _LAST_K, "with the controller"),

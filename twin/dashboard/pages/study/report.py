@@ -23,7 +23,7 @@ from twin.server.services import services
 from twin.study.labels import COLUMNS, variable_label
 from twin.study.plan import Study
 from twin.study.questions import QUESTIONS, question_of
-from twin.study.results import Result, kpi_of, margin, results_of, study_frame
+from twin.study.results import AT_ASSEMBLY, Result, kpi_of, margin, results_of, study_frame
 from twin.study.verdict import study_verdict
 from twin.tables.report import counted
 
@@ -67,7 +67,30 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
             _closer_look(report, study, view, max(wait, _REDRAW_SECONDS)) if done == runs else []
         )
         report.sequel = [grid(*cards, _table_card(report, study, results, columns), *closer)]
+    else:
+        report.sequel = [_measures_card(report, study, view, wait)]
     return report
+
+
+def _measures_card(report: Report, study: Study, view: StudyView, wait: float) -> html.Section:
+    """Before the first result: what will be measured, and where the plant stands today."""
+    today = None
+    try:
+        today = services().runs.get(replace(view.common, strategy=study.strategies[0]), wait)
+    except PendingError:
+        report.is_growing = True
+
+    def row(column: str) -> list[str]:
+        kpi, at_assembly = kpi_of(column), column.startswith(AT_ASSEMBLY)
+        figure = today and kpi.format(today.value(kpi, "assembly" if at_assembly else "leaving"))
+        return [f"{COLUMNS[column]} ({kpi.unit})", kpi.meaning, figure or "…"]
+
+    header = ["Figure", "Meaning", f"As the plant is, with {study.label(study.strategies[0])}"]
+    return card(
+        "What the study will measure",
+        table(header, list(map(row, dict.fromkeys([view.column, *_ALWAYS_SHOWN]))), 2),
+        note="Each gets a chart over the values above. A question at the top starts at once.",
+    )
 
 
 def _method(study: Study) -> str:
@@ -137,10 +160,10 @@ def _table_card(
     more = f" The first {_ROWS_SHOWN} are shown; the download has all." * (
         len(results) > _ROWS_SHOWN
     )
+    report.tables["study"] = study_frame(study, results)
     return card(
         "The figures",
         table(header, rows, 1 + len(names)),
-        report.downloads("study", study_frame(study, results)),
         note=_method(study) + more,
         wide=True,
     )

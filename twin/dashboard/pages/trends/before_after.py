@@ -88,7 +88,7 @@ def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
     return [
         card(
             "Daily aABS",
-            *report.table("daily-aabs", frame, {"Days": "d", **_SPREAD}),
+            report.table("daily-aabs", frame, {"Days": "d", **_SPREAD}),
             note="Cars a batch; higher is better. Days with very few cars are left out.",
         ),
         card(
@@ -106,7 +106,7 @@ def _changeovers(report: Report, spans: dict[str, Span]) -> html.Section:
     ]
     formats = {"Cars": ",.0f", "Changeovers": ",.0f", "Per car": ".3f"}
     frame = pd.DataFrame(rows, columns=["Period", "Sequence", *formats])
-    return card("Color changeovers", *report.table("changeovers", frame, formats))
+    return card("Color changeovers", report.table("changeovers", frame, formats))
 
 
 def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
@@ -125,7 +125,7 @@ def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
     }
     return card(
         "Does the buffer change the aABS?",
-        *report.table("aabs-tests", pd.DataFrame(rows, columns=["Period", *formats]), formats),
+        report.table("aabs-tests", pd.DataFrame(rows, columns=["Period", *formats]), formats),
         note="Leaving minus entering, day by day: a two-sided paired t-test, and Pearson's "
         "correlation of the two. A p below 0.05 is unlikely to be chance.",
     )
@@ -157,7 +157,7 @@ def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -
     return card(
         f"{title}, leaving against entering",
         charts.chart([*traces, identity], x_axis, y_axis, height=300),
-        *report.table(f"{key}-regression", pd.DataFrame(rows, columns=["Period", *_LINE]), _LINE),
+        report.table(f"{key}-regression", pd.DataFrame(rows, columns=["Period", *_LINE]), _LINE),
         note=f"One point per {per} the dashed line is better. The fit is an orthogonal regression, "
         "and p tests its slope against 1.",
     )
@@ -176,7 +176,7 @@ def _worsening(report: Report, spans: dict[str, Span]) -> list[html.Section]:
     return [
         card(
             "Worsening factors",
-            *report.table("worsening", frame, _SPREAD),
+            report.table("worsening", frame, _SPREAD),
             note="Leaving / entering, per day. Below 1 the buffer sorts; above 1 it shuffles.",
         ),
         card(

@@ -84,6 +84,7 @@ def layout(**query: Any) -> html.Div:
             "trends",
             toolbar(
                 pickers.tabs("trends-tab", tabs_for(scenario.plant), view.tab),
+                html.Button("Last week against the week before", id="trends-last-week"),
                 html.Span("A click on a point opens the twin there.", className="note grows"),
                 field("Per", periods, width=90),
                 html.Div(
@@ -158,6 +159,11 @@ def register_callbacks() -> None:
         State("trends-address", "data"),
         prevent_initial_call=True,
     )(open_twin)
+    callback(
+        Output("trends-before", "value"),
+        Input("trends-last-week", "n_clicks"),
+        prevent_initial_call=True,
+    )(lambda _: "week")
     keep_report_shown("trends", trends_report)
     register_rate_keeping("trends")
     pickers.keep_in_address("trends")

@@ -69,7 +69,8 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
 
     def all_kpis() -> list[Any]:
         cards = [*charts.other_cards(), *charts.constraint_cards()]
-        return [html.Div(cards, className="grid thirds"), charts.downloads()]
+        charts.offer_table()
+        return [html.Div(cards, className="grid thirds")]
 
     tabs = {
         "overview": overview,

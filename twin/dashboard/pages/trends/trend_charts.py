@@ -71,11 +71,11 @@ class TrendCharts:
             self._use_card("fill", "Fill of the Body Buffer", "cars", "After each event."),
         ]
 
-    def downloads(self) -> html.Div:
+    def offer_table(self) -> None:
         frames = (
             self._dated(self._trends.frame(place, self._period), place) for place in self._places
         )
-        return self._report.downloads(f"per-{self._period}", pd.concat(frames))
+        self._report.tables[f"per-{self._period}"] = pd.concat(frames)
 
     def constraint_cards(self) -> list[html.Section]:
         constraints = self._run.scenario.constraints
@@ -101,7 +101,9 @@ class TrendCharts:
             self._hits_card(hits["assembly"].to_numpy(), names, per_period),
             card(
                 "Rule breaks in all, by rule and place",
-                *self._report.table("violations", totals, formats),
+                self._report.table(
+                    "violations", totals, formats, header=["Rule", "Limit", *formats]
+                ),
                 wide=True,
             ),
         ]
@@ -120,10 +122,12 @@ class TrendCharts:
             charts.bars(name, self._labels, counts.tolist(), number + 1)
             for number, (name, counts) in enumerate(series)
         ]
+        self._report.tables[f"violations-per-{self._period}"] = frame
         return card(
             "Rule breaks at Final Assembly, by rule",
-            self._chart("hits", traces, "hits", barmode="stack", showlegend=True, height=280),
-            self._report.downloads(f"violations-per-{self._period}", frame),
+            self._chart(
+                "hits", traces, "rule breaks", barmode="stack", showlegend=True, height=280
+            ),
         )
 
     def _kpi_card(self, kpi: Kpi) -> html.Section:

@@ -87,7 +87,6 @@ def _what_if_page(
                 html.Span(f"{choice.label}, after event {request.what_if.at:,}", className="note"),
                 html.A("Back to the original", href=back, className="button push"),
                 lesson_button(),
-                _export_link(request),
             ],
             className="row",
         ),

@@ -37,6 +37,7 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     label = services().catalog.choice(request.scenario).label
     what_if, plant = request.what_if or WhatIf(0), original.run.scenario.plant
     report = Report(question(what_if, plant), describe(label, original), link)
+    report.offers = {"The what-if as a scenario": f"/_twin/download/run.zip?{request.query}"}
     scores = {"the what-if": scorecard(original.trends, branch.trends, "assembly")}
     sentences = [headline("the original", scores, "assembly")]
     if what_if.stop:
