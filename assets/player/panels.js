@@ -16,7 +16,7 @@ export class ColorWindow {
     this.cells = Array.from({ length: size }, () => html("i"));
     this.count = html("b");
     this.caption = html("span", { class: "note" });
-    this.last = html("div", { class: "last-colors" });
+    this.last = html("div", { class: "last-colors", tabindex: 0 });
     const hint = "The fewer colors there are in this window, the longer the Paint Shop's batches.";
     const ends = html("div", { class: "ends note" }, html("span", {}, "newest"), html("span", {}, "oldest"));
     const ribbon = html("div", { class: "ribbon" }, this.cells);

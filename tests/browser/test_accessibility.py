@@ -19,6 +19,7 @@ LIBRARY_FAULTS = {
     "aria-hidden-focus": "input.dash-dropdown-focus-target",
     "nested-interactive": "label.dash-options-list-option",
     "aria-input-field-name": ".dash-options-list[role=listbox]",
+    "label-content-name-mismatch": "button.dash-dropdown:has(.dash-dropdown-value-count)",
 }
 _FAULTS = """
 const [options, excused, done] = arguments;

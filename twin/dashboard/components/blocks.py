@@ -23,7 +23,7 @@ def toolbar(*children: Any) -> html.Div:
     return html.Div(list(children), className="toolbar")
 
 
-def card(title: str, *children: Any, note: str | None = None, wide: bool = False) -> html.Section:
+def card(title: Any, *children: Any, note: str | None = None, wide: bool = False) -> html.Section:
     heading = [html.H2(title), html.P(note, className="note") if note else None]
     return html.Section([*heading, *children], className="card wide" if wide else "card")
 

@@ -159,7 +159,10 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     return html.Details(
         [
             html.Summary(
-                [html.Strong(schema.name.capitalize()), html.Span(counts, className="note")]
+                [
+                    html.Strong(schema.name.replace("constraints", "rules").capitalize()),
+                    html.Span(counts, className="note"),
+                ]
             ),
             table([column.header for column in shown], rows, text_columns=len(shown)),
             html.Div(entries, className="entries"),

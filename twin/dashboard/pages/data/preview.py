@@ -177,7 +177,7 @@ def _figures(scenario: Scenario) -> html.Div:
         (len(days), "due date"),
         (len(orders.color.names), "color"),
         (len(orders.body.names), "body type"),
-        (len(scenario.constraints), "constraint"),
+        (len(scenario.constraints), "rule"),
         *([] if log is None else [(len(log), "event")]),
     ]
     tiles = [

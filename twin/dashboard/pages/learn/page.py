@@ -83,7 +83,9 @@ def _lesson_layout(named: Query) -> html.Div:
     keys = html.Span("Keys: A, B, … answer; ← → step; Space plays.", className="note push")
     return html.Div(
         [
-            html.Div(progress("Preparing the lesson…", 0), id="lesson-text", className="card"),
+            html.Div(
+                progress("Preparing the lesson…", 0), id="lesson-text", className="card", tabIndex=0
+            ),
             html.Div(
                 [
                     html.Div([html.Div(showing, hidden=not options), keys], className="row"),

@@ -6,7 +6,7 @@ import numpy as np
 from dash import dcc, html
 
 from twin.dashboard.components import charts
-from twin.dashboard.components.blocks import card
+from twin.dashboard.components.blocks import card, term
 from twin.server.run_request import RunRequest
 from twin.study.labels import COLUMNS, variable_label
 from twin.study.plan import Study
@@ -34,17 +34,16 @@ def kpi_cards(
         study.label(strategy): [each for each in results if each.point.strategy == strategy]
         for strategy in study.strategies
     }
-    note = f"{str(kpi.better).capitalize()} is better. {kpi.explanation}"
+    title = term(COLUMNS[column], kpi.term)
+    note = f"{str(kpi.better).capitalize()} is better. {kpi.meaning}"
     if len(study.axes) == 1:
-        return [
-            card(COLUMNS[column], _curves(study, common, by_strategy, column, height), note=note)
-        ]
+        return [card(title, _curves(study, common, by_strategy, column, height), note=note)]
     known = [each.mean(column) * kpi.scale for each in results if len(each.runs)] or [0]
     return [
         card(
-            f"{COLUMNS[column]}: {label}",
+            [title, f": {label}"],
             _heat_map(study, common, some, column, (min(known), max(known)), height, label),
-            note=f"Darker is better. {kpi.explanation}",
+            note=f"Darker is better. {kpi.meaning}",
         )
         for label, some in by_strategy.items()
     ]

@@ -13,7 +13,7 @@ from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies, places_of
 from twin.analysis.trade import cared_for
 from twin.analysis.trends import Period, Trends
 from twin.dashboard.components import charts
-from twin.dashboard.components.blocks import card
+from twin.dashboard.components.blocks import card, term
 from twin.dashboard.reports.report import Report
 from twin.plant import clock
 
@@ -149,9 +149,9 @@ class TrendCharts:
             kpi.key, traces, kpi.unit, kpi.digits, bands=[b for b in bands if b], showlegend=True
         )
         return card(
-            f"{kpi.label}{where}",
+            term(f"{kpi.label}{where}", kpi.term),
             chart,
-            note=f"{str(kpi.better).capitalize()} is better. {kpi.explanation}",
+            note=f"{str(kpi.better).capitalize()} is better. {kpi.meaning}",
         )
 
     def _band(self, span: Span, label: str) -> dict[str, Any] | None:
