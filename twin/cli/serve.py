@@ -109,8 +109,6 @@ def serve(
         raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
     broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
 
-    if misfit := settings.strategy.misfit(line):
-        warn(misfit)
     if second_half and not line.sequence_buffer.exists:
         warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
 

@@ -2,11 +2,11 @@
 
 import json
 import uuid
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BaseModel, Field, StringConstraints, model_validator
+from pydantic import BaseModel, Field, model_validator
 
-from twin.live.fields import LaneNumber, Name
+from twin.live.fields import LaneNumber, Name, Text
 from twin.live.journal.records import Deed
 from twin.live.messages import Event, parse_events
 from twin.live.places import BODY, PAINT
@@ -14,8 +14,6 @@ from twin.plant.moment import Moment
 
 ACKNOWLEDGE, NOTE = "acknowledge", "note"
 _SUBJECTS = {"lock": "lane", "unlock": "lane", ACKNOWLEDGE: "alarm", NOTE: "shift"}
-
-Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4_000)]
 
 
 class Action(BaseModel):

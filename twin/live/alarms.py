@@ -3,14 +3,15 @@
 import time
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
-from typing import NamedTuple
 
+from twin.live.alarm import Alarm
 from twin.live.buffer.advisor import next_shop, why_none_can_leave
 from twin.live.in_paint import cars_in_paint
-from twin.live.incidents import ESCAPED, OVERRULED, SWEPT
+from twin.live.incidents import BROKEN, ESCAPED, OVERRULED, SWEPT
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.places import BODY, PAINT, SEQUENCE, key_in, split_key
 from twin.live.plant_view import PlantView, Pulse
+from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.plant import clock
 from twin.plant.constraints import ASSEMBLY
 from twin.plant.mending import UNKNOWN_NAME
@@ -25,23 +26,11 @@ _FILLING = "filling:"
 
 INCIDENTS: dict[str, tuple[Level, str]] = {
     ESCAPED: ("critical", "Blocked car has left"),
+    BROKEN: ("critical", "Hard rule broken"),
     OVERRULED: ("warning", "Operator's action undone"),
     SWEPT: ("warning", "Snapshot removed many cars"),
 }
 """They have no cause that could end: each stands until it is acknowledged, or for a day."""
-
-
-class Alarm(NamedTuple):
-    key: str
-    level: Level
-    title: str
-    detail: str
-    cars: tuple[int, ...] = ()
-    """The rows of the cars that it is about."""
-    news: int = 0
-    """Grows when more of the same happens."""
-    step: int | None = None
-    """If it is about one step."""
 
 
 def quiet_seconds(settings: Plant) -> float:
@@ -58,6 +47,7 @@ def find_alarms(
     """
     settings = view.plant.settings
     alarms = list(_feed_alarms(settings, pulse, now))
+    alarms += rulebook_alarms(view, pulse.plant_time(now, settings.timezone).time, seen or {})
     if view.committed.heard:
         for name in view.committed.buffers:
             alarms += _buffer_alarms(view.of(name), pulse, now, seen or {})
@@ -72,7 +62,7 @@ def lane_to_close(key: str) -> int | None:
 
 
 def is_incident(key: str) -> bool:
-    return split_key(key)[1] in INCIDENTS
+    return split_key(key)[1] in (*INCIDENTS, REPLACED)
 
 
 def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
@@ -115,6 +105,7 @@ def _buffer_alarms(
     moment = pulse.plant_time(now, view.plant.settings.timezone)
     alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
     alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
+    alarms += cornered(view, pulse, moment.time, now)
     for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
         where = f" ({view.buffer.settings.title})" * (len(view.committed.buffers) > 1)
         yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
@@ -264,7 +255,8 @@ def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
     # Final Assembly's constraints count where the cars go there.
     is_left = SEQUENCE in view.committed.buffers and settings.sequence_buffer.exists
     is_left = view.name == BODY and (is_left or bool(view.strategy.kind.sequence_strategy))
-    ours = {each.name for each in view.plant.constraints if each.at != ASSEMBLY or not is_left}
+    ours = {each.name for each in view.constraints if each.at != ASSEMBLY or not is_left}
+    ours -= view.buffer.binding_names  # a break of those has an alarm of its own
     if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
         when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
         detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."

@@ -8,6 +8,7 @@ from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import OPERATOR, Applied, Doubt, Heard, Hit, Incident
 from twin.live.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, BufferName
+from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Agreement
 from twin.plant.events import ENTER
 
@@ -65,9 +66,12 @@ class Committed(NamedTuple):
     """The plant's last event about each place that it has ever reported."""
     incidents: tuple[Incident, ...]
     """The latest, oldest first."""
+    rulebook: Rulebook
 
     @classmethod
-    def before_recovery(cls, journal: JournalReader, buffers: Mapping[str, LiveBuffer]) -> Self:
+    def before_recovery(
+        cls, journal: JournalReader, buffers: Mapping[str, LiveBuffer], book: Rulebook
+    ) -> Self:
         stations = {}
         for name, buffer in buffers.items():
             its = journal.of(name)
@@ -77,7 +81,7 @@ class Committed(NamedTuple):
         places = (*BUFFERS, PAINT, LINE)
         heard_of = {place: heard for place in places if (heard := journal.last_heard_of(place))}
         heard, incidents = journal.last_heard(), journal.incidents(_INCIDENTS_KEPT)
-        return cls(journal.counts()[0], stations, Between({}), heard, heard_of, incidents)
+        return cls(journal.counts()[0], stations, Between({}), heard, heard_of, incidents, book)
 
     @property
     def buffers(self) -> tuple[BufferName, ...]:
@@ -113,4 +117,6 @@ class Committed(NamedTuple):
                     incident = Incident(number, steps[name], key, detail, event.moment)
                     incidents = (*incidents[1 - _INCIDENTS_KEPT :], incident)
         stations = {name: was.after(applied, buffers[name]) for name, was in self.stations.items()}
-        return Committed(self.events + len(applied), stations, between, heard, heard_of, incidents)
+        book = next((e.revision.book for e in reversed(applied) if e.revision), self.rulebook)
+        events = self.events + len(applied)
+        return Committed(events, stations, between, heard, heard_of, incidents, book)

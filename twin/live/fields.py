@@ -55,6 +55,7 @@ Name = Annotated[
         {"anyOf": [{"type": "string", "minLength": 1, "maxLength": 200}, {"type": "integer"}]}
     ),
 ]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4_000)]
 Time = Annotated[
     datetime,
     BeforeValidator(_iso_time),

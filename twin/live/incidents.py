@@ -15,7 +15,7 @@ from twin.plant.events import BLOCK, LEAVE, LOCK, REMOVE
 from twin.plant.orders import Order, name_key
 from twin.tables.report import counted, listed
 
-ESCAPED, OVERRULED, SWEPT = "escaped", "overruled", "swept"
+BROKEN, ESCAPED, OVERRULED, SWEPT = "broken", "escaped", "overruled", "swept"
 
 _MANY_CARS, _FEW_CARS = 5, 3  # the latter are many if they are half of all
 _RELEASE_STANDS = clock.HOUR  # later, a new lock or block is the plant's own news
@@ -60,6 +60,7 @@ class Review:
         is_snapshot = self._event.event == "snapshot"
         if not is_snapshot:
             incidents.extend((ESCAPED, each) for each in self._escapes(taken))
+            incidents.extend((BROKEN, each) for each in self._hard_breaks(taken))
         if not self._may_lift:
             return
         after = Before.of(self._buffer, True)
@@ -94,6 +95,13 @@ class Review:
                 how = how if is_reported else f"must have left by {when}"
                 holds = self._journal.blocks(step.car)
                 yield f"Car {step.car_id} {how} despite its block{_set_by(holds)}."
+
+    def _hard_breaks(self, taken: Applied) -> Iterator[str]:
+        for step in (step for step in taken.steps_in(self._buffer.name) if step.broken):
+            hard = [name for name in step.broken if name in self._buffer.binding_names]
+            if hard and step.details:
+                when = f"{clock.to_datetime(step.time):%H:%M}"
+                yield f"Order {step.details.order_id} left at {when} despite {', '.join(hard)}."
 
     def _removed(self, after: Before) -> dict[int, str]:
         inside = {(car.car_id, name_key(car.body)) for car in after.cars.values()}

@@ -15,8 +15,9 @@ from pydantic import (
     model_validator,
 )
 
-from twin.live.fields import Day, Feature, LaneNumber, Name, Time
+from twin.live.fields import Day, Feature, LaneNumber, Name, Text, Time
 from twin.live.places import BODY, LINE, PAINT, BufferName
+from twin.live.rules.rows import Rules
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError, Problem
 from twin.plant.limits import MAX_SLOTS
@@ -37,6 +38,7 @@ NEEDS = {
     "snapshot": ("lanes",),
     "change": ("order",),
     "paint": ("car_id", "paint_lane"),
+    "rules": ("constraints",),
 }
 IN_PAINT = ("remove", "paint", "change")
 _Parsed = TypeVar("_Parsed")
@@ -110,6 +112,7 @@ class Event(_Request):
         "snapshot",
         "change",
         "paint",
+        "rules",
     ]
     buffer: Literal["body", "sequence", "paint"] = Field(
         BODY, description="`paint` is for a `remove` between the buffers."
@@ -124,6 +127,9 @@ class Event(_Request):
         False, description="Of an entry: the car was removed and comes back. It keeps its age."
     )
     paint_lane: int | None = Field(None, strict=True, ge=1, le=MAX_PAINT_LANES)
+    constraints: Rules | None = None
+    operator: Name | None = Field(None, description="Of `rules`: who has changed them.")
+    reason: Text | None = Field(None, description="Of `rules`: why.")
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
@@ -139,13 +145,15 @@ class Event(_Request):
             raise ValueError("only the event 'enter' can be returning")
         if self.paint_lane and self.event != "paint":
             raise ValueError("only the event 'paint' has a paint_lane")
+        if self.event != "rules" and (self.constraints is not None or self.operator or self.reason):
+            raise ValueError("only the event 'rules' has constraints, an operator or a reason")
         if self.buffer == PAINT and self.event not in IN_PAINT:
             raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
 
     @property
     def place(self) -> str:
-        return {"paint": PAINT, "change": LINE}.get(self.event, self.buffer)
+        return {"paint": PAINT, "change": LINE, "rules": LINE}.get(self.event, self.buffer)
 
     @property
     def content(self) -> str:
@@ -199,7 +207,8 @@ class Answer(BaseModel):
 
 
 def _all_required(schema: dict[str, Any]) -> None:
-    schema["required"] = [key for key in schema["properties"] if key != "snapshot_wanted"]
+    rare = ("snapshot_wanted", "hard_breaks")
+    schema["required"] = [key for key in schema["properties"] if key not in rare]
 
 
 class Decision(Answer):
@@ -214,16 +223,27 @@ class EnqueueAnswer(Decision):
     reason: str
 
 
+_HardBreaks = Annotated[
+    list[str],
+    Field(
+        exclude_if=lambda names: not names,
+        description="Only if every fitting order breaks a hard rule: those that this one breaks.",
+    ),
+]
+
+
 class DequeueAnswer(Decision):
     car_id: str
     lane: int | None = Field(description=_NOT_KNOWN)
     order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
+    hard_breaks: _HardBreaks = []
 
 
 class SubstituteAnswer(Decision):
     order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
+    hard_breaks: _HardBreaks = []
 
 
 class Receipt(Answer):

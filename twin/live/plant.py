@@ -29,6 +29,10 @@ from twin.live.journal.writer import Journal
 from twin.live.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.recorder import Recorder
+from twin.live.rules.compiler import Compiler
+from twin.live.rules.edits import Edit, Edited
+from twin.live.rules.opening import open_rulebook
+from twin.live.rules.rulebook import Rulebook
 from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError
@@ -38,6 +42,7 @@ from twin.plant.settings import Plant
 STEPS_PER_CHECKPOINT = 2_000
 _ALARM_SECONDS = 0.5
 _RETRY_SECONDS = 10
+_COMPILER_SECONDS = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -60,21 +65,28 @@ class LivePlant(WatchedPlant):
         if strategy.name == RECORDED:
             raise InputError(f"the strategy {RECORDED!r} decides nothing, so it cannot run a plant")
         self._journal = journal = Journal(folder)
-        steering = Steering(strategy, sequence_strategy)
-        super().__init__(Setup(settings, tuple(constraints), steering, journal.path))
+        given = Rulebook(tuple(constraints), Steering(strategy, sequence_strategy).control)
+        super().__init__(Setup(settings, journal.path))
         answers: dict[str, Answers] = {name: Answers() for name in BUFFERS}
         try:
             for name in BUFFERS:
                 cars = journal.of(name).lane_counts()
                 recovery.check_fit(cars, settings_of(settings, name), journal.path)
-            self._recorder = Recorder(self.setup, journal, answers, mends, STEPS_PER_CHECKPOINT)
+            self.opening = open_rulebook(given, journal, settings)
+            book = self.opening.book
+            self._recorder = Recorder(
+                self.setup, book, journal, answers, mends, STEPS_PER_CHECKPOINT
+            )
             self._alarms, self._facts = AlarmLog(journal, settings.timezone), journal.facts()
             self._notes = tuple(journal.last_notes())
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
+        if self.opening.revision:
+            journal.note_revision(self.opening.revision)
+        self._compiler = Compiler(settings)
         self._answering = {
-            name: Answering(LiveBuffer(settings, self.constraints, name), steering, its, mends)
+            name: Answering(LiveBuffer(settings, book.in_force, name), book.steering, its, mends)
             for name, its in answers.items()
         }
         self.started, self._closed = threading.Event(), threading.Event()
@@ -146,15 +158,13 @@ class LivePlant(WatchedPlant):
         ):
             with self.logbook(name) as journal:
                 coming = expecting_back(coming, question.car_id, Past(journal, {}))
-        return self._answering[name].answer(
-            now.stations[name], coming, now.events, decide, question
-        )
+        return self._answering[name].answer(now, coming, decide, question)
 
     def state(self, buffer: str = BODY) -> messages.State:
         self.started.wait()
         now = self._running()
         station = now.stations[buffer]
-        lanes = self._answering[buffer].lanes(station.saved)
+        lanes = self._answering[buffer].lanes(now)
         # A refused event leaves the state as it was, to the letter.
         wanted = self.mends and station.in_doubt and bool(station.doubt and station.doubt.mended)
         return messages.State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
@@ -189,6 +199,25 @@ class LivePlant(WatchedPlant):
                     *(each for each in self._notes if each.subject == deed.subject),
                     deed,
                 )
+
+    def rulebook(self) -> Rulebook:
+        return self._recorder.committed.rulebook
+
+    def prepare(self, edit: Edit) -> bool:
+        was = self._running().rulebook
+        book = edit.applied_to(was, self.settings, self._now().time)
+        return book.control == was.control or self._compiler.is_ready(book)
+
+    def edit(self, edit: Edit) -> Edited:
+        self.started.wait()
+        while not self.prepare(edit):
+            self._closed.wait(_COMPILER_SECONDS)
+        with self._turn:
+            self._running()
+            revision, warnings = self._recorder.edit(edit, self._now())
+        steering = revision.book.steering
+        warnings += filter(None, [edit.control and steering.strategy.misfit(self.settings)])
+        return Edited(revision=revision.book.number, summary=revision.summary, warnings=warnings)
 
     def operate(self, action: str, **details: object) -> None:
         self.act(Action.model_validate({"action": action, **details}))
@@ -226,7 +255,8 @@ class LivePlant(WatchedPlant):
         failures = self._journal.write_failure, self.broker_failure
         warnings = tuple(self.broker_warnings.items())
         seen = tuple((name, its.sighting) for name, its in self._answering.items() if its.sighting)
-        return Pulse(self._recorder.committed.heard, self._rejection, *failures, warnings, seen)
+        bad = tuple((name, its.least_bad) for name, its in self._answering.items() if its.least_bad)
+        return Pulse(self.latest.heard, self._rejection, *failures, warnings, seen, bad)
 
     def status(self) -> Status:
         return Status(

@@ -19,8 +19,10 @@ from twin.live.buffer.ranking import controller_of
 from twin.live.committed import Committed, Station
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
-from twin.live.journal.records import Deed, Heard, RaisedAlarm, Sighting
+from twin.live.journal.records import Deed, Heard, LeastBad, RaisedAlarm, Sighting
 from twin.live.places import BODY, BUFFERS
+from twin.live.rules.edits import Edit, Edited
+from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Agreement, Step
 from twin.plant import clock
 from twin.plant.constraints import Constraint
@@ -33,8 +35,6 @@ MOVEMENTS_KEPT = 4_000
 
 class Setup(NamedTuple):
     settings: Plant
-    constraints: tuple[Constraint, ...]
-    steering: Steering
     journal_path: Path
 
 
@@ -53,7 +53,8 @@ class Pulse(NamedTuple):
     broker_warnings: tuple[tuple[str, str], ...] = ()
     """Each with its title and its detail."""
     sightings: tuple[tuple[str, Sighting], ...] = ()
-    """Each with its buffer."""
+    """Each with its buffer, as are the next."""
+    least_bad: tuple[tuple[str, LeastBad], ...] = ()
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""
@@ -76,11 +77,11 @@ class Status(NamedTuple):
 
 
 class WatchedPlant(ABC):
-    """Safe to share between threads. Only `act` takes a turn with the plant's events."""
+    """Safe to share between threads. Only `act` and `edit` take a turn with the plant's events."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.settings, self.constraints, self.steering, self.journal_path = setup
+        self.settings, self.journal_path = setup
         self._movements: dict[str, deque[Step]] = {
             name: deque(maxlen=MOVEMENTS_KEPT) for name in BUFFERS
         }
@@ -97,6 +98,27 @@ class WatchedPlant(ABC):
 
     @abstractmethod
     def act(self, action: Action) -> None: ...
+
+    @abstractmethod
+    def rulebook(self) -> Rulebook:
+        """The latest. A view has the one of its commit."""
+
+    @abstractmethod
+    def prepare(self, edit: Edit) -> bool:
+        """Checks it and has its strategy compiled. Never waits: False while that goes on."""
+
+    @abstractmethod
+    def edit(self, edit: Edit) -> Edited:
+        """It is on disk on return, and every later question goes by it."""
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """With the holds."""
+        return self.rulebook().in_force
+
+    @property
+    def steering(self) -> Steering:
+        return self.rulebook().steering
 
     @property
     def events(self) -> int:
@@ -140,7 +162,7 @@ class PlantView:
         return self.plant.logbook(self.name)
 
     def controller(self, buffer: LiveBuffer) -> Controller:
-        return controller_of(buffer, self.plant.steering)
+        return controller_of(buffer, self.steering)
 
     @property
     def station(self) -> Station:
@@ -150,7 +172,7 @@ class PlantView:
     def strategy_label(self) -> str | None:
         """None on a line without this buffer."""
         if self.name != BODY:
-            return self.plant.steering.within(self.plant.settings).sequence_strategy
+            return self.steering.within(self.plant.settings).sequence_strategy
         return self.strategy.label if self.plant.settings.body_buffer.exists else None
 
     @cached_property
@@ -183,14 +205,23 @@ class PlantView:
 
     @property
     def strategy(self) -> Strategy:
-        return self.plant.strategy
+        return self.steering.strategy
+
+    @property
+    def steering(self) -> Steering:
+        return self.committed.rulebook.steering
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """With the holds."""
+        return self.committed.rulebook.in_force
 
     @property
     def agreement(self) -> dict[int, Agreement]:
         return self.station.agreement
 
     def copy_buffer(self) -> LiveBuffer:
-        buffer = LiveBuffer(self.plant.settings, self.plant.constraints, self.name)
+        buffer = LiveBuffer(self.plant.settings, self.station.saved.constraints, self.name)
         buffer.restore(self.station.saved)
         return buffer
 

@@ -1,9 +1,11 @@
 """Takes events into the line and the journal together."""
 
+import json
 import logging
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+import uuid
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 
 from twin.live import messages
 from twin.live.buffer import recovery
@@ -17,10 +19,14 @@ from twin.live.committed import Committed, Station
 from twin.live.giving_way import giving_way
 from twin.live.incidents import Review
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt
+from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
 from twin.live.journal.writer import Journal
-from twin.live.places import BODY, BUFFERS, SEQUENCE
+from twin.live.places import BODY, BUFFERS, LINE, SEQUENCE
 from twin.live.plant_view import Setup
+from twin.live.rules.edits import Edit, revised
+from twin.live.rules.rows import constraints_of
+from twin.live.rules.rulebook import Rulebook
+from twin.live.rules.words import changes_between, reported_line, where_they_bind
 from twin.plant import clock
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
@@ -35,29 +41,30 @@ class Recorder:
     def __init__(
         self,
         setup: Setup,
+        book: Rulebook,
         journal: Journal,
         answers: Mapping[str, Answers],
         mends: bool,
         checkpoint_every: int,
     ) -> None:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
-        self._setup, self._answers = setup, answers
+        self._setup, self._book, self._answers = setup, book, answers
         self._pending: dict[str, Applied] = {}
         self._line = Line({name: self._intake(name) for name in BUFFERS}, mends)
         self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
-        self._layouts = {name: recovery.layout_of(each) for name, each in self._buffers.items()}
         self._unwritten_doubts: dict[str, Doubt] = {}
         self._steps_unsaved = dict.fromkeys(self._buffers, 0)
         self.listeners: list[Callable[[list[Applied]], None]] = []
         self.synthetic = journal.holds_synthetic()
-        self.committed = Committed.before_recovery(journal, self._buffers)
+        self.committed = Committed.before_recovery(journal, self._buffers, book)
 
     def recover(self) -> None:
         stations: dict[str, Station] = {}
         for name, buffer in self._buffers.items():
             journal = self._journal.of(name)
             agreement, self._steps_unsaved[name] = recovery.recover(buffer, journal)
-            self._bind(name, SEQUENCE in self.committed.heard_of)
+            line = reported_line(self._setup.settings, {name, *self.committed.heard_of})
+            self._line.intakes[name].bind_as_in(line)
             offsets = journal.entry_offsets(buffer.cars)
             stations[name] = self.committed.stations[name]._replace(
                 saved=buffer.save(), entry_offsets=offsets, agreement=agreement
@@ -72,20 +79,10 @@ class Recorder:
     def record(
         self, events: Sequence[messages.Event], source: str, deed: Deed | None = None
     ) -> messages.Receipt:
-        was = self.committed
-        try:
+        with self._whole():
             applied, warnings = self._apply(events, source, bool(deed and deed.lifts))
             if applied or deed:
                 self._commit(applied, deed)
-        except BaseException:
-            self._line.between = was.between
-            for name, intake in self._line.intakes.items():
-                intake.restore(was.stations[name].saved)
-            if self.committed is not was:  # doubt has begun
-                self._tell([])
-            raise
-        finally:
-            self._pending.clear()
         for name, answers in self._answers.items():
             answers.note_moves(step for event in applied for step in event.steps_in(name))
         if applied:
@@ -98,23 +95,56 @@ class Recorder:
             warnings=warnings,
         )
 
+    def edit(self, edit: Edit, now: Moment) -> tuple[Revision, list[str]]:
+        """With its warnings."""
+        content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
+        taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
+        with self._whole():
+            book = edit.applied_to(self._book, self._setup.settings, now.time)
+            revision = self._revise(book, edit, taken, self.committed.heard_of)
+            self._commit([taken], None)
+        self._tell([taken])
+        return revision, taken.warnings
+
     def write_checkpoint(self) -> None:
         self._steps_unsaved = dict.fromkeys(self._buffers, self._checkpoint_every)
         self._commit([], None)
 
+    @contextmanager
+    def _whole(self) -> Iterator[None]:
+        """After a failure, the line is as at the last commit."""
+        was = self.committed
+        try:
+            yield
+        except BaseException:
+            self._line.between, self._book = was.between, was.rulebook
+            for name, intake in self._line.intakes.items():
+                intake.restore(was.stations[name].saved, was.rulebook.steering)
+            if self.committed is not was:  # doubt has begun
+                self._tell([])
+            raise
+        finally:
+            self._pending.clear()
+
     def _intake(self, name: str) -> Intake:
         setup, answers = self._setup, self._answers[name]
-        buffer = LiveBuffer(setup.settings, setup.constraints, name)
+        buffer = LiveBuffer(setup.settings, self._book.in_force, name)
         mender = Mender(buffer, answers) if self.mends else None
         past = Past(self._journal.of(name), self._pending)
-        return Intake(buffer, Advisor(buffer, setup.steering, answers), past, mender)
+        return Intake(buffer, Advisor(buffer, self._book.steering, answers), past, mender)
 
-    def _bind(self, name: str, sequence_reports: bool) -> None:
-        """A Sequence Buffer of which the plant has reported nothing can keep no hard rule."""
-        line = self._setup.settings
-        if name == BODY and not sequence_reports:
-            line = line.changed(sequence_buffer={"kind": "none"})
-        self._line.intakes[name].bind_as_in(line)
+    def _revise(
+        self, book: Rulebook, by: Edit | messages.Event, taken: Applied, heard_of: Collection[str]
+    ) -> Revision:
+        settings, summary = (
+            self._setup.settings,
+            changes_between(self._book, book, taken.moment.time),
+        )
+        for name, intake in self._line.intakes.items():
+            intake.go_by(book, reported_line(settings, {name, *heard_of}), taken)
+        self._book, taken.revision = book, Revision(book, summary, by.operator, by.reason)
+        taken.warnings += where_they_bind(book.in_force, book, settings, heard_of)[1]
+        return taken.revision
 
     def _tell(self, applied: list[Applied]) -> None:
         for listener in self.listeners:
@@ -141,7 +171,7 @@ class Recorder:
                     before = last.get(event.place, before)
                     taken = self._begun(event, source, before, last.get(event.place))
                     if not idle:
-                        self._take(event, taken, events, SEQUENCE in last)
+                        self._take(event, taken, events, last)
                     applied[event.id] = taken
                     warnings += taken.warnings
                     before = last[event.place] = taken.moment
@@ -171,12 +201,19 @@ class Recorder:
         event: messages.Event,
         taken: Applied,
         events: Sequence[messages.Event],
-        sequence_reports: bool,
+        heard_of: Collection[str],
     ) -> None:
         if taken.source == OPERATOR:
             return self._line.apply(event, taken)
-        if event.place == SEQUENCE and not sequence_reports:
-            self._bind(BODY, sequence_reports=True)
+        if event.constraints is not None:
+            was, rules = (
+                self._book,
+                constraints_of(event.constraints, self._setup.settings.timezone),
+            )
+            self._revise(revised(was, rules, was.control, was.holds), event, taken, heard_of)
+            return taken.warnings.extend(filter(None, [taken.lateness]))
+        if event.place == SEQUENCE and SEQUENCE not in heard_of:
+            self._line.intakes[BODY].bind_as_in(self._setup.settings)
             self._line.intakes[BODY].effect(taken)
         reviewed = (name for name in BUFFERS if name == event.place or self.mends)
         reviews = [Review(event, self._buffers[n], self._journal.of(n)) for n in reviewed]
@@ -231,10 +268,12 @@ class Recorder:
             unsaved[name] += station.steps - was.stations[name].steps
             # A change is no step, so an earlier checkpoint would not learn of it.
             changed = any(name in each.effects and each.effects[name].changes for each in applied)
+            changed |= after.rulebook.in_force != was.rulebook.in_force
             if changed or unsaved[name] >= self._checkpoint_every:
                 unsaved[name] = 0
+                layout = recovery.layout_of(self._buffers[name])
                 checkpoints[name] = recovery.make_checkpoint(
-                    station.saved, self._layouts[name], station.steps, station.agreement
+                    station.saved, layout, station.steps, station.agreement
                 )
         self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts)
         self.committed, self._steps_unsaved, self._unwritten_doubts = after, unsaved, {}

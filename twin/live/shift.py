@@ -80,7 +80,7 @@ def _since(
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]
     orders = Orders.of(step.details for step in steps if step.details)
-    scenario = Scenario("shift", orders, view.plant.constraints, view.plant.settings)
+    scenario = Scenario("shift", orders, view.constraints, view.plant.settings)
     times = np.array([step.time for step in steps], np.int64)
     return steps, Stream(scenario, np.arange(len(steps)), times, view.name != BODY), first - skipped
 

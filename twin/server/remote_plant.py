@@ -1,6 +1,7 @@
 """The live plant as the dashboard's process reaches it. History it reads from the journal."""
 
 import threading
+import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
@@ -8,8 +9,12 @@ from typing import Any
 from twin.live.actions import Action
 from twin.live.journal.database import JournalError
 from twin.live.plant_view import Committed, Setup, Status, WatchedPlant
+from twin.live.rules.edits import Edit, Edited
+from twin.live.rules.rulebook import Rulebook
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
+
+_COMPILER_SECONDS = 0.2
 
 
 class RemotePlant(WatchedPlant):
@@ -27,6 +32,17 @@ class RemotePlant(WatchedPlant):
 
     def act(self, action: Action) -> None:
         self._acting.call("act", action)
+
+    def rulebook(self) -> Rulebook:
+        return self._looking.call("rulebook")
+
+    def prepare(self, edit: Edit) -> bool:
+        return self._looking.call("prepare", edit)
+
+    def edit(self, edit: Edit) -> Edited:
+        while not self.prepare(edit):  # meanwhile the pipe is free for locks and blocks
+            time.sleep(_COMPILER_SECONDS)
+        return self._acting.call("edit", edit)
 
 
 class _Line:

@@ -6,12 +6,14 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from twin.live.api import endpoints
 from twin.live.api.endpoints import Reply, failure
 from twin.live.api.openapi import describe_api
+from twin.live.api.rules import READINGS
 from twin.live.messages import MAX_REQUEST_BYTES, PREFIX
 from twin.live.places import BODY
 from twin.live.plant import LivePlant
 
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
-_POSTED = (endpoints.EVENTS, *endpoints.QUESTIONS)
+_POSTED = (endpoints.EVENTS, endpoints.EDITS, *endpoints.QUESTIONS)
+_READ = ("state", "openapi.json", *READINGS)
 _VERSION = PREFIX.removeprefix("/api/")
 
 
@@ -49,7 +51,7 @@ def respond(reply: Reply) -> Response:
 def _method_of(route: str) -> str | None:
     if route in _POSTED:
         return "POST"
-    readable = route in ("state", "openapi.json") or route.startswith(f"{endpoints.EVENTS}/")
+    readable = route in _READ or route.startswith(f"{endpoints.EVENTS}/")
     return "GET" if readable else None
 
 

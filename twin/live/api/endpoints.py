@@ -4,18 +4,22 @@ import logging
 from functools import partial
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 from twin.live import messages
+from twin.live.api.rules import READINGS
 from twin.live.buffer.advisor import Advisor
 from twin.live.buffer.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
 from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
+from twin.live.rules.edits import Edit, Edited
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.errors import InputError
 
-EVENTS = "events"
+EVENTS, EDITS = "events", "edits"
 TOO_LARGE = 413, f"a request may have {messages.MAX_REQUEST_BYTES:,} bytes at most"
-_Told = messages.Decision | messages.Receipt | messages.Failure
+_Told = messages.Decision | messages.Receipt | messages.Failure | Edited
 _log = logging.getLogger(__name__)
 
 
@@ -58,7 +62,7 @@ def failure(status: int, cause: str) -> Reply:
 
 
 def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply:
-    """Answer a question or take events. All of it is journalled.
+    """Answer a question, or take events or an edit. All of it is journalled.
 
     A `dequeue` that the plant has not `asked` itself counts in no share of agreement.
     """
@@ -70,7 +74,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
         reply = _refusal(plant, status, cause, error, places)
         if route == EVENTS:
             plant.note_rejection(cause)
-    if route != EVENTS or reply.status != 200:
+    if route in QUESTIONS or reply.status != 200:
         plant.note(route, body, *reply)
     return reply
 
@@ -85,12 +89,15 @@ def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
 
 
 def get(plant: LivePlant, route: str, buffer: str = BODY) -> Reply:
-    """The `state` of a buffer, or `events/` and an id."""
+    """The `state` of a buffer, one of the READINGS, or `events/` and an id."""
     if buffer not in BUFFERS:
         return failure(422, f"buffer: must be {' or '.join(BUFFERS)}")
     try:
         if route == "state":
             return Reply(200, plant.state(buffer).model_dump_json())
+        if route in READINGS:
+            plant.started.wait()
+            return Reply(200, to_json(READINGS[route].read(plant)).decode())
         event_id = route.removeprefix(f"{EVENTS}/")
         stored = plant.stored_event(event_id)
         return Reply(200, stored) if stored else failure(404, f"there is no event {event_id}")
@@ -109,7 +116,8 @@ def _refusal(
 
 
 def _reply(plant: LivePlant, status: int, answer: _Told) -> Reply:
-    answer.snapshot_wanted = plant.mends and bool(answer.in_doubt)
+    if not isinstance(answer, Edited):
+        answer.snapshot_wanted = plant.mends and bool(answer.in_doubt)
     return Reply(status, answer.model_dump_json())
 
 
@@ -119,6 +127,8 @@ def _answer(plant: LivePlant, route: str, body: bytes, asked: bool, places: list
         events = messages.parse_events(body)
         places += {event.place for event in events}
         return plant.record(events)
+    if route == EDITS:
+        return plant.edit(messages.parse(Edit.model_validate_json, body))
     question = QUESTIONS[route]
     request: Any = messages.parse(question.request.model_validate_json, body)
     places.append(request.buffer)

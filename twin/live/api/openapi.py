@@ -2,14 +2,16 @@
 
 import json
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from twin.live import messages
-from twin.live.api.endpoints import EVENTS, QUESTIONS
+from twin.live.api.endpoints import EDITS, EVENTS, QUESTIONS
+from twin.live.api.rules import READINGS, PastEdit, StandingHold
 from twin.live.places import BODY, BUFFERS, SEQUENCE
+from twin.live.rules.edits import Edit, Edited
 
 _REFERENCE = "#/components/schemas/{model}"
 _FAILURES = {
@@ -17,7 +19,8 @@ _FAILURES = {
     401: "The token is missing or wrong.",
     403: "The request comes from a web page of another origin.",
     404: "There is no such event.",
-    409: "It contradicts the state, no lane or car is available, or an id is reused.",
+    409: "It contradicts the state, no lane or car is available, "
+    "an id is reused, or another edit came first.",
     413: f"The body has more than {messages.MAX_REQUEST_BYTES:,} bytes.",
     422: "The body is malformed.",
     500: "The strategy failed, or the twin did. Nothing was changed.",
@@ -36,6 +39,8 @@ _EVENT_KINDS = {
     "change": "`order` replaces the details of the order with its `order_id`. Its body cannot "
     "change, nor its color once it has left the Body Buffer.",
     "paint": "Car `car_id` has passed through `paint_lane`. A repaint is one more pass.",
+    "rules": "`constraints` replace the plant's from now on. Their windows count earlier exits "
+    "too. The operators' holds stay.",
 }
 _POST_FAILURES = (400, 401, 403, 409, 413, 422, 500, 503)
 
@@ -47,6 +52,10 @@ def describe_api() -> str:
         messages.Receipt,
         messages.State,
         messages.Failure,
+        Edit,
+        Edited,
+        PastEdit,
+        StandingHold,
     ]
     models += [model for each in QUESTIONS.values() for model in (each.request, each.answer)]
     _, definitions = models_json_schema(
@@ -58,8 +67,8 @@ def describe_api() -> str:
             "info": {
                 "title": "Buffer Twin plant API",
                 "version": "1",
-                "description": "Questions are journalled but change nothing; only events do. "
-                "In a store, `lane` is the number of a place.",
+                "description": "Questions are journalled but change nothing; only events and "
+                "edits do. In a store, `lane` is the number of a place.",
             },
             "paths": {f"{messages.PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {
@@ -105,6 +114,7 @@ def _paths() -> dict[str, Any]:
     event = _schema(messages.Event)
     events = {"oneOf": [event, {"type": "array", "items": event}]}
     taking = "Take one event, or a list whole or not at all. The answer comes once it is on disk."
+    editing = "Change the rules, the control or a hold. A new strategy is compiled first."
     event_id = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
     buffer = {"type": "string", "enum": list(BUFFERS), "default": BODY}
     return {
@@ -122,6 +132,11 @@ def _paths() -> dict[str, Any]:
             "get": _operation(
                 "state", "The lanes and cars.", _schema(messages.State), (401, 422, 503)
             ),
+        },
+        EDITS: _post(EDITS, editing, _schema(Edit), Edited),
+        **{
+            route: {"get": _operation(route, each.summary, _schema(each.answer), (401, 503))}
+            for route, each in READINGS.items()
         },
         "openapi.json": {"get": _operation("openapi", "This text.", {"type": "object"}, (401,))},
     }
@@ -144,5 +159,7 @@ def _content(schema: Any) -> dict[str, Any]:
     return {"content": {"application/json": {"schema": schema}}}
 
 
-def _schema(model: type[BaseModel]) -> dict[str, str]:
+def _schema(model: Any) -> dict[str, Any]:
+    if items := get_args(model):
+        return {"type": "array", "items": _schema(items[0])}
     return {"$ref": _REFERENCE.format(model=model.__name__)}

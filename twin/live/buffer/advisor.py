@@ -77,6 +77,11 @@ class Advisor:
         """A controller may cache orders by row, but those can be changed, or their entry undone."""
         self._controller = controller_of(self._buffer, self._steering)
 
+    def steer(self, steering: Steering) -> None:
+        """Also after the buffer's rules have changed."""
+        self._steering = steering
+        self.forget_rows()
+
     def enqueue(self, question: messages.EnqueueQuestion) -> messages.EnqueueAnswer:
         buffer, entry = self._buffer, self._buffer.entry_of(question.car_id, question.order)
         buffer.check_is_new(entry)
@@ -115,7 +120,11 @@ class Advisor:
             self._answers.add(LEAVE, lane, car_id, order_id)
         self._answers.add_order(car_id, order_id)
         return messages.DequeueAnswer(
-            car_id=car_id, lane=lane + 1, order_id=order_id, reason=reason.summary
+            car_id=car_id,
+            lane=lane + 1,
+            order_id=order_id,
+            reason=reason.summary,
+            hard_breaks=list(reason.hard_breaks),
         )
 
     def substitute(self, question: messages.SubstituteQuestion) -> messages.SubstituteAnswer:
@@ -130,7 +139,9 @@ class Advisor:
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         order_id = buffer.orders[reason.order].order_id
         self._answers.add_order(question.car_id, order_id)
-        return messages.SubstituteAnswer(order_id=order_id, reason=reason.summary)
+        return messages.SubstituteAnswer(
+            order_id=order_id, reason=reason.summary, hard_breaks=list(reason.hard_breaks)
+        )
 
     def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
         """Ask before the entry is applied."""

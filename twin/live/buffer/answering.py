@@ -12,8 +12,8 @@ from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
-from twin.live.committed import Station
-from twin.live.journal.records import Sighting
+from twin.live.committed import Committed
+from twin.live.journal.records import LeastBad, Sighting
 from twin.plant.body_buffer import ContradictionError
 
 Decide = Callable[[Advisor, Any], messages.Decision]
@@ -35,20 +35,22 @@ class Answering:
     ) -> None:
         self._buffer, self._advisor = buffer, Advisor(buffer, steering, answers)
         self._mender = Mender(buffer, answers) if mends else None
+        self._steering = steering
         self._holds: Saved | None = None
         self._lock = threading.Lock()
         self.sighting: Sighting | None = None
+        self.least_bad: LeastBad | None = None
 
     def answer(
         self,
-        station: Station,
+        now: Committed,
         coming: Between,
-        events: int,
         decide: Decide,
         question: messages.Question,
     ) -> messages.Decision:
+        station, events = now.stations[self._buffer.name], now.events
         with self._lock:
-            self._take_over(station.saved)
+            self._take_over(now)
             self._buffer.between = coming
             dispute, answer = dispute_of(self._buffer, question), None
             in_doubt = station.in_doubt or dispute is not None
@@ -63,16 +65,24 @@ class Answering:
             except ContradictionError as error:
                 raise NoAnswerError(str(error), events, in_doubt) from None
             answer.events, answer.in_doubt = events, in_doubt
+            if isinstance(answer, messages.DequeueAnswer | messages.SubstituteAnswer):
+                found = LeastBad(answer.order_id, tuple(answer.hard_breaks), time.time())
+                self.least_bad = found if found.rules else None
             return answer
 
-    def lanes(self, saved: Saved) -> list[messages.LaneState]:
+    def lanes(self, now: Committed) -> list[messages.LaneState]:
         with self._lock:
-            self._take_over(saved)
+            self._take_over(now)
             return self._buffer.lane_states()
 
-    def _take_over(self, saved: Saved) -> None:
+    def _take_over(self, now: Committed) -> None:
+        buffer, steering = self._buffer, now.rulebook.steering
+        saved = now.stations[buffer.name].saved
+        is_stale = steering is not self._steering or saved.memory.changes != buffer.memory.changes
         if saved is not self._holds:
-            if saved.memory.changes != self._buffer.memory.changes:
-                self._advisor.forget_rows()
-            self._buffer.restore(saved)
+            is_stale |= saved.constraints is not buffer.constraints
+            buffer.restore(saved)
             self._holds = saved
+        if is_stale:
+            self._advisor.steer(steering)
+            self._steering = steering

@@ -1,14 +1,17 @@
 """What events from outside do to one buffer."""
 
+from twin.control.steering import Steering
 from twin.live.between import InPaint
 from twin.live.buffer.advisor import Advisor
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 from twin.live.buffer.past import Past
+from twin.live.buffer.rejudging import rejudge
 from twin.live.buffer.snapshot import apply_snapshot, check_snapshot
 from twin.live.journal.records import OPERATOR, Applied, Effect
 from twin.live.messages import Event, PlantOrder
 from twin.live.places import SEQUENCE
+from twin.live.rules.rulebook import Rulebook
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNLOCK
 from twin.plant.mending import Movement
@@ -28,9 +31,15 @@ class Intake:
     def effect(self, taken: Applied) -> Effect:
         return taken.effects.setdefault(self.buffer.name, Effect(self.buffer.next_row))
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: Saved, steering: Steering) -> None:
         self.buffer.restore(saved)
-        self._advisor.forget_rows()
+        self._advisor.steer(steering)
+
+    def go_by(self, book: Rulebook, line: Plant, taken: Applied) -> None:
+        self.effect(taken)
+        rejudge(self.buffer, book.in_force, taken.moment.time, self.past.last_exits)
+        self.buffer.bind_as_in(line)
+        self._advisor.steer(book.steering)
 
     def bind_as_in(self, line: Plant) -> None:
         self.buffer.bind_as_in(line)

@@ -16,7 +16,7 @@ from twin.plant import clock
 from twin.plant.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.constraints import PAINT, Constraint
 from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
-from twin.plant.history import constraint_numbers
+from twin.plant.history import constraint_numbers, new_history
 from twin.plant.lane_buffer import Car, LaneBuffer
 from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
 from twin.plant.mending import UNKNOWN_NAME
@@ -57,6 +57,7 @@ class Saved(NamedTuple):
     orders: dict[int, Order]
     memory: Memory
     ranks: dict[int, float]
+    constraints: Sequence[Constraint]
 
 
 class LiveBuffer(BodyBuffer):
@@ -79,6 +80,11 @@ class LiveBuffer(BodyBuffer):
     @property
     def next_row(self) -> int:
         return int(self.state["entered"])
+
+    @property
+    def binding_names(self) -> set[str]:
+        """Of the hard rules that are this buffer's to keep."""
+        return {self.constraints[n].name for n in constraint_numbers(self.history.tally.binding)}
 
     def lane_name(self, lane: int) -> str:
         return super().lane_name(lane) if self.name == BODY else str(lane + 1)
@@ -264,10 +270,13 @@ class LiveBuffer(BodyBuffer):
             self.orders.copy(),
             self.memory,
             self.ranks.copy(),
+            self.constraints,
         )
 
     def restore(self, saved: Saved) -> None:
-        """Take over what a buffer with the same constraints and record layouts has saved."""
+        """Take over what a buffer with the same record layouts has saved, its rules too."""
+        if saved.constraints is not self.constraints:
+            self.constraints, self.history = saved.constraints, new_history(saved.constraints)
         self.load(saved.records)
         self.state.takt, self.state.has_lanes = self.plant.body_buffer.takt, self.settings.has_lanes
         self.colors.reset(saved.colors)

@@ -45,6 +45,11 @@ class Past:
                 return step
         return self._journal.last_departure(what, name)
 
+    def last_exits(self, count: int, since: int | None) -> list[tuple[int, Order]]:
+        """The time and the order of at least `count`, and of all since a time. Oldest first."""
+        pending = [(s.time, s.details) for s in self._steps() if s.kind == LEAVE and s.details]
+        return self._journal.last_exits(count, since) + pending[::-1]
+
     def _steps(self) -> Iterator[Step]:
         """Newest first."""
         for event in reversed(list(self._pending.values())):

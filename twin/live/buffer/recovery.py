@@ -27,6 +27,8 @@ from twin.simulation.moves import apply_log
 _ENTRIES_AT_ONCE = 100_000
 _FAULTS_NAMED = 10
 _RECORD_SOURCES = ("lanes_and_pool.py", "order_record.py", "history.py", "limits.py", "formula.py")
+# Read at once: after an upgrade in place the files are no longer the code that runs.
+_RECORD_CODE = b"".join(files("twin.plant").joinpath(name).read_bytes() for name in _RECORD_SOURCES)
 
 
 def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: object) -> None:
@@ -54,8 +56,7 @@ def layout_of(buffer: LiveBuffer) -> str:
     """A checkpoint is raw memory: it holds only for the same records, rules and constraints."""
     parts = [part.dtype.descr for part in (buffer.state, *buffer.history)]
     digest = hashlib.sha256(repr((parts, tuple(buffer.constraints))).encode())
-    for name in _RECORD_SOURCES:
-        digest.update(files("twin.plant").joinpath(name).read_bytes())
+    digest.update(_RECORD_CODE)
     return digest.hexdigest()
 
 
@@ -103,7 +104,7 @@ def _load(
     colors, bodies, counted, sizes = json.loads(head)
     ends = np.cumsum(sizes).tolist()
     parts = [memory[end - size : end] for size, end in zip(sizes, ends, strict=True)]
-    buffer.restore(Saved(parts, colors, bodies, {}, {}, Memory(), {}))
+    buffer.restore(Saved(parts, colors, bodies, {}, {}, Memory(), {}, buffer.constraints))
     agreement.update((kind, Agreement(*counts)) for kind, counts in counted)
     return checkpoint.step
 

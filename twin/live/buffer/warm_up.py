@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from twin.control.steering import Steering
 from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.rejudging import rejudge
 from twin.live.messages import DequeueQuestion, EnqueueQuestion
 from twin.live.places import BUFFERS
 from twin.plant.constraints import Constraint
@@ -28,3 +29,4 @@ def warm_up(settings: Plant, constraints: Sequence[Constraint], steering: Steeri
         asked.dequeue(DequeueQuestion.model_validate(_WHEN))
         listening.on_exit(0, row, row)
         buffer.leave(0, row, NONE, row)
+    rejudge(buffer, (), 0, lambda *_: [(0, entry)])

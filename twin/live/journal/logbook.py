@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from twin.live.journal.paint import PaintReader
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
+from twin.live.journal.revisions import RevisionReader
 from twin.live.journal.tables import stored
 from twin.live.steps import Step
 from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
@@ -36,7 +36,7 @@ _DEED = "SELECT time, action, subject, operator, reason FROM actions"
 _NOW = 2**62
 
 
-class Logbook(PaintReader):
+class Logbook(RevisionReader):
     def locks(self, lane: int, until: int = _NOW) -> list[Hold]:
         return self._holds(LOCK, "lane", lane, until)
 

@@ -5,13 +5,14 @@ from typing import Literal, NamedTuple
 
 from twin.live.between import PaintStep
 from twin.live.places import BODY
+from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.mending import Inference
 from twin.plant.moment import Moment
 from twin.plant.orders import Order
 
-PLANT, SYNTHETIC, OPERATOR = "plant", "synthetic", "operator"
+PLANT, SYNTHETIC, OPERATOR, START = "plant", "synthetic", "operator", "start"
 
 Level = Literal["critical", "warning"]
 
@@ -27,6 +28,21 @@ class Deed(NamedTuple):
     lifts: int | None = None
     """Of a release that leaves other holds standing: the step that set the one it lifts."""
     place: str = BODY
+
+
+class Revision(NamedTuple):
+    """A rulebook, and how it came about."""
+
+    book: Rulebook
+    summary: str
+    operator: str | None = None
+    reason: str | None = None
+    source: str = START
+    event: int = 0
+    """It holds after so many events."""
+    time: int = 0
+    given: Rulebook | None = None
+    """Of a start: what its files and flags said."""
 
 
 @dataclass
@@ -60,6 +76,7 @@ class Applied:
     paint_steps: list[PaintStep] = field(default_factory=list)
     paint_changes: list[tuple[int, Order]] = field(default_factory=list)
     """Exits from the Body Buffer, with the new details of their orders."""
+    revision: Revision | None = None
 
     def steps_in(self, buffer: str) -> list[Step]:
         return self.effects[buffer].steps if buffer in self.effects else []
@@ -100,6 +117,14 @@ class Sighting(NamedTuple):
     car_id: str
     received: float
     events: int
+
+
+class LeastBad(NamedTuple):
+    """The last answer about an exit had to name an order that breaks hard rules."""
+
+    order_id: str | None
+    rules: tuple[str, ...]
+    received: float
 
 
 class Incident(NamedTuple):

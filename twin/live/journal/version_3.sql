@@ -134,3 +134,16 @@ CREATE TABLE paint_changes (
     order_id TEXT NOT NULL, sequence INTEGER NOT NULL, due INTEGER NOT NULL, body TEXT NOT NULL,
     color TEXT NOT NULL, features TEXT NOT NULL, car_id TEXT NOT NULL
 );
+
+-- Each version of the rules, the operators' holds and the control.
+CREATE TABLE revisions (
+    number INTEGER PRIMARY KEY,
+    event INTEGER NOT NULL,     -- it holds after so many events; a start has no event of its own
+    time INTEGER NOT NULL,
+    source TEXT NOT NULL,       -- as in `events`, or start
+    operator TEXT,
+    reason TEXT,
+    summary TEXT NOT NULL,      -- what changed
+    rulebook TEXT NOT NULL,     -- JSON
+    given TEXT                  -- JSON, of a start: what its files and flags said
+);

@@ -13,7 +13,15 @@ from twin.live.giving_way import giving_way
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.reader import packed
-from twin.live.journal.records import Applied, Checkpoint, Deed, Doubt, Effect, RaisedAlarm
+from twin.live.journal.records import (
+    Applied,
+    Checkpoint,
+    Deed,
+    Doubt,
+    Effect,
+    RaisedAlarm,
+    Revision,
+)
 from twin.live.journal.tables import in_tables_of, stored
 from twin.live.places import SEQUENCE
 from twin.plant import clock
@@ -104,6 +112,9 @@ class Journal(Logbook):
     def note_deed(self, deed: Deed) -> None:
         self._write_notes(_deed_row(deed, None))
 
+    def note_revision(self, revision: Revision) -> None:
+        self._write_notes(_revision_row(revision))
+
     def _write_notes(self, *rows: _Row) -> None:
         """If another thread is writing, that one writes them when it is done."""
         self._unwritten.extend(rows)
@@ -130,6 +141,9 @@ class Journal(Logbook):
             _insert(db, "paint_steps", (None, number, *step))
         for changed, order in event.paint_changes:
             _insert(db, "paint_changes", (None, number, changed, *_details(order)))
+        if event.revision:
+            revision = event.revision._replace(source=event.source, event=number, time=at)
+            _insert(db, *_revision_row(revision))
         return number
 
     def _add_effect(self, buffer: str, effect: Effect, event: int, offset: int | None) -> None:
@@ -165,6 +179,12 @@ def _details(order: Order) -> tuple[Any, ...]:
 
 def _deed_row(deed: Deed, event: int | None) -> _Row:
     return "actions", (None, time.time(), deed.time, event, *deed[1:-1], stored(deed.place))
+
+
+def _revision_row(revision: Revision) -> _Row:
+    book, summary, operator, reason, source, event, at, given = revision
+    books = book.to_json(), given and given.to_json()
+    return "revisions", (book.number, event, at, source, operator, reason, summary, *books)
 
 
 def _insert(db: sqlite3.Connection, table: str, row: Sequence[Any], verb: str = "INSERT") -> int:

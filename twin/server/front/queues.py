@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from twin.live.api.endpoints import EVENTS
+from twin.live.api.endpoints import EDITS, EVENTS
 from twin.live.messages import PREFIX
 
 ADVISE = "/mqtt/advise"
@@ -22,13 +22,14 @@ class Queue(NamedTuple):
 
 QUESTIONS = Queue("questions", 4, 80)
 PLANT_EVENTS = Queue("events", 2, 80)
+PLANT_EDITS = Queue("edits", 2, 20)  # one may wait for the compiler
 MONITORING = Queue("monitoring", 2, 30)
 OPERATORS = Queue("operators", 6, 100)
 DOWNLOADS = Queue("downloads", 4, 100)
 PAGES = Queue("pages", 20, 200)
 
 PAGE_QUEUES = (OPERATORS, DOWNLOADS, PAGES)
-PLANT_QUEUES = (QUESTIONS, PLANT_EVENTS, MONITORING)
+PLANT_QUEUES = (QUESTIONS, PLANT_EVENTS, PLANT_EDITS, MONITORING)
 
 
 def page_queues(has_token: bool) -> tuple[Queue, ...]:
@@ -38,6 +39,8 @@ def page_queues(has_token: bool) -> tuple[Queue, ...]:
 def queue_of(path: str) -> Queue:
     if path.startswith(f"{PREFIX}/{EVENTS}"):
         return PLANT_EVENTS
+    if path == f"{PREFIX}/{EDITS}":
+        return PLANT_EDITS
     if path in ("/health", "/ready", "/metrics", ADVISE, f"{PREFIX}/openapi.json"):
         return MONITORING
     if f"{path}/".startswith("/api/"):

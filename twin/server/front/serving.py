@@ -1,5 +1,6 @@
 """Puts a server together."""
 
+import logging
 import os
 import threading
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from twin.files.read.scenario import read_plant_folder
 from twin.files.write.store import ScenarioStore
 from twin.live.api.mqtt import Broker, MqttLink
 from twin.live.plant import LivePlant
+from twin.live.rules.words import where_they_bind
 from twin.plant.constraints import Constraint
 from twin.plant.settings import Plant
 from twin.server.front.app import front_app
@@ -20,6 +22,7 @@ from twin.server.settings import ServerSettings
 from twin.simulation.built_in.names import BUILT_IN
 
 Line = tuple[Plant, tuple[Constraint, ...]]
+_log = logging.getLogger(__name__)
 
 
 def serve_forever(
@@ -35,6 +38,7 @@ def serve_forever(
     plant = LivePlant(
         settings.data, *line, settings.strategy, settings.mends, settings.sequence_strategy
     )
+    _tell_of_rules(plant)
     pages = PageProcess(settings, plant)
     link = MqttLink(broker, plant, standby) if broker else None
     server, port = listen(front_app(settings, plant, pages, link), settings, port)
@@ -48,6 +52,16 @@ def serve_forever(
         server.run()
     finally:
         pages.stop()
+
+
+def _tell_of_rules(plant: LivePlant) -> None:
+    book, _, notes, warnings = plant.opening
+    binding, unbound = where_they_bind(book.in_force, book, plant.settings, plant.latest.heard_of)
+    misfit = book.steering.strategy.misfit(plant.settings)
+    for note in (*notes, *binding):
+        _log.warning("note: %s", note)
+    for warning in filter(None, (*warnings, *unbound, misfit)):
+        _log.warning("warning: %s", warning)
 
 
 def plant_of(source: Path | None, data: Path) -> Line:

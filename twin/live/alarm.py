@@ -1,0 +1,18 @@
+"""One thing that an operator must know at once."""
+
+from typing import NamedTuple
+
+from twin.live.journal.records import Level
+
+
+class Alarm(NamedTuple):
+    key: str
+    level: Level
+    title: str
+    detail: str
+    cars: tuple[int, ...] = ()
+    """The rows of the cars that it is about."""
+    news: int = 0
+    """Grows when more of the same happens."""
+    step: int | None = None
+    """If it is about one step."""

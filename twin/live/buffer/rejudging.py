@@ -1,0 +1,68 @@
+"""Gives a running buffer other rules, as if it had always had them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.places import BODY
+from twin.plant import clock
+from twin.plant.compiled import Array
+from twin.plant.constraints import Constraint
+from twin.plant.history import History, judge_sequence, new_history
+from twin.plant.order_record import MATCH_WORDS
+from twin.plant.orders import Order, Orders
+from twin.plant.scenario import Scenario
+
+Exits = Callable[[int, int | None], list[tuple[int, Order]]]
+"""The time and the order of at least so many last exits, and of all since a time."""
+
+_CLOCK_STEPS_BACK = 2 * clock.HOUR
+
+
+def rejudge(buffer: LiveBuffer, rules: tuple[Constraint, ...], now: int, exits: Exits) -> None:
+    """Only the rules that are new have to count the earlier exits. The caller binds them anew."""
+    old = buffer.history
+    counted = {_counting(rule): (old, number) for number, rule in enumerate(buffer.constraints)}
+    new = [rule for rule in rules if _counting(rule) not in counted]
+    caught_up = _caught_up(buffer, new, now, exits)
+    counted |= {_counting(rule): (caught_up, number) for number, rule in enumerate(new)}
+    history = new_history(rules)
+    for field in ("left", "colors", "recent"):
+        history.tally[field] = old.tally[field]
+    for number, rule in enumerate(rules):
+        source, its = counted[_counting(rule)]
+        _ring(history, number)[:] = _ring(source, its)
+        for field in ("matched", "window", "full_until"):
+            history.tally[field][number] = source.tally[field][its]
+    buffer.constraints, buffer.history = rules, history
+    if waiting := [buffer.orders[row] for row in buffer.pool["row"].tolist()]:
+        buffer.pool["matches"] = _records(buffer, waiting, rules)["matches"]
+    buffer.recount_matches()
+
+
+def _records(buffer: LiveBuffer, orders: list[Order], rules: Sequence[Constraint]) -> Array:
+    scenario = Scenario("", Orders.of(orders), tuple(rules))
+    return scenario.records if buffer.name == BODY else scenario.assembly_records
+
+
+def _counting(rule: Constraint) -> tuple[object, ...]:
+    return rule.when, rule.max, rule.cars, rule.duration, rule.start, rule.at
+
+
+def _ring(history: History, number: int) -> Array:
+    ends = [*history.rules["offset"].tolist(), len(history.marks)]
+    return history.marks[ends[number] : ends[number + 1]]
+
+
+def _caught_up(buffer: LiveBuffer, rules: Sequence[Constraint], now: int, exits: Exits) -> History:
+    history = new_history(rules)
+    cars = max((rule.cars - 1 for rule in rules if rule.cars), default=0)
+    longest = max((rule.duration or 0 for rule in rules), default=0)
+    if past := exits(cars, now - _CLOCK_STEPS_BACK - longest if longest else None):
+        records = _records(buffer, [order for _, order in past], rules)
+        rows, times = np.arange(len(past)), np.array([time for time, _ in past], np.int64)
+        broken, weights = np.zeros((len(past), MATCH_WORDS), np.int64), np.zeros_like(times)
+        history.tally.left = buffer.history.tally.left - len(past)
+        judge_sequence(history, records, rows, times, broken, weights)
+    return history

@@ -1,0 +1,64 @@
+"""Reads the rulebooks that the plant has gone by, and the exits that their windows count."""
+
+from bisect import bisect_right
+
+from twin.live.journal.paint import PaintReader
+from twin.live.journal.reader import LAST
+from twin.live.journal.records import Revision
+from twin.live.places import BUFFERS
+from twin.live.rules.rulebook import Rulebook
+from twin.plant.events import ENTER, LEAVE
+from twin.plant.orders import Order
+
+_REVISION = "SELECT rulebook, summary, operator, reason, source, event, time FROM revisions"
+
+
+class RevisionReader(PaintReader):
+    def revisions(
+        self, count: int = LAST, last_event: int = LAST, last: int = LAST
+    ) -> list[Revision]:
+        """The latest up to the number `last`, oldest first. The first stands for all before it."""
+        query = f"{_REVISION} WHERE (event <= ? OR number = 1) AND number <= ? "
+        query += "ORDER BY number DESC LIMIT ?"
+        rows = reversed(self._rows(query, last_event, last, count))
+        return [Revision(Rulebook.from_json(book), *rest) for book, *rest in rows]
+
+    def last_given(self) -> Rulebook | None:
+        query = "SELECT given FROM revisions WHERE given IS NOT NULL ORDER BY number DESC LIMIT 1"
+        return next((Rulebook.from_json(given) for (given,) in self._rows(query)), None)
+
+    def time_between_steps(self, revision: Revision, last_event: int) -> int | None:
+        """Its time, moved to lie after the movements before it, and not after those that follow.
+
+        An operator's clock only estimates the plant's. None if no car had moved yet.
+        """
+        before, after = [], []
+        for name in BUFFERS:
+            its = self.of(name)
+            step = its._last_step_by(revision.event)
+            query = "SELECT time FROM steps WHERE kind IN (?, ?) AND event <= ? AND number "
+            values = ENTER, LEAVE, last_event, step
+            before += its._rows(query + "<= ? ORDER BY number DESC LIMIT 1", *values)
+            after += its._rows(query + "> ? ORDER BY number LIMIT 1", *values)
+        if not before:
+            return None
+        return min([max(revision.time, max(before)[0] + 1), *(time for (time,) in after)])
+
+    def last_exits(self, count: int, since: int | None) -> list[tuple[int, Order]]:
+        """The time and the order of at least `count`, and of all since a time. Oldest first."""
+        query = "SELECT number FROM steps WHERE kind = ? ORDER BY number DESC LIMIT ?"
+        firsts = self._rows(f"SELECT min(number) FROM ({query})", LEAVE, count)
+        if since is not None:
+            query = "SELECT min(number) FROM steps WHERE kind = ? AND time >= ?"
+            firsts += self._rows(query, LEAVE, since)
+        first = min((number for (number,) in firsts if number), default=LAST)
+        query = "SELECT time, order_row FROM steps WHERE kind = ? AND number >= ? ORDER BY number"
+        exits = self._rows(query, LEAVE, first)
+        orders = self.entries(row for _, row in exits)
+        return [(time, orders[row]) for time, row in exits]
+
+    def _last_step_by(self, event: int) -> int:
+        """Steps are in the order of their events, which have no index."""
+        steps = range(1, self.counts()[1] + 1)
+        query = "SELECT event FROM steps WHERE number = ?"
+        return bisect_right(steps, event, key=lambda step: self._rows(query, step)[0][0])

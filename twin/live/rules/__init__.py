@@ -1,0 +1,1 @@
+"""The rules, holds and control of a running plant, and how they change."""

@@ -1,0 +1,43 @@
+"""Compiles the next strategy on buffers of its own, while the present one answers."""
+
+import threading
+from concurrent.futures import Future
+
+from twin.live.buffer.warm_up import warm_up
+from twin.live.rules.rulebook import Rulebook
+from twin.live.rules.words import control_words
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.errors import InputError
+from twin.plant.settings import Control, Plant
+
+
+class Compiler:
+    """Safe to share between threads."""
+
+    def __init__(self, settings: Plant) -> None:
+        self._settings = settings
+        self._trials: dict[Control, Future[None]] = {}
+        self._lock = threading.Lock()
+
+    def is_ready(self, book: Rulebook) -> bool:
+        """Never waits. Raises if the strategy fails, or while another one is being compiled."""
+        with self._lock:
+            if book.control not in self._trials:
+                for other in (key for key, trial in self._trials.items() if not trial.done()):
+                    raise ContradictionError(
+                        f"another change is being prepared ({control_words(other)}): try again"
+                    )
+                self._trials[book.control] = trial = Future()
+                threading.Thread(target=self._try, args=(book, trial), daemon=True).start()
+            trial = self._trials[book.control]
+            if trial.done() and (error := trial.exception()):
+                del self._trials[book.control]
+                raise InputError(f"{control_words(book.control)} fails, and was not set: {error}")
+            return trial.done()
+
+    def _try(self, book: Rulebook, trial: "Future[None]") -> None:
+        try:
+            warm_up(self._settings, book.in_force, book.steering)
+            trial.set_result(None)
+        except Exception as error:
+            trial.set_exception(error)

@@ -1,0 +1,120 @@
+"""What people change while the plant runs."""
+
+from dataclasses import replace
+from itertools import count
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
+
+from twin.control.steering import Steering, dials_of
+from twin.live.fields import Name, Text, Time
+from twin.live.rules.rows import Rules, constraints_of
+from twin.live.rules.rulebook import Rulebook, RuleHold
+from twin.plant import clock
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError
+from twin.plant.formula import Formula
+from twin.plant.settings import Control, Plant
+
+
+class NewHold(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    when: Text = Field(description="The formula of the orders to hold, such as `order=4711`.")
+    at: Literal["assembly", "paint"] = Field("assembly", description="The shop to keep them from.")
+    until: Time | None = Field(None, description="Without it, the hold stands until it is lifted.")
+
+    @field_validator("when")
+    @classmethod
+    def _is_a_formula(cls, text: str) -> str:
+        return Formula(text).text
+
+    def rule(self, book: Rulebook, now: int, timezone: str | None) -> Constraint:
+        until = self.until and clock.to_ticks(self.until, timezone)
+        if until is not None and until <= now:
+            raise InputError(
+                f"the hold would end before it begins: the plant's clock is at "
+                f"{clock.to_datetime(now):%Y-%m-%d %H:%M}"
+            )
+        plain, taken = f"hold on {self.when}".replace("|", "/"), {c.name for c in book.in_force}
+        names = (f"{plain} ({number})" if number > 1 else plain for number in count(1))
+        name = next(name for name in names if name not in taken)
+        return Constraint(name, Formula(self.when), 0, 1, at=self.at, hard=True, until=until)
+
+
+class Edit(BaseModel):
+    """It is taken whole or not at all. What it leaves out stays as it is."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    operator: Name = Field(description="Who makes it.")
+    reason: Text | None = Field(None, description="Only `lift` needs none.")
+    constraints: Rules | None = Field(None, description="They replace the plant's.")
+    control: Control | None = Field(None, description="As [control]. It needs `strategy`.")
+    hold: NewHold | None = None
+    lift: StrictInt | None = Field(None, description="The number of a hold.")
+    revision: StrictInt | None = Field(
+        None, description="If rules or control have changed since this one, the edit is refused."
+    )
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        sets = any(each is not None for each in (self.constraints, self.control, self.hold))
+        if not sets and self.lift is None:
+            raise ValueError("an edit needs constraints, control, hold or lift")
+        if sets and self.reason is None:
+            raise ValueError("reason: is missing")
+        if self.control and self.control.strategy is None:
+            raise ValueError("control.strategy: is missing")
+        return self
+
+    def applied_to(self, book: Rulebook, settings: Plant, now: int) -> Rulebook:
+        """Raises InputError or ContradictionError."""
+        if self.revision is not None and self.revision < book.edited:
+            raise ContradictionError(
+                "the rules or the control have been changed meanwhile: look at them again"
+            )
+        if self.lift is not None and all(hold.number != self.lift for hold in book.holds):
+            raise ContradictionError(f"hold {self.lift} has ended, or was lifted already")
+        holds = tuple(hold for hold in book.standing(now) if hold.number != self.lift)
+        if self.hold:
+            rule = self.hold.rule(replace(book, holds=holds), now, settings.timezone)
+            holds += (RuleHold(book.number + 1, rule, now, self.operator, self.reason),)
+        constraints, control = book.constraints, book.control
+        if self.constraints is not None:
+            constraints = constraints_of(self.constraints, settings.timezone)
+        if self.control:
+            control = _spelled_out(self.control)
+        return revised(book, constraints, control, holds)
+
+
+class Edited(BaseModel):
+    revision: int = Field(description="It is also the number of a hold that the edit has set.")
+    summary: str = Field(description="What changed.")
+    warnings: list[str]
+
+
+def revised(
+    book: Rulebook,
+    constraints: tuple[Constraint, ...],
+    control: Control,
+    holds: tuple[RuleHold, ...],
+) -> Rulebook:
+    number = book.number + 1
+    if (constraints, control) == (book.constraints, book.control):
+        return replace(book, holds=holds, number=number)
+    return Rulebook(constraints, control, holds, number, number)
+
+
+def _spelled_out(control: Control) -> Control:
+    steering: Steering = Rulebook((), control).steering
+    strategy = steering.strategy
+    if strategy.is_recorded:
+        raise InputError(
+            f"the strategy {strategy.name!r} decides nothing, so it cannot run a plant"
+        )
+    given = control.model_dump(exclude_none=True).keys() - {"strategy", "sequence_strategy"}
+    if unused := sorted(given - {*dials_of(strategy)}):
+        raise InputError(f"the strategy {strategy.name!r} has no {' and no '.join(unused)}")
+    return steering.control

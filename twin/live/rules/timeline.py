@@ -1,0 +1,70 @@
+"""All the rules that a journal has seen, as one set in which each holds in its own time."""
+
+from collections import Counter
+from dataclasses import replace
+
+from twin.live.journal.revisions import RevisionReader
+from twin.plant import clock
+from twin.plant.constraints import ALWAYS, Constraint
+from twin.plant.limits import MAX_CONSTRAINTS
+from twin.tables.report import counted
+
+
+def rules_over_time(
+    journal: RevisionReader, last_event: int
+) -> tuple[tuple[Constraint, ...], list[str]] | None:
+    """With notes. None if the journal knows no rules."""
+    revisions = journal.revisions(last_event=last_event)
+    if not revisions:
+        return None
+    began: dict[tuple[Constraint, int], int] = {}
+    spans: list[tuple[Constraint, int, int]] = []
+    time = -ALWAYS
+    for revision in revisions:
+        if revision is not revisions[0]:
+            time = max(time, journal.time_between_steps(revision, last_event) or -ALWAYS)
+        rules = dict.fromkeys(_numbered(revision.book.in_force))
+        spans += [(key[0], since, time) for key, since in began.items() if key not in rules]
+        began = {key: began.get(key, time) for key in rules}
+    spans += [(key[0], since, ALWAYS) for key, since in began.items()]
+    found = [rule for span in spans if (rule := _within(*span))]
+    notes = []
+    if (excess := len(found) - MAX_CONSTRAINTS) > 0:
+        end = max(rule.period[1] for rule in found[:excess])
+        notes.append(
+            f"A scenario can have {MAX_CONSTRAINTS} rules, so {counted(excess, 'rule')} that "
+            f"ended by {_minute(end)} are left out, with their breaks."
+        )
+    return _told_apart(found[-MAX_CONSTRAINTS:]), notes
+
+
+def _numbered(rules: tuple[Constraint, ...]) -> list[tuple[Constraint, int]]:
+    """A file may hold one unnamed rule twice."""
+    return [(rule, copy) for rule, copies in Counter(rules).items() for copy in range(copies)]
+
+
+def _within(rule: Constraint, since: int, until: int) -> Constraint | None:
+    if (since, until) == (-ALWAYS, ALWAYS):
+        return rule
+    since, until = max(since, rule.period[0]), min(until, rule.period[1])
+    if since >= until:
+        return None
+    return replace(
+        rule, since=None if since == -ALWAYS else since, until=None if until == ALWAYS else until
+    )
+
+
+def _told_apart(rules: list[Constraint]) -> tuple[Constraint, ...]:
+    """The latest version of a rule keeps its name."""
+    named: dict[str, Constraint] = {}
+    for rule in reversed(rules):
+        name = rule.name
+        if name in named and rule.until is not None:
+            name = f"{name} (until {_minute(rule.until)})"
+        key = name if name not in named else f"{name} ({len(named)})"
+        named[key] = replace(rule, name=name if rule.until is None else key)
+    return tuple(reversed(named.values()))
+
+
+def _minute(time: int) -> str:
+    return f"{clock.to_datetime(time):%Y-%m-%d %H:%M}"

@@ -1,0 +1,63 @@
+"""A rulebook and its changes, in words."""
+
+from collections.abc import Collection
+
+from twin.control.steering import DIALS
+from twin.live.places import BODY, SEQUENCE
+from twin.live.rules.rulebook import Rulebook
+from twin.plant.constraints import PAINT, Constraint
+from twin.plant.hard_rules import where_hard_rules_bind
+from twin.plant.settings import Control, Plant
+
+_CHANGES_NAMED = 6
+
+
+def reported_line(settings: Plant, heard_of: Collection[str]) -> Plant:
+    """A Sequence Buffer of which the plant has reported nothing can keep no hard rule."""
+    return settings if SEQUENCE in heard_of else settings.changed(sequence_buffer={"kind": "none"})
+
+
+def where_they_bind(
+    rules: Collection[Constraint], book: Rulebook, settings: Plant, heard_of: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """Notes on the hard rules that bind under the book's control, and warnings of the others."""
+    line = reported_line(settings, heard_of)
+    if SEQUENCE in heard_of and BODY not in heard_of:
+        line = line.changed(body_buffer={"kind": "none"})
+    its = book.steering.within(line)
+    return where_hard_rules_bind([*rules], line, its.strategy.name, its.sequence_strategy or "fifo")
+
+
+def control_words(control: Control) -> str:
+    """It needs no strategy to be installed."""
+    dials = [f"{dial} {its:g}" for dial in DIALS if (its := getattr(control, dial)) is not None]
+    first = f"{control.strategy} ({', '.join(dials)})" if dials else control.strategy
+    return " + ".join(filter(None, (first, control.sequence_strategy)))
+
+
+def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
+    """Empty if there is none. That a hold has run out is none."""
+    was, are = ({rule.name: rule for rule in book.constraints} for book in (old, new))
+    rules = [f'removed "{name}"' for name in was if name not in are]
+    rules += [
+        f'{"changed" if name in was else "added"} "{name}" ({_in_full(rule)})'
+        for name, rule in are.items()
+        if rule != was.get(name)
+    ]
+    if len(rules) > _CHANGES_NAMED:
+        rules[_CHANGES_NAMED:] = [f"and {len(rules) - _CHANGES_NAMED} more"]
+    parts = [f"Rules: {'; '.join(rules)}."] * bool(rules)
+    if old.control != new.control:
+        parts.append(f"Control: {control_words(new.control)}, was {control_words(old.control)}.")
+    for verb, one, other in (
+        ("Set", new.holds, old.holds),
+        ("Lifted", old.standing(now), new.holds),
+    ):
+        if names := [hold.rule.name for hold in one if hold not in other]:
+            parts.append(f"{verb} the {', the '.join(names)}.")
+    return " ".join(parts)
+
+
+def _in_full(rule: Constraint) -> str:
+    more = [f"weight {rule.weight}"] * (rule.weight != 1) + ["for paint"] * (rule.at == PAINT)
+    return ", ".join([f"{rule.when.text}: {rule.in_words}", *more])
