@@ -72,9 +72,9 @@ def layout(**query: Any) -> html.Div:
                 "compare-scenario", services().catalog.choices(), common.scenario
             ),
             html.Div(pickers.tabs("compare-tab", TABS, tab), className="page-tabs"),
+            _on(_contender_controls(wanted, along), "twins", "scorecard"),
         ),
         _on(aims, "recommendation"),
-        _on(_contender_controls(wanted, along), "twins", "scorecard"),
         report_area(
             "compare",
             _on(html.P(_SEARCHING, className="note searching"), "recommendation"),
@@ -105,11 +105,11 @@ def _contender_controls(wanted: Comparison, along: str) -> html.Div:
     beside = pickers.select("compare-beside", baselines, wanted.beside)
     judge = pickers.select("compare-judge", _PLACES, wanted.judged_at)
     return toolbar(
-        field("Strategies", strategies, width=330),
+        _on(field("Strategies", strategies, width=250), "scorecard"),
         field(
-            "Baseline", pickers.select("compare-baseline", baselines, wanted.baseline), width=250
+            "Baseline", pickers.select("compare-baseline", baselines, wanted.baseline), width=215
         ),
-        _on(field("Twin beside it", beside, width=250), "twins"),
+        _on(field("Twin beside it", beside, width=215), "twins"),
         pickers.steer_picker("compare-steer", common.steer, replay, plant),
         fold(
             "Change the plant", *_plant_fields(common, plant, replay), is_open=common.changes_plant
