@@ -47,3 +47,8 @@ def test_the_player_shows_what_the_plant_did_after_paint(browser, address, scena
     assert player.cars_in("assembly") == list(map(tuple, last))
     assert len(browser.find_elements(".line-plan .locked")) == 1
     assert len(browser.find_elements(".car.blocked[data-area^=sequence]")) == 1
+
+
+def test_the_trends_say_what_is_measured(browser, address):
+    browser.driver.get(address.format("trends") + "&before=fifo")
+    browser.wait_for_contains_text("body", "the figures after paint are measured")

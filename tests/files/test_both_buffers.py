@@ -241,3 +241,13 @@ def test_paint_events_are_the_paint_log():
     ]
     events = log(*rows, header="buffer,event,car_id,lane,order_id,paint_lane")
     assert read(ORDERS, None, events, PLANT).paint_log.passes["lane"].tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("buffers", [("body", "sequence"), ("sequence",)])
+def test_an_exported_run_is_recorded_along_the_whole_line(buffers):
+    plant = line(5)
+    events = events_of(plant)
+    scenario = logged(plant, events[events["buffer"].isin(buffers)][:-30])
+    for run in (replayed(scenario), replayed(scenario, "rules"), replayed(scenario, body="last-k")):
+        assert run.run.paints_as_logged
+        assert replayed(read_files(scenario_files(run.as_scenario()))).kpis == run.kpis

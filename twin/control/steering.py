@@ -100,6 +100,8 @@ class Steering:
 
     @property
     def label(self) -> str:
+        if self.strategy.is_recorded and self.sequence_strategy == RECORDED:
+            return RECORDED
         return " + ".join(filter(None, (self.strategy.label, self.sequence_strategy)))
 
     def label_in(self, plant: Plant) -> str:

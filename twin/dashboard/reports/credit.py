@@ -8,6 +8,7 @@ from twin.analysis.before_after import Span
 from twin.analysis.kpis import ALL_KPIS, Kpis
 from twin.analysis.trade import cared_for, credit, steered_alone
 from twin.control.steering import Steering
+from twin.control.strategies import RECORDED
 from twin.plant.scenario import Scenario
 from twin.server.run_request import RunRequest
 
@@ -33,7 +34,7 @@ def labels_of(requests: list[RunRequest], scenario: Scenario, in_full: bool = Fa
 def alone_request(baseline: RunRequest, other: RunRequest, scenario: Scenario) -> RunRequest | None:
     """The baseline with only its Sequence Buffer changed, unless that is one of the two."""
     old, new = (_steering_of(each, scenario).sequence_strategy for each in (baseline, other))
-    if old is None or baseline.strategy == other.strategy:
+    if old is None or new == RECORDED or baseline.strategy == other.strategy:
         return None
     alone = steered_alone(old, new, scenario)
     return None if alone == old else replace(baseline, sequence_strategy=alone)
@@ -44,6 +45,8 @@ def credit_line(baseline: Span, alone: Span | None, other: Span) -> html.P | Non
     old, new = (span.trends.measured.run for span in (baseline, other))
     if not all(run.scenario.plant.sequence_buffer.exists and not run.stopped for run in (old, new)):
         return None
+    if other.trends.measured.sequence_strategy == RECORDED and old.strategy != new.strategy:
+        return None  # no run has the log's Sequence Buffer behind another Body Buffer
     spans = (baseline, alone or (other if old.strategy == new.strategy else baseline), other)
     runs = (span.trends.measured for span in spans)
     steerings = [Steering(each.run.strategy, each.sequence_strategy) for each in runs]
