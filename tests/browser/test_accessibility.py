@@ -80,6 +80,7 @@ def test_no_page_has_a_serious_fault_of_ours(browser, plant, tmp_path):  # noqa:
             browser.driver.get(f"{server.url}{address}&scenario={key}")
             browser.wait_for_element(ready, timeout=180)
             found[address] = faults(browser)
+        browser.driver.get("about:blank")
     assert {address: its for address, its in found.items() if its} == {}
 
 

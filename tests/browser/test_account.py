@@ -40,7 +40,7 @@ def test_choices_of_rows_and_guesses_outlast_a_restart_and_serve_the_next_file(b
         page.click(browser.find_element(".account summary"))
         page.type("rows constraints", "3")
         page.click(browser.find_element(".typed-rows button"))
-        page.shows("#data-preview .figures", "1\nconstraint")
+        page.shows("#data-preview .figures", "1\nrule")
         address = browser.driver.current_url.partition("/data")[2]
     with Server(tmp_path) as server:
         browser.driver.get(f"{server.url}/data{address}")

@@ -81,7 +81,8 @@ def test_a_trainer_makes_plays_mends_and_deletes_a_lesson(browser, tmp_path):
         browser.find_element("a[href^='/?scenario'][href*=lesson]").click()
         press(browser, "delete")
         browser.driver.switch_to.alert.accept()
-        browser.wait_for_element(".learn-page")
+        browser.wait_for_element(".learn-page [data-position]")
+        browser.driver.get("about:blank")
         assert store.lessons(key) == ()
 
 
@@ -111,3 +112,6 @@ def test_a_lesson_needs_the_token_and_a_built_in_scenario_is_copied_for_it(brows
         )
         browser.driver.refresh()
         browser.wait_for_contains_text("#lesson-text", "no longer fits")
+        browser.find_element("a[href^='/?scenario'][href*=lesson]").click()
+        browser.wait_for_element(".twin-page:has([data-position]) .lesson-editor [name=delete]")
+        browser.driver.get("about:blank")

@@ -42,7 +42,9 @@ def layout(**query: Any) -> html.Div:
         if request.what_if:
             return _what_if_page(request, start, choice, plant, editor)
     except InputError as error:
-        return error_page(error)
+        bare = {name: query.get(name) for name in ("scenario", "lesson")}
+        # A lesson whose run has become impossible must still open, to be mended.
+        return layout(**bare) if bare["lesson"] and bare != query else error_page(error)
     return page(
         None if query else welcome(),
         toolbar(
