@@ -172,7 +172,7 @@ def test_a_car_that_comes_back_after_paint_keeps_its_order_and_rank(start, mends
     api.send(*through_body(1, 2, 3), scrap(1), arrive(2), arrive(3))
     if not mends:
         api.send(event("remove", car_id="C2", **SEQUENCE))
-        assert api.ask("enqueue", car_id="C2", returning=True, **SEQUENCE).status_code == 200
+    assert api.ask("enqueue", car_id="C2", returning=True, **SEQUENCE).status_code == 200
     receipt = start(line(), mends=mends).send(arrive(2, 2, returning=True), back(1, 3) | SEQUENCE)
     assert len(receipt["warnings"]) == mends
     assert drained(start(line())) == ["C1", "C2", "C3"]

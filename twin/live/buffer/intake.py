@@ -1,7 +1,6 @@
 """What events from outside do to one buffer."""
 
 from twin.control.steering import Steering
-from twin.live.between import InPaint
 from twin.live.buffer.advisor import Advisor
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
@@ -15,7 +14,6 @@ from twin.live.rules.rulebook import Rulebook
 from twin.plant.body_buffer import ContradictionError
 from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNLOCK
 from twin.plant.mending import Movement
-from twin.plant.moment import Moment
 from twin.plant.orders import Order
 from twin.plant.settings import Plant
 
@@ -75,17 +73,12 @@ class Intake:
         self.effect(taken).inferences += inferences
         self.effect(taken).steps += steps
 
-    def expect_back_if_inside(self, car_id: str) -> None:
-        """Its removal was lost, and it is to keep its rank."""
-        buffer = self.buffer
-        if (row := buffer.find(car_id)) is not None:
-            car = InPaint(buffer.ranks[row], buffer.entry_of(car_id, None), Moment(0))
-            buffer.between = buffer.between.with_car(car)
-
     def _move(self, event: Event, taken: Applied) -> None:
         kind, car_id, time = EVENT_NAMES.index(event.event), event.car_id or "", taken.moment.time
         lane = NONE if event.lane is None else self.buffer.check_lane(event.lane)
         mender, effect = self._mender if taken.source != OPERATOR else None, self.effect(taken)
+        if mender and event.returning:
+            mender.expect_back(car_id)
         if mender and kind == ENTER and event.order is None:
             effect.inferences += mender.expect(time, car_id)
         entry = self.buffer.entry_of(car_id, event.order) if kind == ENTER else None

@@ -39,7 +39,6 @@ class Line:
         intake.buffer.between = self.between
         if event.returning and event.car_id:
             intake.buffer.between = expecting_back(self.between, event.car_id, intake.past)
-            intake.expect_back_if_inside(event.car_id)
         intake.apply(event, taken)
         return self._note_arrivals(taken)
 

@@ -65,12 +65,20 @@ class Mender:
     def expect(self, time: int, car_id: str) -> list[Inference]:
         """Gives a stand-in to a car that comes without an order, if its own is not known."""
         buffer = self._buffer
-        if buffer.between.get(car_id) or buffer.find(car_id) is not None:
+        if buffer.between.get(car_id) or self.expect_back(car_id):
             return []
         rank, order = buffer.between.exits + 0.5, self._stand_in(time, car_id, UNKNOWN_NAME)
         buffer.between = buffer.between.with_car(InPaint(rank, order, Moment(time)))
         cause = f"car {car_id} left the Body Buffer unrecorded; its order is not known"
         return [Inference(UNKNOWN_ORDER, car_id, cause)]
+
+    def expect_back(self, car_id: str) -> bool:
+        """A car that comes again, though it seems to be inside, keeps its order and its rank."""
+        buffer = self._buffer
+        if (row := buffer.find(car_id)) is not None and row in buffer.ranks:
+            car = InPaint(buffer.ranks[row], buffer.entry_of(car_id, None), Moment(0))
+            buffer.between = buffer.between.with_car(car)
+        return row is not None
 
     def gone_on(
         self, time: int, car_id: str, order_id: str | None
