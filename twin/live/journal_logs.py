@@ -79,7 +79,7 @@ def with_sequence_log(scenario: Scenario, log: BufferLog, ranks: dict[int, float
 def _are_alike(orders: Orders, rows: Array, others: Array) -> Array:
     labels = (orders.body, orders.color, orders.features)
     columns = (orders.order_id, orders.sequence, orders.due, *(each.codes for each in labels))
-    return np.array([column[rows] == column[others] for column in columns]).all(axis=0)
+    return np.logical_and.reduce([column[rows] == column[others] for column in columns])
 
 
 def with_paint_steps(scenario: Scenario, steps: list[PaintStep]) -> Scenario:

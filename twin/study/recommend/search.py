@@ -85,7 +85,8 @@ def _search(
     earlier = replace(earlier, plant=plant.model_copy(update={"paint_shop": fewer_seeds}))
     halves = SEQUENCE_STRATEGIES if plant.sequence_buffer.exists else (None,)
     paint, cared = paint_key(scenario), cared_for(scenario)
-    wanted = [today.strategy, *first_strategies(plant)]
+    is_alone = scenario.sequence_log is not None and scenario.sequence_log.is_alone
+    wanted = [today.strategy, *(() if is_alone else first_strategies(plant))]
 
     def halves_of(strategy: Strategy) -> tuple[SequenceStrategy | None, ...]:
         own = [today.sequence_strategy] * (strategy == today.strategy)
