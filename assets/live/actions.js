@@ -9,14 +9,14 @@ const areSeveral = (holds) => holds.length > 1 || holds[0]?.repeated;
 
 // For each action: its title, what it means, its button, and the label of its reason if it needs one.
 const WORDS = {
-  lock: ({ name, word }) => [
-    name ? `Close ${word} ${name} to entry` : "Close a place to entry",
+  lock: ({ name, word, whose }) => [
+    `Close ${name ? `${word} ${name}` : "a place"}${whose} to entry`,
     `No car is sent into it. ${word === "lane" ? "Its cars still leave" : "A car in it still leaves"}.`,
     "Close to entry",
     "Reason",
   ],
-  unlock: ({ name, word, holds }) => [
-    `Open ${word} ${name}`,
+  unlock: ({ name, word, whose, holds }) => [
+    `Open ${word} ${name}${whose}`,
     areSeveral(holds) ? "It stays closed until each of its locks is lifted." : "Cars can be sent into it again.",
     "Open",
   ],
@@ -35,6 +35,12 @@ const WORDS = {
     `Remove car ${car_id}`,
     "For a car that is shown but is not there. It goes with its order. Only the plant can bring it back.",
     "Remove",
+    "Reason",
+  ],
+  scrap: ({ car_id }) => [
+    `Scrap car ${car_id}`,
+    "For a car that will not come out of paint. It goes with its order. Only the plant can bring it back.",
+    "Scrap",
     "Reason",
   ],
   acknowledge: ({ title, ends }) => [
@@ -63,7 +69,7 @@ export class Actions {
     const { holds = [] } = about;
     // Named, so that a release cannot lift a hold that the operator has not seen.
     const target = { hold: holds[0]?.hold, ...given };
-    const words = WORDS[action]?.({ ...target, ...about });
+    const words = WORDS[target.buffer === "paint" ? "scrap" : action]?.({ ...target, ...about });
     const asks = words && (words[3] || !this.visitor.name || areSeveral(holds));
     if (asks && this.visitor.permitted) return this.#ask(action, target, words, holds, given.hold);
     const error = await this.#send(action, target);

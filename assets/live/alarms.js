@@ -5,7 +5,7 @@ import { html, setText, show } from "../player/dom.js";
 import * as format from "../player/format.js";
 
 /** Replaces a list's items only if they differ, so that no button loses the focus or a click. */
-function keep(list, items) {
+export function keep(list, items) {
   const { children } = list;
   if (items.length !== children.length || items.some((item, place) => item !== children[place])) show(list, items);
 }
@@ -22,11 +22,14 @@ export class AlarmStrip {
   draw(alarms, holds, hasBoard) {
     this.element.hidden = !hasBoard && !alarms.length;
     const blocks = new Set(holds.filter((hold) => hold.car).map((hold) => hold.car)).size;
-    const locks = new Set(holds.filter((hold) => !hold.car).map((hold) => hold.lane)).size;
-    const standing = [
-      locks && `${format.count(locks, laneWord(this.watcher.scene.plant, "body"))} closed to entry`,
-      blocks && `${format.count(blocks, "car")} blocked`,
-    ].filter(Boolean);
+    const locks = (word) => {
+      const its = holds.filter(({ car, buffer }) => !car && laneWord(this.watcher.scene.plant, buffer) === word);
+      const closed = new Set(its.map(({ buffer, lane }) => buffer + lane)).size;
+      return closed && `${format.count(closed, word)} closed to entry`;
+    };
+    const standing = [locks("lane"), locks("place"), blocks && `${format.count(blocks, "car")} blocked`].filter(
+      Boolean,
+    );
     setText(this.calm.firstChild, standing.length ? `No alarms, but ${standing.join(" and ")}` : "✓ No alarms");
     this.calm.classList.toggle("held", standing.length > 0);
     this.#items = new Map(alarms.map((alarm) => this.#item(alarm)));
@@ -44,11 +47,11 @@ export class AlarmStrip {
     return [identity, item];
   }
 
-  #build({ key, number, level, title, link, cars, seenBy, closes, ends }) {
+  #build({ key, number, level, title, link, place, cars, seenBy, closes, ends }) {
     const button = (name, text, onclick) => html("button", { name, onclick }, text);
     const lasted = html("span", { class: "lasted", title: "On the plant's clock" });
     const words = [html("span", {}, html("b", { role: "alert" }), lasted), html("span", { class: "detail" })];
-    const close = () => this.watcher.act("lock", { lane: closes });
+    const close = () => this.watcher.act("lock", { buffer: place, lane: closes });
     const acknowledge = () => this.watcher.act("acknowledge", { alarm: number, title, ends });
     const item = html(
       "li",
@@ -59,6 +62,7 @@ export class AlarmStrip {
         { class: "answers" },
         closes && html("button", { name: "close", class: "primary", onclick: close }, "Close the lane"),
         !closes && cars.length > 0 && button("show", "Show car", () => this.watcher.showCar(item.alarm.cars[0])),
+        place === "paint" && button("show", "Show cars", () => this.watcher.board.choose(place)),
         seenBy ? html("span", {}, `✓ ${seenBy}`) : number && button("acknowledge", "Acknowledge", acknowledge),
       ),
     );
@@ -83,8 +87,9 @@ export class HoldList {
     );
   }
 
-  #item({ title, lane, car, hold, who, since, reason, repeated }) {
-    const onclick = () => this.watcher.act(car ? "unblock" : "unlock", car ? { car_id: car, hold } : { lane, hold });
+  #item({ buffer, title, lane, car, hold, who, since, reason, repeated }) {
+    const onclick = () =>
+      this.watcher.act(car ? "unblock" : "unlock", { buffer, hold, ...(car ? { car_id: car } : { lane }) });
     const about = html("span", { class: "note" }, `by ${who} since ${since}${repeated ? ", and by the plant" : ""}`);
     return html(
       "li",

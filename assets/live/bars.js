@@ -15,6 +15,13 @@ const STATES = {
   starting: "◌ Starting",
 };
 
+function inView(link, view) {
+  const address = new URL(link, location.href);
+  if (view === "body") address.searchParams.delete("view");
+  else address.searchParams.set("view", view);
+  return address.href;
+}
+
 export class StatusBar {
   constructor(watcher) {
     this.simulated = watcher.simulated;
@@ -27,13 +34,13 @@ export class StatusBar {
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
     const own = (page, text) => html("a", { class: "button", href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
     const search = new Search(watcher);
-    this.hourAgo = html("a", { class: "button", title: "The buffer an hour before the last event" }, "An hour ago");
+    this.hourAgo = html("a", { class: "button", title: "The line an hour before the last event" }, "An hour ago");
     this.links = html(
       "div",
       { class: "row push" },
       search.element,
       this.hourAgo,
-      link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" }),
+      (this.rewind = link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" })),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
       link("/compare", "Compare", "What other strategies would have done with the same cars", { steer: 1 }),
       own("alarms", "Alarms"),
@@ -43,14 +50,16 @@ export class StatusBar {
     this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result, this.caveat);
   }
 
-  draw({ state, age, synthetic }, scene) {
+  draw({ state, age, synthetic }, scene, view) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = !scene;
     this.caveat.hidden = !scene?.caveat;
     if (!scene) return;
     setText(this.caveat, scene.caveat ?? "");
-    this.hourAgo.href = scene.hourAgo ?? "";
+    const hourAgo = scene.hourAgo[view] ?? scene.hourAgo.body;
+    this.hourAgo.href = hourAgo ? inView(hourAgo, view) : "";
+    this.rewind.href = inView(this.rewind.href, view);
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
     setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join("\n"));
     this.about.title = `${format.count(scene.events, "event")} in the journal`;

@@ -1,113 +1,138 @@
 // The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/scene.py describes.
 
-import { has, laneWord } from "../player/buffers.js";
-import { html, setText, show, swatch } from "../player/dom.js";
-import * as format from "../player/format.js";
-import { ColorWindow, ConstraintWindows, panel } from "../player/panels.js";
+import { has } from "../player/buffers.js";
+import { html, show } from "../player/dom.js";
+import { ColorWindow } from "../player/panels.js";
 import { Picture } from "../player/picture.js";
 import { shopAt } from "../player/scene.js";
-import { Why } from "../player/why.js";
-import { Outlook } from "./outlook.js";
-import { ShiftKpis } from "./shift.js";
+import { viewsOf } from "../player/views.js";
+import { InSequence } from "./assembly.js";
+import { BufferPanels } from "./buffer_panels.js";
+import { Batches, CarsInPaint } from "./paint.js";
 import { Switches } from "./switches.js";
 
 const GLIDE = 700;
 const BUFFER_ALONE = { paintShop: false, carsOut: 0 };
-const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
+const phone = matchMedia("(max-width: 600px)");
 
 export class Board {
   constructor({ plant }, watcher) {
     this.watcher = watcher;
-    this.word = laneWord(plant, "body");
-    const narrow = matchMedia("(max-width: 600px)").matches && has(plant, "body");
-    this.picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions: (car, area) => area.startsWith("lane") && this.#carButtons(car) });
-    const { top, end, height } = this.picture.plan;
-    if (narrow) this.picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
+    const names = ["body", "sequence"].filter((name) => plant.reports.includes(name));
+    this.views = names.length > 1 ? viewsOf(plant) : { [names[0]]: "" };
+    this.picture = this.#newPicture(plant, names);
     this.picture.drawing.setAttribute("role", "group");
     this.picture.drawing.addEventListener("keydown", (event) => this.#press(event));
-    this.switches = new Switches(this.picture, plant, watcher);
+    const each = (build) => Object.fromEntries(names.map((name) => [name, build(name)]));
+    this.buffers = each((name) => new BufferPanels(name, plant, this.picture, (key) => this.showCar(key)));
+    this.switches = each((name) => new Switches(name, this.picture, plant, watcher));
     this.colors = new ColorWindow(this.picture.looks);
-    this.constraints = new ConstraintWindows(plant.constraints);
-    if (!has(plant, "body")) setText(this.constraints.element.firstChild, "Rules on the way to paint");
-    this.kpis = new ShiftKpis(has(plant, "body"));
-    this.outlook = new Outlook(this.picture, this.word);
-    this.why = new Why(this.picture.looks, "Next car out");
-    this.next = html("div", { class: "next" });
-    this.summary = html("p");
-    this.reasons = html("details", {}, html("summary", {}, "Step by step"), this.why.body);
-    this.why.element.append(this.next, this.summary, this.reasons);
-    this.hits = html("ol", { class: "scroll lines", tabindex: 0 });
-    this.shares = html("p");
-    this.byKind = html("p", { class: "note" });
-    this.movements = html("ol", { class: "scroll lines", tabindex: 0 });
-    this.element = html(
-      "div",
-      { class: "board", "data-kind": plant.kinds.body },
-      html("section", { class: "panel flow" }, this.picture.element, this.switches.help),
-      html("div", { class: "ahead" }, this.why.element, this.outlook.element),
-      this.colors.element,
-      this.constraints.element,
-      panel("shift-hits", "", "The cars of this shift that broke a constraint, newest first.", this.hits),
-      this.kpis.element,
-      panel("listening", "Listening", "For each movement of the plant: would the controller have done the same? After ✗ stands its own choice. The shares cover the whole journal.", this.shares, this.byKind, this.movements),
-    );
+    this.inPaint = new CarsInPaint(this.picture.looks, watcher);
+    this.batches = new Batches();
+    this.inSequence = new InSequence(has(plant, "sequence"));
+    this.tabs = Object.entries(this.views).map(([view, name]) => html("button", { name: `view-${view}`, value: view, onclick: () => this.choose(view) }, name));
+    const tabs = names.length > 1 && html("div", { class: "tabs small", role: "group", "aria-label": "Part of the line" }, this.tabs);
+    if (tabs) this.picture.legend.before(tabs);
+    this.help = html("div", { class: "note how" });
+    this.flow = html("section", { class: "panel flow" }, this.picture.element, this.help);
+    [this.side, this.below] = ["side", "below"].map((part) => html("div", { class: part }));
+    this.element = html("div", { class: "board", "data-reports": plant.reports.join(" ") }, this.flow, this.side, this.below);
+    this.#arrange(new URLSearchParams(location.search).get("view"));
+  }
+
+  #newPicture(plant, names) {
+    const carActions = (car, area) => this.#carButtons(car, area);
+    if (names.length > 1) return new Picture(plant, { carActions, toAssembly: true, plainHall: true });
+    if (names[0] === "sequence") return new Picture({ ...plant, kinds: { ...plant.kinds, body: "none" } }, { carActions, toAssembly: true, close: true });
+    const narrow = phone.matches && has(plant, "body");
+    const picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions });
+    const { top, end, height } = picture.plan;
+    if (narrow) picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
+    return picture;
+  }
+
+  /** The address holds the view, so that a wall screen stays on it. */
+  choose(view) {
+    this.#arrange(view);
+    dash_clientside.shell.remember({ view: this.view === Object.keys(this.views)[0] ? null : this.view });
+    if (this.scene) this.#markNext();
+  }
+
+  /** Opens its card, in a view that has it. Null closes the card. */
+  showCar(key) {
+    const view = this.picture.line && this.picture.viewOfCar(key, this.picture.scene);
+    if (view && view !== this.view && (this.view !== "line" || phone.matches)) this.choose(view);
+    this.picture.select(key);
+  }
+
+  #arrange(wanted) {
+    this.view = this.element.dataset.view = Object.hasOwn(this.views, wanted) ? wanted : Object.keys(this.views)[0];
+    for (const tab of this.tabs) tab.setAttribute("aria-pressed", tab.value === this.view);
+    const [side, below] = this.#panels();
+    show(this.side, side);
+    show(this.below, below);
+    show(this.help, this.switches[this.view]?.help);
+    if (this.picture.line) this.picture.setView(this.view);
+  }
+
+  /** Those beside the picture, and those below it. */
+  #panels() {
+    const { body, sequence } = this.buffers;
+    const [inPaint, colors, inSequence] = [this.inPaint, this.colors, this.inSequence].map((each) => each.element);
+    const batches = this.picture.plan.plant.reports.includes("paint") && this.batches.element;
+    const column = (...panels) => html("div", { class: "column" }, panels);
+    const rules = (buffer) => [buffer.constraints.element, buffer.hits];
+    switch (this.view) {
+      case "line":
+        return [null, [body.ahead, column(inPaint, batches), sequence.ahead, column(inSequence, sequence.hits)]];
+      case "paint":
+        return [inPaint, [colors, ...rules(body), batches]];
+      case "body":
+        return [body.ahead, [colors, ...rules(body), batches, body.kpis.element, body.listening]];
+      default:
+        return [sequence.ahead, [inSequence, ...rules(sequence), !body && batches, sequence.kpis.element, sequence.listening]];
+    }
   }
 
   draw(scene) {
-    const { time, lanes, gone, sealerPlaces, shift } = scene;
+    const { time, lanes = [], gone = [], sealerPlaces, paint, sequence } = scene;
     const outside = gone.slice(0, sealerPlaces).map((exit) => exit.car);
     const shop = shopAt(scene.plant.paintShop, gone.slice(sealerPlaces), scene.turn);
-    const broken = outside[0]?.broken ?? [];
-    if (this.scene && outside[0]?.key !== this.scene.gone[0]?.car.key) this.constraints.flash(broken);
-    this.picture.draw({ time, lanes, outside, shop }, this.scene ? GLIDE : 0);
+    this.picture.draw({ time, lanes, outside, shop, inPaint: paint?.cars, sequence }, this.scene ? GLIDE : 0);
     this.scene = scene;
-    this.switches.draw(lanes);
-    this.colors.draw(scene.colors, scene.lastColors);
-    this.constraints.draw(scene.windows, broken);
-    this.kpis.draw(shift);
-    this.outlook.draw(scene.outlook);
-    this.#drawNext(scene.next);
-    this.#drawHits(shift);
-    this.#drawListening(scene.listening);
+    if (this.buffers.body) {
+      this.buffers.body.draw(scene, outside[0]);
+      this.switches.body.draw(lanes);
+      this.colors.draw(scene.colors, scene.lastColors);
+    }
+    if (sequence) {
+      this.buffers.sequence.draw(sequence, sequence.assembly[0]);
+      this.switches.sequence.draw(sequence.lanes);
+      this.inSequence.draw(sequence.shift);
+    }
+    if (paint) {
+      this.inPaint.draw(paint);
+      this.batches.draw(paint);
+    }
+    this.#markNext();
   }
 
-  #drawNext({ none, key, car, lane, order, color, why }) {
-    const holder = this.scene.lanes.flatMap(({ cars }) => cars).find((each) => each.order.id === order && each.key !== key);
-    this.picture.highlight([key]);
-    this.picture.showSwap(holder?.key, key, color);
-    this.next.hidden = this.reasons.hidden = Boolean(none);
-    setText(this.summary, none ?? why.summary);
-    if (none) return;
-    const paint = html("span", {}, swatch(this.picture.looks.paint(color)), ` ${color}`);
-    show(this.next, html("b", { class: "lane-number" }, html("small", {}, this.word), `${lane}`), html("div", {}, html("b", { title: car }, car), paint, html("span", { class: "note" }, `with order ${order}`)));
-    this.why.draw({ ...why, summary: null, table: null });
+  #markNext() {
+    const buffers = [this.buffers.body && this.scene, this.scene.sequence].filter(Boolean);
+    this.picture.highlight(buffers.map(({ next }) => next.key));
+    const { lanes, next } = this.view === "sequence" ? buffers.at(-1) : buffers[0];
+    const holder = lanes.flatMap(({ cars }) => cars).find((each) => each.order.id === next.order && each.key !== next.key);
+    this.picture.showSwap(holder?.key, next.key, next.color);
   }
 
-  #drawHits({ hits, hitCount }) {
-    setText(this.hits.previousSibling, `Rule breaks: ${format.count(hitCount, "car")}`);
-    const line = ({ time, car, broken }) => html("li", { title: `${car}: ${broken.join(", ")}` }, minute(time), html("span", {}, broken.join(", ")));
-    show(this.hits, hits.length ? hits.map(line) : html("li", { class: "note" }, "None in this shift."));
-  }
-
-  #drawListening({ entries, exits, movements }) {
-    // Rounded down, so that 100% means every single one.
-    const share = ({ agreed, judged }) => (judged ? `${Math.floor((100 * agreed) / judged)}%` : "–");
-    const all = { agreed: entries.agreed + exits.agreed, judged: entries.judged + exits.judged };
-    const parts = ` of ${format.count(all.judged, "movement")} agree`;
-    show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
-    setText(this.byKind, this.word === "lane" ? `entries ${share(entries)} · exits ${share(exits)}` : "Exits only: any free place will do.");
-    const line = ({ time, did, instead, inFull }) => {
-      const verdict = instead ? `✗ ${instead}` : "✓ same";
-      return html("li", { title: inFull }, minute(time), html("span", {}, did), html("span", { class: instead ? "differs" : "fine" }, verdict));
-    };
-    show(this.movements, movements.map(line));
-  }
-
-  #carButtons({ carId, blocked }) {
+  #carButtons({ carId, blocked }, area) {
+    const buffer = { lane: "body", sequence: "sequence", inPaint: "paint" }[area.split("-")[0]];
     const act = (action) => () => {
       this.picture.drawing.focus();
-      this.watcher.act(action, { car_id: carId });
+      this.watcher.act(action, { buffer, car_id: carId });
     };
+    if (!buffer) return null;
+    if (buffer === "paint") return html("button", { name: "remove", onclick: act("remove") }, "Scrap this car");
     const block = html("button", { name: "block", class: "primary", onclick: act(blocked ? "unblock" : "block") }, blocked ? "Release this car" : "Block this car", html("kbd", {}, "B"));
     return html("div", { class: "row" }, block, html("button", { name: "remove", onclick: act("remove") }, "It is not there"));
   }

@@ -8,8 +8,9 @@ const ORDERS_NAMED = 3;
 const minute = (time) => format.clock(time).slice(0, 5);
 
 export class Outlook {
-  constructor(picture, word) {
-    Object.assign(this, { picture, word });
+  /** `onward` ends the title. */
+  constructor(looks, word, onward, showCar) {
+    Object.assign(this, { looks, word, onward, showCar });
     this.warnings = html("div");
     this.list = html("ol", { class: "scroll lines", tabindex: 0 });
     const hint =
@@ -17,11 +18,11 @@ export class Outlook {
     this.element = panel("outlook", "", hint, this.warnings, this.list);
   }
 
-  draw(outlook) {
+  draw(outlook, judgesRules) {
     this.element.hidden = !outlook;
     if (!outlook) return;
     const { exits, overdue, held } = outlook;
-    setText(this.element.firstChild, `The next ${format.count(exits.length, "car")}, if nothing changes`);
+    setText(this.element.firstChild, `The next ${format.count(exits.length, "car")}${this.onward}`);
     const hits = exits.filter((exit) => exit.broken.length);
     const others = overdue.length > ORDERS_NAMED ? ` and ${overdue.length - ORDERS_NAMED} more` : "";
     const warnings = [
@@ -30,7 +31,7 @@ export class Outlook {
       overdue.length && `Past due by then: ${overdue.slice(0, ORDERS_NAMED).join(", ")}${others}`,
       held && `Blocks hold up the other ${format.count(held, "car")}`,
     ].filter(Boolean);
-    const calm = html("p", { class: "fine" }, "✓ No rule break or overdue order is coming");
+    const calm = html("p", { class: "fine" }, `✓ No ${judgesRules ? "rule break or " : ""}overdue order is coming`);
     show(this.warnings, warnings.length ? warnings.map((text) => html("p", { class: "coming" }, `▲ ${text}`)) : calm);
     show(
       this.list,
@@ -43,7 +44,7 @@ export class Outlook {
     const swap = swaps ? `A swap: it gives up order ${swaps}. ` : "";
     return html(
       "li",
-      { title: `Car ${car} with order ${order}, ${color}. ${swap}${remark}`, onclick: () => this.picture.select(key) },
+      { title: `Car ${car} with order ${order}, ${color}. ${swap}${remark}`, onclick: () => this.showCar(key) },
       html("time", {}, minute(time)),
       html("span", {}, `${this.word} ${lane}`),
       html("span", {}, car),
@@ -51,7 +52,7 @@ export class Outlook {
       html(
         "span",
         { class: remark && "coming" },
-        swatch(this.picture.looks.paint(color)),
+        swatch(this.looks.paint(color)),
         ` ${remark ? `▲ ${remark}` : color}`,
       ),
     );

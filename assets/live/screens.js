@@ -43,7 +43,7 @@ function howToConnect(watcher, simulating) {
     html("p", { class: "note" }, "This page comes to life with the first event that a plant sends."),
     card(
       "Try it without a plant",
-      html("p", {}, "A simulated plant plays the synthetic demo through the same controller. Lock its lanes, block its cars, and watch the next decision."),
+      html("p", {}, "A simulated plant plays the synthetic demo along the whole line. Lock its lanes, block its cars, and watch the next decision."),
       html("p", { class: "note" }, "It has a journal of its own, apart from the real plant's."),
       html("div", { class: "row" }, simulating ? html("a", { class: "button primary", href: "/live?feed=simulated" }, "Watch the running simulated feed") : simulateButton(watcher)),
       html("p", { class: "note" }, "Or play a scenario over HTTP, into this server's real journal:"),
@@ -54,7 +54,7 @@ function howToConnect(watcher, simulating) {
       html(
         "ol",
         {},
-        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and constraints."),
+        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and rules."),
         step("Let the twin listen.", "Send a ", code("snapshot"), " of the buffer, and then each movement as an event."),
         step("Ask.", "Once you trust it, ask ", code("/enqueue"), " and ", code("/dequeue"), " before each movement."),
       ),

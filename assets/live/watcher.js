@@ -1,6 +1,6 @@
 // Follows one live plant: asks for its state, one request at a time, and sends what is clicked.
 
-import { laneWord } from "../player/buffers.js";
+import { laneNames, laneWord } from "../player/buffers.js";
 import { html, show } from "../player/dom.js";
 import { Actions } from "./actions.js";
 import { AlarmStrip, HoldList } from "./alarms.js";
@@ -44,12 +44,14 @@ export class Watcher {
     if (!this.scene) return this.actions.perform(action, target);
     const { plant, holds } = this.scene;
     const isLifted = ({ car, lane }) => (car ? action === "unblock" && car === target.car_id : action === "unlock" && lane === target.lane);
-    const about = { name: plant.laneNames[target?.lane - 1], word: laneWord(plant, "body"), holds: holds.filter(isLifted) };
+    const buffer = target?.buffer ?? "body";
+    const whose = plant.reports.includes("sequence") ? ` of the ${buffer === "body" ? "Body" : "Sequence"} Buffer` : "";
+    const about = { name: laneNames(plant, buffer)[target?.lane - 1], word: laneWord(plant, buffer), whose, holds: holds.filter((hold) => hold.buffer === buffer && isLifted(hold)) };
     return this.actions.perform(action, target, about);
   }
 
   showCar(key) {
-    this.board?.picture.select(key);
+    this.board?.showCar(key);
   }
 
   async #fetchState() {
@@ -101,7 +103,7 @@ export class Watcher {
 
   #drawBars(status, alarms) {
     const hasBoard = this.#screen === this.board;
-    this.bar.draw(status, hasBoard ? this.scene : null);
+    this.bar.draw(status, hasBoard ? this.scene : null, this.board?.view);
     const holds = hasBoard ? this.scene.holds : [];
     this.alarms.draw(alarms, holds, hasBoard);
     this.note.draw(hasBoard ? status.handover : null);

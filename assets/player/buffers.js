@@ -6,6 +6,9 @@ export const has = (plant, buffer) => plant.kinds[buffer] !== "none";
 
 export const laneWord = (plant, buffer) => (plant.kinds[buffer] === "lanes" ? "lane" : "place");
 
+export const laneNames = (plant, buffer) =>
+  buffer === "body" ? plant.laneNames : plant.sequenceLanes.map((_, lane) => `${lane + 1}`);
+
 /** As in "108 of 148 slots". `lanes` are a scene's. */
 export function level(plant, buffer, lanes) {
   const slots = (buffer === "body" ? plant.lanes : plant.sequenceLanes).reduce((total, each) => total + each);
@@ -19,6 +22,7 @@ const AREAS = {
   arriving: "arriving",
   outside: "on its way to paint",
   paint: "paint lane",
+  inPaint: "in paint",
   loop: "sent back",
   rework: "rework lane",
   assembly: "Final Assembly",

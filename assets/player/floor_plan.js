@@ -2,6 +2,7 @@
 // A place is {x, y, angle, scale}; `via` lists corners that a car passes on its way there.
 
 import { svg } from "./dom.js";
+import { PaintHall } from "./paint_hall.js";
 import { LARGE_RACK, Rack } from "./rack.js";
 
 const WIDTH = 1000;
@@ -20,12 +21,14 @@ export const PAINT_PLACES = 4;
 export const track = (d) => svg("path", { class: "track", d });
 export const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y }, text);
 export const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
+export const padlock = (x, y) => svg("path", { class: "padlock", d: "M-4.5-1h9v7h-9zM-2.5-1v-2a2.5 2.5 0 0 1 5 0v2", transform: `translate(${x} ${y - 1})` });
 
 export class FloorPlan {
-  /** Without `paintShop` the buffer is drawn larger, and the last `carsOut` stand in a row. */
-  constructor(plant, { paintShop = true, carsOut = 7 }) {
+  /** Without `paintShop` the buffer is drawn larger, and the last `carsOut` stand in a row. `plainHall` asks for a PaintHall. */
+  constructor(plant, { paintShop = true, carsOut = 7, plainHall = false }) {
     this.plant = plant;
     this.paintShop = paintShop;
+    this.hall = plainHall && new PaintHall(SHOP.left, TOP, SHOP.right - SHOP.left + 6, BOTTOM - TOP);
     const longest = Math.max(...plant.lanes);
     this.signs = plant.laneNames.map((name) => (name.length > SIGN_LETTERS ? `${name.slice(0, 3)}…${name.slice(4 - SIGN_LETTERS)}` : name));
     this.wider = 8 * Math.max(0, ...this.signs.map((sign) => sign.length - 2));
@@ -152,11 +155,12 @@ export class FloorPlan {
       svg("path", { class: "slots", d: slots.join("") }),
       svg("rect", { class: "sign", x: 59, y: y - Math.min(9, height / 2), width: 22 + this.wider, height: Math.min(18, height), rx: 4 }),
       svg("text", { class: "number", x: 70 + this.wider / 2, y, "font-size": Math.min(12, this.row * 0.8) }, this.signs[lane]),
-      svg("path", { class: "padlock", d: "M-4.5-1h9v7h-9zM-2.5-1v-2a2.5 2.5 0 0 1 5 0v2", transform: `translate(${RAIL_X - 2} ${y - 1})` }),
+      padlock(RAIL_X - 2, y),
     );
   }
 
   #drawPaintShop() {
+    if (this.hall) return this.hall.draw();
     const { left, right, primerHead, sealerY, reworkY, loopY } = SHOP;
     const shop = this.plant.paintShop;
     const rows = Array.from({ length: this.primerLanes }, (_, lane) => this.primerY(lane));

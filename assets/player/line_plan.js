@@ -1,7 +1,7 @@
 // The floor past the paint lanes: the Sequence Buffer, if there is one, and Final Assembly. It continues a FloorPlan.
 
 import { svg } from "./dom.js";
-import { box, CAR_PITCH, CAR_ROW, label, track } from "./floor_plan.js";
+import { box, CAR_PITCH, CAR_ROW, label, padlock, track } from "./floor_plan.js";
 import { LARGE_RACK, Rack } from "./rack.js";
 
 const [TOP, BOTTOM] = [30, 394];
@@ -62,7 +62,12 @@ export class LinePlan {
     const sides = [this.hallX + HALL.width - 10, this.hallX + 10];
     const winding = Array.from({ length: HALL.rows }, (_, row) => `V${HALL.top + row * HALL.row}H${sides[row % 2]}`);
     const rack = this.rack?.draw();
-    const lanes = this.kind === "lanes" ? this.capacities.map((capacity, lane) => svg("g", {}, this.#drawLane(capacity, lane))) : [];
+    const lanes =
+      this.kind === "lanes"
+        ? this.capacities.map((capacity, lane) =>
+            svg("g", { class: "lane", "data-lane": lane + 1 }, this.#drawLane(capacity, lane)),
+          )
+        : [];
     this.lanes = rack?.places ?? lanes;
     return svg(
       "g",
@@ -84,6 +89,7 @@ export class LinePlan {
       svg("rect", { class: "bed", x: this.end - length, y: y - height / 2, width: length, height, rx: 4 }),
       svg("rect", { class: "sign", x: RAIL_X + 7, y: y - height / 2, width: 22, height, rx: 4 }),
       svg("text", { class: "number", x: RAIL_X + 18, y, "font-size": Math.min(11, this.row * 0.7) }, `${lane + 1}`),
+      padlock(RAIL_X - 2, y),
     ];
   }
 }

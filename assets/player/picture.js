@@ -1,9 +1,9 @@
 // The picture of the flow. It draws a scene, and lets each car glide to its new place.
 //
-// scene: { time, lanes: [{locked, cars}], arriving, outside, shop?, sequence?, stops? }, all lists of cars, head or newest first
+// scene: { time, lanes: [{locked, cars}], arriving, outside, shop?, inPaint?, sequence?, stops? }, all lists of cars, head or newest first
 // shop:  { primer: [cars], paint: [cars], loop: [{car, share}], rework: cars }
 // sequence: { lanes: [{cars}], assembly: cars }
-// car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken? }, `order` as in facts.py
+// car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken?, overdue? }, `order` as in facts.py
 
 import { has, level } from "./buffers.js";
 import { CarCard } from "./car_card.js";
@@ -31,9 +31,9 @@ export class Picture {
   #locked = [];
 
   /**
-   * Options: `paintShop` and `carsOut` (see FloorPlan), `look`, `close` (a view shows its shop alone), `onSelect(key)`,
+   * Options: `paintShop`, `carsOut` and `plainHall` (see FloorPlan), `look`, `close` (a view shows its shop alone), `onSelect(key)`,
    * `carActions(car)`, which gives elements for the foot of a car's card,
-   * and `onView(view)`, with which the picture goes on to Final Assembly.
+   * `toAssembly`, with which the picture goes on to Final Assembly, and `onView(view)`, which adds tabs and summaries to that.
    */
   constructor(plant, options = {}) {
     this.looks = new Looks(plant, options.look);
@@ -51,10 +51,13 @@ export class Picture {
     this.legend = html("div", { class: "legend note" });
     // Not a flex item itself, or each moving car would have the whole page laid out again.
     this.element = html("div", { class: "picture" }, html("div", { class: "floor" }, this.drawing), html("div", { class: "picture-foot" }, this.legend), this.card.element);
-    if (options.onView) {
+    if (options.onView || options.toAssembly) {
       this.line = new LinePlan(plant.sequenceLanes, plant.kinds.sequence, this.plan.paintY(plant.paintShop.paint_lanes - 1));
+      still.append(this.line.draw());
+    }
+    if (options.onView) {
       [this.tabs, this.summaries] = [new ViewTabs(plant, options.onView), new ShopSummaries(this.plan, this.line, options.onView)];
-      still.append(this.line.draw(), this.summaries.element);
+      still.append(this.summaries.element);
       this.legend.before(this.tabs.element);
     }
     this.drawing.addEventListener("pointermove", ({ target }) => this.#hover(this.#keyAt(target)));
@@ -73,7 +76,7 @@ export class Picture {
 
   setView(view) {
     this.element.dataset.view = viewFor(this.plan.plant, view);
-    this.tabs.draw(this.element.dataset.view);
+    this.tabs?.draw(this.element.dataset.view);
     this.#fit();
   }
 
@@ -81,7 +84,7 @@ export class Picture {
   #fit() {
     const [{ view }, width] = [this.element.dataset, this.element.clientWidth];
     if (view) {
-      this.box = boxOf(view, this.plan, this.line, this.close || (width > 0 && width < NARROW));
+      this.box = boxOf(view, this.plan, this.line, this.close || (width > 0 && width < NARROW), Boolean(this.summaries));
       this.drawing.setAttribute("viewBox", this.box.join(" "));
     }
     if (width) {
@@ -96,7 +99,7 @@ export class Picture {
     if (this.caption === (this.caption = caption)) return;
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
     const blocks = this.plan.paintShop && has(this.plan.plant, "body");
-    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"));
+    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"), this.plan.hall && flag("└", "overdue"));
   }
 
   /** The view that shows a car of the scene best, if it is there. */
@@ -151,7 +154,7 @@ export class Picture {
     if (this.line) {
       this.line.lanes.forEach((lane, number) => lane.classList.toggle("locked", Boolean(scene.sequence.lanes[number].locked)));
       setText(this.line.level, level(plant, "sequence", scene.sequence.lanes));
-      if (view === "line") this.summaries.draw(scene);
+      if (view === "line") this.summaries?.draw(scene);
     }
     this.#showCard();
     this.#frame ||= requestAnimationFrame((time) => this.#animate(time));
@@ -175,7 +178,7 @@ export class Picture {
     for (const sprite of this.#ringed) sprite?.element.classList.add("ringed");
   }
 
-  *#places({ lanes, arriving = [], outside = [], shop, sequence }) {
+  *#places({ lanes, arriving = [], outside = [], shop, inPaint = [], sequence }) {
     const plan = this.plan;
     for (const [lane, { cars }] of lanes.entries()) {
       for (const [slot, car] of cars.entries()) yield [car, `lane-${lane + 1}`, plan.inLane(lane, slot), slot];
@@ -195,6 +198,7 @@ export class Picture {
     }
     for (const [slot, { car, share }] of shop.loop.entries()) yield [car, "loop", plan.inLoop(share), slot];
     for (const [slot, car] of shop.rework.entries()) yield [car, "rework", plan.inRework(slot, shop.rework.length), slot];
+    if (plan.hall) for (const [slot, car] of inPaint.entries()) yield [car, "inPaint", plan.hall.at(slot, inPaint.length), slot];
     if (!this.line) return;
     for (const [lane, { cars }] of sequence.lanes.entries()) {
       for (const [slot, car] of cars.entries()) yield [car, `sequence-${lane + 1}`, this.line.inLane(lane, slot), slot];

@@ -36,9 +36,9 @@ export function placeOf(view, overviews) {
   return later.length && !paintRules ? "assembly" : "leaving";
 }
 
-/** The viewBox. A `narrow` picture leaves out the neighbors of its shop. */
-export function boxOf(view, { left }, { right }, narrow) {
-  if (view === "line") return [left, -20, right - left, 560];
+/** The viewBox. A `narrow` picture leaves out the neighbors of its shop. `summed` leaves room for ShopSummaries. */
+export function boxOf(view, { left }, { right }, narrow, summed) {
+  if (view === "line") return summed ? [left, -20, right - left, 560] : [left, -4, right - left, 404];
   const [from, to] = {
     body: [left, narrow ? PAINT_SHOP.left : 1000],
     paint: narrow ? [PAINT_SHOP.left, PAINT_SHOP.right] : [Math.max(left, 300), right < 1400 ? right : 1300],

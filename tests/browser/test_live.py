@@ -94,7 +94,7 @@ def test_the_simulated_feed_is_labeled_fits_the_screen_and_stays_apart(browser, 
         browser.driver.get(server.url + "/live")
         browser.wait_for_element("[name=simulate]").click()
         browser.wait_for_text_to_equal(".state", "● Simulated")
-        browser.wait_for_element(".car[data-area=paint]")
+        browser.wait_for_element(".car[data-area=assembly]")
         assert "synthetic" in browser.find_element(".status-bar .badge").text
         overflow = "const r = document.documentElement; return [r.scrollWidth, r.scrollHeight]"
         for size in ([1366, 768], [1920, 1080]):

@@ -115,7 +115,7 @@ def test_search_finds_where_a_car_is_now(api, typed, told):
 
 def test_an_hour_ago_is_the_last_movement_of_that_time(api):
     api.send(*(each for n in range(6) for each in (enter(n, 1, 25 * n), leave(n, 25 * n + 1))))
-    assert live_scene(api.plant.view(), "live")["hourAgo"].endswith("&event=6")
+    assert live_scene(api.plant.view(), "live")["hourAgo"]["body"].endswith("&event=6")
 
 
 def test_the_last_shifts_leave_out_those_without_cars(api):

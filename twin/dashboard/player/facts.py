@@ -47,11 +47,16 @@ def _rule_facts(rule: Constraint) -> Json:
 
 
 def car_facts(
-    key: int, car_id: str | None, entered_at: int | None, order: Order, matches: Array, **state: Any
+    key: int | str,
+    car_id: str | None,
+    entered_at: int | None,
+    order: Order,
+    matches: Array,
+    **state: Any,
 ) -> Json:
     """A car as `Picture` draws it. `matches` is the order's bit set of constraints.
 
-    `state` is any of `blocked`, `leftAt` and `broken`.
+    `state` is passed on as it is, such as `blocked`, `leftAt` and `broken`.
     """
     facts = {
         "id": order.order_id,

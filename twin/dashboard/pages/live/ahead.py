@@ -2,6 +2,7 @@
 
 import logging
 
+from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json
 from twin.dashboard.player.why import why_exit
 from twin.live.buffer.advisor import why_none_can_leave
@@ -23,31 +24,32 @@ def _next_exit(view: PlantView) -> Json:
     buffer, slots = view.buffer, view.buffer.heads()
     if len(slots) == 0:
         return {"none": f"{why_none_can_leave(buffer).capitalize()}."}
-    reason = view.strategy.controller(buffer).explain_exit(view.time, slots)
-    order = buffer.orders[reason.order]
+    reason = view.controller(buffer).explain_exit(view.time, slots)
+    order, why = buffer.orders[reason.order], why_exit(buffer, reason)
     return {
-        "key": reason.car,
+        "key": car_key(view.name, reason.car),
         "car": buffer.cars[reason.car].car_id,
         "lane": buffer.lane_name(buffer.car_at(reason.car).lane),
         "order": order.order_id,
         "color": order.color,
-        "why": why_exit(buffer, reason),
+        "why": why if buffer.settings.swaps else why | {"swap": None},
     }
 
 
 def _outlook(view: PlantView) -> Json:
     exits, overdue, swaps = look_ahead(view)
+    elsewhere = rules_elsewhere(view)
     return {
         "exits": [
             {
-                "key": step.car,
+                "key": car_key(view.name, step.car),
                 "time": step.time,
                 "lane": view.buffer.lane_name(step.lane),
                 "car": step.car_id,
                 "order": step.details.order_id,
                 "color": step.details.color,
                 "swaps": swaps[step.car].order_id if step.car in swaps else None,
-                "broken": step.broken,
+                "broken": [name for name in step.broken if name not in elsewhere],
                 "overdue": step.details in overdue,
             }
             for step in exits

@@ -10,6 +10,7 @@ from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_li
 from twin.live.alarms import length_of, spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import RaisedAlarm
+from twin.live.places import split_key
 from twin.live.plant_view import WatchedPlant
 from twin.plant import clock
 from twin.plant.errors import InputError
@@ -55,7 +56,7 @@ def alarm_table(alarms: Sequence[RaisedAlarm], source: str, plant: WatchedPlant)
 
 def _row(alarm: RaisedAlarm, source: str, seconds: float) -> list[Any]:
     title = html.B(f"{'■' if alarm.level == 'critical' else '▲'} {alarm.title}")
-    link = moment_link(source, alarm.step)
+    link = moment_link(source, alarm.step, split_key(alarm.key)[0])
     lasted = spoken(seconds)
     seen = "no"
     if alarm.acknowledged:

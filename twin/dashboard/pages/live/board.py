@@ -7,11 +7,13 @@ import uuid
 from typing import NamedTuple
 
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
+from twin.dashboard.pages.live.reported import car_key
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.player.facts import Json
-from twin.live.alarms import INCIDENTS, lane_to_close, length_of, quiet_seconds, spoken
+from twin.live.alarms import is_incident, lane_to_close, length_of, quiet_seconds, spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
+from twin.live.places import split_key
 from twin.live.plant_view import Status, WatchedPlant
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.services import Services
@@ -103,13 +105,15 @@ class Board:
         said = {key: getattr(alarm, key) for key in ("number", "key", "level", "title", "detail")}
         seen_by = alarm.acknowledged and (alarm.operator or UNNAMED)
         seconds = length_of(alarm, status.pulse, self.plant.settings.timezone)
+        place = split_key(alarm.key)[0]
         return said | {
-            "cars": cars,
-            "link": moment_link(self._source, alarm.step),
+            "place": place,
+            "cars": [car_key(place, row) for row in cars],
+            "link": moment_link(self._source, alarm.step, place),
             "seenBy": seen_by,
             "lasted": spoken(seconds) if seconds >= _LENGTH_SHOWN_FROM else None,
             "closes": lane_to_close(alarm.key),
-            "ends": alarm.key in INCIDENTS,
+            "ends": is_incident(alarm.key),
         }
 
 

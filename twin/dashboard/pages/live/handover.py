@@ -7,13 +7,14 @@ from typing import Any
 
 from dash import html
 
-from twin.analysis.kpis import KPIS
 from twin.dashboard.components import blocks
-from twin.dashboard.components.blocks import attributes, badge, card, table, term
+from twin.dashboard.components.blocks import attributes, badge, card, table
 from twin.dashboard.pages.live.alarm_history import alarm_table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, source_of
+from twin.dashboard.pages.live.reported import is_whole_line, line_holds, naming, reported
+from twin.dashboard.pages.live.shift_tables import against_last_shifts
 from twin.live.alarms import spoken
-from twin.live.holds import standing_holds
+from twin.live.in_paint import cars_in_paint
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
 from twin.live.plant_view import PlantView, WatchedPlant
@@ -24,7 +25,6 @@ from twin.server.run_request import one_of
 from twin.server.services import services
 from twin.tables.report import counted
 
-_KPIS_SHOWN = ("cars", "aabs", "cpc", "colors_per_window", "violations", "lds")
 _EARLIER_SHIFTS = 3
 _OLDEST_CARS = 5
 _ALARMS_LISTED = 8
@@ -37,15 +37,19 @@ def layout(**query: Any) -> html.Div:
         if not view.committed.heard:
             back = html.A("Go to the live page", href=live_link(source), className="button")
             return blocks.empty_state("There is no shift to hand over: no plant is connected", back)
-        return _sheet(view, source, _shifts(view, one_of(query, "shift")))
+        buffers = reported(view)
+        return _sheet(buffers, source, _shifts(buffers, one_of(query, "shift")))
     except (InputError, OSError) as error:
         return blocks.error_page(error)
 
 
-def _shifts(view: PlantView, wanted: str) -> list[Shift]:
-    """The one that is handed over, and those before it."""
-    shifts = dropwhile(lambda shift: wanted not in ("", _name(shift)), last_shifts(view))
-    if found := list(islice(shifts, 1 + _EARLIER_SHIFTS)):
+def _shifts(buffers: list[PlantView], wanted: str) -> list[list[Shift]]:
+    """For each buffer the one that is handed over, if cars moved there, and those before it."""
+    found = []
+    for view in buffers:
+        shifts = dropwhile(lambda shift: _name(shift) > wanted != "", last_shifts(view))
+        found.append(list(islice(shifts, 1 + _EARLIER_SHIFTS)))
+    if any(its and wanted in ("", _name(its[0])) for its in found):
         return found
     raise InputError(f"None of the latest shifts began at {wanted}. Trends has all shifts.")
 
@@ -54,20 +58,29 @@ def _name(shift: Shift) -> str:
     return f"{clock.to_datetime(shift.start):%Y-%m-%dT%H:%M}"
 
 
-def _sheet(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
+def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) -> html.Div:
+    by_start = {shift.start: shift for its in by_buffer for shift in its}
+    view, shifts = buffers[0], [by_start[start] for start in sorted(by_start, reverse=True)]
     shift, now = shifts[0], day_and_minute(view.time)
     with view.plant.logbook() as journal:
         alarms, notes = journal.alarms_between(shift.start, shift.end), journal.notes(_name(shift))
     as_of = f"As of the plant's last event, {now}."
-    has_buffer = view.buffer.settings.exists
+    oldest = [
+        card(f"The oldest cars{naming(each)}", _oldest_cars(each), note=as_of)
+        for each in buffers
+        if each.buffer.settings.exists
+    ]
+    if is_whole_line(view):
+        oldest.insert(0, card("The oldest cars in paint", _oldest_in_paint(view), note=as_of))
     return blocks.page(
         _heading(view, source, shifts),
         _notes(notes, source, shift),
-        _kpis(shifts, running=view.time < shift.end),
-        blocks.grid(
-            card("Open locks and blocks", _holds(view), note=as_of),
-            *([card("The oldest cars", _oldest_cars(view), note=as_of)] if has_buffer else []),
+        *(
+            against_last_shifts(each, its)
+            for each, its in zip(buffers, by_buffer, strict=True)
+            if its and its[0].start == shift.start
         ),
+        blocks.grid(card("Open locks and blocks", _holds(buffers), note=as_of), *oldest),
         _alarms(alarms, source, view.plant),
         name="logbook handover",
     )
@@ -108,45 +121,7 @@ def _notes(notes: list[Deed], source: str, shift: Shift) -> html.Section:
     return card("Note for the next shift", *(written or [_nothing("None was written.")]), add)
 
 
-def _kpis(shifts: list[Shift], running: bool) -> html.Section:
-    def header(shift: Shift) -> str:
-        return day_and_minute(shift.start) + ("" if shift.complete else ", last cars")
-
-    rows = [
-        [
-            term(KPIS[key].label, KPIS[key].explanation),
-            html.B(KPIS[key].format(shifts[0].leaving[key])),
-            _verdict(key, shifts),
-            *(KPIS[key].format(shift.leaving[key]) for shift in shifts[1:]),
-        ]
-        for key in _KPIS_SHOWN
-    ]
-    own = "This shift, so far" if running else "This shift"
-    note = (
-        "Of the cars that left. The change is against the mean of the earlier shifts, and that of "
-        "rule breaks is per car. Paint batches and color changes are modeled, not reported."
-    )
-    head = ["", own, "Change", *map(header, shifts[1:])]
-    return card("Against the last shifts", table(head, rows), note=note)
-
-
-def _verdict(key: str, shifts: list[Shift]) -> Any:
-    def value(shift: Shift) -> float:
-        cars = shift.leaving["cars"] if key == "violations" else 1
-        return (shift.leaving[key] or 0) / (cars or 1)
-
-    earlier = [value(shift) for shift in shifts[1:] if shift.leaving["cars"]]
-    if not (KPIS[key].better and shifts[0].leaving["cars"] and sum(earlier)):
-        return "–"
-    percent = round(100 * (value(shifts[0]) * len(earlier) / sum(earlier) - 1))
-    if percent == 0:
-        return "the same"
-    better = (percent > 0) == (KPIS[key].better == "higher")
-    text = f"{percent:+}%, {'better' if better else 'worse'}".replace("-", "−")
-    return html.Span(text, className="fine" if better else None)
-
-
-def _holds(view: PlantView) -> Any:
+def _holds(buffers: list[PlantView]) -> Any:
     rows = [
         [
             each.title,
@@ -154,7 +129,7 @@ def _holds(view: PlantView) -> Any:
             day_and_minute(each.hold.moment.time),
             each.hold.reason or "–",
         ]
-        for each in standing_holds(view)
+        for _, each in line_holds(buffers)
     ]
     header = ("What", "Who", "Since", "Why")
     return table(header, rows, len(header)) if rows else _nothing("None.")
@@ -174,6 +149,21 @@ def _oldest_cars(view: PlantView) -> Any:
     ]
     header = ("Car", "Order", "Due", buffer.settings.lane_word.title(), "Has waited")
     return table(header, rows, 3) if rows else _nothing("The buffer is empty.")
+
+
+def _oldest_in_paint(view: PlantView) -> Any:
+    rows = [
+        [
+            car.order.car_id + (", overdue" if car.is_overdue else ""),
+            car.order.order_id,
+            car.order.due_date.isoformat(),
+            counted(car.passed_by, "car"),
+            spoken(car.waited / clock.SECOND),
+        ]
+        for car in cars_in_paint(view)[:_OLDEST_CARS]
+    ]
+    header = ("Car", "Order", "Due", "Passed by", "Has waited")
+    return table(header, rows, 3) if rows else _nothing("None.")
 
 
 def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Section:

@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode
 
+from twin.live.places import BODY, SEQUENCE
 from twin.plant import clock
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.run_request import Query, one_of
@@ -16,9 +17,14 @@ def live_link(source: str, page: str = "", **values: object) -> str:
     return f"/live{page}?{query}".removesuffix("?")
 
 
-def moment_link(source: str, step: int) -> str | None:
-    """The twin, rewound to a step of the journal. Before the first there is nothing to show."""
-    query = urlencode({"scenario": source, "strategy": "recorded", "event": step})
+def moment_link(source: str, step: int, place: str = BODY) -> str | None:
+    """The twin, rewound to a step of a buffer. Before the first there is nothing to show.
+
+    The Paint Shop goes by the Body Buffer's steps.
+    """
+    view = {} if place == BODY else {"view": place}
+    moment = {"sequence_event" if place == SEQUENCE else "event": step}
+    query = urlencode({"scenario": source, "strategy": "recorded", **view, **moment})
     return f"/?{query}" if step else None
 
 

@@ -1,108 +1,95 @@
-"""One moment of the live plant, in the terms of the player's picture and panels."""
+"""One moment of the live line. The Body Buffer's part stands at the top, as in the player's."""
 
-from twin.analysis.kpis import KPIS
 from twin.analysis.stream import COLOR_WINDOW
-from twin.dashboard.pages.live.ahead import what_comes
+from twin.dashboard.pages.live.buffer_scene import buffer_scene, car_that_left
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
-from twin.dashboard.pages.live.listening import listening
-from twin.dashboard.player.downstream import PAINT_PLACES, SEALER_AND_PRIMER, turn_after
-from twin.dashboard.player.facts import Json, car_facts, plant_facts
-from twin.live.holds import standing_holds
+from twin.dashboard.pages.live.paint import BATCH_KPIS, paint_scene
+from twin.dashboard.pages.live.reported import is_whole_line, line_holds, reported
+from twin.dashboard.player.downstream import (
+    ASSEMBLY_PLACES,
+    PAINT_PLACES,
+    SEALER_AND_PRIMER,
+    turn_after,
+)
+from twin.dashboard.player.facts import Json, plant_facts
+from twin.live.places import BODY, SEQUENCE
 from twin.live.plant_view import PlantView
 from twin.live.shift import Shift, measure_shift
-from twin.live.steps import Step
 from twin.plant import clock
 from twin.plant.events import LEAVE
 from twin.plant.moment import Moment
 from twin.plant.settings import MAX_PAINT_LANES
 
-_KPIS_SHOWN = ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds")
-_HITS_SHOWN = 30
-
 
 def live_scene(view: PlantView, source: str) -> Json:
-    buffer, shift = view.buffer, measure_shift(view)
-    exits = [step for step in reversed(view.movements) if step.kind == LEAVE]
-    last_out = [step.details.color for step in exits[:COLOR_WINDOW] if step.details]
-    hits = [step for step in exits[: int(shift.leaving["cars"] or 0)] if step.broken]
+    buffers = reported(view)
+    shifts = {each.name: measure_shift(each) for each in buffers}
+    first, last = buffers[0], buffers[-1]
+    paint = paint_scene(view, shifts[first.name], source)
+    is_measured = bool(paint and paint["measured"])
     return {
-        "plant": plant_facts(
-            buffer.plant, buffer.constraints, buffer.colors.names, buffer.bodies.names
-        ),
-        "strategy": view.strategy.label if buffer.settings.exists else None,
-        "caveat": view.strategy.live_caveat,
+        "plant": _plant(buffers, paint is not None),
+        "strategy": ", then ".join(filter(None, (each.strategy_label for each in buffers))),
+        "caveat": _caveat(view),
         "events": view.committed.events,
         "time": view.time,
-        "lanes": _lanes(view),
-        **_paint_shop(view, shift),
-        "colors": last_out,
-        "lastColors": buffer.last_colors(view.strategy.k),
-        "windows": buffer.window_counts(view.time),
-        "shift": {
-            "start": shift.start,
-            "complete": shift.complete,
-            "kpis": [vars(KPIS[key]) for key in _KPIS_SHOWN],
-            "entering": shift.entering,
-            "leaving": shift.leaving,
-            "hits": [
-                {"time": hit.time, "car": hit.car_id, "broken": hit.broken}
-                for hit in hits[:_HITS_SHOWN]
-            ],
-            "hitCount": len(hits),
+        **(_body(view, shifts[BODY], is_measured) if BODY in shifts else {}),
+        "paint": paint,
+        "sequence": _sequence(last, shifts[SEQUENCE]) if SEQUENCE in shifts else None,
+        "holds": _holds(buffers),
+        "hourAgo": {
+            each.name: moment_link(source, _step_an_hour_ago(each), each.name) for each in buffers
         },
-        **what_comes(view),
-        "holds": _holds(view),
-        "hourAgo": moment_link(source, _step_an_hour_ago(view)),
-        "listening": listening(view),
     }
 
 
-def _lanes(view: PlantView) -> list[Json]:
-    buffer = view.buffer
-    matches = dict(zip(buffer.pool["row"].tolist(), buffer.pool["matches"], strict=True))
-    return [
-        {
-            "locked": lane.locked,
-            "cars": [
-                car_facts(
-                    car.row,
-                    buffer.cars[car.row].car_id,
-                    view.time - view.waited(car, view.moment),  # on the clock as it is set now
-                    buffer.orders[car.order],
-                    matches[car.order],
-                    blocked=car.blocked,
-                )
-                for car in lane.cars
-            ],
-        }
-        for lane in view.lanes
-    ]
+def _plant(buffers: list[PlantView], tells_of_paint: bool) -> Json:
+    colors = dict.fromkeys(name for each in buffers for name in each.buffer.colors.names)
+    bodies = dict.fromkeys(name for each in buffers for name in each.buffer.bodies.names)
+    buffer = buffers[0].buffer
+    facts = plant_facts(buffer.plant, buffer.constraints, [*colors], [*bodies])
+    return facts | {"reports": [each.name for each in buffers] + ["paint"] * tells_of_paint}
 
 
-def _paint_shop(view: PlantView, shift: Shift) -> Json:
-    """The plant reports nothing past the buffer: this is the model, fed with the real exits."""
-    if not shift.exits:
+def _caveat(view: PlantView) -> str | None:
+    if SEQUENCE in view.committed.buffers or not view.strategy.kind.sequence_strategy:
+        return None
+    return (
+        f"{view.strategy.name} relies on the Sequence Buffer to keep Final Assembly's rules and "
+        "sequence. This plant does not report that buffer."
+    )
+
+
+def _body(view: PlantView, shift: Shift, is_measured: bool) -> Json:
+    """Measured batches have the model's beside them, so a second pair of figures is left out."""
+    exits = [step for step in reversed(view.movements) if step.kind == LEAVE]
+    return {
+        **buffer_scene(view, shift, BATCH_KPIS if is_measured else ()),
+        **_modeled_paint_shop(view, shift),
+        "colors": [step.details.color for step in exits[:COLOR_WINDOW] if step.details],
+        "lastColors": view.buffer.last_colors(view.strategy.k),
+    }
+
+
+def _sequence(view: PlantView, shift: Shift) -> Json:
+    places = range(len(shift.exits))[::-1][:ASSEMBLY_PLACES]
+    return buffer_scene(view, shift) | {"assembly": [car_that_left(view, shift, n) for n in places]}
+
+
+def _modeled_paint_shop(view: PlantView, shift: Shift) -> Json:
+    """Fed with the real exits. With both buffers the cars in paint are known, and need no model."""
+    if not shift.exits or is_whole_line(view):
         return {"gone": [], "turn": 0, "sealerPlaces": SEALER_AND_PRIMER}
     painting = shift.stream.paintings[0]
     turn = turn_after(painting, len(shift.exits))
     passes: dict[int, list[list[int]]] = {}
     for place, *painted in painting.passes[["car", "turn", "lane", "sent_back"]].tolist():
         passes.setdefault(place, []).append(painted)
-    numbers = {each.name: number for number, each in enumerate(view.buffer.constraints)}
-    matches = shift.stream.scenario.records["matches"]
     gone = [
         {
             "primerLane": int(painting.entries["lane"][place]),
             "passes": passes[place],
-            "car": car_facts(
-                step.car,
-                step.car_id,
-                _entry_before(view, step),
-                step.details,
-                matches[place],
-                leftAt=step.time,
-                broken=[numbers[name] for name in step.broken if name in numbers],
-            ),
+            "car": car_that_left(view, shift, place),
         }
         for place, step in enumerate(shift.exits)
         if step.details and passes[place][-1][0] >= turn - MAX_PAINT_LANES * PAINT_PLACES
@@ -110,9 +97,10 @@ def _paint_shop(view: PlantView, shift: Shift) -> Json:
     return {"gone": gone[::-1], "turn": turn, "sealerPlaces": SEALER_AND_PRIMER}
 
 
-def _holds(view: PlantView) -> list[Json]:
+def _holds(buffers: list[PlantView]) -> list[Json]:
     return [
         {
+            "buffer": buffer,
             "title": each.title,
             "lane": each.lane + 1,
             "car": each.car_id,
@@ -122,7 +110,7 @@ def _holds(view: PlantView) -> list[Json]:
             "since": day_and_minute(each.hold.moment.time),
             "reason": each.hold.reason,
         }
-        for each in standing_holds(view)
+        for buffer, each in line_holds(buffers)
     ]
 
 
@@ -134,9 +122,3 @@ def _step_an_hour_ago(view: PlantView) -> int:
         if view.moment.since(Moment(step.time, step.offset), timezone) >= clock.HOUR:
             break
     return number
-
-
-def _entry_before(view: PlantView, step: Step) -> int:
-    """When the car of an exit came, on the clock as it was set at the exit."""
-    entered = Moment(step.entered_at or 0, step.entered_offset)
-    return step.time - Moment(step.time, step.offset).since(entered, view.plant.settings.timezone)

@@ -1,0 +1,101 @@
+"""One moment of one live buffer, in the terms of the player's picture and panels."""
+
+from twin.analysis.kpis import KPIS
+from twin.dashboard.pages.live.ahead import what_comes
+from twin.dashboard.pages.live.listening import listening
+from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
+from twin.dashboard.player.facts import Json, car_facts
+from twin.live.places import BODY, SEQUENCE
+from twin.live.plant_view import PlantView
+from twin.live.shift import Shift
+from twin.live.steps import Step
+from twin.plant.moment import Moment
+
+_KPIS_SHOWN = {
+    BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),
+    SEQUENCE: ("cars", "in_sequence", "displacement", "violations", "violation_weight", "lds"),
+}
+_HITS_SHOWN = 30
+
+
+def buffer_scene(view: PlantView, shift: Shift, left_out: tuple[str, ...] = ()) -> Json:
+    buffer, elsewhere = view.buffer, rules_elsewhere(view)
+    counted = zip(buffer.constraints, buffer.window_counts(view.time), strict=True)
+    return {
+        "lanes": _lanes(view),
+        "rules": [n for n, rule in enumerate(buffer.constraints) if rule.name not in elsewhere],
+        "windows": [count if rule.judges(view.time) else -1 for rule, count in counted],
+        "shift": _shift(view, shift, left_out),
+        **what_comes(view),
+        "listening": listening(view),
+    }
+
+
+def car_that_left(view: PlantView, shift: Shift, place: int) -> Json:
+    """`place` is among the shift's exits."""
+    step, elsewhere = shift.exits[place], rules_elsewhere(view)
+    assert step.details
+    rules = enumerate(view.buffer.constraints)
+    return car_facts(
+        car_key(view.name, step.car),
+        step.car_id,
+        _entry_before(view, step),
+        step.details,
+        shift.stream.scenario.records["matches"][place],
+        leftAt=step.time,
+        broken=[number for number, rule in rules if rule.name in {*step.broken} - elsewhere],
+    )
+
+
+def rule_breaks(view: PlantView, shift: Shift) -> list[Json]:
+    """The shift's cars that broke a rule which counts here, newest first."""
+    elsewhere = rules_elsewhere(view)
+    exits = shift.exits[::-1][: int(shift.leaving["cars"] or 0)]
+    return [
+        {"time": step.time, "car": step.car_id, "broken": broken}
+        for step in exits
+        if (broken := [name for name in step.broken if name not in elsewhere])
+    ]
+
+
+def _shift(view: PlantView, shift: Shift, left_out: tuple[str, ...]) -> Json:
+    hits = rule_breaks(view, shift)
+    if view.name == BODY and rules_elsewhere(view):
+        left_out += ("violations",)
+    return {
+        "start": shift.start,
+        "complete": shift.complete,
+        "kpis": [vars(KPIS[key]) for key in _KPIS_SHOWN[view.name] if key not in left_out],
+        "entering": shift.entering,
+        "leaving": shift.leaving,
+        "hits": hits[:_HITS_SHOWN],
+        "hitCount": len(hits),
+    }
+
+
+def _lanes(view: PlantView) -> list[Json]:
+    buffer = view.buffer
+    matches = dict(zip(buffer.pool["row"].tolist(), buffer.pool["matches"], strict=True))
+    return [
+        {
+            "locked": lane.locked,
+            "cars": [
+                car_facts(
+                    car_key(view.name, car.row),
+                    buffer.cars[car.row].car_id,
+                    view.time - view.waited(car, view.moment),  # on the clock as it is set now
+                    buffer.orders[car.order],
+                    matches[car.order],
+                    blocked=car.blocked,
+                )
+                for car in lane.cars
+            ],
+        }
+        for lane in view.lanes
+    ]
+
+
+def _entry_before(view: PlantView, step: Step) -> int:
+    """When the car of an exit came, on the clock as it was set at the exit."""
+    entered = Moment(step.entered_at or 0, step.entered_offset)
+    return step.time - Moment(step.time, step.offset).since(entered, view.plant.settings.timezone)
