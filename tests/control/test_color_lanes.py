@@ -86,4 +86,4 @@ def test_a_users_strategy_keeps_one_of_the_later_names_and_its_row(name, monkeyp
     theirs, same = (twin.run(random_scenario(1), each) for each in (name, "mine"))
     assert theirs.sequence.equals(same.sequence)
     assert theirs.assembly.equals(same.assembly)
-    assert Strategy(name).live_caveat is None
+    assert Strategy(name).kind.sequence_strategy is None

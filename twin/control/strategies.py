@@ -226,15 +226,5 @@ class Strategy:
             )
         return None
 
-    @property
-    def live_caveat(self) -> str | None:
-        """What a live plant must know, where the twin steers only the Body Buffer."""
-        if self.kind.sequence_strategy is None:
-            return None
-        return (
-            f"{self.name} relies on the Sequence Buffer to keep Final Assembly's rules and "
-            "sequence. The twin does not steer that buffer."
-        )
-
     def controller(self, buffer: BodyBuffer) -> Controller:
         return self.kind.build(buffer, self)
