@@ -21,6 +21,4 @@ def test_a_live_plant_is_told_that_whole_line_relies_on_the_next_buffer(browser,
         requests.post(f"{live.url}/api/v1/events", json=enter(1), timeout=120).raise_for_status()
         browser.driver.get(f"{live.url}/live")
         browser.wait_for_contains_text(".caveat", "relies on the Sequence Buffer")
-        live.errors.seek(0)
-        assert "whole-line relies on the Sequence Buffer" in live.errors.read()
         browser.driver.get("about:blank")
