@@ -1,8 +1,8 @@
-"""Puts twin/dashboard/pages/live at /live, with the handover and the alarm history."""
+"""Puts twin/dashboard/pages/live at /live, with the handover, the alarm history and the rules."""
 
 import dash
 
-from twin.dashboard.pages.live import alarm_history, handover, page
+from twin.dashboard.pages.live import alarm_history, handover, page, rules_form, rules_page
 
 dash.register_page(
     __name__, path="/live", name="Live", title="Live · Buffer Twin", order=5, layout=page.layout
@@ -10,7 +10,9 @@ dash.register_page(
 for _path, _name, _layout in (
     ("handover", "Shift handover", handover.layout),
     ("alarms", "Alarm history", alarm_history.layout),
+    ("rules", "Rules and control", rules_page.layout),
 ):
     dash.register_page(
         f"{__name__}_{_path}", path=f"/live/{_path}", title=f"{_name} · Buffer Twin", layout=_layout
     )
+rules_form.register_callbacks()

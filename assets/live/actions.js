@@ -1,6 +1,7 @@
 // Asks an operator for a reason and a name, and sends the action to the server.
 
 import { html } from "../player/dom.js";
+import { holdFields } from "./rule_holds.js";
 
 const PATIENCE = 60000;
 const REFUSAL_SHOWN = 8000;
@@ -48,6 +49,8 @@ const WORDS = {
     ends ? "It goes into the alarm history." : "It stays in view until its cause is gone.",
     "Acknowledge",
   ],
+  hold: () => ["Hold orders", "No such order is sent out while another one can go.", "Hold", "Reason"],
+  lift: ({ title }) => [`Lift: ${title}`, "Its orders can leave again.", "Lift"],
   note: () => ["Note for the next shift", "It is journalled, and cannot be changed.", "Add", "Note"],
 };
 
@@ -116,6 +119,7 @@ export class Actions {
       html("h2", {}, title),
       html("p", { class: "note" }, meaning),
       holds.length > 1 && html("fieldset", {}, html("legend", {}, "The one to lift"), holds.map(choice)),
+      action === "hold" && holdFields(this.source, confirm),
       target.places && field("Number of the place", place),
       reasonLabel && field(reasonLabel, reason),
       this.visitor.name ? html("p", { class: "note" }, `As ${this.visitor.name}.`) : field("Your name", name),

@@ -39,6 +39,7 @@ export class StatusBar {
       "div",
       { class: "row push" },
       search.element,
+      own("rules", "Rules"),
       this.hourAgo,
       (this.rewind = link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" })),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),

@@ -7,6 +7,7 @@ import { AlarmStrip, HoldList } from "./alarms.js";
 import { StatusBar } from "./bars.js";
 import { Board } from "./board.js";
 import { HandoverNote } from "./notes.js";
+import { RuleHoldList } from "./rule_holds.js";
 import { screenFor } from "./screens.js";
 
 const POLL_INTERVAL = 300;
@@ -24,8 +25,10 @@ export class Watcher {
     this.holds = new HoldList(this);
     this.note = new HandoverNote();
     this.actions = new Actions(source);
+    this.ruleHolds = new RuleHoldList(this);
     this.body = html("div", { class: "live-body" });
-    show(mount, this.bar.element, this.alarms.element, this.holds.element, this.note.element, this.body);
+    const attention = html("div", { class: "attention" }, this.alarms.element, this.ruleHolds.button);
+    show(mount, this.bar.element, attention, this.holds.element, this.ruleHolds.element, this.note.element, this.body);
   }
 
   async watch() {
@@ -108,5 +111,6 @@ export class Watcher {
     this.alarms.draw(alarms, holds, hasBoard);
     this.note.draw(hasBoard ? status.handover : null);
     this.holds.draw(holds);
+    this.ruleHolds.draw(hasBoard ? this.scene.ruleHolds : undefined);
   }
 }

@@ -105,6 +105,19 @@ def test_a_block_or_lock_from_any_source_withdraws_the_advice(plant, twins):
     assert not any("withdraws" in each for each in plant.until("advice", events=7))
 
 
+def test_rules_come_through_the_broker_and_withdraw_the_advice(plant, twins):
+    twins()
+    plant.publish([enter(1, lane=1), enter(2, lane=2, color="blue")])
+    assert plant.next("advice", events=2)["order_id"] == "O1"
+    no_red = {"name": "no red", "when": "color=red", "max": 0, "window": 1, "hard": True}
+    plant.publish(event("rules", constraints=[no_red]))
+    advice = plant.next("advice", events=3)
+    assert (advice["order_id"], advice["withdraws"]["cause"]) == (
+        "O2",
+        "order O1 would break no red",
+    )
+
+
 def test_each_buffer_has_advice_of_its_own(plant, twins):
     twin, there = twins(), {"buffer": "sequence"}
     plant.publish([enter(1), enter(2) | there, enter(3, 2) | there])

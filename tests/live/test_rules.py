@@ -4,15 +4,22 @@ import random
 import sqlite3
 import threading
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
+import requests
 
-from tests.live.plants import Api, at, enter, event, lanes_of, leave
+from tests.live.plants import Api, Served, at, enter, event, lanes_of, leave, order, serve
 from tests.live.test_whole_line import arrive, through_body
+from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
+from twin.live.journal_scenario import journal_scenario
 from twin.live.places import BUFFERS
 from twin.live.rules import compiler
+from twin.live.rules.preview import preview_hold
+from twin.plant import clock
 from twin.plant.constraints import Constraint
+from twin.plant.events import LEAVE
 from twin.plant.formula import Formula
 from twin.plant.settings import Plant
 
@@ -294,3 +301,75 @@ def test_changed_rules_stand_as_if_they_had_always_been(start, seed):
     with closing(sqlite3.connect(api.plant.journal_path)) as journal, journal:
         journal.execute("DELETE FROM checkpoint")
     assert facts(start(lanes_of(4, 4))) == running
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_as_a_scenario_each_exit_is_judged_by_the_rules_of_its_time(start, seed):
+    api = start(lanes_of(4, 4))
+    random_shift(api, seed)
+    scenario = journal_scenario(api.plant, "journal")
+    stream = Stream.of(scenario, scenario.events[scenario.events["kind"] == LEAVE])
+    judged = [
+        sorted(name.partition(" (")[0] for name in stream.broken_names(place))
+        for place in range(len(stream))
+    ]
+    exits = [step for step in api.plant.view().movements if step.kind == LEAVE]
+    assert judged == [sorted(step.broken) for step in exits]
+    assert any(judged)
+    assert len({rule.name for rule in scenario.constraints}) == len(scenario.constraints)
+
+
+def test_a_journal_with_more_rules_than_a_scenario_can_have_says_so(api):
+    for n in range(3, 9):
+        many = [SPACED | {"name": f"rule {n}.{each}"} for each in range(50)]
+        api.send(rules(*many, minutes=n), enter(n, 1, n), leave(n - 1 if n > 3 else 1, n))
+    scenario = journal_scenario(api.plant, "journal")
+    assert len(scenario.constraints) == 256
+    assert "44 rules" in " ".join(scenario.notes)
+
+
+def test_the_preview_is_what_then_happens(start):
+    api = start(lanes_of(4, 4))
+
+    def come(n):
+        details = {"features": ["sunroof"] * (n % 2)}
+        api.send(
+            enter(
+                n,
+                api.ask("enqueue", car_id=f"C{n}", order=order(n, **details)).json["lane"],
+                **details,
+            )
+        )
+
+    for n in range(1, 7):
+        come(n)
+    view, rule = api.plant.view(), Constraint("held", Formula("sunroof"), 0, 1, hard=True)
+    found = preview_hold(view, rule, view.time)
+    assert (found.caught, found.inside, found.runs_out) == (3, 6, True)
+    soon = preview_hold(view, replace(rule, until=view.time + clock.MINUTE), view.time)
+    assert (soon.runs_out, soon.reaches_end) == (False, True)
+    edit(api, hold={"when": "sunroof"})
+    gone = 0
+    while "hard_breaks" not in (answer := api.ask("dequeue").json):
+        api.send(event("leave", car_id=answer["car_id"], order_id=answer["order_id"]))
+        come(7 + gone)
+        gone += 1
+    assert gone == found.takts > 3
+
+
+def test_edits_survive_a_kill(tmp_path):
+    with serve(tmp_path, "lanes = [3, 3]") as server:
+        served = Served(server)
+        served.send(enter(1, 1, **ROOF), enter(2, 2), enter(3, 2, color="blue"), rules(SHORT))
+        changes = {"control": {"strategy": "popularity"}, "hold": {"when": "order=O2"}}
+        assert served.post("edits", WHO | changes).status_code == 200
+        before = served.ask("dequeue")
+    with serve(tmp_path, "lanes = [3, 3]") as server:
+        assert Served(server).ask("dequeue") == before
+        assert before["order_id"] == "O3"
+        control = requests.get(f"{server.url}/api/v1/control", timeout=120).json()
+        assert control["strategy"] == "popularity"
+        server.errors.seek(0)
+        said = server.errors.read()
+    assert "The control set while running holds: popularity" in said
+    assert 'The hard rule "no sunroofs" binds in the Body Buffer.' in said

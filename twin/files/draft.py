@@ -11,7 +11,12 @@ from twin.files.answers import with_answers
 from twin.files.guesses import guessed_columns
 from twin.files.read.bundle import Bundle
 from twin.files.read.cells import Cells
-from twin.files.read.constraints import TIMES, constraint_texts, parse_constraint
+from twin.files.read.constraints import (
+    TIMES,
+    constraint_texts,
+    parse_constraint,
+    without_made_up_name,
+)
 from twin.files.read.manifest import read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.review import formula_doubts
@@ -195,7 +200,7 @@ class Draft:
             rows = (
                 {name: each[row] for name, each in columns.items()} for row in range(len(table))
             )
-            return list(map(_without_made_up_name, rows))
+            return list(map(without_made_up_name, rows))
         return None
 
     def outcome(self, edits: Edits) -> Outcome:
@@ -249,12 +254,6 @@ def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:
         faulty = {each.column for each in error.problems}
         rest = {key: text for key, text in texts.items() if key not in faulty}
         return _sound_plant(rest if rest != texts else {}, [])
-
-
-def _without_made_up_name(row: Texts) -> Texts:
-    """Such a name spells the rule out, so it has to follow when the rule is edited."""
-    is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
-    return row | {"name": ""} if is_made_up else row
 
 
 def _constraints_of(

@@ -3,6 +3,7 @@
 from twin.live.journal_logs import BufferLog, with_paint_steps, with_sequence_log
 from twin.live.places import SEQUENCE
 from twin.live.plant_view import WatchedPlant
+from twin.live.rules.timeline import rules_over_time
 from twin.plant.buffer_settings import LaneSettings
 from twin.plant.clock_changes import told_by_offsets
 from twin.plant.errors import InputError
@@ -21,9 +22,13 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         body, sequence = (BufferLog.of(each, events) for each in (journal, journal.of(SEQUENCE)))
         ranks = journal.of(SEQUENCE).ranks(range(len(sequence.orders))) if sequence else {}
         in_paint, offsets = journal.passes_and_scraps(events), journal.offsets(events)
+        constraints, left_out = rules_over_time(journal, events) or (plant.constraints, [])
     if (first := body or sequence) is None:
         raise InputError("no car has entered the live plant yet, so there is nothing to replay")
-    notes = [f"The first {events:,} events of the journal, with today's rules."]
+    notes = [
+        f"The first {events:,} events of the journal, with the rules of their time.",
+        *left_out,
+    ]
     inferences = tuple(each for log in (body, sequence) if log for each in log.inferences)
     if inferences:
         notes.append(f"Lost events were mended by {counted(len(inferences), 'inference')}.")
@@ -33,7 +38,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
     scenario = Scenario(
         name,
         first.orders,
-        plant.constraints,
+        constraints,
         settings,
         body.events if body else None,
         synthetic=status.synthetic,

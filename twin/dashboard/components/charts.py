@@ -67,6 +67,14 @@ def band(start: float, end: float, label: str) -> dict[str, Any]:
     return place | {"fillcolor": "#8882", "line": {"width": 0}, "layer": "below", "label": words}
 
 
+def mark(place: float, label: str) -> dict[str, Any]:
+    """A dotted line across the x axis, for a chart's `shapes`."""
+    words = band(place, place, label)["label"] | {"textposition": "end", "yanchor": "bottom"}
+    line = {"color": _SERIES[0], "width": 1.5, "dash": "dot"}
+    where = {"type": "line", "yref": "paper", "x0": place, "x1": place, "y0": 0, "y1": 1}
+    return where | {"line": line, "label": words | {"xanchor": "right"}}
+
+
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": literal(title), "standoff": 8, "font": {"size": 12}} if title else {},

@@ -16,6 +16,8 @@ from twin.dashboard.components.blocks import attributes
 from twin.dashboard.components.entries import action, labeled, sentence
 from twin.dashboard.components.pickers import select
 from twin.files.read.cells import EMPTY
+from twin.files.read.columns_found import hardness
+from twin.files.read.constraints import TIMES
 from twin.files.read.schema import CONSTRAINTS
 from twin.plant.constraints import ASSEMBLY, PAINT
 from twin.plant.formula import formula_name
@@ -40,9 +42,17 @@ _MORE = {
     "weight": ("Weight of a break", "1"),
     "at": ("Needed at", ""),
     "start": ("A time is counted from", "such as 06:00"),
+    "hard": ("Hard", ""),
+    "from": ("Holds from", "such as 2024-05-06 10:00"),
+    "until": ("Holds until", "such as 2024-05-06 14:00"),
 }
-_CHOICES = {"at": {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop only"}}
-_FORMULAS = "With a formula: combine options, body=X and color=X with NOT, AND, OR and brackets."
+_CHOICES = {
+    "at": {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop only"},
+    "hard": {"no": "No: it may be traded", "yes": "Yes: others go first"},
+}
+_FORMULAS = (
+    "With a formula: combine options, body=X, color=X, order=X with NOT, AND, OR and brackets."
+)
 
 
 def offers_of(orders: Orders) -> Offers:
@@ -196,12 +206,13 @@ class RuleEditor:
 
         words = [entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()]
         more = html.Div([entry(column, *its) for column, its in _MORE.items()])
+        is_special = any(map(row.get, TIMES)) or bool(hardness(row.get("hard") or "no"))
         label = attributes(aria_label=f"Remove rule {place + 1}")
         parts = [
             *words,
             html.Span("cars", className="unit"),
             entry("name", "Name", "a name, if you like"),
-            html.Details([html.Summary("More"), more], open=bool(row.get("start"))),
+            html.Details([html.Summary("More"), more], open=is_special),
             action("×", "remove-constraint", str(place), "quiet", title="Remove", **label),
             html.Div(id=self.id("rule-status", place), className="status"),
         ]

@@ -118,6 +118,12 @@ def constraint_texts(constraint: Constraint) -> dict[str, str]:
     }
 
 
+def without_made_up_name(row: dict[str, str]) -> dict[str, str]:
+    """Such a name spells the rule out, so it has to follow when the rule is edited."""
+    is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
+    return row | {"name": ""} if is_made_up else row
+
+
 def _time_text(ticks: int | None) -> str:
     return "" if ticks is None else clock.to_datetime(ticks).isoformat()
 

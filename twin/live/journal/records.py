@@ -44,6 +44,10 @@ class Revision(NamedTuple):
     given: Rulebook | None = None
     """Of a start: what its files and flags said."""
 
+    @property
+    def who(self) -> str:
+        return self.operator or ("a start of the server" if self.source == START else "the plant")
+
 
 @dataclass
 class Effect:

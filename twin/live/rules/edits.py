@@ -1,13 +1,15 @@
 """What people change while the plant runs."""
 
+import json
 from dataclasses import replace
 from itertools import count
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
 
 from twin.control.steering import Steering, dials_of
 from twin.live.fields import Name, Text, Time
+from twin.live.messages import parse
 from twin.live.rules.rows import Rules, constraints_of
 from twin.live.rules.rulebook import Rulebook, RuleHold
 from twin.plant import clock
@@ -68,6 +70,11 @@ class Edit(BaseModel):
         if self.control and self.control.strategy is None:
             raise ValueError("control.strategy: is missing")
         return self
+
+    @classmethod
+    def of(cls, fields: dict[str, Any]) -> Self:
+        """Raises InputError, as a request would."""
+        return parse(cls.model_validate_json, json.dumps(fields).encode())
 
     def applied_to(self, book: Rulebook, settings: Plant, now: int) -> Rulebook:
         """Raises InputError or ContradictionError."""

@@ -12,6 +12,7 @@ from twin.dashboard.components.blocks import attributes, badge, card, table
 from twin.dashboard.pages.live.alarm_history import alarm_table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, source_of
 from twin.dashboard.pages.live.reported import is_whole_line, line_holds, naming, reported
+from twin.dashboard.pages.live.rule_holds import rule_holds
 from twin.dashboard.pages.live.shift_tables import against_last_shifts
 from twin.live.alarms import spoken
 from twin.live.in_paint import cars_in_paint
@@ -80,7 +81,7 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
             for each, its in zip(buffers, by_buffer, strict=True)
             if its and its[0].start == shift.start
         ),
-        blocks.grid(card("Open locks and blocks", _holds(buffers), note=as_of), *oldest),
+        blocks.grid(card("Open locks, blocks and holds", _holds(buffers), note=as_of), *oldest),
         _alarms(alarms, source, view.plant),
         name="logbook handover",
     )
@@ -131,6 +132,8 @@ def _holds(buffers: list[PlantView]) -> Any:
         ]
         for _, each in line_holds(buffers)
     ]
+    held = rule_holds(buffers[0])["holds"]
+    rows += [[each[key] for key in ("title", "who", "since", "reason")] for each in held]
     header = ("What", "Who", "Since", "Why")
     return table(header, rows, len(header)) if rows else _nothing("None.")
 

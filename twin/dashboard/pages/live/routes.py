@@ -7,6 +7,7 @@ from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
 from twin.dashboard.pages.live.board import Boards
+from twin.dashboard.pages.live.rule_holds import HoldForm, hold_choices, hold_edit, hold_preview
 from twin.dashboard.pages.live.search import whereabouts
 from twin.live.actions import Action
 from twin.live.messages import parse
@@ -54,6 +55,18 @@ def find() -> dict[str, Any]:
     return whereabouts(services().live.running(source).view(), source, request.args.get("id", ""))
 
 
+@routes.get("/hold-choices")
+def choices() -> dict[str, Any]:
+    return hold_choices(services().live.running(request.args.get("source", "")).view())
+
+
+@routes.get("/hold-preview")
+def preview() -> dict[str, Any]:
+    require_permission()
+    form = parse(HoldForm.model_validate_json, json.dumps(request.args.to_dict()).encode())
+    return hold_preview(services().live.running(request.args.get("source", "")).view(), form)
+
+
 @routes.post("/act")
 def act() -> dict[str, Any]:
     require_permission()
@@ -63,6 +76,9 @@ def act() -> dict[str, Any]:
         live.simulated.start()
     elif wanted.action == "stop":
         live.simulated.stop()
+    elif wanted.action in ("hold", "lift"):
+        plant = live.running(wanted.source)
+        plant.edit(hold_edit(plant, request.get_data(), vouched_name()))
     else:
         action = parse(Action.model_validate_json, request.get_data())
         action.operator = vouched_name() or action.operator

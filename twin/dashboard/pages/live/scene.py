@@ -5,6 +5,7 @@ from twin.dashboard.pages.live.buffer_scene import buffer_scene, car_that_left
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.paint import BATCH_KPIS, paint_scene
 from twin.dashboard.pages.live.reported import is_whole_line, line_holds, reported
+from twin.dashboard.pages.live.rule_holds import rule_holds
 from twin.dashboard.player.downstream import (
     ASSEMBLY_PLACES,
     PAINT_PLACES,
@@ -37,6 +38,7 @@ def live_scene(view: PlantView, source: str) -> Json:
         "paint": paint,
         "sequence": _sequence(last, shifts[SEQUENCE]) if SEQUENCE in shifts else None,
         "holds": _holds(buffers),
+        "ruleHolds": rule_holds(view),
         "hourAgo": {
             each.name: moment_link(source, _step_an_hour_ago(each), each.name) for each in buffers
         },

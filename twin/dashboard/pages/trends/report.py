@@ -14,6 +14,7 @@ from twin.dashboard.components.blocks import grid, notice
 from twin.dashboard.pages.trends.bad_days import bad_days_card
 from twin.dashboard.pages.trends.before_after import before_after
 from twin.dashboard.pages.trends.headline_cards import headline_cards
+from twin.dashboard.pages.trends.rule_changes import changes_card, changes_of
 from twin.dashboard.pages.trends.trend_charts import TrendCharts
 from twin.dashboard.pages.trends.view import TrendsView, day_name, tabs_for
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
@@ -49,7 +50,8 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
         f"KPI trends of {label}: {shown.label}, {first} to {last}", describe(label, run), link
     )
     rates = rates_of(query, catalog.load(view.request.scenario).plant)
-    charts = TrendCharts(report, shown, before, after, view.period)
+    changes = changes_of(view.request.scenario)
+    charts = TrendCharts(report, shown, before, after, view.period, [c.time for c in changes])
     facts = [
         _credit(view, before, after, wait),
         assumed_line(run.run.scenario, view.request.scenario),
@@ -64,6 +66,7 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
                 *charts.main_cards(),
                 bad_days_card(after, view),
                 along_the_line_card(report, along_key(query), spans),
+                changes_card(changes) if changes else None,
             )
         ]
 

@@ -1,5 +1,6 @@
 """KPIs over the days, shifts or weeks, beside their baseline."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, term
 from twin.dashboard.reports.report import Report
 from twin.plant import clock
+from twin.tables.report import counted
 
 TREND_CHART = "trend-chart"
 """The `type` in each chart's id. A point's `customdata` is its period's start, in ISO form."""
@@ -32,13 +34,20 @@ _MOST_TICKS = 5
 
 class TrendCharts:
     def __init__(
-        self, report: Report, shown: Span, before: Span, after: Span, period: Period
+        self,
+        report: Report,
+        shown: Span,
+        before: Span,
+        after: Span,
+        period: Period,
+        changed: Sequence[int] = (),
     ) -> None:
         self._report, self._trends, self._period = report, shown.trends, period
         self._label, self._before, self._after = shown.label, before, after
         self._run = shown.trends.measured.run
         plant, frame = self._run.scenario.plant, shown.trends.frame("leaving", period)
         self._periods = frame[frame["day"].isin(self._days_in_frames(shown))]
+        self._changed = Counter(shown.trends.keys(np.array(changed, np.int64), period).tolist())
         self._places, self._edges = places_of(plant), shown.trends.edges(period)
         periods = self._periods[["day", "shift"]].to_numpy().tolist()
         self._starts = [
@@ -169,6 +178,14 @@ class TrendCharts:
                 bands.append(band)
         return bands
 
+    def _change_marks(self) -> list[dict[str, Any]]:
+        """In the periods in which rules or control changed."""
+        return [
+            charts.mark(place, counted(self._changed[key], "change"))
+            for place, key in enumerate(self._periods.index)
+            if key in self._changed
+        ]
+
     def _measured_in_paint(self, key: str) -> list[charts.Trace]:
         scenario, log = self._run.scenario, self._run.scenario.paint_log
         if key not in ("aabs", "cpc") or not log or (self._period == "shift" and len(log.totals)):
@@ -213,7 +230,7 @@ class TrendCharts:
             height=height,
             graph_id={"type": TREND_CHART, "key": key},
             hovermode="x",
-            shapes=[*bands, *self._edge_bands()],
+            shapes=[*bands, *self._edge_bands(), *self._change_marks()],
             **layout,
         )
 

@@ -41,6 +41,9 @@ class _Standing(NamedTuple):
     """None for a car whose entry was lost."""
     events: int
     buffer: str
+    order_id: str | None
+    revision: int
+    """Of the rulebook, no later than the one that it went by."""
 
 
 class Adviser:
@@ -89,10 +92,10 @@ class Adviser:
         if self.seat is None:
             return
         with self._lock:
-            reply = self._post(route, body, asked)
+            revision, reply = self._plant.rulebook().number, self._post(route, body, asked)
             answer = self._publish(ADVICE, body, reply, question=route, asked=asked, **more)
             if route in _MOVES and (answer.get("lane") or answer.get("car_id")):
-                self._remember(route, body, asked, answer)
+                self._remember(route, body, asked, answer, revision)
 
     def refuse_stale(self, route: str, body: bytes, cause: str) -> None:
         reply = endpoints.failure(_TOO_LATE, f"{cause}. Ask again if it still matters")
@@ -115,6 +118,7 @@ class Adviser:
         unasked: dict[str, Any] = {}
         for advice in standing:
             cause = advice.lane and _why_void(advice, lanes[advice.lane - 1], word)
+            cause = cause or self._why_held(advice)
             if cause and advice.asked:
                 self._withdraw(advice, cause)
             elif cause:
@@ -126,7 +130,19 @@ class Adviser:
             question |= {} if buffer == BODY else {"buffer": buffer}
             self.answer("dequeue", json.dumps(question).encode(), False, **unasked)
 
-    def _remember(self, route: str, body: bytes, asked: bool, answer: dict[str, Any]) -> None:
+    def _why_held(self, advice: _Standing) -> str | None:
+        if advice.order_id is None or advice.revision == self._plant.rulebook().number:
+            return None
+        view = self._plant.view(advice.buffer)
+        buffer = view.buffer
+        for row, rules in zip(buffer.pool["row"], buffer.would_break_hard(view.time), strict=True):
+            if rules and buffer.orders[row].order_id == advice.order_id:
+                return f"order {advice.order_id} would break {rules[0].name}"
+        return None
+
+    def _remember(
+        self, route: str, body: bytes, asked: bool, answer: dict[str, Any], revision: int
+    ) -> None:
         model = endpoints.QUESTIONS[route].request
         question: Any = messages.parse(model.model_validate_json, body)
         car_id = answer.get("car_id") or question.car_id
@@ -134,7 +150,15 @@ class Adviser:
         key = question.buffer, route, car_id if _MOVES[route] == ENTER else str(asked)
         self._standing.pop(key, None)
         self._standing[key] = _Standing(
-            route, body, asked, car_id, answer.get("lane"), answer["events"], question.buffer
+            route,
+            body,
+            asked,
+            car_id,
+            answer.get("lane"),
+            answer["events"],
+            question.buffer,
+            answer.get("order_id"),
+            revision,
         )
         if len(self._standing) > _STANDING_KEPT:
             del self._standing[next(iter(self._standing))]

@@ -76,6 +76,10 @@ class MqttLink:
             for hold, thing in (("locked", "lane"), ("blocked", "car"))
             for each in theirs.get(_own(name, hold)) or ()
             if each not in ours.get(_own(name, hold), ())
+        ] + [
+            f"{each} was held on the twin that advised before, and is not on this one"
+            for each in theirs.get("held") or ()
+            if each not in ours.get("held", ())
         ]
 
     def _keep_connected(self) -> None:
@@ -195,7 +199,7 @@ class MqttLink:
         return report | {"role": self.role, "ready": cause is None, "error": cause} | self._held()
 
     def _held(self) -> Report:
-        """An operator's locks and blocks are on no other twin's journal."""
+        """An operator's locks, blocks and holds are on no other twin's journal."""
         plant = self._plant
         if plant.started.is_set() and self._holds[0] != plant.events:
             with suppress(JournalError):
@@ -205,6 +209,8 @@ class MqttLink:
                     blocked = [car.car_id for lane in lanes for car in lane.cars if car.blocked]
                     holds[_own(name, "locked")] = [lane.lane for lane in lanes if lane.locked]
                     holds[_own(name, "blocked")] = blocked
+                if held := plant.rulebook().standing(plant.view().time):
+                    holds["held"] = [hold.rule.when.text for hold in held]
                 self._holds = events, holds
         return self._holds[1]
 

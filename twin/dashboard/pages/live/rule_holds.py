@@ -1,0 +1,162 @@
+"""Holds on orders: those that stand, and the server's side of the dialog that sets one."""
+
+import json
+import time
+from datetime import date, datetime
+from datetime import time as time_of_day
+from typing import Any, Literal
+
+from pydantic import BaseModel, field_validator
+
+from twin.dashboard.components.rule_editor import offers_of
+from twin.dashboard.pages.live.links import day_and_minute
+from twin.dashboard.player.facts import Json
+from twin.files.read.review import formula_doubts
+from twin.live.fields import Name
+from twin.live.journal.logbook import UNNAMED
+from twin.live.messages import parse
+from twin.live.places import BUFFERS, settings_of
+from twin.live.plant_view import PlantView, WatchedPlant
+from twin.live.rules.edits import Edit, NewHold
+from twin.live.rules.preview import Preview, preview_hold, recent_orders
+from twin.live.rules.rulebook import RuleHold
+from twin.live.rules.words import where_they_bind
+from twin.plant import clock
+from twin.plant.constraints import ASSEMBLY, PAINT, Constraint
+from twin.plant.errors import InputError
+from twin.plant.formula import formula_name
+from twin.plant.orders import Orders
+from twin.tables.report import counted
+
+_SHOPS = {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop"}
+
+
+class _Signed(BaseModel):
+    operator: str | None = None
+    reason: str | None = None
+    lift: int | None = None
+
+
+class HoldForm(BaseModel):
+    kind: Literal["Option", "Color", "Body", "Order"]
+    name: Name
+    at: Literal["assembly", "paint"] = "assembly"
+    time: time_of_day | None = None
+    day: date | None = None
+
+    @field_validator("time", "day", mode="before")
+    @classmethod
+    def _may_be_empty(cls, text: Any) -> Any:
+        return text or None
+
+    def hold(self, now: int) -> NewHold:
+        """A time without a day is the next such time on the plant's clock."""
+        if '"' in self.name:
+            raise InputError("No rule can spell a name that holds a quotation mark.")
+        if self.day and not self.time:
+            raise InputError("Give the time of day at which the hold ends, too.")
+        until = None
+        if self.time:
+            until = clock.to_ticks(datetime.combine(self.day or clock.to_datetime(now), self.time))
+            until += clock.DAY * (until <= now and not self.day)
+        when = f"{self.kind.lower()}=" * (self.kind != "Option") + formula_name(self.name)
+        end = None if until is None else clock.to_datetime(until).isoformat()
+        body = json.dumps({"when": when, "at": self.at, "until": end})
+        return parse(NewHold.model_validate_json, body.encode())
+
+
+def plant_now(plant: WatchedPlant) -> int:
+    return plant.status().pulse.plant_time(time.time(), plant.settings.timezone).time
+
+
+def known_orders(view: PlantView) -> Orders | None:
+    """Those inside, and the last that entered."""
+    views = [view.of(name) for name in view.committed.buffers]
+    found = [order for its in views for order in (*recent_orders(its), *its.buffer.orders.values())]
+    return Orders.of({order.order_id: order for order in found}.values()) if found else None
+
+
+def rule_holds(view: PlantView) -> Json:
+    book = view.committed.rulebook
+    hard = [rule for rule in book.constraints if rule.hard and view.time < rule.period[1]]
+    return {
+        "holds": [_described(view, hold) for hold in book.standing(view.time)],
+        "binding": where_they_bind(hard, book, view.plant.settings, view.committed.heard_of)[0],
+    }
+
+
+def hold_edit(plant: WatchedPlant, request: bytes, vouched: str | None) -> Edit:
+    """From what the dialog of `hold` or `lift` sends."""
+    signed = parse(_Signed.model_validate_json, request)
+    fields = signed.model_dump() | {"operator": vouched or signed.operator}
+    if signed.lift is None:
+        hold = parse(HoldForm.model_validate_json, request).hold(plant_now(plant))
+        fields["hold"] = hold.model_dump(mode="json")
+    return Edit.of(fields)
+
+
+def _described(view: PlantView, hold: RuleHold) -> Json:
+    rule = hold.rule
+    keeping = (its for its in map(view.of, _buffers(view)) if rule.name in its.buffer.binding_names)
+    caught = [
+        f"{counted(sum(map(rule.when.holds, its.buffer.orders.values())), 'car')} "
+        f"in the {its.buffer.settings.title}"
+        for its in keeping
+    ]
+    return {
+        "hold": hold.number,
+        "title": f"Hold on {rule.when.text}{_until(rule)}",
+        "caught": next(iter(caught), ""),
+        "who": hold.operator or UNNAMED,
+        "since": day_and_minute(hold.time),
+        "reason": hold.reason,
+    }
+
+
+def _buffers(view: PlantView) -> list[str]:
+    settings = view.plant.settings
+    return [name for name in view.committed.buffers if settings_of(settings, name).exists]
+
+
+def _until(rule: Constraint) -> str:
+    return "" if rule.until is None else f" until {day_and_minute(rule.until)}"
+
+
+def hold_choices(view: PlantView) -> Json:
+    orders = known_orders(view)
+    offers = offers_of(orders) if orders else {}
+    names = {kind: [name for name, _ in pairs] for kind, pairs in offers.items()}
+    inside = (order for name in _buffers(view) for order in view.of(name).buffer.orders.values())
+    shops = _SHOPS if len(_buffers(view)) == len(BUFFERS) else {}
+    return {"names": names | {"Order": [order.order_id for order in inside]}, "shops": shops}
+
+
+def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
+    settings, now = view.plant.settings, plant_now(view.plant)
+    rule = form.hold(now).rule(view.committed.rulebook, now, settings.timezone)
+    found, orders = preview_hold(view, rule, now), known_orders(view)
+    more = f", and {found.in_paint:,} on their way there" * bool(found.in_paint)
+    doubts = formula_doubts(rule, orders) if orders else []
+    return {
+        "caught": f"It catches {found.caught:,} of {counted(found.inside, 'car')} "
+        f"in the {found.buffer}{more}.",
+        "lasts": "" if found.warning else _lasts(found, rule, now, settings.body_buffer.takt),
+        "warnings": [*filter(None, [found.warning]), *(f"Lately, {each}" for each in doubts)],
+    }
+
+
+def _lasts(found: Preview, rule: Constraint, now: int, takt: int) -> str:
+    minutes = found.takts * takt / clock.MINUTE
+    span = f"{minutes / 60:.1f} h" if minutes >= 120 else f"{minutes:.0f} min"
+    if found.reaches_end:
+        return f"The buffer can go on{_until(rule)}, when the hold ends."
+    if not found.runs_out:
+        return f"The buffer can go on for more than {span}."
+    if not found.takts:
+        return "The buffer cannot go on at all: the next car to leave would be a held one."
+    when = f"{clock.to_datetime(now + found.takts * takt):%H:%M}"
+    early = f", before the hold ends on {day_and_minute(rule.until)}" if rule.until else ""
+    return (
+        f"The buffer can go on for about {span} ({counted(found.takts, 'car')}). "
+        f"Near {when} a held car must leave{early}."
+    )

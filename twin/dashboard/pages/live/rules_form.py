@@ -1,0 +1,184 @@
+"""What the editor of a running plant's rules does: it checks while one types, and applies."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    html,
+    no_update,
+)
+
+from twin.control.steering import DIALS, Steering
+from twin.control.strategies import Strategy
+from twin.dashboard.components import pickers
+from twin.dashboard.components.blocks import notice
+from twin.dashboard.components.entries import sentence
+from twin.dashboard.components.rule_editor import Row
+from twin.dashboard.pages.live.links import live_link
+from twin.dashboard.pages.live.rule_holds import known_orders
+from twin.dashboard.pages.live.rules_page import CONTROLS, RULES
+from twin.files.read.review import formula_doubts
+from twin.live.plant_view import PlantView, WatchedPlant
+from twin.live.rules.edits import Edit, revised
+from twin.live.rules.rows import check_rows
+from twin.live.rules.words import changes_between, where_they_bind
+from twin.plant.body_buffer import ContradictionError
+from twin.plant.constraints import Constraint
+from twin.plant.errors import InputError
+from twin.server.access import require_permission, vouched_name
+from twin.server.services import services
+
+_REFUSALS = (InputError, ContradictionError, OSError)
+
+
+@dataclass(frozen=True)
+class _Form:
+    base: dict[str, Any]
+    rows: list[Row]
+    controls: tuple[Any, ...]
+
+    @classmethod
+    def read(cls, base: dict[str, Any], stored: list[Row], _typed: Any, *controls: Any) -> "_Form":
+        (boxes,) = (each for each in ctx.states_list if isinstance(each, list))
+        typed = {box["id"]["key"]: box.get("value") for box in boxes}
+        return cls(base, RULES.as_typed(stored, typed), controls)
+
+    @property
+    def plant(self) -> WatchedPlant:
+        return services().live.running(self.base["source"])
+
+    @property
+    def filled(self) -> dict[int, Row]:
+        """A row that is blank is no rule yet."""
+        return {at: row for at, row in enumerate(self.rows) if "".join(row.values()).strip()}
+
+    @property
+    def steering(self) -> Steering:
+        name, second_half, *dials = self.controls
+        in_use = pickers.dials_in_use(Strategy(name))
+        given = {dial: value for dial, value in zip(DIALS, dials, strict=True) if in_use[dial]}
+        return Steering(Strategy(name, **given), second_half or None)
+
+
+def _click(click: dict[str, str], *values: Any) -> list[Any]:
+    return RULES.after(click["verb"], click["key"], _Form.read(*values).rows)
+
+
+def _check(_typed: Any, *values: Any) -> tuple[Any, list[Any]]:
+    form, places = _Form.read(*values), [each["id"]["key"] for each in ctx.outputs_list[1]]
+    try:
+        view = form.plant.view()
+    except _REFUSALS as error:
+        return notice(sentence(str(error)), "error"), [no_update] * len(places)
+    rows, orders = form.filled, known_orders(view)
+    found = dict(zip(rows, check_rows([*rows.values()], view.plant.settings.timezone), strict=True))
+
+    def status(place: int) -> list[html.P]:
+        its = found.get(place, ())
+        if not isinstance(its, Constraint):
+            return RULES.status(rows.get(place, {}), {p.column or "": p.cause for p in its}, None)
+        if not orders:
+            return RULES.status(rows[place], {}, None)
+        share = f"Matches {its.when.select(orders).sum():,} of the last {len(orders):,} orders."
+        doubts = [f"lately, {doubt}" for doubt in formula_doubts(its, orders)]
+        return [*RULES.status(rows[place], {}, None, doubts), html.P(share, className="note")]
+
+    return _pending(form, view, found), list(map(status, places))
+
+
+def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
+    was, settings = view.committed.rulebook, view.plant.settings
+    if faulty := [str(at + 1) for at, its in found.items() if not isinstance(its, Constraint)]:
+        return [notice(f"Not ready yet: see rule {', '.join(faulty)}.", "warning")]
+    try:
+        book = revised(was, tuple(found.values()), form.steering.control, was.standing(view.time))
+    except InputError as error:
+        return [notice(sentence(str(error)), "error")]
+    notes, warnings = where_they_bind(book.in_force, book, settings, view.committed.heard_of)
+    warnings += filter(None, [book.steering.strategy.misfit(settings)])
+    if was.edited > form.base["revision"]:
+        warnings.append("The rules or the control have been changed meanwhile: reload this page.")
+    return [
+        html.P(changes_between(was, book, view.time) or "Nothing yet."),
+        *(html.P(note, className="note") for note in notes),
+        *(notice(warning, "warning") for warning in warnings),
+    ]
+
+
+def _apply(_clicks: int, reason: str | None, who: str | None, *values: Any) -> tuple[Any, Any]:
+    form, who = _Form.read(*values), vouched_name() or who
+    try:
+        require_permission()
+        if not ((reason or "").strip() and (who or "").strip()):
+            raise InputError("Give a reason and your name: they go into the journal.")
+        rules = check_rows([*form.filled.values()], form.plant.settings.timezone)
+        if not all(isinstance(each, Constraint) for each in rules):
+            raise InputError("Nothing was changed: a rule above has a fault.")
+        was, control = form.plant.rulebook(), form.steering.control
+        if (tuple(rules), control) == (was.constraints, was.control):
+            raise InputError("The form has the rules and the control that are in force.")
+        changes = {"constraints": [*form.filled.values()], "control": control.model_dump()}
+        signed = {"operator": who, "reason": reason, "revision": form.base["revision"]}
+        form.plant.edit(Edit.of(changes | signed))
+    except _REFUSALS as error:
+        return notice(sentence(str(error)), "error"), no_update
+    return None, live_link(form.base["source"], "/rules")
+
+
+def _show_dials(name: str, base: dict[str, Any]) -> list[bool]:
+    plant = services().live.plant_at(base["source"])
+    in_use = pickers.dials_in_use(Strategy(name), plant.settings if plant else None)
+    return [not in_use[dial] for dial in DIALS]
+
+
+def register_callbacks() -> None:
+    form = [
+        State("live-rules-base", "data"),
+        State(RULES.id("rules", ""), "data"),
+        State(RULES.id("rule", ALL), "value"),
+        *(State(control, "value") for control in CONTROLS),
+    ]
+    later: dict[str, Any] = {"prevent_initial_call": True}
+    callback(
+        Output("live-rule-form", "children"), Input("live-rules-click", "data"), *form, **later
+    )(_click)
+    clientside_callback(
+        ClientsideFunction("liveRules", "typed"),
+        Input(RULES.id("rules", ""), "data"),
+        Input(RULES.id("rule", ALL), "value"),
+        *(Input(control, "value") for control in CONTROLS),
+    )
+    callback(
+        Output("live-rules-pending", "children"),
+        Output(RULES.id("rule-status", ALL), "children"),
+        Input("live-rules-typed", "data"),
+        *form,
+        **later,
+    )(_check)
+    callback(
+        Output("live-rules-refusal", "children"),
+        Output("live-rules-applied", "data"),
+        Input("live-rules-apply", "n_clicks"),
+        *(State(f"live-rules-{name}", "value") for name in ("reason", "who")),
+        *form,
+        running=[
+            (Output("live-rules-apply", "disabled"), True, False),
+            (Output("live-rules-busy", "hidden"), False, True),
+        ],
+        **later,
+    )(_apply)
+    clientside_callback(ClientsideFunction("shell", "visit"), Input("live-rules-applied", "data"))
+    callback(
+        *(Output(f"live-control-{dial}-field", "hidden") for dial in DIALS),
+        Input(CONTROLS[0], "value"),
+        form[0],
+        **later,
+    )(_show_dials)

@@ -1,0 +1,89 @@
+"""What a hold would do, tried on a copy of the buffer that would have to keep it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, cycle
+from typing import NamedTuple
+
+from twin.live.between import Between
+from twin.live.buffer.rejudging import rejudge
+from twin.live.in_paint import cars_in_paint
+from twin.live.places import BODY, SEQUENCE
+from twin.live.plant_view import PlantView
+from twin.live.rules.words import reported_line, where_they_bind
+from twin.plant import clock
+from twin.plant.constraints import PAINT, Constraint
+from twin.plant.events import ENTER, NONE
+from twin.plant.orders import Order
+
+_LOOKS_AHEAD = 8 * clock.HOUR
+_MOST_TAKTS = 1_000
+_ARRIVALS_REPEATED = 500
+
+
+class Preview(NamedTuple):
+    buffer: str
+    """Its title."""
+    caught: int
+    inside: int
+    in_paint: int
+    """Matching cars on their way to it."""
+    warning: str | None
+    """If the hold would bind nowhere. Then nothing is tried."""
+    takts: int = 0
+    """How many pass before a held car must leave, or before the trial ends."""
+    runs_out: bool = False
+    reaches_end: bool = False
+    """Whether the trial went on until the hold's own end."""
+
+
+def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
+    book, heard_of, settings = view.committed.rulebook, view.committed.heard_of, view.plant.settings
+    line = reported_line(settings, heard_of)
+    view = view.of(SEQUENCE if rule.at != PAINT and line.sequence_buffer.exists else BODY)
+    buffer = view.copy_buffer()
+    coming = [car.order for car in cars_in_paint(view)] if view.name == SEQUENCE else []
+    caught, on_their_way = (
+        sum(map(rule.when.holds, its)) for its in (buffer.orders.values(), coming)
+    )
+    warning = next(iter(where_they_bind([rule], book, settings, heard_of)[1]), None)
+    found = Preview(buffer.settings.title, caught, len(buffer), on_their_way, warning)
+    if warning:
+        return found
+    rejudge(buffer, (*view.constraints, rule), now, lambda *_: [])
+    buffer.bind_as_in(line)
+    buffer.between = Between({}, view.committed.between.exits)
+    controller, takt = view.controller(buffer), settings.body_buffer.takt
+    arrivals, end = _arrivals(view, coming), min(rule.period[1], now + _LOOKS_AHEAD)
+    times, takts = range(now, end, takt)[:_MOST_TAKTS], 0
+    for time in times:
+        if len(slots := buffer.heads()):
+            car, order = controller.exit_rows(*controller.choose_exit(time, slots))
+            if rule.name in buffer.leave(time, car, NONE, order).broken:
+                return found._replace(takts=takts, runs_out=True)
+        takts += 1
+        if (lanes := buffer.open_lanes()).any() and (entry := next(arrivals, None)):
+            with buffer.considering(entry) as record:
+                lane = int(controller.choose_lane(record, time, lanes))
+            buffer.enter(time, entry, lane)
+    return found._replace(takts=takts, reaches_end=now + takts * takt >= rule.period[1])
+
+
+def recent_orders(view: PlantView) -> list[Order]:
+    """The last that entered, oldest first."""
+    entries = [step.details for step in view.movements if step.kind == ENTER and step.details]
+    return entries[-_ARRIVALS_REPEATED:]
+
+
+def _arrivals(view: PlantView, coming: list[Order]) -> Iterator[Order]:
+    """Those that are known, and then later orders like the last that came."""
+    recent = recent_orders(view)
+    known = [*view.buffer.orders.values(), *coming, *recent]
+    if not known:
+        return iter(())
+    last, due = max(each.sequence for each in known), max(each.due_date for each in known)
+    made_up = (
+        replace(order, order_id=f"\n{n}", car_id=f"\n{n}", sequence=n, due_date=due)
+        for n, order in enumerate(cycle(recent), last + 1)  # no real id holds a line break
+    )
+    return chain(coming, made_up)
