@@ -9,6 +9,7 @@ from tests.browser import chromium
 from tests.browser.test_live import api, plant  # noqa: F401 - a fixture
 from tests.builders import ROOT
 from tests.live.plants import enter, leave
+from tests.live.test_whole_line import SEQUENCE, arrive, painted, through_body
 from twin.files.write.store import ScenarioStore
 from twin.simulation.built_in.demo import DemoSettings, generate
 
@@ -82,6 +83,20 @@ def test_no_page_has_a_serious_fault_of_ours(browser, plant, tmp_path):  # noqa:
             found[address] = faults(browser)
         browser.driver.get("about:blank")
     assert {address: its for address, its in found.items() if its} == {}
+
+
+def test_nor_has_the_whole_line_live(browser, plant):  # noqa: F811
+    with plant("[sequence_buffer]\nlanes = [3, 3]\nfill = 2") as server:
+        events = [*through_body(1, 2, 3, 4, 5), enter(6), painted(2), *map(arrive, (2, 3, 4))]
+        api(server, "events", [*events, leave(2, **SEQUENCE), leave(3, **SEQUENCE)])
+        browser.driver.get(f"{server.url}/live")
+        browser.wait_for_element('[data-alarm="paint:overdue"]')
+        found = {}
+        for view in ("line", "paint", "sequence"):
+            browser.find_element(f"[name=view-{view}]").click()
+            found[view] = faults(browser)
+        browser.driver.get("about:blank")
+    assert {view: its for view, its in found.items() if its} == {}
 
 
 def test_a_fault_of_ours_is_found(browser, server):

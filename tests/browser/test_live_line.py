@@ -3,7 +3,6 @@
 from selenium.webdriver.common.keys import Keys
 
 from tests.browser import chromium
-from tests.browser.test_accessibility import faults
 from tests.browser.test_live import confirm
 from tests.live.plants import Served, enter, leave, order, serve
 from tests.live.test_whole_line import SEQUENCE, arrive, painted, through_body
@@ -31,7 +30,6 @@ def test_the_operator_runs_the_whole_line(browser, tmp_path):
         assert shown(browser, ".batches .measured")[:2] == ["4.00", "1"]
         assert "1 of 1 car since 06:00" in browser.find_element(".in-sequence").text
         browser.wait_for_element("[data-car=C1].overdue")
-        assert not faults(browser)
 
         browser.wait_for_element('[data-alarm="paint:overdue"] [name=show]').click()
         assert browser.driver.current_url.endswith("/live?view=paint")
@@ -52,7 +50,6 @@ def test_the_operator_runs_the_whole_line(browser, tmp_path):
         browser.driver.refresh()
         browser.wait_for_text_to_equal(".next div b", "C4")
         assert shown(browser, ".tabs [aria-pressed=true]") == ["Sequence Buffer"]
-        assert not faults(browser)
         chromium.resize(browser.driver, 390, 800)
         assert browser.driver.execute_script("return document.documentElement.scrollWidth") <= 390
         chromium.resize(browser.driver, 1366, 768)
