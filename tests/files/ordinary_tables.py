@@ -9,6 +9,7 @@ WORDS = (
     *("Printed by hand", "Created on Monday", "Source: dealer", "User 7", "Stand 12", "2 cars"),
     *("Order", "Paint", "Model", "Day", "Time", "Car", "Line", "Area", "Limit", "Rule"),
     *("Name", "Text", "Code", "Date", "Type", "Unit", "min", "[new]", "(old)", "confidential"),
+    *("Color", "Colour", "Body", "Features", "Sequence", "Due date", "Order No"),
 )
 PAINTS = ("red", "blue", "deep black", "Total", "Total Eclipse", "Result", "Page Blue", "17", "*")
 SPARE_HEADERS = ("Rush", "Batch", "Remark", "Status", "Plant", "Dealer", "Mark")

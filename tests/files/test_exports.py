@@ -37,6 +37,7 @@ NOTES = {
 WARNINGS = {
     "hhmmss-as-serial": "it was joined with 'ERDAT'",
     "hidden-sheet": "not from the hidden sheet Orders",
+    "log-sorted-by-car": "--log-order rows",
     "sap-unconverted": "set aside row 1 (title",
     "total-row": "set aside row 18 (total",
     "arrival-day-only": "every row is at midnight",

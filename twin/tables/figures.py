@@ -11,6 +11,7 @@ from twin.tables.fitting import COUNT, Need, number_in
 from twin.tables.looks import TOTAL_ROW, Look, Looks
 
 _FIGURE = re.compile(r"\d{1,3}(?:[.,]\d{3})+|\d{1,9}")
+_FAR = 3  # times a column's largest number
 
 
 class Figures:
@@ -21,6 +22,7 @@ class Figures:
         self._counts = np.append(0, np.cumsum(counted))
         self._breaks = np.flatnonzero(~counted)
         self._numbers, self._sums = cache(self._numbers_of), cache(self._sums_of)
+        self._largest = cache(lambda at: self._numbers(at)[counted].max(initial=0))
 
     def match(self, look: Look, least: int = 2) -> bool:
         """Of all rows above, or of those since the last total; if these are at `least` so many."""
@@ -31,6 +33,15 @@ class Figures:
             if count >= least and any(self._match(look, at, start, count) for at in look.filled):
                 return True
         return False
+
+    def are_usual(self, look: Look) -> bool:
+        """Whether it has figures, and none is much larger than those of its column."""
+        figures = {at: number_in(look.cells[at]) for at in look.filled}
+        mosts = (
+            (figure, self._largest(at)) for at, figure in figures.items() if figure is not None
+        )
+        usual = [figure <= max(_FAR * most, 9 * bool(most)) for figure, most in mosts]
+        return bool(usual) and all(usual)
 
     def tallies(self, look: Look, end: int) -> bool:
         """Whether it names a value, and how often the rows before `end` have it, or their sum."""

@@ -91,11 +91,12 @@ class _Judge:
         if row is None or row > 2:
             return
         look, next_look = self._looks.at(row), self._looks.at(row + 1)
+        is_named = any(_LETTER.search(look.cells[at]) for at in look.odd)
         if not self._names_columns(look) or self._names_columns(next_look):
             is_wordy = len(look.odd) > 1 and look.cannot_be_data and not re.search(r"\d", look.line)
             if is_wordy and not self._looks.is_familiar(look):
                 self.aside[row] = UNITS
-        elif look.cannot_be_data or look.line[0] in "[(" or (look.odd and len(look.filled) > 1):
+        elif look.cannot_be_data or look.line[0] in "[(" or (is_named and len(look.filled) > 1):
             self.aside[row] = UNITS
         elif len(look.filled) > 1:
             self.doubtful[row] = UNITS
@@ -130,6 +131,8 @@ class _Judge:
                 self._judge_closing(look, at >= first_gap)
             elif self.aside[look.row] == FOOTER_ROW and not look.mark and self._figures.match(look):
                 self.aside[look.row] = TOTAL_ROW
+        if gaps and self._are_all_new(last := looks[gaps[-1] :]):
+            self.doubtful = {look.row: FOOTER_ROW for look in last} | self.doubtful
         if looks and strange == len(looks) and self._is_unnamed_total(looks[-1]):
             self.doubtful[end - 1] = TOTAL_ROW
 
@@ -195,6 +198,12 @@ class _Judge:
         lacks_much = len(needs.keys() - {at}) > 1 and not look.has_id
         return is_new and follows_gap + is_sentence + lacks_much + (at not in needs) > 1
 
+    def _are_all_new(self, block: list[Look]) -> bool:
+        """As "Checked by, Planning" is, below rows that share their values."""
+        first, kept = block[0].row, [look for look in block if look.row not in self.aside]
+        are_shared = first > 2 * len(block) and self._looks.is_familiar(self._looks.at(first // 2))
+        return are_shared and not any(map(self._looks.is_familiar, kept))
+
     def _is_unnamed_total(self, look: Look) -> bool:
         """In a language whose word we do not know."""
         is_new = bool(look.fitting) and not self._looks.is_familiar(look)
@@ -218,7 +227,10 @@ class _Judge:
             # With other cells that fit, one matching figure may be chance.
             is_weak = look.fits_beside_mark and look.marked in self._looks.needs
             is_weak = is_weak and len(matching) < 2 and not look.cannot_be_data
-            if is_sum and not is_weak and (has_kin or self._names_group(look)):
+            is_sure = look.cannot_be_data or has_totals or self._names_group(look)
+            if is_sum and not is_sure and self._figures.are_usual(look):
+                self.doubtful[look.row] = look.mark or FOOTER_ROW
+            elif is_sum and not is_weak and (has_kin or self._names_group(look)):
                 self.aside[look.row] = look.mark or FOOTER_ROW
             elif look.marked in look.odd and (
                 starred if STARS.fullmatch(label) else has_totals and not look.fitting

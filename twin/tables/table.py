@@ -161,7 +161,8 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
     for above in (at for at in range(place) if scores[at][0] and all(map(_is_label, filled[at]))):
         # Values such as "Date" and "Type" are known words too.
         is_surer = _is_sure(filled[above], keys) and not _is_sure(filled[place], keys)
-        if is_surer or _is_summed_up_by(filled[above:place], filled[place:], keys):
+        is_first = _is_sure(filled[above], keys) and _heads(rows[above:], place - above)
+        if is_surer or is_first or _is_summed_up_by(filled[above:place], filled[place:], keys):
             return best, above
     # Of a header in two rows, with merged cells, the lower names the columns.
     upper, lower = [*filled[place : place + 2], [], []][:2]
@@ -170,6 +171,20 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
 
 def _is_sure(cells: Row, keys: set[str]) -> bool:
     return any(SURE + header_key(cell) in keys for cell in cells)
+
+
+def _heads(rows: Sequence[Row], place: int) -> bool:
+    """Whether the first row spans a table in which the one at `place` is just another row."""
+    cells = [{(at, c) for at, c in enumerate(row[:_CELLS_WEIGHED]) if c.strip()} for row in rows]
+    upper, rival = ({at for at, _ in cells[each]} for each in (0, place))
+    between = list(filter(None, cells[1:place]))
+    if not rival <= upper or (len(upper) > len(rows[place]) and not between):
+        return False
+    if not between:  # it may be the lower row of a header
+        has_values = not all(_is_label(cell) for _, cell in cells[place])
+        return has_values or any(not cells[place].isdisjoint(each) for each in cells[place + 1 :])
+    recurs = not set().union(*between).isdisjoint(set().union(*cells[place:]))
+    return recurs or (len(upper) > 2 and all(len(each) > 2 for each in between))
 
 
 def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool:

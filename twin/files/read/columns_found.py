@@ -108,4 +108,19 @@ def find_columns(
         is_told = name in chosen or table.verbatim
         if fits and not (is_told or column.is_empty or fits(column, options)):
             namesakes[name] = found.pop(name)[0], what
+    is_span = schema.name == "constraints" and {"from", "until"} <= found.keys()
+    if is_span and not table.verbatim and {"from", "until"}.isdisjoint(chosen):
+        since, until = (table.columns[found[name][0]] for name in ("from", "until"))
+        if _run_backwards(since, until, options):
+            namesakes["from"] = found.pop("from")[0], "times before those under 'until'"
+            namesakes["until"] = found.pop("until")[0], "times after those under 'from'"
     return found, namesakes
+
+
+def _run_backwards(since: Column, until: Column, options: ReadOptions) -> bool:
+    parse = time_parser([*since.values, *until.values], options.date_order, None)
+    pairs = zip(since.texts(), until.texts(), strict=True)
+    try:
+        return any(parse(last) <= parse(first) for first, last in pairs if first and last)
+    except ValueError:
+        return False

@@ -98,10 +98,13 @@ def _is_turned(
 
 
 def _label_of_rows(corner: str) -> str:
-    """Of a corner that a diagonal parts, the word on the left, or else the lower one."""
+    """The word with an arrow down; of a corner that a diagonal parts, the left or lower one."""
     corner = corner.replace("_", " ")
     before, after = _BEFORE.search(corner), _AFTER.search(corner)
     if not (before and after):
         return "before" if before else "after" if after else ""
+    if (down := corner.find("↓")) >= 0 and "→" in corner:
+        is_first = down < corner.find("→")
+        return "before" if is_first == (before.start() < after.start()) else "after"
     own, other = (each.start() - corner.rfind("\n", 0, each.start()) for each in (before, after))
     return "before" if own <= other else "after"

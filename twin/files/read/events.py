@@ -191,9 +191,10 @@ def _sorted(
         return sorted_by_time(log, instants, capacities)
     ordered, how = in_time_order(log, instants, capacities)
     if how:
-        cells.note(
-            f"the log was {how}, and was put in time order. If that is wrong, keep the order "
-            "of the rows (--log-order rows)."
+        cells.note(f"the log was {how}, and was put in time order.")
+        cells.report.warnings.append(
+            f"{cells.table.file}: the events are taken by their times, and not as the rows have "
+            "them. If that is wrong, keep the order of the rows (--log-order rows)."
         )
     else:
         row = cells.table.rows[log["at"][back[0] + 1]]

@@ -1,6 +1,7 @@
 """The names in a cell of features, whatever parts them."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 
 from twin.files.read.cells import Cells
@@ -10,6 +11,7 @@ from twin.tables.table import Column
 _ARRAY = re.compile(r"\{(.*)\}|\[(.*)\]", re.DOTALL)  # of PostgreSQL, or JSON
 _BREAK = re.compile(r"[\r\n\t\v]+|_x000D_")
 _ANY_MARK = re.compile(r" ?[,;/+&•·] ?")
+_TWO_CODES = re.compile(r"(\d{2,9})\.(\d{1,9})")
 _DECIMAL = r"|(?<=\d),(?=\d\d?(?!\d))"
 
 
@@ -25,7 +27,23 @@ def feature_lists(cells: Cells, in_formulas: set[str]) -> Column:
         column = _by_commas(own if are_arrays else column, in_formulas, are_arrays)
         if column.holds(FEATURE_SEPARATOR):
             cells.note(f"the lists in {own.header!r} were split at their commas and semicolons.")
+    if own.letter and own.holds("."):
+        _warn_of_numbers(cells, own, wanted)
     return _by_known_names(cells, column, wanted)
+
+
+def _warn_of_numbers(cells: Cells, column: Column, wanted: set[str]) -> None:
+    """A spreadsheet with a decimal comma makes the number 402.71 of the codes 402,710."""
+    rows = column.where(
+        lambda text: (
+            (found := _TWO_CODES.fullmatch(text))
+            and feature_key(text) not in wanted
+            and not wanted.isdisjoint((found[1], found[2].ljust(len(found[1]), "0")))
+        )
+    )
+    if rows.any():
+        cause = "this is one feature, but may be two codes that became a number: part them by |"
+        cells.warn(column, int(rows.argmax()), cause)
 
 
 def _by_lines(text: str, wanted: set[str]) -> str:
@@ -55,7 +73,8 @@ def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
     if not _ANY_MARK.search(column.text) and not (wanted and column.holds(" ")):
         return column
     names = dict.fromkeys(column.text.replace("\0", FEATURE_SEPARATOR).split(FEATURE_SEPARATOR))
-    known = wanted | set(map(feature_key, names))
+    in_names = Counter(key for name in names for key in {*map(feature_key, _ANY_MARK.split(name))})
+    known = wanted | set(map(feature_key, names)) | {k for k, n in in_names.items() if n > 1}
     lists = {n.strip(): parts for n in names if (parts := _parts(n.strip(), known, wanted))}
     if not lists:
         return column
@@ -90,6 +109,8 @@ def _parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[s
     is_named = any(key in wanted for key in keys) and not re.search(r"\d,\d\d?(?!\d)", name)
     if len(parts) > 1 and (is_named or all(key in known for key in keys)):
         return parts
+    if ";" in name.strip(";"):
+        return [part.strip() for part in name.split(";") if part.strip()]
     keys = list(map(feature_key, words := name.split()))
     is_list = len(words) > 1 and (all(key in known for key in keys) or _are_codes(words))
     return words if is_list and any(key in wanted for key in keys) else []

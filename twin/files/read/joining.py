@@ -22,6 +22,7 @@ _VERSION = re.compile(r"(?<![a-z])(?:v|vers?|version|rev|revision|draft|entwurf|
 _DAY_IN_NAME = re.compile(
     r"(?<!\d)(?:(\d{1,4})[-._ ](\d\d?)(?:[-._ ](\d{4}|\d\d?))?|(\d{8}|\d{6}))(?!\d)"
 )
+_YEAR = re.compile(r"(?<!\d)20[1-4]\d(?!\d)")
 _LAYOUTS = {6: ("yymmdd", "ddmmyy", "mmddyy"), 8: ("yyyymmdd", "ddmmyyyy", "mmddyyyy")}
 _WEEKDAY = re.compile(r"(?<![a-z])(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])")
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -110,6 +111,7 @@ def _by_name(tables: list[Table]) -> list[Table]:
     keys = [
         (
             day,
+            _YEAR.findall(name),  # week 52 of one year is before week 1 of the next
             [*map(int, re.findall(r"\d{1,20}", name))],
             [*map(_WEEK.index, _WEEKDAY.findall(name))],
         )

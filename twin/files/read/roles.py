@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from twin.files.read.namesakes import can_be, header_of, worth_as_orders
 from twin.files.read.schema import EVENTS, ORDERS, PAINT, SCHEMAS
-from twin.plant.errors import Problem
+from twin.plant.errors import InputError, Problem
 from twin.tables.files_and_sheets import Source, sources_of, stem_of
 from twin.tables.packed import Load, foreign_problem
 from twin.tables.report import Report, flag
@@ -22,6 +22,7 @@ ROLES = {
     "vehicles": "orders",
 }
 JOINABLE = ("orders", "events", "paint", "stops")
+_SIDE_TABLES = ("changeovers", "paint", "stops")
 _KEYS = {key for schema in SCHEMAS.values() for key in schema.keys({})}
 _DATED = re.compile(r"([a-z]+)[ _.-]*\d[\d _.-]{3,}|\d[\d _.-]{3,}([a-z]+)")
 
@@ -67,7 +68,13 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
                 sorting.spare.append(Source(file, stem_of(file), load))
                 sorting.doubts[sorting.spare[-1]] = str(problem)
         elif by_content or stem_of(file) in ROLES or file in dated or is_given:
-            sources += _named_sources(file, load, chosen)
+            try:
+                sources += _named_sources(file, load, chosen)
+            except InputError as error:
+                if by_content or is_given or ROLES.get(stem_of(file)) not in _SIDE_TABLES:
+                    raise
+                sorting.spare.append(Source(file, stem_of(file), load))
+                sorting.doubts[sorting.spare[-1]] = f"{error}. It is ignored."
         else:
             sorting.spare.append(Source(file, stem_of(file), load))
     for source in sources:
@@ -202,7 +209,7 @@ def _named_sources(file: str, load: Load, sniff: bool) -> list[Source]:
 def _role_by_name(source: Source) -> str | None:
     role = ROLES.get(source.stem)
     if (
-        role in ("plant", "scenario", "paint", "changeovers", "stops")
+        role in ("plant", "scenario", *_SIDE_TABLES)
         and not source.is_toml
         and _role_by_content(source, ()) == "orders"
     ):

@@ -1,15 +1,12 @@
 """Reads a scenario in any of its forms. The command line and the dashboard both come here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from twin.files.read.accounting import check_choices, tell_accounts
 from twin.files.read.bundle import Bundle, resolved_roles
-from twin.files.read.cells import FAULTS_LISTED, Cells
-from twin.files.read.changeovers import read_changeovers
+from twin.files.read.cells import Cells
 from twin.files.read.constraints import read_constraints
 from twin.files.read.events import parse_log
 from twin.files.read.log_buffers import with_logs
@@ -17,7 +14,6 @@ from twin.files.read.manifest import Manifest, read_manifest
 from twin.files.read.odd_dates import check_dates
 from twin.files.read.options import ReadOptions
 from twin.files.read.orders import read_inferred, read_orders, without_doubled_orders
-from twin.files.read.paint_log import read_paint_log
 from twin.files.read.quantities import with_quantities
 from twin.files.read.review import reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
@@ -31,22 +27,21 @@ from twin.files.read.schema import (
     PAINT,
     PAINT_INPUT,
     STOPS,
-    Schema,
 )
 from twin.files.read.settings import PLANT_DEFAULTS, read_plant
-from twin.files.read.stops import read_stops
+from twin.files.read.side_tables import (
+    bundle_paint_log,
+    bundle_stops,
+    table_cells,
+    with_changeovers,
+)
 from twin.plant.clock_changes import ClockChange
 from twin.plant.constraints import Constraint
 from twin.plant.errors import InputError, Problem
-from twin.plant.orders import Orders
-from twin.plant.paint_log import PaintLog
 from twin.plant.scenario import Scenario
 from twin.plant.settings import Plant
-from twin.plant.stops import Stop
 from twin.simulation.built_in.names import BUILT_IN
 from twin.tables.report import Report, listed
-
-_T = TypeVar("_T")
 
 NO_PLANT = (
     "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
@@ -84,7 +79,7 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
     plant = bundle_plant(bundle, ReadOptions(), report)
     constraints = _constraints(bundle, ReadOptions(), plant, report)
-    plant = _with_changeovers(plant, bundle, ReadOptions(), None, report)
+    plant = with_changeovers(plant, bundle, ReadOptions(), None, report)
     report.raise_problems()
     return plant, constraints
 
@@ -124,7 +119,7 @@ def read_bundle(
         with report.collecting(
             bundle.sources["orders"].file if "orders" in bundle.sources else None
         ):
-            cells = _cells(bundle, ORDERS, options, report)
+            cells = table_cells(bundle, ORDERS, options, report)
             if cells is None:
                 raise InputError("there are no orders: the table is empty, or only a header")
             cells = without_doubled_orders(cells) if options.mend else cells
@@ -135,8 +130,8 @@ def read_bundle(
         if events is not None and orders is None and "buffer" not in events:
             parse_log(events, plant)  # for its own faults
         read = {"orders", "constraints", "events", "plant", "scenario"}
-    plant = _with_changeovers(plant, bundle, options, orders, report)
-    stops = _stops(bundle, options, plant, events is not None, report)
+    plant = with_changeovers(plant, bundle, options, orders, report)
+    stops = bundle_stops(bundle, options, plant, events is not None, report)
     if orders is None:
         report.raise_problems()
     assert orders is not None
@@ -164,7 +159,7 @@ def read_bundle(
         with report.collecting():
             scenario, passes = with_logs(scenario, events, has_car_ids)
     report.raise_problems()
-    paint_log = _paint_log(bundle, options, scenario, passes, report)
+    paint_log = bundle_paint_log(bundle, options, scenario, passes, report)
     check_dates(report)
     report.raise_problems()
     tell_accounts(report, manifest is not None, plant_notes)
@@ -192,18 +187,6 @@ def _exists(source: str | Path) -> bool:
         raise InputError(Problem(f"cannot be read: {error.strerror}", str(source))) from None
 
 
-def _cells(bundle: Bundle, schema: Schema, options: ReadOptions, report: Report) -> Cells | None:
-    """None for a table that is empty, only its header, or another one of this name."""
-    if schema is not ORDERS and bundle.ignores(schema, options, report):
-        return None
-    table = bundle.table(schema, options, report)
-    if not table.columns:
-        report.warnings.append(f"{table.file} is empty.")
-        return None
-    cells = Cells(table, schema, options, report)
-    return cells if len(table) else None
-
-
 def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
     plant = Plant()
     with report.collecting():
@@ -219,73 +202,12 @@ def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
     return plant
 
 
-def _with_changeovers(
-    plant: Plant, bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
-) -> Plant:
-    read = partial(read_changeovers, bundle, options, orders, report)
-    table = _optional(bundle, CHANGEOVERS, options, report, read)
-    return plant if table is None else plant.model_copy(update={"changeovers": table})
-
-
-def _stops(
-    bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: Report
-) -> tuple[Stop, ...]:
-    def read() -> tuple[Stop, ...]:
-        cells = _cells(bundle, STOPS, options, report)
-        if cells and is_replay:
-            report.warnings.append(f"{cells.table.file} moves no car in a replay of a log.")
-        return read_stops(cells, plant) if cells else ()
-
-    return _optional(bundle, STOPS, options, report, read) or ()
-
-
-def _paint_log(
-    bundle: Bundle, options: ReadOptions, scenario: Scenario, passes: Cells | None, report: Report
-) -> PaintLog | None:
-    """`passes` are the log's `paint` events."""
-
-    def read() -> PaintLog | None:
-        if not (cells := _cells(bundle, PAINT, options, report)):
-            return None
-        has_input = PAINT_INPUT.name in bundle.sources
-        given = _cells(bundle, PAINT_INPUT, options, report) if has_input else None
-        return read_paint_log(cells, given, scenario)
-
-    found = _optional(bundle, PAINT, options, report, read)
-    if found and passes:
-        report.warnings.append("The log's paint events are ignored, since there is a paint table.")
-    elif passes:
-        with report.collecting():
-            found = read_paint_log(passes, None, scenario)
-    return found
-
-
-def _optional(
-    bundle: Bundle, schema: Schema, options: ReadOptions, report: Report, read: Callable[[], _T]
-) -> _T | None:
-    """A sheet of which no row can be used is ignored: it may only share our name and headers."""
-    if (source := bundle.sources.get(schema.name)) is None:
-        return None
-    known, warned, found = len(report.problems), len(report.warnings), None
-    with report.collecting():
-        found = read()
-    faults, account = report.problems[known:], report.accounts.get((schema.name, source.file))
-    is_meant = source.exported or source.file in bundle.given or schema.chosen(options.columns)
-    if not (faults and account and source.sheet) or is_meant:
-        return found
-    if len({each.row for each in faults}) < min(account.read, FAULTS_LISTED):
-        return found
-    del report.problems[known:], report.warnings[warned:], report.accounts[schema.name, source.file]
-    report.warnings.append(f"{source.file} is ignored, since its rows do not fit. {faults[0]}")
-    return None
-
-
 def _constraints(
     bundle: Bundle, options: ReadOptions, plant: Plant, report: Report
 ) -> tuple[Constraint, ...]:
     with report.collecting():
         if "constraints" in bundle.sources and (
-            cells := _cells(bundle, CONSTRAINTS, options, report)
+            cells := table_cells(bundle, CONSTRAINTS, options, report)
         ):
             return read_constraints(cells, plant.timezone)
     report.notes.append(NO_CONSTRAINTS)
@@ -302,7 +224,7 @@ def _event_cells(
     with report.collecting():
         if manifest and manifest.replay:
             return Cells(bundle.table(schema, options, report), schema, options, report)
-        if cells := _cells(bundle, schema, options, report):
+        if cells := table_cells(bundle, schema, options, report):
             return cells
         file = bundle.sources["events"].file
         report.warnings.append(f"{file} has no rows, so this is a simulation and no replay.")
