@@ -11,7 +11,6 @@ from twin.tables.fitting import COUNT, Need, number_in
 from twin.tables.looks import TOTAL_ROW, Look, Looks
 
 _FIGURE = re.compile(r"\d{1,3}(?:[.,]\d{3})+|\d{1,9}")
-_FAR = 3  # times a column's largest number
 
 
 class Figures:
@@ -22,7 +21,7 @@ class Figures:
         self._counts = np.append(0, np.cumsum(counted))
         self._breaks = np.flatnonzero(~counted)
         self._numbers, self._sums = cache(self._numbers_of), cache(self._sums_of)
-        self._largest = cache(lambda at: self._numbers(at)[counted].max(initial=0))
+        self._largest = cache(self._largest_of)
 
     def match(self, look: Look, least: int = 2) -> bool:
         """Of all rows above, or of those since the last total; if these are at `least` so many."""
@@ -35,12 +34,13 @@ class Figures:
         return False
 
     def are_usual(self, look: Look) -> bool:
-        """Whether it has figures, and none is much larger than those of its column."""
+        """Whether it has figures, and each could be just another value of its column."""
         figures = {at: number_in(look.cells[at]) for at in look.filled}
-        mosts = (
-            (figure, self._largest(at)) for at, figure in figures.items() if figure is not None
-        )
-        usual = [figure <= max(_FAR * most, 9 * bool(most)) for figure, most in mosts]
+        usual = [
+            at not in look.odd and figure <= self._largest(at)
+            for at, figure in figures.items()
+            if figure is not None
+        ]
         return bool(usual) and all(usual)
 
     def tallies(self, look: Look, end: int) -> bool:
@@ -86,3 +86,8 @@ class Figures:
 
     def _sums_of(self, at: int) -> Array:
         return np.append(0, np.cumsum(self._numbers(at) * self._counted))
+
+    def _largest_of(self, at: int) -> float:
+        """Twice the largest there is, or one digit. A spare column of ones is there to be added."""
+        most = float(self._numbers(at)[self._counted].max(initial=0))
+        return max(2 * most, 9) if most > (at not in self._looks.needs) else most

@@ -38,6 +38,8 @@ def printed_rows(
     is_ruled = _is_ruled(head, place) and not re.search("[,;|]", head[place])
     if len(rows[place]) < 2 or (score[0], is_ruled and to_beat[1] < 2) <= (to_beat[0], False):
         return None
+    if not is_ruled and _are_separated(head[place : place + 3]):
+        return None  # as with the corner "from    to" of a square
     if place in ruled and place + 2 in ruled:
         cause = "each row is wrapped over several lines: export it wider (SET LINESIZE 32767)"
         raise InputError(Problem(cause, file, place + 1))
@@ -53,6 +55,11 @@ def _has_quoted_cells(text: str) -> bool:
     """Quotes that hold a whole cell, and no lines that only a printed table has."""
     is_quoted = '"' in text and re.search(r'\| *"[^"]*" *\|', text) is not None
     return is_quoted and not re.search(r"(?m)^[-+|=]*-{5}", text)
+
+
+def _are_separated(lines: list[str]) -> bool:
+    counts = ({line.count(mark) for line in lines if line} for mark in ",;")
+    return any(len(each) == 1 and 0 not in each for each in counts)
 
 
 def _is_ruled(lines: list[str], place: int) -> bool:

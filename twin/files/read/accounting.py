@@ -1,5 +1,6 @@
 """What each table asks of a row, which rows a user has chosen, and the account in words."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
@@ -46,6 +47,9 @@ _NEEDS = {
 _STAYS = {"car_id": _ID, "lane": _VALUE}
 _DATES = ("due_date", "arrival", "arrival_date", "time", "date", "day", "start")
 _SPANS_NAMED = 6
+SHEETS_ZERO = "00:00:00"
+"""Among a sheet's dates, the 0 that a formula gives for an empty cell."""
+_ISO_DAY = re.compile(r"\0\d{4}-\d\d-")
 
 
 def sieve_for(
@@ -73,6 +77,8 @@ def _zero_dates(places: Sequence[int], table: Table) -> Array:
     for column in (table.columns[at] for at in places):
         if column.holds("\x0000"):
             zero |= column.where(is_zero_date)
+        if column.holds(f"\0{SHEETS_ZERO}\0") and _ISO_DAY.search(column.text):
+            zero |= column.where(SHEETS_ZERO.__eq__)
     return zero
 
 

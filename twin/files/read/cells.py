@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from twin.files.read.accounting import NO_COLOR, ZERO, is_zero_date, leave_out_hint
+from twin.files.read.accounting import NO_COLOR, SHEETS_ZERO, ZERO, is_zero_date, leave_out_hint
 from twin.files.read.columns_found import find_columns
 from twin.files.read.options import ReadOptions
 from twin.files.read.schema import ORDERS, Field, Schema, places_of
@@ -21,6 +21,7 @@ from twin.tables.table import Column, Table, header_key
 from twin.tables.times import DateOrderError, has_short_year, is_epoch, plain_iso_ticks, time_parser
 
 FAULTS_LISTED = 10
+MORE_FAULTS = "from this row on, {:,} more of this column's cells cannot be used"
 EMPTY = "the cell is empty"
 
 
@@ -145,8 +146,8 @@ class Cells:
             words = cause if isinstance(cause, str) else cause(row)
             self.report.problems.append(self.problem(column, row, words))
         if (more := len(rows) - FAULTS_LISTED) > 0:
-            words = f"from this row on, {more:,} more of this column's cells cannot be used"
-            self.report.problems.append(self.problem(column, rows[FAULTS_LISTED], words))
+            problem = self.problem(column, rows[FAULTS_LISTED], MORE_FAULTS.format(more))
+            self.report.problems.append(problem)
 
     def filled(self, column: Column, needed: Array | bool = True) -> Column:
         if column.holds("\0\0"):
@@ -234,7 +235,7 @@ class Cells:
 
 def _no_zeros(parse: Callable[[str], int]) -> Callable[[str], int]:
     def checked(text: str) -> int:
-        if is_zero_date(text):
+        if is_zero_date(text) or text == SHEETS_ZERO:
             raise ValueError(f"a date of zeros is no date. {leave_out_hint(ZERO)}")
         return parse(text)
 

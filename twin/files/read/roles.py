@@ -71,7 +71,8 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
             try:
                 sources += _named_sources(file, load, chosen)
             except InputError as error:
-                if by_content or is_given or ROLES.get(stem_of(file)) not in _SIDE_TABLES:
+                role = ROLES.get(stem_of(file)) or role_by_date(file)
+                if by_content or is_given or role not in _SIDE_TABLES:
                     raise
                 sorting.spare.append(Source(file, stem_of(file), load))
                 sorting.doubts[sorting.spare[-1]] = f"{error}. It is ignored."

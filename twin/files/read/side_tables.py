@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from twin.files.read.bundle import Bundle
-from twin.files.read.cells import FAULTS_LISTED, Cells
+from twin.files.read.cells import FAULTS_LISTED, MORE_FAULTS, Cells
 from twin.files.read.changeovers import read_changeovers
 from twin.files.read.options import ReadOptions
 from twin.files.read.paint_log import read_paint_log
@@ -118,7 +118,8 @@ def _are_foreign(faults: list[Problem], rows: int, is_sheet: bool) -> bool:
     for fault in faults:
         by_row.setdefault(fault.row, []).append(fault)
     by_row.pop(None, None)
-    if not by_row or len(by_row) < min(rows, FAULTS_LISTED):
+    all_others = MORE_FAULTS.format(rows - FAULTS_LISTED)
+    if not by_row or (len(by_row) < rows and all(each.cause != all_others for each in faults)):
         return False
     least = 1 if rows > 1 else 2
     return is_sheet or all(sum(map(_is_no_slip, own)) >= least for own in by_row.values())
