@@ -98,7 +98,7 @@ export function holdFields(source, confirm) {
     show(
       preview,
       html("p", {}, html("b", {}, caught), " ", lasts),
-      lasts && html("p", { class: "note" }, "Estimated with a car a takt, and the same mix as lately."),
+      lasts && html("p", { class: "note" }, "At a car a takt, in the same mix as lately."),
       warnings.map((warning) => html("p", { class: "notice warning" }, warning)),
     );
   }
@@ -119,7 +119,7 @@ export function holdFields(source, confirm) {
     { class: "stack hold-fields", oninput: ask },
     html("div", { class: "pair" }, field("What", kind), field("Which", name), names),
     shopField,
-    html("div", { class: "pair" }, field("Until (empty: until lifted)", time), field("On (empty: the next such time)", day)),
+    html("div", { class: "pair" }, field("Until (empty: until lifted)", time), field("On the day (optional)", day)),
     preview,
   );
 }

@@ -319,6 +319,14 @@ def test_as_a_scenario_each_exit_is_judged_by_the_rules_of_its_time(start, seed)
     assert len({rule.name for rule in scenario.constraints}) == len(scenario.constraints)
 
 
+def test_as_a_scenario_a_hold_binds_where_and_while_it_did(api):
+    edit(api, hold={"when": "sunroof"})
+    api.send(leave(2, 1), arrive(2) | {"time": at(5)})
+    early, late = journal_scenario(api.plant, "journal").constraints
+    assert (early.at, late.at, late.name) == ("paint", "assembly", "hold on sunroof")
+    assert early.since < early.until == late.since == api.plant.view().time
+
+
 def test_a_journal_with_more_rules_than_a_scenario_can_have_says_so(api):
     for n in range(3, 9):
         many = [SPACED | {"name": f"rule {n}.{each}"} for each in range(50)]

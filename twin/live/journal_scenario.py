@@ -22,7 +22,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         body, sequence = (BufferLog.of(each, events) for each in (journal, journal.of(SEQUENCE)))
         ranks = journal.of(SEQUENCE).ranks(range(len(sequence.orders))) if sequence else {}
         in_paint, offsets = journal.passes_and_scraps(events), journal.offsets(events)
-        constraints, left_out = rules_over_time(journal, events) or (plant.constraints, [])
+        over_time = rules_over_time(journal, events, settings)
     if (first := body or sequence) is None:
         raise InputError("no car has entered the live plant yet, so there is nothing to replay")
     notes = [

@@ -205,7 +205,7 @@ class LivePlant(WatchedPlant):
 
     def prepare(self, edit: Edit) -> bool:
         was = self._running().rulebook
-        book = edit.applied_to(was, self.settings, self._now().time)
+        book = edit.applied_to(was, self.settings, self._now().time, self.latest.heard)
         return book.control == was.control or self._compiler.is_ready(book)
 
     def edit(self, edit: Edit) -> Edited:
@@ -215,8 +215,8 @@ class LivePlant(WatchedPlant):
         with self._turn:
             self._running()
             revision, warnings = self._recorder.edit(edit, self._now())
-        steering = revision.book.steering
-        warnings += filter(None, [edit.control and steering.strategy.misfit(self.settings)])
+        if edit.control and (misfit := revision.book.steering.strategy.misfit(self.settings)):
+            warnings = [*warnings, misfit]
         return Edited(revision=revision.book.number, summary=revision.summary, warnings=warnings)
 
     def operate(self, action: str, **details: object) -> None:

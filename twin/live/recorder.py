@@ -100,7 +100,7 @@ class Recorder:
         content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
         taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
         with self._whole():
-            book = edit.applied_to(self._book, self._setup.settings, now.time)
+            book = edit.applied_to(self._book, self._setup.settings, now.time, self.committed.heard)
             revision = self._revise(book, edit, taken, self.committed.heard_of)
             self._commit([taken], None)
         self._tell([taken])
@@ -210,7 +210,8 @@ class Recorder:
                 self._book,
                 constraints_of(event.constraints, self._setup.settings.timezone),
             )
-            self._revise(revised(was, rules, was.control, was.holds), event, taken, heard_of)
+            book = revised(was, rules, was.control, was.standing(taken.moment.time))
+            self._revise(book, event, taken, heard_of)
             return taken.warnings.extend(filter(None, [taken.lateness]))
         if event.place == SEQUENCE and SEQUENCE not in heard_of:
             self._line.intakes[BODY].bind_as_in(self._setup.settings)

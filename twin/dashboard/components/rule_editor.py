@@ -42,17 +42,23 @@ _MORE = {
     "weight": ("Weight of a break", "1"),
     "at": ("Needed at", ""),
     "start": ("A time is counted from", "such as 06:00"),
-    "hard": ("Hard", ""),
-    "from": ("Holds from", "such as 2024-05-06 10:00"),
-    "until": ("Holds until", "such as 2024-05-06 14:00"),
+    "hard": ("Hard rule", ""),
+    "from": ("Holds from", "date and time"),
+    "until": ("Holds until", "date and time"),
 }
 _CHOICES = {
     "at": {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop only"},
-    "hard": {"no": "No: it may be traded", "yes": "Yes: others go first"},
+    "hard": {"no": "No", "yes": "Yes"},
 }
 _FORMULAS = (
     "With a formula: combine options, body=X, color=X, order=X with NOT, AND, OR and brackets."
 )
+_HINTS = {
+    "when": _FORMULAS,
+    "hard": "A hard rule is broken only if no other order can leave.",
+    "from": "Empty: from the start.",
+    "until": "Empty: for good.",
+}
 
 
 def offers_of(orders: Orders) -> Offers:
@@ -87,6 +93,8 @@ def fault_words(column: str, cause: str) -> str:
     if column in ("max", "window", "weight", "at") and cause.startswith(("must", "may", "is")):
         subject = {"max": "“At most”", "window": "“In”", "at": "The place"}.get(column)
         return sentence(f"{subject or 'the weight'} {cause}")
+    if column in ("from", "until", "hard") and cause.startswith(("must", "is")):
+        return sentence(f"“{_MORE[column][0]}” {cause}")
     where = f" (under More: “{_MORE[column][0]}”)" if column in _MORE else ""
     return sentence(cause + where)
 
@@ -202,7 +210,7 @@ class RuleEditor:
                     list=f"{self.page}-rule-names" if column == "when" else None,
                     autoFocus=is_new and column == ("window" if row["when"] else "max"),
                 )
-            return labeled(label, control, hint=_FORMULAS * (column == "when"), name=column)
+            return labeled(label, control, hint=_HINTS.get(column, ""), name=column)
 
         words = [entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()]
         more = html.Div([entry(column, *its) for column, its in _MORE.items()])

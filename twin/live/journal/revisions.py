@@ -4,9 +4,11 @@ from bisect import bisect_right
 
 from twin.live.journal.paint import PaintReader
 from twin.live.journal.reader import LAST
-from twin.live.journal.records import Revision
+from twin.live.journal.records import OPERATOR, Revision
+from twin.live.journal.tables import stored
 from twin.live.places import BUFFERS
 from twin.live.rules.rulebook import Rulebook
+from twin.plant.constraints import ALWAYS
 from twin.plant.events import ENTER, LEAVE
 from twin.plant.orders import Order
 
@@ -27,22 +29,30 @@ class RevisionReader(PaintReader):
         query = "SELECT given FROM revisions WHERE given IS NOT NULL ORDER BY number DESC LIMIT 1"
         return next((Rulebook.from_json(given) for (given,) in self._rows(query)), None)
 
-    def time_between_steps(self, revision: Revision, last_event: int) -> int | None:
-        """Its time, moved to lie after the movements before it, and not after those that follow.
+    def time_between_steps(self, event: int, time: int, last_event: int) -> int | None:
+        """An event's time, moved to lie after the movements before it, and not after later ones.
 
         An operator's clock only estimates the plant's. None if no car had moved yet.
         """
         before, after = [], []
         for name in BUFFERS:
             its = self.of(name)
-            step = its._last_step_by(revision.event)
+            step = its._last_step_by(event)
             query = "SELECT time FROM steps WHERE kind IN (?, ?) AND event <= ? AND number "
             values = ENTER, LEAVE, last_event, step
             before += its._rows(query + "<= ? ORDER BY number DESC LIMIT 1", *values)
             after += its._rows(query + "> ? ORDER BY number LIMIT 1", *values)
         if not before:
             return None
-        return min([max(revision.time, max(before)[0] + 1), *(time for (time,) in after)])
+        return min([max(time, max(before)[0] + 1), *(its for (its,) in after)])
+
+    def unreported_until(self, place: str, last_event: int) -> int:
+        """The time of the plant's first event about a place, as by `time_between_steps`."""
+        query = "SELECT number, time FROM events WHERE buffer IS ? AND source != ? AND number <= ? "
+        first = self._rows(query + "ORDER BY number LIMIT 1", stored(place), OPERATOR, last_event)
+        for event, time in first:
+            return self.time_between_steps(event - 1, time, last_event) or -ALWAYS
+        return ALWAYS
 
     def last_exits(self, count: int, since: int | None) -> list[tuple[int, Order]]:
         """The time and the order of at least `count`, and of all since a time. Oldest first."""

@@ -27,15 +27,16 @@ class Compiler:
                     raise ContradictionError(
                         f"another change is being prepared ({control_words(other)}): try again"
                     )
-                self._trials[book.control] = trial = Future()
-                threading.Thread(target=self._try, args=(book, trial), daemon=True).start()
+                self._trials[book.control] = Future()
+                threading.Thread(target=self._try, args=(book,), daemon=True).start()
             trial = self._trials[book.control]
             if trial.done() and (error := trial.exception()):
                 del self._trials[book.control]
                 raise InputError(f"{control_words(book.control)} fails, and was not set: {error}")
             return trial.done()
 
-    def _try(self, book: Rulebook, trial: "Future[None]") -> None:
+    def _try(self, book: Rulebook) -> None:
+        trial = self._trials[book.control]
         try:
             warm_up(self._settings, book.in_force, book.steering)
             trial.set_result(None)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, m
 
 from twin.control.steering import Steering, dials_of
 from twin.live.fields import Name, Text, Time
+from twin.live.journal.records import Heard
 from twin.live.messages import parse
 from twin.live.rules.rows import Rules, constraints_of
 from twin.live.rules.rulebook import Rulebook, RuleHold
@@ -33,7 +34,7 @@ class NewHold(BaseModel):
         return Formula(text).text
 
     def rule(self, book: Rulebook, now: int, timezone: str | None) -> Constraint:
-        until = self.until and clock.to_ticks(self.until, timezone)
+        until = clock.to_ticks(self.until, timezone) if self.until else None
         if until is not None and until <= now:
             raise InputError(
                 f"the hold would end before it begins: the plant's clock is at "
@@ -76,15 +77,19 @@ class Edit(BaseModel):
         """Raises InputError, as a request would."""
         return parse(cls.model_validate_json, json.dumps(fields).encode())
 
-    def applied_to(self, book: Rulebook, settings: Plant, now: int) -> Rulebook:
-        """Raises InputError or ContradictionError."""
+    def applied_to(self, book: Rulebook, settings: Plant, now: int, heard: Heard | None) -> Rulebook:
+        """Raises InputError or ContradictionError.
+
+        `now` is an estimate, so only the time that was last `heard` does away with ended holds.
+        """
         if self.revision is not None and self.revision < book.edited:
             raise ContradictionError(
                 "the rules or the control have been changed meanwhile: look at them again"
             )
         if self.lift is not None and all(hold.number != self.lift for hold in book.holds):
             raise ContradictionError(f"hold {self.lift} has ended, or was lifted already")
-        holds = tuple(hold for hold in book.standing(now) if hold.number != self.lift)
+        standing = book.standing(heard.moment.time if heard else now)
+        holds = tuple(hold for hold in standing if hold.number != self.lift)
         if self.hold:
             rule = self.hold.rule(replace(book, holds=holds), now, settings.timezone)
             holds += (RuleHold(book.number + 1, rule, now, self.operator, self.reason),)

@@ -82,7 +82,7 @@ def _written(rule: Constraint) -> dict[str, Any]:
 
 
 def _read(written: dict[str, Any]) -> Constraint:
-    return Constraint(**written | {"when": _formula(written["when"])})
+    return Constraint(when=_formula(written.pop("when")), **written)
 
 
 _formula = lru_cache(4 * MAX_CONSTRAINTS)(Formula)  # most revisions repeat the one before

@@ -4,30 +4,40 @@ from collections import Counter
 from dataclasses import replace
 
 from twin.live.journal.revisions import RevisionReader
+from twin.live.places import SEQUENCE
 from twin.plant import clock
-from twin.plant.constraints import ALWAYS, Constraint
+from twin.plant.constraints import ALWAYS, PAINT, Constraint
 from twin.plant.limits import MAX_CONSTRAINTS
+from twin.plant.settings import Plant
 from twin.tables.report import counted
+
+_Span = tuple[Constraint, int, int]
 
 
 def rules_over_time(
-    journal: RevisionReader, last_event: int
+    journal: RevisionReader, last_event: int, settings: Plant
 ) -> tuple[tuple[Constraint, ...], list[str]] | None:
     """With notes. None if the journal knows no rules."""
     revisions = journal.revisions(last_event=last_event)
     if not revisions:
         return None
     began: dict[tuple[Constraint, int], int] = {}
-    spans: list[tuple[Constraint, int, int]] = []
+    spans: list[_Span] = []
     time = -ALWAYS
     for revision in revisions:
         if revision is not revisions[0]:
-            time = max(time, journal.time_between_steps(revision, last_event) or -ALWAYS)
+            its = journal.time_between_steps(revision.event, revision.time, last_event)
+            time = max(time, its or -ALWAYS)
         rules = dict.fromkeys(_numbered(revision.book.in_force))
         spans += [(key[0], since, time) for key, since in began.items() if key not in rules]
         began = {key: began.get(key, time) for key in rules}
     spans += [(key[0], since, ALWAYS) for key, since in began.items()]
+    if settings.sequence_buffer.exists and settings.body_buffer.exists:
+        reported = journal.unreported_until(SEQUENCE, last_event)
+        spans = [part for span in spans for part in _as_bound(*span, reported)]
     found = [rule for span in spans if (rule := _within(*span))]
+    if len(found) > MAX_CONSTRAINTS:
+        found.sort(key=lambda rule: rule.period[1])
     notes = []
     if (excess := len(found) - MAX_CONSTRAINTS) > 0:
         end = max(rule.period[1] for rule in found[:excess])
@@ -41,6 +51,14 @@ def rules_over_time(
 def _numbered(rules: tuple[Constraint, ...]) -> list[tuple[Constraint, int]]:
     """A file may hold one unnamed rule twice."""
     return [(rule, copy) for rule, copies in Counter(rules).items() for copy in range(copies)]
+
+
+def _as_bound(rule: Constraint, since: int, until: int, reported: int) -> list[_Span]:
+    """Until the Sequence Buffer was reported, the Body Buffer kept its hard rules."""
+    if not rule.hard or rule.at == PAINT:
+        return [(rule, since, until)]
+    in_body = replace(rule, at=PAINT), since, min(until, reported)
+    return [in_body, (rule, max(since, reported), until)]
 
 
 def _within(rule: Constraint, since: int, until: int) -> Constraint | None:

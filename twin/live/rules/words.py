@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from twin.control.steering import DIALS
+from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_LEAN
 from twin.live.places import BODY, SEQUENCE
 from twin.live.rules.rulebook import Rulebook
 from twin.plant.constraints import PAINT, Constraint
@@ -10,6 +11,7 @@ from twin.plant.hard_rules import where_hard_rules_bind
 from twin.plant.settings import Control, Plant
 
 _CHANGES_NAMED = 6
+_PLAIN = {"lean": DEFAULT_LEAN, "discipline": DEFAULT_DISCIPLINE}
 
 
 def reported_line(settings: Plant, heard_of: Collection[str]) -> Plant:
@@ -30,7 +32,8 @@ def where_they_bind(
 
 def control_words(control: Control) -> str:
     """It needs no strategy to be installed."""
-    dials = [f"{dial} {its:g}" for dial in DIALS if (its := getattr(control, dial)) is not None]
+    values = {dial: getattr(control, dial) for dial in DIALS}
+    dials = [f"{dial} {its:g}" for dial, its in values.items() if its not in (None, _PLAIN.get(dial))]
     first = f"{control.strategy} ({', '.join(dials)})" if dials else control.strategy
     return " + ".join(filter(None, (first, control.sequence_strategy)))
 

@@ -9,6 +9,8 @@ from twin.live.journal.reader import LAST
 from twin.plant import clock
 from twin.server.services import services
 
+_UNBROKEN_TIME = "%d %b %Y, %H:%M".replace(" ", "\N{NO-BREAK SPACE}")
+
 
 class Change(NamedTuple):
     time: int
@@ -18,22 +20,24 @@ class Change(NamedTuple):
 
 
 def changes_of(scenario: str) -> list[Change]:
-    """None unless the key is that of a journal. Oldest first."""
+    """There are none unless the key is that of a journal. Oldest first."""
     plant, events = services().live.plant_at(scenario), scenario.partition("@")[2]
     if plant is None:
         return []
     with plant.logbook() as journal:
         last = int(events) if events else LAST
-        return [
-            Change(time, each.who, each.summary, each.reason)
-            for each in journal.revisions(last_event=last)
-            if each.summary and (time := journal.time_between_steps(each, last)) is not None
-        ]
+        changed = [each for each in journal.revisions(last_event=last) if each.summary]
+        times = [journal.time_between_steps(each.event, each.time, last) for each in changed]
+    return [
+        Change(time, each.who, each.summary, each.reason)
+        for time, each in zip(times, changed, strict=True)
+        if time is not None
+    ]
 
 
 def changes_card(changes: list[Change]) -> html.Section:
     rows = [
-        [f"{clock.to_datetime(time):%Y-%m-%d %H:%M}", who, summary, reason or "–"]
+        [clock.to_datetime(time).strftime(_UNBROKEN_TIME), who, summary, reason or "–"]
         for time, who, summary, reason in reversed(changes)
     ]
     return card(
