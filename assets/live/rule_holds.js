@@ -18,7 +18,11 @@ export class RuleHoldList {
     this.actions = watcher.actions;
     this.element = html("ul", { class: "holds rule-holds", "aria-label": "Holds and hard rules", hidden: true });
     const title = "Keep an option, a color, a body or one order from leaving";
-    this.button = html("button", { name: "hold", title, hidden: true, onclick: () => this.actions.perform("hold") }, "Hold…");
+    this.button = html(
+      "button",
+      { name: "hold", title, hidden: true, onclick: () => this.actions.perform("hold") },
+      "Hold…",
+    );
   }
 
   /** Without a picture there is nothing to draw. */
@@ -61,7 +65,14 @@ export function holdFields(source, confirm) {
   const options = (labels) => Object.entries(labels).map(([value, label]) => html("option", { value }, label));
   const kind = html("select", { name: "kind" }, options(KINDS));
   const names = html("datalist", { id: "hold-names" });
-  const name = html("input", { name: "name", list: names.id, maxlength: 200, required: true, autocomplete: "off", autofocus: true });
+  const name = html("input", {
+    name: "name",
+    list: names.id,
+    maxlength: 200,
+    required: true,
+    autocomplete: "off",
+    autofocus: true,
+  });
   const shop = html("select", { name: "at" });
   const shopField = field("Keep it from", shop);
   const time = html("input", { name: "time", type: "time" });

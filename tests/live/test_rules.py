@@ -22,6 +22,8 @@ from twin.plant.constraints import Constraint
 from twin.plant.events import LEAVE
 from twin.plant.formula import Formula
 from twin.plant.settings import Plant
+from twin.simulation.engine import run_scenario
+from twin.simulation.explain import explain
 
 ROOF = {"features": ["sunroof"]}
 SPACED = {"name": "roofs", "when": "sunroof", "max": 1, "window": 3}
@@ -325,6 +327,16 @@ def test_as_a_scenario_a_hold_binds_where_and_while_it_did(api):
     early, late = journal_scenario(api.plant, "journal").constraints
     assert (early.at, late.at, late.name) == ("paint", "assembly", "hold on sunroof")
     assert early.since < early.until == late.since == api.plant.view().time
+
+
+def test_a_past_decision_is_explained_by_the_rules_of_its_time(api):
+    number = edit(api, hold={"when": "sunroof"})["revision"]
+    api.send(leave(2, 1), enter(3, 2, 2))
+    edit(api, lift=number)
+    api.send(leave(1, 3))
+    run = run_scenario(journal_scenario(api.plant, "journal"), Strategy("recorded"))
+    assert "held back by hold on sunroof" in explain(run, 2).reason.summary
+    assert "hold" not in explain(run, 4).reason.summary
 
 
 def test_a_journal_with_more_rules_than_a_scenario_can_have_says_so(api):

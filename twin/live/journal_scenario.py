@@ -25,6 +25,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         over_time = rules_over_time(journal, events, settings)
     if (first := body or sequence) is None:
         raise InputError("no car has entered the live plant yet, so there is nothing to replay")
+    constraints, left_out = over_time or (plant.constraints, [])
     notes = [
         f"The first {events:,} events of the journal, with the rules of their time.",
         *left_out,

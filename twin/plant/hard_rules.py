@@ -26,7 +26,8 @@ def where_hard_rules_bind(
         if buffer is None:
             warnings.append(f"{rule} binds nowhere: the line has no buffer that could keep it.")
         elif steered_by in ("fifo", "recorded"):
-            cause = f"the {buffer.title} would have to keep it, but runs {steered_by}"
+            does = "runs fifo" if steered_by == "fifo" else "only replays its log here"
+            cause = f"the {buffer.title} would have to keep it, but {does}"
             warnings.append(f"{rule} binds nowhere: {cause}.")
         else:
             notes.append(f"{rule} binds in the {buffer.title}.")

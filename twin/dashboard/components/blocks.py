@@ -7,6 +7,7 @@ from dash import html
 
 Tone = Literal["info", "good", "warning", "error"]
 
+_SENTENCES_SHOWN = 3
 _LAPTOP_REM = 13  # widths are given in pixels on a laptop, and grow with the type on a wall screen
 
 
@@ -59,6 +60,13 @@ def badge(text: str, tone: Tone = "info") -> html.Span:
 
 def notice(text: Any, tone: Tone = "info") -> html.Div:
     return html.Div(text, className=f"notice {tone}", role="alert" if tone == "error" else "status")
+
+
+def first_few(sentences: list[str]) -> html.Span:
+    """The rest show on hover."""
+    others = sentences[_SENTENCES_SHOWN:]
+    more = f" And {len(others)} more." * bool(others)
+    return html.Span(" ".join(sentences[:_SENTENCES_SHOWN]) + more, title="\n".join(others))
 
 
 def empty_state(title: str, *children: Any) -> html.Div:

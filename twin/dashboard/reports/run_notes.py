@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 
 from twin.control.steering import Steering
-from twin.dashboard.components.blocks import notice
+from twin.dashboard.components.blocks import first_few, notice
 from twin.server.runs import Computed
 
 
@@ -23,12 +23,17 @@ def describe(label: str, computed: Computed) -> str:
 
 def stop_notices(runs: Sequence[Computed]) -> list[html.Div | html.P]:
     """Of runs that stopped early, strategies that do not suit their line, and hard rules."""
-    notes, warnings = list[str](), list[str]()
+    notes, warnings, bound, loose = (list[str]() for _ in range(4))
     for each in runs:
         run = each.run
         binding, unbound = Steering(run.strategy, each.sequence_strategy).hard_rules(run.scenario)
         stopped = [f"{run.strategy.label}: {run.stopped}"] * bool(run.stopped)
-        notes += [*binding, *filter(None, [each.source_note])]
-        warnings += [*stopped, *filter(None, [run.strategy.misfit(run.scenario.plant)]), *unbound]
+        bound, loose = bound + binding, loose + unbound
+        notes += filter(None, [each.source_note])
+        warnings += [*stopped, *filter(None, [run.strategy.misfit(run.scenario.plant)])]
     shown: list[html.Div | html.P] = [notice(each, "warning") for each in dict.fromkeys(warnings)]
-    return shown + [html.P(" ".join(dict.fromkeys(notes)), className="note")] * bool(notes)
+    # A journal has a hard rule for every hold that ever stood.
+    shown += [notice(first_few([*dict.fromkeys(loose)]), "warning")] * bool(loose)
+    said: list[html.Span | str] = [first_few([*dict.fromkeys(bound)]), " "] if bound else []
+    said += [" ".join(dict.fromkeys(notes))] * bool(notes)
+    return shown + [html.P(said, className="note")] * bool(said)

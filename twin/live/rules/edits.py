@@ -77,7 +77,9 @@ class Edit(BaseModel):
         """Raises InputError, as a request would."""
         return parse(cls.model_validate_json, json.dumps(fields).encode())
 
-    def applied_to(self, book: Rulebook, settings: Plant, now: int, heard: Heard | None) -> Rulebook:
+    def applied_to(
+        self, book: Rulebook, settings: Plant, now: int, heard: Heard | None
+    ) -> Rulebook:
         """Raises InputError or ContradictionError.
 
         `now` is an estimate, so only the time that was last `heard` does away with ended holds.

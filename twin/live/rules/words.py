@@ -33,7 +33,9 @@ def where_they_bind(
 def control_words(control: Control) -> str:
     """It needs no strategy to be installed."""
     values = {dial: getattr(control, dial) for dial in DIALS}
-    dials = [f"{dial} {its:g}" for dial, its in values.items() if its not in (None, _PLAIN.get(dial))]
+    dials = [
+        f"{dial} {its:g}" for dial, its in values.items() if its not in (None, _PLAIN.get(dial))
+    ]
     first = f"{control.strategy} ({', '.join(dials)})" if dials else control.strategy
     return " + ".join(filter(None, (first, control.sequence_strategy)))
 

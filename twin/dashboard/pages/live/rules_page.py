@@ -93,7 +93,9 @@ def _signature() -> html.Section:
     controls = blocks.toolbar(
         field("Reason", dcc.Input(id="live-rules-reason", maxLength=4_000), width=420),
         field(
-            "Your name", dcc.Input(name, id="live-rules-who", maxLength=200, disabled=bool(name)), width=200
+            "Your name",
+            dcc.Input(name, id="live-rules-who", maxLength=200, disabled=bool(name)),
+            width=200,
         ),
         html.Button("Apply", id="live-rules-apply", className="primary"),
         html.Span(
