@@ -11,7 +11,7 @@ export class InSequence {
     this.cars = html("p");
     this.before = html("p", { class: "note" });
     const hint = "In sequence is a car that comes no later than its place in the plan, among those that have come.";
-    const figure = html("p", {}, this.share, " in sequence");
+    const figure = html("p", {}, this.share, " in\u00a0sequence");
     this.element = panel("in-sequence", "At Final Assembly", hint, figure, this.cars, this.before);
   }
 

@@ -63,6 +63,6 @@ export class StatusBar {
     this.rewind.href = inView(this.rewind.href, view);
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
     setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join("\n"));
-    this.about.title = `${format.count(scene.events, "event")} in the journal`;
+    this.about.title = [scene.strategy, `${format.count(scene.events, "event")} in the journal`].filter(Boolean).join("\n");
   }
 }

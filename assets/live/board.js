@@ -82,15 +82,17 @@ export class Board {
     const batches = this.picture.plan.plant.reports.includes("paint") && this.batches.element;
     const column = (...panels) => html("div", { class: "column" }, panels);
     const rules = (buffer) => [buffer.constraints.element, buffer.hits];
+    // A buffer that is reported alone has no other view for its paint.
+    const beside = (buffer) => column(buffer.ahead, !(body && sequence) && batches);
     switch (this.view) {
       case "line":
         return [null, [body.ahead, column(inPaint, batches), sequence.ahead, column(inSequence, sequence.hits)]];
       case "paint":
         return [inPaint, [colors, ...rules(body), batches]];
       case "body":
-        return [body.ahead, [colors, ...rules(body), batches, body.kpis.element, body.listening]];
+        return [beside(body), [colors, ...rules(body), sequence && batches, body.kpis.element, body.listening]];
       default:
-        return [sequence.ahead, [inSequence, ...rules(sequence), !body && batches, sequence.kpis.element, sequence.listening]];
+        return [beside(sequence), [inSequence, ...rules(sequence), sequence.kpis.element, sequence.listening]];
     }
   }
 

@@ -23,16 +23,17 @@ export class CarsInPaint {
     setText(this.count, format.count(count, "car"));
     setText(this.verdict, overdue ? `▲ ${format.number(overdue)} overdue` : "✓ none overdue");
     this.verdict.className = overdue ? "coming" : "fine";
-    this.#items = new Map(cars.slice(0, CARS_LISTED).map((car) => [car.key, this.#item(car)]));
+    this.#items = new Map(cars.slice(0, CARS_LISTED).map((car) => this.#item(car)));
     keep(this.list, [...this.#items.values()]);
   }
 
   #item({ key, carId, order, waited, passes, passedBy, overdue }) {
-    const item = this.#items.get(key) ?? this.#build(key, carId, order);
+    const identity = [key, order.color].join();
+    const item = this.#items.get(identity) ?? this.#build(key, carId, order);
     const facts = [waited, passedBy && `passed by ${passedBy}`, passes > 1 && `painted ${passes} times`];
     setText(item.querySelector(".facts"), `${overdue ? "▲ " : ""}${facts.filter(Boolean).join(", ")}`);
     item.classList.toggle("overdue", overdue);
-    return item;
+    return [identity, item];
   }
 
   #build(key, carId, { id, color }) {

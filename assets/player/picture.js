@@ -98,7 +98,7 @@ export class Picture {
     const [caption, entries] = this.looks.legend(letterings);
     if (this.caption === (this.caption = caption)) return;
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
-    const blocks = this.plan.paintShop && has(this.plan.plant, "body");
+    const blocks = this.plan.paintShop && (has(this.plan.plant, "body") || Boolean(this.card.actions && this.line));
     show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"), this.plan.hall && flag("└", "overdue"));
   }
 

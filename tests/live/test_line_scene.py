@@ -68,6 +68,17 @@ def test_batches_are_counted_in_each_paint_lane_and_in_this_shift_alone(start):
     assert paint["model"]["cars"] == 3
 
 
+def test_the_page_says_when_the_model_has_drifted(start):
+    api = start(line())
+    for first in range(1, 500, 100):
+        cars = range(first, first + 100)
+        api.send(*(e for n in cars for e in (*through_body(n, color=f"c{n % 4}"), painted(n))))
+        drift = scene(api)["paint"]["drift"]
+        assert bool(drift) == (cars[-1] >= 400)
+    assert "too long" in drift["text"]
+    assert drift["link"] == "/data?fit=live"
+
+
 def test_passes_are_measured_without_a_body_buffer_but_not_modeled(start):
     api = start(line())
     api.send(painted(1), painted(2), arrive(1, order=order(1)), arrive(2, order=order(2)))

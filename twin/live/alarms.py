@@ -9,7 +9,7 @@ from twin.live.buffer.advisor import next_shop, why_none_can_leave
 from twin.live.in_paint import cars_in_paint
 from twin.live.incidents import BROKEN, ESCAPED, OVERRULED, SWEPT
 from twin.live.journal.records import Level, RaisedAlarm
-from twin.live.places import BODY, PAINT, SEQUENCE, key_in, split_key
+from twin.live.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of
 from twin.live.plant_view import PlantView, Pulse
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.plant import clock
@@ -107,7 +107,7 @@ def _buffer_alarms(
     alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
     alarms += cornered(view, pulse, moment.time, now)
     for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
-        where = f" ({view.buffer.settings.title})" * (len(view.committed.buffers) > 1)
+        where = f" ({title_of(view.plant.settings, view.name)})" * (len(view.committed.buffers) > 1)
         yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
 
 

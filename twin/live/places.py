@@ -19,6 +19,13 @@ def settings_of(plant: Plant, buffer: str) -> LaneSettings:
     return plant.body_buffer if buffer == BODY else plant.sequence_buffer
 
 
+def title_of(plant: Plant, buffer: str) -> str:
+    """An absent buffer goes by where its cars are."""
+    if (settings := settings_of(plant, buffer)).exists:
+        return settings.title
+    return "before paint" if buffer == BODY else "before Final Assembly"
+
+
 def key_in(place: str, key: str) -> str:
     """The key of an alarm about that place."""
     return key if place == BODY else f"{place}:{key}"

@@ -1,7 +1,7 @@
 """What of its line a plant reports. The operator's pages show nothing else."""
 
 from twin.live.holds import StandingHold, standing_holds
-from twin.live.places import BODY, SEQUENCE
+from twin.live.places import BODY, SEQUENCE, title_of
 from twin.live.plant_view import PlantView
 from twin.plant.constraints import ASSEMBLY, PAINT
 
@@ -17,7 +17,7 @@ def is_whole_line(view: PlantView) -> bool:
 
 def naming(view: PlantView) -> str:
     """What tells a title about this buffer from one about the other."""
-    return f" ({view.buffer.settings.title})" if is_whole_line(view) else ""
+    return f" ({title_of(view.plant.settings, view.name)})" if is_whole_line(view) else ""
 
 
 def car_key(place: str, number: int) -> int | str:
