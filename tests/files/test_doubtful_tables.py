@@ -1,6 +1,7 @@
 """Rows, columns and files that look like something else."""
 
 import io
+import random
 from datetime import date
 
 import pytest
@@ -8,6 +9,7 @@ from xlsxwriter import Workbook
 
 import twin
 from tests.files.helpers import read, read_files, refusal
+from tests.files.ordinary_tables import ordinary_scenario
 
 ORDERS = "order_id,color,features\n1,red,roof\n2,blue,\n3,red,tow\n"
 STOPS = "start,minutes,where\n"
@@ -37,6 +39,11 @@ def test_a_row_whose_usual_figure_matches_a_sum_is_kept_with_a_warning(text):
 def test_a_rule_called_total_is_kept_though_its_figures_add_up():
     rules = "name,when,max,window\na,roof,1,3\nb,tow,1,2\n\nTotal,roof OR tow,2,5"
     assert len(read(ORDERS, rules).constraints) == 3
+
+
+def test_last_rows_whose_spare_figures_tally_by_chance_are_no_summary():
+    files, rows = ordinary_scenario(random.Random(2352))
+    assert len(read_files(files).orders) == rows["counts"]["orders"]
 
 
 def test_a_signature_below_the_data_is_no_silent_car():

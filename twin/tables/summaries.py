@@ -3,6 +3,7 @@
 from itertools import takewhile
 
 from twin.tables.figures import Figures
+from twin.tables.fitting import number_in
 from twin.tables.looks import Look, Looks
 
 _MOST_HEADINGS = 4
@@ -25,6 +26,13 @@ def is_summary(block: list[Look], follows_gap: bool, looks: Looks, figures: Figu
         is_titled = has_header or any(look.cannot_be_data for look in head)
         is_odd = follows_gap and 2 * len(unlike) > len(body) > 1
         return None if body and (is_titled or is_odd) else False
-    if rows <= unlike or (has_header and len(tallies) > 1):
+    if (rows <= unlike and all(map(_has_stray_figure, tallies))) or (
+        has_header and len(tallies) > 1
+    ):
         return True
     return None if follows_gap and all(len(look.fitting) < 3 for look in tallies) else False
+
+
+def _has_stray_figure(look: Look) -> bool:
+    """A tally's count stands where data has none. In a spare column it may match by chance."""
+    return look.cannot_be_data or any(number_in(look.cells[at]) is not None for at in look.odd)
