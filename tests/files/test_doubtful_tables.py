@@ -80,6 +80,11 @@ def test_a_file_that_only_has_our_name_is_ignored_with_a_warning(tmp_path, name,
     assert "is ignored" in warning
 
 
+def test_dated_files_of_other_events_are_ignored(tmp_path):
+    files = {f"events_{year}.csv": f"topic,host\nFair {year},Sales" for year in (2023, 2024)}
+    assert "events_2023.csv is ignored" in load(tmp_path, files).warnings[0]
+
+
 @pytest.mark.parametrize(
     "places", [["canteen"], ["lane 98", "lane 99"], ["canteen"] * 15 + ["body_shop"]]
 )

@@ -53,13 +53,15 @@ def can_be(role: str, source: Source) -> bool:
 def is_namesake(schema: Schema, source: Source, chosen: Mapping[str, str]) -> bool:
     """Whether it lacks columns and is another table, rather than ours with a fault."""
     keys, is_core = schema.keys(chosen), schema.name in (EVENTS.name, CONSTRAINTS.name)
-    if chosen or source.exported or (is_core and source.sheet is None):
+    if chosen or source.exported:
         return False
     if not (headers := header_of(source.head(keys), keys)):
         return False
     known = len(keys.intersection(map(header_key, headers)))
     if not lacking(schema, source, {}):
         return False
+    if is_core and source.sheet is None:  # only a name such as events_2023 leaves any doubt
+        return not known and source.stem.startswith(schema.name) and source.stem != schema.name
     if is_core:
         return known < _COLUMNS_OF_OURS
     return len(headers) < 2 or len(schema.match(headers, {})) < len(headers)
