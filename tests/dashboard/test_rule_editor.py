@@ -28,3 +28,14 @@ def test_an_offer_starts_a_rule_and_leaves_its_window_to_the_user():
     rows = editor.as_typed(store.data, {"0.window": "3"})
     (rule,) = draft.outcome(Edits(constraints=rows)).scenario.constraints
     assert (rule.when.text, rule.rule) == ("color=red", "1 in 3 cars")
+
+
+def test_a_shortage_can_be_typed_into_the_boxes():
+    editor = RuleEditor("any")
+    store, form, _ = editor.after("add-constraint", "color=red", [])
+    typed = {"0.max": "0", "0.window": "1", "0.hard": "yes", "0.until": "2024-05-06 14:00"}
+    boxes = {each.id["key"] for each in form._traverse() if hasattr(each, "id")}
+    assert {*typed, "0.from"} <= boxes
+    draft = Draft.of_files({"orders.csv": ORDERS.encode()})
+    outcome = draft.outcome(Edits(constraints=editor.as_typed(store.data, typed)))
+    assert outcome.scenario.constraints[0].in_words == "none at all, hard, until 2024-05-06 14:00"
