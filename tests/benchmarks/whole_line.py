@@ -1,4 +1,4 @@
-"""The tables of docs/whole-line.md and the README: python -m tests.benchmarks.whole_line
+"""The tables of docs/measurements.md and the README: python -m tests.benchmarks.whole_line
 
 BUFFER_TWIN_ROADEF names a folder of ROADEF 2005 days.
 """
@@ -53,7 +53,6 @@ def print_means(label, scenarios):
 
 
 def print_places(days):
-    """For docs/model.md."""
     print_head("Violation weight / window excess", *(f"`{place}`" for place in PLACES))
     for name in COMPARED:
         runs = [Measured(run_scenario(day, Strategy(name))) for day in days]

@@ -20,7 +20,9 @@ def feed(
     source: Source,
     reading: Reading,
     url: Annotated[str, typer.Option(help="The server, such as http://127.0.0.1:8050.")],
-    speed: Annotated[float, typer.Option(help="Plant seconds a second; 0 never waits.")] = 60,
+    speed: Annotated[
+        float, typer.Option(help="Plant seconds a second; 0 never waits. Long pauses are cut.")
+    ] = 60,
     patience: Annotated[
         float, typer.Option(min=0, help="For how many seconds to retry a silent server.")
     ] = 30,

@@ -27,7 +27,9 @@ _FAILURES = {
     503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
 }
 _EVENT_KINDS = {
-    "enter": "Car `car_id` has entered `lane` with `order`. It may be `returning`.",
+    "enter": "Car `car_id` has entered `lane` with `order`. A `returning` car keeps its age, and "
+    "counts once in the entering KPIs and in popularity; but it is a new car unless one with that "
+    "id and body last went out by a removal.",
     "leave": "Car `car_id` has left from the head of its lane. `order_id` and `lane` are optional.",
     "remove": "Car `car_id` was taken out, from anywhere in a lane or, with the `buffer` "
     "paint, between the buffers. `order_id` is optional.",
@@ -35,9 +37,14 @@ _EVENT_KINDS = {
     "unblock": "Car `car_id` can leave again.",
     "lock": "`lane` is closed to entry.",
     "unlock": "`lane` is open again.",
-    "snapshot": "`lanes` is all that the buffer holds.",
-    "change": "`order` replaces the details of the order with its `order_id`. Its body cannot "
-    "change, nor its color once it has left the Body Buffer.",
+    "snapshot": "`lanes` is all that the buffer holds. Cars that it does not list are removed, "
+    "known cars keep their age, and the history stays. New cars enter at its time, those nearer "
+    "the exit first. A known id with another body is a new car, and an order on a new car, or "
+    "with new details, counts as entering. One from before the last event is stale: it is taken "
+    "with a warning, and ends no doubt.",
+    "change": "`order` replaces the details of the order with its `order_id`, which keeps its car "
+    "and is from then on as if it had entered so. Its body cannot change, nor its color once it "
+    "has left the Body Buffer, whose history then stays. In Final Assembly it is only journalled.",
     "paint": "Car `car_id` has passed through `paint_lane`. A repaint is one more pass.",
     "rules": "`constraints` replace the plant's from now on. Their windows count earlier exits "
     "too. The operators' holds stay.",
