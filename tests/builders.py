@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.base import clock
 from twin.plant.orders import Order, Orders
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "tests" / "examples"

@@ -9,10 +9,10 @@ import pandas as pd
 from tests.builders import START, random_scenario
 from tests.files.helpers import read_files
 from twin.analysis.result import Measured
+from twin.base import clock
 from twin.control.strategies import Strategy
 from twin.files.write.export import scenario_files
-from twin.plant import clock
-from twin.plant.events import EVENT_NAMES
+from twin.plant.logs.events import EVENT_NAMES
 from twin.simulation.engine import run_scenario
 
 TRAVEL = 2 * clock.HOUR

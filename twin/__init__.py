@@ -31,8 +31,8 @@ if TYPE_CHECKING:
         register_strategy,
         run,
     )
+    from twin.base.errors import InputError
     from twin.control.custom import Situation
-    from twin.plant.errors import InputError
     from twin.plant.orders import Order
     from twin.plant.scenario import Scenario
 else:

@@ -12,6 +12,7 @@ from twin.analysis.comparison import comparison_frame
 from twin.analysis.kpis import KPIS, PLACES
 from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
+from twin.base.errors import InputError
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
 from twin.control.steering import Steering
@@ -23,17 +24,16 @@ from twin.control.strategies import (
 )
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
 from twin.simulation.sequence_run import parse_sequence_strategy
-from twin.study.recommend import words
-from twin.study.recommend.finding import Finding
-from twin.study.recommend.limits import Wish
-from twin.study.recommend.search import find_control
-from twin.study.workers import run_here, run_on_cluster
-from twin.tables.date_order import DateOrder
+from twin.studies.recommend import words
+from twin.studies.recommend.finding import Finding
+from twin.studies.recommend.limits import Wish
+from twin.studies.recommend.search import find_control
+from twin.studies.workers import run_here, run_on_cluster
+from twin.tables.values.date_order import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
 _Rows = int | str | Iterable[int | str]

@@ -10,11 +10,11 @@ from tests.foreign_shops import booths_by_color
 from twin.analysis.fit.fitting import fit_paint_shop
 from twin.analysis.fit.words import settings_frame, verdict
 from twin.analysis.stream import Stream
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import write_scenario
-from twin.plant.errors import InputError
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.built_in.paint_log import with_paint_log
 from twin.simulation.engine import run_scenario

@@ -11,10 +11,10 @@ from twin.analysis.distributions import cars_per_batch_length, windows_per_color
 from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
 from twin.analysis.trends import Trends
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

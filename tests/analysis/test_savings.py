@@ -9,8 +9,8 @@ from twin.analysis.other_shops import gain_range, in_other_shops, other_shops, s
 from twin.analysis.result import Measured
 from twin.analysis.savings import Savings
 from twin.analysis.trends import Trends
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
 from twin.plant.orders import NO_DUE_DATE
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario

@@ -4,8 +4,8 @@ import pytest
 from tests.builders import order, scenario_of
 from twin.analysis.shortage import shortage_in
 from twin.analysis.stream import Stream
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,11 @@ from tests.benchmarks.ratios import print_row
 from tests.builders import changed
 from twin.analysis.kpis import measure
 from twin.analysis.result import Measured
-from twin.control.balanced import tunings
-from twin.control.balanced.tuning import Tuning
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.events import BLOCK, NONE, UNBLOCK, event_log
+from twin.control.weighing import tunings
+from twin.control.weighing.tuning import Tuning
+from twin.plant.logs.events import BLOCK, NONE, UNBLOCK, event_log
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

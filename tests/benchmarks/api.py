@@ -23,9 +23,9 @@ from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.files.write.export import write_scenario
 from twin.live.feed.feeder import Feeder, FeedStoppedError
 from twin.live.feed.whole_line import LineFeeder
-from twin.live.messages import parse_events
 from twin.live.plant import LivePlant
-from twin.plant.events import ENTER
+from twin.live.protocol.messages import parse_events
+from twin.plant.logs.events import ENTER
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

@@ -16,9 +16,9 @@ from twin.analysis.fit.log_facts import logged_batches
 from twin.analysis.periods import production_days
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
-from twin.plant.paint_log import DAY_TOTAL
+from twin.plant.logs.paint_log import DAY_TOTAL
 from twin.plant.paint_shop import paint, paint_all_seeds
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.built_in.paint_log import with_paint_log
 from twin.simulation.engine import run_scenario

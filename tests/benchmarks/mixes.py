@@ -9,11 +9,11 @@ import numpy as np
 
 from tests.builders import DAY, changed
 from twin.files.read.scenario import read_scenario
-from twin.plant.changeovers import Changeover
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
 from twin.plant.orders import Labels, Order, Orders
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.plant.scenario import Scenario
+from twin.plant.settings.changeovers import Changeover
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.disorder import disorder
 

@@ -11,8 +11,8 @@ from tests.benchmarks.exact import fewest_color_changes, least_violation_weight
 from tests.builders import PAPER_STRATEGIES, order, scenario_of
 from twin.analysis.stream import Stream, batch_starts
 from twin.control.strategies import Strategy
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.engine import run_scenario
 
 SCENARIOS, CARS, LANES, FILL = 20, 24, (2, 2, 2), 5

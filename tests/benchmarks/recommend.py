@@ -17,11 +17,11 @@ from tests.benchmarks.ratios import print_head, print_row
 from tests.benchmarks.timing import process
 from twin.analysis.kpis import ALL_KPIS
 from twin.analysis.result import Measured
-from twin.plant.compiled import cache_folder
+from twin.base.compiled import cache_folder
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
-from twin.study.recommend.limits import Wish
-from twin.study.recommend.search import find_control
+from twin.studies.recommend.limits import Wish
+from twin.studies.recommend.search import find_control
 
 MONTHS = {
     "The demo's mix": ({}, "in_sequence>=0.85"),

@@ -11,11 +11,11 @@ from tests.benchmarks.mixes import DEMO_SEEDS
 from tests.benchmarks.ratios import print_head, print_row
 from tests.builders import changed
 from twin.analysis.result import Measured
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

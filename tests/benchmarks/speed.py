@@ -13,7 +13,7 @@ from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
-from twin.plant.events import ENTER
+from twin.plant.logs.events import ENTER
 from twin.plant.paint_shop import paint_all_seeds
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario

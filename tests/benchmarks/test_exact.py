@@ -5,9 +5,9 @@ from tests.benchmarks.exact import fewest_color_changes, least_violation_weight
 from tests.benchmarks.optimum import costs_of, small_scenario
 from tests.builders import order, scenario_of
 from twin.analysis.stream import Stream
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.base import clock
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 
 def every_sequence(scenario, lanes, pool=frozenset(), left=()):

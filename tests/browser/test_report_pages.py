@@ -15,7 +15,7 @@ from tests.browser.player import Player, choose
 from tests.serving import Server
 from twin.control.strategies import Strategy
 from twin.files.write.store import ScenarioStore
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

@@ -10,7 +10,7 @@ from tests.browser.player import Player, choose
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
-from twin.plant.events import BLOCK, LEAVE, LOCK
+from twin.plant.logs.events import BLOCK, LEAVE, LOCK
 from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.engine import run_scenario
 from twin.simulation.what_if import WhatIf

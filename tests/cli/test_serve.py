@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from tests.builders import random_scenario
+from twin.base.errors import InputError
 from twin.cli.serve import serve
 from twin.control.strategies import Strategy
 from twin.files.write.store import ScenarioStore
-from twin.plant.errors import InputError
 from twin.server.front import serving
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from tests.builders import PAPER_STRATEGIES, exits_of, random_scenario
 from tests.reference import Reference
 from twin.control.strategies import Strategy
-from twin.plant.events import ENTER
+from twin.plant.logs.events import ENTER
 from twin.simulation.engine import run_scenario
 
 seeds = st.integers(0, 10**6)

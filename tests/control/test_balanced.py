@@ -10,13 +10,13 @@ from tests.benchmarks.mixes import with_costs
 from tests.builders import DAY, START, exits_of, order, random_scenario, scenario_of
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.constraints import Constraint
-from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, NONE, event_log
-from twin.plant.formula import Formula
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, LOCK, NONE, event_log
 from twin.plant.orders import Labels
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import branch_run, run_scenario
 from twin.simulation.explain import explain

@@ -9,7 +9,7 @@ from tests.control.test_balanced import buffer_with
 from tests.reference import ColorLanes
 from twin.control import strategies
 from twin.control.strategies import Strategy, strategy_kinds
-from twin.plant.events import BLOCK, ENTER, NONE, REMOVE
+from twin.plant.logs.events import BLOCK, ENTER, NONE, REMOVE
 from twin.simulation.engine import run_scenario
 from twin.simulation.explain import explain
 

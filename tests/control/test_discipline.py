@@ -2,8 +2,8 @@ import pytest
 
 from tests.builders import changed
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

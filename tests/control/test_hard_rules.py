@@ -17,17 +17,17 @@ from tests.builders import (
     scenario_of,
 )
 from twin.analysis.result import Measured
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.custom import RankingController
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.events import LEAVE
-from twin.plant.formula import Formula
-from twin.plant.hard_rules import where_hard_rules_bind
+from twin.plant.logs.events import LEAVE
 from twin.plant.orders import Orders
-from twin.plant.settings import Plant
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.rules.hard_rules import where_hard_rules_bind
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
+from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 from twin.simulation.explain import explain

@@ -11,9 +11,9 @@ from tests.live.plants import Api, enter, lanes_of, leave
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
 from twin.control.strategies import Strategy
-from twin.live.journal_scenario import journal_scenario
-from twin.plant.changeovers import Changeover
-from twin.plant.events import LEAVE, NONE
+from twin.live.replay.scenario import journal_scenario
+from twin.plant.logs.events import LEAVE, NONE
+from twin.plant.settings.changeovers import Changeover
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

@@ -7,9 +7,9 @@ from tests.builders import START, order, random_scenario, scenario_of
 from tests.control.test_balanced import buffer_with
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.events import LEAVE, NONE
-from twin.plant.formula import Formula
+from twin.plant.logs.events import LEAVE, NONE
+from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from twin.base.errors import InputError
 from twin.dashboard.pages.data import actions, drafts
-from twin.plant.errors import InputError
 
 
 @pytest.fixture

@@ -3,10 +3,10 @@
 import pytest
 
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.learn.course import LESSONS, lesson_text
 from twin.dashboard.pages.learn.game_view import penalties
-from twin.plant.errors import InputError
 from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.built_in.small_plants import SMALL_PLANTS, thirty_cars
 from twin.simulation.engine import run_scenario

@@ -2,7 +2,7 @@ from twin.control import strategies
 from twin.control.plain_names import PAPER, SEQUENCE_ORDER, USERS, plain_label
 from twin.control.strategies import Strategy, StrategyKind, strategy_kinds
 from twin.dashboard.components import pickers
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 
 
 def test_every_built_in_strategy_has_a_plain_name_with_its_key_behind_it():

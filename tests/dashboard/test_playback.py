@@ -6,7 +6,7 @@ from tests.builders import changed
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.dashboard.player.playback import CHUNK, Playback
-from twin.plant.constraints import PAINT
+from twin.plant.rules.constraints import PAINT
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 

@@ -2,7 +2,7 @@
 
 from twin.dashboard.components.rule_editor import RuleEditor, fault_words, offers_of
 from twin.files.draft import Draft, Edits
-from twin.plant.formula import Formula
+from twin.plant.rules.formula import Formula
 
 ORDERS = "color,body,features\nSky Blue,any,not|Sport (M)\nred,any,Sport (M)\nred,any,a=b"
 

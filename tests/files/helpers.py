@@ -2,10 +2,10 @@
 
 import pytest
 
-from twin.files.read.bundle import Bundle
+from twin.base.errors import InputError
 from twin.files.read.options import ReadOptions
 from twin.files.read.scenario import read_bundle
-from twin.plant.errors import InputError
+from twin.files.read.sources.bundle import Bundle
 
 
 def read_files(files, **options):

@@ -12,7 +12,7 @@ from twin.files.draft import Draft, Edits, assumed_texts
 from twin.files.draft_store import DraftStore
 from twin.files.write.export import flat_settings
 from twin.files.write.store import ScenarioStore
-from twin.plant.assumptions import assumptions
+from twin.plant.settings.assumptions import assumptions
 
 ORDERS = {"orders.csv": b"color\nred\nblue"}
 BODY, SEQUENCE = "body_buffer.", "sequence_buffer."

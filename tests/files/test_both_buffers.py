@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from tests.files.helpers import read, read_files, refusal
 from tests.line_logs import events_of, files_of, into_assembly, line, logged, replayed
 from twin.analysis.trends import Trends
+from twin.base.errors import InputError
 from twin.files.write.export import scenario_files, scenario_workbook
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
-from twin.plant.errors import InputError
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 
 seeds, kinds = st.integers(0, 10**6), st.sampled_from(["lanes", "store"])
 few = settings(max_examples=8)

@@ -14,7 +14,7 @@ from tests.files.helpers import content, read_files
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip, write_scenario
-from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, MOVE, NONE, REMOVE, SWAP, event_log
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, LOCK, MOVE, NONE, REMOVE, SWAP, event_log
 from twin.simulation.engine import run_scenario
 from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 

@@ -9,12 +9,12 @@ import xlsxwriter
 
 import twin
 from tests.files.helpers import read, read_files, refusal
+from twin.base import clock
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import zip_bytes
-from twin.plant import clock
-from twin.plant.events import LEAVE, REMOVE
-from twin.tables import packed
-from twin.tables.sheet_layout import hidden_rows, merged_cells
+from twin.plant.logs.events import LEAVE, REMOVE
+from twin.tables.forms import packed
+from twin.tables.forms.sheet_layout import hidden_rows, merged_cells
 
 CARS = "car_id,color\nA,red\nB,blue\nC,red"
 PLAN = [["order_id", "color"], ["1", "red"], ["2", "blue"], ["3", "red"]]

@@ -7,6 +7,7 @@ from flask import Flask
 from pydantic import ValidationError
 
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.data import actions
 from twin.dashboard.pages.data.drafts import open_drafts
@@ -15,7 +16,6 @@ from twin.files.draft import Draft
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_files, scenario_zip, write_scenario
 from twin.files.write.store import ScenarioStore
-from twin.plant.errors import InputError
 from twin.plant.lessons import Moment, OwnLesson
 from twin.server.services import Services
 from twin.server.settings import ServerSettings

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from tests.files.helpers import read, read_files, refusal
+from twin.base import clock
 from twin.control.strategies import Strategy
 from twin.files.write.export import scenario_files, scenario_workbook
-from twin.plant import clock
-from twin.plant.changeovers import cost_matrix
+from twin.plant.settings.changeovers import cost_matrix
 from twin.simulation.disorder import disorder
 from twin.simulation.engine import run_scenario
 

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from tests.files.helpers import read, read_files, refusal
-from twin.plant import clock
+from twin.base import clock
 
 
 @pytest.mark.parametrize(

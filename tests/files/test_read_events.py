@@ -1,9 +1,9 @@
 import pytest
 
 from tests.files.helpers import read, read_files, refusal
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.files.write.export import scenario_files
-from twin.plant.errors import InputError
 from twin.simulation.engine import run_scenario
 
 ORDERS = "order_id,car_id,color,body\nO1,A,red,X\nO2,B,blue,X\nO3,A,red,Y"

@@ -13,12 +13,12 @@ from tests.builders import EXAMPLES
 from tests.files.helpers import content, read, read_files, refusal
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
+from twin.base import clock
 from twin.cli import main
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_files, scenario_workbook
-from twin.plant import clock
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.simulation.engine import run_scenario
 
 RECORDED = Strategy("recorded")

@@ -6,10 +6,10 @@ import pytest
 
 from tests.builders import ROOT, random_scenario
 from tests.files.helpers import content, refusal
+from twin.base import clock
 from twin.files.write.export import scenario_files, zip_bytes
 from twin.files.write.store import ScenarioStore
-from twin.plant import clock
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.logs.events import ENTER, LEAVE
 
 SCENARIO = replace(random_scenario(3), name="Werk Süd", synthetic=True)
 

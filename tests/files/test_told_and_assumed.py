@@ -7,8 +7,8 @@ from tests.builders import ROOT, random_scenario
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import write_scenario
 from twin.files.write.store import ScenarioStore
-from twin.plant.assumptions import assumed_note, assumptions
-from twin.plant.settings import Plant
+from twin.plant.settings.assumptions import assumed_note, assumptions
+from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.demo import generate
 
 TOLD = {

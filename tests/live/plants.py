@@ -14,7 +14,7 @@ from twin.live.api.blueprint import api_blueprint
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
 from twin.live.plant import LivePlant
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 _ids = itertools.count()
 

@@ -4,9 +4,9 @@ import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave
 from twin.control.strategies import Strategy
-from twin.live.alarms import find_alarms
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.live.alarms.conditions import find_alarms
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 
 def alarms(api, seconds_later=0):

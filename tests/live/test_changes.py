@@ -7,14 +7,14 @@ import pytest
 
 from tests.live.plants import enter, event, leave, order
 from twin.analysis.result import Measured
+from twin.base import clock
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import write_scenario
-from twin.live.journal_scenario import journal_scenario
-from twin.live.shift import measure_shift
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.shift import measure_shift
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.engine import run_scenario
 
 NO_ROOFS = [Constraint("no sunroofs", Formula("sunroof"), 0, cars=1)]

@@ -4,9 +4,9 @@ import sqlite3
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, order
-from twin.live.messages import MAX_REQUEST_BYTES
-from twin.plant.limits import MAX_COLORS
-from twin.plant.settings import Plant
+from twin.base.limits import MAX_COLORS
+from twin.live.protocol.messages import MAX_REQUEST_BYTES
+from twin.plant.settings.plant import Plant
 
 
 def test_state_lists_cars_head_first_with_the_orders_they_took_over(api):

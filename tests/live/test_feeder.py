@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from tests.builders import START, exits_of, order, random_scenario, scenario_of
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.live.feed.api_client import HttpClient
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
-from twin.live.journal_scenario import journal_scenario
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, LOCK, MOVE, NONE, event_log
+from twin.live.replay.scenario import journal_scenario
+from twin.plant.logs.events import ENTER, LEAVE, LOCK, MOVE, NONE, event_log
 from twin.simulation.engine import run_scenario
 
 

@@ -5,9 +5,9 @@ import time
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, snapshot_of
-from twin.live.alarms import length_of
-from twin.live.holds import standing_holds
-from twin.plant.errors import InputError
+from twin.base.errors import InputError
+from twin.live.alarms.conditions import length_of
+from twin.live.watching.holds import standing_holds
 
 
 def alarms(api, seconds_later=0):

@@ -7,15 +7,15 @@ import pytest
 from tests.builders import random_scenario
 from tests.live.plants import enter, event, lanes_of, leave
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.live import plant as live_plant
-from twin.live.journal_scenario import journal_scenario
 from twin.live.plant import LivePlant
-from twin.live.shift import measure_shift
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.events import LEAVE
-from twin.plant.formula import Formula
+from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.shift import measure_shift
+from twin.plant.logs.events import LEAVE
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.engine import run_scenario
 
 RED = (Constraint("red", Formula("color=red"), 1, cars=5, weight=4),)

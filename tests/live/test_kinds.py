@@ -9,13 +9,13 @@ import pytest
 
 from tests.builders import random_scenario
 from tests.live.plants import Served, enter, event, leave, order, serve, snapshot_of
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.pages.live.search import whereabouts
-from twin.live.alarms import find_alarms
-from twin.live.journal_scenario import journal_scenario
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.live.alarms.conditions import find_alarms
+from twin.live.replay.scenario import journal_scenario
+from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 
 ABSENT = Plant.parse({"body_buffer": {"kind": "none"}})

@@ -11,10 +11,10 @@ from tests.live.test_whole_line import SEQUENCE, arrive, line, painted, scrap, t
 from twin.analysis.fit.drift import ModelCheck
 from twin.analysis.fit.fitting import fit_paint_shop
 from twin.files.write.export import scenario_files
-from twin.live.drift import drift_warning, model_check
-from twin.live.journal_scenario import journal_scenario
+from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.drift import drift_warning, model_check
 from twin.plant.paint_shop import paint
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 
 
 def scenario_and_copy(api, events=None):

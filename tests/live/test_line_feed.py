@@ -15,17 +15,17 @@ from tests.live.plants import event, order
 from tests.live.test_server import state
 from tests.serving import Server
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
 from twin.live.feed.logged_line import LogFeeder
 from twin.live.feed.simulated import direct_client
 from twin.live.feed.whole_line import LineFeeder
-from twin.live.in_paint import cars_in_paint
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.events import LEAVE
-from twin.plant.formula import Formula
-from twin.plant.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
+from twin.live.watching.in_paint import cars_in_paint
+from twin.plant.logs.events import LEAVE
+from twin.plant.logs.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import generate
 from twin.simulation.engine import run_scenario
 

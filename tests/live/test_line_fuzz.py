@@ -8,9 +8,9 @@ from tests.live.plants import event, order
 from tests.live.test_changes import facts, restarts
 from tests.live.test_whole_line import line
 from twin.live import plant as live_plant
-from twin.live.places import BUFFERS
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.live.protocol.places import BUFFERS
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 RULES = [
     Constraint("reds", Formula("color=red"), 1, cars=2, hard=True),

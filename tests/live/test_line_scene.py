@@ -4,11 +4,11 @@ import pytest
 
 from tests.live.plants import enter, event, leave, order
 from tests.live.test_whole_line import SEQUENCE, arrive, line, painted, scrap, through_body
+from twin.base import clock
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.pages.live.search import whereabouts
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 
 def scene(api):

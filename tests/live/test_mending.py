@@ -8,9 +8,9 @@ import pytest
 from tests.builders import random_scenario
 from tests.live.plants import enter, event, leave, order, snapshot_of
 from twin.control.strategies import Strategy
-from twin.live.alarms import find_alarms
-from twin.live.journal_scenario import journal_scenario
-from twin.live.shift import measure_shift
+from twin.live.alarms.conditions import find_alarms
+from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.shift import measure_shift
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
 from twin.simulation.engine import run_scenario
 

@@ -9,9 +9,9 @@ import pytest
 
 from tests.builders import ROOT
 from tests.live.plants import enter, event, order
-from twin.live.alarms import length_of
-from twin.live.holds import standing_holds
-from twin.plant.events import LEAVE
+from twin.live.alarms.conditions import length_of
+from twin.live.watching.holds import standing_holds
+from twin.plant.logs.events import LEAVE
 
 # Kills itself before each statement in turn, in a copy of the journal for each.
 KILLER = """

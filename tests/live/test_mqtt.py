@@ -14,8 +14,8 @@ from tests.live.daemons import wait_until
 from tests.live.plants import at, enter, leave, order, snapshot_of
 from tests.live.test_mqtt_tls import demanding_certificates
 from tests.serving import Server
+from twin.base.errors import InputError
 from twin.live.api.mqtt import Broker
-from twin.plant.errors import InputError
 
 
 @pytest.fixture

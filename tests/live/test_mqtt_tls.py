@@ -7,9 +7,9 @@ import pytest
 
 from tests.live.brokers import Mosquitto
 from tests.live.daemons import program
+from twin.base.errors import InputError
 from twin.live.api.mqtt import Broker, Certificates
 from twin.live.api.mqtt.connection import BrokerError, Connection
-from twin.plant.errors import InputError
 
 
 def certify(folder, name):

@@ -3,14 +3,14 @@ import time
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave
+from twin.base.errors import InputError
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.pages.live.search import whereabouts
-from twin.live.holds import standing_holds
-from twin.live.outlook import look_ahead
-from twin.live.shift import last_shifts
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.formula import Formula
+from twin.live.watching.holds import standing_holds
+from twin.live.watching.outlook import look_ahead
+from twin.live.watching.shift import last_shifts
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 
 NO_RED = [Constraint("no red", Formula("color=red"), 0, cars=1)]
 

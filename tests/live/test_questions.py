@@ -10,9 +10,9 @@ from tests.live.plants import enter, leave, order
 from twin.control import strategies
 from twin.control.plugins import add_ranking
 from twin.control.strategies import Strategy, strategy_kinds
-from twin.live.journal_scenario import journal_scenario
+from twin.live.replay.scenario import journal_scenario
 from twin.live.steps import Advice, Agreement
-from twin.plant.events import ENTER, LEAVE, NONE
+from twin.plant.logs.events import ENTER, LEAVE, NONE
 from twin.simulation.engine import run_scenario
 
 

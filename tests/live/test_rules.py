@@ -12,16 +12,16 @@ import requests
 from tests.live.plants import Api, Served, at, enter, event, lanes_of, leave, order, serve
 from tests.live.test_whole_line import arrive, through_body
 from twin.analysis.stream import Stream
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.live.journal_scenario import journal_scenario
-from twin.live.places import BUFFERS
+from twin.live.protocol.places import BUFFERS
+from twin.live.replay.scenario import journal_scenario
 from twin.live.rules import compiler
 from twin.live.rules.preview import preview_hold
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.events import LEAVE
-from twin.plant.formula import Formula
-from twin.plant.settings import Plant
+from twin.plant.logs.events import LEAVE
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 from twin.simulation.explain import explain
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, order
 from twin.control.strategies import Strategy
-from twin.live.journal_scenario import journal_scenario
+from twin.live.replay.scenario import journal_scenario
 from twin.simulation.engine import run_scenario
 
 

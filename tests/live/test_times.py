@@ -7,16 +7,16 @@ import pytest
 from tests.live.plants import enter, leave, snapshot_of
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
+from twin.base import clock
+from twin.base.clock_changes import set_forward, told_by_offsets
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.player.playback import Playback
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip
-from twin.live.alarms import find_alarms
-from twin.live.journal_scenario import journal_scenario
-from twin.plant import clock
-from twin.plant.clock_changes import set_forward, told_by_offsets
-from twin.plant.settings import Plant
+from twin.live.alarms.conditions import find_alarms
+from twin.live.replay.scenario import journal_scenario
+from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 
 BERLIN = "Europe/Berlin"

@@ -8,12 +8,12 @@ from tests.live.plants import enter, event, leave, order, snapshot_of
 from tests.live.test_changes import back, change
 from twin.control.strategies import Strategy
 from twin.live import between
-from twin.live.alarms import find_alarms
+from twin.live.alarms.conditions import find_alarms
 from twin.live.api.metrics import Metrics
-from twin.live.in_paint import cars_in_paint
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
-from twin.plant.settings import Plant
+from twin.live.watching.in_paint import cars_in_paint
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Plant
 
 SEQUENCE = {"buffer": "sequence"}
 

@@ -1,9 +1,9 @@
 import pytest
 
 from tests.builders import order
-from twin.plant.errors import InputError
-from twin.plant.formula import Formula
+from twin.base.errors import InputError
 from twin.plant.orders import Orders
+from twin.plant.rules.formula import Formula
 
 ORDERS = [
     order(0, "Race Red", "Wagon", ["a"]),

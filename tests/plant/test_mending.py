@@ -4,11 +4,11 @@ from datetime import date
 import pytest
 
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.plant import mending
-from twin.plant.events import BLOCK, ENTER, LEAVE, MOVE, REMOVE
-from twin.plant.mending import Movement, Standing, mend, stand_in
+from twin.plant.buffer import mending
+from twin.plant.buffer.mending import Movement, Standing, mend, stand_in
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, MOVE, REMOVE
 from twin.plant.orders import Order
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 STANDING = Standing(
     [3, 2],

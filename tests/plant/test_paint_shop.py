@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests import reference
 from twin.plant.paint_shop import paint
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 
 
 @given(

@@ -1,8 +1,8 @@
 import pytest
 
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
-from twin.plant.variants import variant
+from twin.base.errors import InputError
+from twin.plant.settings.plant import Plant
+from twin.plant.settings.variants import variant
 
 
 def test_the_default_plant_is_saarlouis():

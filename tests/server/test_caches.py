@@ -4,7 +4,7 @@ import numba
 import pytest
 from flask import Flask
 
-from twin.plant.machine_code import MachineCode
+from twin.base.machine_code import MachineCode
 from twin.server.result_cache import result_cache
 
 

@@ -12,8 +12,8 @@ from flask import Flask
 
 from tests.live.daemons import wait_until
 from tests.serving import Server
+from twin.base.errors import InputError
 from twin.dashboard.pages.study import studies as studies_module
-from twin.plant.errors import InputError
 from twin.server.jobs import Jobs, PendingError
 from twin.server.settings import SETTINGS, ServerSettings
 from twin.server.shelf import SIGNED_IN, VISITORS, Shelf

@@ -8,8 +8,8 @@ from flask import Flask
 from flask_caching import Cache
 
 from tests.builders import random_scenario
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
 from twin.server import runs as runs_module
 from twin.server.jobs import Jobs, PendingError
 from twin.server.run_request import RunRequest

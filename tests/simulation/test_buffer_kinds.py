@@ -10,13 +10,13 @@ from tests.builders import PAPER_STRATEGIES, changed, exits_of, random_scenario
 from tests.reference import ColorLanes, Reference
 from tests.simulation.test_invariants import assert_obeys_physics, trouble
 from twin.analysis.result import Measured
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy, strategy_kinds
 from twin.files.read.scenario import read_scenario
-from twin.plant import clock
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER
-from twin.plant.settings import Plant
-from twin.plant.stops import PAINT_SHOP, Stop
+from twin.plant.logs.events import ENTER
+from twin.plant.logs.stops import PAINT_SHOP, Stop
+from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 from twin.simulation.explain import explain
 from twin.simulation.what_if import WhatIf

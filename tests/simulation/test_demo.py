@@ -3,7 +3,7 @@ import numpy as np
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
 from twin.control.strategies import Strategy
-from twin.plant.events import BLOCK, LOCK
+from twin.plant.logs.events import BLOCK, LOCK
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.disorder import disorder

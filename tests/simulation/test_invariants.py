@@ -5,9 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.builders import PAPER_STRATEGIES, exits_of, random_scenario
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, NONE, REMOVE, UNBLOCK, UNLOCK, event_log
+from twin.plant.logs.events import (
+    BLOCK,
+    ENTER,
+    LEAVE,
+    LOCK,
+    NONE,
+    REMOVE,
+    UNBLOCK,
+    UNLOCK,
+    event_log,
+)
 from twin.simulation.engine import branch_run, run_scenario
 from twin.simulation.recorded import buffer_after
 

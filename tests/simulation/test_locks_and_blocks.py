@@ -3,9 +3,9 @@ import pytest
 from tests.builders import START, order, scenario_of
 from twin.analysis import timeline
 from twin.analysis.result import Measured
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
-from twin.plant.events import BLOCK, EVENT_NAMES, LOCK, NONE, REMOVE, UNBLOCK, event_log
+from twin.plant.logs.events import BLOCK, EVENT_NAMES, LOCK, NONE, REMOVE, UNBLOCK, event_log
 from twin.simulation.engine import run_scenario
 from twin.simulation.what_if import WhatIf
 

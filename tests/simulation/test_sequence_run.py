@@ -10,8 +10,8 @@ from tests import reference
 from tests.builders import random_scenario
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
-from twin.plant.events import ENTER
+from twin.plant.logs.events import ENTER
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 from twin.simulation.engine import run_scenario
 
 seeds = st.integers(0, 10**6)

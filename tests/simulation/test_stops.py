@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from tests.builders import START, order, random_scenario, scenario_of
 from tests.simulation.test_invariants import assert_obeys_physics
 from twin.analysis.result import Measured
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, LOCK, event_log
-from twin.plant.stops import BODY_SHOP, PAINT_SHOP, SHOPS, Stop
+from twin.plant.logs.events import ENTER, LEAVE, LOCK, event_log
+from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, SHOPS, Stop
 from twin.simulation.engine import branch_run, run_scenario
 from twin.simulation.what_if import WhatIf
 

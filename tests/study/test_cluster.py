@@ -9,9 +9,9 @@ from distributed import LocalCluster
 
 from tests.study.test_study import STOPPING
 from twin.control.strategies import Strategy
-from twin.study.outcomes import complete
-from twin.study.plan import Axis, Study
-from twin.study.workers import run_here, run_on_cluster
+from twin.studies.outcomes import complete
+from twin.studies.plan import Axis, Study
+from twin.studies.workers import run_here, run_on_cluster
 
 
 def test_a_cluster_gives_the_same_figures_though_a_worker_is_killed():

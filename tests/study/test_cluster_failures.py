@@ -11,8 +11,8 @@ from distributed import Client
 
 from tests.builders import ROOT
 from tests.live.daemons import free_port, is_listening, wait_until
-from twin.plant.errors import InputError
-from twin.study import cluster
+from twin.base.errors import InputError
+from twin.studies import cluster
 
 START = """
 import asyncio, sys

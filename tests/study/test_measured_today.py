@@ -1,12 +1,12 @@
 import pytest
 
 from tests.line_logs import events_of, line, logged, replayed
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
-from twin.study.plan import Axis, Study
-from twin.study.recommend import words
-from twin.study.recommend.limits import Wish
-from twin.study.recommend.search import find_control
+from twin.studies.plan import Axis, Study
+from twin.studies.recommend import words
+from twin.studies.recommend.limits import Wish
+from twin.studies.recommend.search import find_control
 
 
 @pytest.fixture(scope="module")

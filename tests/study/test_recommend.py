@@ -16,15 +16,15 @@ from twin.analysis.steady import kpis_of_parts
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
 from twin.plant.orders import Labels
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
-from twin.study import workers
-from twin.study.recommend.choice import Choice
-from twin.study.recommend.limits import Limit, Wish
-from twin.study.recommend.trials import Figures, as_far_as
+from twin.studies import workers
+from twin.studies.recommend.choice import Choice
+from twin.studies.recommend.limits import Limit, Wish
+from twin.studies.recommend.trials import Figures, as_far_as
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -43,7 +43,7 @@ def _runs_of_this_module(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _no_earlier_studies(monkeypatch, _runs_of_this_module):
-    monkeypatch.setattr("twin.study.outcomes._folder", lambda: _runs_of_this_module)
+    monkeypatch.setattr("twin.studies.outcomes._folder", lambda: _runs_of_this_module)
 
 
 def test_the_command_writes_a_control_that_run_then_goes_by(cli, tmp_path):  # noqa: F811
@@ -229,7 +229,7 @@ def test_a_handful_of_cars_is_refused_and_a_few_more_get_a_warning():
 def test_a_dask_cluster_recommends_what_this_machine_does(monkeypatch, tmp_path):
     scenario = changed(WEEK, body_buffer={"kind": "none"})
     here = twin.recommend(scenario, goal="violation_weight", keep=[])
-    monkeypatch.setattr("twin.study.outcomes._folder", lambda: tmp_path)
+    monkeypatch.setattr("twin.studies.outcomes._folder", lambda: tmp_path)
     on_loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp", scheduler_kwargs={"dashboard": False},

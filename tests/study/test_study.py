@@ -8,16 +8,16 @@ import twin
 from tests.builders import EXAMPLES
 from tests.cli.conftest import cli  # noqa: F401 - a fixture
 from twin.analysis.comparison import COLUMNS
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
-from twin.plant.variants import variant
+from twin.plant.settings.plant import Plant
+from twin.plant.settings.variants import variant
 from twin.simulation.built_in.demo import DemoSettings, generate
-from twin.study import workers
-from twin.study.outcomes import complete, known_outcomes
-from twin.study.plan import Axis, Study
-from twin.study.questions import QUESTIONS
-from twin.study.results import Result, results_of, study_frame
+from twin.studies import workers
+from twin.studies.outcomes import complete, known_outcomes
+from twin.studies.plan import Axis, Study
+from twin.studies.questions import QUESTIONS
+from twin.studies.results import Result, results_of, study_frame
 
 DAY = generate(DemoSettings(days=1))
 STOPPING = replace(DAY, plant=variant(DAY.plant, {"availability": 0.8}))

@@ -9,10 +9,10 @@ from twin.analysis.trade import credit
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
-from twin.study.labels import variables_for
-from twin.study.plan import Axis, Study
-from twin.study.questions import QUESTIONS, questions_for
-from twin.study.verdict import study_verdict
+from twin.studies.labels import variables_for
+from twin.studies.plan import Axis, Study
+from twin.studies.questions import QUESTIONS, questions_for
+from twin.studies.verdict import study_verdict
 
 PRICED = changed(WEEK, rates={"money": 10, "currency": "EUR", "cars_a_day": 800, "days_a_year": 1})
 

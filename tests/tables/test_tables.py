@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from tests.files.helpers import content, read, refusal
-from twin.plant import clock
+from twin.base import clock
 
 CLEAN = """order_id,sequence,due_date,body,color,features
 007,12,2024-05-06,A,Grün,roof|tow

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.files.helpers import read, read_files, refusal
-from twin.plant import clock
+from twin.base import clock
 
 BERLIN = 'timezone = "Europe/Berlin"'
 

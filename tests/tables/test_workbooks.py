@@ -9,7 +9,7 @@ import xlsxwriter
 
 from tests.files.helpers import content, read, read_files, refusal
 from twin.files.write.export import zip_bytes
-from twin.tables.error_cells import error_cells
+from twin.tables.forms.error_cells import error_cells
 
 CLEAN = "order_id,body,color,arrival\n007,A&B,Grün,2024-05-06 06:15\n008,A&B,red,2024-05-06 06:17"
 HEAD = "<tr><th>order_id<th>body<th>color<th>arrival"

@@ -8,9 +8,9 @@ import pandas as pd
 
 from twin.analysis.kpis import KPIS
 from twin.analysis.trends import Trends
-from twin.plant import clock
-from twin.plant.events import BLOCK, LOCK
-from twin.plant.stops import SHOPS
+from twin.base import clock
+from twin.plant.logs.events import BLOCK, LOCK
+from twin.plant.logs.stops import SHOPS
 from twin.simulation.stops import beats_of, stop_edges
 
 _MORE_COLORS = 1.08  # times the usual

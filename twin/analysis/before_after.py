@@ -10,7 +10,7 @@ import pandas as pd
 from twin.analysis import statistics
 from twin.analysis.kpis import Kpis, Place
 from twin.analysis.trends import SIDES, Trends
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import pandas as pd
 from twin.analysis.kpis import KPIS, LINE_KPIS, SEQUENCE_KEYS, Kpis
 from twin.analysis.result import Measured
 from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_K, Strategy, strategy_kinds
-from twin.plant.buffer_settings import SequenceStrategy
 from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation.engine import Progress, run_scenario
 
 K_STUDY = tuple(Strategy("last-k", k) for k in range(6))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twin.analysis.stream import Stream, batch_lengths, colors_per_window
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 
 
 def cars_per_batch_length(stream: Stream) -> Array:

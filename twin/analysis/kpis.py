@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from twin.analysis.stream import Stream, batch_starts, colors_per_window
-from twin.plant.compiled import Array
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.settings import Plant
+from twin.base.compiled import Array
+from twin.plant.logs.stops import SHOPS
+from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.settings.plant import Plant
 from twin.plant.sortedness import decreasing_lengths
-from twin.plant.stops import SHOPS
 from twin.simulation.run import Run
 
 Kpis = dict[str, float | None]

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.analysis.result import Measured
-from twin.plant.changeovers import cost_matrix
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 from twin.plant.paint_shop import paint
-from twin.plant.settings import MAX_PAINT_LANES, PaintShopSettings
+from twin.plant.settings.changeovers import cost_matrix
+from twin.plant.settings.plant import MAX_PAINT_LANES, PaintShopSettings
 
 OTHER_SHOPS_METHOD = (
     "The same cars, painted in your shop and in shops that differ from it in one thing: the paint "

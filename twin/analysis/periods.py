@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.settings import Plant
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.plant.settings.plant import Plant
 
 
 def production_days(times: Array, plant: Plant) -> Array:

@@ -11,13 +11,13 @@ import pandas as pd
 
 from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure
 from twin.analysis.stream import Stream
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.control.strategies import RECORDED
-from twin.plant import clock
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.paint_shop import Painting
 from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation.run import Run
 from twin.simulation.sequence_replay import SequenceReplay
 from twin.simulation.sequence_run import SequenceRun, sequence_strategy_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twin.analysis.stream import COLOR_WINDOW, Stream, batch_starts, colors_so_far
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 from twin.plant.paint_shop import Painting
 from twin.plant.sortedness import decreasing_lengths
 

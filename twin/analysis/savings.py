@@ -6,7 +6,7 @@ from typing import Self
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Kpis
 from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, working_day
-from twin.plant.settings import Plant, Rates
+from twin.plant.settings.plant import Plant, Rates
 
 
 def signed(amount: float) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import odrpack
 import scipy
 
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 
 FEWEST_SAMPLES = 3
 _CONFIDENCE = 0.95

@@ -4,8 +4,8 @@ import numpy as np
 
 from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
 from twin.analysis.result import Measured
-from twin.plant.events import LEAVE
-from twin.plant.settings import Plant
+from twin.plant.logs.events import LEAVE
+from twin.plant.settings.plant import Plant
 
 _MOST_OF_A_RUN = 0.2  # that the filling, or the draining, may take
 _STRETCHES = 64

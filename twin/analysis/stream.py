@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from twin.plant.changeovers import cost_matrix
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.history import constraint_numbers, judge_sequence, new_history
-from twin.plant.order_record import MATCH_WORDS
+from twin.base.compiled import Array
+from twin.plant.buffer.order_record import MATCH_WORDS
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.paint_shop import Painting, paint_all_seeds
+from twin.plant.rules.history import constraint_numbers, judge_sequence, new_history
 from twin.plant.scenario import Scenario
+from twin.plant.settings.changeovers import cost_matrix
 from twin.simulation.run import Run
 
 COLOR_WINDOW = 50

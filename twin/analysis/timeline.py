@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE
+from twin.base.compiled import Array
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.simulation.run import Run
 
 _MOVEMENTS_AT_ONCE = 2**20

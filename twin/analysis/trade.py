@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
 from twin.control.steering import Steering
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.constraints import PAINT
+from twin.plant.logs.stops import SHOPS
+from twin.plant.rules.constraints import PAINT
 from twin.plant.scenario import Scenario
-from twin.plant.stops import SHOPS
+from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation.stops import scenario_stops
 
 _WORDS = {

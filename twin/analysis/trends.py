@@ -11,9 +11,9 @@ from twin.analysis.periods import group_positions, monday_of, production_days, s
 from twin.analysis.result import Measured
 from twin.analysis.steady import steady_part
 from twin.analysis.stream import Stream
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE, REMOVE
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.plant.logs.events import ENTER, LEAVE, REMOVE
 
 Period = Literal["day", "shift", "week"]
 SIDES: tuple[Place, Place] = ("entering", "leaving")

@@ -6,12 +6,12 @@ import numpy as np
 
 from twin.analysis.before_after import Span
 from twin.analysis.periods import production_days
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.plant.logs.events import ENTER
 from twin.plant.orders import NO_DUE_DATE, Orders
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Rates
+from twin.plant.settings.plant import Rates
 
 Source = Literal["setting", "arrivals", "due_dates"]
 ASK_FOR_CARS_A_DAY = (

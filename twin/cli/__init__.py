@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from twin.base.errors import InputError
 from twin.cli.compare import compare
 from twin.cli.feed import feed
 from twin.cli.fit import fit
@@ -15,7 +16,6 @@ from twin.cli.recommend import recommend
 from twin.cli.run import run
 from twin.cli.serve import serve
 from twin.cli.study import study
-from twin.plant.errors import InputError
 
 _BAD_INPUT = 2
 

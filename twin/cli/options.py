@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from twin.base.errors import InputError
 from twin.files.read.options import LogOrder, ReadOptions
-from twin.plant.errors import InputError
-from twin.tables.date_order import DateOrder
+from twin.tables.values.date_order import DateOrder
 
 if TYPE_CHECKING:
     from twin.control.steering import Steering
@@ -212,7 +212,7 @@ def load_scenario(source: str, reading: Reading) -> "Scenario":
 
 
 def say_assumed(scenario: "Scenario") -> None:
-    from twin.plant.assumptions import assumed_note
+    from twin.plant.settings.assumptions import assumed_note
 
     if note := assumed_note(scenario.plant, scenario.events is not None):
         say(f"\n{note}")

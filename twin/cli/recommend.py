@@ -40,10 +40,10 @@ def recommend(
     """Find the control of both buffers that is best at a goal, within your limits."""
     from twin.files.write.atomic import write_atomically
     from twin.files.write.export import plant_bytes
-    from twin.study.recommend.limits import Wish
-    from twin.study.recommend.search import find_control
-    from twin.study.recommend.words import as_json, summary
-    from twin.study.workers import run_here, run_on_cluster
+    from twin.studies.recommend.limits import Wish
+    from twin.studies.recommend.search import find_control
+    from twin.studies.recommend.words import as_json, summary
+    from twin.studies.workers import run_here, run_on_cluster
 
     scenario = options.load_scenario(source, reading)
     wish = Wish.of(scenario, goal, keep or None)

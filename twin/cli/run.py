@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from twin.base.errors import InputError
 from twin.cli import options
-from twin.plant.errors import InputError
 
 if TYPE_CHECKING:
     from twin.analysis.result import Measured

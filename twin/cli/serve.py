@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from twin.base.errors import InputError
 from twin.cli.options import (
     Discipline,
     Patience,
@@ -16,7 +17,6 @@ from twin.cli.options import (
     printable,
     warn,
 )
-from twin.plant.errors import InputError
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 

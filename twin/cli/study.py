@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from twin.base.errors import InputError
 from twin.cli import options
-from twin.plant.errors import InputError
 
 _SHOWN = (
     "aabs",
@@ -47,11 +47,11 @@ def study(
     from twin.control.strategies import Strategy
     from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
-    from twin.study.outcomes import complete, known_outcomes
-    from twin.study.plan import Axis, Study
-    from twin.study.results import kpi_of, results_of, study_frame
-    from twin.study.verdict import study_verdict
-    from twin.study.workers import run_here, run_on_cluster
+    from twin.studies.outcomes import complete, known_outcomes
+    from twin.studies.plan import Axis, Study
+    from twin.studies.results import kpi_of, results_of, study_frame
+    from twin.studies.verdict import study_verdict
+    from twin.studies.workers import run_here, run_on_cluster
     from twin.tables.spreadsheet import csv_bytes
 
     if odd := [text for text in vary if "=" not in text]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from twin.base.compiled import Array
+from twin.base.wording import counted
 from twin.control.planners import planned_exit, planned_lane
-from twin.plant.buffer_settings import counted
-from twin.plant.compiled import Array
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.order_record import OrderRecord
 
 
 @dataclass(frozen=True)

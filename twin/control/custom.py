@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.limits import MAX_COLORS
 from twin.control.controller import Controller, ExitReason, FunnelStep, LaneReason
-from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array
-from twin.plant.limits import MAX_COLORS
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.orders import Order
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from twin.control.strategies import RECORDED, Strategy, strategy_kinds
-from twin.plant.buffer_settings import SequenceStrategy
+from twin.plant.settings.buffers import SequenceStrategy
 
 MAIN, USERS, PAPER = "", "Your own", "The paper's rule and its alternatives"
 """The headings, in their order."""

@@ -9,10 +9,10 @@ from typing import Any
 
 from numba.extending import overload
 
-from twin.plant.compiled import Array, inlined
-from twin.plant.history import History
-from twin.plant.lanes_and_pool import BufferRecord
-from twin.plant.order_record import OrderRecord
+from twin.base.compiled import Array, inlined
+from twin.plant.buffer.lanes_and_pool import BufferRecord
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.rules.history import History
 
 _LANE_CHOICES: dict[type, Callable[..., int]] = {}
 _EXIT_CHOICES: dict[type, Callable[..., tuple[int, int]]] = {}

@@ -7,9 +7,9 @@ import runpy
 import uuid
 from pathlib import Path
 
+from twin.base.errors import InputError
 from twin.control.custom import Rank, RankingController
 from twin.control.strategies import Strategy, StrategyKind, add_kind
-from twin.plant.errors import InputError
 
 
 def add_ranking(name: str, rank: Rank) -> None:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self, get_args
 
+from twin.base.errors import InputError, Problem
 from twin.control.strategies import RECORDED, Strategy
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError, Problem
-from twin.plant.hard_rules import where_hard_rules_bind
+from twin.plant.rules.hard_rules import where_hard_rules_bind
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Control, Plant
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Control, Plant
 
 DIALS = ("k", "lean", "patience", "discipline")
 

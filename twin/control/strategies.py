@@ -4,20 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
-from twin.control.balanced import tunings
-from twin.control.balanced.controller import WeighingController
-from twin.control.balanced.discipline import disciplined, lateness_scale
-from twin.control.balanced.settings import OWN_ORDER, SAME_BODY
-from twin.control.balanced.tuning import Tuning
+from twin.base.errors import InputError
+from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.color_lanes.controller import ColorLanesController
 from twin.control.controller import Controller
 from twin.control.paper.controller import PaperController
 from twin.control.paper.substitution import NEWEST_FIRST, TIED
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_COLORS, MAX_ORDERS
-from twin.plant.settings import Plant
+from twin.control.weighing import tunings
+from twin.control.weighing.controller import WeighingController
+from twin.control.weighing.discipline import disciplined, lateness_scale
+from twin.control.weighing.settings import OWN_ORDER, SAME_BODY
+from twin.control.weighing.tuning import Tuning
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Plant
 
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = 3

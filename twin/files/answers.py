@@ -7,11 +7,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from twin.base.errors import InputError, Problem
+from twin.base.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS
 from twin.files.setting_text import nested_settings, setting_text, setting_value
-from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS
-from twin.plant.settings import MAX_PAINT_LANES, MAX_REPAINT_RATE, PaintShopSettings, Plant
-from twin.tables.numbers import whole_number
+from twin.plant.settings.plant import MAX_PAINT_LANES, MAX_REPAINT_RATE, PaintShopSettings, Plant
+from twin.tables.values.numbers import whole_number
 
 Texts = dict[str, str]
 

@@ -7,34 +7,34 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Self
 
+from twin.base.errors import InputError, Problem
 from twin.files.answers import with_answers
 from twin.files.guesses import guessed_columns
-from twin.files.read.bundle import Bundle
-from twin.files.read.cells import Cells
-from twin.files.read.constraints import (
+from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.schema import CONSTRAINTS, SCHEMAS
+from twin.files.read.manifest import read_manifest
+from twin.files.read.options import ReadOptions
+from twin.files.read.review import formula_doubts
+from twin.files.read.roadef import read_roadef
+from twin.files.read.scenario import bundle_plant, read_bundle
+from twin.files.read.side.constraints import (
     TIMES,
     constraint_texts,
     parse_constraint,
     without_made_up_name,
 )
-from twin.files.read.manifest import read_manifest
-from twin.files.read.options import ReadOptions
-from twin.files.read.review import formula_doubts
-from twin.files.read.roadef import read_roadef
-from twin.files.read.roles import JOINABLE, headers_of, is_sequel
-from twin.files.read.scenario import bundle_plant, read_bundle
-from twin.files.read.schema import CONSTRAINTS, SCHEMAS
+from twin.files.read.sources.bundle import Bundle
+from twin.files.read.sources.roles import JOINABLE, headers_of, is_sequel
 from twin.files.setting_text import nested_settings, setting_text
 from twin.files.write.export import flat_settings, scenario_files
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError, Problem
+from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.simulation.disorder import disorder
-from twin.tables.numbers import whole_number
 from twin.tables.report import Report
 from twin.tables.table import Row, Table
-from twin.tables.times import time_parser
+from twin.tables.values.numbers import whole_number
+from twin.tables.values.times import time_parser
 
 Texts = dict[str, str]
 PLANT_FORM, RULES_FORM = "Plant", "Rules"

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from twin.base.limits import MAX_UNPACKED_BYTES
 from twin.files.draft import Draft, Edits, Texts, Upload, assumed_texts
 from twin.files.write.atomic import write_atomically
 from twin.files.write.export import zip_bytes
-from twin.plant.limits import MAX_UNPACKED_BYTES
 
 MOST_DRAFTS = 32
 MOST_BYTES = 2 * MAX_UNPACKED_BYTES

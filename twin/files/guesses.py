@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from twin.files.read.features import is_flag
+from twin.files.read.columns.schema import ORDERS, SCHEMAS, Schema
+from twin.files.read.columns.suggestions import TELLING_ROWS, Suggestion, suggest
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import ORDERS, SCHEMAS, Schema
-from twin.files.read.suggestions import TELLING_ROWS, Suggestion, suggest
+from twin.files.read.orders.features import is_flag
 from twin.tables.table import Column, Table
 
 

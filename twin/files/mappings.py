@@ -7,12 +7,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from twin.base.errors import InputError
 from twin.files.draft import Draft
-from twin.files.read.choices import lasting_choices
+from twin.files.read.columns.schema import SCHEMAS
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import SCHEMAS
+from twin.files.read.rows.choices import lasting_choices
 from twin.files.write.atomic import write_atomically
-from twin.plant.errors import InputError
 from twin.tables.table import Row, header_key
 
 _Known = dict[str, tuple[str, ReadOptions]]

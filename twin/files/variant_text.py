@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
+from twin.base.errors import InputError
 from twin.files.setting_text import setting_value
-from twin.plant.errors import InputError
 
 
 def variant_value(name: str, text: str) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import dropwhile
 from typing import NamedTuple
 
-from twin.plant.moment import Moment
+from twin.base.moment import Moment
 from twin.plant.orders import Order
 
 EXITS_REMEMBERED = 5_000

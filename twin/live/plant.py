@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from twin.base.errors import InputError
+from twin.base.moment import Moment
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
-from twin.live import messages
-from twin.live.actions import ACKNOWLEDGE, NOTE, Action
-from twin.live.alarm_log import AlarmLog
-from twin.live.alarms import find_alarms
+from twin.live.alarms.conditions import find_alarms
+from twin.live.alarms.log import AlarmLog
 from twin.live.between import Between
 from twin.live.buffer import recovery
 from twin.live.buffer.advisor import Answers
@@ -21,23 +21,23 @@ from twin.live.buffer.line import expecting_back
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.past import Past
 from twin.live.buffer.warm_up import warm_up
-from twin.live.committed import Committed
-from twin.live.holds import lifted_alone
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT
 from twin.live.journal.writer import Journal
-from twin.live.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
-from twin.live.recorder import Recorder
+from twin.live.protocol import messages
+from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
+from twin.live.protocol.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
+from twin.live.recording.committed import Committed
+from twin.live.recording.recorder import Recorder
 from twin.live.rules.compiler import Compiler
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.opening import open_rulebook
 from twin.live.rules.rulebook import Rulebook
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.moment import Moment
-from twin.plant.settings import Plant
+from twin.live.watching.holds import lifted_alone
+from twin.plant.rules.constraints import Constraint
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Plant
 
 STEPS_PER_CHECKPOINT = 2_000
 _ALARM_SECONDS = 0.5

@@ -10,25 +10,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from twin.base import clock
+from twin.base.moment import Moment
 from twin.control.controller import Controller
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
-from twin.live.actions import Action
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.ranking import controller_of
-from twin.live.committed import Committed, Station
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Deed, Heard, LeastBad, RaisedAlarm, Sighting
-from twin.live.places import BODY, BUFFERS
+from twin.live.protocol.actions import Action
+from twin.live.protocol.places import BODY, BUFFERS
+from twin.live.recording.committed import Committed, Station
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Agreement, Step
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.lane_buffer import Car, Lane
-from twin.plant.moment import Moment
-from twin.plant.settings import Plant
+from twin.plant.buffer.lane_buffer import Car, Lane
+from twin.plant.rules.constraints import Constraint
+from twin.plant.settings.plant import Plant
 
 MOVEMENTS_KEPT = 4_000
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from twin.plant.moment import Moment
+from twin.base.moment import Moment
 from twin.plant.orders import Order
 
 

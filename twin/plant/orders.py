@@ -11,9 +11,9 @@ from typing import Self
 
 import numpy as np
 
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
 
 FEATURE_SEPARATOR = "|"
 NO_DUE_DATE = date(2024, 1, 1)

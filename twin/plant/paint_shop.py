@@ -5,11 +5,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from twin.plant.compiled import Array, compiled, inlined
-from twin.plant.events import NONE
-from twin.plant.limits import MAX_COLORS, MAX_LANES
-from twin.plant.records import Int8, Int32, Record, Records
-from twin.plant.settings import MAX_PAINT_LANES, PaintShopSettings
+from twin.base.compiled import Array, compiled, inlined
+from twin.base.limits import MAX_COLORS, MAX_LANES
+from twin.base.records import Int8, Int32, Record, Records
+from twin.plant.logs.events import NONE
+from twin.plant.settings.plant import MAX_PAINT_LANES, PaintShopSettings
 
 
 class PaintPass(Record):

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from twin.plant import clock
+from twin.base import clock
+from twin.base.clock_changes import ClockChange
+from twin.base.compiled import Array
+from twin.base.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.accounts import Account
-from twin.plant.buffer_settings import BufferSettings
-from twin.plant.clock_changes import ClockChange
-from twin.plant.compiled import Array
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.events import EventRecord
+from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.lessons import Lessons
-from twin.plant.limits import MAX_CONSTRAINTS, check_limit
-from twin.plant.order_record import OrderRecord
+from twin.plant.logs.events import EventRecord
+from twin.plant.logs.paint_log import PaintLog
+from twin.plant.logs.sequence_log import SequenceLog
+from twin.plant.logs.stops import Stop
 from twin.plant.orders import Orders
-from twin.plant.paint_log import PaintLog
-from twin.plant.sequence_log import SequenceLog
-from twin.plant.settings import Plant
-from twin.plant.stops import Stop
+from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.settings.buffers import BufferSettings
+from twin.plant.settings.plant import Plant
 
 STARTED_INSIDE, ENTRY_LOST, EXIT_LOST = 1, 2, 4
 RETURNED = 8

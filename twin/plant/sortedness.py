@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.plant.compiled import Array, compiled, inlined
+from twin.base.compiled import Array, compiled, inlined
 
 
 @inlined

@@ -5,9 +5,9 @@ import hmac
 from flask import current_app, has_request_context, request
 from werkzeug import Request
 
-from twin.live.messages import MAX_REQUEST_BYTES
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_UNPACKED_BYTES
+from twin.base.errors import InputError
+from twin.base.limits import MAX_UNPACKED_BYTES
+from twin.live.protocol.messages import MAX_REQUEST_BYTES
 from twin.server.settings import SETTINGS, ServerSettings
 
 COOKIE = "buffer_twin_pass"

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from threading import Lock
 
+from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.files.write.store import ScenarioStore
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.live_plants import LivePlants
 from twin.server.run_request import Query, RunRequest, one_of

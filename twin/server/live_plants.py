@@ -4,11 +4,11 @@ import threading
 from contextlib import suppress
 from functools import lru_cache
 
+from twin.base.errors import InputError
 from twin.live.feed.simulated import SimulatedFeed
 from twin.live.journal.database import JournalError
-from twin.live.journal_scenario import journal_scenario
 from twin.live.plant_view import WatchedPlant
-from twin.plant.errors import InputError
+from twin.live.replay.scenario import journal_scenario
 from twin.plant.scenario import Scenario
 from twin.server.scenario_choice import ScenarioChoice
 from twin.server.settings import ServerSettings

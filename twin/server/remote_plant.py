@@ -6,13 +6,13 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from twin.live.actions import Action
+from twin.base.errors import InputError
 from twin.live.journal.database import JournalError
 from twin.live.plant_view import Committed, Setup, Status, WatchedPlant
+from twin.live.protocol.actions import Action
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.rulebook import Rulebook
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.errors import InputError
+from twin.plant.buffer.body_buffer import ContradictionError
 
 _COMPILER_SECONDS = 0.2
 

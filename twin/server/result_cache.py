@@ -8,7 +8,7 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
 
-from twin.plant.compiled import cache_folder
+from twin.base.compiled import cache_folder
 
 _RESULTS_KEPT = 200
 

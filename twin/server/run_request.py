@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 from urllib.parse import parse_qs, urlencode
 
+from twin.base.errors import InputError
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
 from twin.files.setting_text import setting_text, setting_value
 from twin.files.variant_text import variant_value
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError
-from twin.plant.settings import MAX_REPAINT_RATE, Plant
-from twin.plant.variants import variant
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import MAX_REPAINT_RATE, Plant
+from twin.plant.settings.variants import variant
 from twin.simulation.built_in.names import DEMO
 from twin.simulation.sequence_run import parse_sequence_strategy
 from twin.simulation.what_if import WhatIf

@@ -11,11 +11,11 @@ from flask_caching import Cache
 
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
+from twin.base.errors import InputError
 from twin.control.strategies import strategy_kinds
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Plant
 from twin.server.access import is_visitor
 from twin.server.attachments import Attachments
 from twin.server.catalog import Catalog

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError
+from twin.plant.settings.buffers import SequenceStrategy
 
 SETTINGS = "BUFFER_TWIN"
 """Their key in the dashboard's Flask configuration."""

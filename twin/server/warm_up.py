@@ -9,7 +9,7 @@ from threading import Lock
 
 from twin.analysis.result import Measured
 from twin.control.strategies import RECORDED, Strategy
-from twin.plant.events import ENTER, LEAVE, NONE, event_log
+from twin.plant.logs.events import ENTER, LEAVE, NONE, event_log
 from twin.simulation.built_in.small_plants import thirty_cars
 from twin.simulation.engine import run_scenario
 

@@ -3,10 +3,10 @@
 Breaks and nights have no beats, so a stop costs nothing there. Without stops, beat n brings car n.
 """
 
-from twin.plant.compiled import Array, inlined
-from twin.plant.events import ENTER, LEAVE, NONE
-from twin.plant.history import History
-from twin.plant.lanes_and_pool import BufferRecord
+from twin.base.compiled import Array, inlined
+from twin.plant.buffer.lanes_and_pool import BufferRecord
+from twin.plant.logs.events import ENTER, LEAVE, NONE
+from twin.plant.rules.history import History
 from twin.simulation.tape import (
     ASK_EXIT,
     ASK_LANE,

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.plant.scenario import Scenario
 
 

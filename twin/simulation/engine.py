@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.control.controller import CompiledController, Controller
 from twin.control.strategies import RECORDED, Strategy
-from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, NONE, event_log
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.lanes_and_pool import APPLIED
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.lanes_and_pool import APPLIED
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import ENTER, LEAVE, NONE, event_log
+from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.plant.scenario import Scenario
-from twin.plant.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.simulation import moves
 from twin.simulation.recorded import buffer_after, check_movements
 from twin.simulation.run import Run

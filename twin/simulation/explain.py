@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.control.controller import ExitReason, LaneReason
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.simulation.run import Run
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.control.controller import ExitReason
 from twin.control.strategies import Strategy
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.events import event_log
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.logs.events import event_log
 from twin.plant.scenario import Scenario
 from twin.simulation.engine import play_in_python, tape_after
 from twin.simulation.run import Run

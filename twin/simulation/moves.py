@@ -2,17 +2,17 @@
 
 from typing import Any
 
+from twin.base.compiled import Array, compiled, inlined
 from twin.control.planners import planned_exit, planned_lane
-from twin.plant.compiled import Array, compiled, inlined
-from twin.plant.events import ENTER, LEAVE, NONE, SWAP
-from twin.plant.history import History
-from twin.plant.lanes_and_pool import (
+from twin.plant.buffer.lanes_and_pool import (
     APPLIED,
     BufferRecord,
     apply_event,
     has_room,
     slot_of,
 )
+from twin.plant.logs.events import ENTER, LEAVE, NONE, SWAP
+from twin.plant.rules.history import History
 from twin.simulation.beats import next_simulated
 from twin.simulation.tape import (
     ASK_EXIT,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError, Problem
-from twin.plant.events import ENTER, LEAVE, NONE, SWAP, EventRecord
-from twin.plant.lanes_and_pool import APPLIED
+from twin.base.compiled import Array
+from twin.base.errors import InputError, Problem
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.buffer.lanes_and_pool import APPLIED
+from twin.plant.logs.events import ENTER, LEAVE, NONE, SWAP, EventRecord
 from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
 

@@ -7,15 +7,15 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from twin.base.clock_changes import set_forward
+from twin.base.compiled import Array
 from twin.control.strategies import Strategy
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.clock_changes import set_forward
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.mending import UNKNOWN_NAME
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.logs.events import ENTER, LEAVE
+from twin.plant.logs.stops import Stop
 from twin.plant.scenario import ENTRY_LOST, RETURNED, Scenario
-from twin.plant.stops import Stop
 from twin.simulation.recorded import buffer_after, plant_exits
 
 _MILESTONE = 5_000  # events

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.control.strategies import RECORDED
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, LOCK, NONE, REMOVE, UNLOCK
-from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.logs.events import ENTER, LEAVE, LOCK, NONE, REMOVE, UNLOCK
 from twin.plant.scenario import RETURNED, Scenario
+from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation import moves
 from twin.simulation.engine import why_stuck
 from twin.simulation.recorded import buffer_after

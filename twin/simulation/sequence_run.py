@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.control.controller import CompiledController
 from twin.control.sequence.controller import sequence_controller
 from twin.control.steering import usual_second_half
 from twin.control.strategies import RECORDED
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES, SequenceStrategy
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, NONE, event_log
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.mending import UNKNOWN_NAME
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.logs.events import ENTER, LEAVE, NONE, event_log
+from twin.plant.logs.sequence_log import SequenceLog
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
-from twin.plant.sequence_log import SequenceLog
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES, SequenceStrategy
 from twin.simulation import moves
 from twin.simulation.run import Milestones, Run, counted_events
 from twin.simulation.tape import new_tape

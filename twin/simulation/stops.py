@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.events import LOCK, NONE, UNLOCK, event_log
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.plant.logs.events import LOCK, NONE, UNLOCK, event_log
+from twin.plant.logs.stops import BODY_SHOP, SHOPS, Stop
 from twin.plant.scenario import Scenario
-from twin.plant.stops import BODY_SHOP, SHOPS, Stop
 
 _PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to come
 

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twin.plant.buffer_settings import LaneSettings
-from twin.plant.compiled import Array, inlined
-from twin.plant.events import ENTER, LEAVE, LOCK, MOVE, NONE, SWAP, UNLOCK, EventRecord
-from twin.plant.lanes_and_pool import (
+from twin.base.compiled import Array, inlined
+from twin.base.limits import MAX_SLOTS
+from twin.base.records import Int32, Record
+from twin.plant.buffer.lanes_and_pool import (
     BufferRecord,
     can_leave,
     is_open,
     slot_of,
 )
-from twin.plant.limits import MAX_SLOTS
-from twin.plant.records import Int32, Record
+from twin.plant.logs.events import ENTER, LEAVE, LOCK, MOVE, NONE, SWAP, UNLOCK, EventRecord
+from twin.plant.settings.buffers import LaneSettings
 
 SIMULATE, REPLAY, STEER = range(3)
 """REPLAY leaves only the orders to the strategy; STEER also the lanes and the exits."""

@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-_FOLDERS = ("plant", "control", "simulation", "analysis", "study")
+_FOLDERS = ("base", "plant", "control", "simulation", "analysis", "studies")
 
 
 @cache

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
-from twin.plant.formula import Formula
+from twin.plant.logs.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
+from twin.plant.logs.stops import SHOPS, Stop
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.plant.scenario import Scenario
-from twin.plant.stops import SHOPS, Stop
 from twin.simulation.engine import Progress, branch_run
 from twin.simulation.run import Run
 

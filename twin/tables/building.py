@@ -9,11 +9,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError, Problem
-from twin.tables.error_cells import is_error
-from twin.tables.escaping import unescape_all
-from twin.tables.report import Report, counted, listed
+from twin.base.compiled import Array
+from twin.base.errors import InputError, Problem
+from twin.base.wording import counted
+from twin.tables.forms.error_cells import is_error
+from twin.tables.report import Report, listed
 from twin.tables.table import (
     HEADER_SEARCH,
     MAX_CELL_LENGTH,
@@ -29,6 +29,7 @@ from twin.tables.table import (
     header_key,
     new_coder,
 )
+from twin.tables.values.escaping import unescape_all
 
 Limit = tuple[int, str] | None
 """The most rows, and what they are."""

@@ -12,16 +12,16 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_UNPACKED_BYTES
+from twin.base.errors import InputError, Problem
+from twin.base.limits import MAX_UNPACKED_BYTES
 from twin.tables.building import Limit, Origin, parse_rows
-from twin.tables.delimited import csv_rows
-from twin.tables.encodings import decode
-from twin.tables.markup import markup_sheets
-from twin.tables.packed import FOREIGN_ENDINGS, Load, foreign_problem, plain_name
+from twin.tables.forms.delimited import csv_rows
+from twin.tables.forms.encodings import decode
+from twin.tables.forms.markup import markup_sheets
+from twin.tables.forms.packed import FOREIGN_ENDINGS, Load, foreign_problem, plain_name
+from twin.tables.forms.workbook import Sheet, read_sheets
 from twin.tables.report import Report
 from twin.tables.table import HEADER_SEARCH, Parsed, Row
-from twin.tables.workbook import Sheet, read_sheets
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _DATA = (".csv", ".tsv", ".txt", ".toml", *_WORKBOOKS)

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from twin.base.compiled import Array
+from twin.base.errors import InputError, Problem
 from twin.plant.accounts import Account
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError, Problem
 
 _NAMES_LISTED = 12
 _OTHERS_NAMED = 3
@@ -111,7 +111,3 @@ def flag(option: str, value: str) -> str:
     if re.fullmatch(r"[\w.,:=+/-]*", value):
         return f"--{option} {value}"
     return f"--{option} '{value}'" if re.search('[$"`!]', value) else f'--{option} "{value}"'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

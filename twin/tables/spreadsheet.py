@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.tables.escaping import escape, needs_escaping
+from twin.base.compiled import Array
+from twin.base.errors import InputError
+from twin.tables.values.escaping import escape, needs_escaping
 
 _SHEET_ROWS = 1_048_575
 _CELL_LENGTH = 32_767

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 
 Row = list[str]
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from twin.analysis.fit.fitting import FAIR
 from twin.analysis.fit.log_facts import input_colors, logged_passes, run_ages
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 from twin.plant.paint_shop import PaintPass, paint_all_seeds
 from twin.plant.scenario import Scenario
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 
 PASSES_CHECKED = 2_500
 _EDGE = 100  # cars at either end, whose neighbors in the shop are not all among the passes

@@ -10,12 +10,12 @@ from twin.analysis.fit.log_facts import input_colors, logged_batches, logged_pas
 from twin.analysis.fit.retrace import retraced
 from twin.analysis.fit.search import Pattern, Shop, measure_against, modeled_aabs, search
 from twin.analysis.periods import production_days
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.plant.paint_shop import paint_all_seeds
 from twin.plant.scenario import Scenario
-from twin.plant.settings import MAX_REPAINT_RATE, Plant
+from twin.plant.settings.plant import MAX_REPAINT_RATE, Plant
 from twin.simulation.engine import Progress
 
 Grade = Literal["good", "fair", "poor"]

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from twin.plant import clock
-from twin.plant.compiled import Array
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.plant.paint_shop import PaintPass
 from twin.plant.scenario import Scenario
-from twin.plant.settings import MAX_REPAINT_RATE
+from twin.plant.settings.plant import MAX_REPAINT_RATE
 
 _NEIGHBORS = np.array([-2, -1, 1, 2])  # run lengths that show how often runs end anyway
 _LONGEST_LIMIT = 200

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from twin.analysis.fit.search import RULES, Shop
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 from twin.plant.paint_shop import paint_as_drawn
 
 _SIZES = range(1, 13)  # of the Primer Buffer's lanes, and of each lane

@@ -10,9 +10,9 @@ from typing import Any, Self
 import numpy as np
 
 from twin.analysis.fit.log_facts import run_ages
-from twin.plant.compiled import Array
+from twin.base.compiled import Array
 from twin.plant.paint_shop import paint
-from twin.plant.settings import MAX_PAINT_LANES, PaintShopSettings
+from twin.plant.settings.plant import MAX_PAINT_LANES, PaintShopSettings
 from twin.simulation.engine import Progress
 
 Shop = PaintShopSettings

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from twin.base.compiled import Array
 from twin.control.color_lanes import rule
 from twin.control.controller import (
     CompiledController,
@@ -11,9 +12,8 @@ from twin.control.controller import (
     offer_detail,
 )
 from twin.control.planners import register_planner
-from twin.plant.compiled import Array
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.order_record import OrderRecord
 
 register_planner(rule.ColorLanes, rule.choose_lane, rule.choose_exit)
 

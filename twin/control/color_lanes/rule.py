@@ -2,13 +2,13 @@
 
 from typing import Annotated, NamedTuple
 
-from twin.plant.compiled import Array, compiled, inlined
-from twin.plant.events import NONE
-from twin.plant.history import History, hard_breaks_if_leaving, set_clock
-from twin.plant.lanes_and_pool import PLACES, BufferRecord, place_held_by
-from twin.plant.limits import MAX_COLORS
-from twin.plant.order_record import OrderRecord
-from twin.plant.records import Record
+from twin.base.compiled import Array, compiled, inlined
+from twin.base.limits import MAX_COLORS
+from twin.base.records import Record
+from twin.plant.buffer.lanes_and_pool import PLACES, BufferRecord, place_held_by
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import NONE
+from twin.plant.rules.history import History, hard_breaks_if_leaving, set_clock
 
 OVERDUE, SAME_COLOR, MOST_CARS = range(3)
 

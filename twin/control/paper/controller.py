@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.control.controller import (
     CompiledController,
     ExitReason,
@@ -12,10 +14,8 @@ from twin.control.controller import (
 from twin.control.paper import dequeuing, enqueuing
 from twin.control.paper.substitution import NO_RANK, TIED, Policy
 from twin.control.planners import register_planner
-from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer
-from twin.plant.compiled import Array
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.body_buffer import BodyBuffer
+from twin.plant.buffer.order_record import OrderRecord
 
 _LANE_COLUMNS = ("Weighted breaks", "Shuffle (LDS)", "Color run (ABS)", "Ratio (LDS/ABS)", "Cars")
 

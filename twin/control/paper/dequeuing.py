@@ -2,14 +2,14 @@
 
 from typing import Annotated, NamedTuple
 
+from twin.base.compiled import Array, compiled, inlined
+from twin.base.limits import MAX_LANES
+from twin.base.records import Record, Records
 from twin.control.paper.pool_index import WORDS, PoolIndex, index_pool, places_below
 from twin.control.paper.substitution import Funnel, Policy, best_order
-from twin.plant.compiled import Array, compiled, inlined
-from twin.plant.events import NONE
-from twin.plant.history import History, Tally, copy_tally, set_clock
-from twin.plant.lanes_and_pool import PLACES, BufferRecord
-from twin.plant.limits import MAX_LANES
-from twin.plant.records import Record, Records
+from twin.plant.buffer.lanes_and_pool import PLACES, BufferRecord
+from twin.plant.logs.events import NONE
+from twin.plant.rules.history import History, Tally, copy_tally, set_clock
 
 
 class Drain(Record):

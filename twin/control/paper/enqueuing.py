@@ -6,12 +6,12 @@ standing in a lane that has run empty, would leave next, a branch finishes that 
 such lanes at once.
 """
 
+from twin.base.compiled import Array, compiled, inlined, lowest_bit
 from twin.control.paper.dequeuing import Drain, Planner, add_head, next_exit, start_drain
-from twin.plant.compiled import Array, compiled, inlined, lowest_bit
-from twin.plant.events import NONE
-from twin.plant.history import History, copy_tally, count_exit
-from twin.plant.lanes_and_pool import BufferRecord, admit, withdraw
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.lanes_and_pool import BufferRecord, admit, withdraw
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import NONE
+from twin.plant.rules.history import History, copy_tally, count_exit
 from twin.plant.sortedness import add_to_piles
 
 _UNBEATEN = (2**62, 0)

@@ -6,12 +6,12 @@ lowest bit of a set is its most urgent order.
 
 from typing import Annotated
 
-from twin.plant.compiled import Array, inlined, lowest_bit
-from twin.plant.events import NONE
-from twin.plant.history import History
-from twin.plant.lanes_and_pool import PLACES, BufferRecord
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS
-from twin.plant.records import Record
+from twin.base.compiled import Array, inlined, lowest_bit
+from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_CONSTRAINTS
+from twin.base.records import Record
+from twin.plant.buffer.lanes_and_pool import PLACES, BufferRecord
+from twin.plant.logs.events import NONE
+from twin.plant.rules.history import History
 
 WORDS = (PLACES + 63) // 64
 

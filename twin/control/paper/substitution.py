@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
+from twin.base.compiled import Array, inlined, lowest_bit
+from twin.base.records import Int32, Record, Records
 from twin.control.paper.pool_index import WORDS, PoolIndex, first_place, places_below
-from twin.plant.compiled import Array, inlined, lowest_bit
-from twin.plant.history import History, Tally, hard_breaks_if_leaving, is_full
-from twin.plant.lanes_and_pool import PLACES, BufferRecord
-from twin.plant.records import Int32, Record, Records
+from twin.plant.buffer.lanes_and_pool import PLACES, BufferRecord
+from twin.plant.rules.history import History, Tally, hard_breaks_if_leaving, is_full
 
 NO_RANK, TIED, NEWEST_FIRST = range(3)
 

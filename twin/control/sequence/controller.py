@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from twin.control.balanced import tunings
-from twin.control.balanced.controller import WeighingController
-from twin.control.balanced.settings import OWN_ORDER, SAME_BODY_AND_COLOR
+from twin.base.compiled import Array
 from twin.control.controller import (
     CompiledController,
     ExitReason,
@@ -14,10 +12,12 @@ from twin.control.controller import (
 )
 from twin.control.planners import register_planner
 from twin.control.sequence import ranks
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.compiled import Array
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.order_record import OrderRecord
+from twin.control.weighing import tunings
+from twin.control.weighing.controller import WeighingController
+from twin.control.weighing.settings import OWN_ORDER, SAME_BODY_AND_COLOR
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.settings.buffers import SequenceStrategy
 
 DESCRIPTIONS: dict[SequenceStrategy, str] = {
     "fifo": "Cars go on as they were painted.",

@@ -5,12 +5,12 @@ For `fifo` and `restore` those two fields hold the place in which a car left a s
 
 from typing import NamedTuple
 
-from twin.plant.compiled import Array, compiled, inlined
-from twin.plant.events import NONE
-from twin.plant.history import History, hard_breaks_if_leaving, set_clock, weight_if_leaving
-from twin.plant.lanes_and_pool import BufferRecord, is_head, precedes
-from twin.plant.order_record import OrderRecord
-from twin.plant.records import Records
+from twin.base.compiled import Array, compiled, inlined
+from twin.base.records import Records
+from twin.plant.buffer.lanes_and_pool import BufferRecord, is_head, precedes
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import NONE
+from twin.plant.rules.history import History, hard_breaks_if_leaving, set_clock, weight_if_leaving
 
 
 class RankPlanner(NamedTuple):

@@ -5,6 +5,8 @@ from typing import Any
 
 from dash import ClientsideFunction, Input, clientside_callback, dcc, html
 
+from twin.base.errors import InputError
+from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.plain_names import (
     MAIN,
     PAPER,
@@ -18,10 +20,8 @@ from twin.control.plain_names import (
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_COLORS, MAX_ORDERS
-from twin.plant.settings import Plant
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Plant
 from twin.server.scenario_choice import ScenarioChoice
 
 DIALS = ("k", "lean", "patience", "discipline")

@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 from dash import dcc, html
 
+from twin.base.limits import MAX_CONSTRAINTS
+from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes
 from twin.dashboard.components.entries import action, labeled, sentence
 from twin.dashboard.components.pickers import select
-from twin.files.read.cells import EMPTY
-from twin.files.read.columns_found import hardness
-from twin.files.read.constraints import TIMES
-from twin.files.read.schema import CONSTRAINTS
-from twin.plant.constraints import ASSEMBLY, PAINT
-from twin.plant.formula import formula_name
-from twin.plant.limits import MAX_CONSTRAINTS
+from twin.files.read.columns.cells import EMPTY
+from twin.files.read.columns.found import hardness
+from twin.files.read.columns.schema import CONSTRAINTS
+from twin.files.read.side.constraints import TIMES
 from twin.plant.orders import Labels, Orders, split_features
-from twin.tables.numbers import duration
-from twin.tables.report import counted
+from twin.plant.rules.constraints import ASSEMBLY, PAINT
+from twin.plant.rules.formula import formula_name
+from twin.tables.values.numbers import duration
 
 Row = dict[str, str]
 Offers = dict[str, list[list[str]]]

@@ -8,8 +8,8 @@ Buffer with a log of its own catches up at each beat with all that has happened 
 import numpy as np
 
 from twin.analysis.result import Measured
-from twin.plant.compiled import Array
-from twin.plant.events import LEAVE
+from twin.base.compiled import Array
+from twin.plant.logs.events import LEAVE
 from twin.plant.paint_shop import Painting
 
 SEALER_AND_PRIMER = 8  # places in the picture; in the model they only keep the order

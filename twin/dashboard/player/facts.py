@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from twin.base.compiled import Array
 from twin.dashboard.components.paint import distinct_color, swatches
-from twin.plant.compiled import Array
-from twin.plant.constraints import Constraint
-from twin.plant.history import constraint_numbers
 from twin.plant.orders import Order
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.history import constraint_numbers
 from twin.plant.scenario import ENTRY_LOST, STARTED_INSIDE
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.simulation.run import Run
 
 Json = dict[str, Any]

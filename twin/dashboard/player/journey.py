@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from twin.analysis.result import Measured
+from twin.base.wording import counted
 from twin.dashboard.player.downstream import SEALER_AND_PRIMER, Downstream
 from twin.dashboard.player.facts import Json
-from twin.plant.events import ENTER, LEAVE, REMOVE
-from twin.tables.report import counted
+from twin.plant.logs.events import ENTER, LEAVE, REMOVE
 
 _Step = tuple[int, str, str]
 """The position, the view that shows it, and the words."""

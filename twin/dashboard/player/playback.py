@@ -12,16 +12,16 @@ from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
 from twin.analysis.stream import COLOR_WINDOW
 from twin.analysis.timeline import steady_times
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.control.plain_names import plain_sequence_label
 from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
 from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.constraints import PAINT
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE, REMOVE
-from twin.plant.history import constraint_numbers, trace_windows
-from twin.plant.lane_buffer import LaneBuffer
-from twin.plant.stops import SHOPS
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE, REMOVE
+from twin.plant.logs.stops import SHOPS
+from twin.plant.rules.constraints import PAINT
+from twin.plant.rules.history import constraint_numbers, trace_windows
 from twin.simulation.stops import stop_edges
 
 CHUNK = 400

@@ -7,11 +7,11 @@ from flask import Blueprint, request
 
 from twin.analysis import timeline
 from twin.analysis.kpis import Kpis
+from twin.base.errors import InputError
 from twin.dashboard.player.journey import journey
 from twin.dashboard.player.playback import CHUNK, Playback
 from twin.dashboard.player.seen import seen_up_to
 from twin.dashboard.player.why import why_event, why_sequence_event
-from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
 from twin.server.run_request import RunRequest
 from twin.server.runs import Computed

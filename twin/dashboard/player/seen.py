@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from twin.analysis.result import Measured
-from twin.plant.events import LEAVE
+from twin.plant.logs.events import LEAVE
 
 
 def seen_up_to(measured: Measured, position: int) -> str:

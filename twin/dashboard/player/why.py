@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from twin.base.compiled import Array
 from twin.control.controller import ExitReason, LaneReason
 from twin.control.strategies import RECORDED
 from twin.dashboard.player.facts import Json
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE
-from twin.plant.lane_buffer import LaneBuffer
+from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
 from twin.simulation.explain import explain
 from twin.simulation.run import Run

@@ -8,10 +8,10 @@ from dash import html
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import KPIS, SEQUENCE_KEYS, places_of
 from twin.analysis.trade import listed
+from twin.base.errors import InputError
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import card, field
 from twin.dashboard.reports.report import Report
-from twin.plant.errors import InputError
 from twin.server.run_request import Query, one_of
 
 _OPTIONS = {key: KPIS[key].label for key in SEQUENCE_KEYS if KPIS[key].better}

@@ -4,8 +4,8 @@ from urllib.parse import quote
 
 from dash import html
 
-from twin.plant.assumptions import assumed_sentence, assumptions
 from twin.plant.scenario import Scenario
+from twin.plant.settings.assumptions import assumed_sentence, assumptions
 from twin.server.live_plants import REAL
 
 

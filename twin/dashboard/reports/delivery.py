@@ -8,11 +8,11 @@ from urllib.parse import urlencode
 from dash import Input, Output, callback, dcc, html, no_update, set_props
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import notice, progress
 from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
-from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, RunRequest, one_of
 from twin.server.services import services

@@ -10,10 +10,10 @@ from twin.analysis.kpis import KPIS
 from twin.analysis.statistics import spread
 from twin.analysis.stream import Stream
 from twin.analysis.trends import Trends
+from twin.base.compiled import Array
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
 from twin.dashboard.reports.report import Report
-from twin.plant.compiled import Array
 
 _LONGEST_DRAWN = 20
 

@@ -11,9 +11,9 @@ from twin.dashboard.components.blocks import card, notice, table, term
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.standalone import standalone_html
-from twin.plant.settings import Rates
-from twin.study.recommend import words
-from twin.study.recommend.finding import Finding
+from twin.plant.settings.plant import Rates
+from twin.studies.recommend import words
+from twin.studies.recommend.finding import Finding
 
 _DOUBTS_ON_A_SHEET = 4
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.base.errors import InputError
+from twin.plant.settings.plant import Plant
 from twin.server.access import require_permission
 from twin.server.services import services
 from twin.simulation.built_in.names import BUILT_IN

@@ -7,12 +7,12 @@ from urllib.parse import urlencode
 
 from dash import Input, Output, State, callback, dcc, html, no_update
 
+from twin.base.errors import InputError
+from twin.base.limits import MAX_ORDERS
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field
 from twin.dashboard.reports.plant_keeping import keep_plant
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_ORDERS
-from twin.plant.settings import Plant, Rates
+from twin.plant.settings.plant import Plant, Rates
 from twin.server.run_request import Query, decimal, one_of, parsed
 from twin.server.services import services
 

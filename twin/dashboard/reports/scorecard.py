@@ -10,7 +10,7 @@ from twin.analysis.scorecard import PRICES, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
 from twin.dashboard.reports.report import Report
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 _SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "warning")}
 _MAIN = (

@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
+from twin.base.clock_changes import ClockChange
+from twin.base.errors import InputError, Problem
 from twin.files.read.settings import filled_cells, parse_toml
-from twin.plant.clock_changes import ClockChange
-from twin.plant.errors import InputError, Problem
 from twin.plant.lessons import OwnLesson
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from twin.tables.date_order import DateOrder
+from twin.tables.values.date_order import DateOrder
 
 LogOrder = Literal["time", "rows"]
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from twin.files.read.raw_log import MEND
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.wording import counted
+from twin.files.read.log.raw import MEND
+from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.orders import Orders, feature_key, name_key
+from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after, check_movements
-from twin.tables.report import counted
 
 _WARNINGS_LISTED = 10
 

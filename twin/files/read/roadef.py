@@ -6,22 +6,22 @@ from datetime import date
 
 import numpy as np
 
-from twin.files.read.bundle import Bundle
-from twin.files.read.cells import Cells
-from twin.files.read.features import as_features, feature_labels, is_yes_or_no, labels_of
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.errors import InputError
+from twin.base.limits import MAX_CONSTRAINTS, MAX_ORDERS
+from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.schema import Field, Schema, places_of
 from twin.files.read.options import ReadOptions
-from twin.files.read.orders import combined_body
-from twin.files.read.schema import Field, Schema, places_of
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.formula import Formula, formula_name
-from twin.plant.limits import MAX_CONSTRAINTS, MAX_ORDERS
+from twin.files.read.orders.features import as_features, feature_labels, is_yes_or_no, labels_of
+from twin.files.read.orders.table import combined_body
+from twin.files.read.sources.bundle import Bundle
 from twin.plant.orders import Orders
-from twin.plant.settings import Plant
-from twin.tables.numbers import without_point_zero
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula, formula_name
+from twin.plant.settings.plant import Plant
 from twin.tables.report import Report, listed
+from twin.tables.values.numbers import without_point_zero
 
 _VEHICLES = Schema(
     "orders",

@@ -4,21 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from twin.files.read.accounting import check_choices, tell_accounts
-from twin.files.read.bundle import Bundle, resolved_roles
-from twin.files.read.cells import Cells
-from twin.files.read.constraints import read_constraints
-from twin.files.read.events import parse_log
-from twin.files.read.log_buffers import with_logs
-from twin.files.read.manifest import Manifest, read_manifest
-from twin.files.read.odd_dates import check_dates
-from twin.files.read.options import ReadOptions
-from twin.files.read.orders import read_inferred, read_orders, without_doubled_orders
-from twin.files.read.quantities import with_quantities
-from twin.files.read.review import reviewed
-from twin.files.read.roadef import read_roadef, with_batch_limit
-from twin.files.read.roles import ROADEF_EXTRAS
-from twin.files.read.schema import (
+from twin.base.clock_changes import ClockChange
+from twin.base.errors import InputError, Problem
+from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.odd_dates import check_dates
+from twin.files.read.columns.schema import (
     CHANGEOVERS,
     CONSTRAINTS,
     EVENTS,
@@ -28,18 +18,28 @@ from twin.files.read.schema import (
     PAINT_INPUT,
     STOPS,
 )
+from twin.files.read.log.buffers import with_logs
+from twin.files.read.log.events import parse_log
+from twin.files.read.manifest import Manifest, read_manifest
+from twin.files.read.options import ReadOptions
+from twin.files.read.orders.quantities import with_quantities
+from twin.files.read.orders.table import read_inferred, read_orders, without_doubled_orders
+from twin.files.read.review import reviewed
+from twin.files.read.roadef import read_roadef, with_batch_limit
+from twin.files.read.rows.accounting import check_choices, tell_accounts
 from twin.files.read.settings import PLANT_DEFAULTS, read_plant
-from twin.files.read.side_tables import (
+from twin.files.read.side.constraints import read_constraints
+from twin.files.read.side.tables import (
     bundle_paint_log,
     bundle_stops,
     table_cells,
     with_changeovers,
 )
-from twin.plant.clock_changes import ClockChange
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError, Problem
+from twin.files.read.sources.bundle import Bundle, resolved_roles
+from twin.files.read.sources.roles import ROADEF_EXTRAS
+from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.names import BUILT_IN
 from twin.tables.report import Report, listed
 

@@ -5,9 +5,9 @@ import tomllib
 from dataclasses import replace
 from typing import Any
 
+from twin.base.errors import InputError, Problem
 from twin.files.setting_text import LISTS, setting_value
-from twin.plant.errors import InputError, Problem
-from twin.plant.settings import SECTIONS, Plant, section_of
+from twin.plant.settings.plant import SECTIONS, Plant, section_of
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import Report
 from twin.tables.table import Row

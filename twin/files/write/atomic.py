@@ -4,7 +4,7 @@ import os
 import secrets
 from pathlib import Path
 
-from twin.plant.errors import InputError, Problem
+from twin.base.errors import InputError, Problem
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from twin.files.read.ids import CAR_USE, ORDER_USE, Ids
-from twin.files.read.orders import INFERRED, INFERRED_WORDS
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, EVENT_NAMES, NONE
+from twin.base.compiled import Array
+from twin.files.read.columns.ids import CAR_USE, ORDER_USE, Ids
+from twin.files.read.orders.table import INFERRED, INFERRED_WORDS
+from twin.plant.logs.events import ENTER, EVENT_NAMES, NONE
+from twin.plant.logs.sequence_log import SequenceLog
 from twin.plant.orders import Orders
 from twin.plant.scenario import Scenario
-from twin.plant.sequence_log import SequenceLog
 
 
 def inferred_texts(flags: Array) -> Array:

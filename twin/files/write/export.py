@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from twin.files.read.constraints import RARE_COLUMNS, constraint_texts
+from twin.base import clock
+from twin.base.errors import InputError, Problem
+from twin.files.read.columns.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
 from twin.files.read.manifest import FORMAT, LISTED, MANIFEST, Manifest
-from twin.files.read.orders import INFERRED
-from twin.files.read.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
+from twin.files.read.orders.table import INFERRED
+from twin.files.read.side.constraints import RARE_COLUMNS, constraint_texts
 from twin.files.write.atomic import write_atomically
 from twin.files.write.events import event_frame, inferred_texts
-from twin.plant import clock
-from twin.plant.errors import InputError, Problem
+from twin.plant.logs.stops import SHOPS, Stop
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
-from twin.plant.stops import SHOPS, Stop
+from twin.plant.settings.plant import Plant
 from twin.simulation.recorded import plant_exits
 from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 

@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from twin.files.read.bundle import Bundle
+from twin.base.errors import InputError
 from twin.files.read.manifest import FORMAT, MANIFEST, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.scenario import read_bundle
+from twin.files.read.sources.bundle import Bundle
 from twin.files.write.atomic import write_atomically
-from twin.plant.errors import InputError
 from twin.plant.lessons import Lessons, OwnLesson
 from twin.plant.scenario import Scenario
 from twin.tables.files_and_sheets import Source

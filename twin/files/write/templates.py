@@ -1,9 +1,9 @@
 """Small examples of each file, to fill with one's own rows."""
 
-from twin.files.read.bundle import Bundle
 from twin.files.read.manifest import MANIFEST
 from twin.files.read.options import ReadOptions
 from twin.files.read.scenario import read_bundle
+from twin.files.read.sources.bundle import Bundle
 from twin.files.write.export import scenario_files, scenario_sheets, zip_bytes
 from twin.plant.scenario import Scenario
 from twin.tables.spreadsheet import xlsx_bytes

@@ -7,9 +7,9 @@ from twin.live.api import endpoints
 from twin.live.api.endpoints import Reply, failure
 from twin.live.api.openapi import describe_api
 from twin.live.api.rules import READINGS
-from twin.live.messages import MAX_REQUEST_BYTES, PREFIX
-from twin.live.places import BODY
 from twin.live.plant import LivePlant
+from twin.live.protocol.messages import MAX_REQUEST_BYTES, PREFIX
+from twin.live.protocol.places import BODY
 
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 _POSTED = (endpoints.EVENTS, endpoints.EDITS, *endpoints.QUESTIONS)

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from twin.live import messages
+from twin.base.errors import InputError
 from twin.live.api.rules import READINGS
 from twin.live.buffer.advisor import Advisor
 from twin.live.buffer.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
-from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.rules.edits import Edit, Edited
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.errors import InputError
+from twin.plant.buffer.body_buffer import ContradictionError
 
 EVENTS, EDITS = "events", "edits"
 TOO_LARGE = 413, f"a request may have {messages.MAX_REQUEST_BYTES:,} bytes at most"

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from twin.live.in_paint import cars_in_paint
+from twin.base import clock
 from twin.live.journal.database import JournalError
-from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
 from twin.live.plant_view import PlantView
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.readiness import why_not_ready
-from twin.plant import clock
+from twin.live.watching.in_paint import cars_in_paint
 
 _NAME = "buffer_twin"
 _SECONDS = (0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)

@@ -7,10 +7,10 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from twin.live import messages
 from twin.live.api.endpoints import EDITS, EVENTS, QUESTIONS
 from twin.live.api.rules import READINGS, PastEdit, StandingHold
-from twin.live.places import BODY, BUFFERS, SEQUENCE
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY, BUFFERS, SEQUENCE
 from twin.live.rules.edits import Edit, Edited
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
+from twin.base import clock
 from twin.live.plant import LivePlant
 from twin.live.rules.rows import Rule
-from twin.plant import clock
-from twin.plant.settings import Control
+from twin.plant.settings.plant import Control
 
 _EDITS_LISTED = 100
 

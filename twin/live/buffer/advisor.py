@@ -9,16 +9,16 @@ from datetime import datetime
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.limits import MAX_SLOTS
 from twin.control.steering import Steering
-from twin.live import messages
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.ranking import controller_of
-from twin.live.places import BODY
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, Step
-from twin.plant import clock
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.limits import MAX_SLOTS
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Order
 
 _ANSWERS_KEPT = 200

@@ -6,15 +6,15 @@ from collections.abc import Callable
 from typing import Any
 
 from twin.control.steering import Steering
-from twin.live import messages
 from twin.live.between import Between
 from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
-from twin.live.committed import Committed
 from twin.live.journal.records import LeastBad, Sighting
-from twin.plant.body_buffer import ContradictionError
+from twin.live.protocol import messages
+from twin.live.recording.committed import Committed
+from twin.plant.buffer.body_buffer import ContradictionError
 
 Decide = Callable[[Advisor, Any], messages.Decision]
 

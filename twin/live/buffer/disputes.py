@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from twin.live import messages
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.plant.body_buffer import ContradictionError
+from twin.live.protocol import messages
+from twin.plant.buffer.body_buffer import ContradictionError
 
 
 class Dispute(NamedTuple):

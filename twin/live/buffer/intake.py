@@ -8,14 +8,14 @@ from twin.live.buffer.past import Past
 from twin.live.buffer.rejudging import rejudge
 from twin.live.buffer.snapshot import apply_snapshot, check_snapshot
 from twin.live.journal.records import OPERATOR, Applied, Effect
-from twin.live.messages import Event, PlantOrder
-from twin.live.places import SEQUENCE
+from twin.live.protocol.messages import Event, PlantOrder
+from twin.live.protocol.places import SEQUENCE
 from twin.live.rules.rulebook import Rulebook
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNLOCK
-from twin.plant.mending import Movement
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.buffer.mending import Movement
+from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, LOCK, NONE, REMOVE, UNLOCK
 from twin.plant.orders import Order
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 
 class Intake:

@@ -7,11 +7,11 @@ from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, Pain
 from twin.live.buffer.intake import Intake
 from twin.live.buffer.past import Past
 from twin.live.journal.records import OPERATOR, Applied
-from twin.live.messages import Event, PlantOrder
-from twin.live.places import BODY, PAINT, SEQUENCE
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.mending import UNKNOWN_ORDER, Inference
+from twin.live.protocol.messages import Event, PlantOrder
+from twin.live.protocol.places import BODY, PAINT, SEQUENCE
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.buffer.mending import UNKNOWN_ORDER, Inference
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Order, name_key
 
 _OUT_OF_ORDER_AT_FIRST = 50

@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
 from twin.live.between import Between
 from twin.live.buffer.memory import Memory
-from twin.live.messages import CarState, LaneState, PlantOrder
-from twin.live.places import BODY, SEQUENCE, settings_of
+from twin.live.protocol.messages import CarState, LaneState, PlantOrder
+from twin.live.protocol.places import BODY, SEQUENCE, settings_of
 from twin.live.steps import Origin, Step
-from twin.plant import clock
-from twin.plant.body_buffer import BodyBuffer, ContradictionError
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.events import ENTER, LEAVE, NONE, REMOVE
-from twin.plant.history import constraint_numbers, new_history
-from twin.plant.lane_buffer import Car, LaneBuffer
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
-from twin.plant.mending import UNKNOWN_NAME
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.body_buffer import BodyBuffer, ContradictionError
+from twin.plant.buffer.lane_buffer import Car, LaneBuffer
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.orders import Order, name_key
-from twin.plant.settings import Plant
+from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.rules.history import constraint_numbers, new_history
+from twin.plant.settings.plant import Plant
 
 
 class Codes:

@@ -8,17 +8,17 @@ from itertools import chain
 
 import numpy as np
 
-from twin.live import messages
+from twin.base import clock
+from twin.base.moment import Moment
 from twin.live.between import InPaint
 from twin.live.buffer.advisor import Answers
 from twin.live.buffer.disputes import Dispute
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.places import BODY
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY
 from twin.live.steps import Step
-from twin.plant import clock
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.events import BLOCK, ENTER, LEAVE, REMOVE, SWAP
-from twin.plant.mending import (
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.buffer.mending import (
     LOST_EXIT,
     UNKNOWN_NAME,
     UNKNOWN_ORDER,
@@ -30,7 +30,7 @@ from twin.plant.mending import (
     mend,
     stand_in,
 )
-from twin.plant.moment import Moment
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, REMOVE, SWAP
 from twin.plant.orders import Order
 
 _STAND_IN_SEQUENCES = 10**15  # past any plant's, and still exact in a spreadsheet

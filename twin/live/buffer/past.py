@@ -7,7 +7,7 @@ from typing import Literal
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Applied
 from twin.live.steps import Origin, Step
-from twin.plant.events import ENTER, LEAVE, REMOVE
+from twin.plant.logs.events import ENTER, LEAVE, REMOVE
 from twin.plant.orders import Order, name_key
 
 

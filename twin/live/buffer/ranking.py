@@ -5,15 +5,15 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.control.controller import Controller, ExitReason, LaneReason
 from twin.control.sequence.controller import RankController, sequence_controller
 from twin.control.steering import Steering
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.places import BODY
-from twin.plant import clock
-from twin.plant.buffer_settings import SequenceStrategy
-from twin.plant.compiled import Array
-from twin.plant.order_record import OrderRecord
+from twin.live.protocol.places import BODY
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.settings.buffers import SequenceStrategy
 
 _SPARE_ROWS = 10_000
 

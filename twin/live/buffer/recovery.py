@@ -8,27 +8,33 @@ from importlib.resources import files
 
 import numpy as np
 
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.memory import CARS_REMEMBERED, Memory
 from twin.live.journal.database import JournalError
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import Checkpoint
-from twin.live.places import BODY
+from twin.live.protocol.places import BODY
 from twin.live.steps import Agreement
-from twin.plant.buffer_settings import LaneSettings
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.lanes_and_pool import APPLIED
-from twin.plant.order_record import OrderRecord
+from twin.plant.buffer.lanes_and_pool import APPLIED
+from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import LaneSettings
 from twin.simulation.moves import apply_log
 
 _ENTRIES_AT_ONCE = 100_000
 _FAULTS_NAMED = 10
-_RECORD_SOURCES = ("lanes_and_pool.py", "order_record.py", "history.py", "limits.py", "formula.py")
+_RECORD_SOURCES = (
+    "base/limits.py",
+    "plant/buffer/lanes_and_pool.py",
+    "plant/buffer/order_record.py",
+    "plant/rules/formula.py",
+    "plant/rules/history.py",
+)
 # Read at once: after an upgrade in place the files are no longer the code that runs.
-_RECORD_CODE = b"".join(files("twin.plant").joinpath(name).read_bytes() for name in _RECORD_SOURCES)
+_RECORD_CODE = b"".join(files("twin").joinpath(name).read_bytes() for name in _RECORD_SOURCES)
 
 
 def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: object) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.places import BODY
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.constraints import Constraint
-from twin.plant.history import History, judge_sequence, new_history
-from twin.plant.order_record import MATCH_WORDS
+from twin.live.protocol.places import BODY
+from twin.plant.buffer.order_record import MATCH_WORDS
 from twin.plant.orders import Order, Orders
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.history import History, judge_sequence, new_history
 from twin.plant.scenario import Scenario
 
 Exits = Callable[[int, int | None], list[tuple[int, Order]]]

@@ -8,12 +8,12 @@ from itertools import zip_longest
 
 import numpy as np
 
+from twin.base.limits import MAX_SLOTS
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.messages import SnapshotCar, SnapshotLane
+from twin.live.protocol.messages import SnapshotCar, SnapshotLane
 from twin.live.steps import Step
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.events import BLOCK, LOCK, MOVE, REMOVE, SWAP, UNBLOCK, UNLOCK
-from twin.plant.limits import MAX_SLOTS
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.logs.events import BLOCK, LOCK, MOVE, REMOVE, SWAP, UNBLOCK, UNLOCK
 from twin.plant.orders import Order, name_key
 
 

@@ -6,11 +6,11 @@ from twin.control.steering import Steering
 from twin.live.buffer.advisor import Advisor, Answers
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.rejudging import rejudge
-from twin.live.messages import DequeueQuestion, EnqueueQuestion
-from twin.live.places import BUFFERS
-from twin.plant.constraints import Constraint
-from twin.plant.events import NONE
-from twin.plant.settings import Plant
+from twin.live.protocol.messages import DequeueQuestion, EnqueueQuestion
+from twin.live.protocol.places import BUFFERS
+from twin.plant.logs.events import NONE
+from twin.plant.rules.constraints import Constraint
+from twin.plant.settings.plant import Plant
 
 _WHEN = {"time": "2024-05-06T06:00:00"}
 _ORDER = {"order_id": "O", "sequence": 1, "due_date": "2024-05-06", "body": "B", "color": "red"}

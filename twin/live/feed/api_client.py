@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 
 import requests
 
-from twin.live.messages import PREFIX
-from twin.plant.errors import InputError
+from twin.base.errors import InputError
+from twin.live.protocol.messages import PREFIX
 
 _ANSWER_SECONDS = 60  # a server that has just started may be compiling
 _RETRIED = (502, 503, 504)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.live.feed.api_client import ApiClient
-from twin.plant import clock
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP, UNKNOWN
+from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, MOVE, NONE, SWAP, UNKNOWN
 from twin.plant.orders import Order
 from twin.plant.scenario import Scenario
 

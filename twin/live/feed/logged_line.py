@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from twin.base.compiled import Array
 from twin.live.feed.feeder import Feeder, check_can_be_sent, order_fields
-from twin.live.places import PAINT, SEQUENCE
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, EVENT_NAMES, LEAVE, NONE, event_log
+from twin.live.protocol.places import PAINT, SEQUENCE
+from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE, event_log
+from twin.plant.logs.sequence_log import SequenceLog
 from twin.plant.scenario import RETURNED
-from twin.plant.sequence_log import SequenceLog
 
 
 class _Logged(NamedTuple):

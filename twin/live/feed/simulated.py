@@ -7,14 +7,14 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.live.api import endpoints
 from twin.live.feed.api_client import ApiClient
 from twin.live.feed.feeder import Feeder, FeedStoppedError
 from twin.live.feed.whole_line import LineFeeder
-from twin.live.places import BODY
 from twin.live.plant import LivePlant
-from twin.plant.errors import InputError
+from twin.live.protocol.places import BODY
 from twin.simulation.built_in.names import BUILT_IN, DEMO
 
 SPEED = 45

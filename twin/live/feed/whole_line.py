@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from twin.base.errors import InputError
 from twin.live.feed.api_client import ApiClient
 from twin.live.feed.feeder import SEQUENCE_STATE, Feeder, accepted, is_unavailable, iso
-from twin.live.places import SEQUENCE
-from twin.plant.errors import InputError
+from twin.live.protocol.places import SEQUENCE
 from twin.plant.paint_shop import paint
 from twin.plant.scenario import Scenario
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from twin.plant.errors import InputError
+from twin.base.errors import InputError
 
 JOURNAL_FILE = "journal.sqlite"
 SCHEMA_VERSION = 3

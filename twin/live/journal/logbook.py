@@ -2,12 +2,12 @@
 
 from typing import Literal, NamedTuple
 
+from twin.base.moment import Moment
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
 from twin.live.journal.revisions import RevisionReader
 from twin.live.journal.tables import stored
 from twin.live.steps import Step
-from twin.plant.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
-from twin.plant.moment import Moment
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 
 
 class Hold(NamedTuple):

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from twin.base.moment import Moment
 from twin.live.between import PASS, SCRAP, Between, InPaint, PaintStep
 from twin.live.journal.reader import ENTRY, LAST, JournalReader, order_in
-from twin.live.places import BODY
-from twin.plant.events import LEAVE
-from twin.plant.moment import Moment
+from twin.live.protocol.places import BODY
+from twin.plant.logs.events import LEAVE
 
 _STEP = "SELECT time, kind, exit, car_id, lane, order_id, color FROM paint_steps"
 

@@ -8,6 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.limits import MAX_LANES, MAX_SLOTS
+from twin.base.moment import Moment
 from twin.live.journal.database import reporting_failure
 from twin.live.journal.records import (
     OPERATOR,
@@ -20,13 +24,9 @@ from twin.live.journal.records import (
     RaisedAlarm,
 )
 from twin.live.journal.tables import in_tables_of, stored
-from twin.live.places import BODY
+from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, Origin, Step
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.events import ENTER, LEAVE, REMOVE, EventRecord
-from twin.plant.limits import MAX_LANES, MAX_SLOTS
-from twin.plant.moment import Moment
+from twin.plant.logs.events import ENTER, LEAVE, REMOVE, EventRecord
 from twin.plant.orders import Labels, Order, Orders, split_features
 
 ENTRY = "row, order_id, sequence, due, body, color, features, car_id"

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from twin.base import clock
+from twin.base.moment import Moment
 from twin.live.between import PaintStep
-from twin.live.places import BODY
+from twin.live.protocol.places import BODY
 from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Step
-from twin.plant import clock
-from twin.plant.mending import Inference
-from twin.plant.moment import Moment
+from twin.plant.buffer.mending import Inference
 from twin.plant.orders import Order
 
 PLANT, SYNTHETIC, OPERATOR, START = "plant", "synthetic", "operator", "start"

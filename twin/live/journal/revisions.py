@@ -6,11 +6,11 @@ from twin.live.journal.paint import PaintReader
 from twin.live.journal.reader import LAST
 from twin.live.journal.records import OPERATOR, Revision
 from twin.live.journal.tables import stored
-from twin.live.places import BUFFERS
+from twin.live.protocol.places import BUFFERS
 from twin.live.rules.rulebook import Rulebook
-from twin.plant.constraints import ALWAYS
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Order
+from twin.plant.rules.constraints import ALWAYS
 
 _REVISION = "SELECT rulebook, summary, operator, reason, source, event, time FROM revisions"
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from twin.live.places import BODY
+from twin.live.protocol.places import BODY
 
 _OWN_TABLE = re.compile(r"\b(?:entries|steps|changes|inferences|contradictions|checkpoint)\b")
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from twin.live.giving_way import giving_way
+from twin.base import clock
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.reader import packed
@@ -23,9 +23,9 @@ from twin.live.journal.records import (
     Revision,
 )
 from twin.live.journal.tables import in_tables_of, stored
-from twin.live.places import SEQUENCE
-from twin.plant import clock
-from twin.plant.events import ENTER
+from twin.live.protocol.places import SEQUENCE
+from twin.live.recording.giving_way import giving_way
+from twin.plant.logs.events import ENTER
 from twin.plant.orders import FEATURE_SEPARATOR, Order
 
 _REQUEST_KEPT = 20_000  # bytes: a flood of large refused requests must not fill the disk

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from twin.live.alarm import Alarm
+from twin.live.alarms.alarm import Alarm
 from twin.live.plant_view import PlantView, Pulse
 from twin.live.rules.words import where_they_bind
-from twin.plant.history import constraint_numbers
+from twin.plant.rules.history import constraint_numbers
 
 REPLACED = "replaced"
 _ANSWER_SHOWN_SECONDS = 300

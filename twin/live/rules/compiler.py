@@ -3,12 +3,12 @@
 import threading
 from concurrent.futures import Future
 
+from twin.base.errors import InputError
 from twin.live.buffer.warm_up import warm_up
 from twin.live.rules.rulebook import Rulebook
 from twin.live.rules.words import control_words
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.errors import InputError
-from twin.plant.settings import Control, Plant
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.settings.plant import Control, Plant
 
 
 class Compiler:

@@ -7,18 +7,18 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
 
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.steering import Steering, dials_of
-from twin.live.fields import Name, Text, Time
 from twin.live.journal.records import Heard
-from twin.live.messages import parse
+from twin.live.protocol.fields import Name, Text, Time
+from twin.live.protocol.messages import parse
 from twin.live.rules.rows import Rules, constraints_of
 from twin.live.rules.rulebook import Rulebook, RuleHold
-from twin.plant import clock
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.formula import Formula
-from twin.plant.settings import Control, Plant
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Control, Plant
 
 
 class NewHold(BaseModel):

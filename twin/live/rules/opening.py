@@ -4,14 +4,14 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
+from twin.base.errors import InputError
+from twin.base.moment import Moment
 from twin.live.journal.records import Revision
 from twin.live.journal.revisions import RevisionReader
 from twin.live.rules.edits import revised
 from twin.live.rules.rulebook import Rulebook
 from twin.live.rules.words import changes_between, control_words
-from twin.plant.errors import InputError
-from twin.plant.moment import Moment
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 
 _HISTORY = "/live/rules has every version"
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 from itertools import chain, cycle
 from typing import NamedTuple
 
+from twin.base import clock
 from twin.live.between import Between
 from twin.live.buffer.rejudging import rejudge
-from twin.live.in_paint import cars_in_paint
-from twin.live.places import BODY, SEQUENCE
 from twin.live.plant_view import PlantView
+from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.rules.words import reported_line, where_they_bind
-from twin.plant import clock
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.events import ENTER, NONE
+from twin.live.watching.in_paint import cars_in_paint
+from twin.plant.logs.events import ENTER, NONE
 from twin.plant.orders import Order
+from twin.plant.rules.constraints import PAINT, Constraint
 
 _LOOKS_AHEAD = 8 * clock.HOUR
 _MOST_TAKTS = 1_000

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, StringConstraints
 
-from twin.files.read.constraints import TIMES, constraint_texts, parse_constraint
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError, Problem
-from twin.plant.limits import MAX_CONSTRAINTS
-from twin.tables.times import time_parser
+from twin.base.errors import InputError, Problem
+from twin.base.limits import MAX_CONSTRAINTS
+from twin.files.read.side.constraints import TIMES, constraint_texts, parse_constraint
+from twin.plant.rules.constraints import Constraint
+from twin.tables.values.times import time_parser
 
 Cell = Annotated[str, StringConstraints(max_length=100_000)]
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
+from twin.base.errors import InputError
+from twin.base.limits import MAX_CONSTRAINTS
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
-from twin.plant.formula import Formula
-from twin.plant.limits import MAX_CONSTRAINTS
-from twin.plant.settings import Control
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Control
 
 
 class RuleHold(NamedTuple):

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
+from twin.base import clock
+from twin.base.limits import MAX_CONSTRAINTS
+from twin.base.wording import counted
 from twin.live.journal.revisions import RevisionReader
-from twin.live.places import SEQUENCE
-from twin.plant import clock
-from twin.plant.constraints import ALWAYS, PAINT, Constraint
-from twin.plant.limits import MAX_CONSTRAINTS
-from twin.plant.settings import Plant
-from twin.tables.report import counted
+from twin.live.protocol.places import SEQUENCE
+from twin.plant.rules.constraints import ALWAYS, PAINT, Constraint
+from twin.plant.settings.plant import Plant
 
 _Span = tuple[Constraint, int, int]
 

@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 from twin.control.steering import DIALS
 from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_LEAN
-from twin.live.places import BODY, SEQUENCE
+from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.rules.rulebook import Rulebook
-from twin.plant.constraints import PAINT, Constraint
-from twin.plant.hard_rules import where_hard_rules_bind
-from twin.plant.settings import Control, Plant
+from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.rules.hard_rules import where_hard_rules_bind
+from twin.plant.settings.plant import Control, Plant
 
 _CHANGES_NAMED = 6
 _PLAIN = {"lean": DEFAULT_LEAN, "discipline": DEFAULT_DISCIPLINE}

@@ -11,10 +11,10 @@ from twin.live.api.endpoints import EVENTS, QUESTIONS, failure
 from twin.live.api.metrics import Metrics
 from twin.live.api.mqtt import MqttLink
 from twin.live.api.mqtt.seat import ADVISING
-from twin.live.messages import PREFIX
 from twin.live.plant import LivePlant
+from twin.live.protocol.messages import PREFIX
 from twin.live.readiness import why_not_ready
-from twin.plant.body_buffer import ContradictionError
+from twin.plant.buffer.body_buffer import ContradictionError
 from twin.server.front.guard import guard
 from twin.server.front.page_process import PageProcess
 from twin.server.front.queues import ADVISE, PAGE_QUEUES, queue_of

@@ -15,9 +15,9 @@ from waitress.task import ErrorTask, ThreadedTaskDispatcher
 from waitress.utilities import Error
 from werkzeug import Request
 
+from twin.base.errors import InputError
 from twin.live.api.endpoints import failure
-from twin.live.messages import MAX_REQUEST_BYTES
-from twin.plant.errors import InputError
+from twin.live.protocol.messages import MAX_REQUEST_BYTES
 from twin.server.access import LARGEST_UPLOAD, largest_body, permits
 from twin.server.front.queues import PAGE_QUEUES, PLANT_QUEUES, Queue, page_queues, queue_of
 from twin.server.settings import ServerSettings

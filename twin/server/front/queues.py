@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from twin.live.api.endpoints import EDITS, EVENTS
-from twin.live.messages import PREFIX
+from twin.live.protocol.messages import PREFIX
 
 ADVISE = "/mqtt/advise"
 

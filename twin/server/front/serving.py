@@ -12,8 +12,8 @@ from twin.files.write.store import ScenarioStore
 from twin.live.api.mqtt import Broker, MqttLink
 from twin.live.plant import LivePlant
 from twin.live.rules.words import where_they_bind
-from twin.plant.constraints import Constraint
-from twin.plant.settings import Plant
+from twin.plant.rules.constraints import Constraint
+from twin.plant.settings.plant import Plant
 from twin.server.front.app import front_app
 from twin.server.front.listener import listen
 from twin.server.front.page_process import PageProcess

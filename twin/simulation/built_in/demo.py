@@ -5,15 +5,15 @@ from datetime import date, time
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from twin.plant import clock
-from twin.plant.buffer_settings import BufferSettings
-from twin.plant.compiled import Array
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
-from twin.plant.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, Orders
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.buffers import BufferSettings
+from twin.plant.settings.plant import Plant
 from twin.simulation.disorder import delivery_order
 
 _FIRST_DAY = date(2024, 5, 6)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from twin.base import clock
+from twin.base.compiled import Array
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
+from twin.plant.logs.events import BLOCK, LOCK, NONE, UNBLOCK, UNLOCK, event_log
 from twin.plant.scenario import Scenario
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import branch_run, run_scenario

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from twin.plant.compiled import Array
-from twin.plant.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
+from twin.base.compiled import Array
+from twin.plant.logs.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
 from twin.plant.paint_shop import paint
 from twin.plant.scenario import Scenario
-from twin.plant.settings import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 
 WITH_PAINT_LOG = "demo-paint-log"

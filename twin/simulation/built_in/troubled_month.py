@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from twin.plant import clock
+from twin.base import clock
+from twin.plant.logs.stops import Stop
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, Orders, split_features
 from twin.plant.scenario import Scenario
-from twin.plant.stops import Stop
 from twin.simulation.built_in.demo import DemoSettings, generate
 
 WITH_STOPS = "demo-stops"

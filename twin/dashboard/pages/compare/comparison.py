@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from twin.analysis.kpis import Place
+from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.dashboard.reports.credit import labels_of
 from twin.dashboard.reports.report import EVERY_TAB
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 from twin.server.run_request import Query, RunRequest, all_of, one_of
 from twin.server.services import services
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html
 
+from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import attributes, error_page, field, fold, page, toolbar
 from twin.dashboard.pages.compare import recommendation, wish
@@ -22,11 +23,10 @@ from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, offer_downloads, report_area
 from twin.dashboard.reports.rates import YEAR_FIELDS, rate_fields, rates_of, register_rate_keeping
 from twin.files.setting_text import setting_text
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest, parsed
 from twin.server.services import services
-from twin.study.recommend.limits import Wish
+from twin.studies.recommend.limits import Wish
 
 _SIZES = ("lanes", "slots", "places")
 _SETTINGS = (

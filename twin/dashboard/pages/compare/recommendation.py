@@ -9,6 +9,7 @@ from urllib.parse import quote
 from dash import html
 
 from twin.analysis.kpis import ALL_KPIS
+from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, grid, notice
@@ -20,7 +21,6 @@ from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import Report, download_menu
 from twin.files.write.export import plant_bytes
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
@@ -28,10 +28,10 @@ from twin.server.services import Services, services
 from twin.server.warm_up import warm_up
 from twin.simulation.built_in.names import DEMO
 from twin.simulation.engine import Progress
-from twin.study.recommend import words
-from twin.study.recommend.finding import Finding
-from twin.study.recommend.limits import Wish
-from twin.study.recommend.search import find_control
+from twin.studies.recommend import words
+from twin.studies.recommend.finding import Finding
+from twin.studies.recommend.limits import Wish
+from twin.studies.recommend.search import find_control
 
 DOWNLOADS = "recommendation"
 _FINDINGS_KEPT = 8

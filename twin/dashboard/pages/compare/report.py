@@ -10,6 +10,7 @@ from twin.analysis.before_after import Span
 from twin.analysis.comparison import K_STUDY
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import front_runner, scorecard
+from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice
@@ -31,7 +32,6 @@ from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
-from twin.plant.errors import InputError
 from twin.server.run_request import Query, RunRequest, parsed
 from twin.server.services import services
 

@@ -13,7 +13,7 @@ from twin.dashboard.pages.compare.comparison import RECOMMENDED, TODAY, Comparis
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.credit import credit_line
 from twin.dashboard.reports.scorecard import signed_percent
-from twin.plant.settings import Rates
+from twin.plant.settings.plant import Rates
 from twin.server.runs import Computed
 
 _ALL_CARS = (

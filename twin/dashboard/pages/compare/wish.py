@@ -7,12 +7,12 @@ from dash import dcc, html
 
 from twin.analysis.kpis import KPIS, LINE_KPIS
 from twin.analysis.trade import cared_for, paint_key
+from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field, fold, toolbar
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query, all_of, decimal, one_of
-from twin.study.recommend.limits import AS_TODAY, Limit, Wish, aims_for
+from twin.studies.recommend.limits import AS_TODAY, Limit, Wish, aims_for
 
 LIMITED = (
     "in_sequence", "on_day", "late_p99", "violation_weight", "paint_violation_weight",

@@ -7,16 +7,17 @@ from typing import Any
 
 from dash import dcc, html
 
+from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes, notice, table
 from twin.dashboard.pages.data.controls import action, control_id, text_box
-from twin.files.read.accounting import LEFT_OUT
-from twin.files.read.choices import assuming, leaving_out, taking_back, undone
-from twin.files.read.joining import AND
 from twin.files.read.options import ReadOptions
+from twin.files.read.rows.accounting import LEFT_OUT
+from twin.files.read.rows.choices import assuming, leaving_out, taking_back, undone
+from twin.files.read.sources.joining import AND
 from twin.plant.accounts import Account, ListedRow
-from twin.tables.report import Guess, counted
-from twin.tables.row_choices import as_flag
-from twin.tables.sifting import BY_CHOICE, DOUBTFUL, HARMLESS, HIDDEN, TAKEN_BACK
+from twin.tables.report import Guess
+from twin.tables.rows.choices import as_flag
+from twin.tables.rows.sifting import BY_CHOICE, DOUBTFUL, HARMLESS, HIDDEN, TAKEN_BACK
 
 CHOICES, TYPED_ROWS = "choices", "rows"
 

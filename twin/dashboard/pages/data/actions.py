@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from pydantic import ValidationError
 
+from twin.base.errors import InputError
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
 from twin.files.guesses import with_sure_guesses
-from twin.files.read.choices import without_rows_of
 from twin.files.read.options import ReadOptions
+from twin.files.read.rows.choices import without_rows_of
 from twin.files.setting_text import setting_value
-from twin.plant.errors import InputError
 from twin.plant.lessons import Lessons, merged
-from twin.plant.section import problem_of
+from twin.plant.settings.section import problem_of
 from twin.server.access import require_permission
 from twin.server.services import services
 from twin.simulation.built_in.demo import DemoSettings, generate

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from twin.base.errors import Problem
 from twin.dashboard.components.blocks import notice, table
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.account import choices_field
@@ -12,9 +13,8 @@ from twin.dashboard.pages.data.controls import action, control_id, labeled, text
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
 from twin.dashboard.pages.data.preview import names_a_field
 from twin.files.draft import Draft, Edits
+from twin.files.read.columns.schema import SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import SCHEMAS, Schema
-from twin.plant.errors import Problem
 from twin.tables.report import listed
 from twin.tables.table import Table
 

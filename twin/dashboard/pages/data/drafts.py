@@ -12,10 +12,10 @@ from datetime import datetime
 from pathlib import Path
 from threading import RLock
 
+from twin.base.errors import InputError
 from twin.files.draft import Draft, Edits
 from twin.files.draft_store import MOST_BYTES, MOST_DRAFTS, DraftStore, Opened
 from twin.files.mappings import Mappings
-from twin.plant.errors import InputError
 from twin.server.access import is_permitted
 from twin.server.services import Services, services
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from twin.base.errors import Problem
 from twin.dashboard.components.blocks import card, notice
 from twin.dashboard.components.rule_editor import fault_words
 from twin.dashboard.pages.data.forms import RULES, setting_fault, setting_place
@@ -12,7 +13,6 @@ from twin.dashboard.pages.data.line_drawing import line_drawing
 from twin.dashboard.pages.data.preview import preview
 from twin.dashboard.pages.data.questions import question_of, question_status
 from twin.files.draft import PLANT_FORM, RULES_FORM, Outcome, Texts
-from twin.plant.errors import Problem
 
 FEEDBACK_KINDS = ("plant-fault", "rule-status", "question-status", "drawing")
 _PROBLEMS_SHOWN = 20

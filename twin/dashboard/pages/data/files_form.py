@@ -2,15 +2,15 @@
 
 from dash import html
 
+from twin.base.limits import MAX_LANES, MAX_SLOTS
+from twin.base.wording import counted
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import control_id, labeled, text_box
-from twin.files.read.bundle import Bundle
-from twin.files.read.log_words import MEANINGS, meanings
+from twin.files.read.columns.schema import EVENTS, SCHEMAS
+from twin.files.read.log.words import MEANINGS, meanings
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import EVENTS, SCHEMAS
-from twin.plant.events import EVENT_NAMES
-from twin.plant.limits import MAX_LANES, MAX_SLOTS
-from twin.tables.report import counted
+from twin.files.read.sources.bundle import Bundle
+from twin.plant.logs.events import EVENT_NAMES
 from twin.tables.table import Table
 
 _ROLES = {

@@ -9,12 +9,12 @@ from urllib.parse import quote
 from dash import Input, Output, State, callback, html
 
 from twin.analysis.fit.fitting import Fit, fit_paint_shop
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import notice, page
 from twin.dashboard.pages.data.fit_report import fit_report
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.report import Report
-from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
 from twin.server.services import Services, services

@@ -6,8 +6,8 @@ from typing import Any
 from twin.dashboard.components.rule_editor import RuleEditor
 from twin.dashboard.pages.data.account import CHOICES, with_choices
 from twin.files.draft import Draft, Edits
+from twin.files.read.columns.schema import SCHEMAS
 from twin.files.read.options import ReadOptions
-from twin.files.read.schema import SCHEMAS
 
 FORM_KINDS = ("column", "option", "word", "lane", "role", "plant", "answer", "rule")
 Values = dict[str, dict[Any, Any]]

@@ -11,7 +11,7 @@ from twin.dashboard.components.rule_editor import RuleEditor
 from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
 from twin.dashboard.pages.data.questions import question_of
 from twin.files.draft import Texts, assumed_texts
-from twin.plant.buffer_settings import SEQUENCE_STRATEGIES
+from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 
 RULES = RuleEditor("data")
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from dash import html
 
+from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes
-from twin.plant.buffer_settings import LaneSettings, counted
-from twin.plant.settings import PaintShopSettings, Plant
+from twin.plant.settings.buffers import LaneSettings
+from twin.plant.settings.plant import PaintShopSettings, Plant
 
 _RACK_SHAPE = 2.2  # columns for each row
 

@@ -9,6 +9,7 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import card, error_page, grid, notice, page
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.rule_editor import offers_of
@@ -26,7 +27,6 @@ from twin.dashboard.pages.data.library import draft_list, scenario_list, synthet
 from twin.dashboard.pages.data.preview import verdict
 from twin.files.draft import Outcome, Texts
 from twin.files.draft_store import Opened
-from twin.plant.errors import InputError
 from twin.server.access import is_permitted
 from twin.server.run_request import one_of
 from twin.server.services import services

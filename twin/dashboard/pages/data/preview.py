@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from twin.base import clock
+from twin.base.errors import Problem
+from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes, badge, card, notice, table
 from twin.dashboard.components.paint import swatches
 from twin.dashboard.pages.data.account import accounts_part, guess_notice
 from twin.dashboard.pages.data.controls import action
 from twin.files.draft import Outcome
-from twin.files.read.accounting import accounts_note
-from twin.files.read.raw_log import MEND
-from twin.plant import clock
-from twin.plant.errors import Problem
-from twin.plant.formula import formula_name
+from twin.files.read.log.raw import MEND
+from twin.files.read.rows.accounting import accounts_note
 from twin.plant.orders import Labels, split_features
+from twin.plant.rules.formula import formula_name
 from twin.plant.scenario import Scenario
-from twin.tables.report import counted
 
 _PROBLEMS_SHOWN = 100
 _INFERENCES_SHOWN = 2_000

@@ -10,8 +10,8 @@ from twin.dashboard.components.blocks import attributes, card
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.pages.data.controls import control_id, text_box
 from twin.files.draft import Outcome, Texts
-from twin.plant.assumptions import assumptions
-from twin.plant.settings import MAX_PAINT_LANES
+from twin.plant.settings.assumptions import assumptions
+from twin.plant.settings.plant import MAX_PAINT_LANES
 
 _UNKNOWN = {"": "I don't know"}
 _KINDS = {"lanes": "Lanes", "store": "A rack", "none": "Nothing"}

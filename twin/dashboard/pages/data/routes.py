@@ -9,12 +9,12 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from twin.base.errors import InputError
+from twin.base.limits import MAX_UNPACKED_BYTES
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.files.draft import Draft
 from twin.files.write.export import scenario_workbook, scenario_zip
 from twin.files.write.templates import template_workbook, template_zip
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_UNPACKED_BYTES
 from twin.server.access import require_permission
 from twin.server.services import services
 from twin.tables.files_and_sheets import check_size, is_data_file

@@ -6,11 +6,11 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
+from twin.base.errors import InputError
 from twin.control.plain_names import listed_names, plain_label
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import attributes, progress
 from twin.dashboard.pages.learn import game_view as view
-from twin.plant.errors import InputError
 from twin.server.run_request import Query, parsed
 from twin.simulation.built_in.small_plants import thirty_cars
 from twin.simulation.engine import run_scenario

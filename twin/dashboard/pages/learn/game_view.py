@@ -13,7 +13,7 @@ from twin.control.controller import ExitReason
 from twin.dashboard.components.blocks import badge, notice, table
 from twin.dashboard.components.paint import swatches
 from twin.dashboard.player.facts import plant_facts, run_car_facts
-from twin.plant.history import constraint_numbers
+from twin.plant.rules.history import constraint_numbers
 from twin.simulation.game import Game
 from twin.simulation.run import Run
 

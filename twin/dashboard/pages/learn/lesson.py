@@ -6,7 +6,7 @@ from typing import Any
 
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
-from twin.plant.buffer_settings import SequenceStrategy
+from twin.plant.settings.buffers import SequenceStrategy
 from twin.server.run_request import RunRequest
 
 

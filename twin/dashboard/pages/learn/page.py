@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, no_update
 
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import badge, error_page, notice, page, progress
 from twin.dashboard.pages.learn.course import (
     ANSWER,
@@ -21,7 +22,6 @@ from twin.dashboard.pages.learn.game_page import game_layout, register_game_call
 from twin.dashboard.pages.learn.lesson import Lesson
 from twin.dashboard.pages.learn.own_lessons import NO_LONGER_FITS, lesson_of
 from twin.dashboard.player.mount import player, player_settings
-from twin.plant.errors import InputError
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of, parsed
 from twin.server.services import services

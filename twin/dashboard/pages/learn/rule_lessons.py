@@ -7,12 +7,12 @@ import numpy as np
 from dash import html
 
 from twin.analysis.result import Measured
+from twin.base import clock
 from twin.control.controller import ExitReason, LaneReason
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
-from twin.plant import clock
-from twin.plant.events import LEAVE
+from twin.plant.logs.events import LEAVE
 from twin.simulation.explain import explain
 from twin.simulation.run import Run
 

@@ -7,11 +7,11 @@ from dash import html
 
 from twin.analysis.result import Measured
 from twin.analysis.shortage import shortage_in
+from twin.base import clock
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
-from twin.plant import clock
-from twin.plant.events import LEAVE
+from twin.plant.logs.events import LEAVE
 
 _SHOWINGS = (
     Showing("lesson-short-lanes", Strategy("none"), "Lanes"),

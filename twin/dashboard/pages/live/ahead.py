@@ -6,8 +6,8 @@ from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json
 from twin.dashboard.player.why import why_exit
 from twin.live.buffer.advisor import why_none_can_leave
-from twin.live.outlook import CARS_AHEAD, look_ahead
 from twin.live.plant_view import PlantView
+from twin.live.watching.outlook import CARS_AHEAD, look_ahead
 
 _log = logging.getLogger(__name__)
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from dash import html
 
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import badge, card, empty_state, error_page, page, table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link, source_of
-from twin.live.alarms import length_of, spoken
+from twin.live.alarms.conditions import length_of, spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import RaisedAlarm
-from twin.live.places import split_key
 from twin.live.plant_view import WatchedPlant
-from twin.plant import clock
-from twin.plant.errors import InputError
+from twin.live.protocol.places import split_key
 from twin.server.run_request import parsed
 from twin.server.services import services
 

@@ -1,15 +1,15 @@
 """One moment of one live buffer, in the terms of the player's picture and panels."""
 
 from twin.analysis.kpis import KPIS
+from twin.base.moment import Moment
 from twin.dashboard.pages.live.ahead import what_comes
 from twin.dashboard.pages.live.listening import listening
 from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json, car_facts
-from twin.live.places import BODY, SEQUENCE
 from twin.live.plant_view import PlantView
-from twin.live.shift import Shift
+from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.steps import Step
-from twin.plant.moment import Moment
+from twin.live.watching.shift import Shift
 
 _KPIS_SHOWN = {
     BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),

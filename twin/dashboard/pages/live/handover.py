@@ -7,6 +7,9 @@ from typing import Any
 
 from dash import html
 
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.wording import counted
 from twin.dashboard.components import blocks
 from twin.dashboard.components.blocks import attributes, badge, card, table
 from twin.dashboard.pages.live.alarm_history import alarm_table
@@ -14,17 +17,14 @@ from twin.dashboard.pages.live.links import day_and_minute, live_link, source_of
 from twin.dashboard.pages.live.reported import is_whole_line, line_holds, naming, reported
 from twin.dashboard.pages.live.rule_holds import rule_holds
 from twin.dashboard.pages.live.shift_tables import against_last_shifts
-from twin.live.alarms import spoken
-from twin.live.in_paint import cars_in_paint
+from twin.live.alarms.conditions import spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
 from twin.live.plant_view import PlantView, WatchedPlant
-from twin.live.shift import Shift, last_shifts
-from twin.plant import clock
-from twin.plant.errors import InputError
+from twin.live.watching.in_paint import cars_in_paint
+from twin.live.watching.shift import Shift, last_shifts
 from twin.server.run_request import one_of
 from twin.server.services import services
-from twin.tables.report import counted
 
 _EARLIER_SHIFTS = 3
 _OLDEST_CARS = 5

@@ -2,8 +2,8 @@
 
 from urllib.parse import urlencode
 
-from twin.live.places import BODY, SEQUENCE
-from twin.plant import clock
+from twin.base import clock
+from twin.live.protocol.places import BODY, SEQUENCE
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.run_request import Query, one_of
 

@@ -6,7 +6,7 @@ from itertools import islice
 from twin.dashboard.player.facts import Json
 from twin.live.plant_view import PlantView
 from twin.live.steps import Advice, Step
-from twin.plant.events import ENTER, LEAVE
+from twin.plant.logs.events import ENTER, LEAVE
 
 _MOVEMENTS_SHOWN = 30
 

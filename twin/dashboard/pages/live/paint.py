@@ -8,19 +8,19 @@ import numpy as np
 from twin.analysis.fit.log_facts import run_ages
 from twin.analysis.kpis import KPIS, Kpis
 from twin.analysis.stream import Stream
+from twin.base import clock
 from twin.dashboard.pages.live.reported import car_key, is_whole_line
 from twin.dashboard.player.facts import Json, car_facts
-from twin.live.alarms import spoken
+from twin.live.alarms.conditions import spoken
 from twin.live.between import PaintStep
-from twin.live.drift import drift_warning
-from twin.live.in_paint import Waiting, cars_in_paint
-from twin.live.places import BODY, PAINT, SEQUENCE
 from twin.live.plant_view import MOVEMENTS_KEPT, PlantView, WatchedPlant
-from twin.live.shift import Shift
-from twin.plant import clock
-from twin.plant.events import ENTER, LEAVE
-from twin.plant.mending import UNKNOWN_NAME
-from twin.plant.order_record import MATCH_WORDS
+from twin.live.protocol.places import BODY, PAINT, SEQUENCE
+from twin.live.watching.drift import drift_warning
+from twin.live.watching.in_paint import Waiting, cars_in_paint
+from twin.live.watching.shift import Shift
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.buffer.order_record import MATCH_WORDS
+from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Orders
 from twin.plant.paint_shop import PaintPass
 from twin.plant.scenario import Scenario

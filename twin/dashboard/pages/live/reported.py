@@ -1,9 +1,9 @@
 """What of its line a plant reports. The operator's pages show nothing else."""
 
-from twin.live.holds import StandingHold, standing_holds
-from twin.live.places import BODY, SEQUENCE, title_of
 from twin.live.plant_view import PlantView
-from twin.plant.constraints import ASSEMBLY, PAINT
+from twin.live.protocol.places import BODY, SEQUENCE, title_of
+from twin.live.watching.holds import StandingHold, standing_holds
+from twin.plant.rules.constraints import ASSEMBLY, PAINT
 
 
 def reported(view: PlantView) -> list[PlantView]:

@@ -6,13 +6,13 @@ from typing import Any
 from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
+from twin.base.errors import InputError
 from twin.dashboard.pages.live.board import Boards
 from twin.dashboard.pages.live.rule_holds import HoldForm, hold_choices, hold_edit, hold_preview
 from twin.dashboard.pages.live.search import whereabouts
-from twin.live.actions import Action
-from twin.live.messages import parse
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.errors import InputError
+from twin.live.protocol.actions import Action
+from twin.live.protocol.messages import parse
+from twin.plant.buffer.body_buffer import ContradictionError
 from twin.server.access import is_permitted, require_permission, vouched_name
 from twin.server.services import services
 

@@ -8,25 +8,25 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, field_validator
 
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.wording import counted
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.live.links import day_and_minute
 from twin.dashboard.player.facts import Json
 from twin.files.read.review import formula_doubts
-from twin.live.fields import Name
 from twin.live.journal.logbook import UNNAMED
-from twin.live.messages import parse
-from twin.live.places import BUFFERS, settings_of
 from twin.live.plant_view import PlantView, WatchedPlant
+from twin.live.protocol.fields import Name
+from twin.live.protocol.messages import parse
+from twin.live.protocol.places import BUFFERS, settings_of
 from twin.live.rules.edits import Edit, NewHold
 from twin.live.rules.preview import Preview, preview_hold, recent_orders
 from twin.live.rules.rulebook import RuleHold
 from twin.live.rules.words import where_they_bind
-from twin.plant import clock
-from twin.plant.constraints import ASSEMBLY, PAINT, Constraint
-from twin.plant.errors import InputError
-from twin.plant.formula import formula_name
 from twin.plant.orders import Orders
-from twin.tables.report import counted
+from twin.plant.rules.constraints import ASSEMBLY, PAINT, Constraint
+from twin.plant.rules.formula import formula_name
 
 _SHOPS = {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop"}
 

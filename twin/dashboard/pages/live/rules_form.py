@@ -16,6 +16,7 @@ from dash import (
     no_update,
 )
 
+from twin.base.errors import InputError
 from twin.control.steering import DIALS, Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
@@ -30,9 +31,8 @@ from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import check_rows
 from twin.live.rules.words import changes_between, where_they_bind
-from twin.plant.body_buffer import ContradictionError
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.rules.constraints import Constraint
 from twin.server.access import require_permission, vouched_name
 from twin.server.services import services
 

@@ -4,6 +4,8 @@ from typing import Any
 
 from dash import dcc, html
 
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.steering import DIALS
 from twin.dashboard.components import blocks, pickers
 from twin.dashboard.components.blocks import badge, card, field, notice
@@ -11,12 +13,10 @@ from twin.dashboard.components.rule_editor import Row, RuleEditor, offers_of
 from twin.dashboard.pages.live.links import live_link, source_of
 from twin.dashboard.pages.live.rule_history import history_card
 from twin.dashboard.pages.live.rule_holds import known_orders
-from twin.files.read.constraints import constraint_texts, without_made_up_name
+from twin.files.read.side.constraints import constraint_texts, without_made_up_name
 from twin.live.plant_view import WatchedPlant
 from twin.live.rules.rulebook import Rulebook
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.errors import InputError
+from twin.plant.rules.constraints import Constraint
 from twin.server.access import is_permitted, vouched_name
 from twin.server.run_request import parsed
 from twin.server.services import services

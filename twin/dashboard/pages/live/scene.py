@@ -1,6 +1,8 @@
 """One moment of the live line. The Body Buffer's part stands at the top, as in the player's."""
 
 from twin.analysis.stream import COLOR_WINDOW
+from twin.base import clock
+from twin.base.moment import Moment
 from twin.dashboard.pages.live.buffer_scene import buffer_scene, car_that_left
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.paint import BATCH_KPIS, paint_scene
@@ -13,13 +15,11 @@ from twin.dashboard.player.downstream import (
     turn_after,
 )
 from twin.dashboard.player.facts import Json, plant_facts
-from twin.live.places import BODY, SEQUENCE
 from twin.live.plant_view import PlantView
-from twin.live.shift import Shift, measure_shift
-from twin.plant import clock
-from twin.plant.events import LEAVE
-from twin.plant.moment import Moment
-from twin.plant.settings import MAX_PAINT_LANES
+from twin.live.protocol.places import BODY, SEQUENCE
+from twin.live.watching.shift import Shift, measure_shift
+from twin.plant.logs.events import LEAVE
+from twin.plant.settings.plant import MAX_PAINT_LANES
 
 
 def live_scene(view: PlantView, source: str) -> Json:

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from twin.base import clock
+from twin.base.wording import counted
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.reported import car_key, is_whole_line, reported
 from twin.dashboard.player.facts import Json
-from twin.live.alarms import spoken
+from twin.live.alarms.conditions import spoken
 from twin.live.between import PASS, SCRAP
-from twin.live.in_paint import Waiting, cars_in_paint
-from twin.live.places import BODY, PAINT, SEQUENCE
 from twin.live.plant_view import PlantView
-from twin.plant import clock
-from twin.plant.events import LEAVE
-from twin.plant.lane_buffer import Car
-from twin.tables.report import counted, listed
+from twin.live.protocol.places import BODY, PAINT, SEQUENCE
+from twin.live.watching.in_paint import Waiting, cars_in_paint
+from twin.plant.buffer.lane_buffer import Car
+from twin.plant.logs.events import LEAVE
+from twin.tables.report import listed
 
 
 class _Present(NamedTuple):

@@ -10,9 +10,9 @@ from twin.dashboard.pages.live.buffer_scene import rule_breaks
 from twin.dashboard.pages.live.links import day_and_minute
 from twin.dashboard.pages.live.paint import Pass, measured, modeled, real_passes, within
 from twin.dashboard.pages.live.reported import is_whole_line, naming, rules_elsewhere
-from twin.live.places import BODY, SEQUENCE
 from twin.live.plant_view import PlantView
-from twin.live.shift import Shift
+from twin.live.protocol.places import BODY, SEQUENCE
+from twin.live.watching.shift import Shift
 
 _KPIS_SHOWN = {
     BODY: ("cars", "aabs", "cpc", "colors_per_window", "violations", "lds"),

@@ -8,9 +8,9 @@ from dash import dcc, html
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, term
 from twin.server.run_request import RunRequest
-from twin.study.labels import COLUMNS, variable_label
-from twin.study.plan import Study
-from twin.study.results import Result, kpi_of, margin
+from twin.studies.labels import COLUMNS, variable_label
+from twin.studies.plan import Study
+from twin.studies.results import Result, kpi_of, margin
 
 STUDY_CHART = "study-chart"
 """The `type` in each chart's id. A point's `customdata` is the query of its run."""

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
+from twin.base.errors import InputError
 from twin.control.steering import dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
@@ -15,15 +16,14 @@ from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.study.studies import Studies
 from twin.dashboard.pages.study.view import StudyView, usual_values
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 from twin.simulation.built_in.names import DEMO
 from twin.simulation.built_in.troubled_month import WITH_STOPS
-from twin.study.labels import COLUMNS, variable_label, variables_for
-from twin.study.plan import MAX_RUNS
-from twin.study.questions import questions_for
+from twin.studies.labels import COLUMNS, variable_label, variables_for
+from twin.studies.plan import MAX_RUNS
+from twin.studies.questions import questions_for
 
 _AXES = ("first", "second")
 _SETTINGS = ("strategy", "sequence", "replications", "kpi", *(f"{a}-values" for a in _AXES))

@@ -8,6 +8,7 @@ import numpy as np
 from dash import html
 
 from twin.analysis.comparison import K_STUDY
+from twin.base.wording import counted
 from twin.dashboard.components.blocks import card, grid, notice, table
 from twin.dashboard.components.pickers import LEANS
 from twin.dashboard.pages.study.charts import kpi_cards
@@ -20,12 +21,11 @@ from twin.dashboard.reports.trade_off import trade_off_cards
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query
 from twin.server.services import services
-from twin.study.labels import COLUMNS, variable_label
-from twin.study.plan import Study
-from twin.study.questions import QUESTIONS, question_of
-from twin.study.results import AT_ASSEMBLY, Result, kpi_of, margin, results_of, study_frame
-from twin.study.verdict import study_verdict
-from twin.tables.report import counted
+from twin.studies.labels import COLUMNS, variable_label
+from twin.studies.plan import Study
+from twin.studies.questions import QUESTIONS, question_of
+from twin.studies.results import AT_ASSEMBLY, Result, kpi_of, margin, results_of, study_frame
+from twin.studies.verdict import study_verdict
 
 _ALWAYS_SHOWN = ("aabs", "assembly_violation_weight", "assembly_in_sequence", "lost_cars")
 _REDRAW_SECONDS = 1

@@ -8,13 +8,13 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from threading import Event, Lock, Thread
 
-from twin.plant.errors import InputError
+from twin.base.errors import InputError
 from twin.server.access import is_visitor
 from twin.server.jobs import give_way_to_the_signed_in
 from twin.server.services import Services
-from twin.study.outcomes import complete, known_outcomes
-from twin.study.plan import Outcome, Study
-from twin.study.workers import cores
+from twin.studies.outcomes import complete, known_outcomes
+from twin.studies.plan import Outcome, Study
+from twin.studies.workers import cores
 
 _ABANDONED_AFTER = 90  # seconds; a hidden tab still asks once a minute
 _MOST_WAITING = 8

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from twin.base.errors import InputError
+from twin.base.limits import MAX_SLOTS
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_SLOTS
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest, all_of, one_of, parsed
 from twin.server.services import services
-from twin.study.labels import COLUMNS, variables_for
-from twin.study.plan import Axis, Study
-from twin.study.questions import QUESTIONS
+from twin.studies.labels import COLUMNS, variables_for
+from twin.studies.plan import Axis, Study
+from twin.studies.questions import QUESTIONS
 
 REPLICATIONS = 5
 

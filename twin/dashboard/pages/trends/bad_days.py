@@ -5,9 +5,9 @@ from dash import html
 from twin.analysis.bad_days import DayReview
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import KPIS
+from twin.base import clock
 from twin.dashboard.components.blocks import card
 from twin.dashboard.pages.trends.view import TrendsView, day_name
-from twin.plant import clock
 
 _DAYS_SHOWN = 3
 _FIGURES = {"aabs": "cars a batch", "violation_weight": "points of rule breaks"}

@@ -11,7 +11,7 @@ from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.dashboard.components.blocks import term
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
-from twin.plant.settings import Rates
+from twin.plant.settings.plant import Rates
 
 _TITLES = {
     "aabs": "Cars per paint batch",

@@ -8,6 +8,8 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.analysis.periods import production_days
 from twin.analysis.trends import Period
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.strategies import RECORDED, Strategy
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
@@ -17,8 +19,6 @@ from twin.dashboard.pages.trends.view import DATES, PRESETS, DateRange, TrendsVi
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.rates import RATE_FIELDS, rate_fields, rates_of, register_rate_keeping
-from twin.plant import clock
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services

@@ -9,6 +9,8 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.fit.drift import ModelCheck
+from twin.base import clock
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import grid, notice
 from twin.dashboard.pages.trends.bad_days import bad_days_card
@@ -23,8 +25,6 @@ from twin.dashboard.reports.credit import alone_request, credit_line
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
-from twin.plant import clock
-from twin.plant.errors import InputError
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services

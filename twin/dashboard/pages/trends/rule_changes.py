@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from dash import html
 
+from twin.base import clock
 from twin.dashboard.components.blocks import card, table
 from twin.live.journal.reader import LAST
-from twin.plant import clock
 from twin.server.services import services
 
 _UNBROKEN_TIME = "%d %b %Y, %H:%M".replace(" ", "\N{NO-BREAK SPACE}")

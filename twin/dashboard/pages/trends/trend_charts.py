@@ -13,11 +13,11 @@ from twin.analysis.fit.log_facts import logged_batches
 from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies, places_of
 from twin.analysis.trade import cared_for
 from twin.analysis.trends import Period, Trends
+from twin.base import clock
+from twin.base.wording import counted
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, term
 from twin.dashboard.reports.report import Report
-from twin.plant import clock
-from twin.tables.report import counted
 
 TREND_CHART = "trend-chart"
 """The `type` in each chart's id. A point's `customdata` is its period's start, in ISO form."""

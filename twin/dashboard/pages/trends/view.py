@@ -9,13 +9,13 @@ import numpy as np
 from twin.analysis.before_after import Span
 from twin.analysis.periods import monday_of
 from twin.analysis.trends import Period, Trends
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.reports.credit import labels_of
 from twin.dashboard.reports.report import EVERY_TAB
-from twin.plant import clock
-from twin.plant.compiled import Array
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.services import services
 

@@ -8,10 +8,10 @@ from dash import html
 from flask import Blueprint, request
 from pydantic import ValidationError
 
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import attributes
-from twin.plant.errors import InputError
 from twin.plant.lessons import OwnLesson, merged
-from twin.plant.section import problem_of
+from twin.plant.settings.section import problem_of
 from twin.server.access import is_permitted, require_permission
 from twin.server.services import services
 

@@ -6,6 +6,9 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, no_update
 
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.plain_names import plain_label
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.steering import Steering
@@ -19,11 +22,8 @@ from twin.dashboard.pages.twin.welcome import welcome
 from twin.dashboard.pages.twin.what_if_report import question, what_if_report
 from twin.dashboard.player.mount import player, player_settings
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.plant import clock
-from twin.plant.errors import InputError
-from twin.plant.limits import MAX_COLORS, MAX_ORDERS
 from twin.plant.scenario import Scenario
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.live_plants import SIMULATED
 from twin.server.run_request import Query, RunRequest, one_of, parsed
 from twin.server.scenario_choice import ScenarioChoice

@@ -6,11 +6,11 @@ import numpy as np
 from dash import html
 
 from twin.analysis.shortage import shortage_in
+from twin.base import clock
+from twin.base.wording import counted
 from twin.dashboard.player.playback import Playback
-from twin.plant import clock
 from twin.server.run_request import RunRequest
 from twin.server.runs import Computed
-from twin.tables.report import counted
 
 
 def shortage_verdict(original: Computed, branch: Computed) -> str:

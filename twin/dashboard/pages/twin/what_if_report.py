@@ -6,14 +6,14 @@ from dataclasses import replace
 from dash import html
 
 from twin.analysis.scorecard import headline, scorecard
+from twin.base.errors import InputError
 from twin.dashboard.components.blocks import notice
 from twin.dashboard.pages.twin.shortage_report import shortage_timing, shortage_verdict
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
-from twin.plant.errors import InputError
-from twin.plant.settings import Plant
+from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.runs import Computed
 from twin.server.services import services

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from twin.live import messages
+from twin.base.errors import InputError
 from twin.live.api import endpoints
 from twin.live.api.endpoints import EVENTS, Reply
 from twin.live.api.mqtt.connection import Connection
 from twin.live.journal.records import Applied
-from twin.live.places import BODY, BUFFERS, BufferName, settings_of
 from twin.live.plant import LivePlant
-from twin.plant.errors import InputError
-from twin.plant.events import ENTER, LEAVE
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY, BUFFERS, BufferName, settings_of
+from twin.plant.logs.events import ENTER, LEAVE
 
 ADVICE, REFUSALS = "advice", "refusals"
 _QUOTED = 2_000  # characters of a message that its answer repeats

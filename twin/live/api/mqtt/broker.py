@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import unquote, urlsplit
 
-from twin.plant.errors import InputError
+from twin.base.errors import InputError
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 

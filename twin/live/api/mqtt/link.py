@@ -17,10 +17,10 @@ from twin.live.api.mqtt.seat import LISTENING, Seat
 from twin.live.api.mqtt.session import ROUTES, Session
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import Applied
-from twin.live.places import BODY, BUFFERS
 from twin.live.plant import LivePlant
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.readiness import why_not_ready
-from twin.plant.body_buffer import ContradictionError
+from twin.plant.buffer.body_buffer import ContradictionError
 
 _IDENTITY, _SESSION, _GAP = "identity", "mqtt_session", "mqtt_gap"  # the journal's facts
 _ORIGINAL = "original"  # a journal from before there were identities, with the id that it had

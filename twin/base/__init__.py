@@ -1,0 +1,1 @@
+"""What all else builds on: errors, limits, the clock, and how code is compiled."""

@@ -1,0 +1,5 @@
+"""Small things that many sentences need."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,1 +1,0 @@
-"""`balanced`, `whole-line` and `spacing`: paint, constraints and lateness in one cost."""

@@ -1,0 +1,1 @@
+"""The strategies that weigh paint, rules and lateness: `balanced`, `whole-line` and `spacing`."""

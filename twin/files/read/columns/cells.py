@@ -1,0 +1,261 @@
+"""A table's cells by field, parsed once for each distinct value."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.errors import InputError, Problem
+from twin.files.read.columns.found import find_columns
+from twin.files.read.columns.schema import ORDERS, Field, Schema, places_of
+from twin.files.read.columns.suggestions import suggest
+from twin.files.read.options import ReadOptions
+from twin.files.read.rows.accounting import (
+    NO_COLOR,
+    SHEETS_ZERO,
+    ZERO,
+    is_zero_date,
+    leave_out_hint,
+)
+from twin.tables.forms.error_cells import is_error
+from twin.tables.report import Dated, Report, flag, listed
+from twin.tables.table import Column, Table, header_key
+from twin.tables.values.numbers import whole_number_parser
+from twin.tables.values.times import (
+    DateOrderError,
+    has_short_year,
+    is_epoch,
+    plain_iso_ticks,
+    time_parser,
+)
+
+FAULTS_LISTED = 10
+MORE_FAULTS = "from this row on, {:,} more of this column's cells cannot be used"
+EMPTY = "the cell is empty"
+
+
+class Cells:
+    """Raises InputError if a column that is needed is missing. Faults in cells go to `report`."""
+
+    def __init__(self, table: Table, schema: Schema, options: ReadOptions, report: Report) -> None:
+        self.table, self.schema, self.options, self.report = table, schema, options, report
+        self._chosen = schema.chosen(options.columns)
+        self._used: set[int] = set()
+        self._columns: dict[str, Column] = {}
+        self._errors: list[Problem] = []
+        found, namesakes = find_columns(schema, table, options)
+        problems = [problem for each in schema.fields if (problem := self._gap(each.name, found))]
+        if problems:
+            raise InputError(problems)
+        renamed = []
+        for field in schema.fields:
+            for place in found.get(field.name, []):
+                column = table.columns[place]
+                if field.name in schema.required(found) or not column.is_empty:
+                    self._columns[field.name] = column
+                if field.beside:
+                    continue  # it is used only if it turns out to be needed
+                self.use(column)
+                if header_key(column.header) != header_key(field.name):
+                    renamed.append((field, column.header))
+        if renamed:
+            pairs = (f"{header!r} was read as {field.name}" for field, header in renamed)
+            self.note(f"the column {', '.join(pairs)}.")
+        self._warn_of_namesakes(namesakes, renamed)
+        self._raise_errors()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> Column:
+        """A column that is absent has empty cells."""
+        return self._columns.get(name) or Column(name, np.zeros(len(self.table), np.int32), [""])
+
+    @property
+    def unused(self) -> list[Column]:
+        return [each for at, each in enumerate(self.table.columns) if at not in self._used]
+
+    def take(self, header: str) -> Column:
+        """A column that the user named by its header."""
+        places = places_of(header, self.table.headers)
+        if len(places) != 1:
+            cause = "there are several such columns" if places else self._no_column(header)
+            raise InputError(Problem(cause, self.table.file, self.table.header_row, header))
+        column = self.use(self.table.columns[places[0]])
+        self._raise_errors()
+        return column
+
+    def use(self, column: Column) -> Column:
+        self._used.add(self.table.columns.index(column))
+        if column.letter and not self.table.verbatim and column.holds("\0#"):
+            for row in np.flatnonzero(column.where(is_error))[:FAULTS_LISTED].tolist():
+                cell = f"{column.letter}{self.table.rows[row]}"
+                cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
+                self._errors.append(self.problem(column, row, cause))
+        return column
+
+    def _warn_of_namesakes(
+        self, namesakes: Mapping[str, tuple[int, str]], renamed: list[tuple[Field, str]]
+    ) -> None:
+        file, warnings = self.table.file, self.report.warnings
+        for name, (place, what) in namesakes.items():
+            self._used.add(place)
+            column = self.table.columns[place]
+            warnings.append(
+                f"{file}: the column {column.header!r} is ignored. To be the {name} it must hold "
+                f"{what}, and it has {listed([*filter(None, column.values)][:6])}."
+            )
+        for field, header in renamed:
+            rivals = (
+                c.header for c in self.unused if header_key(c.header) in field.spellings.split()
+            )
+            if field.name not in self._chosen and (rival := next(rivals, None)):
+                warnings.append(
+                    f"{file}: the column {rival!r} is ignored, since {header!r} is read as the "
+                    f"{field.name}. The other can be mapped ({self.flag(field.name, rival)})."
+                )
+
+    def guess(self, key: str, doubt: str, answers: Mapping[str, str]) -> str:
+        return self.report.guess(self.options.assume, key, doubt, answers)
+
+    def _raise_errors(self) -> None:
+        if self._errors:
+            raise InputError(self._errors)
+
+    def note(self, text: str) -> None:
+        self.report.notes.append(f"{self.table.file}: {text}")
+
+    def warn(self, column: Column, row: int, cause: str) -> None:
+        self.report.warnings.append(str(self.problem(column, row, cause)))
+
+    def report_unused(self) -> None:
+        headers = [column.header for column in self.unused]
+        if headers:
+            self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
+        missing = [name for name in self.schema.absent(self._columns) if name not in self._chosen]
+        for name, (header, by_header, _) in suggest(self.schema, self.unused, missing).items():
+            if not by_header:
+                continue  # a mere look of its values is no cause for a warning
+            self.report.warnings.append(
+                f"{self.table.file}: the column {header!r} is ignored. If it holds the {name}, "
+                f"map it ({self.flag(name, header)})."
+            )
+
+    def problem(self, column: Column, row: int, cause: str) -> Problem:
+        """`row` counts the table's rows from 0."""
+        value = column.values[column.codes[row]] or None
+        return Problem(
+            cause, self.table.file_of(row), int(self.table.rows[row]), column.header, value
+        )
+
+    def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
+        """Report the first of the rows that `faulty` marks, and how many more there are."""
+        rows = np.flatnonzero(faulty)
+        for row in rows[:FAULTS_LISTED].tolist():
+            words = cause if isinstance(cause, str) else cause(row)
+            self.report.problems.append(self.problem(column, row, words))
+        if (more := len(rows) - FAULTS_LISTED) > 0:
+            problem = self.problem(column, rows[FAULTS_LISTED], MORE_FAULTS.format(more))
+            self.report.problems.append(problem)
+
+    def filled(self, column: Column, needed: Array | bool = True) -> Column:
+        if column.holds("\0\0"):
+            is_color = column is self._columns.get("color")
+            cause = f"{EMPTY}. {leave_out_hint(NO_COLOR)}" if is_color else EMPTY
+            self.refuse(column, (column.codes == column.values.index("")) & needed, cause)
+        return column
+
+    def parsed(
+        self, column: Column, parse: Callable[[str], int], empty: int | None = None
+    ) -> Array:
+        """An empty cell is a fault, unless `empty` gives its number."""
+        numbers = [empty or 0] * len(column.values)
+        causes = {}
+        for code, text in enumerate(column.values):
+            try:
+                if text:
+                    numbers[code] = parse(text)
+                elif empty is None:
+                    causes[code] = EMPTY
+            except DateOrderError as error:
+                row = int(np.argmax(column.codes == code))
+                self.report.problems.append(self.problem(column, row, str(error)))
+                break
+            except ValueError as error:
+                causes[code] = str(error)
+        if causes:
+            faulty = np.isin(column.codes, list(causes))
+            self.refuse(column, faulty, lambda row: causes[column.codes[row]])
+        return np.array(numbers, np.int64)[column.codes]
+
+    def integers(self, column: Column, empty: int | None = None) -> Array:
+        with suppress(ValueError, OverflowError):
+            if column.text.replace("\0", "").isdecimal():
+                return np.array(list(map(int, column.values)), np.int64)[column.codes]
+        return self.parsed(column, whole_number_parser(column.values), empty)
+
+    def times(self, column: Column, timezone: str | None, empty: int | None = None) -> Array:
+        known, order = len(self.report.problems), self.options.date_order
+        first = next(filter(None, column.values), "")
+        if (ticks := plain_iso_ticks(column.values)) is not None:
+            ticks = ticks[column.codes]
+        else:
+            parse = time_parser(column.values, order, timezone)
+            ticks = self.parsed(
+                column, _no_zeros(parse) if column.holds("\x0000") else parse, empty
+            )
+        if is_epoch(first):
+            zone = timezone or "UTC, since plant.toml names no timezone"
+            self.note(f"{column.header!r} was read as time since 1970, on the clock of {zone}.")
+        if len(self.report.problems) == known and first and not self.table.verbatim:
+            days = np.where(ticks == empty, ticks.max(), ticks) // clock.DAY
+            is_short = order is None and has_short_year(first)
+            has_times = bool((ticks % clock.DAY).any())
+            turned = _year_first(column.values) if is_short else None
+            problem = partial(self.problem, column)
+            self.report.dated.append(Dated(days, has_times, is_short, problem, turned))
+        return ticks
+
+    def _gap(self, name: str, found: dict[str, list[int]]) -> Problem | None:
+        headers, places = self.table.headers, found.get(name, [])
+        is_optional = any(each.beside for each in self.schema.fields if each.name == name)
+        if len(places) > 1 and not is_optional:
+            cause = (
+                f"{listed(headers[at] for at in places)} could each be the column {name}: "
+                "remove or rename all but one"
+            )
+        elif not places and self._chosen.get(name):
+            cause = self._no_column(self._chosen[name])
+        elif not places and name in self.schema.required(found):
+            guesses = suggest(self.schema, self.table.columns, [name])
+            guess = guesses[name].header if guesses else "HEADER"
+            cause = f"{self._no_column(name)}. Map the right one ({self.flag(name, guess)})"
+        else:
+            return None
+        return Problem(cause, self.table.file, self.table.header_row)
+
+    def _no_column(self, header: str) -> str:
+        return f"there is no column {header!r} among {listed(self.table.headers)}"
+
+    def flag(self, name: str, header: str) -> str:
+        table = "" if self.schema is ORDERS else f"{self.schema.name}."
+        return flag("column", f"{table}{name}={header}")
+
+
+def _no_zeros(parse: Callable[[str], int]) -> Callable[[str], int]:
+    def checked(text: str) -> int:
+        if is_zero_date(text) or text == SHEETS_ZERO:
+            raise ValueError(f"a date of zeros is no date. {leave_out_hint(ZERO)}")
+        return parse(text)
+
+    return checked
+
+
+def _year_first(values: list[str]) -> Array | None:
+    with suppress(ValueError):
+        parse = time_parser((), "year-first", None)
+        return np.array([parse(text) // clock.DAY for text in values[:100] if text])
+    return None

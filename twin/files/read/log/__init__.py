@@ -1,0 +1,1 @@
+"""events.csv, as plants keep it. `events` has the steps."""

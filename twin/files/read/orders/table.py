@@ -1,0 +1,226 @@
+"""The orders table."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.limits import MAX_BODIES
+from twin.base.wording import counted
+from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.moments import read_moments, warn_of_midnights
+from twin.files.read.manifest import Manifest
+from twin.files.read.orders.features import body_labels, labels_of, read_features
+from twin.files.read.rows.accounting import set_aside
+from twin.plant.orders import NO_DUE_DATE, Labels, Orders, name_key
+from twin.plant.rules.constraints import Constraint
+from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, STARTED_INSIDE
+from twin.plant.settings.plant import Plant
+from twin.tables.report import listed
+from twin.tables.table import Column
+from twin.tables.values.numbers import are_whole_numbers, without_point_zero
+
+INFERRED = "inferred"
+INFERRED_WORDS = {
+    STARTED_INSIDE: "started inside",
+    ENTRY_LOST: "lost entry",
+    EXIT_LOST: "lost exit",
+    RETURNED: "returned",
+}
+
+_DEFAULT_BODY = "any"
+_SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
+
+
+def read_orders(
+    cells: Cells,
+    plant: Plant,
+    constraints: Sequence[Constraint],
+    manifest: Manifest | None,
+    replay: bool,
+) -> Orders | None:
+    """None if a cell cannot be used; the report then says which."""
+    known = len(cells.report.problems)
+    named = {(field, name_key(name)) for each in constraints for field, name in each.when.terms()}
+
+    def names(field: str) -> Column:
+        column, field = cells.filled(cells[field]), field.removesuffix("_id")
+        return column if manifest else _tidied(cells, column, {n for f, n in named if f == field})
+
+    numbers = np.arange(1, len(cells.table) + 1)
+    repeats = manifest is not None and manifest.repeats
+    color = labels_of(names("color"))
+    if cells.options.body_from:
+        body = combined_body(cells, cells.options.body_from)
+    elif "body" in cells:
+        body = labels_of(names("body"))
+    else:
+        body = Labels(np.zeros(len(numbers), np.int32), (_DEFAULT_BODY,))
+    if "sequence" in cells:
+        sequence = cells.integers(cells["sequence"])
+        if not repeats and len(cells.report.problems) == known:
+            _refuse_repeats(cells, cells["sequence"], sequence, "sequence number")
+    else:
+        sequence = numbers
+    if "order_id" in cells:
+        ids = names("order_id")
+        order_id = ids.texts()
+        if not repeats and len(ids.values) < len(order_id) and "" not in ids.values:
+            _refuse_repeats(cells, ids, ids.codes, "order id")
+    else:
+        order_id = np.array([str(number) for number in numbers.tolist()], object)
+    car_id = order_id
+    if "car_id" in cells:
+        ids = names("car_id")
+        car_id = ids.texts()
+        if not repeats and not replay and len(ids.values) < len(car_id) and "" not in ids.values:
+            _check_reuse(cells, ids, plant)
+    for field, labels in (("color", color), ("body", body)):
+        _warn_of_lookalikes(cells, field, labels)
+    arrival = _arrival(cells, plant, replay)
+    due = _due(cells, plant, arrival)
+    features = read_features(cells, {name for field, name in named if field == "feature"})
+    _note_defaults(cells, int(due[0]), features, replay)
+    cells.report_unused()
+    if len(cells.report.problems) > known:
+        return None
+    return Orders(order_id, sequence, due, body, color, features, car_id, arrival)
+
+
+def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> None:
+    defaults = {
+        "body": not cells.options.body_from and "one type",
+        "sequence": "as the rows stand",
+        "due_date": "due_date" not in cells and f"all on {clock.to_date(due)}",
+        "features": not any(features.names) and "none",
+        "order_id": "numbered from 1",
+        "car_id": not replay and "the order's id",
+        "arrival": not replay and "one a takt from 06:00 of the first due date",
+    }
+    absent = [
+        f"No {name} column: {it}." for name, it in defaults.items() if it and name not in cells
+    ]
+    if absent:
+        cells.report.notes.append(" ".join(absent))
+
+
+def without_doubled_orders(cells: Cells) -> Cells:
+    """For mending: a row that repeats an earlier one whole, id included, is no second order."""
+    table = cells.table
+    if "order_id" not in cells or len(cells["order_id"].values) == len(table) or table.verbatim:
+        return cells
+    firsts = np.unique([column.codes for column in table.columns], axis=1, return_index=True)[1]
+    if len(doubles := np.delete(np.arange(len(table)), firsts)):
+        set_aside(cells.report, cells.schema.name, table, doubles, "doubled")
+        rows = listed(map(str, table.rows[doubles])).replace("'", "")
+        cells.note(f"skipped {counted(len(doubles), 'doubled row')}: {rows}.")
+    return Cells(table.take(np.sort(firsts)), cells.schema, cells.options, cells.report)
+
+
+def read_inferred(cells: Cells) -> Array | None:
+    """What an export says was inferred of each car."""
+    if not cells.table.verbatim or INFERRED not in cells.table.headers:
+        return None
+
+    def flags(text: str) -> int:
+        return sum(flag for flag, words in INFERRED_WORDS.items() if words in text)
+
+    return cells.parsed(cells.take(INFERRED), flags, empty=0).astype(np.int8)
+
+
+def combined_body(cells: Cells, headers: Sequence[str]) -> Labels:
+    columns = [cells.take(header) for header in headers]
+    cells.note(f"the body type is the combination of {listed(each.header for each in columns)}.")
+    return body_labels(columns)
+
+
+def earlier_rows(keys: Array) -> Array:
+    """For each row, the last earlier one with the same key, or -1."""
+    by_key = np.argsort(keys, kind="stable")
+    same = keys[by_key[1:]] == keys[by_key[:-1]]
+    earlier = np.full(len(keys), -1)
+    earlier[by_key[1:][same]] = by_key[:-1][same]
+    return earlier
+
+
+def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
+    """12.0 is 12 in a column of whole numbers, unless a formula spells it so too."""
+    doubtful = column.values if column.holds("+", "#", "\x1b") else ()
+    if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, doubtful)), None):
+        row = int(np.argmax(column.codes == column.values.index(damaged[0])))
+        cells.warn(column, row, "this looks like a value that was damaged in an export")
+    spelled = any(without_point_zero(name) != name for name in in_formulas)
+    if spelled or not column.holds(".", ",") or not are_whole_numbers(column.values):
+        return column
+    return column.mapped(without_point_zero)
+
+
+def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
+    first: dict[str, str] = {}
+    for name in labels.names[:MAX_BODIES]:
+        key = re.sub(r"[\s_-]|\W+$", "", unicodedata.normalize("NFKC", name).casefold())
+        if key and first.setdefault(key, name) != name:
+            cells.report.warnings.append(
+                f"{cells.table.file}: {first[key]!r} and {name!r} look alike, but each counts as "
+                f"a {field} of its own."
+            )
+            return
+
+
+def _refuse_repeats(cells: Cells, column: Column, keys: Array, what: str) -> None:
+    earlier = earlier_rows(keys)
+    cells.refuse(
+        column,
+        earlier >= 0,
+        lambda row: f"duplicate {what}: {_place(cells, earlier[row])} has it too",
+    )
+
+
+def _place(cells: Cells, row: int) -> str:
+    table = cells.table
+    return f"row {table.rows[row]}" + ("" if table.files is None else f" of {table.files[row]}")
+
+
+def _check_reuse(cells: Cells, ids: Column, plant: Plant) -> None:
+    """A carrier's id comes round again, but not before the buffer can have turned over."""
+    earlier = earlier_rows(ids.codes)
+    reused = earlier >= 0
+    soon = reused & (np.arange(len(earlier)) - earlier < plant.body_buffer.fill_level)
+    cells.refuse(
+        ids,
+        soon,
+        lambda row: (
+            f"duplicate car id: the car of row {cells.table.rows[earlier[row]]} has it too, "
+            "and may still be in the buffer"
+        ),
+    )
+    if reused.any():
+        cause = f"a car id is used again ({counted(int(reused.sum()), 'row')} in all)"
+        cells.warn(ids, int(reused.argmax()), f"{cause}; each row is a car of its own")
+
+
+def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
+    column = cells["arrival"]
+    if replay and "" in column.values:
+        return None
+    if "arrival" not in cells:
+        return None
+    known = len(cells.report.problems)
+    arrival = read_moments(cells, "arrival", "arrival_date", plant)
+    if not replay and len(cells.report.problems) == known:
+        warn_of_midnights(cells, "arrival", arrival, ", or none (--column arrival=)")
+    back = np.flatnonzero(np.diff(arrival) < 0)
+    if len(back) and not replay:
+        cause = f"the time steps back ({counted(len(back), 'row')} in all)"
+        cells.warn(column, int(back[0]) + 1, f"{cause}; cars enter in the order of the rows")
+    return arrival
+
+
+def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
+    if "due_date" in cells:
+        return cells.times(cells["due_date"], plant.timezone) // clock.DAY
+    day = clock.to_day_number(NO_DUE_DATE) if arrival is None else int(arrival.min()) // clock.DAY
+    return np.full(len(cells.table), day, np.int64)

@@ -1,0 +1,1 @@
+"""The account of each table's rows, and a user's choices."""

@@ -1,0 +1,154 @@
+"""The constraints table, and a constraint as the texts of its row."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any
+
+from twin.base import clock
+from twin.base.errors import InputError, Problem
+from twin.files.read.columns.cells import EMPTY, Cells
+from twin.files.read.columns.found import hardness, shop_of
+from twin.files.read.columns.schema import CONSTRAINTS
+from twin.plant.orders import name_key
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
+from twin.tables.values.numbers import duration, whole_number
+from twin.tables.values.times import time_of_day, time_parser
+
+_TWO_PARTS = re.compile(r"\d+:\d\d")
+TIMES = ("start", "from", "until")
+RARE_COLUMNS = ("hard", "from", "until")
+
+_CURLY_QUOTES = str.maketrans("“”„", '"""')
+
+
+def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ...]:
+    texts = {field.name: cells[field.name].texts() for field in CONSTRAINTS.fields}
+    written = [text for name in TIMES for text in cells[name].values]
+    parse_time = time_parser(written, cells.options.date_order, timezone)
+    constraints: list[Constraint] = []
+    for row, number in enumerate(cells.table.rows.tolist()):
+        with cells.report.collecting(cells.table.file, number):
+            row_texts = {name: column[row] for name, column in texts.items()}
+            constraints.append(parse_constraint(row_texts, parse_time, constraints))
+            if row_texts["start"] and constraints[-1].duration is None:
+                cause = "ignored, since the window is a number of cars; a duration is such as 8h"
+                cells.warn(cells["start"], row, cause)
+    if (doubtful := cells["window"].where(_TWO_PARTS.fullmatch)).any():
+        cause = "this is read as hours and minutes; for minutes and seconds write such as 12.5min"
+        cells.warn(cells["window"], int(doubtful.argmax()), cause)
+    if any(text and ":" not in text for text in cells["until"].values):
+        cells.note("a day under 'until' means its start, so the rule does not hold on that day.")
+    if "" in cells["weight"].values:
+        cells.note("a rule without a weight has the weight 1.")
+    if "" in cells["name"].values:
+        cells.note("a rule without a name is called by its formula.")
+    cells.report_unused()
+    return tuple(constraints)
+
+
+def parse_constraint(
+    texts: Mapping[str, str], parse_time: Callable[[str], int], earlier: list[Constraint]
+) -> Constraint:
+    """Raises InputError; each problem names its column."""
+    problems = []
+
+    def parsed(column: str, parse: Callable[[str], Any], default: str = "") -> Any:
+        try:
+            if text := texts[column].strip() or default:
+                return parse(text)
+            problems.append(Problem(EMPTY, column=column))
+        except ValueError as error:
+            problems.append(Problem(str(error), column=column, value=texts[column]))
+        return None
+
+    when = parsed("when", lambda text: Formula(text.translate(_CURLY_QUOTES)))
+    most, weight = parsed("max", whole_number), parsed("weight", whole_number, "1")
+    cars, ticks = parsed("window", _window) or (None, None)
+    start = None
+    if ticks and texts["start"].strip():
+        start = parsed("start", lambda text: _start(text, ticks, parse_time))
+    # Drafts of earlier releases lack these columns.
+    hard, since, until = (
+        parsed(column, parse) if texts.get(column, "").strip() else None
+        for column, parse in zip(RARE_COLUMNS, (_hard, parse_time, parse_time), strict=True)
+    )
+    name = texts["name"].strip()
+    if name and any(name_key(name) == name_key(each.name) for each in earlier):
+        problems.append(Problem("another rule has this name", column="name", value=name))
+    if problems:
+        raise InputError(problems)
+    name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
+    try:
+        return Constraint(
+            name,
+            when,
+            most,
+            cars,
+            ticks,
+            start,
+            weight,
+            shop_of(texts["at"]),
+            bool(hard),
+            since,
+            until,
+        )
+    except InputError as error:
+        raise InputError(
+            Problem(each.cause, column=each.column, value=texts.get(each.column or "") or None)
+            for each in error.problems
+        ) from None
+
+
+def constraint_texts(constraint: Constraint) -> dict[str, str]:
+    """The reverse of `parse_constraint`."""
+    ticks = constraint.duration
+    return {
+        "name": constraint.name,
+        "when": constraint.when.text,
+        "max": str(constraint.max),
+        "window": str(constraint.cars) if ticks is None else clock.format_duration(ticks),
+        "start": "" if ticks is None else _time_text(constraint.start),
+        "weight": str(constraint.weight),
+        "at": constraint.at,
+        "hard": "yes" * constraint.hard,
+        "from": _time_text(constraint.since),
+        "until": _time_text(constraint.until),
+    }
+
+
+def without_made_up_name(row: dict[str, str]) -> dict[str, str]:
+    """Such a name spells the rule out, so it has to follow when the rule is edited."""
+    is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
+    return row | {"name": ""} if is_made_up else row
+
+
+def _time_text(ticks: int | None) -> str:
+    return "" if ticks is None else clock.to_datetime(ticks).isoformat()
+
+
+def _hard(text: str) -> bool:
+    if (is_hard := hardness(text)) is None:
+        raise ValueError("must be yes or no")
+    return is_hard
+
+
+def _window(text: str) -> tuple[int | None, int | None]:
+    if (ticks := duration(text)) is not None:
+        return None, ticks
+    try:
+        return whole_number(re.sub(r"(?i)\s?cars?$", "", text)), None
+    except ValueError:
+        raise ValueError(
+            "must be a number of cars, or a duration such as 90min, 8h or 1d"
+        ) from None
+
+
+def _start(text: str, ticks: int, parse_time: Callable[[str], int]) -> int:
+    at = time_of_day(text)
+    if at is None or at.tzinfo:
+        return parse_time(text)
+    if clock.DAY % ticks:
+        raise ValueError("needs a date too, since the window does not fit evenly into a day")
+    return clock.to_ticks(datetime.combine(clock.to_date(0), at))

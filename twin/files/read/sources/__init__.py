@@ -1,0 +1,1 @@
+"""Which file or sheet is which table."""

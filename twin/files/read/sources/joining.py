@@ -1,0 +1,137 @@
+"""In which order the files of one table are joined, and whether they are versions of one."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import pairwise
+
+from twin.base.errors import InputError
+from twin.files.read.columns.schema import Schema
+from twin.files.read.options import ReadOptions
+from twin.tables.report import Report, listed
+from twin.tables.table import Table
+from twin.tables.values.numbers import whole_number
+from twin.tables.values.times import time_parser
+
+AND = " + "
+
+_TIMES = ("date", "arrival_date", "day", "time", "entry_time", "arrival", "start")
+_RANKS = ("sequence", "due_date")
+_VERSION = re.compile(r"(?<![a-z])(?:v|vers?|version|rev|revision|draft|entwurf|fassung)[ ._-]?\d+")
+_DAY_IN_NAME = re.compile(
+    r"(?<!\d)(?:(\d{1,4})[-._ ](\d\d?)(?:[-._ ](\d{4}|\d\d?))?|(\d{8}|\d{6}))(?!\d)"
+)
+_YEAR = re.compile(r"(?<!\d)20[1-4]\d(?!\d)")
+_LAYOUTS = {6: ("yymmdd", "ddmmyy", "mmddyy"), 8: ("yyyymmdd", "ddmmyyyy", "mmddyyyy")}
+_WEEKDAY = re.compile(r"(?<![a-z])(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])")
+_WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_ROWS_COMPARED = 200
+
+
+def in_order(
+    tables: list[Table], schema: Schema, options: ReadOptions, report: Report
+) -> list[Table]:
+    """Those that are to be joined. Unless their own times tell the order, it is a guess."""
+    key, by_file = f"{schema.name}.files", {each.file: each for each in tables}
+    named = _by_name(tables)
+    timed = _by_first_rows(named, schema, options, _TIMES)
+    ranked = timed or _by_first_rows(named, schema, options, _RANKS)
+    ordered = ranked or named
+    are_versions = len({_VERSION.sub("v", file.casefold()) for file in by_file}) == 1
+    are_alike = not timed and any(_repeats(*pair) for pair in pairwise(ordered))
+    if timed and not are_versions and key not in options.assume:
+        files = listed(each.file for each in timed)
+        report.notes.append(f"The {schema.name} were joined from {files}, by their times.")
+        return timed
+    readings = [ordered, named[-1:], named[:1]] if are_alike else [ordered, ordered[::-1]]
+    doubt = (
+        f"The {schema.name} are in {len(tables)} files, whose rows do not tell their order by times"
+    )
+    if are_versions or are_alike:
+        doubt = f"The {schema.name} are in {len(tables)} files that may be versions of one table"
+    if are_versions:
+        readings = [named[-1:], ordered, *([each] for each in named[:-1])]
+    told = dict(options.assume)
+    if key in told:
+        readings.append(_as_told(told[key], by_file))
+        told[key] = AND.join(each.file for each in readings[-1])
+    names = ([each.file for each in reading] for reading in readings)
+    answers = {AND.join(files): _in_words(files) for files in names}
+    taken = report.guess(told, key, doubt, answers)
+    return next(each for each in readings if AND.join(t.file for t in each) == taken)
+
+
+def _in_words(files: list[str]) -> str:
+    return f"only {listed(files)} is read" if len(files) == 1 else f"joined as {listed(files)}"
+
+
+def _as_told(text: str, by_file: dict[str, Table]) -> list[Table]:
+    known = {file.partition(", sheet ")[2]: table for file, table in by_file.items()} | by_file
+    names = [name.strip() for name in text.split(AND if AND in text or text in known else "+")]
+    if not all(name and name in known for name in names) or len(set(names)) < len(names):
+        raise InputError(f"{text!r} must name some of {listed(by_file)}, each once, joined by +")
+    return [known[name] for name in names]
+
+
+def _repeats(one: Table, other: Table) -> bool:
+    """Whether most of the first rows are the same, in place or one off."""
+    own, its = ([t.cells(row) for row in range(min(len(t), _ROWS_COMPARED))] for t in (one, other))
+    count = min(len(own), len(its))
+    same = sum(
+        any(a[row + shift : row + shift + 1] == [b[row]] for shift in (0, 1))
+        for a, b in ((own, its), (its, own))
+        for row in range(count)
+    )
+    return count > 3 and same >= 1.7 * count
+
+
+def _by_first_rows(
+    tables: list[Table], schema: Schema, options: ReadOptions, fields: Sequence[str]
+) -> list[Table] | None:
+    filled, chosen = [each for each in tables if len(each)], schema.chosen(options.columns)
+    for name in fields:
+        with suppress(KeyError, ValueError):
+            firsts = [t.columns[schema.match(t.headers, chosen)[name][0]].values[0] for t in filled]
+            parse = time_parser(firsts, options.date_order, "UTC")
+            keys = list(map(whole_number if name == "sequence" else parse, firsts))
+            if filled and len(set(keys)) == len(keys):
+                return sorted(filled, key=lambda each: keys[filled.index(each)])
+    return None
+
+
+def _by_name(tables: list[Table]) -> list[Table]:
+    """By the reading of their dates that puts them closest; then by numbers and weekdays."""
+    names = [each.file.casefold() for each in tables]
+    readings = []
+    for layout in range(3):
+        with suppress(ValueError):
+            readings.append([_day_in(name, layout) for name in names])
+    days = min(readings, key=lambda each: max(each) - min(each), default=[0] * len(names))
+    keys = [
+        (
+            day,
+            _YEAR.findall(name),  # week 52 of one year is before week 1 of the next
+            [*map(int, re.findall(r"\d{1,20}", name))],
+            [*map(_WEEK.index, _WEEKDAY.findall(name))],
+        )
+        for day, name in zip(days, names, strict=True)
+    ]
+    return [tables[at] for at in sorted(range(len(tables)), key=keys.__getitem__)]
+
+
+def _day_in(name: str, layout: int) -> int:
+    """The layouts are year, day or month first. Raises ValueError."""
+    if not (match := _DAY_IN_NAME.search(name)):
+        raise ValueError(name)
+    if digits := match[4]:
+        places = _LAYOUTS[len(digits)][layout]
+        parts = ["".join(d for d, p in zip(digits, places, strict=True) if p == w) for w in "ymd"]
+    elif match[3]:
+        parts = [match[at] for at in ((1, 2, 3), (3, 2, 1), (3, 1, 2))[layout]]
+    else:
+        parts = ["2000", *(match.group(2, 1) if layout == 1 else match.group(1, 2))]
+    year, month, day = map(int, parts)
+    if not (year < 100 or 1990 < year < 2100):
+        raise ValueError(name)
+    return date(year + 2000 * (year < 100), month, day).toordinal()

@@ -1,0 +1,263 @@
+"""What an operator must know at once."""
+
+import time
+from collections.abc import Iterator, Mapping
+from itertools import takewhile
+
+from twin.base import clock
+from twin.base.moment import Moment
+from twin.base.wording import counted
+from twin.live.alarms.alarm import Alarm
+from twin.live.buffer.advisor import next_shop, why_none_can_leave
+from twin.live.journal.records import Level, RaisedAlarm
+from twin.live.plant_view import PlantView, Pulse
+from twin.live.protocol.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of
+from twin.live.recording.incidents import BROKEN, ESCAPED, OVERRULED, SWEPT
+from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
+from twin.live.watching.in_paint import cars_in_paint
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.rules.constraints import ASSEMBLY
+from twin.plant.settings.plant import Plant
+
+_REJECTIONS_SHOWN_SECONDS = 300
+_HITS_SHOWN_TAKTS = 10
+_INCIDENTS_NAMED = 3
+_FILLING = "filling:"
+
+INCIDENTS: dict[str, tuple[Level, str]] = {
+    ESCAPED: ("critical", "Blocked car has left"),
+    BROKEN: ("critical", "Hard rule broken"),
+    OVERRULED: ("warning", "Operator's action undone"),
+    SWEPT: ("warning", "Snapshot removed many cars"),
+}
+"""They have no cause that could end: each stands until it is acknowledged, or for a day."""
+
+
+def quiet_seconds(settings: Plant) -> float:
+    """After so long without an event, what the twin shows is no longer live."""
+    return settings.alarms.quiet_takts * settings.body_buffer.takt_seconds
+
+
+def find_alarms(
+    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int] | None = None
+) -> list[Alarm]:
+    """The most severe first. `now` is our clock; the plant's runs on from its last event.
+
+    `seen` has, for each key, the latest news that was acknowledged.
+    """
+    settings = view.plant.settings
+    alarms = list(_feed_alarms(settings, pulse, now))
+    alarms += rulebook_alarms(view, pulse.plant_time(now, settings.timezone).time, seen or {})
+    if view.committed.heard:
+        for name in view.committed.buffers:
+            alarms += _buffer_alarms(view.of(name), pulse, now, seen or {})
+        alarms += _overdue_in_paint(view)
+    return sorted(alarms, key=lambda alarm: alarm.level != "critical")
+
+
+def lane_to_close(key: str) -> int | None:
+    """From 1, if closing a lane ends the alarm with this key."""
+    key = split_key(key)[1]
+    return int(key.removeprefix(_FILLING)) if key.startswith(_FILLING) else None
+
+
+def is_incident(key: str) -> bool:
+    return split_key(key)[1] in (*INCIDENTS, REPLACED)
+
+
+def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
+    """Seconds on the plant's clock. Of an alarm that an earlier release cleared, on ours."""
+    if alarm.cleared:
+        return alarm.cleared - alarm.raised if alarm.lasted is None else alarm.lasted / clock.SECOND
+    now = time.time()
+    return alarm.age(pulse.plant_time(now, timezone), timezone, now) / clock.SECOND
+
+
+def spoken(seconds: float) -> str:
+    """A duration, as roughly as people say it."""
+    for unit, size in (("days", 86_400), ("h", 3_600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds // size:.0f} {unit}"
+    return f"{max(seconds, 0) // 1:.0f} s"
+
+
+def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
+    if pulse.write_failure:
+        yield Alarm("journal", "critical", "Journal not written", pulse.write_failure)
+    if pulse.broker_failure:
+        yield Alarm("broker", "critical", "Broker not usable", pulse.broker_failure)
+    for title, detail in pulse.broker_warnings:
+        yield Alarm(f"broker:{title}", "warning", title, detail)
+    if pulse.heard and now - pulse.heard.received > quiet_seconds(settings):
+        detail = f"No event for {spoken(now - pulse.heard.received)}: this picture is not live."
+        yield Alarm("quiet", "critical", "Feed is quiet", detail)
+    if (last := pulse.rejection) and now - last.received < _REJECTIONS_SHOWN_SECONDS:
+        age = now - last.received
+        detail = f"Last one {spoken(age)} ago: {last.cause}" if age >= 2 else last.cause
+        news = round(last.received * clock.SECOND)
+        yield Alarm("rejected", "critical", "Events rejected", detail, news=news)
+
+
+def _buffer_alarms(
+    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int]
+) -> Iterator[Alarm]:
+    """They name their buffer if the plant reports both."""
+    moment = pulse.plant_time(now, view.plant.settings.timezone)
+    alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
+    alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
+    alarms += cornered(view, pulse, moment.time, now)
+    for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
+        where = f" ({title_of(view.plant.settings, view.name)})" * (len(view.committed.buffers) > 1)
+        yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
+
+
+def _silence(view: PlantView, now: float) -> Iterator[Alarm]:
+    """Of one buffer, while the rest of the line is heard."""
+    line, own = view.committed.heard, view.committed.heard_of.get(view.name)
+    quiet = quiet_seconds(view.plant.settings)
+    if line and own and now - line.received <= quiet < line.received - own.received:
+        detail = f"No event for {spoken(now - own.received)}, while the rest of the line reports."
+        yield Alarm("silent", "warning", "Buffer is quiet", detail)
+
+
+def _overdue_in_paint(view: PlantView) -> Iterator[Alarm]:
+    if late := [car for car in cars_in_paint(view) if car.is_overdue]:
+        order, waited = late[0].order, spoken(late[0].waited / clock.SECOND)
+        yield Alarm(
+            key_in(PAINT, "overdue"),
+            "warning",
+            f"{counted(len(late), 'car')} overdue in paint",
+            f"Car {order.car_id} with order {order.order_id} left the Body Buffer {waited} ago, "
+            f"and has been passed by {counted(late[0].passed_by, 'car')}.",
+            news=late[-1].exit,
+        )
+
+
+def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterator[Alarm]:
+    timezone = view.plant.settings.timezone
+    for key, (level, title) in INCIDENTS.items():
+        unseen = [
+            each
+            for each in reversed(view.committed.incidents)
+            if each.key == key_in(view.name, key)
+            and each.event > seen.get(each.key, 0)
+            and now.since(each.moment, timezone) < clock.DAY
+        ]
+        if unseen:
+            details = [each.detail for each in unseen[:_INCIDENTS_NAMED]]
+            details += [f"And {len(more)} more."] if (more := unseen[_INCIDENTS_NAMED:]) else []
+            yield Alarm(key, level, title, " ".join(details), (), unseen[0].event, unseen[0].step)
+
+
+def _doubt(view: PlantView) -> Iterator[Alarm]:
+    if (doubt := view.station.doubt) is None or not view.station.in_doubt:
+        return
+    if doubt.mended:
+        detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."
+        yield Alarm("lost", "warning", "Events were lost", detail, (), doubt.step, doubt.step)
+    else:
+        detail = "An event did not fit this picture. A snapshot from the plant settles the doubt."
+        yield Alarm("doubt", "warning", "Advice is in doubt", detail)
+
+
+def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
+    """Until the car is known, is gone, or has not been offered for a while."""
+    last = dict(pulse.sightings).get(view.name)
+    if last is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
+        return
+    inside = any(car.car_id == last.car_id for car in view.buffer.cars.values())
+    gone = last.events < view.committed.events and last.car_id in view.buffer.memory.departed
+    if not (inside or gone):
+        detail = f"The plant offers car {last.car_id}, whose entry was not reported."
+        yield Alarm("unknown", "warning", "Unknown car at the exit", detail)
+
+
+def _level(view: PlantView) -> Iterator[Alarm]:
+    buffer, limits, cars = view.buffer, view.plant.settings.alarms, len(view.buffer)
+    settings, slots = buffer.settings, buffer.settings.slots
+    free = sum(lane.capacity - len(lane.cars) for lane in view.lanes if not lane.locked)
+    taken = f"{cars} of {slots} {'slots' if settings.has_lanes else 'places'} are taken"
+    # Without a buffer, the one place is full and empty in turn.
+    if not settings.exists and view.lanes[0].locked:
+        yield Alarm(
+            "full", "critical", "No car can enter", f"The way to {next_shop(buffer)} is closed."
+        )
+    if settings.exists and slots - free >= limits.nearly_full * slots:
+        detail = f"{taken}; lanes open to entry have {free} free."
+        detail = detail if settings.has_lanes else f"{taken}; {free} are free and open to entry."
+        if free:
+            yield Alarm("full", "warning", "Buffer nearly full", detail)
+        else:
+            yield Alarm("full", "critical", "No car can enter", detail)
+    if settings.exists and cars <= limits.nearly_empty * slots:
+        title = "Buffer nearly empty" if cars else "Buffer empty"
+        yield Alarm("empty", "warning", title, f"{taken}.")
+    if cars and not buffer.ready_lanes().any():
+        detail = f"{why_none_can_leave(buffer).capitalize()}."
+        yield Alarm("stuck", "critical", "No car can leave", detail)
+
+
+def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
+    """Open lanes that cars have entered behind a blocked one, since it was blocked."""
+    for number, lane in enumerate(view.lanes):
+        place = next((place for place, car in enumerate(lane.cars[:-1]) if car.blocked), None)
+        if place is None or lane.locked:
+            continue
+        blocked, behind = lane.cars[place], lane.cars[place + 1 :]
+        with view.logbook() as journal:
+            holds = journal.blocks(blocked.row, view.station.steps)
+            first = journal.first_entry_after(holds[0].step) if holds else None
+        if since := sum(first is not None and car.row >= first for car in behind):
+            yield Alarm(
+                f"{_FILLING}{number + 1}",
+                "warning",
+                f"Lane {view.buffer.lane_name(number)} fills behind a block",
+                f"Blocked car {view.buffer.cars[blocked.row].car_id} holds up "
+                f"{counted(len(behind), 'car')}; {since} came since.",
+                (blocked.row,),
+            )
+
+
+def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
+    buffer, settings = view.buffer, view.plant.settings
+    hours = settings.alarms.longest_wait_hours
+    old = list(takewhile(lambda car: view.waited(car, now) > hours * clock.HOUR, view.cars))
+    if old:
+        lane = buffer.where(old[0].lane)
+        waited = spoken(view.waited(old[0], now) / clock.SECOND)
+        yield Alarm(
+            "waiting",
+            "warning",
+            f"{counted(len(old), 'car')} waiting over {hours:g} h",
+            f"Car {buffer.cars[old[0].row].car_id} in {lane} has waited {waited}.",
+            tuple(car.row for car in old),
+            news=max(car.row for car in old),
+        )
+    today = clock.to_datetime(now.time - settings.day_start).date()
+    dues = ((car, buffer.orders[car.order]) for car in view.cars)
+    late = [car for car, its in dues if its.due_date < today and its.color != UNKNOWN_NAME]
+    if late:
+        late.sort(key=lambda car: buffer.orders[car.order].due_date)
+        order, lane = buffer.orders[late[0].order], buffer.where(late[0].lane)
+        yield Alarm(
+            "overdue",
+            "warning",
+            f"{counted(len(late), 'order')} past due",
+            f"Order {order.order_id} in {lane} was due on {order.due_date}.",
+            tuple(car.row for car in late),
+            news=max(car.order for car in late),
+        )
+
+
+def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
+    hit, settings = view.station.hit, view.plant.settings
+    shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
+    # Final Assembly's constraints count where the cars go there.
+    is_left = SEQUENCE in view.committed.buffers and settings.sequence_buffer.exists
+    is_left = view.name == BODY and (is_left or bool(view.strategy.kind.sequence_strategy))
+    ours = {each.name for each in view.constraints if each.at != ASSEMBLY or not is_left}
+    ours -= view.buffer.binding_names  # a break of those has an alarm of its own
+    if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
+        when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
+        detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."
+        yield Alarm("hit", "warning", "Rule break", detail, (), hit.step, hit.step)

@@ -1,0 +1,80 @@
+"""The alarms that stand, and their history in the journal."""
+
+import threading
+import time
+from collections.abc import Mapping
+
+from twin.base.errors import InputError
+from twin.base.moment import Moment
+from twin.live.alarms.conditions import Alarm
+from twin.live.journal.records import RaisedAlarm
+from twin.live.journal.writer import Journal
+from twin.live.protocol.actions import Action
+from twin.live.protocol.places import BODY, split_key
+
+
+class AlarmLog:
+    """Safe to share between threads. It works on while the journal cannot be written."""
+
+    def __init__(self, journal: Journal, timezone: str | None) -> None:
+        self._journal, self._timezone = journal, timezone
+        self.seen = journal.acknowledged_news()
+        """For each key, the latest news that was acknowledged."""
+        self._last_number, raised = journal.standing_alarms()
+        self._raised = {alarm.key: alarm for alarm in raised}
+        self._found: list[Alarm] = []
+        self._lock = threading.Lock()
+
+    def standing(self) -> list[tuple[RaisedAlarm, tuple[int, ...]]]:
+        """In their words of now, each with its cars. Those that nobody has seen come first."""
+        with self._lock:
+            current = [
+                (self._raised[each.key]._replace(title=each.title, detail=each.detail), each.cars)
+                for each in self._found
+            ]
+        return sorted(current, key=lambda pair: pair[0].acknowledged is not None)
+
+    def update(self, found: list[Alarm], now: Moment, steps: Mapping[str, int]) -> None:
+        """`steps` has the last step of each buffer."""
+        with self._lock:
+            for key in self._raised.keys() - {alarm.key for alarm in found}:
+                self._clear(key, now)
+            for alarm in found:
+                raised = self._raised.get(alarm.key)
+                if raised is None or _is_new(alarm, raised):
+                    self._clear(alarm.key, now)
+                    self._last_number += 1
+                    said = alarm.key, alarm.level, alarm.title, alarm.detail, alarm.news
+                    step = steps.get(split_key(alarm.key)[0], steps[BODY])
+                    when = now.time, alarm.step or step, time.time()
+                    self._keep(RaisedAlarm(self._last_number, *said, *when, offset=now.offset))
+                elif alarm.news > raised.news:
+                    self._raised[alarm.key] = raised._replace(news=alarm.news)
+            self._found = found
+
+    def acknowledge(self, action: Action, now: Moment) -> None:
+        with self._lock:
+            named = (each for each in self._raised.values() if each.number == action.alarm)
+            alarm = next(named, None)
+            if alarm is None:
+                raise InputError("That alarm has ended, or a newer one has taken its place.")
+            if alarm.acknowledged is None:
+                seen = alarm._replace(acknowledged=time.time(), operator=action.operator)
+                self._keep(seen._replace(seen_after=alarm.age(now, self._timezone, time.time())))
+                self.seen[alarm.key] = alarm.news
+                self._journal.note_deed(action.deed(now))
+
+    def _keep(self, alarm: RaisedAlarm) -> None:
+        self._raised[alarm.key] = alarm
+        self._journal.note_alarm(alarm)
+
+    def _clear(self, key: str, now: Moment) -> None:
+        if alarm := self._raised.pop(key, None):
+            lasted = alarm.age(now, self._timezone, time.time())
+            self._journal.note_alarm(alarm._replace(cleared=time.time(), lasted=lasted))
+
+
+def _is_new(alarm: Alarm, raised: RaisedAlarm) -> bool:
+    """An acknowledgement covers what the operator saw, and nothing that came after it."""
+    own_line = raised.acknowledged is not None or alarm.step is not None
+    return alarm.level != raised.level or (alarm.news > raised.news and own_line)

@@ -1,0 +1,1 @@
+"""What the plant and its operators can say, and what they are answered."""

@@ -1,0 +1,1 @@
+"""Takes events into the line and the journal together, and publishes the result."""

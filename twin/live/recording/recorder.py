@@ -1,0 +1,299 @@
+"""Takes events into the line and the journal together."""
+
+import json
+import logging
+import time
+import uuid
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.moment import Moment
+from twin.live.buffer import recovery
+from twin.live.buffer.advisor import Advisor, Answers
+from twin.live.buffer.intake import Intake
+from twin.live.buffer.line import Line, StillUpstreamError
+from twin.live.buffer.live_buffer import LiveBuffer
+from twin.live.buffer.mender import Mender
+from twin.live.buffer.past import Past
+from twin.live.journal.database import JournalError
+from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
+from twin.live.journal.writer import Journal
+from twin.live.plant_view import Setup
+from twin.live.protocol import messages
+from twin.live.protocol.places import BODY, BUFFERS, LINE, SEQUENCE
+from twin.live.recording.committed import Committed, Station
+from twin.live.recording.giving_way import giving_way
+from twin.live.recording.incidents import Review
+from twin.live.rules.edits import Edit, revised
+from twin.live.rules.rows import constraints_of
+from twin.live.rules.rulebook import Rulebook
+from twin.live.rules.words import changes_between, reported_line, where_they_bind
+from twin.plant.buffer.body_buffer import ContradictionError
+
+_log = logging.getLogger(__name__)
+
+
+class Recorder:
+    """One thread at a time may use it. Any may read `committed`."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        book: Rulebook,
+        journal: Journal,
+        answers: Mapping[str, Answers],
+        mends: bool,
+        checkpoint_every: int,
+    ) -> None:
+        self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
+        self._setup, self._book, self._answers = setup, book, answers
+        self._pending: dict[str, Applied] = {}
+        self._line = Line({name: self._intake(name) for name in BUFFERS}, mends)
+        self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
+        self._unwritten_doubts: dict[str, Doubt] = {}
+        self._steps_unsaved = dict.fromkeys(self._buffers, 0)
+        self.listeners: list[Callable[[list[Applied]], None]] = []
+        self.synthetic = journal.holds_synthetic()
+        self.committed = Committed.before_recovery(journal, self._buffers, book)
+
+    def recover(self) -> None:
+        stations: dict[str, Station] = {}
+        for name, buffer in self._buffers.items():
+            journal = self._journal.of(name)
+            agreement, self._steps_unsaved[name] = recovery.recover(buffer, journal)
+            line = reported_line(self._setup.settings, {name, *self.committed.heard_of})
+            self._line.intakes[name].bind_as_in(line)
+            offsets = journal.entry_offsets(buffer.cars)
+            stations[name] = self.committed.stations[name]._replace(
+                saved=buffer.save(), entry_offsets=offsets, agreement=agreement
+            )
+        exits = int(self._buffers[BODY].history.tally.left)
+        self._line.between = self._journal.between(exits)
+        self.committed = self.committed._replace(stations=stations, between=self._line.between)
+        if max(self._steps_unsaved.values()) >= self._checkpoint_every:
+            with suppress(JournalError):
+                self.write_checkpoint()
+
+    def record(
+        self, events: Sequence[messages.Event], source: str, deed: Deed | None = None
+    ) -> messages.Receipt:
+        with self._whole():
+            applied, warnings = self._apply(events, source, bool(deed and deed.lifts))
+            if applied or deed:
+                self._commit(applied, deed)
+        for name, answers in self._answers.items():
+            answers.note_moves(step for event in applied for step in event.steps_in(name))
+        if applied:
+            self._tell(applied)
+        return messages.Receipt(
+            applied=len(applied),
+            repeated=len(events) - len(applied),
+            events=self.committed.events,
+            in_doubt=self.committed.doubts(event.place for event in events),
+            warnings=warnings,
+        )
+
+    def edit(self, edit: Edit, now: Moment) -> tuple[Revision, list[str]]:
+        """With its warnings."""
+        content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
+        taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
+        with self._whole():
+            book = edit.applied_to(self._book, self._setup.settings, now.time, self.committed.heard)
+            revision = self._revise(book, edit, taken, self.committed.heard_of)
+            self._commit([taken], None)
+        self._tell([taken])
+        return revision, taken.warnings
+
+    def write_checkpoint(self) -> None:
+        self._steps_unsaved = dict.fromkeys(self._buffers, self._checkpoint_every)
+        self._commit([], None)
+
+    @contextmanager
+    def _whole(self) -> Iterator[None]:
+        """After a failure, the line is as at the last commit."""
+        was = self.committed
+        try:
+            yield
+        except BaseException:
+            self._line.between, self._book = was.between, was.rulebook
+            for name, intake in self._line.intakes.items():
+                intake.restore(was.stations[name].saved, was.rulebook.steering)
+            if self.committed is not was:  # doubt has begun
+                self._tell([])
+            raise
+        finally:
+            self._pending.clear()
+
+    def _intake(self, name: str) -> Intake:
+        setup, answers = self._setup, self._answers[name]
+        buffer = LiveBuffer(setup.settings, self._book.in_force, name)
+        mender = Mender(buffer, answers) if self.mends else None
+        past = Past(self._journal.of(name), self._pending)
+        return Intake(buffer, Advisor(buffer, self._book.steering, answers), past, mender)
+
+    def _revise(
+        self, book: Rulebook, by: Edit | messages.Event, taken: Applied, heard_of: Collection[str]
+    ) -> Revision:
+        settings, summary = (
+            self._setup.settings,
+            changes_between(self._book, book, taken.moment.time),
+        )
+        for name, intake in self._line.intakes.items():
+            intake.go_by(book, reported_line(settings, {name, *heard_of}), taken)
+        self._book, taken.revision = book, Revision(book, summary, by.operator, by.reason)
+        taken.warnings += where_they_bind(book.in_force, book, settings, heard_of)[1]
+        return taken.revision
+
+    def _tell(self, applied: list[Applied]) -> None:
+        for listener in self.listeners:
+            try:
+                listener(applied)
+            except Exception:  # the events are on disk, so the plant must get its receipt
+                _log.exception("a listener failed")
+
+    def _apply(
+        self, events: Sequence[messages.Event], source: str, idle: bool
+    ) -> tuple[list[Applied], list[str]]:
+        applied = self._pending
+        warnings: list[str] = []
+        last = {place: heard.moment for place, heard in self.committed.heard_of.items()}
+        before = self.committed.heard.moment if self.committed.heard else None
+        for event in giving_way(events):
+            try:
+                if event.id in applied:
+                    _check_repeat(event, applied[event.id].content)
+                elif known := self._journal.event(event.id):
+                    _check_repeat(event, known[0])
+                    warnings += known[1]
+                else:
+                    before = last.get(event.place, before)
+                    taken = self._begun(event, source, before, last.get(event.place))
+                    if not idle:
+                        self._take(event, taken, events, last)
+                    applied[event.id] = taken
+                    warnings += taken.warnings
+                    before = last[event.place] = taken.moment
+            except (ContradictionError, InputError) as error:
+                if source == OPERATOR:
+                    raise
+                rest = "; no event of the list was taken" if len(events) > 1 else ""
+                raise type(error)(f"event {event.id}: {error}{rest}") from None
+        return list(applied.values()), warnings
+
+    def _begun(
+        self, event: messages.Event, source: str, before: Moment | None, last: Moment | None
+    ) -> Applied:
+        """Lateness goes by the `last` event of the same place, since each may have its own PLC."""
+        timezone = self._setup.settings.timezone
+        moment = Moment.of(event.time, timezone, before)
+        source = SYNTHETIC if event.synthetic else source
+        taken = Applied(event.id, moment, source, event.content, event.place)
+        if last and source != OPERATOR and moment.since(last, timezone) < 0:
+            taken.lateness = _lateness(event, moment, last)
+        if buffer := self._buffers.get(event.place):
+            taken.lane_counts = buffer.lane_counts()
+        return taken
+
+    def _take(
+        self,
+        event: messages.Event,
+        taken: Applied,
+        events: Sequence[messages.Event],
+        heard_of: Collection[str],
+    ) -> None:
+        if taken.source == OPERATOR:
+            return self._line.apply(event, taken)
+        if event.constraints is not None:
+            was, rules = (
+                self._book,
+                constraints_of(event.constraints, self._setup.settings.timezone),
+            )
+            book = revised(was, rules, was.control, was.standing(taken.moment.time))
+            self._revise(book, event, taken, heard_of)
+            return taken.warnings.extend(filter(None, [taken.lateness]))
+        if event.place == SEQUENCE and SEQUENCE not in heard_of:
+            self._line.intakes[BODY].bind_as_in(self._setup.settings)
+            self._line.intakes[BODY].effect(taken)
+        reviewed = (name for name in BUFFERS if name == event.place or self.mends)
+        reviews = [Review(event, self._buffers[n], self._journal.of(n)) for n in reviewed]
+        try:
+            self._line.apply(event, taken)
+        except ContradictionError as error:
+            # The other events of the list are dropped with it, so their buffers drift too.
+            places = {each.place for each in events} | {self._concerned(event, error)}
+            self._begin_doubt(f"event {event.id}: {error}", places)
+            raise
+        inferences = (each for effect in taken.effects.values() for each in effect.inferences)
+        taken.warnings[:0] = [f"inferred: {each.cause}" for each in inferences]
+        taken.warnings += filter(None, [taken.lateness])
+        for review in reviews:
+            review.tell(taken)
+        return taken.warnings.extend(self._second_entry(event, taken))
+
+    def _concerned(self, event: messages.Event, error: ContradictionError) -> str:
+        if event.event == "change" and event.order:
+            orders = self._buffers[SEQUENCE].orders.values()
+            return SEQUENCE if any(o.order_id == event.order.order_id for o in orders) else BODY
+        return BODY if isinstance(error, StillUpstreamError) else event.place
+
+    def _begin_doubt(self, cause: str, places: Iterable[str]) -> None:
+        """If the journal cannot be written now, the doubt goes in with the next event."""
+        for name in self._buffers.keys() & places:
+            stations = self.committed.stations
+            was = stations[name]
+            doubt = Doubt(cause, was.steps, max(was.saved.cars, default=-1) + 1, mended=False)
+            if was.saved.cars and (was.doubt is None or was.doubt.next_row < doubt.next_row):
+                self._unwritten_doubts[name] = doubt
+                stations = stations | {name: was._replace(doubt=doubt)}
+                self.committed = self.committed._replace(stations=stations)
+        if self._unwritten_doubts:
+            with suppress(JournalError):
+                self._journal.append([], time.time(), doubts=self._unwritten_doubts)
+                self._unwritten_doubts = {}
+
+    def _second_entry(self, event: messages.Event, taken: Applied) -> list[str]:
+        """It may be a scrapped order that is built again, or a repeat under a new id."""
+        if event.event != "enter" or not event.order:
+            return []
+        is_back = any(step.origin for step in taken.steps_in(event.place))
+        again = not is_back and self._journal.of(event.place).has_entered(event.order.order_id)
+        return [f"order {event.order.order_id} has entered before"] * again
+
+    def _commit(self, applied: list[Applied], deed: Deed | None) -> None:
+        received, was = time.time(), self.committed
+        after = was.after(applied, received, self._buffers, self._line.between)
+        unsaved, checkpoints = self._steps_unsaved.copy(), {}
+        for name, station in after.stations.items():
+            unsaved[name] += station.steps - was.stations[name].steps
+            # A change is no step, so an earlier checkpoint would not learn of it.
+            changed = any(name in each.effects and each.effects[name].changes for each in applied)
+            changed |= after.rulebook.in_force != was.rulebook.in_force
+            if changed or unsaved[name] >= self._checkpoint_every:
+                unsaved[name] = 0
+                layout = recovery.layout_of(self._buffers[name])
+                checkpoints[name] = recovery.make_checkpoint(
+                    station.saved, layout, station.steps, station.agreement
+                )
+        self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts)
+        self.committed, self._steps_unsaved, self._unwritten_doubts = after, unsaved, {}
+        self.synthetic |= any(event.source == SYNTHETIC for event in applied)
+
+
+def _check_repeat(event: messages.Event, stored: str) -> None:
+    # Parsed again, since an earlier release may have spelled the same content differently.
+    if event.content != stored and (
+        event.content != messages.Event.model_validate_json(stored).content
+    ):
+        raise ContradictionError("this id was used for an event with other content")
+
+
+def _lateness(event: messages.Event, moment: Moment, before: Moment) -> str:
+    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
+    if event.event == "snapshot":
+        return (
+            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
+            "It has undone what happened between them: send a new one"
+        )
+    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"

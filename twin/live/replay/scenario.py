@@ -1,0 +1,74 @@
+"""The journal as a scenario, to be rewound, measured and replayed under other strategies."""
+
+from twin.base.clock_changes import told_by_offsets
+from twin.base.errors import InputError
+from twin.base.limits import MAX_LANES
+from twin.base.wording import counted
+from twin.live.plant_view import WatchedPlant
+from twin.live.protocol.places import SEQUENCE
+from twin.live.replay.logs import BufferLog, with_paint_steps, with_sequence_log
+from twin.live.rules.timeline import rules_over_time
+from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import LaneSettings
+
+
+def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) -> Scenario:
+    """Of the first `events`, or all. It has a connection of its own, so the plant goes on."""
+    status, settings = plant.status(), plant.settings
+    events = status.events if events is None else events
+    if events > status.events:
+        raise InputError(f"the journal has {status.events:,} events, not {events:,}")
+    with plant.logbook() as journal:
+        body, sequence = (BufferLog.of(each, events) for each in (journal, journal.of(SEQUENCE)))
+        ranks = journal.of(SEQUENCE).ranks(range(len(sequence.orders))) if sequence else {}
+        in_paint, offsets = journal.passes_and_scraps(events), journal.offsets(events)
+        over_time = rules_over_time(journal, events, settings)
+    if (first := body or sequence) is None:
+        raise InputError("no car has entered the live plant yet, so there is nothing to replay")
+    constraints, left_out = over_time or (plant.constraints, [])
+    notes = [
+        f"The first {events:,} events of the journal, with the rules of their time.",
+        *left_out,
+    ]
+    inferences = tuple(each for log in (body, sequence) if log for each in log.inferences)
+    if inferences:
+        notes.append(f"Lost events were mended by {counted(len(inferences), 'inference')}.")
+    for section, log in (("body_buffer", body), ("sequence_buffer", sequence)):
+        if log and (changes := _wide_enough(getattr(settings, section), log.deepest, notes)):
+            settings = settings.changed(**{section: changes})
+    scenario = Scenario(
+        name,
+        first.orders,
+        constraints,
+        settings,
+        body.events if body else None,
+        synthetic=status.synthetic,
+        notes=tuple(notes),
+        inferred=body.flags if body and body.flags.any() else None,
+        inferences=inferences,
+        clock_changes=told_by_offsets(offsets["time"], offsets["offset"]),
+    )
+    scenario = with_paint_steps(scenario, in_paint)
+    return with_sequence_log(scenario, sequence, ranks) if sequence else scenario
+
+
+def _wide_enough(
+    buffer: LaneSettings, deepest: dict[int, int], notes: list[str]
+) -> dict[str, object]:
+    """The settings that must change for it."""
+    today = dict(enumerate(buffer.capacities))
+    lanes = tuple(
+        max(today.get(lane, 1), deepest.get(lane, 1)) for lane in range(max(today | deepest) + 1)
+    )
+    if lanes == buffer.capacities:
+        return {}
+    if not buffer.has_lanes and max(lanes) == 1:
+        notes.append("The store has as many places as the journal needs, which is more than today.")
+        return {"kind": "store", "places": len(lanes)}
+    if len(lanes) > MAX_LANES:
+        raise InputError(
+            f"the journal began with another kind of {buffer.title} than today's, and no one "
+            "buffer can replay both: begin a new journal with another --data"
+        )
+    notes.append("Lanes are as long as the journal needs them, which is longer than today.")
+    return {"kind": "lanes", "lanes": lanes}

@@ -1,0 +1,1 @@
+"""What watchers derive from the plant's state."""

@@ -1,0 +1,44 @@
+"""What comes next if nothing changes: no car enters, and no block is lifted."""
+
+from datetime import date
+from typing import NamedTuple
+
+from twin.base import clock
+from twin.live.plant_view import PlantView
+from twin.live.steps import Step
+from twin.plant.logs.events import NONE
+from twin.plant.orders import Order
+
+CARS_AHEAD = 20
+
+
+class Outlook(NamedTuple):
+    exits: list[Step]
+    """One a takt, as the controller would choose them."""
+    overdue: list[Order]
+    """Those that will be past due when they leave, or when the last of the exits does."""
+    swaps: dict[int, Order]
+    """For each car that leaves with another order than it holds by then, the one it gives up."""
+
+
+def look_ahead(view: PlantView) -> Outlook:
+    buffer, settings = view.copy_buffer(), view.plant.settings
+    controller, takt = view.controller(buffer), settings.body_buffer.takt
+
+    def time_of(turn: int) -> int:
+        return view.moment.after(turn * takt, settings.timezone).time
+
+    def day_of(time: int) -> date:
+        return clock.to_datetime(time - settings.day_start).date()
+
+    exits: list[Step] = []
+    swaps: dict[int, Order] = {}
+    while len(exits) < CARS_AHEAD and len(slots := buffer.heads()):
+        time = time_of(len(exits))
+        car, order = controller.exit_rows(*controller.choose_exit(time, slots))
+        if (held := buffer.car_at(car).order) != order:
+            swaps[car] = buffer.orders[held]
+        exits.append(buffer.leave(time, car, NONE, order))
+    ends = [(step.details, step.time) for step in exits if step.details]
+    ends += [(order, time_of(CARS_AHEAD - 1)) for order in buffer.orders.values()]
+    return Outlook(exits, [order for order, time in ends if order.due_date < day_of(time)], swaps)

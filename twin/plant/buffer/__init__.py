@@ -1,0 +1,1 @@
+"""The one mechanism of both buffers, whatever their kind."""

@@ -1,0 +1,1 @@
+"""The content of plant.toml: what was told, what is assumed, and variants of it."""

@@ -1,0 +1,71 @@
+"""The parts of a line that nobody told us, and that a gain or a saving rests on."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from twin.base.wording import counted
+from twin.plant.settings.buffers import LaneSettings
+from twin.plant.settings.plant import PaintShopSettings, Plant
+
+Part = Literal["before_paint", "paint_shop", "after_paint", "swaps"]
+"""Each is a question of the set-up."""
+
+
+class Assumption(NamedTuple):
+    part: Part
+    words: str
+    """As in "a Primer Buffer of 36 slots"."""
+    setting: str
+    """The dotted key in plant.toml that tells it."""
+
+
+def assumptions(plant: Plant, replay: bool = False) -> list[Assumption]:
+    """In the order of the line. In a replay the log says how full the Body Buffer is."""
+    body = plant.body_buffer
+    assumed = [
+        *_of_buffer(body, "before_paint", "body_buffer", fill_counts=not replay),
+        *_of_paint_shop(plant.paint_shop),
+        *_of_buffer(plant.sequence_buffer, "after_paint", "sequence_buffer"),
+    ]
+    if body.exists and not body.is_told("swaps"):
+        assumed.append(Assumption("swaps", "that orders can be swapped", "body_buffer.swaps"))
+    return assumed
+
+
+def assumed_sentence(assumed: Sequence[Assumption]) -> str:
+    """Empty if all was told."""
+    return f"Assumed, not told: {'; '.join(each.words for each in assumed)}." * bool(assumed)
+
+
+def assumed_note(plant: Plant, replay: bool = False) -> str:
+    """The sentence, with the way to set them for those who work with files."""
+    assumed = assumptions(plant, replay)
+    keys = ", ".join(each.setting for each in assumed)
+    return f"{assumed_sentence(assumed)} Set them in plant.toml: {keys}." * bool(assumed)
+
+
+def _of_buffer(
+    buffer: LaneSettings, part: Part, section: str, fill_counts: bool = True
+) -> Iterator[Assumption]:
+    size = "places" if buffer.is_store else "lanes"
+    if not buffer.exists:
+        return
+    if not buffer.is_told("lanes", size):
+        yield Assumption(part, buffer.description, f"{section}.{size}")
+    elif fill_counts and not buffer.is_told("fill"):
+        words = f"that the {buffer.title} runs with {counted(buffer.fill_level, 'car')} in it"
+        yield Assumption(part, words, f"{section}.fill")
+
+
+def _of_paint_shop(shop: PaintShopSettings) -> Iterator[Assumption]:
+    if shop.fit_error is not None:
+        return
+    slots = counted(shop.primer_lanes * shop.primer_lane_slots, "slot")
+    words = {
+        "paint_lanes": counted(shop.paint_lanes, "paint lane"),
+        "primer_lanes": f"a Primer Buffer of {slots}",
+        "repaint_rate": f"{shop.repaint_rate:.0%} of the cars repainted",
+    }
+    for key in words:
+        if not shop.is_told(key):
+            yield Assumption("paint_shop", words[key], f"paint_shop.{key}")

@@ -1,0 +1,194 @@
+"""The plant's settings: the content of plant.toml."""
+
+from datetime import time
+from typing import Annotated, Any, Literal, NamedTuple, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
+
+from twin.base import clock
+from twin.base.errors import InputError
+from twin.base.limits import MAX_COLORS, MAX_LANES, MAX_ORDERS
+from twin.plant.settings.buffers import BufferSettings, SequenceBufferSettings, SequenceControl
+from twin.plant.settings.changeovers import Changeover
+from twin.plant.settings.section import Section, problem_of
+
+MAX_REPAINT_RATE = 0.5
+MAX_PAINT_LANES = 4
+
+
+class PrimerBuffer(NamedTuple):
+    lanes: int
+    lane_slots: int
+    fill: int
+
+
+class PaintShopSettings(Section):
+    repaint_rate: float = Field(0.1, ge=0, le=MAX_REPAINT_RATE)
+    primer_lanes: int = Field(6, ge=0, le=MAX_LANES)
+    """0 for a shop without a Primer Buffer."""
+    primer_lane_slots: int = Field(6, ge=1, le=100)
+    primer_fill: int = Field(27, ge=1, validate_default=True)
+    rework_turns: int = Field(40, ge=1, le=10_000)
+    rework_limit: int = Field(4, ge=1, le=1_000)
+    seeds: int = Field(10, ge=10, le=100)
+    first_seed: int = Field(0, ge=0, lt=2**31)
+    paint_lanes: int = Field(2, ge=1, le=MAX_PAINT_LANES)
+    batch_limit: Annotated[int, Field(ge=1, le=MAX_ORDERS)] | None = None
+    primer_entry: Literal["match", "shortest"] = "match"
+    primer_pick: Literal["most", "oldest"] = "most"
+    fit_error: Annotated[float, Field(ge=0)] | None = None
+    """Set by a fit: the share by which its daily aABS missed the plant's."""
+
+    @field_validator("primer_fill")
+    @classmethod
+    def _fill_fits(cls, fill: int, info: ValidationInfo) -> int:
+        slots = info.data.get("primer_lanes", fill) * info.data.get("primer_lane_slots", fill)
+        if fill > slots > 0:
+            raise ValueError(f"a fill of {fill} is more than the Primer Buffer's {slots} slots")
+        return fill
+
+    @property
+    def has_primer_buffer(self) -> bool:
+        return self.primer_lanes > 0
+
+    @property
+    def primer(self) -> PrimerBuffer:
+        """As it is modeled: without one, cars pass through a single slot."""
+        if not self.has_primer_buffer:
+            return PrimerBuffer(1, 1, 1)
+        return PrimerBuffer(self.primer_lanes, self.primer_lane_slots, self.primer_fill)
+
+
+class StopSettings(Section):
+    """Stops that a simulation draws by chance, and how the line gets over any stop."""
+
+    body_shop_availability: float = Field(1, ge=0.5, le=1)
+    body_shop_repair_minutes: float = Field(30, ge=1, le=10_000)
+    paint_shop_availability: float = Field(1, ge=0.5, le=1)
+    paint_shop_repair_minutes: float = Field(30, ge=1, le=10_000)
+    stop_seed: int = Field(1, ge=0, lt=2**63)
+    catch_up: float = Field(0.1, ge=0, le=1)
+    """By this share a shop runs faster than the takt, until the level is back at the fill."""
+
+
+class AlarmSettings(Section):
+    """When the live plant's page warns."""
+
+    quiet_takts: float = Field(3, gt=0, le=1_000_000)
+    nearly_full: float = Field(0.95, ge=0, le=1)
+    nearly_empty: float = Field(0.1, ge=0, le=1)
+    longest_wait_hours: float = Field(24, gt=0, le=1_000_000)
+
+
+class Rates(Section):
+    """What a changeover is worth. With a table of costs, `money` is that of one unit of it."""
+
+    money: Annotated[float, Field(ge=0)] | None = None
+    currency: Annotated[str, Field(max_length=8)] | None = None
+    solvent_liters: Annotated[float, Field(ge=0)] | None = None
+    days_a_year: int = Field(230, ge=1, le=366)
+    cars_a_day: Annotated[float, Field(gt=0, le=MAX_ORDERS)] | None = None
+    """In a working day. It scales a year's figures, and moves no car."""
+
+
+class Control(Section):
+    """How the plant is steered. What is not given has the strategy's own default."""
+
+    strategy: Annotated[str, Field(min_length=1)] | None = None
+    k: Annotated[int, Field(ge=0, le=MAX_COLORS)] | None = None
+    lean: Annotated[float, Field(ge=-1, le=1)] | None = None
+    patience: Annotated[int, Field(ge=0, le=MAX_ORDERS)] | None = None
+    discipline: Annotated[float, Field(ge=0, le=1)] | None = None
+    sequence_strategy: SequenceControl | None = None
+
+
+class Plant(Section):
+    timezone: str | None = None
+    shifts: tuple[time, ...] = (time(6), time(14), time(22))
+    """When each shift starts. The first starts the production day."""
+    body_buffer: BufferSettings = BufferSettings()
+    paint_shop: PaintShopSettings = PaintShopSettings()
+    sequence_buffer: SequenceBufferSettings = SequenceBufferSettings()
+    stops: StopSettings = StopSettings()
+    rates: Rates = Rates()
+    alarms: AlarmSettings = AlarmSettings()
+    control: Control = Control()
+    changeovers: tuple[Changeover, ...] = ()
+    """From changeovers.csv. It is no key of plant.toml."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _timezone_exists(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else ZoneInfo(name).key
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError("is not a time zone such as Europe/Berlin") from None
+
+    @field_validator("shifts", mode="before")
+    @classmethod
+    def _shifts_are_clock_times(cls, shifts: Any) -> Any:
+        if not isinstance(shifts, list | tuple):
+            return shifts
+        if any(isinstance(start, int | float) for start in shifts):
+            raise ValueError('write each start as a time, such as "06:00"')
+        return [start.strip().zfill(5) if isinstance(start, str) else start for start in shifts]
+
+    @field_validator("shifts")
+    @classmethod
+    def _shifts_follow_each_other(cls, shifts: tuple[time, ...]) -> tuple[time, ...]:
+        offsets = _offsets(shifts)
+        if not shifts or offsets != sorted(set(offsets)):
+            raise ValueError("list at least one start time, each once, in the order of the day")
+        return shifts
+
+    @classmethod
+    def parse(cls, settings: dict[str, Any], file: str | None = None) -> Self:
+        """Raises InputError; each problem's `column` is the dotted key."""
+        try:
+            return cls.model_validate(settings)
+        except ValidationError as error:
+            raise InputError(problem_of(fault, file) for fault in error.errors()) from None
+
+    def changed(self, **sections: dict[str, Any]) -> Self:
+        """A checked copy, as in `plant.changed(body_buffer={"fill": 90})`. Those count as told."""
+        settings = self.told
+        for name, values in sections.items():
+            settings[name] = settings.get(name, {}) | values
+        return self.parse(settings)
+
+    @property
+    def told(self) -> dict[str, Any]:
+        """The settings that somebody gave. The rest are assumed."""
+        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        return {name: value for name, value in given.items() if value != {}}
+
+    @property
+    def day_start(self) -> int:
+        """Clock ticks from midnight to the start of the production day."""
+        return _since_midnight(self.shifts[0])
+
+    @property
+    def shift_offsets(self) -> list[int]:
+        """Clock ticks from the start of the production day to each shift."""
+        return _offsets(self.shifts)
+
+
+SECTIONS: dict[str, type[Section]] = {
+    name: type(field.default)
+    for name, field in Plant.model_fields.items()
+    if isinstance(field.default, Section)
+}
+
+
+def section_of(key: str) -> str | None:
+    """Where a bare name belongs: to the first section that has it."""
+    return next((name for name, kind in SECTIONS.items() if key in kind.model_fields), None)
+
+
+def _since_midnight(start: time) -> int:
+    return start.hour * clock.HOUR + start.minute * clock.MINUTE + start.second * clock.SECOND
+
+
+def _offsets(shifts: tuple[time, ...]) -> list[int]:
+    return [(_since_midnight(start) - _since_midnight(shifts[0])) % clock.DAY for start in shifts]

@@ -1,0 +1,54 @@
+"""What is varied and what is shown, in the plant's words."""
+
+from twin.plant.settings.plant import Plant
+
+VARIABLES = {
+    "lanes": "Lanes",
+    "slots": "Slots per lane",
+    "places": "Rack places",
+    "kind": "Kind of Body Buffer",
+    "fill": "Fill, cars",
+    "sequence_buffer.lanes": "Sequence Buffer's lanes",
+    "sequence_buffer.slots": "Sequence Buffer's slots per lane",
+    "sequence_buffer.places": "Sequence Buffer's rack places",
+    "sequence_buffer.kind": "Kind of Sequence Buffer",
+    "primer_lanes": "Primer Buffer's lanes",
+    "primer_lane_slots": "Primer Buffer's slots per lane",
+    "repaint_rate": "Repaint rate",
+    "availability": "Availability of both shops",
+    "k": "Last colors, k",
+    "lean": "Lean toward paint",
+    "discipline": "Sequence discipline",
+}
+COLUMNS = {
+    "aabs": "Cars per paint batch",
+    "assembly_violation_weight": "Rule breaks at assembly",
+    "assembly_in_sequence": "Cars in sequence",
+    "assembly_on_day": "Cars built on their day",
+    "assembly_late_p99": "Delay of the latest cars",
+    "lost_cars": "Cars lost to stops",
+    "starved_minutes": "Paint Shop without cars",
+    "held_minutes": "Body Shop without room",
+    "changeovers": "Color changes",
+    "changeover_cost": "Cost of color changes",
+    "violation_weight": "Rule breaks before paint",
+}
+
+
+def variable_label(name: str) -> str:
+    return VARIABLES.get(name, name)
+
+
+def variables_for(plant: Plant, replay: bool) -> dict[str, str]:
+    """Those that the line has. A buffer's kind stays, to ask what it would bring."""
+    before, after = plant.body_buffer, plant.sequence_buffer
+    has = {
+        **dict.fromkeys(("lanes", "slots"), before.has_lanes and not replay),
+        **dict.fromkeys(("places", "fill"), before.exists and not replay),
+        **dict.fromkeys(("kind", "availability"), not replay),
+        **dict.fromkeys(("k", "lean", "discipline"), before.exists),
+        **dict.fromkeys(("sequence_buffer.lanes", "sequence_buffer.slots"), after.has_lanes),
+        "sequence_buffer.places": after.exists,
+        **dict.fromkeys(("primer_lanes", "primer_lane_slots"), plant.paint_shop.has_primer_buffer),
+    }
+    return {name: label for name, label in VARIABLES.items() if has.get(name, True)}

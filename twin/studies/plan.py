@@ -1,0 +1,203 @@
+"""What a study varies, and the runs that this makes."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple, Protocol, Self
+
+from twin.analysis.comparison import comparison_row
+from twin.analysis.result import Measured
+from twin.base.errors import InputError
+from twin.control.steering import Steering
+from twin.control.strategies import RECORDED, Strategy
+from twin.files.variant_text import variant_value
+from twin.plant.scenario import Scenario
+from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.plant import Plant
+from twin.plant.settings.variants import full_name, variant
+from twin.simulation.engine import run_scenario
+from twin.simulation.version import code_version
+
+MAX_RUNS = 2_000
+MAX_REPLICATIONS = 30
+STRATEGY_SETTINGS = tuple(each.name for each in fields(Strategy) if each.name != "name")
+
+Outcome = dict[str, Any] | str
+"""A run's figures, fit for JSON, or why it has none."""
+
+_RANGE = re.compile(r"(\d{1,999}) ?(?:\.\.|to) ?(\d{1,999})(?: ?(?:by|step) ?([1-9]\d{0,998}))?")
+_SEQUENCE_STRATEGY = "sequence_buffer.strategy"
+_WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest", "lanes", "store")
+
+
+class Axis(NamedTuple):
+    name: str
+    texts: tuple[str, ...]
+
+    @classmethod
+    def parse(cls, name: str, values: str) -> Self:
+        """Commas part the values, and `8..16` or `8..16 by 2` is a range of whole numbers."""
+        name, texts = name.strip(), list[str]()
+        if name == "strategy":
+            raise InputError(f"list strategies with --strategy, or vary {_SEQUENCE_STRATEGY}")
+        if name not in STRATEGY_SETTINGS:
+            full_name(name)
+        for text in filter(None, map(str.strip, re.split("[,;]", values))):
+            if span := _RANGE.fullmatch(text):
+                numbers = range(int(span[1]), int(span[2]) + 1, int(span[3] or 1))
+                if numbers[MAX_RUNS:]:
+                    raise InputError(
+                        f"the range {text} of {name} has too many values: a study has at most "
+                        f"{MAX_RUNS:,} runs, which is its limit"
+                    )
+                texts += map(str, numbers)
+            else:
+                texts.append(text)
+        if not texts:
+            raise InputError(f"{name} needs some values, such as 8, 10, 12 or 8..12")
+        for text in texts:
+            is_text = isinstance(variant_value(name, text), str)
+            if is_text and text not in _WORDS and name != _SEQUENCE_STRATEGY:
+                raise InputError(f"{text!r} is not a number, so it is no value for {name}")
+        return cls(name, tuple(dict.fromkeys(texts)))
+
+
+class Work(Protocol):
+    """With the scenario, it is all that a worker needs."""
+
+    @property
+    def strategy(self) -> Strategy: ...
+
+    def outcome(self, scenario: Scenario) -> Outcome: ...
+
+
+class Task(NamedTuple):
+    """One run of a study. Its outcome has the KPIs as in comparison.csv."""
+
+    plant: Plant
+    strategy: Strategy
+    sequence_strategy: SequenceStrategy | None
+
+    def outcome(self, scenario: Scenario) -> Outcome:
+        run = run_scenario(replace(scenario, plant=self.plant), self.strategy)
+        return run.stopped or comparison_row(Measured(run, self.sequence_strategy))
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination. It has a run for each replication, or else a `gap`: why it cannot be."""
+
+    strategy: Strategy
+    texts: tuple[str, ...]
+    tasks: tuple[Task, ...] = ()
+    gap: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    scenario: Scenario
+    axes: tuple[Axis, ...]
+    strategies: tuple[Strategy, ...]
+    replications: int = 1
+    sequence_strategy: SequenceStrategy | None = None
+
+    def __post_init__(self) -> None:
+        names = [a.name if a.name in STRATEGY_SETTINGS else full_name(a.name) for a in self.axes]
+        runs = math.prod(len(axis.texts) for axis in self.axes)
+        runs *= len(self.strategies) * self.replications
+        if not names or not self.strategies:
+            raise InputError("a study needs a strategy, and a setting to vary, such as lanes=10,13")
+        if self.sequence_strategy and _SEQUENCE_STRATEGY in names:
+            raise InputError("the Sequence Buffer's strategy is both given and varied: choose one")
+        if len(set(names)) < len(names):
+            raise InputError("a setting is varied twice: list all its values in one place")
+        if not 1 <= self.replications <= MAX_REPLICATIONS:
+            raise InputError(f"replications must be from 1 to {MAX_REPLICATIONS}")
+        if runs > MAX_RUNS:
+            raise InputError(
+                f"that is {runs:,} runs, and a study has at most {MAX_RUNS:,}: take fewer values, "
+                "strategies or replications"
+            )
+        fixed = [name for name in names if name.startswith(("body_buffer.", "stops."))]
+        if self.scenario.events is not None and fixed:
+            raise InputError(
+                f"in a replay the recorded movements stand, so {fixed[0]} cannot vary: leave out "
+                "events.csv to simulate these orders"
+            )
+        as_logged = any(
+            Steering(each, self.sequence_strategy).in_scenario(self.scenario).sequence_strategy
+            == RECORDED
+            for each in self.strategies
+        )
+        fixed = [name for name in names if name.startswith("sequence_buffer.")]
+        if as_logged and fixed and _SEQUENCE_STRATEGY not in names:
+            raise InputError(
+                f"under {RECORDED} the Sequence Buffer's log stands, so {fixed[0]} cannot vary: "
+                "name a strategy for it"
+            )
+        if not any(point.tasks for point in self.points):
+            raise InputError(f"no combination is possible. {self.points[0].gap}")
+
+    @cached_property
+    def points(self) -> list[Point]:
+        values = list(product(*(axis.texts for axis in self.axes)))
+        return [self._point(strategy, texts) for strategy in self.strategies for texts in values]
+
+    @cached_property
+    def tasks(self) -> dict[str, Task]:
+        """By key, each once: first one replication of all, so that the curves take shape early."""
+        by_replication = zip(*(point.tasks for point in self.points if point.tasks), strict=True)
+        return {self.key(task): task for tasks in by_replication for task in tasks}
+
+    def label(self, strategy: Strategy) -> str:
+        """It names the Sequence Buffer's strategy too, unless all have the same."""
+        plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
+        halves = {
+            each: Steering(each, self.sequence_strategy)
+            .in_scenario(self.scenario)
+            .sequence_strategy
+            for each in self.strategies
+        }
+        differ = len(set(halves.values())) > 1 and not is_varied
+        its = Steering(strategy, halves[strategy] if differ else None)
+        return its.label if any("kind" in axis.name for axis in self.axes) else its.label_in(plant)
+
+    @property
+    def misfits(self) -> list[str]:
+        """Warnings about strategies that do not suit a line that is tried."""
+        tasks = (point.tasks[0] for point in self.points if point.tasks)
+        return list(filter(None, dict.fromkeys(each.strategy.misfit(each.plant) for each in tasks)))
+
+    def key(self, task: Task) -> str:
+        parts = (self.scenario.fingerprint, task, task.strategy.kind.version, code_version())
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+    def plant_changes(self, texts: Iterable[str]) -> Iterator[tuple[str, str]]:
+        pairs = zip((axis.name for axis in self.axes), texts, strict=True)
+        return ((name, text) for name, text in pairs if name not in STRATEGY_SETTINGS)
+
+    def _point(self, strategy: Strategy, texts: Sequence[str]) -> Point:
+        values = {a.name: variant_value(a.name, t) for a, t in zip(self.axes, texts, strict=True)}
+        own = {name: values.pop(name) for name in STRATEGY_SETTINGS if name in values}
+        try:
+            plant, its = variant(self.scenario.plant, values), replace(strategy, **own)
+        except InputError as error:
+            return Point(strategy, tuple(texts), gap=str(error))
+        # Varied, it overrides a strategy's own second half too.
+        is_varied = _SEQUENCE_STRATEGY in values
+        second_half = plant.sequence_buffer.strategy if is_varied else self.sequence_strategy
+        plants = (_replication(plant, number) for number in range(self.replications))
+        return Point(strategy, tuple(texts), tuple(Task(p, its, second_half) for p in plants))
+
+
+def _replication(plant: Plant, number: int) -> Plant:
+    """The same cars with other stops and repaints. The first is the plain run."""
+    shop = plant.paint_shop
+    return plant.changed(
+        paint_shop={"first_seed": shop.first_seed + number * shop.seeds},
+        stops={"stop_seed": plant.stops.stop_seed + number},
+    )

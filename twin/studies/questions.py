@@ -1,0 +1,134 @@
+"""Ready-made studies, each with what it varies and how it is answered."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from twin.base.limits import MAX_LANES
+from twin.plant.settings.plant import Plant
+from twin.studies import answers
+from twin.studies.answers import Results
+from twin.studies.labels import variables_for
+from twin.studies.plan import Axis, Study
+
+
+class Question(NamedTuple):
+    title: str
+    varied: Callable[[Plant], dict[str, list[Any]]]
+    today: Callable[[Plant], Any]
+    column: str
+    """The KPI that shows the answer best."""
+    answer: Callable[[Results, Any], str]
+    named: Callable[[Results, Any], Any]
+    """The value that the answer sets against today's."""
+    strategy: str | None = None
+    """For a question about a dial: one that has it."""
+
+    def axes(self, plant: Plant) -> tuple[Axis, ...]:
+        return tuple(Axis(name, tuple(map(str, its))) for name, its in self.varied(plant).items())
+
+
+def _kinds(plant: Plant) -> dict[str, str]:
+    buffers = {"kind": plant.body_buffer, "sequence_buffer.kind": plant.sequence_buffer}
+    return {name: buffer.kind for name, buffer in buffers.items()}
+
+
+def _around(today: int, whole: int, *shares: float) -> list[int]:
+    return sorted({today, *(max(1, round(share * whole)) for share in shares)})
+
+
+def _lanes(plant: Plant) -> int:
+    return len(plant.body_buffer.lanes)
+
+
+def _sequence_lanes(plant: Plant) -> int:
+    return len(plant.sequence_buffer.lanes)
+
+
+def _dial(title: str, name: str, values: list[float], strategy: str) -> Question:
+    def highest(results: Results, _: float) -> float:
+        return max(results)
+
+    return Question(
+        title, lambda _: {name: values}, lambda _: 0, "aabs", answers.dial_turned, highest, strategy
+    )
+
+
+QUESTIONS = {
+    "lane": Question(
+        "What would another lane bring?",
+        lambda plant: {
+            "lanes": [n for n in range(_lanes(plant) - 2, _lanes(plant) + 4) if 1 <= n <= MAX_LANES]
+        },
+        _lanes,
+        "aabs",
+        answers.another_lane,
+        lambda _, lanes: lanes + 1,
+    ),
+    "rack": Question(
+        "Lanes or a rack?",
+        lambda plant: {
+            name: ["none"] if kind == "none" else ["lanes", "store"]
+            for name, kind in _kinds(plant).items()
+        },
+        lambda plant: tuple(_kinds(plant).values()),
+        "aabs",
+        answers.lanes_or_a_rack,
+        lambda _, today: answers.with_the_other_kind(today, 0),
+    ),
+    "fill": Question(
+        "Which fill is best, given our stops?",
+        lambda plant: {
+            "fill": _around(
+                plant.body_buffer.fill_level, plant.body_buffer.slots, 0.3, 0.45, 0.6, 0.85, 0.95
+            )
+        },
+        lambda plant: plant.body_buffer.fill_level,
+        "lost_cars",
+        answers.best_fill,
+        answers.fewest_lost,
+    ),
+    "sequence": Question(
+        "How small may the Sequence Buffer be?",
+        lambda plant: {
+            "sequence_buffer.lanes": _around(
+                _sequence_lanes(plant), _sequence_lanes(plant), 0.3, 0.5, 0.7, 0.8, 0.9
+            )
+        },
+        _sequence_lanes,
+        "assembly_violation_weight",
+        answers.smallest_sequence_buffer,
+        lambda *_: None,  # paint stays as it is
+    ),
+    "k": Question(
+        "Which k suits our colors?",
+        lambda _: {"k": list(range(7))},
+        lambda _: 3,
+        "aabs",
+        answers.best_k,
+        answers.longest_batches,
+        "last-k",
+    ),
+    "lean": _dial(
+        "What does leaning toward paint cost?", "lean", [-1, -0.5, 0, 0.5, 1], "balanced"
+    ),
+    "discipline": _dial(
+        "What does keeping the plan cost?", "discipline", [0, 0.25, 0.5, 0.75, 1], "whole-line"
+    ),
+}
+
+
+def questions_for(plant: Plant, replay: bool) -> list[Question]:
+    """Those about what the line has."""
+    possible = variables_for(plant, replay).keys()
+    return [
+        question
+        for question in QUESTIONS.values()
+        for varied in [question.varied(plant)]
+        if varied.keys() <= possible and any(len(values) > 1 for values in varied.values())
+    ]
+
+
+def question_of(study: Study) -> Question | None:
+    """The ready-made question that a study answers, if it varies just what that one does."""
+    plant = study.scenario.plant
+    return next((each for each in QUESTIONS.values() if study.axes == each.axes(plant)), None)
