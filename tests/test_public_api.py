@@ -13,7 +13,7 @@ from tests.builders import EXAMPLES, ROOT
 from tests.serving import Server
 
 DOC = (ROOT / "docs" / "python-api.md").read_text("utf-8")
-USAGE, PLUGIN = re.findall(r"```python\n(.*?)```", DOC, re.S)
+USAGE, NOTEBOOK, PLUGIN = re.findall(r"```python\n(.*?)```", DOC, re.S)
 (COMMANDS,) = re.findall(r"```sh\n(.*?)```", DOC, re.S)
 
 PAPER_RULE = """
@@ -41,6 +41,23 @@ def test_the_usage_example_runs():
     assert result.stopped is None
     assert len(result.sequence) == result.kpis.loc["cars", "leaving"] == 13_000
     assert result.daily.groupby("side")["cars"].sum().tolist() == [13_000, 13_000]
+
+
+def test_the_notebook_example_fits_and_studies():
+    names = {"twin": twin}
+    exec(NOTEBOOK, names)
+    fitted, (lanes, rack) = names["fitted"], names["racks"]["aabs"]
+    assert fitted.grade in str(fitted)
+    assert fitted.scenario.plant.paint_shop.paint_lanes == 3
+    assert lanes == twin.run(fitted.scenario).kpis.loc["aabs", "leaving"] < rack
+
+
+def test_a_study_takes_pythons_own_values():
+    scenario = twin.load_scenario(EXAMPLES / "simulation")
+    frame = twin.study(scenario, {"lanes": [[9], [4, 4]], "swaps": [True, False], "k": range(2)})
+    assert len(frame) == 8
+    assert (frame["gap"] == "").all()
+    assert frame["aabs"].nunique() > 1
 
 
 def test_bad_input_is_an_input_error():

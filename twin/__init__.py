@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
+    "Fit",
     "InputError",
     "Order",
     "Recommendation",
@@ -14,27 +15,22 @@ __all__ = [
     "Scenario",
     "Situation",
     "compare",
+    "fit",
     "load_scenario",
     "recommend",
     "register_strategy",
     "run",
+    "study",
 ]
 _HOMES = {"Order": "twin.plant.orders", "Situation": "twin.control.custom"}
 
 if TYPE_CHECKING:
-    from twin.api import (
-        Recommendation,
-        Result,
-        compare,
-        load_scenario,
-        recommend,
-        register_strategy,
-        run,
-    )
+    from twin.api import compare, fit, load_scenario, recommend, register_strategy, run, study
     from twin.base.errors import InputError
     from twin.control.custom import Situation
     from twin.plant.orders import Order
     from twin.plant.scenario import Scenario
+    from twin.results import Fit, Recommendation, Result
 else:
 
     def __getattr__(name: str) -> Any:

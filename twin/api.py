@@ -1,17 +1,14 @@
 """The public API. Import it from `twin`; docs/python-api.md describes it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import TypeVar, get_args
 
 import pandas as pd
 
 from twin.analysis.comparison import comparison_frame
-from twin.analysis.kpis import KPIS, PLACES
+from twin.analysis.fit.fitting import fit_paint_shop
 from twin.analysis.result import Measured
-from twin.analysis.trends import SIDES, Trends
 from twin.base.errors import InputError
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
@@ -25,108 +22,20 @@ from twin.control.strategies import (
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
 from twin.plant.scenario import Scenario
+from twin.results import Fit, Recommendation, Result
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
 from twin.simulation.sequence_run import parse_sequence_strategy
-from twin.studies.recommend import words
-from twin.studies.recommend.finding import Finding
+from twin.studies.outcomes import complete, known_outcomes
+from twin.studies.plan import Axis, Study
 from twin.studies.recommend.limits import Wish
 from twin.studies.recommend.search import find_control
-from twin.studies.workers import run_here, run_on_cluster
+from twin.studies.results import results_of, study_frame
+from twin.studies.workers import runner_for
 from twin.tables.values.date_order import DateOrder
 
 _Rank = TypeVar("_Rank", bound=Rank)
 _Rows = int | str | Iterable[int | str]
-# Programs may count on the places of the first columns of `daily`, so these stand after them.
-_LATER_COLUMNS = list(KPIS)[list(KPIS).index("in_sequence") :]
-
-
-class Result:
-    """What `run` returns. Each frame is the caller's own copy."""
-
-    def __init__(self, measured: Measured) -> None:
-        self._measured = measured
-
-    @property
-    def kpis(self) -> pd.DataFrame:
-        """One row per KPI, with the columns `entering` and `leaving`."""
-        return pd.DataFrame({side: self._measured.at(side) for side in SIDES})
-
-    @property
-    def places(self) -> pd.DataFrame:
-        """As `kpis`, with `painted` and `assembly` too. Paint KPIs are NaN in those."""
-        return pd.DataFrame({place: self._measured.at(place) for place in PLACES}).loc[list(KPIS)]
-
-    @property
-    def line(self) -> pd.Series:
-        """What stops cost."""
-        return pd.Series(self._measured.line_kpis())
-
-    @property
-    def painted(self) -> pd.DataFrame:
-        """One row per pass of the first seed, as in painted.csv."""
-        return self._measured.painted_frame()
-
-    @property
-    def assembly(self) -> pd.DataFrame:
-        """One row per car of the first seed, as in assembly.csv."""
-        return self._measured.assembly_frame()
-
-    @property
-    def sequence(self) -> pd.DataFrame:
-        """One row per leaving car, as in sequence.csv."""
-        return self._measured.sequence_frame()
-
-    @property
-    def daily(self) -> pd.DataFrame:
-        """One row per production `day` and `side`, with one column per KPI."""
-        frames = Trends(self._measured).frames("day")
-        frame = pd.concat([frames[side] for side in SIDES], keys=SIDES, names=["side", None])
-        frame = frame.reset_index("side").drop(columns="shift").reset_index(drop=True)
-        frame = frame[[*frame.columns.drop(_LATER_COLUMNS), *_LATER_COLUMNS]]
-        return frame.assign(day=pd.to_datetime(frame["day"], unit="D"))
-
-    @property
-    def stopped(self) -> str | None:
-        """Why the run ended early, if it did."""
-        return self._measured.run.stopped
-
-
-class Recommendation:
-    """What `recommend` returns. Its figures are those of the held-out cars."""
-
-    def __init__(self, finding: Finding) -> None:
-        self._finding = finding
-
-    def __str__(self) -> str:
-        return words.summary(self._finding)
-
-    @property
-    def kept(self) -> bool:
-        """Whether the limits held."""
-        return self._finding.kept
-
-    @property
-    def control(self) -> dict[str, Any]:
-        """The keys of [control], which `run` takes as arguments too."""
-        return self._finding.recommended.control.model_dump(exclude_none=True)
-
-    @property
-    def scenario(self) -> Scenario:
-        """With the control kept in its plant."""
-        return replace(self._finding.scenario, plant=self._finding.plant)
-
-    @property
-    def kpis(self) -> pd.DataFrame:
-        """One row per KPI, with the columns `today`, `sequence_buffer_alone` and `recommended`."""
-        figures = words.as_json(self._finding)
-        names = ("today", "sequence_buffer_alone", "recommended")
-        return pd.DataFrame({name: figures[name] for name in names})
-
-    @property
-    def tried(self) -> pd.DataFrame:
-        """One row per control of the search, on the searched cars."""
-        return self._finding.tried_frame()
 
 
 def load_scenario(
@@ -218,8 +127,45 @@ def recommend(
 ) -> Recommendation:
     """The control that is best at `goal` while it keeps limits such as "in_sequence>=0.97"."""
     wish = Wish.of(scenario, goal, [keep] if isinstance(keep, str) else keep)
-    runner = partial(run_on_cluster, scheduler) if scheduler else run_here
+    runner = runner_for(scheduler)
     return Recommendation(find_control(scenario, wish, runner))
+
+
+def study(
+    scenario: Scenario,
+    vary: Mapping[str, str | Iterable[object]],
+    strategies: Sequence[str] = (),
+    *,
+    replications: int = 1,
+    sequence_strategy: str | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """One row per combination of the values in `vary`, as in study.csv."""
+    axes = (Axis.parse(name, _as_typed(values)) for name, values in vary.items())
+    keys = [strategies] if isinstance(strategies, str) else strategies
+    plan = Study.of(scenario, axes, keys, replications, parse_sequence_strategy(sequence_strategy))
+    known = known_outcomes(plan)
+    for _ in complete(plan, known, runner_for(scheduler)):
+        pass
+    return study_frame(plan, results_of(plan, known))
+
+
+def _as_typed(values: object) -> str:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return str(values)
+    return ";".join(_one_value(each) for each in values)
+
+
+def _one_value(value: object) -> str:
+    """A list is the slots of each lane."""
+    if isinstance(value, list | tuple):
+        return " ".join(f"1x{each}" for each in value)
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def fit(scenario: Scenario) -> Fit:
+    """Fit the Paint Shop's settings to the scenario's paint log."""
+    return Fit(fit_paint_shop(scenario))
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

@@ -45,7 +45,7 @@ def test_a_formula_selects_the_same_from_a_table_and_one_by_one(text, rows):
         ("a b", "unexpected 'b' at character 3"),
         ("a)", r"unexpected '\)'"),
         ('"a', "unexpected"),
-        ("engine=V8", "only body and color"),
+        ("engine=V8", "only body, color and order"),
         ("(" * 51 + "a" + ")" * 51, "limit of 50"),
         ("NOT " * 5000 + "a", "limit of 50"),
     ],

@@ -1,7 +1,6 @@
 """The `recommend` command."""
 
 import json
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -43,11 +42,11 @@ def recommend(
     from twin.studies.recommend.limits import Wish
     from twin.studies.recommend.search import find_control
     from twin.studies.recommend.words import as_json, summary
-    from twin.studies.workers import run_here, run_on_cluster
+    from twin.studies.workers import runner_for
 
     scenario = options.load_scenario(source, reading)
     wish = Wish.of(scenario, goal, keep or None)
-    runner = partial(run_on_cluster, scheduler) if scheduler else run_here
+    runner = runner_for(scheduler)
     with options.progress_bar(f"Searching on {scenario.label}", logs=True) as progress:
         finding = find_control(scenario, wish, runner, progress)
     options.say(f"\n{scenario.label}: {summary(finding)}")

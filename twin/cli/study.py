@@ -1,6 +1,5 @@
 """The `study` command."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -43,37 +42,25 @@ def study(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write study.csv here.")] = None,
 ) -> None:
     """Run a scenario for each combination of some settings."""
-    from twin.control.steering import Steering
-    from twin.control.strategies import Strategy
     from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.studies.outcomes import complete, known_outcomes
     from twin.studies.plan import Axis, Study
     from twin.studies.results import kpi_of, results_of, study_frame
     from twin.studies.verdict import study_verdict
-    from twin.studies.workers import run_here, run_on_cluster
+    from twin.studies.workers import runner_for
     from twin.tables.spreadsheet import csv_bytes
 
     if odd := [text for text in vary if "=" not in text]:
         raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
     axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
-    strategies = tuple(dict.fromkeys(map(Strategy.parse, strategy or [])))
     second_half = parse_sequence_strategy(sequence_strategy)
     scenario = options.load_scenario(source, reading)
-    if not strategies:
-        usual = Steering.of(scenario.plant, None, second_half)
-        is_varied = any(axis.name == "sequence_buffer.strategy" for axis in axes)
-        strategies, second_half = (
-            (usual.strategy,),
-            second_half if is_varied else usual.sequence_strategy,
-        )
-    plan = Study(scenario, axes, strategies, replications, second_half)
+    plan = Study.of(scenario, axes, strategy or [], replications, second_half)
     known = known_outcomes(plan)
     options.say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
     with options.progress_bar("Studying") as progress:
-        for share in complete(
-            plan, known, partial(run_on_cluster, scheduler) if scheduler else run_here
-        ):
+        for share in complete(plan, known, runner_for(scheduler)):
             progress(share)
     results = results_of(plan, known)
     frame = study_frame(plan, results)

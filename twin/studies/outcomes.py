@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Generator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
@@ -10,9 +10,7 @@ from typing import Protocol
 from twin.base.compiled import cache_folder
 from twin.plant.scenario import Scenario
 from twin.studies.plan import Outcome, Work
-from twin.studies.workers import run_here
-
-Runner = Callable[[Scenario, Mapping[str, Work]], Iterator[tuple[str, Outcome]]]
+from twin.studies.workers import Runner, run_here
 
 _KEPT_DAYS = 30
 

@@ -142,6 +142,24 @@ class Study:
         if not any(point.tasks for point in self.points):
             raise InputError(f"no combination is possible. {self.points[0].gap}")
 
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        axes: Iterable[Axis],
+        keys: Iterable[str],
+        replications: int,
+        sequence_strategy: SequenceStrategy | None,
+    ) -> Self:
+        """Strategies go by their keys. Without any, the plant's control steers."""
+        axes, strategies = tuple(axes), tuple(dict.fromkeys(map(Strategy.parse, keys)))
+        if not strategies:
+            usual = Steering.of(scenario.plant, None, sequence_strategy)
+            strategies = (usual.strategy,)
+            if all(axis.name != _SEQUENCE_STRATEGY for axis in axes):
+                sequence_strategy = usual.sequence_strategy
+        return cls(scenario, axes, strategies, replications, sequence_strategy)
+
     @cached_property
     def points(self) -> list[Point]:
         values = list(product(*(axis.texts for axis in self.axes)))

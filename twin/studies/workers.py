@@ -1,9 +1,10 @@
 """Runs a study's tasks on this machine's cores or on a Dask cluster, with the same figures."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from twin.base.errors import InputError
@@ -12,6 +13,8 @@ from twin.control.strategies import strategy_kinds
 from twin.plant.scenario import Scenario
 from twin.simulation.version import code_version
 from twin.studies.plan import Outcome, Work
+
+Runner = Callable[[Scenario, Mapping[str, Work]], Iterator[tuple[str, Outcome]]]
 
 
 def run_task(scenario: Scenario, task: Work) -> Outcome:
@@ -37,6 +40,10 @@ def run_here(scenario: Scenario, tasks: Mapping[str, Work]) -> Iterator[tuple[st
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
+
+
+def runner_for(scheduler: str | None) -> Runner:
+    return partial(run_on_cluster, scheduler) if scheduler else run_here
 
 
 def run_on_cluster(

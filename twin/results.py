@@ -1,0 +1,136 @@
+"""What the functions of the public API return."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from twin.analysis.fit import words as fit_words
+from twin.analysis.fit.fitting import Fit as Fitted
+from twin.analysis.kpis import KPIS, PLACES
+from twin.analysis.result import Measured
+from twin.analysis.trends import SIDES, Trends
+from twin.plant.scenario import Scenario
+from twin.studies.recommend import words
+from twin.studies.recommend.finding import Finding
+
+# Programs may count on the places of the first columns of `daily`, so these stand after them.
+_LATER_COLUMNS = list(KPIS)[list(KPIS).index("in_sequence") :]
+
+
+class Result:
+    """What `run` returns. Each frame is the caller's own copy."""
+
+    def __init__(self, measured: Measured) -> None:
+        self._measured = measured
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """One row per KPI, with the columns `entering` and `leaving`."""
+        return pd.DataFrame({side: self._measured.at(side) for side in SIDES})
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """As `kpis`, with `painted` and `assembly` too. Paint KPIs are NaN in those."""
+        return pd.DataFrame({place: self._measured.at(place) for place in PLACES}).loc[list(KPIS)]
+
+    @property
+    def line(self) -> pd.Series:
+        """What stops cost."""
+        return pd.Series(self._measured.line_kpis())
+
+    @property
+    def painted(self) -> pd.DataFrame:
+        """One row per pass of the first seed, as in painted.csv."""
+        return self._measured.painted_frame()
+
+    @property
+    def assembly(self) -> pd.DataFrame:
+        """One row per car of the first seed, as in assembly.csv."""
+        return self._measured.assembly_frame()
+
+    @property
+    def sequence(self) -> pd.DataFrame:
+        """One row per leaving car, as in sequence.csv."""
+        return self._measured.sequence_frame()
+
+    @property
+    def daily(self) -> pd.DataFrame:
+        """One row per production `day` and `side`, with one column per KPI."""
+        frames = Trends(self._measured).frames("day")
+        frame = pd.concat([frames[side] for side in SIDES], keys=SIDES, names=["side", None])
+        frame = frame.reset_index("side").drop(columns="shift").reset_index(drop=True)
+        frame = frame[[*frame.columns.drop(_LATER_COLUMNS), *_LATER_COLUMNS]]
+        return frame.assign(day=pd.to_datetime(frame["day"], unit="D"))
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the run ended early, if it did."""
+        return self._measured.run.stopped
+
+
+class Recommendation:
+    """What `recommend` returns. Its figures are those of the held-out cars."""
+
+    def __init__(self, finding: Finding) -> None:
+        self._finding = finding
+
+    def __str__(self) -> str:
+        return words.summary(self._finding)
+
+    @property
+    def kept(self) -> bool:
+        """Whether the limits held."""
+        return self._finding.kept
+
+    @property
+    def control(self) -> dict[str, Any]:
+        """The keys of [control], which `run` takes as arguments too."""
+        return self._finding.recommended.control.model_dump(exclude_none=True)
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the control kept in its plant."""
+        return replace(self._finding.scenario, plant=self._finding.plant)
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """One row per KPI, with the columns `today`, `sequence_buffer_alone` and `recommended`."""
+        figures = words.as_json(self._finding)
+        names = ("today", "sequence_buffer_alone", "recommended")
+        return pd.DataFrame({name: figures[name] for name in names})
+
+    @property
+    def tried(self) -> pd.DataFrame:
+        """One row per control of the search, on the searched cars."""
+        return self._finding.tried_frame()
+
+
+class Fit:
+    """What `fit` returns."""
+
+    def __init__(self, fitted: Fitted) -> None:
+        self._fitted = fitted
+
+    def __str__(self) -> str:
+        return fit_words.verdict(self._fitted)
+
+    @property
+    def grade(self) -> str:
+        """How far it can be trusted: good, fair or poor."""
+        return self._fitted.grade
+
+    @property
+    def scenario(self) -> Scenario:
+        """With the fitted Paint Shop in its plant."""
+        return replace(self._fitted.scenario, plant=self._fitted.plant)
+
+    @property
+    def settings(self) -> pd.DataFrame:
+        """One row per setting: before, fitted, and how it was found."""
+        return fit_words.settings_frame(self._fitted)
+
+    @property
+    def days(self) -> pd.DataFrame:
+        """One row per day, as in fit.csv."""
+        return self._fitted.days.copy()
