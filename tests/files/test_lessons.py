@@ -1,6 +1,7 @@
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from flask import Flask
@@ -16,6 +17,7 @@ from twin.files.draft import Draft
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_files, scenario_zip, write_scenario
 from twin.files.write.store import ScenarioStore
+from twin.live.plant_view import WatchedPlant
 from twin.plant.lessons import Moment, OwnLesson
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
@@ -72,7 +74,7 @@ def test_a_scenario_of_a_release_takes_a_lesson_and_stays_the_same(tmp_path, ver
 
 def test_editing_keeps_the_lessons_as_they_are_by_then_also_with_new_orders(tmp_path):
     server = Flask(__name__)
-    store = Services(server, ServerSettings(data=tmp_path), None).store
+    store = Services(server, ServerSettings(data=tmp_path), Mock(WatchedPlant)).store
     key = store.save(TAUGHT)
 
     def edited(files, meanwhile=lambda lessons: lessons):
