@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+QUICK := $(addprefix tests/,plant control simulation analysis tables files)
 
-.PHONY: run test check bench setup browser servers
+.PHONY: run quick test check bench setup browser servers
 
 run: setup
 	$(BIN)/python -m twin serve --open
+
+quick: setup
+	$(BIN)/python -m pytest -n auto --dist loadfile $(QUICK)
 
 test: setup browser servers node_modules/installed
 	$(BIN)/python -m pytest -n auto --dist loadfile
