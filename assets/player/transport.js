@@ -49,7 +49,7 @@ export class Transport {
     this.clock = html("b", { class: "clock" });
     this.counter = html("span", { class: "note counter" });
     this.scrubber = html("input", { type: "range", name: "scrubber", min: 0, max: player.length, "aria-label": "Position in the run", oninput: ({ target }) => player.seek(Number(target.value)) });
-    this.search = html("input", { type: "search", placeholder: "Car or order id", "aria-label": "Find a car or an order", oninput: () => this.search.setCustomValidity("") });
+    this.search = html("input", { type: "search", placeholder: "Car or order", "aria-label": "Find a car or an order", oninput: () => this.search.setCustomValidity("") });
     const list = (title, entries) => [html("h2", {}, title), html("dl", {}, entries.map(([term, text]) => [html("dt", {}, term), html("dd", {}, text)]))];
     this.help = html(
       "dialog",

@@ -21,7 +21,7 @@ class Mosquitto:
         self.url = f"mqtt://127.0.0.1:{self.port}/hall/2"
 
     def __call__(self, more=""):
-        guide = (ROOT / "docs" / "deployment.md").read_text("utf-8")
+        guide = (ROOT / "docs" / "mqtt.md").read_text("utf-8")
         advised = re.search(r"# /etc/mosquitto/\S+\n(.*?)```", guide, re.DOTALL)[1]
         (self.folder / "mosquitto.conf").write_text(
             f"listener {self.port} 127.0.0.1\nallow_anonymous true\nuser {getpass.getuser()}\n"
