@@ -57,6 +57,8 @@ def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser
         browser.wait_for_element(".recommended")
         browser.find_element("#compare-keep").click()
         browser.wait_for_contains_text("#compare-kept", f"serve --plant {key}")
+        shown = browser.find_element("#compare-files a").get_attribute("href")
+        assert "Today is taken to be" in requests.get(shown, timeout=120).text
 
         assert printed(browser, unmet, tmp_path / "one.html") == 1
         full = f"{server.url}/_twin/download/compare/report.html?scenario={key}"

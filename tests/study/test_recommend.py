@@ -109,6 +109,12 @@ def test_by_default_nothing_gets_clearly_worse_and_another_wish_reuses_the_runs(
     assert computed == []
 
 
+def test_the_search_takes_a_told_control_for_today():
+    told = {"strategy": "none", "sequence_strategy": "rules"}
+    found = twin.recommend(changed(WEEK, control=told))
+    assert found._finding.today.key == "none/rules"
+
+
 def test_a_plant_that_nothing_helps_keeps_what_it_has():
     in_order = generate(DemoSettings(days=2, cars_per_day=100, colors=1, jitter=0, delayed_share=0))
     found = twin.recommend(changed(replace(in_order, constraints=()), **SMALL_LINE))

@@ -35,7 +35,7 @@ def find_control(
 ) -> Finding:
     cars = _cars(scenario)
     steady, plain = _judged(scenario, cars)
-    today = Steering.today(plain)
+    today = Steering.today(replace(plain, plant=scenario.plant))
     searched = steady[: min(len(steady) // 2, _MOST_SEARCHED)]
     held_out = steady[len(searched) :]
 

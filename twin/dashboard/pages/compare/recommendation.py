@@ -43,9 +43,18 @@ class Findings:
     def __init__(self, its: Services) -> None:
         self._jobs = its.jobs
         self._done: dict[tuple[str, Wish], Finding] = {}
+        self._kept: dict[tuple[str, Wish], Finding] = {}
 
-    def of(self, scenario: Scenario, wish: Wish, wait: float) -> Finding:
-        content = f"search {scenario.fingerprint} {scenario.plant.told}"
+    def note_kept(self, finding: Finding, scenario: Scenario) -> None:
+        """`scenario` has the finding's control now, so another search takes that for today."""
+        kept = (_content(scenario), finding.wish), finding
+        self._kept = dict([*self._kept.items(), kept][-_FINDINGS_KEPT:])
+
+    def of(self, scenario: Scenario, wish: Wish, wait: float, as_shown: bool = False) -> Finding:
+        """`as_shown`: until the page searches again, it still shows the finding that was kept."""
+        content = _content(scenario)
+        if as_shown and (content, wish) in self._kept.keys() - self._done.keys():
+            return self._kept[content, wish]
 
         def work(progress: Progress) -> None:
             warm_up()
@@ -60,15 +69,19 @@ class Findings:
         raise PendingError(0)
 
 
-def finding_of(query: Query, wait: float) -> Finding:
+def _content(scenario: Scenario) -> str:
+    return f"search {scenario.fingerprint} {scenario.plant.told}"
+
+
+def finding_of(query: Query, wait: float, as_shown: bool = False) -> Finding:
     key = one_of(query, "scenario", DEMO)
     services().catalog.choice(key)
     scenario = services().catalog.load(key)
-    return services().attached(Findings).of(scenario, wish_of(query, scenario), wait)
+    return services().attached(Findings).of(scenario, wish_of(query, scenario), wait, as_shown)
 
 
 def directors_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
-    finding = finding_of(query, wait)
+    finding = finding_of(query, wait, as_shown=True)
     rates = rates_of(query, finding.scenario.plant)
     priced = replace(
         finding.scenario, plant=finding.scenario.plant.model_copy(update={"rates": rates})
@@ -136,16 +149,17 @@ def _tried_card(finding: Finding) -> html.Section:
 
 def keep_control(_: int, query: Query) -> Any:
     try:
-        finding = finding_of(query, 0)
+        finding = finding_of(query, 0, as_shown=True)
         key = keep_plant(one_of(query, "scenario", DEMO), finding.plant)
     except PendingError:
         return notice("The search is still running.", "warning")
     except InputError as error:
         return notice(str(error), "error")
+    services().attached(Findings).note_kept(finding, services().catalog.load(key))
     name = services().catalog.choice(key).name
     return notice(
         [
-            f"“{name}” now has this control. ",
+            f"“{name}” now has this control, which later searches take for today. ",
             html.A("Watch it", href=f"/?scenario={quote(key)}"),
             ", or run it live: ",
             html.Code(f"buffer-twin serve --plant {key}"),
