@@ -32,14 +32,14 @@ export class StatusBar {
     this.caveat = html("span", { class: "badge warning caveat" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
-    const own = (page, text) => html("a", { class: "button", href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
+    const own = (page, text, title) => html("a", { class: "button", title, href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
     const search = new Search(watcher);
     this.hourAgo = html("a", { class: "button", title: "The line an hour before the last event" }, "An hour ago");
     this.links = html(
       "div",
       { class: "row push" },
       search.element,
-      own("rules", "Rules"),
+      own("rules", "Rules", "Change the rules or the strategy"),
       this.hourAgo,
       (this.rewind = link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" })),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),

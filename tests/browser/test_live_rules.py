@@ -31,6 +31,7 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.wait_for_contains_text(".handover", "Hold on sunroof")
 
         browser.driver.get(server.url + "/live/rules")
+        browser.wait_for_contains_text("#live-rules-pending", "Nothing yet")
         browser.wait_for_element(".offer[title=sunroof]").click()
         browser.wait_for_element(".rule [data-name=window] input").send_keys("x")
         browser.wait_for_contains_text("#live-rules-pending", "see rule 1")
@@ -50,6 +51,9 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.wait_for_element("dialog [name=confirm]").click()
         browser.wait_for_no_elements("[name=lift-hold]")
         assert served.ask("dequeue")["order_id"] == "O1"
+
+        browser.driver.get(server.url + "/live/handover")
+        browser.wait_for_contains_text(".handover", "Lifted the hold on sunroof")
 
         served.send(leave(1, 5), leave(2, 6))
         browser.driver.get(server.url + "/trends?scenario=live&strategy=recorded")

@@ -19,7 +19,7 @@ from twin.dashboard.pages.live.rule_holds import rule_holds
 from twin.dashboard.pages.live.shift_tables import against_last_shifts
 from twin.live.alarms.conditions import spoken
 from twin.live.journal.logbook import UNNAMED
-from twin.live.journal.records import Deed, RaisedAlarm
+from twin.live.journal.records import Deed, RaisedAlarm, Revision
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.watching.in_paint import cars_in_paint
 from twin.live.watching.shift import Shift, last_shifts
@@ -28,6 +28,8 @@ from twin.server.services import services
 
 _EARLIER_SHIFTS = 3
 _OLDEST_CARS = 5
+_CHANGES_READ = 500
+_CHANGES_LISTED = 12
 _ALARMS_LISTED = 8
 
 
@@ -65,6 +67,11 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
     shift, now = shifts[0], day_and_minute(view.time)
     with view.plant.logbook() as journal:
         alarms, notes = journal.alarms_between(shift.start, shift.end), journal.notes(_name(shift))
+        changes = [
+            each
+            for each in journal.revisions(_CHANGES_READ)
+            if shift.start <= each.time < shift.end
+        ]
     as_of = f"As of the plant's last event, {now}."
     oldest = [
         card(f"The oldest cars{naming(each)}", _oldest_cars(each), note=as_of)
@@ -76,12 +83,14 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
     return blocks.page(
         _heading(view, source, shifts),
         _notes(notes, source, shift),
+        card("Open locks, blocks and holds", _holds(buffers), note=as_of),
+        *_changes([each for each in changes if each.summary]),
         *(
             against_last_shifts(each, its)
             for each, its in zip(buffers, by_buffer, strict=True)
             if its and its[0].start == shift.start
         ),
-        blocks.grid(card("Open locks, blocks and holds", _holds(buffers), note=as_of), *oldest),
+        blocks.grid(*oldest),
         _alarms(alarms, source, view.plant),
         name="logbook handover",
     )
@@ -138,6 +147,16 @@ def _holds(buffers: list[PlantView]) -> Any:
     return table(header, rows, len(header)) if rows else _nothing("None.")
 
 
+def _changes(changes: list[Revision]) -> list[html.Section]:
+    rows = [
+        [day_and_minute(each.time), each.who, each.summary, each.reason or "–"]
+        for each in changes[-_CHANGES_LISTED:]
+    ]
+    note = f"The last {len(rows)} of {len(changes):,}." * (len(changes) > len(rows))
+    listed = table(("When", "Who", "What", "Why"), rows, 4)
+    return [card("Changes of rules, holds and control", listed, note=note)] if rows else []
+
+
 def _oldest_cars(view: PlantView) -> Any:
     buffer = view.buffer
     rows = [
@@ -176,7 +195,9 @@ def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html
     ranked = sorted(alarms, key=lambda a: (bool(a.cleared), a.level != "critical", -a.number))
     listed = ranked[: max(_ALARMS_LISTED, sum(not alarm.cleared for alarm in alarms))]
     kinds = Counter(re.sub(r"^[\d,]+ (\w+?)s? ", r"\1s ", alarm.title) for alarm in alarms)
-    tally = "; ".join(f"{title.capitalize()}: {counted(n, 'time')}" for title, n in kinds.items())
+    tally = "; ".join(
+        f"{its[0].upper()}{its[1:]}: {counted(n, 'time')}" for its, n in kinds.items()
+    )
     more = None
     if rest := len(alarms) - len(listed):
         more = html.A(f"{rest} more in the alarm history", href=live_link(source, "/alarms"))

@@ -106,6 +106,9 @@ def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
     warnings += filter(None, [book.steering.strategy.misfit(settings)])
     if was.edited > form.base["revision"]:
         warnings.append("The rules or the control have been changed meanwhile: reload this page.")
+    old, new = (each.steering.within(settings).sequence_strategy for each in (was, book))
+    if old != new and book.control.sequence_strategy is None:
+        notes.insert(0, f"The Sequence Buffer's usual strategy is then {new}, and was {old}.")
     return [
         html.P(changes_between(was, book, view.time) or "Nothing yet."),
         *(html.P(note, className="note") for note in notes),
@@ -161,7 +164,6 @@ def register_callbacks() -> None:
         Output(RULES.id("rule-status", ALL), "children"),
         Input("live-rules-typed", "data"),
         *form,
-        **later,
     )(_check)
     callback(
         Output("live-rules-refusal", "children"),

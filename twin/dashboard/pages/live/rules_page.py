@@ -45,13 +45,13 @@ def layout(**query: Any) -> html.Div:
             for text in (current.warning, book != current and earlier)
             if text
         ),
+        card("Control", _control(plant, book)),
         card(
             "Rules",
             html.Div(RULES.form(list(map(_row, book.constraints))), id="live-rule-form"),
             *RULES.offered(offers_of(orders) if orders else {}),
             note="Holds are set and lifted on the live page, and stay as they are.",
         ),
-        card("Control", _control(plant, book)),
         _signature(),
         history,
         dcc.Store("live-rules-base", data={"source": source, "revision": current.number}),
