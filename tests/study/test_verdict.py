@@ -70,7 +70,7 @@ def test_credit_goes_to_the_buffer_that_earns_it():
         "sequence, against 88.0%."
     )
     assert words("fifo/restore", "fifo/rules", "last-k/restore") == (
-        f"All of that is the Body Buffer's: the Sequence Buffer stays on restore. {alone}"
+        f"All of that is the Body Buffer's: the Sequence Buffer keeps its strategy. {alone}"
     )
     assert words("fifo/restore", "fifo/rules", "fifo/rules").endswith("brings all of that.")
 

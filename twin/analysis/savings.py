@@ -81,8 +81,9 @@ class Savings:
     @property
     def year_basis(self) -> str:
         """What `a_year` rests on, or else the question that it needs answered."""
-        days = self.rates.days_a_year
-        return f"A year is {days} working days of {self.day}." if self.day else ASK_FOR_CARS_A_DAY
+        if self.day is None:
+            return ASK_FOR_CARS_A_DAY
+        return f"That is at {self.day}, and {self.rates.days_a_year} working days a year."
 
     @property
     def a_year(self) -> Self | None:

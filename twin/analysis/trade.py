@@ -141,7 +141,5 @@ def credit(steerings: Sequence[Steering], figures: Sequence[Kpis], keys: Sequenc
     by_itself = f"{by_itself}{trade(before, between, keys)}." * (alone != old)
     if new.sequence_strategy != old.sequence_strategy:
         return f"{by_itself} The Body Buffer adds {trade(between, after, keys)}."
-    stays = (
-        f"All of that is the Body Buffer's: the Sequence Buffer stays on {old.sequence_strategy}."
-    )
+    stays = "All of that is the Body Buffer's: the Sequence Buffer keeps its strategy."
     return f"{stays * (new != old)} {by_itself}".strip()

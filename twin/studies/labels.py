@@ -39,6 +39,10 @@ def variable_label(name: str) -> str:
     return VARIABLES.get(name, name)
 
 
+def value_label(text: str) -> str:
+    return "rack" if text == "store" else text
+
+
 def variables_for(plant: Plant, replay: bool) -> dict[str, str]:
     """Those that the line has. A buffer's kind stays, to ask what it would bring."""
     before, after = plant.body_buffer, plant.sequence_buffer

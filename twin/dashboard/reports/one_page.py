@@ -31,7 +31,7 @@ def verdict_box(finding: Finding) -> html.Div:
 
 
 def doubt_notice(finding: Finding, most: int | None = None) -> html.Div | None:
-    doubts = list(words.doubts(finding))
+    doubts = list(words.doubts(finding, as_typed=False))
     if most and len(doubts) > most:
         doubts[most - 1 :] = [f"{len(doubts) - most + 1} more are in recommendation.json."]
     return notice("\n".join(doubts), "warning") if doubts else None

@@ -23,6 +23,7 @@ from twin.studies.recommend.finding import Finding
 from twin.studies.recommend.limits import Limit
 
 _TRUSTED_FROM = 2_000  # cars in the search
+_FAR_MORE = 1.5  # times the color changes: a saving there can exceed all that the table shows
 
 
 def shown_keys(finding: Finding) -> list[str]:
@@ -44,6 +45,8 @@ def verdict(finding: Finding) -> str:
     if ours.sequence_strategy and ours.sequence_strategy != today.sequence_strategy:
         parts.append(f"the Sequence Buffer by “{plain_sequence_label(ours.sequence_strategy)}”")
     opening = "Steer" if finding.kept else "Not all limits were kept. The nearest is to steer"
+    if finding.missed and all(finding.choice.slack(ours, each) >= 0 for each in finding.missed):
+        opening = "Not all limits were kept on later cars. The search chose to steer"
     return f"{opening} {', and '.join(parts)}."
 
 
@@ -109,9 +112,14 @@ def _tried(finding: Finding) -> str:
     return f"the {len(finding.choice.tried)} controls that were tried"
 
 
-def doubts(finding: Finding) -> Iterator[str]:
+def doubts(finding: Finding, as_typed: bool = True) -> Iterator[str]:
     """The limits that were missed, each with its cause; and whatever else calls for care."""
     choice, ours = finding.choice, finding.recommended
+
+    def name(limit: Limit) -> str:
+        words = f"{ALL_KPIS[limit.key].label.lower()} {limit.words(finding.kpis(finding.today))}"
+        return f"{words} ({limit})" if as_typed else words
+
     for limit in finding.missed:
         reached = figure(limit.key, finding.kpis(ours)[limit.key])
         nearest = max(choice.tried, key=lambda each: choice.slack(each, limit))
@@ -122,10 +130,10 @@ def doubts(finding: Finding) -> Iterator[str]:
             cause = f"It can be met, by {nearest.label}, but not together with the other limits."
         else:
             cause = "It held on the searched cars, but not on the held-out ones."
-        yield f"Not kept: {limit_name(finding, limit)}, where it has {reached}. {cause}"
+        yield f"Not kept: {name(limit)}, where it has {reached}. {cause}"
     unsafe = [each for each in finding.wish.limits if choice.safe_slack(ours, each) < 0]
     for limit in (each for each in unsafe if each not in finding.missed):
-        yield f"Kept without a margin, so it may not hold next month: {limit_name(finding, limit)}."
+        yield f"Kept without a margin, so it may not hold next month: {name(limit)}."
     yield from ours.hard_rules(finding.scenario)[1]
     if finding.scenario.sequence_log and not finding.today_is_measured:
         yield "The Sequence Buffer's log has too few of the cars, or gaps: today is modeled there."
@@ -135,11 +143,6 @@ def doubts(finding: Finding) -> Iterator[str]:
             f"Only {len(finding.searched):,} cars were there to search on"
             f"{', and the buffers were still filling' * filling}. Give it some weeks of orders."
         )
-
-
-def limit_name(finding: Finding, limit: Limit) -> str:
-    label = ALL_KPIS[limit.key].label.lower()
-    return f"{label} {limit.words(finding.kpis(finding.today))} ({limit})"
 
 
 def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
@@ -162,8 +165,10 @@ def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
         facts.append(f"{signed(its.money)} {rates.currency or 'in money'} {_money_rate(its)}")
     if its.liters is not None:
         facts.append(f"{signed(its.liters)} L of solvent at {rates.solvent_liters:g} L a change")
-    shops = len((finding.held[finding.today].shops or {})["changeovers"])
-    others = f", and {shops} Paint Shops that yours might be" * (shops > 1)
+    shops = (finding.held[finding.today].shops or {})["changeovers"]
+    others = f", and {len(shops)} Paint Shops that yours might be" * (len(shops) > 1)
+    if max(shops) >= _FAR_MORE * shops[0] > 0:
+        others += f", one with {max(shops) / shops[0]:.1f} times as many color changes today"
     basis = (
         f"{', '.join(facts)}. {its.year_basis} The range covers the chance in the orders{others}."
     )

@@ -17,7 +17,7 @@ from twin.dashboard.pages.data.controls import action
 from twin.files.draft import Outcome
 from twin.files.read.log.raw import MEND
 from twin.files.read.rows.accounting import accounts_note
-from twin.plant.orders import Labels, split_features
+from twin.plant.orders import NO_DUE_DATE, Labels, split_features
 from twin.plant.rules.formula import formula_name
 from twin.plant.scenario import Scenario
 
@@ -171,10 +171,11 @@ def _problems(problems: Sequence[Problem]) -> list[Any]:
 def _figures(scenario: Scenario) -> html.Div:
     orders, log = scenario.orders, scenario.events
     days = np.unique(orders.due)
+    has_due_dates = days.tolist() != [clock.to_day_number(NO_DUE_DATE)]
     times = scenario.arrivals if log is None or not len(log) else log["time"]
     counts = [
         (len(orders), "car"),
-        (len(days), "due date"),
+        (len(days) * has_due_dates, "due date"),
         (len(orders.color.names), "color"),
         (len(orders.body.names), "body type"),
         (len(scenario.constraints), "rule"),
@@ -187,8 +188,16 @@ def _figures(scenario: Scenario) -> html.Div:
     first, last = (str(np.datetime64(int(t), "ms"))[:16] for t in (times.min(), times.max()))
     span = (
         f"{'Cars arrive' if log is None else 'The log runs'} from {first.replace('T', ' ')} to "
-        f"{last.replace('T', ' ')}. Orders are due from {_day(days[0])} to {_day(days[-1])}."
+        f"{last.replace('T', ' ')}."
     )
+    if log is None and orders.arrival is None:
+        span = "No arrival times: a car is taken to arrive each takt."
+    if not has_due_dates:
+        span += " No due dates."
+    elif len(days) == 1:
+        span += f" All orders are due on {_day(days[0])}."
+    else:
+        span += f" Orders are due from {_day(days[0])} to {_day(days[-1])}."
     return html.Div([html.Div(tiles, className="figures"), html.P(span, className="note")])
 
 

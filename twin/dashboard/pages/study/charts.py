@@ -8,7 +8,7 @@ from dash import dcc, html
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, term
 from twin.server.run_request import RunRequest
-from twin.studies.labels import COLUMNS, variable_label
+from twin.studies.labels import COLUMNS, value_label, variable_label
 from twin.studies.plan import Study
 from twin.studies.results import Result, kpi_of, margin
 
@@ -51,7 +51,7 @@ def kpi_cards(
 
 def _axis(study: Study, number: int) -> dict:
     name, texts = study.axes[number]
-    shown = [charts.literal(text) for text in texts]
+    shown = [charts.literal(value_label(text)) for text in texts]
     ends = [-0.5, len(texts) - 0.5]
     return charts.axis(
         variable_label(name),

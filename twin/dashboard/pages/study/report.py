@@ -21,7 +21,7 @@ from twin.dashboard.reports.trade_off import trade_off_cards
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query
 from twin.server.services import services
-from twin.studies.labels import COLUMNS, variable_label
+from twin.studies.labels import COLUMNS, value_label, variable_label
 from twin.studies.plan import Study
 from twin.studies.questions import QUESTIONS, question_of
 from twin.studies.results import AT_ASSEMBLY, Result, kpi_of, margin, results_of, study_frame
@@ -149,7 +149,7 @@ def _table_card(
     rows = [
         [
             study.label(r.point.strategy),
-            *r.point.texts,
+            *map(value_label, r.point.texts),
             *(cell(r, c) for c in columns),
             html.Span(r.gap, className="note"),
         ]

@@ -87,7 +87,7 @@ def _kpi_card(score: Score) -> html.Div:
 
 def _savings_card(savings: Savings) -> html.Div:
     title = "Color changes added" if savings.saved < 0 else "Color changes saved"
-    amounts = [html.P(text, className="worth") for text in savings.worth]
+    amounts = [html.P(text.replace("−", "costs "), className="worth") for text in savings.worth]
     ask = html.P("Enter your rates for money.", className="note screen-only")
     return html.Div(
         [
