@@ -6,10 +6,10 @@ import pytest
 from tests.builders import START, order, scenario_of
 from twin.analysis.kpis import measure
 from twin.analysis.stream import Stream
+from twin.base import clock
 from twin.control.strategies import Strategy
-from twin.plant import clock
-from twin.plant.constraints import Constraint
-from twin.plant.formula import Formula
+from twin.plant.rules.constraints import Constraint
+from twin.plant.rules.formula import Formula
 from twin.plant.sortedness import decreasing_lengths
 from twin.simulation.engine import run_scenario
 
