@@ -25,6 +25,7 @@ from twin.studies import workers
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
+from twin.studies.recommend.words import columns
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -120,6 +121,8 @@ def test_a_plant_that_nothing_helps_keeps_what_it_has():
     found = twin.recommend(changed(replace(in_order, constraints=()), **SMALL_LINE))
     assert (found.kept, found.control) == (True, {"strategy": "fifo", "sequence_strategy": "plan"})
     assert str(found).startswith("Keep what you have.")
+    beside_another = replace(found._finding, alone=Steering.parse("fifo/rules"))
+    assert list(columns(beside_another)) == ["Sequence Buffer alone", "Today"]
 
 
 def test_a_limit_that_cannot_be_met_is_named_and_the_others_are_still_kept():

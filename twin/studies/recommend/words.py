@@ -203,10 +203,10 @@ def method(finding: Finding) -> str:
 
 
 def columns(finding: Finding) -> dict[str, Steering]:
-    """By title. One that repeats another is left out."""
+    """By title. One that repeats another is left out. The advised one is last, by its limits."""
     titles = {finding.alone: "Sequence Buffer alone", finding.recommended: "Recommended"}
     titles = {finding.today: "Today"} | {s: t for s, t in titles.items() if s != finding.today}
-    return {title: steering for steering, title in titles.items()}
+    return {titles[its]: its for its in sorted(titles, key=lambda its: its == finding.recommended)}
 
 
 def figures_frame(finding: Finding) -> pd.DataFrame:
