@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from twin.analysis.other_shops import other_shops
 from twin.files.answers import answers_of
 from twin.files.draft import Draft, Edits, assumed_texts
 from twin.files.draft_store import DraftStore
@@ -65,6 +66,14 @@ def test_told_and_assumed_outlast_saving_and_editing_again(tmp_path):
     ]
     unknown = {BODY + "kind": "", SEQUENCE + "kind": "", "paint_shop.primer": ""}
     assert told(unknown, again) == {"paint_shop.paint_lanes": 2}
+
+
+def test_a_primer_buffer_of_unknown_size_is_known_to_be_there():
+    saved = answered({"paint_shop.primer": "yes"}).scenario
+    again = answered({"paint_shop.paint_lanes": "1"}, Draft.of_scenario(saved)).scenario
+    assert "a Primer Buffer of 36 slots" in [each.words for each in assumptions(again.plant)]
+    assert {shop.primer_lanes for shop in other_shops(again.plant.paint_shop)} == {3, 6, 10}
+    assert answered(PRIMER, Draft.of_scenario(again)).scenario.plant.paint_shop.primer == (3, 4, 9)
 
 
 def test_a_primer_buffer_keeps_its_share_of_fill_until_one_is_told():

@@ -116,11 +116,18 @@ def test_the_search_takes_a_told_control_for_today():
     assert found._finding.today.key == "none/rules"
 
 
+def test_a_gain_that_only_the_limits_forbid_is_mentioned():
+    found = twin.recommend(WEEK, keep=["changeovers>=today"])
+    assert str(found).startswith("Keep what you have.")
+    assert "Looser limits would allow a gain." in str(found)
+
+
 def test_a_plant_that_nothing_helps_keeps_what_it_has():
     in_order = generate(DemoSettings(days=2, cars_per_day=100, colors=1, jitter=0, delayed_share=0))
     found = twin.recommend(changed(replace(in_order, constraints=()), **SMALL_LINE))
     assert (found.kept, found.control) == (True, {"strategy": "fifo", "sequence_strategy": "plan"})
     assert str(found).startswith("Keep what you have.")
+    assert "Looser limits" not in str(found)
     beside_another = replace(found._finding, alone=Steering.parse("fifo/rules"))
     assert list(columns(beside_another)) == ["Sequence Buffer alone", "Today"]
 

@@ -16,10 +16,11 @@ OTHER_SHOPS_METHOD = (
     "about your shop stays as it is."
 )
 
+_NO_PRIMER_BUFFER = {"primer_lanes": 0}
 _CHANGES: tuple[dict[str, Any], ...] = (
     *({"paint_lanes": lanes} for lanes in range(1, MAX_PAINT_LANES + 1)),
     {"batch_limit": 10},
-    {"primer_lanes": 0},
+    _NO_PRIMER_BUFFER,
     {"primer_lanes": 3, "primer_lane_slots": 4, "primer_fill": 9},
     {"primer_lanes": 10, "primer_lane_slots": 8, "primer_fill": 60},
     {"primer_entry": "shortest", "primer_pick": "oldest"},
@@ -37,8 +38,15 @@ class Range(NamedTuple):
 
 def other_shops(own: PaintShopSettings) -> list[PaintShopSettings]:
     """Those that the plant's shop might really be, beside the one that the twin models."""
-    shops = (own.model_copy(update=each) for each in _CHANGES if not own.is_told(*each))
+    shops = (own.model_copy(update=each) for each in _CHANGES if not own.is_told(*_against(each)))
     return [shop for shop in shops if shop != own]
+
+
+def _against(change: dict[str, Any]) -> list[str]:
+    """The settings that rule it out once told. A fill says that there is a buffer, not its size."""
+    if change == _NO_PRIMER_BUFFER:
+        return ["primer_lanes", "primer_lane_slots", "primer_fill"]
+    return [name for name in change if name != "primer_fill"]
 
 
 def in_other_shops(measured: Measured) -> dict[str, Array]:

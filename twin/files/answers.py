@@ -19,6 +19,7 @@ _PRIMER_LANES, _PRIMER_SLOTS, _PRIMER_FILL = _PRIMER_KEYS = tuple(
     f"paint_shop.primer_{name}" for name in ("lanes", "lane_slots", "fill")
 )
 _MOST_PRIMER_SLOTS = 100
+_USUAL_PRIMER_FILL = str(PaintShopSettings().primer.fill)
 _REPAINT, _CARS, _PAINT_LANES = (
     "paint_shop.repaint_rate",
     "rates.cars_a_day",
@@ -151,6 +152,7 @@ def _primer_answers(settings: Texts) -> Texts:
         return {"paint_shop.primer": "no"} | dict.fromkeys(_PRIMER_KEYS, "")
     is_sized = all(text.isdecimal() and len(text) < 4 for text in (lanes, slots))
     is_usual = is_sized and fill == _usual_primer_fill(int(lanes) * int(slots))
+    is_usual |= (lanes, slots, fill) == ("", "", _USUAL_PRIMER_FILL)
     return {
         "paint_shop.primer": "yes" * bool(lanes or slots or fill),
         _PRIMER_LANES: lanes,
@@ -166,7 +168,7 @@ def _primer_told(answers: Texts) -> Texts:
         answers, _PRIMER_FILL, "how many cars it usually holds", MAX_LANES * _MOST_PRIMER_SLOTS
     )
     if not (answers[_PRIMER_LANES] or answers[_PRIMER_SLOTS]):
-        return {_PRIMER_FILL: fill}
+        return {_PRIMER_FILL: fill or _USUAL_PRIMER_FILL}  # a told fill says that there is one
     lanes, slots = (
         _count(key, answers[key], what, most, "If there is no Primer Buffer, choose “No”.")
         for key, what, most in (

@@ -1,6 +1,6 @@
 """Which of the controls that were tried is best, with a margin for the chance in its figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,11 +70,15 @@ class Choice:
 
     def bolder_than(self, steering: Steering) -> Steering | None:
         """The best of those within the limits, margin or not, if it is clearly better."""
+        bold = self.better_than(steering, [s for s in self.tried if not self._shortfalls[s][0]])
+        return bold if bold and not self.is_safe(bold) else None
+
+    def better_than(self, steering: Steering, among: Iterable[Steering]) -> Steering | None:
+        """The best of them at the goal, if it is clearly better."""
         goal = self.wish.goal
-        within = [each for each in self.tried if not self._shortfalls[each][0]] or [steering]
-        bold = max(within, key=lambda each: gain(goal, 0, self.tried[each].value(goal)))
-        better, _ = clear_changes(self.tried[steering].kpis, self.tried[bold].kpis, [goal])
-        return bold if better and not self.is_safe(bold) else None
+        best = max(among, key=lambda s: gain(goal, 0, self.tried[s].value(goal)), default=steering)
+        better, _ = clear_changes(self.tried[steering].kpis, self.tried[best].kpis, [goal])
+        return best if better else None
 
     @cached_property
     def _shortfalls(self) -> dict[Steering, tuple[float, ...]]:

@@ -1,6 +1,7 @@
 """A finding in the plant's words, and as recommendation.json."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 from typing import Any
 
 import pandas as pd
@@ -74,10 +75,13 @@ def gains(finding: Finding) -> str:
         if len(finding.choice.tried) == 1:
             return "There is nothing else to try."
         goal = ALL_KPIS[finding.wish.goal].label.lower()
-        bold = finding.choice.bolder_than(finding.today)
+        choice = finding.choice
+        bold = choice.bolder_than(finding.today)
+        beyond = choice.better_than(finding.today, filterfalse(choice.is_safe, choice.tried))
         return (
             f"Of {_tried(finding)}, none is clearly better in {goal} and safely within the limits."
             + (f" {bold.label} looked better, but keeps them without a margin." if bold else "")
+            + " Looser limits would allow a gain." * bool(beyond)
         )
     return f"It brings {gains_in_numbers(before, after, better)}."
 
