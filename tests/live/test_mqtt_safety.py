@@ -155,7 +155,7 @@ def test_questions_that_waited_are_refused_and_events_are_taken(plant, twins):
     plant.publish(entering(100, minutes=10**6), topic="enqueue")
     plant.publish(entering(101), topic="enqueue", retain=True)
     twin = twins()
-    assert twin.plant.logs.events == 30
+    assert twin.plant.events == 30
     causes = [plant.next("refusals", status=408, question="enqueue")["error"] for _ in range(3)]
     assert sum("while the twin was away" in cause for cause in causes) == 2
     assert sum("retained" in cause for cause in causes) == 1
@@ -191,7 +191,7 @@ def test_on_a_full_disk_each_question_is_answered_once_and_in_doubt(plant, twins
             assert (answer["status"], answer["events"], answer["in_doubt"]) == (200, 1, True)
     assert not any(each["asked"] for each in plant.until("advice", events=32))
     assert plant.heard["refusals"].empty()
-    assert twin.plant.logs.events == 32
+    assert twin.plant.events == 32
 
 
 @pytest.mark.parametrize("copied", [False, True])
@@ -244,7 +244,7 @@ def test_a_released_journal_gets_what_was_queued_for_it(tmp_path, mosquitto, pla
     released_journal(tmp_path / "released")
     assert twins("new", standby=True).plant.events == 0
     twin = twins("released")
-    assert (twin.plant.logs.events, warnings(twin)) == (10, "")
+    assert (twin.plant.events, warnings(twin)) == (10, "")
 
 
 def test_beside_a_running_release_a_twin_takes_neither_its_session_nor_its_place(
