@@ -33,7 +33,7 @@ ENQUEUES = 2_000
 DASHBOARDS = 20
 DOWNLOADS = 40
 BACKLOG = 5_000  # events in a list
-YEAR = DemoSettings(days=365)
+YEAR = DemoSettings(days=231)
 STORE = {"kind": "store", "places": 800, "fill": 800, "strategy": "spacing"}
 _POLL_SECONDS = 0.3  # as in assets/live/watcher.js
 _COMPARED = ("fifo", "none", "last-k", "recency", "recency-popularity", "popularity")
