@@ -11,6 +11,7 @@ quick: setup
 	$(BIN)/python -m pytest -n auto --dist loadfile $(QUICK)
 
 test: setup browser servers node_modules/installed
+	$(BIN)/python -m compileall -q twin  # once, and not in each of the many processes that start
 	$(BIN)/python -m pytest -n auto --dist loadfile
 
 check: setup node_modules/installed

@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from tests.browser import chromium
-
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -17,7 +15,3 @@ def roadef():
     if not folder:
         pytest.skip("set BUFFER_TWIN_ROADEF to a folder of ROADEF 2005 days")
     return Path(folder)
-
-
-def pytest_setup_options():
-    return chromium.options()

@@ -1,17 +1,20 @@
 import os
 
 import pytest
-from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.browser import chromium
+from tests.browser.patient import PatientBrowser
 from tests.serving import Server
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _needs_chromium():
+@pytest.fixture(scope="session")
+def _chromium(tmp_path_factory):
+    """Shared, since a new one spends seconds on compiling Dash's and Plotly's scripts."""
     if not (chromium.BROWSER and chromium.DRIVER):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("needs Chromium: sudo apt-get install chromium chromium-driver")
+    with PatientBrowser(tmp_path_factory.mktemp("downloads")) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
@@ -22,12 +25,10 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def browser(dash_duo):
-    """dash_duo at a laptop's size. The console must stay clean."""
-    dash_duo.wait_timeout = 60
-    dash_duo._wd_wait = WebDriverWait(
-        dash_duo.driver, 60, poll_frequency=0.05
-    )  # not twice a second
-    chromium.resize(dash_duo.driver, 1366, 768)
-    yield dash_duo
-    assert dash_duo.get_logs() == []
+def browser(_chromium):
+    """A new tab at a laptop's size. The console must stay clean."""
+    chromium.resize(_chromium.driver, 1366, 768)
+    yield _chromium
+    faults = _chromium.get_logs()
+    _chromium.forget()
+    assert faults == []

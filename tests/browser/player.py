@@ -57,7 +57,8 @@ class Player:
 def choose(browser, dropdown, label):
     """Pick an option of a Dash dropdown by its text, or by the key behind its plain name."""
     browser.wait_for_element(dropdown).click()
-    browser.wait_for_element(".dash-dropdown-option")
-    options = browser.find_elements(".dash-dropdown-option")
-    texts = ((option, option.get_attribute("textContent")) for option in options)
-    next(each for each, text in texts if label in (text, text.partition(" · ")[2])).click()
+    option = (
+        '//*[contains(concat(" ", @class, " "), " dash-dropdown-option ")]'
+        f'[. = "{label}" or substring-after(., " · ") = "{label}"]'
+    )
+    browser.find_element(option, "XPATH").click()
