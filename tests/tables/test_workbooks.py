@@ -10,6 +10,7 @@ import xlsxwriter
 from tests.files.helpers import content, read, read_files, refusal
 from twin.files.write.export import zip_bytes
 from twin.tables.forms.error_cells import error_cells
+from twin.tables.forms.sheet_parts import sheet_part
 
 CLEAN = "order_id,body,color,arrival\n007,A&B,Grün,2024-05-06 06:15\n008,A&B,red,2024-05-06 06:17"
 HEAD = "<tr><th>order_id<th>body<th>color<th>arrival"
@@ -133,7 +134,7 @@ def test_errors_are_found_in_the_other_kinds_of_workbook():
         "xl/sheet1.bin": b"\0\4\2\0\0\0" + b"\3\x09\3\0\0\0\0\0\0\0\x2a",
     }
     for files in ({"content.xml": ods.encode()}, xlsb):
-        assert list(error_cells(zip_bytes(files), "s")) == [(2, 3, "#N/A")]
+        assert list(error_cells(*sheet_part(zip_bytes(files), "s"), "s")) == [(2, 3, "#N/A")]
 
 
 def test_a_hidden_sheet_is_read_only_for_a_role_that_no_visible_one_has():

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from typing import Self
 
 from twin.base.errors import InputError, Problem
-from twin.files.answers import with_answers
+from twin.files.answers import Texts, with_answers
 from twin.files.guesses import guessed_columns
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.schema import CONSTRAINTS, SCHEMAS
@@ -21,6 +21,7 @@ from twin.files.read.side.constraints import (
     TIMES,
     constraint_texts,
     parse_constraint,
+    rule_rows,
     without_made_up_name,
 )
 from twin.files.read.sources.bundle import Bundle
@@ -36,7 +37,6 @@ from twin.tables.table import Row, Table
 from twin.tables.values.numbers import whole_number
 from twin.tables.values.times import time_parser
 
-Texts = dict[str, str]
 PLANT_FORM, RULES_FORM = "Plant", "Rules"
 """In place of a file, for a problem in a form."""
 
@@ -178,9 +178,7 @@ class Draft:
         """The settings that the files tell."""
         report = Report()
         settings = flat_settings(bundle_plant(self.bundle, options, report))
-        return (
-            None if report.problems else {key: setting_text(each) for key, each in settings.items()}
-        )
+        return None if report.problems else _as_texts(settings)
 
     def settings_typed(self, edits: Edits) -> Texts:
         """Those that are told, before the questions' answers. Those without a field stay."""
@@ -195,11 +193,7 @@ class Draft:
             table = self.bundle.table(CONSTRAINTS, options, Report())
             if not table.columns:
                 return []
-            cells = Cells(table, CONSTRAINTS, options, Report())
-            columns = {each.name: cells[each.name].texts() for each in CONSTRAINTS.fields}
-            rows = (
-                {name: each[row] for name, each in columns.items()} for row in range(len(table))
-            )
+            rows = rule_rows(Cells(table, CONSTRAINTS, options, Report()))
             return list(map(without_made_up_name, rows))
         return None
 
@@ -242,7 +236,11 @@ def _filled(texts: Texts) -> Texts:
 
 def assumed_texts() -> Texts:
     """Each setting's default, as a form shows it."""
-    return {key: setting_text(each) for key, each in flat_settings(Plant(), assumed=True).items()}
+    return _as_texts(flat_settings(Plant(), assumed=True))
+
+
+def _as_texts(settings: Mapping[str, object]) -> Texts:
+    return {key: setting_text(each) for key, each in settings.items()}
 
 
 def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from twin.base.limits import MAX_UNPACKED_BYTES
 from twin.files.draft import Draft, Edits, Texts, Upload, assumed_texts
 from twin.files.write.atomic import write_atomically
-from twin.files.write.export import zip_bytes
+from twin.files.write.export import unzipped, zip_bytes
 
 MOST_DRAFTS = 32
 MOST_BYTES = 2 * MAX_UNPACKED_BYTES
@@ -78,7 +78,7 @@ class DraftStore:
         with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
             if state:
                 uploads = tuple(
-                    Upload(_unzipped(self.folder / token / f"{name}.zip"), folder, limited, name)
+                    Upload(unzipped(self.folder / token / f"{name}.zip"), folder, limited, name)
                     for name, folder, limited in state.uploads
                 )
                 draft, edits = Draft(uploads, state.roles, state.key), state.edits
@@ -126,8 +126,3 @@ def _with_defaults_assumed(edits: Edits, draft: Draft) -> Edits:
         key for key, text in edits.plant.items() if own.get(key) != text == defaults.get(key)
     )
     return replace(edits, plant=edits.plant | dict.fromkeys(assumed, ""))
-
-
-def _unzipped(path: Path) -> dict[str, bytes]:
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}

@@ -101,15 +101,16 @@ def finished(table: Table, is_sheet: bool) -> Table:
 
 def with_rows(table: Table, rows: Mapping[int, Row]) -> Table:
     """Each in the place of its number."""
-    width, columns = len(table.columns), []
+    width = len(table.columns)
     for number, row in rows.items():
         if any(row[width:]):
             raise too_wide(table.file, number, row, width)
-    for at, column in enumerate(table.columns):
-        coder = new_coder()
-        own = encode(coder, column.values)[column.codes]
-        new = encode(coder, [row[at] if at < len(row) else "" for row in rows.values()])
-        columns.append(replace(column, codes=np.concatenate([own, new]), values=list(coder)))
+    columns = [
+        column.extended(
+            [Column.of("", [row[at] if at < len(row) else "" for row in rows.values()])]
+        )
+        for at, column in enumerate(table.columns)
+    ]
     numbers = np.append(table.rows, list(rows))
     return replace(table, columns=columns, rows=numbers).take(np.argsort(numbers))
 
@@ -132,11 +133,7 @@ def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
             cause = f"cannot be joined with {first.file}: only one of them has {headers}"
             raise InputError(Problem(cause, table.file, table.header_row))
     check_count(sum(map(len, tables)), limit, file)
-    columns = []
-    for key, column in parts[0].items():
-        coder = new_coder()
-        codes = [encode(coder, part[key].values)[part[key].codes] for part in parts]
-        columns.append(replace(column, codes=np.concatenate(codes), values=list(coder)))
+    columns = [top.extended([part[key] for part in parts[1:]]) for key, top in parts[0].items()]
     files = np.repeat(np.array([table.file for table in tables], object), list(map(len, tables)))
     rows = np.concatenate([table.rows for table in tables])
     return Table(file, first.header_row, columns, rows, files=files)

@@ -57,6 +57,8 @@ class Report:
     accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
     """By table and file."""
     guesses: dict[str, Guess] = field(default_factory=dict)
+    ignored_columns: list[str] = field(default_factory=list)
+    """The notes that name them."""
 
     def guess(
         self, told: Mapping[str, str], key: str, doubt: str, answers: Mapping[str, str]

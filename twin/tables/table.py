@@ -51,6 +51,20 @@ class Column:
         coder = new_coder()
         return cls(header, encode(coder, cells), list(coder))
 
+    def cell(self, row: int) -> str:
+        return self.values[self.codes[row]]
+
+    def blanks(self) -> Array:
+        """For each cell, whether it is empty."""
+        if not self.holds("\0\0"):
+            return np.zeros(len(self.codes), bool)
+        return self.codes == self.values.index("")
+
+    def extended(self, below: Sequence[Self]) -> Self:
+        coder = new_coder()
+        codes = [encode(coder, part.values)[part.codes] for part in (self, *below)]
+        return replace(self, codes=np.concatenate(codes), values=list(coder))
+
     def mapped(self, change: Callable[[str], str]) -> Self:
         return self.with_values(list(map(change, self.values)))
 
@@ -105,7 +119,7 @@ class Table:
     """Each row's file, where several were joined."""
 
     def cells(self, row: int) -> Row:
-        return [column.values[column.codes[row]] for column in self.columns]
+        return [column.cell(row) for column in self.columns]
 
     def file_of(self, row: int) -> str:
         return self.file if self.files is None else self.files[row]

@@ -84,20 +84,16 @@ def log_doubts(scenario: Scenario) -> list[str]:
         doubts = check_movements(scenario)
     except InputError as error:
         (problem,) = error.problems
-        hint = (
-            ""
-            if problem.cause.startswith(("there is no lane", "there is no place"))
-            else f". {MEND}"
-        )
+        is_of_plant = problem.cause.startswith(("there is no lane", "there is no place"))
+        hint = "" if is_of_plant else f". {MEND}"
         raise InputError(replace(problem, cause=problem.cause + hint)) from None
     if (more := len(doubts) - _WARNINGS_LISTED) > 0:
         doubts[_WARNINGS_LISTED:] = [f"The log passes over {more:,} more locks or blocks."]
     entering = log["kind"] == ENTER
-    seen = [
-        log["car"][entering],
-        *([scenario.sequence_log.orders] if scenario.sequence_log else []),
-    ]
-    if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(np.concatenate(seen)))):
+    seen = log["car"][entering]
+    if scenario.sequence_log:
+        seen = np.append(seen, scenario.sequence_log.orders)
+    if absent := len(scenario.orders) - int(np.count_nonzero(np.bincount(seen))):
         doubts.append(f"The log has no entry for {counted(absent, 'order')}: they take no part.")
     doubts += _without_exits(scenario)
     exits = log[(log["kind"] == LEAVE) & (log["order"] >= 0)]

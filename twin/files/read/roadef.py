@@ -23,22 +23,16 @@ from twin.plant.settings.plant import Plant
 from twin.tables.report import Report, listed
 from twin.tables.values.numbers import without_point_zero
 
+
+def _needed(*names: str) -> tuple[Field, ...]:
+    return tuple(Field(name, "", required=True) for name in names)
+
+
 _VEHICLES = Schema(
-    "orders",
-    (
-        Field("date", "", required=True),
-        Field("ident", "", required=True),
-        Field("paint color", "", required=True),
-        Field("seqrank", ""),
-    ),
-    MAX_ORDERS,
+    "orders", (*_needed("date", "ident", "paint color"), Field("seqrank", "")), MAX_ORDERS
 )
-_RATIOS = Schema(
-    "ratios",
-    tuple(Field(name, "", required=True) for name in ("ratio", "prio", "ident")),
-    MAX_CONSTRAINTS,
-)
-_BATCH_LIMIT = Schema("paint_batch_limit", (Field("limitation", "", required=True),))
+_RATIOS = Schema("ratios", _needed("ratio", "prio", "ident"), MAX_CONSTRAINTS)
+_BATCH_LIMIT = Schema("paint_batch_limit", _needed("limitation"))
 _PRIORITY_WEIGHT = 10
 _BODY_OPTIONS = 2
 
@@ -52,13 +46,12 @@ def read_roadef(
         )
     if options.columns or options.features:
         raise InputError("a ROADEF day's columns are fixed: they cannot be mapped")
-    ratios = Cells(bundle.table(_RATIOS, options, report), _RATIOS, options, report)
-    cells = Cells(bundle.table(_VEHICLES, options, report), _VEHICLES, options, report)
+    ratios = bundle.cells(_RATIOS, options, report)
+    cells = bundle.cells(_VEHICLES, options, report)
     flags = cells.unused
     constraints = _constraints(ratios, [column.header for column in flags])
     for column in flags:
-        odd = np.array([not is_yes_or_no(value) for value in column.values], bool)
-        cells.refuse(column, odd[column.codes], "an option must be 0 or 1")
+        cells.refuse(column, ~column.where(is_yes_or_no), "an option must be 0 or 1")
     due = cells.parsed(cells["date"], _day_number)
     color = cells.filled(cells["paint color"]).mapped(without_point_zero)
     ids = _told_apart(cells)
@@ -84,7 +77,7 @@ def with_batch_limit(plant: Plant, bundle: Bundle, options: ReadOptions, report:
     """The day's limit, unless plant.toml has one."""
     if _BATCH_LIMIT.name not in bundle.sources or plant.paint_shop.batch_limit:
         return plant
-    cells = Cells(bundle.table(_BATCH_LIMIT, options, report), _BATCH_LIMIT, options, report)
+    cells = bundle.cells(_BATCH_LIMIT, options, report)
     with report.collecting(cells.table.file, cells.table.header_row + 1):
         if len(cells.table) != 1:
             raise InputError("there must be one limit, such as 10")
@@ -127,8 +120,8 @@ def _told_apart(cells: Cells) -> Array:
         if seen[name] > 1:
             ids[row] = f"{name}#{seen[name]}"
     if repeated := [name for name, times in seen.items() if times > 1]:
-        cells.report.warnings.append(
-            f"{cells.table.file}: the Ident {listed(repeated)} is repeated. All its cars are "
+        cells.caution(
+            f"the Ident {listed(repeated)} is repeated. All its cars are "
             "kept, and told apart by #2, #3 and so on."
         )
     return ids

@@ -20,7 +20,7 @@ from twin.files.read.columns.schema import (
 )
 from twin.files.read.log.buffers import with_logs
 from twin.files.read.log.events import parse_log
-from twin.files.read.manifest import Manifest, read_manifest
+from twin.files.read.manifest import FORMAT, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.orders.quantities import with_quantities
 from twin.files.read.orders.table import read_inferred, read_orders, without_doubled_orders
@@ -100,7 +100,8 @@ def read_bundle(
     parts = bundle.sorting.parts
     check_choices(options, [(role, each.file) for role in parts for each in parts[role]])
     manifest = read_manifest(bundle.sources["scenario"]) if "scenario" in bundle.sources else None
-    notes = list(manifest.notes if manifest else ())
+    about = manifest or Manifest(format=FORMAT)
+    notes = list(about.notes)
     if plant or constraints is not None:
         stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
         notes = [note for note in notes if not note.startswith(stale)]
@@ -115,7 +116,7 @@ def read_bundle(
     else:
         if constraints is None:
             constraints = _constraints(bundle, options, plant, report)
-        events = _event_cells(bundle, options, manifest, plant, report)
+        events = _event_cells(bundle, options, about.replay, plant, report)
         with report.collecting(
             bundle.sources["orders"].file if "orders" in bundle.sources else None
         ):
@@ -143,16 +144,16 @@ def read_bundle(
             "constraints, events, plant, changeovers, paint and stops."
         )
     scenario = Scenario(
-        (manifest and manifest.name) or bundle.name,
+        about.name or bundle.name,
         orders,
         constraints,
         plant,
-        synthetic=manifest is not None and manifest.synthetic,
+        synthetic=about.synthetic,
         stops=stops,
         inferred=inferred,
-        lessons=manifest.lessons if manifest else (),
-        inferences=manifest.inferences if manifest else (),
-        clock_changes=tuple(map(ClockChange.parse, manifest.clock_changes if manifest else ())),
+        lessons=about.lessons,
+        inferences=about.inferences,
+        clock_changes=tuple(map(ClockChange.parse, about.clock_changes)),
     )
     passes = None
     if events is not None:
@@ -206,24 +207,22 @@ def _constraints(
     bundle: Bundle, options: ReadOptions, plant: Plant, report: Report
 ) -> tuple[Constraint, ...]:
     with report.collecting():
-        if "constraints" in bundle.sources and (
-            cells := table_cells(bundle, CONSTRAINTS, options, report)
-        ):
+        if cells := table_cells(bundle, CONSTRAINTS, options, report):
             return read_constraints(cells, plant.timezone)
     report.notes.append(NO_CONSTRAINTS)
     return ()
 
 
 def _event_cells(
-    bundle: Bundle, options: ReadOptions, manifest: Manifest | None, plant: Plant, report: Report
+    bundle: Bundle, options: ReadOptions, is_replay: bool, plant: Plant, report: Report
 ) -> Cells | None:
     needs_lanes = plant.body_buffer.has_lanes and not plant.sequence_buffer.is_store
     schema = EVENTS if needs_lanes else EVENTS_WITHOUT_LANES
-    if "events" not in bundle.sources or bundle.ignores(schema, options, report):
+    if bundle.lacks(schema, options, report):
         return None
     with report.collecting():
-        if manifest and manifest.replay:
-            return Cells(bundle.table(schema, options, report), schema, options, report)
+        if is_replay:  # an export's log may have no rows
+            return bundle.cells(schema, options, report)
         if cells := table_cells(bundle, schema, options, report):
             return cells
         file = bundle.sources["events"].file

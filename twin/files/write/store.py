@@ -129,11 +129,11 @@ class ScenarioStore:
                 write_atomically(path, scenario_zip(replace(self.load(key), lessons=lessons)))
 
     def _change_manifest(self, key: str, **changes: object) -> None:
-        from twin.files.write.export import manifest_bytes, zip_bytes
+        from twin.files.write.export import manifest_bytes, unzipped, zip_bytes
 
-        with self._opening(key) as path, zipfile.ZipFile(path) as archive:
+        with self._opening(key) as path:
             manifest = _manifest_at(path).model_copy(update=changes)
-            files = {member: archive.read(member) for member in archive.namelist()}
+            files = unzipped(path)
         write_atomically(path, zip_bytes(files | {MANIFEST: manifest_bytes(manifest)}))
 
     def delete(self, key: str) -> None:
@@ -169,19 +169,8 @@ class ScenarioStore:
                 continue
             try:
                 with self._opening(key) as path:
-                    its, at = _manifest_at(path), datetime.fromtimestamp(path.stat().st_mtime)
-                    with zipfile.ZipFile(path) as archive:
-                        paint_log = "paint.csv" in archive.namelist()
-                yield SavedScenario(
-                    key,
-                    its.name or key,
-                    its.synthetic,
-                    its.replay,
-                    its.cars,
-                    at,
-                    paint_log,
-                    its.lessons,
-                )
+                    entry = _entry_at(path)
+                yield entry
             except InputError as error:
                 yield UnreadableScenario(key, str(error))
 
@@ -207,6 +196,15 @@ def _checked_name(name: str) -> str:
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
         raise InputError(f"a scenario needs a name of 1 to {_LONGEST_NAME} printable characters")
     return name
+
+
+def _entry_at(path: Path) -> SavedScenario:
+    key, its, at = path.stem, _manifest_at(path), datetime.fromtimestamp(path.stat().st_mtime)
+    with zipfile.ZipFile(path) as archive:
+        paint_log = "paint.csv" in archive.namelist()
+    return SavedScenario(
+        key, its.name or key, its.synthetic, its.replay, its.cars, at, paint_log, its.lessons
+    )
 
 
 def _manifest_at(path: Path) -> Manifest:

@@ -3,14 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from twin.tables.forms.sheet_parts import (
-    elements,
-    ods_rows,
-    open_xls,
-    plain_attributes,
-    records,
-    sheet_part,
-)
+from twin.tables.forms.sheet_parts import elements, ods_rows, open_xls, plain_attributes, records
 
 Found = Iterator[tuple[int, int, str]]
 """Row and column from 0, and the error."""
@@ -33,11 +26,7 @@ def is_error(value: str) -> bool:
     return value in _ERRORS
 
 
-def error_cells(data: bytes, sheet: str) -> Found:
-    return errors_in(*sheet_part(data, sheet), sheet)
-
-
-def errors_in(form: str, part: bytes, sheet: str) -> Found:
+def error_cells(form: str, part: bytes, sheet: str) -> Found:
     if form in ("xls", "ods"):
         return (_in_xls if form == "xls" else _in_ods)(part, sheet)
     return _in_xlsb(part) if form == "xlsb" else _in_xlsx(part)

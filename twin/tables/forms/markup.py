@@ -5,7 +5,6 @@ Nothing is fetched, and no entity is expanded.
 
 import codecs
 import email
-import io
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -15,6 +14,7 @@ from typing import Any
 from twin.base.errors import InputError, Problem
 from twin.tables.forms.encodings import decode
 from twin.tables.forms.sheet_layout import Merge, with_merged
+from twin.tables.forms.sheet_parts import elements
 from twin.tables.forms.workbook import Sheet
 from twin.tables.report import Report
 from twin.tables.table import MAX_COLUMNS, MOST_CELLS, Row
@@ -207,15 +207,8 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
     merges: list[Merge] = []
     hidden_rows: list[int] = []
     left = MOST_CELLS
-    elements = etree.iterparse(
-        io.BytesIO(text.encode()),
-        tag=("{*}Row", "{*}Worksheet"),
-        resolve_entities=False,
-        no_network=True,
-        huge_tree=True,
-    )
     try:
-        for _, element in elements:
+        for element in elements(text.encode(), "Row", "Worksheet"):
             if element.tag.endswith("Row"):
                 index = _attribute(element, "Index")
                 skipped = max(int(index[:7]) - 1 - len(rows), 0) if index.isdecimal() else 0
@@ -230,7 +223,6 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
                 kept = partial(_kept, list(with_merged(rows, merges)) if merges else rows)
                 sheets.append(Sheet(_attribute(element, "Name"), kept, hidden, hidden_rows))
                 rows, merges, hidden_rows = [], [], []
-            element.clear()
     except etree.XMLSyntaxError as error:
         raise InputError(Problem(f"this XML is damaged or cut short ({error.msg})", file)) from None
     return sheets

@@ -91,9 +91,8 @@ def _barred_rows(lines: list[str], place: int) -> Iterator[Row]:
             # A bar inside a cell does not stand under one of the header's.
             yield [line[a + 1 : b] for a, b in pairwise([-1, *bars, len(line)])][is_framed:]
         else:
-            yield [cell.replace("\0", "|") for cell in line.replace("\\|", "\0").split("|")][
-                is_framed:
-            ]
+            cells = line.replace("\\|", "\0").split("|")
+            yield [cell.replace("\0", "|") for cell in cells[is_framed:]]
 
 
 def _headers_in(line: str, below: str) -> Row:

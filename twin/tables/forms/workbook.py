@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from twin.base.errors import InputError, Problem
-from twin.tables.forms.error_cells import column_number, errors_in
+from twin.tables.forms.error_cells import column_number, error_cells
 from twin.tables.forms.sheet_layout import Merge, hidden_rows, merged_cells, with_merged
 from twin.tables.forms.sheet_parts import sheet_part
 from twin.tables.report import Report
@@ -125,7 +125,7 @@ class _Loaded:
             form, part = sheet_part(self._data, self._name)
             self.hidden += hidden_rows(form, part, self._name)
             self.merges += merged_cells(form, part, self._name)
-            for row, at, error in errors_in(form, part, self._name):
+            for row, at, error in error_cells(form, part, self._name):
                 self._errors.setdefault(row, []).append((at, error))
             self.is_searched = True
 

@@ -76,8 +76,7 @@ class Profile:
 
     def is_at_home(self, at: int, row: int) -> bool:
         """It fits; and a number among ids has their length, and is not one of them again."""
-        column = self._table.columns[at]
-        cell = column.values[column.codes[row]]
+        cell = self._table.columns[at].cell(row)
         lengths = self._id_lengths(at) if cell.isdecimal() else None
         is_stray = lengths and (len(cell) not in lengths or self.uses(at, row) > 1)
         return self.fits(at, cell) and not is_stray

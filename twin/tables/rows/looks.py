@@ -54,7 +54,7 @@ class Looks:
     def __init__(self, parsed: Parsed, needs: Needs, keys: set[str]) -> None:
         table = self.table = parsed.table
         self._parsed, self.keys = parsed, keys
-        gaps = {at: _empty(table.columns[at]) for at in needs}
+        gaps = {at: table.columns[at].blanks() for at in needs}
         self.needs = {at: need for at, need in needs.items() if not _is_absent(gaps[at])}
         self._titles = [row for row in parsed.above.values() if _may_head_pages(line_of(row))]
         self._shapes = {shape_of(line_of(row)) for row in self._titles}
@@ -83,7 +83,7 @@ class Looks:
         for at in self.needs if len(rows) else ():
             whole = self.table.columns[at]
             column = whole.take(rows)
-            filled = ~_empty(column)
+            filled = ~column.blanks()
             fits = self.profile.fitting(at, column.values)[column.codes]
             fitting, odd = fitting | (filled & fits), odd | (filled & ~fits)
             repeated &= whole.codes[rows] == whole.codes[rows - 1]
@@ -164,9 +164,8 @@ class Looks:
             ):
                 continue
             is_searched |= is_varied
-            if not (
-                found := set(filter(is_marked, _unusual(column) if is_varied else column.values))
-            ):
+            found = set(filter(is_marked, _unusual(column) if is_varied else column.values))
+            if not found:
                 continue
             rows = column.where(found.__contains__)
             if not need:
@@ -189,12 +188,6 @@ def _unusual(column: Column) -> list[str]:
     middle = found[len(found) // 2 :][:_COMMON]
     shapes = Counter((len(each), each[0].isdigit()) for each in middle)
     return [each for each in found if shapes[len(each), each[0].isdigit()] < _COMMON / 10]
-
-
-def _empty(column: Column) -> Array:
-    if not column.holds("\0\0"):
-        return np.zeros(len(column.codes), bool)
-    return column.codes == column.values.index("")
 
 
 def _is_absent(gaps: Array) -> bool:

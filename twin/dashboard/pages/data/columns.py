@@ -152,7 +152,7 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     ]
     shown = its.columns[:_COLUMNS_SHOWN]
     rows = [
-        [column.values[column.codes[row]][:_CELL_SHOWN] for column in shown]
+        [column.cell(row)[:_CELL_SHOWN] for column in shown]
         for row in range(min(_ROWS_SHOWN, len(its)))
     ]
     counts = f"{its.file}: {len(its):,} rows, {len(headers)} columns"

@@ -74,6 +74,10 @@ class Cells:
         """A column that is absent has empty cells."""
         return self._columns.get(name) or Column(name, np.zeros(len(self.table), np.int32), [""])
 
+    def of(self, table: Table, schema: Schema | None = None) -> "Cells":
+        """Another table, read with the same options into the same report."""
+        return Cells(table, schema or self.schema, self.options, self.report)
+
     @property
     def unused(self) -> list[Column]:
         return [each for at, each in enumerate(self.table.columns) if at not in self._used]
@@ -100,12 +104,11 @@ class Cells:
     def _warn_of_namesakes(
         self, namesakes: Mapping[str, tuple[int, str]], renamed: list[tuple[Field, str]]
     ) -> None:
-        file, warnings = self.table.file, self.report.warnings
         for name, (place, what) in namesakes.items():
             self._used.add(place)
             column = self.table.columns[place]
-            warnings.append(
-                f"{file}: the column {column.header!r} is ignored. To be the {name} it must hold "
+            self.caution(
+                f"the column {column.header!r} is ignored. To be the {name} it must hold "
                 f"{what}, and it has {listed([*filter(None, column.values)][:6])}."
             )
         for field, header in renamed:
@@ -113,8 +116,8 @@ class Cells:
                 c.header for c in self.unused if header_key(c.header) in field.spellings.split()
             )
             if field.name not in self._chosen and (rival := next(rivals, None)):
-                warnings.append(
-                    f"{file}: the column {rival!r} is ignored, since {header!r} is read as the "
+                self.caution(
+                    f"the column {rival!r} is ignored, since {header!r} is read as the "
                     f"{field.name}. The other can be mapped ({self.flag(field.name, rival)})."
                 )
 
@@ -128,6 +131,13 @@ class Cells:
     def note(self, text: str) -> None:
         self.report.notes.append(f"{self.table.file}: {text}")
 
+    def caution(self, text: str) -> None:
+        """A warning of the table as a whole."""
+        self.report.warnings.append(f"{self.table.file}: {text}")
+
+    def fault(self, column: Column, row: int, cause: str) -> None:
+        self.report.problems.append(self.problem(column, row, cause))
+
     def warn(self, column: Column, row: int, cause: str) -> None:
         self.report.warnings.append(str(self.problem(column, row, cause)))
 
@@ -135,37 +145,32 @@ class Cells:
         headers = [column.header for column in self.unused]
         if headers:
             self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
+            self.report.ignored_columns.append(self.report.notes[-1])
         missing = [name for name in self.schema.absent(self._columns) if name not in self._chosen]
         for name, (header, by_header, _) in suggest(self.schema, self.unused, missing).items():
-            if not by_header:
-                continue  # a mere look of its values is no cause for a warning
-            self.report.warnings.append(
-                f"{self.table.file}: the column {header!r} is ignored. If it holds the {name}, "
-                f"map it ({self.flag(name, header)})."
-            )
+            if by_header:  # a mere look of its values is no cause for a warning
+                mapping = self.flag(name, header)
+                self.caution(
+                    f"the column {header!r} is ignored. If it holds the {name}, map it ({mapping})."
+                )
 
     def problem(self, column: Column, row: int, cause: str) -> Problem:
         """`row` counts the table's rows from 0."""
-        value = column.values[column.codes[row]] or None
-        return Problem(
-            cause, self.table.file_of(row), int(self.table.rows[row]), column.header, value
-        )
+        file, number = self.table.file_of(row), int(self.table.rows[row])
+        return Problem(cause, file, number, column.header, column.cell(row) or None)
 
     def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
         """Report the first of the rows that `faulty` marks, and how many more there are."""
         rows = np.flatnonzero(faulty)
         for row in rows[:FAULTS_LISTED].tolist():
-            words = cause if isinstance(cause, str) else cause(row)
-            self.report.problems.append(self.problem(column, row, words))
+            self.fault(column, row, cause if isinstance(cause, str) else cause(row))
         if (more := len(rows) - FAULTS_LISTED) > 0:
-            problem = self.problem(column, rows[FAULTS_LISTED], MORE_FAULTS.format(more))
-            self.report.problems.append(problem)
+            self.fault(column, rows[FAULTS_LISTED], MORE_FAULTS.format(more))
 
     def filled(self, column: Column, needed: Array | bool = True) -> Column:
-        if column.holds("\0\0"):
-            is_color = column is self._columns.get("color")
-            cause = f"{EMPTY}. {leave_out_hint(NO_COLOR)}" if is_color else EMPTY
-            self.refuse(column, (column.codes == column.values.index("")) & needed, cause)
+        is_color = column is self._columns.get("color")
+        cause = f"{EMPTY}. {leave_out_hint(NO_COLOR)}" if is_color else EMPTY
+        self.refuse(column, column.blanks() & needed, cause)
         return column
 
     def parsed(
@@ -181,8 +186,7 @@ class Cells:
                 elif empty is None:
                     causes[code] = EMPTY
             except DateOrderError as error:
-                row = int(np.argmax(column.codes == code))
-                self.report.problems.append(self.problem(column, row, str(error)))
+                self.fault(column, int(np.argmax(column.codes == code)), str(error))
                 break
             except ValueError as error:
                 causes[code] = str(error)

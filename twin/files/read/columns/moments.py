@@ -107,7 +107,7 @@ def _refuse_bare_times(cells: Cells, column: Column, date_field: str) -> Array:
         f"these are times of day{forms}, and no column is known to hold their dates. "
         f"Add or map one ({cells.flag(date_field, guess)})"
     )
-    cells.report.problems.append(cells.problem(column, 0, cause))
+    cells.fault(column, 0, cause)
     return np.ones(len(column.codes), np.int64)
 
 
@@ -184,7 +184,7 @@ def _joined(
     ticks = np.where(given, day_ticks // clock.DAY * clock.DAY + time_ticks, NEVER)
     if timezone and any(at.tzinfo for _, at in moments.values()):
         for row in np.flatnonzero(given).tolist():
-            zone = moments[times.values[times.codes[row]]][1].tzinfo
+            zone = moments[times.cell(row)][1].tzinfo
             ticks[row] = clock.to_ticks(
                 clock.to_datetime(ticks[row]).replace(tzinfo=zone), timezone
             )

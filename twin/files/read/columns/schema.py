@@ -22,6 +22,9 @@ class Field:
     beside: str = ""
     """Fields of which one must be there for a header to be taken as this one."""
 
+    def is_hinted_at(self, headers: Sequence[str]) -> bool:
+        return any(header_key(header) in self.hints.split() for header in headers)
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -79,15 +82,6 @@ class Schema:
         unneeded = {*self.other_form[0], *self.other_form[1]} - {*self.required(found)}
         names = (each.name for each in self.fields if not each.beside)
         return [name for name in names if name not in found and name not in unneeded]
-
-    def suggest(self, unused: Sequence[str], missing: Sequence[str]) -> dict[str, str]:
-        """For missing fields, an unused header that may be meant."""
-        return {
-            field.name: header
-            for field in self.fields
-            for header in reversed(unused)
-            if field.name in missing and header_key(header) in field.hints.split()
-        }
 
 
 def places_of(header: str, headers: Sequence[str]) -> list[int]:

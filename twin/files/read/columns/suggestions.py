@@ -77,7 +77,7 @@ def suggest(
 
 def _fit(schema: Schema, field: Field, column: Column) -> _Fit | None:
     key, looks = header_key(column.header), _LOOKS.get(f"{schema.name}.{field.name}")
-    is_hinted = key in field.hints.split()
+    is_hinted = field.is_hinted_at([column.header])
     if looks is None or len(column.codes) < TELLING_ROWS:
         return _Fit.HINT_ALONE if is_hinted else None
     stems = [stem for stem in looks.stems.split() if stem in key]

@@ -39,8 +39,8 @@ def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scen
     ):
         if not rows.body.all():
             column = cells["buffer"]
-            cells.report.warnings.append(
-                f"{cells.table.file}: the column {column.header!r} is ignored, and all rows are "
+            cells.caution(
+                f"the column {column.header!r} is ignored, and all rows are "
                 f"the Body Buffer's. It has {listed([*filter(None, column.values)][:6])}, which "
                 "do not make the log of a line with two buffers."
             )
@@ -60,7 +60,7 @@ def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scen
         return scenario, None
     passes = cells.table.take(np.flatnonzero(rows.passes))
     passes = replace(passes, columns=[each for each in passes.columns if not each.is_empty])
-    return scenario, Cells(passes, PAINT, cells.options, cells.report)
+    return scenario, cells.of(passes, PAINT)
 
 
 def _sorted_rows(cells: Cells) -> _Rows:
@@ -106,19 +106,19 @@ def _refuse_unfit(cells: Cells, rows: _Rows, after_paint: LaneSettings) -> None:
     column = cells["buffer"]
 
     def cause(row: int) -> str:
-        if buffer_of(column.values[column.codes[row]]) == "paint":
+        if buffer_of(column.cell(row)) == "paint":
             return "between the buffers a car can only be removed, or painted"
         return f"is no buffer: use {', '.join(BUFFERS)}"
 
     cells.refuse(column, rows.unfit, cause)
     if not after_paint.exists and rows.sequence.any():
         absent = 'the line has no Sequence Buffer: plant.toml says kind = "none"'
-        cells.report.problems.append(cells.problem(column, int(rows.sequence.argmax()), absent))
+        cells.fault(column, int(rows.sequence.argmax()), absent)
 
 
 def _whole(cells: Cells, buffer: LaneSettings) -> Cells:
     is_right = cells.schema is EVENTS or not buffer.has_lanes
-    return cells if is_right else Cells(cells.table, EVENTS, cells.options, cells.report)
+    return cells if is_right else cells.of(cells.table, EVENTS)
 
 
 def _part(cells: Cells, rows: Array, buffer: LaneSettings | None) -> Cells:

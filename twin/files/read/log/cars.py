@@ -35,8 +35,8 @@ def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> 
         cells.note("the orders have no car_id: each car has the id of its order.")
         return orders
     else:
-        cells.report.warnings.append(
-            f"{cells.table.file}: the orders have no car_id, and the entries name no order: the "
+        cells.caution(
+            "the orders have no car_id, and the entries name no order: the "
             "cars are taken to enter in the order of the orders' rows."
         )
         names, rows = names[: len(orders)], np.arange(min(len(entries), len(orders)))
@@ -50,7 +50,7 @@ def orders_that_only_leave(log: Array, bodies: Array) -> Iterator[tuple[int, int
     inferred = np.flatnonzero((log["kind"] == ENTER) & (log["inferred"] != 0))
     if not len(inferred):
         return
-    exits = log[np.isin(log["kind"], (LEAVE, REMOVE)) & (log["order"] >= 0)]
+    exits = _exits_with_orders(log)
     spare = exits["order"][~np.isin(exits["order"], log["order"][log["kind"] == ENTER])].tolist()
     left_with = dict(exits[["at", "order"]].tolist())
     wanted = {number: left_with.get(log["at"][number], NONE) for number in inferred.tolist()}
@@ -62,14 +62,16 @@ def orders_that_only_leave(log: Array, bodies: Array) -> Iterator[tuple[int, int
             yield number, order
 
 
+def _exits_with_orders(log: Array) -> Array:
+    return log[np.isin(log["kind"], (LEAVE, REMOVE)) & (log["order"] >= 0)]
+
+
 def with_earlier_swaps(cells: Cells, orders: Orders, log: Array) -> Orders:
     """A car that was inside at the start may hold the order of one that had left by then."""
     starting = log["car"][log["inferred"] == STARTED_INSIDE]
-    exits = (
-        log[np.isin(log["kind"], (LEAVE, REMOVE)) & (log["order"] >= 0)]
-        if len(starting)
-        else log[:0]
-    )
+    if not len(starting):
+        return orders
+    exits = _exits_with_orders(log)
     unseen = exits[~np.isin(exits["order"], log["car"])][["car", "order"]].tolist()
     free = sorted(np.setdiff1d(starting, exits["order"]).tolist(), key=orders.sequence.__getitem__)
     rows, bodies = np.append(np.arange(len(orders)), NONE), orders.body.codes
@@ -160,7 +162,7 @@ def _follow_cars(
         else:
             cause, entered[row] = "", True
         if cause and not cells.options.mend:
-            cells.report.problems.append(cells.problem(cells["car_id"], at, f"{cause}. {MEND}"))
+            cells.fault(cells["car_id"], at, f"{cause}. {MEND}")
             return orders
         if cause or row is None:
             tell(at, UNKNOWN_CAR, f"{cause}; its order is not known")

@@ -17,7 +17,7 @@ from twin.files.read.log.cars import car_ids_from_log, tie_cars, with_earlier_sw
 from twin.files.read.log.holes import Findings, Tell, mend_orders, mended, without_doubles
 from twin.files.read.log.order import in_time_order, sorted_by_time
 from twin.files.read.log.places import with_places
-from twin.files.read.log.raw import MEND, as_events, with_starting_cars
+from twin.files.read.log.raw import MEND, as_events, inferred_of_cars, with_starting_cars
 from twin.files.read.log.rows import read_log_rows
 from twin.files.read.log.words import read_lanes
 from twin.plant.buffer.mending import UNKNOWN_NAME
@@ -144,9 +144,10 @@ def _name_cars_and_orders(
     column = order_ids.spelled(cells, cells["order_id"])
     firsts = [order_ids.first.get(name, UNKNOWN if name else NONE) for name in column.values]
     rows = np.array(firsts, int)[column.codes]
-    for at in [] if uses is None else np.flatnonzero(uses != 1).tolist():
-        row = order_ids.nth(column.values[column.codes[at]], uses[at])  # type: ignore[index]
-        rows[at] = UNKNOWN if row is None else row
+    if uses is not None:
+        for at in np.flatnonzero(uses != 1).tolist():
+            row = order_ids.nth(column.cell(at), uses[at])
+            rows[at] = UNKNOWN if row is None else row
     log["order"] = np.where(
         np.isin(log["kind"], (ENTER, LEAVE, REMOVE, SWAP)), rows[log["at"]], NONE
     )
@@ -193,8 +194,8 @@ def _sorted(
     ordered, how = in_time_order(log, instants, capacities)
     if how:
         cells.note(f"the log was {how}, and was put in time order.")
-        cells.report.warnings.append(
-            f"{cells.table.file}: the events are taken by their times, and not as the rows have "
+        cells.caution(
+            "the events are taken by their times, and not as the rows have "
             "them. If that is wrong, keep the order of the rows (--log-order rows)."
         )
     else:
@@ -238,11 +239,9 @@ def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:
 
 
 def _recorded(scenario: Scenario, cells: Cells, log: Array, findings: Findings) -> Scenario:
-    table, inferred = cells.table, np.zeros(len(scenario.orders), np.int8)
+    table, inferred = cells.table, inferred_of_cars(log, len(scenario.orders))
     if scenario.inferred is not None:
-        inferred[: len(scenario.inferred)] = scenario.inferred
-    marked = log[log["inferred"] != 0]
-    np.bitwise_or.at(inferred, marked["car"], marked["inferred"])
+        inferred[: len(scenario.inferred)] |= scenario.inferred
     return replace(
         scenario,
         events=as_events(log),

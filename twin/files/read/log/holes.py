@@ -1,7 +1,7 @@
 """Mends a recorded log: event by event as the live plant does, and then with hindsight."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -149,7 +149,7 @@ def mend_orders(log: Array, orders: Orders, tell: Tell, kinds: Array) -> None:
     named_at = np.full(len(orders), -1)
     named_at[log["order"][named]] = named
     bodies, holder, held = kinds.tolist(), dict[int, int](), dict[int, int]()
-    for number, kind, car, order in _numbered(log):
+    for number, (kind, car, order) in enumerate(log[["kind", "car", "order"]].tolist()):
         if kind == ENTER:
             holder[car] = held[car] = car
         if not taking[number] or car not in held:
@@ -166,13 +166,13 @@ def mend_orders(log: Array, orders: Orders, tell: Tell, kinds: Array) -> None:
                 tell(int(log["at"][number]), UNKNOWN_ORDER, cause)
             order = log["order"][number] = free
         order = held[car] if order == NONE else order
-        other = holder[order]
-        held[other], holder[held[car]] = held[car], other
-        held[car], holder[order] = order, car
+        swap_orders(held, holder, car, order)
         if kind != SWAP:
             del holder[held.pop(car)]
 
 
-def _numbered(log: Array) -> Iterator[tuple[int, int, int, int]]:
-    for number, (kind, car, order) in enumerate(log[["kind", "car", "order"]].tolist()):
-        yield number, kind, car, order
+def swap_orders(held: dict[int, int], holder: dict[int, int], car: int, order: int) -> None:
+    """The car takes the order, whose holder takes the car's. Each dict is the other's reverse."""
+    other = holder[order]
+    held[other], holder[held[car]] = held[car], other
+    held[car], holder[order] = order, car

@@ -52,10 +52,8 @@ def _grouping(log: Array, instants: Array) -> tuple[str, bool]:
             return name, True
         if is_exact:
             starts = np.flatnonzero(np.append(True, changes))
-            first, last = (
-                np.minimum.reduceat(instants, starts),
-                np.maximum.reduceat(instants, starts),
-            )
+            first = np.minimum.reduceat(instants, starts)
+            last = np.maximum.reduceat(instants, starts)
             if (last[1:] > first[:-1])[back[starts[1:] - 1]].all():  # the groups overlap in time
                 return name, False
     return "", False

@@ -29,6 +29,13 @@ def as_events(log: Array) -> Array:
     return events
 
 
+def inferred_of_cars(log: Array, count: int) -> Array:
+    """For each car, the flags of all its events."""
+    inferred, marked = np.zeros(count, np.int8), log[log["inferred"] != 0]
+    np.bitwise_or.at(inferred, marked["car"], marked["inferred"])
+    return inferred
+
+
 def cars_inside(log: Array, capacities: tuple[int, ...]) -> list[list[int]]:
     """For each lane, the exits of the cars that leave ahead of its first recorded entry."""
     kinds, cars, end = log["kind"], log["car"], len(log)

@@ -6,6 +6,7 @@ import numpy as np
 
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.ids import CAR_USE
+from twin.files.read.log.cars import UNKNOWN_CAR
 from twin.files.read.log.holes import Findings
 from twin.files.read.log.painted_cars import PaintedCars
 from twin.files.read.log.raw import MEND
@@ -36,9 +37,9 @@ def read_scrapped(scenario: Scenario, cells: Cells, painted: PaintedCars) -> Sce
             is_known = name in painted.ids.first
             cause = f"car {name} is not {'between the buffers' if is_known else 'among the orders'}"
             if cells.options.mend:
-                findings.tell(at, "unknown car", f"{cause}, so its removal is skipped")
+                findings.tell(at, UNKNOWN_CAR, f"{cause}, so its removal is skipped")
             else:
-                cells.report.problems.append(cells.problem(cells["car_id"], at, f"{cause}. {MEND}"))
+                cells.fault(cells["car_id"], at, f"{cause}. {MEND}")
     return replace(
         scenario,
         scrapped=event_log(events) if events else None,

@@ -6,7 +6,7 @@ from twin.base.compiled import Array
 from twin.base.wording import counted
 from twin.files.read.columns.cells import Cells
 from twin.files.read.log.cars import UNKNOWN_CAR, orders_that_only_leave, with_stand_ins
-from twin.files.read.log.holes import Tell
+from twin.files.read.log.holes import Tell, swap_orders
 from twin.files.read.log.painted_cars import Painted, PaintedCars, paint_kinds
 from twin.files.read.log.raw import MEND
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE, SWAP, UNKNOWN
@@ -42,8 +42,7 @@ class Entries:
             self._cells.warn(self._cells["car_id"], rows[0], cause)
 
     def _refuse(self, field: str, at: int, cause: str) -> _RefusedError:
-        cells = self._cells
-        cells.report.problems.append(cells.problem(cells[field], at, f"{cause}. {MEND}"))
+        self._cells.fault(self._cells[field], at, f"{cause}. {MEND}")
         return _RefusedError()
 
     def _follow_cars(self, log: Array, names: list[str], uses: Array | None) -> None:
@@ -164,9 +163,7 @@ class Entries:
                             f"{self._names[car]} ({orders.body[own]}, {orders.color[own]})"
                         )
                     raise self._refuse("order_id", at, cause)
-                other = holder[order]
-                held[other], holder[held[car]] = held[car], other
-                held[car], holder[order] = order, car
+                swap_orders(held, holder, car, order)
                 if kind != SWAP:
                     del holder[order]
         log["order"] = taken

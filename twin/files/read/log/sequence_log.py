@@ -12,7 +12,7 @@ from twin.files.read.log.cars import car_ids_from_log
 from twin.files.read.log.events import named_log
 from twin.files.read.log.holes import Findings, mend_orders
 from twin.files.read.log.painted_cars import PaintedCars, paint_kinds
-from twin.files.read.log.raw import MEND, as_events
+from twin.files.read.log.raw import MEND, as_events, inferred_of_cars
 from twin.files.read.log.scrapped import read_scrapped
 from twin.files.read.log.sequence_entries import Entries
 from twin.files.read.orders.table import read_inferred
@@ -30,9 +30,8 @@ def with_log_after_paint(
     """`scenario` has the Body Buffer's log, if there is one. Faults go to the cells' report."""
     is_alone = scenario.events is None or not (scenario.events["kind"] == ENTER).any()
     if is_alone and sequence is None:
-        cells = scrapped
         cause = "no car enters a buffer in this log, so there is nothing to replay"
-        raise InputError(Problem(cause, cells.table.file if cells else "events.csv"))
+        raise InputError(Problem(cause, scrapped.table.file if scrapped else "events.csv"))
     if not is_alone:
         log_doubts(scenario)  # what is wrong before paint is the first to be mended
     painted = PaintedCars(replace(scenario, events=None) if is_alone else scenario)
@@ -72,9 +71,7 @@ def _with_sequence_log(
     entries.follow(log, named.cars.values, named.uses.get(CAR_USE))
     if len(cells.report.problems) > known:
         return scenario
-    inferred = np.zeros(len(entries.cars), np.int8)
-    marked = log[log["inferred"] != 0]
-    np.bitwise_or.at(inferred, marked["car"], marked["inferred"])
+    inferred = inferred_of_cars(log, len(entries.cars))
     cars, orders = np.array(entries.cars), np.array(entries.orders)
     if cells.options.mend:
         _mend_exits(log, painted, cars, orders, findings)

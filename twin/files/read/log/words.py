@@ -93,8 +93,8 @@ def read_kinds(cells: Cells) -> Array:
     known, twofold = meanings(column.values, chosen)
     for word in twofold:
         taken, other = ("leave", "remove") if known[word] == LEAVE else ("remove", "leave")
-        cells.report.warnings.append(
-            f"{cells.table.file}: the event {word[:40]!r} may mean that a car leaves, or that "
+        cells.caution(
+            f"the event {word[:40]!r} may mean that a car leaves, or that "
             f"it is scrapped: it is read as {taken}. That can be overruled "
             f"({_flag('event', word, other)})."
         )
@@ -104,7 +104,7 @@ def read_kinds(cells: Cells) -> Array:
         unknown,
         lambda row: (
             f"is no event: use {', '.join(MEANINGS[:-1])}, or say what it means "
-            f"({_flag('event', column.values[column.codes[row]], 'EVENT')})"
+            f"({_flag('event', column.cell(row), 'EVENT')})"
         ),
     )
     cells.filled(column)
@@ -164,7 +164,7 @@ def read_lanes(
     unknown = _first_of_each(column, heeded & column.where(lambda name: name and name not in lanes))
 
     def cause(row: int) -> str:
-        word, mapping = buffer.lane_word, _flag("lane", column.values[column.codes[row]], "NUMBER")
+        word, mapping = buffer.lane_word, _flag("lane", column.cell(row), "NUMBER")
         return (
             f"there is no such {word}: {buffer.numbering}. Give the plant its {word}s, or say "
             f"which one this is ({mapping})"

@@ -44,7 +44,7 @@ def _doubt_flag(cells: Cells, column: Column) -> None:
     if 2 * odd.sum() < len(odd) and (column.where(bool) & ~odd).any():
         cells.refuse(column, odd, cause)
     else:
-        example = f"{column.header}:{column.values[column.codes[odd.argmax()]]}"
+        example = f"{column.header}:{column.cell(odd.argmax())}"
         cells.warn(column, int(odd.argmax()), f"{cause}; or else name a value, as in {example!r}")
 
 

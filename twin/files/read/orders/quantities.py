@@ -97,4 +97,4 @@ def _repeated(cells: Cells, header: str, counts: Array) -> Cells:
         for old, new in zip(table.columns, longer.columns, strict=True)
         if old.header != header
     ]
-    return Cells(replace(longer, columns=columns), cells.schema, cells.options, cells.report)
+    return cells.of(replace(longer, columns=columns))

@@ -117,7 +117,7 @@ def without_doubled_orders(cells: Cells) -> Cells:
         set_aside(cells.report, cells.schema.name, table, doubles, "doubled")
         rows = listed(map(str, table.rows[doubles])).replace("'", "")
         cells.note(f"skipped {counted(len(doubles), 'doubled row')}: {rows}.")
-    return Cells(table.take(np.sort(firsts)), cells.schema, cells.options, cells.report)
+    return cells.of(table.take(np.sort(firsts)))
 
 
 def read_inferred(cells: Cells) -> Array | None:
@@ -163,9 +163,8 @@ def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
     for name in labels.names[:MAX_BODIES]:
         key = re.sub(r"[\s_-]|\W+$", "", unicodedata.normalize("NFKC", name).casefold())
         if key and first.setdefault(key, name) != name:
-            cells.report.warnings.append(
-                f"{cells.table.file}: {first[key]!r} and {name!r} look alike, but each counts as "
-                f"a {field} of its own."
+            cells.caution(
+                f"{first[key]!r} and {name!r} look alike, but each counts as a {field} of its own."
             )
             return
 
@@ -204,9 +203,7 @@ def _check_reuse(cells: Cells, ids: Column, plant: Plant) -> None:
 
 def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
     column = cells["arrival"]
-    if replay and "" in column.values:
-        return None
-    if "arrival" not in cells:
+    if "arrival" not in cells or (replay and "" in column.values):
         return None
     known = len(cells.report.problems)
     arrival = read_moments(cells, "arrival", "arrival_date", plant)

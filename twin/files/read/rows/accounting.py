@@ -62,7 +62,7 @@ def sieve_for(
     needs = needs or {found[name]: need for name, need in asked.items() if name in found}
     optional: dict[str, Callable[[Table], Array]] = {}
     if "color" in found:
-        optional[NO_COLOR] = lambda its: ~its.columns[found["color"]].where(bool)
+        optional[NO_COLOR] = lambda its: its.columns[found["color"]].blanks()
     if dates := [found[name] for name in _DATES if name in found and schema.name != "constraints"]:
         optional[ZERO] = partial(_zero_dates, dates)
     back, out = (

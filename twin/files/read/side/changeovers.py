@@ -28,7 +28,7 @@ def read_changeovers(
     file = source.file
     entries = square_entries(source, options, report)
     if entries is None:
-        is_ours = not bundle.ignores(CHANGEOVERS, options, report)
+        is_ours = not bundle.lacks(CHANGEOVERS, options, report)
         entries = list(_listed_entries(bundle, options, report)) if is_ours else []
     is_exact = source.exported or source.sheet is not None
     plain = decimal_parser((each.cost.strip(_CURRENCY) for each in entries), is_exact)

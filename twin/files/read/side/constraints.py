@@ -23,16 +23,20 @@ RARE_COLUMNS = ("hard", "from", "until")
 _CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 
+def rule_rows(cells: Cells) -> list[dict[str, str]]:
+    columns = {field.name: cells[field.name] for field in CONSTRAINTS.fields}
+    rows = range(len(cells.table))
+    return [{name: column.cell(row) for name, column in columns.items()} for row in rows]
+
+
 def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ...]:
-    texts = {field.name: cells[field.name].texts() for field in CONSTRAINTS.fields}
     written = [text for name in TIMES for text in cells[name].values]
     parse_time = time_parser(written, cells.options.date_order, timezone)
     constraints: list[Constraint] = []
-    for row, number in enumerate(cells.table.rows.tolist()):
-        with cells.report.collecting(cells.table.file, number):
-            row_texts = {name: column[row] for name, column in texts.items()}
-            constraints.append(parse_constraint(row_texts, parse_time, constraints))
-            if row_texts["start"] and constraints[-1].duration is None:
+    for row, texts in enumerate(rule_rows(cells)):
+        with cells.report.collecting(cells.table.file, int(cells.table.rows[row])):
+            constraints.append(parse_constraint(texts, parse_time, constraints))
+            if texts["start"] and constraints[-1].duration is None:
                 cause = "ignored, since the window is a number of cars; a duration is such as 8h"
                 cells.warn(cells["start"], row, cause)
     if (doubtful := cells["window"].where(_TWO_PARTS.fullmatch)).any():
@@ -81,18 +85,9 @@ def parse_constraint(
         raise InputError(problems)
     name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
     try:
+        at = shop_of(texts["at"])
         return Constraint(
-            name,
-            when,
-            most,
-            cars,
-            ticks,
-            start,
-            weight,
-            shop_of(texts["at"]),
-            bool(hard),
-            since,
-            until,
+            name, when, most, cars, ticks, start, weight, at, bool(hard), since, until
         )
     except InputError as error:
         raise InputError(

@@ -12,6 +12,7 @@ from twin.base.wording import counted
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.ids import Ids
 from twin.files.read.columns.moments import read_moments, warn_of_midnights
+from twin.files.read.orders.table import earlier_rows
 from twin.files.read.rows.accounting import set_aside
 from twin.plant.logs.events import NONE
 from twin.plant.logs.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
@@ -61,16 +62,14 @@ def _totals(cells: Cells, exits: Array, scenario: Scenario) -> Array:
     runs = totals["changeovers"] = cells.integers(cells["changeovers"])
     if len(cells.report.problems) > known:
         return totals
-    repeated = np.ones(len(days), bool)
-    repeated[np.unique(days, return_index=True)[1]] = False
-    cells.refuse(cells["day"], repeated, "this day has a row above: add the two up")
+    cells.refuse(cells["day"], earlier_rows(days) >= 0, "this day has a row above: add the two up")
     impossible = (runs < np.sign(passes)) | (runs > passes)
     cells.refuse(cells["changeovers"], impossible, "must be from 1 to the day's passes")
     went_in = (exits["time"] - scenario.plant.day_start) // clock.DAY
     carless = ~np.isin(days, went_in) & (passes > 0)
     if carless.all():
         cause = "the log does not match its cars: on none of its days did a car go to be painted"
-        cells.report.problems.append(cells.problem(cells["day"], 0, cause))
+        cells.fault(cells["day"], 0, cause)
     elif carless.any():
         cause = f"no car went to be painted on {counted(int(carless.sum()), 'day')} such as this"
         cells.warn(cells["day"], int(carless.argmax()), f"{cause}; they are left out of a fit")
@@ -156,13 +155,13 @@ def _check_match(cells: Cells, what: str, places: Array, by_time: Array) -> None
             "in the order of the orders' rows"
         )
         row = int(by_time[firsts[moved.argmax()]])
-        cells.report.problems.append(cells.problem(column, row, cause))
+        cells.fault(column, row, cause)
     elif missing := int(gaps.sum()):
         row = int(by_time[firsts[np.flatnonzero(gaps)[0]]])
         cause = f"no pass is logged for {counted(missing, 'car')}, the first right after this one"
         # A live plant may have reported its passes for some days only.
         if missing > _MOST_MISSING * len(painted) + 40 and not cells.table.verbatim:
             cause = f"the log does not match its cars: {cause}"
-            cells.report.problems.append(cells.problem(column, row, cause))
+            cells.fault(column, row, cause)
         else:
             cells.warn(column, row, cause)

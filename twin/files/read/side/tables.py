@@ -7,14 +7,7 @@ from typing import TypeVar
 
 from twin.base.errors import Problem
 from twin.files.read.columns.cells import FAULTS_LISTED, MORE_FAULTS, Cells
-from twin.files.read.columns.schema import (
-    CHANGEOVERS,
-    ORDERS,
-    PAINT,
-    PAINT_INPUT,
-    STOPS,
-    Schema,
-)
+from twin.files.read.columns.schema import CHANGEOVERS, ORDERS, PAINT, PAINT_INPUT, STOPS, Schema
 from twin.files.read.options import ReadOptions
 from twin.files.read.side.changeovers import read_changeovers
 from twin.files.read.side.paint_log import read_paint_log
@@ -35,8 +28,8 @@ _OUR_PLACE = re.compile("body|paint|lane|place", re.IGNORECASE)
 def table_cells(
     bundle: Bundle, schema: Schema, options: ReadOptions, report: Report
 ) -> Cells | None:
-    """None for a table that is empty, only its header, or another one of this name."""
-    if schema is not ORDERS and bundle.ignores(schema, options, report):
+    """None for a table that is absent, empty, only its header, or another one of this name."""
+    if schema is not ORDERS and bundle.lacks(schema, options, report):
         return None
     table = bundle.table(schema, options, report)
     if not table.columns:
@@ -74,9 +67,7 @@ def bundle_paint_log(
     def read() -> PaintLog | None:
         if not (cells := table_cells(bundle, PAINT, options, report)):
             return None
-        has_input = PAINT_INPUT.name in bundle.sources
-        given = table_cells(bundle, PAINT_INPUT, options, report) if has_input else None
-        return read_paint_log(cells, given, scenario)
+        return read_paint_log(cells, table_cells(bundle, PAINT_INPUT, options, report), scenario)
 
     found = _optional(bundle, PAINT, options, report, read)
     if found and passes:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from twin.base.errors import InputError, Problem
+from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.schema import SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import sieve_for
@@ -145,14 +146,14 @@ class Bundle:
         if len(hidden) > 1:
             report.notes[-1] += f" Nor were {listed(each.file for each in hidden[1:])}."
 
-    def ignores(self, schema: Schema, options: ReadOptions, report: Report) -> bool:
-        """Whether what has the table's name is something else; the report then says so."""
-        source = self.sources[schema.name]
-        if source.file in self.given or not is_namesake(
-            schema, source, schema.chosen(options.columns)
-        ):
+    def lacks(self, schema: Schema, options: ReadOptions, report: Report) -> bool:
+        """Also if what has the table's name is something else; the report then says so."""
+        if (source := self.sources.get(schema.name)) is None:
+            return True
+        is_meant = source.file in self.given or schema.chosen(options.columns) or source.exported
+        if is_meant or not is_namesake(schema, source):
             return False
-        missing = lacking(schema, source, {})
+        missing = lacking(schema, source)
         mapping = flag("column", f"{schema.name}.{missing[0]}=HEADER")
         report.warnings.append(
             f"{source.file} is ignored: it has no column {listed(missing)}. If it is the table of "
@@ -185,9 +186,12 @@ class Bundle:
         report.add(entry[2])
         return entry[1]
 
+    def cells(self, schema: Schema, options: ReadOptions, report: Report) -> Cells:
+        return Cells(self.table(schema, options, report), schema, options, report)
+
     def _sifted(self, schema: Schema, options: ReadOptions, report: Report) -> Table:
-        limit = (schema.limit, f"rows of {schema.name}") if schema.limit else None
-        limit = (limit[0], schema.name) if limit and schema.name in _ROWS_ARE_THINGS else limit
+        things = schema.name if schema.name in _ROWS_ARE_THINGS else f"rows of {schema.name}"
+        limit = (schema.limit, things) if schema.limit else None
         tables, accounts = [], {}
         for parsed in self._parts(schema, limit, options, report):
             table, accounts[parsed.table.file] = sift(

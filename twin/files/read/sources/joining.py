@@ -24,7 +24,7 @@ _DAY_IN_NAME = re.compile(
 )
 _YEAR = re.compile(r"(?<!\d)20[1-4]\d(?!\d)")
 _LAYOUTS = {6: ("yymmdd", "ddmmyy", "mmddyy"), 8: ("yyyymmdd", "ddmmyyyy", "mmddyyyy")}
-_WEEKDAY = re.compile(r"(?<![a-z])(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])")
+WEEKDAY = re.compile(r"(?<![a-z])(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])")
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ROWS_COMPARED = 200
 
@@ -113,7 +113,7 @@ def _by_name(tables: list[Table]) -> list[Table]:
             day,
             _YEAR.findall(name),  # week 52 of one year is before week 1 of the next
             [*map(int, re.findall(r"\d{1,20}", name))],
-            [*map(_WEEK.index, _WEEKDAY.findall(name))],
+            [*map(_WEEK.index, WEEKDAY.findall(name))],
         )
         for day, name in zip(days, names, strict=True)
     ]

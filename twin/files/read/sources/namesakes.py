@@ -1,7 +1,5 @@
 """Files and sheets that have the name of one of our tables, and may be something else."""
 
-from collections.abc import Mapping
-
 from twin.files.read.columns.schema import CONSTRAINTS, EVENTS, ORDERS, PAINT, SCHEMAS, Schema
 from twin.plant.settings.plant import SECTIONS, Plant
 from twin.tables.files_and_sheets import Source
@@ -29,10 +27,10 @@ def header_of(head: list[Row], keys: set[str]) -> Row:
     return [cell for cell in head[find_header(head, keys)[1]] if cell.strip()] if head else []
 
 
-def lacking(schema: Schema, source: Source, chosen: Mapping[str, str]) -> list[str]:
+def lacking(schema: Schema, source: Source) -> list[str]:
     """The columns that the table needs, and the source does not have."""
-    keys = schema.keys(chosen)
-    found = schema.match(header_of(source.head(keys), keys), chosen)
+    keys = schema.keys({})
+    found = schema.match(header_of(source.head(keys), keys), {})
     forms = _PAINT_FORMS if schema is PAINT else ({*schema.required(found)},)
     missing = min((form - found.keys() for form in forms), key=len)
     return [field.name for field in schema.fields if field.name in missing]
@@ -43,23 +41,20 @@ def can_be(role: str, source: Source) -> bool:
     if source.is_toml or role not in (*SCHEMAS, *_SIGNS):
         return True
     if role in SCHEMAS:
-        return not lacking(SCHEMAS[role], source, {})
+        return not lacking(SCHEMAS[role], source)
     cells = [cell for row in source.head(_SIGNS[role]) for cell in row[:5] if cell.strip()]
     words = (header_key(cell.partition("=")[0].rpartition(".")[2]) for cell in cells)
     is_bare = role == "plant" and len(cells) < 3
     return is_bare or not _SIGNS[role].isdisjoint(words)
 
 
-def is_namesake(schema: Schema, source: Source, chosen: Mapping[str, str]) -> bool:
+def is_namesake(schema: Schema, source: Source) -> bool:
     """Whether it lacks columns and is another table, rather than ours with a fault."""
-    keys, is_core = schema.keys(chosen), schema.name in (EVENTS.name, CONSTRAINTS.name)
-    if chosen or source.exported:
-        return False
-    if not (headers := header_of(source.head(keys), keys)):
+    keys, is_core = schema.keys({}), schema.name in (EVENTS.name, CONSTRAINTS.name)
+    headers = header_of(source.head(keys), keys)
+    if not headers or not lacking(schema, source):
         return False
     known = len(keys.intersection(map(header_key, headers)))
-    if not lacking(schema, source, {}):
-        return False
     if is_core and source.sheet is None:  # only a name such as events_2023 leaves any doubt
         return not known and source.stem.startswith(schema.name) and source.stem != schema.name
     if is_core:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from twin.base.errors import InputError, Problem
 from twin.files.read.columns.schema import EVENTS, ORDERS, PAINT, SCHEMAS
+from twin.files.read.sources.joining import WEEKDAY
 from twin.files.read.sources.namesakes import can_be, header_of, worth_as_orders
 from twin.tables.files_and_sheets import Source, sources_of, stem_of
 from twin.tables.forms.packed import Load, foreign_problem
@@ -173,7 +174,7 @@ def names_orders(file: str) -> bool:
 
 def is_like(file: str, other: str) -> bool:
     """Whether two names differ at most in their numbers or weekdays, as those of daily files do."""
-    pattern = r"\d+|(?<![a-z])(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])"
+    pattern = rf"\d+|{WEEKDAY.pattern}"
     has_copy = re.search(r"\(\d+\)\.", f"{file} {other}")
     return not has_copy and len({re.sub(pattern, "0", n.casefold()) for n in (file, other)}) == 1
 
@@ -247,7 +248,7 @@ def _role_by_content(source: Source, taken: Collection[str]) -> str | None:
             continue  # orders may say when their cars came and went
         elif not missing:
             sure.append(schema.name)
-        elif len(schema.suggest(headers, missing)) == len(missing):
+        elif all(f.is_hinted_at(headers) for f in schema.fields if f.name in missing):
             likely.append(schema.name)
     named = [role for role in SCHEMAS if role in re.findall(r"[a-z]+", source.stem)]
     # A log may have a color column too, but orders have no column of events.
