@@ -11,11 +11,11 @@ from twin.base.errors import InputError
 from twin.cli.compare import compare
 from twin.cli.feed import feed
 from twin.cli.fit import fit
-from twin.cli.options import printable
 from twin.cli.recommend import recommend
 from twin.cli.run import run
 from twin.cli.serve import serve
 from twin.cli.study import study
+from twin.cli.terminal import printable
 
 _BAD_INPUT = 2
 

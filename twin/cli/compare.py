@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from twin.cli import options
+from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
 
 _LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99")
 _ASSEMBLY = (
@@ -18,10 +20,10 @@ _ASSEMBLY = (
 )
 
 
-@options.reads_scenario
+@reads_scenario
 def compare(
-    source: options.Source,
-    reading: options.Reading,
+    source: Source,
+    reading: Reading,
     strategy: Annotated[
         list[str] | None, typer.Option(help="Repeat it for each strategy.  [default: all]")
     ] = None,
@@ -38,18 +40,17 @@ def compare(
     from twin.analysis.kpis import KPIS, places_of
     from twin.control.steering import Steering
     from twin.control.strategies import Strategy
-    from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
     second_half = parse_sequence_strategy(sequence_strategy)
-    scenario = options.load_scenario(source, reading)
+    scenario = load_scenario(source, reading)
     plant = scenario.plant
-    with options.progress_bar(f"Comparing on {scenario.label}") as progress:
+    with progress_bar(f"Comparing on {scenario.label}") as progress:
         frame = comparison_frame(
             scenario, strategy, k, lean, patience, steer, progress, second_half, discipline
         )
-    options.say(f"{scenario.label}: {len(scenario.orders):,} cars")
+    say(f"{scenario.label}: {len(scenario.orders):,} cars")
     steerings = [Steering(Strategy(name), second_half).within(plant) for name in frame["strategy"]]
     halves = [each.sequence_strategy for each in steerings]
     behind = {"sequence_buffer": halves} if plant.sequence_buffer.exists else {}
@@ -60,15 +61,15 @@ def compare(
     ):
         shown = {key: frame[prefix + key].map(KPIS[key].format) for key in keys}
         table = frame[["strategy", "k"]].assign(**names, **shown).to_string(index=False)
-        options.say(f"\n{title}\n{table}")
+        say(f"\n{title}\n{table}")
     if len(set(halves)) > 1:
-        options.say(
+        say(
             "\nThese rows differ in both buffers. To see what the Sequence Buffer brings alone, "
             "and what the Body Buffer adds, give them all --sequence-strategy spacing."
         )
-    options.say_assumed(scenario)
+    say_assumed(scenario)
     if not plant.body_buffer.exists:
-        options.warn("the line has no Body Buffer, so no strategy acts there")
-    options.say_what_binds(scenario, steerings)
+        warn("the line has no Body Buffer, so no strategy acts there")
+    say_what_binds(scenario, steerings)
     if out is not None:
-        write_atomically(out / "comparison.csv", csv_bytes(frame))
+        write_files(out, [("comparison.csv", csv_bytes(frame))])

@@ -4,15 +4,9 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import (
-    Reading,
-    Source,
-    environment_token,
-    load_scenario,
-    reads_scenario,
-    say,
-    warn,
-)
+from twin.cli.options import environment_token
+from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.terminal import say, warn
 
 
 @reads_scenario

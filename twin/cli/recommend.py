@@ -7,12 +7,14 @@ from typing import Annotated
 import typer
 
 from twin.cli import options
+from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.terminal import progress_bar, say, write_files
 
 
-@options.reads_scenario
+@reads_scenario
 def recommend(
-    source: options.Source,
-    reading: options.Reading,
+    source: Source,
+    reading: Reading,
     goal: Annotated[
         str | None,
         typer.Option(
@@ -37,24 +39,24 @@ def recommend(
     ] = None,
 ) -> None:
     """Find the control of both buffers that is best at a goal, within your limits."""
-    from twin.files.write.atomic import write_atomically
     from twin.files.write.export import plant_bytes
     from twin.studies.recommend.limits import Wish
     from twin.studies.recommend.search import find_control
     from twin.studies.recommend.words import as_json, summary
     from twin.studies.workers import runner_for
 
-    scenario = options.load_scenario(source, reading)
+    scenario = load_scenario(source, reading)
     wish = Wish.of(scenario, goal, keep or None)
     runner = runner_for(scheduler)
-    with options.progress_bar(f"Searching on {scenario.label}", logs=True) as progress:
+    with progress_bar(f"Searching on {scenario.label}", logs=True) as progress:
         finding = find_control(scenario, wish, runner, progress)
-    options.say(f"\n{scenario.label}: {summary(finding)}")
+    say(f"\n{scenario.label}: {summary(finding)}")
     if out is not None:
         from twin.dashboard.reports.one_page import one_page_html
 
-        figures = json.dumps(as_json(finding), indent=2)
-        write_atomically(out / "plant.toml", plant_bytes(finding.plant))
-        write_atomically(out / "recommendation.json", f"{figures}\n".encode())
-        write_atomically(out / "recommendation.html", one_page_html(finding).encode())
-        options.say(f"\nWrote plant.toml, recommendation.json and recommendation.html to {out}")
+        files = {
+            "plant.toml": plant_bytes(finding.plant),
+            "recommendation.json": f"{json.dumps(as_json(finding), indent=2)}\n".encode(),
+            "recommendation.html": one_page_html(finding).encode(),
+        }
+        write_files(out, files.items())

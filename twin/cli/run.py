@@ -2,6 +2,7 @@
 
 import gc
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,15 +10,17 @@ import typer
 
 from twin.base.errors import InputError
 from twin.cli import options
+from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
 
 if TYPE_CHECKING:
     from twin.analysis.result import Measured
 
 
-@options.reads_scenario
+@reads_scenario
 def run(
-    source: options.Source,
-    reading: options.Reading,
+    source: Source,
+    reading: Reading,
     strategy: Annotated[
         str | None,
         typer.Option(
@@ -51,47 +54,49 @@ def run(
     gc.set_threshold(100_000)  # the imports make many objects, and no garbage
     from twin.analysis.result import Measured
     from twin.control.steering import Steering
-    from twin.files.write.atomic import write_atomically
     from twin.files.write.export import write_scenario
     from twin.simulation.engine import run_scenario
     from twin.simulation.sequence_run import parse_sequence_strategy
-    from twin.tables.spreadsheet import csv_bytes
 
     second_half = parse_sequence_strategy(sequence_strategy, recorded=True)
-    scenario = options.load_scenario(source, reading)
+    scenario = load_scenario(source, reading)
     dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
     steering = Steering.of(scenario.plant, strategy, second_half, **dials)
     chosen = steering.strategy
     for dial in ("lean", "patience", "discipline"):
         if dials[dial] not in (None, getattr(chosen, dial)):
-            options.warn(f"--{dial} has no effect on {chosen.name}")
+            warn(f"--{dial} has no effect on {chosen.name}")
     if strategy not in (None, "fifo", "recorded") and not scenario.plant.body_buffer.exists:
-        options.warn(f"{strategy} has no effect: the line has no Body Buffer")
+        warn(f"{strategy} has no effect: the line has no Body Buffer")
     if second_half and not scenario.plant.sequence_buffer.exists:
-        options.warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
-    options.say_what_binds(scenario, [steering])
+        warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
+    say_what_binds(scenario, [steering])
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
-    with options.progress_bar(f"Running {chosen.label}") as progress:
+    with progress_bar(f"Running {chosen.label}") as progress:
         played = run_scenario(scenario, chosen, steer=steer, progress=progress)
         result = Measured(played, steering.sequence_strategy)
         summary = _summary(result)
-    options.say(summary)
-    options.say_assumed(scenario)
+    say(summary)
+    say_assumed(scenario)
     if result.run.stopped:
-        options.warn(result.run.stopped)
+        warn(result.run.stopped)
     if out is not None:
-        write_atomically(out / "sequence.csv", csv_bytes(result.sequence_frame()))
-        write_atomically(out / "painted.csv", csv_bytes(result.painted_frame()))
-        write_atomically(out / "assembly.csv", csv_bytes(result.assembly_frame()))
-        write_atomically(out / "kpis.json", f"{json.dumps(result.kpis, indent=2)}\n".encode())
-        options.say(f"\nWrote kpis.json, sequence.csv, painted.csv and assembly.csv to {out}")
-        if scenario.inferences:
-            lines = "".join(f"{each}\n" for each in scenario.inferences)
-            write_atomically(out / "inferences.txt", lines.encode())
+        write_files(out, _files(result))
     if export is not None:
         write_scenario(result.as_scenario(), export)
-        options.say(f"Wrote the run as a scenario to {export}")
+        say(f"Wrote the run as a scenario to {export}")
+
+
+def _files(result: "Measured") -> Iterator[tuple[str, bytes]]:
+    from twin.tables.spreadsheet import csv_bytes
+
+    yield "sequence.csv", csv_bytes(result.sequence_frame())
+    yield "painted.csv", csv_bytes(result.painted_frame())
+    yield "assembly.csv", csv_bytes(result.assembly_frame())
+    yield "kpis.json", f"{json.dumps(result.kpis, indent=2)}\n".encode()
+    if inferences := result.run.scenario.inferences:
+        yield "inferences.txt", "".join(f"{each}\n" for each in inferences).encode()
 
 
 def _summary(result: "Measured") -> str:

@@ -9,14 +9,8 @@ from typing import Annotated
 import typer
 
 from twin.base.errors import InputError
-from twin.cli.options import (
-    Discipline,
-    Patience,
-    SequenceStrategy,
-    environment_token,
-    printable,
-    warn,
-)
+from twin.cli.options import Discipline, Patience, SequenceStrategy, environment_token
+from twin.cli.terminal import printable, warn
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 

@@ -7,6 +7,8 @@ import typer
 
 from twin.base.errors import InputError
 from twin.cli import options
+from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.terminal import progress_bar, say, say_assumed, warn, write_files
 
 _SHOWN = (
     "aabs",
@@ -17,10 +19,10 @@ _SHOWN = (
 )
 
 
-@options.reads_scenario
+@reads_scenario
 def study(
-    source: options.Source,
-    reading: options.Reading,
+    source: Source,
+    reading: Reading,
     vary: Annotated[
         list[str],
         typer.Option(
@@ -42,7 +44,6 @@ def study(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write study.csv here.")] = None,
 ) -> None:
     """Run a scenario for each combination of some settings."""
-    from twin.files.write.atomic import write_atomically
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.studies.outcomes import complete, known_outcomes
     from twin.studies.plan import Axis, Study
@@ -55,11 +56,11 @@ def study(
         raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
     axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
     second_half = parse_sequence_strategy(sequence_strategy)
-    scenario = options.load_scenario(source, reading)
+    scenario = load_scenario(source, reading)
     plan = Study.of(scenario, axes, strategy or [], replications, second_half)
     known = known_outcomes(plan)
-    options.say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
-    with options.progress_bar("Studying") as progress:
+    say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
+    with progress_bar("Studying") as progress:
         for share in complete(plan, known, runner_for(scheduler)):
             progress(share)
     results = results_of(plan, known)
@@ -68,12 +69,11 @@ def study(
     shown = frame[["strategy", *(axis.name for axis in axes)]].assign(**figures)
     shown["strategy"] = [plan.label(each.point.strategy) for each in results]
     answer, facts = study_verdict(plan, results, _SHOWN[0])
-    options.say("\n".join([shown.to_string(index=False), "", answer, *facts]))
-    options.say_assumed(scenario)
+    say("\n".join([shown.to_string(index=False), "", answer, *facts]))
+    say_assumed(scenario)
     for misfit in plan.misfits:
-        options.warn(misfit)
+        warn(misfit)
     for gap in frame["gap"][frame["gap"] != ""].unique():
-        options.warn(f"a gap in the results. {gap}")
+        warn(f"a gap in the results. {gap}")
     if out is not None:
-        write_atomically(out / "study.csv", csv_bytes(frame))
-        options.say(f"\nWrote study.csv to {out}")
+        write_files(out, [("study.csv", csv_bytes(frame))])

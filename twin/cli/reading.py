@@ -1,0 +1,182 @@
+"""The options that name a scenario, and say how it is read.
+
+A command that reads one is marked `@reads_scenario`, and takes `source: Source` and
+`reading: Reading`, which it hands to `load_scenario`.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from twin.base.errors import InputError
+from twin.cli.terminal import say, warn
+from twin.files.read.options import LogOrder, ReadOptions
+from twin.tables.values.date_order import DateOrder
+
+if TYPE_CHECKING:
+    from twin.plant.scenario import Scenario
+
+Source = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A folder, zip, workbook, orders table or ROADEF day; or demo, demo-stops, "
+        "demo-paint-log or demo-go-live.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that say how a scenario is read."""
+
+    disorder: Annotated[
+        int | None,
+        Option("--disorder", metavar="SEED", help="Deliver the rows in a Body Shop's disorder."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="NAME=HEADER",
+            help="Read a column under another header, as in color=Farbe or events.time=Zeit.",
+        ),
+    ] = None
+    features: Annotated[
+        list[str] | None,
+        Option("--feature", metavar="HEADER", help="Take a 0/1 or category column as features."),
+    ] = None
+    body_from: Annotated[
+        list[str] | None,
+        Option(
+            "--body-from",
+            metavar="HEADER",
+            help="The body type is the combination of these columns, or ROADEF options.",
+        ),
+    ] = None
+    date_order: Annotated[
+        DateOrder | None, Option("--date-order", help="How to read a date such as 06/05/2024.")
+    ] = None
+    encoding: Annotated[
+        str | None,
+        Option(
+            "--encoding",
+            metavar="NAME",
+            help="Of text files that are not Unicode.  [default: Windows-1252]",
+        ),
+    ] = None
+    events: Annotated[
+        list[str] | None,
+        Option(
+            "--event",
+            metavar="WORD=EVENT",
+            help="What a log's word means, as in E=enter or X=ignore.",
+        ),
+    ] = None
+    lanes: Annotated[
+        list[str] | None,
+        Option("--lane", metavar="NAME=NUMBER", help="Which lane a log's name is, as in North=1."),
+    ] = None
+    log_order: Annotated[
+        LogOrder | None,
+        Option("--log-order", help="Take a log's events by their time, or as its rows stand."),
+    ] = None
+    mend: Annotated[
+        bool, Option("--mend", help="Infer what a log has lost, and list each inference.")
+    ] = False
+    take_back: Annotated[
+        list[str] | None,
+        Option(
+            "--take-back",
+            metavar="ROWS",
+            help="Read rows that were set aside: 14,20-22, events:7, all, or a cause like total.",
+        ),
+    ] = None
+    leave_out: Annotated[
+        list[str] | None,
+        Option(
+            "--leave-out",
+            metavar="ROWS",
+            help="Rows not to read: 14,20-22, events:7, no-color, zero-date, hidden or doubtful.",
+        ),
+    ] = None
+    assume: Annotated[
+        list[str] | None,
+        Option(
+            "--assume",
+            metavar="GUESS=ANSWER",
+            help="Confirm or overrule a guess that a warning names.",
+        ),
+    ] = None
+    roles: Annotated[
+        list[str] | None,
+        Option(
+            "--role",
+            metavar="FILE=TABLE",
+            help="What a file or sheet is, as in Plan=orders; Legend= leaves it out.",
+        ),
+    ] = None
+
+
+def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
+    """Offers the fields of `Reading` as options, in place of the parameter `reading`."""
+    shared = inspect.signature(Reading).parameters
+    own = [
+        each for each in inspect.signature(command).parameters.values() if each.name != "reading"
+    ]
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = Reading(**{name: given.pop(name) for name in shared})
+        command(reading=reading, **given)
+
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options
+
+
+def load_scenario(source: str, reading: Reading) -> "Scenario":
+    """Read a scenario, and print its warnings (to standard error) and notes (to output)."""
+    from twin.files.read.scenario import read_scenario
+    from twin.simulation.disorder import disorder
+
+    options = ReadOptions(
+        _pairs(reading.columns, "--column takes NAME=HEADER, such as color=Farbe"),
+        tuple(reading.features or ()),
+        tuple(reading.body_from or ()),
+        reading.date_order,
+        reading.encoding,
+        _pairs(reading.events, "--event takes WORD=EVENT, such as E=enter"),
+        _pairs(reading.lanes, "--lane takes NAME=NUMBER, such as North=1"),
+        reading.log_order,
+        reading.mend,
+        tuple(reading.take_back or ()),
+        tuple(reading.leave_out or ()),
+        _pairs(reading.assume, "--assume takes GUESS=ANSWER, such as stops.minutes=mm:ss"),
+    )
+    roles = _pairs(reading.roles, "--role takes FILE=TABLE, such as Plan=orders")
+    scenario = read_scenario(source, options, roles)
+    if reading.disorder is not None:
+        scenario = disorder(scenario, reading.disorder)
+    for warning in scenario.warnings:
+        warn(warning)
+    for inference in scenario.inferences:
+        say(f"inferred: {inference}")
+    for note in scenario.notes:
+        say(f"note: {note}")
+    return scenario
+
+
+def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{usage}, not {text!r}")
+        pairs[name] = value.strip()
+    return pairs
