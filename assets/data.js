@@ -81,6 +81,7 @@
     const button = target.closest(".page.data [data-verb], .page.data .drop-zone");
     if (!button) return;
     const { verb = "choose", key } = button.dataset;
+    if (verb === "show-reading") scrollTo(0, 0);
     if (verb === "choose") picker.click();
     else if (verb.endsWith("constraint")) act(verb, key);
     else if (detail < 2 && !page().querySelector("#data-busy.working")) act(verb, key); // never save twice

@@ -274,4 +274,4 @@ def _seed(text: str) -> int:
     try:
         return whole_number(text)
     except ValueError as error:
-        raise InputError(Problem(str(error), "Disorder seed", value=text)) from None
+        raise InputError(Problem(str(error), "Seed to shuffle the arrivals", value=text)) from None

@@ -11,6 +11,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.
 _EXPONENT = re.compile(r"[+-]?\d(?:[.,]\d+)?[eE]\+?\d{1,2}")
 _ROUNDED_FROM = 10**11  # Excel shows, and saves, longer numbers as 1.23457E+11
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WHICH_SEPARATOR = "may have a decimal or a thousands separator: write it without"
 _MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _DECIMAL_MARK = re.compile(r"\d([.,])\d+$")
 _GROUPED_DECIMAL = re.compile(
@@ -38,7 +39,7 @@ def whole_number(text: str, grouped: bool = False) -> int:
         return int(text)
     text = text.translate(_PLAIN_SIGNS)
     if not grouped and _DOUBTFUL.fullmatch(text):
-        raise ValueError("may have a decimal or a thousands separator: write it without")
+        raise ValueError(_WHICH_SEPARATOR)
     if _EXPONENT.fullmatch(text):
         number = Decimal(text.replace(",", "."))
         if abs(number) >= _ROUNDED_FROM:
@@ -74,7 +75,7 @@ def decimal_parser(values: Iterable[str], is_exact: bool = False) -> Callable[[s
             text = text.replace(grouped[1], "")
         elif doubtful := _DOUBTFUL.fullmatch(text):
             if len(marks) != 1:
-                raise ValueError("may have a decimal or a thousands separator: write it without")
+                raise ValueError(_WHICH_SEPARATOR)
             text = text if doubtful[0][-4] in marks else re.sub("[.,]", "", text)
         return text.replace(",", ".")
 

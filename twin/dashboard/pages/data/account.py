@@ -10,6 +10,7 @@ from dash import dcc, html
 from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes, notice, table
 from twin.dashboard.pages.data.controls import action, control_id, text_box
+from twin.dashboard.pages.data.wording import ROWS
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import LEFT_OUT
 from twin.files.read.rows.choices import assuming, leaving_out, taking_back, undone
@@ -78,14 +79,21 @@ def accounts_part(
 ) -> list[Any]:
     """`guessed` has the keys of the guesses that stand among the warnings."""
     chips = [
-        *(_chip(f"taken back: {each}", each) for each in options.take_back),
-        *(_chip(f"left out: {each}", each) for each in options.leave_out),
-        *(_chip(f"{k}: {answer}", k) for k, answer in options.assume.items() if k not in guessed),
+        *(_chip(f"Taken back: {_rows_words(each)}", each) for each in options.take_back),
+        *(_chip(f"Left out: {_rows_words(each)}", each) for each in options.leave_out),
+        *(_chip(f"You said: {said}", k) for k, said in options.assume.items() if k not in guessed),
     ]
     folds = [_fold(each, accounts) for each in accounts[:_FILES_SHOWN]]
     if not folds and not chips:
         return []
-    return [html.H3("Rows"), *folds, html.Div(chips, className="chips") if chips else None]
+    return [html.H3(ROWS), *folds, html.Div(chips, className="chips") if chips else None]
+
+
+def _rows_words(choice: str) -> str:
+    """For `orders.csv:5` or `orders:no-color`."""
+    name, _, rows = choice.rpartition(":")
+    words = f"row {rows}" if rows[:1].isdecimal() else rows.replace("-", " ")
+    return f"{words} ({name})" if name else words
 
 
 def _chip(label: str, choice: str) -> html.Span:
@@ -95,7 +103,8 @@ def _chip(label: str, choice: str) -> html.Span:
 
 def _fold(account: Account, accounts: Sequence[Account]) -> html.Details:
     aside = ", ".join(f"{count:,} {cause}" for cause, count in account.set_aside.items())
-    words = f"{account.read:,} of {counted(account.rows, 'row')} read" + f"; {aside}" * bool(aside)
+    words = f"{account.read:,} of {counted(account.rows, 'row')} read"
+    words += f"; set aside: {aside}" * bool(aside)
     notable = [each for each in account.listed if each.cause not in HARMLESS]
     rows = [_row(account, each, is_kept=False) for each in notable[:_ROWS_SHOWN]]
     rows += [_row(account, each, is_kept=True) for each in account.doubtful[:_ROWS_SHOWN]]
@@ -119,7 +128,7 @@ def _row(account: Account, row: ListedRow, is_kept: bool) -> list[Any]:
     name = attributes(aria_label=f"{label} row {row.row} of {account.file}")
     button = _button(label, deed, f"{account.file}:{row.row}", **name)
     can_change = is_kept or row.cause in _CAN_RETURN
-    cause = f"data, but may be: {row.cause}" if is_kept else row.cause
+    cause = f"data (perhaps {row.cause})" if is_kept else row.cause
     return [row.row, cause, row.text[:_TEXT_SHOWN], button if can_change else None]
 
 
@@ -151,6 +160,6 @@ def _move_up(account: Account, accounts: Sequence[Account]) -> html.Button | Non
 def _typed_rows(account: Account) -> html.Div:
     place = account.table, account.file
     box = text_box(TYPED_ROWS, json.dumps(place), "", "such as 14, 20-22")
-    label = html.Label([html.Span("Other rows, by their numbers in the file"), box])
+    label = html.Label([html.Span("Rows to leave out, by their numbers in the file"), box])
     entry = html.Div(label, className="entry", **attributes(data_name=f"rows {account.table}"))
     return html.Div([entry, _button("Leave out", "typed", *place)], className="row typed-rows")

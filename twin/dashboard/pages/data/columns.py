@@ -11,7 +11,7 @@ from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.account import choices_field
 from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
-from twin.dashboard.pages.data.preview import names_a_field
+from twin.dashboard.pages.data.wording import LABELS, TABLES, column_words, names_a_field
 from twin.files.draft import Draft, Edits
 from twin.files.read.columns.schema import SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
@@ -21,7 +21,6 @@ from twin.tables.table import Table
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 40
 _CELL_SHOWN = 30
-_WORDS = {"body": "body type", "features": "options", "sequence": "place in the plan"}
 _NO_COLUMN = {"": "no column"}
 _DATE_ORDERS = {
     "": "detect",
@@ -52,7 +51,7 @@ def columns_fold(draft: Draft, edits: Edits) -> html.Details:
     words = html.Span(mapping_words(options), id="data-mapped", className="note")
     return html.Details(
         [
-            html.Summary([html.H2("Files and columns"), words]),
+            html.Summary([html.H2(LABELS["column"]), words]),
             html.Div(columns_card(draft, edits), id="data-columns"),
         ],
         id="data-reading",
@@ -65,7 +64,7 @@ def mapping_words(options: ReadOptions) -> str:
     pairs = [_pair(key, header) for key, header in options.columns.items() if header]
     if options.features:
         pairs.append(f"options from {listed(options.features)}")
-    return f"Read {', '.join(pairs)}." if pairs else "which file and which column is what"
+    return f"Read {', '.join(pairs)}." if pairs else "Say which file and which column is what."
 
 
 def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
@@ -75,8 +74,7 @@ def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
 
 
 def _pair(key: str, header: str) -> str:
-    name = key.partition(".")[2]
-    return f"{header} as {_WORDS.get(name, name.replace('_', ' '))}"
+    return f"{header} as {column_words(key.partition('.')[2])}"
 
 
 def _lacks_a_column(schema: Schema, its: Table, options: ReadOptions) -> bool:
@@ -94,13 +92,13 @@ def columns_card(draft: Draft, edits: Edits) -> html.Div:
 
     several: dict[str, Any] = {"multi": True, "clearable": True, "placeholder": "none"}
     extras = [
-        choice("Take as features", "features", headers, list(options.features), **several),
-        choice("Body type from several", "body_from", headers, list(options.body_from), **several),
-        choice("06/05/2024 means", "date_order", _DATE_ORDERS, options.date_order or ""),
-        choice("Text encoding", "encoding", _ENCODINGS, options.encoding or ""),
+        choice(LABELS["feature"], "features", headers, list(options.features), **several),
+        choice(LABELS["body-from"], "body_from", headers, list(options.body_from), **several),
+        choice(LABELS["date-order"], "date_order", _DATE_ORDERS, options.date_order or ""),
+        choice(LABELS["encoding"], "encoding", _ENCODINGS, options.encoding or ""),
         labeled(
-            "Disorder seed",
-            text_box("option", "disorder", edits.disorder, "no disorder"),
+            LABELS["disorder"],
+            text_box("option", "disorder", edits.disorder, "not shuffled"),
             hint="A finished plan is already sorted. With a seed, such as 1, the cars arrive in "
             "a Body Shop's disorder.",
             name="disorder",
@@ -127,7 +125,7 @@ def _suggestion(columns: dict[str, str]) -> html.Div | None:
         return None
     pairs = ", ".join(_pair(key, header) for key, header in columns.items())
     words = html.Span(f"These columns look familiar: {pairs}.")
-    return notice(html.Div([words, action("Map them so", "suggest", look="push")], className="row"))
+    return notice(html.Div([words, action("Use them", "suggest", look="push")], className="row"))
 
 
 def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details | None:
@@ -139,7 +137,7 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     required = schema.required(found)
     entries = [
         labeled(
-            field.name + (" (needed)" if field.name in required else ""),
+            column_words(field.name).capitalize() + (" (needed)" if field.name in required else ""),
             select(
                 control_id("column", f"{schema.name}.{field.name}"),
                 _NO_COLUMN | {header: header for header in headers},
@@ -160,7 +158,7 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
         [
             html.Summary(
                 [
-                    html.Strong(schema.name.replace("constraints", "rules").capitalize()),
+                    html.Strong(TABLES[schema.name].capitalize()),
                     html.Span(counts, className="note"),
                 ]
             ),

@@ -6,18 +6,15 @@ from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.base.wording import counted
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.controls import control_id, labeled, text_box
-from twin.files.read.columns.schema import EVENTS, SCHEMAS
+from twin.dashboard.pages.data.wording import LABELS, TABLES
+from twin.files.read.columns.schema import EVENTS
 from twin.files.read.log.words import MEANINGS, meanings
 from twin.files.read.options import ReadOptions
 from twin.files.read.sources.bundle import Bundle
 from twin.plant.logs.events import EVENT_NAMES
 from twin.tables.table import Table
 
-_ROLES = {
-    "": "not read",
-    **{name: name for name in (*SCHEMAS, "plant")},
-    "orders+events": "orders and their log",
-}
+_ROLES = {"": "not read", **TABLES, "orders+events": "orders and their log"}
 _ORDERS = {"": "detect", "time": "by their time", "rows": "as the rows stand"}
 _HOLES = {"": "refuse the log", "mend": "mend the log"}
 _FILES_SHOWN = 100
@@ -35,12 +32,10 @@ def role_fields(bundle: Bundle) -> html.Details:
         )
         for file, role in sorted(roles.items(), key=lambda pair: bool(pair[1]))[:_FILES_SHOWN]
     ]
-    words = counted(len(roles), "file") + (
-        f", {len(bundle.unused)} without a role" * bool(bundle.unused)
-    )
+    words = counted(len(roles), "file") + (f", {len(bundle.unused)} not read" * bool(bundle.unused))
     return html.Details(
         [
-            html.Summary([html.Strong("What each file is"), html.Span(words, className="note")]),
+            html.Summary([html.Strong(LABELS["role"]), html.Span(words, className="note")]),
             html.Div(entries, className="entries"),
         ],
         open=bool(bundle.unused or bundle.given or bundle.sorting.doubts),
@@ -52,8 +47,8 @@ def log_fields(options: ReadOptions) -> list[html.Div]:
     order = select(control_id("option", "log_order"), _ORDERS, options.log_order or "")
     holes = select(control_id("option", "mend"), _HOLES, "mend" if options.mend else "")
     return [
-        labeled("Order of events", order, name="log_order"),
-        labeled("If events were lost", holes, hint="Each inference is listed.", name="mend"),
+        labeled(LABELS["log-order"], order, name="log_order"),
+        labeled(LABELS["mend"], holes, hint="Each inference is listed.", name="mend"),
     ]
 
 
@@ -74,7 +69,7 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
             word[:_NAME_SHOWN],
             select(
                 control_id("word", word),
-                {"": "choose" if kind is None else f"{MEANINGS[kind]} (auto)"}
+                {"": "choose" if kind is None else f"{MEANINGS[kind]} (detected)"}
                 | {each: each for each in MEANINGS},
                 options.events.get(word, ""),
             ),
@@ -103,8 +98,8 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
             className="mapping",
         )
         for title, note, entries, is_open in (
-            ("Event words", "what each means", events, is_unknown or bool(options.events)),
-            ("Lane names", "each one's number, from 1", [] if are_ours else lanes, needs_numbers),
+            (LABELS["event"], "what each means", events, is_unknown or bool(options.events)),
+            (LABELS["lane"], "each one's number, from 1", [] if are_ours else lanes, needs_numbers),
         )
         if entries
     ]

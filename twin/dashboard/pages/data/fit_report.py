@@ -1,5 +1,6 @@
 """A fit of the Paint Shop: how far to trust it, day by day, and what it found."""
 
+import re
 from collections.abc import Callable
 
 from dash import html
@@ -8,11 +9,14 @@ from twin.analysis.fit.fitting import Fit
 from twin.analysis.fit.words import settings_frame, verdict
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import Tone, card, grid, notice
-from twin.dashboard.pages.data.forms import PAINT_SHOP_FIELDS
+from twin.dashboard.pages.data.forms import CHOICES, PAINT_SHOP_FIELDS
 from twin.dashboard.reports.report import Report
 
 _TONES: dict[str, Tone] = {"good": "good", "fair": "warning", "poor": "error"}
 _LINES = {"before": "Twin, before the fit", "after": "Twin, fitted", "measured": "Measured"}
+_LABELS = {key.removeprefix("paint_shop."): label for key, (label, _) in PAINT_SHOP_FIELDS.items()}
+_WORDS = _LABELS | CHOICES["paint_shop.primer_entry"] | CHOICES["paint_shop.primer_pick"]
+_SETTING = re.compile("|".join(_LABELS))
 
 
 def fit_report(fit: Fit, link: Callable[[str], str]) -> Report:
@@ -35,13 +39,11 @@ def fit_report(fit: Fit, link: Callable[[str], str]) -> Report:
         hovermode="x",
         shapes=[held_out],
     )
-    settings = settings_frame(fit)
-    settings["Setting"] = [
-        f"{PAINT_SHOP_FIELDS[f'paint_shop.{key}'][0]} ({key})" for key in settings["Setting"]
-    ]
+    settings = settings_frame(fit).replace(_WORDS)
+    trust = _SETTING.sub(lambda key: f"“{_LABELS[key[0]]}”", verdict(fit))
     report.tables["fit"] = days
     report.body = [
-        html.Div(notice(verdict(fit), _TONES[fit.grade]), className="verdict"),
+        html.Div(notice(trust, _TONES[fit.grade]), className="verdict"),
         grid(
             card(
                 "Cars per paint batch, measured and modeled",

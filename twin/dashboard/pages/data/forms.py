@@ -4,14 +4,15 @@ from typing import Any
 
 from dash import dcc, html
 
+from twin.control.plain_names import SEQUENCE_ORDER, plain_sequence_label
 from twin.dashboard.components.blocks import card, notice
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.pickers import select
 from twin.dashboard.components.rule_editor import RuleEditor
 from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
 from twin.dashboard.pages.data.questions import question_of
+from twin.dashboard.pages.data.wording import TABLES
 from twin.files.draft import Texts, assumed_texts
-from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
 
 RULES = RuleEditor("data")
 
@@ -25,36 +26,39 @@ _TIMES = {
 PAINT_SHOP_FIELDS = {
     "paint_shop.paint_lanes": ("Paint lanes", "From 1 to 4. They take turns."),
     "paint_shop.batch_limit": (
-        "Batch limit, cars",
+        "Longest batch, cars",
         "A lane purges after so many; empty for never.",
     ),
     "paint_shop.repaint_rate": ("Repaint rate", "The share of cars that is sent back, up to 0.5."),
     "paint_shop.primer_lanes": ("Primer lanes", "Lanes of the Primer Buffer."),
     "paint_shop.primer_lane_slots": ("Slots per primer lane", "Cars in each of them."),
     "paint_shop.primer_fill": ("Primer fill, cars", "Cars enter while it holds fewer."),
-    "paint_shop.primer_entry": ("Primer entry", "Which primer lane a car enters."),
-    "paint_shop.primer_pick": ("Primer pick", "Which color a paint lane starts next."),
-    "paint_shop.rework_turns": ("Rework, turns", "How long a car that is sent back is away."),
+    "paint_shop.primer_entry": ("Cars enter a primer lane", "Which primer lane a car enters."),
+    "paint_shop.primer_pick": ("Next color to paint", "Which one a paint lane starts."),
+    "paint_shop.rework_turns": (
+        "Time in rework, turns",
+        "How long a car that is sent back is away.",
+    ),
     "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
-    "paint_shop.seeds": ("Seeds", "aABS is the mean over this many random runs."),
+    "paint_shop.seeds": ("Random runs to average", "Repaints are chance, so figures are means."),
     "paint_shop.fit_error": ("Error of the fit", "Set by a fit. Clear it if you change these."),
 }
 _SEQUENCE_BUFFER = {
     "sequence_buffer.strategy": ("Strategy", "In which order cars go on to Final Assembly."),
-    "sequence_buffer.swaps": ("Swaps orders", "Between cars of one body and color."),
+    "sequence_buffer.swaps": ("Painted cars swap orders", "Between cars of one body and color."),
 }
 _STOPS = {
-    "stops.body_shop_availability": ("Body Shop runs", "The share of the time, such as 95%."),
-    "stops.body_shop_repair_minutes": ("Its stops last, min", "The mean."),
-    "stops.paint_shop_availability": ("Paint Shop runs", "The share of the time, such as 95%."),
-    "stops.paint_shop_repair_minutes": ("Its stops last, min", "The mean."),
-    "stops.catch_up": ("Catching up", "How much faster a shop runs until the fill is back."),
-    "stops.stop_seed": ("Seed", "Another seed draws other stops."),
+    "stops.body_shop_availability": ("Body Shop availability", "A share, such as 95%."),
+    "stops.body_shop_repair_minutes": ("Body Shop stops, minutes", "Their mean length."),
+    "stops.paint_shop_availability": ("Paint Shop availability", "A share, such as 95%."),
+    "stops.paint_shop_repair_minutes": ("Paint Shop stops, minutes", "Their mean length."),
+    "stops.catch_up": ("Extra speed to catch up", "A shop has it until the fill is back."),
+    "stops.stop_seed": ("Seed of the stops", "Another seed draws other stops."),
 }
 _RATES = {
-    "rates.money": ("Money a changeover", "With changeovers.csv: for each unit of its costs."),
+    "rates.money": ("Cost of a changeover", "With a table of costs: for each of its units."),
     "rates.currency": ("Currency", "Such as EUR."),
-    "rates.solvent_liters": ("Solvent a changeover, L", "What one purge uses."),
+    "rates.solvent_liters": ("Solvent per changeover, L", "What one purge uses."),
     "rates.days_a_year": ("Working days a year", "For the savings of a year."),
 }
 _GROUPS = {
@@ -64,29 +68,30 @@ _GROUPS = {
     "Random stops": _STOPS,
     "Money and solvent": _RATES,
 }
-_YES_OR_NO = {"true": "yes", "false": "no"}
-_CHOICES: dict[str, dict[str, str]] = {
+CHOICES: dict[str, dict[str, str]] = {
     "paint_shop.primer_entry": {"match": "by color", "shortest": "shortest lane"},
     "paint_shop.primer_pick": {"most": "most cars", "oldest": "oldest car"},
-    "sequence_buffer.strategy": {name: name for name in SEQUENCE_STRATEGIES},
-    "sequence_buffer.swaps": _YES_OR_NO,
+    "sequence_buffer.strategy": {name: plain_sequence_label(name) for name in SEQUENCE_ORDER},
+    "sequence_buffer.swaps": {"true": "yes", "false": "no"},
 }
 _PLACEHOLDERS = {
     "body_buffer.lane_names": "1, 2, 3",
     "timezone": "as in the files",
 }
+_SHARES = ("stops.body_shop_availability", "stops.paint_shop_availability", "stops.catch_up")
 _FIELDS = {key: (group, *its) for group, each in _GROUPS.items() for key, its in each.items()}
 
 
 def settings_fold(texts: Texts) -> html.Details:
     usual = assumed_texts() | _PLACEHOLDERS
+    usual |= {key: f"{float(usual[key]):.0%}" for key in _SHARES}
 
     def control(key: str) -> Any:
         text = texts.get(key, "")
-        if key not in _CHOICES:
+        if key not in CHOICES:
             return text_box("plant", key, text, usual.get(key, "none"))
         # What a file says stays among the choices, so that its fault can be shown.
-        choices = {text: text} | _CHOICES[key] | {"": f"{_CHOICES[key][usual[key]]} (assumed)"}
+        choices = {text: text} | CHOICES[key] | {"": f"{CHOICES[key][usual[key]]} (assumed)"}
         return select(control_id("plant", key), choices, text)
 
     def group(title: str, fields: dict[str, tuple[str, str]]) -> html.Div:
@@ -133,5 +138,5 @@ def rule_form(rows: list[Texts] | None) -> list[Any]:
 
 
 def unreadable(role: str) -> html.Div:
-    words = f"The {role} file cannot be read yet. Mend it and drop it here again, or "
+    words = f"The file with the {TABLES[role]} cannot be read. Mend it and drop it again, or "
     return notice([words, action("start without it", "leave-out", role)], "warning")

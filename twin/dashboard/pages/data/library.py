@@ -16,7 +16,7 @@ from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.built_in.paint_log import WITH_PAINT_LOG
 
 _DRAFTS_SHOWN = 5
-_FORMS = (("xlsx", "Excel"), ("zip", "CSV"))
+_FORMS = (("xlsx", "Excel"), ("zip", "zip of CSVs"))
 _SYNTHETIC_FIELDS = (
     "days", "cars_per_day", "colors", "bodies", "block_length", "delayed_share", "mean_delay",
     "seed",
@@ -28,9 +28,9 @@ def upload_card() -> html.Section:
         [
             html.Strong("Drop your files or their folder here"),
             html.P(
-                "A table of orders is enough, and it needs only a color column. CSV, Excel, a zip "
-                "or a ROADEF day; add events to replay a recorded log, and paint.csv to fit the "
-                "Paint Shop to yours. Daily files are joined.",
+                "A table of orders with a color column is enough: as CSV, Excel, a zip or a ROADEF "
+                "day. Add a log of events to replay it, and a paint log to fit the Paint Shop to "
+                "yours. Daily files are joined.",
                 className="note",
             ),
             action("Choose files", "choose", look="primary"),
@@ -64,7 +64,7 @@ def synthetic_fold() -> html.Details:
         )
         for key in _SYNTHETIC_FIELDS
     ]
-    about = "No file at hand? A plan in color blocks, disordered by the Body Shop."
+    about = "No file at hand? Make up a plan, as a Body Shop would deliver it."
     return html.Details(
         [
             html.Summary(
@@ -165,7 +165,7 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
         "replay" if choice.replay else "simulation",
         f"{saved.saved_at:%Y-%m-%d %H:%M}" if saved else origin,
         f"{saved.cars:,}" if saved else "",
-        html.Div(downloads, className="actions"),
+        html.Div(downloads, className="actions downloads"),
         actions,
     ]
 

@@ -16,7 +16,7 @@ _RACK_SHAPE = 2.2  # columns for each row
 
 def line_drawing(plant: Plant) -> list[html.Div]:
     body, shop = plant.body_buffer, plant.paint_shop
-    swaps = ("orders swap" if body.swaps else "no swaps") + "?" * (not body.is_told("swaps"))
+    swaps = _marked("orders can swap" if body.swaps else "no swaps", body.is_told("swaps"))
     booths = html.Div([html.Span() for _ in range(shop.paint_lanes)], className="booths")
     lanes = counted(shop.paint_lanes, "lane")
     return [
@@ -29,10 +29,14 @@ def line_drawing(plant: Plant) -> list[html.Div]:
     ]
 
 
+def _marked(words: str, is_told: bool) -> str:
+    return words if is_told else f"{words} (assumed)"
+
+
 def _buffer(buffer: LaneSettings, *more: str) -> html.Div:
     if not buffer.exists:
         return _absent(buffer.title)
-    held = f"holds {buffer.fill_level:,}" + "?" * (not buffer.is_told("fill"))
+    held = _marked(f"holds {counted(buffer.fill_level, 'car')}", buffer.is_told("fill"))
     if buffer.has_lanes:
         picture, words = _slots(buffer.lanes, "lanes"), _lane_words(buffer.lanes)
     else:
@@ -40,7 +44,7 @@ def _buffer(buffer: LaneSettings, *more: str) -> html.Div:
         rows = [min(width, buffer.slots - first) for first in range(0, buffer.slots, width)]
         picture, words = _slots(rows, "rack"), f"rack of {counted(buffer.slots, 'place')}"
     is_told = buffer.is_told("lanes", "places" if buffer.is_store else "lanes")
-    return _station(buffer.title, picture, is_told, words, " · ".join([held, *more]))
+    return _station(buffer.title, picture, is_told, words, held, *more)
 
 
 def _primer(shop: PaintShopSettings) -> html.Div:
@@ -67,12 +71,12 @@ def _absent(title: str) -> html.Div:
     return html.Div(parts, className="station absent", **attributes(data_name=title))
 
 
-def _station(title: str, picture: html.Div, is_told: bool, size: str, more: str = "") -> html.Div:
+def _station(title: str, picture: html.Div, is_told: bool, size: str, *more: str) -> html.Div:
     parts = [
         html.Strong(title),
         html.Div([picture, None if is_told else html.Em("assumed")], className="plan"),
         html.Span(size),
-        html.Span(more, className="note"),
+        *(html.Span(each, className="note") for each in more),
     ]
     look = "station" if is_told else "station untold"
     return html.Div(parts, className=look, **attributes(data_name=title))

@@ -1,6 +1,5 @@
 """What was understood of a draft, or what stands in the way."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,13 +9,15 @@ from dash import html
 from twin.base import clock
 from twin.base.errors import Problem
 from twin.base.wording import counted
-from twin.dashboard.components.blocks import attributes, badge, card, notice, table
+from twin.dashboard.components.blocks import Tone, attributes, badge, card, notice, table
 from twin.dashboard.components.paint import swatches
 from twin.dashboard.pages.data.account import accounts_part, guess_notice
 from twin.dashboard.pages.data.controls import action
+from twin.dashboard.pages.data.wording import for_the_page, names_a_field
 from twin.files.draft import Outcome
 from twin.files.read.log.raw import MEND
 from twin.files.read.rows.accounting import accounts_note
+from twin.files.read.scenario import NO_PLANT
 from twin.plant.orders import NO_DUE_DATE, Labels, split_features
 from twin.plant.rules.formula import formula_name
 from twin.plant.scenario import Scenario
@@ -25,23 +26,7 @@ _PROBLEMS_SHOWN = 100
 _INFERENCES_SHOWN = 2_000
 _NAMES_SHOWN = 24
 _VALUE_SHOWN = 60
-_ROWS = "Rows"
 _NOTES_OPEN = 4
-_FIELDS = {
-    "column": "Files and columns",
-    "date-order": "06/05/2024 means",
-    "encoding": "Text encoding",
-    "body-from": "Body type from several",
-    "disorder": "Disorder seed",
-    "event": "Event words",
-    "lane": "Lane names",
-    "log-order": "Order of events",
-    "mend": "If events were lost",
-    "role": "What each file is",
-    "take-back": _ROWS,
-    "leave-out": _ROWS,
-}
-_FLAG = re.compile(rf"""\(--({"|".join(_FIELDS)})\b(?:"[^"]*"|'[^']*'|[^)])*\)""")
 
 
 def preview(outcome: Outcome) -> list[html.Section | None]:
@@ -57,11 +42,14 @@ def preview(outcome: Outcome) -> list[html.Section | None]:
 
 def _understood(scenario: Scenario, outcome: Outcome) -> html.Section:
     orders = scenario.orders
-    shown = {accounts_note(scenario.accounts), *map(str, outcome.reading.guesses.values())}
+    ignored, guesses = outcome.reading.ignored_columns, outcome.reading.guesses.values()
+    # The questions say what is assumed of the plant.
+    shown = {NO_PLANT, accounts_note(scenario.accounts), *ignored, *map(str, guesses)}
     return card(
         "What was understood",
         _figures(scenario),
         *_warnings(scenario.warnings, outcome),
+        _leading_to_fields(" ".join(dict.fromkeys(ignored)), "info") if ignored else None,
         _inferences(scenario.inferences),
         *_accounts(outcome),
         html.H3("Color mix"),
@@ -79,18 +67,16 @@ def _warnings(warnings: Sequence[str], outcome: Outcome) -> list[html.Div]:
     return [*map(_warning, others), *map(guess_notice, guesses)]
 
 
+def _leading_to_fields(message: str, tone: Tone) -> html.Div:
+    """The fields that settle it may be folded away."""
+    parts = [html.P(for_the_page(message)), action("Show the fields", "show-reading")]
+    return notice(html.Div(parts, className="guess"), tone)
+
+
 def _warning(warning: str) -> html.Div:
-    """One that names a field leads to it, since the fields may be folded away."""
-    words = _for_the_page(warning)
-    if not names_a_field(warning):
-        return notice(words, "warning")
-    parts = [html.P(words), action("Show the fields", "show-reading")]
-    return notice(html.Div(parts, className="guess"), "warning")
-
-
-def names_a_field(message: str) -> bool:
-    """Of the fold with the files and columns."""
-    return any(_FIELDS[option] != _ROWS for option in _FLAG.findall(message))
+    if names_a_field(warning):
+        return _leading_to_fields(warning, "warning")
+    return notice(for_the_page(warning), "warning")
 
 
 def _accounts(outcome: Outcome) -> list[Any]:
@@ -101,8 +87,8 @@ def _accounts(outcome: Outcome) -> list[Any]:
 def _notes(notes: Sequence[str]) -> html.Details | None:
     if not notes:
         return None
-    title = html.Summary([html.Strong("Defaulted or assumed")])
-    items = html.Ul([html.Li(_for_the_page(note)) for note in notes], className="notes")
+    title = html.Summary(html.Strong("Notes on the reading"))
+    items = html.Ul([html.Li(for_the_page(note)) for note in notes], className="notes")
     return html.Details([title, items], open=len(notes) <= _NOTES_OPEN)
 
 
@@ -124,10 +110,8 @@ def _inferences(inferences: Sequence[str]) -> html.Details | None:
 
 
 def verdict(outcome: Outcome, is_kept: bool) -> list[html.Span | None]:
-    scenario, fleeting = (
-        outcome.scenario,
-        None if is_kept else badge("lost in a restart", "warning"),
-    )
+    scenario = outcome.scenario
+    fleeting = None if is_kept else badge("this draft would not outlast a restart", "warning")
     if scenario is None:
         return [badge(counted(len(outcome.problems), "problem"), "error"), fleeting]
     warnings = len(scenario.warnings)
@@ -140,23 +124,16 @@ def verdict(outcome: Outcome, is_kept: bool) -> list[html.Span | None]:
     ]
 
 
-def _for_the_page(message: str) -> str:
-    """Where the reader's message names a flag, the page has a field."""
-    return _FLAG.sub(
-        lambda flag: f"(under “{_FIELDS[flag[1]]}”)", message.removesuffix(f". {MEND}")
-    )
-
-
 def _problems(problems: Sequence[Problem]) -> list[Any]:
     if len(problems) == 1:
-        return [notice(_for_the_page(str(problems[0])), "error")]
+        return [notice(for_the_page(str(problems[0])), "error")]
     rows = [
         [
             each.file,
             each.row,
             each.column,
             (each.value or "")[:_VALUE_SHOWN],
-            _for_the_page(each.cause),
+            for_the_page(each.cause),
         ]
         for each in problems[:_PROBLEMS_SHOWN]
     ]
@@ -191,7 +168,7 @@ def _figures(scenario: Scenario) -> html.Div:
         f"{last.replace('T', ' ')}."
     )
     if log is None and orders.arrival is None:
-        span = "No arrival times: a car is taken to arrive each takt."
+        span = "No arrival times: one car is taken to arrive each takt."
     if not has_due_dates:
         span += " No due dates."
     elif len(days) == 1:
@@ -233,7 +210,7 @@ def _features(features: Labels) -> list[Any]:
     by_count = {
         formula_name(name): counts[name] for name in sorted(counts, key=lambda n: -counts[n])
     }
-    return [html.H3("Features"), _chips(by_count)] if counts else []
+    return [html.H3("Options"), _chips(by_count)] if counts else []
 
 
 def _chips(counts: dict[str, int], paints: dict[str, str] | None = None) -> html.Div:

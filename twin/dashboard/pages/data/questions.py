@@ -22,7 +22,7 @@ _TITLES = {
     "before_paint": "What stands between the Body Shop and paint?",
     "paint_shop": "How many paint lanes, and is there a Primer Buffer?",
     "after_paint": "What stands between paint and Final Assembly?",
-    "swaps": "Can like bodies swap orders before paint?",
+    "swaps": "Can unpainted bodies swap their orders?",
     "cars_a_day": "How many cars do you build a day?",
 }
 _PARTS = {
@@ -72,7 +72,7 @@ def questions_card(answers: Texts) -> html.Section:
             _line(form.choice("body_buffer.swaps", {"true": "Yes", "false": "No"}), hint=_SWAPS)
         ],
         "cars_a_day": [
-            _line(form.box("rates.cars_a_day", "", "for a year's savings", "I don't know"))
+            _line(form.box("rates.cars_a_day", "", "cars, for a year's savings", "I don't know"))
         ],
     }
     questions = [

@@ -34,16 +34,15 @@ class _Rows(NamedTuple):
 def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scenario, Cells | None]:
     """With the log of each buffer; and the `paint` events as a paint log, if there are any."""
     rows, plant = _sorted_rows(cells), scenario.plant
-    if rows.body.all() or (
-        _is_doubtful(cells, rows) and _is_of_one_buffer(scenario, cells, has_car_ids)
-    ):
-        if not rows.body.all():
-            column = cells["buffer"]
-            cells.caution(
-                f"the column {column.header!r} is ignored, and all rows are "
-                f"the Body Buffer's. It has {listed([*filter(None, column.values)][:6])}, which "
-                "do not make the log of a line with two buffers."
-            )
+    is_namesake = _is_doubtful(cells, rows) and _is_of_one_buffer(scenario, cells, has_car_ids)
+    if is_namesake:
+        column = cells["buffer"]
+        cells.caution(
+            f"the column {column.header!r} is ignored, and all rows are the Body Buffer's. "
+            f"It has {listed([*filter(None, column.values)][:6])}, which do not make the log of "
+            "a line with two buffers."
+        )
+    if is_namesake or rows.body.all():
         return with_events(scenario, _whole(cells, plant.body_buffer), has_car_ids), None
     known = len(cells.report.problems)
     _refuse_unfit(cells, rows, plant.sequence_buffer)

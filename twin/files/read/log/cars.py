@@ -36,8 +36,8 @@ def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> 
         return orders
     else:
         cells.caution(
-            "the orders have no car_id, and the entries name no order: the "
-            "cars are taken to enter in the order of the orders' rows."
+            "the orders have no car_id, and the entries name no order: the cars are taken to "
+            "enter in the order of the orders' rows."
         )
         names, rows = names[: len(orders)], np.arange(min(len(entries), len(orders)))
     car_id = orders.order_id.copy()

@@ -195,8 +195,8 @@ def _sorted(
     if how:
         cells.note(f"the log was {how}, and was put in time order.")
         cells.caution(
-            "the events are taken by their times, and not as the rows have "
-            "them. If that is wrong, keep the order of the rows (--log-order rows)."
+            "the events are taken by their times, and not as the rows have them. If that is "
+            "wrong, keep the order of the rows (--log-order rows)."
         )
     else:
         row = cells.table.rows[log["at"][back[0] + 1]]

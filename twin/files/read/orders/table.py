@@ -92,13 +92,13 @@ def read_orders(
 
 def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> None:
     defaults = {
-        "body": not cells.options.body_from and "one type",
-        "sequence": "as the rows stand",
-        "due_date": "due_date" not in cells and f"all on {clock.to_date(due)}",
-        "features": not any(features.names) and "none",
-        "order_id": "numbered from 1",
-        "car_id": not replay and "the order's id",
-        "arrival": not replay and "one a takt from 06:00 of the first due date",
+        "body": not cells.options.body_from and "all cars are of one type",
+        "sequence": "the rows are the plan",
+        "due_date": "due_date" not in cells and f"all are due on {clock.to_date(due)}",
+        "features": not any(features.names) and "no car has any",
+        "order_id": "orders are numbered from 1",
+        "car_id": not replay and "each car has its order's id",
+        "arrival": not replay and "one car comes each takt, from 06:00 of the first due date",
     }
     absent = [
         f"No {name} column: {it}." for name, it in defaults.items() if it and name not in cells

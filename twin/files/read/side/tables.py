@@ -88,8 +88,7 @@ def _optional(
     with report.collecting():
         found = read()
     faults, account = report.problems[known:], report.accounts.get((schema.name, source.file))
-    is_meant = source.exported or source.file in bundle.given or schema.chosen(options.columns)
-    if not faults or is_meant:
+    if not faults or bundle.is_meant(schema, options):
         return found
     if account and _are_foreign(faults, account.read, source.sheet is not None):
         why = "its rows do not fit"

@@ -146,12 +146,16 @@ class Bundle:
         if len(hidden) > 1:
             report.notes[-1] += f" Nor were {listed(each.file for each in hidden[1:])}."
 
+    def is_meant(self, schema: Schema, options: ReadOptions) -> bool:
+        """Whether more than its name says that a file is this table."""
+        source = self.sources[schema.name]
+        return source.exported or source.file in self.given or bool(schema.chosen(options.columns))
+
     def lacks(self, schema: Schema, options: ReadOptions, report: Report) -> bool:
         """Also if what has the table's name is something else; the report then says so."""
         if (source := self.sources.get(schema.name)) is None:
             return True
-        is_meant = source.file in self.given or schema.chosen(options.columns) or source.exported
-        if is_meant or not is_namesake(schema, source):
+        if self.is_meant(schema, options) or not is_namesake(schema, source):
             return False
         missing = lacking(schema, source)
         mapping = flag("column", f"{schema.name}.{missing[0]}=HEADER")
