@@ -1,7 +1,25 @@
 """The data page, as a user works it."""
 
+from contextlib import contextmanager
+
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+
+from twin.files.write.store import ScenarioStore
+
+
+@contextmanager
+def store_of(server, browser=None):
+    """The shared server's, emptied afterwards. The browser leaves first, or it would miss them."""
+    arguments = server.process.args
+    store = ScenarioStore(arguments[arguments.index("--data") + 1])
+    try:
+        yield store
+    finally:
+        if browser:
+            browser.driver.get("about:blank")
+        for saved in store.list():
+            store.delete(saved.key)
 
 
 class DataPage:
@@ -43,4 +61,4 @@ class DataPage:
         element.click()
 
     def shows(self, place, text):
-        self.browser.wait_for_contains_text(place, text, timeout=40)
+        self.browser.wait_for_contains_text(place, text)

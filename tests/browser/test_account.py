@@ -2,9 +2,8 @@
 
 from selenium.webdriver.common.by import By
 
-from tests.browser.data_page import DataPage
-from tests.serving import Server
-from twin.files.write.store import ScenarioStore
+from tests.browser.data_page import DataPage, store_of
+from twin.files.draft_store import DraftStore
 
 PLAN = """Plan, week 19
 color;body;Qty
@@ -23,15 +22,16 @@ def click(page, label):
     page.click(page.browser.driver.find_element(By.XPATH, f'//button[text()="{label}"]'))
 
 
-def test_choices_of_rows_and_guesses_outlast_a_restart_and_serve_the_next_file(browser, tmp_path):
+def test_choices_of_rows_and_guesses_are_kept_and_serve_the_next_file(browser, server, tmp_path):
     files = [tmp_path / "orders.csv", tmp_path / "constraints.csv"]
     for path, text in zip(files, (PLAN, RULES), strict=True):
         path.write_text(text)
-    with Server(tmp_path) as server:
+    with store_of(server, browser) as store:
         page = DataPage(browser, server)
         page.upload(*files)
         click(page, "Leave out 1 row with no color")
         page.shows("#data-preview .figures", "8\ncars")
+        page.shows("#data-preview", "Left out: no color (orders)")
         click(page, "No, each row is one car")
         page.shows("#data-preview .figures", "3\ncars")
         page.type("rows orders", "5")
@@ -41,9 +41,10 @@ def test_choices_of_rows_and_guesses_outlast_a_restart_and_serve_the_next_file(b
         page.type("rows constraints", "3")
         page.click(browser.find_element(".typed-rows button"))
         page.shows("#data-preview .figures", "1\nrule")
-        address = browser.driver.current_url.partition("/data")[2]
-    with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/data{address}")
+        token = browser.driver.current_url.partition("?draft=")[2]
+        on_disk = DraftStore(store.folder.parent).load(token)
+        assert len(on_disk.draft.outcome(on_disk.edits).scenario.orders) == 2
+        browser.driver.refresh()
         page.shows("#data-preview .figures", "2\ncars")
         page.click(browser.find_element('[aria-label="Take back row 5 of orders.csv"]'))
         page.shows("#data-preview .figures", "3\ncars")
@@ -51,6 +52,6 @@ def test_choices_of_rows_and_guesses_outlast_a_restart_and_serve_the_next_file(b
         page.shows("#data-message", "Saved")
         page.upload(files[0])
         page.shows("#data-preview .figures", "3\ncars")
-    (saved,) = ScenarioStore(tmp_path).list()
-    scenario = ScenarioStore(tmp_path).load(saved.key)
+        (saved,) = store.list()
+        scenario = store.load(saved.key)
     assert (len(scenario.orders), [each.name for each in scenario.constraints]) == (3, ["reds"])

@@ -1,13 +1,15 @@
 import io
+import shutil
 
 import pytest
 import requests
 from selenium.webdriver import Keys
 
-from tests.browser.data_page import DataPage
+from tests.browser.data_page import DataPage, store_of
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read_files
 from tests.serving import Server
+from twin.files.draft_store import DraftStore
 from twin.files.read.scenario import read_scenario
 from twin.files.write.store import ScenarioStore
 
@@ -23,8 +25,9 @@ def export(tmp_path):
     return tmp_path / "Plan.csv"
 
 
-def test_an_upload_survives_a_restart_and_can_be_renamed_and_deleted(browser, tmp_path):
-    with Server(tmp_path) as server:
+def test_an_upload_is_saved_to_disk_and_can_be_renamed_and_deleted(browser, server):
+    example = content(read_scenario(EXAMPLES / "replay"))
+    with store_of(server, browser) as store:
         page = DataPage(browser, server)
         page.upload(*REPLAY)
         page.shows("#data-verdict", "ready: replay")
@@ -32,29 +35,29 @@ def test_an_upload_survives_a_restart_and_can_be_renamed_and_deleted(browser, tm
         page.type("scenario", "Line 2")
         page.press("save")
         page.shows("#data-message", "Saved “Line 2”")
-    with Server(tmp_path) as server:
-        page = DataPage(browser, server)
+        assert [content(store.load(each.key)) for each in store.list()] == [example]
         page.shows("#data-list tbody tr", "Line 2")
         address = browser.find_element('#data-list a[href$=".xlsx"]').get_attribute("href")
         download = read_files({"a.xlsx": requests.get(address).content})
-        assert content(download) == content(read_scenario(EXAMPLES / "replay"))
+        assert content(download) == example
         page.press("ask-name")
         page.type("", f"Line 3{Keys.ENTER}")
         page.shows("#data-list .name", "Line 3")
         page.press("ask-delete")
         page.press("delete")
         page.shows("#data-list", "You have saved no scenario yet")
-    assert ScenarioStore(tmp_path).list() == []
+        assert store.list() == []
 
 
-def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, tmp_path, export):
-    with Server(tmp_path) as server:
+def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, server, export):
+    with store_of(server, browser) as store:
         page = DataPage(browser, server)
         page.upload(export)
-        page.shows("#data-preview", "there is no column 'color'")
+        page.shows("#data-preview", "no column for the color was found")
         page.press("suggest")
         page.shows("#data-preview", "day and month cannot be told apart")
         page.choose("date_order", "6 May 2024")
+        page.shows("#data-preview", "ignored the columns 'Nr', 'Dach'")
         page.choose("orders.order_id", "Nr")
         page.choose("features", "Dach")
         page.shows("#data-preview", "due from 6 May 2024 to 7 May 2024")
@@ -68,10 +71,9 @@ def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, tmp_p
         page.type("body_buffer.lane_slots", "3x4")
         page.press("save-open")
         browser.wait_for_no_elements(".page.data")
-        (saved,) = ScenarioStore(tmp_path).list()
+        (saved,) = store.list()
         assert f"/?scenario={saved.key}" in browser.driver.current_url
-        browser.driver.get("about:blank")
-    scenario = ScenarioStore(tmp_path).load(saved.key)
+        scenario = store.load(saved.key)
     assert (scenario.orders[0].order_id, scenario.orders[0].features) == ("007", ("Dach",))
     assert (scenario.plant.body_buffer.lanes, scenario.constraints[0].rule) == (
         (4,) * 3,
@@ -94,7 +96,7 @@ def test_errors_name_their_places_and_the_mended_file_can_be_sent_again(browser,
     orders.write_text("color,sequence\nred,1\nblue,2\n")
     page.upload(orders)
     page.shows("#data-verdict", "ready: simulation")
-    page.shows(".line-drawing", "13 lanes, 148 slots\nholds 50 ")
+    page.shows(".line-drawing", "13 lanes, 148 slots\nholds 50 cars\n")
     page.press("discard")
     page.shows("#data-list", "You have saved no scenario yet")
 
@@ -131,7 +133,7 @@ def test_two_tabs_keep_their_own_drafts(browser, server):
     browser.driver.close()
     browser.driver.switch_to.window(first)
     page.type("body_buffer.fill", "7")
-    page.shows(".line-drawing", "14 slots\nholds 7 ")
+    page.shows(".line-drawing", "14 slots\nholds 7 cars\n")
 
 
 def test_without_the_token_nothing_stored_changes(browser, tmp_path):
@@ -151,7 +153,7 @@ def test_without_the_token_nothing_stored_changes(browser, tmp_path):
     assert before[0].key == key
 
 
-def test_a_foreign_log_is_given_its_role_mapped_and_mended_across_a_restart(browser, tmp_path):
+def test_a_foreign_log_is_mapped_and_then_mended_after_a_restart(browser, server, tmp_path):
     steps = ["E;A;North", "E;B;North", "X;B;North"]
     files = {"orders.csv": "car_id,color\nA,red\nB,blue"} | {
         name: "\n".join(
@@ -161,12 +163,12 @@ def test_a_foreign_log_is_given_its_role_mapped_and_mended_across_a_restart(brow
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    with Server(tmp_path / "data") as server:
+    with store_of(server, browser) as store:
         page = DataPage(browser, server)
         page.upload(tmp_path / "orders.csv", tmp_path / "mes.txt")
         page.shows("#data-preview", "Not read: 'mes.txt'")
-        page.choose("mes.txt", "events")
-        page.shows("#data-preview", "there is no column 'time'")
+        page.choose("mes.txt", "log of events")
+        page.shows("#data-preview", "no column for the time was found")
         page.choose("events.time", "Wann")
         page.choose("events.event", "Was")
         browser.wait_for_element('[data-name="event E"]')
@@ -175,11 +177,13 @@ def test_a_foreign_log_is_given_its_role_mapped_and_mended_across_a_restart(brow
         page.type("scenario", "Week 19")
         page.type("lane North", "2")
         page.shows("#data-preview", "leaves from the middle of lane North")
-        query = browser.driver.current_url.partition("?")[2]
-        browser.driver.get("about:blank")
-    with Server(tmp_path / "data") as server:
-        DataPage(browser, server).shows("#data-list", "Not saved yet: Week 19")
-        browser.driver.get(f"{server.url}/data?{query}")
+        token = browser.driver.current_url.partition("?draft=")[2]
+    # A new server, which knows only what the first has written.
+    drafts = (DraftStore(data).folder / token for data in (store.folder.parent, tmp_path / "data"))
+    shutil.copytree(*drafts, ignore=shutil.ignore_patterns("*.part"))
+    with Server(tmp_path / "data") as restarted:
+        DataPage(browser, restarted).shows("#data-list", "Not saved yet: Week 19")
+        browser.driver.get(f"{restarted.url}/data?draft={token}")
         page.press("mend")
         page.shows("#data-preview", "lost exit: car A left lane North unrecorded")
         page.press("save")

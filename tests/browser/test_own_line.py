@@ -11,14 +11,13 @@ from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
 
 from tests.browser import chromium
+from tests.browser.data_page import store_of
 from tests.browser.player import Player
 from tests.builders import changed
-from tests.serving import Server
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.dashboard.player.downstream import Downstream
 from twin.files.read.scenario import read_scenario
-from twin.files.write.store import ScenarioStore
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 from twin.simulation.what_if import WhatIf
@@ -46,11 +45,14 @@ def lines():
 
 
 @pytest.fixture(scope="module")
-def address(lines, tmp_path_factory):
-    data = tmp_path_factory.mktemp("lines")
-    keys = {name: ScenarioStore(data).save(scenario) for name, scenario in lines.items()}
-    with Server(data) as server:
-        yield {name: f"{server.url}/?scenario={key}" for name, key in keys.items()}
+def store(server):
+    with store_of(server) as its:
+        yield its
+
+
+@pytest.fixture(scope="module")
+def address(lines, server, store):
+    return {name: f"{server.url}/?scenario={store.save(each)}" for name, each in lines.items()}
 
 
 def texts(browser, selector):
@@ -165,15 +167,14 @@ def test_a_part_runs_short_and_the_line_rides_it_out_for_a_while(browser, addres
 
 
 @pytest.mark.skipif(not os.environ.get("BUFFER_TWIN_ROADEF"), reason="needs Renault's data")
-def test_a_renault_day_plays_through_a_rack_of_800(browser, tmp_path):
+def test_a_renault_day_plays_through_a_rack_of_800(browser, server, store):
     folder = Path(os.environ["BUFFER_TWIN_ROADEF"]) / "024_38_3_EP_ENP_RAF"
     day = changed(read_scenario(folder), body_buffer=RACK)
-    key, run = ScenarioStore(tmp_path).save(day), run_scenario(day, Strategy())
-    with Server(tmp_path) as server:
-        player = Player(browser, f"{server.url}/?scenario={key}&event=1000&view=line")
-        player.assert_shows(run, 1000)
-        Select(player.control("speed")).select_by_value("400")
-        player.control("play").click()
-        until(lambda: player.position == Downstream(Measured(run)).end, 120)
-        last = Measured(run).assembly_frame().iloc[-1]
-        assert player.cars_in("assembly")[0] == (last.car_id, last.order_id)
+    key, run = store.save(day), run_scenario(day, Strategy())
+    player = Player(browser, f"{server.url}/?scenario={key}&event=1000&view=line")
+    player.assert_shows(run, 1000)
+    Select(player.control("speed")).select_by_value("400")
+    player.control("play").click()
+    until(lambda: player.position == Downstream(Measured(run)).end, 120)
+    last = Measured(run).assembly_frame().iloc[-1]
+    assert player.cars_in("assembly")[0] == (last.car_id, last.order_id)

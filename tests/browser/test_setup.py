@@ -5,11 +5,9 @@ import requests
 from selenium.webdriver.common.by import By
 
 import twin
-from tests.browser.data_page import DataPage
+from tests.browser.data_page import DataPage, store_of
 from tests.engineer import orders_file
-from tests.serving import Server
 from twin.files.write.export import flat_settings
-from twin.files.write.store import ScenarioStore
 
 OWN_PLANT = """
 body_buffer = { kind = "lanes", lanes = [10, 10, 10, 10, 10, 10, 10, 10], swaps = false }
@@ -43,7 +41,7 @@ def own_files(tmp_path):
     return folder
 
 
-def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_path, own_files):
+def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, server, own_files):
     driver = browser.driver
 
     def enter(name, text):
@@ -52,7 +50,7 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_p
             page.click(box)
         box.send_keys(text)
 
-    with Server(tmp_path / "data") as server:
+    with store_of(server, browser) as store:
         driver.get(server.url)
         browser.wait_for_element('.welcome a[href="/data"]').click()
         page = DataPage(browser)
@@ -66,7 +64,7 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_p
         page.answer("paint_shop.primer", "No")
         page.answer("sequence_buffer.kind", "Nothing")
         page.answer("body_buffer.swaps", "No")
-        page.shows(".line-drawing", "8 lanes of 10\nholds 59? · no swaps\nno Primer Buffer")
+        page.shows(".line-drawing", "8 lanes of 10\nholds 59 cars (assumed)\nno swaps\nno Primer")
         page.shows(".line-drawing", "1 lane\nno Sequence Buffer")
         page.shows('[data-name="cars_a_day"]', "500 cars a day, going by the due dates")
         page.click(driver.find_element(By.XPATH, '//button[text()="Schiebedach"]'))
@@ -85,7 +83,7 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_p
         page.shows(".limits-table", f"{today:,.0f} {advised:,.0f}")
         page.shows(".saving", "500 cars a day")
         page.shows(".assumed", "told: that the Body Buffer runs with 59 cars in it; 10% of the")
-        (saved,) = ScenarioStore(tmp_path / "data").list()
+        (saved,) = store.list()
         assert f"scenario={saved.key}" in driver.current_url
         files = f"{server.url}/_twin/download/recommendation"
         shown = requests.get(f"{files}/recommendation.json?scenario={saved.key}").json()
@@ -99,7 +97,7 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, tmp_p
         page.type("body_buffer.fill", "59")
         page.press("save")
         page.shows("#data-message", "Saved")
-    plant = ScenarioStore(tmp_path / "data").load(saved.key).plant
+        plant = store.load(saved.key).plant
     assert flat_settings(plant) == flat_settings(from_files.plant) | {"body_buffer.fill": 59}
 
 
@@ -115,7 +113,7 @@ def test_a_link_sets_up_a_copy_of_a_built_in_line_and_faults_are_in_plain_words(
     page.type("sequence_buffer.places", "800")
     page.unfold("settings")
     page.type("stops.body_shop_availability", "95")
-    page.shows("#data-preview", "“Body Shop runs”: Must be at most 1. The share of the time")
+    page.shows("#data-preview", "“Body Shop availability”: Must be at most 1. A share, such as")
     assert "edit=" not in browser.driver.current_url
     browser.driver.refresh()
     page.shows(".line-drawing", "rack of 800 places")
