@@ -44,8 +44,9 @@ def _doubt_flag(cells: Cells, column: Column) -> None:
     if 2 * odd.sum() < len(odd) and (column.where(bool) & ~odd).any():
         cells.refuse(column, odd, cause)
     else:
-        example = f"{column.header}:{column.cell(odd.argmax())}"
-        cells.warn(column, int(odd.argmax()), f"{cause}; or else name a value, as in {example!r}")
+        row = int(odd.argmax())
+        example = f"{column.header}:{column.cell(row)}"
+        cells.warn(column, row, f"{cause}; or else name a value, as in {example!r}")
 
 
 def is_yes_or_no(value: str) -> bool:
