@@ -10,7 +10,7 @@ from twin.files.write.store import ScenarioStore
 
 @contextmanager
 def store_of(server, browser=None):
-    """The shared server's, emptied afterwards. The browser leaves first, or it would miss them."""
+    """The shared server's, emptied afterwards. The browser leaves first, or it would get 404s."""
     arguments = server.process.args
     store = ScenarioStore(arguments[arguments.index("--data") + 1])
     try:

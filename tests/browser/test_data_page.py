@@ -62,6 +62,7 @@ def test_an_export_is_mapped_and_edited_into_a_buffer_of_ones_own(browser, serve
         page.choose("features", "Dach")
         page.shows("#data-preview", "due from 6 May 2024 to 7 May 2024")
         page.shows("#data-preview", "<b>")
+        page.shows("#data-offers", "Dach")  # until then, the offers are drawn anew
         page.click(browser.wait_for_element(".offer.own"))
         for name, text in {"when": "Dachh", "max": "1", "window": "4"}.items():
             page.type(name, text)
