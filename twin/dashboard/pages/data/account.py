@@ -9,7 +9,8 @@ from dash import dcc, html
 
 from twin.base.wording import counted
 from twin.dashboard.components.blocks import attributes, notice, table
-from twin.dashboard.pages.data.controls import action, control_id, text_box
+from twin.dashboard.components.entries import action
+from twin.dashboard.pages.data.controls import control_id, folded, text_box
 from twin.dashboard.pages.data.wording import ROWS
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import LEFT_OUT
@@ -110,16 +111,15 @@ def _fold(account: Account, accounts: Sequence[Account]) -> html.Details:
     rows += [_row(account, each, is_kept=True) for each in account.doubtful[:_ROWS_SHOWN]]
     count = sum(n for cause, n in account.set_aside.items() if cause not in HARMLESS)
     more = count - len(notable[:_ROWS_SHOWN])
-    return html.Details(
-        [
-            html.Summary([html.Strong(account.file), html.Span(words, className="note")]),
-            table(["Row", "Taken for", "Holds", ""], rows, text_columns=3) if rows else None,
-            html.P(f"And {more:,} more.", className="note") if more else None,
-            html.Div([*_offers(account), _move_up(account, accounts)], className="row"),
-            _typed_rows(account),
-        ],
-        open=bool(rows or account.optional),
-        className="account",
+    return folded(
+        account.file,
+        words,
+        table(["Row", "Taken for", "Holds", ""], rows, text_columns=3) if rows else None,
+        html.P(f"And {more:,} more.", className="note") if more else None,
+        html.Div([*_offers(account), _move_up(account, accounts)], className="row"),
+        _typed_rows(account),
+        is_open=bool(rows or account.optional),
+        look="account",
     )
 
 

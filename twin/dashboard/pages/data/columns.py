@@ -7,9 +7,10 @@ from dash import html
 
 from twin.base.errors import Problem
 from twin.dashboard.components.blocks import notice, table
+from twin.dashboard.components.entries import action, labeled
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.account import choices_field
-from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
+from twin.dashboard.pages.data.controls import control_id, folded, folded_card, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
 from twin.dashboard.pages.data.wording import LABELS, TABLES, column_words, names_a_field
 from twin.files.draft import Draft, Edits
@@ -48,16 +49,9 @@ def columns_fold(draft: Draft, edits: Edits) -> html.Details:
     is_open = bool(bundle.unused or bundle.given or draft.suggestions(options)) or any(
         _lacks_a_column(SCHEMAS[name], each, options) for name, each in tables.items()
     )
-    words = html.Span(mapping_words(options), id="data-mapped", className="note")
-    return html.Details(
-        [
-            html.Summary([html.H2(LABELS["column"]), words]),
-            html.Div(columns_card(draft, edits), id="data-columns"),
-        ],
-        id="data-reading",
-        className="card folded",
-        open=is_open,
-    )
+    words = html.Span(mapping_words(options), id="data-mapped")
+    fields = html.Div(columns_card(draft, edits), id="data-columns")
+    return folded_card("reading", LABELS["column"], words, fields, open=is_open)
 
 
 def mapping_words(options: ReadOptions) -> str:
@@ -153,21 +147,12 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
         [column.cell(row)[:_CELL_SHOWN] for column in shown]
         for row in range(min(_ROWS_SHOWN, len(its)))
     ]
-    counts = f"{its.file}: {len(its):,} rows, {len(headers)} columns"
-    return html.Details(
-        [
-            html.Summary(
-                [
-                    html.Strong(TABLES[schema.name].capitalize()),
-                    html.Span(counts, className="note"),
-                ]
-            ),
-            table([column.header for column in shown], rows, text_columns=len(shown)),
-            html.Div(entries, className="entries"),
-            html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
-            if schema.name == "events"
-            else None,
-        ],
-        open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
-        className="mapping",
+    leave_out = html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
+    return folded(
+        TABLES[schema.name].capitalize(),
+        f"{its.file}: {len(its):,} rows, {len(headers)} columns",
+        table([column.header for column in shown], rows, text_columns=len(shown)),
+        html.Div(entries, className="entries"),
+        leave_out if schema.name == "events" else None,
+        is_open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
     )

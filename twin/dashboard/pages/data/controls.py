@@ -1,12 +1,8 @@
-"""The data page's form controls. A control's id is its kind and its key."""
+"""The data page's form controls and folds. A control's id is its kind and its key."""
 
 from typing import Any
 
 from dash import dcc, html
-
-from twin.dashboard.components.entries import action, labeled
-
-__all__ = ["action", "control_id", "fault_line", "labeled", "text_box"]
 
 
 def control_id(kind: str, key: Any) -> dict[str, Any]:
@@ -22,3 +18,15 @@ def text_box(kind: str, key: str, value: str, placeholder: str = "", **more: Any
 
 def fault_line(kind: str, key: str) -> html.Div:
     return html.Div(id=control_id(f"{kind}-fault", key), className="fault", role="alert")
+
+
+def folded(
+    title: str, about: str, *parts: Any, is_open: bool, look: str = "mapping"
+) -> html.Details:
+    summary = html.Summary([html.Strong(title), html.Span(about, className="note")])
+    return html.Details([summary, *parts], open=is_open, className=look)
+
+
+def folded_card(name: str, title: str, about: Any, *parts: Any, **more: Any) -> html.Details:
+    summary = html.Summary([html.H2(title), html.Span(about, className="note")])
+    return html.Details([summary, *parts], id=f"data-{name}", className="card folded", **more)

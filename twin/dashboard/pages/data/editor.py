@@ -3,8 +3,9 @@
 from dash import html
 
 from twin.dashboard.components.blocks import card, progress
+from twin.dashboard.components.entries import action, labeled
 from twin.dashboard.pages.data.columns import columns_fold
-from twin.dashboard.pages.data.controls import action, labeled, text_box
+from twin.dashboard.pages.data.controls import text_box
 from twin.dashboard.pages.data.forms import rules_card, settings_fold, unreadable
 from twin.dashboard.pages.data.questions import questions_card
 from twin.files.answers import answers_of

@@ -4,8 +4,9 @@ from dash import html
 
 from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.base.wording import counted
+from twin.dashboard.components.entries import labeled
 from twin.dashboard.components.pickers import select
-from twin.dashboard.pages.data.controls import control_id, labeled, text_box
+from twin.dashboard.pages.data.controls import control_id, folded, text_box
 from twin.dashboard.pages.data.wording import LABELS, TABLES
 from twin.files.read.columns.schema import EVENTS
 from twin.files.read.log.words import MEANINGS, meanings
@@ -32,15 +33,10 @@ def role_fields(bundle: Bundle) -> html.Details:
         )
         for file, role in sorted(roles.items(), key=lambda pair: bool(pair[1]))[:_FILES_SHOWN]
     ]
-    words = counted(len(roles), "file") + (f", {len(bundle.unused)} not read" * bool(bundle.unused))
-    return html.Details(
-        [
-            html.Summary([html.Strong(LABELS["role"]), html.Span(words, className="note")]),
-            html.Div(entries, className="entries"),
-        ],
-        open=bool(bundle.unused or bundle.given or bundle.sorting.doubts),
-        className="mapping",
-    )
+    unused = bundle.unused
+    words = counted(len(roles), "file") + f", {len(unused)} not read" * bool(unused)
+    is_open = bool(unused or bundle.given or bundle.sorting.doubts)
+    return folded(LABELS["role"], words, html.Div(entries, className="entries"), is_open=is_open)
 
 
 def log_fields(options: ReadOptions) -> list[html.Div]:
@@ -89,14 +85,7 @@ def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
     is_unknown = None in plain.values() or bool(twofold)
     needs_numbers = bool(options.lanes) or not all(any(map(str.isdecimal, n)) for n in names)
     return [
-        html.Details(
-            [
-                html.Summary([html.Strong(title), html.Span(note, className="note")]),
-                html.Div(entries, className="entries"),
-            ],
-            open=is_open,
-            className="mapping",
-        )
+        folded(title, note, html.Div(entries, className="entries"), is_open=is_open)
         for title, note, entries, is_open in (
             (LABELS["event"], "what each means", events, is_unknown or bool(options.events)),
             (LABELS["lane"], "each one's number, from 1", [] if are_ours else lanes, needs_numbers),

@@ -6,10 +6,10 @@ from dash import dcc, html
 
 from twin.control.plain_names import SEQUENCE_ORDER, plain_sequence_label
 from twin.dashboard.components.blocks import card, notice
-from twin.dashboard.components.entries import sentence
+from twin.dashboard.components.entries import action, labeled, sentence
 from twin.dashboard.components.pickers import select
 from twin.dashboard.components.rule_editor import RuleEditor
-from twin.dashboard.pages.data.controls import action, control_id, fault_line, labeled, text_box
+from twin.dashboard.pages.data.controls import control_id, fault_line, folded_card, text_box
 from twin.dashboard.pages.data.questions import question_of
 from twin.dashboard.pages.data.wording import TABLES
 from twin.files.draft import Texts, assumed_texts
@@ -101,15 +101,12 @@ def settings_fold(texts: Texts) -> html.Details:
         ]
         return html.Div([html.H3(title), html.Div(boxes, className="entries")])
 
-    about = html.Span("takt, shifts, rework, stops, money", className="note")
-    return html.Details(
-        [
-            html.Summary([html.H2(_TITLE), about]),
-            html.P("An empty box is assumed to be what it shows in gray.", className="note"),
-            *(group(*each) for each in _GROUPS.items()),
-        ],
-        id="data-settings",
-        className="card folded",
+    return folded_card(
+        "settings",
+        _TITLE,
+        "takt, shifts, rework, stops, money",
+        html.P("An empty box is assumed to be what it shows in gray.", className="note"),
+        *(group(*each) for each in _GROUPS.items()),
     )
 
 

@@ -8,7 +8,8 @@ from urllib.parse import quote
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, badge, card, notice, table
-from twin.dashboard.pages.data.controls import action, fault_line, labeled, text_box
+from twin.dashboard.components.entries import action, labeled
+from twin.dashboard.pages.data.controls import fault_line, folded_card, text_box
 from twin.files.write.store import SavedScenario, UnreadableScenario
 from twin.server.scenario_choice import ScenarioChoice
 from twin.simulation.built_in.demo import DemoSettings
@@ -64,17 +65,12 @@ def synthetic_fold() -> html.Details:
         )
         for key in _SYNTHETIC_FIELDS
     ]
-    about = "No file at hand? Make up a plan, as a Body Shop would deliver it."
-    return html.Details(
-        [
-            html.Summary(
-                [html.H2("Make a synthetic scenario"), html.Span(about, className="note")]
-            ),
-            html.Div(entries, className="entries"),
-            html.Div(action("Generate", "generate"), className="row"),
-        ],
-        id="data-synthetic",
-        className="card folded wide",
+    return folded_card(
+        "synthetic",
+        "Make a synthetic scenario",
+        "No file at hand? Make up a plan, as a Body Shop would deliver it.",
+        html.Div(entries, className="entries"),
+        html.Div(action("Generate", "generate"), className="row"),
     )
 
 

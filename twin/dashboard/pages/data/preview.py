@@ -10,9 +10,9 @@ from twin.base import clock
 from twin.base.errors import Problem
 from twin.base.wording import counted
 from twin.dashboard.components.blocks import Tone, attributes, badge, card, notice, table
+from twin.dashboard.components.entries import action
 from twin.dashboard.components.paint import swatches
 from twin.dashboard.pages.data.account import accounts_part, guess_notice
-from twin.dashboard.pages.data.controls import action
 from twin.dashboard.pages.data.wording import for_the_page, names_a_field
 from twin.files.draft import Outcome
 from twin.files.read.log.raw import MEND
