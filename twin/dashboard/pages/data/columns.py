@@ -7,11 +7,12 @@ from dash import html
 
 from twin.base.errors import Problem
 from twin.dashboard.components.blocks import notice, table
+from twin.dashboard.components.entries import action, labeled
 from twin.dashboard.components.pickers import select
 from twin.dashboard.pages.data.account import choices_field
-from twin.dashboard.pages.data.controls import action, control_id, labeled, text_box
+from twin.dashboard.pages.data.controls import control_id, folded, folded_card, text_box
 from twin.dashboard.pages.data.files_form import log_fields, role_fields, word_fields
-from twin.dashboard.pages.data.preview import names_a_field
+from twin.dashboard.pages.data.wording import LABELS, TABLES, column_words, names_a_field
 from twin.files.draft import Draft, Edits
 from twin.files.read.columns.schema import SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
@@ -21,7 +22,6 @@ from twin.tables.table import Table
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 40
 _CELL_SHOWN = 30
-_WORDS = {"body": "body type", "features": "options", "sequence": "place in the plan"}
 _NO_COLUMN = {"": "no column"}
 _DATE_ORDERS = {
     "": "detect",
@@ -49,23 +49,16 @@ def columns_fold(draft: Draft, edits: Edits) -> html.Details:
     is_open = bool(bundle.unused or bundle.given or draft.suggestions(options)) or any(
         _lacks_a_column(SCHEMAS[name], each, options) for name, each in tables.items()
     )
-    words = html.Span(mapping_words(options), id="data-mapped", className="note")
-    return html.Details(
-        [
-            html.Summary([html.H2("Files and columns"), words]),
-            html.Div(columns_card(draft, edits), id="data-columns"),
-        ],
-        id="data-reading",
-        className="card folded",
-        open=is_open,
-    )
+    words = html.Span(mapping_words(options), id="data-mapped")
+    fields = html.Div(columns_card(draft, edits), id="data-columns")
+    return folded_card("reading", LABELS["column"], words, fields, open=is_open)
 
 
 def mapping_words(options: ReadOptions) -> str:
     pairs = [_pair(key, header) for key, header in options.columns.items() if header]
     if options.features:
         pairs.append(f"options from {listed(options.features)}")
-    return f"Read {', '.join(pairs)}." if pairs else "which file and which column is what"
+    return f"Read {', '.join(pairs)}." if pairs else "Say which file and which column is what."
 
 
 def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
@@ -75,8 +68,7 @@ def needs_its_fields(problems: Sequence[Problem], options: ReadOptions) -> bool:
 
 
 def _pair(key: str, header: str) -> str:
-    name = key.partition(".")[2]
-    return f"{header} as {_WORDS.get(name, name.replace('_', ' '))}"
+    return f"{header} as {column_words(key.partition('.')[2])}"
 
 
 def _lacks_a_column(schema: Schema, its: Table, options: ReadOptions) -> bool:
@@ -94,13 +86,13 @@ def columns_card(draft: Draft, edits: Edits) -> html.Div:
 
     several: dict[str, Any] = {"multi": True, "clearable": True, "placeholder": "none"}
     extras = [
-        choice("Take as features", "features", headers, list(options.features), **several),
-        choice("Body type from several", "body_from", headers, list(options.body_from), **several),
-        choice("06/05/2024 means", "date_order", _DATE_ORDERS, options.date_order or ""),
-        choice("Text encoding", "encoding", _ENCODINGS, options.encoding or ""),
+        choice(LABELS["feature"], "features", headers, list(options.features), **several),
+        choice(LABELS["body-from"], "body_from", headers, list(options.body_from), **several),
+        choice(LABELS["date-order"], "date_order", _DATE_ORDERS, options.date_order or ""),
+        choice(LABELS["encoding"], "encoding", _ENCODINGS, options.encoding or ""),
         labeled(
-            "Disorder seed",
-            text_box("option", "disorder", edits.disorder, "no disorder"),
+            LABELS["disorder"],
+            text_box("option", "disorder", edits.disorder, "not shuffled"),
             hint="A finished plan is already sorted. With a seed, such as 1, the cars arrive in "
             "a Body Shop's disorder.",
             name="disorder",
@@ -127,7 +119,7 @@ def _suggestion(columns: dict[str, str]) -> html.Div | None:
         return None
     pairs = ", ".join(_pair(key, header) for key, header in columns.items())
     words = html.Span(f"These columns look familiar: {pairs}.")
-    return notice(html.Div([words, action("Map them so", "suggest", look="push")], className="row"))
+    return notice(html.Div([words, action("Use them", "suggest", look="push")], className="row"))
 
 
 def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details | None:
@@ -139,7 +131,7 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     required = schema.required(found)
     entries = [
         labeled(
-            field.name + (" (needed)" if field.name in required else ""),
+            column_words(field.name).capitalize() + (" (needed)" if field.name in required else ""),
             select(
                 control_id("column", f"{schema.name}.{field.name}"),
                 _NO_COLUMN | {header: header for header in headers},
@@ -152,24 +144,15 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
     ]
     shown = its.columns[:_COLUMNS_SHOWN]
     rows = [
-        [column.values[column.codes[row]][:_CELL_SHOWN] for column in shown]
+        [column.cell(row)[:_CELL_SHOWN] for column in shown]
         for row in range(min(_ROWS_SHOWN, len(its)))
     ]
-    counts = f"{its.file}: {len(its):,} rows, {len(headers)} columns"
-    return html.Details(
-        [
-            html.Summary(
-                [
-                    html.Strong(schema.name.replace("constraints", "rules").capitalize()),
-                    html.Span(counts, className="note"),
-                ]
-            ),
-            table([column.header for column in shown], rows, text_columns=len(shown)),
-            html.Div(entries, className="entries"),
-            html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
-            if schema.name == "events"
-            else None,
-        ],
-        open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
-        className="mapping",
+    leave_out = html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
+    return folded(
+        TABLES[schema.name].capitalize(),
+        f"{its.file}: {len(its):,} rows, {len(headers)} columns",
+        table([column.header for column in shown], rows, text_columns=len(shown)),
+        html.Div(entries, className="entries"),
+        leave_out if schema.name == "events" else None,
+        is_open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
     )

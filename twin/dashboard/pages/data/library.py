@@ -8,7 +8,8 @@ from urllib.parse import quote
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, badge, card, notice, table
-from twin.dashboard.pages.data.controls import action, fault_line, labeled, text_box
+from twin.dashboard.components.entries import action, labeled
+from twin.dashboard.pages.data.controls import fault_line, folded_card, text_box
 from twin.files.write.store import SavedScenario, UnreadableScenario
 from twin.server.scenario_choice import ScenarioChoice
 from twin.simulation.built_in.demo import DemoSettings
@@ -16,7 +17,7 @@ from twin.simulation.built_in.names import BUILT_IN
 from twin.simulation.built_in.paint_log import WITH_PAINT_LOG
 
 _DRAFTS_SHOWN = 5
-_FORMS = (("xlsx", "Excel"), ("zip", "CSV"))
+_FORMS = (("xlsx", "Excel"), ("zip", "zip of CSVs"))
 _SYNTHETIC_FIELDS = (
     "days", "cars_per_day", "colors", "bodies", "block_length", "delayed_share", "mean_delay",
     "seed",
@@ -28,9 +29,9 @@ def upload_card() -> html.Section:
         [
             html.Strong("Drop your files or their folder here"),
             html.P(
-                "A table of orders is enough, and it needs only a color column. CSV, Excel, a zip "
-                "or a ROADEF day; add events to replay a recorded log, and paint.csv to fit the "
-                "Paint Shop to yours. Daily files are joined.",
+                "A table of orders with a color column is enough: as CSV, Excel, a zip or a ROADEF "
+                "day. Add a log of events to replay it, and a paint log to fit the Paint Shop to "
+                "yours. Daily files are joined.",
                 className="note",
             ),
             action("Choose files", "choose", look="primary"),
@@ -64,17 +65,12 @@ def synthetic_fold() -> html.Details:
         )
         for key in _SYNTHETIC_FIELDS
     ]
-    about = "No file at hand? A plan in color blocks, disordered by the Body Shop."
-    return html.Details(
-        [
-            html.Summary(
-                [html.H2("Make a synthetic scenario"), html.Span(about, className="note")]
-            ),
-            html.Div(entries, className="entries"),
-            html.Div(action("Generate", "generate"), className="row"),
-        ],
-        id="data-synthetic",
-        className="card folded wide",
+    return folded_card(
+        "synthetic",
+        "Make a synthetic scenario",
+        "No file at hand? Make up a plan, as a Body Shop would deliver it.",
+        html.Div(entries, className="entries"),
+        html.Div(action("Generate", "generate"), className="row"),
     )
 
 
@@ -165,7 +161,7 @@ def _row(choice: ScenarioChoice, saved: SavedScenario | None, asking: str) -> li
         "replay" if choice.replay else "simulation",
         f"{saved.saved_at:%Y-%m-%d %H:%M}" if saved else origin,
         f"{saved.cars:,}" if saved else "",
-        html.Div(downloads, className="actions"),
+        html.Div(downloads, className="actions downloads"),
         actions,
     ]
 
