@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import requests
 
@@ -13,6 +14,7 @@ from tests.builders import ROOT
 
 class Server:
     def __init__(self, data, *options, env=None, port=0, command=(sys.executable, "-m", "twin")):
+        self.data = Path(data)
         self.errors = tempfile.TemporaryFile("w+")  # noqa: SIM115 - closed by `kill`
         self.process = subprocess.Popen(
             [*command, "serve", "--port", str(port), "--data", str(data), *map(str, options)],

@@ -19,7 +19,7 @@ def _chromium(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """Shared: a test that stores something starts a `Server` of its own."""
+    """Shared: a test that stores something does so within `store_of`."""
     with Server(tmp_path_factory.mktemp("data")) as running:
         yield running
 

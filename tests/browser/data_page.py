@@ -11,8 +11,7 @@ from twin.files.write.store import ScenarioStore
 @contextmanager
 def store_of(server, browser=None):
     """The shared server's, emptied afterwards. The browser leaves first, or it would get 404s."""
-    arguments = server.process.args
-    store = ScenarioStore(arguments[arguments.index("--data") + 1])
+    store = ScenarioStore(server.data)
     try:
         yield store
     finally:
@@ -20,6 +19,7 @@ def store_of(server, browser=None):
             browser.driver.get("about:blank")
         for saved in store.list():
             store.delete(saved.key)
+        (server.data / "mappings.json").unlink(missing_ok=True)
 
 
 class DataPage:

@@ -42,7 +42,7 @@ def test_choices_of_rows_and_guesses_are_kept_and_serve_the_next_file(browser, s
         page.click(browser.find_element(".typed-rows button"))
         page.shows("#data-preview .figures", "1\nrule")
         token = browser.driver.current_url.partition("?draft=")[2]
-        on_disk = DraftStore(store.folder.parent).load(token)
+        on_disk = DraftStore(server.data).load(token)
         assert len(on_disk.draft.outcome(on_disk.edits).scenario.orders) == 2
         browser.driver.refresh()
         page.shows("#data-preview .figures", "2\ncars")

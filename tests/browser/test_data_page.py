@@ -180,7 +180,7 @@ def test_a_foreign_log_is_mapped_and_then_mended_after_a_restart(browser, server
         page.shows("#data-preview", "leaves from the middle of lane North")
         token = browser.driver.current_url.partition("?draft=")[2]
     # A new server, which knows only what the first has written.
-    drafts = (DraftStore(data).folder / token for data in (store.folder.parent, tmp_path / "data"))
+    drafts = (DraftStore(data).folder / token for data in (server.data, tmp_path / "data"))
     shutil.copytree(*drafts, ignore=shutil.ignore_patterns("*.part"))
     with Server(tmp_path / "data") as restarted:
         DataPage(browser, restarted).shows("#data-list", "Not saved yet: Week 19")
