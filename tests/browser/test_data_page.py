@@ -164,7 +164,7 @@ def test_a_foreign_log_is_mapped_and_then_mended_after_a_restart(browser, server
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    with store_of(server, browser) as store:
+    with store_of(server, browser):
         page = DataPage(browser, server)
         page.upload(tmp_path / "orders.csv", tmp_path / "mes.txt")
         page.shows("#data-preview", "Not read: 'mes.txt'")

@@ -34,7 +34,7 @@ def run(
         int | None, typer.Option("--k", help="How many last colors are preferred.  [default: 3]")
     ] = None,
     lean: Annotated[
-        float | None, typer.Option(help="For balanced: from -1 (constraints) to 1 (paint).")
+        float | None, typer.Option(help="For balanced: from -1 (rules) to 1 (paint).")
     ] = None,
     patience: options.Patience = None,
     discipline: options.Discipline = None,
