@@ -15,12 +15,11 @@ from twin.simulation.game import play
 
 def content_of(key):
     scenarios, lesson = BUILT_IN | SMALL_PLANTS, LESSONS[key]
+    requests = [each.request for each in lesson.showings]
     return lesson.write(
         [
-            Measured(
-                run_scenario(scenarios[each.scenario](), each.strategy), each.sequence_strategy
-            )
-            for each in lesson.showings
+            Measured(run_scenario(scenarios[its.scenario](), its.strategy), its.sequence_strategy)
+            for its in requests
         ]
     )
 

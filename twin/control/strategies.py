@@ -141,7 +141,7 @@ class Strategy:
     name: str = DEFAULT_STRATEGY
     k: int = DEFAULT_K
     lean: float = DEFAULT_LEAN
-    """From -1, toward constraints, to 1, toward paint."""
+    """From -1, toward rules, to 1, toward paint."""
     patience: int = DEFAULT_PATIENCE
     """How many places the oldest car may fall behind."""
     discipline: float = DEFAULT_DISCIPLINE
@@ -154,7 +154,7 @@ class Strategy:
         if self.k not in range(MAX_COLORS + 1):
             raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}, not {self.k!r}")
         if not isinstance(self.lean, int | float) or not -1 <= self.lean <= 1:
-            raise InputError(f"lean must be from -1 (constraints) to 1 (paint), not {self.lean!r}")
+            raise InputError(f"lean must be from -1 (rules) to 1 (paint), not {self.lean!r}")
         if self.patience not in range(MAX_ORDERS + 1):
             raise InputError(
                 f"patience must be a whole number of places from 0 to {MAX_ORDERS:,}, "

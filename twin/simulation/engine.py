@@ -18,7 +18,7 @@ from twin.plant.logs.events import ENTER, LEAVE, NONE, event_log
 from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.plant.scenario import Scenario
 from twin.simulation import moves
-from twin.simulation.recorded import buffer_after, check_movements
+from twin.simulation.recorded import buffer_after, check_movements, recorded_log
 from twin.simulation.run import Run
 from twin.simulation.stops import beats_of, lock_events, scenario_stops, stop_edges
 from twin.simulation.tape import (
@@ -54,7 +54,9 @@ def run_scenario(
     simulation's locks, blocks and removals, in the order of their times.
     """
     if strategy.is_recorded:
-        return _as_recorded(scenario, strategy)
+        if scenario.events is None:
+            raise InputError(f"the strategy {RECORDED!r} needs a scenario with events.csv")
+        return Run(scenario, strategy, recorded_log(scenario))
     if scenario.events is None:
         run = Run(scenario, strategy, event_log(), stops=scenario_stops(scenario))
         return _play(run, SIMULATE, _joined(lock_events(run.stops), interventions), progress)
@@ -89,14 +91,6 @@ def _joined(locks: Array, interventions: Array | None) -> Array:
         return locks if interventions is None else interventions
     events = np.concatenate([locks, interventions])
     return events[np.argsort(events["time"], kind="stable")]
-
-
-def _as_recorded(scenario: Scenario, strategy: Strategy) -> Run:
-    if scenario.events is None:
-        raise InputError(f"the strategy {RECORDED!r} needs a scenario with events.csv")
-    log = scenario.events.copy()
-    buffer_after(scenario, log)
-    return Run(scenario, strategy, log)
 
 
 def tape_after(start: Run, mode: int, script: Array) -> Tape:

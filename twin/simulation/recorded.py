@@ -6,21 +6,24 @@ from twin.base.compiled import Array
 from twin.base.errors import InputError, Problem
 from twin.plant.buffer.body_buffer import BodyBuffer
 from twin.plant.buffer.lanes_and_pool import APPLIED
-from twin.plant.logs.events import ENTER, LEAVE, NONE, SWAP, EventRecord
+from twin.plant.logs.events import LEAVE, NONE, EventRecord
 from twin.plant.scenario import Scenario
 from twin.simulation.moves import apply_log
 
 
-def buffer_after(scenario: Scenario, log: Array, start: list[bytes] | None = None) -> BodyBuffer:
-    """The buffer after the events of `log`. Their missing lanes and orders are filled in.
-
-    It starts empty, or as the dump `start`.
-    """
+def buffer_after(scenario: Scenario, log: Array) -> BodyBuffer:
+    """The buffer after the events of `log`. Their missing lanes and orders are filled in."""
     buffer = BodyBuffer.empty(scenario)
-    if start:
-        buffer.load(start)
     _apply(scenario, buffer, log, np.zeros(len(log), bool))
     return buffer
+
+
+def recorded_log(scenario: Scenario) -> Array:
+    """A copy of the scenario's events, each with its lane and order."""
+    assert scenario.events is not None
+    log = scenario.events.copy()
+    buffer_after(scenario, log)
+    return log
 
 
 def plant_exits(scenario: Scenario) -> Array:
@@ -30,8 +33,7 @@ def plant_exits(scenario: Scenario) -> Array:
         exits["time"], exits["kind"] = scenario.arrivals, LEAVE
         exits["car"] = exits["order"] = np.arange(len(exits))
         return exits
-    log = scenario.events.copy()
-    buffer_after(scenario, log)
+    log = recorded_log(scenario)
     return log[log["kind"] == LEAVE]
 
 
@@ -46,14 +48,10 @@ def check_movements(scenario: Scenario) -> list[str]:
     log["order"] = NONE
     odd, buffer = np.zeros(len(log), bool), BodyBuffer.empty(scenario)
     _apply(scenario, buffer, log, odd)
-    warnings = []
-    for number in np.flatnonzero(odd & (log["kind"] != SWAP)):
-        event = log[number]
-        car = scenario.orders.car_id[event["car"]]
-        entered = f"entered {buffer.where(event['lane'])}, which is locked"
-        what = entered if event["kind"] == ENTER else "left although it is blocked"
-        warnings.append(str(_at_row(scenario, int(number), f"car {car} {what}")))
-    return warnings
+    return [
+        str(_at_row(scenario, number, buffer.oddity(*log[["kind", "car", "lane"]][number].item())))
+        for number in np.flatnonzero(odd).tolist()
+    ]
 
 
 def _apply(scenario: Scenario, buffer: BodyBuffer, log: Array, odd: Array) -> None:

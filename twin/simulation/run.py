@@ -16,7 +16,8 @@ from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.logs.stops import Stop
 from twin.plant.scenario import ENTRY_LOST, RETURNED, Scenario
-from twin.simulation.recorded import buffer_after, plant_exits
+from twin.simulation.moves import apply_log
+from twin.simulation.recorded import plant_exits
 
 _MILESTONE = 5_000  # events
 _Buffer = TypeVar("_Buffer", bound=LaneBuffer)
@@ -117,7 +118,7 @@ class Run:
 
     @cached_property
     def _milestones(self) -> "Milestones[BodyBuffer]":
-        return Milestones(self.log, partial(buffer_after, self.scenario))
+        return Milestones(self.log, self.scenario.records, partial(BodyBuffer.empty, self.scenario))
 
 
 def counted_events(
@@ -132,9 +133,8 @@ def counted_events(
 class Milestones(Generic[_Buffer]):
     """Dumps of a buffer along its log, so that a late moment is as near as an early one."""
 
-    def __init__(self, log: Array, after: Callable[[Array, list[bytes] | None], _Buffer]) -> None:
-        """`after` gives the buffer after some events, from a dump or else from empty."""
-        self._log, self._after = log, after
+    def __init__(self, log: Array, orders: Array, empty: Callable[[], _Buffer]) -> None:
+        self._log, self._orders, self._empty = log, orders, empty
 
     def buffer_before(self, number: int) -> _Buffer:
         passed = min(number, len(self._log)) // _MILESTONE
@@ -147,3 +147,10 @@ class Milestones(Generic[_Buffer]):
         for end in range(_MILESTONE, len(self._log) + 1, _MILESTONE):
             dumps.append(self._after(self._log[end - _MILESTONE : end], dumps[-1]).dump())
         return dumps
+
+    def _after(self, events: Array, start: list[bytes] | None) -> _Buffer:
+        buffer = self._empty()
+        if start:
+            buffer.load(start)
+        apply_log(buffer.state, buffer.history, self._orders, events, np.zeros(len(events), bool))
+        return buffer

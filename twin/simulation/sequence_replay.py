@@ -11,7 +11,7 @@ from twin.plant.scenario import RETURNED, Scenario
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation import moves
 from twin.simulation.engine import why_stuck
-from twin.simulation.recorded import buffer_after
+from twin.simulation.recorded import recorded_log
 from twin.simulation.sequence_run import SequenceRun
 from twin.simulation.tape import STEER, STUCK, Tape, new_tape
 
@@ -31,7 +31,7 @@ class SequenceReplay(SequenceRun):
         places[body_exits["car"]] = np.arange(len(body_exits))
         self.painted = places[logged.cars]
         self.records = self._ranked(self._ranks_before_paint(body_exits))
-        self.log = self._as_recorded() if strategy == RECORDED else self._steered()
+        self.log = recorded_log(scenario.after_paint) if strategy == RECORDED else self._steered()
 
     def _ranks_before_paint(self, body_exits: Array) -> Array:
         """A car without a place ranks as if it had just left the Body Buffer."""
@@ -40,11 +40,6 @@ class SequenceReplay(SequenceRun):
         left_by_then = np.maximum.accumulate(body_exits["time"]).searchsorted(entered_at)
         keys = np.where(self.painted == NONE, left_by_then - 0.5, self.painted)
         return keys.argsort(kind="stable").argsort()
-
-    def _as_recorded(self) -> Array:
-        log = self._logged.events.copy()
-        buffer_after(self.scenario.after_paint, log)
-        return log
 
     def _steered(self) -> Array:
         buffer, no_times = self._empty(), np.zeros(0, np.int64)

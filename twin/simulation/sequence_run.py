@@ -117,15 +117,7 @@ class SequenceRun:
 
     @cached_property
     def _milestones(self) -> Milestones[LaneBuffer]:
-        return Milestones(self.log, self._after)
-
-    def _after(self, events: Array, start: list[bytes] | None) -> LaneBuffer:
-        buffer = self._empty()
-        if start:
-            buffer.load(start)
-        odd = np.zeros(len(events), bool)
-        moves.apply_log(buffer.state, buffer.history, self.records, events, odd)
-        return buffer
+        return Milestones(self.log, self.records, self._empty)
 
     def _empty(self) -> LaneBuffer:
         plant, colors = self.scenario.plant, self.scenario.orders.color.names

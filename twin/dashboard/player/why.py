@@ -1,15 +1,12 @@
 """A decision's reasons, as the "why" panel shows them."""
 
-import numpy as np
-
-from twin.base.compiled import Array
 from twin.control.controller import ExitReason, LaneReason
 from twin.control.strategies import RECORDED
 from twin.dashboard.player.facts import Json
 from twin.plant.buffer.lane_buffer import LaneBuffer
-from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE
+from twin.plant.logs.events import ENTER, EVENT_NAMES, NONE, EventRecord
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, STARTED_INSIDE
-from twin.simulation.explain import explain
+from twin.simulation.explain import Explanation, explain, explain_after_paint
 from twin.simulation.run import Run
 from twin.simulation.sequence_run import SequenceRun
 
@@ -33,10 +30,9 @@ def _moves(buffer: LaneBuffer, verb: str, lane: int) -> str:
     return "arrives" if verb == "enters" else "passes on"
 
 
-def why_lane(buffer: LaneBuffer, reason: LaneReason, car_id: str) -> Json:
-    title = f"Car {car_id} {_moves(buffer, 'enters', reason.lane)}"
+def _why_lane(buffer: LaneBuffer, reason: LaneReason) -> Json:
     if not buffer.settings.has_lanes:
-        return {"title": title, "summary": reason.summary, "table": None}
+        return {"summary": reason.summary, "table": None}
     rows = [
         {
             "label": buffer.lane_name(number),
@@ -46,11 +42,8 @@ def why_lane(buffer: LaneBuffer, reason: LaneReason, car_id: str) -> Json:
         }
         for number, lane in enumerate(buffer.lanes())
     ]
-    return {
-        "title": title,
-        "summary": reason.summary,
-        "table": {"columns": ["Lane", *reason.columns], "rows": rows},
-    }
+    table = {"columns": ["Lane", *reason.columns], "rows": rows}
+    return {"summary": reason.summary, "table": table}
 
 
 def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
@@ -94,33 +87,53 @@ def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
 def why_event(run: Run, number: int, by_order: bool = False) -> Json:
     """`by_order` is for pictures in which a car shows its order's number, and no id."""
     _, kind, car, lane, order = run.log[number].item()
-    orders = run.scenario.orders
-    car_id = "" if car == NONE else orders.car_id[car]
-    explanation = explain(run, number)
-    buffer, reason = explanation.buffer, explanation.reason
-    where = buffer.where(lane)
-    if reason is None:
-        return _given(kind, car_id, where)
-    if isinstance(reason, LaneReason):
-        why = why_lane(buffer, reason, car_id)
-        why["title"] = f"Car {car_id} {_moves(buffer, 'enters', lane)}"
-        agrees = reason.lane == lane
-    else:
-        why = why_exit(buffer, reason)
-        agrees = reason.order == order
-    if by_order:
-        its = f"order {orders.order_id[order]}"
+    explanation, ids = explain(run, number), run.scenario.orders.order_id
+    is_recorded = run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes)
+    is_inferred = bool(run.scenario.is_inferred(car, _unrecorded(kind)))
+    why = _why(explanation, run.log[number], is_recorded, is_inferred)
+    if by_order and explanation.reason:
+        buffer, its = explanation.buffer, f"order {ids[order]}"
         moves = f"The car with {its} enters" if kind == ENTER else f"With {its}, a car leaves"
-        why["title"] = f"{moves} {where}"
+        why["title"] = f"{moves} {buffer.where(lane)}"
         if kind != ENTER and (own := _order_held(buffer, car)) != order:
-            why["swap"] = f"Swap: it held order {orders.order_id[own]}, and trades it for {its}."
-    if run.scenario.is_inferred(car, _unrecorded(kind)):
+            why["swap"] = f"Swap: it held order {ids[own]}, and trades it for {its}."
+    return why
+
+
+def why_sequence_event(run: SequenceRun, number: int) -> Json:
+    _, kind, car, _, _ = run.log[number].item()
+    is_recorded = run.strategy == RECORDED
+    is_inferred = is_recorded and bool(run.is_inferred(car, _unrecorded(kind)))
+    why = _why(explain_after_paint(run, number), run.log[number], is_recorded, is_inferred)
+    if not run.scenario.plant.sequence_buffer.swaps:
+        why.pop("swap", None)
+    return why
+
+
+def _why(
+    explanation: Explanation, event: EventRecord, is_recorded: bool, is_inferred: bool
+) -> Json:
+    """The title says what happened, and the rest what the controller makes of it."""
+    _, kind, car, lane, order = event.item()
+    buffer, reason = explanation.buffer, explanation.reason
+    car_id = "" if car == NONE else buffer.describe(car).car_id
+    if reason is None:
+        title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=buffer.where(lane))
+        summary = "This is given, and no decision of the controller."
+        return {"title": title[0].upper() + title[1:], "summary": summary}
+    if isinstance(reason, LaneReason):
+        why, fact, agrees = _why_lane(buffer, reason), buffer.where(lane), reason.lane == lane
+    else:
+        why, agrees = why_exit(buffer, reason), reason.order == order
+        fact = f"order {buffer.describe(order).order_id}"
+    why["title"] = f"Car {car_id} {_moves(buffer, 'enters' if kind == ENTER else 'leaves', lane)}"
+    if is_inferred:
         why["note"] = _INFERRED
     elif kind == ENTER and not buffer.settings.has_lanes:
         why["summary"] = why["summary"] if agrees else "Any place will do in a rack."
-    elif run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes):
-        fact = where if kind == ENTER else f"order {orders.order_id[order]}"
-        why["note"] = _recorded(fact, agrees)
+    elif is_recorded:
+        verdict = "agrees" if agrees else "would have chosen otherwise"
+        why["note"] = f"Recorded: the plant chose {fact}. The controller {verdict}:"
     return why
 
 
@@ -128,47 +141,5 @@ def _order_held(buffer: LaneBuffer, row: int) -> int:
     return next(car.order for lane in buffer.lanes() for car in lane.cars if car.row == row)
 
 
-def why_sequence_event(run: SequenceRun, number: int) -> Json:
-    buffer = run.buffer_before(number)
-    controller = run.controller(buffer)
-    time, kind, car, lane, order = run.log[number].item()
-    car_id, where = buffer.describe(car).car_id, buffer.where(lane)
-    if kind == ENTER:
-        lanes = buffer.open_lanes()
-        lanes[lane] |= not lanes.any()
-        chosen = controller.explain_lane(run.records[car], time, lanes)
-        why, agrees, fact = why_lane(buffer, chosen, car_id), chosen.lane == lane, where
-    elif kind == LEAVE:
-        heads = buffer.heads()
-        reason = controller.explain_exit(time, heads if len(heads) else _only(buffer, car))
-        why, agrees = why_exit(buffer, reason), reason.order == order
-        why["swap"] = why["swap"] if buffer.settings.swaps else None
-        fact = f"order {buffer.describe(order).order_id}"
-    else:
-        return _given(kind, car_id, where)
-    if run.strategy == RECORDED:
-        why["title"] = f"Car {car_id} {'enters' if kind == ENTER else 'leaves'} {where}"
-        if run.is_inferred(car, _unrecorded(kind)):
-            why["note"] = _INFERRED
-        elif kind == LEAVE or buffer.settings.has_lanes:
-            why["note"] = _recorded(fact, agrees)
-    return why
-
-
-def _only(buffer: LaneBuffer, car: int) -> Array:
-    return np.array([buffer.slot_of(car)], np.int64)
-
-
-def _given(kind: int, car_id: str, where: str) -> Json:
-    title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=where)
-    summary = "This is given, and no decision of the controller."
-    return {"title": title[0].upper() + title[1:], "summary": summary}
-
-
 def _unrecorded(kind: int) -> int:
     return STARTED_INSIDE | ENTRY_LOST if kind == ENTER else EXIT_LOST
-
-
-def _recorded(fact: str, agrees: bool) -> str:
-    verdict = "agrees" if agrees else "would have chosen otherwise"
-    return f"Recorded: the plant chose {fact}. The controller {verdict}:"

@@ -47,17 +47,21 @@ class BodyBuffer(LaneBuffer):
             raise ContradictionError(self.refusal(verdict, applied))
         return applied
 
-    def lane_name(self, lane: int) -> str:
-        return self.plant.body_buffer.lane_name(lane)
-
     def warning(self, kind: int, car: int, lane: int) -> str | None:
         """What is odd about an event that is a fact all the same. Ask before applying it."""
-        if kind == ENTER and 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]:
-            return f"car {self.describe(car).car_id} entered {self.where(lane)}, which is locked"
-        slot = self.slot_of(car) if kind == LEAVE else None
-        if slot is not None and self.state.cars["blocked"][slot]:
-            return f"car {self.describe(car).car_id} left although it is blocked"
-        return None
+        if kind == ENTER:
+            is_odd = 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]
+        else:
+            slot = self.slot_of(car) if kind == LEAVE else None
+            is_odd = slot is not None and self.state.cars["blocked"][slot]
+        return self.oddity(kind, car, lane) if is_odd else None
+
+    def oddity(self, kind: int, car: int, lane: int) -> str:
+        """The words for an entry into a locked lane, or the exit of a blocked car."""
+        car_id = self.describe(car).car_id
+        if kind == ENTER:
+            return f"car {car_id} entered {self.where(lane)}, which is locked"
+        return f"car {car_id} left although it is blocked"
 
     def refusal(self, verdict: int, event: EventRecord) -> str:
         """The words for a verdict of `apply_event`."""

@@ -78,7 +78,7 @@ class LaneBuffer:
         self.state["matches"] = self._match_bits(MAX_CONSTRAINTS).sum(axis=0)
 
     def lane_name(self, lane: int) -> str:
-        return str(lane + 1)
+        return self.settings.lane_name(lane)
 
     def where(self, lane: int) -> str:
         """Such as "lane 3", or in a store "place 3"."""

@@ -41,7 +41,7 @@ class Constraint:
     def __post_init__(self) -> None:
         timed = self.duration is not None
         checks = [
-            ("name", self.name.strip() != "", "a constraint needs a name"),
+            ("name", self.name.strip() != "", "a rule needs a name"),
             ("name", "|" not in self.name, "a name cannot hold '|', which separates names"),
             ("max", 0 <= self.max <= MAX_ORDERS, f"must be from 0 to {MAX_ORDERS:,}"),
             ("weight", 0 <= self.weight <= MAX_WEIGHT, f"must be from 0 to {MAX_WEIGHT:,}"),

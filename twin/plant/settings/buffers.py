@@ -12,7 +12,6 @@ from twin.base.wording import counted
 from twin.plant.settings.section import Section
 
 BufferKind = Literal["lanes", "store", "none"]
-BUFFER_KINDS: tuple[BufferKind, ...] = get_args(BufferKind)
 
 SequenceControl = Literal["fifo", "restore", "plan", "rules", "spacing"]
 SequenceStrategy = Literal[SequenceControl, "recorded"]
@@ -107,6 +106,10 @@ class LaneSettings(Section):
     def lane_word(self) -> str:
         return "lane" if self.has_lanes else "place"
 
+    def lane_name(self, lane: int) -> str:
+        """What the plant calls a lane that is counted from 0."""
+        return str(lane + 1)
+
     @property
     def numbering(self) -> str:
         """For the message about a lane that does not exist."""
@@ -145,7 +148,6 @@ class BufferSettings(LaneSettings):
         return names
 
     def lane_name(self, lane: int) -> str:
-        """What the plant calls a lane that is counted from 0."""
         names = self.lane_names or ()
         name = names[lane] if 0 <= lane < len(names) else str(lane + 1)
         return re.sub(rf"(?i)^{self.lane_word}[ _-]+(?=\S)", "", name)  # sentences bring it

@@ -11,6 +11,7 @@ from twin.control.plain_names import plain_label
 from twin.control.strategies import DEFAULT_K, Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
+from twin.server.run_request import RunRequest
 from twin.simulation.built_in.names import DEMO
 
 _WITH_PAINT_SHOP = {
@@ -132,8 +133,8 @@ ASSESSED = Lesson(
     "assessed",
     "What counts as a paint batch",
     (
-        Showing("lesson-alternating", Strategy("fifo"), "alternating"),
-        Showing("lesson-blocks", Strategy("fifo"), "blocks"),
+        Showing(RunRequest("lesson-alternating", Strategy("fifo")), "alternating"),
+        Showing(RunRequest("lesson-blocks", Strategy("fifo")), "blocks"),
     ),
     _assessed,
     _WITH_PAINT_SHOP,
@@ -142,8 +143,8 @@ POPULARITY = Lesson(
     "popularity",
     "Popular colors, or recent ones?",
     (
-        Showing("lesson-week", Strategy("popularity"), plain_label("popularity")),
-        Showing("lesson-week", Strategy(), plain_label("last-k")),
+        Showing(RunRequest("lesson-week", Strategy("popularity")), plain_label("popularity")),
+        Showing(RunRequest("lesson-week"), plain_label("last-k")),
     ),
     _popularity,
     _WITH_PAINT_SHOP,
@@ -152,8 +153,8 @@ WHICH_K = Lesson(
     "k",
     "How many last colors?",
     (
-        *(Showing("lesson-week", each, f"k = {each.k}") for each in K_STUDY[1::2]),
-        *(Showing(DEMO, each) for each in K_STUDY),
+        *(Showing(RunRequest("lesson-week", each), f"k = {each.k}") for each in K_STUDY[1::2]),
+        *(Showing(RunRequest(DEMO, each)) for each in K_STUDY),
     ),
     _which_k,
     _WITH_PAINT_SHOP,

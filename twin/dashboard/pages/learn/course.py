@@ -84,16 +84,10 @@ def course_bar(
 def lesson_text(content: Content, answer: int | None) -> list[Any]:
     """The result shows only once there is an `answer`, an index into the content's answers."""
 
+    marks = {} if answer is None else {answer: "✗", content.answers.index(content.right): "✓"}
+
     def button(number: int, text: str) -> html.Button:
-        mark = (
-            ""
-            if answer is None
-            else "✓"
-            if text == content.right
-            else "✗"
-            if number == answer
-            else ""
-        )
+        mark = marks.get(number, "")
         return html.Button(
             [html.Kbd(mark or "ABCDEFGH"[number]), text],
             id={"type": ANSWER, "number": number},
@@ -108,7 +102,7 @@ def lesson_text(content: Content, answer: int | None) -> list[Any]:
     asked = [*content.setting, html.H2(content.question), answers]
     if answer is None:
         return asked
-    right = content.answers[answer] == content.right
+    right = marks[answer] == "✓"
     verdict = notice(
         "Right." if right else f"Not quite. The answer is: {content.right}.",
         "good" if right else "warning",

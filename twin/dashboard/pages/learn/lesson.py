@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from twin.analysis.result import Measured
-from twin.control.strategies import Strategy
-from twin.plant.settings.buffers import SequenceStrategy
 from twin.server.run_request import RunRequest
 
 
@@ -14,17 +12,8 @@ from twin.server.run_request import RunRequest
 class Showing:
     """A run that a lesson needs. Those with a label can be picked for the player."""
 
-    scenario: str
-    strategy: Strategy
+    request: RunRequest
     label: str | None = None
-    sequence_strategy: SequenceStrategy | None = None
-    whole: RunRequest | None = None
-    """For a run that these fields do not describe."""
-
-    @property
-    def request(self) -> RunRequest:
-        sequence = self.sequence_strategy
-        return self.whole or RunRequest(self.scenario, self.strategy, sequence_strategy=sequence)
 
 
 @dataclass(frozen=True)

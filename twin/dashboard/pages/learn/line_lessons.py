@@ -6,9 +6,9 @@ from dash import html
 
 from twin.analysis.kpis import PLACES
 from twin.analysis.result import Measured
-from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
+from twin.server.run_request import RunRequest
 
 _ANSWERS = ("Hardly any are back", "About half are back", "Most are back")
 
@@ -47,8 +47,8 @@ UNDONE = Lesson(
     "line",
     "What the Paint Shop undoes",
     (
-        Showing("lesson-line", Strategy(), "cars go on as painted", "fifo"),
-        Showing("lesson-line", Strategy(), "the order is restored", "restore"),
+        Showing(RunRequest("lesson-line", sequence_strategy="fifo"), "cars go on as painted"),
+        Showing(RunRequest("lesson-line", sequence_strategy="restore"), "the order is restored"),
     ),
     _undone,
     {

@@ -44,7 +44,7 @@ def lesson_of(scenario: str, own: OwnLesson, moment: Moment) -> Lesson:
     return Lesson(
         own.key,
         own.title,
-        (Showing(scenario, request.strategy, whole=request),),
+        (Showing(request),),
         write,
         shown | {"view": moment.view, "look": moment.look},
     )

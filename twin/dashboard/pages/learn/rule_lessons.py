@@ -13,6 +13,7 @@ from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.plant.logs.events import LEAVE
+from twin.server.run_request import RunRequest
 from twin.simulation.explain import explain
 from twin.simulation.run import Run
 
@@ -234,12 +235,11 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
     )
 
 
-_LAST_K = Strategy()
 _FOUR_CARS = {"panels": ["why"], "carsOut": 4}
 SORTING = Lesson(
     "sorting",
     "Sorting with lanes alone",
-    (Showing("lesson-reversed", Strategy("none")),),
+    (Showing(RunRequest("lesson-reversed", Strategy("none"))),),
     _sorting,
     _FOUR_CARS,
 )
@@ -247,22 +247,22 @@ SUBSTITUTION = Lesson(
     "substitution",
     "Swapping orders",
     (
-        Showing("lesson-one-lane", _LAST_K, "with swaps"),
-        Showing("lesson-one-lane", Strategy("none"), "without"),
+        Showing(RunRequest("lesson-one-lane"), "with swaps"),
+        Showing(RunRequest("lesson-one-lane", Strategy("none")), "without"),
     ),
     _substitution,
     _FOUR_CARS,
 )
-FOUR_STEPS = Lesson("steps", "The four steps", (Showing("lesson-thirty", _LAST_K),), _four_steps)
+FOUR_STEPS = Lesson("steps", "The four steps", (Showing(RunRequest("lesson-thirty")),), _four_steps)
 CONSTRAINTS = Lesson(
     "constraints",
     "Window and time rules",
     (
-        Showing("lesson-two-rules", Strategy("fifo"), "as they came"),
-        Showing("lesson-two-rules", _LAST_K, "with the controller"),
+        Showing(RunRequest("lesson-two-rules", Strategy("fifo")), "as they came"),
+        Showing(RunRequest("lesson-two-rules"), "with the controller"),
     ),
     _constraints,
 )
 LANE_CHOICE = Lesson(
-    "lanes", "How a lane is chosen", (Showing("lesson-thirty", _LAST_K),), _lane_choice
+    "lanes", "How a lane is chosen", (Showing(RunRequest("lesson-thirty")),), _lane_choice
 )

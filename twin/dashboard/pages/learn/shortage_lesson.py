@@ -12,11 +12,12 @@ from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.plant.logs.events import LEAVE
+from twin.server.run_request import RunRequest
 
 _SHOWINGS = (
-    Showing("lesson-short-lanes", Strategy("none"), "Lanes"),
-    Showing("lesson-short-lanes", Strategy(), "Lanes with swaps"),
-    Showing("lesson-short-rack", Strategy("none"), "A rack"),
+    Showing(RunRequest("lesson-short-lanes", Strategy("none")), "Lanes"),
+    Showing(RunRequest("lesson-short-lanes"), "Lanes with swaps"),
+    Showing(RunRequest("lesson-short-rack", Strategy("none")), "A rack"),
 )
 
 
