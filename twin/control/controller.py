@@ -47,13 +47,6 @@ class ExitReason:
     """The names of the hard rules that the order breaks, since no fitting one breaks fewer."""
 
 
-def offer_detail(buffer: LaneBuffer, cars: int, swaps: bool) -> str:
-    """The words for the first step of an exit's reason."""
-    several = f"the {cars} front cars" if buffer.settings.has_lanes else f"{cars} cars in the rack"
-    offered = "this car" if cars == 1 else several
-    return f"fit {offered}" if swaps else f"on {offered}"
-
-
 class Controller(ABC):
     """A strategy at work on one buffer.
 
@@ -116,6 +109,13 @@ class Controller(ABC):
     def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         """Its first step has the orders that are `allowed`."""
 
+    def _first_step(self, now: int, slots: Array, swaps: bool) -> FunnelStep:
+        cars, has_lanes = len(slots), self.buffer.settings.has_lanes
+        several = f"the {cars} front cars" if has_lanes else f"{cars} cars in the rack"
+        offered = "this car" if cars == 1 else several
+        detail = f"fit {offered}" if swaps else f"on {offered}"
+        return FunnelStep("Can leave", detail, self.buffer.rows_at(self.allowed(now, slots)))
+
     @property
     def _is_bound(self) -> bool:
         return self.heeds_hard_rules and bool(self.buffer.history.tally.binds)
@@ -129,7 +129,7 @@ class Controller(ABC):
         if held:
             names = ", ".join(dict.fromkeys(n for at in held for n in breaks[at] if n not in own))
             words = f"{counted(len(held), 'order')} held back by {names}"
-            every = replace(steps[0], orders=tuple(rows[fitting].tolist()))
+            every = replace(steps[0], orders=self.buffer.rows_at(fitting))
             steps = (every, FunnelStep("Hard rules", words, steps[0].orders), *steps[1:])
             summary += f" Hard rules: {words}."
         if own:

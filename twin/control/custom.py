@@ -57,13 +57,9 @@ class RankingController(Controller):
         ranks = self._ranks(now, slots)
         slot, place = self._best(ranks, slots)
         car, order = self.exit_rows(slot, place)
-        rows = self.buffer.pool["row"].tolist()
+        best_first = np.array(sorted(ranks, key=ranks.__getitem__))
         steps = (
-            FunnelStep(
-                "Can leave",
-                "best first",
-                tuple(rows[p] for p in sorted(ranks, key=ranks.__getitem__)),
-            ),
+            FunnelStep("Can leave", "best first", self.buffer.rows_at(best_first)),
             FunnelStep("Least rank", ", ".join(map(str, _parts(ranks[place]))), (order,)),
         )
         chosen = self.buffer.describe(order)

@@ -21,10 +21,6 @@ Choice = tuple[int, int]
 """The rows of a car and of the order that it leaves with."""
 
 
-class _OutOfChoicesError(Exception):
-    pass
-
-
 @dataclass(frozen=True)
 class Game:
     run: Run
@@ -43,26 +39,22 @@ class Game:
 
 def play(scenario: Scenario, choices: Sequence[Choice]) -> Game:
     buffer = BodyBuffer.empty(scenario)
-    remaining = list(reversed(choices))
+    numbered = enumerate(choices, 1)
 
     def choose_exit(_: int, slots: Array) -> tuple[int, int]:
-        if not remaining:
-            raise _OutOfChoicesError
-        car, order = remaining.pop()
+        number, (car, order) = next(numbered)
         slot, pool = buffer.slot_of(car), buffer.pool
         if slot is None or slot not in slots:
-            raise InputError(f"move {len(choices) - len(remaining)} takes a car that is at no head")
+            raise InputError(f"move {number} takes a car that is at no head")
         places = np.flatnonzero(
             (pool["row"] == order) & (pool["body"] == scenario.records["body"][car])
         )
         if not len(places):
-            raise InputError(
-                f"move {len(choices) - len(remaining)} takes an order that does not fit"
-            )
+            raise InputError(f"move {number} takes an order that does not fit")
         return slot, int(places[0])
 
     tape = tape_after(Run(scenario, Strategy(), event_log()), SIMULATE, event_log())
-    with suppress(_OutOfChoicesError):
+    with suppress(StopIteration):  # the choices have run out
         choose_lane = Strategy().controller(buffer).choose_lane
         play_in_python(tape, buffer, choose_lane, choose_exit, stop=len(tape.log))
     written = tape.cursor.written

@@ -108,9 +108,8 @@ class SequenceRun:
 
     def _play(self, times: Array) -> Array:
         buffer = self._empty()
-        tape = new_tape(self.records, times, buffer.settings, event_log())._replace(
-            exit_times=times
-        )
+        tape = new_tape(self.records, times, buffer.settings, event_log())
+        tape = tape._replace(exit_times=times)
         planner = self.controller(buffer).planner
         moves.play(tape, buffer.state, buffer.history, planner, len(tape.log))
         return tape.log[:-1]

@@ -32,9 +32,6 @@ class WhatIf:
     short: str | None = None
     """The formula of the orders whose part runs short: a hard rule keeps them from assembly."""
 
-    def __str__(self) -> str:
-        return self.in_words("lane")
-
     def in_words(self, lane_word: str) -> str:
         held = [f"{lane_word} {lane} is locked" for lane in self.lock]
         held += [f"car {car} is blocked" for car in self.block]

@@ -3,14 +3,9 @@
 import numpy as np
 
 from twin.base.compiled import Array
+from twin.base.wording import counted
 from twin.control.color_lanes import rule
-from twin.control.controller import (
-    CompiledController,
-    ExitReason,
-    FunnelStep,
-    LaneReason,
-    offer_detail,
-)
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.planners import register_planner
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.order_record import OrderRecord
@@ -44,20 +39,15 @@ class ColorLanesController(CompiledController):
         slot, place = self.choose_exit(now, slots)
         car, order = self.exit_rows(slot, place)
         notes, pool, chosen = self.planner.notes, self.buffer.pool, self.buffer.describe(order)
-        offered = pool[self.allowed(now, slots)]
-        rows = tuple(offered["row"].tolist())
-        behind = max(notes.behind, 0)
+        first, behind = self._first_step(now, slots, swaps=False), max(notes.behind, 0)
         waited = f"{behind} of {self.planner.patience} places used"
-        steps = [
-            FunnelStep("Can leave", offer_detail(self.buffer, len(slots), swaps=False), rows),
-            FunnelStep("1 Patience", waited, (order,) if notes.cause == rule.OVERDUE else rows),
-        ]
-        if notes.cause == rule.OVERDUE:
-            places = "1 place" if behind == 1 else f"{behind} places"
-            cause = f"has waited longest, and is {places} behind"
+        is_overdue = notes.cause == rule.OVERDUE
+        steps = [first, FunnelStep("1 Patience", waited, (order,) if is_overdue else first.orders)]
+        if is_overdue:
+            cause = f"has waited longest, and is {counted(behind, 'place')} behind"
         else:
             color = pool["color"][place]
-            alike = tuple(offered["row"][offered["color"] == color].tolist())
+            alike = self.buffer.rows_at(self.allowed(now, slots) & (pool["color"] == color))
             if notes.cause == rule.SAME_COLOR:
                 detail, cause = f"keep {chosen.color}", "keeps the color"
             else:

@@ -4,13 +4,7 @@ import numpy as np
 
 from twin.base import clock
 from twin.base.compiled import Array
-from twin.control.controller import (
-    CompiledController,
-    ExitReason,
-    FunnelStep,
-    LaneReason,
-    offer_detail,
-)
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.paper import dequeuing, enqueuing
 from twin.control.paper.substitution import NO_RANK, TIED, Policy
 from twin.control.planners import register_planner
@@ -65,25 +59,21 @@ class PaperController(CompiledController):
         car, order = self.exit_rows(slot, place)
         funnel = self.planner.scratch.funnels[0]
         due = clock.to_date(self.buffer.pool["due"][place])
+        first = self._first_step(now, slots, self.planner.policy.substitutes)
+        if self.planner.policy.first_in_first_out and len(slots) > 1:
+            first = FunnelStep(first.title, "on the car that entered first", (order,))
         steps = (
-            FunnelStep("Can leave", self._fit_detail(slots), self._rows(funnel["fitting"])),
+            first,
             FunnelStep("1 Rules", self._weight_detail(now, place), self._rows(funnel["lightest"])),
             FunnelStep("2 Due date", f"earliest: {due}", self._rows(funnel["most_urgent"])),
             FunnelStep("3 Color", self._color_detail(place), self._rows(funnel["best_colored"])),
-            FunnelStep(
-                "4 Sequence", f"lowest: {self.buffer.pool['sequence'][place]}", orders=(order,)
-            ),
+            FunnelStep("4 Sequence", f"lowest: {self.buffer.pool['sequence'][place]}", (order,)),
         )
         return ExitReason(car, order, self._exit_summary(order, steps), steps)
 
     def _rows(self, places: Array) -> tuple[int, ...]:
         marked = np.unpackbits(places.view(np.uint8), bitorder="little")[: len(self.buffer)]
-        return tuple(self.buffer.pool["row"][marked.astype(bool)].tolist())
-
-    def _fit_detail(self, slots: Array) -> str:
-        if self.planner.policy.first_in_first_out and len(slots) > 1:
-            return "on the car that entered first"
-        return offer_detail(self.buffer, len(slots), self.planner.policy.substitutes)
+        return self.buffer.rows_at(marked.astype(bool))
 
     def _weight_detail(self, now: int, place: int) -> str:
         broken = self.buffer.would_break(now)[place]
@@ -130,7 +120,7 @@ def _lane_summary(chosen: int, name: str, scores: dict[int, tuple[float, ...]]) 
     if not rivals:
         return (
             f"Of the lanes that promise {breaks}, lane {name} shuffles the plan least "
-            f"for the length of its color runs (LDS/ABS {ratio:.2f})."
+            "for the length of its color runs."
         )
     cause = "has" if all(score[4] > cars for score in rivals) else "is the first with"
     return (

@@ -3,13 +3,8 @@
 import numpy as np
 
 from twin.base.compiled import Array
-from twin.control.controller import (
-    CompiledController,
-    ExitReason,
-    FunnelStep,
-    LaneReason,
-    offer_detail,
-)
+from twin.base.wording import counted
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.planners import register_planner
 from twin.control.sequence import ranks
 from twin.control.weighing import tunings
@@ -42,14 +37,6 @@ def sequence_controller(
     return WeighingController(buffer, tuning, fits)
 
 
-def fitting_places(buffer: LaneBuffer, painted_for: Array, swaps: bool, slots: Array) -> Array:
-    """For each order in the pool, whether one of the painted cars in `slots` can take it."""
-    if not swaps:
-        return buffer.holding(slots)
-    kinds = set(painted_for[buffer.state.cars["row"][slots]][["body", "color"]].tolist())
-    return np.array([kind in kinds for kind in buffer.pool[["body", "color"]].tolist()])
-
-
 class RankController(CompiledController):
     def __init__(self, buffer: LaneBuffer, painted_for: Array, name: SequenceStrategy) -> None:
         swaps = buffer.settings.swaps and name != "fifo"
@@ -59,7 +46,12 @@ class RankController(CompiledController):
         self.heeds_hard_rules = name != "fifo"
 
     def fitting(self, slots: Array) -> Array:
-        return fitting_places(self.buffer, self.planner.painted_for, self.planner.swaps, slots)
+        """A painted car takes only an order of its body and color."""
+        buffer, fields = self.buffer, ["body", "color"]
+        if not self.planner.swaps:
+            return buffer.holding(slots)
+        kinds = set(self.planner.painted_for[buffer.state.cars["row"][slots]][fields].tolist())
+        return np.array([kind in kinds for kind in buffer.pool[fields].tolist()])
 
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
         chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
@@ -85,21 +77,18 @@ class RankController(CompiledController):
         car, order = self.exit_rows(slot, place)
         buffer, planner = self.buffer, self.planner
         kept = self.allowed(now, slots)
-        rows = buffer.pool["row"]
-        offered = offer_detail(self.buffer, len(slots), planner.swaps)
-        steps = [FunnelStep("Can leave", offered, tuple(rows[kept].tolist()))]
+        steps, among = [self._first_step(now, slots, planner.swaps)], "can leave"
         broken = ", ".join(each.name for each in buffer.would_break(now)[place])
-        among = "that can leave"
         if planner.heeds_constraints:
             weights = buffer.violation_weights(now)
             kept &= weights == weights[place]
-            among = "that break the least" if broken else "that break nothing"
-            steps.append(FunnelStep("Rules", among[5:], tuple(rows[kept].tolist())))
+            among = "break the least" if broken else "break nothing"
+            steps.append(FunnelStep("Rules", among, buffer.rows_at(kept)))
         steps.append(FunnelStep("Rank", self._first_by, (order,)))
-        chosen = buffer.describe(order)
-        summary = f"Order {chosen.order_id} {self._first_by} of the {kept.sum()} {among}."
+        chosen = buffer.describe(order).order_id
+        summary = f"Of the orders that {among}, {chosen} {self._first_by}."
         if place:
-            summary += f" {place} that should be ahead of it must wait."
-        return ExitReason(
-            car, order, summary + f" It breaks {broken}." * bool(broken), tuple(steps)
-        )
+            summary += f" It goes ahead of {counted(place, 'order')} that should leave before it."
+        if broken:
+            summary += f" It breaks {broken}."
+        return ExitReason(car, order, summary, tuple(steps))

@@ -5,13 +5,7 @@ from itertools import groupby
 import numpy as np
 
 from twin.base.compiled import Array
-from twin.control.controller import (
-    CompiledController,
-    ExitReason,
-    FunnelStep,
-    LaneReason,
-    offer_detail,
-)
+from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.planners import register_planner
 from twin.control.weighing import exits, lanes
 from twin.control.weighing.planner import Candidate, Scratch, Weigher
@@ -103,16 +97,16 @@ class WeighingController(CompiledController):
         car, order = self.exit_rows(*self.choose_exit(now, slots))
         shortlist = np.asarray(self._scratch["shortlist"])[: self._scratch["shortlisted"]]
         ranked = shortlist[np.argsort(shortlist["total"], kind="stable")]
-        offered = offer_detail(self.buffer, len(slots), swaps=self._settings.fits != OWN_ORDER)
+        rows_at = self.buffer.rows_at
         steps = (
-            FunnelStep("Can leave", offered, self._rows(self.allowed(now, slots))),
-            FunnelStep("1 Cheapest now", self._crowding_detail(), self._rows(shortlist["place"])),
+            self._first_step(now, slots, swaps=self._settings.fits != OWN_ORDER),
+            FunnelStep("1 Cheapest now", self._crowding_detail(), rows_at(shortlist["place"])),
             FunnelStep("2 Best plan", self._plan_detail(ranked[0]), (order,)),
         )
         shown = {"constraints": self._settings.breaking.any(), "paint": self._paints}
         columns = {key: title for key, title in _EXIT_COLUMNS.items() if shown.get(key, True)}
         best = ranked[:_ORDERS_SCORED]
-        scores = dict(zip(self._rows(best["place"]), best[list(columns)].tolist(), strict=True))
+        scores = dict(zip(rows_at(best["place"]), best[list(columns)].tolist(), strict=True))
         summary = self._exit_summary(ranked, now)
         return ExitReason(car, order, summary, steps, tuple(columns.values()), scores)
 
@@ -138,9 +132,6 @@ class WeighingController(CompiledController):
         }
         return causes[min(causes, key=lambda it: costs[it][chosen] - costs[it][offered].mean())]
 
-    def _rows(self, places: Array) -> tuple[int, ...]:
-        return tuple(self.buffer.pool["row"][places].tolist())
-
     def _crowding_detail(self) -> str:
         if self.buffer.constraints and not self._settings.breaking.any():
             return "by color and lateness alone" if self._paints else "by the plan alone"
@@ -158,18 +149,19 @@ class WeighingController(CompiledController):
     def _plan_detail(self, candidate: Candidate) -> str:
         places = candidate["plan"][: candidate["steps"]]
         if not self._paints:
-            following = [self.buffer.describe(row).order_id for row in self._rows(places[1:3])]
+            rows = self.buffer.rows_at(places[1:3])
+            following = [self.buffer.describe(row).order_id for row in rows]
             return f"then {', '.join(following)}" if following else "the last car"
         colors = (self.buffer.color_names[color] for color in self.buffer.pool["color"][places])
         return ", ".join(f"{len(list(run))} × {color}" for color, run in groupby(colors))
 
     def _exit_summary(self, ranked: Array, now: int) -> str:
-        orders = (self.buffer.describe(row) for row in self._rows(ranked["place"][:2]))
+        orders = map(self.buffer.describe, self.buffer.rows_at(ranked["place"][:2]))
         first, *rivals = (
             f"{o.order_id} ({o.color})" if self._paints else o.order_id for o in orders
         )
         if not rivals:
-            cause = "leaves: no order with another color or other options can"
+            cause = "leaves: all that can leave have the same color and options"
         elif ranked[0]["total"] == ranked[1]["total"]:
             cause = f"ties with {rivals[0]} and was listed first"
         else:

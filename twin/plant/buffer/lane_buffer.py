@@ -68,6 +68,10 @@ class LaneBuffer:
         """The waiting OrderRecords, by due date and sequence number."""
         return self.state.pool[: len(self)]
 
+    def rows_at(self, places: Array) -> tuple[int, ...]:
+        """The rows of the orders at these places of the pool, or of those that are marked."""
+        return tuple(self.pool["row"][places].tolist())
+
     def bind_as_in(self, plant: Plant) -> None:
         """Let the hard rules bind here that would on that plant's line."""
         buffers = (binding_buffer(each, plant) for each in self.constraints)
@@ -136,10 +140,9 @@ class LaneBuffer:
         return int(slots[0]) if len(slots) else None
 
     def car_in(self, slot: int) -> Car:
-        row, lane, blocked, entered_at = self.state.cars[["row", "lane", "blocked", "entered_at"]][
-            slot
-        ].item()
-        order = int(self.pool["row"][self.pool["holder"] == slot][0])
+        fields = self.state.cars[["row", "lane", "blocked", "entered_at"]]
+        row, lane, blocked, entered_at = fields[slot].item()
+        (order,) = self.rows_at(self.pool["holder"] == slot)
         return Car(row, order, lane, blocked, entered_at)
 
     def last_colors(self, count: int) -> list[str]:
