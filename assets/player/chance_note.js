@@ -12,7 +12,7 @@ export class ChanceNote {
     Object.assign(this, { source, elements });
     const why =
       "Which cars are repainted is chance, and it changes their order after paint. The picture plays the first of " +
-      `${source.overview.paintSeeds} draws (Paint Shop seeds). Compare and Trends give the mean of all.`;
+      `${source.overview.paintSeeds} runs with random repaints. Compare and Trends give the mean of all.`;
     for (const element of elements) element.title = why;
   }
 
@@ -25,7 +25,7 @@ export class ChanceNote {
       position === end && this.#mean ? `: ${format.count(Math.round(this.#mean.violation_weight), "point")}` : "";
     for (const element of this.elements) {
       element.hidden = !applies;
-      setText(element, `One draw of repaints. Compare has the mean of ${paintSeeds}${points}.`);
+      setText(element, `Repaints are random. Compare has the mean of ${paintSeeds}${points}.`);
     }
   }
 

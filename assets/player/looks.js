@@ -96,7 +96,7 @@ export class Looks {
       body: ["Cars of one body type can swap orders. Each shows its type's initials.", []],
       due: ["Days until due:", DUE],
       dwell: ["Hours in the buffer:", DWELL],
-      sequence: [`${this.bodies.size > 1 ? "Tag: body type. " : ""}Paint and number: its order's${this.plant.constraints.length ? "; underlined where a rule applies" : ""}.`, []],
+      sequence: [`${this.bodies.size > 1 ? "The tag is the body type. " : ""}The number is the order's${this.plant.constraints.length ? ", underlined if a rule applies" : ""}.`, []],
     }[this.mode];
   }
 }

@@ -120,7 +120,7 @@ export class HitList {
       const attributes = { class: "quiet", "aria-current": age === 0 && "true", onclick: () => this.jump(positions[hit]) };
       return html("button", attributes, html("time", {}, `${format.day(times[hit])} ${format.clock(times[hit]).slice(0, 5)}`), html("span", {}, names));
     });
-    const none = positions.length ? `None so far. "Next break" goes to the first of ${format.number(positions.length)}.` : "None in this run.";
+    const none = positions.length ? `None so far. "Next rule break" goes to the first of ${format.number(positions.length)}.` : "None in this run.";
     show(this.list, buttons.length ? buttons.map((button) => html("li", {}, button)) : html("li", { class: "note" }, none));
     this.list.scrollTop = 0;
     if (hadFocus) buttons[0]?.focus();

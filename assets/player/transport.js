@@ -58,7 +58,7 @@ export class Transport {
       list("Under the slider", [["grey", "a day starts"], ["amber, above", "the Body Shop stands"], ["blue, below", "the Paint Shop stands"], ["red", "a car breaks a rule"]]),
       list("Keys", KEYS.map(([key, does]) => [html("kbd", {}, key), does])),
     );
-    const hit = button("hit", "Jump to the next rule break (H)", () => this.#jumpToHit(1), "Next break");
+    const hit = button("hit", "Jump to the next rule break (H)", () => this.#jumpToHit(1), "Next rule break");
     this.hitButton = hit;
     this.marks = svg("svg", { class: "marks", viewBox: "0 0 1000 6", preserveAspectRatio: "none", "aria-hidden": true });
     this.drawMarks();

@@ -83,9 +83,9 @@ export class ShopSummaries {
     const { aabs, violation_weight: weight } = sequence.kpis?.[1] ?? {};
     const words = {
       body: [format.count(carsIn(lanes), "car"), "in the Body Buffer"],
-      paint: [`${format.number(aabs, 2)} cars`, "a paint batch so far"],
+      paint: [`${format.number(aabs, 2)} cars`, "per paint batch so far"],
       sequence: [format.count(carsIn(sequence.lanes), "car"), "in the Sequence Buffer"],
-      assembly: [format.count(weight ?? 0, "point"), "of rule breaks so far"],
+      assembly: [format.number(weight ?? 0), "weighted rule breaks"],
     };
     for (const [shop, texts] of Object.entries(this.texts)) {
       for (const [line, text] of texts.entries()) setText(text, words[shop][line]);

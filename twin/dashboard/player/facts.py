@@ -19,15 +19,14 @@ def plant_facts(
     plant: Plant, constraints: Sequence[Constraint], colors: Sequence[str], bodies: Sequence[str]
 ) -> Json:
     """What `Picture` and the panels need once per plant."""
+    body = plant.body_buffer
     return {
-        "kinds": {"body": plant.body_buffer.kind, "sequence": plant.sequence_buffer.kind},
-        "lanes": plant.body_buffer.capacities,
-        "laneNames": list(
-            map(plant.body_buffer.lane_name, range(len(plant.body_buffer.capacities)))
-        ),
+        "kinds": {"body": body.kind, "sequence": plant.sequence_buffer.kind},
+        "lanes": body.capacities,
+        "laneNames": [body.lane_name(lane) for lane in range(len(body.capacities))],
         "sequenceLanes": plant.sequence_buffer.capacities,
         "paintShop": plant.paint_shop.model_dump(),
-        "usualDwell": plant.body_buffer.fill_level * plant.body_buffer.takt,
+        "usualDwell": body.fill_level * body.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),
         "bodies": [(name, distinct_color(number)) for number, name in enumerate(bodies)],
         "constraints": list(map(_rule_facts, constraints)),

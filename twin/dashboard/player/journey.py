@@ -56,16 +56,12 @@ def _in_paint_shop(downstream: Downstream, place: int, primer_buffer: bool) -> I
     if primer_buffer:
         yield primed, "paint", f"Enters Primer Buffer lane {painting.entries['lane'][place] + 1}"
     for each in painting.passes[painting.passes["car"] == place]:
-        ending = (
-            ", and sent back"
-            if each["sent_back"]
-            else ", first of a batch" * each["starts_run"].item()
-        )
-        yield (
-            int(downstream.after_turns(each["turn"])),
-            "paint",
-            f"Painted in lane {each['lane'] + 1}{ending}",
-        )
+        words = f"Painted in lane {each['lane'] + 1}"
+        if each["sent_back"]:
+            words += ", and sent back"
+        elif each["starts_run"]:
+            words += ", first of a batch"
+        yield int(downstream.after_turns(each["turn"])), "paint", words
 
 
 def _after_paint(measured: Measured, downstream: Downstream, entry: int) -> Iterator[_Step]:

@@ -40,11 +40,11 @@ class Playback:
         self._entry_numbers = np.flatnonzero(run.log["kind"] == ENTER)
         self._assembly_numbers = self.downstream.assembly_numbers
         leaving = running_kpis(measured.leaving)
+        of_paint = [key for key in leaving if KPIS[key].place("assembly") == "leaving"]
         self._running: dict[Place, dict[str, Array]] = {
             "entering": running_kpis(measured.entering),
             "leaving": leaving,
-            "assembly": running_kpis(measured.assembly)
-            | {key: leaving[key] for key in leaving if KPIS[key].place("assembly") == "leaving"},
+            "assembly": running_kpis(measured.assembly) | {key: leaving[key] for key in of_paint},
         }
         plant = run.scenario.plant
         leaves_rules = run.strategy_at(0).kind.sequence_strategy and plant.sequence_buffer.exists
@@ -57,9 +57,8 @@ class Playback:
         ]
         self._broken_before_paint = _only(measured.leaving.broken, self._rules_before_paint)
         if not plant.body_buffer.exists:  # then the colors are painted as they came
-            for key in leaving:
-                if KPIS[key].place("assembly") == "leaving":
-                    del self._running["entering"][key]
+            for key in of_paint:
+                del self._running["entering"][key]
         passes = self.downstream.painting.passes
         self._last_turn = np.zeros(len(measured.leaving), np.int64)
         np.maximum.at(self._last_turn, passes["car"], passes["turn"])

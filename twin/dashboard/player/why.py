@@ -11,7 +11,7 @@ from twin.simulation.run import Run
 from twin.simulation.sequence_run import SequenceRun
 
 _ORDERS_SHOWN = 120
-_INFERRED = "Inferred: the log does not record this, or its time. The controller's view:"
+_INFERRED = "Inferred: the log lacks this event, or its time. The controller's view:"
 _OTHER_EVENTS = {
     "lock": "{where} is locked",
     "unlock": "{where} is unlocked",
@@ -119,7 +119,7 @@ def _why(
     car_id = "" if car == NONE else buffer.describe(car).car_id
     if reason is None:
         title = _OTHER_EVENTS[EVENT_NAMES[kind]].format(car=car_id, where=buffer.where(lane))
-        summary = "This is given, and no decision of the controller."
+        summary = "This came from outside: the controller did not decide it."
         return {"title": title[0].upper() + title[1:], "summary": summary}
     if isinstance(reason, LaneReason):
         why, fact, agrees = _why_lane(buffer, reason), buffer.where(lane), reason.lane == lane

@@ -48,9 +48,8 @@ def _assessed(runs: Sequence[Measured]) -> Content:
         [
             html.P(
                 f"Two sequences of {len(blocks.leaving)} cars go to the Paint Shop. One alternates "
-                f"between {colors[0]} colors: its cars per color run (ABS) are "
-                f"{_leaving(alternating, 'abs'):g}. The other has {colors[1]} colors in blocks: "
-                f"there they are {_leaving(blocks, 'abs'):g}."
+                f"between {colors[0]} colors, car by car. The other has {colors[1]} colors, in "
+                f"blocks of {_leaving(blocks, 'abs'):g} cars."
             ),
             html.P("The Paint Shop has a small buffer of its own, and two paint lanes."),
         ],
@@ -60,10 +59,10 @@ def _assessed(runs: Sequence[Measured]) -> Content:
         [
             _figures("Sequence", named),
             html.P(
-                "With few colors in sight, each paint lane keeps one of them: the lanes are loaded "
-                f"{_leaving(alternating, 'changeovers'):g} times against "
-                f"{_leaving(blocks, 'changeovers'):g}. The cars per paint batch "
-                "(aABS) are what costs paint and solvent. Press play and watch the Primer Buffer."
+                "With few colors in sight, each paint lane keeps one. Alternating takes "
+                f"{_leaving(alternating, 'changeovers'):g} color changes, and blocks take "
+                f"{_leaving(blocks, 'changeovers'):g}. Each costs paint and solvent, so batches "
+                "count, and not color runs. Press play and watch the Primer Buffer."
             ),
         ],
         pause_at=24,
@@ -119,10 +118,9 @@ def _which_k(runs: Sequence[Measured]) -> Content:
         [
             _figures("Last colors", named),
             html.P(
-                "Color runs get shorter as k grows, but a few colors at a time suit two "
-                "paint lanes better than "
-                f"one. On Ford's cars the paper found k = 3 and 4 best, and took {papers} for its "
-                f"longer runs. {here} Ask the Study page which k suits your own plant."
+                "Color runs get shorter as k grows, but a few colors at a time suit two paint "
+                "lanes better than one. On Ford's cars the paper found k = 3 and 4 best, and took "
+                f"{papers} for its longer runs. {here} The Study page finds the k for your plant."
             ),
         ],
         pause_at=150,
@@ -133,8 +131,8 @@ ASSESSED = Lesson(
     "assessed",
     "What counts as a paint batch",
     (
-        Showing(RunRequest("lesson-alternating", Strategy("fifo")), "alternating"),
-        Showing(RunRequest("lesson-blocks", Strategy("fifo")), "blocks"),
+        Showing(RunRequest("lesson-alternating", Strategy("fifo")), "Alternating"),
+        Showing(RunRequest("lesson-blocks", Strategy("fifo")), "Blocks"),
     ),
     _assessed,
     _WITH_PAINT_SHOP,

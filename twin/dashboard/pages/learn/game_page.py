@@ -41,9 +41,9 @@ def game_layout(query: Query) -> html.Div:
         play(scenario, choices)  # refuses a link with impossible moves
     (rule,) = scenario.constraints
     rules = (
-        "Pick a head car and an order that fits it. Collect as few points as you can: 1 for each "
-        f"color change, {rule.weight} for each sunroof (☀) beyond {rule.rule} (marked !), and 1 "
-        "for each place that your latest order is behind its number."
+        "Pick a head car and an order for it. The fewest points win. A color change costs 1. "
+        f"More sunroofs (☀) than {rule.rule} are a rule break (!), which costs {rule.weight}. "
+        "The order that leaves furthest behind its number costs 1 for each place."
     )
     buttons = [
         html.Button(text, id=f"game-{name}", **attributes(data_keys=key))

@@ -27,7 +27,7 @@ def board(game: Game) -> str:
     scenario, run = game.run.scenario, game.run
     orders, leaving = scenario.orders, Stream.leaving(run)
 
-    car = partial(run_car_facts, run)
+    car, to_come = partial(run_car_facts, run), range(len(run.entries), len(orders))
     gone = [
         car(row, order, leftAt=time, broken=constraint_numbers(leaving.broken[position]))
         for position, (time, _, row, _, order) in enumerate(run.exits.tolist())
@@ -38,9 +38,7 @@ def board(game: Game) -> str:
             {"locked": False, "cars": [car(each.row, each.order) for each in lane.cars]}
             for lane in game.buffer.lanes()
         ],
-        "arriving": [car(row, row) for row in range(len(run.entries), len(orders))][
-            :_CARS_IN_SIGHT
-        ],
+        "arriving": [car(row, row) for row in to_come[:_CARS_IN_SIGHT]],
         "outside": gone[::-1][:_CARS_IN_SIGHT],
     }
     plant = plant_facts(scenario.plant, scenario.constraints, orders.color.names, orders.body.names)
@@ -100,7 +98,7 @@ def scoreboard(game: Game, rivals: Mapping[str, Run]) -> list[Any]:
     header = [
         f"After {cars} of {len(game.run.scenario.orders)} cars",
         "Color changes",
-        "Rule breaks, weighted",
+        "Weighted rule breaks",
         "Most places late",
         "Points",
     ]

@@ -47,8 +47,8 @@ UNDONE = Lesson(
     "line",
     "What the Paint Shop undoes",
     (
-        Showing(RunRequest("lesson-line", sequence_strategy="fifo"), "cars go on as painted"),
-        Showing(RunRequest("lesson-line", sequence_strategy="restore"), "the order is restored"),
+        Showing(RunRequest("lesson-line", sequence_strategy="fifo"), "Cars go on as painted"),
+        Showing(RunRequest("lesson-line", sequence_strategy="restore"), "The order is restored"),
     ),
     _undone,
     {

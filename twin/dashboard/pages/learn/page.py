@@ -79,8 +79,8 @@ def _lesson_layout(named: Query) -> html.Div:
     options = [
         {"value": n, "label": each.label} for n, each in enumerate(lesson.showings) if each.label
     ]
-    showing = dcc.RadioItems(options, 0, id="lesson-showing", inline=True)
-    keys = html.Span("Keys: A, B, … answer; ← → step; Space plays.", className="note push")
+    showing = dcc.RadioItems(options, 0, id="lesson-showing", inline=True, className="tabs")
+    keys = html.Span("A letter answers, ← and → step, and Space plays.", className="note push keys")
     return html.Div(
         [
             html.Div(

@@ -15,15 +15,10 @@ from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.plant.logs.events import LEAVE
 from twin.server.run_request import RunRequest
 from twin.simulation.explain import explain
-from twin.simulation.run import Run
 
 
 def _numbers(values: Sequence[int]) -> str:
-    return " ".join(map(str, values))
-
-
-def _first_exit(run: Run) -> int:
-    return int(np.argmax(run.log["kind"] == LEAVE))
+    return "\N{NO-BREAK SPACE}".join(map(str, values))
 
 
 def _sorting(runs: Sequence[Measured]) -> Content:
@@ -75,9 +70,7 @@ def _substitution(runs: Sequence[Measured]) -> Content:
                 "Now there is one lane, so the cars cannot change places at all. But an unpainted "
                 "car is only a body. Any waiting order for the same body type fits it."
             ),
-            html.P(
-                "Each car shows its order's sequence number and on its tag the body type, A or B."
-            ),
+            html.P("Each car shows its body type, A or B, and its order's sequence number."),
         ],
         f"The head car has body {car.body} and holds order {car.sequence}. "
         "The lowest number that fits should go first. Which order does it leave with?",
@@ -91,26 +84,21 @@ def _substitution(runs: Sequence[Measured]) -> Content:
             ),
             html.P(
                 f"The orders leave as {_numbers(done.leaving.sequence.tolist())}; without "
-                f"substitution, as {_numbers(plain.leaving.sequence.tolist())}."
+                f"swaps, as {_numbers(plain.leaving.sequence.tolist())}."
             ),
         ],
-        _first_exit(done.run),
+        int(done.run.counted(LEAVE)[0]),
     )
 
 
 def _four_steps(runs: Sequence[Measured]) -> Content:
     run = runs[0].run
-    exits = {n: explain(run, n) for n in np.flatnonzero(run.log["kind"] == LEAVE).tolist()}
+    exits = {n: explain(run, n) for n in run.counted(LEAVE).tolist()}
     reasons = {n: each.reason for n, each in exits.items() if isinstance(each.reason, ExitReason)}
     number = max(reasons, key=lambda n: len({len(step.orders) for step in reasons[n].steps}))
     buffer, reason = exits[number].buffer, reasons[number]
-    broken = dict(
-        zip(
-            buffer.pool["row"].tolist(),
-            buffer.would_break(int(run.log["time"][number])),
-            strict=True,
-        )
-    )
+    now = int(run.log["time"][number])
+    broken = dict(zip(buffer.pool["row"].tolist(), buffer.would_break(now), strict=True))
     orders = {row: buffer.describe(row) for row in reason.steps[0].orders}
     rows = [
         (
@@ -133,8 +121,8 @@ def _four_steps(runs: Sequence[Measured]) -> Content:
     return Content(
         [
             html.P(
-                "Of the orders that fit a head car, keep those that (1) break the least, (2) are "
-                f"due first, (3) have one of the last {run.strategy.k} colors, here "
+                "Of the orders that fit a head car, keep those that (1) break the rules least, "
+                f"(2) are due first, (3) have one of the last {run.strategy.k} colors, here "
                 f"{', '.join(buffer.last_colors(run.strategy.k))}. (4) The lowest number wins."
             ),
             table(["Order", "Would break", "Due", "Color"], rows, text_columns=4),
@@ -144,9 +132,9 @@ def _four_steps(runs: Sequence[Measured]) -> Content:
         f"Order {winner}",
         [
             html.P(
-                f"The rules leave {left(1)}. The due date leaves {left(2)}. Color leaves "
-                f"{left(3)}, and {left(4)} is the lowest. A later step only breaks the ties of an "
-                "earlier one, so color never wins against a rule."
+                f"The rules keep {left(1)}. The due date keeps {left(2)}. Color keeps {left(3)}, "
+                f"and {left(4)} is the lowest. A later step only settles the ties of an earlier "
+                "one, so color never wins against a rule."
             )
         ],
         number,
@@ -190,7 +178,7 @@ def _constraints(runs: Sequence[Measured]) -> Content:
                 f"holds such orders back, and pays {steered.kpis['leaving']['violation_weight']}."
             ),
         ],
-        _first_exit(plain.run),
+        int(plain.run.counted(LEAVE)[0]),
     )
 
 
@@ -208,15 +196,14 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
     number = max(entries, key=telling)
     reason, car = entries[number], run.scenario.orders[run.log["car"][number]]
     rows = [(lane + 1, s[0], s[1], f"{s[2]:.2f}", s[4]) for lane, s in reason.scores.items()]
-    ratios = "; ".join(f"lane {lane + 1}: {score[3]:.2f}" for lane, score in reason.scores.items())
+    ratios = ", ".join(f"{s[3]:.2f} in lane {lane + 1}" for lane, s in reason.scores.items())
     return Content(
         [
             html.P(
-                f"A car arrives with order {car.sequence}. For each lane with room, the "
-                "controller puts the "
-                "car there in thought, empties the whole buffer, and scores what would come out. "
-                "The fewest rule breaks win, then the least shuffle (LDS) for the length of the "
-                "color runs (ABS)."
+                f"A car arrives with order {car.sequence}. The controller tries each lane with "
+                "room: it imagines the car there, empties the buffer, and scores what comes out. "
+                "The fewest rule breaks win, then the least shuffle for the length of the color "
+                "runs. The paper calls those two LDS and ABS."
             ),
             table(["Lane", "Rule breaks", "Shuffle", "Color run", "Cars in it"], rows),
         ],
@@ -224,11 +211,10 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
         [f"Lane {lane + 1}" for lane in reason.scores],
         f"Lane {reason.lane + 1}",
         [
-            html.P(f"Shuffle divided by color run is, for {ratios}. {reason.summary}"),
+            html.P(f"Divide shuffle by color run: {ratios}. {reason.summary}"),
             html.P(
                 "Little shuffle means well sorted, and long runs mean long batches, so one "
-                "ratio asks for "
-                "both. A lane's length only breaks ties."
+                "ratio asks for both. A lane's length only settles ties."
             ),
         ],
         number,
@@ -247,8 +233,8 @@ SUBSTITUTION = Lesson(
     "substitution",
     "Swapping orders",
     (
-        Showing(RunRequest("lesson-one-lane"), "with swaps"),
-        Showing(RunRequest("lesson-one-lane", Strategy("none")), "without"),
+        Showing(RunRequest("lesson-one-lane"), "With swaps"),
+        Showing(RunRequest("lesson-one-lane", Strategy("none")), "Without"),
     ),
     _substitution,
     _FOUR_CARS,
@@ -258,8 +244,8 @@ CONSTRAINTS = Lesson(
     "constraints",
     "Window and time rules",
     (
-        Showing(RunRequest("lesson-two-rules", Strategy("fifo")), "as they came"),
-        Showing(RunRequest("lesson-two-rules"), "with the controller"),
+        Showing(RunRequest("lesson-two-rules", Strategy("fifo")), "As they came"),
+        Showing(RunRequest("lesson-two-rules"), "With the controller"),
     ),
     _constraints,
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from dash import html
 
 from twin.analysis.result import Measured
@@ -49,7 +48,7 @@ def _riding_out(runs: Sequence[Measured]) -> Content:
                 "run short."
             ),
         ],
-        pause_at=int(np.argmax(run.log["kind"] == LEAVE)),
+        pause_at=int(run.counted(LEAVE)[0]),
     )
 
 

@@ -30,7 +30,7 @@ def shortage_verdict(original: Computed, branch: Computed) -> str:
     cars = round(mean(each.ridden_out for each in failed))
     minutes = cars * scenario.plant.body_buffer.takt / clock.MINUTE
     breaks = counted(round(mean(each.breaks for each in failed)), "hard rule break")
-    some = f"In {len(failed)} of {len(by_seed)} draws of repaints, the"
+    some = f"In {len(failed)} of {len(by_seed)} runs with random repaints, the"
     return (
         f"{some if len(failed) < len(by_seed) else 'The'} line rides the shortage out for "
         f"{minutes:,.0f} min of work ({counted(cars, 'car')}). Then cars reach Final Assembly "

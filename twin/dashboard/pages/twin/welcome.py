@@ -16,7 +16,7 @@ def welcome() -> html.Div:
     ]
     return html.Div(
         [
-            html.Span("New here? Buffers sort the cars."),
+            html.Span("New here? Start with your role."),
             *ways,
             html.Button("Dismiss", id="dismiss-welcome", className="quiet push"),
         ],

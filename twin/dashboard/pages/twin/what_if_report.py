@@ -7,6 +7,7 @@ from dash import html
 
 from twin.analysis.scorecard import headline, scorecard
 from twin.base.errors import InputError
+from twin.control.plain_names import plain_name, plain_sequence_name
 from twin.dashboard.components.blocks import notice
 from twin.dashboard.pages.twin.shortage_report import shortage_timing, shortage_verdict
 from twin.dashboard.reports.assumed import assumed_line
@@ -48,8 +49,8 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     second_half = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
     if taker and second_half and second_half != branch.sequence_strategy:
         sentences.append(
-            f"That is only the first half of {taker.name}: the Sequence Buffer stays on "
-            f"{branch.sequence_strategy}. Compare shows both halves."
+            f"Here “{plain_name(taker.name)}” takes over only the Body Buffer: the Sequence Buffer "
+            f"stays on “{plain_sequence_name(branch.sequence_strategy)}”. Compare changes both."
         )
     verdict = html.Div(notice(" ".join(sentences)), className="verdict")
     report.body = [
@@ -73,4 +74,5 @@ def _cost_of_stop(original: Computed, branch: Computed) -> str:
         "held_minutes": "the Body Shop has no room",
     }
     causes = [f"{words} for {more[key]:,.0f} min" for key, words in waits.items() if more[key] > 0]
-    return f"{more['lost_cars']:,} cars are lost: {', and '.join(causes)}."
+    lost = "1 car is" if more["lost_cars"] == 1 else f"{more['lost_cars']:,} cars are"
+    return f"{lost} lost: {', and '.join(causes)}."
