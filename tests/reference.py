@@ -99,8 +99,10 @@ class Reference:
             return hard, self.weight(row, left, now), order.due_date, color, order.sequence
 
         heads = [min(heads)] if self.name == "fifo" else heads
-        best = {car: min(self.fitting(car, holds), key=rank) for car in heads}
-        order = min(best.values(), key=rank)
+        fitting = {car: self.fitting(car, holds) for car in heads}
+        ranks = {row: rank(row) for row in set().union(*fitting.values())}
+        best = {car: min(rows, key=ranks.get) for car, rows in fitting.items()}
+        order = min(best.values(), key=ranks.get)
         return min(car for car in heads if best[car] == order), order
 
     @staticmethod

@@ -49,7 +49,9 @@ def faults(browser):
     for theme, options in _BY_THEME.items():
         chromium.resize(driver, 1366, 768, theme)
         found += driver.execute_async_script(_FAULTS, options, LIBRARY_FAULTS)
-    return found + _PAPERS_WORDS.findall(browser.find_element("main").text)
+    # Selenium's own `text` takes seconds on a large page.
+    text = driver.execute_script("return document.querySelector('main').innerText")
+    return found + _PAPERS_WORDS.findall(text)
 
 
 PAGES = {
@@ -85,12 +87,17 @@ def test_no_page_has_a_serious_fault_of_ours(browser, plant, tmp_path):  # noqa:
     assert {address: its for address, its in found.items() if its} == {}
 
 
-def test_nor_has_the_whole_line_live(browser, plant):  # noqa: F811
-    with plant("[sequence_buffer]\nlanes = [3, 3]\nfill = 2") as server:
-        events = [*through_body(1, 2, 3, 4, 5), enter(6), painted(2), *map(arrive, (2, 3, 4))]
-        api(server, "events", [*events, leave(2, **SEQUENCE), leave(3, **SEQUENCE)])
+def test_nor_has_the_whole_line_live_which_warns_until_both_buffers_report(browser, plant):  # noqa: F811
+    settings = '[sequence_buffer]\nlanes = [3, 3]\nfill = 2\n[control]\nstrategy = "whole-line"'
+    with plant(settings) as server:
+        api(server, "events", [*through_body(1, 2, 3, 4, 5), enter(6)])
         browser.driver.get(f"{server.url}/live")
+        browser.wait_for_contains_text(".caveat", "relies on the Sequence Buffer")
+        events = [painted(2), *map(arrive, (2, 3, 4)), leave(2, **SEQUENCE), leave(3, **SEQUENCE)]
+        api(server, "events", events)
+        browser.driver.refresh()
         browser.wait_for_element('[data-alarm="paint:overdue"]')
+        browser.wait_for_element(".caveat[hidden]")
         found = {}
         for view in ("line", "paint", "sequence"):
             browser.find_element(f"[name=view-{view}]").click()
@@ -103,5 +110,7 @@ def test_a_fault_of_ours_is_found(browser, server):
     browser.driver.get(f"{server.url}/nowhere")
     browser.wait_for_element(".empty-state")
     markup = '<p aria-hidden="true"><button>Hit</button></p>'
+    markup += '<svg><text y="20">Violation</text></svg>'
     browser.driver.execute_script(f"document.querySelector('main').innerHTML = '{markup}'")
-    assert [each.partition(":")[0] for each in faults(browser)] == ["aria-hidden-focus", "Hit"]
+    found = [each.partition(":")[0] for each in faults(browser)]
+    assert found == ["aria-hidden-focus", "Hit", "Violation"]

@@ -18,12 +18,11 @@ def test_a_first_visit_opens_the_demo_and_offers_a_way_in_once(browser, server):
     browser.find_element("#dismiss-welcome").click()
     Player(browser, server.url)
     assert not browser.find_element(".welcome").is_displayed()
-    Player(browser, f"{server.url}/?event=5")
-    assert "scenario=demo&" in browser.driver.current_url + "&"
 
 
 def test_the_chosen_scenario_is_kept_across_a_page_that_has_none(browser, server):
     Player(browser, f"{server.url}/?event=5")
+    assert "scenario=demo&" in browser.driver.current_url + "&"
     choose(browser, "#twin-scenario", "demo-stops (synthetic)")
     browser.wait_for_element("[data-player*=demo-stops] .marks .stop")
     browser.find_element("nav a[href^='/learn']").click()

@@ -84,6 +84,16 @@ def test_another_strategy_keeps_the_time_and_another_tab_its_own_run(browser, se
     player.assert_shows(demo, 12_000)
 
 
+def test_color_lanes_patience_is_set_on_the_twin_page(browser, server):
+    Player(browser, f"{server.url}/?strategy=color-lanes:7&event=9")
+    field = browser.find_element("#twin-patience")
+    assert field.get_attribute("value") == "7"
+    field.send_keys("5", Keys.ENTER)
+    browser.wait_for_element("[data-player*='patience 75']")
+    field.send_keys(".5", Keys.ENTER)
+    browser.wait_for_contains_text("#twin-about", "Patience must be a whole number")
+
+
 def test_a_replay_shows_its_locks_and_blocks(browser, server):
     run = run_scenario(BUILT_IN["demo-go-live"](), Strategy("recorded"))
     player = Player(browser, f"{server.url}/?scenario=demo-go-live&strategy=recorded&event=1")
@@ -124,24 +134,17 @@ def test_a_bad_link_names_its_fault(browser, server):
     browser.wait_for_contains_text(".notice.error", "more than the buffer's 148 slots")
 
 
-def test_the_picture_has_the_room_and_costs_are_one_click_deeper(browser, server):
+def test_the_picture_has_the_room_and_letters_and_costs_show_where_they_fit(browser, server):
+    def lettered():
+        script = "return document.querySelectorAll('.car[data-area^=lane] image').length"
+        return browser.driver.execute_script(script)  # Selenium would wait where there is none
+
     player = Player(browser, f"{server.url}/?strategy=balanced&event=3001")
     browser.wait_for_contains_text(".why", " beats ")
     drawn = browser.find_element(".floor > svg > g").size
     assert drawn["width"] * drawn["height"] > 0.45 * 1366 * 768
     assert browser.driver.execute_script("return document.documentElement.scrollHeight") == 768
     assert not browser.find_element(".why table").is_displayed()
-    player.control("deeper").click()
-    assert "Cost" in browser.find_element(".why table").text
-    assert "Cars built on their day" in browser.find_element(".kpis").text
-    until(lambda: "details=1" in browser.driver.current_url, 10)
-
-
-def test_cars_carry_letters_where_they_are_large_or_on_request(browser, server):
-    player = Player(browser, f"{server.url}/?event=3001")
-
-    def lettered():
-        return len(browser.find_elements(".car[data-area^=lane] image"))
 
     cars = len(browser.find_elements(".car[data-area^=lane]"))
     assert lettered() == 0
@@ -155,3 +158,12 @@ def test_cars_carry_letters_where_they_are_large_or_on_request(browser, server):
         browser.find_element(each).location["y"] for each in (".floor", ".transport", ".toolbar")
     ]
     assert tops == sorted(tops)
+    for text, size in ((".counter", "Width"), (".why .scroll", "Height")):
+        element = browser.find_element(text)
+        assert element.get_property(f"scroll{size}") <= element.get_property(f"client{size}")
+
+    chromium.resize(browser.driver, 1366, 768)
+    player.control("deeper").click()
+    assert "Cost" in browser.find_element(".why table").text
+    assert "Cars built on their day" in browser.find_element(".kpis").text
+    until(lambda: "details=1" in browser.driver.current_url, 10)

@@ -12,8 +12,8 @@ from twin.simulation.engine import run_scenario
 
 
 @pytest.fixture(scope="module")
-def demo():
-    return run_scenario(BUILT_IN["demo"](), Strategy())
+def measured():
+    return Measured(run_scenario(BUILT_IN["demo"](), Strategy()))
 
 
 def assert_shows_the_sequence_buffer(player, measured, position):
@@ -29,11 +29,8 @@ def assert_shows_the_sequence_buffer(player, measured, position):
     assert player.cars_in("assembly") == list(map(tuple, assembled.to_numpy()[::-1][:24]))
 
 
-def test_the_picture_goes_on_to_final_assembly_until_the_line_is_empty(browser, server, demo):
-    player, measured = (
-        Player(browser, f"{server.url}/?event=3001&view=line&details=1"),
-        Measured(demo),
-    )
+def test_the_picture_goes_on_to_final_assembly_until_the_line_is_empty(browser, server, measured):
+    player, demo = Player(browser, f"{server.url}/?event=3001&view=line&details=1"), measured.run
     for position in (3001, 19_999, len(demo.log) + 90, Downstream(measured).end):
         player.scrub(position)
         assert_shows_the_sequence_buffer(player, measured, position)
@@ -45,11 +42,8 @@ def test_the_picture_goes_on_to_final_assembly_until_the_line_is_empty(browser, 
     assert_shows_the_sequence_buffer(player, Measured(demo, "rules"), 3001)
 
 
-def test_a_hit_at_final_assembly_flashes_and_its_decision_is_explained(browser, server, demo):
-    player, frame = (
-        Player(browser, f"{server.url}/?event=5&details=1"),
-        Measured(demo).assembly_frame(),
-    )
+def test_a_rule_break_and_the_last_car_are_followed_to_final_assembly(browser, server, measured):
+    player, frame = Player(browser, f"{server.url}/?event=5&details=1"), measured.assembly_frame()
     player.control("view-sequence").click()
     player.press("h")
     hit = frame[frame["violated"] != ""].iloc[0]
@@ -57,9 +51,7 @@ def test_a_hit_at_final_assembly_flashes_and_its_decision_is_explained(browser, 
     assert hit.violated.split("|")[0] in browser.wait_for_element(".constraints .hit").text
     browser.wait_for_contains_text(".why", "went into paint first")
 
-
-def test_the_last_car_is_followed_from_arrival_to_assembly(browser, server, demo):
-    player = Player(browser, f"{server.url}/?event=5")
+    player.control("details").click()
     player.press("/", "C13000", Keys.ENTER)
     browser.wait_for_contains_text(".journey", "Reaches Final Assembly")
     areas = []
@@ -68,14 +60,7 @@ def test_the_last_car_is_followed_from_arrival_to_assembly(browser, server, demo
         browser.wait_for_element(f".journey li:nth-child({number + 1}) [aria-current]")
         area = browser.wait_for_element(".car[data-car=C13000]").get_attribute("data-area")
         areas.append(area.partition("-")[0])
-    assert list(dict.fromkeys(areas)) == [
-        "lane",
-        "outside",
-        "primer",
-        "paint",
-        "sequence",
-        "assembly",
-    ]
+    assert " ".join(dict.fromkeys(areas)) == "lane outside primer paint sequence assembly"
 
 
 def test_a_what_if_stop_drains_the_buffer_and_names_its_cost(browser, server):
@@ -90,10 +75,3 @@ def test_a_what_if_stop_drains_the_buffer_and_names_its_cost(browser, server):
     assert "draining ↓ 59 of 148 slots" in [each.text for each in browser.find_elements(".level")]
     assert len(browser.find_elements(".marks .stop")) == 1
     browser.wait_for_contains_text("#what-if-report", "cars are lost")
-
-
-def test_running_kpis_do_not_know_the_future(browser, server):
-    Player(browser, f"{server.url}/?scenario=demo&at=324&lock=3&minutes=120&event=324")
-    browser.wait_for_contains_text(".kpis", "Cars per paint batch")
-    original, branch = (each.text for each in browser.find_elements(".kpis"))
-    assert original == branch

@@ -6,9 +6,11 @@ from tests.builders import changed
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
 from twin.dashboard.player.playback import CHUNK, Playback
+from twin.plant.logs.events import LEAVE
 from twin.plant.rules.constraints import PAINT
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
+from twin.simulation.what_if import WhatIf
 
 
 @pytest.mark.parametrize(
@@ -32,3 +34,13 @@ def test_breaks_are_marked_before_paint_unless_left_to_the_sequence_buffer(
     for marked in (on_cars, listed):
         assert 0 in marked
         assert (marked == {0}) == only_paint_rules
+
+
+def test_running_kpis_do_not_know_the_future():
+    run = run_scenario(generate(DemoSettings(days=1)), Strategy())
+    branch = WhatIf(324, lock=(3,), minutes=120).branch(run)
+    left = (run.log["kind"][:324] == LEAVE).sum()
+    (_, ours), (_, theirs) = (Playback(Measured(each)).chunk(0)["kpis"] for each in (run, branch))
+    assert ours["aabs"][left] is not None
+    assert all(ours[key][: left + 1] == theirs[key][: left + 1] for key in ours)
+    assert run.exits["order"].tolist() != branch.exits["order"].tolist()
