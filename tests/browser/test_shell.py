@@ -37,7 +37,7 @@ def test_the_chosen_scenario_is_kept_across_a_page_that_has_none(browser, server
 def test_what_the_user_chose_goes_along_to_another_scenario(browser, server):
     player = Player(browser, f"{server.url}/?scenario=demo")
     choose(browser, "#twin-name", "fifo")
-    browser.wait_for_element("[data-player*=fifo][data-position]")
+    browser.wait_for_element("[data-player*='strategy=fifo'][data-position]")
     player.press("v")
     choose(browser, "#twin-scenario", "demo-stops (synthetic)")
     shown = browser.wait_for_element("[data-player*=demo-stops]").get_attribute("data-player")

@@ -7,7 +7,7 @@ from dash import html
 from twin.analysis.comparison import K_STUDY
 from twin.analysis.kpis import KPIS
 from twin.analysis.result import Measured
-from twin.control.plain_names import plain_label
+from twin.control.plain_names import plain_name
 from twin.control.strategies import DEFAULT_K, Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
@@ -141,8 +141,8 @@ POPULARITY = Lesson(
     "popularity",
     "Popular colors, or recent ones?",
     (
-        Showing(RunRequest("lesson-week", Strategy("popularity")), plain_label("popularity")),
-        Showing(RunRequest("lesson-week"), plain_label("last-k")),
+        Showing(RunRequest("lesson-week", Strategy("popularity")), plain_name("popularity")),
+        Showing(RunRequest("lesson-week"), plain_name("last-k")),
     ),
     _popularity,
     _WITH_PAINT_SHOP,
