@@ -8,7 +8,6 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.errors import InputError
-from twin.base.wording import counted
 from twin.control.controller import CompiledController, Controller
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant.buffer.body_buffer import BodyBuffer
@@ -169,6 +168,6 @@ def why_stuck(buffer: LaneBuffer, time: int) -> str:
     moment = f"The run stopped at {clock.to_datetime(time):%Y-%m-%d %H:%M}"
     blocked = "every lane's head is blocked" if buffer.settings.has_lanes else "all are blocked"
     if buffer.open_lanes().any():
-        return f"{moment}: the buffer holds {counted(len(buffer), 'car')}, and {blocked}."
+        return f"{moment}: {len(buffer)} cars remain, and {blocked}."
     cause, lane = blocked if len(buffer) else "the buffer is empty", buffer.settings.lane_word
     return f"{moment}: every {lane} is locked or full, so no car can enter, and {cause}."
