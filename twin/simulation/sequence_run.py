@@ -108,24 +108,15 @@ class SequenceRun:
 
     def _play(self, times: Array) -> Array:
         buffer = self._empty()
-        tape = new_tape(self.records, times, buffer.settings, event_log())._replace(
-            exit_times=times
-        )
+        tape = new_tape(self.records, times, buffer.settings, event_log())
+        tape = tape._replace(exit_times=times)
         planner = self.controller(buffer).planner
         moves.play(tape, buffer.state, buffer.history, planner, len(tape.log))
         return tape.log[:-1]
 
     @cached_property
     def _milestones(self) -> Milestones[LaneBuffer]:
-        return Milestones(self.log, self._after)
-
-    def _after(self, events: Array, start: list[bytes] | None) -> LaneBuffer:
-        buffer = self._empty()
-        if start:
-            buffer.load(start)
-        odd = np.zeros(len(events), bool)
-        moves.apply_log(buffer.state, buffer.history, self.records, events, odd)
-        return buffer
+        return Milestones(self.log, self.records, self._empty)
 
     def _empty(self) -> LaneBuffer:
         plant, colors = self.scenario.plant, self.scenario.orders.color.names

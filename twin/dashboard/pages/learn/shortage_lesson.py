@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from dash import html
 
 from twin.analysis.result import Measured
@@ -12,11 +11,12 @@ from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import table
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.plant.logs.events import LEAVE
+from twin.server.run_request import RunRequest
 
 _SHOWINGS = (
-    Showing("lesson-short-lanes", Strategy("none"), "Lanes"),
-    Showing("lesson-short-lanes", Strategy(), "Lanes with swaps"),
-    Showing("lesson-short-rack", Strategy("none"), "A rack"),
+    Showing(RunRequest("lesson-short-lanes", Strategy("none")), "Lanes"),
+    Showing(RunRequest("lesson-short-lanes"), "Lanes with swaps"),
+    Showing(RunRequest("lesson-short-rack", Strategy("none")), "A rack"),
 )
 
 
@@ -48,7 +48,7 @@ def _riding_out(runs: Sequence[Measured]) -> Content:
                 "run short."
             ),
         ],
-        pause_at=int(np.argmax(run.log["kind"] == LEAVE)),
+        pause_at=int(run.counted(LEAVE)[0]),
     )
 
 
