@@ -46,15 +46,21 @@ def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, s
     assert left > 40
 
 
-def test_the_questions_on_k_and_the_lean_are_asked_here(browser, tmp_path):
+def test_the_questions_on_k_and_the_lean_are_asked_here_at_the_links_rates(browser, tmp_path):
     key = ScenarioStore(tmp_path).save(WEEK)
     with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/study?scenario={key}")
+        browser.driver.get(f"{server.url}/study?scenario={key}&cost=40&currency=EUR")
         browser.wait_for_element(".questions a[href*='vary=k:']").click()
         assert pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))["k"].tolist() == [
             *range(6)
         ]
         browser.find_element(".questions a[href*='vary=lean:']").click()
         browser.wait_for_contains_text(".headline", "Turned from 0 to 1, it brings")
+        year = re.search(
+            r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR",
+            browser.find_element(".headline").text,
+        )
+        changes, money = (int(each.replace(",", "")) for each in year.groups())
+        assert money == 40 * changes
         assert len(pd.read_csv(io.BytesIO(download(browser, "trade-off.csv")))) == 5
         browser.driver.get("about:blank")

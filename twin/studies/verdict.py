@@ -6,7 +6,7 @@ from twin.analysis.savings import Savings
 from twin.analysis.trade import cared_for, clear_changes, trade
 from twin.analysis.working_day import usual_day
 from twin.files.variant_text import variant_value
-from twin.plant.settings.plant import Plant
+from twin.plant.settings.plant import Plant, Rates
 from twin.studies.labels import COLUMNS, variable_label
 from twin.studies.plan import Study
 from twin.studies.questions import Question, question_of
@@ -15,12 +15,15 @@ from twin.studies.results import Result, kpi_of
 _KINDS = {"store": "a rack", "none": "no buffer"}
 
 
-def study_verdict(study: Study, results: list[Result], column: str) -> tuple[str, list[str]]:
-    """The answer, and the facts that go with it."""
+def study_verdict(
+    study: Study, results: list[Result], column: str, rates: Rates | None = None
+) -> tuple[str, list[str]]:
+    """The answer, and the facts that go with it. `rates` take the place of the plant's."""
+    rates = rates or study.scenario.plant.rates
     question, possible = question_of(study), [each for each in results if not each.gap]
     if not possible:
         return f"No run could finish. {results[0].gap}", []
-    if question and (answered := _answer(study, question, possible)):
+    if question and (answered := _answer(study, question, possible, rates)):
         return answered
     kpi = kpi_of(column)
     worst, *_, best = sorted(
@@ -41,12 +44,12 @@ def study_verdict(study: Study, results: list[Result], column: str) -> tuple[str
     brings = trade(other.figures, best.figures, keys)
     return answer, [
         f"Against {against}, the best brings {brings}.",
-        *(f"That is {each}" for each in _worth(study, other, best)),
+        *(f"That is {each}" for each in _worth(study, other, best, rates)),
     ]
 
 
 def _answer(
-    study: Study, question: Question, results: list[Result]
+    study: Study, question: Question, results: list[Result], rates: Rates
 ) -> tuple[str, list[str]] | None:
     def value(result: Result) -> Any:
         values = tuple(map(variant_value, (axis.name for axis in study.axes), result.point.texts))
@@ -59,14 +62,14 @@ def _answer(
     facts = [f"{question.title} Asked of {study.label(strategy)}."]
     if named := own.get(question.named(own, today)):
         facts += [
-            f"With {_name(study, named)}: {each}" for each in _worth(study, own[today], named)
+            f"With {_name(study, named)}: {each}"
+            for each in _worth(study, own[today], named, rates)
         ]
     return question.answer(own, today), facts
 
 
-def _worth(study: Study, before: Result, after: Result) -> list[str]:
-    scenario = study.scenario
-    rates, keys = scenario.plant.rates, ("changeovers", "changeover_cost")
+def _worth(study: Study, before: Result, after: Result, rates: Rates) -> list[str]:
+    scenario, keys = study.scenario, ("changeovers", "changeover_cost")
     if not (
         any(clear_changes(before.figures, after.figures, keys))
         and after.differs(before, "changeovers")

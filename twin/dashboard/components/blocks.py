@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
+from urllib.parse import urlencode
 
 from dash import html
 
@@ -14,6 +15,12 @@ _LAPTOP_REM = 13  # widths are given in pixels on a laptop, and grow with the ty
 def attributes(**named: str) -> dict[str, Any]:
     """`data_x` and `aria_x` keywords, spelled as Dash wants them."""
     return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def link_to(path: str, values: Mapping[str, Any]) -> str:
+    """A list repeats its name, and None is left out."""
+    given = {name: value for name, value in values.items() if value is not None}
+    return f"{path}?{urlencode(given, doseq=True, safe=':,')}"
 
 
 def page(*children: Any, name: str) -> html.Div:

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from io import BytesIO
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import Input, Output, callback, dcc, html, no_update, set_props
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.base.errors import InputError
-from twin.dashboard.components.blocks import notice, progress
+from twin.dashboard.components.blocks import link_to, notice, progress
 from twin.dashboard.reports.report import EVERY_TAB, Report
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
@@ -52,8 +51,7 @@ def offer_downloads(name: str, build: Builder) -> None:
 
 
 def download_links(name: str, query: Query) -> Callable[[str], str]:
-    given = urlencode({key: value for key, value in query.items() if value is not None}, True)
-    return lambda file: f"{routes.url_prefix}/{name}/{file}?{given}"
+    return lambda file: link_to(f"{routes.url_prefix}/{name}/{file}", query)
 
 
 def keep_report_shown(name: str, build: Builder) -> None:

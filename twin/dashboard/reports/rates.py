@@ -3,14 +3,13 @@
 import math
 import re
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from twin.base.errors import InputError
 from twin.base.limits import MAX_ORDERS
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import field
+from twin.dashboard.components.blocks import field, link_to
 from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.plant.settings.plant import Plant, Rates
 from twin.server.run_request import Query, decimal, one_of, parsed
@@ -53,12 +52,12 @@ def rate_fields(page: str, rates: Rates, plant: Plant, with_year: bool = False) 
     cars = pickers.number(f"{page}-cars_a_day", rates.cars_a_day)
     return [
         field(
-            f"Money a {per}",
+            f"Cost per {per}",
             pickers.number(f"{page}-cost", rates.money),
-            width=190 if plant.changeovers else 135,
+            width=200 if plant.changeovers else 135,
         ),
         field("Currency", currency, width=70),
-        field("Solvent a color change, L", liters, width=150),
+        field("Solvent per change, L", liters, width=135),
         *[field("Cars a day", cars, "For a year's figures.", width=80)] * with_year,
         html.Button("Keep these rates", id=f"{page}-keep-rates"),
         html.Span(id=f"{page}-rates-fault", className="fault", role="alert"),
@@ -86,4 +85,4 @@ def register_rate_keeping(page: str, fields: tuple[str, ...] = RATE_FIELDS) -> N
         except InputError as error:
             return str(error), no_update
         kept = {name: value for name, value in address.items() if value and name not in fields}
-        return None, f"/{page}?{urlencode(kept | {'scenario': key}, True)}"
+        return None, link_to(f"/{page}", kept | {"scenario": key})

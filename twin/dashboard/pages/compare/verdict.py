@@ -1,14 +1,12 @@
 """One contender against the baseline, in words."""
 
-from urllib.parse import urlencode
-
 from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.other_shops import OTHER_SHOPS_METHOD, gain_range, in_other_shops, other_shops
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score, headline
-from twin.dashboard.components.blocks import term
+from twin.dashboard.components.blocks import link_to, term
 from twin.dashboard.pages.compare.comparison import RECOMMENDED, TODAY, Comparison
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.credit import credit_line
@@ -52,7 +50,7 @@ def _changed_plant(wanted: Comparison) -> html.P | None:
     if not wanted.common.changes_plant or wanted.baseline == TODAY:
         return None
     query = wanted.common.values | {"strategy": wanted.beside, "baseline": TODAY, "tab": wanted.tab}
-    address = f"/compare?{urlencode({name: its for name, its in query.items() if its}, True)}"
+    address = link_to("/compare", query)
     words = f"All run in a changed plant, the baseline too: {wanted.common.plant_changes}. "
     link = html.A("Set it beside today's plant", href=address, className="screen-only")
     return html.P([words, link], className="fact")

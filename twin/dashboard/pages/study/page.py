@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from typing import Any
-from urllib.parse import urlencode
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
@@ -10,12 +9,13 @@ from twin.base.errors import InputError
 from twin.control.steering import dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
-from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
+from twin.dashboard.components.blocks import error_page, field, fold, link_to, page, toolbar
 from twin.dashboard.pages.study.charts import STUDY_CHART
 from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.study.studies import Studies
 from twin.dashboard.pages.study.view import StudyView, usual_values
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
+from twin.dashboard.reports.rates import YEAR_FIELDS, rates_of
 from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
@@ -35,22 +35,21 @@ def layout(**query: Any) -> html.Div:
     try:
         view = StudyView.parse(query)
         plant = catalog.load(view.common.scenario).plant
+        rates_of(query, plant)
     except InputError as error:
         return error_page(error)
-    key = view.common.scenario
+    key, rates = view.common.scenario, {name: query.get(name) for name in YEAR_FIELDS}
     chosen = {strategy.key: strategy.label for strategy in view.strategies}
     replay = catalog.choice(key).replay
     options, names = pickers.strategy_options(replay) | chosen, variables_for(plant, replay)
     strategies = pickers.strategy_select("study-strategy", options, list(chosen), multi=True)
-    varied = (*view.varied, ("", ""))
+    varied, questions = (*view.varied, ("", "")), _question_links(view, plant, replay, rates)
     return page(
-        html.Div(
-            [html.B("Ask:"), *_question_links(view, plant, replay)], className="row questions"
-        ),
+        html.Div([html.B("Ask:"), *questions], className="row questions"),
         toolbar(
             pickers.scenario_picker("study-scenario", catalog.choices(), key),
             html.Div(
-                field("Strategies", strategies, width=190), hidden=not plant.body_buffer.exists
+                field("Strategies", strategies, width=280), hidden=not plant.body_buffer.exists
             ),
             *_axis_fields("first", "Vary", names, *varied[0]),
             *_axis_fields("second", "And", {"": "nothing else"} | names, *varied[1]),
@@ -78,19 +77,16 @@ def layout(**query: Any) -> html.Div:
             ),
         ),
         dcc.Store("study-linked", data=view.runs),
+        dcc.Store("study-rates", data=rates),
         dcc.Store("study-visit"),
         name="study-page",
     )
 
 
-def _question_links(view: StudyView, plant: Plant, replay: bool) -> list[html.A]:
+def _question_links(view: StudyView, plant: Plant, replay: bool, rates: Query) -> list[html.A]:
     links = []
     for question in questions_for(plant, replay):
-        axes, strategies, second_half = (
-            question.axes(plant),
-            view.strategies,
-            view.common.sequence_strategy,
-        )
+        axes, strategies = question.axes(plant), view.strategies
         if question.strategy:
             usual = Strategy(question.strategy)
             usual = Strategy("balanced") if usual.misfit(plant) else usual
@@ -98,13 +94,13 @@ def _question_links(view: StudyView, plant: Plant, replay: bool) -> list[html.A]
         query = {
             "scenario": view.common.scenario,
             "strategy": [each.key for each in strategies],
-            "sequence": second_half or [],
+            "sequence": view.common.sequence_strategy,
             "vary": [f"{axis.name}:{', '.join(axis.texts)}" for axis in axes],
             "kpi": question.column,
             "run": 1,
+            **rates,
         }
-        address = f"/study?{urlencode(query, True, safe=':,')}"
-        links.append(html.A(question.title, href=address, className="button"))
+        links.append(html.A(question.title, href=link_to("/study", query), className="button"))
     return links
 
 
@@ -125,8 +121,8 @@ def suggest_values(name: str, key: str) -> str:
 
 def write_address(*values: Any) -> Query:
     """A change of the study stops it, and shows what the new one would take."""
-    *settings, _, _, first, second, scenario, linked, former = values
-    query = dict(zip(_SETTINGS, settings, strict=True)) | {"scenario": scenario}
+    *settings, _, _, first, second, scenario, rates, linked, former = values
+    query = dict(zip(_SETTINGS, settings, strict=True)) | {"scenario": scenario, **rates}
     texts = [query.pop(f"{axis}-values") for axis in _AXES]
     query["vary"] = [
         f"{name}:{text}" for name, text in zip((first, second), texts, strict=True) if name
@@ -141,7 +137,7 @@ def write_address(*values: Any) -> Query:
     return query | {"run": 1 if starts or goes_on else None}
 
 
-def offer_point(_: list[Any]) -> Any:
+def offer_point(_: list[Any], rates: Query) -> Any:
     click = next((each["value"] for each in ctx.triggered if each["value"]), None)
     query = click and click["points"][0].get("customdata")
     if not query:
@@ -153,7 +149,7 @@ def offer_point(_: list[Any]) -> Any:
         html.A("Open it in the twin", href=f"/?{query}", className="button"),
         html.A(
             "Set it beside today's plant",
-            href=f"/compare?{urlencode(rivals)}&{query}",
+            href=f"{link_to('/compare', {**rivals, **rates})}&{query}",
             className="button",
         ),
     ]
@@ -174,12 +170,14 @@ def register_callbacks() -> None:
         Input("study-cancel", "n_clicks"),
         *(Input(f"study-{axis}", "value") for axis in _AXES),
         State("study-scenario", "value"),
+        State("study-rates", "data"),
         State("study-linked", "data"),
         State("study-address", "data"),
     )(write_address)
     callback(
         Output("study-point", "children"),
         Input({"type": STUDY_CHART, "key": ALL}, "clickData"),
+        State("study-rates", "data"),
         prevent_initial_call=True,
     )(offer_point)
     keep_report_shown("study", study_report)

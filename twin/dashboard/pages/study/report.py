@@ -16,8 +16,10 @@ from twin.dashboard.pages.study.studies import Studies
 from twin.dashboard.pages.study.view import StudyView
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.k_study import k_study_cards
+from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.trade_off import trade_off_cards
+from twin.plant.settings.plant import Rates
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query
 from twin.server.services import services
@@ -35,7 +37,8 @@ _ROWS_SHOWN = 200
 def study_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
     view, studies = StudyView.parse(query), services().attached(Studies)
     study = view.study()
-    known = studies.outcomes(study, view.runs, max(wait, _REDRAW_SECONDS))
+    patience = max(wait, _REDRAW_SECONDS)
+    known = studies.outcomes(study, view.runs, patience)
     results, done, runs = results_of(study, known), len(known), len(study.tasks)
     label, names = study.scenario.label, [variable_label(axis.name) for axis in study.axes]
     about = (
@@ -45,7 +48,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
     report = Report(f"Study of {label}: {' and '.join(names)}", about, link)
     time = _duration(studies.seconds_left(study, known))
     if done == runs:
-        report.body = _verdict(study, results, view)
+        report.body = _verdict(study, results, view, rates_of(query, study.scenario.plant))
     elif view.runs:
         bar = html.Progress(value=str(done), max=str(runs), className="screen-only")
         words = html.Span(f"{done:,} of {runs:,} runs are done; {time} to go.")
@@ -63,9 +66,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
         ]
         drawn = columns[:4] if len(study.axes) == 1 else columns[:2]
         cards = [each for c in drawn for each in kpi_cards(study, view.common, results, c, 250)]
-        closer = (
-            _closer_look(report, study, view, max(wait, _REDRAW_SECONDS)) if done == runs else []
-        )
+        closer = _closer_look(report, study, view, patience) if done == runs else []
         report.sequel = [grid(*cards, _table_card(report, study, results, columns), *closer)]
     else:
         report.sequel = [_measures_card(report, study, view, wait)]
@@ -109,8 +110,8 @@ def _duration(seconds: float) -> str:
     return f"about {seconds / 60:.0f} min" if seconds < 5400 else f"about {seconds / 3600:.1f} h"
 
 
-def _verdict(study: Study, results: list[Result], view: StudyView) -> list[Any]:
-    answer, facts = study_verdict(study, results, view.column)
+def _verdict(study: Study, results: list[Result], view: StudyView, rates: Rates) -> list[Any]:
+    answer, facts = study_verdict(study, results, view.column, rates)
     words = [html.P(answer), html.P(" ".join(facts), className="fact")]
     assumed = assumed_line(study.scenario, view.common.scenario)
     warnings = [notice(each, "warning") for each in study.misfits]
