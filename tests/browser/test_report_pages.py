@@ -155,8 +155,9 @@ def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path)
 def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(browser, server):
     browser.driver.get(f"{server.url}/trends?scenario=demo-stops&before=week&day=2024-05-21")
     browser.wait_for_contains_text(
-        ".headline", "Mon 27 May to Fri 31 May against Mon 20 May to Fri 24 May"
+        ".headline", "Mon 27 May to Thu 30 May against Mon 20 May to Fri 24 May"
     )
+    assert "Fri 31 May is left out" in browser.find_element(".headline").text
     findings = browser.wait_for_element(".days").text
     assert all(words in findings for words in ("“hybrid” broke most", "Body Shop stood", "was low"))
     choose(browser, "#trends-per", "week")

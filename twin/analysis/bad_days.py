@@ -24,11 +24,10 @@ class DayReview:
     def __init__(self, trends: Trends) -> None:
         self._trends, self._run = trends, trends.measured.run
         self.edges = trends.edges("day")
-        self._steady_days = np.setdiff1d(trends.full_days, list(self.edges))
 
     def worst(self, days: np.ndarray, count: int) -> list[int]:
         """In turn, those with the most rule breaks and the shortest batches, if they stand out."""
-        full = np.intersect1d(days, self._steady_days)
+        full = np.intersect1d(days, self._trends.steady_days)
         weight, aabs = (
             self._trends.series(KPIS[key], "assembly") for key in ("violation_weight", "aabs")
         )
@@ -42,7 +41,8 @@ class DayReview:
         return list(dict.fromkeys(day for _, day in ranked))[:count]
 
     def usual(self, values: pd.Series) -> float:
-        days = self._steady_days if len(self._steady_days) else self._trends.full_days
+        steady = self._trends.steady_days
+        days = steady if len(steady) else self._trends.full_days
         return float(values.reindex(days).median())
 
     def findings(self, day: int) -> list[str]:

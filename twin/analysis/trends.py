@@ -98,6 +98,11 @@ class Trends:
         cars = np.minimum(*(self.frames("day")[side]["cars"].to_numpy() for side in SIDES))
         return self.days[(cars > 0) & (cars >= _STUB_SHARE * np.percentile(cars, 75))]
 
+    @cached_property
+    def steady_days(self) -> Array:
+        """The full days on which the buffers neither fill nor drain."""
+        return np.setdiff1d(self.full_days, list(self.edges("day")))
+
     def edges(self, period: Period) -> dict[int, str]:
         """The periods that the first "filling" or the last "draining" of the buffers distorts."""
         steady, edges = steady_part(self._plant, len(self.streams["leaving"])), {}

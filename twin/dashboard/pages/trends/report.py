@@ -5,14 +5,17 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import quote
 
+import numpy as np
 from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.fit.drift import ModelCheck
+from twin.analysis.periods import monday_of
 from twin.base import clock
 from twin.base.errors import InputError
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
-from twin.dashboard.components.blocks import grid, notice
+from twin.dashboard.components.blocks import grid, link_to, notice
 from twin.dashboard.pages.trends.bad_days import bad_days_card
 from twin.dashboard.pages.trends.before_after import before_after
 from twin.dashboard.pages.trends.headline_cards import headline_cards
@@ -39,10 +42,8 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
     try:
         before, after = view.compared(shown, baseline.trends)
     except InputError as error:
-        view, hint = (
-            replace(view, before=Strategy("fifo")),
-            notice(f"{error} So fifo is the baseline.", "warning"),
-        )
+        view = replace(view, before=Strategy("fifo"))
+        hint = notice(f"{error} So fifo is the baseline.", "warning")
         before, after = view.compared(shown, runs.get(view.baseline_request, wait).trends)
     label = catalog.choice(view.request.scenario).label
     first, last = map(clock.to_date, shown.days[[0, -1]])
@@ -52,10 +53,11 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Repo
     rates = rates_of(query, catalog.load(view.request.scenario).plant)
     changes = changes_of(view.request.scenario)
     charts = TrendCharts(report, shown, before, after, view.period, [c.time for c in changes])
-    facts = [
-        _credit(view, before, after, wait),
-        assumed_line(run.run.scenario, view.request.scenario),
-    ]
+    if isinstance(view.before, Strategy):
+        facts = _between_strategies(view, before, after, wait)
+    else:
+        facts = _between_days(view, before, after)
+    facts.append(assumed_line(run.run.scenario, view.request.scenario))
     cards = headline_cards(report, before, after, rates, facts)
     report.body = [hint, *stop_notices([run]), _model_check(run.run.scenario, view), cards]
 
@@ -97,20 +99,45 @@ def _model_check(scenario: Scenario, view: TrendsView) -> html.Div | html.P | No
     return notice([f"{check.words} Paint figures below are the model's. ", fit], "warning")
 
 
-def _credit(view: TrendsView, before: Span, after: Span, wait: float) -> html.P | None:
-    """Between strategies it goes to a buffer; between days, some may go to the run's ends."""
-    if isinstance(view.before, Strategy):
-        scenario = services().catalog.load(view.request.scenario)
-        between = alone_request(view.baseline_request, view.request, scenario)
-        alone = (
-            Span("", services().runs.get(between, wait).trends, before.days) if between else None
-        )
-        return credit_line(before, alone, after)
+def _between_strategies(
+    view: TrendsView, before: Span, after: Span, wait: float
+) -> list[html.P | None]:
+    """Which buffer earns the credit, and why the compare page may have another baseline."""
+    scenario = services().catalog.load(view.request.scenario)
+    between = alone_request(view.baseline_request, view.request, scenario)
+    alone = Span("", services().runs.get(between, wait).trends, before.days) if between else None
+    credit, today = credit_line(before, alone, after), Steering.today(scenario)
+    baseline = Steering(view.baseline_request.strategy, before.trends.measured.sequence_strategy)
+    is_other = today.strategy == baseline.strategy and today != baseline.within(scenario.plant)
+    if not is_other or today.strategy.is_recorded:
+        return [credit]
+    words = (
+        f"The baseline here is {baseline.label}. Compare takes today to be {today.label}, so its "
+        "figures at Final Assembly differ. "
+    )
+    values = view.request.values | {
+        "sequence": today.sequence_strategy,
+        "before": today.strategy.key,
+    }
+    link = html.A("Use that baseline", href=link_to("/trends", values), className="screen-only")
+    return [credit, html.P([words, link], className="assumed")]
+
+
+def _between_days(view: TrendsView, before: Span, after: Span) -> list[html.P | None]:
+    """The days that fill or drain the buffers, where they show or were left out."""
     edges = after.trends.edges("day")
-    notes = [
-        f"{day_name(day)} is not typical: the buffers are {edges[day]}."
-        for span in (before, after)
-        for day in edges
-        if day in span.days and len(span.days) <= _FEW_DAYS
-    ]
-    return html.P(" ".join(notes), className="fact") if notes else None
+    if view.before == "week":
+        mondays = monday_of(np.append(before.days, after.days))
+        notes = [
+            f"{day_name(day)} is left out: the buffers are {edges[day]}."
+            for day in edges
+            if monday_of(np.array(day)) in mondays
+        ]
+    else:
+        notes = [
+            f"{day_name(day)} is not typical: the buffers are {edges[day]}."
+            for span in (before, after)
+            for day in edges
+            if day in span.days and len(span.days) <= _FEW_DAYS
+        ]
+    return [html.P(" ".join(notes), className="fact")] if notes else []

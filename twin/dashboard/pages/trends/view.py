@@ -100,13 +100,12 @@ class TrendsView:
             return Span(self.labels[0], baseline, _days(baseline, self.dates)), shown
         if self.before == DATES:
             before, after = (_days(shown.trends, each) for each in self._ranges(shown))
+        elif self.before == "week":
+            before, after = _last_two_weeks(shown)
+        elif len(shown.full_days) < 2:
+            raise InputError("There is no day before the last to compare it with.")
         else:
-            keys, full = (
-                monday_of(d) if self.before == "week" else d for d in (shown.days, shown.full_days)
-            )
-            if len(last_two := np.unique(full)[-2:]) < 2:
-                raise InputError(f"There is no {self.before} before the last to compare it with.")
-            before, after = (shown.days[keys == key] for key in last_two)
+            before, after = shown.full_days[-2:-1], shown.full_days[-1:]
         if np.isin(before, after).any():
             raise InputError("The two ranges share days: pick other dates.")
         return Span(_name(before), shown.trends, before), Span(_name(after), shown.trends, after)
@@ -122,6 +121,16 @@ class TrendsView:
             new_first or split + date.resolution,
             new_last or days[-1],
         )
+
+
+def _last_two_weeks(shown: Span) -> tuple[Array, Array]:
+    """Without the days that fill or drain the buffers: one of them would decide its week."""
+    days = shown.days[~np.isin(shown.days, list(shown.trends.edges("day")))]
+    mondays = np.unique(monday_of(np.intersect1d(days, shown.full_days)))
+    if len(mondays) < 2:
+        raise InputError("There is no week before the last to compare it with.")
+    before, after = (days[monday_of(days) == monday] for monday in mondays[-2:])
+    return before, after
 
 
 def day_name(day: int) -> str:
