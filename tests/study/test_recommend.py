@@ -1,4 +1,5 @@
 import json
+import re
 import tomllib
 from dataclasses import replace
 
@@ -25,7 +26,7 @@ from twin.studies import workers
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
-from twin.studies.recommend.words import columns
+from twin.studies.recommend.words import columns, dials_explained
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -114,6 +115,15 @@ def test_the_search_takes_a_told_control_for_today():
     told = {"strategy": "none", "sequence_strategy": "rules"}
     found = twin.recommend(changed(WEEK, control=told))
     assert found._finding.today.key == "none/rules"
+
+
+@pytest.mark.parametrize(
+    ("key", "dials"),
+    [("balanced:1~0.5", ["Lean", "Discipline"]), ("last-k", ["k"]), ("whole-line", [])],
+)
+def test_each_dial_in_the_name_of_the_recommended_control_is_explained(key, dials):
+    finding = replace(twin.recommend(WEEK)._finding, recommended=Steering.parse(key))
+    assert re.findall(r"(\w+) is ", dials_explained(finding)) == dials
 
 
 def test_a_gain_that_only_the_limits_forbid_is_mentioned():

@@ -21,9 +21,11 @@ _DOUBTS_ON_A_SHEET = 4
 def verdict_box(finding: Finding) -> html.Div:
     gains = f"{words.gains(finding)} {words.today_is(finding)}"
     facts = (gains, words.catch(finding), words.credit_due(finding))
+    dials = words.dials_explained(finding)
     return html.Div(
         [
             html.P(words.verdict(finding)),
+            html.P(dials, className="assumed") if dials else None,
             *(html.P(each, className="fact") for each in facts if each),
         ],
         className="headline recommended",

@@ -17,7 +17,7 @@ from twin.control.plain_names import (
     plain_sequence_label,
     plain_sequence_name,
 )
-from twin.control.steering import Steering
+from twin.control.steering import Steering, dials_of
 from twin.plant.settings.assumptions import assumed_note, assumptions
 from twin.plant.settings.plant import Rates
 from twin.studies.recommend.finding import Finding
@@ -25,6 +25,12 @@ from twin.studies.recommend.limits import Limit
 
 _TRUSTED_FROM = 2_000  # cars in the search
 _FAR_MORE = 1.5  # times the color changes: a saving there can exceed all that the table shows
+_DIALS = {
+    "k": "k is how many of the last colors it prefers to repeat.",
+    "lean": "Lean is a dial from -1, fewest rule breaks, to +1, longest paint batches.",
+    "patience": "Patience is how many places the oldest car may fall behind.",
+    "discipline": "Discipline is a dial from 0, paint first, to 1, keep the plan.",
+}
 
 
 def shown_keys(finding: Finding) -> list[str]:
@@ -49,6 +55,13 @@ def verdict(finding: Finding) -> str:
     if finding.missed and all(finding.choice.slack(ours, each) >= 0 for each in finding.missed):
         opening = "Not all limits were kept on later cars. The search chose to steer"
     return f"{opening} {', and '.join(parts)}."
+
+
+def dials_explained(finding: Finding) -> str:
+    """Those that the names of today's control and the recommended one show."""
+    strategies = (finding.recommended.strategy, finding.today.strategy)
+    shown = (dial for its in strategies for dial in dials_of(its) if f"{dial} " in its.label)
+    return " ".join(_DIALS[dial] for dial in dict.fromkeys(shown))
 
 
 def today_is(finding: Finding) -> str:
@@ -193,7 +206,6 @@ def _rounded(amount: float) -> float:
 
 def method(finding: Finding) -> str:
     ours, cars = finding.recommended, finding.kpis(finding.today)["cars"] or 0
-    dial = "Discipline is a dial from 0, paint first, to 1, keep the plan."
     split = (
         f"The search tried {counted(len(finding.choice.tried), 'control')} on "
         f"{len(finding.searched):,} cars. The figures are from the {len(finding.held_out):,} later "
@@ -203,7 +215,7 @@ def method(finding: Finding) -> str:
     binding = ours.hard_rules(finding.scenario)[0]
     other = ["If today is steered otherwise, give that as [control] in plant.toml."]
     other *= finding.today_is_assumed and finding.scenario.plant.body_buffer.exists
-    return " ".join([*[dial] * ours.strategy.kind.uses_discipline, split, *binding, *other])
+    return " ".join([split, *binding, *other])
 
 
 def columns(finding: Finding) -> dict[str, Steering]:
@@ -235,7 +247,7 @@ def figures_frame(finding: Finding) -> pd.DataFrame:
 def summary(finding: Finding) -> str:
     """All of it as plain text."""
     scenario, lines = finding.scenario, [verdict(finding), today_is(finding), gains(finding)]
-    lines += filter(None, (catch(finding), credit_due(finding)))
+    lines += filter(None, (catch(finding), credit_due(finding), dials_explained(finding)))
     if finding.recommended.strategy != finding.today.strategy:
         lines.append("{}. {}".format(*year_range(finding, scenario.plant.rates)))
     lines += ["", figures_frame(finding).to_string(index=False), "", *doubts(finding)]
