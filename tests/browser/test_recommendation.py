@@ -16,6 +16,13 @@ const right = (element) => element.getBoundingClientRect().right;
 const widest = Math.max(...[...document.querySelectorAll("td, th, svg")].map(right));
 return widest - right(document.querySelector(".page"));
 """
+_NOTE_SCORECARDS = """
+window.scorecards = new Set();
+new MutationObserver(() => {
+  const head = document.querySelector(".scorecard thead");
+  if (head) scorecards.add(head.textContent);
+}).observe(document, { childList: true, subtree: true, characterData: true });
+"""
 
 
 def printed(browser, address, path):
@@ -33,8 +40,16 @@ def printed(browser, address, path):
 def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser, tmp_path):
     key = ScenarioStore(tmp_path).save(changed(WEEK, rates={"cars_a_day": 500}))
     with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/compare?scenario={key}")
+        watch = {"source": _NOTE_SCORECARDS}
+        browser.driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", watch)
+        browser.driver.get(f"{server.url}/compare?scenario={key}&tab=scorecard")
+        browser.wait_for_contains_text("#compare-report", "The Recommendation has only those")
+        browser.wait_for_contains_text(".scorecard thead", "the recommended")
+        scorecards = browser.driver.execute_script("return [...scorecards]")
+        assert ["the recommended" in each for each in scorecards] == [False, True]
+        browser.find_elements("#compare-tab label")[0].click()
         browser.wait_for_contains_text(".recommended", "Today is taken to be “First in, first out”")
+        assert sum(each.is_displayed() for each in browser.find_elements(".downloads")) == 1
         browser.find_elements("#compare-aim label")[1].click()
         browser.wait_for_contains_text(".limits-table tr:nth-child(3)", "the goal")
         browser.find_element(".on-recommendation .fold summary").click()

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
-from dash import Input, Output, callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.base.errors import InputError
 from twin.dashboard.components.blocks import link_to, notice, progress
-from twin.dashboard.reports.report import EVERY_TAB, Report
+from twin.dashboard.reports.report import EVERY_TAB, MAY_BE_INTERIM, Report
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
 from twin.server.jobs import PendingError
@@ -28,6 +28,14 @@ _DOWNLOAD_WAIT = 60
 routes = Blueprint("reports", __name__, url_prefix="/_twin/download")
 
 
+class _Shown(NamedTuple):
+    body: Any
+    sequel: Any
+    last_poll: Any = no_update
+    interim_for: Any = None
+    """The link values whose interim report this is."""
+
+
 def report_area(name: str, *between: Any, address: dict[str, Any] | None = None) -> html.Div:
     """Shows the report for the link values in the store `<name>-address`.
 
@@ -37,6 +45,7 @@ def report_area(name: str, *between: Any, address: dict[str, Any] | None = None)
         [
             dcc.Store(f"{name}-address", data=address),
             dcc.Store(f"{name}-pinned"),
+            dcc.Store(f"{name}-interim"),
             dcc.Interval(f"{name}-poll", interval=100, max_intervals=0),
             html.Div(progress("Loading…", 0), id=f"{name}-report", className="stack report"),
             *between,
@@ -68,30 +77,34 @@ def keep_report_shown(name: str, build: Builder) -> None:
         Output(f"{name}-report", "children"),
         Output(f"{name}-sequel", "children"),
         Output(f"{name}-poll", "max_intervals"),
+        Output(f"{name}-interim", "data"),
         Input(f"{name}-pinned", "data"),
         Input(f"{name}-poll", "n_intervals"),
+        State(f"{name}-interim", "data"),
         prevent_initial_call=True,
     )
-    def show(query: Query, polls: int | None) -> tuple[Any, Any, Any]:
+    def show(query: Query, polls: int | None, interim_for: Query | None) -> _Shown:
+        # One more tick only, so that no poll starts while this request is open.
+        tick, has_interim = (polls or 0) + 1, query == interim_for
         try:
-            report = _build(name, query, _PAGE_WAIT)
+            asked = {**query, MAY_BE_INTERIM: not has_interim}
+            report = build(asked, download_links(name, query), _PAGE_WAIT)
         except PendingError as pending:
+            if has_interim:
+                return _Shown(no_update, no_update, tick, no_update)
             text = f"Computing… {pending.share:.0%}" if pending.share else "Preparing the runs…"
-            # One more tick only, so that no poll starts while this request is open.
-            return progress(text, pending.share), [], (polls or 0) + 1
+            return _Shown(progress(text, pending.share), [], tick)
         except InputError as error:
-            return notice(str(error), "error"), [], no_update
+            return _Shown(notice(str(error), "error"), [])
         except Exception as error:
             current_app.logger.exception("The report %s failed", name)
-            return notice(f"This could not be computed: {error!r}", "error"), [], no_update
+            return _Shown(notice(f"This could not be computed: {error!r}", "error"), [])
         for component, properties in report.elsewhere.items():
             set_props(component, properties)
         sequel = [*report.sequel, report.foot() if report.tables else None]
-        return report.body, sequel, (polls or 0) + 1 if report.is_growing else no_update
-
-
-def _build(name: str, query: Query, wait: float) -> Report:
-    return _BUILDERS[name](query, download_links(name, query), wait)
+        if report.is_interim:
+            return _Shown(report.body, sequel, tick, query)
+        return _Shown(report.body, sequel, tick if report.is_growing else no_update)
 
 
 @routes.errorhandler(PendingError)
@@ -116,7 +129,8 @@ def download_run() -> Response:
 def download(name: str, table: str, kind: str) -> Response:
     if name not in _BUILDERS:
         abort(404)
-    report = _build(name, request.args.to_dict(flat=False) | {"tab": EVERY_TAB}, _DOWNLOAD_WAIT)
+    query = request.args.to_dict(flat=False) | {"tab": EVERY_TAB}
+    report = _BUILDERS[name](query, download_links(name, query), _DOWNLOAD_WAIT)
     if (named := f"{table}.{kind}") in report.files:
         return send_file(BytesIO(report.files[named]), as_attachment=True, download_name=named)
     if kind == "html":

@@ -13,6 +13,8 @@ from twin.dashboard.components.blocks import table
 TOO_FEW_DAYS = f"too few days: it takes {FEWEST_SAMPLES}"
 EVERY_TAB = "every"
 """As a link's `tab`: a download has all that the page spreads over its tabs."""
+MAY_BE_INTERIM = "interim"
+"""Among a link's values: the page shows nothing yet, so it takes a report without its slow part."""
 
 
 @dataclass
@@ -26,6 +28,8 @@ class Report:
     """A second part. On the page, controls or a player stand before it."""
     is_growing: bool = False
     """Whether more results are on their way, so that the page should ask again."""
+    is_interim: bool = False
+    """Whether a slow part is missing. The page shows it as it is until the whole is there."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Each is a download. A name has at most 31 characters, as a sheet's must."""
     offers: dict[str, str] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 from dash import html
@@ -16,11 +17,8 @@ from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
 from twin.dashboard.pages.compare.comparison import RECOMMENDED, TABS, Comparison
-from twin.dashboard.pages.compare.recommendation import (
-    directors_report,
-    finding_of,
-    recommendation_report,
-)
+from twin.dashboard.pages.compare.findings import Findings, finding_of
+from twin.dashboard.pages.compare.recommendation import directors_report, recommendation_report
 from twin.dashboard.pages.compare.verdict import verdict
 from twin.dashboard.pages.compare.wish import wish_of
 from twin.dashboard.player.mount import player_settings
@@ -28,7 +26,7 @@ from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
 from twin.dashboard.reports.credit import alone_request
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import EVERY_TAB, Report
+from twin.dashboard.reports.report import EVERY_TAB, MAY_BE_INTERIM, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
@@ -37,6 +35,7 @@ from twin.server.services import services
 
 _MOST_STRATEGIES = 8
 _NO_OTHER = "The Recommendation has no other control than the baseline, so it is not shown here."
+_TO_COME = "The search for the recommended control goes on. It will join these when it is found."
 _ONLY_ORDERS = (
     "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
     'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
@@ -44,10 +43,35 @@ _ONLY_ORDERS = (
 
 
 def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
-    wanted, get_all = Comparison.parse(query), services().runs.get_all
+    wanted = Comparison.parse(query)
     if wanted.tab == "recommendation":
         return recommendation_report(query, wait)
-    requests = _requests(wanted, query, wait)
+    if not (query.get(MAY_BE_INTERIM) and _need_not_await_search(wanted, query)):
+        return _runs_report(wanted, query, link, wait)
+    others = replace(wanted, keys=tuple(key for key in wanted.keys if key != RECOMMENDED))
+    report = _runs_report(others, query, link, wait)
+    report.body.append(notice(_TO_COME))
+    report.is_interim = True
+    return report
+
+
+def _need_not_await_search(wanted: Comparison, query: Query) -> bool:
+    """Whether the recommendation is still to be found, and a scorecard stands without it."""
+    return (
+        wanted.tab == "scorecard"
+        and RECOMMENDED in wanted.keys
+        and wanted.baseline != RECOMMENDED
+        and len(wanted.requests(None)) >= 2
+        and not services()
+        .attached(Findings)
+        .knows(wanted.scenario, wish_of(query, wanted.scenario))
+    )
+
+
+def _runs_report(
+    wanted: Comparison, query: Query, link: Callable[[str], str], wait: float
+) -> Report:
+    requests, get_all = _requests(wanted, query, wait), services().runs.get_all
     labels, at = wanted.labels(requests), wanted.judged_at
     front, study = _asked_runs(wanted)
     needed = list(dict.fromkeys([*requests.values(), *study, *front]))
