@@ -159,7 +159,9 @@ def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(brows
     )
     assert "Fri 31 May is left out" in browser.find_element(".headline").text
     findings = browser.wait_for_element(".days").text
-    assert all(words in findings for words in ("“hybrid” broke most", "Body Shop stood", "was low"))
+    assert all(
+        words in findings for words in ("“hybrid” weighed most", "Body Shop stood", "was low")
+    )
     choose(browser, "#trends-per", "week")
     until(lambda: len(browser.find_elements(".grid .card:first-child .point")) == 4, 30)
     chromium.resize(browser.driver, 390, 800)

@@ -9,6 +9,7 @@ import pandas as pd
 from twin.analysis.kpis import KPIS
 from twin.analysis.trends import Trends
 from twin.base import clock
+from twin.base.wording import counted
 from twin.plant.logs.events import BLOCK, LOCK
 from twin.plant.logs.stops import SHOPS
 from twin.simulation.stops import beats_of, stop_edges
@@ -80,7 +81,7 @@ class DayReview:
             return
         rule = constraints[number := int(weights.argmax())]
         times = round(self.hits.loc[day].iloc[number])
-        words = f"“{rule.name}” broke most: {times:,} time{'s' * (times > 1)}"
+        words = f"“{rule.name}” weighed most, with {counted(times, 'rule break')}"
         matches = rule.when.select(self._run.scenario.orders)[trends.measured.entering.rows]
         groups = trends.groups("entering", "day")
         shares = pd.Series({key: matches[cars].mean() for key, cars in groups.items()})
@@ -115,4 +116,4 @@ class DayReview:
             names = ", ".join(map(buffer.lane_name, lanes))
             yield f"Closed to entry for a while: {buffer.lane_word} {names}."
         if blocks := int((events["kind"] == BLOCK).sum()):
-            yield f"Blocked for a while: {blocks} car{'s' * (blocks > 1)}."
+            yield f"Blocked for a while: {counted(blocks, 'car')}."

@@ -106,14 +106,14 @@ _TABLE = (
     Kpi("changeover_cost", "Cost of color changes", "Changeover cost", "cost units", "lower", 0,
         "The color changes, each at its cost in changeovers.csv, or else at 1."),
     Kpi("paint_violation_weight", "Paint rule breaks", "Violation weight at paint", "points",
-        "lower", 0, "The weight of the broken rules that only the Paint Shop needs."),
+        "lower", 0, "The weighted rule breaks under the rules that only the Paint Shop needs."),
     Kpi("on_day", "Cars built on their day", "On day", "%", "higher", 1,
         "The share of cars that come within the places of their due date, or of an earlier one.",
         scale=100),
     Kpi("hard_breaks", "Hard rule breaks", "Hard breaks", "breaks", "lower", 0,
         "How often an order broke a hard rule, such as one for a part that has run short."),
     Kpi("paint_hard_breaks", "Hard paint rule breaks", "Hard breaks at paint", "breaks", "lower", 0,
-        "The breaks of the hard rules that only the Paint Shop needs."),
+        "The rule breaks under the hard rules that only the Paint Shop needs."),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
 LINE_KPIS = {

@@ -22,7 +22,7 @@ VARIABLES = {
 }
 COLUMNS = {
     "aabs": "Cars per paint batch",
-    "assembly_violation_weight": "Rule breaks at assembly",
+    "assembly_violation_weight": "Weighted rule breaks",
     "assembly_in_sequence": "Cars in sequence",
     "assembly_on_day": "Cars built on their day",
     "assembly_late_p99": "Delay of the latest cars",
@@ -31,7 +31,7 @@ COLUMNS = {
     "held_minutes": "Body Shop without room",
     "changeovers": "Color changes",
     "changeover_cost": "Cost of color changes",
-    "violation_weight": "Rule breaks before paint",
+    "violation_weight": "Weighted rule breaks before paint",
 }
 
 

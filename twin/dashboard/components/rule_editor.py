@@ -39,7 +39,7 @@ _SENTENCE = {
 }
 """By column: the word before its box, its placeholder, and what to say while it is empty."""
 _MORE = {
-    "weight": ("Weight of a break", "1"),
+    "weight": ("Weight", "1"),
     "at": ("Needed at", ""),
     "start": ("A time is counted from", "such as 06:00"),
     "hard": ("Hard rule", ""),
@@ -55,6 +55,7 @@ _FORMULAS = (
 )
 _HINTS = {
     "when": _FORMULAS,
+    "weight": "How many points each rule break counts.",
     "hard": "A hard rule is broken only if no other order can leave.",
     "from": "Empty: from the start.",
     "until": "Empty: for good.",

@@ -13,13 +13,7 @@ from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
 from twin.plant.settings.plant import Rates
 
-_TITLES = {
-    "aabs": "Cars per paint batch",
-    "violation_weight": "Rule breaks at assembly",
-    "in_sequence": "Cars in sequence",
-    "lost_cars": "Cars lost to stops",
-    "late_p99": "Delay of the latest cars",
-}
+_KEYS = ("aabs", "violation_weight", "in_sequence", "lost_cars", "late_p99")
 _CARDS = 4  # and the savings
 _SUMS = ("violation_weight", "lost_cars")
 
@@ -27,7 +21,7 @@ _SUMS = ("violation_weight", "lost_cars")
 def headline_cards(
     report: Report, before: Span, after: Span, rates: Rates, facts: list[html.P | None]
 ) -> html.Div:
-    kpis = [ALL_KPIS[key] for key in _TITLES if applies(ALL_KPIS[key], after.trends.measured.run)]
+    kpis = [ALL_KPIS[key] for key in _KEYS if applies(ALL_KPIS[key], after.trends.measured.run)]
     scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
     savings = Savings.of(before, after, rates)
     rows = [(score.kpi.key, score.baseline, score.value) for score in scores]
@@ -76,7 +70,7 @@ def _kpi_card(score: Score) -> html.Div:
     kpi, change = score.kpi, signed_change(score)
     return html.Div(
         [
-            html.H3(term(_TITLES[kpi.key], kpi.explanation)),
+            html.H3(term(kpi.label, kpi.explanation)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
             html.Div([html.Span(change), verdict_badge(score.verdict)], className="row"),
             html.P(f"Baseline: {kpi.format(score.baseline)}", className="note"),

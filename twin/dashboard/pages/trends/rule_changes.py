@@ -43,6 +43,6 @@ def changes_card(changes: list[Change]) -> html.Section:
     return card(
         "Changes of rules and control",
         table(("When", "Who", "What", "Why"), rows, 4),
-        note="The dotted lines in the charts. Each break is judged by the rules of its time.",
+        note="The dotted lines in the charts. A rule break goes by the rules of its time.",
         wide=True,
     )
