@@ -38,3 +38,9 @@ def test_any_values_give_a_chart_with_an_axis(values):
     svg = drawn(charts.line("a", range(len(values)), values, 0))
     assert len(list(svg.iter("polyline"))) >= 1
     assert "nan" not in ElementTree.tostring(svg, "unicode")
+
+
+def test_a_band_and_a_mark_keep_their_labels():
+    shapes = [charts.band(0, 1, "baseline"), charts.mark(2, "1 change")]
+    svg = drawn(charts.line("a", "abc", [1, 2, 3], 0), shapes=shapes)
+    assert {"baseline", "1 change"} <= heights(svg).keys()

@@ -146,7 +146,8 @@ def _shape(shape: dict[str, Any], x: _Axis, y: _Axis) -> Iterator[str]:
     else:
         yield _line(list(zip(xs, ys, strict=True)), shape["line"]["color"], 'stroke-dasharray="5"')
     if "label" in shape:
-        level, side = shape["label"]["textposition"].split()
+        position = shape["label"]["textposition"]
+        level, side = ("top", "left") if position == "end" else position.split()
         at, anchor = {"left": (xs[0], "start"), "right": (xs[1], "end")}.get(
             side, (sum(xs) / 2, "middle")
         )
