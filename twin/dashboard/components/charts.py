@@ -10,6 +10,7 @@ Trace = dict[str, Any]
 
 _CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 _SERIES = ("#939cab", "#4583c4", "#cc9040", "#45a087", "#a377c9", "#c9728a", "#93a345", "#56b1cf")
+_LEGEND_LINE = 20
 _SYMBOLS = ("square", "circle", "diamond", "triangle-up", "cross", "x", "star", "hexagon")
 
 
@@ -73,6 +74,11 @@ def mark(place: float, label: str) -> dict[str, Any]:
     line = {"color": _SERIES[0], "width": 1.5, "dash": "dot"}
     where = {"type": "line", "yref": "paper", "x0": place, "x1": place, "y0": 0, "y1": 1}
     return where | {"line": line, "label": words | {"xanchor": "right"}}
+
+
+def legend_height(series: int) -> int:
+    """What to add to a narrow chart's height, where long names take a line each."""
+    return _LEGEND_LINE * max(series - 2, 0)
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

@@ -51,11 +51,12 @@ def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> 
         for number, (label, some) in enumerate(frame.groupby("strategy", sort=False))
     ]
     y = charts.axis(kpi.unit, hoverformat=f",.{kpi.digits}f", rangemode="tozero")
+    height = 250 + charts.legend_height(len(traces))
     has_fifo = any(span.trends.measured.run.strategy.name == "fifo" for span in spans.values())
     report.tables["along-the-line"] = frame
     return card(
         f"{kpi.label} along the line",
-        charts.chart(traces, charts.axis("", showgrid=False), y, height=250, hovermode="x"),
+        charts.chart(traces, charts.axis("", showgrid=False), y, height, hovermode="x"),
         html.P(FIFO_AND_ENTERING, className="note") if has_fifo and "entering" in places else None,
         note=f"{listed([names[0], *(name[0].lower() + name[1:] for name in names[1:])])}.",
     )

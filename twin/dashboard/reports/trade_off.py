@@ -1,4 +1,4 @@
-"""What longer batches cost: aABS against violations and against lateness."""
+"""What longer batches cost: aABS against rule breaks and against delay."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -74,4 +74,5 @@ def _chart(
     if stretched:
         ticks = [0, *(10**power for power in range(1, len(str(int(max(prices)))) + 1))]
         x |= {"tickvals": places(ticks), "ticktext": [f"{tick:,}" for tick in ticks]}
-    return charts.chart(traces, x, charts.axis("cars a paint batch"), height=300)
+    height = 300 + charts.legend_height(len(traces))
+    return charts.chart(traces, x, charts.axis("cars a paint batch"), height)

@@ -66,7 +66,7 @@ def layout(**query: Any) -> html.Div:
     return page(
         toolbar(
             pickers.scenario_picker("trends-scenario", catalog.choices(), request.scenario),
-            html.Div(field("Strategy", shown, width=280), hidden=not plant.body_buffer.exists),
+            html.Div(field("Strategy", shown, width=300), hidden=not plant.body_buffer.exists),
             field(
                 "Baseline", pickers.strategy_select("trends-before", baselines, before), width=280
             ),

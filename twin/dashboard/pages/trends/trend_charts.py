@@ -29,7 +29,7 @@ _OTHERS = (
     "lds_mean", "lds_median", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
 _CONSTRAINTS_DRAWN = 8
-_MOST_TICKS = 5
+_MOST_TICKS = 4  # more would collide on a phone
 
 
 class TrendCharts:
