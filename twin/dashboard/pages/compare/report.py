@@ -48,8 +48,8 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
         return recommendation_report(query, wait)
     if not (query.get(MAY_BE_INTERIM) and _need_not_await_search(wanted, query)):
         return _runs_report(wanted, query, link, wait)
-    others = replace(wanted, keys=tuple(key for key in wanted.keys if key != RECOMMENDED))
-    report = _runs_report(others, query, link, wait)
+    keys = tuple(key for key in wanted.keys if key != RECOMMENDED)
+    report = _runs_report(replace(wanted, keys=keys, beside=keys[-1]), query, link, wait)
     report.body.append(notice(_TO_COME))
     report.is_interim = True
     return report
