@@ -11,6 +11,7 @@ from twin.analysis import statistics
 from twin.analysis.kpis import Kpis, Place
 from twin.analysis.trends import SIDES, Trends
 from twin.base.compiled import Array
+from twin.simulation.run import Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,10 @@ class Span:
     def whole(cls, label: str, trends: Trends) -> Self:
         return cls(label, trends, trends.days)
 
+    @property
+    def run(self) -> Run:
+        return self.trends.measured.run
+
     @cached_property
     def full_days(self) -> Array:
         return np.intersect1d(self.days, self.trends.full_days)
@@ -38,7 +43,7 @@ class Span:
                 kpis = measured.at(place)
             else:
                 (kpis,) = measured.parts_at(place, [trends.positions(place, self.days)])
-            events = np.isin(trends.keys(measured.run.log["time"], "day"), self.days)
+            events = np.isin(trends.keys(self.run.log["time"], "day"), self.days)
             self._kpis[place] = kpis | measured.line_kpis(events) if place == "leaving" else kpis
         return self._kpis[place]
 
@@ -62,10 +67,10 @@ def daily_difference(
     before: Span, after: Span, place: Place = "leaving", key: str = "aabs"
 ) -> tuple[str, statistics.Difference | None]:
     """The test that fits, and its result for a KPI's daily values."""
-    samples = before.daily(place, key), after.daily(place, key)
     shared = np.intersect1d(before.full_days, after.full_days)
     if len(shared):
         frames = (span.trends.frame(place, "day") for span in (before, after))
         paired = (frame[key].loc[shared].to_numpy() for frame in frames)
         return "paired t-test", statistics.paired_difference(*paired)
+    samples = before.daily(place, key), after.daily(place, key)
     return "Welch's t-test", statistics.unpaired_difference(*samples)

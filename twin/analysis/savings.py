@@ -5,8 +5,9 @@ from typing import Self
 
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Kpis
-from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, working_day
-from twin.plant.settings.plant import Plant, Rates
+from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, usual_day
+from twin.plant.scenario import Scenario
+from twin.plant.settings.plant import Rates
 
 
 def signed(amount: float) -> str:
@@ -33,13 +34,10 @@ class Savings:
         before, after = baseline.at("leaving"), other.at("leaving")
         if not (before["cars"] and after["cars"]):
             return None
-        plant = other.trends.measured.run.scenario.plant
-        return cls.between(before, after, plant, working_day(other, rates), rates)
+        return cls.between(before, after, other.run.scenario, rates)
 
     @classmethod
-    def between(
-        cls, before: Kpis, after: Kpis, plant: Plant, day: WorkingDay | None, rates: Rates
-    ) -> Self:
+    def between(cls, before: Kpis, after: Kpis, scenario: Scenario, rates: Rates) -> Self:
         cars = after["cars"] or 0
         scale = cars / (before["cars"] or 1)
 
@@ -47,8 +45,8 @@ class Savings:
             return round(after[key] or 0), round((before[key] or 0) * scale)
 
         cost, baseline_cost = amounts("changeover_cost")
-        units = baseline_cost - cost if plant.changeovers else None
-        return cls(*amounts("changeovers"), units, cars, day, rates)
+        units = baseline_cost - cost if scenario.plant.changeovers else None
+        return cls(*amounts("changeovers"), units, cars, usual_day(scenario, rates), rates)
 
     @property
     def saved(self) -> int:

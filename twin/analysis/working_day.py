@@ -4,7 +4,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from twin.analysis.before_after import Span
 from twin.analysis.periods import production_days
 from twin.base import clock
 from twin.base.compiled import Array
@@ -36,20 +35,8 @@ class WorkingDay(NamedTuple):
         return f"{self.cars:,.0f} cars a day, {_SOURCES[self.source]}"
 
 
-def working_day(span: Span, rates: Rates) -> WorkingDay | None:
-    """None if only the user can say. Times that were made up from the takt say nothing."""
-    scenario = span.trends.measured.run.scenario
-    if rates.cars_a_day:
-        return WorkingDay(rates.cars_a_day, "setting")
-    if scenario.events is not None or scenario.orders.arrival is not None:
-        daily = span.daily("leaving", "cars")
-        cars = daily.mean() if len(daily) else (span.at("leaving")["cars"] or 0) / len(span.days)
-        return WorkingDay(float(cars), "arrivals")
-    return _by_due_dates(scenario.orders)
-
-
 def usual_day(scenario: Scenario, rates: Rates) -> WorkingDay | None:
-    """The same without a run: by the cars that enter."""
+    """None if only the user can say. Times that were made up from the takt say nothing."""
     if rates.cars_a_day:
         return WorkingDay(rates.cars_a_day, "setting")
     log = scenario.events

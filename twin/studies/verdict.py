@@ -4,7 +4,6 @@ from typing import Any
 
 from twin.analysis.savings import Savings
 from twin.analysis.trade import cared_for, clear_changes, trade
-from twin.analysis.working_day import usual_day
 from twin.files.variant_text import variant_value
 from twin.plant.settings.plant import Plant, Rates
 from twin.studies.labels import COLUMNS, variable_label
@@ -69,14 +68,10 @@ def _answer(
 
 
 def _worth(study: Study, before: Result, after: Result, rates: Rates) -> list[str]:
-    scenario, keys = study.scenario, ("changeovers", "changeover_cost")
-    if not (
-        any(clear_changes(before.figures, after.figures, keys))
-        and after.differs(before, "changeovers")
-    ):
+    changes = clear_changes(before.figures, after.figures, ("changeovers", "changeover_cost"))
+    if not (any(changes) and after.differs(before, "changeovers")):
         return []
-    day = usual_day(scenario, rates)
-    return [Savings.between(before.figures, after.figures, scenario.plant, day, rates).in_words()]
+    return [Savings.between(before.figures, after.figures, study.scenario, rates).in_words()]
 
 
 def _is_today(study: Study, result: Result) -> bool:

@@ -33,7 +33,7 @@ def along_picker(control_id: str, key: str) -> html.Div:
 
 
 def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> html.Section:
-    kpi, plants = KPIS[key], [span.trends.measured.run.scenario.plant for span in spans.values()]
+    kpi, plants = KPIS[key], [span.run.scenario.plant for span in spans.values()]
     places = max(map(places_of, plants), key=len)
     ticks, names = [place.capitalize() for place in places], list(places.values())
     rows = [
@@ -52,7 +52,7 @@ def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> 
     ]
     y = charts.axis(kpi.unit, hoverformat=f",.{kpi.digits}f", rangemode="tozero")
     height = 250 + charts.legend_height(len(traces))
-    has_fifo = any(span.trends.measured.run.strategy.name == "fifo" for span in spans.values())
+    has_fifo = any(span.run.strategy.name == "fifo" for span in spans.values())
     report.tables["along-the-line"] = frame
     return card(
         f"{kpi.label} along the line",

@@ -42,7 +42,7 @@ def alone_request(baseline: RunRequest, other: RunRequest, scenario: Scenario) -
 
 def credit_line(baseline: Span, alone: Span | None, other: Span) -> html.P | None:
     """`alone` is the run of `alone_request`."""
-    old, new = (span.trends.measured.run for span in (baseline, other))
+    old, new = (span.run for span in (baseline, other))
     if not all(run.scenario.plant.sequence_buffer.exists and not run.stopped for run in (old, new)):
         return None
     if other.trends.measured.sequence_strategy == RECORDED and old.strategy != new.strategy:

@@ -10,7 +10,6 @@ import pandas as pd
 from twin.analysis.kpis import Kpis
 from twin.analysis.other_shops import saving_range
 from twin.analysis.savings import Savings
-from twin.analysis.working_day import usual_day
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
 from twin.plant.scenario import Scenario
@@ -80,13 +79,10 @@ class Finding:
             old, new = ({key: np.array((each.shops or {})[key])} for each in (before, after))
             low, high = np.subtract(saving_range(old, new, key), old[key][0] - new[key][0])
             chance = float(margin(after.by_block(key) - before.by_block(key)))
-            least[key], most[key] = (
-                after.value(key) - low + chance,
-                after.value(key) - high - chance,
-            )
-        day, plant = usual_day(self.scenario, rates), self.scenario.plant
+            least[key] = after.value(key) - low + chance
+            most[key] = after.value(key) - high - chance
         low, expected, high = (
-            Savings.between(before.kpis, each, plant, day, rates)
+            Savings.between(before.kpis, each, self.scenario, rates)
             for each in (least, after.kpis, most)
         )
         return low, expected, high

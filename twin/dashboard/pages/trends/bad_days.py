@@ -19,7 +19,7 @@ def bad_days_card(span: Span, view: TrendsView) -> html.Section:
     series = {key: trends.series(KPIS[key], "assembly") for key in _FIGURES}
 
     def entry(day: int) -> html.Li:
-        start = clock.to_datetime(day * clock.DAY + trends.measured.run.scenario.plant.day_start)
+        start = clock.to_datetime(day * clock.DAY + span.run.scenario.plant.day_start)
         link = html.A(day_name(day), href=f"/?{view.request.query}&time={start.isoformat()}")
         figures = ", ".join(
             f"{KPIS[k].format(series[k][day])} {unit}" for k, unit in _FIGURES.items()

@@ -26,7 +26,7 @@ def before_after(report: Report, before: Span, after: Span) -> list[Any]:
         "measured entering and leaving the Body Buffer, and a mean is one of days: so it differs "
         "a little from the figures above, in which every car counts alike. "
         + FIFO_AND_ENTERING
-        * any(span.trends.measured.run.strategy.name == "fifo" for span in spans.values()),
+        * any(span.run.strategy.name == "fifo" for span in spans.values()),
         className="note",
     )
     fewest = min(len(span.full_days) for span in spans.values())

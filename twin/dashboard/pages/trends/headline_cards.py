@@ -21,7 +21,7 @@ _SUMS = ("violation_weight", "lost_cars")
 def headline_cards(
     report: Report, before: Span, after: Span, rates: Rates, facts: list[html.P | None]
 ) -> html.Div:
-    kpis = [ALL_KPIS[key] for key in _KEYS if applies(ALL_KPIS[key], after.trends.measured.run)]
+    kpis = [ALL_KPIS[key] for key in _KEYS if applies(ALL_KPIS[key], after.run)]
     scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
     savings = Savings.of(before, after, rates)
     rows = [(score.kpi.key, score.baseline, score.value) for score in scores]

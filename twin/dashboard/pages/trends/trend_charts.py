@@ -44,7 +44,7 @@ class TrendCharts:
     ) -> None:
         self._report, self._trends, self._period = report, shown.trends, period
         self._label, self._before, self._after = shown.label, before, after
-        self._run = shown.trends.measured.run
+        self._run = shown.run
         plant, frame = self._run.scenario.plant, shown.trends.frame("leaving", period)
         self._periods = frame[frame["day"].isin(self._days_in_frames(shown))]
         self._changed = Counter(shown.trends.keys(np.array(changed, np.int64), period).tolist())
