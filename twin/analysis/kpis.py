@@ -128,15 +128,8 @@ LINE_KPIS = {
     )
 }  # fmt: skip
 LDS_KEYS = ("lds", "lds_mean", "lds_median")
-_PAINT_KEYS = (
-    "aabs",
-    "aabs_std",
-    "changeovers",
-    "cpc",
-    "changeover_cost",
-    "paint_violation_weight",
-    "paint_hard_breaks",
-)
+IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
+_PAINT_KEYS = (*IN_PAINT_LANES, "aabs_std", "paint_violation_weight", "paint_hard_breaks")
 SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
 """Those that can be taken after the Paint Shop too."""
 
@@ -152,6 +145,8 @@ _SOME_RULES: dict[str, Callable[[Constraint], bool]] = {
 }
 
 ALL_KPIS = KPIS | LINE_KPIS
+SUMS = (*COUNTS, *LINE_KPIS)
+"""They grow with the number of cars."""
 
 
 def applies(kpi: Kpi, run: Run) -> bool:

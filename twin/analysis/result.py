@@ -59,9 +59,8 @@ class Measured:
         return self._kpis[place]
 
     def value(self, kpi: Kpi, judged_at: Place) -> float | None:
-        return (self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at)))[
-            kpi.key
-        ]
+        kpis = self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at))
+        return kpis[kpi.key]
 
     def parts_at(self, place: Place, parts: Sequence[Array | slice]) -> list[Kpis]:
         """For the cars at some positions; after the Paint Shop, as means over its seeds."""

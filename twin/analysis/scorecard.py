@@ -1,11 +1,12 @@
 """One run against a baseline, KPI by KPI, with the noise taken into account."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Place, applies
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Kpis, Place, applies
 from twin.analysis.statistics import Difference, paired_difference
 from twin.analysis.trade import HARD, catch_in_numbers, gains_in_numbers
 from twin.analysis.trends import Trends
@@ -100,6 +101,11 @@ def _score(kpi: Kpi, baseline: Trends, other: Trends, at: Place) -> Score:
     return Score(kpi, values[0], values[1], difference, paired_by, len(samples[0]))
 
 
+def both_sides(scores: Collection[Score]) -> tuple[Kpis, Kpis]:
+    """The baseline's figures, and the other run's."""
+    return {s.kpi.key: s.baseline for s in scores}, {s.kpi.key: s.value for s in scores}
+
+
 def front_runner(scores: dict[str, dict[str, Score]]) -> str | None:
     """The label of the finished run with the longest paint batches."""
     finished = [name for name in scores if scores[name]["aabs"].comparable]
@@ -112,7 +118,7 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
     if label is None:
         return "A run stopped before all its cars had left, so the figures cannot be compared."
     its, aabs = scores[label], scores[label]["aabs"]
-    before, after = ({k: getattr(its[k], side) for k in its} for side in ("baseline", "value"))
+    before, after = both_sides(its.values())
     better, worse = (
         [k for k in PRICES if k in its and its[k].verdict == v] for v in ("better", "worse")
     )

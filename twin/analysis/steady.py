@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
 from twin.analysis.result import Measured
 from twin.plant.logs.events import LEAVE
 from twin.plant.settings.plant import Plant
@@ -55,7 +55,7 @@ def kpis_of_parts(measured: Measured, parts: list[slice], cars: int) -> list[Kpi
 
 def _scaled(kpis: Kpis, cars: int) -> Kpis:
     scale = cars / (kpis["cars"] or 1)
-    return kpis | {key: (kpis[key] or 0) * scale for key in (*COUNTS, *LINE_KPIS) if key in kpis}
+    return kpis | {key: (kpis[key] or 0) * scale for key in SUMS if key in kpis}
 
 
 def late_samples(measured: Measured, blocks: list[slice]) -> list[float]:

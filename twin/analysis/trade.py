@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.kpis import ALL_KPIS, IN_PAINT_LANES, SUMS, Kpis
 from twin.control.steering import Steering
 from twin.plant.logs.stops import SHOPS
 from twin.plant.rules.constraints import PAINT
@@ -26,7 +26,6 @@ _WORDS = {
 }
 """For a gain, and for a catch."""
 HARD = ("hard_breaks", "paint_hard_breaks")
-_OF_PAINT = ("aabs", "changeovers", "cpc", "changeover_cost")
 _SHARE_POINTS, _PAINT_SHARE, _OTHER_SHARE = 0.01, 0.01, 0.05
 _COUNT_A_CAR, _LATE_SHARE, _LATE_PLACES = 0.001, 0.1, 20
 
@@ -37,11 +36,11 @@ def tolerance(key: str, value: float, cars: float) -> float:
         return 0
     if ALL_KPIS[key].scale > 1:
         return _SHARE_POINTS
-    if key in _OF_PAINT:
+    if key in IN_PAINT_LANES:
         return _PAINT_SHARE * abs(value)
     if key == "late_p99":
         return max(_LATE_SHARE * abs(value), _LATE_PLACES)
-    return max(_OTHER_SHARE * abs(value), _COUNT_A_CAR * cars * (key in (*COUNTS, *LINE_KPIS)))
+    return max(_OTHER_SHARE * abs(value), _COUNT_A_CAR * cars * (key in SUMS))
 
 
 def paint_key(scenario: Scenario) -> str:

@@ -28,7 +28,6 @@ class Trends:
 
     def __init__(self, measured: Measured) -> None:
         self.measured = measured
-        self.streams = {"entering": measured.entering, "leaving": measured.leaving}
         self._plant = measured.run.scenario.plant
         self._frames: dict[tuple[Place, Period], pd.DataFrame] = {}
 
@@ -63,11 +62,8 @@ class Trends:
     def breaks(self, place: Place, period: Period) -> pd.DataFrame:
         """Per period and constraint number, how often it was broken; as a mean over any seeds."""
         rules = range(len(self.measured.run.scenario.constraints))
-        keys, index = (
-            self.keys(self.measured.times(place), period),
-            self.frame("leaving", period).index,
-        )
-        rows = index.searchsorted(keys)
+        index = self.frame("leaving", period).index
+        rows = index.searchsorted(self.keys(self.measured.times(place), period))
         by_seed = [
             [np.bincount(rows, stream.broke(number), len(index)) for number in rules]
             for stream in self.measured.streams(place)
@@ -90,12 +86,12 @@ class Trends:
 
     @property
     def days(self) -> Array:
-        return self.frames("day")["leaving"].index.to_numpy()
+        return self.frame("leaving", "day").index.to_numpy()
 
     @cached_property
     def full_days(self) -> Array:
         """The days for statistics: all but those with under a quarter of the busy days' cars."""
-        cars = np.minimum(*(self.frames("day")[side]["cars"].to_numpy() for side in SIDES))
+        cars = np.minimum(*(self.frame(side, "day")["cars"].to_numpy() for side in SIDES))
         return self.days[(cars > 0) & (cars >= _STUB_SHARE * np.percentile(cars, 75))]
 
     @cached_property
@@ -105,7 +101,7 @@ class Trends:
 
     def edges(self, period: Period) -> dict[int, str]:
         """The periods that the first "filling" or the last "draining" of the buffers distorts."""
-        steady, edges = steady_part(self._plant, len(self.streams["leaving"])), {}
+        steady, edges = steady_part(self._plant, len(self.measured.leaving)), {}
         for key, cars in self.groups("leaving", period).items():
             shares = {"filling": cars < steady.start, "draining": cars >= steady.stop}
             if names := [name for name, its in shares.items() if its.mean() >= _EDGE_SHARE]:
@@ -158,9 +154,9 @@ class Trends:
         lost = {key: self.measured.line_kpis(some) for key, some in events.items()}
         return use.join(pd.DataFrame.from_dict(lost, "index"))
 
-    def _sortedness(self, side: str) -> dict[str, pd.DataFrame]:
+    def _sortedness(self, side: Place) -> dict[str, pd.DataFrame]:
         """The LDS measures per place and day. A paint lane's are means over the seeds."""
-        stream = self.streams[side]
+        (stream,) = self.measured.streams(side)
         days = self.keys(stream.times, "day")
         places = {self.paint_places[0]: [np.arange(len(stream))]}
         for lane, place in enumerate(self.paint_places[1:]):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from twin.analysis.scorecard import percent
-from twin.analysis.trade import trade
+from twin.analysis.trade import listed, trade
 from twin.studies.results import Result, kpi_of
 
 _WEIGHT, _IN_SEQUENCE = "assembly_violation_weight", "assembly_in_sequence"
@@ -13,28 +13,24 @@ Results = dict[Any, Result]
 """Of one strategy, by the varied value or values; without gaps."""
 
 
-def _change(result: Result, today: Result, column: str, up: str, down: str, noun: str) -> str:
+def _change(result: Result, today: Result, column: str, noun: str, up: str, down: str) -> str:
     new, old = result.mean(column), today.mean(column)
     if not result.differs(today, column):
         return f"no clear change in {noun}"
     kpi, size = kpi_of(column), f"{percent(new / old - 1)} " if old and new < 3 * old else ""
-    return f"{size}{up if new > old else down} ({kpi.format(new)} against {kpi.format(old)})"
+    return f"{size}{up if new > old else down} {noun} ({kpi.format(new)} against {kpi.format(old)})"
 
 
 def _batches(result: Result, today: Result) -> str:
-    return _change(
-        result, today, "aabs", "longer paint batches", "shorter paint batches", "paint batches"
-    )
+    return _change(result, today, "aabs", "paint batches", "longer", "shorter")
 
 
 def _breaks(result: Result, today: Result) -> str:
-    words = ("more rule breaks at assembly", "fewer rule breaks at assembly", "rule breaks")
-    return _change(result, today, _WEIGHT, *words)
+    return _change(result, today, _WEIGHT, "rule breaks", "more", "fewer")
 
 
 def _lost(result: Result, today: Result) -> str:
-    words = ("more cars lost to stops", "fewer cars lost to stops", "cars lost to stops")
-    return _change(result, today, "lost_cars", *words)
+    return _change(result, today, "lost_cars", "cars lost to stops", "more", "fewer")
 
 
 def another_lane(results: Results, lanes: int) -> str:
@@ -43,9 +39,7 @@ def another_lane(results: Results, lanes: int) -> str:
     more, today = results[lanes + 1], results[lanes]
     effects = [_batches(more, today), _breaks(more, today)]
     effects += [_lost(more, today)] if today.mean("lost_cars") else []
-    return (
-        f"{lanes + 1} lanes in place of {lanes} bring {', '.join(effects[:-1])} and {effects[-1]}."
-    )
+    return f"{lanes + 1} lanes in place of {lanes} bring {listed(effects)}."
 
 
 def fewest_lost(results: Results, _: int) -> int:
@@ -91,7 +85,7 @@ def smallest_sequence_buffer(results: Results, lanes: int) -> str:
                 f"{bound}."
             )
         smallest = count
-    return f"Even {smallest} lanes in place of {lanes} add under 10% of rule breaks at assembly."
+    return f"Even {smallest} lanes in place of {lanes} add under 10% of rule breaks."
 
 
 def longest_batches(results: Results, usual: int) -> int:

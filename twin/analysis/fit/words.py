@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from twin.analysis.fit.fitting import GOOD, SETTINGS, Fit
+from twin.base.wording import counted
 
 _TRUST = {
     "good": "Its paint batches can be trusted to about that.",
@@ -14,8 +15,9 @@ _TRUST = {
 
 
 def verdict(fit: Fit) -> str:
-    later, unit = int(fit.days["held_out"].sum()), fit.days["day"][0].startswith("part") and "part"
-    held_out = f"{later} later {unit or 'day'}{'s' * (later > 1)}"
+    later = int(fit.days["held_out"].sum())
+    unit = "part" if fit.days["day"][0].startswith("part") else "day"
+    held_out = counted(later, f"later {unit}")
     sentences = [
         f"The fit is {fit.grade}. On {held_out} that it has not seen, it misses the cars per "
         f"paint batch by {fit.error('after'):.1%}, against {fit.error('before'):.1%} before."

@@ -18,13 +18,13 @@ from twin.control.plain_names import (
     plain_sequence_label,
 )
 from twin.control.sequence.controller import DESCRIPTIONS
+from twin.control.steering import DIALS, dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.plant import Plant
 from twin.server.scenario_choice import ScenarioChoice
 
-DIALS = ("k", "lean", "patience", "discipline")
 _DISCIPLINES = (0.5, 1.0)
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
 _USUAL_SEQUENCE = (
@@ -122,7 +122,7 @@ def _strategy_of(key: str) -> Strategy | None:
 def dials_in_use(strategy: Strategy, plant: Plant | None = None) -> dict[str, bool]:
     """For each of `DIALS`, whether it changes anything."""
     steers = plant is None or plant.body_buffer.exists
-    return {dial: steers and getattr(strategy.kind, f"uses_{dial}") for dial in DIALS}
+    return {dial: steers and dial in dials_of(strategy) for dial in DIALS}
 
 
 def strategy_picker(

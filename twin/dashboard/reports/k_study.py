@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from twin.analysis.distributions import cars_per_batch_length, windows_per_color_count
 from twin.analysis.kpis import KPIS
@@ -34,6 +34,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
         )
         for n, name in enumerate(("ABS", "aABS"))
     ]
+    best = frame["aABS"].fillna(0).idxmax()
     formats = dict.fromkeys(frame.columns[1:], ".2f")
     lengths = _distribution(runs, cars_per_batch_length, "batch_length")
     colors = _distribution(runs, windows_per_color_count, "colors")
@@ -51,18 +52,11 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
         card(
             "The study in figures",
             report.table("k-study", frame, formats, missing="too few days"),
-            note=(
-                f"Paint batches are longest at k = {frame['aABS'].fillna(0).idxmax()} for these "
-                "cars."
-            ),
+            note=f"Paint batches are longest at k = {best} for these cars.",
         ),
         card(
             "Cars per batch length",
-            _curves(
-                drawn,
-                f"batch length ({_LONGEST_DRAWN}: or more)",
-                "cars",
-            ),
+            _curves(drawn, f"batch length ({_LONGEST_DRAWN}: or more)", "cars"),
             note="Leaving the buffer. The less is squeezed to the left, the longer the color runs.",
         ),
         card(
@@ -75,7 +69,7 @@ def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
 
 def _row(k: int, trends: Trends) -> dict[str, float | None]:
     kpis = trends.measured.at("leaving")
-    daily = trends.frames("day")["leaving"].loc[trends.full_days]
+    daily = trends.frame("leaving", "day").loc[trends.full_days]
     spreads = {key: spread(daily[key].to_numpy()) for key in ("abs", "aabs")}
     return {
         "k": k,
@@ -95,7 +89,7 @@ def _distribution(
     return pd.DataFrame(columns).iloc[1:].fillna(0).astype(int).reset_index(names=name)
 
 
-def _curves(frame: pd.DataFrame, x: str, y: str) -> object:
+def _curves(frame: pd.DataFrame, x: str, y: str) -> dcc.Graph:
     first, *others = frame.columns
     traces = [charts.line(name, frame[first], frame[name], k) for k, name in enumerate(others)]
     return charts.chart(traces, charts.axis(x), charts.axis(y), hovermode="x")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from dash import html
 
-from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS
+from twin.analysis.kpis import ALL_KPIS, SUMS
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, notice, table, term
 from twin.dashboard.reports.assumed import assumed_line
@@ -63,7 +63,7 @@ def figures_table(finding: Finding) -> html.Div:
 def goal_card(finding: Finding, height: int = 200) -> html.Section:
     """The goal, stretch by stretch: a gain that is real shows in each."""
     kpi, blocks = ALL_KPIS[finding.wish.goal], finding.held[finding.today].blocks
-    is_count = kpi.key in (*COUNTS, *LINE_KPIS)
+    is_count = kpi.key in SUMS
     scale = 1_000 / (blocks[0]["cars"] or 1) if is_count else kpi.scale
     cars = finding.held_out
     starts = [f"{at + 1:,.0f}" for at in np.linspace(cars.start, cars.stop, len(blocks), False)]

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place, places_of
+from twin.analysis.kpis import IN_PAINT_LANES, LINE_KPIS, PLACES, Kpi, Place, places_of
 from twin.analysis.scorecard import PRICES, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
@@ -17,7 +17,6 @@ _MAIN = (
     "aabs", "changeovers", "changeover_cost", "violation_weight", "paint_violation_weight",
     "in_sequence", "on_day", "late_p99", "lost_cars", "hard_breaks", "paint_hard_breaks",
 )  # fmt: skip
-_IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
 
 
 def scorecard_card(
@@ -71,7 +70,7 @@ def scorecard_card(
 def _where(kpi: Kpi, at: Place, places: dict[Place, str]) -> str:
     if kpi.key in LINE_KPIS:
         return f" ({kpi.unit})"
-    words = "in the paint lanes" if kpi.key in _IN_PAINT_LANES else places[kpi.place(at)]
+    words = "in the paint lanes" if kpi.key in IN_PAINT_LANES else places[kpi.place(at)]
     return f" ({kpi.unit}, {words[0].lower()}{words[1:]})"
 
 

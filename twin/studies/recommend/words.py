@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
 from twin.analysis.savings import Savings, signed
 from twin.analysis.steady import cars_inside
 from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
@@ -166,10 +166,8 @@ def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
     """The saving in a few words, and what it rests on."""
     savings = finding.savings(rates)
     years = [each.a_year for each in savings if each.a_year]
-    (low, its, high), span = (
-        years or savings,
-        "a year" if years else f"in {savings[1].cars:,.0f} cars",
-    )
+    low, its, high = years or savings
+    span = "a year" if years else f"in {its.cars:,.0f} cars"
 
     def between(amount: Any, unit: str) -> str:
         ends = dict.fromkeys(signed(_rounded(amount(each))) for each in (low, high))
@@ -273,7 +271,7 @@ def as_json(finding: Finding) -> dict[str, Any]:
         "today": today,
         "sequence_buffer_alone": finding.kpis(finding.alone),
         "recommended": finding.kpis(finding.recommended),
-        "scaled_to_all_cars": [*COUNTS, *LINE_KPIS],
+        "scaled_to_all_cars": list(SUMS),
         "searched_cars": len(finding.searched),
         "held_out_cars": len(finding.held_out),
         "saved_a_year": {

@@ -92,10 +92,7 @@ def _tried_card(finding: Finding) -> html.Section:
         trace("recommended", [finding.recommended], 3, 14),
     ]
     x, y = (charts.axis(f"{kpi.label} ({kpi.unit})") for kpi in (price, goal))
-    return card(
-        "All that was tried, on the searched cars",
-        charts.chart(traces, x, y, 260),
-    )
+    return card("All that was tried, on the searched cars", charts.chart(traces, x, y, 260))
 
 
 def keep_control(_: int, query: Query) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from twin.analysis.kpis import KPIS, LINE_KPIS
+from twin.analysis.kpis import ALL_KPIS
 from twin.analysis.trade import cared_for, paint_key
 from twin.base.errors import InputError
 from twin.dashboard.components import pickers
@@ -46,7 +46,7 @@ def limit_texts(wish: Wish) -> list[str]:
             raise InputError(
                 f"The page has no field for {limit}: give it to buffer-twin recommend."
             )
-        scale = (KPIS | LINE_KPIS)[limit.key].scale
+        scale = ALL_KPIS[limit.key].scale
         texts[limit.key] = AS_TODAY if limit.bound is None else f"{limit.bound * scale:.10g}"
     return list(texts.values())
 
@@ -62,7 +62,7 @@ def keep_values(texts: list[str], usual: Wish) -> list[str] | None:
 
 def _limit(key: str, text: str) -> str:
     with suppress(ValueError):  # the report names the fault
-        text += "%" * ((KPIS | LINE_KPIS)[key].scale > 1 and decimal(text) > 1 and "%" not in text)
+        text += "%" * (ALL_KPIS[key].scale > 1 and decimal(text) > 1 and "%" not in text)
     return str(Limit.as_today(key)).removesuffix(AS_TODAY) + text
 
 
@@ -71,7 +71,7 @@ def wish_controls(query: Query, scenario: Scenario) -> html.Div:
     shown = (paint_key(scenario), *cared_for(scenario))
 
     def limit_field(key: str, text: str) -> Any:
-        kpi = (KPIS | LINE_KPIS)[key]
+        kpi = ALL_KPIS[key]
         side = "at least" if kpi.better == "higher" else "at most"
         box = dcc.Input(text, id=f"compare-limit-{key}", debounce=True, placeholder="no limit")
         unit = f", {kpi.unit}" * (kpi.unit in ("%", "places"))

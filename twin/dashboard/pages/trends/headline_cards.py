@@ -4,9 +4,9 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span, daily_difference
-from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, applies
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, SUMS, Kpi, applies
 from twin.analysis.savings import Savings
-from twin.analysis.scorecard import Score
+from twin.analysis.scorecard import Score, both_sides
 from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.dashboard.components.blocks import term
 from twin.dashboard.reports.report import Report
@@ -15,7 +15,6 @@ from twin.plant.settings.plant import Rates
 
 _KEYS = ("aabs", "violation_weight", "in_sequence", "lost_cars", "late_p99")
 _CARDS = 4  # and the savings
-_SUMS = ("violation_weight", "lost_cars")
 
 
 def headline_cards(
@@ -47,18 +46,15 @@ def _score(kpi: Kpi, before: Span, after: Span) -> Score:
     place = kpi.place("assembly")
     old, new = before.at(place), after.at(place)
     baseline, value = old[kpi.key], new[kpi.key]
-    if kpi.key in _SUMS and baseline is not None and old["cars"]:
+    if kpi.key in SUMS and baseline is not None and old["cars"]:
         baseline *= (new["cars"] or 0) / old["cars"]
-    exact = kpi.key in LINE_KPIS
-    return Score(
-        kpi, baseline, value, None if exact else daily_difference(before, after, place, kpi.key)[1]
-    )
+    if kpi.key in LINE_KPIS:  # a few stops make it, and it is exact for them
+        return Score(kpi, baseline, value)
+    return Score(kpi, baseline, value, daily_difference(before, after, place, kpi.key)[1])
 
 
 def _what_changed(scores: list[Score]) -> str:
-    before, after = (
-        {s.kpi.key: getattr(s, side) for s in scores} for side in ("baseline", "value")
-    )
+    before, after = both_sides(scores)
     better, worse = ([s.kpi.key for s in scores if s.verdict == v] for v in ("better", "worse"))
     if not (better or worse):
         return "nothing changed by more than the days do anyway."
