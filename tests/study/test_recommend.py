@@ -11,9 +11,9 @@ import twin
 from tests.benchmarks.mixes import changed, with_costs
 from tests.builders import EXAMPLES
 from tests.cli.conftest import cli  # noqa: F401 - a fixture
-from twin.analysis.kpis import ALL_KPIS
+from twin.analysis.kpis import ALL_KPIS, as_judged
 from twin.analysis.result import Measured
-from twin.analysis.steady import kpis_of_parts
+from twin.analysis.steady import assembly_kpis, leaving_kpis
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
@@ -94,7 +94,12 @@ def test_a_search_runs_only_the_first_cars_and_gets_what_all_would_give(is_repla
     whole = run_scenario(WEEK, Strategy("none")).as_scenario() if is_replay else WEEK
     runs = [run_scenario(each, Strategy(), steer=True) for each in (as_far_as(whole, 200), whole)]
     assert len(runs[0].exits) < 600
-    short, full = (kpis_of_parts(Measured(run, "plan"), [slice(50, 200)], 800)[0] for run in runs)
+
+    def kpis(run):
+        stretch = Measured(run, "plan"), [slice(50, 200)], 800
+        return as_judged(*leaving_kpis(*stretch), *assembly_kpis(*stretch))
+
+    short, full = map(kpis, runs)
     for key in ("changeovers", "violation_weight", "in_sequence", "on_day", "late_p99"):
         assert short[key] == full[key]
 

@@ -149,6 +149,12 @@ SUMS = (*COUNTS, *LINE_KPIS)
 """They grow with the number of cars."""
 
 
+def as_judged(leaving: Kpis, assembly: Kpis) -> Kpis:
+    """Paint and stops as the cars leave the Body Buffer, and the rest at Final Assembly."""
+    places = {"leaving": leaving, "assembly": assembly}
+    return {key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()}
+
+
 def applies(kpi: Kpi, run: Run) -> bool:
     """Some KPIs say nothing new without a table of costs, such rules, or stops."""
     if kpi.key in LINE_KPIS:

@@ -36,6 +36,12 @@ class Measured:
         self._kpis: dict[Place, Kpis] = {}
         self._first_seed: SequenceRun | None = None
 
+    def with_sequence_strategy(self, name: SequenceStrategy | None) -> "Measured":
+        """The same run, whose cars are not painted again."""
+        other = Measured(self.run, name)
+        other.leaving = self.leaving
+        return other
+
     @property
     def kpis(self) -> dict[str, Kpis]:
         """The content of kpis.json."""

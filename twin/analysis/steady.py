@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
+from twin.analysis.kpis import SUMS, Kpis
 from twin.analysis.result import Measured
 from twin.plant.logs.events import LEAVE
 from twin.plant.settings.plant import Plant
@@ -37,20 +37,18 @@ def logged_part(measured: Measured, part: range) -> range:
     return part if is_whole else range(0)
 
 
-def kpis_of_parts(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
-    """Paint as it leaves the Body Buffer, and the rest at Final Assembly; counts for `cars`."""
+def leaving_kpis(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
+    """With what stops cost. Counts are for `cars`."""
     exits = measured.run.counted(LEAVE)
-    rows, later = [], list(map(measured.reaching_assembly, parts))
-    for part, leaving, assembly in zip(
-        parts,
-        measured.parts_at("leaving", parts),
-        measured.parts_at("assembly", later),
-        strict=True,
-    ):
-        lost = measured.line_kpis(np.arange(exits[part][0], exits[part][-1] + 1))
-        places = {"leaving": _scaled(leaving | lost, cars), "assembly": _scaled(assembly, cars)}
-        rows.append({key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()})
-    return rows
+    lost = (measured.line_kpis(np.arange(exits[part][0], exits[part][-1] + 1)) for part in parts)
+    both = zip(measured.parts_at("leaving", parts), lost, strict=True)
+    return [_scaled(kpis | stops, cars) for kpis, stops in both]
+
+
+def assembly_kpis(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
+    """The parts are positions at `leaving`. Counts are for `cars`."""
+    later = list(map(measured.reaching_assembly, parts))
+    return [_scaled(kpis, cars) for kpis in measured.parts_at("assembly", later)]
 
 
 def _scaled(kpis: Kpis, cars: int) -> Kpis:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dash import html
 
 from twin.analysis.before_after import Span
-from twin.analysis.kpis import ALL_KPIS, Kpis
+from twin.analysis.kpis import as_judged
 from twin.analysis.trade import cared_for, credit, steered_alone
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
@@ -50,9 +50,6 @@ def credit_line(baseline: Span, alone: Span | None, other: Span) -> html.P | Non
     spans = (baseline, alone or (other if old.strategy == new.strategy else baseline), other)
     runs = (span.trends.measured for span in spans)
     steerings = [Steering(each.run.strategy, each.sequence_strategy) for each in runs]
-    words = credit(steerings, list(map(_figures, spans)), ["aabs", *cared_for(new.scenario)])
+    figures = [as_judged(span.at("leaving"), span.at("assembly")) for span in spans]
+    words = credit(steerings, figures, ["aabs", *cared_for(new.scenario)])
     return html.P(words, className="fact credit") if words else None
-
-
-def _figures(span: Span) -> Kpis:
-    return {key: span.at(kpi.place("assembly"))[key] for key, kpi in ALL_KPIS.items()}

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import scipy
 
+from twin.analysis.kpis import ALL_KPIS
 from twin.analysis.trade import clear_changes, gain, tolerance
 from twin.base.compiled import Array
 from twin.control.steering import Steering
@@ -23,7 +24,12 @@ def standard_error(blocks: Array) -> float:
 
 def chance(blocks: Array) -> float:
     """How far the mean of as many other cars may lie from that of these blocks."""
-    return float(scipy.stats.t.ppf(_CONFIDENCE, len(blocks) - 1)) * standard_error(blocks) * 2**0.5
+    return _students_t(len(blocks) - 1) * standard_error(blocks) * 2**0.5
+
+
+@cache
+def _students_t(freedom: int) -> float:
+    return float(scipy.stats.t.ppf(_CONFIDENCE, freedom))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +93,7 @@ class Choice:
         def of(steering: Steering) -> tuple[float, ...]:
             limits = self.wish.limits
             missed, unsafe = (
-                [max(-slack(steering, limit), 0) / self._spread(limit.key) for limit in limits]
+                [max(-slack(steering, limit), 0) / self._spreads[limit.key] for limit in limits]
                 for slack in (self.slack, self.safe_slack)
             )
             return int(np.count_nonzero(missed)), round(sum(missed), 3), sum(unsafe)
@@ -97,7 +103,6 @@ class Choice:
     def _as_good_as_any(self, among: list[Steering], key: str) -> list[Steering]:
         """Today's control stays among them unless the best is better beyond chance."""
         best = self.tried[max(among, key=lambda each: gain(key, 0, self.tried[each].value(key)))]
-
         today = self.tried[self.today]
 
         def is_as_good(steering: Steering) -> bool:
@@ -113,8 +118,10 @@ class Choice:
         """How far it is clearly behind the best of the others."""
         value = its.value(key)
         behind = max(gain(key, value, self.tried[each].value(key)) for each in among)
-        return max(behind - tolerance(key, value, its.value("cars")), 0) / self._spread(key)
+        return max(behind - tolerance(key, value, its.value("cars")), 0) / self._spreads[key]
 
-    def _spread(self, key: str) -> float:
-        """It makes KPIs of different units comparable."""
-        return float(np.ptp([each.value(key) for each in self.tried.values()])) or 1
+    @cached_property
+    def _spreads(self) -> dict[str, float]:
+        """They make KPIs of different units comparable."""
+        tried = self.tried.values()
+        return {key: float(np.ptp([each.value(key) for each in tried])) or 1 for key in ALL_KPIS}

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin.analysis.kpis import Kpis
+from twin.analysis.kpis import Kpis, as_judged
 from twin.analysis.other_shops import in_other_shops
 from twin.analysis.result import Measured
-from twin.analysis.steady import cars_inside, kpis_of_parts, late_samples
+from twin.analysis.steady import assembly_kpis, cars_inside, late_samples, leaving_kpis
 from twin.base.compiled import Array
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
@@ -60,13 +60,24 @@ class Trial(NamedTuple):
         run = run_scenario(scenario, self.strategy, steer=True)
         if run.stopped:
             return run.stopped
-        return {str(name): self._figures(Measured(run, name)) for name in self.second_halves}
+        measured = Measured(run, self.second_halves[0])
+        parts = self._parts(len(measured.leaving))
+        leaving = leaving_kpis(measured, parts, self.cars)
+        return {
+            str(name): self._figures(measured.with_sequence_strategy(name), parts, leaving)
+            for name in self.second_halves
+        }
 
-    def _figures(self, measured: Measured) -> dict[str, Any]:
-        first, end = self.part.start, min(self.part.stop, len(measured.leaving))
+    def _parts(self, cars_left: int) -> list[slice]:
+        """The whole stretch, and then its blocks."""
+        first, end = self.part.start, min(self.part.stop, cars_left)
         edges = np.linspace(first, end, min(_BLOCKS, len(self.part) // 2) + 1).astype(int).tolist()
-        parts = [slice(first, end), *(slice(*each) for each in pairwise(edges))]
-        kpis, *blocks = kpis_of_parts(measured, parts, self.cars)
+        return [slice(first, end), *(slice(*each) for each in pairwise(edges))]
+
+    def _figures(
+        self, measured: Measured, parts: list[slice], leaving: list[Kpis]
+    ) -> dict[str, Any]:
+        kpis, *blocks = map(as_judged, leaving, assembly_kpis(measured, parts, self.cars))
         figures: dict[str, Any] = {"kpis": kpis, "blocks": blocks}
         figures["late_samples"] = late_samples(measured, parts[1:])
         if self.is_final:
