@@ -8,6 +8,8 @@ from twin.studies.recommend import words
 from twin.studies.recommend.limits import Wish
 from twin.studies.recommend.search import find_control
 
+pytestmark = pytest.mark.usefixtures("dials_at_rest")
+
 
 @pytest.fixture(scope="module")
 def plant():

@@ -105,14 +105,15 @@ def test_a_search_runs_only_the_first_cars_and_gets_what_all_would_give(is_repla
 
 
 def test_by_default_nothing_gets_clearly_worse_and_another_wish_reuses_the_runs(monkeypatch):
-    usual = twin.recommend(WEEK)._finding
+    found = twin.recommend(WEEK)
+    usual = found._finding
     limited = {limit.key for limit in usual.wish.limits}
     assert limited == {"violation_weight", "in_sequence", "on_day", "late_p99"}
     today, ours = (usual.choice.tried[each] for each in (usual.today, usual.recommended))
     assert ours.value("in_sequence") >= today.value("in_sequence") - 0.01
     computed, real = [], workers.run_task
     monkeypatch.setattr(workers, "run_task", lambda s, task: computed.append(task) or real(s, task))
-    assert twin.recommend(changed(WEEK, rates={"money": 3})).kpis.equals(twin.recommend(WEEK).kpis)
+    assert twin.recommend(changed(WEEK, rates={"money": 3})).kpis.equals(found.kpis)
     assert computed == []
 
 
@@ -122,13 +123,12 @@ def test_the_search_takes_a_told_control_for_today():
     assert found._finding.today.key == "none/rules"
 
 
-@pytest.mark.parametrize(
-    ("key", "dials"),
-    [("balanced:1~0.5", ["Lean", "Discipline"]), ("last-k", ["k"]), ("whole-line", [])],
-)
-def test_each_dial_in_the_name_of_the_recommended_control_is_explained(key, dials):
-    finding = replace(twin.recommend(WEEK)._finding, recommended=Steering.parse(key))
-    assert re.findall(r"(\w+) is ", dials_explained(finding)) == dials
+def test_each_dial_in_the_name_of_the_recommended_control_is_explained():
+    finding = twin.recommend(WEEK)._finding
+    shown = {"balanced:1~0.5": ["Lean", "Discipline"], "last-k": ["k"], "whole-line": []}
+    for key, dials in shown.items():
+        words = dials_explained(replace(finding, recommended=Steering.parse(key)))
+        assert re.findall(r"(\w+) is ", words) == dials
 
 
 def test_a_gain_that_only_the_limits_forbid_is_mentioned():
@@ -160,6 +160,7 @@ def test_a_line_without_a_sequence_buffer_is_promised_nothing_from_one():
     assert ("sequence_strategy" in found.control, "Sequence Buffer" in str(found)) == (False, False)
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_no_gain_is_bought_with_hard_rules_even_if_they_come_later():
     late = int(WEEK.arrivals[600])
     rule = Constraint("no sport", Formula("sport"), 1, cars=9, hard=True, since=late)
@@ -171,6 +172,7 @@ def test_no_gain_is_bought_with_hard_rules_even_if_they_come_later():
         assert tried["hard_breaks"].max() == today["hard_breaks"]
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_a_log_is_today_and_a_table_of_costs_the_goal():
     log = run_scenario(with_costs(WEEK, 1), Strategy("none")).as_scenario()
     finding = twin.recommend(log, keep=[])._finding
@@ -248,6 +250,7 @@ def test_a_limit_is_read_as_people_write_it():
     assert [Limit.parse(text).bound for text in texts] == [0.975, 0.975, 2500, None]
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_a_handful_of_cars_is_refused_and_a_few_more_get_a_warning():
     def first(cars):
         return replace(WEEK, orders=WEEK.orders.take(np.arange(cars)))
