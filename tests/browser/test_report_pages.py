@@ -22,19 +22,44 @@ from twin.simulation.engine import run_scenario
 MARKUP = "=1+<b>x</b></script><img src=x>"
 
 
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    return tmp_path_factory.mktemp("reports")
+
+
+@pytest.fixture(scope="module")
+def server(data):
+    """These tests store scenarios, which the session's server must not have."""
+    with Server(data) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def store(data):
+    return ScenarioStore(data)
+
+
+@pytest.fixture(scope="module")
+def week(store):
+    """The key of a scenario with days enough for intervals."""
+    return store.save(generate(DemoSettings(days=5, cars_per_day=400)))
+
+
 def download(browser, title):
     address = browser.wait_for_element(f"a[title='{title}']").get_attribute("href")
     return requests.get(address, timeout=60).content
 
 
-def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server):
-    demo = twin.load_scenario("demo")
-    player = Player(browser, f"{server.url}/compare?strategy=none&strategy=last-k:2")
-    expected = twin.compare(demo, ["none", "last-k"], k=[2])["aabs"]
+def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server, store, week):
+    scenario = store.load(week)
+    player = Player(
+        browser, f"{server.url}/compare?scenario={week}&strategy=none&strategy=last-k:2"
+    )
+    expected = twin.compare(scenario, ["none", "last-k"], k=[2])["aabs"]
     browser.wait_for_contains_text(".headline", f"{expected[1]:.2f} cars against {expected[0]:.2f}")
     table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
     assert table.loc["aabs", "value"] == pytest.approx(expected[1])
-    runs = [run_scenario(demo, each) for each in (Strategy("none"), Strategy(k=2))]
+    runs = [run_scenario(scenario, each) for each in (Strategy("none"), Strategy(k=2))]
     parting = int((runs[0].log != runs[1].log).argmax()) + 1
     player.control("difference").click()
     player.wait_at(parting)
@@ -44,13 +69,16 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
     browser.wait_for_contains_text(".headline", "are those of last-k (k = 2): none gives")
 
 
-def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(browser, server):
+def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
+    browser, server, store, week
+):
     def weight():
         table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
         return table.loc["violation_weight", "value"]
 
-    expected = twin.run(twin.load_scenario("demo"), sequence_strategy="plan").places
-    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=last-k&sequence=plan")
+    expected = twin.run(store.load(week), sequence_strategy="plan").places
+    strategies = "strategy=fifo&strategy=last-k&sequence=plan"
+    browser.driver.get(f"{server.url}/compare?scenario={week}&{strategies}")
     browser.wait_for_contains_text(".headline", "at Final Assembly")
     verdict = browser.wait_for_element("#compare-sequel .headline").text
     assert "In 11 different Paint Shops its batches are from +" in verdict
@@ -69,31 +97,30 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(br
     assert weight() == expected.loc["violation_weight", "leaving"]
 
 
-def test_rates_are_entered_once_and_kept_with_the_plant(browser, tmp_path):
-    key = ScenarioStore(tmp_path).save(generate(DemoSettings(days=2)))
-    with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-        browser.wait_for_contains_text("#compare-sequel", "fewer color changes a year.")
-        browser.find_elements("#compare-tab label")[2].click()
-        until(browser.find_element("#compare-cost").is_displayed, 10)
-        for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
-            browser.find_element(f"#compare-{name}").send_keys(text, Keys.ENTER)
-        browser.wait_for_contains_text(".headline", "L of solvent")
-        year = re.search(
-            r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR and ([\d,]+) L",
-            browser.find_element(".headline").text,
-        )
-        changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
-        assert (money, liters) == (40 * changes, 2 * changes)
-        browser.find_element("#compare-keep-rates").click()
-        until(lambda: ScenarioStore(tmp_path).load(key).plant.rates.money == 40, 30)
-        browser.driver.get(f"{server.url}/trends?scenario={key}")
-        browser.wait_for_contains_text(".worth", "EUR")
-        browser.driver.get("about:blank")
+def test_rates_are_entered_once_and_kept_with_the_plant(browser, server, store):
+    key = store.save(generate(DemoSettings(days=2)))
+    browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
+    browser.wait_for_contains_text("#compare-sequel", "fewer color changes a year.")
+    browser.find_elements("#compare-tab label")[2].click()
+    until(browser.find_element("#compare-cost").is_displayed, 10)
+    for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
+        browser.find_element(f"#compare-{name}").send_keys(text, Keys.ENTER)
+    browser.wait_for_contains_text(".headline", "L of solvent")
+    year = re.search(
+        r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR and ([\d,]+) L",
+        browser.find_element(".headline").text,
+    )
+    changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
+    assert (money, liters) == (40 * changes, 2 * changes)
+    browser.find_element("#compare-keep-rates").click()
+    until(lambda: store.load(key).plant.rates.money == 40, 30)
+    browser.driver.get(f"{server.url}/trends?scenario={key}")
+    browser.wait_for_contains_text(".worth", "EUR")
 
 
-def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser, server):
-    browser.driver.get(f"{server.url}/compare?strategy=fifo&strategy=none&study=1")
+def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser, server, store):
+    key = store.save(generate(DemoSettings(days=1, cars_per_day=300)))
+    browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=none&study=1")
     study = pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))
     assert study["k"].tolist() == list(range(6))
     browser.find_element(".on-scorecard .fold summary").click()
@@ -103,6 +130,20 @@ def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser
     browser.wait_for_contains_text("#compare-sequel", "3 lanes with 12 slots, fill 9")
     browser.find_element("#compare-fill").send_keys("13", Keys.ENTER)
     browser.wait_for_contains_text("#compare-report", "more than the buffer's 12 slots")
+
+
+def test_trends_say_where_their_baseline_is_not_compares_and_offer_that_one(
+    browser, server, store, week
+):
+    today = twin.run(store.load(week), "fifo", sequence_strategy="plan").places["assembly"]
+    browser.driver.get(f"{server.url}/trends?scenario={week}")
+    browser.wait_for_contains_text(
+        ".headline", "here is fifo + restore. Compare takes today to be fifo + plan"
+    )
+    browser.driver.get(browser.find_element(".headline a[href^='/trends']").get_attribute("href"))
+    in_sequence = f"Baseline: {100 * today['in_sequence']:.1f}"
+    browser.wait_for_contains_text(".figures .card:nth-child(3)", in_sequence)
+    assert "Compare takes" not in browser.find_element(".headline").text
 
 
 def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
@@ -124,26 +165,25 @@ def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
     browser.wait_for_text_to_equal(".clock", "Wed 8 May 06:00:00")
 
 
-def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, tmp_path):
+def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, server, store, tmp_path):
     day = generate(DemoSettings(days=1), MARKUP)
-    key = ScenarioStore(tmp_path).save(
-        replace(day, constraints=(replace(day.constraints[0], name=MARKUP),))
+    key = store.save(replace(day, constraints=(replace(day.constraints[0], name=MARKUP),)))
+    browser.driver.get(f"{server.url}/trends?scenario={key}&tab=paper")
+    browser.wait_for_contains_text("#trends-sequel", "too few days")
+    browser.find_elements("#trends-tab label")[1].click()
+    browser.wait_for_contains_text(".thirds .card:nth-last-child(2) .legendtext", MARKUP)
+    assert f"\n'{MARKUP}" in download(browser, "violations.csv").decode()
+    sheet = pd.read_excel(io.BytesIO(download(browser, "violations.xlsx")), engine="calamine")
+    assert sheet["Constraint"].tolist() == [MARKUP]
+    report = requests.get(
+        f"{server.url}/_twin/download/trends/report.html?scenario={key}", timeout=60
     )
-    with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/trends?scenario={key}&tab=paper")
-        browser.wait_for_contains_text("#trends-sequel", "too few days")
-        browser.find_elements("#trends-tab label")[1].click()
-        browser.wait_for_contains_text(".thirds .card:nth-last-child(2) .legendtext", MARKUP)
-        assert f"\n'{MARKUP}" in download(browser, "violations.csv").decode()
-        sheet = pd.read_excel(io.BytesIO(download(browser, "violations.xlsx")), engine="calamine")
-        assert sheet["Constraint"].tolist() == [MARKUP]
-        report = requests.get(
-            f"{server.url}/_twin/download/trends/report.html?scenario={key}", timeout=60
-        )
+    browser.driver.execute_cdp_cmd("Network.enable", {})
+    browser.driver.execute_cdp_cmd("Network.setBlockedURLs", {"urls": [f"{server.url}/_dash-*"]})
     choose(browser, "#trends-strategy", "fifo")
     browser.wait_for_element("#stale-page:not([hidden])")
     browser.driver.get("about:blank")
-    assert browser.get_logs()  # the refused connection
+    assert browser.get_logs()  # the failed request
     (tmp_path / "report.html").write_bytes(report.content)
     browser.driver.get((tmp_path / "report.html").as_uri())
     browser.wait_for_contains_text("h1", f"{MARKUP} (synthetic)")
@@ -171,22 +211,22 @@ def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(brows
     )
 
 
-def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(browser, tmp_path):
+def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(
+    browser, server, store
+):
     logged = logged_in(
         generate(DemoSettings(days=4, cars_per_day=300)), PaintShopSettings(paint_lanes=3)
     )
-    key = ScenarioStore(tmp_path).save(logged)
-    with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/data")
-        browser.wait_for_element(f"a[href$='fit={key}']").click()
-        browser.wait_for_contains_text(".verdict", "On 1 later day that it has not seen")
-        browser.find_element("#fit-keep").click()
-        browser.wait_for_element("#fit-message a")
-        assert ScenarioStore(tmp_path).load(key).plant.paint_shop.paint_lanes == 3
-        browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-        browser.wait_for_contains_text("#compare-sequel", "is fitted to your log")
-        browser.driver.get(f"{server.url}/trends?scenario={key}")
-        browser.wait_for_contains_text(".grid .card", "measured (synthetic paint.csv)")
-        browser.find_elements("#trends-tab label")[2].click()
-        browser.wait_for_contains_text("#trends-sequel", "Paint lane 3")
-        browser.driver.get("about:blank")
+    key = store.save(logged)
+    browser.driver.get(f"{server.url}/data")
+    browser.wait_for_element(f"a[href$='fit={key}']").click()
+    browser.wait_for_contains_text(".verdict", "On 1 later day that it has not seen")
+    browser.find_element("#fit-keep").click()
+    browser.wait_for_element("#fit-message a")
+    assert store.load(key).plant.paint_shop.paint_lanes == 3
+    browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
+    browser.wait_for_contains_text("#compare-sequel", "is fitted to your log")
+    browser.driver.get(f"{server.url}/trends?scenario={key}")
+    browser.wait_for_contains_text(".grid .card", "measured (synthetic paint.csv)")
+    browser.find_elements("#trends-tab label")[2].click()
+    browser.wait_for_contains_text("#trends-sequel", "Paint lane 3")
