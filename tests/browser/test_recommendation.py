@@ -40,14 +40,7 @@ def printed(browser, address, path):
 def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser, tmp_path):
     key = ScenarioStore(tmp_path).save(changed(WEEK, rates={"cars_a_day": 500}))
     with Server(tmp_path) as server:
-        watch = {"source": _NOTE_SCORECARDS}
-        browser.driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", watch)
-        browser.driver.get(f"{server.url}/compare?scenario={key}&tab=scorecard")
-        browser.wait_for_contains_text("#compare-report", "The Recommendation has only those")
-        browser.wait_for_contains_text(".scorecard thead", "the recommended")
-        scorecards = browser.driver.execute_script("return [...scorecards]")
-        assert ["the recommended" in each for each in scorecards] == [False, True]
-        browser.find_elements("#compare-tab label")[0].click()
+        browser.driver.get(f"{server.url}/compare?scenario={key}")
         browser.wait_for_contains_text(".recommended", "Today is taken to be “First in, first out”")
         assert sum(each.is_displayed() for each in browser.find_elements(".downloads")) == 1
         browser.find_elements("#compare-aim label")[1].click()
@@ -59,7 +52,13 @@ def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser
         )
         unmet = browser.find_element("#compare-files a").get_attribute("href")
 
-        browser.driver.get(f"{server.url}/compare?scenario={key}&keep=none")
+        watch = {"source": _NOTE_SCORECARDS}
+        browser.driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", watch)
+        browser.driver.get(f"{server.url}/compare?scenario={key}&keep=none&tab=scorecard")
+        browser.wait_for_contains_text(".scorecard thead", "the recommended")
+        scorecards = browser.driver.execute_script("return [...scorecards]")
+        assert ["the recommended" in each for each in scorecards] == [False, True]
+        browser.find_elements("#compare-tab label")[0].click()
         browser.wait_for_contains_text(".saving", "fewer color changes a year")
         browser.find_element("#compare-cost").send_keys("40", Keys.ENTER)
         browser.wait_for_contains_text(".saving", "at 40 a change")
