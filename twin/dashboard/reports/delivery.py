@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.base.errors import InputError
 from twin.dashboard.components.blocks import link_to, notice, progress
-from twin.dashboard.reports.report import EVERY_TAB, MAY_BE_INTERIM, Report
+from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, Report
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
 from twin.server.jobs import PendingError
@@ -86,8 +86,8 @@ def keep_report_shown(name: str, build: Builder) -> None:
     def show(query: Query, polls: int | None, interim_for: Query | None) -> _Shown:
         # One more tick only, so that no poll starts while this request is open.
         tick, has_interim = (polls or 0) + 1, query == interim_for
+        asked = {**query, HAS_INTERIM: True} if has_interim else query
         try:
-            asked = {**query, MAY_BE_INTERIM: not has_interim}
             report = build(asked, download_links(name, query), _PAGE_WAIT)
         except PendingError as pending:
             if has_interim:

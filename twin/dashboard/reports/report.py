@@ -13,8 +13,8 @@ from twin.dashboard.components.blocks import table
 TOO_FEW_DAYS = f"too few days: it takes {FEWEST_SAMPLES}"
 EVERY_TAB = "every"
 """As a link's `tab`: a download has all that the page spreads over its tabs."""
-MAY_BE_INTERIM = "interim"
-"""Among a link's values: the page shows nothing yet, so it takes a report without its slow part."""
+HAS_INTERIM = "has_interim"
+"""Among a link's values: the page shows an interim report, and now waits for the whole."""
 
 
 @dataclass

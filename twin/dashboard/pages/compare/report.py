@@ -26,7 +26,7 @@ from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
 from twin.dashboard.reports.credit import alone_request
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import EVERY_TAB, MAY_BE_INTERIM, Report
+from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
@@ -35,7 +35,7 @@ from twin.server.services import services
 
 _MOST_STRATEGIES = 8
 _NO_OTHER = "The Recommendation has no other control than the baseline, so it is not shown here."
-_TO_COME = "The search for the recommended control goes on. It will join these when it is found."
+_TO_COME = "The recommendation is still being searched for. It will then join the scorecard."
 _ONLY_ORDERS = (
     "The recorded lanes and exits stand, and each strategy chooses only the orders. That favors "
     'whatever made the log. To see a strategy in full control, choose "lanes and exits too".'
@@ -46,7 +46,7 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     wanted = Comparison.parse(query)
     if wanted.tab == "recommendation":
         return recommendation_report(query, wait)
-    if not (query.get(MAY_BE_INTERIM) and _need_not_await_search(wanted, query)):
+    if HAS_INTERIM in query or not _stands_without_search(wanted, query):
         return _runs_report(wanted, query, link, wait)
     keys = tuple(key for key in wanted.keys if key != RECOMMENDED)
     report = _runs_report(replace(wanted, keys=keys, beside=keys[-1]), query, link, wait)
@@ -55,17 +55,12 @@ def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     return report
 
 
-def _need_not_await_search(wanted: Comparison, query: Query) -> bool:
-    """Whether the recommendation is still to be found, and a scorecard stands without it."""
-    return (
-        wanted.tab == "scorecard"
-        and RECOMMENDED in wanted.keys
-        and wanted.baseline != RECOMMENDED
-        and len(wanted.requests(None)) >= 2
-        and not services()
-        .attached(Findings)
-        .knows(wanted.scenario, wish_of(query, wanted.scenario))
-    )
+def _stands_without_search(wanted: Comparison, query: Query) -> bool:
+    """Whether a scorecard has enough to show while its recommendation is still to be found."""
+    if wanted.tab != "scorecard" or RECOMMENDED not in wanted.keys:
+        return False
+    is_found = services().attached(Findings).knows(wanted.scenario, wish_of(query, wanted.scenario))
+    return not is_found and wanted.baseline != RECOMMENDED and len(wanted.requests(None)) >= 2
 
 
 def _runs_report(

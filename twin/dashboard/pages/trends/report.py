@@ -115,11 +115,9 @@ def _between_strategies(
         f"The baseline here is {baseline.label}. Compare takes today to be {today.label}, so its "
         "figures at Final Assembly differ. "
     )
-    values = view.request.values | {
-        "sequence": today.sequence_strategy,
-        "before": today.strategy.key,
-    }
-    link = html.A("Use that baseline", href=link_to("/trends", values), className="screen-only")
+    request = replace(view.request, sequence_strategy=today.sequence_strategy)
+    address = link_to("/trends", request.values | {"before": today.strategy.key})
+    link = html.A(f"Use {today.sequence_strategy} here too", href=address, className="screen-only")
     return [credit, html.P([words, link], className="assumed")]
 
 
