@@ -42,14 +42,6 @@ class Score:
         return self.kpi.rounded(self.value) / self.kpi.rounded(self.baseline or 0) - 1
 
     @property
-    def size(self) -> str:
-        """Of the change, without a sign: in percent or, for a share, in its points."""
-        if self.kpi.scale == 1 or not self.change:
-            return percent(self.change) if self.change else ""
-        points = self.kpi.rounded(self.value or 0) - self.kpi.rounded(self.baseline or 0)
-        return f"{self.kpi.format(abs(points))} points"
-
-    @property
     def verdict(self) -> Verdict:
         """`mixed`: the whole run points one way, and its days clearly the other."""
         if self.value is None or self.baseline is None or not self.comparable:

@@ -1,6 +1,7 @@
 """What is varied and what is shown, in the plant's words."""
 
 from twin.plant.settings.plant import Plant
+from twin.studies.results import kpi_of
 
 VARIABLES = {
     "lanes": "Lanes",
@@ -20,19 +21,13 @@ VARIABLES = {
     "lean": "Lean toward paint",
     "discipline": "Sequence discipline",
 }
-COLUMNS = {
-    "aabs": "Cars per paint batch",
-    "assembly_violation_weight": "Weighted rule breaks",
-    "assembly_in_sequence": "Cars in sequence",
-    "assembly_on_day": "Cars built on their day",
-    "assembly_late_p99": "Delay of the latest cars",
-    "lost_cars": "Cars lost to stops",
-    "starved_minutes": "Paint Shop without cars",
-    "held_minutes": "Body Shop without room",
-    "changeovers": "Color changes",
-    "changeover_cost": "Cost of color changes",
-    "violation_weight": "Weighted rule breaks before paint",
-}
+_SHOWN = (
+    "aabs", "assembly_violation_weight", "assembly_in_sequence", "assembly_on_day",
+    "assembly_late_p99", "lost_cars", "starved_minutes", "held_minutes", "changeovers",
+    "changeover_cost",
+)  # fmt: skip
+COLUMNS = {column: kpi_of(column).label for column in _SHOWN}
+COLUMNS["violation_weight"] = "Weighted rule breaks before paint"
 
 
 def variable_label(name: str) -> str:

@@ -128,11 +128,7 @@ class Study:
                 f"in a replay the recorded movements stand, so {fixed[0]} cannot vary: leave out "
                 "events.csv to simulate these orders"
             )
-        as_logged = any(
-            Steering(each, self.sequence_strategy).in_scenario(self.scenario).sequence_strategy
-            == RECORDED
-            for each in self.strategies
-        )
+        as_logged = RECORDED in map(self._second_half, self.strategies)
         fixed = [name for name in names if name.startswith("sequence_buffer.")]
         if as_logged and fixed and _SEQUENCE_STRATEGY not in names:
             raise InputError(
@@ -174,14 +170,8 @@ class Study:
     def label(self, strategy: Strategy) -> str:
         """It names the Sequence Buffer's strategy too, unless all have the same."""
         plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
-        halves = {
-            each: Steering(each, self.sequence_strategy)
-            .in_scenario(self.scenario)
-            .sequence_strategy
-            for each in self.strategies
-        }
-        differ = len(set(halves.values())) > 1 and not is_varied
-        its = Steering(strategy, halves[strategy] if differ else None)
+        differ = len(set(map(self._second_half, self.strategies))) > 1 and not is_varied
+        its = Steering(strategy, self._second_half(strategy) if differ else None)
         return its.label if any("kind" in axis.name for axis in self.axes) else its.label_in(plant)
 
     @property
@@ -197,6 +187,10 @@ class Study:
     def plant_changes(self, texts: Iterable[str]) -> Iterator[tuple[str, str]]:
         pairs = zip((axis.name for axis in self.axes), texts, strict=True)
         return ((name, text) for name, text in pairs if name not in STRATEGY_SETTINGS)
+
+    def _second_half(self, strategy: Strategy) -> SequenceStrategy | None:
+        its = Steering(strategy, self.sequence_strategy)
+        return its.in_scenario(self.scenario).sequence_strategy
 
     def _point(self, strategy: Strategy, texts: Sequence[str]) -> Point:
         values = {a.name: variant_value(a.name, t) for a, t in zip(self.axes, texts, strict=True)}

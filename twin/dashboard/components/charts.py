@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from dash import dcc
+from dash import ctx, dcc
 
 Trace = dict[str, Any]
 
@@ -115,3 +115,9 @@ def chart(
     }
     named = {"id": graph_id} if graph_id else {}
     return dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **named)
+
+
+def clicked() -> str | None:
+    """In a callback on `clickData`: the `customdata` of the point."""
+    click = next((each["value"] for each in ctx.triggered if each["value"]), None)
+    return click and click["points"][0].get("customdata")

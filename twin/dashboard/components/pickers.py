@@ -90,8 +90,7 @@ def under_headings(options: dict[str, str]) -> dict[str, dict[str, str]]:
     groups: dict[str, dict[str, str]] = {MAIN: {}, USERS: {}, PAPER: {}}
     for key, label in options.items():
         strategy = _strategy_of(key)
-        plain = plain_label(strategy) if strategy and label == strategy.label else label
-        groups[heading_of(strategy.name) if strategy else MAIN][key] = plain
+        groups[heading_of(strategy.name) if strategy else MAIN][key] = label
     return {heading: group for heading, group in groups.items() if group}
 
 

@@ -81,8 +81,12 @@ def signed_percent(share: float | None) -> str:
 
 
 def signed_change(score: Score) -> str:
-    change = signed_percent(score.change)
-    return change[0] + score.size if change and score.kpi.scale > 1 else change
+    """In percent or, for a share, in its points."""
+    kpi, change = score.kpi, signed_percent(score.change)
+    if not change or kpi.scale == 1:
+        return change
+    points = kpi.rounded(score.value or 0) - kpi.rounded(score.baseline or 0)
+    return f"{'+' if points > 0 else '−'}{kpi.format(abs(points))} points"
 
 
 def verdict_badge(verdict: str) -> html.Span:

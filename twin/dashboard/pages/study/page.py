@@ -6,9 +6,10 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.base.errors import InputError
+from twin.control.plain_names import plain_label
 from twin.control.steering import dials_of
 from twin.control.strategies import Strategy
-from twin.dashboard.components import pickers
+from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import error_page, field, fold, link_to, page, toolbar
 from twin.dashboard.pages.study.charts import STUDY_CHART
 from twin.dashboard.pages.study.report import study_report
@@ -39,7 +40,7 @@ def layout(**query: Any) -> html.Div:
     except InputError as error:
         return error_page(error)
     key, rates = view.common.scenario, {name: query.get(name) for name in YEAR_FIELDS}
-    chosen = {strategy.key: strategy.label for strategy in view.strategies}
+    chosen = {strategy.key: plain_label(strategy) for strategy in view.strategies}
     replay = catalog.choice(key).replay
     options, names = pickers.strategy_options(replay) | chosen, variables_for(plant, replay)
     strategies = pickers.strategy_select("study-strategy", options, list(chosen), multi=True)
@@ -138,9 +139,7 @@ def write_address(*values: Any) -> Query:
 
 
 def offer_point(_: list[Any], rates: Query) -> Any:
-    click = next((each["value"] for each in ctx.triggered if each["value"]), None)
-    query = click and click["points"][0].get("customdata")
-    if not query:
+    if not (query := charts.clicked()):
         return no_update
     request = RunRequest.parse(query)
     rivals = {"baseline": "today"} if request.changes_plant else {"strategy": request.strategy.name}

@@ -59,11 +59,8 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
         report.body = [notice(estimate)]
     if done:
         has_stops = any(each.mean("lost_cars") > 0 for each in results)
-        columns = [
-            c
-            for c in dict.fromkeys([view.column, *_ALWAYS_SHOWN])
-            if c == view.column or has_stops or c != "lost_cars"
-        ]
+        usual = (column for column in _ALWAYS_SHOWN if has_stops or column != "lost_cars")
+        columns = list(dict.fromkeys([view.column, *usual]))
         drawn = columns[:4] if len(study.axes) == 1 else columns[:2]
         cards = [each for c in drawn for each in kpi_cards(study, view.common, results, c, 250)]
         closer = _closer_look(report, study, view, patience) if done == runs else []

@@ -57,10 +57,8 @@ class StudyView:
         plant, keys = catalog.load(common.scenario).plant, all_of(query, "strategy")
         if "strategy" not in query:
             its = Steering.of(plant, None, common.sequence_strategy)
-            keys, common = (
-                [its.strategy.key],
-                replace(common, sequence_strategy=its.sequence_strategy),
-            )
+            keys = [its.strategy.key]
+            common = replace(common, sequence_strategy=its.sequence_strategy)
         first = next(iter(variables_for(plant, replay)))
         varied = tuple(text.partition(":")[::2] for text in all_of(query, "vary"))
         column = one_of(query, "kpi", "aabs")

@@ -4,14 +4,15 @@ from datetime import date
 from typing import Any, get_args
 
 import numpy as np
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from twin.analysis.periods import production_days
 from twin.analysis.trends import Period
 from twin.base import clock
 from twin.base.errors import InputError
+from twin.control.plain_names import plain_label
 from twin.control.strategies import RECORDED, Strategy
-from twin.dashboard.components import pickers
+from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
 from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.trends.trend_charts import TREND_CHART
@@ -40,7 +41,7 @@ def layout(**query: Any) -> html.Div:
     request, replay = view.request, catalog.choice(view.request.scenario).replay
     strategies = pickers.strategy_options(replay)
     linked = [each for each in (request.strategy, view.before) if isinstance(each, Strategy)]
-    strategies |= {each.key: each.label for each in linked}
+    strategies |= {each.key: plain_label(each) for each in linked}
     before = view.before if isinstance(view.before, str) else view.before.key
     plant = scenario.plant
     shown = pickers.strategy_select("trends-strategy", strategies, request.strategy.key)
@@ -137,10 +138,8 @@ def write_address(*values: Any) -> tuple[Query, bool, bool, bool]:
 
 
 def open_twin(_: list[Any], query: Query) -> Any:
-    click = next((each["value"] for each in ctx.triggered if each["value"]), None)
-    if click is None:
-        return no_update
-    return f"/?{TrendsView.parse(query).request.query}&time={click['points'][0]['customdata']}"
+    time = charts.clicked()
+    return f"/?{TrendsView.parse(query).request.query}&time={time}" if time else no_update
 
 
 def register_callbacks() -> None:

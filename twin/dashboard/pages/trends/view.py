@@ -79,11 +79,9 @@ class TrendsView:
 
     @property
     def baseline_request(self) -> RunRequest:
-        return (
-            self.request
-            if isinstance(self.before, str)
-            else replace(self.request, strategy=self.before)
-        )
+        if isinstance(self.before, Strategy):
+            return replace(self.request, strategy=self.before)
+        return self.request
 
     @property
     def labels(self) -> list[str]:
