@@ -12,9 +12,8 @@ import twin
 from tests.benchmarks.fit import logged_in
 from tests.browser import chromium
 from tests.browser.player import Player, choose
-from tests.serving import Server
+from tests.browser.report_pages import StoringServer, download
 from twin.control.strategies import Strategy
-from twin.files.write.store import ScenarioStore
 from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
@@ -23,35 +22,19 @@ MARKUP = "=1+<b>x</b></script><img src=x>"
 
 
 @pytest.fixture(scope="module")
-def data(tmp_path_factory):
-    return tmp_path_factory.mktemp("reports")
-
-
-@pytest.fixture(scope="module")
-def server(data):
-    """These tests store scenarios, which the session's server must not have."""
-    with Server(data) as running:
+def server(tmp_path_factory):
+    with StoringServer(tmp_path_factory.mktemp("reports")) as running:
         yield running
 
 
 @pytest.fixture(scope="module")
-def store(data):
-    return ScenarioStore(data)
-
-
-@pytest.fixture(scope="module")
-def week(store):
+def week(server):
     """The key of a scenario with days enough for intervals."""
-    return store.save(generate(DemoSettings(days=5, cars_per_day=400)))
+    return server.store.save(generate(DemoSettings(days=5, cars_per_day=400)))
 
 
-def download(browser, title):
-    address = browser.wait_for_element(f"a[title='{title}']").get_attribute("href")
-    return requests.get(address, timeout=60).content
-
-
-def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server, store, week):
-    scenario = store.load(week)
+def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server, week):
+    scenario = server.store.load(week)
     player = Player(
         browser, f"{server.url}/compare?scenario={week}&strategy=none&strategy=last-k:2"
     )
@@ -70,13 +53,13 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
 
 
 def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
-    browser, server, store, week
+    browser, server, week
 ):
     def weight():
         table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
         return table.loc["violation_weight", "value"]
 
-    expected = twin.run(store.load(week), sequence_strategy="plan").places
+    expected = twin.run(server.store.load(week), sequence_strategy="plan").places
     strategies = "strategy=fifo&strategy=last-k&sequence=plan"
     browser.driver.get(f"{server.url}/compare?scenario={week}&{strategies}")
     browser.wait_for_contains_text(".headline", "at Final Assembly")
@@ -97,8 +80,8 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
     assert weight() == expected.loc["violation_weight", "leaving"]
 
 
-def test_rates_are_entered_once_and_kept_with_the_plant(browser, server, store):
-    key = store.save(generate(DemoSettings(days=2)))
+def test_rates_are_entered_once_and_kept_with_the_plant(browser, server):
+    key = server.store.save(generate(DemoSettings(days=2)))
     browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
     browser.wait_for_contains_text("#compare-sequel", "fewer color changes a year.")
     browser.find_elements("#compare-tab label")[2].click()
@@ -113,13 +96,13 @@ def test_rates_are_entered_once_and_kept_with_the_plant(browser, server, store):
     changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
     assert (money, liters) == (40 * changes, 2 * changes)
     browser.find_element("#compare-keep-rates").click()
-    until(lambda: store.load(key).plant.rates.money == 40, 30)
+    until(lambda: server.store.load(key).plant.rates.money == 40, 30)
     browser.driver.get(f"{server.url}/trends?scenario={key}")
     browser.wait_for_contains_text(".worth", "EUR")
 
 
-def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser, server, store):
-    key = store.save(generate(DemoSettings(days=1, cars_per_day=300)))
+def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser, server):
+    key = server.store.save(generate(DemoSettings(days=1, cars_per_day=300)))
     browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=none&study=1")
     study = pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))
     assert study["k"].tolist() == list(range(6))
@@ -132,10 +115,8 @@ def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser
     browser.wait_for_contains_text("#compare-report", "more than the buffer's 12 slots")
 
 
-def test_trends_say_where_their_baseline_is_not_compares_and_offer_that_one(
-    browser, server, store, week
-):
-    today = twin.run(store.load(week), "fifo", sequence_strategy="plan").places["assembly"]
+def test_trends_say_where_their_baseline_is_not_compares_and_offer_that_one(browser, server, week):
+    today = twin.run(server.store.load(week), "fifo", sequence_strategy="plan").places["assembly"]
     browser.driver.get(f"{server.url}/trends?scenario={week}")
     browser.wait_for_contains_text(
         ".headline", "here is fifo + restore. Compare takes today to be fifo + plan"
@@ -165,9 +146,9 @@ def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
     browser.wait_for_text_to_equal(".clock", "Wed 8 May 06:00:00")
 
 
-def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, server, store, tmp_path):
+def test_one_day_gets_no_statistics_and_users_text_stays_text(browser, server, tmp_path):
     day = generate(DemoSettings(days=1), MARKUP)
-    key = store.save(replace(day, constraints=(replace(day.constraints[0], name=MARKUP),)))
+    key = server.store.save(replace(day, constraints=(replace(day.constraints[0], name=MARKUP),)))
     browser.driver.get(f"{server.url}/trends?scenario={key}&tab=paper")
     browser.wait_for_contains_text("#trends-sequel", "too few days")
     browser.find_elements("#trends-tab label")[1].click()
@@ -211,19 +192,17 @@ def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(brows
     )
 
 
-def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(
-    browser, server, store
-):
+def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(browser, server):
     logged = logged_in(
         generate(DemoSettings(days=4, cars_per_day=300)), PaintShopSettings(paint_lanes=3)
     )
-    key = store.save(logged)
+    key = server.store.save(logged)
     browser.driver.get(f"{server.url}/data")
     browser.wait_for_element(f"a[href$='fit={key}']").click()
     browser.wait_for_contains_text(".verdict", "On 1 later day that it has not seen")
     browser.find_element("#fit-keep").click()
     browser.wait_for_element("#fit-message a")
-    assert store.load(key).plant.paint_shop.paint_lanes == 3
+    assert server.store.load(key).plant.paint_shop.paint_lanes == 3
     browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
     browser.wait_for_contains_text("#compare-sequel", "is fitted to your log")
     browser.driver.get(f"{server.url}/trends?scenario={key}")

@@ -3,18 +3,25 @@ import random
 import re
 
 import pandas as pd
+import pytest
 from dash.testing.wait import until
 from selenium.webdriver import ActionChains
 
 from tests.browser.player import Player
-from tests.browser.test_report_pages import download
-from tests.serving import Server
+from tests.browser.report_pages import StoringServer, download
 from tests.study.test_recommend import WEEK
-from twin.files.write.store import ScenarioStore
+from twin.simulation.built_in.demo import DemoSettings, generate
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with StoringServer(tmp_path_factory.mktemp("studies")) as running:
+        yield running
 
 
 def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
-    browser.driver.get(f"{server.url}/study?scenario=demo&replications=2&vary=fill:20,40,999")
+    key = server.store.save(generate(DemoSettings(days=3, cars_per_day=400)))
+    browser.driver.get(f"{server.url}/study?scenario={key}&replications=2&vary=fill:20,40,999")
     browser.wait_for_element("#study-report :is(.notice, .headline)")
     browser.find_element("#study-start").click()
     browser.wait_for_contains_text(".headline", "best with fill 40")
@@ -46,21 +53,17 @@ def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, s
     assert left > 40
 
 
-def test_the_questions_on_k_and_the_lean_are_asked_here_at_the_links_rates(browser, tmp_path):
-    key = ScenarioStore(tmp_path).save(WEEK)
-    with Server(tmp_path) as server:
-        browser.driver.get(f"{server.url}/study?scenario={key}&cost=40&currency=EUR")
-        browser.wait_for_element(".questions a[href*='vary=k:']").click()
-        assert pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))["k"].tolist() == [
-            *range(6)
-        ]
-        browser.find_element(".questions a[href*='vary=lean:']").click()
-        browser.wait_for_contains_text(".headline", "Turned from 0 to 1, it brings")
-        year = re.search(
-            r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR",
-            browser.find_element(".headline").text,
-        )
-        changes, money = (int(each.replace(",", "")) for each in year.groups())
-        assert money == 40 * changes
-        assert len(pd.read_csv(io.BytesIO(download(browser, "trade-off.csv")))) == 5
-        browser.driver.get("about:blank")
+def test_the_questions_on_k_and_the_lean_are_asked_here_at_the_links_rates(browser, server):
+    key = server.store.save(WEEK)
+    browser.driver.get(f"{server.url}/study?scenario={key}&cost=40&currency=EUR")
+    browser.wait_for_element(".questions a[href*='vary=k:']").click()
+    assert pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))["k"].tolist() == [*range(6)]
+    browser.find_element(".questions a[href*='vary=lean:']").click()
+    browser.wait_for_contains_text(".headline", "Turned from 0 to 1, it brings")
+    year = re.search(
+        r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR",
+        browser.find_element(".headline").text,
+    )
+    changes, money = (int(each.replace(",", "")) for each in year.groups())
+    assert money == 40 * changes
+    assert len(pd.read_csv(io.BytesIO(download(browser, "trade-off.csv")))) == 5
