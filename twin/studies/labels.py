@@ -27,6 +27,7 @@ _SHOWN = (
     "changeover_cost",
 )  # fmt: skip
 COLUMNS = {column: kpi_of(column).label for column in _SHOWN}
+COLUMNS["assembly_violation_weight"] += " at assembly"
 COLUMNS["violation_weight"] = "Weighted rule breaks before paint"
 
 

@@ -50,7 +50,7 @@ def layout(**query: Any) -> html.Div:
         toolbar(
             pickers.scenario_picker("study-scenario", catalog.choices(), key),
             html.Div(
-                field("Strategies", strategies, width=280), hidden=not plant.body_buffer.exists
+                field("Strategies", strategies, width=300), hidden=not plant.body_buffer.exists
             ),
             *_axis_fields("first", "Vary", names, *varied[0]),
             *_axis_fields("second", "And", {"": "nothing else"} | names, *varied[1]),
