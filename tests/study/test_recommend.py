@@ -48,6 +48,7 @@ def _no_earlier_studies(monkeypatch, _runs_of_this_module):
     monkeypatch.setattr("twin.studies.outcomes._folder", lambda: _runs_of_this_module)
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_the_command_writes_a_control_that_run_then_goes_by(cli, tmp_path):  # noqa: F811
     folder, out = tmp_path / "plant", tmp_path / "out"
     write_scenario(changed(WEEK, rates={"money": 40, "currency": "<b>€"}), folder)
@@ -75,6 +76,7 @@ def test_the_command_writes_a_control_that_run_then_goes_by(cli, tmp_path):  # n
     assert ran == twin.run(WEEK, **found["control"]).places["assembly"].dropna().to_dict()
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_the_figures_are_those_of_cars_that_the_search_never_saw():
     found = twin.recommend(WEEK, keep=[])
     finding = found._finding
