@@ -128,7 +128,7 @@ class Study:
                 f"in a replay the recorded movements stand, so {fixed[0]} cannot vary: leave out "
                 "events.csv to simulate these orders"
             )
-        as_logged = RECORDED in map(self._second_half, self.strategies)
+        as_logged = any(self._second_half(each) == RECORDED for each in self.strategies)
         fixed = [name for name in names if name.startswith("sequence_buffer.")]
         if as_logged and fixed and _SEQUENCE_STRATEGY not in names:
             raise InputError(
