@@ -21,7 +21,7 @@ def server(tmp_path_factory):
 
 def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
     key = server.store.save(generate(DemoSettings(days=3, cars_per_day=400)))
-    browser.driver.get(f"{server.url}/study?scenario={key}&replications=2&vary=fill:20,40,999")
+    browser.driver.get(f"{server.url}/study?scenario={key}&vary=fill:20,40,999")
     browser.wait_for_element("#study-report :is(.notice, .headline)")
     browser.find_element("#study-start").click()
     browser.wait_for_contains_text(".headline", "best with fill 40")
