@@ -20,8 +20,8 @@ def server(tmp_path_factory):
 
 
 def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browser, server):
-    key = server.store.save(generate(DemoSettings(days=3, cars_per_day=400)))
-    browser.driver.get(f"{server.url}/study?scenario={key}&vary=fill:20,40,999")
+    key = server.store.save(generate(DemoSettings(days=5, cars_per_day=400)))
+    browser.driver.get(f"{server.url}/study?scenario={key}&vary=fill:2,40,999")
     browser.wait_for_element("#study-report :is(.notice, .headline)")
     browser.find_element("#study-start").click()
     browser.wait_for_contains_text(".headline", "best with fill 40")
@@ -32,9 +32,9 @@ def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browse
     point = browser.wait_for_element(".grid .card .point")
     ActionChains(browser.driver).move_to_element(point).pause(0.3).click().perform()
     browser.wait_for_element("#study-point a[href^='/compare']").click()
-    browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 20")
+    browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 2")
     Player(browser)
-    assert browser.find_elements("svg > .level")[1].text.split()[0] in ("19", "20")
+    assert browser.find_elements("svg > .level")[1].text.split()[0] in ("1", "2")
 
 
 def test_a_heat_map_fills_in_and_a_cancelled_study_keeps_what_is_done(browser, server):
