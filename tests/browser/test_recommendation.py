@@ -16,6 +16,13 @@ const right = (element) => element.getBoundingClientRect().right;
 const widest = Math.max(...[...document.querySelectorAll("td, th, svg")].map(right));
 return widest - right(document.querySelector(".page"));
 """
+_NOTE_SCORECARDS = """
+window.scorecards = new Set();
+new MutationObserver(() => {
+  const head = document.querySelector(".scorecard thead");
+  if (head) scorecards.add(head.textContent);
+}).observe(document, { childList: true, subtree: true, characterData: true });
+"""
 
 
 def printed(browser, address, path):
@@ -35,6 +42,7 @@ def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser
     with Server(tmp_path) as server:
         browser.driver.get(f"{server.url}/compare?scenario={key}")
         browser.wait_for_contains_text(".recommended", "Today is taken to be “First in, first out”")
+        assert sum(each.is_displayed() for each in browser.find_elements(".downloads")) == 1
         browser.find_elements("#compare-aim label")[1].click()
         browser.wait_for_contains_text(".limits-table tr:nth-child(3)", "the goal")
         browser.find_element(".on-recommendation .fold summary").click()
@@ -44,7 +52,13 @@ def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser
         )
         unmet = browser.find_element("#compare-files a").get_attribute("href")
 
-        browser.driver.get(f"{server.url}/compare?scenario={key}&keep=none")
+        watch = {"source": _NOTE_SCORECARDS}
+        browser.driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", watch)
+        browser.driver.get(f"{server.url}/compare?scenario={key}&keep=none&tab=scorecard")
+        browser.wait_for_contains_text(".scorecard thead", "the recommended")
+        scorecards = browser.driver.execute_script("return [...scorecards]")
+        assert ["the recommended" in each for each in scorecards] == [False, True]
+        browser.find_elements("#compare-tab label")[0].click()
         browser.wait_for_contains_text(".saving", "fewer color changes a year")
         browser.find_element("#compare-cost").send_keys("40", Keys.ENTER)
         browser.wait_for_contains_text(".saving", "at 40 a change")

@@ -1,4 +1,5 @@
 import json
+import re
 import tomllib
 from dataclasses import replace
 
@@ -10,9 +11,9 @@ import twin
 from tests.benchmarks.mixes import changed, with_costs
 from tests.builders import EXAMPLES
 from tests.cli.conftest import cli  # noqa: F401 - a fixture
-from twin.analysis.kpis import ALL_KPIS
+from twin.analysis.kpis import ALL_KPIS, as_judged
 from twin.analysis.result import Measured
-from twin.analysis.steady import kpis_of_parts
+from twin.analysis.steady import assembly_kpis, leaving_kpis
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
@@ -25,7 +26,7 @@ from twin.studies import workers
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
-from twin.studies.recommend.words import columns
+from twin.studies.recommend.words import columns, dials_explained
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -47,6 +48,7 @@ def _no_earlier_studies(monkeypatch, _runs_of_this_module):
     monkeypatch.setattr("twin.studies.outcomes._folder", lambda: _runs_of_this_module)
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_the_command_writes_a_control_that_run_then_goes_by(cli, tmp_path):  # noqa: F811
     folder, out = tmp_path / "plant", tmp_path / "out"
     write_scenario(changed(WEEK, rates={"money": 40, "currency": "<b>€"}), folder)
@@ -74,6 +76,7 @@ def test_the_command_writes_a_control_that_run_then_goes_by(cli, tmp_path):  # n
     assert ran == twin.run(WEEK, **found["control"]).places["assembly"].dropna().to_dict()
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_the_figures_are_those_of_cars_that_the_search_never_saw():
     found = twin.recommend(WEEK, keep=[])
     finding = found._finding
@@ -93,20 +96,26 @@ def test_a_search_runs_only_the_first_cars_and_gets_what_all_would_give(is_repla
     whole = run_scenario(WEEK, Strategy("none")).as_scenario() if is_replay else WEEK
     runs = [run_scenario(each, Strategy(), steer=True) for each in (as_far_as(whole, 200), whole)]
     assert len(runs[0].exits) < 600
-    short, full = (kpis_of_parts(Measured(run, "plan"), [slice(50, 200)], 800)[0] for run in runs)
+
+    def kpis(run):
+        stretch = Measured(run, "plan"), [slice(50, 200)], 800
+        return as_judged(*leaving_kpis(*stretch), *assembly_kpis(*stretch))
+
+    short, full = map(kpis, runs)
     for key in ("changeovers", "violation_weight", "in_sequence", "on_day", "late_p99"):
         assert short[key] == full[key]
 
 
 def test_by_default_nothing_gets_clearly_worse_and_another_wish_reuses_the_runs(monkeypatch):
-    usual = twin.recommend(WEEK)._finding
+    found = twin.recommend(WEEK)
+    usual = found._finding
     limited = {limit.key for limit in usual.wish.limits}
     assert limited == {"violation_weight", "in_sequence", "on_day", "late_p99"}
     today, ours = (usual.choice.tried[each] for each in (usual.today, usual.recommended))
     assert ours.value("in_sequence") >= today.value("in_sequence") - 0.01
     computed, real = [], workers.run_task
     monkeypatch.setattr(workers, "run_task", lambda s, task: computed.append(task) or real(s, task))
-    assert twin.recommend(changed(WEEK, rates={"money": 3})).kpis.equals(twin.recommend(WEEK).kpis)
+    assert twin.recommend(changed(WEEK, rates={"money": 3})).kpis.equals(found.kpis)
     assert computed == []
 
 
@@ -114,6 +123,14 @@ def test_the_search_takes_a_told_control_for_today():
     told = {"strategy": "none", "sequence_strategy": "rules"}
     found = twin.recommend(changed(WEEK, control=told))
     assert found._finding.today.key == "none/rules"
+
+
+def test_each_dial_in_the_name_of_the_recommended_control_is_explained():
+    finding = twin.recommend(WEEK)._finding
+    shown = {"balanced:1~0.5": ["Lean", "Discipline"], "last-k": ["k"], "whole-line": []}
+    for key, dials in shown.items():
+        words = dials_explained(replace(finding, recommended=Steering.parse(key)))
+        assert re.findall(r"(\w+) is ", words) == dials
 
 
 def test_a_gain_that_only_the_limits_forbid_is_mentioned():
@@ -145,6 +162,7 @@ def test_a_line_without_a_sequence_buffer_is_promised_nothing_from_one():
     assert ("sequence_strategy" in found.control, "Sequence Buffer" in str(found)) == (False, False)
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_no_gain_is_bought_with_hard_rules_even_if_they_come_later():
     late = int(WEEK.arrivals[600])
     rule = Constraint("no sport", Formula("sport"), 1, cars=9, hard=True, since=late)
@@ -156,6 +174,7 @@ def test_no_gain_is_bought_with_hard_rules_even_if_they_come_later():
         assert tried["hard_breaks"].max() == today["hard_breaks"]
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_a_log_is_today_and_a_table_of_costs_the_goal():
     log = run_scenario(with_costs(WEEK, 1), Strategy("none")).as_scenario()
     finding = twin.recommend(log, keep=[])._finding
@@ -233,6 +252,7 @@ def test_a_limit_is_read_as_people_write_it():
     assert [Limit.parse(text).bound for text in texts] == [0.975, 0.975, 2500, None]
 
 
+@pytest.mark.usefixtures("dials_at_rest")
 def test_a_handful_of_cars_is_refused_and_a_few_more_get_a_warning():
     def first(cars):
         return replace(WEEK, orders=WEEK.orders.take(np.arange(cars)))

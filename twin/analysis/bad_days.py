@@ -9,6 +9,7 @@ import pandas as pd
 from twin.analysis.kpis import KPIS
 from twin.analysis.trends import Trends
 from twin.base import clock
+from twin.base.wording import counted
 from twin.plant.logs.events import BLOCK, LOCK
 from twin.plant.logs.stops import SHOPS
 from twin.simulation.stops import beats_of, stop_edges
@@ -24,11 +25,10 @@ class DayReview:
     def __init__(self, trends: Trends) -> None:
         self._trends, self._run = trends, trends.measured.run
         self.edges = trends.edges("day")
-        self._steady_days = np.setdiff1d(trends.full_days, list(self.edges))
 
     def worst(self, days: np.ndarray, count: int) -> list[int]:
         """In turn, those with the most rule breaks and the shortest batches, if they stand out."""
-        full = np.intersect1d(days, self._steady_days)
+        full = np.intersect1d(days, self._trends.steady_days)
         weight, aabs = (
             self._trends.series(KPIS[key], "assembly") for key in ("violation_weight", "aabs")
         )
@@ -42,7 +42,8 @@ class DayReview:
         return list(dict.fromkeys(day for _, day in ranked))[:count]
 
     def usual(self, values: pd.Series) -> float:
-        days = self._steady_days if len(self._steady_days) else self._trends.full_days
+        steady = self._trends.steady_days
+        days = steady if len(steady) else self._trends.full_days
         return float(values.reindex(days).median())
 
     def findings(self, day: int) -> list[str]:
@@ -80,7 +81,7 @@ class DayReview:
             return
         rule = constraints[number := int(weights.argmax())]
         times = round(self.hits.loc[day].iloc[number])
-        words = f"“{rule.name}” broke most: {times:,} time{'s' * (times > 1)}"
+        words = f"“{rule.name}” weighed most, with {counted(times, 'rule break')}"
         matches = rule.when.select(self._run.scenario.orders)[trends.measured.entering.rows]
         groups = trends.groups("entering", "day")
         shares = pd.Series({key: matches[cars].mean() for key, cars in groups.items()})
@@ -115,4 +116,4 @@ class DayReview:
             names = ", ".join(map(buffer.lane_name, lanes))
             yield f"Closed to entry for a while: {buffer.lane_word} {names}."
         if blocks := int((events["kind"] == BLOCK).sum()):
-            yield f"Blocked for a while: {blocks} car{'s' * (blocks > 1)}."
+            yield f"Blocked for a while: {counted(blocks, 'car')}."

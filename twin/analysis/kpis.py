@@ -106,14 +106,14 @@ _TABLE = (
     Kpi("changeover_cost", "Cost of color changes", "Changeover cost", "cost units", "lower", 0,
         "The color changes, each at its cost in changeovers.csv, or else at 1."),
     Kpi("paint_violation_weight", "Paint rule breaks", "Violation weight at paint", "points",
-        "lower", 0, "The weight of the broken rules that only the Paint Shop needs."),
+        "lower", 0, "The weighted rule breaks under the rules that only the Paint Shop needs."),
     Kpi("on_day", "Cars built on their day", "On day", "%", "higher", 1,
         "The share of cars that come within the places of their due date, or of an earlier one.",
         scale=100),
     Kpi("hard_breaks", "Hard rule breaks", "Hard breaks", "breaks", "lower", 0,
         "How often an order broke a hard rule, such as one for a part that has run short."),
     Kpi("paint_hard_breaks", "Hard paint rule breaks", "Hard breaks at paint", "breaks", "lower", 0,
-        "The breaks of the hard rules that only the Paint Shop needs."),
+        "The rule breaks under the hard rules that only the Paint Shop needs."),
 )  # fmt: skip
 KPIS = {kpi.key: kpi for kpi in _TABLE}
 LINE_KPIS = {
@@ -128,15 +128,8 @@ LINE_KPIS = {
     )
 }  # fmt: skip
 LDS_KEYS = ("lds", "lds_mean", "lds_median")
-_PAINT_KEYS = (
-    "aabs",
-    "aabs_std",
-    "changeovers",
-    "cpc",
-    "changeover_cost",
-    "paint_violation_weight",
-    "paint_hard_breaks",
-)
+IN_PAINT_LANES = ("aabs", "changeovers", "cpc", "changeover_cost")
+_PAINT_KEYS = (*IN_PAINT_LANES, "aabs_std", "paint_violation_weight", "paint_hard_breaks")
 SEQUENCE_KEYS = tuple(key for key in KPIS if key not in _PAINT_KEYS)
 """Those that can be taken after the Paint Shop too."""
 
@@ -152,6 +145,14 @@ _SOME_RULES: dict[str, Callable[[Constraint], bool]] = {
 }
 
 ALL_KPIS = KPIS | LINE_KPIS
+SUMS = (*COUNTS, *LINE_KPIS)
+"""They grow with the number of cars."""
+
+
+def as_judged(leaving: Kpis, assembly: Kpis) -> Kpis:
+    """Paint and stops as the cars leave the Body Buffer, and the rest at Final Assembly."""
+    places = {"leaving": leaving, "assembly": assembly}
+    return {key: places[kpi.place("assembly")][key] for key, kpi in ALL_KPIS.items()}
 
 
 def applies(kpi: Kpi, run: Run) -> bool:

@@ -36,6 +36,12 @@ class Measured:
         self._kpis: dict[Place, Kpis] = {}
         self._first_seed: SequenceRun | None = None
 
+    def with_sequence_strategy(self, name: SequenceStrategy | None) -> "Measured":
+        """The same run, whose cars are not painted again."""
+        other = Measured(self.run, name)
+        other.leaving = self.leaving
+        return other
+
     @property
     def kpis(self) -> dict[str, Kpis]:
         """The content of kpis.json."""
@@ -59,9 +65,8 @@ class Measured:
         return self._kpis[place]
 
     def value(self, kpi: Kpi, judged_at: Place) -> float | None:
-        return (self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at)))[
-            kpi.key
-        ]
+        kpis = self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at))
+        return kpis[kpi.key]
 
     def parts_at(self, place: Place, parts: Sequence[Array | slice]) -> list[Kpis]:
         """For the cars at some positions; after the Paint Shop, as means over its seeds."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from twin.analysis.kpis import ALL_KPIS, COUNTS, LINE_KPIS, Kpis
+from twin.analysis.kpis import ALL_KPIS, IN_PAINT_LANES, SUMS, Kpis
 from twin.control.steering import Steering
 from twin.plant.logs.stops import SHOPS
 from twin.plant.rules.constraints import PAINT
@@ -16,8 +16,8 @@ _WORDS = {
     "changeover_cost": ("cheaper color changes", "color changes that cost {}"),
     "violation_weight": ("fewer rule breaks", "{} points of rule breaks"),
     "paint_violation_weight": ("fewer paint rule breaks", "{} points of paint rule breaks"),
-    "hard_breaks": ("fewer breaks of hard rules", "{} breaks of hard rules"),
-    "paint_hard_breaks": ("fewer breaks of hard paint rules", "{} breaks of hard paint rules"),
+    "hard_breaks": ("fewer hard rule breaks", "{} hard rule breaks"),
+    "paint_hard_breaks": ("fewer hard paint rule breaks", "{} hard paint rule breaks"),
     "in_sequence": ("more cars in sequence", "{} in sequence"),
     "on_day": ("more cars built on their day", "{} built on their day"),
     "late_p99": ("less delay of the latest cars", "the latest cars {} places late"),
@@ -26,7 +26,6 @@ _WORDS = {
 }
 """For a gain, and for a catch."""
 HARD = ("hard_breaks", "paint_hard_breaks")
-_OF_PAINT = ("aabs", "changeovers", "cpc", "changeover_cost")
 _SHARE_POINTS, _PAINT_SHARE, _OTHER_SHARE = 0.01, 0.01, 0.05
 _COUNT_A_CAR, _LATE_SHARE, _LATE_PLACES = 0.001, 0.1, 20
 
@@ -37,11 +36,11 @@ def tolerance(key: str, value: float, cars: float) -> float:
         return 0
     if ALL_KPIS[key].scale > 1:
         return _SHARE_POINTS
-    if key in _OF_PAINT:
+    if key in IN_PAINT_LANES:
         return _PAINT_SHARE * abs(value)
     if key == "late_p99":
         return max(_LATE_SHARE * abs(value), _LATE_PLACES)
-    return max(_OTHER_SHARE * abs(value), _COUNT_A_CAR * cars * (key in (*COUNTS, *LINE_KPIS)))
+    return max(_OTHER_SHARE * abs(value), _COUNT_A_CAR * cars * (key in SUMS))
 
 
 def paint_key(scenario: Scenario) -> str:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from dash import dcc
+from dash import ctx, dcc
 
 Trace = dict[str, Any]
 
 _CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 _SERIES = ("#939cab", "#4583c4", "#cc9040", "#45a087", "#a377c9", "#c9728a", "#93a345", "#56b1cf")
+_LEGEND_LINE = 20
 _SYMBOLS = ("square", "circle", "diamond", "triangle-up", "cross", "x", "star", "hexagon")
 
 
@@ -75,6 +76,11 @@ def mark(place: float, label: str) -> dict[str, Any]:
     return where | {"line": line, "label": words | {"xanchor": "right"}}
 
 
+def legend_height(series: int) -> int:
+    """What to add to a narrow chart's height, where long names take a line each."""
+    return _LEGEND_LINE * max(series - 2, 0)
+
+
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": literal(title), "standoff": 8, "font": {"size": 12}} if title else {},
@@ -109,3 +115,9 @@ def chart(
     }
     named = {"id": graph_id} if graph_id else {}
     return dcc.Graph(figure=figure, config=_CONFIG, style={"height": height}, **named)
+
+
+def clicked() -> str | None:
+    """In a callback on `clickData`: the `customdata` of the point."""
+    click = next((each["value"] for each in ctx.triggered if each["value"]), None)
+    return click and click["points"][0].get("customdata")

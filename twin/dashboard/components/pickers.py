@@ -18,13 +18,13 @@ from twin.control.plain_names import (
     plain_sequence_label,
 )
 from twin.control.sequence.controller import DESCRIPTIONS
+from twin.control.steering import DIALS, dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.plant import Plant
 from twin.server.scenario_choice import ScenarioChoice
 
-DIALS = ("k", "lean", "patience", "discipline")
 _DISCIPLINES = (0.5, 1.0)
 LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
 _USUAL_SEQUENCE = (
@@ -90,8 +90,7 @@ def under_headings(options: dict[str, str]) -> dict[str, dict[str, str]]:
     groups: dict[str, dict[str, str]] = {MAIN: {}, USERS: {}, PAPER: {}}
     for key, label in options.items():
         strategy = _strategy_of(key)
-        plain = plain_label(strategy) if strategy and label == strategy.label else label
-        groups[heading_of(strategy.name) if strategy else MAIN][key] = plain
+        groups[heading_of(strategy.name) if strategy else MAIN][key] = label
     return {heading: group for heading, group in groups.items() if group}
 
 
@@ -122,7 +121,7 @@ def _strategy_of(key: str) -> Strategy | None:
 def dials_in_use(strategy: Strategy, plant: Plant | None = None) -> dict[str, bool]:
     """For each of `DIALS`, whether it changes anything."""
     steers = plant is None or plant.body_buffer.exists
-    return {dial: steers and getattr(strategy.kind, f"uses_{dial}") for dial in DIALS}
+    return {dial: steers and dial in dials_of(strategy) for dial in DIALS}
 
 
 def strategy_picker(

@@ -4,30 +4,23 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span, daily_difference
-from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, applies
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, SUMS, Kpi, applies
 from twin.analysis.savings import Savings
-from twin.analysis.scorecard import Score
+from twin.analysis.scorecard import Score, both_sides
 from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.dashboard.components.blocks import term
 from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
 from twin.plant.settings.plant import Rates
 
-_TITLES = {
-    "aabs": "Cars per paint batch",
-    "violation_weight": "Rule breaks at assembly",
-    "in_sequence": "Cars in sequence",
-    "lost_cars": "Cars lost to stops",
-    "late_p99": "Delay of the latest cars",
-}
+_KEYS = ("aabs", "violation_weight", "in_sequence", "lost_cars", "late_p99")
 _CARDS = 4  # and the savings
-_SUMS = ("violation_weight", "lost_cars")
 
 
 def headline_cards(
     report: Report, before: Span, after: Span, rates: Rates, facts: list[html.P | None]
 ) -> html.Div:
-    kpis = [ALL_KPIS[key] for key in _TITLES if applies(ALL_KPIS[key], after.trends.measured.run)]
+    kpis = [ALL_KPIS[key] for key in _KEYS if applies(ALL_KPIS[key], after.run)]
     scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
     savings = Savings.of(before, after, rates)
     rows = [(score.kpi.key, score.baseline, score.value) for score in scores]
@@ -53,18 +46,15 @@ def _score(kpi: Kpi, before: Span, after: Span) -> Score:
     place = kpi.place("assembly")
     old, new = before.at(place), after.at(place)
     baseline, value = old[kpi.key], new[kpi.key]
-    if kpi.key in _SUMS and baseline is not None and old["cars"]:
+    if kpi.key in SUMS and baseline is not None and old["cars"]:
         baseline *= (new["cars"] or 0) / old["cars"]
-    exact = kpi.key in LINE_KPIS
-    return Score(
-        kpi, baseline, value, None if exact else daily_difference(before, after, place, kpi.key)[1]
-    )
+    if kpi.key in LINE_KPIS:  # a few stops make it, and it is exact for them
+        return Score(kpi, baseline, value)
+    return Score(kpi, baseline, value, daily_difference(before, after, place, kpi.key)[1])
 
 
 def _what_changed(scores: list[Score]) -> str:
-    before, after = (
-        {s.kpi.key: getattr(s, side) for s in scores} for side in ("baseline", "value")
-    )
+    before, after = both_sides(scores)
     better, worse = ([s.kpi.key for s in scores if s.verdict == v] for v in ("better", "worse"))
     if not (better or worse):
         return "nothing changed by more than the days do anyway."
@@ -76,7 +66,7 @@ def _kpi_card(score: Score) -> html.Div:
     kpi, change = score.kpi, signed_change(score)
     return html.Div(
         [
-            html.H3(term(_TITLES[kpi.key], kpi.explanation)),
+            html.H3(term(kpi.label, kpi.explanation)),
             html.P([html.B(kpi.format(score.value)), f" {kpi.unit}"]),
             html.Div([html.Span(change), verdict_badge(score.verdict)], className="row"),
             html.P(f"Baseline: {kpi.format(score.baseline)}", className="note"),
