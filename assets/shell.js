@@ -64,7 +64,7 @@
       if (takesRun(link.pathname) && kept) link.search = new URLSearchParams({ scenario: kept });
       else if (takesRun(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
-        const rates = ["/compare", "/trends"].includes(link.pathname) ? ["cost", "currency", "liters", "cars_a_day"] : [];
+        const rates = ["/compare", "/trends", "/study"].includes(link.pathname) ? ["cost", "currency", "liters", "cars_a_day"] : [];
         link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer", ...rates) : carried("scenario", ...rates);
       }
     }

@@ -10,11 +10,12 @@ from pathlib import Path
 import requests
 
 from tests.builders import ROOT
+from twin.files.write.store import ScenarioStore
 
 
 class Server:
     def __init__(self, data, *options, env=None, port=0, command=(sys.executable, "-m", "twin")):
-        self.data = Path(data)
+        self.data, self.store = Path(data), ScenarioStore(data)
         self.errors = tempfile.TemporaryFile("w+")  # noqa: SIM115 - closed by `kill`
         self.process = subprocess.Popen(
             [*command, "serve", "--port", str(port), "--data", str(data), *map(str, options)],

@@ -5,13 +5,11 @@ from contextlib import contextmanager
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 
-from twin.files.write.store import ScenarioStore
-
 
 @contextmanager
 def store_of(server, browser=None):
     """The shared server's, emptied afterwards. The browser leaves first, or it would get 404s."""
-    store = ScenarioStore(server.data)
+    store = server.store
     try:
         yield store
     finally:

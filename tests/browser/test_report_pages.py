@@ -12,7 +12,8 @@ import twin
 from tests.benchmarks.fit import logged_in
 from tests.browser import chromium
 from tests.browser.player import Player, choose
-from tests.browser.report_pages import StoringServer, download
+from tests.browser.report_pages import download
+from tests.serving import Server
 from twin.control.strategies import Strategy
 from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
@@ -23,7 +24,7 @@ MARKUP = "=1+<b>x</b></script><img src=x>"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with StoringServer(tmp_path_factory.mktemp("reports")) as running:
+    with Server(tmp_path_factory.mktemp("reports")) as running:
         yield running
 
 

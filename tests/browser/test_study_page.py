@@ -8,14 +8,15 @@ from dash.testing.wait import until
 from selenium.webdriver import ActionChains
 
 from tests.browser.player import Player
-from tests.browser.report_pages import StoringServer, download
+from tests.browser.report_pages import download
+from tests.serving import Server
 from tests.study.test_recommend import WEEK
 from twin.simulation.built_in.demo import DemoSettings, generate
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with StoringServer(tmp_path_factory.mktemp("studies")) as running:
+    with Server(tmp_path_factory.mktemp("studies")) as running:
         yield running
 
 
