@@ -2,7 +2,10 @@
 
 import dash
 
-from twin.dashboard.pages.live import alarm_history, handover, page, rules_form, rules_page
+from twin.dashboard.pages.live import page
+from twin.dashboard.pages.live.logbook import alarm_history, handover
+from twin.dashboard.pages.live.rules import form as rules_form
+from twin.dashboard.pages.live.rules import page as rules_page
 
 dash.register_page(
     __name__, path="/live", name="Live", title="Live · Buffer Twin", order=5, layout=page.layout

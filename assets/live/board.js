@@ -1,4 +1,4 @@
-// The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/scene.py describes.
+// The picture and the panels of one live plant. It draws what twin/dashboard/pages/live/board/scene.py describes.
 
 import { has } from "../player/buffers.js";
 import { html, show } from "../player/dom.js";

@@ -1,4 +1,4 @@
-// The panels of one live buffer. They draw what twin/dashboard/pages/live/buffer_scene.py describes.
+// The panels of one live buffer. They draw what twin/dashboard/pages/live/board/buffer_scene.py describes.
 
 import { has, laneWord } from "../player/buffers.js";
 import { html, setText, show, swatch } from "../player/dom.js";

@@ -1,4 +1,4 @@
-// The next cars out if nothing changes. It draws what twin/dashboard/pages/live/ahead.py describes.
+// The next cars out if nothing changes. It draws what twin/dashboard/pages/live/board/ahead.py describes.
 
 import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";

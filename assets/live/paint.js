@@ -1,4 +1,4 @@
-// The real Paint Shop. It draws what twin/dashboard/pages/live/paint.py describes.
+// The real Paint Shop. It draws what twin/dashboard/pages/live/board/paint.py describes.
 
 import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";

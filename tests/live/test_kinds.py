@@ -11,8 +11,8 @@ from tests.builders import random_scenario
 from tests.live.plants import Served, enter, event, leave, order, serve, snapshot_of
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
-from twin.dashboard.pages.live.scene import live_scene
-from twin.dashboard.pages.live.search import whereabouts
+from twin.dashboard.pages.live.board.scene import live_scene
+from twin.dashboard.pages.live.board.search import whereabouts
 from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
 from twin.plant.settings.plant import Plant

@@ -5,8 +5,8 @@ import pytest
 from tests.live.plants import enter, event, leave, order
 from tests.live.test_whole_line import SEQUENCE, arrive, line, painted, scrap, through_body
 from twin.base import clock
-from twin.dashboard.pages.live.scene import live_scene
-from twin.dashboard.pages.live.search import whereabouts
+from twin.dashboard.pages.live.board.scene import live_scene
+from twin.dashboard.pages.live.board.search import whereabouts
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
 

@@ -4,8 +4,8 @@ import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave
 from twin.base.errors import InputError
-from twin.dashboard.pages.live.scene import live_scene
-from twin.dashboard.pages.live.search import whereabouts
+from twin.dashboard.pages.live.board.scene import live_scene
+from twin.dashboard.pages.live.board.search import whereabouts
 from twin.live.watching.holds import standing_holds
 from twin.live.watching.outlook import look_ahead
 from twin.live.watching.shift import last_shifts

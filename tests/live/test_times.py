@@ -10,7 +10,7 @@ from twin.analysis.trends import Trends
 from twin.base import clock
 from twin.base.clock_changes import set_forward, told_by_offsets
 from twin.control.strategies import Strategy
-from twin.dashboard.pages.live.scene import live_scene
+from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.player.playback import Playback
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip

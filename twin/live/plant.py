@@ -15,12 +15,12 @@ from twin.live.alarms.conditions import find_alarms
 from twin.live.alarms.log import AlarmLog
 from twin.live.between import Between
 from twin.live.buffer import recovery
-from twin.live.buffer.advisor import Answers
-from twin.live.buffer.answering import Answering, Decide
-from twin.live.buffer.line import expecting_back
+from twin.live.buffer.advice.advisor import Answers
+from twin.live.buffer.advice.answering import Answering, Decide
+from twin.live.buffer.advice.warm_up import warm_up
+from twin.live.buffer.events.line import expecting_back
+from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.buffer.past import Past
-from twin.live.buffer.warm_up import warm_up
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT
 from twin.live.journal.writer import Journal

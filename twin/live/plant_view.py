@@ -15,8 +15,8 @@ from twin.base.moment import Moment
 from twin.control.controller import Controller
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
+from twin.live.buffer.advice.ranking import controller_of
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.buffer.ranking import controller_of
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Deed, Heard, LeastBad, RaisedAlarm, Sighting

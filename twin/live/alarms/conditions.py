@@ -8,7 +8,7 @@ from twin.base import clock
 from twin.base.moment import Moment
 from twin.base.wording import counted
 from twin.live.alarms.alarm import Alarm
-from twin.live.buffer.advisor import next_shop, why_none_can_leave
+from twin.live.buffer.advice.advisor import next_shop, why_none_can_leave
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of

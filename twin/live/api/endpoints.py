@@ -8,8 +8,8 @@ from pydantic_core import to_json
 
 from twin.base.errors import InputError
 from twin.live.api.rules import READINGS
-from twin.live.buffer.advisor import Advisor
-from twin.live.buffer.answering import Decide, NoAnswerError
+from twin.live.buffer.advice.advisor import Advisor
+from twin.live.buffer.advice.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
 from twin.live.protocol import messages

@@ -1,1 +1,1 @@
-"""The live Body Buffer: what events do to it, and what the controller advises on it."""
+"""Either live buffer: its state, what events do to it, and what the controller advises on it."""

@@ -11,8 +11,8 @@ import numpy as np
 from twin.base import clock
 from twin.base.moment import Moment
 from twin.live.between import InPaint
-from twin.live.buffer.advisor import Answers
-from twin.live.buffer.disputes import Dispute
+from twin.live.buffer.advice.advisor import Answers
+from twin.live.buffer.advice.disputes import Dispute
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.protocol import messages
 from twin.live.protocol.places import BODY

@@ -11,12 +11,12 @@ from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.moment import Moment
 from twin.live.buffer import recovery
-from twin.live.buffer.advisor import Advisor, Answers
-from twin.live.buffer.intake import Intake
-from twin.live.buffer.line import Line, StillUpstreamError
+from twin.live.buffer.advice.advisor import Advisor, Answers
+from twin.live.buffer.events.intake import Intake
+from twin.live.buffer.events.line import Line, StillUpstreamError
+from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.mender import Mender
-from twin.live.buffer.past import Past
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
 from twin.live.journal.writer import Journal

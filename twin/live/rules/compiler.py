@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import Future
 
 from twin.base.errors import InputError
-from twin.live.buffer.warm_up import warm_up
+from twin.live.buffer.advice.warm_up import warm_up
 from twin.live.rules.rulebook import Rulebook
 from twin.live.rules.words import control_words
 from twin.plant.buffer.body_buffer import ContradictionError

@@ -7,9 +7,9 @@ from flask import Blueprint, Response, request
 from pydantic import BaseModel
 
 from twin.base.errors import InputError
-from twin.dashboard.pages.live.board import Boards
-from twin.dashboard.pages.live.rule_holds import HoldForm, hold_choices, hold_edit, hold_preview
-from twin.dashboard.pages.live.search import whereabouts
+from twin.dashboard.pages.live.board.boards import Boards
+from twin.dashboard.pages.live.board.search import whereabouts
+from twin.dashboard.pages.live.rules.holds import HoldForm, hold_choices, hold_edit, hold_preview
 from twin.live.protocol.actions import Action
 from twin.live.protocol.messages import parse
 from twin.plant.buffer.body_buffer import ContradictionError

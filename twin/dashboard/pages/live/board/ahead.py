@@ -5,7 +5,7 @@ import logging
 from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json
 from twin.dashboard.player.why import why_exit
-from twin.live.buffer.advisor import why_none_can_leave
+from twin.live.buffer.advice.advisor import why_none_can_leave
 from twin.live.plant_view import PlantView
 from twin.live.watching.outlook import CARS_AHEAD, look_ahead
 

@@ -24,8 +24,8 @@ from twin.dashboard.components.blocks import notice
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.rule_editor import Row
 from twin.dashboard.pages.live.links import live_link
-from twin.dashboard.pages.live.rule_holds import known_orders
-from twin.dashboard.pages.live.rules_page import CONTROLS, RULES
+from twin.dashboard.pages.live.rules.holds import known_orders
+from twin.dashboard.pages.live.rules.page import CONTROLS, RULES
 from twin.files.read.review import formula_doubts
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.rules.edits import Edit, revised

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from twin.control.steering import Steering
-from twin.live.buffer.advisor import Advisor, Answers
+from twin.live.buffer.advice.advisor import Advisor, Answers
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.rejudging import rejudge
 from twin.live.protocol.messages import DequeueQuestion, EnqueueQuestion

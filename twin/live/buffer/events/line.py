@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, PaintStep
-from twin.live.buffer.intake import Intake
-from twin.live.buffer.past import Past
+from twin.live.buffer.events.intake import Intake
+from twin.live.buffer.events.past import Past
 from twin.live.journal.records import OPERATOR, Applied
 from twin.live.protocol.messages import Event, PlantOrder
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE

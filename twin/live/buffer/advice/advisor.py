@@ -12,8 +12,8 @@ import numpy as np
 from twin.base import clock
 from twin.base.limits import MAX_SLOTS
 from twin.control.steering import Steering
+from twin.live.buffer.advice.ranking import controller_of
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.buffer.ranking import controller_of
 from twin.live.protocol import messages
 from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, Step

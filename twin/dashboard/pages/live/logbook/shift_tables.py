@@ -6,9 +6,9 @@ from dash import html
 
 from twin.analysis.kpis import KPIS, Kpis
 from twin.dashboard.components.blocks import card, table, term
-from twin.dashboard.pages.live.buffer_scene import rule_breaks
+from twin.dashboard.pages.live.board.buffer_scene import rule_breaks
+from twin.dashboard.pages.live.board.paint import Pass, measured, modeled, real_passes, within
 from twin.dashboard.pages.live.links import day_and_minute
-from twin.dashboard.pages.live.paint import Pass, measured, modeled, real_passes, within
 from twin.dashboard.pages.live.reported import is_whole_line, naming, rules_elsewhere
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, SEQUENCE

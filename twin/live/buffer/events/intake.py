@@ -1,12 +1,12 @@
 """What events from outside do to one buffer."""
 
 from twin.control.steering import Steering
-from twin.live.buffer.advisor import Advisor
+from twin.live.buffer.advice.advisor import Advisor
+from twin.live.buffer.events.past import Past
+from twin.live.buffer.events.snapshot import apply_snapshot, check_snapshot
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
-from twin.live.buffer.past import Past
 from twin.live.buffer.rejudging import rejudge
-from twin.live.buffer.snapshot import apply_snapshot, check_snapshot
 from twin.live.journal.records import OPERATOR, Applied, Effect
 from twin.live.protocol.messages import Event, PlantOrder
 from twin.live.protocol.places import SEQUENCE

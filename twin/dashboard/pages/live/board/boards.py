@@ -6,9 +6,9 @@ import time
 import uuid
 from typing import NamedTuple
 
+from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.reported import car_key
-from twin.dashboard.pages.live.scene import live_scene
 from twin.dashboard.player.facts import Json
 from twin.live.alarms.conditions import is_incident, lane_to_close, length_of, quiet_seconds, spoken
 from twin.live.journal.logbook import UNNAMED

@@ -7,8 +7,8 @@ from typing import Any
 
 from twin.control.steering import Steering
 from twin.live.between import Between
-from twin.live.buffer.advisor import Advisor, Answers
-from twin.live.buffer.disputes import dispute_of
+from twin.live.buffer.advice.advisor import Advisor, Answers
+from twin.live.buffer.advice.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 from twin.live.journal.records import LeastBad, Sighting

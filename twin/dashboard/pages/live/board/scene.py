@@ -3,11 +3,11 @@
 from twin.analysis.stream import COLOR_WINDOW
 from twin.base import clock
 from twin.base.moment import Moment
-from twin.dashboard.pages.live.buffer_scene import buffer_scene, car_that_left
+from twin.dashboard.pages.live.board.buffer_scene import buffer_scene, car_that_left
+from twin.dashboard.pages.live.board.paint import BATCH_KPIS, paint_scene
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
-from twin.dashboard.pages.live.paint import BATCH_KPIS, paint_scene
 from twin.dashboard.pages.live.reported import is_whole_line, line_holds, reported
-from twin.dashboard.pages.live.rule_holds import rule_holds
+from twin.dashboard.pages.live.rules.holds import rule_holds
 from twin.dashboard.player.downstream import (
     ASSEMBLY_PLACES,
     PAINT_PLACES,

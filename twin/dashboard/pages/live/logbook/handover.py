@@ -12,11 +12,11 @@ from twin.base.errors import InputError
 from twin.base.wording import counted
 from twin.dashboard.components import blocks
 from twin.dashboard.components.blocks import attributes, badge, card, table
-from twin.dashboard.pages.live.alarm_history import alarm_table
 from twin.dashboard.pages.live.links import day_and_minute, live_link, source_of
+from twin.dashboard.pages.live.logbook.alarm_history import alarm_table
+from twin.dashboard.pages.live.logbook.shift_tables import against_last_shifts
 from twin.dashboard.pages.live.reported import is_whole_line, line_holds, naming, reported
-from twin.dashboard.pages.live.rule_holds import rule_holds
-from twin.dashboard.pages.live.shift_tables import against_last_shifts
+from twin.dashboard.pages.live.rules.holds import rule_holds
 from twin.live.alarms.conditions import spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm, Revision

@@ -11,8 +11,8 @@ from twin.dashboard.components import blocks, pickers
 from twin.dashboard.components.blocks import badge, card, field, notice
 from twin.dashboard.components.rule_editor import Row, RuleEditor, offers_of
 from twin.dashboard.pages.live.links import live_link, source_of
-from twin.dashboard.pages.live.rule_history import history_card
-from twin.dashboard.pages.live.rule_holds import known_orders
+from twin.dashboard.pages.live.rules.history import history_card
+from twin.dashboard.pages.live.rules.holds import known_orders
 from twin.files.read.side.constraints import constraint_texts, without_made_up_name
 from twin.live.plant_view import WatchedPlant
 from twin.live.rules.rulebook import Rulebook

@@ -2,8 +2,8 @@
 
 from twin.analysis.kpis import KPIS
 from twin.base.moment import Moment
-from twin.dashboard.pages.live.ahead import what_comes
-from twin.dashboard.pages.live.listening import listening
+from twin.dashboard.pages.live.board.ahead import what_comes
+from twin.dashboard.pages.live.board.listening import listening
 from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json, car_facts
 from twin.live.plant_view import PlantView

@@ -1,0 +1,1 @@
+"""What /live draws. The browser's side of it is assets/live."""

@@ -1,0 +1,1 @@
+"""The pages that look back: the shift handover and the alarm history."""

@@ -1,0 +1,1 @@
+"""Changing the strategy, the rules and the holds of a running plant."""

@@ -1,0 +1,1 @@
+"""What the plant's events do to the line."""
