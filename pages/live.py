@@ -13,7 +13,7 @@ dash.register_page(
 for _path, _name, _layout in (
     ("handover", "Shift handover", handover.layout),
     ("alarms", "Alarm history", alarm_history.layout),
-    ("rules", "Rules and control", rules_page.layout),
+    ("rules", "Strategy and rules", rules_page.layout),
 ):
     dash.register_page(
         f"{__name__}_{_path}", path=f"/live/{_path}", title=f"{_name} · Buffer Twin", layout=_layout

@@ -49,7 +49,12 @@ const WORDS = {
     ends ? "It goes into the alarm history." : "It stays in view until its cause is gone.",
     "Acknowledge",
   ],
-  hold: () => ["Hold orders", "No such order is sent out while another one can go.", "Hold", "Reason"],
+  hold: () => [
+    "Hold orders",
+    "No such order is sent out while another one can go. Without an end, the hold stands until it is lifted.",
+    "Hold",
+    "Reason",
+  ],
   lift: ({ title }) => [`Lift: ${title}`, "Its orders can leave again.", "Lift"],
   note: () => ["Note for the next shift", "It is journalled, and cannot be changed.", "Add", "Note"],
 };

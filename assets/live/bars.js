@@ -35,11 +35,13 @@ export class StatusBar {
     const own = (page, text, title) => html("a", { class: "button", title, href: `/live/${page}${watcher.simulated ? "?feed=simulated" : ""}` }, text);
     const search = new Search(watcher);
     this.hourAgo = html("a", { class: "button", title: "The line an hour before the last event" }, "An hour ago");
+    this.strategyNames = html("span", { class: "note" });
+    this.strategy = own("rules", [html("span", {}, "Change strategy or rules…"), this.strategyNames]);
+    this.strategy.classList.add("strategy");
     this.links = html(
       "div",
       { class: "row push" },
       search.element,
-      own("rules", "Rules", "Change the rules or the strategy"),
       this.hourAgo,
       (this.rewind = link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" })),
       link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
@@ -54,7 +56,7 @@ export class StatusBar {
   draw({ state, age, synthetic }, scene, view) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
-    this.clock.hidden = this.about.hidden = this.links.hidden = !scene;
+    this.clock.hidden = this.about.hidden = this.links.hidden = this.strategy.hidden = !scene;
     this.caveat.hidden = !scene?.caveat;
     if (!scene) return;
     setText(this.caveat, scene.caveat ?? "");
@@ -62,7 +64,8 @@ export class StatusBar {
     this.hourAgo.href = hourAgo ? inView(hourAgo, view) : "";
     this.rewind.href = inView(this.rewind.href, view);
     setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
-    setText(this.about, [age && `last event ${age} ago`, scene.strategy].filter(Boolean).join("\n"));
-    this.about.title = [scene.strategy, `${format.count(scene.events, "event")} in the journal`].filter(Boolean).join("\n");
+    setText(this.about, age ? `last event ${age} ago` : "");
+    setText(this.strategyNames, scene.strategies.join(",\nthen "));
+    this.about.title = `${format.count(scene.events, "event")} in the journal`;
   }
 }

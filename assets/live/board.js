@@ -3,12 +3,12 @@
 import { has } from "../player/buffers.js";
 import { html, show } from "../player/dom.js";
 import { ColorWindow } from "../player/panels.js";
-import { Picture } from "../player/picture.js";
 import { shopAt } from "../player/scene.js";
 import { viewsOf } from "../player/views.js";
 import { InSequence } from "./assembly.js";
 import { BufferPanels } from "./buffer_panels.js";
 import { Batches, CarsInPaint } from "./paint.js";
+import { LivePicture } from "./picture.js";
 import { Switches } from "./switches.js";
 
 const GLIDE = 700;
@@ -42,10 +42,10 @@ export class Board {
 
   #newPicture(plant, names) {
     const carActions = (car, area) => this.#carButtons(car, area);
-    if (names.length > 1) return new Picture(plant, { carActions, toAssembly: true, plainHall: true });
-    if (names[0] === "sequence") return new Picture({ ...plant, kinds: { ...plant.kinds, body: "none" } }, { carActions, toAssembly: true, close: true });
+    if (names.length > 1) return new LivePicture(plant, { carActions, toAssembly: true, plainHall: true });
+    if (names[0] === "sequence") return new LivePicture({ ...plant, kinds: { ...plant.kinds, body: "none" } }, { carActions, toAssembly: true, close: true });
     const narrow = phone.matches && has(plant, "body");
-    const picture = new Picture(plant, { ...(narrow && BUFFER_ALONE), carActions });
+    const picture = new LivePicture(plant, { ...(narrow && BUFFER_ALONE), carActions });
     const { top, end, height } = picture.plan;
     if (narrow) picture.drawing.setAttribute("viewBox", [36, top - 18, end - 30, height - top + 18].join(" "));
     return picture;

@@ -130,7 +130,7 @@ export function holdFields(source, confirm) {
     { class: "stack hold-fields", oninput: ask },
     html("div", { class: "pair" }, field("What", kind), field("Which", name), names),
     shopField,
-    html("div", { class: "pair" }, field("Until (empty: until lifted)", time), field("On the day (optional)", day)),
+    html("div", { class: "pair" }, field("Until (optional)", time), field("On the day (optional)", day)),
     preview,
   );
 }

@@ -27,7 +27,7 @@ export class Watcher {
     this.actions = new Actions(source);
     this.ruleHolds = new RuleHoldList(this);
     this.body = html("div", { class: "live-body" });
-    const attention = html("div", { class: "attention" }, this.alarms.element, this.ruleHolds.button);
+    const attention = html("div", { class: "attention" }, this.alarms.element, this.bar.strategy, this.ruleHolds.button);
     show(mount, this.bar.element, attention, this.holds.element, this.ruleHolds.element, this.note.element, this.body);
   }
 

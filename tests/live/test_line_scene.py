@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.live.plants import enter, event, leave, order
+from tests.live.plants import at, enter, event, leave, order
 from tests.live.test_whole_line import SEQUENCE, arrive, line, painted, scrap, through_body
 from twin.base import clock
 from twin.dashboard.pages.live.board.scene import live_scene
@@ -100,3 +100,27 @@ def test_a_car_is_found_anywhere_on_the_line(start, typed, told):
     api = start(line())
     api.send(*through_body(1, 2, 3, 4), enter(5), painted(1), *to_assembly(1), arrive(2), scrap(4))
     assert told in whereabouts(api.plant.view(), "live", typed)["text"]
+
+
+@pytest.mark.parametrize(("strategy", "held"), [("plan", ["C1"]), ("fifo", [])])
+def test_cars_are_held_only_where_and_while_a_hold_keeps_them(start, strategy, held):
+    def marked(buffer):
+        return [car["carId"] for lane in buffer["lanes"] for car in lane["cars"] if car["held"]]
+
+    api = start(line(strategy=strategy), (no_two_reds("apart", hard=True),))
+    api.send(*through_body(1, features=["roof"]), *through_body(2), enter(3, features=["roof"]))
+    hold = {"when": "roof", "until": at(30)}
+    api.post("edits", {"operator": "early", "reason": "late truck", "hold": hold})
+    assert marked(scene(api)) == ["C3"]
+    api.send(arrive(1), arrive(2, 2))
+    assert (marked(scene(api)), marked(scene(api)["sequence"])) == ([], held)
+    api.send(enter(4, minutes=30))
+    assert marked(scene(api)["sequence"]) == []
+
+
+def test_each_reported_buffers_strategy_has_its_plain_name(start):
+    api = start(line(strategy="plan"))
+    api.send(*through_body(1))
+    assert scene(api)["strategies"] == ["Repeat recent colors · last-k (k = 3)"]
+    api.send(arrive(1))
+    assert scene(api)["strategies"][1:] == ["Back to the plan · plan"]

@@ -16,10 +16,12 @@ from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip
 from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.durations import spoken
 from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 
 BERLIN = "Europe/Berlin"
+WAITS = {20: "20 min", 80: "1 h 20 min"}
 STAYS = [  # a time zone, an entry, and a later event
     (BERLIN, "2024-03-31T01:50:00+01:00", "2024-03-31T03:10:00+02:00", 20),
     (BERLIN, "2024-10-27T02:50:00+02:00", "2024-10-27T02:10:00+01:00", 20),
@@ -39,7 +41,7 @@ def test_a_stay_across_a_change_of_the_clock_is_true(start, zone, entry, later, 
     assert start(settings).send(leave(1) | {"time": later})["warnings"] == []
     plant = start(settings).plant
     alarms = {each.key: each.detail for each in find_alarms(plant.view(), plant.pulse(), 0)}
-    assert alarms["waiting"] == f"Car C2 in lane 1 has waited {minutes} min."
+    assert alarms["waiting"] == f"Car C2 in lane 1 has waited {WAITS[minutes]}."
     scene = live_scene(plant.view(), "live")
     inside, gone = scene["lanes"][0]["cars"][0], scene["gone"][0]["car"]
     stays = scene["time"] - inside["enteredAt"], gone["leftAt"] - gone["enteredAt"]
@@ -95,3 +97,9 @@ def test_a_late_event_and_a_stale_snapshot_are_taken_with_a_warning(api):
     stale, removed = api.send(snapshot_of([1], minutes=5))["warnings"]
     assert "removed 2 of 3 cars" in removed
     assert ("is stale" in stale, api.cars()) == (True, [["C1"], []])
+
+
+def test_a_wait_is_told_to_the_minute_as_on_a_cars_card():
+    told = {-1: "0 s", 119: "119 s", 150: "3 min", 3_590: "1 h", 9_840: "2 h 44 min"}
+    told[180_000] = "2 days 2 h"
+    assert {seconds: spoken(seconds) for seconds in told} == told

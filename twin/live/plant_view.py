@@ -168,13 +168,6 @@ class PlantView:
     def station(self) -> Station:
         return self.committed.stations[self.name]
 
-    @property
-    def strategy_label(self) -> str | None:
-        """None on a line without this buffer."""
-        if self.name != BODY:
-            return self.steering.within(self.plant.settings).sequence_strategy
-        return self.strategy.label if self.plant.settings.body_buffer.exists else None
-
     @cached_property
     def buffer(self) -> LiveBuffer:
         return self.copy_buffer()

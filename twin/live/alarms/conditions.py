@@ -14,6 +14,7 @@ from twin.live.plant_view import PlantView, Pulse
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of
 from twin.live.recording.incidents import BROKEN, ESCAPED, OVERRULED, SWEPT
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
+from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.rules.constraints import ASSEMBLY
@@ -71,14 +72,6 @@ def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
         return alarm.cleared - alarm.raised if alarm.lasted is None else alarm.lasted / clock.SECOND
     now = time.time()
     return alarm.age(pulse.plant_time(now, timezone), timezone, now) / clock.SECOND
-
-
-def spoken(seconds: float) -> str:
-    """A duration, as roughly as people say it."""
-    for unit, size in (("days", 86_400), ("h", 3_600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds // size:.0f} {unit}"
-    return f"{max(seconds, 0) // 1:.0f} s"
 
 
 def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:

@@ -10,11 +10,12 @@ from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.reported import car_key
 from twin.dashboard.player.facts import Json
-from twin.live.alarms.conditions import is_incident, lane_to_close, length_of, quiet_seconds, spoken
+from twin.live.alarms.conditions import is_incident, lane_to_close, length_of, quiet_seconds
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
 from twin.live.plant_view import Status, WatchedPlant
 from twin.live.protocol.places import split_key
+from twin.live.watching.durations import spoken
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.services import Services
 

@@ -10,6 +10,7 @@ from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.steps import Step
 from twin.live.watching.shift import Shift
+from twin.plant.rules.history import constraint_numbers
 
 _KPIS_SHOWN = {
     BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),
@@ -74,7 +75,7 @@ def _shift(view: PlantView, shift: Shift, left_out: tuple[str, ...]) -> Json:
 
 
 def _lanes(view: PlantView) -> list[Json]:
-    buffer = view.buffer
+    buffer, holding = view.buffer, _holding(view)
     matches = dict(zip(buffer.pool["row"].tolist(), buffer.pool["matches"], strict=True))
     return [
         {
@@ -87,12 +88,21 @@ def _lanes(view: PlantView) -> list[Json]:
                     buffer.orders[car.order],
                     matches[car.order],
                     blocked=car.blocked,
+                    held=not holding.isdisjoint(constraint_numbers(matches[car.order])),
                 )
                 for car in lane.cars
             ],
         }
         for lane in view.lanes
     ]
+
+
+def _holding(view: PlantView) -> set[int]:
+    """The numbers of the rules by which this buffer lets no matching order out."""
+    buffer, rules = view.buffer, view.buffer.constraints
+    binding = constraint_numbers(buffer.history.tally.binding)
+    found = {n for n in binding if rules[n].max == 0 and rules[n].judges(view.time)}
+    return found if found and view.controller(buffer).heeds_hard_rules else set()
 
 
 def _entry_before(view: PlantView, step: Step) -> int:

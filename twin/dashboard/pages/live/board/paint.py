@@ -11,11 +11,11 @@ from twin.analysis.stream import Stream
 from twin.base import clock
 from twin.dashboard.pages.live.reported import car_key, is_whole_line
 from twin.dashboard.player.facts import Json, car_facts
-from twin.live.alarms.conditions import spoken
 from twin.live.between import PaintStep
 from twin.live.plant_view import MOVEMENTS_KEPT, PlantView, WatchedPlant
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE
 from twin.live.watching.drift import drift_warning
+from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import Waiting, cars_in_paint
 from twin.live.watching.shift import Shift
 from twin.plant.buffer.mending import UNKNOWN_NAME

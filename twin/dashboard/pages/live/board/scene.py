@@ -3,6 +3,7 @@
 from twin.analysis.stream import COLOR_WINDOW
 from twin.base import clock
 from twin.base.moment import Moment
+from twin.control.plain_names import plain_label, plain_sequence_label
 from twin.dashboard.pages.live.board.buffer_scene import buffer_scene, car_that_left
 from twin.dashboard.pages.live.board.paint import BATCH_KPIS, paint_scene
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
@@ -30,7 +31,7 @@ def live_scene(view: PlantView, source: str) -> Json:
     is_measured = bool(paint and paint["measured"])
     return {
         "plant": _plant(buffers, paint is not None),
-        "strategy": ", then ".join(filter(None, (each.strategy_label for each in buffers))),
+        "strategies": _strategies(view),
         "caveat": _caveat(view),
         "events": view.committed.events,
         "time": view.time,
@@ -51,6 +52,16 @@ def _plant(buffers: list[PlantView], tells_of_paint: bool) -> Json:
     buffer = buffers[0].buffer
     facts = plant_facts(buffer.plant, buffer.constraints, [*colors], [*bodies])
     return facts | {"reports": [each.name for each in buffers] + ["paint"] * tells_of_paint}
+
+
+def _strategies(view: PlantView) -> list[str]:
+    """Of each buffer that the line has, and the plant reports."""
+    settings, names, labels = view.plant.settings, view.committed.buffers, []
+    if BODY in names and settings.body_buffer.exists:
+        labels.append(plain_label(view.strategy))
+    if SEQUENCE in names and (after_paint := view.steering.within(settings).sequence_strategy):
+        labels.append(plain_sequence_label(after_paint))
+    return labels
 
 
 def _caveat(view: PlantView) -> str | None:

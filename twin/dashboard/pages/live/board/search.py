@@ -9,10 +9,10 @@ from twin.base.wording import counted
 from twin.dashboard.pages.live.links import day_and_minute, moment_link
 from twin.dashboard.pages.live.reported import car_key, is_whole_line, reported
 from twin.dashboard.player.facts import Json
-from twin.live.alarms.conditions import spoken
 from twin.live.between import PASS, SCRAP
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE
+from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import Waiting, cars_in_paint
 from twin.plant.buffer.lane_buffer import Car
 from twin.plant.logs.events import LEAVE

@@ -7,18 +7,20 @@ from dash import html
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.dashboard.components.blocks import badge, card, empty_state, error_page, page, table
+from twin.dashboard.components.blocks import card, empty_state, error_page, page, table
+from twin.dashboard.pages.live.heading import heading
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link, source_of
-from twin.live.alarms.conditions import length_of, spoken
+from twin.live.alarms.conditions import length_of
 from twin.live.journal.logbook import UNNAMED
+from twin.live.journal.reader import LAST
 from twin.live.journal.records import RaisedAlarm
 from twin.live.plant_view import WatchedPlant
 from twin.live.protocol.places import split_key
+from twin.live.watching.durations import spoken
 from twin.server.run_request import parsed
 from twin.server.services import services
 
 _PER_PAGE = 100
-_NEWEST = 2**62
 
 
 def layout(**query: Any) -> html.Div:
@@ -26,20 +28,16 @@ def layout(**query: Any) -> html.Div:
     try:
         plant, before = services().live.running(source), parsed(query, "before", int)
         with plant.logbook() as journal:
-            alarms = journal.alarms(min(max(before or _NEWEST, 0), _NEWEST), _PER_PAGE + 1)
+            alarms = journal.alarms(min(max(before or LAST, 0), LAST), _PER_PAGE + 1)
     except (InputError, OSError) as error:
         return error_page(error)
     shown = alarms[:_PER_PAGE]
     links = {"Newest": live_link(source, "/alarms")} if before else {}
     if alarms[_PER_PAGE:]:
         links["Older"] = live_link(source, "/alarms", before=shown[-1].number)
-    links["Back to live"] = live_link(source)
-    buttons = [html.A(text, href=link, className="button") for text, link in links.items()]
-    synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None
-    heading = [html.H1("Alarm history"), synthetic, html.Div(buttons, className="row push")]
     note = "Times and lengths are on the plant's clock. A click on an alarm opens that moment."
     return page(
-        html.Div(heading, className="row"),
+        heading("Alarm history", plant, source, links),
         card("Alarms, newest first", alarm_table(shown, source, plant), note=note)
         if shown
         else empty_state("No alarm has been raised"),

@@ -11,18 +11,20 @@ from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.wording import counted
 from twin.dashboard.components import blocks
-from twin.dashboard.components.blocks import attributes, badge, card, table
+from twin.dashboard.components.blocks import attributes, card, table
+from twin.dashboard.pages.live.heading import heading
 from twin.dashboard.pages.live.links import day_and_minute, live_link, source_of
 from twin.dashboard.pages.live.logbook.alarm_history import alarm_table
 from twin.dashboard.pages.live.logbook.shift_tables import against_last_shifts
-from twin.dashboard.pages.live.reported import is_whole_line, line_holds, naming, reported
+from twin.dashboard.pages.live.reported import line_holds, reported
 from twin.dashboard.pages.live.rules.holds import rule_holds
-from twin.live.alarms.conditions import spoken
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm, Revision
 from twin.live.plant_view import PlantView, WatchedPlant
+from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
 from twin.live.watching.shift import Shift, last_shifts
+from twin.plant.orders import Order
 from twin.server.run_request import one_of
 from twin.server.services import services
 
@@ -31,6 +33,7 @@ _OLDEST_CARS = 5
 _CHANGES_READ = 500
 _CHANGES_LISTED = 12
 _ALARMS_LISTED = 8
+_LONGEST_SHIFT = 12 * clock.HOUR  # only starts are known, so a longer one takes in the idle night
 
 
 def layout(**query: Any) -> html.Div:
@@ -73,13 +76,6 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
             if shift.start <= each.time < shift.end
         ]
     as_of = f"As of the plant's last event, {now}."
-    oldest = [
-        card(f"The oldest cars{naming(each)}", _oldest_cars(each), note=as_of)
-        for each in buffers
-        if each.buffer.settings.exists
-    ]
-    if is_whole_line(view):
-        oldest.insert(0, card("The oldest cars in paint", _oldest_in_paint(view), note=as_of))
     return blocks.page(
         _heading(view, source, shifts),
         _notes(notes, source, shift),
@@ -90,30 +86,25 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
             for each, its in zip(buffers, by_buffer, strict=True)
             if its and its[0].start == shift.start
         ),
-        blocks.grid(*oldest),
+        card("The oldest cars", _oldest_cars(buffers), note=as_of),
         _alarms(alarms, source, view.plant),
         name="logbook handover",
     )
 
 
 def _heading(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
-    shift = shifts[0]
+    shift, links = shifts[0], {}
     start, end = clock.to_datetime(shift.start), clock.to_datetime(shift.end)
-    links = [("Back to live", live_link(source))]
-    if view.time >= shift.end:
-        links.insert(0, ("Running shift", live_link(source, "/handover")))
+    hours = f"{start:%H:%M} to {end:%H:%M}"
+    if shift.end - shift.start > _LONGEST_SHIFT:
+        hours = f"shift from {start:%H:%M}"
     if shifts[1:]:
-        links.insert(0, ("Shift before", live_link(source, "/handover", shift=_name(shifts[1]))))
-    buttons = [html.A(text, href=link, className="button") for text, link in links]
+        links["Shift before"] = live_link(source, "/handover", shift=_name(shifts[1]))
+    if view.time >= shift.end:
+        links["Running shift"] = live_link(source, "/handover")
+    title = f"Handover: {start:%a} {start.day} {start:%b %Y}, {hours}"
     printing = html.Button("Print", name="print", className="primary")
-    return html.Div(
-        [
-            html.H1(f"Handover: {start:%a} {start.day} {start:%b %Y, %H:%M} to {end:%H:%M}"),
-            badge("Synthetic data", "warning") if view.plant.status().synthetic else None,
-            html.Div([*buttons, printing], className="row push screen-only"),
-        ],
-        className="row",
-    )
+    return heading(title, view.plant, source, links, printing)
 
 
 def _notes(notes: list[Deed], source: str, shift: Shift) -> html.Section:
@@ -154,38 +145,45 @@ def _changes(changes: list[Revision]) -> list[html.Section]:
     ]
     note = f"The last {len(rows)} of {len(changes):,}." * (len(changes) > len(rows))
     listed = table(("When", "Who", "What", "Why"), rows, 4)
-    return [card("Changes of rules, holds and control", listed, note=note)] if rows else []
+    return [card("Changes of rules, holds and strategy", listed, note=note)] if rows else []
 
 
-def _oldest_cars(view: PlantView) -> Any:
+def _oldest_cars(buffers: list[PlantView]) -> Any:
+    """A few of each place, in the order of the line."""
+    first, *later = map(_oldest_inside, buffers)
+    rows = [row for place in (first, _oldest_in_paint(buffers[0]), *later) for row in place]
+    header = ("Car", "Order", "Due", "Where", "Has waited")
+    return table(header, rows, 4) if rows else _nothing("No car is waiting.")
+
+
+def _oldest_inside(view: PlantView) -> list[list[str]]:
     buffer = view.buffer
-    rows = [
-        [
-            buffer.cars[car.row].car_id + (", blocked" if car.blocked else ""),
-            buffer.orders[car.order].order_id,
-            buffer.orders[car.order].due_date.isoformat(),
-            buffer.lane_name(car.lane),
-            spoken(view.waited(car, view.moment) / clock.SECOND),
-        ]
+    return [
+        _waiting(
+            buffer.cars[car.row].car_id + ", blocked" * car.blocked,
+            buffer.orders[car.order],
+            f"{buffer.settings.title}, {buffer.where(car.lane)}",
+            view.waited(car, view.moment),
+        )
         for car in view.cars[:_OLDEST_CARS]
+        if buffer.settings.exists
     ]
-    header = ("Car", "Order", "Due", buffer.settings.lane_word.title(), "Has waited")
-    return table(header, rows, 3) if rows else _nothing("The buffer is empty.")
 
 
-def _oldest_in_paint(view: PlantView) -> Any:
-    rows = [
-        [
-            car.order.car_id + (", overdue" if car.is_overdue else ""),
-            car.order.order_id,
-            car.order.due_date.isoformat(),
-            counted(car.passed_by, "car"),
-            spoken(car.waited / clock.SECOND),
-        ]
+def _oldest_in_paint(view: PlantView) -> list[list[str]]:
+    return [
+        _waiting(
+            car.order.car_id + ", overdue" * car.is_overdue,
+            car.order,
+            f"In paint, passed by {counted(car.passed_by, 'car')}",
+            car.waited,
+        )
         for car in cars_in_paint(view)[:_OLDEST_CARS]
     ]
-    header = ("Car", "Order", "Due", "Passed by", "Has waited")
-    return table(header, rows, 3) if rows else _nothing("None.")
+
+
+def _waiting(car: str, order: Order, where: str, ticks: int) -> list[str]:
+    return [car, order.order_id, order.due_date.isoformat(), where, spoken(ticks / clock.SECOND)]
 
 
 def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Section:

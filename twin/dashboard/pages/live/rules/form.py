@@ -105,7 +105,7 @@ def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
     notes, warnings = where_they_bind(book.in_force, book, settings, view.committed.heard_of)
     warnings += filter(None, [book.steering.strategy.misfit(settings)])
     if was.edited > form.base["revision"]:
-        warnings.append("The rules or the control have been changed meanwhile: reload this page.")
+        warnings.append("The strategy or the rules have changed meanwhile: reload this page.")
     old, new = (each.steering.within(settings).sequence_strategy for each in (was, book))
     if old != new and book.control.sequence_strategy is None:
         notes.insert(0, f"The Sequence Buffer's usual strategy is then {new}, and was {old}.")
@@ -127,7 +127,7 @@ def _apply(_clicks: int, reason: str | None, who: str | None, *values: Any) -> t
             raise InputError("Nothing was changed: a rule above has a fault.")
         was, control = form.plant.rulebook(), form.steering.control
         if (tuple(rules), control) == (was.constraints, was.control):
-            raise InputError("The form has the rules and the control that are in force.")
+            raise InputError("The form has the strategy and the rules that are in force.")
         changes = {"constraints": [*form.filled.values()], "control": control.model_dump()}
         signed = {"operator": who, "reason": reason, "revision": form.base["revision"]}
         form.plant.edit(Edit.of(changes | signed))

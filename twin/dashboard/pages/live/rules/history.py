@@ -27,6 +27,6 @@ def history_card(plant: WatchedPlant, source: str) -> html.Section:
     ]
     header = ("Version", "Since", "Who", "What changed", "Why")
     note = (
-        f"The last {_LISTED}, on the plant's clock. Open one to apply its rules and control again."
+        f"The last {_LISTED}, on the plant's clock. Open one to apply its strategy and rules again."
     )
     return card("Changes", table(header, rows, len(header)), note=note)

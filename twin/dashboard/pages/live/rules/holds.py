@@ -24,6 +24,7 @@ from twin.live.rules.edits import Edit, NewHold
 from twin.live.rules.preview import Preview, preview_hold, recent_orders
 from twin.live.rules.rulebook import RuleHold
 from twin.live.rules.words import where_they_bind
+from twin.live.watching.durations import spoken
 from twin.plant.orders import Orders
 from twin.plant.rules.constraints import ASSEMBLY, PAINT, Constraint
 from twin.plant.rules.formula import formula_name
@@ -146,8 +147,7 @@ def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
 
 
 def _lasts(found: Preview, rule: Constraint, now: int, takt: int) -> str:
-    minutes = found.takts * takt / clock.MINUTE
-    span = f"{minutes / 60:.1f} h" if minutes >= 120 else f"{minutes:.0f} min"
+    span = spoken(found.takts * takt / clock.SECOND)
     if found.reaches_end:
         return f"The buffer can go on{_until(rule)}, when the hold ends."
     if not found.runs_out:

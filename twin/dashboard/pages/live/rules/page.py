@@ -1,4 +1,4 @@
-"""The rules and the control of a running plant: their editor, and their history."""
+"""The strategy and the rules of a running plant: their editor, and their history."""
 
 from typing import Any
 
@@ -8,9 +8,10 @@ from twin.base import clock
 from twin.base.errors import InputError
 from twin.control.steering import DIALS
 from twin.dashboard.components import blocks, pickers
-from twin.dashboard.components.blocks import badge, card, field, notice
+from twin.dashboard.components.blocks import card, field, notice
 from twin.dashboard.components.rule_editor import Row, RuleEditor, offers_of
-from twin.dashboard.pages.live.links import live_link, source_of
+from twin.dashboard.pages.live.heading import heading
+from twin.dashboard.pages.live.links import source_of
 from twin.dashboard.pages.live.rules.history import history_card
 from twin.dashboard.pages.live.rules.holds import known_orders
 from twin.files.read.side.constraints import constraint_texts, without_made_up_name
@@ -35,17 +36,15 @@ def layout(**query: Any) -> html.Div:
     except (InputError, OSError) as error:
         return blocks.error_page(error)
     orders, current = known_orders(view), view.committed.rulebook
-    back = html.A("Back to live", href=live_link(source), className="button push")
-    synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None
     earlier = f"The form holds version {book.number}. Nothing changes until you apply it."
     return blocks.page(
-        html.Div([html.H1("Rules and control"), synthetic, back], className="row"),
+        heading("Strategy and rules", plant, source, {}),
         *(
             notice(text, "warning")
             for text in (current.warning, book != current and earlier)
             if text
         ),
-        card("Control", _control(plant, book)),
+        card("Strategy", _control(plant, book)),
         card(
             "Rules",
             html.Div(RULES.form(list(map(_row, book.constraints))), id="live-rule-form"),
