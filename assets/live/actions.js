@@ -1,7 +1,8 @@
 // Asks an operator for a reason and a name, and sends the action to the server.
 
 import { html } from "../player/dom.js";
-import { holdFields } from "./rule_holds.js";
+import { holdFields } from "./hold_form.js";
+import { field } from "./parts.js";
 
 const PATIENCE = 60000;
 const REFUSAL_SHOWN = 8000;
@@ -89,7 +90,6 @@ export class Actions {
 
   /** The dialog stays open on a refusal, so that nothing typed is lost. */
   #ask(action, target, [title, meaning, verb, reasonLabel], holds, chosen) {
-    const field = (label, control) => html("label", { class: "field" }, label, control);
     const text = { required: true, pattern: ".*\\S.*", autocomplete: "off" };
     const reason = html(action === "note" ? "textarea" : "input", { name: "reason", maxlength: 4000, ...text });
     const name = html("input", { name: "operator", maxlength: 200, value: localStorage.operator, ...text });

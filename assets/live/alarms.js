@@ -1,18 +1,11 @@
-// What needs the operator: the alarms, and the locks and blocks that stand.
+// What needs the operator: the alarms.
 
 import { laneWord } from "../player/buffers.js";
-import { html, setText, show } from "../player/dom.js";
+import { html, setText } from "../player/dom.js";
 import * as format from "../player/format.js";
-
-/** Replaces a list's items only if they differ, so that no button loses the focus or a click. */
-export function keep(list, items) {
-  const { children } = list;
-  if (items.length !== children.length || items.some((item, place) => item !== children[place])) show(list, items);
-}
+import { itemOf, keep } from "./parts.js";
 
 export class AlarmStrip {
-  #items = new Map();
-
   constructor(watcher) {
     this.watcher = watcher;
     this.calm = html("li", { class: "alarm calm" }, html("b"));
@@ -32,19 +25,18 @@ export class AlarmStrip {
     );
     setText(this.calm.firstChild, standing.length ? `No alarms, but ${standing.join(" and ")}` : "✓ No alarms");
     this.calm.classList.toggle("held", standing.length > 0);
-    this.#items = new Map(alarms.map((alarm) => this.#item(alarm)));
-    keep(this.element, alarms.length ? [...this.#items.values()] : [this.calm]);
+    keep(this.element, alarms.length ? alarms.map((alarm) => this.#item(alarm)) : [this.calm]);
   }
 
   #item(alarm) {
     const identity = [alarm.key, alarm.number, alarm.seenBy].join();
-    const item = this.#items.get(identity) ?? this.#build(alarm);
+    const item = itemOf(this.element, identity, () => this.#build(alarm));
     item.alarm = alarm;
     setText(item.querySelector("b"), `${alarm.level === "critical" ? "■" : "▲"} ${alarm.title}`);
     setText(item.querySelector(".detail"), alarm.detail);
     const lasted = alarm.ends ? ` ${alarm.lasted} ago` : ` for ${alarm.lasted}`;
     setText(item.querySelector(".lasted"), alarm.lasted ? lasted : "");
-    return [identity, item];
+    return item;
   }
 
   #build({ key, number, level, title, link, place, cars, seenBy, closes, ends }) {
@@ -67,35 +59,5 @@ export class AlarmStrip {
       ),
     );
     return item;
-  }
-}
-
-export class HoldList {
-  constructor(watcher) {
-    this.watcher = watcher;
-    this.element = html("ul", { class: "holds", "aria-label": "Locks and blocks" });
-  }
-
-  draw(holds) {
-    const described = JSON.stringify(holds);
-    if (described === this.described) return;
-    this.described = described;
-    this.element.hidden = !holds.length;
-    show(
-      this.element,
-      holds.map((hold) => this.#item(hold)),
-    );
-  }
-
-  #item({ buffer, title, lane, car, hold, who, since, reason, repeated }) {
-    const onclick = () =>
-      this.watcher.act(car ? "unblock" : "unlock", { buffer, hold, ...(car ? { car_id: car } : { lane }) });
-    const about = html("span", { class: "note" }, `by ${who} since ${since}${repeated ? ", and by the plant" : ""}`);
-    return html(
-      "li",
-      {},
-      html("p", {}, html("b", {}, title), reason ? `: ${reason} ` : " ", about),
-      html("button", { name: "lift", onclick }, car ? "Release" : "Open"),
-    );
   }
 }

@@ -3,6 +3,7 @@
 import { html, setText } from "../player/dom.js";
 import * as format from "../player/format.js";
 import { panel } from "../player/panels.js";
+import { minute } from "./parts.js";
 
 export class InSequence {
   constructor(hasBuffer) {
@@ -19,7 +20,7 @@ export class InSequence {
     const kpi = kpis.find(({ key }) => key === "in_sequence");
     const percent = (share) => format.figure(kpi, share);
     const kept = format.number(leaving.cars * (leaving.in_sequence ?? 0));
-    const since = complete ? `since ${format.clock(start).slice(0, 5)}` : "at the end of this shift";
+    const since = complete ? `since ${minute(start)}` : "at the end of this shift";
     setText(this.share, percent(leaving.in_sequence));
     setText(this.cars, `${kept} of ${format.count(leaving.cars, "car")} ${since}`);
     this.before.hidden = !this.hasBuffer || entering.in_sequence == null;

@@ -6,21 +6,15 @@ import * as format from "../player/format.js";
 import { ConstraintWindows, panel } from "../player/panels.js";
 import { Why } from "../player/why.js";
 import { Outlook } from "./outlook.js";
+import { minute, scrollList } from "./parts.js";
 import { ShiftKpis } from "./shift.js";
-
-const minute = (time) => html("time", {}, format.clock(time).slice(0, 5));
-const list = (label) => html("ol", { class: "scroll lines", tabindex: 0, "aria-label": label });
 
 export class BufferPanels {
   /** `name` is "body" or "sequence". */
   constructor(name, plant, picture, showCar) {
     Object.assign(this, { picture, exists: has(plant, name), word: laneWord(plant, name) });
     const isBody = name === "body";
-    const whose = isBody
-      ? plant.reports.includes("sequence")
-        ? " of the Body Buffer"
-        : ""
-      : " of the Sequence Buffer";
+    const whose = plant.reports.includes("sequence") ? ` of the ${isBody ? "Body" : "Sequence"} Buffer` : "";
     this.constraints = new ConstraintWindows(plant.constraints);
     if (!isBody) setText(this.constraints.element.firstChild, "Rules at Final Assembly");
     else if (!this.exists) setText(this.constraints.element.firstChild, "Rules on the way to paint");
@@ -34,11 +28,11 @@ export class BufferPanels {
     this.why.element.append(this.next, this.summary, this.reasons);
     this.ahead = html("div", { class: "ahead", "data-buffer": name }, this.why.element, this.outlook.element);
     this.ahead.hidden = !this.exists;
-    this.hitList = list("Rule breaks");
+    this.hitList = scrollList("Rule breaks");
     this.hits = panel("shift-hits", "", "The cars of this shift that broke a rule, newest first.", this.hitList);
     this.shares = html("p");
     this.byKind = html("p", { class: "note" });
-    this.movements = list("Movements");
+    this.movements = scrollList("Movements");
     const hint =
       "For each movement of the plant: would the controller have done the same? After ✗ stands its own choice. The shares cover the whole journal.";
     this.listening = panel("listening", "Listening", hint, this.shares, this.byKind, this.movements);
@@ -77,7 +71,12 @@ export class BufferPanels {
   #drawHits({ hits, hitCount }) {
     setText(this.hits.firstChild, `Rule breaks: ${format.count(hitCount, "car")}`);
     const line = ({ time, car, broken }) =>
-      html("li", { title: `${car}: ${broken.join(", ")}` }, minute(time), html("span", {}, broken.join(", ")));
+      html(
+        "li",
+        { title: `${car}: ${broken.join(", ")}` },
+        html("time", {}, minute(time)),
+        html("span", {}, broken.join(", ")),
+      );
     show(this.hitList, hits.length ? hits.map(line) : html("li", { class: "note" }, "None in this shift."));
   }
 
@@ -91,7 +90,7 @@ export class BufferPanels {
     setText(this.byKind, this.word === "lane" ? byKind : "Exits only: any free place will do.");
     const line = ({ time, did, instead, inFull }) => {
       const verdict = html("span", { class: instead ? "differs" : "fine" }, instead ? `✗ ${instead}` : "✓ same");
-      return html("li", { title: inFull }, minute(time), html("span", {}, did), verdict);
+      return html("li", { title: inFull }, html("time", {}, minute(time)), html("span", {}, did), verdict);
     };
     show(this.movements, movements.map(line));
   }

@@ -3,16 +3,16 @@
 import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";
 import { panel } from "../player/panels.js";
+import { minute, scrollList } from "./parts.js";
 
 const ORDERS_NAMED = 3;
-const minute = (time) => format.clock(time).slice(0, 5);
 
 export class Outlook {
   /** `onward` ends the title. */
   constructor(looks, word, onward, showCar) {
     Object.assign(this, { looks, word, onward, showCar });
     this.warnings = html("div");
-    this.list = html("ol", { class: "scroll lines", tabindex: 0 });
+    this.list = scrollList("The next cars");
     const hint =
       "What the controller would send out, one car a takt, if no car enters and no block is lifted. ⇄ marks a swap.";
     this.element = panel("outlook", "", hint, this.warnings, this.list);

@@ -3,13 +3,11 @@
 import { html, setText, show, swatch } from "../player/dom.js";
 import * as format from "../player/format.js";
 import { panel } from "../player/panels.js";
-import { keep } from "./alarms.js";
+import { itemOf, keep } from "./parts.js";
 
 const CARS_LISTED = 40;
 
 export class CarsInPaint {
-  #items = new Map();
-
   constructor(looks, watcher) {
     Object.assign(this, { looks, watcher });
     this.count = html("b", { class: "figure" });
@@ -23,17 +21,16 @@ export class CarsInPaint {
     setText(this.count, format.count(count, "car"));
     setText(this.verdict, overdue ? `▲ ${format.number(overdue)} overdue` : "✓ none overdue");
     this.verdict.className = overdue ? "coming" : "fine";
-    this.#items = new Map(cars.slice(0, CARS_LISTED).map((car) => this.#item(car)));
-    keep(this.list, [...this.#items.values()]);
+    const items = cars.slice(0, CARS_LISTED).map((car) => this.#item(car));
+    keep(this.list, items);
   }
 
   #item({ key, carId, order, waited, passes, passedBy, overdue }) {
-    const identity = [key, order.color].join();
-    const item = this.#items.get(identity) ?? this.#build(key, carId, order);
+    const item = itemOf(this.list, [key, order.color].join(), () => this.#build(key, carId, order));
     const facts = [waited, passedBy && `passed by ${passedBy}`, passes > 1 && `painted ${passes} times`];
     setText(item.querySelector(".facts"), `${overdue ? "▲ " : ""}${facts.filter(Boolean).join(", ")}`);
     item.classList.toggle("overdue", overdue);
-    return [identity, item];
+    return item;
   }
 
   #build(key, carId, { id, color }) {

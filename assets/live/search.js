@@ -1,6 +1,7 @@
 // Finds where a car is now.
 
 import { html, show } from "../player/dom.js";
+import { fetched } from "./parts.js";
 
 export class Search {
   constructor(watcher) {
@@ -14,10 +15,8 @@ export class Search {
 
   async #find(event) {
     event.preventDefault();
-    const query = new URLSearchParams({ source: this.watcher.source, id: this.input.value });
-    const { text, error, key, link, asOf } = await fetch(`/_twin/live/find?${query}`)
-      .then((response) => response.json())
-      .catch(() => ({ error: "The server does not answer." }));
+    const query = { source: this.watcher.source, id: this.input.value };
+    const { text, error, key, link, asOf } = await fetched("find", query);
     const close = html("button", { type: "button", class: "quiet", onclick: () => this.#close() }, "Close");
     const when = asOf && html("span", { class: "note" }, `As of ${asOf}.`);
     show(this.result, text ?? error, " ", when, link && html("a", { href: link }, "Open that moment"), close);

@@ -2,6 +2,7 @@
 
 import { html, setText, show } from "../player/dom.js";
 import * as format from "../player/format.js";
+import { minute } from "./parts.js";
 
 const MODELED = ["aabs", "cpc"];
 
@@ -23,7 +24,7 @@ export class ShiftKpis {
   }
 
   draw({ start, complete, kpis, entering, leaving }) {
-    setText(this.title, complete ? `Shift from ${format.clock(start).slice(0, 5)}` : "Shift's last cars");
+    setText(this.title, complete ? `Shift from ${minute(start)}` : "Shift's last cars");
     const row = (kpi) => {
       const { key, label, term, meaning, better } = kpi;
       const [before, after] = [this.hasBuffer ? entering[key] : null, leaving[key]];

@@ -3,11 +3,11 @@
 import { laneNames, laneWord } from "../player/buffers.js";
 import { html, show } from "../player/dom.js";
 import { Actions } from "./actions.js";
-import { AlarmStrip, HoldList } from "./alarms.js";
+import { AlarmStrip } from "./alarms.js";
 import { StatusBar } from "./bars.js";
 import { Board } from "./board.js";
+import { HoldList } from "./holds.js";
 import { HandoverNote } from "./notes.js";
-import { RuleHoldList } from "./rule_holds.js";
 import { screenFor } from "./screens.js";
 
 const POLL_INTERVAL = 300;
@@ -25,10 +25,9 @@ export class Watcher {
     this.holds = new HoldList(this);
     this.note = new HandoverNote();
     this.actions = new Actions(source);
-    this.ruleHolds = new RuleHoldList(this);
     this.body = html("div", { class: "live-body" });
-    const attention = html("div", { class: "attention" }, this.alarms.element, this.bar.strategy, this.ruleHolds.button);
-    show(mount, this.bar.element, attention, this.holds.element, this.ruleHolds.element, this.note.element, this.body);
+    const attention = html("div", { class: "attention" }, this.alarms.element, this.bar.strategy, this.holds.button);
+    show(mount, this.bar.element, attention, this.holds.element, this.note.element, this.body);
   }
 
   async watch() {
@@ -110,7 +109,6 @@ export class Watcher {
     const holds = hasBoard ? this.scene.holds : [];
     this.alarms.draw(alarms, holds, hasBoard);
     this.note.draw(hasBoard ? status.handover : null);
-    this.holds.draw(holds);
-    this.ruleHolds.draw(hasBoard ? this.scene.ruleHolds : undefined);
+    this.holds.draw(hasBoard ? this.scene : null);
   }
 }

@@ -24,7 +24,7 @@ from twin.files.write.export import write_scenario
 from twin.live.feed.feeder import Feeder, FeedStoppedError
 from twin.live.feed.whole_line import LineFeeder
 from twin.live.plant import LivePlant
-from twin.live.protocol.messages import parse_events
+from twin.live.protocol.events import parse_events
 from twin.plant.logs.events import ENTER
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario

@@ -24,7 +24,7 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.wait_for_contains_text(".hold-preview", "It catches 2 of 4 cars in the Body Buffer")
         assert "can go on for about" in browser.find_element(".hold-preview").text
         browser.find_element("dialog [name=confirm]").click()
-        browser.wait_for_contains_text(".rule-holds", "Hold on sunroof: <b>late</b> by early")
+        browser.wait_for_contains_text(".holds", "Hold on sunroof: <b>late</b> by early")
         assert served.ask("dequeue")["order_id"] == "O2"
 
         browser.driver.get(server.url + "/live/handover")

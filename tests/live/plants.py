@@ -14,6 +14,7 @@ from twin.live.api.blueprint import api_blueprint
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
 from twin.live.plant import LivePlant
+from twin.live.protocol.actions import Action
 from twin.plant.settings.plant import Plant
 
 _ids = itertools.count()
@@ -71,6 +72,9 @@ class Api:
 
     def ask(self, route, minutes=0, **fields):
         return self.post(route, {"time": at(minutes), **fields})
+
+    def operate(self, action, **details):
+        self.plant.act(Action(action=action, **details))
 
     def state(self, buffer=None):
         return self.client.get("/api/v1/state", query_string=buffer and {"buffer": buffer}).json

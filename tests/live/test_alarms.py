@@ -23,7 +23,7 @@ def test_nothing_is_wrong_before_a_plant_connects_or_while_it_runs_well(api):
 def test_a_feed_is_quiet_after_three_takts_whatever_the_operator_does(api):
     api.send(enter(1))
     heard = api.plant.pulse().heard
-    api.plant.operate("lock", lane=2)
+    api.operate("lock", lane=2)
     assert api.plant.pulse().heard == heard
     assert (alarms(api, 260), list(alarms(api, 280))) == ({}, ["quiet"])
 

@@ -41,7 +41,7 @@ def test_what_does_not_contradict_the_state_raises_no_doubt(api):
     assert api.post("events", first | {"lane": 2}).status_code == 409
     assert api.post("events", event("leave")).status_code == 422
     with pytest.raises(ValueError, match="not in the buffer"):
-        api.plant.operate("remove", car_id="C9")
+        api.operate("remove", car_id="C9")
     assert api.ask("dequeue", cars=["C1", "C2"]).json["in_doubt"] is False
 
 

@@ -18,7 +18,7 @@ from twin.simulation.engine import run_scenario
 def test_with_locked_lanes_a_feed_moves_as_a_simulation_does(start):
     scenario = random_scenario(4, lanes=[4, 3, 3], fill=9)
     api = start(scenario.plant, scenario.constraints)
-    api.plant.operate("lock", lane=1)
+    api.operate("lock", lane=1)
     api.feed(scenario)
     locked = run_scenario(scenario, Strategy(), interventions=event_log([(0, LOCK, NONE, 0, NONE)]))
     recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
@@ -42,12 +42,12 @@ def test_a_log_that_names_orders_is_sent_as_recorded(start):
 
 def test_a_feed_that_cannot_move_waits_for_the_operator(api):
     for lane in (1, 2):
-        api.plant.operate("lock", lane=lane)
+        api.operate("lock", lane=lane)
     told = []
 
     def unlock_when_told(text):
         told.append(text)
-        api.plant.operate("unlock", lane=2)
+        api.operate("unlock", lane=2)
 
     Feeder(scenario_of([order(1)]), direct_client(api.plant), 0, unlock_when_told).play()
     assert (len(told), api.state()["events"]) == (1, 5)
@@ -82,12 +82,12 @@ def test_with_all_lanes_locked_cars_leave_one_a_takt_and_the_feed_goes_on(start)
     api = start(scenario.plant)
     api.feed(scenario, events=11)
     for lane in (1, 2):
-        api.plant.operate("lock", lane=lane)
+        api.operate("lock", lane=lane)
     api.feed(scenario, events=17)
 
     def open_a_lane_once_held_up(text):
         if "no car can move" in text:
-            api.plant.operate("unlock", lane=1)
+            api.operate("unlock", lane=1)
 
     Feeder(scenario, direct_client(api.plant), 0, open_a_lane_once_held_up).play()
     moves = api.plant.view().movements
@@ -100,6 +100,6 @@ def test_a_feed_goes_on_when_an_operator_removes_one_of_its_cars(start):
     scenario = scenario_of([order(number) for number in range(12)], fill=4)
     api = start(scenario.plant)
     api.feed(scenario, events=7)
-    api.plant.operate("remove", car_id=max(api.cars(), key=len)[0])
+    api.operate("remove", car_id=max(api.cars(), key=len)[0])
     api.feed(scenario)
     assert (api.cars(), api.state()["events"]) == ([[], []], 24)

@@ -24,12 +24,12 @@ def holders(api):
 )
 def test_a_release_lifts_one_hold_the_named_the_own_or_the_oldest(start, api, action, subject):
     def release(**more):
-        api.plant.operate(f"un{action}", **subject, **more)
+        api.operate(f"un{action}", **subject, **more)
         return holders(api)
 
     api.send(enter(1))
     for name in "abccd":
-        api.plant.operate(action, **subject, operator=name, reason="why")
+        api.operate(action, **subject, operator=name, reason="why")
     api.send(event(action, **subject))
     last = standing_holds(api.plant.view())[-1].hold.step
     assert release(operator="c") == ["a", "b", "d"]
@@ -43,7 +43,7 @@ def test_a_release_lifts_one_hold_the_named_the_own_or_the_oldest(start, api, ac
 def test_the_plant_can_lift_an_operators_hold_but_not_unsaid(api):
     api.send(enter(1), event("block", car_id="C1"))
     assert api.send(event("unblock", car_id="C1"))["warnings"] == []
-    api.plant.operate("lock", lane=2, operator="a")
+    api.operate("lock", lane=2, operator="a")
     (warning,) = api.send(event("unlock", lane=2))["warnings"]
     assert warning.endswith("lifted the lock on lane 2, set by a")
     assert (list(alarms(api)), holders(api)) == (["overruled"], [])
@@ -63,7 +63,7 @@ def test_a_snapshot_that_takes_back_a_release_or_a_removal_is_an_alarm(
     snapshot = snapshot_of([1, 2])
     snapshot["lanes"][0]["locked"] = snapshot["lanes"][0]["cars"][0]["blocked"] = True
     assert api.send(snapshot)["warnings"] == []
-    api.plant.operate(action, **subject, operator="a")
+    api.operate(action, **subject, operator="a")
     assert api.send(snapshot | {"id": "again"})["warnings"] == [f"snapshot again {undone}"]
     assert undone in alarms(api)["overruled"].detail
 
@@ -73,7 +73,7 @@ def test_a_snapshot_that_removes_few_cars_only_warns_unless_one_was_held(start):
     api.send(snapshot_of(range(1, 8)))
     assert "removed 2 of 7 cars" in api.send(snapshot_of(range(3, 8)))["warnings"][0]
     assert alarms(api) == {}
-    api.plant.operate("block", car_id="C3", operator="a")
+    api.operate("block", car_id="C3", operator="a")
     api.send(snapshot_of(range(4, 8)))
     assert "removed car C3 with its block, set by a" in alarms(api)["overruled"].detail
 
@@ -86,7 +86,7 @@ def test_exits_of_blocked_cars_stand_through_a_restart_until_seen(start):
     api = start(mends=True)
     alarm = alarms(api)["escaped"]
     assert [f"C{n} " in alarm.detail for n in (1, 9, 4)] == [True, True, False]
-    api.plant.operate("acknowledge", alarm=alarm.number)
+    api.operate("acknowledge", alarm=alarm.number)
     api = start(mends=True)
     assert "escaped" not in alarms(api)
     api.send(leave(3))
@@ -113,7 +113,7 @@ def test_an_alarm_lasts_on_the_plants_clock(api):
     number = alarms(api)["stuck"].number
     api.send(event("lock", 30, lane=2))
     assert minutes() == (30, None)
-    api.plant.operate("acknowledge", alarm=number)
+    api.operate("acknowledge", alarm=number)
     api.send(event("unblock", 90, car_id="C1"))
     alarms(api)
     api.send(event("unlock", 200, lane=2))

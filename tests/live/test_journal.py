@@ -28,7 +28,7 @@ def everything(api):
         (api.state(), buffer.lanes(), buffer.cars, buffer.orders, buffer.last_colors(256)),
         (buffer.state["popularity"].tolist(), buffer.state["exits"].tolist()),
         [buffer.window_counts(view.time + minutes * 60_000) for minutes in range(-30, 30)],
-        (view.time, view.movements, view.agreement),
+        (view.time, view.movements, view.station.agreement),
     )
 
 

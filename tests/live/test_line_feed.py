@@ -137,9 +137,7 @@ def test_a_car_that_is_scrapped_in_paint_stalls_nothing(start):
     scenario = small(60)
     api = start(scenario.plant, scenario.constraints)
     feed(api, scenario, 100)
-    api.plant.operate(
-        "remove", car_id=cars_in_paint(api.plant.view())[-1].order.car_id, buffer="paint"
-    )
+    api.operate("remove", car_id=cars_in_paint(api.plant.view())[-1].order.car_id, buffer="paint")
     feed(api, scenario)
     view = api.plant.view("sequence")
     assert (view.buffer.next_row, view.cars, cars_in_paint(view)) == (59, [], [])

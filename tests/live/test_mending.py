@@ -104,7 +104,7 @@ def test_a_question_that_shows_a_car_gone_is_answered_without_it_and_changes_not
 
 def test_an_operators_slip_and_a_lane_that_does_not_exist_are_not_mended(api):
     with pytest.raises(ValueError, match="not in the buffer"):
-        api.plant.operate("remove", car_id="C1")
+        api.operate("remove", car_id="C1")
     assert api.post("events", event("lock", lane=9)).status_code == 409
 
 

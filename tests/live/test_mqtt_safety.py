@@ -88,7 +88,7 @@ def test_a_block_or_lock_from_any_source_withdraws_the_advice(plant, twins):
     twin = twins()
     plant.publish([enter(1, lane=1), enter(2, lane=2, color="blue")])
     assert plant.next("advice", events=2)["car_id"] == "C1"
-    twin.plant.operate("block", car_id="C1")
+    twin.operate("block", car_id="C1")
     advice = plant.next("advice")
     assert advice["withdraws"] == {"car_id": "C1", "lane": 1, "cause": "car C1 is blocked"}
     assert (advice["car_id"], advice["asked"]) == ("C2", False)
@@ -97,7 +97,7 @@ def test_a_block_or_lock_from_any_source_withdraws_the_advice(plant, twins):
 
     plant.publish(entering(3), topic="enqueue")
     lane = plant.next("advice", question="enqueue")["lane"]
-    twin.plant.operate("lock", lane=lane)
+    twin.operate("lock", lane=lane)
     advice = plant.next("advice", question="enqueue")
     assert (advice["withdraws"]["cause"], advice["lane"]) == (f"lane {lane} is locked", 3 - lane)
     # Advice that was followed is not withdrawn.
@@ -123,7 +123,7 @@ def test_each_buffer_has_advice_of_its_own(plant, twins):
     plant.publish([enter(1), enter(2) | there, enter(3, 2) | there])
     assert plant.next("advice", buffer="body")["car_id"] == "C1"
     assert plant.next("advice", buffer="sequence")["car_id"] == "C2"
-    twin.plant.operate("block", car_id="C2", **there)
+    twin.operate("block", car_id="C2", **there)
     advice = plant.next("advice")
     assert (advice["buffer"], advice["withdraws"]["car_id"]) == ("sequence", "C2")
     plant.next("status", blocked=[], sequence_blocked=["C2"])
@@ -146,7 +146,7 @@ def test_unasked_advice_is_not_what_the_plant_is_said_to_follow(plant, twins):
     assert plant.next("advice")["car_id"] == "C5"
     plant.publish([enter(1, lane=2, body="B"), leave(5)])
     plant.next("advice", events=3)
-    assert twin.plant.view().agreement[LEAVE] == (0, 1)
+    assert twin.plant.view().station.agreement[LEAVE] == (0, 1)
 
 
 def test_questions_that_waited_are_refused_and_events_are_taken(plant, twins):
@@ -209,7 +209,7 @@ def test_a_second_twin_listens_to_every_event_until_it_is_made_to_advise(
     plant.publish(*cars(0, 49), enter(50), enter(51))
     assert {each["twin"] for each in plant.until("advice", events=100)} == {names[0]}
     wait_until(lambda: second.plant.events == 100)
-    first.plant.operate("block", car_id="C51")
+    first.operate("block", car_id="C51")
     plant.next("status", blocked=["C51"])
     wait_until(lambda: second.link._lookout.last_advising["blocked"])
     assert "car C51 was blocked on the twin that advised before" in second.link.advise()[0]

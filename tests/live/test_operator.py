@@ -29,13 +29,13 @@ def test_an_acknowledgement_outlasts_a_restart_but_does_not_cover_the_next_hit(s
     api = start(constraints=NO_RED)
     api.send(enter(1), enter(2), enter(3), leave(1), enter(4))
     first = standing(api)["hit"].number
-    api.plant.operate("acknowledge", alarm=first, operator="early shift")
+    api.operate("acknowledge", alarm=first, operator="early shift")
     api = start(constraints=NO_RED)
     assert standing(api)["hit"].operator == "early shift"
     api.send(leave(2))
     assert standing(api)["hit"].acknowledged is None
     with pytest.raises(InputError, match="has ended"):
-        api.plant.operate("acknowledge", alarm=first)
+        api.operate("acknowledge", alarm=first)
     assert list(standing(api, 1000)) == ["quiet"]
     assert history(api) == [
         ("hit", 4, True, "early shift"),
@@ -51,13 +51,13 @@ def test_a_run_of_refusals_is_one_alarm_until_it_is_acknowledged(api):
         api.post("events", leave(1))
         numbers.append(standing(api)["rejected"].number)
         if acknowledges:
-            api.plant.operate("acknowledge", alarm=numbers[-1])
+            api.operate("acknowledge", alarm=numbers[-1])
     assert numbers == [1, 1, 2]
 
 
 def test_locks_and_blocks_tell_who_since_when_and_why(start, api):
     api.send(enter(1), event("lock", lane=1), event("unlock", 1, lane=1))
-    api.plant.operate("lock", lane=1, operator="early shift", reason="chain")
+    api.operate("lock", lane=1, operator="early shift", reason="chain")
     api.send(event("lock", 5, lane=1), event("block", 7, car_id="C1"))
     holds = [
         (each.title, each.hold.who, each.hold.moment.time // 60_000 % 60, each.hold.reason)
@@ -109,7 +109,7 @@ def test_the_look_ahead_heeds_blocks_and_sees_the_day_end(api):
 )
 def test_search_finds_where_a_car_is_now(api, typed, told):
     api.send(enter(11), enter(22), enter(33), enter(44, lane=2), leave(11, 10, order_id="O33"))
-    api.plant.operate("remove", car_id="C44", reason="it is not there")
+    api.operate("remove", car_id="C44", reason="it is not there")
     assert told in whereabouts(api.plant.view(), "live", typed)["text"]
 
 

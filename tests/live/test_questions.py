@@ -62,8 +62,8 @@ def test_lists_locks_and_blocks_narrow_the_choice(api):
     assert api.ask("enqueue", **newcomer, lanes=[2, 9]).json["lane"] == 2
     assert api.ask("dequeue").json["car_id"] == "C1"
     assert api.ask("dequeue", cars=["C2", "C3"]).json["car_id"] == "C2"
-    api.plant.operate("lock", lane=1)
-    api.plant.operate("block", car_id="C1")
+    api.operate("lock", lane=1)
+    api.operate("block", car_id="C1")
     assert api.ask("enqueue", **newcomer).json["lane"] == 2
     assert api.ask("dequeue").json["car_id"] == "C2"
     refused = [
@@ -94,14 +94,14 @@ def test_listening_notes_what_the_controller_would_have_done(start):
         Advice(True, 1, "C3", "O3"),
         Advice(False, 0, "C1", "O1"),
     ]
-    assert view.agreement == {ENTER: Agreement(2, 3), LEAVE: Agreement(0, 1)}
+    assert view.station.agreement == {ENTER: Agreement(2, 3), LEAVE: Agreement(0, 1)}
 
 
 def test_a_plant_that_follows_a_narrowed_answer_agrees(api):
     api.send(enter(1))
     api.ask("enqueue", car_id="C2", order=order(2), lanes=[1])
     api.send(enter(2))
-    assert api.plant.view().agreement[ENTER] == Agreement(2, 2)
+    assert api.plant.view().station.agreement[ENTER] == Agreement(2, 2)
 
 
 @pytest.fixture

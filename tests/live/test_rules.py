@@ -240,7 +240,7 @@ def test_a_strategy_that_fails_is_not_set(api, monkeypatch):
 def test_edits_outlast_a_start_with_the_same_files(start):
     edit(start(None, FILED), constraints=[SPACED], control={"strategy": "none"})
     api = start(None, FILED)
-    assert (read(api, "rules")[0]["name"], api.plant.strategy.name) == ("roofs", "none")
+    assert (read(api, "rules")[0]["name"], api.plant.steering.strategy.name) == ("roofs", "none")
     assert len(api.plant.opening.notes) == 2
     assert "replaced" not in alarms(api)
 
@@ -250,10 +250,10 @@ def test_changed_files_win_and_say_what_they_replace(start):
     edit(first, constraints=[SPACED], control={"strategy": "none"}, hold={"when": "sunroof"})
     start(None, ())
     api = start(None, ())
-    assert (read(api, "rules"), api.plant.strategy.name) == ([], "none")
+    assert (read(api, "rules"), api.plant.steering.strategy.name) == ([], "none")
     assert len(read(api, "holds")) == 1
     assert read(api, "revisions")[0]["summary"] == 'Rules: removed "roofs".'
-    api.plant.operate("acknowledge", alarm=alarms(api)["replaced"].number)
+    api.operate("acknowledge", alarm=alarms(api)["replaced"].number)
     assert "replaced" not in alarms(api)
     api = start(None, (), Strategy("fifo"))
     assert "fifo replaces none" in alarms(api)["replaced"].detail
@@ -262,7 +262,7 @@ def test_changed_files_win_and_say_what_they_replace(start):
 def test_changed_files_alone_raise_no_alarm(start):
     start(None, FILED)
     api = start(None, (), Strategy("none"))
-    assert (read(api, "rules"), api.plant.strategy.name) == ([], "none")
+    assert (read(api, "rules"), api.plant.steering.strategy.name) == ([], "none")
     assert "replaced" not in alarms(api)
 
 

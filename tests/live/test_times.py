@@ -90,7 +90,7 @@ def test_the_clock_runs_on_through_a_change_while_the_line_stands(start):
 
 def test_a_late_event_and_a_stale_snapshot_are_taken_with_a_warning(api):
     api.send(enter(1, minutes=10))
-    api.plant.operate("lock", lane=2)
+    api.operate("lock", lane=2)
     assert api.send(enter(2, minutes=10))["warnings"] == []
     (late,) = api.send(enter(3, minutes=9))["warnings"]
     assert "out of time order: it is of 2024-05-06T06:09:00" in late

@@ -110,10 +110,10 @@ def test_doubt_is_of_one_buffer(start):
 def test_locks_and_blocks_are_of_one_buffer(start):
     api = start(line())
     api.send(*through_body(1, 2), arrive(1), arrive(2, 2), enter(3))
-    api.plant.operate("lock", lane=1, **SEQUENCE)
+    api.operate("lock", lane=1, **SEQUENCE)
     for name in ("Ann", "Bo"):
-        api.plant.operate("block", car_id="C1", operator=name, **SEQUENCE)
-    api.plant.operate("unblock", car_id="C1", operator="Bo", **SEQUENCE)
+        api.operate("block", car_id="C1", operator=name, **SEQUENCE)
+    api.operate("unblock", car_id="C1", operator="Bo", **SEQUENCE)
     assert [its["lanes"][0]["locked"] for its in (api.state(), api.state("sequence"))] == [0, 1]
     assert api.ask("dequeue", **SEQUENCE).json["car_id"] == "C2"
     api.send(leave(1, **SEQUENCE))
@@ -128,7 +128,7 @@ def test_a_car_that_others_pass_is_overdue_until_it_arrives_or_is_scrapped(start
     api.send(arrive(6))
     api = start(line())
     assert "Car C1 with order O1" in alarms(api)["paint:overdue"].detail
-    api.plant.operate("remove", car_id="C1", buffer="paint")
+    api.operate("remove", car_id="C1", buffer="paint")
     assert in_paint(api) == [("C5", 1)]
     assert "paint:overdue" not in alarms(api)
     for refused in (scrap(1), scrap(2), arrive(1, 2), change(1)):

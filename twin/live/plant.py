@@ -25,9 +25,11 @@ from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT
 from twin.live.journal.writer import Journal
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
-from twin.live.protocol import messages
 from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
+from twin.live.protocol.answers import Decision, Receipt, State
+from twin.live.protocol.events import Event
 from twin.live.protocol.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
+from twin.live.protocol.questions import EnqueueQuestion, Question
 from twin.live.recording.committed import Committed
 from twin.live.recording.recorder import Recorder
 from twin.live.rules.compiler import Compiler
@@ -74,9 +76,7 @@ class LivePlant(WatchedPlant):
                 recovery.check_fit(cars, settings_of(settings, name), journal.path)
             self.opening = open_rulebook(given, journal, settings)
             book = self.opening.book
-            self._recorder = Recorder(
-                self.setup, book, journal, answers, mends, STEPS_PER_CHECKPOINT
-            )
+            self._recorder = Recorder(settings, book, journal, answers, mends, STEPS_PER_CHECKPOINT)
             self._alarms, self._facts = AlarmLog(journal, settings.timezone), journal.facts()
             self._notes = tuple(journal.last_notes())
         except (InputError, JournalError) as error:
@@ -118,8 +118,8 @@ class LivePlant(WatchedPlant):
         self.started.wait()
         view, written_at = None, time.monotonic()
         while not self.failure:
-            if view is None or view.committed is not self._recorder.committed:
-                view = PlantView(self, self._recorder.committed)
+            if view is None or view.committed is not self.latest:
+                view = PlantView(self, self.latest)
             try:
                 self.check_alarms(view)
             except Exception:
@@ -147,29 +147,25 @@ class LivePlant(WatchedPlant):
             self._closed.set()
             self._journal.close()
 
-    def ask(self, decide: Decide, question: messages.Question) -> messages.Decision:
+    def ask(self, decide: Decide, question: Question) -> Decision:
         self.started.wait()
         now, name = self._running(), question.buffer
         coming = now.between if name == SEQUENCE else Between({})
-        if (
-            name == SEQUENCE
-            and isinstance(question, messages.EnqueueQuestion)
-            and question.returning
-        ):
+        if name == SEQUENCE and isinstance(question, EnqueueQuestion) and question.returning:
             with self.logbook(name) as journal:
                 coming = expecting_back(coming, question.car_id, Past(journal, {}))
         return self._answering[name].answer(now, coming, decide, question)
 
-    def state(self, buffer: str = BODY) -> messages.State:
+    def state(self, buffer: str = BODY) -> State:
         self.started.wait()
         now = self._running()
         station = now.stations[buffer]
         lanes = self._answering[buffer].lanes(now)
         # A refused event leaves the state as it was, to the letter.
         wanted = self.mends and station.in_doubt and bool(station.doubt and station.doubt.mended)
-        return messages.State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
+        return State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
 
-    def record(self, events: Sequence[messages.Event]) -> messages.Receipt:
+    def record(self, events: Sequence[Event]) -> Receipt:
         """Take all the events or none. They are on disk on return."""
         self.started.wait()
         with self._turn:
@@ -195,13 +191,11 @@ class LivePlant(WatchedPlant):
             deed = action.deed(now)._replace(lifts=lifts)
             self._recorder.record(action.events(now), OPERATOR, deed)
             if action.action == NOTE:
-                self._notes = (
-                    *(each for each in self._notes if each.subject == deed.subject),
-                    deed,
-                )
+                earlier = (each for each in self._notes if each.subject == deed.subject)
+                self._notes = (*earlier, deed)
 
     def rulebook(self) -> Rulebook:
-        return self._recorder.committed.rulebook
+        return self.latest.rulebook
 
     def prepare(self, edit: Edit) -> bool:
         was = self._running().rulebook
@@ -219,13 +213,10 @@ class LivePlant(WatchedPlant):
             warnings = [*warnings, misfit]
         return Edited(revision=revision.book.number, summary=revision.summary, warnings=warnings)
 
-    def operate(self, action: str, **details: object) -> None:
-        self.act(Action.model_validate({"action": action, **details}))
-
     def note(self, route: str, request: bytes, status: int, answer: str) -> None:
         """Journal a question or a refusal. If that fails the line still needs its answer."""
         if not self.failure:
-            self._journal.note(self._recorder.committed.events, route, request, status, answer)
+            self._journal.note(self.latest.events, route, request, status, answer)
 
     def fact(self, key: str) -> str | None:
         return self._facts.get(key)
@@ -260,7 +251,7 @@ class LivePlant(WatchedPlant):
 
     def status(self) -> Status:
         return Status(
-            self._recorder.committed.events,
+            self.latest.events,
             self.started.is_set(),
             self.failure,
             self._recorder.synthetic,
@@ -272,7 +263,7 @@ class LivePlant(WatchedPlant):
     def _running(self) -> Committed:
         if self.failure or not self.started.is_set():
             raise JournalError(self.failure or "the live plant is still starting")
-        return self._recorder.committed
+        return self.latest
 
     def _now(self) -> Moment:
         return self.pulse().plant_time(time.time(), self.settings.timezone)

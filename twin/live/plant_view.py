@@ -25,7 +25,7 @@ from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.recording.committed import Committed, Station
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.rulebook import Rulebook
-from twin.live.steps import Agreement, Step
+from twin.live.steps import Step
 from twin.plant.buffer.lane_buffer import Car, Lane
 from twin.plant.rules.constraints import Constraint
 from twin.plant.settings.plant import Plant
@@ -124,10 +124,6 @@ class WatchedPlant(ABC):
     def events(self) -> int:
         return self.status().events
 
-    @property
-    def strategy(self) -> Strategy:
-        return self.steering.strategy
-
     def view(self, buffer: str = BODY) -> "PlantView":
         return PlantView(self, self.committed(), buffer)
 
@@ -189,8 +185,8 @@ class PlantView:
     @cached_property
     def cars(self) -> list[Car]:
         """Oldest first."""
-        cars = sorted((car for lane in self.lanes for car in lane.cars), key=_row)
-        return sorted(cars, key=lambda car: -self.waited(car, self.moment))
+        cars = (car for lane in self.lanes for car in lane.cars)
+        return sorted(cars, key=lambda car: (-self.waited(car, self.moment), car.row))
 
     @property
     def time(self) -> int:
@@ -209,10 +205,6 @@ class PlantView:
         """With the holds."""
         return self.committed.rulebook.in_force
 
-    @property
-    def agreement(self) -> dict[int, Agreement]:
-        return self.station.agreement
-
     def copy_buffer(self) -> LiveBuffer:
         buffer = LiveBuffer(self.plant.settings, self.station.saved.constraints, self.name)
         buffer.restore(self.station.saved)
@@ -221,7 +213,3 @@ class PlantView:
     def waited(self, car: Car, now: Moment) -> int:
         entered = Moment(car.entered_at, self.station.entry_offsets.get(car.row))
         return now.since(entered, self.plant.settings.timezone)
-
-
-def _row(car: Car) -> int:
-    return car.row

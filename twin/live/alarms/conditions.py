@@ -158,7 +158,7 @@ def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
     last = dict(pulse.sightings).get(view.name)
     if last is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
         return
-    inside = any(car.car_id == last.car_id for car in view.buffer.cars.values())
+    inside = view.buffer.find(last.car_id) is not None
     gone = last.events < view.committed.events and last.car_id in view.buffer.memory.departed
     if not (inside or gone):
         detail = f"The plant offers car {last.car_id}, whose entry was not reported."

@@ -12,40 +12,42 @@ from twin.live.buffer.advice.advisor import Advisor
 from twin.live.buffer.advice.answering import Decide, NoAnswerError
 from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
-from twin.live.protocol import messages
+from twin.live.protocol import answers, questions
+from twin.live.protocol.events import parse_events
+from twin.live.protocol.messages import MAX_REQUEST_BYTES, parse
 from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.rules.edits import Edit, Edited
 from twin.plant.buffer.body_buffer import ContradictionError
 
 EVENTS, EDITS = "events", "edits"
-TOO_LARGE = 413, f"a request may have {messages.MAX_REQUEST_BYTES:,} bytes at most"
-_Told = messages.Decision | messages.Receipt | messages.Failure | Edited
+TOO_LARGE = 413, f"a request may have {MAX_REQUEST_BYTES:,} bytes at most"
+_Told = answers.Decision | answers.Receipt | answers.Failure | Edited
 _log = logging.getLogger(__name__)
 
 
 class Question(NamedTuple):
-    request: type[messages.Question]
-    answer: type[messages.Answer]
+    request: type[questions.Question]
+    answer: type[answers.Answer]
     decide: Decide
     summary: str
 
 
 QUESTIONS = {
     "enqueue": Question(
-        messages.EnqueueQuestion,
-        messages.EnqueueAnswer,
+        questions.EnqueueQuestion,
+        answers.EnqueueAnswer,
         Advisor.enqueue,
         "Which lane should this car enter?",
     ),
     "dequeue": Question(
-        messages.DequeueQuestion,
-        messages.DequeueAnswer,
+        questions.DequeueQuestion,
+        answers.DequeueAnswer,
         Advisor.dequeue,
         "Which car should leave, and with which order?",
     ),
     "substitute": Question(
-        messages.SubstituteQuestion,
-        messages.SubstituteAnswer,
+        questions.SubstituteQuestion,
+        answers.SubstituteAnswer,
         Advisor.substitute,
         "With which order should this head car leave?",
     ),
@@ -58,7 +60,7 @@ class Reply(NamedTuple):
 
 
 def failure(status: int, cause: str) -> Reply:
-    return Reply(status, messages.Failure(error=cause).model_dump_json())
+    return Reply(status, answers.Failure(error=cause).model_dump_json())
 
 
 def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply:
@@ -111,7 +113,7 @@ def _refusal(
     events, in_doubt = plant.latest.events, plant.latest.doubts(places)
     if isinstance(error, NoAnswerError):
         events, in_doubt = error.events, error.in_doubt
-    refusal = messages.Failure(error=cause, events=events, in_doubt=in_doubt)
+    refusal = answers.Failure(error=cause, events=events, in_doubt=in_doubt)
     return _reply(plant, status, refusal)
 
 
@@ -124,13 +126,13 @@ def _reply(plant: LivePlant, status: int, answer: _Told) -> Reply:
 def _answer(plant: LivePlant, route: str, body: bytes, asked: bool, places: list[str]) -> _Told:
     """It notes in `places` what the request is about, once that is known."""
     if route == EVENTS:
-        events = messages.parse_events(body)
+        events = parse_events(body)
         places += {event.place for event in events}
         return plant.record(events)
     if route == EDITS:
-        return plant.edit(messages.parse(Edit.model_validate_json, body))
+        return plant.edit(parse(Edit.model_validate_json, body))
     question = QUESTIONS[route]
-    request: Any = messages.parse(question.request.model_validate_json, body)
+    request: Any = parse(question.request.model_validate_json, body)
     places.append(request.buffer)
     return plant.ask(question.decide if asked else partial(Advisor.dequeue, asked=False), request)
 

@@ -9,8 +9,11 @@ from pydantic.json_schema import models_json_schema
 
 from twin.live.api.endpoints import EDITS, EVENTS, QUESTIONS
 from twin.live.api.rules import READINGS, PastEdit, StandingHold
-from twin.live.protocol import messages
+from twin.live.protocol.answers import Failure, Receipt, State
+from twin.live.protocol.events import IN_PAINT, NEEDS, Event
+from twin.live.protocol.messages import MAX_REQUEST_BYTES, PREFIX
 from twin.live.protocol.places import BODY, BUFFERS, SEQUENCE
+from twin.live.protocol.questions import EnqueueQuestion
 from twin.live.rules.edits import Edit, Edited
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -21,7 +24,7 @@ _FAILURES = {
     404: "There is no such event.",
     409: "It contradicts the state, no lane or car is available, "
     "an id is reused, or another edit came first.",
-    413: f"The body has more than {messages.MAX_REQUEST_BYTES:,} bytes.",
+    413: f"The body has more than {MAX_REQUEST_BYTES:,} bytes.",
     422: "The body is malformed.",
     500: "The strategy failed, or the twin did. Nothing was changed.",
     503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
@@ -55,10 +58,10 @@ _POST_FAILURES = (400, 401, 403, 409, 413, 422, 500, 503)
 @cache
 def describe_api() -> str:
     models: list[type[BaseModel]] = [
-        messages.Event,
-        messages.Receipt,
-        messages.State,
-        messages.Failure,
+        Event,
+        Receipt,
+        State,
+        Failure,
         Edit,
         Edited,
         PastEdit,
@@ -77,7 +80,7 @@ def describe_api() -> str:
                 "description": "Questions are journalled but change nothing; only events and "
                 "edits do. In a store, `lane` is the number of a place.",
             },
-            "paths": {f"{messages.PREFIX}/{route}": item for route, item in _paths().items()},
+            "paths": {f"{PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {
                 "schemas": _with_event_kinds(definitions["$defs"]),
                 "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
@@ -89,11 +92,11 @@ def describe_api() -> str:
 
 def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
     """One model checks all events. Here each kind gets a schema, with the fields that it needs."""
-    event, names = schemas["Event"], {kind: f"{kind.title()}Event" for kind in messages.NEEDS}
-    for kind, needs in messages.NEEDS.items():
+    event, names = schemas["Event"], {kind: f"{kind.title()}Event" for kind in NEEDS}
+    for kind, needs in NEEDS.items():
         fields = event["properties"] | {"event": {"type": "string", "const": kind}}
         fields |= {name: _not_null(fields[name]) for name in needs}
-        if kind not in messages.IN_PAINT:
+        if kind not in IN_PAINT:
             fields["buffer"] = {"type": "string", "enum": list(BUFFERS), "default": BODY}
         schemas[names[kind]] = event | {
             "title": names[kind],
@@ -102,7 +105,7 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
             "required": [*event["required"], *needs],
         }
     after_paint = {"properties": {"buffer": {"const": SEQUENCE}}, "required": ["buffer"]}
-    for entry in (names["enter"], messages.EnqueueQuestion.__name__):
+    for entry in (names["enter"], EnqueueQuestion.__name__):
         schemas[entry] |= {"if": after_paint, "else": {"required": ["order"]}}
     mapping = {kind: _REFERENCE.format(model=name) for kind, name in names.items()}
     schemas["Event"] = {
@@ -118,7 +121,7 @@ def _not_null(field: dict[str, Any]) -> dict[str, Any]:
 
 
 def _paths() -> dict[str, Any]:
-    event = _schema(messages.Event)
+    event = _schema(Event)
     events = {"oneOf": [event, {"type": "array", "items": event}]}
     taking = "Take one event, or a list whole or not at all. The answer comes once it is on disk."
     editing = "Change the rules, the control or a hold. A new strategy is compiled first."
@@ -129,16 +132,14 @@ def _paths() -> dict[str, Any]:
             route: _post(route, each.summary, _schema(each.request), each.answer)
             for route, each in QUESTIONS.items()
         },
-        EVENTS: _post(EVENTS, taking, events, messages.Receipt),
+        EVENTS: _post(EVENTS, taking, events, Receipt),
         f"{EVENTS}/{{id}}": {
             "parameters": [event_id],
             "get": _operation("event", "An event that was applied.", event, (401, 404, 503)),
         },
         "state": {
             "parameters": [{"name": "buffer", "in": "query", "schema": buffer}],
-            "get": _operation(
-                "state", "The lanes and cars.", _schema(messages.State), (401, 422, 503)
-            ),
+            "get": _operation("state", "The lanes and cars.", _schema(State), (401, 422, 503)),
         },
         EDITS: _post(EDITS, editing, _schema(Edit), Edited),
         **{
@@ -157,7 +158,7 @@ def _post(name: str, summary: str, request: Any, answer: type[BaseModel]) -> dic
 def _operation(name: str, summary: str, answer: Any, failures: tuple[int, ...]) -> dict[str, Any]:
     responses = {"200": {"description": "Done.", **_content(answer)}}
     for status in failures:
-        failure = _content(_schema(messages.Failure))
+        failure = _content(_schema(Failure))
         responses[str(status)] = {"description": _FAILURES[status], **failure}
     return {"operationId": name, "summary": summary, "responses": responses}
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.base import clock
-from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS, check_limit
+from twin.base.compiled import Array
+from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS
 from twin.live.between import Between
+from twin.live.buffer.codes import Codes
 from twin.live.buffer.memory import Memory
-from twin.live.protocol.messages import CarState, LaneState, PlantOrder
+from twin.live.protocol.events import PlantOrder
 from twin.live.protocol.places import BODY, SEQUENCE, settings_of
 from twin.live.steps import Origin, Step
 from twin.plant.buffer.body_buffer import BodyBuffer, ContradictionError
@@ -19,32 +21,11 @@ from twin.plant.buffer.lane_buffer import Car, LaneBuffer
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE
-from twin.plant.orders import Order, name_key
+from twin.plant.orders import Order, Orders, name_key
 from twin.plant.rules.constraints import PAINT, Constraint
 from twin.plant.rules.history import constraint_numbers, new_history
+from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
-
-
-class Codes:
-    """Names numbered as they first appear, up to the size of the compiled tables."""
-
-    def __init__(self, limit: int, what: str) -> None:
-        self.names: list[str] = []
-        self._codes: dict[str, int] = {}
-        self._limit, self._what = limit, what
-
-    def code(self, name: str) -> int:
-        key = name_key(name)
-        if key not in self._codes:
-            check_limit(len(self.names) + 1, self._limit, self._what)
-            self._codes[key] = len(self.names)
-            self.names.append(name)
-        return self._codes[key]
-
-    def reset(self, names: list[str]) -> None:
-        if names != self.names:
-            self.names[:] = names
-            self._codes = {name_key(name): code for code, name in enumerate(names)}
 
 
 class Saved(NamedTuple):
@@ -92,6 +73,16 @@ class LiveBuffer(BodyBuffer):
     def find(self, car_id: str) -> int | None:
         return next((row for row, car in self.cars.items() if car.car_id == car_id), None)
 
+    def find_order(self, order_id: str | None) -> int | None:
+        return next((row for row, its in self.orders.items() if its.order_id == order_id), None)
+
+    def rival_of(self, new: Order) -> Order | None:
+        """Another order inside that has the same sequence number."""
+        for order in self.orders.values():
+            if order.sequence == new.sequence and order.order_id != new.order_id:
+                return order
+        return None
+
     def car_row(self, car_id: str) -> int:
         if (row := self.find(car_id)) is None:
             raise ContradictionError(
@@ -122,12 +113,11 @@ class LiveBuffer(BodyBuffer):
         return f"order {other.order_id} ({other.color}) does not fit car {car_id} ({own})"
 
     def order_row(self, order_id: str) -> int:
-        for row, order in self.orders.items():
-            if order.order_id == order_id:
-                return row
-        raise ContradictionError(
-            f"order {order_id} is not in the buffer: it never entered, or has left"
-        )
+        if (row := self.find_order(order_id)) is None:
+            raise ContradictionError(
+                f"order {order_id} is not in the buffer: it never entered, or has left"
+            )
+        return row
 
     def order_of(self, car: int, order_id: str | None) -> int:
         """The row of the order that a car goes with: the named one, or the one that it holds."""
@@ -148,12 +138,16 @@ class LiveBuffer(BodyBuffer):
         return number - 1
 
     def check_is_new(self, entry: Order) -> None:
-        if any(car.car_id == entry.car_id for car in self.cars.values()):
+        if self.find(entry.car_id) is not None:
             raise ContradictionError(f"car {entry.car_id} is in the buffer already")
-        for order in self.orders.values():
-            if order.order_id == entry.order_id:
-                raise ContradictionError(f"order {entry.order_id} is in the buffer already")
+        if self.find_order(entry.order_id) is not None:
+            raise ContradictionError(f"order {entry.order_id} is in the buffer already")
         self._check_sequence(entry)
+
+    def records_of(self, orders: Orders, rules: Sequence[Constraint]) -> Array:
+        """OrderRecords that match the rules which count here. Rows and codes are their own."""
+        scenario = Scenario("", orders, tuple(rules))
+        return scenario.records if self.name == BODY else scenario.assembly_records
 
     @contextmanager
     def considering(self, entry: Order) -> Iterator[OrderRecord]:
@@ -234,21 +228,6 @@ class LiveBuffer(BodyBuffer):
             weight=sum(each.weight for each in broken),
         )
 
-    def lane_states(self) -> list[LaneState]:
-        def state(car: Car) -> CarState:
-            car_id, order_id = self.cars[car.row].car_id, self.orders[car.order].order_id
-            return CarState(car_id=car_id, order_id=order_id, blocked=car.blocked)
-
-        return [
-            LaneState(
-                lane=number,
-                capacity=lane.capacity,
-                locked=lane.locked,
-                cars=[state(car) for car in lane.cars],
-            )
-            for number, lane in enumerate(self.lanes(), 1)
-        ]
-
     def lane_counts(self) -> list[int]:
         return self.state["lanes"]["count"][: self.state["lane_count"]].tolist()
 
@@ -298,12 +277,11 @@ class LiveBuffer(BodyBuffer):
         return self.ranks[row]
 
     def _check_sequence(self, new: Order) -> None:
-        for order in self.orders.values():
-            if order.sequence == new.sequence and order.order_id != new.order_id:
-                raise ContradictionError(
-                    f"order {new.order_id} has the sequence number {new.sequence}, "
-                    f"as has order {order.order_id} in the buffer"
-                )
+        if rival := self.rival_of(new):
+            raise ContradictionError(
+                f"order {new.order_id} has the sequence number {new.sequence}, "
+                f"as has order {rival.order_id} in the buffer"
+            )
 
     def _spelled(self, order: Order, record: OrderRecord) -> Order:
         """A color or a body keeps the spelling in which it first came."""

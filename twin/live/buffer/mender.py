@@ -14,8 +14,9 @@ from twin.live.between import InPaint
 from twin.live.buffer.advice.advisor import Answers
 from twin.live.buffer.advice.disputes import Dispute
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.protocol import messages
+from twin.live.protocol.answers import Decision, DequeueAnswer, SubstituteAnswer
 from twin.live.protocol.places import BODY
+from twin.live.protocol.questions import DequeueQuestion, EnqueueQuestion, Question
 from twin.live.steps import Step
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.buffer.mending import (
@@ -91,10 +92,10 @@ class Mender:
         own = [gone(Standing.of(buffer), car_id, proof)]
         return ahead + own, [*steps, *self._apply(time, own)]
 
-    def suppose(self, question: messages.Question, dispute: Dispute) -> None:
+    def suppose(self, question: Question, dispute: Dispute) -> None:
         """On a copy of the buffer: clear away the cars that a question shows to be gone."""
         time = clock.to_ticks(question.time, self._buffer.plant.timezone)
-        if isinstance(question, messages.EnqueueQuestion):
+        if isinstance(question, EnqueueQuestion):
             if question.order is None:
                 self.expect(time, question.car_id)
             entry = self._buffer.entry_of(question.car_id, question.order)
@@ -109,9 +110,9 @@ class Mender:
             lost = [each for exit in exits for each in mend(standing, exit).inferences]
             list(chain(self._swap_as_advised(time, lost), self._apply(time, lost)))
 
-    def way_out(self, question: messages.Question, dispute: Dispute) -> messages.Decision | None:
+    def way_out(self, question: Question, dispute: Dispute) -> Decision | None:
         """The answer for a car whose entry was lost. No strategy would ever choose it."""
-        memory, is_choice = self._buffer.memory, isinstance(question, messages.DequeueQuestion)
+        memory, is_choice = self._buffer.memory, isinstance(question, DequeueQuestion)
         free = [car for car in dispute.unknown if car not in memory.blocked_unknown]
         cars = memory.not_just_gone(free if is_choice else dispute.unknown)
         cars += [car for car in free if self._answers.expected(car)]  # its id is used again
@@ -122,9 +123,9 @@ class Mender:
             order_id = coming.order.order_id
         reason = f"The entry of car {cars[0]} was lost, so it leaves now, with its own order."
         if not is_choice:
-            return messages.SubstituteAnswer(order_id=order_id, reason=reason)
+            return SubstituteAnswer(order_id=order_id, reason=reason)
         lane = self._lane_of_unknown(dispute, advised)
-        return messages.DequeueAnswer(
+        return DequeueAnswer(
             car_id=cars[0],
             lane=None if lane is None else lane + 1,
             order_id=order_id,
@@ -189,20 +190,19 @@ class Mender:
 
     def _swap(self, time: int, car_id: str, order_id: str | None) -> Iterator[Step]:
         buffer, car = self._buffer, self._buffer.car_row(car_id)
-        for row, order in buffer.orders.items():
-            fits = order.order_id == order_id and order.body == buffer.cars[car].body
-            if fits and order.color != UNKNOWN_NAME and row != buffer.car_at(car).order:
+        row = buffer.find_order(order_id)
+        if row is not None and row != buffer.car_at(car).order:
+            order = buffer.orders[row]
+            if order.body == buffer.cars[car].body and order.color != UNKNOWN_NAME:
                 yield buffer.step(time, SWAP, car, order=row)
 
     def _with_sequence_of(self, entry: Order) -> list[Inference]:
         """A sequence number comes again only after its order has left."""
-        buffer = self._buffer
-        for order in buffer.orders.values():
-            if order.sequence == entry.sequence and order.order_id != entry.order_id:
-                standing = Standing.of(buffer)
-                holder = next(car for car, held in standing.holds.items() if held == order.order_id)
-                return [gone(standing, holder, f"its sequence number {entry.sequence} comes again")]
-        return []
+        if (rival := self._buffer.rival_of(entry)) is None:
+            return []
+        standing = Standing.of(self._buffer)
+        holder = next(car for car, held in standing.holds.items() if held == rival.order_id)
+        return [gone(standing, holder, f"its sequence number {entry.sequence} comes again")]
 
     def _apply(self, time: int, inferences: list[Inference]) -> Iterator[Step]:
         buffer = self._buffer

@@ -15,12 +15,10 @@ from twin.live.buffer.memory import CARS_REMEMBERED, Memory
 from twin.live.journal.database import JournalError
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import Checkpoint
-from twin.live.protocol.places import BODY
 from twin.live.steps import Agreement
 from twin.plant.buffer.lanes_and_pool import APPLIED
 from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.logs.events import ENTER, LEAVE
-from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import LaneSettings
 from twin.simulation.moves import apply_log
 
@@ -122,8 +120,7 @@ def _new_records(buffer: LiveBuffer, journal: JournalReader) -> Array:
     for first in range(buffer.next_row, entries, _ENTRIES_AT_ONCE):
         orders = journal.table(first, _ENTRIES_AT_ONCE)
         part = records[first : first + len(orders)]
-        scenario = Scenario("", orders, tuple(buffer.constraints))
-        part[:] = scenario.records if buffer.name == BODY else scenario.assembly_records
+        part[:] = buffer.records_of(orders, buffer.constraints)
         part["row"] += first
         for field, codes in (("color", buffer.colors), ("body", buffer.bodies)):
             names = getattr(orders, field).names

@@ -7,12 +7,10 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.protocol.places import BODY
 from twin.plant.buffer.order_record import MATCH_WORDS
 from twin.plant.orders import Order, Orders
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.history import History, judge_sequence, new_history
-from twin.plant.scenario import Scenario
 
 Exits = Callable[[int, int | None], list[tuple[int, Order]]]
 """The time and the order of at least so many last exits, and of all since a time."""
@@ -37,13 +35,8 @@ def rejudge(buffer: LiveBuffer, rules: tuple[Constraint, ...], now: int, exits: 
             history.tally[field][number] = source.tally[field][its]
     buffer.constraints, buffer.history = rules, history
     if waiting := [buffer.orders[row] for row in buffer.pool["row"].tolist()]:
-        buffer.pool["matches"] = _records(buffer, waiting, rules)["matches"]
+        buffer.pool["matches"] = buffer.records_of(Orders.of(waiting), rules)["matches"]
     buffer.recount_matches()
-
-
-def _records(buffer: LiveBuffer, orders: list[Order], rules: Sequence[Constraint]) -> Array:
-    scenario = Scenario("", Orders.of(orders), tuple(rules))
-    return scenario.records if buffer.name == BODY else scenario.assembly_records
 
 
 def _counting(rule: Constraint) -> tuple[object, ...]:
@@ -60,7 +53,7 @@ def _caught_up(buffer: LiveBuffer, rules: Sequence[Constraint], now: int, exits:
     cars = max((rule.cars - 1 for rule in rules if rule.cars), default=0)
     longest = max((rule.duration or 0 for rule in rules), default=0)
     if past := exits(cars, now - _CLOCK_STEPS_BACK - longest if longest else None):
-        records = _records(buffer, [order for _, order in past], rules)
+        records = buffer.records_of(Orders.of(order for _, order in past), rules)
         rows, times = np.arange(len(past)), np.array([time for time, _ in past], np.int64)
         broken, weights = np.zeros((len(past), MATCH_WORDS), np.int64), np.zeros_like(times)
         history.tally.left = buffer.history.tally.left - len(past)

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from twin.base.moment import Moment
+from twin.live.journal.reader import LAST
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
 from twin.live.journal.revisions import RevisionReader
 from twin.live.journal.tables import stored
@@ -33,14 +34,13 @@ class Trace(NamedTuple):
 
 UNNAMED = "an unnamed operator"
 _DEED = "SELECT time, action, subject, operator, reason FROM actions"
-_NOW = 2**62
 
 
 class Logbook(RevisionReader):
-    def locks(self, lane: int, until: int = _NOW) -> list[Hold]:
+    def locks(self, lane: int, until: int = LAST) -> list[Hold]:
         return self._holds(LOCK, "lane", lane, until)
 
-    def blocks(self, car: int, until: int = _NOW) -> list[Hold]:
+    def blocks(self, car: int, until: int = LAST) -> list[Hold]:
         return self._holds(BLOCK, "car_row", car, until)
 
     def releases(self, since: int) -> list[Deed]:

@@ -82,11 +82,8 @@ class Journal(Logbook):
             with self._writing, database.reporting_failure(), self._database:
                 self._database.execute("BEGIN IMMEDIATE")
                 for name, doubt in (doubts or {}).items():
-                    _insert(
-                        self._database,
-                        in_tables_of(name, "contradictions"),
-                        (None, *doubt[:3], None),
-                    )
+                    table = in_tables_of(name, "contradictions")
+                    _insert(self._database, table, (None, *doubt[:3], None))
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))

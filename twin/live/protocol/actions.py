@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field, model_validator
 
 from twin.base.moment import Moment
 from twin.live.journal.records import Deed
+from twin.live.protocol.events import Event, parse_events
 from twin.live.protocol.fields import LaneNumber, Name, Text
-from twin.live.protocol.messages import Event, parse_events
 from twin.live.protocol.places import BODY, PAINT
 
 ACKNOWLEDGE, NOTE = "acknowledge", "note"

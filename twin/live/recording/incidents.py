@@ -10,7 +10,7 @@ from twin.base.wording import counted
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.logbook import UNNAMED, Hold, Logbook
 from twin.live.journal.records import Applied
-from twin.live.protocol.messages import Event
+from twin.live.protocol.events import Event
 from twin.live.protocol.places import key_in
 from twin.plant.logs.events import BLOCK, LEAVE, LOCK, REMOVE
 from twin.plant.orders import Order, name_key

@@ -7,7 +7,6 @@ import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
-from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.moment import Moment
 from twin.live.buffer import recovery
@@ -20,17 +19,19 @@ from twin.live.buffer.mender import Mender
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
 from twin.live.journal.writer import Journal
-from twin.live.plant_view import Setup
-from twin.live.protocol import messages
+from twin.live.protocol.answers import Receipt
+from twin.live.protocol.events import Event
 from twin.live.protocol.places import BODY, BUFFERS, LINE, SEQUENCE
 from twin.live.recording.committed import Committed, Station
 from twin.live.recording.giving_way import giving_way
 from twin.live.recording.incidents import Review
+from twin.live.recording.screening import begun, check_repeat, second_entry
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import constraints_of
 from twin.live.rules.rulebook import Rulebook
 from twin.live.rules.words import changes_between, reported_line, where_they_bind
 from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.settings.plant import Plant
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ class Recorder:
 
     def __init__(
         self,
-        setup: Setup,
+        settings: Plant,
         book: Rulebook,
         journal: Journal,
         answers: Mapping[str, Answers],
@@ -48,7 +49,7 @@ class Recorder:
         checkpoint_every: int,
     ) -> None:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
-        self._setup, self._book, self._answers = setup, book, answers
+        self._settings, self._book, self._answers = settings, book, answers
         self._pending: dict[str, Applied] = {}
         self._line = Line({name: self._intake(name) for name in BUFFERS}, mends)
         self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
@@ -63,7 +64,7 @@ class Recorder:
         for name, buffer in self._buffers.items():
             journal = self._journal.of(name)
             agreement, self._steps_unsaved[name] = recovery.recover(buffer, journal)
-            line = reported_line(self._setup.settings, {name, *self.committed.heard_of})
+            line = reported_line(self._settings, {name, *self.committed.heard_of})
             self._line.intakes[name].bind_as_in(line)
             offsets = journal.entry_offsets(buffer.cars)
             stations[name] = self.committed.stations[name]._replace(
@@ -76,9 +77,7 @@ class Recorder:
             with suppress(JournalError):
                 self.write_checkpoint()
 
-    def record(
-        self, events: Sequence[messages.Event], source: str, deed: Deed | None = None
-    ) -> messages.Receipt:
+    def record(self, events: Sequence[Event], source: str, deed: Deed | None = None) -> Receipt:
         with self._whole():
             applied, warnings = self._apply(events, source, bool(deed and deed.lifts))
             if applied or deed:
@@ -87,7 +86,7 @@ class Recorder:
             answers.note_moves(step for event in applied for step in event.steps_in(name))
         if applied:
             self._tell(applied)
-        return messages.Receipt(
+        return Receipt(
             applied=len(applied),
             repeated=len(events) - len(applied),
             events=self.committed.events,
@@ -100,7 +99,7 @@ class Recorder:
         content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
         taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
         with self._whole():
-            book = edit.applied_to(self._book, self._setup.settings, now.time, self.committed.heard)
+            book = edit.applied_to(self._book, self._settings, now.time, self.committed.heard)
             revision = self._revise(book, edit, taken, self.committed.heard_of)
             self._commit([taken], None)
         self._tell([taken])
@@ -127,19 +126,16 @@ class Recorder:
             self._pending.clear()
 
     def _intake(self, name: str) -> Intake:
-        setup, answers = self._setup, self._answers[name]
-        buffer = LiveBuffer(setup.settings, self._book.in_force, name)
+        answers = self._answers[name]
+        buffer = LiveBuffer(self._settings, self._book.in_force, name)
         mender = Mender(buffer, answers) if self.mends else None
         past = Past(self._journal.of(name), self._pending)
         return Intake(buffer, Advisor(buffer, self._book.steering, answers), past, mender)
 
     def _revise(
-        self, book: Rulebook, by: Edit | messages.Event, taken: Applied, heard_of: Collection[str]
+        self, book: Rulebook, by: Edit | Event, taken: Applied, heard_of: Collection[str]
     ) -> Revision:
-        settings, summary = (
-            self._setup.settings,
-            changes_between(self._book, book, taken.moment.time),
-        )
+        settings, summary = self._settings, changes_between(self._book, book, taken.moment.time)
         for name, intake in self._line.intakes.items():
             intake.go_by(book, reported_line(settings, {name, *heard_of}), taken)
         self._book, taken.revision = book, Revision(book, summary, by.operator, by.reason)
@@ -154,27 +150,29 @@ class Recorder:
                 _log.exception("a listener failed")
 
     def _apply(
-        self, events: Sequence[messages.Event], source: str, idle: bool
+        self, events: Sequence[Event], source: str, idle: bool
     ) -> tuple[list[Applied], list[str]]:
-        applied = self._pending
+        applied, timezone = self._pending, self._settings.timezone
         warnings: list[str] = []
         last = {place: heard.moment for place, heard in self.committed.heard_of.items()}
         before = self.committed.heard.moment if self.committed.heard else None
         for event in giving_way(events):
             try:
                 if event.id in applied:
-                    _check_repeat(event, applied[event.id].content)
+                    check_repeat(event, applied[event.id].content)
                 elif known := self._journal.event(event.id):
-                    _check_repeat(event, known[0])
+                    check_repeat(event, known[0])
                     warnings += known[1]
                 else:
-                    before = last.get(event.place, before)
-                    taken = self._begun(event, source, before, last.get(event.place))
+                    moment = Moment.of(event.time, timezone, last.get(event.place, before))
+                    taken = begun(event, source, moment, last.get(event.place), timezone)
+                    if buffer := self._buffers.get(event.place):
+                        taken.lane_counts = buffer.lane_counts()
                     if not idle:
                         self._take(event, taken, events, last)
                     applied[event.id] = taken
                     warnings += taken.warnings
-                    before = last[event.place] = taken.moment
+                    before = last[event.place] = moment
             except (ContradictionError, InputError) as error:
                 if source == OPERATOR:
                     raise
@@ -182,39 +180,22 @@ class Recorder:
                 raise type(error)(f"event {event.id}: {error}{rest}") from None
         return list(applied.values()), warnings
 
-    def _begun(
-        self, event: messages.Event, source: str, before: Moment | None, last: Moment | None
-    ) -> Applied:
-        """Lateness goes by the `last` event of the same place, since each may have its own PLC."""
-        timezone = self._setup.settings.timezone
-        moment = Moment.of(event.time, timezone, before)
-        source = SYNTHETIC if event.synthetic else source
-        taken = Applied(event.id, moment, source, event.content, event.place)
-        if last and source != OPERATOR and moment.since(last, timezone) < 0:
-            taken.lateness = _lateness(event, moment, last)
-        if buffer := self._buffers.get(event.place):
-            taken.lane_counts = buffer.lane_counts()
-        return taken
-
     def _take(
         self,
-        event: messages.Event,
+        event: Event,
         taken: Applied,
-        events: Sequence[messages.Event],
+        events: Sequence[Event],
         heard_of: Collection[str],
     ) -> None:
         if taken.source == OPERATOR:
             return self._line.apply(event, taken)
         if event.constraints is not None:
-            was, rules = (
-                self._book,
-                constraints_of(event.constraints, self._setup.settings.timezone),
-            )
+            was, rules = self._book, constraints_of(event.constraints, self._settings.timezone)
             book = revised(was, rules, was.control, was.standing(taken.moment.time))
             self._revise(book, event, taken, heard_of)
             return taken.warnings.extend(filter(None, [taken.lateness]))
         if event.place == SEQUENCE and SEQUENCE not in heard_of:
-            self._line.intakes[BODY].bind_as_in(self._setup.settings)
+            self._line.intakes[BODY].bind_as_in(self._settings)
             self._line.intakes[BODY].effect(taken)
         reviewed = (name for name in BUFFERS if name == event.place or self.mends)
         reviews = [Review(event, self._buffers[n], self._journal.of(n)) for n in reviewed]
@@ -230,12 +211,12 @@ class Recorder:
         taken.warnings += filter(None, [taken.lateness])
         for review in reviews:
             review.tell(taken)
-        return taken.warnings.extend(self._second_entry(event, taken))
+        return taken.warnings.extend(second_entry(event, taken, self._journal))
 
-    def _concerned(self, event: messages.Event, error: ContradictionError) -> str:
+    def _concerned(self, event: Event, error: ContradictionError) -> str:
         if event.event == "change" and event.order:
-            orders = self._buffers[SEQUENCE].orders.values()
-            return SEQUENCE if any(o.order_id == event.order.order_id for o in orders) else BODY
+            row = self._buffers[SEQUENCE].find_order(event.order.order_id)
+            return BODY if row is None else SEQUENCE
         return BODY if isinstance(error, StillUpstreamError) else event.place
 
     def _begin_doubt(self, cause: str, places: Iterable[str]) -> None:
@@ -252,14 +233,6 @@ class Recorder:
             with suppress(JournalError):
                 self._journal.append([], time.time(), doubts=self._unwritten_doubts)
                 self._unwritten_doubts = {}
-
-    def _second_entry(self, event: messages.Event, taken: Applied) -> list[str]:
-        """It may be a scrapped order that is built again, or a repeat under a new id."""
-        if event.event != "enter" or not event.order:
-            return []
-        is_back = any(step.origin for step in taken.steps_in(event.place))
-        again = not is_back and self._journal.of(event.place).has_entered(event.order.order_id)
-        return [f"order {event.order.order_id} has entered before"] * again
 
     def _commit(self, applied: list[Applied], deed: Deed | None) -> None:
         received, was = time.time(), self.committed
@@ -279,21 +252,3 @@ class Recorder:
         self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts)
         self.committed, self._steps_unsaved, self._unwritten_doubts = after, unsaved, {}
         self.synthetic |= any(event.source == SYNTHETIC for event in applied)
-
-
-def _check_repeat(event: messages.Event, stored: str) -> None:
-    # Parsed again, since an earlier release may have spelled the same content differently.
-    if event.content != stored and (
-        event.content != messages.Event.model_validate_json(stored).content
-    ):
-        raise ContradictionError("this id was used for an event with other content")
-
-
-def _lateness(event: messages.Event, moment: Moment, before: Moment) -> str:
-    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
-    if event.event == "snapshot":
-        return (
-            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
-            "It has undone what happened between them: send a new one"
-        )
-    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"

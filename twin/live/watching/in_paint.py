@@ -6,7 +6,6 @@ from twin.base import clock
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import SEQUENCE
 from twin.plant.orders import Order
-from twin.plant.settings.plant import Plant
 
 _PASSERS_WITHOUT_A_BUFFER = 200
 
@@ -16,7 +15,6 @@ class Waiting(NamedTuple):
     """With the id of its car."""
     exit: int
     """Its place among the exits from the Body Buffer, from 1."""
-    left_at: int
     waited: int
     passes: int
     passed_by: int
@@ -24,21 +22,16 @@ class Waiting(NamedTuple):
     is_overdue: bool
 
 
-def passers_tolerated(settings: Plant) -> int:
-    """Once as many have passed a car as the Sequence Buffer holds, its place in line is lost."""
-    buffer = settings.sequence_buffer
-    return buffer.fill_level if buffer.exists else _PASSERS_WITHOUT_A_BUFFER
-
-
 def cars_in_paint(view: PlantView) -> list[Waiting]:
     """Oldest first. There are none unless the plant reports both buffers."""
     if SEQUENCE not in view.committed.heard_of:
         return []
     settings, cars = view.plant.settings, []
-    most, longest = passers_tolerated(settings), settings.alarms.longest_wait_hours * clock.HOUR
+    buffer, longest = settings.sequence_buffer, settings.alarms.longest_wait_hours * clock.HOUR
+    # Once as many have passed a car as the Sequence Buffer holds, its place in line is lost.
+    most = buffer.fill_level if buffer.exists else _PASSERS_WITHOUT_A_BUFFER
     for car, passed_by in view.committed.between.waiting():
         waited = view.moment.since(car.left, settings.timezone)
         is_overdue = passed_by >= most or (passed_by > 0 and waited > longest)
-        where = int(car.exit), car.left.time, waited
-        cars.append(Waiting(car.order, *where, car.passes, passed_by, is_overdue))
+        cars.append(Waiting(car.order, int(car.exit), waited, car.passes, passed_by, is_overdue))
     return cars

@@ -14,7 +14,8 @@ from twin.live.api.endpoints import EVENTS, Reply
 from twin.live.api.mqtt.connection import Connection
 from twin.live.journal.records import Applied
 from twin.live.plant import LivePlant
-from twin.live.protocol import messages
+from twin.live.protocol.answers import LaneState
+from twin.live.protocol.messages import MAX_REQUEST_BYTES, parse
 from twin.live.protocol.places import BODY, BUFFERS, BufferName, settings_of
 from twin.plant.logs.events import ENTER, LEAVE
 
@@ -144,7 +145,7 @@ class Adviser:
         self, route: str, body: bytes, asked: bool, answer: dict[str, Any], revision: int
     ) -> None:
         model = endpoints.QUESTIONS[route].request
-        question: Any = messages.parse(model.model_validate_json, body)
+        question: Any = parse(model.model_validate_json, body)
         car_id = answer.get("car_id") or question.car_id
         # Cars enter side by side, but of the exits only the last one that was asked for stands.
         key = question.buffer, route, car_id if _MOVES[route] == ENTER else str(asked)
@@ -185,7 +186,7 @@ class Adviser:
             self.answer(route, request, asked, **more)
 
     def _post(self, route: str, body: bytes, asked: bool = True) -> Reply:
-        if len(body) > messages.MAX_REQUEST_BYTES:
+        if len(body) > MAX_REQUEST_BYTES:
             return endpoints.refuse(self._plant, route, *endpoints.TOO_LARGE)
         return endpoints.post(self._plant, route, body, asked)
 
@@ -205,12 +206,12 @@ class Adviser:
 
 def _buffer_of(question: bytes) -> str | None:
     try:
-        return messages.parse(_About.model_validate_json, question).buffer
+        return parse(_About.model_validate_json, question).buffer
     except InputError:
         return None
 
 
-def _why_void(advice: _Standing, lane: messages.LaneState, word: str) -> str | None:
+def _why_void(advice: _Standing, lane: LaneState, word: str) -> str | None:
     if _MOVES[advice.route] == ENTER:
         if any(car.car_id == advice.car_id for car in lane.cars):
             return None

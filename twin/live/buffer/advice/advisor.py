@@ -14,8 +14,9 @@ from twin.base.limits import MAX_SLOTS
 from twin.control.steering import Steering
 from twin.live.buffer.advice.ranking import controller_of
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.protocol import messages
+from twin.live.protocol.answers import DequeueAnswer, EnqueueAnswer, SubstituteAnswer
 from twin.live.protocol.places import BODY
+from twin.live.protocol.questions import DequeueQuestion, EnqueueQuestion, SubstituteQuestion
 from twin.live.steps import Advice, Step
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.logs.events import ENTER, LEAVE
@@ -82,7 +83,7 @@ class Advisor:
         self._steering = steering
         self.forget_rows()
 
-    def enqueue(self, question: messages.EnqueueQuestion) -> messages.EnqueueAnswer:
+    def enqueue(self, question: EnqueueQuestion) -> EnqueueAnswer:
         buffer, entry = self._buffer, self._buffer.entry_of(question.car_id, question.order)
         buffer.check_is_new(entry)
         lanes, word = buffer.open_lanes(), buffer.settings.lane_word
@@ -98,11 +99,9 @@ class Advisor:
         with buffer.considering(entry) as record:
             reason = self._controller.explain_lane(record, self._ticks(question.time), lanes)
         self._answers.add(ENTER, reason.lane, entry.car_id, entry.order_id)
-        return messages.EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
+        return EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
 
-    def dequeue(
-        self, question: messages.DequeueQuestion, asked: bool = True
-    ) -> messages.DequeueAnswer:
+    def dequeue(self, question: DequeueQuestion, asked: bool = True) -> DequeueAnswer:
         """Advice that nobody `asked` for is no answer that the plant could be said to follow."""
         buffer, slots = self._buffer, self._buffer.heads()
         if len(slots) == 0:
@@ -119,7 +118,7 @@ class Advisor:
         if asked:
             self._answers.add(LEAVE, lane, car_id, order_id)
         self._answers.add_order(car_id, order_id)
-        return messages.DequeueAnswer(
+        return DequeueAnswer(
             car_id=car_id,
             lane=lane + 1,
             order_id=order_id,
@@ -127,7 +126,7 @@ class Advisor:
             hard_breaks=list(reason.hard_breaks),
         )
 
-    def substitute(self, question: messages.SubstituteQuestion) -> messages.SubstituteAnswer:
+    def substitute(self, question: SubstituteQuestion) -> SubstituteAnswer:
         buffer = self._buffer
         row = buffer.car_row(question.car_id)
         lane = buffer.car_at(row).lane
@@ -139,7 +138,7 @@ class Advisor:
         reason = self._controller.explain_exit(self._ticks(question.time), slots)
         order_id = buffer.orders[reason.order].order_id
         self._answers.add_order(question.car_id, order_id)
-        return messages.SubstituteAnswer(
+        return SubstituteAnswer(
             order_id=order_id, reason=reason.summary, hard_breaks=list(reason.hard_breaks)
         )
 

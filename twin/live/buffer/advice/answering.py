@@ -12,11 +12,19 @@ from twin.live.buffer.advice.disputes import dispute_of
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 from twin.live.journal.records import LeastBad, Sighting
-from twin.live.protocol import messages
+from twin.live.protocol.answers import (
+    CarState,
+    Decision,
+    DequeueAnswer,
+    LaneState,
+    SubstituteAnswer,
+)
+from twin.live.protocol.questions import Question
 from twin.live.recording.committed import Committed
 from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.buffer.lane_buffer import Car
 
-Decide = Callable[[Advisor, Any], messages.Decision]
+Decide = Callable[[Advisor, Any], Decision]
 
 
 class NoAnswerError(ContradictionError):
@@ -46,8 +54,8 @@ class Answering:
         now: Committed,
         coming: Between,
         decide: Decide,
-        question: messages.Question,
-    ) -> messages.Decision:
+        question: Question,
+    ) -> Decision:
         station, events = now.stations[self._buffer.name], now.events
         with self._lock:
             self._take_over(now)
@@ -65,15 +73,27 @@ class Answering:
             except ContradictionError as error:
                 raise NoAnswerError(str(error), events, in_doubt) from None
             answer.events, answer.in_doubt = events, in_doubt
-            if isinstance(answer, messages.DequeueAnswer | messages.SubstituteAnswer):
+            if isinstance(answer, DequeueAnswer | SubstituteAnswer):
                 found = LeastBad(answer.order_id, tuple(answer.hard_breaks), time.time())
                 self.least_bad = found if found.rules else None
             return answer
 
-    def lanes(self, now: Committed) -> list[messages.LaneState]:
+    def lanes(self, now: Committed) -> list[LaneState]:
         with self._lock:
             self._take_over(now)
-            return self._buffer.lane_states()
+            return [
+                LaneState(
+                    lane=number,
+                    capacity=lane.capacity,
+                    locked=lane.locked,
+                    cars=[self._car_state(car) for car in lane.cars],
+                )
+                for number, lane in enumerate(self._buffer.lanes(), 1)
+            ]
+
+    def _car_state(self, car: Car) -> CarState:
+        car_id, order = self._buffer.cars[car.row].car_id, self._buffer.orders[car.order]
+        return CarState(car_id=car_id, order_id=order.order_id, blocked=car.blocked)
 
     def _take_over(self, now: Committed) -> None:
         buffer, steering = self._buffer, now.rulebook.steering

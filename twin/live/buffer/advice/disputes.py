@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.protocol import messages
+from twin.live.protocol.questions import EnqueueQuestion, Question
 from twin.plant.buffer.body_buffer import ContradictionError
 
 
@@ -16,8 +16,8 @@ class Dispute(NamedTuple):
     """Those of the offered cars that the twin has."""
 
 
-def dispute_of(buffer: LiveBuffer, question: messages.Question) -> Dispute | None:
-    if isinstance(question, messages.EnqueueQuestion):
+def dispute_of(buffer: LiveBuffer, question: Question) -> Dispute | None:
+    if isinstance(question, EnqueueQuestion):
         try:
             buffer.check_is_new(buffer.entry_of(question.car_id, question.order))
         except ContradictionError:

@@ -6,8 +6,8 @@ from twin.control.steering import Steering
 from twin.live.buffer.advice.advisor import Advisor, Answers
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.rejudging import rejudge
-from twin.live.protocol.messages import DequeueQuestion, EnqueueQuestion
 from twin.live.protocol.places import BUFFERS
+from twin.live.protocol.questions import DequeueQuestion, EnqueueQuestion
 from twin.plant.logs.events import NONE
 from twin.plant.rules.constraints import Constraint
 from twin.plant.settings.plant import Plant

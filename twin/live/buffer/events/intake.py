@@ -8,7 +8,7 @@ from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.buffer.mender import Mender
 from twin.live.buffer.rejudging import rejudge
 from twin.live.journal.records import OPERATOR, Applied, Effect
-from twin.live.protocol.messages import Event, PlantOrder
+from twin.live.protocol.events import Event, PlantOrder
 from twin.live.protocol.places import SEQUENCE
 from twin.live.rules.rulebook import Rulebook
 from twin.plant.buffer.body_buffer import ContradictionError
@@ -57,9 +57,8 @@ class Intake:
 
     def change(self, wanted: PlantOrder, taken: Applied) -> bool:
         """False if the order is not here."""
-        buffer, name = self.buffer, wanted.order_id
-        row = next((row for row, each in buffer.orders.items() if each.order_id == name), None)
-        if row is None:
+        buffer = self.buffer
+        if (row := buffer.find_order(wanted.order_id)) is None:
             return False
         known = buffer.orders[row]
         wanted.check_replaces(known, is_painted=buffer.name == SEQUENCE)

@@ -7,7 +7,7 @@ from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, Pain
 from twin.live.buffer.events.intake import Intake
 from twin.live.buffer.events.past import Past
 from twin.live.journal.records import OPERATOR, Applied
-from twin.live.protocol.messages import Event, PlantOrder
+from twin.live.protocol.events import Event, PlantOrder
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.buffer.mending import UNKNOWN_ORDER, Inference
@@ -48,9 +48,8 @@ class Line:
         if is_known or self._body.find(car_id) is None:
             return
         order_id = event.order.order_id if event.order else event.order_id
-        in_pool = any(each.order_id == order_id for each in self._body.orders.values())
         cause = f"car {car_id} is still in the Body Buffer: its exit was not reported"
-        if self._mends and (order_id is None or in_pool):
+        if self._mends and (order_id is None or self._body.find_order(order_id) is not None):
             self.intakes[BODY].infer_exit(car_id, order_id, taken)
             self._note_exits(taken)
         elif event.order:

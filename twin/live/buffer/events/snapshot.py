@@ -10,7 +10,7 @@ import numpy as np
 
 from twin.base.limits import MAX_SLOTS
 from twin.live.buffer.live_buffer import LiveBuffer
-from twin.live.protocol.messages import SnapshotCar, SnapshotLane
+from twin.live.protocol.events import SnapshotCar, SnapshotLane
 from twin.live.steps import Step
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.logs.events import BLOCK, LOCK, MOVE, REMOVE, SWAP, UNBLOCK, UNLOCK

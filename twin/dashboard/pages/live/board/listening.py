@@ -18,8 +18,8 @@ def listening(view: PlantView) -> Json:
         if step.advice
     )
     return {
-        "entries": view.agreement[ENTER]._asdict(),
-        "exits": view.agreement[LEAVE]._asdict(),
+        "entries": view.station.agreement[ENTER]._asdict(),
+        "exits": view.station.agreement[LEAVE]._asdict(),
         "movements": list(islice(judged, _MOVEMENTS_SHOWN)),
     }
 

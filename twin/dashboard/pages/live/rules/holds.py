@@ -13,13 +13,14 @@ from twin.base.errors import InputError
 from twin.base.wording import counted
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.live.links import day_and_minute
+from twin.dashboard.pages.live.reported import reported
 from twin.dashboard.player.facts import Json
 from twin.files.read.review import formula_doubts
 from twin.live.journal.logbook import UNNAMED
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.protocol.fields import Name
 from twin.live.protocol.messages import parse
-from twin.live.protocol.places import BUFFERS, settings_of
+from twin.live.protocol.places import BUFFERS
 from twin.live.rules.edits import Edit, NewHold
 from twin.live.rules.preview import Preview, preview_hold, recent_orders
 from twin.live.rules.rulebook import RuleHold
@@ -72,7 +73,7 @@ def plant_now(plant: WatchedPlant) -> int:
 
 def known_orders(view: PlantView) -> Orders | None:
     """Those inside, and the last that entered."""
-    views = [view.of(name) for name in view.committed.buffers]
+    views = reported(view)
     found = [order for its in views for order in (*recent_orders(its), *its.buffer.orders.values())]
     return Orders.of({order.order_id: order for order in found}.values()) if found else None
 
@@ -98,7 +99,7 @@ def hold_edit(plant: WatchedPlant, request: bytes, vouched: str | None) -> Edit:
 
 def _described(view: PlantView, hold: RuleHold) -> Json:
     rule = hold.rule
-    keeping = (its for its in map(view.of, _buffers(view)) if rule.name in its.buffer.binding_names)
+    keeping = (its for its in _buffers(view) if rule.name in its.buffer.binding_names)
     caught = [
         f"{counted(sum(map(rule.when.holds, its.buffer.orders.values())), 'car')} "
         f"in the {its.buffer.settings.title}"
@@ -114,9 +115,8 @@ def _described(view: PlantView, hold: RuleHold) -> Json:
     }
 
 
-def _buffers(view: PlantView) -> list[str]:
-    settings = view.plant.settings
-    return [name for name in view.committed.buffers if settings_of(settings, name).exists]
+def _buffers(view: PlantView) -> list[PlantView]:
+    return [its for its in reported(view) if its.buffer.settings.exists]
 
 
 def _until(rule: Constraint) -> str:
@@ -127,8 +127,9 @@ def hold_choices(view: PlantView) -> Json:
     orders = known_orders(view)
     offers = offers_of(orders) if orders else {}
     names = {kind: [name for name, _ in pairs] for kind, pairs in offers.items()}
-    inside = (order for name in _buffers(view) for order in view.of(name).buffer.orders.values())
-    shops = _SHOPS if len(_buffers(view)) == len(BUFFERS) else {}
+    buffers = _buffers(view)
+    inside = (order for its in buffers for order in its.buffer.orders.values())
+    shops = _SHOPS if len(buffers) == len(BUFFERS) else {}
     return {"names": names | {"Order": [order.order_id for order in inside]}, "shops": shops}
 
 

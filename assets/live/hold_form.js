@@ -1,67 +1,13 @@
-// Holds on orders: the list of those that stand, and the fields that set one.
+// The fields that set a hold on orders.
 
 import { html, show } from "../player/dom.js";
+import { fetched, field } from "./parts.js";
 
 const TYPING_PAUSE = 350;
 const KINDS = { Option: "An option", Color: "A color", Body: "A body", Order: "One order" };
 
-async function fetched(route, query) {
-  try {
-    return await (await fetch(`/_twin/live/${route}?${new URLSearchParams(query)}`)).json();
-  } catch {
-    return { error: "The server does not answer." };
-  }
-}
-
-export class RuleHoldList {
-  constructor(watcher) {
-    this.actions = watcher.actions;
-    this.element = html("ul", { class: "holds rule-holds", "aria-label": "Holds and hard rules", hidden: true });
-    const title = "Keep an option, a color, a body or one order from leaving";
-    this.button = html(
-      "button",
-      { name: "hold", title, hidden: true, onclick: () => this.actions.perform("hold") },
-      "Hold…",
-    );
-  }
-
-  /** Without a picture there is nothing to draw. */
-  draw(ruleHolds) {
-    const { holds = [], binding = [] } = ruleHolds ?? {};
-    this.button.hidden = !ruleHolds;
-    const described = JSON.stringify([binding, holds.map(({ hold }) => hold)]);
-    if (described !== this.described) {
-      this.described = described;
-      this.element.hidden = !holds.length && !binding.length;
-      const text = binding.join(" ");
-      const note = binding.length > 0 && html("li", { class: "binding note", title: text }, html("p", {}, text));
-      show(
-        this.element,
-        holds.map((hold) => this.#item(hold)),
-        note,
-      );
-    }
-    // In place, since a button that is drawn anew would lose a click.
-    this.element.querySelectorAll(".caught").forEach((span, place) => {
-      span.textContent = holds[place].caught && `; ${holds[place].caught}`;
-    });
-  }
-
-  #item({ hold, title, who, since, reason }) {
-    const onclick = () => this.actions.perform("lift", { lift: hold }, { title });
-    const about = html("span", { class: "note" }, `by ${who} since ${since}`, html("span", { class: "caught" }));
-    return html(
-      "li",
-      {},
-      html("p", {}, html("b", {}, title), `: ${reason} `, about),
-      html("button", { name: "lift-hold", onclick }, "Lift"),
-    );
-  }
-}
-
 /** The hold cannot be confirmed until the page has said what it would do. */
 export function holdFields(source, confirm) {
-  const field = (label, control) => html("label", { class: "field" }, label, control);
   const options = (labels) => Object.entries(labels).map(([value, label]) => html("option", { value }, label));
   const kind = html("select", { name: "kind" }, options(KINDS));
   const names = html("datalist", { id: "hold-names" });

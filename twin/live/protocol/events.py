@@ -1,0 +1,155 @@
+"""What the plant reports."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    Field,
+    StrictBool,
+    TypeAdapter,
+    model_validator,
+)
+
+from twin.base.limits import MAX_SLOTS
+from twin.live.protocol.fields import Day, Feature, LaneNumber, Name, Text, Time
+from twin.live.protocol.messages import Request, parse, without_mark
+from twin.live.protocol.places import BODY, LINE, PAINT
+from twin.live.rules.rows import Rules
+from twin.plant.buffer.body_buffer import ContradictionError
+from twin.plant.orders import Order, name_key
+from twin.plant.settings.plant import MAX_PAINT_LANES
+
+_LARGEST_SEQUENCE = 10**18  # a difference of two stays inside 64 bits
+NEEDS = {
+    "enter": ("car_id", "lane"),
+    "leave": ("car_id",),
+    "remove": ("car_id",),
+    "block": ("car_id",),
+    "unblock": ("car_id",),
+    "lock": ("lane",),
+    "unlock": ("lane",),
+    "snapshot": ("lanes",),
+    "change": ("order",),
+    "paint": ("car_id", "paint_lane"),
+    "rules": ("constraints",),
+}
+IN_PAINT = ("remove", "paint", "change")
+ORDER_NEEDED = (
+    "An entry needs it, but for one into the Sequence Buffer of a car that left the Body Buffer."
+)
+
+
+class PlantOrder(Request):
+    order_id: Name
+    sequence: int = Field(strict=True, ge=-_LARGEST_SEQUENCE, le=_LARGEST_SEQUENCE)
+    due_date: Day
+    body: Name
+    color: Name
+    features: list[Feature] = Field([], max_length=1_000)
+
+    def on_car(self, car_id: str) -> Order:
+        features = tuple(self.features)
+        return Order(
+            self.order_id, self.sequence, self.due_date, self.body, self.color, features, car_id
+        )
+
+    def check_replaces(self, known: Order, is_painted: bool) -> None:
+        name = self.order_id
+        if name_key(self.body) != name_key(known.body):
+            raise ContradictionError(f"order {name} has body {known.body}, which cannot change")
+        if is_painted and name_key(self.color) != name_key(known.color):
+            raise ContradictionError(
+                f"order {name} has left for paint as {known.color}, so its color cannot change"
+            )
+
+
+class SnapshotCar(Request):
+    car_id: Name
+    order: PlantOrder
+    order_id: Name | None = None
+    blocked: StrictBool | None = Field(None, description="Left out, it stays as it is.")
+
+    @model_validator(mode="after")
+    def _names_one_order(self) -> Self:
+        if self.order_id not in (None, self.order.order_id):
+            raise ValueError("order_id and order.order_id differ")
+        return self
+
+
+class SnapshotLane(Request):
+    lane: LaneNumber
+    cars: list[SnapshotCar] = Field(max_length=MAX_SLOTS, description="Head first.")
+    capacity: int | None = Field(None, strict=True, description="Only checked, never changed.")
+    locked: StrictBool | None = Field(None, description="Left out, it stays as it is.")
+
+
+class Event(Request):
+    id: Name = Field(description="Sent again with the same content, the event changes nothing.")
+    time: Time
+    event: Literal[
+        "enter",
+        "leave",
+        "lock",
+        "unlock",
+        "block",
+        "unblock",
+        "remove",
+        "snapshot",
+        "change",
+        "paint",
+        "rules",
+    ]
+    buffer: Literal["body", "sequence", "paint"] = Field(
+        BODY, description="`paint` is for a `remove` between the buffers."
+    )
+    car_id: Name | None = None
+    lane: LaneNumber | None = None
+    order: PlantOrder | None = Field(None, description=ORDER_NEEDED)
+    order_id: Name | None = Field(None, description="By default, the order that the car holds.")
+    lanes: list[SnapshotLane] | None = Field(None, max_length=MAX_SLOTS)
+    synthetic: StrictBool = Field(False, description="Marks made-up data, which is shown as such.")
+    returning: StrictBool = Field(
+        False, description="Of an entry: the car was removed and comes back. It keeps its age."
+    )
+    paint_lane: int | None = Field(None, strict=True, ge=1, le=MAX_PAINT_LANES)
+    constraints: Rules | None = None
+    operator: Name | None = Field(None, description="Of `rules`: who has changed them.")
+    reason: Text | None = Field(None, description="Of `rules`: why.")
+
+    @model_validator(mode="after")
+    def _has_what_its_kind_needs(self) -> Self:
+        needs = (*NEEDS[self.event], *["order"] * ((self.event, self.buffer) == ("enter", BODY)))
+        missing = [key for key in needs if getattr(self, key) is None]
+        if missing:
+            raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
+        if self.order and self.order_id not in (None, self.order.order_id):
+            raise ValueError("order_id and order.order_id differ")
+        if self.order and self.event not in ("enter", "change") and self.order_id is None:
+            raise ValueError(f"the event {self.event!r} reads no order: give it an order_id")
+        if self.returning and self.event != "enter":
+            raise ValueError("only the event 'enter' can be returning")
+        if self.paint_lane and self.event != "paint":
+            raise ValueError("only the event 'paint' has a paint_lane")
+        if self.event != "rules" and (self.constraints is not None or self.operator or self.reason):
+            raise ValueError("only the event 'rules' has constraints, an operator or a reason")
+        if self.buffer == PAINT and self.event not in IN_PAINT:
+            raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
+        return self
+
+    @property
+    def place(self) -> str:
+        return {"paint": PAINT, "change": LINE, "rules": LINE}.get(self.event, self.buffer)
+
+    @property
+    def content(self) -> str:
+        """One spelling for all requests that say the same."""
+        return self.model_dump_json(exclude_defaults=True)
+
+
+_EVENT_LIST: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field(fail_fast=True)])
+
+
+def parse_events(body: bytes) -> list[Event]:
+    body = without_mark(body)
+    if body.lstrip().startswith(b"["):
+        return parse(_EVENT_LIST.validate_json, body)
+    return [parse(Event.model_validate_json, body)]

@@ -1,0 +1,44 @@
+"""Holds an event against those before it: it may be a repeat, or late."""
+
+from twin.base import clock
+from twin.base.moment import Moment
+from twin.live.journal.reader import JournalReader
+from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied
+from twin.live.protocol.events import Event
+from twin.plant.buffer.body_buffer import ContradictionError
+
+
+def check_repeat(event: Event, stored: str) -> None:
+    # Parsed again, since an earlier release may have spelled the same content differently.
+    if event.content != stored and event.content != Event.model_validate_json(stored).content:
+        raise ContradictionError("this id was used for an event with other content")
+
+
+def begun(
+    event: Event, source: str, moment: Moment, last: Moment | None, zone: str | None
+) -> Applied:
+    """Lateness goes by the `last` event of the same place, since each may have its own PLC."""
+    source = SYNTHETIC if event.synthetic else source
+    taken = Applied(event.id, moment, source, event.content, event.place)
+    if last and source != OPERATOR and moment.since(last, zone) < 0:
+        taken.lateness = _lateness(event, moment, last)
+    return taken
+
+
+def second_entry(event: Event, taken: Applied, journal: JournalReader) -> list[str]:
+    """It may be a scrapped order that is built again, or a repeat under a new id."""
+    if event.event != "enter" or not event.order:
+        return []
+    is_back = any(step.origin for step in taken.steps_in(event.place))
+    again = not is_back and journal.of(event.place).has_entered(event.order.order_id)
+    return [f"order {event.order.order_id} has entered before"] * again
+
+
+def _lateness(event: Event, moment: Moment, before: Moment) -> str:
+    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
+    if event.event == "snapshot":
+        return (
+            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
+            "It has undone what happened between them: send a new one"
+        )
+    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"
