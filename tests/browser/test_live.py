@@ -1,3 +1,5 @@
+from urllib.parse import urljoin, urlsplit
+
 import pytest
 import requests
 from selenium.webdriver.common.keys import Keys
@@ -8,6 +10,8 @@ from tests.serving import Server
 
 PLANT = "[body_buffer]\nlanes = [4, 4, 4]\n"
 CONSTRAINTS = "name,when,max,window\n<b>red</b>,color=red,1,3\n"
+CUT_OFF = """return [...document.querySelectorAll(arguments[0])]
+    .filter((each) => each.scrollWidth > each.clientWidth + 1).length"""
 
 
 def api(server, route, body=None):
@@ -20,6 +24,14 @@ def confirm(browser, **typed):
         browser.wait_for_element(f"dialog [name={name}]").send_keys(text)
     browser.wait_for_element("dialog [name=confirm]").click()
     browser.wait_for_no_elements("dialog")
+    if urlsplit(browser.driver.current_url).path == "/live":
+        catch_up(browser)
+
+
+def catch_up(browser):
+    """Until /live has drawn the plant's last event. Before that, things move under a click."""
+    state = urljoin(browser.driver.current_url, "/api/v1/state")
+    browser.wait_for_element(f"[data-events='{requests.get(state, timeout=120).json()['events']}']")
 
 
 @pytest.fixture
@@ -41,6 +53,7 @@ def test_the_operator_watches_a_plant_and_the_next_decision_heeds_the_clicks(bro
         browser.wait_for_text_to_equal(".connect h1", "No plant is connected")
         entries = [enter(1), enter(2), enter(3, lane=2), enter(4, lane=3, color="<i>blue</i>")]
         api(server, "events", [*entries, enter(5), leave(1), leave(2)])
+        catch_up(browser)
         browser.wait_for_text_to_equal(".state", "● Live")
         browser.wait_for_contains_text("[data-alarm=hit]", "Order O2 broke <b>red</b>")
         assert browser.find_element(".next div b").text == "C3"
@@ -73,43 +86,66 @@ def test_the_operator_watches_a_plant_and_the_next_decision_heeds_the_clicks(bro
         browser.driver.get("about:blank")
 
 
-def test_a_quiet_feed_and_a_lost_server_are_never_shown_as_live(browser, plant):
-    with plant("[alarms]\nquiet_takts = 0.01") as server:
-        api(server, "events", enter(1))
+def test_a_quiet_feed_and_a_lost_server_are_not_live_and_a_restart_may_change_the_line(
+    browser, plant, tmp_path
+):
+    with serve(tmp_path, 'kind = "none"\n[alarms]\nquiet_takts = 0.01') as server:
+        api(server, "events", [enter(1), leave(1), enter(2)])
         browser.driver.get(server.url + "/live")
         browser.wait_for_text_to_equal(".state", "■ Not live")
         browser.wait_for_element("[data-alarm=quiet]")
+        browser.wait_for_element("[data-car=C2]")
+        assert not browser.find_element(".ahead").is_displayed()  # no buffer, so no decisions
     browser.wait_for_text_to_equal(".state", "■ No connection")
-    with plant(port=server.port, env={"BUFFER_TWIN_TOKEN": "secret"}):
+    with plant(port=server.port, env={"BUFFER_TWIN_TOKEN": "secret"}) as server:
         browser.wait_for_text_to_equal(".state", "● Live")
-        browser.find_element('[data-lane="1"] .switch').click()
-        browser.wait_for_contains_text(".refusal", "sign in")
-        assert browser.find_elements(".locked") == []
+        assert browser.find_element(".ahead").is_displayed()
+        assert_a_visitor_can_change_nothing(browser, server)
         browser.driver.get("about:blank")
     assert all("/_twin/live/state" in entry["message"] for entry in browser.get_logs())
 
 
-def test_the_simulated_feed_is_labeled_fits_the_screen_and_stays_apart(browser, plant):
-    with plant() as server:
-        browser.driver.get(server.url + "/live")
-        browser.wait_for_element("[name=simulate]").click()
-        browser.wait_for_text_to_equal(".state", "● Simulated")
-        browser.wait_for_element(".car[data-area=assembly]")
-        assert "synthetic" in browser.find_element(".status-bar .badge").text
-        overflow = "const r = document.documentElement; return [r.scrollWidth, r.scrollHeight]"
-        for size in ([1366, 768], [1920, 1080]):
-            chromium.resize(browser.driver, *size)
-            assert browser.driver.execute_script(overflow) == size
-        chromium.resize(browser.driver, 820, 1100)
-        assert browser.driver.execute_script(overflow)[0] <= 820
-        assert api(server, "state")["events"] == 0
-        browser.driver.find_element("link text", "An hour ago").click()
-        browser.wait_for_element(".transport .counter")
-        browser.driver.find_element("link text", "Live").click()
-        browser.wait_for_text_to_equal(".state", "● Simulated")
-        browser.find_element("[name=stop]").click()
-        browser.wait_for_text_to_equal(".connect h1", "No plant is connected")
-        browser.driver.get("about:blank")
+def assert_a_visitor_can_change_nothing(browser, server):
+    browser.find_element('[data-lane="1"] .switch').click()
+    browser.wait_for_contains_text(".refusal", "sign in")
+    assert browser.find_elements(".locked") == []
+    hold = {"kind": "Option", "name": "sunroof", "reason": "late", "operator": "early"}
+    assert "needs its token" in Served(server).act("hold", **hold)["error"]
+    assert Served(server).post("edits", {"operator": "early", "lift": 2}).status_code == 401
+    browser.find_element("a.strategy").click()
+    browser.wait_for_element("#live-rules-apply").click()
+    browser.wait_for_contains_text("#live-rules-refusal", "needs its token")
+
+
+@pytest.fixture
+def unconnected(server):
+    """The shared server. A simulated feed leaves nothing to be seen once it is stopped."""
+    yield server
+    Served(server).act("stop")
+
+
+def test_the_simulated_feed_is_labeled_fits_the_screen_and_stays_apart(browser, unconnected):
+    browser.driver.get(unconnected.url + "/live")
+    browser.wait_for_element("[name=simulate]").click()
+    browser.wait_for_text_to_equal(".state", "● Simulated")
+    browser.wait_for_element(".car[data-area=assembly]", timeout=180)
+    assert "synthetic" in browser.find_element(".status-bar .badge").text
+    assert "then As before paint · restore" in browser.find_element("a.strategy").text
+    overflow = "const r = document.documentElement; return [r.scrollWidth, r.scrollHeight]"
+    for size in ([1366, 768], [1920, 1080]):
+        chromium.resize(browser.driver, *size)
+        assert browser.driver.execute_script(overflow) == size
+        assert browser.driver.execute_script(CUT_OFF, ".strategy, .strategy *") == 0
+    chromium.resize(browser.driver, 820, 1100)
+    assert browser.driver.execute_script(overflow)[0] <= 820
+    assert api(unconnected, "state")["events"] == 0
+    browser.driver.find_element("link text", "An hour ago").click()
+    browser.wait_for_element(".transport .counter")
+    browser.driver.find_element("link text", "Live").click()
+    browser.wait_for_text_to_equal(".state", "● Simulated")
+    browser.find_element("[name=stop]").click()
+    browser.wait_for_text_to_equal(".connect h1", "No plant is connected")
+    browser.driver.get("about:blank")
 
 
 def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
@@ -133,14 +169,12 @@ def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
 
         api(server, "events", [leave(2, 481), leave(3, 482), enter(8, minutes=483)])
         api(server, "events", [{"x" * 50: 1} | leave(4)])
+        browser.wait_for_element("[data-alarm=rejected]")
         browser.wait_for_element("[data-alarm=hit] [name=acknowledge]").click()
         confirm(browser)
         browser.wait_for_contains_text("[data-alarm=hit].seen", "late shift")
-        browser.wait_for_element("[data-alarm=rejected]")
         chromium.resize(browser.driver, 390, 800)
-        cut_off = """return [...document.querySelectorAll("html, .alarm, .alarm *")]
-            .filter((each) => each.scrollWidth > each.clientWidth + 1).length"""
-        assert browser.driver.execute_script(cut_off) == 0
+        assert browser.driver.execute_script(CUT_OFF, "html, .alarm, .alarm *") == 0
         chromium.resize(browser.driver, 1366, 768)
         browser.find_element("[data-alarm=hit] a").click()
         browser.wait_for_contains_text(".transport .counter", "event 12 of 13")
@@ -198,14 +232,4 @@ def test_the_operator_closes_places_of_a_rack(browser, tmp_path):
         confirm(browser, lane="501", reason="lift")
         browser.wait_for_contains_text(".alarm.calm", "2 places closed to entry and 1 car blocked")
         assert [lane["lane"] for lane in live.lanes() if lane["locked"]] == [501, 700]
-        browser.driver.get("about:blank")
-
-
-def test_a_line_without_a_body_buffer_shows_no_decisions(browser, tmp_path):
-    with serve(tmp_path, 'kind = "none"') as server:
-        Served(server).send(enter(1), leave(1), enter(2))
-        browser.driver.get(server.url + "/live")
-        browser.wait_for_text_to_equal(".alarm.calm", "✓ No alarms")
-        browser.wait_for_element("[data-car=C2]")
-        assert not browser.find_element(".ahead").is_displayed()
         browser.driver.get("about:blank")

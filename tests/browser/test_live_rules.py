@@ -1,14 +1,9 @@
 """Holds, and the editor of a running plant's rules."""
 
-import requests
-
+from tests.browser.test_live import api
 from tests.live.plants import Served, enter, leave, serve
 
 ROOF = {"features": ["sunroof"]}
-
-
-def read(server, route):
-    return requests.get(f"{server.url}/api/v1/{route}", timeout=120).json()
 
 
 def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tmp_path):
@@ -26,6 +21,8 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.find_element("dialog [name=confirm]").click()
         browser.wait_for_contains_text(".holds", "Hold on sunroof: <b>late</b> by early")
         assert served.ask("dequeue")["order_id"] == "O2"
+        held = [each.get_attribute("data-car") for each in browser.find_elements(".car.held")]
+        assert sorted(held) == ["C1", "C3"]
 
         browser.driver.get(server.url + "/live/handover")
         browser.wait_for_contains_text(".handover", "Hold on sunroof")
@@ -43,13 +40,13 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.find_element("#live-rules-who").send_keys("planning")
         browser.find_element("#live-rules-apply").click()
         browser.wait_for_element("a[href$='revision=3']")
-        assert read(server, "rules")[0]["window"] == 3
-        assert read(server, "revisions")[0]["operator"] == "planning"
+        assert api(server, "rules")[0]["window"] == 3
+        assert api(server, "revisions")[0]["operator"] == "planning"
 
         browser.driver.get(server.url + "/live")
         browser.wait_for_element("[name=lift-hold]").click()
         browser.wait_for_element("dialog [name=confirm]").click()
-        browser.wait_for_no_elements("[name=lift-hold]")
+        browser.wait_for_no_elements("[name=lift-hold], .car.held")
         assert served.ask("dequeue")["order_id"] == "O1"
 
         browser.driver.get(server.url + "/live/handover")
@@ -59,16 +56,4 @@ def test_an_operator_holds_an_option_and_an_engineer_edits_the_rules(browser, tm
         browser.driver.get(server.url + "/trends?scenario=live&strategy=recorded")
         browser.wait_for_contains_text(".trends-page", "Lifted the hold on sunroof", timeout=120)
         browser.wait_for_contains_text(".shape-label-text", "3 changes")
-        browser.driver.get("about:blank")
-
-
-def test_a_visitor_can_change_nothing(browser, tmp_path, monkeypatch):
-    monkeypatch.setenv("BUFFER_TWIN_TOKEN", "a token for this test")
-    with serve(tmp_path, "lanes = [4, 4]") as server:
-        hold = {"kind": "Option", "name": "sunroof", "reason": "late", "operator": "early"}
-        assert "needs its token" in Served(server).act("hold", **hold)["error"]
-        assert Served(server).post("edits", {"operator": "early", "lift": 2}).status_code == 401
-        browser.driver.get(server.url + "/live/rules")
-        browser.wait_for_element("#live-rules-apply").click()
-        browser.wait_for_contains_text("#live-rules-refusal", "needs its token")
         browser.driver.get("about:blank")

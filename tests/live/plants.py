@@ -8,8 +8,10 @@ from datetime import datetime, timedelta
 import requests
 from flask import Flask
 
+from tests.live.daemons import wait_until
 from tests.serving import Server
 from twin.control.strategies import Strategy
+from twin.live.alarms.conditions import find_alarms
 from twin.live.api.blueprint import api_blueprint
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
@@ -82,7 +84,22 @@ class Api:
     def cars(self):
         return [[car["car_id"] for car in lane["cars"]] for lane in self.state()["lanes"]]
 
-    def feed(self, scenario, events=None):
+    def found(self, seconds_later=0):
+        """The alarms that are due, by key. Time is counted from the plant's last request."""
+        found = find_alarms(self.plant.view(), self.plant.pulse(), self._after(seconds_later))
+        return {alarm.key: alarm for alarm in found}
+
+    def raised(self, seconds_later=0):
+        """The same, once they have gone through the alarm log."""
+        self.plant.check_alarms(self.plant.view(), self._after(seconds_later))
+        return {alarm.key: alarm for alarm, _ in self.plant.status().alarms}
+
+    def _after(self, seconds):
+        pulse = self.plant.pulse()
+        times = [each.received for each in (pulse.heard, pulse.rejection) if each]
+        return max(times, default=time.time()) + seconds
+
+    def feed(self, scenario, events=None, feeder=Feeder):
         """All of the scenario, or until the journal holds so many events."""
         client = direct_client(self.plant)
 
@@ -92,7 +109,7 @@ class Api:
             return client(route, body)
 
         with suppress(InterruptedError):
-            Feeder(scenario, counted, 0, lambda _: None).play()
+            feeder(scenario, counted, 0, lambda _: None).play()
 
 
 class Served:
@@ -124,13 +141,13 @@ class Served:
 
     def alarm(self, key, stands=True):
         """Waits until it stands, or no longer does."""
-        for _ in range(600):
-            shown = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
-            alarms = {each["key"]: each for each in shown["status"].get("alarms", ())}
-            if "alarms" in shown["status"] and (key in alarms) == stands:
-                return alarms.get(key)
-            time.sleep(0.05)
-        raise AssertionError(f"the alarms are {list(alarms)}")
+
+        def shown():
+            state = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
+            named = [each for each in state["status"].get("alarms", ()) if each["key"] == key]
+            return "alarms" in state["status"] and bool(named) == stands and (named or [None])
+
+        return wait_until(shown)[0]
 
 
 def serve(folder, body_buffer, *options):

@@ -1,17 +1,13 @@
-import time
-
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave
 from twin.control.strategies import Strategy
-from twin.live.alarms.conditions import find_alarms
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
 
 
 def alarms(api, seconds_later=0):
-    found = find_alarms(api.plant.view(), api.plant.pulse(), time.time() + seconds_later)
-    return {alarm.key: alarm.detail for alarm in found}
+    return {key: alarm.detail for key, alarm in api.found(seconds_later).items()}
 
 
 def test_nothing_is_wrong_before_a_plant_connects_or_while_it_runs_well(api):

@@ -13,7 +13,6 @@ from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.board.search import whereabouts
-from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
 from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
@@ -25,22 +24,16 @@ def store(places):
     return Plant.parse({"body_buffer": {"kind": "store", "places": places}})
 
 
-def alarms(api):
-    return {a.key: a.detail for a in find_alarms(api.plant.view(), api.plant.pulse(), 0)}
-
-
-def test_a_server_keeps_a_store_of_a_thousand_places_through_a_kill(tmp_path):
-    settings = 'kind = "store"\nplaces = 1000'
-    with serve(tmp_path, settings) as server:
+def test_a_server_keeps_a_store_of_a_thousand_places_through_a_kill(start, tmp_path):
+    with serve(tmp_path, 'kind = "store"\nplaces = 1000') as server:
         plant = Served(server)
         plant.send(snapshot_of(*([n] for n in range(1, 1001))))
         assert "no place is" in plant.ask("enqueue", car_id="new", order=order(0))["error"]
         plant.send(event("change", order=order(777, due_date="2024-05-05")), leave(900))
-    with serve(tmp_path, settings) as server:
-        plant = Served(server)
-        assert plant.ask("enqueue", car_id="new", order=order(0))["lane"] == 900
-        answer = plant.ask("dequeue", cars=["C640", "C641"])
-        assert (answer["lane"], answer["order_id"], answer["in_doubt"]) == (640, "O777", False)
+    api = start(store(1000))
+    assert api.ask("enqueue", car_id="new", order=order(0)).json["lane"] == 900
+    answer = api.ask("dequeue", cars=["C640", "C641"]).json
+    assert (answer["lane"], answer["order_id"], answer["in_doubt"]) == (640, "O777", False)
 
 
 @pytest.mark.parametrize("strategy", ["last-k", "balanced"])
@@ -61,7 +54,7 @@ def test_a_store_speaks_of_places(start):
     api.send(event("block", 25 * 60, car_id="C2"))
     refused = enter(3), enter(3, 4), leave(1, lane=2), snapshot_of([1, 2])
     said = [api.post("events", each).json["error"] for each in refused]
-    said += [api.ask("dequeue").json["error"], *alarms(api).values()]
+    said += [api.ask("dequeue").json["error"], *(its.detail for its in api.found().values())]
     said += [whereabouts(api.plant.view(), "live", "C1")["text"]]
     api.send(event("unblock", car_id="C2"), event("unlock", lane=3))
     said += [api.ask("dequeue").json["reason"], api.ask("dequeue", cars=["C1"]).json["error"]]
@@ -122,8 +115,8 @@ def test_a_checkpoint_of_lanes_does_not_make_lanes_of_a_store(start, api):
 def test_without_a_buffer_cars_pass_with_their_own_orders_and_raise_no_alarm(start):
     api = start(ABSENT)
     api.send(enter(1))
-    assert (alarms(api), api.ask("dequeue").json["order_id"]) == ({}, "O1")
+    assert (api.found(), api.ask("dequeue").json["order_id"]) == ({}, "O1")
     api.send(leave(1))
-    assert alarms(api) == {}
+    assert api.found() == {}
     assert "no Body Buffer" in api.post("events", enter(2, lane=2)).json["error"]
     assert "lane " not in json.dumps(live_scene(api.plant.view(), "live")["next"])

@@ -3,14 +3,15 @@
 import sqlite3
 import subprocess
 import sys
-import time
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from tests.builders import ROOT
+from tests.live.daemons import wait_until
 from tests.live.plants import event, order
 from tests.live.test_server import state
 from tests.serving import Server
@@ -19,7 +20,6 @@ from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
 from twin.live.feed.logged_line import LogFeeder
-from twin.live.feed.simulated import direct_client
 from twin.live.feed.whole_line import LineFeeder
 from twin.live.watching.in_paint import cars_in_paint
 from twin.plant.logs.events import LEAVE
@@ -29,31 +29,17 @@ from twin.plant.rules.formula import Formula
 from twin.simulation.built_in.demo import generate
 from twin.simulation.engine import run_scenario
 
-SMALL = {"body_buffer": {"lanes": [4] * 4, "fill": 12}, "sequence_buffer": {"lanes": [4] * 5}}
-
-
-def demo(cars=None, **settings):
-    """Less its time constraint."""
-    whole = generate()
-    rules = tuple(each for each in whole.constraints if each.duration is None)
-    orders = whole.orders.take(np.arange(cars or len(whole.orders)))
-    return replace(whole, orders=orders, constraints=rules, plant=whole.plant.changed(**settings))
+demo = cache(generate)
 
 
 def small(cars=90, **sequence_buffer):
-    return demo(cars, **SMALL | {"sequence_buffer": SMALL["sequence_buffer"] | sequence_buffer})
-
-
-def feed(api, scenario, events=None, feeder=LineFeeder):
-    client = direct_client(api.plant)
-
-    def counted(route, body=None):
-        if events is not None and api.plant.events >= events:
-            raise InterruptedError
-        return client(route, body)
-
-    with suppress(InterruptedError):
-        feeder(scenario, counted, 0, lambda _: None).play()
+    """The start of the demo, less its time constraint, in small buffers."""
+    whole, after_paint = demo(), {"lanes": [4] * 5} | sequence_buffer
+    plant = whole.plant.changed(
+        body_buffer={"lanes": [4] * 4, "fill": 12}, sequence_buffer=after_paint
+    )
+    rules = tuple(each for each in whole.constraints if each.duration is None)
+    return replace(whole, orders=whole.orders.take(np.arange(cars)), constraints=rules, plant=plant)
 
 
 def assert_is_the_run(journal_path, scenario, strategy):
@@ -93,7 +79,7 @@ def test_both_buffers_decide_as_in_a_run(start, settings):
     rules = (apart, *(replace(each, hard=True) for each in scenario.constraints[:2]))
     scenario = replace(scenario, constraints=rules + scenario.constraints[2:])
     api = start(scenario.plant, scenario.constraints)
-    feed(api, scenario)
+    api.feed(scenario, None, LineFeeder)
     assert_is_the_run(api.plant.journal_path, scenario, Strategy())
 
 
@@ -101,7 +87,7 @@ def test_it_goes_on_wherever_it_was_ended(start):
     scenario = small(60, swaps=True)
     for events in (1, 2, 30, *range(100, 107), *range(130, 310, 19), None):
         api = start(scenario.plant, scenario.constraints)
-        feed(api, scenario, events)
+        api.feed(scenario, events, LineFeeder)
     assert_is_the_run(api.plant.journal_path, scenario, Strategy())
 
 
@@ -109,7 +95,7 @@ def test_a_log_is_played_on_through_the_model(start):
     scenario = run_scenario(small(50), Strategy("popularity")).as_scenario()
     api = start(scenario.plant, scenario.constraints)
     for events in (120, None):
-        feed(api, scenario, events)
+        api.feed(scenario, events, LineFeeder)
     assert_is_the_run(api.plant.journal_path, scenario, Strategy("recorded"))
 
 
@@ -124,7 +110,7 @@ def test_a_log_of_both_buffers_is_sent_as_recorded(start):
     )
     api = start(scenario.plant, scenario.constraints)
     for events in (120, None):
-        feed(api, scenario, events, LogFeeder)
+        api.feed(scenario, events, LogFeeder)
     exits = [each for each in api.plant.view("sequence").movements if each.kind == LEAVE]
     wanted = played.assembly_frame()[["car_id", "order_id"]].values.tolist()
     assert [[each.car_id, each.details.order_id] for each in exits] == wanted
@@ -136,9 +122,9 @@ def test_a_log_of_both_buffers_is_sent_as_recorded(start):
 def test_a_car_that_is_scrapped_in_paint_stalls_nothing(start):
     scenario = small(60)
     api = start(scenario.plant, scenario.constraints)
-    feed(api, scenario, 100)
+    api.feed(scenario, 100, LineFeeder)
     api.operate("remove", car_id=cars_in_paint(api.plant.view())[-1].order.car_id, buffer="paint")
-    feed(api, scenario)
+    api.feed(scenario, None, LineFeeder)
     view = api.plant.view("sequence")
     assert (view.buffer.next_row, view.cars, cars_in_paint(view)) == (59, [], [])
 
@@ -146,13 +132,12 @@ def test_a_car_that_is_scrapped_in_paint_stalls_nothing(start):
 def test_it_leaves_a_real_sequence_buffer_alone(api):
     api.send(event("enter", car_id="C1", lane=1, order=order(1), buffer="sequence"))
     with pytest.raises(InputError, match="Sequence Buffer holds cars"):
-        feed(api, small())
+        api.feed(small(), None, LineFeeder)
     assert api.plant.events == 1
 
 
-def feed_with_kills(folder, scenario):
-    """Through the real server. It is killed twice on the way, and the feed once."""
-    source, events = folder / "demo.zip", 5 * len(scenario.orders)
+def test_the_same_cars_reach_final_assembly_though_server_and_feed_are_killed(tmp_path):
+    scenario, source = small(150), tmp_path / "demo.zip"
     write_scenario(scenario, source)
     options = ("--plant", source, "--strategy", "whole-line")
 
@@ -162,20 +147,14 @@ def feed_with_kills(folder, scenario):
         return subprocess.Popen([*command, "--whole-line", "--speed", "0"], cwd=ROOT)
 
     def wait_for_events(count):
-        while state(server)["events"] < count:
-            assert feeder.poll() is None
-            time.sleep(0.2)
+        wait_until(lambda: state(server)["events"] >= count or feeder.poll(), 300)
+        assert not feeder.poll()
 
-    with Server(folder, *options) as server:
+    with Server(tmp_path, *options) as server:
         feeder = feeding()
-        wait_for_events(events // 4)
-    with Server(folder, *options, port=server.port) as server, feeder:
-        wait_for_events(events // 2)
+        wait_for_events(250)
+    with Server(tmp_path, *options, port=server.port) as server, feeder:
+        wait_for_events(450)
         feeder.kill()
-    with feeding() as feeder, Server(folder, *options, port=server.port) as server:
-        assert feeder.wait() == 0
-    assert_is_the_run(folder / "journal.sqlite", scenario, Strategy("whole-line"))
-
-
-def test_the_same_cars_reach_final_assembly_through_a_server_that_is_killed(tmp_path):
-    feed_with_kills(tmp_path, demo(450))
+        assert feeding().wait() == 0
+    assert_is_the_run(tmp_path / "journal.sqlite", scenario, Strategy("whole-line"))

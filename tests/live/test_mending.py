@@ -8,7 +8,6 @@ import pytest
 from tests.builders import random_scenario
 from tests.live.plants import enter, event, leave, order, snapshot_of
 from twin.control.strategies import Strategy
-from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
 from twin.live.watching.shift import measure_shift
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
@@ -23,10 +22,6 @@ def api(start):
 def rows(api, query):
     with closing(sqlite3.connect(api.plant.journal_path)) as journal:
         return journal.execute(query).fetchall()
-
-
-def alarms(api):
-    return [alarm.key for alarm in find_alarms(api.plant.view(), api.plant.pulse(), 0)]
 
 
 @pytest.mark.parametrize("strategy", ["none", "last-k"])  # without and with swapped orders
@@ -64,10 +59,10 @@ def test_an_inference_is_told_journalled_and_doubted_until_a_snapshot(start, api
     ]
     api = start(mends=True)
     assert api.ask("dequeue").json.items() >= {"car_id": "C3", "snapshot_wanted": True}.items()
-    assert alarms(api) == ["lost"]
+    assert list(api.found()) == ["lost"]
     assert api.send(snapshot_of([], [3], minutes=4))["snapshot_wanted"]  # a stale one
     assert "snapshot_wanted" not in api.send(snapshot_of([], [3], minutes=6))
-    assert alarms(api) == alarms(start(mends=True)) == []
+    assert api.found() == start(mends=True).found() == {}
 
 
 def test_doubt_ends_once_all_that_was_inside_has_left(api):

@@ -1,8 +1,8 @@
 """A real server and a real mosquitto."""
 
+import json
 import os
 import sqlite3
-import time
 from contextlib import closing
 
 import psutil
@@ -61,8 +61,10 @@ def test_no_event_is_lost_though_the_twin_and_the_broker_are_killed(tmp_path, mo
                 wait_until(lambda: "error: the journal cannot be used" in logged(server))
                 server.kill()
         plant.next("status", status="offline")
-        plant.publish(*cars(40, 60))
-        time.sleep(0.5)  # the broker saves after it has acknowledged
+        plant.publish(*(queued := cars(40, 60)))
+        # The broker saves after it has acknowledged.
+        last = json.dumps(queued[-1]).encode()
+        wait_until(lambda: last in (tmp_path / "mosquitto.db").read_bytes())
     with Server(*options) as server:
         wait_until(lambda: "cannot be reached" in ready(server).text)
         with mosquitto():
@@ -74,7 +76,7 @@ def test_no_event_is_lost_though_the_twin_and_the_broker_are_killed(tmp_path, mo
             plant.publish(leave(1000))
             wait_until(lambda: events(server) == 122)
             assert "has lost this twin's session" in ready(server).json()["warnings"][0]
-            assert "has lost this twin's session" in logged(server)
+            wait_until(lambda: "has lost this twin's session" in logged(server))
             plant.publish(snapshot_of([1]))
             wait_until(lambda: "warnings" not in ready(server).json())
 

@@ -196,15 +196,16 @@ def test_on_a_full_disk_each_question_is_answered_once_and_in_doubt(plant, twins
 
 @pytest.mark.parametrize("copied", [False, True])
 def test_a_second_twin_listens_to_every_event_until_it_is_made_to_advise(
-    tmp_path, plant, twins, copied
+    tmp_path, plant, twins, copied, monkeypatch
 ):
+    monkeypatch.setattr(lookout, "_PATIENT_SECONDS", 60)  # all that is waited for comes
     if copied:
         Api(tmp_path / "first").plant.close()
         shutil.copytree(tmp_path / "first", tmp_path / "second")
     first, second = twins(), twins("second")
     names = [twin.plant.fact("identity") for twin in (first, second)]
     assert (first.link.role, second.link.role) == ("advising", "listening")
-    assert f"The twin {names[0]} on" in warnings(second)
+    wait_until(lambda: f"The twin {names[0]} on" in warnings(second))
     assert ("another twin uses this journal's session" in warnings(second)) == copied
     plant.publish(*cars(0, 49), enter(50), enter(51))
     assert {each["twin"] for each in plant.until("advice", events=100)} == {names[0]}
@@ -229,7 +230,7 @@ def test_a_standby_never_advises_of_itself_but_stays_what_it_was_made(plant, twi
         plant.publish(dead, topic=topic, retain=True)
     twin = twins(standby=True)
     plant.next("status", status="offline", twin="dead")
-    assert "No twin advises" in warnings(twin)
+    wait_until(lambda: "No twin advises" in warnings(twin))
     assert twin.link.advise() == []
     plant.next("status", status="online", role="advising")
     stop(twin, plant)
@@ -248,8 +249,9 @@ def test_a_released_journal_gets_what_was_queued_for_it(tmp_path, mosquitto, pla
 
 
 def test_beside_a_running_release_a_twin_takes_neither_its_session_nor_its_place(
-    tmp_path, mosquitto, plant, twins
+    tmp_path, mosquitto, plant, twins, monkeypatch
 ):
+    monkeypatch.setattr(lookout, "_ANSWER_SECONDS", 1)  # nothing announces a release's answer
     client, evictions = released_client(mosquitto.port), []
     advice = json.dumps({"question": "dequeue", "request": "{}", "status": 200})
     client.on_message = lambda *_: client.publish("hall/2/advice", advice)

@@ -6,18 +6,15 @@ from tests.live.plants import enter, event, lanes_of, leave
 from twin.base.errors import InputError
 from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.board.search import whereabouts
+from twin.dashboard.pages.live.logbook import handover
 from twin.live.watching.holds import standing_holds
 from twin.live.watching.outlook import look_ahead
 from twin.live.watching.shift import last_shifts
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Plant
 
 NO_RED = [Constraint("no red", Formula("color=red"), 0, cars=1)]
-
-
-def standing(api, seconds_later=0):
-    api.plant.check_alarms(api.plant.view(), time.time() + seconds_later)
-    return {alarm.key: alarm for alarm, _ in api.plant.status().alarms}
 
 
 def history(api):
@@ -28,15 +25,15 @@ def history(api):
 def test_an_acknowledgement_outlasts_a_restart_but_does_not_cover_the_next_hit(start):
     api = start(constraints=NO_RED)
     api.send(enter(1), enter(2), enter(3), leave(1), enter(4))
-    first = standing(api)["hit"].number
+    first = api.raised()["hit"].number
     api.operate("acknowledge", alarm=first, operator="early shift")
     api = start(constraints=NO_RED)
-    assert standing(api)["hit"].operator == "early shift"
+    assert api.raised()["hit"].operator == "early shift"
     api.send(leave(2))
-    assert standing(api)["hit"].acknowledged is None
+    assert api.raised()["hit"].acknowledged is None
     with pytest.raises(InputError, match="has ended"):
         api.operate("acknowledge", alarm=first)
-    assert list(standing(api, 1000)) == ["quiet"]
+    assert list(api.raised(1000)) == ["quiet"]
     assert history(api) == [
         ("hit", 4, True, "early shift"),
         ("hit", 6, True, None),
@@ -49,7 +46,7 @@ def test_a_run_of_refusals_is_one_alarm_until_it_is_acknowledged(api):
     for acknowledges in (False, True, False):
         time.sleep(0.002)
         api.post("events", leave(1))
-        numbers.append(standing(api)["rejected"].number)
+        numbers.append(api.raised()["rejected"].number)
         if acknowledges:
             api.operate("acknowledge", alarm=numbers[-1])
     assert numbers == [1, 1, 2]
@@ -123,3 +120,15 @@ def test_the_last_shifts_leave_out_those_without_cars(api):
     api.send(*(e for n, h in enumerate(hours) for e in (enter(n, 1, 60 * h), leave(n, 60 * h))))
     shifts = [(shift.number, shift.leaving["cars"]) for shift in last_shifts(api.plant.view())]
     assert shifts == [(0, 3), (1, 1), (0, 2)]
+
+
+@pytest.mark.parametrize(
+    ("shifts", "hours"),
+    [(["06:00", "14:00"], "shift from 14:00"), (["02:00", "14:00"], "14:00 to 02:00")],
+)
+def test_the_handover_gives_no_end_to_a_shift_that_takes_in_the_idle_night(start, shifts, hours):
+    api = start(Plant.parse({"shifts": shifts}))
+    api.send(enter(1, minutes=500))
+    view = api.plant.view()
+    heading = handover._heading(view, "live", list(last_shifts(view)))
+    assert heading.children[0].children == f"Handover: Mon 6 May 2024, {hours}"

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 import requests
 
-from tests.live.plants import Api, Served, at, enter, event, lanes_of, leave, order, serve
+from tests.live.plants import Served, at, enter, event, lanes_of, leave, order, serve
 from tests.live.test_whole_line import arrive, through_body
 from twin.analysis.stream import Stream
 from twin.base import clock
@@ -46,28 +46,8 @@ def edit(api, **changes):
     return answer.json
 
 
-def alarms(api):
-    api.plant.check_alarms(api.plant.view())
-    return {alarm.key: alarm for alarm, _ in api.plant.status().alarms}
-
-
 def next_order(api, minutes=0, **fields):
     return api.ask("dequeue", minutes, **fields).json["order_id"]
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Each call ends the plant before, and starts one on its journal."""
-    running = []
-
-    def begin(*arguments, **options):
-        while running:
-            running.pop().plant.close()
-        running.append(Api(tmp_path, *arguments, **options))
-        return running[0]
-
-    yield begin
-    running[0].plant.close()
 
 
 @pytest.fixture
@@ -139,31 +119,31 @@ def test_new_windows_count_earlier_exits(api, window, in_one_list):
 def test_the_least_bad_answer_says_so_and_raises_an_alarm(api):
     api.send(rules(SHORT))
     assert "hard_breaks" not in api.ask("dequeue").json
-    assert "cornered" not in alarms(api)
+    assert "cornered" not in api.raised()
     api.send(leave(2))
-    assert "no sunroofs" in alarms(api)["cornered"].detail
+    assert "no sunroofs" in api.raised()["cornered"].detail
     answer = api.ask("dequeue").json
     assert (answer["order_id"], answer["hard_breaks"]) == ("O1", ["no sunroofs"])
     assert "Every order that can leave breaks a hard rule" in answer["reason"]
     api.send(leave(1))
-    assert "O1" in alarms(api)["broken"].detail
+    assert "O1" in api.raised()["broken"].detail
 
 
 def test_a_narrow_offer_raises_the_alarm_too(api):
     api.send(rules(SHORT), enter(3, 1, body="B"), leave(2), enter(4, 2, body="B"))
     assert next_order(api, cars=["C1"]) == "O1"
-    assert "order O1" in alarms(api)["cornered"].detail
+    assert "order O1" in api.raised()["cornered"].detail
     next_order(api)
-    assert "cornered" not in alarms(api)
+    assert "cornered" not in api.raised()
 
 
 def test_a_rule_that_binds_nowhere_is_warned_of(start):
     api = start(strategy=Strategy("fifo"))
     receipt = api.send(enter(1, 1, **ROOF), enter(2, 2), rules(SHORT))
     assert "binds nowhere" in receipt["warnings"][0]
-    assert "runs fifo" in alarms(api)["unbound"].detail
+    assert "runs fifo" in api.raised()["unbound"].detail
     edit(api, control={"strategy": "last-k"})
-    assert ("unbound" in alarms(api), next_order(api)) == (False, "O2")
+    assert ("unbound" in api.raised(), next_order(api)) == (False, "O2")
 
 
 def test_a_rule_for_assembly_moves_to_the_sequence_buffer_once_that_reports(start):
@@ -242,7 +222,7 @@ def test_edits_outlast_a_start_with_the_same_files(start):
     api = start(None, FILED)
     assert (read(api, "rules")[0]["name"], api.plant.steering.strategy.name) == ("roofs", "none")
     assert len(api.plant.opening.notes) == 2
-    assert "replaced" not in alarms(api)
+    assert "replaced" not in api.raised()
 
 
 def test_changed_files_win_and_say_what_they_replace(start):
@@ -253,17 +233,17 @@ def test_changed_files_win_and_say_what_they_replace(start):
     assert (read(api, "rules"), api.plant.steering.strategy.name) == ([], "none")
     assert len(read(api, "holds")) == 1
     assert read(api, "revisions")[0]["summary"] == 'Rules: removed "roofs".'
-    api.operate("acknowledge", alarm=alarms(api)["replaced"].number)
-    assert "replaced" not in alarms(api)
+    api.operate("acknowledge", alarm=api.raised()["replaced"].number)
+    assert "replaced" not in api.raised()
     api = start(None, (), Strategy("fifo"))
-    assert "fifo replaces none" in alarms(api)["replaced"].detail
+    assert "fifo replaces none" in api.raised()["replaced"].detail
 
 
 def test_changed_files_alone_raise_no_alarm(start):
     start(None, FILED)
     api = start(None, (), Strategy("none"))
     assert (read(api, "rules"), api.plant.steering.strategy.name) == ([], "none")
-    assert "replaced" not in alarms(api)
+    assert "replaced" not in api.raised()
 
 
 def random_rule(draw, name):
@@ -353,13 +333,8 @@ def test_the_preview_is_what_then_happens(start):
 
     def come(n):
         details = {"features": ["sunroof"] * (n % 2)}
-        api.send(
-            enter(
-                n,
-                api.ask("enqueue", car_id=f"C{n}", order=order(n, **details)).json["lane"],
-                **details,
-            )
-        )
+        lane = api.ask("enqueue", car_id=f"C{n}", order=order(n, **details)).json["lane"]
+        api.send(enter(n, lane, **details))
 
     for n in range(1, 7):
         come(n)

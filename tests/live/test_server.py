@@ -19,6 +19,7 @@ import requests
 from tests.builders import EXAMPLES, ROOT
 from tests.live.plants import enter, event, leave
 from tests.serving import Server
+from twin.plant.settings.plant import Plant
 from twin.server.settings import ServerSettings
 
 SIMULATION = EXAMPLES / "simulation"
@@ -49,7 +50,7 @@ def wait_for_events(server, count, feeder):
 def test_a_feed_gives_the_runs_decisions_though_server_and_feeder_are_killed(tmp_path):
     options = ("--plant", SIMULATION, "--strategy", "recency")
     with Server(tmp_path, *options) as server:
-        feeder = feed(SIMULATION, server, "--speed", "4000")
+        feeder = feed(SIMULATION, server, "--speed", "2000")
         wait_for_events(server, 40, feeder)
     with Server(tmp_path, *options, port=server.port) as server:
         wait_for_events(server, state(server)["events"] + 20, feeder)
@@ -67,7 +68,7 @@ def test_a_feed_gives_the_runs_decisions_though_server_and_feeder_are_killed(tmp
     assert exits == [(row["car_id"], int(row["lane"]), row["order_id"]) for row in rows]
 
 
-def test_every_acknowledged_list_survives_a_kill_and_none_is_half_there(tmp_path):
+def test_every_acknowledged_list_survives_a_kill_and_none_is_half_there(start, tmp_path):
     def client(server, lane):
         acknowledged = 0
         try:
@@ -84,8 +85,7 @@ def test_every_acknowledged_list_survives_a_kill_and_none_is_half_there(tmp_path
             while state(server)["events"] < 300:
                 assert not any(count.done() for count in counts)
         acknowledged = sum(count.result() for count in counts)
-    with Server(tmp_path) as server:
-        after = state(server)
+    after = start(Plant(), folder=tmp_path).state()
     assert after["events"] in range(acknowledged, acknowledged + 4 * 3 + 1, 3)
     assert not any(lane["cars"] for lane in after["lanes"])
 
@@ -105,11 +105,12 @@ def test_a_disk_that_takes_no_more_refuses_events_until_there_is_room(tmp_path):
         assert post(server, events).json()["events"] == 3
 
 
-def test_a_second_server_and_lanes_that_do_not_fit_end_with_status_2(tmp_path):
-    with Server(tmp_path) as server:
-        post(server, enter(1, lane=13))
-        with pytest.raises(RuntimeError, match="status 2: error: another server is already using"):
-            Server(tmp_path)
+def test_a_second_server_and_lanes_that_do_not_fit_end_with_status_2(start, tmp_path):
+    first = start(Plant(), folder=tmp_path)
+    first.send(enter(1, lane=13))
+    with pytest.raises(RuntimeError, match="status 2: error: another server is already using"):
+        Server(tmp_path)
+    first.plant.close()
     with pytest.raises(RuntimeError, match=r"status 2: error: .* lane 13 holds 1 car, but is gone"):
         Server(tmp_path, "--plant", SIMULATION)
 

@@ -14,7 +14,6 @@ from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.player.playback import Playback
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip
-from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
 from twin.live.watching.durations import spoken
 from twin.plant.settings.plant import Plant
@@ -39,14 +38,13 @@ def test_a_stay_across_a_change_of_the_clock_is_true(start, zone, entry, later, 
     due = {"due_date": "2024-12-01"}
     start(settings).send(enter(1, **due) | {"time": entry}, enter(2, **due) | {"time": entry})
     assert start(settings).send(leave(1) | {"time": later})["warnings"] == []
-    plant = start(settings).plant
-    alarms = {each.key: each.detail for each in find_alarms(plant.view(), plant.pulse(), 0)}
-    assert alarms["waiting"] == f"Car C2 in lane 1 has waited {WAITS[minutes]}."
-    scene = live_scene(plant.view(), "live")
+    api = start(settings)
+    assert api.found()["waiting"].detail == f"Car C2 in lane 1 has waited {WAITS[minutes]}."
+    scene = live_scene(api.plant.view(), "live")
     inside, gone = scene["lanes"][0]["cars"][0], scene["gone"][0]["car"]
     stays = scene["time"] - inside["enteredAt"], gone["leftAt"] - gone["enteredAt"]
     assert stays == (minutes * clock.MINUTE,) * 2
-    assert dwell_minutes(journal_scenario(plant, "live")) == {minutes}
+    assert dwell_minutes(journal_scenario(api.plant, "live")) == {minutes}
 
 
 def dwell_minutes(scenario, strategy="recorded", **options):

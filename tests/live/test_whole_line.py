@@ -1,14 +1,11 @@
 """The Sequence Buffer, and the cars between the buffers."""
 
-import time
-
 import pytest
 
 from tests.live.plants import enter, event, leave, order, snapshot_of
 from tests.live.test_changes import back, change
 from twin.control.strategies import Strategy
 from twin.live import between
-from twin.live.alarms.conditions import find_alarms
 from twin.live.api.metrics import Metrics
 from twin.live.watching.in_paint import cars_in_paint
 from twin.plant.rules.constraints import Constraint
@@ -45,11 +42,6 @@ def drained(api):
         cars.append(answer.json["car_id"])
         api.send(event("leave", car_id=cars[-1], order_id=answer.json["order_id"], **SEQUENCE))
     return cars
-
-
-def alarms(api):
-    found = find_alarms(api.plant.view(), api.plant.pulse(), time.time())
-    return {each.key: each for each in found}
 
 
 def in_paint(api):
@@ -103,7 +95,7 @@ def test_doubt_is_of_one_buffer(start):
     assert not api.send(snapshot_of([2]))["in_doubt"]
     assert not api.ask("dequeue").json["in_doubt"]
     assert api.ask("dequeue", **SEQUENCE).json["in_doubt"]
-    assert alarms(api)["sequence:doubt"].title == "Advice is in doubt (Sequence Buffer)"
+    assert api.found()["sequence:doubt"].title == "Advice is in doubt (Sequence Buffer)"
     assert not api.send(snapshot_of([1]) | SEQUENCE)["in_doubt"]
 
 
@@ -117,20 +109,20 @@ def test_locks_and_blocks_are_of_one_buffer(start):
     assert [its["lanes"][0]["locked"] for its in (api.state(), api.state("sequence"))] == [0, 1]
     assert api.ask("dequeue", **SEQUENCE).json["car_id"] == "C2"
     api.send(leave(1, **SEQUENCE))
-    assert "despite its block, set by Ann." in alarms(api)["sequence:escaped"].detail
+    assert "despite its block, set by Ann." in api.found()["sequence:escaped"].detail
 
 
 def test_a_car_that_others_pass_is_overdue_until_it_arrives_or_is_scrapped(start):
     api = start(line())
     api.send(*through_body(1, 2, 3, 4, 5, 6), scrap(3), arrive(2), arrive(4))
     assert in_paint(api) == [("C1", 2), ("C5", 0), ("C6", 0)]
-    assert "paint:overdue" not in alarms(api)
+    assert "paint:overdue" not in api.found()
     api.send(arrive(6))
     api = start(line())
-    assert "Car C1 with order O1" in alarms(api)["paint:overdue"].detail
+    assert "Car C1 with order O1" in api.found()["paint:overdue"].detail
     api.operate("remove", car_id="C1", buffer="paint")
     assert in_paint(api) == [("C5", 1)]
-    assert "paint:overdue" not in alarms(api)
+    assert "paint:overdue" not in api.found()
     for refused in (scrap(1), scrap(2), arrive(1, 2), change(1)):
         assert api.post("events", refused).status_code == 409
 
@@ -241,7 +233,7 @@ def test_a_hard_rule_binds_in_the_body_buffer_until_the_other_reports(start, str
 def test_a_plant_that_reports_only_the_sequence_buffer_hears_nothing_of_the_other(start):
     api = start(line())
     api.send(arrive(1, order=order(1, due_date="2024-05-01")))
-    assert {key: each.title for key, each in alarms(api).items()} == {
+    assert {key: each.title for key, each in api.found().items()} == {
         "sequence:overdue": "1 order past due"
     }
 
