@@ -108,7 +108,7 @@ def test_a_quiet_feed_and_a_lost_server_are_not_live_and_a_restart_may_change_th
 def assert_a_visitor_can_change_nothing(browser, server):
     browser.find_element('[data-lane="1"] .switch').click()
     browser.wait_for_contains_text(".refusal", "sign in")
-    assert browser.find_elements(".locked") == []
+    browser.wait_for_no_elements(".locked")
     hold = {"kind": "Option", "name": "sunroof", "reason": "late", "operator": "early"}
     assert "needs its token" in Served(server).act("hold", **hold)["error"]
     assert Served(server).post("edits", {"operator": "early", "lift": 2}).status_code == 401

@@ -11,7 +11,10 @@ LINE = "lanes = [4, 4]\n[sequence_buffer]\nlanes = [4, 4, 4]\nfill = 3"
 
 
 def shown(browser, selector):
-    return [each.text for each in browser.find_elements(selector) if each.is_displayed()]
+    """Read in one go, since each new scene replaces elements."""
+    script = """return [...document.querySelectorAll(arguments[0])]
+        .filter((each) => each.getBoundingClientRect().width).map((each) => each.textContent)"""
+    return browser.driver.execute_script(script, selector)
 
 
 def test_the_operator_runs_the_whole_line(browser, tmp_path):

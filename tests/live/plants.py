@@ -141,13 +141,18 @@ class Served:
 
     def alarm(self, key, stands=True):
         """Waits until it stands, or no longer does."""
+        status = {}
 
-        def shown():
+        def named():
+            return next((each for each in status["alarms"] if each["key"] == key), None)
+
+        def is_so():
             state = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
-            named = [each for each in state["status"].get("alarms", ()) if each["key"] == key]
-            return "alarms" in state["status"] and bool(named) == stands and (named or [None])
+            status.update(state["status"])
+            return "alarms" in status and bool(named()) == stands
 
-        return wait_until(shown)[0]
+        wait_until(is_so)
+        return named()
 
 
 def serve(folder, body_buffer, *options):

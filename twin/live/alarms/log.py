@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from twin.base.errors import InputError
 from twin.base.moment import Moment
-from twin.live.alarms.conditions import Alarm
+from twin.live.alarms.alarm import Alarm
 from twin.live.journal.records import RaisedAlarm
 from twin.live.journal.writer import Journal
 from twin.live.protocol.actions import Action

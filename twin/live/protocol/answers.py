@@ -2,11 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-)
+from pydantic import BaseModel, ConfigDict, Field
 
 _IN_DOUBT = "Whether the twin has reason to think that its buffer is not the plant's."
 _NOT_KNOWN = "Null only with --mend, if the car's entry was lost and this cannot be told."

@@ -2,12 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    Field,
-    StrictBool,
-    TypeAdapter,
-    model_validator,
-)
+from pydantic import Field, StrictBool, TypeAdapter, model_validator
 
 from twin.base.limits import MAX_SLOTS
 from twin.live.protocol.fields import Day, Feature, LaneNumber, Name, Text, Time

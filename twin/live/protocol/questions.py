@@ -2,11 +2,7 @@
 
 from typing import Self
 
-from pydantic import (
-    Field,
-    StrictBool,
-    model_validator,
-)
+from pydantic import Field, StrictBool, model_validator
 
 from twin.live.protocol.events import ORDER_NEEDED, PlantOrder
 from twin.live.protocol.fields import LaneNumber, Name, Time

@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
+from pydantic import BaseModel, Field, StrictInt, field_validator, model_validator
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.control.steering import Steering, dials_of
+from twin.control.steering import dials_of
 from twin.live.journal.records import Heard
 from twin.live.protocol.fields import Name, Text, Time
-from twin.live.protocol.messages import parse
+from twin.live.protocol.messages import Request, parse
 from twin.live.rules.rows import Rules, constraints_of
 from twin.live.rules.rulebook import Rulebook, RuleHold
 from twin.plant.buffer.body_buffer import ContradictionError
@@ -21,9 +21,7 @@ from twin.plant.rules.formula import Formula
 from twin.plant.settings.plant import Control, Plant
 
 
-class NewHold(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
+class NewHold(Request):
     when: Text = Field(description="The formula of the orders to hold, such as `order=4711`.")
     at: Literal["assembly", "paint"] = Field("assembly", description="The shop to keep them from.")
     until: Time | None = Field(None, description="Without it, the hold stands until it is lifted.")
@@ -46,10 +44,8 @@ class NewHold(BaseModel):
         return Constraint(name, Formula(self.when), 0, 1, at=self.at, hard=True, until=until)
 
 
-class Edit(BaseModel):
+class Edit(Request):
     """It is taken whole or not at all. What it leaves out stays as it is."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     operator: Name = Field(description="Who makes it.")
     reason: Text | None = Field(None, description="Only `lift` needs none.")
@@ -122,7 +118,7 @@ def revised(
 
 
 def _spelled_out(control: Control) -> Control:
-    steering: Steering = Rulebook((), control).steering
+    steering = Rulebook((), control).steering
     strategy = steering.strategy
     if strategy.is_recorded:
         raise InputError(
