@@ -53,15 +53,14 @@ class Review:
 
     def tell(self, taken: Applied) -> None:
         if effect := taken.effects.get(self._buffer.name):
-            found: list[tuple[str, str]] = []
-            self._look(taken, found)
+            found = self._incidents(taken)
             effect.incidents += [(key_in(self._buffer.name, key), text) for key, text in found]
 
-    def _look(self, taken: Applied, incidents: list[tuple[str, str]]) -> None:
+    def _incidents(self, taken: Applied) -> Iterator[tuple[str, str]]:
         is_snapshot = self._event.event == "snapshot"
         if not is_snapshot:
-            incidents.extend((ESCAPED, each) for each in self._escapes(taken))
-            incidents.extend((BROKEN, each) for each in self._hard_breaks(taken))
+            yield from ((ESCAPED, each) for each in self._escapes(taken))
+            yield from ((BROKEN, each) for each in self._hard_breaks(taken))
         if not self._may_lift:
             return
         after = Before.of(self._buffer, True)
@@ -73,14 +72,14 @@ class Review:
             taken.warnings.append(deed)
             share = len(removed) / len(self._before.cars)
             if len(removed) >= (_FEW_CARS if share >= 0.5 else _MANY_CARS):
-                incidents.append((SWEPT, _sentence(deed)))
+                yield SWEPT, _sentence(deed)
         for deed, holds in self._lifted(after, removed):
             if by_operators := [each for each in holds if each.by_operator]:
                 undone.append(f"{deed}{_set_by(by_operators)}")
             elif is_snapshot:
                 taken.warnings.append(f"{name} {deed}")
         taken.warnings.extend(f"{name} {deed}" for deed in undone)
-        incidents.extend((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
+        yield from ((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
         """A removal that the plant reports is how a blocked car ought to go."""

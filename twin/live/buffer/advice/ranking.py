@@ -64,10 +64,10 @@ class _Ranking(Controller):
 
     def _entering(self, order: OrderRecord) -> OrderRecord:
         table, row = self._painted_for(), order["row"]
-        table[["due", "sequence"]][row] = self._rank(row)
+        table[["due", "sequence"]][row] = rank = self._rank(row)
         ranked = OrderRecord.new()
         ranked["row"] = row
-        ranked["due"], ranked["sequence"] = self._rank(row)
+        ranked["due"], ranked["sequence"] = rank
         return ranked
 
     @contextmanager
