@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from tests.builders import random_scenario
-from tests.live.plants import enter, event, leave, order, snapshot_of
+from tests.live.plants import Api, enter, event, leave, order, snapshot_of
 from twin.control.strategies import Strategy
 from twin.live.replay.scenario import journal_scenario
 from twin.live.watching.shift import measure_shift
@@ -24,19 +24,25 @@ def rows(api, query):
         return journal.execute(query).fetchall()
 
 
-@pytest.mark.parametrize("strategy", ["none", "last-k"])  # without and with swapped orders
-@pytest.mark.parametrize("share", [0.01, 0.1])
-def test_with_events_lost_none_is_refused_and_the_lanes_come_right(
-    start, tmp_path, strategy, share
-):
+@pytest.fixture(scope="module", params=["none", "last-k"])  # without and with swapped orders
+def real_plant(request, tmp_path_factory):
+    """Its scenario and strategy, all that it sent, and the cars that it has at the end."""
     scenario = random_scenario(5, cars=400, lanes=[5, 5, 4, 4], fill=14)
-    real = start(scenario.plant, scenario.constraints, Strategy(strategy), folder=tmp_path / "real")
-    real.feed(scenario, events=780)
-    sent = [json.loads(text) for (text,) in rows(real, "SELECT content FROM events")]
+    strategy = Strategy(request.param)
+    real = Api(tmp_path_factory.mktemp("real"), scenario.plant, scenario.constraints, strategy)
+    with closing(real.plant):
+        real.feed(scenario, events=780)
+        sent = [json.loads(text) for (text,) in rows(real, "SELECT content FROM events")]
+        return scenario, strategy, sent, real.cars()
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1])
+def test_with_events_lost_none_is_refused_and_the_lanes_come_right(start, real_plant, share):
+    scenario, strategy, sent, truth = real_plant
     swaps = sum(e["car_id"][1:] != e["order_id"][1:] for e in sent if e["event"] == "leave")
-    assert bool(swaps) == (strategy == "last-k")
-    truth, lost = real.cars(), set(random.Random(1).sample(range(600), round(600 * share)))
-    api = start(scenario.plant, scenario.constraints, Strategy(strategy), mends=True)
+    assert bool(swaps) == (strategy.name == "last-k")
+    lost = set(random.Random(1).sample(range(600), round(600 * share)))
+    api = start(scenario.plant, scenario.constraints, strategy, mends=True)
     for first in range(0, len(sent), 20):
         api.send(*(each for n, each in enumerate(sent[first : first + 20], first) if n not in lost))
     assert api.cars() == truth
