@@ -1,7 +1,8 @@
 // Asks an operator for a reason and a name, and sends the action to the server.
 
 import { html } from "../player/dom.js";
-import { holdFields } from "./rule_holds.js";
+import { holdFields } from "./hold_form.js";
+import { field } from "./parts.js";
 
 const PATIENCE = 60000;
 const REFUSAL_SHOWN = 8000;
@@ -49,7 +50,12 @@ const WORDS = {
     ends ? "It goes into the alarm history." : "It stays in view until its cause is gone.",
     "Acknowledge",
   ],
-  hold: () => ["Hold orders", "No such order is sent out while another one can go.", "Hold", "Reason"],
+  hold: () => [
+    "Hold orders",
+    "No such order is sent out while another one can go. Without an end, the hold stands until it is lifted.",
+    "Hold",
+    "Reason",
+  ],
   lift: ({ title }) => [`Lift: ${title}`, "Its orders can leave again.", "Lift"],
   note: () => ["Note for the next shift", "It is journalled, and cannot be changed.", "Add", "Note"],
 };
@@ -84,7 +90,6 @@ export class Actions {
 
   /** The dialog stays open on a refusal, so that nothing typed is lost. */
   #ask(action, target, [title, meaning, verb, reasonLabel], holds, chosen) {
-    const field = (label, control) => html("label", { class: "field" }, label, control);
     const text = { required: true, pattern: ".*\\S.*", autocomplete: "off" };
     const reason = html(action === "note" ? "textarea" : "input", { name: "reason", maxlength: 4000, ...text });
     const name = html("input", { name: "operator", maxlength: 200, value: localStorage.operator, ...text });

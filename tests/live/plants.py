@@ -8,12 +8,15 @@ from datetime import datetime, timedelta
 import requests
 from flask import Flask
 
+from tests.live.daemons import wait_until
 from tests.serving import Server
 from twin.control.strategies import Strategy
+from twin.live.alarms.conditions import find_alarms
 from twin.live.api.blueprint import api_blueprint
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
 from twin.live.plant import LivePlant
+from twin.live.protocol.actions import Action
 from twin.plant.settings.plant import Plant
 
 _ids = itertools.count()
@@ -72,13 +75,31 @@ class Api:
     def ask(self, route, minutes=0, **fields):
         return self.post(route, {"time": at(minutes), **fields})
 
+    def operate(self, action, **details):
+        self.plant.act(Action(action=action, **details))
+
     def state(self, buffer=None):
         return self.client.get("/api/v1/state", query_string=buffer and {"buffer": buffer}).json
 
     def cars(self):
         return [[car["car_id"] for car in lane["cars"]] for lane in self.state()["lanes"]]
 
-    def feed(self, scenario, events=None):
+    def found(self, seconds_later=0):
+        """The alarms that are due, by key. Time is counted from the plant's last request."""
+        found = find_alarms(self.plant.view(), self.plant.pulse(), self._after(seconds_later))
+        return {alarm.key: alarm for alarm in found}
+
+    def raised(self, seconds_later=0):
+        """The same, once they have gone through the alarm log."""
+        self.plant.check_alarms(self.plant.view(), self._after(seconds_later))
+        return {alarm.key: alarm for alarm, _ in self.plant.status().alarms}
+
+    def _after(self, seconds):
+        pulse = self.plant.pulse()
+        times = [each.received for each in (pulse.heard, pulse.rejection) if each]
+        return max(times, default=time.time()) + seconds
+
+    def feed(self, scenario, events=None, feeder=Feeder):
         """All of the scenario, or until the journal holds so many events."""
         client = direct_client(self.plant)
 
@@ -88,7 +109,7 @@ class Api:
             return client(route, body)
 
         with suppress(InterruptedError):
-            Feeder(scenario, counted, 0, lambda _: None).play()
+            feeder(scenario, counted, 0, lambda _: None).play()
 
 
 class Served:
@@ -120,13 +141,18 @@ class Served:
 
     def alarm(self, key, stands=True):
         """Waits until it stands, or no longer does."""
-        for _ in range(600):
-            shown = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
-            alarms = {each["key"]: each for each in shown["status"].get("alarms", ())}
-            if "alarms" in shown["status"] and (key in alarms) == stands:
-                return alarms.get(key)
-            time.sleep(0.05)
-        raise AssertionError(f"the alarms are {list(alarms)}")
+        status = {}
+
+        def named():
+            return next((each for each in status["alarms"] if each["key"] == key), None)
+
+        def is_so():
+            state = requests.get(f"{self.url}/_twin/live/state?source=live", timeout=120).json()
+            status.update(state["status"])
+            return "alarms" in status and bool(named()) == stands
+
+        wait_until(is_so)
+        return named()
 
 
 def serve(folder, body_buffer, *options):

@@ -10,16 +10,17 @@ from twin.analysis.trends import Trends
 from twin.base import clock
 from twin.base.clock_changes import set_forward, told_by_offsets
 from twin.control.strategies import Strategy
-from twin.dashboard.pages.live.scene import live_scene
+from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.player.playback import Playback
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_workbook, scenario_zip
-from twin.live.alarms.conditions import find_alarms
 from twin.live.replay.scenario import journal_scenario
+from twin.live.watching.durations import spoken
 from twin.plant.settings.plant import Plant
 from twin.simulation.engine import run_scenario
 
 BERLIN = "Europe/Berlin"
+WAITS = {20: "20 min", 80: "1 h 20 min"}
 STAYS = [  # a time zone, an entry, and a later event
     (BERLIN, "2024-03-31T01:50:00+01:00", "2024-03-31T03:10:00+02:00", 20),
     (BERLIN, "2024-10-27T02:50:00+02:00", "2024-10-27T02:10:00+01:00", 20),
@@ -37,14 +38,13 @@ def test_a_stay_across_a_change_of_the_clock_is_true(start, zone, entry, later, 
     due = {"due_date": "2024-12-01"}
     start(settings).send(enter(1, **due) | {"time": entry}, enter(2, **due) | {"time": entry})
     assert start(settings).send(leave(1) | {"time": later})["warnings"] == []
-    plant = start(settings).plant
-    alarms = {each.key: each.detail for each in find_alarms(plant.view(), plant.pulse(), 0)}
-    assert alarms["waiting"] == f"Car C2 in lane 1 has waited {minutes} min."
-    scene = live_scene(plant.view(), "live")
+    api = start(settings)
+    assert api.found()["waiting"].detail == f"Car C2 in lane 1 has waited {WAITS[minutes]}."
+    scene = live_scene(api.plant.view(), "live")
     inside, gone = scene["lanes"][0]["cars"][0], scene["gone"][0]["car"]
     stays = scene["time"] - inside["enteredAt"], gone["leftAt"] - gone["enteredAt"]
     assert stays == (minutes * clock.MINUTE,) * 2
-    assert dwell_minutes(journal_scenario(plant, "live")) == {minutes}
+    assert dwell_minutes(journal_scenario(api.plant, "live")) == {minutes}
 
 
 def dwell_minutes(scenario, strategy="recorded", **options):
@@ -88,10 +88,16 @@ def test_the_clock_runs_on_through_a_change_while_the_line_stands(start):
 
 def test_a_late_event_and_a_stale_snapshot_are_taken_with_a_warning(api):
     api.send(enter(1, minutes=10))
-    api.plant.operate("lock", lane=2)
+    api.operate("lock", lane=2)
     assert api.send(enter(2, minutes=10))["warnings"] == []
     (late,) = api.send(enter(3, minutes=9))["warnings"]
     assert "out of time order: it is of 2024-05-06T06:09:00" in late
     stale, removed = api.send(snapshot_of([1], minutes=5))["warnings"]
     assert "removed 2 of 3 cars" in removed
     assert ("is stale" in stale, api.cars()) == (True, [["C1"], []])
+
+
+def test_a_wait_is_told_to_the_minute_as_on_a_cars_card():
+    told = {-1: "0 s", 119: "119 s", 150: "3 min", 3_590: "1 h", 9_840: "2 h 44 min"}
+    told[180_000] = "2 days 2 h"
+    assert {seconds: spoken(seconds) for seconds in told} == told
