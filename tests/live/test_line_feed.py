@@ -137,7 +137,7 @@ def test_it_leaves_a_real_sequence_buffer_alone(api):
 
 
 def test_the_same_cars_reach_final_assembly_though_server_and_feed_are_killed(tmp_path):
-    scenario, source = small(150), tmp_path / "demo.zip"
+    scenario, source = replace(small(450), plant=demo().plant), tmp_path / "demo.zip"
     write_scenario(scenario, source)
     options = ("--plant", source, "--strategy", "whole-line")
 
@@ -152,9 +152,9 @@ def test_the_same_cars_reach_final_assembly_though_server_and_feed_are_killed(tm
 
     with Server(tmp_path, *options) as server:
         feeder = feeding()
-        wait_for_events(250)
+        wait_for_events(3 * len(scenario.orders))  # both buffers send cars out by then
     with Server(tmp_path, *options, port=server.port) as server, feeder:
-        wait_for_events(450)
+        wait_for_events(4 * len(scenario.orders))
         feeder.kill()
         assert feeding().wait() == 0
     assert_is_the_run(tmp_path / "journal.sqlite", scenario, Strategy("whole-line"))
