@@ -11,7 +11,9 @@ export class InSequence {
     this.share = html("b", { class: "figure" });
     this.cars = html("p");
     this.before = html("p", { class: "note" });
-    const hint = "In sequence is a car that comes no later than its place in the plan, among those that have come.";
+    const hint =
+      "In sequence is a car that comes no later than its place in the plan, among those that have come. " +
+      "A late car changes the verdict on those that passed it, so the count can jump.";
     const figure = html("p", {}, this.share, " in\u00a0sequence");
     this.element = panel("in-sequence", "At Final Assembly", hint, figure, this.cars, this.before);
   }

@@ -210,6 +210,11 @@ def test_the_old_strategy_answers_while_the_new_one_compiles(api, monkeypatch):
     assert last.items() >= (WHO | {"summary": "Control: fifo, was last-k (k 3)."}).items()
 
 
+def test_a_revision_names_the_sequence_strategy_that_a_strategy_brings_along(api):
+    edit(api, control={"strategy": "whole-line"})
+    assert read(api, "revisions")[0]["summary"].endswith("Buffer goes from restore to spacing.")
+
+
 def test_a_strategy_that_fails_is_not_set(api, monkeypatch):
     monkeypatch.setattr(compiler, "warm_up", lambda *_: 1 / 0)
     answer = api.post("edits", WHO | {"control": {"strategy": "fifo"}})

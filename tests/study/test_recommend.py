@@ -26,7 +26,7 @@ from twin.studies import workers
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
-from twin.studies.recommend.words import columns, dials_explained
+from twin.studies.recommend.words import catch, columns, dials_explained
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -131,6 +131,20 @@ def test_each_dial_in_the_name_of_the_recommended_control_is_explained():
     for key, dials in shown.items():
         words = dials_explained(replace(finding, recommended=Steering.parse(key)))
         assert re.findall(r"(\w+) is ", words) == dials
+
+
+@pytest.mark.parametrize(
+    ("share", "words"),
+    [(0.9, "No catch"), (0.895, "Only a slight catch: 89.5% in"), (0.8, "The catch: 80.0% in")],
+)
+def test_a_catch_is_told_however_small(share, words):
+    finding = twin.recommend(WEEK)._finding
+    today, other = finding.held[finding.today], Steering.parse("none/plan")
+    held = {
+        steering: replace(today, kpis=today.kpis | {"in_sequence": value})
+        for steering, value in ((finding.today, 0.9), (other, share))
+    }
+    assert catch(replace(finding, recommended=other, held=held)).startswith(words)
 
 
 def test_a_gain_that_only_the_limits_forbid_is_mentioned():

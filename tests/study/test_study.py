@@ -130,6 +130,13 @@ WEIGHT = "assembly_violation_weight"
             "clear change in rule breaks.",
         ),
         (
+            "lane",
+            8,
+            {"n8": {"assembly_in_sequence": 0.62}, "n9": {"assembly_in_sequence": 0.59}},
+            "9 lanes in place of 8 bring no clear change in paint batches and no clear change in "
+            "rule breaks. The catch: 59.0% in sequence, against 62.0%.",
+        ),
+        (
             "fill",
             110,
             {"n60": {"lost_cars": 90}, "n90": {"lost_cars": 20}, "n110": {"lost_cars": 40}},

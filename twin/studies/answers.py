@@ -3,10 +3,11 @@
 from typing import Any
 
 from twin.analysis.scorecard import percent
-from twin.analysis.trade import listed, trade
+from twin.analysis.trade import catch_in_numbers, clear_changes, listed, trade
 from twin.studies.results import Result, kpi_of
 
 _WEIGHT, _IN_SEQUENCE = "assembly_violation_weight", "assembly_in_sequence"
+_OF_THE_PLAN = ("in_sequence", "on_day", "late_p99")
 _MORE_BREAKS, _FEWER_IN_SEQUENCE = 0.1, 0.01  # that a smaller Sequence Buffer may cost
 
 Results = dict[Any, Result]
@@ -39,7 +40,11 @@ def another_lane(results: Results, lanes: int) -> str:
     more, today = results[lanes + 1], results[lanes]
     effects = [_batches(more, today), _breaks(more, today)]
     effects += [_lost(more, today)] if today.mean("lost_cars") else []
-    return f"{lanes + 1} lanes in place of {lanes} bring {listed(effects)}."
+    before, after = today.figures, more.figures
+    sure = (key for key in _OF_THE_PLAN if more.differs(today, Result.column_of(key)))
+    _, worse = clear_changes(before, after, sure)
+    catch = f" The catch: {catch_in_numbers(before, after, worse)}." * bool(worse)
+    return f"{lanes + 1} lanes in place of {lanes} bring {listed(effects)}.{catch}"
 
 
 def fewest_lost(results: Results, _: int) -> int:

@@ -29,7 +29,7 @@ from twin.live.recording.screening import begun, check_repeat, second_entry
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import constraints_of
 from twin.live.rules.rulebook import Rulebook
-from twin.live.rules.words import changes_between, reported_line, where_they_bind
+from twin.live.rules.words import changes_between, implied_change, reported_line, where_they_bind
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.settings.plant import Plant
 
@@ -136,6 +136,7 @@ class Recorder:
         self, book: Rulebook, by: Edit | Event, taken: Applied, heard_of: Collection[str]
     ) -> Revision:
         settings, summary = self._settings, changes_between(self._book, book, taken.moment.time)
+        summary += implied_change(self._book, book, settings)
         for name, intake in self._line.intakes.items():
             intake.go_by(book, reported_line(settings, {name, *heard_of}), taken)
         self._book, taken.revision = book, Revision(book, summary, by.operator, by.reason)

@@ -63,6 +63,14 @@ def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
     return " ".join(parts)
 
 
+def implied_change(old: Rulebook, new: Rulebook, settings: Plant) -> str:
+    """A strategy can bring its own for the Sequence Buffer, which the control does not name."""
+    was, now = (book.steering.within(settings).sequence_strategy for book in (old, new))
+    if was == now or new.control.sequence_strategy:
+        return ""
+    return f" With that the Sequence Buffer goes from {was} to {now}."
+
+
 def _in_full(rule: Constraint) -> str:
     more = [f"weight {rule.weight}"] * (rule.weight != 1) + ["for paint"] * (rule.at == PAINT)
     return ", ".join([f"{rule.when.text}: {rule.in_words}", *more])

@@ -9,7 +9,14 @@ import pandas as pd
 from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
 from twin.analysis.savings import Savings, signed
 from twin.analysis.steady import cars_inside
-from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
+from twin.analysis.trade import (
+    catch_in_numbers,
+    clear_changes,
+    credit,
+    figure,
+    gain,
+    gains_in_numbers,
+)
 from twin.base.wording import counted
 from twin.control.plain_names import (
     plain_label,
@@ -103,9 +110,17 @@ def catch(finding: Finding) -> str | None:
     before, after, _, worse = _changes(finding)
     if finding.recommended == finding.today:
         return None
-    if not worse:
-        return "No catch: nothing in the table gets clearly worse than today."
-    return f"The catch: {catch_in_numbers(before, after, worse)}."
+    if worse:
+        return f"The catch: {catch_in_numbers(before, after, worse)}."
+    slight = [
+        key
+        for key in _told_keys(finding)
+        if gain(key, before[key] or 0, after[key] or 0) < 0
+        and figure(key, before[key]) != figure(key, after[key])
+    ]
+    if slight:
+        return f"Only a slight catch: {catch_in_numbers(before, after, slight)}."
+    return "No catch: nothing in the table gets worse than today."
 
 
 def credit_due(finding: Finding) -> str | None:
@@ -187,7 +202,7 @@ def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
     basis = (
         f"{', '.join(facts)}. {its.year_basis} The range covers the chance in the orders{others}."
     )
-    return headline, basis
+    return headline, basis + " At its low end it is a loss." * (low.saved < 0 <= its.saved)
 
 
 def _money_rate(savings: Savings) -> str:

@@ -30,7 +30,7 @@ from twin.files.read.review import formula_doubts
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import check_rows
-from twin.live.rules.words import changes_between, where_they_bind
+from twin.live.rules.words import changes_between, implied_change, where_they_bind
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.rules.constraints import Constraint
 from twin.server.access import require_permission, vouched_name
@@ -106,11 +106,9 @@ def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
     warnings += filter(None, [book.steering.strategy.misfit(settings)])
     if was.edited > form.base["revision"]:
         warnings.append("The strategy or the rules have changed meanwhile: reload this page.")
-    old, new = (each.steering.within(settings).sequence_strategy for each in (was, book))
-    if old != new and book.control.sequence_strategy is None:
-        notes.insert(0, f"The Sequence Buffer's usual strategy is then {new}, and was {old}.")
+    changes = changes_between(was, book, view.time) + implied_change(was, book, settings)
     return [
-        html.P(changes_between(was, book, view.time) or "Nothing yet."),
+        html.P(changes or "Nothing yet."),
         *(html.P(note, className="note") for note in notes),
         *(notice(warning, "warning") for warning in warnings),
     ]
