@@ -8,12 +8,12 @@ from tests.serving import Server
 
 
 @pytest.fixture(scope="session")
-def _chromium(tmp_path_factory):
+def _chromium():
     """Shared, since a new one spends seconds on compiling Dash's and Plotly's scripts."""
     if not (chromium.BROWSER and chromium.DRIVER):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("needs Chromium: sudo apt-get install chromium chromium-driver")
-    with PatientBrowser(tmp_path_factory.mktemp("downloads")) as running:
+    with PatientBrowser() as running:
         yield running
 
 

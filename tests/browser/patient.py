@@ -41,14 +41,9 @@ def _wait(driver, seconds=PATIENCE):
 
 
 class PatientBrowser(Browser):
-    def __init__(self, downloads):
-        super().__init__(
-            "chrome",
-            options=[chromium.options()],
-            download_path=str(downloads),
-            percy_run=False,
-            wait_timeout=PATIENCE,
-        )
+    def __init__(self):
+        options = [chromium.options()]
+        super().__init__("chrome", options=options, percy_run=False, wait_timeout=PATIENCE)
 
     def find_element(self, selector, attribute="CSS_SELECTOR", timeout=None):
         locator = getattr(By, attribute), selector

@@ -80,14 +80,19 @@ def gain(key: str, before: float, after: float) -> float:
     return after - before if ALL_KPIS[key].better == "higher" else before - after
 
 
-def clear_changes(before: Kpis, after: Kpis, keys: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The keys that got clearly better, and those that got clearly worse."""
+def clear_changes(
+    before: Kpis, after: Kpis, keys: Iterable[str], slight_too: bool = False
+) -> tuple[list[str], list[str]]:
+    """The keys that got clearly better, and those that got clearly worse.
+
+    With `slight_too`, any change counts that shows in the figures.
+    """
     better, worse = list[str](), list[str]()
     for key in dict.fromkeys(keys):
         old, new = before[key], after[key]
         if old is None or new is None or figure(key, old) == figure(key, new):
             continue
-        if abs(new - old) > tolerance(key, old, before["cars"] or 0):
+        if slight_too or abs(new - old) > tolerance(key, old, before["cars"] or 0):
             (better if gain(key, old, new) > 0 else worse).append(key)
     return better, worse
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -85,6 +85,10 @@ class Labels:
 
     def texts(self) -> Array:
         return np.array(self.names, object)[self.codes]
+
+    def tally(self) -> Counter[str]:
+        counts = np.bincount(self.codes, minlength=len(self.names))
+        return Counter(dict(zip(self.names, counts.tolist(), strict=True)))
 
     def equals(self, name: str) -> Array:
         return np.array([key == name_key(name) for key in self._keys], bool)[self.codes]

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from dash import dcc, html
 
 from twin.base.limits import MAX_CONSTRAINTS
@@ -21,7 +20,7 @@ from twin.files.read.columns.cells import EMPTY
 from twin.files.read.columns.found import hardness
 from twin.files.read.columns.schema import CONSTRAINTS
 from twin.files.read.side.constraints import TIMES
-from twin.plant.orders import Labels, Orders, split_features
+from twin.plant.orders import Orders, split_features
 from twin.plant.rules.constraints import ASSEMBLY, PAINT
 from twin.plant.rules.formula import formula_name
 from twin.tables.values.numbers import duration
@@ -65,12 +64,12 @@ _HINTS = {
 def offers_of(orders: Orders) -> Offers:
     """What the plant's own orders give a rule to be about."""
     options = Counter[str]()
-    for text, count in _tally(orders.features).items():
+    for text, count in orders.features.tally().items():
         options.update(dict.fromkeys(split_features(text), count))
     kinds = {
         "Option": ("", options),
-        "Color": ("color=", _tally(orders.color)),
-        "Body": ("body=", _tally(orders.body)),
+        "Color": ("color=", orders.color.tally()),
+        "Body": ("body=", orders.body.tally()),
     }
     return {
         heading: [
@@ -81,11 +80,6 @@ def offers_of(orders: Orders) -> Offers:
         for heading, (prefix, counts) in kinds.items()
         if len(counts) > bool(prefix)
     }
-
-
-def _tally(labels: Labels) -> Counter[str]:
-    counts = np.bincount(labels.codes, minlength=len(labels.names))
-    return Counter(dict(zip(labels.names, counts.tolist(), strict=True)))
 
 
 def fault_words(column: str, cause: str) -> str:

@@ -9,14 +9,7 @@ import pandas as pd
 from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
 from twin.analysis.savings import Savings, signed
 from twin.analysis.steady import cars_inside
-from twin.analysis.trade import (
-    catch_in_numbers,
-    clear_changes,
-    credit,
-    figure,
-    gain,
-    gains_in_numbers,
-)
+from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
 from twin.base.wording import counted
 from twin.control.plain_names import (
     plain_label,
@@ -112,12 +105,7 @@ def catch(finding: Finding) -> str | None:
         return None
     if worse:
         return f"The catch: {catch_in_numbers(before, after, worse)}."
-    slight = [
-        key
-        for key in _told_keys(finding)
-        if gain(key, before[key] or 0, after[key] or 0) < 0
-        and figure(key, before[key]) != figure(key, after[key])
-    ]
+    _, slight = clear_changes(before, after, _told_keys(finding), slight_too=True)
     if slight:
         return f"Only a slight catch: {catch_in_numbers(before, after, slight)}."
     return "No catch: nothing in the table gets worse than today."

@@ -55,7 +55,7 @@ def _understood(scenario: Scenario, outcome: Outcome) -> html.Section:
         html.H3("Color mix"),
         *_color_mix(orders.color),
         html.H3("Body types"),
-        _chips(_tally(orders.body)),
+        _chips(_most_first(orders.body)),
         *_features(orders.features),
         _notes([note for note in scenario.notes if note not in shown]),
     )
@@ -184,13 +184,13 @@ def _day(number: int) -> str:
     return f"{day.day} {day:%b} {day.year}"
 
 
-def _tally(labels: Labels) -> dict[str, int]:
-    counts = np.bincount(labels.codes, minlength=len(labels.names))
-    return {labels.names[code]: int(counts[code]) for code in np.argsort(-counts, kind="stable")}
+def _most_first(labels: Labels) -> dict[str, int]:
+    return dict(labels.tally().most_common())
 
 
 def _color_mix(colors: Labels) -> list[html.Div]:
-    paints, counts = dict(zip(colors.names, swatches(colors.names), strict=True)), _tally(colors)
+    paints = dict(zip(colors.names, swatches(colors.names), strict=True))
+    counts = _most_first(colors)
     shares = [
         html.Span(
             style={"flexGrow": count, "background": paints[name]},
@@ -204,7 +204,7 @@ def _color_mix(colors: Labels) -> list[html.Div]:
 
 def _features(features: Labels) -> list[Any]:
     counts: dict[str, int] = {}
-    for text, count in _tally(features).items():
+    for text, count in _most_first(features).items():
         for name in split_features(text):
             counts[name] = counts.get(name, 0) + count
     by_count = {
