@@ -32,7 +32,7 @@ from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
 from twin.simulation.disorder import disorder
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.table import Row, Table
 from twin.tables.values.numbers import whole_number
 from twin.tables.values.times import time_parser
@@ -69,7 +69,7 @@ class Outcome:
     plant: Plant | None = None
     """As far as the forms are sound, even where the orders cannot be read."""
     options: ReadOptions = field(default_factory=ReadOptions)
-    reading: Report = field(default_factory=Report)
+    reading: ReadingReport = field(default_factory=ReadingReport)
     """With the accounts of the rows and the guesses, even where the files cannot be read."""
 
     @property
@@ -171,12 +171,12 @@ class Draft:
         tables = {}
         for name, schema in SCHEMAS.items():
             with suppress(InputError):
-                tables[name] = self.bundle.table(schema, options, Report())
+                tables[name] = self.bundle.table(schema, options, ReadingReport())
         return tables
 
     def plant_texts(self, options: ReadOptions) -> Texts | None:
         """The settings that the files tell."""
-        report = Report()
+        report = ReadingReport()
         settings = flat_settings(bundle_plant(self.bundle, options, report))
         return None if report.problems else _as_texts(settings)
 
@@ -187,19 +187,21 @@ class Draft:
     def constraint_texts(self, options: ReadOptions) -> list[Texts] | None:
         with suppress(InputError):
             if self.bundle.is_roadef:
-                return list(map(constraint_texts, read_roadef(self.bundle, options, Report())[1]))
+                return list(
+                    map(constraint_texts, read_roadef(self.bundle, options, ReadingReport())[1])
+                )
             if "constraints" not in self.bundle.sources:
                 return []
-            table = self.bundle.table(CONSTRAINTS, options, Report())
+            table = self.bundle.table(CONSTRAINTS, options, ReadingReport())
             if not table.columns:
                 return []
-            rows = rule_rows(Cells(table, CONSTRAINTS, options, Report()))
+            rows = rule_rows(Cells(table, CONSTRAINTS, options, ReadingReport()))
             return list(map(without_made_up_name, rows))
         return None
 
     def outcome(self, edits: Edits) -> Outcome:
         """A form that is as its file had it leaves the reading, and its messages, to the file."""
-        outcome, options, report = Outcome(options=edits.options), edits.options, Report()
+        outcome, options, report = Outcome(options=edits.options), edits.options, ReadingReport()
         plant = None
         own = self.plant_texts(options) or {}
         texts = self.settings_typed(edits)
@@ -208,7 +210,7 @@ class Draft:
             plant = _sound_plant(texts, faults)
         report.problems += [replace(each, file=PLANT_FORM) for each in faults]
         outcome.plant_faults = {each.column or "": each.cause for each in faults}
-        outcome.plant = plant or bundle_plant(self.bundle, options, Report())
+        outcome.plant = plant or bundle_plant(self.bundle, options, ReadingReport())
         timezone = outcome.plant.timezone
         typed = _constraints_of(edits.constraints or [], options, timezone, outcome)
         constraints = None

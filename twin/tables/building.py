@@ -13,7 +13,7 @@ from twin.base.compiled import Array
 from twin.base.errors import InputError, Problem
 from twin.base.wording import counted
 from twin.tables.forms.error_cells import is_error
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 from twin.tables.table import (
     HEADER_SEARCH,
     MAX_CELL_LENGTH,
@@ -58,7 +58,7 @@ class Origin:
 
 
 def parse_rows(
-    origin: Origin, rows: Iterator[Row], keys: set[str], limit: Limit, report: Report
+    origin: Origin, rows: Iterator[Row], keys: set[str], limit: Limit, report: ReadingReport
 ) -> Parsed:
     file = origin.file
     head = list(islice(rows, HEADER_SEARCH))
@@ -254,7 +254,7 @@ def _blank_rows(table: Table, keys: set[str]) -> Array:
     return blank
 
 
-def _without_nulls(file: str, columns: list[Column], report: Report) -> list[Column]:
+def _without_nulls(file: str, columns: list[Column], report: ReadingReport) -> list[Column]:
     count = 0
     for at, column in enumerate(columns):
         if column.holds("N", "n") and not _NULLS.isdisjoint(column.values):

@@ -20,7 +20,7 @@ from twin.tables.forms.encodings import decode
 from twin.tables.forms.markup import markup_sheets
 from twin.tables.forms.packed import FOREIGN_ENDINGS, Load, foreign_problem, plain_name
 from twin.tables.forms.workbook import Sheet, read_sheets
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.table import HEADER_SEARCH, Parsed, Row
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -60,10 +60,10 @@ class Source:
     def is_hidden(self) -> bool:
         return self.sheet is not None and self.sheet.hidden
 
-    def text(self, encoding: str | None, report: Report) -> str:
+    def text(self, encoding: str | None, report: ReadingReport) -> str:
         return decode(self.load() if self.load else b"", self.file, encoding, report)
 
-    def rows(self, keys: set[str], encoding: str | None, report: Report) -> Iterator[Row]:
+    def rows(self, keys: set[str], encoding: str | None, report: ReadingReport) -> Iterator[Row]:
         if self.sheet:
             return self.sheet.rows(encoding, report)
         data = self.load() if self.load else b""
@@ -78,12 +78,14 @@ class Source:
             start = replace(self, load=partial(_start_of, self.load)) if self.load else self
             rows: list[Row] = []
             with suppress(InputError):  # if the file is needed, reading it says what is wrong
-                for row in islice(start.rows(keys, "latin-1", Report()), HEADER_SEARCH):
+                for row in islice(start.rows(keys, "latin-1", ReadingReport()), HEADER_SEARCH):
                     rows.append(row)
             self._heads[key] = rows
         return self._heads[key]
 
-    def parsed(self, keys: set[str], limit: Limit, encoding: str | None, report: Report) -> Parsed:
+    def parsed(
+        self, keys: set[str], limit: Limit, encoding: str | None, report: ReadingReport
+    ) -> Parsed:
         origin = Origin(self.file, self.sheet is not None, self.exported, self.limited)
         parsed = parse_rows(origin, self.rows(keys, encoding, report), keys, limit, report)
         return replace(parsed, hidden=tuple(self.sheet.hidden_rows)) if self.sheet else parsed

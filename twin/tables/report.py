@@ -49,7 +49,7 @@ class Guess(NamedTuple):
 
 
 @dataclass
-class Report:
+class ReadingReport:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -72,7 +72,7 @@ class Report:
         (self.notes if guess.is_told else self.warnings).append(str(guess))
         return taken
 
-    def add(self, other: "Report") -> None:
+    def add(self, other: "ReadingReport") -> None:
         self.notes += other.notes
         self.warnings += other.warnings
         self.accounts |= other.accounts

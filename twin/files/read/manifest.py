@@ -9,7 +9,7 @@ from twin.base.errors import InputError, Problem
 from twin.files.read.settings import filled_cells, parse_toml
 from twin.plant.lessons import OwnLesson
 from twin.tables.files_and_sheets import Source
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 
 FORMAT = 3
 MANIFEST = "scenario.toml"
@@ -51,9 +51,9 @@ class Manifest(BaseModel):
 
 def read_manifest(source: Source) -> Manifest:
     if source.is_toml:
-        content = parse_toml(source.text(None, Report()), source.file)
+        content = parse_toml(source.text(None, ReadingReport()), source.file)
     else:
-        pairs = [row for row in filled_cells(source, None, Report()) if len(row) > 1]
+        pairs = [row for row in filled_cells(source, None, ReadingReport()) if len(row) > 1]
         content = {row[0]: row[1] for row in pairs}
         content |= {key: [row[1] for row in pairs if row[0] == key] for key in LISTED}
     version = str(content.get("format", ""))

@@ -20,7 +20,7 @@ from twin.plant.orders import Orders
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula, formula_name
 from twin.plant.settings.plant import Plant
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 from twin.tables.values.numbers import without_point_zero
 
 
@@ -38,7 +38,7 @@ _BODY_OPTIONS = 2
 
 
 def read_roadef(
-    bundle: Bundle, options: ReadOptions, report: Report
+    bundle: Bundle, options: ReadOptions, report: ReadingReport
 ) -> tuple[Orders, tuple[Constraint, ...]]:
     if "ratios" not in bundle.sources or "orders" not in bundle.sources:
         raise InputError(
@@ -73,7 +73,9 @@ def read_roadef(
     return Orders(ids, sequence, due, body, labels_of(color), features, ids), constraints
 
 
-def with_batch_limit(plant: Plant, bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+def with_batch_limit(
+    plant: Plant, bundle: Bundle, options: ReadOptions, report: ReadingReport
+) -> Plant:
     """The day's limit, unless plant.toml has one."""
     if _BATCH_LIMIT.name not in bundle.sources or plant.paint_shop.batch_limit:
         return plant

@@ -41,7 +41,7 @@ from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.names import BUILT_IN
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 
 NO_PLANT = (
     "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
@@ -73,7 +73,7 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
     """A plant's plant.toml or constraints.csv or both, and its changeovers.csv if it has one."""
     if not _exists(folder):
         raise InputError(Problem("there is no such folder", str(folder)))
-    bundle, report = Bundle.at(Path(folder), by_name_only=True), Report()
+    bundle, report = Bundle.at(Path(folder), by_name_only=True), ReadingReport()
     bundle.report_roles(report)
     if not bundle.sources.keys() & {"plant", "constraints"}:
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
@@ -89,13 +89,13 @@ def read_bundle(
     options: ReadOptions,
     plant: Plant | None = None,
     constraints: tuple[Constraint, ...] | None = None,
-    report: Report | None = None,
+    report: ReadingReport | None = None,
 ) -> Scenario:
     """Raises InputError. `plant` and `constraints` stand in for the bundle's own.
 
     A `report` keeps the accounts and guesses also of a reading that fails.
     """
-    report = report or Report()
+    report = report or ReadingReport()
     bundle.report_roles(report)
     parts = bundle.sorting.parts
     check_choices(options, [(role, each.file) for role in parts for each in parts[role]])
@@ -175,7 +175,7 @@ def read_bundle(
     return reviewed(scenario)
 
 
-def _note_idle_answers(options: ReadOptions, report: Report) -> None:
+def _note_idle_answers(options: ReadOptions, report: ReadingReport) -> None:
     if idle := [key for key in options.assume if key not in report.guesses]:
         made = f"The guesses are {listed(report.guesses)}." if report.guesses else "There is none."
         report.notes.append(f"No guess was made of {listed(idle)}, so nothing was assumed. {made}")
@@ -188,7 +188,7 @@ def _exists(source: str | Path) -> bool:
         raise InputError(Problem(f"cannot be read: {error.strerror}", str(source))) from None
 
 
-def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
+def bundle_plant(bundle: Bundle, options: ReadOptions, report: ReadingReport) -> Plant:
     plant = Plant()
     with report.collecting():
         if "plant" in bundle.sources:
@@ -204,7 +204,7 @@ def bundle_plant(bundle: Bundle, options: ReadOptions, report: Report) -> Plant:
 
 
 def _constraints(
-    bundle: Bundle, options: ReadOptions, plant: Plant, report: Report
+    bundle: Bundle, options: ReadOptions, plant: Plant, report: ReadingReport
 ) -> tuple[Constraint, ...]:
     with report.collecting():
         if cells := table_cells(bundle, CONSTRAINTS, options, report):
@@ -214,7 +214,7 @@ def _constraints(
 
 
 def _event_cells(
-    bundle: Bundle, options: ReadOptions, is_replay: bool, plant: Plant, report: Report
+    bundle: Bundle, options: ReadOptions, is_replay: bool, plant: Plant, report: ReadingReport
 ) -> Cells | None:
     needs_lanes = plant.body_buffer.has_lanes and not plant.sequence_buffer.is_store
     schema = EVENTS if needs_lanes else EVENTS_WITHOUT_LANES

@@ -9,7 +9,7 @@ from twin.base.errors import InputError, Problem
 from twin.files.setting_text import LISTS, setting_value
 from twin.plant.settings.plant import SECTIONS, Plant, section_of
 from twin.tables.files_and_sheets import Source
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.table import Row
 
 PLANT_DEFAULTS = "Plant settings that are not given have their defaults: "
@@ -17,7 +17,7 @@ _SHEET_HEADERS = {"setting", "key", "name", "section", "parameter", "value"}
 _TOML_HINT = 'write settings such as fill = 110, repaint_rate = 0.1 or timezone = "Europe/Berlin"'
 
 
-def read_plant(source: Source, encoding: str | None, report: Report) -> Plant:
+def read_plant(source: Source, encoding: str | None, report: ReadingReport) -> Plant:
     if source.is_toml:
         text = source.text(encoding, report)
         lines = text.splitlines()
@@ -55,7 +55,7 @@ def read_plant(source: Source, encoding: str | None, report: Report) -> Plant:
     return plant
 
 
-def filled_cells(source: Source, encoding: str | None, report: Report) -> list[Row]:
+def filled_cells(source: Source, encoding: str | None, report: ReadingReport) -> list[Row]:
     rows = source.rows(_SHEET_HEADERS, encoding, report)
     return [[cell.strip() for cell in row if cell.strip()] for row in rows]
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from twin.base.errors import InputError, Problem
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +21,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _SAVE_AGAIN = "save it as UTF-8, or name its encoding (--encoding)"
 
 
-def decode(data: bytes, file: str, encoding: str | None, report: Report) -> str:
+def decode(data: bytes, file: str, encoding: str | None, report: ReadingReport) -> str:
     """`encoding` is for a file that is not Unicode; without it that is taken as Windows-1252."""
     unicode = _marked_encoding(data)
     try:
@@ -49,7 +49,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, file: str, encoding: str | None, report: Report) -> str:
+def _decode_legacy(data: bytes, file: str, encoding: str | None, report: ReadingReport) -> str:
     try:
         text = data.decode(encoding or _LEGACY)
     except UnicodeDecodeError as error:

@@ -16,7 +16,7 @@ from twin.tables.forms.encodings import decode
 from twin.tables.forms.sheet_layout import Merge, with_merged
 from twin.tables.forms.sheet_parts import elements
 from twin.tables.forms.workbook import Sheet
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.table import MAX_COLUMNS, MOST_CELLS, Row
 from twin.tables.values.escaping import unescape_all
 
@@ -94,7 +94,7 @@ def _html_rows(
     declared: str | None,
     hidden: list[int],
     encoding: str | None,
-    report: Report,
+    report: ReadingReport,
 ) -> Iterator[Row]:
     """Those of all its tables: a report may have one for its title, and one for each page."""
     from lxml import etree
@@ -198,7 +198,9 @@ def _spend(left: int, cells: int, file: str) -> int:
 def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
     from lxml import etree
 
-    text = re.sub(r"\A\s*<\?xml .*?\?>", "", decode(data, file, declared or "cp1252", Report()))
+    text = re.sub(
+        r"\A\s*<\?xml .*?\?>", "", decode(data, file, declared or "cp1252", ReadingReport())
+    )
     if "<!ENTITY" in text or "<!DOCTYPE" in text[:_HEAD]:
         cause = "this XML has a DOCTYPE, whose entities are never expanded: save it as .xlsx"
         raise InputError(Problem(cause, file))
@@ -228,7 +230,7 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
     return sheets
 
 
-def _kept(rows: list[Row], encoding: str | None, report: Report) -> Iterator[Row]:
+def _kept(rows: list[Row], encoding: str | None, report: ReadingReport) -> Iterator[Row]:
     return iter(rows)
 
 

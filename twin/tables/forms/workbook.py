@@ -13,7 +13,7 @@ from twin.base.errors import InputError, Problem
 from twin.tables.forms.error_cells import column_number, error_cells
 from twin.tables.forms.sheet_layout import Merge, hidden_rows, merged_cells, with_merged
 from twin.tables.forms.sheet_parts import sheet_part
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.table import MOST_CELLS, Row
 
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?(([A-Z]{1,3})(\d{1,7}))"')
@@ -21,7 +21,7 @@ _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?(([A-Z]{1,3})(\d{1,7}))"')
 
 class Sheet(NamedTuple):
     name: str
-    rows: Callable[[str | None, Report], Iterator[Row]]
+    rows: Callable[[str | None, ReadingReport], Iterator[Row]]
     """Takes the encoding that a user named, which only a web page can need."""
     hidden: bool = False
     hidden_rows: Sequence[int] = ()
@@ -84,7 +84,9 @@ class _Book:
         self._data, self._file = data, file
         self._glanced: tuple[str, _Loaded] | None = None
 
-    def rows(self, name: str, hidden: list[int], _: str | None, report: Report) -> Iterator[Row]:
+    def rows(
+        self, name: str, hidden: list[int], _: str | None, report: ReadingReport
+    ) -> Iterator[Row]:
         with _readable(self._file):
             glanced = self._glanced
             loaded = glanced[1] if glanced and glanced[0] == name else _Loaded(self._data, name)

@@ -21,7 +21,7 @@ from twin.files.read.rows.accounting import (
     leave_out_hint,
 )
 from twin.tables.forms.error_cells import is_error
-from twin.tables.report import Dated, Report, flag, listed
+from twin.tables.report import Dated, ReadingReport, flag, listed
 from twin.tables.table import Column, Table, header_key
 from twin.tables.values.numbers import whole_number_parser
 from twin.tables.values.times import (
@@ -40,7 +40,9 @@ EMPTY = "the cell is empty"
 class Cells:
     """Raises InputError if a column that is needed is missing. Faults in cells go to `report`."""
 
-    def __init__(self, table: Table, schema: Schema, options: ReadOptions, report: Report) -> None:
+    def __init__(
+        self, table: Table, schema: Schema, options: ReadOptions, report: ReadingReport
+    ) -> None:
         self.table, self.schema, self.options, self.report = table, schema, options, report
         self._chosen = schema.chosen(options.columns)
         self._used: set[int] = set()
@@ -160,7 +162,7 @@ class Cells:
         return Problem(cause, file, number, column.header, column.cell(row) or None)
 
     def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
-        """Report the first of the rows that `faulty` marks, and how many more there are."""
+        """ReadingReport the first of the rows that `faulty` marks, and how many more there are."""
         rows = np.flatnonzero(faulty)
         for row in rows[:FAULTS_LISTED].tolist():
             self.fault(column, row, cause if isinstance(cause, str) else cause(row))

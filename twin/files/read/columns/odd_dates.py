@@ -6,14 +6,14 @@ import numpy as np
 
 from twin.base import clock
 from twin.base.wording import counted
-from twin.tables.report import Dated, Report
+from twin.tables.report import Dated, ReadingReport
 from twin.tables.values.times import SAY_ORDER, SERIAL
 
 _YEAR, _DECADE = 300, 3_650  # days
 _USUAL = clock.to_day_number(date(1971, 1, 1)), clock.to_day_number(date(2099, 1, 1))
 
 
-def check_dates(report: Report) -> None:
+def check_dates(report: ReadingReport) -> None:
     """Each column is held against the one that is the least likely to be misread.
 
     An odd date is a fault only if another reading of it would not be odd.

@@ -18,7 +18,7 @@ from twin.plant.orders import name_key
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import LaneSettings
 from twin.simulation.recorded import check_movements
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 
 
 class _Rows(NamedTuple):
@@ -89,7 +89,7 @@ def _is_doubtful(cells: Cells, rows: _Rows) -> bool:
 def _is_of_one_buffer(scenario: Scenario, cells: Cells, has_car_ids: bool) -> bool:
     # Mending would make a log of two buffers fit too.
     options = replace(cells.options, mend=cells.options.mend and not _has_both(cells))
-    trial = Cells(cells.table, cells.schema, options, Report())
+    trial = Cells(cells.table, cells.schema, options, ReadingReport())
     try:
         check_movements(with_events(scenario, trial, has_car_ids))
     except InputError:

@@ -35,7 +35,7 @@ from twin.plant.logs.events import (
 from twin.plant.orders import Orders
 from twin.plant.scenario import STARTED_INSIDE, Scenario
 from twin.plant.settings.plant import Plant
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 from twin.tables.table import Column
 from twin.tables.values.numbers import without_point_zero
 
@@ -209,7 +209,7 @@ def _sorted(
 
 def _instants(cells: Cells, log: Array, plant: Plant) -> Array:
     """In UTC, where the times have offsets."""
-    again = Cells(cells.table, cells.schema, cells.options, Report())
+    again = Cells(cells.table, cells.schema, cells.options, ReadingReport())
     true = read_log_rows(again, plant.model_copy(update={"timezone": "UTC"}))
     places = np.searchsorted(
         2 * true["at"] + (true["kind"] != ENTER), 2 * log["at"] + (log["kind"] != ENTER)

@@ -15,7 +15,7 @@ from twin.files.read.columns.found import find_columns
 from twin.files.read.columns.schema import ORDERS, SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
 from twin.plant.accounts import Account, ListedRow
-from twin.tables.report import Report, flag, listed
+from twin.tables.report import ReadingReport, flag, listed
 from twin.tables.rows.choices import RowChoice, as_flag, spans
 from twin.tables.rows.fitting import Need, Needs
 from twin.tables.rows.sifting import (
@@ -120,14 +120,14 @@ def check_choices(options: ReadOptions, parts: Sequence[tuple[str, str]]) -> Non
             raise InputError(f"{text!r} may be a row of several files: write {files[0]}:{rows}")
 
 
-def set_aside(report: Report, name: str, table: Table, rows: Array, cause: str) -> None:
+def set_aside(report: ReadingReport, name: str, table: Table, rows: Array, cause: str) -> None:
     """Books rows that a table's reader does not use."""
     for file, own in groupby(rows.tolist(), table.file_of):
         if account := report.accounts.get((name, file)):
             report.accounts[name, file] = with_set_aside(account, table, list(own), cause)
 
 
-def tell_accounts(report: Report, is_export: bool, place: int) -> None:
+def tell_accounts(report: ReadingReport, is_export: bool, place: int) -> None:
     """Their warnings first, and at `place` one note for all. An export has that of its source."""
     accounts, warnings = list(report.accounts.values()), []
     for _, group in groupby(accounts, lambda each: each.table):

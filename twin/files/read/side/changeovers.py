@@ -12,7 +12,7 @@ from twin.files.read.side.cost_square import Entry, square_entries
 from twin.files.read.sources.bundle import Bundle
 from twin.plant.orders import Orders, name_key
 from twin.plant.settings.changeovers import ANY_COLOR, Changeover
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.values.numbers import decimal_parser, without_point_zero
 
 _CURRENCY = "€$£ \xa0\u202f\u2009"
@@ -21,7 +21,7 @@ _DOUBTS_LISTED = 10
 
 
 def read_changeovers(
-    bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
+    bundle: Bundle, options: ReadOptions, orders: Orders | None, report: ReadingReport
 ) -> tuple[Changeover, ...]:
     """A color that no order has is kept, with a warning: it may come another day."""
     source = bundle.sources[CHANGEOVERS.name]
@@ -52,7 +52,7 @@ def read_changeovers(
     return tuple(table.values())
 
 
-def _listed_entries(bundle: Bundle, options: ReadOptions, report: Report) -> Iterator[Entry]:
+def _listed_entries(bundle: Bundle, options: ReadOptions, report: ReadingReport) -> Iterator[Entry]:
     table = bundle.table(CHANGEOVERS, options, report)
     if table.columns:
         cells = Cells(table, CHANGEOVERS, options, report)

@@ -14,7 +14,7 @@ from twin.files.read.rows.accounting import sieve_for
 from twin.plant.orders import name_key
 from twin.plant.settings.changeovers import ANY_COLOR
 from twin.tables.files_and_sheets import Source
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 from twin.tables.rows.fitting import Need
 from twin.tables.rows.furniture import STAR
 from twin.tables.rows.sifting import sift
@@ -35,7 +35,9 @@ class Entry(NamedTuple):
     """As it is written."""
 
 
-def square_entries(source: Source, options: ReadOptions, report: Report) -> list[Entry] | None:
+def square_entries(
+    source: Source, options: ReadOptions, report: ReadingReport
+) -> list[Entry] | None:
     """None unless its header repeats the first cells of its rows."""
     head = source.head(CHANGEOVERS.keys({}))
     if CHANGEOVERS.chosen(options.columns) or any(
@@ -80,7 +82,7 @@ def _entries(table: Table) -> Iterator[Entry]:
 
 
 def _is_turned(
-    entries: list[Entry], corner: str, file: str, options: ReadOptions, report: Report
+    entries: list[Entry], corner: str, file: str, options: ReadOptions, report: ReadingReport
 ) -> bool:
     """Whether the rows are the colors after. It is no guess if it changes nothing."""
     costs = {(name_key(each.before), name_key(each.after)): each.cost for each in entries}

@@ -18,7 +18,7 @@ from twin.plant.logs.stops import Stop
 from twin.plant.orders import Orders
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
-from twin.tables.report import Report
+from twin.tables.report import ReadingReport
 
 _T = TypeVar("_T")
 
@@ -26,7 +26,7 @@ _OUR_PLACE = re.compile("body|paint|lane|place", re.IGNORECASE)
 
 
 def table_cells(
-    bundle: Bundle, schema: Schema, options: ReadOptions, report: Report
+    bundle: Bundle, schema: Schema, options: ReadOptions, report: ReadingReport
 ) -> Cells | None:
     """None for a table that is absent, empty, only its header, or another one of this name."""
     if schema is not ORDERS and bundle.lacks(schema, options, report):
@@ -40,7 +40,7 @@ def table_cells(
 
 
 def with_changeovers(
-    plant: Plant, bundle: Bundle, options: ReadOptions, orders: Orders | None, report: Report
+    plant: Plant, bundle: Bundle, options: ReadOptions, orders: Orders | None, report: ReadingReport
 ) -> Plant:
     read = partial(read_changeovers, bundle, options, orders, report)
     table = _optional(bundle, CHANGEOVERS, options, report, read)
@@ -48,7 +48,7 @@ def with_changeovers(
 
 
 def bundle_stops(
-    bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: Report
+    bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: ReadingReport
 ) -> tuple[Stop, ...]:
     def read() -> tuple[Stop, ...]:
         cells = table_cells(bundle, STOPS, options, report)
@@ -60,7 +60,11 @@ def bundle_stops(
 
 
 def bundle_paint_log(
-    bundle: Bundle, options: ReadOptions, scenario: Scenario, passes: Cells | None, report: Report
+    bundle: Bundle,
+    options: ReadOptions,
+    scenario: Scenario,
+    passes: Cells | None,
+    report: ReadingReport,
 ) -> PaintLog | None:
     """`passes` are the log's `paint` events."""
 
@@ -79,7 +83,11 @@ def bundle_paint_log(
 
 
 def _optional(
-    bundle: Bundle, schema: Schema, options: ReadOptions, report: Report, read: Callable[[], _T]
+    bundle: Bundle,
+    schema: Schema,
+    options: ReadOptions,
+    report: ReadingReport,
+    read: Callable[[], _T],
 ) -> _T | None:
     """What `read` gives, unless its faults show that this is no table of ours."""
     if (source := bundle.sources.get(schema.name)) is None:

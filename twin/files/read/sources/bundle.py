@@ -28,7 +28,7 @@ from twin.files.read.sources.roles import (
 from twin.tables.building import Limit, check_count, join_tables
 from twin.tables.files_and_sheets import Source, folder_files, read_file, stem_of, unpack
 from twin.tables.forms.packed import Load, inflating
-from twin.tables.report import Report, flag, listed
+from twin.tables.report import ReadingReport, flag, listed
 from twin.tables.rows.sifting import sift
 from twin.tables.table import Parsed, Table
 
@@ -42,8 +42,8 @@ class Bundle:
     sorting: Sorting
     given: Mapping[str, str] = field(default_factory=dict)
     """The roles that a user gave to files; "" leaves one out."""
-    _parsed: dict[str, tuple[str | None, list[Parsed], Report]] = field(default_factory=dict)
-    _tables: dict[str, list[tuple[object, Table, Report]]] = field(default_factory=dict)
+    _parsed: dict[str, tuple[str | None, list[Parsed], ReadingReport]] = field(default_factory=dict)
+    _tables: dict[str, list[tuple[object, Table, ReadingReport]]] = field(default_factory=dict)
 
     @classmethod
     def at(
@@ -121,7 +121,7 @@ class Bundle:
         orders = self.sources.get("orders")
         return "ratios" in self.sources or (orders is not None and orders.file == "vehicles.txt")
 
-    def report_roles(self, report: Report) -> None:
+    def report_roles(self, report: ReadingReport) -> None:
         """Raises InputError if two files claim one role."""
         if self.sorting.conflicts:
             raise InputError(self.sorting.conflicts)
@@ -151,7 +151,7 @@ class Bundle:
         source = self.sources[schema.name]
         return source.exported or source.file in self.given or bool(schema.chosen(options.columns))
 
-    def lacks(self, schema: Schema, options: ReadOptions, report: Report) -> bool:
+    def lacks(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> bool:
         """Also if what has the table's name is something else; the report then says so."""
         if (source := self.sources.get(schema.name)) is None:
             return True
@@ -165,7 +165,7 @@ class Bundle:
         )
         return True
 
-    def table(self, schema: Schema, options: ReadOptions, report: Report) -> Table:
+    def table(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> Table:
         """Its rows of data, of all its files. The others are in the report's accounts."""
         if schema.name not in self.sources:
             for source, doubt in self.sorting.doubts.items():
@@ -183,17 +183,17 @@ class Bundle:
         kept = self._tables.get(schema.name, [])
         entry = next((each for each in kept if each[0] == key), None)
         if entry is None:
-            said = Report()
+            said = ReadingReport()
             entry = key, self._sifted(schema, options, said), said
         others = [each for each in kept if each is not entry]
         self._tables[schema.name] = [entry, *others][:_TABLES_KEPT]
         report.add(entry[2])
         return entry[1]
 
-    def cells(self, schema: Schema, options: ReadOptions, report: Report) -> Cells:
+    def cells(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> Cells:
         return Cells(self.table(schema, options, report), schema, options, report)
 
-    def _sifted(self, schema: Schema, options: ReadOptions, report: Report) -> Table:
+    def _sifted(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> Table:
         things = schema.name if schema.name in _ROWS_ARE_THINGS else f"rows of {schema.name}"
         limit = (schema.limit, things) if schema.limit else None
         tables, accounts = [], {}
@@ -211,14 +211,14 @@ class Bundle:
         return join_tables(f"{tables[0].file} and {len(tables) - 1} more", tables, limit)
 
     def _parts(
-        self, schema: Schema, limit: Limit, options: ReadOptions, report: Report
+        self, schema: Schema, limit: Limit, options: ReadOptions, report: ReadingReport
     ) -> list[Parsed]:
         """Kept, so that trying another mapping of the columns does not parse the files again."""
         chosen = schema.chosen(options.columns)
-        encoding, parts, said = self._parsed.get(schema.name, (None, [], Report()))
+        encoding, parts, said = self._parsed.get(schema.name, (None, [], ReadingReport()))
         has_headers = parts and {*chosen.values()} <= {"", *parts[0].table.headers}
         if not has_headers or encoding != options.encoding:
-            said = Report()
+            said = ReadingReport()
             parts = [
                 source.parsed(schema.keys(chosen), limit, options.encoding, said)
                 for source in self.sorting.parts[schema.name]

@@ -9,7 +9,7 @@ from itertools import pairwise
 from twin.base.errors import InputError
 from twin.files.read.columns.schema import Schema
 from twin.files.read.options import ReadOptions
-from twin.tables.report import Report, listed
+from twin.tables.report import ReadingReport, listed
 from twin.tables.table import Table
 from twin.tables.values.numbers import whole_number
 from twin.tables.values.times import time_parser
@@ -30,7 +30,7 @@ _ROWS_COMPARED = 200
 
 
 def in_order(
-    tables: list[Table], schema: Schema, options: ReadOptions, report: Report
+    tables: list[Table], schema: Schema, options: ReadOptions, report: ReadingReport
 ) -> list[Table]:
     """Those that are to be joined. Unless their own times tell the order, it is a guess."""
     key, by_file = f"{schema.name}.files", {each.file: each for each in tables}

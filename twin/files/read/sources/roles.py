@@ -10,7 +10,7 @@ from twin.files.read.sources.joining import WEEKDAY
 from twin.files.read.sources.namesakes import can_be, header_of, worth_as_orders
 from twin.tables.files_and_sheets import Source, sources_of, stem_of
 from twin.tables.forms.packed import Load, foreign_problem
-from twin.tables.report import Report, flag
+from twin.tables.report import ReadingReport, flag
 from twin.tables.table import Row, header_key
 
 ROADEF_EXTRAS = ("optimization_objectives", "paint_batch_limit")
@@ -228,7 +228,8 @@ def role_by_date(file: str) -> str | None:
 
 def _has_rows(source: Source) -> bool:
     return (
-        source.sheet is not None and next(source.rows(set(), "latin-1", Report()), None) is not None
+        source.sheet is not None
+        and next(source.rows(set(), "latin-1", ReadingReport()), None) is not None
     )
 
 
