@@ -49,10 +49,11 @@ _log = logging.getLogger(__name__)
 
 
 class LivePlant(WatchedPlant):
-    """Events take turns. Questions and watchers go by the last commit, and wait for no event.
+    """Takes the plant's events in turn, and answers its questions.
 
-    Making one is quick, and raises InputError if the folder is taken or the settings do not fit.
-    `start` may have to compile; until it is done, events and questions wait.
+    Questions and watchers go by the last commit, and wait for no event. Making a LivePlant is
+    quick, and raises InputError if the folder is taken or the settings do not fit. `start` may have
+    to compile; until it is done, events and questions wait.
     """
 
     def __init__(
@@ -86,16 +87,18 @@ class LivePlant(WatchedPlant):
             journal.note_revision(self.opening.revision)
         self._compiler = Compiler(settings)
         self._answering = {
-            name: Answering(LiveBuffer(settings, book.in_force, name), book.steering, its, mends)
-            for name, its in answers.items()
+            name: Answering(
+                LiveBuffer(settings, book.in_force, name), book.steering, answers[name], mends
+            )
+            for name in BUFFERS
         }
         self.started, self._closed = threading.Event(), threading.Event()
         self.failure: str | None = None
         self.broker_failure: str | None = None
         self.broker_pending: str | None = None
-        """While it connects or catches up: not ready, and no alarm."""
+        """What the link to the broker is waiting for. The plant is not ready, but has no alarm."""
         self.broker_warnings: dict[str, str] = {}
-        """By title. Each is an alarm."""
+        """Warnings about the broker, by title. Each is an alarm."""
         self.listeners = self._recorder.listeners
         """Each is called with the new events of a commit, or none if doubt begins. Events wait."""
         self._rejection: Rejection | None = None
@@ -222,7 +225,7 @@ class LivePlant(WatchedPlant):
         return self._facts.get(key)
 
     def set_fact(self, key: str, value: str) -> None:
-        """It outlasts a restart. This never waits, and never fails."""
+        """Keeps a value across restarts. This never waits, and never fails."""
         self._facts[key] = value
         self._journal.note_fact(key, value)
 
@@ -236,7 +239,7 @@ class LivePlant(WatchedPlant):
 
     @property
     def latest(self) -> Committed:
-        """Unlike `committed`, it is there even if the plant is not running."""
+        """The last commit. Unlike `committed`, it is there even if the plant is not running."""
         return self._recorder.committed
 
     def committed(self) -> Committed:
@@ -245,8 +248,9 @@ class LivePlant(WatchedPlant):
     def pulse(self) -> Pulse:
         failures = self._journal.write_failure, self.broker_failure
         warnings = tuple(self.broker_warnings.items())
-        seen = tuple((name, its.sighting) for name, its in self._answering.items() if its.sighting)
-        bad = tuple((name, its.least_bad) for name, its in self._answering.items() if its.least_bad)
+        answering = self._answering.items()
+        seen = tuple((name, each.sighting) for name, each in answering if each.sighting)
+        bad = tuple((name, each.least_bad) for name, each in answering if each.least_bad)
         return Pulse(self.latest.heard, self._rejection, *failures, warnings, seen, bad)
 
     def status(self) -> Status:

@@ -51,10 +51,11 @@ class Pulse(NamedTuple):
     write_failure: str | None
     broker_failure: str | None
     broker_warnings: tuple[tuple[str, str], ...] = ()
-    """Each with its title and its detail."""
+    """The title and the detail of each warning about the broker."""
     sightings: tuple[tuple[str, Sighting], ...] = ()
-    """Each with its buffer, as are the next."""
+    """The last unknown car that each buffer was offered, with the buffer's name."""
     least_bad: tuple[tuple[str, LeastBad], ...] = ()
+    """The last answer of each buffer, if it had to break a hard rule."""
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""
@@ -71,13 +72,16 @@ class Status(NamedTuple):
     synthetic: bool
     pulse: Pulse
     alarms: list[tuple[RaisedAlarm, tuple[int, ...]]]
-    """Those that stand, each with the rows of the cars that it is about."""
+    """The alarms that stand, each with the rows of the cars that it is about."""
     notes: tuple[Deed, ...] = ()
-    """Of the last handover that has any."""
+    """The notes of the last handover that has any."""
 
 
 class WatchedPlant(ABC):
-    """Safe to share between threads. Only `act` and `edit` take a turn with the plant's events."""
+    """What pages can see of a live plant, and do to it.
+
+    Safe to share between threads. Only `act` and `edit` take a turn with the plant's events.
+    """
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -90,30 +94,30 @@ class WatchedPlant(ABC):
 
     @abstractmethod
     def status(self) -> Status:
-        """Never waits."""
+        """The state of the feed and the alarms. This never waits."""
 
     @abstractmethod
     def committed(self) -> Committed:
-        """Raises JournalError unless the plant is running."""
+        """The last commit. Raises JournalError unless the plant is running."""
 
     @abstractmethod
     def act(self, action: Action) -> None: ...
 
     @abstractmethod
     def rulebook(self) -> Rulebook:
-        """The latest. A view has the one of its commit."""
+        """The latest rulebook. A view has the one of its commit."""
 
     @abstractmethod
     def prepare(self, edit: Edit) -> bool:
-        """Checks it and has its strategy compiled. Never waits: False while that goes on."""
+        """Checks an edit and has its strategy compiled. Returns False while that goes on."""
 
     @abstractmethod
     def edit(self, edit: Edit) -> Edited:
-        """It is on disk on return, and every later question goes by it."""
+        """Takes an edit. It is on disk on return, and every later question goes by it."""
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """With the holds."""
+        """The rules in force, with the operators' holds."""
         return self.rulebook().in_force
 
     @property
@@ -128,7 +132,7 @@ class WatchedPlant(ABC):
         return PlantView(self, self.committed(), buffer)
 
     def logbook(self, buffer: str = BODY) -> "closing[Logbook]":
-        """With a connection of its own."""
+        """A reader of the journal with a connection of its own, for a `with` block."""
         return closing(Logbook(database.connect(self.journal_path)).of(buffer))
 
     def movements(self, until: int, buffer: str = BODY) -> tuple[Step, ...]:
@@ -151,7 +155,7 @@ class PlantView:
     name: str = BODY
 
     def of(self, buffer: str) -> "PlantView":
-        """At the same commit."""
+        """The view of another buffer at the same commit."""
         return self if buffer == self.name else PlantView(self.plant, self.committed, buffer)
 
     def logbook(self) -> "closing[Logbook]":
@@ -174,7 +178,7 @@ class PlantView:
 
     @cached_property
     def moment(self) -> Moment:
-        """Of the plant's last event."""
+        """The time of the plant's last event."""
         pulse = Pulse(self.committed.heard, None, None, None)
         return pulse.plant_time(None, self.plant.settings.timezone)
 
@@ -184,7 +188,7 @@ class PlantView:
 
     @cached_property
     def cars(self) -> list[Car]:
-        """Oldest first."""
+        """The cars in the buffer, oldest first."""
         cars = (car for lane in self.lanes for car in lane.cars)
         return sorted(cars, key=lambda car: (-self.waited(car, self.moment), car.row))
 
@@ -202,7 +206,7 @@ class PlantView:
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """With the holds."""
+        """The rules in force, with the operators' holds."""
         return self.committed.rulebook.in_force
 
     def copy_buffer(self) -> LiveBuffer:

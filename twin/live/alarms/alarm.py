@@ -13,6 +13,6 @@ class Alarm(NamedTuple):
     cars: tuple[int, ...] = ()
     """The rows of the cars that it is about."""
     news: int = 0
-    """Grows when more of the same happens."""
+    """A number that grows when more of the same happens."""
     step: int | None = None
-    """If it is about one step."""
+    """The step of the journal that the alarm is about, if there is one."""

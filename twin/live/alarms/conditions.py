@@ -1,4 +1,4 @@
-"""What an operator must know at once."""
+"""Finds the alarms that are due, from the plant's state and its feed."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -31,20 +31,21 @@ INCIDENTS: dict[str, tuple[Level, str]] = {
     OVERRULED: ("warning", "Operator's action undone"),
     SWEPT: ("warning", "Snapshot removed many cars"),
 }
-"""They have no cause that could end: each stands until it is acknowledged, or for a day."""
+"""Alarms without a cause that could end. Each stands until it is acknowledged, or for a day."""
 
 
 def quiet_seconds(settings: Plant) -> float:
-    """After so long without an event, what the twin shows is no longer live."""
+    """The seconds without an event after which what the twin shows is no longer live."""
     return settings.alarms.quiet_takts * settings.body_buffer.takt_seconds
 
 
 def find_alarms(
     view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int] | None = None
 ) -> list[Alarm]:
-    """The most severe first. `now` is our clock; the plant's runs on from its last event.
+    """The alarms that are due, the most severe first.
 
-    `seen` has, for each key, the latest news that was acknowledged.
+    `now` is our clock; the plant's runs on from its last event. `seen` has, for each key, the
+    latest news that was acknowledged.
     """
     settings = view.plant.settings
     alarms = list(_feed_alarms(settings, pulse, now))
@@ -57,7 +58,7 @@ def find_alarms(
 
 
 def lane_to_close(key: str) -> int | None:
-    """From 1, if closing a lane ends the alarm with this key."""
+    """The lane, from 1, whose closing ends the alarm with this key, if there is one."""
     key = split_key(key)[1]
     return int(key.removeprefix(_FILLING)) if key.startswith(_FILLING) else None
 
@@ -67,7 +68,10 @@ def is_incident(key: str) -> bool:
 
 
 def length_of(alarm: RaisedAlarm, pulse: Pulse, timezone: str | None) -> float:
-    """Seconds on the plant's clock. Of an alarm that an earlier release cleared, on ours."""
+    """How many seconds an alarm has stood, on the plant's clock.
+
+    One that an earlier release cleared is measured on ours.
+    """
     if alarm.cleared:
         return alarm.cleared - alarm.raised if alarm.lasted is None else alarm.lasted / clock.SECOND
     now = time.time()
@@ -94,18 +98,20 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
 def _buffer_alarms(
     view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int]
 ) -> Iterator[Alarm]:
-    """They name their buffer if the plant reports both."""
+    """The alarms about one buffer. Their titles name it if the plant reports both."""
     moment = pulse.plant_time(now, view.plant.settings.timezone)
     alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
     alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
     alarms += cornered(view, pulse, moment.time, now)
+    where = ""
+    if len(view.committed.buffers) > 1:
+        where = f" ({title_of(view.plant.settings, view.name)})"
     for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
-        where = f" ({title_of(view.plant.settings, view.name)})" * (len(view.committed.buffers) > 1)
         yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
 
 
 def _silence(view: PlantView, now: float) -> Iterator[Alarm]:
-    """Of one buffer, while the rest of the line is heard."""
+    """An alarm if this buffer is silent while the rest of the line is heard."""
     line, own = view.committed.heard, view.committed.heard_of.get(view.name)
     quiet = quiet_seconds(view.plant.settings)
     if line and own and now - line.received <= quiet < line.received - own.received:
@@ -154,7 +160,7 @@ def _doubt(view: PlantView) -> Iterator[Alarm]:
 
 
 def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
-    """Until the car is known, is gone, or has not been offered for a while."""
+    """An alarm for an offered car that never entered, until it is known, gone or forgotten."""
     last = dict(pulse.sightings).get(view.name)
     if last is None or now - last.received > _REJECTIONS_SHOWN_SECONDS:
         return
@@ -191,7 +197,7 @@ def _level(view: PlantView) -> Iterator[Alarm]:
 
 
 def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
-    """Open lanes that cars have entered behind a blocked one, since it was blocked."""
+    """An alarm for each open lane that cars have entered behind a block."""
     for number, lane in enumerate(view.lanes):
         place = next((place for place, car in enumerate(lane.cars[:-1]) if car.blocked), None)
         if place is None or lane.locked:
@@ -228,7 +234,7 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
         )
     today = clock.to_datetime(now.time - settings.day_start).date()
     dues = ((car, buffer.orders[car.order]) for car in view.cars)
-    late = [car for car, its in dues if its.due_date < today and its.color != UNKNOWN_NAME]
+    late = [car for car, order in dues if order.due_date < today and order.color != UNKNOWN_NAME]
     if late:
         late.sort(key=lambda car: buffer.orders[car.order].due_date)
         order, lane = buffer.orders[late[0].order], buffer.where(late[0].lane)
@@ -245,7 +251,7 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
 def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
     hit, settings = view.station.hit, view.plant.settings
     shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
-    # Final Assembly's constraints count where the cars go there.
+    # Final Assembly's rules count where the cars go there.
     is_left = SEQUENCE in view.committed.buffers and settings.sequence_buffer.exists
     is_left = view.name == BODY and (is_left or bool(view.strategy.kind.sequence_strategy))
     ours = {each.name for each in view.constraints if each.at != ASSEMBLY or not is_left}

@@ -14,7 +14,10 @@ from twin.live.protocol.places import BODY, split_key
 
 
 class AlarmLog:
-    """Safe to share between threads. It works on while the journal cannot be written."""
+    """Raises, acknowledges and clears alarms, even while the journal cannot be written.
+
+    Safe to share between threads.
+    """
 
     def __init__(self, journal: Journal, timezone: str | None) -> None:
         self._journal, self._timezone = journal, timezone
@@ -26,7 +29,7 @@ class AlarmLog:
         self._lock = threading.Lock()
 
     def standing(self) -> list[tuple[RaisedAlarm, tuple[int, ...]]]:
-        """In their words of now, each with its cars. Those that nobody has seen come first."""
+        """The alarms that stand, as they read now, each with its cars. Unseen ones come first."""
         with self._lock:
             current = [
                 (self._raised[each.key]._replace(title=each.title, detail=each.detail), each.cars)
@@ -35,7 +38,7 @@ class AlarmLog:
         return sorted(current, key=lambda pair: pair[0].acknowledged is not None)
 
     def update(self, found: list[Alarm], now: Moment, steps: Mapping[str, int]) -> None:
-        """`steps` has the last step of each buffer."""
+        """Raises the new alarms and clears the ended. `steps` has each buffer's last step."""
         with self._lock:
             for key in self._raised.keys() - {alarm.key for alarm in found}:
                 self._clear(key, now)
@@ -75,6 +78,9 @@ class AlarmLog:
 
 
 def _is_new(alarm: Alarm, raised: RaisedAlarm) -> bool:
-    """An acknowledgement covers what the operator saw, and nothing that came after it."""
+    """Whether the alarm must be raised afresh.
+
+    An acknowledgement covers what the operator saw, and nothing that came after it.
+    """
     own_line = raised.acknowledged is not None or alarm.step is not None
     return alarm.level != raised.level or (alarm.news > raised.news and own_line)

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from twin.live.api.endpoints import EDITS, EVENTS, QUESTIONS
-from twin.live.api.rules import READINGS, PastEdit, StandingHold
+from twin.live.api.rules import READINGS, HoldOnOrders, PastEdit
 from twin.live.protocol.answers import Failure, Receipt, State
 from twin.live.protocol.events import IN_PAINT, NEEDS, Event
 from twin.live.protocol.messages import MAX_REQUEST_BYTES, PREFIX
@@ -65,7 +65,7 @@ def describe_api() -> str:
         Edit,
         Edited,
         PastEdit,
-        StandingHold,
+        HoldOnOrders,
     ]
     models += [model for each in QUESTIONS.values() for model in (each.request, each.answer)]
     _, definitions = models_json_schema(

@@ -7,13 +7,13 @@ from pydantic import BaseModel, Field
 
 from twin.base import clock
 from twin.live.plant import LivePlant
-from twin.live.rules.rows import Rule
+from twin.live.rules.rows import RuleRow
 from twin.plant.settings.plant import Control
 
 _EDITS_LISTED = 100
 
 
-class StandingHold(BaseModel):
+class HoldOnOrders(BaseModel):
     number: int
     name: str = Field(description="As in reasons and `hard_breaks`.")
     when: str
@@ -34,15 +34,17 @@ class PastEdit(BaseModel):
     summary: str
 
 
-class Reading(NamedTuple):
+class ReadRoute(NamedTuple):
+    """A route that is read with GET: the type of its answer, its reader and its summary."""
+
     answer: Any
     read: Callable[[LivePlant], Any]
     summary: str
 
 
-def _holds(plant: LivePlant) -> list[StandingHold]:
+def _holds(plant: LivePlant) -> list[HoldOnOrders]:
     return [
-        StandingHold(
+        HoldOnOrders(
             number=number,
             name=rule.name,
             when=rule.when.text,
@@ -61,9 +63,15 @@ def _edits(plant: LivePlant) -> list[PastEdit]:
         revisions = journal.revisions(_EDITS_LISTED)
     return [
         PastEdit(
-            revision=its.book.number, events=its.event, **its._asdict() | {"time": _iso(its.time)}
+            revision=revision.book.number,
+            time=_iso(revision.time),
+            events=revision.event,
+            source=revision.source,
+            operator=revision.operator,
+            reason=revision.reason,
+            summary=revision.summary,
         )
-        for its in reversed(revisions)
+        for revision in reversed(revisions)
     ]
 
 
@@ -72,14 +80,14 @@ def _iso(time: int) -> str:
 
 
 READINGS = {
-    "rules": Reading(
-        list[Rule],
-        lambda plant: [Rule.of(each) for each in plant.rulebook().constraints],
-        "The plant's constraints, without the operators' holds.",
+    "rules": ReadRoute(
+        list[RuleRow],
+        lambda plant: [RuleRow.of(each) for each in plant.rulebook().constraints],
+        "The plant's rules, without the operators' holds.",
     ),
-    "control": Reading(Control, lambda plant: plant.rulebook().control, "The strategies."),
-    "holds": Reading(list[StandingHold], _holds, "The holds on orders that stand."),
-    "revisions": Reading(
+    "control": ReadRoute(Control, lambda plant: plant.rulebook().control, "The strategies."),
+    "holds": ReadRoute(list[HoldOnOrders], _holds, "The holds on orders that stand."),
+    "revisions": ReadRoute(
         list[PastEdit], _edits, f"The last {_EDITS_LISTED} changes of those three, newest first."
     ),
 }

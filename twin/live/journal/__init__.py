@@ -1,1 +1,1 @@
-"""The SQLite file that holds all that the live plant was told and asked."""
+"""The SQLite file that holds all that the plant has reported and asked."""

@@ -1,22 +1,26 @@
-"""The journal's SQLite file: its lock, its version and its connections."""
+"""The journal's SQLite file: its lock, its version, its connections and its tables' names."""
 
 import errno
+import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from twin.base.errors import InputError
+from twin.live.protocol.places import BODY
 
 JOURNAL_FILE = "journal.sqlite"
 SCHEMA_VERSION = 3
 _APPLICATION_ID = 0x42547731  # "BTw1"
 _BUSY_SECONDS = 2
 _FULL_BELOW = 1_000_000  # free bytes
+_OWN_TABLE = re.compile(r"\b(?:entries|steps|changes|inferences|contradictions|checkpoint)\b")
 
 
 class JournalError(OSError):
@@ -24,7 +28,7 @@ class JournalError(OSError):
 
 
 class DiskFullError(OSError):
-    """A start that may succeed later, with no change to the settings."""
+    """The disk has no room for a start, which may succeed later with the same settings."""
 
     def __init__(self, folder: Path, detail: object) -> None:
         state = "is full" if is_full(folder) else "is full, over its quota or failing"
@@ -32,6 +36,17 @@ class DiskFullError(OSError):
             f"the disk that holds {folder} {state} ({detail}). Nothing was changed: "
             "make room, and start again"
         )
+
+
+@lru_cache(500)
+def in_tables_of(place: str, query: str) -> str:
+    """A query about the Body Buffer's tables, rewritten for those of another buffer."""
+    return query if place == BODY else _OWN_TABLE.sub(rf"{place}_\g<0>", query)
+
+
+def stored(place: str) -> str | None:
+    """A place as the column `buffer` has it. Earlier releases left it empty for the Body Buffer."""
+    return None if place == BODY else place
 
 
 def is_full(folder: Path) -> bool:
@@ -53,7 +68,7 @@ def reporting_failure() -> Iterator[None]:
 
 
 def claim(folder: Path) -> BaseFileLock:
-    """The system frees the lock when its process ends, however that happens."""
+    """Locks the data folder. The system frees the lock when the process ends, in whatever way."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder / "journal.lock", thread_local=False)
@@ -71,7 +86,7 @@ def claim(folder: Path) -> BaseFileLock:
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """The caller keeps threads apart, and begins its own transactions."""
+    """A new connection. The caller keeps threads apart, and begins its own transactions."""
     return sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False)
 
 

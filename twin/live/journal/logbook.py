@@ -3,10 +3,10 @@
 from typing import Literal, NamedTuple
 
 from twin.base.moment import Moment
+from twin.live.journal.database import stored
 from twin.live.journal.reader import LAST
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
 from twin.live.journal.revisions import RevisionReader
-from twin.live.journal.tables import stored
 from twin.live.steps import Step
 from twin.plant.logs.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 
@@ -50,17 +50,17 @@ class Logbook(RevisionReader):
         return [Deed(*row) for row in self._rows(query, since, stored(self.buffer))]
 
     def first_entry_after(self, step: int) -> int | None:
-        """Its row."""
+        """The row of the first car that entered after a step."""
         query = "SELECT car_row FROM steps WHERE number > ? AND kind = ? ORDER BY number LIMIT 1"
         return next((row for (row,) in self._rows(query, step, ENTER)), None)
 
     def alarms(self, before: int, count: int) -> list[RaisedAlarm]:
-        """Newest first."""
+        """The last alarms whose numbers are below `before`, newest first."""
         query = "SELECT * FROM alarms WHERE number < ? ORDER BY number DESC LIMIT ?"
         return [RaisedAlarm(*row) for row in self._rows(query, before, count)]
 
     def alarms_between(self, start: int, end: int) -> list[RaisedAlarm]:
-        """Those raised in that time on the plant's clock, and earlier ones that still stand."""
+        """The alarms raised in that time on the plant's clock, and earlier ones that stand."""
         query = "SELECT * FROM alarms WHERE time < ? AND (time >= ? OR cleared IS NULL)"
         return [RaisedAlarm(*row) for row in self._rows(query, end, start)]
 
@@ -69,7 +69,7 @@ class Logbook(RevisionReader):
         return [Deed(*row) for row in self._rows(query, shift)]
 
     def last_notes(self) -> list[Deed]:
-        """Those of the shift that was last written about."""
+        """The notes of the shift that was last written about."""
         query = f"{_DEED} WHERE action = 'note' ORDER BY number DESC LIMIT 1"
         return next((self.notes(row[2]) for row in self._rows(query)), [])
 
@@ -91,7 +91,7 @@ class Logbook(RevisionReader):
         return self.movements(1, number - 1, number)[0]
 
     def trace(self, name: str) -> Trace | None:
-        """Of the last car with this id or, if there is none, the last such order."""
+        """The last step of the last car with this id or, if there is none, of such an order."""
         for what in ("car", "order"):
             found = self._rows(
                 "SELECT number, time, kind, lane, car.car_id, its_order.order_id FROM steps "
@@ -106,7 +106,10 @@ class Logbook(RevisionReader):
         return None
 
     def _holds(self, kind: int, column: str, value: int, until: int) -> list[Hold]:
-        """Those that stand, oldest first. What one party repeats for one reason is one hold."""
+        """The locks of a lane or the blocks of a car that stand, oldest first.
+
+        What one party repeats for one reason counts once.
+        """
         about = f"kind BETWEEN 2 AND 5 AND {column} = ?1 AND steps.number <= ?2"
         found = self._rows(
             "SELECT steps.number, steps.event, steps.time, utc_offset, source, operator, reason, "

@@ -13,7 +13,7 @@ _STEP = "SELECT time, kind, exit, car_id, lane, order_id, color FROM paint_steps
 
 class PaintReader(JournalReader):
     def between(self, exits: int) -> Between:
-        """As it is now, after so many exits from the Body Buffer."""
+        """The cars that are between the buffers now, after so many exits from the Body Buffer."""
         body, between = self.of(BODY), Between({}, exits)
         first = between.first_remembered
         found = body._rows(
@@ -33,7 +33,7 @@ class PaintReader(JournalReader):
         return between.after([PaintStep(*row) for row in steps])
 
     def passes(self, count: int = LAST, last_event: int = LAST) -> list[PaintStep]:
-        """The last ones through the real Paint Shop, oldest first."""
+        """The last passes through the real Paint Shop, oldest first."""
         query = f"{_STEP} WHERE kind = ? AND event <= ? ORDER BY number DESC LIMIT ?"
         return [PaintStep(*row) for row in reversed(self._rows(query, PASS, last_event, count))]
 

@@ -12,7 +12,7 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.base.moment import Moment
-from twin.live.journal.database import reporting_failure
+from twin.live.journal.database import in_tables_of, reporting_failure, stored
 from twin.live.journal.records import (
     OPERATOR,
     SYNTHETIC,
@@ -23,7 +23,6 @@ from twin.live.journal.records import (
     Incident,
     RaisedAlarm,
 )
-from twin.live.journal.tables import in_tables_of, stored
 from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, Origin, Step
 from twin.plant.logs.events import ENTER, LEAVE, REMOVE, EventRecord
@@ -37,7 +36,7 @@ _MOST_STEPS_MENDED = MAX_SLOTS + 4
 
 
 class JournalReader:
-    """It reads the Body Buffer's entries and steps, and `of` another buffer's."""
+    """Reads the Body Buffer's entries and steps. `of` gives a reader of another buffer's."""
 
     buffer: str = BODY
 
@@ -45,7 +44,7 @@ class JournalReader:
         self._database = database
 
     def of(self, buffer: str) -> Self:
-        """On the same connection."""
+        """A reader of that buffer, on the same connection."""
         other = copy(self)
         other.buffer = buffer
         return other
@@ -62,7 +61,7 @@ class JournalReader:
         return events or 0, steps or 0, 0 if last_row is None else last_row + 1
 
     def event(self, event_id: str) -> tuple[str, list[str]] | None:
-        """Its content and its warnings."""
+        """The content and the warnings of the event with this id, if there is one."""
         found = self._rows("SELECT content, warnings FROM events WHERE id = ?", event_id)
         return (found[0][0], json.loads(found[0][1])) if found else None
 
@@ -81,7 +80,7 @@ class JournalReader:
         return self._heard("AND buffer IS ?", stored(place))
 
     def last_hit(self) -> Hit | None:
-        """If it is recent."""
+        """The last exit that broke a rule, if it is recent."""
         query = "SELECT max(number) FROM steps WHERE number > ? AND broken != ''"
         number = self._rows(query, self.counts()[1] - _RECENT_STEPS)[0][0]
         for step in self.movements(1, 0, number) if number else ():
@@ -157,12 +156,12 @@ class JournalReader:
         return last, [RaisedAlarm(*row) for row in standing]
 
     def acknowledged_news(self) -> dict[str, int]:
-        """For each key, the latest that an operator has seen."""
+        """For each key of an alarm, the latest news that an operator has seen."""
         query = "SELECT key, max(news) FROM alarms WHERE acknowledged IS NOT NULL GROUP BY key"
         return dict(self._rows(query))
 
     def incidents(self, count: int) -> tuple[Incident, ...]:
-        """The last ones, oldest first."""
+        """The last incidents, oldest first."""
         found = self._rows(
             "SELECT event, step, key, detail, time, utc_offset FROM incidents "
             "JOIN events ON events.number = event ORDER BY incidents.rowid DESC LIMIT ?",
@@ -222,7 +221,7 @@ class JournalReader:
         )
 
     def entries(self, rows: Iterable[int]) -> dict[int, Order]:
-        """With their latest details."""
+        """The orders that entered in these rows, with their latest details."""
         among = json.dumps(list(rows))
         found = self._rows(f"SELECT {ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row", among)
         query = f"SELECT {ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
@@ -232,7 +231,9 @@ class JournalReader:
         """The entries of cars that came back, from row `first` on."""
         query = "SELECT row, first_row, removed_color, first_time, utc_offset FROM entries "
         found = self._rows(query + "WHERE first_row IS NOT NULL AND row >= ?", first)
-        return {row: Origin(its, Moment(*when), color) for row, its, color, *when in found}
+        return {
+            row: Origin(first_row, Moment(*when), color) for row, first_row, color, *when in found
+        }
 
     def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:
         query = f"SELECT row, utc_offset FROM entries WHERE {_AMONG_ROWS}"
@@ -259,11 +260,10 @@ class JournalReader:
             advice = None if agreed is None else Advice(bool(agreed), *row[10:13])
             outcome = *row[5:7], tuple(broken.split("|")) if broken else (), weight, advice
             described = entries[car].car_id, entries[order]
-            its = (
-                offsets[car],
-                *(each.get(car) if row[1] == ENTER else None for each in (returns, ranks)),
-            )
-            steps.append(Step._make((*row[:5], *described, *outcome, *row[13:], *its)))
+            step = Step._make((*row[:5], *described, *outcome, *row[13:], offsets[car], None, None))
+            if step.kind == ENTER:
+                step = step._replace(origin=returns.get(car), rank=ranks.get(car))
+            steps.append(step)
         return steps
 
     def _heard(self, condition: str, *values: object) -> Heard | None:
@@ -277,13 +277,13 @@ class JournalReader:
 
 
 def order_in(row: tuple[Any, ...]) -> Order:
-    """From the columns ENTRY."""
+    """The order in a row of the columns ENTRY."""
     _, name, sequence, due, body, color, features, car_id = row
     return Order(name, sequence, clock.to_date(due), body, color, split_features(features), car_id)
 
 
 def packed(lane_counts: list[int]) -> str:
-    """As JSON. Each event has them, so those of a store take a bit each."""
+    """The cars in each lane, as JSON. Each event has them, so a rack's take a bit each."""
     if len(lane_counts) > MAX_LANES:
         return f'"{np.packbits(np.array(lane_counts, bool)).tobytes().hex()}"'
     return json.dumps(lane_counts, separators=(",", ":"))

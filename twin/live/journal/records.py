@@ -26,7 +26,7 @@ class Deed(NamedTuple):
     operator: str | None
     reason: str | None
     lifts: int | None = None
-    """Of a release that leaves other holds standing: the step that set the one it lifts."""
+    """For a release that leaves other holds standing: the step that set the one it lifts."""
     place: str = BODY
 
 
@@ -39,10 +39,10 @@ class Revision(NamedTuple):
     reason: str | None = None
     source: str = START
     event: int = 0
-    """It holds after so many events."""
+    """The number of events after which the rulebook is in force."""
     time: int = 0
     given: Rulebook | None = None
-    """Of a start: what its files and flags said."""
+    """For a start of the server: what its files and flags said."""
 
     @property
     def who(self) -> str:
@@ -59,7 +59,7 @@ class Effect:
     changes: list[tuple[int, Order]] = field(default_factory=list)
     """The rows of orders, with their new details."""
     incidents: list[tuple[str, str]] = field(default_factory=list)
-    """Each with the key of its alarm, and its detail."""
+    """For each incident, the key of its alarm and its detail."""
     settles_doubt: bool = False
 
 
@@ -76,7 +76,7 @@ class Applied:
     warnings: list[str] = field(default_factory=list)
     lane_counts: list[int] = field(default_factory=list)
     effects: dict[str, Effect] = field(default_factory=dict)
-    """For each buffer that it touches."""
+    """The effect on each buffer that the event touches."""
     paint_steps: list[PaintStep] = field(default_factory=list)
     paint_changes: list[tuple[int, Order]] = field(default_factory=list)
     """Exits from the Body Buffer, with the new details of their orders."""
@@ -157,6 +157,6 @@ class RaisedAlarm(NamedTuple):
     seen_after: int | None = None
 
     def age(self, now: Moment, timezone: str | None, received: float) -> int:
-        """In ticks of the plant's clock or, if that has been set back since, by ours."""
+        """The ticks since it was raised, on the plant's clock or, if that went back, on ours."""
         ticks = now.since(Moment(self.time, self.offset), timezone)
         return ticks if ticks >= 0 else max(round((received - self.raised) * clock.SECOND), 0)

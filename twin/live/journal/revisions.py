@@ -2,10 +2,10 @@
 
 from bisect import bisect_right
 
+from twin.live.journal.database import stored
 from twin.live.journal.paint import PaintReader
 from twin.live.journal.reader import LAST
 from twin.live.journal.records import OPERATOR, Revision
-from twin.live.journal.tables import stored
 from twin.live.protocol.places import BUFFERS
 from twin.live.rules.rulebook import Rulebook
 from twin.plant.logs.events import ENTER, LEAVE
@@ -19,7 +19,10 @@ class RevisionReader(PaintReader):
     def revisions(
         self, count: int = LAST, last_event: int = LAST, last: int = LAST
     ) -> list[Revision]:
-        """The latest up to the number `last`, oldest first. The first stands for all before it."""
+        """The latest revisions up to the number `last`, oldest first.
+
+        Revision 1 also stands for the events before it.
+        """
         query = f"{_REVISION} WHERE (event <= ? OR number = 1) AND number <= ? "
         query += "ORDER BY number DESC LIMIT ?"
         rows = reversed(self._rows(query, last_event, last, count))
@@ -36,15 +39,16 @@ class RevisionReader(PaintReader):
         """
         before, after = [], []
         for name in BUFFERS:
-            its = self.of(name)
-            step = its._last_step_by(event)
+            reader = self.of(name)
+            step = reader._last_step_by(event)
             query = "SELECT time FROM steps WHERE kind IN (?, ?) AND event <= ? AND number "
             values = ENTER, LEAVE, last_event, step
-            before += its._rows(query + "<= ? ORDER BY number DESC LIMIT 1", *values)
-            after += its._rows(query + "> ? ORDER BY number LIMIT 1", *values)
+            before += reader._rows(query + "<= ? ORDER BY number DESC LIMIT 1", *values)
+            after += reader._rows(query + "> ? ORDER BY number LIMIT 1", *values)
         if not before:
             return None
-        return min([max(time, max(before)[0] + 1), *(its for (its,) in after)])
+        earliest = max(moved for (moved,) in before) + 1
+        return min([max(time, earliest), *(moved for (moved,) in after)])
 
     def unreported_until(self, place: str, last_event: int) -> int:
         """The time of the plant's first event about a place, as by `time_between_steps`."""
@@ -55,7 +59,10 @@ class RevisionReader(PaintReader):
         return ALWAYS
 
     def last_exits(self, count: int, since: int | None) -> list[tuple[int, Order]]:
-        """The time and the order of at least `count`, and of all since a time. Oldest first."""
+        """The time and the order of the last exits, oldest first.
+
+        They are at least `count`, and include all since the time `since`.
+        """
         query = "SELECT number FROM steps WHERE kind = ? ORDER BY number DESC LIMIT ?"
         firsts = self._rows(f"SELECT min(number) FROM ({query})", LEAVE, count)
         if since is not None:
@@ -68,7 +75,7 @@ class RevisionReader(PaintReader):
         return [(time, orders[row]) for time, row in exits]
 
     def _last_step_by(self, event: int) -> int:
-        """Steps are in the order of their events, which have no index."""
+        """The last step up to an event. The column has no index, but it is sorted."""
         steps = range(1, self.counts()[1] + 1)
         query = "SELECT event FROM steps WHERE number = ?"
         return bisect_right(steps, event, key=lambda step: self._rows(query, step)[0][0])

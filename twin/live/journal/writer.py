@@ -11,6 +11,7 @@ from typing import Any
 
 from twin.base import clock
 from twin.live.journal import database
+from twin.live.journal.database import in_tables_of, stored
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.reader import packed
 from twin.live.journal.records import (
@@ -22,7 +23,6 @@ from twin.live.journal.records import (
     RaisedAlarm,
     Revision,
 )
-from twin.live.journal.tables import in_tables_of, stored
 from twin.live.protocol.places import SEQUENCE
 from twin.live.recording.giving_way import giving_way
 from twin.plant.logs.events import ENTER
@@ -74,7 +74,7 @@ class Journal(Logbook):
         deed: Deed | None = None,
         doubts: Mapping[str, Doubt] | None = None,
     ) -> None:
-        """All of it is on disk on return, or none of it and JournalError is raised.
+        """Writes events. All is on disk on return, or nothing is and JournalError is raised.
 
         `doubts` are from events that were refused before these. Both mappings go by buffer.
         """
@@ -113,7 +113,7 @@ class Journal(Logbook):
         self._write_notes(_revision_row(revision))
 
     def _write_notes(self, *rows: _Row) -> None:
-        """If another thread is writing, that one writes them when it is done."""
+        """Writes rows, or leaves them to the thread that is writing already."""
         self._unwritten.extend(rows)
         while self._unwritten and self._writing.acquire(blocking=False):
             try:
@@ -149,8 +149,17 @@ class Journal(Logbook):
 
         for step in effect.steps:
             if step.kind == ENTER and (entry := step.details):
-                row, (since, its_offset), color = step.origin or (None, (None, offset), None)
-                add("entries", step.car, *_details(entry), its_offset, row, since, color, step.rank)
+                row, (since, first_offset), color = step.origin or (None, (None, offset), None)
+                add(
+                    "entries",
+                    step.car,
+                    *_details(entry),
+                    first_offset,
+                    row,
+                    since,
+                    color,
+                    step.rank,
+                )
                 if buffer == SEQUENCE:
                     self._database.execute(
                         _NAME_PASSES, (entry.order_id, entry.color, entry.car_id)
@@ -185,6 +194,6 @@ def _revision_row(revision: Revision) -> _Row:
 
 
 def _insert(db: sqlite3.Connection, table: str, row: Sequence[Any], verb: str = "INSERT") -> int:
-    """Returns the row's number."""
+    """Adds a row, and returns its number."""
     places = ", ".join("?" * len(row))
     return db.execute(f"{verb} INTO {table} VALUES ({places})", row).lastrowid or 0

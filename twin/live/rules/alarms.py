@@ -14,6 +14,7 @@ _ANSWER_SHOWN_SECONDS = 300
 
 
 def rulebook_alarms(view: PlantView, now: int, seen: Mapping[str, int]) -> Iterator[Alarm]:
+    """Alarms for live edits that a start has replaced, and for hard rules that bind nowhere."""
     book, heard_of = view.committed.rulebook, view.committed.heard_of
     if book.warning and book.edited > seen.get(REPLACED, 0):
         yield Alarm(REPLACED, "warning", "Start replaced live edits", book.warning, (), book.edited)
@@ -25,7 +26,7 @@ def rulebook_alarms(view: PlantView, now: int, seen: Mapping[str, int]) -> Itera
 
 
 def cornered(view: PlantView, pulse: Pulse, now: int, received: float) -> Iterator[Alarm]:
-    """Among all the cars that can leave, or among those that the plant last offered."""
+    """An alarm if every order that can leave, or that was last offered, breaks a hard rule."""
     answer, rules = dict(pulse.least_bad).get(view.name), _least_broken(view, now)
     detail = f"Every order that can leave breaks a hard rule; at the least {', '.join(rules)}."
     if not rules and answer and received - answer.received < _ANSWER_SHOWN_SECONDS:

@@ -12,7 +12,7 @@ from twin.plant.settings.plant import Control, Plant
 
 
 class Compiler:
-    """Safe to share between threads."""
+    """Tries each new control once, in the background. Safe to share between threads."""
 
     def __init__(self, settings: Plant) -> None:
         self._settings = settings
@@ -20,12 +20,16 @@ class Compiler:
         self._lock = threading.Lock()
 
     def is_ready(self, book: Rulebook) -> bool:
-        """Never waits. Raises if the strategy fails, or while another one is being compiled."""
+        """Whether the book's control is compiled. If not, this begins that and does not wait.
+
+        Raises if the strategy fails, or while another one is being compiled.
+        """
         with self._lock:
             if book.control not in self._trials:
-                for other in (key for key, trial in self._trials.items() if not trial.done()):
+                busy = [control for control, trial in self._trials.items() if not trial.done()]
+                if busy:
                     raise ContradictionError(
-                        f"another change is being prepared ({control_words(other)}): try again"
+                        f"another change is being prepared ({control_words(busy[0])}): try again"
                     )
                 self._trials[book.control] = Future()
                 threading.Thread(target=self._try, args=(book,), daemon=True).start()

@@ -45,7 +45,7 @@ class NewHold(Request):
 
 
 class Edit(Request):
-    """It is taken whole or not at all. What it leaves out stays as it is."""
+    """A change of rules, holds or control, taken whole or not at all. What it omits stays."""
 
     operator: Name = Field(description="Who makes it.")
     reason: Text | None = Field(None, description="Only `lift` needs none.")
@@ -70,7 +70,7 @@ class Edit(Request):
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> Self:
-        """Raises InputError, as a request would."""
+        """The edit with these keys. Raises InputError, as a request would."""
         return parse(cls.model_validate_json, json.dumps(fields).encode())
 
     def applied_to(
@@ -111,6 +111,7 @@ def revised(
     control: Control,
     holds: tuple[RuleHold, ...],
 ) -> Rulebook:
+    """The next revision of the book, with this content."""
     number = book.number + 1
     if (constraints, control) == (book.constraints, book.control):
         return replace(book, holds=holds, number=number)

@@ -19,17 +19,21 @@ _HISTORY = "/live/rules has every version"
 class Opening(NamedTuple):
     book: Rulebook
     revision: Revision | None
-    """To be journalled."""
+    """What the start has changed, if anything. The caller journals it."""
     notes: list[str]
     warnings: list[str]
 
 
 def open_rulebook(given: Rulebook, journal: RevisionReader, settings: Plant) -> Opening:
-    """What the start is `given` wins only if it differs from what the last start was given."""
+    """The rulebook that a start goes by.
+
+    What the start is `given` wins only if it differs from what the last start was given.
+    """
     heard, events = journal.last_heard(), journal.counts()[0]
-    now = (
-        heard.moment if heard else Moment.of(datetime.now().astimezone(), settings.timezone)
-    ).time
+    if heard:
+        now = heard.moment.time
+    else:
+        now = Moment.of(datetime.now().astimezone(), settings.timezone).time
     if not (last := journal.revisions(1)):
         return Opening(given, Revision(given, "", event=events, time=now, given=given), [], [])
     was = last[0].book
@@ -50,7 +54,8 @@ def open_rulebook(given: Rulebook, journal: RevisionReader, settings: Plant) -> 
             lost.append(f"The start's control {ours} replaces {theirs}, set while running{why}.")
     elif control != given.control:
         notes.append(f"The control set while running holds: {theirs}, and not the start's {ours}.")
-    notes[-1:] = [f"{note} {_HISTORY}." for note in notes[-1:]]
+    if notes:
+        notes[-1] += f" {_HISTORY}."
     same = (given.constraints, given.control) == (before.constraints, before.control)
     if same and control == was.control:
         return Opening(was, None, notes, [])

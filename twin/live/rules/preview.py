@@ -23,13 +23,13 @@ _ARRIVALS_REPEATED = 500
 
 class Preview(NamedTuple):
     buffer: str
-    """Its title."""
+    """The title of the buffer that would have to keep the hold."""
     caught: int
     inside: int
     in_paint: int
-    """Matching cars on their way to it."""
+    """How many matching cars are on their way to that buffer."""
     warning: str | None
-    """If the hold would bind nowhere. Then nothing is tried."""
+    """Why the hold would bind nowhere, if so. Then nothing is tried."""
     takts: int = 0
     """How many pass before a held car must leave, or before the trial ends."""
     runs_out: bool = False
@@ -38,14 +38,14 @@ class Preview(NamedTuple):
 
 
 def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
+    """How many cars a new hold would catch, and how long the buffer could keep it."""
     book, heard_of, settings = view.committed.rulebook, view.committed.heard_of, view.plant.settings
     line = reported_line(settings, heard_of)
     view = view.of(SEQUENCE if rule.at != PAINT and line.sequence_buffer.exists else BODY)
     buffer = view.copy_buffer()
     coming = [car.order for car in cars_in_paint(view)] if view.name == SEQUENCE else []
-    caught, on_their_way = (
-        sum(map(rule.when.holds, its)) for its in (buffer.orders.values(), coming)
-    )
+    caught = sum(map(rule.when.holds, buffer.orders.values()))
+    on_their_way = sum(map(rule.when.holds, coming))
     warning = next(iter(where_they_bind([rule], book, settings, heard_of)[1]), None)
     found = Preview(buffer.settings.title, caught, len(buffer), on_their_way, warning)
     if warning:
@@ -70,13 +70,13 @@ def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
 
 
 def recent_orders(view: PlantView) -> list[Order]:
-    """The last that entered, oldest first."""
+    """The last orders that entered the buffer, oldest first."""
     entries = [step.details for step in view.movements if step.kind == ENTER and step.details]
     return entries[-_ARRIVALS_REPEATED:]
 
 
 def _arrivals(view: PlantView, coming: list[Order]) -> Iterator[Order]:
-    """Those that are known, and then later orders like the last that came."""
+    """The orders that are on their way, and then made-up ones like the last that came."""
     recent = recent_orders(view)
     known = [*view.buffer.orders.values(), *coming, *recent]
     if not known:

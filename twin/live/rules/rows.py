@@ -14,7 +14,7 @@ from twin.tables.values.times import time_parser
 Cell = Annotated[str, StringConstraints(max_length=100_000)]
 
 
-class Rule(BaseModel):
+class RuleRow(BaseModel):
     """A row of constraints.csv. A value may also be the text that its cell would hold."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
@@ -31,17 +31,17 @@ class Rule(BaseModel):
     until: Cell | None = None
 
     @classmethod
-    def of(cls, constraint: Constraint) -> "Rule":
+    def of(cls, constraint: Constraint) -> "RuleRow":
         row: dict[str, Any] = {k: text or None for k, text in constraint_texts(constraint).items()}
         row |= {"max": constraint.max, "weight": constraint.weight, "hard": constraint.hard}
         return cls.model_validate(row | {"window": constraint.cars or row["window"]})
 
     @property
     def texts(self) -> dict[str, str]:
-        return {key: "" if its is None else str(its) for key, its in self.model_dump().items()}
+        return {key: "" if cell is None else str(cell) for key, cell in self.model_dump().items()}
 
 
-Rules = Annotated[list[Rule], Field(max_length=MAX_CONSTRAINTS)]
+Rules = Annotated[list[RuleRow], Field(max_length=MAX_CONSTRAINTS)]
 
 
 def check_rows(
@@ -59,8 +59,8 @@ def check_rows(
     return found
 
 
-def constraints_of(rules: Sequence[Rule], timezone: str | None) -> tuple[Constraint, ...]:
-    """Raises InputError, naming every faulty key."""
+def constraints_of(rules: Sequence[RuleRow], timezone: str | None) -> tuple[Constraint, ...]:
+    """The rules that the rows state. Raises InputError, naming every faulty key."""
     found = check_rows([rule.texts for rule in rules], timezone)
     problems = [
         Problem(f"constraints[{place}].{fault.column}: {fault.cause}")

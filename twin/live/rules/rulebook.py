@@ -30,15 +30,15 @@ class RuleHold(NamedTuple):
 @dataclass(frozen=True)
 class Rulebook:
     constraints: tuple[Constraint, ...]
-    """The plant's own."""
+    """The plant's own rules, without the operators' holds."""
     control: Control
     holds: tuple[RuleHold, ...] = ()
     number: int = 1
-    """Of its revision."""
+    """The number of this revision, from 1."""
     edited: int = 1
     """The last revision that changed more than holds."""
     warning: str | None = None
-    """If that one was a start: what it has replaced."""
+    """If revision `edited` was a start of the server: the live edits that it replaced."""
 
     def __post_init__(self) -> None:
         if len(self.in_force) > MAX_CONSTRAINTS:
@@ -53,10 +53,10 @@ class Rulebook:
 
     @cached_property
     def steering(self) -> Steering:
-        """Raises InputError if this installation lacks the strategy."""
+        """The control's strategies. Raises InputError if this installation lacks one."""
         dials = self.control.model_dump(exclude_none=True)
-        name, second_half = dials.pop("strategy"), dials.pop("sequence_strategy", None)
-        return Steering(Strategy(name, **dials), second_half)
+        name, sequence_strategy = dials.pop("strategy"), dials.pop("sequence_strategy", None)
+        return Steering(Strategy(name, **dials), sequence_strategy)
 
     def standing(self, now: int) -> tuple[RuleHold, ...]:
         return tuple(hold for hold in self.holds if hold.stands(now))

@@ -17,7 +17,10 @@ _Span = tuple[Constraint, int, int]
 def rules_over_time(
     journal: RevisionReader, last_event: int, settings: Plant
 ) -> tuple[tuple[Constraint, ...], list[str]] | None:
-    """With notes. None if the journal knows no rules."""
+    """The rules up to an event, each with its period, and notes on what was left out.
+
+    Returns None if the journal knows no rules.
+    """
     revisions = journal.revisions(last_event=last_event)
     if not revisions:
         return None
@@ -26,8 +29,8 @@ def rules_over_time(
     time = -ALWAYS
     for revision in revisions:
         if revision is not revisions[0]:
-            its = journal.time_between_steps(revision.event, revision.time, last_event)
-            time = max(time, its or -ALWAYS)
+            changed_at = journal.time_between_steps(revision.event, revision.time, last_event)
+            time = max(time, changed_at or -ALWAYS)
         rules = dict.fromkeys(_numbered(revision.book.in_force))
         spans += [(key[0], since, time) for key, since in began.items() if key not in rules]
         began = {key: began.get(key, time) for key in rules}
@@ -45,16 +48,19 @@ def rules_over_time(
             f"A scenario can have {MAX_CONSTRAINTS} rules, so {counted(excess, 'rule')} that "
             f"ended by {_minute(end)} are left out, with their breaks."
         )
-    return _told_apart(found[-MAX_CONSTRAINTS:]), notes
+    return _named_apart(found[-MAX_CONSTRAINTS:]), notes
 
 
 def _numbered(rules: tuple[Constraint, ...]) -> list[tuple[Constraint, int]]:
-    """A file may hold one unnamed rule twice."""
+    """Each rule with the number of its copy, since a file may hold one unnamed rule twice."""
     return [(rule, copy) for rule, copies in Counter(rules).items() for copy in range(copies)]
 
 
 def _as_bound(rule: Constraint, since: int, until: int, reported: int) -> list[_Span]:
-    """Until the Sequence Buffer was reported, the Body Buffer kept its hard rules."""
+    """A rule's span, split where it passed from the Body Buffer to the Sequence Buffer.
+
+    Until the Sequence Buffer was `reported`, the Body Buffer kept its hard rules.
+    """
     if not rule.hard or rule.at == PAINT:
         return [(rule, since, until)]
     in_body = replace(rule, at=PAINT), since, min(until, reported)
@@ -72,8 +78,8 @@ def _within(rule: Constraint, since: int, until: int) -> Constraint | None:
     )
 
 
-def _told_apart(rules: list[Constraint]) -> tuple[Constraint, ...]:
-    """The latest version of a rule keeps its name."""
+def _named_apart(rules: list[Constraint]) -> tuple[Constraint, ...]:
+    """The rules with distinct names. The latest version of a rule keeps its name."""
     named: dict[str, Constraint] = {}
     for rule in reversed(rules):
         name = rule.name

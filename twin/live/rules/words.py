@@ -15,7 +15,7 @@ _PLAIN = {"lean": DEFAULT_LEAN, "discipline": DEFAULT_DISCIPLINE}
 
 
 def reported_line(settings: Plant, heard_of: Collection[str]) -> Plant:
-    """A Sequence Buffer of which the plant has reported nothing can keep no hard rule."""
+    """The settings without a Sequence Buffer that was never reported: that keeps no hard rule."""
     return settings if SEQUENCE in heard_of else settings.changed(sequence_buffer={"kind": "none"})
 
 
@@ -26,22 +26,25 @@ def where_they_bind(
     line = reported_line(settings, heard_of)
     if SEQUENCE in heard_of and BODY not in heard_of:
         line = line.changed(body_buffer={"kind": "none"})
-    its = book.steering.within(line)
-    return where_hard_rules_bind([*rules], line, its.strategy.name, its.sequence_strategy or "fifo")
+    steering = book.steering.within(line)
+    sequence_strategy = steering.sequence_strategy or "fifo"
+    return where_hard_rules_bind([*rules], line, steering.strategy.name, sequence_strategy)
 
 
 def control_words(control: Control) -> str:
-    """It needs no strategy to be installed."""
+    """A control in words, as in "last-k (k 3)", even if its strategy is not installed."""
     values = {dial: getattr(control, dial) for dial in DIALS}
     dials = [
-        f"{dial} {its:g}" for dial, its in values.items() if its not in (None, _PLAIN.get(dial))
+        f"{dial} {value:g}"
+        for dial, value in values.items()
+        if value not in (None, _PLAIN.get(dial))
     ]
     first = f"{control.strategy} ({', '.join(dials)})" if dials else control.strategy
     return " + ".join(filter(None, (first, control.sequence_strategy)))
 
 
 def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
-    """Empty if there is none. That a hold has run out is none."""
+    """What differs between two rulebooks, in sentences. A hold that ran out is no change."""
     was, are = ({rule.name: rule for rule in book.constraints} for book in (old, new))
     rules = [f'removed "{name}"' for name in was if name not in are]
     rules += [
@@ -51,7 +54,7 @@ def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
     ]
     if len(rules) > _CHANGES_NAMED:
         rules[_CHANGES_NAMED:] = [f"and {len(rules) - _CHANGES_NAMED} more"]
-    parts = [f"Rules: {'; '.join(rules)}."] * bool(rules)
+    parts = [f"Rules: {'; '.join(rules)}."] if rules else []
     if old.control != new.control:
         parts.append(f"Control: {control_words(new.control)}, was {control_words(old.control)}.")
     for verb, one, other in (
@@ -64,7 +67,7 @@ def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
 
 
 def implied_change(old: Rulebook, new: Rulebook, settings: Plant) -> str:
-    """A strategy can bring its own for the Sequence Buffer, which the control does not name."""
+    """A sentence if the new strategy brings along another one for the Sequence Buffer."""
     was, now = (book.steering.within(settings).sequence_strategy for book in (old, new))
     if was == now or new.control.sequence_strategy:
         return ""
@@ -72,5 +75,9 @@ def implied_change(old: Rulebook, new: Rulebook, settings: Plant) -> str:
 
 
 def _in_full(rule: Constraint) -> str:
-    more = [f"weight {rule.weight}"] * (rule.weight != 1) + ["for paint"] * (rule.at == PAINT)
-    return ", ".join([f"{rule.when.text}: {rule.in_words}", *more])
+    parts = [f"{rule.when.text}: {rule.in_words}"]
+    if rule.weight != 1:
+        parts.append(f"weight {rule.weight}")
+    if rule.at == PAINT:
+        parts.append("for paint")
+    return ", ".join(parts)

@@ -8,7 +8,7 @@ from twin.plant.orders import Labels
 
 
 def model_check(plant: WatchedPlant) -> ModelCheck | None:
-    """None without enough passes of cars that were seen to leave the Body Buffer."""
+    """The model against the last reported passes. None if too few of their exits are known."""
     with plant.logbook() as journal:
         passes = [each for each in journal.passes(PASSES_CHECKED) if each.exit and each.color]
     places, lanes = np.array([(each.exit, each.lane) for each in passes], int).reshape(-1, 2).T

@@ -1,8 +1,8 @@
-"""How the operator's pages and the alarms tell a duration."""
+"""How the operator's pages and the alarms word a duration."""
 
 
 def spoken(seconds: float) -> str:
-    """To the minute, as on a car's card, so that one wait is not told in two ways."""
+    """A duration in words, as in "3 h 5 min". It is rounded as on a car's card."""
     if seconds < 120:
         return f"{max(seconds, 0) // 1:.0f} s"
     hours, minutes = divmod(int(seconds / 60 + 0.5), 60)

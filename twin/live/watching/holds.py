@@ -18,7 +18,7 @@ class StandingHold(NamedTuple):
 
 
 def standing_holds(view: PlantView) -> list[StandingHold]:
-    """Oldest first."""
+    """The locks and blocks that stand in a buffer, oldest first."""
     buffer, until, found = view.buffer, view.station.steps, []
     with view.logbook() as journal:
         for number, lane in enumerate(view.lanes):
@@ -39,8 +39,10 @@ def _listed(lane: int, car_id: str | None, holds: list[Hold], title: str) -> lis
 
 
 def lifted_alone(action: Action, view: PlantView, journal: Logbook) -> int | None:
-    """The step of the hold that a release lifts, if others stay: the named one, else the
-    operator's own, else the oldest."""
+    """The step of the one lock or block that a release lifts, or None if no other stays.
+
+    That is the named one, else the operator's own, else the oldest.
+    """
     if action.action == "unlock" and action.lane:
         holds = journal.locks(action.lane - 1)
     elif action.action == "unblock" and action.car_id:
@@ -49,5 +51,7 @@ def lifted_alone(action: Action, view: PlantView, journal: Logbook) -> int | Non
         return None
     if action.hold is not None and all(hold.step != action.hold for hold in holds):
         raise InputError("That one has been lifted already.")
+    if len(holds) < 2:
+        return None
     own = (hold.step for hold in holds if hold.by_operator and hold.who == action.operator)
-    return action.hold or next(own, holds[0].step) if holds[1:] else None
+    return action.hold or next(own, holds[0].step)

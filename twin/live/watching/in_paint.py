@@ -12,18 +12,18 @@ _PASSERS_WITHOUT_A_BUFFER = 200
 
 class Waiting(NamedTuple):
     order: Order
-    """With the id of its car."""
+    """The order that the car left with, which also has the car's id."""
     exit: int
-    """Its place among the exits from the Body Buffer, from 1."""
+    """The car's place among the exits from the Body Buffer, from 1."""
     waited: int
     passes: int
     passed_by: int
-    """Cars that left the Body Buffer after it, and have reached the Sequence Buffer."""
+    """How many cars left the Body Buffer after it, and have reached the Sequence Buffer."""
     is_overdue: bool
 
 
 def cars_in_paint(view: PlantView) -> list[Waiting]:
-    """Oldest first. There are none unless the plant reports both buffers."""
+    """The cars between the buffers, oldest first. None are known unless both are reported."""
     if SEQUENCE not in view.committed.heard_of:
         return []
     settings, cars = view.plant.settings, []

@@ -14,9 +14,9 @@ CARS_AHEAD = 20
 
 class Outlook(NamedTuple):
     exits: list[Step]
-    """One a takt, as the controller would choose them."""
+    """The next exits, one a takt, as the controller would choose them."""
     overdue: list[Order]
-    """Those that will be past due when they leave, or when the last of the exits does."""
+    """The orders that will be past due when they leave, or when the last of the exits does."""
     swaps: dict[int, Order]
     """For each car that leaves with another order than it holds by then, the one it gives up."""
 

@@ -17,7 +17,7 @@ from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Orders
 from twin.plant.scenario import Scenario
 
-_LEAD_IN = 200  # cars before the shift, which fill the Paint Shop and the constraint windows
+_LEAD_IN = 200  # cars before the shift, which fill the Paint Shop and the rules' windows
 _MOVEMENTS_OF_LAST_SHIFTS = 20_000
 
 
@@ -31,13 +31,13 @@ class Shift:
     exits: list[Step]
     """The shift's exits, after some from before it."""
     stream: Stream
-    """Of `exits`."""
+    """The orders and times of `exits`."""
     complete: bool
     """Whether the movements that were read reach back to its start."""
 
 
 def measure_shift(view: PlantView) -> Shift:
-    """The running one."""
+    """The running shift, with its KPIs so far."""
     return _shift_at(view, view.time, view.movements, len(view.movements) < MOVEMENTS_KEPT)
 
 

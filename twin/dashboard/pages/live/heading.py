@@ -12,7 +12,7 @@ from twin.live.plant_view import WatchedPlant
 def heading(
     title: str, plant: WatchedPlant, source: str, links: dict[str, str], *buttons: Any
 ) -> html.Div:
-    """`links` go by their texts. The one back to /live follows them."""
+    """A title with links, by their texts, then the link back to /live, and then buttons."""
     links = links | {"Back to live": live_link(source)}
     ways = [html.A(text, href=link, className="button") for text, link in links.items()]
     synthetic = badge("Synthetic data", "warning") if plant.status().synthetic else None

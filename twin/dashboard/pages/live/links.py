@@ -1,4 +1,4 @@
-"""The addresses to which the operator's pages lead, and how they tell a time."""
+"""The addresses to which the operator's pages lead, and how they word a time."""
 
 from urllib.parse import urlencode
 

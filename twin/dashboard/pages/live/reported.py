@@ -7,7 +7,7 @@ from twin.plant.rules.constraints import ASSEMBLY, PAINT
 
 
 def reported(view: PlantView) -> list[PlantView]:
-    """Its buffers, in the order of the line."""
+    """A view of each buffer that the plant reports, in the order of the line."""
     return [view.of(name) for name in view.committed.buffers]
 
 
@@ -16,12 +16,12 @@ def is_whole_line(view: PlantView) -> bool:
 
 
 def naming(view: PlantView) -> str:
-    """What tells a title about this buffer from one about the other."""
+    """The buffer's name in brackets, to end a title. It is empty if only one is reported."""
     return f" ({title_of(view.plant.settings, view.name)})" if is_whole_line(view) else ""
 
 
 def car_key(place: str, number: int) -> int | str:
-    """Each place numbers its cars by itself, and one picture has them all."""
+    """A car's key in the picture, which has the cars of all places in it."""
     return number if place == BODY else f"{place}:{number}"
 
 

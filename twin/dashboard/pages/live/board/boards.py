@@ -32,7 +32,7 @@ class _Built(NamedTuple):
 
 
 class Board:
-    """A watcher never waits for the plant or the compiler, and so never holds a thread for long."""
+    """Builds one plant's scene in the background, so that no watcher holds a thread for long."""
 
     def __init__(self, plant: WatchedPlant, source: str) -> None:
         self.plant, self._source = plant, source
@@ -119,7 +119,7 @@ class Board:
 
 
 class Boards:
-    """One for each of a server's live plants."""
+    """The Board of each of a server's live plants."""
 
     def __init__(self, services: Services) -> None:
         self._live = services.live

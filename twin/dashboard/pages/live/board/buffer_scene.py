@@ -33,7 +33,7 @@ def buffer_scene(view: PlantView, shift: Shift, left_out: tuple[str, ...] = ()) 
 
 
 def car_that_left(view: PlantView, shift: Shift, place: int) -> Json:
-    """`place` is among the shift's exits."""
+    """The facts of the car at `place` among the shift's exits."""
     step, elsewhere = shift.exits[place], rules_elsewhere(view)
     assert step.details
     rules = enumerate(view.buffer.constraints)

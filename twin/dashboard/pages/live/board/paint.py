@@ -38,7 +38,10 @@ class Pass(NamedTuple):
 
 
 def real_passes(view: PlantView, count: int) -> list[Pass]:
-    """The last ones of cars whose color is known. No purge is reported: the limit stands for it."""
+    """The last reported passes of cars whose color is known.
+
+    No purge is reported, so the batch limit says where one starts a run.
+    """
     if PAINT not in view.committed.heard_of:
         return []
     with view.logbook() as journal:
@@ -71,7 +74,7 @@ def measured(passes: list[Pass]) -> Kpis:
 
 
 def paint_scene(view: PlantView, shift: Shift, source: str) -> Json | None:
-    """None if the plant tells nothing of it. `shift` is the running one."""
+    """The Paint Shop in the running `shift`. None if the plant reports nothing of it."""
     passes = real_passes(view, MOVEMENTS_KEPT)
     if not (passes or is_whole_line(view)):
         return None

@@ -46,16 +46,19 @@ def live_scene(view: PlantView, source: str) -> Json:
     }
 
 
-def _plant(buffers: list[PlantView], tells_of_paint: bool) -> Json:
+def _plant(buffers: list[PlantView], reports_paint: bool) -> Json:
     colors = dict.fromkeys(name for each in buffers for name in each.buffer.colors.names)
     bodies = dict.fromkeys(name for each in buffers for name in each.buffer.bodies.names)
     buffer = buffers[0].buffer
     facts = plant_facts(buffer.plant, buffer.constraints, [*colors], [*bodies])
-    return facts | {"reports": [each.name for each in buffers] + ["paint"] * tells_of_paint}
+    places = [each.name for each in buffers]
+    if reports_paint:
+        places.append("paint")
+    return facts | {"reports": places}
 
 
 def _strategies(view: PlantView) -> list[str]:
-    """Of each buffer that the line has, and the plant reports."""
+    """The strategy's label for each buffer that the line has and the plant reports."""
     settings, names, labels = view.plant.settings, view.committed.buffers, []
     if BODY in names and settings.body_buffer.exists:
         labels.append(plain_label(view.strategy))
@@ -74,7 +77,10 @@ def _caveat(view: PlantView) -> str | None:
 
 
 def _body(view: PlantView, shift: Shift, is_measured: bool) -> Json:
-    """Measured batches have the model's beside them, so a second pair of figures is left out."""
+    """The Body Buffer's part of the scene.
+
+    Measured batches have the model's beside them, so a second pair of figures is left out.
+    """
     exits = [step for step in reversed(view.movements) if step.kind == LEAVE]
     return {
         **buffer_scene(view, shift, BATCH_KPIS if is_measured else ()),
@@ -90,7 +96,10 @@ def _sequence(view: PlantView, shift: Shift) -> Json:
 
 
 def _modeled_paint_shop(view: PlantView, shift: Shift) -> Json:
-    """Fed with the real exits. With both buffers the cars in paint are known, and need no model."""
+    """The model's Paint Shop, fed with the real exits.
+
+    It is empty if both buffers are reported, since the cars in paint are then known.
+    """
     if not shift.exits or is_whole_line(view):
         return {"gone": [], "turn": 0, "sealerPlaces": SEALER_AND_PRIMER}
     painting = shift.stream.paintings[0]
@@ -128,7 +137,7 @@ def _holds(buffers: list[PlantView]) -> list[Json]:
 
 
 def _step_an_hour_ago(view: PlantView) -> int:
-    """Or the earliest that is at hand."""
+    """The last movement an hour before the last event, or the earliest that is at hand."""
     number, timezone = min(view.station.steps, 1), view.plant.settings.timezone
     for step in reversed(view.movements):
         number = step.number

@@ -22,24 +22,27 @@ from twin.tables.report import listed
 class _Present(NamedTuple):
     car_id: str
     order_id: str
-    tell: Callable[[], Json]
+    describe: Callable[[], Json]
 
 
 def whereabouts(view: PlantView, source: str, typed: str) -> Json:
-    """By a car's or an order's id or, for a car on the line, by the end of it, as on a label."""
+    """Where the car or order with the `typed` id is, or was last seen.
+
+    For a car on the line the end of its id will do, as on a label.
+    """
     name, buffers = typed.strip().casefold(), reported(view)
     if not name:
         return {"text": "Type the id of a car or an order."}
     cars, as_of = list(_present(buffers)), {"asOf": day_and_minute(view.time)}
     named = [car for car in cars if car.car_id.casefold() == name]
     if named := named or [car for car in cars if car.order_id.casefold() == name]:
-        return named[0].tell() | as_of
+        return named[0].describe() | as_of
     # Of two at one time, the one further down the line is the later.
     if past := sorted(_past(buffers, source, typed.strip()), key=lambda each: each[0]):
         return past[-1][1]
     endings = [car for car in cars if car.car_id.casefold().endswith(name)]
     if len(endings) == 1:
-        return endings[0].tell() | as_of
+        return endings[0].describe() | as_of
     if endings:
         ids = sorted(car.car_id for car in endings)
         return {"text": f"Several ids end like that: {listed(ids)}."}
@@ -56,7 +59,7 @@ def _present(buffers: list[PlantView]) -> Iterator[_Present]:
 
 
 def _past(buffers: list[PlantView], source: str, name: str) -> Iterator[tuple[int, Json]]:
-    """What each place last saw of it, with the time, in the order of the line."""
+    """What each place last saw of a car or an order, with the time, in the order of the line."""
     views = {view.name: view for view in buffers}
     if BODY in views:
         yield from _gone(views[BODY], source, name)
@@ -76,7 +79,7 @@ def _gone(view: PlantView, source: str, name: str) -> Iterator[tuple[int, Json]]
         trace = journal.trace(name)
     if trace:
         verb = "left" if trace.kind == LEAVE else "was removed from"
-        onward = " for Final Assembly" * (trace.kind == LEAVE and view.name == SEQUENCE)
+        onward = " for Final Assembly" if trace.kind == LEAVE and view.name == SEQUENCE else ""
         text = (
             f"Car {trace.car_id} {verb} {_where(view, trace.lane)}{onward} "
             f"on {day_and_minute(trace.time)}, with order {trace.order_id}."
@@ -86,9 +89,9 @@ def _gone(view: PlantView, source: str, name: str) -> Iterator[tuple[int, Json]]
 
 def _where(view: PlantView, lane: int) -> str:
     settings = view.buffer.settings
-    return view.buffer.where(lane) + f" of the {settings.title}" * (
-        is_whole_line(view) and settings.exists
-    )
+    if is_whole_line(view) and settings.exists:
+        return f"{view.buffer.where(lane)} of the {settings.title}"
+    return view.buffer.where(lane)
 
 
 def _inside(view: PlantView, car: Car) -> Json:
@@ -106,9 +109,11 @@ def _inside(view: PlantView, car: Car) -> Json:
 
 
 def _in_paint(car: Waiting) -> Json:
-    passed = f" It has been passed by {counted(car.passed_by, 'car')}." * bool(car.passed_by)
+    where = "overdue in paint" if car.is_overdue else "in paint"
     text = (
-        f"Car {car.order.car_id} is {'overdue ' * car.is_overdue}in paint, with order "
-        f"{car.order.order_id}. It went there {spoken(car.waited / clock.SECOND)} ago.{passed}"
+        f"Car {car.order.car_id} is {where}, with order {car.order.order_id}. "
+        f"It went there {spoken(car.waited / clock.SECOND)} ago."
     )
+    if car.passed_by:
+        text += f" It has been passed by {counted(car.passed_by, 'car')}."
     return {"text": text, "key": car_key(PAINT, car.exit)}

@@ -55,7 +55,7 @@ def _shifts(buffers: list[PlantView], wanted: str) -> list[list[Shift]]:
     for view in buffers:
         shifts = dropwhile(lambda shift: _name(shift) > wanted != "", last_shifts(view))
         found.append(list(islice(shifts, 1 + _EARLIER_SHIFTS)))
-    if any(its and wanted in ("", _name(its[0])) for its in found):
+    if any(shifts and wanted in ("", _name(shifts[0])) for shifts in found):
         return found
     raise InputError(f"None of the latest shifts began at {wanted}. Trends has all shifts.")
 
@@ -65,7 +65,7 @@ def _name(shift: Shift) -> str:
 
 
 def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) -> html.Div:
-    by_start = {shift.start: shift for its in by_buffer for shift in its}
+    by_start = {shift.start: shift for shifts in by_buffer for shift in shifts}
     view, shifts = buffers[0], [by_start[start] for start in sorted(by_start, reverse=True)]
     shift, now = shifts[0], day_and_minute(view.time)
     with view.plant.logbook() as journal:
@@ -82,9 +82,9 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
         card("Open locks, blocks and holds", _holds(buffers), note=as_of),
         *_changes([each for each in changes if each.summary]),
         *(
-            against_last_shifts(each, its)
-            for each, its in zip(buffers, by_buffer, strict=True)
-            if its and its[0].start == shift.start
+            against_last_shifts(each, own)
+            for each, own in zip(buffers, by_buffer, strict=True)
+            if own and own[0].start == shift.start
         ),
         card("The oldest cars", _oldest_cars(buffers), note=as_of),
         _alarms(alarms, source, view.plant),
@@ -143,13 +143,13 @@ def _changes(changes: list[Revision]) -> list[html.Section]:
         [day_and_minute(each.time), each.who, each.summary, each.reason or "–"]
         for each in changes[-_CHANGES_LISTED:]
     ]
-    note = f"The last {len(rows)} of {len(changes):,}." * (len(changes) > len(rows))
+    note = f"The last {len(rows)} of {len(changes):,}." if len(changes) > len(rows) else ""
     listed = table(("When", "Who", "What", "Why"), rows, 4)
     return [card("Changes of rules, holds and strategy", listed, note=note)] if rows else []
 
 
 def _oldest_cars(buffers: list[PlantView]) -> Any:
-    """A few of each place, in the order of the line."""
+    """A table of the few oldest cars of each place, in the order of the line."""
     first, *later = map(_oldest_inside, buffers)
     rows = [row for place in (first, _oldest_in_paint(buffers[0]), *later) for row in place]
     header = ("Car", "Order", "Due", "Where", "Has waited")
@@ -160,7 +160,7 @@ def _oldest_inside(view: PlantView) -> list[list[str]]:
     buffer = view.buffer
     return [
         _waiting(
-            buffer.cars[car.row].car_id + ", blocked" * car.blocked,
+            buffer.cars[car.row].car_id + (", blocked" if car.blocked else ""),
             buffer.orders[car.order],
             f"{buffer.settings.title}, {buffer.where(car.lane)}",
             view.waited(car, view.moment),
@@ -173,7 +173,7 @@ def _oldest_inside(view: PlantView) -> list[list[str]]:
 def _oldest_in_paint(view: PlantView) -> list[list[str]]:
     return [
         _waiting(
-            car.order.car_id + ", overdue" * car.is_overdue,
+            car.order.car_id + (", overdue" if car.is_overdue else ""),
             car.order,
             f"In paint, passed by {counted(car.passed_by, 'car')}",
             car.waited,
@@ -187,14 +187,14 @@ def _waiting(car: str, order: Order, where: str, ticks: int) -> list[str]:
 
 
 def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Section:
-    """All that still stand, and of the rest the most severe and the latest."""
+    """The card of the alarms that still stand, and of the most severe and latest others."""
     if not alarms:
         return card("Alarms", _nothing("None in this shift."))
     ranked = sorted(alarms, key=lambda a: (bool(a.cleared), a.level != "critical", -a.number))
     listed = ranked[: max(_ALARMS_LISTED, sum(not alarm.cleared for alarm in alarms))]
     kinds = Counter(re.sub(r"^[\d,]+ (\w+?)s? ", r"\1s ", alarm.title) for alarm in alarms)
     tally = "; ".join(
-        f"{its[0].upper()}{its[1:]}: {counted(n, 'time')}" for its, n in kinds.items()
+        f"{kind[0].upper()}{kind[1:]}: {counted(n, 'time')}" for kind, n in kinds.items()
     )
     more = None
     if rest := len(alarms) - len(listed):

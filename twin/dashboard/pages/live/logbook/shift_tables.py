@@ -27,8 +27,8 @@ def against_last_shifts(view: PlantView, shifts: list[Shift]) -> html.Section:
         return day_and_minute(shift.start) + ("" if shift.complete else ", last cars")
 
     leaving = [_leaving(view, shift) for shift in shifts]
-    tells_of_paint = view.name == BODY or not is_whole_line(view)
-    passes = real_passes(view, _PASSES_READ) if tells_of_paint else []
+    shows_paint = view.name == BODY or not is_whole_line(view)
+    passes = real_passes(view, _PASSES_READ) if shows_paint else []
     keys = [key for key in _KPIS_SHOWN[view.name] if key in leaving[0]]
     rows = [_row(key, leaving) for key in keys if not (passes and key in _OF_PAINT)]
     if passes:
@@ -47,7 +47,7 @@ def against_last_shifts(view: PlantView, shifts: list[Shift]) -> html.Section:
 
 
 def _leaving(view: PlantView, shift: Shift) -> Kpis:
-    """With only the rule breaks that count here."""
+    """The shift's KPIs at this buffer's exit, with only the rule breaks that count there."""
     elsewhere, kpis = rules_elsewhere(view), shift.leaving.copy()
     kpis["violations"] = sum(len(car["broken"]) for car in rule_breaks(view, shift))
     if elsewhere and len(elsewhere) == len(view.buffer.constraints):
@@ -60,13 +60,13 @@ def _paint_rows(view: PlantView, by_shift: list[list[Pass]]) -> list[list[Any]]:
     if view.name == BODY:
         unknown: Kpis = dict.fromkeys(("cars", *_OF_PAINT))
         columns[", model"] = [modeled(view, passes) or unknown for passes in by_shift]
-    return [_row(key, its, whose) for key in _OF_PAINT for whose, its in columns.items()]
+    return [_row(key, kpis, whose) for key in _OF_PAINT for whose, kpis in columns.items()]
 
 
 def _row(key: str, by_shift: list[Kpis], whose: str = "") -> list[Any]:
     kpi = KPIS[key]
     own, *earlier = (kpi.format(each[key]) for each in by_shift)
-    label = kpi.label + whose + ", %" * (kpi.unit == "%")
+    label = kpi.label + whose + (", %" if kpi.unit == "%" else "")
     return [term(label, kpi.explanation), html.B(own), _verdict(key, by_shift), *earlier]
 
 

@@ -40,13 +40,15 @@ _REFUSALS = (InputError, ContradictionError, OSError)
 
 
 @dataclass(frozen=True)
-class _Form:
+class _RulesForm:
     base: dict[str, Any]
     rows: list[Row]
     controls: tuple[Any, ...]
 
     @classmethod
-    def read(cls, base: dict[str, Any], stored: list[Row], _typed: Any, *controls: Any) -> "_Form":
+    def read(
+        cls, base: dict[str, Any], stored: list[Row], _typed: Any, *controls: Any
+    ) -> "_RulesForm":
         (boxes,) = (each for each in ctx.states_list if isinstance(each, list))
         typed = {box["id"]["key"]: box.get("value") for box in boxes}
         return cls(base, RULES.as_typed(stored, typed), controls)
@@ -57,23 +59,23 @@ class _Form:
 
     @property
     def filled(self) -> dict[int, Row]:
-        """A row that is blank is no rule yet."""
+        """The rows that are not blank, by their places in the form."""
         return {at: row for at, row in enumerate(self.rows) if "".join(row.values()).strip()}
 
     @property
     def steering(self) -> Steering:
-        name, second_half, *dials = self.controls
+        name, sequence_strategy, *dials = self.controls
         in_use = pickers.dials_in_use(Strategy(name))
         given = {dial: value for dial, value in zip(DIALS, dials, strict=True) if in_use[dial]}
-        return Steering(Strategy(name, **given), second_half or None)
+        return Steering(Strategy(name, **given), sequence_strategy or None)
 
 
 def _click(click: dict[str, str], *values: Any) -> list[Any]:
-    return RULES.after(click["verb"], click["key"], _Form.read(*values).rows)
+    return RULES.after(click["verb"], click["key"], _RulesForm.read(*values).rows)
 
 
 def _check(_typed: Any, *values: Any) -> tuple[Any, list[Any]]:
-    form, places = _Form.read(*values), [each["id"]["key"] for each in ctx.outputs_list[1]]
+    form, places = _RulesForm.read(*values), [each["id"]["key"] for each in ctx.outputs_list[1]]
     try:
         view = form.plant.view()
     except _REFUSALS as error:
@@ -82,21 +84,21 @@ def _check(_typed: Any, *values: Any) -> tuple[Any, list[Any]]:
     found = dict(zip(rows, check_rows([*rows.values()], view.plant.settings.timezone), strict=True))
 
     def status(place: int) -> list[html.P]:
-        its = found.get(place, ())
-        if not isinstance(its, Constraint):
-            return RULES.status(rows.get(place, {}), {p.column or "": p.cause for p in its}, None)
+        rule = found.get(place, ())
+        if not isinstance(rule, Constraint):
+            return RULES.status(rows.get(place, {}), {p.column or "": p.cause for p in rule}, None)
         if not orders:
             return RULES.status(rows[place], {}, None)
-        share = f"Matches {its.when.select(orders).sum():,} of the last {len(orders):,} orders."
-        doubts = [f"lately, {doubt}" for doubt in formula_doubts(its, orders)]
+        share = f"Matches {rule.when.select(orders).sum():,} of the last {len(orders):,} orders."
+        doubts = [f"lately, {doubt}" for doubt in formula_doubts(rule, orders)]
         return [*RULES.status(rows[place], {}, None, doubts), html.P(share, className="note")]
 
     return _pending(form, view, found), list(map(status, places))
 
 
-def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
+def _pending(form: _RulesForm, view: PlantView, found: dict[int, Any]) -> list[Any]:
     was, settings = view.committed.rulebook, view.plant.settings
-    if faulty := [str(at + 1) for at, its in found.items() if not isinstance(its, Constraint)]:
+    if faulty := [str(at + 1) for at, rule in found.items() if not isinstance(rule, Constraint)]:
         return [notice(f"Not ready yet: see rule {', '.join(faulty)}.", "warning")]
     try:
         book = revised(was, tuple(found.values()), form.steering.control, was.standing(view.time))
@@ -115,7 +117,7 @@ def _pending(form: _Form, view: PlantView, found: dict[int, Any]) -> list[Any]:
 
 
 def _apply(_clicks: int, reason: str | None, who: str | None, *values: Any) -> tuple[Any, Any]:
-    form, who = _Form.read(*values), vouched_name() or who
+    form, who = _RulesForm.read(*values), vouched_name() or who
     try:
         require_permission()
         if not ((reason or "").strip() and (who or "").strip()):

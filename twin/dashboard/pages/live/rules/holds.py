@@ -52,7 +52,7 @@ class HoldForm(BaseModel):
         return text or None
 
     def hold(self, now: int) -> NewHold:
-        """A time without a day is the next such time on the plant's clock."""
+        """The hold that the form asks for. A time without a day is the next such time."""
         if '"' in self.name:
             raise InputError("No rule can spell a name that holds a quotation mark.")
         if self.day and not self.time:
@@ -60,8 +60,11 @@ class HoldForm(BaseModel):
         until = None
         if self.time:
             until = clock.to_ticks(datetime.combine(self.day or clock.to_datetime(now), self.time))
-            until += clock.DAY * (until <= now and not self.day)
-        when = f"{self.kind.lower()}=" * (self.kind != "Option") + formula_name(self.name)
+            if until <= now and not self.day:
+                until += clock.DAY
+        when = formula_name(self.name)
+        if self.kind != "Option":
+            when = f"{self.kind.lower()}={when}"
         end = None if until is None else clock.to_datetime(until).isoformat()
         body = json.dumps({"when": when, "at": self.at, "until": end})
         return parse(NewHold.model_validate_json, body.encode())
@@ -72,9 +75,10 @@ def plant_now(plant: WatchedPlant) -> int:
 
 
 def known_orders(view: PlantView) -> Orders | None:
-    """Those inside, and the last that entered."""
-    views = reported(view)
-    found = [order for its in views for order in (*recent_orders(its), *its.buffer.orders.values())]
+    """The orders that are in the buffers, and the last ones that entered."""
+    found = []
+    for each in reported(view):
+        found += [*recent_orders(each), *each.buffer.orders.values()]
     return Orders.of({order.order_id: order for order in found}.values()) if found else None
 
 
@@ -88,7 +92,7 @@ def rule_holds(view: PlantView) -> Json:
 
 
 def hold_edit(plant: WatchedPlant, request: bytes, vouched: str | None) -> Edit:
-    """From what the dialog of `hold` or `lift` sends."""
+    """The edit that the dialog of `hold` or `lift` has sent."""
     signed = parse(_Signed.model_validate_json, request)
     fields = signed.model_dump() | {"operator": vouched or signed.operator}
     if signed.lift is None:
@@ -99,11 +103,11 @@ def hold_edit(plant: WatchedPlant, request: bytes, vouched: str | None) -> Edit:
 
 def _described(view: PlantView, hold: RuleHold) -> Json:
     rule = hold.rule
-    keeping = (its for its in _buffers(view) if rule.name in its.buffer.binding_names)
+    keeping = (each for each in _buffers(view) if rule.name in each.buffer.binding_names)
     caught = [
-        f"{counted(sum(map(rule.when.holds, its.buffer.orders.values())), 'car')} "
-        f"in the {its.buffer.settings.title}"
-        for its in keeping
+        f"{counted(sum(map(rule.when.holds, each.buffer.orders.values())), 'car')} "
+        f"in the {each.buffer.settings.title}"
+        for each in keeping
     ]
     return {
         "hold": hold.number,
@@ -116,7 +120,7 @@ def _described(view: PlantView, hold: RuleHold) -> Json:
 
 
 def _buffers(view: PlantView) -> list[PlantView]:
-    return [its for its in reported(view) if its.buffer.settings.exists]
+    return [each for each in reported(view) if each.buffer.settings.exists]
 
 
 def _until(rule: Constraint) -> str:
@@ -128,7 +132,7 @@ def hold_choices(view: PlantView) -> Json:
     offers = offers_of(orders) if orders else {}
     names = {kind: [name for name, _ in pairs] for kind, pairs in offers.items()}
     buffers = _buffers(view)
-    inside = (order for its in buffers for order in its.buffer.orders.values())
+    inside = (order for each in buffers for order in each.buffer.orders.values())
     shops = _SHOPS if len(buffers) == len(BUFFERS) else {}
     return {"names": names | {"Order": [order.order_id for order in inside]}, "shops": shops}
 
@@ -137,7 +141,7 @@ def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
     settings, now = view.plant.settings, plant_now(view.plant)
     rule = form.hold(now).rule(view.committed.rulebook, now, settings.timezone)
     found, orders = preview_hold(view, rule, now), known_orders(view)
-    more = f", and {found.in_paint:,} on their way there" * bool(found.in_paint)
+    more = f", and {found.in_paint:,} on their way there" if found.in_paint else ""
     doubts = formula_doubts(rule, orders) if orders else []
     return {
         "caught": f"It catches {found.caught:,} of {counted(found.inside, 'car')} "
