@@ -81,7 +81,10 @@ def test_what_can_change_depends_on_where_the_order_is(api, as_one_list, sent, c
         api.send(*moves)
     answer = api.post("events", [*moves, sent])
     assert answer.status_code == (409 if cause else 200)
-    assert (cause or "") in answer.json.get("error", "")
+    if cause:
+        assert cause in answer.json["error"]
+    else:
+        assert answer.json["events"] == len(moves) + 1
 
 
 @pytest.mark.parametrize("as_one_list", [False, True])

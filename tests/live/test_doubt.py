@@ -47,22 +47,24 @@ def test_what_does_not_contradict_the_state_raises_no_doubt(api):
 
 @pytest.mark.parametrize("mends", [False, True])
 @pytest.mark.parametrize(
-    ("route", "fields"),
+    ("route", "fields", "status_unmended"),
     [
-        ("enqueue", {"car_id": "C1", "order": order(9)}),
-        ("enqueue", {"car_id": "C9", "order": order(9, sequence=1)}),
-        ("dequeue", {"cars": ["C2", "C3"]}),
-        ("dequeue", {"cars": ["C9", "C3"]}),
-        ("substitute", {"car_id": "C2"}),
-        ("substitute", {"car_id": "C9"}),
+        ("enqueue", {"car_id": "C1", "order": order(9)}, 409),
+        ("enqueue", {"car_id": "C9", "order": order(9, sequence=1)}, 409),
+        ("dequeue", {"cars": ["C2", "C3"]}, 200),
+        ("dequeue", {"cars": ["C9", "C3"]}, 200),
+        ("substitute", {"car_id": "C2"}, 409),
+        ("substitute", {"car_id": "C9"}, 409),
     ],
 )
-def test_a_question_that_contradicts_marks_only_its_own_answer(start, mends, route, fields):
+def test_a_question_that_contradicts_marks_only_its_own_answer(
+    start, mends, route, fields, status_unmended
+):
     api = start(mends=mends)
     api.send(enter(1), enter(2), enter(3, lane=2))
     answer = api.ask(route, **fields)
     assert (answer.json["events"], answer.json["in_doubt"], in_doubt(api)) == (3, True, False)
-    assert answer.status_code == 200 or not mends
+    assert answer.status_code == (200 if mends else status_unmended)
 
 
 def test_an_unknown_car_has_the_lane_and_order_of_its_question_or_none(start):
@@ -70,8 +72,8 @@ def test_an_unknown_car_has_the_lane_and_order_of_its_question_or_none(start):
     api.send(enter(1), enter(2, lane=2), enter(3, lane=3))
     api.ask("enqueue", car_id="C8", order=order(8), lanes=[2])
     answers = [api.ask("dequeue", cars=[car, "C3"]).json for car in ("C8", "C9")]
-    told = [(each["car_id"], each["lane"], each["order_id"]) for each in answers]
-    assert told == [("C8", 2, "O8"), ("C9", None, None)]
+    advised = [(each["car_id"], each["lane"], each["order_id"]) for each in answers]
+    assert advised == [("C8", 2, "O8"), ("C9", None, None)]
 
 
 def test_an_unknown_car_is_not_advised_while_it_is_blocked_or_has_just_left(start):

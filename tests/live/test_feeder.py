@@ -43,14 +43,14 @@ def test_a_log_that_names_orders_is_sent_as_recorded(start):
 def test_a_feed_that_cannot_move_waits_for_the_operator(api):
     for lane in (1, 2):
         api.operate("lock", lane=lane)
-    told = []
+    said = []
 
     def unlock_when_told(text):
-        told.append(text)
+        said.append(text)
         api.operate("unlock", lane=2)
 
     Feeder(scenario_of([order(1)]), direct_client(api.plant), 0, unlock_when_told).play()
-    assert (len(told), api.state()["events"]) == (1, 5)
+    assert (len(said), api.state()["events"]) == (1, 5)
 
 
 def test_the_speed_sets_the_pauses_and_a_night_is_skipped(api):

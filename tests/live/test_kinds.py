@@ -1,4 +1,4 @@
-"""The live Body Buffer as a store, and a line without one."""
+"""The live Body Buffer as a rack, and a line without one."""
 
 import json
 import sqlite3
@@ -20,17 +20,17 @@ from twin.simulation.engine import run_scenario
 ABSENT = Plant.parse({"body_buffer": {"kind": "none"}})
 
 
-def store(places):
+def rack(places):
     return Plant.parse({"body_buffer": {"kind": "store", "places": places}})
 
 
-def test_a_server_keeps_a_store_of_a_thousand_places_through_a_kill(start, tmp_path):
+def test_a_server_keeps_a_rack_of_a_thousand_places_through_a_kill(start, tmp_path):
     with serve(tmp_path, 'kind = "store"\nplaces = 1000') as server:
         plant = Served(server)
         plant.send(snapshot_of(*([n] for n in range(1, 1001))))
         assert "no place is" in plant.ask("enqueue", car_id="new", order=order(0))["error"]
         plant.send(event("change", order=order(777, due_date="2024-05-05")), leave(900))
-    api = start(store(1000))
+    api = start(rack(1000))
     assert api.ask("enqueue", car_id="new", order=order(0)).json["lane"] == 900
     answer = api.ask("dequeue", cars=["C640", "C641"]).json
     assert (answer["lane"], answer["order_id"], answer["in_doubt"]) == (640, "O777", False)
@@ -48,13 +48,13 @@ def test_a_feed_makes_the_decisions_of_a_run(start, kind, strategy):
     assert recorded.log.tolist() == run_scenario(scenario, Strategy(strategy)).log.tolist()
 
 
-def test_a_store_speaks_of_places(start):
-    api = start(store(3))
+def test_a_rack_speaks_of_places(start):
+    api = start(rack(3))
     api.send(enter(1), enter(2, 2), event("lock", lane=3), event("block", car_id="C1"))
     api.send(event("block", 25 * 60, car_id="C2"))
     refused = enter(3), enter(3, 4), leave(1, lane=2), snapshot_of([1, 2])
     said = [api.post("events", each).json["error"] for each in refused]
-    said += [api.ask("dequeue").json["error"], *(its.detail for its in api.found().values())]
+    said += [api.ask("dequeue").json["error"], *(alarm.detail for alarm in api.found().values())]
     said += [whereabouts(api.plant.view(), "live", "C1")["text"]]
     api.send(event("unblock", car_id="C2"), event("unlock", lane=3))
     said += [api.ask("dequeue").json["reason"], api.ask("dequeue", cars=["C1"]).json["error"]]
@@ -64,8 +64,8 @@ def test_a_store_speaks_of_places(start):
     assert [each for each in said if {"lane", "lanes", "head", "slots"} & {*each.split()}] == []
 
 
-def test_lost_events_are_mended_in_a_store(start):
-    api = start(store(100), mends=True)
+def test_lost_events_are_mended_in_a_rack(start):
+    api = start(rack(100), mends=True)
     receipt = api.send(enter(1, 70), enter(2, 70), enter(3, 80), leave(3, lane=70), leave(9))
     assert receipt["warnings"][:2] == [
         "inferred: car C1 left place 70 unrecorded, since car C2 found room in that place, "
@@ -78,37 +78,37 @@ def test_lost_events_are_mended_in_a_store(start):
 
 
 def test_any_free_place_is_as_good_as_another_for_the_share_of_agreement(start):
-    api = start(store(100))
+    api = start(rack(100))
     api.send(enter(1, 70), enter(2, 30), leave(1))
     listening = live_scene(api.plant.view(), "live")["listening"]
     assert (listening["entries"]["judged"], listening["exits"]["agreed"]) == (0, 1)
 
 
 @pytest.mark.parametrize("places", [70, 1000])
-def test_a_full_store_takes_a_snapshot_with_a_new_order_and_replays_as_a_store(start, places):
-    api, snapshot = start(store(places)), snapshot_of(*([n] for n in range(places)))
+def test_a_full_rack_takes_a_snapshot_with_a_new_order_and_replays_as_a_rack(start, places):
+    api, snapshot = start(rack(places)), snapshot_of(*([n] for n in range(places)))
     api.send(snapshot)
     snapshot["lanes"][5]["cars"][0]["order"] = order(5000)
     assert api.send(snapshot | {"id": "again"})["warnings"] == []
     scenario = journal_scenario(api.plant, "live")
     assert scenario.plant.body_buffer.is_store
     assert run_scenario(scenario, Strategy("recorded")).stopped is None
-    assert start(store(places)).state()["lanes"][5]["cars"][0]["order_id"] == "O5000"
+    assert start(rack(places)).state()["lanes"][5]["cars"][0]["order_id"] == "O5000"
 
 
-def test_a_store_may_shrink_only_past_free_places_and_takes_little_room_in_the_journal(start):
-    api = start(store(800))
+def test_a_rack_may_shrink_only_past_free_places_and_takes_little_room_in_the_journal(start):
+    api = start(rack(800))
     api.send(enter(1, 90))
     with closing(sqlite3.connect(api.plant.journal_path)) as journal:
         assert journal.execute("SELECT length(lane_counts) FROM events").fetchone()[0] < 210
-    assert start(store(90)).cars()[89] == ["C1"]
+    assert start(rack(90)).cars()[89] == ["C1"]
     with pytest.raises(InputError, match="place 90 holds 1 car, but is gone"):
-        start(store(89))
+        start(rack(89))
 
 
-def test_a_checkpoint_of_lanes_does_not_make_lanes_of_a_store(start, api):
+def test_a_checkpoint_of_lanes_does_not_make_lanes_of_a_rack(start, api):
     api.send(enter(1), event("change", order=order(1, color="blue")))
-    reason = start(store(5)).ask("enqueue", car_id="C2", order=order(2)).json["reason"]
+    reason = start(rack(5)).ask("enqueue", car_id="C2", order=order(2)).json["reason"]
     assert reason.startswith("Place 2")
 
 

@@ -45,8 +45,9 @@ def small(cars=90, **sequence_buffer):
 def assert_is_the_run(journal_path, scenario, strategy):
     run = Measured(run_scenario(scenario, strategy))
     exits = (
-        "SELECT car.car_id, lane + 1, its.order_id FROM {0}steps JOIN {0}entries AS car ON car.row "
-        "= car_row JOIN {0}entries AS its ON its.row = order_row WHERE kind = 1 ORDER BY number"
+        "SELECT car.car_id, lane + 1, carried.order_id FROM {0}steps "
+        "JOIN {0}entries AS car ON car.row = car_row "
+        "JOIN {0}entries AS carried ON carried.row = order_row WHERE kind = 1 ORDER BY number"
     )
     passes = "SELECT car_id, lane + 1, color FROM paint_steps WHERE kind = 'paint' ORDER BY number"
     wanted = {

@@ -1,6 +1,7 @@
-"""Whatever is sent about the line, a restart finds what was there, and a question its answer."""
+"""Whatever is sent about the line, a restart finds what was there, and a question each answer."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -34,7 +35,7 @@ def any_event(chance):
     if kind == "snapshot":
         numbers = chance.sample(range(8), 3)
         orders = map(any_order, numbers if chance.random() < 0.7 else numbers[::-1])
-        cars = [{"car_id": f"C{n}", "order": its} for n, its in zip(numbers, orders, strict=True)]
+        cars = [{"car_id": f"C{n}", "order": each} for n, each in zip(numbers, orders, strict=True)]
         return event(kind, buffer=about["buffer"], lanes=[{"lane": 1, "cars": cars}])
     return {
         "scrap": event("remove", car_id=f"C{number}", buffer="paint"),
@@ -61,19 +62,23 @@ def test_any_events_outlast_a_restart(start, monkeypatch, mends, seed, strategy)
         "constraints": RULES,
         "mends": mends,
     }
-    api = start(**settings)
+    api, statuses = start(**settings), Counter()
     for _ in range(3):
         for _ in range(50):
             sent = [any_event(chance) for _ in range(chance.choice([1, 1, 2]))]
             answer = api.post("events", sent)
             assert answer.status_code in (200, 409), (sent, answer.json)
+            statuses["events", answer.status_code] += 1
             car = f"C{chance.randrange(8)}"
             route, more = chance.choice(
                 [("dequeue", {}), ("dequeue", {"cars": [car]}), ("enqueue", {"car_id": car})]
             )
             answer = api.ask(route, buffer="sequence", **more)
             assert answer.status_code in (200, 409), answer.json
+            statuses["questions", answer.status_code] += 1
         before = everything(api)
         for again in restarts(start, api, **settings):
             assert everything(again) == before
         api = again
+    # A twin that refused everything would outlast a restart too.
+    assert min(statuses["events", 200], statuses["questions", 200]) >= 20, statuses

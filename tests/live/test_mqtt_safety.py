@@ -132,7 +132,7 @@ def test_each_buffer_has_advice_of_its_own(plant, twins):
     assert plant.next("advice", buffer="sequence")["in_doubt"]
 
 
-def test_advice_on_a_store_speaks_of_places(plant, twins):
+def test_advice_on_a_rack_speaks_of_places(plant, twins):
     twin = twins(settings=Plant.parse({"sequence_buffer": {"kind": "store"}}))
     plant.publish(entering(3) | {"buffer": "sequence"}, topic="enqueue")
     assert plant.next("advice", question="enqueue")["lane"] == 1

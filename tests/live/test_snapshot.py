@@ -70,7 +70,10 @@ def test_any_snapshot_is_reached_survives_a_restart_and_can_be_replayed(start, s
         for each in (each for lane in lanes for each in lane["cars"]):
             del each["order"]
         assert api.state()["lanes"] == lanes
-        if (answer := api.ask("dequeue")).status_code == 200:
+        answer = api.ask("dequeue")
+        can_leave = any(not lane["cars"][0]["blocked"] for lane in lanes if lane["cars"])
+        assert answer.status_code == (200 if can_leave else 409)
+        if can_leave:
             api.send(event("leave", **{key: answer.json[key] for key in ("car_id", "order_id")}))
     state, scenario = api.state(), journal_scenario(api.plant, "live")
     assert start(lanes_of(*capacities)).state() == state

@@ -106,7 +106,7 @@ def test_locks_and_blocks_are_of_one_buffer(start):
     for name in ("Ann", "Bo"):
         api.operate("block", car_id="C1", operator=name, **SEQUENCE)
     api.operate("unblock", car_id="C1", operator="Bo", **SEQUENCE)
-    assert [its["lanes"][0]["locked"] for its in (api.state(), api.state("sequence"))] == [0, 1]
+    assert [each["lanes"][0]["locked"] for each in (api.state(), api.state("sequence"))] == [0, 1]
     assert api.ask("dequeue", **SEQUENCE).json["car_id"] == "C2"
     api.send(leave(1, **SEQUENCE))
     assert "despite its block, set by Ann." in api.found()["sequence:escaped"].detail

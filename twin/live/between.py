@@ -13,7 +13,7 @@ PASS, SCRAP, ARRIVE, WATCH = "paint", "remove", "arrive", "watch"
 
 class InPaint(NamedTuple):
     exit: float
-    """Its place among the exits from the Body Buffer, from 1. This is its rank."""
+    """The car's rank: its place among the exits from the Body Buffer, from 1."""
     order: Order
     left: Moment
     passes: int = 0
@@ -26,7 +26,7 @@ class PaintStep(NamedTuple):
     time: int
     kind: str
     exit: int | None
-    """None for a car that was not seen to leave the Body Buffer."""
+    """The car's place among the Body Buffer's exits, or None if it was not seen to leave."""
     car_id: str
     lane: int | None = None  # of a pass, from 0
     order_id: str | None = None
@@ -34,10 +34,13 @@ class PaintStep(NamedTuple):
 
 
 class Between(NamedTuple):
-    """It is replaced and never changed, so a commit can share it and a refusal drop it."""
+    """The cars that have left the Body Buffer and have not reached the Sequence Buffer.
+
+    The record is replaced and never changed, so a commit can share it and a refusal drop it.
+    """
 
     cars: dict[str, InPaint]
-    """By id, oldest first. One that was scrapped stays, since it may come back."""
+    """The cars by id, oldest first. A scrapped car stays, since it may come back."""
     exits: int = 0
     last_arrived: int = 0
     """The highest exit of a car that has reached the Sequence Buffer."""
@@ -82,7 +85,7 @@ class Between(NamedTuple):
         return Between(cars, self.exits, last, watched_from)
 
     def waiting(self) -> Iterator[tuple[InPaint, int]]:
-        """Oldest first, each with the number of later cars that have arrived before it."""
+        """The cars in paint, oldest first, each with how many later cars have overtaken it."""
         cars = list(dropwhile(lambda car: car.exit < self.watched_from, self.cars.values()))
         behind = sum(car.exit <= self.last_arrived for car in cars)
         for car in cars:

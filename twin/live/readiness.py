@@ -5,7 +5,7 @@ from twin.live.plant import LivePlant
 
 
 def faults_of(plant: LivePlant) -> list[str]:
-    """What needs a person. One fault does not hide another."""
+    """All the faults that need a person, in words."""
     status = plant.status()
     full = "the disk that holds the journal is full" if is_full(plant.journal_path) else None
     faults = status.failure, status.pulse.write_failure, full, status.pulse.broker_failure

@@ -21,7 +21,7 @@ class Origin(NamedTuple):
     row: int
     moment: Moment
     color: str
-    """Of the order that it was removed with, which now no longer counts in popularity."""
+    """The color of the order that the car was removed with. It stops counting in popularity."""
 
 
 class Step(NamedTuple):

@@ -18,7 +18,7 @@ _VERSION = PREFIX.removeprefix("/api/")
 
 
 def api_blueprint(plant: LivePlant) -> Blueprint:
-    """It takes every path under /api, since Dash would answer a wrong one with a page."""
+    """The routes of the API. They take all of /api, or Dash would answer a wrong path with HTML."""
     blueprint = Blueprint("api", __name__)
 
     @blueprint.route("/api", methods=_METHODS)

@@ -21,11 +21,13 @@ from twin.plant.buffer.body_buffer import ContradictionError
 
 EVENTS, EDITS = "events", "edits"
 TOO_LARGE = 413, f"a request may have {MAX_REQUEST_BYTES:,} bytes at most"
-_Told = answers.Decision | answers.Receipt | answers.Failure | Edited
+_ReplyBody = answers.Decision | answers.Receipt | answers.Failure | Edited
 _log = logging.getLogger(__name__)
 
 
-class Question(NamedTuple):
+class QuestionRoute(NamedTuple):
+    """One kind of question: its request, its answer, and the method that decides it."""
+
     request: type[questions.Question]
     answer: type[answers.Answer]
     decide: Decide
@@ -33,19 +35,19 @@ class Question(NamedTuple):
 
 
 QUESTIONS = {
-    "enqueue": Question(
+    "enqueue": QuestionRoute(
         questions.EnqueueQuestion,
         answers.EnqueueAnswer,
         Advisor.enqueue,
         "Which lane should this car enter?",
     ),
-    "dequeue": Question(
+    "dequeue": QuestionRoute(
         questions.DequeueQuestion,
         answers.DequeueAnswer,
         Advisor.dequeue,
         "Which car should leave, and with which order?",
     ),
-    "substitute": Question(
+    "substitute": QuestionRoute(
         questions.SubstituteQuestion,
         answers.SubstituteAnswer,
         Advisor.substitute,
@@ -82,7 +84,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
 
 
 def refuse(plant: LivePlant, route: str, status: int, cause: str) -> Reply:
-    """For a request whose body is not looked at."""
+    """Journals and returns the refusal of a request whose body is not read."""
     reply = failure(status, cause)
     plant.note(route, b"", *reply)
     if route == EVENTS:
@@ -117,14 +119,16 @@ def _refusal(
     return _reply(plant, status, refusal)
 
 
-def _reply(plant: LivePlant, status: int, answer: _Told) -> Reply:
+def _reply(plant: LivePlant, status: int, answer: _ReplyBody) -> Reply:
     if not isinstance(answer, Edited):
         answer.snapshot_wanted = plant.mends and bool(answer.in_doubt)
     return Reply(status, answer.model_dump_json())
 
 
-def _answer(plant: LivePlant, route: str, body: bytes, asked: bool, places: list[str]) -> _Told:
-    """It notes in `places` what the request is about, once that is known."""
+def _answer(
+    plant: LivePlant, route: str, body: bytes, asked: bool, places: list[str]
+) -> _ReplyBody:
+    """Carries out a request, and adds to `places` the parts of the line that it is about."""
     if route == EVENTS:
         events = parse_events(body)
         places += {event.place for event in events}

@@ -62,7 +62,7 @@ class Metrics:
 
 
 def _of_buffer(view: PlantView) -> Iterator[Metric]:
-    """The Sequence Buffer's have names of their own, so no rule about the other matches them."""
+    """One buffer's metrics. Names differ by buffer, so an alert on one never matches the other."""
     own = "" if view.name == BODY else f"{view.name}_"
     yield _gauge(f"{own}cars", "Cars in the buffer.", len(view.cars))
     yield _gauge(f"{own}slots", "The buffer's slots or places.", view.buffer.settings.slots)

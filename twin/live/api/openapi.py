@@ -78,7 +78,7 @@ def describe_api() -> str:
                 "title": "Buffer Twin plant API",
                 "version": "1",
                 "description": "Questions are journalled but change nothing; only events and "
-                "edits do. In a store, `lane` is the number of a place.",
+                "edits do. In a rack, `lane` is the number of a place.",
             },
             "paths": {f"{PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {
@@ -91,7 +91,7 @@ def describe_api() -> str:
 
 
 def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
-    """One model checks all events. Here each kind gets a schema, with the fields that it needs."""
+    """Splits the one schema of all events into one for each kind, with the fields that it needs."""
     event, names = schemas["Event"], {kind: f"{kind.title()}Event" for kind in NEEDS}
     for kind, needs in NEEDS.items():
         fields = event["properties"] | {"event": {"type": "string", "const": kind}}

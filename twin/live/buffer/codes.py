@@ -1,4 +1,4 @@
-"""Numbers for colors and bodies, which a live plant does not tell beforehand."""
+"""Numbers for colors and bodies, which a live plant does not name beforehand."""
 
 from twin.base.limits import check_limit
 from twin.plant.orders import name_key

@@ -42,7 +42,10 @@ class Saved(NamedTuple):
 
 
 class LiveBuffer(BodyBuffer):
-    """Each entry takes the next row. It is forgotten once both its car and its order are gone."""
+    """A buffer that learns of each car and order as it enters.
+
+    Each entry takes the next row, and is forgotten once both its car and its order are gone.
+    """
 
     def __init__(self, plant: Plant, constraints: Sequence[Constraint], name: str = BODY) -> None:
         self.name = name
@@ -54,7 +57,7 @@ class LiveBuffer(BodyBuffer):
         self.ranks: dict[int, float] = {}
         """In the Sequence Buffer, for each row: its place among the Body Buffer's exits."""
         self.between = Between({})
-        """The cars on their way here. It is set before each event and question."""
+        """The cars on their way here, as set before each event and question."""
         settings = settings_of(plant, name)
         LaneBuffer.__init__(self, plant, settings, constraints, self._entry, self.colors.names)
 
@@ -64,7 +67,7 @@ class LiveBuffer(BodyBuffer):
 
     @property
     def binding_names(self) -> set[str]:
-        """Of the hard rules that are this buffer's to keep."""
+        """The names of the hard rules that this buffer has to keep."""
         return {self.constraints[n].name for n in constraint_numbers(self.history.tally.binding)}
 
     def lane_name(self, lane: int) -> str:
@@ -74,7 +77,7 @@ class LiveBuffer(BodyBuffer):
         return next((row for row, car in self.cars.items() if car.car_id == car_id), None)
 
     def find_order(self, order_id: str | None) -> int | None:
-        return next((row for row, its in self.orders.items() if its.order_id == order_id), None)
+        return next((row for row, order in self.orders.items() if order.order_id == order_id), None)
 
     def rival_of(self, new: Order) -> Order | None:
         """Another order inside that has the same sequence number."""
@@ -103,7 +106,7 @@ class LiveBuffer(BodyBuffer):
         )
 
     def misfit(self, car: int, order: int) -> str | None:
-        """After paint, a car can take no order of another color."""
+        """Why a painted car cannot take an order of another color, or None if the order fits."""
         if self.name == BODY:
             return None
         own, other = self.orders[self.car_at(car).order].color, self.orders[order]
@@ -145,7 +148,7 @@ class LiveBuffer(BodyBuffer):
         self._check_sequence(entry)
 
     def records_of(self, orders: Orders, rules: Sequence[Constraint]) -> Array:
-        """OrderRecords that match the rules which count here. Rows and codes are their own."""
+        """The orders as OrderRecords for the rules that count here, with new rows and codes."""
         scenario = Scenario("", orders, tuple(rules))
         return scenario.records if self.name == BODY else scenario.assembly_records
 
@@ -176,7 +179,7 @@ class LiveBuffer(BodyBuffer):
         )
 
     def count_once(self, row: int, origin: Origin) -> None:
-        """A car that has entered again has the age of its first entry, and is popular once."""
+        """Gives a returning car the age of its first entry, and counts it once in popularity."""
         self.state["popularity"][self.colors.code(origin.color)] -= 1
         if (slot := self.slot_of(row)) is not None:
             cars = self.state["cars"]
@@ -233,7 +236,7 @@ class LiveBuffer(BodyBuffer):
 
     @contextmanager
     def without_capacities(self) -> Iterator[None]:
-        """For events that were checked otherwise, perhaps against other lanes than today's."""
+        """Lifts the lanes' limits, for events that were checked before, perhaps on other lanes."""
         self._set_lanes((MAX_SLOTS,) * MAX_SLOTS)
         try:
             yield
@@ -264,7 +267,11 @@ class LiveBuffer(BodyBuffer):
         self.memory, self.ranks = saved.memory, saved.ranks.copy()
 
     def _rank(self, row: int, entry: Order) -> float | None:
-        """A snapshot's stand-in has its car's. An unknown car is as if it had just left."""
+        """Notes and returns the rank of a car that enters the Sequence Buffer.
+
+        A snapshot's stand-in gets the rank of the car that it stands in for. An unknown car ranks
+        as if it had just left the Body Buffer.
+        """
         if self.name != SEQUENCE:
             return None
         coming, inside = self.between.get(entry.car_id), self.find(entry.car_id)
@@ -284,7 +291,7 @@ class LiveBuffer(BodyBuffer):
             )
 
     def _spelled(self, order: Order, record: OrderRecord) -> Order:
-        """A color or a body keeps the spelling in which it first came."""
+        """The order, with its color and body in the spelling in which they first came."""
         color, body = self.colors.names[record["color"]], self.bodies.names[record["body"]]
         return replace(order, color=color, body=body)
 
@@ -302,7 +309,7 @@ class LiveBuffer(BodyBuffer):
         record["color"] = self.colors.code(entry.color)
         record["body"] = self.bodies.code(entry.body)
         words = record["matches"].view(np.uint64)
-        for number, constraint in enumerate(self.constraints):
-            if (self.name == BODY or constraint.at != PAINT) and constraint.when.holds(entry):
+        for number, rule in enumerate(self.constraints):
+            if (self.name == BODY or rule.at != PAINT) and rule.when.holds(entry):
                 words[number // 64] |= np.uint64(1 << number % 64)
         return record

@@ -21,8 +21,10 @@ class Memory(NamedTuple):
         return self._replace(departed=(*self.departed[1 - CARS_REMEMBERED :], car_id))
 
     def with_unknown(self, car_id: str, blocked: bool) -> "Memory":
-        others = [each for each in self.blocked_unknown if each != car_id]
-        return self._replace(blocked_unknown=(*others, *[car_id] * blocked)[-CARS_REMEMBERED:])
+        cars = [each for each in self.blocked_unknown if each != car_id]
+        if blocked:
+            cars.append(car_id)
+        return self._replace(blocked_unknown=tuple(cars[-CARS_REMEMBERED:]))
 
     def not_just_gone(self, cars: Iterable[str]) -> list[str]:
         return [car for car in cars if car not in self.departed[-_JUST_GONE:]]

@@ -39,7 +39,10 @@ _STAND_IN_DUE = timedelta(days=365)
 
 
 class Mender:
-    """All that it remembers is in the buffer's `memory`, and so is rolled back with that."""
+    """Infers lost events for one buffer.
+
+    All that it remembers is in the buffer's `memory`, and so is rolled back with that.
+    """
 
     def __init__(self, buffer: LiveBuffer, answers: Answers) -> None:
         self._buffer, self._answers = buffer, answers
@@ -74,7 +77,7 @@ class Mender:
         return [Inference(UNKNOWN_ORDER, car_id, cause)]
 
     def expect_back(self, car_id: str) -> bool:
-        """A car that comes again, though it seems to be inside, keeps its order and its rank."""
+        """Whether a car that comes again seems to be inside. If so it keeps its order and rank."""
         buffer = self._buffer
         if (row := buffer.find(car_id)) is not None and row in buffer.ranks:
             car = InPaint(buffer.ranks[row], buffer.entry_of(car_id, None), Moment(0))
@@ -84,7 +87,7 @@ class Mender:
     def gone_on(
         self, time: int, car_id: str, order_id: str | None
     ) -> tuple[list[Inference], list[Step]]:
-        """A car that is inside has been seen further down the line."""
+        """Infers the exit of a car that is inside, and has been seen further down the line."""
         buffer, proof = self._buffer, "it is reported further down the line"
         ahead = mend(self._standing(), Movement(LEAVE, car_id)).inferences
         steps = [*self._swap_as_advised(time, ahead), *self._apply(time, ahead)]
@@ -133,7 +136,7 @@ class Mender:
         )
 
     def _lane_of_unknown(self, dispute: Dispute, advised: int | None) -> int | None:
-        """The one that it was sent to, or else the only one whose head the plant has not named."""
+        """An unknown car's lane: the advised one, or the only one whose head was not named."""
         if advised is not None and advised not in dispute.lanes:
             return advised
         if not self._buffer.settings.has_lanes or dispute.unknown[1:]:
@@ -154,8 +157,8 @@ class Mender:
             inferences, mended = mend(
                 standing._replace(departed=()), event._replace(order=event.order or known.order_id)
             )
-            told = [each._replace(cause=each.cause.partition(";")[0]) for each in inferences]
-            return Mended(told, mended)
+            reworded = [each._replace(cause=each.cause.partition(";")[0]) for each in inferences]
+            return Mended(reworded, mended)
         return mend(standing, event)
 
     def _from_paint(self, car_id: str) -> Order | None:
@@ -181,7 +184,10 @@ class Mender:
         return [gone(standing, car_id, "it comes back", True)] if car_id in standing.holds else []
 
     def _swap_as_advised(self, time: int, inferences: list[Inference]) -> Iterator[Step]:
-        """Or the order that really left would stay in the pool, and be advised again and again."""
+        """Gives each car whose exit was lost the order that it probably left with.
+
+        Otherwise that order would stay in the pool, and be advised again and again.
+        """
         for car_id in (each.car for each in inferences if each.kind == LOST_EXIT):
             yield from self._swap(time, car_id, self._likely_order(car_id))
 
@@ -197,7 +203,7 @@ class Mender:
                 yield buffer.step(time, SWAP, car, order=row)
 
     def _with_sequence_of(self, entry: Order) -> list[Inference]:
-        """A sequence number comes again only after its order has left."""
+        """Infers the exit of the order inside whose sequence number comes again with `entry`."""
         if (rival := self._buffer.rival_of(entry)) is None:
             return []
         standing = Standing.of(self._buffer)
@@ -224,7 +230,11 @@ class Mender:
                 yield buffer.step(time, kind, car, order=order)
 
     def _stand_in(self, time: int, car_id: str, body: str) -> Order:
-        """Before paint no order should prefer it. After paint it must not hold up its lane."""
+        """A made-up order for a car whose own is not known.
+
+        Before paint it ranks last, so that no car takes it. After paint it ranks first, so that it
+        does not hold up its lane.
+        """
         row, sign = self._buffer.next_row, 1 if self._buffer.name == BODY else -1
         due = clock.to_datetime(time).date() + sign * _STAND_IN_DUE
         order = stand_in(car_id, body, due, sign * _STAND_IN_SEQUENCES + row)

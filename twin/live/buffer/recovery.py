@@ -36,7 +36,7 @@ _RECORD_CODE = b"".join(files("twin").joinpath(name).read_bytes() for name in _R
 
 
 def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: object) -> None:
-    """Lanes may change between starts, as long as the cars that are inside have room."""
+    """Raises InputError unless today's lanes have room for the cars that the journal has inside."""
     capacities, word = settings.capacities, settings.lane_word
     faults = [
         f"{word} {lane + 1} holds {cars} {'car' if cars == 1 else 'cars'}, but "
@@ -57,7 +57,7 @@ def check_fit(lane_counts: Sequence[int], settings: LaneSettings, journal: objec
 
 
 def layout_of(buffer: LiveBuffer) -> str:
-    """A checkpoint is raw memory: it holds only for the same records, rules and constraints."""
+    """A hash of the buffer's records and rules. A checkpoint is raw memory, and fits no others."""
     parts = [part.dtype.descr for part in (buffer.state, *buffer.history)]
     digest = hashlib.sha256(repr((parts, tuple(buffer.constraints))).encode())
     digest.update(_RECORD_CODE)
@@ -114,7 +114,7 @@ def _load(
 
 
 def _new_records(buffer: LiveBuffer, journal: JournalReader) -> Array:
-    """OrderRecords by row. Those that have entered already stay blank, and take no memory."""
+    """The OrderRecords after the checkpoint, by row. Earlier rows are blank, and take no memory."""
     entries = journal.counts()[2]
     records = np.zeros(entries + 1, OrderRecord.dtype)
     for first in range(buffer.next_row, entries, _ENTRIES_AT_ONCE):

@@ -13,13 +13,16 @@ from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.history import History, judge_sequence, new_history
 
 Exits = Callable[[int, int | None], list[tuple[int, Order]]]
-"""The time and the order of at least so many last exits, and of all since a time."""
+"""Gives the time and the order of at least so many last exits, and of all since a time."""
 
 _CLOCK_STEPS_BACK = 2 * clock.HOUR
 
 
 def rejudge(buffer: LiveBuffer, rules: tuple[Constraint, ...], now: int, exits: Exits) -> None:
-    """Only the rules that are new have to count the earlier exits. The caller binds them anew."""
+    """Replaces the buffer's rules. New ones count the earlier `exits`; the rest keep their counts.
+
+    The caller then has to say again which hard rules bind.
+    """
     old = buffer.history
     counted = {_counting(rule): (old, number) for number, rule in enumerate(buffer.constraints)}
     new = [rule for rule in rules if _counting(rule) not in counted]
@@ -29,10 +32,10 @@ def rejudge(buffer: LiveBuffer, rules: tuple[Constraint, ...], now: int, exits: 
     for field in ("left", "colors", "recent"):
         history.tally[field] = old.tally[field]
     for number, rule in enumerate(rules):
-        source, its = counted[_counting(rule)]
-        _ring(history, number)[:] = _ring(source, its)
+        source, source_number = counted[_counting(rule)]
+        _ring(history, number)[:] = _ring(source, source_number)
         for field in ("matched", "window", "full_until"):
-            history.tally[field][number] = source.tally[field][its]
+            history.tally[field][number] = source.tally[field][source_number]
     buffer.constraints, buffer.history = rules, history
     if waiting := [buffer.orders[row] for row in buffer.pool["row"].tolist()]:
         buffer.pool["matches"] = buffer.records_of(Orders.of(waiting), rules)["matches"]

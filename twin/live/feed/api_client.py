@@ -21,10 +21,13 @@ class ApiClient(Protocol):
 
 
 class HttpClient:
-    """Sends again until it is answered: questions change nothing, and events carry ids."""
+    """A client that repeats each request until it is answered.
+
+    That is safe, since questions change nothing and events carry ids.
+    """
 
     def __init__(
-        self, url: str, token: str | None, patience: float, tell: Callable[[str], None]
+        self, url: str, token: str | None, patience: float, say: Callable[[str], None]
     ) -> None:
         try:
             parts = urlsplit(url)
@@ -34,7 +37,7 @@ class HttpClient:
         if not usable:
             raise InputError(f"{url!r} is not an address such as http://127.0.0.1:8050")
         self._base = url.rstrip("/").removesuffix(PREFIX) + PREFIX
-        self._patience, self._tell = patience, tell
+        self._patience, self._say = patience, say
         self._session = requests.Session()
         self._session.trust_env = parts.hostname not in ("localhost", "127.0.0.1", "::1")
         if token:
@@ -58,7 +61,7 @@ class HttpClient:
                 cause = f"cannot be reached ({type(error).__name__})"
             if failing_since is None:
                 failing_since = time.monotonic()
-                self._tell(f"{self._base} {cause}; trying again for {self._patience:g} s")
+                self._say(f"{self._base} {cause}; trying again for {self._patience:g} s")
             if time.monotonic() - failing_since >= self._patience:
                 raise InputError(f"{self._base} {cause}. Run the same command again to go on")
             time.sleep(pause)

@@ -27,8 +27,9 @@ class FeedStoppedError(Exception):
 
 
 class Feeder:
-    """Event ids come from the scenario's content, so a second run goes on where the first ended.
+    """Plays a scenario's Body Buffer against a plant API.
 
+    Event ids come from the scenario's content, so a second run goes on where the first ended.
     `speed` is plant seconds a second, or 0 for no waiting. The first `head_start` events do not
     wait either.
     """
@@ -38,7 +39,7 @@ class Feeder:
         scenario: Scenario,
         client: ApiClient,
         speed: float,
-        tell: Callable[[str], None],
+        say: Callable[[str], None],
         head_start: int = 0,
     ) -> None:
         if not speed >= 0:
@@ -47,7 +48,7 @@ class Feeder:
             check_can_be_sent(scenario.events)
         self.stop = threading.Event()
         self.sent = 0
-        self._scenario, self._client, self._tell = scenario, client, tell
+        self._scenario, self._client, self._say = scenario, client, say
         self._speed, self._head_start = speed, head_start
         self._prefix = f"feed-{scenario.fingerprint[:12]}"
         self._car_ids = set(scenario.orders.car_id.tolist())
@@ -74,7 +75,7 @@ class Feeder:
                 f"{_KEEP_APART}"
             )
         if tuple(lane["capacity"] for lane in lanes) != self._scenario.plant.body_buffer.capacities:
-            self._tell("the server's buffer is not the scenario's: see `serve --plant`")
+            self._say("the server's buffer is not the scenario's: see `serve --plant`")
 
     def _check_sequence_buffer_is_empty(self) -> None:
         if any(lane["cars"] for lane in self._call(SEQUENCE_STATE)["lanes"]):
@@ -83,7 +84,7 @@ class Feeder:
             )
 
     def _simulate(self) -> None:
-        """The rules of a simulation, with the server's locks and blocks.
+        """Moves the cars as a simulation would, heeding the server's locks and blocks.
 
         But where those would send several cars out in one instant, the cars leave one a takt, and
         all later arrivals are delayed by as much.
@@ -115,7 +116,7 @@ class Feeder:
                 self._hold()
 
     def _replay(self, log: Any) -> None:
-        """A log that names orders is sent as it is. Otherwise the server chooses them."""
+        """Sends a log as it was recorded. If it names no orders, the server chooses them."""
         orders = self._scenario.orders
         asks = bool((log["order"][log["kind"] == LEAVE] == NONE).all())
         first = self._resume(len(log))
@@ -139,10 +140,10 @@ class Feeder:
                 self._after_exit(fields)
 
     def _begin(self, exits: Callable[[], list[str]]) -> None:
-        """For the rest of the line. `exits` names those that may have been sent before."""
+        """A hook before the first move. `exits` names the exits that may have been sent before."""
 
     def _after_exit(self, fields: dict[str, Any]) -> None:
-        """For the rest of the line."""
+        """A hook after each exit, for a feeder that plays the rest of the line."""
 
     def _enter(self, row: int) -> bool:
         entry = self._scenario.orders[row]
@@ -169,7 +170,7 @@ class Feeder:
 
     def _hold(self) -> None:
         if not self._held_up:
-            self._tell("no car can move; waiting for a lock or a block to be lifted")
+            self._say("no car can move; waiting for a lock or a block to be lifted")
         self._held_up = True
         self._pause(_HELD_UP_SECONDS)
         self._now += round(min(_HELD_UP_SECONDS * self._speed * clock.SECOND, self._takt))
@@ -180,7 +181,7 @@ class Feeder:
         self._level = sum(len(lane["cars"]) for lane in self._call("state")["lanes"])
 
     def _last_exit(self) -> int | None:
-        """Its time. A removed car leaves a gap among their numbers."""
+        """The time of the last exit that was sent. A removed car leaves a gap in their numbers."""
         names = (f"leave-{number}" for number in reversed(range(self._entered - self._level)))
         return next((self._time_of(name) for name in names if self._was_sent(name)), None)
 
@@ -192,7 +193,7 @@ class Feeder:
         """The first of the numbered events that the server does not have."""
         first = self._first_unsent("", count)
         if first:
-            self._tell("the server has had some of this scenario; going on from there")
+            self._say("the server has had some of this scenario; going on from there")
         return first
 
     def _first_unsent(self, kind: str, count: int) -> int:
@@ -205,7 +206,7 @@ class Feeder:
         event = {"id": f"{self._prefix}-{name}", "time": iso(now), "event": kind}
         receipt = self._call("events", event | fields | {"synthetic": self._scenario.synthetic})
         for warning in receipt["warnings"]:
-            self._tell(warning)
+            self._say(warning)
         if receipt["events"] != self._events + 1:  # an operator may have removed a car
             self._count_cars()
         self._events = receipt["events"]
@@ -213,7 +214,7 @@ class Feeder:
         self._held_up = False
 
     def _ask(self, route: str, question: dict[str, Any]) -> Any:
-        """None if no lane or car is available."""
+        """The answer to a question, or None if no lane or car is available."""
         status, answer = self._client(route, question)
         return None if is_unavailable(status, answer) else accepted(route, status, answer)
 

@@ -34,7 +34,7 @@ class LogFeeder(Feeder):
             self._send(str(number), *events[number])
 
     def _events_of(self, log: SequenceLog) -> Iterator[_Logged]:
-        """A run's log has no travel times, so nothing is sent before its car can be there."""
+        """The whole line's events. None is timed before its car has left the Body Buffer."""
         scenario, rows = self._scenario, np.arange(len(self._scenario.orders))
         body = event_log() if log.is_alone or scenario.events is None else scenario.events
         yield from self._moves(body, rows, rows, scenario.is_inferred(rows, RETURNED), {})
@@ -61,7 +61,7 @@ class LogFeeder(Feeder):
     def _moves(
         self, log: Array, cars: Array, orders: Array, are_back: Array, about: dict[str, Any]
     ) -> Iterator[_Logged]:
-        """`cars` and `orders` lead from the log's numbers to the scenario's rows."""
+        """One buffer's events. `cars` and `orders` map the log's numbers to the scenario's rows."""
         table, times = self._scenario.orders, np.maximum.accumulate(log["time"]).tolist()
         for time, (_, kind, car, lane, order) in zip(times, log.tolist(), strict=True):
             fields = about | ({} if lane == NONE else {"lane": lane + 1})

@@ -36,7 +36,7 @@ def direct_client(plant: LivePlant) -> ApiClient:
 
 
 class SimulatedFeed:
-    """`plant` is None unless the feed has been started and not stopped."""
+    """Plays the demo against a live plant of its own. `plant` is None while it is stopped."""
 
     def __init__(self, folder: Path, steering: Steering) -> None:
         self.plant: LivePlant | None = None
@@ -46,7 +46,7 @@ class SimulatedFeed:
         self._lock = threading.RLock()
 
     def start(self) -> None:
-        """From the beginning. Does nothing if it is running already."""
+        """Starts the feed from the beginning, unless it is running already."""
         with self._lock:
             if self._playing and self._playing[1].is_alive():
                 return
@@ -76,8 +76,13 @@ class SimulatedFeed:
     def _play(self) -> None:
         scenario = BUILT_IN[DEMO]()
         settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
-        first, second = self._steering.strategy, self._steering.sequence_strategy
-        plant = LivePlant(self._folder, settings, scenario.constraints, first, False, second)
+        plant = LivePlant(
+            self._folder,
+            settings,
+            scenario.constraints,
+            self._steering.strategy,
+            sequence_strategy=self._steering.sequence_strategy,
+        )
         head_start = _HEAD_START - plant.events
         feeder = LineFeeder(scenario, direct_client(plant), SPEED, _log.debug, head_start)
         thread = threading.Thread(target=_feed, args=(plant, feeder), daemon=True)

@@ -17,7 +17,7 @@ _THERE = {"buffer": SEQUENCE}
 
 
 class LineFeeder(Feeder):
-    """The Paint Shop is the model with its first seed, and moves on with each exit before it.
+    """Plays the whole line. The Paint Shop is the model's first seed, and moves with each exit.
 
     A run gives the i-th car the same time at every place. Here each event has the time at which
     it happens, so only a rule that goes by the clock can decide otherwise.
@@ -28,17 +28,17 @@ class LineFeeder(Feeder):
         scenario: Scenario,
         client: ApiClient,
         speed: float,
-        tell: Callable[[str], None],
+        say: Callable[[str], None],
         head_start: int = 0,
     ) -> None:
-        super().__init__(scenario, client, speed, tell, head_start)
+        super().__init__(scenario, client, speed, say, head_start)
         self._settings, orders = scenario.plant.sequence_buffer, scenario.orders
         self._rows = {name: row for row, name in enumerate(orders.order_id.tolist())}
         self._own_rows = {name: row for row, name in enumerate(orders.car_id.tolist())}
         self._cars: list[str] = []  # as they left the Body Buffer
         self._colors = np.zeros(len(orders), np.int32)
         self._painting = paint(self._colors[:0], scenario.plant.paint_shop, 0)
-        self._passes = self._stored = 0
+        self._passes = self._sequence_level = 0
         self._is_arriving = False  # whether the car of the last pass is still to enter
 
     def play(self) -> None:
@@ -53,15 +53,15 @@ class LineFeeder(Feeder):
                 self._advance_to(self._now + self._takt)
                 self._move_on(good + 1)
         # Those that an earlier run of the command has sent on have taken their takts.
-        gone = min(self._settings.fill_level - 1, len(self._cars)) - self._stored
+        gone = min(self._settings.fill_level - 1, len(self._cars)) - self._sequence_level
         self._now += max(gone, 0) * self._takt
-        while self._stored:
+        while self._sequence_level:
             self._advance_to(self._now + self._takt)
-            while self._stored and not self._to_assembly():
+            while self._sequence_level and not self._to_assembly():
                 self._hold()
 
     def _begin(self, exits: Callable[[], list[str]]) -> None:
-        """It may have been ended anywhere, so the Paint Shop is played again up to there."""
+        """Plays the Paint Shop again up to where an earlier run of the feed ended."""
         if self._settings.exists:
             self._open_sequence_buffer()
         for name in exits():
@@ -78,11 +78,11 @@ class LineFeeder(Feeder):
         self._move_on(self._passes_due())
 
     def _open_sequence_buffer(self) -> None:
-        """Its first report tells the server that it is there, and keeps the hard rules."""
+        """Reports the empty Sequence Buffer, so that hard rules bind there from the start."""
         lanes = self._call(SEQUENCE_STATE)["lanes"]
         self._count_cars()
         if tuple(lane["capacity"] for lane in lanes) != self._settings.capacities:
-            self._tell("the server's Sequence Buffer is not the scenario's: see `serve --plant`")
+            self._say("the server's Sequence Buffer is not the scenario's: see `serve --plant`")
         if not self._was_sent("begin"):
             self._check_sequence_buffer_is_empty()
             self._send("begin", self._now, "snapshot", _THERE | {"lanes": []})
@@ -97,7 +97,7 @@ class LineFeeder(Feeder):
         self._cars.append(event["car_id"])
 
     def _passes_due(self) -> int:
-        """Those before the last car reached the Primer Buffer. No later car can change them."""
+        """How many passes came before the last car reached the Primer Buffer, and so are final."""
         primed = len(self._cars) - _SEALER_AND_PRIMER
         if primed <= 0:
             return 0
@@ -112,12 +112,12 @@ class LineFeeder(Feeder):
         self._painting = paint(self._colors[: len(self._cars)], shop, shop.first_seed)
 
     def _move_on(self, passes: int) -> None:
-        """Until there have been so many passes, and their cars have gone on."""
+        """Sends paint events until there have been so many passes, and moves their cars on."""
         while True:
             if self._is_arriving and self._settings.exists:
                 self._arrive(self._passes - 1)
             self._is_arriving = False
-            while self._stored >= self._settings.fill_level and self._to_assembly():
+            while self._sequence_level >= self._settings.fill_level and self._to_assembly():
                 pass
             if self._passes >= passes:
                 return
@@ -131,12 +131,15 @@ class LineFeeder(Feeder):
         while True:
             status, answer = self._client("enqueue", {"time": iso(self._now), **car})
             if status == 409 and "needs its order" in answer["error"]:
-                return self._tell(f"car {car['car_id']} was scrapped in paint")
+                return self._say(f"car {car['car_id']} was scrapped in paint")
             if not is_unavailable(status, answer):
                 break
             if not self._to_assembly():
                 self._hold()
-        lane, self._stored = accepted("enqueue", status, answer)["lane"], self._stored + 1
+        lane, self._sequence_level = (
+            accepted("enqueue", status, answer)["lane"],
+            self._sequence_level + 1,
+        )
         return self._send(f"arrive-{number}", self._now, "enter", car | {"lane": lane})
 
     def _to_assembly(self) -> bool:
@@ -145,7 +148,7 @@ class LineFeeder(Feeder):
             fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
             if answer["order_id"] not in self._rows:
                 raise InputError(f"car {answer['car_id']} is not the scenario's: who else feeds?")
-            self._stored -= 1
+            self._sequence_level -= 1
             name = f"assembly-{self._rows[answer['order_id']]}"
             self._send(name, self._now, "leave", _THERE | fields)
         return bool(answer)
@@ -153,4 +156,6 @@ class LineFeeder(Feeder):
     def _count_cars(self) -> None:
         super()._count_cars()
         if self._settings.exists:
-            self._stored = sum(len(lane["cars"]) for lane in self._call(SEQUENCE_STATE)["lanes"])
+            self._sequence_level = sum(
+                len(lane["cars"]) for lane in self._call(SEQUENCE_STATE)["lanes"]
+            )

@@ -29,7 +29,10 @@ class Action(BaseModel):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        for key in (self._subject, *(["reason"] if self.action == NOTE else [])):
+        needs = [self._subject]
+        if self.action == NOTE:
+            needs.append("reason")
+        for key in needs:
             if getattr(self, key) is None:
                 raise ValueError(f"the action {self.action!r} needs {key}")
         if self.buffer == PAINT and self.action not in ("remove", ACKNOWLEDGE, NOTE):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 _IN_DOUBT = "Whether the twin has reason to think that its buffer is not the plant's."
-_NOT_KNOWN = "Null only with --mend, if the car's entry was lost and this cannot be told."
+_NOT_KNOWN = "Null only with --mend, if the car's entry was lost and this is not known."
 
 
 class Answer(BaseModel):
@@ -29,7 +29,7 @@ class Decision(Answer):
 
 
 class EnqueueAnswer(Decision):
-    lane: int = Field(description="In a store, the place.")
+    lane: int = Field(description="In a rack, the place.")
     reason: str
 
 
@@ -79,7 +79,7 @@ class LaneState(BaseModel):
 
 class State(Answer):
     events: int = Field(description="How many events were applied.")
-    lanes: list[LaneState] = Field(description="In a store, one for each place.")
+    lanes: list[LaneState] = Field(description="In a rack, one for each place.")
 
 
 def _is_none(value: object) -> bool:

@@ -112,7 +112,9 @@ class Event(Request):
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        needs = (*NEEDS[self.event], *["order"] * ((self.event, self.buffer) == ("enter", BODY)))
+        needs = list(NEEDS[self.event])
+        if self.event == "enter" and self.buffer == BODY:
+            needs.append("order")
         missing = [key for key in needs if getattr(self, key) is None]
         if missing:
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
@@ -136,7 +138,7 @@ class Event(Request):
 
     @property
     def content(self) -> str:
-        """One spelling for all requests that say the same."""
+        """The event as JSON, in one spelling for all requests that say the same."""
         return self.model_dump_json(exclude_defaults=True)
 
 

@@ -20,7 +20,7 @@ class Request(BaseModel):
 
 
 def parse(validate: Callable[[bytes], _Parsed], body: bytes) -> _Parsed:
-    """Raises InputError, naming each faulty key."""
+    """The request in `body`, as `validate` reads it. An InputError names each faulty key."""
     try:
         return validate(without_mark(body))
     except ValidationError as error:
@@ -28,7 +28,7 @@ def parse(validate: Callable[[bytes], _Parsed], body: bytes) -> _Parsed:
 
 
 def without_mark(body: bytes) -> bytes:
-    """Windows tools put a byte-order mark first, and some then write UTF-16."""
+    """The body as plain UTF-8. Windows tools put a byte-order mark first, or write UTF-16."""
     if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         with suppress(UnicodeError):
             return body.decode("utf-16").encode()

@@ -9,7 +9,7 @@ BODY: Final = "body"
 SEQUENCE: Final = "sequence"
 PAINT: Final = "paint"
 LINE: Final = "line"
-"""Of an event that is about no one place, such as `change`."""
+"""The place of an event that is about the whole line, such as `change`."""
 
 BufferName = Literal["body", "sequence"]
 BUFFERS: tuple[BufferName, ...] = (BODY, SEQUENCE)
@@ -20,14 +20,14 @@ def settings_of(plant: Plant, buffer: str) -> LaneSettings:
 
 
 def title_of(plant: Plant, buffer: str) -> str:
-    """An absent buffer goes by where its cars are."""
+    """A buffer's name on pages or, if the plant has no such buffer, where its cars are."""
     if (settings := settings_of(plant, buffer)).exists:
         return settings.title
     return "before paint" if buffer == BODY else "before Final Assembly"
 
 
 def key_in(place: str, key: str) -> str:
-    """The key of an alarm about that place."""
+    """The key of an alarm, with the place that it is about in front."""
     return key if place == BODY else f"{place}:{key}"
 
 

@@ -16,20 +16,20 @@ _INCIDENTS_KEPT = 200
 
 
 class Station(NamedTuple):
-    """One buffer. Its steps and its rows are numbered by themselves."""
+    """One buffer at a commit. Each buffer numbers its own steps and rows."""
 
     steps: int
     saved: Saved
     entry_offsets: dict[int, int | None]
     """For each car inside, the offset from UTC of the time at which it entered."""
     agreement: dict[int, Agreement]
-    """Over the whole journal, for ENTER and for LEAVE."""
+    """How often the plant did as advised, over the whole journal, for ENTER and for LEAVE."""
     hit: Hit | None
     doubt: Doubt | None
 
     @property
     def in_doubt(self) -> bool:
-        """Until a snapshot, or until the cars that were inside when it began have left."""
+        """Whether doubt stands. A snapshot ends it, as does the exit of all cars of its time."""
         return self.doubt is not None and any(row < self.doubt.next_row for row in self.saved.cars)
 
     def after(self, applied: Sequence[Applied], buffer: LiveBuffer) -> "Station":
@@ -65,7 +65,7 @@ class Committed(NamedTuple):
     heard_of: dict[str, Heard]
     """The plant's last event about each place that it has ever reported."""
     incidents: tuple[Incident, ...]
-    """The latest, oldest first."""
+    """The latest incidents, oldest first."""
     rulebook: Rulebook
 
     @classmethod
@@ -74,10 +74,9 @@ class Committed(NamedTuple):
     ) -> Self:
         stations = {}
         for name, buffer in buffers.items():
-            its = journal.of(name)
-            stations[name] = Station(
-                its.counts()[1], buffer.save(), {}, {}, its.last_hit(), its.doubt()
-            )
+            log = journal.of(name)
+            _, steps, _ = log.counts()
+            stations[name] = Station(steps, buffer.save(), {}, {}, log.last_hit(), log.doubt())
         places = (*BUFFERS, PAINT, LINE)
         heard_of = {place: heard for place in places if (heard := journal.last_heard_of(place))}
         heard, incidents = journal.last_heard(), journal.incidents(_INCIDENTS_KEPT)
@@ -85,7 +84,7 @@ class Committed(NamedTuple):
 
     @property
     def buffers(self) -> tuple[BufferName, ...]:
-        """Those that the plant reports; until it reports either, the Body Buffer."""
+        """The buffers that the plant reports; until it reports either, the Body Buffer."""
         return tuple(name for name in BUFFERS if name in self.heard_of) or (BODY,)
 
     def doubts(self, places: Iterable[str]) -> bool:
@@ -94,7 +93,7 @@ class Committed(NamedTuple):
         return any(self.stations[name].in_doubt for name in named or self.stations)
 
     def for_watchers(self) -> "Committed":
-        """Without the thousands of cars that are remembered for a silent Sequence Buffer."""
+        """This commit, less the thousands of cars remembered for a silent Sequence Buffer."""
         if SEQUENCE in self.heard_of:
             return self
         return self._replace(between=self.between._replace(cars={}))

@@ -10,9 +10,10 @@ _Item = TypeVar("_Item")
 
 
 def giving_way(items: Iterable[_Item]) -> Iterator[_Item]:
-    """A thread that drops the GIL often and takes it straight back is never made to hand it over.
+    """Yields the items, with short pauses in which other threads can run.
 
-    Compiled calls and SQLite do just that, so this pauses for long enough that others wake up.
+    A thread that drops the GIL often and takes it straight back is never made to hand it over,
+    and compiled calls and SQLite do just that.
     """
     paused_at = time.perf_counter()
     for item in items:

@@ -43,7 +43,7 @@ class Before(NamedTuple):
 
 
 class Review:
-    """Made before an event is applied. `tell` adds its warnings and incidents."""
+    """Compares a buffer before and after an event. Make it before, and call `report` after."""
 
     def __init__(self, event: Event, buffer: LiveBuffer, journal: Logbook) -> None:
         self._event, self._buffer, self._journal = event, buffer, journal
@@ -51,7 +51,8 @@ class Review:
         self._may_lift = self._is_here and event.event in ("snapshot", "unlock", "unblock")
         self._before = Before.of(buffer, self._may_lift)
 
-    def tell(self, taken: Applied) -> None:
+    def report(self, taken: Applied) -> None:
+        """Adds warnings and incidents to `taken`."""
         if effect := taken.effects.get(self._buffer.name):
             found = self._incidents(taken)
             effect.incidents += [(key_in(self._buffer.name, key), text) for key, text in found]
@@ -82,7 +83,7 @@ class Review:
         yield from ((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
-        """A removal that the plant reports is how a blocked car ought to go."""
+        """A sentence for each blocked car that went, unless the plant reported its removal."""
         event, before = self._event, self._before
         for step in taken.steps_in(self._buffer.name):
             is_blocked = step.car in before.blocked or step.car_id in before.blocked_unknown
@@ -121,7 +122,7 @@ class Review:
                 yield f"lifted the block on car {car_id}", self._journal.blocks(row)
 
     def _reversals(self, taken: Applied, after: Before) -> Iterator[str]:
-        """A snapshot from a plant that has not heard of a release or a removal takes it back."""
+        """The operators' releases and removals that a snapshot has taken back, in words."""
         if self._event.event != "snapshot":
             return
         lanes = {

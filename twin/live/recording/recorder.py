@@ -12,7 +12,7 @@ from twin.base.moment import Moment
 from twin.live.buffer import recovery
 from twin.live.buffer.advice.advisor import Advisor, Answers
 from twin.live.buffer.events.intake import Intake
-from twin.live.buffer.events.line import Line, StillUpstreamError
+from twin.live.buffer.events.line import LiveLine, StillUpstreamError
 from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.mender import Mender
@@ -37,7 +37,10 @@ _log = logging.getLogger(__name__)
 
 
 class Recorder:
-    """One thread at a time may use it. Any may read `committed`."""
+    """Applies events and edits, and commits them to the journal whole or not at all.
+
+    One thread at a time may use it. Any thread may read `committed`.
+    """
 
     def __init__(
         self,
@@ -51,7 +54,7 @@ class Recorder:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
         self._settings, self._book, self._answers = settings, book, answers
         self._pending: dict[str, Applied] = {}
-        self._line = Line({name: self._intake(name) for name in BUFFERS}, mends)
+        self._line = LiveLine({name: self._intake(name) for name in BUFFERS}, mends)
         self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
         self._unwritten_doubts: dict[str, Doubt] = {}
         self._steps_unsaved = dict.fromkeys(self._buffers, 0)
@@ -85,7 +88,7 @@ class Recorder:
         for name, answers in self._answers.items():
             answers.note_moves(step for event in applied for step in event.steps_in(name))
         if applied:
-            self._tell(applied)
+            self._notify(applied)
         return Receipt(
             applied=len(applied),
             repeated=len(events) - len(applied),
@@ -95,14 +98,14 @@ class Recorder:
         )
 
     def edit(self, edit: Edit, now: Moment) -> tuple[Revision, list[str]]:
-        """With its warnings."""
+        """Commits an operator's edit. Returns the new revision and its warnings."""
         content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
         taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
         with self._whole():
             book = edit.applied_to(self._book, self._settings, now.time, self.committed.heard)
             revision = self._revise(book, edit, taken, self.committed.heard_of)
             self._commit([taken], None)
-        self._tell([taken])
+        self._notify([taken])
         return revision, taken.warnings
 
     def write_checkpoint(self) -> None:
@@ -111,7 +114,7 @@ class Recorder:
 
     @contextmanager
     def _whole(self) -> Iterator[None]:
-        """After a failure, the line is as at the last commit."""
+        """Puts the line back as it was at the last commit if the block fails."""
         was = self.committed
         try:
             yield
@@ -120,7 +123,7 @@ class Recorder:
             for name, intake in self._line.intakes.items():
                 intake.restore(was.stations[name].saved, was.rulebook.steering)
             if self.committed is not was:  # doubt has begun
-                self._tell([])
+                self._notify([])
             raise
         finally:
             self._pending.clear()
@@ -143,7 +146,7 @@ class Recorder:
         taken.warnings += where_they_bind(book.in_force, book, settings, heard_of)[1]
         return taken.revision
 
-    def _tell(self, applied: list[Applied]) -> None:
+    def _notify(self, applied: list[Applied]) -> None:
         for listener in self.listeners:
             try:
                 listener(applied)
@@ -211,7 +214,7 @@ class Recorder:
         taken.warnings[:0] = [f"inferred: {each.cause}" for each in inferences]
         taken.warnings += filter(None, [taken.lateness])
         for review in reviews:
-            review.tell(taken)
+            review.report(taken)
         return taken.warnings.extend(second_entry(event, taken, self._journal))
 
     def _concerned(self, event: Event, error: ContradictionError) -> str:
@@ -221,7 +224,7 @@ class Recorder:
         return BODY if isinstance(error, StillUpstreamError) else event.place
 
     def _begin_doubt(self, cause: str, places: Iterable[str]) -> None:
-        """If the journal cannot be written now, the doubt goes in with the next event."""
+        """Puts these places in doubt. If that cannot be journalled, the next event does it."""
         for name in self._buffers.keys() & places:
             stations = self.committed.stations
             was = stations[name]

@@ -17,7 +17,10 @@ def check_repeat(event: Event, stored: str) -> None:
 def begun(
     event: Event, source: str, moment: Moment, last: Moment | None, zone: str | None
 ) -> Applied:
-    """Lateness goes by the `last` event of the same place, since each may have its own PLC."""
+    """The record of an event that is about to be applied, with a warning if it is late.
+
+    Lateness goes by the `last` event of the same place, since each place may have its own PLC.
+    """
     source = SYNTHETIC if event.synthetic else source
     taken = Applied(event.id, moment, source, event.content, event.place)
     if last and source != OPERATOR and moment.since(last, zone) < 0:
@@ -26,19 +29,20 @@ def begun(
 
 
 def second_entry(event: Event, taken: Applied, journal: JournalReader) -> list[str]:
-    """It may be a scrapped order that is built again, or a repeat under a new id."""
+    """A warning if the order has entered before: it is built again, or repeated under a new id."""
     if event.event != "enter" or not event.order:
         return []
     is_back = any(step.origin for step in taken.steps_in(event.place))
-    again = not is_back and journal.of(event.place).has_entered(event.order.order_id)
-    return [f"order {event.order.order_id} has entered before"] * again
+    if is_back or not journal.of(event.place).has_entered(event.order.order_id):
+        return []
+    return [f"order {event.order.order_id} has entered before"]
 
 
 def _lateness(event: Event, moment: Moment, before: Moment) -> str:
-    its, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
+    own, last = (clock.to_datetime(each.time).isoformat() for each in (moment, before))
     if event.event == "snapshot":
         return (
-            f"snapshot {event.id} is stale: it is of {its}, and the last event of {last}. "
+            f"snapshot {event.id} is stale: it is of {own}, and the last event of {last}. "
             "It has undone what happened between them: send a new one"
         )
-    return f"event {event.id} is out of time order: it is of {its}, and the one before of {last}"
+    return f"event {event.id} is out of time order: it is of {own}, and the one before of {last}"

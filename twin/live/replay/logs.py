@@ -19,26 +19,26 @@ from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, Scenario
 
 
 class BufferLog(NamedTuple):
-    """It goes by the rows of that buffer's own entries."""
+    """What the journal has of one buffer, by the rows of that buffer's own entries."""
 
     events: Array
     orders: Orders
     flags: Array
     inferences: tuple[str, ...]
     first_rows: dict[int, int]
-    """Of the cars that came back."""
+    """For each car that came back, the row of its first entry."""
     deepest: dict[int, int]
 
     @classmethod
     def of(cls, journal: JournalReader, last_event: int) -> Self | None:
-        """None if no car has entered."""
+        """The log up to `last_event`, or None if no car has entered."""
         log = journal.log(last_event=last_event)
         arrivals = log["time"][log["kind"] == ENTER]
         if not (entries := len(arrivals)):
             return None
         check_limit(entries, MAX_ORDERS, "orders")
         orders = replace(journal.table(0, entries, last_event), arrival=arrivals)
-        returns = {row: its[0] for row, its in journal.returns().items() if row < entries}
+        returns = {row: first.row for row, first in journal.returns().items() if row < entries}
         flags, inferred = np.zeros(entries, np.int8), journal.inferred(last_event)
         flags[list(returns)] = RETURNED
         for _, kind, _, row in inferred:
@@ -49,7 +49,10 @@ class BufferLog(NamedTuple):
 
 
 def with_sequence_log(scenario: Scenario, log: BufferLog, ranks: dict[int, float]) -> Scenario:
-    """An order gets a row of its own if the Body Buffer never had it, or had it otherwise."""
+    """The scenario with the Sequence Buffer's log.
+
+    An order gets a row of its own if the Body Buffer never had it, or had it with other details.
+    """
     is_alone, exits, count = scenario.events is None, _exits(scenario), len(log.orders)
     known = 0 if is_alone else len(scenario.orders)
     table = log.orders if is_alone else scenario.orders.joined(log.orders)
@@ -64,15 +67,15 @@ def with_sequence_log(scenario: Scenario, log: BufferLog, ranks: dict[int, float
     orders = np.where(_are_alike(table, orders, own), orders, own)
     kept = np.union1d(np.arange(known), np.concatenate([cars, orders]))
     cars, orders = kept.searchsorted(cars), kept.searchsorted(orders)
-    its = SequenceLog(log.events, cars, orders, log.flags, is_alone)
+    sequence_log = SequenceLog(log.events, cars, orders, log.flags, is_alone)
     inferred = scenario.inferred
     return replace(
         scenario,
         orders=table.take(kept),
-        events=its.passing() if is_alone else scenario.events,
+        events=sequence_log.passing() if is_alone else scenario.events,
         inferred=None if inferred is None else np.pad(inferred, (0, len(kept) - known)),
-        notes=(*scenario.notes, *[ALONE] * is_alone),
-        sequence_log=its,
+        notes=(*scenario.notes, ALONE) if is_alone else scenario.notes,
+        sequence_log=sequence_log,
     )
 
 
@@ -83,7 +86,7 @@ def _are_alike(orders: Orders, rows: Array, others: Array) -> Array:
 
 
 def with_paint_steps(scenario: Scenario, steps: list[PaintStep]) -> Scenario:
-    """Of the cars that were seen to leave the Body Buffer: only their place into paint is known."""
+    """The scenario with the passes and scraps of the cars that were seen to go into paint."""
     exits, seen = _exits(scenario), [step for step in steps if step.exit]
     cars, orders = ([NONE, *exits[field].tolist()] for field in ("car", "order"))
     passes = [(s.time, s.lane, orders[s.exit or 0]) for s in seen if s.kind == PASS]

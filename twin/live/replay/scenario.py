@@ -13,7 +13,7 @@ from twin.plant.settings.buffers import LaneSettings
 
 
 def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) -> Scenario:
-    """Of the first `events`, or all. It has a connection of its own, so the plant goes on."""
+    """The journal's first `events`, or all, as a scenario. The plant goes on while it is read."""
     status, settings = plant.status(), plant.settings
     events = status.events if events is None else events
     if events > status.events:
@@ -55,7 +55,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
 def _wide_enough(
     buffer: LaneSettings, deepest: dict[int, int], notes: list[str]
 ) -> dict[str, object]:
-    """The settings that must change for it."""
+    """The settings to change so that each lane holds as many cars as it ever did. Adds a note."""
     today = dict(enumerate(buffer.capacities))
     lanes = tuple(
         max(today.get(lane, 1), deepest.get(lane, 1)) for lane in range(max(today | deepest) + 1)
@@ -63,7 +63,7 @@ def _wide_enough(
     if lanes == buffer.capacities:
         return {}
     if not buffer.has_lanes and max(lanes) == 1:
-        notes.append("The store has as many places as the journal needs, which is more than today.")
+        notes.append("The rack has as many places as the journal needs, which is more than today.")
         return {"kind": "store", "places": len(lanes)}
     if len(lanes) > MAX_LANES:
         raise InputError(

@@ -47,10 +47,9 @@ def guard(server: Flask, settings: ServerSettings) -> None:
         if request.blueprint == "api" or (request.content_length or 0) <= limit:
             return None
         cause = f"A request may have {limit // 1_000_000} MB at most."
-        signed_out = not access.permits(request, settings)
-        return jsonify(
-            error=cause + " To upload files, sign in at the top right." * signed_out
-        ), 413
+        if not access.permits(request, settings):
+            cause += " To upload files, sign in at the top right."
+        return jsonify(error=cause), 413
 
     @server.after_request
     def forbid_frames(response: Response) -> Response:

@@ -62,7 +62,7 @@ class _Dispatcher:
 
 
 class _JsonErrorTask(ErrorTask):
-    """What is refused before it reaches the app, such as a body of gigabytes."""
+    """Answers in JSON what is refused before it reaches the app, such as a body of gigabytes."""
 
     def execute(self) -> None:
         error = self.request.error
@@ -75,7 +75,7 @@ class _JsonErrorTask(ErrorTask):
 
 
 class _CappedBody:
-    """Past its limit a body is only counted. So it costs no room, and its sender hears the 413."""
+    """A request's body that is only counted past its limit, so that its sender hears the 413."""
 
     def __init__(self, buffer: OverflowableBuffer, limit: int) -> None:
         self.getfile, self.close = buffer.getfile, buffer.close

@@ -46,7 +46,7 @@ class PageProcess:
             self._process.kill()
 
     def answer(self, request: Request) -> Response:
-        """While the dashboard starts, this waits for it."""
+        """The dashboard's answer to a request. While the dashboard starts, this waits for it."""
         free = self._free
         if free is None or (self.state == SUSPENDED and self._missed >= _REFUSED_AFTER):
             return _restarting()
@@ -63,7 +63,7 @@ class PageProcess:
         return response
 
     def _spawn(self) -> Connection:
-        """Returns the pipe on which the new process says that it is up, again and again."""
+        """Starts the dashboard's process, and returns the pipe that carries its heartbeat."""
         context = multiprocessing.get_context("spawn")
         at_once = sum(each.threads for each in page_queues(self._settings.token is not None))
         ours, theirs = zip(*(context.Pipe() for _ in range(at_once + 3)), strict=True)
@@ -99,7 +99,7 @@ class PageProcess:
                 news = self._spawn()
 
     def _listen(self, news: Connection) -> None:
-        """Until the dashboard has been silent for too long.
+        """Follows the dashboard's heartbeat until it has been silent for too long.
 
         Beats are counted and not timed, since this process may have been suspended too.
         """
@@ -114,7 +114,7 @@ class PageProcess:
 
 
 def _give_back(pipe: Connection, chunks: Iterator[bytes], free: queue.SimpleQueue) -> None:
-    """A client that went away leaves the rest of its answer in the pipe."""
+    """Frees a pipe, after reading what a client that went away has left of its answer."""
     with suppress(EOFError, OSError):
         for _ in chunks:
             pass

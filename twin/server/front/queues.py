@@ -16,7 +16,7 @@ class Queue(NamedTuple):
 
     @property
     def for_the_signed_in(self) -> "Queue":
-        """On a server with a token, they wait behind no visitor."""
+        """The same queue for people who have signed in, so that they wait behind no visitor."""
         return self._replace(name=f"{self.name}, signed in", threads=self.threads // 2)
 
 

@@ -21,7 +21,7 @@ from twin.server.front.troubles import report_troubles
 from twin.server.settings import ServerSettings
 from twin.simulation.built_in.names import BUILT_IN
 
-Line = tuple[Plant, tuple[Constraint, ...]]
+PlantAndRules = tuple[Plant, tuple[Constraint, ...]]
 _log = logging.getLogger(__name__)
 
 
@@ -31,14 +31,17 @@ def serve_forever(
     broker: Broker | None,
     announce: Callable[[int], None],
     standby: bool = False,
-    line: Line | None = None,
+    line: PlantAndRules | None = None,
 ) -> None:
-    """`announce` is told the port, once it is bound. `line` spares reading the plant again."""
+    """Runs the server until the process ends.
+
+    `announce` is called with the port once it is bound. `line` spares reading the plant again.
+    """
     line = line or plant_of(settings.plant, settings.data)
     plant = LivePlant(
         settings.data, *line, settings.strategy, settings.mends, settings.sequence_strategy
     )
-    _tell_of_rules(plant)
+    _log_rules(plant)
     pages = PageProcess(settings, plant)
     link = MqttLink(broker, plant, standby) if broker else None
     server, port = listen(front_app(settings, plant, pages, link), settings, port)
@@ -54,7 +57,7 @@ def serve_forever(
         pages.stop()
 
 
-def _tell_of_rules(plant: LivePlant) -> None:
+def _log_rules(plant: LivePlant) -> None:
     book, _, notes, warnings = plant.opening
     binding, unbound = where_they_bind(book.in_force, book, plant.settings, plant.latest.heard_of)
     misfit = book.steering.strategy.misfit(plant.settings)
@@ -64,8 +67,8 @@ def _tell_of_rules(plant: LivePlant) -> None:
         _log.warning("warning: %s", warning)
 
 
-def plant_of(source: Path | None, data: Path) -> Line:
-    """From a folder or, where there is none of that name, a built-in or saved scenario."""
+def plant_of(source: Path | None, data: Path) -> PlantAndRules:
+    """The settings and rules in a folder or, if there is none, in a built-in or saved scenario."""
     if source is None:
         return Plant(), ()
     name, store = str(source), ScenarioStore(data)

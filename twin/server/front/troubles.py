@@ -20,7 +20,7 @@ def warnings_of(plant: LivePlant, pages: PageProcess) -> list[str]:
 
 
 def report_troubles(plant: LivePlant, pages: PageProcess) -> None:
-    """Each once as it begins, and once as it ends. A log on a full disk raises nothing."""
+    """Logs each trouble once as it begins and once as it ends, for as long as the server runs."""
     before: list[str] = []
     while True:
         now = [f"error: {fault}" for fault in faults_of(plant)]

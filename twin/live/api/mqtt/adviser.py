@@ -44,11 +44,14 @@ class _Standing(NamedTuple):
     buffer: str
     order_id: str | None
     revision: int
-    """Of the rulebook, no later than the one that it went by."""
+    """The rulebook's number just before the advice was given."""
 
 
 class Adviser:
-    """Safe to share between threads. Without `seat` it takes events, and says nothing."""
+    """Hands the broker's messages to the plant, and publishes the answers.
+
+    Without a `seat` it takes events and publishes nothing. It is safe to share between threads.
+    """
 
     def __init__(self, plant: LivePlant) -> None:
         self._plant = plant
@@ -61,7 +64,7 @@ class Adviser:
         self._lock = threading.RLock()
 
     def note_events(self, applied: Sequence[Applied]) -> None:
-        """From any source: the broker, HTTP or an operator."""
+        """Notes new events for `follow_up`, whether from the broker, HTTP or an operator."""
         events, touched = self._plant.latest.events, set()
         for name, effect in (pair for event in applied for pair in event.effects.items()):
             self._moves += [
@@ -74,7 +77,7 @@ class Adviser:
         self._news += BUFFERS
 
     def take(self, body: bytes) -> bool:
-        """False if the events have to be tried again."""
+        """Records a message of events. Returns False if it has to be tried again."""
         reply = self._post(EVENTS, body)
         with self._lock:
             was_behind, self._is_behind = self._is_behind, reply.status == 503
@@ -165,7 +168,7 @@ class Adviser:
             del self._standing[next(iter(self._standing))]
 
     def _still_standing(self) -> list[_Standing]:
-        """Less that whose car has made its move, whichever way."""
+        """The advice whose car has not made its move yet, as advised or otherwise."""
         moves = [self._moves.popleft() for _ in range(len(self._moves))]
         moved = {move[:3]: move[3] for move in moves}
         self._standing = {
@@ -176,7 +179,7 @@ class Adviser:
         return list(self._standing.values())
 
     def _withdraw(self, advice: _Standing, cause: str, reply: Reply | None = None) -> None:
-        """With `reply` in its place, or else with a new answer to its question."""
+        """Takes advice back, and publishes `reply` or else a new answer to its question."""
         self._standing = {key: each for key, each in self._standing.items() if each is not advice}
         route, request, asked = advice[:3]
         more = _withdrawal(advice, cause)
@@ -215,9 +218,11 @@ def _why_void(advice: _Standing, lane: LaneState, word: str) -> str | None:
     if _MOVES[advice.route] == ENTER:
         if any(car.car_id == advice.car_id for car in lane.cars):
             return None
-        full = "full" if word == "lane" else "taken"
-        state = "locked" if lane.locked else full if len(lane.cars) >= lane.capacity else None
-        return state and f"{word} {lane.lane} is {state}"
+        if lane.locked:
+            return f"{word} {lane.lane} is locked"
+        if len(lane.cars) >= lane.capacity:
+            return f"{word} {lane.lane} is {'full' if word == 'lane' else 'taken'}"
+        return None
     if not lane.cars or lane.cars[0].car_id != advice.car_id:
         where = "the head of lane" if word == "lane" else "in place"
         return f"car {advice.car_id} is no longer {where} {lane.lane}"

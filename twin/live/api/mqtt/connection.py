@@ -20,7 +20,7 @@ _OLD_BROKER, _NOT_AUTHORIZED = 132, 135
 
 
 class BrokerError(Exception):
-    """Its text goes on from "the broker ..."."""
+    """A fault of the broker. The message completes a sentence that begins with its name."""
 
 
 class _RefusedError(BrokerError):
@@ -29,7 +29,7 @@ class _RefusedError(BrokerError):
 
 class Message(NamedTuple):
     name: str
-    """Its topic, below ours."""
+    """The message's topic, without the plant's topic in front."""
     body: bytes
     retained: bool
     number: int
@@ -37,7 +37,10 @@ class Message(NamedTuple):
 
 
 class Connection:
-    """Topics are named from below the broker's. `hear` runs on the connection's own thread."""
+    """A connected MQTT client. Topics are named without the plant's topic in front.
+
+    `hear` is called with each message, on the connection's own thread.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class Connection:
         self._outcome: Any = None
         self._protocol = MQTTv311 if persistent else MQTTv5
         self.will = will
-        """None too if the broker does not allow it."""
+        """The topic and content of the will. None if there is none, or the broker forbids it."""
         while True:
             try:
                 self._connect(client_id)
@@ -105,7 +108,7 @@ class Connection:
             raise (BrokerError if failure else _RefusedError)(cause_of(broker, failure))
 
     def close(self) -> None:
-        """With no goodbye, so that the broker publishes the will."""
+        """Hangs up without saying goodbye, so that the broker publishes the will."""
         client = self._client
         self._on_socket(socket.socket.shutdown, socket.SHUT_RDWR)
         client.loop_stop()
@@ -115,7 +118,7 @@ class Connection:
         client.on_subscribe = client.on_unsubscribe = client.on_publish = None
 
     def subscribe(self, names: Iterable[str], qos: int) -> list[str]:
-        """Returns those that the broker denies, or grants with a lower QoS."""
+        """Subscribes, and returns the topics that are denied or granted with a lower QoS."""
         names = list(names)
         granted = self._reply(self._client.subscribe([(self._topic(n), qos) for n in names])[1])
         return [name for name, grant in zip(names, granted, strict=True) if grant.value != qos]
@@ -171,7 +174,7 @@ class Connection:
         self._pair(number, outcome.value != _NOT_AUTHORIZED if client.protocol == MQTTv5 else None)
 
     def _pair(self, number: int, half: str | bool | None) -> None:
-        """A message's topic and its outcome, of which either may be known first."""
+        """Joins a published message's topic with its outcome. Either may be known first."""
         with self._changed:
             if number not in self._published:
                 self._published[number] = half

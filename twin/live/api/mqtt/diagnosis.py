@@ -10,7 +10,10 @@ _HUNG_UP = ssl.SSLError, ConnectionResetError, BrokenPipeError
 
 
 def cause_of(broker: Broker, error: OSError | None) -> str:
-    """`error` came of connecting. Without one, the broker gave no answer afterwards."""
+    """Why a connection failed, in words that follow the broker's name.
+
+    `error` is what connecting raised, or None if the broker was reached and gave no answer.
+    """
     if isinstance(error, ssl.SSLCertVerificationError):
         return (
             f"has a certificate that is not trusted ({error.verify_message}): "

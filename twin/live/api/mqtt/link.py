@@ -12,7 +12,7 @@ from twin.live.api.endpoints import EVENTS
 from twin.live.api.mqtt.adviser import ADVICE, REFUSALS, Adviser
 from twin.live.api.mqtt.broker import Broker
 from twin.live.api.mqtt.connection import BrokerError, Message
-from twin.live.api.mqtt.lookout import ONLINE, STATUS, TWINS, Lookout, Report
+from twin.live.api.mqtt.lookout import ONLINE, STATUS, TWINS, Lookout, TwinStatus
 from twin.live.api.mqtt.seat import LISTENING, Seat
 from twin.live.api.mqtt.session import ROUTES, Session
 from twin.live.journal.database import JournalError
@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 
 class MqttLink:
-    """It has up to three connections: the `Session`, the `Lookout` and the `Seat`."""
+    """A live plant's tie to the broker, by three connections: `Session`, `Lookout` and `Seat`."""
 
     def __init__(self, broker: Broker, plant: LivePlant, standby: bool = False) -> None:
         self._broker, self._plant = broker, plant
@@ -42,7 +42,7 @@ class MqttLink:
         self._turn = threading.Lock()
         self._denied: list[str] = []
         self._unproven = False
-        self._holds: tuple[int, Report] = -1, {}
+        self._holds: tuple[int, TwinStatus] = -1, {}
         plant.broker_pending = f"{broker} has not answered yet"
         self._settled: set[str] = set()
         plant.listeners.append(self._note_events)
@@ -60,7 +60,7 @@ class MqttLink:
             if cause := why_not_ready(self._plant):
                 raise ContradictionError(f"this twin cannot advise now: {cause}")
             assert self._lookout
-            theirs, ours = self._lookout.last_advising, self._report()
+            theirs, ours = self._lookout.last_advising, self._status()
             if self.role != LISTENING:
                 return []
             try:
@@ -68,7 +68,7 @@ class MqttLink:
             except BrokerError as error:
                 raise ContradictionError(f"{self._broker} {error}") from None
             self._adviser.advise_anew()
-            self._lookout.tell(self._report())
+            self._lookout.publish_status(self._status())
         return [
             f"{thing} {each}{'' if name == BODY else ' of the Sequence Buffer'} was {hold} on the "
             "twin that advised before, and is not on this one"
@@ -98,7 +98,7 @@ class MqttLink:
     def _connect(self, connections: ExitStack) -> tuple[Lookout, Session]:
         plant, broker = self._plant, self._broker
         self._adviser.name = name = plant.fact(_IDENTITY) or _ORIGINAL
-        self._lookout = lookout = Lookout(broker, name, self._retell)
+        self._lookout = lookout = Lookout(broker, name, self._publish_again)
         connections.callback(lookout.connection.close)
         lookout.watch()
         others = lookout.roll_call()
@@ -136,7 +136,7 @@ class MqttLink:
             self._unproven = EVENTS in unheard
 
     def _watch(self, lookout: Lookout, session: Session) -> None:
-        checked_at, told = time.monotonic(), None
+        checked_at, published = time.monotonic(), None
         while lookout.connection.is_up and session.is_up and not self._plant.failure:
             with self._turn:
                 if self._seat.is_lost or (lookout.hears_old_release and self.role != LISTENING):
@@ -145,9 +145,9 @@ class MqttLink:
                     self._subscribe(lookout, session, self._denied)
                     checked_at = time.monotonic()
                 self._say_how_things_stand(lookout, session)
-                if (report := self._report()) != told:
-                    lookout.tell(told := report)
-                self._seat.tell(report)
+                if (status := self._status()) != published:
+                    lookout.publish_status(published := status)
+                self._seat.publish_status(status)
             time.sleep(_TICK_SECONDS)
         if self._plant.failure:
             return
@@ -157,10 +157,10 @@ class MqttLink:
         raise BrokerError("has stopped answering")
 
     def _yield_seat(self, lookout: Lookout) -> None:
-        """To whoever has taken it. If nobody has, it is taken again."""
+        """Leaves the seat to the twin that has taken it. If none has, takes it again."""
         lookout.connection.round_trip()
         self._seat.give_way(lookout)
-        lookout.tell(self._report())
+        lookout.publish_status(self._status())
         self._seat.claim(lookout, [] if lookout.hears_old_release else lookout.roll_call())
 
     def _say_how_things_stand(self, lookout: Lookout, session: Session) -> None:
@@ -193,17 +193,17 @@ class MqttLink:
         waiting = f"the twin is taking the messages that {broker} has kept"
         plant.broker_pending = None if session.has_caught_up else waiting
 
-    def _report(self) -> Report:
+    def _status(self) -> TwinStatus:
         cause = why_not_ready(self._plant)
-        report = {"status": ONLINE, "twin": self._adviser.name, "host": socket.gethostname()}
-        return report | {"role": self.role, "ready": cause is None, "error": cause} | self._held()
+        status = {"status": ONLINE, "twin": self._adviser.name, "host": socket.gethostname()}
+        return status | {"role": self.role, "ready": cause is None, "error": cause} | self._held()
 
-    def _held(self) -> Report:
+    def _held(self) -> TwinStatus:
         """An operator's locks, blocks and holds are on no other twin's journal."""
         plant = self._plant
         if plant.started.is_set() and self._holds[0] != plant.events:
             with suppress(JournalError):
-                events, holds = plant.events, Report()
+                events, holds = plant.events, TwinStatus()
                 for name in {BODY, *plant.latest.buffers}:
                     lanes = plant.state(name).lanes
                     blocked = [car.car_id for lane in lanes for car in lane.cars if car.blocked]
@@ -226,7 +226,7 @@ class MqttLink:
             self._session.wake()
 
     def _note_gap(self, cause: str) -> None:
-        """It stands until each buffer that the plant reports has had a snapshot."""
+        """Warns that events may be missing, until each reported buffer has had a snapshot."""
         self._settled = set()
         self._plant.set_fact(_GAP, cause)
 
@@ -234,8 +234,8 @@ class MqttLink:
         if self._session:
             self._session.overhear(message)
 
-    def _retell(self) -> None:
-        self._seat.told = None
+    def _publish_again(self) -> None:
+        self._seat.published = None
 
 
 def _own(buffer: str, key: str) -> str:

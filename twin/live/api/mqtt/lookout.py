@@ -1,4 +1,4 @@
-"""Tells of this twin, and finds out who else is on the topic and what the broker lets through."""
+"""Publishes this twin's status, and finds the other twins and what the broker lets through."""
 
 import json
 import secrets
@@ -18,27 +18,27 @@ ONLINE, OFFLINE = "online", "offline"
 _ANSWER_SECONDS = 0.5
 _PATIENT_SECONDS = 3
 
-Report = dict[str, Any]
+TwinStatus = dict[str, Any]
 
 
 class Lookout:
-    """If the broker denies it the topics, it sees nobody."""
+    """The connection on which twins see each other. If its topics are denied, it sees nobody."""
 
     def __init__(self, broker: Broker, name: str, on_offline: Callable[[], None]) -> None:
         self._broker, self._name, self._on_offline = broker, name, on_offline
         self._instance = secrets.token_hex(4)
         self._heard_on: set[str] = set()
-        self._answers: dict[str, Report] = {}
+        self._answers: dict[str, TwinStatus] = {}
         self._expected: dict[str, str] = {}
-        """By instance, the names of those whose retained status is online."""
-        self._report: Report | None = None
+        """By instance, the names of the twins whose retained status is online."""
+        self._status: TwinStatus | None = None
         self.sees = False
-        self.adviser: Report = {}
+        self.adviser: TwinStatus = {}
         """What the status topic holds."""
-        self.last_advising: Report = {}
-        """The last that another twin said there while it was online."""
+        self.last_advising: TwinStatus = {}
+        """The last status that another twin published as the adviser."""
         self.hears_old_release = False
-        """One that knows of no standby, and so cannot be made to listen."""
+        """Whether a release advises that knows of no standby, and so cannot be made to listen."""
         will = f"{TWINS}/{name}", {"status": OFFLINE, "twin": name}
         client_id = broker.client_id("lookout", self._instance)
         self.connection = Connection(broker, client_id, self._hear, will)
@@ -46,12 +46,12 @@ class Lookout:
     def watch(self) -> None:
         self.connection.subscribe((STATUS, f"{TWINS}/#", ADVICE), 0)
 
-    def tell(self, report: Report) -> None:
-        self._report = report = report | {"instance": self._instance}
+    def publish_status(self, status: TwinStatus) -> None:
+        self._status = status = status | {"instance": self._instance}
         if self.sees:
-            self.connection.publish(f"{TWINS}/{self._name}", report, retain=True)
+            self.connection.publish(f"{TWINS}/{self._name}", status, retain=True)
 
-    def roll_call(self) -> list[Report]:
+    def roll_call(self) -> list[TwinStatus]:
         """The other twins that run now. A retained status may be that of a dead one."""
         self._answers, self.hears_old_release = {}, False
         self._probe(TWINS)
@@ -64,7 +64,7 @@ class Lookout:
         return list(self._answers.values())
 
     def _bury_the_silent(self) -> None:
-        """A broker that crashed has sent no wills. A twin that lives corrects this."""
+        """Marks the twins that did not answer as offline: a crashed broker has sent no wills."""
         expected, self._expected = self._expected, {}
         for name in {*expected.values()} - {each.get("twin") for each in self._answers.values()}:
             if self.sees and name.isalnum():
@@ -88,7 +88,10 @@ class Lookout:
         return {name: taken[name] for name in names if name not in self._heard_on}
 
     def _probe(self, name: str) -> bool:
-        """On a connection of its own, since a broker may hang up over a denied message."""
+        """Publishes a probe, and returns whether the broker said that it took it.
+
+        The probe has a connection of its own, since a broker may hang up over a denied message.
+        """
         client_id = self._broker.client_id("lookout", secrets.token_hex(4))
         with closing(Connection(self._broker, client_id, lambda _: None)) as connection:
             connection.publish(name, json.loads(PROBE))
@@ -98,34 +101,34 @@ class Lookout:
 
     def _hear(self, message: Message) -> None:
         self._heard_on.add(message.name)
-        if message.name == TWINS and self._report:
-            self.tell(self._report)
+        if message.name == TWINS and self._status:
+            self.publish_status(self._status)
         elif message.name == ADVICE and not message.retained:
             advice = _object_in(message)
             self.hears_old_release |= {"question", "request"} <= advice.keys() and (
                 "twin" not in advice
             )
         elif message.name == STATUS:
-            self.adviser = report = _object_in(message)
-            if report.get("status") != ONLINE:
+            self.adviser = status = _object_in(message)
+            if status.get("status") != ONLINE:
                 self._on_offline()  # it may be the late will of a connection that is long gone
-            elif report.get("twin") != self._name:
-                self.last_advising = report
+            elif status.get("twin") != self._name:
+                self.last_advising = status
         elif message.name.startswith(f"{TWINS}/"):
             self._hear_of_twin(_object_in(message), message.retained)
 
-    def _hear_of_twin(self, report: Report, retained: bool) -> None:
-        instance = str(report.get("instance"))
-        if report.get("status") != ONLINE:
-            if report.get("twin") == self._name and self._report:
-                self.tell(self._report)
+    def _hear_of_twin(self, status: TwinStatus, retained: bool) -> None:
+        instance = str(status.get("instance"))
+        if status.get("status") != ONLINE:
+            if status.get("twin") == self._name and self._status:
+                self.publish_status(self._status)
         elif retained:
-            self._expected[instance] = str(report.get("twin"))
+            self._expected[instance] = str(status.get("twin"))
         elif instance != self._instance:
-            self._answers[instance] = report
+            self._answers[instance] = status
 
 
-def _object_in(message: Message) -> Report:
+def _object_in(message: Message) -> TwinStatus:
     with suppress(ValueError, RecursionError):
         if isinstance(content := json.loads(message.body), dict):
             return content

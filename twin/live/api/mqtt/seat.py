@@ -7,14 +7,14 @@ from twin.live.api.endpoints import QUESTIONS
 from twin.live.api.mqtt.adviser import Adviser
 from twin.live.api.mqtt.broker import Broker
 from twin.live.api.mqtt.connection import Connection, Message
-from twin.live.api.mqtt.lookout import OFFLINE, ONLINE, STATUS, Lookout, Report
+from twin.live.api.mqtt.lookout import OFFLINE, ONLINE, STATUS, Lookout, TwinStatus
 
 ADVISING, LISTENING = "advising", "listening"
 _NEWCOMER_SECONDS = 10
 
 
 class Seat:
-    """For the link's thread. A twin that listens goes on listening until it is told to advise."""
+    """Takes and gives up the right to advise. A twin that listens does so until it is promoted."""
 
     def __init__(
         self, broker: Broker, adviser: Adviser, standby: bool, overhear: Callable[[Message], None]
@@ -23,7 +23,7 @@ class Seat:
         self._is_wanted: bool | None = None if standby else True
         self._taken_at = 0.0
         self._accepted: dict[str, bool] = {}
-        self.told: Report | None = None
+        self.published: TwinStatus | None = None
 
     @property
     def role(self) -> str:
@@ -36,8 +36,8 @@ class Seat:
             self._accepted |= seat.accepted
         return [name for name, taken in self._accepted.items() if not taken]
 
-    def claim(self, lookout: Lookout, others: Sequence[Report]) -> None:
-        """After a roll call."""
+    def claim(self, lookout: Lookout, others: Sequence[TwinStatus]) -> None:
+        """Takes the seat if this twin should advise. `others` are the twins of a roll call."""
         if self._is_wanted is None:  # a standby that was made to advise does so after a restart
             self._is_wanted = lookout.adviser.get("twin") == self._adviser.name
         if lookout.hears_old_release or any(each.get("role") == ADVISING for each in others):
@@ -54,7 +54,7 @@ class Seat:
         seat.subscribe(QUESTIONS, 0)
 
     def leave(self) -> None:
-        seat, self._adviser.seat, self.told = self._adviser.seat, None, None
+        seat, self._adviser.seat, self.published = self._adviser.seat, None, None
         if seat:
             seat.close()
 
@@ -63,7 +63,7 @@ class Seat:
         return self._adviser.seat is not None and not self._adviser.seat.is_up
 
     def give_way(self, lookout: Lookout) -> None:
-        """Where twins cannot see each other, the one that came last gives way."""
+        """Leaves the seat. Where twins cannot see each other, the newcomer stays away."""
         thrown_out = self.denied  # as mosquitto may do after a denial
         if (
             not (lookout.sees or thrown_out)
@@ -72,10 +72,10 @@ class Seat:
             self._is_wanted = False
         self.leave()
 
-    def tell(self, report: Report) -> None:
-        if (seat := self._adviser.seat) and seat.will and report != self.told:
-            self.told = report
-            seat.publish(STATUS, report, retain=True)
+    def publish_status(self, status: TwinStatus) -> None:
+        if (seat := self._adviser.seat) and seat.will and status != self.published:
+            self.published = status
+            seat.publish(STATUS, status, retain=True)
 
     def why_listening(self, lookout: Lookout) -> str:
         holder = lookout.adviser

@@ -69,13 +69,16 @@ class Session:
             self._inbox.put(None)
 
     def close(self) -> None:
-        """The broker sends again what was not acknowledged."""
+        """Ends the connection. The broker will send again what was not acknowledged."""
         self.connection.close()
         if self._worker.is_alive() and self._plant.started.is_set():
             self._worker.join()
 
     def overhear(self, message: Message) -> None:
-        """A question from another connection. Behind waiting events this one soon gets no more."""
+        """Answers a question from the seat's connection while events are stalled.
+
+        The broker soon stops sending to a session that acknowledges nothing.
+        """
         with self._lock:
             if self._is_stalled and not message.retained and message.body != PROBE:
                 self._answer_once(message, 1)
@@ -146,7 +149,7 @@ class Session:
             delivery.is_done = True
 
     def _answer_once(self, message: Message, side: int) -> None:
-        """Of a question's two copies, the one that comes first."""
+        """Answers the first of a question's two copies: overheard (1) or delivered (-1)."""
         if self._overheard[_key(message)] * side >= 0:
             self._adviser.answer(message.name, message.body)
         self._overheard[_key(message)] += side

@@ -60,7 +60,7 @@ class Answers:
         self._orders.appendleft((car_id, order_id))
 
     def order_for(self, car_id: str) -> str | None:
-        """The one that a car was last told to leave with."""
+        """The order that a car was last advised to leave with."""
         return next((order for car, order in self._orders.copy() if car == car_id), None)
 
     def advised(self, kind: int, movement: tuple[int, str, str]) -> bool:
@@ -75,11 +75,11 @@ class Advisor:
         self._controller = controller_of(buffer, steering)
 
     def forget_rows(self) -> None:
-        """A controller may cache orders by row, but those can be changed, or their entry undone."""
+        """Drops what the controller has cached by row, after an order was changed or undone."""
         self._controller = controller_of(self._buffer, self._steering)
 
     def steer(self, steering: Steering) -> None:
-        """Also after the buffer's rules have changed."""
+        """Decides by this steering from now on. Call it after a change of rules too."""
         self._steering = steering
         self.forget_rows()
 
@@ -102,7 +102,7 @@ class Advisor:
         return EnqueueAnswer(lane=reason.lane + 1, reason=reason.summary)
 
     def dequeue(self, question: DequeueQuestion, asked: bool = True) -> DequeueAnswer:
-        """Advice that nobody `asked` for is no answer that the plant could be said to follow."""
+        """The next car out. If nobody `asked`, the plant is not said to follow the answer."""
         buffer, slots = self._buffer, self._buffer.heads()
         if len(slots) == 0:
             raise ContradictionError(f"no car is available: {why_none_can_leave(buffer)}")
@@ -143,7 +143,7 @@ class Advisor:
         )
 
     def on_entry(self, time: int, entry: Order, lane: int) -> Advice | None:
-        """Ask before the entry is applied."""
+        """The controller's opinion on an entry that has not been applied yet."""
         done = lane, entry.car_id, entry.order_id
         if not self._buffer.settings.has_lanes:  # any free place is as good as another
             return None
@@ -158,13 +158,13 @@ class Advisor:
         return None
 
     def on_exit(self, time: int, car: int, order: int) -> Advice | None:
-        """Ask before the exit is applied."""
+        """The controller's opinion on an exit that has not been applied yet."""
         if not self._buffer.settings.exists:
             return None
         done = self._exit(car, order)
-        if told := self._answers.order_for(done[1]):
+        if advised_order := self._answers.order_for(done[1]):
             memory = self._buffer.memory
-            heeded = memory.heeded + (1 if told == done[2] else -1)
+            heeded = memory.heeded + (1 if advised_order == done[2] else -1)
             self._buffer.memory = memory._replace(heeded=heeded)
         if self._answers.advised(LEAVE, done):
             return Advice(True, *done)
@@ -197,7 +197,7 @@ def why_none_can_leave(buffer: LiveBuffer) -> str:
 
 @contextmanager
 def _spared() -> Iterator[None]:
-    """An event is a fact, even if a plug-in strategy fails to form an opinion on it."""
+    """Logs a strategy's failure and goes on: an event is a fact, with or without an opinion."""
     try:
         yield
     except Exception:

@@ -28,7 +28,7 @@ Decide = Callable[[Advisor, Any], Decision]
 
 
 class NoAnswerError(ContradictionError):
-    """With the state that the question was put to."""
+    """A question has no answer. `events` and `in_doubt` describe the state that it was put to."""
 
     def __init__(self, cause: str, events: int, in_doubt: bool) -> None:
         super().__init__(cause)
@@ -36,7 +36,7 @@ class NoAnswerError(ContradictionError):
 
 
 class Answering:
-    """Safe to share between threads."""
+    """Answers the questions about one buffer. It is safe to share between threads."""
 
     def __init__(
         self, buffer: LiveBuffer, steering: Steering, answers: Answers, mends: bool

@@ -13,7 +13,7 @@ class Dispute(NamedTuple):
     heads: tuple[str, ...] = ()
     """The cars that the plant has at the head of a lane, and the twin behind others."""
     lanes: frozenset[int] = frozenset()
-    """Those of the offered cars that the twin has."""
+    """The lanes in which the twin has the offered cars."""
 
 
 def dispute_of(buffer: LiveBuffer, question: Question) -> Dispute | None:

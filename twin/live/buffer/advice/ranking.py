@@ -72,7 +72,7 @@ class _Ranking(Controller):
 
     @contextmanager
     def _pool_by_rank(self) -> Iterator[Array]:
-        """Yields the place in the plan of each order."""
+        """Sorts the pool by rank for a while, and yields each order's place in the plan."""
         pool = self.buffer.pool
         planned, ranks = pool.copy(), self._painted_for()[pool["row"]]
         places = np.lexsort((ranks["sequence"], ranks["due"]))
@@ -83,7 +83,7 @@ class _Ranking(Controller):
             pool[:] = planned
 
     def _painted_for(self) -> Array:
-        """By row, up to date for those inside. The rest stays blank, and takes no memory."""
+        """The order that each car inside was painted for, by row. Other rows take no memory."""
         buffer, table = self.buffer, self._ranks.planner.painted_for
         if len(table) <= buffer.next_row:
             table, self._ranked_until = np.zeros(buffer.next_row + _SPARE_ROWS, table.dtype), 0

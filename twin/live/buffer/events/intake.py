@@ -19,7 +19,10 @@ from twin.plant.settings.plant import Plant
 
 
 class Intake:
-    """Its methods note what they do in `taken`. If one raises, the caller restores the buffer."""
+    """Applies events to one buffer, and notes what they do in `taken`.
+
+    If a method raises, the caller has to restore the buffer.
+    """
 
     def __init__(
         self, buffer: LiveBuffer, advisor: Advisor, past: Past, mender: Mender | None
@@ -56,7 +59,7 @@ class Intake:
         effect.next_row, taken.lane_counts = buffer.next_row, buffer.lane_counts()
 
     def change(self, wanted: PlantOrder, taken: Applied) -> bool:
-        """False if the order is not here."""
+        """Replaces an order's details. Returns False if the order is not in this buffer."""
         buffer = self.buffer
         if (row := buffer.find_order(wanted.order_id)) is None:
             return False

@@ -18,14 +18,14 @@ _OUT_OF_ORDER_AT_FIRST = 50
 """If more cars seem to be ahead of the first that arrives, they came before anyone reported."""
 
 
-class Line:
+class LiveLine:
     def __init__(self, intakes: Mapping[str, Intake], mends: bool) -> None:
         self.intakes, self._mends = intakes, mends
         self._body, self._sequence = intakes[BODY].buffer, intakes[SEQUENCE].buffer
         self.between = Between({})
 
     def apply(self, event: Event, taken: Applied) -> None:
-        """Fills in `taken`. If this raises, the line may be half changed: restore it."""
+        """Applies an event and fills in `taken`. If this raises, the line has to be restored."""
         if event.event == "change" and event.order:
             return self._change(event.order, taken)
         if event.place != BODY and event.car_id and taken.source != OPERATOR:
@@ -43,7 +43,7 @@ class Line:
         return self._note_arrivals(taken)
 
     def _check_has_left(self, event: Event, car_id: str, taken: Applied) -> None:
-        """A car is reported after the Body Buffer, and the twin has it there."""
+        """Deals with a car that is reported downstream while the twin has it in the Body Buffer."""
         is_known = car_id in self.between.cars or self._sequence.find(car_id) is not None
         if is_known or self._body.find(car_id) is None:
             return
@@ -64,7 +64,7 @@ class Line:
                 self.between = self.between.with_exit(order, taken.moment)
                 row = self._sequence.find(order.car_id)
                 if row is not None and self._sequence.cars[row].order_id == order.order_id:
-                    self._take([self._step(ARRIVE, order.car_id, taken)], taken)  # told late
+                    self._take([self._step(ARRIVE, order.car_id, taken)], taken)  # a late exit
 
     def _note_arrivals(self, taken: Applied) -> None:
         between, steps = self.between, []
@@ -76,7 +76,8 @@ class Line:
         if steps and between.last_arrived < between.first_remembered:
             last = max(steps, key=lambda step: step.exit or 0)
             ahead = (last.exit or 0) - between.first_remembered + 1 - len(steps)
-            steps += [last._replace(kind=WATCH)] * (ahead > _OUT_OF_ORDER_AT_FIRST)
+            if ahead > _OUT_OF_ORDER_AT_FIRST:
+                steps.append(last._replace(kind=WATCH))
         self._take(steps, taken)
 
     def _in_paint(self, event: Event, car_id: str, taken: Applied) -> None:
@@ -96,7 +97,7 @@ class Line:
         step = PaintStep(taken.moment.time, kind, None, car_id)
         if car := self.between.cars.get(car_id):
             order, rank = car.order, car.exit
-        elif (row := self._sequence.find(car_id)) is not None:  # a pass that is told late
+        elif (row := self._sequence.find(car_id)) is not None:  # a pass that is reported late
             order, rank = self._sequence.cars[row], self._sequence.ranks[row]
         else:
             return step
@@ -130,18 +131,18 @@ class Line:
             )
 
     def _gone_on(self, order_id: str) -> Order | None:
-        """As it left the last buffer that has seen it, unless it was removed there."""
+        """An order as it left the last buffer that saw it, or None if it was removed there."""
         gone = self.intakes[SEQUENCE].past.departure("order", order_id)
         gone = gone or self.intakes[BODY].past.departure("order", order_id)
         return gone.details if gone and gone.kind == LEAVE else None
 
 
 class StillUpstreamError(ContradictionError):
-    """It casts doubt on the Body Buffer, though the event is about another place."""
+    """An event about a later place names a car in the Body Buffer, which is then in doubt."""
 
 
 def expecting_back(between: Between, car_id: str, past: Past) -> Between:
-    """As if a car that was removed, in paint or from the Sequence Buffer, were on its way."""
+    """`between`, with a car that was removed in paint or later on its way again."""
     if car := between.cars.get(car_id):
         return between.with_car(car._replace(is_scrapped=False))
     if not (removed := past.removal(car_id)) or not removed[0].details:

@@ -17,8 +17,10 @@ class Past:
         self._journal, self._pending = journal, pending
 
     def origin(self, entry: Order, inferred: list[Step]) -> Origin | None:
-        """Of the car with this id and body, if it last went out by a removal, even one just
-        `inferred`."""
+        """The first entry of the car with this id and body, if it last went out by a removal.
+
+        The removal may be among the steps that were just `inferred`.
+        """
         gone, came = self.removal(entry.car_id, inferred) or (None, None)
         if not (gone and came and gone.details):
             return None
@@ -28,7 +30,7 @@ class Past:
         return Origin(row, moment, gone.details.color)
 
     def removal(self, car_id: str, inferred: Sequence[Step] = ()) -> tuple[Step, Step] | None:
-        """That of a car that last went out so, and its entry."""
+        """A car's removal and its entry, or None unless it last went out by a removal."""
         gone = self.departure("car", car_id, inferred)
         if gone is None or gone.kind != REMOVE:
             return None
@@ -40,18 +42,18 @@ class Past:
     ) -> Step | None:
         """The last exit or removal of a car or an order with this id."""
         for step in chain(reversed(inferred), self._steps()):
-            its = step.car_id if what == "car" else step.details and step.details.order_id
-            if step.kind in (LEAVE, REMOVE) and its == name:
+            step_name = step.car_id if what == "car" else step.details and step.details.order_id
+            if step.kind in (LEAVE, REMOVE) and step_name == name:
                 return step
         return self._journal.last_departure(what, name)
 
     def last_exits(self, count: int, since: int | None) -> list[tuple[int, Order]]:
-        """The time and the order of at least `count`, and of all since a time. Oldest first."""
+        """The time and order of at least `count` exits, and of all since a time, oldest first."""
         pending = [(s.time, s.details) for s in self._steps() if s.kind == LEAVE and s.details]
         return self._journal.last_exits(count, since) + pending[::-1]
 
     def _steps(self) -> Iterator[Step]:
-        """Newest first."""
+        """The steps that are not on disk yet, newest first."""
         for event in reversed(list(self._pending.values())):
             steps = event.steps_in(self._journal.buffer)
             yield from (step._replace(offset=event.moment.offset) for step in reversed(steps))

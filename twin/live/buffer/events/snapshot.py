@@ -96,7 +96,10 @@ class _Correction:
             yield self.buffer.step(self.time, REMOVE, row)
 
     def replace_unknown_orders(self) -> Iterator[Step]:
-        """Orders only enter on cars. So a stand-in brings the new one and takes the old away."""
+        """Gives known cars the orders that are new to the buffer.
+
+        Orders only enter on cars, so a stand-in brings the new one and takes the old one away.
+        """
         if None in self.wanted.values() and len(self.buffer) == MAX_SLOTS:
             with self._youngest_car_aside() as steps:
                 steps += self.replace_unknown_orders()
@@ -110,14 +113,14 @@ class _Correction:
                 yield self.buffer.step(self.time, REMOVE, entry.car)
 
     def _roomiest(self) -> int:
-        """A full store lends a place beyond its last, so that a replay can still be a store."""
+        """The lane for a stand-in. A full rack lends an extra place, so its replay stays a rack."""
         capacities = self.buffer.settings.capacities
         room = np.array(capacities) - self.buffer.lane_counts()[: len(capacities)]
         return int(room.argmax()) if self.buffer.settings.has_lanes or room.any() else len(room)
 
     @contextmanager
     def _youngest_car_aside(self) -> Iterator[list[Step]]:
-        """The largest buffer has no slot for a stand-in. This car lends one, and keeps its age."""
+        """Frees a slot for a stand-in in the largest buffer. The car set aside keeps its age."""
         row = max(self.known)
         was, listed = self.buffer.car_at(row), self.known.pop(row)
         steps = [self.buffer.step(self.time, REMOVE, row)]
@@ -137,7 +140,7 @@ class _Correction:
                     yield self.buffer.step(self.time, MOVE, row, number)
 
     def enter_new_cars(self) -> Iterator[Step]:
-        """Their ages are not known; those nearer the exit count as older."""
+        """Enters the cars that are new. Those nearer the exit count as older."""
         for abreast in zip_longest(*(lane.cars for lane in self.lanes.values())):
             for number, car in zip(self.lanes, abreast, strict=True):
                 if car is not None and car.car_id not in self.rows:
