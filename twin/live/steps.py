@@ -15,7 +15,7 @@ class Advice(NamedTuple):
     order_id: str
 
 
-class Origin(NamedTuple):
+class FirstEntry(NamedTuple):
     """The first entry of a car that comes back."""
 
     row: int
@@ -41,7 +41,7 @@ class Step(NamedTuple):
     number: int = 0
     offset: int | None = None  # from UTC, of `time`
     entered_offset: int | None = None  # and of `entered_at`
-    origin: Origin | None = None  # of the entry of a car that comes back
+    origin: FirstEntry | None = None  # of the entry of a car that comes back
     rank: float | None = None  # of an entry into the Sequence Buffer
 
     @property

@@ -15,7 +15,7 @@ from twin.live.buffer.codes import Codes
 from twin.live.buffer.memory import Memory
 from twin.live.protocol.events import PlantOrder
 from twin.live.protocol.places import BODY, SEQUENCE, settings_of
-from twin.live.steps import Origin, Step
+from twin.live.steps import FirstEntry, Step
 from twin.plant.buffer.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.buffer.lane_buffer import Car, LaneBuffer
 from twin.plant.buffer.mending import UNKNOWN_NAME
@@ -166,7 +166,7 @@ class LiveBuffer(BodyBuffer):
             self.colors.reset(colors)
             self.bodies.reset(bodies)
 
-    def enter(self, time: int, entry: Order, lane: int, origin: Origin | None = None) -> Step:
+    def enter(self, time: int, entry: Order, lane: int, origin: FirstEntry | None = None) -> Step:
         row, record = self.next_row, self._record(entry)
         rank = self._rank(row, entry)
         entry = self.cars[row] = self.orders[row] = self._spelled(entry, record)
@@ -178,7 +178,7 @@ class LiveBuffer(BodyBuffer):
             time, ENTER, row, lane, row, entry.car_id, entry, depth, origin=origin, rank=rank
         )
 
-    def count_once(self, row: int, origin: Origin) -> None:
+    def count_once(self, row: int, origin: FirstEntry) -> None:
         """Gives a returning car the age of its first entry, and counts it once in popularity."""
         self.state["popularity"][self.colors.code(origin.color)] -= 1
         if (slot := self.slot_of(row)) is not None:

@@ -24,7 +24,7 @@ from twin.live.journal.records import (
     RaisedAlarm,
 )
 from twin.live.protocol.places import BODY
-from twin.live.steps import Advice, Origin, Step
+from twin.live.steps import Advice, FirstEntry, Step
 from twin.plant.logs.events import ENTER, LEAVE, REMOVE, EventRecord
 from twin.plant.orders import Labels, Order, Orders, split_features
 
@@ -227,12 +227,13 @@ class JournalReader:
         query = f"SELECT {ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
         return {row[0]: order_in(row) for row in found + self._rows(query, among)}
 
-    def returns(self, first: int = 0) -> dict[int, Origin]:
+    def returns(self, first: int = 0) -> dict[int, FirstEntry]:
         """The entries of cars that came back, from row `first` on."""
         query = "SELECT row, first_row, removed_color, first_time, utc_offset FROM entries "
         found = self._rows(query + "WHERE first_row IS NOT NULL AND row >= ?", first)
         return {
-            row: Origin(first_row, Moment(*when), color) for row, first_row, color, *when in found
+            row: FirstEntry(first_row, Moment(*when), color)
+            for row, first_row, color, *when in found
         }
 
     def entry_offsets(self, rows: Iterable[int]) -> dict[int, int | None]:

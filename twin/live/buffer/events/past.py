@@ -6,7 +6,7 @@ from typing import Literal
 
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Applied
-from twin.live.steps import Origin, Step
+from twin.live.steps import FirstEntry, Step
 from twin.plant.logs.events import ENTER, LEAVE, REMOVE
 from twin.plant.orders import Order, name_key
 
@@ -16,7 +16,7 @@ class Past:
         """`pending` has the events that are applied and not yet on disk."""
         self._journal, self._pending = journal, pending
 
-    def origin(self, entry: Order, inferred: list[Step]) -> Origin | None:
+    def origin(self, entry: Order, inferred: list[Step]) -> FirstEntry | None:
         """The first entry of the car with this id and body, if it last went out by a removal.
 
         The removal may be among the steps that were just `inferred`.
@@ -27,7 +27,7 @@ class Past:
         if name_key(gone.details.body) != name_key(entry.body):
             return None
         row, moment, _ = came.origin or (came.car, came.moment, None)
-        return Origin(row, moment, gone.details.color)
+        return FirstEntry(row, moment, gone.details.color)
 
     def removal(self, car_id: str, inferred: Sequence[Step] = ()) -> tuple[Step, Step] | None:
         """A car's removal and its entry, or None unless it last went out by a removal."""
