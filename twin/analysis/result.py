@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure
+from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Kpis, Place, mean_kpis, measure, measure_line
+from twin.analysis.kpis.measures import Waits
 from twin.analysis.stream import Stream
 from twin.base import clock
 from twin.base.compiled import Array
@@ -111,8 +112,7 @@ class Measured:
                 int(np.diff(paces[key], prepend=0)[events].sum()) for key in ("starved", "held")
             )
         takt = self.run.scenario.plant.body_buffer.takt / clock.MINUTE
-        minutes = {"starved_minutes": starved * takt, "held_minutes": held * takt}
-        return {**minutes, "lost_cars": starved + held}
+        return measure_line(Waits(starved, held, takt))
 
     @property
     def sequence_run(self) -> SequenceRun:

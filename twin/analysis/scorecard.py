@@ -6,19 +6,26 @@ from typing import Literal
 
 import numpy as np
 
-from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, Kpi, Kpis, Place, applies
+from twin.analysis.kpis import (
+    ALL_KPIS,
+    LINE_KPIS,
+    Group,
+    Kpi,
+    Kpis,
+    Place,
+    Role,
+    applies,
+    with_role,
+)
 from twin.analysis.statistics import Difference, paired_difference
-from twin.analysis.trade import HARD, catch_in_numbers, gains_in_numbers
+from twin.analysis.trade import catch_in_numbers, gains_in_numbers
 from twin.analysis.trends import Trends
 
 Verdict = Literal["better", "worse", "same", "within noise", "mixed", "unknown"]
 
 _UNCLEAR = "no clear change in"
-_OF_THE_PLAN, _OF_THE_PAPER = ("in_sequence", "on_day"), ("lds_mean", "index_width")
-PRICES = (
-    *HARD, "violation_weight", "paint_violation_weight", *_OF_THE_PLAN, "late_p99", "lost_cars",
-    *_OF_THE_PAPER,
-)  # fmt: skip
+_OF_THE_PAPER = ("lds_mean", "index_width")
+PRICES = (*(k.key for k in with_role(Role.LIMIT) if k.group is not Group.PAINT), *_OF_THE_PAPER)
 """What a verdict may name as the catch."""
 
 
@@ -114,7 +121,7 @@ def headline(baseline: str, scores: dict[str, dict[str, Score]], at: Place = "le
     better, worse = (
         [k for k in PRICES if k in its and its[k].verdict == v] for v in ("better", "worse")
     )
-    if set(worse) & set(_OF_THE_PLAN):  # they say it in the plant's words
+    if any(ALL_KPIS[key].is_share for key in worse):  # they say it in the plant's words
         worse = [key for key in worse if key not in _OF_THE_PAPER]
     gains = [key for key in better if key not in _OF_THE_PAPER]
     opening = f"Against {baseline}, {label}"

@@ -2,82 +2,34 @@
 
 from collections.abc import Iterable, Sequence
 
-from twin.analysis.kpis import ALL_KPIS, IN_PAINT_LANES, SUMS, Kpis
+from twin.analysis.kpis import ALL_KPIS, Group, Kpis, cared_for, paint_key
 from twin.control.steering import Steering
-from twin.plant.logs.stops import SHOPS
 from twin.plant.rules.constraints import PAINT
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SequenceStrategy
-from twin.simulation.stops import scenario_stops
 
-_WORDS = {
-    "aabs": ("longer paint batches", "{} cars a paint batch"),
-    "changeovers": ("fewer color changes", "{} color changes"),
-    "changeover_cost": ("cheaper color changes", "color changes that cost {}"),
-    "violation_weight": ("fewer rule breaks", "{} points of rule breaks"),
-    "paint_violation_weight": ("fewer paint rule breaks", "{} points of paint rule breaks"),
-    "hard_breaks": ("fewer hard rule breaks", "{} hard rule breaks"),
-    "paint_hard_breaks": ("fewer hard paint rule breaks", "{} hard paint rule breaks"),
-    "in_sequence": ("more cars in sequence", "{} in sequence"),
-    "on_day": ("more cars built on their day", "{} built on their day"),
-    "late_p99": ("less delay of the latest cars", "the latest cars {} places late"),
-    "lost_cars": ("fewer cars lost to stops", "{} cars lost to stops"),
-    "index_width": ("less spread-out due dates", "due dates spread over {} places"),
-}
-"""For a gain, and for a catch."""
-HARD = ("hard_breaks", "paint_hard_breaks")
-_SHARE_POINTS, _PAINT_SHARE, _OTHER_SHARE = 0.01, 0.01, 0.05
-_COUNT_A_CAR, _LATE_SHARE, _LATE_PLACES = 0.001, 0.1, 20
+HARD = tuple(key for key, kpi in ALL_KPIS.items() if kpi.group is Group.HARD_RULES)
+__all__ = ["cared_for", "paint_key"]
 
 
 def tolerance(key: str, value: float, cars: float) -> float:
     """A KPI that is no further than this from `value` is not clearly better or worse."""
-    if key in HARD:
-        return 0
-    if ALL_KPIS[key].scale > 1:
-        return _SHARE_POINTS
-    if key in IN_PAINT_LANES:
-        return _PAINT_SHARE * abs(value)
-    if key == "late_p99":
-        return max(_LATE_SHARE * abs(value), _LATE_PLACES)
-    return max(_OTHER_SHARE * abs(value), _COUNT_A_CAR * cars * (key in SUMS))
-
-
-def paint_key(scenario: Scenario) -> str:
-    return "changeover_cost" if scenario.plant.changeovers else "changeovers"
-
-
-def cared_for(scenario: Scenario) -> list[str]:
-    """What a plant cares about beside paint, as far as this one has it."""
-    places = {rule.at == PAINT for rule in scenario.constraints}
-    hard = {rule.at == PAINT for rule in scenario.constraints if rule.hard}
-    stops = () if scenario.events is not None else scenario_stops(scenario)
-    has = {
-        "hard_breaks": False in hard,
-        "paint_hard_breaks": True in hard,
-        "violation_weight": False in places,
-        "paint_violation_weight": True in places,
-        "in_sequence": True,
-        "on_day": len(scenario.orders) and scenario.orders.due.min() < scenario.orders.due.max(),
-        "late_p99": True,
-        "lost_cars": any(stop.where in SHOPS for stop in stops),
-    }
-    return [key for key in has if has[key]]
+    return ALL_KPIS[key].tolerance.around(value, cars)
 
 
 def figure(key: str, value: float | None) -> str:
-    kpi = ALL_KPIS[key]
-    return kpi.format(value) + "%" * (kpi.scale > 1 and value is not None)
+    return ALL_KPIS[key].figure(value)
 
 
 def _words(key: str) -> tuple[str, str]:
-    label = ALL_KPIS[key].label.lower()
-    return _WORDS.get(key, (f"better {label}", f"a {label} of {{}}"))
+    """A KPI's words for a gain, and its template for a catch."""
+    kpi = ALL_KPIS[key]
+    direction = kpi.words.rose if kpi.better == "higher" else kpi.words.fell
+    return f"{direction} {kpi.words.noun}", kpi.words.amount or f"a {kpi.label.lower()} of {{}}"
 
 
 def gain(key: str, before: float, after: float) -> float:
-    """Below 0 where it got worse."""
-    return after - before if ALL_KPIS[key].better == "higher" else before - after
+    return ALL_KPIS[key].gain(before, after)
 
 
 def clear_changes(

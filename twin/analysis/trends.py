@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LDS_KEYS, PLACES, Kpi, Place, lds_measures
+from twin.analysis.kpis import LDS_KEYS, PLACES, Kpi, Place
+from twin.analysis.kpis.measures import lds_measures
 from twin.analysis.periods import group_positions, monday_of, production_days, shift_numbers
 from twin.analysis.result import Measured
 from twin.analysis.steady import steady_part

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from twin.analysis.kpis import Group, Role, with_role
 from twin.analysis.scorecard import percent
 from twin.analysis.trade import catch_in_numbers, clear_changes, listed, trade
 from twin.studies.results import Result, kpi_of
 
 _WEIGHT, _IN_SEQUENCE = "assembly_violation_weight", "assembly_in_sequence"
-_OF_THE_PLAN = ("in_sequence", "on_day", "late_p99")
 _MORE_BREAKS, _FEWER_IN_SEQUENCE = 0.1, 0.01  # that a smaller Sequence Buffer may cost
 
 Results = dict[Any, Result]
@@ -41,7 +41,10 @@ def another_lane(results: Results, lanes: int) -> str:
     effects = [_batches(more, today), _breaks(more, today)]
     effects += [_lost(more, today)] if today.mean("lost_cars") else []
     before, after = today.figures, more.figures
-    sure = (key for key in _OF_THE_PLAN if more.differs(today, Result.column_of(key)))
+    of_the_plan = [
+        k.key for k in with_role(Role.LIMIT) if k.group in (Group.SEQUENCE, Group.DUE_DATES)
+    ]
+    sure = (key for key in of_the_plan if more.differs(today, Result.column_of(key)))
     _, worse = clear_changes(before, after, sure)
     catch = f" The catch: {catch_in_numbers(before, after, worse)}." * bool(worse)
     return f"{lanes + 1} lanes in place of {lanes} bring {listed(effects)}.{catch}"
@@ -113,7 +116,7 @@ def best_k(results: Results, usual: int) -> str:
 
 
 def _brings(result: Result, today: Result) -> str:
-    keys = ("aabs", "violation_weight", "in_sequence", "on_day", "late_p99", "lost_cars")
+    keys = ["aabs", *(kpi.key for kpi in with_role(Role.LIMIT) if kpi.group is not Group.PAINT)]
     clear = [key for key in keys if result.differs(today, result.column_of(key))]
     return trade(today.figures, result.figures, clear)
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from twin.analysis.kpis import IN_PAINT_LANES, LINE_KPIS, PLACES, Kpi, Place, places_of
+from twin.analysis.kpis import LINE_KPIS, PLACES, Kpi, Place, Role, Where, places_of, with_role
 from twin.analysis.scorecard import PRICES, Score, percent
 from twin.analysis.statistics import FEWEST_SAMPLES
 from twin.dashboard.components.blocks import Tone, badge, card, table, term
@@ -13,10 +13,6 @@ from twin.dashboard.reports.report import Report
 from twin.plant.settings.plant import Plant
 
 _SIGNS: dict[str, tuple[str, Tone]] = {"better": ("✓ ", "good"), "worse": ("✗ ", "warning")}
-_MAIN = (
-    "aabs", "changeovers", "changeover_cost", "violation_weight", "paint_violation_weight",
-    "in_sequence", "on_day", "late_p99", "lost_cars", "hard_breaks", "paint_hard_breaks",
-)  # fmt: skip
 
 
 def scorecard_card(
@@ -48,7 +44,7 @@ def scorecard_card(
 
     # What the headline may name as a price is not folded away.
     worse = {key for each in scores.values() for key in each if each[key].verdict == "worse"}
-    main = [key for key in _MAIN if key in keys]
+    main = [kpi.key for kpi in with_role(Role.HEADLINE | Role.LIMIT) if kpi.key in keys]
     main += [key for key in PRICES if key in worse and key not in main]
     others = table(header, rows([key for key in keys if key not in main]))
     method = _method(max(scores.values(), key=lambda each: each["aabs"].comparable))
@@ -70,7 +66,7 @@ def scorecard_card(
 def _where(kpi: Kpi, at: Place, places: dict[Place, str]) -> str:
     if kpi.key in LINE_KPIS:
         return f" ({kpi.unit})"
-    words = "in the paint lanes" if kpi.key in IN_PAINT_LANES else places[kpi.place(at)]
+    words = "in the paint lanes" if kpi.where is Where.PAINT_LANES else places[kpi.place(at)]
     return f" ({kpi.unit}, {words[0].lower()}{words[1:]})"
 
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from twin.analysis.kpis import ALL_KPIS, Kpis
-from twin.analysis.trade import cared_for, figure, paint_key, tolerance
+from twin.analysis.kpis import ALL_KPIS, Group, Kpis, cared_for, paint_key
 from twin.base.errors import InputError
 from twin.plant.scenario import Scenario
 
@@ -18,12 +17,8 @@ AIMS = {"plan": "Keep the plan", "rules": "Keep the rules", "paint": "Save paint
 _LIMIT = re.compile(r"\s*([\w.]+)\s*(>=|<=|≥|≤)\s*(.*?)\s*")
 _NUMBER = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?) ?(%?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-_GIVE_WAY = {
-    "plan": (),
-    "rules": ("in_sequence", "late_p99", "on_day"),
-    "paint": ("in_sequence", "late_p99"),
-}
-_OF_RULES = ("violation_weight", "paint_violation_weight")
+_GIVE_WAY = {"plan": (), "rules": (Group.SEQUENCE, Group.DUE_DATES), "paint": (Group.SEQUENCE,)}
+"""For each aim, the groups of KPIs that may get worse."""
 
 
 def kpi_key(name: str) -> str:
@@ -65,7 +60,7 @@ class Limit:
         if self.bound is not None:
             return self.bound
         value = today[self.key] or 0
-        room = tolerance(self.key, value, today["cars"] or 0)
+        room = ALL_KPIS[self.key].tolerance.around(value, today["cars"] or 0)
         return value - room if self.at_least else value + room
 
     def slack(self, kpis: Kpis, today: Kpis) -> float:
@@ -76,7 +71,7 @@ class Limit:
     def words(self, today: Kpis) -> str:
         """As in "at least 97.0%"."""
         side = "at least" if self.at_least else "at most"
-        return f"{side} {figure(self.key, self.threshold(today))}"
+        return f"{side} {ALL_KPIS[self.key].figure(self.threshold(today))}"
 
 
 def _bound(key: str, text: str) -> float:
@@ -117,9 +112,10 @@ class Wish:
             raise InputError(
                 f"{aim!r} is no aim for this plant: choose {', '.join(aims_for(scenario))}"
             )
-        rules = [key for key in cared_for(scenario) if key in _OF_RULES]
+        rules = [key for key in cared_for(scenario) if ALL_KPIS[key].group is Group.RULES]
         strict = cls.of(scenario, rules[0] if aim == "rules" else None)
-        limits = tuple(each for each in strict.limits if each.key not in _GIVE_WAY[aim])
+        freed = _GIVE_WAY[aim]
+        limits = tuple(each for each in strict.limits if ALL_KPIS[each.key].group not in freed)
         return cls(strict.goal, limits)
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from twin.analysis.kpis import ALL_KPIS
-from twin.analysis.trade import cared_for, paint_key
+from twin.analysis.kpis import ALL_KPIS, Role, cared_for, paint_key, with_role
 from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field, fold, toolbar
@@ -14,10 +13,7 @@ from twin.plant.scenario import Scenario
 from twin.server.run_request import Query, all_of, decimal, one_of
 from twin.studies.recommend.limits import AS_TODAY, Limit, Wish, aims_for
 
-LIMITED = (
-    "in_sequence", "on_day", "late_p99", "violation_weight", "paint_violation_weight",
-    "changeovers", "changeover_cost", "lost_cars", "hard_breaks", "paint_hard_breaks",
-)  # fmt: skip
+LIMITED = tuple(kpi.key for kpi in with_role(Role.LIMIT))
 MEANINGS = {
     "plan": "Save what paint can be saved while nothing gets clearly worse than today.",
     "rules": "Break the fewest rules, and then save paint. The plan may give way.",

@@ -4,7 +4,7 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span, daily_difference
-from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, SUMS, Kpi, applies
+from twin.analysis.kpis import ALL_KPIS, LINE_KPIS, SUMS, Kpi, Role, applies, with_role
 from twin.analysis.savings import Savings
 from twin.analysis.scorecard import Score, both_sides
 from twin.analysis.trade import catch_in_numbers, gains_in_numbers
@@ -13,15 +13,12 @@ from twin.dashboard.reports.report import Report
 from twin.dashboard.reports.scorecard import signed_change, verdict_badge
 from twin.plant.settings.plant import Rates
 
-_KEYS = ("aabs", "violation_weight", "in_sequence", "lost_cars", "late_p99")
-_CARDS = 4  # and the savings
-
 
 def headline_cards(
     report: Report, before: Span, after: Span, rates: Rates, facts: list[html.P | None]
 ) -> html.Div:
-    kpis = [ALL_KPIS[key] for key in _KEYS if applies(ALL_KPIS[key], after.run)]
-    scores = [_score(kpi, before, after) for kpi in kpis[:_CARDS]]
+    kpis = [kpi for kpi in with_role(Role.HEADLINE) if applies(kpi, after.run)]
+    scores = [_score(kpi, before, after) for kpi in kpis]
     savings = Savings.of(before, after, rates)
     rows = [(score.kpi.key, score.baseline, score.value) for score in scores]
     if savings:

@@ -10,8 +10,7 @@ from dash import dcc, html
 
 from twin.analysis.before_after import Span
 from twin.analysis.fit.log_facts import logged_batches
-from twin.analysis.kpis import ALL_KPIS, Kpi, Place, applies, places_of
-from twin.analysis.trade import cared_for
+from twin.analysis.kpis import Kpi, Place, Role, places_of, that_matter, with_role
 from twin.analysis.trends import Period, Trends
 from twin.base import clock
 from twin.base.wording import counted
@@ -22,12 +21,6 @@ from twin.dashboard.reports.report import Report
 TREND_CHART = "trend-chart"
 """The `type` in each chart's id. A point's `customdata` is its period's start, in ISO form."""
 
-_MAIN = ("aabs", "violation_weight")
-_OTHERS = (
-    "in_sequence", "on_day", "late_p99", "displacement", "lost_cars", "cpc", "changeover_cost",
-    "abs", "colors_per_window", "window_excess", "paint_violation_weight", "index_width", "lds",
-    "lds_mean", "lds_median", "hard_breaks", "paint_hard_breaks",
-)  # fmt: skip
 _CONSTRAINTS_DRAWN = 8
 _MOST_TICKS = 4  # more would collide on a phone
 
@@ -65,13 +58,11 @@ class TrendCharts:
         ]
 
     def main_cards(self) -> list[html.Section]:
-        return [self._kpi_card(ALL_KPIS[key]) for key in _MAIN]
+        return [self._kpi_card(kpi) for kpi in with_role(Role.LEADING_TREND)]
 
     def other_cards(self) -> list[html.Section]:
-        has_days = "on_day" in cared_for(self._run.scenario)
-        kpis = (ALL_KPIS[key] for key in _OTHERS if key != "on_day" or has_days)
         waits = "How long the leaving cars had waited, breaks and nights included."
-        cards = [self._kpi_card(kpi) for kpi in kpis if applies(kpi, self._run)]
+        cards = [self._kpi_card(kpi) for kpi in that_matter(Role.TREND, self._run)]
         if not self._run.scenario.plant.body_buffer.exists:
             return cards
         return [
