@@ -13,12 +13,7 @@ from twin.base.errors import InputError
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
 from twin.control.steering import Steering
-from twin.control.strategies import (
-    DEFAULT_DISCIPLINE,
-    DEFAULT_K,
-    DEFAULT_LEAN,
-    DEFAULT_PATIENCE,
-)
+from twin.control.strategies import DEFAULT_K
 from twin.files.read.options import LogOrder, ReadOptions
 from twin.files.read.scenario import read_scenario
 from twin.plant.scenario import Scenario
@@ -91,13 +86,14 @@ def run(
     discipline: float | None = None,
     steer: bool = False,
     sequence_strategy: str | None = None,
+    **dials: float | None,
 ) -> Result:
     """Simulate a scenario or, if it has a log, replay it. Without a strategy, [control] steers."""
-    dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
-    second_half = parse_sequence_strategy(sequence_strategy, recorded=True)
-    its = Steering.of(scenario.plant, strategy, second_half, **dials)
-    played = run_scenario(scenario, its.strategy, steer=steer)
-    return Result(Measured(played, its.sequence_strategy))
+    dials |= {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
+    after_paint = parse_sequence_strategy(sequence_strategy, recorded=True)
+    steering = Steering.of(scenario.plant, strategy, after_paint, **dials)
+    played = run_scenario(scenario, steering.strategy, steer=steer)
+    return Result(Measured(played, steering.sequence_strategy))
 
 
 def compare(
@@ -105,17 +101,18 @@ def compare(
     strategies: Sequence[str] | None = None,
     *,
     k: int | Sequence[int] = DEFAULT_K,
-    lean: float = DEFAULT_LEAN,
-    patience: int = DEFAULT_PATIENCE,
-    discipline: float = DEFAULT_DISCIPLINE,
+    lean: float | None = None,
+    patience: int | None = None,
+    discipline: float | None = None,
     steer: bool = False,
     sequence_strategy: str | None = None,
+    **dials: float | None,
 ) -> pd.DataFrame:
     """One row per strategy and k, as in comparison.csv. By default every strategy runs."""
-    ks, second_half = [k] if isinstance(k, int) else k, parse_sequence_strategy(sequence_strategy)
-    return comparison_frame(
-        scenario, strategies, ks, lean, patience, steer, None, second_half, discipline
-    )
+    ks = [k] if isinstance(k, int) else k
+    dials |= {"lean": lean, "patience": patience, "discipline": discipline}
+    after_paint = parse_sequence_strategy(sequence_strategy)
+    return comparison_frame(scenario, strategies, ks, dials, steer, None, after_paint)
 
 
 def recommend(

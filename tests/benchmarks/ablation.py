@@ -107,7 +107,7 @@ def before_spacing(scenario):
 def figures(name, situation, **change):
     """The sums of FIGURES, where the buffer that is steered lets the cars out."""
     strategy = Strategy("whole-line" if name == "WHOLE_LINE" else "balanced")
-    strategy = replace(strategy, lean=situation == "a full lean")
+    strategy = strategy.turned(lean=situation == "a full lean")
     totals = np.zeros(len(FIGURES))
     with patch.object(tunings, name, replace(getattr(tunings, name), **change)):
         for plain in plain_scenarios():

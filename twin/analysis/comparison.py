@@ -1,14 +1,14 @@
 """Several strategies on the same cars and the same Paint Shop seeds."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
 from twin.analysis.kpis import KPIS, LINE_KPIS, SEQUENCE_KEYS, Kpis
 from twin.analysis.result import Measured
-from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_K, Strategy, strategy_kinds
+from twin.control.strategies import DEFAULT_K, Strategy, strategy_kinds
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.simulation.engine import Progress, run_scenario
@@ -46,20 +46,14 @@ def comparison_frame(
     scenario: Scenario,
     names: Sequence[str] | None,
     ks: Sequence[int] | None,
-    lean: float,
-    patience: int,
+    dials: Mapping[str, float | None],
     steer: bool = False,
     progress: Progress | None = None,
     sequence_strategy: SequenceStrategy | None = None,
-    discipline: float = DEFAULT_DISCIPLINE,
 ) -> pd.DataFrame:
-    """The content of comparison.csv: one row per strategy and k."""
+    """The content of comparison.csv: one row per strategy and k, with the other `dials` alike."""
     names = names or list(strategy_kinds(replay=scenario.events is not None))
-    wanted = {
-        (name, k): Strategy(name, k, lean, patience, discipline)
-        for name in names
-        for k in ks or [DEFAULT_K]
-    }
+    wanted = {(name, k): Strategy(name, k=k, **dials) for name in names for k in ks or [DEFAULT_K]}
     runs = run_all(scenario, list(wanted.values()), steer, progress, sequence_strategy)
     rows = [
         {"strategy": name, "k": k, **comparison_row(runs[strategy])}

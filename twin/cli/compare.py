@@ -21,16 +21,16 @@ _ASSEMBLY = (
 
 
 @reads_scenario
+@options.takes_dials
 def compare(
+    *,
     source: Source,
     reading: Reading,
     strategy: Annotated[
         list[str] | None, typer.Option(help="Repeat it for each strategy.  [default: all]")
     ] = None,
     k: Annotated[list[int] | None, typer.Option(help="Repeat it for each k.  [default: 3]")] = None,
-    lean: Annotated[float, typer.Option(help="For balanced: -1 constraints, 1 paint.")] = 0.0,
-    patience: Annotated[int, options.PATIENCE] = 120,
-    discipline: Annotated[float, options.DISCIPLINE] = 0.0,
+    dials: options.DialValues,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
@@ -43,17 +43,15 @@ def compare(
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
-    second_half = parse_sequence_strategy(sequence_strategy)
+    after_paint = parse_sequence_strategy(sequence_strategy)
     scenario = load_scenario(source, reading)
     plant = scenario.plant
     with progress_bar(f"Comparing on {scenario.label}") as progress:
-        frame = comparison_frame(
-            scenario, strategy, k, lean, patience, steer, progress, second_half, discipline
-        )
+        frame = comparison_frame(scenario, strategy, k, dials, steer, progress, after_paint)
     say(f"{scenario.label}: {len(scenario.orders):,} cars")
-    steerings = [Steering(Strategy(name), second_half).within(plant) for name in frame["strategy"]]
-    halves = [each.sequence_strategy for each in steerings]
-    behind = {"sequence_buffer": halves} if plant.sequence_buffer.exists else {}
+    steerings = [Steering(Strategy(name), after_paint).within(plant) for name in frame["strategy"]]
+    sequence_strategies = [each.sequence_strategy for each in steerings]
+    behind = {"sequence_buffer": sequence_strategies} if plant.sequence_buffer.exists else {}
     leaving = "Leaving the Body Buffer" if plant.body_buffer.exists else places_of(plant)["leaving"]
     for title, names, prefix, keys in (
         (leaving, {}, "", _LEAVING),
@@ -62,7 +60,7 @@ def compare(
         shown = {key: frame[prefix + key].map(KPIS[key].format) for key in keys}
         table = frame[["strategy", "k"]].assign(**names, **shown).to_string(index=False)
         say(f"\n{title}\n{table}")
-    if len(set(halves)) > 1:
+    if len(set(sequence_strategies)) > 1:
         say(
             "\nThese rows differ in both buffers. To see what the Sequence Buffer brings alone, "
             "and what the Body Buffer adds, give them all --sequence-strategy spacing."

@@ -1,11 +1,18 @@
 """The options that several commands have."""
 
+import inspect
 import os
-from typing import Annotated
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
 
 import typer
 
 from twin.base.errors import InputError
+from twin.plant.settings.dials import dial_names, dials_named
+
+DialValues = dict[str, Any]
+"""The value of each dial's flag by the dial's name, or None where the flag is not given."""
 
 SequenceStrategy = Annotated[
     str | None,
@@ -15,14 +22,6 @@ SequenceStrategy = Annotated[
         help="For the Sequence Buffer: fifo, restore, plan, rules or spacing.",
     ),
 ]
-PATIENCE = typer.Option(
-    metavar="PLACES", help="For color-lanes: how far the oldest car may fall behind."
-)
-DISCIPLINE = typer.Option(
-    help="For balanced and whole-line: from 0 (paint first) to 1 (keep the plan)."
-)
-Patience = Annotated[int | None, PATIENCE]
-Discipline = Annotated[float | None, DISCIPLINE]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Hand the runs to this Dask scheduler.")
 ]
@@ -30,6 +29,42 @@ Steer = Annotated[
     bool,
     typer.Option("--steer", help="In a replay, let the strategy choose the lanes and exits too."),
 ]
+
+
+def takes_dials(command: Callable[..., None]) -> Callable[..., None]:
+    """Offers a flag for each dial, in place of the command's parameter `dials`.
+
+    A command that has a parameter of a dial's name declares that flag itself.
+    """
+    own = inspect.signature(command).parameters
+    flags = [_dial_flag(name) for name in dial_names() if name not in own]
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        dials = {flag.name: given.pop(flag.name, None) for flag in flags}
+        command(dials=dials, **given)
+
+    parameters = []
+    for parameter in own.values():
+        is_placeholder = parameter.name == "dials"
+        parameters += flags if is_placeholder else [parameter.replace(kind=parameter.KEYWORD_ONLY)]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_flags
+
+
+def _dial_flag(name: str) -> inspect.Parameter:
+    records = dials_named(name)
+    meanings = (
+        f"For {', '.join(dial.strategies)}. {dial.meaning}  [default: {dial.text(dial.default)}]"
+        for dial in records
+    )
+    number = int if all(dial.is_whole for dial in records) else float
+    option = typer.Option(f"--{name.replace('_', '-')}", help=" ".join(meanings))
+    annotation = Annotated[number | None, option]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
 
 
 def environment_token() -> str | None:

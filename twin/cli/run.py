@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 
 @reads_scenario
+@options.takes_dials
 def run(
+    *,
     source: Source,
     reading: Reading,
     strategy: Annotated[
@@ -30,14 +32,7 @@ def run(
             "[default: the plant's control, or else last-k]",
         ),
     ] = None,
-    k: Annotated[
-        int | None, typer.Option("--k", help="How many last colors are preferred.  [default: 3]")
-    ] = None,
-    lean: Annotated[
-        float | None, typer.Option(help="For balanced: from -1 (rules) to 1 (paint).")
-    ] = None,
-    patience: options.Patience = None,
-    discipline: options.Discipline = None,
+    dials: options.DialValues,
     steer: options.Steer = False,
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[
@@ -58,17 +53,17 @@ def run(
     from twin.simulation.engine import run_scenario
     from twin.simulation.sequence_run import parse_sequence_strategy
 
-    second_half = parse_sequence_strategy(sequence_strategy, recorded=True)
+    after_paint = parse_sequence_strategy(sequence_strategy, recorded=True)
     scenario = load_scenario(source, reading)
-    dials = {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
-    steering = Steering.of(scenario.plant, strategy, second_half, **dials)
+    steering = Steering.of(scenario.plant, strategy, after_paint, **dials)
     chosen = steering.strategy
-    for dial in ("lean", "patience", "discipline"):
-        if dials[dial] not in (None, getattr(chosen, dial)):
+    for dial, value in dials.items():
+        # Scripts give --k to every strategy, as `compare` does, so that flag gets no warning.
+        if dial != "k" and value not in (None, chosen.value(dial)):
             warn(f"--{dial} has no effect on {chosen.name}")
     if strategy not in (None, "fifo", "recorded") and not scenario.plant.body_buffer.exists:
         warn(f"{strategy} has no effect: the line has no Body Buffer")
-    if second_half and not scenario.plant.sequence_buffer.exists:
+    if after_paint and not scenario.plant.sequence_buffer.exists:
         warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
     say_what_binds(scenario, [steering])
     if steer and scenario.events is None:

@@ -9,13 +9,15 @@ from typing import Annotated
 import typer
 
 from twin.base.errors import InputError
-from twin.cli.options import Discipline, Patience, SequenceStrategy, environment_token
+from twin.cli.options import DialValues, SequenceStrategy, environment_token, takes_dials
 from twin.cli.terminal import printable, warn
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 
 
+@takes_dials
 def serve(
+    *,
     host: Annotated[str, typer.Option(help="Any but loopback needs BUFFER_TWIN_TOKEN.")] = (
         "127.0.0.1"
     ),
@@ -34,14 +36,7 @@ def serve(
         str | None,
         typer.Option(help="The live plant's strategy.  [default: its [control], or last-k]"),
     ] = None,
-    k: Annotated[
-        int | None, typer.Option(help="How many last colors it prefers.  [default: 3]")
-    ] = None,
-    lean: Annotated[
-        float | None, typer.Option(help="For balanced: -1 constraints, 1 paint.")
-    ] = None,
-    patience: Patience = None,
-    discipline: Discipline = None,
+    dials: DialValues,
     sequence_strategy: SequenceStrategy = None,
     mend: Annotated[
         bool, typer.Option("--mend", help="Take a contradicting event as proof of a lost one.")
@@ -81,10 +76,8 @@ def serve(
 
     data = data or default_data_folder()
     line, constraints = plant_of(plant, data)
-    second_half = parse_sequence_strategy(sequence_strategy)
-    steering = Steering.of(
-        line, strategy, second_half, k=k, lean=lean, patience=patience, discipline=discipline
-    )
+    after_paint = parse_sequence_strategy(sequence_strategy)
+    steering = Steering.of(line, strategy, after_paint, **dials)
     settings = ServerSettings(
         data=data,
         host=host,
@@ -103,7 +96,7 @@ def serve(
         raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
     broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
 
-    if second_half and not line.sequence_buffer.exists:
+    if after_paint and not line.sequence_buffer.exists:
         warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
 
     def announce(bound: int) -> None:

@@ -9,6 +9,7 @@ from twin.base.errors import InputError
 from twin.cli import options
 from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, warn, write_files
+from twin.plant.settings.dials import dial_names
 
 _SHOWN = (
     "aabs",
@@ -28,7 +29,7 @@ def study(
         typer.Option(
             metavar="NAME=A,B,...",
             help="lanes, slots, places, kind, fill, sequence_buffer.lanes, primer_lanes, "
-            "repaint_rate, availability, k, lean, discipline, or any other setting. "
+            f"repaint_rate, availability, {', '.join(dial_names())}, or any other setting. "
             "Repeat it for each.",
         ),
     ],
@@ -55,9 +56,9 @@ def study(
     if odd := [text for text in vary if "=" not in text]:
         raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
     axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
-    second_half = parse_sequence_strategy(sequence_strategy)
+    after_paint = parse_sequence_strategy(sequence_strategy)
     scenario = load_scenario(source, reading)
-    plan = Study.of(scenario, axes, strategy or [], replications, second_half)
+    plan = Study.of(scenario, axes, strategy or [], replications, after_paint)
     known = known_outcomes(plan)
     say(f"{plan.scenario.label}: {len(plan.tasks):,} runs, {len(known):,} of them known")
     with progress_bar("Studying") as progress:

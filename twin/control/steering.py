@@ -4,20 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Self, get_args
 
 from twin.base.errors import InputError, Problem
-from twin.control.strategies import RECORDED, Strategy
+from twin.control.strategies import DEFAULT_STRATEGY, RECORDED, Strategy
 from twin.plant.rules.hard_rules import where_hard_rules_bind
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.plant import Control, Plant
 
-DIALS = ("k", "lean", "patience", "discipline")
 
-
-def dials_of(strategy: Strategy) -> list[str]:
-    return [dial for dial in DIALS if getattr(strategy.kind, f"uses_{dial}")]
-
-
-def usual_second_half(strategy: Strategy, scenario: Scenario) -> SequenceStrategy:
+def usual_sequence_strategy(strategy: Strategy, scenario: Scenario) -> SequenceStrategy:
     """The Sequence Buffer's strategy where none is named."""
     if strategy.is_recorded and scenario.sequence_log:
         return "recorded"
@@ -28,7 +22,7 @@ def usual_second_half(strategy: Strategy, scenario: Scenario) -> SequenceStrateg
 class Steering:
     strategy: Strategy
     sequence_strategy: SequenceStrategy | None = None
-    """Without one: the strategy's own second half, or else the plant's."""
+    """Without one: the strategy's own one for the Sequence Buffer, or else the plant's."""
 
     @classmethod
     def of(
@@ -38,17 +32,27 @@ class Steering:
         sequence_strategy: SequenceStrategy | None = None,
         **dials: Any,
     ) -> Self:
-        """None is what was not given. A named strategy starts from its own defaults."""
+        """The steering that a command or a call asks for. None stands for what it leaves out.
+
+        Without a name, the plant's [control] steers. A named strategy starts from its own defaults.
+        """
         given = {dial: value for dial, value in dials.items() if value is not None}
         if name is not None:
             return cls(Strategy(name, **given), sequence_strategy)
-        control = plant.control
+        kept = cls.of_section(plant.control, "control")
+        return cls(kept.strategy.turned(**given), sequence_strategy or kept.sequence_strategy)
+
+    @classmethod
+    def of_section(cls, control: Control, section: str) -> Self:
+        """What a section of plant.toml says. An error names the section and the key."""
+        key = "strategy"
         try:
-            named = Strategy() if control.strategy is None else Strategy(control.strategy)
+            strategy = Strategy(control.strategy or DEFAULT_STRATEGY)
+            for key, value in control.dials.items():
+                strategy = strategy.turned(**{key: value})
         except InputError as error:
-            raise InputError(Problem(str(error), "plant.toml", column="control.strategy")) from None
-        own = control.model_dump(include=set(DIALS), exclude_none=True)
-        return cls(replace(named, **own | given), sequence_strategy or control.sequence_strategy)
+            raise InputError(Problem(str(error), "plant.toml", column=f"{section}.{key}")) from None
+        return cls(strategy, control.sequence_strategy)
 
     @classmethod
     def today(cls, scenario: Scenario) -> Self:
@@ -58,12 +62,12 @@ class Steering:
             return cls(Strategy(RECORDED)).in_scenario(scenario)
         if plant.control != Control():
             return cls.of(plant).within(plant)
-        second_half = after_paint.strategy if after_paint.is_told("strategy") else "plan"
-        return cls(Strategy("fifo"), second_half).within(plant)
+        sequence_strategy = after_paint.strategy if after_paint.is_told("strategy") else "plan"
+        return cls(Strategy("fifo"), sequence_strategy).within(plant)
 
     @classmethod
     def parse(cls, key: str) -> Self:
-        """The reverse of `key`."""
+        """The steering that a link names: the reverse of `key`."""
         first, _, second = key.partition("/")
         for known in (None, *get_args(SequenceStrategy)):
             if second == (known or ""):
@@ -71,7 +75,7 @@ class Steering:
         raise InputError(f"{key!r} is not a control of both buffers, such as fifo/plan")
 
     def within(self, plant: Plant) -> Self:
-        """With the second half spelled out, and without what the line lacks."""
+        """With the Sequence Buffer's strategy spelled out, and without what the line lacks."""
         usual = self.strategy.kind.sequence_strategy or plant.sequence_buffer.strategy
         acts = plant.body_buffer.exists or self.strategy.is_recorded
         return replace(
@@ -83,14 +87,16 @@ class Steering:
         )
 
     def in_scenario(self, scenario: Scenario) -> Self:
-        """As `within`, where a log may have recorded the second half."""
-        second_half = self.sequence_strategy or usual_second_half(self.strategy, scenario)
-        return replace(self, sequence_strategy=second_half).within(scenario.plant)
+        """As `within`, where a log may have recorded the Sequence Buffer."""
+        sequence_strategy = self.sequence_strategy or usual_sequence_strategy(
+            self.strategy, scenario
+        )
+        return replace(self, sequence_strategy=sequence_strategy).within(scenario.plant)
 
     def hard_rules(self, scenario: Scenario) -> tuple[list[str], list[str]]:
         """Notes on the hard rules that bind under it, and warnings of the others."""
-        its = self.in_scenario(scenario)
-        names = its.strategy.name, its.sequence_strategy or "fifo"
+        acting = self.in_scenario(scenario)
+        names = acting.strategy.name, acting.sequence_strategy or "fifo"
         return where_hard_rules_bind(scenario.constraints, scenario.plant, *names)
 
     @property
@@ -105,14 +111,14 @@ class Steering:
         return " + ".join(filter(None, (self.strategy.label, self.sequence_strategy)))
 
     def label_in(self, plant: Plant) -> str:
-        """Without a Body Buffer, its strategy is not named."""
+        """The label for this line: without a Body Buffer, no strategy is named for one."""
         if plant.body_buffer.exists:
             return self.label
         return self.within(plant).sequence_strategy or "the line as it is"
 
     @property
     def control(self) -> Control:
-        """As it is kept with a plant."""
-        dials = {dial: getattr(self.strategy, dial) for dial in dials_of(self.strategy)}
-        second_half = None if self.sequence_strategy == "recorded" else self.sequence_strategy
-        return Control(strategy=self.strategy.name, sequence_strategy=second_half, **dials)
+        """The steering as a section of plant.toml."""
+        dials = dict(self.strategy.values)
+        sequence_strategy = None if self.sequence_strategy == "recorded" else self.sequence_strategy
+        return Control(strategy=self.strategy.name, sequence_strategy=sequence_strategy, **dials)

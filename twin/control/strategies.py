@@ -1,11 +1,10 @@
-"""The strategies by name, and their settings."""
+"""The Body Buffer's strategies by name, and a strategy with the values of its dials."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
 from twin.base.errors import InputError
-from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.color_lanes.controller import ColorLanesController
 from twin.control.controller import Controller
 from twin.control.paper.controller import PaperController
@@ -17,62 +16,58 @@ from twin.control.weighing.settings import OWN_ORDER, SAME_BODY
 from twin.control.weighing.tuning import Tuning
 from twin.plant.buffer.body_buffer import BodyBuffer
 from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.dials import DIALS, Dial, dial_for, dial_names
 from twin.plant.settings.plant import Plant
 
 DEFAULT_STRATEGY = "last-k"
-DEFAULT_K = 3
-DEFAULT_LEAN = 0.0
-DEFAULT_PATIENCE = 120
-DEFAULT_DISCIPLINE = 0.0
+DEFAULT_K = int(dial_for("k").default)
 RECORDED = "recorded"
 
 
 @dataclass(frozen=True)
 class StrategyKind:
+    """What a strategy's name stands for. Its dials are in `twin.plant.settings.dials`."""
+
     description: str
     build: Callable[[BodyBuffer, "Strategy"], Controller]
-    uses_k: bool = False
-    uses_lean: bool = False
-    uses_patience: bool = False
-    uses_discipline: bool = False
     sequence_strategy: SequenceStrategy | None = None
-    """Of one that controls the Sequence Buffer too."""
+    """The Sequence Buffer's strategy that comes with this one, if it controls both buffers."""
+    effort: float = 1.0
+    """How long a run with all its KPIs takes, as a multiple of that time under `last-k`."""
     version: str | None = None
-    """Of a user's strategy: it keeps cached runs apart."""
+    """Set for a user's strategy only. It changes with the code, and keeps cached runs apart."""
 
 
 def _weighing(
-    buffer: BodyBuffer, its: "Strategy", with_swaps: Tuning, without: Tuning
+    buffer: BodyBuffer, strategy: "Strategy", with_swaps: Tuning, without_swaps: Tuning
 ) -> Controller:
-    swaps = buffer.settings.swaps
-    # A store offers every order at once, as swaps nearly do.
+    swaps, discipline = buffer.settings.swaps, strategy.value("discipline")
+    # A rack offers every order at once, as swaps nearly do.
     if swaps or buffer.settings.is_store:
-        tuning = disciplined(with_swaps, tunings.KEEP_THE_PLAN, its.discipline)
+        tuning = disciplined(with_swaps, tunings.KEEP_THE_PLAN, discipline)
     else:
-        tuning = disciplined(without, tunings.KEEP_THE_PLAN_WITHOUT_SWAPS, its.discipline)
-    scale = lateness_scale(buffer.plant, its.discipline)
-    return WeighingController(buffer, tuning, SAME_BODY if swaps else OWN_ORDER, its.lean, scale)
+        tuning = disciplined(without_swaps, tunings.KEEP_THE_PLAN_WITHOUT_SWAPS, discipline)
+    fitting = SAME_BODY if swaps else OWN_ORDER
+    scale = lateness_scale(buffer.plant, discipline)
+    return WeighingController(buffer, tuning, fitting, strategy.value("lean"), scale)
 
 
 _KINDS: dict[str, StrategyKind] = {
     "last-k": StrategyKind(
         "The paper's rule: prefer any of the last k colors.",
-        lambda buffer, its: PaperController(
-            buffer, substitutes=its.k > 0, last_colors=TIED, k=its.k
+        lambda buffer, strategy: PaperController(
+            buffer, substitutes=strategy.k > 0, last_colors=TIED, k=strategy.k
         ),
-        uses_k=True,
     ),
     "recency": StrategyKind(
         "Prefer the last k colors, the newest most.",
-        lambda buffer, its: PaperController(buffer, last_colors=NEWEST_FIRST, k=its.k),
-        uses_k=True,
+        lambda buffer, strategy: PaperController(buffer, last_colors=NEWEST_FIRST, k=strategy.k),
     ),
     "recency-popularity": StrategyKind(
         "Prefer the last k colors, the newest most, and then the most popular.",
-        lambda buffer, its: PaperController(
-            buffer, last_colors=NEWEST_FIRST, k=its.k, by_popularity=True
+        lambda buffer, strategy: PaperController(
+            buffer, last_colors=NEWEST_FIRST, k=strategy.k, by_popularity=True
         ),
-        uses_k=True,
     ),
     "popularity": StrategyKind(
         "Prefer the color that has entered most often.",
@@ -80,11 +75,9 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "balanced": StrategyKind(
         "Weigh paint, rules and lateness together, a few cars ahead.",
-        lambda buffer, its: _weighing(
-            buffer, its, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS
+        lambda buffer, strategy: _weighing(
+            buffer, strategy, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS
         ),
-        uses_lean=True,
-        uses_discipline=True,
     ),
     "none": StrategyKind(
         "Choose lanes and exits, but never swap orders.",
@@ -101,16 +94,14 @@ _KINDS: dict[str, StrategyKind] = {
     ),
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
-        lambda buffer, its: _weighing(
-            buffer, its, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS
+        lambda buffer, strategy: _weighing(
+            buffer, strategy, tunings.WHOLE_LINE, tunings.WHOLE_LINE_WITHOUT_SWAPS
         ),
-        uses_discipline=True,
         sequence_strategy="spacing",
     ),
     "color-lanes": StrategyKind(
         "The usual rule of thumb: a lane for each color, and no swaps.",
-        lambda buffer, its: ColorLanesController(buffer, its.patience),
-        uses_patience=True,
+        lambda buffer, strategy: ColorLanesController(buffer, strategy.value("patience")),
     ),
 }
 
@@ -134,60 +125,59 @@ def strategy_kinds(replay: bool = False) -> dict[str, StrategyKind]:
     return {name: _KINDS[name] for name in names if replay or name != RECORDED}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Strategy:
-    """A strategy with its settings. Those that it does not use fall back to their defaults."""
+    """A strategy with the values of its dials, as in `Strategy("balanced", lean=0.5)`.
 
-    name: str = DEFAULT_STRATEGY
-    k: int = DEFAULT_K
-    lean: float = DEFAULT_LEAN
-    """From -1, toward rules, to 1, toward paint."""
-    patience: int = DEFAULT_PATIENCE
-    """How many places the oldest car may fall behind."""
-    discipline: float = DEFAULT_DISCIPLINE
-    """From 0, paint first, to 1, keep the plan."""
+    A dial that is left out, or is None, has its default. A value for a dial that the strategy
+    lacks is checked and then dropped, so that one set of flags can serve several strategies.
+    """
 
-    def __post_init__(self) -> None:
+    name: str
+    values: tuple[tuple[str, float], ...]
+    """The name and the value of each dial that the strategy has."""
+
+    def __init__(self, name: str = DEFAULT_STRATEGY, *in_order: Any, **by_name: Any) -> None:
+        """Values without a name go by the order of `DIALS`, as in `Strategy("last-k", 2)`."""
         kinds = strategy_kinds(replay=True)
-        if not isinstance(self.name, str) or self.name not in kinds:
-            raise InputError(f"there is no strategy {self.name!r}: choose {', '.join(kinds)}")
-        if self.k not in range(MAX_COLORS + 1):
-            raise InputError(f"k must be a whole number from 0 to {MAX_COLORS}, not {self.k!r}")
-        if not isinstance(self.lean, int | float) or not -1 <= self.lean <= 1:
-            raise InputError(f"lean must be from -1 (rules) to 1 (paint), not {self.lean!r}")
-        if self.patience not in range(MAX_ORDERS + 1):
-            raise InputError(
-                f"patience must be a whole number of places from 0 to {MAX_ORDERS:,}, "
-                f"not {self.patience!r}"
-            )
-        if not isinstance(self.discipline, int | float) or not 0 <= self.discipline <= 1:
-            raise InputError(
-                "discipline must be from 0 (paint first) to 1 (keep the plan), "
-                f"not {self.discipline!r}"
-            )
-        discipline = self.discipline + 0.0 if self.kind.uses_discipline else DEFAULT_DISCIPLINE
-        object.__setattr__(self, "discipline", discipline)
-        patience = int(self.patience) if self.kind.uses_patience else DEFAULT_PATIENCE
-        object.__setattr__(self, "patience", patience)
-        object.__setattr__(self, "k", int(self.k) if self.kind.uses_k else DEFAULT_K)
-        object.__setattr__(self, "lean", self.lean + 0.0 if self.kind.uses_lean else DEFAULT_LEAN)
+        if not isinstance(name, str) or name not in kinds:
+            raise InputError(f"there is no strategy {name!r}: choose {', '.join(kinds)}")
+        object.__setattr__(self, "name", name)
+        given = dict(zip(dial_names(), in_order, strict=False)) | by_name
+        checked = {
+            dial: dial_for(dial, name).checked(value)
+            for dial, value in given.items()
+            if value is not None
+        }
+        values = tuple((dial.name, checked.get(dial.name, dial.default)) for dial in self.dials)
+        object.__setattr__(self, "values", values)
 
     @classmethod
     def parse(cls, key: str) -> Self:
-        """The reverse of `key`."""
-        first, _, discipline = key.partition("~")
-        name, _, setting = first.partition(":")
-        plain = cls(name)
+        """The strategy that a link names, in the short or the named form: see `key`."""
+        parts = key.split(":")
+        named = [part for part in parts[1:] if "=" in part]
+        short, _, after_tilde = ":".join(each for each in parts if each not in named).partition("~")
+        name, _, after_colon = short.partition(":")
+        own = cls(name).dials
+        texts = {}
+        for slot, text in ((":", after_colon), ("~", after_tilde)):
+            # Released links may fill a slot for which the strategy has no dial.
+            dial = next(each for each in (*own, *DIALS) if each.slot == slot)
+            if text:
+                texts[dial.name] = text
+        for part in named:
+            dial_name, _, text = part.partition("=")
+            if dial_name not in [dial.name for dial in own]:
+                raise InputError(f"{name} has no dial {dial_name!r}, which {key!r} names")
+            if dial_name in texts:
+                raise InputError(f"{key!r} gives {dial_name} twice")
+            texts[dial_name] = text
         try:
-            number, dial = float(setting) if setting else None, float(discipline or 0)
+            numbers = {dial_name: _number(text) for dial_name, text in texts.items()}
         except ValueError:
             raise InputError(f"{key!r} is not a strategy such as last-k:3") from None
-        if number is None:
-            return cls(name, discipline=dial)
-        if plain.kind.uses_lean:
-            return cls(name, lean=number, discipline=dial)
-        whole: Any = int(number) if number.is_integer() else number
-        return cls(name, patience=whole) if plain.kind.uses_patience else cls(name, whole)
+        return cls(name, **numbers)
 
     @property
     def kind(self) -> StrategyKind:
@@ -198,24 +188,54 @@ class Strategy:
         return self.name == RECORDED
 
     @property
+    def dials(self) -> list[Dial]:
+        """The dials that it has. A user's strategy has none, even under a built-in one's name."""
+        if self.kind.version is not None:
+            return []
+        return [dial for dial in DIALS if self.name in dial.strategies]
+
+    @property
+    def named_dials(self) -> list[Dial]:
+        """The dials that its key and its label name: mostly those that are off their default."""
+        return [
+            dial
+            for dial in self.dials
+            if dial.is_always_named or self.value(dial.name) != dial.default
+        ]
+
+    def has(self, dial: str) -> bool:
+        return dial in dict(self.values)
+
+    def value(self, dial: str) -> Any:
+        """The dial's value. For a dial that the strategy lacks, it is the default."""
+        return dict(self.values).get(dial, dial_for(dial).default)
+
+    @property
+    def k(self) -> int:
+        """How many last colors count. The pages show so many under any strategy."""
+        return int(self.value("k"))
+
+    def turned(self, **values: Any) -> Self:
+        """The same strategy with other values for some dials."""
+        return type(self)(self.name, **dict(self.values) | values)
+
+    @property
     def key(self) -> str:
-        """The short form for links, such as `last-k:3`, or `whole-line~0.5` with discipline."""
-        if self.kind.uses_k:
-            return f"{self.name}:{self.k}"
-        if self.patience != DEFAULT_PATIENCE:
-            return f"{self.name}:{self.patience}"
-        lean, discipline = f":{self.lean:g}", f"~{self.discipline:g}"
-        return self.name + lean * bool(self.lean) + discipline * bool(self.discipline)
+        """The strategy as a link names it.
+
+        That is the short form, as in `last-k:3` or `balanced:0.5~1`, if each dial to be named has
+        a slot there. Otherwise it is the named form, as in `balanced:lean=0.5:discipline=1`.
+        """
+        texts = {dial: dial.text(self.value(dial.name)) for dial in self.named_dials}
+        if all(dial.slot for dial in texts):
+            return self.name + "".join(f"{dial.slot}{text}" for dial, text in texts.items())
+        return self.name + "".join(f":{dial.name}={text}" for dial, text in texts.items())
 
     @property
     def label(self) -> str:
-        if self.kind.uses_k:
-            return f"{self.name} (k = {self.k})"
-        if self.patience != DEFAULT_PATIENCE:
-            return f"{self.name} (patience {self.patience})"
-        dials = [f"lean {self.lean:+g}"] * bool(self.lean)
-        dials += [f"discipline {self.discipline:g}"] * bool(self.discipline)
-        return f"{self.name} ({', '.join(dials)})" if dials else self.name
+        """The strategy as a table names it, as in "balanced (lean +0.5)"."""
+        dials = ", ".join(dial.named(self.value(dial.name)) for dial in self.named_dials)
+        return f"{self.name} ({dials})" if dials else self.name
 
     def misfit(self, plant: Plant) -> str | None:
         """A warning, where the strategy needs a buffer that the line lacks."""
@@ -228,3 +248,8 @@ class Strategy:
 
     def controller(self, buffer: BodyBuffer) -> Controller:
         return self.kind.build(buffer, self)
+
+
+def _number(text: str) -> float:
+    number = float(text)
+    return int(number) if number.is_integer() else number

@@ -9,7 +9,7 @@ from twin.base.compiled import Array
 from twin.base.errors import InputError
 from twin.control.controller import CompiledController
 from twin.control.sequence.controller import sequence_controller
-from twin.control.steering import usual_second_half
+from twin.control.steering import usual_sequence_strategy
 from twin.control.strategies import RECORDED
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.mending import UNKNOWN_NAME
@@ -47,7 +47,7 @@ def sequence_strategy_of(run: Run, named: SequenceStrategy | None = None) -> Seq
             if run.scenario.sequence_log
             else f"{RECORDED!r} in the Sequence Buffer needs an events.csv with its events"
         )
-    return named or usual_second_half(run.strategy_at(0), run.scenario)
+    return named or usual_sequence_strategy(run.strategy_at(0), run.scenario)
 
 
 class SequenceRun:

@@ -1,5 +1,6 @@
 """What is varied and what is shown, in the plant's words."""
 
+from twin.plant.settings.dials import dial_for, dial_names
 from twin.plant.settings.plant import Plant
 from twin.studies.results import kpi_of
 
@@ -17,9 +18,7 @@ VARIABLES = {
     "primer_lane_slots": "Primer Buffer's slots per lane",
     "repaint_rate": "Repaint rate",
     "availability": "Availability of both shops",
-    "k": "Last colors, k",
-    "lean": "Lean toward paint",
-    "discipline": "Sequence discipline",
+    **{name: dial_for(name).label for name in dial_names()},
 }
 _SHOWN = (
     "aabs", "assembly_violation_weight", "assembly_in_sequence", "assembly_on_day",
@@ -46,7 +45,7 @@ def variables_for(plant: Plant, replay: bool) -> dict[str, str]:
         **dict.fromkeys(("lanes", "slots"), before.has_lanes and not replay),
         **dict.fromkeys(("places", "fill"), before.exists and not replay),
         **dict.fromkeys(("kind", "availability"), not replay),
-        **dict.fromkeys(("k", "lean", "discipline"), before.exists),
+        **dict.fromkeys(dial_names(), before.exists),
         **dict.fromkeys(("sequence_buffer.lanes", "sequence_buffer.slots"), after.has_lanes),
         "sequence_buffer.places": after.exists,
         **dict.fromkeys(("primer_lanes", "primer_lane_slots"), plant.paint_shop.has_primer_buffer),

@@ -4,7 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, Protocol, Self
@@ -17,6 +17,7 @@ from twin.control.strategies import RECORDED, Strategy
 from twin.files.variant_text import variant_value
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.dials import dial_names
 from twin.plant.settings.plant import Plant
 from twin.plant.settings.variants import full_name, variant
 from twin.simulation.engine import run_scenario
@@ -24,7 +25,7 @@ from twin.simulation.version import code_version
 
 MAX_RUNS = 2_000
 MAX_REPLICATIONS = 30
-STRATEGY_SETTINGS = tuple(each.name for each in fields(Strategy) if each.name != "name")
+STRATEGY_SETTINGS = tuple(dial_names())
 
 Outcome = dict[str, Any] | str
 """A run's figures, fit for JSON, or why it has none."""
@@ -128,7 +129,7 @@ class Study:
                 f"in a replay the recorded movements stand, so {fixed[0]} cannot vary: leave out "
                 "events.csv to simulate these orders"
             )
-        as_logged = any(self._second_half(each) == RECORDED for each in self.strategies)
+        as_logged = any(self._sequence_strategy_of(each) == RECORDED for each in self.strategies)
         fixed = [name for name in names if name.startswith("sequence_buffer.")]
         if as_logged and fixed and _SEQUENCE_STRATEGY not in names:
             raise InputError(
@@ -170,9 +171,13 @@ class Study:
     def label(self, strategy: Strategy) -> str:
         """It names the Sequence Buffer's strategy too, unless all have the same."""
         plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
-        differ = len(set(map(self._second_half, self.strategies))) > 1 and not is_varied
-        its = Steering(strategy, self._second_half(strategy) if differ else None)
-        return its.label if any("kind" in axis.name for axis in self.axes) else its.label_in(plant)
+        differ = len(set(map(self._sequence_strategy_of, self.strategies))) > 1 and not is_varied
+        steering = Steering(strategy, self._sequence_strategy_of(strategy) if differ else None)
+        return (
+            steering.label
+            if any("kind" in axis.name for axis in self.axes)
+            else steering.label_in(plant)
+        )
 
     @property
     def misfits(self) -> list[str]:
@@ -188,22 +193,22 @@ class Study:
         pairs = zip((axis.name for axis in self.axes), texts, strict=True)
         return ((name, text) for name, text in pairs if name not in STRATEGY_SETTINGS)
 
-    def _second_half(self, strategy: Strategy) -> SequenceStrategy | None:
-        its = Steering(strategy, self.sequence_strategy)
-        return its.in_scenario(self.scenario).sequence_strategy
+    def _sequence_strategy_of(self, strategy: Strategy) -> SequenceStrategy | None:
+        steering = Steering(strategy, self.sequence_strategy)
+        return steering.in_scenario(self.scenario).sequence_strategy
 
     def _point(self, strategy: Strategy, texts: Sequence[str]) -> Point:
         values = {a.name: variant_value(a.name, t) for a, t in zip(self.axes, texts, strict=True)}
         own = {name: values.pop(name) for name in STRATEGY_SETTINGS if name in values}
         try:
-            plant, its = variant(self.scenario.plant, values), replace(strategy, **own)
+            plant, turned = variant(self.scenario.plant, values), strategy.turned(**own)
         except InputError as error:
             return Point(strategy, tuple(texts), gap=str(error))
-        # Varied, it overrides a strategy's own second half too.
+        # Varied, it overrides the one that a strategy brings along too.
         is_varied = _SEQUENCE_STRATEGY in values
-        second_half = plant.sequence_buffer.strategy if is_varied else self.sequence_strategy
+        after_paint = plant.sequence_buffer.strategy if is_varied else self.sequence_strategy
         plants = (_replication(plant, number) for number in range(self.replications))
-        return Point(strategy, tuple(texts), tuple(Task(p, its, second_half) for p in plants))
+        return Point(strategy, tuple(texts), tuple(Task(p, turned, after_paint) for p in plants))
 
 
 def _replication(plant: Plant, number: int) -> Plant:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from twin.base.limits import MAX_LANES
+from twin.files.variant_text import variant_value
+from twin.plant.settings.dials import DIALS, Dial, DialQuestion
 from twin.plant.settings.plant import Plant
 from twin.studies import answers
 from twin.studies.answers import Results
@@ -44,12 +46,15 @@ def _sequence_lanes(plant: Plant) -> int:
     return len(plant.sequence_buffer.lanes)
 
 
-def _dial(title: str, name: str, values: list[float], strategy: str) -> Question:
-    def highest(results: Results, _: float) -> float:
-        return max(results)
-
+def _about_dial(dial: Dial, asked: DialQuestion) -> Question:
     return Question(
-        title, lambda _: {name: values}, lambda _: 0, "aabs", answers.dial_turned, highest, strategy
+        asked.title,
+        lambda _: {dial.name: list(asked.values)},
+        lambda _: variant_value(dial.name, dial.text(dial.default)),
+        "aabs",
+        answers.dial_turned,
+        lambda results, _: max(results),
+        asked.strategy,
     )
 
 
@@ -108,12 +113,7 @@ QUESTIONS = {
         answers.longest_batches,
         "last-k",
     ),
-    "lean": _dial(
-        "What does leaning toward paint cost?", "lean", [-1, -0.5, 0, 0.5, 1], "balanced"
-    ),
-    "discipline": _dial(
-        "What does keeping the plan cost?", "discipline", [0, 0.25, 0.5, 0.75, 1], "whole-line"
-    ),
+    **{dial.name: _about_dial(dial, dial.question) for dial in DIALS if dial.question},
 }
 
 

@@ -1,12 +1,11 @@
 """Controls that several pages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import ClientsideFunction, Input, clientside_callback, dcc, html
 
 from twin.base.errors import InputError
-from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.plain_names import (
     MAIN,
     PAPER,
@@ -18,15 +17,20 @@ from twin.control.plain_names import (
     plain_sequence_label,
 )
 from twin.control.sequence.controller import DESCRIPTIONS
-from twin.control.steering import DIALS, dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import field
 from twin.plant.settings.buffers import SequenceStrategy
+from twin.plant.settings.dials import DIALS, Dial, dial_for
 from twin.plant.settings.plant import Plant
 from twin.server.scenario_choice import ScenarioChoice
 
-_DISCIPLINES = (0.5, 1.0)
-LEANS = (-1.0, -0.5, 0.0, 0.5, 1.0)
+DIAL_FIELDS = {
+    dial.name if dial is dial_for(dial.name) else f"{dial.name}-{dial.strategies[0]}": dial
+    for dial in DIALS
+}
+"""Each dial by the end of its field's id. Dials that share a name have a field each."""
+LEANS = dial_for("lean").offered
+_DIAL_WIDTH, _LETTER_WIDTH = 130, 6  # pixels
 _USUAL_SEQUENCE = (
     "The plant's own setting, unless the strategy controls both buffers, or a log recorded both."
 )
@@ -76,12 +80,14 @@ def scenario_picker(control_id: str, choices: Sequence[ScenarioChoice], key: str
 
 
 def strategy_options(replay: bool) -> dict[str, str]:
-    """Every strategy by its key, with each k of the paper's study and some steps of its dials."""
+    """Every strategy's label by its key, with the values that its dials offer."""
     strategies = []
-    for name in listed_names(replay):
-        strategies += [Strategy(name, k) for k in range(1, 6)]
-        strategies += [Strategy(name, lean=lean) for lean in LEANS]
-        strategies += [Strategy(name, discipline=dial) for dial in _DISCIPLINES]
+    for plain in map(Strategy, listed_names(replay)):
+        if not plain.named_dials:
+            strategies.append(plain)
+        for dial in plain.dials:
+            strategies += [plain.turned(**{dial.name: value}) for value in dial.offered]
+        strategies.append(plain)
     return {strategy.key: plain_label(strategy) for strategy in strategies}
 
 
@@ -119,50 +125,45 @@ def _strategy_of(key: str) -> Strategy | None:
 
 
 def dials_in_use(strategy: Strategy, plant: Plant | None = None) -> dict[str, bool]:
-    """For each of `DIALS`, whether it changes anything."""
+    """For each of `DIAL_FIELDS`, whether it changes anything."""
     steers = plant is None or plant.body_buffer.exists
-    return {dial: steers and dial in dials_of(strategy) for dial in DIALS}
+    return {key: steers and dial in strategy.dials for key, dial in DIAL_FIELDS.items()}
+
+
+def picked_strategy(name: str, fields: Mapping[str, Any]) -> Strategy:
+    """The strategy that a `strategy_picker` shows, from the values of its `DIAL_FIELDS`."""
+    plain, values = Strategy(name), {}
+    for key, dial in DIAL_FIELDS.items():
+        if dial not in plain.dials:
+            continue
+        if fields[key] is None:  # a number field gives None for what it cannot take
+            words = dial.name.capitalize() if len(dial.name) > 1 else dial.name
+            raise InputError(f"{words} must be {dial.allowed}.")
+        values[dial.name] = fields[key]
+    return plain.turned(**values)
+
+
+def _dial_field(control_id: str, dial: Dial, value: float) -> html.Div:
+    label = dial.field_label or dial.label
+    look: dict[str, Any] = {"id": control_id, "min": dial.least, "max": dial.most}
+    if dial.is_whole:
+        control: Any = dcc.Input(value, type="number", step=1, debounce=True, **look)
+    else:
+        look |= {"marks": None, "allow_direct_input": False}
+        control = dcc.Slider(step=dial.step, value=value, **look)
+    return field(label, control, dial.meaning, max(_DIAL_WIDTH, _LETTER_WIDTH * len(label) + 3))
 
 
 def strategy_picker(
     prefix: str, strategy: Strategy, replay: bool, plant: Plant | None = None
 ) -> list[html.Div]:
     """The fields `<prefix>-name` and `<prefix>-<dial>`, each in a box `<id>-field`."""
-
-    def whole(dial: str, most: int) -> dcc.Input:
-        value = getattr(strategy, dial)
-        limits: dict[str, Any] = {"min": 0, "max": most, "step": 1}
-        return dcc.Input(value, id=f"{prefix}-{dial}", type="number", debounce=True, **limits)
-
-    def slider(dial: str, least: float, step: float) -> dcc.Slider:
-        plain: dict[str, Any] = {"marks": None, "allow_direct_input": False}
-        value = getattr(strategy, dial)
-        return dcc.Slider(least, 1, step, value=value, id=f"{prefix}-{dial}", **plain)
-
     names = {name: plain_label(name) for name in listed_names(replay)}
-    fields = {
-        "name": field(
-            "Body Buffer strategy",
-            strategy_select(f"{prefix}-name", names, strategy.name),
-            width=285,
-        ),
-        "k": field(
-            "Last colors, k", whole("k", MAX_COLORS), "How many recent colors are preferred.", 110
-        ),
-        "lean": field("Lean: rules ↔ paint", slider("lean", -1, 0.25), width=130),
-        "patience": field(
-            "Patience, places",
-            whole("patience", MAX_ORDERS),
-            "How far the oldest car may fall behind.",
-            130,
-        ),
-        "discipline": field(
-            "Paint first ↔ keep the plan",
-            slider("discipline", 0, 0.05),
-            "Sequence discipline: to the right, more cars stay in sequence, in shorter batches.",
-            165,
-        ),
-    }
+    name_list = strategy_select(f"{prefix}-name", names, strategy.name)
+    fields = {"name": field("Body Buffer strategy", name_list, width=285)}
+    for key, dial in DIAL_FIELDS.items():
+        value = strategy.value(dial.name) if dial in strategy.dials else dial.default
+        fields[key] = _dial_field(f"{prefix}-{key}", dial, value)
     shown = {"name": plant is None or plant.body_buffer.exists} | dials_in_use(strategy, plant)
     return [
         html.Div(each, id=f"{prefix}-{name}-field", hidden=not shown[name])

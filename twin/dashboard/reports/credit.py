@@ -14,7 +14,7 @@ from twin.server.run_request import RunRequest
 
 
 def _steering_of(request: RunRequest, scenario: Scenario) -> Steering:
-    """With its second half spelled out."""
+    """The request's steering, with the Sequence Buffer's strategy spelled out."""
     its = Steering(request.strategy, request.sequence_strategy)
     changed = replace(scenario, plant=request.plant(scenario.plant))
     return replace(its, sequence_strategy=its.in_scenario(changed).sequence_strategy)

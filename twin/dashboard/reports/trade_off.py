@@ -60,7 +60,7 @@ def _chart(
     traces = []
     if front:
         name = f"{front[0].run.strategy.name}, by lean"
-        leans = [f"{each.run.strategy.lean:g}" for each in front]
+        leans = [f"{each.run.strategy.value('lean'):g}" for each in front]
         look = {"mode": "lines+markers+text", "text": leans, "textposition": "bottom right"}
         traces.append(trace(name, front, len(runs), **look))
     for number, (label, each) in enumerate(runs.items()):

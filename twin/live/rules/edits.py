@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field, StrictInt, field_validator, model_validat
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.control.steering import dials_of
 from twin.live.journal.records import Heard
 from twin.live.protocol.fields import Name, Text, Time
 from twin.live.protocol.messages import Request, parse
@@ -126,6 +125,6 @@ def _spelled_out(control: Control) -> Control:
             f"the strategy {strategy.name!r} decides nothing, so it cannot run a plant"
         )
     given = control.model_dump(exclude_none=True).keys() - {"strategy", "sequence_strategy"}
-    if unused := sorted(given - {*dials_of(strategy)}):
+    if unused := sorted(given - {dial.name for dial in strategy.dials}):
         raise InputError(f"the strategy {strategy.name!r} has no {' and no '.join(unused)}")
     return steering.control

@@ -2,16 +2,14 @@
 
 from collections.abc import Collection
 
-from twin.control.steering import DIALS
-from twin.control.strategies import DEFAULT_DISCIPLINE, DEFAULT_LEAN
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.rules.rulebook import Rulebook
 from twin.plant.rules.constraints import PAINT, Constraint
 from twin.plant.rules.hard_rules import where_hard_rules_bind
+from twin.plant.settings.dials import dial_for
 from twin.plant.settings.plant import Control, Plant
 
 _CHANGES_NAMED = 6
-_PLAIN = {"lean": DEFAULT_LEAN, "discipline": DEFAULT_DISCIPLINE}
 
 
 def reported_line(settings: Plant, heard_of: Collection[str]) -> Plant:
@@ -32,13 +30,13 @@ def where_they_bind(
 
 
 def control_words(control: Control) -> str:
-    """A control in words, as in "last-k (k 3)", even if its strategy is not installed."""
-    values = {dial: getattr(control, dial) for dial in DIALS}
-    dials = [
-        f"{dial} {value:g}"
-        for dial, value in values.items()
-        if value not in (None, _PLAIN.get(dial))
-    ]
+    """A control as in "last-k (k 3) + plan". Its strategy need not be installed."""
+    dials = []
+    for name, value in control.dials.items():
+        dial = dial_for(name, control.strategy)
+        is_off = value == dial.default == 0
+        if not is_off:
+            dials.append(f"{name} {dial.text(value)}")
     first = f"{control.strategy} ({', '.join(dials)})" if dials else control.strategy
     return " + ".join(filter(None, (first, control.sequence_strategy)))
 

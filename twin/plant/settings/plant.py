@@ -1,16 +1,17 @@
 """The plant's settings: the content of plant.toml."""
 
 from datetime import time
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, ValidationError, ValidationInfo, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, create_model, field_validator
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.base.limits import MAX_COLORS, MAX_LANES, MAX_ORDERS
+from twin.base.limits import MAX_LANES, MAX_ORDERS
 from twin.plant.settings.buffers import BufferSettings, SequenceBufferSettings, SequenceControl
 from twin.plant.settings.changeovers import Changeover
+from twin.plant.settings.dials import dial_names, dials_named
 from twin.plant.settings.section import Section, problem_of
 
 MAX_REPAINT_RATE = 0.5
@@ -92,15 +93,37 @@ class Rates(Section):
     """In a working day. It scales a year's figures, and moves no car."""
 
 
-class Control(Section):
+class _NamedStrategy(Section):
+    strategy: Annotated[str, Field(min_length=1)] | None = None
+
+
+def _dial_setting(name: str) -> Any:
+    """A dial's type in plant.toml. It has the widest range that any strategy gives the name."""
+    records = dials_named(name)
+    number = int if all(dial.is_whole for dial in records) else float
+    least, most = min(dial.least for dial in records), max(dial.most for dial in records)
+    return Annotated[number, Field(ge=least, le=most)] | None
+
+
+if TYPE_CHECKING:
+    _TunedStrategy = _NamedStrategy
+else:
+    _TunedStrategy = create_model(
+        "_TunedStrategy",
+        __base__=_NamedStrategy,
+        **{name: (_dial_setting(name), None) for name in dial_names()},
+    )
+
+
+class Control(_TunedStrategy):
     """How the plant is steered. What is not given has the strategy's own default."""
 
-    strategy: Annotated[str, Field(min_length=1)] | None = None
-    k: Annotated[int, Field(ge=0, le=MAX_COLORS)] | None = None
-    lean: Annotated[float, Field(ge=-1, le=1)] | None = None
-    patience: Annotated[int, Field(ge=0, le=MAX_ORDERS)] | None = None
-    discipline: Annotated[float, Field(ge=0, le=1)] | None = None
     sequence_strategy: SequenceControl | None = None
+
+    @property
+    def dials(self) -> dict[str, Any]:
+        """The values of the dials that are given, by their names."""
+        return self.model_dump(include=set(dial_names()), exclude_none=True)
 
 
 class Plant(Section):

@@ -67,8 +67,8 @@ class Finding:
         """The scenario's, with the recommended control. What a log recorded has no name there."""
         plant, control = self.scenario.plant, self.recommended.control
         if self.recommended.strategy.is_recorded:
-            second_half = control.sequence_strategy or plant.control.sequence_strategy
-            control = plant.control.model_copy(update={"sequence_strategy": second_half})
+            after_paint = control.sequence_strategy or plant.control.sequence_strategy
+            control = plant.control.model_copy(update={"sequence_strategy": after_paint})
         return plant.model_copy(update={"control": control})
 
     def savings(self, rates: Rates) -> tuple[Savings, Savings, Savings]:

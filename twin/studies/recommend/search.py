@@ -7,7 +7,7 @@ from twin.analysis.result import Measured
 from twin.analysis.steady import logged_part, steady_part
 from twin.analysis.trade import HARD, cared_for, paint_key, steered_alone
 from twin.base.errors import InputError
-from twin.control.steering import Steering, dials_of
+from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.plant.logs.events import LEAVE
 from twin.plant.scenario import Scenario
@@ -93,7 +93,9 @@ def _search(
         return tuple(dict.fromkeys((*halves, *own)))
 
     for number in range(len(_SHARES) - 2):
-        trials = (like._replace(strategy=each, second_halves=halves_of(each)) for each in wanted)
+        trials = (
+            like._replace(strategy=each, sequence_strategies=halves_of(each)) for each in wanted
+        )
         outcomes |= run_trials(earlier, trials, runner, stage(number))
         _finished(today, outcomes[today])
         tried = {steering: its for steering, its in outcomes.items() if isinstance(its, Figures)}
@@ -114,7 +116,7 @@ def _heeds_hard_rules(
 
 def _leaders(choice: Choice) -> Iterable[Strategy]:
     """The best of each of the best strategies that have a dial."""
-    among = [each for each in choice.tried if dials_of(each.strategy)]
+    among = [each for each in choice.tried if each.strategy.dials]
     for _ in range(_FAMILIES_REFINED):
         if among:
             yield (leader := choice.best(among).strategy)

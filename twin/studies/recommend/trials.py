@@ -51,7 +51,7 @@ class Trial(NamedTuple):
     """One run of the Body Buffer, with several strategies for the Sequence Buffer behind it."""
 
     strategy: Strategy
-    second_halves: tuple[SequenceStrategy | None, ...]
+    sequence_strategies: tuple[SequenceStrategy | None, ...]
     part: range
     cars: int
     is_final: bool
@@ -60,12 +60,12 @@ class Trial(NamedTuple):
         run = run_scenario(scenario, self.strategy, steer=True)
         if run.stopped:
             return run.stopped
-        measured = Measured(run, self.second_halves[0])
+        measured = Measured(run, self.sequence_strategies[0])
         parts = self._parts(len(measured.leaving))
         leaving = leaving_kpis(measured, parts, self.cars)
         return {
             str(name): self._figures(measured.with_sequence_strategy(name), parts, leaving)
-            for name in self.second_halves
+            for name in self.sequence_strategies
         }
 
     def _parts(self, cars_left: int) -> list[slice]:
@@ -108,7 +108,7 @@ def run_trials(
         Steering(trial.strategy, name): its if isinstance(its, str) else Figures(**its[str(name)])
         for key, trial in batch.tasks.items()
         for its in [known[key]]
-        for name in trial.second_halves
+        for name in trial.sequence_strategies
     }
 
 

@@ -17,7 +17,7 @@ from twin.control.plain_names import (
     plain_sequence_label,
     plain_sequence_name,
 )
-from twin.control.steering import Steering, dials_of
+from twin.control.steering import Steering
 from twin.plant.settings.assumptions import assumed_note, assumptions
 from twin.plant.settings.plant import Rates
 from twin.studies.recommend.finding import Finding
@@ -25,12 +25,6 @@ from twin.studies.recommend.limits import Limit
 
 _TRUSTED_FROM = 2_000  # cars in the search
 _FAR_MORE = 1.5  # times the color changes: a saving there can exceed all that the table shows
-_DIALS = {
-    "k": "k is how many of the last colors it prefers to repeat.",
-    "lean": "Lean is a dial from -1, fewest rule breaks, to +1, longest paint batches.",
-    "patience": "Patience is how many places the oldest car may fall behind.",
-    "discipline": "Discipline is a dial from 0, paint first, to 1, keep the plan.",
-}
 
 
 def shown_keys(finding: Finding) -> list[str]:
@@ -60,8 +54,8 @@ def verdict(finding: Finding) -> str:
 def dials_explained(finding: Finding) -> str:
     """Those that the names of today's control and the recommended one show."""
     strategies = (finding.recommended.strategy, finding.today.strategy)
-    shown = (dial for its in strategies for dial in dials_of(its) if f"{dial} " in its.label)
-    return " ".join(_DIALS[dial] for dial in dict.fromkeys(shown))
+    meanings = (dial.meaning for strategy in strategies for dial in strategy.named_dials)
+    return " ".join(dict.fromkeys(meanings))
 
 
 def today_is(finding: Finding) -> str:

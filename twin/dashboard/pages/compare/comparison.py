@@ -100,8 +100,8 @@ class Comparison:
         return cls(common, scenario, tab, tuple(keys), baseline, beside, at, k_study, front)
 
     def request(self, steering: Steering) -> RunRequest:
-        second_half = steering.sequence_strategy or self.common.sequence_strategy
-        return replace(self.common, strategy=steering.strategy, sequence_strategy=second_half)
+        after_paint = steering.sequence_strategy or self.common.sequence_strategy
+        return replace(self.common, strategy=steering.strategy, sequence_strategy=after_paint)
 
     def requests(self, recommended: Steering | None) -> dict[str, RunRequest]:
         """By key, the baseline first."""

@@ -147,7 +147,7 @@ def _asked_runs(wanted: Comparison) -> tuple[list[RunRequest], list[RunRequest]]
     if wanted.tab == "twins":
         return [], []
     picked = [Steering.parse(key).strategy for key in wanted.keys if key != RECOMMENDED]
-    leaning = [each.name for each in picked if each.kind.uses_lean] or ["balanced"]
+    leaning = [each.name for each in picked if each.has("lean")] or ["balanced"]
     leans = [Strategy(leaning[-1], lean=lean) for lean in LEANS if wanted.front]
     front, study = (
         [wanted.request(Steering(s)) for s in some] for some in (leans, K_STUDY * wanted.k_study)

@@ -22,8 +22,10 @@ def run_query(study: Study, common: RunRequest, result: Result) -> str | None:
     if result.gap:
         return None
     changes = tuple(study.plant_changes(result.point.texts))
-    _, strategy, second_half = result.point.tasks[0]
-    return replace(common, strategy=strategy, sequence_strategy=second_half, changes=changes).query
+    _, strategy, sequence_strategy = result.point.tasks[0]
+    return replace(
+        common, strategy=strategy, sequence_strategy=sequence_strategy, changes=changes
+    ).query
 
 
 def kpi_cards(

@@ -7,7 +7,6 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
-from twin.control.steering import dials_of
 from twin.control.strategies import Strategy
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import error_page, field, fold, link_to, page, toolbar
@@ -91,7 +90,7 @@ def _question_links(view: StudyView, plant: Plant, replay: bool, rates: Query) -
         if question.strategy:
             usual = Strategy(question.strategy)
             usual = Strategy("balanced") if usual.misfit(plant) else usual
-            strategies = tuple(s for s in strategies if axes[0].name in dials_of(s)) or (usual,)
+            strategies = tuple(s for s in strategies if s.has(axes[0].name)) or (usual,)
         query = {
             "scenario": view.common.scenario,
             "strategy": [each.key for each in strategies],

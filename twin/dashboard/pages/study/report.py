@@ -120,8 +120,8 @@ def _closer_look(report: Report, study: Study, view: StudyView, wait: float) -> 
     question, strategy = question_of(study), study.strategies[0]
     if question is QUESTIONS["k"] and strategy.name == K_STUDY[0].name:
         strategies = list(K_STUDY)
-    elif question is QUESTIONS["lean"] and strategy.kind.uses_lean:
-        strategies = [replace(strategy, lean=lean) for lean in LEANS]
+    elif question is QUESTIONS["lean"] and strategy.has("lean"):
+        strategies = [strategy.turned(lean=lean) for lean in LEANS]
     else:
         return []
     try:

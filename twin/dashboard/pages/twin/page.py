@@ -8,11 +8,9 @@ from dash import Input, Output, State, callback, dcc, html, no_update
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.base.limits import MAX_COLORS, MAX_ORDERS
 from twin.control.plain_names import plain_label
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.steering import Steering
-from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import badge, error_page, page, toolbar
 from twin.dashboard.components.rule_editor import offers_of
@@ -30,7 +28,7 @@ from twin.server.scenario_choice import ScenarioChoice
 from twin.server.services import services
 from twin.simulation.sequence_run import parse_sequence_strategy
 
-_OPTIONAL = (*pickers.DIALS, "steer")
+_OPTIONAL = (*pickers.DIAL_FIELDS, "steer")
 
 
 def layout(**query: Any) -> html.Div:
@@ -135,15 +133,6 @@ def _start(query: Query) -> dict[str, Any]:
     }
 
 
-def _strategy(name: str, dials: dict[str, Any]) -> Strategy:
-    """Raises InputError. A number field gives None for what it cannot take."""
-    in_use = pickers.dials_in_use(Strategy(name))
-    for dial, words, most in (("k", "k", MAX_COLORS), ("patience", "Patience", MAX_ORDERS)):
-        if in_use[dial] and dials[dial] is None:
-            raise InputError(f"{words} must be a whole number from 0 to {most:,}.")
-    return Strategy(name, **{dial: value for dial, value in dials.items() if in_use[dial]})
-
-
 def _what_it_does(steering: Steering, plant: Plant) -> str:
     if plant.body_buffer.exists:
         return steering.strategy.kind.description
@@ -167,15 +156,15 @@ def pick_run(
 ) -> dict[str, Any]:
     catalog, request = services().catalog, RunRequest.parse(start["query"])
     try:
-        choice, strategy = catalog.choice(request.scenario), _strategy(name, dials)
+        choice, strategy = catalog.choice(request.scenario), pickers.picked_strategy(name, dials)
         scenario = _scenario(request)
     except InputError as error:
         unchanged = dict.fromkeys(("settings", "address", "warning"), no_update)
         hidden = dict.fromkeys(_OPTIONAL, no_update)
         return {**unchanged, "hidden": hidden, "about": badge(str(error), "error")}
     request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
-    second_half = parse_sequence_strategy(sequence or None, recorded=True)
-    request = replace(request, sequence_strategy=second_half)
+    sequence_strategy = parse_sequence_strategy(sequence or None, recorded=True)
+    request = replace(request, sequence_strategy=sequence_strategy)
     pinned = replace(request, scenario=catalog.pin(request.scenario))
     plant = scenario.plant
     steering = Steering(strategy, request.sequence_strategy).in_scenario(scenario)
@@ -215,7 +204,7 @@ def register_callbacks() -> None:
         },
         inputs={
             **{each: Input(f"twin-{each}", "value") for each in ("name", "steer", "sequence")},
-            "dials": {dial: Input(f"twin-{dial}", "value") for dial in pickers.DIALS},
+            "dials": {dial: Input(f"twin-{dial}", "value") for dial in pickers.DIAL_FIELDS},
             "start": State("twin-start", "data"),
         },
     )(pick_run)

@@ -46,8 +46,8 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Rep
     if what_if.short:
         sentences.insert(0, shortage_verdict(original, branch))
     taker = what_if.strategy
-    second_half = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
-    if taker and second_half and second_half != branch.sequence_strategy:
+    after_paint = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
+    if taker and after_paint and after_paint != branch.sequence_strategy:
         sentences.append(
             f"Here “{plain_name(taker.name)}” takes over only the Body Buffer: the Sequence Buffer "
             f"stays on “{plain_sequence_name(branch.sequence_strategy)}”. Compare changes both."

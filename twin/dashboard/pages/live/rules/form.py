@@ -17,7 +17,7 @@ from dash import (
 )
 
 from twin.base.errors import InputError
-from twin.control.steering import DIALS, Steering
+from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import notice
@@ -64,10 +64,9 @@ class _RulesForm:
 
     @property
     def steering(self) -> Steering:
-        name, sequence_strategy, *dials = self.controls
-        in_use = pickers.dials_in_use(Strategy(name))
-        given = {dial: value for dial, value in zip(DIALS, dials, strict=True) if in_use[dial]}
-        return Steering(Strategy(name, **given), sequence_strategy or None)
+        name, sequence_strategy, *values = self.controls
+        dials = dict(zip(pickers.DIAL_FIELDS, values, strict=True))
+        return Steering(pickers.picked_strategy(name, dials), sequence_strategy or None)
 
 
 def _click(click: dict[str, str], *values: Any) -> list[Any]:
@@ -139,7 +138,7 @@ def _apply(_clicks: int, reason: str | None, who: str | None, *values: Any) -> t
 def _show_dials(name: str, base: dict[str, Any]) -> list[bool]:
     plant = services().live.plant_at(base["source"])
     in_use = pickers.dials_in_use(Strategy(name), plant.settings if plant else None)
-    return [not in_use[dial] for dial in DIALS]
+    return [not in_use[dial] for dial in pickers.DIAL_FIELDS]
 
 
 def register_callbacks() -> None:
@@ -179,7 +178,7 @@ def register_callbacks() -> None:
     )(_apply)
     clientside_callback(ClientsideFunction("shell", "visit"), Input("live-rules-applied", "data"))
     callback(
-        *(Output(f"live-control-{dial}-field", "hidden") for dial in DIALS),
+        *(Output(f"live-control-{dial}-field", "hidden") for dial in pickers.DIAL_FIELDS),
         Input(CONTROLS[0], "value"),
         form[0],
         **later,

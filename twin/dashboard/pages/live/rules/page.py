@@ -6,7 +6,6 @@ from dash import dcc, html
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.control.steering import DIALS
 from twin.dashboard.components import blocks, pickers
 from twin.dashboard.components.blocks import card, field, notice
 from twin.dashboard.components.rule_editor import Row, RuleEditor, offers_of
@@ -23,7 +22,7 @@ from twin.server.run_request import parsed
 from twin.server.services import services
 
 RULES = RuleEditor("live")
-CONTROLS = [f"live-control-{name}" for name in ("name", "sequence", *DIALS)]
+CONTROLS = [f"live-control-{name}" for name in ("name", "sequence", *pickers.DIAL_FIELDS)]
 
 
 def layout(**query: Any) -> html.Div:
