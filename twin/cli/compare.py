@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from twin.cli import options
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
 
 _LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99")
@@ -25,7 +25,7 @@ _ASSEMBLY = (
 def compare(
     *,
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     strategy: Annotated[
         list[str] | None, typer.Option(help="Repeat it for each strategy.  [default: all]")
     ] = None,

@@ -5,14 +5,14 @@ from typing import Annotated
 import typer
 
 from twin.cli.options import environment_token
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import say, warn
 
 
 @reads_scenario
 def feed(
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     url: Annotated[str, typer.Option(help="The server, such as http://127.0.0.1:8050.")],
     speed: Annotated[
         float, typer.Option(help="Plant seconds a second; 0 never waits. Long pauses are cut.")

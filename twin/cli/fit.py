@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, write_files
 
 
 @reads_scenario
 def fit(
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write plant.toml, fit.csv and fit.html here."),

@@ -1,7 +1,7 @@
 """The options that name a scenario, and say how it is read.
 
 A command that reads one is marked `@reads_scenario`, and takes `source: Source` and
-`reading: Reading`, which it hands to `load_scenario`.
+`reading: ReadingFlags`, which it hands to `load_scenario`.
 """
 
 import inspect
@@ -31,7 +31,7 @@ Source = Annotated[
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingFlags:
     """The options that say how a scenario is read."""
 
     disorder: Annotated[
@@ -123,15 +123,15 @@ class Reading:
 
 
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
-    """Offers the fields of `Reading` as options, in place of the parameter `reading`."""
-    shared = inspect.signature(Reading).parameters
+    """Offers the fields of `ReadingFlags` as options, in place of the parameter `reading`."""
+    shared = inspect.signature(ReadingFlags).parameters
     own = [
         each for each in inspect.signature(command).parameters.values() if each.name != "reading"
     ]
 
     @wraps(command)
     def with_options(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in shared})
+        reading = ReadingFlags(**{name: given.pop(name) for name in shared})
         command(reading=reading, **given)
 
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
@@ -140,7 +140,7 @@ def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def load_scenario(source: str, reading: Reading) -> "Scenario":
+def load_scenario(source: str, reading: ReadingFlags) -> "Scenario":
     """Read a scenario, and print its warnings (to standard error) and notes (to output)."""
     from twin.files.read.scenario import read_scenario
     from twin.simulation.disorder import disorder

@@ -7,14 +7,14 @@ from typing import Annotated
 import typer
 
 from twin.cli import options
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, write_files
 
 
 @reads_scenario
 def recommend(
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     goal: Annotated[
         str | None,
         typer.Option(

@@ -10,7 +10,7 @@ import typer
 
 from twin.base.errors import InputError
 from twin.cli import options
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def run(
     *,
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     strategy: Annotated[
         str | None,
         typer.Option(

@@ -7,7 +7,7 @@ import typer
 
 from twin.base.errors import InputError
 from twin.cli import options
-from twin.cli.reading import Reading, Source, load_scenario, reads_scenario
+from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, warn, write_files
 from twin.plant.settings.dials import dial_names
 
@@ -23,7 +23,7 @@ _SHOWN = (
 @reads_scenario
 def study(
     source: Source,
-    reading: Reading,
+    reading: ReadingFlags,
     vary: Annotated[
         list[str],
         typer.Option(

@@ -7,8 +7,7 @@ from urllib.parse import parse_qs, urlencode
 
 from twin.base.errors import InputError
 from twin.control.strategies import DEFAULT_STRATEGY, Strategy
-from twin.files.setting_text import setting_text, setting_value
-from twin.files.variant_text import variant_value
+from twin.files.setting_text import setting_text, setting_value, variant_value
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.plant import MAX_REPAINT_RATE, Plant
 from twin.plant.settings.variants import variant

@@ -14,7 +14,7 @@ from twin.analysis.result import Measured
 from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
-from twin.files.variant_text import variant_value
+from twin.files.setting_text import variant_value
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.dials import dial_names

@@ -10,7 +10,7 @@ import scipy
 from twin.analysis.comparison import AT_ASSEMBLY, COLUMNS
 from twin.analysis.kpis import ALL_KPIS, Kpi, Kpis
 from twin.base.compiled import Array
-from twin.files.variant_text import variant_value
+from twin.files.setting_text import variant_value
 from twin.studies.plan import Outcome, Point, Study
 
 _CONFIDENCE = 0.95

@@ -4,7 +4,7 @@ from typing import Any
 
 from twin.analysis.savings import Savings
 from twin.analysis.trade import cared_for, clear_changes, trade
-from twin.files.variant_text import variant_value
+from twin.files.setting_text import variant_value
 from twin.plant.settings.plant import Plant, Rates
 from twin.studies.labels import COLUMNS, variable_label
 from twin.studies.plan import Study

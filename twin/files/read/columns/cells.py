@@ -162,7 +162,7 @@ class Cells:
         return Problem(cause, file, number, column.header, column.cell(row) or None)
 
     def refuse(self, column: Column, faulty: Array, cause: str | Callable[[int], str]) -> None:
-        """ReadingReport the first of the rows that `faulty` marks, and how many more there are."""
+        """Report the first of the rows that `faulty` marks, and how many more there are."""
         rows = np.flatnonzero(faulty)
         for row in rows[:FAULTS_LISTED].tolist():
             self.fault(column, row, cause if isinstance(cause, str) else cause(row))
