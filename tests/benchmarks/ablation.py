@@ -33,7 +33,7 @@ TUNINGS = {
 _OUT_BY_ONE = (
     "shortlist horizon discount crowded_at crowding_power color_ranks color_memory one_lane_memory "
     "more_lanes_memory further_lane many_orders few_orders purge_fading purge_after pair_fading "
-    "lateness_power lean_constraints lean_paint buried closing_spare uncrowded at_paint "
+    "lateness_power lean_rules lean_paint buried closing_spare uncrowded at_paint "
     "at_assembly paint limit_in_fills"
 )
 NEUTRAL = dict.fromkeys(_OUT_BY_ONE.split(), 1) | {"weight_span": 1e9}
@@ -43,7 +43,7 @@ SITUATIONS = {
     "one paint lane": "one_lane_memory",
     "four paint lanes": "more_lanes_memory further_lane",
     "blocked cars": "blocked_car",
-    "a full lean": "lean_constraints lean_paint",
+    "a full lean": "lean_rules lean_paint",
     "rules for paint": "at_paint",
     "hard rules": "hard_break",
     "a shortage": "among_held",

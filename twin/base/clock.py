@@ -13,7 +13,7 @@ _TICK = timedelta(milliseconds=1)
 
 
 def to_ticks(moment: datetime, timezone: str | None = None) -> int:
-    """A time with an offset is converted to `timezone`; without one it keeps its wall clock."""
+    """A time in ticks. One with an offset is converted to `timezone`, if that is given."""
     if moment.tzinfo is not None and timezone is not None:
         moment = moment.astimezone(ZoneInfo(timezone))
     return (moment.replace(tzinfo=None) - _EPOCH) // _TICK
@@ -32,7 +32,7 @@ def to_date(day_number: int) -> date:
 
 
 def format_duration(ticks: int) -> str:
-    """The spelling of constraints.csv, in the largest unit that divides the duration."""
+    """A duration as constraints.csv spells it, in the largest unit that divides it."""
     for unit, size in (("d", DAY), ("h", HOUR), ("min", MINUTE), ("s", SECOND)):
         if ticks % size == 0:
             return f"{ticks // size}{unit}"

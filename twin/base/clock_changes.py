@@ -15,9 +15,9 @@ _MOST_CHANGES = 200  # more are rows in different zones, and no clock's doing
 
 class ClockChange(NamedTuple):
     time: int
-    """Of the first event after it."""
+    """The time of the first event after the change."""
     by: int
-    """In ticks; back is negative."""
+    """How far the clock was put forward, in ticks. It is negative if the clock was put back."""
 
     def __str__(self) -> str:
         return f"{clock.to_datetime(self.time).isoformat()} {self.by // clock.MINUTE:+}min"
@@ -29,7 +29,7 @@ class ClockChange(NamedTuple):
 
 
 def told_by_offsets(times: Array, offsets: Array) -> tuple[ClockChange, ...]:
-    """Both are in the log's order."""
+    """The clock changes that a log's offsets from UTC show. Both arrays are in the log's order."""
     steps = np.diff(offsets)
     places = np.flatnonzero(steps)
     if len(places) > _MOST_CHANGES or (np.abs(steps) > clock.HOUR).any():
@@ -37,15 +37,15 @@ def told_by_offsets(times: Array, offsets: Array) -> tuple[ClockChange, ...]:
     return tuple(ClockChange(int(times[place + 1]), int(steps[place])) for place in places)
 
 
-def set_forward(times: Array, told: Sequence[ClockChange], timezone: str | None) -> Array:
+def set_forward(times: Array, logged: Sequence[ClockChange], timezone: str | None) -> Array:
     """For each time of a log, by how much the clock has been put forward since the first."""
     guessed = (
         change
         for change in told_by_zone(times, timezone)
-        if not any(abs(change.time - each.time) < clock.DAY for each in told)
+        if not any(abs(change.time - each.time) < clock.DAY for each in logged)
     )
     steps = np.zeros(len(times) + 1, np.int64)
-    for changes in (told, guessed):
+    for changes in (logged, guessed):
         place = 0
         for change in changes:
             place = _place_of(change, times, place)
@@ -54,7 +54,10 @@ def set_forward(times: Array, told: Sequence[ClockChange], timezone: str | None)
 
 
 def told_by_zone(times: Array, timezone: str | None) -> Iterator[ClockChange]:
-    """The hour that comes twice is taken for its first pass, until the times step back."""
+    """The clock changes that a time zone has during a log.
+
+    The hour that comes twice is taken for its first pass, until the times step back.
+    """
     if timezone is None or not len(times):
         return
     first, last = int(times.min()), int(times.max())
@@ -74,7 +77,10 @@ def told_by_zone(times: Array, timezone: str | None) -> Iterator[ClockChange]:
 
 
 def _place_of(change: ClockChange, times: Array, start: int) -> int:
-    """A strategy that steers may have dropped the very event, so this looks for its like."""
+    """The place in `times`, from `start` on, of the first event after a clock change.
+
+    A strategy that steers may have dropped the very event, so this looks for one like it.
+    """
     times = times[start:]
     steps, past = np.diff(times, prepend=times[:1]), times - change.time
     is_back = np.where(past == 0, steps < 0, steps < -LATE_AT_MOST)

@@ -21,7 +21,7 @@ _PACKAGE = Path(__file__).parent.parent
 
 
 def cache_folder() -> Path:
-    """For all that can be computed again. It may be missing or full, now or later."""
+    """The folder for all that can be computed again. It may be missing or full, now or later."""
     return Path(os.environ.get("BUFFER_TWIN_CACHE") or user_cache_path("buffer-twin"))
 
 
@@ -42,14 +42,14 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: _Function) -> _Function:
-    """For functions that Python calls: cached on disk, and releasing the GIL."""
+    """Compile a function that Python calls. It is cached on disk, and releases the GIL."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = MachineCode(function, _machine_code_folder())
     return cast(_Function, dispatcher)
 
 
 def inlined(function: _Function) -> _Function:
-    """For steps that only compiled code calls. They have no entry from Python."""
+    """Compile a step that only compiled code calls. Python cannot call it."""
     jit = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(_Function, jit(function))
 

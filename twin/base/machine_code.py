@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 class MachineCode(NullCache):
-    """One function's, with a checked file for each signature.
+    """The cache of one function's machine code, with a checked file for each signature.
 
     numba's own cache raises on a file that is cut short or a disk that is full, and two processes
     that compile at once can mix up its index.

@@ -19,7 +19,10 @@ class Moment(NamedTuple):
 
     @classmethod
     def of(cls, given: datetime, timezone: str | None, before: "Moment | None" = None) -> "Moment":
-        """Without an offset, the moment `before` tells which pass of a repeated hour is meant."""
+        """The moment of a given time on the plant's clock.
+
+        If the time has no offset, the moment `before` shows which pass of a repeated hour is meant.
+        """
         time = clock.to_ticks(given, timezone)
         if given.tzinfo is not None:
             return cls(time, offset_of(given.astimezone(ZoneInfo(timezone)) if timezone else given))
@@ -27,7 +30,7 @@ class Moment(NamedTuple):
         return second if before and first.since(before, timezone) < -LATE_AT_MOST else first
 
     def since(self, earlier: "Moment", timezone: str | None) -> int:
-        """Elapsed ticks. If an offset is not known, the wall clock is all there is."""
+        """The ticks since an earlier moment. They go by the wall clock if an offset is unknown."""
         now, then = self._offset_in(timezone), earlier._offset_in(timezone)
         return self.time - earlier.time - (0 if now is None or then is None else now - then)
 

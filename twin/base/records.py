@@ -28,7 +28,7 @@ _PLAIN = {int: "i8", float: "f8", bool: "?"}
 
 
 class Record:
-    """A field is one of these:
+    """The base of every record's layout. A field is one of these:
 
     - `int`, `Int32`, `Int8`, `float` or `bool`;
     - numbers, as in `Annotated[Array, "i4", rows, columns]`;

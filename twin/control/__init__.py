@@ -1,1 +1,1 @@
-"""What to do: strategies, dequeuing, enqueuing, and why."""
+"""The strategies: which lane a car enters, which car leaves with which order, and why."""

@@ -95,7 +95,7 @@ class Controller(ABC):
         return self.buffer.fitting(slots)
 
     def allowed(self, now: int, slots: Array) -> Array:
-        """`fitting`, less the orders that hard rules hold back."""
+        """For each order in the pool, whether it fits a car and no hard rule holds it back."""
         fitting = self.fitting(slots)
         if not self._is_bound:
             return fitting
@@ -107,7 +107,10 @@ class Controller(ABC):
 
     @abstractmethod
     def _explain_exit(self, now: int, slots: Array) -> ExitReason:
-        """Its first step has the orders that are `allowed`."""
+        """The strategy's own reason for an exit.
+
+        Its first step has the orders that are `allowed`.
+        """
 
     def _first_step(self, now: int, slots: Array, swaps: bool) -> FunnelStep:
         cars, has_lanes = len(slots), self.buffer.settings.has_lanes
@@ -122,7 +125,7 @@ class Controller(ABC):
 
     def _with_hard_rules(self, reason: ExitReason, now: int, slots: Array) -> ExitReason:
         rows, fitting = self.buffer.pool["row"], self.fitting(slots)
-        breaks = [[each.name for each in its] for its in self.buffer.would_break_hard(now)]
+        breaks = [[rule.name for rule in rules] for rules in self.buffer.would_break_hard(now)]
         own = breaks[rows.tolist().index(reason.order)]
         held = np.flatnonzero(fitting & ~self.allowed(now, slots)).tolist()
         summary, steps = reason.summary, reason.steps

@@ -1,1 +1,1 @@
-"""What is: orders, constraints, lanes, events and the Paint Shop."""
+"""The things that a line is made of: orders, rules, lanes, events and the Paint Shop."""

@@ -7,22 +7,25 @@ from typing import NamedTuple
 
 class ListedRow(NamedTuple):
     row: int
-    """Its number in the file, from 1."""
+    """The row's number in the file, from 1."""
     cause: str
     text: str
 
 
 @dataclass(frozen=True)
 class Account:
-    """`rows` is `read` plus all that are `set_aside`. The header is none of them."""
+    """What became of one table's rows.
+
+    `rows` is `read` plus all that are `set_aside`, and does not count the header.
+    """
 
     table: str
     file: str
     rows: int
     set_aside: Mapping[str, int] = field(default_factory=dict)
-    """How many, by cause."""
+    """How many rows were set aside, for each cause."""
     listed: tuple[ListedRow, ...] = ()
-    """The first of each cause, but for empty rows."""
+    """The first rows that were set aside for each cause. Empty rows are not listed."""
     doubtful: tuple[ListedRow, ...] = ()
     """The first of the rows that were read, and may be no data."""
     optional: Mapping[str, int] = field(default_factory=dict)

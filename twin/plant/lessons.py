@@ -21,7 +21,7 @@ class Moment(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     run: str
-    """As in the twin page's link, without the scenario."""
+    """The run, as the twin page's link names it, but without the scenario."""
     event: int = Field(ge=0, lt=2**31)
     view: str = "body"
     look: str = "paint"
@@ -29,7 +29,7 @@ class Moment(BaseModel):
     """A hash of the run up to here, which tells whether the moment still fits."""
     text: _Filled
     answers: tuple[_Name, ...] = ()
-    """They make the text a question. The first is right."""
+    """The answers to choose from, if the text is a question. The first is right."""
     explanation: _Line = ""
 
     @model_validator(mode="after")
@@ -61,5 +61,5 @@ Lessons = tuple[OwnLesson, ...]
 
 
 def merged(*groups: Lessons) -> Lessons:
-    """A later lesson takes the place of an earlier one with its key."""
+    """The lessons of all groups. A later one takes the place of an earlier one with its key."""
     return tuple({lesson.key: lesson for group in groups for lesson in group}.values())

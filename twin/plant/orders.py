@@ -17,18 +17,18 @@ from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_ORDERS, check_limit
 
 FEATURE_SEPARATOR = "|"
 NO_DUE_DATE = date(2024, 1, 1)
-"""Stands in where a table has neither due dates nor arrival times."""
+"""The due date of the orders of a table that has neither due dates nor arrival times."""
 _POINT_ZERO = re.compile(r"(?<=\d)\.0$")
 
 
 def name_key(name: str) -> str:
-    """Names of colors, bodies and features are the same whatever their case and spacing."""
+    """The key by which colors and bodies are compared: case and spacing do not count."""
     key = " ".join(name.split()).casefold()
     return key if key.isascii() else unicodedata.normalize("NFC", key)
 
 
 def feature_key(name: str) -> str:
-    """A spreadsheet makes 12.0 of the feature 12."""
+    """The key by which features are compared. "12.0", as a spreadsheet writes it, equals "12"."""
     key = name_key(name)
     return _POINT_ZERO.sub("", key) if key.endswith(".0") else key
 
@@ -60,7 +60,7 @@ class Labels:
 
     @classmethod
     def of(cls, values: Iterable[str]) -> Self:
-        """Spellings with one `name_key` share a code and show as the first of them."""
+        """A column of these values. Spellings with one `name_key` show as the first of them."""
         by_key: dict[str, int] = {}
         by_spelling: dict[str, int] = {}
         names: list[str] = []
@@ -100,7 +100,7 @@ class Labels:
 
 @dataclass(frozen=True, eq=False)
 class Orders:
-    """Row i is an order and the car that enters with it. Elsewhere both go by that row."""
+    """A table of orders. Row i is an order and the car that enters with it; both go by that row."""
 
     order_id: Array  # str objects
     sequence: Array  # int64, unique

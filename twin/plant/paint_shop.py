@@ -95,7 +95,7 @@ def paint(colors: Array, settings: PaintShopSettings, seed: int) -> Painting:
 
 
 def paint_as_drawn(colors: Array, settings: PaintShopSettings, good: Array) -> Painting:
-    """`good` has the numbers of the passes that succeed, one for each car."""
+    """Paint a sequence of color codes. `good` numbers the passes that succeed, one for each car."""
     shop = _Shop.new()
     shop.lanes, shop.lane_slots, shop.fill = settings.primer
     shop.current[:] = NONE

@@ -39,7 +39,10 @@ _LATER_SETTINGS: dict[str, Any] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Never changed: `dataclasses.replace` makes a variant."""
+    """The cars, the rules and the plant that a run is made of.
+
+    A scenario never changes: `dataclasses.replace` makes a variant.
+    """
 
     name: str
     orders: Orders
@@ -54,7 +57,7 @@ class Scenario:
     """What was defaulted or assumed in reading it."""
     warnings: tuple[str, ...] = ()
     stops: tuple[Stop, ...] = ()
-    """Those that are given. A simulation draws more by the plant's settings."""
+    """The stops that are given. A simulation draws more by the plant's settings."""
     paint_log: PaintLog | None = None
     event_files: Array | None = None
     """Each event's file, where the log was joined from several."""
@@ -63,7 +66,7 @@ class Scenario:
     inferences: tuple[str, ...] = ()
     """What mending the log inferred, each with its row and cause."""
     clock_changes: tuple[ClockChange, ...] = ()
-    """Those that the log's offsets tell of. The plant's time zone tells of the rest."""
+    """The clock changes that the log's offsets show. The plant's time zone gives the rest."""
     accounts: tuple[Account, ...] = ()
     """What became of the rows of each file that it was read from."""
     sequence_log: SequenceLog | None = None
@@ -105,14 +108,14 @@ class Scenario:
         records["due"] = orders.due
         records["body"] = orders.body.codes
         records["color"] = orders.color.codes
-        for number, constraint in enumerate(self.constraints):
-            matching = constraint.when.select(orders).astype(np.int64)
+        for number, rule in enumerate(self.constraints):
+            matching = rule.when.select(orders).astype(np.int64)
             records["matches"][:, number // 64] |= matching << (number % 64)
         return records
 
     @cached_property
     def assembly_records(self) -> Array:
-        """`records` without the constraints that end at the Paint Shop."""
+        """`records` without the rules that end at the Paint Shop."""
         ended = [number for number, each in enumerate(self.constraints) if each.at == PAINT]
         records = self.records.copy() if ended else self.records
         for number in ended:
@@ -171,6 +174,6 @@ class Scenario:
 
 
 def with_sequence_buffer_first(plant: Plant) -> Plant:
-    """With it in the Body Buffer's place, for what is written for that one."""
-    its = plant.sequence_buffer.model_dump(exclude={"strategy"})
-    return plant.model_copy(update={"body_buffer": BufferSettings(**its)})
+    """The plant with its Sequence Buffer in the Body Buffer's place, for code about one buffer."""
+    settings = plant.sequence_buffer.model_dump(exclude={"strategy"})
+    return plant.model_copy(update={"body_buffer": BufferSettings(**settings)})

@@ -37,9 +37,8 @@ def next_simulated(tape: Tape, buffer: BufferRecord, history: History) -> int:
     move = _IDLE
     while move == _IDLE:
         overfull = heads and buffer.count >= pace.level
-        on_beat = arriving and not (
-            overfull and _resumes(tape.paint_stops, cursor.now) == cursor.now
-        )
+        leaves_at_once = overfull and _resumes(tape.paint_stops, cursor.now) == cursor.now
+        on_beat = arriving and not leaves_at_once
         if on_beat:
             time = _beat_time(tape, buffer, pace.beat)
         else:
@@ -55,26 +54,22 @@ def next_simulated(tape: Tape, buffer: BufferRecord, history: History) -> int:
     if move == ASK_LANE:
         draft(tape, time, ENTER, buffer.entered, NONE)
         return ASK_LANE
-    draft(
-        tape,
-        tape.exit_times[history.tally.left] if len(tape.exit_times) else time,
-        LEAVE,
-        NONE,
-        NONE,
-    )
+    if len(tape.exit_times):
+        time = tape.exit_times[history.tally.left]
+    draft(tape, time, LEAVE, NONE, NONE)
     return ASK_EXIT if heads else STUCK
 
 
 @inlined
 def _beat_time(tape: Tape, buffer: BufferRecord, beat: int) -> int:
-    """Cars that stops have pushed past the last arrival come one a takt."""
+    """The time of a beat. Beyond the last one that is listed, beats come one a takt."""
     last = min(beat, len(tape.beats) - 1)
     return tape.beats[last] + (beat - last) * buffer.takt
 
 
 @inlined
 def _resumes(edges: Array, time: int) -> int:
-    """The time itself if the shop runs then, and else the end of its stop."""
+    """When a shop next runs: at `time` itself, or else at the end of the stop that holds it."""
     low, high = 0, len(edges)
     while low < high:
         middle = (low + high) >> 1
@@ -112,7 +107,7 @@ def _play_beat(tape: Tape, buffer: BufferRecord, pace: Pace, time: int, heads: b
 
 @inlined
 def _catch_up(tape: Tape, buffer: BufferRecord, pace: Pace, time: int) -> None:
-    """Now and then a beat moves one car more, in or out, until the level is back at the fill."""
+    """Let a beat move one car more now and then, in or out, until the level is back at the fill."""
     cursor = tape.cursor
     if pace.level == cursor.fill:
         pace.credit = 0

@@ -35,7 +35,7 @@ from twin.simulation.tape import (
 )
 
 Progress = Callable[[float], None]
-"""Is told the share of the work that is done."""
+"""A function that is called with the share of the work that is done."""
 
 _EVENTS_PER_REPORT = 2_000
 
@@ -87,8 +87,10 @@ def branch_run(
 
 
 def _joined(locks: Array, interventions: Array | None) -> Array:
-    if interventions is None or not len(locks):
-        return locks if interventions is None else interventions
+    if interventions is None:
+        return locks
+    if not len(locks):
+        return interventions
     events = np.concatenate([locks, interventions])
     return events[np.argsort(events["time"], kind="stable")]
 
@@ -148,7 +150,7 @@ def play_in_python(
     choose_exit: Callable[[int, Array], tuple[int, int]],
     stop: int,
 ) -> int:
-    """`moves.play` for decisions that are made in Python: by a user's strategy, or in the game."""
+    """Play as `moves.play` does, with decisions made in Python: by a user's strategy or a game."""
     state, history, cursor = buffer.state, buffer.history, tape.cursor
     move = GIVEN
     for number in range(cursor["written"], stop):

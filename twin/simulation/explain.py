@@ -15,9 +15,9 @@ from twin.simulation.sequence_run import SequenceRun
 @dataclass(frozen=True)
 class Explanation:
     buffer: LaneBuffer
-    """As it was before the event."""
+    """The buffer as it was before the event."""
     reason: LaneReason | ExitReason | None
-    """In a replay, what the controller would have done; the log may differ."""
+    """Why the controller decides as it does. In a replay the log may differ from that."""
 
 
 def explain(run: Run, number: int) -> Explanation:
@@ -33,7 +33,10 @@ def explain_after_paint(run: SequenceRun, number: int) -> Explanation:
 def _ask(
     controller: Controller, orders: Array, event: EventRecord, chooses_car: bool
 ) -> Explanation:
-    """A log may use a locked lane or a blocked car where no other is left."""
+    """Ask the controller about one event.
+
+    A log may use a locked lane or a blocked car where no other is left, so those are offered then.
+    """
     buffer, (time, kind, car, lane, _) = controller.buffer, event.item()
     if kind == ENTER:
         lanes = buffer.open_lanes()

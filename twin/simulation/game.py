@@ -24,7 +24,7 @@ Choice = tuple[int, int]
 @dataclass(frozen=True)
 class Game:
     run: Run
-    """As far as the choices go."""
+    """The run, as far as the choices go."""
     buffer: BodyBuffer
     now: int
     """When the next car leaves."""

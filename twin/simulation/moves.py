@@ -85,7 +85,7 @@ def _next_steered(tape: Tape, buffer: BufferRecord) -> int:
 
 @inlined
 def _offer_locked_lane(tape: Tape, buffer: BufferRecord, lane: int) -> bool:
-    """If the plant used a locked lane and no other is open, so does the controller."""
+    """Offer the locked lane that the plant used, for when no other is open. Say if it has room."""
     tape.lanes[lane] = has_room(buffer.lanes[lane])
     return tape.lanes[lane]
 
@@ -94,7 +94,10 @@ def _offer_locked_lane(tape: Tape, buffer: BufferRecord, lane: int) -> bool:
 def apply_decision(
     tape: Tape, buffer: BufferRecord, history: History, lane: int, slot: int, place: int
 ) -> bool:
-    """Apply the drafted event with the lane, or the car's slot and the pool place, or NONE."""
+    """Complete the drafted event with a decision, apply it, and say whether that was possible.
+
+    An entry takes `lane`, and an exit the car's `slot` and the order's `place`. The rest are NONE.
+    """
     cursor = tape.cursor
     event = tape.log[cursor.written]
     if event.kind == ENTER and lane != NONE:

@@ -36,9 +36,9 @@ class Run:
     earlier: tuple[tuple[int, Strategy], ...] = ()
     """In a branch: for each earlier strategy, the number of the event that ended its time."""
     stops: tuple[Stop, ...] = ()
-    """In a simulation: the given, the drawn and a what-if's."""
+    """A simulation's stops: those that are given, those drawn by chance, and a what-if's."""
     paces: Array | None = None
-    """With stops: the Pace after each event."""
+    """The Pace after each event, if the run has stops."""
 
     @cached_property
     def entries(self) -> Array:
@@ -65,13 +65,13 @@ class Run:
 
     @cached_property
     def clock_set_at_entry(self) -> Array:
-        """For each car's row."""
+        """For each car's row, by how much the clock had been put forward when it entered."""
         values = np.zeros(len(self.scenario.orders), np.int64)
         values[self.entries["car"]] = self.clock_set[self.log["kind"] == ENTER]
         return self._from_first_entry(values)
 
     def _from_first_entry(self, values: Array) -> Array:
-        """Gives each car that came back the value of its row before."""
+        """Give each car that came back the value of its row before."""
         names = self.scenario.orders.car_id
         for row in np.flatnonzero(self.scenario.is_inferred(np.arange(len(names)), RETURNED)):
             for earlier in np.flatnonzero(names[:row] == names[row])[-1:]:
@@ -124,7 +124,10 @@ class Run:
 def counted_events(
     log: Array, kind: int, unknown: Array, is_inferred: Callable[[Array, int], Array]
 ) -> Array:
-    """As `Run.counted`, for either buffer. `unknown` marks the orders that are stand-ins."""
+    """The numbers of a log's entries or exits that count in the KPIs, for either buffer.
+
+    `unknown` marks the orders that are stand-ins.
+    """
     numbers = np.flatnonzero(log["kind"] == kind)
     flags = ENTRY_LOST | (RETURNED if kind == ENTER else 0)
     return numbers[~(unknown[log["order"][numbers]] | is_inferred(log["car"][numbers], flags))]

@@ -34,7 +34,10 @@ class SequenceReplay(SequenceRun):
         self.log = recorded_log(scenario.after_paint) if strategy == RECORDED else self._steered()
 
     def _ranks_before_paint(self, body_exits: Array) -> Array:
-        """A car without a place ranks as if it had just left the Body Buffer."""
+        """Each car's rank by its exit from the Body Buffer.
+
+        A car that was not seen there ranks as if it had just left.
+        """
         events = self._logged.events
         entered_at = events["time"][events["kind"] == ENTER]
         left_by_then = np.maximum.accumulate(body_exits["time"]).searchsorted(entered_at)
@@ -61,7 +64,7 @@ class SequenceReplay(SequenceRun):
         return tape.log[: tape.cursor.written].copy()
 
     def _script(self, buffer: LaneBuffer) -> Array:
-        """A study may give the buffer fewer lanes than the log has."""
+        """The logged events, fitted to the buffer: a study may give it fewer lanes than the log."""
         script, lanes = self._logged.events, len(buffer.settings.capacities)
         script = script[~np.isin(script["kind"], (LOCK, UNLOCK)) | (script["lane"] < lanes)]
         script["lane"] = script["lane"].clip(max=lanes - 1)

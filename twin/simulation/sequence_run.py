@@ -24,7 +24,7 @@ from twin.simulation.tape import new_tape
 
 
 def parse_sequence_strategy(name: str | None, recorded: bool = False) -> SequenceStrategy | None:
-    """With `recorded`, that is a name too."""
+    """Check the name of a Sequence Buffer strategy. `recorded` says whether it may be that one."""
     if name is None:
         return None
     if recorded and name == RECORDED:
@@ -37,7 +37,7 @@ def parse_sequence_strategy(name: str | None, recorded: bool = False) -> Sequenc
 
 
 def sequence_strategy_of(run: Run, named: SequenceStrategy | None = None) -> SequenceStrategy:
-    """The named one, or else the usual one behind the run's first strategy."""
+    """A run's Sequence Buffer strategy: the named one, or the usual one for its first strategy."""
     if not run.scenario.plant.sequence_buffer.exists:
         return "fifo"
     if named == RECORDED and not run.paints_as_logged:
@@ -51,12 +51,15 @@ def sequence_strategy_of(run: Run, named: SequenceStrategy | None = None) -> Seq
 
 
 class SequenceRun:
-    """A car, and the order that it was painted for, go by their place out of the Paint Shop."""
+    """One run of the Sequence Buffer.
+
+    A car, and the order that it was painted for, go by their place out of the Paint Shop.
+    """
 
     def __init__(
         self, scenario: Scenario, body_exits: Array, painted: Array, strategy: SequenceStrategy
     ) -> None:
-        """`painted` holds places in `body_exits`, in the order of their good passes."""
+        """Play the run. `painted` holds places in `body_exits`, in the order of the good passes."""
         self.scenario, self.painted, self.strategy = scenario, painted, strategy
         self.cars, self.orders = body_exits["car"][painted], body_exits["order"][painted]
         self.inferred = np.zeros(len(painted), np.int8)
@@ -79,7 +82,7 @@ class SequenceRun:
         return sequence_controller(buffer, self.records, self._decider)
 
     def as_log(self) -> SequenceLog:
-        """One whose `recorded` replay is this run."""
+        """A log whose `recorded` replay is this run."""
         entered = self.log["car"][self.log["kind"] == ENTER]
         numbers, log = np.full(len(self.cars) + 1, NONE), self.log.copy()
         numbers[entered] = np.arange(len(entered))
@@ -93,7 +96,7 @@ class SequenceRun:
 
     @property
     def _decider(self) -> SequenceStrategy:
-        """What was recorded is explained by the plant's setting."""
+        """The strategy that explains the run. For a recorded one, that is the plant's setting."""
         usual = self.scenario.plant.sequence_buffer.strategy
         return usual if self.strategy == RECORDED else self.strategy
 

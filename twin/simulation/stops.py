@@ -14,7 +14,7 @@ _PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to c
 
 
 def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
-    """They depend on no strategy, so all meet the same."""
+    """A scenario's stops, given and drawn. They depend on no strategy, so all meet the same."""
     # A study may have taken a lane away, and then its locks go too.
     places = {*SHOPS, *range(1, len(scenario.plant.body_buffer.capacities) + 1)}
     return (*(stop for stop in scenario.stops if stop.where in places), *_drawn(scenario))
@@ -32,7 +32,11 @@ def stop_edges(stops: Iterable[Stop], where: str | int) -> Array:
 
 
 def beats_of(scenario: Scenario) -> Array:
-    """The arrival times. Where they pause just for a stop of the Body Shop, that is no break."""
+    """The times at which the shops could move a car.
+
+    They are the arrival times. Where those pause just for a stop of the Body Shop, that is no
+    break, and beats are filled in.
+    """
     arrivals, takt = scenario.arrivals, scenario.plant.body_buffer.takt
     edges = stop_edges(scenario.stops, BODY_SHOP).reshape(-1, 2)
     places = np.maximum.accumulate(arrivals).searchsorted(edges.mean(axis=1))
@@ -56,7 +60,10 @@ def lock_events(stops: tuple[Stop, ...]) -> Array:
 
 
 def _drawn(scenario: Scenario) -> list[Stop]:
-    """Times up and down are exponential, and pass in beats, so that none is spent at night."""
+    """The stops that are drawn by chance.
+
+    Times up and down are exponential, and pass in beats, so that none is spent at night.
+    """
     settings, takt = scenario.plant.stops, scenario.plant.body_buffer.takt
     shops = (
         (settings.body_shop_availability, settings.body_shop_repair_minutes),

@@ -66,7 +66,7 @@ class Tape(NamedTuple):
 def new_tape(
     orders: Array, arrivals: Array, settings: LaneSettings, script: Array, done: int = 0
 ) -> Tape:
-    """For a simulation without stops, with room for `done` earlier events."""
+    """A tape for a simulation without stops, with room for `done` earlier events."""
     events = 2 * len(orders) + len(script) + done + 1
     cursor, paces = Cursor.new(), np.zeros(events, Pace.dtype)
     cursor.fill = paces["level"][: done + 1] = settings.fill_level
@@ -74,18 +74,18 @@ def new_tape(
     lanes, slots = np.zeros(len(settings.capacities), bool), np.zeros(MAX_SLOTS, np.int64)
     no_times = np.zeros(0, np.int64)
     return Tape(
-        cursor,
-        orders,
-        arrivals,
-        arrivals,
-        script,
-        log,
-        paces,
-        no_times,
-        no_times,
-        no_times,
-        lanes,
-        slots,
+        cursor=cursor,
+        orders=orders,
+        arrivals=arrivals,
+        beats=arrivals,
+        script=script,
+        log=log,
+        paces=paces,
+        body_stops=no_times,
+        paint_stops=no_times,
+        exit_times=no_times,
+        lanes=lanes,
+        slots=slots,
     )
 
 
@@ -123,7 +123,10 @@ def offer_heads(tape: Tape, buffer: BufferRecord) -> bool:
 
 @inlined
 def skip_absent_cars(tape: Tape, buffer: BufferRecord, until: int) -> None:
-    """Where the controller moves the cars, one that the script names may be gone by then."""
+    """Skip the script's events about cars that are not inside, up to the time `until`.
+
+    Where the strategy moves the cars, one that the script names may have left already.
+    """
     while tape.cursor.read < len(tape.script):
         event = tape.script[tape.cursor.read]
         kind = event.kind

@@ -1,4 +1,4 @@
-"""Tells results of this code from those of any other."""
+"""A hash of the source, so that no result of other code is taken from a cache."""
 
 import hashlib
 from functools import cache

@@ -21,9 +21,9 @@ class WhatIf:
     at: int
     """How many events stay as they were."""
     lock: tuple[int, ...] = ()
-    """Lanes, from 1."""
+    """The lanes that are locked, counted from 1."""
     block: tuple[str, ...] = ()
-    """Car ids."""
+    """The ids of the cars that are blocked."""
     minutes: int | None = None
     """How long the locks, blocks, the stop and the shortage last; None is to the end."""
     strategy: Strategy | None = None
@@ -44,7 +44,7 @@ class WhatIf:
         return ", and ".join(changes) or "nothing changes"
 
     def scenario_of(self, run: Run) -> Scenario:
-        """The branch's. A shortage is one more rule, as heavy as the heaviest."""
+        """The scenario of the branch. A shortage is one more rule, as heavy as the heaviest."""
         scenario, (start, end) = run.scenario, self._period(run)
         if not self.short:
             return scenario
@@ -57,7 +57,10 @@ class WhatIf:
         return replace(scenario, constraints=(*rules, rule))
 
     def _period(self, run: Run) -> tuple[int, int | None]:
-        """It starts a tick after the last event: the cars of that moment have moved already."""
+        """When the change starts and ends; the end is None if it lasts.
+
+        It starts a tick after the last event, since the cars of that moment have moved already.
+        """
         if not 0 <= self.at <= len(run.log):
             raise InputError(f"the run has no event {self.at}: it has {len(run.log):,}")
         if self.minutes is not None and not 0 < self.minutes <= _LONGEST_MINUTES:

@@ -1,4 +1,6 @@
-"""The face of `color-lanes`, and its reasons."""
+"""The controller of `color-lanes`, which puts its decisions into words."""
+
+from itertools import takewhile
 
 import numpy as np
 
@@ -26,8 +28,8 @@ class ColorLanesController(CompiledController):
         scores: dict[int, tuple[float, ...]] = {}
         for number in np.flatnonzero(lanes).tolist():
             colors = [self.buffer.describe(car.order).color for car in contents[number].cars]
-            at_end = next((n for n, its in enumerate(colors[::-1]) if its != color), len(colors))
-            scores[number] = (at_end, len(colors))
+            same_at_end = list(takewhile(color.__eq__, reversed(colors)))
+            scores[number] = (len(same_at_end), len(colors))
         if scores[chosen][0]:
             cause = f"ends in {color} too"
         else:

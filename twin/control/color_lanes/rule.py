@@ -1,4 +1,4 @@
-"""Join your color, keep the color, and let no car fall too far behind."""
+"""The decisions of `color-lanes`: join your color, keep the color, let no car fall far behind."""
 
 from typing import Annotated, NamedTuple
 
@@ -86,7 +86,7 @@ def _read_colors(notes: Notes, buffer: BufferRecord) -> None:
 def _note_hard_breaks(
     notes: Notes, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
 ) -> int:
-    """Returns the fewest among the cars on offer."""
+    """Note how many hard rules each car would break, and return the fewest of those on offer."""
     set_clock(history, history.tally, now)
     for place in range(buffer.count):
         order = buffer.pool[place]

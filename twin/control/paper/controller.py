@@ -77,7 +77,7 @@ class PaperController(CompiledController):
 
     def _weight_detail(self, now: int, place: int) -> str:
         broken = self.buffer.would_break(now)[place]
-        weight = sum(constraint.weight for constraint in broken)
+        weight = sum(rule.weight for rule in broken)
         if weight == 0:
             return "break nothing"
         return f"break the least: {', '.join(each.name for each in broken)} (weight {weight})"

@@ -1,4 +1,4 @@
-"""Which car leaves next, and with which order. A drain does the same in thought."""
+"""Which car leaves next, and with which order. A drain empties the buffer so, in thought."""
 
 from typing import Annotated, NamedTuple
 
@@ -41,7 +41,7 @@ class _Scratch(Record):
 
 
 class Planner(NamedTuple):
-    """A Policy, and room to think in."""
+    """A variant of the paper's controller, and the memory that its decisions work in."""
 
     policy: Policy
     scratch: _Scratch
@@ -75,9 +75,10 @@ def add_head(drain: Drain, slot: int) -> None:
 def next_exit(
     planner: Planner, buffer: BufferRecord, history: History, drain: Drain
 ) -> tuple[int, int]:
-    """The best order's pool place, and which of the drain's heads takes it.
+    """The pool place of the best order, and which of the drain's heads takes it.
 
-    The best of each head's best orders is the best of all orders that fit some head.
+    The paper takes the best of each head's best order. That is the best of all orders that fit some
+    head.
     """
     funnel = planner.scratch.funnels[0]
     index, tally = funnel.indexes[0], drain.tallies[0]
@@ -107,7 +108,10 @@ def _oldest_head(buffer: BufferRecord, drain: Drain, index: PoolIndex, group: in
 def choose_exit(
     planner: Planner, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
 ) -> tuple[int, int]:
-    """Of the cars in the first `count` of `slots`: the slot that leaves, and its order's place."""
+    """The slot of the car that leaves, and the pool place of its order.
+
+    The cars on offer are the first `count` of `slots`.
+    """
     drain = start_drain(planner, buffer, history, now)
     if planner.policy.first_in_first_out:
         oldest = slots[0]

@@ -86,7 +86,10 @@ def _forecast(
 
 @inlined
 def _score(drain: Drain) -> tuple[int, int]:
-    """It only grows as a drain goes on, so a drain above the best one has lost."""
+    """A drain's score, of which less is better.
+
+    It only grows as the drain goes on, so a drain above the best one has lost.
+    """
     return drain.weight, drain.lds * drain.batches
 
 

@@ -63,7 +63,7 @@ def _keep_least_violation(funnel: Funnel, index: PoolIndex, history: History, ta
     for word in range(index.words):
         breaking = 0
         for number in range(len(history.rules)):
-            # A mask, not a branch: which constraints are full changes with every car.
+            # A mask, not a branch: which rules are full changes with every car.
             counts = is_full(tally, number) & (history.rules[number].weight > 0)
             breaking |= index.matching[word, number] & -int(counts)
         funnel.lightest[word] = funnel.fitting[word] & ~breaking

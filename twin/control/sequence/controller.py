@@ -1,8 +1,11 @@
-"""The faces of the Sequence Buffer's strategies, and their reasons."""
+"""The controllers of the Sequence Buffer's strategies, which put their decisions into words."""
+
+from typing import cast
 
 import numpy as np
 
 from twin.base.compiled import Array
+from twin.base.records import Records
 from twin.base.wording import counted
 from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.planners import register_planner
@@ -33,20 +36,25 @@ def sequence_controller(
     if name != "spacing":
         return RankController(buffer, painted_for, name)
     fits = SAME_BODY_AND_COLOR if buffer.settings.swaps else OWN_ORDER
-    tuning = tunings.SPACING_IN_A_STORE if buffer.settings.is_store else tunings.SPACING
+    tuning = tunings.SPACING_IN_A_RACK if buffer.settings.is_store else tunings.SPACING
     return WeighingController(buffer, tuning, fits)
 
 
 class RankController(CompiledController):
     def __init__(self, buffer: LaneBuffer, painted_for: Array, name: SequenceStrategy) -> None:
         swaps = buffer.settings.swaps and name != "fifo"
-        planner = (painted_for, name != "fifo", name == "rules", swaps)
-        super().__init__(buffer, ranks.RankPlanner._make(planner))
+        planner = ranks.RankPlanner(
+            cast(Records[OrderRecord], painted_for),
+            sorts=name != "fifo",
+            heeds_rules=name == "rules",
+            swaps=swaps,
+        )
+        super().__init__(buffer, planner)
         self._first_by = _FIRST_BY.get(name, "comes first in the plan")
         self.heeds_hard_rules = name != "fifo"
 
     def fitting(self, slots: Array) -> Array:
-        """A painted car takes only an order of its body and color."""
+        """For each order in the pool, whether one of the cars has its body and its color."""
         buffer, fields = self.buffer, ["body", "color"]
         if not self.planner.swaps:
             return buffer.holding(slots)
@@ -79,7 +87,7 @@ class RankController(CompiledController):
         kept = self.allowed(now, slots)
         steps, among = [self._first_step(now, slots, planner.swaps)], "can leave"
         broken = ", ".join(each.name for each in buffer.would_break(now)[place])
-        if planner.heeds_constraints:
+        if planner.heeds_rules:
             weights = buffer.violation_weights(now)
             kept &= weights == weights[place]
             among = "break the least" if broken else "break nothing"

@@ -15,9 +15,9 @@ from twin.plant.rules.history import History, hard_breaks_if_leaving, set_clock,
 
 class RankPlanner(NamedTuple):
     painted_for: Records[OrderRecord]
-    """By a car's row. It keeps that order's rank and color through swaps."""
+    """The order that each car was painted for. The car keeps its rank and color through swaps."""
     sorts: bool
-    heeds_constraints: bool
+    heeds_rules: bool
     swaps: bool
 
 
@@ -57,11 +57,12 @@ def choose_exit(
             continue
         hard = hard_breaks_if_leaving(history, history.tally, order) if planner.sorts else 0
         weight = 0
-        if planner.heeds_constraints:
+        if planner.heeds_rules:
             weight = weight_if_leaving(history, history.tally, order)
         if (hard, weight) < least:
             slot = _first_taker(planner, buffer, order, slots, count)
-            best, least = (best, least) if slot == NONE else ((slot, place), (hard, weight))
+            if slot != NONE:
+                best, least = (slot, place), (hard, weight)
         if least == (0, 0):
             break
     return best
@@ -71,15 +72,15 @@ def choose_exit(
 def _first_taker(
     planner: RankPlanner, buffer: BufferRecord, order: OrderRecord, slots: Array, count: int
 ) -> int:
-    """The slot of the first by rank of the cars on offer that the order fits, or NONE."""
+    """The slot of the car that takes an order: the first by rank that it fits, or NONE."""
     taker, first = NONE, order
     for each in range(count):
         if not planner.swaps:
             if slots[each] == order.holder:
                 return order.holder
             continue
-        its = planner.painted_for[buffer.cars[slots[each]].row]
-        fits = its.body == order.body and its.color == order.color
-        if fits and (taker == NONE or precedes(its, first)):
-            taker, first = slots[each], its
+        painted_for = planner.painted_for[buffer.cars[slots[each]].row]
+        fits = painted_for.body == order.body and painted_for.color == order.color
+        if fits and (taker == NONE or precedes(painted_for, first)):
+            taker, first = slots[each], painted_for
     return taker

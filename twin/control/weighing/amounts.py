@@ -1,7 +1,7 @@
-"""An amount for each constraint, summed over the constraints in a bit set.
+"""An amount for each rule, summed over the rules in a bit set.
 
 A loop over an order's bits mispredicts its branches, and took most of a decision's time. So the
-sums over the first few constraints are looked up.
+sums over the first few rules are looked up.
 """
 
 from typing import Annotated
@@ -21,7 +21,7 @@ class Amounts(Record):
 
 @inlined
 def tabulate(amounts: Amounts, rules: int) -> None:
-    """Call it once `each` is filled in."""
+    """Fill in the sums that `add_up` looks up. Call it once `amounts.each` is filled in."""
     for number in range(min(rules, _TABULATED)):
         for lower in range(1 << number):
             amounts.low_sums[1 << number | lower] = amounts.low_sums[lower] + amounts.each[number]
@@ -29,7 +29,7 @@ def tabulate(amounts: Amounts, rules: int) -> None:
 
 @inlined
 def add_up(amounts: Amounts, total: float, word: int, bits: int) -> float:
-    """`total` is the sum over the earlier words."""
+    """Add the amounts of the rules in one word of a bit set to `total`, the earlier words' sum."""
     if word == 0:
         total, bits = amounts.low_sums[bits & _LOW_BITS], bits & ~_LOW_BITS
     while bits:

@@ -36,7 +36,7 @@ class Shade(Record):
 
 class Palette(Record):
     count: int
-    # Those in the pool or just painted, the last to leave first.
+    # The colors that are in the pool or were just painted, the last to leave first.
     colors: Annotated[Array, "i4", MAX_COLORS]
     orders: Annotated[Array, "i4", MAX_COLORS]
     real: Annotated[Records[Shade], MAX_COLORS]
@@ -109,7 +109,10 @@ def _read_exits(palette: Palette, settings: Settings, buffer: BufferRecord, left
 def _count_within_reach(
     palette: Palette, settings: Settings, buffer: BufferRecord, held: Array
 ) -> None:
-    """Without swaps, an order behind cars of other colors is of less use to its batch."""
+    """Count each color's waiting orders for a plant without swaps.
+
+    An order behind cars of other colors is of less use to its batch, and counts less.
+    """
     for each in range(palette.count):
         palette.real[palette.colors[each]].waiting = 0.0
     for number in range(buffer.lane_count):
@@ -117,8 +120,10 @@ def _count_within_reach(
         slot, reach, color = lane.head, 1.0, 0
         for depth in range(lane.count):
             ahead, color = color, buffer.pool[held[slot]].color
-            reach *= settings.buried if depth and color != ahead else 1.0
-            reach *= not buffer.cars[slot].blocked
+            if depth and color != ahead:
+                reach *= settings.buried
+            if buffer.cars[slot].blocked:
+                reach = 0.0
             palette.real[color].waiting += reach
             slot = buffer.cars[slot].behind
         if lane.count and has_room(lane):
@@ -131,7 +136,10 @@ def _count_within_reach(
 
 @inlined
 def _price_batch(shade: Shade, settings: Settings) -> None:
-    """A change is shared by the orders that can follow. So is a purge at the batch limit."""
+    """Set what it costs to start a batch of a color, and what it earns to finish one.
+
+    The orders that can follow share the cost of a change, and that of a purge at the batch limit.
+    """
     others = max(shade.waiting - 1, 0.0)
     alone, shade.purge = 1 / (1 + others / settings.many_orders), 0.0
     if 0 < settings.batch_limit <= shade.sent:

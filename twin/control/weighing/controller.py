@@ -1,4 +1,4 @@
-"""The face of the weighing strategies. Reasons are read from what a decision left behind."""
+"""The controller of the weighing strategies. It reads reasons from what a decision left behind."""
 
 from itertools import groupby
 
@@ -17,21 +17,21 @@ from twin.plant.rules.constraints import ASSEMBLY
 from twin.plant.settings.changeovers import cost_matrix
 
 _EXIT_COLUMNS = {
-    "constraints": "Rules",
+    "rules": "Rules",
     "paint": "Paint",
     "lateness": "Late",
     "ahead": "Ahead",
     "total": "Cost",
 }
 _ADVANTAGES = {
-    "constraints": "it suits the rules better",
+    "rules": "it suits the rules better",
     "paint": "its color suits the Paint Shop better",
     "lateness": "it is more urgent",
     "ahead": "better orders can follow it",
 }
 _ORDERS_SCORED = 5
 _NAMES_SHOWN = 3
-_CROWDED = 0.1  # the level from which a reason names a constraint
+_CROWDED = 0.1  # the level from which a reason names a rule
 
 register_planner(Weigher, lanes.choose_lane, exits.choose_exit)
 
@@ -57,9 +57,9 @@ class WeighingController(CompiledController):
         return super().choose_exit(now, slots)
 
     def fitting(self, slots: Array) -> Array:
-        """As the last decision grouped the orders."""
+        """For each order in the pool, whether it fits a car, as the last decision grouped them."""
         offers, holding = self._scratch["offers"][0], self.buffer.holding(slots)
-        if self._settings.fits == OWN_ORDER or offers["whole_store"]:
+        if self._settings.fits == OWN_ORDER or offers["whole_rack"]:
             return holding
         groups = offers["group"][: len(self.buffer)]
         return np.isin(groups, groups[holding])
@@ -70,7 +70,9 @@ class WeighingController(CompiledController):
         columns = {"fit": "Match" if by_body else "Color"} if self._paints else {}
         if not by_body and self._settings.breaking.any():
             columns["options"] = "Options"
-        parking = self._scratch["lanes"]["parking"][: len(lanes)] * self._is_bound
+        parking = np.zeros(len(lanes))
+        if self._is_bound:
+            parking = self._scratch["lanes"]["parking"][: len(lanes)]
         if parking.any():
             columns["parking"] = "Held cars"
         columns |= {"in_the_way": "In the way", "length": "Length", "total": "Cost"}
@@ -103,7 +105,7 @@ class WeighingController(CompiledController):
             FunnelStep("1 Cheapest now", self._crowding_detail(), rows_at(shortlist["place"])),
             FunnelStep("2 Best plan", self._plan_detail(ranked[0]), (order,)),
         )
-        shown = {"constraints": self._settings.breaking.any(), "paint": self._paints}
+        shown = {"rules": self._settings.breaking.any(), "paint": self._paints}
         columns = {key: title for key, title in _EXIT_COLUMNS.items() if shown.get(key, True)}
         best = ranked[:_ORDERS_SCORED]
         scores = dict(zip(rows_at(best["place"]), best[list(columns)].tolist(), strict=True))
@@ -111,7 +113,7 @@ class WeighingController(CompiledController):
         return ExitReason(car, order, summary, steps, tuple(columns.values()), scores)
 
     def _read_cost_table(self) -> None:
-        """A live plant learns its colors as they come."""
+        """Give the compiled code the costs of changes, anew whenever a live plant meets a color."""
         table, names = self.buffer.plant.changeovers, self.buffer.color_names
         if table and self._paints and list(names) != self._costed_colors:
             self._costed_colors = list(names)
@@ -137,8 +139,8 @@ class WeighingController(CompiledController):
             return "by color and lateness alone" if self._paints else "by the plan alone"
         levels = self._prices["crowding"][0]["level"]
         crowded = [
-            constraint.name
-            for number, constraint in enumerate(self.buffer.constraints)
+            rule.name
+            for number, rule in enumerate(self.buffer.constraints)
             if levels[number] > _CROWDED
         ]
         if not crowded:
@@ -175,6 +177,7 @@ class WeighingController(CompiledController):
         later = [each for each in broken if each.at == ASSEMBLY and leaves_them]
         now_names = ", ".join(each.name for each in broken if each not in later)
         later_names = ", ".join(each.name for each in later)
-        return f" It breaks {now_names}." * bool(now_names) + (
-            f" The Sequence Buffer has to space out: {later_names}." * bool(later_names)
-        )
+        words = f" It breaks {now_names}." if now_names else ""
+        if later_names:
+            words += f" The Sequence Buffer has to space out: {later_names}."
+        return words

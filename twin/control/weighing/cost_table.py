@@ -30,7 +30,10 @@ class CostTable(Record):
 def average_costs(
     table: CostTable, settings: Settings, colors: Array, count: int, orders: Array
 ) -> None:
-    """Over the changes among the first `count` of `colors`. Common ones change more often."""
+    """Fill in the table's mean costs, over the changes among the first `count` of `colors`.
+
+    Common colors change more often, and weigh more.
+    """
     total = table.mean = 0.0
     for each in range(count):
         table.often[each] = math.sqrt(orders[colors[each]] + 1)
@@ -38,7 +41,7 @@ def average_costs(
     for each in range(count):
         color, into, out_of, others = colors[each], 0.0, 0.0, 0.0
         for other in range(count):
-            often = (other != each) * table.often[other]
+            often = 0.0 if other == each else table.often[other]
             into += often * table.costs[colors[other], color]
             out_of += often * table.costs[color, colors[other]]
             others += often
@@ -53,7 +56,10 @@ def average_costs(
 
 @inlined
 def pair_cost(table: CostTable, settings: Settings, tally: Tally, color: int) -> float:
-    """It will follow one of the colors that left last, but nobody knows which."""
+    """What a color is likely to cost beyond its mean, because of the color before it.
+
+    It will follow one of the colors that left last, but nobody knows which.
+    """
     extra, shares, share = 0.0, 0.0, 1.0
     for rank in range(min(tally.colors, colors_followed(settings))):
         before = tally.recent[rank]
@@ -62,9 +68,8 @@ def pair_cost(table: CostTable, settings: Settings, tally: Tally, color: int) ->
             extra += share * (table.costs[before, color] - expected)
             shares += share
         share *= settings.pair_fading
-    return (
-        settings.dear_pair * _rounded(extra / (shares * table.mean)) if shares * table.mean else 0.0
-    )
+    usual = shares * table.mean
+    return settings.dear_pair * _rounded(extra / usual) if usual else 0.0
 
 
 @inlined
@@ -74,5 +79,5 @@ def colors_followed(settings: Settings) -> int:
 
 @inlined
 def _rounded(share: float) -> float:
-    """So that an even table breaks no tie by the errors of its sums."""
+    """Round a share, so that the errors of sums break no tie where all changes cost the same."""
     return round(share * 1024) / 1024

@@ -1,4 +1,4 @@
-"""What constraints cost. It is set once a decision, from the pool."""
+"""What it costs to break each rule. That is set once for each decision, from the pool."""
 
 from typing import Annotated
 
@@ -9,12 +9,12 @@ from twin.control.weighing.amounts import Amounts, add_up, tabulate
 from twin.control.weighing.settings import Settings
 from twin.plant.buffer.lanes_and_pool import PLACES, BufferRecord
 from twin.plant.buffer.order_record import MATCH_WORDS, OrderRecord
-from twin.plant.rules.history import History, Rule, binds, is_shut, set_clock
+from twin.plant.rules.history import History, RuleRecord, binds, is_shut, set_clock
 
 
 class Crowding(Record):
     words: int
-    heeded: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that cost anything
+    heeded: Annotated[Array, "i8", MATCH_WORDS]  # the rules that cost anything
     shut: Annotated[Array, "i8", MATCH_WORDS]  # the hard rules that hold every match back
     level: Annotated[Array, "f8", MAX_CONSTRAINTS]  # from 0, room to spare, to 1, more than fit
     relief: Annotated[Records[Amounts], 1]  # earned by a match that does not break it
@@ -23,10 +23,13 @@ class Crowding(Record):
 
 
 @inlined
-def price_constraints(
+def price_rules(
     crowding: Crowding, settings: Settings, buffer: BufferRecord, history: History, now: int
 ) -> None:
-    """An option that the pool holds more of than its constraint lets out is worth placing."""
+    """Set each rule's penalty, and what it earns to place an order that matches it.
+
+    Placing an option is worth more when the pool holds more of it than its rule lets out.
+    """
     set_clock(history, history.tally, now)
     crowding.words = (len(history.rules) + 63) >> 6
     for word in range(crowding.words):
@@ -42,12 +45,16 @@ def price_constraints(
         relief = cost * settings.relief * level / max(spacing, 1.0) ** settings.relief_by_spacing
         crowding.relief[0].each[number] = relief
         crowding.penalty[0].each[number] = cost * (1 + settings.needless * (1 - level)) + relief
-        crowding.penalty[0].each[number] += settings.hard_break * binds(history, number)
+        if binds(history, number):
+            crowding.penalty[0].each[number] += settings.hard_break
 
 
 @inlined
 def plain_cost(settings: Settings, history: History, number: int) -> float:
-    """Of breaking a rule. One that binds counts even if it has no weight, or is not ours."""
+    """The cost of breaking a rule, however crowded its option is.
+
+    A hard rule that binds here counts even if it has no weight, or is for another shop.
+    """
     cost = settings.breaking[number]
     if binds(history, number):
         cost = max(cost, settings.violation)
@@ -56,7 +63,7 @@ def plain_cost(settings: Settings, history: History, number: int) -> float:
 
 @inlined
 def is_held(crowding: Crowding, order: OrderRecord) -> bool:
-    """Whether a hard rule holds it back for longer than a few exits."""
+    """Whether a hard rule holds an order back for longer than a few exits."""
     shut = 0
     for word in range(crowding.words):
         shut |= order.matches[word] & crowding.shut[word]
@@ -76,8 +83,8 @@ def price_relief(crowding: Crowding, buffer: BufferRecord, rules: int) -> None:
 
 
 @inlined
-def _spacing(rule: Rule, matched: int, takt: int, now: int) -> float:
-    """How many exits the constraint needs for each match; 0 if no spacing would help."""
+def _spacing(rule: RuleRecord, matched: int, takt: int, now: int) -> float:
+    """How many exits the rule needs for each match; 0 if no spacing would help."""
     if rule.duration == 0:
         return rule.cars / rule.limit if 0 < rule.limit < rule.cars else 0.0
     exits_left = (rule.duration - (now - rule.start) % rule.duration) / takt

@@ -14,19 +14,19 @@ from twin.plant.settings.buffers import SequenceBufferSettings
 from twin.plant.settings.plant import Plant
 
 _LANES_SHARE = 0.13  # of the fill, times the root of the lanes beyond the first
-_STORE_SHARE = 0.8  # of the fill; repaints use up the rest
+_RACK_SHARE = 0.8  # of the fill; repaints use up the rest
 _MOST_FILLS = 3  # of the Body Buffer: further out, more room after paint would only make cars late
 
 
 def reach(after_paint: SequenceBufferSettings) -> float:
     """By about how many places a buffer can bring cars forward again. Lanes get in the way."""
     in_lanes = _LANES_SHARE * math.sqrt(len(after_paint.lanes) - 1)
-    share = min(in_lanes, _STORE_SHARE) if after_paint.has_lanes else _STORE_SHARE
+    share = min(in_lanes, _RACK_SHARE) if after_paint.has_lanes else _RACK_SHARE
     return max(share * after_paint.fill_level, 1)
 
 
 def lateness_scale(plant: Plant, discipline: float) -> float:
-    """In places."""
+    """The number of places that lateness is measured in, at some setting of the dial."""
     fill = plant.body_buffer.fill_level
     return _between(fill, min(reach(plant.sequence_buffer), _MOST_FILLS * fill), discipline)
 

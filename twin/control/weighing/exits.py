@@ -30,7 +30,10 @@ from twin.plant.rules.history import (
 def choose_exit(
     planner: Weigher, buffer: BufferRecord, history: History, now: int, slots: Array, count: int
 ) -> tuple[int, int]:
-    """It leaves the shortlist filled in."""
+    """The slot of the car that leaves, and the pool place of its order.
+
+    The shortlist stays filled in, for the explanation.
+    """
     settings, scratch = planner
     set_prices(scratch.prices[0], settings, buffer, history, now)
     if history.tally.binds and buffer.has_lanes:
@@ -38,7 +41,7 @@ def choose_exit(
     sort_orders(scratch.offers[0], settings, scratch.prices[0], buffer, count)
     _start_over(scratch, settings, buffer, history)
     _price_moment(scratch, settings, history, now)
-    for each in range(0 if scratch.offers[0].whole_store else count):
+    for each in range(0 if scratch.offers[0].whole_rack else count):
         offer(scratch.offers[0], settings, scratch.prices[0], buffer, slots[each])
     if history.tally.binds:
         _set_aside_hard_breaks(scratch, settings, buffer, history, slots, count)
@@ -64,13 +67,13 @@ def _start_over(
     gone = scratch.offers[0].gone
     for place in range(buffer.count):
         gone[place] = False
-    for lane in range(0 if scratch.offers[0].whole_store else buffer.lane_count):
+    for lane in range(0 if scratch.offers[0].whole_rack else buffer.lane_count):
         scratch.heads[lane] = buffer.lanes[lane].head if buffer.lanes[lane].count else NONE
 
 
 @inlined
 def _price_moment(scratch: Scratch, settings: Settings, history: History, now: int) -> None:
-    """The costs that change with every exit."""
+    """Set the costs that change with every exit."""
     tally, prices = scratch.tallies[0], scratch.prices[0]
     set_clock(history, tally, now)
     if settings.paint_scale:
@@ -91,9 +94,9 @@ def _set_aside_hard_breaks(
     slots: Array,
     count: int,
 ) -> None:
-    """Only the fitting orders that break the fewest hard rules may leave."""
+    """Set aside every order that breaks more hard rules than the best of those that fit."""
     offers, held, fewest = scratch.offers[0], scratch.prices[0].held, 2**62
-    by_car = offers.whole_store or settings.fits == OWN_ORDER
+    by_car = offers.whole_rack or settings.fits == OWN_ORDER
     for each in range(count if by_car else buffer.count):
         place = held[slots[each]] if by_car else each
         if by_car or offers.taker[offers.group[place]] != NONE:
@@ -114,7 +117,7 @@ def _draw_up_shortlist(scratch: Scratch, settings: Settings, buffer: BufferRecor
         order, candidate = buffer.pool[place], scratch.shortlist[scratch.shortlisted]
         candidate.place, candidate.slot, candidate.total = place, slot, cost
         relief = prices.crowding[0].all_relief[place]
-        candidate.constraints = breaking_cost(offers, prices, order) - relief
+        candidate.rules = breaking_cost(offers, prices, order) - relief
         candidate.paint = prices.palettes[0].cost[order.color]
         candidate.lateness = -prices.lateness[0].urgency[place]
         candidate.ahead = -prices.uncovering[0].gain[slot]
@@ -164,9 +167,12 @@ def _take(
 def _move_up(
     scratch: Scratch, settings: Settings, buffer: BufferRecord, slot: int, first_slot: int
 ) -> None:
-    """A car leaves in thought. The first may be one that is asked about mid-lane."""
+    """Let a car leave in thought, and offer the new heads.
+
+    The first car of a look-ahead may stand in the middle of its lane, if the plant asked about it.
+    """
     car, offers, prices = buffer.cars[slot], scratch.offers[0], scratch.prices[0]
-    if offers.whole_store:
+    if offers.whole_rack:
         return
     if scratch.heads[car.lane] == slot:
         behind = car.behind

@@ -18,7 +18,7 @@ _GAINS_KEPT = 2048
 class Lateness(Record):
     limit: float
     urgency: Annotated[Array, "f8", PLACES]  # per order
-    # These only save time: no answer depends on what they held before.
+    # The fields below only save time: no answer depends on what they held before.
     usual: int
     gain_keys: Annotated[Array, "f8", _GAINS_KEPT, 2]
     gains: Annotated[Array, "f8", _GAINS_KEPT]
@@ -65,7 +65,10 @@ def gain_if_behind(lateness: Lateness, settings: Settings, behind: int) -> float
 
 @inlined
 def _nearness(settings: Settings, share_of_limit: float) -> float:
-    """It never stops growing, so no order waits for ever."""
+    """How near an order is to the limit of lateness, where 1 is at the limit.
+
+    It never stops growing, so no order waits for ever.
+    """
     if share_of_limit < 1:
         return share_of_limit**settings.lateness_power
     return 1 + settings.beyond_limit * (share_of_limit - 1)
@@ -73,7 +76,7 @@ def _nearness(settings: Settings, share_of_limit: float) -> float:
 
 @inlined
 def _usual_entry_lateness(buffer: BufferRecord, guess: int) -> int:
-    """The least lateness that all but the latest share of the recent cars entered within."""
+    """How late the recent cars entered at most, leaving out the latest `_LATEST_SHARE` of them."""
     entries = min(buffer.entered, EXITS_KEPT)
     low, high, middle = 0, EXITS_KEPT, min(guess, EXITS_KEPT - 1)
     while low < high:

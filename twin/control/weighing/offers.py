@@ -15,18 +15,18 @@ from twin.plant.logs.events import NONE
 
 
 class Offers(Record):
-    whole_store: bool  # every order can leave, on its own car: then no car is listed
+    whole_rack: bool  # every order can leave, on its own car: then no car is listed
     count: int
     slots: Annotated[Array, "i4", PLACES]
-    full: Annotated[Array, "i8", MATCH_WORDS]  # the constraints that a match would break
+    full: Annotated[Array, "i8", MATCH_WORDS]  # the rules that a match would break
     gone: Annotated[Array, "u1", PLACES]  # per order
-    # Unless it goes by car. A car fits the orders of the group of the one that it holds.
+    # The rest is unused if `goes_by_car`. A car fits the orders in the group of its own order.
     group: Annotated[Array, "i4", PLACES]  # per order
     taker: Annotated[Array, "i4", max(MAX_BODIES, PLACES)]  # per group: the car that would leave
     # Each color's orders as a list, those that earn most first.
     first: Annotated[Array, "i4", MAX_COLORS]
     following: Annotated[Array, "i4", PLACES]
-    # Per color, in a whole store: the orders so far that can break nothing, and the least earned.
+    # Per color, in a whole rack: the orders so far that can break nothing, and the least earned.
     plain: Annotated[Array, "i4", MAX_COLORS]
     floor: Annotated[Array, "f8", MAX_COLORS]
 
@@ -34,24 +34,24 @@ class Offers(Record):
 @inlined
 def goes_by_car(offers: Offers, settings: Settings) -> bool:
     """Whether the offered cars are searched for the cheapest order, or else the colors' lists."""
-    return settings.fits == OWN_ORDER and not offers.whole_store
+    return settings.fits == OWN_ORDER and not offers.whole_rack
 
 
 @inlined
 def sort_orders(
     offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord, cars: int
 ) -> None:
-    """`cars` is how many may leave."""
-    offers.count, offers.whole_store = 0, not buffer.has_lanes and cars == buffer.count
+    """List the pool's orders by color, those that earn most first. `cars` is how many may leave."""
+    offers.count, offers.whole_rack = 0, not buffer.has_lanes and cars == buffer.count
     if goes_by_car(offers, settings):
         return
     for each in range(prices.palettes[0].count):
         offers.first[prices.palettes[0].colors[each]] = NONE
-    if offers.whole_store:
+    if offers.whole_rack:
         _mark_hopeless(offers, settings, prices, buffer)
     for place in range(buffer.count - 1, -1, -1):
         order = buffer.pool[place]
-        if offers.whole_store:
+        if offers.whole_rack:
             if offers.gone[place]:
                 continue
             offers.group[place], offers.taker[place] = place, order.holder
@@ -73,7 +73,10 @@ def sort_orders(
 def _mark_hopeless(
     offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord
 ) -> None:
-    """No look-ahead takes an order if enough of its color earn more and can break nothing."""
+    """Mark the orders that no look-ahead would take.
+
+    That is so if enough others of the color earn more and can break no rule.
+    """
     crowding = prices.crowding[0]
     for color in range(MAX_COLORS):
         offers.plain[color], offers.floor[color] = 0, math.inf
@@ -109,7 +112,10 @@ def withdraw_offers(offers: Offers, settings: Settings, prices: Prices) -> None:
 def offer(
     offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord, slot: int
 ) -> None:
-    """Of the cars of one group, the one that uncovers most leaves; then the oldest."""
+    """Put a car on offer.
+
+    Of the cars of one group, the one that uncovers most leaves, and else the oldest.
+    """
     offers.slots[offers.count] = slot
     offers.count += 1
     if settings.fits == OWN_ORDER:
@@ -177,7 +183,10 @@ def _better(
 def set_aside(
     offers: Offers, settings: Settings, prices: Prices, buffer: BufferRecord, place: int
 ) -> None:
-    """Where orders are listed, the cheapest of one color and the same options is enough to try."""
+    """Take an order off the offers, with the listed ones of the same color and options.
+
+    It is enough to try the cheapest of those.
+    """
     order, crowding = buffer.pool[place], prices.crowding[0]
     offers.gone[place] = True
     other = NONE if goes_by_car(offers, settings) else offers.first[order.color]

@@ -5,7 +5,7 @@ parked are the last to take a free order: that would hand a held one to a car in
 """
 
 from twin.base.compiled import inlined
-from twin.control.weighing.crowding import is_held, price_constraints
+from twin.control.weighing.crowding import is_held, price_rules
 from twin.control.weighing.planner import Scratch
 from twin.control.weighing.settings import Settings
 from twin.plant.buffer.lanes_and_pool import BufferRecord
@@ -22,22 +22,23 @@ def price_parking(
     order: OrderRecord,
     now: int,
 ) -> None:
-    """Add to the lanes' costs, for a car that enters."""
+    """Charge an entering car for each lane in which held and free cars would mix."""
     prices = scratch.prices[0]
     crowding = prices.crowding[0]
-    price_constraints(crowding, settings, buffer, history, now)
+    price_rules(crowding, settings, buffer, history, now)
     for number in range(buffer.lane_count):
         lane = buffer.lanes[number]
         slot, parked = lane.head, False
         for _ in range(lane.count):
             parked |= is_held(crowding, buffer.pool[prices.held[slot]])
             slot = buffer.cars[slot].behind
-        scratch.lanes[number].parking = settings.among_held * (parked != is_held(crowding, order))
+        would_mix = parked != is_held(crowding, order)
+        scratch.lanes[number].parking = settings.among_held if would_mix else 0.0
 
 
 @inlined
 def keep_parked(scratch: Scratch, settings: Settings, buffer: BufferRecord) -> None:
-    """Take from the cars' gains, for an exit."""
+    """Lower what a car earns by leaving if a hard rule holds its order back."""
     prices = scratch.prices[0]
     for place in range(buffer.count):
         order = buffer.pool[place]

@@ -1,4 +1,4 @@
-"""A weighing strategy's settings, and its room to think in."""
+"""A weighing strategy's settings, and the memory that its decisions work in."""
 
 from typing import Annotated, NamedTuple
 
@@ -16,7 +16,7 @@ from twin.plant.rules.history import Tally
 class Candidate(Record):
     place: int
     slot: int
-    constraints: float
+    rules: float
     paint: float
     lateness: float
     ahead: float  # what its car uncovers, and the exits that follow

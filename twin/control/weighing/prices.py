@@ -5,7 +5,7 @@ from typing import Annotated
 from twin.base.compiled import Array, inlined
 from twin.base.records import Record, Records
 from twin.control.weighing.colors import Palette, read_palette
-from twin.control.weighing.crowding import Crowding, price_constraints, price_relief
+from twin.control.weighing.crowding import Crowding, price_relief, price_rules
 from twin.control.weighing.lateness import Lateness, price_lateness
 from twin.control.weighing.settings import SAME_BODY, Settings
 from twin.control.weighing.uncovering import Uncovering, price_bodies_behind, price_orders_behind
@@ -34,7 +34,7 @@ def set_prices(
 ) -> None:
     find_held_orders(prices, buffer)
     read_palette(prices.palettes[0], settings, buffer, history.tally, prices.held)
-    price_constraints(prices.crowding[0], settings, buffer, history, now)
+    price_rules(prices.crowding[0], settings, buffer, history, now)
     price_relief(prices.crowding[0], buffer, len(history.rules))
     price_lateness(prices.lateness[0], settings, buffer)
     urgency, relief = prices.lateness[0].urgency, prices.crowding[0].all_relief

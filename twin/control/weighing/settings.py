@@ -9,7 +9,7 @@ from twin.base.limits import MAX_CONSTRAINTS
 from twin.base.records import Record
 from twin.control.weighing.tuning import Tuning
 from twin.plant.buffer.lane_buffer import LaneBuffer
-from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.rules.constraints import ASSEMBLY, PAINT, Constraint
 
 SAME_BODY, OWN_ORDER, SAME_BODY_AND_COLOR = range(3)
 """Which orders a car fits."""
@@ -25,7 +25,7 @@ class Settings(Record, Tuning):
     batch_limit: int  # 0 for none
     has_cost_table: bool
     paint_scale: float
-    breaking: Annotated[Array, "f8", MAX_CONSTRAINTS]  # the plain cost of breaking each constraint
+    breaking: Annotated[Array, "f8", MAX_CONSTRAINTS]  # the plain cost of breaking each rule
 
 
 def new_settings(
@@ -46,19 +46,20 @@ def new_settings(
     further = max(shop.paint_lanes - 2, 0)
     settings.colors_kept = shop.paint_lanes - further * (1 - tuning.further_lane)
     costs = _breaking_costs(tuning, buffer.constraints)
-    settings.breaking[: len(costs)] = [cost * tuning.lean_constraints**-lean for cost in costs]
+    settings.breaking[: len(costs)] = [cost * tuning.lean_rules**-lean for cost in costs]
     return settings
 
 
-def _breaking_costs(tuning: Tuning, constraints: Sequence[Constraint]) -> list[float]:
-    """Only the ratios of weights count, and one huge weight does not drown the others."""
-    scales = [
-        (tuning.at_paint if each.at == PAINT else tuning.at_assembly) * (each.weight > 0)
-        for each in constraints
-    ]
-    weights = [each.weight for each, scale in zip(constraints, scales, strict=True) if scale] or [1]
+def _breaking_costs(tuning: Tuning, rules: Sequence[Constraint]) -> list[float]:
+    """What it costs to break each rule.
+
+    Only the ratios of the weights count, and one huge weight does not drown the others.
+    """
+    by_shop = {PAINT: tuning.at_paint, ASSEMBLY: tuning.at_assembly}
+    scales = [by_shop[each.at] if each.weight else 0 for each in rules]
+    weights = [each.weight for each, scale in zip(rules, scales, strict=True) if scale] or [1]
     reference = min(max(weights), tuning.weight_span * min(weights))
     return [
         scale * (tuning.violation * each.weight / reference + tuning.any_violation)
-        for each, scale in zip(constraints, scales, strict=True)
+        for each, scale in zip(rules, scales, strict=True)
     ]

@@ -7,7 +7,7 @@ options, and an urgent car is not put behind many others.
 from twin.base.compiled import inlined
 from twin.base.limits import MAX_COLORS
 from twin.control.weighing.amounts import add_up, tabulate
-from twin.control.weighing.crowding import Crowding, plain_cost, price_constraints
+from twin.control.weighing.crowding import Crowding, plain_cost, price_rules
 from twin.control.weighing.lateness import gain_if_behind, set_limit
 from twin.control.weighing.planner import Scratch
 from twin.control.weighing.prices import find_held_orders
@@ -50,7 +50,7 @@ def price_tied_lanes(
             + settings.plan_gap * abs(own_place - place) / settings.scale
             + settings.blocked_car * blocked
         )
-        cost.length = settings.lane_length * lane.count - settings.empty_lane * (lane.count == 0)
+        cost.length = settings.lane_length * lane.count if lane.count else -settings.empty_lane
         cost.length += settings.cramped / max(lane.capacity - lane.count, 1)
     if settings.paint_scale:
         _price_colors(scratch, settings, buffer, order.color)
@@ -66,7 +66,7 @@ def _price_options(
     now: int,
 ) -> None:
     crowding = scratch.prices[0].crowding[0]
-    price_constraints(crowding, settings, buffer, history, now)
+    price_rules(crowding, settings, buffer, history, now)
     for number in range(len(history.rules)):
         level = settings.uncrowded + (1 - settings.uncrowded) * crowding.level[number]
         has_it = order.matches[number >> 6] >> (number & 63) & 1
@@ -96,9 +96,10 @@ def _unlikeness(
 
 @inlined
 def _price_colors(scratch: Scratch, settings: Settings, buffer: BufferRecord, color: int) -> None:
-    """A car of another color closes the lane's last run, which could else have grown.
+    """Set what each lane costs for the entering car's color.
 
-    Where one color follows the same other in several lanes, its cars reach the heads together.
+    A car of another color closes the lane's last run, which could else have grown. Where one color
+    follows the same other in several lanes, its cars reach the heads together.
     """
     _read_colors(scratch, buffer, color)
     for number in range(buffer.lane_count):

@@ -8,22 +8,22 @@ LONGEST_HORIZON = 8
 
 @dataclass(frozen=True)
 class Tuning:
-    """One set for all plants. The defaults are `balanced`'s; `tunings.py` has the others."""
+    """The numbers of one strategy, for all plants. The defaults are those of `balanced`."""
 
     shortlist: int = 12  # how many orders get a look-ahead
     horizon: int = 8  # how many exits a look-ahead plays
     discount: float = 0.59  # what an exit counts, against the one before it
 
-    violation: float = 1.5  # breaking a constraint of the reference weight
-    any_violation: float = 0.24  # on top, however light the constraint is
+    violation: float = 1.5  # breaking a rule of the reference weight
+    any_violation: float = 0.24  # on top, however light the rule is
     weight_span: float = 10  # the reference is the heaviest weight, up to this times the lightest
-    needless: float = 1.8  # the share on top for a constraint that has room to spare
+    needless: float = 1.8  # the share on top for a rule that has room to spare
     relief: float = 0.9  # the share of a violation that placing a crowded option earns
     relief_by_spacing: float = 0.1  # an exponent: a rarer option earns less
-    crowded_at: float = 0.96  # the share of a constraint's capacity that earns half the relief
+    crowded_at: float = 0.96  # the share of a rule's capacity that earns half the relief
     crowding_power: float = 7.5
     hard_break: float = 30  # on top, in a look-ahead; no exit itself breaks a hard rule needlessly
-    at_paint: float = 1  # scales the costs of the constraints for the Paint Shop
+    at_paint: float = 1  # scales the costs of the rules for the Paint Shop
     at_assembly: float = 1  # and of those for Final Assembly
 
     paint: float = 1  # scales the costs of colors
@@ -65,7 +65,7 @@ class Tuning:
     blocked_car: float = 5  # for each blocked one
     among_held: float = 20  # a free car behind one whose order is held, or such a one elsewhere
 
-    lean_constraints: float = 4  # a full lean scales their costs by this
+    lean_rules: float = 4  # a full lean scales their costs by this
     lean_paint: float = 1.5  # and the colors' by this, the other way
 
     # Where any car of a body can take an order.

@@ -139,4 +139,4 @@ SPACING = Tuning(
     plan_gap=1.9,
 )
 # With every order on offer, the rules can be kept much nearer to the plan.
-SPACING_IN_A_STORE = replace(SPACING, plan_order=9)
+SPACING_IN_A_RACK = replace(SPACING, plan_order=9)

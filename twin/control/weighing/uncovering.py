@@ -27,7 +27,10 @@ def price_bodies_behind(
     palette: Palette,
     urgency: Array,
 ) -> None:
-    """More bodies at the heads let more orders leave, above all those that are wanted now."""
+    """Set what each car earns by leaving, in a plant that swaps orders.
+
+    More body types at the heads let more orders leave, above all those that are wanted now.
+    """
     _find_nearest(uncovering, buffer)
     for place in range(buffer.count):
         uncovering.worth[buffer.pool[place].body] = 1.0
@@ -70,11 +73,8 @@ def _bodies_behind(
         ahead, slot, depth = buffer.cars[slot], buffer.cars[slot].behind, depth + 1
         body = buffer.cars[slot].body
         if body != ahead.body:
-            earned += worth * (
-                uncovering.worth[body]
-                if depth == uncovering.nearest[body]
-                else settings.uncover_again
-            )
+            is_nearest = depth == uncovering.nearest[body]
+            earned += worth * (uncovering.worth[body] if is_nearest else settings.uncover_again)
         worth *= settings.uncover_decay
     return earned
 
@@ -88,7 +88,10 @@ def price_orders_behind(
     urgency: Array,
     relief: Array,
 ) -> None:
-    """An order that is tied to its car can only leave after those ahead, so they share its gain."""
+    """Set what each car earns by leaving, where orders are tied to their cars.
+
+    An order can then leave only after the cars ahead of it, so they share its gain.
+    """
     uncovering.most = 0.0
     for number in range(buffer.lane_count):
         lane = buffer.lanes[number]
@@ -102,6 +105,8 @@ def price_orders_behind(
             room = settings.making_room * (cars / lane.capacity) ** 2
             uncovering.gain[slot] = max(urgent - own, 0.0) + crowded + room
             uncovering.most = max(uncovering.most, uncovering.gain[slot])
-            moves = not buffer.cars[slot].blocked
-            urgent = moves * settings.urgent_behind * max(urgent, own)
-            crowded = moves * settings.crowded_behind * (crowded + relief[held[slot]])
+            if buffer.cars[slot].blocked:
+                urgent = crowded = 0.0
+            else:
+                urgent = settings.urgent_behind * max(urgent, own)
+                crowded = settings.crowded_behind * (crowded + relief[held[slot]])

@@ -48,7 +48,10 @@ class BodyBuffer(LaneBuffer):
         return applied
 
     def warning(self, kind: int, car: int, lane: int) -> str | None:
-        """What is odd about an event that is a fact all the same. Ask before applying it."""
+        """A warning if an event is odd but a fact all the same, else None.
+
+        Ask before applying it.
+        """
         if kind == ENTER:
             is_odd = 0 <= lane < self.state.lane_count and self.state.lanes["locked"][lane]
         else:
@@ -77,13 +80,13 @@ class BodyBuffer(LaneBuffer):
         slot = self.slot_of(int(event["car"]))
         if slot is None:
             return f"car {car.car_id} is not in the buffer: it never entered, or has left"
-        its_lane = self.car_in(slot).lane
+        true_lane = self.car_in(slot).lane
         if verdict == core.OTHER_LANE:
-            return f"car {car.car_id} leaves {lane}, but it is in {self.where(its_lane)}"
+            return f"car {car.car_id} leaves {lane}, but it is in {self.where(true_lane)}"
         if verdict == core.NOT_AT_HEAD:
-            head = self.describe(self.lanes()[its_lane].cars[0].row).car_id
+            head = self.describe(self.lanes()[true_lane].cars[0].row).car_id
             return (
-                f"car {car.car_id} leaves from the middle of lane {self.lane_name(its_lane)}: "
+                f"car {car.car_id} leaves from the middle of lane {self.lane_name(true_lane)}: "
                 f"car {head} is at its head"
             )
         if event["order"] == UNKNOWN:

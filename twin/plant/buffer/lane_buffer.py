@@ -1,4 +1,4 @@
-"""Either buffer as Python sees it: a typed face on the compiled records."""
+"""Either buffer as Python sees it: typed access to the compiled records."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ class LaneBuffer:
         return self.state.pool[: len(self)]
 
     def rows_at(self, places: Array) -> tuple[int, ...]:
-        """The rows of the orders at these places of the pool, or of those that are marked."""
+        """The rows of the orders at some places of the pool, given as numbers or as a mask."""
         return tuple(self.pool["row"][places].tolist())
 
     def bind_as_in(self, plant: Plant) -> None:
@@ -78,21 +78,21 @@ class LaneBuffer:
         bind(self.history, [type(each) is type(self.settings) for each in buffers])
 
     def recount_matches(self) -> None:
-        """After the pool's `matches` were changed from Python."""
+        """Count anew how many orders match each rule, after Python has changed their `matches`."""
         self.state["matches"] = self._match_bits(MAX_CONSTRAINTS).sum(axis=0)
 
     def lane_name(self, lane: int) -> str:
         return self.settings.lane_name(lane)
 
     def where(self, lane: int) -> str:
-        """Such as "lane 3", or in a store "place 3"."""
+        """A lane as sentences name it: "lane 3", or in a rack "place 3"."""
         return f"{self.settings.lane_word} {self.lane_name(lane)}"
 
     def dump(self) -> list[bytes]:
         return [part.tobytes() for part in self._memory()]
 
     def load(self, memory: list[bytes]) -> None:
-        """Become as a buffer with the same constraints was at its `dump`."""
+        """Restore the state that `dump` took of a buffer with the same rules."""
         for part, content in zip(self._memory(), memory, strict=True):
             part[:] = np.frombuffer(content, np.uint8)
 
@@ -151,13 +151,13 @@ class LaneBuffer:
         return [self.color_names[code] for code in tally.recent[: min(count, tally.colors)]]
 
     def window_counts(self, now: int) -> list[int]:
-        """Per constraint, the matches in its window. From its `max` on, a match breaks it."""
+        """For each rule, the matches in its window. From its `max` on, one more breaks it."""
         counts = np.zeros(len(self.constraints), np.int64)
         count_windows(self.history, now, counts)
         return counts.tolist()
 
     def full_rules(self, now: int) -> list[bool]:
-        """Per constraint, whether a match would break it by leaving at `now`."""
+        """For each rule, whether a match would break it by leaving at `now`."""
         counted = zip(self.constraints, self.window_counts(now), strict=True)
         return [count >= each.max and each.judges(now) for each, count in counted]
 
@@ -166,9 +166,9 @@ class LaneBuffer:
         return self._matching(self.full_rules(now))
 
     def would_break_hard(self, now: int) -> list[list[Constraint]]:
-        """As `would_break`, of the hard rules that bind here."""
+        """For each order in the pool, the hard rules that bind here and that it would break."""
         binding, full = constraint_numbers(self.history.tally.binding), self.full_rules(now)
-        return self._matching([number in binding and its for number, its in enumerate(full)])
+        return self._matching([is_full and n in binding for n, is_full in enumerate(full)])
 
     def violation_weights(self, now: int) -> Array:
         """For each order in the pool, the weight of what it would break by leaving at `now`."""

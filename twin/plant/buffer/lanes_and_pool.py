@@ -56,7 +56,7 @@ class BufferRecord(Record):
     takt: int
     count: int
     entered: int
-    lanes: Annotated[Records[LaneRecord], MAX_SLOTS]  # a store has one for each place
+    lanes: Annotated[Records[LaneRecord], MAX_SLOTS]  # a rack has one for each place
     cars: Annotated[Records[CarRecord], PLACES]  # a car keeps its slot here while it is inside
     # The first `count`, sorted by due date and sequence number.
     pool: Annotated[Records[OrderRecord], PLACES]
@@ -143,7 +143,7 @@ def admit(buffer: BufferRecord, order: OrderRecord, now: int) -> int:
 
 @inlined
 def withdraw(buffer: BufferRecord, slot: int) -> None:
-    """Undo `admit`."""
+    """Undo `admit`: take a car and its order out again, as if they had never come."""
     place = place_held_by(buffer, slot)
     buffer.popularity[buffer.pool[place].color] -= 1
     buffer.entered -= 1

@@ -57,19 +57,19 @@ class Standing(NamedTuple):
     lanes: Sequence[Sequence[str]]
     """The cars of each lane, head first."""
     holds: Mapping[str, str]
-    """Each car's order. Without these, orders are not looked at."""
+    """Each car's order. If this is empty, orders are not looked at."""
     bodies: Mapping[str, str]
     """Each order's body type, the most urgent order first."""
     departed: Container[str] = ()
     """Cars that left lately, or were inferred to. Another exit of one is a double."""
     names: Sequence[str] = ()
-    """Of the lanes, if they go by more than their numbers."""
+    """The lanes' names, if they go by more than their numbers."""
     word: str = "lane"
-    """In a store, "place"."""
+    """What a lane is called: "place" in a rack."""
 
     @classmethod
     def of(cls, buffer: BodyBuffer, departed: Container[str] = ()) -> Self:
-        """It is made for each event, so it reads the records as they are, with no `Car` between."""
+        """How a buffer stands now. This runs for each event, so it reads the records directly."""
         state, describe, settings = buffer.state, buffer.describe, buffer.settings
         records = state["lanes"][: state["lane_count"]]
         rows, behind = state["cars"]["row"].tolist(), state["cars"]["behind"].tolist()
@@ -124,7 +124,10 @@ def mend(standing: Standing, event: Movement) -> Mended:
 
 
 def gone(standing: Standing, car: str, proof: str, removed: bool = False) -> Inference:
-    """A car that cannot be inside any more. From the middle of a lane it was removed."""
+    """Infer the exit of a car that cannot be inside any more.
+
+    If it stood in the middle of a lane, it was removed.
+    """
     lane = standing.lane_of(car)
     kind = LEAVE if standing.lanes[lane][0] == car and not removed else REMOVE
     return _lost_exit(standing, Movement(kind, car, lane), proof)
@@ -173,7 +176,8 @@ def _mend_absent(standing: Standing, event: Movement) -> Mended:
         return Mended([Inference(LOST_ENTRY, car, cause)], None)
     lane = event.lane
     if lane == NONE:
-        room = [most - len(cars) for most, cars in zip(*standing[:2], strict=True)]
+        lanes = zip(standing.capacities, standing.lanes, strict=True)
+        room = [capacity - len(cars) for capacity, cars in lanes]
         lane = room.index(max(room))
     inferences = _make_room(standing, lane, car, [])
     orders = standing.bodies.keys() - {standing.holds.get(each.car) for each in inferences}
@@ -219,7 +223,8 @@ def _with_order(standing: Standing, event: Movement, inferences: list[Inference]
         inferences = [swapped if each is lost else each for each in inferences]
     elif standing.bodies.get(order) != body:
         # In its place the pool holds a stand-in, or an order that left unrecorded and grows old.
-        fitting = [o for o, its in standing.bodies.items() if its == body and o not in leavers]
+        waiting = (each for each in standing.bodies if each not in leavers)
+        fitting = [each for each in waiting if standing.bodies[each] == body]
         order = held if order in standing.bodies else max(fitting, key=_is_stand_in)
         cause = (
             f"car {event.car} leaves with order {event.order}, which is not there for it; "

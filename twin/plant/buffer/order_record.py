@@ -17,4 +17,4 @@ class OrderRecord(Record):
     overtaken: Int32  # in the pool: how many orders with a higher sequence number have left
     due: Int32
     sequence: int
-    matches: Annotated[Array, "i8", MATCH_WORDS]  # one bit per constraint
+    matches: Annotated[Array, "i8", MATCH_WORDS]  # one bit per rule

@@ -9,15 +9,19 @@ from twin.base.records import Int32, Record
 
 ENTER, LEAVE, LOCK, UNLOCK, BLOCK, UNBLOCK, REMOVE, MOVE, SWAP = range(9)
 EVENT_NAMES = ("enter", "leave", "lock", "unlock", "block", "unblock", "remove", "move", "swap")
-"""`move` (to the back of a lane) and `swap` (take an order) spell out a snapshot's corrections."""
+"""Only a snapshot's corrections have `move` (to the back of a lane) and `swap` (take an order)."""
 
 NONE = -1
 UNKNOWN = -2
-"""As a recorded event's order: one that the scenario does not have."""
+"""Stands for a recorded event's order if the scenario does not have that order."""
 
 
 class EventRecord(Record):
-    """Time in clock ticks, car and order as rows of the orders, lanes from 0; else NONE."""
+    """One event.
+
+    The time is in clock ticks, the car and the order are rows of the orders, and lanes count from
+    0. A field that does not apply is NONE.
+    """
 
     time: int
     kind: Int32

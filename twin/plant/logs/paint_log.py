@@ -13,10 +13,13 @@ DAY_TOTAL = np.dtype([("day", "i8"), ("passes", "i8"), ("changeovers", "i8")])
 
 @dataclass(frozen=True, eq=False)
 class PaintLog:
-    """Either `passes` or `totals` is empty. Orders go by their rows, and lanes count from 0."""
+    """A Paint Shop's record: each of its `passes`, or else only daily `totals`.
+
+    Orders go by their rows, and lanes count from 0.
+    """
 
     input_orders: Array
-    """As they went into the Paint Shop."""
+    """The orders, in the sequence in which they went into the Paint Shop."""
     input_times: Array
     passes: Array
     totals: Array

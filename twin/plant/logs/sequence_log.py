@@ -15,15 +15,18 @@ ALONE = (
 
 @dataclass(frozen=True, eq=False)
 class SequenceLog:
-    """In its events a car, and the order that it was painted for, go by the number of its entry."""
+    """A Sequence Buffer's recorded events.
+
+    In them a car, and the order that it was painted for, go by the number of the car's entry.
+    """
 
     events: Array
     cars: Array
     """For each entry, the car's row of the orders."""
     orders: Array
-    """And the row of the order that it was painted for."""
+    """For each entry, the row of the order that the car was painted for."""
     inferred: Array
-    """And what the log did not record, as in `Scenario.inferred`."""
+    """For each entry, what the log did not record, as in `Scenario.inferred`."""
     is_alone: bool = False
     """Whether nothing was recorded of the Body Buffer. The scenario's events are then `passing`."""
     event_rows: Array | None = None
@@ -35,9 +38,10 @@ class SequenceLog:
         return [*(self.events[each] for each in fields), self.cars, self.orders, self.inferred]
 
     def passing(self) -> Array:
-        """In place of the Body Buffer's log: its cars pass straight through, as their rows stand.
+        """A stand-in for the Body Buffer's log, in which the cars pass straight through.
 
-        Travel is not modeled, so the i-th of them has the time of the i-th entry here.
+        They come in the order of their rows. Travel is not modeled, so the i-th of them has the
+        time of the i-th entry here.
         """
         rows, firsts = np.unique(self.orders, return_index=True)
         log = np.zeros(2 * len(rows), EventRecord.dtype)

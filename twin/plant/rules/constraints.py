@@ -1,4 +1,4 @@
-"""Window and time constraints, as users state them."""
+"""Window and time rules, as users state them."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -31,12 +31,12 @@ class Constraint:
     start: int | None = None  # clock ticks
     weight: int = 1
     at: str = ASSEMBLY
-    """The shop that needs it. One for the Paint Shop counts only up to there."""
+    """The shop that needs the rule. A rule for the Paint Shop counts only up to there."""
     hard: bool = False
-    """Whether it binds in the last buffer before its shop, whatever the weights say."""
+    """Whether the rule binds in the last buffer before its shop, whatever the weights say."""
     since: int | None = None  # clock ticks; the column `from`
     until: int | None = None
-    """It judges only the exits from the one time up to, but not at, the other."""
+    """The rule judges only the exits from `since` up to, but not at, `until`."""
 
     def __post_init__(self) -> None:
         timed = self.duration is not None
@@ -69,13 +69,13 @@ class Constraint:
             raise InputError(problems)
 
     def __repr__(self) -> str:
-        """Without the newer fields unless they are used, so that fingerprints outlast upgrades."""
+        """The rule without its unused newer fields, so that fingerprints outlast upgrades."""
         values = [(each.name, getattr(self, each.name), each.default) for each in fields(self)]
         shown = (f"{k}={v!r}" for k, v, default in values if k not in _NEWER or v != default)
         return f"Constraint({', '.join(shown)})"
 
     def judges(self, time: Any) -> Any:
-        """Whether it judges an exit at that time, or at each of an array of times."""
+        """Whether the rule judges an exit at a time, or at each of an array of times."""
         since, until = self.period
         return (since <= time) & (time < until)
 
@@ -86,10 +86,14 @@ class Constraint:
 
     @property
     def in_words(self) -> str:
-        """Its rule in full, as in "none at all, hard, until 2024-05-06 14:00"."""
-        times = (("from", self.since), ("until", self.until))
-        period = [f"{w} {clock.to_datetime(t):%Y-%m-%d %H:%M}" for w, t in times if t is not None]
-        return ", ".join([self.rule if self.max else "none at all", *["hard"] * self.hard, *period])
+        """The rule in full, as in "none at all, hard, until 2024-05-06 14:00"."""
+        parts = [self.rule if self.max else "none at all"]
+        if self.hard:
+            parts.append("hard")
+        for word, time in (("from", self.since), ("until", self.until)):
+            if time is not None:
+                parts.append(f"{word} {clock.to_datetime(time):%Y-%m-%d %H:%M}")
+        return ", ".join(parts)
 
     @property
     def rule(self) -> str:

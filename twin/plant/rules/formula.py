@@ -1,4 +1,4 @@
-"""The formulas that say which orders a constraint applies to."""
+"""The formulas that say which orders a rule applies to."""
 
 import operator
 import re
@@ -90,7 +90,10 @@ class Formula:
 
 
 def _check_depth(tokens: Iterator[Token]) -> None:
-    """Each open bracket is a level, and so is each NOT but one that stands before a bracket."""
+    """Refuse a formula that is nested too deeply.
+
+    Each open bracket is a level, and so is each NOT that does not stand before a bracket.
+    """
     levels = [0]
     negations = 0
     for token in tokens:

@@ -7,11 +7,11 @@ from twin.plant.settings.buffers import LaneSettings
 from twin.plant.settings.plant import Plant
 
 
-def binding_buffer(constraint: Constraint, plant: Plant) -> LaneSettings | None:
-    """None for a rule that is not hard, or that has no buffer before its shop."""
-    after_paint = constraint.at != PAINT and plant.sequence_buffer.exists
+def binding_buffer(rule: Constraint, plant: Plant) -> LaneSettings | None:
+    """The buffer in which a rule binds; None if it is not hard, or no buffer precedes its shop."""
+    after_paint = rule.at != PAINT and plant.sequence_buffer.exists
     buffer = plant.sequence_buffer if after_paint else plant.body_buffer
-    return buffer if constraint.hard and buffer.exists else None
+    return buffer if rule.hard and buffer.exists else None
 
 
 def where_hard_rules_bind(

@@ -1,4 +1,4 @@
-"""What has left the buffer, as far as constraints and color ranks need to know it."""
+"""What has left the buffer, as far as rules and color ranks need to know it."""
 
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
@@ -14,7 +14,7 @@ from twin.plant.rules.constraints import ALWAYS, Constraint
 _WINDOWS_KEPT = 4096  # how many time windows the clock may step back over
 
 
-class Rule(Record):
+class RuleRecord(Record):
     limit: int
     cars: int
     duration: int
@@ -34,7 +34,7 @@ class Tally(Record):
     recent: Annotated[Array, "i4", MAX_COLORS]  # distinct colors, newest first
     matched: Annotated[Array, "i8", MAX_CONSTRAINTS]  # ever, or in the current time window
     window: Annotated[Array, "i8", MAX_CONSTRAINTS]
-    # A match breaks the constraint while `left` is below this.
+    # A match breaks the rule while `left` is below this.
     full_until: Annotated[Array, "i8", MAX_CONSTRAINTS]
     asleep: Annotated[Array, "i8", MAX_CONSTRAINTS]  # ALWAYS outside a rule's period, and else 0
     # Only in a history's own tally: the hard rules that bind here, and whether there is any.
@@ -43,10 +43,11 @@ class Tally(Record):
 
 
 class History(NamedTuple):
-    """A look-ahead works on a copy of `tally`, and shares the rest.
+    """The rules of one buffer, and what has left it so far.
 
-    Each rule owns a ring in `marks`. A window rule keeps the positions of its matches there,
-    with room to spare for a drain. A time rule keeps (window, count) pairs.
+    A look-ahead works on a copy of `tally`, and shares the rest. Each rule owns a ring in `marks`.
+    A window rule keeps the positions of its matches there, with room to spare for a drain. A time
+    rule keeps (window, count) pairs.
     """
 
     rules: Array
@@ -55,7 +56,7 @@ class History(NamedTuple):
 
 
 def new_history(constraints: Sequence[Constraint]) -> History:
-    rules = np.zeros(len(constraints), Rule.dtype)
+    rules = np.zeros(len(constraints), RuleRecord.dtype)
     tally = Tally.new()
     offset = 0
     for number, each in enumerate(constraints):
@@ -76,7 +77,7 @@ def bind(history: History, binding: Sequence[bool]) -> None:
 
 
 def constraint_numbers(words: Array) -> list[int]:
-    """The constraints in one bit set, such as an order's `matches`."""
+    """The numbers of the rules in one bit set, such as an order's `matches`."""
     bits = int.from_bytes(words.tobytes(), "little")
     return [number for number in range(bits.bit_length()) if bits >> number & 1]
 
@@ -98,7 +99,7 @@ def copy_tally(history: History, source: Tally, target: Tally) -> None:
 
 @inlined
 def set_clock(history: History, tally: Tally, now: int) -> None:
-    """Move every time constraint to the window that holds `now`, and wake those that judge it."""
+    """Move every time rule to the window that holds `now`, and wake those that judge it."""
     if tally.windows_from <= now < tally.windows_until:
         return
     tally.windows_from, tally.windows_until = -ALWAYS, ALWAYS
@@ -126,7 +127,7 @@ def set_clock(history: History, tally: Tally, now: int) -> None:
 
 @inlined
 def is_full(tally: Tally, number: int) -> bool:
-    """Whether a matching order that left now would break the constraint."""
+    """Whether a matching order that left now would break the rule."""
     return tally.left + tally.asleep[number] < tally.full_until[number]
 
 
@@ -144,7 +145,7 @@ def is_shut(history: History, number: int) -> bool:
 
 @inlined
 def hard_breaks_if_leaving(history: History, tally: Tally, order: OrderRecord) -> int:
-    """Of the rules that bind here."""
+    """How many of the hard rules that bind here an order would break by leaving now."""
     count = 0
     for word in range(MATCH_WORDS if history.tally.binds else 0):
         bits = order.matches[word] & history.tally.binding[word]
@@ -162,7 +163,7 @@ def weight_if_leaving(history: History, tally: Tally, order: OrderRecord) -> int
         while bits:
             number = 64 * word + lowest_bit(bits)
             bits &= bits - 1
-            weight += is_full(tally, number) * history.rules[number].weight
+            weight += history.rules[number].weight if is_full(tally, number) else 0
     return weight
 
 
@@ -210,7 +211,7 @@ def _move_to_front(tally: Tally, color: int) -> None:
 
 @inlined
 def record_exit(history: History, order: OrderRecord, now: int) -> int:
-    """An order really leaves. Returns the weight of what it breaks."""
+    """Note that an order really leaves, and return the weight of the rules that it breaks."""
     tally = history.tally
     set_clock(history, tally, now)
     weight = count_exit(history, tally, order)
@@ -227,7 +228,7 @@ def record_exit(history: History, order: OrderRecord, now: int) -> int:
 def judge_sequence(
     history: History, orders: Array, rows: Array, times: Array, broken: Array, weights: Array
 ) -> None:
-    """Let `rows` leave at `times`; note each one's broken constraints and their weight."""
+    """Let `rows` leave at `times`; note each one's broken rules and their weight."""
     for position in range(len(rows)):
         order = orders[rows[position]]
         set_clock(history, history.tally, times[position])
@@ -240,7 +241,7 @@ def judge_sequence(
 
 @compiled
 def count_windows(history: History, now: int, counts: Array) -> None:
-    """Per constraint, the matches that count against an order leaving at `now`."""
+    """Fill in `counts`: for each rule, the matches that count against an exit at `now`."""
     tally = history.tally
     set_clock(history, tally, now)
     for number in range(len(history.rules)):
@@ -258,7 +259,10 @@ def count_windows(history: History, now: int, counts: Array) -> None:
 def trace_windows(
     history: History, orders: Array, rows: Array, times: Array, counts: Array
 ) -> None:
-    """`count_windows` after each step, in which a row leaves or, if it is negative, time passes."""
+    """Fill in `counts` as `count_windows` does, after each step of a run.
+
+    In a step the order in `rows` leaves or, if that is negative, only time passes.
+    """
     for step in range(len(rows)):
         if rows[step] >= 0:
             record_exit(history, orders[rows[step]], times[step])

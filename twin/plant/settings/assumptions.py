@@ -8,19 +8,22 @@ from twin.plant.settings.buffers import LaneSettings
 from twin.plant.settings.plant import PaintShopSettings, Plant
 
 Part = Literal["before_paint", "paint_shop", "after_paint", "swaps"]
-"""Each is a question of the set-up."""
+"""The parts of a line. Each has its question in the set-up."""
 
 
 class Assumption(NamedTuple):
     part: Part
     words: str
-    """As in "a Primer Buffer of 36 slots"."""
+    """What is assumed, as in "a Primer Buffer of 36 slots"."""
     setting: str
     """The dotted key in plant.toml that tells it."""
 
 
 def assumptions(plant: Plant, replay: bool = False) -> list[Assumption]:
-    """In the order of the line. In a replay the log says how full the Body Buffer is."""
+    """What is assumed about a plant, in the order of the line.
+
+    In a replay the log says how full the Body Buffer is.
+    """
     body = plant.body_buffer
     assumed = [
         *_of_buffer(body, "before_paint", "body_buffer", fill_counts=not replay),
@@ -33,15 +36,19 @@ def assumptions(plant: Plant, replay: bool = False) -> list[Assumption]:
 
 
 def assumed_sentence(assumed: Sequence[Assumption]) -> str:
-    """Empty if all was told."""
-    return f"Assumed, not told: {'; '.join(each.words for each in assumed)}." * bool(assumed)
+    """One sentence that lists what is assumed, or an empty text if nothing is."""
+    if not assumed:
+        return ""
+    return f"Assumed, not told: {'; '.join(each.words for each in assumed)}."
 
 
 def assumed_note(plant: Plant, replay: bool = False) -> str:
-    """The sentence, with the way to set them for those who work with files."""
+    """What is assumed, and the keys that set it in plant.toml; an empty text if nothing is."""
     assumed = assumptions(plant, replay)
+    if not assumed:
+        return ""
     keys = ", ".join(each.setting for each in assumed)
-    return f"{assumed_sentence(assumed)} Set them in plant.toml: {keys}." * bool(assumed)
+    return f"{assumed_sentence(assumed)} Set them in plant.toml: {keys}."
 
 
 def _of_buffer(

@@ -31,7 +31,7 @@ class LaneSettings(Section):
     kind: BufferKind = "lanes"
     lanes: _Lanes
     places: int | None = None
-    """Of a store. Without it, a store is as large as the lanes."""
+    """The size of a rack. Without it, a rack has as many places as the lanes have slots."""
     fill: Annotated[int, Field(ge=1)] | None = None
     swaps: bool
 
@@ -58,7 +58,7 @@ class LaneSettings(Section):
     @classmethod
     def _places_are_within_limits(cls, places: int | None) -> int | None:
         if places is not None and places < 1:
-            raise ValueError(f"a store needs at least one place; {_NO_BUFFER}")
+            raise ValueError(f"a rack needs at least one place; {_NO_BUFFER}")
         check_limit(places or 0, MAX_SLOTS, "places")
         return places
 
@@ -88,19 +88,26 @@ class LaneSettings(Section):
 
     @property
     def capacities(self) -> tuple[int, ...]:
-        """Each place of a store is a lane of one slot, and an absent buffer is one such place."""
+        """The slots of each lane.
+
+        A rack's place is a lane of one slot, and so is an absent buffer.
+        """
         return self.lanes if self.has_lanes else (1,) * self.slots
 
     @property
     def slots(self) -> int:
         if not self.exists:
             return 1
-        return (self.is_store and self.places) or sum(self.lanes)
+        if self.is_store and self.places:
+            return self.places
+        return sum(self.lanes)
 
     @property
     def fill_level(self) -> int:
         """`fill`, or the share of the slots that it defaults to."""
-        return (self.exists and self.fill) or max(1, round(self.slots * self.usual_share))
+        if self.exists and self.fill:
+            return self.fill
+        return max(1, round(self.slots * self.usual_share))
 
     @property
     def lane_word(self) -> str:
@@ -112,14 +119,14 @@ class LaneSettings(Section):
 
     @property
     def numbering(self) -> str:
-        """For the message about a lane that does not exist."""
+        """Which lanes there are, for the message about one that does not exist."""
         if not self.exists:
             return f"the line has {self.description}, so every car passes place 1"
         return f"the {self.lane_word}s are 1 to {len(self.capacities)}"
 
     @property
     def description(self) -> str:
-        """As in "a Body Buffer of 13 lanes with 148 slots"."""
+        """The buffer in words, as in "a Body Buffer of 13 lanes with 148 slots"."""
         if not self.exists:
             return f"no {self.title}"
         if self.is_store:

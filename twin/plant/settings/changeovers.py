@@ -18,7 +18,10 @@ class Changeover(NamedTuple):
 
 
 def cost_matrix(table: Sequence[Changeover], colors: Sequence[str]) -> NDArray[np.float64]:
-    """By the codes of the colors before and after. A pair that is not named costs 1."""
+    """The cost of each change, by the codes of the colors before and after.
+
+    Unnamed pairs cost 1.
+    """
     codes: dict[str, int | slice] = {name_key(name): code for code, name in enumerate(colors)}
     codes[ANY_COLOR] = slice(None)
     costs = np.ones((len(colors), len(colors)))

@@ -13,11 +13,11 @@ from twin.plant.settings.plant import SECTIONS, PaintShopSettings, Plant, sectio
 _BUFFERS = ("body_buffer", "sequence_buffer")
 _PRIMER = ("primer_lanes", "primer_lane_slots")
 AVAILABILITY = "stops.availability"
-"""Of both shops at once."""
+"""The name that sets the availability of both shops at once."""
 
 
 def full_name(name: str) -> str:
-    """`section.key`. A bare name such as `lanes`, `slots` or `fill` is the Body Buffer's."""
+    """A setting's name as `section.key`. A bare `lanes`, `slots` or `fill` is the Body Buffer's."""
     sections = {part: kind for part, kind in SECTIONS.items() if part != "control"}
     known = [f"{part}.{key}" for part, kind in sections.items() for key in kind.model_fields]
     known += [*(f"{buffer}.slots" for buffer in _BUFFERS), AVAILABILITY]
@@ -31,10 +31,11 @@ def full_name(name: str) -> str:
 
 
 def variant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
-    """`lanes` is their number or their capacities, and `slots` the capacity of each.
+    """The plant with some settings changed.
 
-    A buffer of another size keeps its share of fill, unless that is given too. Where `kind` is
-    not given, `places` make it a store, and `lanes` or `slots` give it lanes.
+    `lanes` is their number or their capacities, and `slots` the capacity of each. A buffer of
+    another size keeps its share of fill, unless that is given too. Where `kind` is not given,
+    `places` make it a rack, and `lanes` or `slots` give it lanes.
     """
     sections: dict[str, dict[str, Any]] = {}
     for name, value in changes.items():

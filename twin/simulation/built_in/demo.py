@@ -85,7 +85,7 @@ def generate(settings: DemoSettings | None = None, name: str = "demo") -> Scenar
 
 
 def _cars_per_day(settings: DemoSettings, rng: np.random.Generator) -> Array:
-    """Days differ a little, and add up to the planned total."""
+    """How many cars each day has. Days differ a little, and add up to the planned total."""
     spread = settings.cars_per_day // 50
     moved = rng.integers(-spread, spread + 1, settings.days)
     return settings.cars_per_day + moved - np.roll(moved, 1)

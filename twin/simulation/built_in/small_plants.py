@@ -38,7 +38,7 @@ def _scenario(
 
 
 def thirty_cars(seed: int) -> Scenario:
-    """Five colors, two body types, three due dates and one constraint, a little disordered."""
+    """Five colors, two body types, three due dates and one rule, a little disordered."""
     rng = np.random.default_rng(seed)
     plan = [
         _order(
@@ -77,12 +77,13 @@ def _color_blocks(colors: int, length: int) -> Scenario:
 
 
 def _short_of_sunroofs(kind: str) -> Scenario:
-    """From the start and for good, on a line whose only buffer has to keep them back."""
+    """A line that never has sunroofs, and whose only buffer has to keep those cars back."""
     rng = np.random.default_rng(1)
-    orders = [
-        _order(n + 1, str(rng.choice(_COLORS[:5])), str(rng.choice(list("ABC"))), features)
-        for n, features in enumerate(["sunroof"] * (rng.random() < 0.25) for _ in range(80))
-    ]
+    orders = []
+    for sequence in range(1, 81):
+        features = ["sunroof"] if rng.random() < 0.25 else []
+        color, body = str(rng.choice(_COLORS[:5])), str(rng.choice(list("ABC")))
+        orders.append(_order(sequence, color, body, features))
     rule = Constraint("no sunroofs", Formula("sunroof"), 0, cars=1, hard=True)
     lanes = _scenario(orders, [5] * 3, 12, rule)
     plant = lanes.plant.changed(body_buffer={"kind": kind}, sequence_buffer={"kind": "none"})

@@ -24,7 +24,7 @@ _HEAVY_DAYS = {
     11: ("hybrid", 0.26),
     17: ("sunroof", 0.26),
 }
-"""By working day: an option, and the share of the other orders that get it too."""
+"""For some working days: an option, and the share of the other orders that get it too."""
 _LOCKS = 12
 
 
