@@ -4,11 +4,10 @@
 import { svg } from "./dom.js";
 import { PaintHall } from "./paint_hall.js";
 import { LARGE_RACK, Rack } from "./rack.js";
+import { box, CAR_PITCH, CAR_ROW, label, padlock, track } from "./shapes.js";
 
 const WIDTH = 1000;
 const HEIGHT = 400;
-export const CAR_PITCH = 38;
-export const CAR_ROW = 23;
 const TOP = 30;
 const BOTTOM = 394;
 const FEED_X = 20;
@@ -17,11 +16,6 @@ const SIGN_LETTERS = 9;
 const LEFT = { largeRack: -150, noBuffer: 520 };
 const SHOP = { left: 598, right: 992, primerHead: 822, sealerY: 68, rowsTop: 134, rowsHeight: 150, reworkY: 318, loopY: 366 };
 export const PAINT_PLACES = 4;
-
-export const track = (d) => svg("path", { class: "track", d });
-export const label = (x, y, text, kind = "label") => svg("text", { class: kind, x, y }, text);
-export const box = (x, y, width, height, kind = "zone") => svg("rect", { class: kind, x, y, width, height, rx: 6 });
-export const padlock = (x, y) => svg("path", { class: "padlock", d: "M-4.5-1h9v7h-9zM-2.5-1v-2a2.5 2.5 0 0 1 5 0v2", transform: `translate(${x} ${y - 1})` });
 
 export class FloorPlan {
   /** Without `paintShop` the buffer is drawn larger, and the last `carsOut` stand in a row. `plainHall` asks for a PaintHall. */

@@ -1,8 +1,8 @@
 // The floor past the paint lanes: the Sequence Buffer, if there is one, and Final Assembly. It continues a FloorPlan.
 
 import { svg } from "./dom.js";
-import { box, CAR_PITCH, CAR_ROW, label, padlock, track } from "./floor_plan.js";
 import { LARGE_RACK, Rack } from "./rack.js";
+import { box, CAR_PITCH, CAR_ROW, label, padlock, track } from "./shapes.js";
 
 const [TOP, BOTTOM] = [30, 394];
 const RAIL_X = 1020;

@@ -1,6 +1,6 @@
 // A Paint Shop of which only the cars are known, and not where they stand. They wind through it in their order.
 
-import { box, CAR_PITCH, CAR_ROW, label } from "./floor_plan.js";
+import { box, CAR_PITCH, CAR_ROW, label } from "./shapes.js";
 
 const COLUMNS = [7, 10, 14, 20, 22];
 const MARGIN = { side: 10, top: 26, bottom: 6 };

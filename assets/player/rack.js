@@ -1,4 +1,4 @@
-// A store, drawn as a rack. Its places run like text, in bays of five, and each shelf names its first.
+// A rack. Its places run like text, in bays of five, and each shelf names its first.
 
 import { svg } from "./dom.js";
 

@@ -39,7 +39,7 @@ class Player:
         self.wait_at(position)
 
     def cars_in(self, area, twin=0):
-        return [(car, order) for its, _, car, order in self._drawn(twin) if its == area]
+        return [(car, order) for where, _, car, order in self._drawn(twin) if where == area]
 
     def assert_shows(self, run, position, twin=0):
         orders, drawn = run.scenario.orders, self._drawn(twin)

@@ -162,7 +162,7 @@ def test_a_car_joins_its_body_unless_that_lane_is_held_up(event, lane):
 
 
 def test_a_time_constraint_is_kept_by_using_every_window():
-    orders = [order(n, features=["battery"] * (n % 16 < 4)) for n in range(64)]
+    orders = [order(n, features=["battery"] if n % 16 < 4 else []) for n in range(64)]
     rule = Constraint("battery", Formula("battery"), 1, duration=6 * clock.MINUTE, start=START)
     scenario = scenario_of(orders, (7, 7, 7), 18, [rule])
     assert kpis_of(scenario, Strategy("fifo"))["violations"] >= 8
@@ -170,7 +170,7 @@ def test_a_time_constraint_is_kept_by_using_every_window():
 
 
 def test_an_order_that_must_break_a_constraint_does_not_wait_for_ever():
-    orders = [order(n, features=["banned"] * (n == 0)) for n in range(400)]
+    orders = [order(n, features=["banned"] if n == 0 else []) for n in range(400)]
     rule = Constraint("banned", Formula("banned"), 0, cars=1)
     exits = run_scenario(scenario_of(orders, (4, 4), 6, [rule]), BALANCED).exits
     assert 6 < exits["order"].tolist().index(0) < 400 - 6  # held at first, gone before the end

@@ -82,10 +82,10 @@ def test_color_lanes_decides_as_the_reference(seed):
 @settings(max_examples=80)
 def test_the_sequence_buffer_decides_and_counts_as_the_reference(seed, name):
     measured = Measured(run_scenario(hardened(seed), Strategy()), name)
-    its, exits = measured.sequence_run, measured.exits[["order", "time"]].tolist()
-    expected = reference.sequence_buffer(its.scenario, exits, its.orders.tolist(), name)
+    sequence, exits = measured.sequence_run, measured.exits[["order", "time"]].tolist()
+    expected = reference.sequence_buffer(sequence.scenario, exits, sequence.orders.tolist(), name)
     assert measured.assembly.rows.tolist() == [row for *_, row in expected]
-    judge = reference.Reference(its.scenario, "fifo", 0)
+    judge = reference.Reference(sequence.scenario, "fifo", 0)
     broken = [rule for n, (o, t) in enumerate(exits) for rule in judge.broken(o, exits[:n], t)]
     kpis = measured.at("leaving")
     assert kpis["violations"] == len(broken)
@@ -97,8 +97,10 @@ def assert_takes_the_fewest(controller, now, slots, order=None):
     reason, buffer = controller.explain_exit(now, slots), controller.buffer
     breaks = dict(zip(buffer.pool["row"].tolist(), buffer.would_break_hard(now), strict=True))
     assert order in (None, reason.order)
-    if reason.steps:
-        assert len(breaks[reason.order]) == min(len(breaks[row]) for row in reason.steps[0].orders)
+    assert bool(reason.steps) == buffer.settings.exists
+    if buffer.settings.exists:
+        fitting = buffer.rows_at(controller.fitting(slots))
+        assert len(breaks[reason.order]) == min(len(breaks[row]) for row in fitting)
         assert reason.hard_breaks == tuple(each.name for each in breaks[reason.order])
         assert ("least bad" in reason.summary) == bool(reason.hard_breaks)
 
@@ -118,10 +120,10 @@ def test_weighing_strategies_and_users_ones_break_the_fewest_hard_rules(seed, na
         assert_takes_the_fewest(
             RankingController(buffer, lambda o, _: -o.sequence, ours), now, slots
         )
-    its = Measured(run, "spacing").sequence_run
-    for number in np.flatnonzero(its.log["kind"] == LEAVE)[::2]:
-        buffer, (now, *_, row) = its.buffer_before(number), its.log[number].item()
-        assert_takes_the_fewest(its.controller(buffer), now, buffer.heads(), row)
+    sequence = Measured(run, "spacing").sequence_run
+    for number in np.flatnonzero(sequence.log["kind"] == LEAVE)[::2]:
+        buffer, (now, *_, row) = sequence.buffer_before(number), sequence.log[number].item()
+        assert_takes_the_fewest(sequence.controller(buffer), now, buffer.heads(), row)
 
 
 def test_a_reason_names_the_rule_that_held_an_order_back():

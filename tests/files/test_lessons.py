@@ -18,14 +18,14 @@ from twin.files.read.scenario import read_scenario
 from twin.files.write.export import scenario_files, scenario_zip, write_scenario
 from twin.files.write.store import ScenarioStore
 from twin.live.plant_view import WatchedPlant
-from twin.plant.lessons import Moment, OwnLesson
+from twin.plant.lessons import LessonMoment, OwnLesson
 from twin.server.services import Services
 from twin.server.settings import ServerSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
 TEXT = "=1+1 \"weiß\" \\ <b>色</b> _x000D_ \x01 '''"
-LINE = Moment(run="strategy=fifo", event=5, seen="0", text=TEXT)
+LINE = LessonMoment(run="strategy=fifo", event=5, seen="0", text=TEXT)
 QUESTION = LINE.model_copy(update={"answers": ("007", "none"), "explanation": TEXT})
 FIRST, SECOND = (OwnLesson(key=key, title=TEXT, moments=(LINE, QUESTION)) for key in "ab")
 PLAIN = generate(DemoSettings(days=1, cars_per_day=300), "Hall 2")

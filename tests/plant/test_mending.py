@@ -50,7 +50,7 @@ def test_the_least_is_inferred(event, kinds, applied):
 
 def steps_of(mended):
     steps = [step for each in mended.inferences for step in each.steps]
-    return steps + [mended.event] * bool(mended.event)
+    return [*steps, mended.event] if mended.event else steps
 
 
 def plant_with_swaps(rng, cars):

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -43,6 +44,7 @@ def trouble(scenario, seed):
 
 
 def assert_obeys_physics(run, heeds_locks=True):
+    """Also that the run stopped early only if no car could move. Returns the orders left over."""
     orders, capacities = run.scenario.orders, run.scenario.plant.body_buffer.capacities
     lanes, pool, locked, blocked = [[] for _ in capacities], set(), set(), set()
     for _, kind, car, lane, order in run.log.tolist():
@@ -60,6 +62,15 @@ def assert_obeys_physics(run, heeds_locks=True):
             (locked.add if kind == LOCK else locked.discard)(lane)
         else:
             (blocked.add if kind == BLOCK else blocked.discard)(car)
+    all_entered = len(run.entries) == len(orders)
+    if run.stopped:
+        with_room = {lane for lane, cars in enumerate(lanes) if len(cars) < capacities[lane]}
+        assert all_entered or with_room <= locked, "a car could have entered"
+        assert {cars[0] for cars in lanes if cars} <= blocked, "a car could have left"
+        assert pool or not all_entered, "the run was complete"
+    elif run.scenario.events is None:
+        assert all_entered
+        assert not pool
     return pool
 
 
@@ -67,8 +78,14 @@ def assert_obeys_physics(run, heeds_locks=True):
 def test_every_order_leaves_once_with_a_fitting_car_from_a_head(seed, name):
     scenario = random_scenario(seed)
     run = run_scenario(scenario, Strategy(name), interventions=trouble(scenario, seed))
-    pool = assert_obeys_physics(run)
-    assert run.stopped or (not pool and len(run.entries) == len(scenario.orders))
+    assert_obeys_physics(run)
+
+
+def test_the_check_of_physics_sees_a_run_that_stopped_without_need():
+    run = run_scenario(random_scenario(1), Strategy())
+    for events in (0, len(run.log) - 1, len(run.log)):
+        with pytest.raises(AssertionError, match=r"could have|was complete"):
+            assert_obeys_physics(replace(run, log=run.log[:events], stopped="for no reason"))
 
 
 @given(seed=seeds, name=names)
@@ -79,11 +96,10 @@ def test_a_replay_keeps_the_movements_and_a_steered_one_the_entries(seed, name):
     steered = run_scenario(recorded.as_scenario(), Strategy(name), steer=True)
     movements = ["time", "kind", "car", "lane"]
     assert replay.log[movements].tolist() == recorded.log[movements].tolist()
-    entries = steered.entries[["time", "car"]].tolist()
-    assert (
-        entries
-        == recorded.entries[["time", "car"]].tolist()[: len(entries) if steered.stopped else None]
-    )
+    entries = recorded.entries[["time", "car"]].tolist()
+    if steered.stopped:  # the check of physics asks whether it had to
+        entries = entries[: len(steered.entries)]
+    assert steered.entries[["time", "car"]].tolist() == entries
     assert_obeys_physics(replay)
     assert_obeys_physics(steered, heeds_locks=False)
 

@@ -35,19 +35,22 @@ def random_line(seed, name, **changes):
 @settings(max_examples=200)
 def test_the_sequence_buffer_decides_as_the_reference(seed, name):
     measured = random_line(seed, name)
-    its, exits = measured.sequence_run, measured.exits[["order", "time"]].tolist()
-    expected = reference.sequence_buffer(its.scenario, exits, its.orders.tolist(), name)
-    found = [(its.orders[car], lane, its.orders[row]) for *_, car, lane, row in its.exits.tolist()]
+    sequence, exits = measured.sequence_run, measured.exits[["order", "time"]].tolist()
+    expected = reference.sequence_buffer(sequence.scenario, exits, sequence.orders.tolist(), name)
+    found = [
+        (sequence.orders[car], lane, sequence.orders[row])
+        for *_, car, lane, row in sequence.exits.tolist()
+    ]
     assert found == expected
-    assert its.exits["time"].tolist() == measured.exits["time"].tolist()
+    assert sequence.exits["time"].tolist() == measured.exits["time"].tolist()
 
 
 @given(seed=seeds, name=st.sampled_from(SEQUENCE_STRATEGIES))
 def test_every_car_reaches_assembly_once_from_a_head_in_the_paint_of_its_order(seed, name):
-    its = random_line(seed, name).sequence_run
-    orders, buffer = its.scenario.orders, its.scenario.plant.sequence_buffer
+    sequence = random_line(seed, name).sequence_run
+    orders, buffer = sequence.scenario.orders, sequence.scenario.plant.sequence_buffer
     lanes, pool = [[] for _ in buffer.capacities], set()
-    for _, kind, car, lane, order in its.log.tolist():
+    for _, kind, car, lane, order in sequence.log.tolist():
         if kind == ENTER:
             lanes[lane].append(car)
             pool.add(order)
@@ -56,11 +59,11 @@ def test_every_car_reaches_assembly_once_from_a_head_in_the_paint_of_its_order(s
             continue
         assert lanes[lane].pop(0) == car
         pool.remove(order)
-        painted, taken = orders[its.orders[car]], orders[its.orders[order]]
+        painted, taken = orders[sequence.orders[car]], orders[sequence.orders[order]]
         assert (painted.body, painted.color) == (taken.body, taken.color)
         assert buffer.swaps or car == order
     assert not pool
-    assert sorted(its.cars) == sorted(its.orders) == list(range(60))
+    assert sorted(sequence.cars) == sorted(sequence.orders) == list(range(60))
 
 
 @given(seed=seeds)
@@ -95,12 +98,15 @@ def test_kpis_after_paint_are_means_over_the_seeds_without_the_paint_constraints
 @pytest.mark.parametrize("name", SEQUENCE_STRATEGIES)
 @pytest.mark.parametrize("seed", range(3))
 def test_explanations_agree_with_the_decisions(seed, name):
-    its = random_line(seed, name).sequence_run
-    for number, (time, kind, car, lane, order) in enumerate(its.log.tolist()):
-        buffer = its.buffer_before(number)
-        controller = its.controller(buffer)
+    sequence = random_line(seed, name).sequence_run
+    for number, (time, kind, car, lane, order) in enumerate(sequence.log.tolist()):
+        buffer = sequence.buffer_before(number)
+        controller = sequence.controller(buffer)
         if kind == ENTER:
-            assert controller.explain_lane(its.records[car], time, buffer.open_lanes()).lane == lane
+            assert (
+                controller.explain_lane(sequence.records[car], time, buffer.open_lanes()).lane
+                == lane
+            )
         else:
             reason = controller.explain_exit(time, buffer.heads())
             assert (reason.car, reason.order) == (car, order)

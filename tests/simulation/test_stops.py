@@ -109,7 +109,10 @@ def test_no_shop_moves_a_car_while_it_stands_and_a_branch_goes_on_alike(seed, at
     assert len(run.exits) == 40
     assert run.stops == run_scenario(run.scenario, FIFO).stops
     for start, end, where in run.stops:
-        times = {BODY_SHOP: run.entries, PAINT_SHOP: run.exits}.get(where, run.log[:0])["time"]
+        if where in (BODY_SHOP, PAINT_SHOP):
+            times = (run.entries if where == BODY_SHOP else run.exits)["time"]
+        else:
+            times = run.entries["time"][run.entries["lane"] == where - 1]
         assert not ((start <= times) & (times < end)).any()
     branch = branch_run(run, at, Strategy(), event_log())
     assert branch.log.tolist() == run.log.tolist()

@@ -17,7 +17,7 @@ _Filled = Annotated[str, Field(min_length=1, max_length=600), BeforeValidator(_o
 _Name = Annotated[str, Field(min_length=1, max_length=80), BeforeValidator(_one_line)]
 
 
-class Moment(BaseModel):
+class LessonMoment(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     run: str
@@ -46,7 +46,7 @@ class OwnLesson(BaseModel):
 
     key: str = Field(default_factory=lambda: secrets.token_hex(4), pattern="^[0-9a-z]{1,20}$")
     title: _Name
-    moments: tuple[Moment, ...]
+    moments: tuple[LessonMoment, ...]
 
     @model_validator(mode="after")
     def _has_a_fair_length(self) -> Self:

@@ -18,7 +18,7 @@ def attributes(**named: str) -> dict[str, Any]:
 
 
 def link_to(path: str, values: Mapping[str, Any]) -> str:
-    """A list repeats its name, and None is left out."""
+    """An address with a query. A list repeats its name, and None is left out."""
     given = {name: value for name, value in values.items() if value is not None}
     return f"{path}?{urlencode(given, doseq=True, safe=':,')}"
 
@@ -51,13 +51,13 @@ def field(label: str, control: Any, hint: str | None = None, width: int | None =
 
 
 def fold(title: str, *controls: Any, is_open: bool = False) -> html.Details:
-    """In a toolbar: controls that most people never touch."""
+    """A part of a toolbar that unfolds, for controls that most people never touch."""
     summary = html.Summary(title, className="button")
     return html.Details([summary, toolbar(*controls)], className="fold", open=is_open)
 
 
 def term(label: str, meaning: str) -> html.Abbr:
-    """Its meaning shows on hover, and on a tap or the keyboard's focus."""
+    """A word whose meaning shows on hover, on a tap, and when it has the keyboard's focus."""
     return html.Abbr(label, title=meaning, tabIndex=0)
 
 
@@ -70,9 +70,9 @@ def notice(text: Any, tone: Tone = "info") -> html.Div:
 
 
 def first_few(sentences: list[str]) -> html.Span:
-    """The rest show on hover."""
+    """The first few of some sentences. The rest show on hover."""
     others = sentences[_SENTENCES_SHOWN:]
-    more = f" And {len(others)} more." * bool(others)
+    more = f" And {len(others)} more." if others else ""
     return html.Span(" ".join(sentences[:_SENTENCES_SHOWN]) + more, title="\n".join(others))
 
 
@@ -81,7 +81,7 @@ def empty_state(title: str, *children: Any) -> html.Div:
 
 
 def error_page(error: Exception) -> html.Div:
-    """For a link that names something impossible."""
+    """The page for a link that names something impossible."""
     start_over = html.A("Start this page afresh", href="?", className="button")
     return empty_state("This link cannot be shown", notice(str(error), "error"), start_over)
 
@@ -97,7 +97,7 @@ def table(
     text_columns: int = 1,
     hints: Mapping[str, str] | None = None,
 ) -> html.Div:
-    """The first `text_columns` are aligned left, the numbers after them right."""
+    """A table whose first `text_columns` are aligned left, and the numbers after them right."""
 
     def align(column: int) -> str | None:
         return "text" if column < text_columns else None

@@ -15,7 +15,7 @@ _SYMBOLS = ("square", "circle", "diamond", "triangle-up", "cross", "x", "star", 
 
 
 def literal(text: str) -> str:
-    """Plotly reads tags in labels; a user's text must stay text."""
+    """A user's text, escaped, since Plotly would read tags in it."""
     return escape(text, quote=False)
 
 
@@ -28,7 +28,7 @@ def marker(number: int, size: int = 7) -> dict[str, Any]:
 
 
 def line(name: str, x: Sequence[Any], y: Sequence[Any], number: int, **more: Any) -> Trace:
-    """Series differ by their markers too. The first is the reference, and dashed."""
+    """A line with markers of its own shape. Series number 0 is the reference, and is dotted."""
     return {
         "type": "scatter",
         "mode": "lines+markers",
@@ -118,6 +118,6 @@ def chart(
 
 
 def clicked() -> str | None:
-    """In a callback on `clickData`: the `customdata` of the point."""
+    """The `customdata` of the point that was clicked, in a callback on `clickData`."""
     click = next((each["value"] for each in ctx.triggered if each["value"]), None)
     return click and click["points"][0].get("customdata")

@@ -8,7 +8,7 @@ from twin.dashboard.components.blocks import attributes
 
 
 def labeled(label: str, control: Any, *below: Any, hint: str = "", name: str = "") -> html.Div:
-    """The label holds its control, since a control with a composite id cannot be pointed at."""
+    """A control inside its label. A label cannot point at a control with a composite id."""
     return html.Div(
         [html.Label([html.Span(label), control]), *below],
         className="entry",
@@ -18,12 +18,13 @@ def labeled(label: str, control: Any, *below: Any, hint: str = "", name: str = "
 
 
 def action(label: Any, verb: str, key: str = "", look: str = "", **more: Any) -> html.Button:
-    """The page's script, such as assets/data.js, reports its click with the verb and the key."""
+    """A button whose click the page's script (such as assets/data.js) reports, by verb and key."""
     return html.Button(
         label, className=look or None, **attributes(data_verb=verb, data_key=key), **more
     )
 
 
 def sentence(cause: str) -> str:
-    """A problem's cause, to stand on its own."""
-    return cause[:1].upper() + cause[1:] + "." * (not cause.endswith((".", "?")))
+    """A problem's cause as a sentence of its own, with a capital and a full stop."""
+    capitalized = cause[:1].upper() + cause[1:]
+    return capitalized if cause.endswith((".", "?")) else f"{capitalized}."

@@ -78,7 +78,7 @@ def offers_of(orders: Orders) -> Offers:
             if '"' not in name  # no formula can spell it
         ]
         for heading, (prefix, counts) in kinds.items()
-        if len(counts) > bool(prefix)
+        if len(counts) > (1 if prefix else 0)  # a rule about the only color is about every car
     }
 
 
@@ -97,7 +97,7 @@ def fault_words(column: str, cause: str) -> str:
 @dataclass(frozen=True)
 class RuleEditor:
     page: str
-    """Its ids start with this. The kinds of composite ones are `rule`, `rules`, `rule-status`."""
+    """The start of the editor's ids. The composite ones are `rule`, `rules` and `rule-status`."""
 
     def id(self, kind: str, key: Any) -> dict[str, Any]:
         return {"kind": f"{self.page}-{kind}", "key": key}
@@ -119,7 +119,7 @@ class RuleEditor:
         ]
 
     def offered(self, offers: Offers) -> list[Any]:
-        """A click on a name starts a rule about it. The boxes complete the same names."""
+        """The names that a click starts a rule about, and the list that completes the boxes."""
 
         def buttons(pairs: list[list[str]]) -> list[html.Button]:
             return [
@@ -144,9 +144,8 @@ class RuleEditor:
         """The form once one of its buttons was clicked."""
         if verb == "add-constraint" and len(rows) < MAX_CONSTRAINTS:
             blank = {field.name: "" for field in CONSTRAINTS.fields}
-            return self.form(
-                [*rows, blank | {"when": key, "max": "1" * bool(key)}], len(rows), True
-            )
+            started = blank | {"when": key, "max": "1" if key else ""}
+            return self.form([*rows, started], len(rows), is_new=True)
         if verb == "add-constraint":
             full = f"A plant can have at most {MAX_CONSTRAINTS} rules."
             return [*self.form(rows, len(rows)), html.P(full, className="fault", role="alert")]
@@ -157,7 +156,11 @@ class RuleEditor:
 
     @staticmethod
     def as_typed(stored: Sequence[Row], typed: Mapping[str, str | None]) -> list[Row]:
-        """From the data of the store `rules`, and the values of the controls `rule` by key."""
+        """The rows as they now stand on the page.
+
+        `stored` is the data of the element `rules`, and `typed` has the value of each `rule` by its
+        key.
+        """
         rows = [dict(row) for row in stored]
         for key, text in typed.items():
             place, _, column = key.partition(".")
@@ -187,7 +190,7 @@ class RuleEditor:
 
     def _rule(self, place: int, row: Row, is_new: bool) -> html.Div:
         def entry(column: str, label: str, placeholder: str) -> html.Div:
-            text, its_id = row.get(column, ""), self.id("rule", f"{place}.{column}")
+            text, control_id = row.get(column, ""), self.id("rule", f"{place}.{column}")
             control: Any
             if choices := _CHOICES.get(column):
                 # What a file says stays among the choices, so that its fault can be shown.
@@ -195,11 +198,11 @@ class RuleEditor:
                 choices = {text: choices.get(text or usual, text)} | {
                     value: words for value, words in choices.items() if value != (text or usual)
                 }
-                control = select(its_id, choices, text)
+                control = select(control_id, choices, text)
             else:
                 control = dcc.Input(
                     text,
-                    id=its_id,
+                    id=control_id,
                     placeholder=placeholder,
                     spellCheck=False,
                     list=f"{self.page}-rule-names" if column == "when" else None,
@@ -208,7 +211,7 @@ class RuleEditor:
             return labeled(label, control, hint=_HINTS.get(column, ""), name=column)
 
         words = [entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()]
-        more = html.Div([entry(column, *its) for column, its in _MORE.items()])
+        more = html.Div([entry(column, *texts) for column, texts in _MORE.items()])
         is_special = any(map(row.get, TIMES)) or bool(hardness(row.get("hard") or "no"))
         label = attributes(aria_label=f"Remove rule {place + 1}")
         parts = [

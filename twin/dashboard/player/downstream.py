@@ -1,6 +1,6 @@
-"""When the picture shows what past the Body Buffer, where the model has an order but no times.
+"""The timing of the picture past the Body Buffer, where the model has an order but no times.
 
-All there moves on by a *beat* with each exit from the Body Buffer. After the log's last event the
+Each car moves on by a *beat* with each exit from the Body Buffer. After the log's last event the
 beats go on by themselves, one a position, until the last car has reached Final Assembly. A Sequence
 Buffer with a log of its own catches up at each beat with all that has happened by then.
 """
@@ -28,7 +28,7 @@ class Downstream:
         self._run = run = measured.run
         sequence = measured.sequence_run
         self.assembly_numbers = sequence.counted(LEAVE)
-        """Of the Sequence Buffer's exits, in its log."""
+        """The numbers of the exits in the Sequence Buffer's log."""
         self._exit_numbers = run.counted(LEAVE)
         plant, cars = run.scenario.plant, len(measured.leaving)
         self.painting = painting = measured.leaving.paintings[0]

@@ -1,4 +1,4 @@
-"""The plant, its cars and its constraints, as the player shows them."""
+"""The plant, its cars and its rules, as the player shows them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,9 +34,10 @@ def plant_facts(
 
 
 def _rule_facts(rule: Constraint) -> Json:
+    limit = rule.rule if rule.max else "none"
     return {
         "name": rule.name,
-        "rule": (rule.rule if rule.max else "none") + ", hard" * rule.hard,
+        "rule": f"{limit}, hard" if rule.hard else limit,
         "inWords": rule.in_words,
         "when": rule.when.text,
         "hard": rule.hard,
@@ -53,7 +54,7 @@ def car_facts(
     matches: Array,
     **state: Any,
 ) -> Json:
-    """A car as `Picture` draws it. `matches` is the order's bit set of constraints.
+    """A car as `Picture` draws it. `matches` is the order's bit set of rules.
 
     `state` is passed on as it is, such as `blocked`, `leftAt` and `broken`.
     """

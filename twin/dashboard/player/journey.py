@@ -16,9 +16,10 @@ _Step = tuple[int, str, str]
 
 def journey(measured: Measured, downstream: Downstream, car: int) -> Json:
     steps = [*_in_body_buffer(measured, car)]
-    scenario, is_modeled = measured.run.scenario, not measured.run.paints_as_logged
-    for place in np.flatnonzero(measured.exits["car"] == car).tolist() * is_modeled:
-        steps += _in_paint_shop(downstream, place, scenario.plant.paint_shop.has_primer_buffer)
+    scenario = measured.run.scenario
+    if not measured.run.paints_as_logged:
+        for place in np.flatnonzero(measured.exits["car"] == car).tolist():
+            steps += _in_paint_shop(downstream, place, scenario.plant.paint_shop.has_primer_buffer)
     if steps and scenario.scrapped is not None and car in scenario.scrapped["car"]:
         steps.append((steps[-1][0], "paint", "Is scrapped in the Paint Shop"))
     for entry in np.flatnonzero(measured.sequence_run.cars == car).tolist():
@@ -65,10 +66,10 @@ def _in_paint_shop(downstream: Downstream, place: int, primer_buffer: bool) -> I
 
 
 def _after_paint(measured: Measured, downstream: Downstream, entry: int) -> Iterator[_Step]:
-    its = measured.sequence_run
-    buffer = its.scenario.plant.sequence_buffer
-    for number in np.flatnonzero(its.log["car"] == entry).tolist():
-        _, kind, _, lane, _ = its.log[number].item()
+    sequence = measured.sequence_run
+    buffer = sequence.scenario.plant.sequence_buffer
+    for number in np.flatnonzero(sequence.log["car"] == entry).tolist():
+        _, kind, _, lane, _ = sequence.log[number].item()
         position = int(downstream.after_sequence_events(np.array(number)))
         if kind == ENTER and buffer.exists:
             yield position, "sequence", f"Enters Sequence Buffer {buffer.lane_word} {lane + 1}"
@@ -80,13 +81,13 @@ def _after_paint(measured: Measured, downstream: Downstream, entry: int) -> Iter
 
 
 def _at_assembly(measured: Measured, place: int) -> str:
-    its, stream = measured.sequence_run, measured.assembly
-    car, order = its.exits[["car", "order"]][place].item()
+    sequence, stream = measured.sequence_run, measured.assembly
+    car, order = sequence.exits[["car", "order"]][place].item()
     late, broken = int(stream.lateness[place]), ", ".join(stream.broken_names(place))
-    words = [
-        "Reaches Final Assembly"
-        + f" with {its.scenario.orders.order_id[its.orders[order]]}" * (order != car),
-        f"{counted(late, 'place')} behind the plan" if late > 0 else "in sequence",
-        *([f"and breaks {broken}"] if broken else []),
-    ]
-    return ", ".join(words)
+    words = "Reaches Final Assembly"
+    if order != car:
+        words += f" with {sequence.scenario.orders.order_id[sequence.orders[order]]}"
+    words += f", {counted(late, 'place')} behind the plan" if late > 0 else ", in sequence"
+    if broken:
+        words += f", and breaks {broken}"
+    return words

@@ -8,11 +8,14 @@ from dash import html
 
 
 def player_settings(runs: Sequence[tuple[str, str]], **options: Any) -> str:
-    """`runs` are one or two (label, query) pairs; assets/player/player.js lists the options."""
+    """A player's settings as JSON.
+
+    `runs` are one or two (label, query) pairs, and assets/player/player.js lists the options.
+    """
     return json.dumps({"runs": [{"label": label, "query": q} for label, q in runs], **options})
 
 
 def player(element_id: str, settings: str | None = None) -> html.Div:
-    """A callback can set `data-player` to other settings; the position in time is kept."""
+    """A player. When a callback gives its `data-player` other settings, it keeps its moment."""
     attribute: dict[str, Any] = {"data-player": settings or ""}
     return html.Div(id=element_id, className="player-mount", **attribute)

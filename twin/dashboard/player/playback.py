@@ -52,8 +52,8 @@ class Playback:
         """Whether nobody tries to keep Final Assembly's rules before paint."""
         self._rules_before_paint = [
             number
-            for number, constraint in enumerate(run.scenario.constraints)
-            if constraint.at == PAINT or not self._judged_later
+            for number, rule in enumerate(run.scenario.constraints)
+            if rule.at == PAINT or not self._judged_later
         ]
         self._broken_before_paint = _only(measured.leaving.broken, self._rules_before_paint)
         if not plant.body_buffer.exists:  # then the colors are painted as they came
@@ -103,7 +103,10 @@ class Playback:
         }
 
     def chunk(self, number: int) -> Json:
-        """`times`, `windows` and `beats` have a value for each position in it."""
+        """One chunk of the run.
+
+        Its `times`, `windows` and `beats` have a value for each position.
+        """
         run, downstream = self._run, self.downstream
         start = number * CHUNK
         positions = np.arange(start, min(start + CHUNK, downstream.end) + 1)
@@ -122,10 +125,10 @@ class Playback:
             buffer, run.scenario.records, leaving, [times[0], *events["time"].tolist()]
         )
         arrivals = run.entries["car"][entered : entered_by_end + _ARRIVALS_SHOWN].tolist()
-        its_beats = slice(beats[0], beats[-1] + 1)
-        turns = downstream.turns[its_beats].tolist()
+        own_beats = slice(beats[0], beats[-1] + 1)
+        turns = downstream.turns[own_beats].tolist()
         exits = self._exits(left, left_by_end, turns[0])
-        sequence = self._sequence_chunk(downstream.sequence_events[its_beats])
+        sequence = self._sequence_chunk(downstream.sequence_events[own_beats])
         rows = {*arrivals, *_rows_in(lanes, exits), *_rows_in(sequence["lanes"], sequence["exits"])}
         rows.update(row for each in sequence["events"] if each[0] == ENTER for row in each[1::2])
         return {
@@ -150,9 +153,9 @@ class Playback:
 
     def _sequence_chunk(self, done: Array) -> Json:
         """The Sequence Buffer, in the rows of the whole line. `done` counts its events by beat."""
-        its, stream = self._sequence, self._measured.assembly
-        cars, orders = its.cars, its.orders
-        events, buffer = its.log[done[0] : done[-1]], its.buffer_before(int(done[0]))
+        sequence, stream = self._sequence, self._measured.assembly
+        cars, orders = sequence.cars, sequence.orders
+        events, buffer = sequence.log[done[0] : done[-1]], sequence.buffer_before(int(done[0]))
         lanes = [
             {
                 "locked": lane.locked,
@@ -166,9 +169,9 @@ class Playback:
             if len(stream)
             else [0]
         )
-        leaving = its.log["order"][self._assembly_numbers[left:left_by_end]]
+        leaving = sequence.log["order"][self._assembly_numbers[left:left_by_end]]
         first = max(left - ASSEMBLY_PLACES, 0)
-        exits = its.log[self._assembly_numbers[first:left_by_end]]
+        exits = sequence.log[self._assembly_numbers[first:left_by_end]]
         # An exit that counts in no KPI has no place at Final Assembly.
         kinds = np.where(events["kind"] == LEAVE, REMOVE, events["kind"])
         kinds[self._assembly_numbers[left:left_by_end] - done[0]] = LEAVE
@@ -178,7 +181,7 @@ class Playback:
             "left": left,
             "lanes": lanes,
             "events": np.column_stack(columns).tolist(),
-            "windows": _windows(buffer, its.records, leaving, times),
+            "windows": _windows(buffer, sequence.records, leaving, times),
             "exits": [
                 {
                     "place": place,
@@ -192,7 +195,7 @@ class Playback:
         }
 
     def _stops(self) -> list[Json]:
-        """With the positions between which each lasts, for the scrubber."""
+        """The shops' stops, with the positions between which each lasts, for the scrubber."""
         times = steady_times(self._run)
         return [
             {"shop": shop, "times": edges.tolist(), "positions": times.searchsorted(edges).tolist()}
@@ -256,7 +259,7 @@ class Playback:
 def _windows(
     buffer: LaneBuffer, orders: Array, leaving: Array, times: ArrayLike
 ) -> list[list[int]]:
-    """The counts in the constraints' windows at the first time, and after each further step.
+    """The counts in the rules' windows at the first time, and after each further step.
 
     Outside a rule's period its count is -1.
     """
@@ -269,7 +272,7 @@ def _windows(
 
 
 def _only(broken: Array, numbers: list[int]) -> Array:
-    """The bit sets of constraints, without those that are not among `numbers`."""
+    """The bit sets of rules, without those that are not among `numbers`."""
     kept = np.isin(np.arange(64 * broken.shape[1]), numbers)
     return broken & np.packbits(kept, bitorder="little").view(broken.dtype)
 

@@ -77,7 +77,7 @@ def car_journey() -> dict[str, Any]:
 
 @routes.get("/mean")
 def mean() -> Kpis:
-    """At Final Assembly, over all of the Paint Shop's seeds. The player shows the first."""
+    """The KPIs at Final Assembly, as means over all seeds. The picture plays only the first."""
     return _computed().at("assembly")
 
 
@@ -90,7 +90,7 @@ def seen() -> dict[str, Any]:
 
 @routes.get("/position")
 def position() -> dict[str, Any]:
-    """Of a time, or of an event of the Sequence Buffer, counted from 1."""
+    """The position of a time, or of an event of the Sequence Buffer, which is counted from 1."""
     computed, number = _computed(), request.args.get("sequence_event", type=int)
     if number is None:
         return {
@@ -109,14 +109,14 @@ def find() -> dict[str, Any]:
 
 
 def _find_after_paint(computed: Computed, text: str) -> tuple[int, int] | None:
-    """A log may begin with cars that are past the Body Buffer."""
-    its, orders = computed.sequence_run, computed.run.scenario.orders
+    """The position and row of a car that is found only after paint, as at the start of a log."""
+    sequence, orders = computed.sequence_run, computed.run.scenario.orders
     spellings = [text, text.upper(), text.lower()]
-    ids = (orders.car_id[its.cars], orders.order_id[its.orders])
+    ids = (orders.car_id[sequence.cars], orders.order_id[sequence.orders])
     for entry in np.flatnonzero(np.isin(ids[0], spellings) | np.isin(ids[1], spellings))[:1]:
-        number = np.argmax(its.log["car"] == entry)
+        number = np.argmax(sequence.log["car"] == entry)
         position = computed.attached(Playback).downstream.after_sequence_events(np.array(number))
-        return int(position), int(its.cars[entry])
+        return int(position), int(sequence.cars[entry])
     return None
 
 

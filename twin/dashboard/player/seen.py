@@ -1,4 +1,4 @@
-"""Tells whether a run still shows what a trainer saw in it."""
+"""A hash that shows whether a run still has what a trainer saw in it."""
 
 import hashlib
 

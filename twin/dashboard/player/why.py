@@ -24,7 +24,7 @@ _OTHER_EVENTS = {
 
 
 def _moves(buffer: LaneBuffer, verb: str, lane: int) -> str:
-    """As in "enters lane 3"."""
+    """What a car does, as in "enters lane 3"."""
     if buffer.settings.exists:
         return f"{verb} {buffer.where(lane)}"
     return "arrives" if verb == "enters" else "passes on"
@@ -85,18 +85,21 @@ def why_exit(buffer: LaneBuffer, reason: ExitReason) -> Json:
 
 
 def why_event(run: Run, number: int, by_order: bool = False) -> Json:
-    """`by_order` is for pictures in which a car shows its order's number, and no id."""
+    """The reasons for one event.
+
+    `by_order` is for pictures whose cars show their orders' numbers.
+    """
     _, kind, car, lane, order = run.log[number].item()
     explanation, ids = explain(run, number), run.scenario.orders.order_id
     is_recorded = run.strategy_at(number).is_recorded or (kind == ENTER and not run.chooses_lanes)
     is_inferred = bool(run.scenario.is_inferred(car, _unrecorded(kind)))
     why = _why(explanation, run.log[number], is_recorded, is_inferred)
     if by_order and explanation.reason:
-        buffer, its = explanation.buffer, f"order {ids[order]}"
-        moves = f"The car with {its} enters" if kind == ENTER else f"With {its}, a car leaves"
+        buffer, named = explanation.buffer, f"order {ids[order]}"
+        moves = f"The car with {named} enters" if kind == ENTER else f"With {named}, a car leaves"
         why["title"] = f"{moves} {buffer.where(lane)}"
         if kind != ENTER and (own := _order_held(buffer, car)) != order:
-            why["swap"] = f"Swap: it held order {ids[own]}, and trades it for {its}."
+            why["swap"] = f"Swap: it held order {ids[own]}, and trades it for {named}."
     return why
 
 
@@ -113,7 +116,7 @@ def why_sequence_event(run: SequenceRun, number: int) -> Json:
 def _why(
     explanation: Explanation, event: EventRecord, is_recorded: bool, is_inferred: bool
 ) -> Json:
-    """The title says what happened, and the rest what the controller makes of it."""
+    """The content of the panel: a title with what happened, and the controller's view of it."""
     _, kind, car, lane, order = event.item()
     buffer, reason = explanation.buffer, explanation.reason
     car_id = "" if car == NONE else buffer.describe(car).car_id

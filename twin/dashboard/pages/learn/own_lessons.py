@@ -11,7 +11,7 @@ from twin.control.plain_names import plain_label
 from twin.dashboard.components.blocks import notice
 from twin.dashboard.pages.learn.lesson import Content, Lesson, Showing
 from twin.dashboard.player.seen import seen_up_to
-from twin.plant.lessons import Moment, OwnLesson
+from twin.plant.lessons import LessonMoment, OwnLesson
 from twin.server.run_request import RunRequest
 
 NO_LONGER_FITS = (
@@ -19,7 +19,7 @@ NO_LONGER_FITS = (
 )
 
 
-def lesson_of(scenario: str, own: OwnLesson, moment: Moment) -> Lesson:
+def lesson_of(scenario: str, own: OwnLesson, moment: LessonMoment) -> Lesson:
     request = replace(RunRequest.parse(moment.run), scenario=scenario)
 
     def write(runs: Sequence[Measured]) -> Content:

@@ -24,7 +24,10 @@ def lesson_button() -> html.Button:
 
 
 def lesson_editor(scenario: str, lesson: str) -> html.Aside:
-    """`lesson` is the key of one to edit, "new" or empty. Raises InputError if it is gone."""
+    """The element in which the browser builds the editor.
+
+    `lesson` is the key of one to edit, "new" or empty. Raises InputError if that lesson is gone.
+    """
     edited = lesson not in ("", "new") and services().store.lesson(scenario, lesson).model_dump()
     start = {
         "scenario": scenario.partition("@")[0],
@@ -48,7 +51,10 @@ def _refused(error: InputError) -> dict[str, Any]:
 
 @routes.post("/<scenario>")
 def save(scenario: str) -> dict[str, Any]:
-    """A built-in scenario is copied, and so is the live plant's journal as it stands."""
+    """Save a lesson with its scenario.
+
+    A built-in scenario is copied for that, and so is the live plant's journal as it stands.
+    """
     require_permission()
     try:
         lesson = OwnLesson.model_validate_json(request.get_data())
@@ -73,7 +79,7 @@ def delete(scenario: str, key: str) -> dict[str, Any]:
 
 
 def _in_words(fault: Any) -> str:
-    """As in "Moment 2, text: cannot be empty."."""
+    """One of pydantic's errors as a sentence, as in "Moment 2, text: cannot be empty"."""
     place = fault["loc"]
     if place[:1] == ("moments",) and len(place) > 1:
         place = (f"moment {place[1] + 1}", *place[2:3])

@@ -75,7 +75,7 @@ def _what_if_page(
     assert request.what_if
     title = question(request.what_if, plant)
     original = replace(request, what_if=None)
-    steered = f": {plain_label(request.strategy)}" * plant.body_buffer.exists
+    steered = f": {plain_label(request.strategy)}" if plant.body_buffer.exists else ""
     runs = [(f"Original{steered}", original.query), ("What-if", request.query)]
     start |= {"event": start["event"] or request.what_if.at, "autoplay": False}
     first_panel = "constraints" if request.what_if.short else "colors"

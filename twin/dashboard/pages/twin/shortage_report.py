@@ -14,7 +14,7 @@ from twin.server.runs import Computed
 
 
 def shortage_verdict(original: Computed, branch: Computed) -> str:
-    """At Final Assembly, as the mean of the Paint Shop's seeds."""
+    """Whether, and how long, the line rides a shortage out: the mean of the Paint Shop's seeds."""
     scenario = branch.run.scenario
     rule = scenario.constraints[-1]
     needs_it = rule.when.select(scenario.orders)
@@ -39,7 +39,10 @@ def shortage_verdict(original: Computed, branch: Computed) -> str:
 
 
 def shortage_timing(request: RunRequest, branch: Computed) -> html.P | None:
-    """The model has no travel times, so a rule's period covers the same places in both buffers."""
+    """A note on when the shortage reaches Final Assembly, if it does.
+
+    The model has no travel times, so a rule's period covers the same places in both buffers.
+    """
     first = shortage_in(branch.assembly).first
     if first == len(branch.assembly):
         return None

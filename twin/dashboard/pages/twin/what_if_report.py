@@ -22,7 +22,7 @@ from twin.simulation.what_if import WhatIf
 
 
 def question(what_if: WhatIf, plant: Plant) -> str:
-    """Raises InputError if it is about a buffer that the line lacks."""
+    """A what-if as a question. Raises InputError if it is about a buffer that the line lacks."""
     buffer = plant.body_buffer
     if not buffer.exists and (what_if.lock or what_if.block or what_if.strategy):
         raise InputError(
