@@ -56,7 +56,7 @@ const WORDS = {
     "Hold",
     "Reason",
   ],
-  lift: ({ title }) => [`Lift: ${title}`, "Its orders can leave again.", "Lift"],
+  lift: ({ title, stays }) => [`Lift: ${title}`, stays ?? "Its orders can leave again.", "Lift"],
   note: () => ["Note for the next shift", "It is journalled, and cannot be changed.", "Add", "Note"],
 };
 
@@ -79,7 +79,7 @@ export class Actions {
     // Named, so that a release cannot lift a hold that the operator has not seen.
     const target = { hold: holds[0]?.hold, ...given };
     const words = WORDS[target.buffer === "paint" ? "scrap" : action]?.({ ...target, ...about });
-    const asks = words && (words[3] || !this.visitor.name || areSeveral(holds));
+    const asks = words && (words[3] || !this.visitor.name || areSeveral(holds) || about.stays);
     if (asks && this.visitor.permitted) return this.#ask(action, target, words, holds, given.hold);
     const error = await this.#send(action, target);
     clearTimeout(this.hiding);

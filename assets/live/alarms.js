@@ -16,8 +16,8 @@ export class AlarmStrip {
     this.element.hidden = !hasBoard && !alarms.length;
     const blocks = new Set(holds.filter((hold) => hold.car).map((hold) => hold.car)).size;
     const locks = (word) => {
-      const its = holds.filter(({ car, buffer }) => !car && laneWord(this.watcher.scene.plant, buffer) === word);
-      const closed = new Set(its.map(({ buffer, lane }) => buffer + lane)).size;
+      const locked = holds.filter(({ car, buffer }) => !car && laneWord(this.watcher.scene.plant, buffer) === word);
+      const closed = new Set(locked.map(({ buffer, lane }) => buffer + lane)).size;
       return closed && `${format.count(closed, word)} closed to entry`;
     };
     const standing = [locks("lane"), locks("place"), blocks && `${format.count(blocks, "car")} blocked`].filter(

@@ -27,7 +27,7 @@ export class StatusBar {
     this.simulated = watcher.simulated;
     this.state = html("b", { class: "state", role: "status" });
     this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "synthetic data" : "Holds synthetic data");
-    this.clock = html("b", { class: "clock", title: "The plant's clock at its last event" });
+    this.clock = html("b", { class: "clock", title: "The plant's clock, which runs on from its last event" });
     this.about = html("span", { class: "note about" });
     this.caveat = html("span", { class: "badge warning caveat" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
@@ -53,7 +53,7 @@ export class StatusBar {
     this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result, this.caveat);
   }
 
-  draw({ state, age, synthetic }, scene, view) {
+  draw({ state, age, now, synthetic }, scene, view) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = this.strategy.hidden = !scene;
@@ -63,7 +63,7 @@ export class StatusBar {
     const hourAgo = scene.hourAgo[view] ?? scene.hourAgo.body;
     this.hourAgo.href = hourAgo ? inView(hourAgo, view) : "";
     this.rewind.href = inView(this.rewind.href, view);
-    setText(this.clock, `${format.day(scene.time)} ${format.clock(scene.time)}`);
+    setText(this.clock, `${format.day(now ?? scene.time)} ${format.clock(now ?? scene.time)}`);
     setText(this.about, age ? `last event ${age} ago` : "");
     setText(this.strategyNames, scene.strategies.join(",\nthen "));
     this.about.title = `${format.count(scene.events, "event")} in the journal`;

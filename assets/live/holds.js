@@ -3,10 +3,10 @@
 import { html, setText } from "../player/dom.js";
 import { itemOf, keep } from "./parts.js";
 
-function line({ title, reason, who, since, repeated }, button) {
+function line({ title, reason, who, since, repeated }, ...controls) {
   const by = `by ${who} since ${since}${repeated ? ", and by the plant" : ""}`;
-  const about = html("span", { class: "note" }, by, html("span", { class: "caught" }));
-  return html("li", {}, html("p", {}, html("b", {}, title), reason ? `: ${reason} ` : " ", about), button);
+  const about = html("span", { class: "note" }, by);
+  return html("li", {}, html("p", {}, html("b", {}, title), reason ? `: ${reason} ` : " ", about), controls);
 }
 
 export class HoldList {
@@ -22,8 +22,8 @@ export class HoldList {
   draw(scene) {
     const { holds: onOrders = [], binding = [] } = scene?.ruleHolds ?? {};
     const items = [
-      ...(scene?.holds ?? []).map((its) => this.#onPlace(its)),
-      ...onOrders.map((its) => this.#onOrders(its)),
+      ...(scene?.holds ?? []).map((hold) => this.#onPlace(hold)),
+      ...onOrders.map((hold) => this.#onOrders(hold)),
     ];
     const text = binding.join(" ");
     const note = () => html("li", { class: "binding note", title: text }, html("p", {}, text));
@@ -42,11 +42,36 @@ export class HoldList {
   }
 
   #onOrders(standing) {
-    const { hold, title, caught } = standing;
-    const onclick = () => this.watcher.actions.perform("lift", { lift: hold }, { title });
-    const build = () => line(standing, html("button", { name: "lift-hold", onclick }, "Lift"));
-    const item = itemOf(this.element, hold, build);
-    setText(item.querySelector(".caught"), caught && `; ${caught}`);
+    const { hold, caught, cars } = standing;
+    const item = itemOf(this.element, hold, () => this.#buildOnOrders(standing));
+    item.standing = standing;
+    const list = item.querySelector(".held-cars");
+    list.hidden = !caught;
+    setText(list.querySelector("summary"), caught);
+    const lines = list.querySelector("ol");
+    keep(
+      lines,
+      cars.map((car) => itemOf(lines, JSON.stringify(car), () => this.#heldCar(car, list))),
+    );
     return item;
+  }
+
+  #buildOnOrders(standing) {
+    const onclick = () => {
+      const { hold, title, stays } = item.standing;
+      this.watcher.actions.perform("lift", { lift: hold }, { title, stays });
+    };
+    const cars = html("details", { class: "held-cars" }, html("summary"), html("ol", { "aria-label": "Held cars" }));
+    const item = line(standing, cars, html("button", { name: "lift-hold", onclick }, "Lift"));
+    return item;
+  }
+
+  #heldCar({ key, car, order, where }, list) {
+    const onclick = () => {
+      list.open = false;
+      this.watcher.showCar(key);
+    };
+    const about = html("span", { class: "note" }, `order ${order}, ${where}`);
+    return html("li", {}, html("button", { class: "quiet", title: "Show this car", onclick }, car), about);
   }
 }

@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from twin.base.errors import InputError
-from twin.base.moment import Moment
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.live.alarms.conditions import find_alarms
@@ -36,7 +35,9 @@ from twin.live.rules.compiler import Compiler
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.opening import open_rulebook
 from twin.live.rules.rulebook import Rulebook
+from twin.live.watching.held_cars import held_on_line, what_stays_held
 from twin.live.watching.holds import lifted_alone
+from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.rules.constraints import Constraint
 from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.plant import Plant
@@ -119,12 +120,10 @@ class LivePlant(WatchedPlant):
     def keep_watch(self) -> None:
         """Raises and clears alarms until the plant is closed, whether or not anyone looks."""
         self.started.wait()
-        view, written_at = None, time.monotonic()
+        written_at = time.monotonic()
         while not self.failure:
-            if view is None or view.committed is not self.latest:
-                view = PlantView(self, self.latest)
             try:
-                self.check_alarms(view)
+                self.check_alarms(PlantView(self, self.latest))
             except Exception:
                 _log.exception("the alarms could not be checked")
             if not self._journal.write_failure:
@@ -185,10 +184,10 @@ class LivePlant(WatchedPlant):
     def act(self, action: Action) -> None:
         self._running()
         if action.action == ACKNOWLEDGE:
-            self._alarms.acknowledge(action, self._now())
+            self._alarms.acknowledge(action, self.now())
             return
         with self._turn:
-            now = self._now()
+            now = self.now()
             name = BODY if action.buffer == PAINT else action.buffer
             lifts = lifted_alone(action, self.view(name), self._journal.of(name))
             deed = action.deed(now)._replace(lifts=lifts)
@@ -202,7 +201,14 @@ class LivePlant(WatchedPlant):
 
     def prepare(self, edit: Edit) -> bool:
         was = self._running().rulebook
-        book = edit.applied_to(was, self.settings, self._now().time, self.latest.heard)
+        if self._taken_before(edit):
+            return True
+        try:
+            book = edit.applied_to(was, self.settings, self.now())
+        except ContradictionError:
+            if self._taken_before(edit):  # by a copy of the request, just now
+                return True
+            raise
         return book.control == was.control or self._compiler.is_ready(book)
 
     def edit(self, edit: Edit) -> Edited:
@@ -210,10 +216,16 @@ class LivePlant(WatchedPlant):
         while not self.prepare(edit):
             self._closed.wait(_COMPILER_SECONDS)
         with self._turn:
-            self._running()
-            revision, warnings = self._recorder.edit(edit, self._now())
+            before = self.present()
+            if repeat := self._taken_before(edit):
+                return repeat
+            revision, warnings = self._recorder.edit(edit, self.now())
         if edit.control and (misfit := revision.book.steering.strategy.misfit(self.settings)):
             warnings = [*warnings, misfit]
+        for hold in before.committed.rulebook.holds:
+            if hold.number == edit.lift:
+                stays = what_stays_held(hold, before, held_on_line(before))
+                warnings = [*warnings, stays] if stays else warnings
         return Edited(revision=revision.book.number, summary=revision.summary, warnings=warnings)
 
     def note(self, route: str, request: bytes, status: int, answer: str) -> None:
@@ -269,5 +281,21 @@ class LivePlant(WatchedPlant):
             raise JournalError(self.failure or "the live plant is still starting")
         return self.latest
 
-    def _now(self) -> Moment:
-        return self.pulse().plant_time(time.time(), self.settings.timezone)
+    def _taken_before(self, edit: Edit) -> Edited | None:
+        """The answer to an edit that is sent again.
+
+        Without an id, that is one just like the latest edit, or like that of a standing hold.
+        """
+        with self.logbook() as journal:
+            if edit.event_id is None:
+                book = self.rulebook()
+                numbers = [book.number, *(hold.number for hold in book.standing(self.now()))]
+                made = journal.made_like(edit.content, numbers)
+            else:
+                stored = journal.event(edit.event_id)
+                if stored and stored[0] != edit.content:
+                    raise ContradictionError("this id was used for an edit with other content")
+                made = journal.made_by(edit.event_id)
+        if made is None:
+            return None
+        return Edited(revision=made[0], summary=made[1], warnings=[], repeated=True)

@@ -1,16 +1,15 @@
 """The live plant as a watcher sees it. A watcher can be in another process."""
 
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import closing
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from twin.base import clock
 from twin.base.moment import Moment
 from twin.control.controller import Controller
 from twin.control.steering import Steering
@@ -19,7 +18,8 @@ from twin.live.buffer.advice.ranking import controller_of
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
-from twin.live.journal.records import Deed, Heard, LeastBad, RaisedAlarm, Sighting
+from twin.live.journal.records import Deed, LeastBad, RaisedAlarm, Sighting
+from twin.live.plant_clock import Heard, our_clock
 from twin.live.protocol.actions import Action
 from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.recording.committed import Committed, Station
@@ -60,9 +60,8 @@ class Pulse(NamedTuple):
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""
         if self.heard is None:
-            return Moment.of(datetime.now().astimezone(), timezone)
-        since = 0 if now is None else max(0.0, now - self.heard.received)
-        return self.heard.moment.after(round(since * clock.SECOND), timezone)
+            return our_clock(time.time(), timezone)
+        return self.heard.running(now or self.heard.received, timezone)
 
 
 class Status(NamedTuple):
@@ -128,8 +127,17 @@ class WatchedPlant(ABC):
     def events(self) -> int:
         return self.status().events
 
+    def now(self) -> Moment:
+        """The plant's clock, which is taken to have run on since its last event."""
+        return self.status().pulse.plant_time(time.time(), self.settings.timezone)
+
     def view(self, buffer: str = BODY) -> "PlantView":
+        """A buffer as it was at the plant's last event."""
         return PlantView(self, self.committed(), buffer)
+
+    def present(self, buffer: str = BODY) -> "PlantView":
+        """A buffer as it is `now`. Pages, alarms and the handover all go by this."""
+        return self.view(buffer).at(time.time())
 
     def logbook(self, buffer: str = BODY) -> "closing[Logbook]":
         """A reader of the journal with a connection of its own, for a `with` block."""
@@ -153,10 +161,16 @@ class PlantView:
     plant: WatchedPlant
     committed: Committed
     name: str = BODY
+    seen_at: float | None = None
+    """The time on our clock up to which the plant's has run on. Without it, it has not."""
+
+    def at(self, now: float) -> "PlantView":
+        """The same commit, seen at our time `now`."""
+        return replace(self, seen_at=now)
 
     def of(self, buffer: str) -> "PlantView":
         """The view of another buffer at the same commit."""
-        return self if buffer == self.name else PlantView(self.plant, self.committed, buffer)
+        return self if buffer == self.name else replace(self, name=buffer)
 
     def logbook(self) -> "closing[Logbook]":
         return self.plant.logbook(self.name)
@@ -178,9 +192,9 @@ class PlantView:
 
     @cached_property
     def moment(self) -> Moment:
-        """The time of the plant's last event."""
+        """The plant's clock: at its last event, or at `seen_at`."""
         pulse = Pulse(self.committed.heard, None, None, None)
-        return pulse.plant_time(None, self.plant.settings.timezone)
+        return pulse.plant_time(self.seen_at, self.plant.settings.timezone)
 
     @cached_property
     def lanes(self) -> list[Lane]:
@@ -212,6 +226,7 @@ class PlantView:
     def copy_buffer(self) -> LiveBuffer:
         buffer = LiveBuffer(self.plant.settings, self.station.saved.constraints, self.name)
         buffer.restore(self.station.saved)
+        buffer.end_rules_at(self.committed.rulebook.ends_as_seen_at(self.moment))
         return buffer
 
     def waited(self, car: Car, now: Moment) -> int:

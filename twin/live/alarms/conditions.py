@@ -12,7 +12,7 @@ from twin.live.buffer.advice.advisor import next_shop, why_none_can_leave
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of
-from twin.live.recording.incidents import BROKEN, ESCAPED, OVERRULED, SWEPT
+from twin.live.recording.incidents import BROKEN, ESCAPED, JUMPED, OVERRULED, SWEPT
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
@@ -30,6 +30,7 @@ INCIDENTS: dict[str, tuple[Level, str]] = {
     BROKEN: ("critical", "Hard rule broken"),
     OVERRULED: ("warning", "Operator's action undone"),
     SWEPT: ("warning", "Snapshot removed many cars"),
+    JUMPED: ("warning", "Plant's clock jumped"),
 }
 """Alarms without a cause that could end. Each stands until it is acknowledged, or for a day."""
 
@@ -47,9 +48,9 @@ def find_alarms(
     `now` is our clock; the plant's runs on from its last event. `seen` has, for each key, the
     latest news that was acknowledged.
     """
-    settings = view.plant.settings
-    alarms = list(_feed_alarms(settings, pulse, now))
-    alarms += rulebook_alarms(view, pulse.plant_time(now, settings.timezone).time, seen or {})
+    view = view.at(now)
+    alarms = list(_feed_alarms(view.plant.settings, pulse, now))
+    alarms += rulebook_alarms(view, view.time, seen or {})
     if view.committed.heard:
         for name in view.committed.buffers:
             alarms += _buffer_alarms(view.of(name), pulse, now, seen or {})
@@ -99,7 +100,7 @@ def _buffer_alarms(
     view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int]
 ) -> Iterator[Alarm]:
     """The alarms about one buffer. Their titles name it if the plant reports both."""
-    moment = pulse.plant_time(now, view.plant.settings.timezone)
+    moment = view.moment
     alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
     alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
     alarms += cornered(view, pulse, moment.time, now)

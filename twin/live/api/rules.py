@@ -7,10 +7,20 @@ from pydantic import BaseModel, Field
 
 from twin.base import clock
 from twin.live.plant import LivePlant
+from twin.live.plant_view import PlantView
 from twin.live.rules.rows import RuleRow
+from twin.live.rules.rulebook import RuleHold
+from twin.live.watching.held_cars import HeldCar, held_on_line
 from twin.plant.settings.plant import Control
 
 _EDITS_LISTED = 100
+
+
+class CarOnHold(BaseModel):
+    car_id: str
+    order_id: str
+    buffer: str
+    lane: int
 
 
 class HoldOnOrders(BaseModel):
@@ -19,9 +29,10 @@ class HoldOnOrders(BaseModel):
     when: str
     at: str
     since: str
-    until: str | None
+    until: str | None = Field(description="It has an offset where the wall clock is not enough.")
     operator: str | None
     reason: str | None
+    cars: list[CarOnHold] = Field(description="The cars whose orders it keeps in, oldest first.")
 
 
 class PastEdit(BaseModel):
@@ -43,19 +54,30 @@ class ReadRoute(NamedTuple):
 
 
 def _holds(plant: LivePlant) -> list[HoldOnOrders]:
-    return [
-        HoldOnOrders(
-            number=number,
-            name=rule.name,
-            when=rule.when.text,
-            at=rule.at,
-            since=_iso(time),
-            until=None if rule.until is None else _iso(rule.until),
-            operator=operator,
-            reason=reason,
-        )
-        for number, rule, time, operator, reason in plant.rulebook().standing(plant.view().time)
-    ]
+    view = plant.present()
+    held = held_on_line(view)
+    return [_hold(hold, view, held) for hold in view.committed.rulebook.standing(view.moment)]
+
+
+def _hold(hold: RuleHold, view: PlantView, held: list[HeldCar]) -> HoldOnOrders:
+    end = hold.written_end(view.moment, view.plant.settings.timezone)
+    return HoldOnOrders(
+        number=hold.number,
+        name=hold.rule.name,
+        when=hold.rule.when.text,
+        at=hold.rule.at,
+        since=_iso(hold.time),
+        until=end.isoformat(timespec="seconds") if end else None,
+        operator=hold.operator,
+        reason=hold.reason,
+        cars=[
+            CarOnHold(
+                car_id=car.car_id, order_id=car.order_id, buffer=car.buffer, lane=car.lane + 1
+            )
+            for car in held
+            if hold.rule.name in car.rules
+        ],
+    )
 
 
 def _edits(plant: LivePlant) -> list[PastEdit]:

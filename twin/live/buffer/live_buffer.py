@@ -1,6 +1,6 @@
 """Either buffer, when its cars and orders are not known beforehand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -230,6 +230,22 @@ class LiveBuffer(BodyBuffer):
             broken=tuple(each.name for each in broken),
             weight=sum(each.weight for each in broken),
         )
+
+    def end_rules_at(self, ends: Mapping[int, int]) -> None:
+        """Moves the ends of the rules with these numbers, as `Rulebook.ends_as_seen_at` says."""
+        for number, until in ends.items():
+            if self.history.rules["until"][number] != until:
+                self.history.rules["until"][number] = until
+                self.history.tally.windows_until = self.history.tally.windows_from  # look anew
+
+    def judging(self, now: int) -> list[bool]:
+        """For each rule, whether it judges an exit at that time."""
+        rules = self.history.rules
+        return ((rules["since"] <= now) & (now < rules["until"])).tolist()
+
+    def full_rules(self, now: int) -> list[bool]:
+        counted = zip(self.constraints, self.window_counts(now), self.judging(now), strict=True)
+        return [judges and count >= rule.max for rule, count, judges in counted]
 
     def lane_counts(self) -> list[int]:
         return self.state["lanes"]["count"][: self.state["lane_count"]].tolist()

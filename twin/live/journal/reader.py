@@ -18,11 +18,11 @@ from twin.live.journal.records import (
     SYNTHETIC,
     Checkpoint,
     Doubt,
-    Heard,
     Hit,
     Incident,
     RaisedAlarm,
 )
+from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, FirstEntry, Step
 from twin.plant.logs.events import ENTER, LEAVE, REMOVE, EventRecord
@@ -31,6 +31,7 @@ from twin.plant.orders import Labels, Order, Orders, split_features
 ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
 _AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
 _RECENT_STEPS = 4_000
+_EVENTS_FOR_THE_CLOCK = 8  # enough to tell a wrong date among them
 LAST = 2**62
 _MOST_STEPS_MENDED = MAX_SLOTS + 4
 
@@ -269,8 +270,11 @@ class JournalReader:
 
     def _heard(self, condition: str, *values: object) -> Heard | None:
         query = f"SELECT time, utc_offset, received FROM events WHERE source != ? {condition} "
-        found = self._rows(query + "ORDER BY number DESC LIMIT 1", OPERATOR, *values)
-        return Heard(Moment(*found[0][:2]), found[0][2]) if found else None
+        query += f"ORDER BY number DESC LIMIT {_EVENTS_FOR_THE_CLOCK}"
+        heard = None
+        for time, offset, received in reversed(self._rows(query, OPERATOR, *values)):
+            heard = hear(heard, Moment(time, offset), received)
+        return heard
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         with reporting_failure():

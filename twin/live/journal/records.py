@@ -92,13 +92,6 @@ class Checkpoint(NamedTuple):
     content: bytes
 
 
-class Heard(NamedTuple):
-    """The last event from the plant: its clock then, and ours."""
-
-    moment: Moment
-    received: float
-
-
 class Hit(NamedTuple):
     step: int
     moment: Moment

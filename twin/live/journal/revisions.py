@@ -1,5 +1,6 @@
 """Reads the rulebooks that the plant has gone by, and the exits that their windows count."""
 
+import json
 from bisect import bisect_right
 
 from twin.live.journal.database import stored
@@ -13,6 +14,10 @@ from twin.plant.orders import Order
 from twin.plant.rules.constraints import ALWAYS
 
 _REVISION = "SELECT rulebook, summary, operator, reason, source, event, time FROM revisions"
+_EDITED = (
+    "SELECT revisions.number, summary FROM revisions "
+    f"JOIN events ON events.number = event AND revisions.source = '{OPERATOR}'"
+)
 
 
 class RevisionReader(PaintReader):
@@ -27,6 +32,17 @@ class RevisionReader(PaintReader):
         query += "ORDER BY number DESC LIMIT ?"
         rows = reversed(self._rows(query, last_event, last, count))
         return [Revision(Rulebook.from_json(book), *rest) for book, *rest in rows]
+
+    def made_by(self, event_id: str) -> tuple[int, str] | None:
+        """The number and the summary of the revision that the event with this id has made."""
+        found = self._rows(f"{_EDITED} WHERE id = ?", event_id)
+        return found[0] if found else None
+
+    def made_like(self, content: str, numbers: list[int]) -> tuple[int, str] | None:
+        """As `made_by`, of one of these revisions whose edit had just this content."""
+        among = "revisions.number IN (SELECT value FROM json_each(?))"
+        found = self._rows(f"{_EDITED} WHERE {among} AND content = ?", json.dumps(numbers), content)
+        return found[0] if found else None
 
     def last_given(self) -> Rulebook | None:
         query = "SELECT given FROM revisions WHERE given IS NOT NULL ORDER BY number DESC LIMIT 1"

@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 from twin.live.between import Between
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal.reader import JournalReader
-from twin.live.journal.records import OPERATOR, Applied, Doubt, Heard, Hit, Incident
+from twin.live.journal.records import OPERATOR, Applied, Doubt, Hit, Incident
+from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, BufferName
 from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Agreement
@@ -109,7 +110,7 @@ class Committed(NamedTuple):
         steps = {name: station.steps for name, station in self.stations.items()}
         for number, event in enumerate(applied, self.events + 1):
             if event.source != OPERATOR:
-                heard = heard_of[event.place] = Heard(event.moment, received)
+                heard = heard_of[event.place] = hear(heard, event.moment, received)
             for name, effect in event.effects.items():
                 steps[name] += len(effect.steps)
                 for key, detail in effect.incidents:

@@ -17,6 +17,7 @@ from twin.plant.orders import Order, name_key
 from twin.tables.report import listed
 
 BROKEN, ESCAPED, OVERRULED, SWEPT = "broken", "escaped", "overruled", "swept"
+JUMPED = "jumped"
 
 _MANY_CARS, _FEW_CARS = 5, 3  # the latter are many if they are half of all
 _RELEASE_STANDS = clock.HOUR  # later, a new lock or block is the plant's own news

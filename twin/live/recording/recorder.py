@@ -1,6 +1,5 @@
 """Takes events into the line and the journal together."""
 
-import json
 import logging
 import time
 import uuid
@@ -19,13 +18,14 @@ from twin.live.buffer.mender import Mender
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
 from twin.live.journal.writer import Journal
+from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.answers import Receipt
 from twin.live.protocol.events import Event
-from twin.live.protocol.places import BODY, BUFFERS, LINE, SEQUENCE
+from twin.live.protocol.places import BODY, BUFFERS, LINE, SEQUENCE, key_in
 from twin.live.recording.committed import Committed, Station
 from twin.live.recording.giving_way import giving_way
-from twin.live.recording.incidents import Review
-from twin.live.recording.screening import begun, check_repeat, second_entry
+from twin.live.recording.incidents import JUMPED, Review
+from twin.live.recording.screening import begun, check_repeat, clock_jump, second_entry
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import constraints_of
 from twin.live.rules.rulebook import Rulebook
@@ -99,10 +99,10 @@ class Recorder:
 
     def edit(self, edit: Edit, now: Moment) -> tuple[Revision, list[str]]:
         """Commits an operator's edit. Returns the new revision and its warnings."""
-        content = json.dumps({"event": "edit", **edit.model_dump(mode="json", exclude_none=True)})
-        taken = Applied(f"operator-{uuid.uuid4()}", now, OPERATOR, content, LINE)
+        event_id = edit.event_id or f"operator-{uuid.uuid4()}"
+        taken = Applied(event_id, now, OPERATOR, edit.content, LINE)
         with self._whole():
-            book = edit.applied_to(self._book, self._settings, now.time, self.committed.heard)
+            book = edit.applied_to(self._book, self._settings, now)
             revision = self._revise(book, edit, taken, self.committed.heard_of)
             self._commit([taken], None)
         self._notify([taken])
@@ -138,7 +138,7 @@ class Recorder:
     def _revise(
         self, book: Rulebook, by: Edit | Event, taken: Applied, heard_of: Collection[str]
     ) -> Revision:
-        settings, summary = self._settings, changes_between(self._book, book, taken.moment.time)
+        settings, summary = self._settings, changes_between(self._book, book, taken.moment)
         summary += implied_change(self._book, book, settings)
         for name, intake in self._line.intakes.items():
             intake.go_by(book, reported_line(settings, {name, *heard_of}), taken)
@@ -159,7 +159,7 @@ class Recorder:
         applied, timezone = self._pending, self._settings.timezone
         warnings: list[str] = []
         last = {place: heard.moment for place, heard in self.committed.heard_of.items()}
-        before = self.committed.heard.moment if self.committed.heard else None
+        heard, received = self.committed.heard, time.time()
         for event in giving_way(events):
             try:
                 if event.id in applied:
@@ -168,15 +168,19 @@ class Recorder:
                     check_repeat(event, known[0])
                     warnings += known[1]
                 else:
-                    moment = Moment.of(event.time, timezone, last.get(event.place, before))
+                    before = last.get(event.place, heard.moment if heard else None)
+                    moment = Moment.of(event.time, timezone, before)
                     taken = begun(event, source, moment, last.get(event.place), timezone)
                     if buffer := self._buffers.get(event.place):
                         taken.lane_counts = buffer.lane_counts()
                     if not idle:
                         self._take(event, taken, events, last)
+                    if source != OPERATOR:
+                        self._note_jump(taken, heard, received)
+                        heard = hear(heard, moment, received)
+                        last[event.place] = heard.moment
                     applied[event.id] = taken
                     warnings += taken.warnings
-                    before = last[event.place] = moment
             except (ContradictionError, InputError) as error:
                 if source == OPERATOR:
                     raise
@@ -191,11 +195,14 @@ class Recorder:
         events: Sequence[Event],
         heard_of: Collection[str],
     ) -> None:
+        ends = self._book.ends_as_seen_at(taken.moment)
+        for buffer in self._buffers.values():
+            buffer.end_rules_at(ends)
         if taken.source == OPERATOR:
             return self._line.apply(event, taken)
         if event.constraints is not None:
             was, rules = self._book, constraints_of(event.constraints, self._settings.timezone)
-            book = revised(was, rules, was.control, was.standing(taken.moment.time))
+            book = revised(was, rules, was.control, taken.moment)
             self._revise(book, event, taken, heard_of)
             return taken.warnings.extend(filter(None, [taken.lateness]))
         if event.place == SEQUENCE and SEQUENCE not in heard_of:
@@ -216,6 +223,13 @@ class Recorder:
         for review in reviews:
             review.report(taken)
         return taken.warnings.extend(second_entry(event, taken, self._journal))
+
+    def _note_jump(self, taken: Applied, heard: Heard | None, received: float) -> None:
+        if warning := clock_jump(taken, heard, received):
+            taken.warnings.append(warning)
+            name = self.committed.buffers[0]
+            incident = key_in(name, JUMPED), f"T{warning[1:]}. Timed holds go by that clock."
+            self._line.intakes[name].effect(taken).incidents.append(incident)
 
     def _concerned(self, event: Event, error: ContradictionError) -> str:
         if event.event == "change" and event.order:

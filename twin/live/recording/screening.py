@@ -4,7 +4,9 @@ from twin.base import clock
 from twin.base.moment import Moment
 from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied
+from twin.live.plant_clock import Heard
 from twin.live.protocol.events import Event
+from twin.live.watching.durations import spoken
 from twin.plant.buffer.body_buffer import ContradictionError
 
 
@@ -36,6 +38,16 @@ def second_entry(event: Event, taken: Applied, journal: JournalReader) -> list[s
     if is_back or not journal.of(event.place).has_entered(event.order.order_id):
         return []
     return [f"order {event.order.order_id} has entered before"]
+
+
+def clock_jump(taken: Applied, heard: Heard | None, received: float) -> str | None:
+    """A warning if the event's time is far from where the plant's clock was."""
+    jump = heard.jump_to(taken.moment, received) if heard else 0
+    if not jump:
+        return None
+    how_far = f"{spoken(abs(jump) / clock.SECOND)} {'ahead' if jump > 0 else 'back'}"
+    dated = clock.to_datetime(taken.moment.time).isoformat(timespec="seconds")
+    return f"the plant's clock has jumped {how_far}: event {taken.id} is of {dated}"
 
 
 def _lateness(event: Event, moment: Moment, before: Moment) -> str:

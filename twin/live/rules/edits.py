@@ -1,6 +1,7 @@
 """What people change while the plant runs."""
 
 import json
+import time
 from dataclasses import replace
 from itertools import count
 from typing import Any, Literal, Self
@@ -9,7 +10,8 @@ from pydantic import BaseModel, Field, StrictInt, field_validator, model_validat
 
 from twin.base import clock
 from twin.base.errors import InputError
-from twin.live.journal.records import Heard
+from twin.base.limits import MAX_CONSTRAINTS
+from twin.base.moment import Moment, zone_offset
 from twin.live.protocol.fields import Name, Text, Time
 from twin.live.protocol.messages import Request, parse
 from twin.live.rules.rows import Rules, constraints_of
@@ -30,13 +32,27 @@ class NewHold(Request):
     def _is_a_formula(cls, text: str) -> str:
         return Formula(text).text
 
-    def rule(self, book: Rulebook, now: int, timezone: str | None) -> Constraint:
-        until = clock.to_ticks(self.until, timezone) if self.until else None
-        if until is not None and until <= now:
+    def end(self, timezone: str | None) -> Moment | None:
+        """When the hold ends. A time that the clock shows twice means the second, unless it has
+        an offset.
+        """
+        if self.until is None:
+            return None
+        if self.until.tzinfo:
+            return Moment.of(self.until, timezone)
+        until = clock.to_ticks(self.until)
+        offsets = [zone_offset(until, timezone, fold) for fold in (0, 1)]
+        return Moment(until, min((each for each in offsets if each is not None), default=None))
+
+    def rule(self, book: Rulebook, now: Moment, timezone: str | None) -> Constraint:
+        """The hard rule that the hold is, under a name that the book does not have yet."""
+        end = self.end(timezone)
+        if end and end.since(now, timezone) <= 0:
             raise InputError(
                 f"the hold would end before it begins: the plant's clock is at "
-                f"{clock.to_datetime(now):%Y-%m-%d %H:%M}"
+                f"{clock.to_datetime(now.time):%Y-%m-%d %H:%M}"
             )
+        until = end.time if end else None
         plain, taken = f"hold on {self.when}".replace("|", "/"), {c.name for c in book.in_force}
         names = (f"{plain} ({number})" if number > 1 else plain for number in count(1))
         name = next(name for name in names if name not in taken)
@@ -46,6 +62,9 @@ class NewHold(Request):
 class Edit(Request):
     """A change of rules, holds or control, taken whole or not at all. What it omits stays."""
 
+    id: Name | None = Field(
+        None, description="Sent again with the same content, the edit changes nothing."
+    )
     operator: Name = Field(description="Who makes it.")
     reason: Text | None = Field(None, description="Only `lift` needs none.")
     constraints: Rules | None = Field(None, description="They replace the plant's.")
@@ -72,46 +91,61 @@ class Edit(Request):
         """The edit with these keys. Raises InputError, as a request would."""
         return parse(cls.model_validate_json, json.dumps(fields).encode())
 
-    def applied_to(
-        self, book: Rulebook, settings: Plant, now: int, heard: Heard | None
-    ) -> Rulebook:
-        """Raises InputError or ContradictionError.
+    @property
+    def content(self) -> str:
+        """The edit as the journal keeps it: one spelling for all requests that say the same."""
+        return json.dumps({"event": "edit", **self.model_dump(mode="json", exclude_none=True)})
 
-        `now` is an estimate, so only the time that was last `heard` does away with ended holds.
-        """
+    @property
+    def event_id(self) -> str | None:
+        """The id in the journal, where it must not meet those of the plant's events."""
+        return f"edit-{self.id}" if self.id else None
+
+    def applied_to(self, book: Rulebook, settings: Plant, now: Moment) -> Rulebook:
+        """The book after this edit. Raises InputError or ContradictionError."""
         if self.revision is not None and self.revision < book.edited:
             raise ContradictionError(
                 "the rules or the control have been changed meanwhile: look at them again"
             )
         if self.lift is not None and all(hold.number != self.lift for hold in book.holds):
             raise ContradictionError(f"hold {self.lift} has ended, or was lifted already")
-        standing = book.standing(heard.moment.time if heard else now)
-        holds = tuple(hold for hold in standing if hold.number != self.lift)
-        if self.hold:
-            rule = self.hold.rule(replace(book, holds=holds), now, settings.timezone)
-            holds += (RuleHold(book.number + 1, rule, now, self.operator, self.reason),)
         constraints, control = book.constraints, book.control
         if self.constraints is not None:
             constraints = constraints_of(self.constraints, settings.timezone)
         if self.control:
             control = _spelled_out(self.control)
-        return revised(book, constraints, control, holds)
+        book = replace(book, holds=tuple(hold for hold in book.holds if hold.number != self.lift))
+        new = (self._new_hold(self.hold, book, now, settings.timezone),) if self.hold else ()
+        return revised(book, constraints, control, now, new)
+
+    def _new_hold(
+        self, wanted: NewHold, book: Rulebook, now: Moment, timezone: str | None
+    ) -> RuleHold:
+        rule = wanted.rule(book, now, timezone)
+        hold = RuleHold(book.number + 1, rule, now.time, self.operator, self.reason)
+        if end := wanted.end(timezone):
+            ends_here = time.time() + end.since(now, timezone) / clock.SECOND
+            return hold._replace(until_offset=end.offset, ends_here=ends_here)
+        return hold
 
 
 class Edited(BaseModel):
     revision: int = Field(description="It is also the number of a hold that the edit has set.")
     summary: str = Field(description="What changed.")
     warnings: list[str]
+    repeated: bool = Field(False, description="The edit had been taken before. Nothing changed.")
 
 
 def revised(
     book: Rulebook,
     constraints: tuple[Constraint, ...],
     control: Control,
-    holds: tuple[RuleHold, ...],
+    now: Moment,
+    new_holds: tuple[RuleHold, ...] = (),
 ) -> Rulebook:
-    """The next revision of the book, with this content."""
-    number = book.number + 1
+    """The next revision of the book, with these rules, this control, and any holds added."""
+    number, room = book.number + 1, MAX_CONSTRAINTS - len(constraints) - len(new_holds)
+    holds = (*book.holds_to_keep(now, room), *new_holds)
     if (constraints, control) == (book.constraints, book.control):
         return replace(book, holds=holds, number=number)
     return Rulebook(constraints, control, holds, number, number)

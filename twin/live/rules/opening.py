@@ -1,13 +1,13 @@
 """Which rules and control a start goes by: of each, the one that was changed last."""
 
+import time
 from dataclasses import replace
-from datetime import datetime
 from typing import NamedTuple
 
 from twin.base.errors import InputError
-from twin.base.moment import Moment
 from twin.live.journal.records import Revision
 from twin.live.journal.revisions import RevisionReader
+from twin.live.plant_clock import our_clock
 from twin.live.rules.edits import revised
 from twin.live.rules.rulebook import Rulebook
 from twin.live.rules.words import changes_between, control_words
@@ -30,12 +30,9 @@ def open_rulebook(given: Rulebook, journal: RevisionReader, settings: Plant) -> 
     What the start is `given` wins only if it differs from what the last start was given.
     """
     heard, events = journal.last_heard(), journal.counts()[0]
-    if heard:
-        now = heard.moment.time
-    else:
-        now = Moment.of(datetime.now().astimezone(), settings.timezone).time
+    now = heard.moment if heard else our_clock(time.time(), settings.timezone)
     if not (last := journal.revisions(1)):
-        return Opening(given, Revision(given, "", event=events, time=now, given=given), [], [])
+        return Opening(given, Revision(given, "", event=events, time=now.time, given=given), [], [])
     was = last[0].book
     before = journal.last_given() or was
     notes, lost = [], []
@@ -59,11 +56,13 @@ def open_rulebook(given: Rulebook, journal: RevisionReader, settings: Plant) -> 
     same = (given.constraints, given.control) == (before.constraints, before.control)
     if same and control == was.control:
         return Opening(was, None, notes, [])
-    book = revised(was, constraints, control, was.holds)
+    book = revised(was, constraints, control, now)
     warnings = [f"{' '.join(lost)} {_HISTORY}."] if lost else []
     if warnings:
         book = replace(book, warning=warnings[0])
-    revision = Revision(book, changes_between(was, book, now), event=events, time=now, given=given)
+    revision = Revision(
+        book, changes_between(was, book, now), event=events, time=now.time, given=given
+    )
     return Opening(book, revision, notes, warnings)
 
 

@@ -52,6 +52,7 @@ def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
         return found
     rejudge(buffer, (*view.constraints, rule), now, lambda *_: [])
     buffer.bind_as_in(line)
+    buffer.end_rules_at(book.ends_as_seen_at(view.moment))
     buffer.between = Between({}, view.committed.between.exits)
     controller, takt = view.controller(buffer), settings.body_buffer.takt
     arrivals, end = _arrivals(view, coming), min(rule.period[1], now + _LOOKS_AHEAD)

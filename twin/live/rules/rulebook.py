@@ -1,12 +1,16 @@
 """What a live plant goes by. It is replaced, and never changed."""
 
 import json
+import time
 from dataclasses import dataclass, fields
+from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
+from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.limits import MAX_CONSTRAINTS
+from twin.base.moment import Moment, zone_offset
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.plant.rules.constraints import Constraint
@@ -22,9 +26,31 @@ class RuleHold(NamedTuple):
     time: int
     operator: str | None
     reason: str | None
+    until_offset: int | None = None
+    """The offset from UTC of the rule's `until`, if it is known."""
+    ends_here: float | None = None
+    """When the hold ends by this computer's clock, in seconds since 1970."""
 
-    def stands(self, now: int) -> bool:
-        return self.rule.until is None or now < self.rule.until
+    @property
+    def end(self) -> Moment | None:
+        return None if self.rule.until is None else Moment(self.rule.until, self.until_offset)
+
+    def written_end(self, now: Moment, timezone: str | None) -> datetime | None:
+        """The end for people to read. It has its offset only if the wall clock would mislead."""
+        if self.end is None:
+            return None
+        if timezone:
+            is_plain = len({zone_offset(self.end.time, timezone, fold) for fold in (0, 1)}) == 1
+        else:
+            is_plain = now.offset in (None, self.end.offset)
+        return clock.to_datetime(self.end.time) if is_plain else self.end.to_datetime()
+
+    def stands(self, now: Moment) -> bool:
+        return self.end is None or self.end.since(now, None) > 0
+
+    def is_past(self, now: Moment, received: float) -> bool:
+        """Whether it has ended by the plant's clock and by ours, so that no wrong date ends it."""
+        return not self.stands(now) and self.ends_here is not None and self.ends_here < received
 
 
 @dataclass(frozen=True)
@@ -58,8 +84,30 @@ class Rulebook:
         name, sequence_strategy = dials.pop("strategy"), dials.pop("sequence_strategy", None)
         return Steering(Strategy(name, **dials), sequence_strategy)
 
-    def standing(self, now: int) -> tuple[RuleHold, ...]:
+    def standing(self, now: Moment) -> tuple[RuleHold, ...]:
         return tuple(hold for hold in self.holds if hold.stands(now))
+
+    def holds_to_keep(self, now: Moment, room: int) -> tuple[RuleHold, ...]:
+        """The holds that the next revision has, if it has `room` for so many.
+
+        One that has ended only by the plant's clock stays, since that clock may be wrong. Such
+        holds give way, the first to end first, only to keep within the limit on rules.
+        """
+        kept = [hold for hold in self.holds if not hold.is_past(now, time.time())]
+        ended = sorted((hold for hold in kept if not hold.stands(now)), key=lambda h: h.rule.period)
+        giving_way = ended[: max(len(kept) - room, 0)]
+        return tuple(hold for hold in kept if hold not in giving_way)
+
+    def ends_as_seen_at(self, now: Moment) -> dict[int, int]:
+        """For the place of each timed hold in `in_force`: its end, on the clock as it is set `now`.
+
+        Rules go by the wall clock, which shows an hour twice in autumn. A hold ends only once.
+        """
+        return {
+            place: now.time + hold.end.since(now, None)
+            for place, hold in enumerate(self.holds, len(self.constraints))
+            if hold.end
+        }
 
     def to_json(self) -> str:
         content = {each.name: getattr(self, each.name) for each in fields(self)}

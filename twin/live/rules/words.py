@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from twin.base.moment import Moment
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.rules.rulebook import Rulebook
 from twin.plant.rules.constraints import PAINT, Constraint
@@ -41,7 +42,7 @@ def control_words(control: Control) -> str:
     return " + ".join(filter(None, (first, control.sequence_strategy)))
 
 
-def changes_between(old: Rulebook, new: Rulebook, now: int) -> str:
+def changes_between(old: Rulebook, new: Rulebook, now: Moment) -> str:
     """What differs between two rulebooks, in sentences. A hold that ran out is no change."""
     was, are = ({rule.name: rule for rule in book.constraints} for book in (old, new))
     rules = [f'removed "{name}"' for name in was if name not in are]

@@ -25,20 +25,20 @@ def look_ahead(view: PlantView) -> Outlook:
     buffer, settings = view.copy_buffer(), view.plant.settings
     controller, takt = view.controller(buffer), settings.body_buffer.takt
 
-    def time_of(turn: int) -> int:
-        return view.moment.after(turn * takt, settings.timezone).time
-
     def day_of(time: int) -> date:
         return clock.to_datetime(time - settings.day_start).date()
 
     exits: list[Step] = []
     swaps: dict[int, Order] = {}
     while len(exits) < CARS_AHEAD and len(slots := buffer.heads()):
-        time = time_of(len(exits))
+        moment = view.moment.after(len(exits) * takt, settings.timezone)
+        buffer.end_rules_at(view.committed.rulebook.ends_as_seen_at(moment))
+        time = moment.time
         car, order = controller.exit_rows(*controller.choose_exit(time, slots))
         if (held := buffer.car_at(car).order) != order:
             swaps[car] = buffer.orders[held]
         exits.append(buffer.leave(time, car, NONE, order))
     ends = [(step.details, step.time) for step in exits if step.details]
-    ends += [(order, time_of(CARS_AHEAD - 1)) for order in buffer.orders.values()]
+    last = view.moment.after((CARS_AHEAD - 1) * takt, settings.timezone)
+    ends += [(order, last.time) for order in buffer.orders.values()]
     return Outlook(exits, [order for order, time in ends if order.due_date < day_of(time)], swaps)

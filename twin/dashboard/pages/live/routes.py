@@ -52,19 +52,21 @@ def visitor() -> dict[str, Any]:
 @routes.get("/find")
 def find() -> dict[str, Any]:
     source = request.args.get("source", "")
-    return whereabouts(services().live.running(source).view(), source, request.args.get("id", ""))
+    return whereabouts(
+        services().live.running(source).present(), source, request.args.get("id", "")
+    )
 
 
 @routes.get("/hold-choices")
 def choices() -> dict[str, Any]:
-    return hold_choices(services().live.running(request.args.get("source", "")).view())
+    return hold_choices(services().live.running(request.args.get("source", "")).present())
 
 
 @routes.get("/hold-preview")
 def preview() -> dict[str, Any]:
     require_permission()
     form = parse(HoldForm.model_validate_json, json.dumps(request.args.to_dict()).encode())
-    return hold_preview(services().live.running(request.args.get("source", "")).view(), form)
+    return hold_preview(services().live.running(request.args.get("source", "")).present(), form)
 
 
 @routes.post("/act")

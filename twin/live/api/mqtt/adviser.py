@@ -137,7 +137,7 @@ class Adviser:
     def _why_held(self, advice: _Standing) -> str | None:
         if advice.order_id is None or advice.revision == self._plant.rulebook().number:
             return None
-        view = self._plant.view(advice.buffer)
+        view = self._plant.present(advice.buffer)
         buffer = view.buffer
         for row, rules in zip(buffer.pool["row"], buffer.would_break_hard(view.time), strict=True):
             if rules and buffer.orders[row].order_id == advice.order_id:

@@ -209,7 +209,7 @@ class MqttLink:
                     blocked = [car.car_id for lane in lanes for car in lane.cars if car.blocked]
                     holds[_own(name, "locked")] = [lane.lane for lane in lanes if lane.locked]
                     holds[_own(name, "blocked")] = blocked
-                if held := plant.rulebook().standing(plant.view().time):
+                if held := plant.rulebook().standing(plant.now()):
                     holds["held"] = [hold.rule.when.text for hold in held]
                 self._holds = events, holds
         return self._holds[1]

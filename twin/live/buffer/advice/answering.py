@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from twin.base.moment import Moment
 from twin.control.steering import Steering
 from twin.live.between import Between
 from twin.live.buffer.advice.advisor import Advisor, Answers
@@ -61,7 +62,8 @@ class Answering:
             self._take_over(now)
             self._buffer.between = coming
             dispute, answer = dispute_of(self._buffer, question), None
-            in_doubt = station.in_doubt or dispute is not None
+            misdated = self._set_clock(now, question)
+            in_doubt = station.in_doubt or dispute is not None or misdated
             if dispute and (unknown := self._buffer.memory.not_just_gone(dispute.unknown)):
                 self.sighting = Sighting(unknown[0], time.time(), events)
             if dispute and self._mender:
@@ -90,6 +92,18 @@ class Answering:
                 )
                 for number, lane in enumerate(self._buffer.lanes(), 1)
             ]
+
+    def _set_clock(self, now: Committed, question: Question) -> bool:
+        """Lets holds end as seen at the question's time. True if a jump of the clock ends one."""
+        book, heard = now.rulebook, now.heard
+        if not book.holds:
+            return False
+        timezone = self._buffer.plant.timezone
+        asked = Moment.of(question.time, timezone, heard.moment if heard else None)
+        self._buffer.end_rules_at(book.ends_as_seen_at(asked))
+        if heard is None or heard.jump_to(asked, time.time()) <= 0:
+            return False
+        return book.standing(asked) != book.standing(heard.running(time.time(), timezone))
 
     def _car_state(self, car: Car) -> CarState:
         car_id, order = self._buffer.cars[car.row].car_id, self._buffer.orders[car.order]

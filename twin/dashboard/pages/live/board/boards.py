@@ -6,6 +6,7 @@ import time
 import uuid
 from typing import NamedTuple
 
+from twin.base import clock
 from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.reported import car_key
@@ -13,7 +14,7 @@ from twin.dashboard.player.facts import Json
 from twin.live.alarms.conditions import is_incident, lane_to_close, length_of, quiet_seconds
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
-from twin.live.plant_view import Status, WatchedPlant
+from twin.live.plant_view import PlantView, Status, WatchedPlant
 from twin.live.protocol.places import split_key
 from twin.live.watching.durations import spoken
 from twin.server.live_plants import REAL, SIMULATED
@@ -22,6 +23,7 @@ from twin.server.services import Services
 _BUILD_EVERY = 0.25  # seconds, at most
 _BUILD_WAIT = 0.1
 _BEHIND_AFTER = 2
+_QUIET_BUILD_EVERY = 10  # seconds: cars grow older, and shifts end, without any event
 _LENGTH_SHOWN_FROM = 120  # seconds
 
 
@@ -29,6 +31,8 @@ class _Built(NamedTuple):
     events: int
     version: str
     scene: str
+    good_until: float
+    """When the passing of time alone outdates the scene, by `time.monotonic`."""
 
 
 class Board:
@@ -51,7 +55,7 @@ class Board:
 
     def _refresh(self, status: Status) -> None:
         now = time.monotonic()
-        if self._built and self._built.events == status.events:
+        if self._built and self._built.events == status.events and now < self._built.good_until:
             self._current_at = now
         elif status.failure or not status.started:
             return
@@ -63,9 +67,10 @@ class Board:
 
     def _build(self) -> None:
         try:
-            view = self.plant.view()
+            view = self.plant.present()
             scene = json.dumps(live_scene(view, self._source), separators=(",", ":"))
-            self._built = _Built(view.committed.events, uuid.uuid4().hex, scene)
+            good_until = self._began + min(_QUIET_BUILD_EVERY, _seconds_until_rules_turn(view))
+            self._built = _Built(view.committed.events, uuid.uuid4().hex, scene, good_until)
             self._current_at = self._began
         finally:
             self._building.release()
@@ -88,6 +93,7 @@ class Board:
             "state": state,
             "version": built.version,
             "age": spoken(age or 0),
+            "now": status.pulse.plant_time(time.time(), self.plant.settings.timezone).time,
             "synthetic": status.synthetic,
             "alarms": [self._alarm(*each, status) for each in status.alarms],
             "handover": self._handover(status.notes) if status.notes else None,
@@ -116,6 +122,13 @@ class Board:
             "closes": lane_to_close(alarm.key),
             "ends": is_incident(alarm.key),
         }
+
+
+def _seconds_until_rules_turn(view: PlantView) -> float:
+    """The time until a rule or a hold begins or ends, or a window of time does."""
+    buffer = view.buffer
+    buffer.window_counts(view.time)  # sets the buffer's clock
+    return (int(buffer.history.tally.windows_until) - view.time) / clock.SECOND
 
 
 class Boards:

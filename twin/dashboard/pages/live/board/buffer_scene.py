@@ -9,8 +9,8 @@ from twin.dashboard.player.facts import Json, car_facts
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.steps import Step
+from twin.live.watching.held_cars import held_in
 from twin.live.watching.shift import Shift
-from twin.plant.rules.history import constraint_numbers
 
 _KPIS_SHOWN = {
     BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),
@@ -21,11 +21,13 @@ _HITS_SHOWN = 30
 
 def buffer_scene(view: PlantView, shift: Shift, left_out: tuple[str, ...] = ()) -> Json:
     buffer, elsewhere = view.buffer, rules_elsewhere(view)
-    counted = zip(buffer.constraints, buffer.window_counts(view.time), strict=True)
+    counted = zip(buffer.judging(view.time), buffer.window_counts(view.time), strict=True)
+    holds = view.committed.rulebook.holds
+    hidden = elsewhere | {hold.rule.name for hold in holds if not hold.stands(view.moment)}
     return {
         "lanes": _lanes(view),
-        "rules": [n for n, rule in enumerate(buffer.constraints) if rule.name not in elsewhere],
-        "windows": [count if rule.judges(view.time) else -1 for rule, count in counted],
+        "rules": [n for n, rule in enumerate(buffer.constraints) if rule.name not in hidden],
+        "windows": [count if judges else -1 for judges, count in counted],
         "shift": _shift(view, shift, left_out),
         **what_comes(view),
         "listening": listening(view),
@@ -75,7 +77,7 @@ def _shift(view: PlantView, shift: Shift, left_out: tuple[str, ...]) -> Json:
 
 
 def _lanes(view: PlantView) -> list[Json]:
-    buffer, holding = view.buffer, _holding(view)
+    buffer, held = view.buffer, {car.row for car in held_in(view)}
     matches = dict(zip(buffer.pool["row"].tolist(), buffer.pool["matches"], strict=True))
     return [
         {
@@ -88,21 +90,13 @@ def _lanes(view: PlantView) -> list[Json]:
                     buffer.orders[car.order],
                     matches[car.order],
                     blocked=car.blocked,
-                    held=not holding.isdisjoint(constraint_numbers(matches[car.order])),
+                    held=car.row in held,
                 )
                 for car in lane.cars
             ],
         }
         for lane in view.lanes
     ]
-
-
-def _holding(view: PlantView) -> set[int]:
-    """The numbers of the rules by which this buffer lets no matching order out."""
-    buffer, rules = view.buffer, view.buffer.constraints
-    binding = constraint_numbers(buffer.history.tally.binding)
-    found = {n for n in binding if rules[n].max == 0 and rules[n].judges(view.time)}
-    return found if found and view.controller(buffer).heeds_hard_rules else set()
 
 
 def _entry_before(view: PlantView, step: Step) -> int:

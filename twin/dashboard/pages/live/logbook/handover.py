@@ -18,6 +18,7 @@ from twin.dashboard.pages.live.logbook.alarm_history import alarm_table
 from twin.dashboard.pages.live.logbook.shift_tables import against_last_shifts
 from twin.dashboard.pages.live.reported import line_holds, reported
 from twin.dashboard.pages.live.rules.holds import rule_holds
+from twin.dashboard.player.facts import Json
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm, Revision
 from twin.live.plant_view import PlantView, WatchedPlant
@@ -39,7 +40,7 @@ _LONGEST_SHIFT = 12 * clock.HOUR  # only starts are known, so a longer one takes
 def layout(**query: Any) -> html.Div:
     source = source_of(query)
     try:
-        view = services().live.running(source).view()
+        view = services().live.running(source).present()
         if not view.committed.heard:
             back = html.A("Go to the live page", href=live_link(source), className="button")
             return blocks.empty_state("There is no shift to hand over: no plant is connected", back)
@@ -75,7 +76,7 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
             for each in journal.revisions(_CHANGES_READ)
             if shift.start <= each.time < shift.end
         ]
-    as_of = f"As of the plant's last event, {now}."
+    as_of = f"As of {now}."
     return blocks.page(
         _heading(view, source, shifts),
         _notes(notes, source, shift),
@@ -133,9 +134,14 @@ def _holds(buffers: list[PlantView]) -> Any:
         for _, each in line_holds(buffers)
     ]
     held = rule_holds(buffers[0])["holds"]
-    rows += [[each[key] for key in ("title", "who", "since", "reason")] for each in held]
+    rows += [[_with_cars(each), each["who"], each["since"], each["reason"]] for each in held]
     header = ("What", "Who", "Since", "Why")
     return table(header, rows, len(header)) if rows else _nothing("None.")
+
+
+def _with_cars(hold: Json) -> list[Any]:
+    cars = ", ".join(f"{car['car']} ({car['where']})" for car in hold["cars"])
+    return [hold["title"], html.P(f"Held: {cars}.", className="note") if cars else None]
 
 
 def _changes(changes: list[Revision]) -> list[html.Section]:

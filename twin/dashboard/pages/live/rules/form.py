@@ -76,7 +76,7 @@ def _click(click: dict[str, str], *values: Any) -> list[Any]:
 def _check(_typed: Any, *values: Any) -> tuple[Any, list[Any]]:
     form, places = _RulesForm.read(*values), [each["id"]["key"] for each in ctx.outputs_list[1]]
     try:
-        view = form.plant.view()
+        view = form.plant.present()
     except _REFUSALS as error:
         return notice(sentence(str(error)), "error"), [no_update] * len(places)
     rows, orders = form.filled, known_orders(view)
@@ -100,14 +100,14 @@ def _pending(form: _RulesForm, view: PlantView, found: dict[int, Any]) -> list[A
     if faulty := [str(at + 1) for at, rule in found.items() if not isinstance(rule, Constraint)]:
         return [notice(f"Not ready yet: see rule {', '.join(faulty)}.", "warning")]
     try:
-        book = revised(was, tuple(found.values()), form.steering.control, was.standing(view.time))
+        book = revised(was, tuple(found.values()), form.steering.control, view.moment)
     except InputError as error:
         return [notice(sentence(str(error)), "error")]
     notes, warnings = where_they_bind(book.in_force, book, settings, view.committed.heard_of)
     warnings += filter(None, [book.steering.strategy.misfit(settings)])
     if was.edited > form.base["revision"]:
         warnings.append("The strategy or the rules have changed meanwhile: reload this page.")
-    changes = changes_between(was, book, view.time) + implied_change(was, book, settings)
+    changes = changes_between(was, book, view.moment) + implied_change(was, book, settings)
     return [
         html.P(changes or "Nothing yet."),
         *(html.P(note, className="note") for note in notes),

@@ -1,8 +1,8 @@
 """Holds on orders: those that stand, and the server's side of the dialog that sets one."""
 
 import json
-import time
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date, datetime, timedelta
 from datetime import time as time_of_day
 from typing import Any, Literal
 
@@ -10,10 +10,11 @@ from pydantic import BaseModel, field_validator
 
 from twin.base import clock
 from twin.base.errors import InputError
+from twin.base.moment import Moment
 from twin.base.wording import counted
 from twin.dashboard.components.rule_editor import offers_of
 from twin.dashboard.pages.live.links import day_and_minute
-from twin.dashboard.pages.live.reported import reported
+from twin.dashboard.pages.live.reported import car_key, reported
 from twin.dashboard.player.facts import Json
 from twin.files.read.review import formula_doubts
 from twin.live.journal.logbook import UNNAMED
@@ -26,6 +27,7 @@ from twin.live.rules.preview import Preview, preview_hold, recent_orders
 from twin.live.rules.rulebook import RuleHold
 from twin.live.rules.words import where_they_bind
 from twin.live.watching.durations import spoken
+from twin.live.watching.held_cars import HeldCar, held_on_line, what_stays_held
 from twin.plant.orders import Orders
 from twin.plant.rules.constraints import ASSEMBLY, PAINT, Constraint
 from twin.plant.rules.formula import formula_name
@@ -51,27 +53,27 @@ class HoldForm(BaseModel):
     def _may_be_empty(cls, text: Any) -> Any:
         return text or None
 
-    def hold(self, now: int) -> NewHold:
+    def hold(self, now: Moment, timezone: str | None) -> NewHold:
         """The hold that the form asks for. A time without a day is the next such time."""
         if '"' in self.name:
             raise InputError("No rule can spell a name that holds a quotation mark.")
         if self.day and not self.time:
             raise InputError("Give the time of day at which the hold ends, too.")
-        until = None
-        if self.time:
-            until = clock.to_ticks(datetime.combine(self.day or clock.to_datetime(now), self.time))
-            if until <= now and not self.day:
-                until += clock.DAY
+        if not self.time:
+            return self._until(None)
+        until = datetime.combine(self.day or clock.to_datetime(now.time), self.time)
+        end = self._until(until).end(timezone)
+        if end and end.since(now, timezone) <= 0 and not self.day:
+            until += timedelta(days=1)
+        return self._until(until)
+
+    def _until(self, until: datetime | None) -> NewHold:
         when = formula_name(self.name)
         if self.kind != "Option":
             when = f"{self.kind.lower()}={when}"
-        end = None if until is None else clock.to_datetime(until).isoformat()
+        end = until.isoformat() if until else None
         body = json.dumps({"when": when, "at": self.at, "until": end})
         return parse(NewHold.model_validate_json, body.encode())
-
-
-def plant_now(plant: WatchedPlant) -> int:
-    return plant.status().pulse.plant_time(time.time(), plant.settings.timezone).time
 
 
 def known_orders(view: PlantView) -> Orders | None:
@@ -83,10 +85,10 @@ def known_orders(view: PlantView) -> Orders | None:
 
 
 def rule_holds(view: PlantView) -> Json:
-    book = view.committed.rulebook
+    book, held = view.committed.rulebook, held_on_line(view)
     hard = [rule for rule in book.constraints if rule.hard and view.time < rule.period[1]]
     return {
-        "holds": [_described(view, hold) for hold in book.standing(view.time)],
+        "holds": [_described(view, hold, held) for hold in book.standing(view.moment)],
         "binding": where_they_bind(hard, book, view.plant.settings, view.committed.heard_of)[0],
     }
 
@@ -96,23 +98,39 @@ def hold_edit(plant: WatchedPlant, request: bytes, vouched: str | None) -> Edit:
     signed = parse(_Signed.model_validate_json, request)
     fields = signed.model_dump() | {"operator": vouched or signed.operator}
     if signed.lift is None:
-        hold = parse(HoldForm.model_validate_json, request).hold(plant_now(plant))
+        hold = parse(HoldForm.model_validate_json, request).hold(
+            plant.now(), plant.settings.timezone
+        )
         fields["hold"] = hold.model_dump(mode="json")
     return Edit.of(fields)
 
 
-def _described(view: PlantView, hold: RuleHold) -> Json:
-    rule = hold.rule
-    keeping = (each for each in _buffers(view) if rule.name in each.buffer.binding_names)
-    caught = [
-        f"{counted(sum(map(rule.when.holds, each.buffer.orders.values())), 'car')} "
-        f"in the {each.buffer.settings.title}"
-        for each in keeping
-    ]
+def _described(view: PlantView, hold: RuleHold, held: list[HeldCar]) -> Json:
+    rule, title = hold.rule, f"Hold on {hold.rule.when.text}"
+    if end := hold.written_end(view.moment, view.plant.settings.timezone):
+        title += f" until {day_and_minute(clock.to_ticks(end))}"
+        if end.tzinfo:
+            title += f" ({end.tzname()})"
+    cars = [car for car in held if rule.name in car.rules]
+    keeper = next((each for each in _buffers(view) if rule.name in each.buffer.binding_names), None)
+    caught, listed = "", []
+    if keeper:
+        caught = f"{counted(len(cars), 'car')} in the {keeper.buffer.settings.title}"
+        listed = [
+            {
+                "key": car_key(car.buffer, car.row),
+                "car": car.car_id,
+                "order": car.order_id,
+                "where": keeper.buffer.where(car.lane),
+            }
+            for car in cars
+        ]
     return {
         "hold": hold.number,
-        "title": f"Hold on {rule.when.text}{_until(rule)}",
-        "caught": next(iter(caught), ""),
+        "title": title,
+        "caught": caught,
+        "cars": listed,
+        "stays": what_stays_held(hold, view, held),
         "who": hold.operator or UNNAMED,
         "since": day_and_minute(hold.time),
         "reason": hold.reason,
@@ -121,10 +139,6 @@ def _described(view: PlantView, hold: RuleHold) -> Json:
 
 def _buffers(view: PlantView) -> list[PlantView]:
     return [each for each in reported(view) if each.buffer.settings.exists]
-
-
-def _until(rule: Constraint) -> str:
-    return "" if rule.until is None else f" until {day_and_minute(rule.until)}"
 
 
 def hold_choices(view: PlantView) -> Json:
@@ -138,9 +152,12 @@ def hold_choices(view: PlantView) -> Json:
 
 
 def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
-    settings, now = view.plant.settings, plant_now(view.plant)
-    rule = form.hold(now).rule(view.committed.rulebook, now, settings.timezone)
-    found, orders = preview_hold(view, rule, now), known_orders(view)
+    settings, now = view.plant.settings, view.time
+    hold = form.hold(view.moment, settings.timezone)
+    rule = hold.rule(view.committed.rulebook, view.moment, settings.timezone)
+    end = hold.end(settings.timezone)
+    until = now + end.since(view.moment, settings.timezone) if end else None
+    found, orders = preview_hold(view, replace(rule, until=until), now), known_orders(view)
     more = f", and {found.in_paint:,} on their way there" if found.in_paint else ""
     doubts = formula_doubts(rule, orders) if orders else []
     return {
@@ -153,8 +170,8 @@ def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
 
 def _lasts(found: Preview, rule: Constraint, now: int, takt: int) -> str:
     span = spoken(found.takts * takt / clock.SECOND)
-    if found.reaches_end:
-        return f"The buffer can go on{_until(rule)}, when the hold ends."
+    if found.reaches_end and rule.until:
+        return f"The buffer can go on until {day_and_minute(rule.until)}, when the hold ends."
     if not found.runs_out:
         return f"The buffer can go on for more than {span}."
     if not found.takts:

@@ -29,7 +29,7 @@ def layout(**query: Any) -> html.Div:
     source = source_of(query)
     try:
         plant = services().live.running(source)
-        view = plant.view()
+        view = plant.present()
         book = _revision(plant, parsed(query, "revision", int)) or view.committed.rulebook
         history = history_card(plant, source)
     except (InputError, OSError) as error:
