@@ -11,6 +11,8 @@ from twin.base.errors import InputError
 from twin.control.custom import Rank, RankingController
 from twin.control.strategies import Strategy, StrategyKind, add_kind
 
+_PYTHON_EFFORT = 5  # a ranking function is called about a hundred times for each car
+
 
 def add_ranking(name: str, rank: Rank) -> None:
     if not re.fullmatch(r"[a-z][a-z0-9-]*", name):
@@ -19,6 +21,7 @@ def add_ranking(name: str, rank: Rank) -> None:
     kind = StrategyKind(
         description,
         lambda buffer, _: RankingController(buffer, rank, Strategy().controller(buffer)),
+        effort=_PYTHON_EFFORT,
         version=_version(rank),
     )
     add_kind(name, kind)

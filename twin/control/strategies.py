@@ -33,7 +33,7 @@ class StrategyKind:
     sequence_strategy: SequenceStrategy | None = None
     """The Sequence Buffer's strategy that comes with this one, if it controls both buffers."""
     effort: float = 1.0
-    """How long a run with all its KPIs takes, as a multiple of that time under `last-k`."""
+    """How long a run with its KPIs takes beside one of `last-k`, both with `restore` behind."""
     version: str | None = None
     """Set for a user's strategy only. It changes with the code, and keeps cached runs apart."""
 
@@ -62,35 +62,42 @@ _KINDS: dict[str, StrategyKind] = {
     "recency": StrategyKind(
         "Prefer the last k colors, the newest most.",
         lambda buffer, strategy: PaperController(buffer, last_colors=NEWEST_FIRST, k=strategy.k),
+        effort=1.1,
     ),
     "recency-popularity": StrategyKind(
         "Prefer the last k colors, the newest most, and then the most popular.",
         lambda buffer, strategy: PaperController(
             buffer, last_colors=NEWEST_FIRST, k=strategy.k, by_popularity=True
         ),
+        effort=1.4,
     ),
     "popularity": StrategyKind(
         "Prefer the color that has entered most often.",
         lambda buffer, _: PaperController(buffer, by_popularity=True),
+        effort=1.8,
     ),
     "balanced": StrategyKind(
         "Weigh paint, rules and lateness together, a few cars ahead.",
         lambda buffer, strategy: _weighing(
             buffer, strategy, tunings.BALANCED, tunings.BALANCED_WITHOUT_SWAPS
         ),
+        effort=1.3,
     ),
     "none": StrategyKind(
         "Choose lanes and exits, but never swap orders.",
         lambda buffer, _: PaperController(buffer, substitutes=False),
+        effort=1.2,
     ),
     "fifo": StrategyKind(
         "No control: cars leave as they came.",
         lambda buffer, _: PaperController(buffer, substitutes=False, first_in_first_out=True),
+        effort=0.4,
     ),
     RECORDED: StrategyKind(
         "What the plant did, from its log.",
         # It decides nothing; its events are explained by what the default would have done.
         lambda buffer, _: Strategy().controller(buffer),
+        effort=0.3,
     ),
     "whole-line": StrategyKind(
         "Batch paint in the Body Buffer, and keep the assembly rules in the Sequence Buffer.",
@@ -102,6 +109,7 @@ _KINDS: dict[str, StrategyKind] = {
     "color-lanes": StrategyKind(
         "The usual rule of thumb: a lane for each color, and no swaps.",
         lambda buffer, strategy: ColorLanesController(buffer, strategy.value("patience")),
+        effort=0.4,
     ),
 }
 

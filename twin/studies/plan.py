@@ -31,6 +31,7 @@ Outcome = dict[str, Any] | str
 """A run's figures, fit for JSON, or why it has none."""
 
 _RANGE = re.compile(r"(\d{1,999}) ?(?:\.\.|to) ?(\d{1,999})(?: ?(?:by|step) ?([1-9]\d{0,998}))?")
+_SPACING_EFFORT = 2.4  # it weighs costs for each Paint Shop seed; the others only rank
 _SEQUENCE_STRATEGY = "sequence_buffer.strategy"
 _WORDS = ("none", "true", "false", "match", "shortest", "most", "oldest", "lanes", "store")
 
@@ -82,6 +83,13 @@ class Task(NamedTuple):
     plant: Plant
     strategy: Strategy
     sequence_strategy: SequenceStrategy | None
+
+    @property
+    def effort(self) -> float:
+        """How long it takes, as a multiple of the time for `last-k` with `restore`."""
+        acting = Steering(self.strategy, self.sequence_strategy).within(self.plant)
+        spacing = _SPACING_EFFORT if acting.sequence_strategy == "spacing" else 0
+        return acting.strategy.kind.effort + spacing
 
     def outcome(self, scenario: Scenario) -> Outcome:
         run = run_scenario(replace(scenario, plant=self.plant), self.strategy)

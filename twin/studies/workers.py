@@ -52,7 +52,9 @@ def run_on_cluster(
     try:
         from twin.studies.cluster import each_result
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'buffer-twin[dask]'") from None
+        raise InputError(
+            "--scheduler needs Dask: run pip install '.[dask]' in Buffer Twin's checkout"
+        ) from None
     yield from each_result(address, _run_remotely, (replace(scenario), code_version()), tasks)
 
 

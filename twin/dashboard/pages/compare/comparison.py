@@ -8,11 +8,13 @@ from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
+from twin.dashboard.components.page_link import PageLink, Parameter, Parameters, Repeated, is_on
 from twin.dashboard.reports.credit import labels_of
+from twin.dashboard.reports.rates import YEAR_FIELDS
 from twin.dashboard.reports.report import EVERY_TAB
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SEQUENCE_STRATEGIES
-from twin.server.run_request import Query, RunRequest, all_of, one_of
+from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
 TABS = {"recommendation": "Recommendation", "twins": "Side by side", "scorecard": "Scorecard"}
@@ -23,10 +25,32 @@ RECOMMENDED = "recommended"
 
 _LABELS = {TODAY: "today's plant", RECOMMENDED: "The recommendation"}
 _USUAL = ("color-lanes", "last-k", "balanced", "whole-line")
-_OF_A_COMPARISON = (
-    "strategy", "baseline", "beside", "sequence", "steer", "judge", "along", "event", "study",
-    "front", "set", "lanes", "fill", "repaint",
-)  # fmt: skip
+
+
+class _RunsLink(PageLink, page="compare"):
+    """The parameters that a link had before the page got its tabs."""
+
+    strategy = Repeated()
+    baseline = Parameter(str)
+    beside = Parameter(str)
+    judge = Parameter(str, "assembly")
+    steer = Parameter(str)
+    run = Parameters("sequence", "lanes", "fill", "repaint")
+    along = Parameters()
+    changes = Parameters("set", has_control=False)
+    event = Parameter(int, has_control=False)
+    study = Parameter(is_on, False, has_control=False)
+    front = Parameter(is_on, False, has_control=False)
+
+
+class CompareLink(_RunsLink, page="compare"):
+    tab = Parameter(str, "")
+    aim = Parameter(str, "plan")
+    keep = Repeated(has_control=False)
+    """The limits. The page joins them from a field for each KPI."""
+    sizes = Parameters("slots", "places")
+    """With `lanes`, they go into the address as `set=slots:12`."""
+    rates = Parameters(*YEAR_FIELDS)
 
 
 def contender_label(key: str) -> str:
@@ -75,29 +99,26 @@ class Comparison:
         """A link from before the tabs has none. It opens on what it showed, as it showed it."""
         common = RunRequest.parse({**query, "strategy": None, "at": None})
         is_replay = services().catalog.choice(common.scenario).replay
-        scenario, tab = services().catalog.load(common.scenario), one_of(query, "tab")
-        k_study, front = (one_of(query, name) == "1" for name in ("study", "front"))
-        keys = usual_keys(scenario)
-        if tab in (*TABS, EVERY_TAB) or not any(all_of(query, each) for each in _OF_A_COMPARISON):
+        link, scenario = CompareLink(query), services().catalog.load(common.scenario)
+        keys, tab = usual_keys(scenario), link.tab
+        if tab in (*TABS, EVERY_TAB) or _RunsLink(query).is_empty:
             tab = tab if tab in (*TABS, EVERY_TAB) else "recommendation"
-            common = replace(common, steer=is_replay and one_of(query, "steer") != "0")
+            common = replace(common, steer=is_replay and link.steer != "0")
         else:
-            tab = "scorecard" if k_study or front else "twins"
+            tab = "scorecard" if link.study or link.front else "twins"
             keys = [RECORDED if is_replay else "fifo", *_USUAL]
-        keys = keys if query.get("strategy") is None else all_of(query, "strategy")
+        keys = keys if link.strategy is None else link.strategy
         keys = [key for key in dict.fromkeys(map(_checked, keys)) if key != TODAY]
-        baseline, beside = (
-            _checked(key) if (key := one_of(query, n)) else None for n in ("baseline", "beside")
-        )
+        baseline, beside = (key and _checked(key) for key in (link.baseline, link.beside))
         choices = (keys or [Strategy().key]) + [TODAY] * common.changes_plant
         baseline = baseline if baseline and baseline in choices else choices[0]
         others = [key for key in keys if key != baseline]
         beside = beside if beside in others else next(reversed(others), None)
-        judge = one_of(query, "judge", "assembly")
+        judge = link.judge
         if judge not in ("assembly", "leaving"):
             raise InputError(f"{judge!r} is no place to judge at: choose assembly or leaving.")
         at: Place = "assembly" if judge == "assembly" else "leaving"
-        return cls(common, scenario, tab, tuple(keys), baseline, beside, at, k_study, front)
+        return cls(common, scenario, tab, tuple(keys), baseline, beside, at, link.study, link.front)
 
     def request(self, steering: Steering) -> RunRequest:
         after_paint = steering.sequence_strategy or self.common.sequence_strategy

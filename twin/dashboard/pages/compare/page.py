@@ -12,6 +12,7 @@ from twin.dashboard.pages.compare.comparison import (
     RECOMMENDED,
     TABS,
     TODAY,
+    CompareLink,
     Comparison,
     contender_label,
     sequence_buffer_alone,
@@ -24,15 +25,11 @@ from twin.dashboard.reports.delivery import keep_report_shown, offer_downloads, 
 from twin.dashboard.reports.rates import YEAR_FIELDS, rate_fields, rates_of, register_rate_keeping
 from twin.files.setting_text import setting_text
 from twin.plant.settings.plant import Plant
-from twin.server.run_request import Query, RunRequest, parsed
+from twin.server.run_request import RunRequest
 from twin.server.services import services
 from twin.studies.recommend.limits import Wish
 
 _SIZES = ("lanes", "slots", "places")
-_SETTINGS = (
-    "tab", "aim", "strategy", "baseline", "beside", "sequence", "steer", *_SIZES, "fill", "repaint",
-    "judge", "along", *YEAR_FIELDS,
-)  # fmt: skip
 _PLACES = {"assembly": "at Final Assembly", "leaving": "out of the Body Buffer"}
 _SEARCHING = (
     "Controls for both buffers are being tried on these cars. A month takes about half a minute."
@@ -42,13 +39,13 @@ _SEARCHING = (
 def layout(**query: Any) -> html.Div:
     try:
         wanted, along = Comparison.parse(query), along_key(query)
-        linked: dict[str, Any] = {"event": parsed(query, "event", int)}
+        link = CompareLink(query)
+        event = link.event
         plant = wanted.scenario.plant
         rates, aims = rates_of(query, plant), wish.wish_controls(query, wanted.scenario)
     except InputError as error:
         return error_page(error)
     common, tab = wanted.common, wanted.tab if wanted.tab in TABS else "scorecard"
-    linked |= {"study": int(wanted.k_study) or None, "front": int(wanted.front) or None}
     others = [":".join(each) for each in common.changes if each[0] not in _SIZES]
     money = html.Section(
         [
@@ -84,7 +81,7 @@ def layout(**query: Any) -> html.Div:
     ]
     return page(
         html.Div(frame, id="compare-frame", className="stack", **attributes(data_tab=tab)),
-        dcc.Store("compare-linked", data=linked | {"set": others}),
+        link.store(event=event, set=others),
         name="compare-page",
     )
 
@@ -173,25 +170,24 @@ def choose_aim(aim: str, key: str) -> list[str]:
     return wish.limit_texts(Wish.aiming(services().catalog.load(key), aim))
 
 
-def write_address(fields: list[Any], limits: list[str], key: str, linked: Query) -> tuple[Any, ...]:
+def write_address(link: dict[str, Any], limits: list[str]) -> tuple[Any, ...]:
     """What is as usual stays out of it, so that it follows the plant's control."""
-    query, scenario = dict(zip(_SETTINGS, fields, strict=True)), services().catalog.load(key)
+    query = CompareLink.address(link)
+    scenario = services().catalog.load(query["scenario"])
     repaint, picked = query["repaint"].strip(" %"), query["strategy"] or []
     sizes = [f"{name}:{text}" for name in _SIZES if (text := query.pop(name).strip())]
-    keys = [*picked, *[TODAY] * bool(sizes or linked["set"] or query["fill"].strip() or repaint)]
+    keys = [*picked, *[TODAY] * bool(sizes or query["set"] or query["fill"].strip() or repaint)]
     baseline = query["baseline"] if query["baseline"] in keys else next(iter(keys), None)
     others = [each for each in picked if each != baseline]
     beside = query["beside"] if query["beside"] in others else next(reversed(others), None)
     query |= {
-        **linked,
-        "scenario": key,
         "keep": wish.keep_values(limits, Wish.aiming(scenario, query["aim"])),
         "strategy": None if picked == usual_keys(scenario) else picked,
         "baseline": None if [baseline] == keys[:1] else baseline,
         "beside": None if [beside] == others[-1:] else beside,
         "steer": None if scenario.events is None else query["steer"],
         "lanes": None,
-        "set": [*sizes, *linked["set"]],
+        "set": [*sizes, *query["set"]],
         "repaint": repaint and f"{repaint}%",
     }
     meaning = wish.OWN_LIMITS if query["keep"] else wish.MEANINGS[query["aim"]]
@@ -222,12 +218,8 @@ def register_callbacks() -> None:
             ),
         ],
         inputs={
-            "fields": [Input(f"compare-{name}", "value") for name in _SETTINGS],
+            "link": CompareLink.callback_arguments(),
             "limits": [Input(each, "value") for each in limits],
-        },
-        state={
-            "key": State("compare-scenario", "value"),
-            "linked": State("compare-linked", "data"),
         },
     )(write_address)
     callback(

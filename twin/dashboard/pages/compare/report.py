@@ -16,7 +16,7 @@ from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
-from twin.dashboard.pages.compare.comparison import RECOMMENDED, TABS, Comparison
+from twin.dashboard.pages.compare.comparison import RECOMMENDED, TABS, CompareLink, Comparison
 from twin.dashboard.pages.compare.findings import Findings, finding_of
 from twin.dashboard.pages.compare.recommendation import directors_report, recommendation_report
 from twin.dashboard.pages.compare.verdict import verdict
@@ -30,7 +30,7 @@ from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, Report
 from twin.dashboard.reports.run_notes import describe, stop_notices
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
-from twin.server.run_request import Query, RunRequest, parsed
+from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
 _MOST_STRATEGIES = 8
@@ -156,7 +156,7 @@ def _asked_runs(wanted: Comparison) -> tuple[list[RunRequest], list[RunRequest]]
 
 
 def _twins_settings(runs: list[tuple[str, str]], query: Query) -> str:
-    panels, event = ["colors", "kpis", "why"], parsed(query, "event", int)
+    panels, event = ["colors", "kpis", "why"], CompareLink(query).event
     return player_settings(runs, panels=panels, folded=True, close=True, event=event, remember=True)
 
 

@@ -9,8 +9,9 @@ from twin.analysis.kpis import ALL_KPIS, Role, cared_for, paint_key, with_role
 from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field, fold, toolbar
+from twin.dashboard.pages.compare.comparison import CompareLink
 from twin.plant.scenario import Scenario
-from twin.server.run_request import Query, all_of, decimal, one_of
+from twin.server.run_request import Query, decimal
 from twin.studies.recommend.limits import AS_TODAY, Limit, Wish, aims_for
 
 LIMITED = tuple(kpi.key for kpi in with_role(Role.LIMIT))
@@ -28,7 +29,8 @@ _HINT = (
 
 
 def wish_of(query: Query, scenario: Scenario) -> Wish:
-    usual, keep = Wish.aiming(scenario, one_of(query, "aim", "plan")), all_of(query, "keep")
+    link = CompareLink(query)
+    usual, keep = Wish.aiming(scenario, link.aim), link.keep
     if not keep:
         return usual
     return Wish.of(scenario, usual.goal, [each for each in keep if each != _NO_LIMITS])
@@ -63,7 +65,7 @@ def _limit(key: str, text: str) -> str:
 
 
 def wish_controls(query: Query, scenario: Scenario) -> html.Div:
-    aim, texts = one_of(query, "aim", "plan"), limit_texts(wish_of(query, scenario))
+    link, texts = CompareLink(query), limit_texts(wish_of(query, scenario))
     shown = (paint_key(scenario), *cared_for(scenario))
 
     def limit_field(key: str, text: str) -> Any:
@@ -74,12 +76,12 @@ def wish_controls(query: Query, scenario: Scenario) -> html.Div:
         return html.Div(field(f"{kpi.label}, {side}{unit}", box), hidden=not (text or key in shown))
 
     return toolbar(
-        pickers.tabs("compare-aim", aims_for(scenario), aim),
+        pickers.tabs("compare-aim", aims_for(scenario), link.aim),
         fold(
             "Limits",
             *map(limit_field, LIMITED, texts),
             html.P(_HINT, className="note"),
-            is_open=bool(all_of(query, "keep")),
+            is_open=bool(link.keep),
         ),
         html.Span(id="compare-meaning", className="note about meaning"),
     )

@@ -13,7 +13,7 @@ from twin.dashboard.components.blocks import error_page, field, fold, link_to, p
 from twin.dashboard.pages.study.charts import STUDY_CHART
 from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.study.studies import Studies
-from twin.dashboard.pages.study.view import StudyView, usual_values
+from twin.dashboard.pages.study.view import StudyLink, StudyView, usual_values
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.rates import YEAR_FIELDS, rates_of
 from twin.plant.settings.plant import Plant
@@ -26,7 +26,6 @@ from twin.studies.plan import MAX_RUNS
 from twin.studies.questions import questions_for
 
 _AXES = ("first", "second")
-_SETTINGS = ("strategy", "sequence", "replications", "kpi", *(f"{a}-values" for a in _AXES))
 _VALUES = f"Such as 8, 10, 12, or 8..16 by 2; uneven lanes as 5x12 8x11. At most {MAX_RUNS:,} runs."
 
 
@@ -76,8 +75,7 @@ def layout(**query: Any) -> html.Div:
                 ),
             ),
         ),
-        dcc.Store("study-linked", data=view.runs),
-        dcc.Store("study-rates", data=rates),
+        StudyLink(query).store(),
         dcc.Store("study-visit"),
         name="study-page",
     )
@@ -119,16 +117,14 @@ def suggest_values(name: str, key: str) -> str:
     return usual_values(name, services().catalog.load(key).plant)
 
 
-def write_address(*values: Any) -> Query:
+def write_address(
+    link: dict[str, Any], axes: list[tuple[str, str]], buttons: list[int], former: Query | None
+) -> Query:
     """A change of the study stops it, and shows what the new one would take."""
-    *settings, _, _, first, second, scenario, rates, linked, former = values
-    query = dict(zip(_SETTINGS, settings, strict=True)) | {"scenario": scenario, **rates}
-    texts = [query.pop(f"{axis}-values") for axis in _AXES]
-    query["vary"] = [
-        f"{name}:{text}" for name, text in zip((first, second), texts, strict=True) if name
-    ]
+    query = StudyLink.address(link)
+    query["vary"] = [f"{name}:{values}" for name, values in axes if name]
     if former is None:
-        return query | {"run": 1 if linked else None}
+        return query | {"run": 1 if StudyLink(query).run else None}
     goes_on = ctx.triggered_id == "study-kpi" and former["run"]
     starts = "study-start.n_clicks" in ctx.triggered_prop_ids
     if former["run"] and not (goes_on or starts):
@@ -137,9 +133,10 @@ def write_address(*values: Any) -> Query:
     return query | {"run": 1 if starts or goes_on else None}
 
 
-def offer_point(_: list[Any], rates: Query) -> Any:
+def offer_point(_: list[Any], linked: Query) -> Any:
     if not (query := charts.clicked()):
         return no_update
+    rates = {name: linked[name] for name in YEAR_FIELDS}
     request = RunRequest.parse(query)
     rivals = {"baseline": "today"} if request.changes_plant else {"strategy": request.strategy.name}
     return [
@@ -162,20 +159,21 @@ def register_callbacks() -> None:
             prevent_initial_call=True,
         )(suggest_values)
     callback(
-        Output("study-address", "data"),
-        *(Input(f"study-{name}", "value") for name in _SETTINGS),
-        Input("study-start", "n_clicks"),
-        Input("study-cancel", "n_clicks"),
-        *(Input(f"study-{axis}", "value") for axis in _AXES),
-        State("study-scenario", "value"),
-        State("study-rates", "data"),
-        State("study-linked", "data"),
-        State("study-address", "data"),
+        output=Output("study-address", "data"),
+        inputs={
+            "link": StudyLink.callback_arguments(),
+            "axes": [
+                [Input(f"study-{axis}", "value"), Input(f"study-{axis}-values", "value")]
+                for axis in _AXES
+            ],
+            "buttons": [Input("study-start", "n_clicks"), Input("study-cancel", "n_clicks")],
+            "former": State("study-address", "data"),
+        },
     )(write_address)
     callback(
         Output("study-point", "children"),
         Input({"type": STUDY_CHART, "key": ALL}, "clickData"),
-        State("study-rates", "data"),
+        State("study-linked", "data"),
         prevent_initial_call=True,
     )(offer_point)
     keep_report_shown("study", study_report)

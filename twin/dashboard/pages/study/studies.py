@@ -19,7 +19,7 @@ from twin.studies.workers import cores
 _ABANDONED_AFTER = 90  # seconds; a hidden tab still asks once a minute
 _MOST_WAITING = 8
 _PATIENCE = 0.2  # seconds between looks at whether a waiting study is still wanted
-_SECONDS_A_CAR = 7e-5  # on one core, until this server has timed a strategy itself
+_SECONDS_A_CAR = 7e-5  # under last-k on one core, until this server has timed a strategy itself
 
 
 @dataclass(eq=False)
@@ -79,8 +79,8 @@ class Studies:
 
     def seconds_left(self, study: Study, known: dict[str, Outcome]) -> float:
         missing = (task for key, task in study.tasks.items() if key not in known)
-        runs = sum(task.strategy.kind.effort for task in missing)
-        return runs * len(study.scenario.orders) * _SECONDS_A_CAR * self._slowness / cores()
+        effort = sum(task.effort for task in missing)
+        return effort * len(study.scenario.orders) * _SECONDS_A_CAR * self._slowness / cores()
 
     def _work_on(self, study: Study, work: _Work) -> None:
         if work.is_visitors:

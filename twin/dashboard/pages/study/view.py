@@ -7,8 +7,11 @@ from twin.base.errors import InputError
 from twin.base.limits import MAX_SLOTS
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
+from twin.dashboard.components.page_link import PageLink, Parameter, Parameters, Repeated, is_on
+from twin.dashboard.reports.rates import YEAR_FIELDS
+from twin.plant.settings.dials import dial_for, dial_names
 from twin.plant.settings.plant import Plant
-from twin.server.run_request import Query, RunRequest, all_of, one_of, parsed
+from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 from twin.studies.labels import COLUMNS, variables_for
 from twin.studies.plan import Axis, Study
@@ -30,12 +33,29 @@ _RACK_SHARES = (0.5, 1, 1.5, 2)
 
 
 def usual_values(name: str, plant: Plant) -> str:
+    """The values that the page suggests for a setting, as they would be typed."""
+    if name in dial_names() and name not in QUESTIONS:
+        dial = dial_for(name)
+        return ", ".join(map(dial.text, dial.first_tries))
     if name.endswith("places"):
         slots = (plant.body_buffer if name == "places" else plant.sequence_buffer).slots
         sizes = {min(max(round(share * slots), 1), MAX_SLOTS) for share in _RACK_SHARES}
         return ", ".join(map(str, sorted(sizes)))
-    asked = {key: its for each in QUESTIONS.values() for key, its in each.varied(plant).items()}
+    asked: dict[str, list[object]] = {}
+    for question in QUESTIONS.values():
+        asked |= question.varied(plant)
     return _EXAMPLES.get(name) or ", ".join(map(str, asked.get(name, ())))
+
+
+class StudyLink(PageLink, page="study"):
+    strategy = Repeated()
+    sequence = Parameters()
+    vary = Repeated(has_control=False)
+    """Each as `lanes:8, 10`. The page joins it from two controls."""
+    replications = Parameter(int, REPLICATIONS)
+    kpi = Parameter(str, "aabs")
+    run = Parameter(is_on, False, has_control=False)
+    rates = Parameters(*YEAR_FIELDS, has_control=False)
 
 
 @dataclass(frozen=True)
@@ -51,29 +71,27 @@ class StudyView:
 
     @classmethod
     def parse(cls, query: Query) -> Self:
-        named = {name: query.get(name) for name in ("scenario", "sequence")}
-        common, catalog = RunRequest.parse(named), services().catalog
+        link, catalog = StudyLink(query), services().catalog
+        common = RunRequest.parse({name: query.get(name) for name in ("scenario", "sequence")})
         replay = catalog.choice(common.scenario).replay
-        plant, keys = catalog.load(common.scenario).plant, all_of(query, "strategy")
+        plant, keys = catalog.load(common.scenario).plant, link.strategy or []
         if "strategy" not in query:
-            its = Steering.of(plant, None, common.sequence_strategy)
-            keys = [its.strategy.key]
-            common = replace(common, sequence_strategy=its.sequence_strategy)
+            usual = Steering.of(plant, None, common.sequence_strategy)
+            keys = [usual.strategy.key]
+            common = replace(common, sequence_strategy=usual.sequence_strategy)
         first = next(iter(variables_for(plant, replay)))
-        varied = tuple(text.partition(":")[::2] for text in all_of(query, "vary"))
-        column = one_of(query, "kpi", "aabs")
-        if len(varied) > 2 or column not in COLUMNS:
+        varied = tuple(text.partition(":")[::2] for text in link.vary or ())
+        if len(varied) > 2 or link.kpi not in COLUMNS:
             raise InputError(
                 f"The page varies one or two settings, and shows {', '.join(COLUMNS)}."
             )
-        replications = parsed(query, "replications", int)
         return cls(
             common,
             tuple(dict.fromkeys(map(Strategy.parse, keys))),
             varied or ((first, usual_values(first, plant)),),
-            REPLICATIONS if replications is None else replications,
-            column,
-            one_of(query, "run") == "1",
+            link.replications,
+            link.kpi,
+            link.run,
         )
 
     def study(self) -> Study:

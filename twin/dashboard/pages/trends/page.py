@@ -16,18 +16,20 @@ from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
 from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.trends.trend_charts import TREND_CHART
-from twin.dashboard.pages.trends.view import DATES, PRESETS, DateRange, TrendsView, tabs_for
+from twin.dashboard.pages.trends.view import (
+    DATES,
+    PRESETS,
+    DateRange,
+    TrendsLink,
+    TrendsView,
+    tabs_for,
+)
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.dashboard.reports.rates import RATE_FIELDS, rate_fields, rates_of, register_rate_keeping
+from twin.dashboard.reports.rates import rate_fields, rates_of, register_rate_keeping
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services
-
-_RANGES = [prefix + end for prefix in ("", "before_", "after_") for end in ("from", "to")]
-_SETTINGS = (
-    "strategy", "sequence", "steer", "per", "before", "tab", "day", "along", *RATE_FIELDS, *_RANGES,
-)  # fmt: skip
 
 
 def layout(**query: Any) -> html.Div:
@@ -98,10 +100,7 @@ def layout(**query: Any) -> html.Div:
                 ),
             ),
         ),
-        dcc.Store(
-            "trends-changes",
-            data={k: request.values[k] for k in ("lanes", "fill", "repaint", "set")},
-        ),
+        TrendsLink(request.values).store(),
         name="trends-page",
     )
 
@@ -130,8 +129,8 @@ def _range_fields(
     return [field(label, each, width=160) for label, each in zip(labels, controls, strict=True)]
 
 
-def write_address(*values: Any) -> tuple[Query, bool, bool, bool]:
-    query = dict(zip((*_SETTINGS, "scenario"), values[:-1], strict=True)) | values[-1]
+def write_address(link: dict[str, Any]) -> tuple[Query, bool, bool, bool]:
+    query = TrendsLink.address(link)
     query["steer"] = 1 if query["steer"] == "1" else None
     hidden = query["before"] != DATES, query["tab"] != "overview"
     return query, *hidden, query["strategy"] == RECORDED
@@ -144,13 +143,13 @@ def open_twin(_: list[Any], query: Query) -> Any:
 
 def register_callbacks() -> None:
     callback(
-        Output("trends-address", "data"),
-        Output("trends-ranges", "hidden"),
-        Output("trends-overview", "hidden"),
-        Output("trends-steer", "disabled"),
-        *(Input(f"trends-{name}", "value") for name in _SETTINGS),
-        State("trends-scenario", "value"),
-        State("trends-changes", "data"),
+        output=[
+            Output("trends-address", "data"),
+            Output("trends-ranges", "hidden"),
+            Output("trends-overview", "hidden"),
+            Output("trends-steer", "disabled"),
+        ],
+        inputs={"link": TrendsLink.callback_arguments()},
     )(write_address)
     callback(
         Output("trends-visit", "data"),

@@ -13,10 +13,12 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
+from twin.dashboard.components.page_link import PageLink, Parameter, Parameters
 from twin.dashboard.reports.credit import labels_of
+from twin.dashboard.reports.rates import RATE_FIELDS
 from twin.dashboard.reports.report import EVERY_TAB
 from twin.plant.settings.plant import Plant
-from twin.server.run_request import Query, RunRequest, one_of, parsed
+from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
 DATES = "dates"
@@ -39,6 +41,23 @@ def tabs_for(plant: Plant) -> dict[str, str]:
 DateRange = tuple[date | None, date | None]
 
 
+class TrendsLink(PageLink, page="trends"):
+    run = Parameters("strategy", "sequence", "steer")
+    plant_changes = Parameters("lanes", "fill", "repaint", "set", has_control=False)
+    rates = Parameters(*RATE_FIELDS)
+    along = Parameters()
+    tab = Parameter(str, "overview")
+    per = Parameter(str)
+    before = Parameter(str)
+    day = Parameter(date.fromisoformat)
+    first = Parameter(date.fromisoformat, name="from")
+    last = Parameter(date.fromisoformat, name="to")
+    before_from = Parameter(date.fromisoformat)
+    before_to = Parameter(date.fromisoformat)
+    after_from = Parameter(date.fromisoformat)
+    after_to = Parameter(date.fromisoformat)
+
+
 @dataclass(frozen=True)
 class TrendsView:
     request: RunRequest
@@ -54,27 +73,20 @@ class TrendsView:
 
     @classmethod
     def parse(cls, query: Query) -> Self:
-        def dates(prefix: str) -> DateRange:
-            first, last = (
-                parsed(query, prefix + end, date.fromisoformat) for end in ("from", "to")
-            )
-            return first, last
-
-        catalog = services().catalog
+        link, catalog = TrendsLink(query), services().catalog
         request = catalog.request({**query, "at": None})
         scenario = catalog.load(request.scenario)
         is_steered = scenario.events is None and scenario.plant.body_buffer.exists
-        before = one_of(query, "before", "fifo" if is_steered else DATES)
-        tab, per = one_of(query, "tab"), one_of(query, "per")
+        before = link.before or ("fifo" if is_steered else DATES)
         return cls(
             request,
-            tab if tab in (*tabs_for(scenario.plant), EVERY_TAB) else "overview",
-            next((each for each in get_args(Period) if each == per), "day"),
-            dates(""),
+            link.tab if link.tab in (*tabs_for(scenario.plant), EVERY_TAB) else "overview",
+            next((period for period in get_args(Period) if period == link.per), "day"),
+            (link.first, link.last),
             before if before in PRESETS else Strategy.parse(before),
-            dates("before_"),
-            dates("after_"),
-            parsed(query, "day", date.fromisoformat),
+            (link.before_from, link.before_to),
+            (link.after_from, link.after_to),
+            link.day,
         )
 
     @property
