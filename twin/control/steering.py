@@ -56,14 +56,23 @@ class Steering:
 
     @classmethod
     def today(cls, scenario: Scenario) -> Self:
-        """What the plant is known to do, or else what a sensible one does without a controller."""
-        plant, after_paint = scenario.plant, scenario.plant.sequence_buffer
+        """The steering that every page, report and command measures against.
+
+        It is what the log recorded; else [today]; else [control]; else `fifo`, with the Sequence
+        Buffer's strategy that the user told, or `plan`.
+        """
+        plant, told = scenario.plant, scenario.plant.today
         if scenario.events is not None:
-            return cls(Strategy(RECORDED)).in_scenario(scenario)
-        if plant.control != Control():
+            after_paint = None if scenario.sequence_log else told.sequence_strategy
+            return cls(Strategy(RECORDED), after_paint).in_scenario(scenario)
+        # Without its log, a [today] of `recorded` says nothing about the Body Buffer.
+        if told.strategy not in (None, RECORDED):
+            return cls.of_section(told, "today").within(plant)
+        if told == Control() and plant.control != Control():
             return cls.of(plant).within(plant)
-        sequence_strategy = after_paint.strategy if after_paint.is_told("strategy") else "plan"
-        return cls(Strategy("fifo"), sequence_strategy).within(plant)
+        buffer = plant.sequence_buffer
+        sensible = buffer.strategy if buffer.is_told("strategy") else "plan"
+        return cls(Strategy("fifo"), told.sequence_strategy or sensible).within(plant)
 
     @classmethod
     def parse(cls, key: str) -> Self:

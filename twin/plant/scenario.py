@@ -34,6 +34,8 @@ _LATER_SETTINGS: dict[str, Any] = {
     "sequence_buffer": {"kind", "places"},
     "rates": {"cars_a_day"},
     "control": True,
+    "today": True,
+    "promise": True,
 }
 
 

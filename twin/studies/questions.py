@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from twin.base.limits import MAX_LANES
-from twin.files.variant_text import variant_value
+from twin.files.setting_text import variant_value
 from twin.plant.settings.dials import DIALS, Dial, DialQuestion
 from twin.plant.settings.plant import Plant
 from twin.studies import answers

@@ -126,6 +126,27 @@ class Control(_TunedStrategy):
         return self.model_dump(include=set(dial_names()), exclude_none=True)
 
 
+TodaySource = Literal["assumed", "control", "log"]
+
+
+class Promise(Section):
+    """What a kept control was expected to save against [today]. A pilot is held against it."""
+
+    changeovers_a_year: int | None = None
+    """The color changes saved. A year's figures are left out while its cars are unknown."""
+    changeovers_a_year_low: int | None = None
+    changeovers_a_year_high: int | None = None
+    cars_a_year: Annotated[int, Field(ge=0)] | None = None
+    cpc_today: Annotated[float, Field(ge=0)] | None = None
+    """Color changes a car under today's steering, in the model that made the promise."""
+    cpc: Annotated[float, Field(ge=0)] | None = None
+    """Color changes a car under the kept control, in the same model."""
+    today_source: TodaySource | None = None
+    """Where [today] came from, if keeping the control wrote it."""
+    earlier_control: Annotated[str, Field(min_length=1)] | None = None
+    """The [control] that the kept one replaced, as a link names it."""
+
+
 class Plant(Section):
     timezone: str | None = None
     shifts: tuple[time, ...] = (time(6), time(14), time(22))
@@ -137,6 +158,9 @@ class Plant(Section):
     rates: Rates = Rates()
     alarms: AlarmSettings = AlarmSettings()
     control: Control = Control()
+    today: Control = Control()
+    """How the plant was steered before a control was chosen."""
+    promise: Promise = Promise()
     changeovers: tuple[Changeover, ...] = ()
     """From changeovers.csv. It is no key of plant.toml."""
 
@@ -202,6 +226,8 @@ SECTIONS: dict[str, type[Section]] = {
     for name, field in Plant.model_fields.items()
     if isinstance(field.default, Section)
 }
+STEERING_SECTIONS = ("control", "today", "promise")
+"""The sections that say how the plant is steered, as against what it is like."""
 
 
 def section_of(key: str) -> str | None:

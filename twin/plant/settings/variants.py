@@ -8,7 +8,13 @@ from typing import Any
 from twin.base.errors import InputError
 from twin.base.limits import MAX_LANES
 from twin.plant.settings.buffers import LaneSettings
-from twin.plant.settings.plant import SECTIONS, PaintShopSettings, Plant, section_of
+from twin.plant.settings.plant import (
+    SECTIONS,
+    STEERING_SECTIONS,
+    PaintShopSettings,
+    Plant,
+    section_of,
+)
 
 _BUFFERS = ("body_buffer", "sequence_buffer")
 _PRIMER = ("primer_lanes", "primer_lane_slots")
@@ -18,7 +24,7 @@ AVAILABILITY = "stops.availability"
 
 def full_name(name: str) -> str:
     """A setting's name as `section.key`. A bare `lanes`, `slots` or `fill` is the Body Buffer's."""
-    sections = {part: kind for part, kind in SECTIONS.items() if part != "control"}
+    sections = {part: kind for part, kind in SECTIONS.items() if part not in STEERING_SECTIONS}
     known = [f"{part}.{key}" for part, kind in sections.items() for key in kind.model_fields]
     known += [*(f"{buffer}.slots" for buffer in _BUFFERS), AVAILABILITY]
     section = section_of(name) or {"slots": _BUFFERS[0], "availability": "stops"}.get(name)

@@ -12,8 +12,9 @@ from twin.analysis.other_shops import saving_range
 from twin.analysis.savings import Savings
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
+from twin.control.today import today_source
 from twin.plant.scenario import Scenario
-from twin.plant.settings.plant import Control, Plant, Rates
+from twin.plant.settings.plant import Plant, Rates
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures
@@ -48,7 +49,7 @@ class Finding:
 
     @property
     def today_is_assumed(self) -> bool:
-        return self.scenario.events is None and self.scenario.plant.control == Control()
+        return today_source(self.scenario) == "assumed"
 
     def kpis(self, steering: Steering) -> Kpis:
         return self.held[steering].kpis

@@ -12,7 +12,7 @@ from twin.control.strategies import RECORDED, Strategy
 from twin.plant.logs.events import LEAVE
 from twin.plant.scenario import Scenario
 from twin.plant.settings.buffers import SEQUENCE_STRATEGIES, SequenceStrategy
-from twin.plant.settings.plant import Plant
+from twin.plant.settings.plant import STEERING_SECTIONS, Plant
 from twin.simulation.engine import Progress, run_scenario
 from twin.studies.outcomes import Runner
 from twin.studies.recommend.choice import Choice
@@ -145,5 +145,5 @@ def _without_what_moves_no_car(plant: Plant) -> Plant:
     """So that the runs are still known after a rate or the control has changed."""
     told = plant.told
     return Plant.parse(
-        {key: told[key] for key in told if key not in ("rates", "alarms", "control")}
+        {key: told[key] for key in told if key not in ("rates", "alarms", *STEERING_SECTIONS)}
     )
