@@ -6,6 +6,7 @@ from tests.study.test_recommend import WEEK
 from tests.study.test_study import results
 from twin.analysis.kpis import ALL_KPIS
 from twin.analysis.trade import credit
+from twin.base.wording import roughly
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.files.write.export import write_scenario
@@ -26,7 +27,7 @@ def test_a_studys_verdict_names_the_trade_against_today_in_money():
     shares = (100 * each.mean("assembly_on_day") for each in (best, today))
     assert "but with {:.1f}% built on their day, against {:.1f}%".format(*shares) in trade
     saved = round(today.mean("changeovers")) - round(best.mean("changeovers"))
-    assert f"{saved} fewer color changes a year, saving {10 * saved:,} EUR" in worth
+    assert f"{roughly(saved)} fewer color changes a year, saving {roughly(10 * saved)} EUR" in worth
 
 
 def test_lanes_or_a_rack_is_asked_of_each_buffer_that_the_line_has():

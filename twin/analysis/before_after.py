@@ -31,6 +31,10 @@ class Span:
     def run(self) -> Run:
         return self.trends.measured.run
 
+    @property
+    def is_whole(self) -> bool:
+        return len(self.days) == len(self.trends.days)
+
     @cached_property
     def full_days(self) -> Array:
         return np.intersect1d(self.days, self.trends.full_days)
@@ -39,7 +43,7 @@ class Span:
         """The KPIs of the span's cars; leaving also has what stops cost."""
         if place not in self._kpis:
             trends, measured = self.trends, self.trends.measured
-            if len(self.days) == len(trends.days):
+            if self.is_whole:
                 kpis = measured.at(place)
             else:
                 (kpis,) = measured.parts_at(place, [trends.positions(place, self.days)])
@@ -51,10 +55,10 @@ class Span:
         return self.trends.frame(side, "day")[key].loc[self.full_days].to_numpy()
 
     def index_widths(self, side: Place) -> Array:
-        """Of the due dates from the span's first day to its last that are on both sides."""
+        """The spread of each due date within the span, if it both entered and left the buffer."""
         both = pd.DataFrame({each: self.trends.index_widths(each) for each in SIDES})
         widths = both.dropna()[side]
-        if len(self.days) == len(self.trends.days):
+        if self.is_whole:
             return widths.to_numpy()
         return widths.loc[self.days[0] : self.days[-1]].to_numpy()
 
@@ -66,7 +70,7 @@ class Span:
 def daily_difference(
     before: Span, after: Span, place: Place = "leaving", key: str = "aabs"
 ) -> tuple[str, statistics.Difference | None]:
-    """The test that fits, and its result for a KPI's daily values."""
+    """The name of the paper's test that fits two spans, and its result for a KPI's days."""
     shared = np.intersect1d(before.full_days, after.full_days)
     if len(shared):
         frames = (span.trends.frame(place, "day") for span in (before, after))

@@ -25,7 +25,7 @@ from twin.simulation.sequence_run import SequenceRun, sequence_strategy_of
 
 
 class Measured:
-    """Everything is computed on first use and kept."""
+    """A run with its KPIs at each place. Everything is computed on first use, and kept."""
 
     def __init__(self, run: Run, sequence_strategy: SequenceStrategy | None = None) -> None:
         self.run = run
@@ -33,7 +33,7 @@ class Measured:
         self.entering = Stream.entering(run)
         self.leaving = Stream.leaving(run)
         self.exits = run.log[run.counted(LEAVE)]
-        """The events of `leaving`."""
+        """The events in which the cars of `leaving` left."""
         self._kpis: dict[Place, Kpis] = {}
         self._first_seed: SequenceRun | None = None
 
@@ -50,7 +50,7 @@ class Measured:
 
     @property
     def source_note(self) -> str | None:
-        """With a log of the Sequence Buffer, modeled figures must not pass for measured ones."""
+        """Says whether the figures after paint are measured. None without a Sequence Buffer log."""
         scenario = self.run.scenario
         if not (scenario.sequence_log and scenario.plant.sequence_buffer.exists):
             return None
@@ -69,13 +69,22 @@ class Measured:
         kpis = self.line_kpis() if kpi.key in LINE_KPIS else self.at(kpi.place(judged_at))
         return kpis[kpi.key]
 
-    def parts_at(self, place: Place, parts: Sequence[Array | slice]) -> list[Kpis]:
-        """For the cars at some positions; after the Paint Shop, as means over its seeds."""
-        by_seed = [[measure(stream, part) for part in parts] for stream in self.streams(place)]
+    def parts_at(
+        self, place: Place, parts: Sequence[Array | slice], keys: Sequence[str] | None = None
+    ) -> list[Kpis]:
+        """The KPIs, or those with `keys`, of each part: the cars at some positions of a place.
+
+        After the Paint Shop they are means over its seeds.
+        """
+        streams = self.streams(place)
+        by_seed = [[measure(stream, part, keys) for part in parts] for stream in streams]
         return [mean_kpis(each) for each in zip(*by_seed, strict=True)]
 
     def streams(self, place: Place) -> Iterator[Stream]:
-        """After the Paint Shop one for each distinct seed. They are not kept, to save memory."""
+        """The cars that pass a place: one stream or, after paint, one for each distinct seed.
+
+        The streams after paint are not kept, to save memory.
+        """
         if place in ("entering", "leaving"):
             yield self.entering if place == "entering" else self.leaving
         elif self.run.paints_as_logged:
@@ -87,13 +96,16 @@ class Measured:
             yield from map(self._after_paint, self._assembly_rows)
 
     def times(self, place: Place) -> Array:
-        """Of the cars at a place. They are the same for every seed."""
+        """The times at which the cars pass a place. They are the same for every seed."""
         if place in ("entering", "leaving") or self.run.paints_as_logged:
             return next(self.streams(place)).times
         return self.leaving.times[: len(self._finished(self._paintings[0]))]
 
     def reaching_assembly(self, part: slice) -> Array | slice:
-        """The positions at Final Assembly for some at `leaving`; in a log, of those very cars."""
+        """The positions at Final Assembly that stand for some positions at `leaving`.
+
+        In the model they are the same numbers. In a log they are those of the very same cars.
+        """
         if not self.run.paints_as_logged:
             return part
         places = self.places_at_assembly
@@ -116,21 +128,22 @@ class Measured:
 
     @property
     def sequence_run(self) -> SequenceRun:
-        """Of the first seed, which the player and the files show."""
-        self._first_seed = self._first_seed or (
-            SequenceReplay(self.run.scenario, self.exits, self.sequence_strategy)
-            if self.run.paints_as_logged
-            else self._resequence(self._paintings[0])
-        )
+        """The Sequence Buffer's run for the first seed, which the player and the files show."""
+        if self._first_seed is None:
+            if self.run.paints_as_logged:
+                scenario = self.run.scenario
+                self._first_seed = SequenceReplay(scenario, self.exits, self.sequence_strategy)
+            else:
+                self._first_seed = self._resequence(self._paintings[0])
         return self._first_seed
 
     @cached_property
     def assembly(self) -> Stream:
-        """Of the first seed."""
+        """The cars that reach Final Assembly, for the first seed."""
         return self._passing(LEAVE)
 
     def as_scenario(self) -> Scenario:
-        """One whose `recorded` replay is this run, along the whole line."""
+        """A scenario whose `recorded` replay is this run, along the whole line."""
         scenario = self.run.as_scenario()
         usual = scenario.plant.sequence_buffer
         if scenario.sequence_log:
@@ -174,8 +187,8 @@ class Measured:
         first, *others = self._paintings
 
         def rows(painting: Painting) -> Array:
-            its = self.sequence_run if painting is first else self._resequence(painting)
-            return its.orders[its.exits["order"]]
+            resequenced = self.sequence_run if painting is first else self._resequence(painting)
+            return resequenced.orders[resequenced.exits["order"]]
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return list(pool.map(rows, [first, *others]))
@@ -185,17 +198,20 @@ class Measured:
         return SequenceRun(scenario, self.exits, self._finished(painting), self.sequence_strategy)
 
     def _finished(self, painting: Painting) -> Array:
-        """A car that the plant scrapped between the buffers is lost under every strategy."""
+        """The positions in `leaving` of the cars that come out of paint, in that order.
+
+        A car that the plant scrapped between the buffers is lost under every strategy.
+        """
         places, scrapped = painting.finished, self.run.scenario.scrapped
         if scrapped is None:
             return places
         return places[~np.isin(self.exits["car"], scrapped["car"])[places]]
 
     def _passing(self, kind: int) -> Stream:
-        """Into or out of the Sequence Buffer of `sequence_run`."""
-        its = self.sequence_run
-        events = its.log[its.counted(kind)]
-        rows = its.orders[events["order"]].astype(np.int64)
+        """The cars that enter, or that leave, the Sequence Buffer of `sequence_run`."""
+        sequence_run = self.sequence_run
+        events = sequence_run.log[sequence_run.counted(kind)]
+        rows = sequence_run.orders[events["order"]].astype(np.int64)
         return Stream(self.run.scenario, rows, np.array(events["time"]), True)
 
     def _after_paint(self, rows: Array) -> Stream:

@@ -6,25 +6,29 @@ from typing import Self
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Kpis
 from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, usual_day
+from twin.base.wording import roughly
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Rates
 
 
 def signed(amount: float) -> str:
-    """What is lost has a minus."""
-    return f"{'−' * (round(amount) < 0)}{abs(amount):,.0f}"
+    """A whole number with a true minus sign for a loss."""
+    sign = "−" if round(amount) < 0 else ""
+    return f"{sign}{abs(amount):,.0f}"
 
 
 @dataclass(frozen=True)
 class Savings:
-    """The baseline's amounts are for as many cars as the other side has, and all are rounded
-    first, so that the figures add up as they are shown.
+    """The color changes that one side saves against a baseline, and what they are worth.
+
+    The baseline's amounts are scaled to as many cars as the other side has. All amounts are
+    rounded first, so that they add up as they are shown.
     """
 
     changeovers: int
     baseline_changeovers: int
     cost_units: int | None
-    """Saved by the table of costs, where there is one."""
+    """The cost that is saved, in the units of changeovers.csv. None without that table."""
     cars: float
     day: WorkingDay | None
     rates: Rates
@@ -54,7 +58,7 @@ class Savings:
 
     @property
     def money(self) -> float | None:
-        """Without a rate, a table's costs are money as they stand."""
+        """The money that is saved, or None. Without a rate, a table's costs count as money."""
         if self.cost_units is not None:
             return self.cost_units * (1 if self.rates.money is None else self.rates.money)
         return None if self.rates.money is None else self.saved * self.rates.money
@@ -65,16 +69,24 @@ class Savings:
 
     @property
     def worth(self) -> list[str]:
-        """In words, as far as there are rates."""
+        """The money and the solvent in words, as far as there are rates for them."""
         amounts = ((self.money, self.rates.currency or ""), (self.liters, "L of solvent"))
-        return [f"{signed(each)} {unit}".strip() for each, unit in amounts if each is not None]
+        return [f"{roughly(each)} {unit}".strip() for each, unit in amounts if each is not None]
 
-    def in_words(self, doubt: str = "") -> str:
-        """For a year; or for these cars, with the question that a year needs answered."""
-        its, span = self.a_year or self, "a year" if self.day else f"in {self.cars:,.0f} cars"
-        words = f"{abs(its.saved):,} {'fewer' if its.saved >= 0 else 'more'} color changes {span}"
-        worth = f", saving {' and '.join(its.worth)}" * bool(its.worth)
-        return f"{words}{doubt}{worth}. {self.year_basis}"
+    def for_a_year_if_known(self) -> tuple[Self, str]:
+        """The savings to report, and the words for their period: "a year" or "in 1,200 cars"."""
+        if year := self.a_year:
+            return year, "a year"
+        return self, f"in {self.cars:,.0f} cars"
+
+    def in_words(self) -> str:
+        """The savings and what they rest on, in two sentences that start in lower case."""
+        savings, period = self.for_a_year_if_known()
+        direction = "fewer" if savings.saved >= 0 else "more"
+        words = f"about {roughly(abs(savings.saved))} {direction} color changes {period}"
+        if savings.worth:
+            words += f", saving {' and '.join(savings.worth)}"
+        return f"{words}. {self.year_basis}"
 
     @property
     def year_basis(self) -> str:
@@ -85,7 +97,7 @@ class Savings:
 
     @property
     def a_year(self) -> Self | None:
-        """None while nobody knows how many cars a day has."""
+        """The same savings for a year's cars. None while nobody knows how many cars a day has."""
         if self.day is None:
             return None
         cars = self.rates.days_a_year * self.day.cars

@@ -32,6 +32,10 @@ class Difference:
     def is_noise(self) -> bool:
         return self.low <= 0 <= self.high
 
+    def confirms(self, change: float) -> bool:
+        """Whether the whole interval lies on the same side of 0 as `change`."""
+        return self.low > 0 if change > 0 else self.high < 0
+
 
 @dataclass(frozen=True)
 class Correlation:
@@ -40,13 +44,13 @@ class Correlation:
 
 
 @dataclass(frozen=True)
-class Line:
+class FittedLine:
     slope: float
     slope_error: float
     intercept: float
     intercept_error: float
     p: float
-    """Two-sided, against a slope of 1."""
+    """The two-sided p-value against a slope of 1."""
 
 
 def spread(values: Array) -> Spread | None:
@@ -56,26 +60,45 @@ def spread(values: Array) -> Spread | None:
     return Spread(float(np.mean(values)), std, std / len(values) ** 0.5)
 
 
-def paired_difference(before: Array, after: Array) -> Difference | None:
-    """A paired t-test."""
-    if len(before) < FEWEST_SAMPLES:
+def paired_difference(
+    before: Array, after: Array, fewest: int = FEWEST_SAMPLES
+) -> Difference | None:
+    """A paired t-test. It takes at least `fewest` pairs."""
+    if len(before) < fewest:
         return None
     differences = np.asarray(after, float) - np.asarray(before, float)
-    mean = float(differences.mean())
-    if _is_constant(differences):
-        return Difference(mean, mean, mean, float(mean == 0))
-    test = scipy.stats.ttest_1samp(differences, 0)
-    low, high = map(float, test.confidence_interval(_CONFIDENCE))
-    return Difference(mean, low, high, float(test.pvalue))
+    return _t_test(float(differences.mean()), _variance_of_mean(differences), len(before) - 1)
 
 
 def unpaired_difference(before: Array, after: Array) -> Difference | None:
     """Welch's t-test."""
-    if min(len(before), len(after)) < FEWEST_SAMPLES or _is_constant(before) or _is_constant(after):
+    if min(len(before), len(after)) < FEWEST_SAMPLES:
         return None
-    test = scipy.stats.ttest_ind(after, before, equal_var=False)
-    low, high = map(float, test.confidence_interval(_CONFIDENCE))
-    return Difference(float(np.mean(after) - np.mean(before)), low, high, float(test.pvalue))
+    old, new = _variance_of_mean(before), _variance_of_mean(after)
+    freedom = 1.0
+    if old or new:
+        freedom = (old + new) ** 2 / (old**2 / (len(before) - 1) + new**2 / (len(after) - 1))
+    return _t_test(float(np.mean(after) - np.mean(before)), old + new, freedom)
+
+
+def difference_beyond_usual(usual: Array, after: Array) -> Difference:
+    """A t-test that takes the chance on both sides from the spread of the `usual` values."""
+    mean = float(np.mean(after) - np.mean(usual))
+    return _t_test(mean, 2 * _variance_of_mean(usual), len(usual) - 1)
+
+
+def _variance_of_mean(values: Array) -> float:
+    return 0 if _is_constant(values) else float(np.var(values, ddof=1)) / len(values)
+
+
+def _t_test(mean: float, variance: float, freedom: float) -> Difference:
+    """The interval and p-value of a mean difference with this variance."""
+    if variance == 0:
+        return Difference(mean, mean, mean, float(mean == 0))
+    error = variance**0.5
+    margin = float(scipy.special.stdtrit(freedom, (1 + _CONFIDENCE) / 2)) * error
+    p = 2 * float(scipy.special.stdtr(freedom, -abs(mean) / error))
+    return Difference(mean, mean - margin, mean + margin, p)
 
 
 def correlation(x: Array, y: Array) -> Correlation | None:
@@ -85,7 +108,7 @@ def correlation(x: Array, y: Array) -> Correlation | None:
     return Correlation(float(test.statistic), float(test.pvalue))
 
 
-def orthogonal_regression(x: Array, y: Array) -> Line | None:
+def orthogonal_regression(x: Array, y: Array) -> FittedLine | None:
     if len(x) < FEWEST_SAMPLES or _is_constant(x) or _is_constant(y):
         return None
     x, y = np.array(x, float), np.array(y, float)
@@ -96,13 +119,13 @@ def orthogonal_regression(x: Array, y: Array) -> Line | None:
     slope = rise / run
     intercept = y.mean() - slope * x.mean()
     if np.allclose(y, slope * x + intercept, rtol=1e-9, atol=0):
-        return Line(slope, 0, intercept, 0, float(np.isclose(slope, 1)))
+        return FittedLine(slope, 0, intercept, 0, float(np.isclose(slope, 1)))
     fit = odrpack.odr_fit(lambda x, beta: beta[0] * x + beta[1], x, y, np.array([slope, intercept]))
     slope_error, intercept_error = fit.sd_beta
     if not slope_error > 0:
         return None
     p = 2 * scipy.stats.t.sf(abs(slope - 1) / slope_error, len(x) - 2)
-    return Line(*map(float, (slope, slope_error, intercept, intercept_error, p)))
+    return FittedLine(*map(float, (slope, slope_error, intercept, intercept_error, p)))
 
 
 def _is_constant(values: Array) -> bool:

@@ -2,20 +2,42 @@
 
 import numpy as np
 
-from twin.analysis.kpis import SUMS, Kpis
+from twin.analysis.kpis import Kpis, scaled_to
 from twin.analysis.result import Measured
-from twin.plant.logs.events import LEAVE
+from twin.base.compiled import Array
+from twin.plant.logs.events import ENTER, LEAVE, REMOVE
 from twin.plant.settings.plant import Plant
 
 _MOST_OF_A_RUN = 0.2  # that the filling, or the draining, may take
 _STRETCHES = 64
+_NEARLY_EMPTY = 0.5  # of the usual number of cars in a buffer
 
 
 def cars_inside(plant: Plant) -> int:
-    """In all buffers, while the line runs."""
+    """How many cars are in all the buffers while the line runs."""
     buffers = (plant.body_buffer, plant.sequence_buffer)
-    primer = plant.paint_shop.primer.fill * plant.paint_shop.has_primer_buffer
+    primer = plant.paint_shop.primer.fill if plant.paint_shop.has_primer_buffer else 0
     return primer + sum(buffer.fill_level for buffer in buffers if buffer.exists)
+
+
+def cars_in_buffer(log: Array) -> Array:
+    """How many cars a buffer holds after each event of its log."""
+    kinds = log["kind"]
+    return np.cumsum((kinds == ENTER).astype(int) - np.isin(kinds, (LEAVE, REMOVE)))
+
+
+def ends_empty(measured: Measured) -> bool:
+    """Whether a run ends by draining its buffers. The log of a running plant does not."""
+    run = measured.run
+    if run.scenario.events is None:
+        return True
+    if run.paints_as_logged:
+        level = cars_in_buffer(measured.sequence_run.log)
+    elif run.scenario.plant.body_buffer.exists:
+        level = cars_in_buffer(run.log)
+    else:
+        return False
+    return len(level) > 0 and bool(level[-1] < _NEARLY_EMPTY * np.median(level))
 
 
 def steady_part(plant: Plant, cars: int) -> range:
@@ -25,7 +47,10 @@ def steady_part(plant: Plant, cars: int) -> range:
 
 
 def logged_part(measured: Measured, part: range) -> range:
-    """Of positions at `leaving`, those whose cars a log follows to Final Assembly without a gap."""
+    """The positions of `part` whose cars a log follows to Final Assembly.
+
+    The range is empty if the log has gaps.
+    """
     places = measured.places_at_assembly
     places = places[places >= 0]
     if not len(places):
@@ -38,26 +63,24 @@ def logged_part(measured: Measured, part: range) -> range:
 
 
 def leaving_kpis(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
-    """With what stops cost. Counts are for `cars`."""
+    """Each part's KPIs at `leaving`, with what stops cost. Counts are scaled to `cars`."""
     exits = measured.run.counted(LEAVE)
     lost = (measured.line_kpis(np.arange(exits[part][0], exits[part][-1] + 1)) for part in parts)
     both = zip(measured.parts_at("leaving", parts), lost, strict=True)
-    return [_scaled(kpis | stops, cars) for kpis, stops in both]
+    return [scaled_to(kpis | stops, cars) for kpis, stops in both]
 
 
 def assembly_kpis(measured: Measured, parts: list[slice], cars: int) -> list[Kpis]:
-    """The parts are positions at `leaving`. Counts are for `cars`."""
+    """The KPIs at Final Assembly for some parts of `leaving`. Counts are scaled to `cars`."""
     later = list(map(measured.reaching_assembly, parts))
-    return [_scaled(kpis, cars) for kpis in measured.parts_at("assembly", later)]
-
-
-def _scaled(kpis: Kpis, cars: int) -> Kpis:
-    scale = cars / (kpis["cars"] or 1)
-    return kpis | {key: (kpis[key] or 0) * scale for key in SUMS if key in kpis}
+    return [scaled_to(kpis, cars) for kpis in measured.parts_at("assembly", later)]
 
 
 def late_samples(measured: Measured, blocks: list[slice]) -> list[float]:
-    """For the jackknife's error of `late_p99`: one block's own percentile swings far more."""
+    """Samples whose standard error is that of `late_p99`, by the jackknife.
+
+    Each leaves one block out, because a single block's own percentile swings far more.
+    """
     by_seed = []
     for stream in measured.streams("assembly"):
         each = [stream.lateness[measured.reaching_assembly(block)] for block in blocks]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from twin.analysis.kpis import ALL_KPIS, Group, Kpis, cared_for, paint_key
+from twin.base.wording import listed
 from twin.control.steering import Steering
 from twin.plant.rules.constraints import PAINT
 from twin.plant.scenario import Scenario
@@ -47,10 +48,6 @@ def clear_changes(
         if slight_too or abs(new - old) > tolerance(key, old, before["cars"] or 0):
             (better if gain(key, old, new) > 0 else worse).append(key)
     return better, worse
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def gains_in_numbers(before: Kpis, after: Kpis, keys: Iterable[str]) -> str:

@@ -1,20 +1,21 @@
 """A run's KPIs per production day, shift and week."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from twin.analysis.kpis import LDS_KEYS, PLACES, Kpi, Place
+from twin.analysis.kpis import LDS_KEYS, PLACES, Kpi, Kpis, Place
 from twin.analysis.kpis.measures import lds_measures
 from twin.analysis.periods import group_positions, monday_of, production_days, shift_numbers
 from twin.analysis.result import Measured
-from twin.analysis.steady import steady_part
+from twin.analysis.steady import cars_in_buffer, ends_empty, steady_part
 from twin.analysis.stream import Stream
 from twin.base import clock
 from twin.base.compiled import Array
-from twin.plant.logs.events import ENTER, LEAVE, REMOVE
+from twin.plant.logs.events import LEAVE
 
 Period = Literal["day", "shift", "week"]
 SIDES: tuple[Place, Place] = ("entering", "leaving")
@@ -25,12 +26,13 @@ _NO_CARS = np.zeros(0, np.int64)
 
 
 class Trends:
-    """Days are clock day numbers. A week goes by its Monday."""
+    """A run's KPIs by period. A day is named by its day number, and a week by its Monday's."""
 
     def __init__(self, measured: Measured) -> None:
         self.measured = measured
         self._plant = measured.run.scenario.plant
         self._frames: dict[tuple[Place, Period], pd.DataFrame] = {}
+        self._kpis: dict[tuple[Place, Period], dict[int, Kpis]] = {}
 
     def frames(self, period: Period) -> dict[str, pd.DataFrame]:
         return {side: self.frame(side, period) for side in SIDES}
@@ -42,9 +44,8 @@ class Trends:
         has the dwell time in hours, the fill and what stops cost.
         """
         if (place, period) not in self._frames:
-            keys = sorted({key for each in self._timed for key in self.groups(each, period)})
-            groups = self.groups(place, period)
-            kpis = self.measured.parts_at(place, [groups.get(key, _NO_CARS) for key in keys])
+            by_period = self.kpis_by_period(place, period)
+            keys, kpis = list(by_period), by_period.values()
             shifts = len(self._plant.shifts)
             dates = [divmod(key, shifts) if period == "shift" else (key, -1) for key in keys]
             rows = [
@@ -57,13 +58,26 @@ class Trends:
             self._frames[place, period] = frame if use is None else frame.join(use)
         return self._frames[place, period]
 
+    def kpis_by_period(
+        self, place: Place, period: Period, keys: Sequence[str] | None = None
+    ) -> dict[int, Kpis]:
+        """Each period's KPIs, by the index of `frame`. With `keys`, others may be left out."""
+        if (place, period) not in self._kpis:
+            periods, groups = self._periods(period).tolist(), self.groups(place, period)
+            parts = [groups.get(each, _NO_CARS) for each in periods]
+            kpis = dict(zip(periods, self.measured.parts_at(place, parts, keys), strict=True))
+            if keys is not None:
+                return kpis
+            self._kpis[place, period] = kpis
+        return self._kpis[place, period]
+
     def series(self, kpi: Kpi, judged_at: Place, period: Period = "day") -> pd.Series:
         return self.frame(kpi.place(judged_at), period)[kpi.key]
 
     def breaks(self, place: Place, period: Period) -> pd.DataFrame:
-        """Per period and constraint number, how often it was broken; as a mean over any seeds."""
+        """How often each rule was broken in each period. After paint it is a mean of the seeds."""
         rules = range(len(self.measured.run.scenario.constraints))
-        index = self.frame("leaving", period).index
+        index = pd.Index(self._periods(period))
         rows = index.searchsorted(self.keys(self.measured.times(place), period))
         by_seed = [
             [np.bincount(rows, stream.broke(number), len(index)) for number in rules]
@@ -85,14 +99,20 @@ class Trends:
             return days * len(self._plant.shifts) + shift_numbers(times, self._plant)
         return monday_of(days) if period == "week" else days
 
-    @property
+    @cached_property
     def days(self) -> Array:
-        return self.frame("leaving", "day").index.to_numpy()
+        """The days on which a car moved."""
+        return self._periods("day")
 
     @cached_property
     def full_days(self) -> Array:
         """The days for statistics: all but those with under a quarter of the busy days' cars."""
-        cars = np.minimum(*(self.frame(side, "day")["cars"].to_numpy() for side in SIDES))
+        days_of_cars = (self.keys(self.measured.times(side), "day") for side in SIDES)
+        entered, left = (
+            np.bincount(self.days.searchsorted(days), minlength=len(self.days))
+            for days in days_of_cars
+        )
+        cars = np.minimum(entered, left)
         return self.days[(cars > 0) & (cars >= _STUB_SHARE * np.percentile(cars, 75))]
 
     @cached_property
@@ -103,20 +123,21 @@ class Trends:
     def edges(self, period: Period) -> dict[int, str]:
         """The periods that the first "filling" or the last "draining" of the buffers distorts."""
         steady, edges = steady_part(self._plant, len(self.measured.leaving)), {}
+        drains = ends_empty(self.measured)
         for key, cars in self.groups("leaving", period).items():
-            shares = {"filling": cars < steady.start, "draining": cars >= steady.stop}
-            if names := [name for name, its in shares.items() if its.mean() >= _EDGE_SHARE]:
+            at_edge = {"filling": cars < steady.start, "draining": drains & (cars >= steady.stop)}
+            if names := [name for name, marks in at_edge.items() if marks.mean() >= _EDGE_SHARE]:
                 edges[key] = " and ".join(names)
         return edges
 
     def index_widths(self, place: Place) -> pd.Series:
-        """Per due date; after the Paint Shop, means over its seeds."""
+        """How widely each due date is spread. After the Paint Shop it is a mean of the seeds."""
         widths = (stream.index_widths for stream in self.measured.streams(place))
         return pd.DataFrame([pd.Series(each, dates) for dates, each in widths]).mean()
 
     @property
     def paint_places(self) -> list[str]:
-        """Where worsening factors are taken."""
+        """The names of the places at which worsening factors are taken."""
         lanes = range(1, self._plant.paint_shop.paint_lanes + 1)
         return ["Paint Shop input", *(f"Paint lane {lane}" for lane in lanes)]
 
@@ -135,13 +156,18 @@ class Trends:
         """The places that have times of their own. In the model, the later ones have the exits'."""
         return tuple(PLACES) if self.measured.run.paints_as_logged else SIDES
 
+    def _periods(self, period: Period) -> Array:
+        """The periods in which a car moved, in their order."""
+        times = (self.measured.times(place) for place in self._timed)
+        return np.unique(np.concatenate([self.keys(each, period) for each in times]))
+
     def _buffer_use(self, period: Period) -> pd.DataFrame:
+        """For each period, how long cars stayed, how full the buffer was, and what stops cost."""
         run, exits, left = self.measured.run, self.groups("leaving", period), self.measured.exits
         dwell = run.stays(run.counted(LEAVE)) / clock.HOUR
         is_timed = ~run.scenario.is_inferred(left["car"])
         exits = {key: cars[is_timed[cars]] for key, cars in exits.items() if is_timed[cars].any()}
-        kinds = run.log["kind"]
-        level = np.cumsum((kinds == ENTER).astype(int) - np.isin(kinds, (LEAVE, REMOVE)))
+        level = cars_in_buffer(run.log)
         events = group_positions(self.keys(run.log["time"], period))
         use = pd.DataFrame(
             {

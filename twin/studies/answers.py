@@ -3,8 +3,8 @@
 from typing import Any
 
 from twin.analysis.kpis import Group, Role, with_role
-from twin.analysis.scorecard import percent
-from twin.analysis.trade import catch_in_numbers, clear_changes, listed, trade
+from twin.analysis.trade import catch_in_numbers, clear_changes, trade
+from twin.base.wording import listed, percent
 from twin.studies.results import Result, kpi_of
 
 _WEIGHT, _IN_SEQUENCE = "assembly_violation_weight", "assembly_in_sequence"

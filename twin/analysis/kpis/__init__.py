@@ -112,6 +112,12 @@ def measure_line(waits: Waits) -> Kpis:
     return {key: kpi.measure(waits) for key, kpi in LINE_KPIS.items()}
 
 
+def scaled_to(kpis: Kpis, cars: float) -> Kpis:
+    """The same figures, with the counts scaled to another number of cars."""
+    factor = cars / (kpis["cars"] or 1)
+    return kpis | {key: (kpis[key] or 0) * factor for key in SUMS if key in kpis}
+
+
 def mean_kpis(by_seed: Sequence[Kpis]) -> Kpis:
     """Each KPI's mean over the seeds. A value on which all seeds agree stays exactly as it is."""
     columns = {key: [kpis[key] for kpis in by_seed] for key in by_seed[0]}

@@ -77,8 +77,9 @@ class Tolerance(NamedTuple):
 
 
 EXACT = Tolerance()
-"""Every difference matters."""
+"""Every difference matters, and none is put down to chance."""
 _USUAL_TOLERANCE = Tolerance(share=0.05)
+_MOST_EXTRA_DIGITS = 4
 
 
 class Words(NamedTuple):
@@ -124,6 +125,8 @@ class Kpi:
     is_count: bool = False
     """Whether it grows with the number of cars, and must be scaled to compare unequal numbers."""
     tolerance: Tolerance = _USUAL_TOLERANCE
+    mirrors: str | None = None
+    """The key of a KPI that says the same in another way. The two then share its verdict."""
     applies: Callable[[Conditions], bool] = always
     """Whether the KPI is shown for a line. It is measured and written to files in any case."""
     matters: Callable[[Conditions], bool] = always
@@ -137,6 +140,11 @@ class Kpi:
         return self.unit == "%"
 
     @property
+    def is_exact(self) -> bool:
+        """Whether every difference is better or worse, with no test for chance."""
+        return self.tolerance == EXACT
+
+    @property
     def scale(self) -> int:
         """The factor from a value to the number that is shown."""
         return 100 if self.is_share else 1
@@ -146,10 +154,21 @@ class Kpi:
         return f"{self.meaning} ({self.term})"
 
     def format(self, value: float | None) -> str:
-        """The number that is shown, without its unit."""
+        """The number that is shown, without its unit. Cars that are early show no delay."""
         if value is None or math.isnan(value):
             return "n/a"
-        return f"{value * self.scale:,.{self.digits}f}"
+        return self._number(value, self.digits)
+
+    def format_apart(self, first: float, second: float) -> tuple[str, str]:
+        """Two numbers, with as many more digits as it takes to show that they differ."""
+        for digits in range(self.digits, self.digits + _MOST_EXTRA_DIGITS + 1):
+            numbers = self._number(first, digits), self._number(second, digits)
+            if numbers[0] != numbers[1]:
+                return numbers
+        return self.format(first), self.format(second)
+
+    def _number(self, value: float, digits: int) -> str:
+        return f"{max(0, value) * self.scale:,.{digits}f}"
 
     def figure(self, value: float | None) -> str:
         """The number that is shown, with a percent sign if it is a share."""

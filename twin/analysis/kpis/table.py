@@ -87,6 +87,7 @@ TABLE = (
         words=Words("paint batches", "longer", "shorter", "{} cars a paint batch"),
         where=Where.PAINT_LANES,
         tolerance=_OF_PAINT,
+        mirrors="changeovers",
         roles=Role.HEADLINE | Role.LEADING_TREND | Role.PRINTED_LEAVING,
         rank=1,
     ),
@@ -133,6 +134,7 @@ TABLE = (
         words=Words("color changes per car"),
         where=Where.PAINT_LANES,
         tolerance=_OF_PAINT,
+        mirrors="changeovers",
         roles=Role.TREND | Role.PRINTED_LEAVING,
     ),
     Kpi(
@@ -404,7 +406,7 @@ TABLE = (
         words=Words("minutes without cars in the Paint Shop"),
         where=Where.WHOLE_LINE,
         is_count=True,
-        tolerance=_OF_A_COUNT,
+        tolerance=EXACT,
         applies=_has_shop_stops,
     ),
     Kpi(
@@ -420,7 +422,7 @@ TABLE = (
         words=Words("minutes without room for the Body Shop"),
         where=Where.WHOLE_LINE,
         is_count=True,
-        tolerance=_OF_A_COUNT,
+        tolerance=EXACT,
         applies=_has_shop_stops,
     ),
     Kpi(
@@ -436,7 +438,7 @@ TABLE = (
         words=Words("cars lost to stops", amount="{} cars lost to stops"),
         where=Where.WHOLE_LINE,
         is_count=True,
-        tolerance=_OF_A_COUNT,
+        tolerance=EXACT,
         applies=_has_shop_stops,
         roles=Role.HEADLINE | Role.LIMIT | Role.TREND,
         rank=11,

@@ -7,8 +7,8 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import KPIS, SEQUENCE_KEYS, places_of
-from twin.analysis.trade import listed
 from twin.base.errors import InputError
+from twin.base.wording import listed
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import card, field
 from twin.dashboard.reports.report import Report

@@ -36,9 +36,8 @@ def verdict(
         facts.append(credit_line(before, Span.whole("", alone.trends) if alone else None, after))
     facts.append(_changed_plant(wanted))
     if scores["aabs"].comparable and scores["changeovers"].verdict != "same":
-        doubt = " (within noise)" * (scores["changeovers"].verdict == "within noise")
         savings = Savings.of(before, after, rates)
-        paint = [savings.in_words(doubt) if savings else "", *_in_other_shops(old, new)]
+        paint = [savings.in_words() if savings else "", *_in_other_shops(old, new)]
         facts.append(html.P(paint, className="fact"))
     if RECOMMENDED in wanted.keys and new_label.startswith(f"the {RECOMMENDED}"):
         facts.append(html.P(_ALL_CARS, className="assumed"))

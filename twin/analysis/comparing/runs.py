@@ -1,0 +1,155 @@
+"""Comparisons of runs: over all their cars, over some days, or over the cars of an incident."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from twin.analysis.before_after import Span
+from twin.analysis.comparing.judging import CARS_A_STRETCH, compare
+from twin.analysis.comparing.record import Comparison, Scope, Side
+from twin.analysis.kpis import ALL_KPIS, KPIS, Kpis, Place, conditions_of, scaled_to
+from twin.analysis.result import Measured
+from twin.analysis.steady import cars_inside
+from twin.analysis.trends import Trends
+from twin.base import clock
+from twin.base.compiled import Array
+from twin.base.wording import counted
+from twin.plant.logs.events import LEAVE
+from twin.simulation.what_if import WhatIf
+
+FEWEST_DAYS = 4
+"""With fewer full days, the chance is taken from stretches of the cars."""
+_MOST_STRETCHES = 8
+
+
+def compare_runs(
+    before: Span, after: Span, judged_at: Place = "assembly", keys: Collection[str] | None = None
+) -> Comparison:
+    """Two runs over the same days, or two spans of days. `keys` chooses some KPIs, to save time."""
+    by_days = has_days_enough(before) and has_days_enough(after)
+    old, new = (side_of(span, judged_at, by_days, keys) for span in (before, after))
+    old_cars, new_cars = (round(side.cars_into_paint or 0) for side in (old, new))
+    if before.is_whole and after.is_whole:
+        words = f"all {counted(new_cars, 'car')}"
+    elif np.isin(before.days, after.days).any():
+        words = f"the {counted(new_cars, 'car')} of {counted(len(after.days), 'day')}"
+    else:
+        words = f"{counted(new_cars, 'car')} against {old_cars:,}"
+    scope = Scope(words, min(old_cars, new_cars), "day" if by_days else "stretch", judged_at)
+    return compare(old, new, scope, [conditions_of(span.run) for span in (before, after)])
+
+
+def has_days_enough(span: Span) -> bool:
+    return len(span.full_days) >= FEWEST_DAYS
+
+
+def side_of(
+    span: Span, judged_at: Place, by_days: bool, keys: Collection[str] | None = None
+) -> Side:
+    """A span as one side of a comparison. Its parts are its full days, or else stretches."""
+    trends = span.trends
+    by_place = {}
+    for place, place_keys in _keys_by_place(judged_at, keys).items():
+        if by_days:
+            days = trends.kpis_by_period(place, "day", None if keys is None else place_keys)
+            by_place[place] = {
+                f"day {day}": {key: days[day][key] for key in place_keys}
+                for day in span.full_days.tolist()
+            }
+        else:
+            stretches = _stretches(trends.positions(place, span.days), span.at("leaving")["cars"])
+            by_place[place] = _measured(trends.measured, place, stretches, place_keys, span.days[0])
+    whole = {place: span.at(place) for place in by_place}
+    return _side(span.label, trends.measured, whole, by_place, judged_at, keys)
+
+
+def compare_what_if(original: Trends, branch: Trends, what_if: WhatIf) -> Comparison:
+    """A what-if against its original, on the cars that it can have touched."""
+    both = {"the original": original.measured, "the what-if": branch.measured}
+    touched = touched_cars(original.measured, branch.measured, what_if)
+    sides = []
+    for label, measured in both.items():
+        whole, by_place = {}, {}
+        for place, keys in _keys_by_place("assembly", None).items():
+            cars = np.arange(touched.start, min(touched.stop, len(measured.times(place))))
+            parts = _measured(measured, place, [cars, *_stretches(cars, len(touched))], keys, 0)
+            whole[place] = parts.pop(next(iter(parts)))
+            by_place[place] = parts
+        # Exact counts are those of the whole run: a stop's backlog can cost cars much later.
+        exact = [key for key, kpi in KPIS.items() if kpi.is_exact]
+        for place, kpis in whole.items():
+            kpis |= {key: measured.at(place)[key] for key in exact if key in kpis}
+        whole["leaving"] |= measured.line_kpis()
+        sides.append(_side(label, measured, whole, by_place, "assembly", None))
+    words = f"the {counted(len(touched), 'car')} that it can have touched"
+    is_incident = what_if.minutes is not None and what_if.strategy is None
+    scope = Scope(words, len(touched), "stretch", is_incident=is_incident)
+    return compare(*sides, scope, [conditions_of(measured.run) for measured in both.values()])
+
+
+def touched_cars(original: Measured, branch: Measured, what_if: WhatIf) -> range:
+    """The positions along the line at which a what-if can have put other cars.
+
+    They start with the cars that are in or behind the Paint Shop when it begins. They end with
+    those that are in the buffers when it is over, or with the last car if it never is.
+    """
+    plant, log = original.run.scenario.plant, original.run.log
+    left_before = int(original.run.counted(LEAVE).searchsorted(what_if.at))
+    in_body_buffer = plant.body_buffer.fill_level if plant.body_buffer.exists else 0
+    first = max(left_before - (cars_inside(plant) - in_body_buffer), 0)
+    last = max(len(original.leaving), len(branch.leaving))
+    if what_if.minutes is None or what_if.strategy is not None:
+        return range(first, last)
+    end = log["time"][max(what_if.at - 1, 0)] + what_if.minutes * clock.MINUTE
+    left_by_end = max(int((run.leaving.times <= end).sum()) for run in (original, branch))
+    return range(first, min(left_by_end + cars_inside(plant), last))
+
+
+def _keys_by_place(judged_at: Place, keys: Collection[str] | None) -> dict[Place, list[str]]:
+    """The KPIs to measure at each place. The Paint Shop's entrance is always among the places."""
+    by_place: dict[Place, list[str]] = {"leaving": ["cars"], judged_at: ["cars"]}
+    for key, kpi in KPIS.items():
+        if kpi.better and (keys is None or key in keys):
+            by_place[kpi.place(judged_at)].append(key)
+    return by_place
+
+
+def _stretches(positions: Array, cars: float | None) -> list[Array]:
+    """The positions in equal stretches, as many as so many cars can carry."""
+    count = min(_MOST_STRETCHES, int(cars or 0) // CARS_A_STRETCH)
+    return np.array_split(positions, count) if count else []
+
+
+def _measured(
+    measured: Measured, place: Place, stretches: list[Array], keys: list[str], first_day: int
+) -> dict[str, Kpis]:
+    """The stretches' KPIs by name. Those of spans that start on the same day form pairs."""
+    kpis = measured.parts_at(place, stretches, keys)
+    return {f"stretch {number} from day {first_day}": each for number, each in enumerate(kpis)}
+
+
+def _side(
+    label: str,
+    measured: Measured,
+    whole: Mapping[Place, Kpis],
+    parts: Mapping[Place, Mapping[str, Kpis]],
+    judged_at: Place,
+    keys: Collection[str] | None,
+) -> Side:
+    """One side, in which each KPI has the value of the place that it is judged at."""
+    kpis = {
+        key: whole[kpi.place(judged_at)][key]
+        for key, kpi in ALL_KPIS.items()
+        if key == "cars" or (kpi.better and (keys is None or key in keys))
+    }
+    joined = {
+        name: scaled_to(into_paint, parts[judged_at][name]["cars"] or 0) | parts[judged_at][name]
+        for name, into_paint in parts["leaving"].items()
+    }
+    return Side(
+        label,
+        kpis,
+        joined,
+        cars_into_paint=whole["leaving"]["cars"],
+        stopped_early=bool(measured.run.stopped),
+    )
