@@ -99,7 +99,7 @@ class DayReview:
             starts, ends = stop_edges(run.stops, shop).reshape(-1, 2).T
             # Counted in the day's beats, so that a night within a stop is left out.
             stood = (starts.searchsorted(beats, "right") > ends.searchsorted(beats, "right")).sum()
-            if minutes := round(stood * run.scenario.plant.body_buffer.takt / clock.MINUTE):
+            if minutes := round(stood * run.scenario.takt / clock.MINUTE):
                 yield f"The {shop.replace('_', ' ').title()} stood for {minutes:,} min."
         if lost := self._trends.frame("leaving", "day")["lost_cars"][day]:
             yield f"That cost {lost:,.0f} cars."

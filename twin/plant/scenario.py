@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from twin.base import clock
 from twin.base.clock_changes import ClockChange
 from twin.base.compiled import Array
 from twin.base.limits import MAX_CONSTRAINTS, check_limit
@@ -20,6 +19,7 @@ from twin.plant.logs.sequence_log import SequenceLog
 from twin.plant.logs.stops import Stop
 from twin.plant.orders import Orders
 from twin.plant.rules.constraints import PAINT, Constraint
+from twin.plant.schedule import scheduled_takt, scheduled_times
 from twin.plant.settings.buffers import BufferSettings
 from twin.plant.settings.plant import Plant
 
@@ -27,13 +27,13 @@ STARTED_INSIDE, ENTRY_LOST, EXIT_LOST = 1, 2, 4
 RETURNED = 8
 """The car was removed and came back: it has the age of its first entry, which alone counts."""
 
-_FIRST_ARRIVAL = 6 * clock.HOUR
 # They change a fingerprint only when they are used, since a feed resumes by it after an upgrade.
 _LATER_SETTINGS: dict[str, Any] = {
     "body_buffer": {"kind", "places"},
     "sequence_buffer": {"kind", "places"},
     "rates": {"cars_a_day"},
     "control": True,
+    "calendar": True,
     "today": True,
     "promise": True,
 }
@@ -92,13 +92,36 @@ class Scenario:
             return np.zeros(np.shape(cars), bool)
         return self.inferred[cars] & flags != 0
 
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether the cars have no times of their own, so that the plant's settings time them."""
+        return self.events is None and self.orders.arrival is None
+
+    @property
+    def takt(self) -> int:
+        """The ticks between two cars in a run of this scenario."""
+        return scheduled_takt(self.plant) if self.is_scheduled else self.plant.takt
+
     @cached_property
     def arrivals(self) -> Array:
         if self.orders.arrival is not None:
             return np.ascontiguousarray(self.orders.arrival, np.int64)
-        first_day = int(self.orders.due.min()) if len(self.orders) else 0
-        offsets = np.arange(len(self.orders), dtype=np.int64) * self.plant.body_buffer.takt
-        return first_day * clock.DAY + _FIRST_ARRIVAL + offsets
+        cars = np.arange(len(self.orders), dtype=np.int64)
+        if self.events is not None:  # a log has the times, so these only go into the fingerprint
+            plant = Plant(body_buffer=self.plant.body_buffer)
+            return scheduled_times(plant, self._first_day, cars)
+        return scheduled_times(self.plant, self._first_day, cars)
+
+    def times_after_arrivals(self, count: int) -> Array:
+        """The times at which `count` more cars would come, if the orders went on."""
+        more = np.arange(count, dtype=np.int64)
+        if self.is_scheduled:
+            return scheduled_times(self.plant, self._first_day, len(self.orders) + more)
+        return self.plant.working_time.after(self.arrivals.max(), (more + 1) * self.takt)
+
+    @property
+    def _first_day(self) -> int:
+        return int(self.orders.due.min()) if len(self.orders) else 0
 
     @cached_property
     def records(self) -> Array:

@@ -20,7 +20,14 @@ from twin.plant.scenario import Scenario
 from twin.simulation import moves
 from twin.simulation.recorded import buffer_after, check_movements, recorded_log
 from twin.simulation.run import Run
-from twin.simulation.stops import beats_of, lock_events, scenario_stops, stop_edges
+from twin.simulation.stops import (
+    beats_of,
+    later_beats,
+    lock_events,
+    pauses_between,
+    scenario_stops,
+    stop_edges,
+)
 from twin.simulation.tape import (
     ASK_EXIT,
     ASK_LANE,
@@ -110,8 +117,13 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
     else:
         tape.paces["beat"][done] = len(start.entries)
         tape.paces["has_filled"][done] = len(start.exits) > 0
-    body, paint = (stop_edges(start.stops, shop) for shop in (BODY_SHOP, PAINT_SHOP))
-    return tape._replace(beats=beats_of(scenario), body_stops=body, paint_stops=paint)
+    beats, stops = beats_of(scenario), start.stops
+    if mode == SIMULATE:
+        later = later_beats(scenario, stops, script)
+        stops += pauses_between(np.append(np.sort(beats)[-1:], later), scenario.takt)
+        beats = np.append(beats, later)
+    body, paint = (stop_edges(stops, shop) for shop in (BODY_SHOP, PAINT_SHOP))
+    return tape._replace(beats=beats, body_stops=body, paint_stops=paint)
 
 
 def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Run:

@@ -124,7 +124,9 @@ class SequenceRun:
     def _empty(self) -> LaneBuffer:
         plant, colors = self.scenario.plant, self.scenario.orders.color.names
         constraints = self.scenario.constraints
-        return LaneBuffer(plant, plant.sequence_buffer, constraints, self._describe, colors)
+        buffer = LaneBuffer(plant, plant.sequence_buffer, constraints, self._describe, colors)
+        buffer.state.takt = self.scenario.takt
+        return buffer
 
     def _describe(self, place: int) -> Order:
         orders = self.scenario.orders

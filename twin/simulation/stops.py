@@ -7,10 +7,11 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.plant.logs.events import LOCK, NONE, UNLOCK, event_log
-from twin.plant.logs.stops import BODY_SHOP, SHOPS, Stop
+from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, SHOPS, Stop
 from twin.plant.scenario import Scenario
 
 _PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to come
+_MOST_LATER_BEATS = 2_000_000
 
 
 def scenario_stops(scenario: Scenario) -> tuple[Stop, ...]:
@@ -37,7 +38,9 @@ def beats_of(scenario: Scenario) -> Array:
     They are the arrival times. Where those pause just for a stop of the Body Shop, that is no
     break, and beats are filled in.
     """
-    arrivals, takt = scenario.arrivals, scenario.plant.body_buffer.takt
+    arrivals, takt = scenario.arrivals, scenario.takt
+    if scenario.is_scheduled:
+        return arrivals
     edges = stop_edges(scenario.stops, BODY_SHOP).reshape(-1, 2)
     places = np.maximum.accumulate(arrivals).searchsorted(edges.mean(axis=1))
     beats = arrivals
@@ -45,8 +48,33 @@ def beats_of(scenario: Scenario) -> Array:
         last, first = arrivals[place - 1 : place + 1] if 0 < place < len(arrivals) else (0, 0)
         if max(abs(last - start), abs(first - end)) <= _PAUSE_SLACK * takt:
             times = np.arange(last + takt, first - takt // 2, takt)
-            beats = np.insert(beats, place, times[(start <= times) & (times < end)])
+            times = times[(start <= times) & (times < end)]
+            beats = np.insert(beats, place, times[scenario.plant.working_time.is_working(times)])
     return beats
+
+
+def later_beats(scenario: Scenario, stops: tuple[Stop, ...], script: Array) -> Array:
+    """The beats after the last arrival, in which late cars come and the buffer runs empty.
+
+    There are enough to outlast the stops and the script's locks and blocks. None are listed for a
+    plant that never pauses: its beats just go on, one a takt.
+    """
+    plant = scenario.plant
+    has_a_quota = scenario.is_scheduled and plant.rates.cars_a_day is not None
+    if not ((plant.calendar.exists or has_a_quota) and len(scenario.orders)):
+        return np.zeros(0, np.int64)
+    last = int(scenario.arrivals.max())
+    troubles_end = max([last, *(stop.end for stop in stops), *script["time"].tolist()])
+    waited = plant.working_time.between(last, troubles_end) // scenario.takt
+    late_cars = len(scenario.orders) if stops else 0
+    count = waited + late_cars + plant.body_buffer.slots + 1
+    return scenario.times_after_arrivals(min(count, _MOST_LATER_BEATS))
+
+
+def pauses_between(beats: Array, takt: int) -> tuple[Stop, ...]:
+    """The breaks and nights between beats, as stops of the Paint Shop, which takes no car then."""
+    gaps = np.flatnonzero(np.diff(beats) > takt)
+    return tuple(Stop(int(beats[gap]) + 1, int(beats[gap + 1]), PAINT_SHOP) for gap in gaps)
 
 
 def lock_events(stops: tuple[Stop, ...]) -> Array:
@@ -64,7 +92,7 @@ def _drawn(scenario: Scenario) -> list[Stop]:
 
     Times up and down are exponential, and pass in beats, so that none is spent at night.
     """
-    settings, takt = scenario.plant.stops, scenario.plant.body_buffer.takt
+    settings, takt = scenario.plant.stops, scenario.takt
     shops = (
         (settings.body_shop_availability, settings.body_shop_repair_minutes),
         (settings.paint_shop_availability, settings.paint_shop_repair_minutes),
@@ -81,7 +109,7 @@ def _drawn(scenario: Scenario) -> list[Stop]:
         if (~np.logical_or(*standing)).sum() >= needed:
             break
     arrivals = np.maximum.accumulate(beats_of(scenario))
-    times = np.append(arrivals, arrivals[-1] + takt * np.arange(1, beats - len(arrivals) + 2))
+    times = np.append(arrivals, scenario.times_after_arrivals(max(beats - len(arrivals) + 1, 0)))
     return [
         Stop(int(times[first]), int(min(times[after - 1] + takt, times[after])), shop)
         for shop, stands in zip(SHOPS, standing, strict=True)

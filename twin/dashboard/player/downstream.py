@@ -64,11 +64,12 @@ class Downstream:
         return np.where(beats <= cars, within, len(self._run.log) + beats - cars)
 
     def times(self, positions: Array) -> Array:
-        log, takt = self._run.log, self._run.scenario.plant.body_buffer.takt
+        log, takt = self._run.log, self._run.scenario.takt
         beyond = np.maximum(positions - len(log), 0)
         times = log["time"][np.clip(positions - 1, 0, len(log) - 1)]
         if not self._run.paints_as_logged:
-            return times + beyond * takt
+            later = self._run.scenario.plant.working_time.after(times, beyond * takt)
+            return np.where(beyond, later, times)
         done = self.sequence_events[self.beats(positions)]
         return np.where(beyond, np.maximum(times, self._logged_times[done - 1]), times)
 

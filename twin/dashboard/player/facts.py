@@ -26,7 +26,7 @@ def plant_facts(
         "laneNames": [body.lane_name(lane) for lane in range(len(body.capacities))],
         "sequenceLanes": plant.sequence_buffer.capacities,
         "paintShop": plant.paint_shop.model_dump(),
-        "usualDwell": body.fill_level * body.takt,
+        "usualDwell": body.fill_level * plant.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),
         "bodies": [(name, distinct_color(number)) for number, name in enumerate(bodies)],
         "constraints": list(map(_rule_facts, constraints)),

@@ -40,7 +40,7 @@ def read_plant(source: Source, encoding: str | None, report: ReadingReport) -> P
     values = {
         "lanes": buffer.has_lanes and f"{len(buffer.lanes)} lanes with {buffer.slots} slots",
         "fill": buffer.exists and f"a fill of {buffer.fill_level}",
-        "takt_seconds": f"a takt of {buffer.takt_seconds:g} s",
+        "takt_seconds": not plant.rates.cars_a_day and f"a takt of {buffer.takt_seconds:g} s",
         "repaint_rate": f"a repaint rate of {paint_shop.repaint_rate:g}",
     }
     given = buffer.model_fields_set | paint_shop.model_fields_set
@@ -106,7 +106,7 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
         place = settings.setdefault(section, {}) if section else settings
         if key in place:
             raise InputError(Problem("the setting is given twice", file, number, key))
-        text = ",".join(row[1:]) if key == "lane_names" else row[1]
+        text = ",".join(row[1:]) if key == "lane_names" or section == "calendar" else row[1]
         place[key] = setting_value(key, " ".join(row[1:]) if key in LISTS else text)
     return settings
 

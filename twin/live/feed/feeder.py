@@ -54,7 +54,7 @@ class Feeder:
         self._car_ids = set(scenario.orders.car_id.tolist())
         self._clock: int | None = None
         self._due = 0.0
-        self._takt = scenario.plant.body_buffer.takt
+        self._takt = scenario.takt
         self._now = self._entered = self._level = self._events = 0
         self._left_at: int | None = None  # if the last movement was an exit
         self._held_up = False

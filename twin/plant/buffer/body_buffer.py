@@ -34,7 +34,9 @@ class BodyBuffer(LaneBuffer):
     @classmethod
     def empty(cls, scenario: Scenario) -> Self:
         orders = scenario.orders
-        return cls(scenario.plant, scenario.constraints, orders.__getitem__, orders.color.names)
+        buffer = cls(scenario.plant, scenario.constraints, orders.__getitem__, orders.color.names)
+        buffer.state.takt = scenario.takt
+        return buffer
 
     def apply(
         self, event: tuple[int, int, int, int, int], entering: OrderRecord | None = None

@@ -56,7 +56,7 @@ class LaneBuffer:
         self.state = core.BufferRecord.new()
         capacities = settings.capacities
         self.state.lane_count, self.state.has_lanes = len(capacities), settings.has_lanes
-        self.state.takt = plant.body_buffer.takt
+        self.state.takt = plant.takt
         self.state.lanes["capacity"][: len(capacities)] = capacities
         self.state.lanes["head"][:] = NONE
 

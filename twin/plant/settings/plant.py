@@ -9,7 +9,9 @@ from pydantic import Field, ValidationError, ValidationInfo, create_model, field
 from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.limits import MAX_LANES, MAX_ORDERS
+from twin.base.working_time import WorkingTime
 from twin.plant.settings.buffers import BufferSettings, SequenceBufferSettings, SequenceControl
+from twin.plant.settings.calendar import Calendar, working_time_of
 from twin.plant.settings.changeovers import Changeover
 from twin.plant.settings.dials import dial_names, dials_named
 from twin.plant.settings.section import Section, problem_of
@@ -90,7 +92,7 @@ class Rates(Section):
     solvent_liters: Annotated[float, Field(ge=0)] | None = None
     days_a_year: int = Field(230, ge=1, le=366)
     cars_a_day: Annotated[float, Field(gt=0, le=MAX_ORDERS)] | None = None
-    """In a working day. It scales a year's figures, and moves no car."""
+    """The cars of a working day. It scales a year's figures, and times cars without an arrival."""
 
 
 class _NamedStrategy(Section):
@@ -150,7 +152,7 @@ class Promise(Section):
 class Plant(Section):
     timezone: str | None = None
     shifts: tuple[time, ...] = (time(6), time(14), time(22))
-    """When each shift starts. The first starts the production day."""
+    """When each shift starts. The first starts the production day. See also `shift_offsets`."""
     body_buffer: BufferSettings = BufferSettings()
     paint_shop: PaintShopSettings = PaintShopSettings()
     sequence_buffer: SequenceBufferSettings = SequenceBufferSettings()
@@ -158,6 +160,7 @@ class Plant(Section):
     rates: Rates = Rates()
     alarms: AlarmSettings = AlarmSettings()
     control: Control = Control()
+    calendar: Calendar = Calendar()
     today: Control = Control()
     """How the plant was steered before a control was chosen."""
     promise: Promise = Promise()
@@ -184,7 +187,7 @@ class Plant(Section):
     @field_validator("shifts")
     @classmethod
     def _shifts_follow_each_other(cls, shifts: tuple[time, ...]) -> tuple[time, ...]:
-        offsets = _offsets(shifts)
+        offsets = _offsets(list(map(_since_midnight, shifts)))
         if not shifts or offsets != sorted(set(offsets)):
             raise ValueError("list at least one start time, each once, in the order of the day")
         return shifts
@@ -213,12 +216,32 @@ class Plant(Section):
     @property
     def day_start(self) -> int:
         """Clock ticks from midnight to the start of the production day."""
-        return _since_midnight(self.shifts[0])
+        return self._shift_starts[0]
 
     @property
     def shift_offsets(self) -> list[int]:
         """Clock ticks from the start of the production day to each shift."""
-        return _offsets(self.shifts)
+        return _offsets(self._shift_starts)
+
+    @property
+    def _shift_starts(self) -> list[int]:
+        """Clock ticks from midnight to each shift. Unless told, shifts follow the calendar."""
+        if self.calendar.hours and not self.is_told("shifts"):
+            return self.calendar.shift_starts
+        return list(map(_since_midnight, self.shifts))
+
+    @property
+    def working_time(self) -> WorkingTime:
+        """When the plant works. Without a calendar it always does."""
+        return working_time_of(self.calendar, _since_midnight(self.shifts[0]))
+
+    @property
+    def takt(self) -> int:
+        """The ticks between two cars. Unless told, it follows the calendar and the cars a day."""
+        cars = self.rates.cars_a_day
+        if cars and self.calendar.exists and not self.body_buffer.is_told("takt_seconds"):
+            return self.working_time.takt_for(cars)
+        return self.body_buffer.takt
 
 
 SECTIONS: dict[str, type[Section]] = {
@@ -239,5 +262,5 @@ def _since_midnight(start: time) -> int:
     return start.hour * clock.HOUR + start.minute * clock.MINUTE + start.second * clock.SECOND
 
 
-def _offsets(shifts: tuple[time, ...]) -> list[int]:
-    return [(_since_midnight(start) - _since_midnight(shifts[0])) % clock.DAY for start in shifts]
+def _offsets(starts: list[int]) -> list[int]:
+    return [(start - starts[0]) % clock.DAY for start in starts]

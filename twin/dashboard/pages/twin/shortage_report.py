@@ -28,7 +28,7 @@ def shortage_verdict(original: Computed, branch: Computed) -> str:
     if not failed:
         return f"The line rides the shortage out: no hard rule break. {usual}"
     cars = round(mean(each.ridden_out for each in failed))
-    minutes = cars * scenario.plant.body_buffer.takt / clock.MINUTE
+    minutes = cars * scenario.takt / clock.MINUTE
     breaks = counted(round(mean(each.breaks for each in failed)), "hard rule break")
     some = f"In {len(failed)} of {len(by_seed)} runs with random repaints, the"
     return (
