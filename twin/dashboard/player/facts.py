@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from twin.analysis.kpis import KPIS
 from twin.base.compiled import Array
 from twin.dashboard.components.paint import distinct_color, swatches
 from twin.plant.orders import Order
@@ -13,6 +14,12 @@ from twin.plant.settings.plant import Plant
 from twin.simulation.run import Run
 
 Json = dict[str, Any]
+
+
+def kpi_facts(key: str) -> Json:
+    """The parts of a KPI's record that the panels show."""
+    names = ("key", "label", "term", "unit", "better", "digits", "meaning", "scale")
+    return {name: getattr(KPIS[key], name) for name in names}
 
 
 def plant_facts(

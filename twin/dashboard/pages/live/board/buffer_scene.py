@@ -1,11 +1,10 @@
 """One moment of one live buffer, in the terms of the player's picture and panels."""
 
-from twin.analysis.kpis import KPIS
 from twin.base.moment import Moment
 from twin.dashboard.pages.live.board.ahead import what_comes
 from twin.dashboard.pages.live.board.listening import listening
 from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
-from twin.dashboard.player.facts import Json, car_facts
+from twin.dashboard.player.facts import Json, car_facts, kpi_facts
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.steps import Step
@@ -68,7 +67,7 @@ def _shift(view: PlantView, shift: Shift, left_out: tuple[str, ...]) -> Json:
     return {
         "start": shift.start,
         "complete": shift.complete,
-        "kpis": [vars(KPIS[key]) for key in _KPIS_SHOWN[view.name] if key not in left_out],
+        "kpis": [kpi_facts(key) for key in _KPIS_SHOWN[view.name] if key not in left_out],
         "entering": shift.entering,
         "leaving": shift.leaving,
         "hits": hits[:_HITS_SHOWN],

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.analysis.fit.log_facts import run_ages
-from twin.analysis.kpis import KPIS, Kpis
+from twin.analysis.kpis import Kpis
 from twin.analysis.stream import Stream
 from twin.base import clock
 from twin.dashboard.pages.live.reported import car_key, is_whole_line
-from twin.dashboard.player.facts import Json, car_facts
+from twin.dashboard.player.facts import Json, car_facts, kpi_facts
 from twin.live.between import PaintStep
 from twin.live.plant_view import MOVEMENTS_KEPT, PlantView, WatchedPlant
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE
@@ -88,7 +88,7 @@ def paint_scene(view: PlantView, shift: Shift, source: str) -> Json | None:
         "count": len(waiting) if is_whole_line(view) else None,
         "overdue": sum(car.is_overdue for car in waiting),
         "cars": [_car(view, car) for car in waiting[:_CARS_DRAWN]],
-        "kpis": [vars(KPIS[key]) for key in BATCH_KPIS],
+        "kpis": [kpi_facts(key) for key in BATCH_KPIS],
         **batches,
         "drift": drift and {"text": drift, "link": f"/data?fit={source}"},
     }
