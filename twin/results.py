@@ -19,7 +19,23 @@ _LATER_COLUMNS = list(KPIS)[list(KPIS).index("in_sequence") :]
 
 
 class Result:
-    """What `run` returns. Each frame is the caller's own copy."""
+    """A run with its measurements, as `run` returns it. Each frame is the caller's own copy.
+
+    Attributes:
+        kpis: The KPIs of the cars that enter and leave the Body Buffer.
+        places: The KPIs at all four places of the line.
+        daily: The KPIs of each production day.
+        line: What stops cost.
+        sequence: The cars as they leave the Body Buffer.
+        painted: The passes through the paint lanes.
+        assembly: The cars as they reach Final Assembly.
+        stopped: Why the run ended early, or None.
+
+    Example:
+        >>> result = twin.run(twin.load_scenario("demo"))
+        >>> result.places.columns.tolist()
+        ['entering', 'leaving', 'painted', 'assembly']
+    """
 
     def __init__(self, measured: Measured) -> None:
         self._measured = measured
@@ -31,12 +47,12 @@ class Result:
 
     @property
     def places(self) -> pd.DataFrame:
-        """As `kpis`, with `painted` and `assembly` too. Paint KPIs are NaN in those."""
+        """The frame `kpis` with the columns `painted` and `assembly` too, which lack paint KPIs."""
         return pd.DataFrame({place: self._measured.at(place) for place in PLACES}).loc[list(KPIS)]
 
     @property
     def line(self) -> pd.Series:
-        """What stops cost."""
+        """What stops cost: `starved_minutes`, `held_minutes` and `lost_cars`."""
         return pd.Series(self._measured.line_kpis())
 
     @property
@@ -70,7 +86,23 @@ class Result:
 
 
 class Recommendation:
-    """What `recommend` returns. Its figures are those of the held-out cars."""
+    """A recommended control, as `recommend` returns it. It prints in words.
+
+    Its figures are those of the held-out cars, which the search did not see.
+
+    Attributes:
+        control: The recommended control.
+        kept: Whether it kept the limits on the held-out cars.
+        kpis: Its KPIs beside today's.
+        scenario: The scenario with the control kept in its plant.
+        tried: Every control that the search tried.
+
+    Example:
+        >>> scenario = twin.load_scenario("demo")
+        >>> found = twin.recommend(scenario, keep="in_sequence>=0.5")
+        >>> twin.run(scenario, **found.control).stopped is None
+        True
+    """
 
     def __init__(self, finding: Finding) -> None:
         self._finding = finding
@@ -90,7 +122,7 @@ class Recommendation:
 
     @property
     def scenario(self) -> Scenario:
-        """With the control kept in its plant."""
+        """The scenario with the control kept in its plant."""
         return replace(self._finding.scenario, plant=self._finding.plant)
 
     @property
@@ -107,7 +139,19 @@ class Recommendation:
 
 
 class Fit:
-    """What `fit` returns."""
+    """A Paint Shop that was fitted to a paint log, as `fit` returns it. It prints its verdict.
+
+    Attributes:
+        grade: How far the fit can be trusted.
+        scenario: The scenario with the fitted settings.
+        settings: Each setting before and after the fit.
+        days: The real and the modeled paint batches of each day.
+
+    Example:
+        >>> fitted = twin.fit(twin.load_scenario("demo-paint-log"))
+        >>> fitted.grade in ("good", "fair", "poor")
+        True
+    """
 
     def __init__(self, fitted: Fitted) -> None:
         self._fitted = fitted
@@ -117,12 +161,12 @@ class Fit:
 
     @property
     def grade(self) -> str:
-        """How far it can be trusted: good, fair or poor."""
+        """How far the fit can be trusted: good, fair or poor."""
         return self._fitted.grade
 
     @property
     def scenario(self) -> Scenario:
-        """With the fitted Paint Shop in its plant."""
+        """The scenario with the fitted Paint Shop in its plant."""
         return replace(self._fitted.scenario, plant=self._fitted.plant)
 
     @property

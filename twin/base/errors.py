@@ -32,7 +32,19 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `problems` lists every fault that was found."""
+    """Input that cannot be used. Its message names the place and the cause of each fault.
+
+    Attributes:
+        problems: Every fault that was found. Each has a `cause`, and its `file`, `row`,
+            `column` and `value` as far as they are known.
+
+    Example:
+        >>> try:
+        ...     twin.run(twin.load_scenario("demo"), "last-k", k=-1)
+        ... except twin.InputError as error:
+        ...     print(error.problems[0].cause)
+        k must be a whole number from 0 to 256, not -1
+    """
 
     def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
         if isinstance(problems, str):

@@ -113,6 +113,6 @@ def serve(
 
 
 def _has_desktop() -> bool:
-    """Without one, Linux would start a text browser in this terminal."""
+    """Whether a browser can open a window. Otherwise Linux would start one in this terminal."""
     on_linux = os.name == "posix" and os.uname().sysname == "Linux"
     return not on_linux or any(name in os.environ for name in ("DISPLAY", "WAYLAND_DISPLAY"))

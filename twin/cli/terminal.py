@@ -23,7 +23,7 @@ def warn(text: str) -> None:
 
 
 def printable(text: str, encoding: str | None = None) -> str:
-    """Users' text cannot steer the terminal, nor fail in one that lacks its letters."""
+    """The text with control characters, and letters that the encoding lacks, escaped."""
     plain = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
     return plain.encode(encoding or "utf-8", "backslashreplace").decode(encoding or "utf-8")
 
@@ -36,7 +36,7 @@ def say_assumed(scenario: "Scenario") -> None:
 
 
 def say_what_binds(scenario: "Scenario", steerings: "Sequence[Steering]") -> None:
-    """Where each hard rule binds, and which strategy does not suit the line."""
+    """Prints where each hard rule binds, and which strategy does not suit the line."""
     notes, warnings = zip(*(each.hard_rules(scenario) for each in steerings), strict=True)
     misfits = filter(None, (each.strategy.misfit(scenario.plant) for each in steerings))
     for note in dict.fromkeys(chain(*notes)):
@@ -46,7 +46,7 @@ def say_what_binds(scenario: "Scenario", steerings: "Sequence[Steering]") -> Non
 
 
 def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
-    """And says so. They come one by one, since a run's are large."""
+    """Writes the files and says so. They are taken one by one, since a run's are large."""
     names = []
     for name, data in files:
         write_atomically(folder / name, data)
@@ -56,9 +56,9 @@ def write_files(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
 
 @contextmanager
 def progress_bar(description: str, logs: bool = False) -> Iterator[Callable[[float], None]]:
-    """Gives a function to tell the share that is done. It draws only on a terminal's stderr.
+    """Gives a function that takes the share of the work that is done, and draws it as a bar.
 
-    Elsewhere, one that `logs` writes a line for each tenth.
+    Where standard error is no terminal there is no bar, but with `logs` a line for each tenth.
     """
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -71,9 +71,9 @@ def progress_bar(description: str, logs: bool = False) -> Iterator[Callable[[flo
     ) as bar:
         task = bar.add_task(printable(description), total=None)
 
-        def tell(share: float) -> None:
+        def report(share: float) -> None:
             if logs and bar.disable and int(10 * share) > int(10 * bar.tasks[0].completed):
                 print(printable(f"{description}: {share:.0%}"), file=sys.stderr, flush=True)
             bar.update(task, total=1, completed=share)
 
-        yield tell
+        yield report

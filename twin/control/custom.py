@@ -18,22 +18,39 @@ from twin.plant.orders import Order
 
 @dataclass(frozen=True)
 class Situation:
-    """What a strategy may know when a car leaves."""
+    """What a ranking function may know when a car leaves. See `register_strategy`.
+
+    Attributes:
+        time: The time of the exit, on the plant's clock.
+        last_colors: The distinct colors that have left, newest first.
+        waiting: The orders in the pool, by due date and sequence number.
+        violation_weight: A method that gives the weight of the rules that an order would break.
+
+    Example:
+        >>> @twin.register_strategy("rules-first")
+        ... def rules_first(order, situation):
+        ...     return situation.violation_weight(order), order.sequence
+    """
 
     time: datetime
     last_colors: tuple[str, ...]
-    """The distinct colors that have left, newest first."""
     waiting: tuple[Order, ...]
-    """The pool, by due date and sequence number."""
     _weights: dict[int, int] = field(repr=False)
 
     def violation_weight(self, order: Order) -> int:
-        """The weight of the constraints that a waiting order would break by leaving now."""
+        """The weight of the rules that an order would break by leaving now.
+
+        Args:
+            order: One of the orders in `waiting`.
+
+        Returns:
+            The sum of the weights. It is 0 if the order breaks no rule.
+        """
         return self._weights[id(order)]
 
 
 Rank = Callable[[Order, Situation], Any]
-"""Gives something sortable, such as a tuple. The least leaves."""
+"""A user's ranking function. It returns something sortable, and the least order leaves."""
 
 
 class RankingController(Controller):
@@ -67,7 +84,7 @@ class RankingController(Controller):
         return ExitReason(car, order, summary, steps)
 
     def _ranks(self, now: int, slots: Array) -> dict[int, Any]:
-        """By pool place."""
+        """The rank of each order that may leave, by its place in the pool."""
         buffer = self.buffer
         rows = buffer.pool["row"].tolist()
         self._orders = {row: self._orders.get(row) or buffer.describe(row) for row in rows}

@@ -6,7 +6,7 @@ from twin.control.strategies import RECORDED, Strategy, strategy_kinds
 from twin.plant.settings.buffers import SequenceStrategy
 
 MAIN, USERS, PAPER = "", "Your own", "The paper's rule and its alternatives"
-"""The headings, in their order."""
+"""The headings under which a list shows the strategies, in their order."""
 
 
 class _Name(NamedTuple):
@@ -38,7 +38,7 @@ SEQUENCE_ORDER = tuple(name for name in _SEQUENCE_NAMES if name != RECORDED)
 
 
 def _entry(name: str) -> _Name:
-    """A user's strategy may have taken the key of a built-in one."""
+    """A strategy's plain name and heading. A user's may have taken the key of a built-in one."""
     is_ours = name in _NAMES and strategy_kinds(replay=True)[name].version is None
     return _NAMES[name] if is_ours else _Name(name, USERS)
 
@@ -52,8 +52,10 @@ def heading_of(name: str) -> str:
 
 
 def plain_label(strategy: Strategy | str) -> str:
-    """With the key behind it, as in "Repeat recent colors · last-k (k = 3)"."""
-    name, key = (strategy,) * 2 if isinstance(strategy, str) else (strategy.name, strategy.label)
+    """The plain name and the key, as in "Repeat recent colors · last-k (k = 3)"."""
+    name, key = (
+        (strategy, strategy) if isinstance(strategy, str) else (strategy.name, strategy.label)
+    )
     return key if heading_of(name) == USERS else f"{plain_name(name)} · {key}"
 
 

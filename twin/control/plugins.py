@@ -37,7 +37,7 @@ def load_plugins(paths: str) -> None:
 
 
 def _version(rank: Rank) -> str:
-    """Changes with the function's file, so that no cached run outlives an edit."""
+    """A hash of the function's file, so that no cached run outlives an edit."""
     try:
         return hashlib.sha256(Path(rank.__code__.co_filename).read_bytes()).hexdigest()
     except (AttributeError, OSError):

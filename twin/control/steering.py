@@ -20,9 +20,11 @@ def usual_sequence_strategy(strategy: Strategy, scenario: Scenario) -> SequenceS
 
 @dataclass(frozen=True)
 class Steering:
+    """A strategy for the Body Buffer, and one for the Sequence Buffer."""
+
     strategy: Strategy
     sequence_strategy: SequenceStrategy | None = None
-    """Without one: the strategy's own one for the Sequence Buffer, or else the plant's."""
+    """None stands for the one that the strategy brings along, or else the plant's."""
 
     @classmethod
     def of(
@@ -84,7 +86,7 @@ class Steering:
         raise InputError(f"{key!r} is not a control of both buffers, such as fifo/plan")
 
     def within(self, plant: Plant) -> Self:
-        """With the Sequence Buffer's strategy spelled out, and without what the line lacks."""
+        """The steering as it acts on this line: both strategies named, if their buffers exist."""
         usual = self.strategy.kind.sequence_strategy or plant.sequence_buffer.strategy
         acts = plant.body_buffer.exists or self.strategy.is_recorded
         return replace(
@@ -96,7 +98,7 @@ class Steering:
         )
 
     def in_scenario(self, scenario: Scenario) -> Self:
-        """As `within`, where a log may have recorded the Sequence Buffer."""
+        """The same as `within`, but `recorded` also follows a log of the Sequence Buffer."""
         sequence_strategy = self.sequence_strategy or usual_sequence_strategy(
             self.strategy, scenario
         )

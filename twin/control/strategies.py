@@ -22,6 +22,7 @@ from twin.plant.settings.plant import Plant
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = int(dial_for("k").default)
 RECORDED = "recorded"
+_LATER_NAMES = ("whole-line", "color-lanes")
 
 
 @dataclass(frozen=True)
@@ -115,8 +116,11 @@ _KINDS: dict[str, StrategyKind] = {
 
 
 def _is_later_built_in(name: str) -> bool:
-    """Users' strategies came before these, and keep their names and their rows in a comparison."""
-    return name in ("whole-line", "color-lanes") and _KINDS[name].version is None
+    """Whether it is a built-in strategy that was released after users could add their own.
+
+    A user's strategy keeps such a name, and its row in a comparison.
+    """
+    return name in _LATER_NAMES and _KINDS[name].version is None
 
 
 def add_kind(name: str, kind: StrategyKind) -> None:

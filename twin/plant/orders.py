@@ -40,7 +40,23 @@ def split_features(text: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Order:
-    """An order, and the car that it entered with."""
+    """An order, and the car that it entered with. A ranking function is given one.
+
+    Attributes:
+        order_id: The order's name.
+        sequence: Its number in the plan. Lower numbers are built first.
+        due_date: The day on which it is due.
+        body: Its body type. It fits any car of that type.
+        color: The name of its paint.
+        features: The options that rules can name, such as "sunroof".
+        car_id: The car that it entered the Body Buffer with.
+
+    Example:
+        >>> from datetime import date
+        >>> order = twin.Order("O1", 1, date(2024, 5, 6), "Hatch", "red", ("sunroof",), "C1")
+        >>> "sunroof" in order.features
+        True
+    """
 
     order_id: str
     sequence: int

@@ -43,7 +43,30 @@ _LATER_SETTINGS: dict[str, Any] = {
 class Scenario:
     """The cars, the rules and the plant that a run is made of.
 
-    A scenario never changes: `dataclasses.replace` makes a variant.
+    `load_scenario` makes one. It never changes: `dataclasses.replace` makes a variant.
+
+    Attributes:
+        name: What the scenario is called.
+        synthetic: Whether its cars are made up.
+        notes: What was defaulted or assumed in reading it.
+        warnings: What was guessed or set aside in reading it, and should be checked.
+        inferences: What mending its log inferred, each with its row and cause.
+        accounts: What became of the rows of each file.
+        constraints: The rules, from constraints.csv.
+        plant: The settings, from plant.toml.
+        orders: The orders, as a table of columns.
+        events: The Body Buffer's log, or None. A log makes each run a replay.
+        stops: The stops from stops.csv.
+        paint_log: What the real Paint Shop did, or None.
+        sequence_log: The Sequence Buffer's log, or None.
+        lessons: The lessons that trainers have saved with it.
+
+    The other fields are the reader's own records, and are internal.
+
+    Example:
+        >>> scenario = twin.load_scenario("demo")
+        >>> scenario.synthetic, scenario.plant.body_buffer.slots
+        (True, 148)
     """
 
     name: str

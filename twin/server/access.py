@@ -25,7 +25,7 @@ def is_visitor() -> bool:
 
 
 def require_permission() -> None:
-    """Call before any action of a page that changes or deletes something stored."""
+    """Raises InputError for a visitor. A page calls it before it changes anything stored."""
     if not is_permitted():
         raise InputError("This server needs its token for changes: sign in at the top right.")
 

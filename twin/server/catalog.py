@@ -43,8 +43,8 @@ class Catalog:
             return request
         if is_replay:
             return replace(request, strategy=Strategy(RECORDED))
-        its = Steering.of(self.load(request.scenario).plant, None, request.sequence_strategy)
-        return replace(request, strategy=its.strategy, sequence_strategy=its.sequence_strategy)
+        usual = Steering.of(self.load(request.scenario).plant, None, request.sequence_strategy)
+        return replace(request, strategy=usual.strategy, sequence_strategy=usual.sequence_strategy)
 
     def pin(self, key: str) -> str:
         """A key whose content stays as it is now, such as `live@1234` for a growing journal.
@@ -54,7 +54,7 @@ class Catalog:
         return self._live.pin(key)
 
     def load(self, key: str) -> Scenario:
-        """Cheap when repeated."""
+        """The scenario of a key. A second call with the same key is cheap."""
         if key in SMALL_PLANTS:
             return SMALL_PLANTS[key]()
         if key not in BUILT_IN:

@@ -14,7 +14,7 @@ from twin.simulation.engine import Progress
 
 _Result = TypeVar("_Result")
 _ABANDONED_AFTER = 90  # seconds; a hidden tab still asks once a minute
-_PLACE_KEPT = 5  # seconds after the last request, once the line is full
+_PLACE_KEPT = 5  # seconds after the last request, once the queue is full
 _MOST_WAITING, _MOST_WAITING_VISITORS = 128, 24
 _MOST_THREADS_VISITORS = 4
 _RESULTS_KEPT = 64  # that nobody has fetched yet
@@ -33,8 +33,8 @@ class _AbandonedError(Exception):
     pass
 
 
-class _Line(NamedTuple):
-    """Each has threads of its own."""
+class _Queue(NamedTuple):
+    """A queue of jobs, with threads of its own."""
 
     visitors: bool
     urgent: bool
@@ -52,8 +52,8 @@ class _Line(NamedTuple):
 @dataclass(eq=False)
 class _Job:
     work: Callable[[Progress], Any] | None
-    """None once it has begun."""
-    line: _Line
+    """What is to be done, or None once a thread has begun it."""
+    queue: _Queue
     wanted_until: float = 0.0
     share: float = 0.0
     done: Event = field(default_factory=Event)
@@ -71,19 +71,19 @@ class _Job:
 
 
 def give_way_to_the_signed_in() -> None:
-    """For a visitor's thread, and those that it starts. Only Linux ranks single threads."""
+    """Lowers the priority of this thread and of those that it starts. Only Linux can do that."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, get_native_id(), _LOWEST_PRIORITY)
 
 
 class Jobs:
-    """Threads are enough to use every core: compiled code releases the GIL."""
+    """The background work of one server. Threads use every core, as compiled code frees the GIL."""
 
     def __init__(self) -> None:
         self._lock = Lock()
         self._jobs: dict[str, _Job] = {}
-        self._threads: dict[_Line, int] = {}
+        self._threads: dict[_Queue, int] = {}
 
     def result(
         self, key: str, work: Callable[[Progress], _Result], wait: float = 0, urgent: bool = False
@@ -93,19 +93,21 @@ class Jobs:
         Urgent work does not queue behind the rest, nor that of the signed-in behind a visitor's.
         Work that nobody asks for any more is dropped.
         """
-        line = _Line(is_visitor(), urgent)
+        queue = _Queue(is_visitor(), urgent)
         with self._lock:
             self._forget_old()
             job = self._jobs.get(key)
-            if job is None and self._find_place(line):
-                job = self._jobs[key] = _Job(work, line)
-            elif job and job.work and job.line.visitors > line.visitors and self._find_place(line):
-                job.line = line
+            if job is None and self._find_place(queue):
+                job = self._jobs[key] = _Job(work, queue)
+            elif (
+                job and job.work and job.queue.visitors > queue.visitors and self._find_place(queue)
+            ):
+                job.queue = queue
             if job:
                 job.wanted_until = max(job.wanted_until, time.monotonic() + wait)
-                if job.work and self._threads.get(job.line, 0) < job.line.threads:
-                    Thread(target=self._work_off, args=(job.line,), daemon=True).start()
-                    self._threads[job.line] = self._threads.get(job.line, 0) + 1
+                if job.work and self._threads.get(job.queue, 0) < job.queue.threads:
+                    Thread(target=self._work_off, args=(job.queue,), daemon=True).start()
+                    self._threads[job.queue] = self._threads.get(job.queue, 0) + 1
         if job is None:
             time.sleep(min(wait, 1))  # or the asker is back at once
             raise PendingError(0)
@@ -120,12 +122,12 @@ class Jobs:
             raise job.error
         return job.result
 
-    def _waiting(self, line: _Line) -> list[str]:
-        return [key for key, job in self._jobs.items() if job.work and job.line == line]
+    def _waiting(self, queue: _Queue) -> list[str]:
+        return [key for key, job in self._jobs.items() if job.work and job.queue == queue]
 
-    def _find_place(self, line: _Line) -> bool:
-        waiting = self._waiting(line)
-        if len(waiting) < line.places:
+    def _find_place(self, queue: _Queue) -> bool:
+        waiting = self._waiting(queue)
+        if len(waiting) < queue.places:
             return True
         stalest = max(waiting, key=lambda key: self._jobs[key].unasked_for)
         if self._jobs[stalest].unasked_for <= _PLACE_KEPT:
@@ -136,18 +138,20 @@ class Jobs:
     def _forget_old(self) -> None:
         for visitors in (True, False):
             jobs = self._jobs.items()
-            done = [key for key, job in jobs if job.done.is_set() and job.line.visitors == visitors]
+            done = [
+                key for key, job in jobs if job.done.is_set() and job.queue.visitors == visitors
+            ]
             for later, key in enumerate(reversed(done)):
                 if later >= _RESULTS_KEPT or self._jobs[key].unasked_for > _ABANDONED_AFTER:
                     del self._jobs[key]
 
-    def _work_off(self, line: _Line) -> None:
-        if line.visitors:
+    def _work_off(self, queue: _Queue) -> None:
+        if queue.visitors:
             give_way_to_the_signed_in()
         while True:
             with self._lock:
-                if not (waiting := self._waiting(line)):
-                    self._threads[line] -= 1
+                if not (waiting := self._waiting(queue)):
+                    self._threads[queue] -= 1
                     return
                 job = self._jobs[waiting[0]]
                 work, job.work = job.work, None

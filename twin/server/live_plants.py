@@ -51,12 +51,12 @@ class LivePlants:
         ]
 
     def pin(self, key: str) -> str:
-        """Any other scenario's key stays as it is."""
+        """A journal's key with its present number of events. Any other key stays as it is."""
         plant = self.plant_at(key)
         return f"{key}@{plant.events}" if plant and "@" not in key else key
 
     def load(self, key: str) -> Scenario | None:
-        """None for any other scenario's key."""
+        """The journal of that key as a scenario, or None if the key names no journal."""
         plant = self.plant_at(key)
         if plant is None:
             return None

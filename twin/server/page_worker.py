@@ -52,7 +52,7 @@ def main(
 
 
 def _end_with_parent() -> None:
-    """However that ends, kill -9 included."""
+    """Ends this process when the plant's process ends, even if that one is killed."""
     parent = multiprocessing.parent_process()
     assert parent
     parent.join()

@@ -18,7 +18,7 @@ def send_request(pipe: Connection, environ: dict[str, Any], body: IO[bytes]) -> 
 
 
 def receive_request(pipe: Connection) -> dict[str, Any]:
-    """As a WSGI environment."""
+    """The next request on the pipe, as a WSGI environment."""
     environ, body = pipe.recv(), BytesIO()
     body.writelines(receive_chunks(pipe))
     body.seek(0)

@@ -18,11 +18,11 @@ _COMPILER_SECONDS = 0.2
 
 
 class RemotePlant(WatchedPlant):
-    """An action may have to wait for a list of events, so it has a pipe of its own."""
+    """Stands for the plant. Actions may have to wait, so they have a pipe of their own."""
 
     def __init__(self, setup: Setup, looking: Connection, acting: Connection) -> None:
         super().__init__(setup)
-        self._looking, self._acting = _Line(looking), _Line(acting)
+        self._looking, self._acting = _Caller(looking), _Caller(acting)
 
     def status(self) -> Status:
         return self._looking.call("status")
@@ -45,7 +45,7 @@ class RemotePlant(WatchedPlant):
         return self._acting.call("edit", edit)
 
 
-class _Line:
+class _Caller:
     def __init__(self, pipe: Connection) -> None:
         self._pipe, self._lock = pipe, threading.Lock()
 
@@ -59,7 +59,7 @@ class _Line:
 
 
 def answer_calls(plant: WatchedPlant, pipe: Connection) -> None:
-    """In the plant's process, until the other one has gone."""
+    """Answers the dashboard's calls in the plant's process, until the dashboard has gone."""
     with suppress(EOFError, OSError), pipe:
         while True:
             method, *arguments = pipe.recv()

@@ -104,7 +104,7 @@ class RunRequest:
 
     @property
     def values(self) -> dict[str, Any]:
-        """The reverse of `parse`, with None for what is not set."""
+        """The request as a link's values, with None for what is not set."""
         values: dict[str, Any] = {
             "scenario": self.scenario,
             "strategy": self.strategy.key,
@@ -138,7 +138,7 @@ class RunRequest:
 
     @property
     def plant_changes(self) -> str:
-        """In words."""
+        """The request's changes to the plant in words, as in "lanes 5x12, fill 40"."""
         lanes = self.lanes and setting_text(list(self.lanes))
         given = {
             "lanes": lanes,

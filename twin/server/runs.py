@@ -29,6 +29,8 @@ from twin.simulation.version import code_version
 
 
 class Computed(Measured):
+    """A run on a server, with what the pages have derived from it."""
+
     def __init__(self, run: Run, sequence_strategy: SequenceStrategy | None) -> None:
         super().__init__(run, sequence_strategy)
         self.attached = Attachments(self)
@@ -44,7 +46,7 @@ class Runs:
         self._shelf: Shelf[Computed] = Shelf()
 
     def get(self, request: RunRequest, wait: float = 0, urgent: bool = False) -> Computed:
-        """Raises PendingError if the run takes longer than `wait` seconds."""
+        """The run that is asked for. Raises PendingError if it takes over `wait` seconds."""
         scenario = self._catalog.load(request.scenario)
         plant = request.plant(scenario.plant)
         run_key = _key(scenario, plant, request)
@@ -61,7 +63,7 @@ class Runs:
             scenario = replace(scenario, plant=plant)
 
         def work(progress: Progress) -> None:
-            """Only the shelf holds the run, or one that nobody fetches would escape its bound."""
+            """Puts the run on the shelf. As a job's result it would escape the shelf's bound."""
             warm_up()
             computed = self._shelf.find(key, room) or Computed(
                 self._run(run_key, scenario, request, original, progress), request.sequence_strategy
@@ -76,7 +78,7 @@ class Runs:
         raise PendingError(0)
 
     def get_all(self, requests: Sequence[RunRequest], wait: float = 0) -> list[Computed]:
-        """All are started at once; PendingError holds their mean progress."""
+        """Several runs, which all start at once. A PendingError holds their mean progress."""
         if is_visitor():
             cars = sum(len(self._catalog.load(each.scenario).orders) for each in requests)
             if not VISITORS.holds(len(requests), cars):

@@ -11,7 +11,7 @@ from twin.control.strategies import Strategy
 from twin.plant.settings.buffers import SequenceStrategy
 
 SETTINGS = "BUFFER_TWIN"
-"""Their key in the dashboard's Flask configuration."""
+"""The key of the ServerSettings in the dashboard's Flask configuration."""
 
 
 def default_data_folder() -> Path:

@@ -9,6 +9,8 @@ _Kept = TypeVar("_Kept")
 
 
 class Room(NamedTuple):
+    """How many runs, and how many cars in all, may be kept for one kind of user."""
+
     runs: int
     cars: int
     always: int
@@ -33,12 +35,12 @@ class Shelf(Generic[_Kept]):
 
     def find(self, key: str, room: Room) -> _Kept | None:
         with self._lock:
-            its = next((its for its, kept in self._kept.items() if key in kept), None)
-            if its is None:
+            found_in = next((other for other, kept in self._kept.items() if key in kept), None)
+            if found_in is None:
                 return None
-            self._kept[its].move_to_end(key)
-            run, cars = self._kept[its][key]
-        if its == VISITORS != room:
+            self._kept[found_in].move_to_end(key)
+            run, cars = self._kept[found_in][key]
+        if found_in == VISITORS and room != VISITORS:
             self.keep(key, run, cars, room)
         return run
 

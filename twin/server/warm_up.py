@@ -17,7 +17,7 @@ _turn = Lock()
 
 
 def warm_up() -> None:
-    """Returns when it is done, whichever thread does it."""
+    """Makes the machine code ready. A second thread waits until the first has done so."""
     with _turn:
         _measure_one_car()
 

@@ -14,7 +14,7 @@ _MODULE = "buffer_twin_app"
 
 
 def web_folder() -> Path:
-    """It holds app.py, pages and assets."""
+    """The folder that holds app.py, pages and assets."""
     installed = _PACKAGE / "_web"
     return installed if installed.exists() else _PACKAGE.parent
 

@@ -77,7 +77,7 @@ def _naming_causes(scheduler: str) -> Iterator[None]:
 
 
 def _check_imports(client: Any, address: str, function: Callable[..., Any]) -> None:
-    """The scheduler unpacks each task too. A worker that cannot would just shut down."""
+    """Checks that the scheduler and the workers can import the function, or they would just end."""
     name = f"{function.__module__}:{function.__name__}"
     for who, run in (("the", client.run_on_scheduler), ("a worker of the", client.run)):
         try:
@@ -89,7 +89,7 @@ def _check_imports(client: Any, address: str, function: Callable[..., Any]) -> N
 
 
 def _next(finished: queue.SimpleQueue[Any], client: Client, address: str) -> Any:
-    """Dask itself would wait without end, for a worker or for its scheduler."""
+    """The next finished future. Unlike Dask, it gives up without workers or a scheduler."""
     patience = parse_timedelta(dask.config.get(_NO_WORKERS, None) or _SILENT_SECONDS)
     deadline = None
     while True:

@@ -26,7 +26,7 @@ class Batch(Protocol):
 
 
 def known_outcomes(study: Batch) -> dict[str, Outcome]:
-    """By a task's key. A file that is missing or damaged only costs its run again."""
+    """The outcomes on disk, by their tasks' keys. A damaged file only costs its run again."""
     known = {}
     for key in study.tasks:
         with suppress(OSError, ValueError):

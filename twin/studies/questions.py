@@ -14,6 +14,8 @@ from twin.studies.plan import Axis, Study
 
 
 class Question(NamedTuple):
+    """A ready-made study: what it varies, and how its results are put into an answer."""
+
     title: str
     varied: Callable[[Plant], dict[str, list[Any]]]
     today: Callable[[Plant], Any]
@@ -23,10 +25,11 @@ class Question(NamedTuple):
     named: Callable[[Results, Any], Any]
     """The value that the answer sets against today's."""
     strategy: str | None = None
-    """For a question about a dial: one that has it."""
+    """For a question about a dial: a strategy that has the dial."""
 
     def axes(self, plant: Plant) -> tuple[Axis, ...]:
-        return tuple(Axis(name, tuple(map(str, its))) for name, its in self.varied(plant).items())
+        varied = self.varied(plant)
+        return tuple(Axis(name, tuple(map(str, values))) for name, values in varied.items())
 
 
 def _kinds(plant: Plant) -> dict[str, str]:
@@ -118,7 +121,7 @@ QUESTIONS = {
 
 
 def questions_for(plant: Plant, replay: bool) -> list[Question]:
-    """Those about what the line has."""
+    """The questions about parts that the line has."""
     possible = variables_for(plant, replay).keys()
     return [
         question

@@ -18,7 +18,7 @@ Runner = Callable[[Scenario, Mapping[str, Work]], Iterator[tuple[str, Outcome]]]
 
 
 def run_task(scenario: Scenario, task: Work) -> Outcome:
-    """Only the figures are kept, so memory does not grow with a study's size."""
+    """A task's figures, or why it has none. The run itself is dropped, to save memory."""
     try:
         return task.outcome(scenario)
     except InputError as error:
@@ -30,7 +30,10 @@ def cores() -> int:
 
 
 def run_here(scenario: Scenario, tasks: Mapping[str, Work]) -> Iterator[tuple[str, Outcome]]:
-    """As they finish. Threads do: compiled code releases the GIL. Closing it starts no more."""
+    """Each task's key and outcome, as they finish. Once the iterator is closed, no task starts.
+
+    Threads are enough to use all cores, because compiled code releases the GIL.
+    """
     waiting, running = iter(tasks.items()), dict[Future[Outcome], str]()
     with ThreadPoolExecutor(cores()) as pool:
         while True:

@@ -37,7 +37,7 @@ _USUAL_SEQUENCE = (
 
 
 def select(control_id: Any, options: dict[str, str], value: Any, **more: Any) -> dcc.Dropdown:
-    """`options` maps each value to its label."""
+    """A drop-down list. `options` maps each value to its label."""
     return _dropdown(control_id, _listed(options), value, more)
 
 
@@ -68,7 +68,7 @@ def keep_in_address(page: str) -> None:
 
 
 def number(control_id: str, value: float | None, **more: Any) -> dcc.Input:
-    """Its value is text: a browser's number field would read 1,5 as 15, or drop it in silence."""
+    """A field for a number, as text: a browser's number field reads 1,5 as 15, or drops it."""
     text = "" if value is None else f"{value:.12g}"
     return dcc.Input(text, id=control_id, debounce=True, **more)
 
@@ -92,7 +92,7 @@ def strategy_options(replay: bool) -> dict[str, str]:
 
 
 def under_headings(options: dict[str, str]) -> dict[str, dict[str, str]]:
-    """Strategies by their keys. The first heading is empty, and takes what is no strategy too."""
+    """The options grouped by heading. The first heading is empty, and also takes non-strategies."""
     groups: dict[str, dict[str, str]] = {MAIN: {}, USERS: {}, PAPER: {}}
     for key, label in options.items():
         strategy = _strategy_of(key)
@@ -103,7 +103,7 @@ def under_headings(options: dict[str, str]) -> dict[str, dict[str, str]]:
 def strategy_select(
     control_id: Any, options: dict[str, str], value: Any, **more: Any
 ) -> dcc.Dropdown:
-    """As `select`, with the strategies under their headings."""
+    """A drop-down list with the strategies under their headings."""
     listed: list[Any] = []
     for heading, group in under_headings(options).items():
         if heading:

@@ -99,7 +99,7 @@ class Playback:
                     self.downstream.after_sequence_events(self._assembly_numbers),
                 ),
             },
-            "kpis": [vars(KPIS[key]) for key in self._running["leaving"]],
+            "kpis": [_kpi_for_script(key) for key in self._running["leaving"]],
         }
 
     def chunk(self, number: int) -> Json:
@@ -280,3 +280,9 @@ def _only(broken: Array, numbers: list[int]) -> Array:
 def _rows_in(lanes: list[Json], exits: list[Json]) -> Iterator[int]:
     yield from (row for lane in lanes for car in lane["cars"] for row in car[:2])
     yield from (each[key] for each in exits for key in ("car", "order"))
+
+
+def _kpi_for_script(key: str) -> Json:
+    """The parts of a KPI's record that the player shows."""
+    names = ("key", "label", "term", "unit", "better", "digits", "meaning", "scale")
+    return {name: getattr(KPIS[key], name) for name in names}

@@ -41,11 +41,11 @@ class Studies:
         self._lock, self._turns = Lock(), {visitors: Lock() for visitors in (True, False)}
         self._works: dict[tuple[str, ...], _Work] = {}
         self._begun: list[_Work] = []
-        """Those that hold a thread, as a cancelled one may still do."""
+        """The works that hold a thread. A cancelled one may still do so."""
         self._slowness = 1.0
 
     def outcomes(self, study: Study, start: bool, wait: float) -> dict[str, Outcome]:
-        """Those that are known after `wait` seconds at most. `start` has the rest made."""
+        """The outcomes that are known after at most `wait` seconds. `start` computes the rest."""
         visitor = is_visitor()
         with self._lock:
             self._works = {key: each for key, each in self._works.items() if each.is_wanted}
@@ -71,7 +71,7 @@ class Studies:
         return work.known.copy()
 
     def cancel(self, study: Study) -> None:
-        """The runs that are done stay known. A visitor cannot end a signed-in user's study."""
+        """Stops a study; its finished runs stay known. Visitors can stop only visitors' studies."""
         with self._lock:
             work = self._works.get(tuple(study.tasks))
             if work and (work.is_visitors or not is_visitor()):
