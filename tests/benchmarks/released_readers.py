@@ -15,20 +15,20 @@ from tests.benchmarks.saved_forms import saved_again
 from tests.builders import ROOT
 from tests.files.ordinary_tables import ordinary_scenario
 
-RELEASES = ("9790d7d", "0e8b987")
+RELEASES = ("9790d7d", "0e8b987", "bfbd168")
 READ = """
 import json, pathlib, sys, twin
 for folder in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     book = folder / "plan.xlsx"
     try:
-        its = twin.load_scenario(book if book.exists() else folder)
+        read = twin.load_scenario(book if book.exists() else folder)
     except twin.InputError as error:
         print(json.dumps([None, str(error)]))
         continue
-    orders = [repr(its.orders[row]) for row in range(len(its.orders))]
-    rules = [(each.name, each.rule) for each in its.constraints]
-    log = None if its.events is None else its.events[["time", "kind", "car", "lane"]].tolist()
-    print(json.dumps([[orders, rules, log, getattr(its, "stops", [])], " ".join(its.warnings)]))
+    orders = [repr(read.orders[row]) for row in range(len(read.orders))]
+    rules = [(each.name, each.rule) for each in read.constraints]
+    log = None if read.events is None else read.events[["time", "kind", "car", "lane"]].tolist()
+    print(json.dumps([[orders, rules, log, getattr(read, "stops", [])], " ".join(read.warnings)]))
 """
 
 
@@ -60,8 +60,8 @@ def main(count, folder):
         (code := folder / release).mkdir()
         archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", code], input=archive, check=True)
-        its = readings(code, folder / "saved")
-        right[release] = {seed for seed in range(count) if its[seed][0] == truth[seed]}
+        released = readings(code, folder / "saved")
+        right[release] = {seed for seed in range(count) if released[seed][0] == truth[seed]}
         print(f"{release} reads {len(right[release]):,} of {count:,} rightly")
     wrong = [seed for seed in range(count) if own[seed][0] != truth[seed]]
     outcomes = {seed: outcome(*own[seed]) for seed in wrong}
@@ -71,7 +71,7 @@ def main(count, folder):
     for seed in wrong:
         better = " and ".join(release for release in RELEASES if seed in right[release])
         if better or outcomes[seed] == "misread in silence":
-            how = f"{', '.join(changes[seed])}; right at {better or 'neither'}"
+            how = f"{', '.join(changes[seed])}; right at {better or 'none'}"
             print(f"{seed:05} ({how}): {outcomes[seed]}: {own[seed][1][:150]!r}")
 
 

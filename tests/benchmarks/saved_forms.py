@@ -49,7 +49,9 @@ def _days(rows, rng):
 def _namesake_column(rows, rng):
     header = rng.choice(["at", "Date", "Lane Name", "Day", "In", "Place", "From", "hard"])
     for number, row in enumerate(rows):
-        row += [rng.choice(["Station 12", "North"]) if number else header] * bool(row)
+        cell = rng.choice(["Station 12", "North"]) if number else header
+        if row:
+            row.append(cell)
 
 
 def _below(rows, rng):

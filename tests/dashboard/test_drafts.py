@@ -8,9 +8,9 @@ from twin.dashboard.pages.data import actions, drafts
 
 @pytest.fixture
 def kept(tmp_path, monkeypatch):
-    its = drafts.Drafts(tmp_path)
-    monkeypatch.setattr(actions, "open_drafts", lambda: its)
-    return its
+    open_drafts = drafts.Drafts(tmp_path)
+    monkeypatch.setattr(actions, "open_drafts", lambda: open_drafts)
+    return open_drafts
 
 
 def test_a_visitor_fills_no_disk_and_pushes_out_no_draft(kept, tmp_path, monkeypatch):

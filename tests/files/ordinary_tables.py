@@ -62,5 +62,7 @@ def _written(columns, rng):
     writer = csv.writer(stream, delimiter=rng.choice(",;\t"))
     writer.writerow([header for header, _ in columns])
     for row in zip(*(cells for _, cells in columns), strict=True):
-        writer.writerows([[]] * (rng.random() < gaps) + [row])
+        if rng.random() < gaps:
+            writer.writerow([])
+        writer.writerow(row)
     return stream.getvalue()

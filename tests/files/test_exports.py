@@ -72,6 +72,14 @@ def results(scenario):
     return cars.to_dict("list"), result.kpis.loc["changeover_cost"].tolist(), log, scenario.stops
 
 
+def assert_warns_as_listed(case, warnings):
+    if case in WARNINGS:
+        (warning,) = warnings
+        assert WARNINGS[case] in warning
+    else:
+        assert warnings == ()
+
+
 @pytest.mark.parametrize("case", ORDINARY)
 def test_an_ordinary_file_gives_the_clean_result_and_warns_of_what_was_guessed(case):
     (source, *more) = (CASES / case / "input").iterdir()
@@ -80,7 +88,7 @@ def test_an_ordinary_file_gives_the_clean_result_and_warns_of_what_was_guessed(c
     if (CASES / case / "clean").exists():
         assert results(scenario) == results(twin.load_scenario(CASES / case / "clean"))
     warnings = (twin.load_scenario(source) if case == "filtered-rows" else scenario).warnings
-    assert [WARNINGS[case] in each for each in warnings] == [True] * (case in WARNINGS)
+    assert_warns_as_listed(case, warnings)
 
 
 @pytest.mark.parametrize("case", NOTES)
@@ -91,7 +99,7 @@ def test_an_export_reads_like_its_clean_twin(case):
     own, clean = content(scenario), content(read_scenario(CASES / case / "clean"))
     assert own[:3] + own[4:] == clean[:3] + clean[4:]
     assert NOTES[case] in " ".join(scenario.notes)
-    assert [WARNINGS[case] in each for each in scenario.warnings] == [True] * (case in WARNINGS)
+    assert_warns_as_listed(case, scenario.warnings)
 
 
 @pytest.mark.parametrize(

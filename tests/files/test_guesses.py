@@ -149,7 +149,9 @@ def test_a_squares_direction_goes_by_its_corner_unless_told(corner, cost, is_gue
     files = {"orders.csv": CARS, "changeovers.csv": SQUARE.format(corner)}
     scenario = read_files(files)
     assert ("red", "blue", cost) in scenario.plant.changeovers
-    assert ["--assume changeovers.rows=" in w for w in scenario.warnings] == [True] * is_guess
+    assert ["--assume changeovers.rows=" in w for w in scenario.warnings] == (
+        [True] if is_guess else []
+    )
     turned = read_files(files, assume={"changeovers.rows": "after"})
     assert ("red", "blue", 7) in turned.plant.changeovers
 
@@ -178,7 +180,9 @@ def test_a_night_shift_under_one_date_passes_midnight_unless_told(rows, expected
     text = "\n".join(["color;Arrival Date;Arrival Time", *lines])
     scenario = read(text)
     assert times(scenario.arrivals) == expected.split("|")
-    assert ["production date" in w for w in scenario.warnings] == [True] * (rows != expected)
+    assert ["production date" in w for w in scenario.warnings] == (
+        [] if rows == expected else [True]
+    )
     assert times(read(text, assume={"orders.days": "calendar"}).arrivals) == rows.split("|")
 
 
@@ -228,7 +232,7 @@ def test_a_stop_with_a_colon_is_a_guess(cell, minutes, other):
     files = {"orders.csv": CARS, "stops.csv": stops}
     scenario = read_files(files)
     assert scenario.stops[0].end - scenario.stops[0].start == minutes * clock.MINUTE
-    assert [cell in each for each in scenario.warnings] == [True] * bool(other)
+    assert [cell in each for each in scenario.warnings] == ([True] if other else [])
     if other:
         answer = "hh:mm" if other > minutes else "mm:ss"
         (stop,) = read_files(files, assume={"stops.minutes": answer}).stops

@@ -132,7 +132,8 @@ Total number of orders: 3
 def test_a_printed_table_reads_like_the_clean_one_and_says_what_was_skipped(form):
     scenario = read(PRINTED[form].replace("\n", "\r\n"))
     assert content(scenario) == content(read(CLEAN))
-    assert any("skipped row" in note or "NULL" in note for note in scenario.notes)
+    said = "NULL was read as an empty cell" if form == "postgres nulls" else "skipped row"
+    assert any(said in note for note in scenario.notes)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,9 @@ def test_markup_that_is_called_a_workbook_is_read(data):
     scenario = read_files({"report.xls": data})
     assert content(scenario) == content(read(CLEAN))
     has_furniture = b"<Workbook" not in data
-    assert ["(total: 'Total 2')" in each for each in scenario.warnings] == [True] * has_furniture
+    assert ["(total: 'Total 2')" in each for each in scenario.warnings] == (
+        [True] if has_furniture else []
+    )
 
 
 def test_no_entity_is_expanded_and_no_file_is_fetched(tmp_path):

@@ -30,15 +30,17 @@ _NOT_KNOWN = "Leave it empty if you don't know."
 
 
 class _Topic(NamedTuple):
-    """Answers that tell their settings together."""
+    """Questions whose answers give their settings together."""
 
     settings: tuple[str, ...]
     answers: Callable[[Texts], Texts]
+    """Takes the settings, and gives the answers that they stand for."""
     told: Callable[[Texts], Texts]
+    """Takes the answers, and gives the settings that they state. Raises InputError."""
 
 
 def answers_of(settings: Texts) -> Texts:
-    """How the questions stand for these settings, which are texts by dotted key."""
+    """The answers that the questions show for these settings, which are texts by dotted key."""
     return {key: text for topic in _TOPICS for key, text in topic.answers(settings).items()}
 
 
@@ -124,7 +126,7 @@ def _buffer_told(section: str, answers: Texts) -> Texts:
 
 
 def _lanes(section: str, answers: Texts) -> list[int]:
-    """Lanes of several lengths are listed in place of the one length."""
+    """The length of each lane. Lanes of several lengths are listed in place of the one length."""
     count, slots = f"{section}.lane_count", f"{section}.lane_slots"
     if not (answers[count] or answers[slots]):
         return []
@@ -140,7 +142,7 @@ def _lanes(section: str, answers: Texts) -> list[int]:
 
 
 def _usual_primer_fill(slots: int) -> str:
-    """The default's share, for a Primer Buffer that is not of the default's size."""
+    """The default's share of these slots, or an empty text for the default's own size."""
     usual = PaintShopSettings().primer
     usual_slots = usual.lanes * usual.lane_slots
     return "" if slots == usual_slots else str(max(1, round(slots * usual.fill / usual_slots)))
@@ -154,7 +156,7 @@ def _primer_answers(settings: Texts) -> Texts:
     is_usual = is_sized and fill == _usual_primer_fill(int(lanes) * int(slots))
     is_usual |= (lanes, slots, fill) == ("", "", _USUAL_PRIMER_FILL)
     return {
-        "paint_shop.primer": "yes" * bool(lanes or slots or fill),
+        "paint_shop.primer": "yes" if lanes or slots or fill else "",
         _PRIMER_LANES: lanes,
         _PRIMER_SLOTS: slots,
         _PRIMER_FILL: "" if is_usual else fill,
@@ -162,8 +164,10 @@ def _primer_answers(settings: Texts) -> Texts:
 
 
 def _primer_told(answers: Texts) -> Texts:
+    if answers["paint_shop.primer"] == "no":
+        return {_PRIMER_LANES: "0"}
     if answers["paint_shop.primer"] != "yes":
-        return {_PRIMER_LANES: "0" * (answers["paint_shop.primer"] == "no")}
+        return {}
     fill = _optional(
         answers, _PRIMER_FILL, "how many cars it usually holds", MAX_LANES * _MOST_PRIMER_SLOTS
     )
@@ -189,7 +193,7 @@ def _repaint_answers(settings: Texts) -> Texts:
 
 
 def _repaint_told(answers: Texts) -> Texts:
-    """It is asked in percent."""
+    """The repaint rate as a setting, from an answer in percent."""
     if not answers[_REPAINT]:
         return {}
     told = {_REPAINT: f"{answers[_REPAINT].rstrip('% ').replace(',', '.')}%"}

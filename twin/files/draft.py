@@ -38,7 +38,7 @@ from twin.tables.values.numbers import whole_number
 from twin.tables.values.times import time_parser
 
 PLANT_FORM, RULES_FORM = "Plant", "Rules"
-"""In place of a file, for a problem in a form."""
+"""What a problem in a form names in place of a file."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,11 @@ class Edits:
     options: ReadOptions = field(default_factory=ReadOptions)
     disorder: str = ""
     plant: Texts | None = None
-    """By dotted key. An empty text is a setting that is assumed."""
+    """The settings by dotted key. An empty text is a setting that is assumed."""
     constraints: list[Texts] | None = None
+    """The rules, each as the texts of its row in constraints.csv."""
     answers: Texts = field(default_factory=dict)
-    """To the set-up's questions. They go before `plant`."""
+    """The answers to the set-up's questions. They overrule `plant`."""
 
 
 @dataclass
@@ -63,14 +64,14 @@ class Outcome:
     problems: list[Problem] = field(default_factory=list)
     plant_faults: Texts = field(default_factory=dict)
     constraint_faults: dict[tuple[int, str], str] = field(default_factory=dict)
-    """By the constraint's place in the form, and its column."""
+    """What is wrong with the rules, by a rule's place in the form and its column."""
     matches: dict[int, tuple[int, list[str]]] = field(default_factory=dict)
-    """For each constraint, how many orders it matches, and what is doubtful in its formula."""
+    """For each rule, how many orders it matches, and what is doubtful in its formula."""
     plant: Plant | None = None
-    """As far as the forms are sound, even where the orders cannot be read."""
+    """The plant as far as the forms are sound, even where the orders cannot be read."""
     options: ReadOptions = field(default_factory=ReadOptions)
     reading: ReadingReport = field(default_factory=ReadingReport)
-    """With the accounts of the rows and the guesses, even where the files cannot be read."""
+    """The accounts of the rows and the guesses, even where the files cannot be read."""
 
     @property
     def scenario(self) -> Scenario | None:
@@ -92,9 +93,11 @@ class Upload:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
+    """The files of a scenario that is being set up, and the role of each."""
+
     uploads: tuple[Upload, ...]
     roles: Texts = field(default_factory=dict)
-    """Those that a user gave, by file; "" leaves one out."""
+    """The roles that a user gave, by file. An empty one leaves the file out."""
     key: str | None = None
     """The saved scenario that saving replaces."""
 
@@ -108,7 +111,7 @@ class Draft:
 
     @cached_property
     def bundle(self) -> Bundle:
-        """Raises InputError for files that cannot be taken apart."""
+        """All files in their roles. Raises InputError for files that cannot be taken apart."""
         return reduce(Bundle.joined, (upload.bundle(self.roles) for upload in self.uploads))
 
     @property
@@ -117,12 +120,15 @@ class Draft:
 
     @cached_property
     def headers(self) -> dict[str, Row]:
-        """Of each table that is not one of our exports, by file."""
+        """The headers of each table that is not one of our exports, by file."""
         tables = (each for each in self.bundle.roles if not (each.is_toml or each.exported))
         return {source.file: headers_of(source) for source in tables}
 
     def joined(self, other: Self) -> Self:
-        """A file that a new one replaces is left out, and an upload goes with its last file."""
+        """The draft with the files of `other` added.
+
+        A file that a new one replaces is left out, and an upload goes with its last file.
+        """
         new = {source.file for source in other.bundle.roles}
         roles = {file: role for file, role in self.roles.items() if role or file not in new}
         draft = replace(self, uploads=self.uploads + other.uploads, roles=roles | other.roles)
@@ -137,16 +143,19 @@ class Draft:
         return replace(draft, uploads=(*kept, *other.uploads), roles=roles)
 
     def with_role(self, file: str, role: str) -> Self:
-        """The files that had the role keep it only if this one goes on where they end."""
-        own = self.bundle.roles
-        source = next((each for each in own if each.file == file), None)
+        """The draft with a file in this role.
+
+        The files that had the role keep it only if this one goes on where they end.
+        """
+        current = self.bundle.roles
+        source = next((each for each in current if each.file == file), None)
         if source is None:
             return self
-        roles = {each.file: its for each, its in own.items() if its and its != "scenario"}
+        roles = {each.file: had for each, had in current.items() if had not in ("", "scenario")}
         for name in filter(None, role.split("+")):
             parts = [each for each in self.bundle.sorting.parts.get(name, []) if each != source]
             if parts and not (name in JOINABLE and is_sequel(parts, source)):
-                roles |= {each.file: own[each].replace(name, "").strip("+") for each in parts}
+                roles |= {each.file: current[each].replace(name, "").strip("+") for each in parts}
         return replace(self, roles=self.roles | roles | {file: role})
 
     def without(self, role: str) -> Self:
@@ -162,12 +171,12 @@ class Draft:
         return "My plant" if self.bundle.name in ("orders", "vehicles") else self.bundle.name
 
     def suggestions(self, options: ReadOptions) -> Texts:
-        """For columns that have no header yet, one that may be meant; by a mapping's key."""
+        """A header that may be meant for each column that has none yet, by a mapping's key."""
         guesses = {} if self.bundle.is_roadef else guessed_columns(self.tables(options), options)
         return {key: each.header for key, each in guesses.items()}
 
     def tables(self, options: ReadOptions) -> dict[str, Table]:
-        """Those that can be parsed, by name."""
+        """The tables that can be parsed, by name."""
         tables = {}
         for name, schema in SCHEMAS.items():
             with suppress(InputError):
@@ -175,16 +184,17 @@ class Draft:
         return tables
 
     def plant_texts(self, options: ReadOptions) -> Texts | None:
-        """The settings that the files tell."""
+        """The settings that the files state, or None if they cannot be read."""
         report = ReadingReport()
         settings = flat_settings(bundle_plant(self.bundle, options, report))
         return None if report.problems else _as_texts(settings)
 
     def settings_typed(self, edits: Edits) -> Texts:
-        """Those that are told, before the questions' answers. Those without a field stay."""
+        """The told settings before the questions' answers, also those without a field."""
         return _filled((self.plant_texts(edits.options) or {}) | (edits.plant or {}))
 
     def constraint_texts(self, options: ReadOptions) -> list[Texts] | None:
+        """The rules of the files as rows of texts, or None if they cannot be read."""
         with suppress(InputError):
             if self.bundle.is_roadef:
                 return list(
@@ -200,31 +210,36 @@ class Draft:
         return None
 
     def outcome(self, edits: Edits) -> Outcome:
-        """A form that is as its file had it leaves the reading, and its messages, to the file."""
-        outcome, options, report = Outcome(options=edits.options), edits.options, ReadingReport()
-        plant = None
-        own = self.plant_texts(options) or {}
-        texts = self.settings_typed(edits)
-        texts, faults = with_answers(texts, edits.answers) if edits.answers else (texts, [])
-        if texts != own:
-            plant = _sound_plant(texts, faults)
+        """Reads the files with the edits laid over them.
+
+        A form that is as its file had it leaves the reading, and its messages, to the file.
+        """
+        options, report = edits.options, ReadingReport()
+        outcome = Outcome(options=options)
+
+        settings, faults = self.settings_typed(edits), list[Problem]()
+        if edits.answers:
+            settings, faults = with_answers(settings, edits.answers)
+        is_plant_edited = settings != (self.plant_texts(options) or {})
+        plant = _sound_plant(settings, faults) if is_plant_edited else None
         report.problems += [replace(each, file=PLANT_FORM) for each in faults]
         outcome.plant_faults = {each.column or "": each.cause for each in faults}
         outcome.plant = plant or bundle_plant(self.bundle, options, ReadingReport())
-        timezone = outcome.plant.timezone
-        typed = _constraints_of(edits.constraints or [], options, timezone, outcome)
-        constraints = None
+
+        typed = _sound_rules(edits.constraints or [], options, outcome.plant.timezone, outcome)
+        rules = None
         if edits.constraints is not None and edits.constraints != self.constraint_texts(options):
-            constraints = tuple(typed.values())
+            rules = tuple(typed.values())
             report.problems += [
                 Problem(cause, RULES_FORM, place + 1, column)
                 for (place, column), cause in outcome.constraint_faults.items()
             ]
+
         with report.collecting():
-            scenario = read_bundle(self.bundle, options, plant, constraints, outcome.reading)
-            for place, each in typed.items():
-                count = int(each.when.select(scenario.orders).sum())
-                outcome.matches[place] = count, formula_doubts(each, scenario.orders)
+            scenario = read_bundle(self.bundle, options, plant, rules, outcome.reading)
+            for place, rule in typed.items():
+                count = int(rule.when.select(scenario.orders).sum())
+                outcome.matches[place] = count, formula_doubts(rule, scenario.orders)
             if edits.disorder.strip():
                 scenario = disorder(scenario, _seed(edits.disorder.strip()))
             outcome.understood = scenario
@@ -246,7 +261,7 @@ def _as_texts(settings: Mapping[str, object]) -> Texts:
 
 
 def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:
-    """Without the settings that are at fault, which are added to `problems`."""
+    """The plant without the settings that are at fault, which are added to `problems`."""
     try:
         return Plant.parse(nested_settings(texts))
     except InputError as error:
@@ -256,20 +271,21 @@ def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:
         return _sound_plant(rest if rest != texts else {}, [])
 
 
-def _constraints_of(
+def _sound_rules(
     rows: list[Texts], options: ReadOptions, timezone: str | None, outcome: Outcome
 ) -> dict[int, Constraint]:
-    """The sound ones, by their place. A row that is blank is no constraint yet."""
+    """The rules without a fault, by their places. Faults go to the outcome; blank rows wait."""
     written = [row.get(name, "") for row in rows for name in TIMES]
     parse_time = time_parser(written, options.date_order, timezone)
-    constraints: dict[int, Constraint] = {}
+    rules: dict[int, Constraint] = {}
     for place, row in enumerate(rows):
         try:
             if _filled(row):
-                constraints[place] = parse_constraint(row, parse_time, [*constraints.values()])
+                rules[place] = parse_constraint(row, parse_time, [*rules.values()])
         except InputError as error:
-            outcome.constraint_faults |= {(place, p.column or ""): p.cause for p in error.problems}
-    return constraints
+            for problem in error.problems:
+                outcome.constraint_faults[place, problem.column or ""] = problem.cause
+    return rules
 
 
 def _seed(text: str) -> int:

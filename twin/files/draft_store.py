@@ -44,13 +44,13 @@ class _State(BaseModel):
 
 
 class DraftStore:
-    """For one thread at a time. Those that were changed longest ago give way."""
+    """Keeps drafts for one thread at a time. The ones that were changed longest ago give way."""
 
     def __init__(self, data_dir: Path) -> None:
         self.folder = data_dir / "drafts"
 
     def save(self, opened: Opened) -> None:
-        """Raises InputError if the disk refuses."""
+        """Writes a draft. Raises InputError if the disk refuses."""
         draft, folder = opened.draft, self.folder / opened.token
         zips = {folder / f"{upload.name}.zip": upload for upload in draft.uploads}
         new = [path for path in zips if not path.exists()]
@@ -73,7 +73,7 @@ class DraftStore:
                 self._make_room()
 
     def load(self, token: str) -> Opened | None:
-        """None if it is gone or damaged."""
+        """The draft of a token, or None if it is gone or damaged."""
         state = self._state(token)
         with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
             if state:
@@ -88,7 +88,7 @@ class DraftStore:
         return None
 
     def list(self) -> list[tuple[str, str, datetime]]:
-        """Each one's token, name and last change, the latest first."""
+        """Each draft's token, name and last change, the latest first."""
         return [
             (folder.name, state.name, datetime.fromtimestamp(folder.stat().st_mtime))
             for folder in self._folders()
@@ -118,7 +118,7 @@ class DraftStore:
 
 
 def _with_defaults_assumed(edits: Edits, draft: Draft) -> Edits:
-    """But for those that the user's own plant.toml tells."""
+    """The edits with each default as assumed, unless the user's own plant.toml states it."""
     if edits.plant is None:
         return edits
     defaults, own = assumed_texts(), draft.plant_texts(edits.options) or {}

@@ -12,7 +12,7 @@ from twin.tables.table import Column, Table
 
 
 def guessed_columns(tables: Mapping[str, Table], options: ReadOptions) -> dict[str, Suggestion]:
-    """For fields that have no column yet, by a mapping's key."""
+    """A column that may be meant for each field that has none yet, by a mapping's key."""
     guesses: dict[str, Suggestion] = {}
     for name, table in tables.items():
         schema = SCHEMAS[name]
@@ -25,7 +25,10 @@ def guessed_columns(tables: Mapping[str, Table], options: ReadOptions) -> dict[s
 
 
 def with_sure_guesses(orders: Table, options: ReadOptions) -> ReadOptions:
-    """Columns whose header and values agree are mapped, and those of yes and no are options."""
+    """The options with each column mapped whose header and values agree.
+
+    Columns of yes and no become features.
+    """
     if orders.verbatim or len(orders) < TELLING_ROWS:
         return options
     guesses = guessed_columns({ORDERS.name: orders}, options).items()
@@ -40,7 +43,7 @@ def with_sure_guesses(orders: Table, options: ReadOptions) -> ReadOptions:
 
 
 def _unused(schema: Schema, table: Table, options: ReadOptions) -> list[Column]:
-    """Only those that a mapping can name: by a header that no other column has."""
+    """The columns that are not read, and that a mapping can name by a header of their own."""
     headers = table.headers
     found = schema.match(headers, schema.chosen(options.columns))
     taken = {"", *(headers[place] for places in found.values() for place in places)}

@@ -16,28 +16,27 @@ from twin.files.write.atomic import write_atomically
 from twin.tables.table import Row, header_key
 
 _Known = dict[str, tuple[str, ReadOptions]]
-"""By headers: the role that a user gave, if any, and the options."""
+"""The role that a user gave to a table, if any, and its options, by the table's headers."""
 
 _FORM = TypeAdapter(_Known)
 _MOST_KEPT = 200
 
 
 class Mappings:
-    """A convenience: a file that is damaged or cannot be written costs only the memory."""
+    """Remembers mappings in a file. If that is damaged or cannot be written, they are just lost."""
 
     def __init__(self, data_dir: Path) -> None:
         self._path = data_dir / "mappings.json"
         self._lock = threading.Lock()
 
     def remember(self, draft: Draft, options: ReadOptions) -> None:
-        """A table that needs no mapping any more is forgotten."""
+        """Notes how a draft's tables are read. One that needs no mapping any more is forgotten."""
         with self._lock, suppress(InputError):
             before = self._known()
             known = dict(before)
             for source, role in draft.bundle.roles.items():
-                if role.partition("+")[0] in SCHEMAS and (
-                    headers := draft.headers.get(source.file)
-                ):
+                headers = draft.headers.get(source.file)
+                if headers and role.partition("+")[0] in SCHEMAS:
                     mapping = draft.roles.get(source.file, ""), _part_for(role.split("+"), options)
                     known.pop(_key(headers), None)
                     if mapping != ("", ReadOptions()):
@@ -70,7 +69,7 @@ def _key(headers: Row) -> str:
 
 
 def _part_for(tables: list[str], options: ReadOptions) -> ReadOptions:
-    """Without what concerns other tables, and what holds only for one file's rows."""
+    """The options without what concerns other tables, or holds only for one file's rows."""
     columns = {key: h for key, h in options.columns.items() if key.partition(".")[0] in tables}
     part = lasting_choices(options, tables)
     part = replace(part, columns=columns, date_order=options.date_order, encoding=options.encoding)

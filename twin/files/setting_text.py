@@ -44,7 +44,10 @@ def setting_text(value: Any) -> str:
 
 
 def variant_value(name: str, text: str) -> Any:
-    """A number where it is one. For lanes, `10` is their number, and `5x12 8x11` their slots."""
+    """A setting's value as it is written in a study or a link: a number where it is one.
+
+    For lanes, `10` is their number, and `5x12 8x11` their slots.
+    """
     if name.endswith("lanes") and not text.strip().isdecimal():
         lanes = setting_value("lanes", text.replace("+", " "))
         if len(lanes) == 0 or not all(each.isdecimal() and len(each) < 9 for each in lanes):

@@ -32,7 +32,7 @@ from twin.tables.table import (
 from twin.tables.values.escaping import unescape_all
 
 Limit = tuple[int, str] | None
-"""The most rows, and what they are."""
+"""The most rows that a table may have, and the word for them in an error."""
 
 _CHUNK = 100  # few enough rows alive at once to keep the garbage collector idle
 _TO_CLEAN = " \t\n\r\v\f\x1c\x1d\x1e\x1f'="
@@ -47,20 +47,22 @@ _OUR_HEADER = re.compile("[a-z_]+")
 
 
 @dataclass(frozen=True)
-class Origin:
-    """What is known of where rows come from."""
+class RowSource:
+    """The file or sheet that rows come from."""
 
     file: str
     is_sheet: bool = False
     exported: bool = False
-    """Whether it came with the manifest of one of our exports."""
+    """Whether the file came with the manifest of one of our exports."""
     limited: bool = True
+    """Whether the limit on a cell's length holds. A saved scenario is exempt."""
 
 
 def parse_rows(
-    origin: Origin, rows: Iterator[Row], keys: set[str], limit: Limit, report: ReadingReport
+    source: RowSource, rows: Iterator[Row], keys: set[str], limit: Limit, report: ReadingReport
 ) -> Parsed:
-    file = origin.file
+    """Finds the header by its `keys`, and makes clean columns of the rows below it."""
+    file = source.file
     head = list(islice(rows, HEADER_SEARCH))
     _, place = find_header(head, keys)
     header = head[place] if head else []
@@ -68,39 +70,46 @@ def parse_rows(
     if width > MAX_COLUMNS:
         cause = f"there are more than the limit of {MAX_COLUMNS:,} columns"
         raise InputError(Problem(cause, file, place + 1))
-    names = [" ".join(name.split()) for name in _cleaned(header[:width], origin)]
-    verbatim = origin.exported and place == 0 and all(map(_OUR_HEADER.fullmatch, names))
+    names = [" ".join(name.split()) for name in _cleaned(header[:width], source)]
+    verbatim = source.exported and place == 0 and all(map(_OUR_HEADER.fullmatch, names))
+
     body = _Body(file, names, limit)
     columns, numbers = body.coded(chain(head[place + 1 :], rows), place + 2)
     table = Table(file, place + 1, columns, numbers, verbatim)
-    if origin.limited:
+    if source.limited:
         _check_lengths(table)
     for at, column in enumerate(columns):
         if not column.text.isascii() or column.holds(*_TO_CLEAN):
-            columns[at] = column.with_values(_cleaned(column.values, origin, verbatim))
-    if (blank := _blank_rows(table, keys) & ~np.isin(numbers, list(body.too_wide))).any():
-        table = table.take(np.flatnonzero(~blank))
+            columns[at] = column.with_values(_cleaned(column.values, source, verbatim))
+    is_blank = _blank_rows(table, keys) & ~np.isin(numbers, list(body.too_wide))
+    if is_blank.any():
+        table = table.take(np.flatnonzero(~is_blank))
     if not verbatim:
         table = replace(table, columns=_without_nulls(file, table.columns, report))
-    length = max(place + bool(names), *numbers[-1:].tolist(), *body.outside, 0)
+
+    last_of_head = place + 1 if names else place
+    length = max([last_of_head, *numbers[-1:].tolist(), *body.outside])
     above = dict(enumerate(head[:place], 1))
-    return Parsed(table, above, body.outside, body.too_wide, length, origin.is_sheet)
+    return Parsed(table, above, body.outside, body.too_wide, length, source.is_sheet)
 
 
 def finished(table: Table, is_sheet: bool) -> Table:
-    """Every column gets a header, or goes if it is empty."""
-    columns = [
-        replace(column, header=column.header or f"column {at + 1}", letter=_letter(at) * is_sheet)
-        if is_sheet or not column.header
-        else column
-        for at, column in enumerate(table.columns)
-        if column.header or not column.is_empty
-    ]
+    """The table with a header for each column, and in a sheet its letter too.
+
+    A column with neither a header nor a value is dropped.
+    """
+    columns = []
+    for at, column in enumerate(table.columns):
+        if column.header and not is_sheet:
+            columns.append(column)
+        elif column.header or not column.is_empty:
+            header, letter = column.header or f"column {at + 1}", _letter(at) if is_sheet else ""
+            columns.append(replace(column, header=header, letter=letter))
     return replace(table, columns=columns)
 
 
 def with_rows(table: Table, rows: Mapping[int, Row]) -> Table:
-    """Each in the place of its number."""
+    """The table with further rows, each in the place of its number in the file."""
     width = len(table.columns)
     for number, row in rows.items():
         if any(row[width:]):
@@ -116,6 +125,7 @@ def with_rows(table: Table, rows: Mapping[int, Row]) -> Table:
 
 
 def too_wide(file: str, number: int, row: Row, width: int) -> InputError:
+    """The error for a row that has more cells than the header."""
     cause = (
         f"the row has more cells than the header's {width}: give each column a header, and put "
         "quotes around a value that holds the separator"
@@ -124,7 +134,7 @@ def too_wide(file: str, number: int, row: Row, width: int) -> InputError:
 
 
 def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
-    """One below the other. Their columns may stand in any order."""
+    """Several tables as one, one below the other. Their columns may stand in any order."""
     tables = [table for table in tables if len(table)] or tables[:1]
     first, parts = tables[0], [_by_key(table) for table in tables]
     for table, part in zip(tables, parts, strict=True):
@@ -140,6 +150,7 @@ def join_tables(file: str, tables: Sequence[Table], limit: Limit) -> Table:
 
 
 def _by_key(table: Table) -> dict[tuple[str, int], Column]:
+    """The columns by their header's key, and by which of those with that key they are."""
     seen: Counter[str] = Counter()
     columns = {}
     for column in table.columns:
@@ -157,21 +168,21 @@ class _Body:
         self._file, self._names, self._limit, self._padding = file, names, limit, 0
 
     def coded(self, rows: Iterator[Row], number: int) -> tuple[list[Column], Array]:
-        """The columns, and each row's number; `number` is that of the first."""
+        """The columns of the rows, and each row's number. The first row has `number`."""
         names, total, rows = self._names, 0, self._peeked(rows)
         coders = [new_coder() for _ in names]
         codes: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in names]
         numbers = [np.zeros(0, np.int64)]
         while chunk := list(islice(rows, _CHUNK)):
-            its_numbers = np.arange(number, number + len(chunk))
+            row_numbers = np.arange(number, number + len(chunk))
             number += len(chunk)
             if set(map(len, chunk)) != {len(names)} or not all(map(any, chunk)):
-                its_numbers, chunk = self._evened(its_numbers, chunk)
+                row_numbers, chunk = self._evened(row_numbers, chunk)
             if not chunk:
                 continue
             total += len(chunk)
             check_count(total * 4 // 5 - _CHUNK, self._limit, self._file)  # some may be no data
-            numbers.append(its_numbers)
+            numbers.append(row_numbers)
             for coder, parts, cells in zip(coders, codes, zip(*chunk, strict=True), strict=True):
                 parts.append(encode(coder, cells))
         columns = []
@@ -182,11 +193,15 @@ class _Body:
         return columns, np.concatenate(numbers)
 
     def _peeked(self, rows: Iterator[Row]) -> Iterator[Row]:
-        """Short rows under a very wide header are refused before they are filled up."""
-        width, peeked, held, padding = len(self._names), [], 0, 0
-        while width > _CHUNK and held < _CELLS_PEEKED and (row := next(rows, None)) is not None:
+        """The same rows. Short ones under a very wide header are refused before they are padded."""
+        width = len(self._names)
+        peeked: list[Row] = []
+        cells = padding = 0
+        while width > _CHUNK and cells < _CELLS_PEEKED and (row := next(rows, None)) is not None:
             peeked.append(row)
-            held, padding = held + len(row) + 1, padding + any(row) * max(width - len(row), 0)
+            cells += len(row) + 1
+            if any(row):
+                padding += max(width - len(row), 0)
             self._check_padding(padding)
         return chain(peeked, rows)
 
@@ -199,7 +214,7 @@ class _Body:
             raise InputError(Problem(cause, self._file))
 
     def _evened(self, numbers: Array, rows: list[Row]) -> tuple[Array, list[Row]]:
-        """Those that have a cell, each as wide as the header."""
+        """The numbers and cells of the rows that are not empty, each as wide as the header."""
         width, kept = len(self._names), {}
         for number, row in zip(numbers.tolist(), rows, strict=True):
             if len(row) > width:
@@ -227,6 +242,7 @@ def _check_lengths(table: Table) -> None:
     for column in table.columns:
         if len(column.header) > MAX_CELL_LENGTH:
             raise InputError(Problem(cause, table.file, table.header_row))
+        # A cell that is too long leaves a stretch of half the limit without a separator.
         text, half = column.text, MAX_CELL_LENGTH // 2
         is_doubtful = any(text.find("\0", at, at + half) < 0 for at in range(0, len(text), half))
         if is_doubtful and max(map(len, column.values)) > MAX_CELL_LENGTH:
@@ -234,9 +250,9 @@ def _check_lengths(table: Table) -> None:
             raise InputError(Problem(cause, table.file, int(table.rows[row]), column.header))
 
 
-def _cleaned(cells: list[str], origin: Origin, verbatim: bool = False) -> list[str]:
+def _cleaned(cells: list[str], source: RowSource, verbatim: bool = False) -> list[str]:
     cells = list(map(str.strip, cells))
-    if not origin.is_sheet:
+    if not source.is_sheet:
         return unescape_all(cells)
     if verbatim or all(map(str.isascii, cells)):
         return cells
@@ -244,11 +260,16 @@ def _cleaned(cells: list[str], origin: Origin, verbatim: bool = False) -> list[s
 
 
 def _blank_rows(table: Table, keys: set[str]) -> Array:
-    """Also those where only a formula, filled down a column of no use to us, shows an error."""
+    """For each row, whether it is empty.
+
+    An error such as #N/A in a column that we do not need counts as empty, since formulas are often
+    filled down beyond the data.
+    """
     blank = np.ones(len(table), bool)
     for column in sorted(table.columns, key=lambda each: len(each.values)):
         is_ours = header_key(column.header) in keys or len(table.columns) == 1
-        blank &= ~column.where(bool) if is_ours else ~column.where(bool) | column.where(is_error)
+        is_empty = ~column.where(bool)
+        blank &= is_empty if is_ours else is_empty | column.where(is_error)
         if not blank.any():
             break
     return blank
@@ -266,4 +287,5 @@ def _without_nulls(file: str, columns: list[Column], report: ReadingReport) -> l
 
 
 def _letter(at: int) -> str:
+    """A column's name in a sheet: A for 0, and AA for 26."""
     return "" if at < 0 else _letter(at // 26 - 1) + chr(ord("A") + at % 26)

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from twin.base.errors import InputError, Problem
 from twin.base.limits import MAX_UNPACKED_BYTES
-from twin.tables.building import Limit, Origin, parse_rows
+from twin.tables.building import Limit, RowSource, parse_rows
 from twin.tables.forms.delimited import csv_rows
 from twin.tables.forms.encodings import decode
 from twin.tables.forms.markup import markup_sheets
@@ -35,7 +35,7 @@ _ENDINGS = re.compile(rf"( ?\(\d+\))?({_ENDING}){{0,2}}( ?\(\d+\))?(\.gz)?$")
 
 
 def stem_of(name: str) -> str:
-    """`Orders (2).csv.txt` is `orders`."""
+    """A file's name without endings and copy numbers: `Orders (2).csv.txt` is `orders`."""
     return _ENDINGS.sub("", name.strip().casefold())
 
 
@@ -48,7 +48,7 @@ class Source:
     load: Load | None = None
     sheet: Sheet | None = None
     exported: bool = False
-    """Whether it came with the manifest of one of our exports."""
+    """Whether the file came with the manifest of one of our exports."""
     limited: bool = True
     _heads: dict[frozenset[str], list[Row]] = field(default_factory=dict, init=False)
 
@@ -72,7 +72,7 @@ class Source:
         return csv_rows(decode(data, self.file, encoding, report), self.file, keys)
 
     def head(self, keys: set[str]) -> list[Row]:
-        """The rows among which the header is."""
+        """The first rows, among which the header is."""
         key = frozenset(() if self.sheet else keys)
         if key not in self._heads:
             start = replace(self, load=partial(_start_of, self.load)) if self.load else self
@@ -86,7 +86,7 @@ class Source:
     def parsed(
         self, keys: set[str], limit: Limit, encoding: str | None, report: ReadingReport
     ) -> Parsed:
-        origin = Origin(self.file, self.sheet is not None, self.exported, self.limited)
+        origin = RowSource(self.file, self.sheet is not None, self.exported, self.limited)
         parsed = parse_rows(origin, self.rows(keys, encoding, report), keys, limit, report)
         return replace(parsed, hidden=tuple(self.sheet.hidden_rows)) if self.sheet else parsed
 
@@ -106,7 +106,10 @@ def check_size(size: int, file: str | None = None) -> None:
 
 
 def is_data_file(name: str) -> bool:
-    """Also one of a foreign format, so that it can be named for what it is."""
+    """Whether a file may hold a table or settings.
+
+    Formats that are not read count too, so that an error can name them.
+    """
     is_known = plain_name(name).endswith((*_DATA, *FOREIGN_ENDINGS))
     return is_known and not name.startswith((".", "~$"))
 
@@ -115,7 +118,7 @@ def read_file(path: Path) -> bytes:
     try:
         check_size(path.stat().st_size, path.name)
         with path.open("rb") as stream:
-            data = stream.read(MAX_UNPACKED_BYTES + 1)  # a pipe tells no size
+            data = stream.read(MAX_UNPACKED_BYTES + 1)  # a pipe reports no size
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}", str(path))) from None
     check_size(len(data), path.name)

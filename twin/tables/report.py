@@ -1,4 +1,4 @@
-"""What reading has to tell: assumptions, doubts, and faults, which are raised together."""
+"""What a reading reports: assumptions, doubts, and faults, which are raised together."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -31,45 +31,54 @@ class Guess(NamedTuple):
     key: str
     doubt: str
     answers: Mapping[str, str]
-    """Each one as it is given, and in words."""
+    """The words for each answer, by the answer as `--assume` takes it."""
     taken: str
-    is_told: bool
+    is_answered: bool
+    """Whether the user chose the answer."""
 
     @property
     def words(self) -> str:
-        return f"{self.doubt}: {self.answers[self.taken]}{', as you said' * self.is_told}."
+        reading = f"{self.doubt}: {self.answers[self.taken]}"
+        return f"{reading}, as you said." if self.is_answered else f"{reading}."
 
     def __str__(self) -> str:
         others = [
             flag("assume", f"{self.key}={each}") for each in self.answers if each != self.taken
         ]
-        if self.is_told or not others:
+        if self.is_answered or not others:
             return self.words
         return f"{self.words} That can be overruled ({' or '.join(others[:_OTHERS_NAMED])})."
 
 
 @dataclass
 class ReadingReport:
+    """Collects all that a user should hear of while a scenario's files are read."""
+
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     dated: list[Dated] = field(default_factory=list)
     accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
-    """By table and file."""
+    """What became of the rows, by table and file."""
     guesses: dict[str, Guess] = field(default_factory=dict)
     ignored_columns: list[str] = field(default_factory=list)
-    """The notes that name them."""
+    """The notes that name ignored columns."""
 
     def guess(
-        self, told: Mapping[str, str], key: str, doubt: str, answers: Mapping[str, str]
+        self, answered: Mapping[str, str], key: str, doubt: str, answers: Mapping[str, str]
     ) -> str:
-        """The answer that a user has `told`, or else the first, with a warning."""
-        taken = told.get(key, next(iter(answers)))
-        known = next((each for each in answers if each.casefold() == taken.casefold()), None)
-        if (taken := taken if taken in answers else known or "") not in answers:
-            raise InputError(f"{key} cannot be assumed as {told[key]!r}: choose {listed(answers)}")
-        guess = self.guesses[key] = Guess(key, doubt, answers, taken, key in told)
-        (self.notes if guess.is_told else self.warnings).append(str(guess))
+        """The answer that the user gave in `answered`, or else the first one, with a warning."""
+        taken = answered.get(key, next(iter(answers)))
+        if taken not in answers:
+            taken = next((each for each in answers if each.casefold() == taken.casefold()), "")
+        if taken not in answers:
+            choices = listed(answers)
+            raise InputError(f"{key} cannot be assumed as {answered[key]!r}: choose {choices}")
+        guess = self.guesses[key] = Guess(key, doubt, answers, taken, key in answered)
+        if guess.is_answered:
+            self.notes.append(str(guess))
+        else:
+            self.warnings.append(str(guess))
         return taken
 
     def add(self, other: "ReadingReport") -> None:
@@ -103,13 +112,14 @@ class ReadingReport:
 
 
 def listed(names: Iterable[str]) -> str:
+    """The first few names in quotes, and how many more there are."""
     shown = [repr(name[:40]) for name in names]
     rest = len(shown) - _NAMES_LISTED
     return ", ".join(shown[:_NAMES_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def flag(option: str, value: str) -> str:
-    """As it would be typed in a shell."""
+    """A command-line option with its value, as it would be typed in a shell."""
     if re.fullmatch(r"[\w.,:=+/-]*", value):
         return f"--{option} {value}"
     return f"--{option} '{value}'" if re.search('[$"`!]', value) else f'--{option} "{value}"'

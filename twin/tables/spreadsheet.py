@@ -19,7 +19,10 @@ _TIME_COLUMNS = ("time", "arrival", "start")
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """UTF-8. Text that a spreadsheet would run gets a leading apostrophe, which reading drops."""
+    """A frame as CSV in UTF-8.
+
+    Text that a spreadsheet would run gets a leading apostrophe, which reading drops.
+    """
     columns = {at: _csv_column(frame.iloc[:, at]) for at in range(frame.shape[1])}
     headers = [escape(str(name)) for name in frame.columns]
     write = partial(pd.DataFrame(columns).to_csv, header=headers, index=False)
@@ -30,7 +33,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 
 def xlsx_bytes(sheets: dict[str, pd.DataFrame]) -> bytes:
-    """Raises InputError for what a workbook cannot hold."""
+    """Frames as the sheets of a workbook. Raises InputError for what it cannot hold."""
     import xlsxwriter
 
     for name, frame in sheets.items():
@@ -57,7 +60,7 @@ def xlsx_bytes(sheets: dict[str, pd.DataFrame]) -> bytes:
 
 
 def _moments(column: pd.Series) -> Array:
-    """As days where the column holds dates, else as milliseconds."""
+    """A column's times: as days where it holds only dates, and else as milliseconds."""
     moments = column.dt.tz_localize(None).to_numpy("datetime64[ms]")
     days = moments.astype("datetime64[D]")
     timed = str(column.name).casefold().endswith(_TIME_COLUMNS)

@@ -14,12 +14,12 @@ from twin.base.compiled import Array
 Row = list[str]
 
 HEADER_SEARCH = 50
-"""The header is among this many first rows."""
+"""How many of a file's first rows are searched for its header."""
 MAX_COLUMNS = 16_384  # as in a spreadsheet
 MOST_CELLS = 60_000_000  # a table is held whole, empty cells too
 MAX_CELL_LENGTH = 100_000
 SURE = "!"
-"""Before a key, it says that a row without such a header can hardly be the table's."""
+"""The prefix of a key without which a row can hardly be the table's header."""
 _KEY_LENGTH = 300
 _CELLS_WEIGHED = 1_000  # of a row, in the search for the header
 
@@ -32,7 +32,7 @@ class Aside(Row):
 
 
 def header_key(header: str) -> str:
-    """Headers are the same whatever their case, spacing and punctuation."""
+    """A header without its case, spacing and punctuation, which make no difference."""
     return "".join(filter(str.isalnum, header[:_KEY_LENGTH].casefold()))
 
 
@@ -44,7 +44,7 @@ class Column:
     codes: Array
     values: list[str]
     letter: str = ""
-    """Its name in a sheet. A text file's columns have none."""
+    """The column's name in a sheet. A text file's columns have none."""
 
     @classmethod
     def of(cls, header: str, cells: Sequence[str]) -> Self:
@@ -76,7 +76,7 @@ class Column:
         return replace(self, codes=codes, values=list(coder))
 
     def take(self, rows: Array) -> Self:
-        """Only these rows, and only their values."""
+        """The column with only these rows, and only their values."""
         codes = self.codes[rows]
         firsts = np.full(len(self.values), len(codes))
         firsts[codes[::-1]] = np.arange(len(codes))[::-1]
@@ -92,7 +92,7 @@ class Column:
 
     @cached_property
     def text(self) -> str:
-        """Each value between zero bytes: one search of it spares a loop over most columns."""
+        """All values between zero bytes. One search of this spares a loop over most columns."""
         return "\0".join(["", *self.values, ""])
 
     def holds(self, *parts: str) -> bool:
@@ -114,7 +114,7 @@ class Table:
     rows: Array
     """Each row's number in the file, from 1."""
     verbatim: bool = False
-    """Whether we wrote it ourselves, so that nothing in it is to be guessed at."""
+    """Whether we wrote the table ourselves, so that nothing in it is to be guessed at."""
     files: Array | None = None
     """Each row's file, where several were joined."""
 
@@ -155,32 +155,53 @@ class Parsed:
 
 def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
     """How much the likeliest row looks like a header, and its place."""
+    if not rows:
+        return (0, 0, 0), 0
     filled = [list(islice(filter(str.strip, row), _CELLS_WEIGHED)) for row in rows]
-    known = [len(keys.intersection(map(header_key, cells))) for cells in filled]
-    widths = sorted(len(cells) for cells in filled if cells)
-    usual = widths[len(widths) // 2] if widths else 0
-    scores, wordy_above = [], False
-    for hits, cells, row in zip(known, filled, rows, strict=True):
-        # One known word in a title such as "Date;06.05.2024" does not make it the header.
-        # Empty cells at the start count: pandas leaves its index without a name.
-        extent = row.index(cells[0]) + len(cells) if cells else 0
-        labels = sum(map(_is_label, cells))
-        is_data = wordy_above and labels < len(cells)
-        hits = hits if hits > 1 or (2 * extent > usual and not is_data) else 0
-        has_index = extent == len(cells) + 1 and labels == len(cells) > (usual > 2) and not hits
-        scores.append((hits, min(len(cells) + has_index, usual), labels if hits else 0))
-        wordy_above |= labels == len(cells) > 1 and extent >= usual
-    best = max(scores, default=(0, 0, 0))
-    place = scores.index(best) if scores else 0
-    for above in (at for at in range(place) if scores[at][0] and all(map(_is_label, filled[at]))):
-        # Values such as "Date" and "Type" are known words too.
-        is_surer = _is_sure(filled[above], keys) and not _is_sure(filled[place], keys)
-        is_first = _is_sure(filled[above], keys) and _heads(rows[above:], place - above)
-        if is_surer or is_first or _is_summed_up_by(filled[above:place], filled[place:], keys):
+    scores = _header_scores(rows, filled, keys)
+    best = max(scores)
+    place = scores.index(best)
+    # Values such as "Date" and "Type" are known words too, so a row above may be the header.
+    for above in range(place):
+        if not scores[above][0] or not all(map(_is_label, filled[above])):
+            continue
+        if _is_sure(filled[above], keys) and (
+            not _is_sure(filled[place], keys) or _heads(rows[above:], place - above)
+        ):
+            return best, above
+        if _is_summed_up_by(filled[above:place], filled[place:], keys):
             return best, above
     # Of a header in two rows, with merged cells, the lower names the columns.
-    upper, lower = [*filled[place : place + 2], [], []][:2]
-    return best, place + (len(lower) > len(upper) and _is_sure([*{*upper} & {*lower}], keys))
+    upper, lower = filled[place], filled[place + 1] if place + 1 < len(filled) else []
+    if len(lower) > len(upper) and _is_sure(list(set(upper) & set(lower)), keys):
+        return best, place + 1
+    return best, place
+
+
+def _header_scores(
+    rows: Sequence[Row], filled: list[Row], keys: set[str]
+) -> list[tuple[int, int, int]]:
+    """For each row: its known headers, its width up to the usual one, and its cells of words."""
+    widths = sorted(len(cells) for cells in filled if cells)
+    usual_width = widths[len(widths) // 2] if widths else 0
+    scores, is_below_words = [], False
+    for cells, row in zip(filled, rows, strict=True):
+        known = len(keys.intersection(map(header_key, cells)))
+        labels = sum(map(_is_label, cells))
+        has_only_labels = labels == len(cells)
+        # Empty cells at the start count: pandas leaves its index without a name.
+        extent = row.index(cells[0]) + len(cells) if cells else 0
+        # One known word in a title such as "Date;06.05.2024" does not make it the header.
+        is_title = 2 * extent <= usual_width
+        is_data = is_below_words and not has_only_labels
+        if known == 1 and (is_title or is_data):
+            known = 0
+        width, least_labels = len(cells), 2 if usual_width > 2 else 1
+        if not known and extent == width + 1 and has_only_labels and labels >= least_labels:
+            width += 1  # for the index
+        scores.append((known, min(width, usual_width), labels if known else 0))
+        is_below_words |= has_only_labels and labels > 1 and extent >= usual_width
+    return scores
 
 
 def _is_sure(cells: Row, keys: set[str]) -> bool:
@@ -202,12 +223,12 @@ def _heads(rows: Sequence[Row], place: int) -> bool:
 
 
 def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool:
-    """Whether a longer table stands above, whose column comes again in a summary."""
+    """Whether the `upper` rows are a longer table, whose column comes again in a summary."""
     shared = keys.intersection(map(header_key, upper[0]), map(header_key, lower[0]))
-    own, its = (sum(map(bool, each)) for each in (upper, lower))
+    upper_rows, lower_rows = sum(map(bool, upper)), sum(map(bool, lower))
     are_values = all(keys.isdisjoint(map(header_key, row[:1])) for row in upper[1:4])
     is_header = all(0 < len(row) <= len(upper[0]) for row in upper[:4])
-    return bool(shared) and is_header and are_values and own > max(its, 3)
+    return bool(shared) and is_header and are_values and upper_rows > max(lower_rows, 3)
 
 
 def _is_label(cell: str) -> bool:
@@ -215,6 +236,7 @@ def _is_label(cell: str) -> bool:
 
 
 def new_coder() -> defaultdict[str, int]:
+    """A dictionary that gives each new text the next number."""
     return defaultdict(count().__next__)
 
 

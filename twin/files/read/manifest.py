@@ -14,7 +14,7 @@ from twin.tables.report import ReadingReport
 FORMAT = 3
 MANIFEST = "scenario.toml"
 LISTED = ("notes", "inferences", "clock_changes", "lessons")
-"""In a workbook, each of their items has a row; a lesson's holds JSON."""
+"""The manifest's lists. In a workbook each item has a row, and a lesson's holds JSON."""
 
 
 def _clock_change(text: str) -> str:
@@ -45,7 +45,7 @@ class Manifest(BaseModel):
 
     @property
     def writes_out_defaults(self) -> bool:
-        """Then a setting that has its default was not told."""
+        """Whether the format wrote all defaults, so that a default value counts as assumed."""
         return self.format < 3
 
 

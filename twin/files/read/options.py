@@ -19,18 +19,18 @@ class ReadOptions:
     """Headers of the columns whose combination is the body type."""
     date_order: DateOrder | None = None
     encoding: str | None = None
-    """For text files that are not Unicode."""
+    """The encoding of text files that are not Unicode."""
     events: Mapping[str, str] = field(default_factory=dict)
-    """For a log's own word, the event that it means, or `ignore`."""
+    """The event that each of a log's own words means, or `ignore`."""
     lanes: Mapping[str, str] = field(default_factory=dict)
-    """For a lane's name in a log, its number."""
+    """The number of each lane that a log calls by a name."""
     log_order: LogOrder | None = None
-    """Whether a log's times or its rows tell the order of the events."""
+    """Whether a log's times or its rows give the order of the events."""
     mend: bool = False
     """Whether what a log has lost is inferred."""
     take_back: tuple[str, ...] = ()
     """Rows that are data after all: `14,20-22`, a cause such as `total`, or `events:7`."""
     leave_out: tuple[str, ...] = ()
-    """Rows that are not to be read, written likewise; a cause is such as `no-color`."""
+    """Rows that are not to be read: `14,20-22`, a cause such as `no-color`, or `events:7`."""
     assume: Mapping[str, str] = field(default_factory=dict)
-    """For a guess such as `stops.minutes`, the answer. Its warning names both."""
+    """The answer to each guess, such as `stops.minutes`. The guess's warning names both."""

@@ -1,7 +1,8 @@
-"""Checks across a scenario's files: formulas against the orders, the log against the plant."""
+"""Checks across a scenario's files: of its formulas, its log, its stops and its dates."""
 
 import difflib
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -14,30 +15,37 @@ from twin.plant.orders import Orders, feature_key, name_key
 from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
 from twin.simulation.recorded import buffer_after, check_movements
+from twin.tables.report import Dated, ReadingReport
+from twin.tables.values.times import SAY_ORDER, SERIAL
 
 _WARNINGS_LISTED = 10
+_YEAR, _DECADE = 300, 3_650  # days
+_USUAL = clock.to_day_number(date(1971, 1, 1)), clock.to_day_number(date(2099, 1, 1))
 
 
 def reviewed(scenario: Scenario) -> Scenario:
-    """The scenario with its further warnings. Raises InputError if its log cannot be."""
+    """The scenario with its further warnings. Raises InputError if its log is impossible."""
     warnings = [
-        f"Rule {constraint.name!r}: {doubt}"
-        for constraint in scenario.constraints
-        for doubt in formula_doubts(constraint, scenario.orders)
+        f"Rule {rule.name!r}: {doubt}"
+        for rule in scenario.constraints
+        for doubt in formula_doubts(rule, scenario.orders)
     ]
     warnings += log_doubts(scenario) + _stop_doubts(scenario)
     return replace(scenario, warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings))))
 
 
-def formula_doubts(constraint: Constraint, orders: Orders) -> list[str]:
+def formula_doubts(rule: Constraint, orders: Orders) -> list[str]:
+    """A warning for each name in a rule's formula that no order has."""
     doubts = []
-    for field, name in dict.fromkeys(constraint.when.terms()):
+    for field, name in dict.fromkeys(rule.when.terms()):
         if field == "order":
-            doubts += [f"there is no order {name!r}."] * (not orders.named(name).any())
+            if not orders.named(name).any():
+                doubts.append(f"there is no order {name!r}.")
             continue
         labels = orders.body if field == "body" else orders.color
         known = orders.feature_sets if field == "feature" else set(map(name_key, labels.names))
-        if (feature_key if field == "feature" else name_key)(name) not in known:
+        key = feature_key(name) if field == "feature" else name_key(name)
+        if key not in known:
             close = difflib.get_close_matches(name_key(name), list(known)[:2_000], 1, 0.75)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             doubts.append(f"no order has the {field} {name!r}.{hint}")
@@ -61,22 +69,21 @@ def _stop_doubts(scenario: Scenario) -> list[str]:
 
 
 def _without_exits(scenario: Scenario) -> list[str]:
-    """Such a log can be replayed, but its figures say nothing."""
+    """A warning if hardly a car leaves. Such a log can be replayed, but its figures say nothing."""
     assert scenario.events is not None
     kinds, cars = scenario.events["kind"], scenario.events["car"]
     left = int((kinds == LEAVE).sum())
     scrapped = int((~scenario.is_inferred(cars[kinds == REMOVE])).sum())
     if left and left >= scrapped:
         return []
-    return [
-        f"{f'Only {left:,} of the cars leave' if left else 'No car leaves'} in the log"
-        f"{f', and {scrapped:,} are removed as scrap' * bool(scrapped)}. If its exits go by "
-        "another word, say so (--event WORD=leave)."
-    ]
+    finding = f"Only {left:,} of the cars leave in the log" if left else "No car leaves in the log"
+    if scrapped:
+        finding += f", and {scrapped:,} are removed as scrap"
+    return [f"{finding}. If its exits go by another word, say so (--event WORD=leave)."]
 
 
 def log_doubts(scenario: Scenario) -> list[str]:
-    """Of one buffer's log. Raises InputError if it cannot be."""
+    """The warnings about one buffer's log. Raises InputError if its events are impossible."""
     log = scenario.events
     if log is None:
         return []
@@ -109,3 +116,42 @@ def log_doubts(scenario: Scenario) -> list[str]:
         except InputError as error:
             doubts.append(f"The strategy 'recorded' cannot replay this log. {error}")
     return doubts
+
+
+def check_dates(report: ReadingReport) -> None:
+    """Reports dates that are far from the scenario's others, or that stand for no date.
+
+    Each column is held against the one that is the least likely to be misread. An odd date is a
+    fault only if another reading of it would not be odd.
+    """
+    if not report.dated:
+        return
+    trusted = max(report.dated, key=lambda each: (not each.has_short_years, each.has_times))
+    usual = trusted.days[(trusted.days >= _USUAL[0]) & (trusted.days < _USUAL[1])]
+    middle = int(np.sort(usual)[len(usual) // 2]) if len(usual) else _USUAL[0]
+    near = np.append(usual[np.abs(usual - middle) <= _DECADE], middle)
+    others = f"the scenario's other dates, such as {clock.to_date(middle)}"
+    for dated in report.dated:
+        away = np.maximum(near.min() - dated.days, dated.days - near.max())
+        odd = (away > _DECADE) | (dated.days < _USUAL[0]) | (dated.days >= _USUAL[1])
+        may_be_turned = away.min() > _YEAR and _is_near_if_turned(dated, middle)
+        if not (odd.any() or may_be_turned):
+            continue
+        row = int(odd.argmax())
+        day = dated.days[row]
+        cause = (
+            f"this is read as {clock.to_date(day)}, years from {others if len(usual) else 'now'}"
+        )
+        if may_be_turned:
+            report.problems.append(
+                dated.problem(row, f"{cause}: the year may be first, so {SAY_ORDER}")
+            )
+        elif day > middle and SERIAL.fullmatch(dated.problem(row, "").value or "") and odd.all():
+            report.problems.append(dated.problem(row, f"{cause}: it may be a time of day"))
+        else:
+            cause += f" ({counted(int(odd.sum()), 'row')} in all). It is taken as written"
+            report.warnings.append(str(dated.problem(row, cause)))
+
+
+def _is_near_if_turned(dated: Dated, middle: int) -> bool:
+    return dated.year_first is not None and bool(np.abs(dated.year_first - middle).min() <= _YEAR)

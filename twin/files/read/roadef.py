@@ -49,17 +49,17 @@ def read_roadef(
     ratios = bundle.cells(_RATIOS, options, report)
     cells = bundle.cells(_VEHICLES, options, report)
     flags = cells.unused
-    constraints = _constraints(ratios, [column.header for column in flags])
+    rules = _rules(ratios, [column.header for column in flags])
     for column in flags:
         cells.refuse(column, ~column.where(is_yes_or_no), "an option must be 0 or 1")
     due = cells.parsed(cells["date"], _day_number)
     color = cells.filled(cells["paint color"]).mapped(without_point_zero)
-    ids = _told_apart(cells)
+    ids = _distinct_ids(cells)
     report.raise_problems()
-    if not constraints or not len(ids):
-        raise InputError(f"{(cells if constraints else ratios).table.file} has no rows")
+    if not rules or not len(ids):
+        raise InputError(f"{(cells if rules else ratios).table.file} has no rows")
     cells.note("the sequence is the row number, and one car arrives each takt from 06:00.")
-    first_options = [each.name for each in constraints[:_BODY_OPTIONS]]
+    first_options = [each.name for each in rules[:_BODY_OPTIONS]]
     body = combined_body(cells, options.body_from or first_options)
     if not options.body_from:
         report.notes[-1] += " That is an assumption: the files name none (--body-from)."
@@ -70,13 +70,13 @@ def read_roadef(
     )
     features = feature_labels([as_features(column) for column in flags])
     sequence = np.arange(1, len(ids) + 1)
-    return Orders(ids, sequence, due, body, labels_of(color), features, ids), constraints
+    return Orders(ids, sequence, due, body, labels_of(color), features, ids), rules
 
 
 def with_batch_limit(
     plant: Plant, bundle: Bundle, options: ReadOptions, report: ReadingReport
 ) -> Plant:
-    """The day's limit, unless plant.toml has one."""
+    """The plant with the day's batch limit, unless plant.toml has one."""
     if _BATCH_LIMIT.name not in bundle.sources or plant.paint_shop.batch_limit:
         return plant
     cells = bundle.cells(_BATCH_LIMIT, options, report)
@@ -88,9 +88,9 @@ def with_batch_limit(
     return plant
 
 
-def _constraints(ratios: Cells, headers: list[str]) -> tuple[Constraint, ...]:
+def _rules(ratios: Cells, headers: list[str]) -> tuple[Constraint, ...]:
     priorities = ratios.integers(ratios["prio"])
-    constraints = []
+    rules = []
     for row, (ratio, name) in enumerate(
         zip(ratios["ratio"].texts(), ratios["ident"].texts(), strict=True)
     ):
@@ -102,8 +102,8 @@ def _constraints(ratios: Cells, headers: list[str]) -> tuple[Constraint, ...]:
                 raise InputError(ratios.problem(ratios["ident"], row, cause))
             weight = _PRIORITY_WEIGHT if priorities[row] == 1 else 1
             when = Formula(formula_name(headers[places[0]]))
-            constraints.append(Constraint(name, when, int(match[1]), int(match[2]), weight=weight))
-    return tuple(constraints)
+            rules.append(Constraint(name, when, int(match[1]), int(match[2]), weight=weight))
+    return tuple(rules)
 
 
 def _day_number(text: str) -> int:
@@ -114,7 +114,7 @@ def _day_number(text: str) -> int:
         raise ValueError("must be a year, an ISO week and a weekday, such as 2024 19 1") from None
 
 
-def _told_apart(cells: Cells) -> Array:
+def _distinct_ids(cells: Cells) -> Array:
     ids = cells.filled(cells["ident"]).texts()
     seen: Counter[str] = Counter()
     for row, name in enumerate(ids.tolist()):

@@ -7,7 +7,6 @@ from pathlib import Path
 from twin.base.clock_changes import ClockChange
 from twin.base.errors import InputError, Problem
 from twin.files.read.columns.cells import Cells
-from twin.files.read.columns.odd_dates import check_dates
 from twin.files.read.columns.schema import (
     CHANGEOVERS,
     CONSTRAINTS,
@@ -24,9 +23,9 @@ from twin.files.read.manifest import FORMAT, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.orders.quantities import with_quantities
 from twin.files.read.orders.table import read_inferred, read_orders, without_doubled_orders
-from twin.files.read.review import reviewed
+from twin.files.read.review import check_dates, reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
-from twin.files.read.rows.accounting import check_choices, tell_accounts
+from twin.files.read.rows.accounting import check_choices, report_accounts
 from twin.files.read.settings import PLANT_DEFAULTS, read_plant
 from twin.files.read.side.constraints import read_constraints
 from twin.files.read.side.tables import (
@@ -46,13 +45,16 @@ from twin.tables.report import ReadingReport, listed
 NO_PLANT = (
     "No plant.toml: the paper's buffer is assumed (13 lanes, 148 slots, filled to 110, takt 90 s)."
 )
-NO_CONSTRAINTS = "No constraints: only due dates, colors and sequence numbers decide."
+NO_RULES = "No constraints: only due dates, colors and sequence numbers decide."
 
 
 def read_scenario(
     source: str | Path, options: ReadOptions | None = None, roles: Mapping[str, str] | None = None
 ) -> Scenario:
-    """A built-in name, a folder, a zip, a workbook or an orders table. Raises InputError."""
+    """Reads a built-in name, a folder, a zip, a workbook or an orders table.
+
+    Raises InputError for files that cannot be used.
+    """
     options = options or ReadOptions()
     if isinstance(source, str) and source in BUILT_IN:
         if roles or replace(options, mend=False) != ReadOptions():
@@ -78,22 +80,23 @@ def read_plant_folder(folder: str | Path) -> tuple[Plant, tuple[Constraint, ...]
     if not bundle.sources.keys() & {"plant", "constraints"}:
         raise InputError(Problem("holds neither plant.toml nor constraints.csv", str(folder)))
     plant = bundle_plant(bundle, ReadOptions(), report)
-    constraints = _constraints(bundle, ReadOptions(), plant, report)
+    rules = _bundle_rules(bundle, ReadOptions(), plant, report)
     plant = with_changeovers(plant, bundle, ReadOptions(), None, report)
     report.raise_problems()
-    return plant, constraints
+    return plant, rules
 
 
 def read_bundle(
     bundle: Bundle,
     options: ReadOptions,
     plant: Plant | None = None,
-    constraints: tuple[Constraint, ...] | None = None,
+    rules: tuple[Constraint, ...] | None = None,
     report: ReadingReport | None = None,
 ) -> Scenario:
-    """Raises InputError. `plant` and `constraints` stand in for the bundle's own.
+    """The scenario in a bundle of files. Raises InputError.
 
-    A `report` keeps the accounts and guesses also of a reading that fails.
+    `plant` and `rules` stand in for the bundle's own. A `report` keeps the accounts and guesses
+    also of a reading that fails.
     """
     report = report or ReadingReport()
     bundle.report_roles(report)
@@ -101,52 +104,38 @@ def read_bundle(
     check_choices(options, [(role, each.file) for role in parts for each in parts[role]])
     manifest = read_manifest(bundle.sources["scenario"]) if "scenario" in bundle.sources else None
     about = manifest or Manifest(format=FORMAT)
-    notes = list(about.notes)
-    if plant or constraints is not None:
-        stale = (NO_PLANT, PLANT_DEFAULTS) * bool(plant) + (NO_CONSTRAINTS,) * bool(constraints)
-        notes = [note for note in notes if not note.startswith(stale)]
+    notes = _notes_that_hold(about.notes, has_new_plant=bool(plant), has_new_rules=bool(rules))
     plant = plant or bundle_plant(bundle, options, report)
     plant_notes = len(report.notes)
+
     orders = events = inferred = None
     has_car_ids = False
     if bundle.is_roadef:
         orders, ratios = read_roadef(bundle, options, report)
-        constraints = ratios if constraints is None else constraints
-        read = {"orders", "ratios", "plant", *ROADEF_EXTRAS}
+        rules = ratios if rules is None else rules
     else:
-        if constraints is None:
-            constraints = _constraints(bundle, options, plant, report)
+        if rules is None:
+            rules = _bundle_rules(bundle, options, plant, report)
         events = _event_cells(bundle, options, about.replay, plant, report)
-        with report.collecting(
-            bundle.sources["orders"].file if "orders" in bundle.sources else None
-        ):
-            cells = table_cells(bundle, ORDERS, options, report)
-            if cells is None:
-                raise InputError("there are no orders: the table is empty, or only a header")
-            cells = without_doubled_orders(cells) if options.mend else cells
-            cells = with_quantities(cells, events is not None)
+        orders_file = bundle.sources["orders"].file if "orders" in bundle.sources else None
+        with report.collecting(orders_file):
+            cells = _order_cells(bundle, options, events is not None, report)
             has_car_ids = "car_id" in cells
             inferred = read_inferred(cells)
-            orders = read_orders(cells, plant, constraints, manifest, events is not None)
+            orders = read_orders(cells, plant, rules, manifest, events is not None)
         if events is not None and orders is None and "buffer" not in events:
             parse_log(events, plant)  # for its own faults
-        read = {"orders", "constraints", "events", "plant", "scenario"}
     plant = with_changeovers(plant, bundle, options, orders, report)
     stops = bundle_stops(bundle, options, plant, events is not None, report)
     if orders is None:
         report.raise_problems()
     assert orders is not None
-    read |= {each.name for each in (CHANGEOVERS, PAINT, PAINT_INPUT, STOPS)}
-    unread = [source.file for role, source in bundle.sources.items() if role not in read]
-    if unread := unread + bundle.unused:
-        report.warnings.append(
-            f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
-            "constraints, events, plant, changeovers, paint and stops."
-        )
+    _warn_of_unread_files(bundle, report)
+
     scenario = Scenario(
         about.name or bundle.name,
         orders,
-        constraints,
+        rules,
         plant,
         synthetic=about.synthetic,
         stops=stops,
@@ -163,7 +152,8 @@ def read_bundle(
     paint_log = bundle_paint_log(bundle, options, scenario, passes, report)
     check_dates(report)
     report.raise_problems()
-    tell_accounts(report, manifest is not None, plant_notes)
+
+    report_accounts(report, manifest is not None, plant_notes)
     _note_idle_answers(options, report)
     scenario = replace(
         scenario,
@@ -173,6 +163,40 @@ def read_bundle(
         accounts=tuple(report.accounts.values()),
     )
     return reviewed(scenario)
+
+
+def _notes_that_hold(notes: tuple[str, ...], has_new_plant: bool, has_new_rules: bool) -> list[str]:
+    """An export's notes, without those about the plant or the rules that it no longer has."""
+    stale: tuple[str, ...] = (NO_PLANT, PLANT_DEFAULTS) if has_new_plant else ()
+    if has_new_rules:
+        stale += (NO_RULES,)
+    return [note for note in notes if not note.startswith(stale)]
+
+
+def _order_cells(
+    bundle: Bundle, options: ReadOptions, is_replay: bool, report: ReadingReport
+) -> Cells:
+    """The table of orders, with one row for each car."""
+    cells = table_cells(bundle, ORDERS, options, report)
+    if cells is None:
+        raise InputError("there are no orders: the table is empty, or only a header")
+    if options.mend:
+        cells = without_doubled_orders(cells)
+    return with_quantities(cells, is_replay)
+
+
+def _warn_of_unread_files(bundle: Bundle, report: ReadingReport) -> None:
+    read = {"orders", "plant", *(each.name for each in (CHANGEOVERS, PAINT, PAINT_INPUT, STOPS))}
+    if bundle.is_roadef:
+        read |= {"ratios", *ROADEF_EXTRAS}
+    else:
+        read |= {"constraints", "events", "scenario"}
+    unread = [source.file for role, source in bundle.sources.items() if role not in read]
+    if unread := unread + bundle.unused:
+        report.warnings.append(
+            f"Not read: {listed(unread)}. A scenario's files or sheets are called orders, "
+            "constraints, events, plant, changeovers, paint and stops."
+        )
 
 
 def _note_idle_answers(options: ReadOptions, report: ReadingReport) -> None:
@@ -203,13 +227,13 @@ def bundle_plant(bundle: Bundle, options: ReadOptions, report: ReadingReport) ->
     return plant
 
 
-def _constraints(
+def _bundle_rules(
     bundle: Bundle, options: ReadOptions, plant: Plant, report: ReadingReport
 ) -> tuple[Constraint, ...]:
     with report.collecting():
         if cells := table_cells(bundle, CONSTRAINTS, options, report):
             return read_constraints(cells, plant.timezone)
-    report.notes.append(NO_CONSTRAINTS)
+    report.notes.append(NO_RULES)
     return ()
 
 

@@ -86,7 +86,10 @@ def _plain_keys(settings: dict[str, Any], file: str, nested: bool = False) -> di
 
 
 def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
-    """Rows of a setting and its value. Its section may stand before it, or above it, or nowhere."""
+    """The settings in rows of a key and its value.
+
+    A key's section may stand before it, or above it, or nowhere.
+    """
     settings: dict[str, Any] = {}
     heading = ""
     for number, row in enumerate(rows, 1):
@@ -112,6 +115,7 @@ def _sheet_settings(rows: list[Row], file: str) -> dict[str, Any]:
 
 
 def _located(problem: Problem, lines: list[str]) -> Problem:
+    """The problem with the row of its setting, and with the right section if it has a wrong one."""
     section, _, key = (problem.column or "").rpartition(".")
     starts = re.compile(rf"\W*(\w+[. ])?{re.escape(key)}\b", re.IGNORECASE)
     rows = [number for number, line in enumerate(lines, 1) if starts.match(line)]

@@ -8,7 +8,7 @@ from twin.base.errors import InputError, Problem
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Makes the folder too. Raises InputError if the system refuses."""
+    """Writes a file, and makes its folder. Raises InputError if the system refuses."""
     draft = path.with_name(f".{secrets.token_hex(8)}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -21,7 +21,7 @@ def inferred_texts(flags: Array) -> Array:
 
 
 def event_frame(scenario: Scenario) -> pd.DataFrame:
-    """The logs are merged by time, and each keeps its own order."""
+    """The rows of events.csv. The logs are merged by time, and each keeps its own order."""
     after = scenario.sequence_log
     assert scenario.events is not None
     logs = {"body": scenario.events[:0] if after and after.is_alone else scenario.events}

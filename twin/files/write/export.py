@@ -37,21 +37,27 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
 
 
 def plant_bytes(plant: Plant) -> bytes:
-    """What is only assumed stands in comments, so that it stays an assumption."""
-    told, lines = _settings(plant), []
+    """The plant as plant.toml. An assumed setting stands in a comment, so that it stays assumed."""
+    told, lines = _settings(plant), [_TOML_HEAD]
     for name, value in _settings(plant, assumed=True).items():
         if not isinstance(value, dict):
             lines.append(_toml_line(name, value, name in told))
         elif value:
-            its = told.get(name, {})
-            lines += ["", f"[{name}]", *(_toml_line(k, v, k in its) for k, v in value.items())]
-    return "\n".join([_TOML_HEAD, *lines, ""]).encode()
+            lines += ["", f"[{name}]"]
+            lines += [_toml_line(key, value[key], key in told.get(name, {})) for key in value]
+    return "\n".join([*lines, ""]).encode()
 
 
 def _toml_line(key: str, value: Any, is_told: bool) -> str:
-    items = value if isinstance(value, list) else [value]
-    text = ", ".join(tomli_w.dumps({"": each}).partition(" = ")[2].strip() for each in items)
-    return f"{'# ' * (not is_told)}{key} = {f'[{text}]' if isinstance(value, list) else text}"
+    line = f"{key} = {_toml_value(value)}"
+    return line if is_told else f"# {line}"
+
+
+def _toml_value(value: Any) -> str:
+    """A value on one line. tomli_w would spread a list over several."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml_value, value))}]"
+    return tomli_w.dumps({"": value}).partition(" = ")[2].strip()
 
 
 def scenario_zip(scenario: Scenario) -> bytes:
@@ -80,7 +86,7 @@ def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
-    """As a zip or a workbook if the path ends so, else as a folder."""
+    """Writes a scenario as a zip or a workbook if the path ends so, and else as a folder."""
     pack = {".zip": scenario_zip, ".xlsx": scenario_workbook}.get(path.suffix.casefold())
     if pack:
         write_atomically(path, pack(scenario))
@@ -113,13 +119,13 @@ def manifest_bytes(manifest: Manifest) -> bytes:
 
 
 def flat_settings(plant: Plant, assumed: bool = False) -> dict[str, Any]:
-    """Those that were told, by dotted key; with `assumed`, the defaults of the others too."""
+    """The told settings by dotted key. With `assumed`, the defaults of the others come too."""
     flat: dict[str, Any] = {}
     for name, value in _settings(plant, assumed).items():
-        is_section = isinstance(value, dict)
-        flat |= (
-            {f"{name}.{key}": each for key, each in value.items()} if is_section else {name: value}
-        )
+        if isinstance(value, dict):
+            flat |= {f"{name}.{key}": each for key, each in value.items()}
+        else:
+            flat[name] = value
     return flat
 
 
@@ -164,17 +170,17 @@ def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
         columns["arrival"] = orders.arrival.astype("datetime64[ms]")
     if scenario.inferred is not None:
         columns[INFERRED] = inferred_texts(scenario.inferred)
-    constraints = [
+    rules = [
         constraint_texts(each)
         | {"max": each.max, "weight": each.weight}
         | ({"window": each.cars} if each.cars else {})
         for each in scenario.constraints
     ]
-    unused = {name for name in RARE_COLUMNS if not any(each[name] for each in constraints)}
+    unused = {name for name in RARE_COLUMNS if not any(each[name] for each in rules)}
     headers = [field.name for field in CONSTRAINTS.fields if field.name not in unused]
     frames = {
         "orders": pd.DataFrame(columns),
-        "constraints": pd.DataFrame(constraints, columns=headers, dtype=object),
+        "constraints": pd.DataFrame(rules, columns=headers, dtype=object),
     }
     if scenario.events is not None:
         frames["events"] = event_frame(scenario)
@@ -198,7 +204,7 @@ def _stop_frame(stops: tuple[Stop, ...]) -> pd.DataFrame:
 
 
 def _paint_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
-    """With the cars as they really went in, where the scenario's own exits are others."""
+    """The paint log, and the cars as they really went in if the scenario's exits differ."""
     log, ids = scenario.paint_log, scenario.orders.order_id
     assert log is not None
     paint = pd.DataFrame(log.totals).assign(day=log.totals["day"].astype("datetime64[D]"))

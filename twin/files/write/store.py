@@ -51,7 +51,7 @@ Unreadable = list[UnreadableScenario]
 
 
 class ScenarioStore:
-    """Safe to share between threads. Every refusal is an InputError."""
+    """The saved scenarios. Threads can share it, and every refusal is an InputError."""
 
     def __init__(self, data_dir: str | Path) -> None:
         self.folder = Path(data_dir) / "scenarios"
@@ -60,7 +60,7 @@ class ScenarioStore:
         self._loaded: OrderedDict[str, tuple[object, Scenario]] = OrderedDict()
 
     def list(self) -> Entries:
-        """By name. Those that cannot be opened are in `unreadable`."""
+        """The scenarios in the order of their names, without those that are `unreadable`."""
         entries = [each for each in self._entries() if isinstance(each, SavedScenario)]
         return sorted(entries, key=lambda each: (each.name.casefold(), each.key))
 
@@ -68,7 +68,7 @@ class ScenarioStore:
         return [each for each in self._entries() if isinstance(each, UnreadableScenario)]
 
     def load(self, key: str) -> Scenario:
-        """The same object each time, while the file stays the same."""
+        """A saved scenario. It is the same object each time, while its file stays the same."""
         with self._opening(key) as path:
             status = path.stat()
             stamp = status.st_ino, status.st_mtime_ns, status.st_size
@@ -116,7 +116,10 @@ class ScenarioStore:
         raise InputError(f"there is no lesson {lesson!r}: it may have been deleted")
 
     def change_lessons(self, key: str, change: Callable[[Lessons], Lessons]) -> None:
-        """An older scenario is written anew, since only today's format has lessons."""
+        """Applies `change` to a scenario's lessons.
+
+        A scenario of an older format is written anew, since that format may have no lessons.
+        """
         from twin.files.write.export import scenario_zip
 
         with self._writing:
@@ -199,11 +202,18 @@ def _checked_name(name: str) -> str:
 
 
 def _entry_at(path: Path) -> SavedScenario:
-    key, its, at = path.stem, _manifest_at(path), datetime.fromtimestamp(path.stat().st_mtime)
+    manifest = _manifest_at(path)
     with zipfile.ZipFile(path) as archive:
-        paint_log = "paint.csv" in archive.namelist()
+        has_paint_log = "paint.csv" in archive.namelist()
     return SavedScenario(
-        key, its.name or key, its.synthetic, its.replay, its.cars, at, paint_log, its.lessons
+        key=path.stem,
+        name=manifest.name or path.stem,
+        synthetic=manifest.synthetic,
+        replay=manifest.replay,
+        cars=manifest.cars,
+        saved_at=datetime.fromtimestamp(path.stat().st_mtime),
+        paint_log=has_paint_log,
+        lessons=manifest.lessons,
     )
 
 

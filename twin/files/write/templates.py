@@ -50,7 +50,7 @@ _STOPS = b"""start,minutes,where
 
 
 def template_zip(replay: bool) -> bytes:
-    """Without scenario.toml, which would describe the example rows and not the user's."""
+    """The templates as a zip. It has no scenario.toml, which would describe the example rows."""
     files = scenario_files(_example(replay))
     del files[MANIFEST]
     return zip_bytes(files)

@@ -19,7 +19,10 @@ csv.field_size_limit(MAX_UNPACKED_BYTES)
 
 
 def csv_rows(text: str, file: str, keys: set[str]) -> Iterator[Row]:
-    """The separator is the declared one, or the one that brings out most of the header `keys`."""
+    """The rows of CSV text, or of a printed table.
+
+    The separator is the declared one, or else the one that brings out most of the header's `keys`.
+    """
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:

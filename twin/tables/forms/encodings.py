@@ -22,7 +22,7 @@ _SAVE_AGAIN = "save it as UTF-8, or name its encoding (--encoding)"
 
 
 def decode(data: bytes, file: str, encoding: str | None, report: ReadingReport) -> str:
-    """`encoding` is for a file that is not Unicode; without it that is taken as Windows-1252."""
+    """A file's text. One that is not Unicode is read in `encoding`, or else as Windows-1252."""
     unicode = _marked_encoding(data)
     try:
         text = data.decode(unicode or "utf-8")

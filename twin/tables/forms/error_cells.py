@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from twin.tables.forms.sheet_parts import elements, ods_rows, open_xls, plain_attributes, records
 
 Found = Iterator[tuple[int, int, str]]
-"""Row and column from 0, and the error."""
+"""Error cells, each as its row and column from 0, and its error."""
 
 _BY_CODE = {
     0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
@@ -38,7 +38,9 @@ def _in_xlsx(xml: bytes) -> Found:
     number = 0
     for row in elements(xml, "row"):
         number, at = int(row.get("r") or number + 1), -1
-        for cell in row.xpath("*[@t='e' or not(@r)]") and row:
+        if not row.xpath("*[@t='e' or not(@r)]"):
+            continue
+        for cell in row:
             letters = cell.get("r", "").rstrip("0123456789")
             at = column_number(letters) - 1 if letters else at + 1
             if cell.get("t") == "e":

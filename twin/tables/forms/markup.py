@@ -34,7 +34,7 @@ _DAY_ZERO = "1899-12-31T"  # the date of a cell that holds only a time
 
 
 def markup_sheets(data: bytes, file: str) -> list[Sheet] | None:
-    """None unless the data is one of these."""
+    """The sheets of a web page, a web archive or Excel's XML, or None for other data."""
     head = data[:_HEAD].replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xff\xfe \t\r\n")
     if _MIME.match(head):
         return _archived_sheets(data, file)
@@ -51,6 +51,7 @@ def markup_sheets(data: bytes, file: str) -> list[Sheet] | None:
 
 
 def _declared(head: str) -> str | None:
+    """The encoding that a page declares, unless that is Unicode or unknown."""
     with suppress(LookupError):
         if found := _CHARSET.search(head):
             name = codecs.lookup(found[1]).name
@@ -96,7 +97,7 @@ def _html_rows(
     encoding: str | None,
     report: ReadingReport,
 ) -> Iterator[Row]:
-    """Those of all its tables: a report may have one for its title, and one for each page."""
+    """The rows of all tables of a page, which may have one for its title and for each page."""
     from lxml import etree
 
     text, tables = decode(data, file, encoding or declared, report), _Tables(file)
@@ -181,7 +182,8 @@ class _Tables:
             self._fill_merged()
             self._rows.append(unescape_all(self._row))
             self._row, self._count = [], self._count + 1
-            self.hidden += [self._count] * self._is_hidden
+            if self._is_hidden:
+                self.hidden.append(self._count)
 
 
 def _count(text: str | None) -> int:
@@ -189,7 +191,7 @@ def _count(text: str | None) -> int:
 
 
 def _spend(left: int, cells: int, file: str) -> int:
-    """Spans and indexes let a few bytes stand for many cells."""
+    """How many cells are left under the limit. Spans let a few bytes stand for many cells."""
     if cells > left:
         raise InputError(Problem(f"there are more than the limit of {MOST_CELLS:,} cells", file))
     return left - cells
@@ -219,7 +221,8 @@ def _xml_sheets(data: bytes, file: str, declared: str | None) -> list[Sheet]:
                 rows.append(_xml_row(element, len(rows), merges))
                 merged = sum((end[0] - top[0]) * (end[1] + 1) for top, end in merges[known:])
                 left = _spend(left, skipped + len(rows[-1]) + merged, file)
-                hidden_rows += [len(rows)] * (_attribute(element, "Hidden") == "1")
+                if _attribute(element, "Hidden") == "1":
+                    hidden_rows.append(len(rows))
             else:
                 hidden = "Hidden" in (element.findtext("{*}WorksheetOptions/{*}Visible") or "")
                 kept = partial(_kept, list(with_merged(rows, merges)) if merges else rows)

@@ -33,7 +33,7 @@ def plain_name(name: str) -> str:
 
 
 def foreign_problem(file: str, data: bytes | None = None) -> Problem | None:
-    """By its content, or else by its name."""
+    """The problem of a file in a format that is not read, by its `data` or else its name."""
     if data is None:
         found = (kind for end, kind in _BY_ENDING.items() if plain_name(file).endswith(end))
     else:
@@ -47,7 +47,7 @@ def foreign_problem(file: str, data: bytes | None = None) -> Problem | None:
 
 
 def inflating(files: Mapping[str, Load]) -> dict[str, Load]:
-    """Each gives its content, whether packed or not. The limit of size is on all together."""
+    """The files with loaders that unpack gzip. The limit of size is on all together."""
     sizes: dict[str, int] = {}
     plain = set(map(str.casefold, files))
     return {

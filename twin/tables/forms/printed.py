@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from twin.base.errors import InputError, Problem
-from twin.tables.rows.furniture import RULE, SESSION, is_marked, shape_of
+from twin.tables.rows.signs import RULED_LINE, SESSION, is_marked, shape_of
 from twin.tables.table import HEADER_SEARCH, Aside, Row, find_header
 
 _BOX_BARS = re.compile("[│┃║]")
@@ -20,7 +20,10 @@ _LINES_MEASURED = 500
 def printed_rows(
     text: str, file: str, keys: set[str], to_beat: tuple[int, ...]
 ) -> Iterator[Row] | None:
-    """None unless the text is such a table. `to_beat` is the score of its header as CSV."""
+    """The rows of a printed table, or None for other text.
+
+    `to_beat` is the score of the text's header when it is read as CSV.
+    """
     head = _lines(text[:_SAMPLE])[:HEADER_SEARCH]
     score, place = find_header([_between_bars(line) for line in head], keys)
     header = head[place].strip()
@@ -36,7 +39,8 @@ def printed_rows(
     if ruled and not score[0]:
         place = ruled[0]
     is_ruled = _is_ruled(head, place) and not re.search("[,;|]", head[place])
-    if len(rows[place]) < 2 or (score[0], is_ruled and to_beat[1] < 2) <= (to_beat[0], False):
+    wins_tie = score[0] == to_beat[0] and is_ruled and to_beat[1] < 2
+    if len(rows[place]) < 2 or not (score[0] > to_beat[0] or wins_tie):
         return None
     if not is_ruled and _are_separated(head[place : place + 3]):
         return None  # as with the corner "from    to" of a square
@@ -52,7 +56,7 @@ def _lines(text: str) -> list[str]:
 
 
 def _has_quoted_cells(text: str) -> bool:
-    """Quotes that hold a whole cell, and no lines that only a printed table has."""
+    """Whether quotes hold a whole cell, in a text without a printed table's lines."""
     is_quoted = '"' in text and re.search(r'\| *"[^"]*" *\|', text) is not None
     return is_quoted and not re.search(r"(?m)^[-+|=]*-{5}", text)
 
@@ -63,40 +67,43 @@ def _are_separated(lines: list[str]) -> bool:
 
 
 def _is_ruled(lines: list[str], place: int) -> bool:
-    return place + 1 < len(lines) and RULE.fullmatch(lines[place + 1]) is not None
+    return place + 1 < len(lines) and RULED_LINE.fullmatch(lines[place + 1]) is not None
 
 
 def _between_bars(line: str) -> Row:
-    return [] if RULE.fullmatch(line) or "|" not in line else line.strip().strip("|").split("|")
+    return (
+        [] if RULED_LINE.fullmatch(line) or "|" not in line else line.strip().strip("|").split("|")
+    )
 
 
 def _barred_rows(lines: list[str], place: int) -> Iterator[Row]:
     header = lines[place]
     bars = [bar.start() for bar in re.finditer(r"\|", header)]
     is_framed = header.lstrip().startswith("|")
+    first = 1 if is_framed else 0  # no cell stands left of a frame
     for number, line in enumerate(lines):
         count = line.count("|")
         is_banner = is_framed and count == 2 < len(bars) and line.rstrip().endswith("|")
         if (
             number < place
-            or RULE.fullmatch(line)
+            or RULED_LINE.fullmatch(line)
             or (not count and (is_framed or is_marked(line.strip())))
         ):
             yield Aside(line)
         elif is_banner:
             yield Aside(line.strip("| "))
         elif count > len(bars) and _QUOTED.search(line):
-            yield next(csv.reader([line], delimiter="|", skipinitialspace=True))[is_framed:]
+            yield next(csv.reader([line], delimiter="|", skipinitialspace=True))[first:]
         elif count > len(bars) and all(line[at : at + 1] == "|" for at in bars):
             # A bar inside a cell does not stand under one of the header's.
-            yield [line[a + 1 : b] for a, b in pairwise([-1, *bars, len(line)])][is_framed:]
+            yield [line[a + 1 : b] for a, b in pairwise([-1, *bars, len(line)])][first:]
         else:
             cells = line.replace("\\|", "\0").split("|")
-            yield [cell.replace("\0", "|") for cell in cells[is_framed:]]
+            yield [cell.replace("\0", "|") for cell in cells[first:]]
 
 
 def _headers_in(line: str, below: str) -> Row:
-    if RULE.fullmatch(line):
+    if RULED_LINE.fullmatch(line):
         return []
     if _DASHED_COLUMNS.fullmatch(below):
         return [line[start:end].strip() for start, end in pairwise(_cuts([line, below]))]
@@ -114,8 +121,10 @@ def _cuts(lines: list[str]) -> list[int | None]:
 
 
 def _is_prose(line: str) -> bool:
-    """A rule, or a footer that is not set in columns."""
-    return bool(RULE.fullmatch(line)) or (is_marked(line.strip()) and "  " not in line.strip())
+    """Whether a line is a ruled one, or a footer that is not set in columns."""
+    return bool(RULED_LINE.fullmatch(line)) or (
+        is_marked(line.strip()) and "  " not in line.strip()
+    )
 
 
 def _aligned_rows(lines: list[str], place: int, file: str) -> Iterator[Row]:
@@ -124,21 +133,25 @@ def _aligned_rows(lines: list[str], place: int, file: str) -> Iterator[Row]:
     gaps = [slice(cut - 1, cut) for cut in cuts if cut]
     titles = set(map(shape_of, lines[:place]))
     for number, line in enumerate(lines):
-        is_outside = RULE.fullmatch(line) or SESSION.match(line) or shape_of(line) in titles
+        is_outside = RULED_LINE.fullmatch(line) or SESSION.match(line) or shape_of(line) in titles
         if number != place and (number < place or is_outside):
             yield Aside(line)
         elif not "".join(line[gap] for gap in gaps).strip():
             yield [line[span] for span in spans]
         elif _is_prose(line):
             yield Aside(line)
-        elif len(cells := _WORDS.findall(line)) == len(spans) or len(cells := line.split()) == len(
-            spans
-        ):
-            yield cells
-        elif is_marked(line.strip()) or (
-            len(cells) < len(spans) and not re.search(r"\d|\S  ", line)
-        ):
-            yield Aside(line)
         else:
-            cause = "the row does not line up with the header's columns: export it with a separator"
-            raise InputError(Problem(cause, file, number + 1, value=line.strip()))
+            yield _shifted_row(line, len(spans), file, number + 1)
+
+
+def _shifted_row(line: str, width: int, file: str, number: int) -> Row:
+    """The cells of a line that crosses the gaps between columns, if its words are as many."""
+    words = line.split()
+    for cells in (_WORDS.findall(line), words):
+        if len(cells) == width:
+            return cells
+    is_remark = len(words) < width and not re.search(r"\d|\S  ", line)
+    if is_remark or is_marked(line.strip()):
+        return Aside(line)
+    cause = "the row does not line up with the header's columns: export it with a separator"
+    raise InputError(Problem(cause, file, number, value=line.strip()))

@@ -18,7 +18,10 @@ _MOST_ROWS = 1_048_576
 
 
 def hidden_rows(form: str, part: bytes, sheet: str) -> Iterator[int]:
-    """Their numbers from 1. Each form is first searched for a trace, which spares most sheets."""
+    """The numbers of a sheet's hidden rows, from 1.
+
+    The bytes are first searched for a trace of one, which spares most sheets the parsing.
+    """
     if form == "xlsx" and b" hidden=" in part and _HIDDEN_ROW.search(part):
         number = 0
         for row in elements(part, "row"):
@@ -39,7 +42,7 @@ def hidden_rows(form: str, part: bytes, sheet: str) -> Iterator[int]:
 
 
 def merged_cells(form: str, part: bytes, sheet: str) -> Iterator[Merge]:
-    """Of the forms for which python-calamine has none."""
+    """The merged cells of .ods and .xlsb sheets, which python-calamine does not report."""
     if form == "ods" and b"-spanned=" in part:
         for number, row, _ in ods_rows(part, sheet):
             at = 0
@@ -57,7 +60,10 @@ def merged_cells(form: str, part: bytes, sheet: str) -> Iterator[Merge]:
 
 
 def with_merged(rows: Iterable[Row], merges: Sequence[Merge]) -> Iterator[Row]:
-    """A merged value holds for each of its rows; a mark such as `x` also for each column."""
+    """The rows with a merged value in each of its rows.
+
+    A short mark such as `x` is also put in each of its columns.
+    """
     starting: dict[int, list[Merge]] = {}
     for merge in merges:
         starting.setdefault(merge[0][0], []).append(merge)

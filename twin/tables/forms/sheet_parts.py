@@ -1,4 +1,4 @@
-"""The raw parts of a workbook, for what python-calamine does not tell."""
+"""The raw parts of a workbook, for what python-calamine does not report."""
 
 import io
 import zipfile
@@ -69,7 +69,10 @@ def _sheet_part(archive: zipfile.ZipFile, form: str, sheet: str) -> bytes:
 
 
 def records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    """Those of an .xlsb: each has its kind and its size first, in seven bits a byte."""
+    """The records of an .xlsb part, each as its kind and its body.
+
+    A record starts with its kind and its size, in seven bits a byte.
+    """
     at = 0
     while at < len(part):
         head = [0, 0]

@@ -22,10 +22,10 @@ _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?(([A-Z]{1,3})(\d{1,7}))"')
 class Sheet(NamedTuple):
     name: str
     rows: Callable[[str | None, ReadingReport], Iterator[Row]]
-    """Takes the encoding that a user named, which only a web page can need."""
+    """Reads the rows. It takes the encoding that a user named, which only a web page needs."""
     hidden: bool = False
     hidden_rows: Sequence[int] = ()
-    """Their numbers from 1, once the rows have been read."""
+    """The numbers of the hidden rows, from 1, once the rows have been read."""
 
 
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
@@ -78,7 +78,7 @@ def _check_extent(data: bytes, file: str) -> None:
 
 
 class _Book:
-    """Keeps the sheet that was only glanced at last, since a look at its head parses it whole."""
+    """A workbook's sheets. A look at a sheet's head parses it whole, so the last one is kept."""
 
     def __init__(self, data: bytes, file: str) -> None:
         self._data, self._file = data, file

@@ -17,6 +17,8 @@ _RANGE = re.compile(r"(\d{1,12})(?: ?(?:-|–|\.\.) ?(\d{1,12}))?")
 
 @dataclass
 class RowChoice:
+    """Rows that a user has named, by their numbers in the file or by a cause."""
+
     ranges: list[tuple[int, int]] = field(default_factory=list)
     causes: set[str] = field(default_factory=set)
 
@@ -36,6 +38,7 @@ class RowChoice:
                 )
 
     def numbered(self, rows: Array) -> Array:
+        """For each of the row numbers, whether the user named it."""
         named = np.zeros(len(rows), bool)
         for first, last in self.ranges:
             named |= (first <= rows) & (rows <= last)
@@ -51,7 +54,7 @@ def as_flag(cause: str) -> str:
 
 
 def spans(rows: Iterable[int]) -> list[str]:
-    """3, 4, 5 and 9 are `3-5` and `9`."""
+    """Row numbers as ranges: 3, 4, 5 and 9 are `3-5` and `9`."""
     runs: list[list[int]] = []
     for row in sorted(rows):
         if runs and row == runs[-1][1] + 1:

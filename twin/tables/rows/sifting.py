@@ -11,14 +11,12 @@ from twin.base.errors import InputError, Problem
 from twin.plant.accounts import Account, ListedRow
 from twin.tables.building import finished, too_wide, with_rows
 from twin.tables.rows.choices import ALL, RowChoice
-from twin.tables.rows.fitting import Needs
-from twin.tables.rows.furniture import RULE, line_of
-from twin.tables.rows.judging import REPEATED_HEADER, RULE_ROW, SUMMARY, UNITS, judge
-from twin.tables.rows.looks import FOOTER_ROW, TOTAL_ROW
+from twin.tables.rows.judging import REPEATED_HEADER, RULED_ROW, SUMMARY, UNITS, judge
+from twin.tables.rows.signs import FOOTER_ROW, RULED_LINE, TOTAL_ROW, Needs, line_of
 from twin.tables.table import Aside, Parsed, Table
 
 EMPTY_ROW, TITLE, BY_CHOICE, HIDDEN, DOUBTFUL = "empty", "title", "by choice", "hidden", "doubtful"
-HARMLESS = (EMPTY_ROW, RULE_ROW, REPEATED_HEADER)
+HARMLESS = (EMPTY_ROW, RULED_ROW, REPEATED_HEADER)
 TAKEN_BACK = (TITLE, UNITS, TOTAL_ROW, FOOTER_ROW, SUMMARY, ALL)
 """The causes by which rows can be taken back."""
 ROWS_LISTED = 200
@@ -38,35 +36,43 @@ class Sieve:
 
 
 def sift(parsed: Parsed, sieve: Sieve) -> tuple[Table, Account]:
-    table, back, out = parsed.table, sieve.take_back, sieve.leave_out
-    _check_numbers(parsed, (*back.ranges, *out.ranges))
+    """The table with only its rows of data, and the account of all rows of the file."""
+    table, take_back, leave_out = parsed.table, sieve.take_back, sieve.leave_out
+    _check_numbers(parsed, (*take_back.ranges, *leave_out.ranges))
     aside, doubts = judge(parsed, sieve.needs, sieve.keys)
-    account = Account(sieve.name, table.file, max(parsed.length - 1, 0))
-    kept = np.ones(len(table), bool)
+    is_kept = np.ones(len(table), bool)
     by_cause: dict[str, list[int]] = {}
     for row, cause in sorted(aside.items()):
-        if not _is_taken_back(back, int(table.rows[row]), cause):
+        if not _is_taken_back(take_back, int(table.rows[row]), cause):
             by_cause.setdefault(cause, []).append(row)
-            kept[row] = False
-    doubtful = np.isin(np.arange(len(table)), list(doubts))
+            is_kept[row] = False
+
+    # These groups of rows are read, unless the user leaves them out.
     groups = {cause: find(table) for cause, find in sieve.optional.items()}
-    groups |= {HIDDEN: np.isin(table.rows, parsed.hidden), DOUBTFUL: doubtful}
-    free, chosen = ~back.numbered(table.rows), {BY_CHOICE: out.numbered(table.rows)}
-    for cause, rows in (chosen | {c: groups[c] for c in groups if c in out.causes}).items():
-        by_cause[cause] = np.flatnonzero(rows & kept & free).tolist()
-        kept &= ~(rows & free)
+    groups[HIDDEN] = np.isin(table.rows, parsed.hidden)
+    groups[DOUBTFUL] = np.isin(np.arange(len(table)), list(doubts))
+    left_out = {BY_CHOICE: leave_out.numbered(table.rows)}
+    left_out |= {cause: rows for cause, rows in groups.items() if cause in leave_out.causes}
+    may_go = ~take_back.numbered(table.rows)
+    for cause, rows in left_out.items():
+        by_cause[cause] = np.flatnonzero(rows & is_kept & may_go).tolist()
+        is_kept &= ~(rows & may_go)
+    if too_wide_rows := table.rows[is_kept & np.isin(table.rows, list(parsed.too_wide))].tolist():
+        first = too_wide_rows[0]
+        raise too_wide(table.file, first, parsed.too_wide[first], len(table.columns))
+
+    remaining = {cause: np.flatnonzero(rows & is_kept & may_go) for cause, rows in groups.items()}
+    in_doubt = remaining[DOUBTFUL][:ROWS_LISTED].tolist()
+    account = replace(
+        Account(sieve.name, table.file, max(parsed.length - 1, 0)),
+        doubtful=tuple(_listed(table, row, doubts[row], {}) for row in in_doubt),
+        optional={cause: len(rows) for cause, rows in remaining.items() if len(rows)},
+    )
     for cause, places in by_cause.items():
         account = with_set_aside(account, table, places, cause, parsed.too_wide)
-    for number in table.rows[kept & np.isin(table.rows, list(parsed.too_wide))][:1].tolist():
-        raise too_wide(table.file, number, parsed.too_wide[number], len(table.columns))
-    in_doubt = np.flatnonzero(doubtful & kept & free)[:ROWS_LISTED].tolist()
-    account = replace(
-        account,
-        doubtful=tuple(_listed(table, row, doubts[row], {}) for row in in_doubt),
-        optional={c: n for c, rows in groups.items() if (n := int((rows & kept & free).sum()))},
-    )
-    table = table if kept.all() else table.take(np.flatnonzero(kept))
-    table, account = _with_outer_lines(table, account, parsed, back)
+    if not is_kept.all():
+        table = table.take(np.flatnonzero(is_kept))
+    table, account = _with_outer_lines(table, account, parsed, take_back)
     if empty := account.read - len(table):
         account = replace(account, set_aside={**account.set_aside, EMPTY_ROW: empty})
     return finished(table, parsed.is_sheet), account
@@ -79,7 +85,10 @@ def with_set_aside(
     cause: str,
     whole: Mapping[int, list[str]] | None = None,
 ) -> Account:
-    """`rows` are places in the table. `whole` has the cells of those that did not fit in it."""
+    """The account with more rows set aside, which go by their places in the table.
+
+    `whole` has all cells of the rows that are too wide for the table.
+    """
     if not rows:
         return account
     listed = (_listed(table, row, cause, whole or {}) for row in rows[:ROWS_LISTED])
@@ -93,20 +102,22 @@ def _listed(table: Table, row: int, cause: str, whole: Mapping[int, list[str]]) 
 
 
 def _is_taken_back(back: RowChoice, number: int, cause: str) -> bool:
-    return (RowChoice(back.ranges) if cause in HARMLESS else back).takes(number, cause)
+    if cause in HARMLESS:  # such a row comes back only by its number, and not with `all`
+        back = RowChoice(back.ranges)
+    return back.takes(number, cause)
 
 
 def _with_outer_lines(
     table: Table, account: Account, parsed: Parsed, back: RowChoice
 ) -> tuple[Table, Account]:
-    """The lines above the header, and those that stand outside a printed table."""
+    """Sets aside, or takes back, the lines above the header and outside a printed table."""
     counts, listed, taken = Counter(account.set_aside), list(account.listed), {}
     for number, cells in (parsed.above | parsed.outside).items():
         text = line_of([cells.text] if isinstance(cells, Aside) else cells)
         if not text:
             continue
         cause = TITLE if number < table.header_row else FOOTER_ROW
-        cause = RULE_ROW if RULE.fullmatch(text) else cause
+        cause = RULED_ROW if RULED_LINE.fullmatch(text) else cause
         if _is_taken_back(back, number, cause):
             taken[number] = [cell.strip() for cell in cells] or [text]
             continue

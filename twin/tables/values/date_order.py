@@ -1,4 +1,4 @@
-"""How 06/05/2024 is read. It stands alone, so that the command line starts without NumPy."""
+"""How 06/05/2024 is read. The type stands alone, so that the command line starts without NumPy."""
 
 from typing import Literal
 

@@ -12,7 +12,7 @@ def escape(text: str) -> str:
 
 
 def needs_escaping(cells: list[str]) -> bool:
-    """One search over all; a line break inside a cell can only raise a false alarm."""
+    """Whether any cell may need escaping. A line break in a cell may raise a false alarm."""
     return _FORMULA_IN_LINES.search("\n" + "\n".join(cells)) is not None
 
 

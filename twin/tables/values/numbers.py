@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from itertools import islice
 
 from twin.base import clock
 
@@ -34,7 +35,11 @@ _UNITS = {
 
 
 def whole_number(text: str, grouped: bool = False) -> int:
-    """`1.234` is taken as 1234 only in a column that is known to be `grouped`."""
+    """The whole number that a text is.
+
+    Raises ValueError with the cause. `1.234` is taken as 1234 only in a column that is known to be
+    `grouped`.
+    """
     if text.isdecimal() and len(text) < 19:
         return int(text)
     text = text.translate(_PLAIN_SIGNS)
@@ -55,16 +60,17 @@ def whole_number(text: str, grouped: bool = False) -> int:
 
 
 def whole_number_parser(values: Iterable[str]) -> Callable[[str], int]:
-    """In a column of whole numbers, several such as 1.001 and 1.002 can only be thousands."""
-    telling = (each for each in values if _DOUBTFUL.fullmatch(each) and not each.endswith("00"))
-    grouped = next(telling, None) is not None and next(telling, None) is not None
+    """A parser for a column's whole numbers. Several such as 1.001 and 1.002 show thousands."""
+    proofs = (each for each in values if _DOUBTFUL.fullmatch(each) and not each.endswith("00"))
+    grouped = len(list(islice(proofs, 2))) == 2
     return lambda text: whole_number(text, grouped)
 
 
 def decimal_parser(values: Iterable[str], is_exact: bool = False) -> Callable[[str], str]:
-    """Gives a number a decimal point and no grouping. The other `values` tell what 1.250 is.
+    """A parser that gives a number a decimal point and no grouping, as text.
 
-    `is_exact`: a program wrote the numbers, so a point is a decimal one.
+    The column's other `values` show what 1.250 is. If they do not, the parser raises ValueError,
+    unless `is_exact` says that a program wrote the numbers, with a decimal point.
     """
     sure = (_DECIMAL_MARK.search(each) for each in values if not _MAY_BE_GROUPED.fullmatch(each))
     marks = {match[1] for match in sure if match} or ({"."} if is_exact else set())
@@ -88,14 +94,14 @@ def without_point_zero(text: str) -> str:
 
 
 def are_whole_numbers(values: Iterable[str]) -> bool:
-    """1.000 is none: it may be a thousand."""
+    """Whether all values are such as 12 or 12.0. The value 1.000 is not: it may be 1000."""
     return all(
         _POINT_ZERO.fullmatch(text) and not _DOUBTFUL.fullmatch(text) for text in values if text
     )
 
 
 def duration(text: str) -> int | None:
-    """In clock ticks; None if the text is no duration."""
+    """A duration such as 90min or 1:30 in clock ticks, or None if the text is no duration."""
     if match := _CLOCK_DURATION.fullmatch(text):
         hours, minutes, seconds = (int(part or 0) for part in match.groups())
         return hours * clock.HOUR + minutes * clock.MINUTE + seconds * clock.SECOND

@@ -53,17 +53,20 @@ SAY_ORDER = "say whether dates are day-first, month-first or year-first (--date-
 
 
 class DateOrderError(ValueError):
-    """Day, month and year cannot be told apart."""
+    """Day, month and year cannot be distinguished."""
 
 
 class ZoneError(ValueError):
-    """A time zone cannot be told by its letters."""
+    """A time zone's letters are not those of the plant's zone."""
 
 
 def time_parser(
     values: Sequence[str], order: DateOrder | None, timezone: str | None
 ) -> Callable[[str], int]:
-    """Text to clock ticks. Without `order`, the column's own values must tell day from month."""
+    """A parser from text to clock ticks, which raises ValueError with the cause.
+
+    Without `order`, the column's own `values` must show which is the day and which the month.
+    """
     is_doubtful = order is None and _may_start_with_year(values)
     order = order or _order_shown_by(values)
 
@@ -82,7 +85,7 @@ def time_parser(
 
 
 def plain_iso_ticks(values: list[str]) -> Array | None:
-    """The common case at once; None unless every value is an ISO time without an offset."""
+    """All values as clock ticks at once, or None unless each is a plain ISO time."""
     with suppress(ValueError):
         if all(map(_PLAIN_ISO.fullmatch, values)):
             return np.array(values, "datetime64[ms]").astype(np.int64)
@@ -124,7 +127,11 @@ def has_short_year(text: str) -> bool:
 
 
 def _may_start_with_year(values: Sequence[str]) -> bool:
-    """As days first, 24.05.06 and 24.05.07 are a year apart; as years first, a day."""
+    """Whether short dates lie much closer together if their first number is the year.
+
+    With the day first, 24.05.06 and 24.05.07 are a year apart. With the year first, they are a day
+    apart.
+    """
     dates = {m.group(1, 3, 4) for m in map(_YEAR_LAST.match, values) if m and m[2] == "."}
     if not dates or any(len(first) != 2 or len(last) != 2 for first, _, last in dates):
         return False
@@ -175,12 +182,21 @@ def _moment(text: str, order: DateOrder | None, timezone: str | None) -> datetim
     at = time_of_day(rest) if rest and not is_day_end else time()
     if at is None:
         raise ValueError(text)
-    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    return datetime.combine(date(century + int(year), month, int(day)) + timedelta(is_day_end), at)
+    moment = datetime.combine(date(_full_year(year), month, int(day)), at)
+    return moment + timedelta(days=1) if is_day_end else moment
+
+
+def _full_year(year: str) -> int:
+    if len(year) == 4:
+        return int(year)
+    return int(year) + (2000 if int(year) < 70 else 1900)
 
 
 def _on_own_clock(moment: datetime, letters: str, timezone: str | None) -> datetime:
-    """Letters such as CST stand for several zones, so they count only if they are the plant's."""
+    """The moment in the plant's zone, if the zone's letters are right for it.
+
+    Letters such as CST stand for several zones, so they count only if they are the plant's.
+    """
     if timezone is None:
         return moment
     for fold in (0, 1):
@@ -190,6 +206,7 @@ def _on_own_clock(moment: datetime, letters: str, timezone: str | None) -> datet
 
 
 def _date_parts(text: str, order: DateOrder | None) -> tuple[str, int, str, str | None]:
+    """A date's year, month and day, and the text that follows them."""
     if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         return match[1], int(match[2]), match[3], match[4]
     if match := _DAY_NAMED.fullmatch(text):

@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from twin.tables.values.times import time_of_day
 
 Parser = Callable[[str], tuple[int, time]]
-"""Gives the days that are carried over, as by 24:00:00, and the time."""
+"""Gives a text's days that are carried over, as by 24:00:00, and its time of day."""
 
 _DAY_ZERO = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01|30\.12\.1899|12/30/1899)[T ]")
 _WHOLE = re.compile(r"(\d{1,6})(?:[.,]0)?")
@@ -19,7 +19,10 @@ _DAY_SECONDS = 86_400
 
 
 def is_time_of_day(values: Sequence[str]) -> bool:
-    """By most of its first values, so that a faulty cell is named as such."""
+    """Whether most of a column's first values are times of day.
+
+    A few faulty cells do not count, so that they can be named as such.
+    """
     sample = [value for value in values[:_SAMPLE] if value]
     fitting = (_WHOLE.fullmatch(v) or _FRACTION.fullmatch(v) or _written(v) for v in sample)
     return 2 * sum(map(bool, fitting)) > len(sample)
@@ -38,7 +41,7 @@ def times_of_day(values: Sequence[str]) -> tuple[Parser, str]:
 
 
 def _misfits(wholes: list[str], pairs: int) -> int:
-    """How many have 60 or more in one of their last pairs of digits."""
+    """How many of the numbers have 60 or more in one of their last pairs of digits."""
     return sum(any(int(text) // 100**at % 100 > 59 for at in range(pairs)) for text in wholes)
 
 

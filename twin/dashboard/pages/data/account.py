@@ -32,7 +32,7 @@ _TEXT_SHOWN = 60
 
 
 def choices_field(options: ReadOptions) -> dcc.Input:
-    """The buttons' choices travel with the form, so that no check of it can lose one."""
+    """A hidden field with the buttons' choices, so that no check of the form can lose one."""
     return dcc.Input(choices_text(options), id=control_id("option", CHOICES), type="hidden")
 
 
@@ -46,7 +46,10 @@ def with_choices(options: ReadOptions, text: str | None) -> ReadOptions:
 
 
 def settled(options: ReadOptions, key: str, typed: Mapping[str, str | None]) -> ReadOptions:
-    """After a click on the button with this key. `typed` has the rows' boxes, by table and file."""
+    """The options after a click on the button with this key.
+
+    `typed` has the texts in the boxes for rows, by table and file.
+    """
     deed, *words = json.loads(key)
     if deed == "typed":
         rows = (typed.get(json.dumps(words)) or "").strip()
@@ -65,20 +68,23 @@ def _button(label: str, *key: str, **more: Any) -> html.Button:
 
 
 def guess_notice(guess: Guess) -> html.Div:
-    """One that a user has answered is no warning any more."""
+    """A guess with a button for each answer. One that a user has answered is no warning."""
     others = [each for each in guess.answers if each != guess.taken][:_ANSWERS_SHOWN]
     buttons = [
-        None if guess.is_told else _button("That is right", "assume", guess.key, guess.taken),
+        None if guess.is_answered else _button("That is right", "assume", guess.key, guess.taken),
         *(_button(f"No, {guess.answers[each]}", "assume", guess.key, each) for each in others),
     ]
     words = [html.P(guess.words), html.Div(buttons, className="row")]
-    return notice(html.Div(words, className="guess"), "info" if guess.is_told else "warning")
+    return notice(html.Div(words, className="guess"), "info" if guess.is_answered else "warning")
 
 
 def accounts_part(
     accounts: Sequence[Account], options: ReadOptions, guessed: set[str]
 ) -> list[Any]:
-    """`guessed` has the keys of the guesses that stand among the warnings."""
+    """The account of each file's rows, and the user's choices.
+
+    `guessed` has the keys of the guesses that stand among the warnings.
+    """
     chips = [
         *(_chip(f"Taken back: {_rows_words(each)}", each) for each in options.take_back),
         *(_chip(f"Left out: {_rows_words(each)}", each) for each in options.leave_out),
@@ -91,7 +97,7 @@ def accounts_part(
 
 
 def _rows_words(choice: str) -> str:
-    """For `orders.csv:5` or `orders:no-color`."""
+    """A choice such as `orders.csv:5` or `orders:no-color` in words."""
     name, _, rows = choice.rpartition(":")
     words = f"row {rows}" if rows[:1].isdecimal() else rows.replace("-", " ")
     return f"{words} ({name})" if name else words
@@ -105,7 +111,8 @@ def _chip(label: str, choice: str) -> html.Span:
 def _fold(account: Account, accounts: Sequence[Account]) -> html.Details:
     aside = ", ".join(f"{count:,} {cause}" for cause, count in account.set_aside.items())
     words = f"{account.read:,} of {counted(account.rows, 'row')} read"
-    words += f"; set aside: {aside}" * bool(aside)
+    if aside:
+        words += f"; set aside: {aside}"
     notable = [each for each in account.listed if each.cause not in HARMLESS]
     rows = [_row(account, each, is_kept=False) for each in notable[:_ROWS_SHOWN]]
     rows += [_row(account, each, is_kept=True) for each in account.doubtful[:_ROWS_SHOWN]]
@@ -133,7 +140,7 @@ def _row(account: Account, row: ListedRow, is_kept: bool) -> list[Any]:
 
 
 def _offers(account: Account) -> list[html.Button]:
-    """By their cause, which also holds for the next file like this one."""
+    """Buttons that choose rows by their cause, which also holds for the next such file."""
     offers = [
         _button(
             f"Leave out {counted(count, 'row')} {_OFFERS.get(cause, f'with {cause}')}",

@@ -23,9 +23,10 @@ _NAME_LENGTH = 70
 
 
 def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
-    """Files that join an open editor keep what was typed, but for the forms that they fill.
+    """Opens uploaded files, or adds them to the `former` draft.
 
-    Also returns the files that are read as others with their headers were.
+    What was typed stays, but for the forms that the new files fill. Also returns the files that are
+    read as others with their headers were.
     """
     drafts, edits = open_drafts(), former.edits if former else Edits()
     new = drafts.take_upload(upload)
@@ -42,7 +43,10 @@ def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
 
 
 def _guessed(draft: Draft, options: ReadOptions, former: Opened | None) -> ReadOptions:
-    """A guess never overrules the user's last mapping, nor stops a file that reads without it."""
+    """The options with the sure guesses of columns.
+
+    A guess never overrules the user's last mapping, nor stops a file that reads without it.
+    """
     orders = draft.tables(options).get("orders")
     before = former.draft.tables(former.edits.options).get("orders") if former else None
     if orders is None or draft.bundle.is_roadef or (before and before.headers == orders.headers):
@@ -53,7 +57,7 @@ def _guessed(draft: Draft, options: ReadOptions, former: Opened | None) -> ReadO
 
 
 def open_with_roles(roles: Texts, former: Opened) -> Opened:
-    """`roles` has all files' fields, of which one has changed."""
+    """Opens the draft anew after one of the files' `roles` has changed."""
     draft = former.draft
     for source, role in former.draft.bundle.roles.items():
         if roles.get(source.file, role) != role:
@@ -81,12 +85,12 @@ def open_scenario(key: str, copy: bool) -> Opened:
 
 
 def open_to_set_up(key: str) -> Opened:
-    """For a link: what was not saved here is opened as a copy."""
+    """Opens a scenario for a link. One that was not saved here is opened as a copy."""
     return open_scenario(key, copy=all(each.key != key for each in services().store.list()))
 
 
 def open_synthetic(texts: dict[str, str]) -> Opened:
-    """A problem's `column` is the setting at fault."""
+    """Opens a made-up scenario. A problem's `column` is the setting at fault."""
     given = {
         key: setting_value(key, text.strip()) for key, text in texts.items() if (text or "").strip()
     }
@@ -131,20 +135,22 @@ def delete_scenario(key: str) -> None:
 
 
 def _reopened(draft: Draft, former: Opened) -> Opened:
-    before, after = (
-        {*((r, s.file) for r, s in d.bundle.sources.items())} for d in (former.draft, draft)
-    )
-    changed = former.draft.bundle.roles, draft.bundle.roles
-    own, new = ({(source.file, role) for source, role in each.items()} for each in changed)
-    options = without_rows_of(former.edits.options, {name for pair in own ^ new for name in pair})
+    """Opens a draft whose files have other roles now, with the edits that still hold."""
+    changed = _files_and_roles(former.draft) ^ _files_and_roles(draft)
+    options = without_rows_of(former.edits.options, {name for pair in changed for name in pair})
     edits = replace(former.edits, options=_fitting(options, draft))
-    return _opened(
-        draft, _emptied(edits, {role for role, _ in after - before}), former.name, former
-    )
+    files_before = {role: source.file for role, source in former.draft.bundle.sources.items()}
+    sources = draft.bundle.sources
+    new_roles = {role for role in sources if files_before.get(role) != sources[role].file}
+    return _opened(draft, _emptied(edits, new_roles), former.name, former)
+
+
+def _files_and_roles(draft: Draft) -> set[tuple[str, str]]:
+    return {(source.file, role) for source, role in draft.bundle.roles.items()}
 
 
 def _fitting(options: ReadOptions, draft: Draft) -> ReadOptions:
-    """Without the mappings of headers that the draft does not have."""
+    """The options without the mappings of headers that the draft does not have."""
     files = {source.file for source, role in draft.bundle.roles.items() if role}
     named = {text.rpartition(":")[0] for text in (*options.take_back, *options.leave_out)}
     options = without_rows_of(options, named - files - draft.bundle.sources.keys())
@@ -162,11 +168,12 @@ def _fitting(options: ReadOptions, draft: Draft) -> ReadOptions:
 
 
 def _emptied(edits: Edits, new_roles: set[str]) -> Edits:
-    """Without the forms that new files fill."""
+    """The edits without the forms that new files fill."""
     if "plant" in new_roles:
         edits = replace(edits, plant=None, answers={})
-    constraints = None if new_roles & {"constraints", "ratios"} else edits.constraints
-    return replace(edits, constraints=constraints)
+    if new_roles & {"constraints", "ratios"}:
+        edits = replace(edits, constraints=None)
+    return edits
 
 
 def _opened(draft: Draft, edits: Edits, name: str, former: Opened | None = None) -> Opened:

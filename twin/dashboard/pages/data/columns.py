@@ -43,7 +43,7 @@ _ENCODINGS = {
 
 
 def columns_fold(draft: Draft, edits: Edits) -> html.Details:
-    """Closed while the files need no word from the user. Its one line says what was mapped."""
+    """The folded form for files and columns. It is closed while they need no word from the user."""
     options, bundle = edits.options, draft.bundle
     tables = {} if bundle.is_roadef else draft.tables(options)
     is_open = bool(bundle.unused or bundle.given or draft.suggestions(options)) or any(
@@ -71,9 +71,9 @@ def _pair(key: str, header: str) -> str:
     return f"{header} as {column_words(key.partition('.')[2])}"
 
 
-def _lacks_a_column(schema: Schema, its: Table, options: ReadOptions) -> bool:
-    found = schema.match(its.headers, schema.chosen(options.columns))
-    return bool(its.columns) and any(name not in found for name in schema.required(found))
+def _lacks_a_column(schema: Schema, parsed: Table, options: ReadOptions) -> bool:
+    found = schema.match(parsed.headers, schema.chosen(options.columns))
+    return bool(parsed.columns) and any(name not in found for name in schema.required(found))
 
 
 def columns_card(draft: Draft, edits: Edits) -> html.Div:
@@ -122,10 +122,10 @@ def _suggestion(columns: dict[str, str]) -> html.Div | None:
     return notice(html.Div([words, action("Use them", "suggest", look="push")], className="row"))
 
 
-def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details | None:
-    if not its.columns:
+def _mapping(schema: Schema, parsed: Table, options: ReadOptions) -> html.Details | None:
+    if not parsed.columns:
         return None
-    headers, chosen = its.headers, schema.chosen(options.columns)
+    headers, chosen = parsed.headers, schema.chosen(options.columns)
     found = {name: headers[places[0]] for name, places in schema.match(headers, chosen).items()}
     unused = [header for header in headers if header not in found.values()]
     required = schema.required(found)
@@ -142,17 +142,17 @@ def _mapping(schema: Schema, its: Table, options: ReadOptions) -> html.Details |
         )
         for field in schema.fields
     ]
-    shown = its.columns[:_COLUMNS_SHOWN]
+    shown = parsed.columns[:_COLUMNS_SHOWN]
     rows = [
         [column.cell(row)[:_CELL_SHOWN] for column in shown]
-        for row in range(min(_ROWS_SHOWN, len(its)))
+        for row in range(min(_ROWS_SHOWN, len(parsed)))
     ]
     leave_out = html.Div(action("Leave out the log, and simulate", "leave-out", "events"))
     return folded(
         TABLES[schema.name].capitalize(),
-        f"{its.file}: {len(its):,} rows, {len(headers)} columns",
+        f"{parsed.file}: {len(parsed):,} rows, {len(headers)} columns",
         table([column.header for column in shown], rows, text_columns=len(shown)),
         html.Div(entries, className="entries"),
         leave_out if schema.name == "events" else None,
-        is_open=_lacks_a_column(schema, its, options) or bool(unused or chosen),
+        is_open=_lacks_a_column(schema, parsed, options) or bool(unused or chosen),
     )

@@ -10,7 +10,7 @@ def control_id(kind: str, key: Any) -> dict[str, Any]:
 
 
 def text_box(kind: str, key: str, value: str, placeholder: str = "", **more: Any) -> dcc.Input:
-    """It reports each key, so that a click on Save never comes before the last of them."""
+    """A box that reports each key, so that a click on Save never comes before the last one."""
     return dcc.Input(
         value, id=control_id(kind, key), placeholder=placeholder, spellCheck=False, **more
     )

@@ -1,7 +1,7 @@
 """The drafts of the data page. A tab has the token of its own in its address.
 
-Those of users who may change things are on disk. A visitor without the server's token gets a small
-one in memory, if there is room, and never pushes out another.
+The drafts of users who may change things are on disk. A visitor without the server's token gets a
+small one in memory, if there is room, and never pushes out another.
 """
 
 import secrets
@@ -39,7 +39,7 @@ class Drafts:
         self._uploads: dict[str, Draft] = {}
 
     def hold_upload(self, draft: Draft) -> str:
-        """Until the page takes it, a moment later."""
+        """Keeps uploaded files until the page takes them, a moment later. Returns their token."""
         token = secrets.token_hex(16)
         with self._lock:
             self._uploads = dict([*self._uploads.items(), (token, draft)][-_WAITING_UPLOADS:])
@@ -52,7 +52,7 @@ class Drafts:
             return self._uploads.pop(token)
 
     def check_room(self, cars: int) -> None:
-        """Before a new draft is made of a scenario."""
+        """Raises InputError if a visitor may not open a new draft with so many cars."""
         if is_permitted():
             return
         sign_in = "sign in at the top right"
@@ -65,7 +65,7 @@ class Drafts:
                 raise InputError(f"Visitors have as many drafts open as they may: {sign_in}.")
 
     def put(self, opened: Opened) -> bool:
-        """Returns whether it will outlast a restart."""
+        """Keeps a draft, and returns whether it will outlast a restart."""
         with self._lock:
             if not is_permitted():
                 if opened.token not in self._visitors:
@@ -122,5 +122,5 @@ def open_drafts() -> Drafts:
     return services().attached(_new_drafts)
 
 
-def _new_drafts(its: Services) -> Drafts:
-    return Drafts(its.settings.data)
+def _new_drafts(server: Services) -> Drafts:
+    return Drafts(server.settings.data)

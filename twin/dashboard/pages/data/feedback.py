@@ -34,7 +34,7 @@ def feedback(kind: str, key: Any, outcome: Outcome, rules: list[Texts]) -> Any:
 
 
 def checked_preview(outcome: Outcome) -> list[Any]:
-    """A form has no rows, columns or keys: its problems name the question, setting or rule."""
+    """The preview of a draft. A problem in a form names its question, setting or rule."""
     in_forms = [each for each in outcome.problems if each.file in (PLANT_FORM, RULES_FORM)]
     in_files = [each for each in outcome.problems if each.file not in (PLANT_FORM, RULES_FORM)]
     lines = [notice(_reworded(each), "error") for each in in_forms[:_PROBLEMS_SHOWN]]

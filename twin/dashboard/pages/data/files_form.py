@@ -34,7 +34,9 @@ def role_fields(bundle: Bundle) -> html.Details:
         for file, role in sorted(roles.items(), key=lambda pair: bool(pair[1]))[:_FILES_SHOWN]
     ]
     unused = bundle.unused
-    words = counted(len(roles), "file") + f", {len(unused)} not read" * bool(unused)
+    words = counted(len(roles), "file")
+    if unused:
+        words += f", {len(unused)} not read"
     is_open = bool(unused or bundle.given or bundle.sorting.doubts)
     return folded(LABELS["role"], words, html.Div(entries, className="entries"), is_open=is_open)
 
@@ -49,14 +51,13 @@ def log_fields(options: ReadOptions) -> list[html.Div]:
 
 
 def word_fields(table: Table, options: ReadOptions) -> list[html.Details]:
-    """For the events and lanes that are not written as ours are."""
+    """The fields for a log's events and lanes that are not written as ours are."""
     found = EVENTS.match(table.headers, EVENTS.chosen(options.columns))
-    words, names = (
-        [value for value in table.columns[found[field][0]].values if value]
-        if field in found
-        else []
-        for field in ("event", "lane")
-    )
+
+    def values_of(field: str) -> list[str]:
+        return list(filter(None, table.columns[found[field][0]].values)) if field in found else []
+
+    words, names = values_of("event"), values_of("lane")
     kinds, twofold = meanings(words[:MAX_SLOTS], {})
     own = [word for word in kinds if word.casefold() not in EVENT_NAMES or word in twofold]
     plain = {word: kinds[word] for word in own[:MAX_LANES]}

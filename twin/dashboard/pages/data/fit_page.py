@@ -25,8 +25,8 @@ _FITS_KEPT = 8
 class Fits:
     """The latest fits, by the content that they were made of."""
 
-    def __init__(self, its: Services) -> None:
-        self._catalog, self._jobs = its.catalog, its.jobs
+    def __init__(self, server: Services) -> None:
+        self._catalog, self._jobs = server.catalog, server.jobs
         self._done: dict[str, Fit] = {}
 
     def of(self, key: str, wait: float) -> Fit:

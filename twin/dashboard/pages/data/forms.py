@@ -63,7 +63,7 @@ _RATES = {
 }
 _GROUPS = {
     "Times and names": _TIMES,
-    "Paint Shop": {key: its for key, its in PAINT_SHOP_FIELDS.items() if not question_of(key)},
+    "Paint Shop": {key: words for key, words in PAINT_SHOP_FIELDS.items() if not question_of(key)},
     "Sequence Buffer": _SEQUENCE_BUFFER,
     "Random stops": _STOPS,
     "Money and solvent": _RATES,
@@ -79,7 +79,8 @@ _PLACEHOLDERS = {
     "timezone": "as in the files",
 }
 _SHARES = ("stops.body_shop_availability", "stops.paint_shop_availability", "stops.catch_up")
-_FIELDS = {key: (group, *its) for group, each in _GROUPS.items() for key, its in each.items()}
+_FIELDS = {key: (group, *fields[key]) for group, fields in _GROUPS.items() for key in fields}
+"""The group, the label and the hint of each setting."""
 
 
 def settings_fold(texts: Texts) -> html.Details:

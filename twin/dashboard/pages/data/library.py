@@ -75,7 +75,7 @@ def synthetic_fold() -> html.Details:
 
 
 def draft_list(drafts: Sequence[tuple[str, str, datetime]]) -> list[html.Div]:
-    """The latest of those that were left open."""
+    """A notice for each of the latest drafts that were left open."""
     rows = (
         [
             html.Span(
@@ -95,7 +95,10 @@ def scenario_list(
     unreadable: Sequence[UnreadableScenario],
     asking: tuple[str, str] = ("", ""),
 ) -> list[Any]:
-    """`asking` is the verb and key of a row that asks for a new name, or whether to delete."""
+    """The table of all scenarios.
+
+    `asking` is the verb and key of a row that asks for a new name, or whether to delete.
+    """
     own = {each.key: each for each in saved}
     rows = [
         _row(choice, own.get(choice.key), asking[0] if asking[1] == choice.key else "")

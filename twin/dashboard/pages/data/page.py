@@ -18,10 +18,9 @@ from twin.dashboard.pages.data.account import CHOICES, TYPED_ROWS, choices_text,
 from twin.dashboard.pages.data.columns import columns_card, mapping_words, needs_its_fields
 from twin.dashboard.pages.data.controls import control_id
 from twin.dashboard.pages.data.drafts import open_drafts
-from twin.dashboard.pages.data.editor import editor
+from twin.dashboard.pages.data.editor import FORM_KINDS, Values, editor, edits_of
 from twin.dashboard.pages.data.feedback import FEEDBACK_KINDS, checked_preview, feedback
 from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callbacks
-from twin.dashboard.pages.data.form_values import FORM_KINDS, Values, edits_of
 from twin.dashboard.pages.data.forms import RULES, rule_form
 from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_fold, upload_card
 from twin.dashboard.pages.data.preview import verdict
@@ -89,7 +88,7 @@ def _values() -> Values:
 def _as_typed(token: str | None, values: Values) -> Opened:
     opened = open_drafts().get(token or "")
     edits = edits_of(values, opened.draft)
-    if edits.plant and opened.edits.plant:  # a stored draft may tell more than the form has fields
+    if edits.plant and opened.edits.plant:  # a stored draft may hold more than the form has fields
         edits = replace(edits, plant=opened.edits.plant | edits.plant)
     return replace(opened, edits=edits, name=values["name"].get("") or "")
 
@@ -105,7 +104,7 @@ def _show(opened: Opened | None) -> None:
 
 
 def act(action: dict[str, str], token: str | None, *_: Any) -> Any:
-    """One callback for all buttons, so that they take effect in the order of their clicks."""
+    """Does what a button asks. There is one callback for all, so that clicks keep their order."""
     verb, key, values = action["verb"], action["key"], _values()
     try:
         if verb == "refuse":
@@ -180,7 +179,7 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
 
 
 def _settle(key: str, opened: Opened, typed: dict[str, str | None]) -> None:
-    """Rules that are as their file had them follow a choice of its rows."""
+    """Applies a choice of rows or an answer to a guess. Unedited rules follow their file."""
     draft, edits = opened.draft, opened.edits
     options = settled(edits.options, key, typed)
     set_props(control_id("option", CHOICES), {"value": choices_text(options)})
@@ -204,6 +203,7 @@ def _change_forms(verb: str, key: str, opened: Opened) -> None:
 
 
 def check(_edited: int, token: str | None, *_: Any) -> tuple[Any, ...]:
+    """Keeps the draft as it is typed, and shows what is understood of it."""
     if token is None:
         raise PreventUpdate
     is_kept, values, rules = True, _values(), list[Texts]()

@@ -62,13 +62,13 @@ def _understood(scenario: Scenario, outcome: Outcome) -> html.Section:
 
 
 def _warnings(warnings: Sequence[str], outcome: Outcome) -> list[html.Div]:
-    guesses = sorted(outcome.reading.guesses.values(), key=lambda each: each.is_told)
+    guesses = sorted(outcome.reading.guesses.values(), key=lambda each: each.is_answered)
     others = [each for each in warnings if each not in map(str, guesses)]
     return [*map(_warning, others), *map(guess_notice, guesses)]
 
 
 def _leading_to_fields(message: str, tone: Tone) -> html.Div:
-    """The fields that settle it may be folded away."""
+    """A notice with a button that unfolds the fields which settle it."""
     parts = [html.P(for_the_page(message)), action("Show the fields", "show-reading")]
     return notice(html.Div(parts, className="guess"), tone)
 
@@ -137,7 +137,7 @@ def _problems(problems: Sequence[Problem]) -> list[Any]:
         ]
         for each in problems[:_PROBLEMS_SHOWN]
     ]
-    rest = f" The first {_PROBLEMS_SHOWN} are listed." * (len(problems) > _PROBLEMS_SHOWN)
+    rest = f" The first {_PROBLEMS_SHOWN} are listed." if len(problems) > _PROBLEMS_SHOWN else ""
     advice = "Mend them in the forms, or in the file and drop it here again."
     return [
         notice(f"{len(problems):,} problems. {advice}{rest}", "error"),
@@ -152,7 +152,7 @@ def _figures(scenario: Scenario) -> html.Div:
     times = scenario.arrivals if log is None or not len(log) else log["time"]
     counts = [
         (len(orders), "car"),
-        (len(days) * has_due_dates, "due date"),
+        (len(days) if has_due_dates else 0, "due date"),
         (len(orders.color.names), "color"),
         (len(orders.body.names), "body type"),
         (len(scenario.constraints), "rule"),
@@ -179,7 +179,7 @@ def _figures(scenario: Scenario) -> html.Div:
 
 
 def _day(number: int) -> str:
-    """With the month in words, so that a wrong order of day and month shows."""
+    """A day with its month in words, so that a wrong order of day and month shows."""
     day = clock.to_date(number)
     return f"{day.day} {day:%b} {day.year}"
 

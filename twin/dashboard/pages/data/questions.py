@@ -47,7 +47,7 @@ _PARTS = {
 
 
 def questions_card(answers: Texts) -> html.Section:
-    form = _Form(answers)
+    form = _AnswerFields(answers)
     paint_lanes = {str(number): str(number) for number in range(1, MAX_PAINT_LANES + 1)}
     primer = [
         form.box("paint_shop.primer_lanes", "", "lanes of"),
@@ -94,7 +94,7 @@ def questions_card(answers: Texts) -> html.Section:
 
 
 def question_of(key: str) -> str | None:
-    """For an answer or a setting that the questions hold, as in "Question 2"."""
+    """The question that asks for a setting or an answer, such as "Question 2", or None."""
     return f"Question {list(_TITLES).index(_PARTS[key]) + 1}" if key in _PARTS else None
 
 
@@ -106,7 +106,7 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
     if plant is None:
         return []
     if part == "cars_a_day":
-        words = "" if plant.rates.cars_a_day else _day_untold(outcome)
+        words = "" if plant.rates.cars_a_day else _assumed_day(outcome)
     elif part == "swaps" and not plant.body_buffer.exists:
         words = "Without a buffer before paint, no orders are swapped."
     else:
@@ -116,7 +116,7 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
     return [html.P(words, className="untold")] if words else []
 
 
-def _day_untold(outcome: Outcome) -> str:
+def _assumed_day(outcome: Outcome) -> str:
     scenario = outcome.understood
     if scenario is None or (scenario.events is not None and not len(scenario.events)):
         return ""
@@ -130,11 +130,11 @@ def _line(*parts: Any, hint: str | None = None) -> html.Div:
 
 
 def _only_if(values: str, *parts: Any) -> html.Div:
-    """The stylesheet shows it while the line's choice is one of `values`."""
+    """Fields that the stylesheet shows only while their line's choice is one of `values`."""
     return html.Div(list(parts), className="follow-up", **attributes(data_if=values))
 
 
-class _Form:
+class _AnswerFields:
     def __init__(self, answers: Texts) -> None:
         self._answers = answers
 

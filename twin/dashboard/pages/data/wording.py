@@ -21,7 +21,7 @@ LABELS = {
     "take-back": ROWS,
     "leave-out": ROWS,
 }
-"""By the flag that does the same."""
+"""The label of each field, by the flag that does the same."""
 TABLES = {
     "orders": "orders",
     "events": "log of events",
@@ -63,11 +63,12 @@ def column_words(name: str) -> str:
 
 
 def names_a_field(message: str) -> bool:
-    """Of the fold with the files and columns."""
+    """Whether a message names a field in the fold with the files and columns."""
     return any(LABELS[option] != ROWS for option in _FLAG.findall(message))
 
 
 def for_the_page(message: str) -> str:
+    """A message of the reader as a sentence that names the page's fields, and no flags."""
     message = message.removesuffix(f". {MEND}")
     message = _FLAG.sub(lambda flag: f"(under “{LABELS[flag[1]]}”)", message)
     message = _NO_COLUMN.sub(
@@ -76,4 +77,4 @@ def for_the_page(message: str) -> str:
     message = _OUR_NAME.sub(lambda name: name[1] + column_words(name[2]), message)
     for phrase, plain in _PHRASES.items():
         message = message.replace(phrase, plain)
-    return message + "." * (not message.endswith((".", "?")))
+    return message if message.endswith((".", "?")) else f"{message}."

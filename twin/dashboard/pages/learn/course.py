@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from twin.dashboard.components.blocks import attributes, badge, notice
-from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons, shortage_lesson
+from twin.dashboard.pages.learn import color_lessons, line_lessons, rule_lessons
 from twin.dashboard.pages.learn.lesson import Content
 from twin.server.services import services
 
@@ -17,20 +17,20 @@ LESSONS = {
         rule_lessons.SORTING,
         rule_lessons.SUBSTITUTION,
         rule_lessons.FOUR_STEPS,
-        rule_lessons.CONSTRAINTS,
+        rule_lessons.TWO_RULES,
         color_lessons.ASSESSED,
         color_lessons.POPULARITY,
         color_lessons.WHICH_K,
         rule_lessons.LANE_CHOICE,
         line_lessons.UNDONE,
-        shortage_lesson.SHORTAGE,
+        line_lessons.SHORTAGE,
     )
 }
 _TITLES = {key: lesson.title for key, lesson in LESSONS.items()} | {GAME: "Beat the controller"}
 
 
 def course_list(current: str) -> html.Nav:
-    """Ours, and then the trainers'. `current` is a lesson's address."""
+    """The links to our lessons, and then to the trainers'. `current` is a lesson's address."""
     entries = [
         (f"/learn?lesson={key}", "★" if key == GAME else str(number), title, None)
         for number, (key, title) in enumerate(_TITLES.items(), 1)
@@ -67,7 +67,7 @@ def our_bar(key: str) -> html.Div:
 def course_bar(
     title: str, badges: list[Any], addresses: list[str], place: int, button: html.A
 ) -> html.Div:
-    """Back and Next lead through `addresses`."""
+    """The bar above a lesson, whose Back and Next lead through `addresses`."""
     turns = [
         html.A(text, href=addresses[to], className="button", **attributes(data_keys=hotkeys))
         if 0 <= to < len(addresses)
@@ -82,8 +82,7 @@ def course_bar(
 
 
 def lesson_text(content: Content, answer: int | None) -> list[Any]:
-    """The result shows only once there is an `answer`, an index into the content's answers."""
-
+    """A lesson's question and answers, and its result once `answer` is the place of one."""
     marks = {} if answer is None else {answer: "✗", content.answers.index(content.right): "✓"}
 
     def button(number: int, text: str) -> html.Button:

@@ -81,7 +81,7 @@ def choices(game: Game, hint: ExitReason | None) -> list[Any]:
 
 
 def penalties(run: Run, cars: int) -> tuple[int, int, int]:
-    """Of the first `cars` out: color changes, violation weight, and the worst lateness."""
+    """The color changes, violation weight and worst lateness of the first `cars` out."""
     stream = Stream.of(run.scenario, run.exits[:cars])
     planned = np.searchsorted(np.sort(run.scenario.orders.sequence), stream.sequence)
     lateness = int((np.arange(len(stream)) - planned).max(initial=0))

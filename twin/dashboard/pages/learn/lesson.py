@@ -18,16 +18,16 @@ class Showing:
 
 @dataclass(frozen=True)
 class Content:
-    """In our lessons every figure, and which answer is right, comes from the runs."""
+    """A lesson's words. In our lessons every figure and the right answer come from the runs."""
 
     setting: Sequence[Any]
     question: str
     answers: Sequence[str]
-    """Without any, the question is a line to read."""
+    """The answers to choose from. Without any, the question is a line to read."""
     right: str
     result: Sequence[Any]
     pause_at: int
-    """Until the question is answered, the player goes no further than this position."""
+    """The position beyond which the player does not go until the question is answered."""
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def _own_bar(scenario: str, key: str, number: int) -> html.Div:
 
 
 def _lesson(named: Query) -> Lesson:
-    """Raises InputError for a trainer's lesson or moment that is gone."""
+    """The lesson that a link names. Raises InputError for a trainer's one that is gone."""
     if "scenario" not in named:
         return LESSONS[named["key"]]
     own = services().store.lesson(named["scenario"], named["key"])
@@ -116,8 +116,8 @@ def show_lesson(
     except PendingError as pending:
         return progress("Preparing the lesson…", pending.share), no_update, (polls or 0) + 1
     except InputError as error:
-        unfit = f"{NO_LONGER_FITS}\n" * ("scenario" in named)
-        return notice(f"{unfit}{error}", "warning"), no_update, no_update
+        words = f"{NO_LONGER_FITS}\n{error}" if "scenario" in named else str(error)
+        return notice(words, "warning"), no_update, no_update
     settings = player_settings(
         [(lesson.title, requests[showing].query)],
         **_SMALL_PLANT | lesson.player,

@@ -29,7 +29,8 @@ def _sorting(runs: Sequence[Measured]) -> Content:
 
     def sorts(way: tuple[int, ...]) -> bool:
         queues = [
-            [n for n, its in zip(numbers, way, strict=True) if its == lane] for lane in set(way)
+            [number for number, chosen in zip(numbers, way, strict=True) if chosen == lane]
+            for lane in set(way)
         ]
         return all(queue == sorted(queue) for queue in queues)
 
@@ -141,7 +142,7 @@ def _four_steps(runs: Sequence[Measured]) -> Content:
     )
 
 
-def _constraints(runs: Sequence[Measured]) -> Content:
+def _two_rules(runs: Sequence[Measured]) -> Content:
     plain, steered = runs
     scenario, stream = plain.run.scenario, plain.leaving
     window, timed = scenario.constraints
@@ -187,13 +188,13 @@ def _lane_choice(runs: Sequence[Measured]) -> Content:
     reasons = {number: explain(run, number).reason for number in range(len(run.log))}
     entries = {n: reason for n, reason in reasons.items() if isinstance(reason, LaneReason)}
 
-    def telling(number: int) -> tuple[bool, int]:
+    def clarity(number: int) -> tuple[bool, int]:
         scores, chosen = entries[number].scores, entries[number].lane
         forecasts = [(score[0], score[3]) for score in scores.values()]
         wins_alone = forecasts.count((scores[chosen][0], scores[chosen][3])) == 1
         return wins_alone, len(set(forecasts))
 
-    number = max(entries, key=telling)
+    number = max(entries, key=clarity)
     reason, car = entries[number], run.scenario.orders[run.log["car"][number]]
     rows = [(lane + 1, s[0], s[1], f"{s[2]:.2f}", s[4]) for lane, s in reason.scores.items()]
     ratios = ", ".join(f"{s[3]:.2f} in lane {lane + 1}" for lane, s in reason.scores.items())
@@ -240,14 +241,14 @@ SUBSTITUTION = Lesson(
     _FOUR_CARS,
 )
 FOUR_STEPS = Lesson("steps", "The four steps", (Showing(RunRequest("lesson-thirty")),), _four_steps)
-CONSTRAINTS = Lesson(
+TWO_RULES = Lesson(
     "constraints",
     "Window and time rules",
     (
         Showing(RunRequest("lesson-two-rules", Strategy("fifo")), "As they came"),
         Showing(RunRequest("lesson-two-rules"), "With the controller"),
     ),
-    _constraints,
+    _two_rules,
 )
 LANE_CHOICE = Lesson(
     "lanes", "How a lane is chosen", (Showing(RunRequest("lesson-thirty")),), _lane_choice

@@ -38,7 +38,11 @@ EMPTY = "the cell is empty"
 
 
 class Cells:
-    """Raises InputError if a column that is needed is missing. Faults in cells go to `report`."""
+    """A table's columns by field.
+
+    Faults in their cells go to `report`. Making one raises InputError if a needed column is
+    missing.
+    """
 
     def __init__(
         self, table: Table, schema: Schema, options: ReadOptions, report: ReadingReport
@@ -73,7 +77,7 @@ class Cells:
         return name in self._columns
 
     def __getitem__(self, name: str) -> Column:
-        """A column that is absent has empty cells."""
+        """The column of a field. One that is absent has empty cells."""
         return self._columns.get(name) or Column(name, np.zeros(len(self.table), np.int32), [""])
 
     def of(self, table: Table, schema: Schema | None = None) -> "Cells":
@@ -134,7 +138,7 @@ class Cells:
         self.report.notes.append(f"{self.table.file}: {text}")
 
     def caution(self, text: str) -> None:
-        """A warning of the table as a whole."""
+        """Warns of the table as a whole."""
         self.report.warnings.append(f"{self.table.file}: {text}")
 
     def fault(self, column: Column, row: int, cause: str) -> None:
@@ -146,7 +150,8 @@ class Cells:
     def report_unused(self) -> None:
         headers = [column.header for column in self.unused]
         if headers:
-            self.note(f"ignored the column{'s' * (len(headers) > 1)} {listed(headers)}.")
+            noun = "columns" if len(headers) > 1 else "column"
+            self.note(f"ignored the {noun} {listed(headers)}.")
             self.report.ignored_columns.append(self.report.notes[-1])
         missing = [name for name in self.schema.absent(self._columns) if name not in self._chosen]
         for name, (header, by_header, _) in suggest(self.schema, self.unused, missing).items():
@@ -157,7 +162,7 @@ class Cells:
                 )
 
     def problem(self, column: Column, row: int, cause: str) -> Problem:
-        """`row` counts the table's rows from 0."""
+        """The problem of one cell, whose `row` counts the table's rows from 0."""
         file, number = self.table.file_of(row), int(self.table.rows[row])
         return Problem(cause, file, number, column.header, column.cell(row) or None)
 
@@ -178,7 +183,7 @@ class Cells:
     def parsed(
         self, column: Column, parse: Callable[[str], int], empty: int | None = None
     ) -> Array:
-        """An empty cell is a fault, unless `empty` gives its number."""
+        """Each cell as a number. An empty cell is a fault, unless `empty` gives its number."""
         numbers = [empty or 0] * len(column.values)
         causes = {}
         for code, text in enumerate(column.values):

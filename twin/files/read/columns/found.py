@@ -21,12 +21,14 @@ _HARDNESS = {"hard": True, "hart": True, "soft": False, "weich": False}
 
 BUFFERS = ("body", "sequence", "paint")
 
-Fit = Callable[[Column, ReadOptions], bool]
+ColumnTest = Callable[[Column, ReadOptions], bool]
 
 
 def yes_or_no(text: str) -> bool | None:
     word = without_point_zero(name_key(text))
-    return True if word in _YES else False if word in _NO else None
+    if word in _YES:
+        return True
+    return False if word in _NO else None
 
 
 def hardness(text: str) -> bool | None:
@@ -34,12 +36,12 @@ def hardness(text: str) -> bool | None:
 
 
 def shop_of(text: str) -> str:
-    """As a constraint's `at` has it."""
+    """The shop that a text names, as a rule's `at` has it."""
     return header_key(text).removeprefix("final").removesuffix("shop") if text.strip() else ASSEMBLY
 
 
 def buffer_of(text: str) -> str:
-    """As an event's `buffer` has it."""
+    """The buffer that a text names, as an event's `buffer` has it."""
     return header_key(text).removesuffix("buffer").removesuffix("shop") if text else BUFFERS[0]
 
 
@@ -48,8 +50,8 @@ def _are_buffers(column: Column, _: ReadOptions) -> bool:
     return names == {BUFFERS[0]} or not names.isdisjoint(BUFFERS[1:])
 
 
-def _any_value(test: Callable[[str], object]) -> Fit:
-    """One that fits is enough: the others are then faults, and named as such."""
+def _any_value(test: Callable[[str], object]) -> ColumnTest:
+    """A test that one fitting value passes. The others are then faults, and named as such."""
     return lambda column, _: any(
         test(v[:100]) or is_error(v) for v in column.values[:_VALUES_TRIED]
     )
@@ -64,12 +66,12 @@ def _are_times(column: Column, options: ReadOptions) -> bool:
 
 
 def _are_ids(column: Column, options: ReadOptions) -> bool:
-    """A column `Car` may name the model, and one called `Order` its state."""
+    """Whether a column holds ids. One called `Car` may name the model instead."""
     is_varied = 2 * len(column.values) > len(column.codes) or len(column.codes) < 4
     return is_varied or _any_value(re.compile(r"\d").search)(column, options)
 
 
-_FITS: dict[tuple[str, str], tuple[Fit, str]] = {
+_FITS: dict[tuple[str, str], tuple[ColumnTest, str]] = {
     ("orders", "sequence"): (_any_value(_FIGURES.fullmatch), "numbers"),
     ("orders", "due_date"): (_any_value(_DATE.search), "dates"),
     ("orders", "arrival"): (_any_value(_DATE.search), "times"),
@@ -93,7 +95,7 @@ _FITS: dict[tuple[str, str], tuple[Fit, str]] = {
         (_are_times, "only times such as 2024-05-06 14:00"),
     ),
 }
-"""For optional fields: whether a column can be one, and what it would hold."""
+"""The test of whether a column can be an optional field, and words for what it would hold."""
 
 
 def find_columns(
@@ -105,8 +107,8 @@ def find_columns(
     for name, places in list(found.items()):
         fits, what = _FITS.get((schema.name, name), (None, ""))
         column = table.columns[places[0]]
-        is_told = name in chosen or table.verbatim
-        if fits and not (is_told or column.is_empty or fits(column, options)):
+        is_meant = name in chosen or table.verbatim
+        if fits and not (is_meant or column.is_empty or fits(column, options)):
             namesakes[name] = found.pop(name)[0], what
     is_span = schema.name == "constraints" and {"from", "until"} <= found.keys()
     if is_span and not table.verbatim and {"from", "until"}.isdisjoint(chosen):

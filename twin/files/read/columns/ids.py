@@ -12,7 +12,7 @@ from twin.tables.table import Column
 from twin.tables.values.numbers import without_point_zero
 
 CAR_USE, ORDER_USE = "car_use", "order_use"
-"""Where an id repeats, an export says which of the orders' rows with it is meant, from 1."""
+"""The columns in which an export says which order with a repeated id is meant, from 1."""
 
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
@@ -43,7 +43,7 @@ class Ids:
         return uses
 
     def spelled(self, cells: Cells, column: Column) -> Column:
-        """With each id as the orders spell it: 7.0 and 7 may stand for 007."""
+        """The column with each id as the orders spell it: 7.0 and 7 may stand for 007."""
         names = column.values[:]
         padded, doubtful = None, {}
         for code in [code for code, name in enumerate(names) if name and name not in self.first]:

@@ -1,4 +1,4 @@
-"""When something happened, in one column or as a day and a time."""
+"""When something happened, in one column or as a day and a time, also across midnight."""
 
 import re
 from datetime import date, datetime, time
@@ -8,7 +8,6 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.files.read.columns.cells import Cells
-from twin.files.read.columns.night_shifts import Stays, past_midnight
 from twin.plant.settings.plant import Plant
 from twin.tables.report import listed
 from twin.tables.table import Column, header_key
@@ -24,6 +23,11 @@ _NO_TIME = re.compile(r"[-0.:/ ]+|9999-?12-?31.*|31[./]12[./]9999.*|(1900|0001|1
 _DUE_WORD = re.compile(r"due|deliver|deadline|termin|fällig|liefer|livraison|échéance|entrega")
 _OUR_TIME = tuple(clock.to_day_number(date(year, 1, 1)) * clock.DAY for year in (1990, 2060))
 _NO_PARTNER = "none"
+Stays = tuple[Array, Array]
+"""The rows of some cars' entries, and those of their exits."""
+
+_HALF_A_DAY = clock.DAY // 2
+_EVENING = 18 * clock.HOUR
 
 
 def read_moments(
@@ -34,7 +38,10 @@ def read_moments(
     optional: bool = False,
     stays: Stays | None = None,
 ) -> Array:
-    """A bare time of day is joined with the column of its days, and a bare day with its time."""
+    """The times of a field, in clock ticks.
+
+    A bare time of day is joined with the column of its days, and a bare day with its time.
+    """
     column, known, timezone = cells[field], len(cells.report.problems), plant.timezone
     empty = NEVER if optional else None
     if cells.table.verbatim:
@@ -54,7 +61,9 @@ def read_moments(
     if not pair and SERIAL.fullmatch(column.values[-1]) and _may_be_seconds(cells, ticks[given]):
         return _refuse_bare_times(cells, column, date_field)
     if field != "exit_time":
-        ticks[given] = past_midnight(cells, field, ticks[given], plant.day_start, bool(pair), stays)
+        ticks[given] = _past_midnight(
+            cells, field, ticks[given], plant.day_start, bool(pair), stays
+        )
     return ticks
 
 
@@ -68,7 +77,7 @@ def warn_of_midnights(cells: Cells, field: str, ticks: Array, remedy: str = "") 
 
 
 def _are_serial_days(cells: Cells, column: Column) -> bool:
-    """45425 is a day to Excel, and also a time of day. Days follow each other closely."""
+    """Whether numbers such as 45425 are Excel's days, which lie close, and no times of day."""
     if not _are_days(cells, column):
         return False
     if _DATE_WORD.search(header_key(column.header)):
@@ -79,7 +88,7 @@ def _are_serial_days(cells: Cells, column: Column) -> bool:
 
 
 def _may_be_seconds(cells: Cells, ticks: Array) -> bool:
-    """Read as Excel's days, the seconds between cars would be months. Stops may be so rare."""
+    """Whether Excel's days lie so far apart that they may be seconds. Stops can be so rare."""
     gaps = np.diff(np.unique(ticks))
     if len(gaps) < 2 or np.median(gaps) <= 2 * clock.DAY:
         return False
@@ -100,7 +109,7 @@ def _day_and_time(
 
 def _refuse_bare_times(cells: Cells, column: Column, date_field: str) -> Array:
     is_number = column.values[-1][:3].isdecimal()
-    forms = " (as hhmmss, or seconds since midnight), not Excel's days" * is_number
+    forms = " (as hhmmss, or seconds since midnight), not Excel's days" if is_number else ""
     dated = (each for each in cells.table.columns if _is_date_column(cells, each))
     guess = next((each.header for each in dated if not _is_due_date(each)), "HEADER")
     cause = (
@@ -112,7 +121,7 @@ def _refuse_bare_times(cells: Cells, column: Column, date_field: str) -> Array:
 
 
 def _are_days(cells: Cells, column: Column) -> bool:
-    """Whether it holds dates without a time. Those that need --date-order count too."""
+    """Whether a column holds dates without a time, also if they need --date-order."""
     values = [value for value in column.values[:200] if not _NO_TIME.fullmatch(value or "0")]
     for order in ("day-first", "month-first"):
         parse = time_parser(values, order, None)
@@ -129,7 +138,10 @@ def _is_date_column(cells: Cells, column: Column) -> bool:
 
 
 def _partner(cells: Cells, column: Column, field: str, of_days: bool) -> Column | None:
-    """A guess at the other half: that of a like header, as ERDAT for ERZET, or the only one."""
+    """A guess at the column with the days of a column of times, or the other way round.
+
+    It is the one with a like header, as ERDAT for ERZET, or else the only one.
+    """
     if of_days:
         plain = [each for each in cells.table.columns if not _stem(each) and each is not column]
         found = [c for c in dict.fromkeys(cells.unused + plain) if _is_date_column(cells, c)]
@@ -151,7 +163,7 @@ def _partner(cells: Cells, column: Column, field: str, of_days: bool) -> Column 
 
 
 def _is_due_date(column: Column) -> bool:
-    """By its header, and since its days come back, as those of a log do not."""
+    """Whether a column holds due dates: its header says so, and its days come back."""
     return bool(_DUE_WORD.search(header_key(column.header)) and (np.diff(column.codes) < 0).any())
 
 
@@ -189,3 +201,64 @@ def _joined(
                 clock.to_datetime(ticks[row]).replace(tzinfo=zone), timezone
             )
     return ticks
+
+
+def _past_midnight(
+    cells: Cells, field: str, ticks: Array, day_start: int, is_joined: bool, stays: Stays | None
+) -> Array:
+    """The times on their calendar days, where a night shift is booked under one date.
+
+    A date that stands in one cell with its time is believed, unless a user says otherwise.
+    """
+    shifts = _by_rows(ticks)
+    if shifts is None and (turned := _by_rows(ticks[::-1])) is not None:
+        shifts = turned[::-1]
+    if shifts is None and stays:
+        shifts = _by_stays(ticks, stays, day_start)
+    if shifts is None:
+        return ticks
+    first = clock.to_datetime(ticks[(shifts != 0).argmax()])
+    answers = {
+        "production": f"{int((shifts != 0).sum()):,} times were moved across midnight",
+        "calendar": "all are taken as written",
+    }
+    doubt = (
+        f"{cells.table.file}: the times in {cells[field].header!r} pass midnight while the date "
+        f"stays, as at {first:%Y-%m-%d %H:%M}, so it may be a production date"
+    )
+    answers = answers if is_joined else dict(reversed(answers.items()))
+    taken = cells.guess(f"{cells.schema.name}.days", doubt, answers)
+    return ticks + shifts * clock.DAY if taken == "production" else ticks
+
+
+def _by_rows(ticks: Array) -> Array | None:
+    """The days to add, if the rows run forward but for one step back to the morning of a date."""
+    days, steps = ticks // clock.DAY, np.diff(ticks)
+    wraps = np.flatnonzero((steps < -_HALF_A_DAY) & (np.diff(days) == 0)) + 1
+    if not len(wraps) or (np.diff(days) < 0).any() or len(set(days[wraps])) < len(wraps):
+        return None
+    shifts, hours = np.zeros(len(ticks), np.int64), ticks % clock.DAY
+    starts, ends = (np.searchsorted(days, days[wraps], side) for side in ("left", "right"))
+    if (hours[ends - 1] > hours[starts] + clock.HOUR).any():  # no production day is longer
+        return None
+    # Where a date runs from the evening into the afternoon, the night counts for the next day.
+    is_early = (hours[starts] >= _EVENING).all() and (hours[ends - 1] >= _HALF_A_DAY).any()
+    for start, wrap, end in zip(starts, wraps, ends, strict=True):
+        if is_early:
+            shifts[start:wrap] = -1
+        else:
+            shifts[wrap:end] = 1
+    moved = np.diff(ticks + shifts * clock.DAY)
+    is_forward = (moved >= -clock.HOUR).all() and 2 * (moved < 0).sum() <= (moved > 0).sum()
+    # Two rows are in some order either way, so the night must be short.
+    return shifts if is_forward and (moved[wraps - 1] < 8 * clock.HOUR).all() else None
+
+
+def _by_stays(ticks: Array, stays: Stays, day_start: int) -> Array | None:
+    """The days to add, if cars seem to leave in the small hours before they enter."""
+    entries, exits = (ticks[rows] for rows in stays)
+    is_early = ticks % clock.DAY < day_start
+    back = (entries // clock.DAY == exits // clock.DAY) & (exits < entries - _HALF_A_DAY)
+    moved = np.where(is_early, ticks + clock.DAY, ticks)
+    is_mended = back.any() and (moved[stays[1]] >= moved[stays[0]]).all()
+    return is_early.astype(np.int64) if is_mended else None

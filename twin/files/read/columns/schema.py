@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from twin.base.errors import InputError
 from twin.base.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_ORDERS
 from twin.tables.report import listed
-from twin.tables.rows.furniture import STAR
+from twin.tables.rows.signs import STAR
 from twin.tables.table import SURE, header_key
 
 
@@ -17,7 +17,7 @@ class Field:
     spellings: str = ""
     """Other headers that mean the same, as keys."""
     hints: str = ""
-    """Headers that may mean it. They are suggested, never taken."""
+    """Headers that may mean the field. They are suggested, never taken."""
     required: bool = False
     beside: str = ""
     """Fields of which one must be there for a header to be taken as this one."""
@@ -32,7 +32,7 @@ class Schema:
     fields: tuple[Field, ...]
     limit: int | None = None
     other_form: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
-    """Fields that stand in for required ones, and those."""
+    """The fields of the table's other form, and the required ones that they stand in for."""
 
     def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
         """The part of a user's mapping that is about this table, by field name."""
@@ -42,10 +42,10 @@ class Schema:
     def keys(self, chosen: Mapping[str, str]) -> set[str]:
         """The keys by which a header row is recognized."""
         known = (f"{header_key(each.name)} {each.spellings} {each.hints}" for each in self.fields)
-        told = {*map(header_key, chosen.values())} - {""}
+        mapped = {*map(header_key, chosen.values())} - {""}
         needed = (f"{header_key(f.name)} {f.spellings}" for f in self.fields if f.required)
-        sure = {SURE + key for key in (*" ".join(needed).split(), *told)}
-        return {*" ".join(known).split(), *told, *sure}
+        sure = {SURE + key for key in (*" ".join(needed).split(), *mapped)}
+        return {*" ".join(known).split(), *mapped, *sure}
 
     def match(self, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
         """For each field that has any, the places of the headers that fit it best."""
@@ -92,7 +92,7 @@ def places_of(header: str, headers: Sequence[str]) -> list[int]:
 
 
 def _first_spelled(field: Field, keys: Sequence[str], places: list[int]) -> list[int]:
-    """Of `Lane No` and `Lane Name`, the one that the field lists first."""
+    """The places of the spelling that the field lists first, as `Lane No` before `Lane Name`."""
     best = next(
         (key for key in field.spellings.split() if key in (keys[at] for at in places)), None
     )
@@ -108,7 +108,10 @@ def _is_spelling(field: Field, key: str) -> bool:
 
 
 def _is_typo(field: Field, key: str) -> bool:
-    """A letter dropped, doubled or swapped. A changed one makes other words, such as "ordered"."""
+    """Whether a key is the field's name with a letter dropped, doubled or swapped.
+
+    A changed letter does not count, since it makes other words, such as "ordered".
+    """
     name = header_key(field.name)
     if field.required or len(name) < 6 or abs(len(key) - len(name)) > 1 or key[0] != name[0]:
         return False
@@ -187,7 +190,7 @@ EVENTS_WITHOUT_LANES = replace(
         for each in EVENTS.fields
     ),
 )
-"""Of a store, or of a line without a Body Buffer."""
+"""The events of a rack, or of a line without a Body Buffer."""
 CHANGEOVERS = Schema("changeovers", (
     Field("from", "The color before, or *", "fromcolor fromcolour", f"before von {STAR}",
           required=True),
@@ -222,7 +225,8 @@ PAINT_INPUT = Schema("paint_input", (
 def _place_of(key: str) -> tuple[str, str]:
     """The table and field of a mapping's key. A bare name is that of the first table to have it."""
     table, _, name = key.strip().casefold().rpartition(".")
-    table = table or CHANGEOVERS.name * (name == "from")  # as before constraints had one too
+    if not table and name == "from":  # it meant this before the rules had such a column too
+        table = CHANGEOVERS.name
     for schema in SCHEMAS.values():
         for field in schema.fields:
             if table in ("", schema.name) and _is_name(field, header_key(name)):

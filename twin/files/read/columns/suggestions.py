@@ -27,8 +27,8 @@ _COLOR_WORDS = re.compile(
 )
 
 
-class _Fit(IntEnum):
-    """Why a column may be a field's, the best reason first. But for one, the values fit."""
+class _Evidence(IntEnum):
+    """Why a column may be a field's, the best reason first. Only HINT_ALONE ignores the values."""
 
     HINT = auto()
     COMPOUND = auto()  # a stem is its last word: Außenfarbe is a color, but Modelljahr no model
@@ -58,38 +58,38 @@ class _Looks(NamedTuple):
 def suggest(
     schema: Schema, unused: Sequence[Column], missing: Sequence[str]
 ) -> dict[str, Suggestion]:
-    """For missing fields, a column each. A header never wins against its values."""
+    """A column for each missing field that may have one. A header never wins against values."""
     fits = [
         (rank, place, field.name)
         for field in schema.fields
         if field.name in missing
         for place, column in enumerate(unused)
-        if (rank := _fit(schema, field, column)) is not None
+        if (rank := _evidence(schema, field, column)) is not None
     ]
     rivals = Counter((rank, name) for rank, _, name in fits)
     chosen: dict[int, tuple[str, Suggestion]] = {}
     for rank, place, name in sorted(fits, key=lambda each: each[:2]):
         if place not in chosen and all(name != taken for taken, _ in chosen.values()):
-            is_sure = rank <= _Fit.COMPOUND and rivals[rank, name] == 1
-            chosen[place] = name, Suggestion(unused[place].header, rank < _Fit.VALUES, is_sure)
+            is_sure = rank <= _Evidence.COMPOUND and rivals[rank, name] == 1
+            chosen[place] = name, Suggestion(unused[place].header, rank < _Evidence.VALUES, is_sure)
     return dict(chosen[place] for place in sorted(chosen))
 
 
-def _fit(schema: Schema, field: Field, column: Column) -> _Fit | None:
+def _evidence(schema: Schema, field: Field, column: Column) -> _Evidence | None:
     key, looks = header_key(column.header), _LOOKS.get(f"{schema.name}.{field.name}")
     is_hinted = field.is_hinted_at([column.header])
     if looks is None or len(column.codes) < TELLING_ROWS:
-        return _Fit.HINT_ALONE if is_hinted else None
+        return _Evidence.HINT_ALONE if is_hinted else None
     stems = [stem for stem in looks.stems.split() if stem in key]
     if not (is_hinted or stems or looks.betrays(column)):
         return None
     if column.is_empty or not looks.fits(column):
         return None
     if is_hinted:
-        return _Fit.HINT
+        return _Evidence.HINT
     if any(_ENDING.fullmatch(key.rpartition(stem)[2]) for stem in stems):
-        return _Fit.COMPOUND
-    return _Fit.STEM if stems else _Fit.VALUES
+        return _Evidence.COMPOUND
+    return _Evidence.STEM if stems else _Evidence.VALUES
 
 
 def _mostly(column: Column, test: Callable[[str], object], share: float = _MOST) -> bool:
@@ -102,7 +102,7 @@ def _are_distinct(column: Column) -> bool:
 
 
 def _are_ids(column: Column) -> bool:
-    """A carrier's id comes round again, but there are more carriers than body types."""
+    """Whether a column may hold ids. Those of carriers come round again, but are many."""
     return (_are_distinct(column) or len(column.values) > MAX_LANES) and not _are_moments(column)
 
 
@@ -124,7 +124,7 @@ def _kinds(most: int) -> Callable[[Column], bool]:
 
 
 def _ticks(text: str) -> int | None:
-    """Whichever way round its day and month are."""
+    """The time in a text, whichever way round its day and month are, or None."""
     for order in ("day-first", "month-first"):
         try:
             return time_parser([text], order, None)(text)
@@ -138,7 +138,7 @@ def _are_dates(column: Column) -> bool:
 
 
 def _are_moments(column: Column) -> bool:
-    """A bare number may be a spreadsheet's date, but only a header can say so."""
+    """Whether a column holds dates or times. Bare numbers count only if a header says so."""
     return _mostly(column, re.compile(r"\d[-./]\w+[-./]\d|\d:\d").search) and _are_times(column)
 
 

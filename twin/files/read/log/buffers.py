@@ -22,7 +22,7 @@ from twin.tables.report import ReadingReport, listed
 
 
 class _Rows(NamedTuple):
-    """Each marks rows of the table."""
+    """Which rows of the table are of which part of the line, as masks."""
 
     body: Array
     sequence: Array
@@ -32,7 +32,7 @@ class _Rows(NamedTuple):
 
 
 def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scenario, Cells | None]:
-    """With the log of each buffer; and the `paint` events as a paint log, if there are any."""
+    """The scenario with the log of each buffer, and the `paint` events if there are any."""
     rows, plant = _sorted_rows(cells), scenario.plant
     is_namesake = _is_doubtful(cells, rows) and _is_of_one_buffer(scenario, cells, has_car_ids)
     if is_namesake:
@@ -64,10 +64,8 @@ def with_logs(scenario: Scenario, cells: Cells, has_car_ids: bool) -> tuple[Scen
 
 def _sorted_rows(cells: Cells) -> _Rows:
     column = cells["buffer"]
-    body, sequence, paint = (
-        column.where(lambda text, its=name: buffer_of(text) == its)  # type: ignore[misc]
-        for name in BUFFERS
-    )
+    buffers = column.mapped(buffer_of)
+    body, sequence, paint = (buffers.where(name.__eq__) for name in BUFFERS)
     passes = cells["event"].where(lambda word: name_key(word) == "paint")
     passes &= "paint" not in map(name_key, cells.options.events) and "buffer" in cells
     scrapped = paint & _are(cells, REMOVE)
@@ -80,7 +78,7 @@ def _are(cells: Cells, kind: int) -> Array:
 
 
 def _is_doubtful(cells: Cells, rows: _Rows) -> bool:
-    """The column may be older than its meaning, and say where a car goes or comes from."""
+    """Whether the column `buffer` may mean something else, such as where a car goes next."""
     enters = "entry_time" in cells or (rows.sequence & _are(cells, ENTER)).any()
     is_odd = bool(rows.unfit.any() or (rows.sequence.any() and not enters))
     return is_odd and not cells.table.verbatim
@@ -121,7 +119,7 @@ def _whole(cells: Cells, buffer: LaneSettings) -> Cells:
 
 
 def _part(cells: Cells, rows: Array, buffer: LaneSettings | None) -> Cells:
-    """A lane's mapping holds for the buffers that have a lane of that name."""
+    """The cells of one buffer's rows, with the mappings of only its own lanes."""
     table = cells.table.take(np.flatnonzero(rows))
     others = [each.header for each in cells.unused]
     own = [each for each in table.columns if not (each.header in others and each.is_empty)]

@@ -9,7 +9,7 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.ids import Ids
-from twin.files.read.log.holes import Tell
+from twin.files.read.log.holes import RecordInference
 from twin.files.read.log.raw import MEND
 from twin.plant.buffer.mending import UNKNOWN_NAME, stand_in
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE, UNKNOWN
@@ -21,7 +21,10 @@ UNKNOWN_CAR = "unknown car"
 
 
 def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> Orders:
-    """For orders that have none. Each entry then names its order, if any can be found for it."""
+    """The orders, which have no car ids, with those of the log's entries.
+
+    Each entry then names its order, if any can be found for it.
+    """
     entries = np.flatnonzero(log["kind"] == ENTER)
     names = np.array(cars.values, object)[log["car"][entries]]
     rows, recorded = log["order"][entries], log["inferred"][entries] == 0
@@ -46,7 +49,7 @@ def car_ids_from_log(cells: Cells, orders: Orders, log: Array, cars: Column) -> 
 
 
 def orders_that_only_leave(log: Array, bodies: Array) -> Iterator[tuple[int, int]]:
-    """For each inferred entry: the order of its car's exit, or if that was swapped, a like one."""
+    """Each inferred entry's number, with the order of its car's exit or else a like one."""
     inferred = np.flatnonzero((log["kind"] == ENTER) & (log["inferred"] != 0))
     if not len(inferred):
         return
@@ -67,7 +70,10 @@ def _exits_with_orders(log: Array) -> Array:
 
 
 def with_earlier_swaps(cells: Cells, orders: Orders, log: Array) -> Orders:
-    """A car that was inside at the start may hold the order of one that had left by then."""
+    """The orders with the swaps that were made before the log began.
+
+    A car that was inside at the start may hold the order of one that had left by then.
+    """
     starting = log["car"][log["inferred"] == STARTED_INSIDE]
     if not len(starting):
         return orders
@@ -91,7 +97,13 @@ def with_earlier_swaps(cells: Cells, orders: Orders, log: Array) -> Orders:
 
 
 def tie_cars(
-    cells: Cells, orders: Orders, ids: Ids, log: Array, cars: Column, uses: Array | None, tell: Tell
+    cells: Cells,
+    orders: Orders,
+    ids: Ids,
+    log: Array,
+    cars: Column,
+    uses: Array | None,
+    record: RecordInference,
 ) -> Orders:
     """Puts rows in place of the log's car codes. In mending, the orders gain stand-ins."""
     firsts = np.array([ids.first.get(name, UNKNOWN if name else NONE) for name in cars.values], int)
@@ -109,7 +121,7 @@ def tie_cars(
     if is_plain and uses is None and np.bincount(entered).max(initial=0) < 2:
         log["car"] = rows
         return orders
-    return _follow_cars(cells, orders, ids, log, cars.values, uses, tell)
+    return _follow_cars(cells, orders, ids, log, cars.values, uses, record)
 
 
 def _follow_cars(
@@ -119,9 +131,12 @@ def _follow_cars(
     log: Array,
     names: list[str],
     uses: Array | None,
-    tell: Tell,
+    record: RecordInference,
 ) -> Orders:
-    """An id that comes round again is the next row with that id, or that of the entry's order."""
+    """Ties cars whose ids come round again, and gives unknown ones a stand-in.
+
+    A repeated id means the next row with that id, or the row of the entry's order.
+    """
     entered = bytearray(len(orders))
     claimed = set(log["order"][log["kind"] == ENTER].tolist())
     waiting: dict[int, Iterator[int]] = {}
@@ -165,7 +180,7 @@ def _follow_cars(
             cells.fault(cells["car_id"], at, f"{cause}. {MEND}")
             return orders
         if cause or row is None:
-            tell(at, UNKNOWN_CAR, f"{cause}; its order is not known")
+            record(at, UNKNOWN_CAR, f"{cause}; its order is not known")
             row = len(orders) + len(strangers)
             strangers.append(number)
         rows[number] = latest[car] = row
@@ -179,7 +194,10 @@ def _follow_cars(
 
 
 def with_stand_ins(orders: Orders, ids: list[str], times: Array) -> Orders:
-    """Of a body type of their own, so that no other car can leave with one."""
+    """The orders with a stand-in for each unknown car.
+
+    Stand-ins have a body type of their own, so that no other car can leave with one.
+    """
     due, first = clock.to_date(orders.due.max()), int(orders.sequence.max()) + 1
     more = (stand_in(car, UNKNOWN_NAME, due, first + n) for n, car in enumerate(ids))
     return orders.joined(Orders.of(more, times))

@@ -14,11 +14,22 @@ from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.columns.moments import warn_of_midnights
 from twin.files.read.log.cars import car_ids_from_log, tie_cars, with_earlier_swaps
-from twin.files.read.log.holes import Findings, Tell, mend_orders, mended, without_doubles
+from twin.files.read.log.holes import (
+    Inferences,
+    RecordInference,
+    mend_orders,
+    mended,
+    without_doubles,
+)
 from twin.files.read.log.order import in_time_order, sorted_by_time
-from twin.files.read.log.places import with_places
-from twin.files.read.log.raw import MEND, as_events, inferred_of_cars, with_starting_cars
-from twin.files.read.log.rows import read_log_rows
+from twin.files.read.log.raw import (
+    MEND,
+    as_events,
+    inferred_of_cars,
+    read_log_rows,
+    with_places,
+    with_starting_cars,
+)
 from twin.files.read.log.words import read_lanes
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.logs.events import (
@@ -53,16 +64,19 @@ class NamedLog(NamedTuple):
 
 
 def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario:
-    """With its log, its lanes' names and what was inferred. Faults go to the cells' report."""
-    known, orders, findings = len(cells.report.problems), scenario.orders, Findings()
-    named = named_log(cells, scenario.plant, orders, has_car_ids, findings.tell)
+    """The scenario with its log, its lanes' names and what was inferred.
+
+    Faults go to the cells' report.
+    """
+    known, orders, inferences = len(cells.report.problems), scenario.orders, Inferences()
+    named = named_log(cells, scenario.plant, orders, has_car_ids, inferences.record)
     if named is None:
         return scenario
     log, cars, plant, uses, changes = named
     if not has_car_ids:
         orders = car_ids_from_log(cells, orders, log, cars)
     orders = tie_cars(
-        cells, orders, Ids(orders.car_id), log, cars, uses.get(CAR_USE), findings.tell
+        cells, orders, Ids(orders.car_id), log, cars, uses.get(CAR_USE), inferences.record
     )
     if len(cells.report.problems) > known:
         return scenario
@@ -70,16 +84,16 @@ def with_events(scenario: Scenario, cells: Cells, has_car_ids: bool) -> Scenario
     if cells.options.mend:
         is_stand_in = orders.color.equals(UNKNOWN_NAME)[log["car"]]
         log["kind"][is_stand_in & (log["kind"] == LEAVE)] = REMOVE
-        mend_orders(log, orders, findings.tell, orders.body.codes)
+        mend_orders(log, orders, inferences.record, orders.body.codes)
     changes = changes or scenario.clock_changes
     scenario = replace(scenario, orders=orders, plant=plant, clock_changes=changes)
-    return _recorded(scenario, cells, log, findings)
+    return _recorded(scenario, cells, log, inferences)
 
 
 def named_log(
-    cells: Cells, plant: Plant, orders: Orders, has_car_ids: bool, tell: Tell
+    cells: Cells, plant: Plant, orders: Orders, has_car_ids: bool, record: RecordInference
 ) -> NamedLog | None:
-    """Of the plant's Body Buffer. None after a fault."""
+    """The log of the plant's Body Buffer, or None after a fault."""
     known = len(cells.report.problems)
     log, plant, uses = parse_log(cells, plant)
     if len(cells.report.problems) > known:
@@ -91,7 +105,7 @@ def named_log(
         return None
     buffer = plant.body_buffer
     if cells.options.mend and CAR_USE not in uses:
-        log = without_doubles(log, tell)
+        log = without_doubles(log, record)
     log = _ordered(cells, log, plant)
     changes = _clock_changes(cells, log, plant)
     ranks = np.array([ids.first.get(name, 0) for name in cars.values])
@@ -101,14 +115,16 @@ def named_log(
         log = with_places(log, buffer.slots, ranks)
     _note_starting_cars(cells, log, cars)
     if cells.options.mend:
-        passes = [len(ids.rows(name)) or len(log) * (not has_car_ids) for name in cars.values]
-        log = mended(log, [*cars.values, ""], [*passes, 0], buffer, tell)
+        # Where the orders name no cars, an unknown id may come round any number of times.
+        if_unknown = 0 if has_car_ids else len(log)
+        passes = [len(ids.rows(name)) or if_unknown for name in cars.values]
+        log = mended(log, [*cars.values, ""], [*passes, 0], buffer, record)
         log["car"][np.isin(log["kind"], (LOCK, UNLOCK))] = NONE
     return NamedLog(log, cars, plant, uses, changes)
 
 
 def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array]]:
-    """Its times, kinds and lanes; the plant with its lanes' names; an export's columns of uses."""
+    """The log's times, kinds and lanes; the plant with its lane names; an export's id uses."""
     known = len(cells.report.problems)
     log = read_log_rows(cells, plant)
     field = "entry_time" if "entry_time" in cells else "time"
@@ -122,7 +138,8 @@ def parse_log(cells: Cells, plant: Plant) -> tuple[Array, Plant, dict[str, Array
 
     of_lane, of_car = rows_of(LOCK, UNLOCK), rows_of(*{*range(SWAP + 1)} - {LOCK, UNLOCK})
     cells.filled(cells["car_id"], of_car)
-    cells.filled(cells["lane"], of_lane | rows_of(MOVE, *[ENTER] * plant.body_buffer.has_lanes))
+    into_lane = rows_of(MOVE, ENTER) if plant.body_buffer.has_lanes else rows_of(MOVE)
+    cells.filled(cells["lane"], of_lane | into_lane)
     lanes, names = read_lanes(cells, plant.body_buffer, of_lane | of_car, rows_of(ENTER))
     log["lane"] = lanes[log["at"]]
     if names != plant.body_buffer.lane_names:
@@ -172,7 +189,7 @@ def _ordered(cells: Cells, log: Array, plant: Plant) -> Array:
         not len(back) or chosen == "rows" or (cells.table.verbatim and not chosen)
     ):
         return log
-    # Times with an offset tell their order also where the wall clock steps back.
+    # Times with an offset show their order also where the wall clock steps back.
     instants = _instants(cells, log, plant) if plant.timezone else log["time"]
     if is_stays:
         cells.note("each row is one car's stay; its entry and exit were put in time order.")
@@ -208,7 +225,7 @@ def _sorted(
 
 
 def _instants(cells: Cells, log: Array, plant: Plant) -> Array:
-    """In UTC, where the times have offsets."""
+    """The times of the events in UTC, where they have offsets."""
     again = Cells(cells.table, cells.schema, cells.options, ReadingReport())
     true = read_log_rows(again, plant.model_copy(update={"timezone": "UTC"}))
     places = np.searchsorted(
@@ -218,7 +235,7 @@ def _instants(cells: Cells, log: Array, plant: Plant) -> Array:
 
 
 def _clock_changes(cells: Cells, log: Array, plant: Plant) -> tuple[ClockChange, ...]:
-    """The times are read a second time only if there can be one."""
+    """The changes of the clock in a log. Its times are read again only if there can be one."""
     if timezone := plant.timezone:
         possible = any(told_by_zone(np.append(log["time"], log["time"] + clock.DAY), timezone))
     else:
@@ -238,7 +255,7 @@ def _note_starting_cars(cells: Cells, log: Array, cars: Column) -> None:
         )
 
 
-def _recorded(scenario: Scenario, cells: Cells, log: Array, findings: Findings) -> Scenario:
+def _recorded(scenario: Scenario, cells: Cells, log: Array, inferences: Inferences) -> Scenario:
     table, inferred = cells.table, inferred_of_cars(log, len(scenario.orders))
     if scenario.inferred is not None:
         inferred[: len(scenario.inferred)] |= scenario.inferred
@@ -248,5 +265,5 @@ def _recorded(scenario: Scenario, cells: Cells, log: Array, findings: Findings) 
         event_rows=table.rows[log["at"]],
         event_files=None if table.files is None else table.files[log["at"]],
         inferred=inferred if inferred.any() else None,
-        inferences=(*scenario.inferences, *findings.report(cells)),
+        inferences=(*scenario.inferences, *inferences.report(cells)),
     )

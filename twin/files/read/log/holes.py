@@ -16,19 +16,19 @@ from twin.plant.orders import Orders
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST
 from twin.plant.settings.buffers import BufferSettings
 
-Tell = Callable[[int, str, str], None]
+RecordInference = Callable[[int, str, str], None]
 """Takes an inference: the table's row that proves it, its kind and its cause."""
 
 _SAME_PASS = 5 * clock.MINUTE  # no carrier comes round sooner
 
 
-class Findings:
-    """The inferences of one reading."""
+class Inferences:
+    """Collects the inferences that mend one log."""
 
     def __init__(self) -> None:
         self._found: list[tuple[int, str, str]] = []
 
-    def tell(self, at: int, kind: str, cause: str) -> None:
+    def record(self, at: int, kind: str, cause: str) -> None:
         self._found.append((at, kind, cause))
 
     def report(self, cells: Cells) -> list[str]:
@@ -47,21 +47,21 @@ class Findings:
         ]
 
 
-def without_doubles(log: Array, tell: Tell) -> Array:
-    """Without the rows that repeat a car's entry or exit to the millisecond."""
+def without_doubles(log: Array, record: RecordInference) -> Array:
+    """The log without the rows that repeat a car's entry or exit to the millisecond."""
     moves = np.flatnonzero(np.isin(log["kind"], (ENTER, LEAVE, REMOVE)))
     keys = np.array([log[field][moves] for field in ("time", "kind", "car", "lane")])
     order = np.lexsort(keys)
     doubles = moves[order[1:][~np.diff(keys[:, order]).any(axis=0)]]
     for at in log["at"][doubles].tolist():
-        tell(at, DOUBLED, "the row repeats an earlier one, and is skipped")
+        record(at, DOUBLED, "the row repeats an earlier one, and is skipped")
     return np.delete(log, doubles)
 
 
 def mended(
-    log: Array, ids: list[str], passes: list[int], buffer: BufferSettings, tell: Tell
+    log: Array, ids: list[str], passes: list[int], buffer: BufferSettings, record: RecordInference
 ) -> Array:
-    """`passes` says for each id how many rows of the orders have it."""
+    """The log with what it has lost. `passes` says for each id how many orders have it."""
     # A lost entry shows only at the exit. It goes back to its place, and all is followed again.
     first = _Follower(log, ids, passes, buffer)
     if first.lost_entries:
@@ -72,21 +72,23 @@ def mended(
         entries["time"], entries["kind"], entries["lane"] = log["time"][list(places)], ENTER, lanes
         entries["order"], entries["inferred"] = NONE, ENTRY_LOST
         for at, cause in zip(entries["at"].tolist(), causes, strict=True):
-            tell(at, LOST_ENTRY, cause)
+            record(at, LOST_ENTRY, cause)
         first = _Follower(np.insert(log, places, entries), ids, passes, buffer)
     for inference in first.inferences:
-        tell(*inference)
+        record(*inference)
     return np.array(first.events, log.dtype)
 
 
 class _Follower:
+    """Follows a log through the lanes, and mends each event as the live plant would."""
+
     def __init__(
         self, log: Array, ids: list[str], passes: list[int], buffer: BufferSettings
     ) -> None:
         self.events: list[tuple[int, ...]] = []
         self.inferences: list[tuple[int, str, str]] = []
         self.lost_entries: list[tuple[int, int, int, str]] = []
-        """The numbers of the event before which it belongs and of its exit; its lane; the cause."""
+        """For each lost entry: the event before which it belongs, its exit, lane and cause."""
         self._codes = {name: code for code, name in enumerate(ids)}
         self._passes_left = Counter(dict(zip(ids, passes, strict=True)))
         self._lanes: list[list[str]] = [[] for _ in buffer.capacities]
@@ -113,11 +115,11 @@ class _Follower:
         outcome = mend(self._standing, Movement(kind, car, lane, "another" if is_new else None))
         for inference in outcome.inferences:
             if inference.kind == LOST_ENTRY and inference.steps:
-                its_lane = inference.steps[0].lane
-                behind = self._lanes[its_lane][:1] if lane != NONE else []
+                entry_lane = inference.steps[0].lane
+                behind = self._lanes[entry_lane][:1] if lane != NONE else []
                 place = self._last[behind[0]][0] if behind else number
                 place = max(place, self._last[car][0] + 1 if car in self._last else 0)
-                self.lost_entries.append((place, number, its_lane, inference.cause))
+                self.lost_entries.append((place, number, entry_lane, inference.cause))
             self.inferences.append((at, inference.kind, inference.cause))
             for step in inference.steps:
                 flag = {ENTER: ENTRY_LOST, MOVE: 0}.get(step.kind, EXIT_LOST)
@@ -134,10 +136,11 @@ class _Follower:
             self._lanes[lane].append(car)
         if kind in (ENTER, LEAVE, REMOVE):
             self._last[car] = number, self._now, order
-            self._passes_left[car] -= kind == ENTER
+        if kind == ENTER:
+            self._passes_left[car] -= 1
 
 
-def mend_orders(log: Array, orders: Orders, tell: Tell, kinds: Array) -> None:
+def mend_orders(log: Array, orders: Orders, record: RecordInference, kinds: Array) -> None:
     """Gives each exit an order that is there: if not its own, one that no later exit names.
 
     A car fits the orders that are alike in `kinds`.
@@ -163,7 +166,7 @@ def mend_orders(log: Array, orders: Orders, tell: Tell, kinds: Array) -> None:
                     f"the order that car {orders.car_id[car]} leaves with is not there for it; "
                     f"order {orders.order_id[free]} is taken out in its place"
                 )
-                tell(int(log["at"][number]), UNKNOWN_ORDER, cause)
+                record(int(log["at"][number]), UNKNOWN_ORDER, cause)
             order = log["order"][number] = free
         order = held[car] if order == NONE else order
         swap_orders(held, holder, car, order)

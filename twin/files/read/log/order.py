@@ -1,4 +1,4 @@
-"""Tells a log that was sorted some other way from one whose clock steps back, and puts it right."""
+"""Distinguishes a log that was sorted otherwise from one whose clock steps back, and sorts it."""
 
 from itertools import groupby
 
@@ -9,7 +9,7 @@ from twin.files.read.log.raw import cars_inside
 from twin.plant.logs.events import ENTER, LEAVE, MOVE, NONE, REMOVE
 
 _GROUPS = {"car": ("car", 0.6), "lane": ("lane", 0.34), "kind": ("event", 0), "order": ("order", 0)}
-"""By field: its name, and at what share of the rows it may change in a log sorted by it."""
+"""The word for each field, and the share of rows at which it may change in a log sorted by it."""
 _MOST_TIED = 200
 
 
@@ -28,13 +28,14 @@ def in_time_order(log: Array, instants: Array, capacities: tuple[int, ...]) -> t
     group, is_sure = _grouping(log, instants)
     if is_sure or group or faults:
         by_time = sorted_by_time(log, instants, capacities)
-        if is_sure or _contradictions(by_time, capacities) < faults + bool(group):
+        tolerated = faults if group else faults - 1  # rows that are grouped decide a tie
+        if is_sure or _contradictions(by_time, capacities) <= tolerated:
             return by_time, f"sorted by {group}" if group else words or "out of order"
     return log, words
 
 
 def sorted_by_time(log: Array, instants: Array, capacities: tuple[int, ...]) -> Array:
-    """At one instant an entry comes before an exit, as in a simulation, if it can."""
+    """The log by time. At one instant an entry comes before an exit if it can, as simulated."""
     order = np.lexsort((log["kind"] != ENTER, instants))
     return _untangled(log[order], instants[order], capacities)
 

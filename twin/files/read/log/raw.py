@@ -1,12 +1,18 @@
-"""A log on its way from a table to a scenario: its cars still go by their ids."""
+"""A log on its way from a table to a scenario: its rows as events, and the cars it starts with."""
 
-from heapq import merge
+from heapq import heapify, heappop, heappush, merge
 
 import numpy as np
 
+from twin.base import clock
 from twin.base.compiled import Array
+from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.moments import NEVER, Stays, read_moments
+from twin.files.read.log.words import IGNORED, read_kinds
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE, EventRecord
 from twin.plant.scenario import STARTED_INSIDE
+from twin.plant.settings.plant import Plant
+from twin.tables.values.times_of_day import is_time_of_day
 
 RAW_EVENT = np.dtype(
     [
@@ -68,7 +74,7 @@ def cars_inside(log: Array, capacities: tuple[int, ...]) -> list[list[int]]:
 def _lane_with_room(
     log: Array, number: int, inside: list[list[int]], capacities: tuple[int, ...], turned: list[int]
 ) -> int:
-    """For an exit that names no lane: of those where the car can have been, the first to turn."""
+    """A lane for an exit that names none: the first to turn over in which the car can have been."""
     for lane in sorted(range(len(inside)), key=turned.__getitem__):
         if number < turned[lane]:
             changes = ((log["kind"][:number] == ENTER) & (log["lane"][:number] == lane)).astype(int)
@@ -79,7 +85,10 @@ def _lane_with_room(
 
 
 def with_starting_cars(log: Array, capacities: tuple[int, ...], ranks: Array) -> Array:
-    """They enter as the log begins: each lane's as they leave, and else by their ids' `ranks`."""
+    """The log with an entry at its start for each car that was inside by then.
+
+    The cars of one lane enter as they leave, and else by their ids' `ranks`.
+    """
     inside = cars_inside(log, capacities)
     if not any(inside):
         return log
@@ -89,3 +98,77 @@ def with_starting_cars(log: Array, capacities: tuple[int, ...], ranks: Array) ->
     entries["time"], entries["kind"], entries["lane"] = log["time"][0], ENTER, lanes
     entries["order"], entries["inferred"] = NONE, STARTED_INSIDE
     return np.concatenate([entries, log])
+
+
+def read_log_rows(cells: Cells, plant: Plant) -> Array:
+    """A log's rows as times and kinds of events, whether it has one row an event or one a car."""
+    if "entry_time" in cells:
+        return _stays(cells, plant)
+    log = np.zeros(len(cells.table), RAW_EVENT)
+    log["kind"], log["at"] = read_kinds(cells), np.arange(len(log))
+    log["time"] = read_moments(
+        cells, "time", "date", plant, stays=_single_stays(cells, log["kind"])
+    )
+    return log[log["kind"] != IGNORED]
+
+
+def _single_stays(cells: Cells, kinds: Array) -> Stays:
+    """The rows of the entries and exits of the cars that enter once and leave once."""
+    cars, rows = cells["car_id"], []
+    are_single = np.ones(len(cars.values), bool)
+    for own in (np.flatnonzero(kinds == kind) for kind in (ENTER, LEAVE)):
+        rows.append(np.zeros(len(cars.values), int))
+        rows[-1][cars.codes[own]] = own
+        are_single &= np.bincount(cars.codes[own], minlength=len(cars.values)) == 1
+    return rows[0][are_single], rows[1][are_single]
+
+
+def _stays(cells: Cells, plant: Plant) -> Array:
+    """The events of a log with one row a car.
+
+    A car without an entry was inside at the start, and one without an exit at the end.
+    """
+    known, exit_date = len(cells.report.problems), "exit_date" if "exit_date" in cells else "date"
+    entries = read_moments(cells, "entry_time", "date", plant, optional=True)
+    exits = read_moments(cells, "exit_time", exit_date, plant, optional=True)
+    both = (exits != NEVER) & (entries != NEVER) & (len(cells.report.problems) == known)
+    early = both & (exits < entries)
+    if exit_date == "date" and is_time_of_day(cells["exit_time"].values):
+        exits[both] = entries[both] + (exits[both] - entries[both]) % clock.DAY
+        if early.any():
+            cells.note("an exit at an earlier time of day than its entry is on the next day.")
+    elif not plant.timezone:  # where offsets were converted, the clock may have stepped back
+        cells.refuse(cells["exit_time"], early, "the car leaves before it enters")
+    log = np.zeros(2 * len(entries), RAW_EVENT)
+    log["time"], log["kind"] = np.ravel([entries, exits], "F"), [ENTER, LEAVE] * len(entries)
+    log["at"] = np.arange(len(log)) // 2
+    return log[log["time"] != NEVER]
+
+
+def with_places(log: Array, places: int, ranks: Array) -> Array:
+    """The log of a rack with a place for each entry, which is the first free one.
+
+    Cars that leave without an entry were inside at the start, in the order of their `ranks`.
+    """
+    moves = np.flatnonzero(np.isin(log["kind"], (ENTER, LEAVE, REMOVE)))
+    firsts = np.sort(moves[np.unique(log["car"][moves], return_index=True)[1]])
+    entries = log[firsts[log["kind"][firsts] != ENTER][:places]]
+    entries = entries[np.argsort(ranks[entries["car"]], kind="stable")]
+    entries["time"], entries["kind"] = log["time"][0], ENTER
+    entries["order"], entries["inferred"] = NONE, STARTED_INSIDE
+    log = np.concatenate([entries, log])
+    free, held, lanes = list(range(places)), dict[int, int](), log["lane"].tolist()
+    for number, (kind, car) in enumerate(log[["kind", "car"]].tolist()):
+        if kind == ENTER and car in held:
+            lanes[number] = held[car]
+        elif kind == ENTER:
+            if lanes[number] != NONE and lanes[number] in free:
+                free.remove(lanes[number])
+                heapify(free)
+            elif lanes[number] == NONE:  # in a full rack, the oldest car's exit was lost
+                lanes[number] = heappop(free) if free else held.pop(next(iter(held)))
+            held[car] = lanes[number]
+        elif kind in (LEAVE, REMOVE) and car in held:
+            heappush(free, held.pop(car))
+    log["lane"] = lanes
+    return log

@@ -6,22 +6,22 @@ from twin.base.compiled import Array
 from twin.base.wording import counted
 from twin.files.read.columns.cells import Cells
 from twin.files.read.log.cars import UNKNOWN_CAR, orders_that_only_leave, with_stand_ins
-from twin.files.read.log.holes import Tell, swap_orders
+from twin.files.read.log.holes import RecordInference, swap_orders
 from twin.files.read.log.painted_cars import Painted, PaintedCars, paint_kinds
 from twin.files.read.log.raw import MEND
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE, SWAP, UNKNOWN
 from twin.plant.scenario import RETURNED
 
 
-class _RefusedError(Exception):
-    """What follows a contradiction says nothing."""
+class _ContradictionError(Exception):
+    """Ends the following of a log at a contradiction, since what comes after it says nothing."""
 
 
-class Entries:
-    """`cars` and `orders` have a row for each entry."""
+class SequenceEntries:
+    """Finds the rows of each entry's car and order, and keeps them in `cars` and `orders`."""
 
-    def __init__(self, cells: Cells, painted: PaintedCars, tell: Tell) -> None:
-        self._cells, self._painted, self._tell = cells, painted, tell
+    def __init__(self, cells: Cells, painted: PaintedCars, record: RecordInference) -> None:
+        self._cells, self._painted, self._record = cells, painted, record
         self.cars: list[int] = []
         self.orders: list[int] = []
         self._names: list[str] = []
@@ -35,15 +35,15 @@ class Entries:
             self._follow_cars(log, names, uses)
             self._complete(log)
             self._follow_orders(log)
-        except _RefusedError:
+        except _ContradictionError:
             return
         for doubt, rows in self._doubts.items():
             cause = f"{counted(len(rows), 'car')} such as this entered the Sequence Buffer {doubt}"
             self._cells.warn(self._cells["car_id"], rows[0], cause)
 
-    def _refuse(self, field: str, at: int, cause: str) -> _RefusedError:
+    def _refuse(self, field: str, at: int, cause: str) -> _ContradictionError:
         self._cells.fault(self._cells[field], at, f"{cause}. {MEND}")
-        return _RefusedError()
+        return _ContradictionError()
 
     def _follow_cars(self, log: Array, names: list[str], uses: Array | None) -> None:
         inside, removed = dict[tuple[str, int], int](), dict[tuple[str, int], int]()
@@ -74,7 +74,7 @@ class Entries:
         log["car"] = numbers
 
     def _is_back(self, before: int, time: int, order: int) -> bool:
-        """Its carrier may have come round with a new car."""
+        """Whether a removed car returns, rather than its carrier with a new car."""
         name, is_same = self._names[before], order in (NONE, self.orders[before])
         is_reused = len(self._painted.ids.rows(name)) > 1
         return not self._painted.has_left_by(name, time) and (is_same or not is_reused)
@@ -89,8 +89,8 @@ class Entries:
             elif found.order != NONE and order not in (NONE, UNKNOWN, found.order):
                 doubt = "with another order than it left the Body Buffer with"
                 self._doubts.setdefault(doubt, []).append(at)
-        car, its = found[:2] if found else (NONE, NONE)
-        self._add(name, car, its if order < 0 and its != NONE else order)
+        car, left_with = found[:2] if found else (NONE, NONE)
+        self._add(name, car, left_with if order < 0 and left_with != NONE else order)
 
     def _add(self, name: str, car: int, order: int) -> None:
         self._names.append(name)
@@ -98,7 +98,7 @@ class Entries:
         self.orders.append(order)
 
     def _complete(self, log: Array) -> None:
-        """For cars that were not seen before paint: by their exits, or else by their own rows."""
+        """Finds the orders of cars that were not seen before paint, by their exits or rows."""
         painted, numbers = self._painted, np.flatnonzero(log["kind"] == ENTER)
         cars, orders, known = np.array(self.cars), np.array(self.orders), log.copy()
         is_new = ~np.isin(np.arange(len(cars)), list(self._removed_as))
@@ -115,7 +115,7 @@ class Entries:
             elif cause := self._settle(entry, seen, names):
                 if not self._cells.options.mend:
                     raise self._refuse("car_id", at, cause)
-                self._tell(at, UNKNOWN_CAR, f"{cause}; its order is not known")
+                self._record(at, UNKNOWN_CAR, f"{cause}; its order is not known")
                 self.cars[entry] = self.orders[entry] = len(painted.orders) + len(strangers)
                 strangers.append(entry)
         if strangers:

@@ -33,7 +33,7 @@ MEANINGS = (*EVENT_NAMES[: REMOVE + 1], "ignore")
 """What a word can be mapped to."""
 
 _TAKEN_OUT = "removed removal takenout entfernt entnommen entnahme retiré retrait retirado rimosso"
-"""What one plant says of a scrapped car, and another of every exit."""
+"""The words that one plant has for a scrapped car, and another for every exit."""
 _WORDS = {
     word: EVENT_NAMES.index(event)
     for event, words in {
@@ -79,12 +79,17 @@ def _bare(word: str) -> str:
 def meanings(
     words: Sequence[str], chosen: Mapping[str, str]
 ) -> tuple[dict[str, int | None], list[str]]:
-    """Each word's kind; and those with two meanings, which are exits if the log has no others."""
+    """Each word's kind of event, and the words with two meanings.
+
+    Those are exits if the log has no others.
+    """
     known = {word: event_of(word, chosen) for word in words}
-    told, has_exits = set(map(_key, chosen)), LEAVE in known.values()
+    mapped, has_exits = set(map(_key, chosen)), LEAVE in known.values()
     is_foreign = not has_exits and any(k == ENTER and w != "enter" for w, k in known.items())
-    doubtful = [*_TAKEN_OUT.split(), *["remove"] * is_foreign]
-    twofold = [word for word in words if _bare(word) in doubtful and _key(word) not in told]
+    doubtful = _TAKEN_OUT.split()
+    if is_foreign:
+        doubtful.append("remove")
+    twofold = [word for word in words if _bare(word) in doubtful and _key(word) not in mapped]
     return known | dict.fromkeys(twofold, REMOVE if has_exits else LEAVE), twofold
 
 
@@ -174,7 +179,7 @@ def read_lanes(
     shown = {at: name for name, at in reversed(lanes.items()) if name not in own and at < count}
     if shown:
         pairs = [f"{shown[at][:_LONGEST_NAME]!r} as {at + 1}" for at in sorted(shown)]
-        more = ", and so on" * (len(pairs) > _PAIRS_NOTED)
+        more = ", and so on" if len(pairs) > _PAIRS_NOTED else ""
         cells.note(f"read the {buffer.lane_word}s {', '.join(pairs[:_PAIRS_NOTED])}{more}.")
     numbers = np.array([lanes.get(name, NONE) for name in column.values], np.int32)[column.codes]
     if not shown:
@@ -186,12 +191,12 @@ def read_lanes(
 
 
 def _most(buffer: BufferSettings) -> int:
-    """A higher number is no lane of any plant, so it must be a name."""
+    """The highest number that a lane of any plant can have. A higher one must be a name."""
     return MAX_SLOTS if buffer.is_store else MAX_LANES
 
 
 def _first_of_each(column: Column, marked: Array) -> Array:
-    """Of the marked rows, the first with each value: one mapping settles the rest."""
+    """The first of the marked rows with each value, as a mask. One mapping settles the rest."""
     rows = np.flatnonzero(marked)
     firsts = np.zeros(len(marked), bool)
     firsts[rows[np.unique(column.codes[rows], return_index=True)[1]]] = True
@@ -203,7 +208,7 @@ def _names_in(column: Column, rows: Array) -> list[str]:
 
 
 def _plain(name: str) -> str:
-    """As a setting can hold it: a list of names is written with commas."""
+    """A lane's name as a setting can hold it, without the commas that part a list."""
     return " ".join(name.replace(",", " ").split())[:_LONGEST_NAME]
 
 
@@ -219,10 +224,13 @@ def _number(name: str) -> int | None:
 
 
 def _numbers_in(names: Sequence[str]) -> dict[str, int]:
-    """Of 2, L02, Bahn 2 or B, if all names that are no bare numbers follow one pattern."""
+    """The numbers in names such as 2, L02, Bahn 2 or B, if the names follow one pattern."""
     numbers = {name: number for name in names if (number := _number(name)) is not None}
     rest = [name for name in names if name not in numbers]
-    for pattern in (_ENDS_IN_NUMBER, _HOLDS_NUMBER, *[_ENDS_IN_LETTER] * (not numbers)):
+    patterns = [_ENDS_IN_NUMBER, _HOLDS_NUMBER]
+    if not numbers:
+        patterns.append(_ENDS_IN_LETTER)
+    for pattern in patterns:
         matches = [match for name in rest if (match := pattern.fullmatch(name_key(name)))]
         if len(matches) == len(rest) and len({(m[1].strip(), m[3]) for m in matches}) == 1:
             places = (ascii_lowercase.find(m[2]) + 1 or int(m[2]) for m in matches)

@@ -1,22 +1,28 @@
 """Features as lists in a cell, and features and body types that are spread over columns."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.found import yes_or_no
-from twin.files.read.orders.feature_lists import feature_lists
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, feature_key, split_features
 from twin.tables.forms.error_cells import is_error
 from twin.tables.report import listed
 from twin.tables.table import Column
 
 _PLAIN_BODY = "plain"
+_ARRAY = re.compile(r"\{(.*)\}|\[(.*)\]", re.DOTALL)  # of PostgreSQL, or JSON
+_BREAK = re.compile(r"[\r\n\t\v]+|_x000D_")
+_ANY_MARK = re.compile(r" ?[,;/+&•·] ?")
+_TWO_CODES = re.compile(r"(\d{2,9})\.(\d{1,9})")
+_DECIMAL = r"|(?<=\d),(?=\d\d?(?!\d))"
 
 
 def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
-    """Those of the column `features`, and of the columns that a user or a formula names."""
+    """The features in the column `features`, and in the columns that a user or a formula names."""
     own = cells["features"] if cells.table.verbatim else feature_lists(cells, in_formulas)
     taken = [cells.take(header) for header in cells.options.features]
     texts = own.values if in_formulas and cells.unused else ()
@@ -24,7 +30,11 @@ def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
     wanted -= {feature_key(name) for text in texts for name in split_features(text)}
     for column in cells.unused:
         key = feature_key(column.header)
-        if key in wanted if is_flag(column) else any(n.startswith(f"{key}:") for n in wanted):
+        if is_flag(column):
+            is_named = key in wanted
+        else:
+            is_named = any(name.startswith(f"{key}:") for name in wanted)
+        if is_named:
             taken.append(cells.take(column.header))
         elif key in wanted:
             _doubt_flag(cells, cells.take(column.header))
@@ -38,7 +48,7 @@ def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
 
 
 def _doubt_flag(cells: Cells, column: Column) -> None:
-    """A formula names this column, but not all of its cells say yes or no."""
+    """Reports a column that a formula names, though not all of its cells say yes or no."""
     odd = ~column.where(is_yes_or_no)
     cause = "a formula names this column, so each cell must be 1 or 0, yes or no, x or empty"
     if 2 * odd.sum() < len(odd) and (column.where(bool) & ~odd).any():
@@ -97,3 +107,107 @@ def _combined(columns: Sequence[Column], join: Callable[[Sequence[str]], str]) -
         map(column.values.__getitem__, column.codes[firsts[by_first_row]]) for column in columns
     ]
     return Labels.of(map(join, zip(*texts, strict=True))).take(np.argsort(by_first_row)[codes])
+
+
+def feature_lists(cells: Cells, in_formulas: set[str]) -> Column:
+    """The column of features with | between the names, whatever parted them.
+
+    A name that a formula has stays whole.
+    """
+    own = cells["features"]
+    wanted = set(map(feature_key, in_formulas))
+    column = own
+    if _BREAK.search(own.text):
+        column = own.mapped(lambda text: _by_lines(text, wanted))
+    are_arrays = not own.is_empty and all(map(_ARRAY.fullmatch, filter(None, own.values)))
+    if not own.holds(FEATURE_SEPARATOR) and (are_arrays or own.holds(",", ";")):
+        column = _by_commas(own if are_arrays else column, in_formulas, are_arrays)
+        if column.holds(FEATURE_SEPARATOR):
+            cells.note(f"the lists in {own.header!r} were split at their commas and semicolons.")
+    if own.letter and own.holds("."):
+        _warn_of_numbers(cells, own, wanted)
+    return _by_known_names(cells, column, wanted)
+
+
+def _warn_of_numbers(cells: Cells, column: Column, wanted: set[str]) -> None:
+    """Warns where a spreadsheet may have made the number 402.71 of the codes 402,710."""
+    rows = column.where(
+        lambda text: (
+            (found := _TWO_CODES.fullmatch(text))
+            and feature_key(text) not in wanted
+            and not wanted.isdisjoint((found[1], found[2].ljust(len(found[1]), "0")))
+        )
+    )
+    if rows.any():
+        cause = "this is one feature, but may be two codes that became a number: part them by |"
+        cells.warn(column, int(rows.argmax()), cause)
+
+
+def _by_lines(text: str, wanted: set[str]) -> str:
+    """A cell with each line as a feature, unless it is one long name that was wrapped."""
+    if feature_key(text) in wanted:
+        return " ".join(text.split())
+    return FEATURE_SEPARATOR.join(line.lstrip("•· ") for line in _BREAK.split(text))
+
+
+def _by_commas(column: Column, in_formulas: set[str], are_arrays: bool) -> Column:
+    whole = sorted((name for name in in_formulas if re.search("[,;]", name)), key=len, reverse=True)
+    kept = "".join(rf"{re.escape(name)}(?= ?(?:[,;|]|$))|" for name in whole)
+    # Beside lists such as "a; b" or "a, b", the comma of 1,6 is part of a name.
+    decimal = _DECIMAL if column.holds(";", ", ", FEATURE_SEPARATOR) else ""
+    names = re.compile(rf"(?=[^,;| ])(?:{kept}(?:[^,;|]{decimal})+)", re.IGNORECASE)
+
+    def split(value: str) -> str:
+        value = " ".join(value.split())
+        found = names.findall(value[1:-1] if are_arrays else value)
+        return FEATURE_SEPARATOR.join(name.strip(" \"'" if are_arrays else " ") for name in found)
+
+    return column.mapped(split)
+
+
+def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
+    """The column with further names split, if their parts are features elsewhere."""
+    if not _ANY_MARK.search(column.text) and not (wanted and column.holds(" ")):
+        return column
+    names = dict.fromkeys(column.text.replace("\0", FEATURE_SEPARATOR).split(FEATURE_SEPARATOR))
+    in_names = Counter(key for name in names for key in {*map(feature_key, _ANY_MARK.split(name))})
+    known = wanted | set(map(feature_key, names)) | {k for k, n in in_names.items() if n > 1}
+    lists = {n.strip(): parts for n in names if (parts := _parts(n.strip(), known, wanted))}
+    if not lists:
+        return column
+    first = next(iter(lists))
+    doubt = (
+        f"{cells.table.file}: in {column.header!r}, {first[:40]!r} may be one feature or several"
+    )
+    answers = {"split": "such cells are split", "whole": "each is one name"}
+    if all(
+        name.count(" ") == len(lists[name]) - 1 and not _ANY_MARK.search(name) for name in lists
+    ):
+        is_coded = all(map(_are_codes, lists.values()))
+        answers = answers if is_coded else dict(reversed(answers.items()))
+    if cells.guess("features", doubt, answers) == "whole":
+        return column
+    return column.mapped(
+        lambda text: FEATURE_SEPARATOR.join(
+            part for name in split_features(text) for part in lists.get(name, [name])
+        )
+    )
+
+
+def _are_codes(words: list[str]) -> bool:
+    return all(word.isupper() or word.isdecimal() for word in words)
+
+
+def _parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[str]:
+    if feature_key(name) in wanted:
+        return []
+    parts = list(filter(None, _ANY_MARK.split(name)))
+    keys = list(map(feature_key, parts))
+    is_named = any(key in wanted for key in keys) and not re.search(r"\d,\d\d?(?!\d)", name)
+    if len(parts) > 1 and (is_named or all(key in known for key in keys)):
+        return parts
+    if ";" in name.strip(";"):
+        return [part.strip() for part in name.split(";") if part.strip()]
+    keys = list(map(feature_key, words := name.split()))
+    is_list = len(words) > 1 and (all(key in known for key in keys) or _are_codes(words))
+    return words if is_list and any(key in wanted for key in keys) else []

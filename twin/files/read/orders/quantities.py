@@ -27,21 +27,24 @@ _MOST_UNNAMED = 300  # rows
 
 
 def with_quantities(cells: Cells, is_replay: bool) -> Cells:
-    """Rows are repeated by a guess only where nothing shows that each is one car."""
+    """The orders with each row as often as its quantity says.
+
+    Rows are repeated by a guess only where nothing shows that each is one car.
+    """
     options, are_cars = cells.options, is_replay or any(name in cells for name in _OF_ONE_CAR)
     taken = set(map(header_key, (*options.features, *options.body_from)))
-    told = header_key(options.assume.get(KEY, ""))
+    answer = header_key(options.assume.get(KEY, ""))
     any_name = not are_cars and _is_tally(cells)
     found = {}
     for column in () if cells.table.verbatim else cells.unused:
         key = header_key(column.header)
-        is_named = key == told or _SURE.fullmatch(key) or _LIKELY.fullmatch(key)
+        is_named = key == answer or _SURE.fullmatch(key) or _LIKELY.fullmatch(key)
         if key not in taken and (is_named or any_name) and (counts := _counts(column)) is not None:
             steps = set(np.diff(counts).tolist())
             is_series = len(steps) < 2 and steps != {0}
-            if key == told or (counts.max() > 1 and (is_named or not is_series)):
+            if key == answer or (counts.max() > 1 and (is_named or not is_series)):
                 found[column.header] = counts
-    if not found and told in ("", NO_COLUMN):
+    if not found and answer in ("", NO_COLUMN):
         return cells
     first = next((each for each in found if _SURE.fullmatch(header_key(each))), None)
     answers = {NO_COLUMN: "each row is one car"} | {
@@ -50,7 +53,7 @@ def with_quantities(cells: Cells, is_replay: bool) -> Cells:
     }
     if first and not are_cars and found[first].sum() <= MAX_ORDERS:
         answers = {first: answers[first]} | answers
-    name = first or next(iter(found), told)
+    name = first or next(iter(found), answer)
     doubt = f"{cells.table.file}: the column {name!r} may give the rows' quantities"
     header = cells.guess(KEY, doubt, answers)
     return cells if header == NO_COLUMN else _repeated(cells, header, found[header])
@@ -74,7 +77,10 @@ def _counts(column: Column) -> Array | None:
 
 
 def _repeated(cells: Cells, header: str, counts: Array) -> Cells:
-    """Ids are told apart by #2, #3 and so on, and sequence numbers become ranks."""
+    """The table with each row `counts` times.
+
+    Ids are distinguished by #2, #3 and so on, and sequence numbers become ranks.
+    """
     table, total = cells.table, int(counts.sum())
     if not 0 < total <= MAX_ORDERS:
         cause = (

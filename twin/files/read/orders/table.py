@@ -38,13 +38,13 @@ _SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|D
 def read_orders(
     cells: Cells,
     plant: Plant,
-    constraints: Sequence[Constraint],
+    rules: Sequence[Constraint],
     manifest: Manifest | None,
     replay: bool,
 ) -> Orders | None:
-    """None if a cell cannot be used; the report then says which."""
+    """The orders, or None if a cell cannot be used. The report then says which."""
     known = len(cells.report.problems)
-    named = {(field, name_key(name)) for each in constraints for field, name in each.when.terms()}
+    named = {(field, name_key(name)) for rule in rules for field, name in rule.when.terms()}
 
     def names(field: str) -> Column:
         column, field = cells.filled(cells[field]), field.removesuffix("_id")
@@ -101,14 +101,16 @@ def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> No
         "arrival": not replay and "one car comes each takt, from 06:00 of the first due date",
     }
     absent = [
-        f"No {name} column: {it}." for name, it in defaults.items() if it and name not in cells
+        f"No {name} column: {default}."
+        for name, default in defaults.items()
+        if default and name not in cells
     ]
     if absent:
         cells.report.notes.append(" ".join(absent))
 
 
 def without_doubled_orders(cells: Cells) -> Cells:
-    """For mending: a row that repeats an earlier one whole, id included, is no second order."""
+    """The table without the rows that repeat an earlier one whole, id included."""
     table = cells.table
     if "order_id" not in cells or len(cells["order_id"].values) == len(table) or table.verbatim:
         return cells
@@ -147,7 +149,7 @@ def earlier_rows(keys: Array) -> Array:
 
 
 def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
-    """12.0 is 12 in a column of whole numbers, unless a formula spells it so too."""
+    """The column with 12 for 12.0 if it holds whole numbers, unless a formula says 12.0 too."""
     doubtful = column.values if column.holds("+", "#", "\x1b") else ()
     if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, doubtful)), None):
         row = int(np.argmax(column.codes == column.values.index(damaged[0])))
@@ -184,7 +186,7 @@ def _place(cells: Cells, row: int) -> str:
 
 
 def _check_reuse(cells: Cells, ids: Column, plant: Plant) -> None:
-    """A carrier's id comes round again, but not before the buffer can have turned over."""
+    """Refuses a car id that comes round again before the buffer can have turned over."""
     earlier = earlier_rows(ids.codes)
     reused = earlier >= 0
     soon = reused & (np.arange(len(earlier)) - earlier < plant.body_buffer.fill_level)

@@ -17,7 +17,6 @@ from twin.files.read.options import ReadOptions
 from twin.plant.accounts import Account, ListedRow
 from twin.tables.report import ReadingReport, flag, listed
 from twin.tables.rows.choices import RowChoice, as_flag, spans
-from twin.tables.rows.fitting import Need, Needs
 from twin.tables.rows.sifting import (
     DOUBTFUL,
     EMPTY_ROW,
@@ -27,6 +26,7 @@ from twin.tables.rows.sifting import (
     Sieve,
     with_set_aside,
 )
+from twin.tables.rows.signs import Need, Needs
 from twin.tables.table import Table
 from twin.tables.values.times import ZERO_DATE
 
@@ -49,20 +49,21 @@ _STAYS = {"car_id": _ID, "lane": _VALUE}
 _DATES = ("due_date", "arrival", "arrival_date", "time", "date", "day", "start")
 _SPANS_NAMED = 6
 SHEETS_ZERO = "00:00:00"
-"""Among a sheet's dates, the 0 that a formula gives for an empty cell."""
+"""What a sheet shows among its dates where a formula gives 0 for an empty cell."""
 _ISO_DAY = re.compile(r"\0\d{4}-\d\d-")
 
 
 def sieve_for(
     schema: Schema, table: Table, options: ReadOptions, needs: Needs | None = None
 ) -> Sieve:
+    """What to sift a table's rows by: its needs, and the user's choices."""
     chosen = schema.chosen(options.columns)
     found = {name: places[0] for name, places in find_columns(schema, table, options)[0].items()}
     asked = _STAYS if "entry_time" in found else _NEEDS.get(schema.name, {})
     needs = needs or {found[name]: need for name, need in asked.items() if name in found}
     optional: dict[str, Callable[[Table], Array]] = {}
     if "color" in found:
-        optional[NO_COLOR] = lambda its: its.columns[found["color"]].blanks()
+        optional[NO_COLOR] = lambda rows: rows.columns[found["color"]].blanks()
     if dates := [found[name] for name in _DATES if name in found and schema.name != "constraints"]:
         optional[ZERO] = partial(_zero_dates, dates)
     back, out = (
@@ -73,7 +74,7 @@ def sieve_for(
 
 
 def _zero_dates(places: Sequence[int], table: Table) -> Array:
-    """A time of day may be all zeros, so it takes the digits of a date."""
+    """For each row, whether it has a date of zeros. A time of day of zeros is no such date."""
     zero = np.zeros(len(table), bool)
     for column in (table.columns[at] for at in places):
         if column.holds("\x0000"):
@@ -89,7 +90,10 @@ def is_zero_date(text: str) -> bool:
 
 
 def _choice(texts: Iterable[str], causes: Collection[str], table: str, file: str) -> RowChoice:
-    """Without a name, numbers are the orders', and a cause holds for every table."""
+    """The rows of one file that a user's texts name.
+
+    Where a text names no table, its numbers are the orders', and its cause holds for every table.
+    """
     choice = RowChoice()
     for text in texts:
         name, _, rows = text.rpartition(":")
@@ -108,7 +112,10 @@ def _names(name: str, table: str, file: str) -> bool:
 
 
 def check_choices(options: ReadOptions, parts: Sequence[tuple[str, str]]) -> None:
-    """`parts` has each table with each of its files."""
+    """Refuses a choice of rows that fits no file, or several.
+
+    `parts` has each table with each of its files.
+    """
     for text in (*options.take_back, *options.leave_out):
         name, _, rows = text.rpartition(":")
         files = [file for table, file in parts if _names(name or ORDERS.name, table, file)]
@@ -127,15 +134,20 @@ def set_aside(report: ReadingReport, name: str, table: Table, rows: Array, cause
             report.accounts[name, file] = with_set_aside(account, table, list(own), cause)
 
 
-def tell_accounts(report: ReadingReport, is_export: bool, place: int) -> None:
-    """Their warnings first, and at `place` one note for all. An export has that of its source."""
+def report_accounts(report: ReadingReport, is_export: bool, place: int) -> None:
+    """Puts the accounts' warnings first in the report, and one note on all of them at `place`.
+
+    An export has the note of its source, so it gets a new one only if rows were set aside.
+    """
     accounts, warnings = list(report.accounts.values()), []
     for _, group in groupby(accounts, lambda each: each.table):
         parts = list(group)
-        for tell in (_lost, _in_doubt, _hidden):
-            if told := list(filter(None, map(tell, parts))):
-                more = f" So too in {counted(len(told) - 1, 'more file')}."
-                warnings.append(told[0] + more * (len(told) > 1))
+        for warning_of in (_lost, _in_doubt, _hidden):
+            found = list(filter(None, map(warning_of, parts)))
+            if len(found) > 1:
+                warnings.append(f"{found[0]} So too in {counted(len(found) - 1, 'more file')}.")
+            else:
+                warnings += found
     report.warnings[:0] = warnings
     if not is_export or any(each.set_aside for each in accounts):
         report.notes.insert(place, accounts_note(accounts))
@@ -145,7 +157,7 @@ def accounts_note(accounts: Sequence[Account]) -> str:
     counts = []
     for _, group in groupby(accounts, lambda each: each.table):
         parts = list(group)
-        name = parts[0].file + f" and {len(parts) - 1} more" * (len(parts) > 1)
+        name = f"{parts[0].file} and {len(parts) - 1} more" if len(parts) > 1 else parts[0].file
         read, rows = sum(each.read for each in parts), sum(each.rows for each in parts)
         counts.append(f"{name}: read {read:,} of {counted(rows, 'row')}{_skipped(parts)}.")
     return " ".join(counts)
@@ -159,14 +171,14 @@ def _skipped(parts: Sequence[Account]) -> str:
         else f"{counted(count, 'row')} ({cause})"
         for cause, count in sorted(counts.items(), key=lambda pair: pair[0] in HARMLESS)
     ]
-    return f"; skipped {', '.join(words)}" * bool(words)
+    return f"; skipped {', '.join(words)}" if words else ""
 
 
 def _rows(rows: Sequence[ListedRow], count: int) -> str:
     named = spans(each.row for each in rows)
     if len(named) > _SPANS_NAMED or count > len(rows):
         return f"{count:,} rows from row {rows[0].row} on"
-    return f"row{'s' * (count > 1)} {', '.join(named)}"
+    return f"{'rows' if count > 1 else 'row'} {', '.join(named)}"
 
 
 def _by_cause(rows: Sequence[ListedRow], counts: dict[str, int]) -> str:
@@ -186,11 +198,11 @@ def _lost(account: Account) -> str:
     if not counts:
         return ""
     judged = ",".join(cause for cause in counts if cause in TAKEN_BACK)
-    way_back = (
-        f" Any that is data can be taken back ({flag('take-back', _aimed(account, judged))})."
-    )
     words = f"{account.file}: set aside {_by_cause(account.listed, counts)}."
-    return words + way_back * bool(judged)
+    if not judged:
+        return words
+    way_back = flag("take-back", _aimed(account, judged))
+    return f"{words} Any that is data can be taken back ({way_back})."
 
 
 def _in_doubt(account: Account) -> str:

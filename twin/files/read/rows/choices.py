@@ -12,14 +12,14 @@ _FILES = ".files"
 
 
 def taking_back(options: ReadOptions, rows: str) -> ReadOptions:
-    """Rows that were left out in these very words are only no longer so."""
+    """The options with these rows taken back, or no longer left out if they were."""
     if rows in options.leave_out:
         return undone(options, rows)
     return replace(options, take_back=tuple(dict.fromkeys((*options.take_back, rows))))
 
 
 def leaving_out(options: ReadOptions, rows: str) -> ReadOptions:
-    """Raises InputError for words that name no rows."""
+    """The options with these rows left out. Raises InputError for words that name no rows."""
     RowChoice().add(rows.rpartition(":")[2], LEFT_OUT)
     if rows in options.take_back:
         return undone(options, rows)
@@ -31,7 +31,7 @@ def assuming(options: ReadOptions, key: str, answer: str) -> ReadOptions:
 
 
 def undone(options: ReadOptions, choice: str) -> ReadOptions:
-    """Without these rows, or the answer to this guess."""
+    """The options without a choice: that of these rows, or the answer to this guess."""
     return replace(
         options,
         take_back=tuple(each for each in options.take_back if each != choice),
@@ -41,7 +41,10 @@ def undone(options: ReadOptions, choice: str) -> ReadOptions:
 
 
 def without_rows_of(options: ReadOptions, gone: Collection[str]) -> ReadOptions:
-    """A row's number holds for one file, and an order for one set. `gone` has files and tables."""
+    """The options without the row numbers and the orders of files that no longer hold.
+
+    `gone` has the names of the files and tables that have changed.
+    """
     for text in (*options.take_back, *options.leave_out):
         if _name(text) in gone and _has_numbers(text):
             options = undone(options, text)
@@ -51,7 +54,7 @@ def without_rows_of(options: ReadOptions, gone: Collection[str]) -> ReadOptions:
 
 
 def lasting_choices(options: ReadOptions, tables: Collection[str]) -> ReadOptions:
-    """Those on these tables that also hold for the next file like them: causes and answers."""
+    """The choices on these tables that also hold for the next such file: causes and answers."""
 
     def lasting(texts: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(each for each in texts if _name(each) in tables and not _has_numbers(each))

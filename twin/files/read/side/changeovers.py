@@ -2,31 +2,51 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from twin.base.errors import InputError, Problem
-from twin.base.limits import MAX_WEIGHT
-from twin.files.read.columns.cells import Cells
+from twin.base.limits import MAX_COLORS, MAX_WEIGHT
+from twin.files.read.columns.cells import EMPTY, Cells
 from twin.files.read.columns.schema import CHANGEOVERS
 from twin.files.read.options import ReadOptions
-from twin.files.read.side.cost_square import Entry, square_entries
+from twin.files.read.rows.accounting import sieve_for
 from twin.files.read.sources.bundle import Bundle
 from twin.plant.orders import Orders, name_key
 from twin.plant.settings.changeovers import ANY_COLOR, Changeover
+from twin.tables.files_and_sheets import Source
 from twin.tables.report import ReadingReport
+from twin.tables.rows.sifting import sift
+from twin.tables.rows.signs import STAR, Need
+from twin.tables.table import Table, find_header, header_key
 from twin.tables.values.numbers import decimal_parser, without_point_zero
 
 _CURRENCY = "€$£ \xa0\u202f\u2009"
 _COST = re.compile(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|\.\d+")
 _DOUBTS_LISTED = 10
+_NO_PAIR = ("", "-", "–", "—", "x", "X")
+_BEFORE = re.compile(r"\b(?:from|von|de|da|van|desde|before|previous|old|vorher|alt)\b", re.I)
+_AFTER = re.compile(r"\b(?:to|nach|auf|zu|à|a|vers|naar|hasta|after|next|new|nachher|neu)\b", re.I)
+_TOO_MANY = f"the square has more than the limit of {MAX_COLORS} colors"
+
+
+class Entry(NamedTuple):
+    """The cost of one change of color as it is written, and where it stands in the file."""
+
+    row: int
+    column: str
+    before: str
+    after: str
+    cost: str
 
 
 def read_changeovers(
     bundle: Bundle, options: ReadOptions, orders: Orders | None, report: ReadingReport
 ) -> tuple[Changeover, ...]:
-    """A color that no order has is kept, with a warning: it may come another day."""
+    """The costs of changes. A color that no order has is kept with a warning: it may yet come."""
     source = bundle.sources[CHANGEOVERS.name]
     file = source.file
-    entries = square_entries(source, options, report)
+    entries = _square_entries(source, options, report)
     if entries is None:
         is_ours = not bundle.lacks(CHANGEOVERS, options, report)
         entries = list(_listed_entries(bundle, options, report)) if is_ours else []
@@ -71,3 +91,90 @@ def _cost(text: str, plain: Callable[[str], str]) -> float:
     if not _COST.fullmatch(number) or float(number) > MAX_WEIGHT:
         raise InputError(Problem(f"a cost must be a number from 0 to {MAX_WEIGHT:,}", value=text))
     return float(number)
+
+
+def _square_entries(
+    source: Source, options: ReadOptions, report: ReadingReport
+) -> list[Entry] | None:
+    """The entries of a square, or None unless the header repeats the first cells of the rows."""
+    head = source.head(CHANGEOVERS.keys({}))
+    if CHANGEOVERS.chosen(options.columns) or any(
+        len(CHANGEOVERS.match(row[:MAX_COLORS], {})) > 1 for row in head
+    ):
+        return None
+    # Without a known header the separator may have been missed, so the rows are cut again.
+    starts = (re.split("[,;\t|]", next(filter(str.strip, row), ""))[0] for row in head)
+    firsts = set(map(header_key, starts)) - {""} | {STAR}
+    head = source.head(firsts)
+    place = find_header(head, firsts)[1]
+    header = head[place] if head else []
+    below = {header_key(next(filter(str.strip, row), "")) for row in head[place + 1 :]} - {""}
+    if below.isdisjoint(map(header_key, header[1:])) and STAR not in map(str.strip, header[1:]):
+        return None
+    if sum(map(bool, map(str.strip, header))) > MAX_COLORS + 3:  # the corner, * and a total
+        raise InputError(Problem(_TOO_MANY, source.file, place + 1))
+    parsed = source.parsed(firsts, (MAX_COLORS, "colors"), options.encoding, report)
+    edge = next(at for at, column in enumerate(parsed.table.columns) if not column.is_empty)
+    sieve = sieve_for(CHANGEOVERS, parsed.table, options, {edge: Need.VALUE})
+    table, account = sift(parsed, replace(sieve, keys={STAR}))
+    report.accounts[CHANGEOVERS.name, table.file] = account
+    if len({*table.columns[0].values} - {ANY_COLOR}) > MAX_COLORS:
+        raise InputError(Problem(_TOO_MANY, source.file))
+    entries = list(_cells_of_square(table))
+    if not _is_turned(entries, header[edge], table.file, options, report):
+        return entries
+    return [each._replace(before=each.after, after=each.before) for each in entries]
+
+
+def _cells_of_square(table: Table) -> Iterator[Entry]:
+    """The entries of a square whose rows are the colors before.
+
+    A diagonal of 0 names nothing, since a purge is not free.
+    """
+    edge, *columns = table.columns
+    rows = list(zip(table.rows.tolist(), edge.texts(), strict=True))
+    for column in columns:
+        for (row, before), text in zip(rows, column.texts(), strict=True):
+            same = name_key(before) == name_key(column.header) and before != ANY_COLOR
+            if not before and text:
+                raise InputError(Problem(EMPTY, table.file, row, edge.header))
+            if text and not (same and (text in _NO_PAIR or not text.strip("0.,€$£ \xa0"))):
+                yield Entry(row, column.header, before, column.header, text)
+
+
+def _is_turned(
+    entries: list[Entry], corner: str, file: str, options: ReadOptions, report: ReadingReport
+) -> bool:
+    """Whether the rows are the colors after. It is no guess if it changes nothing."""
+    costs = {(name_key(each.before), name_key(each.after)): each.cost for each in entries}
+    if all(costs.get((after, before)) == cost for (before, after), cost in costs.items()):
+        return False
+    label = _label_of_rows(corner)
+    is_plain = label == "before" and "\n" not in corner.strip()
+    if is_plain and "changeovers.rows" not in options.assume:
+        return False
+    answers = {"before": "its rows are the colors before", "after": "its rows are the colors after"}
+    doubt = f"{file}: a square can be read in two directions"
+    if corner.strip():
+        doubt += f", and its corner says {' '.join(corner.split())[:40]!r}"
+    answers = dict(reversed(answers.items())) if label == "after" else answers
+    return report.guess(options.assume, "changeovers.rows", doubt, answers) == "after"
+
+
+def _label_of_rows(corner: str) -> str:
+    """Whether a square's corner calls its rows "before" or "after". The text is empty if neither.
+
+    The rows' word is the one with an arrow down. In a corner that a diagonal parts, it is the left
+    or lower one.
+    """
+    corner = corner.replace("_", " ")
+    before, after = _BEFORE.search(corner), _AFTER.search(corner)
+    if not after:
+        return "before" if before else ""
+    if not before:
+        return "after"
+    if (down := corner.find("↓")) >= 0 and "→" in corner:
+        is_first = down < corner.find("→")
+        return "before" if is_first == (before.start() < after.start()) else "after"
+    own, other = (each.start() - corner.rfind("\n", 0, each.start()) for each in (before, after))
+    return "before" if own <= other else "after"

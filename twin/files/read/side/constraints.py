@@ -1,4 +1,4 @@
-"""The constraints table, and a constraint as the texts of its row."""
+"""The table of rules, constraints.csv, and a rule as the texts of its row."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -32,11 +32,11 @@ def rule_rows(cells: Cells) -> list[dict[str, str]]:
 def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ...]:
     written = [text for name in TIMES for text in cells[name].values]
     parse_time = time_parser(written, cells.options.date_order, timezone)
-    constraints: list[Constraint] = []
+    rules: list[Constraint] = []
     for row, texts in enumerate(rule_rows(cells)):
         with cells.report.collecting(cells.table.file, int(cells.table.rows[row])):
-            constraints.append(parse_constraint(texts, parse_time, constraints))
-            if texts["start"] and constraints[-1].duration is None:
+            rules.append(parse_constraint(texts, parse_time, rules))
+            if texts["start"] and rules[-1].duration is None:
                 cause = "ignored, since the window is a number of cars; a duration is such as 8h"
                 cells.warn(cells["start"], row, cause)
     if (doubtful := cells["window"].where(_TWO_PARTS.fullmatch)).any():
@@ -49,13 +49,13 @@ def read_constraints(cells: Cells, timezone: str | None) -> tuple[Constraint, ..
     if "" in cells["name"].values:
         cells.note("a rule without a name is called by its formula.")
     cells.report_unused()
-    return tuple(constraints)
+    return tuple(rules)
 
 
 def parse_constraint(
     texts: Mapping[str, str], parse_time: Callable[[str], int], earlier: list[Constraint]
 ) -> Constraint:
-    """Raises InputError; each problem names its column."""
+    """The rule of one row of texts. Raises InputError, whose problems name their columns."""
     problems = []
 
     def parsed(column: str, parse: Callable[[str], Any], default: str = "") -> Any:
@@ -96,25 +96,25 @@ def parse_constraint(
         ) from None
 
 
-def constraint_texts(constraint: Constraint) -> dict[str, str]:
-    """The reverse of `parse_constraint`."""
-    ticks = constraint.duration
+def constraint_texts(rule: Constraint) -> dict[str, str]:
+    """A rule as the texts of its row, which `parse_constraint` reads back."""
+    ticks = rule.duration
     return {
-        "name": constraint.name,
-        "when": constraint.when.text,
-        "max": str(constraint.max),
-        "window": str(constraint.cars) if ticks is None else clock.format_duration(ticks),
-        "start": "" if ticks is None else _time_text(constraint.start),
-        "weight": str(constraint.weight),
-        "at": constraint.at,
-        "hard": "yes" * constraint.hard,
-        "from": _time_text(constraint.since),
-        "until": _time_text(constraint.until),
+        "name": rule.name,
+        "when": rule.when.text,
+        "max": str(rule.max),
+        "window": str(rule.cars) if ticks is None else clock.format_duration(ticks),
+        "start": "" if ticks is None else _time_text(rule.start),
+        "weight": str(rule.weight),
+        "at": rule.at,
+        "hard": "yes" if rule.hard else "",
+        "from": _time_text(rule.since),
+        "until": _time_text(rule.until),
     }
 
 
 def without_made_up_name(row: dict[str, str]) -> dict[str, str]:
-    """Such a name spells the rule out, so it has to follow when the rule is edited."""
+    """The row without a name that only spells out the rule, which would be wrong after an edit."""
     is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
     return row | {"name": ""} if is_made_up else row
 

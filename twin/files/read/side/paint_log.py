@@ -27,7 +27,10 @@ _FARTHEST = 200  # places: no Primer Buffer moves most of the cars further
 
 
 def read_paint_log(cells: Cells, given_input: Cells | None, scenario: Scenario) -> PaintLog:
-    """`given_input` stands in for the scenario's exits. Faults go to the cells' report."""
+    """What the Paint Shop did.
+
+    Faults go to the cells' report. `given_input` stands in for the scenario's exits.
+    """
     exits = plant_exits(scenario) if given_input is None else _given_exits(given_input, scenario)
     passes, totals = np.zeros(0, LOGGED_PASS), np.zeros(0, DAY_TOTAL)
     if all(name in cells for name in ("day", "passes", "changeovers")):
@@ -143,7 +146,7 @@ def _input_places(cells: Cells, what: str, exits: Array, times: Array, scenario:
 
 
 def _check_match(cells: Cells, what: str, places: Array, by_time: Array) -> None:
-    """The log may start late and end early, but between those it has the cars, in their order."""
+    """Reports a log that lacks cars between its first and last, or has them far out of order."""
     column = cells[f"{what}_id"]
     painted, firsts = np.unique(places[by_time], return_index=True)
     moved = np.abs(np.argsort(np.argsort(firsts)) - np.arange(len(painted)))

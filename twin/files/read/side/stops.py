@@ -17,11 +17,13 @@ _LONGEST = 365 * clock.DAY
 
 def read_stops(cells: Cells, plant: Plant) -> tuple[Stop, ...]:
     buffer = plant.body_buffer
-    places: list[str | int] = [*SHOPS, *range(1, len(buffer.capacities) * buffer.exists + 1)]
-    lanes = f", or {buffer.lane_word} 1 to {buffer.lane_word} {places[-1]}"
-    choices = ", ".join(SHOPS) + (
-        lanes if buffer.exists else f": the line has {buffer.description}"
-    )
+    places: list[str | int] = [*SHOPS]
+    choices = ", ".join(SHOPS)
+    if buffer.exists:
+        places += range(1, len(buffer.capacities) + 1)
+        choices += f", or {buffer.lane_word} 1 to {buffer.lane_word} {places[-1]}"
+    else:
+        choices += f": the line has {buffer.description}"
 
     def place(text: str) -> int:
         key = header_key(text).removesuffix("shop")

@@ -28,7 +28,7 @@ _OUR_PLACE = re.compile("body|paint|lane|place", re.IGNORECASE)
 def table_cells(
     bundle: Bundle, schema: Schema, options: ReadOptions, report: ReadingReport
 ) -> Cells | None:
-    """None for a table that is absent, empty, only its header, or another one of this name."""
+    """A table's cells, or None if it is absent, has no rows, or only shares our table's name."""
     if schema is not ORDERS and bundle.lacks(schema, options, report):
         return None
     table = bundle.table(schema, options, report)
@@ -66,7 +66,7 @@ def bundle_paint_log(
     passes: Cells | None,
     report: ReadingReport,
 ) -> PaintLog | None:
-    """`passes` are the log's `paint` events."""
+    """The paint log from the paint table, or else from `passes`, the log's `paint` events."""
 
     def read() -> PaintLog | None:
         if not (cells := table_cells(bundle, PAINT, options, report)):
@@ -111,7 +111,10 @@ def _optional(
 
 
 def _are_foreign(faults: list[Problem], rows: int, is_sheet: bool) -> bool:
-    """No row can be used. A file of its own is likelier ours, so its faults must be no slips."""
+    """Whether faults in every row show that a table is not ours.
+
+    A file of its own is likelier to be ours than a sheet, so its faults must be more than slips.
+    """
     by_row: dict[int | None, list[Problem]] = {}
     for fault in faults:
         by_row.setdefault(fault.row, []).append(fault)
@@ -124,6 +127,6 @@ def _are_foreign(faults: list[Problem], rows: int, is_sheet: bool) -> bool:
 
 
 def _is_no_slip(fault: Problem) -> bool:
-    """`lane 99` and `06/05/2024` are ours with a fault; `canteen` is not."""
+    """Whether a faulty value is foreign, as `canteen` is. `lane 99` is ours, with a slip."""
     value = fault.value or ""
     return value[:1].isalpha() and not _OUR_PLACE.search(value)

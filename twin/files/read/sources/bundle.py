@@ -38,6 +38,8 @@ _TABLES_KEPT = 2  # of each role: a form compares the reader's own mapping with 
 
 @dataclass(frozen=True, eq=False)
 class Bundle:
+    """The files and sheets of one scenario. It parses each table once, and keeps it."""
+
     name: str
     sorting: Sorting
     given: Mapping[str, str] = field(default_factory=dict)
@@ -74,7 +76,7 @@ class Bundle:
 
     @cached_property
     def sources(self) -> dict[str, Source]:
-        """By role: the name of a table, plant, scenario, or the name of a ROADEF file."""
+        """The first file of each role: a table's name, plant, scenario, or a ROADEF file's name."""
         return {role: parts[0] for role, parts in self.sorting.parts.items()}
 
     @property
@@ -85,14 +87,14 @@ class Bundle:
 
     @property
     def roles(self) -> dict[Source, str]:
-        """Of each file or sheet, in the form of `given`."""
+        """The role of each file or sheet, in the form of `given`."""
         roles = dict.fromkeys(self.sorting.spare, "")
         for role, parts in self.sorting.parts.items():
             roles |= {each: f"{roles[each]}+{role}" if each in roles else role for each in parts}
         return roles
 
     def joined(self, other: Self) -> Self:
-        """With the files of `other` in place of those of their role; another day's are added."""
+        """The bundle with the files of `other` in their roles. Another day's file is added."""
         names = {source.file for source in other.roles}
         spare = [each for each in self.sorting.spare if each.file not in names]
         parts = {
@@ -111,7 +113,7 @@ class Bundle:
             parts[role] = own + new if is_added else new
             if role == "orders" and "scenario" not in other.sources:
                 parts.pop("scenario", None)  # it spoke of the former orders
-        conflicts = other.sorting.conflicts or self.sorting.conflicts * bool(spare)
+        conflicts = other.sorting.conflicts or (self.sorting.conflicts if spare else [])
         doubts = self.sorting.doubts | other.sorting.doubts
         sorting = Sorting(parts, spare + other.sorting.spare, conflicts, doubts=doubts)
         return type(self)(self.name, sorting, other.given)
@@ -122,7 +124,7 @@ class Bundle:
         return "ratios" in self.sources or (orders is not None and orders.file == "vehicles.txt")
 
     def report_roles(self, report: ReadingReport) -> None:
-        """Raises InputError if two files claim one role."""
+        """Warns of files that are hidden or in doubt. Raises InputError if two claim one role."""
         if self.sorting.conflicts:
             raise InputError(self.sorting.conflicts)
         for source, role in self.roles.items():
@@ -152,7 +154,7 @@ class Bundle:
         return source.exported or source.file in self.given or bool(schema.chosen(options.columns))
 
     def lacks(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> bool:
-        """Also if what has the table's name is something else; the report then says so."""
+        """Whether a table is absent, or its name is another table's. The report then says so."""
         if (source := self.sources.get(schema.name)) is None:
             return True
         if self.is_meant(schema, options) or not is_namesake(schema, source):
@@ -166,7 +168,7 @@ class Bundle:
         return True
 
     def table(self, schema: Schema, options: ReadOptions, report: ReadingReport) -> Table:
-        """Its rows of data, of all its files. The others are in the report's accounts."""
+        """A table's rows of data from all its files. Other rows go to the report's accounts."""
         if schema.name not in self.sources:
             for source, doubt in self.sorting.doubts.items():
                 if not source.sheet:
@@ -213,7 +215,7 @@ class Bundle:
     def _parts(
         self, schema: Schema, limit: Limit, options: ReadOptions, report: ReadingReport
     ) -> list[Parsed]:
-        """Kept, so that trying another mapping of the columns does not parse the files again."""
+        """A table's files, parsed. They are kept, so that another mapping need not parse again."""
         chosen = schema.chosen(options.columns)
         encoding, parts, said = self._parsed.get(schema.name, (None, [], ReadingReport()))
         has_headers = parts and {*chosen.values()} <= {"", *parts[0].table.headers}
@@ -239,7 +241,7 @@ def _sorted(
 
 
 def resolved_roles(bundle: Bundle, roles: Mapping[str, str]) -> dict[str, str]:
-    """By each one's full name: a user may name just the sheet."""
+    """A user's roles by the full name of each file or sheet. A user may name just the sheet."""
     given: dict[str, str] = {}
     for name, role in roles.items():
         if unknown := {*role.split("+")} - {"", *SCHEMAS, "plant"}:

@@ -32,7 +32,10 @@ _ROWS_COMPARED = 200
 def in_order(
     tables: list[Table], schema: Schema, options: ReadOptions, report: ReadingReport
 ) -> list[Table]:
-    """Those that are to be joined. Unless their own times tell the order, it is a guess."""
+    """The files of a table that are to be joined, in their order.
+
+    Unless their own times show the order, it is a guess.
+    """
     key, by_file = f"{schema.name}.files", {each.file: each for each in tables}
     named = _by_name(tables)
     timed = _by_first_rows(named, schema, options, _TIMES)
@@ -52,13 +55,13 @@ def in_order(
         doubt = f"The {schema.name} are in {len(tables)} files that may be versions of one table"
     if are_versions:
         readings = [named[-1:], ordered, *([each] for each in named[:-1])]
-    told = dict(options.assume)
-    if key in told:
-        readings.append(_as_told(told[key], by_file))
-        told[key] = AND.join(each.file for each in readings[-1])
+    answered = dict(options.assume)
+    if key in answered:
+        readings.append(_as_answered(answered[key], by_file))
+        answered[key] = AND.join(each.file for each in readings[-1])
     names = ([each.file for each in reading] for reading in readings)
     answers = {AND.join(files): _in_words(files) for files in names}
-    taken = report.guess(told, key, doubt, answers)
+    taken = report.guess(answered, key, doubt, answers)
     return next(each for each in readings if AND.join(t.file for t in each) == taken)
 
 
@@ -66,7 +69,7 @@ def _in_words(files: list[str]) -> str:
     return f"only {listed(files)} is read" if len(files) == 1 else f"joined as {listed(files)}"
 
 
-def _as_told(text: str, by_file: dict[str, Table]) -> list[Table]:
+def _as_answered(text: str, by_file: dict[str, Table]) -> list[Table]:
     known = {file.partition(", sheet ")[2]: table for file, table in by_file.items()} | by_file
     names = [name.strip() for name in text.split(AND if AND in text or text in known else "+")]
     if not all(name and name in known for name in names) or len(set(names)) < len(names):
@@ -75,12 +78,15 @@ def _as_told(text: str, by_file: dict[str, Table]) -> list[Table]:
 
 
 def _repeats(one: Table, other: Table) -> bool:
-    """Whether most of the first rows are the same, in place or one off."""
-    own, its = ([t.cells(row) for row in range(min(len(t), _ROWS_COMPARED))] for t in (one, other))
-    count = min(len(own), len(its))
+    """Whether most of the first rows of two tables are the same, in place or one off."""
+    first, second = (
+        [table.cells(row) for row in range(min(len(table), _ROWS_COMPARED))]
+        for table in (one, other)
+    )
+    count = min(len(first), len(second))
     same = sum(
-        any(a[row + shift : row + shift + 1] == [b[row]] for shift in (0, 1))
-        for a, b in ((own, its), (its, own))
+        rows[row] in others[row : row + 2]
+        for rows, others in ((first, second), (second, first))
         for row in range(count)
     )
     return count > 3 and same >= 1.7 * count
@@ -101,7 +107,10 @@ def _by_first_rows(
 
 
 def _by_name(tables: list[Table]) -> list[Table]:
-    """By the reading of their dates that puts them closest; then by numbers and weekdays."""
+    """The tables by the dates in their names, and then by numbers and weekdays.
+
+    The dates are read in the way that puts them closest together.
+    """
     names = [each.file.casefold() for each in tables]
     readings = []
     for layout in range(3):
@@ -121,7 +130,10 @@ def _by_name(tables: list[Table]) -> list[Table]:
 
 
 def _day_in(name: str, layout: int) -> int:
-    """The layouts are year, day or month first. Raises ValueError."""
+    """The number of the day in a name.
+
+    Raises ValueError if there is none. Layout 0 has the year first, 1 the day, and 2 the month.
+    """
     if not (match := _DAY_IN_NAME.search(name)):
         raise ValueError(name)
     if digits := match[4]:
@@ -134,4 +146,4 @@ def _day_in(name: str, layout: int) -> int:
     year, month, day = map(int, parts)
     if not (year < 100 or 1990 < year < 2100):
         raise ValueError(name)
-    return date(year + 2000 * (year < 100), month, day).toordinal()
+    return date(year + 2000 if year < 100 else year, month, day).toordinal()

@@ -3,7 +3,7 @@
 from twin.files.read.columns.schema import CONSTRAINTS, EVENTS, ORDERS, PAINT, SCHEMAS, Schema
 from twin.plant.settings.plant import SECTIONS, Plant
 from twin.tables.files_and_sheets import Source
-from twin.tables.rows.fitting import number_in
+from twin.tables.rows.signs import number_in
 from twin.tables.table import Row, find_header, header_key
 
 _PAINT_FORMS = (
@@ -20,7 +20,7 @@ _SIGNS = {
     "ratios": {"ratio"},
     "paint_input": {"orderid"},
 }
-"""By role: one of these words starts some cell."""
+"""The words for each role, of which one starts some cell of a file in that role."""
 
 
 def header_of(head: list[Row], keys: set[str]) -> Row:
@@ -37,7 +37,7 @@ def lacking(schema: Schema, source: Source) -> list[str]:
 
 
 def can_be(role: str, source: Source) -> bool:
-    """By its first rows. What has none cannot be anything else."""
+    """Whether a file's first rows allow it this role. A file without rows can be anything."""
     if source.is_toml or role not in (*SCHEMAS, *_SIGNS):
         return True
     if role in SCHEMAS:
@@ -49,7 +49,7 @@ def can_be(role: str, source: Source) -> bool:
 
 
 def is_namesake(schema: Schema, source: Source) -> bool:
-    """Whether it lacks columns and is another table, rather than ours with a fault."""
+    """Whether a file that lacks columns is another table, rather than ours with a fault."""
     keys, is_core = schema.keys({}), schema.name in (EVENTS.name, CONSTRAINTS.name)
     headers = header_of(source.head(keys), keys)
     if not headers or not lacking(schema, source):
@@ -63,7 +63,10 @@ def is_namesake(schema: Schema, source: Source) -> bool:
 
 
 def worth_as_orders(source: Source) -> int:
-    """How many columns of the orders it has; 0 without colors or rows, and for a mere summary 1."""
+    """How much a sheet is like the orders, by the number of their columns that it has.
+
+    The worth is 0 without colors or rows, and 1 for a mere summary.
+    """
     keys = ORDERS.keys({})
     head = source.head(keys)
     place = find_header(head, keys)[1]

@@ -54,9 +54,10 @@ class Sorting:
 
 
 def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]) -> Sorting:
-    """Beside a file called orders, others count only by their exact name, unless `chosen`.
+    """Gives each file or sheet its role.
 
-    `given` has a user's roles by file: several joined by +, or "" for none.
+    Beside a file called orders, others count only by their exact name, unless a user has `chosen`
+    them. `given` has a user's roles by file: several joined by +, or "" for none.
     """
     by_content = chosen or not any(map(names_orders, files))
     dated = [name for name in files if role_by_date(name)]
@@ -106,7 +107,7 @@ def role_flag(source: Source, role: str) -> str:
 
 
 def _choose_sheet(sorting: Sorting, given: Mapping[str, str]) -> None:
-    """Where no visible sheet is called orders, the one most like them, and no summary."""
+    """Takes the sheet most like the orders for them, if no visible one is called orders."""
     parts = sorting.parts.get("orders", [])
     if len(parts) != 1 or not (own := parts[0]).sheet or own.file in given:
         return
@@ -126,9 +127,10 @@ def _choose_sheet(sorting: Sorting, given: Mapping[str, str]) -> None:
         return
     for source in worths.keys() - {best}:
         sorting.conflicts = [each for each in sorting.conflicts if source.file not in each.cause]
+        sheet = "hidden sheet" if source.is_hidden else "sheet"
         sorting.doubts[source] = (
             f"The orders were read from {best.file}, and not from the "
-            f"{'hidden ' * source.is_hidden}sheet {source.file.removeprefix(book)}. "
+            f"{sheet} {source.file.removeprefix(book)}. "
             f"That can be overruled ({role_flag(source, 'orders')})."
         )
     sorting.parts["orders"] = [best]
@@ -142,15 +144,12 @@ def _is_named(source: Source) -> bool:
 def _sort(
     sorting: Sorting, sources: list[Source], by_content: bool, chosen: bool, is_lone: bool
 ) -> list[Source]:
-    """Returns those that got no role."""
+    """Assigns roles by name, and then by content or date. Returns the files that got none."""
     taken, others, unknown = set(sorting.parts), [], []
     named = {source: _role_by_name(source) for source in sources}
     for source, role in named.items():
-        rivals = [each for each, its in named.items() if its == role] if role else []
-        is_ours = len(rivals) < 2 or source in (
-            [s for s in rivals if can_be(role or "", s)] or rivals[:1]
-        )
-        if role and role not in taken and is_ours:
+        rivals = [each for each in named if named[each] == role]
+        if role and role not in taken and source in _likeliest(role, rivals):
             sorting.assign(role, source, may_join=False)
         else:
             others.append(source)
@@ -168,6 +167,13 @@ def _sort(
     return unknown
 
 
+def _likeliest(role: str, rivals: list[Source]) -> list[Source]:
+    """The files of one name whose rows allow the role, or else the first of them."""
+    if len(rivals) < 2:
+        return rivals
+    return [source for source in rivals if can_be(role, source)] or rivals[:1]
+
+
 def names_orders(file: str) -> bool:
     return ROLES.get(stem_of(file)) == "orders" and not foreign_problem(file)
 
@@ -180,7 +186,7 @@ def is_like(file: str, other: str) -> bool:
 
 
 def is_sequel(parts: list[Source], source: Source) -> bool:
-    """Whether it has the same headers as the parts, and is no copy of one."""
+    """Whether a file has the same headers as the parts, and is no copy of one."""
     heads = [each.head(_KEYS) for each in (source, *parts)]
     is_copy = any(
         head == heads[0] and (not (part.load and source.load) or part.load() == source.load())
@@ -197,7 +203,7 @@ def headers_of(source: Source) -> Row:
 
 
 def _named_sources(file: str, load: Load, sniff: bool) -> list[Source]:
-    """In a workbook such as orders.xlsx, a lone sheet goes by the workbook's name."""
+    """A file, or its sheets. In a workbook such as orders.xlsx, a lone sheet takes that name."""
     sources = sources_of(file, load, sniff)
     shown = [source for source in sources if not source.is_hidden] or sources
     if shown and shown[0].sheet and not any(source.stem in ROLES for source in shown):
@@ -220,7 +226,7 @@ def _role_by_name(source: Source) -> str | None:
 
 
 def role_by_date(file: str) -> str | None:
-    """Of a name such as events_2024-05-06.csv."""
+    """The role of a file whose name has a date, such as events_2024-05-06.csv."""
     match = _DATED.fullmatch(stem_of(file.partition(", sheet ")[0]))
     role = ROLES.get(match[1] or match[2]) if match else None
     return role if role in JOINABLE else None
@@ -234,7 +240,7 @@ def _has_rows(source: Source) -> bool:
 
 
 def _role_by_content(source: Source, taken: Collection[str]) -> str | None:
-    """By its headers; failing that by a word of its name, or by headers that may be meant."""
+    """A file's role by its headers, or by a word of its name, or by headers that may be meant."""
     if source.is_toml:
         return "plant"
     sure, likely, head = [], [], source.head(_KEYS)
