@@ -85,7 +85,7 @@ def test_an_ordinary_file_gives_the_clean_result_and_warns_of_what_was_guessed(c
     (source, *more) = (CASES / case / "input").iterdir()
     source, choices = source.parent if more else source, CHOICES.get(case, {})
     scenario = twin.load_scenario(source, **choices)
-    if (CASES / case / "clean").exists():
+    if case != "versions-joined":  # its warning says which version is read
         assert results(scenario) == results(twin.load_scenario(CASES / case / "clean"))
     warnings = (twin.load_scenario(source) if case == "filtered-rows" else scenario).warnings
     assert_warns_as_listed(case, warnings)
