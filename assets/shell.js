@@ -13,8 +13,16 @@
     const token = prompt("This server's token (BUFFER_TWIN_TOKEN):");
     if (!token) return;
     const answer = await fetch("/_twin/sign-in", { method: "POST", body: new URLSearchParams({ token }) });
-    if (answer.ok) location.reload();
-    else alert((await answer.json()).error);
+    if (!answer.ok) return alert((await answer.json()).error);
+    // These pages are the same for everyone, and a reload would lose what was typed on them.
+    if (location.pathname.startsWith("/live")) showSignIn(false);
+    else location.reload();
+  }
+
+  function showSignIn(isNeeded) {
+    document.querySelector("#sign-in")?.toggleAttribute("hidden", !isNeeded);
+    if (isNeeded) return;
+    for (const each of document.querySelectorAll(".notice")) if (each.textContent.endsWith("sign in at the top right.")) each.hidden = true;
   }
 
   const linked = new URLSearchParams(location.search);
@@ -83,6 +91,7 @@
   const plainFetch = window.fetch;
   window.fetch = (address, ...more) => {
     const answer = plainFetch(address, ...more);
+    answer.then(({ headers }) => headers.has("X-Signed-In") && showSignIn(headers.get("X-Signed-In") === "no"), () => {});
     if (String(address).includes("_dash-update-component")) {
       answer.then(({ status }) => status >= 500 && warnOfStalePage(), warnOfStalePage);
     }

@@ -60,8 +60,10 @@ export class Watcher {
     const address = `/_twin/live/state?${new URLSearchParams({ source: this.source, have: this.#version })}`;
     try {
       const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE) });
+      this.isSignedOut = response.status === 401;
       return response.ok ? await response.json() : null;
     } catch {
+      this.isSignedOut = false;
       return null;
     }
   }
@@ -77,6 +79,7 @@ export class Watcher {
   #lose() {
     const since = this.answeredAt ? ` since ${this.answeredAt.toLocaleTimeString("en-GB")}` : "";
     const alarm = { key: "offline", level: "critical", title: "Server does not answer", detail: `No answer${since}: this picture is not live. Trying again.`, cars: [] };
+    if (this.isSignedOut) Object.assign(alarm, { title: "Signed out", detail: "The server has a new token: this picture is not live. Sign in at the top right." });
     this.#draw({ state: "offline", synthetic: this.status?.synthetic, handover: this.status?.handover, alarms: [alarm] });
   }
 

@@ -5,8 +5,8 @@ import { html, setText, show, swatch } from "./dom.js";
 import * as format from "./format.js";
 
 export class CarCard {
-  constructor(plant, looks, actions) {
-    Object.assign(this, { plant, looks, actions });
+  constructor(plant, looks, actions, close) {
+    Object.assign(this, { plant, looks, actions, close });
     this.dwell = html("dd");
     this.element = html("div", { class: "car-card", hidden: true, role: "status" });
   }
@@ -25,6 +25,7 @@ export class CarCard {
     this.element.className = `car-card ${onLeft ? "on-left" : ""} ${pinned ? "pinned" : ""}`;
     show(
       this.element,
+      pinned && html("button", { class: "quiet close", name: "close-card", "aria-label": "Close", title: "Close (Esc)", onclick: this.close }, "✕"),
       html("h3", {}, `Car ${car.carId} `, html("span", { class: "note" }, whereabouts(this.plant, area)), car.blocked && " · blocked"),
       html(
         "dl",

@@ -7,6 +7,7 @@
 
 import { has, level } from "./buffers.js";
 import { CarCard } from "./car_card.js";
+import { keepCardClear } from "./card_place.js";
 import { html, setText, show, svg, swatch } from "./dom.js";
 import { FloorPlan } from "./floor_plan.js";
 import { LinePlan } from "./line_plan.js";
@@ -47,7 +48,7 @@ export class Picture {
     const viewBox = this.box.join(" ");
     const description = "The line. The up and down keys go from car to car.";
     this.drawing = svg("svg", { viewBox, tabindex: 0, role: "img", "aria-label": description }, still, this.level, this.cars, this.swap.element, this.stops.element);
-    this.card = new CarCard(plant, this.looks, options.carActions);
+    this.card = new CarCard(plant, this.looks, options.carActions, () => this.#closeCard());
     this.legend = html("div", { class: "legend note" });
     // Not a flex item itself, or each moving car would have the whole page laid out again.
     this.element = html("div", { class: "picture" }, html("div", { class: "floor" }, this.drawing), html("div", { class: "picture-foot" }, this.legend), this.card.element);
@@ -239,6 +240,12 @@ export class Picture {
     this.select(keys.at((keys.indexOf(this.#selected) + step) % keys.length));
   }
 
+  #closeCard() {
+    this.#hovered = null;
+    this.select(null);
+    this.drawing.focus({ preventScroll: true });
+  }
+
   #showCard() {
     const chosen = this.#sprites.get(this.#selected);
     if (chosen !== this.marked) {
@@ -246,6 +253,8 @@ export class Picture {
       (this.marked = chosen)?.element.classList.add("selected");
     }
     const sprite = chosen ?? this.#sprites.get(this.#hovered);
+    const drawn = this.card.state;
     this.card.draw(sprite?.car, sprite?.area, this.scene?.time, sprite?.place.x > this.box[0] + this.box[2] * 0.58, sprite === chosen);
+    if (sprite && this.card.state !== drawn) keepCardClear(this.card.element, this.drawing, sprite.element);
   }
 }

@@ -65,7 +65,7 @@ PAGES = {
     "/data?edit=demo": ".line-drawing *",
     "/learn?lesson=constraints": "[data-position]",
     "/learn?lesson=game": ".choice",
-    "/live?": "[data-alarm=hit]",
+    "/live?": "[data-alarm=rejected]",
     "/live/alarms?": "main table",
     "/live/handover?": "main table",
 }
@@ -80,6 +80,8 @@ def test_no_page_has_a_serious_fault_of_ours(browser, plant, tmp_path):  # noqa:
         found = {"no plant": faults(browser)}
         api(server, "events", [enter(1), enter(2), enter(3, lane=2), leave(1), leave(2)])
         for address, ready in PAGES.items():
+            if address == "/live?":
+                api(server, "events", leave(9))
             browser.driver.get(f"{server.url}{address}&scenario={key}")
             browser.wait_for_element(ready, timeout=180)
             found[address] = faults(browser)

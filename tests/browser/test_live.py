@@ -55,7 +55,7 @@ def test_the_operator_watches_a_plant_and_the_next_decision_heeds_the_clicks(bro
         api(server, "events", [*entries, enter(5), leave(1), leave(2)])
         catch_up(browser)
         browser.wait_for_text_to_equal(".state", "● Live")
-        browser.wait_for_contains_text("[data-alarm=hit]", "Order O2 broke <b>red</b>")
+        browser.wait_for_contains_text(".shift-hits", "<b>red</b>")
         assert browser.find_element(".next div b").text == "C3"
         assert "<i>blue</i>" in browser.find_element(".next").text
         assert "✗ lane 2" in browser.find_element(".listening").get_attribute("textContent")
@@ -168,24 +168,32 @@ def test_an_operator_works_a_shift_and_hands_it_over(browser, plant):
         browser.wait_for_no_elements("[data-car=C5]")
 
         api(server, "events", [leave(2, 481), leave(3, 482), enter(8, minutes=483)])
-        api(server, "events", [{"x" * 50: 1} | leave(4)])
-        browser.wait_for_element("[data-alarm=rejected]")
-        browser.wait_for_element("[data-alarm=hit] [name=acknowledge]").click()
+        api(server, "events", [event("leave", 483, car_id="x" * 50)])
+        browser.wait_for_element("[data-alarm=rejected] [name=acknowledge]").click()
         confirm(browser)
-        browser.wait_for_contains_text("[data-alarm=hit].seen", "late shift")
+        browser.wait_for_contains_text("[data-alarm=rejected].seen", "late shift")
         chromium.resize(browser.driver, 390, 800)
         assert browser.driver.execute_script(CUT_OFF, "html, .alarm, .alarm *") == 0
         chromium.resize(browser.driver, 1366, 768)
-        browser.find_element("[data-alarm=hit] a").click()
-        browser.wait_for_contains_text(".transport .counter", "event 12 of 13")
+        browser.find_element("[data-alarm=rejected] a").click()
+        browser.wait_for_contains_text(".transport .counter", "event 13 of 13")
 
         browser.driver.get(server.url + "/live/handover")
         browser.wait_for_element("[name=note]").click()
+        browser.wait_for_element("dialog [name=reason]").send_keys(" ")
+        browser.find_element("dialog [name=confirm]").click()
+        browser.wait_for_text_to_equal("dialog .error", "The note is blank: write something first.")
         confirm(browser, reason="Mind <b>lane 2</b>")
         browser.wait_for_contains_text("blockquote", "Mind <b>lane 2</b>")
         sheet = browser.find_element(".handover").text
-        for part in ("14:00 to 22:00", "Mon 6 May 06:00", "Lane 2 closed", "O3 broke", "C4"):
+        for part in ("06:00 to 14:00", "ended 3 min ago", "Lane 2 closed", "Events rejected", "C4"):
             assert part in sheet
+        browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        assert not any(each.is_displayed() for each in browser.find_elements("button, .button"))
+        chromium.resize(browser.driver, 1366, 768)
+        browser.driver.find_element("link text", "Running shift").click()
+        browser.wait_for_contains_text(".handover h1", "14:00 to 22:00")
+        assert "Mon 6 May 06:00" in browser.find_element(".handover").text
         browser.driver.get(server.url + "/live/alarms")
         browser.wait_for_contains_text(".logbook table", "by late shift")
         browser.driver.get("about:blank")

@@ -38,19 +38,80 @@ def test_cars_age_and_orders_fall_due_while_the_line_stands(api):
     assert found["overdue"] == "Order O1 in lane 1 was due on 2024-05-06."
 
 
-def test_a_hit_is_shown_for_ten_takts(start):
+def pass_through(api, colors):
+    """One car for each color enters lane 1 and leaves."""
+    first = api.plant.events
+    for number, color in enumerate(colors, first):
+        api.send(enter(number, color=color), leave(number))
+
+
+def test_single_breaks_are_no_alarm_and_an_unusual_run_is_one_until_it_is_over(start):
     api = start(constraints=[Constraint("no red", Formula("color=red"), 0, cars=1)])
-    api.send(enter(1), enter(2), leave(1))
-    assert alarms(api) == {"hit": "Order O1 broke no red at 06:00."}
-    api.send(enter(3, minutes=16))
-    assert alarms(api) == {}
+    api.send(enter(-1, 2), enter(-2, 2))
+    for _ in range(10):
+        pass_through(api, ["red", *["blue"] * 9])
+        assert api.raised() == {}
+    pass_through(api, ["red"] * 10)
+    alarm = api.raised()["hit"]
+    assert alarm.detail == (
+        "11 of the last 20 cars broke a rule, most often no red. Before that, 9 of 90 did."
+    )
+    api.operate("acknowledge", alarm=alarm.number)
+    pass_through(api, ["red", *["blue"] * 11])
+    assert (api.raised()["hit"].number, "hit" in api.found()) == (alarm.number, False)
+    pass_through(api, ["blue"] * 8)
+    assert api.raised() == {}
+
+
+def test_an_acknowledged_full_buffer_alarms_afresh_only_after_real_relief(start):
+    def full():
+        alarm = api.raised().get("full")
+        return alarm and (alarm.number, alarm.level, alarm.acknowledged is not None)
+
+    api = start(lanes_of(20))
+    api.send(*(enter(n) for n in range(20)))
+    api.operate("acknowledge", alarm=full()[0])
+    for n in (0, 2):
+        api.send(leave(n), leave(n + 1))
+        assert full() == (1, "warning", True)
+        api.send(enter(20 + n), enter(21 + n))
+        assert full() == (1, "critical", True)
+    api.send(*(leave(n) for n in range(4, 9)))
+    assert full() is None
+    api.send(*(enter(n) for n in range(30, 34)))
+    api.operate("acknowledge", alarm=full()[0])
+    api.send(enter(34))
+    assert full() == (3, "critical", False)
+
+
+def test_a_stuck_buffer_that_single_cars_pass_is_one_alarm(api):
+    api.send(enter(1), enter(2), event("block", car_id="C1"))
+    api.operate("acknowledge", alarm=api.raised()["stuck"].number, operator="early")
+    seen_by = []
+    for number, (comes, goes) in enumerate([(1, 2), (3, 4), (5, 30)], 3):
+        api.send(enter(number, 2, comes))
+        assert api.raised() == {}
+        api.send(leave(number, goes))
+        seen_by.append(api.raised()["stuck"].operator)
+    assert seen_by == ["early", "early", None]
+
+
+def test_late_orders_are_news_only_when_there_are_more_of_them(api):
+    late = {"due_date": "2024-05-01"}
+    api.send(enter(1, **late), enter(2, **late))
+    api.operate("acknowledge", alarm=api.raised()["overdue"].number)
+    api.send(leave(1), enter(3, **late))
+    assert api.raised()["overdue"].acknowledged
+    api.send(enter(4, **late))
+    assert not api.raised()["overdue"].acknowledged
 
 
 @pytest.mark.parametrize(("at", "raised"), [("paint", {"hit"}), ("assembly", set())])
 def test_what_whole_line_leaves_to_the_next_buffer_raises_no_alarm(start, at, raised):
     no_red = Constraint("no red", Formula("color=red"), 0, cars=1, at=at)
     api = start(constraints=[no_red], strategy=Strategy("whole-line"))
-    api.send(enter(1), enter(2), leave(1))
+    api.send(enter(-1, 2))
+    pass_through(api, ["red"] * 8)
     assert set(alarms(api)) == raised
 
 

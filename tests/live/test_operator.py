@@ -15,6 +15,7 @@ from twin.plant.rules.formula import Formula
 from twin.plant.settings.plant import Plant
 
 NO_RED = [Constraint("no red", Formula("color=red"), 0, cars=1)]
+NEVER_RED = [Constraint("no red", Formula("color=red"), 0, cars=1, hard=True)]
 
 
 def history(api):
@@ -22,21 +23,21 @@ def history(api):
         return [(a.key, a.step, bool(a.cleared), a.operator) for a in journal.alarms(99, 99)][::-1]
 
 
-def test_an_acknowledgement_outlasts_a_restart_but_does_not_cover_the_next_hit(start):
-    api = start(constraints=NO_RED)
-    api.send(enter(1), enter(2), enter(3), leave(1), enter(4))
-    first = api.raised()["hit"].number
+def test_an_acknowledgement_outlasts_a_restart_but_does_not_cover_the_next_break(start):
+    api = start(constraints=NEVER_RED)
+    api.send(enter(1), enter(2), enter(3), leave(1), enter(4, color="blue"))
+    first = api.raised()["broken"].number
     api.operate("acknowledge", alarm=first, operator="early shift")
-    api = start(constraints=NO_RED)
-    assert api.raised()["hit"].operator == "early shift"
+    api = start(constraints=NEVER_RED)
+    assert "broken" not in api.raised()
     api.send(leave(2))
-    assert api.raised()["hit"].acknowledged is None
+    assert api.raised()["broken"].acknowledged is None
     with pytest.raises(InputError, match="has ended"):
         api.operate("acknowledge", alarm=first)
-    assert list(api.raised(1000)) == ["quiet"]
-    assert history(api) == [
-        ("hit", 4, True, "early shift"),
-        ("hit", 6, True, None),
+    assert list(api.raised(25 * 3600)) == ["quiet", "waiting", "overdue"]
+    assert history(api)[:3] == [
+        ("broken", 4, True, "early shift"),
+        ("broken", 6, True, None),
         ("quiet", 6, False, None),
     ]
 
@@ -130,5 +131,5 @@ def test_the_handover_gives_no_end_to_a_shift_that_takes_in_the_idle_night(start
     api = start(Plant.parse({"shifts": shifts}))
     api.send(enter(1, minutes=500))
     view = api.plant.view()
-    heading = handover._heading(view, "live", list(last_shifts(view)))
+    heading = handover._heading(view, "live", next(last_shifts(view)), None)
     assert heading.children[0].children == f"Handover: Mon 6 May 2024, {hours}"

@@ -21,7 +21,7 @@ from twin.live.buffer.events.line import expecting_back
 from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import OPERATOR, PLANT
+from twin.live.journal.records import OPERATOR, PLANT, Deed
 from twin.live.journal.writer import Journal
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
@@ -37,6 +37,7 @@ from twin.live.rules.opening import open_rulebook
 from twin.live.rules.rulebook import Rulebook
 from twin.live.watching.held_cars import held_on_line, what_stays_held
 from twin.live.watching.holds import lifted_alone
+from twin.live.watching.shift import shift_at, shift_name, shift_time
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.rules.constraints import Constraint
 from twin.plant.settings.buffers import SequenceStrategy
@@ -79,8 +80,8 @@ class LivePlant(WatchedPlant):
             self.opening = open_rulebook(given, journal, settings)
             book = self.opening.book
             self._recorder = Recorder(settings, book, journal, answers, mends, STEPS_PER_CHECKPOINT)
-            self._alarms, self._facts = AlarmLog(journal, settings.timezone), journal.facts()
-            self._notes = tuple(journal.last_notes())
+            self._alarms, self._facts = AlarmLog(journal, settings), journal.facts()
+            self._notes = self._last_notes(Pulse(self.latest.heard, None, None, None))
         except (InputError, JournalError) as error:
             journal.close()
             raise InputError(str(error)) from None
@@ -137,7 +138,7 @@ class LivePlant(WatchedPlant):
 
     def check_alarms(self, view: PlantView, now: float | None = None) -> None:
         pulse, now = self.pulse(), now or time.time()
-        found = find_alarms(view, pulse, now, self._alarms.seen)
+        found = find_alarms(view, pulse, now, self._alarms.seen, self._alarms.raised_keys())
         plant_time = pulse.plant_time(now, self.settings.timezone)
         steps = {name: station.steps for name, station in view.committed.stations.items()}
         self._alarms.update(found, plant_time, steps)
@@ -186,15 +187,15 @@ class LivePlant(WatchedPlant):
         if action.action == ACKNOWLEDGE:
             self._alarms.acknowledge(action, self.now())
             return
+        if action.action == NOTE:
+            self._add_note(action)
+            return
         with self._turn:
             now = self.now()
             name = BODY if action.buffer == PAINT else action.buffer
             lifts = lifted_alone(action, self.view(name), self._journal.of(name))
             deed = action.deed(now)._replace(lifts=lifts)
             self._recorder.record(action.events(now), OPERATOR, deed)
-            if action.action == NOTE:
-                earlier = (each for each in self._notes if each.subject == deed.subject)
-                self._notes = (*earlier, deed)
 
     def rulebook(self) -> Rulebook:
         return self.latest.rulebook
@@ -280,6 +281,21 @@ class LivePlant(WatchedPlant):
         if self.failure or not self.started.is_set():
             raise JournalError(self.failure or "the live plant is still starting")
         return self.latest
+
+    def _add_note(self, action: Action) -> None:
+        with self._turn:
+            now = self.now()
+            shift = shift_at(self.settings, shift_time(action.shift or "", now.time))
+            note = action.deed(now)._replace(subject=shift_name(shift.start))
+            earlier = self._journal.notes(shift_name(shift.start), shift_name(shift.end))
+            last = [(each.operator, each.reason) for each in earlier[-1:]]
+            if last != [(note.operator, note.reason)]:  # or else it was sent twice
+                self._recorder.record([], OPERATOR, note)
+            self._notes = self._last_notes(self.pulse())
+
+    def _last_notes(self, pulse: Pulse) -> tuple[Deed, ...]:
+        now = pulse.plant_time(time.time(), self.settings.timezone)
+        return tuple(self._journal.last_notes(shift_name(shift_at(self.settings, now.time).end)))
 
     def _taken_before(self, edit: Edit) -> Edited | None:
         """The answer to an edit that is sent again.

@@ -20,14 +20,16 @@ INDEX = """<!DOCTYPE html>
 
 def shell(signed_out: bool) -> html.Div:
     pages = [page for page in dash.page_registry.values() if page.get("order") is not None]
-    sign_in = html.Button("Sign in", id="sign-in", title="Changes on this server need its token")
+    # It is always there, since the server's token can change while a page is open.
+    why = "Changes on this server need its token"
+    sign_in = html.Button("Sign in", id="sign-in", title=why, hidden=not signed_out)
     return html.Div(
         [
             html.Header(
                 [
                     html.A([html.Img(src="/assets/icon.svg", alt=""), "Buffer Twin"], href="/"),
                     html.Nav([html.A(page["name"], href=page["path"]) for page in pages]),
-                    sign_in if signed_out else None,
+                    sign_in,
                     html.Button("Light / dark", id="theme-switch", className="quiet"),
                 ],
                 className="top-bar",

@@ -16,7 +16,7 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.control.plain_names import plain_sequence_label
 from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
-from twin.dashboard.player.facts import Json, plant_facts, run_car_facts
+from twin.dashboard.player.facts import Json, kpi_facts, plant_facts, run_car_facts
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE, REMOVE
 from twin.plant.logs.stops import SHOPS
@@ -99,7 +99,7 @@ class Playback:
                     self.downstream.after_sequence_events(self._assembly_numbers),
                 ),
             },
-            "kpis": [_kpi_for_script(key) for key in self._running["leaving"]],
+            "kpis": [kpi_facts(key) for key in self._running["leaving"]],
         }
 
     def chunk(self, number: int) -> Json:
@@ -280,9 +280,3 @@ def _only(broken: Array, numbers: list[int]) -> Array:
 def _rows_in(lanes: list[Json], exits: list[Json]) -> Iterator[int]:
     yield from (row for lane in lanes for car in lane["cars"] for row in car[:2])
     yield from (each[key] for each in exits for key in ("car", "order"))
-
-
-def _kpi_for_script(key: str) -> Json:
-    """The parts of a KPI's record that the player shows."""
-    names = ("key", "label", "term", "unit", "better", "digits", "meaning", "scale")
-    return {name: getattr(KPIS[key], name) for name in names}

@@ -16,3 +16,5 @@ class Alarm(NamedTuple):
     """A number that grows when more of the same happens."""
     step: int | None = None
     """The step of the journal that the alarm is about, if there is one."""
+    flickers: bool = False
+    """Whether its cause comes and goes with single cars. If it is soon back, it is no new alarm."""

@@ -1,27 +1,26 @@
 """Finds the alarms that are due, from the plant's state and its feed."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import takewhile
 
 from twin.base import clock
 from twin.base.moment import Moment
 from twin.base.wording import counted
 from twin.live.alarms.alarm import Alarm
-from twin.live.buffer.advice.advisor import next_shop, why_none_can_leave
+from twin.live.alarms.level import level_alarms
+from twin.live.alarms.rule_breaks import unusual_run
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
-from twin.live.protocol.places import BODY, PAINT, SEQUENCE, key_in, split_key, title_of
+from twin.live.protocol.places import PAINT, key_in, split_key, title_of
 from twin.live.recording.incidents import BROKEN, ESCAPED, JUMPED, OVERRULED, SWEPT
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
 from twin.plant.buffer.mending import UNKNOWN_NAME
-from twin.plant.rules.constraints import ASSEMBLY
 from twin.plant.settings.plant import Plant
 
 _REJECTIONS_SHOWN_SECONDS = 300
-_HITS_SHOWN_TAKTS = 10
 _INCIDENTS_NAMED = 3
 _FILLING = "filling:"
 
@@ -41,19 +40,24 @@ def quiet_seconds(settings: Plant) -> float:
 
 
 def find_alarms(
-    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int] | None = None
+    view: PlantView,
+    pulse: Pulse,
+    now: float,
+    seen: Mapping[str, int] | None = None,
+    standing: Collection[str] = (),
 ) -> list[Alarm]:
     """The alarms that are due, the most severe first.
 
     `now` is our clock; the plant's runs on from its last event. `seen` has, for each key, the
-    latest news that was acknowledged.
+    latest news that was acknowledged. `standing` has the keys of the alarms that are raised: some
+    end only well clear of their thresholds.
     """
     view = view.at(now)
     alarms = list(_feed_alarms(view.plant.settings, pulse, now))
     alarms += rulebook_alarms(view, view.time, seen or {})
     if view.committed.heard:
         for name in view.committed.buffers:
-            alarms += _buffer_alarms(view.of(name), pulse, now, seen or {})
+            alarms += _buffer_alarms(view.of(name), pulse, now, seen or {}, standing)
         alarms += _overdue_in_paint(view)
     return sorted(alarms, key=lambda alarm: alarm.level != "critical")
 
@@ -97,17 +101,21 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
 
 
 def _buffer_alarms(
-    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int]
+    view: PlantView, pulse: Pulse, now: float, seen: Mapping[str, int], standing: Collection[str]
 ) -> Iterator[Alarm]:
     """The alarms about one buffer. Their titles name it if the plant reports both."""
     moment = view.moment
     alarms = [*_silence(view, now), *_incidents(view, moment, seen), *_doubt(view)]
-    alarms += [*_unknown_car(view, pulse, now), *_level(view), *_filling_lanes(view)]
+    alarms += [
+        *_unknown_car(view, pulse, now),
+        *level_alarms(view, standing),
+        *_filling_lanes(view),
+    ]
     alarms += cornered(view, pulse, moment.time, now)
     where = ""
     if len(view.committed.buffers) > 1:
         where = f" ({title_of(view.plant.settings, view.name)})"
-    for alarm in (*alarms, *_old_cars(view, moment), *_hit(view, moment)):
+    for alarm in (*alarms, *_old_cars(view, moment), *unusual_run(view, standing)):
         yield alarm._replace(key=key_in(view.name, alarm.key), title=alarm.title + where)
 
 
@@ -172,31 +180,6 @@ def _unknown_car(view: PlantView, pulse: Pulse, now: float) -> Iterator[Alarm]:
         yield Alarm("unknown", "warning", "Unknown car at the exit", detail)
 
 
-def _level(view: PlantView) -> Iterator[Alarm]:
-    buffer, limits, cars = view.buffer, view.plant.settings.alarms, len(view.buffer)
-    settings, slots = buffer.settings, buffer.settings.slots
-    free = sum(lane.capacity - len(lane.cars) for lane in view.lanes if not lane.locked)
-    taken = f"{cars} of {slots} {'slots' if settings.has_lanes else 'places'} are taken"
-    # Without a buffer, the one place is full and empty in turn.
-    if not settings.exists and view.lanes[0].locked:
-        yield Alarm(
-            "full", "critical", "No car can enter", f"The way to {next_shop(buffer)} is closed."
-        )
-    if settings.exists and slots - free >= limits.nearly_full * slots:
-        detail = f"{taken}; lanes open to entry have {free} free."
-        detail = detail if settings.has_lanes else f"{taken}; {free} are free and open to entry."
-        if free:
-            yield Alarm("full", "warning", "Buffer nearly full", detail)
-        else:
-            yield Alarm("full", "critical", "No car can enter", detail)
-    if settings.exists and cars <= limits.nearly_empty * slots:
-        title = "Buffer nearly empty" if cars else "Buffer empty"
-        yield Alarm("empty", "warning", title, f"{taken}.")
-    if cars and not buffer.ready_lanes().any():
-        detail = f"{why_none_can_leave(buffer).capitalize()}."
-        yield Alarm("stuck", "critical", "No car can leave", detail)
-
-
 def _filling_lanes(view: PlantView) -> Iterator[Alarm]:
     """An alarm for each open lane that cars have entered behind a block."""
     for number, lane in enumerate(view.lanes):
@@ -231,7 +214,7 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
             f"{counted(len(old), 'car')} waiting over {hours:g} h",
             f"Car {buffer.cars[old[0].row].car_id} in {lane} has waited {waited}.",
             tuple(car.row for car in old),
-            news=max(car.row for car in old),
+            news=len(old),
         )
     today = clock.to_datetime(now.time - settings.day_start).date()
     dues = ((car, buffer.orders[car.order]) for car in view.cars)
@@ -245,19 +228,5 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
             f"{counted(len(late), 'order')} past due",
             f"Order {order.order_id} in {lane} was due on {order.due_date}.",
             tuple(car.row for car in late),
-            news=max(car.order for car in late),
+            news=len(late),
         )
-
-
-def _hit(view: PlantView, now: Moment) -> Iterator[Alarm]:
-    hit, settings = view.station.hit, view.plant.settings
-    shown = _HITS_SHOWN_TAKTS * settings.body_buffer.takt
-    # Final Assembly's rules count where the cars go there.
-    is_left = SEQUENCE in view.committed.buffers and settings.sequence_buffer.exists
-    is_left = view.name == BODY and (is_left or bool(view.strategy.kind.sequence_strategy))
-    ours = {each.name for each in view.constraints if each.at != ASSEMBLY or not is_left}
-    ours -= view.buffer.binding_names  # a break of those has an alarm of its own
-    if hit and ours & {*hit.broken} and now.since(hit.moment, settings.timezone) <= shown:
-        when = f"{clock.to_datetime(hit.moment.time):%H:%M}"
-        detail = f"Order {hit.order_id} broke {', '.join(hit.broken)} at {when}."
-        yield Alarm("hit", "warning", "Rule break", detail, (), hit.step, hit.step)

@@ -60,18 +60,36 @@ class Logbook(RevisionReader):
         return [RaisedAlarm(*row) for row in self._rows(query, before, count)]
 
     def alarms_between(self, start: int, end: int) -> list[RaisedAlarm]:
-        """The alarms raised in that time on the plant's clock, and earlier ones that stand."""
-        query = "SELECT * FROM alarms WHERE time < ? AND (time >= ? OR cleared IS NULL)"
+        """The alarms that stood at any time from `start` up to `end`, on the plant's clock."""
+        lasted = "coalesce(lasted, (cleared - raised) * 1000)"  # earlier releases kept no `lasted`
+        query = f"SELECT * FROM alarms WHERE time < ? AND (cleared IS NULL OR time + {lasted} >= ?)"
         return [RaisedAlarm(*row) for row in self._rows(query, end, start)]
 
-    def notes(self, shift: str) -> list[Deed]:
-        query = f"{_DEED} WHERE action = 'note' AND subject = ? ORDER BY number"
-        return [Deed(*row) for row in self._rows(query, shift)]
+    def notes(self, shift: str, next_shift: str) -> list[Deed]:
+        """The notes from the shift with the one name up to that with the other, oldest first."""
+        query = f"{_DEED} WHERE action = 'note' AND subject >= ? AND subject < ? ORDER BY number"
+        return [Deed(*row) for row in self._rows(query, shift, next_shift)]
 
-    def last_notes(self) -> list[Deed]:
-        """The notes of the shift that was last written about."""
-        query = f"{_DEED} WHERE action = 'note' ORDER BY number DESC LIMIT 1"
-        return next((self.notes(row[2]) for row in self._rows(query)), [])
+    def last_noted_before(self, shift: str) -> str | None:
+        """The name of the last shift before this one that has a note."""
+        query = "SELECT max(subject) FROM actions WHERE action = 'note' AND subject < ?"
+        return self._rows(query, shift)[0][0]
+
+    def last_notes(self, next_shift: str) -> list[Deed]:
+        """The notes of the latest shift that has any, before the one with this name."""
+        shift = self.last_noted_before(next_shift)
+        return self.notes(shift, next_shift) if shift else []
+
+    def first_time(self) -> int:
+        """The time of the plant's first event, or LAST if there is none."""
+        query = "SELECT time FROM events WHERE source != ? ORDER BY number LIMIT 1"
+        return next((time for (time,) in self._rows(query, OPERATOR)), LAST)
+
+    def last_breaks(self, count: int, until: int) -> list[list[str]]:
+        """For each of the last exits up to a step, the rules that it broke. Newest first."""
+        query = "SELECT broken FROM steps WHERE kind = ? AND number <= ? "
+        found = self._rows(query + "ORDER BY number DESC LIMIT ?", LEAVE, until, count)
+        return [broken.split("|") if broken else [] for (broken,) in found]
 
     def last_departure(self, what: Literal["car", "order"], name: str) -> Step | None:
         """The last exit or removal of a car or an order with this id."""

@@ -36,7 +36,7 @@ def cornered(view: PlantView, pulse: Pulse, now: int, received: float) -> Iterat
             f"{answer.order_id}, which breaks {', '.join(rules)}."
         )
     if rules:
-        yield Alarm("cornered", "critical", "Hard rule cannot be kept", detail)
+        yield Alarm("cornered", "critical", "Hard rule cannot be kept", detail, flickers=True)
 
 
 def _least_broken(view: PlantView, now: int) -> list[str]:

@@ -38,7 +38,7 @@ def guard(server: Flask, settings: ServerSettings) -> None:
         if not settings.private or request.endpoint != "page" or access.permits(request, settings):
             return None
         if request.method != "GET" or "text/html" not in request.headers.get("Accept", ""):
-            return jsonify(error="This server needs its token: reload the page, and sign in."), 401
+            return jsonify(error="This server needs its token: sign in at the top right."), 401
         return Response((files(__package__) / "sign_in.html").read_bytes()), 401
 
     @server.before_request
@@ -55,6 +55,14 @@ def guard(server: Flask, settings: ServerSettings) -> None:
     def forbid_frames(response: Response) -> Response:
         # In another site's frame, a click meant for that site could lock a lane.
         response.headers["X-Frame-Options"] = "SAMEORIGIN"
+        return response
+
+    @server.after_request
+    def say_whether_signed_in(response: Response) -> Response:
+        # An open page shows its button by this. An answer that a browser may keep would mislead.
+        is_fresh = request.method == "POST" or response.cache_control.no_store
+        if request.endpoint == "page" and (is_fresh or response.status_code == 401):
+            response.headers["X-Signed-In"] = "yes" if access.permits(request, settings) else "no"
         return response
 
     @server.post("/_twin/sign-in")

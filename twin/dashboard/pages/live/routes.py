@@ -10,13 +10,14 @@ from twin.base.errors import InputError
 from twin.dashboard.pages.live.board.boards import Boards
 from twin.dashboard.pages.live.board.search import whereabouts
 from twin.dashboard.pages.live.rules.holds import HoldForm, hold_choices, hold_edit, hold_preview
-from twin.live.protocol.actions import Action
+from twin.live.protocol.actions import NOTE, Action
 from twin.live.protocol.messages import parse
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.server.access import is_permitted, require_permission, vouched_name
 from twin.server.services import services
 
 _LARGEST_ACTION = 30_000
+_LONGEST_REASON = 4_000
 
 routes = Blueprint("live", __name__, url_prefix="/_twin/live")
 
@@ -24,6 +25,20 @@ routes = Blueprint("live", __name__, url_prefix="/_twin/live")
 class _Request(BaseModel):
     action: str
     source: str = ""
+    operator: str | None = None
+    reason: str | None = None
+
+    def check_what_was_typed(self) -> None:
+        """Raises InputError in the words of the dialog, which are not the keys of the request."""
+        reason = "note" if self.action == NOTE else "reason"
+        if self.reason is None and self.action in (NOTE, "hold"):
+            raise InputError(f"Write a {reason} first.")
+        if self.reason is not None and not self.reason.strip():
+            raise InputError(f"The {reason} is blank: write something first.")
+        if len(self.reason or "") > _LONGEST_REASON:
+            raise InputError(f"A {reason} may have {_LONGEST_REASON:,} characters at most.")
+        if self.operator is not None and not self.operator.strip():
+            raise InputError("Give your name: it goes into the journal.")
 
 
 # 200, as for the player: these are things that the page says, not faults for the console.
@@ -74,6 +89,7 @@ def act() -> dict[str, Any]:
     require_permission()
     request.max_content_length = _LARGEST_ACTION
     wanted, live = parse(_Request.model_validate_json, request.get_data()), services().live
+    wanted.check_what_was_typed()
     if wanted.action == "simulate":
         live.simulated.start()
     elif wanted.action == "stop":

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import dropwhile, islice
+from itertools import islice
 from typing import Any
 
 from dash import html
@@ -20,11 +20,12 @@ from twin.dashboard.pages.live.reported import line_holds, reported
 from twin.dashboard.pages.live.rules.holds import rule_holds
 from twin.dashboard.player.facts import Json
 from twin.live.journal.logbook import UNNAMED
+from twin.live.journal.reader import LAST
 from twin.live.journal.records import Deed, RaisedAlarm, Revision
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
-from twin.live.watching.shift import Shift, last_shifts
+from twin.live.watching.shift import Shift, last_shifts, shift_at, shift_name, shift_time
 from twin.plant.orders import Order
 from twin.server.run_request import one_of
 from twin.server.services import services
@@ -34,6 +35,7 @@ _OLDEST_CARS = 5
 _CHANGES_READ = 500
 _CHANGES_LISTED = 12
 _ALARMS_LISTED = 8
+_HANDING_OVER = 30 * clock.MINUTE  # after a change of shift
 _LONGEST_SHIFT = 12 * clock.HOUR  # only starts are known, so a longer one takes in the idle night
 
 
@@ -44,48 +46,48 @@ def layout(**query: Any) -> html.Div:
         if not view.committed.heard:
             back = html.A("Go to the live page", href=live_link(source), className="button")
             return blocks.empty_state("There is no shift to hand over: no plant is connected", back)
-        buffers = reported(view)
-        return _sheet(buffers, source, _shifts(buffers, one_of(query, "shift")))
+        return _sheet(reported(view), source, _chosen_time(view, one_of(query, "shift")))
     except (InputError, OSError) as error:
         return blocks.error_page(error)
 
 
-def _shifts(buffers: list[PlantView], wanted: str) -> list[list[Shift]]:
-    """For each buffer the one that is handed over, if cars moved there, and those before it."""
-    found = []
-    for view in buffers:
-        shifts = dropwhile(lambda shift: _name(shift) > wanted != "", last_shifts(view))
-        found.append(list(islice(shifts, 1 + _EARLIER_SHIFTS)))
-    if any(shifts and wanted in ("", _name(shifts[0])) for shifts in found):
-        return found
-    raise InputError(f"None of the latest shifts began at {wanted}. Trends has all shifts.")
+def _chosen_time(view: PlantView, wanted: str) -> int:
+    """A time in the shift that is asked for, or else in the one that is being handed over."""
+    if wanted:
+        return shift_time(wanted, view.time)
+    running = shift_at(view.plant.settings, view.time)
+    with view.logbook() as journal:
+        was_there_before = journal.first_time() < running.start
+    if was_there_before and view.time - running.start < _HANDING_OVER:
+        return running.start - 1
+    return view.time
 
 
-def _name(shift: Shift) -> str:
-    return f"{clock.to_datetime(shift.start):%Y-%m-%dT%H:%M}"
-
-
-def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) -> html.Div:
-    by_start = {shift.start: shift for shifts in by_buffer for shift in shifts}
-    view, shifts = buffers[0], [by_start[start] for start in sorted(by_start, reverse=True)]
-    shift, now = shifts[0], day_and_minute(view.time)
+def _sheet(buffers: list[PlantView], source: str, time: int) -> html.Div:
+    view = buffers[0]
+    by_buffer = [list(islice(last_shifts(each, time), 1 + _EARLIER_SHIFTS)) for each in buffers]
+    shift = by_buffer[0][0]
+    # Until the next shift has taken over, what happens is still news for it.
+    end = LAST if view.time - shift.end < _HANDING_OVER else shift.end
     with view.plant.logbook() as journal:
-        alarms, notes = journal.alarms_between(shift.start, shift.end), journal.notes(_name(shift))
-        changes = [
-            each
-            for each in journal.revisions(_CHANGES_READ)
-            if shift.start <= each.time < shift.end
-        ]
-    as_of = f"As of {now}."
+        alarms = journal.alarms_between(shift.start, end)
+        notes = journal.notes(shift_name(shift.start), shift_name(shift.end))
+        revisions = journal.revisions(_CHANGES_READ)
+        last_noted = journal.last_noted_before(shift_name(shift.start))
+    changes = [each for each in revisions if each.summary and shift.start <= each.time < end]
+    earlier = [shift_name(shifts[1].start) for shifts in by_buffer if shifts[1:]]
+    before = max(filter(None, [*earlier, last_noted]), default=None)
+    as_of = f"As of {day_and_minute(view.time)}."
     return blocks.page(
-        _heading(view, source, shifts),
+        _heading(view, source, shift, before),
+        _just_ended(view, shift),
         _notes(notes, source, shift),
         card("Open locks, blocks and holds", _holds(buffers), note=as_of),
-        *_changes([each for each in changes if each.summary]),
+        *_changes(changes),
         *(
-            against_last_shifts(each, own)
-            for each, own in zip(buffers, by_buffer, strict=True)
-            if own and own[0].start == shift.start
+            against_last_shifts(each, shifts)
+            for each, shifts in zip(buffers, by_buffer, strict=True)
+            if shifts[0].complete or shifts[0].exits
         ),
         card("The oldest cars", _oldest_cars(buffers), note=as_of),
         _alarms(alarms, source, view.plant),
@@ -93,19 +95,28 @@ def _sheet(buffers: list[PlantView], source: str, by_buffer: list[list[Shift]]) 
     )
 
 
-def _heading(view: PlantView, source: str, shifts: list[Shift]) -> html.Div:
-    shift, links = shifts[0], {}
+def _heading(view: PlantView, source: str, shift: Shift, before: str | None) -> html.Div:
+    """`before` names the last earlier shift in which a car moved or a note was written."""
+    links = {}
     start, end = clock.to_datetime(shift.start), clock.to_datetime(shift.end)
     hours = f"{start:%H:%M} to {end:%H:%M}"
     if shift.end - shift.start > _LONGEST_SHIFT:
         hours = f"shift from {start:%H:%M}"
-    if shifts[1:]:
-        links["Shift before"] = live_link(source, "/handover", shift=_name(shifts[1]))
+    if before:
+        links["Shift before"] = live_link(source, "/handover", shift=before)
     if view.time >= shift.end:
-        links["Running shift"] = live_link(source, "/handover")
+        running = shift_name(shift_at(view.plant.settings, view.time).start)
+        links["Running shift"] = live_link(source, "/handover", shift=running)
     title = f"Handover: {start:%a} {start.day} {start:%b %Y}, {hours}"
     printing = html.Button("Print", name="print", className="primary")
     return heading(title, view.plant, source, links, printing)
+
+
+def _just_ended(view: PlantView, shift: Shift) -> html.P | None:
+    if not 0 <= view.time - shift.end < _HANDING_OVER:
+        return None
+    ago = spoken((view.time - shift.end) / clock.SECOND)
+    return html.P(f"This shift ended {ago} ago.", className="note screen-only")
 
 
 def _notes(notes: list[Deed], source: str, shift: Shift) -> html.Section:
@@ -118,7 +129,7 @@ def _notes(notes: list[Deed], source: str, shift: Shift) -> html.Section:
         )
         for note in notes
     ]
-    about = attributes(data_source=source, data_shift=_name(shift))
+    about = attributes(data_source=source, data_shift=shift_name(shift.start))
     add = html.Div(html.Button("Add a note", name="note", **about), className="screen-only")
     return card("Note for the next shift", *(written or [_nothing("None was written.")]), add)
 
@@ -193,11 +204,12 @@ def _waiting(car: str, order: Order, where: str, ticks: int) -> list[str]:
 
 
 def _alarms(alarms: list[RaisedAlarm], source: str, plant: WatchedPlant) -> html.Section:
-    """The card of the alarms that still stand, and of the most severe and latest others."""
+    """The card of all alarms that are critical or still stand, and of the latest others."""
     if not alarms:
         return card("Alarms", _nothing("None in this shift."))
     ranked = sorted(alarms, key=lambda a: (bool(a.cleared), a.level != "critical", -a.number))
-    listed = ranked[: max(_ALARMS_LISTED, sum(not alarm.cleared for alarm in alarms))]
+    essential = sum(not alarm.cleared or alarm.level == "critical" for alarm in alarms)
+    listed = ranked[: max(_ALARMS_LISTED, essential)]
     kinds = Counter(re.sub(r"^[\d,]+ (\w+?)s? ", r"\1s ", alarm.title) for alarm in alarms)
     tally = "; ".join(
         f"{kind[0].upper()}{kind[1:]}: {counted(n, 'time')}" for kind, n in kinds.items()
