@@ -3,6 +3,8 @@
 import { has } from "./buffers.js";
 import { html, setText, show, swatch } from "./dom.js";
 import * as format from "./format.js";
+import { RuleMeter } from "./rule_meter.js";
+import { lastAtMost } from "./source.js";
 
 const HITS_LISTED = 60;
 
@@ -39,12 +41,12 @@ export class ColorWindow {
 }
 
 export class ConstraintWindows {
-  constructor(constraints) {
-    this.rows = constraints.map((constraint) => {
-      const [bar, count] = [html("i"), html("span", { class: "count" })];
+  constructor(constraints, withCells = false) {
+    this.rows = constraints.map((constraint, number) => {
+      const [meter, count, breaks] = [new RuleMeter(constraint, number, withCells), html("span", { class: "count" }), html("span", { class: "breaks" })];
       const title = `With ${constraint.when}: ${constraint.max ? "at most " : ""}${constraint.inWords}; weight ${constraint.weight}`;
-      const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), html("span", { class: "meter" }, bar), count];
-      return { constraint, bar, count, element: html("li", { title, "data-hard": constraint.hard }, cells) };
+      const cells = [html("span", { class: "name" }, constraint.name), html("span", { class: "note" }, constraint.rule), meter.element, count, withCells && breaks];
+      return { constraint, meter, count, breaks, element: html("li", { title, "data-hard": constraint.hard }, cells) };
     });
     const hint = "How full each rule's window is now. While it is full, one more matching order breaks it.";
     const list = html("ul", { class: "scroll", tabindex: 0 }, this.rows.map((row) => row.element));
@@ -57,19 +59,32 @@ export class ConstraintWindows {
   }
 
   /** `counts` are the matches in each window, or -1 outside a rule's period; `broken` the numbers of those that were just hit. */
-  draw(counts, broken = []) {
-    this.rows.forEach(({ constraint, bar, count, element }, number) => {
+  draw(counts, broken = [], recent = []) {
+    this.rows.forEach(({ constraint, meter, count, element }, number) => {
       const [full, hit] = [counts[number] >= constraint.max, broken.includes(number)];
       const off = counts[number] < 0;
-      bar.style.width = `${off ? 0 : full ? 100 : (100 * counts[number]) / constraint.max}%`;
+      meter.draw(counts[number], recent);
       setText(count, hit ? "broken" : off ? "not now" : full ? (constraint.max ? "full" : "held") : `${counts[number]}/${constraint.max}`);
       element.className = hit ? "hit" : off ? "off" : full ? "full" : "";
     });
   }
 
+  /** `totals` say how often each rule has been broken so far. */
+  drawBreaks(totals) {
+    this.rows.forEach(({ breaks }, number) => {
+      setText(breaks, totals[number] ? `✗ ${format.number(totals[number])}` : "");
+      breaks.title = `${format.count(totals[number], "break")} so far`;
+    });
+  }
+
   flash(broken) {
     const alarm = { backgroundColor: "color-mix(in srgb, red 45%, transparent)", offset: 0 };
-    for (const number of broken) this.rows[number].element.animate([alarm], 1200);
+    for (const number of broken) {
+      const { element } = this.rows[number];
+      const [row, list] = [element, element.parentNode].map((each) => each.getBoundingClientRect());
+      element.animate([alarm], 1200);
+      element.parentNode.scrollTop += Math.min(0, row.top - list.top) + Math.max(0, row.bottom - list.bottom);
+    }
   }
 }
 
@@ -106,6 +121,15 @@ export class HitList {
     Object.assign(this, { hits, constraints, jump, where });
     this.list = html("ol", { class: "scroll" });
     this.element = panel("hits", "", "The cars that broke a rule, newest first. A click jumps to one.", this.list);
+  }
+
+  /** For each rule, how many of the hits up to the `latest` one broke it. */
+  totals(latest) {
+    if (!this.byRule) {
+      this.byRule = this.constraints.map(() => []);
+      this.hits.kinds.forEach((kind, hit) => this.hits.constraints[kind].forEach((number) => this.byRule[number].push(hit)));
+    }
+    return this.byRule.map((hits) => lastAtMost(hits, latest) + 1);
   }
 
   /** Lists the hits up to the `latest` one that has happened; it is -1 before the first. */

@@ -2,7 +2,7 @@
 //
 // settings: { runs: [{label, query}], event?, time?, autoplay?, speed?, look?, view?, close?, paintShop?, panels?, folded?,
 //             end? (the last position shown; once it is lifted, one step follows),
-//             brief? (only the picture, a reason and three figures, until the details are opened), details? (they are open),
+//             brief? (only the picture, its strip, a reason and three figures, until the details are opened), details? (they are open),
 //             plain? (fewer controls), byOrder? (cars go by their orders),
 //             remember? (keep the position in the address), whatIf? (its choices) }
 
@@ -15,6 +15,7 @@ import { placeOf, sharedPlant, viewFor } from "./views.js";
 import { whatIfControls } from "./what_if.js";
 
 const PANEL_INTERVAL = 200;
+const ADDRESS_INTERVAL = 1000;
 const FASTEST_EXPLAINED = 4;
 const FASTEST_GLIDING = 30;
 const STALLED_AFTER = 700;
@@ -147,6 +148,7 @@ export class Player {
     const element = this.mount.firstChild;
     element.classList.toggle("terse", !details);
     element.classList.toggle("brief", Boolean(this.settings.brief) && !details);
+    element.classList.toggle("with-strip", Boolean(this.settings.folded) || element.classList.contains("brief"));
     for (const button of element.querySelectorAll("[name=details], [name=deeper]")) button.setAttribute("aria-expanded", details);
     if (this.twins[0].scene) this.#drawPanels();
   }
@@ -207,7 +209,7 @@ export class Player {
     const [source] = this.sources;
     const { event, time, sequenceEvent } = this.settings;
     const positionAt = async (moment) => (await source.ask("position", { time: moment })).position;
-    if (!before && sequenceEvent != null) return (await source.ask("position", { sequence_event: sequenceEvent })).position;
+    if (!before && event == null && sequenceEvent != null) return (await source.ask("position", { sequence_event: sequenceEvent })).position;
     if (!before) return Math.min(this.length, Math.max(0, event ?? (time == null ? this.overview.opening : await positionAt(time))));
     if (before.position <= this.length) {
       await source.load(before.position);
@@ -255,12 +257,18 @@ export class Player {
 
   #drawPanels() {
     this.#panelsAt = performance.now();
-    for (const twin of this.twins) twin.drawPanels(!this.playing || this.speed <= FASTEST_EXPLAINED);
+    for (const twin of this.twins) twin.drawPanels(!this.playing || this.speed <= FASTEST_EXPLAINED, this.twins.find((other) => other !== twin));
     this.transport.draw(this.twins[0].scene);
-    if (!this.settings.remember || this.playing) return;
+    if (!this.settings.remember || (this.playing && this.remembering)) return;
     // Browsers limit how often the address may change.
     clearTimeout(this.remembering);
-    this.remembering = setTimeout(() => dash_clientside.shell.remember({ event: this.target, time: null, details: this.details ? 1 : null, look: this.look === "paint" ? null : this.look, view: this.view === viewFor(this.plant) ? null : this.view }), 150);
+    this.remembering = setTimeout(() => this.#remember(), this.playing ? ADDRESS_INTERVAL : 150);
+  }
+
+  #remember() {
+    this.remembering = null;
+    if (!this.mount.isConnected) return;
+    dash_clientside.shell.remember({ event: this.target, time: null, sequence_event: null, details: this.details ? 1 : null, look: this.look === "paint" ? null : this.look, view: this.view === viewFor(this.plant) ? null : this.view });
   }
 
   #tick(now) {

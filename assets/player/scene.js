@@ -36,6 +36,7 @@ export function sceneAt(overview, chunk, position) {
     arriving: chunk.arrivals.slice(entries, entries + ARRIVALS_SHOWN).map((row) => car(row, row)),
     outside: [...Array(overview.sealerPlaces - sealed).fill(null), ...gone.slice(0, sealed).map((exit) => exit.car)],
     shop: shopAt(overview.plant.paintShop, gone.slice(sealed), chunk.turns[beat - chunk.beats[0]]),
+    recent: gone.slice(0, overview.colorWindow).map((exit) => exit.car),
     colors: gone.slice(0, overview.colorWindow).map((exit) => exit.car.order.color),
     lastColors: [...new Set([...gone.slice(0, left - chunk.left).map((exit) => exit.car.order.color), ...chunk.lastColors])].slice(0, overview.k),
     windows: chunk.windows[step] ?? chunk.windows.at(-1),

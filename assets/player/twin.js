@@ -12,7 +12,7 @@ import { Why } from "./why.js";
 
 const placesOf = (plant) => ({ leaving: has(plant, "body") ? "at the buffer's exit" : "before paint", assembly: "at Final Assembly" });
 
-const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and the figures so far"), html("div", { class: "panels" }, panels));
+const fold = (panels) => html("details", { class: "folded" }, html("summary", {}, "Reasons, and all figures so far"), html("div", { class: "panels" }, panels));
 
 export class Twin {
   #explained = null;
@@ -25,10 +25,10 @@ export class Twin {
     this.places = placesOf(plant);
     this.picture = new Picture(plant, settings);
     this.colors = new ColorWindow(this.picture.looks, colorWindow);
-    this.constraints = new ConstraintWindows(plant.constraints);
+    this.constraints = new ConstraintWindows(plant.constraints, true);
     this.kpis = new RunningKpis(kpis, "So far", "The cars that have come this far, beside the same number of cars as they entered.");
     this.why = new Why(this.picture.looks, "", !settings.plain && settings.onDetails);
-    this.headline = new Headline(kpis);
+    this.headline = new Headline(kpis, settings.runs.length > 1);
     this.chance = new ChanceNote(source, [this.kpis.note, this.headline.note]);
     this.hitLists = Object.fromEntries(Object.entries(this.places).map(([place, where]) => [place, new HitList(hits[place], plant.constraints, jump, where)]));
     const visit = (position, view) => {
@@ -39,8 +39,9 @@ export class Twin {
     const elements = (name) => (name === "hits" ? Object.values(this.hitLists) : [this[name]]).map((each) => each.element);
     const panels = (settings.panels ?? ["colors", "constraints", "kpis", "why", "hits"]).flatMap(elements);
     const heading = settings.runs.length > 1 && html("h2", { class: "run-name" }, source.label);
+    const strip = [this.colors.element, this.constraints.element];
     const stop = stopped && html("p", { class: "notice warning" }, stopped);
-    this.element = html("div", { class: "twin" }, html("section", { class: "panel flow" }, heading, stop, this.picture.element), settings.folded ? fold(panels) : panels, settings.brief && this.headline.element, settings.onView && this.journey.element);
+    this.element = html("div", { class: "twin", "data-many-rules": plant.constraints.length > 8 }, html("section", { class: "panel flow" }, heading, heading && this.headline.element, stop, this.picture.element), settings.folded ? [strip, fold(panels.filter((each) => !strip.includes(each)))] : panels, settings.brief && this.headline.element, settings.onView && this.journey.element);
     this.setView(settings.view, settings.place);
   }
 
@@ -80,14 +81,21 @@ export class Twin {
     this.swapShown = swap;
   }
 
-  drawPanels(explain) {
+  /** The running KPIs at the place where the panels judge. */
+  get figures() {
+    return (this.place === "assembly" ? this.scene.sequence : this.scene).kpis[1];
+  }
+
+  /** `rival` is the other twin, if there are two. */
+  drawPanels(explain, rival) {
     const { colors, lastColors, position, sequence } = this.scene;
     const { windows, kpis } = this.place === "assembly" ? sequence : this.scene;
     if (this.explains !== (this.explains = explain)) this.drawPicture(this.scene, 0);
     this.colors.draw(colors, has(this.picture.plan.plant, "body") ? lastColors : []);
-    this.constraints.draw(windows, this.broken);
+    this.constraints.draw(windows, this.broken, this.place === "assembly" ? sequence.assembly : this.scene.recent);
+    this.constraints.drawBreaks(this.hitLists[this.place].totals(this.latestHit));
     this.kpis.draw(...kpis);
-    this.headline.draw(...kpis);
+    this.headline.draw(...kpis, rival?.figures);
     this.chance.draw(this.place, position);
     this.hitLists[this.place].draw(this.latestHit);
     this.journey.draw(position);

@@ -1,3 +1,5 @@
+from urllib.parse import parse_qs, urlsplit
+
 import numpy as np
 import pytest
 import requests
@@ -127,6 +129,47 @@ def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(
     assert Measured(replayed).kpis == Measured(branch).kpis
 
 
+def test_the_first_screen_has_the_colors_and_the_rules_windows(browser, server):
+    run = run_scenario(BUILT_IN["demo"](), Strategy("fifo"))
+    leaving = Measured(run).leaving
+    place = int(np.flatnonzero(leaving.broke(0))[30])
+    Player(browser, f"{server.url}/?strategy=fifo&event={run.counted(LEAVE)[place] + 1}")
+    colors = set(leaving.colors[place - 49 : place + 1])
+    assert browser.find_element(".color-window b").text == f"{len(colors)} colors"
+    two_tone = browser.find_element(".constraints li")
+    assert two_tone.text.split("\n") == ["two-tone", "broken", "✗ 31"]
+    matches = run.scenario.orders.having("two_tone")[leaving.rows[place : place - 7 : -1]]
+    states = [cell.get_attribute("class") for cell in two_tone.find_elements("tag name", "b")]
+    assert list(map(bool, states)) == matches.tolist()
+    assert states[0] == "broke"
+
+
+def test_side_by_side_shows_which_twin_is_ahead_on_the_first_screen(browser, server):
+    Player(browser, f"{server.url}/compare?tab=twins&strategy=fifo&strategy=last-k&event=9000")
+    for key, ahead in (("aabs", [False, True]), ("in_sequence", [True, False])):
+        figures = browser.find_elements(f"[data-figure={key}]")
+        assert ["ahead" in each.text for each in figures] == ahead
+    parts = browser.find_elements(".ribbon, .constraints li")
+    assert [0 < each.rect["y"] < 750 for each in parts] == [True] * 14
+
+
+def test_the_address_follows_steps_and_play_and_the_counter_is_whole(browser, server):
+    def event_in_address():
+        return int(parse_qs(urlsplit(browser.driver.current_url).query).get("event", [0])[0])
+
+    player = Player(browser, f"{server.url}/?scenario=demo-stops&sequence_event=20000&details=1")
+    stepped = player.position + 1
+    player.control("forward").click()
+    until(lambda: event_in_address() == stepped, 10)
+    assert "sequence_event" not in browser.driver.current_url
+    counter = browser.find_element(".counter")
+    assert counter.get_property("scrollWidth") <= counter.get_property("clientWidth")
+    assert browser.find_element(".transport").size["height"] < 60
+    player.control("play").click()
+    until(lambda: event_in_address() > stepped + 1, 10)
+    assert browser.find_elements(".transport.playing")
+
+
 def test_a_bad_link_names_its_fault(browser, server):
     browser.driver.get(f"{server.url}/?scenario=<b>gone</b>")
     browser.wait_for_contains_text(".notice.error", "There is no scenario '<b>gone</b>'")
@@ -142,7 +185,7 @@ def test_the_picture_has_the_room_and_letters_and_costs_show_where_they_fit(brow
     player = Player(browser, f"{server.url}/?strategy=balanced&event=3001")
     browser.wait_for_contains_text(".why", " beats ")
     drawn = browser.find_element(".floor > svg > g").size
-    assert drawn["width"] * drawn["height"] > 0.45 * 1366 * 768
+    assert drawn["width"] * drawn["height"] > 0.5 * 1366 * 768
     assert browser.driver.execute_script("return document.documentElement.scrollHeight") == 768
     assert not browser.find_element(".why table").is_displayed()
 

@@ -18,7 +18,7 @@ Json = dict[str, Any]
 
 def kpi_facts(key: str) -> Json:
     """The parts of a KPI's record that the panels show."""
-    names = ("key", "label", "term", "unit", "better", "digits", "meaning", "scale")
+    names = ("key", "label", "term", "unit", "better", "digits", "meaning", "scale", "tolerance")
     return {name: getattr(KPIS[key], name) for name in names}
 
 
@@ -49,6 +49,7 @@ def _rule_facts(rule: Constraint) -> Json:
         "when": rule.when.text,
         "hard": rule.hard,
         "max": rule.max,
+        "cars": rule.cars,
         "weight": rule.weight,
     }
 

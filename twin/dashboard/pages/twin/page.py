@@ -78,7 +78,7 @@ def _what_if_page(
     steered = f": {plain_label(request.strategy)}" if plant.body_buffer.exists else ""
     runs = [(f"Original{steered}", original.query), ("What-if", request.query)]
     start |= {"event": start["event"] or request.what_if.at, "autoplay": False}
-    first_panel = "constraints" if request.what_if.short else "colors"
+    panels = ["colors", "constraints", "kpis", "why"]
     back = f"/?{original.query}&event={request.what_if.at}"
     return page(
         html.Div(
@@ -94,7 +94,7 @@ def _what_if_page(
             "what-if",
             player(
                 "what-if-player",
-                player_settings(runs, **start, remember=True, panels=[first_panel, "kpis", "why"]),
+                player_settings(runs, **start, remember=True, panels=panels),
             ),
             address=request.values,
         ),
