@@ -4,6 +4,7 @@ from dataclasses import replace
 from threading import Lock
 
 from twin.base.errors import InputError
+from twin.control.replays import leaves_no_choice
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.files.write.store import ScenarioStore
@@ -36,9 +37,14 @@ class Catalog:
         raise InputError(f"There is no scenario {key!r} on this server. It may have been deleted.")
 
     def request(self, query: Query) -> RunRequest:
-        """The run of a page's link. If that names no strategy: the recorded, or else [control]."""
+        """The run of a page's link. If that names no strategy: the recorded, or else [control].
+
+        A replay that would leave a strategy no choice is steered, unless the link says otherwise.
+        """
         request = RunRequest.parse(query)
         is_replay = self.choice(request.scenario).replay
+        if is_replay and not one_of(query, "steer"):
+            request = replace(request, steer=leaves_no_choice(self.load(request.scenario)))
         if one_of(query, "strategy"):
             return request
         if is_replay:

@@ -42,11 +42,22 @@ def headline(comparison: Comparison, savings: Savings | None = None) -> str:
     return words
 
 
-def subject(comparison: Comparison) -> str:
-    """What was compared, as in "last-k against fifo, over all 24,000 cars"."""
-    return (
-        f"{comparison.after.label} against {comparison.before.label}, over {comparison.scope.words}"
-    )
+def subject(comparison: Comparison, baseline_is_today: bool = False) -> str:
+    """What was compared, as in "last-k against today (fifo), over all 24,000 cars"."""
+    baseline = comparison.before.label
+    if baseline_is_today:
+        baseline = f"today ({baseline})"
+    return f"{comparison.after.label} against {baseline}, over {comparison.scope.words}"
+
+
+def worth(comparison: Comparison, savings: Savings | None) -> str | None:
+    """What the difference in paint is worth. None if there is none, or if it cannot be judged."""
+    paint = [comparison.changes.get(key) for key in ("changeovers", "changeover_cost")]
+    verdicts = {change.verdict for change in paint if change}
+    if savings is None or not comparison.is_possible or verdicts <= {"same"}:
+        return None
+    opening = "That is" if verdicts & {"better", "worse"} else "If it is more than chance, that is"
+    return f"{opening} {savings.in_words()}"
 
 
 def describe(comparison: Comparison) -> str:

@@ -66,13 +66,17 @@ class ModelCheck(NamedTuple):
         return abs(self.error) > max(FAIR, 2 / max(self.measured_changes, 1) ** 0.5)
 
     @property
-    def words(self) -> str:
-        figures = (
-            f"Measured on {self.cars:,} of the last cars: {self.measured_aabs:.2f} cars a batch "
-            f"and {self.measured_changes:,} color changes. The model: {self.modeled_aabs:.2f} and "
-            f"{self.modeled_changes:,.0f}."
-        )
+    def verdict(self) -> str:
         if not self.has_drifted:
-            return f"The model agrees with the Paint Shop. {figures}"
+            return "The model agrees with the Paint Shop."
         miss = f"{abs(self.error):.0%} too {'long' if self.error > 0 else 'short'}"
-        return f"The model has drifted from the Paint Shop: its batches are {miss}. {figures}"
+        return f"The model has drifted from the Paint Shop: its batches are {miss}."
+
+    @property
+    def words(self) -> str:
+        """The verdict with its figures."""
+        return (
+            f"{self.verdict} Measured on {self.cars:,} of the last cars: "
+            f"{self.measured_aabs:.2f} cars a batch and {self.measured_changes:,} color changes. "
+            f"The model: {self.modeled_aabs:.2f} and {self.modeled_changes:,.0f}."
+        )

@@ -11,7 +11,8 @@ from twin.base.errors import InputError
 from twin.base.wording import listed
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import card, field
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
+from twin.dashboard.reports.verdict import mark
 from twin.server.run_request import Query, one_of
 
 _OPTIONS = {key: KPIS[key].label for key in SEQUENCE_KEYS if KPIS[key].better}
@@ -32,7 +33,7 @@ def along_picker(control_id: str, key: str) -> html.Div:
     return field("Along the line, show", pickers.select(control_id, _OPTIONS, key), width=210)
 
 
-def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> html.Section:
+def along_the_line_card(report: PageReport, key: str, spans: Mapping[str, Span]) -> html.Section:
     kpi, plants = KPIS[key], [span.run.scenario.plant for span in spans.values()]
     places = max(map(places_of, plants), key=len)
     ticks, names = [place.capitalize() for place in places], list(places.values())
@@ -51,12 +52,13 @@ def along_the_line_card(report: Report, key: str, spans: Mapping[str, Span]) -> 
         for number, (label, some) in enumerate(frame.groupby("strategy", sort=False))
     ]
     y = charts.axis(kpi.unit, hoverformat=f",.{kpi.digits}f", rangemode="tozero")
-    height = 250 + charts.legend_height(len(traces))
+    height = 300 + charts.legend_height(len(traces))
     has_fifo = any(span.run.strategy.name == "fifo" for span in spans.values())
     report.tables["along-the-line"] = frame
+    route = f"{listed([names[0], *(name[0].lower() + name[1:] for name in names[1:])])}."
+    fifo_note = FIFO_AND_ENTERING if has_fifo and "entering" in places else None
     return card(
         f"{kpi.label} along the line",
         charts.chart(traces, charts.axis("", showgrid=False), y, height, hovermode="x"),
-        html.P(FIFO_AND_ENTERING, className="note") if has_fifo and "entering" in places else None,
-        note=f"{listed([names[0], *(name[0].lower() + name[1:] for name in names[1:])])}.",
+        mark("The places", route, fifo_note),
     )

@@ -4,13 +4,24 @@ from urllib.parse import quote
 
 from dash import html
 
+from twin.base.wording import counted
+from twin.dashboard.reports.verdict import mark
 from twin.plant.scenario import Scenario
 from twin.plant.settings.assumptions import assumed_sentence, assumptions
 from twin.server.live_plants import REAL
 
 
+def assumed_mark(scenario: Scenario, key: str | None = None) -> html.Details | None:
+    """A mark such as "6 things assumed", which unfolds `assumed_line`. None if all was told."""
+    count = len(assumptions(scenario.plant, scenario.events is not None))
+    return mark(f"{counted(count, 'thing')} assumed", assumed_line(scenario, key))
+
+
 def assumed_line(scenario: Scenario, key: str | None = None) -> html.P | None:
-    """None if all was told. With the scenario's `key`, a page links to the set-up."""
+    """A paragraph with all that was assumed, or None if all was told.
+
+    With the scenario's `key`, it links to the set-up.
+    """
     assumed = assumptions(scenario.plant, scenario.events is not None)
     if not assumed:
         return None

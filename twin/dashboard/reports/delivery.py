@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, current_app, request, send_file
 
 from twin.base.errors import InputError
 from twin.dashboard.components.blocks import link_to, notice, progress
-from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, Report
+from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, PageReport
 from twin.dashboard.reports.standalone import standalone_html
 from twin.files.write.export import scenario_zip
 from twin.server.jobs import PendingError
@@ -18,7 +18,7 @@ from twin.server.services import services
 from twin.simulation.built_in.names import DEMO
 from twin.tables.spreadsheet import csv_bytes, xlsx_bytes
 
-Builder = Callable[[Query, Callable[[str], str], float], Report]
+Builder = Callable[[Query, Callable[[str], str], float], PageReport]
 """Makes a report from a link's values, the address of each file, and the seconds it may wait."""
 
 _BUILDERS: dict[str, Builder] = {}

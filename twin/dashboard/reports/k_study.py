@@ -13,12 +13,12 @@ from twin.analysis.trends import Trends
 from twin.base.compiled import Array
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 
 _LONGEST_DRAWN = 20
 
 
-def k_study_cards(report: Report, runs: Sequence[Trends]) -> list[html.Section]:
+def k_study_cards(report: PageReport, runs: Sequence[Trends]) -> list[html.Section]:
     """`runs` are those of K_STUDY, in its order."""
     frame = pd.DataFrame(_row(k, each) for k, each in enumerate(runs))
     by_day = frame["aABS std, days"].notna().all()

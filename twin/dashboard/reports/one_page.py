@@ -9,7 +9,7 @@ from twin.analysis.kpis import ALL_KPIS, SUMS
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, notice, table, term
 from twin.dashboard.reports.assumed import assumed_line
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 from twin.dashboard.reports.standalone import standalone_html
 from twin.plant.settings.plant import Rates
 from twin.studies.recommend import words
@@ -82,10 +82,10 @@ def goal_card(finding: Finding, height: int = 200) -> html.Section:
 
 def one_page_report(
     finding: Finding, link: Callable[[str], str] = str, key: str | None = None
-) -> Report:
+) -> PageReport:
     scenario = finding.scenario
     about = f"How to steer the buffers around the Paint Shop, from {len(scenario.orders):,} orders."
-    report = Report(f"Recommendation for {scenario.label}", about, link)
+    report = PageReport(f"Recommendation for {scenario.label}", about, link)
     report.body = [
         verdict_box(finding),
         doubt_notice(finding, _DOUBTS_ON_A_SHEET),

@@ -8,21 +8,26 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.statistics import FEWEST_SAMPLES
+from twin.base.wording import roughly
 from twin.dashboard.components.blocks import table
 
 TOO_FEW_DAYS = f"too few days: it takes {FEWEST_SAMPLES}"
+ROUGHLY = "roughly"
+"""The format of an estimate in a table. The download has all its digits."""
 EVERY_TAB = "every"
-"""As a link's `tab`: a download has all that the page spreads over its tabs."""
+"""The value of a link's `tab` for a download, which has the content of all the tabs."""
 HAS_INTERIM = "has_interim"
-"""Among a link's values: the page shows an interim report, and now waits for the whole."""
+"""A name among a link's values. It says that the page has an interim report already."""
 
 
 @dataclass
-class Report:
+class PageReport:
+    """What a page shows for a link, with the tables and files that it offers."""
+
     title: str
     about: str
     link: Callable[[str], str]
-    """From a file name, such as `scorecard.csv`, to the address that downloads it."""
+    """Gives the address that downloads a file, such as `scorecard.csv`."""
     body: list[Any] = field(default_factory=list)
     sequel: list[Any] = field(default_factory=list)
     """A second part. On the page, controls or a player stand before it."""
@@ -30,8 +35,10 @@ class Report:
     """Whether more results are on their way, so that the page should ask again."""
     is_interim: bool = False
     """Whether a slow part is missing. The page shows it as it is until the whole is there."""
+    verdict: list[str] = field(default_factory=list)
+    """What was compared, how it came out and how it was judged, for a workbook's `about` sheet."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Each is a download. A name has at most 31 characters, as a sheet's must."""
+    """The tables to download, by name. A name has at most 31 characters, as a sheet's must."""
     offers: dict[str, str] = field(default_factory=dict)
     """More for the download button: addresses by their labels."""
     files: dict[str, bytes] = field(default_factory=dict)
@@ -54,6 +61,8 @@ class Report:
                 return html.Span(missing, className="note")
             if formats.get(column) == "p":
                 return p_value(value)
+            if formats.get(column) == ROUGHLY:
+                return roughly(value)
             return format(value, formats[column]) if column in formats else str(value)
 
         self.tables[name], columns = frame, list(frame.columns)
@@ -61,7 +70,7 @@ class Report:
         return table(header or columns, rows, len(columns) - len(formats))
 
     def about_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"about": [self.title, self.about]})
+        return pd.DataFrame({"about": [self.title, self.about, *self.verdict]})
 
     def foot(self) -> html.Div:
         whole = {"Report (HTML)": "report.html", "All tables (xlsx)": "all.xlsx"}

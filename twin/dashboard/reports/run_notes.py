@@ -10,30 +10,45 @@ from twin.server.runs import Computed
 
 
 def describe(label: str, computed: Computed) -> str:
+    """A run's cars and its line, in one sentence."""
     run, plant = computed.run, computed.run.scenario.plant
     before, paint, after = plant.body_buffer, plant.paint_shop, plant.sequence_buffer
-    fill = f", fill {before.fill_level}" * before.exists
-    kind = fill if run.scenario.events is None else ", a replay of its log"
+    body_buffer = before.description
+    if run.scenario.events is not None:
+        body_buffer += ", a replay of its log"
+    elif before.exists:
+        body_buffer += f", fill {before.fill_level}"
     return (
-        f"{label}: {len(run.entries):,} cars, {before.description}{kind}, "
+        f"{label}: {len(run.entries):,} cars, {body_buffer}, "
         f"{100 * paint.repaint_rate:g}% repainted, {paint.seeds} Paint Shop seeds, "
         f"{after.description}."
     )
 
 
-def stop_notices(runs: Sequence[Computed]) -> list[html.Div | html.P]:
-    """Of runs that stopped early, strategies that do not suit their line, and hard rules."""
-    notes, warnings, bound, loose = (list[str]() for _ in range(4))
-    for each in runs:
-        run = each.run
-        binding, unbound = Steering(run.strategy, each.sequence_strategy).hard_rules(run.scenario)
-        stopped = [f"{run.strategy.label}: {run.stopped}"] * bool(run.stopped)
-        bound, loose = bound + binding, loose + unbound
-        notes += filter(None, [each.source_note])
-        warnings += [*stopped, *filter(None, [run.strategy.misfit(run.scenario.plant)])]
-    shown: list[html.Div | html.P] = [notice(each, "warning") for each in dict.fromkeys(warnings)]
-    # A journal has a hard rule for every hold that ever stood.
-    shown += [notice(first_few([*dict.fromkeys(loose)]), "warning")] * bool(loose)
-    said: list[html.Span | str] = [first_few([*dict.fromkeys(bound)]), " "] if bound else []
-    said += [" ".join(dict.fromkeys(notes))] * bool(notes)
-    return shown + [html.P(said, className="note")] * bool(said)
+def run_warnings(runs: Sequence[Computed]) -> list[html.Div]:
+    """Warnings of runs that stopped early, unsuited strategies, and hard rules that do not bind."""
+    warnings, loose_rules = [], []
+    for computed in runs:
+        run = computed.run
+        if run.stopped:
+            warnings.append(f"{run.strategy.label}: {run.stopped}")
+        if misfit := run.strategy.misfit(run.scenario.plant):
+            warnings.append(misfit)
+        loose_rules += _hard_rules(computed)[1]
+    notices = [notice(warning, "warning") for warning in dict.fromkeys(warnings)]
+    if loose_rules:  # a journal has a hard rule for every hold that ever stood
+        notices.append(notice(first_few(list(dict.fromkeys(loose_rules))), "warning"))
+    return notices
+
+
+def run_facts(runs: Sequence[Computed]) -> list[html.P]:
+    """Paragraphs on where the hard rules bind, and on which figures are measured or modeled."""
+    binding = dict.fromkeys(note for computed in runs for note in _hard_rules(computed)[0])
+    sources = dict.fromkeys(computed.source_note for computed in runs if computed.source_note)
+    facts = [html.P(first_few(list(binding)))] if binding else []
+    return facts + [html.P(source) for source in sources]
+
+
+def _hard_rules(computed: Computed) -> tuple[list[str], list[str]]:
+    run = computed.run
+    return Steering(run.strategy, computed.sequence_strategy).hard_rules(run.scenario)

@@ -6,12 +6,12 @@ from typing import Any
 from dash import dcc
 from dash.development.base_component import Component
 
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 from twin.dashboard.reports.svg_chart import svg_chart
 from twin.server.web_app import web_folder
 
 
-def standalone_html(report: Report) -> str:
+def standalone_html(report: PageReport) -> str:
     assets = web_folder() / "assets"
     stylesheets = [(assets / name).read_text("utf-8") for name in ("theme.css", "reports.css")]
     return (

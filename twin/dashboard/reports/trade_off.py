@@ -8,20 +8,22 @@ import pandas as pd
 from dash import dcc, html
 
 from twin.analysis.comparison import comparison_row
-from twin.analysis.kpis import KPIS, PLACES, Place
+from twin.analysis.kpis import KPIS, PLACES, Place, Role, with_role
 from twin.analysis.result import Measured
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 
-_PRICES = {"violation_weight": "rule breaks", "late_p99": "delay"}
 _WIDE_RANGE = 50  # from this ratio on, a linear axis would pile the good strategies on one spot
 
 
 def trade_off_cards(
-    report: Report, runs: Mapping[str, Measured], front: Sequence[Measured], at: Place
+    report: PageReport, runs: Mapping[str, Measured], front: Sequence[Measured], at: Place
 ) -> list[html.Section]:
-    """`runs` go by label. `front` holds one strategy at several leans, or nothing."""
+    """A chart for each KPI that is traded against the paint batches.
+
+    `runs` go by their labels. `front` holds one strategy at several leans, or nothing.
+    """
     labelled = {**{each.run.strategy.label: each for each in front}, **runs}
     frame = pd.DataFrame(
         {"strategy": name, **comparison_row(each)} for name, each in labelled.items()
@@ -29,11 +31,11 @@ def trade_off_cards(
     report.tables["trade-off"] = frame
     return [
         card(
-            f"Paint batches against {price}",
-            _chart(key, runs, front, at),
+            f"Paint batches against {kpi.words.noun}",
+            _chart(kpi.key, runs, front, at),
             note=f"{PLACES[at]}. Up and to the left is better.",
         )
-        for key, price in _PRICES.items()
+        for kpi in with_role(Role.TRADE_OFF)
     ]
 
 
@@ -74,5 +76,5 @@ def _chart(
     if stretched:
         ticks = [0, *(10**power for power in range(1, len(str(int(max(prices)))) + 1))]
         x |= {"tickvals": places(ticks), "ticktext": [f"{tick:,}" for tick in ticks]}
-    height = 300 + charts.legend_height(len(traces))
+    height = 330 + charts.legend_height(len(traces))
     return charts.chart(traces, x, charts.axis("cars a paint batch"), height)

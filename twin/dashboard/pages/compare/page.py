@@ -8,17 +8,17 @@ from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import attributes, error_page, field, fold, page, toolbar
 from twin.dashboard.pages.compare import recommendation, wish
-from twin.dashboard.pages.compare.comparison import (
+from twin.dashboard.pages.compare.report import compare_report
+from twin.dashboard.pages.compare.view import (
     RECOMMENDED,
     TABS,
     TODAY,
     CompareLink,
-    Comparison,
+    CompareView,
     contender_label,
     sequence_buffer_alone,
     usual_keys,
 )
-from twin.dashboard.pages.compare.report import compare_report
 from twin.dashboard.player.mount import player
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, offer_downloads, report_area
@@ -38,7 +38,7 @@ _SEARCHING = (
 
 def layout(**query: Any) -> html.Div:
     try:
-        wanted, along = Comparison.parse(query), along_key(query)
+        wanted, along = CompareView.parse(query), along_key(query)
         link = CompareLink(query)
         event = link.event
         plant = wanted.scenario.plant
@@ -91,7 +91,7 @@ def _on(content: Any, *tabs: str) -> html.Div:
     return html.Div(content, className=" ".join(["only", *(f"on-{tab}" for tab in tabs)]))
 
 
-def _contender_controls(wanted: Comparison, along: str) -> html.Div:
+def _contender_controls(wanted: CompareView, along: str) -> html.Div:
     common, scenario = wanted.common, wanted.scenario
     plant, replay = scenario.plant, scenario.events is not None
     options = pickers.strategy_options(replay) if plant.body_buffer.exists else {}

@@ -19,7 +19,7 @@ from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.delivery import download_links
 from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import Report, download_menu
+from twin.dashboard.reports.report import PageReport, download_menu
 from twin.files.write.export import plant_bytes
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
@@ -31,7 +31,7 @@ from twin.studies.recommend.finding import Finding
 DOWNLOADS = "recommendation"
 
 
-def directors_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
+def directors_report(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     finding = finding_of(query, wait, as_shown=True)
     rates = rates_of(query, finding.scenario.plant)
     priced = replace(
@@ -47,9 +47,9 @@ def directors_report(query: Query, link: Callable[[str], str], wait: float) -> R
     return report
 
 
-def recommendation_report(query: Query, wait: float) -> Report:
+def recommendation_report(query: Query, wait: float) -> PageReport:
     finding, link = finding_of(query, wait), download_links(DOWNLOADS, query)
-    scenario, report = finding.scenario, Report("", "", link)
+    scenario, report = finding.scenario, PageReport("", "", link)
     report.body = [one_page.verdict_box(finding), one_page.doubt_notice(finding)]
     files = {
         "One page for the director": link("one-page.html"),

@@ -8,28 +8,32 @@ import pandas as pd
 from dash import html
 
 from twin.analysis.before_after import Span
+from twin.analysis.comparing import words
+from twin.analysis.comparing.record import Comparison
+from twin.analysis.comparing.runs import compare_runs
 from twin.analysis.comparison import K_STUDY
 from twin.analysis.savings import Savings
-from twin.analysis.scorecard import front_runner, scorecard
 from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
-from twin.dashboard.pages.compare.comparison import RECOMMENDED, TABS, CompareLink, Comparison
 from twin.dashboard.pages.compare.findings import Findings, finding_of
 from twin.dashboard.pages.compare.recommendation import directors_report, recommendation_report
-from twin.dashboard.pages.compare.verdict import verdict
+from twin.dashboard.pages.compare.verdict import ALL_CARS, changed_plant_note, paint_mark
+from twin.dashboard.pages.compare.view import RECOMMENDED, TABS, TODAY, CompareLink, CompareView
 from twin.dashboard.pages.compare.wish import wish_of
 from twin.dashboard.player.mount import player_settings
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
-from twin.dashboard.reports.credit import alone_request
+from twin.dashboard.reports.assumed import assumed_mark
+from twin.dashboard.reports.credit import credit_mark, is_today
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, Report
-from twin.dashboard.reports.run_notes import describe, stop_notices
+from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, ROUGHLY, PageReport
+from twin.dashboard.reports.run_notes import describe, run_facts, run_warnings
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
+from twin.dashboard.reports.verdict import method_mark, tiles, verdict_box
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
@@ -42,20 +46,20 @@ _ONLY_ORDERS = (
 )
 
 
-def compare_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
-    wanted = Comparison.parse(query)
+def compare_report(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
+    wanted = CompareView.parse(query)
     if wanted.tab == "recommendation":
         return recommendation_report(query, wait)
     if HAS_INTERIM in query or not _stands_without_search(wanted, query):
         return _runs_report(wanted, query, link, wait)
     keys = tuple(key for key in wanted.keys if key != RECOMMENDED)
     report = _runs_report(replace(wanted, keys=keys, beside=keys[-1]), query, link, wait)
-    report.body.append(notice(_TO_COME))
+    report.body.insert(1, html.P(_TO_COME, className="note", role="status"))
     report.is_interim = True
     return report
 
 
-def _stands_without_search(wanted: Comparison, query: Query) -> bool:
+def _stands_without_search(wanted: CompareView, query: Query) -> bool:
     """Whether a scorecard has enough to show while its recommendation is still to be found."""
     if wanted.tab != "scorecard" or RECOMMENDED not in wanted.keys:
         return False
@@ -64,64 +68,82 @@ def _stands_without_search(wanted: Comparison, query: Query) -> bool:
 
 
 def _runs_report(
-    wanted: Comparison, query: Query, link: Callable[[str], str], wait: float
-) -> Report:
-    requests, get_all = _requests(wanted, query, wait), services().runs.get_all
-    labels, at = wanted.labels(requests), wanted.judged_at
+    wanted: CompareView, query: Query, link: Callable[[str], str], wait: float
+) -> PageReport:
+    """The tabs that set runs against a baseline: side by side, and the scorecard."""
+    by_key = _requests(wanted, query, wait)
+    labels, at = wanted.labels(by_key), wanted.judged_at
+    requests = {labels[key]: request for key, request in by_key.items()}
     front, study = _asked_runs(wanted)
     needed = list(dict.fromkeys([*requests.values(), *study, *front]))
-    computed = dict(zip(needed, get_all(needed, wait), strict=True))
-    runs = {labels[key]: computed[request] for key, request in requests.items()}
-    (baseline_label, baseline), *others = runs.items()
-    scores = {name: scorecard(baseline.trends, each.trends, at) for name, each in others}
-    by_label = {labels[key]: request for key, request in requests.items()}
-    judged = labels.get(RECOMMENDED, "")
-    judged = judged if judged in scores else front_runner(scores) or others[0][0]
-    between = alone_request(by_label[baseline_label], by_label[judged], wanted.scenario)
-    alone = get_all([between], wait)[0] if between and at == "assembly" else None
-    label, rates = wanted.scenario.label, rates_of(query, wanted.scenario.plant)
-    report = Report(f"Strategies compared on {label}", describe(label, runs[judged]), link)
-    pair = {name: runs[name] for name in (baseline_label, judged)}
-    sentence, *facts = verdict(wanted, pair, scores[judged], alone, rates)
-    is_dropped = wanted.beside == RECOMMENDED and RECOMMENDED not in requests
+    computed = dict(zip(needed, services().runs.get_all(needed, wait), strict=True))
+    runs = {label: computed[request] for label, request in requests.items()}
+    spans = {label: Span.whole(label, run.trends) for label, run in runs.items()}
+    baseline, *others = runs
+    rates = rates_of(query, wanted.scenario.plant)
+    comparisons = {label: compare_runs(spans[baseline], spans[label], at) for label in others}
+    savings = {label: Savings.of(spans[baseline], spans[label], rates) for label in others}
+
+    is_recommended = labels.get(RECOMMENDED) in others
+    judged = labels[RECOMMENDED] if is_recommended else _front_runner(comparisons)
+    comparison, name = comparisons[judged], wanted.scenario.label
+    headline = words.headline(comparison, savings[judged])
+    is_against_today = wanted.baseline != TODAY and is_today(requests[baseline], wanted.scenario)
+    subject = words.subject(comparison, is_against_today)
+    credit = None
+    if at == "assembly":
+        pair = (requests[baseline], requests[judged]), (spans[baseline], spans[judged])
+        credit = credit_mark(*pair, wait)
+    box = verdict_box(
+        headline,
+        subject,
+        assumed_mark(runs[judged].run.scenario, wanted.common.scenario),
+        method_mark(comparison, *run_facts(list(runs.values())), is_recommended and ALL_CARS),
+        paint_mark(comparison, savings[judged], runs[baseline], runs[judged]),
+        credit,
+    )
+    report = PageReport(f"Strategies compared on {name}", describe(name, runs[judged]), link)
+    report.verdict = [subject, headline, words.method(comparison)]
+    is_dropped = wanted.beside == RECOMMENDED and RECOMMENDED not in by_key
     report.body = [
-        html.Div([sentence, *facts * (wanted.tab != "twins")], className="headline"),
+        box,
+        changed_plant_note(wanted),
         html.P(_NO_OTHER, className="note") if is_dropped else None,
-        *stop_notices(list(runs.values())),
+        *run_warnings(list(runs.values())),
         None if any(each.run.chooses_lanes for each in runs.values()) else notice(_ONLY_ORDERS),
     ]
-    scores_card = scorecard_card(report, baseline_label, scores, at, wanted.scenario.plant)
+    scorecard = scorecard_card(report, list(comparisons.values()), wanted.scenario.plant)
     if wanted.tab == "twins":
-        twins = [(name, request.query) for name, request in by_label.items()]
+        twins = [(label, request.query) for label, request in requests.items()]
         report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
-        report.sequel = [html.Div(facts, className="headline")]
+        report.sequel = [tiles(comparison)]
         return report
-    spans = {name: Span.whole(name, each.trends) for name, each in runs.items()}
-    savings = {name: Savings.of(spans[baseline_label], spans[name], rates) for name in scores}
-    noisy = [name for name, each in scores.items() if each["changeovers"].verdict == "within noise"]
-    report.sequel = [
-        grid(
-            *(k_study_cards(report, [computed[each].trends for each in study]) if study else ()),
-            scores_card,
-            _savings_card(report, baseline_label, savings, noisy),
-        ),
-        html.Div(
-            [
-                along_the_line_card(report, along_key(query), spans),
-                *trade_off_cards(report, runs, [computed[each] for each in front], at),
-            ],
-            className="grid thirds",
-        ),
+
+    charts = [
+        *trade_off_cards(report, runs, [computed[each] for each in front], at),
+        along_the_line_card(report, along_key(query), spans),
     ]
-    if wanted.tab == EVERY_TAB and RECOMMENDED in requests:
+    k_study = k_study_cards(report, [computed[each].trends for each in study]) if study else []
+    report.body += [html.Div(charts, className="grid thirds"), grid(*k_study, scorecard)]
+    report.sequel = [grid(_savings_card(report, comparisons, savings))]
+    if wanted.tab == EVERY_TAB and RECOMMENDED in by_key:
         first = directors_report(query, link, wait)
         report.body = [*first.body, html.H1(TABS["scorecard"], className="section"), *report.body]
         report.tables |= first.tables
     return report
 
 
-def _requests(wanted: Comparison, query: Query, wait: float) -> dict[str, RunRequest]:
-    """The baseline first. Side by side needs only two."""
+def _front_runner(comparisons: dict[str, Comparison]) -> str:
+    """The label of the finished run with the longest paint batches."""
+
+    def merit(label: str) -> tuple[bool, float]:
+        return comparisons[label].is_possible, comparisons[label]["aabs"].after or 0
+
+    return max(comparisons, key=merit)
+
+
+def _requests(wanted: CompareView, query: Query, wait: float) -> dict[str, RunRequest]:
+    """The runs to show by their keys, the baseline first. Side by side needs only two."""
     pair, recommended = (wanted.baseline, wanted.beside), None
     if RECOMMENDED in wanted.keys and (
         wanted.tab != "twins" or RECOMMENDED in (*pair, wanted.keys[0])
@@ -130,8 +152,8 @@ def _requests(wanted: Comparison, query: Query, wait: float) -> dict[str, RunReq
         with suppress(InputError):  # the first tab says why there is none
             recommended = finding_of(query, wait).recommended
     requests = wanted.requests(recommended)
-    is_today = wanted.baseline == (recommended and recommended.key)
-    if is_today and len(requests) > 2:
+    is_the_baseline = recommended is not None and wanted.baseline == recommended.key
+    if is_the_baseline and len(requests) > 2:
         del requests[RECOMMENDED]
     if not 2 <= len(requests) <= _MOST_STRATEGIES:
         raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")
@@ -142,16 +164,15 @@ def _requests(wanted: Comparison, query: Query, wait: float) -> dict[str, RunReq
     )
 
 
-def _asked_runs(wanted: Comparison) -> tuple[list[RunRequest], list[RunRequest]]:
-    """For links with `front` or `study`, from when the page had the questions on lean and k."""
+def _asked_runs(wanted: CompareView) -> tuple[list[RunRequest], list[RunRequest]]:
+    """The runs over the leans and over k, for which old links ask with `front` and `study`."""
     if wanted.tab == "twins":
         return [], []
     picked = [Steering.parse(key).strategy for key in wanted.keys if key != RECOMMENDED]
     leaning = [each.name for each in picked if each.has("lean")] or ["balanced"]
     leans = [Strategy(leaning[-1], lean=lean) for lean in LEANS if wanted.front]
-    front, study = (
-        [wanted.request(Steering(s)) for s in some] for some in (leans, K_STUDY * wanted.k_study)
-    )
+    ks = K_STUDY if wanted.k_study else ()
+    front, study = ([wanted.request(Steering(each)) for each in some] for some in (leans, ks))
     return front, study
 
 
@@ -161,25 +182,30 @@ def _twins_settings(runs: list[tuple[str, str]], query: Query) -> str:
 
 
 def _savings_card(
-    report: Report, baseline: str, savings: dict[str, Savings | None], noisy: list[str]
+    report: PageReport, comparisons: dict[str, Comparison], savings: dict[str, Savings | None]
 ) -> html.Section:
-    known = {name: each for name, each in savings.items() if each}
+    known = {label: each for label, each in savings.items() if each}
     if not known:
         return card("Saved a year", html.P("No car has left the buffer.", className="note"))
     first = next(iter(known.values()))
-    rows = [
-        (name, each.saved, *((year.saved, year.money, year.liters) if year else [None] * 3))
-        for name, each in known.items()
-        for year in [each.a_year]
-    ]
+    rows = []
+    for label, saved in known.items():
+        year = saved.a_year
+        a_year = (year.saved, year.money, year.liters) if year else (None, None, None)
+        rows.append((label, saved.saved, *a_year))
     money = f"{first.rates.currency or 'Money'} a year"
     columns = ["Strategy", "Color changes in this run", "A year", money, "Solvent a year, L"]
     frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns")
-    costs = " Money goes by the costs in changeovers.csv." * (first.cost_units is not None)
-    doubt = f" Within noise, so not to be counted on: {', '.join(noisy)}." * bool(noisy)
+    formats = {columns[1]: ",.0f", **dict.fromkeys(frame.columns[2:], ROUGHLY)}
+    notes = [first.year_basis]
+    if first.cost_units is not None:
+        notes.append("Money goes by the costs in changeovers.csv.")
+    if unclear := [name for name in known if comparisons[name]["changeovers"].verdict == "unclear"]:
+        notes.append(f"Unclear, so not to be counted on: {', '.join(unclear)}.")
+    baseline = next(iter(comparisons.values())).before.label
     return card(
         f"Saved against {baseline}",
-        report.table("savings", frame, dict.fromkeys(frame.columns[1:], ",.0f")),
-        note=f"{first.year_basis}{costs}{doubt}",
+        report.table("savings", frame, formats),
+        note=" ".join(notes),
         wide=True,
     )

@@ -9,7 +9,7 @@ from twin.analysis.kpis import ALL_KPIS, Role, cared_for, paint_key, with_role
 from twin.base.errors import InputError
 from twin.dashboard.components import pickers
 from twin.dashboard.components.blocks import field, fold, toolbar
-from twin.dashboard.pages.compare.comparison import CompareLink
+from twin.dashboard.pages.compare.view import CompareLink
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query, decimal
 from twin.studies.recommend.limits import AS_TODAY, Limit, Wish, aims_for

@@ -14,7 +14,7 @@ from twin.dashboard.components.blocks import notice, page
 from twin.dashboard.pages.data.fit_report import fit_report
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
 from twin.dashboard.reports.plant_keeping import keep_plant
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
 from twin.server.services import Services, services
@@ -53,7 +53,7 @@ def fit_layout(key: str) -> html.Div:
     )
 
 
-def _build(query: Query, link: Callable[[str], str], wait: float) -> Report:
+def _build(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     return fit_report(services().attached(Fits).of(one_of(query, "scenario"), wait), link)
 
 

@@ -10,7 +10,7 @@ from twin.analysis.fit.words import settings_frame, verdict
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import Tone, card, grid, notice
 from twin.dashboard.pages.data.forms import CHOICES, PAINT_SHOP_FIELDS
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 
 _TONES: dict[str, Tone] = {"good": "good", "fair": "warning", "poor": "error"}
 _LINES = {"before": "Twin, before the fit", "after": "Twin, fitted", "measured": "Measured"}
@@ -19,13 +19,13 @@ _WORDS = _LABELS | CHOICES["paint_shop.primer_entry"] | CHOICES["paint_shop.prim
 _SETTING = re.compile("|".join(_LABELS))
 
 
-def fit_report(fit: Fit, link: Callable[[str], str]) -> Report:
+def fit_report(fit: Fit, link: Callable[[str], str]) -> PageReport:
     days, later = fit.days, int(fit.days["held_out"].sum())
     form = "daily totals" if fit.pattern_error is None else "passes"
     about = (
         f"{fit.scenario.label}: fitted to the {form} of {len(days) - later} of {len(days)} periods."
     )
-    report = Report(f"The Paint Shop of {fit.scenario.label}", about, link)
+    report = PageReport(f"The Paint Shop of {fit.scenario.label}", about, link)
     traces = [
         charts.line(name, days["day"], days[column], number)
         for number, (column, name) in enumerate(_LINES.items())

@@ -17,7 +17,7 @@ from twin.dashboard.pages.study.view import StudyView
 from twin.dashboard.reports.assumed import assumed_line
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 from twin.dashboard.reports.trade_off import trade_off_cards
 from twin.plant.settings.plant import Rates
 from twin.server.jobs import PendingError
@@ -34,7 +34,7 @@ _REDRAW_SECONDS = 1
 _ROWS_SHOWN = 200
 
 
-def study_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
+def study_report(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     view, studies = StudyView.parse(query), services().attached(Studies)
     study = view.study()
     patience = max(wait, _REDRAW_SECONDS)
@@ -45,7 +45,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
         f"{label}: {len(study.scenario.orders):,} cars; {done:,} of {counted(runs, 'run')} done. "
         f"{_method(study)}"
     )
-    report = Report(f"Study of {label}: {' and '.join(names)}", about, link)
+    report = PageReport(f"Study of {label}: {' and '.join(names)}", about, link)
     time = _duration(studies.seconds_left(study, known))
     if done == runs:
         report.body = _verdict(study, results, view, rates_of(query, study.scenario.plant))
@@ -70,7 +70,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> Repor
     return report
 
 
-def _measures_card(report: Report, study: Study, view: StudyView, wait: float) -> html.Section:
+def _measures_card(report: PageReport, study: Study, view: StudyView, wait: float) -> html.Section:
     """Before the first result: what will be measured, and where the plant stands today."""
     today = None
     try:
@@ -115,7 +115,9 @@ def _verdict(study: Study, results: list[Result], view: StudyView, rates: Rates)
     return [html.Div([*words, assumed], className="headline"), *warnings]
 
 
-def _closer_look(report: Report, study: Study, view: StudyView, wait: float) -> list[html.Section]:
+def _closer_look(
+    report: PageReport, study: Study, view: StudyView, wait: float
+) -> list[html.Section]:
     """For the questions on k and the lean: charts of the first replication."""
     question, strategy = question_of(study), study.strategies[0]
     if question is QUESTIONS["k"] and strategy.name == K_STUDY[0].name:
@@ -135,7 +137,7 @@ def _closer_look(report: Report, study: Study, view: StudyView, wait: float) -> 
 
 
 def _table_card(
-    report: Report, study: Study, results: list[Result], columns: list[str]
+    report: PageReport, study: Study, results: list[Result], columns: list[str]
 ) -> html.Section:
     def cell(result: Result, column: str) -> Any:
         kpi, half = kpi_of(column), float(margin(result.values(column)))

@@ -13,32 +13,33 @@ from twin.analysis.trends import SIDES
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.reports.along_the_line import FIFO_AND_ENTERING
-from twin.dashboard.reports.report import TOO_FEW_DAYS, Report, p_value
+from twin.dashboard.reports.report import TOO_FEW_DAYS, PageReport, p_value
+from twin.dashboard.reports.verdict import mark
 
+_LEGEND = "Before and after"
 _SPREAD = dict.fromkeys(("Mean", "Std", "Std error"), ".2f")
 _LINE = {**dict.fromkeys(("Slope", "Slope error", "Intercept", "Intercept error"), ".2f"), "p": "p"}
 
 
-def before_after(report: Report, before: Span, after: Span) -> list[Any]:
+def before_after(report: PageReport, before: Span, after: Span) -> list[Any]:
     spans = {"Before": before, "After": after}
-    legend = html.P(
+    sentences = [
         f"Before is the baseline, {before.label}; after is {after.label}. As in the paper, all is "
         "measured entering and leaving the Body Buffer, and a mean is one of days: so it differs "
-        "a little from the figures above, in which every car counts alike. "
-        + FIFO_AND_ENTERING
-        * any(span.run.strategy.name == "fifo" for span in spans.values()),
-        className="note",
-    )
+        "a little from the figures above, in which every car counts alike."
+    ]
+    if any(span.run.strategy.name == "fifo" for span in spans.values()):
+        sentences.append(FIFO_AND_ENTERING)
+    legend = " ".join(sentences)
     fewest = min(len(span.full_days) for span in spans.values())
     if fewest < statistics.FEWEST_SAMPLES:
         text = (
             f"Statistics over days would mean nothing here: {TOO_FEW_DAYS} full days on each side, "
             f"and one side has {fewest}. The changeover table needs none."
         )
-        return [legend, notice(text, "warning"), _changeovers(report, spans)]
+        return [mark(_LEGEND, legend), notice(text, "warning"), _changeovers(report, spans)]
     return [
-        legend,
-        notice(_finding(before, after)),
+        mark(_LEGEND, legend, _papers_test(before, after)),
         grid(
             *_daily_aabs(report, spans),
             _changeovers(report, spans),
@@ -50,14 +51,15 @@ def before_after(report: Report, before: Span, after: Span) -> list[Any]:
     ]
 
 
-def _finding(before: Span, after: Span) -> str:
+def _papers_test(before: Span, after: Span) -> str:
+    """The test's figures. It gives no verdict, since the page has one at its top."""
     test, difference = daily_difference(before, after)
     if difference is None:
-        return "The days do not differ, so there is nothing to test."
-    verdict, p = "within" if difference.is_noise else "more than", p_value(difference.p)
+        return "The two sides share too few days for the paper's test."
+    p = p_value(difference.p)
     return (
-        f"The change in the cars per paint batch (aABS) is {verdict} the noise between days "
-        f"({test}, p {p if p.startswith('<') else f'= {p}'})."
+        f"The paper's test of the daily aABS, before against after, is a {test}: the mean "
+        f"changes by {difference.mean:+.2f} cars, with p {p if p.startswith('<') else f'= {p}'}."
     )
 
 
@@ -73,7 +75,7 @@ def _spread_chart(frame: pd.DataFrame, series: str, group: str, unit: str, **mor
     return charts.chart(traces, charts.axis(""), charts.axis(unit, hoverformat=".2f"), **more)
 
 
-def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
+def _daily_aabs(report: PageReport, spans: dict[str, Span]) -> list[html.Section]:
     rows = [
         (
             name,
@@ -93,12 +95,12 @@ def _daily_aabs(report: Report, spans: dict[str, Span]) -> list[html.Section]:
         ),
         card(
             "Mean daily aABS, with its standard error",
-            _spread_chart(frame, "Sequence", "Period", "cars a batch", height=220),
+            _spread_chart(frame, "Sequence", "Period", "cars a batch", height=290),
         ),
     ]
 
 
-def _changeovers(report: Report, spans: dict[str, Span]) -> html.Section:
+def _changeovers(report: PageReport, spans: dict[str, Span]) -> html.Section:
     rows = [
         (name, side.capitalize(), *(span.at(side)[key] for key in ("cars", "changeovers", "cpc")))
         for name, span in spans.items()
@@ -109,7 +111,7 @@ def _changeovers(report: Report, spans: dict[str, Span]) -> html.Section:
     return card("Color changeovers", report.table("changeovers", frame, formats))
 
 
-def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
+def _tests(report: PageReport, spans: dict[str, Span]) -> html.Section:
     rows = []
     for name, span in spans.items():
         daily = [span.daily(side) for side in SIDES]
@@ -131,7 +133,7 @@ def _tests(report: Report, spans: dict[str, Span]) -> html.Section:
     )
 
 
-def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -> html.Section:
+def _regression(report: PageReport, spans: dict[str, Span], title: str, unit: str) -> html.Section:
     traces, rows, points = [], [], []
     for number, (name, span) in enumerate(spans.items()):
         x, y = (span.daily(s) if title == "aABS" else span.index_widths(s) for s in SIDES)
@@ -163,7 +165,7 @@ def _regression(report: Report, spans: dict[str, Span], title: str, unit: str) -
     )
 
 
-def _worsening(report: Report, spans: dict[str, Span]) -> list[html.Section]:
+def _worsening(report: PageReport, spans: dict[str, Span]) -> list[html.Section]:
     rows = [
         (KPIS[key].term, place, name, *_fields(span.worsening(place, key), 3))
         for key in LDS_KEYS

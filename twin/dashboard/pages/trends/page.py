@@ -11,7 +11,9 @@ from twin.analysis.trends import Period
 from twin.base import clock
 from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
-from twin.control.strategies import RECORDED, Strategy
+from twin.control.replays import leaves_no_choice
+from twin.control.steering import Steering
+from twin.control.strategies import RECORDED
 from twin.dashboard.components import charts, pickers
 from twin.dashboard.components.blocks import error_page, field, fold, page, toolbar
 from twin.dashboard.pages.trends.report import trends_report
@@ -19,6 +21,7 @@ from twin.dashboard.pages.trends.trend_charts import TREND_CHART
 from twin.dashboard.pages.trends.view import (
     DATES,
     PRESETS,
+    TODAY,
     DateRange,
     TrendsLink,
     TrendsView,
@@ -42,14 +45,15 @@ def layout(**query: Any) -> html.Div:
         return error_page(error)
     request, replay = view.request, catalog.choice(view.request.scenario).replay
     strategies = pickers.strategy_options(replay)
-    linked = [each for each in (request.strategy, view.before) if isinstance(each, Strategy)]
-    strategies |= {each.key: plain_label(each) for each in linked}
-    before = view.before if isinstance(view.before, str) else view.before.key
+    strategies |= {request.strategy.key: plain_label(request.strategy)}
     plant = scenario.plant
     shown = pickers.strategy_select("trends-strategy", strategies, request.strategy.key)
-    baselines = PRESETS | {
-        key: its for key, its in strategies.items() if plant.body_buffer.exists or key == before
-    }
+    baselines = {TODAY: f"today: {Steering.today(scenario).label_in(plant)}", **PRESETS}
+    if plant.body_buffer.exists:
+        baselines |= strategies
+    if view.before not in baselines:
+        baselines[view.before] = Steering.parse(view.before).label
+    baseline = pickers.strategy_select("trends-before", baselines, view.before)
     periods = pickers.select("trends-per", {each: each for each in get_args(Period)}, view.period)
     ranges = [
         *_range_fields(
@@ -70,9 +74,7 @@ def layout(**query: Any) -> html.Div:
         toolbar(
             pickers.scenario_picker("trends-scenario", catalog.choices(), request.scenario),
             html.Div(field("Strategy", shown, width=300), hidden=not plant.body_buffer.exists),
-            field(
-                "Baseline", pickers.strategy_select("trends-before", baselines, before), width=280
-            ),
+            field("Baseline", baseline, width=280),
             fold(
                 "Dates and more",
                 *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
@@ -87,8 +89,8 @@ def layout(**query: Any) -> html.Div:
             "trends",
             toolbar(
                 pickers.tabs("trends-tab", tabs_for(scenario.plant), view.tab),
-                html.Button("Last week against the week before", id="trends-last-week"),
-                html.Span("A click on a point opens the twin there.", className="note grows"),
+                html.Button("Last week", id="trends-last-week", title=PRESETS["week"]),
+                html.Span("A click on a point opens the twin.", className="note grows"),
                 field("Per", periods, width=90),
                 html.Div(
                     [
@@ -131,7 +133,8 @@ def _range_fields(
 
 def write_address(link: dict[str, Any]) -> tuple[Query, bool, bool, bool]:
     query = TrendsLink.address(link)
-    query["steer"] = 1 if query["steer"] == "1" else None
+    if query["steer"] != "1" and not leaves_no_choice(services().catalog.load(query["scenario"])):
+        query["steer"] = None
     hidden = query["before"] != DATES, query["tab"] != "overview"
     return query, *hidden, query["strategy"] == RECORDED
 

@@ -12,15 +12,15 @@ from twin.server.services import services
 _UNBROKEN_TIME = "%d %b %Y, %H:%M".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-class Change(NamedTuple):
+class RuleChange(NamedTuple):
     time: int
     who: str
     summary: str
     reason: str | None
 
 
-def changes_of(scenario: str) -> list[Change]:
-    """There are none unless the key is that of a journal. Oldest first."""
+def changes_of(scenario: str) -> list[RuleChange]:
+    """The changes in a scenario, oldest first. Only a live plant's journal has any."""
     plant, events = services().live.plant_at(scenario), scenario.partition("@")[2]
     if plant is None:
         return []
@@ -29,13 +29,13 @@ def changes_of(scenario: str) -> list[Change]:
         changed = [each for each in journal.revisions(last_event=last) if each.summary]
         times = [journal.time_between_steps(each.event, each.time, last) for each in changed]
     return [
-        Change(time, each.who, each.summary, each.reason)
+        RuleChange(time, each.who, each.summary, each.reason)
         for time, each in zip(times, changed, strict=True)
         if time is not None
     ]
 
 
-def changes_card(changes: list[Change]) -> html.Section:
+def changes_card(changes: list[RuleChange]) -> html.Section:
     rows = [
         [clock.to_datetime(time).strftime(_UNBROKEN_TIME), who, summary, reason or "–"]
         for time, who, summary, reason in reversed(changes)

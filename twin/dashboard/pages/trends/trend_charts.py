@@ -16,19 +16,29 @@ from twin.base import clock
 from twin.base.wording import counted
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, term
-from twin.dashboard.reports.report import Report
+from twin.dashboard.reports.report import PageReport
 
 TREND_CHART = "trend-chart"
 """The `type` in each chart's id. A point's `customdata` is its period's start, in ISO form."""
 
-_CONSTRAINTS_DRAWN = 8
+_RULES_DRAWN = 8
+_LOW, _TALL = 220, 310  # the heights of charts
 _MOST_TICKS = 4  # more would collide on a phone
 
 
+def _period_name(period: Period, day: int, shift: int, with_year: bool) -> str:
+    name = clock.to_date(day).strftime("%d %b %Y" if with_year else "%d %b").lstrip("0")
+    if period == "week":
+        return f"week of {name}"
+    return f"{name}, shift {shift}" if shift else name
+
+
 class TrendCharts:
+    """Draws the cards of one report. `before` and `after` are the spans that it compares."""
+
     def __init__(
         self,
-        report: Report,
+        report: PageReport,
         shown: Span,
         before: Span,
         after: Span,
@@ -50,15 +60,10 @@ class TrendCharts:
             for day, shift in periods
         ]
         years = len({start.year for start in self._starts}) > 1
-        self._labels = [
-            "week of " * (period == "week")
-            + f"{clock.to_date(day):%d %b{' %Y' if years else ''}}".lstrip("0")
-            + (f", shift {shift}" if shift else "")
-            for day, shift in periods
-        ]
+        self._labels = [_period_name(period, day, shift, years) for day, shift in periods]
 
     def main_cards(self) -> list[html.Section]:
-        return [self._kpi_card(kpi) for kpi in with_role(Role.LEADING_TREND)]
+        return [self._kpi_card(kpi, _TALL) for kpi in with_role(Role.LEADING_TREND)]
 
     def other_cards(self) -> list[html.Section]:
         waits = "How long the leaving cars had waited, breaks and nights included."
@@ -72,23 +77,36 @@ class TrendCharts:
         ]
 
     def offer_table(self) -> None:
-        frames = (
-            self._dated(self._trends.frame(place, self._period), place) for place in self._places
-        )
+        """Offer each period's KPIs at each place, with what they were compared with."""
+        frames = [self._frame_with_baseline(place) for place in self._places]
         self._report.tables[f"per-{self._period}"] = pd.concat(frames)
 
-    def constraint_cards(self) -> list[html.Section]:
-        constraints = self._run.scenario.constraints
-        if not constraints:
+    def _frame_with_baseline(self, place: Place) -> pd.DataFrame:
+        """Another run's KPIs stand in columns `baseline_...`. Other days are marked in `span`."""
+        frame = self._dated(self._trends.frame(place, self._period), place)
+        frame = frame.assign(strategy=self._label, baseline=self._before.label)
+        if self._before.trends is not self._trends:
+            baseline = self._before.trends.frame(place, self._period)
+            return frame.join(baseline.drop(columns=["day", "shift"]).add_prefix("baseline_"))
+        is_baseline, is_compared = (
+            self._periods["day"].isin(self._days_in_frames(span))
+            for span in (self._before, self._after)
+        )
+        marks = [is_baseline & is_compared, is_baseline, is_compared]
+        return frame.assign(span=np.select(marks, ["both", "baseline", "compared"], ""))
+
+    def rule_cards(self) -> list[html.Section]:
+        rules = self._run.scenario.constraints
+        if not rules:
             return []
         hits = {
             at: self._trends.breaks(at, self._period).loc[self._periods.index]
             for at in self._places
         }
-        names = [constraint.name for constraint in constraints]
+        names = [rule.name for rule in rules]
         sums = {place.capitalize(): each.sum().to_numpy() for place, each in hits.items()}
-        rules = {"Rule": [c.rule for c in constraints], "Weight": [c.weight for c in constraints]}
-        totals = pd.DataFrame({"Constraint": names, **rules, **sums})
+        limits = {"Rule": [each.rule for each in rules], "Weight": [each.weight for each in rules]}
+        totals = pd.DataFrame({"Constraint": names, **limits, **sums})
         per_period = pd.concat(
             self._dated(self._periods[["day", "shift"]], place).assign(
                 constraint=name, violations=each[number]
@@ -114,7 +132,7 @@ class TrendCharts:
 
     def _hits_card(self, hits: Any, names: list[str], frame: pd.DataFrame) -> html.Section:
         worst = np.argsort(-hits.sum(axis=0), kind="stable")
-        drawn = worst if len(worst) <= _CONSTRAINTS_DRAWN else worst[: _CONSTRAINTS_DRAWN - 1]
+        drawn = worst if len(worst) <= _RULES_DRAWN else worst[: _RULES_DRAWN - 1]
         series = [(names[number], hits[:, number]) for number in drawn]
         if len(drawn) < len(worst):
             series.append(("the others", hits[:, worst[len(drawn) :]].sum(axis=1)))
@@ -130,11 +148,12 @@ class TrendCharts:
             ),
         )
 
-    def _kpi_card(self, kpi: Kpi) -> html.Section:
+    def _kpi_card(self, kpi: Kpi, height: int = _LOW) -> html.Section:
         measured = self._measured_in_paint(kpi.key)
 
         def line(name: str, trends: Trends, number: int) -> charts.Trace:
-            name += " (model)" * len(measured)
+            if measured:
+                name += " (model)"
             values = trends.series(kpi, "assembly", self._period).reindex(self._periods.index)
             return charts.line(name, self._labels, values * kpi.scale, number)
 
@@ -144,14 +163,20 @@ class TrendCharts:
         elif self._before.label != self._after.label:
             bands = [self._band(self._before, "baseline"), self._band(self._after, "compared")]
         traces += measured
-        where = " at Final Assembly" * (kpi.place("assembly") == "assembly")
+        where = " at Final Assembly" if kpi.place("assembly") == "assembly" else ""
         chart = self._chart(
-            kpi.key, traces, kpi.unit, kpi.digits, bands=[b for b in bands if b], showlegend=True
+            kpi.key,
+            traces,
+            kpi.unit,
+            kpi.digits,
+            height,
+            bands=[b for b in bands if b],
+            showlegend=True,
         )
         return card(
-            term(f"{kpi.label}{where}", kpi.term),
+            term(f"{kpi.label}{where}", kpi.explanation),
             chart,
-            note=f"{str(kpi.better).capitalize()} is better. {kpi.meaning}",
+            note=f"{str(kpi.better).capitalize()} is better.",
         )
 
     def _band(self, span: Span, label: str) -> dict[str, Any] | None:
@@ -161,7 +186,7 @@ class TrendCharts:
     def _edge_bands(self) -> list[dict[str, Any]]:
         bands = []
         for name in dict.fromkeys(self._edges.values()):
-            keys = [key for key, its in self._edges.items() if its == name]
+            keys = [key for key, edge in self._edges.items() if edge == name]
             if len(places := np.flatnonzero(self._periods.index.isin(keys))):
                 band = charts.band(places[0] - 0.5, places[-1] + 0.5, name)
                 side = "right" if name == "draining" else "left"
@@ -170,7 +195,7 @@ class TrendCharts:
         return bands
 
     def _change_marks(self) -> list[dict[str, Any]]:
-        """In the periods in which rules or control changed."""
+        """A mark in each period in which the rules or the control changed."""
         return [
             charts.mark(place, counted(self._changed[key], "change"))
             for place, key in enumerate(self._periods.index)
@@ -184,7 +209,8 @@ class TrendCharts:
         batches = logged_batches(scenario, scenario.plant.paint_shop.batch_limit)
         by_period = batches.aabs_by if key == "aabs" else batches.cpc_by
         real = pd.Series(by_period(self._trends.keys(batches.times, self._period)))
-        name = f"measured ({'synthetic ' * scenario.synthetic}{log.source})"
+        source = f"synthetic {log.source}" if scenario.synthetic else log.source
+        name = f"measured ({source})"
         self._report.tables[f"measured-{key}"] = pd.DataFrame(
             {"period": self._labels, f"measured_{key}": real.reindex(self._periods.index)}
         )
@@ -205,7 +231,7 @@ class TrendCharts:
         traces: Sequence[charts.Trace],
         unit: str,
         digits: int = 0,
-        height: int = 220,
+        height: int = _LOW,
         bands: Sequence[dict[str, Any]] = (),
         **layout: Any,
     ) -> dcc.Graph:

@@ -12,27 +12,29 @@ from twin.analysis.trends import Period, Trends
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.errors import InputError
-from twin.control.strategies import Strategy
+from twin.control.steering import Steering
 from twin.dashboard.components.page_link import PageLink, Parameter, Parameters
-from twin.dashboard.reports.credit import labels_of
+from twin.dashboard.reports.credit import is_today, labels_of
 from twin.dashboard.reports.rates import RATE_FIELDS
 from twin.dashboard.reports.report import EVERY_TAB
 from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
+TODAY = "today"
+"""The value of `before` for how the plant is steered today."""
 DATES = "dates"
 PRESETS = {
     "week": "last week against the week before",
     "day": "last day against the day before",
     DATES: "later days against earlier ones",
 }
-"""As the value of `before`: the baseline is other days of the same run, and no other strategy."""
+"""The values of `before` for which the baseline is other days of the same run."""
 TABS = {"overview": "Overview", "kpis": "All KPIs", "paper": "The paper's statistics"}
 
 
 def tabs_for(plant: Plant) -> dict[str, str]:
-    """The paper's statistics are about what the Body Buffer changes."""
+    """The tabs for a line. Without a Body Buffer, the paper's statistics have no subject."""
     return {
         name: title for name, title in TABS.items() if name != "paper" or plant.body_buffer.exists
     }
@@ -64,26 +66,25 @@ class TrendsView:
     tab: str
     period: Period
     dates: DateRange
-    before: Strategy | str
-    """A strategy, or one of PRESETS."""
+    before: str
+    """The baseline: TODAY, one of PRESETS, or the key of a steering."""
     before_dates: DateRange
     after_dates: DateRange
     day: date | None
-    """One that the user asks about."""
+    """The day that the user asks about."""
 
     @classmethod
     def parse(cls, query: Query) -> Self:
         link, catalog = TrendsLink(query), services().catalog
         request = catalog.request({**query, "at": None})
         scenario = catalog.load(request.scenario)
-        is_steered = scenario.events is None and scenario.plant.body_buffer.exists
-        before = link.before or ("fifo" if is_steered else DATES)
+        before = link.before or (DATES if is_today(request.in_usual_plant(), scenario) else TODAY)
         return cls(
             request,
             link.tab if link.tab in (*tabs_for(scenario.plant), EVERY_TAB) else "overview",
             next((period for period in get_args(Period) if period == link.per), "day"),
             (link.first, link.last),
-            before if before in PRESETS else Strategy.parse(before),
+            before if before in (TODAY, *PRESETS) else Steering.parse(before).key,
             (link.before_from, link.before_to),
             (link.after_from, link.after_to),
             link.day,
@@ -91,37 +92,48 @@ class TrendsView:
 
     @property
     def baseline_request(self) -> RunRequest:
-        if isinstance(self.before, Strategy):
-            return replace(self.request, strategy=self.before)
-        return self.request
+        """The baseline's run. A strategy that is named alone shares the Sequence Buffer's."""
+        if self.compares_days:
+            return self.request
+        if self.before == TODAY:
+            today = Steering.today(services().catalog.load(self.request.scenario))
+            return replace(
+                self.request, strategy=today.strategy, sequence_strategy=today.sequence_strategy
+            )
+        named = Steering.parse(self.before)
+        after_paint = named.sequence_strategy or self.request.sequence_strategy
+        return replace(self.request, strategy=named.strategy, sequence_strategy=after_paint)
+
+    @property
+    def compares_days(self) -> bool:
+        """Whether the baseline is other days of the same run."""
+        return self.before in PRESETS
 
     @property
     def labels(self) -> list[str]:
-        """Of the baseline's run, and of the one that is shown."""
+        """The names of the baseline's run, and of the run that is shown."""
         scenario = services().catalog.load(self.request.scenario)
-        return labels_of([self.baseline_request, self.request], scenario)
+        return labels_of([self.baseline_request, self.request], scenario, not self.compares_days)
 
     def shown(self, trends: Trends) -> Span:
         return Span(self.labels[1], trends, _days(trends, self.dates))
 
     def compared(self, shown: Span, baseline: Trends) -> tuple[Span, Span]:
         """The baseline, and what is set against it. InputError if there are not days enough."""
-        if isinstance(self.before, Strategy):
+        if not self.compares_days:
             return Span(self.labels[0], baseline, _days(baseline, self.dates)), shown
         if self.before == DATES:
             before, after = (_days(shown.trends, each) for each in self._ranges(shown))
         elif self.before == "week":
             before, after = _last_two_weeks(shown)
-        elif len(shown.full_days) < 2:
-            raise InputError("There is no day before the last to compare it with.")
         else:
-            before, after = shown.full_days[-2:-1], shown.full_days[-1:]
+            before, after = _last_two_days(shown)
         if np.isin(before, after).any():
             raise InputError("The two ranges share days: pick other dates.")
         return Span(_name(before), shown.trends, before), Span(_name(after), shown.trends, after)
 
     def _ranges(self, whole: Span) -> tuple[DateRange, DateRange]:
-        """An end that is not given is that of a half of `whole`."""
+        """The earlier and the later range. Ends that are not given cut `whole` into halves."""
         if len(whole.days) < 2 and self.before_dates == self.after_dates == (None, None):
             raise InputError("There are too few days for two ranges of dates.")
         days = [clock.to_date(day) for day in whole.days]
@@ -133,8 +145,16 @@ class TrendsView:
         )
 
 
+def _last_two_days(shown: Span) -> tuple[Array, Array]:
+    """The last two full days on which the buffers neither fill nor drain."""
+    days = np.intersect1d(shown.days, shown.trends.steady_days)
+    if len(days) < 2:
+        raise InputError("There are no two days on which the buffers neither fill nor drain.")
+    return days[-2:-1], days[-1:]
+
+
 def _last_two_weeks(shown: Span) -> tuple[Array, Array]:
-    """Without the days that fill or drain the buffers: one of them would decide its week."""
+    """The days of the last two weeks, but for those that fill or drain the buffers."""
     days = shown.days[~np.isin(shown.days, list(shown.trends.edges("day")))]
     mondays = np.unique(monday_of(np.intersect1d(days, shown.full_days)))
     if len(mondays) < 2:

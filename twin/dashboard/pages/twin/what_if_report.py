@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from dash import html
 
-from twin.analysis.scorecard import headline, scorecard
+from twin.analysis.comparing import words
+from twin.analysis.comparing.runs import compare_what_if
 from twin.base.errors import InputError
+from twin.base.wording import sentence_case
 from twin.control.plain_names import plain_name, plain_sequence_name
-from twin.dashboard.components.blocks import notice
 from twin.dashboard.pages.twin.shortage_report import shortage_timing, shortage_verdict
-from twin.dashboard.reports.assumed import assumed_line
-from twin.dashboard.reports.report import Report
-from twin.dashboard.reports.run_notes import describe, stop_notices
+from twin.dashboard.reports.assumed import assumed_mark
+from twin.dashboard.reports.report import PageReport
+from twin.dashboard.reports.run_notes import describe, run_facts, run_warnings
 from twin.dashboard.reports.scorecard import scorecard_card
+from twin.dashboard.reports.verdict import mark, method_mark, verdict_box
 from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.runs import Computed
@@ -32,34 +34,38 @@ def question(what_if: WhatIf, plant: Plant) -> str:
     return f"What if {what_if.in_words(buffer.lane_word)}?"
 
 
-def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Report:
+def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     request = RunRequest.parse(query)
     original, branch = services().runs.get_all([replace(request, what_if=None), request], wait)
     label = services().catalog.choice(request.scenario).label
     what_if, plant = request.what_if or WhatIf(0), original.run.scenario.plant
-    report = Report(question(what_if, plant), describe(label, original), link)
+    report = PageReport(question(what_if, plant), describe(label, original), link)
     report.offers = {"The what-if as a scenario": f"/_twin/download/run.zip?{request.query}"}
-    scores = {"the what-if": scorecard(original.trends, branch.trends, "assembly")}
-    sentences = [headline("the original", scores, "assembly")]
-    if what_if.stop:
-        sentences.insert(0, _cost_of_stop(original, branch))
+    comparison = compare_what_if(original.trends, branch.trends, what_if)
+    headline, subject = words.headline(comparison), sentence_case(words.subject(comparison))
+    facts = []
     if what_if.short:
-        sentences.insert(0, shortage_verdict(original, branch))
+        facts.append(shortage_verdict(original, branch))
+    if what_if.stop:
+        facts.append(_cost_of_stop(original, branch))
     taker = what_if.strategy
     after_paint = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
     if taker and after_paint and after_paint != branch.sequence_strategy:
-        sentences.append(
+        facts.append(
             f"Here “{plain_name(taker.name)}” takes over only the Body Buffer: the Sequence Buffer "
             f"stays on “{plain_sequence_name(branch.sequence_strategy)}”. Compare changes both."
         )
-    verdict = html.Div(notice(" ".join(sentences)), className="verdict")
-    report.body = [
-        verdict,
-        *stop_notices([branch]),
-        shortage_timing(request, branch) if what_if.short else None,
-        assumed_line(original.run.scenario, request.scenario),
-    ]
-    report.sequel = [scorecard_card(report, "the original", scores, "assembly")]
+    box = verdict_box(
+        headline,
+        subject,
+        assumed_mark(original.run.scenario, request.scenario),
+        method_mark(comparison, *run_facts([branch])),
+        mark("When it strikes", shortage_timing(request, branch) if what_if.short else None),
+        fact=" ".join(facts),
+    )
+    report.verdict = [subject, headline, *facts, words.method(comparison)]
+    report.body = [html.Div(box, className="verdict"), *run_warnings([branch])]
+    report.sequel = [scorecard_card(report, [comparison], plant)]
     return report
 
 
@@ -73,6 +79,6 @@ def _cost_of_stop(original: Computed, branch: Computed) -> str:
         "starved_minutes": "the Paint Shop has no car",
         "held_minutes": "the Body Shop has no room",
     }
-    causes = [f"{words} for {more[key]:,.0f} min" for key, words in waits.items() if more[key] > 0]
+    causes = [f"{wait} for {more[key]:,.0f} min" for key, wait in waits.items() if more[key] > 0]
     lost = "1 car is" if more["lost_cars"] == 1 else f"{more['lost_cars']:,} cars are"
     return f"{lost} lost: {', and '.join(causes)}."

@@ -6,6 +6,7 @@ from typing import Self
 from twin.analysis.kpis import Place
 from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
+from twin.control.replays import leaves_no_choice
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
 from twin.dashboard.components.page_link import PageLink, Parameter, Parameters, Repeated, is_on
@@ -19,9 +20,9 @@ from twin.server.services import services
 
 TABS = {"recommendation": "Recommendation", "twins": "Side by side", "scorecard": "Scorecard"}
 TODAY = "today"
-"""As the baseline: the first strategy in the plant as it is, without the link's changes."""
+"""The key of a baseline: the first strategy in the plant as it is, without the link's changes."""
 RECOMMENDED = "recommended"
-"""As a strategy: whatever the first tab recommends."""
+"""The key of a contender: whatever the first tab recommends."""
 
 _LABELS = {TODAY: "today's plant", RECOMMENDED: "The recommendation"}
 _USUAL = ("color-lanes", "last-k", "balanced", "whole-line")
@@ -56,8 +57,10 @@ class CompareLink(_RunsLink, page="compare"):
 def contender_label(key: str) -> str:
     if key in _LABELS:
         return _LABELS[key]
-    its = Steering.parse(key)
-    return plain_label(its.strategy) + f" + {its.sequence_strategy}" * bool(its.sequence_strategy)
+    steering = Steering.parse(key)
+    if steering.sequence_strategy is None:
+        return plain_label(steering.strategy)
+    return f"{plain_label(steering.strategy)} + {steering.sequence_strategy}"
 
 
 def sequence_buffer_alone(scenario: Scenario) -> list[str]:
@@ -82,12 +85,12 @@ def _checked(key: str) -> str:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class CompareView:
     common: RunRequest
     scenario: Scenario
     tab: str
     keys: tuple[str, ...]
-    """Of the contenders, as they were picked."""
+    """The contenders' keys, as they were picked."""
     baseline: str
     beside: str | None
     judged_at: Place
@@ -96,7 +99,7 @@ class Comparison:
 
     @classmethod
     def parse(cls, query: Query) -> Self:
-        """A link from before the tabs has none. It opens on what it showed, as it showed it."""
+        """The view of a link. One from before the page had tabs opens on what it showed then."""
         common = RunRequest.parse({**query, "strategy": None, "at": None})
         is_replay = services().catalog.choice(common.scenario).replay
         link, scenario = CompareLink(query), services().catalog.load(common.scenario)
@@ -107,10 +110,14 @@ class Comparison:
         else:
             tab = "scorecard" if link.study or link.front else "twins"
             keys = [RECORDED if is_replay else "fifo", *_USUAL]
+            if link.steer is None and leaves_no_choice(scenario):
+                common = replace(common, steer=True)
         keys = keys if link.strategy is None else link.strategy
         keys = [key for key in dict.fromkeys(map(_checked, keys)) if key != TODAY]
         baseline, beside = (key and _checked(key) for key in (link.baseline, link.beside))
-        choices = (keys or [Strategy().key]) + [TODAY] * common.changes_plant
+        choices = list(keys) or [Strategy().key]
+        if common.changes_plant:
+            choices.append(TODAY)
         baseline = baseline if baseline and baseline in choices else choices[0]
         others = [key for key in keys if key != baseline]
         beside = beside if beside in others else next(reversed(others), None)
@@ -125,7 +132,7 @@ class Comparison:
         return replace(self.common, strategy=steering.strategy, sequence_strategy=after_paint)
 
     def requests(self, recommended: Steering | None) -> dict[str, RunRequest]:
-        """By key, the baseline first."""
+        """The contenders' runs by their keys, the baseline first."""
         requests = {}
         for key in self.keys:
             if key != RECOMMENDED:
@@ -143,9 +150,9 @@ class Comparison:
         labels = dict(zip(requests, names, strict=True))
         if RECOMMENDED in labels:
             labels[RECOMMENDED] = f"the recommended {labels[RECOMMENDED]}"
-        names = [its for key, its in labels.items() if key != TODAY]
+        names = [label for key, label in labels.items() if key != TODAY]
         labels |= {key: key for key in labels if names.count(labels[key]) > 1}  # one run, two keys
         if self.baseline == TODAY:
-            labels = {key: f"{its} with {self.common.plant_changes}" for key, its in labels.items()}
+            labels = {key: f"{labels[key]} with {self.common.plant_changes}" for key in labels}
             labels[TODAY] = _LABELS[TODAY]
         return labels
