@@ -19,13 +19,12 @@ from twin.base.errors import InputError
 from twin.live.api.endpoints import failure
 from twin.live.protocol.messages import MAX_REQUEST_BYTES
 from twin.server.access import LARGEST_UPLOAD, largest_body, permits
+from twin.server.front.connections import ConnectionLimits, connection_limits
 from twin.server.front.queues import PAGE_QUEUES, PLANT_QUEUES, Queue, page_queues, queue_of
 from twin.server.settings import ServerSettings
 
-_CONNECTIONS = 850  # with the files that it needs, under the usual limit of 1,024
-_CROWDED = 700
 _SWITCH_SECONDS = 0.0002  # a request waits this long for a busy thread, a dozen times over
-_REFUSALS = Queue("refusals", threads=1, waiting=_CONNECTIONS)
+_REFUSALS = Queue("refusals", threads=1, waiting=sys.maxsize)
 
 
 class _Busy(Error):
@@ -35,9 +34,10 @@ class _Busy(Error):
 class _Dispatcher:
     """Gives each queue threads of its own, where waitress has one pool for all."""
 
-    def __init__(self, settings: ServerSettings) -> None:
-        self._settings = settings
-        queues = *PLANT_QUEUES, *page_queues(settings.token is not None), _REFUSALS
+    def __init__(self, settings: ServerSettings, limits: ConnectionLimits) -> None:
+        self._settings, self._limits = settings, limits
+        self._page_queues = page_queues(settings.token is not None)
+        queues = *PLANT_QUEUES, *self._page_queues, _REFUSALS
         self._pools = {queue: ThreadedTaskDispatcher() for queue in queues}
         for queue, pool in self._pools.items():
             pool.set_thread_count(queue.threads)
@@ -48,10 +48,18 @@ class _Dispatcher:
         channel.serves_plant |= queue in PLANT_QUEUES
         if queue in PAGE_QUEUES and self._is_signed_in(request):
             queue = queue.for_the_signed_in
-        if len(self._pools[queue].queue) >= queue.waiting and not request.error:
+        if self._is_full(queue):
             request.error = _Busy("too many requests are waiting. Send this one again later")
             queue = _REFUSALS
         self._pools[queue].add_task(channel)
+
+    def _is_full(self, queue: Queue) -> bool:
+        """Whether a queue takes no more. With few connections, the pages' queues are shorter."""
+        room = queue.waiting
+        if queue in self._page_queues:
+            wanted = sum(each.waiting for each in self._page_queues)
+            room = min(room, room * self._limits.waiting_for_pages // wanted)
+        return len(self._pools[queue].queue) >= max(room, 1)
 
     def _is_signed_in(self, request: HTTPRequestParser) -> bool:
         settings = self._settings
@@ -108,32 +116,33 @@ def _request_of(path: str, headers: Mapping[str, str]) -> Request:
 
 class _Channel(HTTPChannel):
     error_task_class = _JsonErrorTask
+    limits: ConnectionLimits
     serves_plant = False
 
     def __init__(self, server: Any, *arguments: Any, **options: Any) -> None:
         # Browsers keep connections open that they do not use. Those must not lock the plant out.
-        if len(server.active_channels) >= _CROWDED:
-            idle = [each for each in server.active_channels.values() if each.is_spare()]
-            for channel in sorted(idle, key=lambda each: each.last_activity)[:10]:
-                channel.will_close = True
+        channels = server.active_channels.values()
+        if len(channels) >= self.limits.crowded and (surplus := self.limits.surplus(channels)):
+            surplus.will_close = True
         super().__init__(server, *arguments, **options)
 
-    def is_spare(self) -> bool:
-        return not (self.serves_plant or self.requests or self.writable())
+    def is_idle(self) -> bool:
+        return not (self.requests or self.writable())
 
 
 def listen(app: Flask, settings: ServerSettings, port: int) -> tuple[Any, int]:
     """A server that is bound and has yet to `run`, and its port."""
     sockets: dict[int, Any] = {}
+    limits = connection_limits()
     proxy = {"trusted_proxy": settings.proxy, "trusted_proxy_headers": {"x-forwarded-proto"}}
     try:
         server = create_server(
             app,
             sockets,
-            _dispatcher=_Dispatcher(settings),
+            _dispatcher=_Dispatcher(settings, limits),
             host=settings.host,
             port=port,
-            connection_limit=_CONNECTIONS,
+            connection_limit=limits.most,
             asyncore_use_poll=True,
             max_request_body_size=2 * LARGEST_UPLOAD,
             inbuf_overflow=MAX_REQUEST_BYTES + 1,  # the plant's requests need no room on a disk
@@ -143,7 +152,9 @@ def listen(app: Flask, settings: ServerSettings, port: int) -> tuple[Any, int]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot listen on {settings.host}:{port}: {error}") from None
     listeners = [each for each in sockets.values() if isinstance(each, BaseWSGIServer)]
-    channel = type("Channel", (_Channel,), {"parser_class": _parser_for(settings)})
+    channel = type(
+        "Channel", (_Channel,), {"parser_class": _parser_for(settings), "limits": limits}
+    )
     for listener in listeners:
         listener.channel_class = channel
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
