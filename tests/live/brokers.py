@@ -68,3 +68,12 @@ def plant_at(port, user=None):
     finally:
         client.disconnect()
         client.loop_stop()
+
+
+def stop(twin, plant):
+    twin.plant.close()
+    plant.next("status", status="offline")
+
+
+def warnings(twin):
+    return " ".join(twin.plant.broker_warnings.values())

@@ -9,18 +9,13 @@ import psutil
 import pytest
 import requests
 
-from tests.live.brokers import Mosquitto, plant_at
+from tests.live.brokers import plant_at
 from tests.live.daemons import wait_until
 from tests.live.plants import at, enter, leave, order, snapshot_of
 from tests.live.test_mqtt_tls import demanding_certificates
 from tests.serving import Server
 from twin.base.errors import InputError
 from twin.live.api.mqtt import Broker
-
-
-@pytest.fixture
-def mosquitto(tmp_path):
-    return Mosquitto(tmp_path)
 
 
 def cars(first, end):
@@ -41,7 +36,7 @@ def events(server):
 
 def test_no_event_is_lost_though_the_twin_and_the_broker_are_killed(tmp_path, mosquitto):
     options = tmp_path / "data", "--mqtt", f"mqtt://127.0.0.1:{mosquitto.port}/hall/2"
-    with mosquitto(), plant_at(mosquitto.port) as plant:
+    with mosquitto("autosave_interval 1"), plant_at(mosquitto.port) as plant:
         with Server(*options) as server:
             wait_until(lambda: ready(server).ok)
             plant.publish(enter(1000, lane=2))

@@ -10,55 +10,15 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.builders import ROOT
-from tests.live.brokers import Mosquitto, plant_at
+from tests.live.brokers import plant_at, stop, warnings
 from tests.live.daemons import wait_until
 from tests.live.plants import Api, at, enter, event, leave, order
-from twin.live.api.mqtt import Broker, MqttLink, link, lookout, session
+from twin.live.api.mqtt import lookout, session
 from twin.live.journal.database import JournalError
 from twin.live.journal.writer import Journal
 from twin.live.readiness import why_not_ready
 from twin.plant.logs.events import LEAVE
 from twin.plant.settings.plant import Plant
-
-
-@pytest.fixture
-def mosquitto(tmp_path, monkeypatch):
-    monkeypatch.setattr(lookout, "_PATIENT_SECONDS", 1.5)
-    monkeypatch.setattr(lookout, "_ANSWER_SECONDS", 0.2)
-    for module in (link, session):
-        monkeypatch.setattr(module, "_RETRY_SECONDS", 0.1)
-    return Mosquitto(tmp_path)
-
-
-@pytest.fixture
-def plant(mosquitto):
-    with mosquitto(), plant_at(mosquitto.port) as plant:
-        yield plant
-
-
-@pytest.fixture
-def twins(tmp_path, mosquitto):
-    started = []
-
-    def start(name="first", standby=False, ready=True, settings=None):
-        started.append(twin := Api(tmp_path / name, settings))
-        twin.link = MqttLink(Broker.parse(mosquitto.url), twin.plant, standby)
-        twin.link.start()
-        wait_until(lambda: not ready or why_not_ready(twin.plant) is None)
-        return twin
-
-    yield start
-    for twin in started:
-        twin.plant.close()
-
-
-def stop(twin, plant):
-    twin.plant.close()
-    plant.next("status", status="offline")
-
-
-def warnings(twin):
-    return " ".join(twin.plant.broker_warnings.values())
 
 
 def entering(number, minutes=0):
@@ -116,6 +76,44 @@ def test_rules_come_through_the_broker_and_withdraw_the_advice(plant, twins):
         "O2",
         "order O1 would break no red",
     )
+
+
+def test_a_substitute_is_withdrawn_when_its_order_is_held(plant, twins):
+    twin = twins()
+    plant.publish([enter(2), enter(1)])
+    plant.publish({"time": at(), "car_id": "C2"}, topic="substitute")
+    assert plant.next("advice", question="substitute")["order_id"] == "O1"
+    hold = {"operator": "Ann", "reason": "recall", "hold": {"when": "order=O1"}}
+    assert twin.post("edits", hold).status_code == 200
+    advice = plant.next("advice", question="substitute")
+    assert advice["order_id"] == "O2"
+    assert advice["withdraws"]["cause"] == "order O1 would break hold on order=O1"
+
+
+@pytest.mark.parametrize(("route", "about"), [("dequeue", {}), ("substitute", {"car_id": "C2"})])
+def test_advice_is_withdrawn_when_another_car_leaves_with_its_order(plant, twins, route, about):
+    twins()
+    plant.publish([enter(2), enter(1), enter(3, lane=2)])
+    plant.publish({"time": at()} | about, topic=route)
+    assert plant.next("advice", asked=True)["order_id"] == "O1"
+    plant.publish(leave(3, order_id="O1"))
+    advice = plant.next("advice", asked=True)
+    assert advice["order_id"] == "O2"
+    assert advice["withdraws"]["cause"] == "order O1 has gone with another car"
+    plant.next("advice", asked=False, events=4)
+    plant.publish(leave(2, order_id="O2"))
+    assert not any("withdraws" in each for each in plant.until("advice", events=5))
+
+
+def test_advice_is_withdrawn_when_another_exit_fills_a_hard_rules_window(plant, twins):
+    twins()
+    one_in_two = {"name": "red apart", "when": "color=red", "max": 1, "window": 2, "hard": True}
+    plant.publish(event("rules", constraints=[one_in_two]))
+    plant.publish([enter(1), enter(2, lane=2), enter(3, lane=2, color="blue")])
+    plant.publish({"time": at(), "car_id": "C1"}, topic="substitute")
+    assert plant.next("advice", asked=True)["order_id"] == "O1"
+    plant.publish(leave(2))
+    assert plant.next("advice", asked=True)["order_id"] == "O3"
 
 
 def test_each_buffer_has_advice_of_its_own(plant, twins):
@@ -189,7 +187,9 @@ def test_on_a_full_disk_each_question_is_answered_once_and_in_doubt(plant, twins
             answer = plant.next("advice")
             assert f"C{2000 + number}" in answer["request"]
             assert (answer["status"], answer["events"], answer["in_doubt"]) == (200, 1, True)
-    assert not any(each["asked"] for each in plant.until("advice", events=32))
+        assert twin.ask("dequeue").json.items() >= {"car_id": "C1000", "in_doubt": True}.items()
+    assert not any(each["asked"] for each in plant.until("advice", events=32, in_doubt=False))
+    assert twin.post("enqueue", entering(3000)).json["in_doubt"] is False
     assert plant.heard["refusals"].empty()
     assert twin.plant.events == 32
 
@@ -210,10 +210,7 @@ def test_a_second_twin_listens_to_every_event_until_it_is_made_to_advise(
     plant.publish(*cars(0, 49), enter(50), enter(51))
     assert {each["twin"] for each in plant.until("advice", events=100)} == {names[0]}
     wait_until(lambda: second.plant.events == 100)
-    first.operate("block", car_id="C51")
-    plant.next("status", blocked=["C51"])
-    wait_until(lambda: second.link._lookout.last_advising["blocked"])
-    assert "car C51 was blocked on the twin that advised before" in second.link.advise()[0]
+    assert second.link.advise() == []
     plant.next("status", status="online", twin=names[1])
     wait_until(lambda: f"The twin {names[1]} on" in warnings(first))
     plant.publish(entering(60), entering(61), topic="enqueue")

@@ -101,6 +101,10 @@ class LivePlant(WatchedPlant):
         """What the link to the broker is waiting for. The plant is not ready, but has no alarm."""
         self.broker_warnings: dict[str, str] = {}
         """Warnings about the broker, by title. Each is an alarm."""
+        self.is_behind = False
+        """Whether events wait at the broker. One of them may be a block."""
+        self.unchecked_buffers: frozenset[str] = frozenset()
+        """The buffers in which a standby may lack cars, since it has not heard all events."""
         self.listeners = self._recorder.listeners
         """Each is called with the new events of a commit, or none if doubt begins. Events wait."""
         self._rejection: Rejection | None = None
@@ -175,6 +179,21 @@ class LivePlant(WatchedPlant):
             self._running()
             return self._recorder.record(events, PLANT)
 
+    def begin_doubt(self, cause: str) -> None:
+        """Puts both buffers in doubt, as an event would that contradicts them."""
+        self.started.wait()
+        with self._turn:
+            self._running()
+            self._recorder.doubt_line(cause)
+
+    def doubts(self, places: Sequence[str]) -> bool:
+        """Whether answers about these places are in doubt for any cause. No place means any."""
+        return self.latest.doubts(places) or self.is_unchecked(places) or self.is_behind
+
+    def is_unchecked(self, places: Sequence[str]) -> bool:
+        named = [place for place in places if place in BUFFERS] or self.latest.buffers
+        return not self.unchecked_buffers.isdisjoint(named)
+
     def stored_event(self, event_id: str) -> str | None:
         self.started.wait()
         with self._turn:
@@ -245,6 +264,11 @@ class LivePlant(WatchedPlant):
     def note_rejection(self, cause: str) -> None:
         self._rejection = Rejection(time.time(), cause)
         self.rejections += 1
+
+    @property
+    def spares_disk(self) -> bool:
+        """Whether the disk is so full that questions are not journalled."""
+        return self._journal.spares_disk
 
     @property
     def mends(self) -> bool:

@@ -72,7 +72,7 @@ def post(plant: LivePlant, route: str, body: bytes, asked: bool = True) -> Reply
     """
     places: list[str] = []
     try:
-        reply = _reply(plant, 200, _answer(plant, route, body, asked, places))
+        reply = _reply(plant, 200, _answer(plant, route, body, asked, places), places)
     except Exception as error:
         status, cause = _diagnose(error)
         reply = _refusal(plant, status, cause, error, places)
@@ -116,12 +116,14 @@ def _refusal(
     if isinstance(error, NoAnswerError):
         events, in_doubt = error.events, error.in_doubt
     refusal = answers.Failure(error=cause, events=events, in_doubt=in_doubt)
-    return _reply(plant, status, refusal)
+    return _reply(plant, status, refusal, places)
 
 
-def _reply(plant: LivePlant, status: int, answer: _ReplyBody) -> Reply:
+def _reply(plant: LivePlant, status: int, answer: _ReplyBody, places: list[str]) -> Reply:
     if not isinstance(answer, Edited):
-        answer.snapshot_wanted = plant.mends and bool(answer.in_doubt)
+        needs_snapshot = bool(answer.in_doubt) or plant.is_unchecked(places)
+        answer.snapshot_wanted = plant.mends and needs_snapshot
+        answer.in_doubt = needs_snapshot or plant.is_behind
     return Reply(status, answer.model_dump_json())
 
 

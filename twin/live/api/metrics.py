@@ -53,7 +53,7 @@ class Metrics:
             return
         for name in BUFFERS:
             if name == BODY or name in view.committed.buffers:
-                yield from _of_buffer(view.of(name))
+                yield from _of_buffer(view.of(name), plant.doubts([name]))
         if view.committed.buffers == BUFFERS:
             cars = cars_in_paint(view)
             yield _gauge("paint_cars", "Cars between the buffers.", len(cars))
@@ -61,7 +61,7 @@ class Metrics:
             yield _gauge("paint_overdue_cars", "Those that later cars have left behind.", overdue)
 
 
-def _of_buffer(view: PlantView) -> Iterator[Metric]:
+def _of_buffer(view: PlantView, in_doubt: bool) -> Iterator[Metric]:
     """One buffer's metrics. Names differ by buffer, so an alert on one never matches the other."""
     own = "" if view.name == BODY else f"{view.name}_"
     yield _gauge(f"{own}cars", "Cars in the buffer.", len(view.cars))
@@ -72,7 +72,7 @@ def _of_buffer(view: PlantView) -> Iterator[Metric]:
     yield _gauge(f"{own}blocked_cars", "Cars that cannot leave.", blocked)
     waited = view.waited(view.cars[0], view.moment) / clock.SECOND if view.cars else 0
     yield _gauge(f"{own}longest_wait_seconds", "Of the oldest car, at the last event.", waited)
-    yield _gauge(f"{own}in_doubt", "1 while all answers are in doubt.", view.station.in_doubt)
+    yield _gauge(f"{own}in_doubt", "1 while all answers are in doubt.", in_doubt)
     with view.logbook() as journal:
         inferred = journal.inferences(view.committed.events)
     yield CounterMetricFamily(f"{_NAME}_{own}inferences", "What --mend has inferred.", inferred)

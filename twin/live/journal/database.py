@@ -1,6 +1,8 @@
 """The journal's SQLite file: its lock, its version, its connections and its tables' names."""
 
 import errno
+import math
+import os
 import re
 import shutil
 import sqlite3
@@ -20,6 +22,7 @@ SCHEMA_VERSION = 3
 _APPLICATION_ID = 0x42547731  # "BTw1"
 _BUSY_SECONDS = 2
 _FULL_BELOW = 1_000_000  # free bytes
+_LOG_SHARE = 1 / 8  # of the free bytes
 _OWN_TABLE = re.compile(r"\b(?:entries|steps|changes|inferences|contradictions|checkpoint)\b")
 
 
@@ -49,10 +52,26 @@ def stored(place: str) -> str | None:
     return None if place == BODY else place
 
 
-def is_full(folder: Path) -> bool:
+def free_bytes(path: Path) -> float:
+    """The room on the disk that holds `path`, or infinity if the system does not say."""
     with suppress(OSError):
-        return shutil.disk_usage(folder).free < _FULL_BELOW
-    return False
+        return shutil.disk_usage(path).free
+    return math.inf
+
+
+def is_full(folder: Path) -> bool:
+    return free_bytes(folder) < _FULL_BELOW
+
+
+def keep_log_small(connection: sqlite3.Connection, path: Path) -> None:
+    """Folds the write-ahead log into the journal before the disk gets too full for that.
+
+    The log holds each page many times over. If it took the last room, the journal could not grow
+    to take it in, and no event could ever be written again.
+    """
+    with suppress(OSError, sqlite3.Error):
+        if os.path.getsize(f"{path}-wal") > free_bytes(path) * _LOG_SHARE:
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def cause_of(error: sqlite3.Error) -> str:

@@ -29,7 +29,9 @@ from twin.plant.logs.events import ENTER
 from twin.plant.orders import FEATURE_SEPARATOR, Order
 
 _REQUEST_KEPT = 20_000  # bytes: a flood of large refused requests must not fill the disk
-_NOTES_KEPT = 2_000  # while they cannot be written
+_NOTES_KEPT = 2_000  # of either kind, while they cannot be written
+_ROOM_FOR_EVENTS = 2_000_000  # bytes of the disk that questions and refusals never take
+_ROOM_PER_BYTE = 4  # a row takes room in the log, and then in the journal, in whole pages
 _NAME_PASSES = "UPDATE paint_steps SET order_id = ?, color = ? WHERE car_id = ? AND color IS NULL"
 
 _Row = tuple[str, Sequence[Any]]
@@ -52,6 +54,8 @@ class Journal(Logbook):
         self.write_failure: str | None = None
         self._writing = threading.Lock()
         self._unwritten: deque[_Row] = deque(maxlen=_NOTES_KEPT)
+        # Apart, so that questions never push out what a person did.
+        self._exchanges: deque[_Row] = deque(maxlen=_NOTES_KEPT)
         # A note does not wait for the disk. It survives the process at once, and a power cut
         # from the next event on. Folding the log into the file is left to events too, unless
         # none comes for long.
@@ -80,6 +84,7 @@ class Journal(Logbook):
         """
         try:
             with self._writing, database.reporting_failure(), self._database:
+                database.keep_log_small(self._notes, self.path)
                 self._database.execute("BEGIN IMMEDIATE")
                 for name, doubt in (doubts or {}).items():
                     table = in_tables_of(name, "contradictions")
@@ -98,7 +103,15 @@ class Journal(Logbook):
 
     def note(self, after: int, route: str, request: bytes, status: int, answer: str) -> None:
         text = request[:_REQUEST_KEPT].decode(errors="replace")
-        self._write_notes(("exchanges", (None, time.time(), after, route, text, status, answer)))
+        row = None, time.time(), after, route, text, status, answer
+        self._exchanges.append(("exchanges", row))
+        self._write_notes()
+
+    @property
+    def spares_disk(self) -> bool:
+        """Whether questions and refusals wait in memory, to leave the last room to events."""
+        waiting = sum(len(row[4]) + len(row[6]) for _, row in self._exchanges.copy())
+        return database.free_bytes(self.path) < _ROOM_FOR_EVENTS + _ROOM_PER_BYTE * waiting
 
     def note_alarm(self, alarm: RaisedAlarm) -> None:
         self._write_notes(("alarms", alarm))
@@ -115,17 +128,29 @@ class Journal(Logbook):
     def _write_notes(self, *rows: _Row) -> None:
         """Writes rows, or leaves them to the thread that is writing already."""
         self._unwritten.extend(rows)
-        while self._unwritten and self._writing.acquire(blocking=False):
+        while (waiting := self._next_notes()) and self._writing.acquire(blocking=False):
+            batch = [waiting.popleft() for _ in range(len(waiting))]
             try:
-                if self._unwritten:
-                    _insert(self._notes, *self._unwritten[0], verb="REPLACE")
-                    self._unwritten.popleft()
+                database.keep_log_small(self._notes, self.path)
+                with self._notes:
+                    self._notes.execute("BEGIN IMMEDIATE")
+                    for row in batch:
+                        _insert(self._notes, *row, verb="REPLACE")
             except sqlite3.Error as error:
+                waiting.extendleft(reversed(batch))
                 if getattr(error, "sqlite_errorcode", None) != sqlite3.SQLITE_BUSY:
                     self.write_failure = database.cause_of(error)
                 return
             finally:
                 self._writing.release()
+
+    def _next_notes(self) -> deque[_Row] | None:
+        """The rows to write next. After a failure, questions wait until an event has gone in."""
+        if self._unwritten:
+            return self._unwritten
+        if self._exchanges and not self.write_failure and not self.spares_disk:
+            return self._exchanges
+        return None
 
     def _add_event(self, event: Applied, received: float) -> int:
         db, (at, offset) = self._database, event.moment

@@ -108,6 +108,10 @@ class Recorder:
         self._notify([taken])
         return revision, taken.warnings
 
+    def doubt_line(self, cause: str) -> None:
+        self._begin_doubt(cause, BUFFERS)
+        self._notify([])
+
     def write_checkpoint(self) -> None:
         self._steps_unsaved = dict.fromkeys(self._buffers, self._checkpoint_every)
         self._commit([], None)

@@ -66,7 +66,7 @@ def front_app(
         if link is None:
             return respond(failure(409, "this server was started without --mqtt"))
         try:
-            return {"warnings": link.advise(), "mqtt": link.role}
+            return {"warnings": link.advise() + link.doubts(), "mqtt": link.role}
         except ContradictionError as error:
             return respond(failure(409, str(error)))
 

@@ -4,27 +4,30 @@ import json
 import threading
 from collections import deque
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from twin.base.errors import InputError
+from twin.base.moment import Moment
 from twin.live.api import endpoints
 from twin.live.api.endpoints import EVENTS, Reply
 from twin.live.api.mqtt.connection import Connection
+from twin.live.api.mqtt.topics import ADVICE, REFUSALS
 from twin.live.journal.records import Applied
 from twin.live.plant import LivePlant
-from twin.live.protocol.answers import LaneState
+from twin.live.plant_view import PlantView
 from twin.live.protocol.messages import MAX_REQUEST_BYTES, parse
-from twin.live.protocol.places import BODY, BUFFERS, BufferName, settings_of
+from twin.live.protocol.places import BODY, BUFFERS, BufferName
+from twin.live.recording.committed import Committed
 from twin.plant.logs.events import ENTER, LEAVE
 
-ADVICE, REFUSALS = "advice", "refusals"
 _QUOTED = 2_000  # characters of a message that its answer repeats
 _TOO_LATE = 408
 _STANDING_KEPT = 50
 _MOVES_KEPT = 10_000
-_MOVES = {"enqueue": ENTER, "dequeue": LEAVE}
+_MOVES = {"enqueue": ENTER, "dequeue": LEAVE, "substitute": LEAVE}
 
 
 class _About(BaseModel):
@@ -39,12 +42,14 @@ class _Standing(NamedTuple):
     asked: bool
     car_id: str
     lane: int | None
-    """None for a car whose entry was lost."""
+    """The advised lane. None for `substitute`, and for a car whose entry was lost."""
     events: int
     buffer: str
     order_id: str | None
-    revision: int
-    """The rulebook's number just before the advice was given."""
+    """The advised order, if it was in the buffer."""
+    hard_breaks: tuple[str, ...]
+    """The hard rules that the advice said it would break."""
+    time: datetime
 
 
 class Adviser:
@@ -57,7 +62,7 @@ class Adviser:
         self._plant = plant
         self.name = ""
         self.seat: Connection | None = None
-        self._is_behind = False
+        self._is_stalled = False
         self._standing: dict[tuple[str, str, str], _Standing] = {}
         self._moves: deque[tuple[str, int, str, int]] = deque(maxlen=_MOVES_KEPT)
         self._news: deque[str] = deque(maxlen=_MOVES_KEPT)
@@ -80,15 +85,15 @@ class Adviser:
         """Records a message of events. Returns False if it has to be tried again."""
         reply = self._post(EVENTS, body)
         with self._lock:
-            was_behind, self._is_behind = self._is_behind, reply.status == 503
-            if self._is_behind and not was_behind:
-                # What waits may be a block or a lock.
+            was_stalled, self._is_stalled = self._is_stalled, reply.status == 503
+            if self._is_stalled and not was_stalled:
+                self._plant.is_behind = True  # what waits may be a block or a lock
                 for advice in self._still_standing():
                     self._withdraw(advice, "the twin cannot take the plant's events", reply)
             elif reply.status not in (200, 503):
                 self._publish(REFUSALS, body, reply)
             is_repeat = reply.status == 200 and not json.loads(reply.json)["applied"]
-            if is_repeat or (was_behind and not self._is_behind):
+            if is_repeat:
                 self.advise_anew()
         return reply.status != 503
 
@@ -96,10 +101,10 @@ class Adviser:
         if self.seat is None:
             return
         with self._lock:
-            revision, reply = self._plant.rulebook().number, self._post(route, body, asked)
+            before, reply = self._plant.latest, self._post(route, body, asked)
             answer = self._publish(ADVICE, body, reply, question=route, asked=asked, **more)
-            if route in _MOVES and (answer.get("lane") or answer.get("car_id")):
-                self._remember(route, body, asked, answer, revision)
+            if reply.status == 200:
+                self._remember(route, body, asked, answer, before)
 
     def refuse_stale(self, route: str, body: bytes, cause: str) -> None:
         reply = endpoints.failure(_TOO_LATE, f"{cause}. Ask again if it still matters")
@@ -117,12 +122,10 @@ class Adviser:
 
     def _follow_up(self, buffer: str) -> None:
         standing = [advice for advice in self._still_standing() if advice.buffer == buffer]
-        lanes = self._plant.state(buffer).lanes if standing else []
-        word = settings_of(self._plant.settings, buffer).lane_word
+        view = self._plant.view(buffer)
         unasked: dict[str, Any] = {}
         for advice in standing:
-            cause = advice.lane and _why_void(advice, lanes[advice.lane - 1], word)
-            cause = cause or self._why_held(advice)
+            cause = _why_move_is_void(advice, view) or _why_order_is_void(advice, view)
             if cause and advice.asked:
                 self._withdraw(advice, cause)
             elif cause:
@@ -134,24 +137,17 @@ class Adviser:
             question |= {} if buffer == BODY else {"buffer": buffer}
             self.answer("dequeue", json.dumps(question).encode(), False, **unasked)
 
-    def _why_held(self, advice: _Standing) -> str | None:
-        if advice.order_id is None or advice.revision == self._plant.rulebook().number:
-            return None
-        view = self._plant.present(advice.buffer)
-        buffer = view.buffer
-        for row, rules in zip(buffer.pool["row"], buffer.would_break_hard(view.time), strict=True):
-            if rules and buffer.orders[row].order_id == advice.order_id:
-                return f"order {advice.order_id} would break {rules[0].name}"
-        return None
-
     def _remember(
-        self, route: str, body: bytes, asked: bool, answer: dict[str, Any], revision: int
+        self, route: str, body: bytes, asked: bool, answer: dict[str, Any], before: Committed
     ) -> None:
         model = endpoints.QUESTIONS[route].request
         question: Any = parse(model.model_validate_json, body)
-        car_id = answer.get("car_id") or question.car_id
-        # Cars enter side by side, but of the exits only the last one that was asked for stands.
-        key = question.buffer, route, car_id if _MOVES[route] == ENTER else str(asked)
+        car_id, order_id = answer.get("car_id") or question.car_id, answer.get("order_id")
+        commits = before, self._plant.latest  # the answer went by one of them
+        pools = [commit.stations[question.buffer].saved.orders.values() for commit in commits]
+        is_inside = any(order.order_id == order_id for pool in pools for order in pool)
+        # Several cars may each have a lane or an order, but only one can be the next to leave.
+        key = question.buffer, route, str(asked) if route == "dequeue" else car_id
         self._standing.pop(key, None)
         self._standing[key] = _Standing(
             route,
@@ -161,8 +157,9 @@ class Adviser:
             answer.get("lane"),
             answer["events"],
             question.buffer,
-            answer.get("order_id"),
-            revision,
+            order_id if is_inside else None,
+            tuple(answer.get("hard_breaks", ())),
+            question.time,
         )
         if len(self._standing) > _STANDING_KEPT:
             del self._standing[next(iter(self._standing))]
@@ -197,11 +194,10 @@ class Adviser:
         about = {"request": request[:_QUOTED].decode(errors="replace"), "status": reply.status}
         latest, buffer = self._plant.latest, _buffer_of(request) if "question" in more else None
         about |= {"buffer": buffer} if buffer else {}
-        in_doubt = latest.doubts(filter(None, [buffer]))
+        in_doubt = self._plant.doubts([buffer] if buffer else [])
         about |= {"twin": self.name, "events": latest.events, "in_doubt": in_doubt}
         answer = more | about | json.loads(reply.json)
-        if self._is_behind:  # over HTTP the plant would know that its events are not taken
-            answer["in_doubt"] = True
+        answer["in_doubt"] |= self._plant.is_behind
         if seat := self.seat:
             seat.publish(name, answer)
         return answer
@@ -214,19 +210,41 @@ def _buffer_of(question: bytes) -> str | None:
         return None
 
 
-def _why_void(advice: _Standing, lane: LaneState, word: str) -> str | None:
-    if _MOVES[advice.route] == ENTER:
-        if any(car.car_id == advice.car_id for car in lane.cars):
+def _why_move_is_void(advice: _Standing, view: PlantView) -> str | None:
+    """Why the advised car can no longer make its move, or None if it still can."""
+    buffer, car_id = view.buffer, advice.car_id
+    if advice.lane is None:
+        is_gone = advice.order_id is not None and buffer.find(car_id) is None
+        return f"car {car_id} is no longer in the buffer" if is_gone else None
+    lane, word = view.lanes[advice.lane - 1], buffer.settings.lane_word
+    cars = [buffer.cars[car.row].car_id for car in lane.cars]
+    if advice.route == "enqueue":
+        if car_id in cars:
             return None
-        if lane.locked:
-            return f"{word} {lane.lane} is locked"
-        if len(lane.cars) >= lane.capacity:
-            return f"{word} {lane.lane} is {'full' if word == 'lane' else 'taken'}"
-        return None
-    if not lane.cars or lane.cars[0].car_id != advice.car_id:
+        if len(cars) >= lane.capacity and not lane.locked:
+            return f"{word} {advice.lane} is {'full' if word == 'lane' else 'taken'}"
+        return f"{word} {advice.lane} is locked" if lane.locked else None
+    if cars[:1] != [car_id]:
         where = "the head of lane" if word == "lane" else "in place"
-        return f"car {advice.car_id} is no longer {where} {lane.lane}"
-    return f"car {advice.car_id} is blocked" if lane.cars[0].blocked else None
+        return f"car {car_id} is no longer {where} {advice.lane}"
+    return f"car {car_id} is blocked" if lane.cars[0].blocked else None
+
+
+def _why_order_is_void(advice: _Standing, view: PlantView) -> str | None:
+    """Why the advised order may no longer leave, or None if it still may."""
+    if advice.order_id is None:
+        return None
+    buffer, heard = view.buffer, view.committed.heard
+    if (row := buffer.find_order(advice.order_id)) is None:
+        return f"order {advice.order_id} has gone with another car"
+    if not buffer.binding_names or not view.controller(buffer).heeds_hard_rules:
+        return None
+    # At the question's own time, since the new answer is for that time too.
+    asked_at = Moment.of(advice.time, buffer.plant.timezone, heard.moment if heard else None)
+    buffer.end_rules_at(view.committed.rulebook.ends_as_seen_at(asked_at))
+    broken = buffer.would_break_hard(asked_at.time)[buffer.pool["row"].tolist().index(row)]
+    new = [rule.name for rule in broken if rule.name not in advice.hard_breaks]
+    return f"order {advice.order_id} would break {new[0]}" if new else None
 
 
 def _withdrawal(advice: _Standing, cause: str) -> dict[str, Any]:

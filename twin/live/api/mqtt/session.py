@@ -5,13 +5,18 @@ import queue
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from twin.live.api.endpoints import EVENTS, QUESTIONS
 from twin.live.api.mqtt.adviser import Adviser
 from twin.live.api.mqtt.broker import Broker
 from twin.live.api.mqtt.connection import BrokerError, Connection, Message
+from twin.live.api.mqtt.standby.follower import Follower
+from twin.live.api.mqtt.topics import INSTRUCTIONS, mark_topic
+from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
 
 ROUTES = (EVENTS, *QUESTIONS)
@@ -40,8 +45,12 @@ class Session:
     which nothing arrives proves the queue empty, so whatever comes later was sent later.
     """
 
-    def __init__(self, broker: Broker, client_id: str, plant: LivePlant, adviser: Adviser) -> None:
-        self._plant, self._adviser = plant, adviser
+    def __init__(
+        self, broker: Broker, client_id: str, plant: LivePlant, adviser: Adviser, follower: Follower
+    ) -> None:
+        self._plant, self._adviser, self._follower = plant, adviser, follower
+        self._mark: bytes | None = None
+        self._on_overflow: Callable[[], None] = lambda: None
         self._inbox: queue.Queue[_Delivery | None] = queue.Queue()
         self._received = self._acknowledged = 0
         self._empty_at: float | None = None
@@ -60,6 +69,13 @@ class Session:
     @property
     def is_up(self) -> bool:
         return self.connection.is_up and self._worker.is_alive()
+
+    def expect(self, mark: bytes, on_overflow: Callable[[], None]) -> None:
+        """Names a message that was published last before this connection began.
+
+        If it is not among those that the broker has kept, the queue was full.
+        """
+        self._mark, self._on_overflow = mark, on_overflow
 
     def start(self) -> None:
         self._worker.start()
@@ -97,6 +113,7 @@ class Session:
         time.sleep(_SETTLE_SECONDS)
         try:
             while self.connection.is_up:
+                self._persist(partial(_succeeds, self._follower.catch_up))
                 if self._inbox.empty():
                     self._check_queue()
                     if self.has_caught_up:
@@ -111,16 +128,27 @@ class Session:
 
     def _check_queue(self) -> None:
         now = time.monotonic()
-        if self._empty_at is None or now - self._empty_at > _CHECK_SECONDS:
+        if self._empty_at is None or self._plant.is_behind or now - self._empty_at > _CHECK_SECONDS:
             self.connection.round_trip()
             if self._received == self._acknowledged:
+                if self._mark:
+                    self._mark = None
+                    self._on_overflow()
+                if self._plant.is_behind:
+                    self._plant.is_behind = False
+                    self._adviser.advise_anew()
                 self._empty_at = now
                 self._overheard.clear()
 
     def _deal_with(self, delivery: _Delivery) -> None:
         message = delivery.message
         if message.name == EVENTS and message.body != PROBE:
-            self._take(message.body)
+            self._plant.is_behind |= delivery.sent_after is None
+            self._persist(partial(self._adviser.take, message.body))
+        elif message.name == INSTRUCTIONS:
+            self._persist(partial(_succeeds, partial(self._follower.follow, message.body)))
+        elif message.name == mark_topic(self._adviser.name) and message.body == self._mark:
+            self._mark = None
         elif _is_question(delivery):
             if self._overheard[_key(message)] > 0:
                 self._overheard[_key(message)] -= 1
@@ -131,8 +159,10 @@ class Session:
         self.connection.acknowledge(message)
         self._acknowledged += 1
 
-    def _take(self, body: bytes) -> None:
-        while not self._adviser.take(body):
+    def _persist(self, attempt: Callable[[], bool]) -> None:
+        """Repeats what needs the journal until it succeeds. Questions meanwhile jump the queue."""
+        while not attempt():
+            self._plant.is_behind = True
             with self._lock:
                 if not self._is_stalled:
                     self._is_stalled = True
@@ -153,6 +183,14 @@ class Session:
         if self._overheard[_key(message)] * side >= 0:
             self._adviser.answer(message.name, message.body)
         self._overheard[_key(message)] += side
+
+
+def _succeeds(work: Callable[[], None]) -> bool:
+    try:
+        work()
+    except JournalError:
+        return False
+    return True
 
 
 def _is_question(delivery: _Delivery) -> bool:
