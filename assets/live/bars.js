@@ -6,6 +6,7 @@ import { Search } from "./search.js";
 
 const STATES = {
   live: "● Live",
+  break: "○ On a break",
   quiet: "■ Not live",
   behind: "◌ Catching up",
   offline: "■ No connection",
@@ -53,7 +54,7 @@ export class StatusBar {
     this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result, this.caveat);
   }
 
-  draw({ state, age, now, synthetic }, scene, view) {
+  draw({ state, age, now, resumes, synthetic }, scene, view) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = this.strategy.hidden = !scene;
@@ -64,8 +65,10 @@ export class StatusBar {
     this.hourAgo.href = hourAgo ? inView(hourAgo, view) : "";
     this.rewind.href = inView(this.rewind.href, view);
     setText(this.clock, `${format.day(now ?? scene.time)} ${format.clock(now ?? scene.time)}`);
-    setText(this.about, age ? `last event ${age} ago` : "");
+    const lastEvent = age ? `last event ${age} ago` : "";
+    const day = resumes && format.day(resumes) !== format.day(now) ? `${format.day(resumes)} ` : "at ";
+    setText(this.about, resumes ? `Work resumes ${day}${format.clock(resumes).slice(0, 5)}` : lastEvent);
     setText(this.strategyNames, scene.strategies.join(",\nthen "));
-    this.about.title = `${format.count(scene.events, "event")} in the journal`;
+    this.about.title = `${format.count(scene.events, "event")} in the journal; ${lastEvent}`;
   }
 }

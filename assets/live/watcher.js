@@ -100,7 +100,7 @@ export class Watcher {
     const { state, alarms = [] } = status;
     this.mount.dataset.state = state;
     if (state === "offline" && this.#screen) return this.#drawBars(status, alarms);
-    const screen = ["live", "quiet", "behind"].includes(state) ? this.board : state;
+    const screen = ["live", "break", "quiet", "behind"].includes(state) ? this.board : state;
     if (screen !== this.#screen) show(this.body, screen.element ?? screenFor(status, this));
     this.#screen = screen;
     this.#drawBars(status, alarms);

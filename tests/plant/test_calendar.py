@@ -27,7 +27,7 @@ def at(day, time):
 def test_the_clock_stands_still_in_breaks_at_night_and_on_days_off():
     working = plant_with(**TWO_SHIFTS).working_time
     assert working.between(at(6, "00:00"), at(13, "00:00")) == 4 * 15 * clock.HOUR
-    assert working.idle_between(at(6, "09:00"), at(6, "11:00")) == 30 * clock.MINUTE
+    assert working.between(at(6, "09:00"), at(6, "11:00")) == 90 * clock.MINUTE
     assert working.resumes(at(6, "10:00")) == at(6, "10:30")
     assert working.resumes(at(8, "22:00")) == at(10, "06:00")
     assert working.paused(at(12, "12:00")) == at(10, "22:00")

@@ -7,6 +7,7 @@ of times, and then gives an array.
 import math
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from twin.base import clock
 Period = tuple[int, int]
 """A start and an end, in ticks from the midnight at which a working day's date begins."""
 
+_TIMES_KEPT = 8_192
 _EVERY_DAY = (True,) * 7
 _LONG_AGO = np.datetime64("0001-01-01")
 
@@ -40,6 +42,8 @@ class WorkingTime:
         self._worked_before = self._lengths.cumsum() - self._lengths
         self.per_day = int(self._lengths.sum())
         """The working ticks of one working day."""
+        # The live plant asks about the same few times, such as its cars' entries, over and over.
+        self._count_once = lru_cache(_TIMES_KEPT)(lambda time: int(self._count_until(time)))
 
     def is_working(self, time: Any) -> Any:
         """Whether the plant works at a time. A period includes its start, but not its end."""
@@ -47,11 +51,7 @@ class WorkingTime:
 
     def between(self, start: Any, end: Any) -> Any:
         """The working ticks from one time to another; negative if `end` is the earlier."""
-        return _plain(self._worked_until(end) - self._worked_until(start))
-
-    def idle_between(self, start: Any, end: Any) -> Any:
-        """The ticks from one time to another in which the plant does not work."""
-        return end - start - self.between(start, end)
+        return self._worked_until(end) - self._worked_until(start)
 
     def after(self, time: Any, ticks: Any) -> Any:
         """The time at which the plant has worked for `ticks` more. It is in working time."""
@@ -77,12 +77,11 @@ class WorkingTime:
         """The ticks between two cars if so many are spread evenly over a working day."""
         return max(self.per_day // math.ceil(cars_a_day), 1)
 
-    def day_of(self, time: Any) -> Any:
-        """The day number of the date on which the 24 hours that hold a time start."""
-        return (time - self._day_start) // clock.DAY
-
     def _worked_until(self, time: Any) -> Any:
         """The working ticks since a day long ago."""
+        return self._count_until(time) if isinstance(time, np.ndarray) else self._count_once(time)
+
+    def _count_until(self, time: Any) -> Any:
         days, within_day = np.divmod(np.asarray(time, np.int64) - self._day_start, clock.DAY)
         dates = days.astype("datetime64[D]")
         today = np.clip(within_day[..., None] - self._starts, 0, self._lengths).sum(axis=-1)

@@ -26,6 +26,7 @@ from twin.live.recording.committed import Committed, Station
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Step
+from twin.live.working_hours import after_working, is_on_a_break, last_worked, worked_between
 from twin.plant.buffer.lane_buffer import Car, Lane
 from twin.plant.rules.constraints import Constraint
 from twin.plant.settings.plant import Plant
@@ -230,5 +231,26 @@ class PlantView:
         return buffer
 
     def waited(self, car: Car, now: Moment) -> int:
+        """The ticks of working time that a car has been in the buffer."""
         entered = Moment(car.entered_at, self.station.entry_offsets.get(car.row))
-        return now.since(entered, self.plant.settings.timezone)
+        return worked_between(self.plant.settings, entered, now)
+
+    def after_takts(self, takts: int) -> Moment:
+        """The plant's clock once it has worked so many more takts. Overtime is taken to go on."""
+        settings = self.plant.settings
+        if self._works_overtime:
+            return self.moment.after(takts * settings.takt, settings.timezone)
+        return after_working(settings, self.moment, takts * settings.takt)
+
+    @property
+    def time_of_shift(self) -> int:
+        """A time in the running shift or, outside working time, in the last that was worked."""
+        heard, worked = self.committed.heard, last_worked(self.plant.settings, self.time)
+        return max(worked, heard.moment.time) if heard else worked
+
+    @cached_property
+    def _works_overtime(self) -> bool:
+        settings, heard = self.plant.settings, self.committed.heard
+        if heard is None or settings.working_time.is_working(self.time):
+            return False
+        return not is_on_a_break(settings, heard, self.seen_at or heard.received)

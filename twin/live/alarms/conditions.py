@@ -17,6 +17,14 @@ from twin.live.recording.incidents import BROKEN, ESCAPED, JUMPED, OVERRULED, SW
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
+from twin.live.working_hours import (
+    is_on_a_break,
+    is_quiet,
+    quiet_seconds,
+    silent_seconds,
+    worked_between,
+    working_date,
+)
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.settings.plant import Plant
 
@@ -32,11 +40,6 @@ INCIDENTS: dict[str, tuple[Level, str]] = {
     JUMPED: ("warning", "Plant's clock jumped"),
 }
 """Alarms without a cause that could end. Each stands until it is acknowledged, or for a day."""
-
-
-def quiet_seconds(settings: Plant) -> float:
-    """The seconds without an event after which what the twin shows is no longer live."""
-    return settings.alarms.quiet_takts * settings.body_buffer.takt_seconds
 
 
 def find_alarms(
@@ -90,8 +93,9 @@ def _feed_alarms(settings: Plant, pulse: Pulse, now: float) -> Iterator[Alarm]:
         yield Alarm("broker", "critical", "Broker not usable", pulse.broker_failure)
     for title, detail in pulse.broker_warnings:
         yield Alarm(f"broker:{title}", "warning", title, detail)
-    if pulse.heard and now - pulse.heard.received > quiet_seconds(settings):
-        detail = f"No event for {spoken(now - pulse.heard.received)}: this picture is not live."
+    if pulse.heard and is_quiet(settings, pulse.heard, now):
+        silence = spoken(silent_seconds(settings, pulse.heard, now))
+        detail = f"No event for {silence}{_of_work(settings)}: this picture is not live."
         yield Alarm("quiet", "critical", "Feed is quiet", detail)
     if (last := pulse.rejection) and now - last.received < _REJECTIONS_SHOWN_SECONDS:
         age = now - last.received
@@ -122,15 +126,24 @@ def _buffer_alarms(
 def _silence(view: PlantView, now: float) -> Iterator[Alarm]:
     """An alarm if this buffer is silent while the rest of the line is heard."""
     line, own = view.committed.heard, view.committed.heard_of.get(view.name)
-    quiet = quiet_seconds(view.plant.settings)
-    if line and own and now - line.received <= quiet < line.received - own.received:
-        detail = f"No event for {spoken(now - own.received)}, while the rest of the line reports."
+    settings = view.plant.settings
+    if not (line and own) or now - line.received > quiet_seconds(settings):
+        return
+    if is_quiet(settings, own, line.received) and not is_on_a_break(settings, line, now):
+        silence = spoken(silent_seconds(settings, own, now))
+        detail = f"No event for {silence}{_of_work(settings)}, while the rest of the line reports."
         yield Alarm("silent", "warning", "Buffer is quiet", detail)
+
+
+def _of_work(settings: Plant) -> str:
+    """The words after a duration in which breaks do not count."""
+    return " of working time" if settings.calendar.exists else ""
 
 
 def _overdue_in_paint(view: PlantView) -> Iterator[Alarm]:
     if late := [car for car in cars_in_paint(view) if car.is_overdue]:
-        order, waited = late[0].order, spoken(late[0].waited / clock.SECOND)
+        order = late[0].order
+        waited = spoken(late[0].waited / clock.SECOND) + _of_work(view.plant.settings)
         yield Alarm(
             key_in(PAINT, "overdue"),
             "warning",
@@ -142,14 +155,13 @@ def _overdue_in_paint(view: PlantView) -> Iterator[Alarm]:
 
 
 def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterator[Alarm]:
-    timezone = view.plant.settings.timezone
     for key, (level, title) in INCIDENTS.items():
         unseen = [
             each
             for each in reversed(view.committed.incidents)
             if each.key == key_in(view.name, key)
             and each.event > seen.get(each.key, 0)
-            and now.since(each.moment, timezone) < clock.DAY
+            and worked_between(view.plant.settings, each.moment, now) < clock.DAY
         ]
         if unseen:
             details = [each.detail for each in unseen[:_INCIDENTS_NAMED]]
@@ -207,7 +219,7 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
     old = list(takewhile(lambda car: view.waited(car, now) > hours * clock.HOUR, view.cars))
     if old:
         lane = buffer.where(old[0].lane)
-        waited = spoken(view.waited(old[0], now) / clock.SECOND)
+        waited = spoken(view.waited(old[0], now) / clock.SECOND) + _of_work(settings)
         yield Alarm(
             "waiting",
             "warning",
@@ -216,7 +228,7 @@ def _old_cars(view: PlantView, now: Moment) -> Iterator[Alarm]:
             tuple(car.row for car in old),
             news=len(old),
         )
-    today = clock.to_datetime(now.time - settings.day_start).date()
+    today = working_date(settings, now.time)
     dues = ((car, buffer.orders[car.order]) for car in view.cars)
     late = [car for car, order in dues if order.due_date < today and order.color != UNKNOWN_NAME]
     if late:

@@ -24,7 +24,7 @@ class AlarmLog:
 
     def __init__(self, journal: Journal, settings: Plant) -> None:
         self._journal, self._timezone = journal, settings.timezone
-        self._soon = _SOON_TAKTS * settings.body_buffer.takt
+        self._soon = _SOON_TAKTS * settings.takt
         self._paused: dict[str, tuple[RaisedAlarm, Moment]] = {}
         """The last cleared alarm of each key that flickers, with the time of its end."""
         self.seen = journal.acknowledged_news()

@@ -21,7 +21,7 @@ _STANDS_FOR_TAKTS = _RUN
 def unusual_run(view: PlantView, standing: Collection[str]) -> Iterator[Alarm]:
     """An alarm if far more of the last cars broke a rule than is usual at this buffer's exit."""
     hit, settings = view.station.hit, view.plant.settings
-    recent = _STANDS_FOR_TAKTS * settings.body_buffer.takt
+    recent = _STANDS_FOR_TAKTS * settings.takt
     if hit is None or view.moment.since(hit.moment, settings.timezone) > recent:
         return
     names = _soft_rules_here(view)

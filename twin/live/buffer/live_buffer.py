@@ -276,7 +276,7 @@ class LiveBuffer(BodyBuffer):
         if saved.constraints is not self.constraints:
             self.constraints, self.history = saved.constraints, new_history(saved.constraints)
         self.load(saved.records)
-        self.state.takt, self.state.has_lanes = self.plant.body_buffer.takt, self.settings.has_lanes
+        self.state.takt, self.state.has_lanes = self.plant.takt, self.settings.has_lanes
         self.colors.reset(saved.colors)
         self.bodies.reset(saved.bodies)
         self.cars, self.orders = saved.cars.copy(), saved.orders.copy()

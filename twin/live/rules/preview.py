@@ -1,9 +1,12 @@
 """What a hold would do, tried on a copy of the buffer that would have to keep it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, cycle
 from typing import NamedTuple
+
+import numpy as np
 
 from twin.base import clock
 from twin.live.between import Between
@@ -54,10 +57,10 @@ def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
     buffer.bind_as_in(line)
     buffer.end_rules_at(book.ends_as_seen_at(view.moment))
     buffer.between = Between({}, view.committed.between.exits)
-    controller, takt = view.controller(buffer), settings.body_buffer.takt
-    arrivals, end = _arrivals(view, coming), min(rule.period[1], now + _LOOKS_AHEAD)
-    times, takts = range(now, end, takt)[:_MOST_TAKTS], 0
-    for time in times:
+    controller, arrivals = view.controller(buffer), _arrivals(view, coming)
+    times = settings.working_time.after(now, np.arange(_MOST_TAKTS + 1) * settings.takt).tolist()
+    most_takts, takts = min(math.ceil(_LOOKS_AHEAD / settings.takt), _MOST_TAKTS), 0
+    while takts < most_takts and (time := times[takts]) < rule.period[1]:
         if len(slots := buffer.heads()):
             car, order = controller.exit_rows(*controller.choose_exit(time, slots))
             if rule.name in buffer.leave(time, car, NONE, order).broken:
@@ -67,7 +70,7 @@ def preview_hold(view: PlantView, rule: Constraint, now: int) -> Preview:
             with buffer.considering(entry) as record:
                 lane = int(controller.choose_lane(record, time, lanes))
             buffer.enter(time, entry, lane)
-    return found._replace(takts=takts, reaches_end=now + takts * takt >= rule.period[1])
+    return found._replace(takts=takts, reaches_end=times[takts] >= rule.period[1])
 
 
 def recent_orders(view: PlantView) -> list[Order]:

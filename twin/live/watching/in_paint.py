@@ -5,6 +5,7 @@ from typing import NamedTuple
 from twin.base import clock
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import SEQUENCE
+from twin.live.working_hours import worked_between
 from twin.plant.orders import Order
 
 _PASSERS_WITHOUT_A_BUFFER = 200
@@ -16,6 +17,7 @@ class Waiting(NamedTuple):
     exit: int
     """The car's place among the exits from the Body Buffer, from 1."""
     waited: int
+    """The ticks of working time since it left the Body Buffer."""
     passes: int
     passed_by: int
     """How many cars left the Body Buffer after it, and have reached the Sequence Buffer."""
@@ -31,7 +33,7 @@ def cars_in_paint(view: PlantView) -> list[Waiting]:
     # Once as many have passed a car as the Sequence Buffer holds, its place in line is lost.
     most = buffer.fill_level if buffer.exists else _PASSERS_WITHOUT_A_BUFFER
     for car, passed_by in view.committed.between.waiting():
-        waited = view.moment.since(car.left, settings.timezone)
+        waited = worked_between(settings, car.left, view.moment)
         is_overdue = passed_by >= most or (passed_by > 0 and waited > longest)
         cars.append(Waiting(car.order, int(car.exit), waited, car.passes, passed_by, is_overdue))
     return cars

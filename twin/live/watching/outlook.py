@@ -1,11 +1,10 @@
 """What comes next if nothing changes: no car enters, and no block is lifted."""
 
-from datetime import date
 from typing import NamedTuple
 
-from twin.base import clock
 from twin.live.plant_view import PlantView
 from twin.live.steps import Step
+from twin.live.working_hours import working_date
 from twin.plant.logs.events import NONE
 from twin.plant.orders import Order
 
@@ -23,22 +22,18 @@ class Outlook(NamedTuple):
 
 def look_ahead(view: PlantView) -> Outlook:
     buffer, settings = view.copy_buffer(), view.plant.settings
-    controller, takt = view.controller(buffer), settings.body_buffer.takt
-
-    def day_of(time: int) -> date:
-        return clock.to_datetime(time - settings.day_start).date()
-
+    controller = view.controller(buffer)
     exits: list[Step] = []
     swaps: dict[int, Order] = {}
     while len(exits) < CARS_AHEAD and len(slots := buffer.heads()):
-        moment = view.moment.after(len(exits) * takt, settings.timezone)
+        moment = view.after_takts(len(exits))
         buffer.end_rules_at(view.committed.rulebook.ends_as_seen_at(moment))
         time = moment.time
         car, order = controller.exit_rows(*controller.choose_exit(time, slots))
         if (held := buffer.car_at(car).order) != order:
             swaps[car] = buffer.orders[held]
         exits.append(buffer.leave(time, car, NONE, order))
-    ends = [(step.details, step.time) for step in exits if step.details]
-    last = view.moment.after((CARS_AHEAD - 1) * takt, settings.timezone)
-    ends += [(order, last.time) for order in buffer.orders.values()]
-    return Outlook(exits, [order for order, time in ends if order.due_date < day_of(time)], swaps)
+    days = [(step.details, working_date(settings, step.time)) for step in exits if step.details]
+    last_day = working_date(settings, view.after_takts(CARS_AHEAD - 1).time)
+    days += [(order, last_day) for order in buffer.orders.values()]
+    return Outlook(exits, [order for order, day in days if order.due_date < day], swaps)

@@ -76,7 +76,8 @@ def shift_time(name: str, now: int) -> int:
 
 def measure_shift(view: PlantView) -> Shift:
     """The running shift, with its KPIs so far."""
-    return _measured(view, view.time, view.movements, len(view.movements) < MOVEMENTS_KEPT)
+    are_all = len(view.movements) < MOVEMENTS_KEPT
+    return _measured(view, view.time_of_shift, view.movements, are_all)
 
 
 def last_shifts(view: PlantView, time: int | None = None) -> Iterator[Shift]:
@@ -84,7 +85,7 @@ def last_shifts(view: PlantView, time: int | None = None) -> Iterator[Shift]:
     with view.logbook() as journal:
         movements = journal.movements(_MOVEMENTS_OF_LAST_SHIFTS, 0, view.station.steps)
     are_all = len(movements) < _MOVEMENTS_OF_LAST_SHIFTS
-    span = shift_at(view.plant.settings, view.time if time is None else time)
+    span = shift_at(view.plant.settings, view.time_of_shift if time is None else time)
     if span.end <= view.time:
         movements = movements[: _first_since(movements, span.end)]
     shift = _measured(view, span.start, movements, are_all)

@@ -11,12 +11,13 @@ from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.reported import car_key
 from twin.dashboard.player.facts import Json
-from twin.live.alarms.conditions import is_incident, lane_to_close, length_of, quiet_seconds
+from twin.live.alarms.conditions import is_incident, lane_to_close, length_of
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
 from twin.live.plant_view import PlantView, Status, WatchedPlant
 from twin.live.protocol.places import split_key
 from twin.live.watching.durations import spoken
+from twin.live.working_hours import is_on_a_break, is_quiet
 from twin.server.live_plants import REAL, SIMULATED
 from twin.server.services import Services
 
@@ -80,10 +81,13 @@ class Board:
             return {"state": "failed", "cause": status.failure}
         if built is None:
             return {"state": "starting"}
-        age = status.pulse.heard and time.time() - status.pulse.heard.received
-        if age is None:
+        settings, heard, now = self.plant.settings, status.pulse.heard, time.time()
+        plant_time = status.pulse.plant_time(now, settings.timezone).time
+        if heard is None:
             state = "waiting"
-        elif age > quiet_seconds(self.plant.settings):
+        elif is_on_a_break(settings, heard, now):
+            state = "break"
+        elif is_quiet(settings, heard, now):
             state = "quiet"
         elif time.monotonic() - self._current_at > _BEHIND_AFTER:
             state = "behind"
@@ -92,8 +96,9 @@ class Board:
         return {
             "state": state,
             "version": built.version,
-            "age": spoken(age or 0),
-            "now": status.pulse.plant_time(time.time(), self.plant.settings.timezone).time,
+            "age": spoken(now - heard.received if heard else 0),
+            "now": plant_time,
+            "resumes": settings.working_time.resumes(plant_time) if state == "break" else None,
             "synthetic": status.synthetic,
             "alarms": [self._alarm(*each, status) for each in status.alarms],
             "handover": self._handover(status.notes) if status.notes else None,

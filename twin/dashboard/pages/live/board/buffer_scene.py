@@ -10,6 +10,7 @@ from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.steps import Step
 from twin.live.watching.held_cars import held_in
 from twin.live.watching.shift import Shift
+from twin.live.working_hours import worked_between
 
 _KPIS_SHOWN = {
     BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),
@@ -99,6 +100,6 @@ def _lanes(view: PlantView) -> list[Json]:
 
 
 def _entry_before(view: PlantView, step: Step) -> int:
-    """When the car of an exit came, on the clock as it was set at the exit."""
+    """When the car of an exit came, counted back from the exit by the time that it waited."""
     entered = Moment(step.entered_at or 0, step.entered_offset)
-    return step.time - Moment(step.time, step.offset).since(entered, view.plant.settings.timezone)
+    return step.time - worked_between(view.plant.settings, entered, Moment(step.time, step.offset))

@@ -112,7 +112,7 @@ def _in_paint(car: Waiting) -> Json:
     where = "overdue in paint" if car.is_overdue else "in paint"
     text = (
         f"Car {car.order.car_id} is {where}, with order {car.order.order_id}. "
-        f"It went there {spoken(car.waited / clock.SECOND)} ago."
+        f"It has been there for {spoken(car.waited / clock.SECOND)}."
     )
     if car.passed_by:
         text += f" It has been passed by {counted(car.passed_by, 'car')}."

@@ -26,6 +26,7 @@ from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
 from twin.live.watching.shift import Shift, last_shifts, shift_at, shift_name, shift_time
+from twin.live.working_hours import last_worked
 from twin.plant.orders import Order
 from twin.server.run_request import one_of
 from twin.server.services import services
@@ -36,7 +37,7 @@ _CHANGES_READ = 500
 _CHANGES_LISTED = 12
 _ALARMS_LISTED = 8
 _HANDING_OVER = 30 * clock.MINUTE  # after a change of shift
-_LONGEST_SHIFT = 12 * clock.HOUR  # only starts are known, so a longer one takes in the idle night
+_LONGEST_SHIFT = 12 * clock.HOUR  # without a calendar, a longer one takes in the idle night
 
 
 def layout(**query: Any) -> html.Div:
@@ -55,12 +56,12 @@ def _chosen_time(view: PlantView, wanted: str) -> int:
     """A time in the shift that is asked for, or else in the one that is being handed over."""
     if wanted:
         return shift_time(wanted, view.time)
-    running = shift_at(view.plant.settings, view.time)
+    running = shift_at(view.plant.settings, view.time_of_shift)
     with view.logbook() as journal:
         was_there_before = journal.first_time() < running.start
     if was_there_before and view.time - running.start < _HANDING_OVER:
-        return running.start - 1
-    return view.time
+        return last_worked(view.plant.settings, running.start - 1)
+    return view.time_of_shift
 
 
 def _sheet(buffers: list[PlantView], source: str, time: int) -> html.Div:
@@ -68,7 +69,8 @@ def _sheet(buffers: list[PlantView], source: str, time: int) -> html.Div:
     by_buffer = [list(islice(last_shifts(each, time), 1 + _EARLIER_SHIFTS)) for each in buffers]
     shift = by_buffer[0][0]
     # Until the next shift has taken over, what happens is still news for it.
-    end = LAST if view.time - shift.end < _HANDING_OVER else shift.end
+    next_start = view.plant.settings.working_time.resumes(shift.end)
+    end = LAST if view.time - next_start < _HANDING_OVER else next_start
     with view.plant.logbook() as journal:
         alarms = journal.alarms_between(shift.start, end)
         notes = journal.notes(shift_name(shift.start), shift_name(shift.end))
@@ -98,14 +100,17 @@ def _sheet(buffers: list[PlantView], source: str, time: int) -> html.Div:
 def _heading(view: PlantView, source: str, shift: Shift, before: str | None) -> html.Div:
     """`before` names the last earlier shift in which a car moved or a note was written."""
     links = {}
-    start, end = clock.to_datetime(shift.start), clock.to_datetime(shift.end)
+    work_ends = view.plant.settings.working_time.paused(shift.end)
+    if work_ends <= shift.start:  # it was overtime
+        work_ends = shift.end
+    start, end = clock.to_datetime(shift.start), clock.to_datetime(work_ends)
     hours = f"{start:%H:%M} to {end:%H:%M}"
-    if shift.end - shift.start > _LONGEST_SHIFT:
+    if work_ends - shift.start > _LONGEST_SHIFT:
         hours = f"shift from {start:%H:%M}"
     if before:
         links["Shift before"] = live_link(source, "/handover", shift=before)
-    if view.time >= shift.end:
-        running = shift_name(shift_at(view.plant.settings, view.time).start)
+    if view.time_of_shift >= shift.end:
+        running = shift_name(shift_at(view.plant.settings, view.time_of_shift).start)
         links["Running shift"] = live_link(source, "/handover", shift=running)
     title = f"Handover: {start:%a} {start.day} {start:%b %Y}, {hours}"
     printing = html.Button("Print", name="print", className="primary")

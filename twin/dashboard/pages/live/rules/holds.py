@@ -31,6 +31,7 @@ from twin.live.watching.held_cars import HeldCar, held_on_line, what_stays_held
 from twin.plant.orders import Orders
 from twin.plant.rules.constraints import ASSEMBLY, PAINT, Constraint
 from twin.plant.rules.formula import formula_name
+from twin.plant.settings.plant import Plant
 
 _SHOPS = {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop"}
 
@@ -163,20 +164,22 @@ def hold_preview(view: PlantView, form: HoldForm) -> dict[str, Any]:
     return {
         "caught": f"It catches {found.caught:,} of {counted(found.inside, 'car')} "
         f"in the {found.buffer}{more}.",
-        "lasts": "" if found.warning else _lasts(found, rule, now, settings.body_buffer.takt),
+        "lasts": "" if found.warning else _lasts(found, rule, now, settings),
         "warnings": [*filter(None, [found.warning]), *(f"Lately, {each}" for each in doubts)],
     }
 
 
-def _lasts(found: Preview, rule: Constraint, now: int, takt: int) -> str:
-    span = spoken(found.takts * takt / clock.SECOND)
+def _lasts(found: Preview, rule: Constraint, now: int, settings: Plant) -> str:
+    span = spoken(found.takts * settings.takt / clock.SECOND)
     if found.reaches_end and rule.until:
         return f"The buffer can go on until {day_and_minute(rule.until)}, when the hold ends."
     if not found.runs_out:
         return f"The buffer can go on for more than {span}."
     if not found.takts:
         return "The buffer cannot go on at all: the next car to leave would be a held one."
-    when = f"{clock.to_datetime(now + found.takts * takt):%H:%M}"
+    stuck = settings.working_time.after(now, found.takts * settings.takt)
+    is_soon = stuck - now < clock.DAY
+    when = f"{clock.to_datetime(stuck):%H:%M}" if is_soon else day_and_minute(stuck)
     early = f", before the hold ends on {day_and_minute(rule.until)}" if rule.until else ""
     return (
         f"The buffer can go on for about {span} ({counted(found.takts, 'car')}). "
