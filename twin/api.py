@@ -1,5 +1,6 @@
 """The public API. Import it from `twin`; docs/python-api.md describes it."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar, get_args
@@ -12,6 +13,7 @@ from twin.analysis.result import Measured
 from twin.base.errors import InputError
 from twin.control.custom import Rank
 from twin.control.plugins import add_ranking
+from twin.control.replays import no_choice_warning
 from twin.control.steering import Steering
 from twin.control.strategies import DEFAULT_K
 from twin.files.read.options import LogOrder, ReadOptions
@@ -156,6 +158,7 @@ def run(
     dials |= {"k": k, "lean": lean, "patience": patience, "discipline": discipline}
     after_paint = parse_sequence_strategy(sequence_strategy, recorded=True)
     steering = Steering.of(scenario.plant, strategy, after_paint, **dials)
+    _warn_if_no_choice(scenario, [steering.strategy.name], steer, "pass steer=True")
     played = run_scenario(scenario, steering.strategy, steer=steer)
     return Result(Measured(played, steering.sequence_strategy))
 
@@ -203,7 +206,9 @@ def compare(
     ks = [k] if isinstance(k, int) else k
     dials |= {"lean": lean, "patience": patience, "discipline": discipline}
     after_paint = parse_sequence_strategy(sequence_strategy)
-    return comparison_frame(scenario, strategies, ks, dials, steer, None, after_paint)
+    frame = comparison_frame(scenario, strategies, ks, dials, steer, None, after_paint)
+    _warn_if_no_choice(scenario, frame["strategy"], steer, "pass steer=True")
+    return frame
 
 
 def recommend(
@@ -281,10 +286,17 @@ def study(
     axes = (Axis.parse(name, _as_typed(values)) for name, values in vary.items())
     keys = [strategies] if isinstance(strategies, str) else strategies
     plan = Study.of(scenario, axes, keys, replications, parse_sequence_strategy(sequence_strategy))
+    names = [strategy.name for strategy in plan.strategies]
+    _warn_if_no_choice(scenario, names, False, "use `compare` with steer=True")
     known = known_outcomes(plan)
     for _ in complete(plan, known, runner_for(scheduler)):
         pass
     return study_frame(plan, results_of(plan, known))
+
+
+def _warn_if_no_choice(scenario: Scenario, names: Iterable[str], steer: bool, remedy: str) -> None:
+    if warning := no_choice_warning(scenario, names, steer, remedy):
+        warnings.warn(warning, stacklevel=3)
 
 
 def _as_typed(values: object) -> str:

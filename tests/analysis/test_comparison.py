@@ -107,6 +107,19 @@ def test_the_headline_has_the_gain_and_the_catch(after, headline):
     assert words.headline(compared(before, before | after)) == headline
 
 
+def test_credit_goes_to_the_buffer_that_earns_it_and_only_for_what_changes_in_all():
+    keys = ("aabs", "violation_weight", "in_sequence", "late_p99")
+    today, alone, both = (
+        dict(zip(keys, figures, strict=True))
+        for figures in ((4, 25_000, 0.86, 700), (4, 60, 0.88, 900), (7, 62, 0.76, 710))
+    )
+    assert words.credit(compared(today, alone), compared(alone, both), compared(today, both)) == (
+        "The Sequence Buffer alone () brings fewer rule breaks (60 against 25,000) and more cars "
+        "in sequence (88.0% against 86.0%). The Body Buffer adds longer paint batches (7.00 "
+        "against 4.00), but fewer cars in sequence (76.0% against 88.0%)."
+    )
+
+
 def test_no_headline_has_over_25_words_and_none_hides_that_there_is_a_catch():
     kpis = with_role(Role.HEADLINE | Role.LIMIT)
     before = {kpi.key: 0.5 if kpi.is_share else 500 for kpi in kpis}

@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -8,6 +7,7 @@ import twin
 from tests.builders import EXAMPLES
 from tests.cli.conftest import cli  # noqa: F401 - a fixture
 from twin.analysis.comparison import COLUMNS
+from twin.analysis.kpis import ALL_KPIS, scaled_to
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.plant.settings.plant import Plant
@@ -17,7 +17,7 @@ from twin.studies import workers
 from twin.studies.outcomes import complete, known_outcomes
 from twin.studies.plan import Axis, Study
 from twin.studies.questions import QUESTIONS
-from twin.studies.results import Result, results_of, study_frame
+from twin.studies.results import StudyResult, column_of, results_of, study_frame
 
 DAY = generate(DemoSettings(days=1))
 STOPPING = replace(DAY, plant=variant(DAY.plant, {"availability": 0.8}))
@@ -107,11 +107,17 @@ def test_finished_runs_are_not_computed_twice(monkeypatch):
 
 
 def made_up(**by_value):
-    """Three replications, 1% apart, with these means."""
+    """Three replications of four like days, 1% apart, with these means."""
+    point = Study(DAY, (Axis("k", ("3",)),), (Strategy(),)).points[0]
+
+    def outcome(kpis, factor):
+        row = {column: factor * kpis.get(column, 0) for column in COLUMNS}
+        row |= {"cars": 1000, "assembly_cars": 1000}
+        day = scaled_to({key: row[column_of(kpi)] for key, kpi in ALL_KPIS.items()}, 250)
+        return row | {"by_days": True, "parts": {"assembly": dict.fromkeys("abcd", day)}}
 
     def result(kpis):
-        row = np.array([kpis.get(column, 0) for column in COLUMNS], float)
-        return Result(None, np.array([0.99 * row, row, 1.01 * row]), None)
+        return StudyResult(point, DAY, [outcome(kpis, factor) for factor in (0.99, 1, 1.01)])
 
     return {int(value[1:]): result(kpis) for value, kpis in by_value.items()}
 
@@ -126,21 +132,19 @@ WEIGHT = "assembly_violation_weight"
             "lane",
             13,
             {"n13": {"aabs": 5, WEIGHT: 100}, "n14": {"aabs": 5.5, WEIGHT: 100}},
-            "14 lanes in place of 13 bring 10% longer paint batches (5.50 against 5.00) and no "
-            "clear change in rule breaks.",
+            "14 lanes in place of 13: longer paint batches, with as many cars in sequence.",
         ),
         (
             "lane",
             8,
             {"n8": {"assembly_in_sequence": 0.62}, "n9": {"assembly_in_sequence": 0.59}},
-            "9 lanes in place of 8 bring no clear change in paint batches and no clear change in "
-            "rule breaks. The catch: 59.0% in sequence, against 62.0%.",
+            "9 lanes in place of 8: fewer cars in sequence, with no clear gain.",
         ),
         (
             "fill",
             110,
             {"n60": {"lost_cars": 90}, "n90": {"lost_cars": 20}, "n110": {"lost_cars": 40}},
-            "A fill of 90 loses the fewest cars: against today's 110 it brings 50% fewer cars lost",
+            "A fill of 90 is best: fewer cars lost to stops",
         ),
         (
             "fill",
@@ -151,19 +155,20 @@ WEIGHT = "assembly_violation_weight"
         (
             "sequence",
             21,
-            {"n5": {WEIGHT: 100}, "n10": {WEIGHT: 150}, "n15": {WEIGHT: 105}, "n21": {WEIGHT: 100}},
+            {"n5": {WEIGHT: 100}, "n10": {WEIGHT: 150}, "n15": {WEIGHT: 104}, "n21": {WEIGHT: 100}},
             "15 lanes would do in place of 21",
         ),
         (
             "k",
             3,
             {"n2": {"aabs": 6}, "n3": {"aabs": 5}},
-            "k = 2 suits these colors best, with 6.00",
+            "k = 2 suits these colors best: longer paint batches",
         ),
+        ("k", 3, {"n2": {"aabs": 5.02}, "n3": {"aabs": 5}}, "The paper's k = 3 suits"),
     ],
 )
 def test_a_question_is_answered_from_the_figures(key, today, figures, sentence):
-    assert QUESTIONS[key].answer(made_up(**figures), today).startswith(sentence)
+    assert QUESTIONS[key].answer(made_up(**figures), today)[0].startswith(sentence)
 
 
 def test_a_varied_sequence_strategy_overrides_a_strategy_s_own_and_none_is_a_value():

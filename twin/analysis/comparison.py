@@ -26,7 +26,7 @@ def run_all(
     progress: Progress | None = None,
     sequence_strategy: SequenceStrategy | None = None,
 ) -> dict[Strategy, Measured]:
-    """Spread over the cores. A strategy that is listed twice runs once."""
+    """Run the strategies on all cores. One that is listed twice runs once."""
     shares = dict.fromkeys(strategies, 0.0)
 
     def run(strategy: Strategy) -> Measured:
@@ -52,9 +52,26 @@ def comparison_frame(
     sequence_strategy: SequenceStrategy | None = None,
 ) -> pd.DataFrame:
     """The content of comparison.csv: one row per strategy and k, with the other `dials` alike."""
-    names = names or list(strategy_kinds(replay=scenario.events is not None))
-    wanted = {(name, k): Strategy(name, k=k, **dials) for name in names for k in ks or [DEFAULT_K]}
+    wanted = contenders(scenario, names, ks, dials)
     runs = run_all(scenario, list(wanted.values()), steer, progress, sequence_strategy)
+    return frame_of(wanted, runs)
+
+
+def contenders(
+    scenario: Scenario,
+    names: Sequence[str] | None,
+    ks: Sequence[int] | None,
+    dials: Mapping[str, float | None],
+) -> dict[tuple[str, int], Strategy]:
+    """A strategy for each name and k. Without names, all that the scenario can run."""
+    names = names or list(strategy_kinds(replay=scenario.events is not None))
+    return {(name, k): Strategy(name, k=k, **dials) for name in names for k in ks or [DEFAULT_K]}
+
+
+def frame_of(
+    wanted: Mapping[tuple[str, int], Strategy], runs: Mapping[Strategy, Measured]
+) -> pd.DataFrame:
+    """The content of comparison.csv, for `contenders` that have run."""
     rows = [
         {"strategy": name, "k": k, **comparison_row(runs[strategy])}
         for (name, k), strategy in wanted.items()

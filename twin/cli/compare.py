@@ -1,7 +1,8 @@
 """The `compare` command."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,15 +10,11 @@ from twin.cli import options
 from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
 
-_LEAVING = ("abs", "aabs", "cpc", "violation_weight", "lds", "index_width", "late_p99")
-_ASSEMBLY = (
-    "violation_weight",
-    "window_excess",
-    "late_p99",
-    "in_sequence",
-    "on_day",
-    "displacement",
-)
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from twin.analysis.result import Measured
+    from twin.plant.scenario import Scenario
 
 
 @reads_scenario
@@ -35,31 +32,24 @@ def compare(
     sequence_strategy: options.SequenceStrategy = None,
     out: Annotated[Path | None, typer.Option(help="Write comparison.csv to this folder.")] = None,
 ) -> None:
-    """Run several strategies on the same cars, and print their main KPIs."""
-    from twin.analysis.comparison import AT_ASSEMBLY, comparison_frame
-    from twin.analysis.kpis import KPIS, places_of
+    """Run several strategies on the same cars, and print their verdicts and main KPIs."""
+    from twin.analysis.comparison import contenders, frame_of, run_all
+    from twin.control.replays import no_choice_warning
     from twin.control.steering import Steering
-    from twin.control.strategies import Strategy
     from twin.simulation.sequence_run import parse_sequence_strategy
     from twin.tables.spreadsheet import csv_bytes
 
     after_paint = parse_sequence_strategy(sequence_strategy)
     scenario = load_scenario(source, reading)
-    plant = scenario.plant
+    plant, wanted = scenario.plant, contenders(scenario, strategy, k, dials)
     with progress_bar(f"Comparing on {scenario.label}") as progress:
-        frame = comparison_frame(scenario, strategy, k, dials, steer, progress, after_paint)
+        runs = run_all(scenario, list(wanted.values()), steer, progress, after_paint)
+        frame, verdicts = frame_of(wanted, runs), _verdicts(scenario, list(runs.values()))
     say(f"{scenario.label}: {len(scenario.orders):,} cars")
-    steerings = [Steering(Strategy(name), after_paint).within(plant) for name in frame["strategy"]]
+    say("\n".join(verdicts))
+    steerings = [Steering(each, after_paint).within(plant) for each in wanted.values()]
     sequence_strategies = [each.sequence_strategy for each in steerings]
-    behind = {"sequence_buffer": sequence_strategies} if plant.sequence_buffer.exists else {}
-    leaving = "Leaving the Body Buffer" if plant.body_buffer.exists else places_of(plant)["leaving"]
-    for title, names, prefix, keys in (
-        (leaving, {}, "", _LEAVING),
-        ("At Final Assembly", behind, AT_ASSEMBLY, _ASSEMBLY),
-    ):
-        shown = {key: frame[prefix + key].map(KPIS[key].format) for key in keys}
-        table = frame[["strategy", "k"]].assign(**names, **shown).to_string(index=False)
-        say(f"\n{title}\n{table}")
+    _say_tables(scenario, frame, sequence_strategies)
     if len(set(sequence_strategies)) > 1:
         say(
             "\nThese rows differ in both buffers. To see what the Sequence Buffer brings alone, "
@@ -68,6 +58,56 @@ def compare(
     say_assumed(scenario)
     if not plant.body_buffer.exists:
         warn("the line has no Body Buffer, so no strategy acts there")
+    if warning := no_choice_warning(scenario, frame["strategy"], steer, "add --steer"):
+        warn(warning)
     say_what_binds(scenario, steerings)
     if out is not None:
         write_files(out, [("comparison.csv", csv_bytes(frame))])
+
+
+def _verdicts(scenario: "Scenario", runs: "list[Measured]") -> list[str]:
+    """A title, and each run's headline against today. There are none if only today ran."""
+    from twin.analysis.before_after import Span
+    from twin.analysis.comparing import words
+    from twin.analysis.comparing.runs import compare_runs
+    from twin.analysis.kpis import main_keys
+    from twin.analysis.result import Measured
+    from twin.analysis.savings import Savings
+    from twin.analysis.trends import Trends
+    from twin.control.steering import Steering
+    from twin.simulation.engine import run_scenario
+
+    plant, today = scenario.plant, Steering.today(scenario)
+    others = {Steering(run.run.strategy, run.sequence_strategy).within(plant): run for run in runs}
+    as_today = others.pop(today, None)
+    if not others:
+        return []
+    as_today = as_today or Measured(run_scenario(scenario, today.strategy), today.sequence_strategy)
+    baseline = Span.whole(today.label_in(plant), Trends(as_today))
+    lines = [f"\nAgainst today ({baseline.label})"]
+    for steering, run in others.items():
+        span = Span.whole(steering.label_in(plant), Trends(run))
+        comparison = compare_runs(baseline, span, keys=main_keys())
+        headline = words.headline(comparison, Savings.of(baseline, span, plant.rates))
+        lines.append(f"{span.label}: {headline}")
+    return lines
+
+
+def _say_tables(
+    scenario: "Scenario", frame: "pd.DataFrame", sequence_strategies: Sequence[str | None]
+) -> None:
+    """Print the main KPIs out of the Body Buffer, and at Final Assembly."""
+    from twin.analysis.comparison import AT_ASSEMBLY
+    from twin.analysis.kpis import KPIS, Role, places_of
+
+    plant = scenario.plant
+    behind = {"sequence_buffer": sequence_strategies} if plant.sequence_buffer.exists else {}
+    leaving = "Leaving the Body Buffer" if plant.body_buffer.exists else places_of(plant)["leaving"]
+    for title, names, prefix, role in (
+        (leaving, {}, "", Role.PRINTED_LEAVING),
+        ("At Final Assembly", behind, AT_ASSEMBLY, Role.PRINTED_AT_ASSEMBLY),
+    ):
+        kpis = (kpi for kpi in KPIS.values() if kpi.roles & role)
+        shown = {kpi.key: frame[prefix + kpi.key].map(kpi.format) for kpi in kpis}
+        table = frame[["strategy", "k"]].assign(**names, **shown).to_string(index=False)
+        say(f"\n{title}\n{table}")

@@ -2,7 +2,7 @@
 
 import gc
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,6 +48,7 @@ def run(
     """Simulate or replay a scenario, and print its KPIs."""
     gc.set_threshold(100_000)  # the imports make many objects, and no garbage
     from twin.analysis.result import Measured
+    from twin.control.replays import no_choice_warning
     from twin.control.steering import Steering
     from twin.files.write.export import write_scenario
     from twin.simulation.engine import run_scenario
@@ -66,6 +67,8 @@ def run(
     if after_paint and not scenario.plant.sequence_buffer.exists:
         warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
     say_what_binds(scenario, [steering])
+    if warning := no_choice_warning(scenario, [chosen.name], steer, "add --steer"):
+        warn(warning)
     if steer and scenario.events is None:
         raise InputError("--steer is for a scenario with events.csv: a simulation always steers")
     with progress_bar(f"Running {chosen.label}") as progress:
@@ -95,27 +98,60 @@ def _files(result: "Measured") -> Iterator[tuple[str, bytes]]:
 
 
 def _summary(result: "Measured") -> str:
+    """The run's title, the few KPIs that matter most, and then all of them."""
+    lines = ["", _title(result), "", *_main_kpis(result), "", *_all_kpis(result)]
+    if result.source_note:
+        lines.append(result.source_note)
+    return "\n".join(lines)
+
+
+def _title(result: "Measured") -> str:
+    played, plant = result.run, result.run.scenario.plant
+    if played.scenario.events is None:
+        title = f"{played.scenario.label}: simulation"
+    else:
+        title = f"{played.scenario.label}: {'steered replay' if played.steered else 'replay'}"
+    if plant.body_buffer.exists:
+        title += f", {played.strategy.label}"
+    if plant.sequence_buffer.exists:
+        title += f"; Sequence Buffer: {result.sequence_strategy}"
+    return title
+
+
+def _main_kpis(result: "Measured") -> list[str]:
+    """A line for each KPI that a verdict may name, at the place at which it is judged."""
+    from twin.analysis.kpis import Role, that_matter
+
+    rows = []
+    for kpi in that_matter(Role.HEADLINE | Role.LIMIT, result.run):
+        where = " at Final Assembly" if kpi.place("assembly") == "assembly" else ""
+        rows.append((kpi.label + where, kpi.format(result.value(kpi, "assembly")), kpi.unit))
+    return _aligned(rows)
+
+
+def _all_kpis(result: "Measured") -> list[str]:
+    """A table of the KPIs at each place of the line, and then what stops cost."""
     from twin.analysis.kpis import KPIS, LINE_KPIS, applies, places_of
 
-    its, kpis = result.run, result.kpis
-    plant, places = its.scenario.plant, places_of(its.scenario.plant)
-    replay = "steered replay" if its.steered else "replay"
-    mode = "simulation" if its.scenario.events is None else replay
+    kpis, places = result.kpis, places_of(result.run.scenario.plant)
     rows = [("KPI", *(place.capitalize() for place in places), "Unit")]
     for key, kpi in KPIS.items():
-        values = [kpi.format(kpis[at][key]) if key in kpis[at] else "" for at in places]
-        name = kpi.label if kpi.term == kpi.label else f"{kpi.label} ({kpi.term})"
-        rows += [(name, *values, kpi.unit)] * applies(kpi, its)
-    first, *widths = (max(len(row[at]) for row in rows) for at in range(1 + len(places)))
-    lines = [
+        if applies(kpi, result.run):
+            values = [kpi.format(kpis[at][key]) if key in kpis[at] else "" for at in places]
+            name = kpi.label if kpi.term == kpi.label else f"{kpi.label} ({kpi.term})"
+            rows.append((name, *values, kpi.unit))
+    of_stops = [
+        f"{kpi.label}: {kpi.format(kpis['line'][key])} {kpi.unit}"
+        for key, kpi in LINE_KPIS.items()
+        if applies(kpi, result.run)
+    ]
+    return _aligned(rows) + of_stops
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows of a name, some numbers and a unit, as lines whose columns line up."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
         "  ".join([name.ljust(first), *map(str.rjust, values, widths), unit])
         for name, *values, unit in rows
     ]
-    lines += [
-        f"{kpi.label}: {kpi.format(kpis['line'][key])} {kpi.unit}"
-        for key, kpi in LINE_KPIS.items()
-        if applies(kpi, its)
-    ]
-    title = f"{its.scenario.label}: {mode}" + f", {its.strategy.label}" * plant.body_buffer.exists
-    title += f"; Sequence Buffer: {result.sequence_strategy}" * plant.sequence_buffer.exists
-    return "\n".join(["", title, "", *lines, *filter(None, [result.source_note])])

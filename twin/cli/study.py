@@ -11,14 +11,6 @@ from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, warn, write_files
 from twin.plant.settings.dials import dial_names
 
-_SHOWN = (
-    "aabs",
-    "assembly_violation_weight",
-    "assembly_in_sequence",
-    "assembly_late_p99",
-    "lost_cars",
-)
-
 
 @reads_scenario
 def study(
@@ -45,7 +37,9 @@ def study(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write study.csv here.")] = None,
 ) -> None:
     """Run a scenario for each combination of some settings."""
+    from twin.control.replays import no_choice_warning
     from twin.simulation.sequence_run import parse_sequence_strategy
+    from twin.studies.labels import HEADLINE_COLUMNS
     from twin.studies.outcomes import complete, known_outcomes
     from twin.studies.plan import Axis, Study
     from twin.studies.results import kpi_of, results_of, study_frame
@@ -66,11 +60,15 @@ def study(
             progress(share)
     results = results_of(plan, known)
     frame = study_frame(plan, results)
-    figures = {column: frame[column].map(kpi_of(column).format) for column in _SHOWN}
+    figures = {column: frame[column].map(kpi_of(column).format) for column in HEADLINE_COLUMNS}
     shown = frame[["strategy", *(axis.name for axis in axes)]].assign(**figures)
     shown["strategy"] = [plan.label(each.point.strategy) for each in results]
-    answer, facts = study_verdict(plan, results, _SHOWN[0])
-    say("\n".join([shown.to_string(index=False), "", answer, *facts]))
+    verdict = study_verdict(plan, results, HEADLINE_COLUMNS[0])
+    say(shown.to_string(index=False))
+    say("\n".join(["", verdict.headline, *verdict.facts, *verdict.details]))
+    names = [each.name for each in plan.strategies]
+    if warning := no_choice_warning(scenario, names, False, "use the study page"):
+        warn(warning)
     say_assumed(scenario)
     for misfit in plan.misfits:
         warn(misfit)

@@ -1,8 +1,9 @@
 """What is varied and what is shown, in the plant's words."""
 
+from twin.analysis.kpis import Role, with_role
 from twin.plant.settings.dials import dial_for, dial_names
 from twin.plant.settings.plant import Plant
-from twin.studies.results import kpi_of
+from twin.studies.results import STUDIED, column_of
 
 VARIABLES = {
     "lanes": "Lanes",
@@ -20,12 +21,9 @@ VARIABLES = {
     "availability": "Availability of both shops",
     **{name: dial_for(name).label for name in dial_names()},
 }
-_SHOWN = (
-    "aabs", "assembly_violation_weight", "assembly_in_sequence", "assembly_on_day",
-    "assembly_late_p99", "lost_cars", "starved_minutes", "held_minutes", "changeovers",
-    "changeover_cost",
-)  # fmt: skip
-COLUMNS = {column: kpi_of(column).label for column in _SHOWN}
+HEADLINE_COLUMNS = [column_of(kpi) for kpi in with_role(Role.HEADLINE)]
+COLUMNS = {column_of(kpi): kpi.label for kpi in STUDIED}
+"""The names of the columns that the study page can show."""
 COLUMNS["assembly_violation_weight"] += " at assembly"
 COLUMNS["violation_weight"] = "Weighted rule breaks before paint"
 
@@ -39,7 +37,7 @@ def value_label(text: str) -> str:
 
 
 def variables_for(plant: Plant, replay: bool) -> dict[str, str]:
-    """Those that the line has. A buffer's kind stays, to ask what it would bring."""
+    """The settings that this line can vary. The kind of a missing buffer is among them."""
     before, after = plant.body_buffer, plant.sequence_buffer
     has = {
         **dict.fromkeys(("lanes", "slots"), before.has_lanes and not replay),

@@ -9,8 +9,12 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, Protocol, Self
 
+from twin.analysis.before_after import Span
+from twin.analysis.comparing.runs import has_days_enough, side_of
 from twin.analysis.comparison import comparison_row
+from twin.analysis.kpis import Place, main_keys
 from twin.analysis.result import Measured
+from twin.analysis.trends import Trends
 from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
@@ -78,11 +82,16 @@ class Work(Protocol):
 
 
 class Task(NamedTuple):
-    """One run of a study. Its outcome has the KPIs as in comparison.csv."""
+    """One run of a study.
+
+    Its outcome has the KPIs as in comparison.csv. To judge chance, it also has `by_days`, and in
+    `parts` the main KPIs of each day or stretch, for both places at which they can be judged.
+    """
 
     plant: Plant
     strategy: Strategy
     sequence_strategy: SequenceStrategy | None
+    steer: bool = False
 
     @property
     def effort(self) -> float:
@@ -92,8 +101,15 @@ class Task(NamedTuple):
         return acting.strategy.kind.effort + spacing
 
     def outcome(self, scenario: Scenario) -> Outcome:
-        run = run_scenario(replace(scenario, plant=self.plant), self.strategy)
-        return run.stopped or comparison_row(Measured(run, self.sequence_strategy))
+        run = run_scenario(replace(scenario, plant=self.plant), self.strategy, steer=self.steer)
+        if run.stopped:
+            return run.stopped
+        measured = Measured(run, self.sequence_strategy)
+        span = Span.whole("", Trends(measured))
+        by_days = has_days_enough(span)
+        places: tuple[Place, ...] = ("leaving", "assembly")
+        parts = {place: side_of(span, place, by_days, main_keys()).parts for place in places}
+        return {**comparison_row(measured), "by_days": by_days, "parts": parts}
 
 
 @dataclass(frozen=True)
@@ -113,6 +129,8 @@ class Study:
     strategies: tuple[Strategy, ...]
     replications: int = 1
     sequence_strategy: SequenceStrategy | None = None
+    steer: bool = False
+    """In a replay, whether the strategies choose the lanes and exits too."""
 
     def __post_init__(self) -> None:
         names = [a.name if a.name in STRATEGY_SETTINGS else full_name(a.name) for a in self.axes]
@@ -216,7 +234,8 @@ class Study:
         is_varied = _SEQUENCE_STRATEGY in values
         after_paint = plant.sequence_buffer.strategy if is_varied else self.sequence_strategy
         plants = (_replication(plant, number) for number in range(self.replications))
-        return Point(strategy, tuple(texts), tuple(Task(p, turned, after_paint) for p in plants))
+        tasks = tuple(Task(each, turned, after_paint, self.steer) for each in plants)
+        return Point(strategy, tuple(texts), tasks)
 
 
 def _replication(plant: Plant, number: int) -> Plant:

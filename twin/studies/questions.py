@@ -8,7 +8,7 @@ from twin.files.setting_text import variant_value
 from twin.plant.settings.dials import DIALS, Dial, DialQuestion
 from twin.plant.settings.plant import Plant
 from twin.studies import answers
-from twin.studies.answers import Results
+from twin.studies.answers import Answer, Results
 from twin.studies.labels import variables_for
 from twin.studies.plan import Axis, Study
 
@@ -21,7 +21,7 @@ class Question(NamedTuple):
     today: Callable[[Plant], Any]
     column: str
     """The KPI that shows the answer best."""
-    answer: Callable[[Results, Any], str]
+    answer: Callable[[Results, Any], Answer]
     named: Callable[[Results, Any], Any]
     """The value that the answer sets against today's."""
     strategy: str | None = None

@@ -11,7 +11,7 @@ import numpy as np
 
 from twin.analysis import statistics
 from twin.analysis.comparing.record import Comparison, Doubt, KpiChange, Scope, Side, Verdict
-from twin.analysis.kpis import ALL_KPIS, Conditions, Kpi, Kpis, Role
+from twin.analysis.kpis import ALL_KPIS, Conditions, Kpi, Kpis, main_keys
 from twin.analysis.statistics import FEWEST_SAMPLES, Difference
 
 CARS_A_STRETCH = 50
@@ -39,7 +39,7 @@ def compare(
         applies_to = [line for line in lines if kpi.applies(line)]
         is_known = key in before.kpis and key in after.kpis
         if kpi.better and is_known and (applies_to or key in also_main):
-            has_role = bool(kpi.roles & (Role.HEADLINE | Role.LIMIT))
+            has_role = key in main_keys()
             is_main = key in also_main or (has_role and any(map(kpi.matters, applies_to)))
             changes[key] = replace(_judge(kpi, before, after, scope, paired), is_main=is_main)
     for key, change in changes.items():

@@ -57,7 +57,7 @@ def side_of(
                 for day in span.full_days.tolist()
             }
         else:
-            stretches = _stretches(trends.positions(place, span.days), span.at("leaving")["cars"])
+            stretches = in_stretches(trends.positions(place, span.days), span.at("leaving")["cars"])
             by_place[place] = _measured(trends.measured, place, stretches, place_keys, span.days[0])
     whole = {place: span.at(place) for place in by_place}
     return _side(span.label, trends.measured, whole, by_place, judged_at, keys)
@@ -72,7 +72,7 @@ def compare_what_if(original: Trends, branch: Trends, what_if: WhatIf) -> Compar
         whole, by_place = {}, {}
         for place, keys in _keys_by_place("assembly", None).items():
             cars = np.arange(touched.start, min(touched.stop, len(measured.times(place))))
-            parts = _measured(measured, place, [cars, *_stretches(cars, len(touched))], keys, 0)
+            parts = _measured(measured, place, [cars, *in_stretches(cars, len(touched))], keys, 0)
             whole[place] = parts.pop(next(iter(parts)))
             by_place[place] = parts
         # Exact counts are those of the whole run: a stop's backlog can cost cars much later.
@@ -114,7 +114,7 @@ def _keys_by_place(judged_at: Place, keys: Collection[str] | None) -> dict[Place
     return by_place
 
 
-def _stretches(positions: Array, cars: float | None) -> list[Array]:
+def in_stretches(positions: Array, cars: float | None) -> list[Array]:
     """The positions in equal stretches, as many as so many cars can carry."""
     count = min(_MOST_STRETCHES, int(cars or 0) // CARS_A_STRETCH)
     return np.array_split(positions, count) if count else []

@@ -1,6 +1,6 @@
 """A comparison in words. No page, file or command words one for itself."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from twin.analysis.comparing.judging import FEWEST_CARS
 from twin.analysis.comparing.record import Comparison, KpiChange
@@ -17,29 +17,18 @@ _LARGEST_SHARE = 2  # beyond +200%, a percentage says more about its small base 
 _HOW_MANY = ((2, 2), (1, 2), (2, 1), (1, 1))  # gains and catches in a headline, by preference
 
 
-def headline(comparison: Comparison, savings: Savings | None = None) -> str:
+def headline(comparison: Comparison, savings: Savings | None = None, lead: str = "") -> str:
     """The verdict in at most MOST_WORDS words: the gain, and the main catch.
 
     With `savings`, a gain in paint is given as what it saves, as in "Saves about 9,000 color
-    changes a year, with as many cars in sequence."
+    changes a year, with as many cars in sequence." A `lead` of a few words stands before a colon.
     """
-    if not comparison.is_possible:
-        return "A run stopped before all its cars had left, so the figures cannot be compared."
-    gains, catches = _one_of_each_group(comparison.better), _one_of_each_group(comparison.worse)
-    if not (gains or catches):
-        return _nothing_clear(comparison)
-    if not gains:
-        return f"{sentence_case(listed(_phrases(catches[:2])))}, with no clear gain."
     for most_gains, most_catches in _HOW_MANY:
-        gain = _gain(comparison, gains[:most_gains], savings)
-        if catches:
-            opening = "The main catch" if len(catches) > most_catches else "The catch"
-            words = f"{gain}. {opening}: {listed(_phrases(catches[:most_catches]))}."
-        else:
-            words = gain + _no_catch(comparison, gain)
-        if len(words.split()) <= MOST_WORDS:
+        verdict = _verdict(comparison, savings, most_gains, most_catches)
+        sentence = f"{lead}: {verdict}" if lead else sentence_case(verdict)
+        if len(sentence.split()) <= MOST_WORDS:
             break
-    return words
+    return sentence
 
 
 def subject(comparison: Comparison, baseline_is_today: bool = False) -> str:
@@ -56,7 +45,7 @@ def worth(comparison: Comparison, savings: Savings | None) -> str | None:
     verdicts = {change.verdict for change in paint if change}
     if savings is None or not comparison.is_possible or verdicts <= {"same"}:
         return None
-    opening = "That is" if verdicts & {"better", "worse"} else "If it is more than chance, that is"
+    opening = "It brings" if verdicts & {"better", "worse"} else "Unless it is chance, it brings"
     return f"{opening} {savings.in_words()}"
 
 
@@ -65,25 +54,24 @@ def describe(comparison: Comparison) -> str:
 
     An example is "longer paint batches (5.00 against 4.00), but more rule breaks (7 against 0)".
     """
-    gains, catches = (
-        listed([in_figures(change) for change in _without_echoes(changes)])
-        for changes in (comparison.better, comparison.worse)
-    )
-    if gains and catches:
-        return f"{gains}, but {catches}"
-    if catches:
-        return f"no clear gain, and {catches}"
-    return gains or "no clear change"
+    return _gains_and_catches(comparison, comparison.changes) or "no clear change"
 
 
-def credit(alone: Comparison, rest: Comparison) -> str:
+def credit(alone: Comparison, rest: Comparison, whole: Comparison | None = None) -> str:
     """Which buffer earns the credit, where the strategies of both change.
 
-    `alone` changes only the Sequence Buffer's strategy, and `rest` goes on from there.
+    `alone` changes only the Sequence Buffer's strategy, and `rest` goes on from there. With the
+    `whole` comparison, only the KPIs that clearly change in it are traced to a buffer.
     """
+    keys = list(rest.changes)
+    if whole:
+        keys = [change.kpi.key for change in whole.main if change.is_clear]
+    first, second = (
+        _gains_and_catches(each, keys) or "no clear part of that" for each in (alone, rest)
+    )
     return (
-        f"The Sequence Buffer alone ({alone.after.label}) brings {describe(alone)}. "
-        f"The Body Buffer adds {describe(rest)}."
+        f"The Sequence Buffer alone ({alone.after.label}) brings {first}. "
+        f"The Body Buffer adds {second}."
     )
 
 
@@ -188,6 +176,17 @@ def method(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
+def _gains_and_catches(comparison: Comparison, keys: Collection[str]) -> str:
+    """The clear changes of some KPIs with their figures. It is empty if there are none."""
+
+    def in_words(changes: list[KpiChange]) -> str:
+        chosen = [change for change in changes if change.kpi.key in keys]
+        return listed([in_figures(change) for change in _without_echoes(chosen)])
+
+    gains, catches = in_words(comparison.better), in_words(comparison.worse)
+    return f"{gains}, but {catches}" if gains and catches else gains or catches
+
+
 def _phrases(changes: Iterable[KpiChange]) -> list[str]:
     return [phrase(change) for change in changes]
 
@@ -205,19 +204,35 @@ def _without_echoes(changes: Sequence[KpiChange]) -> list[KpiChange]:
     return [change for change in changes if change.kpi.key not in mirrored]
 
 
+def _verdict(
+    comparison: Comparison, savings: Savings | None, most_gains: int, most_catches: int
+) -> str:
+    """A headline that names at most so many gains and catches. It starts in lower case."""
+    if not comparison.is_possible:
+        return "a run stopped before all its cars had left, so the figures cannot be compared."
+    gains, catches = _one_of_each_group(comparison.better), _one_of_each_group(comparison.worse)
+    catch = listed(_phrases(catches[:most_catches]))
+    if not gains:
+        return f"{catch}, with no clear gain." if catches else _nothing_clear(comparison)
+    gain = _gain(comparison, gains[:most_gains], savings)
+    if not catches:
+        return gain + _no_catch(comparison, gain)
+    return f"{gain}. {'The main catch' if len(catches) > most_catches else 'The catch'}: {catch}."
+
+
 def _nothing_clear(comparison: Comparison) -> str:
     doubts = {change.doubt for change in comparison.main}
     if "within chance" in doubts:
-        return "No clear difference: what changes may be chance."
+        return "no clear difference, as what changes may be chance."
     if doubts - {None}:
-        return "Too few cars to tell a difference."
-    return "Nothing changes by enough to matter."
+        return "too few cars to show a difference."
+    return "nothing changes by enough to matter."
 
 
 def _gain(comparison: Comparison, gains: list[KpiChange], savings: Savings | None) -> str:
     saving = _saving(comparison, savings) if gains[0].kpi.group is Group.PAINT else None
     if saving is None:
-        return sentence_case(listed(_phrases(gains)))
+        return listed(_phrases(gains))
     if len(gains) == 1:
         return saving
     return f"{saving}, with {listed(_phrases(gains[1:]))}"
@@ -231,9 +246,9 @@ def _saving(comparison: Comparison, savings: Savings | None) -> str | None:
     saved, period = savings.for_a_year_if_known()
     priced = "changeovers" if saved.cost_units is None else "changeover_cost"
     if priced in better and saved.money and saved.rates.currency:
-        return f"Saves about {roughly(saved.money)} {saved.rates.currency} {period}"
+        return f"saves about {roughly(saved.money)} {saved.rates.currency} {period}"
     if "changeovers" in better:
-        return f"Saves about {roughly(saved.saved)} color changes {period}"
+        return f"saves about {roughly(saved.saved)} color changes {period}"
     return None
 
 

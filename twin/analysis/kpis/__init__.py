@@ -56,6 +56,11 @@ def with_role(roles: Role) -> list[Kpi]:
     return by_rank(kpi for kpi in TABLE if kpi.roles & roles)
 
 
+def main_keys() -> list[str]:
+    """The keys of the KPIs that a verdict may name."""
+    return [kpi.key for kpi in with_role(Role.HEADLINE | Role.LIMIT)]
+
+
 def conditions_of(source: Run | Scenario) -> Conditions:
     """What decides which KPIs apply to a run, or to any run of a scenario."""
     if isinstance(source, Run):
@@ -116,6 +121,19 @@ def scaled_to(kpis: Kpis, cars: float) -> Kpis:
     """The same figures, with the counts scaled to another number of cars."""
     factor = cars / (kpis["cars"] or 1)
     return kpis | {key: (kpis[key] or 0) * factor for key in SUMS if key in kpis}
+
+
+def pooled(groups: Sequence[Kpis]) -> Kpis:
+    """The figures of several groups of cars as one: counts add up, and the rest go by the cars."""
+    together: Kpis = {"cars": 0}
+    for key in groups[0] if groups else ():
+        known = [(kpis[key] or 0, kpis["cars"] or 0) for kpis in groups if kpis[key] is not None]
+        cars = sum(weight for _, weight in known)
+        if ALL_KPIS[key].is_count:
+            together[key] = sum(value for value, _ in known)
+        else:
+            together[key] = sum(value * weight for value, weight in known) / cars if cars else None
+    return together
 
 
 def mean_kpis(by_seed: Sequence[Kpis]) -> Kpis:

@@ -56,6 +56,10 @@ class Role(Flag):
     """It has a chart on the first tab of the trends page."""
     TRADE_OFF = auto()
     """The compare page draws it against the paint batches."""
+    SHIFT_AT_BODY_BUFFER = auto()
+    """The live page and the handover show it for a shift at the Body Buffer."""
+    SHIFT_AT_ASSEMBLY = auto()
+    """The live page and the handover show it for a shift at the Sequence Buffer."""
     PRINTED_LEAVING = auto()
     """The `compare` command prints it for the cars that leave the Body Buffer."""
     PRINTED_AT_ASSEMBLY = auto()

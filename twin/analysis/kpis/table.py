@@ -57,6 +57,8 @@ TABLE = (
         words=Words("cars"),
         is_count=True,
         tolerance=_OF_A_COUNT,
+        roles=Role.SHIFT_AT_BODY_BUFFER | Role.SHIFT_AT_ASSEMBLY,
+        rank=0,
     ),
     Kpi(
         key="abs",
@@ -71,7 +73,7 @@ TABLE = (
         better="higher",
         words=Words("color runs", "longer", "shorter"),
         where=Where.COLORS,
-        roles=Role.TREND | Role.PRINTED_LEAVING,
+        roles=Role.TREND | Role.SHIFT_AT_BODY_BUFFER | Role.PRINTED_LEAVING,
     ),
     Kpi(
         key="aabs",
@@ -88,7 +90,7 @@ TABLE = (
         where=Where.PAINT_LANES,
         tolerance=_OF_PAINT,
         mirrors="changeovers",
-        roles=Role.HEADLINE | Role.LEADING_TREND | Role.PRINTED_LEAVING,
+        roles=Role.HEADLINE | Role.LEADING_TREND | Role.SHIFT_AT_BODY_BUFFER | Role.PRINTED_LEAVING,
         rank=1,
     ),
     Kpi(
@@ -135,7 +137,7 @@ TABLE = (
         where=Where.PAINT_LANES,
         tolerance=_OF_PAINT,
         mirrors="changeovers",
-        roles=Role.TREND | Role.PRINTED_LEAVING,
+        roles=Role.TREND | Role.SHIFT_AT_BODY_BUFFER | Role.PRINTED_LEAVING,
     ),
     Kpi(
         key="colors_per_window",
@@ -149,7 +151,7 @@ TABLE = (
         better="lower",
         words=Words("colors in 50 cars"),
         where=Where.COLORS,
-        roles=Role.TREND,
+        roles=Role.TREND | Role.SHIFT_AT_BODY_BUFFER,
     ),
     Kpi(
         key="violations",
@@ -164,6 +166,7 @@ TABLE = (
         words=Words("broken rules"),
         is_count=True,
         tolerance=_OF_A_COUNT,
+        roles=Role.SHIFT_AT_BODY_BUFFER | Role.SHIFT_AT_ASSEMBLY,
     ),
     Kpi(
         key="violation_weight",
@@ -183,6 +186,7 @@ TABLE = (
         | Role.LIMIT
         | Role.LEADING_TREND
         | Role.TRADE_OFF
+        | Role.SHIFT_AT_ASSEMBLY
         | Role.PRINTED_LEAVING
         | Role.PRINTED_AT_ASSEMBLY,
         rank=6,
@@ -199,7 +203,10 @@ TABLE = (
         group=Group.SEQUENCE,
         better="lower",
         words=Words("worst shuffle", "a greater", "a smaller"),
-        roles=Role.TREND | Role.PRINTED_LEAVING,
+        roles=Role.TREND
+        | Role.SHIFT_AT_BODY_BUFFER
+        | Role.SHIFT_AT_ASSEMBLY
+        | Role.PRINTED_LEAVING,
     ),
     Kpi(
         key="lds_mean",
@@ -273,7 +280,11 @@ TABLE = (
         better="higher",
         words=Words("cars in sequence", amount="{} in sequence"),
         tolerance=_ONE_POINT,
-        roles=Role.HEADLINE | Role.LIMIT | Role.TREND | Role.PRINTED_AT_ASSEMBLY,
+        roles=Role.HEADLINE
+        | Role.LIMIT
+        | Role.TREND
+        | Role.SHIFT_AT_ASSEMBLY
+        | Role.PRINTED_AT_ASSEMBLY,
         rank=8,
     ),
     Kpi(
@@ -287,7 +298,7 @@ TABLE = (
         group=Group.SEQUENCE,
         better="lower",
         words=Words("distance from the plan", "more", "less"),
-        roles=Role.TREND | Role.PRINTED_AT_ASSEMBLY,
+        roles=Role.TREND | Role.SHIFT_AT_ASSEMBLY | Role.PRINTED_AT_ASSEMBLY,
     ),
     Kpi(
         key="window_excess",

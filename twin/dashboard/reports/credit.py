@@ -6,6 +6,7 @@ from dash import html
 
 from twin.analysis.before_after import Span
 from twin.analysis.comparing import words
+from twin.analysis.comparing.record import Comparison
 from twin.analysis.comparing.runs import compare_runs
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
@@ -41,9 +42,12 @@ def labels_of(requests: list[RunRequest], scenario: Scenario, in_full: bool = Fa
 
 
 def credit_mark(
-    requests: tuple[RunRequest, RunRequest], spans: tuple[Span, Span], wait: float
+    whole: Comparison,
+    requests: tuple[RunRequest, RunRequest],
+    spans: tuple[Span, Span],
+    wait: float,
 ) -> html.Details | None:
-    """What each buffer brings. None unless the second run changes the strategies of both."""
+    """What each buffer brings. None unless the strategies of both change, to a clear effect."""
     baseline, (before, after) = requests[0], spans
     scenario = services().catalog.load(baseline.scenario)
     old, new = (steering_of(request, scenario) for request in requests)
@@ -52,10 +56,10 @@ def credit_mark(
     can_run_alone = old.sequence_strategy and new.sequence_strategy not in (None, RECORDED)
     if not (changes_both and can_run_alone and scenario.plant.body_buffer.exists):
         return None
-    if before.run.stopped or after.run.stopped:
+    if not (whole.better or whole.worse):
         return None
     request = replace(baseline, sequence_strategy=new.sequence_strategy)
     label = steering_of(request, scenario).label
     alone = Span(label, services().runs.get(request, wait).trends, before.days)
-    credit = words.credit(compare_runs(before, alone), compare_runs(alone, after))
+    credit = words.credit(compare_runs(before, alone), compare_runs(alone, after), whole)
     return mark("Which buffer earns it", credit)

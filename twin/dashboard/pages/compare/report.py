@@ -93,7 +93,7 @@ def _runs_report(
     credit = None
     if at == "assembly":
         pair = (requests[baseline], requests[judged]), (spans[baseline], spans[judged])
-        credit = credit_mark(*pair, wait)
+        credit = credit_mark(comparison, *pair, wait)
     box = verdict_box(
         headline,
         subject,

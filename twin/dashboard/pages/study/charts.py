@@ -10,7 +10,7 @@ from twin.dashboard.components.blocks import card, term
 from twin.server.run_request import RunRequest
 from twin.studies.labels import COLUMNS, value_label, variable_label
 from twin.studies.plan import Study
-from twin.studies.results import Result, kpi_of, margin
+from twin.studies.results import StudyResult, kpi_of, margin
 
 STUDY_CHART = "study-chart"
 """The `type` in each chart's id. A point's `customdata` is the query of its run."""
@@ -18,7 +18,7 @@ STUDY_CHART = "study-chart"
 _SHADES = [[0, "#e3edf7"], [1, "#6fa3d6"]]
 
 
-def run_query(study: Study, common: RunRequest, result: Result) -> str | None:
+def run_query(study: Study, common: RunRequest, result: StudyResult) -> str | None:
     if result.gap:
         return None
     changes = tuple(study.plant_changes(result.point.texts))
@@ -29,7 +29,7 @@ def run_query(study: Study, common: RunRequest, result: Result) -> str | None:
 
 
 def kpi_cards(
-    study: Study, common: RunRequest, results: list[Result], column: str, height: int
+    study: Study, common: RunRequest, results: list[StudyResult], column: str, height: int
 ) -> list[html.Section]:
     kpi = kpi_of(column)
     by_strategy = {
@@ -65,7 +65,11 @@ def _axis(study: Study, number: int) -> dict:
 
 
 def _curves(
-    study: Study, common: RunRequest, by_strategy: dict[str, list[Result]], column: str, height: int
+    study: Study,
+    common: RunRequest,
+    by_strategy: dict[str, list[StudyResult]],
+    column: str,
+    height: int,
 ) -> dcc.Graph:
     kpi, traces = kpi_of(column), []
     for number, (label, results) in enumerate(by_strategy.items(), 1):
@@ -93,7 +97,7 @@ def _curves(
 def _heat_map(
     study: Study,
     common: RunRequest,
-    results: list[Result],
+    results: list[StudyResult],
     column: str,
     bounds: tuple[float, float],
     height: int,

@@ -7,29 +7,31 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from twin.analysis.comparing import words
 from twin.analysis.comparison import K_STUDY
-from twin.base.wording import counted
+from twin.analysis.kpis import Group
+from twin.base.wording import counted, sentence_case
 from twin.dashboard.components.blocks import card, grid, notice, table
 from twin.dashboard.components.pickers import LEANS
 from twin.dashboard.pages.study.charts import kpi_cards
 from twin.dashboard.pages.study.studies import Studies
 from twin.dashboard.pages.study.view import StudyView
-from twin.dashboard.reports.assumed import assumed_line
+from twin.dashboard.reports.assumed import assumed_mark
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import PageReport
 from twin.dashboard.reports.trade_off import trade_off_cards
+from twin.dashboard.reports.verdict import mark, method_mark, verdict_box
 from twin.plant.settings.plant import Rates
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query
 from twin.server.services import services
-from twin.studies.labels import COLUMNS, value_label, variable_label
+from twin.studies.labels import COLUMNS, HEADLINE_COLUMNS, value_label, variable_label
 from twin.studies.plan import Study
 from twin.studies.questions import QUESTIONS, question_of
-from twin.studies.results import AT_ASSEMBLY, Result, kpi_of, margin, results_of, study_frame
+from twin.studies.results import AT_ASSEMBLY, StudyResult, kpi_of, margin, results_of, study_frame
 from twin.studies.verdict import study_verdict
 
-_ALWAYS_SHOWN = ("aabs", "assembly_violation_weight", "assembly_in_sequence", "lost_cars")
 _REDRAW_SECONDS = 1
 _ROWS_SHOWN = 200
 
@@ -48,18 +50,21 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> PageR
     report = PageReport(f"Study of {label}: {' and '.join(names)}", about, link)
     time = _duration(studies.seconds_left(study, known))
     if done == runs:
-        report.body = _verdict(study, results, view, rates_of(query, study.scenario.plant))
+        rates = rates_of(query, study.scenario.plant)
+        report.body = _verdict(report, study, results, view, rates)
     elif view.runs:
         bar = html.Progress(value=str(done), max=str(runs), className="screen-only")
-        words = html.Span(f"{done:,} of {runs:,} runs are done; {time} to go.")
-        report.body, report.is_growing = [notice(html.Div([words, bar], className="row"))], True
+        state = html.Span(f"{done:,} of {runs:,} runs are done; {time} to go.")
+        report.body, report.is_growing = [notice(html.Div([state, bar], className="row"))], True
     else:
         earlier = f" {done:,} more are known already." * bool(done)
         estimate = f"This takes {counted(runs - done, 'run')}, {time}.{earlier} Press Start."
         report.body = [notice(estimate)]
     if done:
         has_stops = any(each.mean("lost_cars") > 0 for each in results)
-        usual = (column for column in _ALWAYS_SHOWN if has_stops or column != "lost_cars")
+        usual = (
+            each for each in HEADLINE_COLUMNS if has_stops or kpi_of(each).group is not Group.STOPS
+        )
         columns = list(dict.fromkeys([view.column, *usual]))
         drawn = columns[:4] if len(study.axes) == 1 else columns[:2]
         cards = [each for c in drawn for each in kpi_cards(study, view.common, results, c, 250)]
@@ -86,7 +91,7 @@ def _measures_card(report: PageReport, study: Study, view: StudyView, wait: floa
     header = ["Figure", "Meaning", f"As the plant is, with {study.label(study.strategies[0])}"]
     return card(
         "What the study will measure",
-        table(header, list(map(row, dict.fromkeys([view.column, *_ALWAYS_SHOWN]))), 2),
+        table(header, list(map(row, dict.fromkeys([view.column, *HEADLINE_COLUMNS]))), 2),
         note="Each gets a chart over the values above. A question at the top starts at once.",
     )
 
@@ -107,12 +112,21 @@ def _duration(seconds: float) -> str:
     return f"about {seconds / 60:.0f} min" if seconds < 5400 else f"about {seconds / 3600:.1f} h"
 
 
-def _verdict(study: Study, results: list[Result], view: StudyView, rates: Rates) -> list[Any]:
-    answer, facts = study_verdict(study, results, view.column, rates)
-    words = [html.P(answer), html.P(" ".join(facts), className="fact")]
-    assumed = assumed_line(study.scenario, view.common.scenario)
-    warnings = [notice(each, "warning") for each in study.misfits]
-    return [html.Div([*words, assumed], className="headline"), *warnings]
+def _verdict(
+    report: PageReport, study: Study, results: list[StudyResult], view: StudyView, rates: Rates
+) -> list[Any]:
+    verdict = study_verdict(study, results, view.column, rates)
+    comparison, fact = verdict.comparison, " ".join(verdict.facts)
+    report.verdict = [verdict.headline, fact, *verdict.details]
+    box = verdict_box(
+        verdict.headline,
+        sentence_case(words.subject(comparison)) if comparison else None,
+        assumed_mark(study.scenario, view.common.scenario),
+        method_mark(comparison) if comparison else None,
+        mark("What it is worth", *verdict.details),
+        fact=fact,
+    )
+    return [box, *(notice(each, "warning") for each in study.misfits)]
 
 
 def _closer_look(
@@ -137,9 +151,9 @@ def _closer_look(
 
 
 def _table_card(
-    report: PageReport, study: Study, results: list[Result], columns: list[str]
+    report: PageReport, study: Study, results: list[StudyResult], columns: list[str]
 ) -> html.Section:
-    def cell(result: Result, column: str) -> Any:
+    def cell(result: StudyResult, column: str) -> Any:
         kpi, half = kpi_of(column), float(margin(result.values(column)))
         if not len(result.runs):
             return ""

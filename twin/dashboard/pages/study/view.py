@@ -5,6 +5,7 @@ from typing import Self
 
 from twin.base.errors import InputError
 from twin.base.limits import MAX_SLOTS
+from twin.control.replays import leaves_no_choice
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components.page_link import PageLink, Parameter, Parameters, Repeated, is_on
@@ -86,7 +87,7 @@ class StudyView:
                 f"The page varies one or two settings, and shows {', '.join(COLUMNS)}."
             )
         return cls(
-            common,
+            replace(common, steer=leaves_no_choice(catalog.load(common.scenario))),
             tuple(dict.fromkeys(map(Strategy.parse, keys))),
             varied or ((first, usual_values(first, plant)),),
             link.replications,
@@ -101,4 +102,5 @@ class StudyView:
             self.strategies,
             self.replications,
             self.common.sequence_strategy,
+            self.common.steer,
         )

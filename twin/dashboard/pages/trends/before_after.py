@@ -41,11 +41,11 @@ def before_after(report: PageReport, before: Span, after: Span) -> list[Any]:
     return [
         mark(_LEGEND, legend, _papers_test(before, after)),
         grid(
+            _regression(report, spans, "aABS", "cars a batch"),
+            _regression(report, spans, "Index width", "positions"),
             *_daily_aabs(report, spans),
             _changeovers(report, spans),
             _tests(report, spans),
-            _regression(report, spans, "aABS", "cars a batch"),
-            _regression(report, spans, "Index width", "positions"),
             *_worsening(report, spans),
         ),
     ]
@@ -95,7 +95,7 @@ def _daily_aabs(report: PageReport, spans: dict[str, Span]) -> list[html.Section
         ),
         card(
             "Mean daily aABS, with its standard error",
-            _spread_chart(frame, "Sequence", "Period", "cars a batch", height=290),
+            _spread_chart(frame, "Sequence", "Period", "cars a batch", height=220),
         ),
     ]
 
@@ -156,12 +156,15 @@ def _regression(report: PageReport, spans: dict[str, Span], title: str, unit: st
         charts.axis(f"{side} ({unit})", range=bounds, hoverformat=".2f") for side in SIDES
     )
     per = "day; above" if title == "aABS" else "due date; below"
+    reading = (
+        f"One point per {per} the dashed line is better. The fit is an orthogonal regression, "
+        "and p tests its slope against 1."
+    )
     return card(
         f"{title}, leaving against entering",
-        charts.chart([*traces, identity], x_axis, y_axis, height=300),
+        charts.chart([*traces, identity], x_axis, y_axis, height=320),
         report.table(f"{key}-regression", pd.DataFrame(rows, columns=["Period", *_LINE]), _LINE),
-        note=f"One point per {per} the dashed line is better. The fit is an orthogonal regression, "
-        "and p tests its slope against 1.",
+        html.P(reading, className="note"),
     )
 
 

@@ -68,7 +68,8 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Page
     if view.compares_days:
         untypical_days = _untypical_days(view, before, after)
     else:
-        credit = credit_mark((view.baseline_request, view.request), (before, after), wait)
+        requests = (view.baseline_request, view.request)
+        credit = credit_mark(comparison, requests, (before, after), wait)
     drift, model_mark = _model_check(run.run.scenario, view)
     box = verdict_box(
         headline,

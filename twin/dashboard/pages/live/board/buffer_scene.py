@@ -1,21 +1,18 @@
 """One moment of one live buffer, in the terms of the player's picture and panels."""
 
+from twin.analysis.kpis import Kpi, Role, with_role
 from twin.base.moment import Moment
 from twin.dashboard.pages.live.board.ahead import what_comes
 from twin.dashboard.pages.live.board.listening import listening
 from twin.dashboard.pages.live.reported import car_key, rules_elsewhere
 from twin.dashboard.player.facts import Json, car_facts, kpi_facts
 from twin.live.plant_view import PlantView
-from twin.live.protocol.places import BODY, SEQUENCE
+from twin.live.protocol.places import BODY
 from twin.live.steps import Step
 from twin.live.watching.held_cars import held_in
 from twin.live.watching.shift import Shift
 from twin.live.working_hours import worked_between
 
-_KPIS_SHOWN = {
-    BODY: ("cars", "abs", "aabs", "cpc", "colors_per_window", "violations", "lds"),
-    SEQUENCE: ("cars", "in_sequence", "displacement", "violations", "violation_weight", "lds"),
-}
 _HITS_SHOWN = 30
 
 
@@ -50,6 +47,11 @@ def car_that_left(view: PlantView, shift: Shift, place: int) -> Json:
     )
 
 
+def shift_kpis(buffer: str) -> list[Kpi]:
+    """The KPIs that are shown for a shift at one buffer."""
+    return with_role(Role.SHIFT_AT_BODY_BUFFER if buffer == BODY else Role.SHIFT_AT_ASSEMBLY)
+
+
 def rule_breaks(view: PlantView, shift: Shift) -> list[Json]:
     """The shift's cars that broke a rule which counts here, newest first."""
     elsewhere = rules_elsewhere(view)
@@ -68,7 +70,7 @@ def _shift(view: PlantView, shift: Shift, left_out: tuple[str, ...]) -> Json:
     return {
         "start": shift.start,
         "complete": shift.complete,
-        "kpis": [kpi_facts(key) for key in _KPIS_SHOWN[view.name] if key not in left_out],
+        "kpis": [kpi_facts(kpi.key) for kpi in shift_kpis(view.name) if kpi.key not in left_out],
         "entering": shift.entering,
         "leaving": shift.leaving,
         "hits": hits[:_HITS_SHOWN],
