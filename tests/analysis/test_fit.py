@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.benchmarks.fit import as_totals, logged_in, mean_aabs
+from tests.builders import changed
 from tests.foreign_shops import booths_by_color
 from twin.analysis.fit.fitting import fit_paint_shop
 from twin.analysis.fit.words import settings_frame, verdict
@@ -14,7 +15,7 @@ from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.files.write.export import write_scenario
-from twin.plant.settings.plant import PaintShopSettings
+from twin.plant.settings.plant import PaintShopSettings, Plant
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.built_in.paint_log import with_paint_log
 from twin.simulation.engine import run_scenario
@@ -88,3 +89,20 @@ def test_the_command_writes_the_scenarios_plant_with_the_fitted_shop(tmp_path):
     assert (plant.body_buffer, plant.shifts) == (days.plant.body_buffer, days.plant.shifts)
     assert (plant.paint_shop.paint_lanes, plant.paint_shop.fit_error > 0) == (3, True)
     assert "(synthetic)" in (tmp_path / "fit.html").read_text()
+
+
+def test_a_fit_that_drops_most_of_its_log_is_not_good(tmp_path):
+    days = generate(DemoSettings(seed=11, days=10, cars_per_day=300))
+    totals = as_totals(logged_in(days, PaintShopSettings()), None)
+    untimed = replace(totals, orders=replace(days.orders, arrival=None), plant=Plant())
+
+    def fit_as_read(scenario):
+        log = replace(scenario.paint_log, input_times=scenario.arrivals)
+        write_scenario(replace(scenario, paint_log=log), tmp_path / "plant.zip")
+        return fit_paint_shop(read_scenario(tmp_path / "plant.zip"))
+
+    fit = fit_as_read(untimed)
+    assert (fit.grade, len(fit.days)) == ("poor", 4)
+    assert "leave out 60% of the log" in verdict(fit)
+    fit = fit_as_read(changed(untimed, rates={"cars_a_day": 300}, calendar={"days": "Mon-Fri"}))
+    assert (fit.dropped, len(fit.days)) == (0, 10)

@@ -12,6 +12,8 @@ from twin.analysis.trends import Trends
 from twin.base import clock
 from twin.control.strategies import Strategy
 from twin.plant.orders import NO_DUE_DATE
+from twin.plant.settings.assumptions import assumed_note, assumptions_in
+from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 
@@ -68,3 +70,20 @@ def test_other_shops_keep_what_was_told_and_include_one_without_a_primer_buffer(
     shops = other_shops(changed(WEEK, paint_shop={"paint_lanes": 1}).plant.paint_shop)
     assert {shop.paint_lanes for shop in shops} == {1}
     assert not all(shop.has_primer_buffer for shop in shops)
+
+
+def test_a_year_has_the_calendars_days_unless_they_are_told():
+    six_days = changed(WEEK, calendar={"days": "Mon-Sat"})
+    assert savings_of(six_days).a_year.cars == 276 * savings_of(WEEK).day.cars
+    assert savings_of(changed(six_days, rates={"days_a_year": 230})).days_a_year == 230
+
+
+def test_a_day_on_the_clock_that_is_not_the_years_day_is_named():
+    untimed = replace(with_orders(arrival=None), plant=Plant())
+    assert assumptions_in(untimed)[-1].words == "a takt of 90 s, which makes 960 cars a day"
+    assert "clock runs at 960 cars a day" in savings_of(untimed).year_basis
+    by_takt = changed(untimed, calendar={"hours": "6-14"}, body_buffer={"takt_seconds": 120})
+    assert savings_of(by_takt).day == (240, "calendar")
+    for told in (changed(untimed, rates={"cars_a_day": 200}), by_takt, WEEK):
+        assert "clock" not in savings_of(told).year_basis
+        assert "takt" not in assumed_note(told)

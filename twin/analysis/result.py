@@ -123,7 +123,7 @@ class Measured:
             starved, held = (
                 int(np.diff(paces[key], prepend=0)[events].sum()) for key in ("starved", "held")
             )
-        takt = self.run.scenario.plant.body_buffer.takt / clock.MINUTE
+        takt = self.run.scenario.takt / clock.MINUTE
         return measure_line(Waits(starved, held, takt))
 
     @property

@@ -5,7 +5,13 @@ from typing import Self
 
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Kpis
-from twin.analysis.working_day import ASK_FOR_CARS_A_DAY, WorkingDay, usual_day
+from twin.analysis.working_day import (
+    ASK_FOR_CARS_A_DAY,
+    WorkingDay,
+    days_a_year,
+    other_clock,
+    usual_day,
+)
 from twin.base.wording import roughly
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Rates
@@ -32,6 +38,7 @@ class Savings:
     cars: float
     day: WorkingDay | None
     rates: Rates
+    scenario: Scenario
 
     @classmethod
     def of(cls, baseline: Span, other: Span, rates: Rates) -> Self | None:
@@ -50,7 +57,12 @@ class Savings:
 
         cost, baseline_cost = amounts("changeover_cost")
         units = baseline_cost - cost if scenario.plant.changeovers else None
-        return cls(*amounts("changeovers"), units, cars, usual_day(scenario, rates), rates)
+        day = usual_day(scenario, rates)
+        return cls(*amounts("changeovers"), units, cars, day, rates, scenario)
+
+    @property
+    def days_a_year(self) -> int:
+        return days_a_year(self.scenario.plant, self.rates)
 
     @property
     def saved(self) -> int:
@@ -93,14 +105,17 @@ class Savings:
         """What `a_year` rests on, or else the question that it needs answered."""
         if self.day is None:
             return ASK_FOR_CARS_A_DAY
-        return f"That is at {self.day}, and {self.rates.days_a_year} working days a year."
+        basis = f"That is at {self.day}, and {self.days_a_year} working days a year"
+        if self.scenario.plant.calendar.days and not self.rates.is_told("days_a_year"):
+            basis += ": those of your calendar, with at least six weeks off"
+        return f"{basis}. {other_clock(self.scenario, self.day)}".strip()
 
     @property
     def a_year(self) -> Self | None:
         """The same savings for a year's cars. None while nobody knows how many cars a day has."""
         if self.day is None:
             return None
-        cars = self.rates.days_a_year * self.day.cars
+        cars = self.days_a_year * self.day.cars
         scale = cars / self.cars
         changeovers = round(self.changeovers * scale)
         return replace(

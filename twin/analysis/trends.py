@@ -46,7 +46,7 @@ class Trends:
         if (place, period) not in self._frames:
             by_period = self.kpis_by_period(place, period)
             keys, kpis = list(by_period), by_period.values()
-            shifts = len(self._plant.shifts)
+            shifts = len(self._plant.shift_offsets)
             dates = [divmod(key, shifts) if period == "shift" else (key, -1) for key in keys]
             rows = [
                 {"day": day, "shift": shift + 1}
@@ -96,7 +96,7 @@ class Trends:
         """For each time, its period's index in `frame`."""
         days = production_days(times, self._plant)
         if period == "shift":
-            return days * len(self._plant.shifts) + shift_numbers(times, self._plant)
+            return days * len(self._plant.shift_offsets) + shift_numbers(times, self._plant)
         return monday_of(days) if period == "week" else days
 
     @cached_property

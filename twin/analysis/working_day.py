@@ -10,9 +10,10 @@ from twin.base.compiled import Array
 from twin.plant.logs.events import ENTER
 from twin.plant.orders import NO_DUE_DATE, Orders
 from twin.plant.scenario import Scenario
-from twin.plant.settings.plant import Rates
+from twin.plant.schedule import scheduled_cars_a_day
+from twin.plant.settings.plant import Plant, Rates
 
-Source = Literal["setting", "arrivals", "due_dates"]
+Source = Literal["setting", "arrivals", "calendar", "due_dates"]
 ASK_FOR_CARS_A_DAY = (
     "For a year's figures, say how many cars a day you build (rates.cars_a_day): the orders have "
     "neither arrival times nor daily due dates."
@@ -21,9 +22,11 @@ ASK_FOR_CARS_A_DAY = (
 _SOURCES: dict[Source, str] = {
     "setting": "as you told",
     "arrivals": "going by the cars' times",
+    "calendar": "going by your takt and working hours",
     "due_dates": "going by the due dates",
 }
 _STUB_SHARE = 0.25  # of a usual day: fewer cars are the rest of a day that the file cuts off
+_SAME_SIZE = 0.05  # the share by which two days may differ
 _WIDEST_GAP = 4  # days between due dates: more than a long weekend, and they stand for weeks
 
 
@@ -41,10 +44,34 @@ def usual_day(scenario: Scenario, rates: Rates) -> WorkingDay | None:
         return WorkingDay(rates.cars_a_day, "setting")
     log = scenario.events
     times = scenario.orders.arrival if log is None else log["time"][log["kind"] == ENTER]
+    if times is None and scenario.plant.calendar.hours and _has_a_told_takt(scenario):
+        return WorkingDay(scheduled_cars_a_day(scenario.plant), "calendar")
     if times is None:
         return _by_due_dates(scenario.orders)
     sizes = np.unique(production_days(times, scenario.plant), return_counts=True)[1]
     return WorkingDay(float(sizes[_are_whole(sizes)].mean()), "arrivals")
+
+
+def days_a_year(plant: Plant, rates: Rates) -> int:
+    """The working days of a year: as told, else by the calendar, else the usual number."""
+    if rates.is_told("days_a_year"):
+        return rates.days_a_year
+    return plant.calendar.days_a_year or rates.days_a_year
+
+
+def other_clock(scenario: Scenario, day: WorkingDay) -> str:
+    """A sentence if the simulation's days have other sizes than `day`; else an empty text."""
+    cars = scheduled_cars_a_day(scenario.plant)
+    if not scenario.is_scheduled or abs(cars / day.cars - 1) <= _SAME_SIZE:
+        return ""
+    return (
+        f"The orders have no times, and the twin's clock runs at {cars:,.0f} cars a day, so its "
+        "days are not yours. Tell the cars a day in the set-up, and they will be."
+    )
+
+
+def _has_a_told_takt(scenario: Scenario) -> bool:
+    return scenario.plant.body_buffer.is_told("takt_seconds")
 
 
 def _are_whole(sizes: Array) -> Array:

@@ -25,6 +25,11 @@ def scheduled_takt(plant: Plant) -> int:
     return min(takt, even) if plant.body_buffer.is_told("takt_seconds") else even
 
 
+def scheduled_cars_a_day(plant: Plant) -> float:
+    """How many cars a working day of the schedule has."""
+    return plant.rates.cars_a_day or plant.working_time.per_day / plant.body_buffer.takt
+
+
 def scheduled_times(plant: Plant, first_day: int, cars: Array) -> Array:
     """The arrival times of the cars with these numbers. Car 0 starts the day number `first_day`."""
     takt, cars_a_day, working = scheduled_takt(plant), plant.rates.cars_a_day, plant.working_time

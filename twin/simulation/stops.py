@@ -11,6 +11,7 @@ from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, SHOPS, Stop
 from twin.plant.scenario import Scenario
 
 _PAUSE_SLACK = 3  # takts: a log of stops is rounded, and cars take a while to come
+_SHORTEST_BREAK = 15 * clock.MINUTE
 _MOST_LATER_BEATS = 2_000_000
 
 
@@ -51,6 +52,17 @@ def beats_of(scenario: Scenario) -> Array:
             times = times[(start <= times) & (times < end)]
             beats = np.insert(beats, place, times[scenario.plant.working_time.is_working(times)])
     return beats
+
+
+def working_ticks(scenario: Scenario, start: int, end: int) -> int:
+    """How much of a period is working time: by the calendar, and by when the cars come."""
+    beats, takt = np.maximum.accumulate(beats_of(scenario)), scenario.takt
+    pauses = np.flatnonzero(np.diff(beats) > max(_SHORTEST_BREAK, _PAUSE_SLACK * takt))
+    working = scenario.plant.working_time
+    idle = working.between(
+        (beats[pauses] + takt).clip(start, end), beats[pauses + 1].clip(start, end)
+    )
+    return working.between(start, end) - int(idle.sum())
 
 
 def later_beats(scenario: Scenario, stops: tuple[Stop, ...], script: Array) -> Array:

@@ -12,6 +12,7 @@ from twin.plant.rules.formula import Formula
 from twin.plant.scenario import Scenario
 from twin.simulation.engine import Progress, branch_run
 from twin.simulation.run import Run
+from twin.simulation.stops import working_ticks
 
 _LONGEST_MINUTES = 10_000_000
 
@@ -55,6 +56,13 @@ class WhatIf:
         weight = max((each.weight for each in rules), default=1)
         rule = Constraint(name, when, 0, 1, weight=weight, hard=True, since=start, until=end)
         return replace(scenario, constraints=(*rules, rule))
+
+    def working_minutes(self, run: Run) -> float | None:
+        """How many of its minutes fall in working time; None if it has no end or nothing lasts."""
+        start, end = self._period(run)
+        if end is None or not (self.lock or self.block or self.stop or self.short):
+            return None
+        return working_ticks(run.scenario, start, end) / clock.MINUTE
 
     def _period(self, run: Run) -> tuple[int, int | None]:
         """When the change starts and ends; the end is None if it lasts.

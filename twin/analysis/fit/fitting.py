@@ -21,6 +21,8 @@ from twin.simulation.engine import Progress
 Grade = Literal["good", "fair", "poor"]
 GOOD, FAIR = 0.05, 0.10
 """The largest mean error of the daily aABS. The pattern may differ by twice as much."""
+MOST_DROPPED = 0.5
+"""A fit that had to leave out this share of its log is poor, however well it meets the rest."""
 SETTINGS = (
     "paint_lanes", "batch_limit", "repaint_rate", "rework_turns", "rework_limit", "primer_lanes",
     "primer_lane_slots", "primer_fill", "primer_entry", "primer_pick",
@@ -44,6 +46,8 @@ class Fit:
     """From totals: for each setting that they cannot settle, the values that do as well."""
     pattern_error: float | None
     """From passes: beyond what chance gives, the share of them that the model treats otherwise."""
+    dropped: float = 0
+    """The share of the log's passes that lie on days which could not be used."""
 
     @property
     def plant(self) -> Plant:
@@ -57,6 +61,8 @@ class Fit:
 
     @property
     def grade(self) -> Grade:
+        if self.dropped >= MOST_DROPPED:
+            return "poor"
         worst = max(self.error("after"), (self.pattern_error or 0) / 2)
         return "good" if worst <= GOOD else "fair" if worst <= FAIR else "poor"
 
@@ -121,7 +127,12 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
         ours = Pattern.mean(by_seed)
         chance = float(np.mean([ours.distance(each) for each in by_seed]))
         pattern_error = max(ours.distance(_pattern(passes, colors, later)) - chance, 0)
-    return Fit(scenario, shop, pd.DataFrame(days), tuple(read), alike, pattern_error)
+    if totals_only:
+        is_used = np.repeat(np.isin(log.totals["day"], periods), log.totals["passes"])
+    else:
+        is_used = np.isin(keys[passes["car"]], periods)
+    dropped = 1 - float(is_used.mean())
+    return Fit(scenario, shop, pd.DataFrame(days), tuple(read), alike, pattern_error, dropped)
 
 
 def _periods(scenario: Scenario, passes: Array) -> tuple[Array, dict[int, str]]:

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from twin.analysis.fit.fitting import GOOD, SETTINGS, Fit
+from twin.analysis.fit.fitting import GOOD, MOST_DROPPED, SETTINGS, Fit
 from twin.base.wording import counted
 
+_DROPPED_NAMED = 0.1  # of the log
 _TRUST = {
     "good": "Its paint batches can be trusted to about that.",
     "fair": "Use it to rank strategies, and take its batches as rough.",
@@ -22,7 +23,11 @@ def verdict(fit: Fit) -> str:
         f"The fit is {fit.grade}. On {held_out} that it has not seen, it misses the cars per "
         f"paint batch by {fit.error('after'):.1%}, against {fit.error('before'):.1%} before."
     ]
-    if fit.alike and fit.grade != "poor":
+    if fit.dropped >= _DROPPED_NAMED:
+        sentences.append(_what_was_dropped(fit))
+    if fit.dropped >= MOST_DROPPED:
+        sentences.append("Do not take the twin's batches as a forecast.")
+    elif fit.alike and fit.grade != "poor":
         sentences.append(
             f"Daily totals cannot tell apart: {', '.join(fit.alike)}. So it may miss by more under "
             "another strategy. Enter the settings that you know, or bring a log of passes."
@@ -35,6 +40,15 @@ def verdict(fit: Fit) -> str:
             "passes."
         )
     return " ".join(sentences)
+
+
+def _what_was_dropped(fit: Fit) -> str:
+    words = f"It had to leave out {fit.dropped:.0%} of the log, whose days do not match the cars'."
+    if fit.scenario.is_scheduled:
+        words += (
+            " The orders have no times: tell the cars a day and the working days, and fit again."
+        )
+    return words
 
 
 def settings_frame(fit: Fit) -> pd.DataFrame:

@@ -7,13 +7,13 @@ from dash import html
 from twin.base.wording import counted
 from twin.dashboard.reports.verdict import mark
 from twin.plant.scenario import Scenario
-from twin.plant.settings.assumptions import assumed_sentence, assumptions
+from twin.plant.settings.assumptions import assumed_sentence, assumptions_in
 from twin.server.live_plants import REAL
 
 
 def assumed_mark(scenario: Scenario, key: str | None = None) -> html.Details | None:
     """A mark such as "6 things assumed", which unfolds `assumed_line`. None if all was told."""
-    count = len(assumptions(scenario.plant, scenario.events is not None))
+    count = len(assumptions_in(scenario))
     return mark(f"{counted(count, 'thing')} assumed", assumed_line(scenario, key))
 
 
@@ -22,7 +22,7 @@ def assumed_line(scenario: Scenario, key: str | None = None) -> html.P | None:
 
     With the scenario's `key`, it links to the set-up.
     """
-    assumed = assumptions(scenario.plant, scenario.events is not None)
+    assumed = assumptions_in(scenario)
     if not assumed:
         return None
     in_files = f" Set them in plant.toml: {', '.join(each.setting for each in assumed)}."

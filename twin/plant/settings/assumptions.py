@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from twin.base.wording import counted
+from twin.plant.scenario import Scenario
+from twin.plant.schedule import scheduled_cars_a_day
 from twin.plant.settings.buffers import LaneSettings
 from twin.plant.settings.plant import PaintShopSettings, Plant
 
-Part = Literal["before_paint", "paint_shop", "after_paint", "swaps"]
+Part = Literal["before_paint", "paint_shop", "after_paint", "swaps", "cars_a_day"]
 """The parts of a line. Each has its question in the set-up."""
 
 
@@ -35,6 +37,18 @@ def assumptions(plant: Plant, replay: bool = False) -> list[Assumption]:
     return assumed
 
 
+def assumptions_in(scenario: Scenario) -> list[Assumption]:
+    """What is assumed about a scenario's plant, and about the takt if that times its cars."""
+    plant = scenario.plant
+    assumed = assumptions(plant, replay=scenario.events is not None)
+    is_pace_told = plant.body_buffer.is_told("takt_seconds") or plant.rates.is_told("cars_a_day")
+    if scenario.is_scheduled and not is_pace_told:
+        takt, cars = plant.body_buffer.takt_seconds, scheduled_cars_a_day(plant)
+        words = f"a takt of {takt:g} s, which makes {cars:,.0f} cars a day"
+        assumed.append(Assumption("cars_a_day", words, "body_buffer.takt_seconds"))
+    return assumed
+
+
 def assumed_sentence(assumed: Sequence[Assumption]) -> str:
     """One sentence that lists what is assumed, or an empty text if nothing is."""
     if not assumed:
@@ -42,9 +56,11 @@ def assumed_sentence(assumed: Sequence[Assumption]) -> str:
     return f"Assumed, not told: {'; '.join(each.words for each in assumed)}."
 
 
-def assumed_note(plant: Plant, replay: bool = False) -> str:
+def assumed_note(subject: Scenario | Plant, replay: bool = False) -> str:
     """What is assumed, and the keys that set it in plant.toml; an empty text if nothing is."""
-    assumed = assumptions(plant, replay)
+    assumed = (
+        assumptions(subject, replay) if isinstance(subject, Plant) else assumptions_in(subject)
+    )
     if not assumed:
         return ""
     keys = ", ".join(each.setting for each in assumed)

@@ -43,11 +43,12 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Pag
     report.offers = {"The what-if as a scenario": f"/_twin/download/run.zip?{request.query}"}
     comparison = compare_what_if(original.trends, branch.trends, what_if)
     headline, subject = words.headline(comparison), sentence_case(words.subject(comparison))
-    facts = []
+    worked = _part_in_working_time(what_if, original)
+    facts = [] if worked is None else [_share_of_work(worked, what_if.minutes or 0)]
     if what_if.short:
         facts.append(shortage_verdict(original, branch))
     if what_if.stop:
-        facts.append(_cost_of_stop(original, branch))
+        facts.append(_cost_of_stop(original, branch, worked))
     taker = what_if.strategy
     after_paint = taker and plant.sequence_buffer.exists and taker.kind.sequence_strategy
     if taker and after_paint and after_paint != branch.sequence_strategy:
@@ -69,12 +70,25 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Pag
     return report
 
 
-def _cost_of_stop(original: Computed, branch: Computed) -> str:
+def _part_in_working_time(what_if: WhatIf, original: Computed) -> int | None:
+    """The minutes of a what-if that are working time. None if all are, or if it has no end."""
+    worked = what_if.working_minutes(original.run)
+    return None if worked is None or round(worked) == what_if.minutes else round(worked)
+
+
+def _share_of_work(worked: int, minutes: int) -> str:
+    share = f"Only {worked:,}" if worked else "None"
+    return f"{share} of these {minutes:,} min {'is' if worked == 1 else 'are'} working time."
+
+
+def _cost_of_stop(original: Computed, branch: Computed, worked: int | None = None) -> str:
+    """The cars that a stop costs. `worked` are its minutes in working time, if it has others."""
     before, after = original.line_kpis(), branch.line_kpis()
     more = {key: (after[key] or 0) - (before[key] or 0) for key in after}
     if more["lost_cars"] <= 0:
-        absorbs = original.run.scenario.plant.body_buffer.exists
-        return "The buffer absorbs the stop: no car is lost." if absorbs else "No car is lost."
+        if not original.run.scenario.plant.body_buffer.exists or worked == 0:
+            return "No car is lost."
+        return f"The buffer absorbs {'the stop' if worked is None else 'those'}: no car is lost."
     waits = {
         "starved_minutes": "the Paint Shop has no car",
         "held_minutes": "the Body Shop has no room",
