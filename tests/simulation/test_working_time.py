@@ -1,17 +1,20 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.builders import START, changed, order, scenario_of
-from tests.plant.test_calendar import TWO_SHIFTS, at
+from tests.plant.test_calendar import TWO_SHIFTS, at, plant_with
 from tests.simulation.test_invariants import assert_obeys_physics
 from twin.analysis.periods import production_days
 from twin.base import clock
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
+from twin.files.read.review import reviewed
 from twin.files.read.scenario import read_scenario
-from twin.files.write.export import write_scenario
+from twin.files.write.export import plant_bytes, write_scenario
 from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.logs.stops import SHOPS, Stop
 from twin.simulation.engine import run_scenario
@@ -97,3 +100,44 @@ def test_a_calendar_is_saved_whole(tmp_path, name):
     again = read_scenario(tmp_path / name)
     assert again.plant.told == scenario.plant.told
     assert again.fingerprint == scenario.fingerprint != CARS.fingerprint
+
+
+def workbook_with(tmp_path, plant_rows):
+    with pd.ExcelWriter(tmp_path / "plant.xlsx") as book:
+        pd.DataFrame({"color": ["red", "blue"]}).to_excel(book, sheet_name="orders", index=False)
+        pd.DataFrame(map(pd.Series, plant_rows)).to_excel(
+            book, sheet_name="plant", index=False, header=False
+        )
+    return read_scenario(tmp_path / "plant.xlsx")
+
+
+def test_a_sheet_gives_the_calendar_in_one_cell_or_in_several(tmp_path):
+    rows = [["days", "Mon-Fri"], ["hours", *TWO_SHIFTS["hours"]], ["holidays", date(2024, 5, 9)]]
+    assert workbook_with(tmp_path, rows).plant.calendar == plant_with(**TWO_SHIFTS).calendar
+
+
+def test_a_plants_own_sheet_about_its_days_and_hours_is_still_ignored(tmp_path):
+    scenario = workbook_with(tmp_path, [["Site", "North"], ["Days", "Mon-Fri"], ["Hours", 16]])
+    assert not scenario.plant.calendar.exists
+
+
+def test_settings_and_times_that_disagree_get_a_warning():
+    crowded = changed(CARS, rates={"cars_a_day": 1200}, body_buffer={"takt_seconds": 90})
+    timed = replace(CARS, orders=replace(CARS.orders, arrival=CARS.arrivals))
+    assert reviewed(crowded).warnings == (
+        "1,200 cars do not fit into a day's 24 working hours at a takt of 90 s. "
+        "They come 72 s apart.",
+    )
+    (warning,) = reviewed(changed(timed, calendar=TWO_SHIFTS)).warnings
+    assert "outside the calendar's working time, the first on Mon 2024-05-06 at 10:00" in warning
+    assert reviewed(changed(CARS, calendar=TWO_SHIFTS)).warnings == ()
+
+
+def test_an_export_shows_what_is_assumed_from_the_calendar():
+    plant = plant_with(days="Mon-Sat", hours="05:00-21:00").changed(rates={"cars_a_day": 480})
+    lines = set(plant_bytes(plant).decode().splitlines())
+    assert {
+        '# shifts = ["05:00", "13:00"]',
+        "# takt_seconds = 120.0",
+        "# days_a_year = 276",
+    } < lines

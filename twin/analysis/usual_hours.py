@@ -51,7 +51,9 @@ def _weekdays_and_holidays(worked: Array) -> tuple[list[str], list[str] | None]:
         for number in range(7)
         if (was_worked[weekdays == number].mean() >= 0.5 if number in weekdays else number < 5)
     ]
-    holidays = [clock.to_date(day).isoformat() for day in span[np.isin(weekdays, usual) & ~was_worked]]
+    holidays = [
+        clock.to_date(day).isoformat() for day in span[np.isin(weekdays, usual) & ~was_worked]
+    ]
     return [WEEKDAYS[number] for number in usual], holidays or None
 
 

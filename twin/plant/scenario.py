@@ -13,7 +13,7 @@ from twin.base.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.accounts import Account
 from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.lessons import Lessons
-from twin.plant.logs.events import EventRecord
+from twin.plant.logs.events import ENTER, LEAVE, EventRecord
 from twin.plant.logs.paint_log import PaintLog
 from twin.plant.logs.sequence_log import SequenceLog
 from twin.plant.logs.stops import Stop
@@ -119,6 +119,13 @@ class Scenario:
     def is_scheduled(self) -> bool:
         """Whether the cars have no times of their own, so that the plant's settings time them."""
         return self.events is None and self.orders.arrival is None
+
+    @property
+    def own_times(self) -> Array:
+        """The times at which cars moved, from the log or the orders. Empty if they have none."""
+        if self.events is not None:
+            return self.events["time"][np.isin(self.events["kind"], (ENTER, LEAVE))]
+        return np.zeros(0, np.int64) if self.is_scheduled else self.arrivals
 
     @property
     def takt(self) -> int:

@@ -19,6 +19,8 @@ from twin.tables.report import Dated, ReadingReport
 from twin.tables.values.times import SAY_ORDER, SERIAL
 
 _WARNINGS_LISTED = 10
+_TAKT_SLACK = 0.02  # a told takt is often rounded
+_MOST_OVERTIME = 0.1  # of the cars' times
 _YEAR, _DECADE = 300, 3_650  # days
 _USUAL = clock.to_day_number(date(1971, 1, 1)), clock.to_day_number(date(2099, 1, 1))
 
@@ -31,6 +33,7 @@ def reviewed(scenario: Scenario) -> Scenario:
         for doubt in formula_doubts(rule, scenario.orders)
     ]
     warnings += log_doubts(scenario) + _stop_doubts(scenario)
+    warnings += _takt_doubts(scenario) + _calendar_doubts(scenario)
     return replace(scenario, warnings=tuple(dict.fromkeys((*scenario.warnings, *warnings))))
 
 
@@ -52,12 +55,39 @@ def formula_doubts(rule: Constraint, orders: Orders) -> list[str]:
     return doubts
 
 
+def _takt_doubts(scenario: Scenario) -> list[str]:
+    """A warning if the cars of a day do not fit into it at the told takt."""
+    plant, buffer = scenario.plant, scenario.plant.body_buffer
+    if not buffer.is_told("takt_seconds") or scenario.takt >= (1 - _TAKT_SLACK) * buffer.takt:
+        return []
+    hours, seconds = plant.working_time.per_day / clock.HOUR, scenario.takt / clock.SECOND
+    return [
+        f"{plant.rates.cars_a_day:,g} cars do not fit into a day's {hours:g} working hours at a "
+        f"takt of {buffer.takt_seconds:g} s. They come {seconds:.0f} s apart."
+    ]
+
+
+def _calendar_doubts(scenario: Scenario) -> list[str]:
+    """A warning if many of the cars' own times are outside the calendar's working time."""
+    if not scenario.plant.calendar.exists:
+        return []
+    times = scenario.own_times
+    outside = times[~scenario.plant.working_time.is_working(times)]
+    if len(outside) <= _MOST_OVERTIME * len(times):
+        return []
+    return [
+        f"{len(outside) / len(times):.0%} of the cars' times are outside the calendar's working "
+        f"time, the first on {clock.to_datetime(outside[0]):%a %Y-%m-%d at %H:%M}. They keep "
+        "their times: check the calendar."
+    ]
+
+
 def _stop_doubts(scenario: Scenario) -> list[str]:
     if not scenario.stops or scenario.events is not None:
         return []
     first, last = int(scenario.arrivals.min()), int(scenario.arrivals.max())
-    buffer = scenario.plant.body_buffer
-    emptied = last + buffer.slots * buffer.takt + sum(s.end - s.start for s in scenario.stops)
+    emptied = int(scenario.times_after_arrivals(scenario.plant.body_buffer.slots)[-1])
+    emptied += sum(stop.end - stop.start for stop in scenario.stops)
     idle = [stop for stop in scenario.stops if stop.end <= first or stop.start > emptied]
     if not idle:
         return []

@@ -55,6 +55,15 @@ def read_plant(source: Source, encoding: str | None, report: ReadingReport) -> P
     return plant
 
 
+def is_a_calendar(rows: list[Row]) -> bool:
+    """Whether a sheet's rows are the settings of a calendar, without a fault."""
+    filled = [[cell.strip() for cell in row if cell.strip()] for row in rows]
+    try:
+        return Plant.parse(_sheet_settings(filled, "")).calendar.exists
+    except InputError:
+        return False
+
+
 def filled_cells(source: Source, encoding: str | None, report: ReadingReport) -> list[Row]:
     rows = source.rows(_SHEET_HEADERS, encoding, report)
     return [[cell.strip() for cell in row if cell.strip()] for row in rows]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+from twin.analysis.working_day import days_a_year
 from twin.base import clock
 from twin.base.errors import InputError, Problem
 from twin.files.read.columns.schema import CONSTRAINTS, PAINT_INPUT, SCHEMAS
@@ -133,9 +134,22 @@ def _settings(plant: Plant, assumed: bool = False) -> dict[str, Any]:
     settings = plant.model_dump(
         mode="json", exclude_none=True, exclude_unset=not assumed, exclude={"changeovers"}
     )
+    if assumed:
+        _follow_the_calendar(settings, plant)
     if "shifts" in settings:
         settings["shifts"] = [start.removesuffix(":00") for start in settings["shifts"]]
     return settings
+
+
+def _follow_the_calendar(settings: dict[str, Any], plant: Plant) -> None:
+    """Replace the defaults by what is assumed in their place, going by the other settings."""
+    if not plant.is_told("shifts"):
+        starts = (clock.to_datetime(plant.day_start + each) for each in plant.shift_offsets)
+        settings["shifts"] = [f"{start:%H:%M:%S}" for start in starts]
+    if plant.rates.cars_a_day and not plant.body_buffer.is_told("takt_seconds"):
+        takt = plant.working_time.takt_for(plant.rates.cars_a_day)
+        settings["body_buffer"]["takt_seconds"] = takt / clock.SECOND
+    settings["rates"]["days_a_year"] = days_a_year(plant, plant.rates)
 
 
 def _manifest(scenario: Scenario) -> Manifest:

@@ -33,6 +33,10 @@ INFERRED_WORDS = {
 
 _DEFAULT_BODY = "any"
 _SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
+_SCHEDULE = (
+    "one car comes each takt, from 06:00 of the first due date, unless the plant has a calendar or "
+    "a number of cars a day"
+)
 
 
 def read_orders(
@@ -98,7 +102,7 @@ def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> No
         "features": not any(features.names) and "no car has any",
         "order_id": "orders are numbered from 1",
         "car_id": not replay and "each car has its order's id",
-        "arrival": not replay and "one car comes each takt, from 06:00 of the first due date",
+        "arrival": not replay and _SCHEDULE,
     }
     absent = [
         f"No {name} column: {default}."

@@ -1,6 +1,8 @@
 """Files and sheets that have the name of one of our tables, and may be something else."""
 
 from twin.files.read.columns.schema import CONSTRAINTS, EVENTS, ORDERS, PAINT, SCHEMAS, Schema
+from twin.files.read.settings import is_a_calendar
+from twin.plant.settings.calendar import Calendar
 from twin.plant.settings.plant import SECTIONS, Plant
 from twin.tables.files_and_sheets import Source
 from twin.tables.rows.signs import number_in
@@ -14,6 +16,8 @@ _PAINT_FORMS = (
 _COLUMNS_OF_OURS = 3
 _SETTINGS = {header_key(name) for each in SECTIONS.values() for name in each.model_fields}
 _SETTINGS |= set(map(header_key, Plant.model_fields))
+# A plant's own sheet may well speak of days and hours, so those words alone prove nothing.
+_SETTINGS -= {"calendar", *Calendar.model_fields}
 _SIGNS = {
     "plant": _SETTINGS,
     "scenario": {"format"},
@@ -44,8 +48,9 @@ def can_be(role: str, source: Source) -> bool:
         return not lacking(SCHEMAS[role], source)
     cells = [cell for row in source.head(_SIGNS[role]) for cell in row[:5] if cell.strip()]
     words = (header_key(cell.partition("=")[0].rpartition(".")[2]) for cell in cells)
-    is_bare = role == "plant" and len(cells) < 3
-    return is_bare or not _SIGNS[role].isdisjoint(words)
+    if not _SIGNS[role].isdisjoint(words):
+        return True
+    return role == "plant" and (len(cells) < 3 or is_a_calendar(source.head(_SIGNS[role])))
 
 
 def is_namesake(schema: Schema, source: Source) -> bool:
