@@ -93,7 +93,9 @@ export class Actions {
     const text = { required: true, pattern: ".*\\S.*", autocomplete: "off" };
     const reason = html(action === "note" ? "textarea" : "input", { name: "reason", maxlength: 4000, ...text });
     const name = html("input", { name: "operator", maxlength: 200, value: localStorage.operator, ...text });
-    const place = html("input", { name: "lane", type: "number", min: 1, max: target.places, required: true });
+    // A browser's number field would read 1.000 as 1.
+    const digits = { inputmode: "numeric", pattern: "\\d+", title: `From 1 to ${target.places}, in digits alone` };
+    const place = html("input", { name: "lane", required: true, ...digits });
     const choice = ({ hold, who, reason }) => {
       const button = html("input", {
         type: "radio",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from twin.cli.options import environment_token
+from twin.cli.options import environment_token, number_option
 from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import say, warn
 
@@ -15,10 +15,11 @@ def feed(
     reading: ReadingFlags,
     url: Annotated[str, typer.Option(help="The server, such as http://127.0.0.1:8050.")],
     speed: Annotated[
-        float, typer.Option(help="Plant seconds a second; 0 never waits. Long pauses are cut.")
+        float,
+        number_option("--speed", "Plant seconds a second; 0 never waits. Long pauses are cut."),
     ] = 60,
     patience: Annotated[
-        float, typer.Option(min=0, help="For how many seconds to retry a silent server.")
+        float, number_option("--patience", "For how many seconds to retry a silent server.")
     ] = 30,
     whole_line: Annotated[
         bool, typer.Option("--whole-line", help="Play the Paint Shop and the Sequence Buffer too.")

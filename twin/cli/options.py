@@ -9,7 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from twin.base.errors import InputError
+from twin.cli.terminal import warn_of_doubtful_numbers
 from twin.plant.settings.dials import dial_names, dials_named
+from twin.tables.values.typed import linked_number
 
 DialValues = dict[str, Any]
 """The value of each dial's flag by the dial's name, or None where the flag is not given."""
@@ -65,6 +67,23 @@ def _dial_flag(name: str) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
+
+
+def number_option(flag: str, meaning: str) -> Any:
+    """An option for a number of 0 or more, which is read as those in files are."""
+
+    def parse(given: object) -> float:
+        try:
+            number = float(linked_number(str(given)))
+        except ValueError as error:
+            cause = str(error) if isinstance(error, InputError) else f"{given!r} is not a number."
+            raise typer.BadParameter(cause) from None
+        if number < 0:
+            raise typer.BadParameter(f"{given} is less than 0.")
+        warn_of_doubtful_numbers(flag, [str(given)])
+        return number
+
+    return typer.Option(flag, parser=parse, metavar="NUMBER", help=meaning)
 
 
 def environment_token() -> str | None:

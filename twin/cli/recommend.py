@@ -8,7 +8,7 @@ import typer
 
 from twin.cli import options
 from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
-from twin.cli.terminal import progress_bar, say, write_files
+from twin.cli.terminal import progress_bar, say, warn_of_doubtful_numbers, write_files
 
 
 @reads_scenario
@@ -45,8 +45,10 @@ def recommend(
     from twin.studies.recommend.words import as_json, summary
     from twin.studies.workers import runner_for
 
+    warn_of_doubtful_numbers("--keep", keep or ())
     scenario = load_scenario(source, reading)
     wish = Wish.of(scenario, goal, keep or None)
+
     runner = runner_for(scheduler)
     with progress_bar(f"Searching on {scenario.label}", logs=True) as progress:
         finding = find_control(scenario, wish, runner, progress)

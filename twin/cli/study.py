@@ -8,7 +8,14 @@ import typer
 from twin.base.errors import InputError
 from twin.cli import options
 from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
-from twin.cli.terminal import progress_bar, say, say_assumed, warn, write_files
+from twin.cli.terminal import (
+    progress_bar,
+    say,
+    say_assumed,
+    warn,
+    warn_of_doubtful_numbers,
+    write_files,
+)
 from twin.plant.settings.dials import dial_names
 
 
@@ -50,6 +57,7 @@ def study(
     if odd := [text for text in vary if "=" not in text]:
         raise InputError(f"--vary takes NAME=A,B,..., such as lanes=10,13,16, not {odd[0]!r}")
     axes = tuple(Axis.parse(*text.split("=", 1)) for text in vary)
+    warn_of_doubtful_numbers("--vary", (text for axis in axes for text in axis.texts))
     after_paint = parse_sequence_strategy(sequence_strategy)
     scenario = load_scenario(source, reading)
     plan = Study.of(scenario, axes, strategy or [], replications, after_paint)

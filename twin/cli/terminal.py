@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from twin.files.write.atomic import write_atomically
+from twin.tables.values.typed import doubt_warning
 
 if TYPE_CHECKING:
     from twin.control.steering import Steering
@@ -20,6 +21,12 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     print(printable(f"warning: {text}"), file=sys.stderr)
+
+
+def warn_of_doubtful_numbers(flag: str, texts: Iterable[str]) -> None:
+    """Says how a number such as 1.200 in a flag's values is read."""
+    for warning in filter(None, map(doubt_warning, texts)):
+        warn(f"{flag}: {warning}")
 
 
 def printable(text: str, encoding: str | None = None) -> str:

@@ -6,9 +6,11 @@ from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
-from twin.base.errors import InputError
+from twin.base.errors import InputError, Problem
+from twin.tables.values.typed import is_number, linked_number, refuse_marked, typed_number
 
 LISTS = ("lanes", "shifts")
+_TEXTS = ("lane_names", "currency")
 
 
 def setting_value(key: str, text: str) -> Any:
@@ -24,6 +26,19 @@ def setting_value(key: str, text: str) -> Any:
     if percent := re.fullmatch(r"(\d+(?:\.\d+)?)\s*%", text):
         return float(percent[1]) / 100
     return text.strip('"')
+
+
+def typed_setting(key: str, text: str) -> str:
+    """A form's text, with a decimal point and no grouping if it is one number.
+
+    Raises InputError for a number such as 1.200, with the `key` as the problem's column.
+    """
+    if key.rpartition(".")[2] in (*LISTS, *_TEXTS) or not is_number(text):
+        return text
+    try:
+        return typed_number(text)
+    except InputError as error:
+        raise InputError(Problem(str(error), column=key)) from None
 
 
 def nested_settings(texts: Mapping[str, str]) -> dict[str, Any]:
@@ -48,12 +63,13 @@ def variant_value(name: str, text: str) -> Any:
 
     For lanes, `10` is their number, and `5x12 8x11` their slots.
     """
+    refuse_marked(text)
     if name.endswith("lanes") and not text.strip().isdecimal():
         lanes = setting_value("lanes", text.replace("+", " "))
         if len(lanes) == 0 or not all(each.isdecimal() and len(each) < 9 for each in lanes):
             raise InputError(f"{name} must be a number, or such as 5x12 8x11, not {text!r}")
         return [int(each) for each in lanes]
-    value = setting_value("", text.strip())
+    value = setting_value("", linked_number(text) if is_number(text) else text.strip())
     for kind in (int, float):
         with suppress(ValueError):
             return kind(value) if isinstance(value, str) else value

@@ -14,6 +14,7 @@ from twin.plant.settings.variants import variant
 from twin.simulation.built_in.names import DEMO
 from twin.simulation.sequence_run import parse_sequence_strategy
 from twin.simulation.what_if import WhatIf
+from twin.tables.values.typed import linked_number, refuse_marked, typed_whole_number
 
 Query = Mapping[str, Any]
 """A link's values: text, or a list of texts for a repeated name."""
@@ -33,6 +34,7 @@ def one_of(query: Query, name: str, default: str = "") -> str:
 
 def parsed(query: Query, name: str, kind: Callable[[str], _Value]) -> _Value | None:
     text = one_of(query, name)
+    refuse_marked(text)
     try:
         return kind(text) if text else None
     except InputError:
@@ -52,8 +54,9 @@ def _capacities(text: str) -> tuple[int, ...]:
 
 
 def decimal(text: str) -> float:
-    """With a decimal point or comma, or as a percentage."""
-    return float(setting_value("", text.strip()))
+    """A link's number: with a decimal point or comma, with thousands, or as a percentage."""
+    value = setting_value("", text.strip())
+    return float(linked_number(value) if isinstance(value, str) else value)
 
 
 def _repaint_rate(text: str) -> float:
@@ -95,7 +98,7 @@ class RunRequest:
             Strategy.parse(one_of(values, "strategy", DEFAULT_STRATEGY)),
             one_of(values, "steer") == "1",
             parsed(values, "lanes", _capacities),
-            parsed(values, "fill", int),
+            parsed(values, "fill", typed_whole_number),
             parsed(values, "repaint", _repaint_rate),
             what_if,
             parse_sequence_strategy(one_of(values, "sequence") or None, recorded=True),

@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Generic, TypeVar, overload
 from dash import Input, State, dcc
 
 from twin.server.run_request import Query, all_of, parsed
+from twin.tables.values.typed import is_number, marked_if_doubtful
 
 _Value = TypeVar("_Value")
 
@@ -130,4 +131,10 @@ class PageLink:
     @staticmethod
     def address(arguments: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's present value, from the values of `callback_arguments`."""
-        return {**arguments["controls"], "scenario": arguments["scenario"], **arguments["linked"]}
+        controls = {
+            name: marked_if_doubtful(value)
+            if isinstance(value, str) and is_number(value)
+            else value
+            for name, value in arguments["controls"].items()
+        }
+        return {**controls, "scenario": arguments["scenario"], **arguments["linked"]}

@@ -1,6 +1,7 @@
 """Controls that several pages share."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from dash import ClientsideFunction, Input, clientside_callback, dcc, html
@@ -23,6 +24,8 @@ from twin.plant.settings.buffers import SequenceStrategy
 from twin.plant.settings.dials import DIALS, Dial, dial_for
 from twin.plant.settings.plant import Plant
 from twin.server.scenario_choice import ScenarioChoice
+from twin.tables.values.numbers import whole_number
+from twin.tables.values.typed import typed_number, without_doubt
 
 DIAL_FIELDS = {
     dial.name if dial is dial_for(dial.name) else f"{dial.name}-{dial.strategies[0]}": dial
@@ -69,7 +72,7 @@ def keep_in_address(page: str) -> None:
 
 def number(control_id: str, value: float | None, **more: Any) -> dcc.Input:
     """A field for a number, as text: a browser's number field reads 1,5 as 15, or drops it."""
-    text = "" if value is None else f"{value:.12g}"
+    text = "" if value is None else without_doubt(f"{value:.12g}")
     return dcc.Input(text, id=control_id, debounce=True, **more)
 
 
@@ -136,21 +139,27 @@ def picked_strategy(name: str, fields: Mapping[str, Any]) -> Strategy:
     for key, dial in DIAL_FIELDS.items():
         if dial not in plain.dials:
             continue
-        if fields[key] is None:  # a number field gives None for what it cannot take
-            words = dial.name.capitalize() if len(dial.name) > 1 else dial.name
-            raise InputError(f"{words} must be {dial.allowed}.")
-        values[dial.name] = fields[key]
+        values[dial.name] = _typed_dial(dial, fields[key]) if dial.is_whole else fields[key]
     return plain.turned(**values)
+
+
+def _typed_dial(dial: Dial, typed: object) -> int:
+    """The whole number in a dial's field. Raises InputError unless the dial can have it."""
+    text = typed_number(str(typed))
+    with suppress(ValueError):
+        if dial.least <= (value := whole_number(text)) <= dial.most:
+            return value
+    words = dial.name.capitalize() if len(dial.name) > 1 else dial.name
+    raise InputError(f"{words} must be {dial.allowed}.")
 
 
 def _dial_field(control_id: str, dial: Dial, value: float) -> html.Div:
     label = dial.field_label or dial.label
-    look: dict[str, Any] = {"id": control_id, "min": dial.least, "max": dial.most}
     if dial.is_whole:
-        control: Any = dcc.Input(value, type="number", step=1, debounce=True, **look)
+        control: Any = number(control_id, value, inputMode="numeric")
     else:
-        look |= {"marks": None, "allow_direct_input": False}
-        control = dcc.Slider(step=dial.step, value=value, **look)
+        look: dict[str, Any] = {"id": control_id, "marks": None, "allow_direct_input": False}
+        control = dcc.Slider(dial.least, dial.most, dial.step, value=value, **look)
     return field(label, control, dial.meaning, max(_DIAL_WIDTH, _LETTER_WIDTH * len(label) + 3))
 
 

@@ -10,12 +10,13 @@ from typing import Self
 from twin.analysis.kpis import ALL_KPIS, Group, Kpis, cared_for, paint_key
 from twin.base.errors import InputError
 from twin.plant.scenario import Scenario
+from twin.tables.values.typed import linked_number, refuse_marked
 
 AS_TODAY = "today"
 AIMS = {"plan": "Keep the plan", "rules": "Keep the rules", "paint": "Save paint"}
 
 _LIMIT = re.compile(r"\s*([\w.]+)\s*(>=|<=|≥|≤)\s*(.*?)\s*")
-_NUMBER = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?) ?(%?)")
+_NUMBER = re.compile(r"([-+]?[\d.,'’\s]+(?:e[-+]?\d+)?) ?(%?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _GIVE_WAY = {"plan": (), "rules": (Group.SEQUENCE, Group.DUE_DATES), "paint": (Group.SEQUENCE,)}
 """For each aim, the groups of KPIs that may get worse."""
@@ -75,10 +76,12 @@ class Limit:
 
 
 def _bound(key: str, text: str) -> float:
+    refuse_marked(text)
     kpi, parts = ALL_KPIS[key], _NUMBER.fullmatch(text)
-    digits = parts[1] if parts else ""
+    digits = parts[1].strip() if parts else ""
     try:
-        number = float(digits.replace(",", "" if _GROUPED.fullmatch(digits) else "."))
+        is_grouped = _GROUPED.fullmatch(digits)
+        number = float(digits.replace(",", "") if is_grouped else linked_number(digits))
     except ValueError:
         number = math.nan
     if not parts or not math.isfinite(number) or (parts[2] and kpi.scale == 1):

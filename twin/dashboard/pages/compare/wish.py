@@ -13,6 +13,7 @@ from twin.dashboard.pages.compare.view import CompareLink
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query, decimal
 from twin.studies.recommend.limits import AS_TODAY, Limit, Wish, aims_for
+from twin.tables.values.typed import marked_if_doubtful, without_doubt
 
 LIMITED = tuple(kpi.key for kpi in with_role(Role.LIMIT))
 MEANINGS = {
@@ -45,7 +46,8 @@ def limit_texts(wish: Wish) -> list[str]:
                 f"The page has no field for {limit}: give it to buffer-twin recommend."
             )
         scale = ALL_KPIS[limit.key].scale
-        texts[limit.key] = AS_TODAY if limit.bound is None else f"{limit.bound * scale:.10g}"
+        bound = AS_TODAY if limit.bound is None else f"{limit.bound * scale:.10g}"
+        texts[limit.key] = without_doubt(bound)
     return list(texts.values())
 
 
@@ -59,8 +61,10 @@ def keep_values(texts: list[str], usual: Wish) -> list[str] | None:
 
 
 def _limit(key: str, text: str) -> str:
+    text = marked_if_doubtful(text)
     with suppress(ValueError):  # the report names the fault
-        text += "%" * (ALL_KPIS[key].scale > 1 and decimal(text) > 1 and "%" not in text)
+        if ALL_KPIS[key].scale > 1 and decimal(text) > 1 and "%" not in text:
+            text += "%"
     return str(Limit.as_today(key)).removesuffix(AS_TODAY) + text
 
 

@@ -24,6 +24,7 @@ from twin.simulation.built_in.troubled_month import WITH_STOPS
 from twin.studies.labels import COLUMNS, variable_label, variables_for
 from twin.studies.plan import MAX_RUNS
 from twin.studies.questions import questions_for
+from twin.tables.values.typed import marked_in_list, without_doubt
 
 _AXES = ("first", "second")
 _VALUES = f"Such as 8, 10, 12, or 8..16 by 2; uneven lanes as 5x12 8x11. At most {MAX_RUNS:,} runs."
@@ -106,7 +107,7 @@ def _axis_fields(
     axis: str, label: str, names: dict[str, str], name: str, values: str
 ) -> list[html.Div]:
     names = names | ({name: variable_label(name)} if name else {})
-    box = dcc.Input(values, id=f"study-{axis}-values", debounce=True)
+    box = dcc.Input(without_doubt(values), id=f"study-{axis}-values", debounce=True)
     return [
         field(label, pickers.select(f"study-{axis}", names, name, searchable=False), width=175),
         field("Values", box, _VALUES, width=185 if axis == "first" else 140),
@@ -122,7 +123,7 @@ def write_address(
 ) -> Query:
     """A change of the study stops it, and shows what the new one would take."""
     query = StudyLink.address(link)
-    query["vary"] = [f"{name}:{values}" for name, values in axes if name]
+    query["vary"] = [f"{name}:{marked_in_list(values)}" for name, values in axes if name]
     if former is None:
         return query | {"run": 1 if StudyLink(query).run else None}
     goes_on = ctx.triggered_id == "study-kpi" and former["run"]
