@@ -9,7 +9,8 @@ class LessonEditor {
     this.place = `lesson of ${this.scenario}`;
     this.draft = JSON.parse(sessionStorage.getItem(this.place));
     const wanted = this.lesson && this.lesson.key !== this.draft?.key;
-    if (wanted && this.#mayDrop()) this.draft = this.lesson;
+    // A save says which version it began from, so that the server can keep what others saved since.
+    if (wanted && this.#mayDrop()) this.draft = { ...structuredClone(this.lesson), began: this.lesson };
     dash_clientside.shell.remember({ lesson: null });
     if (this.begins) this.open();
     else this.#draw();
@@ -40,6 +41,7 @@ class LessonEditor {
       return;
     }
     this.#draw();
+    this.question = null;
   }
 
   /** What the player shows now. Of a what-if beside its original, it is the what-if. */
@@ -64,17 +66,43 @@ class LessonEditor {
 
   async #send(method, path, body) {
     const answer = await fetch(`/_twin/lessons/${path}`, { method, body: JSON.stringify(body) });
-    const { error, next } = await answer.json().catch(() => ({ error: `The server answered ${answer.status}.` }));
+    const unreadable = () => ({ error: `The server answered ${answer.status}.` });
+    const { error, question, saved, next } = await answer.json().catch(unreadable);
     if (error) throw new Error(error);
+    if (question) {
+      this.question = this.#ask(question, method === "DELETE", saved);
+      return;
+    }
     this.draft = null;
     location.assign(next);
   }
 
-  #save() {
+  /** The choices after somebody else has changed the lesson. Theirs is the `saved` version. */
+  #ask(question, isDeleting, saved) {
+    const apart = () => this.#save({ key: undefined, began: undefined });
+    const choices = isDeleting
+      ? [this.#button("anyway", "Delete it anyway", () => this.#delete(saved), { class: "danger" })]
+      : [
+          this.#button("apart", "Keep both", apart, { title: "Save yours as another lesson" }),
+          this.#button("anyway", "Replace theirs", () => this.#save({ overrules: saved })),
+        ];
+    return html(
+      "div",
+      { class: "notice warning stack tight" },
+      html("p", {}, question),
+      html("div", { class: "row" }, ...choices),
+    );
+  }
+
+  #delete(began) {
+    return this.#send("DELETE", `${this.scenario}/${this.draft.key}`, { began });
+  }
+
+  #save(changes) {
     // An empty right answer stays in its place, or a wrong one would move up to it.
     const filled = (answers) => answers.filter((each, place) => each.trim() || (!place && answers.join("").trim()));
     const moments = this.draft.moments.map((each) => ({ ...each, answers: filled(each.answers) }));
-    return this.#send("POST", this.scenario, { ...this.draft, moments });
+    return this.#send("POST", this.scenario, { ...this.draft, moments, ...changes });
   }
 
   #button(name, label, action, more) {
@@ -134,8 +162,7 @@ class LessonEditor {
     this.#keep();
     if (!draft) return show(this.element);
     const drop = () => this.#mayDrop() && Object.assign(this, { draft: null });
-    const remove = () =>
-      confirm(`Delete the lesson “${draft.title}”?`) && this.#send("DELETE", `${this.scenario}/${draft.key}`);
+    const remove = () => confirm(`Delete the lesson “${draft.title}”?`) && this.#delete(draft.began);
     const scrolled = this.element.querySelector("ol")?.scrollTop ?? 0;
     const list = html("ol", {}, ...draft.moments.map((moment, number) => this.#moment(moment, number)));
     const notes = [
@@ -143,7 +170,7 @@ class LessonEditor {
       this.copies && "It is saved with a copy of this scenario.",
       !this.permitted && "To save it, sign in at the top right.",
     ];
-    this.fault = html("div", { role: "alert" });
+    this.fault = html("div", { role: "alert" }, this.question);
     show(
       this.element,
       this.#box("title", "The lesson's title", draft.title, (title) => Object.assign(draft, { title })),

@@ -27,6 +27,8 @@
 
   const linked = new URLSearchParams(location.search);
   let asOpened;
+  const RATES = ["cost", "currency", "liters", "cars_a_day"];
+  const takesRates = (path) => ["/compare", "/trends", "/study"].includes(path);
 
   /** Puts values into the address bar without a reload. Empty ones are taken out. */
   function remember(values) {
@@ -53,6 +55,7 @@
       if (!linked.has(name) && `${values}` === `${asOpened?.getAll(name)}`) continue;
       for (const value of values) if (value !== "recorded") next.append(name, value);
     }
+    for (const name of RATES) if (query.has(name) && query.get(name) !== "none") next.set(name, query.get(name));
     // While it plays, the player keeps nothing in the address.
     const player = document.querySelector("#twin-player")?.player;
     for (const name of ["view", "look", "details"]) if (player?.[name]) next.set(name, player[name] === true ? 1 : player[name]);
@@ -66,15 +69,18 @@
     // The other pages pass on the scenario that this tab showed last.
     const kept = !(takesRun(location.pathname) && query.has("scenario")) && sessionStorage.scenario;
     const carried = (...names) => new URLSearchParams([...query].filter(([name]) => names.includes(name)));
+    // Rates that were typed wait in the tab while it shows a page without them.
+    if (takesRates(location.pathname)) sessionStorage.rates = carried(...RATES);
+    const { rates } = sessionStorage;
     for (const link of document.querySelectorAll(".top-bar nav a")) {
       if (link.pathname === "/live") link.search = feedInView(query) === "simulated" ? "feed=simulated" : "";
       if (`${location.pathname}/`.startsWith(`${link.pathname}/`)) link.setAttribute("aria-current", "page");
       if (takesRun(link.pathname) && kept) link.search = new URLSearchParams({ scenario: kept });
       else if (takesRun(link.pathname)) {
         const oneRun = ![link.pathname, location.pathname].some((path) => ["/compare", "/study"].includes(path));
-        const rates = ["/compare", "/trends", "/study"].includes(link.pathname) ? ["cost", "currency", "liters", "cars_a_day"] : [];
-        link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer", ...rates) : carried("scenario", ...rates);
+        link.search = oneRun ? carried("scenario", "strategy", "sequence", "steer") : carried("scenario");
       }
+      if (takesRates(link.pathname) && rates) link.search += `${link.search ? "&" : ""}${rates}`;
     }
     const home = document.querySelector(".top-bar > a");
     if (home && sessionStorage.scenario) home.search = new URLSearchParams({ scenario: sessionStorage.scenario });
@@ -120,6 +126,9 @@
     shell: {
       remember,
       openScenario,
+      reload(isDue) {
+        if (isDue) location.reload();
+      },
       visit(address) {
         if (address) location.assign(address);
       },

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from twin.analysis.other_shops import other_shops
+from twin.control.steering import Steering
+from twin.control.today import today_source
 from twin.files.answers import answers_of
 from twin.files.draft import Draft, Edits, assumed_texts
 from twin.files.draft_store import DraftStore
@@ -66,6 +68,40 @@ def test_told_and_assumed_outlast_saving_and_editing_again(tmp_path):
     ]
     unknown = {BODY + "kind": "", SEQUENCE + "kind": "", "paint_shop.primer": ""}
     assert told(unknown, again) == {"paint_shop.paint_lanes": 2}
+
+
+KEPT = """
+[control]
+strategy = "balanced"
+[today]
+strategy = "fifo"
+sequence_strategy = "plan"
+[promise]
+changeovers_a_year = 9000
+cpc = 0.125
+today_source = "assumed"
+"""
+
+
+def test_the_answer_on_todays_steering_is_what_every_figure_is_measured_against():
+    by_color = {"today.strategy": "color-lanes"}
+    scenario = answered(by_color).scenario
+    assert (Steering.today(scenario).key, today_source(scenario)) == ("color-lanes/plan", None)
+    assert told(by_color | {SEQUENCE + "kind": "none"}) == by_color | {SEQUENCE + "kind": "none"}
+    again = Draft.of_scenario(scenario)
+    assert told({"today.strategy": ""}, again) == {}
+    later = answered({}, again, Edits(plant={SEQUENCE + "strategy": "rules"})).scenario
+    assert Steering.today(later).key == "color-lanes/rules"
+
+
+def test_a_kept_control_goes_through_the_set_up_with_its_promise():
+    draft = with_plant(KEPT)
+    kept = draft.outcome(Edits()).scenario.plant
+    assert answers_of(draft.settings_typed(Edits()))["today.strategy"] == ""
+    assert answered(LANES, draft).scenario.plant.promise == kept.promise
+    confirmed = answered({"today.strategy": "fifo"}, draft).scenario
+    assert (today_source(confirmed), confirmed.plant.promise.changeovers_a_year) == (None, 9000)
+    assert told({"today.strategy": ""}, Draft.of_scenario(confirmed)) == flat_settings(kept)
 
 
 def test_a_primer_buffer_of_unknown_size_is_known_to_be_there():

@@ -83,7 +83,8 @@ def test_editing_keeps_the_lessons_as_they_are_by_then_also_with_new_orders(tmp_
             upload = open_drafts().hold_upload(Draft.of_files(files))
             opened, _ = actions.open_upload(upload, opened)
         store.change_lessons(key, meanwhile)
-        return store.lessons(actions.save_draft(opened.token, opened.edits, "Hall", copy=False))
+        actions.save_draft(opened.token, opened.edits, "Hall", copy=False)
+        return store.lessons(key)
 
     with server.test_request_context():
         assert edited({}, lambda lessons: lessons[1:]) == (SECOND,)

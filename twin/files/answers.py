@@ -9,11 +9,16 @@ from typing import NamedTuple
 
 from twin.base.errors import InputError, Problem
 from twin.base.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS
-from twin.files.setting_text import nested_settings, setting_text, setting_value
+from twin.control.strategies import RECORDED
+from twin.control.today import AS_THEY_COME, BY_COLOR
+from twin.files.setting_text import nested_settings, setting_text, setting_value, typed_setting
 from twin.plant.settings.plant import MAX_PAINT_LANES, MAX_REPAINT_RATE, PaintShopSettings, Plant
 from twin.tables.values.numbers import whole_number
 
 Texts = dict[str, str]
+
+TODAY = "today.strategy"
+_TODAY_AFTER_PAINT, _TODAY_SOURCE = "today.sequence_strategy", "promise.today_source"
 
 _PRIMER_LANES, _PRIMER_SLOTS, _PRIMER_FILL = _PRIMER_KEYS = tuple(
     f"paint_shop.primer_{name}" for name in ("lanes", "lane_slots", "fill")
@@ -41,7 +46,8 @@ class _Topic(NamedTuple):
 
 def answers_of(settings: Texts) -> Texts:
     """The answers that the questions show for these settings, which are texts by dotted key."""
-    return {key: text for topic in _TOPICS for key, text in topic.answers(settings).items()}
+    answers = {key: text for topic in _TOPICS for key, text in topic.answers(settings).items()}
+    return answers | {TODAY: _today_answer(settings)}
 
 
 def with_answers(settings: Texts, answers: Texts) -> tuple[Texts, list[Problem]]:
@@ -65,6 +71,44 @@ def with_answers(settings: Texts, answers: Texts) -> tuple[Texts, list[Problem]]
         if topic.settings[0].startswith("paint_shop."):
             result.pop("paint_shop.fit_error", None)  # it is no longer the shop that was fitted
     return result, problems
+
+
+def with_today(settings: Texts, answer: str | None, in_files: Texts) -> Texts:
+    """The settings with [today] as the `answer` gives it: a strategy's name, or empty if unknown.
+
+    Today's Sequence Buffer follows the other answers, so this comes after `with_answers`.
+    `in_files` are the settings before any edit.
+    """
+    shown = _today_answer(settings)
+    has_promise = any(key.startswith("promise.") for key in settings)
+    if answer is None or answer == shown:
+        is_as_derived = in_files.get(_TODAY_AFTER_PAINT, "") == _after_paint(in_files)
+        was_answered = shown in (AS_THEY_COME, BY_COLOR) and is_as_derived
+        is_outdated = _after_paint(settings) != _after_paint(in_files)
+        if was_answered and is_outdated and not has_promise:
+            settings = settings | {_TODAY_AFTER_PAINT: _after_paint(settings)}
+        return {key: text for key, text in settings.items() if text}
+    result = {key: text for key, text in settings.items() if not key.startswith("today.")}
+    result.pop(_TODAY_SOURCE, None)
+    if not answer and has_promise:  # without [today], the kept control would count as today
+        answer, result[_TODAY_SOURCE] = AS_THEY_COME, "assumed"
+    if answer:
+        result[TODAY] = answer
+        if after_paint := settings.get(_TODAY_AFTER_PAINT) or _after_paint(settings):
+            result[_TODAY_AFTER_PAINT] = after_paint
+    return result
+
+
+def _today_answer(settings: Texts) -> str:
+    strategy = settings.get(TODAY, "")
+    is_assumed = settings.get(_TODAY_SOURCE) == "assumed" and strategy == AS_THEY_COME
+    return "" if is_assumed or strategy == RECORDED else strategy
+
+
+def _after_paint(settings: Texts) -> str:
+    """What [today] says of the Sequence Buffer: nothing if it has a told strategy, or is absent."""
+    is_settled = "sequence_buffer.strategy" in settings
+    return "" if is_settled or settings.get("sequence_buffer.kind") == "none" else "plan"
 
 
 def _are_sound(settings: Texts) -> bool:
@@ -196,7 +240,7 @@ def _repaint_told(answers: Texts) -> Texts:
     """The repaint rate as a setting, from an answer in percent."""
     if not answers[_REPAINT]:
         return {}
-    told = {_REPAINT: f"{answers[_REPAINT].rstrip('% ').replace(',', '.')}%"}
+    told = {_REPAINT: f"{typed_setting(_REPAINT, answers[_REPAINT].rstrip('% '))}%"}
     if not _are_sound(told):
         most = f"{MAX_REPAINT_RATE * 100:g}"
         raise _fault(_REPAINT, f"Say how many of 100 cars are painted again, from 0 to {most}.")

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from typing import Self
 
 from twin.base.errors import InputError, Problem
-from twin.files.answers import Texts, with_answers
+from twin.files.answers import TODAY, Texts, with_answers, with_today
 from twin.files.guesses import guessed_columns
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.schema import CONSTRAINTS, SCHEMAS
@@ -26,8 +26,9 @@ from twin.files.read.side.constraints import (
 )
 from twin.files.read.sources.bundle import Bundle
 from twin.files.read.sources.roles import JOINABLE, headers_of, is_sequel
-from twin.files.setting_text import nested_settings, setting_text
+from twin.files.setting_text import nested_settings, setting_text, typed_setting
 from twin.files.write.export import flat_settings, scenario_files
+from twin.files.write.versions import Version, version_of
 from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
@@ -100,6 +101,8 @@ class Draft:
     """The roles that a user gave, by file. An empty one leaves the file out."""
     key: str | None = None
     """The saved scenario that saving replaces."""
+    began: Version | None = None
+    """The version of that scenario from which the draft began, if that is known."""
 
     @classmethod
     def of_files(cls, files: Mapping[str, bytes], folder: str = "") -> Self:
@@ -107,7 +110,10 @@ class Draft:
 
     @classmethod
     def of_scenario(cls, scenario: Scenario, key: str | None = None) -> Self:
-        return cls((Upload(scenario_files(scenario), limited=False),), key=key)
+        """A draft of a scenario. With the `key` of a saved one, saving will replace that."""
+        files = scenario_files(scenario)
+        began = version_of(scenario, files) if key else None
+        return cls((Upload(files, limited=False),), key=key, began=began)
 
     @cached_property
     def bundle(self) -> Bundle:
@@ -217,11 +223,13 @@ class Draft:
         options, report = edits.options, ReadingReport()
         outcome = Outcome(options=options)
 
-        settings, faults = self.settings_typed(edits), list[Problem]()
+        in_files = self.plant_texts(options) or {}
+        settings, faults = _with_plain_numbers(self.settings_typed(edits), in_files)
         if edits.answers:
-            settings, faults = with_answers(settings, edits.answers)
-        is_plant_edited = settings != (self.plant_texts(options) or {})
-        plant = _sound_plant(settings, faults) if is_plant_edited else None
+            settings, answer_faults = with_answers(settings, edits.answers)
+            settings = with_today(settings, edits.answers.get(TODAY), in_files)
+            faults += answer_faults
+        plant = _sound_plant(settings, faults) if settings != in_files else None
         report.problems += [replace(each, file=PLANT_FORM) for each in faults]
         outcome.plant_faults = {each.column or "": each.cause for each in faults}
         outcome.plant = plant or bundle_plant(self.bundle, options, ReadingReport())
@@ -258,6 +266,17 @@ def assumed_texts() -> Texts:
 
 def _as_texts(settings: Mapping[str, object]) -> Texts:
     return {key: setting_text(each) for key, each in settings.items()}
+
+
+def _with_plain_numbers(texts: Texts, in_files: Texts) -> tuple[Texts, list[Problem]]:
+    """The settings with each typed number in its plain form, and the problems of doubtful ones."""
+    plain, problems = {}, list[Problem]()
+    for key, text in texts.items():
+        try:
+            plain[key] = text if text == in_files.get(key) else typed_setting(key, text)
+        except InputError as error:
+            problems += error.problems
+    return plain, problems
 
 
 def _sound_plant(texts: Texts, problems: list[Problem]) -> Plant:

@@ -11,10 +11,14 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from twin.base.errors import InputError
 from twin.base.limits import MAX_UNPACKED_BYTES
 from twin.files.draft import Draft, Edits, Texts, Upload, assumed_texts
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_bundle
 from twin.files.write.atomic import write_atomically
 from twin.files.write.export import unzipped, zip_bytes
+from twin.files.write.versions import Version, version_of
 
 MOST_DRAFTS = 32
 MOST_BYTES = 2 * MAX_UNPACKED_BYTES
@@ -39,6 +43,8 @@ class _State(BaseModel):
     roles: Texts
     key: str | None
     uploads: list[tuple[str, str, bool]]
+    began: Version | None = None
+    """Earlier releases did not note the version from which a draft began."""
     types_out_defaults: bool = True
     """Earlier releases filled the form with every default, as if it had been typed."""
 
@@ -63,6 +69,7 @@ class DraftStore:
             roles=draft.roles,
             key=draft.key,
             uploads=uploads,
+            began=draft.began,
             types_out_defaults=False,
         )
         write_atomically(folder / _STATE, state.model_dump_json().encode())
@@ -81,7 +88,8 @@ class DraftStore:
                     Upload(unzipped(self.folder / token / f"{name}.zip"), folder, limited, name)
                     for name, folder, limited in state.uploads
                 )
-                draft, edits = Draft(uploads, state.roles, state.key), state.edits
+                began = state.began or (_version_among(uploads) if state.key else None)
+                draft, edits = Draft(uploads, state.roles, state.key, began), state.edits
                 if state.types_out_defaults:
                     edits = _with_defaults_assumed(edits, draft)
                 return Opened(token, draft, edits, state.name)
@@ -115,6 +123,15 @@ class DraftStore:
             size += sum(path.stat().st_size for path in folder.iterdir())
             if place >= MOST_DRAFTS or (place and size > MOST_BYTES):
                 self.delete(folder.name)
+
+
+def _version_among(uploads: tuple[Upload, ...]) -> Version | None:
+    """The version of the saved scenario's export, if that is still among a draft's uploads."""
+    with suppress(InputError):
+        for upload in uploads:
+            if not upload.limited:
+                return version_of(read_bundle(upload.bundle({}), ReadOptions()))
+    return None
 
 
 def _with_defaults_assumed(edits: Edits, draft: Draft) -> Edits:

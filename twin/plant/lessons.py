@@ -3,7 +3,7 @@
 import secrets
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 _LONGEST_LESSON = 32_000  # in a workbook it takes one cell
 
@@ -63,3 +63,53 @@ Lessons = tuple[OwnLesson, ...]
 def merged(*groups: Lessons) -> Lessons:
     """The lessons of all groups. A later one takes the place of an earlier one with its key."""
     return tuple({lesson.key: lesson for group in groups for lesson in group}.values())
+
+
+class LessonClashError(Exception):
+    """Some `parts` of a lesson were changed by somebody else, whose version is `saved`."""
+
+    def __init__(self, parts: list[str], saved: OwnLesson) -> None:
+        self.parts, self.saved = parts, saved
+
+
+def merged_edits(
+    began: OwnLesson | None, mine: OwnLesson, saved: OwnLesson, mine_wins: bool = False
+) -> OwnLesson:
+    """My lesson with the changes that were saved since the version from which I `began`.
+
+    Unless `mine_wins`, it raises LessonClashError where both have changed the same part, or if
+    that version is not known.
+    """
+    if saved in (began, mine) or (began is None and mine_wins):
+        return mine
+    if began is None:
+        raise LessonClashError(lesson_differences(mine, saved), saved)
+    clashes: list[str] = []
+
+    def changed_one(part: str, before: Any, own: Any, theirs: Any) -> Any:
+        if before not in (own, theirs) and own != theirs:
+            clashes.append(part)
+        return theirs if own == before else own
+
+    title = changed_one("the title", began.title, mine.title, saved.title)
+    count = len(began.moments)
+    if min(len(mine.moments), len(saved.moments)) < count:  # the places no longer correspond
+        moments = changed_one("the moments", began.moments, mine.moments, saved.moments)
+    else:
+        by_place = enumerate(zip(began.moments, mine.moments, saved.moments, strict=False), 1)
+        moments = [changed_one(f"moment {number}", *versions) for number, versions in by_place]
+        moments += dict.fromkeys((*saved.moments[count:], *mine.moments[count:]))
+    if clashes and not mine_wins:
+        raise LessonClashError(clashes, saved)
+    try:
+        return OwnLesson(key=mine.key, title=title, moments=moments)
+    except ValidationError:  # together they are too long
+        if mine_wins:
+            return mine
+        raise LessonClashError(["the moments"], saved) from None
+
+
+def lesson_differences(one: OwnLesson, other: OwnLesson) -> list[str]:
+    """The parts in which two versions of a lesson differ, in words."""
+    are_same = {"the title": one.title == other.title, "the moments": one.moments == other.moments}
+    return [part for part, is_same in are_same.items() if not is_same]

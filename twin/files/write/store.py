@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -17,11 +17,14 @@ from twin.base.errors import InputError
 from twin.files.read.manifest import FORMAT, MANIFEST, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.scenario import read_bundle
+from twin.files.read.settings import read_plant
 from twin.files.read.sources.bundle import Bundle
 from twin.files.write.atomic import write_atomically
 from twin.plant.lessons import Lessons, OwnLesson
 from twin.plant.scenario import Scenario
+from twin.plant.settings.plant import Plant
 from twin.tables.files_and_sheets import Source
+from twin.tables.report import ReadingReport
 
 _KEY = re.compile(r"[a-z0-9-]{1,40}-[0-9a-f]{6}")
 _LONGEST_NAME = 80
@@ -55,7 +58,7 @@ class ScenarioStore:
 
     def __init__(self, data_dir: str | Path) -> None:
         self.folder = Path(data_dir) / "scenarios"
-        self._writing = threading.Lock()
+        self._writing = threading.RLock()
         self._loading = threading.Lock()
         self._loaded: OrderedDict[str, tuple[object, Scenario]] = OrderedDict()
 
@@ -98,6 +101,27 @@ class ScenarioStore:
             write_atomically(self._path(key), scenario_zip(replace(scenario, name=name)))
         return key
 
+    def change(self, key: str, change: Callable[[Scenario], Scenario]) -> None:
+        """Replaces a scenario by what `change` makes of it. No other save comes in between."""
+        with self._writing:
+            self.save(change(self.load(key)), key)
+
+    def key_of_same(self, scenario: Scenario) -> str | None:
+        """The key of a saved copy of a scenario, with the same cars, rules and told settings.
+
+        A copy is known by its name, which starts with the scenario's, or by having lessons.
+        """
+        from twin.files.write.versions import version_of
+
+        for entry in self.list():
+            may_be_copy = entry.name.startswith(f"{scenario.name} (") or entry.lessons
+            if may_be_copy and entry.cars == len(scenario.orders):
+                with suppress(InputError):
+                    saved = replace(self.load(entry.key), name=scenario.name)
+                    if version_of(saved) == version_of(scenario):
+                        return entry.key
+        return None
+
     def rename(self, key: str, name: str) -> None:
         name = _checked_name(name)
         with self._writing:
@@ -108,6 +132,15 @@ class ScenarioStore:
     def lessons(self, key: str) -> Lessons:
         with self._opening(key) as path:
             return _manifest_at(path).lessons
+
+    def plant(self, key: str) -> Plant:
+        """A scenario's settings without its table of costs. This is quick, since no car is read."""
+        with self._opening(key) as path, zipfile.ZipFile(path) as archive:
+            source = Source("plant.toml", "plant", lambda: archive.read("plant.toml"))
+            plant = read_plant(source, None, ReadingReport())
+            return (
+                plant.with_defaults_assumed() if _manifest_at(path).writes_out_defaults else plant
+            )
 
     def lesson(self, key: str, lesson: str) -> OwnLesson:
         for each in self.lessons(key):

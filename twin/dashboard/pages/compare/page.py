@@ -22,12 +22,20 @@ from twin.dashboard.pages.compare.view import (
 from twin.dashboard.player.mount import player
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, offer_downloads, report_area
-from twin.dashboard.reports.rates import YEAR_FIELDS, rate_fields, rates_of, register_rate_keeping
+from twin.dashboard.reports.plant_keeping import BEGAN
+from twin.dashboard.reports.rates import (
+    YEAR_FIELDS,
+    rate_fields,
+    register_rate_keeping,
+    typed_rates,
+)
 from twin.files.setting_text import setting_text
+from twin.files.write.versions import Version
 from twin.plant.settings.plant import Plant
 from twin.server.run_request import RunRequest
 from twin.server.services import services
 from twin.studies.recommend.limits import Wish
+from twin.tables.values.typed import without_doubt
 
 _SIZES = ("lanes", "slots", "places")
 _PLACES = {"assembly": "at Final Assembly", "leaving": "out of the Body Buffer"}
@@ -42,7 +50,8 @@ def layout(**query: Any) -> html.Div:
         link = CompareLink(query)
         event = link.event
         plant = wanted.scenario.plant
-        rates, aims = rates_of(query, plant), wish.wish_controls(query, wanted.scenario)
+        rates = rate_fields("compare", query, plant, with_year=True)
+        aims = wish.wish_controls(query, wanted.scenario)
     except InputError as error:
         return error_page(error)
     common, tab = wanted.common, wanted.tab if wanted.tab in TABS else "scorecard"
@@ -50,7 +59,7 @@ def layout(**query: Any) -> html.Div:
     money = html.Section(
         [
             html.Div(id="compare-saving", className="stack tight found"),
-            toolbar(*rate_fields("compare", rates, plant, with_year=True)),
+            toolbar(*rates),
             html.Div(
                 [
                     html.Button("Keep this control", id="compare-keep", className="primary"),
@@ -138,7 +147,10 @@ def _plant_fields(common: RunRequest, usual: Plant, replay: bool) -> list[html.D
     }
     lanes, slots, places = (
         dcc.Input(
-            sizes.get(name, ""), id=f"compare-{name}", placeholder=usual_sizes[name], debounce=True
+            without_doubt(sizes.get(name, "")),
+            id=f"compare-{name}",
+            placeholder=usual_sizes[name],
+            debounce=True,
         )
         for name in _SIZES
     )
@@ -170,9 +182,10 @@ def choose_aim(aim: str, key: str) -> list[str]:
     return wish.limit_texts(Wish.aiming(services().catalog.load(key), aim))
 
 
-def write_address(link: dict[str, Any], limits: list[str]) -> tuple[Any, ...]:
+def write_address(link: dict[str, Any], limits: list[str], began: Version) -> tuple[Any, ...]:
     """What is as usual stays out of it, so that it follows the plant's control."""
     query = CompareLink.address(link)
+    query |= typed_rates(query, began)
     scenario = services().catalog.load(query["scenario"])
     repaint, picked = query["repaint"].strip(" %"), query["strategy"] or []
     sizes = [f"{name}:{text}" for name in _SIZES if (text := query.pop(name).strip())]
@@ -220,12 +233,14 @@ def register_callbacks() -> None:
         inputs={
             "link": CompareLink.callback_arguments(),
             "limits": [Input(each, "value") for each in limits],
+            "began": BEGAN,
         },
     )(write_address)
     callback(
         Output("compare-kept", "children"),
         Input("compare-keep", "n_clicks"),
         State("compare-pinned", "data"),
+        BEGAN,
         prevent_initial_call=True,
     )(recommendation.keep_control)
     keep_report_shown("compare", compare_report)

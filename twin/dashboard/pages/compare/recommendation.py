@@ -21,6 +21,7 @@ from twin.dashboard.reports.plant_keeping import keep_plant
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import PageReport, download_menu
 from twin.files.write.export import plant_bytes
+from twin.files.write.versions import Version
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
 from twin.server.services import services
@@ -95,10 +96,10 @@ def _tried_card(finding: Finding) -> html.Section:
     return card("All that was tried, on the searched cars", charts.chart(traces, x, y, 260))
 
 
-def keep_control(_: int, query: Query) -> Any:
+def keep_control(_: int, query: Query, began: Version) -> Any:
     try:
         finding = finding_of(query, 0, as_shown=True)
-        key = keep_plant(one_of(query, "scenario", DEMO), finding.plant)
+        key = keep_plant(one_of(query, "scenario", DEMO), finding.plant, began)
     except PendingError:
         return notice("The search is still running.", "warning")
     except InputError as error:

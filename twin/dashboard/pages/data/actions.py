@@ -7,13 +7,13 @@ from pydantic import ValidationError
 
 from twin.base.errors import InputError
 from twin.dashboard.pages.data.drafts import open_drafts
+from twin.dashboard.pages.data.saving import Choice, Saved, save_merged
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
 from twin.files.guesses import with_sure_guesses
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.choices import without_rows_of
-from twin.files.setting_text import setting_value
-from twin.plant.lessons import Lessons, merged
+from twin.files.setting_text import setting_value, typed_setting
 from twin.plant.settings.section import problem_of
 from twin.server.access import require_permission
 from twin.server.services import services
@@ -92,7 +92,9 @@ def open_to_set_up(key: str) -> Opened:
 def open_synthetic(texts: dict[str, str]) -> Opened:
     """Opens a made-up scenario. A problem's `column` is the setting at fault."""
     given = {
-        key: setting_value(key, text.strip()) for key, text in texts.items() if (text or "").strip()
+        key: setting_value(key, typed_setting(key, text.strip()))
+        for key, text in texts.items()
+        if (text or "").strip()
     }
     try:
         settings = DemoSettings.model_validate(given)
@@ -104,24 +106,19 @@ def open_synthetic(texts: dict[str, str]) -> Opened:
     return _opened(Draft.of_scenario(generate(settings, name)), Edits(), name)
 
 
-def save_draft(token: str, edits: Edits, name: str, copy: bool) -> str:
+def save_draft(
+    token: str, edits: Edits, name: str, copy: bool, choice: Choice | None = None
+) -> Saved:
+    """Saves a draft and closes it. Raises ClashError where a `choice` is needed first."""
     require_permission()
     draft = open_drafts().get(token).draft
     scenario = draft.outcome(edits).scenario
     if scenario is None:
         raise InputError("Nothing was saved: mend the problems under “Not ready yet” first.")
-    scenario = replace(scenario, name=name, lessons=_lessons(draft, scenario.lessons))
-    key = services().store.save(scenario, None if copy else draft.key)
+    saved = save_merged(draft, replace(scenario, name=name), copy, choice)
     open_drafts().mappings.remember(draft, edits.options)
     open_drafts().drop(token)
-    return key
-
-
-def _lessons(draft: Draft, read: Lessons) -> Lessons:
-    """The saved scenario's, as they are by now, and those that came with an upload."""
-    saved = next((each for each in services().store.list() if each.key == draft.key), None)
-    is_uploaded = read and draft.bundle.sources["scenario"].limited
-    return merged(saved.lessons, read if is_uploaded else ()) if saved else read
+    return saved
 
 
 def rename_scenario(key: str, name: str) -> None:

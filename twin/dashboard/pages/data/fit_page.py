@@ -13,8 +13,14 @@ from twin.base.errors import InputError
 from twin.dashboard.components.blocks import notice, page
 from twin.dashboard.pages.data.fit_report import fit_report
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.dashboard.reports.plant_keeping import keep_plant
+from twin.dashboard.reports.plant_keeping import (
+    BEGAN,
+    keep_plant,
+    plant_keeping,
+    register_plant_keeping,
+)
 from twin.dashboard.reports.report import PageReport
+from twin.files.write.versions import Version
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
 from twin.server.services import Services, services
@@ -48,6 +54,7 @@ def fit_layout(key: str) -> html.Div:
     return page(
         html.Div(bar, className="row"),
         html.Div(id="fit-message", className="stack"),
+        plant_keeping(services().catalog.load(key).plant),
         report_area("fit", address={"scenario": key}),
         name="fit-page",
     )
@@ -57,10 +64,10 @@ def _build(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     return fit_report(services().attached(Fits).of(one_of(query, "scenario"), wait), link)
 
 
-def _keep(_: int, query: Query) -> Any:
+def _keep(_: int, query: Query, began: Version) -> Any:
     key = one_of(query, "scenario")
     try:
-        saved = keep_plant(key, services().attached(Fits).of(key, 0).plant)
+        saved = keep_plant(key, services().attached(Fits).of(key, 0).plant, began)
     except PendingError:
         return notice("The fit is still running.", "warning")
     except InputError as error:
@@ -72,9 +79,11 @@ def _keep(_: int, query: Query) -> Any:
 
 def register_fit_callbacks() -> None:
     keep_report_shown("fit", _build)
+    register_plant_keeping()
     callback(
         Output("fit-message", "children"),
         Input("fit-keep", "n_clicks"),
         State("fit-pinned", "data"),
+        BEGAN,
         prevent_initial_call=True,
     )(_keep)

@@ -9,11 +9,12 @@ import dash
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
+from twin.base import wording
 from twin.base.errors import InputError
 from twin.dashboard.components.blocks import card, error_page, grid, notice, page
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.components.rule_editor import offers_of
-from twin.dashboard.pages.data import actions
+from twin.dashboard.pages.data import actions, kept_controls
 from twin.dashboard.pages.data.account import CHOICES, TYPED_ROWS, choices_text, settled
 from twin.dashboard.pages.data.columns import columns_card, mapping_words, needs_its_fields
 from twin.dashboard.pages.data.controls import control_id
@@ -24,6 +25,7 @@ from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callback
 from twin.dashboard.pages.data.forms import RULES, rule_form
 from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_fold, upload_card
 from twin.dashboard.pages.data.preview import verdict
+from twin.dashboard.pages.data.saving import SIDES, Choice, ClashError, answer_in, clash_question
 from twin.files.draft import Outcome, Texts
 from twin.files.draft_store import Opened
 from twin.server.access import is_permitted
@@ -70,9 +72,14 @@ def layout(**query: Any) -> html.Div:
 
 
 def _scenarios(asking: tuple[str, str] = ("", "")) -> list[Any]:
+    """The drafts, the scenarios and their controls. `asking` is a row's open verb and its key."""
     store = services().store
-    saved = scenario_list(services().catalog.choices(), store.list(), store.unreadable(), asking)
-    return [*draft_list(open_drafts().unsaved()), *saved]
+    saved = store.list()
+    return [
+        *draft_list(open_drafts().unsaved()),
+        *scenario_list(services().catalog.choices(), saved, store.unreadable(), asking),
+        *kept_controls.kept_controls(saved, asking[1] if asking[0] == kept_controls.ASK else ""),
+    ]
 
 
 def _values() -> Values:
@@ -109,7 +116,9 @@ def act(action: dict[str, str], token: str | None, *_: Any) -> Any:
     try:
         if verb == "refuse":
             raise InputError(key)
-        if verb in ("list", "ask-name", "ask-delete", "rename", "delete"):
+        if verb == kept_controls.TAKE_BACK:
+            return _take_back(key)
+        if verb in ("list", "ask-name", "ask-delete", "rename", "delete", kept_controls.ASK):
             return _act_on_list(verb, key, values)
         if verb == "generate":
             return _generate(values)
@@ -133,6 +142,14 @@ def _act_on_list(verb: str, key: str, values: Values) -> None:
     elif verb == "delete":
         actions.delete_scenario(key)
     set_props("data-list", {"children": _scenarios((verb, key))})
+
+
+def _take_back(button_key: str) -> html.Div:
+    try:
+        name = services().catalog.choice(kept_controls.take_back(button_key)).name
+    finally:
+        set_props("data-list", {"children": _scenarios()})
+    return notice(f"The control is taken back. “{name}” is steered as it was before.", "good")
 
 
 def _generate(values: Values) -> None:
@@ -169,13 +186,26 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
     if verb == "show-reading":
         return set_props("data-reading", {"open": True})
     if verb in ("save", "save-copy", *_SAVE_AND_VISIT):
-        saved = actions.save_draft(opened.token, opened.edits, opened.name, verb == "save-copy")
-        _show(None)
-        if verb in _SAVE_AND_VISIT:
-            set_props("data-visit", {"data": f"{_SAVE_AND_VISIT[verb]}?scenario={saved}"})
-        link = html.A("Open it in the twin", href=f"/?scenario={saved}")
-        return notice([f"Saved “{services().catalog.choice(saved).name}”. ", link], "good")
+        return _save(opened, verb)
+    if verb in SIDES:
+        return _save(opened, *answer_in(verb, key))
     return _change_forms(verb, key, opened)
+
+
+def _save(opened: Opened, verb: str, choice: Choice | None = None) -> html.Div:
+    try:
+        key, from_theirs = actions.save_draft(
+            opened.token, opened.edits, opened.name, verb == "save-copy", choice
+        )
+    except ClashError as error:
+        return clash_question(error, verb)
+    _show(None)
+    if verb in _SAVE_AND_VISIT:
+        set_props("data-visit", {"data": f"{_SAVE_AND_VISIT[verb]}?scenario={key}"})
+    words = f"Saved “{services().catalog.choice(key).name}”. "
+    if from_theirs:
+        words += f"It keeps what was saved meanwhile: {wording.listed(from_theirs)}. "
+    return notice([words, html.A("Open it in the twin", href=f"/?scenario={key}")], "good")
 
 
 def _settle(key: str, opened: Opened, typed: dict[str, str | None]) -> None:

@@ -1,4 +1,4 @@
-"""The five questions about a plant's line, under a drawing that follows the answers."""
+"""The six questions about a plant's line, under a drawing that follows the answers."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,13 +6,21 @@ from typing import Any
 from dash import dcc, html
 
 from twin.analysis.working_day import usual_day
+from twin.control.plain_names import plain_name
+from twin.control.today import AS_THEY_COME, BY_COLOR, today_source
 from twin.dashboard.components.blocks import attributes, card
 from twin.dashboard.components.entries import sentence
 from twin.dashboard.pages.data.controls import control_id, text_box
+from twin.files.answers import TODAY
 from twin.files.draft import Outcome, Texts
+from twin.plant.scenario import Scenario
 from twin.plant.settings.assumptions import assumptions
 from twin.plant.settings.plant import MAX_PAINT_LANES
 
+TODAY_ANSWERS = {AS_THEY_COME: "As they come", BY_COLOR: "Same color where we can"}
+"""The plain words for how a plant steers its Body Buffer, by the strategy that stands for it."""
+
+_TODAY = "Every saving is measured against this."
 _UNKNOWN = {"": "I don't know"}
 _KINDS = {"lanes": "Lanes", "store": "A rack", "none": "Nothing"}
 _LANES = "Cars leave a lane in the order in which they entered it. From a rack, any car can leave."
@@ -24,8 +32,10 @@ _TITLES = {
     "after_paint": "What stands between paint and Final Assembly?",
     "swaps": "Can unpainted bodies swap their orders?",
     "cars_a_day": "How many cars do you build a day?",
+    "today": "How do cars leave the buffer before paint today?",
 }
 _PARTS = {
+    TODAY: "today",
     "body_buffer.swaps": "swaps",
     "rates.cars_a_day": "cars_a_day",
     **{
@@ -54,7 +64,11 @@ def questions_card(answers: Texts) -> html.Section:
         form.box("paint_shop.primer_lane_slots", "", "cars,"),
         form.box("paint_shop.primer_fill", "usually holding", "cars"),
     ]
+    todays = dict(TODAY_ANSWERS)
+    if answers[TODAY] not in ("", *todays):  # a plant.toml or an earlier control has another
+        todays[answers[TODAY]] = plain_name(answers[TODAY])
     controls = {
+        "today": [_line(form.choice(TODAY, todays), hint=_TODAY)],
         "before_paint": form.buffer("body_buffer"),
         "paint_shop": [
             _line(
@@ -87,7 +101,7 @@ def questions_card(answers: Texts) -> html.Section:
         for part, title in _TITLES.items()
     ]
     return card(
-        "Your line, in five questions",
+        "Your line, in six questions",
         html.Div(id=control_id("drawing", ""), className="line-drawing"),
         html.Ol(questions, className="questions", id="setup"),
     )
@@ -107,6 +121,8 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
         return []
     if part == "cars_a_day":
         words = "" if plant.rates.cars_a_day else _assumed_day(outcome)
+    elif part == "today":
+        words = _assumed_today(scenario) if scenario else ""
     elif part == "swaps" and not plant.body_buffer.exists:
         words = "Without a buffer before paint, no orders are swapped."
     else:
@@ -123,6 +139,21 @@ def _assumed_day(outcome: Outcome) -> str:
     if day := usual_day(scenario, scenario.plant.rates):
         return f"Taken as {day}."
     return "Your orders do not show it, so a year's savings need this answer."
+
+
+def _assumed_today(scenario: Scenario) -> str:
+    if not scenario.plant.body_buffer.exists:
+        return "Without a buffer before paint, cars go on as they come."
+    source = today_source(scenario)
+    if source == "log":
+        return "Your log shows this, so the answer counts only without the log."
+    if source == "control":
+        return "Taken to be the control that this scenario has."
+    if source == "assumed":
+        return (
+            "Assumed: as they come. If you pick colors already, the saving is smaller than shown."
+        )
+    return ""
 
 
 def _line(*parts: Any, hint: str | None = None) -> html.Div:

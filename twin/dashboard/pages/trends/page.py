@@ -29,7 +29,9 @@ from twin.dashboard.pages.trends.view import (
 )
 from twin.dashboard.reports.along_the_line import along_key, along_picker
 from twin.dashboard.reports.delivery import keep_report_shown, report_area
-from twin.dashboard.reports.rates import rate_fields, rates_of, register_rate_keeping
+from twin.dashboard.reports.plant_keeping import BEGAN
+from twin.dashboard.reports.rates import rate_fields, register_rate_keeping, typed_rates
+from twin.files.write.versions import Version
 from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services
@@ -40,7 +42,7 @@ def layout(**query: Any) -> html.Div:
     try:
         view, along = TrendsView.parse(query), along_key(query)
         scenario = catalog.load(view.request.scenario)
-        days, rates = _days(scenario), rates_of(query, scenario.plant)
+        days, rates = _days(scenario), rate_fields("trends", query, scenario.plant)
     except InputError as error:
         return error_page(error)
     request, replay = view.request, catalog.choice(view.request.scenario).replay
@@ -83,7 +85,7 @@ def layout(**query: Any) -> html.Div:
                 pickers.steer_picker("trends-steer", request.steer, replay, plant),
                 is_open=any((*view.dates, *view.before_dates, *view.after_dates, request.steer)),
             ),
-            fold("Money and solvent", *rate_fields("trends", rates, scenario.plant)),
+            fold("Money and solvent", *rates),
         ),
         report_area(
             "trends",
@@ -131,8 +133,9 @@ def _range_fields(
     return [field(label, each, width=160) for label, each in zip(labels, controls, strict=True)]
 
 
-def write_address(link: dict[str, Any]) -> tuple[Query, bool, bool, bool]:
+def write_address(link: dict[str, Any], began: Version) -> tuple[Query, bool, bool, bool]:
     query = TrendsLink.address(link)
+    query |= typed_rates(query, began)
     if query["steer"] != "1" and not leaves_no_choice(services().catalog.load(query["scenario"])):
         query["steer"] = None
     hidden = query["before"] != DATES, query["tab"] != "overview"
@@ -152,7 +155,7 @@ def register_callbacks() -> None:
             Output("trends-overview", "hidden"),
             Output("trends-steer", "disabled"),
         ],
-        inputs={"link": TrendsLink.callback_arguments()},
+        inputs={"link": TrendsLink.callback_arguments(), "began": BEGAN},
     )(write_address)
     callback(
         Output("trends-visit", "data"),

@@ -9,13 +9,24 @@ from flask import Blueprint, request
 from pydantic import ValidationError
 
 from twin.base.errors import InputError
+from twin.base.wording import listed
 from twin.dashboard.components.blocks import attributes
-from twin.plant.lessons import OwnLesson, merged
+from twin.plant.lessons import (
+    LessonClashError,
+    Lessons,
+    OwnLesson,
+    lesson_differences,
+    merged,
+    merged_edits,
+)
 from twin.plant.settings.section import problem_of
 from twin.server.access import is_permitted, require_permission
 from twin.server.services import services
+from twin.simulation.built_in.names import BUILT_IN
 
 routes = Blueprint("lessons", __name__, url_prefix="/_twin/lessons")
+
+_FOR_LESSONS = " (lessons)"
 
 
 def lesson_button() -> html.Button:
@@ -49,33 +60,85 @@ def _refused(error: InputError) -> dict[str, Any]:
     return {"error": str(error)}
 
 
+@routes.errorhandler(LessonClashError)
+def _asked(error: LessonClashError) -> dict[str, Any]:
+    """A question for the trainer. An answer sends the `saved` lesson back, as the one it saw."""
+    question = f"Somebody has changed {listed(error.parts)} since you opened this lesson."
+    return {"question": question, "saved": error.saved.model_dump()}
+
+
 @routes.post("/<scenario>")
 def save(scenario: str) -> dict[str, Any]:
-    """Save a lesson with its scenario.
+    """Saves a lesson, merged with what was saved of it since the version in `began`.
 
-    A built-in scenario is copied for that, and so is the live plant's journal as it stands.
+    Where both have changed the same part, this one wins only over the version in `overrules`.
     """
     require_permission()
-    try:
-        lesson = OwnLesson.model_validate_json(request.get_data())
-    except ValidationError as error:
-        raise InputError(f"Nothing was saved. {_in_words(error.errors()[0])}") from None
-    store, catalog = services().store, services().catalog
-    if _is_saved(scenario):
-        store.change_lessons(scenario, lambda lessons: merged(lessons, (lesson,)))
-    else:
-        own = catalog.load(catalog.pin(scenario))
-        scenario = store.save(replace(own, name=f"{own.name} (copy)", lessons=(lesson,)))
+    sent = _sent()
+    began, overrules = _version_in(sent, "began"), _version_in(sent, "overrules")
+    lesson = _lesson_of({name: sent[name] for name in sent.keys() - {"began", "overrules"}})
+
+    def change(lessons: Lessons) -> Lessons:
+        saved = next((each for each in lessons if each.key == lesson.key), None)
+        if saved is None:
+            return (*lessons, lesson)
+        return merged(lessons, (merged_edits(began, lesson, saved, saved == overrules),))
+
+    if not _is_saved(scenario):
+        scenario = _copy_for_lessons(scenario)
+    services().store.change_lessons(scenario, change)
     return {"next": f"/learn?scenario={scenario}&lesson={lesson.key}"}
 
 
 @routes.delete("/<scenario>/<key>")
 def delete(scenario: str, key: str) -> dict[str, Any]:
+    """Deletes a lesson, unless it has changed since the version in `began`."""
     require_permission()
-    services().store.change_lessons(
-        scenario, lambda lessons: tuple(each for each in lessons if each.key != key)
-    )
+    began = _version_in(_sent(), "began")
+
+    def change(lessons: Lessons) -> Lessons:
+        for saved in lessons:
+            if saved.key == key and began and saved != began:
+                raise LessonClashError(lesson_differences(began, saved), saved)
+        return tuple(each for each in lessons if each.key != key)
+
+    services().store.change_lessons(scenario, change)
+    _drop_if_idle_copy(scenario)
     return {"next": "/learn"}
+
+
+def _sent() -> dict[str, Any]:
+    sent = request.get_json(force=True, silent=True)
+    return sent if isinstance(sent, dict) else {}
+
+
+def _version_in(sent: dict[str, Any], name: str) -> OwnLesson | None:
+    return _lesson_of(sent[name]) if sent.get(name) else None
+
+
+def _lesson_of(sent: Any) -> OwnLesson:
+    try:
+        return OwnLesson.model_validate(sent)
+    except ValidationError as error:
+        raise InputError(f"Nothing was saved. {_in_words(error.errors()[0])}") from None
+
+
+def _copy_for_lessons(key: str) -> str:
+    """The saved copy that holds the lessons on a built-in scenario or a journal as it stands."""
+    store, catalog = services().store, services().catalog
+    scenario = catalog.load(catalog.pin(key))
+    copy = replace(scenario, name=scenario.name + _FOR_LESSONS)
+    return store.key_of_same(scenario) or store.save(copy)
+
+
+def _drop_if_idle_copy(key: str) -> None:
+    """Deletes a copy that was made for lessons, once it holds nothing that its original lacks."""
+    store, catalog = services().store, services().catalog
+    name = catalog.choice(key).name
+    original = name.removesuffix(_FOR_LESSONS)
+    is_idle = original != name and original in BUILT_IN and not store.lessons(key)
+    if is_idle and store.key_of_same(catalog.load(original)) == key:
+        store.delete(key)
 
 
 def _in_words(fault: Any) -> str:
