@@ -1,4 +1,7 @@
+import json
 import statistics
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -6,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests import reference
-from tests.builders import START, order, random_scenario, scenario_of
+from tests.builders import ROOT, START, order, random_scenario, scenario_of
 from twin.analysis.distributions import cars_per_batch_length, windows_per_color_count
 from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
@@ -84,3 +87,24 @@ def test_distributions_count_cars_and_windows():
     stream = as_it_came(scenario_of([order(n, c) for n, c in enumerate("RRRBGG")])).leaving
     assert cars_per_batch_length(stream).tolist() == [0, 1, 2, 3]
     assert windows_per_color_count(stream).tolist() == [0, 0, 0, 1]
+
+
+def test_a_trial_kpi_added_in_two_places_arrives_everywhere(tmp_path):
+    subprocess.run([sys.executable, "-m", "tests.trial_kpi", tmp_path], cwd=ROOT, check=True)
+    seen = json.loads((tmp_path / "seen.json").read_text())
+    very_late = seen["kpis.json"]
+    assert very_late > 0
+    assert seen == {
+        "scorecard": [0, very_late, "worse"],
+        "headline": True,
+        "link": True,
+        "limit's field": True,
+        "tile": True,
+        "trend": True,
+        "study page": True,
+        "journal": True,
+        "kpis.json": very_late,
+        "limit": ["very_late<=today"],
+        "plant.toml": True,  # only fifo keeps the limit
+        "study": very_late,
+    }

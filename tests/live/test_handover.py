@@ -5,8 +5,11 @@ from types import SimpleNamespace
 import pytest
 
 from tests.live.plants import enter, event, leave
+from tests.pages import text_of
 from twin.base.errors import InputError
 from twin.dashboard.pages.live.logbook import handover
+from twin.dashboard.pages.live.logbook.shift_tables import against_last_shifts
+from twin.live.watching.shift import last_shifts
 
 EARLY, LATE, NIGHT = (f"2024-05-06T{hour}:00" for hour in ("06", "14", "22"))
 
@@ -63,3 +66,16 @@ def test_the_sheet_has_an_alarm_that_was_raised_after_the_last_event(api, sheet,
     api.raised(600)
     assert "06:00 to 14:00" in sheet()
     assert "Feed is quiet" in sheet()
+
+
+@pytest.mark.parametrize(("cars", "change"), [(9, "unclear"), (200, "−90%, better")])
+def test_a_shift_is_called_better_only_with_cars_enough(api, cars, change):
+    def through(number, minutes, color):
+        return enter(number, minutes=minutes, color=color), leave(number, minutes)
+
+    mixed = (through(n, n, f"color {n % 10}") for n in range(1, 201))
+    sorted_well = (through(1000 + n, 480 + n, "red") for n in range(cars))
+    api.send(*(each for pair in (*mixed, *sorted_well) for each in pair))
+    view = api.plant.view()
+    table = text_of(against_last_shifts(view, list(last_shifts(view))))
+    assert f"Colors in 50 cars 1.00 {change} 10.00" in table

@@ -22,7 +22,8 @@ def run_query(study: Study, common: RunRequest, result: StudyResult) -> str | No
     if result.gap:
         return None
     changes = tuple(study.plant_changes(result.point.texts))
-    _, strategy, sequence_strategy = result.point.tasks[0]
+    task = result.point.tasks[0]
+    strategy, sequence_strategy = task.strategy, task.sequence_strategy
     return replace(
         common, strategy=strategy, sequence_strategy=sequence_strategy, changes=changes
     ).query
