@@ -2,6 +2,7 @@
 
 import { html, setText } from "../player/dom.js";
 import * as format from "../player/format.js";
+import { OrderBook } from "./order_book.js";
 import { Search } from "./search.js";
 
 const STATES = {
@@ -29,7 +30,8 @@ export class StatusBar {
     this.state = html("b", { class: "state", role: "status" });
     this.synthetic = html("span", { class: "badge warning" }, watcher.simulated ? "synthetic data" : "Holds synthetic data");
     this.clock = html("b", { class: "clock", title: "The plant's clock, which runs on from its last event" });
-    this.about = html("span", { class: "note about" });
+    this.about = html("span");
+    this.book = new OrderBook();
     this.caveat = html("span", { class: "badge warning caveat" });
     const link = (path, text, title, more = {}) => html("a", { class: "button", title, href: `${path}?${new URLSearchParams({ scenario: watcher.source, ...more })}` }, text);
     const stop = async () => (await watcher.act("stop")) && location.assign("/live");
@@ -51,14 +53,15 @@ export class StatusBar {
       own("handover", "Handover"),
       watcher.simulated && html("button", { name: "stop", onclick: stop }, "Stop"),
     );
-    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, this.about, this.links, search.result, this.caveat);
+    this.element = html("div", { class: "status-bar" }, this.state, this.clock, this.synthetic, html("div", { class: "note about" }, this.about, this.book.element), this.links, search.result, this.caveat);
   }
 
-  draw({ state, age, now, resumes, synthetic }, scene, view) {
+  draw({ state, age, now, resumes, synthetic, book }, scene, view) {
     setText(this.state, state === "live" && this.simulated ? "● Simulated" : STATES[state]);
     this.synthetic.hidden = !(synthetic || this.simulated);
     this.clock.hidden = this.about.hidden = this.links.hidden = this.strategy.hidden = !scene;
     this.caveat.hidden = !scene?.caveat;
+    this.book.draw(book);
     if (!scene) return;
     setText(this.caveat, scene.caveat ?? "");
     const hourAgo = scene.hourAgo[view] ?? scene.hourAgo.body;

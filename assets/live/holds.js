@@ -61,7 +61,12 @@ export class HoldList {
       const { hold, title, stays } = item.standing;
       this.watcher.actions.perform("lift", { lift: hold }, { title, stays });
     };
-    const cars = html("details", { class: "held-cars" }, html("summary"), html("ol", { "aria-label": "Held cars" }));
+    const cars = html(
+      "details",
+      { class: "held-cars drop-down" },
+      html("summary"),
+      html("ol", { "aria-label": "Held cars" }),
+    );
     const item = line(standing, cars, html("button", { name: "lift-hold", onclick }, "Lift"));
     return item;
   }

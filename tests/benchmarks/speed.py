@@ -6,7 +6,16 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks import api, dashboard, racks, recommend, release, strategy_speed, study
+from tests.benchmarks import (
+    api,
+    dashboard,
+    order_book,
+    racks,
+    recommend,
+    release,
+    strategy_speed,
+    study,
+)
 from tests.benchmarks.timing import median_seconds, process
 from tests.reference import Reference
 from twin.analysis.kpis import measure
@@ -84,6 +93,7 @@ def main():
         recommend.speed()
         dashboard.main(large, Path(folder))
     api.main()
+    order_book.main()
     *_, stolen = spent = [now - then for now, then in zip(cpu_ticks(), cpu_before, strict=True)]
     print(f"processor time that a hypervisor gave to others: {stolen / sum(spent):.0%}")
 

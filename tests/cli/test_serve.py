@@ -17,7 +17,7 @@ def test_a_saved_scenario_is_steered_by_its_control_unless_a_strategy_is_named(
     tmp_path, monkeypatch
 ):
     started = []
-    monkeypatch.setattr(serving, "serve_forever", lambda *given: started.append(given))
+    monkeypatch.setattr(serving, "serve_forever", lambda *given, **_: started.append(given))
     scenario = random_scenario(1)
     plant = scenario.plant.changed(control={"strategy": "recency", "k": 5})
     key = ScenarioStore(tmp_path).save(replace(scenario, name="Hall", plant=plant))

@@ -60,7 +60,7 @@ def test_what_cannot_be_is_refused_and_leaves_no_trace(api, refused, cause):
         ({}, "id: is missing"),
         (event("teleport"), "event:"),
         (event("move", car_id="C1", lane=1), "event:"),
-        (event("enter", car_id="C1"), "needs lane and order"),
+        (event("enter", car_id="C1"), "needs lane"),
         (event("snapshot"), "needs lanes"),
         (leave(1, orderid="O2"), "orderid: there is no such key"),
         (leave(1, order=order(2)), "order_id"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.builders import ROOT
-from tests.live.plants import enter, event, order
+from tests.live.plants import at, enter, event, order
 from twin.live.alarms.conditions import length_of
 from twin.live.watching.holds import standing_holds
 from twin.plant.logs.events import LEAVE
@@ -71,7 +71,7 @@ def test_a_migration_that_is_killed_at_any_statement_loses_nothing(
     assert len(killed) > 12
     for folder in killed:
         api = start(folder=folder)
-        assert (api.cars(), contents(folder, version)) == ([["C4"], ["C3"]], (3, before))
+        assert (api.cars(), contents(folder, version)) == ([["C4"], ["C3"]], (4, before))
     assert [each.hold.who for each in standing_holds(api.plant.view())] == holders
 
 
@@ -102,3 +102,13 @@ def test_a_journal_of_schema_2_keeps_its_doubt_its_note_and_its_alarms(start, tm
     with api.plant.logbook() as journal:
         (quiet,) = (alarm for alarm in journal.alarms(99, 99) if alarm.key == "quiet")
     assert length_of(quiet, api.plant.pulse(), None) == quiet.cleared - quiet.raised
+
+
+def test_a_journal_of_schema_3_keeps_its_hold_and_its_note_and_gains_a_book(start, tmp_path):
+    api = start(folder=stored(tmp_path / "old", 3))
+    assert [note.reason for note in api.plant.status().notes] == ["Mind lane 2."]
+    assert api.post("edits", {"operator": "a", "reason": "b", "constraints": []}).status_code == 200
+    assert api.plant.rulebook().holds[0].end.to_datetime().isoformat() == at(30)
+    assert [api.ask("dequeue", minutes).json["order_id"] for minutes in (29, 30)] == ["O2", "O1"]
+    api.send(event("orders", orders=[order(3, car_id="C3")]), event("enter", car_id="C3", lane=2))
+    assert start(folder=api.folder).cars() == [["C1"], ["C2", "C3"]]

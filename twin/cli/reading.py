@@ -5,7 +5,7 @@ A command that reads one is marked `@reads_scenario`, and takes `source: Source`
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
@@ -122,16 +122,30 @@ class ReadingFlags:
     ] = None
 
 
+_FOR_RUNS_ONLY = ("disorder", "events", "lanes", "log_order", "mend")
+
+
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
     """Offers the fields of `ReadingFlags` as options, in place of the parameter `reading`."""
-    shared = inspect.signature(ReadingFlags).parameters
+    return _offering(command, inspect.signature(ReadingFlags).parameters)
+
+
+def reads_orders(command: Callable[..., None]) -> Callable[..., None]:
+    """As `reads_scenario`, with only the options that bear on a table of orders."""
+    flags = inspect.signature(ReadingFlags).parameters
+    return _offering(command, {name: flags[name] for name in flags if name not in _FOR_RUNS_ONLY})
+
+
+def _offering(
+    command: Callable[..., None], shared: Mapping[str, inspect.Parameter]
+) -> Callable[..., None]:
     own = [
         each for each in inspect.signature(command).parameters.values() if each.name != "reading"
     ]
 
     @wraps(command)
     def with_options(**given: Any) -> None:
-        reading = ReadingFlags(**{name: given.pop(name) for name in shared})
+        reading = ReadingFlags(**{name: given.pop(name) for name in shared if name in given})
         command(reading=reading, **given)
 
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
@@ -145,6 +159,20 @@ def load_scenario(source: str, reading: ReadingFlags) -> "Scenario":
     from twin.files.read.scenario import read_scenario
     from twin.simulation.disorder import disorder
 
+    scenario = read_scenario(source, *options_and_roles(reading))
+    if reading.disorder is not None:
+        scenario = disorder(scenario, reading.disorder)
+    for warning in scenario.warnings:
+        warn(warning)
+    for inference in scenario.inferences:
+        say(f"inferred: {inference}")
+    for note in scenario.notes:
+        say(f"note: {note}")
+    return scenario
+
+
+def options_and_roles(reading: ReadingFlags) -> tuple[ReadOptions, dict[str, str]]:
+    """What the flags tell the reader, and the roles that they give to files."""
     options = ReadOptions(
         _pairs(reading.columns, "--column takes NAME=HEADER, such as color=Farbe"),
         tuple(reading.features or ()),
@@ -159,17 +187,7 @@ def load_scenario(source: str, reading: ReadingFlags) -> "Scenario":
         tuple(reading.leave_out or ()),
         _pairs(reading.assume, "--assume takes GUESS=ANSWER, such as stops.minutes=mm:ss"),
     )
-    roles = _pairs(reading.roles, "--role takes FILE=TABLE, such as Plan=orders")
-    scenario = read_scenario(source, options, roles)
-    if reading.disorder is not None:
-        scenario = disorder(scenario, reading.disorder)
-    for warning in scenario.warnings:
-        warn(warning)
-    for inference in scenario.inferences:
-        say(f"inferred: {inference}")
-    for note in scenario.notes:
-        say(f"note: {note}")
-    return scenario
+    return options, _pairs(reading.roles, "--role takes FILE=TABLE, such as Plan=orders")
 
 
 def _pairs(texts: list[str] | None, usage: str) -> dict[str, str]:

@@ -10,11 +10,13 @@ import typer
 
 from twin.base.errors import InputError
 from twin.cli.options import DialValues, SequenceStrategy, environment_token, takes_dials
+from twin.cli.reading import ReadingFlags, options_and_roles, reads_orders
 from twin.cli.terminal import printable, warn
 
 _TRY_AGAIN = 75  # EX_TEMPFAIL: unlike bad input, this can pass with no change to the command
 
 
+@reads_orders
 @takes_dials
 def serve(
     *,
@@ -65,11 +67,20 @@ def serve(
         typer.Option(metavar="ADDRESS", help="Take operators' names from this proxy's login."),
     ] = None,
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard.")] = False,
+    orders: Annotated[
+        Path | None,
+        typer.Option(
+            help="A file or folder of orders, which is read again at each change. "
+            "The options below say how."
+        ),
+    ] = None,
+    reading: ReadingFlags,
 ) -> None:
     """Start the dashboard and the plant API."""
     from twin.control.steering import Steering
     from twin.live.api.mqtt import Broker, Certificates
     from twin.live.journal.database import DiskFullError
+    from twin.live.orders.file_reading import OrderSource
     from twin.server.front.serving import plant_of, serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
     from twin.simulation.sequence_run import parse_sequence_strategy
@@ -95,6 +106,9 @@ def serve(
     if mqtt is None and (standby or certificates != Certificates()):
         raise InputError("--standby, --mqtt-ca, --mqtt-cert and --mqtt-key need --mqtt")
     broker = None if mqtt is None else Broker.parse(mqtt, password, certificates)
+    if orders is None and reading != ReadingFlags():
+        raise InputError("--column and the other options for reading files need --orders")
+    source = None if orders is None else OrderSource(orders.absolute(), *options_and_roles(reading))
 
     if after_paint and not line.sequence_buffer.exists:
         warn("--sequence-strategy has no effect: the line has no Sequence Buffer")
@@ -106,7 +120,7 @@ def serve(
             webbrowser.open(address)
 
     try:
-        serve_forever(settings, port, broker, announce, standby, (line, constraints))
+        serve_forever(settings, port, broker, announce, standby, (line, constraints), orders=source)
     except DiskFullError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         raise typer.Exit(_TRY_AGAIN) from None

@@ -58,6 +58,10 @@ class Mappings:
                 files.append(source.file)
         return replace(draft, roles=roles) if roles else draft, options, files
 
+    def version(self) -> str:
+        """A text that differs once any mapping has changed."""
+        return repr(sorted((headers, repr(mapping)) for headers, mapping in self._known().items()))
+
     def _known(self) -> _Known:
         with suppress(OSError, ValueError):
             return _FORM.validate_json(self._path.read_bytes())

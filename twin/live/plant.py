@@ -23,6 +23,7 @@ from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, PLANT, Deed
 from twin.live.journal.writer import Journal
+from twin.live.orders.desk import OrderDesk
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
 from twin.live.protocol.answers import Decision, Receipt, State
@@ -88,7 +89,8 @@ class LivePlant(WatchedPlant):
         if self.opening.revision:
             journal.note_revision(self.opening.revision)
         self._compiler = Compiler(settings)
-        self._answering = {
+        self.orders = OrderDesk(journal.path, self._recorder.orderless)
+        self._answering: dict[str, Answering] = {
             name: Answering(
                 LiveBuffer(settings, book.in_force, name), book.steering, answers[name], mends
             )
@@ -141,6 +143,7 @@ class LivePlant(WatchedPlant):
             self._closed.wait(_ALARM_SECONDS)
 
     def check_alarms(self, view: PlantView, now: float | None = None) -> None:
+        self.orders.forget_settled(view.committed)
         pulse, now = self.pulse(), now or time.time()
         found = find_alarms(view, pulse, now, self._alarms.seen, self._alarms.raised_keys())
         plant_time = pulse.plant_time(now, self.settings.timezone)
@@ -152,10 +155,14 @@ class LivePlant(WatchedPlant):
             self.failure = "the live plant has stopped"
             self.started.set()
             self._closed.set()
+            self.orders.close()
             self._journal.close()
 
     def ask(self, decide: Decide, question: Question) -> Decision:
         self.started.wait()
+        if isinstance(question, EnqueueQuestion) and question.order is None:
+            self.orders.wait_for_files(question)
+            question = self.orders.completed(question, self._running())
         now, name = self._running(), question.buffer
         coming = now.between if name == SEQUENCE else Between({})
         if name == SEQUENCE and isinstance(question, EnqueueQuestion) and question.returning:
@@ -175,9 +182,18 @@ class LivePlant(WatchedPlant):
     def record(self, events: Sequence[Event]) -> Receipt:
         """Take all the events or none. They are on disk on return."""
         self.started.wait()
+        for event in events:
+            self.orders.wait_for_files(event)
         with self._turn:
             self._running()
             return self._recorder.record(events, PLANT)
+
+    def book_orders(self, event_id: str, content: str, entries: Sequence[int]) -> None:
+        """Takes the event `orders` that a file has been read into, as `FileOrders` has it."""
+        self.started.wait()
+        with self._turn:
+            self._running()
+            self._recorder.book_orders(event_id, content, entries, self.now())
 
     def begin_doubt(self, cause: str) -> None:
         """Puts both buffers in doubt, as an event would that contradicts them."""
@@ -283,12 +299,19 @@ class LivePlant(WatchedPlant):
         return self._running().for_watchers()
 
     def pulse(self) -> Pulse:
-        failures = self._journal.write_failure, self.broker_failure
-        warnings = tuple(self.broker_warnings.items())
         answering = self._answering.items()
-        seen = tuple((name, each.sighting) for name, each in answering if each.sighting)
-        bad = tuple((name, each.least_bad) for name, each in answering if each.least_bad)
-        return Pulse(self.latest.heard, self._rejection, *failures, warnings, seen, bad)
+        return Pulse(
+            heard=self.latest.heard,
+            rejection=self._rejection,
+            write_failure=self._journal.write_failure,
+            broker_failure=self.broker_failure,
+            broker_warnings=tuple(self.broker_warnings.items()),
+            sightings=tuple((name, each.sighting) for name, each in answering if each.sighting),
+            least_bad=tuple((name, each.least_bad) for name, each in answering if each.least_bad),
+            orderless=self.orders.orderless.cars,
+            order_files=self.orders.files,
+            orders_waiting=self._journal.book_size,
+        )
 
     def status(self) -> Status:
         return Status(

@@ -19,6 +19,8 @@ from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.records import Deed, LeastBad, RaisedAlarm, Sighting
+from twin.live.orders.completion import Orderless
+from twin.live.orders.desk import OrderFiles
 from twin.live.plant_clock import Heard, our_clock
 from twin.live.protocol.actions import Action
 from twin.live.protocol.places import BODY, BUFFERS
@@ -57,6 +59,10 @@ class Pulse(NamedTuple):
     """The last unknown car that each buffer was offered, with the buffer's name."""
     least_bad: tuple[tuple[str, LeastBad], ...] = ()
     """The last answer of each buffer, if it had to break a hard rule."""
+    orderless: tuple[Orderless, ...] = ()
+    order_files: OrderFiles | None = None
+    orders_waiting: int = 0
+    """How many orders the order book holds."""
 
     def plant_time(self, now: float | None, timezone: str | None) -> Moment:
         """The plant's clock at its last event or, running on from there, at our time `now`."""

@@ -16,4 +16,6 @@ def why_not_ready(plant: LivePlant) -> str | None:
     causes = faults_of(plant)
     if not plant.started.is_set():
         causes.insert(0, "the live plant is starting; the first start compiles the controller")
+    if not plant.orders.has_read_files.is_set() and not plant.pulse().orders_waiting:
+        causes.append("the files of orders are being read")
     return "; ".join(causes) or plant.broker_pending

@@ -9,6 +9,7 @@ from twin.base.moment import Moment
 from twin.base.wording import counted
 from twin.live.alarms.alarm import Alarm
 from twin.live.alarms.level import level_alarms
+from twin.live.alarms.order_book import order_book_alarms
 from twin.live.alarms.rule_breaks import unusual_run
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
@@ -58,6 +59,7 @@ def find_alarms(
     view = view.at(now)
     alarms = list(_feed_alarms(view.plant.settings, pulse, now))
     alarms += rulebook_alarms(view, view.time, seen or {})
+    alarms += order_book_alarms(pulse)
     if view.committed.heard:
         for name in view.committed.buffers:
             alarms += _buffer_alarms(view.of(name), pulse, now, seen or {}, standing)

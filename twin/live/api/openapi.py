@@ -12,8 +12,7 @@ from twin.live.api.rules import READINGS, HoldOnOrders, PastEdit
 from twin.live.protocol.answers import Failure, Receipt, State
 from twin.live.protocol.events import IN_PAINT, NEEDS, Event
 from twin.live.protocol.messages import MAX_REQUEST_BYTES, PREFIX
-from twin.live.protocol.places import BODY, BUFFERS, SEQUENCE
-from twin.live.protocol.questions import EnqueueQuestion
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.rules.edits import Edit, Edited
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -22,7 +21,7 @@ _FAILURES = {
     401: "The token is missing or wrong.",
     403: "The request comes from a web page of another origin.",
     404: "There is no such event.",
-    409: "It contradicts the state, no lane or car is available, "
+    409: "It contradicts the state, no lane, car or order is available, "
     "an id is reused, or another edit came first.",
     413: f"The body has more than {MAX_REQUEST_BYTES:,} bytes.",
     422: "The body is malformed.",
@@ -30,7 +29,7 @@ _FAILURES = {
     503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
 }
 _EVENT_KINDS = {
-    "enter": "Car `car_id` has entered `lane` with `order`. A `returning` car keeps its age, and "
+    "enter": "Car `car_id` has entered `lane` with its order. A `returning` car keeps its age, and "
     "counts once in the entering KPIs and in popularity; but it is a new car unless one with that "
     "id and body last went out by a removal.",
     "leave": "Car `car_id` has left from the head of its lane. `order_id` and `lane` are optional.",
@@ -49,6 +48,8 @@ _EVENT_KINDS = {
     "and is from then on as if it had entered so. Its body cannot change, nor its color once it "
     "has left the Body Buffer, whose history then stays. In Final Assembly it is only journalled.",
     "paint": "Car `car_id` has passed through `paint_lane`. A repaint is one more pass.",
+    "orders": "`orders` go into the order book, or replace those with the same `order_id`. Each "
+    "stays there until its car enters. `change` reaches them too.",
     "rules": "`constraints` replace the plant's from now on. Their windows count earlier exits "
     "too. The operators' holds stay.",
 }
@@ -104,9 +105,6 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
             "properties": fields,
             "required": [*event["required"], *needs],
         }
-    after_paint = {"properties": {"buffer": {"const": SEQUENCE}}, "required": ["buffer"]}
-    for entry in (names["enter"], EnqueueQuestion.__name__):
-        schemas[entry] |= {"if": after_paint, "else": {"required": ["order"]}}
     mapping = {kind: _REFERENCE.format(model=name) for kind, name in names.items()}
     schemas["Event"] = {
         "oneOf": [{"$ref": each} for each in mapping.values()],

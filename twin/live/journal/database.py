@@ -18,7 +18,7 @@ from twin.base.errors import InputError
 from twin.live.protocol.places import BODY
 
 JOURNAL_FILE = "journal.sqlite"
-SCHEMA_VERSION = 3
+SCHEMA_VERSION = 4
 _APPLICATION_ID = 0x42547731  # "BTw1"
 _BUSY_SECONDS = 2
 _FULL_BELOW = 1_000_000  # free bytes

@@ -3,8 +3,9 @@
 from typing import Literal, NamedTuple
 
 from twin.base.moment import Moment
+from twin.live.journal.book import BookReader
 from twin.live.journal.database import stored
-from twin.live.journal.reader import LAST
+from twin.live.journal.reader import LAST, OF_THE_LINE
 from twin.live.journal.records import OPERATOR, Deed, RaisedAlarm
 from twin.live.journal.revisions import RevisionReader
 from twin.live.steps import Step
@@ -36,7 +37,7 @@ UNNAMED = "an unnamed operator"
 _DEED = "SELECT time, action, subject, operator, reason FROM actions"
 
 
-class Logbook(RevisionReader):
+class Logbook(RevisionReader, BookReader):
     def locks(self, lane: int, until: int = LAST) -> list[Hold]:
         return self._holds(LOCK, "lane", lane, until)
 
@@ -82,8 +83,8 @@ class Logbook(RevisionReader):
 
     def first_time(self) -> int:
         """The time of the plant's first event, or LAST if there is none."""
-        query = "SELECT time FROM events WHERE source != ? ORDER BY number LIMIT 1"
-        return next((time for (time,) in self._rows(query, OPERATOR)), LAST)
+        query = f"SELECT time FROM events WHERE {OF_THE_LINE} ORDER BY number LIMIT 1"
+        return next((time for (time,) in self._rows(query)), LAST)
 
     def last_breaks(self, count: int, until: int) -> list[list[str]]:
         """For each of the last exits up to a step, the rules that it broke. Newest first."""

@@ -14,7 +14,7 @@ from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.base.moment import Moment
 from twin.live.journal.database import in_tables_of, reporting_failure, stored
 from twin.live.journal.records import (
-    OPERATOR,
+    FROM_THE_LINE,
     SYNTHETIC,
     Checkpoint,
     Doubt,
@@ -30,6 +30,7 @@ from twin.plant.orders import Labels, Order, Orders, split_features
 
 ENTRY = "row, order_id, sequence, due, body, color, features, car_id"
 _AMONG_ROWS = "row IN (SELECT value FROM json_each(?))"
+OF_THE_LINE = f"source IN {FROM_THE_LINE}"
 _RECENT_STEPS = 4_000
 _EVENTS_FOR_THE_CLOCK = 8  # enough to tell a wrong date among them
 LAST = 2**62
@@ -119,10 +120,10 @@ class JournalReader:
         """The time and the offset from UTC of each of the plant's events that has one."""
         query = (
             "SELECT time, utc_offset FROM events "
-            "WHERE utc_offset IS NOT NULL AND source != ? AND number <= ? ORDER BY number"
+            f"WHERE {OF_THE_LINE} AND utc_offset IS NOT NULL AND number <= ? ORDER BY number"
         )
         with reporting_failure():
-            rows = self._database.execute(query, (OPERATOR, last_event))
+            rows = self._database.execute(query, (last_event,))
             return np.fromiter(rows, [("time", "i8"), ("offset", "i8")])
 
     def departures(self, count: int) -> list[str]:
@@ -269,10 +270,10 @@ class JournalReader:
         return steps
 
     def _heard(self, condition: str, *values: object) -> Heard | None:
-        query = f"SELECT time, utc_offset, received FROM events WHERE source != ? {condition} "
+        query = f"SELECT time, utc_offset, received FROM events WHERE {OF_THE_LINE} {condition} "
         query += f"ORDER BY number DESC LIMIT {_EVENTS_FOR_THE_CLOCK}"
         heard = None
-        for time, offset, received in reversed(self._rows(query, OPERATOR, *values)):
+        for time, offset, received in reversed(self._rows(query, *values)):
             heard = hear(heard, Moment(time, offset), received)
         return heard
 

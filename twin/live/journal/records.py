@@ -13,6 +13,10 @@ from twin.plant.buffer.mending import Inference
 from twin.plant.orders import Order
 
 PLANT, SYNTHETIC, OPERATOR, START = "plant", "synthetic", "operator", "start"
+ORDERS = "orders"
+"""The source of the event `orders`, whether it was sent or read from a file."""
+FROM_THE_LINE = (PLANT, SYNTHETIC)
+"""The sources whose events show that the line is reporting, and what its clock says."""
 
 Level = Literal["critical", "warning"]
 
@@ -81,6 +85,10 @@ class Applied:
     paint_changes: list[tuple[int, Order]] = field(default_factory=list)
     """Exits from the Body Buffer, with the new details of their orders."""
     revision: Revision | None = None
+    booked: str | None = None
+    """A JSON object whose `orders` go into the order book."""
+    unbooked: list[str] = field(default_factory=list)
+    """The ids of the orders that then leave the book, if it has them."""
 
     def steps_in(self, buffer: str) -> list[Step]:
         return self.effects[buffer].steps if buffer in self.effects else []

@@ -11,6 +11,7 @@ from typing import Any
 
 from twin.base import clock
 from twin.live.journal import database
+from twin.live.journal.book import drop_orders, put_orders
 from twin.live.journal.database import in_tables_of, stored
 from twin.live.journal.logbook import Logbook
 from twin.live.journal.reader import packed
@@ -52,6 +53,7 @@ class Journal(Logbook):
             self._claim.release()
             raise
         self.write_failure: str | None = None
+        self.book_size = self.orders_waiting()
         self._writing = threading.Lock()
         self._unwritten: deque[_Row] = deque(maxlen=_NOTES_KEPT)
         # Apart, so that questions never push out what a person did.
@@ -90,6 +92,7 @@ class Journal(Logbook):
                     table = in_tables_of(name, "contradictions")
                     _insert(self._database, table, (None, *doubt[:3], None))
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
+                book_size = self._write_book(events, numbers)
                 if deed:
                     _insert(self._database, *_deed_row(deed, numbers[0] if numbers else None))
                 for name, checkpoint in (checkpoints or {}).items():
@@ -98,7 +101,7 @@ class Journal(Logbook):
         except database.JournalError as error:
             self.write_failure = str(error)
             raise
-        self.write_failure = None
+        self.write_failure, self.book_size = None, book_size
         self._write_notes()
 
     def note(self, after: int, route: str, request: bytes, status: int, answer: str) -> None:
@@ -151,6 +154,16 @@ class Journal(Logbook):
         if self._exchanges and not self.write_failure and not self.spares_disk:
             return self._exchanges
         return None
+
+    def _write_book(self, events: Sequence[Applied], numbers: list[int]) -> int:
+        """Changes the order book as the events say, and returns how many orders it then holds."""
+        size = self.book_size
+        for event, number in giving_way(zip(events, numbers, strict=True)):
+            if event.booked:
+                size = put_orders(self._database, event.booked, number, size)
+            if event.unbooked and size:
+                size -= drop_orders(self._database, event.unbooked)
+        return size
 
     def _add_event(self, event: Applied, received: float) -> int:
         db, (at, offset) = self._database, event.moment

@@ -26,10 +26,12 @@ NEEDS = {
     "change": ("order",),
     "paint": ("car_id", "paint_lane"),
     "rules": ("constraints",),
+    "orders": ("orders",),
 }
 IN_PAINT = ("remove", "paint", "change")
 ORDER_NEEDED = (
-    "An entry needs it, but for one into the Sequence Buffer of a car that left the Body Buffer."
+    "Without it, an entry takes its order from the order book, by `order_id` or else by `car_id`. "
+    "A car that left the Body Buffer has its order in the Sequence Buffer too."
 )
 
 
@@ -40,6 +42,18 @@ class PlantOrder(Request):
     body: Name
     color: Name
     features: list[Feature] = Field([], max_length=1_000)
+
+    @classmethod
+    def of(cls, order: Order) -> "PlantOrder":
+        """An order that the twin has already, as the plant would state it."""
+        return PlantOrder.model_construct(
+            order_id=order.order_id,
+            sequence=order.sequence,
+            due_date=order.due_date,
+            body=order.body,
+            color=order.color,
+            features=list(order.features),
+        )
 
     def on_car(self, car_id: str) -> Order:
         features = tuple(self.features)
@@ -57,17 +71,31 @@ class PlantOrder(Request):
             )
 
 
+class BookedOrder(PlantOrder):
+    car_id: Name | None = Field(None, description="The car that will enter with it, if known.")
+
+
 class SnapshotCar(Request):
     car_id: Name
-    order: PlantOrder
+    order: PlantOrder | None = Field(
+        None,
+        description="Without it, the order with `order_id` or else the one that the car holds. "
+        "A new car takes its order from the order book.",
+    )
     order_id: Name | None = None
     blocked: StrictBool | None = Field(None, description="Left out, it stays as it is.")
 
     @model_validator(mode="after")
     def _names_one_order(self) -> Self:
-        if self.order_id not in (None, self.order.order_id):
+        if self.order and self.order_id not in (None, self.order.order_id):
             raise ValueError("order_id and order.order_id differ")
         return self
+
+    @property
+    def whole_order(self) -> PlantOrder:
+        """The order, once the snapshot has been completed from the buffer and the order book."""
+        assert self.order
+        return self.order
 
 
 class SnapshotLane(Request):
@@ -92,6 +120,7 @@ class Event(Request):
         "change",
         "paint",
         "rules",
+        "orders",
     ]
     buffer: Literal["body", "sequence", "paint"] = Field(
         BODY, description="`paint` is for a `remove` between the buffers."
@@ -107,15 +136,13 @@ class Event(Request):
     )
     paint_lane: int | None = Field(None, strict=True, ge=1, le=MAX_PAINT_LANES)
     constraints: Rules | None = None
+    orders: list[BookedOrder] | None = Field(None, fail_fast=True)
     operator: Name | None = Field(None, description="Of `rules`: who has changed them.")
     reason: Text | None = Field(None, description="Of `rules`: why.")
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
-        needs = list(NEEDS[self.event])
-        if self.event == "enter" and self.buffer == BODY:
-            needs.append("order")
-        missing = [key for key in needs if getattr(self, key) is None]
+        missing = [key for key in NEEDS[self.event] if getattr(self, key) is None]
         if missing:
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
         if self.order and self.order_id not in (None, self.order.order_id):
@@ -128,13 +155,24 @@ class Event(Request):
             raise ValueError("only the event 'paint' has a paint_lane")
         if self.event != "rules" and (self.constraints is not None or self.operator or self.reason):
             raise ValueError("only the event 'rules' has constraints, an operator or a reason")
+        if self.orders is not None and self.event != "orders":
+            raise ValueError("only the event 'orders' has orders")
         if self.buffer == PAINT and self.event not in IN_PAINT:
             raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
 
     @property
     def place(self) -> str:
-        return {"paint": PAINT, "change": LINE, "rules": LINE}.get(self.event, self.buffer)
+        places = {"paint": PAINT, "change": LINE, "rules": LINE, "orders": LINE}
+        return places.get(self.event, self.buffer)
+
+    @property
+    def cars_without_orders(self) -> list[tuple[str, str | None]]:
+        """The ids of each car that comes without its whole order, and of the order if given."""
+        if self.event == "enter" and self.car_id and self.order is None:
+            return [(self.car_id, self.order_id)]
+        cars = (car for lane in self.lanes or [] for car in lane.cars)
+        return [(car.car_id, car.order_id) for car in cars if car.order is None]
 
     @property
     def content(self) -> str:

@@ -18,14 +18,20 @@ class _Question(Request):
 class EnqueueQuestion(_Question):
     car_id: Name
     order: PlantOrder | None = Field(None, description=ORDER_NEEDED)
+    order_id: Name | None = Field(None, description="An order in the order book.")
     lanes: list[LaneNumber] | None = Field(None, description="The lanes to choose among.")
     returning: StrictBool = Field(False, description="The car was removed and comes back.")
 
     @model_validator(mode="after")
-    def _has_its_order(self) -> Self:
-        if self.order is None and self.buffer == BODY:
-            raise ValueError("order: is missing")
+    def _names_one_order(self) -> Self:
+        if self.order and self.order_id not in (None, self.order.order_id):
+            raise ValueError("order_id and order.order_id differ")
         return self
+
+    @property
+    def cars_without_orders(self) -> list[tuple[str, str | None]]:
+        """As `Event.cars_without_orders`."""
+        return [] if self.order else [(self.car_id, self.order_id)]
 
 
 class DequeueQuestion(_Question):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 from twin.live.between import Between
 from twin.live.buffer.live_buffer import LiveBuffer, Saved
 from twin.live.journal.reader import JournalReader
-from twin.live.journal.records import OPERATOR, Applied, Doubt, Hit, Incident
+from twin.live.journal.records import FROM_THE_LINE, Applied, Doubt, Hit, Incident
 from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, BufferName
 from twin.live.rules.rulebook import Rulebook
@@ -109,7 +109,7 @@ class Committed(NamedTuple):
         heard, heard_of, incidents = self.heard, self.heard_of.copy(), self.incidents
         steps = {name: station.steps for name, station in self.stations.items()}
         for number, event in enumerate(applied, self.events + 1):
-            if event.source != OPERATOR:
+            if event.source in FROM_THE_LINE:
                 heard = heard_of[event.place] = hear(heard, event.moment, received)
             for name, effect in event.effects.items():
                 steps[name] += len(effect.steps)

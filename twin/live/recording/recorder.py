@@ -16,8 +16,19 @@ from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.buffer.mender import Mender
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied, Deed, Doubt, Revision
+from twin.live.journal.records import (
+    FROM_THE_LINE,
+    OPERATOR,
+    ORDERS,
+    SYNTHETIC,
+    Applied,
+    Deed,
+    Doubt,
+    Revision,
+)
 from twin.live.journal.writer import Journal
+from twin.live.orders.book import OffLineError, OrderBook
+from twin.live.orders.completion import OrderlessCars
 from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.answers import Receipt
 from twin.live.protocol.events import Event
@@ -54,7 +65,9 @@ class Recorder:
         self.mends, self._journal, self._checkpoint_every = mends, journal, checkpoint_every
         self._settings, self._book, self._answers = settings, book, answers
         self._pending: dict[str, Applied] = {}
-        self._line = LiveLine({name: self._intake(name) for name in BUFFERS}, mends)
+        self._order_book, self.orderless = OrderBook(journal), OrderlessCars()
+        intakes: dict[str, Intake] = {name: self._intake(name) for name in BUFFERS}
+        self._line = LiveLine(intakes, self._order_book, self.orderless, mends)
         self._buffers = {name: each.buffer for name, each in self._line.intakes.items()}
         self._unwritten_doubts: dict[str, Doubt] = {}
         self._steps_unsaved = dict.fromkeys(self._buffers, 0)
@@ -108,6 +121,17 @@ class Recorder:
         self._notify([taken])
         return revision, taken.warnings
 
+    def book_orders(self, event_id: str, content: str, entries: Sequence[int], now: Moment) -> None:
+        """Commits an event `orders` that is checked already, without reading its JSON.
+
+        `entries` says how many each buffer had when its orders were known not to have entered.
+        """
+        taken = Applied(event_id, now, ORDERS, content, LINE, booked=content)
+        for name, rows in zip(BUFFERS, entries, strict=True):
+            taken.unbooked += self._journal.of(name).entered_after(rows)
+        self._commit([taken], None)
+        self._notify([taken])
+
     def doubt_line(self, cause: str) -> None:
         self._begin_doubt(cause, BUFFERS)
         self._notify([])
@@ -131,6 +155,7 @@ class Recorder:
             raise
         finally:
             self._pending.clear()
+            self._order_book.forget_changes()
 
     def _intake(self, name: str) -> Intake:
         answers = self._answers[name]
@@ -179,7 +204,7 @@ class Recorder:
                         taken.lane_counts = buffer.lane_counts()
                     if not idle:
                         self._take(event, taken, events, last)
-                    if source != OPERATOR:
+                    if taken.source in FROM_THE_LINE:
                         self._note_jump(taken, heard, received)
                         heard = hear(heard, moment, received)
                         last[event.place] = heard.moment
@@ -215,6 +240,7 @@ class Recorder:
         reviewed = (name for name in BUFFERS if name == event.place or self.mends)
         reviews = [Review(event, self._buffers[n], self._journal.of(n)) for n in reviewed]
         try:
+            event = self._line.completed(event)
             self._line.apply(event, taken)
         except ContradictionError as error:
             # The other events of the list are dropped with it, so their buffers drift too.
@@ -236,6 +262,8 @@ class Recorder:
             self._line.intakes[name].effect(taken).incidents.append(incident)
 
     def _concerned(self, event: Event, error: ContradictionError) -> str:
+        if isinstance(error, OffLineError):
+            return LINE
         if event.event == "change" and event.order:
             row = self._buffers[SEQUENCE].find_order(event.order.order_id)
             return BODY if row is None else SEQUENCE

@@ -3,7 +3,7 @@
 from twin.base import clock
 from twin.base.moment import Moment
 from twin.live.journal.reader import JournalReader
-from twin.live.journal.records import OPERATOR, SYNTHETIC, Applied
+from twin.live.journal.records import FROM_THE_LINE, ORDERS, SYNTHETIC, Applied
 from twin.live.plant_clock import Heard
 from twin.live.protocol.events import Event
 from twin.live.watching.durations import spoken
@@ -23,9 +23,12 @@ def begun(
 
     Lateness goes by the `last` event of the same place, since each place may have its own PLC.
     """
-    source = SYNTHETIC if event.synthetic else source
+    if event.event == "orders":
+        source = ORDERS
+    elif event.synthetic:
+        source = SYNTHETIC
     taken = Applied(event.id, moment, source, event.content, event.place)
-    if last and source != OPERATOR and moment.since(last, zone) < 0:
+    if last and source in FROM_THE_LINE and moment.since(last, zone) < 0:
         taken.lateness = _lateness(event, moment, last)
     return taken
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from twin.files.read.scenario import read_plant_folder
 from twin.files.write.store import ScenarioStore
 from twin.live.api.mqtt import Broker, MqttLink
+from twin.live.orders.file_reading import OrderSource
+from twin.live.orders.folder import OrderFolder
 from twin.live.plant import LivePlant
 from twin.live.rules.words import where_they_bind
 from twin.plant.rules.constraints import Constraint
@@ -32,6 +34,7 @@ def serve_forever(
     announce: Callable[[int], None],
     standby: bool = False,
     line: PlantAndRules | None = None,
+    orders: OrderSource | None = None,
 ) -> None:
     """Runs the server until the process ends.
 
@@ -42,6 +45,7 @@ def serve_forever(
         settings.data, *line, settings.strategy, settings.mends, settings.sequence_strategy
     )
     _log_rules(plant)
+    folder = OrderFolder(orders, plant) if orders else None
     pages = PageProcess(settings, plant)
     link = MqttLink(broker, plant, standby) if broker else None
     server, port = listen(front_app(settings, plant, pages, link), settings, port)
@@ -49,6 +53,8 @@ def serve_forever(
         pages.start()
         for work in (plant.start, plant.keep_watch, partial(report_troubles, plant, pages)):
             threading.Thread(target=work, daemon=True).start()
+        if folder:
+            threading.Thread(target=folder.keep_watch, daemon=True).start()
         if link:
             link.start()
         announce(port)

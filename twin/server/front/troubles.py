@@ -14,6 +14,8 @@ _log = logging.getLogger(__name__)
 def warnings_of(plant: LivePlant, pages: PageProcess) -> list[str]:
     """What is amiss, though the plant is served."""
     warnings = list(plant.broker_warnings.values())
+    if files := plant.orders.files:
+        warnings += files.faults
     if plant.spares_disk:
         warnings.append("the journal's disk is nearly full, so questions are not journalled")
     if pages.state == SUSPENDED:

@@ -7,10 +7,11 @@ from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, Pain
 from twin.live.buffer.events.intake import Intake
 from twin.live.buffer.events.past import Past
 from twin.live.journal.records import OPERATOR, Applied
+from twin.live.orders.book import OffLineError, OrderBook
+from twin.live.orders.completion import Completion, OrderlessCars
 from twin.live.protocol.events import Event, PlantOrder
 from twin.live.protocol.places import BODY, PAINT, SEQUENCE
 from twin.plant.buffer.body_buffer import ContradictionError
-from twin.plant.buffer.mending import UNKNOWN_ORDER, Inference
 from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.orders import Order, name_key
 
@@ -19,13 +20,44 @@ _OUT_OF_ORDER_AT_FIRST = 50
 
 
 class LiveLine:
-    def __init__(self, intakes: Mapping[str, Intake], mends: bool) -> None:
-        self.intakes, self._mends = intakes, mends
+    def __init__(
+        self, intakes: Mapping[str, Intake], book: OrderBook, orderless: OrderlessCars, mends: bool
+    ) -> None:
+        self.intakes, self._book, self._orderless, self._mends = intakes, book, orderless, mends
         self._body, self._sequence = intakes[BODY].buffer, intakes[SEQUENCE].buffer
         self.between = Between({})
 
+    def completed(self, event: Event) -> Event:
+        """The event with the orders that it has only named. Raises ContradictionError."""
+        if event.event not in ("enter", "snapshot") or not event.cars_without_orders:
+            return event
+        completion = Completion(
+            self._book.find,
+            {name: intake.buffer.cars.values() for name, intake in self.intakes.items()},
+            self.between,
+            lambda name: self.intakes[name].past,
+            self._orderless,
+        )
+        if event.event == "snapshot":
+            return completion.snapshot(event, self.intakes[event.buffer].buffer)
+        return completion.entry(event)
+
     def apply(self, event: Event, taken: Applied) -> None:
         """Applies an event and fills in `taken`. If this raises, the line has to be restored."""
+        if event.orders is not None:
+            self._book.put(event.orders, self._orders_on_line(), taken)
+        else:
+            self._apply_to_cars(event, taken)
+            self._book.note_entries(taken)
+
+    def _orders_on_line(self) -> set[str]:
+        """The ids of the orders in the buffers and, if both are reported, between them."""
+        orders = [*self._body.orders.values(), *self._sequence.orders.values()]
+        if self._sequence.next_row:
+            orders += [car.order for car, _ in self.between.waiting()]
+        return {order.order_id for order in orders}
+
+    def _apply_to_cars(self, event: Event, taken: Applied) -> None:
         if event.event == "change" and event.order:
             return self._change(event.order, taken)
         if event.place != BODY and event.car_id and taken.source != OPERATOR:
@@ -119,15 +151,16 @@ class LiveLine:
             order = replace(wanted.on_car(car.order.car_id), color=car.order.color)
             self.between = self.between.with_car(car._replace(order=order))
             taken.paint_changes.append((int(car.exit), order))
+        elif self._book.change(wanted, taken):
+            return
         elif not car and (known := self._gone_on(name)):
             wanted.check_replaces(known, is_painted=True)
         elif self._mends:
-            cause = f"order {name} entered unrecorded or was scrapped, so its change is skipped"
-            where = BODY if self._body.next_row or not self._sequence.next_row else SEQUENCE
-            self.intakes[where].effect(taken).inferences.append(Inference(UNKNOWN_ORDER, "", cause))
+            taken.warnings.append(f"order {name} is not known, so its change is skipped")
         else:
-            raise ContradictionError(
-                f"order {name} is not on the line: it never entered, or was removed"
+            raise OffLineError(
+                f"order {name} is not on the line, nor in the order book: "
+                "it never entered, or was removed"
             )
 
     def _gone_on(self, order_id: str) -> Order | None:

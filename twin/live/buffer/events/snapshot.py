@@ -24,8 +24,8 @@ def check_snapshot(buffer: LiveBuffer, lanes: list[SnapshotLane]) -> list[str]:
     for what, names in (
         (word, [lane.lane for lane in lanes]),
         ("car", [car.car_id for car in cars]),
-        ("order", [car.order.order_id for car in cars]),
-        ("the sequence number", [car.order.sequence for car in cars]),
+        ("order", [car.whole_order.order_id for car in cars]),
+        ("the sequence number", [car.whole_order.sequence for car in cars]),
     ):
         for name, count in Counter(names).most_common(1):
             if count > 1:
@@ -78,12 +78,12 @@ class _Correction:
             row: listed[car.car_id]
             for row, car in sorted(buffer.cars.items())
             if car.car_id in listed
-            and name_key(car.body) == name_key(listed[car.car_id].order.body)
+            and name_key(car.body) == name_key(listed[car.car_id].whole_order.body)
         }
         self.rows = {car.car_id: row for row, car in self.known.items()}
         pool = {_identity(order): row for row, order in buffer.orders.items()}
         self.wanted = {
-            row: pool.get(_identity(car.order.on_car(""))) for row, car in self.known.items()
+            row: pool.get(_identity(car.whole_order.on_car(""))) for row, car in self.known.items()
         }
 
     def hand_over_orders(self) -> Iterator[Step]:
@@ -107,7 +107,9 @@ class _Correction:
             return
         for row, car in self.known.items():
             if self.wanted[row] is None:
-                entry = self.buffer.enter(self.time, car.order.on_car(car.car_id), self._roomiest())
+                entry = self.buffer.enter(
+                    self.time, car.whole_order.on_car(car.car_id), self._roomiest()
+                )
                 yield entry
                 yield self.buffer.step(self.time, SWAP, row, order=entry.order)
                 yield self.buffer.step(self.time, REMOVE, entry.car)
@@ -127,7 +129,7 @@ class _Correction:
         yield steps
         self.rows[listed.car_id] = self.buffer.next_row
         steps.append(
-            self.buffer.enter(was.entered_at, listed.order.on_car(listed.car_id), was.lane)
+            self.buffer.enter(was.entered_at, listed.whole_order.on_car(listed.car_id), was.lane)
         )
         if was.blocked:
             steps.append(self.buffer.step(self.time, BLOCK, steps[-1].car))
@@ -145,7 +147,7 @@ class _Correction:
             for number, car in zip(self.lanes, abreast, strict=True):
                 if car is not None and car.car_id not in self.rows:
                     self.rows[car.car_id] = self.buffer.next_row
-                    yield self.buffer.enter(self.time, car.order.on_car(car.car_id), number)
+                    yield self.buffer.enter(self.time, car.whole_order.on_car(car.car_id), number)
 
     def sort_lanes(self) -> Iterator[Step]:
         standing = self.buffer.lanes()

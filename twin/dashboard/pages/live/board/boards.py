@@ -7,6 +7,7 @@ import uuid
 from typing import NamedTuple
 
 from twin.base import clock
+from twin.base.wording import counted
 from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.pages.live.links import day_and_minute, live_link, moment_link
 from twin.dashboard.pages.live.reported import car_key
@@ -14,7 +15,7 @@ from twin.dashboard.player.facts import Json
 from twin.live.alarms.conditions import is_incident, lane_to_close, length_of
 from twin.live.journal.logbook import UNNAMED
 from twin.live.journal.records import Deed, RaisedAlarm
-from twin.live.plant_view import PlantView, Status, WatchedPlant
+from twin.live.plant_view import PlantView, Pulse, Status, WatchedPlant
 from twin.live.protocol.places import split_key
 from twin.live.watching.durations import spoken
 from twin.live.working_hours import is_on_a_break, is_quiet
@@ -102,6 +103,7 @@ class Board:
             "synthetic": status.synthetic,
             "alarms": [self._alarm(*each, status) for each in status.alarms],
             "handover": self._handover(status.notes) if status.notes else None,
+            "book": _order_book(status.pulse),
         }
 
     def _handover(self, notes: tuple[Deed, ...]) -> Json:
@@ -127,6 +129,21 @@ class Board:
             "closes": lane_to_close(alarm.key),
             "ends": is_incident(alarm.key),
         }
+
+
+def _order_book(pulse: Pulse) -> Json | None:
+    """How many orders wait, and how old the newest file is. None if the plant has no use for it."""
+    files, waiting = pulse.order_files, pulse.orders_waiting
+    if files is None and not waiting:
+        return None
+    summary, details = f"{counted(waiting, 'order')} waiting", ["Their cars have not entered yet."]
+    if files and files.newest:
+        summary += f" · file {spoken(time.time() - files.newest.modified)} old"
+        details = [f"The newest file is {files.newest.name}."]
+    elif files:
+        summary += " · no file yet"
+    doubts = [*files.faults, *(files.newest.warnings if files.newest else ())] if files else []
+    return {"summary": summary, "details": details, "doubts": doubts}
 
 
 def _seconds_until_rules_turn(view: PlantView) -> float:

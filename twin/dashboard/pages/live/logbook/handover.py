@@ -20,7 +20,6 @@ from twin.dashboard.pages.live.reported import line_holds, reported
 from twin.dashboard.pages.live.rules.holds import rule_holds
 from twin.dashboard.player.facts import Json
 from twin.live.journal.logbook import UNNAMED
-from twin.live.journal.reader import LAST
 from twin.live.journal.records import Deed, RaisedAlarm, Revision
 from twin.live.plant_view import PlantView, WatchedPlant
 from twin.live.watching.durations import spoken
@@ -70,7 +69,7 @@ def _sheet(buffers: list[PlantView], source: str, time: int) -> html.Div:
     shift = by_buffer[0][0]
     # Until the next shift has taken over, what happens is still news for it.
     next_start = view.plant.settings.working_time.resumes(shift.end)
-    end = LAST if view.time - next_start < _HANDING_OVER else next_start
+    end = next_start + _HANDING_OVER if view.time - next_start < _HANDING_OVER else next_start
     with view.plant.logbook() as journal:
         alarms = journal.alarms_between(shift.start, end)
         notes = journal.notes(shift_name(shift.start), shift_name(shift.end))
@@ -140,7 +139,7 @@ def _notes(notes: list[Deed], source: str, shift: Shift) -> html.Section:
 
 
 def _holds(buffers: list[PlantView]) -> Any:
-    rows = [
+    rows: list[list[Any]] = [
         [
             each.title,
             each.hold.who + (", and the plant" if each.repeated else ""),

@@ -1,0 +1,199 @@
+"""Turns one file of orders into what the book lacks of it. This runs in a process of its own."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter, ValidationError
+
+from twin.base import clock
+from twin.base.errors import InputError, Problem
+from twin.files.draft import Draft
+from twin.files.mappings import Mappings
+from twin.files.read.columns.schema import ORDERS
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_bundle
+from twin.files.read.sources.bundle import resolved_roles
+from twin.live.journal import database
+from twin.live.journal.book import BookReader
+from twin.live.orders.cut_off import has_only_a_header, whole_lines
+from twin.live.protocol.events import BookedOrder
+from twin.live.protocol.places import BUFFERS
+from twin.plant.orders import Orders, split_features
+from twin.plant.rules.constraints import Constraint
+from twin.plant.settings.plant import Plant
+from twin.tables.files_and_sheets import read_file
+from twin.tables.report import ReadingReport
+
+_Row = dict[str, Any]
+_NEVER_DUE = date(2099, 12, 31)
+_CHECK = TypeAdapter(list[BookedOrder])
+_COLUMNS = ("order_id", "car_id", "sequence", "due_date")
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+@dataclass(frozen=True)
+class OrderSource:
+    """A file or a folder of orders, and how they are read."""
+
+    path: Path
+    options: ReadOptions = field(default_factory=ReadOptions)
+    roles: Mapping[str, str] = field(default_factory=dict)
+
+
+class FileJob(NamedTuple):
+    path: Path
+    source: OrderSource
+    settings: Plant
+    rules: tuple[Constraint, ...]
+    """The reader keeps a feature whole if a rule names it."""
+    journal_path: Path
+    known_digests: frozenset[str]
+    """A file with one of these has been taken before."""
+    head: dict[str, Any]
+    """The keys of the event beside `orders`."""
+
+
+class FileOrders(NamedTuple):
+    digest: str
+    """A hash of the orders as they were read."""
+    total: int
+    is_cut_off: bool = False
+    warnings: tuple[str, ...] = ()
+    entered: int = 0
+    """How many of the orders had entered already."""
+    new: int = 0
+    """How many are not in the book, or have other details there."""
+    content: str = ""
+    """The event `orders` with those, as JSON."""
+    entries: tuple[int, ...] = ()
+    """How many entries each buffer had before the file was held against the journal."""
+
+
+def read_order_file(job: FileJob) -> FileOrders:
+    """Raises InputError, naming the file and the cause."""
+    name, data = job.path.name, read_file(job.path)
+    whole = whole_lines(name, data)
+    if has_only_a_header(name, whole):
+        return FileOrders("", 0, whole != data)
+    orders, columns, warnings = _read(name, whole, job)
+    rows = _rows(orders, has_due_dates="due_date" in columns)
+    digest = hashlib.sha256(_to_json(rows).encode()).hexdigest()
+    found = FileOrders(digest, len(rows), whole != data, warnings)
+    if digest in job.known_digests:
+        return found
+    with closing(BookReader(database.connect(job.journal_path))) as journal:
+        buffers = [journal.of(each) for each in BUFFERS]
+        entries = tuple(buffer.counts()[2] for buffer in buffers)
+        waiting, book = _not_entered(rows, columns, buffers), journal.whole_book()
+        if not columns >= {"order_id", "sequence"}:
+            _number_on(waiting, columns, book, [buffer.highest_entered() for buffer in buffers])
+    booked = {details for *_, details in book}
+    new = [text for text in map(_to_json, waiting) if text not in booked]
+    listed = f"[{','.join(new)}]"
+    _check(listed, name)
+    content = f'{_to_json(job.head).removesuffix("}")},"orders":{listed}}}'
+    entered = len(rows) - len(waiting)
+    return found._replace(entered=entered, new=len(new), content=content, entries=entries)
+
+
+def _read(name: str, data: bytes, job: FileJob) -> tuple[Orders, set[str], tuple[str, ...]]:
+    """The orders, those of `_COLUMNS` that the file has, and the reader's warnings."""
+    mappings = Mappings(job.journal_path.parent)
+    draft, options, _ = mappings.recall(Draft.of_files({name: data}), job.source.options)
+    for sheet, role in job.source.roles.items():
+        with suppress(InputError):  # it is about another file of the folder
+            draft = replace(draft, roles=draft.roles | resolved_roles(draft.bundle, {sheet: role}))
+    report = ReadingReport()
+    orders = read_bundle(draft.bundle, options, job.settings, job.rules, report).orders
+    columns = set(_COLUMNS)
+    if not draft.bundle.is_roadef:
+        cells = draft.bundle.cells(ORDERS, options, ReadingReport())
+        columns = {column for column in _COLUMNS if column in cells}
+    if columns.isdisjoint(("order_id", "car_id")):
+        cause = (
+            "it has no column order_id or car_id, so no car could find its order: "
+            "map one on the page Data, or with --column car_id=HEADER"
+        )
+        raise InputError(Problem(cause, name))
+    if "order_id" not in columns and len(set(orders.car_id)) < len(orders):
+        raise InputError(Problem("car ids come again in it, so it needs a column order_id", name))
+    if "due_date" not in columns:
+        report.warnings.append(f"{name} has no column due_date, so its orders never fall due.")
+    return orders, columns, tuple(report.warnings)
+
+
+def _rows(orders: Orders, has_due_dates: bool) -> list[_Row]:
+    days = {
+        day: (clock.to_date(day) if has_due_dates else _NEVER_DUE).isoformat()
+        for day in set(orders.due.tolist())
+    }
+    columns = {
+        "order_id": orders.order_id,
+        "sequence": orders.sequence.tolist(),
+        "due_date": map(days.get, orders.due.tolist()),
+        "body": orders.body.texts(),
+        "color": orders.color.texts(),
+        "features": map(split_features, orders.features.texts()),
+        "car_id": orders.car_id,
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _not_entered(rows: list[_Row], columns: set[str], buffers: list[BookReader]) -> list[_Row]:
+    """The rows without those that have entered, which a daily export may well repeat.
+
+    An id can come again, so an order is the same only on the same car, or else on the same day.
+    """
+    named = "order_id" if "order_id" in columns else "car_id"
+    keys = ("order_id", "car_id") if columns >= {"order_id", "car_id"} else (named, "due_date")
+    names, entered = [row[named] for row in rows], set()
+    for buffer in buffers:
+        for order_id, car_id, due in buffer.entered_among(named, names):
+            entry = {"order_id": order_id, "car_id": car_id, "due_date": str(clock.to_date(due))}
+            entered.add((entry[keys[0]], entry[keys[1]]))
+    return [row for row in rows if (row[keys[0]], row[keys[1]]) not in entered]
+
+
+def _number_on(
+    rows: list[_Row],
+    columns: set[str],
+    book: list[tuple[str, str | None, int, str]],
+    highest_entered: list[tuple[int, int]],
+) -> None:
+    """Fills in the ids and sequence numbers that a file lacks, going on from the earlier files.
+
+    The reader numbers each file from 1. An order that is in the book keeps its numbers.
+    """
+    if "order_id" not in columns:
+        by_car = {car_id: order_id for order_id, car_id, _, _ in book}
+        numbers = [int(order_id) for order_id, *_ in book if order_id.isdecimal()]
+        last = max(*numbers, *(order_id for order_id, _ in highest_entered))
+        fresh = count(last + 1)
+        for row in rows:
+            row["order_id"] = by_car.get(row["car_id"]) or str(next(fresh))
+    if "sequence" not in columns:
+        by_order = {order_id: sequence for order_id, _, sequence, _ in book}
+        last = max(*by_order.values(), *(sequence for _, sequence in highest_entered))
+        fresh = count(last + 1)
+        plan = [by_order.get(row["order_id"]) or next(fresh) for row in rows]
+        for row, sequence in zip(rows, sorted(plan), strict=True):  # the rows are the plan
+            row["sequence"] = sequence
+
+
+def _check(listed: str, name: str) -> None:
+    """Raises InputError for what the event `orders` could not hold, such as a very long id."""
+    try:
+        _CHECK.validate_json(listed)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place, key, *_ = fault["loc"]
+        order_id = json.loads(listed)[place]["order_id"]
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise InputError(Problem(f"the {key} of order {order_id:.40}: {cause}", name)) from None

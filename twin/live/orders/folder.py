@@ -1,0 +1,216 @@
+"""Watches the file or folder of `serve --orders`, and books what the plant drops there."""
+
+import hashlib
+import json
+import logging
+import os
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from twin.base.errors import InputError, Problem
+from twin.base.wording import counted
+from twin.files.mappings import Mappings
+from twin.live.orders.desk import NewestFile, OrderFiles
+from twin.live.orders.file_reading import FileJob, FileOrders, OrderSource
+from twin.live.orders.reader_process import ReaderProcess
+from twin.live.plant import LivePlant
+from twin.tables.files_and_sheets import is_data_file
+
+_FACT = "order_files"
+_LOOK_SECONDS = 0.5
+_AT_REST_SECONDS = 1.5  # a file that changes more often is still being written
+_RETRY_SECONDS = 30
+_START_SECONDS = 15
+_GONE_FILES_REMEMBERED = 1_000
+_log = logging.getLogger(__name__)
+
+
+class _Found(NamedTuple):
+    modified: float
+    path: Path
+    stamp: str
+    """It differs once the file has changed, or the way in which files are read."""
+
+
+class _Taken(NamedTuple):
+    """What the journal remembers of a file."""
+
+    stamp: str
+    digest: str
+    modified: float
+    warnings: list[str]
+
+
+class _Fault(NamedTuple):
+    stamp: str
+    cause: str
+    retry_at: float = float("inf")
+
+
+class OrderFolder:
+    """Reads each file once it has come to rest, the oldest first. It never changes a file."""
+
+    def __init__(self, source: OrderSource, plant: LivePlant) -> None:
+        """Raises InputError for a path that seems mistyped."""
+        self._source, self._plant, self._reader = source, plant, ReaderProcess()
+        remembered = json.loads(plant.fact(_FACT) or "{}")
+        self._taken = {name: _Taken(*fields) for name, fields in remembered.items()}
+        self._faults: dict[str, _Fault] = {}
+        self._unchanged_since: dict[str, tuple[str, float]] = {}
+        self._began = time.monotonic()
+        path = source.path
+        # A share that is not mounted yet must not keep a running plant's server from starting.
+        is_to_come = self._taken or (path.parent.is_dir() and _is_table(path.name))
+        if not os.path.exists(path) and not is_to_come:
+            raise InputError(Problem("there is no such file or folder of orders", str(path)))
+        plant.orders.has_read_files.clear()
+        self._publish()
+
+    def keep_watch(self) -> None:
+        """Looks at the files again and again, for as long as the plant runs."""
+        while not self._plant.failure:
+            try:
+                self.look()
+            except Exception:
+                _log.exception("the orders could not be read")
+                self._plant.orders.has_read_files.set()
+                time.sleep(_RETRY_SECONDS)
+            time.sleep(_LOOK_SECONDS)
+
+    def look(self) -> None:
+        """Books the files that have changed and are at rest, and publishes the faults."""
+        try:
+            files = self._files()
+        except OSError as error:
+            self._publish(f"{self._source.path}: it cannot be read: {error.strerror}")
+            self._plant.orders.has_read_files.set()
+            return
+        names = {file.path.name for file in files}
+        self._faults = {name: fault for name, fault in self._faults.items() if name in names}
+        due = [file for file in files if self._is_due(file)]
+        if due:
+            self._reader.start()  # it needs about as long to start as the file to come to rest
+        at_rest = self._at_rest(due)
+        for file in at_rest:
+            self._take(file, names)
+        self._publish()
+        # Nobody waits for a file that goes on changing.
+        if len(at_rest) == len(due) or time.monotonic() - self._began > _START_SECONDS:
+            self._plant.orders.has_read_files.set()
+
+    def _files(self) -> list[_Found]:
+        """The files that are there, oldest first."""
+        path, found = self._source.path, []
+        if path.is_dir():
+            paths = [each for each in path.iterdir() if _is_table(each.name)]
+        else:
+            path.stat()
+            paths = [path]
+        how = repr((self._source, Mappings(self._plant.journal_path.parent).version()))
+        how = hashlib.sha256(how.encode()).hexdigest()[:12]
+        for each in paths:
+            with suppress(FileNotFoundError):  # it was renamed just now
+                if not each.is_dir():
+                    facts = each.stat()
+                    stamp = f"{facts.st_size} {facts.st_mtime_ns} {facts.st_ctime_ns} {how}"
+                    found.append(_Found(facts.st_mtime, each, stamp))
+        return sorted(found)
+
+    def _is_due(self, file: _Found) -> bool:
+        fault, taken = self._faults.get(file.path.name), self._taken.get(file.path.name)
+        if fault and fault.stamp == file.stamp:
+            return time.monotonic() >= fault.retry_at
+        return taken is None or taken.stamp != file.stamp
+
+    def _at_rest(self, files: list[_Found]) -> list[_Found]:
+        """The files that have not changed for a while. Their own times may be another clock's."""
+        now, before = time.monotonic(), self._unchanged_since
+        self._unchanged_since, at_rest = {}, []
+        for file in files:
+            stamp, since = before.get(file.path.name, ("", now))
+            since = since if stamp == file.stamp else now
+            self._unchanged_since[file.path.name] = file.stamp, since
+            if now - since >= _AT_REST_SECONDS:
+                at_rest.append(file)
+        return at_rest
+
+    def _take(self, file: _Found, present: set[str]) -> None:
+        name, plant = file.path.name, self._plant
+        self._faults.pop(name, None)
+        job = self._job(file)
+        try:
+            orders = self._reader.read(job)
+            if file not in self._files():  # it has been written to meanwhile
+                return
+            if orders.new:
+                plant.book_orders(job.head["id"], orders.content, orders.entries)
+        except InputError as error:
+            self._faults[name] = _Fault(file.stamp, _in_one_line(error, name))
+            return
+        except OSError as error:
+            cause = f"{name}: its orders could not be booked: {error}"
+            self._faults[name] = _Fault(file.stamp, cause, time.monotonic() + _RETRY_SECONDS)
+            return
+        if orders.is_cut_off:
+            cause = f"{name}: its last line seems cut off, and is not read until the line is ended"
+            self._faults[name] = _Fault(file.stamp, cause)
+        self._remember(file, orders, present)
+        if orders.content:
+            _log_reading(name, orders)
+
+    def _job(self, file: _Found) -> FileJob:
+        plant, name = self._plant, file.path.name
+        # A file may be changed back to an earlier version. But a copy under a new name is no news.
+        earlier = [self._taken[name]] if name in self._taken else self._taken.values()
+        digests = frozenset(taken.digest for taken in earlier)
+        head = {
+            "id": f"file-{uuid.uuid4()}",
+            "time": plant.now().to_datetime().isoformat(),
+            "event": "orders",
+        }
+        line = plant.settings, plant.constraints, plant.journal_path
+        return FileJob(file.path, self._source, *line, digests, head)
+
+    def _remember(self, file: _Found, orders: FileOrders, present: set[str]) -> None:
+        # One that is cut off is read again at the next start, so that its fault is named again.
+        stamp = "" if orders.is_cut_off else file.stamp
+        self._taken.pop(file.path.name, None)
+        self._taken[file.path.name] = _Taken(
+            stamp, orders.digest, file.modified, list(orders.warnings)
+        )
+        gone = [name for name in self._taken if name not in present]
+        for name in gone[:-_GONE_FILES_REMEMBERED]:
+            del self._taken[name]
+        self._plant.set_fact(_FACT, json.dumps(self._taken))
+
+    def _publish(self, *more_faults: str) -> None:
+        newest = None
+        if self._taken:
+            name = max(self._taken, key=lambda name: self._taken[name].modified)
+            newest = NewestFile(name, self._taken[name].modified, tuple(self._taken[name].warnings))
+        faults = (*more_faults, *(fault.cause for fault in self._faults.values()))
+        self._plant.orders.files = OrderFiles(newest, faults)
+
+
+def _is_table(name: str) -> bool:
+    """False for a plant's settings, and for names such as orders.csv.tmp that are on their way."""
+    is_zip = name.lower().endswith(".zip") and not name.startswith(".")
+    return is_zip or (is_data_file(name) and not name.lower().endswith(".toml"))
+
+
+def _in_one_line(error: InputError, name: str) -> str:
+    first, *more = str(error).splitlines()
+    cause = first if name in first else f"{name}: {first}"
+    return f"{cause} (and {len(more):,} more)" if more else cause
+
+
+def _log_reading(name: str, orders: FileOrders) -> None:
+    said = f"{name} has {counted(orders.total, 'order')}: {orders.new:,} new or changed"
+    if orders.entered:
+        said += f", and {orders.entered:,} that had entered already"
+    _log.warning("note: %s", said)
+    for warning in orders.warnings:
+        _log.warning("warning: %s", warning)
