@@ -102,6 +102,21 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, serve
     assert flat_settings(plant) == flat_settings(from_files.plant) | {"body_buffer.fill": 59}
 
 
+def test_the_calendar_is_offered_from_the_cars_times_and_saved(browser, server):
+    with store_of(server, browser) as store:
+        page = DataPage(browser, server, "?edit=demo")
+        page.shows('[data-name="calendar"]', "Your cars' times show Mon-Fri, 06:00-22:00.")
+        page.press("take-calendar")
+        browser.wait_for_no_elements('[data-verb="take-calendar"]')
+        page.type("calendar.hours", "6-14, 13-22")
+        page.shows('[data-name="calendar"] .fault', "06:00-14:00 and 13:00-22:00 overlap")
+        page.type("calendar.hours", "6-14, 14-22")
+        page.press("save")
+        page.shows("#data-message", "Saved")
+        calendar = store.load(store.list()[0].key).plant.calendar
+    assert calendar.in_words == "Mon-Fri, 06:00-14:00, 14:00-22:00"
+
+
 def test_a_link_sets_up_a_copy_of_a_built_in_line_and_faults_are_in_plain_words(browser, server):
     page = DataPage(browser, server, "?edit=demo")
     page.shows('[data-name="after_paint"]', "Assumed: a Sequence Buffer of 21 lanes")

@@ -212,3 +212,20 @@ def test_a_made_up_name_follows_its_rule():
     (row,) = draft.constraint_texts(Edits().options)
     edited = draft.outcome(Edits(constraints=[row | {"window": "4"}])).scenario
     assert edited.constraints[0].name == "color=red 1:4"
+
+
+def test_a_calendar_from_a_file_is_shown_in_short_and_kept_whole():
+    draft = with_plant(
+        '[calendar]\ndays = ["Mon", "Tue", "Wed"]\nhours = ["06:00-10:00", "10:30-14:00"]\n'
+        "holidays = [2024-05-08]"
+    )
+    shown = answers_of(draft.settings_typed(Edits()))
+    assert (shown["calendar.days"], shown["calendar.hours"]) == (
+        "Mon-Wed",
+        "06:00-10:00, 10:30-14:00",
+    )
+    assert told({"calendar.days": "Mon, Wed"}, draft) == {
+        "calendar.days": ["Mon", "Wed"],
+        "calendar.hours": ["06:00-10:00", "10:30-14:00"],
+        "calendar.holidays": ["2024-05-08"],
+    }

@@ -164,11 +164,28 @@ WEIGHT = "assembly_violation_weight"
             {"n2": {"aabs": 6}, "n3": {"aabs": 5}},
             "k = 2 suits these colors best: longer paint batches",
         ),
+        (
+            "enough",
+            4,
+            {f"n{n}": {"aabs": aabs} for n, aabs in enumerate((4, 4, 5, 5.5, 5.55, 5.6), 1)},
+            "4 lanes are enough: from there to 6, one more lane brings no clear gain. You have 4.",
+        ),
+        ("enough", 2, {"n2": {"aabs": 4}, "n3": {"aabs": 5}}, "More lanes still pay at 3"),
+        ("enough", 3, {"n1": {"aabs": 5}, "n3": {"aabs": 5}}, "1 lane is enough"),
         ("k", 3, {"n2": {"aabs": 5.02}, "n3": {"aabs": 5}}, "The paper's k = 3 suits"),
     ],
 )
 def test_a_question_is_answered_from_the_figures(key, today, figures, sentence):
     assert QUESTIONS[key].answer(made_up(**figures), today)[0].startswith(sentence)
+
+
+@pytest.mark.parametrize("lanes", [[5], [12] * 13, [20] * 40, [15] * 64])
+def test_the_lanes_that_may_be_enough_include_todays_and_keep_the_limits(lanes):
+    plant = DAY.plant.changed(body_buffer={"lanes": lanes, "fill": None})
+    counts = QUESTIONS["enough"].varied(plant)["lanes"]
+    assert len(lanes) in counts
+    assert 6 < len(counts) <= 25
+    assert max(counts) * lanes[0] <= 1000
 
 
 def test_a_varied_sequence_strategy_overrides_a_strategy_s_own_and_none_is_a_value():

@@ -38,7 +38,7 @@ def printable(text: str, encoding: str | None = None) -> str:
 def say_assumed(scenario: "Scenario") -> None:
     from twin.plant.settings.assumptions import assumed_note
 
-    if note := assumed_note(scenario.plant, scenario.events is not None):
+    if note := assumed_note(scenario):
         say(f"\n{note}")
 
 

@@ -12,6 +12,7 @@ from twin.base.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS
 from twin.control.strategies import RECORDED
 from twin.control.today import AS_THEY_COME, BY_COLOR
 from twin.files.setting_text import nested_settings, setting_text, setting_value, typed_setting
+from twin.plant.settings.calendar import WEEKDAYS, days_in_words
 from twin.plant.settings.plant import MAX_PAINT_LANES, MAX_REPAINT_RATE, PaintShopSettings, Plant
 from twin.tables.values.numbers import whole_number
 
@@ -30,6 +31,7 @@ _REPAINT, _CARS, _PAINT_LANES = (
     "rates.cars_a_day",
     "paint_shop.paint_lanes",
 )
+_DAYS = "calendar.days"
 _NO_BUFFER = "If there is no such buffer, choose “Nothing”."
 _NOT_KNOWN = "Leave it empty if you don't know."
 
@@ -247,6 +249,12 @@ def _repaint_told(answers: Texts) -> Texts:
     return told
 
 
+def _days_answer(settings: Texts) -> Texts:
+    """The working days in short, such as "Mon-Fri"."""
+    names = settings.get(_DAYS, "").split(", ")
+    return {_DAYS: days_in_words(names) if set(names) <= set(WEEKDAYS) else ", ".join(names)}
+
+
 def _buffer(section: str) -> _Topic:
     keys = tuple(f"{section}.{name}" for name in ("kind", "lanes", "places", "fill"))
     return _Topic(keys, partial(_buffer_answers, section), partial(_buffer_told, section))
@@ -268,4 +276,6 @@ _TOPICS = (
     _buffer("sequence_buffer"),
     _single("body_buffer.swaps"),
     _number(_CARS, "how many cars a day has", MAX_ORDERS),
+    _Topic((_DAYS,), _days_answer, dict),
+    _single("calendar.hours"),
 )

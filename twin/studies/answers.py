@@ -1,5 +1,6 @@
 """The answers to the ready-made questions, each computed from a study's results."""
 
+from itertools import pairwise
 from typing import Any
 
 from twin.analysis.comparing import words
@@ -17,6 +18,46 @@ def another_lane(results: Results, lanes: int) -> Answer:
         return [f"A buffer of {lanes + 1} lanes is beyond the twin's limits."]
     comparison = compare_results(results[lanes], results[lanes + 1])
     return [words.headline(comparison, lead=f"{lanes + 1} lanes in place of {lanes}")]
+
+
+def where_more_stops_paying(results: Results, _: int) -> int:
+    """The number of lanes that the last step with a clear gain reaches; the fewest if none has."""
+    counts = sorted(results)
+    paying = [
+        more
+        for fewer, more in pairwise(counts)
+        if compare_results(results[fewer], results[more]).better
+    ]
+    return max(paying, default=counts[0])
+
+
+def enough_lanes(results: Results, lanes: int) -> Answer:
+    counts, enough = sorted(results), where_more_stops_paying(results, lanes)
+    if len(counts) == 1:
+        return ["No other number of lanes could be tried."]
+    place, most = counts.index(enough), counts[-1]
+    facts = []
+    if place:
+        fewer = counts[place - 1]
+        gain = words.describe(compare_results(results[fewer], results[enough]))
+        facts.append(f"The last step that pays, from {fewer} to {enough} lanes, brings {gain}.")
+    if enough == most:
+        return [
+            f"More lanes still pay at {most}, the most that was tried. You have {lanes}.",
+            *facts,
+        ]
+    in_all = compare_results(results[enough], results[most])
+    if in_all.better:
+        facts.append(
+            f"Small gains add up: against {enough}, {most} lanes bring {words.describe(in_all)}."
+        )
+    step = counts[place + 1] - enough
+    further = "one more lane brings" if step == 1 else f"{step} more lanes bring"
+    subject = "1 lane is" if enough == 1 else f"{enough} lanes are"
+    return [
+        f"{subject} enough: from there to {most}, {further} no clear gain. You have {lanes}.",
+        *facts,
+    ]
 
 
 def fewest_lost(results: Results, _: int) -> int:

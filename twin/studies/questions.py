@@ -1,9 +1,10 @@
 """Ready-made studies, each with what it varies and how it is answered."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from twin.base.limits import MAX_LANES
+from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.files.setting_text import variant_value
 from twin.plant.settings.dials import DIALS, Dial, DialQuestion
 from twin.plant.settings.plant import Plant
@@ -11,6 +12,8 @@ from twin.studies import answers
 from twin.studies.answers import Answer, Results
 from twin.studies.labels import variables_for
 from twin.studies.plan import Axis, Study
+
+_MOST_LANE_COUNTS = 25
 
 
 class Question(NamedTuple):
@@ -45,6 +48,15 @@ def _lanes(plant: Plant) -> int:
     return len(plant.body_buffer.lanes)
 
 
+def _few_to_many_lanes(plant: Plant) -> list[int]:
+    """Even steps from a third of today's lanes to twice as many, as far as the limits allow."""
+    today, sizes = _lanes(plant), plant.body_buffer.lanes
+    possible = min(MAX_LANES, today + (MAX_SLOTS - sum(sizes)) // sizes[-1])
+    fewest, most = max(today // 3, 1), min(max(2 * today, today + 6), possible)
+    step = math.ceil((most - fewest + 1) / _MOST_LANE_COUNTS)
+    return [count for count in range(fewest, most + 1) if (count - today) % step == 0]
+
+
 def _sequence_lanes(plant: Plant) -> int:
     return len(plant.sequence_buffer.lanes)
 
@@ -71,6 +83,14 @@ QUESTIONS = {
         "aabs",
         answers.another_lane,
         lambda _, lanes: lanes + 1,
+    ),
+    "enough": Question(
+        "How many lanes are enough?",
+        lambda plant: {"lanes": _few_to_many_lanes(plant)},
+        _lanes,
+        "aabs",
+        answers.enough_lanes,
+        answers.where_more_stops_paying,
     ),
     "rack": Question(
         "Lanes or a rack?",

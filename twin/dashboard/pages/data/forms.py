@@ -18,8 +18,15 @@ RULES = RuleEditor("data")
 
 _TITLE = "All other settings"
 _TIMES = {
-    "body_buffer.takt_seconds": ("Takt, seconds", "The time between two cars."),
-    "shifts": ("Shifts start at", "The first starts the production day."),
+    "body_buffer.takt_seconds": (
+        "Takt, seconds",
+        "The time between two cars. Left empty, it follows the cars a day.",
+    ),
+    "shifts": (
+        "Shifts start at",
+        "The first starts the production day. Left empty, they follow the working hours.",
+    ),
+    "calendar.holidays": ("Holidays", "Such as 2024-05-09, 2024-08-05 to 2024-08-23."),
     "timezone": ("Time zone", "Times with an offset are converted to it."),
     "body_buffer.lane_names": ("Lane names", "Such as North, Middle, South. Pages show them."),
 }
@@ -59,7 +66,10 @@ _RATES = {
     "rates.money": ("Cost of a changeover", "With a table of costs: for each of its units."),
     "rates.currency": ("Currency", "Such as EUR."),
     "rates.solvent_liters": ("Solvent per changeover, L", "What one purge uses."),
-    "rates.days_a_year": ("Working days a year", "For the savings of a year."),
+    "rates.days_a_year": (
+        "Working days a year",
+        "For the savings of a year. Left empty, it follows the working days.",
+    ),
 }
 _GROUPS = {
     "Times and names": _TIMES,
@@ -105,7 +115,7 @@ def settings_fold(texts: Texts) -> html.Details:
     return folded_card(
         "settings",
         _TITLE,
-        "takt, shifts, rework, stops, money",
+        "takt, shifts, holidays, rework, stops, money",
         html.P("An empty box is assumed to be what it shows in gray.", className="note"),
         *(group(*each) for each in _GROUPS.items()),
     )

@@ -49,7 +49,7 @@ def upload_card() -> html.Section:
         "Bring your own plant",
         zone,
         html.P(["Templates:", *templates], className="note row"),
-        note="Drop your orders, answer six questions about your line, and see what pays.",
+        note="Drop your orders, answer seven questions about your line, and see what pays.",
         wide=True,
     )
 

@@ -25,6 +25,7 @@ from twin.dashboard.pages.data.fit_page import fit_layout, register_fit_callback
 from twin.dashboard.pages.data.forms import RULES, rule_form
 from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_fold, upload_card
 from twin.dashboard.pages.data.preview import verdict
+from twin.dashboard.pages.data.questions import take_calendar
 from twin.dashboard.pages.data.saving import SIDES, Choice, ClashError, answer_in, clash_question
 from twin.files.draft import Outcome, Texts
 from twin.files.draft_store import Opened
@@ -181,6 +182,8 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
         return _show(actions.open_as_suggested(opened))
     if verb == "mend":
         return set_props(control_id("option", "mend"), {"value": "mend"})
+    if verb == "take-calendar":
+        return take_calendar(key, bool(values["plant"].get("calendar.holidays")))
     if verb == "settle":
         return _settle(key, opened, values.get(TYPED_ROWS, {}))
     if verb == "show-reading":

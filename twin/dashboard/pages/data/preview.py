@@ -168,7 +168,7 @@ def _figures(scenario: Scenario) -> html.Div:
         f"{last.replace('T', ' ')}."
     )
     if log is None and orders.arrival is None:
-        span = "No arrival times: one car is taken to arrive each takt."
+        span = "No arrival times: cars are taken to come a takt apart, in working time."
     if not has_due_dates:
         span += " No due dates."
     elif len(days) == 1:

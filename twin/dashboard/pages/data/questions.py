@@ -1,26 +1,31 @@
-"""The six questions about a plant's line, under a drawing that follows the answers."""
+"""The seven questions about a plant's line, under a drawing that follows the answers."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import dcc, html, set_props
 
+from twin.analysis.usual_hours import calendar_of
 from twin.analysis.working_day import usual_day
+from twin.base.wording import counted
 from twin.control.plain_names import plain_name
 from twin.control.today import AS_THEY_COME, BY_COLOR, today_source
 from twin.dashboard.components.blocks import attributes, card
-from twin.dashboard.components.entries import sentence
+from twin.dashboard.components.entries import action, sentence
 from twin.dashboard.pages.data.controls import control_id, text_box
 from twin.files.answers import TODAY
 from twin.files.draft import Outcome, Texts
 from twin.plant.scenario import Scenario
-from twin.plant.settings.assumptions import assumptions
-from twin.plant.settings.plant import MAX_PAINT_LANES
+from twin.plant.settings.assumptions import assumptions, assumptions_in
+from twin.plant.settings.calendar import days_in_words
+from twin.plant.settings.plant import MAX_PAINT_LANES, Plant
 
 TODAY_ANSWERS = {AS_THEY_COME: "As they come", BY_COLOR: "Same color where we can"}
 """The plain words for how a plant steers its Body Buffer, by the strategy that stands for it."""
 
 _TODAY = "Every saving is measured against this."
+_HOURS = "For breaks, list the periods between them: 06:00-10:00, 10:30-14:00."
 _UNKNOWN = {"": "I don't know"}
 _KINDS = {"lanes": "Lanes", "store": "A rack", "none": "Nothing"}
 _LANES = "Cars leave a lane in the order in which they entered it. From a rack, any car can leave."
@@ -33,9 +38,12 @@ _TITLES = {
     "swaps": "Can unpainted bodies swap their orders?",
     "cars_a_day": "How many cars do you build a day?",
     "today": "How do cars leave the buffer before paint today?",
+    "calendar": "When does the plant work?",
 }
 _PARTS = {
     TODAY: "today",
+    "calendar.days": "calendar",
+    "calendar.hours": "calendar",
     "body_buffer.swaps": "swaps",
     "rates.cars_a_day": "cars_a_day",
     **{
@@ -69,6 +77,12 @@ def questions_card(answers: Texts) -> html.Section:
         todays[answers[TODAY]] = plain_name(answers[TODAY])
     controls = {
         "today": [_line(form.choice(TODAY, todays), hint=_TODAY)],
+        "calendar": [
+            _line(
+                form.box("calendar.days", "On", "", "such as Mon-Fri"),
+                form.box("calendar.hours", "at", "", "such as 06:00-22:00", hint=_HOURS),
+            )
+        ],
         "before_paint": form.buffer("body_buffer"),
         "paint_shop": [
             _line(
@@ -85,9 +99,7 @@ def questions_card(answers: Texts) -> html.Section:
         "swaps": [
             _line(form.choice("body_buffer.swaps", {"true": "Yes", "false": "No"}), hint=_SWAPS)
         ],
-        "cars_a_day": [
-            _line(form.box("rates.cars_a_day", "", "cars, for a year's savings", "I don't know"))
-        ],
+        "cars_a_day": [_line(form.box("rates.cars_a_day", "", "cars", "I don't know"))],
     }
     questions = [
         html.Li(
@@ -101,7 +113,7 @@ def questions_card(answers: Texts) -> html.Section:
         for part, title in _TITLES.items()
     ]
     return card(
-        "Your line, in six questions",
+        "Your line, in seven questions",
         html.Div(id=control_id("drawing", ""), className="line-drawing"),
         html.Ol(questions, className="questions", id="setup"),
     )
@@ -119,6 +131,8 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
     plant, scenario = outcome.plant, outcome.understood
     if plant is None:
         return []
+    if part == "calendar":
+        return _assumed_calendar(plant, scenario)
     if part == "cars_a_day":
         words = "" if plant.rates.cars_a_day else _assumed_day(outcome)
     elif part == "today":
@@ -136,9 +150,34 @@ def _assumed_day(outcome: Outcome) -> str:
     scenario = outcome.understood
     if scenario is None or (scenario.events is not None and not len(scenario.events)):
         return ""
-    if day := usual_day(scenario, scenario.plant.rates):
-        return f"Taken as {day}."
-    return "Your orders do not show it, so a year's savings need this answer."
+    day = usual_day(scenario, scenario.plant.rates)
+    words = f"Taken as {day}." if day else "Your orders do not show it: a year's savings need it."
+    takt = [each.words for each in assumptions_in(scenario) if each.part == "cars_a_day"]
+    return f"{words} Assumed: {takt[0]}." if takt else words
+
+
+def _assumed_calendar(plant: Plant, scenario: Scenario | None) -> list[html.P]:
+    """What is assumed for want of days or hours, or else the calendar that the times suggest."""
+    if plant.calendar.days and plant.calendar.hours:
+        return []
+    offer = calendar_of(scenario.own_times) if scenario else None
+    if offer is None:
+        return [html.P(f"Assumed: {plant.calendar.in_words}.", className="untold")]
+    words = offer.in_words
+    if offer.holidays:
+        words += f", and {counted(len(offer.holidays), 'holiday')}"
+    take = action("Use these", "take-calendar", offer.model_dump_json(), "offer")
+    return [html.P([f"Your cars' times show {words}. ", take], className="untold")]
+
+
+def take_calendar(offered: str, has_holidays: bool) -> None:
+    """Fill in the fields with an offered calendar, as JSON. Holidays that were typed stay."""
+    calendar = Plant.parse({"calendar": json.loads(offered)}).calendar
+    set_props(control_id("answer", "calendar.days"), {"value": days_in_words(calendar.days or ())})
+    set_props(control_id("answer", "calendar.hours"), {"value": ", ".join(calendar.hours or ())})
+    if calendar.holidays and not has_holidays:
+        holidays = ", ".join(map(str, calendar.holidays))
+        set_props(control_id("plant", "calendar.holidays"), {"value": holidays})
 
 
 def _assumed_today(scenario: Scenario) -> str:

@@ -44,7 +44,7 @@ def usual_values(name: str, plant: Plant) -> str:
         return ", ".join(map(str, sorted(sizes)))
     asked: dict[str, list[object]] = {}
     for question in QUESTIONS.values():
-        asked |= question.varied(plant)
+        asked = question.varied(plant) | asked  # the first question about a setting counts
     return _EXAMPLES.get(name) or ", ".join(map(str, asked.get(name, ())))
 
 
