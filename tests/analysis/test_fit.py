@@ -67,7 +67,7 @@ def test_from_totals_it_says_what_cannot_be_told_apart(fit):
     assert totals.error("after") < totals.error("before")
     assert "primer_lanes" in totals.alike
     how = settings_frame(totals).set_index("Setting")["How"]
-    assert how["primer_lanes"].startswith("cannot be told")
+    assert how["primer_lanes"].startswith("cannot be determined")
     assert how["repaint_rate"] == "read off the log"
 
 

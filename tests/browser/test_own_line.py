@@ -13,6 +13,7 @@ from selenium.webdriver.support.select import Select
 from tests.browser import chromium
 from tests.browser.data_page import store_of
 from tests.browser.player import Player
+from tests.browser.report_pages import unfolded
 from tests.builders import changed
 from twin.analysis.result import Measured
 from twin.control.strategies import Strategy
@@ -92,7 +93,7 @@ def test_large_racks_show_each_car_in_its_place(browser, address, lines):
     Select(player.control("lock")).select_by_visible_text("place 800")
     browser.find_element(".what-if .primary").click()
     browser.wait_for_contains_text(".what-if-page h1", "What if place 800 is locked")
-    browser.wait_for_contains_text("#what-if-report .assumed", "a Primer Buffer of 36 slots")
+    assert "a Primer Buffer of 36 slots" in unfolded(browser)
 
 
 def test_without_a_sequence_buffer_whole_line_runs_and_warns(browser, address):
@@ -158,7 +159,7 @@ def test_a_part_runs_short_and_the_line_rides_it_out_for_a_while(browser, addres
     branch = Measured(WhatIf(900, minutes=480, short="sunroof").branch(original))
     breaks = f"{round(branch.at('assembly')['hard_breaks'])} hard rule breaks"
     browser.wait_for_contains_text("#what-if-report", breaks)
-    assert "binds in the Body Buffer" in browser.find_element("#what-if-report").text
+    assert "binds in the Body Buffer" in unfolded(browser)
     player = Player(browser)
     for position, state in ((800, "not now"), (910, "held"), (4000, "not now")):
         player.scrub(position)

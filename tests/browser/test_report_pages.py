@@ -11,9 +11,11 @@ from selenium.webdriver import ActionChains, Keys
 import twin
 from tests.benchmarks.fit import logged_in
 from tests.browser import chromium
+from tests.browser.glance import chart_in_view, words_in_view
 from tests.browser.player import Player, choose
-from tests.browser.report_pages import download
+from tests.browser.report_pages import download, unfolded
 from tests.serving import Server
+from twin.base.wording import roughly
 from twin.control.strategies import Strategy
 from twin.plant.settings.plant import PaintShopSettings
 from twin.simulation.built_in.demo import DemoSettings, generate
@@ -40,7 +42,8 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
         browser, f"{server.url}/compare?scenario={week}&strategy=none&strategy=last-k:2"
     )
     expected = twin.compare(scenario, ["none", "last-k"], k=[2])["aabs"]
-    browser.wait_for_contains_text(".headline", f"{expected[1]:.2f} cars against {expected[0]:.2f}")
+    browser.wait_for_contains_text(".figures .card", f"{expected[1]:.2f}")
+    assert f"Baseline: {expected[0]:.2f}" in browser.find_element(".figures .card").text
     table = pd.read_csv(io.BytesIO(download(browser, "scorecard.csv")), index_col="kpi")
     assert table.loc["aabs", "value"] == pytest.approx(expected[1])
     runs = [run_scenario(scenario, each) for each in (Strategy("none"), Strategy(k=2))]
@@ -50,7 +53,8 @@ def test_compare_scores_against_the_baseline_and_plays_two_twins(browser, server
     for number, run in enumerate(runs):
         player.assert_shows(run, parting, number)
     choose(browser, "#compare-baseline", "last-k (k = 2)")
-    browser.wait_for_contains_text(".headline", "are those of last-k (k = 2): none gives")
+    browser.wait_for_contains_text(".headline", "none against last-k (k = 2), over all 2,000")
+    assert browser.find_element(".headline p").text.startswith("More cars in sequence")
 
 
 def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
@@ -63,10 +67,10 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
     expected = twin.run(server.store.load(week), sequence_strategy="plan").places
     strategies = "strategy=fifo&strategy=last-k&sequence=plan"
     browser.driver.get(f"{server.url}/compare?scenario={week}&{strategies}")
-    browser.wait_for_contains_text(".headline", "at Final Assembly")
-    verdict = browser.wait_for_element("#compare-sequel .headline").text
+    assert "Assumed, not told" not in browser.wait_for_element(".headline").text
+    verdict = unfolded(browser)
+    assert "Rules and sequence are judged at Final Assembly" in verdict
     assert "In 11 different Paint Shops its batches are from +" in verdict
-    assert "Steering the Sequence Buffer alone (fifo + rules) brings fewer rule breaks" in verdict
     assert "Assumed, not told: a Body Buffer of 13 lanes" in verdict
     picture = browser.wait_for_element(".picture").rect
     assert picture["y"] + picture["height"] < 768
@@ -77,25 +81,22 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
         expected.loc["violation_weight"].tolist()
     )
     choose(browser, "#compare-judge", "out of the Body Buffer")
-    browser.wait_for_contains_text(".headline", "out of the Body Buffer")
-    assert weight() == expected.loc["violation_weight", "leaving"]
+    until(lambda: weight() == expected.loc["violation_weight", "leaving"], 30)
+    assert "judged out of the Body Buffer" in unfolded(browser)
 
 
 def test_rates_are_entered_once_and_kept_with_the_plant(browser, server):
     key = server.store.save(generate(DemoSettings(days=2)))
-    browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-    browser.wait_for_contains_text("#compare-sequel", "fewer color changes a year.")
+    browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=balanced")
+    browser.wait_for_contains_text(".headline", "color changes a year")
     browser.find_elements("#compare-tab label")[2].click()
     until(browser.find_element("#compare-cost").is_displayed, 10)
     for name, text in (("cost", "40"), ("currency", "EUR"), ("liters", "2")):
         browser.find_element(f"#compare-{name}").send_keys(text, Keys.ENTER)
-    browser.wait_for_contains_text(".headline", "L of solvent")
-    year = re.search(
-        r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR and ([\d,]+) L",
-        browser.find_element(".headline").text,
-    )
-    changes, money, liters = (int(each.replace(",", "")) for each in year.groups())
+    browser.wait_for_contains_text("#compare-sequel", "Solvent a year")
+    _, _, changes, money, liters = pd.read_csv(io.BytesIO(download(browser, "savings.csv"))).iloc[0]
     assert (money, liters) == (40 * changes, 2 * changes)
+    assert f"Saves about {roughly(money)} EUR a year" in browser.find_element(".headline").text
     browser.find_element("#compare-keep-rates").click()
     until(lambda: server.store.load(key).plant.rates.money == 40, 30)
     browser.driver.get(f"{server.url}/trends?scenario={key}")
@@ -116,16 +117,24 @@ def test_a_released_link_still_studies_k_and_compare_refuses_a_bad_plant(browser
     browser.wait_for_contains_text("#compare-report", "more than the buffer's 12 slots")
 
 
-def test_trends_say_where_their_baseline_is_not_compares_and_offer_that_one(browser, server, week):
-    today = twin.run(server.store.load(week), "fifo", sequence_strategy="plan").places["assembly"]
-    browser.driver.get(f"{server.url}/trends?scenario={week}")
-    browser.wait_for_contains_text(
-        ".headline", "here is fifo + restore. Compare takes today to be fifo + plan"
-    )
-    browser.driver.get(browser.find_element(".headline a[href^='/trends']").get_attribute("href"))
-    in_sequence = f"Baseline: {100 * today['in_sequence']:.1f}"
-    browser.wait_for_contains_text(".figures .card:nth-child(3)", in_sequence)
-    assert "Compare takes" not in browser.find_element(".headline").text
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/trends",
+        "/trends?scenario=demo-go-live",
+        "/compare?tab=twins&strategy=fifo/plan&strategy=last-k",
+        "/compare?tab=scorecard&strategy=fifo/plan&strategy=color-lanes&strategy=last-k",
+    ],
+)
+def test_the_first_screen_has_a_headline_a_chart_and_at_most_200_words(browser, server, address):
+    browser.driver.get(server.url + address)
+    headline = browser.wait_for_element(".headline p").text
+    until(lambda: chart_in_view(browser.driver), 60)
+    words = words_in_view(browser.driver)
+    assert headline.startswith("Saves about")
+    assert " ".join(words).count(headline) == 1
+    assert len(headline.split()) <= 25
+    assert len(words) <= 200
 
 
 def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
@@ -138,7 +147,7 @@ def test_trends_price_the_savings_and_a_click_opens_the_twin(browser, server):
     for summary in browser.find_elements(".fold summary"):
         summary.click()
     browser.find_element("#trends-cost").send_keys("2,5", Keys.ENTER)
-    browser.wait_for_text_to_equal(".worth", f"{2.5 * saved:,.0f}")
+    browser.wait_for_text_to_equal(".worth", roughly(2.5 * saved))
     choose(browser, "#trends-from", "2024-05-08")
     browser.wait_for_contains_text(".headline", "against Wed 8 May")
     until(lambda: len(browser.find_elements(".grid .card:first-child .point")) == 38, 30)
@@ -179,7 +188,7 @@ def test_trends_set_last_week_against_the_one_before_and_explain_a_bad_day(brows
     browser.wait_for_contains_text(
         ".headline", "Mon 27 May to Thu 30 May against Mon 20 May to Fri 24 May"
     )
-    assert "Fri 31 May is left out" in browser.find_element(".headline").text
+    assert "Fri 31 May is left out" in unfolded(browser)
     findings = browser.wait_for_element(".days").text
     assert all(
         words in findings for words in ("“hybrid” weighed most", "Body Shop stood", "was low")
@@ -205,7 +214,7 @@ def test_a_paint_shop_is_fitted_on_the_data_page_and_measured_beside_modeled(bro
     browser.wait_for_element("#fit-message a")
     assert server.store.load(key).plant.paint_shop.paint_lanes == 3
     browser.driver.get(f"{server.url}/compare?scenario={key}&strategy=fifo&strategy=last-k")
-    browser.wait_for_contains_text("#compare-sequel", "is fitted to your log")
+    assert "is fitted to your log" in unfolded(browser)
     browser.driver.get(f"{server.url}/trends?scenario={key}")
     browser.wait_for_contains_text(".grid .card", "measured (synthetic paint.csv)")
     browser.find_elements("#trends-tab label")[2].click()

@@ -8,7 +8,7 @@ from dash.testing.wait import until
 from selenium.webdriver import ActionChains
 
 from tests.browser.player import Player
-from tests.browser.report_pages import download
+from tests.browser.report_pages import download, unfolded
 from tests.serving import Server
 from tests.study.test_recommend import WEEK
 from twin.simulation.built_in.demo import DemoSettings, generate
@@ -33,7 +33,7 @@ def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browse
     point = browser.wait_for_element(".grid .card .point")
     ActionChains(browser.driver).move_to_element(point).pause(0.3).click().perform()
     browser.wait_for_element("#study-point a[href^='/compare']").click()
-    browser.wait_for_contains_text(".headline", "of today's plant: last-k (k = 3) with fill 2")
+    browser.wait_for_contains_text(".headline", "last-k (k = 3) with fill 2 against today's plant")
     Player(browser)
     assert browser.find_elements("svg > .level")[1].text.split()[0] in ("1", "2")
 
@@ -60,11 +60,9 @@ def test_the_questions_on_k_and_the_lean_are_asked_here_at_the_links_rates(brows
     browser.wait_for_element(".questions a[href*='vary=k:']").click()
     assert pd.read_csv(io.BytesIO(download(browser, "k-study.csv")))["k"].tolist() == [*range(6)]
     browser.find_element(".questions a[href*='vary=lean:']").click()
-    browser.wait_for_contains_text(".headline", "Turned from 0 to 1, it brings")
-    year = re.search(
-        r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR",
-        browser.find_element(".headline").text,
-    )
+    browser.wait_for_contains_text(".headline", "Turned from 0 to 1: longer paint batches")
+    worth = r"([\d,]+) fewer color changes a year, saving ([\d,]+) EUR"
+    year = re.search(worth, unfolded(browser))
     changes, money = (int(each.replace(",", "")) for each in year.groups())
-    assert money == 40 * changes
+    assert money == pytest.approx(40 * changes, rel=0.1)  # both are rounded to two digits
     assert len(pd.read_csv(io.BytesIO(download(browser, "trade-off.csv")))) == 5

@@ -9,7 +9,9 @@ from selenium.webdriver.support.select import Select
 
 from tests.browser import chromium
 from tests.browser.player import Player, choose
+from twin.analysis.comparing.runs import compare_what_if
 from twin.analysis.result import Measured
+from twin.analysis.trends import Trends
 from twin.control.strategies import Strategy
 from twin.files.read.scenario import read_scenario
 from twin.plant.logs.events import BLOCK, LEAVE, LOCK
@@ -117,12 +119,14 @@ def test_a_what_if_shows_beside_the_original_and_its_link_reproduces_it(
         Select(player.control(name)).select_by_value(value)
     browser.find_element(".what-if .primary").click()
     browser.wait_for_element(".pair")
-    branch = WhatIf(24_000, (3,), (car,), 120, Strategy("recency", 2)).branch(demo)
+    what_if = WhatIf(24_000, (3,), (car,), 120, Strategy("recency", 2))
+    branch = what_if.branch(demo)
     player = Player(browser, browser.driver.current_url)
     player.scrub(24_010)
     player.assert_shows(demo, 24_010, twin=0)
     player.assert_shows(branch, 24_012, twin=1)
-    browser.wait_for_contains_text(".scorecard", f"{Measured(branch).kpis['leaving']['aabs']:.2f}")
+    touched = compare_what_if(Trends(Measured(demo)), Trends(Measured(branch)), what_if)
+    browser.wait_for_contains_text(".scorecard", f"{touched['aabs'].after:.2f}")
     export = browser.find_element("a[href*='run.zip']").get_attribute("href")
     (tmp_path / "run.zip").write_bytes(requests.get(export, timeout=60).content)
     replayed = run_scenario(read_scenario(tmp_path / "run.zip"), Strategy("recorded"))

@@ -24,7 +24,7 @@ _WORSE_SHARE = 0.05  # of the usual value of a KPI that is no count
 
 
 class DayReview:
-    """Sets each day against the usual one: of the one of the `spans` that has it, or of the run."""
+    """Sets a day against the run's usual day; or against its span's, if it is in one of `spans`."""
 
     def __init__(self, trends: Trends, spans: Sequence[Array] = ()) -> None:
         self._trends, self._run, self._spans = trends, trends.measured.run, spans

@@ -37,20 +37,23 @@ class Range(NamedTuple):
 
 
 def other_shops(own: PaintShopSettings) -> list[PaintShopSettings]:
-    """Those that the plant's shop might really be, beside the one that the twin models."""
+    """The Paint Shops that the plant's might really be, beside the one that the twin models."""
     shops = (own.model_copy(update=each) for each in _CHANGES if not own.is_told(*_against(each)))
     return [shop for shop in shops if shop != own]
 
 
 def _against(change: dict[str, Any]) -> list[str]:
-    """The settings that rule it out once told. A fill says that there is a buffer, not its size."""
+    """The settings that rule a change out if the user told them.
+
+    A fill that is told says that there is a Primer Buffer, but not how large it is.
+    """
     if change == _NO_PRIMER_BUFFER:
         return ["primer_lanes", "primer_lane_slots", "primer_fill"]
     return [name for name in change if name != "primer_fill"]
 
 
 def in_other_shops(measured: Measured) -> dict[str, Array]:
-    """Three KPIs of paint for each shop. The first is the run's own figure, so a range holds it."""
+    """A run's batches, color changes and their cost in each shop, starting with its own."""
     plant, colors = measured.run.scenario.plant, measured.leaving.colors
     costs = cost_matrix(plant.changeovers, measured.run.scenario.orders.color.names)
     rows = [[measured.at("leaving")[key] for key in _KEYS]]
@@ -62,12 +65,12 @@ def in_other_shops(measured: Measured) -> dict[str, Array]:
 
 
 def gain_range(baseline: dict[str, Array], other: dict[str, Array]) -> Range:
-    """The share by which paint batches are longer. Both come from `in_other_shops`."""
+    """By what share the paint batches are longer, over two results of `in_other_shops`."""
     gains = other["aabs"] / baseline["aabs"] - 1
     return Range(float(gains.min()), float(gains.max()))
 
 
 def saving_range(baseline: dict[str, Array], other: dict[str, Array], key: str) -> Range:
-    """What is saved in the run's cars, of `changeovers` or `changeover_cost`."""
+    """How much `changeovers` or `changeover_cost` falls, over two results of `in_other_shops`."""
     saved = baseline[key] - other[key]
     return Range(float(saved.min()), float(saved.max()))

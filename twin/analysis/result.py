@@ -38,7 +38,7 @@ class Measured:
         self._first_seed: SequenceRun | None = None
 
     def with_sequence_strategy(self, name: SequenceStrategy | None) -> "Measured":
-        """The same run, whose cars are not painted again."""
+        """The same run with another Sequence Buffer strategy. Its cars are not painted again."""
         other = Measured(self.run, name)
         other.leaving = self.leaving
         return other

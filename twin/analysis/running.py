@@ -9,7 +9,7 @@ from twin.plant.sortedness import decreasing_lengths
 
 
 def running_kpis(stream: Stream) -> dict[str, Array]:
-    """NaN where there is no value yet."""
+    """Some KPIs by their keys, each with its value after every car. NaN where it has none yet."""
     cars = np.arange(1, len(stream) + 1)
     colors = colors_so_far(stream.colors).astype(float)
     full = colors[COLOR_WINDOW - 1 :]
@@ -30,7 +30,10 @@ def running_kpis(stream: Stream) -> dict[str, Array]:
 
 
 def _aabs_so_far(painting: Painting) -> Array:
-    """Of the passes before each car entered the Primer Buffer; after the last car, of all."""
+    """The cars per batch at the moment when each car enters the Primer Buffer.
+
+    The last car has the figure of all passes.
+    """
     passes = np.searchsorted(painting.passes["turn"], painting.entries["turn"])
     passes[-1:] = len(painting.passes)
     runs = np.append(np.nan, painting.passes["starts_run"].cumsum())

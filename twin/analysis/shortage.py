@@ -9,15 +9,15 @@ from twin.analysis.stream import Stream
 
 class Shortage(NamedTuple):
     first: int
-    """The place in the stream of the first car that leaves while it lasts."""
+    """The place in the stream of the first car that leaves during the shortage."""
     ridden_out: int
-    """How many cars leave from then on, before one that needs the part or before it ends."""
+    """How many cars leave from then on, until one needs the part or the shortage ends."""
     breaks: int
-    """How many cars that need the part leave while it lasts."""
+    """How many cars that need the part leave during the shortage."""
 
 
 def shortage_in(stream: Stream, rule: int = -1) -> Shortage:
-    """`rule` is its number among the scenario's constraints."""
+    """How a stream gets through the shortage that is the scenario's rule of that number."""
     rules = stream.scenario.constraints
     during = np.flatnonzero(rules[rule].judges(stream.times))
     broke = stream.broke(rule % len(rules))[during]

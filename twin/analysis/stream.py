@@ -24,7 +24,7 @@ class Stream:
     rows: Array
     times: Array
     after_paint: bool = False
-    """Then the constraints that end at the Paint Shop no longer count."""
+    """Whether the place is behind the Paint Shop, where the rules for paint no longer count."""
 
     @classmethod
     def of(cls, scenario: Scenario, events: Array) -> Self:
@@ -55,14 +55,14 @@ class Stream:
 
     @cached_property
     def lateness(self) -> Array:
-        """Position minus rank by sequence number."""
+        """Per car, its position minus its rank by sequence number."""
         rank = np.empty(len(self), np.int64)
         rank[np.argsort(self.sequence, kind="stable")] = np.arange(len(self))
         return np.arange(len(self)) - rank
 
     @cached_property
     def on_day(self) -> Array:
-        """Per car, whether it is among as many as are due on its day or earlier."""
+        """Per car, whether it comes within the number of cars due on its day or earlier."""
         return np.arange(len(self)) < np.sort(self.due).searchsorted(self.due, side="right")
 
     @cached_property
@@ -75,21 +75,21 @@ class Stream:
 
     @property
     def broken(self) -> Array:
-        """Per car, a bit set of the constraints that it broke."""
+        """Per car, a bit set of the rules that it broke."""
         return self._judgement[0]
 
     @property
     def weights(self) -> Array:
-        """Per car, the weight of the constraints that it broke."""
+        """Per car, the weight of the rules that it broke."""
         return self._judgement[1]
 
     def broken_names(self, position: int) -> list[str]:
-        constraints = self.scenario.constraints
-        return [constraints[number].name for number in constraint_numbers(self.broken[position])]
+        rules = self.scenario.constraints
+        return [rules[number].name for number in constraint_numbers(self.broken[position])]
 
-    def broke(self, constraint: int) -> Array:
-        """Per car, whether it broke one constraint."""
-        return (self.broken[:, constraint // 64] >> (constraint % 64) & 1).astype(bool)
+    def broke(self, rule: int) -> Array:
+        """Per car, whether it broke the rule of that number."""
+        return (self.broken[:, rule // 64] >> (rule % 64) & 1).astype(bool)
 
     @cached_property
     def window_excess(self) -> Array:

@@ -19,7 +19,10 @@ def position_at(run: Run, time: float) -> int:
 
 
 def find(run: Run, text: str) -> tuple[int, int] | None:
-    """Where a car enters or, for an order's id, where the order leaves; and the car's row."""
+    """The position and the car's row for an id, or None if the run has no such id.
+
+    For a car it is the position at which it enters, and for an order that at which it leaves.
+    """
     orders, log = run.scenario.orders, run.log
     text = text.strip()
     for spelling in dict.fromkeys((text, text.upper(), text.lower())):
@@ -61,7 +64,7 @@ def _is_movement(run: Run) -> Array:
 
 
 def _moments(run: Run, all_times: Array) -> Array:
-    """Orders events by time and, within one time, by how many cars have moved."""
+    """A key that sorts the events by time and, within one time, by how many cars have moved."""
     times, moves = steady_times(run), _is_movement(run)
     moved = moves.cumsum()
     earlier = (moved - moves)[np.searchsorted(times, times)]

@@ -39,7 +39,10 @@ class WorkingDay(NamedTuple):
 
 
 def usual_day(scenario: Scenario, rates: Rates) -> WorkingDay | None:
-    """None if only the user can say. Times that were made up from the takt say nothing."""
+    """The cars of a working day, or None if only the user can say.
+
+    Times that were made up from the takt say nothing about it.
+    """
     if rates.cars_a_day:
         return WorkingDay(rates.cars_a_day, "setting")
     log = scenario.events

@@ -29,7 +29,10 @@ class ModelCheck(NamedTuple):
     def of_passes(
         cls, places: Array, lanes: Array, colors: Array, shop: PaintShopSettings
     ) -> Self | None:
-        """Each pass has its car's place into the shop, its lane and its color's code."""
+        """The check on the latest passes, or None if they are too few.
+
+        For each pass, the arrays have its car's place into the shop, its lane and its color.
+        """
         places, lanes, colors = (each[-PASSES_CHECKED:] for each in (places, lanes, colors))
         real = np.zeros(len(places), PaintPass.dtype)
         _, firsts, real["car"] = np.unique(places, return_index=True, return_inverse=True)
@@ -48,7 +51,7 @@ class ModelCheck(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self | None:
-        """None without enough passes in its paint log."""
+        """The check on a scenario's paint log, or None if that has too few passes."""
         if not (scenario.paint_log and len(scenario.paint_log.passes)):
             return None
         passes = logged_passes(scenario, None)
@@ -62,7 +65,7 @@ class ModelCheck(NamedTuple):
 
     @property
     def has_drifted(self) -> bool:
-        """By more than a fair fit may miss, and than chance does with so few batches."""
+        """Whether the error is more than a fair fit has, and more than chance in so few batches."""
         return abs(self.error) > max(FAIR, 2 / max(self.measured_changes, 1) ** 0.5)
 
     @property

@@ -40,12 +40,12 @@ class Fit:
     scenario: Scenario
     shop: Shop
     days: pd.DataFrame
-    """`day`, `held_out`, and the aABS: `measured`, and modeled `before` and `after` the fit."""
+    """For each `day`: `held_out`, and its aABS `measured`, `before` and `after`."""
     read_off: tuple[str, ...]
     alike: dict[str, list[Any]]
-    """From totals: for each setting that they cannot settle, the values that do as well."""
+    """For each setting that daily totals cannot settle, the values that do equally well."""
     pattern_error: float | None
-    """From passes: beyond what chance gives, the share of them that the model treats otherwise."""
+    """The share of passes that the model treats otherwise, beyond chance. None for totals."""
     dropped: float = 0
     """The share of the log's passes that lie on days which could not be used."""
 
@@ -88,10 +88,10 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
         read = read_settings(passes[passes["car"] <= last], colors, given.batch_limit)
     start = given.model_copy(update=read)
     batches = logged_batches(scenario, start.batch_limit)
-    its_keys = (
+    batch_keys = (
         production_days(batches.times, scenario.plant) if totals_only else keys[passes["car"]]
     )
-    measured = batches.aabs_by(its_keys)
+    measured = batches.aabs_by(batch_keys)
 
     cars = slice(max(first, last + 1 - _MOST_CARS), last + 1)
     whole = earlier[earlier > keys[cars.start]] if cars.start > first else earlier
@@ -108,8 +108,11 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
     if totals_only:
         shop, alike = _among_equals(distances, start)
 
-    def modeled(its: Shop) -> Array:
-        parts, paintings = _numbered(keys, periods), dict.fromkeys(paint_all_seeds(colors, its))
+    def modeled(candidate: Shop) -> Array:
+        parts, paintings = (
+            _numbered(keys, periods),
+            dict.fromkeys(paint_all_seeds(colors, candidate)),
+        )
         return np.mean([modeled_aabs(p.passes, parts, len(periods)) for p in paintings], axis=0)
 
     days = {
@@ -169,7 +172,10 @@ def _pattern(passes: Array, colors: Array, cars: slice) -> Pattern:
 
 
 def _among_equals(distances: dict[Shop, float], given: Shop) -> tuple[Shop, dict[str, list[Any]]]:
-    """Of the shops that match the totals about equally, the one most like the given one."""
+    """The shop most like the given one, among those that match the totals about equally.
+
+    The second result has the settings in which those shops differ, with their values.
+    """
     least = min(distances.values())
     equals = [shop for shop, distance in distances.items() if distance <= _AS_NEAR * least + 0.002]
 

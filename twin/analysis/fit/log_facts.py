@@ -26,7 +26,7 @@ class Batches(NamedTuple):
     cars: Array
 
     def aabs_by(self, keys: Array) -> dict[int, float]:
-        """`keys` has a value, such as a day, for each time."""
+        """The cars per batch for each key. `keys` has one, such as a day, for each time."""
         return _ratios(keys, self.passes, self.runs)
 
     def cpc_by(self, keys: Array) -> dict[int, float]:
@@ -45,7 +45,7 @@ def input_colors(scenario: Scenario) -> Array:
 
 
 def logged_passes(scenario: Scenario, batch_limit: int | None) -> Array:
-    """As the model's PaintPass records. A log shows no purges, so the limit stands for them."""
+    """The log's passes as PaintPass records. It shows no purges, so the limit stands for them."""
     log = scenario.paint_log
     assert log
     places = np.zeros(len(scenario.orders), np.int64)
@@ -77,12 +77,14 @@ def run_ages(passes: Array, colors: Array) -> Array:
     keys = colors[passes["car"][by_lane]] * 8 + passes["lane"][by_lane]
     numbers = np.arange(len(passes))
     ages = np.empty(len(passes), np.int64)
-    ages[by_lane] = numbers - np.maximum.accumulate(numbers * (np.diff(keys, prepend=-1) != 0))
+    ages[by_lane] = numbers - np.maximum.accumulate(
+        np.where(np.diff(keys, prepend=-1) != 0, numbers, 0)
+    )
     return ages
 
 
 def read_settings(passes: Array, colors: Array, given_limit: int | None) -> dict[str, Any]:
-    """The paint lanes, the repaint rate, the batch limit and, after a repaint, its delay."""
+    """The settings that a log shows: paint lanes, repaint rate, batch limit and rework's delay."""
     read = {
         "paint_lanes": len(np.unique(passes["lane"])),
         "repaint_rate": min(round(float(passes["sent_back"].mean()), 3), MAX_REPAINT_RATE),
@@ -121,7 +123,10 @@ def _batch_limit(passes: Array, colors: Array, given: int | None) -> int | None:
 
 
 def _evidence(limit: int, reached: Array, ended: Array) -> float:
-    """A log-likelihood ratio. Both arrays count runs by their length."""
+    """How strongly the runs point to a batch limit, as a log-likelihood ratio.
+
+    For each length, the arrays count the runs that `reached` it, and those that `ended` at it.
+    """
     lengths = np.arange(limit, len(reached) - 2, limit)
     near = lengths[:, None] + _NEIGHBORS
     usual = (ended[near].sum(axis=1) + 0.1) / (reached[near].sum(axis=1) + 1)

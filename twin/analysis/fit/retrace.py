@@ -19,7 +19,7 @@ _MOST_TRIED = 300
 
 
 def retraced(start: Shop, passes: Array, colors: Array) -> Shop | None:
-    """`start` has the settings that were read off."""
+    """A shop that makes these very passes, or None. `start` has the settings read off the log."""
     good = np.flatnonzero(~passes["sent_back"])
 
     def agrees(shop: Shop, count: int) -> bool:

@@ -36,7 +36,7 @@ class Pattern:
 
     @classmethod
     def of(cls, passes: Array, colors: Array) -> Self:
-        """How far cars are moved, how long they wait for a repaint, and how old runs are."""
+        """The passes' pattern: how far cars move, how long repaints wait, and how old runs are."""
         by_car = passes[np.argsort(passes["car"], kind="stable")]
         again = np.diff(by_car["car"], prepend=-1) == 0
         firsts = by_car["turn"][~again]
@@ -53,15 +53,19 @@ class Pattern:
         return cls([np.mean(each, axis=0) for each in kinds])
 
     def distance(self, other: Self) -> float:
-        """About the share of the passes that would have to be otherwise."""
+        """Roughly the share of the passes that would have to change to give the other pattern."""
         pairs = zip(self.shares, other.shares, strict=True)
         return float(sum(np.abs(ours - theirs).sum() for ours, theirs in pairs)) / 2
 
 
 def modeled_aabs(passes: Array, parts: Array, count: int) -> Array:
-    """Per part, such as a day. `parts` gives each car's, and `count` for a car of none."""
-    its = parts[passes["car"]]
-    painted, runs = (np.bincount(its, w, count + 1)[:count] for w in (None, passes["starts_run"]))
+    """The cars per batch in each of `count` parts, such as days.
+
+    `parts` has each car's part, and the value `count` for a car that is in none.
+    """
+    part_of_pass = parts[passes["car"]]
+    painted = np.bincount(part_of_pass, minlength=count + 1)[:count]
+    runs = np.bincount(part_of_pass, passes["starts_run"], count + 1)[:count]
     return painted / np.maximum(runs, 1)
 
 
@@ -81,7 +85,10 @@ def measure_against(colors: Array, parts: Array, aabs: Array, pattern: Pattern |
 def search(
     start: Shop, measure: _Measure, totals_only: bool, progress: Progress
 ) -> dict[Shop, float]:
-    """A coarse grid, then downhill from its best. Gives each shop that got a close look."""
+    """Each shop that got a close look, with its distance from the log.
+
+    The search tries a coarse grid, and then goes downhill from the grid's best shops.
+    """
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         grid = list(dict.fromkeys([start, *_grid(start, totals_only)]))
         rough = {}
@@ -100,8 +107,10 @@ def search(
         for climb, shop in enumerate(sorted(close, key=close.__getitem__)[:_CLIMBS]):
             for step in range(_STEPS):
                 progress(_GRID_SHARE + (1 - _GRID_SHARE) * (climb + step / _STEPS) / _CLIMBS)
-                if shop == (shop := look_at([shop, *_neighbors(shop, totals_only)])):
+                nearer = look_at([shop, *_neighbors(shop, totals_only)])
+                if nearer == shop:
                     break
+                shop = nearer
     return close
 
 
@@ -114,7 +123,7 @@ def _report(pool: ThreadPoolExecutor, progress: Progress, share: float) -> None:
 
 
 def _changed(shop: Shop, changes: dict[str, Any]) -> Iterator[Shop]:
-    """Nothing, if there can be no such shop. One without a Primer Buffer is given none."""
+    """Yields the changed shop if it is a possible one. A missing Primer Buffer stays missing."""
     if not shop.has_primer_buffer:
         changes = {key: value for key, value in changes.items() if not key.startswith("primer_")}
     try:

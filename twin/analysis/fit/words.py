@@ -29,7 +29,7 @@ def verdict(fit: Fit) -> str:
         sentences.append("Do not take the twin's batches as a forecast.")
     elif fit.alike and fit.grade != "poor":
         sentences.append(
-            f"Daily totals cannot tell apart: {', '.join(fit.alike)}. So it may miss by more under "
+            f"Daily totals cannot settle: {', '.join(fit.alike)}. So it may miss by more under "
             "another strategy. Enter the settings that you know, or bring a log of passes."
         )
     else:
@@ -64,9 +64,9 @@ def settings_frame(fit: Fit) -> pd.DataFrame:
         if key in fit.read_off:
             return "read off the log"
         if key in fit.alike:
-            return f"cannot be told: {_choices(fit.alike[key])} do as well"
+            return f"cannot be determined: {_choices(fit.alike[key])} do as well"
         unseen = key == "rework_turns" or (key == "rework_limit" and fit.pattern_error is None)
-        return "cannot be told, so kept" if unseen else "searched"
+        return "cannot be determined, so kept" if unseen else "searched"
 
     shops = (fit.scenario.plant.paint_shop, fit.shop)
     rows = [(key, *(_text(getattr(shop, key)) for shop in shops), source(key)) for key in SETTINGS]

@@ -119,7 +119,7 @@ def _refused(error: InputError) -> Response:
 
 @routes.get("/run.zip")
 def download_run() -> Response:
-    """A scenario whose `recorded` replay is the run."""
+    """Sends a run as a scenario whose `recorded` replay is that run."""
     wanted = RunRequest.parse(request.args.to_dict(flat=False))
     scenario = services().runs.get(wanted, _DOWNLOAD_WAIT).as_scenario()
     return send_file(BytesIO(scenario_zip(scenario)), as_attachment=True, download_name="run.zip")
@@ -144,5 +144,6 @@ def download(name: str, table: str, kind: str) -> Response:
     else:
         abort(404)
     synthetic = services().catalog.choice(one_of(request.args, "scenario", DEMO)).synthetic
-    file = f"{'-'.join(dict.fromkeys([name, table, *['synthetic'] * synthetic]))}.{kind}"
+    stem = name if table == name else f"{name}-{table}"
+    file = f"{stem}-synthetic.{kind}" if synthetic else f"{stem}.{kind}"
     return send_file(BytesIO(content), as_attachment=True, download_name=file)

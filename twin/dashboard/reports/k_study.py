@@ -19,7 +19,7 @@ _LONGEST_DRAWN = 20
 
 
 def k_study_cards(report: PageReport, runs: Sequence[Trends]) -> list[html.Section]:
-    """`runs` are those of K_STUDY, in its order."""
+    """The charts and the table of the study. `runs` are those of K_STUDY, in its order."""
     frame = pd.DataFrame(_row(k, each) for k, each in enumerate(runs))
     by_day = frame["aABS std, days"].notna().all()
     errors = {"aABS": frame["aABS std, days" if by_day else "aABS std, seeds"]}

@@ -30,7 +30,7 @@ class PageReport:
     """Gives the address that downloads a file, such as `scorecard.csv`."""
     body: list[Any] = field(default_factory=list)
     sequel: list[Any] = field(default_factory=list)
-    """A second part. On the page, controls or a player stand before it."""
+    """The content after `body`. On the page, controls or a player stand between the two."""
     is_growing: bool = False
     """Whether more results are on their way, so that the page should ask again."""
     is_interim: bool = False
@@ -40,7 +40,7 @@ class PageReport:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The tables to download, by name. A name has at most 31 characters, as a sheet's must."""
     offers: dict[str, str] = field(default_factory=dict)
-    """More for the download button: addresses by their labels."""
+    """Further entries for the download button: their addresses by their labels."""
     files: dict[str, bytes] = field(default_factory=dict)
     """Downloads that are no tables, by name."""
     elsewhere: dict[str, dict[str, Any]] = field(default_factory=dict)

@@ -42,5 +42,6 @@ def _markup(node: Any) -> str:
         for key, name in (("className", "class"), ("title", "title"))
         if properties.get(key)
     )
-    attributes += " open" * (tag == "details")  # paper cannot be unfolded
+    if tag == "details":
+        attributes += " open"  # paper cannot be unfolded
     return f"<{tag}{attributes}>{_markup(properties.get('children'))}</{tag}>"

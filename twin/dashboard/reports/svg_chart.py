@@ -56,7 +56,8 @@ class _Axis:
         low, high = min(numbers), max(numbers)
         low = min(low, 0) if layout.get("rangemode") == "tozero" else low
         room = 0.5 if self._names else 0.05 * (high - low) or 1
-        self.ends = layout.get("range") or (low - room * bool(low or self._names), high + room)
+        start = low - room if low or self._names else 0
+        self.ends = layout.get("range") or (start, high + room)
         ticks = layout.get("tickvals") or list(self._names)[:: 1 + len(self._names) // _MOST_LABELS]
         ticks = ticks or self._round_numbers(layout.get("dtick"))
         labels = layout.get("ticktext") or [t if self._names else f"{t:,.10g}" for t in ticks]
@@ -84,8 +85,9 @@ def svg_chart(figure: dict[str, Any], height: int) -> str:
     y = _Axis(layout["yaxis"], [each for trace in traces for each in _heights(trace)])
     named = [each for each in traces if "name" in each and each.get("showlegend", True)]
     legend, top = _legend(named if layout.get("showlegend", len(named) > 1) else [])
-    left = 10 + _ROW * bool(y.title) + _LETTER * max((len(str(t)) for _, t in y.ticks), default=0)
-    bottom = height - _ROW * (1.4 + bool(x.title))
+    longest_tick = max((len(str(label)) for _, label in y.ticks), default=0)
+    left = 10 + (_ROW if y.title else 0) + _LETTER * longest_tick
+    bottom = height - _ROW * (2.4 if x.title else 1.4)
     x.pixels, y.pixels = (left, _WIDTH - 20), (bottom, top + 8)
     parts = [*legend, _text(x.title, sum(x.pixels) / 2, height - 4)]
     parts.append(_text(y.title, -sum(y.pixels) / 2, 11, more='transform="rotate(-90)"'))
@@ -101,7 +103,7 @@ def svg_chart(figure: dict[str, Any], height: int) -> str:
 
 
 def _placed(figure: dict[str, Any]) -> list[Trace]:
-    """Each bar gets its base, and its share of a category's width."""
+    """The figure's traces, in which each bar has its base and its share of a category's width."""
     is_stacked = figure["layout"].get("barmode") == "stack"
     traces, base = [{"x": [], "y": [], **each} for each in figure["data"]], 0.0
     bars = [each for each in traces if each["type"] == "bar"]
@@ -127,7 +129,7 @@ def _heights(trace: Trace) -> list[Any]:
 
 
 def _legend(traces: list[Trace]) -> tuple[list[str], float]:
-    parts, x, y = [], 0.0, _ROW * bool(traces)
+    parts, x, y = [], 0.0, _ROW if traces else 0
     for trace in traces:
         width = 30 + _LETTER * len(unescape(trace["name"]))
         if x and x + width > _WIDTH:
@@ -162,7 +164,9 @@ def _curve(trace: Trace, x: _Axis, y: _Axis) -> Iterator[str]:
         else:
             stretches.append([])
     line, points = trace["line"], [point for each in stretches for point in each]
-    look = f'stroke-width="{line["width"]}"' + ' stroke-dasharray="3"' * (line["dash"] != "solid")
+    look = f'stroke-width="{line["width"]}"'
+    if line["dash"] != "solid":
+        look += ' stroke-dasharray="3"'
     if "lines" in trace["mode"]:
         yield from (_line(each, line["color"], look) for each in stretches if len(each) > 1)
     for at, low, high in _errors(trace):
