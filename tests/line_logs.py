@@ -18,7 +18,7 @@ from twin.simulation.engine import run_scenario
 TRAVEL = 2 * clock.HOUR
 
 
-def line(seed=0, cars=120, second_half="plan", body="last-k", **sequence_buffer):
+def line(seed=0, cars=120, sequence_strategy="plan", body="last-k", **sequence_buffer):
     rng, scenario = random.Random(seed), random_scenario(seed, cars, colors=3)
     lanes = [rng.randint(2, 5) for _ in range(rng.randint(2, 5))]
     buffer = {"lanes": lanes, "fill": rng.randint(2, sum(lanes))} | sequence_buffer
@@ -29,20 +29,20 @@ def line(seed=0, cars=120, second_half="plan", body="last-k", **sequence_buffer)
         constraints=tuple(rule for rule in scenario.constraints if rule.cars),
         plant=scenario.plant.changed(sequence_buffer=buffer, paint_shop=shop),
     )
-    return Measured(run_scenario(scenario, Strategy(body)), second_half)
+    return Measured(run_scenario(scenario, Strategy(body)), sequence_strategy)
 
 
 def events_of(measured):
-    orders, its = measured.run.scenario.orders, measured.sequence_run
+    orders, after_paint = measured.run.scenario.orders, measured.sequence_run
     rows = [
         (time, "body", EVENT_NAMES[kind], orders.car_id[car], lane + 1, orders.order_id[order])
         for time, kind, car, lane, order in measured.run.log.tolist()
     ]
-    times = np.maximum.accumulate(its.log["time"]) + TRAVEL
-    cars, ids = orders.car_id[its.cars], orders.order_id[its.orders]
+    times = np.maximum.accumulate(after_paint.log["time"]) + TRAVEL
+    cars, ids = orders.car_id[after_paint.cars], orders.order_id[after_paint.orders]
     rows += [
         (time, "sequence", EVENT_NAMES[kind], cars[car], lane + 1, ids[order])
-        for time, (_, kind, car, lane, order) in zip(times, its.log.tolist(), strict=True)
+        for time, (_, kind, car, lane, order) in zip(times, after_paint.log.tolist(), strict=True)
     ]
     frame = pd.DataFrame(rows, columns=["time", "buffer", "event", "car_id", "lane", "order_id"])
     frame["time"] = frame["time"].astype("datetime64[ms]")
@@ -64,8 +64,8 @@ def logged(measured, events=None, **options):
     return read_files(files_of(measured, events), **options)
 
 
-def replayed(scenario, second_half=None, body="recorded", steer=False):
-    return Measured(run_scenario(scenario, Strategy(body), steer=steer), second_half)
+def replayed(scenario, sequence_strategy=None, body="recorded", steer=False):
+    return Measured(run_scenario(scenario, Strategy(body), steer=steer), sequence_strategy)
 
 
 def into_assembly(measured):

@@ -10,8 +10,9 @@ from twin.analysis.fit.fitting import Fit as Fitted
 from twin.analysis.kpis import KPIS, PLACES
 from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
+from twin.base.errors import InputError
 from twin.plant.scenario import Scenario
-from twin.studies.recommend import words
+from twin.studies.recommend import outputs
 from twin.studies.recommend.finding import Finding
 
 # Programs may count on the places of the first columns of `daily`, so these stand after them.
@@ -94,7 +95,10 @@ class Recommendation:
         control: The recommended control.
         kept: Whether it kept the limits on the held-out cars.
         kpis: Its KPIs beside today's.
+        saved_a_year: What it saves against today.
+        alternatives: Other controls that bring more, at a risk.
         scenario: The scenario with the control kept in its plant.
+        scenario_with: A method that gives the scenario with an alternative kept instead.
         tried: Every control that the search tried.
 
     Example:
@@ -108,7 +112,7 @@ class Recommendation:
         self._finding = finding
 
     def __str__(self) -> str:
-        return words.summary(self._finding)
+        return outputs.summary(self._finding)
 
     @property
     def kept(self) -> bool:
@@ -128,9 +132,40 @@ class Recommendation:
     @property
     def kpis(self) -> pd.DataFrame:
         """One row per KPI, with the columns `today`, `sequence_buffer_alone` and `recommended`."""
-        figures = words.as_json(self._finding)
+        figures = outputs.as_json(self._finding)
         names = ("today", "sequence_buffer_alone", "recommended")
         return pd.DataFrame({name: figures[name] for name in names})
+
+    @property
+    def saved_a_year(self) -> dict[str, Any]:
+        """The saving, `low`, `expected` and `high`: each in `changeovers`, `money`, `liters`."""
+        return outputs.option_as_json(self._finding, self._finding.options[0])["saved_a_year"]
+
+    @property
+    def alternatives(self) -> list[dict[str, Any]]:
+        """Up to three controls that are clearly better at the goal, as in recommendation.json.
+
+        Each has `kind`, `control`, `kpis`, `saved_a_year`, `saved_a_year_with_overrides`,
+        `in_force`, and in `misses` the limits that it did not keep on the held-out cars.
+        """
+        return [outputs.option_as_json(self._finding, each) for each in self._finding.options[1:]]
+
+    def scenario_with(self, control: dict[str, Any]) -> Scenario:
+        """The scenario with one of the options kept in its plant, with [today] and [promise].
+
+        Args:
+            control: The `control` of one of the `alternatives`.
+
+        Returns:
+            A new scenario. The one that was searched stays as it is.
+
+        Raises:
+            InputError: If the control is none of this recommendation's.
+        """
+        for option in self._finding.options:
+            if option.steering.control.model_dump(exclude_none=True) == control:
+                return replace(self._finding.scenario, plant=self._finding.plant_with(option))
+        raise InputError(f"{control!r} is neither the recommended control nor an alternative")
 
     @property
     def tried(self) -> pd.DataFrame:

@@ -13,8 +13,8 @@ RELEASE = "0e8b987"
 _ROUNDS = 7
 
 
-def check_out_release(folder):
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+def check_out_release(folder, commit=RELEASE):
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
 

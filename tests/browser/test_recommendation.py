@@ -5,6 +5,7 @@ import requests
 from selenium.webdriver import Keys
 
 from tests.benchmarks.mixes import changed
+from tests.browser.glance import chart_in_view, words_in_view
 from tests.browser.player import Player
 from tests.live.plants import enter
 from tests.serving import Server
@@ -37,19 +38,21 @@ def printed(browser, address, path):
     return len(sheets)
 
 
-def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser, tmp_path):
-    key = ScenarioStore(tmp_path).save(changed(WEEK, rates={"cars_a_day": 500}))
+def test_an_option_is_priced_limited_printed_kept_taken_back_and_served(browser, tmp_path):
+    store = ScenarioStore(tmp_path)
+    key = store.save(changed(WEEK, rates={"cars_a_day": 500}))
     with Server(tmp_path) as server:
         browser.driver.get(f"{server.url}/compare?scenario={key}")
-        browser.wait_for_contains_text(".recommended", "Today is taken to be “First in, first out”")
+        browser.wait_for_contains_text(".headline", "Today is assumed")
+        browser.wait_for_element(".options .main-svg")
+        assert len(words_in_view(browser.driver)) <= 200
+        assert chart_in_view(browser.driver)
         assert sum(each.is_displayed() for each in browser.find_elements(".downloads")) == 1
         browser.find_elements("#compare-aim label")[1].click()
         browser.wait_for_contains_text(".limits-table tr:nth-child(3)", "the goal")
         browser.find_element(".on-recommendation .fold summary").click()
         browser.find_element("#compare-limit-in_sequence").send_keys("99,9", Keys.ENTER)
-        browser.wait_for_contains_text(
-            ".notice.warning", "Not kept: cars in sequence at least 99.9%"
-        )
+        browser.wait_for_contains_text(".option .catch", "limit 99.9%")
         unmet = browser.find_element("#compare-files a").get_attribute("href")
 
         watch = {"source": _NOTE_SCORECARDS}
@@ -58,27 +61,37 @@ def test_a_recommendation_is_priced_limited_printed_kept_and_then_served(browser
         browser.wait_for_contains_text(".scorecard thead", "the recommended")
         scorecards = browser.driver.execute_script("return [...scorecards]")
         assert ["the recommended" in each for each in scorecards] == [False, True]
-        browser.find_elements("#compare-tab label")[0].click()
-        browser.wait_for_contains_text(".saving", "fewer color changes a year")
-        browser.find_element("#compare-cost").send_keys("40", Keys.ENTER)
-        browser.wait_for_contains_text(".saving", "at 40 a change")
-        assert "500 cars a day, as you told" in browser.find_element(".saving").text
-        control = browser.find_elements(".limits-table th .note")[-1].text
         browser.find_elements("#compare-tab label")[1].click()
         Player(browser)
-        assert f"the recommended {control}" in browser.find_element("#compare-player").text
-        browser.find_elements("#compare-tab label")[0].click()
-        browser.wait_for_element(".recommended")
-        browser.find_element("#compare-keep").click()
-        browser.wait_for_contains_text("#compare-kept", f"serve --plant {key}")
-        shown = browser.find_element("#compare-files a").get_attribute("href")
-        assert "Today is taken to be" in requests.get(shown, timeout=120).text
+        assert "the recommended" in browser.find_element("#compare-player").text
+
+        browser.driver.get(f"{server.url}/compare?scenario={key}")
+        browser.wait_for_contains_text(".saving", "color changes a year")
+        browser.find_element("#compare-cost").send_keys("40", Keys.ENTER)
+        browser.wait_for_contains_text(".saving", "in money a year")
+        before = [each.text for each in browser.find_elements(".headline > p, .saving")]
+        control = browser.find_elements(".limits-table th .note")[2].text
+        browser.find_elements(".option button")[1].click()
+        browser.wait_for_contains_text(".option:nth-child(2)", "In force")
+        assert [each.text for each in browser.find_elements(".headline > p, .saving")] == before
+        assert (store.load(key).plant.rates.money, store.load(key).plant.today.strategy) == (
+            40,
+            "fifo",
+        )
+        browser.find_elements(".option button")[1].click()
+        browser.wait_for_contains_text(".option:nth-child(2)", "Keep this")
+        assert store.load(key).plant.told.keys().isdisjoint({"control", "today", "promise"})
+        browser.find_elements(".option button")[1].click()
+        browser.wait_for_contains_text(".option:nth-child(2)", "In force")
+        browser.find_elements("#compare-tab label")[2].click()
+        browser.wait_for_contains_text(".subject", f"the kept {control} against today (fifo")
 
         assert printed(browser, unmet, tmp_path / "one.html") == 1
         full = f"{server.url}/_twin/download/compare/report.html?scenario={key}"
         assert printed(browser, full, tmp_path / "full.html") > 1
         browser.driver.get(f"{server.url}/trends?scenario={key}")
-        browser.wait_for_contains_text(".headline", control.partition(" + ")[0])
+        browser.wait_for_contains_text(".subject", control.partition(" + ")[0])
+        browser.wait_for_contains_text(".subject", "against today (fifo")
         browser.driver.get("about:blank")
     with Server(tmp_path, "--plant", key) as live:
         requests.post(f"{live.url}/api/v1/events", json=enter(1), timeout=120).raise_for_status()

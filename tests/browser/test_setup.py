@@ -76,13 +76,15 @@ def test_an_engineer_gets_the_answer_for_the_line_in_twelve_steps(browser, serve
 
         from_files = twin.load_scenario(own_files, columns=OWN_COLUMNS)
         expected = twin.recommend(from_files)
-        verdict = browser.wait_for_element(".headline.recommended p", timeout=120).text
+        verdict = browser.wait_for_element("#compare-report > .headline p", timeout=120).text
         assert 10 <= int(driver.execute_script("return sessionStorage.steps")) <= 12
         assert len(verdict) > 20
         assert verdict in " ".join(str(expected).split())
         today, advised = expected.kpis.loc["changeovers", ["today", "recommended"]]
         page.shows(".limits-table", f"{today:,.0f} {advised:,.0f}")
-        page.shows(".saving", "500 cars a day")
+        browser.find_element(".option.best summary").click()
+        page.shows(".option.best .mark", "500 cars a day")
+        browser.find_elements(".headline summary")[1].click()
         page.shows(".assumed", "told: that the Body Buffer runs with 59 cars in it; 10% of the")
         (saved,) = store.list()
         assert f"scenario={saved.key}" in driver.current_url

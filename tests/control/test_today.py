@@ -19,6 +19,7 @@ PROMISE = Promise(changeovers_a_year=900, changeovers_a_year_low=-50, cpc=0.4125
 PLANTS = {
     "nothing told": PLAIN,
     "a control": changed(PLAIN, control=EARLIER),
+    "the strategy none": changed(PLAIN, control={"strategy": "none"}),
     "today": changed(PLAIN, today=BY_HAND),
     "both": changed(PLAIN, today=BY_HAND, control=EARLIER),
     "a log": LOG,
@@ -56,7 +57,7 @@ def test_a_fault_in_today_is_named():
 @pytest.mark.parametrize("name", PLANTS)
 def test_keeping_leaves_today_as_it_is_and_can_be_taken_back(name):
     before = PLANTS[name]
-    twice = kept(kept(before, "balanced/plan"), "whole-line~0.5/plan")
+    twice = changed(kept(kept(before, "balanced/plan"), "whole-line~0.5/plan"))  # read anew
     assert Steering.today(twice) == Steering.today(before)
     assert other_possible_today(twice) == other_possible_today(before)
     assert kept_control(twice.plant) == Steering.parse("whole-line~0.5/plan")

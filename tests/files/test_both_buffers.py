@@ -65,7 +65,7 @@ def test_recorded_is_the_plants_sequence_and_a_strategy_sorts_the_same_cars(
     assert recorded.at("assembly")["late_p99"] == np.percentile(plant.assembly.lateness, 99)
     (painted,) = recorded.streams("painted")
     assert painted.rows.tolist() == plant.sequence_run.orders.tolist()
-    expected = line(seed, second_half=other, kind=kind, swaps=swaps)
+    expected = line(seed, sequence_strategy=other, kind=kind, swaps=swaps)
     assert into_assembly(replayed(scenario, other)) == into_assembly(expected)
 
 

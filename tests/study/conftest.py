@@ -11,5 +11,5 @@ def _no_earlier_studies(monkeypatch, tmp_path):
 @pytest.fixture
 def dials_at_rest(monkeypatch):
     """A search still tries every strategy, but at one place of its dials."""
-    monkeypatch.setattr(dials, "_FIRST", {dial: its[-1:] for dial, its in dials._FIRST.items()})
+    monkeypatch.setattr(dials, "_FIRST", {dial: tries[-1:] for dial, tries in dials._FIRST.items()})
     monkeypatch.setattr(search, "_FAMILIES_REFINED", 0)

@@ -4,7 +4,7 @@ from tests.line_logs import events_of, line, logged, replayed
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.studies.plan import Axis, Study
-from twin.studies.recommend import words
+from twin.studies.recommend import outputs
 from twin.studies.recommend.limits import Wish
 from twin.studies.recommend.search import find_control
 
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("dials_at_rest")
 
 @pytest.fixture(scope="module")
 def plant():
-    return line(5, 400, second_half="fifo")
+    return line(5, 400, sequence_strategy="fifo")
 
 
 def found(scenario):
@@ -32,8 +32,8 @@ def test_today_is_what_the_log_measured_of_the_held_out_cars(plant):
     assert today["violation_weight"] == pytest.approx(
         theirs["violation_weight"].mean() * today["cars"]
     )
-    assert "Today is measured, not modeled" in words.summary(finding)
-    assert words.as_json(finding)["today_is_measured"]
+    assert "Today is measured, not modeled" in outputs.summary(finding)
+    assert outputs.as_json(finding)["today_is_measured"]
     assert finding.plant.control.sequence_strategy != "recorded"
 
 
@@ -41,7 +41,7 @@ def test_a_log_of_too_few_cars_leaves_today_modeled_and_says_so(plant):
     events = events_of(plant)
     finding = found(logged(plant, events[(events["buffer"] == "body") | (events.index < 220)]))
     assert not finding.today_is_measured
-    assert "today is modeled there" in words.summary(finding)
+    assert "today is modeled there" in outputs.summary(finding)
 
 
 def test_a_study_varies_the_sequence_buffer_only_under_a_strategy(plant):

@@ -26,7 +26,7 @@ from twin.studies import workers
 from twin.studies.recommend.choice import Choice
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
-from twin.studies.recommend.words import catch, columns, dials_explained
+from twin.studies.recommend.words import dials_explained
 
 SMALL_LINE = {
     "body_buffer": {"lanes": [5] * 5},
@@ -82,8 +82,8 @@ def test_the_figures_are_those_of_cars_that_the_search_never_saw():
     finding = found._finding
     steering, part = finding.recommended, finding.held_out
     assert (finding.searched, part) == (range(54, 400), range(400, 746))  # 19 + 4 + 31 inside
-    its = Measured(run_scenario(WEEK, steering.strategy), steering.sequence_strategy)
-    changes = its.leaving.paint_runs[:, 400:746].sum(axis=1).mean()
+    measured = Measured(run_scenario(WEEK, steering.strategy), steering.sequence_strategy)
+    changes = measured.leaving.paint_runs[:, 400:746].sum(axis=1).mean()
     assert found.kpis.loc["changeovers", "recommended"] == pytest.approx(changes * 800 / 346)
     colors = WEEK.orders.color
     codes = np.append(colors.codes[:600], np.zeros(200, np.int32))
@@ -125,32 +125,17 @@ def test_the_search_takes_a_told_control_for_today():
     assert found._finding.today.key == "none/rules"
 
 
-def test_each_dial_in_the_name_of_the_recommended_control_is_explained():
-    finding = twin.recommend(WEEK)._finding
+def test_each_dial_in_the_name_of_a_control_is_explained():
     shown = {"balanced:1~0.5": ["Lean", "Discipline"], "last-k": ["k"], "whole-line": []}
     for key, dials in shown.items():
-        words = dials_explained(replace(finding, recommended=Steering.parse(key)))
-        assert re.findall(r"(\w+) is ", words) == dials
-
-
-@pytest.mark.parametrize(
-    ("share", "words"),
-    [(0.9, "No catch"), (0.895, "Only a slight catch: 89.5% in"), (0.8, "The catch: 80.0% in")],
-)
-def test_a_catch_is_told_however_small(share, words):
-    finding = twin.recommend(WEEK)._finding
-    today, other = finding.held[finding.today], Steering.parse("none/plan")
-    held = {
-        steering: replace(today, kpis=today.kpis | {"in_sequence": value})
-        for steering, value in ((finding.today, 0.9), (other, share))
-    }
-    assert catch(replace(finding, recommended=other, held=held)).startswith(words)
+        assert re.findall(r"(\w+) is ", dials_explained(Steering.parse(key))) == dials
 
 
 def test_a_gain_that_only_the_limits_forbid_is_mentioned():
     found = twin.recommend(WEEK, keep=["changeovers>=today"])
-    assert str(found).startswith("Keep what you have.")
-    assert "Looser limits would allow a gain." in str(found)
+    assert found._finding.recommended == found._finding.today
+    assert [each["misses"] for each in found.alternatives] == [["changeovers>=today"]]
+    assert re.match(r"Could save about .* if the limit on color changes gives way", str(found))
 
 
 def test_a_plant_that_nothing_helps_keeps_what_it_has():
@@ -158,9 +143,7 @@ def test_a_plant_that_nothing_helps_keeps_what_it_has():
     found = twin.recommend(changed(replace(in_order, constraints=()), **SMALL_LINE))
     assert (found.kept, found.control) == (True, {"strategy": "fifo", "sequence_strategy": "plan"})
     assert str(found).startswith("Keep what you have.")
-    assert "Looser limits" not in str(found)
-    beside_another = replace(found._finding, alone=Steering.parse("fifo/rules"))
-    assert list(columns(beside_another)) == ["Sequence Buffer alone", "Today"]
+    assert found.alternatives == []
 
 
 def test_a_limit_that_cannot_be_met_is_named_and_the_others_are_still_kept():
@@ -242,7 +225,8 @@ def test_a_control_that_only_just_keeps_a_limit_gives_way_to_one_with_a_margin()
     wish = Wish("changeovers", (Limit.parse("in_sequence>=97%"),))
     choice = Choice(tried, today, wish, "changeovers", ["in_sequence"])
     assert choice.slack(bold, wish.limits[0]) == choice.slack(safe, wish.limits[0]) > 0
-    assert (choice.best(list(tried)), choice.bolder_than(safe)) == (safe, bold)
+    assert choice.best(list(tried)) == safe
+    assert choice.alternatives_to(safe) == {"likely": bold}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """The `recommend` command."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -34,15 +33,15 @@ def recommend(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Write plant.toml, recommendation.json and its .html here."
+            metavar="DIR",
+            help="Write recommendation.json, its .html, and each plant.toml here.",
         ),
     ] = None,
 ) -> None:
-    """Find the control of both buffers that is best at a goal, within your limits."""
-    from twin.files.write.export import plant_bytes
+    """Find the control of both buffers that is best at a goal, and its alternatives."""
     from twin.studies.recommend.limits import Wish
+    from twin.studies.recommend.outputs import PLANT_FILES, files, summary
     from twin.studies.recommend.search import find_control
-    from twin.studies.recommend.words import as_json, summary
     from twin.studies.workers import runner_for
 
     warn_of_doubtful_numbers("--keep", keep or ())
@@ -56,9 +55,7 @@ def recommend(
     if out is not None:
         from twin.dashboard.reports.one_page import one_page_html
 
-        files = {
-            "plant.toml": plant_bytes(finding.plant),
-            "recommendation.json": f"{json.dumps(as_json(finding), indent=2)}\n".encode(),
-            "recommendation.html": one_page_html(finding).encode(),
-        }
-        write_files(out, files.items())
+        written = files(finding) | {"recommendation.html": one_page_html(finding).encode()}
+        write_files(out, written.items())
+        for name in set(PLANT_FILES.values()) - set(written):  # an earlier answer's alternatives
+            (out / name).unlink(missing_ok=True)

@@ -24,7 +24,7 @@ _NAMES = {
     "recency": _Name("Newest color first", PAPER),
     "recency-popularity": _Name("Newest, then commonest", PAPER),
     "popularity": _Name("Commonest color first", PAPER),
-    "none": _Name("No order swaps", PAPER),
+    "none": _Name("Rules first, then due dates", PAPER),
 }
 _SEQUENCE_NAMES: dict[SequenceStrategy, str] = {
     "plan": "Back to the plan",

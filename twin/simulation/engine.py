@@ -18,6 +18,7 @@ from twin.plant.logs.events import ENTER, LEAVE, NONE, event_log
 from twin.plant.logs.stops import BODY_SHOP, PAINT_SHOP, Stop
 from twin.plant.scenario import Scenario
 from twin.simulation import moves
+from twin.simulation.overrides import Overrides
 from twin.simulation.recorded import buffer_after, check_movements, recorded_log
 from twin.simulation.run import Run
 from twin.simulation.stops import (
@@ -54,11 +55,13 @@ def run_scenario(
     steer: bool = False,
     interventions: Array | None = None,
     progress: Progress | None = None,
+    overrides: Overrides | None = None,
 ) -> Run:
     """Simulate a scenario or, if it has a log, replay it.
 
     `steer` hands the strategy a replay's lanes and exits too. `interventions` are a
-    simulation's locks, blocks and removals, in the order of their times.
+    simulation's locks, blocks and removals, in the order of their times. With `overrides`, some
+    moves are made otherwise than the strategy says.
     """
     if strategy.is_recorded:
         if scenario.events is None:
@@ -66,10 +69,11 @@ def run_scenario(
         return Run(scenario, strategy, recorded_log(scenario))
     if scenario.events is None:
         run = Run(scenario, strategy, event_log(), stops=scenario_stops(scenario))
-        return _play(run, SIMULATE, _joined(lock_events(run.stops), interventions), progress)
+        script = _joined(lock_events(run.stops), interventions)
+        return _play(run, SIMULATE, script, progress, overrides)
     check_movements(scenario)
     run = Run(scenario, strategy, event_log(), steered=steer)
-    return _play(run, STEER if steer else REPLAY, scenario.events, progress)
+    return _play(run, STEER if steer else REPLAY, scenario.events, progress, overrides)
 
 
 def branch_run(
@@ -126,7 +130,13 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
     return tape._replace(beats=beats, body_stops=body, paint_stops=paint)
 
 
-def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Run:
+def _play(
+    start: Run,
+    mode: int,
+    script: Array,
+    progress: Progress | None,
+    overrides: Overrides | None = None,
+) -> Run:
     scenario = start.scenario
     buffer = buffer_after(scenario, start.log) if len(start.log) else BodyBuffer.empty(scenario)
     controller = start.strategy.controller(buffer)
@@ -135,7 +145,11 @@ def _play(start: Run, mode: int, script: Array, progress: Progress | None) -> Ru
     expected = len(script) + (2 * len(scenario.orders) if mode == SIMULATE else 0)
     move = GIVEN
     while move < FINISHED:
-        move = _play_until(tape, buffer, controller, int(cursor.written) + _EVENTS_PER_REPORT)
+        stop = int(cursor.written) + _EVENTS_PER_REPORT
+        if overrides:
+            move = _play_overridden(tape, buffer, controller, stop, overrides)
+        else:
+            move = _play_until(tape, buffer, controller, stop)
         if cursor.verdict != APPLIED:
             raise InputError(buffer.refusal(cursor.verdict, tape.log[cursor.written]))
         if progress:
@@ -153,6 +167,33 @@ def _play_until(tape: Tape, buffer: BodyBuffer, controller: Controller, stop: in
     if isinstance(controller, CompiledController):
         return moves.play(tape, buffer.state, buffer.history, controller.planner, stop)
     return play_in_python(tape, buffer, controller.choose_lane, controller.choose_exit, stop)
+
+
+def _play_overridden(
+    tape: Tape, buffer: BodyBuffer, controller: Controller, stop: int, overrides: Overrides
+) -> int:
+    """`_play_until`, where some cars enter another lane or another car leaves.
+
+    The strategy still chooses the order that such a car leaves with.
+    """
+    cursor = tape.cursor
+
+    def other_lane(order: OrderRecord, now: int, lanes: Array) -> int:
+        advised = controller.choose_lane(order, now, lanes)
+        return overrides.other_choice(cursor.written, np.flatnonzero(lanes).tolist(), advised)
+
+    def other_exit(now: int, slots: Array) -> tuple[int, int]:
+        advised, _ = controller.choose_exit(now, slots)
+        slot = overrides.other_choice(cursor.written, slots.tolist(), advised)
+        return controller.choose_exit(now, slots[slots == slot])
+
+    for number in filter(overrides.applies_to, range(cursor.written, stop)):
+        move = _play_until(tape, buffer, controller, number)
+        if cursor.written == number:
+            move = play_in_python(tape, buffer, other_lane, other_exit, number + 1)
+        if cursor.written <= number:  # the run has ended
+            return move
+    return _play_until(tape, buffer, controller, stop)
 
 
 def play_in_python(

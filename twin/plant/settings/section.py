@@ -29,6 +29,7 @@ _CAUSES = {
     "model_type": "is a section: write its settings below its name in square brackets",
     "time_parsing": 'must be a time, such as "06:00"',
 }
+_NAME_A_STRATEGY = ("strategy", "earlier_control")
 
 
 class Section(BaseModel):
@@ -40,7 +41,7 @@ class Section(BaseModel):
         field = cls.model_fields[info.field_name or ""]
         kind = field.annotation
         says_none = isinstance(value, str) and value.casefold() == "none"
-        if says_none and field.default is None and info.field_name != "strategy":
+        if says_none and field.default is None and info.field_name not in _NAME_A_STRATEGY:
             return None  # but one strategy has that name
         values = value if isinstance(value, list | tuple) else [value]
         if kind is not bool and any(isinstance(each, bool) for each in values):

@@ -1,282 +1,378 @@
-"""A finding in the plant's words, and as recommendation.json."""
+"""A finding in the plant's words. What is better or worse is worded by `comparing.words`."""
 
 from collections.abc import Iterator
-from itertools import filterfalse
-from typing import Any
 
 import pandas as pd
 
-from twin.analysis.kpis import ALL_KPIS, SUMS, Kpis
-from twin.analysis.savings import Savings, signed
+from twin.analysis.comparing import words as compared
+from twin.analysis.kpis import ALL_KPIS, Group
+from twin.analysis.savings import Savings
 from twin.analysis.steady import cars_inside
-from twin.analysis.trade import catch_in_numbers, clear_changes, credit, figure, gains_in_numbers
-from twin.base.wording import counted
-from twin.control.plain_names import (
-    plain_label,
-    plain_name,
-    plain_sequence_label,
-    plain_sequence_name,
-)
+from twin.base.wording import counted, listed, roughly, sentence_case
+from twin.control.plain_names import plain_name, plain_sequence_name
 from twin.control.steering import Steering
-from twin.plant.settings.assumptions import assumed_note, assumptions
-from twin.plant.settings.plant import Rates
-from twin.studies.recommend.finding import Finding
+from twin.studies.recommend.finding import Finding, Option
 from twin.studies.recommend.limits import Limit
 
 _TRUSTED_FROM = 2_000  # cars in the search
-_FAR_MORE = 1.5  # times the color changes: a saving there can exceed all that the table shows
+
+
+def verdict(finding: Finding) -> str:
+    """The headline: the best saving, and what it hangs on."""
+    sure, best = finding.options[0], finding.boldest
+    if best is sure:
+        return _verdict_of_one(finding)
+    if not _is_about_paint(finding):
+        opening = f"Could bring {compared.in_figures(best.comparison[finding.wish.goal])}"
+    elif finding.kept and sure.comparison[finding.wish.goal].verdict == "better":
+        more = _amount(best.savings.expected)[0]
+        opening = f"Saves about {saving(sure.savings.expected)} within your limits, or {more}"
+    else:
+        opening = f"Could save about {saving(best.savings.expected)}"
+    if best.kind == "likely":
+        return f"{opening}. Worth a trial: {_why_unsure(finding, best)}."
+    limits = _limits_in_the_way(finding, best)
+    if len(limits) > 1:
+        return f"{opening} if {len(limits)} limits give way."
+    return f"{opening} if the limit on {_nouns(limits)} gives way."
+
+
+def _verdict_of_one(finding: Finding) -> str:
+    """The headline where no alternative beats the recommended control."""
+    sure = finding.options[0]
+    if finding.recommended != finding.today:
+        if finding.kept:
+            return compared.headline(sure.comparison, sure.savings.expected)
+        return f"Not all limits were kept. The nearest control misses {_count(sure.missed)}."
+    if not finding.kept:
+        return "Not all limits were kept, and nothing comes nearer than what you have."
+    if len(finding.choice.tried) == 1:
+        return "Keep what you have. There is nothing else to try."
+    if finding.alternatives:
+        return "Keep what you have. What looked better on the earlier cars was not so on the later."
+    tried = len(finding.choice.tried)
+    return f"Keep what you have. Of the {tried} controls that were tried, none is clearly better."
+
+
+def _is_about_paint(finding: Finding) -> bool:
+    return ALL_KPIS[finding.wish.goal].group is Group.PAINT
+
+
+def _why_unsure(finding: Finding, option: Option) -> str:
+    if len(finding.searched) < _TRUSTED_FROM:
+        return "too few cars to be sure"
+    return "it missed a limit later" if option.missed else "it has no margin"
+
+
+def _limits_in_the_way(finding: Finding, option: Option) -> list[Limit]:
+    """The limits that an option missed, on the held-out cars or on the searched ones."""
+    return list(dict.fromkeys([*option.missed, *finding.choice.missed(option.steering)]))
+
+
+def _nouns(limits: list[Limit]) -> str:
+    return listed([ALL_KPIS[limit.key].words.noun for limit in limits])
+
+
+def _count(limits: list[Limit]) -> str:
+    return f"that on {_nouns(limits)}" if len(limits) == 1 else f"{len(limits)} of them"
+
+
+def title(finding: Finding, option: Option) -> str:
+    """What kind of option it is, as in "Likely to hold"."""
+    if option.kind == "likely":
+        return "Worth a trial" if option.missed else "Likely to hold"
+    if option.kind != "sure":
+        count = len(_limits_in_the_way(finding, option))
+        return "If one limit gives way" if count == 1 else f"If {count} limits give way"
+    if option.steering == finding.today:
+        return "As today"
+    if option.missed:
+        return "Nearest to your limits"
+    return "Sure" if finding.choice.is_safe(option.steering) else "Within your limits"
+
+
+def what_it_does(finding: Finding, steering: Steering) -> str:
+    """A control by its plain names. A buffer that stays as it is today is left out."""
+    today, parts = finding.today, []
+    if steering == today:
+        return "Keep what you have"
+    if steering.strategy != today.strategy:
+        parts.append(plain_name(steering.strategy.name))
+    if steering.sequence_strategy and steering.sequence_strategy != today.sequence_strategy:
+        parts.append(f"after paint: {plain_sequence_name(steering.sequence_strategy).lower()}")
+    return sentence_case("; ".join(parts))
+
+
+def _amount(savings: Savings) -> tuple[str, str]:
+    """What is saved as a number and its unit: in money if there is a price."""
+    known, period = savings.for_a_year_if_known()
+    if known.money is None:
+        return roughly(known.saved), f"color changes {period}"
+    unit = known.rates.currency or ("cost units" if known.rates.money is None else "in money")
+    return roughly(known.money), f"{unit} {period}"
+
+
+def saving(savings: Savings) -> str:
+    """What is saved, as in "9,000 color changes a year"."""
+    return " ".join(_amount(savings))
+
+
+def changes_paint(finding: Finding, option: Option) -> bool:
+    return option.steering.strategy != finding.today.strategy
+
+
+def gain(finding: Finding, option: Option) -> tuple[str, str]:
+    """What an option brings at the goal: a figure, and the words that follow it."""
+    if _is_about_paint(finding):
+        return (
+            _amount(option.savings.expected) if changes_paint(finding, option) else ("0", "saved")
+        )
+    change = option.comparison[finding.wish.goal]
+    before, after = (change.kpi.figure(value) for value in (change.before, change.after))
+    return after, f"{change.kpi.label.lower()}, against {before}"
+
+
+def saving_range(finding: Finding, option: Option) -> str | None:
+    """The ends of the saving's range, as in "4,000 to 11,000". None if paint stays as it is."""
+    if not changes_paint(finding, option):
+        return None
+    (low, unit), (high, _) = _amount(option.savings.low), _amount(option.savings.high)
+    span = " to ".join(dict.fromkeys((low, high)))
+    return f"Range: {span}" if _is_about_paint(finding) else f"Saves {span} {unit}"
+
+
+def catch(finding: Finding, option: Option) -> str:
+    """An option's catch in one line."""
+    if option.missed:
+        first, *others = option.missed
+        more = f"; {counted(len(others), 'more limit')} missed" if others else ""
+        value, bound = _against_limit(finding, option, first)
+        return f"{ALL_KPIS[first.key].label}: {value}, limit {bound.split()[-1]}{more}."
+    if earlier := finding.choice.missed(option.steering):
+        return f"Missed the limit on {_nouns(earlier)} on the earlier cars."
+    if worse := option.comparison.worse:
+        return f"{sentence_case(compared.in_figures(worse[0]))}."
+    if option.steering == finding.today:
+        return "Nothing changes."
+    if not finding.choice.is_safe(option.steering):
+        return "Keeps your limits, but without a margin."
+    return "Nothing gets clearly worse."
+
+
+def _against_limit(finding: Finding, option: Option, limit: Limit) -> tuple[str, str]:
+    """An option's figure and its limit, as in "91.0%" and "at least 97.0%"."""
+    kpi, threshold = ALL_KPIS[limit.key], limit.threshold(finding.kpis(finding.today))
+    value, bound = kpi.format(option.kpis[limit.key]), kpi.format(threshold)
+    if limit in option.missed:
+        value, bound = kpi.format_apart(option.kpis[limit.key] or 0, threshold)
+    sign = "%" if kpi.is_share else ""
+    return value + sign, f"{'at least' if limit.at_least else 'at most'} {bound}{sign}"
+
+
+def cost_of_overriding(option: Option) -> str | None:
+    """What is left of the saving if one move in ten is made otherwise."""
+    if option.overridden is None:
+        return None
+    followed, overridden = (
+        each.saved if each.money is None else each.money
+        for each in (option.savings.expected, option.overridden)
+    )
+    lost = f", which is {1 - overridden / followed:.0%} less" if 0 < overridden < followed else ""
+    return f"With one move in ten made otherwise, it saves about {saving(option.overridden)}{lost}."
+
+
+def details(finding: Finding, option: Option) -> Iterator[str]:
+    """The sentences that stand one click behind an option."""
+    if option.steering != finding.today:
+        yield f"Against today it brings {compared.describe(option.comparison)}."
+    if changes_paint(finding, option):
+        yield f"That makes {option.savings.expected.in_words()}"
+    yield from filter(None, [cost_of_overriding(option)])
+    label = option.steering.label_in(finding.scenario.plant)
+    yield f"Its setting is {label}. {dials_explained(option.steering)}".strip()
+
+
+def dials_explained(steering: Steering) -> str:
+    """The meaning of each dial that a steering's label names."""
+    return " ".join(dial.meaning for dial in steering.strategy.named_dials)
+
+
+def in_force(finding: Finding) -> str:
+    """Says which option the plant's [control] is already. Empty if it is none of them."""
+    for option in finding.options:
+        if finding.is_in_force(option):
+            return f"“{title(finding, option)}” is in force already."
+    return ""
+
+
+def today_is(finding: Finding) -> str:
+    """What the options are measured against."""
+    today, plant = finding.today, finding.scenario.plant
+    if finding.today_is_measured:
+        words = (
+            "Today is measured, not modeled: the log has the cars as they reached Final Assembly. "
+            "Only its color changes are the model's."
+        )
+        if any(figures.is_modeled for figures in finding.choice.tried.values()):
+            words += (
+                " A control that paints other cars can only be modeled. So its difference is taken "
+                "to the recorded cars in the same model, and added to what they really gave."
+            )
+        return words
+    parts = []
+    if plant.body_buffer.exists:
+        parts.append(f"“{plain_name(today.strategy.name)}” before paint")
+    if today.sequence_strategy:
+        parts.append(f"“{plain_sequence_name(today.sequence_strategy)}” after paint")
+    if not parts:
+        return "The line has no buffer to steer."
+    words = f"Today is {'taken to be ' if finding.today_is_assumed else ''}{listed(parts)}."
+    if if_by_hand(finding):
+        words += f" {if_by_hand(finding)} The ranges cover both."
+    return words
+
+
+def if_by_hand(finding: Finding) -> str | None:
+    """What the best option saves if the plant picks colors by hand, while that is unknown."""
+    best = finding.boldest
+    if finding.other_today is None or not changes_paint(finding, best):
+        return None
+    savings = finding.savings(finding.other_today, best.kpis)
+    if (savings.saved if savings.money is None else savings.money) <= 0:
+        return "If you pick colors by hand already, it may save no paint."
+    return f"If you pick colors by hand already, it saves about {_amount(savings)[0]}."
+
+
+def range_basis(finding: Finding) -> str | None:
+    """What the ranges cover. None if no option changes paint."""
+    options = [option for option in finding.options if changes_paint(finding, option)]
+    if not options:
+        return None
+    shops = (finding.held[finding.today].shops or {})["changeovers"]
+    covered = ["the chance in the orders"]
+    if len(shops) > 1:
+        covered.append(f"{len(shops)} Paint Shops that yours might be")
+    if finding.other_today:
+        covered.append(f"a today of “{plain_name(finding.other_today.strategy.name)}”")
+    words = f"A range covers {listed(covered)}."
+    if any(each.savings.low.saved < 0 <= each.savings.expected.saved for each in options):
+        words += " A low end below zero is a loss."
+    most_saved = max(option.savings.high.saved for option in options)
+    if most_saved > options[0].savings.expected.baseline_changeovers:
+        words += (
+            f" One of those shops has {max(shops):,.0f} color changes today, where the modeled one "
+            f"has {shops[0]:,.0f}."
+        )
+    return words
+
+
+def credit_due(finding: Finding) -> str | None:
+    """Which buffer earns the recommended control's credit, or what the Sequence Buffer could."""
+    today, alone, ours = finding.today, finding.alone, finding.recommended
+    if alone == today or alone == ours:
+        return None
+    by_itself = finding.comparison(today, alone)
+    if ours.sequence_strategy == alone.sequence_strategy:
+        return compared.credit(by_itself, finding.comparison(alone, ours))
+    return f"The Sequence Buffer alone ({alone.label}) would bring {compared.describe(by_itself)}."
+
+
+def doubts(finding: Finding, as_typed: bool = True) -> Iterator[str]:
+    """The limits that the recommended control missed, and whatever else calls for care."""
+    choice, sure = finding.choice, finding.options[0]
+
+    def name(limit: Limit) -> str:
+        words = f"{ALL_KPIS[limit.key].label.lower()} {_against_limit(finding, sure, limit)[1]}"
+        return f"{words} ({limit})" if as_typed else words
+
+    for limit in sure.missed:
+        reached = _against_limit(finding, sure, limit)[0]
+        yield f"Not kept: {name(limit)}, where it has {reached}. {_why_missed(finding, limit)}"
+    for limit in finding.wish.limits:
+        if limit not in sure.missed and choice.safe_slack(sure.steering, limit) < 0:
+            yield f"Kept without a margin, so it may not hold next month: {name(limit)}."
+    yield from sure.steering.hard_rules(finding.scenario)[1]
+    if finding.drift:
+        fit = " Fit it first, with buffer-twin fit." if as_typed else ""
+        yield finding.drift.words + fit
+    if finding.scenario.sequence_log and not finding.today_is_measured:
+        yield "The Sequence Buffer's log has too few of the cars, or gaps: today is modeled there."
+    if len(finding.searched) < _TRUSTED_FROM:
+        is_filling = finding.searched.start < cars_inside(finding.scenario.plant)
+        filling = ", and the buffers were still filling" if is_filling else ""
+        yield (
+            f"Only {len(finding.searched):,} cars were there to search on{filling}. "
+            "Give it some weeks of orders."
+        )
+
+
+def _why_missed(finding: Finding, limit: Limit) -> str:
+    choice = finding.choice
+    nearest = max(choice.tried, key=lambda each: choice.slack(each, limit))
+    if choice.slack(nearest, limit) < 0:
+        best = ALL_KPIS[limit.key].figure(choice.tried[nearest].kpis[limit.key])
+        return (
+            f"None of the {len(choice.tried)} controls that were tried meets it: in the search the "
+            f"nearest had {best}."
+        )
+    if choice.slack(finding.recommended, limit) < 0:
+        return f"It can be met, by {nearest.label}, but not together with the other limits."
+    return "It held on the searched cars, but not on the held-out ones."
+
+
+def method(finding: Finding) -> str:
+    """Which cars were searched on, and which gave the figures."""
+    cars, edge = round(finding.kpis(finding.today)["cars"] or 0), finding.searched.start
+    sentences = [
+        f"The search tried {counted(len(finding.choice.tried), 'control')} on "
+        f"{len(finding.searched):,} cars. The figures are from the {len(finding.held_out):,} later "
+        f"cars, which it never saw, with counts scaled to all {cars:,}."
+    ]
+    if finding.held_out.stop < cars - edge:
+        sentences.append(
+            f"Only the cars from number {edge + 1:,} to {finding.held_out.stop:,} are judged."
+        )
+    else:
+        sentences.append(
+            f"The first and last {edge:,}, which fill and drain the buffers, are left out."
+        )
+    return " ".join([*sentences, *finding.recommended.hard_rules(finding.scenario)[0]])
 
 
 def shown_keys(finding: Finding) -> list[str]:
+    """The keys of the KPIs in the table of figures."""
     choice, wish = finding.choice, finding.wish
     limited = (limit.key for limit in wish.limits)
     return list(dict.fromkeys(["aabs", choice.paint, wish.goal, *choice.cared, *limited]))
 
 
-def verdict(finding: Finding) -> str:
-    ours, today = finding.recommended, finding.today
-    if ours == today:
-        opening = (
-            "Keep what you have" if finding.kept else "Nothing comes nearer than what you have"
-        )
-        return f"{opening}."
-    parts = []
-    if ours.strategy != today.strategy:
-        parts.append(f"the Body Buffer by “{plain_label(ours.strategy)}”")
-    if ours.sequence_strategy and ours.sequence_strategy != today.sequence_strategy:
-        parts.append(f"the Sequence Buffer by “{plain_sequence_label(ours.sequence_strategy)}”")
-    opening = "Steer" if finding.kept else "Not all limits were kept. The nearest is to steer"
-    if finding.missed and all(finding.choice.slack(ours, each) >= 0 for each in finding.missed):
-        opening = "Not all limits were kept on later cars. The search chose to steer"
-    return f"{opening} {', and '.join(parts)}."
-
-
-def dials_explained(finding: Finding) -> str:
-    """Those that the names of today's control and the recommended one show."""
-    strategies = (finding.recommended.strategy, finding.today.strategy)
-    meanings = (dial.meaning for strategy in strategies for dial in strategy.named_dials)
-    return " ".join(dict.fromkeys(meanings))
-
-
-def today_is(finding: Finding) -> str:
-    today, plant = finding.today, finding.scenario.plant
-    if finding.today_is_measured:
-        is_modeled = finding.recommended.strategy != today.strategy
-        return (
-            "Today is measured, not modeled: the log has the cars as they reached Final Assembly. "
-            "Only its color changes are the model's."
-            + " The recommended control paints other cars, so its figures are modeled."
-            * is_modeled
-        )
-    parts = [f"“{plain_name(today.strategy.name)}” before paint"] * plant.body_buffer.exists
-    if today.sequence_strategy:
-        parts.append(f"“{plain_sequence_name(today.sequence_strategy)}” after paint")
-    if not parts:
-        return "The line has no buffer to steer."
-    return f"Today is {'taken to be ' * finding.today_is_assumed}{' and '.join(parts)}."
-
-
-def gains(finding: Finding) -> str:
-    before, after, better, _ = _changes(finding)
-    if finding.recommended == finding.today:
-        if len(finding.choice.tried) == 1:
-            return "There is nothing else to try."
-        goal = ALL_KPIS[finding.wish.goal].label.lower()
-        choice = finding.choice
-        bold = choice.bolder_than(finding.today)
-        beyond = choice.better_than(finding.today, filterfalse(choice.is_safe, choice.tried))
-        return (
-            f"Of {_tried(finding)}, none is clearly better in {goal} and safely within the limits."
-            + (f" {bold.label} looked better, but keeps them without a margin." if bold else "")
-            + " Looser limits would allow a gain." * bool(beyond)
-        )
-    return f"It brings {gains_in_numbers(before, after, better)}."
-
-
-def catch(finding: Finding) -> str | None:
-    before, after, _, worse = _changes(finding)
-    if finding.recommended == finding.today:
-        return None
-    if worse:
-        return f"The catch: {catch_in_numbers(before, after, worse)}."
-    _, slight = clear_changes(before, after, _told_keys(finding), slight_too=True)
-    if slight:
-        return f"Only a slight catch: {catch_in_numbers(before, after, slight)}."
-    return "No catch: nothing in the table gets worse than today."
-
-
-def credit_due(finding: Finding) -> str | None:
-    steerings = (finding.today, finding.alone, finding.recommended)
-    if not finding.scenario.plant.sequence_buffer.exists:
-        return None
-    return credit(steerings, list(map(finding.kpis, steerings)), _told_keys(finding)) or None
-
-
-def _told_keys(finding: Finding) -> list[str]:
-    """The color changes only mirror the batches, and have a sentence of their own."""
-    return [key for key in shown_keys(finding) if key != "changeovers"]
-
-
-def _changes(finding: Finding) -> tuple[Kpis, Kpis, list[str], list[str]]:
-    before, after = finding.kpis(finding.today), finding.kpis(finding.recommended)
-    return before, after, *clear_changes(before, after, _told_keys(finding))
-
-
-def _tried(finding: Finding) -> str:
-    return f"the {len(finding.choice.tried)} controls that were tried"
-
-
-def doubts(finding: Finding, as_typed: bool = True) -> Iterator[str]:
-    """The limits that were missed, each with its cause; and whatever else calls for care."""
-    choice, ours = finding.choice, finding.recommended
-
-    def name(limit: Limit) -> str:
-        words = f"{ALL_KPIS[limit.key].label.lower()} {limit.words(finding.kpis(finding.today))}"
-        return f"{words} ({limit})" if as_typed else words
-
-    for limit in finding.missed:
-        reached = figure(limit.key, finding.kpis(ours)[limit.key])
-        nearest = max(choice.tried, key=lambda each: choice.slack(each, limit))
-        if choice.slack(nearest, limit) < 0:
-            best = figure(limit.key, choice.tried[nearest].kpis[limit.key])
-            cause = f"None of {_tried(finding)} meets it: in the search the nearest had {best}."
-        elif choice.slack(ours, limit) < 0:
-            cause = f"It can be met, by {nearest.label}, but not together with the other limits."
-        else:
-            cause = "It held on the searched cars, but not on the held-out ones."
-        yield f"Not kept: {name(limit)}, where it has {reached}. {cause}"
-    unsafe = [each for each in finding.wish.limits if choice.safe_slack(ours, each) < 0]
-    for limit in (each for each in unsafe if each not in finding.missed):
-        yield f"Kept without a margin, so it may not hold next month: {name(limit)}."
-    yield from ours.hard_rules(finding.scenario)[1]
-    if finding.scenario.sequence_log and not finding.today_is_measured:
-        yield "The Sequence Buffer's log has too few of the cars, or gaps: today is modeled there."
-    if len(finding.searched) < _TRUSTED_FROM:
-        filling = finding.searched.start < cars_inside(finding.scenario.plant)
-        yield (
-            f"Only {len(finding.searched):,} cars were there to search on"
-            f"{', and the buffers were still filling' * filling}. Give it some weeks of orders."
-        )
-
-
-def year_range(finding: Finding, rates: Rates) -> tuple[str, str]:
-    """The saving in a few words, and what it rests on."""
-    savings = finding.savings(rates)
-    years = [each.a_year for each in savings if each.a_year]
-    low, its, high = years or savings
-    span = "a year" if years else f"in {its.cars:,.0f} cars"
-
-    def between(amount: Any, unit: str) -> str:
-        ends = dict.fromkeys(signed(_rounded(amount(each))) for each in (low, high))
-        return f"{' to '.join(ends)} {unit} {span}".replace("  ", " ")
-
-    facts = [f"Expected: {abs(its.saved):,} {'fewer' if its.saved >= 0 else 'more'} color changes"]
-    headline = between(lambda each: each.saved, "fewer color changes")
-    if its.money is not None:
-        headline = "Saves " + between(lambda each: each.money, rates.currency or "")
-        facts.append(f"{signed(its.money)} {rates.currency or 'in money'} {_money_rate(its)}")
-    if its.liters is not None:
-        facts.append(f"{signed(its.liters)} L of solvent at {rates.solvent_liters:g} L a change")
-    shops = (finding.held[finding.today].shops or {})["changeovers"]
-    others = f", and {len(shops)} Paint Shops that yours might be" * (len(shops) > 1)
-    if max(shops) >= _FAR_MORE * shops[0] > 0:
-        others += f", one with {max(shops) / shops[0]:.1f} times as many color changes today"
-    basis = (
-        f"{', '.join(facts)}. {its.year_basis} The range covers the chance in the orders{others}."
-    )
-    return headline, basis + " At its low end it is a loss." * (low.saved < 0 <= its.saved)
-
-
-def _money_rate(savings: Savings) -> str:
-    rate = savings.rates.money
-    if savings.cost_units is None:
-        return f"at {rate:,.12g} a change"
-    return "by changeovers.csv" + ("" if rate is None else f", at {rate:,.12g} a unit")
-
-
-def _rounded(amount: float) -> float:
-    """To three digits: more would claim what nobody knows."""
-    return float(f"{amount:.3g}")
-
-
-def method(finding: Finding) -> str:
-    ours, cars = finding.recommended, finding.kpis(finding.today)["cars"] or 0
-    split = (
-        f"The search tried {counted(len(finding.choice.tried), 'control')} on "
-        f"{len(finding.searched):,} cars. The figures are from the {len(finding.held_out):,} later "
-        f"cars, which it never saw, with counts scaled to all {cars:,.0f}. The first and last "
-        f"{finding.searched.start:,}, which fill and drain the buffers, are left out."
-    )
-    binding = ours.hard_rules(finding.scenario)[0]
-    other = ["If today is steered otherwise, give that as [control] in plant.toml."]
-    other *= finding.today_is_assumed and finding.scenario.plant.body_buffer.exists
-    return " ".join([split, *binding, *other])
-
-
-def columns(finding: Finding) -> dict[str, Steering]:
-    """By title. One that repeats another is left out. The advised one is last, by its limits."""
-    titles = {finding.alone: "Sequence Buffer alone", finding.recommended: "Recommended"}
-    titles = {finding.today: "Today"} | {s: t for s, t in titles.items() if s != finding.today}
-    return {titles[its]: its for its in sorted(titles, key=lambda its: its == finding.recommended)}
-
-
 def figures_frame(finding: Finding) -> pd.DataFrame:
-    """As it is shown: a row for each KPI that matters, with its limits."""
-    today = finding.kpis(finding.today)
+    """The table of figures: a row for each KPI, and a column for today and each option."""
+    today, options = finding.kpis(finding.today), finding.options
 
-    def limits(key: str) -> str:
-        own = [each for each in finding.wish.limits if each.key == key]
-        marks = (f"{'✗' if each in finding.missed else '✓'} {each.words(today)}" for each in own)
-        return ", ".join(["the goal"] * (key == finding.wish.goal) + [*marks])
+    def row(key: str) -> dict[str, str]:
+        limits = [limit for limit in finding.wish.limits if limit.key == key]
+        cells = {"KPI": ALL_KPIS[key].label, "Today": ALL_KPIS[key].figure(today[key])}
+        bounds = {limit: limit.words(today) for limit in limits}
+        for name, option in columns(finding).items():
+            cells[name] = ALL_KPIS[key].figure(option.kpis[key])
+            for limit in limits:
+                if limit in option.missed:
+                    value, bound = _against_limit(finding, option, limit)
+                    cells[name], bounds[limit] = f"✗ {value}", max(bounds[limit], bound, key=len)
+        if finding.recommended == finding.today and set(limits) & set(options[0].missed):
+            cells["Today"] = f"✗ {cells['Today']}"
+        goal = ["the goal"] if key == finding.wish.goal else []
+        return cells | {"Limit": ", ".join([*goal, *bounds.values()])}
 
-    return pd.DataFrame(
-        {
-            "KPI": ALL_KPIS[key].label,
-            **{name: figure(key, finding.kpis(its)[key]) for name, its in columns(finding).items()},
-            "Limit": limits(key),
-        }
-        for key in shown_keys(finding)
-    )
-
-
-def summary(finding: Finding) -> str:
-    """All of it as plain text."""
-    scenario, lines = finding.scenario, [verdict(finding), today_is(finding), gains(finding)]
-    lines += filter(None, (catch(finding), credit_due(finding), dials_explained(finding)))
-    if finding.recommended.strategy != finding.today.strategy:
-        lines.append("{}. {}".format(*year_range(finding, scenario.plant.rates)))
-    lines += ["", figures_frame(finding).to_string(index=False), "", *doubts(finding)]
-    assumed = assumed_note(scenario.plant, scenario.events is not None)
-    return "\n".join([*lines, method(finding), *[assumed] * bool(assumed)])
+    return pd.DataFrame(map(row, shown_keys(finding)))
 
 
-def as_json(finding: Finding) -> dict[str, Any]:
-    scenario, today = finding.scenario, finding.kpis(finding.today)
-    years = [each.a_year for each in finding.savings(scenario.plant.rates)]
-    return {
-        "kept": finding.kept,
-        "verdict": verdict(finding),
-        "goal": finding.wish.goal,
-        "limits": [
-            {"limit": str(each), "bound": each.threshold(today), "kept": each not in finding.missed}
-            for each in finding.wish.limits
-        ],
-        "doubts": list(doubts(finding)),
-        "control": finding.recommended.control.model_dump(exclude_none=True),
-        "today_control": finding.today.control.model_dump(exclude_none=True),
-        "today_is_measured": finding.today_is_measured,
-        "today": today,
-        "sequence_buffer_alone": finding.kpis(finding.alone),
-        "recommended": finding.kpis(finding.recommended),
-        "scaled_to_all_cars": list(SUMS),
-        "searched_cars": len(finding.searched),
-        "held_out_cars": len(finding.held_out),
-        "saved_a_year": {
-            name: its and {"changeovers": its.saved, "money": its.money, "liters": its.liters}
-            for name, its in zip(("low", "expected", "high"), years, strict=True)
-        },
-        "assumed": [
-            each.words for each in assumptions(scenario.plant, scenario.events is not None)
-        ],
-        "synthetic": scenario.synthetic,
-    }
+def columns(finding: Finding) -> dict[str, Option]:
+    """The options that differ from today, by their titles."""
+    titled: dict[str, Option] = {}
+    for option in finding.options:
+        name = title(finding, option)
+        if option.steering != finding.today:
+            titled[f"{name} (second)" if name in titled else name] = option
+    return titled

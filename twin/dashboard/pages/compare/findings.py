@@ -1,8 +1,12 @@
 """The recommendations that a server has found, or is searching for."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
+from twin.control.steering import Steering
+from twin.control.today import other_possible_today
 from twin.dashboard.pages.compare.wish import wish_of
+from twin.dashboard.reports.rates import rates_of
 from twin.plant.scenario import Scenario
 from twin.server.jobs import PendingError
 from twin.server.run_request import Query, one_of
@@ -12,32 +16,25 @@ from twin.simulation.built_in.names import DEMO
 from twin.simulation.engine import Progress
 from twin.studies.recommend.finding import Finding
 from twin.studies.recommend.limits import Wish
-from twin.studies.recommend.search import find_control
+from twin.studies.recommend.search import find_control, without_what_moves_no_car
 
 _FINDINGS_KEPT = 8
 
 
-class Findings:
-    """The latest. A scenario has one search at a time, so that the next finds its runs done."""
+class Searches:
+    """The latest findings. A scenario has one search at a time, so the next finds its runs done."""
 
-    def __init__(self, its: Services) -> None:
-        self._jobs = its.jobs
+    def __init__(self, owner: Services) -> None:
+        self._jobs = owner.jobs
         self._done: dict[tuple[str, Wish], Finding] = {}
-        self._kept: dict[tuple[str, Wish], Finding] = {}
-
-    def note_kept(self, finding: Finding, scenario: Scenario) -> None:
-        """`scenario` has the finding's control now, so another search takes that for today."""
-        kept = (_content(scenario), finding.wish), finding
-        self._kept = dict([*self._kept.items(), kept][-_FINDINGS_KEPT:])
+        self._contents: WeakKeyDictionary[Scenario, str] = WeakKeyDictionary()
 
     def knows(self, scenario: Scenario, wish: Wish) -> bool:
-        return (_content(scenario), wish) in self._done
+        return (self._content(scenario), wish) in self._done
 
-    def of(self, scenario: Scenario, wish: Wish, wait: float, as_shown: bool = False) -> Finding:
-        """`as_shown`: until the page searches again, it still shows the finding that was kept."""
-        content = _content(scenario)
-        if as_shown and (content, wish) in self._kept.keys() - self._done.keys():
-            return self._kept[content, wish]
+    def finding(self, scenario: Scenario, wish: Wish, wait: float) -> Finding:
+        """The search's finding. Raises PendingError if it takes longer than `wait` seconds."""
+        content = self._content(scenario)
 
         def work(progress: Progress) -> None:
             warm_up()
@@ -48,16 +45,25 @@ class Findings:
             if (content, wish) not in self._done:
                 self._jobs.result(content, work, wait)
         if finding := self._done.get((content, wish)):
-            return replace(finding, scenario=scenario)
+            return finding
         raise PendingError(0)
 
+    def _content(self, scenario: Scenario) -> str:
+        """All that a search depends on. Keeping a control or a rate leaves it as it is."""
+        if scenario not in self._contents:
+            plain = without_what_moves_no_car(scenario)
+            todays = Steering.today(scenario), other_possible_today(scenario)
+            self._contents[scenario] = f"search {plain.fingerprint} {plain.plant.told} {todays}"
+        return self._contents[scenario]
 
-def _content(scenario: Scenario) -> str:
-    return f"search {scenario.fingerprint} {scenario.plant.told}"
 
-
-def finding_of(query: Query, wait: float, as_shown: bool = False) -> Finding:
+def finding_of(query: Query, wait: float) -> Finding:
+    """The finding for a link's scenario and wish, priced at the link's rates."""
     key = one_of(query, "scenario", DEMO)
     services().catalog.choice(key)
     scenario = services().catalog.load(key)
-    return services().attached(Findings).of(scenario, wish_of(query, scenario), wait, as_shown)
+    finding = services().attached(Searches).finding(scenario, wish_of(query, scenario), wait)
+    plant = scenario.plant.model_copy(update={"rates": rates_of(query, scenario.plant)})
+    if live := services().live.plant_at(key):  # its control may have changed since it started
+        plant = plant.model_copy(update={"control": live.rulebook().control})
+    return replace(finding, scenario=replace(scenario, plant=plant))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import ALL, Input, Output, State, callback, dcc, html
 
 from twin.base.errors import InputError
 from twin.dashboard.components import pickers
@@ -56,22 +56,10 @@ def layout(**query: Any) -> html.Div:
         return error_page(error)
     common, tab = wanted.common, wanted.tab if wanted.tab in TABS else "scorecard"
     others = [":".join(each) for each in common.changes if each[0] not in _SIZES]
-    money = html.Section(
-        [
-            html.Div(id="compare-saving", className="stack tight found"),
-            toolbar(*rates),
-            html.Div(
-                [
-                    html.Button("Keep this control", id="compare-keep", className="primary"),
-                    html.Div(id="compare-files", className="row"),
-                ],
-                className="row found",
-            ),
-            html.Div(id="compare-kept", className="stack found"),
-        ],
-        className="card",
-    )
-    figures = html.Section(id="compare-figures", className="card found")
+    money = [
+        html.Div(id="compare-kept"),
+        toolbar(*rates, _on(html.Div(id="compare-files", className="row"), "recommendation")),
+    ]
     frame = [
         toolbar(
             pickers.scenario_picker(
@@ -84,7 +72,7 @@ def layout(**query: Any) -> html.Div:
         report_area(
             "compare",
             _on(html.P(_SEARCHING, className="note searching"), "recommendation"),
-            _on(html.Div([money, figures], className="grid money"), "recommendation", "scorecard"),
+            _on(html.Div(money, className="money"), "recommendation", "scorecard"),
             _on(player("compare-player"), "twins"),
         ),
     ]
@@ -96,7 +84,7 @@ def layout(**query: Any) -> html.Div:
 
 
 def _on(content: Any, *tabs: str) -> html.Div:
-    """Shown on these tabs only, by assets/reports.css."""
+    """Content that assets/reports.css shows on these tabs only."""
     return html.Div(content, className=" ".join(["only", *(f"on-{tab}" for tab in tabs)]))
 
 
@@ -183,7 +171,7 @@ def choose_aim(aim: str, key: str) -> list[str]:
 
 
 def write_address(link: dict[str, Any], limits: list[str], began: Version) -> tuple[Any, ...]:
-    """What is as usual stays out of it, so that it follows the plant's control."""
+    """The address and what goes with it. It leaves out what is as usual, to follow the plant."""
     query = CompareLink.address(link)
     query |= typed_rates(query, began)
     scenario = services().catalog.load(query["scenario"])
@@ -238,8 +226,10 @@ def register_callbacks() -> None:
     )(write_address)
     callback(
         Output("compare-kept", "children"),
-        Input("compare-keep", "n_clicks"),
+        Output("compare-visit", "data", allow_duplicate=True),
+        Input({"type": recommendation.KEEP_BUTTON, "key": ALL}, "n_clicks"),
         State("compare-pinned", "data"),
+        State("compare-address", "data"),
         BEGAN,
         prevent_initial_call=True,
     )(recommendation.keep_control)

@@ -18,10 +18,17 @@ from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
-from twin.dashboard.pages.compare.findings import Findings, finding_of
+from twin.dashboard.pages.compare.findings import Searches, finding_of
 from twin.dashboard.pages.compare.recommendation import directors_report, recommendation_report
 from twin.dashboard.pages.compare.verdict import ALL_CARS, changed_plant_note, paint_mark
-from twin.dashboard.pages.compare.view import RECOMMENDED, TABS, TODAY, CompareLink, CompareView
+from twin.dashboard.pages.compare.view import (
+    RECOMMENDED,
+    TABS,
+    TODAY,
+    CompareLink,
+    CompareView,
+    kept_key,
+)
 from twin.dashboard.pages.compare.wish import wish_of
 from twin.dashboard.player.mount import player_settings
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
@@ -63,7 +70,7 @@ def _stands_without_search(wanted: CompareView, query: Query) -> bool:
     """Whether a scorecard has enough to show while its recommendation is still to be found."""
     if wanted.tab != "scorecard" or RECOMMENDED not in wanted.keys:
         return False
-    is_found = services().attached(Findings).knows(wanted.scenario, wish_of(query, wanted.scenario))
+    is_found = services().attached(Searches).knows(wanted.scenario, wish_of(query, wanted.scenario))
     return not is_found and wanted.baseline != RECOMMENDED and len(wanted.requests(None)) >= 2
 
 
@@ -84,8 +91,9 @@ def _runs_report(
     comparisons = {label: compare_runs(spans[baseline], spans[label], at) for label in others}
     savings = {label: Savings.of(spans[baseline], spans[label], rates) for label in others}
 
-    is_recommended = labels.get(RECOMMENDED) in others
-    judged = labels[RECOMMENDED] if is_recommended else _front_runner(comparisons)
+    advised = (kept_key(wanted.scenario), RECOMMENDED)
+    favorites = [labels[key] for key in advised if key and labels.get(key) in others]
+    judged = favorites[0] if favorites else _front_runner(comparisons)
     comparison, name = comparisons[judged], wanted.scenario.label
     headline = words.headline(comparison, savings[judged])
     is_against_today = wanted.baseline != TODAY and is_today(requests[baseline], wanted.scenario)
@@ -98,7 +106,7 @@ def _runs_report(
         headline,
         subject,
         assumed_mark(runs[judged].run.scenario, wanted.common.scenario),
-        method_mark(comparison, *run_facts(list(runs.values())), is_recommended and ALL_CARS),
+        method_mark(comparison, *run_facts(list(runs.values())), ALL_CARS if favorites else None),
         paint_mark(comparison, savings[judged], runs[baseline], runs[judged]),
         credit,
     )
@@ -153,7 +161,9 @@ def _requests(wanted: CompareView, query: Query, wait: float) -> dict[str, RunRe
             recommended = finding_of(query, wait).recommended
     requests = wanted.requests(recommended)
     is_the_baseline = recommended is not None and wanted.baseline == recommended.key
-    if is_the_baseline and len(requests) > 2:
+    kept = kept_key(wanted.scenario)
+    is_kept = recommended is not None and recommended.key == kept and kept in requests
+    if (is_the_baseline or (is_kept and RECOMMENDED not in pair)) and len(requests) > 2:
         del requests[RECOMMENDED]
     if not 2 <= len(requests) <= _MOST_STRATEGIES:
         raise InputError(f"Pick from two to {_MOST_STRATEGIES} strategies to compare.")

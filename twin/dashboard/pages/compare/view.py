@@ -9,6 +9,7 @@ from twin.control.plain_names import plain_label
 from twin.control.replays import leaves_no_choice
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED, Strategy
+from twin.control.today import kept_control
 from twin.dashboard.components.page_link import PageLink, Parameter, Parameters, Repeated, is_on
 from twin.dashboard.reports.credit import labels_of
 from twin.dashboard.reports.rates import YEAR_FIELDS
@@ -71,13 +72,20 @@ def sequence_buffer_alone(scenario: Scenario) -> list[str]:
     ]
 
 
+def kept_key(scenario: Scenario) -> str | None:
+    """The key of the control that was kept from a recommendation, if there is one."""
+    kept = kept_control(scenario.plant)
+    return kept.key if kept else None
+
+
 def usual_keys(scenario: Scenario) -> list[str]:
-    """Today's control, the strategies that suit the line, and the recommendation."""
+    """Today's control, the strategies that suit the line, the recommendation, and a kept one."""
     plant, log = scenario.plant, scenario.sequence_log
     others = [each.key for each in map(Strategy, _USUAL) if not each.misfit(plant)]
     is_steered = plant.body_buffer.exists and not (log and log.is_alone)
     others = others if is_steered else sequence_buffer_alone(scenario)
-    return list(dict.fromkeys([Steering.today(scenario).key, *others, RECOMMENDED]))
+    keys = [Steering.today(scenario).key, *others, RECOMMENDED, kept_key(scenario)]
+    return list(dict.fromkeys(filter(None, keys)))
 
 
 def _checked(key: str) -> str:
@@ -150,6 +158,8 @@ class CompareView:
         labels = dict(zip(requests, names, strict=True))
         if RECOMMENDED in labels:
             labels[RECOMMENDED] = f"the recommended {labels[RECOMMENDED]}"
+        if (kept := kept_key(self.scenario)) in labels:
+            labels[kept] = f"the kept {labels[kept]}"
         names = [label for key, label in labels.items() if key != TODAY]
         labels |= {key: key for key in labels if names.count(labels[key]) > 1}  # one run, two keys
         if self.baseline == TODAY:

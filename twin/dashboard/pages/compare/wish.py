@@ -38,7 +38,7 @@ def wish_of(query: Query, scenario: Scenario) -> Wish:
 
 
 def limit_texts(wish: Wish) -> list[str]:
-    """For the fields, in the order of LIMITED."""
+    """The texts of the limits' fields, in the order of LIMITED."""
     texts = dict.fromkeys(LIMITED, "")
     for limit in wish.limits:
         if texts.get(limit.key, "taken") or limit.at_least != Limit.as_today(limit.key).at_least:
@@ -52,7 +52,7 @@ def limit_texts(wish: Wish) -> list[str]:
 
 
 def keep_values(texts: list[str], usual: Wish) -> list[str] | None:
-    """The reverse of `limit_texts`, for a link: None while they are the aim's own."""
+    """The fields' texts as a link's limits, or None while they are the aim's own."""
     texts = [text.strip() for text in texts]
     if texts == limit_texts(usual):
         return None
@@ -76,7 +76,7 @@ def wish_controls(query: Query, scenario: Scenario) -> html.Div:
         kpi = ALL_KPIS[key]
         side = "at least" if kpi.better == "higher" else "at most"
         box = dcc.Input(text, id=f"compare-limit-{key}", debounce=True, placeholder="no limit")
-        unit = f", {kpi.unit}" * (kpi.unit in ("%", "places"))
+        unit = f", {kpi.unit}" if kpi.unit in ("%", "places") else ""
         return html.Div(field(f"{kpi.label}, {side}{unit}", box), hidden=not (text or key in shown))
 
     return toolbar(
@@ -84,8 +84,7 @@ def wish_controls(query: Query, scenario: Scenario) -> html.Div:
         fold(
             "Limits",
             *map(limit_field, LIMITED, texts),
-            html.P(_HINT, className="note"),
+            html.P([html.Span(id="compare-meaning"), " ", _HINT], className="note"),
             is_open=bool(link.keep),
         ),
-        html.Span(id="compare-meaning", className="note about meaning"),
     )
