@@ -1,3 +1,4 @@
+import json
 import random
 
 import pytest
@@ -36,13 +37,70 @@ def test_a_doubt_that_cannot_be_written_goes_in_with_the_next_event(start, api, 
 
 
 def test_what_does_not_contradict_the_state_raises_no_doubt(api):
-    first = enter(1)
-    api.send(first, enter(2), event("block", car_id="C1"))
-    assert api.post("events", first | {"lane": 2}).status_code == 409
-    assert api.post("events", event("leave")).status_code == 422
+    api.send(enter(1), enter(2), event("block", car_id="C1"))
+    assert api.post("events", event("paint", car_id="C1")).status_code == 422
+    assert api.post("dequeue", {"time": "soon"}).status_code == 422
     with pytest.raises(ValueError, match="not in the buffer"):
         api.operate("remove", car_id="C9")
     assert api.ask("dequeue", cars=["C1", "C2"]).json["in_doubt"] is False
+
+
+BLOCK = event("block", car_id="C1")
+
+
+@pytest.mark.parametrize(
+    ("refused", "status"),
+    [
+        ({"json": BLOCK | {"time": "soon"}}, 422),
+        ({"json": [BLOCK | {"car_id": None}]}, 422),
+        ({"data": json.dumps(BLOCK), "content_type": "text/plain"}, 400),
+    ],
+)
+def test_the_doubt_of_a_malformed_event_ends_when_it_comes_again(start, refused, status):
+    api = start()
+    api.send(enter(1), enter(2, lane=2), enter(3) | {"buffer": "sequence"})
+    answer = api.client.post("/api/v1/events", **refused)
+    assert (answer.status_code, answer.json["in_doubt"]) == (status, True)
+    assert not api.ask("dequeue", buffer="sequence").json["in_doubt"]
+    api = start()
+    assert api.send(enter(4))["in_doubt"]
+    assert "was refused" in api.found()["doubt"].detail
+    assert not api.send(BLOCK)["in_doubt"]
+    assert not in_doubt(start())
+
+
+@pytest.mark.parametrize("body", [b'{"id": "cut', b"7", b" " * 5_000_001], ids=range(3))
+@pytest.mark.parametrize("ending", [[snapshot_of([1], [2])], [leave(1)]])
+def test_the_doubt_of_an_event_without_an_id_ends_as_any_other(start, api, body, ending):
+    api.send(enter(1))
+    api.client.post("/api/v1/events", data=body, content_type="application/json")
+    assert api.send(enter(2, lane=2))["in_doubt"]
+    assert not api.send(*ending)["in_doubt"]
+    assert not in_doubt(start())
+
+
+def test_every_event_of_a_refused_list_has_to_come_again(api):
+    first, lock = enter(1), event("lock", lane=2)
+    api.send(first)
+    assert api.post("events", [first, lock, BLOCK | {"time": 5}]).status_code == 422
+    assert api.send(BLOCK)["in_doubt"]
+    assert not api.send(lock)["in_doubt"]
+
+
+def test_a_reused_id_raises_doubt_until_it_is_taken_again(start, api):
+    api.send(first := enter(1))
+    assert api.post("events", BLOCK | {"id": first["id"]}).status_code == 409
+    api = start()
+    assert in_doubt(api)
+    assert not api.send(first)["in_doubt"]
+    assert not in_doubt(start())
+
+
+def test_an_event_that_comes_again_ends_no_doubt_but_its_own(api):
+    api.send(enter(1))
+    api.post("events", BLOCK | {"time": "soon"})
+    api.post("events", leave(9))
+    assert api.send(BLOCK)["in_doubt"]
 
 
 @pytest.mark.parametrize("mends", [False, True])

@@ -62,10 +62,8 @@ def test_what_cannot_be_is_refused_and_leaves_no_trace(api, refused, cause):
         (event("move", car_id="C1", lane=1), "event:"),
         (event("enter", car_id="C1"), "needs lane"),
         (event("snapshot"), "needs lanes"),
-        (leave(1, orderid="O2"), "orderid: there is no such key"),
         (leave(1, order=order(2)), "order_id"),
         (enter(1) | {"order_id": "O2"}, "differ"),
-        (enter(1) | {"time": 1714975200}, "ISO date and time"),
         (enter(1) | {"time": "2024-05-06"}, "ISO date and time"),
         (enter(1) | {"time": "0001-01-01T00:00+14:00"}, "years"),
         (enter(1) | {"car_id": " "}, "car_id"),
@@ -79,8 +77,7 @@ def test_what_cannot_be_is_refused_and_leaves_no_trace(api, refused, cause):
         (enter(1, sequence=None), "order.sequence"),
         (enter(1, due_date=0), "order.due_date"),
         (enter(1, due_date="06.05.2024"), "order.due_date"),
-        (enter(1, features="a"), "order.features"),
-        (enter(1, features=["a|b"]), "order.features[0]"),
+        (enter(1, features=[["a"]]), "order.features[0]"),
     ],
 )
 def test_a_malformed_event_is_refused_by_name(api, malformed, cause):

@@ -50,7 +50,10 @@ def test_the_guides_requests_and_answers_fit_the_description(api):
         (event("paint", car_id="C1", paint_lane=2), True),
         (event("paint", car_id="C1"), False),
         (event("lock", lane=1, buffer="paint"), False),
-        (leave(1, orderid="O1"), False),
+        (leave(1, orderid="O1"), True),
+        (event("block", car_id="C1", reason="dent", returning=False), True),
+        (event("block", car_id="C1", paint_lane=1), False),
+        (event("block", car_id=" "), False),
     ],
 )
 def test_the_description_and_the_server_agree_on_an_event(api, sent, possible):

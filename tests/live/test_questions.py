@@ -134,7 +134,16 @@ def test_events_are_taken_though_a_plug_in_fails(ranked_by):
 
 def test_openapi_describes_every_route_and_defines_what_it_refers_to(api):
     answer = api.client.get("/api/v1/openapi.json")
-    routes = {"enqueue", "dequeue", "substitute", "events", "events/{id}", "state", "openapi.json"}
+    routes = {
+        "enqueue",
+        "dequeue",
+        "substitute",
+        "events",
+        "events/{id}",
+        "state",
+        "outlook",
+        "openapi.json",
+    }
     routes |= {"rules", "control", "holds", "revisions", "edits"}
     assert set(answer.json["paths"]) == {f"/api/v1/{route}" for route in routes}
     referred = set(re.findall(r"#/components/schemas/(\w+)", answer.text))

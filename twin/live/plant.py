@@ -32,6 +32,7 @@ from twin.live.protocol.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_o
 from twin.live.protocol.questions import EnqueueQuestion, Question
 from twin.live.recording.committed import Committed
 from twin.live.recording.recorder import Recorder
+from twin.live.recording.refusals import RefusedEvent
 from twin.live.rules.compiler import Compiler
 from twin.live.rules.edits import Edit, Edited
 from twin.live.rules.opening import open_rulebook
@@ -47,6 +48,7 @@ from twin.plant.settings.plant import Plant
 STEPS_PER_CHECKPOINT = 2_000
 _ALARM_SECONDS = 0.5
 _RETRY_SECONDS = 10
+_WARNINGS_LOGGED = 200
 _COMPILER_SECONDS = 0.05
 _log = logging.getLogger(__name__)
 
@@ -108,9 +110,10 @@ class LivePlant(WatchedPlant):
         self.unchecked_buffers: frozenset[str] = frozenset()
         """The buffers in which a standby may lack cars, since it has not heard all events."""
         self.listeners = self._recorder.listeners
-        """Each is called with the new events of a commit, or none if doubt begins. Events wait."""
+        """Each is called with the new events of a commit, or none if doubt changes. Events wait."""
         self._rejection: Rejection | None = None
         self.rejections = 0
+        self._warned: set[str] = set()
         self._turn = threading.Lock()
 
     def start(self) -> None:
@@ -176,7 +179,9 @@ class LivePlant(WatchedPlant):
         station = now.stations[buffer]
         lanes = self._answering[buffer].lanes(now)
         # A refused event leaves the state as it was, to the letter.
-        wanted = self.mends and station.in_doubt and bool(station.doubt and station.doubt.mended)
+        wanted = (
+            self.mends and station.is_contradicted and bool(station.doubt and station.doubt.mended)
+        )
         return State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
 
     def record(self, events: Sequence[Event]) -> Receipt:
@@ -201,6 +206,13 @@ class LivePlant(WatchedPlant):
         with self._turn:
             self._running()
             self._recorder.doubt_line(cause)
+
+    def doubt_refused(self, events: Sequence[RefusedEvent], reuses_ids: bool) -> None:
+        """Puts the buffers of refused events in doubt, until those come again and are taken."""
+        self.started.wait()
+        with self._turn:
+            self._running()
+            self._recorder.doubt_refused(events, reuses_ids)
 
     def doubts(self, places: Sequence[str]) -> bool:
         """Whether answers about these places are in doubt for any cause. No place means any."""
@@ -276,6 +288,13 @@ class LivePlant(WatchedPlant):
         """Keeps a value across restarts. This never waits, and never fails."""
         self._facts[key] = value
         self._journal.note_fact(key, value)
+
+    def is_first_warning(self, warning: str) -> bool:
+        """Whether a warning about a message is new since the start. Only so many ever are."""
+        is_new = warning not in self._warned and len(self._warned) < _WARNINGS_LOGGED
+        if is_new:
+            self._warned.add(warning)
+        return is_new
 
     def note_rejection(self, cause: str) -> None:
         self._rejection = Rejection(time.time(), cause)

@@ -14,7 +14,7 @@ from twin.live.alarms.rule_breaks import unusual_run
 from twin.live.journal.records import Level, RaisedAlarm
 from twin.live.plant_view import PlantView, Pulse
 from twin.live.protocol.places import PAINT, key_in, split_key, title_of
-from twin.live.recording.incidents import BROKEN, ESCAPED, JUMPED, OVERRULED, SWEPT
+from twin.live.recording.incidents import BROKEN, ESCAPED, JUMPED, OVERRULED, RESTARTED, SWEPT
 from twin.live.rules.alarms import REPLACED, cornered, rulebook_alarms
 from twin.live.watching.durations import spoken
 from twin.live.watching.in_paint import cars_in_paint
@@ -39,6 +39,7 @@ INCIDENTS: dict[str, tuple[Level, str]] = {
     OVERRULED: ("warning", "Operator's action undone"),
     SWEPT: ("warning", "Snapshot removed many cars"),
     JUMPED: ("warning", "Plant's clock jumped"),
+    RESTARTED: ("warning", "Sequence numbers started over"),
 }
 """Alarms without a cause that could end. Each stands until it is acknowledged, or for a day."""
 
@@ -172,9 +173,15 @@ def _incidents(view: PlantView, now: Moment, seen: Mapping[str, int]) -> Iterato
 
 
 def _doubt(view: PlantView) -> Iterator[Alarm]:
-    if (doubt := view.station.doubt) is None or not view.station.in_doubt:
+    if not view.station.in_doubt:
         return
-    if doubt.mended:
+    if (doubt := view.station.doubt) is None or not view.station.is_contradicted:
+        detail = (
+            "An event was refused, and may have been a block or an exit. The doubt ends when the "
+            "plant sends it again in good order, or sends a snapshot."
+        )
+        yield Alarm("doubt", "warning", "Advice is in doubt", detail)
+    elif doubt.mended:
         detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."
         yield Alarm("lost", "warning", "Events were lost", detail, (), doubt.step, doubt.step)
     else:

@@ -5,6 +5,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from twin.live.api import endpoints
 from twin.live.api.endpoints import Reply, failure
+from twin.live.api.gateway.bodies import Headers, TooLargeError
 from twin.live.api.openapi import describe_api
 from twin.live.api.rules import READINGS
 from twin.live.plant import LivePlant
@@ -13,7 +14,7 @@ from twin.live.protocol.places import BODY
 
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 _POSTED = (endpoints.EVENTS, endpoints.EDITS, *endpoints.QUESTIONS)
-_READ = ("state", "openapi.json", *READINGS)
+_READ = ("state", endpoints.OUTLOOK, "openapi.json", *READINGS)
 _VERSION = PREFIX.removeprefix("/api/")
 
 
@@ -38,7 +39,8 @@ def api_blueprint(plant: LivePlant) -> Blueprint:
             return respond(Reply(200, describe_api()))
         if allowed == "POST":
             return respond(_post(plant, route))
-        return respond(endpoints.get(plant, route, request.args.get("buffer") or BODY))
+        buffer, cars = request.args.get("buffer") or BODY, request.args.get("cars")
+        return respond(endpoints.get(plant, route, buffer, cars))
 
     return blueprint
 
@@ -60,9 +62,10 @@ def _post(plant: LivePlant, route: str) -> Reply:
     try:
         body = request.get_data()
     except RequestEntityTooLarge:
-        return endpoints.refuse(plant, route, *endpoints.TOO_LARGE)
+        return endpoints.refuse(plant, route, 413, str(TooLargeError()))
     # No form on another site can send this type, and no script without asking first.
     if request.is_json:
-        return endpoints.post(plant, route, body)
+        headers = Headers(request.mimetype_params.get("charset"), request.content_encoding)
+        return endpoints.post(plant, route, body, headers=headers)
     cause = "send JSON, with the header Content-Type: application/json"
-    return endpoints.refuse(plant, route, 400, cause)
+    return endpoints.refuse(plant, route, 400, cause, body)

@@ -1,19 +1,22 @@
 """The API's description, made from the models that check its requests."""
 
 import json
+import re
 from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from twin.live.api.endpoints import EDITS, EVENTS, QUESTIONS
+from twin.live.api.endpoints import EDITS, EVENTS, OUTLOOK, QUESTIONS
+from twin.live.api.outlook import NextCars
 from twin.live.api.rules import READINGS, HoldOnOrders, PastEdit
 from twin.live.protocol.answers import Failure, Receipt, State
-from twin.live.protocol.events import IN_PAINT, NEEDS, Event
+from twin.live.protocol.events import IN_PAINT, NEEDS, ONLY_OF, Event
 from twin.live.protocol.messages import MAX_REQUEST_BYTES, PREFIX
 from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.rules.edits import Edit, Edited
+from twin.live.watching.outlook import CARS_AHEAD
 
 _REFERENCE = "#/components/schemas/{model}"
 _FAILURES = {
@@ -23,8 +26,8 @@ _FAILURES = {
     404: "There is no such event.",
     409: "It contradicts the state, no lane, car or order is available, "
     "an id is reused, or another edit came first.",
-    413: f"The body has more than {MAX_REQUEST_BYTES:,} bytes.",
-    422: "The body is malformed.",
+    413: f"The body has more than {MAX_REQUEST_BYTES:,} bytes, packed or unpacked.",
+    422: "The request is malformed, or may mean two things.",
     500: "The strategy failed, or the twin did. Nothing was changed.",
     503: "The journal cannot be used, or too many wait. Nothing was changed; send it again.",
 }
@@ -62,6 +65,7 @@ def describe_api() -> str:
         Event,
         Receipt,
         State,
+        NextCars,
         Failure,
         Edit,
         Edited,
@@ -79,16 +83,30 @@ def describe_api() -> str:
                 "title": "Buffer Twin plant API",
                 "version": "1",
                 "description": "Questions are journalled but change nothing; only events and "
-                "edits do. In a rack, `lane` is the number of a place.",
+                "edits do. In a rack, `lane` is the number of a place. This document has the plain "
+                "form of each value. Events and questions may also have numbers as text, null for "
+                "an absent field, times since 1970, a due date at midnight, features in one "
+                "string, and zero bytes as padding. Their unknown keys are ignored, with a "
+                "warning. A body may be packed with gzip or deflate.",
             },
             "paths": {f"{PREFIX}/{route}": item for route, item in _paths().items()},
             "components": {
-                "schemas": _with_event_kinds(definitions["$defs"]),
+                "schemas": _with_event_kinds(_open_to_unknown_keys(definitions["$defs"])),
                 "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
             },
             "security": [{"token": []}, {}],
         }
     )
+
+
+def _open_to_unknown_keys(schemas: dict[str, Any]) -> dict[str, Any]:
+    """Allows further keys in events and questions, and in all that they hold."""
+    waiting = [Event.__name__, *(each.request.__name__ for each in QUESTIONS.values())]
+    while waiting:
+        schema = schemas[waiting.pop()]
+        if schema.pop("additionalProperties", True) is False:
+            waiting += re.findall(_REFERENCE.format(model=r"(\w+)"), json.dumps(schema))
+    return schemas
 
 
 def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
@@ -97,6 +115,9 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
     for kind, needs in NEEDS.items():
         fields = event["properties"] | {"event": {"type": "string", "const": kind}}
         fields |= {name: _not_null(fields[name]) for name in needs}
+        for name in (name for name, owner in ONLY_OF.items() if owner != kind):
+            default = Event.model_fields[name].default
+            fields[name] = {"enum": [default], "description": f"Only for `{ONLY_OF[name]}`."}
         if kind not in IN_PAINT:
             fields["buffer"] = {"type": "string", "enum": list(BUFFERS), "default": BODY}
         schemas[names[kind]] = event | {
@@ -123,6 +144,8 @@ def _paths() -> dict[str, Any]:
     events = {"oneOf": [event, {"type": "array", "items": event}]}
     taking = "Take one event, or a list whole or not at all. The answer comes once it is on disk."
     editing = "Change the rules, the control or a hold. A new strategy is compiled first."
+    looking = "The next cars out, one a takt, if no car enters and nothing else changes."
+    count = {"type": "integer", "minimum": 0, "maximum": 10**18, "default": CARS_AHEAD}
     event_id = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
     buffer = {"type": "string", "enum": list(BUFFERS), "default": BODY}
     return {
@@ -138,6 +161,13 @@ def _paths() -> dict[str, Any]:
         "state": {
             "parameters": [{"name": "buffer", "in": "query", "schema": buffer}],
             "get": _operation("state", "The lanes and cars.", _schema(State), (401, 422, 503)),
+        },
+        OUTLOOK: {
+            "parameters": [
+                {"name": "buffer", "in": "query", "schema": buffer},
+                {"name": "cars", "in": "query", "schema": count},
+            ],
+            "get": _operation(OUTLOOK, looking, _schema(NextCars), (401, 422, 500, 503)),
         },
         EDITS: _post(EDITS, editing, _schema(Edit), Edited),
         **{

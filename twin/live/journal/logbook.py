@@ -131,7 +131,8 @@ class Logbook(RevisionReader, BookReader):
         """
         about = f"kind BETWEEN 2 AND 5 AND {column} = ?1 AND steps.number <= ?2"
         found = self._rows(
-            "SELECT steps.number, steps.event, steps.time, utc_offset, source, operator, reason, "
+            "SELECT steps.number, steps.event, steps.time, utc_offset, source, operator, "
+            "coalesce(reason, json_extract(content, '$.reason')), "
             "(SELECT event FROM actions AS later WHERE later.lifts = steps.number "
             "AND later.buffer IS events.buffer) FROM steps "
             "JOIN events ON events.number = steps.event "

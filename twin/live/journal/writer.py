@@ -79,10 +79,12 @@ class Journal(Logbook):
         checkpoints: Mapping[str, Checkpoint] | None = None,
         deed: Deed | None = None,
         doubts: Mapping[str, Doubt] | None = None,
+        facts: Mapping[str, str] | None = None,
     ) -> None:
         """Writes events. All is on disk on return, or nothing is and JournalError is raised.
 
-        `doubts` are from events that were refused before these. Both mappings go by buffer.
+        `doubts` are from events that were refused before these. They go by buffer, as do the
+        `checkpoints`.
         """
         try:
             with self._writing, database.reporting_failure(), self._database:
@@ -91,6 +93,8 @@ class Journal(Logbook):
                 for name, doubt in (doubts or {}).items():
                     table = in_tables_of(name, "contradictions")
                     _insert(self._database, table, (None, *doubt[:3], None))
+                for fact in (facts or {}).items():
+                    _insert(self._database, "facts", fact, verb="REPLACE")
                 numbers = [self._add_event(event, received) for event in giving_way(events)]
                 book_size = self._write_book(events, numbers)
                 if deed:

@@ -10,6 +10,7 @@ from twin.live.between import Between
 from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.protocol.events import Event, PlantOrder, SnapshotCar
+from twin.live.protocol.messages import ResendableError
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.protocol.questions import EnqueueQuestion
 from twin.plant.buffer.body_buffer import ContradictionError
@@ -19,7 +20,7 @@ _CARS_REMEMBERED = 200
 _Entry = TypeVar("_Entry", Event, EnqueueQuestion)
 
 
-class NoOrderError(ContradictionError):
+class NoOrderError(ResendableError):
     """The plant has named a car or an order that the order book does not have."""
 
 

@@ -17,7 +17,7 @@ class Answer(BaseModel):
 
 
 def _all_required(schema: dict[str, Any]) -> None:
-    rare = ("snapshot_wanted", "hard_breaks")
+    rare = ("snapshot_wanted", "hard_breaks", "warnings")
     schema["required"] = [key for key in schema["properties"] if key not in rare]
 
 
@@ -26,6 +26,11 @@ class Decision(Answer):
 
     events: int = Field(0, description="How many events were applied before it was decided.")
     in_doubt: bool = Field(False, description=_IN_DOUBT)
+    warnings: list[str] = Field(
+        [],
+        exclude_if=lambda warnings: not warnings,
+        description="Only if part of the request was ignored, or had to be guessed.",
+    )
 
 
 class EnqueueAnswer(Decision):
@@ -33,7 +38,7 @@ class EnqueueAnswer(Decision):
     reason: str
 
 
-_HardBreaks = Annotated[
+HardBreaks = Annotated[
     list[str],
     Field(
         exclude_if=lambda names: not names,
@@ -47,13 +52,13 @@ class DequeueAnswer(Decision):
     lane: int | None = Field(description=_NOT_KNOWN)
     order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
-    hard_breaks: _HardBreaks = []
+    hard_breaks: HardBreaks = []
 
 
 class SubstituteAnswer(Decision):
     order_id: str | None = Field(description=_NOT_KNOWN)
     reason: str
-    hard_breaks: _HardBreaks = []
+    hard_breaks: HardBreaks = []
 
 
 class Receipt(Answer):

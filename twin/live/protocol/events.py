@@ -6,7 +6,7 @@ from pydantic import Field, StrictBool, TypeAdapter, model_validator
 
 from twin.base.limits import MAX_SLOTS
 from twin.live.protocol.fields import Day, Feature, LaneNumber, Name, Text, Time
-from twin.live.protocol.messages import Request, parse, without_mark
+from twin.live.protocol.messages import Request, parse
 from twin.live.protocol.places import BODY, LINE, PAINT
 from twin.live.rules.rows import Rules
 from twin.plant.buffer.body_buffer import ContradictionError
@@ -28,6 +28,8 @@ NEEDS = {
     "rules": ("constraints",),
     "orders": ("orders",),
 }
+ONLY_OF = {"returning": "enter", "paint_lane": "paint", "constraints": "rules", "orders": "orders"}
+"""The fields that only one kind of event has."""
 IN_PAINT = ("remove", "paint", "change")
 ORDER_NEEDED = (
     "Without it, an entry takes its order from the order book, by `order_id` or else by `car_id`. "
@@ -137,8 +139,10 @@ class Event(Request):
     paint_lane: int | None = Field(None, strict=True, ge=1, le=MAX_PAINT_LANES)
     constraints: Rules | None = None
     orders: list[BookedOrder] | None = Field(None, fail_fast=True)
-    operator: Name | None = Field(None, description="Of `rules`: who has changed them.")
-    reason: Text | None = Field(None, description="Of `rules`: why.")
+    operator: Name | None = Field(None, description="Who has done it. It is journalled.")
+    reason: Text | None = Field(
+        None, description="Why. /live shows it for rules, locks and blocks."
+    )
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:
@@ -149,14 +153,9 @@ class Event(Request):
             raise ValueError("order_id and order.order_id differ")
         if self.order and self.event not in ("enter", "change") and self.order_id is None:
             raise ValueError(f"the event {self.event!r} reads no order: give it an order_id")
-        if self.returning and self.event != "enter":
-            raise ValueError("only the event 'enter' can be returning")
-        if self.paint_lane and self.event != "paint":
-            raise ValueError("only the event 'paint' has a paint_lane")
-        if self.event != "rules" and (self.constraints is not None or self.operator or self.reason):
-            raise ValueError("only the event 'rules' has constraints, an operator or a reason")
-        if self.orders is not None and self.event != "orders":
-            raise ValueError("only the event 'orders' has orders")
+        for key, kind in ONLY_OF.items():
+            if self.event != kind and getattr(self, key) not in (None, False):
+                raise ValueError(f"only the event {kind!r} has {key}")
         if self.buffer == PAINT and self.event not in IN_PAINT:
             raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
@@ -184,7 +183,6 @@ _EVENT_LIST: TypeAdapter[list[Event]] = TypeAdapter(Annotated[list[Event], Field
 
 
 def parse_events(body: bytes) -> list[Event]:
-    body = without_mark(body)
     if body.lstrip().startswith(b"["):
         return parse(_EVENT_LIST.validate_json, body)
     return [parse(Event.model_validate_json, body)]

@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, 
 from twin.plant.orders import FEATURE_SEPARATOR
 
 _YEARS = range(1900, 3000)
+_NOT_BLANK = r"[^\s\x00-\x20\x85]"
+_NAME = rf"^[^\x00-\x1f]*{_NOT_BLANK}[^\x00-\x1f]*$"
 
 
 def _number_as_text(value: Any) -> Any:
@@ -52,10 +54,14 @@ Name = Annotated[
     BeforeValidator(_number_as_text),
     AfterValidator(_printable),
     WithJsonSchema(
-        {"anyOf": [{"type": "string", "minLength": 1, "maxLength": 200}, {"type": "integer"}]}
+        {"anyOf": [{"type": "string", "maxLength": 200, "pattern": _NAME}, {"type": "integer"}]}
     ),
 ]
-Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4_000)]
+Text = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=4_000),
+    WithJsonSchema({"type": "string", "maxLength": 4_000, "pattern": _NOT_BLANK}),
+]
 Time = Annotated[
     datetime,
     BeforeValidator(_iso_time),

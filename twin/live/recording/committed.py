@@ -1,6 +1,6 @@
 """The plant after the last event that is on disk. It is replaced, and never changed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from twin.live.between import Between
@@ -9,6 +9,7 @@ from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import FROM_THE_LINE, Applied, Doubt, Hit, Incident
 from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, BufferName
+from twin.live.recording.refusals import Owed, RefusedEvent, owed_fact
 from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import Agreement
 from twin.plant.logs.events import ENTER
@@ -27,17 +28,22 @@ class Station(NamedTuple):
     """How often the plant did as advised, over the whole journal, for ENTER and for LEAVE."""
     hit: Hit | None
     doubt: Doubt | None
+    owed: Owed
 
     @property
     def in_doubt(self) -> bool:
         """Whether doubt stands. A snapshot ends it, as does the exit of all cars of its time."""
+        return self.is_contradicted or self.owed.casts_doubt_on(self.saved.cars)
+
+    @property
+    def is_contradicted(self) -> bool:
         return self.doubt is not None and any(row < self.doubt.next_row for row in self.saved.cars)
 
     def after(self, applied: Sequence[Applied], buffer: LiveBuffer) -> "Station":
         effects = [(e.moment, e.effects[buffer.name]) for e in applied if buffer.name in e.effects]
         if not effects:
             return self
-        steps, _, offsets, agreement, hit, doubt = self
+        steps, _, offsets, agreement, hit, doubt, owed = self
         offsets, agreement = offsets.copy(), agreement.copy()
         for moment, effect in effects:
             for step in effect.steps:
@@ -51,10 +57,10 @@ class Station(NamedTuple):
             if effect.inferences:
                 doubt = Doubt(effect.inferences[-1].cause, steps, effect.next_row)
             if effect.settles_doubt:
-                doubt = None
+                doubt, owed = None, Owed()
         saved = buffer.save()
         return Station(
-            steps, saved, {row: offsets[row] for row in saved.cars}, agreement, hit, doubt
+            steps, saved, {row: offsets[row] for row in saved.cars}, agreement, hit, doubt, owed
         )
 
 
@@ -77,7 +83,10 @@ class Committed(NamedTuple):
         for name, buffer in buffers.items():
             log = journal.of(name)
             _, steps, _ = log.counts()
-            stations[name] = Station(steps, buffer.save(), {}, {}, log.last_hit(), log.doubt())
+            owed = Owed.from_json(journal.facts().get(owed_fact(name)))
+            stations[name] = Station(
+                steps, buffer.save(), {}, {}, log.last_hit(), log.doubt(), owed
+            )
         places = (*BUFFERS, PAINT, LINE)
         heard_of = {place: heard for place in places if (heard := journal.last_heard_of(place))}
         heard, incidents = journal.last_heard(), journal.incidents(_INCIDENTS_KEPT)
@@ -92,6 +101,29 @@ class Committed(NamedTuple):
         """Whether a buffer among these places is in doubt or, if they name none, either."""
         named = self.stations.keys() & places
         return any(self.stations[name].in_doubt for name in named or self.stations)
+
+    def owes_any(self, ids: Iterable[str]) -> bool:
+        return any(
+            each in station.owed.next_rows for each in ids for station in self.stations.values()
+        )
+
+    def with_refused(self, events: Sequence[RefusedEvent]) -> "Committed":
+        """This commit, in doubt until these events have come again."""
+        stations = {}
+        for name, station in self.stations.items():
+            ids = [event.id for event in events if name in event.buffers]
+            stations[name] = station._replace(
+                owed=station.owed.with_refused(ids, station.saved.cars)
+            )
+        return self._replace(stations=stations)
+
+    def with_taken(self, ids: Collection[str]) -> "Committed":
+        """This commit, once the events with these ids have been taken."""
+        stations = {
+            name: station._replace(owed=station.owed.after(ids, station.saved.cars))
+            for name, station in self.stations.items()
+        }
+        return self._replace(stations=stations)
 
     def for_watchers(self) -> "Committed":
         """This commit, less the thousands of cars remembered for a silent Sequence Buffer."""

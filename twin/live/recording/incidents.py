@@ -1,4 +1,4 @@
-"""What an event from the plant did away with: cars, blocks, locks and operators' actions."""
+"""What an event from the plant did that an operator must hear of, such as lifting a block."""
 
 from collections.abc import Iterator
 from typing import NamedTuple, Self
@@ -12,14 +12,17 @@ from twin.live.journal.logbook import UNNAMED, Hold, Logbook
 from twin.live.journal.records import Applied
 from twin.live.protocol.events import Event
 from twin.live.protocol.places import key_in
-from twin.plant.logs.events import BLOCK, LEAVE, LOCK, REMOVE
+from twin.plant.buffer.mending import UNKNOWN_NAME
+from twin.plant.logs.events import BLOCK, ENTER, LEAVE, LOCK, REMOVE
 from twin.plant.orders import Order, name_key
 from twin.tables.report import listed
 
 BROKEN, ESCAPED, OVERRULED, SWEPT = "broken", "escaped", "overruled", "swept"
-JUMPED = "jumped"
+JUMPED, RESTARTED = "jumped", "restarted"
 
 _MANY_CARS, _FEW_CARS = 5, 3  # the latter are many if they are half of all
+_SHORTEST_COUNTER = 900  # below it, a very late order looks like a counter that has started over
+_COUNTER_FALL = 10  # a counter that starts over falls to less than this part of itself
 _RELEASE_STANDS = clock.HOUR  # later, a new lock or block is the plant's own news
 
 
@@ -63,6 +66,9 @@ class Review:
         if not is_snapshot:
             yield from ((ESCAPED, each) for each in self._escapes(taken))
             yield from ((BROKEN, each) for each in self._hard_breaks(taken))
+        if restart := self._restart(taken):
+            taken.warnings.append(restart)
+            yield RESTARTED, _sentence(restart)
         if not self._may_lift:
             return
         after = Before.of(self._buffer, True)
@@ -82,6 +88,24 @@ class Review:
                 taken.warnings.append(f"{name} {deed}")
         taken.warnings.extend(f"{name} {deed}" for deed in undone)
         yield from ((OVERRULED, _sentence(f"{name} {deed}")) for deed in undone)
+
+    def _restart(self, taken: Applied) -> str | None:
+        """A warning for the first order that enters with a small part of the others' numbers."""
+        buffer = self._buffer
+        entered = {step.order for step in taken.steps_in(buffer.name) if step.kind == ENTER}
+        if not entered or buffer.between.exits:  # the Body Buffer has seen these orders before
+            return None
+        known = {row: each for row, each in buffer.orders.items() if each.color != UNKNOWN_NAME}
+        highest = max((order.sequence for order in known.values()), default=0)
+        low = {row for row, order in known.items() if order.sequence * _COUNTER_FALL < highest}
+        if highest < _SHORTEST_COUNTER or not low or not low <= entered:
+            return None
+        first = min((known[row] for row in low), key=lambda order: order.sequence)
+        return (
+            f"the sequence numbers seem to have started over: order {first.order_id} has "
+            f"{first.sequence:,}, and another inside has {highest:,}. The twin takes the lower "
+            "number as earlier in the plan, so send numbers that keep growing"
+        )
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
         """A sentence for each blocked car that went, unless the plant reported its removal."""

@@ -32,10 +32,12 @@ from twin.live.orders.completion import OrderlessCars
 from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.answers import Receipt
 from twin.live.protocol.events import Event
+from twin.live.protocol.messages import ResendableError
 from twin.live.protocol.places import BODY, BUFFERS, LINE, SEQUENCE, key_in
 from twin.live.recording.committed import Committed, Station
 from twin.live.recording.giving_way import giving_way
 from twin.live.recording.incidents import JUMPED, Review
+from twin.live.recording.refusals import RefusedEvent, owed_fact
 from twin.live.recording.screening import begun, check_repeat, clock_jump, second_entry
 from twin.live.rules.edits import Edit, revised
 from twin.live.rules.rows import constraints_of
@@ -74,6 +76,8 @@ class Recorder:
         self.listeners: list[Callable[[list[Applied]], None]] = []
         self.synthetic = journal.holds_synthetic()
         self.committed = Committed.before_recovery(journal, self._buffers, book)
+        self._journalled = self.committed
+        """Its `owed` is what is on disk. On a full disk, that of `committed` may be more."""
 
     def recover(self) -> None:
         stations: dict[str, Station] = {}
@@ -94,13 +98,15 @@ class Recorder:
                 self.write_checkpoint()
 
     def record(self, events: Sequence[Event], source: str, deed: Deed | None = None) -> Receipt:
+        ids = {event.id for event in events}
+        were_owed = self.committed.owes_any(ids)
         with self._whole():
             applied, warnings = self._apply(events, source, bool(deed and deed.lifts))
-            if applied or deed:
-                self._commit(applied, deed)
+            if applied or deed or were_owed:
+                self._commit(applied, deed, ids)
         for name, answers in self._answers.items():
             answers.note_moves(step for event in applied for step in event.steps_in(name))
-        if applied:
+        if applied or were_owed:
             self._notify(applied)
         return Receipt(
             applied=len(applied),
@@ -135,6 +141,16 @@ class Recorder:
     def doubt_line(self, cause: str) -> None:
         self._begin_doubt(cause, BUFFERS)
         self._notify([])
+
+    def doubt_refused(self, events: Sequence[RefusedEvent], reuses_ids: bool) -> None:
+        """Raises doubt until refused events come again. Repeats in a list need not come again."""
+        if not reuses_ids:
+            new = [each for each in events if not (each.id and self._journal.event(each.id))]
+            events = new or events
+        was, self.committed = self.committed, self.committed.with_refused(events)
+        if _owed_facts(was, self.committed):
+            self._write_doubts()
+            self._notify([])
 
     def write_checkpoint(self) -> None:
         self._steps_unsaved = dict.fromkeys(self._buffers, self._checkpoint_every)
@@ -242,6 +258,8 @@ class Recorder:
         try:
             event = self._line.completed(event)
             self._line.apply(event, taken)
+        except ResendableError:
+            raise
         except ContradictionError as error:
             # The other events of the list are dropped with it, so their buffers drift too.
             places = {each.place for each in events} | {self._concerned(event, error)}
@@ -280,13 +298,18 @@ class Recorder:
                 stations = stations | {name: was._replace(doubt=doubt)}
                 self.committed = self.committed._replace(stations=stations)
         if self._unwritten_doubts:
-            with suppress(JournalError):
-                self._journal.append([], time.time(), doubts=self._unwritten_doubts)
-                self._unwritten_doubts = {}
+            self._write_doubts()
 
-    def _commit(self, applied: list[Applied], deed: Deed | None) -> None:
+    def _write_doubts(self) -> None:
+        facts = _owed_facts(self._journalled, self.committed)
+        with suppress(JournalError):
+            self._journal.append([], time.time(), None, None, self._unwritten_doubts, facts)
+            self._unwritten_doubts, self._journalled = {}, self.committed
+
+    def _commit(self, applied: list[Applied], deed: Deed | None, ids: Collection[str] = ()) -> None:
+        """`ids` are those of the request's events, with any that had been applied before."""
         received, was = time.time(), self.committed
-        after = was.after(applied, received, self._buffers, self._line.between)
+        after = was.after(applied, received, self._buffers, self._line.between).with_taken(ids)
         unsaved, checkpoints = self._steps_unsaved.copy(), {}
         for name, station in after.stations.items():
             unsaved[name] += station.steps - was.stations[name].steps
@@ -299,6 +322,17 @@ class Recorder:
                 checkpoints[name] = recovery.make_checkpoint(
                     station.saved, layout, station.steps, station.agreement
                 )
-        self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts)
+        facts = _owed_facts(self._journalled, after)
+        self._journal.append(applied, received, checkpoints, deed, self._unwritten_doubts, facts)
+        self._journalled = after
         self.committed, self._steps_unsaved, self._unwritten_doubts = after, unsaved, {}
         self.synthetic |= any(event.source == SYNTHETIC for event in applied)
+
+
+def _owed_facts(before: Committed, after: Committed) -> dict[str, str]:
+    """The journal's facts for the buffers whose owed events differ between two commits."""
+    return {
+        owed_fact(name): station.owed.to_json()
+        for name, station in after.stations.items()
+        if station.owed != before.stations[name].owed
+    }

@@ -6,14 +6,18 @@ from twin.live.journal.reader import JournalReader
 from twin.live.journal.records import FROM_THE_LINE, ORDERS, SYNTHETIC, Applied
 from twin.live.plant_clock import Heard
 from twin.live.protocol.events import Event
+from twin.live.protocol.messages import ResendableError
 from twin.live.watching.durations import spoken
-from twin.plant.buffer.body_buffer import ContradictionError
+
+
+class ReusedIdError(ResendableError):
+    """An event has the id of another."""
 
 
 def check_repeat(event: Event, stored: str) -> None:
     # Parsed again, since an earlier release may have spelled the same content differently.
     if event.content != stored and event.content != Event.model_validate_json(stored).content:
-        raise ContradictionError("this id was used for an event with other content")
+        raise ReusedIdError("this id was used for an event with other content")
 
 
 def begun(

@@ -20,12 +20,12 @@ class Outlook(NamedTuple):
     """For each car that leaves with another order than it holds by then, the one it gives up."""
 
 
-def look_ahead(view: PlantView) -> Outlook:
+def look_ahead(view: PlantView, cars: int = CARS_AHEAD) -> Outlook:
     buffer, settings = view.copy_buffer(), view.plant.settings
     controller = view.controller(buffer)
     exits: list[Step] = []
     swaps: dict[int, Order] = {}
-    while len(exits) < CARS_AHEAD and len(slots := buffer.heads()):
+    while len(exits) < cars and len(slots := buffer.heads()):
         moment = view.after_takts(len(exits))
         buffer.end_rules_at(view.committed.rulebook.ends_as_seen_at(moment))
         time = moment.time
@@ -34,6 +34,6 @@ def look_ahead(view: PlantView) -> Outlook:
             swaps[car] = buffer.orders[held]
         exits.append(buffer.leave(time, car, NONE, order))
     days = [(step.details, working_date(settings, step.time)) for step in exits if step.details]
-    last_day = working_date(settings, view.after_takts(CARS_AHEAD - 1).time)
+    last_day = working_date(settings, view.after_takts(max(cars - 1, 0)).time)
     days += [(order, last_day) for order in buffer.orders.values()]
     return Outlook(exits, [order for order, day in days if order.due_date < day], swaps)

@@ -7,7 +7,7 @@ from flask import Flask, Response, g, request
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Gauge, generate_latest
 
 from twin.live.api.blueprint import api_blueprint, respond
-from twin.live.api.endpoints import EVENTS, QUESTIONS, failure
+from twin.live.api.endpoints import EVENTS, OUTLOOK, QUESTIONS, failure
 from twin.live.api.metrics import Metrics
 from twin.live.api.mqtt import MqttLink
 from twin.live.api.mqtt.seat import ADVISING
@@ -21,7 +21,7 @@ from twin.server.front.queues import ADVISE, PAGE_QUEUES, queue_of
 from twin.server.front.troubles import warnings_of
 from twin.server.settings import ServerSettings
 
-_TIMED = {f"{PREFIX}/{route}": route for route in (*QUESTIONS, EVENTS, "state")}
+_TIMED = {f"{PREFIX}/{route}": route for route in (*QUESTIONS, EVENTS, "state", OUTLOOK)}
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 

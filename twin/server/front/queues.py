@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from twin.live.api.endpoints import EDITS, EVENTS
+from twin.live.api.endpoints import EDITS, EVENTS, OUTLOOK
 from twin.live.protocol.messages import PREFIX
 
 ADVISE = "/mqtt/advise"
@@ -23,13 +23,14 @@ class Queue(NamedTuple):
 QUESTIONS = Queue("questions", 4, 80)
 PLANT_EVENTS = Queue("events", 2, 80)
 PLANT_EDITS = Queue("edits", 2, 20)  # one may wait for the compiler
+OUTLOOKS = Queue("outlooks", 1, 20)  # other systems ask for these, and each is many decisions
 MONITORING = Queue("monitoring", 2, 30)
 OPERATORS = Queue("operators", 6, 100)
 DOWNLOADS = Queue("downloads", 4, 100)
 PAGES = Queue("pages", 20, 200)
 
 PAGE_QUEUES = (OPERATORS, DOWNLOADS, PAGES)
-PLANT_QUEUES = (QUESTIONS, PLANT_EVENTS, PLANT_EDITS, MONITORING)
+PLANT_QUEUES = (QUESTIONS, PLANT_EVENTS, PLANT_EDITS, OUTLOOKS, MONITORING)
 
 
 def page_queues(has_token: bool) -> tuple[Queue, ...]:
@@ -41,6 +42,8 @@ def queue_of(path: str) -> Queue:
         return PLANT_EVENTS
     if path == f"{PREFIX}/{EDITS}":
         return PLANT_EDITS
+    if path == f"{PREFIX}/{OUTLOOK}":
+        return OUTLOOKS
     if path in ("/health", "/ready", "/metrics", ADVISE, f"{PREFIX}/openapi.json"):
         return MONITORING
     if f"{path}/".startswith("/api/"):

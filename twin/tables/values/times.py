@@ -120,6 +120,14 @@ def is_epoch(text: str) -> bool:
     return _EPOCH.fullmatch(text) is not None
 
 
+def epoch_moment(text: str) -> datetime | None:
+    """The time in seconds, milliseconds or finer since 1970, or None for any other text."""
+    if not (epoch := _EPOCH.fullmatch(text)):
+        return None
+    milliseconds = int(f"{epoch[2]}{epoch[3] or ''}000"[:3])
+    return datetime.fromtimestamp(int(epoch[1]), UTC) + timedelta(milliseconds=milliseconds)
+
+
 def has_short_year(text: str) -> bool:
     """Whether a date is three numbers of which the first could be the year."""
     match = _YEAR_LAST.match(text)
@@ -164,9 +172,8 @@ def _moment(text: str, order: DateOrder | None, timezone: str | None) -> datetim
         days, _, fraction = text.replace(",", ".").partition(".")
         # A day's fraction is too coarse for milliseconds.
         return _EXCEL_EPOCH + timedelta(int(days), round(float(f"0.{fraction}") * 86_400))
-    if epoch := _EPOCH.fullmatch(text):
-        milliseconds = int(f"{epoch[2]}{epoch[3] or ''}000"[:3])
-        return datetime.fromtimestamp(int(epoch[1]), UTC) + timedelta(milliseconds=milliseconds)
+    if since_1970 := epoch_moment(text):
+        return since_1970
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "", 4)
     text = text if text.isascii() and "\n" not in text else " ".join(text.split())

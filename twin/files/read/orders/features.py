@@ -151,10 +151,21 @@ def _by_lines(text: str, wanted: set[str]) -> str:
 
 
 def _by_commas(column: Column, in_formulas: set[str], are_arrays: bool) -> Column:
+    # Beside lists such as "a; b" or "a, b", the comma of 1,6 is part of a name.
+    has_decimals = column.holds(";", ", ", FEATURE_SEPARATOR)
+    return column.mapped(list_splitter(in_formulas, are_arrays, has_decimals))
+
+
+def list_splitter(
+    in_formulas: Collection[str], are_arrays: bool, has_decimals: bool
+) -> Callable[[str], str]:
+    """A function that puts | in place of a list's commas and semicolons.
+
+    A name that a formula has stays whole, and with `has_decimals` so does a number such as 1,6.
+    """
     whole = sorted((name for name in in_formulas if re.search("[,;]", name)), key=len, reverse=True)
     kept = "".join(rf"{re.escape(name)}(?= ?(?:[,;|]|$))|" for name in whole)
-    # Beside lists such as "a; b" or "a, b", the comma of 1,6 is part of a name.
-    decimal = _DECIMAL if column.holds(";", ", ", FEATURE_SEPARATOR) else ""
+    decimal = _DECIMAL if has_decimals else ""
     names = re.compile(rf"(?=[^,;| ])(?:{kept}(?:[^,;|]{decimal})+)", re.IGNORECASE)
 
     def split(value: str) -> str:
@@ -162,7 +173,7 @@ def _by_commas(column: Column, in_formulas: set[str], are_arrays: bool) -> Colum
         found = names.findall(value[1:-1] if are_arrays else value)
         return FEATURE_SEPARATOR.join(name.strip(" \"'" if are_arrays else " ") for name in found)
 
-    return column.mapped(split)
+    return split
 
 
 def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
@@ -172,7 +183,7 @@ def _by_known_names(cells: Cells, column: Column, wanted: set[str]) -> Column:
     names = dict.fromkeys(column.text.replace("\0", FEATURE_SEPARATOR).split(FEATURE_SEPARATOR))
     in_names = Counter(key for name in names for key in {*map(feature_key, _ANY_MARK.split(name))})
     known = wanted | set(map(feature_key, names)) | {k for k, n in in_names.items() if n > 1}
-    lists = {n.strip(): parts for n in names if (parts := _parts(n.strip(), known, wanted))}
+    lists = {n.strip(): parts for n in names if (parts := known_parts(n.strip(), known, wanted))}
     if not lists:
         return column
     first = next(iter(lists))
@@ -198,7 +209,8 @@ def _are_codes(words: list[str]) -> bool:
     return all(word.isupper() or word.isdecimal() for word in words)
 
 
-def _parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[str]:
+def known_parts(name: str, known: Collection[str], wanted: Collection[str]) -> list[str]:
+    """The features in a name with spaces or marks, if the known keys show that it is a list."""
     if feature_key(name) in wanted:
         return []
     parts = list(filter(None, _ANY_MARK.split(name)))

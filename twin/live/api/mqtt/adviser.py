@@ -7,19 +7,17 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
-
-from twin.base.errors import InputError
 from twin.base.moment import Moment
 from twin.live.api import endpoints
 from twin.live.api.endpoints import EVENTS, Reply
+from twin.live.api.gateway.bodies import readable
+from twin.live.api.gateway.outline import buffer_in
 from twin.live.api.mqtt.connection import Connection
 from twin.live.api.mqtt.topics import ADVICE, REFUSALS
 from twin.live.journal.records import Applied
 from twin.live.plant import LivePlant
 from twin.live.plant_view import PlantView
-from twin.live.protocol.messages import MAX_REQUEST_BYTES, parse
-from twin.live.protocol.places import BODY, BUFFERS, BufferName
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.recording.committed import Committed
 from twin.plant.logs.events import ENTER, LEAVE
 
@@ -28,10 +26,6 @@ _TOO_LATE = 408
 _STANDING_KEPT = 50
 _MOVES_KEPT = 10_000
 _MOVES = {"enqueue": ENTER, "dequeue": LEAVE, "substitute": LEAVE}
-
-
-class _About(BaseModel):
-    buffer: BufferName = BODY
 
 
 class _Standing(NamedTuple):
@@ -83,7 +77,7 @@ class Adviser:
 
     def take(self, body: bytes) -> bool:
         """Records a message of events. Returns False if it has to be tried again."""
-        reply = self._post(EVENTS, body)
+        reply = endpoints.post(self._plant, EVENTS, body)
         with self._lock:
             was_stalled, self._is_stalled = self._is_stalled, reply.status == 503
             if self._is_stalled and not was_stalled:
@@ -101,14 +95,14 @@ class Adviser:
         if self.seat is None:
             return
         with self._lock:
-            before, reply = self._plant.latest, self._post(route, body, asked)
+            before, reply = self._plant.latest, endpoints.post(self._plant, route, body, asked)
             answer = self._publish(ADVICE, body, reply, question=route, asked=asked, **more)
             if reply.status == 200:
                 self._remember(route, body, asked, answer, before)
 
     def refuse_stale(self, route: str, body: bytes, cause: str) -> None:
         reply = endpoints.failure(_TOO_LATE, f"{cause}. Ask again if it still matters")
-        self._plant.note(route, body, *reply)
+        self._plant.note(route, readable(body), *reply)
         self._publish(REFUSALS, body, reply, question=route)
 
     def follow_up(self) -> None:
@@ -140,8 +134,7 @@ class Adviser:
     def _remember(
         self, route: str, body: bytes, asked: bool, answer: dict[str, Any], before: Committed
     ) -> None:
-        model = endpoints.QUESTIONS[route].request
-        question: Any = parse(model.model_validate_json, body)
+        question = endpoints.read_question(self._plant, route, readable(body), [])
         car_id, order_id = answer.get("car_id") or question.car_id, answer.get("order_id")
         commits = before, self._plant.latest  # the answer went by one of them
         pools = [commit.stations[question.buffer].saved.orders.values() for commit in commits]
@@ -185,14 +178,10 @@ class Adviser:
         else:
             self.answer(route, request, asked, **more)
 
-    def _post(self, route: str, body: bytes, asked: bool = True) -> Reply:
-        if len(body) > MAX_REQUEST_BYTES:
-            return endpoints.refuse(self._plant, route, *endpoints.TOO_LARGE)
-        return endpoints.post(self._plant, route, body, asked)
-
     def _publish(self, name: str, request: bytes, reply: Reply, **more: Any) -> dict[str, Any]:
+        request = readable(request)
         about = {"request": request[:_QUOTED].decode(errors="replace"), "status": reply.status}
-        latest, buffer = self._plant.latest, _buffer_of(request) if "question" in more else None
+        latest, buffer = self._plant.latest, buffer_in(request) if "question" in more else None
         about |= {"buffer": buffer} if buffer else {}
         in_doubt = self._plant.doubts([buffer] if buffer else [])
         about |= {"twin": self.name, "events": latest.events, "in_doubt": in_doubt}
@@ -201,13 +190,6 @@ class Adviser:
         if seat := self.seat:
             seat.publish(name, answer)
         return answer
-
-
-def _buffer_of(question: bytes) -> str | None:
-    try:
-        return parse(_About.model_validate_json, question).buffer
-    except InputError:
-        return None
 
 
 def _why_move_is_void(advice: _Standing, view: PlantView) -> str | None:

@@ -7,7 +7,6 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from twin.base.errors import InputError
 from twin.base.moment import Moment
 from twin.live.api.mqtt.standby.gaps import Gaps
 from twin.live.api.mqtt.standby.instructions import (
@@ -22,10 +21,8 @@ from twin.live.protocol.actions import Action
 from twin.live.protocol.places import BUFFERS
 from twin.live.rules.edits import Edit
 from twin.live.rules.rows import RuleRow
-from twin.plant.buffer.body_buffer import ContradictionError
 
 _FOLLOWED = "mqtt_followed"  # the journal's fact
-_REFUSALS = InputError, ContradictionError, ValidationError
 _log = logging.getLogger(__name__)
 
 
@@ -42,6 +39,7 @@ class Follower:
     """Follows the changes from one message of an adviser to the next.
 
     So it lifts only what that adviser had and has lifted. What was set on this twin alone stays.
+    What this twin refuses, always by a ValueError, is tried again with the next message.
     `follow` and `catch_up` are for the session's thread, and raise JournalError on a full disk.
     """
 
@@ -101,14 +99,14 @@ class Follower:
             if instruction not in done and instruction.meaning not in standing:
                 try:
                     self._carry_out(instruction)
-                except _REFUSALS:
+                except ValueError:
                     if self._may_succeed_later(instruction, is_retry):
                         undone.append(instruction)
         # Only now, so that no car is free for a moment between two blocks.
         lifted = {each.meaning for each in done} - {each.meaning for each in new.given}
         for instruction, number, _ in standing_on(self._plant.view()) if lifted else ():
             if instruction.meaning in lifted:
-                with suppress(*_REFUSALS):  # someone has lifted it here just now
+                with suppress(ValueError):  # someone has lifted it here just now
                     self._lift(instruction, number, new.twin)
         refused = self._take_rules_and_control(new, before)
         self._followed = _Followed(instructions=new, undone=undone, refused=refused)
@@ -139,7 +137,7 @@ class Follower:
 
     def _may_succeed_later(self, given: Instruction, is_retry: bool) -> bool:
         """Whether to try again. Car ids recur, so nothing waits for a car that has gone."""
-        if given.kind != "block":
+        if given.kind != "block" or given.place not in BUFFERS:
             return given.kind != "remove"
         has_gone = given.subject in self._plant.latest.stations[given.place].saved.memory.departed
         is_complete = is_retry and not self._plant.doubts([given.place])
@@ -158,7 +156,7 @@ class Follower:
                 continue
             try:
                 self._plant.edit(Edit.model_validate(_on_behalf_of(new.twin) | {key: wanted}))
-            except _REFUSALS as error:
+            except ValueError as error:
                 refused[part] = str(error)
         return refused
 
