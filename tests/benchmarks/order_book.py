@@ -20,7 +20,7 @@ from twin.simulation.built_in.demo import generate
 
 ORDERS = 100_000
 QUESTIONS = 2_000
-FILES = 8
+FILES = 4
 _INSIDE = 140
 _NOW = "2024-05-06T06:00:00"
 _PAUSE_SECONDS = 0.002

@@ -8,6 +8,7 @@ from datetime import date
 from twin.base.limits import MAX_ORDERS
 from twin.live.journal.reader import JournalReader
 from twin.live.protocol.events import BookedOrder
+from twin.live.protocol.places import BUFFERS
 from twin.plant.buffer.mending import UNKNOWN_NAME
 
 # One statement for all orders: SQLite runs it without the interpreter's lock, which questions need.
@@ -33,10 +34,10 @@ class BookReader(JournalReader):
         query = "SELECT details FROM book WHERE car_id = ? ORDER BY number LIMIT ?"
         return [_order(details) for (details,) in self._rows(query, car_id, count)]
 
-    def whole_book(self) -> list[tuple[str, str | None, int, str]]:
-        """The id, the car, the sequence number and the JSON of each order."""
-        sequence = "json_extract(details, '$.sequence')"
-        return self._rows(f"SELECT order_id, car_id, {sequence}, details FROM book")
+    def booked_among(self, column: str, names: list[str]) -> list[tuple[str, str | None, str]]:
+        """The order, the car and the JSON of each booked order that has one of these ids."""
+        query = f"SELECT order_id, car_id, details FROM book WHERE {column} {_AMONG}"
+        return self._rows(query, json.dumps(names))
 
     def entered_among(self, column: str, names: list[str]) -> list[tuple[str, str, int]]:
         """The order, the car and the due day of each entry that has one of these ids."""
@@ -48,11 +49,17 @@ class BookReader(JournalReader):
         query = "SELECT order_id FROM entries WHERE row >= ?"
         return [order_id for (order_id,) in self._rows(query, rows)]
 
-    def highest_entered(self) -> tuple[int, int]:
-        """The highest order id that is a number, and the highest sequence number, or else 0."""
-        query = "SELECT max(CAST(order_id AS INTEGER)), max(sequence) FROM entries WHERE color != ?"
-        order_id, sequence = self._rows(query, UNKNOWN_NAME)[0]
-        return order_id or 0, sequence or 0
+    def highest_numbers(self) -> tuple[int, int]:
+        """The highest order id that is a number, and the highest sequence number, or else 0.
+
+        They are taken over the book, and all that has entered either buffer.
+        """
+        highest = "SELECT max(CAST(order_id AS INTEGER))"
+        found = self._rows(f"{highest}, max(json_extract(details, '$.sequence')) FROM book")
+        for buffer in BUFFERS:
+            query = f"{highest}, max(sequence) FROM entries WHERE color != ?"
+            found += self.of(buffer)._rows(query, UNKNOWN_NAME)
+        return max(row[0] or 0 for row in found), max(row[1] or 0 for row in found)
 
 
 def put_orders(database: sqlite3.Connection, content: str, event: int, size: int) -> int:

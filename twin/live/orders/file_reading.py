@@ -34,6 +34,7 @@ from twin.tables.report import ReadingReport
 _Row = dict[str, Any]
 _NEVER_DUE = date(2099, 12, 31)
 _CHECK = TypeAdapter(list[BookedOrder])
+_ORDINARY_LENGTH, _ORDINARY_SEQUENCE = 100, 10**15
 _COLUMNS = ("order_id", "car_id", "sequence", "due_date")
 _to_json = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -91,13 +92,14 @@ def read_order_file(job: FileJob) -> FileOrders:
     with closing(BookReader(database.connect(job.journal_path))) as journal:
         buffers = [journal.of(each) for each in BUFFERS]
         entries = tuple(buffer.counts()[2] for buffer in buffers)
-        waiting, book = _not_entered(rows, columns, buffers), journal.whole_book()
+        waiting, named = _not_entered(rows, columns, buffers), _naming(columns)
+        book = journal.booked_among(named, [row[named] for row in waiting])
         if not columns >= {"order_id", "sequence"}:
-            _number_on(waiting, columns, book, [buffer.highest_entered() for buffer in buffers])
+            _number_on(waiting, columns, book, *journal.highest_numbers())
     booked = {details for *_, details in book}
     new = [text for text in map(_to_json, waiting) if text not in booked]
+    _check(waiting, name)
     listed = f"[{','.join(new)}]"
-    _check(listed, name)
     content = f'{_to_json(job.head).removesuffix("}")},"orders":{listed}}}'
     entered = len(rows) - len(waiting)
     return found._replace(entered=entered, new=len(new), content=content, entries=entries)
@@ -146,12 +148,17 @@ def _rows(orders: Orders, has_due_dates: bool) -> list[_Row]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
+def _naming(columns: set[str]) -> str:
+    """The column that says which order a row is."""
+    return "order_id" if "order_id" in columns else "car_id"
+
+
 def _not_entered(rows: list[_Row], columns: set[str], buffers: list[BookReader]) -> list[_Row]:
     """The rows without those that have entered, which a daily export may well repeat.
 
     An id can come again, so an order is the same only on the same car, or else on the same day.
     """
-    named = "order_id" if "order_id" in columns else "car_id"
+    named = _naming(columns)
     keys = ("order_id", "car_id") if columns >= {"order_id", "car_id"} else (named, "due_date")
     names, entered = [row[named] for row in rows], set()
     for buffer in buffers:
@@ -164,36 +171,47 @@ def _not_entered(rows: list[_Row], columns: set[str], buffers: list[BookReader])
 def _number_on(
     rows: list[_Row],
     columns: set[str],
-    book: list[tuple[str, str | None, int, str]],
-    highest_entered: list[tuple[int, int]],
+    book: list[tuple[str, str | None, str]],
+    last_id: int,
+    last_sequence: int,
 ) -> None:
     """Fills in the ids and sequence numbers that a file lacks, going on from the earlier files.
 
     The reader numbers each file from 1. An order that is in the book keeps its numbers.
     """
     if "order_id" not in columns:
-        by_car = {car_id: order_id for order_id, car_id, _, _ in book}
-        numbers = [int(order_id) for order_id, *_ in book if order_id.isdecimal()]
-        last = max(*numbers, *(order_id for order_id, _ in highest_entered))
-        fresh = count(last + 1)
+        by_car, fresh = {car_id: order_id for order_id, car_id, _ in book}, count(last_id + 1)
         for row in rows:
             row["order_id"] = by_car.get(row["car_id"]) or str(next(fresh))
     if "sequence" not in columns:
-        by_order = {order_id: sequence for order_id, _, sequence, _ in book}
-        last = max(*by_order.values(), *(sequence for _, sequence in highest_entered))
-        fresh = count(last + 1)
+        by_order = {order_id: json.loads(details)["sequence"] for order_id, _, details in book}
+        fresh = count(last_sequence + 1)
         plan = [by_order.get(row["order_id"]) or next(fresh) for row in rows]
         for row, sequence in zip(rows, sorted(plan), strict=True):  # the rows are the plan
             row["sequence"] = sequence
 
 
-def _check(listed: str, name: str) -> None:
-    """Raises InputError for what the event `orders` could not hold, such as a very long id."""
+def _check(rows: list[_Row], name: str) -> None:
+    """Raises InputError for what the event `orders` could not hold, such as a very long id.
+
+    To check all rows would take longer than to read them, so only the likely faulty ones are.
+    """
+    suspects = [row for row in rows if _is_odd(row)]
     try:
-        _CHECK.validate_json(listed)
+        _CHECK.validate_json(_to_json(suspects))
     except ValidationError as error:
         fault = error.errors()[0]
         place, key, *_ = fault["loc"]
-        order_id = json.loads(listed)[place]["order_id"]
+        order_id = suspects[int(place)]["order_id"]
         cause = fault["msg"].removeprefix("Value error, ")
         raise InputError(Problem(f"the {key} of order {order_id:.40}: {cause}", name)) from None
+
+
+def _is_odd(row: _Row) -> bool:
+    names = row["order_id"], row["car_id"], row["body"], row["color"], *row["features"]
+    return (
+        max(map(len, names)) > _ORDINARY_LENGTH
+        or len(names) > _ORDINARY_LENGTH
+        or not "".join(names).isprintable()
+        or abs(row["sequence"]) > _ORDINARY_SEQUENCE
+    )

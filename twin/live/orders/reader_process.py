@@ -14,7 +14,7 @@ from multiprocessing.process import BaseProcess
 from twin.base.errors import InputError
 from twin.live.orders.file_reading import FileJob, FileOrders, read_order_file
 
-_NICENESS = 10
+_NICENESS = 5  # where cores are short, the plant goes first
 _LONGEST_READING_SECONDS = 600
 
 
