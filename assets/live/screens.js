@@ -54,7 +54,7 @@ function howToConnect(watcher, simulating) {
       html(
         "ol",
         {},
-        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and rules."),
+        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and rules. With ", code("--orders FOLDER"), " the conveyor need send no orders."),
         step("Let the twin listen.", "Send a ", code("snapshot"), " of the buffer, and then each movement as an event."),
         step("Ask.", "Once you trust it, ask ", code("/enqueue"), " and ", code("/dequeue"), " before each movement."),
       ),

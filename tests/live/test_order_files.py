@@ -1,6 +1,8 @@
 """Orders that the plant drops into a folder. All data is synthetic."""
 
 import json
+import os
+import sys
 from datetime import datetime, timedelta
 
 import pytest
@@ -126,8 +128,17 @@ def test_a_faulty_file_is_named_and_holds_up_no_other(api, watch, text, cause):
 def test_a_file_on_its_way_and_a_day_without_orders_are_no_fault(api, watch, monkeypatch):
     drop = watch(api)
     assert drop("holiday.csv", HEADER) == drop("next.csv.tmp", "O1,C") == ()
+    assert drop("constraints.csv", "when,max,window\nsunroof,1,3\n") == ()
     monkeypatch.setattr(folder, "_AT_REST_SECONDS", 60)
     assert (drop("growing.csv", table(1)), waiting(api)) == ((), 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_name_in_another_encoding_does_no_harm(api, watch):
+    drop, name = watch(api), os.fsdecode("Aufträge.csv".encode("latin-1"))
+    assert (drop(name, table(1)), waiting(api)) == ((), 1)
+    drop(name, "color\nred\n")
+    assert api.raised()["order-file"].detail.startswith("Auftr?ge.csv")
 
 
 def test_of_a_half_written_file_only_whole_lines_are_booked(api, watch):
@@ -175,10 +186,14 @@ def remember(api, text, columns):
 
 
 def test_a_mapping_that_is_made_later_mends_a_file_that_is_there(api, watch):
-    drop, text = watch(api), "Kennung,Ton\nC1,rot\n"
+    drop, text = watch(api), "Kennung,Nr,Ton\nC1,A7,rot\nC2,A8,rot\n"
     assert len(drop("export.csv", text)) == 1
     remember(api, text, {"car_id": "Kennung", "color": "Ton"})
-    assert (drop.look(), waiting(api)) == ((), 1)
+    assert (drop.look(), waiting(api)) == ((), 2)
+    remember(api, text, {"car_id": "Kennung", "color": "Ton", "order_id": "Nr"})
+    assert (drop.look(), waiting(api)) == ((), 2)
+    api.send(comes(1))
+    assert ids(api) == ["A7"]
 
 
 def test_a_mistyped_folder_is_refused_and_one_that_goes_missing_is_a_fault(start, api, watch):

@@ -21,14 +21,14 @@ from twin.live.buffer.events.line import expecting_back
 from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.database import JournalError
-from twin.live.journal.records import OPERATOR, PLANT, Deed
+from twin.live.journal.records import OPERATOR, ORDERS, PLANT, Applied, Deed
 from twin.live.journal.writer import Journal
 from twin.live.orders.desk import OrderDesk
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
 from twin.live.protocol.answers import Decision, Receipt, State
 from twin.live.protocol.events import Event
-from twin.live.protocol.places import BODY, BUFFERS, PAINT, SEQUENCE, settings_of
+from twin.live.protocol.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, settings_of
 from twin.live.protocol.questions import EnqueueQuestion, Question
 from twin.live.recording.committed import Committed
 from twin.live.recording.recorder import Recorder
@@ -193,12 +193,17 @@ class LivePlant(WatchedPlant):
             self._running()
             return self._recorder.record(events, PLANT)
 
-    def book_orders(self, event_id: str, content: str, entries: Sequence[int]) -> None:
-        """Takes the event `orders` that a file has been read into, as `FileOrders` has it."""
+    def book_orders(
+        self, event_id: str, content: str, entries: Sequence[int], withdrawn: Sequence[str]
+    ) -> int:
+        """Takes the event `orders` of a file, as `FileOrders` has it, and returns its number."""
         self.started.wait()
         with self._turn:
             self._running()
-            self._recorder.book_orders(event_id, content, entries, self.now())
+            taken = Applied(event_id, self.now(), ORDERS, content, LINE)
+            taken.booked, taken.unbooked = content, list(withdrawn)
+            self._recorder.book_orders(taken, entries)
+            return self.latest.events
 
     def begin_doubt(self, cause: str) -> None:
         """Puts both buffers in doubt, as an event would that contradicts them."""

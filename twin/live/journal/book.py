@@ -39,6 +39,11 @@ class BookReader(JournalReader):
         query = f"SELECT order_id, car_id, details FROM book WHERE {column} {_AMONG}"
         return self._rows(query, json.dumps(names))
 
+    def booked_by(self, events: Sequence[int]) -> list[str]:
+        """The ids of the orders in the book that one of these events has put there last."""
+        query = f"SELECT order_id FROM book WHERE event {_AMONG}"
+        return [order_id for (order_id,) in self._rows(query, json.dumps(events))]
+
     def entered_among(self, column: str, names: list[str]) -> list[tuple[str, str, int]]:
         """The order, the car and the due day of each entry that has one of these ids."""
         query = f"SELECT order_id, car_id, due FROM entries WHERE {column} {_AMONG}"

@@ -57,6 +57,8 @@ class FileJob(NamedTuple):
     journal_path: Path
     known_digests: frozenset[str]
     """A file with one of these has been taken before."""
+    misread_by: tuple[int, ...]
+    """The events that have booked this very file under other options, or another mapping."""
     head: dict[str, Any]
     """The keys of the event beside `orders`."""
 
@@ -75,6 +77,8 @@ class FileOrders(NamedTuple):
     """The event `orders` with those, as JSON."""
     entries: tuple[int, ...] = ()
     """How many entries each buffer had before the file was held against the journal."""
+    withdrawn: tuple[str, ...] = ()
+    """The orders of an earlier reading of the file that this one does not give."""
 
 
 def read_order_file(job: FileJob) -> FileOrders:
@@ -96,13 +100,17 @@ def read_order_file(job: FileJob) -> FileOrders:
         book = journal.booked_among(named, [row[named] for row in waiting])
         if not columns >= {"order_id", "sequence"}:
             _number_on(waiting, columns, book, *journal.highest_numbers())
+        misread = set(journal.booked_by(job.misread_by)) if job.misread_by else set()
+    withdrawn = tuple(misread.difference(row["order_id"] for row in waiting))
     booked = {details for *_, details in book}
     new = [text for text in map(_to_json, waiting) if text not in booked]
     _check(waiting, name)
     listed = f"[{','.join(new)}]"
     content = f'{_to_json(job.head).removesuffix("}")},"orders":{listed}}}'
     entered = len(rows) - len(waiting)
-    return found._replace(entered=entered, new=len(new), content=content, entries=entries)
+    return found._replace(
+        entered=entered, new=len(new), content=content, entries=entries, withdrawn=withdrawn
+    )
 
 
 def _read(name: str, data: bytes, job: FileJob) -> tuple[Orders, set[str], tuple[str, ...]]:

@@ -13,11 +13,12 @@ from typing import NamedTuple
 from twin.base.errors import InputError, Problem
 from twin.base.wording import counted
 from twin.files.mappings import Mappings
+from twin.files.read.sources.roles import ROLES
 from twin.live.orders.desk import NewestFile, OrderFiles
 from twin.live.orders.file_reading import FileJob, FileOrders, OrderSource
 from twin.live.orders.reader_process import ReaderProcess
 from twin.live.plant import LivePlant
-from twin.tables.files_and_sheets import is_data_file
+from twin.tables.files_and_sheets import is_data_file, stem_of
 
 _FACT = "order_files"
 _LOOK_SECONDS = 0.5
@@ -31,8 +32,14 @@ _log = logging.getLogger(__name__)
 class _Found(NamedTuple):
     modified: float
     path: Path
-    stamp: str
-    """It differs once the file has changed, or the way in which files are read."""
+    version: str
+    """It differs once the file has changed."""
+    how: str
+    """It differs once the options or the mappings have changed."""
+
+    @property
+    def stamp(self) -> str:
+        return f"{self.version} {self.how}"
 
 
 class _Taken(NamedTuple):
@@ -42,6 +49,9 @@ class _Taken(NamedTuple):
     digest: str
     modified: float
     warnings: list[str]
+    version: str
+    events: list[int]
+    """The events that have booked that version of the file."""
 
 
 class _Fault(NamedTuple):
@@ -115,8 +125,8 @@ class OrderFolder:
             with suppress(FileNotFoundError):  # it was renamed just now
                 if not each.is_dir():
                     facts = each.stat()
-                    stamp = f"{facts.st_size} {facts.st_mtime_ns} {facts.st_ctime_ns} {how}"
-                    found.append(_Found(facts.st_mtime, each, stamp))
+                    version = f"{facts.st_size} {facts.st_mtime_ns} {facts.st_ctime_ns}"
+                    found.append(_Found(facts.st_mtime, each, version, how))
         return sorted(found)
 
     def _is_due(self, file: _Found) -> bool:
@@ -141,12 +151,14 @@ class OrderFolder:
         name, plant = file.path.name, self._plant
         self._faults.pop(name, None)
         job = self._job(file)
+        events = list(job.misread_by)
         try:
             orders = self._reader.read(job)
             if file not in self._files():  # it has been written to meanwhile
                 return
-            if orders.new:
-                plant.book_orders(job.head["id"], orders.content, orders.entries)
+            if orders.new or orders.withdrawn:
+                booking = orders.content, orders.entries, orders.withdrawn
+                events.append(plant.book_orders(job.head["id"], *booking))
         except InputError as error:
             self._faults[name] = _Fault(file.stamp, _in_one_line(error, name))
             return
@@ -157,29 +169,33 @@ class OrderFolder:
         if orders.is_cut_off:
             cause = f"{name}: its last line seems cut off, and is not read until the line is ended"
             self._faults[name] = _Fault(file.stamp, cause)
-        self._remember(file, orders, present)
+        self._remember(file, orders, events, present)
         if orders.content:
             _log_reading(name, orders)
 
     def _job(self, file: _Found) -> FileJob:
         plant, name = self._plant, file.path.name
         # A file may be changed back to an earlier version. But a copy under a new name is no news.
-        earlier = [self._taken[name]] if name in self._taken else self._taken.values()
+        own = self._taken.get(name)
+        earlier = [own] if own else self._taken.values()
+        misread_by = tuple(own.events) if own and own.version == file.version else ()
         digests = frozenset(taken.digest for taken in earlier)
         head = {
-            "id": f"file-{uuid.uuid4()}",
+            "id": f"file {_legible(name):.100} {uuid.uuid4()}",
             "time": plant.now().to_datetime().isoformat(),
             "event": "orders",
         }
         line = plant.settings, plant.constraints, plant.journal_path
-        return FileJob(file.path, self._source, *line, digests, head)
+        return FileJob(file.path, self._source, *line, digests, misread_by, head)
 
-    def _remember(self, file: _Found, orders: FileOrders, present: set[str]) -> None:
+    def _remember(
+        self, file: _Found, orders: FileOrders, events: list[int], present: set[str]
+    ) -> None:
         # One that is cut off is read again at the next start, so that its fault is named again.
         stamp = "" if orders.is_cut_off else file.stamp
         self._taken.pop(file.path.name, None)
         self._taken[file.path.name] = _Taken(
-            stamp, orders.digest, file.modified, list(orders.warnings)
+            stamp, orders.digest, file.modified, list(orders.warnings), file.version, events
         )
         gone = [name for name in self._taken if name not in present]
         for name in gone[:-_GONE_FILES_REMEMBERED]:
@@ -190,20 +206,30 @@ class OrderFolder:
         newest = None
         if self._taken:
             name = max(self._taken, key=lambda name: self._taken[name].modified)
-            newest = NewestFile(name, self._taken[name].modified, tuple(self._taken[name].warnings))
+            warnings = tuple(map(_legible, self._taken[name].warnings))
+            newest = NewestFile(_legible(name), self._taken[name].modified, warnings)
         faults = (*more_faults, *(fault.cause for fault in self._faults.values()))
-        self._plant.orders.files = OrderFiles(newest, faults)
+        self._plant.orders.files = OrderFiles(newest, tuple(map(_legible, faults)))
 
 
 def _is_table(name: str) -> bool:
-    """False for a plant's settings, and for names such as orders.csv.tmp that are on their way."""
+    """False for a scenario's other files, and for names such as orders.csv.tmp."""
+    if ROLES.get(stem_of(name), "orders") != "orders":
+        return False
     is_zip = name.lower().endswith(".zip") and not name.startswith(".")
     return is_zip or (is_data_file(name) and not name.lower().endswith(".toml"))
+
+
+def _legible(text: str) -> str:
+    """A text that the journal can hold, even if a file's name in it is not UTF-8."""
+    return text.encode(errors="replace").decode()
 
 
 def _in_one_line(error: InputError, name: str) -> str:
     first, *more = str(error).splitlines()
     cause = first if name in first else f"{name}: {first}"
+    if "(--column " in cause:
+        cause += ", or drop the file on the page Data and map it there"
     return f"{cause} (and {len(more):,} more)" if more else cause
 
 

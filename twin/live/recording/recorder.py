@@ -19,7 +19,6 @@ from twin.live.journal.database import JournalError
 from twin.live.journal.records import (
     FROM_THE_LINE,
     OPERATOR,
-    ORDERS,
     SYNTHETIC,
     Applied,
     Deed,
@@ -127,12 +126,11 @@ class Recorder:
         self._notify([taken])
         return revision, taken.warnings
 
-    def book_orders(self, event_id: str, content: str, entries: Sequence[int], now: Moment) -> None:
+    def book_orders(self, taken: Applied, entries: Sequence[int]) -> None:
         """Commits an event `orders` that is checked already, without reading its JSON.
 
         `entries` says how many each buffer had when its orders were known not to have entered.
         """
-        taken = Applied(event_id, now, ORDERS, content, LINE, booked=content)
         for name, rows in zip(BUFFERS, entries, strict=True):
             taken.unbooked += self._journal.of(name).entered_after(rows)
         self._commit([taken], None)

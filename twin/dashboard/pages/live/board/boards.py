@@ -141,7 +141,7 @@ def _order_book(pulse: Pulse) -> Json | None:
         summary += f" · file {spoken(time.time() - files.newest.modified)} old"
         details = [f"The newest file is {files.newest.name}."]
     elif files:
-        summary += " · no file yet"
+        summary += " · no file read yet"
     doubts = [*files.faults, *(files.newest.warnings if files.newest else ())] if files else []
     return {"summary": summary, "details": details, "doubts": doubts}
 
