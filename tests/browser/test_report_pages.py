@@ -68,12 +68,12 @@ def test_compare_judges_at_final_assembly_or_with_one_click_as_the_paper_does(
     strategies = "strategy=fifo&strategy=last-k&sequence=plan"
     browser.driver.get(f"{server.url}/compare?scenario={week}&{strategies}")
     assert "Assumed, not told" not in browser.wait_for_element(".headline").text
+    picture = browser.wait_for_element(".picture").rect
+    assert picture["y"] + picture["height"] < 768
     verdict = unfolded(browser)
     assert "Rules and sequence are judged at Final Assembly" in verdict
     assert "In 11 different Paint Shops its batches are from +" in verdict
     assert "Assumed, not told: a Body Buffer of 13 lanes" in verdict
-    picture = browser.wait_for_element(".picture").rect
-    assert picture["y"] + picture["height"] < 768
     browser.find_elements("#compare-tab label")[2].click()
     assert weight() == pytest.approx(expected.loc["violation_weight", "assembly"])
     along = pd.read_csv(io.BytesIO(download(browser, "along-the-line.csv")))

@@ -99,7 +99,9 @@ def _best(study: Study, results: list[StudyResult], column: str) -> StudyVerdict
         )
     else:
         other = own[0] if own else worst
-        comparison, lead = against(other, _name(study, other)), "The best against the worst"
+        comparison = against(other, _name(study, other))
+        is_today = _is_today(study, best)
+        lead = "Today's is best. Against the worst" if is_today else "The best against the worst"
     return StudyVerdict(words.headline(comparison, lead=lead), facts, comparison)
 
 

@@ -65,26 +65,30 @@ def side_of(
 
 def compare_what_if(original: Trends, branch: Trends, what_if: WhatIf) -> Comparison:
     """A what-if against its original, on the cars that it can have touched."""
-    both = {"the original": original.measured, "the what-if": branch.measured}
     touched = touched_cars(original.measured, branch.measured, what_if)
-    sides = []
-    for label, measured in both.items():
-        whole, by_place = {}, {}
-        for place, keys in _keys_by_place("assembly", None).items():
-            cars = np.arange(touched.start, min(touched.stop, len(measured.times(place))))
-            parts = _measured(measured, place, [cars, *in_stretches(cars, len(touched))], keys, 0)
-            whole[place] = parts.pop(next(iter(parts)))
-            by_place[place] = parts
-        # Exact counts are those of the whole run: a stop's backlog can cost cars much later.
-        exact = [key for key, kpi in KPIS.items() if kpi.is_exact]
-        for place, kpis in whole.items():
-            kpis |= {key: measured.at(place)[key] for key in exact if key in kpis}
-        whole["leaving"] |= measured.line_kpis()
-        sides.append(_side(label, measured, whole, by_place, "assembly", None))
     words = f"the {counted(len(touched), 'car')} that it can have touched"
     is_incident = what_if.minutes is not None and what_if.strategy is None
-    scope = Scope(words, len(touched), "stretch", is_incident=is_incident)
-    return compare(*sides, scope, [conditions_of(measured.run) for measured in both.values()])
+    return compare(
+        _side_of_cars("the original", original.measured, touched),
+        _side_of_cars("the what-if", branch.measured, touched),
+        Scope(words, len(touched), "stretch", is_incident=is_incident),
+        [conditions_of(trends.measured.run) for trends in (original, branch)],
+    )
+
+
+def _side_of_cars(label: str, measured: Measured, positions: range) -> Side:
+    """The cars at some positions as one side, in stretches.
+
+    Its exact counts are those of the whole run, since a stop's backlog can cost cars much later.
+    """
+    whole, by_place = {}, {}
+    for place, keys in _keys_by_place("assembly", None).items():
+        cars = np.arange(positions.start, min(positions.stop, len(measured.times(place))))
+        (kpis,) = measured.parts_at(place, [cars], keys)
+        whole[place] = kpis | {key: measured.at(place)[key] for key in keys if KPIS[key].is_exact}
+        by_place[place] = _measured(measured, place, in_stretches(cars, len(positions)), keys, 0)
+    whole["leaving"] |= measured.line_kpis()
+    return _side(label, measured, whole, by_place, "assembly", None)
 
 
 def touched_cars(original: Measured, branch: Measured, what_if: WhatIf) -> range:

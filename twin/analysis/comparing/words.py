@@ -171,8 +171,7 @@ def method(comparison: Comparison) -> str:
             f"A difference must also hold over {len(after.replications)} replications."
         )
     if any(change.kpi.is_exact for change in comparison.changes.values()):
-        whole = ", and are those of the whole run" if scope.is_incident else ""
-        sentences.append(f"Hard rule breaks and lost cars are exact{whole}.")
+        sentences.append("Hard rule breaks and lost cars are exact.")
     return " ".join(sentences)
 
 

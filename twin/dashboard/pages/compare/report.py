@@ -124,7 +124,7 @@ def _runs_report(
     if wanted.tab == "twins":
         twins = [(label, request.query) for label, request in requests.items()]
         report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
-        report.sequel = [tiles(comparison)]
+        report.sequel = [html.H2("The whole run", className="section"), tiles(comparison)]
         return report
 
     charts = [

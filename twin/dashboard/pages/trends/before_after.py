@@ -114,9 +114,9 @@ def _changeovers(report: PageReport, spans: dict[str, Span]) -> html.Section:
 def _tests(report: PageReport, spans: dict[str, Span]) -> html.Section:
     rows = []
     for name, span in spans.items():
-        daily = [span.daily(side) for side in SIDES]
-        difference = _fields(statistics.paired_difference(*daily), 4)
-        rows.append((name, *difference, *_fields(statistics.correlation(*daily), 2)))
+        entering, leaving = (span.daily(side) for side in SIDES)
+        difference = _fields(statistics.paired_difference(entering, leaving), 4)
+        rows.append((name, *difference, *_fields(statistics.correlation(entering, leaving), 2)))
     formats = {
         "Change": "+.2f",
         "95% from": "+.2f",

@@ -56,6 +56,7 @@ def layout(**query: Any) -> html.Div:
     if view.before not in baselines:
         baselines[view.before] = Steering.parse(view.before).label
     baseline = pickers.strategy_select("trends-before", baselines, view.before)
+    chose_to_steer = request.steer and not leaves_no_choice(scenario)
     periods = pickers.select("trends-per", {each: each for each in get_args(Period)}, view.period)
     ranges = [
         *_range_fields(
@@ -83,7 +84,7 @@ def layout(**query: Any) -> html.Div:
                 html.Div(ranges, id="trends-ranges", className="toolbar"),
                 pickers.sequence_picker("trends-sequence", request.sequence_strategy, plant),
                 pickers.steer_picker("trends-steer", request.steer, replay, plant),
-                is_open=any((*view.dates, *view.before_dates, *view.after_dates, request.steer)),
+                is_open=any((*view.dates, *view.before_dates, *view.after_dates, chose_to_steer)),
             ),
             fold("Money and solvent", *rates),
         ),

@@ -40,18 +40,17 @@ _FEW_DAYS = 7  # among so few, one distorted day shows
 def trends_report(query: Query, link: Callable[[str], str], wait: float) -> PageReport:
     view, catalog, runs = TrendsView.parse(query), services().catalog, services().runs
     run, baseline = runs.get_all([view.request, view.baseline_request], wait)
+    scenario = catalog.load(view.request.scenario)
     shown, hint = view.shown(run.trends), None
     try:
         before, after = view.compared(shown, baseline.trends)
     except InputError as error:
-        view = replace(view, before=TODAY)
-        hint = notice(f"{error} So today's control is the baseline.", "warning")
+        # Today's control against itself would show nothing.
+        view = replace(view, before="fifo" if is_today(view.request, scenario) else TODAY)
+        hint = notice(f"{error} So {view.before} is the baseline.", "warning")
         shown = view.shown(run.trends)
         before, after = view.compared(shown, runs.get(view.baseline_request, wait).trends)
-    scenario, label = (
-        catalog.load(view.request.scenario),
-        catalog.choice(view.request.scenario).label,
-    )
+    label = catalog.choice(view.request.scenario).label
     first, last = map(clock.to_date, shown.days[[0, -1]])
     title = f"KPI trends of {label}: {shown.label}, {first} to {last}"
     report = PageReport(title, describe(label, run), link)

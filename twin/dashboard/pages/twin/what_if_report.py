@@ -22,6 +22,8 @@ from twin.server.runs import Computed
 from twin.server.services import services
 from twin.simulation.what_if import WhatIf
 
+_OF_THE_WHOLE_RUN = "Any hard rule breaks and lost cars are counted over the whole run."
+
 
 def question(what_if: WhatIf, plant: Plant) -> str:
     """A what-if as a question. Raises InputError if it is about a buffer that the line lacks."""
@@ -60,7 +62,7 @@ def what_if_report(query: Query, link: Callable[[str], str], wait: float) -> Pag
         headline,
         subject,
         assumed_mark(original.run.scenario, request.scenario),
-        method_mark(comparison, *run_facts([branch])),
+        method_mark(comparison, _OF_THE_WHOLE_RUN, *run_facts([branch])),
         mark("When it strikes", shortage_timing(request, branch) if what_if.short else None),
         fact=" ".join(facts),
     )
