@@ -87,7 +87,9 @@ def in_commands(scenario, folder):
     from twin.control import strategies
     from twin.files.write.export import write_scenario
 
-    strategies._KINDS = {name: strategies._KINDS[name] for name in ("fifo", "last-k")}
+    study = twin.study(scenario, {"k": [3]}, ["last-k"])
+    few = ("fifo", "last-k", "color-lanes")  # for a short search
+    strategies._KINDS = {name: strategies._KINDS[name] for name in few}
     write_scenario(scenario, folder / "scenario")
     for command in (["run"], ["recommend", "--keep", "very_late<=today"]):
         with suppress(SystemExit):
@@ -100,7 +102,7 @@ def in_commands(scenario, folder):
         "kpis.json": kpis["assembly"]["very_late"],
         "limit": [each["limit"] for each in found["limits"]],
         "plant.toml": '[control]\nstrategy = "fifo"' in (folder / "out" / "plant.toml").read_text(),
-        "study": twin.study(scenario, {"k": [3]}, ["last-k"])["assembly_very_late"].item(),
+        "study": study["assembly_very_late"].item(),
     }
 
 

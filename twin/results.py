@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from twin.analysis.fit import words as fit_words
-from twin.analysis.fit.fitting import Fit as Fitted
+from twin.analysis.fit.fitting import PaintShopFit
 from twin.analysis.kpis import KPIS, PLACES
 from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
@@ -188,7 +188,7 @@ class Fit:
         True
     """
 
-    def __init__(self, fitted: Fitted) -> None:
+    def __init__(self, fitted: PaintShopFit) -> None:
         self._fitted = fitted
 
     def __str__(self) -> str:

@@ -1,11 +1,12 @@
 """What a reader sees of a page without scrolling or unfolding anything."""
 
 _WORDS = """
+const charts = ".js-plotly-plot, .picture svg, .panel.color-window, .panel.constraints";
 const words = [];
 const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
 while (texts.nextNode()) {
   const text = texts.currentNode, parent = text.parentElement;
-  if (parent.closest(".js-plotly-plot, .picture svg") || !parent.checkVisibility()) continue;
+  if (parent.closest(charts) || !parent.checkVisibility()) continue;
   for (const word of text.data.matchAll(/\\S*[\\p{L}\\p{N}]\\S*/gu)) {
     const range = new Range();
     range.setStart(text, word.index);
@@ -25,7 +26,10 @@ return [...document.querySelectorAll(".js-plotly-plot, .picture svg")].some((cha
 
 
 def words_in_view(driver):
-    """The words and numbers on the screen, outside its charts and the twin's picture."""
+    """The words and numbers on the screen, outside its charts.
+
+    A twin's picture, its color window and its rules' gauges count as charts.
+    """
     return driver.execute_script(_WORDS)
 
 

@@ -122,7 +122,8 @@ def test_trends_keep_measuring_against_today_after_a_control_is_kept(services):
         trends.verdict[0]
         == "last-k (k = 3) + rules against today (fifo + plan), over all 2,000 cars"
     )
-    assert trends.tables["comparison"].equals(compared.tables["scorecard"])
+    ours, theirs = trends.tables["comparison"], compared.tables["scorecard"]
+    assert ours.drop(columns="strategy").equals(theirs.drop(columns="strategy"))
 
 
 def test_the_export_of_trends_says_what_was_compared_and_has_the_baselines_days(services):

@@ -17,12 +17,6 @@ from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Rates
 
 
-def signed(amount: float) -> str:
-    """A whole number with a true minus sign for a loss."""
-    sign = "−" if round(amount) < 0 else ""
-    return f"{sign}{abs(amount):,.0f}"
-
-
 @dataclass(frozen=True)
 class Savings:
     """The color changes that one side saves against a baseline, and what they are worth.

@@ -36,7 +36,7 @@ _AS_NEAR = 1.3  # times the best shop's error on the totals: chance moves it tha
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class PaintShopFit:
     scenario: Scenario
     shop: Shop
     days: pd.DataFrame
@@ -67,7 +67,7 @@ class Fit:
         return "good" if worst <= GOOD else "fair" if worst <= FAIR else "poor"
 
 
-def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> Fit:
+def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> PaintShopFit:
     log, given = scenario.paint_log, scenario.plant.paint_shop
     if log is None:
         raise InputError(
@@ -135,7 +135,9 @@ def fit_paint_shop(scenario: Scenario, progress: Progress = lambda _: None) -> F
     else:
         is_used = np.isin(keys[passes["car"]], periods)
     dropped = 1 - float(is_used.mean())
-    return Fit(scenario, shop, pd.DataFrame(days), tuple(read), alike, pattern_error, dropped)
+    return PaintShopFit(
+        scenario, shop, pd.DataFrame(days), tuple(read), alike, pattern_error, dropped
+    )
 
 
 def _periods(scenario: Scenario, passes: Array) -> tuple[Array, dict[int, str]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from twin.analysis.fit.fitting import GOOD, MOST_DROPPED, SETTINGS, Fit
+from twin.analysis.fit.fitting import GOOD, MOST_DROPPED, SETTINGS, PaintShopFit
 from twin.base.wording import counted
 
 _DROPPED_NAMED = 0.1  # of the log
@@ -15,7 +15,7 @@ _TRUST = {
 }
 
 
-def verdict(fit: Fit) -> str:
+def verdict(fit: PaintShopFit) -> str:
     later = int(fit.days["held_out"].sum())
     unit = "part" if fit.days["day"][0].startswith("part") else "day"
     held_out = counted(later, f"later {unit}")
@@ -42,7 +42,7 @@ def verdict(fit: Fit) -> str:
     return " ".join(sentences)
 
 
-def _what_was_dropped(fit: Fit) -> str:
+def _what_was_dropped(fit: PaintShopFit) -> str:
     words = f"It had to leave out {fit.dropped:.0%} of the log, whose days do not match the cars'."
     if fit.scenario.is_scheduled:
         words += (
@@ -51,7 +51,7 @@ def _what_was_dropped(fit: Fit) -> str:
     return words
 
 
-def settings_frame(fit: Fit) -> pd.DataFrame:
+def settings_frame(fit: PaintShopFit) -> pd.DataFrame:
     def source(key: str) -> str:
         if (
             key == "batch_limit"

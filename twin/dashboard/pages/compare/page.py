@@ -84,7 +84,7 @@ def layout(**query: Any) -> html.Div:
 
 
 def _on(content: Any, *tabs: str) -> html.Div:
-    """Content that assets/reports.css shows on these tabs only."""
+    """Wraps content that assets/reports.css shows on these tabs only."""
     return html.Div(content, className=" ".join(["only", *(f"on-{tab}" for tab in tabs)]))
 
 
@@ -124,13 +124,12 @@ def _contender_controls(wanted: CompareView, along: str) -> html.Div:
 def _plant_fields(common: RunRequest, usual: Plant, replay: bool) -> list[html.Div]:
     buffer, sizes = usual.body_buffer, dict(common.changes)
     if common.lanes:  # a link's `lanes` are capacities, even if there is only one
-        sizes.setdefault(
-            "lanes", "1x" * (len(common.lanes) == 1) + setting_text(list(common.lanes))
-        )
+        capacities = setting_text(list(common.lanes))
+        sizes.setdefault("lanes", f"1x{capacities}" if len(common.lanes) == 1 else capacities)
     least, most = min(buffer.lanes), max(buffer.lanes)
     usual_sizes = {
         "lanes": f"{len(buffer.lanes)}",
-        "slots": f"{least}" + f" to {most}" * (most > least),
+        "slots": f"{least} to {most}" if most > least else f"{least}",
         "places": f"{buffer.slots}",
     }
     lanes, slots, places = (
@@ -171,13 +170,17 @@ def choose_aim(aim: str, key: str) -> list[str]:
 
 
 def write_address(link: dict[str, Any], limits: list[str], began: Version) -> tuple[Any, ...]:
-    """The address and what goes with it. It leaves out what is as usual, to follow the plant."""
+    """The page's address for its fields, and the choices that go with them.
+
+    Usual values stay out of the address, so that a link follows the plant's control.
+    """
     query = CompareLink.address(link)
     query |= typed_rates(query, began)
     scenario = services().catalog.load(query["scenario"])
     repaint, picked = query["repaint"].strip(" %"), query["strategy"] or []
     sizes = [f"{name}:{text}" for name in _SIZES if (text := query.pop(name).strip())]
-    keys = [*picked, *[TODAY] * bool(sizes or query["set"] or query["fill"].strip() or repaint)]
+    changes_plant = sizes or query["set"] or query["fill"].strip() or repaint
+    keys = [*picked, TODAY] if changes_plant else picked
     baseline = query["baseline"] if query["baseline"] in keys else next(iter(keys), None)
     others = [each for each in picked if each != baseline]
     beside = query["beside"] if query["beside"] in others else next(reversed(others), None)

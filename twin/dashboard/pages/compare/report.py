@@ -7,12 +7,8 @@ from dataclasses import replace
 import pandas as pd
 from dash import html
 
-from twin.analysis.before_after import Span
 from twin.analysis.comparing import words
-from twin.analysis.comparing.record import Comparison
-from twin.analysis.comparing.runs import compare_runs
 from twin.analysis.comparison import K_STUDY
-from twin.analysis.savings import Savings
 from twin.base.errors import InputError
 from twin.control.steering import Steering
 from twin.control.strategies import Strategy
@@ -20,11 +16,10 @@ from twin.dashboard.components.blocks import card, grid, notice
 from twin.dashboard.components.pickers import LEANS
 from twin.dashboard.pages.compare.findings import Searches, finding_of
 from twin.dashboard.pages.compare.recommendation import directors_report, recommendation_report
-from twin.dashboard.pages.compare.verdict import ALL_CARS, changed_plant_note, paint_mark
+from twin.dashboard.pages.compare.verdict import Contest, changed_plant_note
 from twin.dashboard.pages.compare.view import (
     RECOMMENDED,
     TABS,
-    TODAY,
     CompareLink,
     CompareView,
     kept_key,
@@ -32,15 +27,13 @@ from twin.dashboard.pages.compare.view import (
 from twin.dashboard.pages.compare.wish import wish_of
 from twin.dashboard.player.mount import player_settings
 from twin.dashboard.reports.along_the_line import along_key, along_the_line_card
-from twin.dashboard.reports.assumed import assumed_mark
-from twin.dashboard.reports.credit import credit_mark, is_today
 from twin.dashboard.reports.k_study import k_study_cards
 from twin.dashboard.reports.rates import rates_of
 from twin.dashboard.reports.report import EVERY_TAB, HAS_INTERIM, ROUGHLY, PageReport
-from twin.dashboard.reports.run_notes import describe, run_facts, run_warnings
+from twin.dashboard.reports.run_notes import describe, run_warnings
 from twin.dashboard.reports.scorecard import scorecard_card
 from twin.dashboard.reports.trade_off import trade_off_cards
-from twin.dashboard.reports.verdict import method_mark, tiles, verdict_box
+from twin.dashboard.reports.verdict import tiles
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
 
@@ -79,75 +72,42 @@ def _runs_report(
 ) -> PageReport:
     """The tabs that set runs against a baseline: side by side, and the scorecard."""
     by_key = _requests(wanted, query, wait)
-    labels, at = wanted.labels(by_key), wanted.judged_at
-    requests = {labels[key]: request for key, request in by_key.items()}
     front, study = _asked_runs(wanted)
-    needed = list(dict.fromkeys([*requests.values(), *study, *front]))
+    needed = list(dict.fromkeys([*by_key.values(), *study, *front]))
     computed = dict(zip(needed, services().runs.get_all(needed, wait), strict=True))
-    runs = {label: computed[request] for label, request in requests.items()}
-    spans = {label: Span.whole(label, run.trends) for label, run in runs.items()}
-    baseline, *others = runs
-    rates = rates_of(query, wanted.scenario.plant)
-    comparisons = {label: compare_runs(spans[baseline], spans[label], at) for label in others}
-    savings = {label: Savings.of(spans[baseline], spans[label], rates) for label in others}
-
-    advised = (kept_key(wanted.scenario), RECOMMENDED)
-    favorites = [labels[key] for key in advised if key and labels.get(key) in others]
-    judged = favorites[0] if favorites else _front_runner(comparisons)
-    comparison, name = comparisons[judged], wanted.scenario.label
-    headline = words.headline(comparison, savings[judged])
-    is_against_today = wanted.baseline != TODAY and is_today(requests[baseline], wanted.scenario)
-    subject = words.subject(comparison, is_against_today)
-    credit = None
-    if at == "assembly":
-        pair = (requests[baseline], requests[judged]), (spans[baseline], spans[judged])
-        credit = credit_mark(comparison, *pair, wait)
-    box = verdict_box(
-        headline,
-        subject,
-        assumed_mark(runs[judged].run.scenario, wanted.common.scenario),
-        method_mark(comparison, *run_facts(list(runs.values())), ALL_CARS if favorites else None),
-        paint_mark(comparison, savings[judged], runs[baseline], runs[judged]),
-        credit,
+    contest = Contest(wanted, by_key, computed, rates_of(query, wanted.scenario.plant))
+    runs, name = contest.runs, wanted.scenario.label
+    report = PageReport(
+        f"Strategies compared on {name}", describe(name, runs[contest.judged]), link
     )
-    report = PageReport(f"Strategies compared on {name}", describe(name, runs[judged]), link)
-    report.verdict = [subject, headline, words.method(comparison)]
+    report.verdict = [contest.subject, contest.headline, words.method(contest.comparison)]
     is_dropped = wanted.beside == RECOMMENDED and RECOMMENDED not in by_key
     report.body = [
-        box,
+        contest.verdict_box(wait),
         changed_plant_note(wanted),
         html.P(_NO_OTHER, className="note") if is_dropped else None,
         *run_warnings(list(runs.values())),
         None if any(each.run.chooses_lanes for each in runs.values()) else notice(_ONLY_ORDERS),
     ]
-    scorecard = scorecard_card(report, list(comparisons.values()), wanted.scenario.plant)
+    scorecard = scorecard_card(report, list(contest.comparisons.values()), wanted.scenario.plant)
     if wanted.tab == "twins":
-        twins = [(label, request.query) for label, request in requests.items()]
+        twins = [(label, request.query) for label, request in contest.requests.items()]
         report.elsewhere = {"compare-player": {"data-player": _twins_settings(twins, query)}}
-        report.sequel = [html.H2("The whole run", className="section"), tiles(comparison)]
+        report.sequel = [html.H2("The whole run", className="section"), tiles(contest.comparison)]
         return report
 
     charts = [
-        *trade_off_cards(report, runs, [computed[each] for each in front], at),
-        along_the_line_card(report, along_key(query), spans),
+        *trade_off_cards(report, runs, [computed[each] for each in front], wanted.judged_at),
+        along_the_line_card(report, along_key(query), contest.spans),
     ]
     k_study = k_study_cards(report, [computed[each].trends for each in study]) if study else []
     report.body += [html.Div(charts, className="grid thirds"), grid(*k_study, scorecard)]
-    report.sequel = [grid(_savings_card(report, comparisons, savings))]
+    report.sequel = [grid(_savings_card(report, contest))]
     if wanted.tab == EVERY_TAB and RECOMMENDED in by_key:
         first = directors_report(query, link, wait)
         report.body = [*first.body, html.H1(TABS["scorecard"], className="section"), *report.body]
         report.tables |= first.tables
     return report
-
-
-def _front_runner(comparisons: dict[str, Comparison]) -> str:
-    """The label of the finished run with the longest paint batches."""
-
-    def merit(label: str) -> tuple[bool, float]:
-        return comparisons[label].is_possible, comparisons[label]["aabs"].after or 0
-
-    return max(comparisons, key=merit)
 
 
 def _requests(wanted: CompareView, query: Query, wait: float) -> dict[str, RunRequest]:
@@ -191,10 +151,9 @@ def _twins_settings(runs: list[tuple[str, str]], query: Query) -> str:
     return player_settings(runs, panels=panels, folded=True, close=True, event=event, remember=True)
 
 
-def _savings_card(
-    report: PageReport, comparisons: dict[str, Comparison], savings: dict[str, Savings | None]
-) -> html.Section:
-    known = {label: each for label, each in savings.items() if each}
+def _savings_card(report: PageReport, contest: Contest) -> html.Section:
+    comparisons = contest.comparisons
+    known = {label: each for label, each in contest.savings.items() if each}
     if not known:
         return card("Saved a year", html.P("No car has left the buffer.", className="note"))
     first = next(iter(known.values()))
@@ -212,9 +171,8 @@ def _savings_card(
         notes.append("Money goes by the costs in changeovers.csv.")
     if unclear := [name for name in known if comparisons[name]["changeovers"].verdict == "unclear"]:
         notes.append(f"Unclear, so not to be counted on: {', '.join(unclear)}.")
-    baseline = next(iter(comparisons.values())).before.label
     return card(
-        f"Saved against {baseline}",
+        f"Saved against {contest.baseline}",
         report.table("savings", frame, formats),
         note=" ".join(notes),
         wide=True,

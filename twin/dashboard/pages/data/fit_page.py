@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from dash import Input, Output, State, callback, html
 
-from twin.analysis.fit.fitting import Fit, fit_paint_shop
+from twin.analysis.fit.fitting import PaintShopFit, fit_paint_shop
 from twin.base.errors import InputError
 from twin.dashboard.components.blocks import notice, page
 from twin.dashboard.pages.data.fit_report import fit_report
@@ -33,9 +33,9 @@ class Fits:
 
     def __init__(self, server: Services) -> None:
         self._catalog, self._jobs = server.catalog, server.jobs
-        self._done: dict[str, Fit] = {}
+        self._done: dict[str, PaintShopFit] = {}
 
-    def of(self, key: str, wait: float) -> Fit:
+    def of(self, key: str, wait: float) -> PaintShopFit:
         scenario = self._catalog.load(key)
         fit = self._done.get(scenario.fingerprint)
         if fit is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from dash import html
 
-from twin.analysis.fit.fitting import Fit
+from twin.analysis.fit.fitting import PaintShopFit
 from twin.analysis.fit.words import settings_frame, verdict
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import Tone, card, grid, notice
@@ -19,7 +19,7 @@ _WORDS = _LABELS | CHOICES["paint_shop.primer_entry"] | CHOICES["paint_shop.prim
 _SETTING = re.compile("|".join(_LABELS))
 
 
-def fit_report(fit: Fit, link: Callable[[str], str]) -> PageReport:
+def fit_report(fit: PaintShopFit, link: Callable[[str], str]) -> PageReport:
     days, later = fit.days, int(fit.days["held_out"].sum())
     form = "daily totals" if fit.pattern_error is None else "passes"
     about = (
