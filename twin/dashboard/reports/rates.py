@@ -99,7 +99,10 @@ def rate_fields(page: str, query: Query, plant: Plant, with_year: bool = False) 
     return [
         *fields,
         html.Button("Keep these rates", id=f"{page}-keep-rates"),
-        html.Span(warning, id=f"{page}-rates-fault", className="fault", role="alert"),
+        html.Span(
+            warning, id=f"{page}-rates-doubt", className="notice warning", hidden=not warning
+        ),
+        html.Span(id=f"{page}-rates-fault", className="fault", role="alert"),
         dcc.Store(f"{page}-visit"),
         plant_keeping(plant),
     ]
@@ -108,6 +111,15 @@ def rate_fields(page: str, query: Query, plant: Plant, with_year: bool = False) 
 def register_rate_keeping(page: str, fields: tuple[str, ...] = RATE_FIELDS) -> None:
     """Lets the page's button keep the rates. The page then opens again, on the saved scenario."""
     register_plant_keeping()
+
+    @callback(
+        Output(f"{page}-rates-doubt", "hidden"),
+        Input(f"{page}-cost", "value"),
+        Input(f"{page}-liters", "value"),
+        prevent_initial_call=True,
+    )
+    def hide_the_links_warning(*_: str) -> bool:
+        return True
 
     @callback(
         Output(f"{page}-rates-fault", "children"),

@@ -193,6 +193,9 @@ def _words(version: Version, keys: list[str]) -> str:
     if keys[0] in (_CARS, *_FILES):
         return "changed"
     keys = [key for key in keys if not key.startswith("promise.")] or keys
+    section = keys[0].partition(".")[0]
+    if section in ("control", "today"):  # dials say little without their strategy
+        keys = list(dict.fromkeys([f"{section}.strategy", *keys]))
     values = {
         key: setting_text(json.loads(version[key])) if key in version else "not set" for key in keys
     }

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from twin.base.errors import InputError
 from twin.dashboard.pages.data.drafts import open_drafts
-from twin.dashboard.pages.data.saving import Choice, Saved, save_merged
+from twin.dashboard.pages.data.saving import ClashAnswer, SavedDraft, save_merged
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
 from twin.files.guesses import with_sure_guesses
@@ -107,8 +107,8 @@ def open_synthetic(texts: dict[str, str]) -> Opened:
 
 
 def save_draft(
-    token: str, edits: Edits, name: str, copy: bool, choice: Choice | None = None
-) -> Saved:
+    token: str, edits: Edits, name: str, copy: bool, choice: ClashAnswer | None = None
+) -> SavedDraft:
     """Saves a draft and closes it. Raises ClashError where a `choice` is needed first."""
     require_permission()
     draft = open_drafts().get(token).draft

@@ -26,7 +26,13 @@ from twin.dashboard.pages.data.forms import RULES, rule_form
 from twin.dashboard.pages.data.library import draft_list, scenario_list, synthetic_fold, upload_card
 from twin.dashboard.pages.data.preview import verdict
 from twin.dashboard.pages.data.questions import take_calendar
-from twin.dashboard.pages.data.saving import SIDES, Choice, ClashError, answer_in, clash_question
+from twin.dashboard.pages.data.saving import (
+    SIDES,
+    ClashAnswer,
+    ClashError,
+    answer_in,
+    clash_question,
+)
 from twin.files.draft import Outcome, Texts
 from twin.files.draft_store import Opened
 from twin.server.access import is_permitted
@@ -195,7 +201,7 @@ def _act_on_draft(verb: str, key: str, opened: Opened, values: Values) -> Any:
     return _change_forms(verb, key, opened)
 
 
-def _save(opened: Opened, verb: str, choice: Choice | None = None) -> html.Div:
+def _save(opened: Opened, verb: str, choice: ClashAnswer | None = None) -> html.Div:
     try:
         key, from_theirs = actions.save_draft(
             opened.token, opened.edits, opened.name, verb == "save-copy", choice

@@ -19,14 +19,14 @@ SIDES: dict[str, Side] = {"save-mine": "mine", "save-theirs": "theirs"}
 """The verbs of the buttons that answer the question, and the side that each lets win."""
 
 
-class Choice(NamedTuple):
+class ClashAnswer(NamedTuple):
     """The side that a user lets win, and the stamp of the saved version that they were shown."""
 
     winner: Side
     stamp: str
 
 
-class Saved(NamedTuple):
+class SavedDraft(NamedTuple):
     """A saved draft's key, and the parts that somebody else had saved meanwhile and that stay."""
 
     key: str
@@ -40,14 +40,15 @@ class ClashError(Exception):
         self.clashes, self.stamp = clashes, stamp
 
 
-def save_merged(draft: Draft, mine: Scenario, copy: bool, choice: Choice | None) -> Saved:
+def save_merged(draft: Draft, mine: Scenario, copy: bool, choice: ClashAnswer | None) -> SavedDraft:
     """Saves a draft's scenario. Raises ClashError unless a `choice` settles all clashes."""
     store = services().store
     entry = next((each for each in store.list() if each.key == draft.key), None)
     if entry is None:  # it is new, or was deleted meanwhile
-        return Saved(store.save(mine, None if copy else draft.key), [])
+        return SavedDraft(store.save(mine, None if copy else draft.key), [])
     if copy:
-        return Saved(store.save(replace(mine, lessons=_lessons(draft, mine, entry.lessons))), [])
+        with_lessons = replace(mine, lessons=_lessons(draft, mine, entry.lessons))
+        return SavedDraft(store.save(with_lessons), [])
     from_theirs: list[str] = []
 
     def change(theirs: Scenario) -> Scenario:
@@ -60,7 +61,7 @@ def save_merged(draft: Draft, mine: Scenario, copy: bool, choice: Choice | None)
         return replace(outcome.scenario, lessons=_lessons(draft, mine, theirs.lessons))
 
     store.change(entry.key, change)
-    return Saved(entry.key, from_theirs)
+    return SavedDraft(entry.key, from_theirs)
 
 
 def _lessons(draft: Draft, mine: Scenario, saved: Lessons) -> Lessons:
@@ -94,7 +95,7 @@ def clash_question(error: ClashError, verb: str) -> html.Div:
     return notice(html.Div(parts, className="stack clash"), "warning")
 
 
-def answer_in(verb: str, key: str) -> tuple[str, Choice]:
+def answer_in(verb: str, key: str) -> tuple[str, ClashAnswer]:
     """The verb of the save that was asked about, and the choice, from a button of the question."""
     first_verb, stamp = json.loads(key)
-    return first_verb, Choice(SIDES[verb], stamp)
+    return first_verb, ClashAnswer(SIDES[verb], stamp)
