@@ -8,7 +8,7 @@ from tests.live.plants import enter, leave, snapshot_of
 from twin.analysis.result import Measured
 from twin.analysis.trends import Trends
 from twin.base import clock
-from twin.base.clock_changes import set_forward, told_by_offsets
+from twin.base.clock_changes import changes_in_offsets, set_forward
 from twin.control.strategies import Strategy
 from twin.dashboard.pages.live.board.scene import live_scene
 from twin.dashboard.player.playback import Playback
@@ -74,8 +74,8 @@ def test_a_logs_dwell_times_are_true_also_once_it_is_stored(tmp_path, zone, entr
 def test_a_year_of_movements_one_a_takt_is_one_a_takt_apart(knows_offsets):
     instants = pd.date_range("2024-01-01", "2025-01-01", freq="90s", tz="UTC", unit="ms")
     times = instants.tz_convert(BERLIN).tz_localize(None).asi8
-    told = told_by_offsets(times, times - instants.asi8) if knows_offsets else ()
-    assert set(np.diff(times - set_forward(times, told, BERLIN))) == {90_000}
+    logged = changes_in_offsets(times, times - instants.asi8) if knows_offsets else ()
+    assert set(np.diff(times - set_forward(times, logged, BERLIN))) == {90_000}
 
 
 def test_the_clock_runs_on_through_a_change_while_the_line_stands(start):
@@ -97,7 +97,7 @@ def test_a_late_event_and_a_stale_snapshot_are_taken_with_a_warning(api):
     assert ("is stale" in stale, api.cars()) == (True, [["C1"], []])
 
 
-def test_a_wait_is_told_to_the_minute_as_on_a_cars_card():
-    told = {-1: "0 s", 119: "119 s", 150: "3 min", 3_590: "1 h", 9_840: "2 h 44 min"}
-    told[180_000] = "2 days 2 h"
-    assert {seconds: spoken(seconds) for seconds in told} == told
+def test_a_wait_is_given_to_the_minute_as_on_a_cars_card():
+    words = {-1: "0 s", 119: "119 s", 150: "3 min", 3_590: "1 h", 9_840: "2 h 44 min"}
+    words[180_000] = "2 days 2 h"
+    assert {seconds: spoken(seconds) for seconds in words} == words

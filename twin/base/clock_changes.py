@@ -28,7 +28,7 @@ class ClockChange(NamedTuple):
         return cls(clock.to_ticks(datetime.fromisoformat(time)), int(by) * clock.MINUTE)
 
 
-def told_by_offsets(times: Array, offsets: Array) -> tuple[ClockChange, ...]:
+def changes_in_offsets(times: Array, offsets: Array) -> tuple[ClockChange, ...]:
     """The clock changes that a log's offsets from UTC show. Both arrays are in the log's order."""
     steps = np.diff(offsets)
     places = np.flatnonzero(steps)
@@ -41,7 +41,7 @@ def set_forward(times: Array, logged: Sequence[ClockChange], timezone: str | Non
     """For each time of a log, by how much the clock has been put forward since the first."""
     guessed = (
         change
-        for change in told_by_zone(times, timezone)
+        for change in changes_in_zone(times, timezone)
         if not any(abs(change.time - each.time) < clock.DAY for each in logged)
     )
     steps = np.zeros(len(times) + 1, np.int64)
@@ -53,7 +53,7 @@ def set_forward(times: Array, logged: Sequence[ClockChange], timezone: str | Non
     return steps.cumsum()[:-1]
 
 
-def told_by_zone(times: Array, timezone: str | None) -> Iterator[ClockChange]:
+def changes_in_zone(times: Array, timezone: str | None) -> Iterator[ClockChange]:
     """The clock changes that a time zone has during a log.
 
     The hour that comes twice is taken for its first pass, until the times step back.

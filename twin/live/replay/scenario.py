@@ -1,6 +1,6 @@
 """The journal as a scenario, to be rewound, measured and replayed under other strategies."""
 
-from twin.base.clock_changes import told_by_offsets
+from twin.base.clock_changes import changes_in_offsets
 from twin.base.errors import InputError
 from twin.base.limits import MAX_LANES
 from twin.base.wording import counted
@@ -46,7 +46,7 @@ def journal_scenario(plant: WatchedPlant, name: str, events: int | None = None) 
         notes=tuple(notes),
         inferred=body.flags if body and body.flags.any() else None,
         inferences=inferences,
-        clock_changes=told_by_offsets(offsets["time"], offsets["offset"]),
+        clock_changes=changes_in_offsets(offsets["time"], offsets["offset"]),
     )
     scenario = with_paint_steps(scenario, in_paint)
     return with_sequence_log(scenario, sequence, ranks) if sequence else scenario

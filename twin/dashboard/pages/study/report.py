@@ -57,7 +57,7 @@ def study_report(query: Query, link: Callable[[str], str], wait: float) -> PageR
         state = html.Span(f"{done:,} of {runs:,} runs are done; {time} to go.")
         report.body, report.is_growing = [notice(html.Div([state, bar], className="row"))], True
     else:
-        earlier = f" {done:,} more are known already." * bool(done)
+        earlier = f" {done:,} more are known already." if done else ""
         estimate = f"This takes {counted(runs - done, 'run')}, {time}.{earlier} Press Start."
         report.body = [notice(estimate)]
     if done:
@@ -171,9 +171,9 @@ def _table_card(
     ]
     names = [variable_label(axis.name) for axis in study.axes]
     header = ["Strategy", *names, *(f"{COLUMNS[c]} ({kpi_of(c).unit})" for c in columns), ""]
-    more = f" The first {_ROWS_SHOWN} are shown; the download has all." * (
-        len(results) > _ROWS_SHOWN
-    )
+    more = ""
+    if len(results) > _ROWS_SHOWN:
+        more = f" The first {_ROWS_SHOWN} are shown; the download has all."
     report.tables["study"] = study_frame(study, results)
     return card(
         "The figures",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.base import clock
-from twin.base.clock_changes import ClockChange, told_by_offsets, told_by_zone
+from twin.base.clock_changes import ClockChange, changes_in_offsets, changes_in_zone
 from twin.base.compiled import Array
 from twin.base.wording import counted
 from twin.files.read.columns.cells import Cells
@@ -237,13 +237,15 @@ def _instants(cells: Cells, log: Array, plant: Plant) -> Array:
 def _clock_changes(cells: Cells, log: Array, plant: Plant) -> tuple[ClockChange, ...]:
     """The changes of the clock in a log. Its times are read again only if there can be one."""
     if timezone := plant.timezone:
-        possible = any(told_by_zone(np.append(log["time"], log["time"] + clock.DAY), timezone))
+        possible = any(changes_in_zone(np.append(log["time"], log["time"] + clock.DAY), timezone))
     else:
         fields = ("entry_time", "exit_time") if "entry_time" in cells else ("time",)
         ends = {text[-6:] for field in fields for text in cells[field].values}
         possible = len({match[0] for match in map(_OFFSET.search, ends) if match}) > 1
     return (
-        told_by_offsets(log["time"], log["time"] - _instants(cells, log, plant)) if possible else ()
+        changes_in_offsets(log["time"], log["time"] - _instants(cells, log, plant))
+        if possible
+        else ()
     )
 
 
