@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.builders import START, exits_of, order, random_scenario, scenario_of
+from tests.builders import START, changed, exits_of, order, random_scenario, scenario_of
 from twin.base.errors import InputError
 from twin.control.strategies import Strategy
 from twin.live.feed.api_client import HttpClient
@@ -23,6 +23,19 @@ def test_with_locked_lanes_a_feed_moves_as_a_simulation_does(start):
     locked = run_scenario(scenario, Strategy(), interventions=event_log([(0, LOCK, NONE, 0, NONE)]))
     recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
     assert exits_of(recorded) == exits_of(locked)
+
+
+def test_a_feed_keeps_the_calendar_as_a_simulation_does(start):
+    timed = random_scenario(4, lanes=[4, 3, 3], fill=9)
+    scenario = changed(
+        replace(timed, orders=replace(timed.orders, arrival=None)),
+        calendar={"days": "Mon, Fri", "hours": "06:00-06:30"},
+        rates={"cars_a_day": 12},
+    )
+    api = start(scenario.plant, scenario.constraints)
+    api.feed(scenario)
+    recorded = run_scenario(journal_scenario(api.plant, "live"), Strategy("recorded"))
+    assert exits_of(recorded) == exits_of(run_scenario(scenario, Strategy()))
 
 
 def test_a_car_id_can_come_round_again(start):

@@ -156,7 +156,7 @@ class Feeder:
 
     def _leave(self) -> bool:
         if self._left_at == self._now:
-            self._advance_to(self._now + self._takt)
+            self._advance_to(self._after_takts(1))
         answer = self._ask("dequeue", {"time": iso(self._now)})
         if answer:
             fields = {key: answer[key] for key in ("car_id", "lane", "order_id")}
@@ -220,6 +220,10 @@ class Feeder:
 
     def _call(self, route: str, body: Any = None) -> Any:
         return accepted(route, *self._client(route, body))
+
+    def _after_takts(self, takts: int) -> int:
+        """The time once the plant has worked so many more takts."""
+        return self._scenario.plant.working_time.after(self._now, takts * self._takt)
 
     def _advance_to(self, now: int) -> None:
         self._now = now

@@ -50,13 +50,13 @@ class LineFeeder(Feeder):
         self._move_on(self._passes)
         for good in np.flatnonzero(~passes["sent_back"]).tolist():
             if good >= self._passes:
-                self._advance_to(self._now + self._takt)
+                self._advance_to(self._after_takts(1))
                 self._move_on(good + 1)
         # Those that an earlier run of the command has sent on have taken their takts.
         gone = min(self._settings.fill_level - 1, len(self._cars)) - self._sequence_level
-        self._now += max(gone, 0) * self._takt
+        self._now = self._after_takts(gone) if gone > 0 else self._now
         while self._sequence_level:
-            self._advance_to(self._now + self._takt)
+            self._advance_to(self._after_takts(1))
             while self._sequence_level and not self._to_assembly():
                 self._hold()
 
