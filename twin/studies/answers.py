@@ -47,15 +47,17 @@ def enough_lanes(results: Results, lanes: int) -> Answer:
             *facts,
         ]
     in_all = compare_results(results[enough], results[most])
+    caveat = ""
     if in_all.better:
+        caveat = ", though many add up"
         facts.append(
-            f"Small gains add up: against {enough}, {most} lanes bring {words.describe(in_all)}."
+            f"Against {enough} lanes, the {most} that were tried bring {words.describe(in_all)}."
         )
     step = counts[place + 1] - enough
     further = "one more lane brings" if step == 1 else f"{step} more lanes bring"
     subject = "1 lane is" if enough == 1 else f"{enough} lanes are"
     return [
-        f"{subject} enough: from there to {most}, {further} no clear gain. You have {lanes}.",
+        f"{subject} enough: from there on, {further} no clear gain{caveat}. You have {lanes}.",
         *facts,
     ]
 
