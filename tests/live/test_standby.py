@@ -79,7 +79,10 @@ def test_a_standby_follows_all_that_is_set_and_lifted(plant, twins):
     edit(first, hold={"when": "order=O3"})
     wait_until(lambda: held(second))
     assert second.cars() == [["C2", "C1"], ["C3"]]
-    assert (second.link.advise(), second.ask("dequeue").json["in_doubt"]) == ([], False)
+    assert (second.link.advise(), second.link.doubts()) == ([], [])
+    assert not second.ask("dequeue").json["in_doubt"]
+    second.post("events", leave(9))
+    assert "advice is in doubt" in second.link.doubts()[0]
 
 
 def test_what_is_set_on_the_standby_alone_stays_and_is_named(plant, twins):
@@ -204,6 +207,21 @@ def test_a_queue_that_has_overflowed_raises_doubt(mosquitto, twins, cars, overfl
         twin = twins()
         assert twin.ask("dequeue").json["in_doubt"] == overflows
         assert ("was full" in warnings(twin)) == overflows
+
+
+def test_a_hold_reaches_a_standby_whose_queue_was_full(mosquitto, twins):
+    with mosquitto("max_queued_messages 50"), plant_at(mosquitto.port) as plant:
+        first, second = pair(twins, plant)
+        switch_off(second)
+        wait_until(lambda: not first.link._lookout.others())
+        for events in range(4, 100):
+            plant.publish(event("unlock", lane=1))
+            wait_until(lambda events=events: first.plant.events == events)
+        edit(first, hold={"when": "order=O1"})
+        stop(first, plant)
+        second = twins("second", standby=True)
+        wait_until(lambda: held(second) == ["order=O1"])
+        assert second.ask("dequeue").json["in_doubt"]
 
 
 def test_a_takeover_from_an_earlier_release_lists_what_its_status_had(plant, twins):

@@ -176,10 +176,7 @@ def _doubt(view: PlantView) -> Iterator[Alarm]:
     if not view.station.in_doubt:
         return
     if (doubt := view.station.doubt) is None or not view.station.is_contradicted:
-        detail = (
-            "An event was refused, and may have been a block or an exit. The doubt ends when the "
-            "plant sends it again in good order, or sends a snapshot."
-        )
+        detail = "An event was refused. The plant must send it again, or send a snapshot."
         yield Alarm("doubt", "warning", "Advice is in doubt", detail)
     elif doubt.mended:
         detail = f"Inferred: {doubt.cause}. A snapshot from the plant settles the doubt."

@@ -67,7 +67,7 @@ class Review:
             yield from ((ESCAPED, each) for each in self._escapes(taken))
             yield from ((BROKEN, each) for each in self._hard_breaks(taken))
         if restart := self._restart(taken):
-            taken.warnings.append(restart)
+            taken.warnings.append(f"the sequence numbers seem to have started over: {restart}")
             yield RESTARTED, _sentence(restart)
         if not self._may_lift:
             return
@@ -101,11 +101,7 @@ class Review:
         if highest < _SHORTEST_COUNTER or not low or not low <= entered:
             return None
         first = min((known[row] for row in low), key=lambda order: order.sequence)
-        return (
-            f"the sequence numbers seem to have started over: order {first.order_id} has "
-            f"{first.sequence:,}, and another inside has {highest:,}. The twin takes the lower "
-            "number as earlier in the plan, so send numbers that keep growing"
-        )
+        return f"order {first.order_id} has {first.sequence}, so it ranks before number {highest}"
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
         """A sentence for each blocked car that went, unless the plant reported its removal."""

@@ -88,7 +88,10 @@ class MqttLink:
 
     def doubts(self) -> list[str]:
         """Why this twin may lack events, in words."""
-        return list(self._gaps.warnings().values())
+        doubts = list(self._gaps.warnings().values())
+        if not doubts and self._plant.latest.doubts([]):
+            doubts.append("an event was refused or lost, so advice is in doubt: send a snapshot")
+        return doubts
 
     def _keep_connected(self) -> None:
         while not self._plant.failure:
