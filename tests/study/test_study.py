@@ -167,7 +167,7 @@ WEIGHT = "assembly_violation_weight"
         (
             "enough",
             4,
-            {f"n{n}": {"aabs": aabs} for n, aabs in enumerate((4, 4, 5, 5.5, 5.55, 5.6), 1)},
+            {f"n{n}": {"aabs": aabs} for n, aabs in enumerate((4, 4, 5, 5.5, 5.52, 5.54), 1)},
             "4 lanes are enough: from there on, one more lane brings no clear gain. You have 4.",
         ),
         (
