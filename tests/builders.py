@@ -60,6 +60,30 @@ def random_scenario(seed, cars=40, lanes=None, colors=5, rules=4, fill=None):
     return scenario_of(orders, lanes, fill, constraints, START + np.cumsum(steps))
 
 
+def before_the_booth(seed, cars=1_000, lanes=(5,) * 5, fill=20, colors=12, block=1, announced=10):
+    """A plant without swaps whose lanes feed one paint lane. All colors are equally likely.
+
+    `block` is the mean number of cars in a row for which one color is drawn.
+    Each color has its own body type, so that not even the exact solver gains by a swap.
+    """
+    rng = np.random.default_rng(seed)
+    codes = rng.integers(colors, size=cars + 1)[(rng.random(cars) < 1 / block).cumsum()]
+    orders = [order(number, f"c{code}", f"b{code}") for number, code in enumerate(codes)]
+    return changed(
+        scenario_of(orders, lanes, fill),
+        body_buffer={"swaps": False, "announced": announced},
+        paint_shop={"paint_lanes": 1, "primer_lanes": 0},
+    )
+
+
+def with_feature(scenario, rule, share):
+    """The scenario with one rule, and its feature on a share of the cars."""
+    rng, orders = random.Random(1), scenario.orders
+    cars = [orders[row] for row in range(len(orders))]
+    cars = [replace(car, features=(rule.name,)) if rng.random() < share else car for car in cars]
+    return replace(scenario, orders=Orders.of(cars), constraints=(rule,))
+
+
 def changed(scenario, **sections):
     return replace(scenario, plant=scenario.plant.changed(**sections))
 

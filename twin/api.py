@@ -135,7 +135,7 @@ def run(
             steers, or else last-k.
         k: For last-k and its kin: how many of the last colors are preferred.
         lean: For balanced: from -1 (fewest rule breaks) to 1 (longest paint batches).
-        patience: For color-lanes: how many places the oldest car may fall behind.
+        patience: For color-lanes and foresight: how many places a car may fall behind.
         discipline: For balanced and whole-line: from 0 (paint first) to 1 (keep the plan).
         steer: In a replay, whether the strategy chooses the lanes and exits too. Otherwise it
             chooses only the orders.
@@ -183,7 +183,7 @@ def compare(
         k: For last-k and its kin: how many of the last colors are preferred. With several
             values, each strategy has a row for each.
         lean: For balanced: from -1 (fewest rule breaks) to 1 (longest paint batches).
-        patience: For color-lanes: how many places the oldest car may fall behind.
+        patience: For color-lanes and foresight: how many places a car may fall behind.
         discipline: For balanced and whole-line: from 0 (paint first) to 1 (keep the plan).
         steer: In a replay, whether the strategy chooses the lanes and exits too. Otherwise it
             chooses only the orders.

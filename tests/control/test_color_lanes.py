@@ -77,12 +77,12 @@ def test_patience_reaches_run_and_compare():
     assert strict["abs"][0] < usual["abs"][0]
 
 
-@pytest.mark.parametrize("name", ["color-lanes", "whole-line"])
+@pytest.mark.parametrize("name", ["color-lanes", "whole-line", "foresight"])
 def test_a_users_strategy_keeps_one_of_the_later_names_and_its_row(name, monkeypatch):
     monkeypatch.setattr(strategies, "_KINDS", strategy_kinds(replay=True))
     for each in ("mine", name, name):
         twin.register_strategy(each)(lambda order, situation: -order.sequence)
-    assert list(strategy_kinds())[-3:-1] == ["mine", name]
+    assert list(strategy_kinds())[-4:-2] == ["mine", name]
     theirs, same = (twin.run(random_scenario(1), each) for each in (name, "mine"))
     assert theirs.sequence.equals(same.sequence)
     assert theirs.assembly.equals(same.assembly)

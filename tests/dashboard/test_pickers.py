@@ -13,12 +13,12 @@ def test_every_built_in_strategy_has_a_plain_name_with_its_key_behind_it():
     assert sorted(SEQUENCE_ORDER) == sorted(SEQUENCE_STRATEGIES)
 
 
-def test_four_strategies_come_first_then_a_users_own_and_then_the_papers(monkeypatch):
+def test_five_strategies_come_first_then_a_users_own_and_then_the_papers(monkeypatch):
     built_in = {name: kind for name, kind in strategy_kinds(True).items() if kind.version is None}
     own = StrategyKind("Mine.", built_in["fifo"].build, version="1")
     monkeypatch.setattr(strategies, "_KINDS", built_in | {"mine": own})
     listed = pickers.strategy_picker("p", Strategy(), replay=False)[0]["p-name"].options
     shown = [each["label"] if each.get("disabled") else each["value"] for each in listed]
-    first = ["whole-line", "balanced", "color-lanes", "fifo"]
-    assert shown[:8] == [*first, USERS, "mine", PAPER, "last-k"]
+    first = ["whole-line", "balanced", "color-lanes", "foresight", "fifo"]
+    assert shown[:9] == [*first, USERS, "mine", PAPER, "last-k"]
     assert {each["value"] for each in listed if not each.get("disabled")} == set(strategy_kinds())

@@ -12,7 +12,7 @@ from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.paint_shop import Painting, paint_all_seeds
 from twin.plant.rules.history import constraint_numbers, judge_sequence, new_history
 from twin.plant.scenario import Scenario
-from twin.plant.settings.changeovers import cost_matrix
+from twin.plant.settings.changeovers import cost_matrix, forbidden_matrix, has_forbidden
 from twin.simulation.run import Run
 
 COLOR_WINDOW = 50
@@ -131,6 +131,19 @@ class Stream:
         matrix = cost_matrix(table, self.scenario.orders.color.names)
         starts = (each.changeover_costs(self.colors, matrix) for each in self.paintings)
         return np.array([np.bincount(cars, costs, len(self)) for cars, costs in starts])
+
+    @cached_property
+    def forbidden_changes(self) -> Array:
+        """Per car, how many forbidden changes of color it started, as a mean over the seeds."""
+        table, counts = self.scenario.plant.changeovers, np.zeros(len(self))
+        if not has_forbidden(table):
+            return counts
+        # A lane's first run costs 1 whatever the matrix, so a forbidden change is marked by 2.
+        marks = 2.0 * forbidden_matrix(table, self.scenario.orders.color.names)
+        for painting in self.paintings:
+            cars, costs = painting.changeover_costs(self.colors, marks)
+            counts += np.bincount(cars[costs == 2], minlength=len(self))
+        return counts / len(self.paintings)
 
     def paint_kpis(self, part: Array | slice = slice(None)) -> dict[str, Array]:
         """Per seed, the KPIs that depend on the Paint Shop, for some cars or all."""

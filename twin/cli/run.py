@@ -28,7 +28,7 @@ def run(
         typer.Option(
             metavar="NAME",
             help="last-k, recency, recency-popularity, popularity, balanced, whole-line, "
-            "color-lanes, none or fifo; in a replay also recorded.  "
+            "color-lanes, foresight, none or fifo; in a replay also recorded.  "
             "[default: the plant's control, or else last-k]",
         ),
     ] = None,

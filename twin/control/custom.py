@@ -24,6 +24,8 @@ class Situation:
         time: The time of the exit, on the plant's clock.
         last_colors: The distinct colors that have left, newest first.
         waiting: The orders in the pool, by due date and sequence number.
+        announced: The cars that are known to arrive next, in their order. See the plant's
+            setting `announced`. Their orders are not in the pool yet.
         violation_weight: A method that gives the weight of the rules that an order would break.
 
     Example:
@@ -36,6 +38,7 @@ class Situation:
     last_colors: tuple[str, ...]
     waiting: tuple[Order, ...]
     _weights: dict[int, int] = field(repr=False)
+    announced: tuple[Order, ...] = ()
 
     def violation_weight(self, order: Order) -> int:
         """The weight of the rules that an order would break by leaving now.
@@ -91,7 +94,8 @@ class RankingController(Controller):
         waiting = tuple(self._orders.values())
         weights = dict(zip(map(id, waiting), buffer.violation_weights(now).tolist(), strict=True))
         last_colors = tuple(buffer.last_colors(MAX_COLORS))
-        situation = Situation(clock.to_datetime(now), last_colors, waiting, weights)
+        time = clock.to_datetime(now)
+        situation = Situation(time, last_colors, waiting, weights, buffer.announced())
         fitting = np.flatnonzero(self.allowed(now, slots))
         return {place: self._rank(waiting[place], situation) for place in fitting.tolist()}
 

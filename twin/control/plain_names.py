@@ -19,6 +19,7 @@ _NAMES = {
     "whole-line": _Name("Long paint batches", MAIN),
     "balanced": _Name("Balance paint and rules", MAIN),
     "color-lanes": _Name("One color at a time", MAIN),
+    "foresight": _Name("Plan colors ahead", MAIN),
     "fifo": _Name("First in, first out", MAIN),
     "last-k": _Name("Repeat recent colors", PAPER),
     "recency": _Name("Newest color first", PAPER),

@@ -7,6 +7,7 @@ from typing import Any, Self
 from twin.base.errors import InputError
 from twin.control.color_lanes.controller import ColorLanesController
 from twin.control.controller import Controller
+from twin.control.foresight.controller import ForesightController
 from twin.control.paper.controller import PaperController
 from twin.control.paper.substitution import NEWEST_FIRST, TIED
 from twin.control.weighing import tunings
@@ -22,7 +23,7 @@ from twin.plant.settings.plant import Plant
 DEFAULT_STRATEGY = "last-k"
 DEFAULT_K = int(dial_for("k").default)
 RECORDED = "recorded"
-_LATER_NAMES = ("whole-line", "color-lanes")
+_LATER_NAMES = ("whole-line", "color-lanes", "foresight")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class StrategyKind:
     """How long a run with its KPIs takes beside one of `last-k`, both with `restore` behind."""
     version: str | None = None
     """Set for a user's strategy only. It changes with the code, and keeps cached runs apart."""
+    plans_ahead: bool = False
+    """Whether it is made for announced cars. It is then tried unasked only where that can pay."""
 
 
 def _weighing(
@@ -111,6 +114,12 @@ _KINDS: dict[str, StrategyKind] = {
         "The usual rule of thumb: a lane for each color, and no swaps.",
         lambda buffer, strategy: ColorLanesController(buffer, strategy.value("patience")),
         effort=0.4,
+    ),
+    "foresight": StrategyKind(
+        "Search over the announced cars for the cheapest color changes, and never swap.",
+        lambda buffer, strategy: ForesightController(buffer, strategy.value("patience")),
+        effort=1.8,
+        plans_ahead=True,
     ),
 }
 
@@ -257,6 +266,12 @@ class Strategy:
                 "Assembly's rules and sequence to that buffer. Try balanced."
             )
         return None
+
+    def is_worth_a_try(self, plant: Plant) -> bool:
+        """Whether the strategy may pay on this line, so that it is tried without being named."""
+        if self.kind.plans_ahead:
+            return plant.feeds_paint_lanes or plant.body_buffer.announced > 0
+        return not self.misfit(plant)
 
     def controller(self, buffer: BodyBuffer) -> Controller:
         return self.kind.build(buffer, self)

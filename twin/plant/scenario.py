@@ -29,7 +29,7 @@ RETURNED = 8
 
 # They change a fingerprint only when they are used, since a feed resumes by it after an upgrade.
 _LATER_SETTINGS: dict[str, Any] = {
-    "body_buffer": {"kind", "places"},
+    "body_buffer": {"kind", "places", "announced"},
     "sequence_buffer": {"kind", "places"},
     "rates": {"cars_a_day"},
     "control": True,
@@ -141,6 +141,13 @@ class Scenario:
             plant = Plant(body_buffer=self.plant.body_buffer)
             return scheduled_times(plant, self._first_day, cars)
         return scheduled_times(self.plant, self._first_day, cars)
+
+    @cached_property
+    def entering_rows(self) -> Array:
+        """The rows of the cars in the order in which they enter the Body Buffer."""
+        if self.events is None:
+            return np.arange(len(self.orders), dtype=np.int64)
+        return self.events["car"][self.events["kind"] == ENTER].astype(np.int64)
 
     def times_after_arrivals(self, count: int) -> Array:
         """The times at which `count` more cars would come, if the orders went on."""

@@ -112,6 +112,7 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
     tape = new_tape(scenario.records, scenario.arrivals, scenario.plant.body_buffer, script, done)
     cursor = tape.cursor
     cursor.mode, cursor.written, cursor.catch_up = mode, done, scenario.plant.stops.catch_up
+    cursor.announced = start.cars_in_sight
     tape.log[:done] = start.log
     movements = start.log["time"][np.isin(start.log["kind"], (ENTER, LEAVE))]
     if len(movements):
@@ -127,7 +128,8 @@ def tape_after(start: Run, mode: int, script: Array) -> Tape:
         stops += pauses_between(np.append(np.sort(beats)[-1:], later), scenario.takt)
         beats = np.append(beats, later)
     body, paint = (stop_edges(stops, shop) for shop in (BODY_SHOP, PAINT_SHOP))
-    return tape._replace(beats=beats, body_stops=body, paint_stops=paint)
+    entering = scenario.entering_rows
+    return tape._replace(entering=entering, beats=beats, body_stops=body, paint_stops=paint)
 
 
 def _play(
@@ -139,6 +141,7 @@ def _play(
 ) -> Run:
     scenario = start.scenario
     buffer = buffer_after(scenario, start.log) if len(start.log) else BodyBuffer.empty(scenario)
+    start.announce_to(buffer, len(start.log))
     controller = start.strategy.controller(buffer)
     tape = tape_after(start, mode, script)
     cursor = tape.cursor

@@ -7,6 +7,7 @@ from twin.control.planners import planned_exit, planned_lane
 from twin.plant.buffer.lanes_and_pool import (
     APPLIED,
     BufferRecord,
+    announce,
     apply_event,
     has_room,
     slot_of,
@@ -34,11 +35,15 @@ from twin.simulation.tape import (
 @compiled
 def next_move(tape: Tape, buffer: BufferRecord, history: History) -> int:
     """Draft the next event, and say what is left to decide about it."""
-    if tape.cursor.mode == SIMULATE:
-        return next_simulated(tape, buffer, history)
-    if tape.cursor.mode == REPLAY:
+    cursor = tape.cursor
+    if cursor.mode == REPLAY:
         return _next_replayed(tape, buffer)
-    return _next_steered(tape, buffer)
+    is_simulated = cursor.mode == SIMULATE
+    move = next_simulated(tape, buffer, history) if is_simulated else _next_steered(tape, buffer)
+    if move == ASK_LANE and cursor.announced:  # as a car arrives, one more comes into sight
+        first = buffer.entered + 1
+        announce(buffer, tape.orders, tape.entering[first : first + cursor.announced])
+    return move
 
 
 @inlined

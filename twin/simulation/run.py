@@ -12,6 +12,7 @@ from twin.base.compiled import Array
 from twin.control.strategies import Strategy
 from twin.plant.buffer.body_buffer import BodyBuffer
 from twin.plant.buffer.lane_buffer import LaneBuffer
+from twin.plant.buffer.lanes_and_pool import announce
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.logs.events import ENTER, LEAVE
 from twin.plant.logs.stops import Stop
@@ -108,8 +109,23 @@ class Run:
         return next((strategy for end, strategy in self.earlier if number < end), self.strategy)
 
     def buffer_before(self, number: int) -> BodyBuffer:
-        """The buffer after the first `number` events."""
-        return self._milestones.buffer_before(number)
+        """The buffer after the first `number` events, as the strategy saw it at the next one."""
+        buffer = self._milestones.buffer_before(number)
+        self.announce_to(buffer, number)
+        return buffer
+
+    @property
+    def cars_in_sight(self) -> int:
+        """How many cars are announced. None are where the strategy does not move the cars."""
+        return self.scenario.plant.body_buffer.announced if self.chooses_lanes else 0
+
+    def announce_to(self, buffer: BodyBuffer, number: int) -> None:
+        """Give the buffer before an event its announced cars, which follow from the entries."""
+        is_entry = number < len(self.log) and self.log["kind"][number] == ENTER
+        first = int(buffer.state["entered"]) + int(is_entry)
+        if self.cars_in_sight:
+            rows = self.scenario.entering_rows[first : first + self.cars_in_sight]
+            announce(buffer.state, self.scenario.records, rows)
 
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""

@@ -44,6 +44,7 @@ class Cursor(Record):
     exits_owed: int  # STEER: recorded exits less those made
     offered: int
     verdict: int
+    announced: int  # how many cars a strategy may see before they arrive
 
 
 class Tape(NamedTuple):
@@ -52,6 +53,7 @@ class Tape(NamedTuple):
     cursor: Cursor
     orders: Array
     arrivals: Array
+    entering: Array  # where cars are announced: their rows, in the order of their entries
     beats: Array
     script: Array  # a recorded log, or a simulation's locks and blocks
     log: Array
@@ -77,6 +79,7 @@ def new_tape(
         cursor=cursor,
         orders=orders,
         arrivals=arrivals,
+        entering=np.zeros(0, np.int64),
         beats=arrivals,
         script=script,
         log=log,

@@ -96,6 +96,10 @@ def cost_of_color_changes(cars: Cars) -> float:
     return float(cars.paint_by_seed["changeover_cost"].mean())
 
 
+def forbidden_changes(cars: Cars) -> float:
+    return float(cars.stream.forbidden_changes[cars.part].sum())
+
+
 def rule_breaks(cars: Cars) -> int:
     return int(np.bitwise_count(cars.stream.broken[cars.part].view(np.uint64)).sum())
 

@@ -4,6 +4,7 @@ from twin.analysis.kpis import measures
 from twin.analysis.kpis.record import EXACT, Conditions, Group, Kpi, Role, Tolerance, Where, Words
 from twin.plant.logs.stops import SHOPS
 from twin.plant.rules.constraints import PAINT
+from twin.plant.settings.changeovers import has_forbidden
 
 _OF_PAINT = Tolerance(share=0.01)
 _OF_A_COUNT = Tolerance(share=0.05, per_car=0.001)
@@ -12,6 +13,10 @@ _ONE_POINT = Tolerance(amount=0.01)
 
 def _has_table_of_costs(line: Conditions) -> bool:
     return bool(line.scenario.plant.changeovers)
+
+
+def _has_forbidden_changes(line: Conditions) -> bool:
+    return has_forbidden(line.scenario.plant.changeovers)
 
 
 def _has_assembly_rules(line: Conditions) -> bool:
@@ -453,5 +458,23 @@ TABLE = (
         applies=_has_shop_stops,
         roles=Role.HEADLINE | Role.LIMIT | Role.TREND,
         rank=11,
+    ),
+    Kpi(
+        key="forbidden_changes",
+        label="Forbidden color changes",
+        term="Forbidden changeovers",
+        meaning="The color changes in the paint lanes that changeovers.csv forbids.",
+        unit="changes",
+        digits=0,
+        measure=measures.forbidden_changes,
+        group=Group.PAINT,
+        better="lower",
+        words=Words("forbidden color changes", amount="{} forbidden color changes"),
+        where=Where.PAINT_LANES,
+        is_count=True,
+        tolerance=Tolerance(share=0.05, amount=0.5),
+        applies=_has_forbidden_changes,
+        roles=Role.HEADLINE | Role.LIMIT | Role.TREND | Role.PRINTED_LEAVING,
+        rank=3,
     ),
 )

@@ -12,7 +12,19 @@ from twin.control.planners import register_planner
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.order_record import OrderRecord
 
+LANE_COLUMNS = ("Same color at its end", "Cars")
+
 register_planner(rule.ColorLanes, rule.choose_lane, rule.choose_exit)
+
+
+def lane_scores(buffer: LaneBuffer, color: str, lanes: Array) -> dict[int, tuple[float, ...]]:
+    """The values of LANE_COLUMNS for each marked lane, when a car of that color enters."""
+    contents, scores = buffer.lanes(), dict[int, tuple[float, ...]]()
+    for number in np.flatnonzero(lanes).tolist():
+        colors = [buffer.describe(car.order).color for car in contents[number].cars]
+        same_at_end = list(takewhile(color.__eq__, reversed(colors)))
+        scores[number] = (len(same_at_end), len(colors))
+    return scores
 
 
 class ColorLanesController(CompiledController):
@@ -23,19 +35,14 @@ class ColorLanesController(CompiledController):
         return self.buffer.holding(slots)
 
     def _explain_lane(self, order: OrderRecord, now: int, lanes: Array) -> LaneReason:
-        chosen, contents = self.choose_lane(order, now, lanes), self.buffer.lanes()
-        color = self.buffer.color_names[order["color"]]
-        scores: dict[int, tuple[float, ...]] = {}
-        for number in np.flatnonzero(lanes).tolist():
-            colors = [self.buffer.describe(car.order).color for car in contents[number].cars]
-            same_at_end = list(takewhile(color.__eq__, reversed(colors)))
-            scores[number] = (len(same_at_end), len(colors))
+        chosen, color = self.choose_lane(order, now, lanes), self.buffer.color_names[order["color"]]
+        scores = lane_scores(self.buffer, color, lanes)
         if scores[chosen][0]:
             cause = f"ends in {color} too"
         else:
             cause = f"is the shortest: no available lane ends in {color}"
-        columns = ("Same color at its end", "Cars")
-        return LaneReason(chosen, f"Lane {self.buffer.lane_name(chosen)} {cause}.", columns, scores)
+        summary = f"Lane {self.buffer.lane_name(chosen)} {cause}."
+        return LaneReason(chosen, summary, LANE_COLUMNS, scores)
 
     def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         slot, place = self.choose_exit(now, slots)

@@ -1,6 +1,7 @@
 """Either buffer as Python sees it: typed access to the compiled records."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,6 +72,18 @@ class LaneBuffer:
     def rows_at(self, places: Array) -> tuple[int, ...]:
         """The rows of the orders at some places of the pool, given as numbers or as a mask."""
         return tuple(self.pool["row"][places].tolist())
+
+    def announced(self) -> tuple[Order, ...]:
+        """The cars that are known to come after the one that entered last, or that is entering."""
+        rows = self.state["announced"]["row"][: self.state["announced_count"]]
+        return tuple(map(self.describe, rows.tolist()))
+
+    def showing_announced(self) -> AbstractContextManager[None]:
+        """A context in which compiled code finds the announced cars in `state`.
+
+        In a run it always does. A live buffer writes their records only for those who ask.
+        """
+        return nullcontext()
 
     def bind_as_in(self, plant: Plant) -> None:
         """Let the hard rules bind here that would on that plant's line."""

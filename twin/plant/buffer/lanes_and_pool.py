@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from twin.base.compiled import Array, compiled, inlined, lowest_bit
-from twin.base.limits import MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
+from twin.base.limits import MAX_ANNOUNCED, MAX_COLORS, MAX_CONSTRAINTS, MAX_SLOTS
 from twin.base.records import Int32, Record, Records
 from twin.plant.buffer.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.logs.events import (
@@ -64,6 +64,9 @@ class BufferRecord(Record):
     matches: Annotated[Array, "i4", MAX_CONSTRAINTS]  # how many orders of the pool match each
     exits: Annotated[Records[ExitRecord], EXITS_KEPT]  # a ring: exit number n is at n % EXITS_KEPT
     overtaken_on_entry: Annotated[Array, "i4", EXITS_KEPT]  # a ring of the entries
+    # The cars that are known to come after the one that entered last, or that is entering.
+    announced: Annotated[Records[OrderRecord], MAX_ANNOUNCED]
+    announced_count: int
 
 
 (
@@ -148,6 +151,14 @@ def withdraw(buffer: BufferRecord, slot: int) -> None:
     buffer.popularity[buffer.pool[place].color] -= 1
     buffer.entered -= 1
     _release(buffer, place)
+
+
+@compiled
+def announce(buffer: BufferRecord, orders: Array, rows: Array) -> None:
+    """Make the cars in `rows` the announced ones, in that order."""
+    buffer.announced_count = len(rows)
+    for place in range(len(rows)):
+        buffer.announced[place] = orders[rows[place]]
 
 
 @inlined

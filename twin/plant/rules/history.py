@@ -1,6 +1,6 @@
 """What has left the buffer, as far as rules and color ranks need to know it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -71,9 +71,14 @@ def new_history(constraints: Sequence[Constraint]) -> History:
 
 def bind(history: History, binding: Sequence[bool]) -> None:
     """Say of each rule whether it binds where this history is kept."""
-    bits = sum(1 << number for number, binds in enumerate(binding) if binds)
-    history.tally.binding[:] = np.frombuffer(bits.to_bytes(8 * MATCH_WORDS, "little"), np.int64)
-    history.tally.binds = bits != 0
+    history.tally.binding[:] = rule_bits(number for number, binds in enumerate(binding) if binds)
+    history.tally.binds = any(binding)
+
+
+def rule_bits(numbers: Iterable[int]) -> Array:
+    """The bit set of the rules with these numbers: the reverse of `constraint_numbers`."""
+    bits = sum(1 << number for number in numbers)
+    return np.frombuffer(bits.to_bytes(8 * MATCH_WORDS, "little"), np.int64)
 
 
 def constraint_numbers(words: Array) -> list[int]:

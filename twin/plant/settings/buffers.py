@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args
 from pydantic import Field, ValidationInfo, field_validator
 
 from twin.base import clock
-from twin.base.limits import MAX_LANES, MAX_SLOTS, check_limit
+from twin.base.limits import MAX_ANNOUNCED, MAX_LANES, MAX_SLOTS, check_limit
 from twin.base.wording import counted
 from twin.plant.settings.section import Section
 
@@ -143,6 +143,8 @@ class BufferSettings(LaneSettings):
     takt_seconds: float = Field(90, ge=0.001, le=86_400)
     swaps: bool = True
     lane_names: tuple[Annotated[str, Field(min_length=1, max_length=40)], ...] | None = None
+    announced: int = Field(0, ge=0, le=MAX_ANNOUNCED)
+    """How many cars the plant knows of before they arrive."""
 
     @field_validator("lane_names", mode="before")
     @classmethod

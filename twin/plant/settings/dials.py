@@ -117,7 +117,7 @@ DIALS = [
     ),
     Dial(
         name="patience",
-        strategies=("color-lanes",),
+        strategies=("color-lanes", "foresight"),
         least=0,
         most=MAX_ORDERS,
         default=120,

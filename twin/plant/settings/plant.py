@@ -214,6 +214,14 @@ class Plant(Section):
         return {name: value for name, value in given.items() if value != {}}
 
     @property
+    def feeds_paint_lanes(self) -> bool:
+        """Whether the Body Buffer's exits are painted as they come, with no Primer Buffer between.
+
+        Only there does it pay to know the cars before they arrive.
+        """
+        return self.body_buffer.exists and not self.paint_shop.has_primer_buffer
+
+    @property
     def day_start(self) -> int:
         """Clock ticks from midnight to the start of the production day."""
         return self._shift_starts[0]

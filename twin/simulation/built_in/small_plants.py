@@ -90,6 +90,18 @@ def _short_of_sunroofs(kind: str) -> Scenario:
     return replace(lanes, plant=plant)
 
 
+def _before_the_booth(announced: int) -> Scenario:
+    """Three lanes that feed one paint lane, and six colors at random."""
+    rng = np.random.default_rng(1)
+    orders = [_order(number + 1, str(rng.choice(_COLORS[:6]))) for number in range(600)]
+    scenario = _scenario(orders, [4] * 3, 10)
+    plant = scenario.plant.changed(
+        body_buffer={"swaps": False, "announced": announced},
+        paint_shop={"paint_lanes": 1, "primer_lanes": 0},
+    )
+    return replace(scenario, plant=plant)
+
+
 def _one_week() -> Scenario:
     week = generate(DemoSettings(days=5, bodies=2), "lesson")
     plant = week.plant.changed(body_buffer={"lanes": [8] * 8})
@@ -106,5 +118,7 @@ SMALL_PLANTS: dict[str, Callable[[], Scenario]] = {
     "lesson-week": cache(_one_week),
     "lesson-short-lanes": cache(lambda: _short_of_sunroofs("lanes")),
     "lesson-short-rack": cache(lambda: _short_of_sunroofs("store")),
+    "lesson-unannounced": cache(lambda: _before_the_booth(0)),
+    "lesson-announced": cache(lambda: _before_the_booth(8)),
     "lesson-line": cache(lambda: generate(DemoSettings(days=3), "lesson")),
 }

@@ -7,13 +7,20 @@ from typing import NamedTuple
 
 from twin.base.errors import InputError, Problem
 from twin.base.limits import MAX_COLORS, MAX_WEIGHT
+from twin.base.wording import counted
 from twin.files.read.columns.cells import EMPTY, Cells
 from twin.files.read.columns.schema import CHANGEOVERS
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import sieve_for
 from twin.files.read.sources.bundle import Bundle
 from twin.plant.orders import Orders, name_key
-from twin.plant.settings.changeovers import ANY_COLOR, Changeover
+from twin.plant.settings.changeovers import (
+    ANY_COLOR,
+    FORBIDDEN,
+    FORBIDDEN_FACTOR,
+    Changeover,
+    forbidden_cost,
+)
 from twin.tables.files_and_sheets import Source
 from twin.tables.report import ReadingReport
 from twin.tables.rows.sifting import sift
@@ -23,6 +30,7 @@ from twin.tables.values.numbers import decimal_parser, without_point_zero
 
 _CURRENCY = "€$£ \xa0\u202f\u2009"
 _COST = re.compile(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|\.\d+")
+_FORBIDDEN = re.compile(r"\+?(?:inf|infinity|∞)|forbidden", re.I)
 _DOUBTS_LISTED = 10
 _NO_PAIR = ("", "-", "–", "—", "x", "X")
 _BEFORE = re.compile(r"\b(?:from|von|de|da|van|desde|before|previous|old|vorher|alt)\b", re.I)
@@ -69,7 +77,15 @@ def read_changeovers(
         report.warnings += [
             str(Problem(cause, file, row, value=name)) for name, row in unknown[:_DOUBTS_LISTED]
         ]
-    return tuple(table.values())
+    changeovers = tuple(table.values())
+    if forbidden := sum(each.cost == FORBIDDEN for each in changeovers):
+        report.warnings.append(
+            f"{file}: {counted(forbidden, 'change')} of color {'is' if forbidden == 1 else 'are'} "
+            f"forbidden. Such a change costs {forbidden_cost(changeovers):,.10g}, which is "
+            f"{FORBIDDEN_FACTOR:,} times the dearest other pair, in savings too. A run may still "
+            "have some: see the KPI forbidden_changes."
+        )
+    return changeovers
 
 
 def _listed_entries(bundle: Bundle, options: ReadOptions, report: ReadingReport) -> Iterator[Entry]:
@@ -84,12 +100,15 @@ def _listed_entries(bundle: Bundle, options: ReadOptions, report: ReadingReport)
 
 
 def _cost(text: str, plain: Callable[[str], str]) -> float:
+    if _FORBIDDEN.fullmatch(text.strip(_CURRENCY)):
+        return FORBIDDEN
     try:
         number = plain(text.strip(_CURRENCY))
     except ValueError as error:
         raise InputError(Problem(str(error), value=text)) from None
     if not _COST.fullmatch(number) or float(number) > MAX_WEIGHT:
-        raise InputError(Problem(f"a cost must be a number from 0 to {MAX_WEIGHT:,}", value=text))
+        cause = f"a cost must be a number from 0 to {MAX_WEIGHT:,}, or the word forbidden"
+        raise InputError(Problem(cause, value=text))
     return float(number)
 
 
