@@ -14,7 +14,7 @@ export class CarCard {
   draw(car, area, now, onLeft, pinned) {
     this.element.hidden = !car;
     if (!car) return;
-    setText(this.dwell, area === "arriving" ? "not in yet" : car.enteredAt == null ? "not known" : format.duration((car.leftAt ?? now) - car.enteredAt));
+    setText(this.dwell, area === "arriving" ? (car.announced ? "not in yet, but announced" : "not in yet") : car.enteredAt == null ? "not known" : format.duration((car.leftAt ?? now) - car.enteredAt));
     // Built anew only on a change, so that its buttons keep the focus.
     const state = [car.key, car.order.id, car.blocked, area, onLeft, pinned].join();
     if (state === this.state) return;

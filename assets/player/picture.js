@@ -3,7 +3,7 @@
 // scene: { time, lanes: [{locked, cars}], arriving, outside, shop?, inPaint?, sequence?, stops? }, all lists of cars, head or newest first
 // shop:  { primer: [cars], paint: [cars], loop: [{car, share}], rework: cars }
 // sequence: { lanes: [{cars}], assembly: cars }
-// car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken?, overdue? }, `order` as in facts.py
+// car:   { key, carId, order, enteredAt, leftAt?, blocked?, broken?, overdue?, announced? }, `order` as in facts.py
 
 import { has, level } from "./buffers.js";
 import { CarCard } from "./car_card.js";
@@ -97,10 +97,11 @@ export class Picture {
 
   #drawLegend(letterings) {
     const [caption, entries] = this.looks.legend(letterings);
-    if (this.caption === (this.caption = caption)) return;
+    const announces = (this.announces ||= Boolean(this.scene.arriving?.some((car) => car.announced)));
+    if (this.caption === (this.caption = `${caption} ${announces}`)) return;
     const flag = (sign, text) => html("span", {}, html("b", { class: "flag" }, sign), text);
     const blocks = this.plan.paintShop && (has(this.plan.plant, "body") || Boolean(this.card.actions && this.line));
-    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"), this.plan.hall && flag("└", "overdue"));
+    show(this.legend, html("span", {}, caption), entries.map(([name, fill]) => html("span", {}, swatch(fill), name)), flag("!", "broke a rule"), blocks && flag("✕", "blocked"), this.plan.hall && flag("└", "overdue"), announces && html("span", { class: "announced" }, html("b", { class: "flag" }, "•"), "announced"));
   }
 
   /** The view that shows a car of the scene best, if it is there. */

@@ -33,7 +33,7 @@ export function sceneAt(overview, chunk, position) {
     swap,
     movedNow: chunk.events[step - 1]?.[1],
     stops: overview.stops.filter(({ times }) => times[0] <= time && time < times[1]),
-    arriving: chunk.arrivals.slice(entries, entries + ARRIVALS_SHOWN).map((row) => car(row, row)),
+    arriving: chunk.arrivals.slice(entries, entries + ARRIVALS_SHOWN).map((row, place) => car(row, row, { announced: place < overview.announced })),
     outside: [...Array(overview.sealerPlaces - sealed).fill(null), ...gone.slice(0, sealed).map((exit) => exit.car)],
     shop: shopAt(overview.plant.paintShop, gone.slice(sealed), chunk.turns[beat - chunk.beats[0]]),
     recent: gone.slice(0, overview.colorWindow).map((exit) => exit.car),

@@ -11,7 +11,7 @@ const bodyAt = ({ x, y, scale }) =>
   });
 const GLASS = "M7-6.5 10.5-7Q13.5 0 10.5 7L7 6.5Q8.5 0 7-6.5ZM-12-6-14.5-6.5Q-16 0-14.5 6.5L-12 6Q-13 0-12-6Z";
 
-const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7", overdue: "M13-9.8v3.8h3.2" };
+const FLAGS = { blocked: "M10.5-8.5l5 5m0-5l-5 5", broken: "M13-9.5v4m0 1.2v1.7", overdue: "M13-9.8v3.8h3.2", announced: "M11.4-6a1.6 1.6 0 1 0 3.2 0a1.6 1.6 0 1 0-3.2 0" };
 const ROOF = { x: -17, y: -7, width: 29.6, height: 14 };
 const roofAt = ({ x, y, scale }) => ({ x: x + ROOF.x * scale, y: y + ROOF.y * scale, width: ROOF.width * scale, height: ROOF.height * scale });
 const TAG_WIDTH = 9.6;
@@ -61,7 +61,7 @@ export class Sprite {
   dress(car, { fill, text, marked, tag }, area, lettering, small) {
     this.car = car;
     if (area !== this.area) this.element.dataset.area = area;
-    const marks = [car.carId, car.order.id, Boolean(car.blocked), Boolean(car.overdue), Boolean(car.broken?.length), fill, text, tag, lettering, small];
+    const marks = [car.carId, car.order.id, Boolean(car.blocked), Boolean(car.overdue), Boolean(car.announced), Boolean(car.broken?.length), fill, text, tag, lettering, small];
     if (this.marks?.every((mark, at) => mark === marks[at])) return;
     this.marks = marks;
     this.body.setAttribute("fill", fill);
@@ -71,11 +71,12 @@ export class Sprite {
     const image = lettering === "none" ? this.image : roof(text, inkOn(fill), Boolean(marked), tag, lettering === "large");
     if (image !== this.image) this.text.setAttribute("href", (this.image = image));
     Object.assign(this.element.dataset, { car: car.carId, order: car.order.id });
-    const sign = car.blocked ? FLAGS.blocked : car.overdue ? FLAGS.overdue : car.broken?.length ? FLAGS.broken : null;
+    const sign = car.blocked ? FLAGS.blocked : car.overdue ? FLAGS.overdue : car.broken?.length ? FLAGS.broken : car.announced ? FLAGS.announced : null;
     this.sign?.remove();
     if (sign) this.element.append((this.sign = svg("g", { class: "flag" }, svg("circle", { cx: 13, cy: -6, r: 6 }), svg("path", { d: sign }))));
     this.element.classList.toggle("blocked", Boolean(car.blocked));
     this.element.classList.toggle("overdue", Boolean(car.overdue));
+    this.element.classList.toggle("announced", Boolean(car.announced));
     if (this.bare !== (this.bare = small && lettering !== "full" && !sign) && this.at) this.#put(this.at);
   }
 

@@ -37,6 +37,7 @@ def content_of(key):
         ("lanes", "Lane 1"),
         ("line", "Most are back"),
         ("shortage", "A rack"),
+        ("announced", "About a quarter"),
     ],
 )
 def test_a_lesson_computes_the_answer_that_it_explains_and_hides_it_until_asked(key, right):

@@ -229,3 +229,13 @@ def test_a_calendar_from_a_file_is_shown_in_short_and_kept_whole():
         "calendar.hours": ["06:00-10:00", "10:30-14:00"],
         "calendar.holidays": ["2024-05-08"],
     }
+
+
+@pytest.mark.parametrize("count", [0, 10])
+def test_the_cars_known_ahead_are_told_even_if_there_are_none(count):
+    assert told({BODY + "announced": str(count)}) == {BODY + "announced": count}
+
+
+def test_too_many_cars_known_ahead_are_refused_in_plain_words():
+    (cause,) = answered({BODY + "announced": "101"}).plant_faults.values()
+    assert cause == "Say how many cars are known ahead: a whole number from 1 to 100."

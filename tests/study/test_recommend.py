@@ -9,7 +9,7 @@ from distributed import LocalCluster
 
 import twin
 from tests.benchmarks.mixes import changed, with_costs
-from tests.builders import EXAMPLES
+from tests.builders import EXAMPLES, before_the_booth
 from tests.cli.conftest import cli  # noqa: F401 - a fixture
 from twin.analysis.kpis import ALL_KPIS, as_judged
 from twin.analysis.result import Measured
@@ -20,10 +20,12 @@ from twin.files.write.export import write_scenario
 from twin.plant.orders import Labels
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
+from twin.plant.settings.plant import Plant
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 from twin.studies import workers
 from twin.studies.recommend.choice import Choice
+from twin.studies.recommend.dials import first_strategies
 from twin.studies.recommend.limits import Limit, Wish
 from twin.studies.recommend.trials import Figures, as_far_as
 from twin.studies.recommend.words import dials_explained
@@ -274,3 +276,12 @@ def test_a_dask_cluster_recommends_what_this_machine_does(monkeypatch, tmp_path)
         assert cluster.scheduler.n_tasks > 0
     assert there.control["sequence_strategy"] in ("rules", "spacing")
     assert there.kpis.equals(here.kpis)
+
+
+def test_foresight_is_tried_only_where_it_can_pay_and_then_keeps_the_plan_by_its_patience():
+    assert "foresight" not in {each.name for each in first_strategies(Plant())}
+    booth = before_the_booth(1, cars=2_400, lanes=(10,) * 6, fill=45)
+    scenario = changed(booth, sequence_buffer={"kind": "store", "places": 60})
+    found = twin.recommend(scenario, keep=["in_sequence>=0.99"])
+    assert (found.control["strategy"], found.kept) == ("foresight", True)
+    assert 20 <= found.control["patience"] <= scenario.plant.sequence_buffer.fill_level

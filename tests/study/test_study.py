@@ -178,6 +178,14 @@ WEIGHT = "assembly_violation_weight"
         ),
         ("enough", 2, {"n2": {"aabs": 4}, "n3": {"aabs": 5}}, "More lanes still pay at 3"),
         ("enough", 3, {"n1": {"aabs": 5}, "n3": {"aabs": 5}}, "1 lane is enough"),
+        (
+            "announced",
+            0,
+            {"n0": {"aabs": 4}, "n3": {"aabs": 5}, "n10": {"aabs": 6}, "n20": {"aabs": 6.01}},
+            "10 cars known ahead in place of 0: longer paint batches",
+        ),
+        ("announced", 3, {"n0": {"aabs": 4}, "n3": {"aabs": 5}}, "Knowing more than today's 3"),
+        ("announced", 0, {"n0": {"aabs": 4}, "n3": {"aabs": 4}}, "Knowing the cars earlier chan"),
         ("k", 3, {"n2": {"aabs": 5.02}, "n3": {"aabs": 5}}, "The paper's k = 3 suits"),
     ],
 )

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from twin.base.errors import InputError, Problem
-from twin.base.limits import MAX_LANES, MAX_ORDERS, MAX_SLOTS
+from twin.base.limits import MAX_ANNOUNCED, MAX_LANES, MAX_ORDERS, MAX_SLOTS
 from twin.control.strategies import RECORDED
 from twin.control.today import AS_THEY_COME, BY_COLOR
 from twin.files.setting_text import nested_settings, setting_text, setting_value, typed_setting
@@ -32,6 +32,7 @@ _REPAINT, _CARS, _PAINT_LANES = (
     "paint_shop.paint_lanes",
 )
 _DAYS = "calendar.days"
+ANNOUNCED = "body_buffer.announced"
 _NO_BUFFER = "If there is no such buffer, choose “Nothing”."
 _NOT_KNOWN = "Leave it empty if you don't know."
 
@@ -249,6 +250,13 @@ def _repaint_told(answers: Texts) -> Texts:
     return told
 
 
+def _announced_told(answers: Texts) -> Texts:
+    if answers[ANNOUNCED] in ("", "0"):
+        return answers
+    what, if_none = "how many cars are known ahead", "If none is, write 0."
+    return {ANNOUNCED: _optional(answers, ANNOUNCED, what, MAX_ANNOUNCED, if_none)}
+
+
 def _days_answer(settings: Texts) -> Texts:
     """The working days in short, such as "Mon-Fri"."""
     names = settings.get(_DAYS, "").split(", ")
@@ -272,6 +280,7 @@ _TOPICS = (
     _buffer("body_buffer"),
     _number(_PAINT_LANES, "how many paint lanes there are", MAX_PAINT_LANES),
     _Topic(_PRIMER_KEYS, _primer_answers, _primer_told),
+    _single(ANNOUNCED, _announced_told),
     _Topic((_REPAINT,), _repaint_answers, _repaint_told),
     _buffer("sequence_buffer"),
     _single("body_buffer.swaps"),

@@ -62,6 +62,35 @@ def enough_lanes(results: Results, lanes: int) -> Answer:
     ]
 
 
+def enough_announced(results: Results, today: int) -> int:
+    """The fewest cars known ahead, from today's on, beyond which no more gain clearly on paint."""
+    counts = sorted(count for count in results if count >= today)
+
+    def gains_from_more(count: int) -> bool:
+        more = (results[each] for each in counts if each > count)
+        return any(
+            compare_results(results[count], each)["aabs"].verdict == "better" for each in more
+        )
+
+    return next(count for count in counts if not gains_from_more(count))
+
+
+def known_earlier(results: Results, today: int) -> Answer:
+    enough, most = enough_announced(results, today), max(results)
+    if len({result.mean("aabs") for result in results.values()}) == 1:
+        return ["Knowing the cars earlier changes nothing here. Only foresight plans with them."]
+    if enough == today:
+        return [
+            f"Knowing more than today's {today} cars ahead brings no clearly longer batches.",
+            "It pays most without a Primer Buffer, since that sorts the cars too.",
+        ]
+    comparison = compare_results(results[today], results[enough])
+    headline = words.headline(comparison, lead=f"{enough} cars known ahead in place of {today}")
+    if enough == most:
+        return [headline]
+    return [headline, f"Knowing more than {enough}, up to {most}, brings no clear further gain."]
+
+
 def fewest_lost(results: Results, _: int) -> int:
     return min(results, key=lambda n: (results[n].mean("lost_cars"), -results[n].mean("aabs")))
 

@@ -11,6 +11,7 @@ VARIABLES = {
     "places": "Rack places",
     "kind": "Kind of Body Buffer",
     "fill": "Fill, cars",
+    "announced": "Cars known ahead",
     "sequence_buffer.lanes": "Sequence Buffer's lanes",
     "sequence_buffer.slots": "Sequence Buffer's slots per lane",
     "sequence_buffer.places": "Sequence Buffer's rack places",
@@ -41,7 +42,7 @@ def variables_for(plant: Plant, replay: bool) -> dict[str, str]:
     before, after = plant.body_buffer, plant.sequence_buffer
     has = {
         **dict.fromkeys(("lanes", "slots"), before.has_lanes and not replay),
-        **dict.fromkeys(("places", "fill"), before.exists and not replay),
+        **dict.fromkeys(("places", "fill", "announced"), before.exists and not replay),
         **dict.fromkeys(("kind", "availability"), not replay),
         **dict.fromkeys(dial_names(), before.exists),
         **dict.fromkeys(("sequence_buffer.lanes", "sequence_buffer.slots"), after.has_lanes),

@@ -28,7 +28,7 @@ class Question(NamedTuple):
     named: Callable[[Results, Any], Any]
     """The value that the answer sets against today's."""
     strategy: str | None = None
-    """For a question about a dial: a strategy that has the dial."""
+    """A strategy that heeds what is varied, for a question that others cannot answer."""
 
     def axes(self, plant: Plant) -> tuple[Axis, ...]:
         varied = self.varied(plant)
@@ -126,6 +126,15 @@ QUESTIONS = {
         "assembly_violation_weight",
         answers.smallest_sequence_buffer,
         lambda *_: None,  # paint stays as it is
+    ),
+    "announced": Question(
+        "What would knowing the cars earlier bring?",
+        lambda plant: {"announced": sorted({plant.body_buffer.announced, 0, 3, 6, 10, 20, 40})},
+        lambda plant: plant.body_buffer.announced,
+        "aabs",
+        answers.known_earlier,
+        answers.enough_announced,
+        "foresight",
     ),
     "k": Question(
         "Which k suits our colors?",

@@ -84,6 +84,7 @@ class Playback:
             "judgedLater": self._judged_later,
             "rulesBeforePaint": self._rules_before_paint,
             "stops": self._stops(),
+            "announced": run.cars_in_sight,
             "colorWindow": COLOR_WINDOW,
             "opening": warmed_up if len(run.log) > 3 * warmed_up else 0,
             "k": run.strategy.k,

@@ -16,7 +16,7 @@ def first_strategies(plant: Plant) -> list[Strategy]:
         return [Strategy("fifo")]
     strategies = []
     for plain in map(Strategy, strategy_kinds()):
-        if plain.misfit(plant):
+        if not plain.is_worth_a_try(plant):
             continue
         names = [dial.name for dial in plain.dials]
         for values in product(*(_FIRST[dial] for dial in plain.dials)):

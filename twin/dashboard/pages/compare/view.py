@@ -81,7 +81,8 @@ def kept_key(scenario: Scenario) -> str | None:
 def usual_keys(scenario: Scenario) -> list[str]:
     """Today's control, the strategies that suit the line, the recommendation, and a kept one."""
     plant, log = scenario.plant, scenario.sequence_log
-    others = [each.key for each in map(Strategy, _USUAL) if not each.misfit(plant)]
+    listed = map(Strategy, (*_USUAL, "foresight"))
+    others = [each.key for each in listed if each.is_worth_a_try(plant)]
     is_steered = plant.body_buffer.exists and not (log and log.is_alone)
     others = others if is_steered else sequence_buffer_alone(scenario)
     keys = [Steering.today(scenario).key, *others, RECOMMENDED, kept_key(scenario)]

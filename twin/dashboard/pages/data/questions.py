@@ -14,7 +14,7 @@ from twin.control.today import AS_THEY_COME, BY_COLOR, today_source
 from twin.dashboard.components.blocks import attributes, card
 from twin.dashboard.components.entries import action, sentence
 from twin.dashboard.pages.data.controls import control_id, text_box
-from twin.files.answers import TODAY
+from twin.files.answers import ANNOUNCED, TODAY
 from twin.files.draft import Outcome, Texts
 from twin.plant.scenario import Scenario
 from twin.plant.settings.assumptions import assumptions, assumptions_in
@@ -30,6 +30,10 @@ _UNKNOWN = {"": "I don't know"}
 _KINDS = {"lanes": "Lanes", "store": "A rack", "none": "Nothing"}
 _LANES = "Cars leave a lane in the order in which they entered it. From a rack, any car can leave."
 _SWAPS = "Yes, if an unpainted body can be given another order for the same body type."
+_ANNOUNCED = (
+    "How many cars has the conveyor read before they reach the buffer? Without a Primer Buffer, "
+    "knowing them saves color changes."
+)
 _UNEVEN = "For lanes of several lengths, list them: 12, 12, 11 or 5x12, 8x11."
 _TITLES = {
     "before_paint": "What stands between the Body Shop and paint?",
@@ -42,6 +46,7 @@ _TITLES = {
 }
 _PARTS = {
     TODAY: "today",
+    ANNOUNCED: "paint_shop",
     "calendar.days": "calendar",
     "calendar.hours": "calendar",
     "body_buffer.swaps": "swaps",
@@ -72,6 +77,9 @@ def questions_card(answers: Texts) -> html.Section:
         form.box("paint_shop.primer_lane_slots", "", "cars,"),
         form.box("paint_shop.primer_fill", "usually holding", "cars"),
     ]
+    announced = form.box(
+        ANNOUNCED, "The next", "cars are known before they arrive", hint=_ANNOUNCED
+    )
     todays = dict(TODAY_ANSWERS)
     if answers[TODAY] not in ("", *todays):  # a plant.toml or an earlier control has another
         todays[answers[TODAY]] = plain_name(answers[TODAY])
@@ -92,6 +100,7 @@ def questions_card(answers: Texts) -> html.Section:
             _line(
                 form.choice("paint_shop.primer", {"yes": "Yes", "no": "No"}, "Primer Buffer"),
                 _only_if("yes", *primer),
+                announced if answers[ANNOUNCED] else _only_if("no", announced),
                 hint="A Primer Buffer sorts the cars by color between primer and top coat.",
             ),
         ],
@@ -141,8 +150,11 @@ def question_status(part: str, outcome: Outcome) -> list[html.P]:
         words = "Without a buffer before paint, no orders are swapped."
     else:
         assumed = assumptions(plant, scenario is not None and scenario.events is not None)
-        words = "; ".join(each.words for each in assumed if each.part == part)
-        words = words and f"Assumed: {words}."
+        untold = [each.words for each in assumed if each.part == part]
+        asks_announced = part == _PARTS[ANNOUNCED] and plant.feeds_paint_lanes
+        if asks_announced and not plant.body_buffer.is_told("announced"):
+            untold.append("that no car is known before it arrives")
+        words = f"Assumed: {'; '.join(untold)}." if untold else ""
     return [html.P(words, className="untold")] if words else []
 
 

@@ -127,6 +127,42 @@ def _which_k(runs: Sequence[Measured]) -> Content:
     )
 
 
+def _announced(runs: Sequence[Measured]) -> Content:
+    buffer = runs[1].run.scenario.plant.body_buffer
+    by_hand, knowing, blind = (_leaving(run, "changeovers") for run in runs)
+    shares = {"Hardly any": 0, "About one in ten": 0.1, "About a quarter": 0.25, "Half": 0.5}
+    saved = 1 - knowing / blind
+    names = ("Rule of thumb", "Search, no car known", f"Search, {buffer.announced} cars known")
+    return Content(
+        [
+            html.P(
+                f"These {len(buffer.lanes)} lanes feed one paint lane, and no order is swapped. "
+                "So a car's lane decides which batch it can join. The strategy foresight searches "
+                "for the best lanes and exits."
+            ),
+            html.P(
+                f"Now the conveyor reads each car {buffer.announced} places before the buffer. "
+                "A dot marks these announced cars."
+            ),
+        ],
+        f"How many of its {blind:g} color changes does the search save by knowing them?",
+        list(shares),
+        min(shares, key=lambda answer: abs(shares[answer] - saved)),
+        [
+            table(
+                ["Strategy", KPIS["changeovers"].label],
+                [(n, f"{c:g}") for n, c in zip(names, (by_hand, blind, knowing), strict=True)],
+            ),
+            html.P(
+                f"It saves {saved:.0%}. It keeps a lane's end free for a color that is about to "
+                "come, and lets a batch wait for its last cars. Step through an entry and read "
+                "why. Behind a Primer Buffer this gains little, because that sorts too."
+            ),
+        ],
+        pause_at=20,
+    )
+
+
 ASSESSED = Lesson(
     "assessed",
     "What counts as a paint batch",
@@ -156,4 +192,15 @@ WHICH_K = Lesson(
     ),
     _which_k,
     _WITH_PAINT_SHOP,
+)
+_FORESIGHT = Strategy("foresight", patience=20)
+ANNOUNCED = Lesson(
+    "announced",
+    "Knowing the next cars",
+    (
+        Showing(RunRequest("lesson-unannounced", Strategy("color-lanes", patience=20))),
+        Showing(RunRequest("lesson-announced", _FORESIGHT), "Cars announced"),
+        Showing(RunRequest("lesson-unannounced", _FORESIGHT), "None announced"),
+    ),
+    _announced,
 )

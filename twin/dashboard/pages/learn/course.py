@@ -24,6 +24,7 @@ LESSONS = {
         rule_lessons.LANE_CHOICE,
         line_lessons.UNDONE,
         line_lessons.SHORTAGE,
+        color_lessons.ANNOUNCED,
     )
 }
 _TITLES = {key: lesson.title for key, lesson in LESSONS.items()} | {GAME: "Beat the controller"}

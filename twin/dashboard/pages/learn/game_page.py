@@ -30,7 +30,8 @@ def _link(seed: int, choices: list[Choice]) -> dict[str, Any]:
 @lru_cache(maxsize=32)
 def _rivals(seed: int) -> dict[str, Run]:
     scenario = thirty_cars(seed)
-    rivals = map(Strategy, listed_names(replay=False))
+    listed = map(Strategy, listed_names(replay=False))
+    rivals = [each for each in listed if not each.kind.plans_ahead]  # the game announces no car
     return {plain_label(each): run_scenario(scenario, each) for each in rivals}
 
 

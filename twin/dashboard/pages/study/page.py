@@ -89,7 +89,8 @@ def _question_links(view: StudyView, plant: Plant, replay: bool, rates: Query) -
         if question.strategy:
             usual = Strategy(question.strategy)
             usual = Strategy("balanced") if usual.misfit(plant) else usual
-            strategies = tuple(s for s in strategies if s.has(axes[0].name)) or (usual,)
+            able = (s for s in strategies if s.has(axes[0].name) or s.name == question.strategy)
+            strategies = tuple(able) or (usual,)
         query = {
             "scenario": view.common.scenario,
             "strategy": [each.key for each in strategies],
