@@ -132,4 +132,5 @@ class Steering:
         """The steering as a section of plant.toml."""
         dials = dict(self.strategy.values)
         sequence_strategy = None if self.sequence_strategy == "recorded" else self.sequence_strategy
-        return Control(strategy=self.strategy.name, sequence_strategy=sequence_strategy, **dials)
+        names = {"strategy": self.strategy.name, "sequence_strategy": sequence_strategy}
+        return Control.model_validate(names | dials)

@@ -33,7 +33,7 @@ class _AbandonedError(Exception):
     pass
 
 
-class _Queue(NamedTuple):
+class _JobQueue(NamedTuple):
     """A queue of jobs, with threads of its own."""
 
     visitors: bool
@@ -53,7 +53,7 @@ class _Queue(NamedTuple):
 class _Job:
     work: Callable[[Progress], Any] | None
     """What is to be done, or None once a thread has begun it."""
-    queue: _Queue
+    queue: _JobQueue
     wanted_until: float = 0.0
     share: float = 0.0
     done: Event = field(default_factory=Event)
@@ -83,7 +83,7 @@ class Jobs:
     def __init__(self) -> None:
         self._lock = Lock()
         self._jobs: dict[str, _Job] = {}
-        self._threads: dict[_Queue, int] = {}
+        self._threads: dict[_JobQueue, int] = {}
 
     def result(
         self, key: str, work: Callable[[Progress], _Result], wait: float = 0, urgent: bool = False
@@ -93,7 +93,7 @@ class Jobs:
         Urgent work does not queue behind the rest, nor that of the signed-in behind a visitor's.
         Work that nobody asks for any more is dropped.
         """
-        queue = _Queue(is_visitor(), urgent)
+        queue = _JobQueue(is_visitor(), urgent)
         with self._lock:
             self._forget_old()
             job = self._jobs.get(key)
@@ -122,10 +122,10 @@ class Jobs:
             raise job.error
         return job.result
 
-    def _waiting(self, queue: _Queue) -> list[str]:
+    def _waiting(self, queue: _JobQueue) -> list[str]:
         return [key for key, job in self._jobs.items() if job.work and job.queue == queue]
 
-    def _find_place(self, queue: _Queue) -> bool:
+    def _find_place(self, queue: _JobQueue) -> bool:
         waiting = self._waiting(queue)
         if len(waiting) < queue.places:
             return True
@@ -145,7 +145,7 @@ class Jobs:
                 if later >= _RESULTS_KEPT or self._jobs[key].unasked_for > _ABANDONED_AFTER:
                     del self._jobs[key]
 
-    def _work_off(self, queue: _Queue) -> None:
+    def _work_off(self, queue: _JobQueue) -> None:
         if queue.visitors:
             give_way_to_the_signed_in()
         while True:

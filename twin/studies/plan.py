@@ -46,7 +46,7 @@ class Axis(NamedTuple):
 
     @classmethod
     def parse(cls, name: str, values: str) -> Self:
-        """Commas part the values, and `8..16` or `8..16 by 2` is a range of whole numbers."""
+        """Reads typed values. Commas separate them, and `8..16` or `8..16 by 2` is a range."""
         name, texts = name.strip(), list[str]()
         if name == "strategy":
             raise InputError(f"list strategies with --strategy, or vary {_SEQUENCE_STRATEGY}")
@@ -73,7 +73,7 @@ class Axis(NamedTuple):
 
 
 class Work(Protocol):
-    """With the scenario, it is all that a worker needs."""
+    """A run to be made. With the scenario, it is all that a worker needs."""
 
     @property
     def strategy(self) -> Strategy: ...
@@ -174,7 +174,7 @@ class Study:
         replications: int,
         sequence_strategy: SequenceStrategy | None,
     ) -> Self:
-        """Strategies go by their keys. Without any, the plant's control steers."""
+        """The study of the strategies with these keys. Without any, the plant's control steers."""
         axes, strategies = tuple(axes), tuple(dict.fromkeys(map(Strategy.parse, keys)))
         if not strategies:
             usual = Steering.of(scenario.plant, None, sequence_strategy)
@@ -190,12 +190,12 @@ class Study:
 
     @cached_property
     def tasks(self) -> dict[str, Task]:
-        """By key, each once: first one replication of all, so that the curves take shape early."""
+        """The runs by their keys. The first replications come first, so curves take shape early."""
         by_replication = zip(*(point.tasks for point in self.points if point.tasks), strict=True)
         return {self.key(task): task for tasks in by_replication for task in tasks}
 
     def label(self, strategy: Strategy) -> str:
-        """It names the Sequence Buffer's strategy too, unless all have the same."""
+        """A strategy's label. It has the Sequence Buffer's strategy too, where those differ."""
         plant, is_varied = self.scenario.plant, any(a.name == _SEQUENCE_STRATEGY for a in self.axes)
         differ = len(set(map(self._sequence_strategy_of, self.strategies))) > 1 and not is_varied
         steering = Steering(strategy, self._sequence_strategy_of(strategy) if differ else None)

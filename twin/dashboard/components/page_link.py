@@ -70,7 +70,7 @@ class Parameter(Parameters, Generic[_Value]):
 
     def __get__(self, link: "PageLink", _: type) -> _Value:
         value = parsed(link.query, self.names[0], self._read)
-        return self._default if value is None else value  # type: ignore[no-any-return]
+        return self._default if value is None else value
 
 
 class Repeated(Parameters):

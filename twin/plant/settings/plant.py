@@ -29,7 +29,7 @@ class PrimerBuffer(NamedTuple):
 class PaintShopSettings(Section):
     repaint_rate: float = Field(0.1, ge=0, le=MAX_REPAINT_RATE)
     primer_lanes: int = Field(6, ge=0, le=MAX_LANES)
-    """0 for a shop without a Primer Buffer."""
+    """The Primer Buffer's lanes, or 0 for a shop without one."""
     primer_lane_slots: int = Field(6, ge=1, le=100)
     primer_fill: int = Field(27, ge=1, validate_default=True)
     rework_turns: int = Field(40, ge=1, le=10_000)
@@ -57,7 +57,7 @@ class PaintShopSettings(Section):
 
     @property
     def primer(self) -> PrimerBuffer:
-        """As it is modeled: without one, cars pass through a single slot."""
+        """The Primer Buffer as it is modeled. Without one, cars pass through a single slot."""
         if not self.has_primer_buffer:
             return PrimerBuffer(1, 1, 1)
         return PrimerBuffer(self.primer_lanes, self.primer_lane_slots, self.primer_fill)
@@ -165,7 +165,7 @@ class Plant(Section):
     """How the plant was steered before a control was chosen."""
     promise: Promise = Promise()
     changeovers: tuple[Changeover, ...] = ()
-    """From changeovers.csv. It is no key of plant.toml."""
+    """The costs from changeovers.csv. They are no key of plant.toml."""
 
     @field_validator("timezone")
     @classmethod
@@ -194,14 +194,14 @@ class Plant(Section):
 
     @classmethod
     def parse(cls, settings: dict[str, Any], file: str | None = None) -> Self:
-        """Raises InputError; each problem's `column` is the dotted key."""
+        """The plant of these settings. In an InputError, each `column` is a dotted key."""
         try:
             return cls.model_validate(settings)
         except ValidationError as error:
             raise InputError(problem_of(fault, file) for fault in error.errors()) from None
 
     def changed(self, **sections: dict[str, Any]) -> Self:
-        """A checked copy, as in `plant.changed(body_buffer={"fill": 90})`. Those count as told."""
+        """A checked copy with more told settings, as in `changed(body_buffer={"fill": 90})`."""
         settings = self.told
         for name, values in sections.items():
             settings[name] = settings.get(name, {}) | values
@@ -262,7 +262,7 @@ STEERING_SECTIONS = ("control", "today", "promise")
 
 
 def section_of(key: str) -> str | None:
-    """Where a bare name belongs: to the first section that has it."""
+    """The section of a bare name: the first one that has it."""
     return next((name for name, kind in SECTIONS.items() if key in kind.model_fields), None)
 
 

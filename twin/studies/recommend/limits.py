@@ -36,7 +36,7 @@ class Limit:
     key: str
     at_least: bool
     bound: float | None = None
-    """None for "not clearly worse than today". A count is for all the scenario's cars."""
+    """The number to keep, or None for "not clearly worse than today". A count is for all cars."""
 
     @classmethod
     def as_today(cls, key: str) -> Self:
@@ -44,7 +44,7 @@ class Limit:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """As in `in_sequence>=0.97`, `in_sequence>=97%` or `violation_weight<=today`."""
+        """Reads a limit such as `in_sequence>=97%` or `violation_weight<=today`."""
         if not (isinstance(text, str) and (parts := _LIMIT.fullmatch(text))):
             raise InputError(
                 f'a limit is "KPI>=X" or "KPI<=X", such as "in_sequence>=0.97", not {text!r}; '
@@ -65,12 +65,12 @@ class Limit:
         return value - room if self.at_least else value + room
 
     def slack(self, kpis: Kpis, today: Kpis) -> float:
-        """Below 0 where the limit is missed."""
+        """By how much the KPIs keep the limit. It is below 0 if they miss it."""
         above = round((kpis[self.key] or 0) - self.threshold(today), 9)
         return above if self.at_least else -above
 
     def words(self, today: Kpis) -> str:
-        """As in "at least 97.0%"."""
+        """The limit in words, as in "at least 97.0%"."""
         side = "at least" if self.at_least else "at most"
         return f"{side} {ALL_KPIS[self.key].figure(self.threshold(today))}"
 
@@ -101,7 +101,7 @@ class Wish:
     def of(
         cls, scenario: Scenario, goal: str | None = None, keep: Sequence[str] | None = None
     ) -> Self:
-        """Without `keep`, nothing that the plant cares about may get clearly worse."""
+        """The wish for a goal and limits. Without `keep`, nothing may get clearly worse."""
         goal = paint_key(scenario) if goal is None else kpi_key(goal)
         if keep is not None:
             return cls(goal, tuple(dict.fromkeys(map(Limit.parse, keep))))
@@ -110,7 +110,7 @@ class Wish:
 
     @classmethod
     def aiming(cls, scenario: Scenario, aim: str) -> Self:
-        """One of `aims_for`. All but the first let the plan give way."""
+        """The wish for one of `aims_for`. All aims but the first let the plan give way."""
         if aim not in aims_for(scenario):
             raise InputError(
                 f"{aim!r} is no aim for this plant: choose {', '.join(aims_for(scenario))}"

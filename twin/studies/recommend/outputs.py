@@ -7,7 +7,7 @@ from typing import Any
 from twin.analysis.kpis import SUMS
 from twin.analysis.savings import Savings
 from twin.files.write.export import plant_bytes
-from twin.plant.settings.assumptions import assumed_note, assumptions
+from twin.plant.settings.assumptions import assumed_note, assumptions_in
 from twin.studies.recommend import words
 from twin.studies.recommend.choice import OptionKind
 from twin.studies.recommend.finding import Finding, Option
@@ -33,7 +33,7 @@ def summary(finding: Finding) -> str:
         words.credit_due(finding),
         words.range_basis(finding),
         words.method(finding),
-        assumed_note(scenario.plant, scenario.events is not None),
+        assumed_note(scenario),
     ]
     blocks = [
         f"{opening}\n{today}",
@@ -68,7 +68,7 @@ def as_json(finding: Finding) -> dict[str, Any]:
     """The content of recommendation.json."""
     scenario, today = finding.scenario, finding.kpis(finding.today)
     sure, *alternatives = (option_as_json(finding, option) for option in finding.options)
-    assumed = assumptions(scenario.plant, scenario.events is not None)
+    assumed = assumptions_in(scenario)
     return {
         "kept": finding.kept,
         "verdict": words.verdict(finding),

@@ -58,7 +58,12 @@ def find_control(
     baselines = [today, alone, other_today] if other_today else [today, alone]
     finals = _final_trials(options, baselines, Trial(today.strategy, (), held_out, cars, True))
     outcomes = _like_against_like(plain, finals, runner, stage(len(_SHARES) - 2))
-    held = {steering: _finished(steering, outcome) for steering, outcome in outcomes.items()}
+    for needed in (best, today, alone):
+        _finished(needed, outcomes[needed])
+    # A run that gets stuck among the later cars is no alternative, and no today.
+    held = {key: figures for key, figures in outcomes.items() if isinstance(figures, Figures)}
+    alternatives = {kind: steering for kind, steering in alternatives.items() if steering in held}
+    other_today = other_today if other_today in held else None
     return Finding(
         scenario, choice, best, alone, held, searched, held_out, alternatives, other_today
     )

@@ -273,7 +273,8 @@ def credit_due(finding: Finding) -> str | None:
         return None
     by_itself = finding.comparison(today, alone)
     if ours.sequence_strategy == alone.sequence_strategy:
-        return compared.credit(by_itself, finding.comparison(alone, ours))
+        rest = finding.comparison(alone, ours)
+        return compared.credit(by_itself, rest, finding.options[0].comparison)
     return f"The Sequence Buffer alone ({alone.label}) would bring {compared.describe(by_itself)}."
 
 

@@ -122,7 +122,7 @@ def suggest_values(name: str, key: str) -> str:
 def write_address(
     link: dict[str, Any], axes: list[tuple[str, str]], buttons: list[int], former: Query | None
 ) -> Query:
-    """A change of the study stops it, and shows what the new one would take."""
+    """The page's address. A change to a running study stops it, and `run` leaves the address."""
     query = StudyLink.address(link)
     query["vary"] = [f"{name}:{marked_in_list(values)}" for name, values in axes if name]
     if former is None:

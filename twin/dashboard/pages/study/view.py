@@ -52,7 +52,7 @@ class StudyLink(PageLink, page="study"):
     strategy = Repeated()
     sequence = Parameters()
     vary = Repeated(has_control=False)
-    """Each as `lanes:8, 10`. The page joins it from two controls."""
+    """The varied settings, as in `lanes:8, 10`. The page joins each from two controls."""
     replications = Parameter(int, REPLICATIONS)
     kpi = Parameter(str, "aabs")
     run = Parameter(is_on, False, has_control=False)
