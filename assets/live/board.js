@@ -97,10 +97,10 @@ export class Board {
   }
 
   draw(scene) {
-    const { time, lanes = [], gone = [], sealerPlaces, paint, sequence } = scene;
+    const { time, lanes = [], arriving, gone = [], sealerPlaces, paint, sequence } = scene;
     const outside = gone.slice(0, sealerPlaces).map((exit) => exit.car);
     const shop = shopAt(scene.plant.paintShop, gone.slice(sealerPlaces), scene.turn);
-    this.picture.draw({ time, lanes, outside, shop, inPaint: paint?.cars, sequence }, this.scene ? GLIDE : 0);
+    this.picture.draw({ time, lanes, arriving, outside, shop, inPaint: paint?.cars, sequence }, this.scene ? GLIDE : 0);
     this.scene = scene;
     if (this.buffers.body) {
       this.buffers.body.draw(scene, outside[0]);

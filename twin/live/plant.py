@@ -26,7 +26,7 @@ from twin.live.journal.writer import Journal
 from twin.live.orders.desk import OrderDesk
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
 from twin.live.protocol.actions import ACKNOWLEDGE, NOTE, Action
-from twin.live.protocol.answers import Decision, Receipt, State
+from twin.live.protocol.answers import AnnouncedCar, Decision, Receipt, State
 from twin.live.protocol.events import Event
 from twin.live.protocol.places import BODY, BUFFERS, LINE, PAINT, SEQUENCE, settings_of
 from twin.live.protocol.questions import EnqueueQuestion, Question
@@ -182,7 +182,9 @@ class LivePlant(WatchedPlant):
         wanted = (
             self.mends and station.is_contradicted and bool(station.doubt and station.doubt.mended)
         )
-        return State(events=now.events, lanes=lanes, snapshot_wanted=wanted)
+        queue = station.saved.memory.announced.queue()
+        announced = [AnnouncedCar(car_id=car.car_id, order_id=car.order_id) for car in queue]
+        return State(events=now.events, lanes=lanes, announced=announced, snapshot_wanted=wanted)
 
     def record(self, events: Sequence[Event]) -> Receipt:
         """Take all the events or none. They are on disk on return."""

@@ -469,7 +469,7 @@ TABLE = (
         measure=measures.forbidden_changes,
         group=Group.PAINT,
         better="lower",
-        words=Words("forbidden color changes", amount="{} forbidden color changes"),
+        words=Words("forbidden color changes"),
         where=Where.PAINT_LANES,
         is_count=True,
         tolerance=Tolerance(share=0.05, amount=0.5),

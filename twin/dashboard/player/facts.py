@@ -15,6 +15,8 @@ from twin.simulation.run import Run
 
 Json = dict[str, Any]
 
+ARRIVALS_SHOWN = 8
+
 
 def kpi_facts(key: str) -> Json:
     """The parts of a KPI's record that the panels show."""

@@ -16,7 +16,7 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.control.plain_names import plain_sequence_label
 from twin.dashboard.player.downstream import ASSEMBLY_PLACES, SEALER_AND_PRIMER, Downstream
-from twin.dashboard.player.facts import Json, kpi_facts, plant_facts, run_car_facts
+from twin.dashboard.player.facts import ARRIVALS_SHOWN, Json, kpi_facts, plant_facts, run_car_facts
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.logs.events import ENTER, EVENT_NAMES, LEAVE, NONE, REMOVE
 from twin.plant.logs.stops import SHOPS
@@ -25,7 +25,6 @@ from twin.plant.rules.history import constraint_numbers, trace_windows
 from twin.simulation.stops import stop_edges
 
 CHUNK = 400
-_ARRIVALS_SHOWN = 8
 
 
 class Playback:
@@ -125,7 +124,7 @@ class Playback:
         windows = _windows(
             buffer, run.scenario.records, leaving, [times[0], *events["time"].tolist()]
         )
-        arrivals = run.entries["car"][entered : entered_by_end + _ARRIVALS_SHOWN].tolist()
+        arrivals = run.entries["car"][entered : entered_by_end + ARRIVALS_SHOWN].tolist()
         own_beats = slice(beats[0], beats[-1] + 1)
         turns = downstream.turns[own_beats].tolist()
         exits = self._exits(left, left_by_end, turns[0])

@@ -53,6 +53,8 @@ _EVENT_KINDS = {
     "paint": "Car `car_id` has passed through `paint_lane`. A repaint is one more pass.",
     "orders": "`orders` go into the order book, or replace those with the same `order_id`. Each "
     "stays there until its car enters. `change` reaches them too.",
+    "announce": "Car `car_id` is on its way to the Body Buffer, behind those announced before. Its "
+    "order is given as for `enter`. An entry takes its car from that queue, with all before it.",
     "rules": "`constraints` replace the plant's from now on. Their windows count earlier exits "
     "too. The operators' holds stay.",
 }
@@ -119,7 +121,8 @@ def _with_event_kinds(schemas: dict[str, Any]) -> dict[str, Any]:
             default = Event.model_fields[name].default
             fields[name] = {"enum": [default], "description": f"Only for `{ONLY_OF[name]}`."}
         if kind not in IN_PAINT:
-            fields["buffer"] = {"type": "string", "enum": list(BUFFERS), "default": BODY}
+            buffers = [BODY] if kind == "announce" else list(BUFFERS)
+            fields["buffer"] = {"type": "string", "enum": buffers, "default": BODY}
         schemas[names[kind]] = event | {
             "title": names[kind],
             "description": _EVENT_KINDS[kind],

@@ -1,7 +1,7 @@
 """Either buffer, when its cars and orders are not known beforehand."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from twin.base import clock
 from twin.base.compiled import Array
-from twin.base.limits import MAX_BODIES, MAX_COLORS, MAX_SLOTS
+from twin.base.errors import InputError
+from twin.base.limits import MAX_ANNOUNCED, MAX_BODIES, MAX_COLORS, MAX_SLOTS
 from twin.live.between import Between
 from twin.live.buffer.codes import Codes
 from twin.live.buffer.memory import Memory
@@ -23,7 +24,7 @@ from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.orders import Order, Orders, name_key
 from twin.plant.rules.constraints import PAINT, Constraint
-from twin.plant.rules.history import constraint_numbers, new_history
+from twin.plant.rules.history import constraint_numbers, new_history, rule_bits
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
 
@@ -58,6 +59,7 @@ class LiveBuffer(BodyBuffer):
         """In the Sequence Buffer, for each row: its place among the Body Buffer's exits."""
         self.between = Between({})
         """The cars on their way here, as set before each event and question."""
+        self._considered: Order | None = None
         settings = settings_of(plant, name)
         LaneBuffer.__init__(self, plant, settings, constraints, self._entry, self.colors.names)
 
@@ -157,20 +159,43 @@ class LiveBuffer(BodyBuffer):
         """The OrderRecord of a car that has not entered. Afterwards no trace of it is left."""
         colors, bodies, row = self.colors.names[:], self.bodies.names[:], self.next_row
         self._rank(row, entry)
-        self.orders[row] = entry
+        self.orders[row] = self._considered = entry
         try:
             yield self._record(entry)
         finally:
+            self._considered = None
             del self.orders[row]
             self.ranks.pop(row, None)
             self.colors.reset(colors)
             self.bodies.reset(bodies)
+
+    def announced(self) -> tuple[Order, ...]:
+        return self.memory.announced.queue(self._considered)[:MAX_ANNOUNCED]
+
+    @contextmanager
+    def showing_announced(self) -> Iterator[None]:
+        """Lends the state the colors and rules of the announced cars. No trace of them is left."""
+        colors, records, count = self.colors.names[:], self.state["announced"], 0
+        binding = constraint_numbers(self.history.tally.binding)
+        heeded = [n for n, rule in enumerate(self.constraints) if rule.at == PAINT or n in binding]
+        try:
+            with suppress(InputError):  # the cars from a color beyond the limit on stay unseen
+                for car in self.announced():
+                    records["color"][count] = self.colors.code(car.color)
+                    records["matches"][count] = self._matches(car, heeded)
+                    count += 1
+            self.state["announced_count"] = count
+            yield
+        finally:
+            self.state["announced_count"] = 0
+            self.colors.reset(colors)
 
     def enter(self, time: int, entry: Order, lane: int, origin: FirstEntry | None = None) -> Step:
         row, record = self.next_row, self._record(entry)
         rank = self._rank(row, entry)
         entry = self.cars[row] = self.orders[row] = self._spelled(entry, record)
         self.apply((time, ENTER, row, lane, NONE), record)
+        self.memory = self.memory._replace(announced=self.memory.announced.after_entry(entry))
         if origin:
             self.count_once(row, origin)
         depth = int(self.state["lanes"]["count"][lane])
@@ -324,8 +349,11 @@ class LiveBuffer(BodyBuffer):
         record["due"] = clock.to_day_number(entry.due_date)
         record["color"] = self.colors.code(entry.color)
         record["body"] = self.bodies.code(entry.body)
-        words = record["matches"].view(np.uint64)
-        for number, rule in enumerate(self.constraints):
-            if (self.name == BODY or rule.at != PAINT) and rule.when.holds(entry):
-                words[number // 64] |= np.uint64(1 << number % 64)
+        rules = enumerate(self.constraints)
+        counted = [number for number, rule in rules if self.name == BODY or rule.at != PAINT]
+        record["matches"] = self._matches(entry, counted)
         return record
+
+    def _matches(self, order: Order, numbers: Sequence[int]) -> Array:
+        """The bit set of the rules, among those with these numbers, that an order matches."""
+        return rule_bits(n for n in numbers if self.constraints[n].when.holds(order))

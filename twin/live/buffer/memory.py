@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from twin.live.announcements import Announcements
+
 CARS_REMEMBERED = 200
 _JUST_GONE = 3  # exits for which a plant's list of heads may lag
 
@@ -16,6 +18,7 @@ class Memory(NamedTuple):
     """Exits with the advised order, less those with another."""
     changes: int = 0
     """How often an order's details have changed since the start."""
+    announced: Announcements = Announcements()
 
     def with_departure(self, car_id: str) -> "Memory":
         return self._replace(departed=(*self.departed[1 - CARS_REMEMBERED :], car_id))

@@ -87,6 +87,7 @@ def recover(buffer: LiveBuffer, journal: JournalReader) -> tuple[dict[int, Agree
         buffer.count_once(row, origin)
     departed = tuple(journal.departures(CARS_REMEMBERED))
     buffer.memory = Memory(departed, journal.blocked_unknown(CARS_REMEMBERED))
+    buffer.memory = buffer.memory._replace(announced=journal.announcements())
     buffer.cars = journal.entries(car.row for lane in buffer.lanes() for car in lane.cars)
     buffer.orders = journal.entries(buffer.pool["row"].tolist())
     buffer.ranks = journal.ranks({*buffer.cars, *buffer.orders})

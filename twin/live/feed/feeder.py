@@ -58,6 +58,7 @@ class Feeder:
         self._now = self._entered = self._level = self._events = 0
         self._left_at: int | None = None  # if the last movement was an exit
         self._held_up = False
+        self._announced: int | None = None  # how many cars were announced, once that is known
 
     def play(self) -> None:
         self._check_plant(self._call("state")["lanes"])
@@ -146,6 +147,7 @@ class Feeder:
         """A hook after each exit, for a feeder that plays the rest of the line."""
 
     def _enter(self, row: int) -> bool:
+        self._announce_behind(row)
         entry = self._scenario.orders[row]
         car = {"car_id": entry.car_id, "order": order_fields(entry)}
         answer = self._ask("enqueue", {"time": iso(self._now), **car})
@@ -153,6 +155,18 @@ class Feeder:
             self._entered, self._level, self._left_at = row + 1, self._level + 1, None
             self._send(str(row), self._now, "enter", car | {"lane": answer["lane"]})
         return bool(answer)
+
+    def _announce_behind(self, row: int) -> None:
+        """Announces the cars that the plant knows of when the car in this row arrives."""
+        orders, count = self._scenario.orders, self._scenario.plant.body_buffer.announced
+        if not count:
+            return
+        if self._announced is None:
+            self._announced = self._first_unsent("announce-", len(orders))
+        for coming in range(self._announced, min(row + count + 1, len(orders))):
+            car = {"car_id": orders[coming].car_id, "order": order_fields(orders[coming])}
+            self._send(f"announce-{coming}", self._now, "announce", car)
+            self._announced = coming + 1
 
     def _leave(self) -> bool:
         if self._left_at == self._now:

@@ -12,6 +12,7 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.limits import MAX_LANES, MAX_SLOTS
 from twin.base.moment import Moment
+from twin.live.announcements import Announcement, Announcements
 from twin.live.journal.database import in_tables_of, reporting_failure, stored
 from twin.live.journal.records import (
     FROM_THE_LINE,
@@ -228,6 +229,13 @@ class JournalReader:
         found = self._rows(f"SELECT {ENTRY} FROM entries WHERE {_AMONG_ROWS} ORDER BY row", among)
         query = f"SELECT {ENTRY} FROM changes WHERE {_AMONG_ROWS} ORDER BY number"
         return {row[0]: order_in(row) for row in found + self._rows(query, among)}
+
+    def announcements(self) -> Announcements:
+        """The cars that are announced to this buffer. Only the Body Buffer has any."""
+        query = "SELECT * FROM announcements ORDER BY number"
+        rows = self._rows(query) if self.buffer == BODY else []
+        cars = (Announcement(row[0], order_in(row[:-1]), bool(row[-1])) for row in rows)
+        return Announcements(tuple(cars))
 
     def returns(self, first: int = 0) -> dict[int, FirstEntry]:
         """The entries of cars that came back, from row `first` on."""

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from twin.base import clock
 from twin.base.moment import Moment
+from twin.live.announcements import Announcement
 from twin.live.between import PaintStep
 from twin.live.protocol.places import BODY
 from twin.live.rules.rulebook import Rulebook
@@ -89,6 +90,10 @@ class Applied:
     """A JSON object whose `orders` go into the order book."""
     unbooked: list[str] = field(default_factory=list)
     """The ids of the orders that then leave the book, if it has them."""
+    unannounced: list[int] = field(default_factory=list)
+    """The numbers of the announcements that end or change."""
+    announced: list[Announcement] = field(default_factory=list)
+    """The announcements that are new or changed."""
 
     def steps_in(self, buffer: str) -> list[Step]:
         return self.effects[buffer].steps if buffer in self.effects else []

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from twin.live.journal import database
 from twin.live.journal.logbook import Logbook
 from twin.live.orders.completion import Completion, Orderless, OrderlessCars
 from twin.live.protocol.events import BookedOrder, Event
+from twin.live.protocol.places import BODY
 from twin.live.protocol.questions import EnqueueQuestion
 from twin.live.recording.committed import Committed
 
@@ -57,8 +59,9 @@ class OrderDesk:
     def completed(self, question: EnqueueQuestion, now: Committed) -> EnqueueQuestion:
         """The question with its order. Raises ContradictionError if there is none."""
         inside = {name: station.saved.cars.values() for name, station in now.stations.items()}
+        find = partial(now.stations[BODY].saved.memory.announced.find, self.find)
         with self._lock:
-            completion = Completion(self.find, inside, now.between, self._past, self.orderless)
+            completion = Completion(find, inside, now.between, self._past, self.orderless)
             return completion.entry(question)
 
     def wait_for_files(self, request: Event | EnqueueQuestion) -> None:

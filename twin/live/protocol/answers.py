@@ -82,9 +82,19 @@ class LaneState(BaseModel):
     cars: list[CarState] = Field(description="Head first.")
 
 
+class AnnouncedCar(BaseModel):
+    car_id: str
+    order_id: str
+
+
 class State(Answer):
     events: int = Field(description="How many events were applied.")
     lanes: list[LaneState] = Field(description="In a rack, one for each place.")
+    announced: list[AnnouncedCar] = Field(
+        [],
+        exclude_if=lambda cars: not cars,
+        description="The cars that are expected next, in their order. Left out if there are none.",
+    )
 
 
 def _is_none(value: object) -> bool:

@@ -15,6 +15,7 @@ from twin.plant.settings.plant import MAX_PAINT_LANES
 
 _LARGEST_SEQUENCE = 10**18  # a difference of two stays inside 64 bits
 NEEDS = {
+    "announce": ("car_id",),
     "enter": ("car_id", "lane"),
     "leave": ("car_id",),
     "remove": ("car_id",),
@@ -31,9 +32,11 @@ NEEDS = {
 ONLY_OF = {"returning": "enter", "paint_lane": "paint", "constraints": "rules", "orders": "orders"}
 """The fields that only one kind of event has."""
 IN_PAINT = ("remove", "paint", "change")
+_READ_AN_ORDER = ("enter", "announce", "change")
 ORDER_NEEDED = (
-    "Without it, an entry takes its order from the order book, by `order_id` or else by `car_id`. "
-    "A car that left the Body Buffer has its order in the Sequence Buffer too."
+    "Without it, an entry takes the order that was announced or is in the order book, by "
+    "`order_id` or else by `car_id`. A car that left the Body Buffer has its order in the "
+    "Sequence Buffer too."
 )
 
 
@@ -123,6 +126,7 @@ class Event(Request):
         "paint",
         "rules",
         "orders",
+        "announce",
     ]
     buffer: Literal["body", "sequence", "paint"] = Field(
         BODY, description="`paint` is for a `remove` between the buffers."
@@ -151,24 +155,27 @@ class Event(Request):
             raise ValueError(f"the event {self.event!r} needs {' and '.join(missing)}")
         if self.order and self.order_id not in (None, self.order.order_id):
             raise ValueError("order_id and order.order_id differ")
-        if self.order and self.event not in ("enter", "change") and self.order_id is None:
+        if self.order and self.event not in _READ_AN_ORDER and self.order_id is None:
             raise ValueError(f"the event {self.event!r} reads no order: give it an order_id")
         for key, kind in ONLY_OF.items():
             if self.event != kind and getattr(self, key) not in (None, False):
                 raise ValueError(f"only the event {kind!r} has {key}")
+        if self.event == "announce" and self.buffer != BODY:
+            raise ValueError("cars are announced only to the buffer body")
         if self.buffer == PAINT and self.event not in IN_PAINT:
             raise ValueError(f"the event {self.event!r} is about the buffer body or sequence")
         return self
 
     @property
     def place(self) -> str:
-        places = {"paint": PAINT, "change": LINE, "rules": LINE, "orders": LINE}
-        return places.get(self.event, self.buffer)
+        if self.event in ("change", "rules", "orders", "announce"):
+            return LINE
+        return PAINT if self.event == "paint" else self.buffer
 
     @property
     def cars_without_orders(self) -> list[tuple[str, str | None]]:
         """The ids of each car that comes without its whole order, and of the order if given."""
-        if self.event == "enter" and self.car_id and self.order is None:
+        if self.event in ("enter", "announce") and self.car_id and self.order is None:
             return [(self.car_id, self.order_id)]
         cars = (car for lane in self.lanes or [] for car in lane.cars)
         return [(car.car_id, car.order_id) for car in cars if car.order is None]

@@ -9,7 +9,7 @@ from twin.live.api.gateway.messages import content_of
 from twin.live.protocol.places import BODY, BUFFERS, PAINT
 from twin.live.recording.refusals import IDS_KEPT, RefusedEvent
 
-_ABOUT_NO_BUFFER = ("paint", "orders")
+_ABOUT_NO_BUFFER = ("paint", "orders", "announce")
 _ABOUT_BOTH_BUFFERS = ("change", "rules")
 _LONGEST_ID = 200
 

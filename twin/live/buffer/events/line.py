@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
+from twin.live.announcements import Announcements
 from twin.live.between import ARRIVE, PASS, SCRAP, WATCH, Between, InPaint, PaintStep
 from twin.live.buffer.events.intake import Intake
 from twin.live.buffer.events.past import Past
@@ -29,10 +31,10 @@ class LiveLine:
 
     def completed(self, event: Event) -> Event:
         """The event with the orders that it has only named. Raises ContradictionError."""
-        if event.event not in ("enter", "snapshot") or not event.cars_without_orders:
+        if event.event not in ("enter", "announce", "snapshot") or not event.cars_without_orders:
             return event
         completion = Completion(
-            self._book.find,
+            partial(self._announced.find, self._book.find),
             {name: intake.buffer.cars.values() for name, intake in self.intakes.items()},
             self.between,
             lambda name: self.intakes[name].past,
@@ -40,15 +42,43 @@ class LiveLine:
         )
         if event.event == "snapshot":
             return completion.snapshot(event, self.intakes[event.buffer].buffer)
-        return completion.entry(event)
+        try:
+            return completion.entry(event)
+        except ContradictionError as error:
+            if event.event == "announce":  # it has moved no car, so no buffer is in doubt
+                raise OffLineError(str(error)) from None
+            raise
 
     def apply(self, event: Event, taken: Applied) -> None:
         """Applies an event and fills in `taken`. If this raises, the line has to be restored."""
+        before = self._announced
         if event.orders is not None:
             self._book.put(event.orders, self._orders_on_line(), taken)
+            self._announced = before.with_details(event.orders)
+        elif event.event == "announce" and event.order:
+            self._announce(event.order.on_car(event.car_id or ""), taken)
         else:
             self._apply_to_cars(event, taken)
             self._book.note_entries(taken)
+        if self._announced is not before:
+            was, now = set(before.cars), set(self._announced.cars)
+            taken.unannounced, taken.announced = [each.number for each in was - now], [*now - was]
+            self.intakes[BODY].effect(taken)
+
+    @property
+    def _announced(self) -> Announcements:
+        return self._body.memory.announced
+
+    @_announced.setter
+    def _announced(self, announced: Announcements) -> None:
+        self._body.memory = self._body.memory._replace(announced=announced)
+
+    def _announce(self, car: Order, taken: Applied) -> None:
+        if self._body.find_order(car.order_id) is None:
+            self._announced = self._announced.with_car(car)
+        else:
+            cause = f"its order {car.order_id} has entered already"
+            taken.warnings.append(f"the announcement of car {car.car_id} is skipped: {cause}")
 
     def _orders_on_line(self) -> set[str]:
         """The ids of the orders in the buffers and, if both are reported, between them."""
@@ -151,7 +181,7 @@ class LiveLine:
             order = replace(wanted.on_car(car.order.car_id), color=car.order.color)
             self.between = self.between.with_car(car._replace(order=order))
             taken.paint_changes.append((int(car.exit), order))
-        elif self._book.change(wanted, taken):
+        elif self._change_upstream(wanted, taken):
             return
         elif not car and (known := self._gone_on(name)):
             wanted.check_replaces(known, is_painted=True)
@@ -162,6 +192,18 @@ class LiveLine:
                 f"order {name} is not on the line, nor in the order book: "
                 "it never entered, or was removed"
             )
+
+    def _change_upstream(self, wanted: PlantOrder, taken: Applied) -> bool:
+        """Changes an order in the book and among the announced cars. False if it is in neither."""
+        is_booked, name = self._book.change(wanted, taken), wanted.order_id
+        known = [each.car for each in self._announced.cars if each.car.order_id == name]
+        if known and not is_booked:
+            try:
+                wanted.check_replaces(known[0], is_painted=False)
+            except ContradictionError as error:
+                raise OffLineError(str(error)) from None
+        self._announced = self._announced.with_details([wanted])
+        return is_booked or bool(known)
 
     def _gone_on(self, order_id: str) -> Order | None:
         """An order as it left the last buffer that saw it, or None if it was removed there."""

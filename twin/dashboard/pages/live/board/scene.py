@@ -1,5 +1,7 @@
 """One moment of the live line. The Body Buffer's part stands at the top, as in the player's."""
 
+from dataclasses import replace
+
 from twin.analysis.stream import COLOR_WINDOW
 from twin.base import clock
 from twin.base.moment import Moment
@@ -15,11 +17,12 @@ from twin.dashboard.player.downstream import (
     SEALER_AND_PRIMER,
     turn_after,
 )
-from twin.dashboard.player.facts import Json, plant_facts
+from twin.dashboard.player.facts import ARRIVALS_SHOWN, Json, car_facts, plant_facts
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, SEQUENCE
 from twin.live.watching.shift import Shift, measure_shift
 from twin.plant.logs.events import LEAVE
+from twin.plant.orders import Order, Orders, name_key
 from twin.plant.settings.plant import MAX_PAINT_LANES
 
 
@@ -48,6 +51,7 @@ def live_scene(view: PlantView, source: str) -> Json:
 
 def _plant(buffers: list[PlantView], reports_paint: bool) -> Json:
     colors = dict.fromkeys(name for each in buffers for name in each.buffer.colors.names)
+    colors |= dict.fromkeys(car.color for car in _announced(buffers[0]))
     bodies = dict.fromkeys(name for each in buffers for name in each.buffer.bodies.names)
     buffer = buffers[0].buffer
     facts = plant_facts(buffer.plant, buffer.constraints, [*colors], [*bodies])
@@ -76,6 +80,27 @@ def _caveat(view: PlantView) -> str | None:
     )
 
 
+def _arriving(view: PlantView) -> list[Json]:
+    """The first of the announced cars."""
+    buffer, cars = view.buffer, _announced(view)
+    if not cars:
+        return []
+    matches = buffer.records_of(Orders.of(cars), buffer.constraints)["matches"]
+    return [
+        car_facts(f"announced:{car.car_id}", car.car_id, None, car, matched, announced=True)
+        for car, matched in zip(cars, matches, strict=True)
+    ]
+
+
+def _announced(view: PlantView) -> list[Order]:
+    """The announced cars that the picture has room for, with their colors as it spells them."""
+    spellings = {name_key(name): name for name in view.buffer.colors.names}
+    return [
+        replace(car, color=spellings.setdefault(name_key(car.color), car.color))
+        for car in view.buffer.announced()[:ARRIVALS_SHOWN]
+    ]
+
+
 def _body(view: PlantView, shift: Shift, is_measured: bool) -> Json:
     """The Body Buffer's part of the scene.
 
@@ -86,6 +111,7 @@ def _body(view: PlantView, shift: Shift, is_measured: bool) -> Json:
         **buffer_scene(view, shift, BATCH_KPIS if is_measured else ()),
         **_modeled_paint_shop(view, shift),
         "colors": [step.details.color for step in exits[:COLOR_WINDOW] if step.details],
+        "arriving": _arriving(view),
         "lastColors": view.buffer.last_colors(view.strategy.k),
     }
 
