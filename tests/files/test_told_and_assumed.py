@@ -37,7 +37,7 @@ def test_saving_keeps_what_was_told_even_where_it_is_the_default(tmp_path, name)
 def test_a_change_tells_only_what_it_changes():
     plant = Plant().changed(paint_shop={"paint_lanes": 2}).changed(rates={"money": 3})
     assert plant.told == {"paint_shop": {"paint_lanes": 2}, "rates": {"money": 3}}
-    note = assumed_note(plant)
+    note = assumed_note(replace(random_scenario(1), plant=plant))
     assert "a Primer Buffer of 36 slots" in note
     assert "a Sequence Buffer of 21 lanes with 250 slots" in note
     assert "sequence_buffer.lanes" in note

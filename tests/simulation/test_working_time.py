@@ -80,6 +80,11 @@ def test_no_car_moves_outside_working_time_whatever_holds_it_up(shop):
         assert scenario.plant.working_time.is_working(moves).all()
 
 
+def test_a_cars_time_in_the_buffer_leaves_out_nights_and_weekends():
+    run = run_scenario(changed(CARS, calendar=TWO_SHIFTS, rates={"cars_a_day": 300}), FIFO)
+    assert set(run.stays(run.counted(LEAVE)).tolist()) == {39 * 180 * clock.SECOND}
+
+
 def test_a_stop_over_night_changes_nothing():
     scenario = changed(CARS, calendar=TWO_SHIFTS)
     stopped = replace(scenario, stops=(Stop(at(6, "22:00"), at(7, "06:00"), "body_shop"),))

@@ -58,15 +58,21 @@ class Run:
 
     @cached_property
     def clock_set(self) -> Array:
-        """For each event, by how much the clock has been put forward since the first."""
-        scenario = self.scenario
+        """For each event, the ticks on the clock since the first that count as no wait.
+
+        With a calendar they are the time off. Without one, they are by how much the clock was put
+        forward.
+        """
+        scenario, times = self.scenario, self.log["time"]
+        if scenario.plant.calendar.exists:
+            return times - times[:1] - scenario.plant.working_time.between(times[:1], times)
         is_real = scenario.events is not None or scenario.orders.arrival is not None
         timezone = scenario.plant.timezone if is_real else None
-        return set_forward(self.log["time"], scenario.clock_changes, timezone)
+        return set_forward(times, scenario.clock_changes, timezone)
 
     @cached_property
     def clock_set_at_entry(self) -> Array:
-        """For each car's row, by how much the clock had been put forward when it entered."""
+        """For each car's row, the `clock_set` of its entry."""
         values = np.zeros(len(self.scenario.orders), np.int64)
         values[self.entries["car"]] = self.clock_set[self.log["kind"] == ENTER]
         return self._from_first_entry(values)
@@ -80,7 +86,7 @@ class Run:
         return values
 
     def stays(self, exits: Array) -> Array:
-        """The elapsed time in the buffer, for the exits with these numbers."""
+        """The working time spent in the buffer, for the exits with these numbers."""
         times, cars = self.log["time"][exits], self.log["car"][exits]
         set_meanwhile = self.clock_set[exits] - self.clock_set_at_entry[cars]
         return np.maximum(times - self.entered_at[cars] - set_meanwhile, 0)

@@ -56,11 +56,9 @@ def assumed_sentence(assumed: Sequence[Assumption]) -> str:
     return f"Assumed, not told: {'; '.join(each.words for each in assumed)}."
 
 
-def assumed_note(subject: Scenario | Plant, replay: bool = False) -> str:
+def assumed_note(scenario: Scenario) -> str:
     """What is assumed, and the keys that set it in plant.toml; an empty text if nothing is."""
-    assumed = (
-        assumptions(subject, replay) if isinstance(subject, Plant) else assumptions_in(subject)
-    )
+    assumed = assumptions_in(scenario)
     if not assumed:
         return ""
     keys = ", ".join(each.setting for each in assumed)
