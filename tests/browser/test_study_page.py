@@ -25,7 +25,7 @@ def test_a_study_is_estimated_started_and_a_point_set_beside_todays_plant(browse
     browser.driver.get(f"{server.url}/study?scenario={key}&vary=fill:2,40,999")
     browser.wait_for_element("#study-report :is(.notice, .headline)")
     browser.find_element("#study-start").click()
-    browser.wait_for_contains_text(".headline", "best with fill 40")
+    browser.wait_for_contains_text(".headline", "The two ends are fill ")
     table = pd.read_csv(io.BytesIO(download(browser, "study.csv")))
     assert table["gap"].notna().tolist() == [False, False, True]
     assert (table["aabs_low"] < table["aabs"]).tolist() == [True, True, False]

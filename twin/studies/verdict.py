@@ -84,11 +84,11 @@ def _best(study: Study, results: list[StudyResult], column: str) -> StudyVerdict
 
     ranked = sorted(results, key=lambda each: kpi.gain(0, each.mean(column)))
     worst, best = ranked[0], ranked[-1]
-    if against(worst, "")[kpi.key].verdict != "better":
-        return StudyVerdict(
-            f"{COLUMNS[column]}: no combination is clearly better than another.", []
-        )
-    ends = (f"{_name(study, r)} ({kpi.format(r.mean(column))} {kpi.unit})" for r in (best, worst))
+    ends = [f"{_name(study, r)} ({kpi.format(r.mean(column))} {kpi.unit})" for r in (best, worst)]
+    widest = against(worst, _name(study, worst))
+    if widest[kpi.key].verdict != "better":
+        headline = f"{COLUMNS[column]}: no combination is clearly better than another."
+        return StudyVerdict(headline, ["The two ends are {} and {}.".format(*ends)], widest)
     facts = ["{}: best with {}, and worst with {}.".format(COLUMNS[column], *ends)]
     # Under one strategy, so that the trade is that of the varied settings alone.
     own = [each for each in ranked[:-1] if each.point.strategy == best.point.strategy]

@@ -92,8 +92,6 @@ class Words(NamedTuple):
     noun: str
     rose: str = "more"
     fell: str = "fewer"
-    amount: str = ""
-    """A template for a value in a sentence, as in "{} in sequence"."""
 
 
 class Conditions(NamedTuple):
