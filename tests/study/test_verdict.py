@@ -48,7 +48,7 @@ def test_no_question_or_variable_is_about_what_the_line_lacks():
         paint_shop={"primer_lanes": 0},
     )
     asked = [key for key, each in QUESTIONS.items() if each in questions_for(plant, False)]
-    assert asked == ["rack", "fill", "k", "lean", "discipline"]
+    assert asked == ["rack", "fill", "announced", "k", "lean", "discipline"]
     assert not [name for name in variables_for(plant, False) if "lane" in name or "slots" in name]
 
 
