@@ -1,5 +1,9 @@
 """Holds an event against those before it: it may be a repeat, or late."""
 
+import json
+import re
+from typing import Any
+
 from twin.base import clock
 from twin.base.moment import Moment
 from twin.live.journal.reader import JournalReader
@@ -9,15 +13,40 @@ from twin.live.protocol.events import Event
 from twin.live.protocol.messages import ResendableError
 from twin.live.watching.durations import spoken
 
+_BETWEEN_FEATURES = re.compile(r"[\s,;/+&•·]+")
+
 
 class ReusedIdError(ResendableError):
     """An event has the id of another."""
 
 
 def check_repeat(event: Event, stored: str) -> None:
+    """Raises ReusedIdError unless the event says the same as the one `stored` under its id."""
+    if event.content == stored:
+        return
     # Parsed again, since an earlier release may have spelled the same content differently.
-    if event.content != stored and event.content != Event.model_validate_json(stored).content:
+    earlier = Event.model_validate_json(stored)
+    if _gist(json.loads(event.content)) != _gist(json.loads(earlier.content)):
         raise ReusedIdError("this id was used for an event with other content")
+
+
+def _gist(content: Any) -> Any:
+    """An event's JSON without what two readings of one message can differ in.
+
+    How features are parted depends on the rules and holds of the moment. Earlier releases parted
+    none, and kept the blank cells of a rule.
+    """
+    if isinstance(content, list):
+        return [_gist(item) for item in content]
+    if not isinstance(content, dict):
+        return content
+    gist = {}
+    for key, value in content.items():
+        if key == "features":
+            gist[key] = _BETWEEN_FEATURES.sub(" ", " ".join(value)).split()
+        elif not isinstance(value, str) or value.strip():
+            gist[key] = _gist(value)
+    return gist
 
 
 def begun(
