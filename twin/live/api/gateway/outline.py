@@ -5,6 +5,7 @@ from typing import Any
 
 from twin.base.errors import InputError
 from twin.live.api.gateway import values
+from twin.live.api.gateway.bodies import readable
 from twin.live.api.gateway.messages import content_of
 from twin.live.protocol.places import BODY, BUFFERS, PAINT
 from twin.live.recording.refusals import IDS_KEPT, RefusedEvent
@@ -17,7 +18,7 @@ _LONGEST_ID = 200
 def events_in(body: bytes) -> list[RefusedEvent]:
     """The id of each event in JSON that may be faulty, and the buffers that it may be about."""
     try:
-        content = content_of(body)
+        content = content_of(readable(body))  # its fault may be a charset that was not named
     except InputError:
         content = None
     is_list = isinstance(content, list) and len(content) <= IDS_KEPT
