@@ -9,6 +9,7 @@ import zlib
 import pytest
 
 from tests.live.plants import at, enter, event, leave, order, snapshot_of
+from twin.live.protocol.events import parse_events
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
 from twin.plant.settings.plant import Plant
@@ -134,6 +135,29 @@ def test_features_are_parted_so_that_none_slips_past_a_rule(start, features, nam
     assert api.ask("dequeue").json["order_id"] == ("O2" if "sunroof" in names else "O1")
 
 
+def test_an_event_is_a_repeat_even_if_a_new_hold_parts_its_features_otherwise(api):
+    sent = enter(1, features="radio/sunroof")
+    api.send(sent)
+    hold = {"hold": {"when": "sunroof"}, "operator": "Line lead", "reason": "Recall"}
+    assert api.post("edits", hold).status_code == 200
+    assert api.send(sent).items() >= {"repeated": 1, "in_doubt": False}.items()
+    assert api.post("events", sent | {"order": order(1, features="radio")}).status_code == 409
+
+
+def test_an_event_that_an_earlier_release_took_as_it_came_is_a_repeat(api):
+    rule = {"when": "radio", "max": 1, "window": 2, "until": ""}
+    sent = [enter(1, features=["radio,sunroof"]), event("rules", constraints=[rule])]
+    api.plant.record(parse_events(json.dumps(sent).encode()))
+    assert api.send(*sent).items() >= {"repeated": 2, "in_doubt": False}.items()
+
+
+def test_naming_the_charset_ends_the_doubt_that_its_lack_has_raised(api):
+    api.send(enter(1))
+    body = json.dumps(event("block", car_id="C1", reason="Tür"), ensure_ascii=False)
+    assert raw(api, body.encode("latin-1")).json["in_doubt"]
+    assert not raw(api, body.encode("latin-1"), charset="iso-8859-1").json["in_doubt"]
+
+
 def test_an_unknown_key_is_ignored_with_a_warning_and_logged_once(api, caplog):
     more = {"plc_cycle": 17, "orderid": None}
     assert sorted(api.send(changed(more, trim="GT"), enter(2) | more)["warnings"]) == [
@@ -249,6 +273,13 @@ def test_a_sequence_number_that_starts_over_is_a_warning_and_an_alarm(api):
     assert "sequence numbers seem to have started over: order O1 has 1" in warning
     assert api.found()["restarted"].title == "Sequence numbers started over"
     assert api.send(enter(2, lane=2))["warnings"] == []
+
+
+def test_a_short_counter_differs_from_a_late_order_by_a_number_that_comes_again(api):
+    api.send(enter(1), leave(1), enter(255))
+    assert api.send(enter(2, lane=2), leave(2))["warnings"] == []
+    (warning,) = api.send(enter(256, lane=2, sequence=1))["warnings"]
+    assert "seem to have started over: order O256 has 1" in warning
 
 
 def test_a_snapshot_across_the_counters_end_is_a_warning_too(api):

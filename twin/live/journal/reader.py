@@ -26,6 +26,7 @@ from twin.live.journal.records import (
 from twin.live.plant_clock import Heard, hear
 from twin.live.protocol.places import BODY
 from twin.live.steps import Advice, FirstEntry, Step
+from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.logs.events import ENTER, LEAVE, REMOVE, EventRecord
 from twin.plant.orders import Labels, Order, Orders, split_features
 
@@ -70,6 +71,12 @@ class JournalReader:
 
     def has_entered(self, order_id: str) -> bool:
         return bool(self._rows("SELECT 1 FROM entries WHERE order_id = ? LIMIT 1", order_id))
+
+    def has_number_of(self, order: Order, first_row: int) -> bool:
+        """Whether another order with this one's sequence number has entered, from a row on."""
+        query = "SELECT color FROM entries WHERE row >= ? AND sequence = ? AND order_id != ?"
+        found = self._rows(query, first_row, order.sequence, order.order_id)
+        return any(color != UNKNOWN_NAME for (color,) in found)
 
     def lane_counts(self) -> list[int]:
         query = "SELECT lane_counts FROM events WHERE buffer IS ? ORDER BY number DESC LIMIT 1"

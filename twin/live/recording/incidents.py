@@ -21,7 +21,7 @@ BROKEN, ESCAPED, OVERRULED, SWEPT = "broken", "escaped", "overruled", "swept"
 JUMPED, RESTARTED = "jumped", "restarted"
 
 _MANY_CARS, _FEW_CARS = 5, 3  # the latter are many if they are half of all
-_SHORTEST_COUNTER = 900  # below it, a very late order looks like a counter that has started over
+_LONG_COUNTER = 900  # below it, a very late order looks like a counter that has started over
 _COUNTER_FALL = 10  # a counter that starts over falls to less than this part of itself
 _RELEASE_STANDS = clock.HOUR  # later, a new lock or block is the plant's own news
 
@@ -98,9 +98,12 @@ class Review:
         known = {row: each for row, each in buffer.orders.items() if each.color != UNKNOWN_NAME}
         highest = max((order.sequence for order in known.values()), default=0)
         low = {row for row, order in known.items() if order.sequence * _COUNTER_FALL < highest}
-        if highest < _SHORTEST_COUNTER or not low or not low <= entered:
+        if not low or not low <= entered:
             return None
         first = min((known[row] for row in low), key=lambda order: order.sequence)
+        since = buffer.next_row - 2 * _LONG_COUNTER
+        if highest < _LONG_COUNTER and not self._journal.has_number_of(first, since):
+            return None
         return f"order {first.order_id} has {first.sequence}, so it ranks before number {highest}"
 
     def _escapes(self, taken: Applied) -> Iterator[str]:
