@@ -22,6 +22,7 @@ CHECKS = [
 ]
 BEYOND_A_SCHEMA = re.compile(
     r"order_id and order\.order_id differ|reads no order|an edit needs|reason: is missing"
+    r"|there is no strategy"
     r"|^(event .*?: )?(constraints\[|hold\.|control\b)",
     re.DOTALL,
 )
