@@ -21,7 +21,7 @@ from tests.builders import before_the_booth, changed, with_feature
 from twin.analysis.kpis import measure
 from twin.analysis.result import Measured
 from twin.analysis.stream import Stream
-from twin.control.foresight.settings import Tuning
+from twin.control.foresight.tuning import Tuning
 from twin.control.strategies import Strategy
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
@@ -42,7 +42,7 @@ PLANTS = {
     "13 lanes of 11, blocks of 2": LARGE | {"block": 2},
 }
 BOOTH = {"paint_lanes": 1, "primer_lanes": 0, "repaint_rate": 0}
-WIDE = {"width": 200, "lanes_tried": 64, "most_work": 10**12}
+WIDE = {"width": 200, "margin": 2, "lanes_tried": 64, "most_work": 10**12}
 
 
 def synthetic(seeds=SEEDS, cars=CARS, **plant):
@@ -169,6 +169,7 @@ def numbers():
     print_head("As a ratio to the default", "Color changes", "Time")
     for name, values in {
         "width": (1, 32),
+        "margin": (0.1, 100),
         "lanes_tried": (1, 64),
         "fading": (1, 0.01),
         "run_cost": (0, 0.6),

@@ -29,7 +29,7 @@ def register_planner(
 def planned_lane(
     planner: Any, buffer: BufferRecord, history: History, order: OrderRecord, now: int, lanes: Array
 ) -> int:
-    """The best of the marked `lanes`. In a store all are alike, and no strategy is asked."""
+    """The best of the marked `lanes`. In a rack all are alike, and no strategy is asked."""
     if not buffer["has_lanes"]:
         return int(lanes.argmax())
     return _LANE_CHOICES[type(planner)](planner, buffer, history, order, now, lanes)

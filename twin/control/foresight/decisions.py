@@ -3,6 +3,7 @@
 from twin.base.compiled import Array, compiled, inlined, lowest_bit
 from twin.control.foresight.reading import (
     add_coming,
+    rack_lane,
     read_buffer,
     read_paint_lanes,
     read_windows,
@@ -72,6 +73,8 @@ def _search(searcher: Searcher, buffer: BufferRecord, history: History, offered:
     for place in range(buffer.announced_count):
         add_coming(lookup, sight, start, history, buffer.announced[place])
     read_paint_lanes(settings, lookup, sight, start, buffer, left)
+    if sight.is_rack:
+        sight.lane_count = rack_lane(sight.colors - 1) + 1
     sight.usual_cost = usual_cost(settings, sight)
     return best_first_move(searcher, is_exit, offered, left == 0)
 

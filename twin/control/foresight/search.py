@@ -66,25 +66,26 @@ def best_first_move(searcher: Searcher, is_exit: bool, offered: int, is_filling:
     beam.parents_at, beam.parents, beam.work = 0, 1, 0
     beam.children_at, beam.children = settings.width + 1, 0
     copy_plan(sight, searcher.start, searcher.plans[0])
-    car = sight.inside
+    car, best = sight.inside, searcher.plans[0]
     while True:
         for number in range(beam.parents_at, beam.parents_at + beam.parents):
+            parent = searcher.plans[number]
+            if parent.score > best.score + settings.margin:
+                continue
             if is_exit:
-                _try_exits(searcher, searcher.plans[number], offered)
+                _try_exits(searcher, parent, offered)
             else:
-                _try_entries(searcher, searcher.plans[number], offered, car)
+                _try_entries(searcher, parent, offered, car)
         beam.parents_at, beam.children_at = beam.children_at, beam.parents_at
         beam.parents, beam.children = beam.children, 0
-        car += not is_exit
-        is_settled = _all_start_alike(searcher) and not settings.explains
+        best = _best_parent(searcher)
+        if not is_exit:
+            car += 1
+        is_settled = not (settings.explains or _has_a_rival(searcher, best))
         if is_settled or car == sight.known or beam.work > settings.most_work:
             break
         offered = EVERY_LANE
         is_exit = not is_exit and not (is_filling and car < settings.fill_level)
-    best = searcher.plans[beam.parents_at]
-    for number in range(beam.parents_at + 1, beam.parents_at + beam.parents):
-        if searcher.plans[number].score < best.score:
-            best = searcher.plans[number]
     if settings.explains:
         copy_plan(sight, best, searcher.drained)
         drain(settings, sight, searcher.drained)
@@ -193,12 +194,23 @@ def _keep(searcher: Searcher, child: Plan) -> None:
 
 
 @inlined
-def _all_start_alike(searcher: Searcher) -> bool:
-    beam, first = searcher.beam, searcher.plans[searcher.beam.parents_at].first
+def _best_parent(searcher: Searcher) -> Plan:
+    beam, best = searcher.beam, searcher.plans[searcher.beam.parents_at]
     for number in range(beam.parents_at + 1, beam.parents_at + beam.parents):
-        if searcher.plans[number].first != first:
-            return False
-    return True
+        if searcher.plans[number].score < best.score:
+            best = searcher.plans[number]
+    return best
+
+
+@inlined
+def _has_a_rival(searcher: Searcher, best: Plan) -> bool:
+    """Whether a plan that goes on starts with another move than the best."""
+    beam = searcher.beam
+    for number in range(beam.parents_at, beam.parents_at + beam.parents):
+        plan = searcher.plans[number]
+        if plan.first != best.first and plan.score <= best.score + searcher.settings.margin:
+            return True
+    return False
 
 
 @inlined

@@ -1,6 +1,5 @@
-"""The numbers that tune the search, and what it knows of the plant."""
+"""The tuning and the plant, as the compiled search reads them."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from twin.base.compiled import Array
 from twin.base.limits import MAX_ANNOUNCED, MAX_COLORS, MAX_ORDERS
 from twin.base.records import Record
+from twin.control.foresight.tuning import Tuning
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.lanes_and_pool import PLACES
 from twin.plant.buffer.order_record import MATCH_WORDS
@@ -18,26 +18,9 @@ from twin.plant.settings.changeovers import forbidden_cost
 MOST_CARS = PLACES + MAX_ANNOUNCED
 
 
-@dataclass(frozen=True)
-class Tuning:
-    """All the numbers of the search. `tests.benchmarks.foresight` shows what each one brings."""
-
-    width: int = 8
-    """How many plans are kept after each move."""
-    lanes_tried: int = 3
-    """How many lanes a plan tries for an announced car. The shortest come first."""
-    fading: float = 0.25
-    """What a color change counts if it is a whole fill ahead, since later cars may avoid it."""
-    run_cost: float = 0.15
-    """What each run of one color in the lanes counts, as a share of a color change."""
-    break_cost: float = 4
-    """How many color changes the break of a rule counts."""
-    most_work: int = 4_000_000
-    """The search stops at so many drained cars times lanes, so that an answer comes in time."""
-
-
 class Settings(Record):
     width: int
+    margin: float
     lanes_tried: int
     run_cost: float
     break_cost: float
@@ -56,9 +39,9 @@ class Settings(Record):
 
 def new_settings(tuning: Tuning, buffer: LaneBuffer, patience: int) -> Settings:
     settings, plant = Settings.new(), buffer.plant
-    settings.width, settings.lanes_tried = tuning.width, tuning.lanes_tried
+    settings.width, settings.margin = tuning.width, tuning.margin
+    settings.lanes_tried, settings.most_work = tuning.lanes_tried, tuning.most_work
     settings.run_cost, settings.break_cost = tuning.run_cost, tuning.break_cost
-    settings.most_work = tuning.most_work
     settings.patience, settings.fill_level = patience, buffer.settings.fill_level
     settings.weights[:] = tuning.fading ** (np.arange(MOST_CARS + 1) / settings.fill_level)
     shop = plant.paint_shop

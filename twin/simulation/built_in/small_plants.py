@@ -119,6 +119,6 @@ SMALL_PLANTS: dict[str, Callable[[], Scenario]] = {
     "lesson-short-lanes": cache(lambda: _short_of_sunroofs("lanes")),
     "lesson-short-rack": cache(lambda: _short_of_sunroofs("store")),
     "lesson-unannounced": cache(lambda: _before_the_booth(0)),
-    "lesson-announced": cache(lambda: _before_the_booth(8)),
+    "lesson-announced": cache(lambda: _before_the_booth(6)),
     "lesson-line": cache(lambda: generate(DemoSettings(days=3), "lesson")),
 }

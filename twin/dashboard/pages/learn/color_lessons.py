@@ -128,8 +128,8 @@ def _which_k(runs: Sequence[Measured]) -> Content:
 
 
 def _announced(runs: Sequence[Measured]) -> Content:
-    buffer = runs[1].run.scenario.plant.body_buffer
-    by_hand, knowing, blind = (_leaving(run, "changeovers") for run in runs)
+    buffer = runs[0].run.scenario.plant.body_buffer
+    knowing, blind, by_hand = (_leaving(run, "changeovers") for run in runs)
     shares = {"Hardly any": 0, "About one in ten": 0.1, "About a quarter": 0.25, "Half": 0.5}
     saved = 1 - knowing / blind
     names = ("Rule of thumb", "Search, no car known", f"Search, {buffer.announced} cars known")
@@ -198,9 +198,10 @@ ANNOUNCED = Lesson(
     "announced",
     "Knowing the next cars",
     (
-        Showing(RunRequest("lesson-unannounced", Strategy("color-lanes", patience=20))),
         Showing(RunRequest("lesson-announced", _FORESIGHT), "Cars announced"),
         Showing(RunRequest("lesson-unannounced", _FORESIGHT), "None announced"),
+        Showing(RunRequest("lesson-unannounced", Strategy("color-lanes", patience=20))),
     ),
     _announced,
+    {"panels": ["why"]},
 )
