@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations
+from urllib.parse import parse_qs
 
 import pytest
 
@@ -16,6 +17,7 @@ from twin.control.today import with_kept
 from twin.dashboard.pages.compare.report import compare_report
 from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.trends.report import trends_report
+from twin.dashboard.pages.twin.page import pick_run
 from twin.files.write.export import write_scenario
 from twin.plant.settings.plant import Promise
 from twin.simulation.built_in.demo import DemoSettings, generate
@@ -163,3 +165,15 @@ def test_on_the_log_of_a_plant_without_swaps_pages_steer_and_the_rest_warn(servi
     assert "add --steer" in cli("run", tmp_path, "--strategy", "color-lanes").err
     assert "--steer" not in cli("run", tmp_path, "--strategy", "color-lanes", "--steer").err
     assert "--steer" not in cli("run", tmp_path, "--strategy", "recorded").err
+
+
+def test_the_twins_address_keeps_a_choice_not_to_steer(services):
+    no_swaps = changed(WEEK, body_buffer={"swaps": False})
+    key = services.store.save(run_scenario(no_swaps, Strategy("fifo")).as_scenario())
+    opened = services.catalog.request({"scenario": key, "strategy": "none"})
+    assert opened.steer
+    for picked in ("0", "1"):
+        address = pick_run("none", {}, picked, "", {"query": opened.query, "player": {}})["address"]
+        reloaded = services.catalog.request(address)
+        assert reloaded.steer == (picked == "1")
+        assert services.catalog.request(parse_qs(reloaded.query)) == reloaded

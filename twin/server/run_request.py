@@ -77,6 +77,8 @@ class RunRequest:
     sequence_strategy: SequenceStrategy | None = None
     changes: tuple[tuple[str, str], ...] = ()
     """Further settings of the plant, by name and as typed. In a link: `set=lanes:10`."""
+    declines_to_steer: bool = field(default=False, compare=False)
+    """Whether its links say `steer=0`. They must, where a page would steer without being asked."""
 
     @classmethod
     def parse(cls, query: Query | str) -> Self:
@@ -103,15 +105,17 @@ class RunRequest:
             what_if,
             parse_sequence_strategy(one_of(values, "sequence") or None, recorded=True),
             tuple(text.partition(":")[::2] for text in all_of(values, "set")),
+            one_of(values, "steer") == "0",
         )
 
     @property
     def values(self) -> dict[str, Any]:
         """The request as a link's values, with None for what is not set."""
+        unsteered = "0" if self.declines_to_steer else None
         values: dict[str, Any] = {
             "scenario": self.scenario,
             "strategy": self.strategy.key,
-            "steer": 1 if self.steer else None,
+            "steer": 1 if self.steer else unsteered,
             "lanes": self.lanes and ",".join(map(str, self.lanes)),
             "fill": self.fill,
             "repaint": self.repaint,

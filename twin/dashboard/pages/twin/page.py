@@ -9,6 +9,7 @@ from dash import Input, Output, State, callback, dcc, html, no_update
 from twin.base import clock
 from twin.base.errors import InputError
 from twin.control.plain_names import plain_label
+from twin.control.replays import leaves_no_choice
 from twin.control.sequence.controller import DESCRIPTIONS
 from twin.control.steering import Steering
 from twin.dashboard.components import pickers
@@ -32,6 +33,9 @@ _OPTIONAL = (*pickers.DIAL_FIELDS, "steer")
 
 
 def layout(**query: Any) -> html.Div:
+    if one_of(query, "lesson") and one_of(query, "strategy"):
+        # A lesson's moment is played unsteered unless it says otherwise, and is edited so too.
+        query = {"steer": "0", **query}
     try:
         request = services().catalog.request(query)
         choice = services().catalog.choice(request.scenario)
@@ -162,9 +166,13 @@ def pick_run(
         unchanged = dict.fromkeys(("settings", "address", "warning"), no_update)
         hidden = dict.fromkeys(_OPTIONAL, no_update)
         return {**unchanged, "hidden": hidden, "about": badge(str(error), "error")}
-    request = replace(request, strategy=strategy, steer=choice.replay and steer == "1")
-    sequence_strategy = parse_sequence_strategy(sequence or None, recorded=True)
-    request = replace(request, sequence_strategy=sequence_strategy)
+    request = replace(
+        request,
+        strategy=strategy,
+        steer=choice.replay and steer == "1",
+        declines_to_steer=steer != "1" and leaves_no_choice(catalog.load(request.scenario)),
+        sequence_strategy=parse_sequence_strategy(sequence or None, recorded=True),
+    )
     pinned = replace(request, scenario=catalog.pin(request.scenario))
     plant = scenario.plant
     steering = Steering(strategy, request.sequence_strategy).in_scenario(scenario)
