@@ -107,6 +107,11 @@ def test_the_headline_has_the_gain_and_the_catch(after, headline):
     assert words.headline(compared(before, before | after)) == headline
 
 
+def test_a_gain_that_may_be_chance_is_still_named_with_its_size():
+    headline = words.headline(compared({"aabs": 4}, {"aabs": 4.56}, swings=SWINGING))
+    assert headline == "No clear difference. The +14% in cars per paint batch may be chance."
+
+
 def test_credit_goes_to_the_buffer_that_earns_it_and_only_for_what_changes_in_all():
     keys = ("aabs", "violation_weight", "in_sequence", "late_p99")
     today, alone, both = (

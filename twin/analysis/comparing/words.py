@@ -220,10 +220,12 @@ def _verdict(
 
 
 def _nothing_clear(comparison: Comparison) -> str:
-    doubts = {change.doubt for change in comparison.main}
-    if "within chance" in doubts:
-        return "no clear difference, as what changes may be chance."
-    if doubts - {None}:
+    """The headline where nothing is better or worse. It gives the size of what might be."""
+    for change in comparison.main:
+        if change.doubt == "within chance":
+            label = change.kpi.label.lower()
+            return f"no clear difference. The {size(change)} in {label} may be chance."
+    if any(change.doubt for change in comparison.main):
         return "too few cars to show a difference."
     return "nothing changes by enough to matter."
 
