@@ -3,8 +3,9 @@ import json
 import pandas as pd
 import pytest
 
-from tests.builders import EXAMPLES
+from tests.builders import EXAMPLES, changed, random_scenario
 from twin.analysis.kpis import KPIS
+from twin.files.write.export import write_scenario
 
 
 def test_one_row_per_strategy_and_k_with_the_expected_kpis(cli, tmp_path):
@@ -29,3 +30,11 @@ def test_an_unknown_strategy_is_bad_input(cli):
     outcome = cli("compare", "demo", "--strategy", "best")
     assert outcome.status == 2
     assert "there is no strategy 'best'" in outcome.err
+
+
+def test_a_control_that_is_not_loaded_costs_only_the_verdicts(cli, tmp_path):
+    write_scenario(changed(random_scenario(1), control={"strategy": "our-own"}), tmp_path)
+    outcome = cli("compare", tmp_path, "--strategy", "last-k")
+    assert outcome.status == 0
+    assert "no verdict against today" in outcome.err
+    assert "At Final Assembly" in outcome.out

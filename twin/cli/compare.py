@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from twin.base.errors import InputError
 from twin.cli import options
 from twin.cli.reading import ReadingFlags, Source, load_scenario, reads_scenario
 from twin.cli.terminal import progress_bar, say, say_assumed, say_what_binds, warn, write_files
@@ -77,7 +78,11 @@ def _verdicts(scenario: "Scenario", runs: "list[Measured]") -> list[str]:
     from twin.control.steering import Steering
     from twin.simulation.engine import run_scenario
 
-    plant, today = scenario.plant, Steering.today(scenario)
+    try:
+        plant, today = scenario.plant, Steering.today(scenario)
+    except InputError as error:  # it names a user's strategy that is not loaded
+        warn(f"there is no verdict against today: {error}")
+        return []
     others = {Steering(run.run.strategy, run.sequence_strategy).within(plant): run for run in runs}
     as_today = others.pop(today, None)
     if not others:
