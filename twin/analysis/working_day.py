@@ -69,7 +69,8 @@ def other_clock(scenario: Scenario, day: WorkingDay) -> str:
         return ""
     return (
         f"The orders have no times, and the twin's clock runs at {cars:,.0f} cars a day, so its "
-        "days are not yours. Tell the cars a day in the set-up, and they will be."
+        f"days are not your days of {day.cars:,.0f}. Tell the cars a day in the set-up, and they "
+        "will be."
     )
 
 

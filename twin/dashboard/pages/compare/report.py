@@ -167,6 +167,7 @@ def _savings_card(report: PageReport, contest: Contest) -> html.Section:
     frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns")
     formats = {columns[1]: ",.0f", **dict.fromkeys(frame.columns[2:], ROUGHLY)}
     notes = [first.year_basis]
+    report.verdict.append(first.year_basis.replace("That is", "A year is", 1))
     if first.cost_units is not None:
         notes.append("Money goes by the costs in changeovers.csv.")
     if unclear := [name for name in known if comparisons[name]["changeovers"].verdict == "unclear"]:
