@@ -20,7 +20,7 @@ def test_a_studys_verdict_names_the_trade_against_today_in_money():
     _, today, best = found = results(study)
     verdict = study_verdict(study, found, "aabs")
     trade, worth = verdict.details
-    assert verdict.headline.startswith("The best against today: longer paint batches")
+    assert verdict.headline.startswith("The best against today's plant: longer paint batches")
     assert "best with lanes 12" in verdict.facts[0]
     batches = f"{best.mean('aabs'):.2f} against {today.mean('aabs'):.2f}"
     assert trade.startswith(

@@ -93,10 +93,8 @@ def _best(study: Study, results: list[StudyResult], column: str) -> StudyVerdict
     # Under one strategy, so that the trade is that of the varied settings alone.
     own = [each for each in ranked[:-1] if each.point.strategy == best.point.strategy]
     if today := next((each for each in own if _is_today(study, each)), None):
-        comparison, lead = (
-            against(today, f"today's {_name(study, today)}"),
-            "The best against today",
-        )
+        comparison = against(today, f"today's {_name(study, today)}")
+        lead = "The best against today's plant"
     else:
         other = own[0] if own else worst
         comparison = against(other, _name(study, other))
