@@ -66,6 +66,17 @@ def test_keeping_leaves_today_as_it_is_and_can_be_taken_back(name):
 
 
 @pytest.mark.parametrize("file", ["folder", "kept.zip", "kept.xlsx"])
+def test_the_strategy_none_is_taken_back_after_an_export(file, tmp_path):
+    before = PLANTS["the strategy none"]
+    scenario = kept(before, "balanced/plan")
+    assert scenario.plant.promise.earlier_control == "none"
+    write_scenario(scenario, tmp_path / file)
+    plant = twin.load_scenario(tmp_path / file).plant
+    assert plant.today.strategy == "none"
+    assert taken_back(plant).control == before.plant.control
+
+
+@pytest.mark.parametrize("file", ["folder", "kept.zip", "kept.xlsx"])
 def test_today_and_the_promise_are_exported_whole(file, tmp_path):
     scenario = kept(PLANTS["a control"], "whole-line~0.5/plan")
     write_scenario(scenario, tmp_path / file)

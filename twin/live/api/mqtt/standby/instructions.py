@@ -62,7 +62,7 @@ class Instructions(BaseModel):
     """For them, the fingerprint of each buffer that the adviser is sure of."""
 
 
-class Standing(NamedTuple):
+class StandingInstruction(NamedTuple):
     """An instruction on this twin."""
 
     instruction: Instruction
@@ -71,7 +71,7 @@ class Standing(NamedTuple):
     by_operator: bool = True
 
 
-def standing_on(view: PlantView) -> list[Standing]:
+def standing_on(view: PlantView) -> list[StandingInstruction]:
     """The holds, locks and blocks of the whole line.
 
     Holds that seem to have ended are listed too, since the plant's clock may be wrong.
@@ -87,7 +87,7 @@ def standing_on(view: PlantView) -> list[Standing]:
             until=hold.end.to_datetime() if hold.end else None,
             time=hold.time,
         )
-        found.append(Standing(instruction, hold.number))
+        found.append(StandingInstruction(instruction, hold.number))
     with view.logbook() as journal:
         for name in BUFFERS:
             found += _locks_and_blocks(view.of(name), journal.of(name))
@@ -132,7 +132,7 @@ def fingerprint(view: PlantView) -> str:
     return hashlib.sha256(repr(lanes).encode()).hexdigest()[:16]
 
 
-def _locks_and_blocks(view: PlantView, journal: Logbook) -> Iterator[Standing]:
+def _locks_and_blocks(view: PlantView, journal: Logbook) -> Iterator[StandingInstruction]:
     until = view.station.steps
     for number, lane in enumerate(view.lanes):
         stops = [("lock", str(number + 1), journal.locks(number, until))] if lane.locked else []
@@ -144,4 +144,4 @@ def _locks_and_blocks(view: PlantView, journal: Logbook) -> Iterator[Standing]:
                 about = {"kind": kind, "place": view.name, "subject": subject}
                 origin = {"who": hold.who, "reason": hold.reason, "time": hold.moment.time}
                 instruction = Instruction.model_validate(about | origin)
-                yield Standing(instruction, hold.step, hold.by_operator)
+                yield StandingInstruction(instruction, hold.step, hold.by_operator)
