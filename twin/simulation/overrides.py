@@ -17,9 +17,11 @@ class Overrides:
 
     share: float = 0.1
     seed: int = 0
+    first_move: int = 0
+    """All earlier moves follow the advice."""
 
     def applies_to(self, move: int) -> bool:
-        return self._draw("whether", move) < self.share
+        return move >= self.first_move and self._draw("whether", move) < self.share
 
     def other_choice(self, move: int, possible: Sequence[_Choice], advised: _Choice) -> _Choice:
         """Any of the lanes or cars that are `possible` but the advised one, if there is another."""

@@ -50,7 +50,7 @@ def margin(values: Array) -> Array:
     if count < 2:
         return np.full(values.shape[1:], np.nan)
     spread = (values - values[0]).std(axis=0, ddof=1)  # shifted, so that equal values give 0
-    return scipy.stats.t.ppf((1 + _CONFIDENCE) / 2, count - 1) * spread / count**0.5
+    return scipy.special.stdtrit(count - 1, (1 + _CONFIDENCE) / 2) * spread / count**0.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from twin.studies.recommend import words
 from twin.studies.recommend.finding import Finding, Option
 
 _DOUBTS_ON_A_SHEET = 4
+_ROOM_WITH_A_CHART = 12  # lines for KPIs, doubts and options; with more the sheet would overflow
 
 
 def option_card(finding: Finding, option: Option, *foot: Any) -> html.Section:
@@ -65,7 +66,7 @@ def goal_card(finding: Finding, height: int) -> html.Section:
         for number, (steering, name) in enumerate(shown.items())
     ]
     x = charts.axis("the held-out cars, from number", type="category", showgrid=False)
-    y = charts.axis(f"{kpi.unit} in 1,000 cars" if kpi.is_count else kpi.unit, hoverformat=",.1f")
+    y = charts.axis("in 1,000 cars" if kpi.is_count else kpi.unit, hoverformat=",.1f")
     chart = charts.chart(traces, x, y, height, showlegend=True)
     return card(f"{kpi.label}, stretch by stretch", chart, wide=True)
 
@@ -83,24 +84,26 @@ def one_page_report(
         for option in finding.shown
     ]
     basis = finding.boldest.savings.expected.year_basis.replace("That is", "A year is", 1)
-    notes = (basis, words.range_basis(finding), words.credit_due(finding), words.method(finding))
+    credit = words.credit_due(finding) if len(cards) == 1 else None
+    notes = (basis, words.range_basis(finding), credit, words.method(finding))
+    doubts = list(words.doubts(finding, as_typed=False))
+    has_room = len(words.shown_keys(finding)) + 2 * len(doubts) + len(cards) <= _ROOM_WITH_A_CHART
     report.body = [
         verdict_box(words.verdict(finding), None, fact=today),
         html.Div(cards, className="options"),
-        _doubt_notice(finding),
+        _doubt_notice(doubts),
         html.Section(figures_table(finding), className="card"),
-        goal_card(finding, 185),
+        goal_card(finding, 160) if has_room else None,
         assumed_line(scenario, key),
         html.P(" ".join(filter(None, notes)), className="note"),
     ]
     return report
 
 
-def _doubt_notice(finding: Finding) -> html.Div | None:
-    doubts = list(words.doubts(finding, as_typed=False))
+def _doubt_notice(doubts: list[str]) -> html.Div | None:
     if len(doubts) > _DOUBTS_ON_A_SHEET:
         shown = _DOUBTS_ON_A_SHEET - 1
-        doubts[shown:] = [f"{len(doubts) - shown} more are in recommendation.json."]
+        doubts = [*doubts[:shown], f"{len(doubts) - shown} more are in recommendation.json."]
     return notice("\n".join(doubts), "warning") if doubts else None
 
 

@@ -37,7 +37,7 @@ def chance(blocks: Array) -> float:
 
 @cache
 def _students_t(freedom: int) -> float:
-    return float(scipy.stats.t.ppf(_CONFIDENCE, freedom))
+    return float(scipy.special.stdtrit(freedom, _CONFIDENCE))  # scipy.stats is slow to load
 
 
 def breaks_more_hard_rules(figures: Figures, baseline: Figures) -> bool:

@@ -104,9 +104,14 @@ class Finding:
 
     @cached_property
     def boldest(self) -> Option:
-        """The shown option that did best at the goal. A riskier one must differ to count."""
+        """The option that did best at the goal, and so makes the headline.
+
+        A riskier one must differ to count. One beyond several limits counts only as a last resort.
+        """
         best, goal = self.options[0], self.wish.goal
         for option in self.shown:
+            if option.kind == "more-limits" and best.kind != "sure":
+                break
             change = self.comparison(best.steering, option.steering)[goal]
             is_ahead = change.kpi.gain(change.before or 0, change.after or 0) > 0
             if is_ahead and change.verdict != "same":

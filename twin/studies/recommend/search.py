@@ -56,7 +56,10 @@ def find_control(
     other_today = other_possible_today(scenario)
     options = [best, *alternatives.values()]
     baselines = [today, alone, other_today] if other_today else [today, alone]
-    finals = _final_trials(options, baselines, Trial(today.strategy, (), held_out, cars, True))
+    # Overridden moves are slow, so they start two buffers' worth of cars before the held-out ones.
+    first_move = 2 * (held_out.start - 2 * scenario.plant.body_buffer.slots)
+    like = Trial(today.strategy, (), held_out, cars, True, Overrides(first_move=first_move))
+    finals = _final_trials(options, baselines, like)
     outcomes = _like_against_like(plain, finals, runner, stage(len(_SHARES) - 2))
     for needed in (best, today, alone):
         _finished(needed, outcomes[needed])
@@ -150,7 +153,7 @@ def _final_trials(
         like._replace(
             strategy=strategy,
             sequence_strategies=tuple(names),
-            overrides=Overrides() if strategy in advised else None,
+            overrides=like.overrides if strategy in advised else None,
         )
         for strategy, names in behind.items()
     ]

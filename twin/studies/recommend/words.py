@@ -29,6 +29,8 @@ def verdict(finding: Finding) -> str:
         opening = f"Saves about {saving(sure.savings.expected)} within your limits, or {more}"
     else:
         opening = f"Could save about {saving(best.savings.expected)}"
+    if not finding.kept:
+        opening = f"Not all limits were kept. {opening}"
     if best.kind == "likely":
         return f"{opening}. Worth a trial: {_why_unsure(finding, best)}."
     limits = _limits_in_the_way(finding, best)
@@ -81,7 +83,9 @@ def title(finding: Finding, option: Option) -> str:
     """What kind of option it is, as in "Likely to hold"."""
     if option.kind == "likely":
         return "Worth a trial" if option.missed else "Likely to hold"
-    if option.kind != "sure":
+    if option.kind == "more-limits":
+        return "Pays most"
+    if option.kind == "one-limit":
         count = len(_limits_in_the_way(finding, option))
         return "If one limit gives way" if count == 1 else f"If {count} limits give way"
     if option.steering == finding.today:
@@ -371,9 +375,5 @@ def figures_frame(finding: Finding) -> pd.DataFrame:
 
 def columns(finding: Finding) -> dict[str, Option]:
     """The options that differ from today, by their titles."""
-    titled: dict[str, Option] = {}
-    for option in finding.options:
-        name = title(finding, option)
-        if option.steering != finding.today:
-            titled[f"{name} (second)" if name in titled else name] = option
-    return titled
+    changes = (option for option in finding.options if option.steering != finding.today)
+    return {title(finding, option): option for option in changes}

@@ -112,7 +112,7 @@ def _option_card(finding: Finding, option: Option, key: str) -> html.Section:
         if kept_control(finding.scenario.plant) and not services().live.plant_at(key):
             actions.append(_button("Take back", _TAKE_BACK))
     elif option.steering != finding.today:
-        actions.append(_button("Keep this", option.kind, is_primary=option is finding.boldest))
+        actions.append(_button("Keep this", option.kind, is_primary=option.kind == "sure"))
     details = mark("Details", *words.details(finding, option))
     return one_page.option_card(finding, option, html.Div([*actions, details], className="marks"))
 
