@@ -109,10 +109,9 @@ def main():
                 waits.append(time.perf_counter() - began)
             _report(f"enqueue, while files of {ORDERS:,} more are read", while_reading)
             print(f"  a file is booked after {np.median(waits):.1f} s, at most {max(waits):.1f} s")
-        new, old = (
-            np.median([seconds_to_first_answer(folder / data, *more) for _ in range(3)])
-            for data, more in (("empty", options[:2]), ("full", options))
-        )
+        starts = (folder / "empty", "--plant", "demo"), (folder / "full", *options)
+        seconds = [[seconds_to_first_answer(*start) for start in starts] for _ in range(5)]
+        new, old = np.median(seconds, axis=0)
         print(f"restart with all {(FILES + 1) * ORDERS:,} orders")
         print(f"  {old:.1f} s, which is {old / new:.2f} x a start with no book")
 

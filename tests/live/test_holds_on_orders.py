@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import pytest
 import requests
 
+from tests.live import test_rules
 from tests.live.daemons import wait_until
 from tests.live.plants import Served, at, enter, event, leave, serve
 from tests.live.test_rules import ROOF, SHORT, WHO, edit, next_order, read, rules
@@ -17,12 +18,7 @@ YEAR = 365 * 24 * 60
 BERLIN = "Europe/Berlin"
 
 
-@pytest.fixture
-def api(start):
-    """Order 1, with a sunroof, is more urgent than order 2."""
-    api = start()
-    api.send(enter(1, 1, **ROOF), enter(2, 2))
-    return api
+api = test_rules.api  # order 1, with a sunroof, is more urgent than order 2
 
 
 def held(api):
