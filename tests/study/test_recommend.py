@@ -285,3 +285,14 @@ def test_foresight_is_tried_only_where_it_can_pay_and_then_keeps_the_plan_by_its
     found = twin.recommend(scenario, keep=["in_sequence>=0.99"])
     assert (found.control["strategy"], found.kept) == ("foresight", True)
     assert 20 <= found.control["patience"] <= scenario.plant.sequence_buffer.fill_level
+
+
+@pytest.mark.usefixtures("dials_at_rest")
+@pytest.mark.parametrize("changes_after_paint", [True, False])
+def test_the_sequence_buffer_alone_is_named_only_where_its_strategy_changes(changes_after_paint):
+    keep = "in_sequence>=0.5"
+    best = twin.recommend(WEEK, keep=keep).control["sequence_strategy"]
+    today = {"strategy": "fifo", "sequence_strategy": "fifo" if changes_after_paint else best}
+    found = twin.recommend(changed(WEEK, today=today), keep=keep)
+    assert (found.control["sequence_strategy"] != today["sequence_strategy"]) == changes_after_paint
+    assert ("Sequence Buffer alone" in str(found)) == changes_after_paint

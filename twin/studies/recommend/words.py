@@ -271,15 +271,12 @@ def range_basis(finding: Finding) -> str | None:
 
 
 def credit_due(finding: Finding) -> str | None:
-    """Which buffer earns the recommended control's credit, or what the Sequence Buffer could."""
+    """Which buffer earns the recommended control's credit. None unless both buffers change."""
     today, alone, ours = finding.today, finding.alone, finding.recommended
-    if alone == today or alone == ours:
+    if ours.strategy == today.strategy or ours.sequence_strategy == today.sequence_strategy:
         return None
-    by_itself = finding.comparison(today, alone)
-    if ours.sequence_strategy == alone.sequence_strategy:
-        rest = finding.comparison(alone, ours)
-        return compared.credit(by_itself, rest, finding.options[0].comparison)
-    return f"The Sequence Buffer alone ({alone.label}) would bring {compared.describe(by_itself)}."
+    by_itself, rest = finding.comparison(today, alone), finding.comparison(alone, ours)
+    return compared.credit(by_itself, rest, finding.options[0].comparison)
 
 
 def doubts(finding: Finding, as_typed: bool = True) -> Iterator[str]:
