@@ -39,7 +39,7 @@ class OrderDesk:
     def __init__(self, journal_path: Path, orderless: OrderlessCars) -> None:
         self.orderless = orderless
         self.files: OrderFiles | None = None
-        """None unless the server watches files."""
+        """The state of the files of orders, or None if the server watches none."""
         self.has_read_files = threading.Event()
         """Clear only from a start until the files that were there then have been read."""
         self.has_read_files.set()

@@ -53,10 +53,10 @@ class FileJob(NamedTuple):
     source: OrderSource
     settings: Plant
     rules: tuple[Constraint, ...]
-    """The reader keeps a feature whole if a rule names it."""
+    """The rules in force. The reader keeps a feature whole if one of them names it."""
     journal_path: Path
     known_digests: frozenset[str]
-    """A file with one of these has been taken before."""
+    """The digests of the files that have been taken before."""
     misread_by: tuple[int, ...]
     """The events that have booked this very file under other options, or another mapping."""
     head: dict[str, Any]
@@ -72,9 +72,9 @@ class FileOrders(NamedTuple):
     entered: int = 0
     """How many of the orders had entered already."""
     new: int = 0
-    """How many are not in the book, or have other details there."""
+    """How many of the orders are not in the book, or have other details there."""
     content: str = ""
-    """The event `orders` with those, as JSON."""
+    """The event `orders` with the `new` orders, as JSON."""
     entries: tuple[int, ...] = ()
     """How many entries each buffer had before the file was held against the journal."""
     withdrawn: tuple[str, ...] = ()
@@ -82,7 +82,7 @@ class FileOrders(NamedTuple):
 
 
 def read_order_file(job: FileJob) -> FileOrders:
-    """Raises InputError, naming the file and the cause."""
+    """What the job's file adds to the book. Raises InputError, naming the file and the cause."""
     name, data = job.path.name, read_file(job.path)
     whole = whole_lines(name, data)
     if has_only_a_header(name, whole):

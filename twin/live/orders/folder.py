@@ -33,9 +33,9 @@ class _Found(NamedTuple):
     modified: float
     path: Path
     version: str
-    """It differs once the file has changed."""
+    """The file's size and times, which differ once it has changed."""
     how: str
-    """It differs once the options or the mappings have changed."""
+    """A hash of the options and the mappings by which the file is read."""
 
     @property
     def stamp(self) -> str:
@@ -213,7 +213,7 @@ class OrderFolder:
 
 
 def _is_table(name: str) -> bool:
-    """False for a scenario's other files, and for names such as orders.csv.tmp."""
+    """Whether a file may hold orders. A scenario's other files and orders.csv.tmp do not."""
     if ROLES.get(stem_of(name), "orders") != "orders":
         return False
     is_zip = name.lower().endswith(".zip") and not name.startswith(".")

@@ -42,7 +42,7 @@ class ReaderProcess:
             pipe.close()
 
     def read(self, job: FileJob) -> FileOrders:
-        """Raises InputError for a faulty file, and OSError if the reading itself has failed."""
+        """The file's orders. Raises InputError if it is faulty, and OSError if the process is."""
         try:
             pipe = self.start()
             pipe.send(job)

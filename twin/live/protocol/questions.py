@@ -30,7 +30,7 @@ class EnqueueQuestion(_Question):
 
     @property
     def cars_without_orders(self) -> list[tuple[str, str | None]]:
-        """As `Event.cars_without_orders`."""
+        """The ids of the car and of its order if given, unless the whole order comes with it."""
         return [] if self.order else [(self.car_id, self.order_id)]
 
 

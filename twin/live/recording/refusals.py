@@ -10,7 +10,7 @@ _NO_ID = ""
 
 class RefusedEvent(NamedTuple):
     id: str | None
-    """None if the event had none that could be read."""
+    """The event's id, or None if it had none that could be read."""
     buffers: tuple[str, ...]
 
 
@@ -28,7 +28,7 @@ class Owed(NamedTuple):
         return bool(self.next_rows and cars) and min(cars) < max(self.next_rows.values())
 
     def with_refused(self, ids: Iterable[str | None], cars: Collection[int]) -> "Owed":
-        """With more events, refused while the cars with these rows are inside."""
+        """This record plus the events with `ids`, refused while the rows `cars` are inside."""
         if not cars:
             return self
         next_row = max(cars) + 1
@@ -37,7 +37,7 @@ class Owed(NamedTuple):
         return Owed(owed if len(owed) <= IDS_KEPT else {_NO_ID: max(owed.values())})
 
     def after(self, taken: Collection[str], cars: Collection[int]) -> "Owed":
-        """Without the ids that have been `taken`, and without those whose cars have all left."""
+        """This record less the ids that have been `taken`, and those whose cars have all left."""
         if not self.casts_doubt_on(cars):
             return Owed()
         oldest, owed = min(cars), self.next_rows.items()
