@@ -123,6 +123,14 @@ def test_an_order_leaves_the_book_however_it_enters_and_does_not_come_back_while
     assert (waiting(api), held(api)[0].color) == (1, "red")
 
 
+def test_booking_an_order_that_has_passed_through_on_its_car_is_a_warning(api):
+    api.send(orders(booked(1), booked(2)), comes(1), comes(2), leave(1), leave(2))
+    (warning,) = api.send(orders(booked(1), booked(2, car=7), booked(3)))["warnings"]
+    assert warning.startswith("orders that have entered before")
+    assert warning.endswith(": 'O1'")
+    assert waiting(api) == 3
+
+
 def test_a_car_from_paint_or_from_repair_keeps_its_order_though_its_carrier_has_another(api):
     api.send(orders(booked(1), booked(2), booked(3, car=1), booked(4, car=2)), comes(1), comes(2))
     api.send(leave(1), comes(1, **SEQUENCE), event("remove", car_id="C2"))

@@ -7,7 +7,7 @@ from twin.base.wording import counted
 from twin.live.journal.book import BookReader
 from twin.live.journal.records import Applied
 from twin.live.protocol.events import BookedOrder, PlantOrder
-from twin.live.protocol.places import BODY
+from twin.live.protocol.places import BODY, BUFFERS
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.buffer.mending import UNKNOWN_NAME
 from twin.plant.logs.events import ENTER
@@ -58,6 +58,11 @@ class OrderBook:
                 f"{counted(len(entered), 'order')} had entered already, and only the event "
                 f"'change' reaches such: {listed(entered)}"
             )
+        if gone := self._gone_by(orders, on_line):
+            taken.warnings.append(
+                "orders that have entered before are booked again, and the next car with the same "
+                f"id will take each: {listed(gone)}"
+            )
         cars = Counter(order.car_id for order in orders if order.car_id)
         if again := [car_id for car_id, count in cars.items() if count > 1]:
             taken.warnings.append(
@@ -86,6 +91,17 @@ class OrderBook:
                 elif entry and name == BODY and (booked := self.find(entry.car_id)):
                     # Its entry was lost. The next car on that carrier must not get its order.
                     self._take_out([booked.order_id], taken)
+
+    def _gone_by(self, orders: Sequence[BookedOrder], on_line: Collection[str]) -> list[str]:
+        """The ids of those orders that have passed through on the car that they name."""
+        cars = {each.order_id: each.car_id for each in orders if each.order_id not in on_line}
+        gone = {
+            order_id
+            for buffer in BUFFERS
+            for order_id, car_id, _ in self._journal.of(buffer).entered_among("order_id", [*cars])
+            if cars[order_id] == car_id
+        }
+        return [order_id for order_id in cars if order_id in gone]
 
     def _order(self, order_id: str) -> BookedOrder | None:
         if order_id in self._gone:
