@@ -60,6 +60,14 @@ def random_scenario(seed, cars=40, lanes=None, colors=5, rules=4, fill=None):
     return scenario_of(orders, lanes, fill, constraints, START + np.cumsum(steps))
 
 
+def on_several_lines(scenario, seed):
+    """A `random_scenario` in which most rules see only some of the orders."""
+    rng = random.Random(seed)
+    lines = [None, *map(Formula, ("body=A", "NOT body=A", "body=B", "f0 OR color=c1", "body=Z"))]
+    rules = tuple(replace(rule, among=rng.choice(lines)) for rule in scenario.constraints)
+    return replace(scenario, constraints=rules)
+
+
 def before_the_booth(seed, cars=1_000, lanes=(5,) * 5, fill=20, colors=12, block=1, announced=10):
     """A plant without swaps whose lanes feed one paint lane. All colors are equally likely.
 

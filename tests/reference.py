@@ -26,6 +26,10 @@ def size_of(settings):
     return capacities, settings.fill or max(1, round(sum(capacities) * settings.usual_share))
 
 
+def sees(rule, order):
+    return rule.among is None or rule.among.holds(order)
+
+
 class Reference:
     """Cars and orders go by their rows; a car's row is also its place in the order of entry."""
 
@@ -34,6 +38,7 @@ class Reference:
         self.name = "none" if (name, k) == ("last-k", 0) else name
         self.orders = [scenario.orders[row] for row in range(len(scenario.orders))]
         self.matches = [[c.when.holds(o) for c in scenario.constraints] for o in self.orders]
+        self.seen = [[sees(c, o) for c in scenario.constraints] for o in self.orders]
         self.settings = scenario.plant.body_buffer
         self.capacities, self.fill = size_of(self.settings)
         self.lanes = [[] for _ in self.capacities]
@@ -44,15 +49,16 @@ class Reference:
 
     def broken(self, order, left, now):
         for number, rule in enumerate(self.scenario.constraints):
-            if not self.matches[order][number]:
+            if not (self.seen[order][number] and self.matches[order][number]):
                 continue
             if now < (rule.since or now) or now >= (rule.until or now + 1):
                 continue
+            seen = [each for each in left if self.seen[each[0]][number]] if rule.among else left
             if rule.cars:
-                window = left[max(0, len(left) - rule.cars + 1) :]
+                window = seen[max(0, len(seen) - rule.cars + 1) :]
             else:
                 current = (now - rule.start) // rule.duration
-                window = [e for e in left if (e[1] - rule.start) // rule.duration == current]
+                window = [e for e in seen if (e[1] - rule.start) // rule.duration == current]
             if sum(self.matches[other][number] for other, _ in window) >= rule.max:
                 yield rule
 
@@ -297,10 +303,11 @@ def sequence_buffer(scenario, exits, painted, name):
 
 def window_excess(orders, constraints):
     return sum(
-        rule.weight * max(0, sum(map(rule.when.holds, orders[at : at + rule.cars])) - rule.max)
+        rule.weight * max(0, sum(map(rule.when.holds, seen[at : at + rule.cars])) - rule.max)
         for rule in constraints
         if rule.cars
-        for at in range(len(orders))
+        for seen in [[order for order in orders if sees(rule, order)]]
+        for at in range(len(seen))
     )
 
 

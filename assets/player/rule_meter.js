@@ -1,4 +1,4 @@
-// How full one rule's window is. A short window of cars has a cell for each; any other is a bar.
+// How full one rule's window is. A short window of all cars has a cell for each; any other is a bar.
 
 import { html } from "./dom.js";
 
@@ -9,7 +9,7 @@ export class RuleMeter {
   constructor(rule, number, withCells) {
     Object.assign(this, { rule, number });
     // The next car out completes the window, so one car fewer than its length counts against that car.
-    const count = withCells && rule.max > 0 && rule.cars ? rule.cars - 1 : 0;
+    const count = withCells && rule.seesAll && rule.max > 0 && rule.cars ? rule.cars - 1 : 0;
     this.cells = count <= MOST_CELLS ? Array.from({ length: count }, () => html("b")) : [];
     this.bar = html("i");
     this.element = this.cells.length

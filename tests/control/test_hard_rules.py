@@ -12,6 +12,7 @@ from tests.builders import (
     START,
     changed,
     exits_of,
+    on_several_lines,
     order,
     random_scenario,
     scenario_of,
@@ -38,8 +39,10 @@ NO_SUNROOFS = Constraint("no sunroofs", Formula("sunroof"), 0, 1, hard=True)
 
 
 def hardened(seed):
-    """Some rules are hard, and some hold for a while, on a line of any kind."""
+    """Some rules are hard, hold for a while or see only some cars, on a line of any kind."""
     rng, scenario = random.Random(seed), random_scenario(seed, colors=3)
+    if seed % 2:
+        scenario = on_several_lines(scenario, seed)
 
     def harden(rule):
         since, until = sorted(rng.sample(range(START, START + clock.HOUR, 45 * clock.SECOND), 2))

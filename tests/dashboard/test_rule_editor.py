@@ -1,5 +1,7 @@
 """The rule editor's offers and words, without a browser."""
 
+from dash import html
+
 from twin.dashboard.components.rule_editor import RuleEditor, fault_words, offers_of
 from twin.files.draft import Draft, Edits
 from twin.plant.rules.formula import Formula
@@ -39,3 +41,17 @@ def test_a_shortage_can_be_typed_into_the_boxes():
     draft = Draft.of_files({"orders.csv": ORDERS.encode()})
     outcome = draft.outcome(Edits(constraints=editor.as_typed(store.data, typed)))
     assert outcome.scenario.constraints[0].in_words == "none at all, hard, until 2024-05-06 14:00"
+
+
+def test_a_rules_line_is_typed_under_more_and_then_stands_in_its_sentence():
+    def is_folded(form):
+        (more,) = (each for each in form._traverse() if isinstance(each, html.Details))
+        return "0.among" in {each.id["key"] for each in more._traverse() if hasattr(each, "id")}
+
+    editor = RuleEditor("any")
+    store, form, _ = editor.after("add-constraint", '"Sport (M)"', [])
+    rows = editor.as_typed(store.data, {"0.window": "3", "0.among": "color=red"})
+    assert (is_folded(form), is_folded(editor.form(rows)[1])) == (True, False)
+    outcome = Draft.of_files({"orders.csv": ORDERS.encode()}).outcome(Edits(constraints=rows))
+    assert outcome.scenario.constraints[0].rule == "1 in 3 cars among color=red"
+    assert outcome.matches[0] == (1, [])

@@ -90,7 +90,7 @@ class DayReview:
         rule = rules[number := int(weights.argmax())]
         times = round(self.hits.loc[day].iloc[number])
         words = f"“{rule.name}” weighed most, with {counted(times, 'rule break')}"
-        matches = rule.when.select(self._run.scenario.orders)[trends.measured.entering.rows]
+        matches = rule.select(self._run.scenario.orders)[trends.measured.entering.rows]
         groups = trends.groups("entering", "day")
         shares = pd.Series({key: matches[cars].mean() for key, cars in groups.items()})
         if shares.get(day, 0) > _HEAVY * self.usual(shares, day):

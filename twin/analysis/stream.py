@@ -91,6 +91,10 @@ class Stream:
         """Per car, whether it broke the rule of that number."""
         return (self.broken[:, rule // 64] >> (rule % 64) & 1).astype(bool)
 
+    def seen_by(self, rule: int) -> Array:
+        """Per car, whether the rule of that number sees it."""
+        return self._records["unseen"][:, rule // 64][self.rows] >> (rule % 64) & 1 == 0
+
     @cached_property
     def window_excess(self) -> Array:
         """Per car, the weighted matches above the limit in the windows that start with it."""
@@ -99,11 +103,13 @@ class Stream:
             matches = self._records["matches"][:, word // 64][self.rows]
             for bit, rule in enumerate(self.scenario.constraints[word : word + 64]):
                 if rule.cars:
-                    above = np.maximum(_in_windows(matches >> bit & 1, rule.cars) - rule.max, 0)
+                    seen = self.seen_by(word + bit) if rule.among else slice(None)
+                    matching = matches[seen] >> bit & 1
+                    above = np.maximum(_in_windows(matching, rule.cars) - rule.max, 0)
                     if rule.since is not None or rule.until is not None:
-                        judged = matches >> bit & rule.judges(self.times)
+                        judged = matching & rule.judges(self.times[seen])
                         above = np.minimum(above, _in_windows(judged, rule.cars))
-                    excess += above * rule.weight
+                    excess[seen] += above * rule.weight
         return excess
 
     @cached_property

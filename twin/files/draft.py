@@ -246,7 +246,7 @@ class Draft:
         with report.collecting():
             scenario = read_bundle(self.bundle, options, plant, rules, outcome.reading)
             for place, rule in typed.items():
-                count = int(rule.when.select(scenario.orders).sum())
+                count = int(rule.select(scenario.orders).sum())
                 outcome.matches[place] = count, formula_doubts(rule, scenario.orders)
             if edits.disorder.strip():
                 scenario = disorder(scenario, _seed(edits.disorder.strip()))

@@ -171,8 +171,10 @@ class Scenario:
         records["body"] = orders.body.codes
         records["color"] = orders.color.codes
         for number, rule in enumerate(self.constraints):
-            matching = rule.when.select(orders).astype(np.int64)
-            records["matches"][:, number // 64] |= matching << (number % 64)
+            word, bit = divmod(number, 64)
+            records["matches"][:, word] |= rule.select(orders).astype(np.int64) << bit
+            if rule.among:
+                records["unseen"][:, word] |= (~rule.among.select(orders)).astype(np.int64) << bit
         return records
 
     @cached_property

@@ -21,6 +21,7 @@ class KnownCar(Record):
     color: Int32
     turn: Int32  # after how many more exits it would leave, if no car ever overtook
     windows: Int32  # one bit for each of the Sight's windows whose rule it matches
+    unseen: Int32  # likewise, for each whose rule does not see it
     is_held: bool  # it is blocked, or a hard rule lets no such car out
 
 
@@ -130,7 +131,7 @@ def leave(settings: Settings, sight: Sight, plan: Plan, number: int, most: int) 
         plan.painting[paint_lane], plan.batches[paint_lane] = color, 0
     if sight.window_count:
         most = 1
-        _count_in_windows(settings, sight, plan, sight.cars[car].windows)
+        _count_in_windows(settings, sight, plan, sight.cars[car])
     count, most = 0, min(most, settings.batch_limit - plan.batches[paint_lane])
     while count < most and car != NONE and sight.cars[car].color == color:
         plan.leaving[plan.exits + count] = car
@@ -150,11 +151,12 @@ def leave(settings: Settings, sight: Sight, plan: Plan, number: int, most: int) 
 
 
 @inlined
-def _count_in_windows(settings: Settings, sight: Sight, plan: Plan, matched: int) -> None:
-    if matched & plan.full_windows:
+def _count_in_windows(settings: Settings, sight: Sight, plan: Plan, car: KnownCar) -> None:
+    if car.windows & plan.full_windows:
         plan.spent += settings.weights[plan.exits] * settings.break_cost
     for window in range(sight.window_count):
-        plan.matches[window] = plan.matches[window] << 1 | matched >> window & 1
+        if not car.unseen >> window & 1:
+            plan.matches[window] = plan.matches[window] << 1 | car.windows >> window & 1
     mark_full_windows(sight, plan)
 
 

@@ -17,7 +17,7 @@ from twin.control.foresight.settings import Settings
 from twin.plant.buffer.lanes_and_pool import EXITS_KEPT, PLACES, BufferRecord
 from twin.plant.buffer.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.logs.events import NONE
-from twin.plant.rules.history import History, binds, is_shut
+from twin.plant.rules.history import History, binds, exits_seen, is_shut
 
 
 class Lookup(Record):
@@ -59,8 +59,9 @@ def read_windows(settings: Settings, sight: Sight, start: Plan, history: History
         window = sight.windows[count]
         window.rule, window.limit, window.span = number, rule.limit, (1 << rule.cars - 1) - 1
         start.matches[count], matched = 0, tally.matched[number]
+        last_exit = exits_seen(tally, number) - 1
         for match in range(max(matched - rule.limit, 0), matched):
-            exits_since = tally.left - 1 - history.marks[rule.offset + (match & rule.mask)]
+            exits_since = last_exit - history.marks[rule.offset + (match & rule.mask)]
             if exits_since < rule.cars - 1:
                 start.matches[count] |= 1 << exits_since
         sight.window_count += 1
@@ -131,7 +132,8 @@ def _add_inside(
     car.slot, car.color = slot, _color_number(lookup, sight, start, order.color)
     car.turn = buffer.cars[slot].turn - (buffer.entered - buffer.count)
     is_held = buffer.cars[slot].blocked or _is_shut_in(history, order)
-    car.is_held, car.windows = is_held and not lookup.may_leave[slot], _windows_of(sight, order)
+    car.is_held = is_held and not lookup.may_leave[slot]
+    car.windows, car.unseen = _windows_of(sight, order.matches), _windows_of(sight, order.unseen)
     sight.known += 1
     return number
 
@@ -143,7 +145,8 @@ def add_coming(
     """Add a car that is still to enter, after those that were added before."""
     car = sight.cars[sight.known]
     car.slot, car.color = NONE, _color_number(lookup, sight, start, order.color)
-    car.is_held, car.windows = _is_shut_in(history, order), _windows_of(sight, order)
+    car.is_held = _is_shut_in(history, order)
+    car.windows, car.unseen = _windows_of(sight, order.matches), _windows_of(sight, order.unseen)
     car.turn = sight.next_turn
     sight.known += 1
     sight.next_turn += 1
@@ -192,10 +195,11 @@ def _color_number(lookup: Lookup, sight: Sight, start: Plan, code: int) -> int:
 
 
 @inlined
-def _windows_of(sight: Sight, order: OrderRecord) -> int:
+def _windows_of(sight: Sight, rules: Array) -> int:
+    """One bit for each of the Sight's windows whose rule is in a bit set."""
     windows = 0
     for window in range(sight.window_count):
-        if _has_bit(order.matches, sight.windows[window].rule):
+        if _has_bit(rules, sight.windows[window].rule):
             windows |= 1 << window
     return windows
 

@@ -35,8 +35,11 @@ def price_rules(
     for word in range(crowding.words):
         crowding.heeded[word], crowding.shut[word] = history.tally.binding[word], 0
     for number in range(len(history.rules)):
-        spacing = _spacing(history.rules[number], history.tally.matched[number], buffer.takt, now)
-        load = buffer.matches[number] / max(buffer.count, 1) * spacing
+        rule = history.rules[number]
+        spacing = _spacing(rule, history.tally.matched[number], buffer.takt, now)
+        # Time passes with every exit, but a window of cars moves only with those that it sees.
+        spacers = buffer.count if rule.duration else buffer.count - buffer.unseen[number]
+        load = buffer.matches[number] / max(spacers, 1) * spacing
         level = 1 - 1 / (1 + (load / settings.crowded_at) ** settings.crowding_power)
         cost = plain_cost(settings, history, number)
         crowding.level[number] = level

@@ -75,7 +75,7 @@ def _mark_hopeless(
 ) -> None:
     """Mark the orders that no look-ahead would take.
 
-    That is so if enough others of the color earn more and can break no rule.
+    That is so if enough others of the color earn more, can break no rule and move every window.
     """
     crowding = prices.crowding[0]
     for color in range(MAX_COLORS):
@@ -86,7 +86,7 @@ def _mark_hopeless(
         enough = offers.plain[color] >= settings.horizon
         offers.gone[place] = enough and prices.earned[place] <= offers.floor[color]
         for word in range(0 if enough else crowding.words):
-            options |= order.matches[word] & crowding.heeded[word]
+            options |= (order.matches[word] | order.unseen[word]) & crowding.heeded[word]
         if not (enough or options):
             offers.plain[color] += 1
             offers.floor[color] = min(offers.floor[color], prices.earned[place])
@@ -194,6 +194,7 @@ def set_aside(
         differences = 0
         for word in range(crowding.words):
             unlike = order.matches[word] ^ buffer.pool[other].matches[word]
+            unlike |= order.unseen[word] ^ buffer.pool[other].unseen[word]
             differences |= unlike & crowding.heeded[word]
         offers.gone[other] |= differences == 0
         other = offers.following[other]

@@ -40,6 +40,7 @@ _SENTENCE = {
 _MORE = {
     "weight": ("Weight", "1"),
     "at": ("Needed at", ""),
+    "among": ("On one line only", "such as line_a"),
     "start": ("A time is counted from", "such as 06:00"),
     "hard": ("Hard rule", ""),
     "from": ("Holds from", "date and time"),
@@ -54,6 +55,7 @@ _FORMULAS = (
 )
 _HINTS = {
     "when": _FORMULAS,
+    "among": "The option or formula of one assembly line's cars. The rule sees no other cars.",
     "weight": "How many points each rule break counts.",
     "hard": "A hard rule is broken only if no other order can leave.",
     "from": "Empty: from the start.",
@@ -90,6 +92,8 @@ def fault_words(column: str, cause: str) -> str:
         return sentence(f"{subject or 'the weight'} {cause}")
     if column in ("from", "until", "hard") and cause.startswith(("must", "is")):
         return sentence(f"“{_MORE[column][0]}” {cause}")
+    if column == "among":
+        return sentence(f"the rule's line: {cause}")
     where = f" (under More: “{_MORE[column][0]}”)" if column in _MORE else ""
     return sentence(cause + where)
 
@@ -205,18 +209,22 @@ class RuleEditor:
                     id=control_id,
                     placeholder=placeholder,
                     spellCheck=False,
-                    list=f"{self.page}-rule-names" if column == "when" else None,
+                    list=f"{self.page}-rule-names" if column in ("when", "among") else None,
                     autoFocus=is_new and column == ("window" if row["when"] else "max"),
                 )
             return labeled(label, control, hint=_HINTS.get(column, ""), name=column)
 
         words = [entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()]
-        more = html.Div([entry(column, *texts) for column, texts in _MORE.items()])
+        words.append(html.Span("cars", className="unit"))
+        folded = dict(_MORE)
+        if row.get("among"):  # it changes what the sentence means, so it must not be out of sight
+            del folded["among"]
+            words.append(entry("among", "on", "every line"))
+        more = html.Div([entry(column, *texts) for column, texts in folded.items()])
         is_special = any(map(row.get, TIMES)) or bool(hardness(row.get("hard") or "no"))
         label = attributes(aria_label=f"Remove rule {place + 1}")
         parts = [
             *words,
-            html.Span("cars", className="unit"),
             entry("name", "Name", "a name, if you like"),
             html.Details([html.Summary("More"), more], open=is_special),
             action("×", "remove-constraint", str(place), "quiet", title="Remove", **label),

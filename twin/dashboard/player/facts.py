@@ -43,12 +43,13 @@ def plant_facts(
 
 
 def _rule_facts(rule: Constraint) -> Json:
-    limit = rule.rule if rule.max else "none"
+    limit = rule.rule if rule.max else rule.with_among("none")
     return {
         "name": rule.name,
         "rule": f"{limit}, hard" if rule.hard else limit,
         "inWords": rule.in_words,
         "when": rule.when.text,
+        "seesAll": rule.among is None,
         "hard": rule.hard,
         "max": rule.max,
         "cars": rule.cars,

@@ -38,9 +38,9 @@ def reviewed(scenario: Scenario) -> Scenario:
 
 
 def formula_doubts(rule: Constraint, orders: Orders) -> list[str]:
-    """A warning for each name in a rule's formula that no order has."""
+    """A warning for each name in a rule's formulas that no order has, and if it sees none."""
     doubts = []
-    for field, name in dict.fromkeys(rule.when.terms()):
+    for field, name in dict.fromkeys(rule.terms()):
         if field == "order":
             if not orders.named(name).any():
                 doubts.append(f"there is no order {name!r}.")
@@ -52,6 +52,8 @@ def formula_doubts(rule: Constraint, orders: Orders) -> list[str]:
             close = difflib.get_close_matches(name_key(name), list(known)[:2_000], 1, 0.75)
             hint = f" Did you mean {close[0]!r}?" if close else ""
             doubts.append(f"no order has the {field} {name!r}.{hint}")
+    if rule.among and not rule.among.select(orders).any():
+        doubts.append(f"no order is among {rule.among.text!r}, so nothing can break it.")
     return doubts
 
 

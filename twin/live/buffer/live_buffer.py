@@ -20,7 +20,7 @@ from twin.live.steps import FirstEntry, Step
 from twin.plant.buffer.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.buffer.lane_buffer import Car, LaneBuffer
 from twin.plant.buffer.mending import UNKNOWN_NAME
-from twin.plant.buffer.order_record import OrderRecord
+from twin.plant.buffer.order_record import RULE_FIELDS, OrderRecord
 from twin.plant.logs.events import ENTER, LEAVE, NONE, REMOVE
 from twin.plant.orders import Order, Orders, name_key
 from twin.plant.rules.constraints import PAINT, Constraint
@@ -183,6 +183,7 @@ class LiveBuffer(BodyBuffer):
                 for car in self.announced():
                     records["color"][count] = self.colors.code(car.color)
                     records["matches"][count] = self._matches(car, heeded)
+                    records["unseen"][count] = self._unseen(car)
                     count += 1
             self.state["announced_count"] = count
             yield
@@ -220,7 +221,7 @@ class LiveBuffer(BodyBuffer):
         if order.sequence != pool["sequence"][place]:
             exits = state["exits"]["sequence"][: self.history.tally.left]
             pool["overtaken"][place] = np.count_nonzero(exits > order.sequence)
-        for field in ("sequence", "due", "color", "matches"):
+        for field in ("sequence", "due", "color", *RULE_FIELDS):
             pool[field][place] = record[field]
         pool[:] = pool[np.lexsort((pool["sequence"], pool["due"]))]
         self.recount_matches()
@@ -352,8 +353,13 @@ class LiveBuffer(BodyBuffer):
         rules = enumerate(self.constraints)
         counted = [number for number, rule in rules if self.name == BODY or rule.at != PAINT]
         record["matches"] = self._matches(entry, counted)
+        record["unseen"] = self._unseen(entry)
         return record
 
     def _matches(self, order: Order, numbers: Sequence[int]) -> Array:
         """The bit set of the rules, among those with these numbers, that an order matches."""
-        return rule_bits(n for n in numbers if self.constraints[n].when.holds(order))
+        return rule_bits(n for n in numbers if self.constraints[n].matches(order))
+
+    def _unseen(self, order: Order) -> Array:
+        """The bit set of the rules that do not see an order."""
+        return rule_bits(n for n, rule in enumerate(self.constraints) if not rule.sees(order))

@@ -28,6 +28,7 @@ _RECORD_SOURCES = (
     "base/limits.py",
     "plant/buffer/lanes_and_pool.py",
     "plant/buffer/order_record.py",
+    "plant/rules/constraints.py",
     "plant/rules/formula.py",
     "plant/rules/history.py",
 )

@@ -29,6 +29,11 @@ class RuleRow(BaseModel):
     hard: StrictBool | StrictInt | Cell | None = None
     since: Cell | None = Field(None, alias="from")
     until: Cell | None = None
+    among: Cell | None = Field(
+        None,
+        description="The formula of the only orders that it sees, such as one assembly line's.",
+        exclude_if=lambda among: among is None,  # a standby of an earlier release knows no such key
+    )
 
     @classmethod
     def of(cls, constraint: Constraint) -> "RuleRow":

@@ -126,11 +126,16 @@ class Rulebook:
 
 
 def _written(rule: Constraint) -> dict[str, Any]:
-    return {each.name: getattr(rule, each.name) for each in fields(rule)} | {"when": rule.when.text}
+    written = {each.name: getattr(rule, each.name) for each in fields(rule) if each.name != "among"}
+    written["when"] = rule.when.text
+    if rule.among:
+        written["among"] = rule.among.text
+    return written
 
 
 def _read(written: dict[str, Any]) -> Constraint:
-    return Constraint(when=_formula(written.pop("when")), **written)
+    formulas = {key: _formula(written[key]) for key in ("when", "among") if key in written}
+    return Constraint(**written | formulas)
 
 
 _formula = lru_cache(4 * MAX_CONSTRAINTS)(Formula)  # most revisions repeat the one before

@@ -28,7 +28,7 @@ def held_in(view: PlantView) -> list[HeldCar]:
     held = []
     for car in view.cars:
         order, car_id = buffer.orders[car.order], buffer.cars[car.row].car_id
-        if names := tuple(rule.name for rule in shut if rule.when.holds(order)):
+        if names := tuple(rule.name for rule in shut if rule.matches(order)):
             held.append(HeldCar(view.name, car.row, car.lane, car_id, order.order_id, names))
     return held
 

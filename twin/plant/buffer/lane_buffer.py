@@ -10,6 +10,7 @@ import numpy as np
 from twin.base.compiled import Array
 from twin.base.limits import MAX_CONSTRAINTS
 from twin.plant.buffer import lanes_and_pool as core
+from twin.plant.buffer.order_record import RULE_FIELDS
 from twin.plant.logs.events import NONE
 from twin.plant.orders import Order
 from twin.plant.rules.constraints import Constraint
@@ -91,8 +92,9 @@ class LaneBuffer:
         bind(self.history, [type(each) is type(self.settings) for each in buffers])
 
     def recount_matches(self) -> None:
-        """Count anew how many orders match each rule, after Python has changed their `matches`."""
-        self.state["matches"] = self._match_bits(MAX_CONSTRAINTS).sum(axis=0)
+        """Count anew what each rule matches and sees of the pool, after Python has changed that."""
+        for field in RULE_FIELDS:
+            self.state[field] = self._rule_bits(field, MAX_CONSTRAINTS).sum(axis=0)
 
     def lane_name(self, lane: int) -> str:
         return self.settings.lane_name(lane)
@@ -186,7 +188,8 @@ class LaneBuffer:
     def violation_weights(self, now: int) -> Array:
         """For each order in the pool, the weight of what it would break by leaving at `now`."""
         weights = np.array([each.weight for each in self.constraints], np.int64)
-        return self._match_bits(len(weights)) @ (weights * np.array(self.full_rules(now), bool))
+        at_stake = weights * np.array(self.full_rules(now), bool)
+        return self._rule_bits("matches", len(weights)) @ at_stake
 
     def _matching(self, marked: list[bool]) -> list[list[Constraint]]:
         return [
@@ -194,8 +197,8 @@ class LaneBuffer:
             for matches in self.pool["matches"]
         ]
 
-    def _match_bits(self, count: int) -> Array:
-        words = np.ascontiguousarray(self.pool["matches"]).view(np.uint8)
+    def _rule_bits(self, field: str, count: int) -> Array:
+        words = np.ascontiguousarray(self.pool[field]).view(np.uint8)
         return np.unpackbits(words, axis=1, count=count, bitorder="little")
 
     def _memory(self) -> list[Array]:

@@ -62,6 +62,7 @@ class BufferRecord(Record):
     pool: Annotated[Records[OrderRecord], PLACES]
     popularity: Annotated[Array, "i8", MAX_COLORS]
     matches: Annotated[Array, "i4", MAX_CONSTRAINTS]  # how many orders of the pool match each
+    unseen: Annotated[Array, "i4", MAX_CONSTRAINTS]  # how many of them each rule does not see
     exits: Annotated[Records[ExitRecord], EXITS_KEPT]  # a ring: exit number n is at n % EXITS_KEPT
     overtaken_on_entry: Annotated[Array, "i4", EXITS_KEPT]  # a ring of the entries
     # The cars that are known to come after the one that entered last, or that is entering.
@@ -173,10 +174,16 @@ def precedes(order: OrderRecord, other: OrderRecord) -> bool:
 
 @inlined
 def count_matches(buffer: BufferRecord, order: OrderRecord, change: int) -> None:
+    _count_bits(buffer.matches, order.matches, change)
+    _count_bits(buffer.unseen, order.unseen, change)
+
+
+@inlined
+def _count_bits(counts: Array, rules: Array, change: int) -> None:
     for word in range(MATCH_WORDS):
-        bits = order.matches[word]
+        bits = rules[word]
         while bits:
-            buffer.matches[64 * word + lowest_bit(bits)] += change
+            counts[64 * word + lowest_bit(bits)] += change
             bits &= bits - 1
 
 

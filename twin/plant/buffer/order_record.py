@@ -7,6 +7,8 @@ from twin.base.limits import MAX_CONSTRAINTS
 from twin.base.records import Int32, Record
 
 MATCH_WORDS = MAX_CONSTRAINTS // 64
+RULE_FIELDS = ("matches", "unseen")
+"""The fields of an OrderRecord that depend on the rules."""
 
 
 class OrderRecord(Record):
@@ -18,3 +20,4 @@ class OrderRecord(Record):
     due: Int32
     sequence: int
     matches: Annotated[Array, "i8", MATCH_WORDS]  # one bit per rule
+    unseen: Annotated[Array, "i8", MATCH_WORDS]  # the rules whose `among` it does not satisfy

@@ -1,18 +1,21 @@
 """Window and time rules, as users state them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
 from twin.base import clock
+from twin.base.compiled import Array
 from twin.base.errors import InputError, Problem
 from twin.base.limits import MAX_ORDERS, MAX_WEIGHT
+from twin.plant.orders import Order, Orders
 from twin.plant.rules.formula import Formula
 
 ASSEMBLY, PAINT = "assembly", "paint"
 
 ALWAYS = 2**62
 
-_NEWER = ("hard", "since", "until")
+_NEWER = ("hard", "since", "until", "among")
 _LONGEST_DURATION = 36_500 * clock.DAY
 
 
@@ -37,6 +40,11 @@ class Constraint:
     since: int | None = None  # clock ticks; the column `from`
     until: int | None = None
     """The rule judges only the exits from `since` up to, but not at, `until`."""
+    among: Formula | None = None
+    """The only orders that the rule sees, such as those of one assembly line; None means all.
+
+    They alone can break it, and they alone make up its windows.
+    """
 
     def __post_init__(self) -> None:
         timed = self.duration is not None
@@ -74,6 +82,24 @@ class Constraint:
         shown = (f"{k}={v!r}" for k, v, default in values if k not in _NEWER or v != default)
         return f"Constraint({', '.join(shown)})"
 
+    def sees(self, order: Order) -> bool:
+        return self.among is None or self.among.holds(order)
+
+    def matches(self, order: Order) -> bool:
+        """Whether an order counts against the rule's `max`."""
+        return self.when.holds(order) and self.sees(order)
+
+    def select(self, orders: Orders) -> Array:
+        """For each order, whether it counts against the rule's `max`."""
+        matching = self.when.select(orders)
+        return matching & self.among.select(orders) if self.among else matching
+
+    def terms(self) -> Iterator[tuple[str, str]]:
+        """Each (field, name) that the rule's formulas test."""
+        yield from self.when.terms()
+        if self.among:
+            yield from self.among.terms()
+
     def judges(self, time: Any) -> Any:
         """Whether the rule judges an exit at a time, or at each of an array of times."""
         since, until = self.period
@@ -87,7 +113,7 @@ class Constraint:
     @property
     def in_words(self) -> str:
         """The rule in full, as in "none at all, hard, until 2024-05-06 14:00"."""
-        parts = [self.rule if self.max else "none at all"]
+        parts = [self.rule if self.max else self.with_among("none at all")]
         if self.hard:
             parts.append("hard")
         for word, time in (("from", self.since), ("until", self.until)):
@@ -98,5 +124,9 @@ class Constraint:
     @property
     def rule(self) -> str:
         if self.duration is None:
-            return f"{self.max} in {self.cars} cars"
-        return f"{self.max} per {clock.format_duration(self.duration)}"
+            return self.with_among(f"{self.max} in {self.cars} cars")
+        return self.with_among(f"{self.max} per {clock.format_duration(self.duration)}")
+
+    def with_among(self, words: str) -> str:
+        """Some words, and after them the orders that the rule sees, unless it sees all."""
+        return f"{words} among {self.among.text}" if self.among else words

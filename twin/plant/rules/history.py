@@ -37,17 +37,19 @@ class Tally(Record):
     # A match breaks the rule while `left` is below this.
     full_until: Annotated[Array, "i8", MAX_CONSTRAINTS]
     asleep: Annotated[Array, "i8", MAX_CONSTRAINTS]  # ALWAYS outside a rule's period, and else 0
+    passed: Annotated[Array, "i8", MAX_CONSTRAINTS]  # the exits that a rule did not see
     # Only in a history's own tally: the hard rules that bind here, and whether there is any.
     binding: Annotated[Array, "i8", MATCH_WORDS]
     binds: bool
+    has_among: bool  # whether any rule sees only some of the orders
 
 
 class History(NamedTuple):
     """The rules of one buffer, and what has left it so far.
 
     A look-ahead works on a copy of `tally`, and shares the rest. Each rule owns a ring in `marks`.
-    A window rule keeps the positions of its matches there, with room to spare for a drain. A time
-    rule keeps (window, count) pairs.
+    A window rule keeps there the positions of its matches among the exits that it saw, with room
+    to spare for a drain. A time rule keeps (window, count) pairs.
     """
 
     rules: Array
@@ -58,6 +60,7 @@ class History(NamedTuple):
 def new_history(constraints: Sequence[Constraint]) -> History:
     rules = np.zeros(len(constraints), RuleRecord.dtype)
     tally = Tally.new()
+    tally.has_among = any(each.among for each in constraints)
     offset = 0
     for number, each in enumerate(constraints):
         ring = _WINDOWS_KEPT if each.duration else 1 << (each.max + MAX_SLOTS + 1).bit_length()
@@ -100,6 +103,8 @@ def copy_tally(history: History, source: Tally, target: Tally) -> None:
         target.window[number] = source.window[number]
         target.full_until[number] = source.full_until[number]
         target.asleep[number] = source.asleep[number]
+    for number in range(len(history.rules) if history.tally.has_among else 0):
+        target.passed[number] = source.passed[number]
 
 
 @inlined
@@ -134,6 +139,12 @@ def set_clock(history: History, tally: Tally, now: int) -> None:
 def is_full(tally: Tally, number: int) -> bool:
     """Whether a matching order that left now would break the rule."""
     return tally.left + tally.asleep[number] < tally.full_until[number]
+
+
+@inlined
+def exits_seen(tally: Tally, number: int) -> int:
+    """How many of the orders that have left a rule saw. They alone make up its windows."""
+    return tally.left - tally.passed[number]
 
 
 @inlined
@@ -184,23 +195,38 @@ def count_exit(history: History, tally: Tally, order: OrderRecord) -> int:
             if is_full(tally, number):
                 weight += history.rules[number].weight
             _count_match(history, tally, number)
+    if history.tally.has_among:
+        _pass_unseen(history, tally, order)
     _move_to_front(tally, order.color)
     tally.left += 1
     return weight
 
 
 @inlined
+def _pass_unseen(history: History, tally: Tally, order: OrderRecord) -> None:
+    """Hold still the windows of the rules that do not see a leaving order."""
+    for word in range((len(history.rules) + 63) >> 6):
+        bits = order.unseen[word]
+        while bits:
+            number = 64 * word + lowest_bit(bits)
+            bits &= bits - 1
+            tally.passed[number] += 1
+            tally.full_until[number] += tally.left < tally.full_until[number] < ALWAYS
+
+
+@inlined
 def _count_match(history: History, tally: Tally, number: int) -> None:
     rule = history.rules[number]
     if rule.duration == 0:
-        history.marks[rule.offset + (tally.matched[number] & rule.mask)] = tally.left
+        history.marks[rule.offset + (tally.matched[number] & rule.mask)] = exits_seen(tally, number)
     tally.matched[number] += 1
     if 0 < rule.limit <= tally.matched[number]:
         if rule.duration:
             tally.full_until[number] = ALWAYS
         else:
             oldest = (tally.matched[number] - rule.limit) & rule.mask
-            tally.full_until[number] = history.marks[rule.offset + oldest] + rule.cars
+            position = history.marks[rule.offset + oldest]
+            tally.full_until[number] = position + rule.cars + tally.passed[number]
 
 
 @inlined
@@ -254,7 +280,7 @@ def count_windows(history: History, now: int, counts: Array) -> None:
         count = matched if rule.duration else 0
         while count < min(matched, rule.mask + 1 - MAX_SLOTS) and rule.duration == 0:
             position = history.marks[rule.offset + ((matched - 1 - count) & rule.mask)]
-            if position + rule.cars <= tally.left:
+            if position + rule.cars <= exits_seen(tally, number):
                 break
             count += 1
         counts[number] = count

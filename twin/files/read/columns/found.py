@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable
 
+from twin.base.errors import InputError
 from twin.files.read.columns.schema import Schema
 from twin.files.read.options import ReadOptions
 from twin.plant.orders import name_key
 from twin.plant.rules.constraints import ASSEMBLY, PAINT
+from twin.plant.rules.formula import Formula
 from twin.tables.forms.error_cells import is_error
 from twin.tables.table import Column, Table, header_key
 from twin.tables.values.numbers import without_point_zero
@@ -18,6 +20,7 @@ _VALUES_TRIED = 200
 _YES = {"1", "x", "y", "yes", "true", "j", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "-", "n", "no", "false", "nein", "falsch", "non", "faux"}
 _HARDNESS = {"hard": True, "hart": True, "soft": False, "weich": False}
+_CURLY_QUOTES = str.maketrans("“”„", '"""')
 
 BUFFERS = ("body", "sequence", "paint")
 
@@ -38,6 +41,11 @@ def hardness(text: str) -> bool | None:
 def shop_of(text: str) -> str:
     """The shop that a text names, as a rule's `at` has it."""
     return header_key(text).removeprefix("final").removesuffix("shop") if text.strip() else ASSEMBLY
+
+
+def formula_of(text: str) -> Formula:
+    """The formula in a cell, where an office program may have curled the quotes."""
+    return Formula(text.translate(_CURLY_QUOTES))
 
 
 def buffer_of(text: str) -> str:
@@ -65,6 +73,15 @@ def _are_times(column: Column, options: ReadOptions) -> bool:
         return False
 
 
+def _are_formulas(column: Column, _: ReadOptions) -> bool:
+    """Whether a column holds formulas. Plain numbers are rather counts, as in "1 among 3"."""
+    try:
+        formulas = [formula_of(text) for text in column.values if text.strip()]
+    except InputError:
+        return False
+    return not all(_FIGURES.fullmatch(each.text) for each in formulas)
+
+
 def _are_ids(column: Column, options: ReadOptions) -> bool:
     """Whether a column holds ids. One called `Car` may name the model instead."""
     is_varied = 2 * len(column.values) > len(column.codes) or len(column.codes) < 4
@@ -90,6 +107,7 @@ _FITS: dict[tuple[str, str], tuple[ColumnTest, str]] = {
         lambda column, _: None not in map(hardness, column.values),
         "only yes and no",
     ),
+    ("constraints", "among"): (_are_formulas, "only formulas such as line_a or body=van"),
     **dict.fromkeys(
         (("constraints", "from"), ("constraints", "until")),
         (_are_times, "only times such as 2024-05-06 14:00"),

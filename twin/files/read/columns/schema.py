@@ -156,6 +156,7 @@ CONSTRAINTS = Schema("constraints", (
     Field("hard", "yes if it must not be broken while any other order can leave"),
     Field("from", "When it begins to hold"),
     Field("until", "When it no longer holds"),
+    Field("among", "The formula of the only orders that it sees, such as one assembly line's"),
 ), MAX_CONSTRAINTS)  # fmt: skip
 EVENTS = Schema("events", (
     Field("time", "When it happened", "timestamp datetime eventtime eventtimestamp",

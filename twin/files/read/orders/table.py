@@ -48,7 +48,7 @@ def read_orders(
 ) -> Orders | None:
     """The orders, or None if a cell cannot be used. The report then says which."""
     known = len(cells.report.problems)
-    named = {(field, name_key(name)) for rule in rules for field, name in rule.when.terms()}
+    named = {(field, name_key(name)) for rule in rules for field, name in rule.terms()}
 
     def names(field: str) -> Column:
         column, field = cells.filled(cells[field]), field.removesuffix("_id")

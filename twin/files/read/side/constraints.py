@@ -8,19 +8,16 @@ from typing import Any
 from twin.base import clock
 from twin.base.errors import InputError, Problem
 from twin.files.read.columns.cells import EMPTY, Cells
-from twin.files.read.columns.found import hardness, shop_of
+from twin.files.read.columns.found import formula_of, hardness, shop_of
 from twin.files.read.columns.schema import CONSTRAINTS
 from twin.plant.orders import name_key
 from twin.plant.rules.constraints import Constraint
-from twin.plant.rules.formula import Formula
 from twin.tables.values.numbers import duration, whole_number
 from twin.tables.values.times import time_of_day, time_parser
 
 _TWO_PARTS = re.compile(r"\d+:\d\d")
 TIMES = ("start", "from", "until")
-RARE_COLUMNS = ("hard", "from", "until")
-
-_CURLY_QUOTES = str.maketrans("“”„", '"""')
+RARE_COLUMNS = ("hard", "from", "until", "among")
 
 
 def rule_rows(cells: Cells) -> list[dict[str, str]]:
@@ -67,27 +64,28 @@ def parse_constraint(
             problems.append(Problem(str(error), column=column, value=texts[column]))
         return None
 
-    when = parsed("when", lambda text: Formula(text.translate(_CURLY_QUOTES)))
+    when = parsed("when", formula_of)
     most, weight = parsed("max", whole_number), parsed("weight", whole_number, "1")
     cars, ticks = parsed("window", _window) or (None, None)
     start = None
     if ticks and texts["start"].strip():
         start = parsed("start", lambda text: _start(text, ticks, parse_time))
     # Drafts of earlier releases lack these columns.
-    hard, since, until = (
+    parsers = (_hard, parse_time, parse_time, formula_of)
+    hard, since, until, among = (
         parsed(column, parse) if texts.get(column, "").strip() else None
-        for column, parse in zip(RARE_COLUMNS, (_hard, parse_time, parse_time), strict=True)
+        for column, parse in zip(RARE_COLUMNS, parsers, strict=True)
     )
     name = texts["name"].strip()
     if name and any(name_key(name) == name_key(each.name) for each in earlier):
         problems.append(Problem("another rule has this name", column="name", value=name))
     if problems:
         raise InputError(problems)
-    name = name or f"{when.text} {most}:{texts['window'].strip()}".replace("|", "/")
+    name = name or _made_up_name(when.text, str(most), texts).replace("|", "/")
     try:
         at = shop_of(texts["at"])
         return Constraint(
-            name, when, most, cars, ticks, start, weight, at, bool(hard), since, until
+            name, when, most, cars, ticks, start, weight, at, bool(hard), since, until, among
         )
     except InputError as error:
         raise InputError(
@@ -110,13 +108,19 @@ def constraint_texts(rule: Constraint) -> dict[str, str]:
         "hard": "yes" if rule.hard else "",
         "from": _time_text(rule.since),
         "until": _time_text(rule.until),
+        "among": rule.among.text if rule.among else "",
     }
 
 
 def without_made_up_name(row: dict[str, str]) -> dict[str, str]:
     """The row without a name that only spells out the rule, which would be wrong after an edit."""
-    is_made_up = row["name"] == f"{row['when']} {row['max']}:{row['window']}"
+    is_made_up = row["name"] == _made_up_name(row["when"], row["max"], row)
     return row | {"name": ""} if is_made_up else row
+
+
+def _made_up_name(when: str, most: str, texts: Mapping[str, str]) -> str:
+    name, among = f"{when} {most}:{texts['window'].strip()}", texts.get("among", "").strip()
+    return f"{name} among {among}" if among else name
 
 
 def _time_text(ticks: int | None) -> str:

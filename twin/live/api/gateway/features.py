@@ -66,7 +66,7 @@ class FeatureReader:
 
     @cached_property
     def _names(self) -> set[str]:
-        terms = (term for rule in self._rules for term in rule.when.terms())
+        terms = (term for rule in self._rules for term in rule.terms())
         return {name for field, name in terms if field == "feature"}
 
     @cached_property

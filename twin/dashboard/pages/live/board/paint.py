@@ -133,5 +133,5 @@ def _car(view: PlantView, car: Waiting) -> Json:
         overdue=car.is_overdue,
     )
     rules = enumerate(view.buffer.constraints)
-    facts["order"]["constraints"] = [number for number, rule in rules if rule.when.holds(car.order)]
+    facts["order"]["constraints"] = [number for number, rule in rules if rule.matches(car.order)]
     return facts

@@ -88,7 +88,7 @@ def _check(_typed: Any, *values: Any) -> tuple[Any, list[Any]]:
             return RULES.status(rows.get(place, {}), {p.column or "": p.cause for p in rule}, None)
         if not orders:
             return RULES.status(rows[place], {}, None)
-        share = f"Matches {rule.when.select(orders).sum():,} of the last {len(orders):,} orders."
+        share = f"Matches {rule.select(orders).sum():,} of the last {len(orders):,} orders."
         doubts = [f"lately, {doubt}" for doubt in formula_doubts(rule, orders)]
         return [*RULES.status(rows[place], {}, None, doubts), html.P(share, className="note")]
 
