@@ -1,6 +1,7 @@
-"""Two habits that make code hard to read stay out of the source."""
+"""Some habits that make code hard to read stay out of the source."""
 
 import ast
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
@@ -93,6 +94,16 @@ def test_no_variable_is_named_its():
         if name_of(node) == "its"
     }
     assert not found, "say what it holds:\n" + "\n".join(sorted(found))
+
+
+def test_no_two_classes_share_a_name():
+    paths = defaultdict(list)
+    for path, nodes in sources().items():
+        for node in nodes:
+            if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+                paths[node.name].append(path)
+    shared = {name: where for name, where in paths.items() if len(where) > 1}
+    assert not shared, "name each for what it is"
 
 
 @pytest.mark.parametrize(

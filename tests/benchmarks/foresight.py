@@ -21,7 +21,7 @@ from tests.builders import before_the_booth, changed, with_feature
 from twin.analysis.kpis import measure
 from twin.analysis.result import Measured
 from twin.analysis.stream import Stream
-from twin.control.foresight.tuning import Tuning
+from twin.control.foresight.tuning import SearchTuning
 from twin.control.strategies import Strategy
 from twin.live.feed.feeder import Feeder
 from twin.live.feed.simulated import direct_client
@@ -59,7 +59,7 @@ def patience_in(scenarios):
 
 @contextmanager
 def tuned(**numbers):
-    with patch("twin.control.foresight.controller.Tuning", partial(Tuning, **numbers)):
+    with patch("twin.control.foresight.controller.SearchTuning", partial(SearchTuning, **numbers)):
         yield
 
 

@@ -12,7 +12,7 @@ from twin.control.controller import CompiledController, ExitReason, FunnelStep, 
 from twin.control.foresight import decisions
 from twin.control.foresight.search import Searcher, new_searcher
 from twin.control.foresight.settings import new_settings
-from twin.control.foresight.tuning import Tuning
+from twin.control.foresight.tuning import SearchTuning
 from twin.control.planners import register_planner
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.order_record import OrderRecord
@@ -31,7 +31,7 @@ class PlannedBatch(NamedTuple):
 
 class ForesightController(CompiledController):
     def __init__(self, buffer: LaneBuffer, patience: int) -> None:
-        self._settings = new_settings(Tuning(), buffer, patience)
+        self._settings = new_settings(SearchTuning(), buffer, patience)
         super().__init__(buffer, new_searcher(self._settings))
         self._sight = self.planner.sight
         self._color_names: list[str] = []

@@ -5,7 +5,7 @@ from typing import Annotated
 from twin.base.compiled import Array, compiled, inlined, lowest_bit
 from twin.base.limits import MAX_COLORS, MAX_LANES
 from twin.base.records import Int32, Record, Records
-from twin.control.foresight.settings import MOST_CARS, Settings
+from twin.control.foresight.settings import MOST_CARS, SearchSettings
 from twin.plant.logs.events import NONE
 from twin.plant.settings.plant import MAX_PAINT_LANES
 
@@ -121,7 +121,7 @@ def enter(sight: Sight, plan: Plan, car: int, number: int) -> None:
 
 
 @inlined
-def leave(settings: Settings, sight: Sight, plan: Plan, number: int, most: int) -> None:
+def leave(settings: SearchSettings, sight: Sight, plan: Plan, number: int, most: int) -> None:
     """Send a lane's head to be painted, with the cars of its color behind it, `most` in all."""
     lane, paint_lane = plan.lanes[number], plan.paint_lane
     car, color = lane.head, sight.cars[lane.head].color
@@ -151,7 +151,7 @@ def leave(settings: Settings, sight: Sight, plan: Plan, number: int, most: int) 
 
 
 @inlined
-def _count_in_windows(settings: Settings, sight: Sight, plan: Plan, car: KnownCar) -> None:
+def _count_in_windows(settings: SearchSettings, sight: Sight, plan: Plan, car: KnownCar) -> None:
     if car.windows & plan.full_windows:
         plan.spent += settings.weights[plan.exits] * settings.break_cost
     for window in range(sight.window_count):
@@ -184,20 +184,20 @@ def within_rules(sight: Sight, plan: Plan, lanes: int) -> int:
 
 
 @inlined
-def color_to_go_on(settings: Settings, plan: Plan) -> int:
+def color_to_go_on(settings: SearchSettings, plan: Plan) -> int:
     """The color that the next paint lane can take for nothing. At its batch limit that is NONE."""
     is_full = plan.batches[plan.paint_lane] == settings.batch_limit
     return NONE if is_full else plan.painting[plan.paint_lane]
 
 
 @inlined
-def lanes_that_go_on(settings: Settings, plan: Plan) -> int:
+def lanes_that_go_on(settings: SearchSettings, plan: Plan) -> int:
     color = color_to_go_on(settings, plan)
     return 0 if color == NONE else plan.headed_by[color]
 
 
 @inlined
-def change_cost(settings: Settings, sight: Sight, before: int, after: int) -> float:
+def change_cost(settings: SearchSettings, sight: Sight, before: int, after: int) -> float:
     """What a change of color costs, as a share of the usual one."""
     if not settings.has_cost_table or before == NONE:
         return 1.0
@@ -217,13 +217,13 @@ def oldest_lane(sight: Sight, plan: Plan, lanes: int) -> int:
 
 
 @inlined
-def deadline(settings: Settings, sight: Sight, plan: Plan, lane: int) -> int:
+def deadline(settings: SearchSettings, sight: Sight, plan: Plan, lane: int) -> int:
     """After how many exits of the plan the lane's head has no patience left."""
     return sight.cars[plan.lanes[lane].head].turn + settings.patience
 
 
 @compiled
-def drain(settings: Settings, sight: Sight, plan: Plan) -> None:
+def drain(settings: SearchSettings, sight: Sight, plan: Plan) -> None:
     """Let all cars leave by a rule of thumb: keep the color, or else take the oldest head."""
     next_deadline = 0
     while plan.filled:
@@ -241,7 +241,7 @@ def drain(settings: Settings, sight: Sight, plan: Plan) -> None:
 
 
 @inlined
-def _lane_for_a_change(settings: Settings, sight: Sight, plan: Plan, free: int) -> int:
+def _lane_for_a_change(settings: SearchSettings, sight: Sight, plan: Plan, free: int) -> int:
     """The oldest head, for what its color costs. It leaves other paint lanes their colors."""
     lanes = free
     for other in range(settings.paint_lanes):

@@ -13,7 +13,7 @@ from twin.control.foresight.plan import (
     enter,
     mark_full_windows,
 )
-from twin.control.foresight.settings import Settings
+from twin.control.foresight.settings import SearchSettings
 from twin.plant.buffer.lanes_and_pool import EXITS_KEPT, PLACES, BufferRecord
 from twin.plant.buffer.order_record import MATCH_WORDS, OrderRecord
 from twin.plant.logs.events import NONE
@@ -44,7 +44,7 @@ def rack_lane(color: int) -> int:
 
 
 @inlined
-def read_windows(settings: Settings, sight: Sight, start: Plan, history: History) -> None:
+def read_windows(settings: SearchSettings, sight: Sight, start: Plan, history: History) -> None:
     """Note the rules "m in n cars" that count here, with their last matches. This comes first.
 
     Other rules narrow the choice of the next exit all the same, but are not planned for.
@@ -154,7 +154,12 @@ def add_coming(
 
 @inlined
 def read_paint_lanes(
-    settings: Settings, lookup: Lookup, sight: Sight, start: Plan, buffer: BufferRecord, left: int
+    settings: SearchSettings,
+    lookup: Lookup,
+    sight: Sight,
+    start: Plan,
+    buffer: BufferRecord,
+    left: int,
 ) -> None:
     """Work out from the last exits what each paint lane is painting. They take cars in turn."""
     start.paint_lane, lanes = 0, settings.paint_lanes
@@ -173,7 +178,7 @@ def read_paint_lanes(
 
 
 @inlined
-def usual_cost(settings: Settings, sight: Sight) -> float:
+def usual_cost(settings: SearchSettings, sight: Sight) -> float:
     """The mean cost of the allowed changes among the colors in sight, or 1 if they are free."""
     total, pairs = 0.0, 0
     for before in range(sight.colors if settings.has_cost_table else 0):

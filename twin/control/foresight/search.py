@@ -25,7 +25,7 @@ from twin.control.foresight.plan import (
     within_rules,
 )
 from twin.control.foresight.reading import Lookup, rack_lane
-from twin.control.foresight.settings import Settings
+from twin.control.foresight.settings import SearchSettings
 from twin.plant.logs.events import NONE
 
 
@@ -42,7 +42,7 @@ class Beam(Record):
 class Searcher(NamedTuple):
     """The planner of `foresight`: its settings, and the memory that a decision works in."""
 
-    settings: Settings
+    settings: SearchSettings
     lookup: Lookup
     sight: Sight
     beam: Beam
@@ -51,7 +51,7 @@ class Searcher(NamedTuple):
     drained: Plan  # a search that explains leaves its best plan here, drained to the end
 
 
-def new_searcher(settings: Settings) -> Searcher:
+def new_searcher(settings: SearchSettings) -> Searcher:
     plans = np.zeros(2 * (settings.width + 1), Plan.dtype)  # each half has a spare one
     return Searcher(settings, Lookup.new(), Sight.new(), Beam.new(), Plan.new(), plans, Plan.new())
 

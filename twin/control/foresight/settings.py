@@ -7,7 +7,7 @@ import numpy as np
 from twin.base.compiled import Array
 from twin.base.limits import MAX_ANNOUNCED, MAX_COLORS, MAX_ORDERS
 from twin.base.records import Record
-from twin.control.foresight.tuning import Tuning
+from twin.control.foresight.tuning import SearchTuning
 from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.lanes_and_pool import PLACES
 from twin.plant.buffer.order_record import MATCH_WORDS
@@ -18,7 +18,7 @@ from twin.plant.settings.changeovers import forbidden_cost
 MOST_CARS = PLACES + MAX_ANNOUNCED
 
 
-class Settings(Record):
+class SearchSettings(Record):
     width: int
     margin: float
     lanes_tried: int
@@ -37,8 +37,8 @@ class Settings(Record):
     explains: bool  # then the search goes on after the first move is settled
 
 
-def new_settings(tuning: Tuning, buffer: LaneBuffer, patience: int) -> Settings:
-    settings, plant = Settings.new(), buffer.plant
+def new_settings(tuning: SearchTuning, buffer: LaneBuffer, patience: int) -> SearchSettings:
+    settings, plant = SearchSettings.new(), buffer.plant
     settings.width, settings.margin = tuning.width, tuning.margin
     settings.lanes_tried, settings.most_work = tuning.lanes_tried, tuning.most_work
     settings.run_cost, settings.break_cost = tuning.run_cost, tuning.break_cost

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
+class SearchTuning:
     """All the numbers of the search. `tests.benchmarks.foresight` shows what each one brings."""
 
     width: int = 8
