@@ -65,6 +65,12 @@ def test_keeping_leaves_today_as_it_is_and_can_be_taken_back(name):
     assert taken_back(twice.plant).told == before.plant.told
 
 
+@pytest.mark.parametrize("name", ["nothing told", "a control", "a log"])
+def test_taking_back_leaves_a_today_that_was_told_since(name):
+    scenario = changed(kept(PLANTS[name], "balanced/plan"), today=BY_HAND)
+    assert taken_back(scenario.plant).today == scenario.plant.today
+
+
 @pytest.mark.parametrize("file", ["folder", "kept.zip", "kept.xlsx"])
 def test_the_strategy_none_is_taken_back_after_an_export(file, tmp_path):
     before = PLANTS["the strategy none"]

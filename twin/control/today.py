@@ -5,7 +5,7 @@ page goes on measuring against it, and notes in [promise] how to take the contro
 """
 
 from twin.control.steering import Steering
-from twin.control.strategies import Strategy
+from twin.control.strategies import RECORDED, Strategy
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Control, Plant, Promise, TodaySource
 
@@ -20,7 +20,7 @@ def today_source(scenario: Scenario) -> TodaySource | None:
         return "log"
     if plant.today == Control():
         return "assumed" if plant.control == Control() else "control"
-    if plant.today.strategy in (None, "recorded"):
+    if plant.today.strategy in (None, RECORDED):
         return "assumed"
     was_assumed = plant.promise.today_source == "assumed" and plant.today.strategy == AS_THEY_COME
     return "assumed" if was_assumed else None
@@ -59,12 +59,9 @@ def taken_back(plant: Plant) -> Plant:
     promise = plant.promise
     if promise == Promise():
         return plant
-    earlier = promise.earlier_control
-    is_told_since = promise.today_source == "assumed" and plant.today.strategy != AS_THEY_COME
-    return plant.model_copy(
-        update={
-            "control": Steering.parse(earlier).control if earlier else Control(),
-            "today": plant.today if is_told_since or not promise.today_source else Control(),
-            "promise": Promise(),
-        }
-    )
+    key, source = promise.earlier_control, promise.today_source
+    earlier = Steering.parse(key).control if key else Control()
+    as_written = {"assumed": AS_THEY_COME, "log": RECORDED, "control": earlier.strategy}
+    is_told = source is None or plant.today.strategy != as_written[source]
+    today = plant.today if is_told else Control()
+    return plant.model_copy(update={"control": earlier, "today": today, "promise": Promise()})
