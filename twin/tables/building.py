@@ -24,6 +24,7 @@ from twin.tables.table import (
     Parsed,
     Row,
     Table,
+    completed_header,
     encode,
     find_header,
     header_key,
@@ -65,7 +66,7 @@ def parse_rows(
     file = source.file
     head = list(islice(rows, HEADER_SEARCH))
     _, place = find_header(head, keys)
-    header = head[place] if head else []
+    header = completed_header(head, place, keys) if head else []
     width = max((at + 1 for at, cell in enumerate(header) if cell.strip()), default=0)
     if width > MAX_COLUMNS:
         cause = f"there are more than the limit of {MAX_COLUMNS:,} columns"
@@ -103,7 +104,10 @@ def finished(table: Table, is_sheet: bool) -> Table:
         if column.header and not is_sheet:
             columns.append(column)
         elif column.header or not column.is_empty:
-            header, letter = column.header or f"column {at + 1}", _letter(at) if is_sheet else ""
+            header, letter = (
+                column.header or f"column {at + 1}",
+                column_letter(at) if is_sheet else "",
+            )
             columns.append(replace(column, header=header, letter=letter))
     return replace(table, columns=columns)
 
@@ -286,6 +290,6 @@ def _without_nulls(file: str, columns: list[Column], report: ReadingReport) -> l
     return columns
 
 
-def _letter(at: int) -> str:
+def column_letter(at: int) -> str:
     """A column's name in a sheet: A for 0, and AA for 26."""
-    return "" if at < 0 else _letter(at // 26 - 1) + chr(ord("A") + at % 26)
+    return "" if at < 0 else column_letter(at // 26 - 1) + chr(ord("A") + at % 26)

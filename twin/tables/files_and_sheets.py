@@ -19,6 +19,7 @@ from twin.tables.forms.delimited import csv_rows
 from twin.tables.forms.encodings import decode
 from twin.tables.forms.markup import markup_sheets
 from twin.tables.forms.packed import FOREIGN_ENDINGS, Load, foreign_problem, plain_name
+from twin.tables.forms.sheet_cells import COMPUTE
 from twin.tables.forms.workbook import Sheet, read_sheets
 from twin.tables.report import ReadingReport
 from twin.tables.table import HEADER_SEARCH, Parsed, Row
@@ -88,7 +89,15 @@ class Source:
     ) -> Parsed:
         origin = RowSource(self.file, self.sheet is not None, self.exported, self.limited)
         parsed = parse_rows(origin, self.rows(keys, encoding, report), keys, limit, report)
-        return replace(parsed, hidden=tuple(self.sheet.hidden_rows)) if self.sheet else parsed
+        if not self.sheet:
+            return parsed
+        uncomputed: dict[int, list[int]] = {}
+        for row, at in self.sheet.uncomputed:
+            uncomputed.setdefault(at, []).append(row + 1)
+        if uncomputed and not len(parsed.table):
+            cause = f"the sheet has only formulas that were never computed: {COMPUTE}"
+            raise InputError(Problem(cause, self.file))
+        return replace(parsed, hidden=tuple(self.sheet.hidden_rows), uncomputed=uncomputed)
 
 
 def _start_of(load: Load) -> bytes:

@@ -1,10 +1,11 @@
 """A table, with each column kept as its distinct values; and how its header is found."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count, islice
+from itertools import count, islice, zip_longest
 from typing import Self
 
 import numpy as np
@@ -20,7 +21,10 @@ MOST_CELLS = 60_000_000  # a table is held whole, empty cells too
 MAX_CELL_LENGTH = 100_000
 SURE = "!"
 """The prefix of a key without which a row can hardly be the table's header."""
+ANNOTATION = re.compile(r"#[a-z]+")
+"""The first cell of a line that InfluxDB puts above each header, such as #datatype."""
 _KEY_LENGTH = 300
+_HEADER_ROWS = 8
 _CELLS_WEIGHED = 1_000  # of a row, in the search for the header
 
 
@@ -75,6 +79,13 @@ class Column:
         codes = encode(coder, changed)[self.codes]
         return replace(self, codes=codes, values=list(coder))
 
+    def with_cells(self, changed: Mapping[int, str]) -> Self:
+        """The column with other texts in some of its rows."""
+        texts = self.texts()
+        texts[list(changed)] = list(changed.values())
+        coder = new_coder()
+        return replace(self, codes=encode(coder, texts.tolist()), values=list(coder))
+
     def take(self, rows: Array) -> Self:
         """The column with only these rows, and only their values."""
         codes = self.codes[rows]
@@ -124,6 +135,12 @@ class Table:
     def file_of(self, row: int) -> str:
         return self.file if self.files is None else self.files[row]
 
+    def file_starts(self) -> Array:
+        """The place of each file's first row."""
+        if self.files is None:
+            return np.zeros(1, np.int64)
+        return np.append(0, np.flatnonzero(self.files[1:] != self.files[:-1]) + 1)
+
     def take(self, rows: Array) -> Self:
         files = None if self.files is None else self.files[rows]
         columns = [column.take(rows) for column in self.columns]
@@ -151,6 +168,8 @@ class Parsed:
     """The number of the last row that is not empty."""
     is_sheet: bool
     hidden: Sequence[int] = ()
+    uncomputed: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    """The rows with a formula that was never computed, by the place of its column."""
 
 
 def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], int]:
@@ -165,6 +184,8 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
     for above in range(place):
         if not scores[above][0] or not all(map(_is_label, filled[above])):
             continue
+        if ANNOTATION.fullmatch(filled[above][0]) and header_key(filled[above][0]) not in keys:
+            continue
         if _is_sure(filled[above], keys) and (
             not _is_sure(filled[place], keys) or _heads(rows[above:], place - above)
         ):
@@ -176,6 +197,22 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
     if len(lower) > len(upper) and _is_sure(list(set(upper) & set(lower)), keys):
         return best, place + 1
     return best, place
+
+
+def completed_header(rows: Sequence[Row], place: int, keys: set[str]) -> Row:
+    """The header in the row at `place`, with its gaps filled by known headers from a row above.
+
+    A data logger writes Date and Time in its first row, and the names of its channels below.
+    """
+    header = rows[place]
+    for upper in reversed(rows[max(place - _HEADER_ROWS, 0) : place]):
+        own = set(map(header_key, header))
+        pairs = list(zip_longest(map(str.strip, header), map(str.strip, upper), fillvalue=""))
+        gaps = [header_key(above) for name, above in pairs if above and not name]
+        is_as_wide = all(above for name, above in pairs if name)
+        if (is_as_wide or len(gaps) > 1) and keys.issuperset(gaps) and own.isdisjoint(gaps):
+            header = [name or above for name, above in pairs]
+    return header
 
 
 def _header_scores(
@@ -233,6 +270,16 @@ def _is_summed_up_by(upper: list[Row], lower: list[Row], keys: set[str]) -> bool
 
 def _is_label(cell: str) -> bool:
     return any(map(str.isalpha, cell[:_KEY_LENGTH])) and not cell.rstrip().endswith(":")
+
+
+def row_keys(columns: Sequence[Column]) -> Array:
+    """A number for each row, which is the same for rows that agree in all these columns."""
+    keys = np.zeros(len(columns[0].codes), np.int64)
+    for column in columns:
+        if keys.max() > 2**40:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * len(column.values) + column.codes
+    return keys
 
 
 def new_coder() -> defaultdict[str, int]:

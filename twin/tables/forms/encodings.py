@@ -18,6 +18,7 @@ _LEGACY = "Windows-1252"
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _NOT_WESTERN = re.compile(r"(?=[^\x00-\x7f]{4})(.)(?!\1{3})[^\x00-\x7f]+")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_PADDING = re.compile(r'(?<!\0)\0++(?= *+[,;\t|"\r\n])')  # of a PLC's text of fixed length
 _SAVE_AGAIN = "save it as UTF-8, or name its encoding (--encoding)"
 
 
@@ -32,6 +33,8 @@ def decode(data: bytes, file: str, encoding: str | None, report: ReadingReport) 
             raise InputError(Problem(cause, file, _row_of(error))) from None
         text = _decode_legacy(data, file, encoding, report)
     text = text.rstrip("\x00\x1a")  # padding, and the end mark of DOS
+    if "\x00" in text:
+        text = _PADDING.sub("", text)
     if "\x00" in text:
         row = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(Problem("this is not text: it holds a zero byte", file, row))

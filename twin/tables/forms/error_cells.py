@@ -11,7 +11,10 @@ Found = Iterator[tuple[int, int, str]]
 _BY_CODE = {
     0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
 }  # fmt: skip
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Our own error, for a formula that was saved without its result."""
 _ERRORS = {
+    UNCOMPUTED,
     *_BY_CODE.values(),
     *("#SPILL!", "#CALC!", "#FIELD!", "#BLOCKED!", "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#ERROR!"),
     *("#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", "#N/D", "#¡REF!", "#¡VALOR!"),

@@ -52,7 +52,28 @@ def plain_attributes(element: Any) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
+def other_part(data: bytes, name: str) -> bytes:
+    """A part of a zipped workbook, such as `xl/styles.xml`. One that is absent is empty."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return archive.read(name) if name in archive.namelist() else b""
+
+
+def with_sheet_part(data: bytes, sheet: str, xml: bytes) -> bytes:
+    """An .xlsx workbook with other content in one sheet."""
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed, "w") as new:
+        own = _name_of_part(old, "xml", sheet)
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name, xml if name == own else old.read(name))
+    return changed.getvalue()
+
+
 def _sheet_part(archive: zipfile.ZipFile, form: str, sheet: str) -> bytes:
+    name = _name_of_part(archive, form, sheet)
+    return archive.read(name) if name else b""
+
+
+def _name_of_part(archive: zipfile.ZipFile, form: str, sheet: str) -> str | None:
     book = archive.read(f"xl/workbook.{form}")
     if form == "xml":
         ids = {
@@ -64,8 +85,8 @@ def _sheet_part(archive: zipfile.ZipFile, form: str, sheet: str) -> bytes:
         if link.get("Id") == ids.get(sheet):
             target = "xl/" + link.get("Target").lstrip("/").removeprefix("xl/")
             names = {name.casefold(): name for name in archive.namelist()}
-            return archive.read(names[target.casefold()])
-    return b""
+            return names[target.casefold()]
+    return None
 
 
 def records(part: bytes) -> Iterator[tuple[int, bytes]]:

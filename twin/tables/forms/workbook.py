@@ -1,22 +1,24 @@
 """The sheets of a workbook, as rows of text."""
 
 import io
-import re
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from twin.base.errors import InputError, Problem
-from twin.tables.forms.error_cells import column_number, error_cells
+from twin.base.wording import counted
+from twin.tables.building import column_letter
+from twin.tables.forms.error_cells import error_cells
+from twin.tables.forms.sheet_cells import COMPUTE, padded_cells, uncomputed_cells
+from twin.tables.forms.sheet_extent import DELETE_UNUSED, check_extent, compacted
 from twin.tables.forms.sheet_layout import Merge, hidden_rows, merged_cells, with_merged
-from twin.tables.forms.sheet_parts import sheet_part
+from twin.tables.forms.sheet_parts import other_part, sheet_part, with_sheet_part
 from twin.tables.report import ReadingReport
 from twin.tables.table import MOST_CELLS, Row
-
-_DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?(([A-Z]{1,3})(\d{1,7}))"')
 
 
 class Sheet(NamedTuple):
@@ -26,20 +28,25 @@ class Sheet(NamedTuple):
     hidden: bool = False
     hidden_rows: Sequence[int] = ()
     """The numbers of the hidden rows, from 1, once the rows have been read."""
+    uncomputed: Sequence[tuple[int, int]] = ()
+    """The row and column, from 0, of each formula without a result, once the rows are read."""
 
 
 def read_sheets(data: bytes, file: str) -> list[Sheet]:
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     with _readable(file):
-        _check_extent(data, file)
+        if data.startswith(b"PK"):  # an .ods workbook is loaded whole when it is opened
+            check_extent("ods", other_part(data, "content.xml"))
         sheets = _open(data).sheets_metadata
     book, found = _Book(data, file), []
     for each in sheets:
         if each.typ == SheetTypeEnum.WorkSheet:
             hidden: list[int] = []
-            rows = partial(book.rows, each.name, hidden)
-            found.append(Sheet(each.name, rows, each.visible != SheetVisibleEnum.Visible, hidden))
+            uncomputed: list[tuple[int, int]] = []
+            rows = partial(book.rows, each.name, hidden, uncomputed)
+            is_hidden = each.visible != SheetVisibleEnum.Visible
+            found.append(Sheet(each.name, rows, is_hidden, hidden, uncomputed))
     return found
 
 
@@ -53,28 +60,15 @@ def _open(data: bytes) -> Any:
 def _readable(file: str) -> Iterator[None]:
     try:
         yield
-    except (InputError, KeyboardInterrupt, GeneratorExit):
+    except InputError as error:
+        raise InputError(replace(each, file=file) for each in error.problems) from None
+    except (KeyboardInterrupt, GeneratorExit):
         raise
     except BaseException as error:  # a panic of the Rust library is no Exception
         cause = f"the workbook cannot be read; it may be damaged or have a password ({error})"
+        if "cell limit" in str(error).casefold():
+            cause = f"a sheet spans more than the limit of {MOST_CELLS:,} cells: {DELETE_UNUSED}"
         raise InputError(Problem(cause, file)) from None
-
-
-def _check_extent(data: bytes, file: str) -> None:
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                corner = _DIMENSION.search(member.read(4_096))
-            if corner:
-                width = column_number(corner[2].decode())
-                if width * int(corner[3]) > MOST_CELLS:
-                    cause = (
-                        f"a sheet reaches to cell {corner[1].decode()}, which is more than the "
-                        f"limit of {MOST_CELLS:,} cells: delete unused rows and columns"
-                    )
-                    raise InputError(Problem(cause, file))
 
 
 class _Book:
@@ -85,7 +79,12 @@ class _Book:
         self._glanced: tuple[str, _Loaded] | None = None
 
     def rows(
-        self, name: str, hidden: list[int], _: str | None, report: ReadingReport
+        self,
+        name: str,
+        hidden: list[int],
+        uncomputed: list[tuple[int, int]],
+        _: str | None,
+        report: ReadingReport,
     ) -> Iterator[Row]:
         with _readable(self._file):
             glanced = self._glanced
@@ -96,40 +95,73 @@ class _Book:
                     f"{self._file} could not be searched for hidden rows, and for errors such as "
                     "#N/A, which would count as empty cells: save it as .xlsx."
                 )
-            hidden[:] = loaded.hidden
-            yield from with_merged(loaded.rows(), loaded.merges) if loaded.merges else loaded.rows()
+            if loaded.uncomputed:
+                row, at = loaded.uncomputed[0]
+                report.warnings.append(
+                    f"{self._file}, sheet {name}: no result was ever computed for "
+                    f"{counted(len(loaded.uncomputed), 'formula')}, as in cell "
+                    f"{column_letter(at)}{row + 1}. If such cells are needed, {COMPUTE}."
+                )
+            hidden[:], uncomputed[:] = loaded.hidden, loaded.uncomputed
+            yield from loaded.rows()
             self._glanced = None
 
 
 class _Loaded:
+    """One sheet's cells, with what python-calamine does not report of them."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self.hidden: list[int] = []
         self.merges: list[Merge] = []
-        self.is_searched, self._data, self._name = False, data, name
+        self.uncomputed: list[tuple[int, int]] = []
+        self.is_searched = False
         self._errors: dict[int, list[tuple[int, str]]] = {}
-        self._search()
+        self._padded: dict[int, list[tuple[int, int]]] = {}
+        form, part = "", b""
+        with suppress(Exception):  # if the cells themselves can be read, the file is not refused
+            form, part = sheet_part(data, name)
+            self._search(data, form, part, name)
+        self._compacted = compacted(part) if form == "xlsx" else None
+        if self._compacted:
+            data = with_sheet_part(data, name, self._compacted.xml)
+        elif form == "xlsb":
+            check_extent(form, part)
+        del part  # the library needs the memory
         self._sheet = _open(data).get_sheet_by_name(name)
         self.merges += self._sheet.merged_cell_ranges or ()
 
     def rows(self) -> Iterator[Row]:
+        rows = self._compacted.spread(self._texts()) if self._compacted else self._texts()
+        if self._errors or self._padded:
+            rows = starmap(self._as_shown, enumerate(rows))
+        return with_merged(rows, self.merges) if self.merges else rows
+
+    def _texts(self) -> Iterator[Row]:
         if self._sheet.start is None:
             return
-        margin, errors = [""] * self._sheet.start[1], self._errors
-        for number, cells in enumerate(self._sheet.iter_rows()):
+        margin = [""] * self._sheet.start[1]
+        for cells in self._sheet.iter_rows():
             row = [cell if type(cell) is str else _text(cell) for cell in cells]
-            row = margin + row if margin else row
-            for at, error in errors.get(number, ()) if errors else ():
-                row[at : at + 1] = [error]
-            yield row
+            yield margin + row if margin else row
 
-    def _search(self) -> None:
-        with suppress(Exception):  # if the cells themselves can be read, the file is not refused
-            form, part = sheet_part(self._data, self._name)
-            self.hidden += hidden_rows(form, part, self._name)
-            self.merges += merged_cells(form, part, self._name)
-            for row, at, error in error_cells(form, part, self._name):
-                self._errors.setdefault(row, []).append((at, error))
-            self.is_searched = True
+    def _as_shown(self, number: int, row: Row) -> Row:
+        for at, error in self._errors.get(number, ()):
+            row += [""] * (at + 1 - len(row))
+            row[at] = error
+        for at, digits in self._padded.get(number, ()):
+            if at < len(row) and row[at].isdecimal():
+                row[at] = row[at].zfill(digits)
+        return row
+
+    def _search(self, data: bytes, form: str, part: bytes, name: str) -> None:
+        self.hidden += hidden_rows(form, part, name)
+        self.merges += merged_cells(form, part, name)
+        for row, at, error in error_cells(form, part, name):
+            self._errors.setdefault(row, []).append((at, error))
+        self.is_searched = True
+        self.uncomputed = uncomputed_cells(data, form, part, name)
+        for row, at, digits in padded_cells(data, form, part, name):
+            self._padded.setdefault(row, []).append((at, digits))
 
 
 def _text(cell: object) -> str:

@@ -10,7 +10,7 @@ case that holds decides. A row in *doubt* is kept, with a warning.
 Case  The row                                                                      Verdict
 ----  ---------------------------------------------------------------------------  ---------------
       Step 1: the first row, and each suspect row, by itself
- 1    repeats the header                                                           repeated header
+ 1    repeats the header, or its line that starts with #                           repeated header
  2    is a ruled line, and is broken, or long, or the first row and has no star    rule
  3    repeats a title, and is broken, or has an odd cell and no id                 footer
  4    is broken and marked; the mark is odd, or no id or whole row speaks for it   total or footer
@@ -18,7 +18,7 @@ Case  The row                                                                   
       Step 2: the first row that is left
  6    names units or columns; is broken, starts in brackets or has an odd word     units
  7    names units or columns in several cells                                      doubt
- 8    is broken and new, with several odd cells and no digit                       units
+ 8    is broken and new, and has only odd words, or no time or id                  units
       Step 3: the last rows as a block, from a gap or from the first strange one
  9    has a header, and its other rows, two or more, are broken or hardly fit      summary
 10    tallies the values above, under a header or with figures that do not fit     summary
@@ -74,6 +74,7 @@ _WITHOUT_CONTENT = (RULED_ROW, REPEATED_HEADER)
 _LONG_RULED_LINE = re.compile(r"[^*\s]{3}|\*{5}")
 _LONGEST_SUMMARY = 400
 _MOST_CAPTIONS = 4
+_MOST_HEADER_ROWS = 12
 _GAPS_TRIED = 4
 _LAST_ROWS_SEARCHED = 20
 
@@ -126,6 +127,8 @@ class _Judge:
     def _cause_by_itself(self, signs: RowSigns) -> str | None:
         if [header_key(cell) for cell in signs.cells if cell] == self._header:
             return REPEATED_HEADER  # case 1
+        if signs.cells[0] in self._signs.annotations:
+            return REPEATED_HEADER  # case 1
         if RULED_LINE.fullmatch(signs.line):
             is_underline = signs.row == 0 and "*" not in signs.line
             if signs.cannot_be_data or is_underline or _LONG_RULED_LINE.search(signs.line):
@@ -161,6 +164,7 @@ class _Judge:
 
     def _judge_first_row(self) -> None:
         """Step 2, which finds a row of units or data types, or a second header."""
+        self._judge_channel_rows()
         row = next((row for row in range(len(self._table) - 1) if row not in self.aside), None)
         if row is None or row > 2:
             return
@@ -176,6 +180,22 @@ class _Judge:
             has_odd_words = len(signs.odd) > 1 and not DIGIT.search(signs.line)
             if signs.cannot_be_data and has_odd_words and not self._signs.is_familiar(signs):
                 self.aside[row] = UNITS  # case 8
+
+    def _judge_channel_rows(self) -> None:
+        for row in range(min(len(self._table) - 1, _MOST_HEADER_ROWS)):
+            if row in self.aside:
+                continue
+            if not self._describes_channels(self._signs.of_row(row)):
+                return
+            self.aside[row] = UNITS  # case 8
+
+    def _describes_channels(self, signs: RowSigns) -> bool:
+        """Whether a row is like those in which a data logger lists addresses, types or units."""
+        keys = [at for at, need in self._needs.items() if need == Need.FORM | Need.ID]
+        lacks_key = bool(keys) and not any(signs.cells[at] for at in keys)
+        if not lacks_key or signs.has_id or len(signs.filled) < 2 or self._signs.is_familiar(signs):
+            return False
+        return bool(signs.odd) or not DIGIT.search(signs.line)
 
     def _names_columns(self, signs: RowSigns) -> bool:
         """Whether a row holds several headers that we know, or only units."""

@@ -10,13 +10,15 @@ from twin.base.compiled import Array
 from twin.base.errors import InputError, Problem
 from twin.plant.accounts import Account, ListedRow
 from twin.tables.building import finished, too_wide, with_rows
+from twin.tables.forms.error_cells import UNCOMPUTED
 from twin.tables.rows.choices import ALL, RowChoice
 from twin.tables.rows.judging import REPEATED_HEADER, RULED_ROW, SUMMARY, UNITS, judge
 from twin.tables.rows.signs import FOOTER_ROW, RULED_LINE, TOTAL_ROW, Needs, line_of
 from twin.tables.table import Aside, Parsed, Table
 
 EMPTY_ROW, TITLE, BY_CHOICE, HIDDEN, DOUBTFUL = "empty", "title", "by choice", "hidden", "doubtful"
-HARMLESS = (EMPTY_ROW, RULED_ROW, REPEATED_HEADER)
+OVERLAP, SAME_ORDER = "overlap", "same order"
+HARMLESS = (EMPTY_ROW, RULED_ROW, REPEATED_HEADER, OVERLAP, SAME_ORDER)
 TAKEN_BACK = (TITLE, UNITS, TOTAL_ROW, FOOTER_ROW, SUMMARY, ALL)
 """The causes by which rows can be taken back."""
 ROWS_LISTED = 200
@@ -75,7 +77,17 @@ def sift(parsed: Parsed, sieve: Sieve) -> tuple[Table, Account]:
     table, account = _with_outer_lines(table, account, parsed, take_back)
     if empty := account.read - len(table):
         account = replace(account, set_aside={**account.set_aside, EMPTY_ROW: empty})
-    return finished(table, parsed.is_sheet), account
+    return finished(_with_uncomputed(table, parsed), parsed.is_sheet), account
+
+
+def _with_uncomputed(table: Table, parsed: Parsed) -> Table:
+    """The table with an error in place of each formula that was never computed."""
+    columns = list(table.columns)
+    for at, numbers in parsed.uncomputed.items():
+        if at < len(columns):
+            rows = np.flatnonzero(np.isin(table.rows, numbers)).tolist()
+            columns[at] = columns[at].with_cells(dict.fromkeys(rows, UNCOMPUTED))
+    return replace(table, columns=columns)
 
 
 def with_set_aside(

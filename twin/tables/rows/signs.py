@@ -15,7 +15,7 @@ from math import isclose
 import numpy as np
 
 from twin.base.compiled import Array
-from twin.tables.table import Column, Parsed, Row, Table, header_key
+from twin.tables.table import ANNOTATION, Column, Parsed, Row, Table, header_key
 
 TOTAL_ROW, FOOTER_ROW = "total", "footer"
 NUMBER, CODE, NAME, SENTENCE, PUNCTUATION = "number", "code", "name", "sentence", "punctuation"
@@ -243,6 +243,9 @@ class TableSigns:
         blanks = {at: table.columns[at].blanks() for at in needs}
         self.needs = {at: need for at, need in needs.items() if not _is_absent(blanks[at])}
         self._titles = [row for row in parsed.above.values() if _may_head_pages(line_of(row))]
+        firsts = (row[0].strip() for row in parsed.above.values() if len(row) > 1)
+        self.annotations = {cell for cell in firsts if ANNOTATION.fullmatch(cell)}
+        """The first cells of the annotations above the header, which may come again with it."""
         self._title_shapes = {shape_of(line_of(row)) for row in self._titles}
         self._is_broken = np.isin(table.rows, list(parsed.too_wide))
         """For each row, whether it has too many cells, or lacks a needed one."""
@@ -394,6 +397,8 @@ class TableSigns:
                 in_needed |= rows
         for cells in (*self._titles, self.table.headers):
             in_needed |= _rows_like(columns, cells)
+        if self.annotations:
+            in_needed |= columns[0].where(self.annotations.__contains__)
         return in_needed, in_spare
 
 

@@ -7,6 +7,8 @@ from itertools import islice
 
 from twin.base import clock
 
+ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
+"""A long number as Excel shows and saves it, without its last digits: 2.02405E+13."""
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]0+)?")
 _EXPONENT = re.compile(r"[+-]?\d(?:[.,]\d+)?[eE]\+?\d{1,2}")
@@ -91,6 +93,11 @@ def decimal_parser(values: Iterable[str], is_exact: bool = False) -> Callable[[s
 def without_point_zero(text: str) -> str:
     match = _POINT_ZERO.fullmatch(text)
     return match[1] if match else text
+
+
+def without_zeros(text: str) -> str:
+    """A code of digits as a spreadsheet saves it, which is without its leading zeros."""
+    return (text.lstrip("0") or "0") if text.isdecimal() else text
 
 
 def are_whole_numbers(values: Iterable[str]) -> bool:

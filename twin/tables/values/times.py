@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
+from typing import get_args
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,6 +12,9 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.tables.values.date_order import DateOrder
+from twin.tables.values.day_halves import with_am_or_pm
+from twin.tables.values.numbers import ROUNDED
+from twin.tables.values.time_literals import without_literal
 
 _TIME = r"(?:(?:[T_:-]|,?\s+(?:- |at |um )?)(.+))?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?{_TIME}")
@@ -39,7 +43,6 @@ SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 _LAST_SERIAL = re.compile(r"2958465(?:[.,]\d+)?")  # 9999-12-31
 ZERO_DATE = re.compile(r"0[-0./: T]*")
 """What SAP and MySQL write for no date."""
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _MONTHS = {
     name: number
@@ -48,12 +51,17 @@ _MONTHS = {
          "jul juil lug", "aug aoû ago", "sep set", "oct okt ott", "nov", "dec dez déc dic"), 1)
     for name in names.split()
 }  # fmt: skip
+_VALUES_PROBED = 3
 _NO_DATE = "is not a date such as 2024-05-06, 06.05.2024 or 2024-05-06 06:15"
 SAY_ORDER = "say whether dates are day-first, month-first or year-first (--date-order)"
 
 
 class DateOrderError(ValueError):
     """Day, month and year cannot be distinguished."""
+
+
+class UnknownTimeError(ValueError):
+    """A text is in no known form of a date or a time."""
 
 
 class ZoneError(ValueError):
@@ -67,10 +75,15 @@ def time_parser(
 
     Without `order`, the column's own `values` must show which is the day and which the month.
     """
+    are_literals = any(without_literal(text) != text for text in values[:_VALUES_PROBED])
+    if are_literals:
+        values = list(map(without_literal, values))
     is_doubtful = order is None and _may_start_with_year(values)
     order = order or _order_shown_by(values)
 
     def parse(text: str) -> int:
+        if are_literals or not text[:1].isdecimal():
+            text = without_literal(text)
         try:
             if is_doubtful and has_short_year(text):
                 raise DateOrderError(f"the year may be first or last: {SAY_ORDER}")
@@ -78,8 +91,9 @@ def time_parser(
         except (DateOrderError, ZoneError):
             raise
         except (ValueError, OverflowError, KeyError, OSError):
-            rounded = "a spreadsheet has rounded this time: export it as text"
-            raise ValueError(rounded if _ROUNDED.fullmatch(text) else _NO_DATE) from None
+            if ROUNDED.fullmatch(text):
+                raise ValueError("a spreadsheet has rounded this time: export it as text") from None
+            raise UnknownTimeError(_NO_DATE) from None
 
     return parse
 
@@ -93,7 +107,7 @@ def plain_iso_ticks(values: list[str]) -> Array | None:
 
 
 def time_of_day(text: str) -> time | None:
-    match = _CLOCK.fullmatch(text)
+    match = _CLOCK.fullmatch(text) or _CLOCK.fullmatch(with_am_or_pm(without_literal(text)))
     if not match:
         return None
     hour, _, minute, second, fraction, half, zone = match.groups("")
@@ -114,6 +128,16 @@ def time_of_day(text: str) -> time | None:
 def _pad(match: re.Match[str]) -> str:
     """Drops the letters of GMT+2, and gives its hour two digits."""
     return "" if match[0] else "0"
+
+
+def written_offset(text: str) -> timedelta | None:
+    """The offset from UTC that a time states, or None if it states none."""
+    if at := time_of_day(text):
+        return datetime.combine(_EXCEL_EPOCH, at).utcoffset()
+    for order in get_args(DateOrder):
+        with suppress(ValueError, OverflowError, KeyError, OSError):
+            return _moment(without_literal(text), order, None).utcoffset()
+    return None
 
 
 def is_epoch(text: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import datetime, time, timedelta
 
-from twin.tables.values.times import time_of_day
+from twin.tables.values.times import UnknownTimeError, time_of_day
 
 Parser = Callable[[str], tuple[int, time]]
 """Gives a text's days that are carried over, as by 24:00:00, and its time of day."""
@@ -72,5 +72,5 @@ def _as_written(text: str) -> tuple[int, time]:
     if _FRACTION.fullmatch(text):
         return _after_midnight(round(float(text.replace(",", ".")) * _DAY_SECONDS))
     if (at := _written(text)) is None:
-        raise ValueError("is not a time of day such as 06:15:30 or 061530")
+        raise UnknownTimeError("is not a time of day such as 06:15:30 or 061530")
     return 0, at
