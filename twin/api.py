@@ -41,6 +41,7 @@ def load_scenario(
     disorder: int | None = None,
     columns: Mapping[str, str] | None = None,
     date_order: DateOrder | None = None,
+    time_format: str | None = None,
     events: Mapping[str, str] | None = None,
     lanes: Mapping[str, int] | None = None,
     log_order: LogOrder | None = None,
@@ -61,6 +62,8 @@ def load_scenario(
             {"events.time": "Zeit"}.
         date_order: How to read a date such as 06/05/2024: "day-first", "month-first" or
             "year-first".
+        time_format: How times in an unknown form are written, in the codes of strftime, as in
+            "%d.%m.%Y %Hh%M". Several formats have " or " between them.
         events: What a word in the log means, as in {"E": "enter", "X": "ignore"}.
         lanes: Which lane a name in the log stands for, as in {"North": 1}.
         log_order: Whether a log's events go by their time, or as its rows stand: "time" or "rows".
@@ -68,7 +71,7 @@ def load_scenario(
         take_back: Rows to read although they were set aside: row numbers, or texts such as
             "20-22", "events:7", "total" or "all".
         leave_out: Rows not to read: row numbers, or texts such as "20-22", "events:7",
-            "no-color", "zero-date", "hidden" or "doubtful".
+            "no-color", "no-time", "zero-date", "hidden" or "doubtful".
         assume: Answers to guesses that a warning names, as in {"stops.minutes": "mm:ss"}.
         roles: The table that a file or sheet holds, as in {"Plan": "orders"}. An empty role
             leaves the file out.
@@ -93,6 +96,7 @@ def load_scenario(
     options = ReadOptions(
         dict(columns or {}),
         date_order=date_order,
+        time_format=time_format,
         events={str(word): event for word, event in (events or {}).items()},
         lanes={str(name): str(number) for name, number in (lanes or {}).items()},
         log_order=log_order,

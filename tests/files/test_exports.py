@@ -45,6 +45,7 @@ WARNINGS = {
     "constraints-at-column": "the column 'at' is ignored",
     "daily-day-first-names": "joined as 'orders_31.05.2024.csv', 'orders_01.06.2024.csv'",
     "due-9999": "read as 9999-12-31",
+    "epoch": "are in UTC, but the plant has no timezone",
     "filtered-rows": "read 4 rows that the sheet hides",
     "hidden-orders-visible-pivot": "and not from the sheet Summary",
     "lane-id-and-name": "the column 'Lane Name' is ignored",

@@ -61,6 +61,14 @@ class ReadingFlags:
     date_order: Annotated[
         DateOrder | None, Option("--date-order", help="How to read a date such as 06/05/2024.")
     ] = None
+    time_format: Annotated[
+        str | None,
+        Option(
+            "--time-format",
+            metavar="FORMAT",
+            help="How times in an unknown form are written, as in '%d.%m.%Y %Hh%M'.",
+        ),
+    ] = None
     encoding: Annotated[
         str | None,
         Option(
@@ -101,7 +109,8 @@ class ReadingFlags:
         Option(
             "--leave-out",
             metavar="ROWS",
-            help="Rows not to read: 14,20-22, events:7, no-color, zero-date, hidden or doubtful.",
+            help="Rows not to read: 14,20-22, events:7, no-color, no-time, zero-date, hidden or "
+            "doubtful.",
         ),
     ] = None
     assume: Annotated[
@@ -186,6 +195,7 @@ def options_and_roles(reading: ReadingFlags) -> tuple[ReadOptions, dict[str, str
         tuple(reading.take_back or ()),
         tuple(reading.leave_out or ()),
         _pairs(reading.assume, "--assume takes GUESS=ANSWER, such as stops.minutes=mm:ss"),
+        reading.time_format,
     )
     return options, _pairs(reading.roles, "--role takes FILE=TABLE, such as Plan=orders")
 

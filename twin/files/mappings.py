@@ -77,6 +77,7 @@ def _part_for(tables: list[str], options: ReadOptions) -> ReadOptions:
     columns = {key: h for key, h in options.columns.items() if key.partition(".")[0] in tables}
     part = lasting_choices(options, tables)
     part = replace(part, columns=columns, date_order=options.date_order, encoding=options.encoding)
+    part = replace(part, time_format=options.time_format)
     if "orders" in tables:
         part = replace(part, features=options.features, body_from=options.body_from)
     return replace(part, events=options.events, lanes=options.lanes) if "events" in tables else part
@@ -89,6 +90,7 @@ def _filled(options: ReadOptions, kept: ReadOptions) -> ReadOptions:
         features=options.features or kept.features,
         body_from=options.body_from or kept.body_from,
         date_order=options.date_order or kept.date_order,
+        time_format=options.time_format or kept.time_format,
         encoding=options.encoding or kept.encoding,
         events={**kept.events, **options.events},
         lanes={**kept.lanes, **options.lanes},

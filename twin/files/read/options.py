@@ -34,3 +34,5 @@ class ReadOptions:
     """Rows that are not to be read: `14,20-22`, a cause such as `no-color`, or `events:7`."""
     assume: Mapping[str, str] = field(default_factory=dict)
     """The answer to each guess, such as `stops.minutes`. The guess's warning names both."""
+    time_format: str | None = None
+    """How dates or times are written, in the codes of strftime, such as `%d.%m.%Y %Hh%M`."""

@@ -21,8 +21,10 @@ from twin.files.read.log.buffers import with_logs
 from twin.files.read.log.events import parse_log
 from twin.files.read.manifest import FORMAT, Manifest, read_manifest
 from twin.files.read.options import ReadOptions
+from twin.files.read.orders.plan import oldest_first
 from twin.files.read.orders.quantities import with_quantities
-from twin.files.read.orders.table import read_inferred, read_orders, without_doubled_orders
+from twin.files.read.orders.repeats import one_row_an_order, without_doubled_orders
+from twin.files.read.orders.table import read_inferred, read_orders
 from twin.files.read.review import check_dates, reviewed
 from twin.files.read.roadef import read_roadef, with_batch_limit
 from twin.files.read.rows.accounting import check_choices, report_accounts
@@ -119,7 +121,7 @@ def read_bundle(
         events = _event_cells(bundle, options, about.replay, plant, report)
         orders_file = bundle.sources["orders"].file if "orders" in bundle.sources else None
         with report.collecting(orders_file):
-            cells = _order_cells(bundle, options, events is not None, report)
+            cells = _order_cells(bundle, options, plant, events is not None, report)
             has_car_ids = "car_id" in cells
             inferred = read_inferred(cells)
             orders = read_orders(cells, plant, rules, manifest, events is not None)
@@ -174,7 +176,7 @@ def _notes_that_hold(notes: tuple[str, ...], has_new_plant: bool, has_new_rules:
 
 
 def _order_cells(
-    bundle: Bundle, options: ReadOptions, is_replay: bool, report: ReadingReport
+    bundle: Bundle, options: ReadOptions, plant: Plant, is_replay: bool, report: ReadingReport
 ) -> Cells:
     """The table of orders, with one row for each car."""
     cells = table_cells(bundle, ORDERS, options, report)
@@ -182,6 +184,7 @@ def _order_cells(
         raise InputError("there are no orders: the table is empty, or only a header")
     if options.mend:
         cells = without_doubled_orders(cells)
+    cells = oldest_first(one_row_an_order(cells, is_replay), plant, is_replay)
     return with_quantities(cells, is_replay)
 
 

@@ -18,6 +18,7 @@ from twin.files.read.columns.schema import SCHEMAS, Schema
 from twin.files.read.options import ReadOptions
 from twin.tables.report import listed
 from twin.tables.table import Table
+from twin.tables.values.time_format import CODES, EXAMPLE
 
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 40
@@ -89,6 +90,12 @@ def columns_card(draft: Draft, edits: Edits) -> html.Div:
         choice(LABELS["feature"], "features", headers, list(options.features), **several),
         choice(LABELS["body-from"], "body_from", headers, list(options.body_from), **several),
         choice(LABELS["date-order"], "date_order", _DATE_ORDERS, options.date_order or ""),
+        labeled(
+            LABELS["time-format"],
+            text_box("option", "time_format", options.time_format or "", "detect"),
+            hint=f"Such as {EXAMPLE}, where {CODES}.",
+            name="time_format",
+        ),
         choice(LABELS["encoding"], "encoding", _ENCODINGS, options.encoding or ""),
         labeled(
             LABELS["disorder"],
@@ -99,7 +106,7 @@ def columns_card(draft: Draft, edits: Edits) -> html.Div:
         ),
     ]
     if bundle.is_roadef:
-        tables, extras = {}, extras[1:2] + extras[4:]
+        tables, extras = {}, [extras[1], extras[-1]]
     elif "events" in bundle.sources:
         extras = [*extras[:-1], *log_fields(options)]
     mappings = [_mapping(SCHEMAS[name], each, options) for name, each in tables.items()]

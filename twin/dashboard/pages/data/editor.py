@@ -73,6 +73,7 @@ def edits_of(values: Values, draft: Draft | None) -> Edits:
         {name: text.strip() for name, text in values["lane"].items() if (text or "").strip()},
         given.get("log_order") or None,
         given.get("mend") == "mend",
+        time_format=(given.get("time_format") or "").strip() or None,
     )
     options = with_choices(options, given.get(CHOICES))
     return Edits(

@@ -11,6 +11,7 @@ LABELS = {
     "feature": "Columns that are options",
     "body-from": "Columns of the body type",
     "date-order": "06/05/2024 means",
+    "time-format": "Format of the times",
     "encoding": "Text encoding",
     "disorder": "Seed to shuffle the arrivals",
     "event": "Event words",

@@ -1,6 +1,6 @@
 """A table's cells by field, parsed once for each distinct value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 
@@ -15,17 +15,23 @@ from twin.files.read.columns.suggestions import suggest
 from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import (
     NO_COLOR,
+    NO_TIME,
+    ROW_TIMES,
     SHEETS_ZERO,
     ZERO,
     is_zero_date,
     leave_out_hint,
 )
-from twin.tables.forms.error_cells import is_error
+from twin.tables.forms.error_cells import UNCOMPUTED, is_error
+from twin.tables.forms.sheet_cells import COMPUTE
 from twin.tables.report import Dated, ReadingReport, flag, listed
+from twin.tables.rows.signs import DIGIT
 from twin.tables.table import Column, Table, header_key
-from twin.tables.values.numbers import whole_number_parser
+from twin.tables.values.numbers import ROUNDED, whole_number_parser
+from twin.tables.values.time_format import EXAMPLE
 from twin.tables.values.times import (
     DateOrderError,
+    UnknownTimeError,
     has_short_year,
     is_epoch,
     plain_iso_ticks,
@@ -35,6 +41,10 @@ from twin.tables.values.times import (
 FAULTS_LISTED = 10
 MORE_FAULTS = "from this row on, {:,} more of this column's cells cannot be used"
 EMPTY = "the cell is empty"
+ROUNDED_ID = (
+    "Excel has rounded this id, and its last digits are lost: export the file again, and do not "
+    "save it in Excel, or import the column there as text"
+)
 
 
 class Cells:
@@ -59,8 +69,11 @@ class Cells:
         renamed = []
         for field in schema.fields:
             for place in found.get(field.name, []):
-                column = table.columns[place]
-                if field.name in schema.required(found) or not column.is_empty:
+                column, is_required = table.columns[place], field.name in schema.required(found)
+                if not is_required and _is_uncomputed(column):
+                    self._used.add(place)  # it counts as absent, and its sheet has a warning
+                    continue
+                if is_required or not column.is_empty:
                     self._columns[field.name] = column
                 if field.beside:
                     continue  # it is used only if it turns out to be needed
@@ -104,6 +117,8 @@ class Cells:
             for row in np.flatnonzero(column.where(is_error))[:FAULTS_LISTED].tolist():
                 cell = f"{column.letter}{self.table.rows[row]}"
                 cause = f"cell {cell} shows an error: mend its formula, or type a value over it"
+                if column.cell(row) == UNCOMPUTED:
+                    cause = f"cell {cell} has a formula that was never computed: {COMPUTE}"
                 self._errors.append(self.problem(column, row, cause))
         return column
 
@@ -170,7 +185,12 @@ class Cells:
         """Report the first of the rows that `faulty` marks, and how many more there are."""
         rows = np.flatnonzero(faulty)
         for row in rows[:FAULTS_LISTED].tolist():
-            self.fault(column, row, cause if isinstance(cause, str) else cause(row))
+            if self._is_among(column, ("order_id", "car_id")) and ROUNDED.fullmatch(
+                column.cell(row)
+            ):
+                self.fault(column, row, ROUNDED_ID)
+            else:
+                self.fault(column, row, cause if isinstance(cause, str) else cause(row))
         if (more := len(rows) - FAULTS_LISTED) > 0:
             self.fault(column, rows[FAULTS_LISTED], MORE_FAULTS.format(more))
 
@@ -191,16 +211,32 @@ class Cells:
                 if text:
                     numbers[code] = parse(text)
                 elif empty is None:
-                    causes[code] = EMPTY
+                    causes[code] = self._with_remedy(column, text, EMPTY)
             except DateOrderError as error:
                 self.fault(column, int(np.argmax(column.codes == code)), str(error))
                 break
+            except UnknownTimeError as error:
+                causes[code] = self._with_remedy(column, text, str(error))
             except ValueError as error:
                 causes[code] = str(error)
         if causes:
             faulty = np.isin(column.codes, list(causes))
             self.refuse(column, faulty, lambda row: causes[column.codes[row]])
         return np.array(numbers, np.int64)[column.codes]
+
+    def _with_remedy(self, column: Column, text: str, cause: str) -> str:
+        """The cause for an empty cell, or for a time in no known form, with what a user can do."""
+        if not DIGIT.search(text) and self._is_among(column, ROW_TIMES.get(self.schema.name, ())):
+            hint = leave_out_hint(NO_TIME)
+            return f"{cause}, so the car may not have arrived yet. {hint}"
+        if not text:
+            return cause
+        if stated := self.options.time_format:
+            return f"{cause}, nor does it fit the stated format {stated} (--time-format)"
+        return f"{cause}. Its format can be stated, as in {EXAMPLE} (--time-format)"
+
+    def _is_among(self, column: Column, fields: Iterable[str]) -> bool:
+        return any(self[name].header == column.header for name in fields if name in self)
 
     def integers(self, column: Column, empty: int | None = None) -> Array:
         with suppress(ValueError, OverflowError):
@@ -254,6 +290,10 @@ class Cells:
     def flag(self, name: str, header: str) -> str:
         table = "" if self.schema is ORDERS else f"{self.schema.name}."
         return flag("column", f"{table}{name}={header}")
+
+
+def _is_uncomputed(column: Column) -> bool:
+    return len(column.values) <= 2 and set(column.values) - {""} == {UNCOMPUTED}
 
 
 def _no_zeros(parse: Callable[[str], int]) -> Callable[[str], int]:

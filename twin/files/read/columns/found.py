@@ -17,6 +17,8 @@ from twin.tables.values.times import time_parser
 _FIGURES = re.compile(r"[-+−]?\d[\d.,'’\s]*(?:[eE]\+?\d+)?")
 _DATE = re.compile(r"\d{3}|\d[-./: ]+\d|\d\W*[^\W\d]{3,}\W*\d|^\d+$")
 _VALUES_TRIED = 200
+MINUS_ONE = ("-1", "-1.0", "-1,0", "−1")
+"""Yes, as Access, Visual Basic and OPC servers write it."""
 _YES = {"1", "x", "y", "yes", "true", "j", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "-", "n", "no", "false", "nein", "falsch", "non", "faux"}
 _HARDNESS = {"hard": True, "hart": True, "soft": False, "weich": False}
@@ -29,7 +31,7 @@ ColumnTest = Callable[[Column, ReadOptions], bool]
 
 def yes_or_no(text: str) -> bool | None:
     word = without_point_zero(name_key(text))
-    if word in _YES:
+    if word in _YES or word in MINUS_ONE:
         return True
     return False if word in _NO else None
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from twin.base.compiled import Array
-from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.cells import ROUNDED_ID, Cells
 from twin.tables.report import listed
 from twin.tables.table import Column
-from twin.tables.values.numbers import without_point_zero
+from twin.tables.values.numbers import ROUNDED, without_point_zero
 
 CAR_USE, ORDER_USE = "car_use", "order_use"
 """The columns in which an export says which order with a repeated id is meant, from 1."""
@@ -57,6 +57,8 @@ class Ids:
                 doubtful[code] = (
                     f"without leading zeros it may be any of {listed(alike)}: write them"
                 )
+            elif self._rounded:
+                doubtful[code] = f"the orders have {self._rounded!r} in its place. {ROUNDED_ID}"
         if padded:
             cells.note(
                 f"ids in {column.header!r} that differ from the orders' only in leading zeros "
@@ -66,6 +68,10 @@ class Ids:
             faulty = np.isin(column.codes, list(doubtful))
             cells.refuse(column, faulty, lambda row: doubtful[column.codes[row]])
         return column.with_values(names)
+
+    @cached_property
+    def _rounded(self) -> str | None:
+        return next(filter(ROUNDED.fullmatch, self.first), None)
 
     @cached_property
     def _without_zeros(self) -> dict[str, list[str]]:

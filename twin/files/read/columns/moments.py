@@ -8,6 +8,7 @@ import numpy as np
 from twin.base import clock
 from twin.base.compiled import Array
 from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.zones import on_plant_clock
 from twin.plant.settings.plant import Plant
 from twin.tables.report import listed
 from twin.tables.table import Column, header_key
@@ -64,6 +65,7 @@ def read_moments(
         ticks[given] = _past_midnight(
             cells, field, ticks[given], plant.day_start, bool(pair), stays
         )
+    ticks[given] = on_plant_clock(cells, field, pair or [column], ticks[given], timezone)
     return ticks
 
 

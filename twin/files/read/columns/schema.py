@@ -34,6 +34,12 @@ class Schema:
     other_form: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
     """The fields of the table's other form, and the required ones that they stand in for."""
 
+    @property
+    def time_fields(self) -> set[str]:
+        """The names of the fields that hold dates or times."""
+        names = {each.name for each in self.fields}
+        return set() if self is CHANGEOVERS else names & _TIME_FIELDS
+
     def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
         """The part of a user's mapping that is about this table, by field name."""
         places = ((*_place_of(key), header) for key, header in columns.items())
@@ -123,6 +129,10 @@ def _is_typo(field: Field, key: str) -> bool:
     return key in slips
 
 
+_TIME_FIELDS = {
+    *("due_date", "arrival", "arrival_date", "start", "from", "until"),
+    *("time", "date", "day", "entry_time", "exit_time", "exit_date"),
+}
 _ORDER_ID = "order orderno ordernr ordernumber", "id auftrag auftragsnummer auftragsnr commande"
 _CAR_ID = "car carno carnumber", "vin carrier skid bodyid vehicle vehicleid karosse fahrzeug"
 

@@ -10,7 +10,7 @@ from twin.base import clock
 from twin.base.clock_changes import ClockChange, changes_in_offsets, changes_in_zone
 from twin.base.compiled import Array
 from twin.base.wording import counted
-from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.cells import ROUNDED_ID, Cells
 from twin.files.read.columns.ids import CAR_USE, ORDER_USE, Ids
 from twin.files.read.columns.moments import warn_of_midnights
 from twin.files.read.log.cars import car_ids_from_log, tie_cars, with_earlier_swaps
@@ -48,7 +48,7 @@ from twin.plant.scenario import STARTED_INSIDE, Scenario
 from twin.plant.settings.plant import Plant
 from twin.tables.report import ReadingReport, listed
 from twin.tables.table import Column
-from twin.tables.values.numbers import without_point_zero
+from twin.tables.values.numbers import ROUNDED, without_point_zero
 
 _OFFSET = re.compile(r"[+-]\d\d(:?\d\d)?$")
 
@@ -177,6 +177,8 @@ def _name_cars_and_orders(
         cars = car_ids.spelled(cells, cells["car_id"])
     else:
         cars = cells["car_id"].mapped(without_point_zero)
+        if cars.holds("+") and not cells.table.verbatim:
+            cells.refuse(cars, cars.where(ROUNDED.fullmatch), ROUNDED_ID)
     log["car"] = np.where(np.isin(log["kind"], (LOCK, UNLOCK)), NONE, cars.codes[log["at"]])
     return cars
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from twin.files.read.columns.cells import Cells
-from twin.files.read.columns.found import yes_or_no
+from twin.files.read.columns.found import MINUS_ONE, yes_or_no
 from twin.plant.orders import FEATURE_SEPARATOR, Labels, feature_key, split_features
 from twin.tables.forms.error_cells import is_error
 from twin.tables.report import listed
-from twin.tables.table import Column
+from twin.tables.table import Column, row_keys
 
 _PLAIN_BODY = "plain"
 _ARRAY = re.compile(r"\{(.*)\}|\[(.*)\]", re.DOTALL)  # of PostgreSQL, or JSON
@@ -50,6 +50,8 @@ def read_features(cells: Cells, in_formulas: set[str]) -> Labels:
 def _doubt_flag(cells: Cells, column: Column) -> None:
     """Reports a column that a formula names, though not all of its cells say yes or no."""
     odd = ~column.where(is_yes_or_no)
+    if _has_both_signs(column):
+        odd |= column.where(MINUS_ONE.__contains__)
     cause = "a formula names this column, so each cell must be 1 or 0, yes or no, x or empty"
     if 2 * odd.sum() < len(odd) and (column.where(bool) & ~odd).any():
         cells.refuse(column, odd, cause)
@@ -64,7 +66,12 @@ def is_yes_or_no(value: str) -> bool:
 
 
 def is_flag(column: Column) -> bool:
-    return all(map(is_yes_or_no, column.values))
+    return all(map(is_yes_or_no, column.values)) and not _has_both_signs(column)
+
+
+def _has_both_signs(column: Column) -> bool:
+    """Whether a column has 1 and -1, so that -1 may mean no, or unknown."""
+    return any(each in column.values for each in MINUS_ONE) and column.holds("\x001\0", "\x001.0\0")
 
 
 def as_features(column: Column) -> Column:
@@ -96,12 +103,7 @@ def labels_of(column: Column) -> Labels:
 
 def _combined(columns: Sequence[Column], join: Callable[[Sequence[str]], str]) -> Labels:
     """Joins the texts once for each combination that occurs."""
-    codes = np.zeros(len(columns[0].codes), np.int64)
-    for column in columns:
-        if codes.max() > 2**40:
-            codes = np.unique(codes, return_inverse=True)[1]
-        codes = codes * len(column.values) + column.codes
-    _, firsts, codes = np.unique(codes, return_index=True, return_inverse=True)
+    _, firsts, codes = np.unique(row_keys(columns), return_index=True, return_inverse=True)
     by_first_row = np.argsort(firsts)
     texts = [
         map(column.values.__getitem__, column.codes[firsts[by_first_row]]) for column in columns

@@ -10,18 +10,19 @@ from twin.base import clock
 from twin.base.compiled import Array
 from twin.base.limits import MAX_BODIES
 from twin.base.wording import counted
-from twin.files.read.columns.cells import Cells
+from twin.files.read.columns.cells import ROUNDED_ID, Cells
 from twin.files.read.columns.moments import read_moments, warn_of_midnights
+from twin.files.read.columns.zones import on_plant_clock
 from twin.files.read.manifest import Manifest
 from twin.files.read.orders.features import body_labels, labels_of, read_features
-from twin.files.read.rows.accounting import set_aside
+from twin.files.read.orders.plan import counted_on
 from twin.plant.orders import NO_DUE_DATE, Labels, Orders, name_key
 from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, STARTED_INSIDE
 from twin.plant.settings.plant import Plant
 from twin.tables.report import listed
 from twin.tables.table import Column
-from twin.tables.values.numbers import are_whole_numbers, without_point_zero
+from twin.tables.values.numbers import ROUNDED, are_whole_numbers, without_point_zero, without_zeros
 
 INFERRED = "inferred"
 INFERRED_WORDS = {
@@ -31,6 +32,7 @@ INFERRED_WORDS = {
     RETURNED: "returned",
 }
 
+_CODED = ("color", "body")
 _DEFAULT_BODY = "any"
 _SPREADSHEET_DAMAGE = re.compile(r"\d[.,]\d+E\+\d+|#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|#+)|.*\x1b.*")
 _SCHEDULE = (
@@ -52,7 +54,11 @@ def read_orders(
 
     def names(field: str) -> Column:
         column, field = cells.filled(cells[field]), field.removesuffix("_id")
-        return column if manifest else _tidied(cells, column, {n for f, n in named if f == field})
+        if manifest:
+            return column
+        in_formulas = {name for kind, name in named if kind == field}
+        column = _tidied(cells, column, in_formulas)
+        return _with_zeros(cells, field, column, in_formulas) if field in _CODED else column
 
     numbers = np.arange(1, len(cells.table) + 1)
     repeats = manifest is not None and manifest.repeats
@@ -63,12 +69,6 @@ def read_orders(
         body = labels_of(names("body"))
     else:
         body = Labels(np.zeros(len(numbers), np.int32), (_DEFAULT_BODY,))
-    if "sequence" in cells:
-        sequence = cells.integers(cells["sequence"])
-        if not repeats and len(cells.report.problems) == known:
-            _refuse_repeats(cells, cells["sequence"], sequence, "sequence number")
-    else:
-        sequence = numbers
     if "order_id" in cells:
         ids = names("order_id")
         order_id = ids.texts()
@@ -86,6 +86,13 @@ def read_orders(
         _warn_of_lookalikes(cells, field, labels)
     arrival = _arrival(cells, plant, replay)
     due = _due(cells, plant, arrival)
+    sequence = numbers
+    if "sequence" in cells:
+        before = len(cells.report.problems)
+        sequence = cells.integers(cells["sequence"])
+        if not repeats and len(cells.report.problems) == before:
+            sequence = counted_on(cells, sequence, due)
+            _refuse_repeats(cells, cells["sequence"], sequence, "sequence number")
     features = read_features(cells, {name for field, name in named if field == "feature"})
     _note_defaults(cells, int(due[0]), features, replay)
     cells.report_unused()
@@ -111,19 +118,6 @@ def _note_defaults(cells: Cells, due: int, features: Labels, replay: bool) -> No
     ]
     if absent:
         cells.report.notes.append(" ".join(absent))
-
-
-def without_doubled_orders(cells: Cells) -> Cells:
-    """The table without the rows that repeat an earlier one whole, id included."""
-    table = cells.table
-    if "order_id" not in cells or len(cells["order_id"].values) == len(table) or table.verbatim:
-        return cells
-    firsts = np.unique([column.codes for column in table.columns], axis=1, return_index=True)[1]
-    if len(doubles := np.delete(np.arange(len(table)), firsts)):
-        set_aside(cells.report, cells.schema.name, table, doubles, "doubled")
-        rows = listed(map(str, table.rows[doubles])).replace("'", "")
-        cells.note(f"skipped {counted(len(doubles), 'doubled row')}: {rows}.")
-    return cells.of(table.take(np.sort(firsts)))
 
 
 def read_inferred(cells: Cells) -> Array | None:
@@ -157,11 +151,38 @@ def _tidied(cells: Cells, column: Column, in_formulas: set[str]) -> Column:
     doubtful = column.values if column.holds("+", "#", "\x1b") else ()
     if damaged := next(filter(None, map(_SPREADSHEET_DAMAGE.fullmatch, doubtful)), None):
         row = int(np.argmax(column.codes == column.values.index(damaged[0])))
-        cells.warn(column, row, "this looks like a value that was damaged in an export")
+        cause = "this looks like a value that was damaged in an export"
+        cells.warn(
+            column, row, f"{cause}. {ROUNDED_ID}" if ROUNDED.fullmatch(damaged[0]) else cause
+        )
     spelled = any(without_point_zero(name) != name for name in in_formulas)
     if spelled or not column.holds(".", ",") or not are_whole_numbers(column.values):
         return column
     return column.mapped(without_point_zero)
+
+
+def _with_zeros(cells: Cells, field: str, column: Column, in_formulas: set[str]) -> Column:
+    """The column with one spelling for codes such as 040 and 40: a formula's, or the longest."""
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(filter(str.isdecimal, {*column.values, *in_formulas})):
+        spellings.setdefault(without_zeros(name), []).append(name)
+    chosen: dict[str, str] = {}
+    example: list[str] = []
+    for names in spellings.values():
+        named = in_formulas.intersection(names)
+        if len(names) > 1 and len(named) < 2:  # formulas that name both mean two things
+            chosen |= dict.fromkeys(names, max(named or names, key=len))
+            example = example or names
+    if not example:
+        return column
+    doubt = (
+        f"{cells.table.file}: {example[0]!r} and {example[1]!r} differ only in leading zeros, "
+        "which a spreadsheet drops"
+    )
+    answers = {"same": f"they are one {field}", "different": f"each is a {field} of its own"}
+    if cells.guess(f"orders.{field}.zeros", doubt, answers) == "different":
+        return column
+    return column.mapped(lambda name: chosen.get(name, name))
 
 
 def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
@@ -224,6 +245,10 @@ def _arrival(cells: Cells, plant: Plant, replay: bool) -> Array | None:
 
 def _due(cells: Cells, plant: Plant, arrival: Array | None) -> Array:
     if "due_date" in cells:
-        return cells.times(cells["due_date"], plant.timezone) // clock.DAY
+        column, known = cells["due_date"], len(cells.report.problems)
+        ticks = cells.times(column, plant.timezone)
+        if len(cells.report.problems) == known:
+            ticks = on_plant_clock(cells, "due_date", [column], ticks, plant.timezone)
+        return ticks // clock.DAY
     day = clock.to_day_number(NO_DUE_DATE) if arrival is None else int(arrival.min()) // clock.DAY
     return np.full(len(cells.table), day, np.int64)

@@ -26,13 +26,15 @@ from twin.tables.rows.sifting import (
     Sieve,
     with_set_aside,
 )
-from twin.tables.rows.signs import Need, Needs
+from twin.tables.rows.signs import DIGIT, Need, Needs
 from twin.tables.table import Table
 from twin.tables.values.times import ZERO_DATE
 
-NO_COLOR, ZERO = "no color", "zero date"
-LEFT_OUT = (NO_COLOR, ZERO, HIDDEN, DOUBTFUL)
+NO_COLOR, NO_TIME, ZERO = "no color", "no time", "zero date"
+LEFT_OUT = (NO_COLOR, NO_TIME, ZERO, HIDDEN, DOUBTFUL)
 """The causes by which rows can be left out."""
+ROW_TIMES = {"orders": ("arrival", "arrival_date"), "events": ("time", "date"), "paint": ("time",)}
+"""The fields that say when a row happened. They are empty for a car that is yet to come."""
 
 _VALUE, _FORM, _ID, _KEY = Need.VALUE, Need.FORM, Need.ID, Need.FORM | Need.ID
 _NEEDS = {
@@ -47,6 +49,7 @@ _NEEDS = {
 }  # fmt: skip
 _STAYS = {"car_id": _ID, "lane": _VALUE}
 _DATES = ("due_date", "arrival", "arrival_date", "time", "date", "day", "start")
+_WITHOUT_DIGIT = re.compile(r"\0[^\0\d]*+\0")
 _SPANS_NAMED = 6
 SHEETS_ZERO = "00:00:00"
 """What a sheet shows among its dates where a formula gives 0 for an empty cell."""
@@ -64,6 +67,8 @@ def sieve_for(
     optional: dict[str, Callable[[Table], Array]] = {}
     if "color" in found:
         optional[NO_COLOR] = lambda rows: rows.columns[found["color"]].blanks()
+    if times := [found[name] for name in ROW_TIMES.get(schema.name, ()) if name in found]:
+        optional[NO_TIME] = partial(_without_time, times[0])
     if dates := [found[name] for name in _DATES if name in found and schema.name != "constraints"]:
         optional[ZERO] = partial(_zero_dates, dates)
     back, out = (
@@ -71,6 +76,14 @@ def sieve_for(
         for texts, causes in ((options.take_back, TAKEN_BACK), (options.leave_out, LEFT_OUT))
     )
     return Sieve(schema.name, schema.keys(chosen), needs, back, out, optional)
+
+
+def _without_time(place: int, table: Table) -> Array:
+    """For each row, whether it lacks a time that others have. A dash or a word is no time."""
+    column = table.columns[place]
+    if column.is_empty or not _WITHOUT_DIGIT.search(column.text):
+        return np.zeros(len(table), bool)
+    return ~column.where(DIGIT.search)
 
 
 def _zero_dates(places: Sequence[int], table: Table) -> Array:

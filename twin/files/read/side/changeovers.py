@@ -1,6 +1,7 @@
 """The changeovers table: rows of from, to and cost, or a square."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -26,7 +27,7 @@ from twin.tables.report import ReadingReport
 from twin.tables.rows.sifting import sift
 from twin.tables.rows.signs import STAR, Need
 from twin.tables.table import Table, find_header, header_key
-from twin.tables.values.numbers import decimal_parser, without_point_zero
+from twin.tables.values.numbers import decimal_parser, without_point_zero, without_zeros
 
 _CURRENCY = "€$£ \xa0\u202f\u2009"
 _COST = re.compile(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?|\.\d+")
@@ -35,6 +36,8 @@ _DOUBTS_LISTED = 10
 _NO_PAIR = ("", "-", "–", "—", "x", "X")
 _BEFORE = re.compile(r"\b(?:from|von|de|da|van|desde|before|previous|old|vorher|alt)\b", re.I)
 _AFTER = re.compile(r"\b(?:to|nach|auf|zu|à|a|vers|naar|hasta|after|next|new|nachher|neu)\b", re.I)
+_POINTS_AT_COLUMNS = re.compile(r"(\w+)[-=: ]*→[ →]*(?:[/\\|\n]|$)")
+_POINTS_AT_ROWS = re.compile(r"(\w+)[: ]*↓ *(?:[/\\|\n]|$)")
 _TOO_MANY = f"the square has more than the limit of {MAX_COLORS} colors"
 
 
@@ -60,10 +63,16 @@ def read_changeovers(
         entries = list(_listed_entries(bundle, options, report)) if is_ours else []
     is_exact = source.exported or source.sheet is not None
     plain = decimal_parser((each.cost.strip(_CURRENCY) for each in entries), is_exact)
+    spelled = {} if source.exported else _as_in_orders(entries, orders)
+    for own, theirs in list(spelled.items())[:1]:
+        report.notes.append(
+            f"{file}: colors that differ from the orders' only in leading zeros were taken as "
+            f"the same, such as {own!r} and {theirs!r}."
+        )
     table: dict[tuple[str, str], Changeover] = {}
     first_rows: dict[str, int] = {}
     for row, column, *colors, text in entries:
-        before, after = map(without_point_zero, colors)
+        before, after = (spelled.get(name, name) for name in map(without_point_zero, colors))
         with report.collecting(file, row, column):
             found = Changeover(before, after, _cost(text, plain))
             if table.setdefault((name_key(before), name_key(after)), found).cost != found.cost:
@@ -86,6 +95,17 @@ def read_changeovers(
             "have some: see the KPI forbidden_changes."
         )
     return changeovers
+
+
+def _as_in_orders(entries: list[Entry], orders: Orders | None) -> dict[str, str]:
+    """The orders' spelling of each color that the costs have with more or fewer leading zeros."""
+    own = {without_point_zero(name) for each in entries for name in (each.before, each.after)}
+    theirs = set(orders.color.names) if orders is not None else set()
+    lacking: dict[str, list[str]] = {}
+    for name in theirs - own:
+        lacking.setdefault(without_zeros(name), []).append(name)
+    alike = {name: lacking.get(without_zeros(name), []) for name in sorted(own - theirs)}
+    return {name: found[0] for name, found in alike.items() if len(found) == 1}
 
 
 def _listed_entries(bundle: Bundle, options: ReadOptions, report: ReadingReport) -> Iterator[Entry]:
@@ -183,17 +203,30 @@ def _is_turned(
 def _label_of_rows(corner: str) -> str:
     """Whether a square's corner calls its rows "before" or "after". The text is empty if neither.
 
-    The rows' word is the one with an arrow down. In a corner that a diagonal parts, it is the left
-    or lower one.
+    The rows' word is the one with an arrow down, and the columns' the one with an arrow to the
+    right. In a corner that a diagonal parts, the rows' word is the left or lower one.
     """
-    corner = corner.replace("_", " ")
+    corner = "".join(map(_plain_arrow, corner[:200].replace("_", " ")))
     before, after = _BEFORE.search(corner), _AFTER.search(corner)
-    if not after:
-        return "before" if before else ""
-    if not before:
-        return "after"
+    if not before or not after:
+        if not before and not after:
+            return ""
+        names_columns = "→" in corner and "↓" not in corner
+        return "before" if bool(before) != names_columns else "after"
+    if "↓" not in corner and (pointing := _POINTS_AT_COLUMNS.search(corner)):
+        return "before" if _AFTER.search(pointing[1]) else "after"
+    if "→" not in corner and (pointing := _POINTS_AT_ROWS.search(corner)):
+        return "after" if _AFTER.search(pointing[1]) else "before"
     if (down := corner.find("↓")) >= 0 and "→" in corner:
         is_first = down < corner.find("→")
         return "before" if is_first == (before.start() < after.start()) else "after"
     own, other = (each.start() - corner.rfind("\n", 0, each.start()) for each in (before, after))
     return "before" if own <= other else "after"
+
+
+def _plain_arrow(sign: str) -> str:
+    """One arrow for all signs that point to the right, and one for all that point down."""
+    name = unicodedata.name(sign, "")
+    if sign == ">" or re.search("RIGHT(WARDS|-POINTING| ARROW)", name):
+        return "→"
+    return "↓" if re.search("DOWN(WARDS|-POINTING| ARROW)", name) else sign

@@ -13,6 +13,7 @@ from twin.files.read.options import ReadOptions
 from twin.files.read.rows.accounting import sieve_for
 from twin.files.read.sources.joining import in_order
 from twin.files.read.sources.namesakes import is_namesake, lacking
+from twin.files.read.sources.overlap import without_overlap
 from twin.files.read.sources.roles import (
     JOINABLE,
     ROLES,
@@ -31,6 +32,7 @@ from twin.tables.forms.packed import Load, inflating
 from twin.tables.report import ReadingReport, flag, listed
 from twin.tables.rows.sifting import sift
 from twin.tables.table import Parsed, Table
+from twin.tables.values.time_format import TimeFormat
 
 _ROWS_ARE_THINGS = ("orders", "constraints", "stops", "ratios")
 _TABLES_KEPT = 2  # of each role: a form compares the reader's own mapping with the user's
@@ -180,7 +182,8 @@ class Bundle:
         key = (
             schema.chosen(options.columns),
             options.assume.get(f"{schema.name}.files"),
-            *(options.encoding, options.date_order, options.take_back, options.leave_out),
+            *(options.encoding, options.date_order, options.time_format),
+            *(options.take_back, options.leave_out),
         )
         kept = self._tables.get(schema.name, [])
         entry = next((each for each in kept if each[0] == key), None)
@@ -200,6 +203,7 @@ class Bundle:
         limit = (schema.limit, things) if schema.limit else None
         tables, accounts = [], {}
         for parsed in self._parts(schema, limit, options, report):
+            parsed = replace(parsed, table=_with_stated_times(parsed.table, schema, options))
             table, accounts[parsed.table.file] = sift(
                 parsed, sieve_for(schema, parsed.table, options)
             )
@@ -210,7 +214,8 @@ class Bundle:
         report.accounts |= {(schema.name, each.file): accounts[each.file] for each in tables}
         if len(tables) == 1:
             return tables[0]
-        return join_tables(f"{tables[0].file} and {len(tables) - 1} more", tables, limit)
+        joined = join_tables(f"{tables[0].file} and {len(tables) - 1} more", tables, limit)
+        return without_overlap(joined, schema, options, report)
 
     def _parts(
         self, schema: Schema, limit: Limit, options: ReadOptions, report: ReadingReport
@@ -228,6 +233,17 @@ class Bundle:
             self._parsed[schema.name] = options.encoding, parts, said
         report.add(said)
         return parts
+
+
+def _with_stated_times(table: Table, schema: Schema, options: ReadOptions) -> Table:
+    """The table with each time that is written in the stated format in ISO form."""
+    if not options.time_format or table.verbatim:
+        return table
+    stated, columns = TimeFormat(options.time_format), list(table.columns)
+    for name, places in schema.match(table.headers, schema.chosen(options.columns)).items():
+        if name in schema.time_fields:
+            columns[places[0]] = columns[places[0]].mapped(stated.in_iso)
+    return replace(table, columns=columns)
 
 
 def _sorted(

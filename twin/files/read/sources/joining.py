@@ -3,20 +3,23 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 
+from twin.base import clock
 from twin.base.errors import InputError
-from twin.files.read.columns.schema import Schema
+from twin.files.read.columns.schema import ORDERS, Schema
 from twin.files.read.options import ReadOptions
 from twin.tables.report import ReadingReport, listed
-from twin.tables.table import Table
+from twin.tables.table import Column, Table
 from twin.tables.values.numbers import whole_number
 from twin.tables.values.times import time_parser
+from twin.tables.values.times_of_day import is_time_of_day, times_of_day
 
 AND = " + "
 
-_TIMES = ("date", "arrival_date", "day", "time", "entry_time", "arrival", "start")
+_TIMES_OF_DAY = ("time", "entry_time", "arrival", "start")
+_TIMES = ("date", "arrival_date", "day", *_TIMES_OF_DAY)
 _RANKS = ("sequence", "due_date")
 _VERSION = re.compile(r"(?<![a-z])(?:v|vers?|version|rev|revision|draft|entwurf|fassung)[ ._-]?\d+")
 _DAY_IN_NAME = re.compile(
@@ -25,6 +28,7 @@ _DAY_IN_NAME = re.compile(
 _YEAR = re.compile(r"(?<!\d)20[1-4]\d(?!\d)")
 _LAYOUTS = {6: ("yymmdd", "ddmmyy", "mmddyy"), 8: ("yyyymmdd", "ddmmyyyy", "mmddyyyy")}
 WEEKDAY = re.compile(r"(?<![a-z])(mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?(?![a-z])")
+DOWNLOAD_NUMBER = re.compile(r" ?\(\d+\)(?=\.)")
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ROWS_COMPARED = 200
 
@@ -43,6 +47,8 @@ def in_order(
     ordered = ranked or named
     are_versions = len({_VERSION.sub("v", file.casefold()) for file in by_file}) == 1
     are_alike = not timed and any(_repeats(*pair) for pair in pairwise(ordered))
+    if schema is ORDERS and len({DOWNLOAD_NUMBER.sub("", file) for file in by_file}) == 1:
+        are_versions |= all(_repeats(*pair) for pair in pairwise(named))  # one plan, fetched again
     if timed and not are_versions and key not in options.assume:
         files = listed(each.file for each in timed)
         report.notes.append(f"The {schema.name} were joined from {files}, by their times.")
@@ -95,15 +101,36 @@ def _repeats(one: Table, other: Table) -> bool:
 def _by_first_rows(
     tables: list[Table], schema: Schema, options: ReadOptions, fields: Sequence[str]
 ) -> list[Table] | None:
+    """The tables by these fields of their first rows, or None if those do not show an order.
+
+    Each field decides what those before it leave tied, as a time does within a date. Of two logs
+    that start together, the one that ends earlier comes first.
+    """
     filled, chosen = [each for each in tables if len(each)], schema.chosen(options.columns)
-    for name in fields:
-        with suppress(KeyError, ValueError):
-            firsts = [t.columns[schema.match(t.headers, chosen)[name][0]].values[0] for t in filled]
-            parse = time_parser(firsts, options.date_order, "UTC")
-            keys = list(map(whole_number if name == "sequence" else parse, firsts))
-            if filled and len(set(keys)) == len(keys):
-                return sorted(filled, key=lambda each: keys[filled.index(each)])
+    keys: list[list[int]] = []
+    for row in (0,) if schema is ORDERS else (0, -1):
+        for name in fields:
+            with suppress(KeyError, ValueError):
+                columns = [t.columns[schema.match(t.headers, chosen)[name][0]] for t in filled]
+                keys.append(_keys(columns, row, name, options, follows_date=bool(keys)))
+                by_key = dict(zip(zip(*keys, strict=True), filled, strict=True))
+                if filled and len(by_key) == len(filled):
+                    return [by_key[key] for key in sorted(by_key)]
     return None
+
+
+def _keys(
+    columns: list[Column], row: int, field: str, options: ReadOptions, follows_date: bool
+) -> list[int]:
+    """A number to sort by for the cell of each column in this row. Raises ValueError."""
+    texts = [each.cell(row) for each in columns]
+    if field == "sequence":
+        return list(map(whole_number, texts))
+    if follows_date and field in _TIMES_OF_DAY and is_time_of_day(texts):
+        parse = times_of_day(texts)[0]
+        return [clock.to_ticks(datetime.combine(date.min, parse(text)[1])) for text in texts]
+    ends = [each.cell(-1) for each in columns]  # they may show which number is the day
+    return list(map(time_parser([*texts, *ends], options.date_order, "UTC"), texts))
 
 
 def _by_name(tables: list[Table]) -> list[Table]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from twin.base.errors import InputError, Problem
 from twin.files.read.columns.schema import EVENTS, ORDERS, PAINT, SCHEMAS
-from twin.files.read.sources.joining import WEEKDAY
+from twin.files.read.sources.joining import DOWNLOAD_NUMBER, WEEKDAY
 from twin.files.read.sources.namesakes import can_be, header_of, worth_as_orders
 from twin.tables.files_and_sheets import Source, sources_of, stem_of
 from twin.tables.forms.packed import Load, foreign_problem
@@ -42,7 +42,8 @@ class Sorting:
 
     def assign(self, role: str, source: Source, may_join: bool) -> None:
         own = self.parts.setdefault(role, [])
-        if not own or (may_join and role in JOINABLE and is_sequel(own, source)):
+        is_part = own and (_are_downloads(own[0], source) or (may_join and is_sequel(own, source)))
+        if not own or (role in JOINABLE and is_part):
             own.append(source)
         else:
             cause = (
@@ -94,7 +95,11 @@ def sort_files(files: Mapping[str, Load], chosen: bool, given: Mapping[str, str]
     tables = [each for each in unknown if not each.is_hidden] or unknown
     if "orders" not in sorting.parts and tables and by_content:
         rest = tables[1:]
-        if all(is_like(each.file, tables[0].file) and is_sequel(tables[:1], each) for each in rest):
+        if all(
+            _are_downloads(tables[0], each)
+            or (is_like(each.file, tables[0].file) and is_sequel(tables[:1], each))
+            for each in rest
+        ):
             sorting.parts["orders"], sorting.has_guessed_orders = tables, True
             unknown = [each for each in unknown if each not in tables]
     sorting.spare += unknown
@@ -183,6 +188,14 @@ def is_like(file: str, other: str) -> bool:
     pattern = rf"\d+|{WEEKDAY.pattern}"
     has_copy = re.search(r"\(\d+\)\.", f"{file} {other}")
     return not has_copy and len({re.sub(pattern, "0", n.casefold()) for n in (file, other)}) == 1
+
+
+def _are_downloads(one: Source, other: Source) -> bool:
+    """Whether two files have the same headers, and one name but for a browser's number: (1)."""
+    names = {DOWNLOAD_NUMBER.sub("", each.file.casefold()) for each in (one, other)}
+    if len(names) > 1 or one.is_toml or one.file.casefold() == other.file.casefold():
+        return False
+    return {*map(header_key, headers_of(one))} == {*map(header_key, headers_of(other))}
 
 
 def is_sequel(parts: list[Source], source: Source) -> bool:
