@@ -62,6 +62,17 @@ def test_an_order_is_past_due_only_once_work_has_resumed(api):
     assert (list(api.found(WEEKEND - 60)), list(api.found(WEEKEND + 60))) == ([], ["overdue"])
 
 
+@pytest.mark.parametrize(("last_holiday", "jumps"), [(17, 0), (14, 1)])
+def test_skipping_a_shutdown_is_no_jump_if_the_calendar_explains_it(start, last_holiday, jumps):
+    calendar = TWO_SHIFTS | {"holidays": f"2024-05-13 to 2024-05-{last_holiday}"}
+    api = start(line().changed(calendar=calendar))
+    api.send(enter(1, minutes=FRIDAY_NIGHT))
+    warnings = api.send(enter(2, minutes=minutes(20, "06:00")))["warnings"]
+    assert ["clock has jumped" in warning for warning in warnings].count(True) == jumps
+    assert api.send(enter(3, minutes=minutes(20, "06:02")))["warnings"] == []
+    assert api.plant.view().time == at(20, "06:02")
+
+
 def test_the_board_says_when_work_resumes_and_overtime_is_live(api):
     def status():
         board = Board(api.plant, "live")

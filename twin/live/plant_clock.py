@@ -6,7 +6,7 @@ from typing import NamedTuple
 from twin.base import clock
 from twin.base.moment import Moment
 
-_LONGEST_PAUSE = 5 * clock.DAY
+LONGEST_PAUSE = 5 * clock.DAY
 """A log that is played faster than life, or a broker's backlog, may skip a long weekend."""
 _LARGEST_SLIP = 90 * clock.MINUTE
 """How far a clock that keeps pace with ours may leap. The hour of summer time is less."""
@@ -59,11 +59,11 @@ def our_clock(seconds: float, timezone: str | None = None) -> Moment:
 
 def _jump(before: Moment, received_before: float, moment: Moment, received: float) -> int:
     step = moment.since(before, None)
-    if step < -_LONGEST_PAUSE:
+    if step < -LONGEST_PAUSE:
         return step
     ahead = step - round(max(0.0, received - received_before) * clock.SECOND)
     if ahead <= _LARGEST_SLIP:
         return 0
     kept_pace = abs(before.since(our_clock(received_before), None)) <= _FARTHEST_ZONE
     is_in_our_future = moment.since(our_clock(received), None) > _LARGEST_SLIP
-    return ahead if ahead > _LONGEST_PAUSE or (kept_pace and is_in_our_future) else 0
+    return ahead if ahead > LONGEST_PAUSE or (kept_pace and is_in_our_future) else 0

@@ -4,7 +4,7 @@ from datetime import date
 
 from twin.base import clock
 from twin.base.moment import Moment
-from twin.live.plant_clock import Heard
+from twin.live.plant_clock import LONGEST_PAUSE, Heard
 from twin.plant.settings.plant import Plant
 
 
@@ -16,6 +16,12 @@ def worked_between(settings: Plant, earlier: Moment, later: Moment) -> int:
             # Clocks are changed on Sunday nights, so that hour most likely fell into the pause.
             return worked
     return later.since(earlier, settings.timezone)
+
+
+def is_shutdown_between(settings: Plant, earlier: Moment, later: Moment) -> bool:
+    """Whether two moments are more than a long weekend apart, but a working day at most."""
+    is_long = later.time - earlier.time > LONGEST_PAUSE
+    return is_long and worked_between(settings, earlier, later) <= settings.working_time.per_day
 
 
 def after_working(settings: Plant, moment: Moment, ticks: int) -> Moment:

@@ -271,7 +271,7 @@ class Recorder:
         return taken.warnings.extend(second_entry(event, taken, self._journal))
 
     def _note_jump(self, taken: Applied, heard: Heard | None, received: float) -> None:
-        if warning := clock_jump(taken, heard, received):
+        if warning := clock_jump(taken, heard, received, self._settings):
             taken.warnings.append(warning)
             name = self.committed.buffers[0]
             incident = key_in(name, JUMPED), f"T{warning[1:]}. Timed holds go by that clock."

@@ -12,6 +12,8 @@ from twin.live.plant_clock import Heard
 from twin.live.protocol.events import Event
 from twin.live.protocol.messages import ResendableError
 from twin.live.watching.durations import spoken
+from twin.live.working_hours import is_shutdown_between
+from twin.plant.settings.plant import Plant
 
 _BETWEEN_FEATURES = re.compile(r"[\s,;/+&•·]+")
 
@@ -76,9 +78,11 @@ def second_entry(event: Event, taken: Applied, journal: JournalReader) -> list[s
     return [f"order {event.order.order_id} has entered before"]
 
 
-def clock_jump(taken: Applied, heard: Heard | None, received: float) -> str | None:
+def clock_jump(taken: Applied, heard: Heard | None, received: float, settings: Plant) -> str | None:
     """A warning if the event's time is far from where the plant's clock was."""
-    jump = heard.jump_to(taken.moment, received) if heard else 0
+    if heard is None or is_shutdown_between(settings, heard.moment, taken.moment):
+        return None
+    jump = heard.jump_to(taken.moment, received)
     if not jump:
         return None
     how_far = f"{spoken(abs(jump) / clock.SECOND)} {'ahead' if jump > 0 else 'back'}"
