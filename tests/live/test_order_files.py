@@ -134,9 +134,10 @@ def test_a_file_on_its_way_and_a_day_without_orders_are_no_fault(api, watch, mon
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
-def test_a_name_in_another_encoding_does_no_harm(api, watch):
+def test_a_name_in_another_encoding_does_no_harm(api, watch, caplog):
     drop, name = watch(api), os.fsdecode("Aufträge.csv".encode("latin-1"))
     assert (drop(name, table(1)), waiting(api)) == ((), 1)
+    assert "note: Auftr?ge.csv has 1 order" in caplog.text
     drop(name, "color\nred\n")
     assert api.raised()["order-file"].detail.startswith("Auftr?ge.csv")
 

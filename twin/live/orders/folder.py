@@ -237,6 +237,6 @@ def _log_reading(name: str, orders: FileOrders) -> None:
     said = f"{name} has {counted(orders.total, 'order')}: {orders.new:,} new or changed"
     if orders.entered:
         said += f", and {orders.entered:,} that had entered already"
-    _log.warning("note: %s", said)
+    _log.warning("note: %s", _legible(said))
     for warning in orders.warnings:
-        _log.warning("warning: %s", warning)
+        _log.warning("warning: %s", _legible(warning))
