@@ -4,6 +4,7 @@ import random
 import pytest
 
 from tests.live.plants import enter, event, lanes_of, leave, order, snapshot_of
+from twin.live.buffer.memory import Memory
 from twin.live.journal.database import JournalError
 
 
@@ -183,4 +184,4 @@ def test_a_skipped_block_ends_with_the_cars_next_entry_also_after_a_restart(star
     api = start(mends=True)
     api.send(event("block", car_id="C1"), event("block", car_id="C9"), enter(1), leave(1))
     before = api.plant.view().buffer.memory
-    assert start(mends=True).plant.view().buffer.memory == before == (("C1",), ("C9",), 0, 0)
+    assert start(mends=True).plant.view().buffer.memory == before == Memory(("C1",), ("C9",))
