@@ -123,6 +123,17 @@ def test_an_order_leaves_the_book_however_it_enters_and_does_not_come_back_while
     assert (waiting(api), held(api)[0].color) == (1, "red")
 
 
+@pytest.mark.parametrize("comes_again", [False, True])
+def test_a_car_without_an_order_puts_even_an_empty_buffer_in_doubt(start, comes_again):
+    entry = comes(1)
+    refusal = start().post("events", entry)
+    assert (refusal.status_code, refusal.json["in_doubt"]) == (409, True)
+    api = start()
+    assert api.send(orders(booked(1), booked(2)))["in_doubt"]
+    assert api.send(comes(2, lane=2))["in_doubt"]
+    assert not api.send(entry if comes_again else leave(2))["in_doubt"]
+
+
 def test_booking_an_order_that_has_passed_through_on_its_car_is_a_warning(api):
     api.send(orders(booked(1), booked(2)), comes(1), comes(2), leave(1), leave(2))
     (warning,) = api.send(orders(booked(1), booked(2, car=7), booked(3)))["warnings"]

@@ -111,9 +111,9 @@ class Committed(NamedTuple):
         """This commit, in doubt until these events have come again."""
         stations = {}
         for name, station in self.stations.items():
-            ids = [event.id for event in events if name in event.buffers]
+            own = [event for event in events if name in event.buffers]
             stations[name] = station._replace(
-                owed=station.owed.with_refused(ids, station.saved.cars)
+                owed=station.owed.with_refused(own, station.saved.cars)
             )
         return self._replace(stations=stations)
 

@@ -42,7 +42,8 @@ def _event(content: Any) -> RefusedEvent:
     if kind in _ABOUT_NO_BUFFER or (kind, buffer) == ("remove", PAINT):
         return RefusedEvent(event_id, ())
     is_about_one = buffer in BUFFERS and kind not in _ABOUT_BOTH_BUFFERS
-    return RefusedEvent(event_id, (buffer,) if is_about_one else BUFFERS)
+    lacks_order = kind == "enter" and not content.get("order")
+    return RefusedEvent(event_id, (buffer,) if is_about_one else BUFFERS, lacks_order)
 
 
 def _text(value: Any) -> str:
