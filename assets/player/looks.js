@@ -1,5 +1,7 @@
 // The one place that maps a car to its look: a fill, and a short text so that color is never alone.
 
+import { striped } from "./stripes.js";
+
 const DAY = 86400000;
 const DUE = [["overdue", "#bd2020"], ["due today", "#7d93ab"], ["due later", "#dbe5ef"]];
 const DWELL = [["short", "#dbe5ef"], ["usual", "#7d93ab"], ["long", "#e0a030"], ["over twice the usual", "#bd2020"]];
@@ -48,7 +50,7 @@ export class Looks {
   constructor(plant, mode = "letters") {
     this.plant = plant;
     this.mode = mode;
-    this.paints = new Map(plant.colors);
+    this.paints = new Map(plant.colors.map(([name, color]) => [name, plant.unknownColors.includes(name) ? striped(color) : color]));
     this.bodies = new Map(plant.bodies);
     this.paintInitials = initials([...this.paints.keys()]);
     this.bodyInitials = initials([...this.bodies.keys()]);

@@ -14,6 +14,7 @@ import { LinePlan } from "./line_plan.js";
 import { Looks } from "./looks.js";
 import { StopSigns, SwapArrow } from "./overlays.js";
 import { Sprite } from "./sprite.js";
+import { svgFill } from "./stripes.js";
 import { boxOf, ShopSummaries, ViewTabs, viewFor, viewOf } from "./views.js";
 
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
@@ -112,7 +113,7 @@ export class Picture {
 
   /** An order's paint goes from the car that held it to the one that takes it; both by key. */
   showSwap(holder, taker, color) {
-    this.swap.draw(...[holder, taker].map((key) => this.#sprites.get(key)?.place), this.looks.paint(color));
+    this.swap.draw(...[holder, taker].map((key) => this.#sprites.get(key)?.place), svgFill(this.looks.paint(color)));
   }
 
   /** Cars glide for `duration` milliseconds; with 0 they are simply there. */

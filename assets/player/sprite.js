@@ -2,6 +2,7 @@
 
 import { show, svg } from "./dom.js";
 import { inkOn } from "./looks.js";
+import { svgFill } from "./stripes.js";
 
 const BODY = "M-14-9H9Q17.5-8.5 17.5 0T9 9H-14Q-17.5 9-17.5 5V-5Q-17.5-9-14-9Z";
 const bodyAt = ({ x, y, scale }) =>
@@ -64,7 +65,7 @@ export class Sprite {
     const marks = [car.carId, car.order.id, Boolean(car.blocked), Boolean(car.overdue), Boolean(car.announced), Boolean(car.broken?.length), fill, text, tag, lettering, small];
     if (this.marks?.every((mark, at) => mark === marks[at])) return;
     this.marks = marks;
-    this.body.setAttribute("fill", fill);
+    this.body.setAttribute("fill", svgFill(fill));
     const parts = [this.body, !small && lettering !== "large" && this.glass, lettering !== "none" && this.text];
     if (this.parts !== (this.parts = parts.map(Boolean).join())) show(this.element, parts);
     this.element.classList.toggle("small", small);

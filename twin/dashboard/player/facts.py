@@ -5,7 +5,7 @@ from typing import Any
 
 from twin.analysis.kpis import KPIS
 from twin.base.compiled import Array
-from twin.dashboard.components.paint import distinct_color, swatches
+from twin.dashboard.components.paint import distinct_color, known_swatch, swatches
 from twin.plant.orders import Order
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.history import constraint_numbers
@@ -37,6 +37,7 @@ def plant_facts(
         "paintShop": plant.paint_shop.model_dump(),
         "usualDwell": body.fill_level * plant.takt,
         "colors": list(zip(colors, swatches(colors), strict=True)),
+        "unknownColors": [name for name in colors if not known_swatch(name)],
         "bodies": [(name, distinct_color(number)) for number, name in enumerate(bodies)],
         "constraints": list(map(_rule_facts, constraints)),
     }

@@ -11,7 +11,7 @@ from twin.base.errors import Problem
 from twin.base.wording import counted
 from twin.dashboard.components.blocks import Tone, attributes, badge, card, notice, table
 from twin.dashboard.components.entries import action
-from twin.dashboard.components.paint import swatches
+from twin.dashboard.components.paint import backgrounds, known_swatch
 from twin.dashboard.pages.data.account import accounts_part, guess_notice
 from twin.dashboard.pages.data.wording import for_the_page, names_a_field
 from twin.files.draft import Outcome
@@ -189,7 +189,7 @@ def _most_first(labels: Labels) -> dict[str, int]:
 
 
 def _color_mix(colors: Labels) -> list[html.Div]:
-    paints = dict(zip(colors.names, swatches(colors.names), strict=True))
+    paints = backgrounds(colors.names)
     counts = _most_first(colors)
     shares = [
         html.Span(
@@ -199,7 +199,10 @@ def _color_mix(colors: Labels) -> list[html.Div]:
         for name, count in counts.items()
     ]
     bar = html.Div(shares, className="mix", **attributes(aria_hidden="true"))
-    return [bar, _chips(counts, paints)]
+    if all(map(known_swatch, counts)):
+        return [bar, _chips(counts, paints)]
+    note = "Stripes mark a name that tells no color."
+    return [bar, _chips(counts, paints), html.Div(note, className="note")]
 
 
 def _features(features: Labels) -> list[Any]:

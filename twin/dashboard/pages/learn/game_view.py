@@ -11,7 +11,7 @@ from dash import html
 from twin.analysis.stream import Stream, batch_starts
 from twin.control.controller import ExitReason
 from twin.dashboard.components.blocks import badge, notice, table
-from twin.dashboard.components.paint import swatches
+from twin.dashboard.components.paint import backgrounds
 from twin.dashboard.player.facts import plant_facts, run_car_facts
 from twin.plant.rules.history import constraint_numbers
 from twin.simulation.game import Game
@@ -48,7 +48,7 @@ def board(game: Game) -> str:
 def choices(game: Game, hint: ExitReason | None) -> list[Any]:
     """For each head car, a button per order that fits it."""
     buffer = game.buffer
-    paints = dict(zip(buffer.color_names, swatches(buffer.color_names), strict=True))
+    paints = backgrounds(buffer.color_names)
     broken = dict(zip(buffer.pool["row"].tolist(), buffer.would_break(game.now), strict=True))
 
     def button(car: int, row: int) -> html.Button:
