@@ -16,6 +16,7 @@ from twin.files.draft_store import DraftStore
 from twin.files.write.export import flat_settings
 from twin.files.write.store import ScenarioStore
 from twin.plant.settings.assumptions import assumptions
+from twin.plant.settings.plant import Plant
 
 ORDERS = {"orders.csv": b"color\nred\nblue"}
 BODY, SEQUENCE = "body_buffer.", "sequence_buffer."
@@ -239,3 +240,23 @@ def test_the_cars_known_ahead_are_told_even_if_there_are_none(count):
 def test_too_many_cars_known_ahead_are_refused_in_plain_words():
     (cause,) = answered({BODY + "announced": "101"}).plant_faults.values()
     assert cause == "Say how many cars are known ahead: a whole number from 1 to 100."
+
+
+@pytest.mark.parametrize(
+    ("typed", "is_fitted"),
+    [
+        ({"paint_shop.rework_turns": "30"}, False),
+        ({"paint_shop.repaint_rate": ""}, False),
+        ({"paint_shop.repaint_rate": "20%", "paint_shop.seeds": "20", "rates.money": "5"}, True),
+    ],
+)
+def test_a_fit_no_longer_stands_once_a_fitted_setting_is_typed_over(typed, is_fitted):
+    draft = with_plant("[paint_shop]\nrepaint_rate = 0.2\nfit_error = 0.02")
+    shop = draft.outcome(Edits(plant=typed)).scenario.plant.paint_shop
+    assert (shop.fit_error is not None) == is_fitted
+
+
+def test_a_fit_no_longer_stands_once_a_program_changes_a_fitted_setting():
+    fitted = Plant().changed(paint_shop={"paint_lanes": 3, "fit_error": 0.02})
+    assert fitted.changed(paint_shop={"first_seed": 5}).paint_shop.fit_error == 0.02
+    assert fitted.changed(paint_shop={"paint_lanes": 1}).told == {"paint_shop": {"paint_lanes": 1}}

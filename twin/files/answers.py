@@ -71,8 +71,6 @@ def with_answers(settings: Texts, answers: Texts) -> tuple[Texts, list[Problem]]
             told = {key: text for key, text in given.items() if key.endswith(".kind")}
         result = {key: text for key, text in result.items() if key not in topic.settings}
         result |= {key: text for key, text in told.items() if text}
-        if topic.settings[0].startswith("paint_shop."):
-            result.pop("paint_shop.fit_error", None)  # it is no longer the shop that was fitted
     return result, problems
 
 

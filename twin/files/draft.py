@@ -10,12 +10,14 @@ from typing import Self
 from twin.base.errors import InputError, Problem
 from twin.files.answers import TODAY, Texts, with_answers, with_today
 from twin.files.guesses import guessed_columns
+from twin.files.months import SAVED_CARS, are_the_same_cars, with_new_cars
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.schema import CONSTRAINTS, SCHEMAS
 from twin.files.read.manifest import read_manifest
 from twin.files.read.options import ReadOptions
 from twin.files.read.review import formula_doubts
 from twin.files.read.roadef import read_roadef
+from twin.files.read.rows.choices import undone
 from twin.files.read.scenario import bundle_plant, read_bundle
 from twin.files.read.side.constraints import (
     TIMES,
@@ -40,6 +42,9 @@ from twin.tables.values.times import time_parser
 
 PLANT_FORM, RULES_FORM = "Plant", "Rules"
 """What a problem in a form names in place of a file."""
+
+_OF_CARS = ("orders", "events", "paint", "paint_input", "stops", "scenario")
+"""The files of an export that speak of its cars, unlike those of the line and its rules."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,15 @@ class Upload:
     def bundle(self, roles: Texts) -> Bundle:
         return Bundle.of(self.files, self.limited, self.folder, roles)
 
+    @cached_property
+    def is_export(self) -> bool:
+        return {"scenario", "orders"} <= self.bundle({}).sources.keys()
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """What the files hold as they are. Raises InputError."""
+        return read_bundle(self.bundle({}), ReadOptions())
+
 
 @dataclass(frozen=True, eq=False)
 class Draft:
@@ -118,6 +132,20 @@ class Draft:
     @cached_property
     def bundle(self) -> Bundle:
         """All files in their roles. Raises InputError for files that cannot be taken apart."""
+        if not self.has_new_cars:
+            return self._all_files
+        former = (each for each in self._all_files.roles if each.exported and each.stem in _OF_CARS)
+        return self._all_files.without(set(former))
+
+    @property
+    def has_new_cars(self) -> bool:
+        """Whether the draft began as a saved scenario, and other orders have come since."""
+        orders = self._all_files.sorting.parts.get("orders", [])
+        has_others = len(self.uploads) > 1 and not all(each.exported for each in orders)
+        return has_others and self.uploads[0].is_export
+
+    @cached_property
+    def _all_files(self) -> Bundle:
         return reduce(Bundle.joined, (upload.bundle(self.roles) for upload in self.uploads))
 
     @property
@@ -133,20 +161,25 @@ class Draft:
     def joined(self, other: Self) -> Self:
         """The draft with the files of `other` added.
 
-        A file that a new one replaces is left out, and an upload goes with its last file.
+        A file that a new one replaces is left out, and an upload goes with its last file. But the
+        export that the draft began as stays, for its cars, until another export takes its place.
         """
+        first = self.uploads[0]
+        if first.is_export and any(upload.is_export for upload in other.uploads):
+            return replace(self, uploads=other.uploads, roles=other.roles)
+        export = [first] if first.is_export else []
         new = {source.file for source in other.bundle.roles}
         roles = {file: role for file, role in self.roles.items() if role or file not in new}
         draft = replace(self, uploads=self.uploads + other.uploads, roles=roles | other.roles)
         present = {source.file for source in draft.bundle.roles}
-        gone = {s.file: "" for s, role in self.bundle.roles.items() if role != "scenario"}
-        roles = draft.roles | {file: "" for file in gone if file not in present}
+        former = (source.file for source in self.bundle.roles if not source.exported)
+        roles = draft.roles | {file: "" for file in former if file not in present}
         kept = (
             upload
-            for upload in self.uploads
+            for upload in self.uploads[len(export) :]
             if {source.file for source in upload.bundle(roles).roles} & present - new
         )
-        return replace(draft, uploads=(*kept, *other.uploads), roles=roles)
+        return replace(draft, uploads=(*export, *kept, *other.uploads), roles=roles)
 
     def with_role(self, file: str, role: str) -> Self:
         """The draft with a file in this role.
@@ -232,7 +265,10 @@ class Draft:
         plant = _sound_plant(settings, faults) if settings != in_files else None
         report.problems += [replace(each, file=PLANT_FORM) for each in faults]
         outcome.plant_faults = {each.column or "": each.cause for each in faults}
-        outcome.plant = plant or bundle_plant(self.bundle, options, ReadingReport())
+        plant_in_files = bundle_plant(self.bundle, options, ReadingReport())
+        if plant:
+            plant = plant.without_outdated_fit(plant_in_files)
+        outcome.plant = plant or plant_in_files
 
         typed = _sound_rules(edits.constraints or [], options, outcome.plant.timezone, outcome)
         rules = None
@@ -244,15 +280,30 @@ class Draft:
             ]
 
         with report.collecting():
-            scenario = read_bundle(self.bundle, options, plant, rules, outcome.reading)
+            scenario = self._read(edits, plant, rules, outcome.reading)
             for place, rule in typed.items():
                 count = int(rule.select(scenario.orders).sum())
                 outcome.matches[place] = count, formula_doubts(rule, scenario.orders)
-            if edits.disorder.strip():
-                scenario = disorder(scenario, _seed(edits.disorder.strip()))
             outcome.understood = scenario
         outcome.problems = report.problems
         return outcome
+
+    def _read(
+        self,
+        edits: Edits,
+        plant: Plant | None,
+        rules: tuple[Constraint, ...] | None,
+        report: ReadingReport,
+    ) -> Scenario:
+        """The scenario of the files, after the saved cars if those stay. Raises InputError."""
+        options = undone(edits.options, SAVED_CARS)
+        scenario = read_bundle(self.bundle, options, plant, rules, report)
+        saved = self.uploads[0].scenario if self.has_new_cars else None
+        if saved and are_the_same_cars(saved.orders, scenario.orders):
+            scenario = read_bundle(self._all_files, options, plant, rules)
+        if edits.disorder.strip():
+            scenario = disorder(scenario, _seed(edits.disorder.strip()))
+        return with_new_cars(saved, scenario, edits.options.assume, report) if saved else scenario
 
 
 def _filled(texts: Texts) -> Texts:

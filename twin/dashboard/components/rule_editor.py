@@ -40,11 +40,11 @@ _SENTENCE = {
 _MORE = {
     "weight": ("Weight", "1"),
     "at": ("Needed at", ""),
-    "among": ("On one line only", "such as line_a"),
     "start": ("A time is counted from", "such as 06:00"),
     "hard": ("Hard rule", ""),
     "from": ("Holds from", "date and time"),
     "until": ("Holds until", "date and time"),
+    "among": ("On one assembly line only", "such as line_a"),
 }
 _CHOICES = {
     "at": {ASSEMBLY: "Final Assembly", PAINT: "the Paint Shop only"},

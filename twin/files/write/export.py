@@ -32,7 +32,7 @@ _TOML_HEAD = "# A setting behind # is assumed. Take the # away to confirm or cha
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     return {
         MANIFEST: manifest_bytes(_manifest(scenario)),
-        **{f"{name}.csv": csv_bytes(frame) for name, frame in _frames(scenario).items()},
+        **{f"{name}.csv": csv_bytes(frame) for name, frame in scenario_frames(scenario).items()},
         "plant.toml": plant_bytes(scenario.plant),
     }
 
@@ -83,7 +83,7 @@ def scenario_sheets(scenario: Scenario) -> dict[str, pd.DataFrame]:
         name: pd.DataFrame(rows, columns=["setting", "value"], dtype=object)
         for name, rows in pairs.items()
     }
-    return _frames(scenario) | sheets
+    return scenario_frames(scenario) | sheets
 
 
 def write_scenario(scenario: Scenario, path: Path) -> None:
@@ -169,7 +169,8 @@ def _manifest(scenario: Scenario) -> Manifest:
     )
 
 
-def _frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
+def scenario_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """The tables of an export, by name."""
     orders = scenario.orders
     columns = {
         "order_id": orders.order_id,

@@ -26,6 +26,9 @@ class PrimerBuffer(NamedTuple):
     fill: int
 
 
+_NOT_FITTED = {"seeds", "first_seed"}
+
+
 class PaintShopSettings(Section):
     repaint_rate: float = Field(0.1, ge=0, le=MAX_REPAINT_RATE)
     primer_lanes: int = Field(6, ge=0, le=MAX_LANES)
@@ -205,7 +208,19 @@ class Plant(Section):
         settings = self.told
         for name, values in sections.items():
             settings[name] = settings.get(name, {}) | values
-        return self.parse(settings)
+        plant = self.parse(settings)
+        is_fit = "fit_error" in sections.get("paint_shop", {})
+        return plant if is_fit else plant.without_outdated_fit(self)
+
+    def without_outdated_fit(self, before: "Plant") -> Self:
+        """The plant without `fit_error`, if that was found for another Paint Shop: `before`'s."""
+        shop, fitted = self.paint_shop, before.paint_shop
+        if shop.fit_error is None or shop.fit_error != fitted.fit_error:
+            return self
+        if shop.model_dump(exclude=_NOT_FITTED) == fitted.model_dump(exclude=_NOT_FITTED):
+            return self
+        told = shop.model_dump(exclude_unset=True, exclude={"fit_error"})
+        return self.model_copy(update={"paint_shop": PaintShopSettings(**told)})
 
     @property
     def told(self) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from twin.dashboard.pages.data.saving import ClashAnswer, SavedDraft, save_merge
 from twin.files.draft import Draft, Edits, Texts
 from twin.files.draft_store import Opened
 from twin.files.guesses import with_sure_guesses
+from twin.files.months import SAVED_CARS
 from twin.files.read.options import ReadOptions
-from twin.files.read.rows.choices import without_rows_of
+from twin.files.read.rows.choices import undone, without_rows_of
 from twin.files.setting_text import setting_value, typed_setting
 from twin.plant.settings.section import problem_of
 from twin.server.access import require_permission
@@ -30,16 +31,42 @@ def open_upload(upload: str, former: Opened | None) -> tuple[Opened, list[str]]:
     """
     drafts, edits = open_drafts(), former.edits if former else Edits()
     new = drafts.take_upload(upload)
+    if former and former.draft.uploads[0].is_export:
+        new = _with_orders_named(new)
     draft = former.draft.joined(new) if former else new
     replaced = {name for source, role in new.bundle.roles.items() for name in (source.file, role)}
     options = _fitting(without_rows_of(edits.options, replaced), draft)
     new, options, recalled = drafts.mappings.recall(new, options)
     if new.roles:
         draft = former.draft.joined(new) if former else new
+    # A mapping of a file that is not read would be laid over another file.
+    options = _fitting(options, draft)
+    recalled = [
+        source.file
+        for source, role in draft.bundle.roles.items()
+        if role and source.file in recalled
+    ]
+    if "orders" in new.bundle.sources:
+        options = undone(options, SAVED_CARS)
     if "orders" in new.bundle.sources and not recalled:
         options = _guessed(draft, options, former)
     edits = _emptied(replace(edits, options=options), set(new.bundle.sources))
     return _opened(draft, edits, (former and former.name) or draft.title, former), recalled
+
+
+def _with_orders_named(new: Draft) -> Draft:
+    """New files for a saved scenario. A table with foreign headers is the orders if it has colors.
+
+    The saved orders have our headers by now, so they cannot show that a file is like them.
+    """
+    if not new.bundle.sorting.has_guessed_orders:
+        return new
+    _, options, _ = open_drafts().mappings.recall(new, ReadOptions())
+    if table := new.tables(options).get("orders"):
+        options = with_sure_guesses(table, options)
+    if not options.columns.get("orders.color"):
+        return new
+    return replace(new, roles={each.file: "orders" for each in new.bundle.sorting.parts["orders"]})
 
 
 def _guessed(draft: Draft, options: ReadOptions, former: Opened | None) -> ReadOptions:

@@ -48,7 +48,6 @@ PAINT_SHOP_FIELDS = {
     ),
     "paint_shop.rework_limit": ("Rework queue, cars", "From this many on, rework goes first."),
     "paint_shop.seeds": ("Random runs to average", "Repaints are chance, so figures are means."),
-    "paint_shop.fit_error": ("Error of the fit", "Set by a fit. Clear it if you change these."),
 }
 _SEQUENCE_BUFFER = {
     "sequence_buffer.strategy": ("Strategy", "In which order cars go on to Final Assembly."),

@@ -66,7 +66,8 @@ def save_merged(draft: Draft, mine: Scenario, copy: bool, choice: ClashAnswer | 
 
 def _lessons(draft: Draft, mine: Scenario, saved: Lessons) -> Lessons:
     """The lessons that are saved by now, and those that came with an uploaded export."""
-    is_uploaded = bool(mine.lessons) and draft.bundle.sources["scenario"].limited
+    export = draft.bundle.sources.get("scenario") or draft.uploads[0]
+    is_uploaded = bool(mine.lessons) and export.limited
     return merged(saved, mine.lessons) if is_uploaded else saved
 
 

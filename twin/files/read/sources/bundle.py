@@ -1,6 +1,6 @@
 """A scenario's files and sheets, each in its role."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -119,6 +119,16 @@ class Bundle:
         doubts = self.sorting.doubts | other.sorting.doubts
         sorting = Sorting(parts, spare + other.sorting.spare, conflicts, doubts=doubts)
         return type(self)(self.name, sorting, other.given)
+
+    def without(self, sources: Collection[Source]) -> Self:
+        """The bundle as if some of its files had never come."""
+        parts = {
+            role: kept
+            for role, own in self.sorting.parts.items()
+            if (kept := [each for each in own if each not in sources])
+        }
+        spare = [each for each in self.sorting.spare if each not in sources]
+        return type(self)(self.name, replace(self.sorting, parts=parts, spare=spare), self.given)
 
     @property
     def is_roadef(self) -> bool:
