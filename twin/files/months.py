@@ -131,7 +131,7 @@ def _joined(saved: Scenario, new: Scenario, is_known: Array) -> Scenario:
 
 def _renumbered(saved: Orders, new: Scenario, is_known: Array) -> tuple[Scenario, list[str]]:
     """The new scenario with ids and sequence numbers that no saved order has, and notes on that."""
-    orders, notes = new.orders, []
+    orders, notes = new.orders, list[str]()
     if is_known.all():
         return new, notes
     fresh = orders.sequence[~is_known]

@@ -214,8 +214,10 @@ class RuleEditor:
                 )
             return labeled(label, control, hint=_HINTS.get(column, ""), name=column)
 
-        words = [entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()]
-        words.append(html.Span("cars", className="unit"))
+        words = [
+            *(entry(column, word, example) for column, (word, example, _) in _SENTENCE.items()),
+            html.Span("cars", className="unit"),
+        ]
         folded = dict(_MORE)
         if row.get("among"):  # it changes what the sentence means, so it must not be out of sight
             del folded["among"]

@@ -134,8 +134,8 @@ def _written(rule: Constraint) -> dict[str, Any]:
 
 
 def _read(written: dict[str, Any]) -> Constraint:
-    formulas = {key: _formula(written[key]) for key in ("when", "among") if key in written}
-    return Constraint(**written | formulas)
+    among = _formula(written.pop("among")) if "among" in written else None
+    return Constraint(when=_formula(written.pop("when")), among=among, **written)
 
 
 _formula = lru_cache(4 * MAX_CONSTRAINTS)(Formula)  # most revisions repeat the one before
