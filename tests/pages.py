@@ -15,9 +15,9 @@ WAIT = 120
 
 
 @contextmanager
-def serving_pages(folder):
+def serving_pages(folder, settings=None):
     """Within it, reports can be built. It gives the services, and the API of their live plant."""
-    server, api = Flask(__name__), Api(folder / "live")
+    server, api = Flask(__name__), Api(folder / "live", settings)
     services = Services(server, ServerSettings(folder / "data"), api.plant)
     try:
         with server.test_request_context():

@@ -10,6 +10,7 @@ __all__ = [
     "Fit",
     "InputError",
     "Order",
+    "Pilot",
     "Recommendation",
     "Result",
     "Scenario",
@@ -17,6 +18,7 @@ __all__ = [
     "compare",
     "fit",
     "load_scenario",
+    "pilot",
     "recommend",
     "register_strategy",
     "run",
@@ -25,12 +27,21 @@ __all__ = [
 _HOMES = {"Order": "twin.plant.orders", "Situation": "twin.control.custom"}
 
 if TYPE_CHECKING:
-    from twin.api import compare, fit, load_scenario, recommend, register_strategy, run, study
+    from twin.api import (
+        compare,
+        fit,
+        load_scenario,
+        pilot,
+        recommend,
+        register_strategy,
+        run,
+        study,
+    )
     from twin.base.errors import InputError
     from twin.control.custom import Situation
     from twin.plant.orders import Order
     from twin.plant.scenario import Scenario
-    from twin.results import Fit, Recommendation, Result
+    from twin.results import Fit, Pilot, Recommendation, Result
 else:
 
     def __getattr__(name: str) -> Any:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import TypeVar, get_args
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from twin.analysis.comparison import comparison_frame
 from twin.analysis.fit.fitting import fit_paint_shop
+from twin.analysis.pilot.reckoning import account_of
 from twin.analysis.result import Measured
 from twin.base.errors import InputError
 from twin.control.custom import Rank
@@ -17,9 +19,9 @@ from twin.control.replays import no_choice_warning
 from twin.control.steering import Steering
 from twin.control.strategies import DEFAULT_K
 from twin.files.read.options import LogOrder, ReadOptions
-from twin.files.read.scenario import read_scenario
+from twin.live.replay.sources import read_source
 from twin.plant.scenario import Scenario
-from twin.results import Fit, Recommendation, Result
+from twin.results import Fit, Pilot, Recommendation, Result
 from twin.simulation.disorder import disorder as disordered
 from twin.simulation.engine import run_scenario
 from twin.simulation.sequence_run import parse_sequence_strategy
@@ -50,12 +52,14 @@ def load_scenario(
     leave_out: _Rows = (),
     assume: Mapping[str, str] | None = None,
     roles: Mapping[str, str] | None = None,
+    plant: str | Path | None = None,
 ) -> Scenario:
     """Read a scenario. Each keyword means what the command line's flag of that name means.
 
     Args:
-        source: A folder, zip, workbook, orders table or ROADEF day; or the name of a built-in
-            synthetic scenario: demo, demo-stops, demo-paint-log or demo-go-live.
+        source: A folder, zip, workbook, orders table or ROADEF day; a server's data folder or its
+            journal, which is only read; or the name of a built-in synthetic scenario: demo,
+            demo-stops, demo-paint-log, demo-go-live or demo-pilot.
         disorder: A seed. The rows are then delivered in a Body Shop's disorder. It is for a
             scenario without a log.
         columns: The header under which to read a column, as in {"color": "Farbe"} or
@@ -75,6 +79,7 @@ def load_scenario(
         assume: Answers to guesses that a warning names, as in {"stops.minutes": "mm:ss"}.
         roles: The table that a file or sheet holds, as in {"Plan": "orders"}. An empty role
             leaves the file out.
+        plant: For a journal: a folder with other settings than those of its server's last start.
 
     Returns:
         The scenario. Read its `warnings` and `notes` for what was guessed or defaulted.
@@ -105,7 +110,7 @@ def load_scenario(
         leave_out=_row_texts(leave_out),
         assume={key: str(answer) for key, answer in (assume or {}).items()},
     )
-    scenario = read_scenario(source, options, roles)
+    scenario = read_source(source, options, roles, plant)
     return scenario if disorder is None else disordered(scenario, disorder)
 
 
@@ -334,6 +339,28 @@ def fit(scenario: Scenario) -> Fit:
         3
     """
     return Fit(fit_paint_shop(scenario))
+
+
+def pilot(scenario: Scenario, since: str | date | None = None) -> Pilot:
+    """Hold the time since a plant went live against the time before, and against the promise.
+
+    Args:
+        scenario: A scenario with a log, such as a server's data folder.
+        since: When the plant went live: a date, a datetime, or either in ISO form. By default it
+            is the start of the first shift in which the plant asked before most of its movements.
+
+    Returns:
+        The account. It prints in words.
+
+    Raises:
+        InputError: If the scenario has no log, or `since` cannot be read or lies after its end.
+
+    Example:
+        >>> account = twin.pilot(twin.load_scenario("demo-pilot"))
+        >>> account.measured, round(account.followed, 1)
+        (True, 0.9)
+    """
+    return Pilot(account_of(scenario, since.isoformat() if isinstance(since, date) else since))
 
 
 def register_strategy(name: str) -> Callable[[_Rank], _Rank]:

@@ -8,6 +8,8 @@ import pandas as pd
 from twin.analysis.fit import words as fit_words
 from twin.analysis.fit.fitting import PaintShopFit
 from twin.analysis.kpis import KPIS, PLACES
+from twin.analysis.pilot import outputs as pilot_outputs
+from twin.analysis.pilot.account import PilotAccount
 from twin.analysis.result import Measured
 from twin.analysis.trends import SIDES, Trends
 from twin.base.errors import InputError
@@ -213,3 +215,49 @@ class Fit:
     def days(self) -> pd.DataFrame:
         """One row per day, as in fit.csv."""
         return self._fitted.days.copy()
+
+
+class Pilot:
+    """The account of a pilot, as `pilot` returns it. It prints in words.
+
+    Each saving has `low`, `expected` and `high`, and each of those `changeovers`, `money` and
+    `liters`. What cannot be known is None.
+
+    Attributes:
+        since: When the plant went live, in ISO form. None while it only listens.
+        before: The KPIs of the time before.
+        after: The KPIs of the time since.
+        measured: Whether the paint KPIs are those that the plant reported.
+        saved_a_year: The fall in color changes a car, for a year's cars.
+        promised_a_year: The same, from [promise].
+        followed: The share of the Body Buffer's movements since then that did as advised.
+        overrides_cost_a_year: What following every advice would have saved besides.
+        days_needed: How many more days it takes to say what is saved, or 0.
+        days: One row for each day, as in pilot.csv.
+
+    Example:
+        >>> account = twin.pilot(twin.load_scenario("demo-pilot"))
+        >>> account.after["cpc"] < account.before["cpc"]
+        True
+    """
+
+    def __init__(self, account: PilotAccount) -> None:
+        self._account = account
+        figures = pilot_outputs.as_json(account)
+        self.since: str | None = figures["since"]
+        self.before: dict[str, float | None] | None = figures["before"]
+        self.after: dict[str, float | None] | None = figures["after"]
+        self.measured: bool = figures["measured"]
+        self.saved_a_year: dict[str, Any] | None = figures["saved_a_year"]
+        self.promised_a_year: dict[str, Any] | None = figures["promised_a_year"]
+        self.followed: float | None = figures["followed"]
+        self.overrides_cost_a_year: dict[str, Any] | None = figures["overrides_cost_a_year"]
+        self.days_needed: int = figures["days_needed"]
+
+    def __str__(self) -> str:
+        return pilot_outputs.summary(self._account)
+
+    @property
+    def days(self) -> pd.DataFrame:
+        """One row for each day, as in pilot.csv."""
+        return pilot_outputs.daily_frame(self._account).reset_index(drop=True)

@@ -47,7 +47,7 @@ export class StatusBar {
       search.element,
       this.hourAgo,
       (this.rewind = link("/", "Rewind", "Play the journal in the twin", { strategy: "recorded" })),
-      link("/trends", "Trends", "The journal, day by day", { strategy: "recorded" }),
+      link("/trends", "Trends", "The pilot's account, and the journal day by day", { strategy: "recorded" }),
       link("/compare", "Compare", "What other strategies would have done with the same cars", { steer: 1 }),
       own("alarms", "Alarms"),
       own("handover", "Handover"),

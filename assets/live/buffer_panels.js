@@ -34,8 +34,9 @@ export class BufferPanels {
     this.byKind = html("p", { class: "note" });
     this.movements = scrollList("Movements");
     const hint =
-      "For each movement of the plant: would the controller have done the same? After ✗ stands its own choice. The shares cover the whole journal.";
-    this.listening = panel("listening", "Listening", hint, this.shares, this.byKind, this.movements);
+      "For each movement of the plant: would the controller have done the same? After ✗ stands its own choice. The shares are of this shift.";
+    this.account = html("a", { class: "account" }, "The pilot's account");
+    this.listening = panel("listening", "Listening", hint, this.shares, this.byKind, this.account, this.movements);
     this.listening.hidden = !this.exists;
   }
 
@@ -80,11 +81,14 @@ export class BufferPanels {
     show(this.hitList, hits.length ? hits.map(line) : html("li", { class: "note" }, "None in this shift."));
   }
 
-  #drawListening({ entries, exits, movements }) {
+  #drawListening({ asks, entries, exits, movements }) {
+    setText(this.listening.firstChild, asks ? "Following" : "Listening");
+    const simulated = new URLSearchParams(location.search).get("feed") === "simulated";
+    this.account.href = `/trends?scenario=${simulated ? "live-simulated" : "live"}`;
     // Rounded down, so that 100% means every single one.
     const share = ({ agreed, judged }) => (judged ? `${Math.floor((100 * agreed) / judged)}%` : "–");
     const all = { agreed: entries.agreed + exits.agreed, judged: entries.judged + exits.judged };
-    const parts = ` of ${format.count(all.judged, "movement")} agree`;
+    const parts = ` of ${format.count(all.judged, "movement")} this shift ${asks ? "as advised" : "agree"}`;
     show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
     const byKind = `entries ${share(entries)} · exits ${share(exits)}`;
     setText(this.byKind, this.word === "lane" ? byKind : "Exits only: any free place will do.");

@@ -23,6 +23,12 @@ function simulateButton(watcher) {
   return html("button", { class: "primary", name: "simulate", onclick }, "Start a simulated feed");
 }
 
+function pilotButton(watcher) {
+  const onclick = async () => (await watcher.act("simulate-pilot")) && location.assign("/live?feed=simulated");
+  const title = "It hurries through two days of listening, and two in which one move in ten is overridden";
+  return html("button", { name: "simulate-pilot", title, onclick }, "Start a simulated pilot");
+}
+
 function howToConnect(watcher, simulating) {
   const example = [
     `curl ${location.origin}/api/v1/events \\`,
@@ -45,7 +51,7 @@ function howToConnect(watcher, simulating) {
       "Try it without a plant",
       html("p", {}, "A simulated plant plays the synthetic demo along the whole line. Lock its lanes, block its cars, and watch the next decision."),
       html("p", { class: "note" }, "It has a journal of its own, apart from the real plant's."),
-      html("div", { class: "row" }, simulating ? html("a", { class: "button primary", href: "/live?feed=simulated" }, "Watch the running simulated feed") : simulateButton(watcher)),
+      html("div", { class: "row" }, simulating ? html("a", { class: "button primary", href: "/live?feed=simulated" }, "Watch the running simulated feed") : [simulateButton(watcher), pilotButton(watcher)]),
       html("p", { class: "note" }, "Or play a scenario over HTTP, into this server's real journal:"),
       html("pre", {}, `buffer-twin feed demo \\\n  --url ${location.origin}`),
     ),

@@ -27,3 +27,9 @@ def group_positions(keys: Array) -> dict[int, Array]:
     by_key = np.argsort(keys, kind="stable")
     distinct, firsts = np.unique(keys[by_key], return_index=True)
     return dict(zip(distinct.tolist(), np.split(by_key, firsts[1:]), strict=False))
+
+
+def day_name(day: int) -> str:
+    """A day number as in "Mon 6 May"."""
+    date = clock.to_date(day)
+    return f"{date:%a} {date.day} {date:%b}"

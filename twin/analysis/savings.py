@@ -1,7 +1,7 @@
 """What fewer color changes are worth."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Kpis
@@ -119,3 +119,9 @@ class Savings:
             cost_units=self.cost_units and round(self.cost_units * scale),
             cars=cars,
         )
+
+
+class SavingsRange(NamedTuple):
+    low: Savings
+    expected: Savings
+    high: Savings

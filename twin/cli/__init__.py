@@ -11,6 +11,7 @@ from twin.base.errors import InputError
 from twin.cli.compare import compare
 from twin.cli.feed import feed
 from twin.cli.fit import fit
+from twin.cli.pilot import pilot
 from twin.cli.recommend import recommend
 from twin.cli.run import run
 from twin.cli.serve import serve
@@ -26,7 +27,7 @@ _commands = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run, recommend, compare, study, fit, serve, feed):
+for _command in (run, recommend, compare, study, fit, pilot, serve, feed):
     _commands.command()(_command)
 
 

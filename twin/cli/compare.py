@@ -35,6 +35,7 @@ def compare(
 ) -> None:
     """Run several strategies on the same cars, and print their verdicts and main KPIs."""
     from twin.analysis.comparison import contenders, frame_of, run_all
+    from twin.analysis.measured_paint import measured_fact
     from twin.control.replays import no_choice_warning
     from twin.control.steering import Steering
     from twin.simulation.sequence_run import parse_sequence_strategy
@@ -47,7 +48,7 @@ def compare(
         runs = run_all(scenario, list(wanted.values()), steer, progress, after_paint)
         frame, verdicts = frame_of(wanted, runs), _verdicts(scenario, list(runs.values()))
     say(f"{scenario.label}: {len(scenario.orders):,} cars")
-    say("\n".join(verdicts))
+    say("\n".join(filter(None, [measured_fact(scenario), *verdicts])))
     steerings = [Steering(each, after_paint).within(plant) for each in wanted.values()]
     sequence_strategies = [each.sequence_strategy for each in steerings]
     _say_tables(scenario, frame, sequence_strategies)

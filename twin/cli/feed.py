@@ -24,15 +24,27 @@ def feed(
     whole_line: Annotated[
         bool, typer.Option("--whole-line", help="Play the Paint Shop and the Sequence Buffer too.")
     ] = False,
+    listen: Annotated[
+        int,
+        typer.Option(
+            metavar="DAYS", min=0, help="Ask nothing for so many days, as a pilot begins."
+        ),
+    ] = 0,
+    override: Annotated[
+        float, number_option("--override", "The share of the advice not to follow, such as 0.1.")
+    ] = 0,
 ) -> None:
     """Play a plant against a running API. Run again, it goes on where it stopped."""
-    from twin.live.feed.api_client import HttpClient
+    from twin.live.feed.api_client import ApiClient, HttpClient
     from twin.live.feed.feeder import Feeder
     from twin.live.feed.logged_line import LogFeeder
+    from twin.live.feed.own_ways import OwnWays
     from twin.live.feed.whole_line import LineFeeder
 
-    client = HttpClient(url, environment_token(), patience, warn)
+    client: ApiClient = HttpClient(url, environment_token(), patience, warn)
     scenario = load_scenario(source, reading)
+    if listen or override:
+        client = OwnWays(client, scenario, listen, override)
     of_line = LogFeeder if scenario.sequence_log else LineFeeder
     feeder = (of_line if whole_line else Feeder)(scenario, client, speed, warn)
     say(f"Feeding {scenario.label}, {len(scenario.orders):,} cars, to {url} (Ctrl+C stops it)")

@@ -24,8 +24,8 @@ Source = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A folder, zip, workbook, orders table or ROADEF day; or demo, demo-stops, "
-        "demo-paint-log or demo-go-live.",
+        help="A folder, zip, workbook, orders table or ROADEF day; a server's --data folder or its "
+        "journal; or demo, demo-stops, demo-paint-log, demo-go-live or demo-pilot.",
     ),
 ]
 
@@ -129,9 +129,17 @@ class ReadingFlags:
             help="What a file or sheet is, as in Plan=orders; Legend= leaves it out.",
         ),
     ] = None
+    plant: Annotated[
+        str | None,
+        Option(
+            "--plant",
+            metavar="DIR",
+            help="For a journal: other settings than those of its server's last start.",
+        ),
+    ] = None
 
 
-_FOR_RUNS_ONLY = ("disorder", "events", "lanes", "log_order", "mend")
+_FOR_RUNS_ONLY = ("disorder", "events", "lanes", "log_order", "mend", "plant")
 
 
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
@@ -165,10 +173,10 @@ def _offering(
 
 def load_scenario(source: str, reading: ReadingFlags) -> "Scenario":
     """Read a scenario, and print its warnings (to standard error) and notes (to output)."""
-    from twin.files.read.scenario import read_scenario
+    from twin.live.replay.sources import read_source
     from twin.simulation.disorder import disorder
 
-    scenario = read_scenario(source, *options_and_roles(reading))
+    scenario = read_source(source, *options_and_roles(reading), reading.plant)
     if reading.disorder is not None:
         scenario = disorder(scenario, reading.disorder)
     for warning in scenario.warnings:

@@ -87,19 +87,26 @@ def run(
 
 
 def _files(result: "Measured") -> Iterator[tuple[str, bytes]]:
+    from twin.analysis.measured_paint import reported_kpis
     from twin.tables.spreadsheet import csv_bytes
 
     yield "sequence.csv", csv_bytes(result.sequence_frame())
     yield "painted.csv", csv_bytes(result.painted_frame())
     yield "assembly.csv", csv_bytes(result.assembly_frame())
-    yield "kpis.json", f"{json.dumps(result.kpis, indent=2)}\n".encode()
+    kpis = result.kpis
+    if real := reported_kpis(result):
+        kpis["measured"] = real
+    yield "kpis.json", f"{json.dumps(kpis, indent=2)}\n".encode()
     if inferences := result.run.scenario.inferences:
         yield "inferences.txt", "".join(f"{each}\n" for each in inferences).encode()
 
 
 def _summary(result: "Measured") -> str:
     """The run's title, the few KPIs that matter most, and then all of them."""
-    lines = ["", _title(result), "", *_main_kpis(result), "", *_all_kpis(result)]
+    from twin.analysis.measured_paint import measured_fact
+
+    opening = filter(None, [_title(result), measured_fact(result.run.scenario)])
+    lines = ["", *opening, "", *_main_kpis(result), "", *_all_kpis(result)]
     if result.source_note:
         lines.append(result.source_note)
     return "\n".join(lines)

@@ -78,10 +78,11 @@ def serve(
 ) -> None:
     """Start the dashboard and the plant API."""
     from twin.control.steering import Steering
+    from twin.files.plant_source import plant_of
     from twin.live.api.mqtt import Broker, Certificates
     from twin.live.journal.database import DiskFullError
     from twin.live.orders.file_reading import OrderSource
-    from twin.server.front.serving import plant_of, serve_forever
+    from twin.server.front.serving import serve_forever
     from twin.server.settings import ServerSettings, default_data_folder
     from twin.simulation.sequence_run import parse_sequence_strategy
 

@@ -22,6 +22,7 @@ from twin.live.buffer.events.past import Past
 from twin.live.buffer.live_buffer import LiveBuffer
 from twin.live.journal.database import JournalError
 from twin.live.journal.records import OPERATOR, ORDERS, PLANT, Applied, Deed
+from twin.live.journal.settings import SETTINGS_FACT, settings_json
 from twin.live.journal.writer import Journal
 from twin.live.orders.desk import OrderDesk
 from twin.live.plant_view import PlantView, Pulse, Rejection, Setup, Status, WatchedPlant
@@ -90,6 +91,8 @@ class LivePlant(WatchedPlant):
             raise InputError(str(error)) from None
         if self.opening.revision:
             journal.note_revision(self.opening.revision)
+        if self.fact(SETTINGS_FACT) != (kept := settings_json(settings)):
+            self.set_fact(SETTINGS_FACT, kept)
         self._compiler = Compiler(settings)
         self.orders = OrderDesk(journal.path, self._recorder.orderless)
         self._answering: dict[str, Answering] = {

@@ -190,6 +190,11 @@ class PlantView:
         return self.committed.stations[self.name]
 
     @cached_property
+    def settings(self) -> Plant:
+        """The plant's settings, with the Paint Shop of this commit."""
+        return self.committed.rulebook.applied_to(self.plant.settings)
+
+    @cached_property
     def buffer(self) -> LiveBuffer:
         return self.copy_buffer()
 
@@ -231,7 +236,7 @@ class PlantView:
         return self.committed.rulebook.in_force
 
     def copy_buffer(self) -> LiveBuffer:
-        buffer = LiveBuffer(self.plant.settings, self.station.saved.constraints, self.name)
+        buffer = LiveBuffer(self.settings, self.station.saved.constraints, self.name)
         buffer.restore(self.station.saved)
         buffer.end_rules_at(self.committed.rulebook.ends_as_seen_at(self.moment))
         return buffer

@@ -13,6 +13,7 @@ from twin.base.limits import MAX_CONSTRAINTS, check_limit
 from twin.plant.accounts import Account
 from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.lessons import Lessons
+from twin.plant.logs.advice_log import AdviceLog
 from twin.plant.logs.events import ENTER, LEAVE, EventRecord
 from twin.plant.logs.paint_log import PaintLog
 from twin.plant.logs.sequence_log import SequenceLog
@@ -98,6 +99,8 @@ class Scenario:
     scrapped: Array | None = None
     """The log's removals between the buffers, as EventRecords."""
     lessons: Lessons = ()
+    advice: AdviceLog | None = None
+    """What a journal knows of the advice. No run depends on it."""
 
     def __post_init__(self) -> None:
         check_limit(len(self.constraints), MAX_CONSTRAINTS, "constraints")

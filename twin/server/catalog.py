@@ -14,6 +14,7 @@ from twin.server.run_request import Query, RunRequest, one_of
 from twin.server.scenario_choice import ScenarioChoice
 from twin.simulation.built_in.go_live import GO_LIVE
 from twin.simulation.built_in.names import BUILT_IN
+from twin.simulation.built_in.pilot import PILOT
 from twin.simulation.built_in.small_plants import SMALL_PLANTS
 
 
@@ -23,7 +24,10 @@ class Catalog:
         self._generating = {name: Lock() for name in BUILT_IN}
 
     def choices(self) -> list[ScenarioChoice]:
-        built_in = [ScenarioChoice(name, name, True, name == GO_LIVE) for name in BUILT_IN]
+        built_in = [
+            ScenarioChoice(name, name, True, name in (GO_LIVE, PILOT), name == PILOT)
+            for name in BUILT_IN
+        ]
         saved = [
             ScenarioChoice(each.key, each.name, each.synthetic, each.replay)
             for each in self._store.list()

@@ -10,7 +10,7 @@ class ScenarioChoice:
     synthetic: bool
     replay: bool
     reports_paint: bool = False
-    """Whether it is a live journal that has `paint` events."""
+    """Whether it is a journal that has `paint` events."""
 
     @property
     def label(self) -> str:

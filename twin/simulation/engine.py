@@ -97,6 +97,14 @@ def branch_run(
     )
 
 
+def steer_from(
+    recorded: Run, start: int, stop: int, strategy: Strategy, overrides: Overrides | None = None
+) -> Run:
+    """Keep the first `start` events of a log, and let a strategy steer those up to `stop`."""
+    kept = Run(recorded.scenario, strategy, recorded.log[:start], steered=True)
+    return _play(kept, STEER, recorded.log[start:stop], None, overrides)
+
+
 def _joined(locks: Array, interventions: Array | None) -> Array:
     if interventions is None:
         return locks

@@ -136,7 +136,7 @@ class Run:
     def as_scenario(self) -> Scenario:
         """A scenario whose `recorded` replay is this run."""
         replay = replace(self.scenario, events=self.log, event_rows=None, event_files=None)
-        return replace(replay, stops=(), lessons=())
+        return replace(replay, stops=(), lessons=(), advice=None)
 
     @cached_property
     def _milestones(self) -> "Milestones[BodyBuffer]":

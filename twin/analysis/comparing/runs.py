@@ -1,6 +1,6 @@
 """Comparisons of runs: over all their cars, over some days, or over the cars of an incident."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from twin.analysis.before_after import Span
 from twin.analysis.comparing.judging import CARS_A_STRETCH, compare
 from twin.analysis.comparing.record import Comparison, Scope, Side
 from twin.analysis.kpis import ALL_KPIS, KPIS, Kpis, Place, conditions_of, scaled_to
+from twin.analysis.periods import production_days
 from twin.analysis.result import Measured
 from twin.analysis.steady import cars_inside
 from twin.analysis.trends import Trends
@@ -61,6 +62,36 @@ def side_of(
             by_place[place] = _measured(trends.measured, place, stretches, place_keys, span.days[0])
     whole = {place: span.at(place) for place in by_place}
     return _side(span.label, trends.measured, whole, by_place, judged_at, keys)
+
+
+def side_of_times(
+    label: str,
+    measured: Measured,
+    holds: Callable[[Array], Array],
+    days: Array | None,
+    judged_at: Place = "assembly",
+    keys: Collection[str] | None = None,
+) -> Side:
+    """The cars that pass at the times for which `holds` is true, as one side of a comparison.
+
+    Its parts are these production `days`, or else stretches.
+    """
+    plant, whole, by_place = measured.run.scenario.plant, {}, {}
+    into_paint = measured.leaving.times[holds(measured.leaving.times)]
+    for place, place_keys in _keys_by_place(judged_at, keys).items():
+        times = measured.times(place)
+        cars = np.flatnonzero(holds(times))
+        if days is None:
+            stretches = in_stretches(cars, len(into_paint))
+            first = int(into_paint[0]) if len(into_paint) else 0
+            parts = {f"stretch {n} from {first}": each for n, each in enumerate(stretches)}
+        else:
+            days_of_cars = production_days(times[cars], plant)
+            parts = {f"day {day}": cars[days_of_cars == day] for day in days.tolist()}
+        whole[place], *by_part = measured.parts_at(place, [cars, *parts.values()], place_keys)
+        by_place[place] = dict(zip(parts, by_part, strict=True))
+    whole["leaving"] |= measured.line_kpis(holds(measured.run.log["time"]))
+    return _side(label, measured, whole, by_place, judged_at, keys)
 
 
 def compare_what_if(original: Trends, branch: Trends, what_if: WhatIf) -> Comparison:

@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 
 from twin.analysis.kpis import ALL_KPIS
+from twin.analysis.measured_paint import measured_fact
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card, notice, table, term
 from twin.dashboard.reports.assumed import assumed_line
@@ -79,6 +80,7 @@ def one_page_report(
     about = f"How to steer the buffers around the Paint Shop, from {len(scenario.orders):,} orders."
     report = PageReport(f"Recommendation for {scenario.label}", about, link)
     today = f"{words.in_force(finding)} {words.today_is(finding)}".strip()
+    today = f"{measured_fact(scenario)} {today}".strip()
     cards = [
         option_card(finding, option, html.P(words.cost_of_overriding(option), className="note"))
         for option in finding.shown

@@ -149,7 +149,8 @@ def _shape(shape: dict[str, Any], x: _Axis, y: _Axis) -> Iterator[str]:
         yield _line(list(zip(xs, ys, strict=True)), shape["line"]["color"], 'stroke-dasharray="5"')
     if "label" in shape:
         position = shape["label"]["textposition"]
-        level, side = ("top", "left") if position == "end" else position.split()
+        ends = {"end": "top left", "start": "bottom left"}
+        level, side = ends.get(position, position).split()
         at, anchor = {"left": (xs[0], "start"), "right": (xs[1], "end")}.get(
             side, (sum(xs) / 2, "middle")
         )

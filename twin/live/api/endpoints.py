@@ -17,6 +17,7 @@ from twin.live.api.outlook import next_cars
 from twin.live.api.rules import READINGS
 from twin.live.buffer.advice.advisor import Advisor
 from twin.live.buffer.advice.answering import Decide, NoAnswerError
+from twin.live.journal.advice import UNASKED
 from twin.live.journal.database import JournalError
 from twin.live.plant import LivePlant
 from twin.live.protocol import answers, questions
@@ -107,7 +108,7 @@ def post(
     for warning in news:
         _log.warning("warning: in a message to %s, %s", route, warning)
     if route in QUESTIONS or news:
-        plant.note(route, exchange.body, *reply)
+        plant.note(route if asked else UNASKED, exchange.body, *reply)
     return reply
 
 

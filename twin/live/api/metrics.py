@@ -12,7 +12,10 @@ from twin.live.plant import LivePlant
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY, BUFFERS
 from twin.live.readiness import why_not_ready
+from twin.live.watching.following import asks
 from twin.live.watching.in_paint import cars_in_paint
+from twin.live.watching.shift import shift_at
+from twin.plant.logs.events import EVENT_NAMES
 
 _NAME = "buffer_twin"
 _SECONDS = (0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
@@ -76,6 +79,32 @@ def _of_buffer(view: PlantView, in_doubt: bool) -> Iterator[Metric]:
     with view.logbook() as journal:
         inferred = journal.inferences(view.committed.events)
     yield CounterMetricFamily(f"{_NAME}_{own}inferences", "What --mend has inferred.", inferred)
+    yield from _following(view, own)
+
+
+def _following(view: PlantView, own: str) -> Iterator[Metric]:
+    """How much of the advice about one buffer is followed. `own` starts its metrics' names."""
+    yield _gauge(f"{own}asks", "1 while the plant asks before it moves cars.", asks(view))
+    moves = CounterMetricFamily(
+        f"{_NAME}_{own}moves",
+        "Movements, by whether they were as advised.",
+        labels=("kind", "followed"),
+    )
+    for kind, (agreed, judged) in view.station.agreement.items():
+        moves.add_metric((EVENT_NAMES[kind], "yes"), agreed)
+        moves.add_metric((EVENT_NAMES[kind], "no"), judged - agreed)
+    yield moves
+    settings, now = view.plant.settings, view.time_of_shift
+    day_start = now - (now - settings.day_start) % clock.DAY
+    shares = GaugeMetricFamily(
+        f"{_NAME}_{own}followed_ratio", "The share of the movements as advised.", labels=("period",)
+    )
+    with view.logbook() as journal:
+        for period, start in (("shift", shift_at(settings, now).start), ("day", day_start)):
+            agreed, judged = journal.agreement_since(start)
+            if judged:
+                shares.add_metric((period,), agreed / judged)
+    yield shares
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

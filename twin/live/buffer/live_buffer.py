@@ -16,6 +16,7 @@ from twin.live.buffer.codes import Codes
 from twin.live.buffer.memory import Memory
 from twin.live.protocol.events import PlantOrder
 from twin.live.protocol.places import BODY, SEQUENCE, settings_of
+from twin.live.rules.rulebook import Rulebook
 from twin.live.steps import FirstEntry, Step
 from twin.plant.buffer.body_buffer import BodyBuffer, ContradictionError
 from twin.plant.buffer.lane_buffer import Car, LaneBuffer
@@ -49,7 +50,7 @@ class LiveBuffer(BodyBuffer):
     """
 
     def __init__(self, plant: Plant, constraints: Sequence[Constraint], name: str = BODY) -> None:
-        self.name = name
+        self.name, self._given_plant = name, plant
         self.colors = Codes(MAX_COLORS, "colors")
         self.bodies = Codes(MAX_BODIES, "body types")
         self.cars: dict[int, Order] = {}
@@ -62,6 +63,10 @@ class LiveBuffer(BodyBuffer):
         self._considered: Order | None = None
         settings = settings_of(plant, name)
         LaneBuffer.__init__(self, plant, settings, constraints, self._entry, self.colors.names)
+
+    def paint_as_in(self, book: Rulebook) -> None:
+        """Lets the next controller that is made reckon with the book's Paint Shop."""
+        self.plant = book.applied_to(self._given_plant)
 
     @property
     def next_row(self) -> int:

@@ -12,13 +12,19 @@ from twin.control.steering import Steering
 from twin.live.api import endpoints
 from twin.live.feed.api_client import ApiClient
 from twin.live.feed.feeder import Feeder, FeedStoppedError
+from twin.live.feed.own_ways import OwnWays
 from twin.live.feed.whole_line import LineFeeder
 from twin.live.plant import LivePlant
 from twin.live.protocol.places import BODY
+from twin.simulation.built_in.demo import DemoSettings
 from twin.simulation.built_in.names import BUILT_IN, DEMO
 
 SPEED = 45
 _HEAD_START = 1_500  # events: both buffers are full and the Paint Shop busy from the first look
+_PILOT = "pilot"
+_PILOT_DAYS_EACH = 2  # of listening and of following, before the feed slows down
+_PILOT_OVERRIDES = 0.1
+_EVENTS_A_CAR = 5.2  # two in each buffer, and its passes through paint
 _QUIET_TAKTS = 4 / SPEED
 _log = logging.getLogger(__name__)
 
@@ -45,21 +51,24 @@ class SimulatedFeed:
         self._playing: tuple[Feeder, threading.Thread] | None = None
         self._lock = threading.RLock()
 
-    def start(self) -> None:
-        """Starts the feed from the beginning, unless it is running already."""
+    def start(self, as_pilot: bool = False) -> None:
+        """Starts the feed from the beginning, unless it is running already.
+
+        A pilot listens first, and then overrides some of the advice.
+        """
         with self._lock:
             if self._playing and self._playing[1].is_alive():
                 return
             self.stop()
             shutil.rmtree(self._folder, ignore_errors=True)
-            self._play()
+            self._play(as_pilot)
 
     def resume(self) -> None:
         """Goes on with a feed that was running when the server ended."""
         with self._lock:
             try:
                 if self._marker.exists():
-                    self._play()
+                    self._play(self._marker.read_text() == _PILOT)
             except (InputError, OSError):
                 _log.exception("the simulated feed cannot go on")
 
@@ -73,7 +82,7 @@ class SimulatedFeed:
                 thread.join()
                 plant.close()
 
-    def _play(self) -> None:
+    def _play(self, as_pilot: bool) -> None:
         scenario = BUILT_IN[DEMO]()
         settings = scenario.plant.changed(alarms={"quiet_takts": _QUIET_TAKTS})
         plant = LivePlant(
@@ -83,13 +92,16 @@ class SimulatedFeed:
             self._steering.strategy,
             sequence_strategy=self._steering.sequence_strategy,
         )
-        head_start = _HEAD_START - plant.events
-        feeder = LineFeeder(scenario, direct_client(plant), SPEED, _log.debug, head_start)
+        client, head_start = direct_client(plant), _HEAD_START
+        if as_pilot:
+            client = OwnWays(client, scenario, _PILOT_DAYS_EACH, _PILOT_OVERRIDES)
+            head_start = round(2 * _PILOT_DAYS_EACH * DemoSettings().cars_per_day * _EVENTS_A_CAR)
+        feeder = LineFeeder(scenario, client, SPEED, _log.debug, head_start - plant.events)
         thread = threading.Thread(target=_feed, args=(plant, feeder), daemon=True)
         self.plant, self._playing = plant, (feeder, thread)
         thread.start()
         threading.Thread(target=plant.keep_watch, daemon=True).start()
-        self._marker.touch()
+        self._marker.write_text(_PILOT if as_pilot else "")
 
 
 def _feed(plant: LivePlant, feeder: Feeder) -> None:

@@ -7,7 +7,7 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -20,6 +20,7 @@ from twin.live.protocol.places import BODY
 JOURNAL_FILE = "journal.sqlite"
 SCHEMA_VERSION = 4
 _APPLICATION_ID = 0x42547731  # "BTw1"
+_APPLICATION_ID_AT = 68  # its first byte in the file
 _BUSY_SECONDS = 2
 _FULL_BELOW = 1_000_000  # free bytes
 _LOG_SHARE = 1 / 8  # of the free bytes
@@ -130,7 +131,58 @@ def open_or_create(path: Path) -> sqlite3.Connection:
     return database
 
 
+def is_journal(path: Path) -> bool:
+    """Whether a file is a journal. A young one has its mark only in its write-ahead log."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(_APPLICATION_ID_AT + 4)
+    except (OSError, ValueError):
+        return False
+    is_marked = head[_APPLICATION_ID_AT:] == _APPLICATION_ID.to_bytes(4)
+    return head.startswith(b"SQLite format 3") and (is_marked or _has_log(path))
+
+
+def _has_log(path: Path) -> bool:
+    return os.path.exists(f"{path.resolve()}-wal")
+
+
+@contextmanager
+def reading_only(path: Path) -> Iterator[sqlite3.Connection]:
+    """A connection that sees one commit of a journal, and changes nothing in its folder.
+
+    The journal of an earlier release is brought up to date in a temporary copy.
+    """
+    # Without a log no server has it open, and SQLite would leave a new log behind.
+    is_at_rest, stamp = not _has_log(path), path.stat().st_mtime_ns
+    address = f"{path.resolve().as_uri()}?{'immutable=1' if is_at_rest else 'mode=ro'}"
+    with (
+        reporting_failure(),
+        closing(sqlite3.connect(address, _BUSY_SECONDS, isolation_level=None, uri=True)) as stored,
+    ):
+        stored.execute("BEGIN")
+        if (version := _version_of(stored, path)) == SCHEMA_VERSION:
+            yield stored
+        else:
+            with closing(sqlite3.connect("", isolation_level=None)) as copy:
+                stored.backup(copy)
+                _migrate(copy, version)
+                yield copy
+    if is_at_rest and path.stat().st_mtime_ns != stamp:
+        raise JournalError("a server has started on the journal while it was read: try again")
+
+
 def _prepare(database: sqlite3.Connection, path: Path) -> None:
+    version = _version_of(database, path)
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("PRAGMA synchronous = FULL")
+    database.execute("PRAGMA fullfsync = ON")  # on macOS a plain fsync stops at the drive's cache
+    _migrate(database, version)
+
+
+def _version_of(database: sqlite3.Connection, path: Path) -> int:
+    """A journal's schema version, or 0 for an empty file. Raises InputError for any other file."""
     application, version, tables = database.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version"
@@ -142,10 +194,11 @@ def _prepare(database: sqlite3.Connection, path: Path) -> None:
             f"the journal {path} has schema version {version}, and this release reads up to "
             f"{SCHEMA_VERSION}: install a newer release. The journal was left as it is"
         )
-    database.execute("PRAGMA journal_mode = WAL")
-    database.execute("PRAGMA synchronous = FULL")
-    database.execute("PRAGMA fullfsync = ON")  # on macOS a plain fsync stops at the drive's cache
-    versions = range(version + 1 if tables else 1, SCHEMA_VERSION + 1)
+    return version if tables else 0
+
+
+def _migrate(database: sqlite3.Connection, version: int) -> None:
+    versions = range(version + 1, SCHEMA_VERSION + 1)
     if versions:
         # One transaction: after a kill the journal is wholly of one version or of the other.
         scripts = (files(__package__) / f"version_{number}.sql" for number in versions)

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from twin.base.moment import Moment
+from twin.live.journal.advice import AdviceReader
 from twin.live.journal.book import BookReader
 from twin.live.journal.database import stored
 from twin.live.journal.reader import LAST, OF_THE_LINE
@@ -37,7 +38,7 @@ UNNAMED = "an unnamed operator"
 _DEED = "SELECT time, action, subject, operator, reason FROM actions"
 
 
-class Logbook(RevisionReader, BookReader):
+class Logbook(RevisionReader, AdviceReader, BookReader):
     def locks(self, lane: int, until: int = LAST) -> list[Hold]:
         return self._holds(LOCK, "lane", lane, until)
 

@@ -163,7 +163,7 @@ class Recorder:
         except BaseException:
             self._line.between, self._book = was.between, was.rulebook
             for name, intake in self._line.intakes.items():
-                intake.restore(was.stations[name].saved, was.rulebook.steering)
+                intake.restore(was.stations[name].saved, was.rulebook)
             if self.committed is not was:  # doubt has begun
                 self._notify([])
             raise
@@ -174,6 +174,7 @@ class Recorder:
     def _intake(self, name: str) -> Intake:
         answers = self._answers[name]
         buffer = LiveBuffer(self._settings, self._book.in_force, name)
+        buffer.paint_as_in(self._book)
         mender = Mender(buffer, answers) if self.mends else None
         past = Past(self._journal.of(name), self._pending)
         return Intake(buffer, Advisor(buffer, self._book.steering, answers), past, mender)

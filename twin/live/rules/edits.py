@@ -19,7 +19,7 @@ from twin.live.rules.rulebook import Rulebook, RuleHold
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
-from twin.plant.settings.plant import Control, Plant
+from twin.plant.settings.plant import Control, PaintShopSettings, Plant
 
 
 class NewHold(Request):
@@ -60,7 +60,10 @@ class NewHold(Request):
 
 
 class Edit(Request):
-    """A change of rules, holds or control, taken whole or not at all. What it omits stays."""
+    """A change of rules, holds, control or Paint Shop, taken whole or not at all.
+
+    What it omits stays.
+    """
 
     id: Name | None = Field(
         None, description="Sent again with the same content, the edit changes nothing."
@@ -69,6 +72,7 @@ class Edit(Request):
     reason: Text | None = Field(None, description="Only `lift` needs none.")
     constraints: Rules | None = Field(None, description="They replace the plant's.")
     control: Control | None = Field(None, description="As [control]. It needs `strategy`.")
+    paint_shop: PaintShopSettings | None = Field(None, description="It replaces [paint_shop].")
     hold: NewHold | None = None
     lift: StrictInt | None = Field(None, description="The number of a hold.")
     revision: StrictInt | None = Field(
@@ -77,9 +81,10 @@ class Edit(Request):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        sets = any(each is not None for each in (self.constraints, self.control, self.hold))
+        parts = self.constraints, self.control, self.paint_shop, self.hold
+        sets = any(each is not None for each in parts)
         if not sets and self.lift is None:
-            raise ValueError("an edit needs constraints, control, hold or lift")
+            raise ValueError("an edit needs constraints, control, hold or lift, or else paint_shop")
         if sets and self.reason is None:
             raise ValueError("reason: is missing")
         if self.control and self.control.strategy is None:
@@ -115,6 +120,7 @@ class Edit(Request):
         if self.control:
             control = _spelled_out(self.control)
         book = replace(book, holds=tuple(hold for hold in book.holds if hold.number != self.lift))
+        book = replace(book, paint_shop=self.paint_shop or book.paint_shop)
         new = (self._new_hold(self.hold, book, now, settings.timezone),) if self.hold else ()
         return revised(book, constraints, control, now, new)
 
@@ -148,7 +154,7 @@ def revised(
     holds = (*book.holds_to_keep(now, room), *new_holds)
     if (constraints, control) == (book.constraints, book.control):
         return replace(book, holds=holds, number=number)
-    return Rulebook(constraints, control, holds, number, number)
+    return Rulebook(constraints, control, holds, number, number, paint_shop=book.paint_shop)
 
 
 def _spelled_out(control: Control) -> Control:

@@ -1,4 +1,4 @@
-"""Which rules and control a start goes by: of each, the one that was changed last."""
+"""Which rules, control and Paint Shop a start goes by: of each, the one that was changed last."""
 
 import time
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from twin.base.errors import InputError
 from twin.live.journal.records import Revision
 from twin.live.journal.revisions import RevisionReader
+from twin.live.journal.settings import last_settings
 from twin.live.plant_clock import our_clock
 from twin.live.rules.edits import revised
 from twin.live.rules.rulebook import Rulebook
@@ -51,12 +52,23 @@ def open_rulebook(given: Rulebook, journal: RevisionReader, settings: Plant) -> 
             lost.append(f"The start's control {ours} replaces {theirs}, set while running{why}.")
     elif control != given.control:
         notes.append(f"The control set while running holds: {theirs}, and not the start's {ours}.")
+    shop, last_start = was.paint_shop, last_settings(journal)
+    if (
+        shop
+        and last_start
+        and last_start.paint_shop.model_dump() != settings.paint_shop.model_dump()
+    ):
+        if shop.model_dump() != settings.paint_shop.model_dump():
+            lost.append("The files' new Paint Shop replaces the one set while running.")
+        shop = None
+    elif shop:
+        notes.append("The Paint Shop set while running holds, and not that of the plant's files.")
     if notes:
         notes[-1] += f" {_HISTORY}."
     same = (given.constraints, given.control) == (before.constraints, before.control)
-    if same and control == was.control:
+    if same and (control, shop) == (was.control, was.paint_shop):
         return Opening(was, None, notes, [])
-    book = revised(was, constraints, control, now)
+    book = revised(replace(was, paint_shop=shop), constraints, control, now)
     warnings = [f"{' '.join(lost)} {_HISTORY}."] if lost else []
     if warnings:
         book = replace(book, warning=warnings[0])

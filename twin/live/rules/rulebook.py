@@ -15,7 +15,7 @@ from twin.control.steering import Steering
 from twin.control.strategies import Strategy
 from twin.plant.rules.constraints import Constraint
 from twin.plant.rules.formula import Formula
-from twin.plant.settings.plant import Control
+from twin.plant.settings.plant import Control, PaintShopSettings, Plant
 
 
 class RuleHold(NamedTuple):
@@ -65,6 +65,8 @@ class Rulebook:
     """The last revision that changed more than holds."""
     warning: str | None = None
     """If revision `edited` was a start of the server: the live edits that it replaced."""
+    paint_shop: PaintShopSettings | None = None
+    """The Paint Shop, if it was set while running. It then stands in for that of plant.toml."""
 
     def __post_init__(self) -> None:
         if len(self.in_force) > MAX_CONSTRAINTS:
@@ -83,6 +85,12 @@ class Rulebook:
         dials = self.control.model_dump(exclude_none=True)
         name, sequence_strategy = dials.pop("strategy"), dials.pop("sequence_strategy", None)
         return Steering(Strategy(name, **dials), sequence_strategy)
+
+    def applied_to(self, settings: Plant) -> Plant:
+        """The settings, with the Paint Shop that was set while running if there is one."""
+        if self.paint_shop is None:
+            return settings
+        return settings.model_copy(update={"paint_shop": self.paint_shop})
 
     def standing(self, now: Moment) -> tuple[RuleHold, ...]:
         return tuple(hold for hold in self.holds if hold.stands(now))
@@ -114,6 +122,7 @@ class Rulebook:
         content["constraints"] = list(map(_written, self.constraints))
         content["control"] = self.control.model_dump(exclude_none=True)
         content["holds"] = [hold._asdict() | {"rule": _written(hold.rule)} for hold in self.holds]
+        content["paint_shop"] = self.paint_shop and self.paint_shop.model_dump(exclude_unset=True)
         return json.dumps(content)
 
     @classmethod
@@ -121,6 +130,8 @@ class Rulebook:
         content = json.loads(text)
         content["constraints"] = tuple(map(_read, content["constraints"]))
         content["control"] = Control(**content["control"])
+        if (shop := content.get("paint_shop")) is not None:
+            content["paint_shop"] = PaintShopSettings(**shop)
         holds = (RuleHold(**hold | {"rule": _read(hold["rule"])}) for hold in content["holds"])
         return cls(**content | {"holds": tuple(holds)})
 

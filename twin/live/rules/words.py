@@ -8,7 +8,7 @@ from twin.live.rules.rulebook import Rulebook
 from twin.plant.rules.constraints import PAINT, Constraint
 from twin.plant.rules.hard_rules import where_hard_rules_bind
 from twin.plant.settings.dials import dial_for
-from twin.plant.settings.plant import Control, Plant
+from twin.plant.settings.plant import Control, PaintShopSettings, Plant
 
 _CHANGES_NAMED = 6
 
@@ -56,6 +56,8 @@ def changes_between(old: Rulebook, new: Rulebook, now: Moment) -> str:
     parts = [f"Rules: {'; '.join(rules)}."] if rules else []
     if old.control != new.control:
         parts.append(f"Control: {control_words(new.control)}, was {control_words(old.control)}.")
+    if old.paint_shop != new.paint_shop:
+        parts.append(f"Paint Shop: {_shop_words(new.paint_shop)}.")
     for verb, one, other in (
         ("Set", new.holds, old.holds),
         ("Lifted", old.standing(now), new.holds),
@@ -63,6 +65,13 @@ def changes_between(old: Rulebook, new: Rulebook, now: Moment) -> str:
         if names := [hold.rule.name for hold in one if hold not in other]:
             parts.append(f"{verb} the {', the '.join(names)}.")
     return " ".join(parts)
+
+
+def _shop_words(shop: PaintShopSettings | None) -> str:
+    if shop is None:
+        return "as in plant.toml"
+    told = shop.model_dump(exclude_unset=True, exclude_none=True)
+    return ", ".join(f"{name} {value}" for name, value in told.items()) or "the defaults"
 
 
 def implied_change(old: Rulebook, new: Rulebook, settings: Plant) -> str:

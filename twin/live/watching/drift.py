@@ -13,7 +13,8 @@ def model_check(plant: WatchedPlant) -> ModelCheck | None:
         passes = [each for each in journal.passes(PASSES_CHECKED) if each.exit and each.color]
     places, lanes = np.array([(each.exit, each.lane) for each in passes], int).reshape(-1, 2).T
     colors = Labels.of(each.color or "" for each in passes).codes
-    return ModelCheck.of_passes(places, lanes, colors, plant.settings.paint_shop)
+    shop = plant.rulebook().applied_to(plant.settings).paint_shop
+    return ModelCheck.of_passes(places, lanes, colors, shop)
 
 
 def drift_warning(plant: WatchedPlant) -> str | None:

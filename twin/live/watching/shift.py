@@ -37,6 +37,8 @@ class Shift:
     """The shift's exits, after some from before it."""
     stream: Stream
     """The orders and times of `exits`."""
+    movements: Sequence[Step]
+    """The shift's own entries and exits."""
     complete: bool
     """Whether the movements that were read reach back to its start."""
 
@@ -104,8 +106,9 @@ def _measured(view: PlantView, time: int, movements: Sequence[Step], are_all: bo
     leaving["violations"] = sum(len(step.broken) for step in exits[first_exit:])
     leaving["violation_weight"] = sum(step.weight for step in exits[first_exit:])
     entering = measure(entries, slice(first_entry, None))
+    own = movements[_first_since(movements, start) :]
     complete = are_all or any(step.time < start for step in movements[:1])
-    return Shift(number, start, end, entering, leaving, exits, stream, complete)
+    return Shift(number, start, end, entering, leaving, exits, stream, own, complete)
 
 
 def _since(
@@ -119,7 +122,7 @@ def _since(
     skipped = max(first - _LEAD_IN, 0)
     steps = steps[skipped:]
     orders = Orders.of(step.details for step in steps if step.details)
-    scenario = Scenario("shift", orders, view.constraints, view.plant.settings)
+    scenario = Scenario("shift", orders, view.constraints, view.settings)
     times = np.array([step.time for step in steps], np.int64)
     return steps, Stream(scenario, np.arange(len(steps)), times, view.name != BODY), first - skipped
 

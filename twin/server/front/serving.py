@@ -1,29 +1,22 @@
 """Puts a server together."""
 
 import logging
-import os
 import threading
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
-from twin.files.read.scenario import read_plant_folder
-from twin.files.write.store import ScenarioStore
+from twin.files.plant_source import PlantAndRules, plant_of
 from twin.live.api.mqtt import Broker, MqttLink
 from twin.live.orders.file_reading import OrderSource
 from twin.live.orders.folder import OrderFolder
 from twin.live.plant import LivePlant
 from twin.live.rules.words import where_they_bind
-from twin.plant.rules.constraints import Constraint
-from twin.plant.settings.plant import Plant
 from twin.server.front.app import front_app
 from twin.server.front.listener import listen
 from twin.server.front.page_process import PageProcess
 from twin.server.front.troubles import report_troubles
 from twin.server.settings import ServerSettings
-from twin.simulation.built_in.names import BUILT_IN
 
-PlantAndRules = tuple[Plant, tuple[Constraint, ...]]
 _log = logging.getLogger(__name__)
 
 
@@ -71,15 +64,3 @@ def _log_rules(plant: LivePlant) -> None:
         _log.warning("note: %s", note)
     for warning in filter(None, (*warnings, *unbound, misfit)):
         _log.warning("warning: %s", warning)
-
-
-def plant_of(source: Path | None, data: Path) -> PlantAndRules:
-    """The settings and rules in a folder or, if there is none, in a built-in or saved scenario."""
-    if source is None:
-        return Plant(), ()
-    name, store = str(source), ScenarioStore(data)
-    saved = {path.stem for path in store.folder.glob("*.zip")}
-    if os.path.exists(source) or name not in {*BUILT_IN, *saved}:
-        return read_plant_folder(source)
-    scenario = BUILT_IN[name]() if name in BUILT_IN else store.load(name)
-    return scenario.plant, scenario.constraints

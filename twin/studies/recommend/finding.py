@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from twin.analysis.comparing.record import Comparison, Scope
 from twin.analysis.fit.drift import ModelCheck
 from twin.analysis.kpis import Kpis
 from twin.analysis.other_shops import saving_range
-from twin.analysis.savings import Savings
+from twin.analysis.savings import Savings, SavingsRange
 from twin.control.steering import Steering
 from twin.control.strategies import RECORDED
 from twin.control.today import today_source, with_kept
@@ -26,12 +25,6 @@ from twin.studies.results import margin
 
 MOST_SHOWN = 3
 """How many options stand side by side."""
-
-
-class SavingsRange(NamedTuple):
-    low: Savings
-    expected: Savings
-    high: Savings
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import textwrap
 from typing import Any
 
 from twin.analysis.kpis import SUMS
+from twin.analysis.measured_paint import measured_fact
 from twin.analysis.savings import Savings
 from twin.files.write.export import plant_bytes
 from twin.plant.settings.assumptions import assumed_note, assumptions_in
@@ -25,6 +26,7 @@ def summary(finding: Finding) -> str:
     """The verdict, each option, the table of figures, and the method."""
     scenario = finding.scenario
     opening = " ".join(filter(None, [words.verdict(finding), words.in_force(finding)]))
+    opening = f"{opening} {measured_fact(scenario)}".strip()
     today = words.today_is(finding)
     if finding.other_today:
         today += " Tell it under [today] in plant.toml."

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from dash import ctx, html, no_update
 
 from twin.analysis.kpis import ALL_KPIS
+from twin.analysis.measured_paint import measured_fact
 from twin.base.errors import InputError
 from twin.base.wording import counted
 from twin.control.steering import Steering
@@ -79,6 +80,7 @@ def _verdict(finding: Finding, key: str) -> html.Div:
         mark(counted(len(doubts), "caution"), *doubts),
         method_mark(finding.boldest.comparison, *facts),
         _kept_mark(finding, key),
+        fact=measured_fact(finding.scenario),
     )
 
 

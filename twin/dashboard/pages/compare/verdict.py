@@ -8,6 +8,7 @@ from twin.analysis.before_after import Span
 from twin.analysis.comparing import words
 from twin.analysis.comparing.record import Comparison
 from twin.analysis.comparing.runs import compare_runs
+from twin.analysis.measured_paint import measured_fact
 from twin.analysis.other_shops import OTHER_SHOPS_METHOD, gain_range, in_other_shops, other_shops
 from twin.analysis.savings import Savings
 from twin.base.wording import percent
@@ -89,7 +90,8 @@ class Contest:
             marks.append(
                 credit_mark(comparison, requests, (self.spans[old], self.spans[new]), wait)
             )
-        return verdict_box(self.headline, self.subject, *marks)
+        fact = measured_fact(self._view.scenario)
+        return verdict_box(self.headline, self.subject, *marks, fact=fact)
 
 
 def changed_plant_note(view: CompareView) -> html.P | None:

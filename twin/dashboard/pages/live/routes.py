@@ -90,8 +90,8 @@ def act() -> dict[str, Any]:
     request.max_content_length = _LARGEST_ACTION
     wanted, live = parse(_Request.model_validate_json, request.get_data()), services().live
     wanted.check_what_was_typed()
-    if wanted.action == "simulate":
-        live.simulated.start()
+    if wanted.action in ("simulate", "simulate-pilot"):
+        live.simulated.start(as_pilot=wanted.action == "simulate-pilot")
     elif wanted.action == "stop":
         live.simulated.stop()
     elif wanted.action in ("hold", "lift"):

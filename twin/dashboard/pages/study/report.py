@@ -10,6 +10,7 @@ from dash import html
 from twin.analysis.comparing import words
 from twin.analysis.comparison import K_STUDY
 from twin.analysis.kpis import Group
+from twin.analysis.measured_paint import measured_fact
 from twin.base.wording import counted, sentence_case
 from twin.dashboard.components.blocks import card, grid, notice, table
 from twin.dashboard.components.pickers import LEANS
@@ -116,7 +117,8 @@ def _verdict(
     report: PageReport, study: Study, results: list[StudyResult], view: StudyView, rates: Rates
 ) -> list[Any]:
     verdict = study_verdict(study, results, view.column, rates)
-    comparison, fact = verdict.comparison, " ".join(verdict.facts)
+    comparison = verdict.comparison
+    fact = " ".join(filter(None, [*verdict.facts, measured_fact(study.scenario)]))
     report.verdict = [verdict.headline, fact, *verdict.details]
     box = verdict_box(
         verdict.headline,

@@ -7,10 +7,11 @@ from dash import html
 from twin.analysis.bad_days import DayReview
 from twin.analysis.before_after import Span
 from twin.analysis.kpis import Role, with_role
+from twin.analysis.periods import day_name
 from twin.base import clock
 from twin.base.wording import listed
 from twin.dashboard.components.blocks import card
-from twin.dashboard.pages.trends.view import TrendsView, day_name
+from twin.dashboard.pages.trends.view import TrendsView
 
 _DAYS_A_RANKING = 2
 

@@ -20,6 +20,7 @@ from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.trends.trend_charts import TREND_CHART
 from twin.dashboard.pages.trends.view import (
     DATES,
+    PILOT,
     PRESETS,
     TODAY,
     DateRange,
@@ -36,6 +37,8 @@ from twin.plant.scenario import Scenario
 from twin.server.run_request import Query
 from twin.server.services import services
 
+_SINCE_HINT = "A day such as 2024-05-13, or a time such as 2024-05-13 14:00."
+
 
 def layout(**query: Any) -> html.Div:
     catalog = services().catalog
@@ -51,6 +54,8 @@ def layout(**query: Any) -> html.Div:
     plant = scenario.plant
     shown = pickers.strategy_select("trends-strategy", strategies, request.strategy.key)
     baselines = {TODAY: f"today: {Steering.today(scenario).label_in(plant)}", **PRESETS}
+    if not replay:
+        del baselines[PILOT]
     if plant.body_buffer.exists:
         baselines |= strategies
     if view.before not in baselines:
@@ -66,6 +71,7 @@ def layout(**query: Any) -> html.Div:
             "after_", ("Later, from", "to"), days, view.after_dates, ("halfway", "last day")
         ),
     ]
+    since = dcc.Input(view.since, id="trends-since", debounce=True, placeholder="found by itself")
     day = pickers.select(
         "trends-day",
         days,
@@ -80,6 +86,7 @@ def layout(**query: Any) -> html.Div:
             field("Baseline", baseline, width=280),
             fold(
                 "Dates and more",
+                html.Div(field("Live since", since, _SINCE_HINT, width=190), id="trends-go-live"),
                 *_range_fields("", ("From", "To"), days, view.dates, ("first day", "last day")),
                 html.Div(ranges, id="trends-ranges", className="toolbar"),
                 pickers.sequence_picker("trends-sequence", request.sequence_strategy, plant),
@@ -134,12 +141,12 @@ def _range_fields(
     return [field(label, each, width=160) for label, each in zip(labels, controls, strict=True)]
 
 
-def write_address(link: dict[str, Any], began: Version) -> tuple[Query, bool, bool, bool]:
+def write_address(link: dict[str, Any], began: Version) -> tuple[Query, bool, bool, bool, bool]:
     query = TrendsLink.address(link)
     query |= typed_rates(query, began)
     if query["steer"] != "1" and not leaves_no_choice(services().catalog.load(query["scenario"])):
         query["steer"] = None
-    hidden = query["before"] != DATES, query["tab"] != "overview"
+    hidden = query["before"] != DATES, query["before"] != PILOT, query["tab"] != "overview"
     return query, *hidden, query["strategy"] == RECORDED
 
 
@@ -153,6 +160,7 @@ def register_callbacks() -> None:
         output=[
             Output("trends-address", "data"),
             Output("trends-ranges", "hidden"),
+            Output("trends-go-live", "hidden"),
             Output("trends-overview", "hidden"),
             Output("trends-steer", "disabled"),
         ],

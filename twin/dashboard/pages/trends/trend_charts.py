@@ -162,7 +162,9 @@ class TrendCharts:
             traces.insert(0, line(f"{self._before.label}: baseline", self._before.trends, 0))
         elif self._before.label != self._after.label:
             bands = [self._band(self._before, "baseline"), self._band(self._after, "compared")]
-        traces += measured
+        if measured and self._before.trends is self._trends and self._run.strategy.is_recorded:
+            traces[0]["visible"] = "legendonly"  # a click on its name shows the model
+        traces = [*measured, *traces]
         where = " at Final Assembly" if kpi.place("assembly") == "assembly" else ""
         chart = self._chart(
             kpi.key,

@@ -7,7 +7,7 @@ from typing import Self, get_args
 import numpy as np
 
 from twin.analysis.before_after import Span
-from twin.analysis.periods import monday_of
+from twin.analysis.periods import day_name, monday_of
 from twin.analysis.trends import Period, Trends
 from twin.base import clock
 from twin.base.compiled import Array
@@ -17,6 +17,7 @@ from twin.dashboard.components.page_link import PageLink, Parameter, Parameters
 from twin.dashboard.reports.credit import is_today, labels_of
 from twin.dashboard.reports.rates import RATE_FIELDS
 from twin.dashboard.reports.report import EVERY_TAB
+from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Plant
 from twin.server.run_request import Query, RunRequest
 from twin.server.services import services
@@ -24,7 +25,9 @@ from twin.server.services import services
 TODAY = "today"
 """The value of `before` for how the plant is steered today."""
 DATES = "dates"
+PILOT = "pilot"
 PRESETS = {
+    PILOT: "since going live against before",
     "week": "last week against the week before",
     "day": "last day against the day before",
     DATES: "later days against earlier ones",
@@ -51,6 +54,7 @@ class TrendsLink(PageLink, page="trends"):
     tab = Parameter(str, "overview")
     per = Parameter(str)
     before = Parameter(str)
+    since = Parameter(str)
     day = Parameter(date.fromisoformat)
     first = Parameter(date.fromisoformat, name="from")
     last = Parameter(date.fromisoformat, name="to")
@@ -72,13 +76,17 @@ class TrendsView:
     after_dates: DateRange
     day: date | None
     """The day that the user asks about."""
+    since: str | None = None
+    """The go-live, if the user overrules the one that the journal shows."""
 
     @classmethod
     def parse(cls, query: Query) -> Self:
         link, catalog = TrendsLink(query), services().catalog
         request = catalog.request({**query, "at": None})
         scenario = catalog.load(request.scenario)
-        before = link.before or (DATES if is_today(request.in_usual_plant(), scenario) else TODAY)
+        before = link.before or _usual_baseline(link, request, scenario)
+        if before == PILOT and not request.strategy.is_recorded:  # only the log is an account
+            before = TODAY
         return cls(
             request,
             link.tab if link.tab in (*tabs_for(scenario.plant), EVERY_TAB) else "overview",
@@ -88,6 +96,7 @@ class TrendsView:
             (link.before_from, link.before_to),
             (link.after_from, link.after_to),
             link.day,
+            link.since,
         )
 
     @property
@@ -145,6 +154,15 @@ class TrendsView:
         )
 
 
+def _usual_baseline(link: TrendsLink, request: RunRequest, scenario: Scenario) -> str:
+    """The baseline for a link that names none. A journal opens on its pilot's account."""
+    if not is_today(request.in_usual_plant(), scenario):
+        return TODAY
+    dates = link.first, link.last, link.before_from, link.before_to, link.after_from, link.after_to
+    has_account = scenario.events is not None and (scenario.advice or link.since)
+    return PILOT if has_account and not any(dates) else DATES
+
+
 def _last_two_days(shown: Span) -> tuple[Array, Array]:
     """The last two full days on which the buffers neither fill nor drain."""
     days = np.intersect1d(shown.days, shown.trends.steady_days)
@@ -161,11 +179,6 @@ def _last_two_weeks(shown: Span) -> tuple[Array, Array]:
         raise InputError("There is no week before the last to compare it with.")
     before, after = (days[monday_of(days) == monday] for monday in mondays[-2:])
     return before, after
-
-
-def day_name(day: int) -> str:
-    moment = clock.to_date(day)
-    return f"{moment:%a} {moment.day} {moment:%b}"
 
 
 def _name(days: Array) -> str:

@@ -24,6 +24,7 @@ from twin.live.protocol.questions import Question
 from twin.live.recording.committed import Committed
 from twin.plant.buffer.body_buffer import ContradictionError
 from twin.plant.buffer.lane_buffer import Car
+from twin.plant.settings.plant import PaintShopSettings
 
 Decide = Callable[[Advisor, Any], Decision]
 
@@ -45,6 +46,7 @@ class Answering:
         self._buffer, self._advisor = buffer, Advisor(buffer, steering, answers)
         self._mender = Mender(buffer, answers) if mends else None
         self._steering = steering
+        self._paint_shop: PaintShopSettings | None = None
         self._holds: Saved | None = None
         self._lock = threading.Lock()
         self.sighting: Sighting | None = None
@@ -117,6 +119,8 @@ class Answering:
             is_stale |= saved.constraints is not buffer.constraints
             buffer.restore(saved)
             self._holds = saved
-        if is_stale:
+        if is_stale or now.rulebook.paint_shop is not self._paint_shop:
+            self._paint_shop = now.rulebook.paint_shop
+            buffer.paint_as_in(now.rulebook)
             self._advisor.steer(steering)
             self._steering = steering

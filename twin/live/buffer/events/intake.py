@@ -1,6 +1,5 @@
 """What events from outside do to one buffer."""
 
-from twin.control.steering import Steering
 from twin.live.buffer.advice.advisor import Advisor
 from twin.live.buffer.events.past import Past
 from twin.live.buffer.events.snapshot import apply_snapshot, check_snapshot
@@ -32,14 +31,16 @@ class Intake:
     def effect(self, taken: Applied) -> Effect:
         return taken.effects.setdefault(self.buffer.name, Effect(self.buffer.next_row))
 
-    def restore(self, saved: Saved, steering: Steering) -> None:
+    def restore(self, saved: Saved, book: Rulebook) -> None:
         self.buffer.restore(saved)
-        self._advisor.steer(steering)
+        self.buffer.paint_as_in(book)
+        self._advisor.steer(book.steering)
 
     def go_by(self, book: Rulebook, line: Plant, taken: Applied) -> None:
         self.effect(taken)
         rejudge(self.buffer, book.in_force, taken.moment.time, self.past.last_exits)
         self.buffer.bind_as_in(line)
+        self.buffer.paint_as_in(book)
         self._advisor.steer(book.steering)
 
     def bind_as_in(self, line: Plant) -> None:

@@ -27,7 +27,7 @@ def buffer_scene(view: PlantView, shift: Shift, left_out: tuple[str, ...] = ()) 
         "windows": [count if judges else -1 for judges, count in counted],
         "shift": _shift(view, shift, left_out),
         **what_comes(view),
-        "listening": listening(view),
+        "listening": listening(view, shift),
     }
 
 

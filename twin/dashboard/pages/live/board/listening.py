@@ -6,20 +6,23 @@ from itertools import islice
 from twin.dashboard.player.facts import Json
 from twin.live.plant_view import PlantView
 from twin.live.steps import Advice, Step
+from twin.live.watching.following import agreement_of, asks
+from twin.live.watching.shift import Shift
 from twin.plant.logs.events import ENTER, LEAVE
 
 _MOVEMENTS_SHOWN = 30
 
 
-def listening(view: PlantView) -> Json:
+def listening(view: PlantView, shift: Shift) -> Json:
     judged = (
         _line(step, step.advice, view.buffer.where)
         for step in reversed(view.movements)
         if step.advice
     )
     return {
-        "entries": view.station.agreement[ENTER]._asdict(),
-        "exits": view.station.agreement[LEAVE]._asdict(),
+        "asks": asks(view),
+        "entries": agreement_of(shift.movements, ENTER)._asdict(),
+        "exits": agreement_of(shift.movements, LEAVE)._asdict(),
         "movements": list(islice(judged, _MOVEMENTS_SHOWN)),
     }
 

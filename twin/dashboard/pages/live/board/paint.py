@@ -54,7 +54,7 @@ def real_passes(view: PlantView, count: int) -> list[Pass]:
     passes = np.zeros(len(steps), PaintPass.dtype)
     passes["car"], passes["lane"] = np.arange(len(steps)), [step.lane for step in steps]
     colors = np.unique([str(step.color) for step in steps], return_inverse=True)[1]
-    limit = view.plant.settings.paint_shop.batch_limit or len(steps) + 1
+    limit = view.settings.paint_shop.batch_limit or len(steps) + 1
     return list(map(Pass, steps, (run_ages(passes, colors) % limit == 0).tolist()))
 
 
@@ -78,7 +78,8 @@ def paint_scene(view: PlantView, shift: Shift, source: str) -> Json | None:
     passes = real_passes(view, MOVEMENTS_KEPT)
     if not (passes or is_whole_line(view)):
         return None
-    drift = _drift(view.plant, view.committed.events // _DRIFT_CHECKED_EVERY) if passes else None
+    period = view.committed.events // _DRIFT_CHECKED_EVERY, view.committed.rulebook.number
+    drift = _drift(view.plant, period) if passes else None
     waiting = cars_in_paint(view) if is_whole_line(view) else []
     batches = {"measured": None, "model": shift.leaving}
     if passes:
@@ -110,13 +111,13 @@ def modeled(body: PlantView, passes: list[Pass]) -> Kpis | None:
     part = np.flatnonzero([number in painted for number in orders])
     if len(part) <= _COVERED * len(painted):
         return None
-    scenario = Scenario("shift", Orders.of(orders.values()), (), body.plant.settings)
+    scenario = Scenario("shift", Orders.of(orders.values()), (), body.settings)
     by_seed = Stream(scenario, np.arange(len(orders)), np.zeros(len(orders))).paint_kpis(part)
     return {"cars": len(part), **{key: float(by_seed[key].mean()) for key in BATCH_KPIS}}
 
 
 @lru_cache(maxsize=2)
-def _drift(plant: WatchedPlant, _period: int) -> str | None:
+def _drift(plant: WatchedPlant, _period: tuple[int, int]) -> str | None:
     return drift_warning(plant)
 
 

@@ -20,6 +20,7 @@ from twin.dashboard.pages.live.links import day_and_minute
 from twin.dashboard.pages.live.reported import is_whole_line, naming, rules_elsewhere
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BODY
+from twin.live.watching.following import agreement_of
 from twin.live.watching.shift import Shift
 
 _PASSES_READ = 20_000
@@ -54,9 +55,20 @@ def against_last_shifts(view: PlantView, shifts: list[Shift]) -> html.Section:
         )
     elif view.name == BODY:
         notes.append("Paint batches and color changes are modeled, not reported.")
+    if any(agreement_of(shift.movements).judged for shift in shifts):
+        rows.append(_following_row(shifts))
     own = "This shift, so far" if view.time < shifts[0].end else "This shift"
     head = ["", own, "Change", *map(_header, shifts[1:])]
     return card(f"Against the last shifts{naming(view)}", table(head, rows), note=" ".join(notes))
+
+
+def _following_row(shifts: list[Shift]) -> list[Any]:
+    counts = (agreement_of(shift.movements) for shift in shifts)
+    own, *earlier = (
+        f"{100 * agreed / judged:.1f}" if judged else "n/a" for agreed, judged in counts
+    )
+    meaning = "The share of the entries and exits that were what the twin advised, or would have."
+    return [term("Moves as advised, %", meaning), html.B(own), "–", *earlier]
 
 
 def _header(shift: Shift) -> str:

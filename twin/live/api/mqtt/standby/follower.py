@@ -146,11 +146,17 @@ class Follower:
     def _take_rules_and_control(
         self, new: Instructions, before: _Followed | None
     ) -> dict[str, str]:
-        """Takes each of the two if the adviser has changed it. Returns why any was refused."""
+        """Takes the rules, control or Paint Shop that the adviser has changed. Returns refusals."""
         book, refused = self._plant.rulebook(), {}
-        own = {"rules": [RuleRow.of(rule) for rule in book.constraints], "control": book.control}
-        for part, key in (("rules", "constraints"), ("control", "control")):
-            wanted = getattr(new, part)
+        own: dict[str, object] = {
+            "rules": [RuleRow.of(rule) for rule in book.constraints],
+            "control": book.control,
+        }
+        own["paint_shop"] = book.paint_shop
+        for part in own:
+            key, wanted = "constraints" if part == "rules" else part, getattr(new, part)
+            if wanted is None:  # the adviser goes by its plant.toml, as this twin does by its own
+                continue
             is_known = before is not None and getattr(before.instructions, part) == wanted
             if wanted == own[part] or (before and is_known and part not in before.refused):
                 continue

@@ -12,7 +12,7 @@ from twin.live.journal.logbook import UNNAMED, Logbook
 from twin.live.plant_view import PlantView
 from twin.live.protocol.places import BUFFERS, PAINT, SEQUENCE
 from twin.live.rules.rows import RuleRow
-from twin.plant.settings.plant import Control
+from twin.plant.settings.plant import Control, PaintShopSettings
 
 _REMOVALS_LISTED = 50
 _REMOVALS_SINCE = 7 * clock.DAY
@@ -56,6 +56,8 @@ class Instructions(BaseModel):
     rules: list[RuleRow]
     control: Control
     given: list[Instruction]
+    paint_shop: PaintShopSettings | None = None
+    """The Paint Shop, if it was set while running."""
     checks_for: list[str] = []
     """The instances of the standbys that have asked whether they have the same cars."""
     cars: dict[str, str] = {}

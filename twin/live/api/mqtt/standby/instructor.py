@@ -52,7 +52,8 @@ class Instructor:
             seat, last = self._seat, self._last
             if seat and seat.is_up and last and any(_may_change(last, each) for each in applied):
                 now = self._instructions(set())
-                if (now.rules, now.control, now.given) != (last.rules, last.control, last.given):
+                parts = ("rules", "control", "paint_shop", "given")
+                if any(getattr(now, part) != getattr(last, part) for part in parts):
                     self._publish(seat, now)
 
     def _publish(self, seat: Connection, instructions: Instructions) -> None:
@@ -71,6 +72,7 @@ class Instructor:
             serial=max(time.time_ns() // 1_000_000, self._last.serial + 1 if self._last else 0),
             rules=[RuleRow.of(rule) for rule in book.constraints],
             control=book.control,
+            paint_shop=book.paint_shop,
             given=[*removals_on(view), *(each.instruction for each in standing_on(view))],
             checks_for=sorted(asking),
             cars={name: fingerprint(view.of(name)) for name in sure_of},

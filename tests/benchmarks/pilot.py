@@ -1,0 +1,106 @@
+"""The pilot's account against emulated plants: python -m tests.benchmarks.pilot [speed]."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import twin
+from tests.benchmarks.ratios import print_head, print_row
+from tests.builders import ROOT
+from tests.emulated_plant import EmulatedPlant, plan_of
+from tests.foreign_shops import FOREIGN_SHOPS
+from tests.live.plants import Served, event
+from tests.serving import Server
+from twin.files.write.export import plant_bytes
+
+DAYS_EACH, CARS_A_DAY, OVERRIDES = 5, 650, 0.1
+_PAIRS = 3
+
+
+def errors(folder):
+    """For each Paint Shop, the account against the same days played in other ways."""
+    columns = ("True saving", "Error", "True cost of overrides", "Error", "Whole gain", "Error")
+    print_head("Paint Shop", *columns)
+    live_days, cars_a_year = range(DAYS_EACH, 2 * DAYS_EACH), 230 * CARS_A_DAY
+    for seed, shop in enumerate(FOREIGN_SHOPS, 1):
+        plan, own = plan_of(2 * DAYS_EACH, CARS_A_DAY, seed), folder / shop.__name__
+        piloted = EmulatedPlant(plan, live_days, OVERRIDES, shop).play(own / "pilot")
+        obedient = EmulatedPlant(plan, live_days, 0, shop).play(
+            own / "obedient", reports_paint=False
+        )
+        listening = EmulatedPlant(plan, (), 0, shop).play(own / "listening")
+        real, ideal, unsteered = (
+            plant.truth(DAYS_EACH).after for plant in (piloted, obedient, listening)
+        )
+        account, offer = (
+            twin.pilot(twin.load_scenario(own / each)) for each in ("pilot", "listening")
+        )
+        cells = []
+        for truth, found in (
+            (unsteered - real, account.saved_a_year),
+            (real - ideal, account.overrides_cost_a_year),
+            (unsteered - ideal, offer.overrides_cost_a_year),
+        ):
+            error = found["expected"]["changeovers"] / (truth * cars_a_year) - 1
+            cells += [f"{truth * cars_a_year:,.0f}", f"{error:+.0%}"]
+        print_row(shop.__name__, *cells)
+
+
+def _cpu_seconds(*arguments):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(
+        [sys.executable, "-m", "twin", *map(str, arguments)],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def speed(folder):
+    """A month's account against `run` on the same journal, and the plant API meanwhile."""
+    data, out = folder / "month", folder / "out"
+    plan = plan_of(20, CARS_A_DAY)
+    EmulatedPlant(plan, range(10, 20), OVERRIDES).play(data)
+    commands = ("pilot", data, "--out", out), ("run", data, "--out", out)
+    seconds = np.median([[_cpu_seconds(*each) for each in commands] for _ in range(_PAIRS)], axis=0)
+    print_head("A month", "pilot, CPU seconds", "run, CPU seconds", "Ratio")
+    print_row(
+        f"{len(plan.orders):,} cars",
+        *(f"{each:.2f}" for each in (*seconds, seconds[0] / seconds[1])),
+    )
+
+    (folder / "plant.toml").write_bytes(plant_bytes(plan.plant))
+    with Server(data, "--plant", folder / "plant.toml") as server:
+        api = Served(server)
+        api.ask("dequeue")
+        server.page("/")  # the dashboard's process has then finished starting
+        end = time.monotonic() + 5
+        alone = _answer_times(api, lambda: time.monotonic() < end)
+        command = [sys.executable, "-m", "twin", *map(str, commands[0])]
+        with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL) as account:
+            beside = _answer_times(api, lambda: account.poll() is None)
+    print_head("A lock and a question", "Median, ms", "p99, ms")
+    for label, times in (("Alone", alone), ("While `pilot` reads the journal", beside)):
+        print_row(label, *(f"{each:.1f}" for each in np.percentile(times, [50, 99])))
+
+
+def _answer_times(api, goes_on):
+    times = []
+    while goes_on():
+        began = time.perf_counter()
+        api.send(event("unlock" if len(times) % 2 else "lock", 60_000, lane=1))
+        api.ask("dequeue")
+        times.append(1_000 * (time.perf_counter() - began))
+    return times
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        (speed if sys.argv[1:] == ["speed"] else errors)(Path(temporary))

@@ -1,0 +1,56 @@
+"""Reads whatever a command names as its scenario: files, a built-in name, or a server's journal."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from twin.base.errors import InputError
+from twin.files.read.options import ReadOptions
+from twin.files.read.scenario import read_scenario
+from twin.live.journal.database import JOURNAL_FILE, is_journal
+from twin.plant.scenario import Scenario
+from twin.simulation.built_in.names import BUILT_IN
+
+_NO_ORDERS = ("journal", "plant", "constraints", "changeovers", "mappings", "pilot")
+
+
+def read_source(
+    source: str | Path,
+    options: ReadOptions,
+    roles: Mapping[str, str] | None = None,
+    plant: str | Path | None = None,
+) -> Scenario:
+    """The scenario at `source`. `plant` names other settings for a journal."""
+    journal = _journal_at(source)
+    if journal is None:
+        if plant is not None:
+            raise InputError(
+                f"--plant is for a server's data folder or its journal, and {source} is neither: "
+                "put the plant.toml beside its orders"
+            )
+        return read_scenario(source, options, roles)
+    if plant is None and _may_hold_orders(Path(source)):
+        with suppress(InputError):
+            scenario = read_scenario(source, options, roles)
+            note = f"The folder's orders were read. For its journal, name {journal}."
+            return replace(scenario, notes=(*scenario.notes, note))
+    if roles or replace(options, mend=False) != ReadOptions():
+        raise InputError(f"{source} is a journal: options for reading files do not apply to it")
+    from twin.live.replay.stored import stored_scenario  # it loads most of the live plant
+
+    return stored_scenario(journal, plant)
+
+
+def _journal_at(source: str | Path) -> Path | None:
+    if isinstance(source, str) and source in BUILT_IN:
+        return None
+    return next(filter(is_journal, (Path(source), Path(source) / JOURNAL_FILE)), None)
+
+
+def _may_hold_orders(source: Path) -> bool:
+    """Whether this is a folder with files of a user's own beside those of a server."""
+    return source.is_dir() and any(
+        file.is_file() and not file.name.casefold().startswith(_NO_ORDERS)
+        for file in source.iterdir()
+    )
