@@ -177,9 +177,16 @@ def test_a_reason_names_the_announced_cars_that_a_lane_is_chosen_for():
     assert reasons == [
         "Lane 2, so that the 2 red cars that come soon can follow it.",
         "Lane 2, so that it joins the red at that lane's end.",
-        "Order O0 (blue) starts a batch of 3, and the best plan goes on with red.",
+        "Order O0 (blue) starts a batch of 3, as the cheapest plan has it.",
         "Order O4 (blue) keeps the color, with 1 more planned in this batch.",
     ]
+
+
+def test_a_reason_counts_a_batch_only_up_to_the_limit():
+    scenario = changed(plant_with(["red"] * 5, (3, 3), 5, 0), paint_shop={"batch_limit": 3})
+    run = run_scenario(scenario, FORESIGHT)
+    best_plans = [explain(run, number).reason.steps[-1].detail for number in (5, 6, 8)]
+    assert best_plans == ["3 × red, 2 × red", "2 × red, 2 × red", "2 × red"]
 
 
 @pytest.mark.parametrize("buffer", [{"lanes": [15] * 24 + [16] * 40}, {"kind": "store"}])

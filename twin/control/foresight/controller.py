@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from twin.base.compiled import Array
-from twin.base.wording import counted, listed
+from twin.base.wording import counted
 from twin.control.color_lanes.controller import LANE_COLUMNS, lane_scores
 from twin.control.controller import CompiledController, ExitReason, FunnelStep, LaneReason
 from twin.control.foresight import decisions
@@ -18,7 +18,7 @@ from twin.plant.buffer.lane_buffer import LaneBuffer
 from twin.plant.buffer.order_record import OrderRecord
 from twin.plant.settings.changeovers import cost_matrix
 
-_BATCHES_NAMED = 2
+_BATCHES_NAMED = 3
 
 register_planner(Searcher, decisions.choose_lane, decisions.choose_exit)
 
@@ -83,7 +83,7 @@ class ForesightController(CompiledController):
         if len(batch) > 1:
             others = counted(len(batch) - 1, f"other {color} car")
             return f"so that it can be painted in one batch with {others}"
-        return f"since no other {color} is within reach, and it splits the fewest batches there"
+        return f"since this {color} can join no batch cheaply, and is least in the way there"
 
     def _explain_exit(self, now: int, slots: Array) -> ExitReason:
         with self._explaining():
@@ -101,39 +101,45 @@ class ForesightController(CompiledController):
             if suitable != first.orders:
                 steps.append(FunnelStep("Paint rules", "the fewest breaks", suitable))
             batches = self._planned_batches()
-            planned = (f"{len(each.cars)} × {each.color}" for each in batches[: _BATCHES_NAMED + 1])
+            planned = (f"{len(each.cars)} × {each.color}" for each in batches[:_BATCHES_NAMED])
             steps.append(FunnelStep("Best plan", ", ".join(planned), (order,)))
-            cause = self._exit_cause(batches)
+            cause = self._exit_cause(batches[0].cars)
         if len(slots) == 1:
             cause = "leaves on the car that holds it: this strategy never swaps"
         summary = f"Order {chosen.order_id} ({chosen.color}) {cause}."
         return ExitReason(car, order, summary, tuple(steps))
 
-    def _exit_cause(self, batches: list[PlannedBatch]) -> str:
-        """Why the best plan starts with the first of its `batches`."""
-        cars, start = batches[0].cars, self.planner.start
-        is_the_same = self._sight["cars"]["color"][cars[0]] == start["painting"][0]
-        if is_the_same and start["batches"][0] < self._settings.batch_limit:
+    def _exit_cause(self, cars: list[int]) -> str:
+        """Why the best plan starts with a batch of these cars."""
+        if self._room_in_batch(0, self._sight["cars"]["color"][cars[0]]):
             return f"keeps the color, with {len(cars) - 1 or 'no'} more planned in this batch"
         cause = f"starts a batch of {len(cars)}"
         if to_come := sum(car >= self._sight["inside"] for car in cars):
             cause += f", of which {to_come} {'is' if to_come == 1 else 'are'} still to arrive"
-        if later := [each.color for each in batches[1 : _BATCHES_NAMED + 1]]:
-            cause += f", and the best plan goes on with {listed(later)}"
-        return cause
+        return f"{cause}, as the cheapest plan has it"
 
     def _planned_batches(self) -> list[PlannedBatch]:
-        """The runs of one color in the best plan, paint lane by paint lane, each in its order."""
+        """The batches of the best plan, paint lane by paint lane, each in its order."""
         plan, lanes = self.planner.drained, self._settings.paint_lanes
         leaving, colors = plan["leaving"][: plan["exits"]], self._sight["cars"]["color"]
-        batches, limit = [], self._settings.batch_limit
+        batches = []
         for lane in range(lanes):
-            for color, run in groupby(leaving[lane::lanes].tolist(), colors.__getitem__):
+            runs = groupby(leaving[lane::lanes].tolist(), colors.__getitem__)
+            for number, (color, run) in enumerate(runs):
                 cars, name = list(run), self._color_names[self._sight["codes"][color]]
-                batches += [
-                    PlannedBatch(name, cars[at : at + limit]) for at in range(0, len(cars), limit)
-                ]
+                room = self._room_in_batch(lane, color) if number == 0 else 0
+                while cars:
+                    size, room = room or self._settings.batch_limit, 0
+                    batches.append(PlannedBatch(name, cars[:size]))
+                    cars = cars[size:]
         return batches
+
+    def _room_in_batch(self, paint_lane: int, color: int) -> int:
+        """How many more cars of a color fit the batch that a paint lane is at."""
+        start = self.planner.start
+        if start["painting"][paint_lane] != color:
+            return 0
+        return int(self._settings.batch_limit - start["batches"][paint_lane])
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:

@@ -182,8 +182,8 @@ class Journal(Logbook):
             _insert(db, "paint_changes", (None, number, changed, *_details(order)))
         for ended in event.unannounced:
             db.execute("DELETE FROM announcements WHERE number = ?", (ended,))
-        for place, car, is_passed in event.announced:
-            _insert(db, "announcements", (place, *_details(car), is_passed))
+        for turn, car, is_passed in event.announced:
+            _insert(db, "announcements", (turn, *_details(car), is_passed))
         if event.revision:
             revision = event.revision._replace(source=event.source, event=number, time=at)
             _insert(db, *_revision_row(revision))
