@@ -222,7 +222,7 @@ def speed():
         ),
         **{label: before_the_booth(101, 13_000, **plant) for label, plant in PLANTS.items()},
     }
-    print_head("13,000 cars, as a ratio to `balanced`", "With all KPIs", "The controller alone")
+    print_head("13,000 cars, as a ratio to `balanced`", "With its KPIs", "The controller alone")
     for label, month in months.items():
         whole, alone = [], []
         for strategy in (Strategy("foresight"), Strategy("balanced")):
