@@ -87,3 +87,10 @@ def test_a_day_on_the_clock_that_is_not_the_years_day_is_named():
     for told in (changed(untimed, rates={"cars_a_day": 200}), by_takt, WEEK):
         assert "clock" not in savings_of(told).year_basis
         assert "takt" not in assumed_note(told)
+
+
+def test_a_loss_is_a_cost_and_no_negative_saving():
+    priced = changed(WEEK, rates={"money": 40, "currency": "EUR", "solvent_liters": 2})
+    fewer, more = ({"cars": 1000, "changeovers": n, "changeover_cost": n} for n in (200, 300))
+    words = Savings.between(fewer, more, priced, priced.plant.rates).in_words()
+    assert "4,600 more color changes a year, costing 180,000 EUR and 9,200 L of solvent." in words

@@ -12,7 +12,7 @@ from twin.analysis.working_day import (
     other_clock,
     usual_day,
 )
-from twin.base.wording import roughly
+from twin.base.wording import listed, roughly
 from twin.plant.scenario import Scenario
 from twin.plant.settings.plant import Rates
 
@@ -90,8 +90,12 @@ class Savings:
         savings, period = self.for_a_year_if_known()
         direction = "fewer" if savings.saved >= 0 else "more"
         words = f"about {roughly(abs(savings.saved))} {direction} color changes {period}"
-        if savings.worth:
-            words += f", saving {' and '.join(savings.worth)}"
+        losses = [amount.removeprefix("−") for amount in savings.worth if amount.startswith("−")]
+        gains = [amount for amount in savings.worth if not amount.startswith("−")]
+        if gains:
+            words += f", saving {listed(gains)}"
+        if losses:
+            words += f", costing {listed(losses)}"
         return f"{words}. {self.year_basis}"
 
     @property
