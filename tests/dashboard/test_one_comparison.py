@@ -19,7 +19,7 @@ from twin.dashboard.pages.study.report import study_report
 from twin.dashboard.pages.trends.report import trends_report
 from twin.dashboard.pages.twin.page import pick_run
 from twin.files.write.export import write_scenario
-from twin.plant.settings.plant import Promise
+from twin.plant.settings.plant import Plant, Promise
 from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.engine import run_scenario
 from twin.studies.plan import Point, Task
@@ -177,3 +177,18 @@ def test_the_twins_address_keeps_a_choice_not_to_steer(services):
         reloaded = services.catalog.request(address)
         assert reloaded.steer == (picked == "1")
         assert services.catalog.request(parse_qs(reloaded.query)) == reloaded
+
+
+def test_trends_gives_no_year_beside_days_of_another_size(services):
+    untimed = replace(WEEK, orders=replace(WEEK.orders, arrival=None), plant=Plant())
+
+    def first_screen(scenario):
+        link = {"scenario": services.store.save(scenario), "strategy": "color-lanes"}
+        return text_of(trends_report(link, str, WAIT).body)
+
+    assumed = first_screen(untimed)
+    assert "960 cars a day, so its days are not your days of 400" in assumed
+    assert "a year" not in assumed
+    told = first_screen(changed(untimed, rates={"cars_a_day": 400}))
+    assert "color changes a year" in told
+    assert "not your days" not in told

@@ -17,6 +17,7 @@ from twin.analysis.periods import day_name, monday_of
 from twin.analysis.pilot.account import PilotAccount
 from twin.analysis.savings import Savings
 from twin.analysis.trends import Trends
+from twin.analysis.working_day import other_clock
 from twin.base import clock
 from twin.base.errors import InputError
 from twin.base.wording import counted
@@ -155,10 +156,15 @@ def _verdict(
     reported = spans.as_reported(run) if view.compares_days else None
     _, before, after = reported or spans
     comparison, savings = compare_runs(before, after), Savings.of(before, after, rates)
-    headline = words.headline(comparison, savings)
+    other_days = other_clock(scenario, savings.day) if savings and savings.day else ""
+    # A year of the plant's days would contradict charts whose days have another size.
+    for_a_year = None if other_days else savings
+    headline = words.headline(comparison, for_a_year)
     is_against_today = not view.compares_days and is_today(view.baseline_request, scenario)
     subject = words.subject(comparison, is_against_today)
     report.verdict = [subject, headline, words.method(comparison)]
+    if other_days:
+        report.verdict.append(other_days)
     credit, untypical_days, fact = None, None, ""
     if view.compares_days:
         untypical_days = _untypical_days(view, before, after)
@@ -172,11 +178,11 @@ def _verdict(
         subject,
         assumed_mark(run.run.scenario, view.request.scenario),
         method_mark(comparison, *run_facts([run])),
-        mark("What it is worth", words.worth(comparison, savings)),
+        mark("What it is worth", words.worth(comparison, for_a_year)),
         credit,
         untypical_days,
         model_mark,
-        fact=fact,
+        fact=" ".join(filter(None, [fact, other_days])),
     )
     return [drift, box, headline_cards(report, comparison, savings)]
 
