@@ -6,6 +6,7 @@ from unittest.mock import Mock
 import pytest
 from flask import Flask
 
+from tests import line_logs
 from tests.builders import EXAMPLES
 from tests.files.helpers import content, read_files
 from tests.files.test_lessons import FIRST
@@ -161,3 +162,24 @@ def test_what_happened_between_two_logs_is_inferred_and_listed():
     assert joined.orders.order_id.tolist() == ["a", "b", "c", "d"]
     (inference,) = joined.inferences
     assert "lost exit: car b" in inference
+
+
+def test_logs_of_both_buffers_are_joined_too():
+    measured = line_logs.line(3)
+    events = line_logs.events_of(measured)
+    first, later = (line_logs.files_of(measured, part) for part in (events[:240], events[240:]))
+    joined = then(first, later, "keep").scenario
+    assert content(joined) == content(line_logs.logged(measured))
+    assert line_logs.into_assembly(line_logs.replayed(joined)) == line_logs.into_assembly(measured)
+
+
+def test_paint_totals_and_stops_of_both_months_stay():
+    def with_side_tables(day, *rows):
+        return orders(*rows) | {
+            "paint.csv": f"day,passes,changeovers\n{day},{len(rows)},1".encode(),
+            "stops.csv": f"start,minutes,where\n{day} 06:01,5,paint shop".encode(),
+        }
+
+    first = with_side_tables("2024-05-30", "a,2024-05-30,red", "b,2024-05-30,red")
+    joined = then(first, with_side_tables("2024-06-03", "c,2024-06-03,red")).scenario
+    assert (joined.paint_log.totals["passes"].tolist(), len(joined.stops)) == ([2, 1], 2)

@@ -12,6 +12,7 @@ from twin.live.watching.holds import standing_holds
 
 SAVING_AT_ONCE = "autosave_on_changes true\nautosave_interval 1"
 NO_BLUE = {"name": "no blue", "when": "color=blue", "max": 0, "window": 1, "hard": True}
+ON_ONE_LINE = {"when": "sunroof", "max": 1, "window": 3, "among": "line_a"}
 
 
 def edit(twin, **fields):
@@ -56,7 +57,7 @@ def name_of(twin):
 def test_a_standby_follows_all_that_is_set_and_lifted(plant, twins):
     first, second = pair(twins, plant)
     number = edit(first, hold={"when": "order=O2", "until": at(600)})
-    edit(first, constraints=[NO_BLUE], control={"strategy": "recency", "k": 2})
+    edit(first, constraints=[NO_BLUE, ON_ONE_LINE], control={"strategy": "recency", "k": 2})
     first.operate("lock", lane=2, operator="Bo", reason="repair")
     for operator in ("Ann", "Bo"):
         first.operate("block", car_id="C3", operator=operator, reason="dent")
