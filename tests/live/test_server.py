@@ -179,7 +179,7 @@ def test_too_large_a_request_is_answered_in_json_however_it_comes(guarded):
     headers = BEARER | {"Content-Type": "application/json"}
     chunks = (b" " * 1_000_000 for _ in range(6))
     answer = requests.post(f"{guarded.url}/api/v1/events", chunks, headers=headers)
-    assert (answer.status_code, list(answer.json())) == (413, ["error"])
+    assert (answer.status_code, list(answer.json())) == (413, ["error", "events", "in_doubt"])
     with closing(http.client.HTTPConnection("127.0.0.1", guarded.port)) as connection:
         connection.request("POST", "/api/v1/events", headers=headers | {"Content-Length": 10**10})
         refusal = connection.getresponse()
