@@ -80,6 +80,11 @@ def test_falling_orders_get_a_warning_whose_remedy_turns_them_round(field, form)
     assert content(read(falling, assume={"orders.rows": "newest-first"})) == content(rising)
 
 
+def test_an_answer_of_newest_first_does_not_turn_a_file_whose_sequence_rises():
+    scenario = numbered(range(1, 9), assume={"orders.rows": "newest-first"})
+    assert scenario.orders.sequence.tolist() == list(range(1, 9))
+
+
 def test_falling_arrivals_turn_each_file_round():
     rows = [f"{color},2024-05-13 12:{n:02}" for n, color in enumerate(COLORS * 2)]
     parts = {"orders.csv": rows[:9:-1], "orders (1).csv": rows[9::-1]}
@@ -202,6 +207,12 @@ def test_the_rows_of_an_orders_holds_and_options_are_one_order(key):
     assert scenario.accounts[-1].set_aside == {"same order": 2}
     assert "duplicate" in refusal(orders, assume={"orders.repeats": "faults"})
     assert "duplicate" in refusal(orders.replace("1,red,a", "1,white,a"))
+
+
+def test_rows_that_repeat_an_order_whole_are_refused_with_a_remedy():
+    orders = "order_id,color\n1,red\n1,red\n2,blue"
+    assert "--assume orders.repeats=one" in refusal(orders)
+    assert len(read(orders, assume={"orders.repeats": "one"}).orders) == 2
 
 
 @pytest.mark.parametrize(

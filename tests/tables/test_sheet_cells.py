@@ -77,6 +77,11 @@ def test_a_stray_cell_does_not_make_the_library_hold_a_large_block(place, dimens
     assert library(opened[-1]).get_sheet_by_index(0).end == (3, 2)
 
 
+def test_a_stray_value_is_named():
+    message = refusal(book(ROWS, [("XFD9000", "x")]), reader=read_files)
+    assert "cell XFD9000 stands outside the table" in message
+
+
 def test_rows_keep_their_numbers_beside_a_stray_cell():
     files = book([*ROWS, [""], [101, "white"]], [("XFD9000", " ")])
     assert "row 5, column order_id, value '101': duplicate" in refusal(files, reader=read_files)

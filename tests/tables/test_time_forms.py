@@ -94,6 +94,11 @@ def test_a_format_that_would_lose_a_part_of_the_time_is_refused(stated):
     assert "gives no whole date or time of day" in refusal(orders("1"), time_format=stated)
 
 
+def test_a_column_in_an_unknown_form_is_refused_once():
+    rows = "".join(f"\nred,13.05.2024 15h{minute}" for minute in range(10, 30))
+    assert refusal(f"color,arrival{rows}").count("--time-format") == 1
+
+
 def test_a_time_that_misses_the_stated_format_is_refused_with_it():
     message = refusal(orders("13.05.2024 15h52"), time_format="%Y %j")
     assert "nor does it fit the stated format %Y %j" in message

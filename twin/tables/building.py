@@ -134,6 +134,9 @@ def too_wide(file: str, number: int, row: Row, width: int) -> InputError:
         f"the row has more cells than the header's {width}: give each column a header, and put "
         "quotes around a value that holds the separator"
     )
+    if width and not any(row[:width]):
+        cell = f"{column_letter(next(at for at, each in enumerate(row) if each))}{number}"
+        cause = f"cell {cell} stands outside the table: delete it, or give its column a header"
     return InputError(Problem(cause, file, number, value=next(filter(None, row[width:]))[:100]))
 
 

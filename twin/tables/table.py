@@ -200,7 +200,7 @@ def find_header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, ...], i
 
 
 def completed_header(rows: Sequence[Row], place: int, keys: set[str]) -> Row:
-    """The header in the row at `place`, with its gaps filled by known headers from a row above.
+    """The header in the row at `place`, with its gaps filled by the headers in a row above.
 
     A data logger writes Date and Time in its first row, and the names of its channels below.
     """
@@ -210,7 +210,8 @@ def completed_header(rows: Sequence[Row], place: int, keys: set[str]) -> Row:
         pairs = list(zip_longest(map(str.strip, header), map(str.strip, upper), fillvalue=""))
         gaps = [header_key(above) for name, above in pairs if above and not name]
         is_as_wide = all(above for name, above in pairs if name)
-        if (is_as_wide or len(gaps) > 1) and keys.issuperset(gaps) and own.isdisjoint(gaps):
+        signs = is_as_wide, len(gaps) > 1, keys.issuperset(gaps)
+        if sum(signs) > 1 and own.isdisjoint(gaps):
             header = [name or above for name, above in pairs]
     return header
 

@@ -45,6 +45,7 @@ _COLUMNS = {
 }
 _PHRASES = {
     "No constraints:": "No rules:",
+    " (--assume orders.repeats=one)": "",  # the guess has its buttons right below
     "took features from": "took options from",
     ". Map the ": ". Choose the ",
     ", map it (": ", choose it (",

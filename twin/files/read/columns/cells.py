@@ -41,6 +41,8 @@ from twin.tables.values.times import (
 FAULTS_LISTED = 10
 MORE_FAULTS = "from this row on, {:,} more of this column's cells cannot be used"
 EMPTY = "the cell is empty"
+_SHOW_A_FORM = 3
+"""So many unknown times at the top of a column show that its form is unknown."""
 ROUNDED_ID = (
     "Excel has rounded this id, and its last digits are lost: export the file again, and do not "
     "save it in Excel, or import the column there as text"
@@ -217,6 +219,11 @@ class Cells:
                 break
             except UnknownTimeError as error:
                 causes[code] = self._with_remedy(column, text, str(error))
+                if len(causes) == code + 1 == _SHOW_A_FORM and all(
+                    map(DIGIT.search, column.values[: code + 1])
+                ):
+                    self.fault(column, 0, causes[0])  # once for the whole column
+                    return np.zeros(len(column.codes), np.int64)
             except ValueError as error:
                 causes[code] = str(error)
         if causes:

@@ -1,10 +1,12 @@
 """The order of the plan: rows that are listed newest first, and a counter that starts over."""
 
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
 from twin.base.compiled import Array
+from twin.base.errors import InputError
 from twin.files.read.columns.cells import Cells
 from twin.files.read.columns.moments import NEVER, read_moments
 from twin.plant.settings.plant import Plant
@@ -31,17 +33,19 @@ def oldest_first(cells: Cells, plant: Plant, is_replay: bool) -> Cells:
         return cells
     bounds = [*table.file_starts().tolist(), len(table)]
     longest = max(pairwise(bounds), key=lambda pair: pair[1] - pair[0])
-    field = _falling_field(cells, plant, *longest)
-    if not field and key not in cells.options.assume:
+    field, direction = _direction(cells, plant, *longest)
+    # An answer is remembered for the next file, which may be sorted the other way.
+    is_rising = direction > 0 and field != "order_id"
+    if direction >= 0 and (is_rising or key not in cells.options.assume):
         return cells
     answers = {
         "oldest-first": "the first row is taken as the first car",
         "newest-first": "the last row is taken as the first car",
     }
-    if field == "arrival":
+    if field == "arrival" and direction < 0:
         answers = dict(reversed(answers.items()))
     doubt = f"{table.file}: the orders may be listed newest first"
-    if field:
+    if direction < 0:
         doubt += f", since the {field.replace('_', ' ')} falls from row to row"
     if cells.guess(key, doubt, answers) == "oldest-first":
         return cells
@@ -49,21 +53,25 @@ def oldest_first(cells: Cells, plant: Plant, is_replay: bool) -> Cells:
     return cells.of(table.take(rows))
 
 
-def _falling_field(cells: Cells, plant: Plant, start: int, end: int) -> str | None:
-    """The field that best shows the direction of these rows, if it falls."""
+def _direction(cells: Cells, plant: Plant, start: int, end: int) -> tuple[str, int]:
+    """The field that best shows the direction of these rows, and -1, 1 or 0 for that direction."""
     if end - start < _LEAST_ROWS:
-        return None
+        return "", 0
     rows = np.unique(np.linspace(start, end - 1, _ROWS_PROBED).astype(int))
     columns = [Column.of(c.header, list(map(c.cell, rows))) for c in cells.table.columns]
     sample = Table(cells.table.file, cells.table.header_row, columns, rows)
     for field in ("arrival", "sequence", "due_date", "order_id"):
-        keys = _keys(sample, cells, field, plant) if field in cells else []
+        keys: list[int] = []
+        with suppress(InputError):  # reading the whole table names any fault
+            keys = _keys(sample, cells, field, plant) if field in cells else []
         falls, rises = (sum(a > b for a, b in pairwise(each)) for each in (keys, keys[::-1]))
         if falls or rises:
             quarter = len(keys) // 4
             is_steady = falls >= _LEAST_STEPS_DOWN or keys[quarter] > keys[-1 - quarter]
-            return field if is_steady and 8 * rises <= falls else None
-    return None
+            if is_steady and 8 * rises <= falls:
+                return field, -1
+            return field, 1 if 8 * falls <= rises else 0
+    return "", 0
 
 
 def _keys(sample: Table, whole: Cells, field: str, plant: Plant) -> list[int]:

@@ -17,6 +17,9 @@ from twin.tables.rows.sifting import SAME_ORDER
 from twin.tables.table import Column, row_keys
 from twin.tables.values.numbers import ROUNDED
 
+REPEATS = "orders.repeats"
+"""The key of the guess whether rows with one id are one order."""
+
 
 def without_doubled_orders(cells: Cells) -> Cells:
     """The table without the rows that repeat an earlier one whole, id included."""
@@ -47,14 +50,15 @@ def one_row_an_order(cells: Cells, is_replay: bool) -> Cells:
         is_repeat &= (table.files == table.files[firsts]) | (options == options[firsts])
     repeats = np.flatnonzero(is_repeat)
     differing = [c for c in table.columns if (c.codes[repeats] != c.codes[firsts[repeats]]).any()]
-    if not differing:
+    if not len(repeats):
         return cells
-    doubt = (
-        f"{table.file}: some orders come again, as in row {table.rows[repeats[0]]}, and differ "
-        f"only in {listed(each.header for each in differing)}"
-    )
+    doubt = f"{table.file}: some orders come again, as in row {table.rows[repeats[0]]}"
     answers = {"one": "the rows of each are one order", "faults": "such rows are faults"}
-    if cells.guess("orders.repeats", doubt, answers) == "faults":
+    if differing:
+        doubt += f", and differ only in {listed(each.header for each in differing)}"
+    else:  # nothing shows why they come again, so they may be two cars under one id
+        answers = dict(reversed(answers.items()))
+    if cells.guess(REPEATS, doubt, answers) == "faults":
         return cells
     set_aside(cells.report, cells.schema.name, table, repeats, SAME_ORDER)
     gathered = {

@@ -16,6 +16,7 @@ from twin.files.read.columns.zones import on_plant_clock
 from twin.files.read.manifest import Manifest
 from twin.files.read.orders.features import body_labels, labels_of, read_features
 from twin.files.read.orders.plan import counted_on
+from twin.files.read.orders.repeats import REPEATS
 from twin.plant.orders import NO_DUE_DATE, Labels, Orders, name_key
 from twin.plant.rules.constraints import Constraint
 from twin.plant.scenario import ENTRY_LOST, EXIT_LOST, RETURNED, STARTED_INSIDE
@@ -197,11 +198,13 @@ def _warn_of_lookalikes(cells: Cells, field: str, labels: Labels) -> None:
 
 
 def _refuse_repeats(cells: Cells, column: Column, keys: Array, what: str) -> None:
-    earlier = earlier_rows(keys)
+    earlier, guess, hint = earlier_rows(keys), cells.report.guesses.get(REPEATS), ""
+    if guess and guess.taken == "faults":
+        hint = f". Rows that agree can be read as one order (--assume {REPEATS}=one)"
     cells.refuse(
         column,
         earlier >= 0,
-        lambda row: f"duplicate {what}: {_place(cells, earlier[row])} has it too",
+        lambda row: f"duplicate {what}: {_place(cells, earlier[row])} has it too{hint}",
     )
 
 
