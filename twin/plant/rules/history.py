@@ -186,6 +186,19 @@ def weight_if_leaving(history: History, tally: Tally, order: OrderRecord) -> int
 @inlined
 def count_exit(history: History, tally: Tally, order: OrderRecord) -> int:
     """Add a leaving order to the tally, and return the weight of what it breaks."""
+    # Two copies of the loop, so that a plant without `among` pays nothing for it.
+    if history.tally.has_among:
+        _pass_unseen(tally, order)
+        weight = _count_matches(history, tally, order, True)
+    else:
+        weight = _count_matches(history, tally, order, False)
+    _move_to_front(tally, order.color)
+    tally.left += 1
+    return weight
+
+
+@inlined
+def _count_matches(history: History, tally: Tally, order: OrderRecord, has_among: bool) -> int:
     weight = 0
     for word in range((len(history.rules) + 63) >> 6):
         bits = order.matches[word]
@@ -194,18 +207,14 @@ def count_exit(history: History, tally: Tally, order: OrderRecord) -> int:
             bits &= bits - 1
             if is_full(tally, number):
                 weight += history.rules[number].weight
-            _count_match(history, tally, number)
-    if history.tally.has_among:
-        _pass_unseen(history, tally, order)
-    _move_to_front(tally, order.color)
-    tally.left += 1
+            _count_match(history, tally, number, tally.passed[number] if has_among else 0)
     return weight
 
 
-@inlined
-def _pass_unseen(history: History, tally: Tally, order: OrderRecord) -> None:
+@compiled
+def _pass_unseen(tally: Tally, order: OrderRecord) -> None:
     """Hold still the windows of the rules that do not see a leaving order."""
-    for word in range((len(history.rules) + 63) >> 6):
+    for word in range(MATCH_WORDS):
         bits = order.unseen[word]
         while bits:
             number = 64 * word + lowest_bit(bits)
@@ -215,18 +224,17 @@ def _pass_unseen(history: History, tally: Tally, order: OrderRecord) -> None:
 
 
 @inlined
-def _count_match(history: History, tally: Tally, number: int) -> None:
+def _count_match(history: History, tally: Tally, number: int, passed: int) -> None:
     rule = history.rules[number]
     if rule.duration == 0:
-        history.marks[rule.offset + (tally.matched[number] & rule.mask)] = exits_seen(tally, number)
+        history.marks[rule.offset + (tally.matched[number] & rule.mask)] = tally.left - passed
     tally.matched[number] += 1
     if 0 < rule.limit <= tally.matched[number]:
         if rule.duration:
             tally.full_until[number] = ALWAYS
         else:
             oldest = (tally.matched[number] - rule.limit) & rule.mask
-            position = history.marks[rule.offset + oldest]
-            tally.full_until[number] = position + rule.cars + tally.passed[number]
+            tally.full_until[number] = history.marks[rule.offset + oldest] + rule.cars + passed
 
 
 @inlined
