@@ -29,6 +29,15 @@ def plan_of(days, cars_a_day, seed=1, **plant):
     return replace(plan, constraints=(), plant=plan.plant.changed(body_buffer=buffer, **plant))
 
 
+def changes_of(passes, colors):
+    """For each car, how many color changes its passes have made."""
+    changes, current = np.zeros(len(colors)), {}
+    for car, booth in passes:
+        changes[car] += current.get(booth) != colors[car]
+        current[booth] = colors[car]
+    return changes
+
+
 class Truth(NamedTuple):
     """What the plant's own Paint Shop counted, in color changes a car."""
 
@@ -89,11 +98,7 @@ class EmulatedPlant:
 
     def truth(self, first_live_day):
         colors = [self.colors[order] for _, order, _ in self.left]
-        changes, current = np.zeros(len(colors)), {}
-        for car, booth in self.shop(colors, 1):
-            changes[car] += current.get(booth) != colors[car]
-            current[booth] = colors[car]
-        changes = changes[:-_IN_THE_SHOP]
+        changes = changes_of(self.shop(colors, 1), colors)[:-_IN_THE_SHOP]
         is_after = np.array([day >= first_live_day for *_, day in self.left[:-_IN_THE_SHOP]])
         overridden = 1 - np.mean(self.as_advised) if self.as_advised else 0
         return Truth(changes[~is_after].mean(), changes[is_after].mean(), overridden)

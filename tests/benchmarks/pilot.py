@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,43 +13,63 @@ import numpy as np
 import twin
 from tests.benchmarks.ratios import print_head, print_row
 from tests.builders import ROOT
-from tests.emulated_plant import EmulatedPlant, plan_of
+from tests.emulated_plant import EmulatedPlant, changes_of, plan_of
 from tests.foreign_shops import FOREIGN_SHOPS
 from tests.live.plants import Served, event
 from tests.serving import Server
+from twin.base import clock
 from twin.files.write.export import plant_bytes
+from twin.plant.logs.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
+from twin.simulation.recorded import plant_exits
 
 DAYS_EACH, CARS_A_DAY, OVERRIDES = 5, 650, 0.1
 _PAIRS = 3
 
 
-def errors(folder):
-    """For each Paint Shop, the account against the same days played in other ways."""
+def play(folder):
+    """The same days three times: with overrides, without any, and with no question at all."""
+    plan, live_days = plan_of(2 * DAYS_EACH, CARS_A_DAY), range(DAYS_EACH, 2 * DAYS_EACH)
+    EmulatedPlant(plan, live_days, OVERRIDES).play(folder / "pilot", reports_paint=False)
+    EmulatedPlant(plan, live_days).play(folder / "obedient", reports_paint=False)
+    EmulatedPlant(plan, ()).play(folder / "listening", reports_paint=False)
+
+
+def _painted_in(shop, journal):
+    """The journal with this shop's paint log, and the shop's changes a car in the later days."""
+    exits = plant_exits(journal)
+    orders, times = exits["order"].astype(np.int64), exits["time"].copy()
+    codes = np.unique(journal.orders.color.texts()[orders], return_inverse=True)[1].tolist()
+    painted = shop(codes, 1)
+    passes = np.array([(times[car], booth, orders[car]) for car, booth in painted], LOGGED_PASS)
+    log = PaintLog(orders, times, passes, np.zeros(0, DAY_TOTAL))
+    is_later = np.unique(times // clock.DAY, return_inverse=True)[1] >= DAYS_EACH
+    return replace(journal, paint_log=log), changes_of(painted, codes)[is_later].mean()
+
+
+def print_errors(folder):
+    """For each Paint Shop, the account against the same days played in the other ways."""
     columns = ("True saving", "Error", "True cost of overrides", "Error", "Whole gain", "Error")
     print_head("Paint Shop", *columns)
-    live_days, cars_a_year = range(DAYS_EACH, 2 * DAYS_EACH), 230 * CARS_A_DAY
-    for seed, shop in enumerate(FOREIGN_SHOPS, 1):
-        plan, own = plan_of(2 * DAYS_EACH, CARS_A_DAY, seed), folder / shop.__name__
-        piloted = EmulatedPlant(plan, live_days, OVERRIDES, shop).play(own / "pilot")
-        obedient = EmulatedPlant(plan, live_days, 0, shop).play(
-            own / "obedient", reports_paint=False
+    journals = [twin.load_scenario(folder / each) for each in ("pilot", "obedient", "listening")]
+    cars_a_year = 230 * CARS_A_DAY
+    for shop in FOREIGN_SHOPS:
+        (piloted, real), (_, ideal), (listened, unsteered) = (
+            _painted_in(shop, journal) for journal in journals
         )
-        listening = EmulatedPlant(plan, (), 0, shop).play(own / "listening")
-        real, ideal, unsteered = (
-            plant.truth(DAYS_EACH).after for plant in (piloted, obedient, listening)
-        )
-        account, offer = (
-            twin.pilot(twin.load_scenario(own / each)) for each in ("pilot", "listening")
-        )
-        cells = []
+        account, cells = twin.pilot(piloted), []
         for truth, found in (
             (unsteered - real, account.saved_a_year),
             (real - ideal, account.overrides_cost_a_year),
-            (unsteered - ideal, offer.overrides_cost_a_year),
+            (unsteered - ideal, twin.pilot(listened).overrides_cost_a_year),
         ):
             error = found["expected"]["changeovers"] / (truth * cars_a_year) - 1
             cells += [f"{truth * cars_a_year:,.0f}", f"{error:+.0%}"]
         print_row(shop.__name__, *cells)
+
+
+def errors(folder):
+    play(folder)
+    print_errors(folder)
 
 
 def _cpu_seconds(*arguments):

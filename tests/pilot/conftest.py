@@ -9,6 +9,7 @@ PLAN = plan_of(
     2 * DAYS_EACH,
     CARS_A_DAY,
     promise={"changeovers_a_year": PROMISE, "changeovers_a_year_low": 15_000},
+    today={"strategy": "fifo", "sequence_strategy": "plan"},
     rates={"money": 2, "currency": "EUR"},
 )
 LIVE_DAYS = range(DAYS_EACH, 2 * DAYS_EACH)

@@ -84,6 +84,11 @@ class TrendsView:
         link, catalog = TrendsLink(query), services().catalog
         request = catalog.request({**query, "at": None})
         scenario = catalog.load(request.scenario)
+        if request.strategy.is_recorded and not (
+            request.sequence_strategy or scenario.sequence_log
+        ):
+            # The log says nothing of the Sequence Buffer, so [today] does.
+            request = replace(request, sequence_strategy=scenario.plant.today.sequence_strategy)
         before = link.before or _usual_baseline(link, request, scenario)
         if before == PILOT and not request.strategy.is_recorded:  # only the log is an account
             before = TODAY
