@@ -23,12 +23,13 @@ from twin.plant.logs.paint_log import DAY_TOTAL, LOGGED_PASS, PaintLog
 from twin.simulation.recorded import plant_exits
 
 DAYS_EACH, CARS_A_DAY, OVERRIDES = 5, 650, 0.1
+_SEED = 2  # the method was chosen on seed 1
 _PAIRS = 3
 
 
 def play(folder):
     """The same days three times: with overrides, without any, and with no question at all."""
-    plan, live_days = plan_of(2 * DAYS_EACH, CARS_A_DAY), range(DAYS_EACH, 2 * DAYS_EACH)
+    plan, live_days = plan_of(2 * DAYS_EACH, CARS_A_DAY, _SEED), range(DAYS_EACH, 2 * DAYS_EACH)
     EmulatedPlant(plan, live_days, OVERRIDES).play(folder / "pilot", reports_paint=False)
     EmulatedPlant(plan, live_days).play(folder / "obedient", reports_paint=False)
     EmulatedPlant(plan, ()).play(folder / "listening", reports_paint=False)

@@ -16,6 +16,7 @@ from twin.analysis.measured_paint import ReportedPaint, WithReportedPaint
 from twin.analysis.periods import production_days
 from twin.analysis.pilot.account import SAVED_KEYS, PilotAccount, Unrealized, margins_of
 from twin.analysis.pilot.as_advised import Stretch, corrections, leaving_in, steered_stretches
+from twin.analysis.pilot.as_painted import amounts_by_car
 from twin.analysis.pilot.phases import Phases
 from twin.analysis.pilot.sides import Phase, compare_phases, with_paint_scaled
 from twin.analysis.result import Measured
@@ -84,10 +85,10 @@ def account_of_run(recorded: Measured, advice: AdviceLog | None, since: str | No
     elif len(with_cars) == len(modeled):
         comparison = compare_phases(before, after)
         in_model = compare_phases(*modeled, "leaving", _PAINT_KEYS)
-        entering = _entering_cars(*modeled)
+        entering = compare_phases(*modeled, "entering", ("cars", "cpc"))
     if phases.since is not None and stretches:
         advised = leaving_in(stretches)
-        unrealized = _cost_of_overrides(after, advised, comparison, in_model)
+        unrealized = _cost_of_overrides(after, advised, paint if is_measured else None)
         shop = advice.promised_shop if advice else scenario.plant.paint_shop
         promised_gain = _gain_in(shop, before, advised, phases) if comparison else None
     return PilotAccount(
@@ -200,54 +201,33 @@ def _whole_gain(comparison: Comparison, cars: Kpis) -> Unrealized | None:
     return Unrealized(cars, saved, margins)
 
 
-def _entering_cars(before: Phase, after: Phase) -> Comparison:
-    return compare_phases(before, after, "entering", ("cars", "cpc"))
-
-
 def _cost_of_overrides(
-    live: Phase, advised: Stream, comparison: Comparison | None, in_model: Comparison | None
+    live: Phase, advised: Stream, paint: ReportedPaint | None
 ) -> Unrealized | None:
-    """The plant's exits against the advised ones in the model, brought to the real shop's scale."""
-    own, cars = live.measured.leaving, _paint_of(live)
+    """The plant's exits since going live against the advised ones, stretch by stretch."""
     positions = np.flatnonzero(live.holds(advised.times))
     count = min(len(positions), len(live.positions))
     if count < FEWEST_CARS:
         return None
+
+    def by_stretch(amounts: Array, cars: Array) -> Array:
+        """Each stretch's amount, scaled to all the cars since going live."""
+        means = [amounts[stretch].mean() for stretch in in_stretches(cars, count)]
+        return np.array(means) * len(live.positions)
+
     saved, margins = {}, {}
     for key in SAVED_KEYS:
-        as_done, as_advised = (
-            np.array([_per_car(stream, part, key) for part in in_stretches(some, count)])
-            for stream, some in ((own, live.positions), (advised, positions))
+        as_done, as_advised = amounts_by_car(live.measured.leaving, advised, key, paint)
+        difference = statistics.paired_difference(
+            by_stretch(as_advised, positions), by_stretch(as_done, live.positions)
         )
-        difference = statistics.paired_difference(as_advised, as_done)
         assert difference
-        real = (cars[key] or 0) / len(live.positions)
-        scale = len(live.positions) * _real_for_modeled(
-            real / as_done.mean(), key, comparison, in_model
-        )
-        saved[key], margins[key] = (
-            difference.mean * scale,
-            (difference.high - difference.mean) * scale,
-        )
-    return Unrealized(cars, saved, margins)
+        saved[key], margins[key] = difference.mean, difference.high - difference.mean
+    return Unrealized(_paint_of(live), saved, margins)
 
 
 def _per_car(stream: Stream, positions: Array, key: str) -> float:
     return float(stream.paint_kpis(positions)[key].mean()) / len(positions)
-
-
-def _real_for_modeled(
-    by_level: float, key: str, comparison: Comparison | None, in_model: Comparison | None
-) -> float:
-    """How many real color changes go with one in the model.
-
-    A clear gain since going live shows that directly. Otherwise the ratio of the levels stands in.
-    """
-    changes = [each.changes.get(key) if each else None for each in (comparison, in_model)]
-    if not all(change and change.verdict == "better" for change in changes):
-        return by_level
-    real, modeled = ((change.before or 0) - (change.after or 0) for change in changes if change)
-    return real / modeled
 
 
 def _gain_in(shop: PaintShopSettings, before: Phase, advised: Stream, phases: Phases) -> float:
