@@ -35,7 +35,7 @@ def figure_tiles(account: PilotAccount) -> html.Div | None:
     return tiles(account.comparison) if account.comparison and has_verdict(account) else None
 
 
-def cautions_notice(account: PilotAccount) -> html.Div | None:
+def _cautions_notice(account: PilotAccount) -> html.Div | None:
     cautions = words.cautions(account)
     return notice(" ".join(cautions), "warning") if cautions else None
 
@@ -93,13 +93,14 @@ def _marks(account: PilotAccount, days: Any) -> list[dict[str, Any]]:
         day = production_days(np.array([time]), plant)[0]
         return min(int(days.searchsorted(day)), len(days) - 1) - 0.45
 
-    marks = [] if since is None else [charts.mark(place(since), "go-live")]
+    marks = []
+    if since is not None:
+        marks.append(charts.mark(place(since), "go-live"))
+        marks[0]["label"] |= {"textposition": "start", "textangle": 0, "xanchor": "right"}
     controls = account.advice.controls[1:] if account.advice else ()
     for where, count in Counter(place(each.since) + 0.45 for each in controls).items():
         label = "new control" if count == 1 else f"{count} new controls"
-        change = charts.mark(where, label)
-        change["label"] |= {"textposition": "start", "yanchor": "bottom", "xanchor": "left"}
-        marks.append(change)
+        marks.append(charts.mark(where, label))
     return marks
 
 
@@ -180,7 +181,7 @@ def sheet_report(account: PilotAccount, days: pd.DataFrame) -> PageReport:
     overrides = overrides_cards(account, overrides_frame(account))[:1]
     report.body = [
         verdict_box(words.headline(account), words.subject(account), fact=words.fact(account)),
-        cautions_notice(account),
+        _cautions_notice(account),
         figure_tiles(account),
         days_card(account, days, 190),
         html.Div([beside_the_chart(account), *overrides], className="halves"),

@@ -19,6 +19,7 @@ from twin.analysis.pilot.reckoning import account_of_run
 from twin.analysis.trends import Period
 from twin.base import clock
 from twin.base.compiled import Array
+from twin.base.wording import counted
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import card
 from twin.dashboard.pages.trends.view import TrendsView
@@ -32,7 +33,7 @@ from twin.server.runs import Computed
 from twin.server.services import services
 
 _ACCOUNTS_KEPT = 4
-_CHART_HEIGHT = 240
+_CHART_HEIGHT = 365  # it fills the first screen of a laptop
 
 
 class _Accounts:
@@ -80,7 +81,11 @@ def account_body(
         "The account on one page": report.link("pilot.html"),
         "The account (JSON)": report.link("pilot.json"),
     }
-    marks = [assumed_mark(account.scenario, key)]
+    cautions = words.cautions(account)
+    marks = [
+        mark(counted(len(cautions), "caution"), *cautions),
+        assumed_mark(account.scenario, key),
+    ]
     if comparison:
         report.tables["comparison"] = comparison.frame()
         savings = account.savings.expected if account.savings else None
@@ -97,7 +102,6 @@ def account_body(
         verdict_box(headline, subject, *marks, fact=words.fact(account)),
         parts.figure_tiles(account),
         html.Div(chart_and_gap, className="chart-and-gap"),
-        parts.cautions_notice(account),
     ]
 
 
