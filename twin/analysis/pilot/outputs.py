@@ -1,6 +1,7 @@
 """A pilot's account as plain values, as a table by day, and as text for a terminal."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -149,7 +150,8 @@ def _phase_name(account: PilotAccount, times: np.ndarray) -> str:
 
 def summary(account: PilotAccount) -> str:
     """The account as text for a terminal."""
-    blocks = [[words.headline(account), words.fact(account), words.subject(account)]]
+    opening = [words.headline(account), words.fact(account), words.subject(account)]
+    blocks: list[Sequence[str | None]] = [opening]
     if account.comparison and not (account.days_needed or account.lacks_baseline):
         changes = account.comparison.main
         blocks.append([f"  {compared.in_figures(change)}" for change in changes])
@@ -165,5 +167,6 @@ def summary(account: PilotAccount) -> str:
         words.after_paint(account),
         *words.cautions(account),
     ]
-    texts = ("\n".join(filter(None, lines)) for lines in (*blocks, notes))
+    blocks.append(notes)
+    texts = ("\n".join(filter(None, lines)) for lines in blocks)
     return "\n\n".join(filter(None, texts))
