@@ -97,7 +97,11 @@ def speed(folder):
         f"{len(plan.orders):,} cars",
         *(f"{each:.2f}" for each in (*seconds, seconds[0] / seconds[1])),
     )
+    api_meanwhile(folder, data, plan)
 
+
+def api_meanwhile(folder, data, plan):
+    """How long the plant waits, alone and while `pilot` reads the server's journal."""
     (folder / "plant.toml").write_bytes(plant_bytes(plan.plant))
     with Server(data, "--plant", folder / "plant.toml") as server:
         api = Served(server)
@@ -105,7 +109,7 @@ def speed(folder):
         server.page("/")  # the dashboard's process has then finished starting
         end = time.monotonic() + 5
         alone = _answer_times(api, lambda: time.monotonic() < end)
-        command = [sys.executable, "-m", "twin", *map(str, commands[0])]
+        command = [sys.executable, "-m", "twin", "pilot", str(data)]
         with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL) as account:
             beside = _answer_times(api, lambda: account.poll() is None)
     print_head("A lock and a question", "Median, ms", "p99, ms")
@@ -116,8 +120,8 @@ def speed(folder):
 def _answer_times(api, goes_on):
     times = []
     while goes_on():
-        began = time.perf_counter()
-        api.send(event("unlock" if len(times) % 2 else "lock", 60_000, lane=1))
+        own_id, began = {"id": f"lock-{time.time_ns()}"}, time.perf_counter()
+        api.send(event("unlock" if len(times) % 2 else "lock", 60_000, lane=1) | own_id)
         api.ask("dequeue")
         times.append(1_000 * (time.perf_counter() - began))
     return times
