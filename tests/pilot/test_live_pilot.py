@@ -62,6 +62,15 @@ def test_other_days_are_compared_by_their_measured_paint(pages):
     assert "Measured in the plant" in text_of(trends(strategy="fifo", before="pilot").body)
 
 
+def test_another_sequence_strategy_leaves_the_paint_measured(pages):
+    report = trends(strategy="recorded", sequence="restore")
+    assert "against today" in report.verdict[0]
+    batches = report.tables["comparison"].set_index("kpi").loc["aabs", "value"]
+    recorded = twin.run(pages[0].catalog.load("live"), "recorded")
+    assert batches != pytest.approx(recorded.kpis["leaving"]["aabs"])
+    assert "Paint is measured The model has" in text_of(report.body)
+
+
 def test_the_handover_has_each_shifts_share(pages):
     shift = trends(per="shift").tables["followed-per-shift"]["Body Buffer"].iloc[-1]
     sheet = text_of(handover.layout(shift="2024-05-13T14:00"))

@@ -50,15 +50,18 @@ class _Spans(NamedTuple):
     before: Span
     after: Span
 
-    def as_reported(self, run: Computed) -> "_Spans | None":
-        """The same days with the paint that the plant reported, if that covers both sides."""
-        paint = run.attached(ReportedPaint.of)
-        if paint is None or self.before.trends is not self.after.trends:
-            return None
-        if not all(paint.covers(run.trends.positions("leaving", span.days)) for span in self):
-            return None
-        trends = run.attached(_reported_trends)
-        return _Spans(*(Span(span.label, trends, span.days) for span in self))
+    def as_reported(self, run: Computed, baseline: Computed) -> "_Spans | None":
+        """The same days with the paint that the plant reported, if that covers both sides.
+
+        `before` is of the run `baseline`, and the other spans are of `run`.
+        """
+        reported = []
+        for span, own in zip(self, (run, baseline, run), strict=True):
+            paint = own.attached(ReportedPaint.of)
+            if paint is None or not paint.covers(own.trends.positions("leaving", span.days)):
+                return None
+            reported.append(Span(span.label, own.attached(_reported_trends), span.days))
+        return _Spans(*reported)
 
 
 def _reported_trends(run: Computed) -> Trends:
@@ -87,6 +90,7 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Page
         report.body = [hint, *_verdict(report, view, run, spans, rates, wait)]
     report.body[:0] = run_warnings([run])
     shown, before, after = spans
+    reported = spans.as_reported(run, runs.get(view.baseline_request, wait))
     changes = changes_of(view.request.scenario)
     charts = TrendCharts(report, shown, before, after, view.period, [c.time for c in changes])
 
@@ -96,7 +100,7 @@ def trends_report(query: Query, link: Callable[[str], str], wait: float) -> Page
             grid(
                 *(following_cards(report, account, view.period) if account else ()),
                 *charts.main_cards(),
-                bad_days_card(*(spans.as_reported(run) or spans), view),
+                bad_days_card(*(reported or spans), view),
                 along_the_line_card(report, along_key(query), by_label),
                 changes_card(changes) if changes else None,
             )
@@ -151,9 +155,9 @@ def _compared_spans(
 def _verdict(
     report: PageReport, view: TrendsView, run: Computed, spans: _Spans, rates: Rates, wait: float
 ) -> list[Any]:
-    """The headline and the tiles. Days of one log go by the paint that the plant reported."""
+    """The headline and the tiles. If both sides are the plant's own exits, paint is measured."""
     scenario = services().catalog.load(view.request.scenario)
-    reported = spans.as_reported(run) if view.compares_days else None
+    reported = spans.as_reported(run, services().runs.get(view.baseline_request, wait))
     _, before, after = reported or spans
     comparison, savings = compare_runs(before, after), Savings.of(before, after, rates)
     other_days = other_clock(scenario, savings.day) if savings and savings.day else ""
@@ -170,8 +174,8 @@ def _verdict(
         untypical_days = _untypical_days(view, before, after)
     else:
         requests = (view.baseline_request, view.request)
-        credit = credit_mark(comparison, requests, (before, after), wait)
-        fact = measured_fact(scenario)
+        credit = credit_mark(comparison, requests, (spans.before, spans.after), wait)
+        fact = "" if reported else measured_fact(scenario)
     drift, model_mark = _model_check(run.run.scenario, view, spans if reported else None)
     box = verdict_box(
         headline,
