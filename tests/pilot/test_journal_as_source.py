@@ -91,6 +91,16 @@ def test_a_folder_with_orders_and_a_journal_is_still_its_orders(piloted, tmp_pat
     assert (len(scenario.orders), "For its journal" in scenario.notes[-1]) == (2, True)
 
 
+def test_faulty_orders_beside_a_journal_are_not_passed_over_in_silence(piloted, tmp_path):
+    shutil.copy(piloted[0] / "journal.sqlite", tmp_path)
+    (tmp_path / "orders.csv").write_text("order_id,color\nA,red\nA,blue\n")
+    warning = twin.load_scenario(tmp_path).warnings[-1]
+    assert warning.startswith("The folder's journal was read")
+    assert "orders.csv" in warning
+    with pytest.raises(twin.InputError, match=r"orders\.csv"):
+        twin.load_scenario(tmp_path, date_order="day-first")
+
+
 def test_what_cannot_be_read_says_why(piloted, tmp_path):
     Api(tmp_path / "empty").plant.close()
     whole = (piloted[0] / "journal.sqlite").read_bytes()

@@ -1,7 +1,6 @@
 """Reads whatever a command names as its scenario: files, a built-in name, or a server's journal."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,16 +29,27 @@ def read_source(
                 "put the plant.toml beside its orders"
             )
         return read_scenario(source, options, roles)
+    warnings = []
+    has_file_options = bool(roles) or replace(options, mend=False) != ReadOptions()
     if plant is None and _may_hold_orders(Path(source)):
-        with suppress(InputError):
+        try:
             scenario = read_scenario(source, options, roles)
+        except InputError as error:
+            if has_file_options:  # they show that the orders are meant
+                raise
+            warnings.append(
+                "The folder's journal was read, since its other files cannot be read as orders: "
+                f"{error.problems[0]}"
+            )
+        else:
             note = f"The folder's orders were read. For its journal, name {journal}."
             return replace(scenario, notes=(*scenario.notes, note))
-    if roles or replace(options, mend=False) != ReadOptions():
+    if has_file_options:
         raise InputError(f"{source} is a journal: options for reading files do not apply to it")
     from twin.live.replay.stored import stored_scenario  # it loads most of the live plant
 
-    return stored_scenario(journal, plant)
+    scenario = stored_scenario(journal, plant)
+    return replace(scenario, warnings=(*scenario.warnings, *warnings))
 
 
 def _journal_at(source: str | Path) -> Path | None:
