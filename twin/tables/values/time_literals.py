@@ -7,6 +7,10 @@ _TYPED = re.compile(r"[A-Za-z_]+#(\d[-\d:._]*)(?:\(?(Z|UTC[-+\d:]*|[-+][\d:]+)\)
 """IEC 61131-3, as in DT#2024-05-13-11:52:00 or TOD#11:52:00."""
 _QUOTED = re.compile(r"""[A-Za-z{][\w. ]*\(?["']([^"']+)["'].*|["']([^"']+)["'][\w: ]*""")
 """As in Timestamp('...'), ISODate("..."), TIMESTAMP '...', {ts '...'} or '...'::timestamp."""
+_ZONE_BESIDE = re.compile(
+    r""".*[ T]\d\d?:[\d:.]+["'].*(?:tz\w* ?=|time ?zone) *["'](.*)""", re.IGNORECASE
+)
+"""A quoted time without an offset, whose zone is named after it, as in R's tz = "UTC"."""
 _FENCED = re.compile(r"#(.+)#|(?:~[A-Z])?\[(.+)\]")
 """Visual Basic, Elixir, and the logs of web servers."""
 _CALLED = re.compile(
@@ -26,6 +30,11 @@ def without_literal(text: str) -> str:
         return text
     if typed := _TYPED.fullmatch(text):
         return typed[1].replace("_", "") + (typed[2] or "")
+    if zone := _ZONE_BESIDE.fullmatch(text):
+        quoted = _QUOTED.fullmatch(text)
+        is_utc = re.fullmatch(r"(?:UTC|GMT)\W*", zone[1])
+        # Any other zone cannot be dropped, so such a text stays, and is refused.
+        return f"{quoted[1] or quoted[2]}Z" if quoted and is_utc else text
     for wrapper in (_QUOTED, _FENCED, _SINCE_1970, _NAMED_OFFSET):
         if wrapped := wrapper.fullmatch(text):
             return next(filter(None, wrapped.groups()))
