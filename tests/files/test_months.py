@@ -14,12 +14,13 @@ from twin.dashboard.pages.data import actions
 from twin.dashboard.pages.data.drafts import open_drafts
 from twin.files.draft import Draft, Edits
 from twin.files.draft_store import DraftStore
-from twin.files.months import SAVED_CARS
+from twin.files.months import SAVED_CARS, with_new_cars
 from twin.files.read.options import ReadOptions
 from twin.files.write.export import scenario_zip
 from twin.live.plant_view import WatchedPlant
 from twin.server.services import Services, services
 from twin.server.settings import ServerSettings
+from twin.tables.report import ReadingReport
 
 MAPPING = {"orders.order_id": "Nr", "orders.due_date": "Tag", "orders.color": "Ton"}
 LINE = {
@@ -125,6 +126,13 @@ MAY = orders("a,2024-05-30,red", "b,2024-05-30,red", "c,2024-05-31,red")
 )
 def test_no_order_is_lost_or_taken_twice(later, ids):
     assert then(MAY, later).scenario.orders.order_id.tolist() == ids
+
+
+def test_costs_that_were_taken_away_do_not_come_back_with_the_saved_cars():
+    saved = read_files(MAY | {"changeovers.csv": b"from,to,cost\nred,blue,5"})
+    later = read_files(orders("d,2024-06-03,blue"))
+    joined = with_new_cars(saved, later, {}, ReadingReport())
+    assert (len(joined.orders), joined.plant.changeovers) == (4, ())
 
 
 def test_cars_that_cannot_follow_replace_unless_told_and_then_the_cause_is_named():

@@ -165,7 +165,7 @@ def _free_id(name: str, taken: set[str]) -> str:
 
 def _stacked(before: Frames, after: Frames) -> Frames:
     """The tables of both exports as one. Rules and costs are those of the later one."""
-    frames = before | after
+    frames = {name: frame for name, frame in before.items() if name != "changeovers"} | after
     if "paint" in before and "paint" in after:
         is_alike = list(before["paint"]) == list(after["paint"])
         if not is_alike or (PAINT_INPUT.name in before) != (PAINT_INPUT.name in after):
