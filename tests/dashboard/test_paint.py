@@ -15,6 +15,7 @@ from twin.dashboard.components.paint import backgrounds, known_swatch, swatches
         ("TIEFSCHWARZ", "black"),
         ("Rubinrot", "red"),
         ("Rubinrotmetallic 2", "red"),
+        ("NACHTBLAUMET", "blue"),
         ("Blaugrau", "gray"),
         ("Grünspan", "green"),
         ("RacingRed", "red"),

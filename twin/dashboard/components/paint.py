@@ -33,7 +33,7 @@ _BY_WORD = {
     for english, swatch in _SWATCHES.items()
     for word in (english, *_TRANSLATIONS.get(english, "").split())
 }
-_FINISH = re.compile("metallic|metallise|perleffekt|pearl|matt|uni$")
+_FINISH = re.compile("metallic|metallise|perleffekt|pearl|matt|uni$|met$")
 _GOLDEN_TURN = 0.381966
 _LEAST_DISTANCE = 0.085  # in Oklab, of a stand-in from every real swatch
 _LEAST_LIGHTNESS, _CHROMA = 0.72, (0.06, 0.16)  # dark, gray and strong colors are usual paints
