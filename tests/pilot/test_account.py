@@ -71,7 +71,12 @@ def test_a_plant_that_follows_every_advice_loses_nothing(obedient):
 
 
 def test_the_gap_to_the_promise_adds_up(journal):
-    figures = as_json(account_of(journal))
+    account = account_of(journal)
+    *parts, saved = (
+        int(shown.replace(",", "").replace("−", "-")) for _, shown in words.gap_rows(account)
+    )
+    assert (len(parts), sum(parts)) == (4, saved)
+    figures = as_json(account)
     assert changes(figures["promised_a_year"]) == PROMISE
     assert figures["promised_a_year"]["low"]["changeovers"] == 15_000
     gap = figures["gap_to_promise"]

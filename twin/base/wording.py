@@ -28,10 +28,15 @@ def percent(share: float) -> str:
     return f"{size:,.{digits}f}%"
 
 
+def two_digits(amount: float) -> int:
+    """A whole number with two significant digits, such as 9,200 for 9,237."""
+    return round(float(f"{amount:.2g}"))
+
+
 def roughly(amount: float) -> str:
     """An estimate to the two digits that it can bear: "1.1 million", "9,200" or "47"."""
-    rounded = float(f"{abs(amount):.2g}")
-    sign = "−" if amount < 0 and round(rounded) else ""
+    rounded = two_digits(abs(amount))
+    sign = "−" if amount < 0 and rounded else ""
     for size, name in ((1e9, "billion"), (1e6, "million")):
         if rounded >= size:
             return f"{sign}{rounded / size:,g} {name}"

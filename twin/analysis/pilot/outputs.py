@@ -19,7 +19,6 @@ from twin.analysis.pilot.following import followed_by
 from twin.analysis.pilot.sides import Phase
 from twin.analysis.savings import Savings, SavingsRange
 from twin.base import clock
-from twin.base.wording import roughly
 
 _DAILY_AT_ASSEMBLY = ("violation_weight", "in_sequence")
 
@@ -155,7 +154,7 @@ def summary(account: PilotAccount) -> str:
     if account.comparison and not (account.days_needed or account.lacks_baseline):
         changes = account.comparison.main
         blocks.append([f"  {compared.in_figures(change)}" for change in changes])
-    blocks.append([f"  {name:<18}{roughly(saved):>12}" for name, saved in words.gap_rows(account)])
+    blocks.append([f"  {name:<18}{saved:>12}" for name, saved in words.gap_rows(account)])
     if account.is_listening:
         checks = [f"  {check.name}: {check.figure}" for check in words.checks(account)]
         blocks.append([words.readiness(account), *checks])

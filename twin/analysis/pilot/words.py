@@ -11,7 +11,7 @@ from twin.analysis.pilot.phases import shift_starts
 from twin.analysis.pilot.reckoning import WHOLE_DAY
 from twin.analysis.savings import SavingsRange
 from twin.base import clock
-from twin.base.wording import counted, listed, percent, roughly
+from twin.base.wording import counted, listed, percent, roughly, two_digits
 
 MOST_REFUSED, MOST_IN_DOUBT = 0.005, 0.02
 """The shares of the events and of the time up to which a twin is fit to go live."""
@@ -82,22 +82,26 @@ def with_range(savings: SavingsRange) -> str:
     return expected if low == high else f"{expected} ({low} to {high})"
 
 
-def gap_rows(account: PilotAccount) -> list[tuple[str, int]]:
-    """The way from the promise to the saving, in color changes a year, as far as it is known."""
+def gap_rows(account: PilotAccount) -> list[tuple[str, str]]:
+    """The way from the promise to the saving, in color changes a year, as far as it is known.
+
+    The figures are rounded, and the rest takes up the rounding, so that the rows add up.
+    """
     if account.is_listening:
         return []
     rows, promised = [], account.scenario.plant.promise.changeovers_a_year
     if promised is not None:
-        rows.append(("Promised", promised))
+        rows.append(("Promised", two_digits(promised)))
     if account.overrides_cost:
-        rows.append(("Overrides", -a_year(account.overrides_cost.expected).saved))
-    if account.gap and account.gap.model is not None:
-        rows.append(("The model was off", -account.gap.model))
-    if account.gap:
-        rows.append(("The rest", -account.gap.rest))
+        rows.append(("Overrides", -two_digits(a_year(account.overrides_cost.expected).saved)))
     if account.savings and not (account.days_needed or account.lacks_baseline):
-        return [*rows, ("Saved", a_year(account.savings.expected).saved)]
-    return [row for row in rows if row[0] in ("Promised", "Overrides")]
+        saved = two_digits(a_year(account.savings.expected).saved)
+        if account.gap and account.gap.model is not None:
+            rows.append(("The model was off", -two_digits(account.gap.model)))
+        if account.gap:
+            rows.append(("The rest", saved - sum(amount for _, amount in rows)))
+        rows.append(("Saved", saved))
+    return [(name, f"{amount:,}".replace("-", "−")) for name, amount in rows]
 
 
 def gap_method(account: PilotAccount) -> str:

@@ -12,7 +12,7 @@ from twin.analysis.periods import day_name, production_days
 from twin.analysis.pilot import words
 from twin.analysis.pilot.account import PilotAccount
 from twin.analysis.pilot.following import kinds_of_move
-from twin.base.wording import percent, roughly
+from twin.base.wording import percent
 from twin.dashboard.components import charts
 from twin.dashboard.components.blocks import badge, card, notice, table
 from twin.dashboard.reports.assumed import assumed_line
@@ -115,7 +115,7 @@ def beside_the_chart(account: PilotAccount, fit_link: str | None = None) -> html
     if account.is_listening:
         rows = [[each.name, each.figure, _sign(each.passed)] for each in words.checks(account)]
         return card(words.readiness(account), table(("Check", "So far", "Result"), rows), fit, foot)
-    rows = [[name, roughly(amount)] for name, amount in words.gap_rows(account)]
+    rows = [[name, amount] for name, amount in words.gap_rows(account)]
     title = "From promise to saving" if account.gap else "What overriding costs"
     figures = table(("A year", "Color changes"), rows) if rows else None
     return card(title, figures, fit, foot, mark("How it is split", words.gap_method(account)))
