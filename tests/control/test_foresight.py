@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 from tests.benchmarks.exact import fewest_color_changes
 from tests.builders import (
+    ROOT,
     before_the_booth,
     changed,
     order,
@@ -194,3 +197,18 @@ def test_a_buffer_at_the_limits_runs_full(buffer):
     scenario = random_scenario(5, cars=1020, lanes=[1000], colors=256, rules=3, fill=1000)
     scenario = changed(scenario, body_buffer=buffer | {"announced": 1})
     assert assert_obeys_physics(run_scenario(scenario, FORESIGHT)) == set()
+
+
+def test_a_start_of_the_default_line_compiles_nothing_of_it():
+    start = """
+import twin
+from twin.control.foresight import decisions, plan
+from twin.server.warm_up import warm_up
+from twin.simulation.built_in.small_plants import thirty_cars
+
+warm_up()
+twin.run(thirty_cars(1)).kpis
+print([len(each.signatures) for each in (decisions.choose_lane, decisions.choose_exit, plan.drain)])
+"""
+    printed = subprocess.check_output([sys.executable, "-c", start], cwd=ROOT, text=True)
+    assert printed.strip() == "[0, 0, 0]"
