@@ -3,7 +3,7 @@
 import doctest
 import inspect
 import re
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from functools import cache
 
 import pytest
@@ -16,7 +16,7 @@ from twin.simulation.built_in.demo import DemoSettings, generate
 from twin.simulation.built_in.names import BUILT_IN
 from twin.studies.recommend import dials, search
 
-_READERS_RECORDS = {"event_rows", "event_files", "inferred", "clock_changes", "scrapped"}
+_READERS_RECORDS = {"event_rows", "event_files", "inferred", "clock_changes", "scrapped", "advice"}
 """The fields that `Scenario`'s help calls internal."""
 
 
@@ -31,7 +31,7 @@ def attributes(kind):
         return set(vars(kind("a cause")))
     if kind is twin.Scenario:
         return {field.name for field in fields(kind)} - _READERS_RECORDS
-    names = {*vars(kind), *(field.name for field in (fields(kind) if is_dataclass(kind) else ()))}
+    names = {*vars(kind), *inspect.get_annotations(kind)}
     return {name for name in names if not name.startswith("_")}
 
 

@@ -241,18 +241,28 @@ class Pilot:
         True
     """
 
+    since: str | None
+    before: dict[str, float | None] | None
+    after: dict[str, float | None] | None
+    measured: bool
+    saved_a_year: dict[str, Any] | None
+    promised_a_year: dict[str, Any] | None
+    followed: float | None
+    overrides_cost_a_year: dict[str, Any] | None
+    days_needed: int
+
     def __init__(self, account: PilotAccount) -> None:
         self._account = account
         figures = pilot_outputs.as_json(account)
-        self.since: str | None = figures["since"]
-        self.before: dict[str, float | None] | None = figures["before"]
-        self.after: dict[str, float | None] | None = figures["after"]
-        self.measured: bool = figures["measured"]
-        self.saved_a_year: dict[str, Any] | None = figures["saved_a_year"]
-        self.promised_a_year: dict[str, Any] | None = figures["promised_a_year"]
-        self.followed: float | None = figures["followed"]
-        self.overrides_cost_a_year: dict[str, Any] | None = figures["overrides_cost_a_year"]
-        self.days_needed: int = figures["days_needed"]
+        self.since = figures["since"]
+        self.before = figures["before"]
+        self.after = figures["after"]
+        self.measured = figures["measured"]
+        self.saved_a_year = figures["saved_a_year"]
+        self.promised_a_year = figures["promised_a_year"]
+        self.followed = figures["followed"]
+        self.overrides_cost_a_year = figures["overrides_cost_a_year"]
+        self.days_needed = figures["days_needed"]
 
     def __str__(self) -> str:
         return pilot_outputs.summary(self._account)
