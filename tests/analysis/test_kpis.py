@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from tests import reference
 from tests.builders import ROOT, START, order, random_scenario, scenario_of
 from twin.analysis.distributions import cars_per_batch_length, windows_per_color_count
+from twin.analysis.kpis import ALL_KPIS
 from twin.analysis.result import Measured
 from twin.analysis.running import running_kpis
 from twin.analysis.trends import Trends
@@ -108,3 +109,8 @@ def test_a_trial_kpi_added_in_two_places_arrives_everywhere(tmp_path):
         "plant.toml": True,  # only fifo keeps the limit
         "study": very_late,
     }
+
+
+def test_an_axis_names_its_unit_once():
+    assert ALL_KPIS["changeovers"].axis_title == "Color changes"
+    assert ALL_KPIS["in_sequence"].axis_title == "Cars in sequence (%)"

@@ -152,6 +152,13 @@ class Kpi:
         return 100 if self.is_share else 1
 
     @property
+    def axis_title(self) -> str:
+        """The label, with the unit unless the label names it already."""
+        if self.unit in self.label.lower().split():
+            return self.label
+        return f"{self.label} ({self.unit})"
+
+    @property
     def explanation(self) -> str:
         return f"{self.meaning} ({self.term})"
 

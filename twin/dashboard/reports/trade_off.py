@@ -72,7 +72,7 @@ def _chart(
                 label, [each], number, mode="markers", marker=marker, text=[charts.literal(label)]
             )
         )
-    x = charts.axis(f"{kpi.label} ({kpi.unit}){', log scale' if stretched else ''}")
+    x = charts.axis(f"{kpi.axis_title}, log scale" if stretched else kpi.axis_title)
     if stretched:
         ticks = [0, *(10**power for power in range(1, len(str(int(max(prices)))) + 1))]
         x |= {"tickvals": places(ticks), "ticktext": [f"{tick:,}" for tick in ticks]}

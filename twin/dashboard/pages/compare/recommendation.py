@@ -147,7 +147,7 @@ def _tried_card(finding: Finding) -> html.Section:
         ("options", [each.steering for each in words.columns(finding).values()], 3, 13),
     )
     traces = [trace(*group) for group in groups if group[1]]
-    x, y = (charts.axis(f"{kpi.label} ({kpi.unit})") for kpi in (price, goal))
+    x, y = (charts.axis(kpi.axis_title) for kpi in (price, goal))
     return card("Tried on the earlier cars", charts.chart(traces, x, y, 270))
 
 
