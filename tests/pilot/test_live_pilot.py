@@ -44,6 +44,7 @@ def trends(**query):
 def test_trends_opens_on_the_account_that_the_command_gives(pages, piloted):
     report, account = trends(), account_of(twin.load_scenario(piloted[0]))
     assert report.verdict[1:] == [words.headline(account), words.fact(account)]
+    assert "Changes saved in a year: " in words.fact(account)
     assert "20,000 promised" in text_of(report.body)
     assert "Which moves are overridden: Body Buffer" in text_of(report.sequel)
     assert set(report.tables["overrides"]["grouped_by"]) == {"Move", "Shift", "Lane"}

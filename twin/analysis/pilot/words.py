@@ -70,7 +70,7 @@ def fact(account: PilotAccount) -> str:
     so_far = f"{roughly(abs(saved))} {'fewer' if saved >= 0 else 'more'} color changes so far"
     if account.is_listening:
         so_far = f"Following would have meant {so_far}"
-    sentence = f"{so_far}. Saved in a year: {with_range(savings)}"
+    sentence = f"{so_far}. Changes saved in a year: {with_range(savings)}"
     if (promised := account.scenario.plant.promise.changeovers_a_year) is not None:
         sentence += f", against {roughly(promised)} promised"
     return f"{sentence}."

@@ -75,7 +75,7 @@ def _levels(account: PilotAccount, days: pd.DataFrame) -> list[charts.Trace]:
 
     change, every_day = account.comparison["cpc"], np.ones(len(days), bool)
     if account.is_listening:
-        return [level("if the advice is followed", change.after, every_day, 3)]
+        return [level("mean if the advice is followed", change.after, every_day, 3)]
     levels = [level("before", change.before, every_day, 0)]
     promise = account.scenario.plant.promise
     if promise.changeovers_a_year is not None and account.savings:
