@@ -163,9 +163,11 @@ def _assumed_day(outcome: Outcome) -> str:
     if scenario is None or (scenario.events is not None and not len(scenario.events)):
         return ""
     day = usual_day(scenario, scenario.plant.rates)
-    words = f"Taken as {day}." if day else "Your orders do not show it: a year's savings need it."
+    words = f"For savings: {day}."
+    if day is None:
+        words = "Your orders do not show it: a year's savings need it."
     takt = [each.words for each in assumptions_in(scenario) if each.part == "cars_a_day"]
-    return f"{words} Assumed: {takt[0]}." if takt else words
+    return f"{words} Until you answer, the clock assumes {takt[0]}." if takt else words
 
 
 def _assumed_calendar(plant: Plant, scenario: Scenario | None) -> list[html.P]:
