@@ -2,11 +2,11 @@
 
 import { html } from "../player/dom.js";
 
-export function screenFor({ state, cause, simulating }, watcher) {
+export function screenFor({ state, cause, simulating, book }, watcher) {
   const empty = (title, ...children) => html("div", { class: "empty-state" }, html("h2", {}, title), children);
   switch (state) {
     case "waiting":
-      return watcher.simulated ? empty("Starting the simulated feed…", html("progress")) : howToConnect(watcher, simulating);
+      return watcher.simulated ? empty("Starting the simulated feed…", html("progress")) : howToConnect(watcher, simulating, Boolean(book));
     case "stopped":
       return empty("The simulated feed is not running", simulateButton(watcher), html("a", { href: "/live" }, "Go to the real plant"));
     case "failed":
@@ -29,15 +29,19 @@ function pilotButton(watcher) {
   return html("button", { name: "simulate-pilot", title, onclick }, "Start a simulated pilot");
 }
 
-function howToConnect(watcher, simulating) {
+function howToConnect(watcher, simulating, hasOrderBook) {
+  const bareCar = [`  "car_id": "A CAR FROM YOUR ORDERS", "lane": 1}'`];
+  const carWithOrder = [
+    `  "car_id": "C1", "lane": 1,`,
+    `  "order": {"order_id": "O1", "sequence": 1, "due_date": "2024-05-06",`,
+    `            "body": "Wagon", "color": "Cobalt Blue", "features": []}}'`,
+  ];
   const example = [
     `curl ${location.origin}/api/v1/events \\`,
     `  -H "Authorization: Bearer $BUFFER_TWIN_TOKEN" \\`,
     `  -H 'Content-Type: application/json' -d '{`,
     `  "id": "1", "time": "2024-05-06T06:00:00", "event": "enter",`,
-    `  "car_id": "C1", "lane": 1,`,
-    `  "order": {"order_id": "O1", "sequence": 1, "due_date": "2024-05-06",`,
-    `            "body": "Wagon", "color": "Cobalt Blue", "features": []}}'`,
+    ...(hasOrderBook ? bareCar : carWithOrder),
   ];
   const card = (title, ...children) => html("section", { class: "card" }, html("h2", {}, title), children);
   const step = (lead, ...text) => html("li", {}, html("b", {}, lead), " ", text);
@@ -60,7 +64,7 @@ function howToConnect(watcher, simulating) {
       html(
         "ol",
         {},
-        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and rules. With ", code("--orders FOLDER"), " the conveyor need send no orders."),
+        step("Describe it.", "Start the server with ", code("--plant FOLDER"), ", which holds its lanes and rules. With ", code("--orders FOLDER"), ", the conveyor reports only the car, the lane and the time."),
         step("Let the twin listen.", "Send a ", code("snapshot"), " of the buffer, and then each movement as an event."),
         step("Ask.", "Once you trust it, ask ", code("/enqueue"), " and ", code("/dequeue"), " before each movement."),
       ),
