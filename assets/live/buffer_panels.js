@@ -88,10 +88,10 @@ export class BufferPanels {
     // Rounded down, so that 100% means every single one.
     const share = ({ agreed, judged }) => (judged ? `${Math.floor((100 * agreed) / judged)}%` : "–");
     const all = { agreed: entries.agreed + exits.agreed, judged: entries.judged + exits.judged };
-    const parts = ` of ${format.count(all.judged, "movement")} this shift ${asks ? "as advised" : "agree"}`;
+    const parts = ` of ${format.count(all.judged, "move")} ${asks ? "as advised" : "agree"}`;
     show(this.shares, html("b", { class: "share" }, share(all)), html("span", { class: "note" }, parts));
-    const byKind = `entries ${share(entries)} · exits ${share(exits)}`;
-    setText(this.byKind, this.word === "lane" ? byKind : "Exits only: any free place will do.");
+    const byKind = `This shift: entries ${share(entries)} · exits ${share(exits)}`;
+    setText(this.byKind, this.word === "lane" ? byKind : "This shift, exits only: any place will do.");
     const line = ({ time, did, instead, inFull }) => {
       const verdict = html("span", { class: instead ? "differs" : "fine" }, instead ? `✗ ${instead}` : "✓ same");
       return html("li", { title: inFull }, html("time", {}, minute(time)), html("span", {}, did), verdict);
