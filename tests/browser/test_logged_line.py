@@ -34,12 +34,12 @@ def address(scenario, tmp_path_factory):
 
 def test_the_player_shows_what_the_plant_did_after_paint(browser, address, scenario):
     measured = replayed(scenario)
-    downstream, its = Downstream(measured), measured.sequence_run
+    downstream, after_paint = Downstream(measured), measured.sequence_run
     player = Player(browser, address.format("") + "&view=sequence&details=1&sequence_event=100")
     assert player.position == downstream.after_sequence_events(99)
     browser.wait_for_contains_text(".why", "Recorded: the plant chose")
     player.scrub(downstream.end)
-    buffer = its.buffer_before(len(its.log))
+    buffer = after_paint.buffer_before(len(after_paint.log))
     for number, lane in enumerate(buffer.lanes(), 1):
         cars = [buffer.describe(car.row).car_id for car in lane.cars]
         assert [car for car, _ in player.cars_in(f"sequence-{number}")] == cars
@@ -51,4 +51,7 @@ def test_the_player_shows_what_the_plant_did_after_paint(browser, address, scena
 
 def test_the_trends_say_what_is_measured(browser, address):
     browser.driver.get(address.format("trends") + "&before=fifo")
-    browser.wait_for_contains_text("body", "the figures after paint are measured")
+    browser.wait_for_contains_text(".headline", "How this was measured")
+    marks = {each.text: each for each in browser.find_elements(".headline .mark summary")}
+    marks["How this was measured"].click()
+    browser.wait_for_contains_text(".headline", "the figures after paint are measured")
