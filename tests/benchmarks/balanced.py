@@ -19,13 +19,13 @@ def print_worse_days(days):
     print()
     for ours, theirs in ((LAST_K, FIFO), (BALANCED, FIFO), (BALANCED, LAST_K)):
         for title in ("Weight, leaving", "Excess, leaving", "Violation weight", "Window excess"):
-            its, others = (
+            own, others = (
                 values(days, each, title).reshape(-1, len(mixes.DISORDER_SEEDS)).sum(1)
                 for each in (ours, theirs)
             )
             print(
-                f"{title}: {ours.name} is worse than {theirs.name} on {(its > others).sum()} of "
-                f"{len(its)} days; at worst {(its / others.clip(1)).max():.2f} times"
+                f"{title}: {ours.name} is worse than {theirs.name} on {(own > others).sum()} of "
+                f"{len(own)} days; at worst {(own / others.clip(1)).max():.2f} times"
             )
 
 

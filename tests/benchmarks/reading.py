@@ -79,8 +79,8 @@ def compare(other):
             command = [sys.executable, "-B", "-c", TIMING, folder]
             turns = [".", other] * (1 if folder is cell else REPEATS)
             times = [float(subprocess.check_output(command, cwd=at)) for at in turns]
-            own, its = min(times[::2]), min(times[1::2])
-            print(f"{folder.name}: {own:.2f} s, {own / its:.2f} x the other's")
+            own, released = min(times[::2]), min(times[1::2])
+            print(f"{folder.name}: {own:.2f} s, {own / released:.2f} x the other's")
 
 
 def main():

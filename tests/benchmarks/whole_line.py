@@ -44,12 +44,14 @@ def print_price(label, scenarios):
 
 def print_means(label, scenarios):
     print_head(f"Means, on {label}", *AT_ASSEMBLY, "In sequence")
-    for its in map(Steering.parse, CONTROLS):
+    for steering in map(Steering.parse, CONTROLS):
         aabs, *others, share = (
-            values(scenarios, its.strategy, title, its.sequence_strategy).mean()
+            values(scenarios, steering.strategy, title, steering.sequence_strategy).mean()
             for title in (*AT_ASSEMBLY, "In sequence")
         )
-        print_row(its.label, f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others), f"{share:.0%}")
+        print_row(
+            steering.label, f"{aabs:.2f}", *(f"{mean:,.0f}" for mean in others), f"{share:.0%}"
+        )
 
 
 def print_places(days):

@@ -17,9 +17,9 @@ def measured():
 
 
 def assert_shows_the_sequence_buffer(player, measured, position):
-    downstream, its = Downstream(measured), measured.sequence_run
+    downstream, after_paint = Downstream(measured), measured.sequence_run
     done = downstream.sequence_events[downstream.beats(np.array(position))]
-    buffer = its.buffer_before(done)
+    buffer = after_paint.buffer_before(done)
     for number, lane in enumerate(buffer.lanes(), 1):
         cars = [
             (buffer.describe(c.row).car_id, buffer.describe(c.order).order_id) for c in lane.cars

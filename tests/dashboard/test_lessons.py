@@ -18,8 +18,10 @@ def content_of(key):
     requests = [each.request for each in lesson.showings]
     return lesson.write(
         [
-            Measured(run_scenario(scenarios[its.scenario](), its.strategy), its.sequence_strategy)
-            for its in requests
+            Measured(
+                run_scenario(scenarios[each.scenario](), each.strategy), each.sequence_strategy
+            )
+            for each in requests
         ]
     )
 

@@ -74,8 +74,8 @@ def test_a_bad_study_is_refused_at_once(cli, scenario, vary, words):  # noqa: F8
 
 def test_lanes_are_a_number_or_their_slots_and_the_fill_keeps_its_share():
     def buffer(**changes):
-        its = variant(Plant().changed(body_buffer={"fill": 74}), changes).body_buffer
-        return its.lanes, its.fill_level
+        resized = variant(Plant().changed(body_buffer={"fill": 74}), changes).body_buffer
+        return resized.lanes, resized.fill_level
 
     assert buffer(lanes=13) == ((12,) * 5 + (11,) * 8, 74)
     assert buffer(lanes=10, slots=8) == ((8,) * 10, 40)
